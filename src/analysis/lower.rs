@@ -1,0 +1,308 @@
+//! Translates WHILE to strict WHILE3ADDR.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::semantics::{Machine, Numbers};
+use crate::syntax::{
+    Body, Diagnostic, Expr, ExprId, Operator, OperatorKind, Sort, Span, Stmt, StmtId, Tree, VarId,
+};
+use crate::value::Value;
+
+type Name = String;
+
+/// Stands for an instruction number that may not be known yet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Label(usize);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Line {
+    /// The source statement that the following instructions come from.
+    Comment(StmtId),
+    Const(Name, Value),
+    Copy(Name, Name),
+    Arith(Name, Name, Operator, Name),
+    Goto(Label),
+    Branch(Name, ZeroTest, Label),
+    Print(Name),
+    Halt,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ZeroTest {
+    Less,
+    Equal,
+}
+
+#[derive(Default)]
+pub(crate) struct Lowered {
+    pub lines: Vec<Line>,
+    addresses: Vec<usize>,
+}
+
+impl Lowered {
+    /// Instructions are numbered from 1.
+    pub fn address(&self, label: Label) -> usize {
+        self.addresses[label.0]
+    }
+}
+
+/// A condition that has the value `means` exactly when `name` passes `test`.
+struct Probe {
+    name: Name,
+    test: ZeroTest,
+    means: bool,
+}
+
+struct Lowerer<'a> {
+    tree: &'a Tree,
+    lowered: Lowered,
+    instructions: usize,
+    taken_names: FxHashSet<Name>,
+    locals: FxHashMap<VarId, Name>,
+    /// The number of the last temporary. Each statement starts again from 0.
+    temporaries: usize,
+}
+
+type Outcome<T> = Result<T, Diagnostic>;
+
+pub(crate) fn lower(machine: &Machine) -> Outcome<Lowered> {
+    let Body::While(root) = machine.program.body else {
+        return Err(Diagnostic::error(Span::at(0), "this is a WHILE3ADDR program already"));
+    };
+    let numbers = machine.settings.numbers;
+    if numbers != Numbers::Int {
+        let message = format!("a program cannot be lowered under `--numbers {}`", numbers.name());
+        return Err(Diagnostic::error(Span::at(0), message)
+            .help("WHILE3ADDR compares by subtracting, which needs negative numbers"));
+    }
+    let tree = machine.tree();
+    let taken_names = tree.variables().map(|(_, variable)| variable.name.clone()).collect();
+    let mut lowerer = Lowerer {
+        tree,
+        lowered: Lowered::default(),
+        instructions: 0,
+        taken_names,
+        locals: FxHashMap::default(),
+        temporaries: 0,
+    };
+    lowerer.sequence(root)?;
+    lowerer.emit(Line::Halt);
+    Ok(lowerer.lowered)
+}
+
+fn refuse(span: Span, construct: &str, missing: &str) -> Diagnostic {
+    Diagnostic::error(span, format!("{construct} cannot be lowered: WHILE3ADDR has no {missing}"))
+}
+
+impl Lowerer<'_> {
+    fn emit(&mut self, line: Line) {
+        self.instructions += 1;
+        self.lowered.lines.push(line);
+    }
+
+    /// A label for the next instruction, until it is placed elsewhere.
+    fn label(&mut self) -> Label {
+        self.lowered.addresses.push(self.instructions + 1);
+        Label(self.lowered.addresses.len() - 1)
+    }
+
+    fn place(&mut self, label: Label) {
+        self.lowered.addresses[label.0] = self.instructions + 1;
+    }
+
+    fn temporary(&mut self) -> Name {
+        loop {
+            self.temporaries += 1;
+            let name = format!("t{}", self.temporaries);
+            if !self.taken_names.contains(&name) {
+                return name;
+            }
+        }
+    }
+
+    fn name(&self, var: VarId) -> Name {
+        self.locals.get(&var).unwrap_or(&self.tree[var].name).clone()
+    }
+
+    fn declare_local(&mut self, var: VarId) -> Name {
+        let stem = self.tree[var].name.trim_end_matches('\'');
+        let candidates = (self.locals.len() + 1..).map(|number| format!("{stem}_{number}"));
+        let name = candidates
+            .into_iter()
+            .find(|name| !self.taken_names.contains(name))
+            .unwrap_or_default();
+        self.taken_names.insert(name.clone());
+        self.locals.insert(var, name.clone());
+        name
+    }
+
+    fn sequence(&mut self, stmt: StmtId) -> Outcome<()> {
+        self.tree.sequence(stmt).try_for_each(|item| self.statement(item))
+    }
+
+    fn statement(&mut self, id: StmtId) -> Outcome<()> {
+        let span = self.tree.stmt_span(id);
+        self.temporaries = 0;
+        if !matches!(self.tree[id], Stmt::Seq(..)) && !span.range().is_empty() {
+            self.lowered.lines.push(Line::Comment(id));
+        }
+        match self.tree[id] {
+            Stmt::Skip => {}
+            Stmt::Seq(..) => self.sequence(id)?,
+            Stmt::Assign(var, value) => self.store(value, Some(self.name(var))).map(drop)?,
+            Stmt::Print(value) => self.operand(value).map(|name| self.emit(Line::Print(name)))?,
+            Stmt::Block(var, value, body) => {
+                let local = self.declare_local(var);
+                self.store(value, Some(local))?;
+                self.sequence(body)?;
+            }
+            Stmt::If(guard, yes, no) => {
+                let (Probe { name, test, means }, target, end) =
+                    (self.probe(guard)?, self.label(), self.label());
+                let (jumped_to, fallen_into) = if means { (yes, no) } else { (no, yes) };
+                self.emit(Line::Branch(name, test, target));
+                self.sequence(fallen_into)?;
+                self.emit(Line::Goto(end));
+                self.place(target);
+                self.sequence(jumped_to)?;
+                self.place(end);
+            }
+            Stmt::While(guard, body) => {
+                let (head, end) = (self.label(), self.label());
+                self.jump_if(guard, false, end)?;
+                self.sequence(body)?;
+                self.emit(Line::Goto(head));
+                self.place(end);
+            }
+            // A division by zero is stuck, as a false assertion is.
+            Stmt::Assert(guard) => {
+                let holds = self.label();
+                self.jump_if(guard, true, holds)?;
+                let zero = self.constant(0);
+                self.emit(Line::Arith(zero.clone(), zero.clone(), Operator::Divide, zero));
+                self.place(holds);
+            }
+            Stmt::Abort => return Err(refuse(span, "`abort`", "way to abort")),
+            Stmt::Test(_) => return Err(refuse(span, "a test `?P`", "way to abort")),
+            Stmt::Par(..) => return Err(refuse(span, "`par`", "threads")),
+            Stmt::Await(..) => return Err(refuse(span, "`await`", "threads")),
+        }
+        Ok(())
+    }
+
+    fn constant(&mut self, number: i64) -> Name {
+        let name = self.temporary();
+        self.emit(Line::Const(name.clone(), Value::Small(number)));
+        name
+    }
+
+    fn arith(&mut self, target: Option<Name>, left: Name, operator: Operator, right: Name) -> Name {
+        let target = target.unwrap_or_else(|| self.temporary());
+        self.emit(Line::Arith(target.clone(), left, operator, right));
+        target
+    }
+
+    fn operand(&mut self, expr: ExprId) -> Outcome<Name> {
+        match self.tree[expr] {
+            Expr::Var(var) => Ok(self.name(var)),
+            _ => self.store(expr, None),
+        }
+    }
+
+    /// Computes a number into `target` or a temporary. Only the last instruction writes it.
+    fn store(&mut self, expr: ExprId, target: Option<Name>) -> Outcome<Name> {
+        if let Expr::Binary(operator, left, right) = self.tree[expr] {
+            let (left, right) = (self.operand(left)?, self.operand(right)?);
+            if operator != Operator::Remainder {
+                return Ok(self.arith(target, left, operator, right));
+            }
+            let quotient = self.arith(None, left.clone(), Operator::Divide, right.clone());
+            let multiple = self.arith(Some(quotient.clone()), quotient, Operator::Multiply, right);
+            return Ok(self.arith(target, left, Operator::Subtract, multiple));
+        }
+        let target = target.unwrap_or_else(|| self.temporary());
+        self.emit(match &self.tree[expr] {
+            Expr::Var(var) => Line::Copy(target.clone(), self.name(*var)),
+            literal => Line::Const(target.clone(), literal.literal().unwrap_or(Value::ZERO)),
+        });
+        Ok(target)
+    }
+
+    fn jump_if(&mut self, guard: ExprId, truth: bool, target: Label) -> Outcome<()> {
+        let Probe { name, test, means } = self.probe(guard)?;
+        if means == truth {
+            self.emit(Line::Branch(name, test, target));
+        } else {
+            let past = self.label();
+            self.emit(Line::Branch(name, test, past));
+            self.emit(Line::Goto(target));
+            self.place(past);
+        }
+        Ok(())
+    }
+
+    /// A temporary that is 1 if `guard` has the value `truth`, and otherwise 0.
+    fn flag(&mut self, guard: ExprId, truth: bool) -> Outcome<Name> {
+        let (Probe { name, test, means }, done) = (self.probe(guard)?, self.label());
+        let flag = self.constant(i64::from(means == truth));
+        self.emit(Line::Branch(name, test, done));
+        self.emit(Line::Const(flag.clone(), Value::from(means != truth)));
+        self.place(done);
+        Ok(flag)
+    }
+
+    fn probe(&mut self, guard: ExprId) -> Outcome<Probe> {
+        match self.tree[guard] {
+            Expr::Truth(means) => {
+                Ok(Probe { name: self.constant(0), test: ZeroTest::Equal, means })
+            }
+            Expr::Not(inner) => {
+                self.probe(inner).map(|probe| Probe { means: !probe.means, ..probe })
+            }
+            Expr::Quantified(..) => {
+                Err(refuse(self.tree.expr_span(guard), "a quantifier", "quantifiers"))
+            }
+            // No short cut: the right operand may be stuck, and the source always evaluates it.
+            Expr::Binary(operator, left, right) if operator.kind() == OperatorKind::Connective => {
+                let (left, right) =
+                    (self.flag(left, operator != Operator::Implies)?, self.flag(right, true)?);
+                let combine =
+                    if operator == Operator::And { Operator::Multiply } else { Operator::Add };
+                Ok(Probe {
+                    name: self.arith(None, left, combine, right),
+                    test: ZeroTest::Equal,
+                    means: false,
+                })
+            }
+            ref comparison @ Expr::Binary(operator, left, right)
+                if comparison.sort() == Sort::Condition =>
+            {
+                let is_reversed = matches!(operator, Operator::Greater | Operator::AtMost);
+                let (left, right) = if is_reversed { (right, left) } else { (left, right) };
+                let mut name = self.operand(left)?;
+                if self.tree[right] != Expr::Numeral(Value::ZERO) {
+                    let right = self.operand(right)?;
+                    name = self.arith(None, name, Operator::Subtract, right);
+                }
+                let test = if matches!(operator, Operator::Equal | Operator::Unequal) {
+                    ZeroTest::Equal
+                } else {
+                    ZeroTest::Less
+                };
+                Ok(Probe {
+                    name,
+                    test,
+                    means: matches!(operator, Operator::Less | Operator::Greater | Operator::Equal),
+                })
+            }
+            _ => {
+                let (number, zero) = (self.operand(guard)?, self.constant(0));
+                Ok(Probe {
+                    name: self.arith(None, zero, Operator::Subtract, number),
+                    test: ZeroTest::Less,
+                    means: true,
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Reads one line of a trace that a student, or `whilst trace`, wrote.
+
+use std::sync::Arc;
+
+use super::Spell;
+use crate::semantics::Term;
+use crate::syntax::{Address, Assignments, Body, Program, Source, read_heap};
+
+const ARROWS: [&str; 7] = ["→", "⟶", "->", "⇝", "~>", "⇒", "=>"];
+const BRACKETS: [(char, char); 5] =
+    [('⟨', '⟩'), ('<', '>'), ('\u{2329}', '\u{232A}'), ('\u{3008}', '\u{3009}'), ('(', ')')];
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arrow {
+    Steps(u64),
+    Star,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Control {
+    /// The residual program, spelled.
+    Program(String),
+    Counter(Address),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Written {
+    pub control: Control,
+    pub heap: Assignments,
+}
+
+/// The arrow, if there is one, and the configuration. An error is in words for the student.
+pub(super) fn read_line(line: &str, spell: Spell) -> Result<(Option<Arrow>, Written), String> {
+    let line = without_label(line.trim());
+    let (arrow, rest) = match ARROWS.iter().find_map(|arrow| line.strip_prefix(arrow)) {
+        Some(rest) => read_count(rest).map(|(arrow, rest)| (Some(arrow), rest))?,
+        None => (None, line),
+    };
+    let shape = || "expected a configuration such as ⟨x := 1, {y ↦ 2}⟩".to_owned();
+    let (control, heap) = split(rest.trim()).ok_or_else(shape)?;
+    let mut assignments = Assignments::new();
+    for (name, value) in read_heap(heap).map_err(|error| error.to_string())? {
+        if assignments.insert(name.clone(), value).is_some() {
+            return Err(format!("the heap lists `{name}` twice"));
+        }
+    }
+    Ok((arrow, Written { control: read_control(control.trim(), spell)?, heap: assignments }))
+}
+
+/// Drops the step number and rule name that `whilst trace` puts first.
+fn without_label(line: &str) -> &str {
+    let rest = line.trim_start_matches(|c: char| c.is_ascii_digit());
+    if rest.len() == line.len() {
+        return line;
+    }
+    let rest = rest.trim_start_matches(['.', ':', ')']).trim_start();
+    match rest.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        true => rest.trim_start_matches(|c: char| !c.is_whitespace()).trim_start(),
+        false => rest,
+    }
+}
+
+fn read_count(text: &str) -> Result<(Arrow, &str), String> {
+    let text = text.trim_start();
+    let (count, rest) = match text.strip_prefix("^{").and_then(|braced| braced.split_once('}')) {
+        Some(braced) => braced,
+        None => {
+            let text = text.strip_prefix('^').unwrap_or(text);
+            let is_count =
+                |c: char| c.is_ascii_digit() || "*∗".contains(c) || SUPERSCRIPTS.contains(c);
+            text.split_at(text.len() - text.trim_start_matches(is_count).len())
+        }
+    };
+    let plain = |c| {
+        SUPERSCRIPTS
+            .chars()
+            .zip('0'..='9')
+            .find(|&(raised, _)| raised == c)
+            .map_or(c, |(_, digit)| digit)
+    };
+    let arrow = match count.chars().map(plain).collect::<String>().trim() {
+        "" => Arrow::Steps(1),
+        "*" | "∗" => Arrow::Star,
+        digits => Arrow::Steps(
+            digits.parse().map_err(|_| "expected a number of steps or `*` after the arrow")?,
+        ),
+    };
+    Ok((arrow, rest))
+}
+
+/// The control part and the heap of `⟨S, E⟩`, `⟨E, n⟩` or `H ; s`.
+fn split(text: &str) -> Option<(&str, &str)> {
+    let Some(&(open, close)) = BRACKETS.iter().find(|(open, _)| text.starts_with(*open)) else {
+        let (heap, program) = text.split_once(';')?;
+        return Some((program, heap.trim().trim_start_matches(['·', '.', ',', ' '])));
+    };
+    // A rule's name may follow the closing bracket.
+    let inside = text.get(open.len_utf8()..text.rfind(close)?)?.trim();
+    let (first, last) = inside.rsplit_once(',')?;
+    if last.trim().parse::<Address>().is_ok() {
+        return Some((last, first.trim()));
+    }
+    let (program, heap) = inside.split_at(inside.rfind(['{', '[', '∅'])?);
+    Some((program.trim_end().strip_suffix(',')?, heap))
+}
+
+fn read_control(text: &str, spell: Spell) -> Result<Control, String> {
+    if let Ok(address) = text.parse() {
+        return Ok(Control::Counter(address));
+    }
+    let program = Program::read(&Arc::new(Source::new("", text))).map_err(|error| error.message)?;
+    match program.body {
+        Body::While(root) => Ok(Control::Program(spell(&program.tree, &Term::source(root)))),
+        Body::Listing(_) => Err("write a WHILE3ADDR configuration as ⟨{x ↦ 1}, 3⟩".to_owned()),
+    }
+}

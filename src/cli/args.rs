@@ -1,0 +1,330 @@
+//! The commands and flags, which also make the help, the completions and the manual page.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueHint};
+
+use crate::load::{Overrides, choose};
+use crate::semantics::{Numbers, RuleSet, Unset};
+use crate::syntax::read_heap;
+use crate::value::Value;
+
+const EXAMPLES: &str = "\
+Examples:
+  whilst                                   pick a built-in sample
+  whilst --sample factorial --watch y      step through it, and stop when y changes
+  whilst run gcd.while --set a=48,b=18     the final heap
+  whilst trace -e 'x := 1; y := x + 1'     every configuration, with its rule
+  whilst derive --sample c1 --standalone   the big-step derivation, for pdflatex
+  whilst explore --sample race             every outcome of a parallel program
+  whilst grade gcd.while answer.txt        check a student's trace
+
+Exit status: 0 for terminated, same or correct; 1 for any other result; 2 for bad input.";
+
+/// A debugger for the WHILE language: operational semantics, forward and back
+#[derive(Parser)]
+#[command(name = "whilst", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 100)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub job: Option<Job>,
+    #[command(flatten)]
+    pub debug: DebugArgs,
+    /// Use no symbols beyond ASCII, borders included
+    #[arg(long, global = true, help_heading = "Appearance")]
+    pub ascii: bool,
+    /// When to use colour; auto honours NO_COLOR
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHEN",
+        default_value = "auto",
+        help_heading = "Appearance"
+    )]
+    pub color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Job {
+    /// Step through a program (the default); with none, pick a sample
+    #[command(
+        after_help = "Example:\n  whilst debug --sample factorial --batch -x 'watch y' -x continue"
+    )]
+    Debug(DebugArgs),
+    /// Print the final heap and the outcome
+    #[command(after_help = "Example:\n  whilst run -e 'y := x * x' --set x=12")]
+    Run(RunArgs),
+    /// Print every configuration, with its rule
+    #[command(after_help = "Example:\n  whilst trace --sample factorial --semantics imp")]
+    Trace(TraceArgs),
+    /// Print the big-step derivation of a program, expression or condition
+    #[command(after_help = "Example:\n  whilst derive -e '(3 + y) + 5' --set y=4")]
+    Derive(DeriveArgs),
+    /// Translate a program to WHILE3ADDR
+    #[command(after_help = "Example:\n  whilst lower --sample factorial > factorial.w3a")]
+    Lower(ProgramArgs),
+    /// Find every outcome, over all interleavings
+    #[command(after_help = "Example:\n  whilst explore --sample two-locks")]
+    Explore(ExploreArgs),
+    /// Look for an initial heap on which two programs differ
+    #[command(
+        after_help = "Example:\n  whilst equiv --sample swap --sample swap-temp --observe x,y"
+    )]
+    Equiv(EquivArgs),
+    /// Check a trace that a student wrote
+    #[command(after_help = "Example:\n  whilst trace --sample c1 | whilst grade --sample c1 -")]
+    Grade(GradeArgs),
+    /// List the built-in samples, or print one
+    Samples { name: Option<String> },
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Format {
+    Text,
+    Json,
+    Latex,
+    Dot,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum ScheduleArg {
+    Random,
+    Listed(Vec<usize>),
+}
+
+#[derive(Args)]
+pub(super) struct ProgramArgs {
+    /// The program; - reads standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// The program's text, in place of FILE
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    pub text: Option<String>,
+    /// A built-in sample, in place of FILE
+    #[arg(long, value_name = "NAME")]
+    pub sample: Option<String>,
+    #[command(flatten)]
+    pub rules: RuleArgs,
+}
+
+#[derive(Args)]
+pub(super) struct RuleArgs {
+    /// The initial heap, as in x=3,y=-4; repeatable, and the last value wins
+    #[arg(long, value_name = "HEAP", value_parser = |text: &str| read_heap(text).map(Heap))]
+    set: Vec<Heap>,
+    /// The rule set [default: classic]
+    #[arg(long, value_name = "RULES", value_parser = one_of(&RuleSet::ALL, RuleSet::name))]
+    semantics: Option<RuleSet>,
+    /// What values are [default: int]
+    #[arg(long, value_name = "KIND", value_parser = one_of(&Numbers::ALL, Numbers::name))]
+    numbers: Option<Numbers>,
+    /// What reading an unset variable does [default: as the rule set says]
+    #[arg(long, value_name = "HOW", value_parser = one_of(&Unset::ALL, Unset::name))]
+    unset: Option<Unset>,
+}
+
+#[derive(Clone)]
+struct Heap(Vec<(String, Value)>);
+
+#[derive(Args)]
+pub(super) struct CourseArgs {
+    /// The move to take wherever there are several, as in 0,1,1; or: random
+    #[arg(long, value_name = "MOVES", value_parser = schedule)]
+    pub schedule: Option<ScheduleArg>,
+    /// The seed of --schedule random
+    #[arg(long, value_name = "N", requires = "schedule")]
+    pub seed: Option<u64>,
+    /// Stop after N steps; 0 for never [default: 10000 for trace, 100000000 for run, else 0]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    pub max_steps: Option<u64>,
+}
+
+#[derive(Args)]
+pub(super) struct DebugArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    pub course: CourseArgs,
+    /// Stop when EXPR changes, or a condition turns true; repeatable
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Debugger")]
+    pub watch: Vec<String>,
+    /// Stop before the statements on LINE, which `if P` may follow; repeatable
+    #[arg(long = "break", value_name = "LINE", help_heading = "Debugger")]
+    pub breakpoints: Vec<String>,
+    /// Run a command of the debugger at the start; repeatable
+    #[arg(short = 'x', value_name = "COMMAND", help_heading = "Debugger")]
+    pub commands: Vec<String>,
+    /// Need no terminal: print one result for each -x, and exit
+    #[arg(long, help_heading = "Debugger")]
+    pub batch: bool,
+    /// The form of the results of --batch [default: text]
+    #[arg(long, requires = "batch", value_parser = one_of(PLAIN, Format::name), help_heading = "Debugger")]
+    pub format: Option<Format>,
+    /// Use the wheel and clicks; this blocks selecting text
+    #[arg(long, help_heading = "Debugger")]
+    pub mouse: bool,
+}
+
+#[derive(Args)]
+pub(super) struct PlainFormat {
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = one_of(PLAIN, Format::name))]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub(super) struct TypesetFormat {
+    /// The form of the result [default: text]
+    #[arg(long, value_parser = one_of(&[Format::Text, Format::Json, Format::Latex], Format::name))]
+    pub format: Option<Format>,
+    /// Write a whole LaTeX document, not a fragment
+    #[arg(long)]
+    pub standalone: bool,
+}
+
+#[derive(Args)]
+pub(super) struct RunArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    pub course: CourseArgs,
+    #[command(flatten)]
+    pub output: PlainFormat,
+}
+
+#[derive(Args)]
+pub(super) struct TraceArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    pub course: CourseArgs,
+    #[command(flatten)]
+    pub output: TypesetFormat,
+}
+
+#[derive(Args)]
+pub(super) struct DeriveArgs {
+    #[command(flatten)]
+    pub trace: TraceArgs,
+    /// Derive small step N instead, counting from 1
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    pub step: Option<u64>,
+    /// Refuse a larger tree; 0 for no limit
+    #[arg(long, value_name = "N", default_value = "10000", value_parser = count::<usize>)]
+    pub max_nodes: usize,
+}
+
+#[derive(Args)]
+pub(super) struct SearchArgs {
+    /// Tell heaps apart by these variables only, as in x,y
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub observe: Vec<String>,
+    /// Stop a search at N states; 0 for never [default: 20000000, and 50000 a heap for equiv]
+    #[arg(long, value_name = "N", value_parser = count::<usize>)]
+    pub max_states: Option<usize>,
+}
+
+#[derive(Args)]
+pub(super) struct ExploreArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    pub search: SearchArgs,
+    /// The form of the result; dot is the full graph of configurations
+    #[arg(long, default_value = "text", value_parser = one_of(&[Format::Text, Format::Json, Format::Dot], Format::name))]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub(super) struct EquivArgs {
+    /// The two programs; - reads standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// A program's text, in place of a FILE
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    pub texts: Vec<String>,
+    /// A built-in sample, in place of a FILE
+    #[arg(long = "sample", value_name = "NAME")]
+    pub samples: Vec<String>,
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    #[command(flatten)]
+    pub search: SearchArgs,
+    /// Give up on a run after N steps; 0 for never [default: 200000]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    pub max_steps: Option<u64>,
+    /// The seed of the random values
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub seed: u64,
+    #[command(flatten)]
+    pub output: PlainFormat,
+}
+
+#[derive(Args)]
+pub(super) struct GradeArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    /// The trace, one configuration a line; - reads standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub trace: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: PlainFormat,
+}
+
+const PLAIN: &[Format] = &[Format::Text, Format::Json];
+
+impl Format {
+    fn name(self) -> &'static str {
+        match self {
+            Format::Text => "text",
+            Format::Json => "json",
+            Format::Latex => "latex",
+            Format::Dot => "dot",
+        }
+    }
+}
+
+impl RuleArgs {
+    pub fn overrides(&self) -> Overrides {
+        let set = self.set.iter().flat_map(|Heap(bindings)| bindings.iter().cloned());
+        let mut overrides = Overrides {
+            rule_set: self.semantics,
+            numbers: self.numbers,
+            unset: self.unset,
+            ..Overrides::default()
+        };
+        overrides.set.extend(set);
+        overrides
+    }
+}
+
+fn one_of<T: Copy + Send + Sync + 'static>(
+    options: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(options.iter().map(|&option| name(option)))
+        .try_map(move |word| choose(&word, options, name))
+}
+
+fn count<T: std::str::FromStr>(text: &str) -> Result<T, &'static str> {
+    text.replace(['_', ','], "").parse().map_err(|_| "expected a whole number, 0 or more")
+}
+
+fn schedule(text: &str) -> Result<ScheduleArg, &'static str> {
+    if text == "random" {
+        return Ok(ScheduleArg::Random);
+    }
+    let moves = text
+        .trim_matches(['[', ']'])
+        .split([',', ' '])
+        .filter(|part| !part.is_empty())
+        .map(str::parse);
+    moves
+        .collect::<Result<_, _>>()
+        .map(ScheduleArg::Listed)
+        .map_err(|_| "expected move numbers such as 0,1,1, or `random`")
+}

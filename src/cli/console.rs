@@ -1,0 +1,115 @@
+//! Results go to standard output; warnings, errors and progress to standard error.
+
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::time::{Duration, Instant};
+
+use clap::ColorChoice;
+use indicatif::ProgressBar;
+
+use crate::debugger::CommandError;
+use crate::load::{LoadError, Loaded};
+use crate::render::diagnostic::snippet;
+use crate::render::{Charset, Colors, Ink, Text};
+use crate::syntax::{Diagnostic, Source, printable};
+
+const QUIET_START: Duration = Duration::from_secs(1);
+
+pub(super) struct Console {
+    pub out: BufWriter<Stdout>,
+    pub charset: Charset,
+    pub colors: Colors,
+    error_colors: Colors,
+    started: Instant,
+    progress: Option<ProgressBar>,
+}
+
+impl Console {
+    pub fn new(is_ascii: bool, choice: ColorChoice) -> Console {
+        let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+            || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+        let colors = |is_terminal: bool| match choice {
+            ColorChoice::Always => Colors::On,
+            ColorChoice::Auto if is_terminal && !is_unwanted => Colors::On,
+            _ => Colors::Off,
+        };
+        Console {
+            out: BufWriter::new(io::stdout()),
+            charset: if is_ascii { Charset::Ascii } else { Charset::Unicode },
+            colors: colors(io::stdout().is_terminal()),
+            error_colors: colors(io::stderr().is_terminal()),
+            started: Instant::now(),
+            progress: None,
+        }
+    }
+
+    /// The terminal's width, or a usual one for a file.
+    pub fn width(&self) -> usize {
+        let size = io::stdout().is_terminal().then(crossterm::terminal::size).and_then(Result::ok);
+        size.map(|(width, _)| usize::from(width)).filter(|&width| width >= 20).unwrap_or(100)
+    }
+
+    pub fn line(&mut self, line: &str) -> io::Result<()> {
+        self.end_progress();
+        writeln!(self.out, "{}", self.charset.convert(line))
+    }
+
+    pub fn text(&mut self, text: &Text) -> io::Result<()> {
+        self.end_progress();
+        writeln!(self.out, "{}", self.colors.paint(text))
+    }
+
+    /// A line on standard error. There is nowhere to report it if that fails.
+    fn aside(&mut self, line: &str) {
+        self.end_progress();
+        self.out.flush().ok();
+        writeln!(io::stderr(), "{line}").ok();
+    }
+
+    pub fn remark(&mut self, label: &str, message: &str) {
+        let mut text =
+            Text::of(self.charset, if label == "error" { Ink::Bad } else { Ink::Meta }, label);
+        text.symbol(": ").push(Ink::Prose, &printable(message));
+        self.aside(&self.error_colors.paint(&text));
+    }
+
+    pub fn diagnostic(&mut self, source: &Source, diagnostic: &Diagnostic) {
+        self.aside(&snippet(source, diagnostic, self.charset, self.error_colors));
+    }
+
+    pub fn warnings(&mut self, loaded: &Loaded) {
+        let program = &loaded.machine.program;
+        program.warnings.iter().for_each(|warning| self.diagnostic(&program.source, warning));
+        loaded.remarks.iter().for_each(|remark| self.remark("warning", remark));
+    }
+
+    pub fn error(&mut self, error: &anyhow::Error) {
+        let load_error = match error.downcast_ref() {
+            Some(CommandError::Load(error)) => Some(error),
+            _ => error.downcast_ref(),
+        };
+        match load_error {
+            Some(LoadError::Invalid(source, diagnostic)) => self.diagnostic(source, diagnostic),
+            _ => self.remark("error", &format!("{error:#}")),
+        }
+    }
+
+    /// Shown only on a terminal, and only once the work has taken a second.
+    pub fn show_progress(&mut self, message: impl FnOnce() -> String) {
+        if self.started.elapsed() > QUIET_START && io::stderr().is_terminal() {
+            let spinner = || {
+                ProgressBar::new_spinner().with_style(
+                    indicatif::ProgressStyle::with_template("{msg}")
+                        .unwrap_or_else(|_| indicatif::ProgressStyle::default_spinner()),
+                )
+            };
+            self.progress.get_or_insert_with(spinner).set_message(message());
+        }
+    }
+
+    pub fn end_progress(&mut self) {
+        if let Some(bar) = self.progress.take() {
+            bar.finish_and_clear();
+            self.started = Instant::now();
+        }
+    }
+}

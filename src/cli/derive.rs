@@ -1,0 +1,110 @@
+//! `whilst derive`.
+
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+
+use super::Status;
+use super::args::DeriveArgs;
+use super::console::Console;
+use super::run::checked;
+use crate::load::{LoadError, Loaded};
+use crate::render::{Charset, Proof, TraceFormat, json, latex, page, words};
+use crate::semantics::{Bound, Derivation, DeriveError, Ending, Output, Pause, Run, Unobserved};
+use crate::semantics::{derive_expression, derive_program, derive_step};
+use crate::syntax::{ExprId, Program, Source};
+
+/// Even with no limit asked for, an endless run must not fill the memory.
+const MOST_NODES: usize = 5_000_000;
+
+pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status> {
+    let format = args.trace.output.resolve(console)?;
+    let (program, lone) = read(&args.trace.program.named()?.origin()?.source()?)?;
+    let loaded = args.trace.program.prepare(program, console)?;
+    let (machine, start) = (&*loaded.machine, loaded.machine.start(&loaded.initial));
+    let max_nodes = if args.max_nodes == 0 { MOST_NODES } else { args.max_nodes.min(MOST_NODES) };
+    let derivation = match (args.step, lone) {
+        (Some(_), Some(_)) => bail!("--step needs a program; this is an expression"),
+        (Some(step), None) => Ok(small_step(args, &loaded, step, max_nodes, console)?),
+        (None, Some(expr)) => derive_expression(machine, &start, expr, max_nodes),
+        (None, None) => derive_program(machine, &start, max_nodes),
+    };
+    let derivation = match derivation {
+        Ok(derivation) => derivation,
+        Err(error @ (DeriveError::Concurrent | DeriveError::Listing)) => {
+            bail!(words::no_derivation(machine, error))
+        }
+        Err(error) => {
+            console.remark("error", &words::no_derivation(machine, error));
+            return Ok(Status::Otherwise);
+        }
+    };
+    match format {
+        TraceFormat::Json => {
+            json::derivation(&mut console.out, machine, &derivation, console.charset)?
+        }
+        TraceFormat::Latex(extent) => {
+            let proof = Proof::within(machine, &derivation, Charset::Unicode, latex::width(extent));
+            latex::proof(&mut console.out, &proof, extent)?;
+        }
+        TraceFormat::Text(charset, _) => {
+            let width = console.width();
+            page(&Proof::within(machine, &derivation, charset, width), width)
+                .iter()
+                .try_for_each(|line| console.text(line))?;
+        }
+    }
+    if let Some(fault) = derivation.failure {
+        let reason = words::reason(machine, &Ending::Failed(fault)).unwrap_or_default();
+        console
+            .remark(fault.kind.outcome().name(), &format!("the derivation is partial: {reason}"));
+    }
+    Ok(Status::success_if(args.step.is_some() || derivation.succeeds()))
+}
+
+/// A program, or else a lone expression. If it is neither, the error is the one that got further.
+fn read(source: &Arc<Source>) -> Result<(Program, Option<ExprId>), LoadError> {
+    let as_program = match Program::read(source) {
+        Ok(program) => return Ok((program, None)),
+        Err(error) => error,
+    };
+    Program::of_expression(source).map(|(program, expr)| (program, Some(expr))).map_err(
+        |as_expression| {
+            let is_expression = as_expression.span.start() > as_program.span.end() + 1
+                && as_program.help.is_empty();
+            LoadError::at(source)(if is_expression { as_expression } else { as_program })
+        },
+    )
+}
+
+fn small_step(
+    args: &DeriveArgs,
+    loaded: &Loaded,
+    step: u64,
+    max_nodes: usize,
+    console: &mut Console,
+) -> Result<Derivation> {
+    let (machine, schedule) = (&*loaded.machine, args.trace.course.schedule(console)?);
+    if step == 0 {
+        bail!("--step counts from 1: step 0 is the start, which no rule leads to");
+    } else if args.trace.course.step_limit(0).is_some_and(|limit| limit < step) {
+        bail!("--step {step} is past --max-steps");
+    }
+    let mut run = Run::new(machine.start(&loaded.initial), Output::keeping(0));
+    let reached = run.advance(machine, &schedule, Bound::step(step - 1), &mut Unobserved);
+    let before = run.state.clone();
+    let taken = match reached {
+        Pause::Ended(ending) => Err(ending),
+        _ => run.step_by(machine, &schedule, None),
+    };
+    match taken {
+        Ok(taken) => Ok(derive_step(machine, &before, taken, &run.state, max_nodes)),
+        Err(ending) => {
+            let ending = checked(machine, &ending, &run)?;
+            bail!(
+                "there is no step {step}: the run is over ({})",
+                words::ending(machine, ending, run.step, &run.state)
+            )
+        }
+    }
+}

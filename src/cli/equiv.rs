@@ -1,0 +1,92 @@
+//! `whilst equiv`.
+
+use std::io::Write;
+
+use anyhow::{Result, bail};
+use clap::ArgMatches;
+
+use super::Status;
+use super::args::{EquivArgs, Format};
+use super::console::Console;
+use super::input::Named;
+use crate::analysis::{Comparison, compare};
+use crate::load::{Loaded, Overrides, prepare};
+use crate::render::{json, report};
+use crate::syntax::Program;
+
+pub(super) fn equiv(
+    args: &EquivArgs,
+    matches: &ArgMatches,
+    console: &mut Console,
+) -> Result<Status> {
+    let named = in_order(args, matches)?;
+    let overrides = args.rules.overrides();
+    let [left, right] = load(named, &overrides, console)?;
+    let observed = args.search.observed(&left.machine.program)?;
+    let verdict = compare(&Comparison {
+        machines: [&left.machine, &right.machine],
+        pinned: &overrides.set,
+        observed: &observed,
+        max_steps: args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit }),
+        max_states: args.search.state_limit(),
+        seed: args.seed,
+    });
+    if args.output.format == Format::Json {
+        json::verdict(&mut console.out, &verdict, &observed)?;
+        return Ok(Status::success_if(verdict.is_same()));
+    }
+    let names = [&left, &right].map(|loaded| loaded.machine.source().name());
+    let names = if names[0] == names[1] { ["the first", "the second"] } else { names };
+    report::verdict(&verdict, names, &observed).iter().try_for_each(|line| console.line(line))?;
+    if let Some(found) = &verdict.counterexample {
+        console.line("To replay it:")?;
+        let overrides = Overrides { set: found.initial.clone(), ..overrides };
+        for (named, loaded) in named.into_iter().zip([&left, &right]) {
+            let job = if loaded.machine.has_threads() { "explore" } else { "run" };
+            writeln!(console.out, "  {}", named.command(job, &overrides, &[]))?;
+        }
+    }
+    Ok(Status::success_if(verdict.is_same()))
+}
+
+/// The two programs in the order given, however each was named.
+fn in_order<'a>(args: &'a EquivArgs, matches: &ArgMatches) -> Result<[Named<'a>; 2]> {
+    let positions = |id| matches.indices_of(id).into_iter().flatten();
+    let mut given: Vec<_> = (positions("files")
+        .zip(args.files.iter().map(|path| Named::File(path))))
+    .chain(positions("texts").zip(args.texts.iter().map(|text| Named::Text(text))))
+    .chain(positions("samples").zip(args.samples.iter().map(|name| Named::Sample(name))))
+    .collect();
+    given.sort_by_key(|&(position, _)| position);
+    match given[..] {
+        [(_, Named::File(left)), (_, Named::File(right))]
+            if left == right && left.as_os_str() == "-" =>
+        {
+            bail!("only one of the programs can come from standard input")
+        }
+        [(_, left), (_, right)] => Ok([left, right]),
+        _ => bail!("give two programs, each as a FILE, -e TEXT or --sample NAME"),
+    }
+}
+
+/// Each program gets the other's variables too, so that their heaps can be compared.
+fn load(
+    named: [Named<'_>; 2],
+    overrides: &Overrides,
+    console: &mut Console,
+) -> Result<[Loaded; 2]> {
+    let (mut left, mut right) = (named[0].origin()?.program()?, named[1].origin()?.program()?);
+    let share =
+        |from: &Program, to: &mut Program| from.global_names().for_each(|name| to.declare(name));
+    share(&right, &mut left);
+    share(&left, &mut right);
+    let left = prepare(left, overrides)?;
+    share(&left.machine.program, &mut right);
+    let right = prepare(right, overrides)?;
+    console.warnings(&left);
+    console.warnings(&right);
+    // A variable that only the second program's own defaults set must exist in the first as well.
+    let mut first = left.machine.program.clone();
+    share(&right.machine.program, &mut first);
+    Ok([prepare(first, overrides)?, right])
+}

@@ -1,0 +1,94 @@
+//! `whilst explore`.
+
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Result, bail};
+use signal_hook::consts::SIGINT;
+
+use super::Status;
+use super::args::{ExploreArgs, Format};
+use super::console::Console;
+use crate::analysis::{Cut, Exploration, Search, SearchLimits, graph};
+use crate::load::Loaded;
+use crate::render::{dot, json, report, spell, words};
+use crate::semantics::Ending;
+
+/// More than Graphviz lays out in a reasonable time, or anyone can read.
+const GRAPH_STATES: usize = 2000;
+const SLICE: u64 = 1 << 22;
+
+pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Status> {
+    let loaded = args.program.load(console)?;
+    let machine = &*loaded.machine;
+    if args.format == Format::Dot {
+        let limit = args.search.state_limit().unwrap_or(GRAPH_STATES);
+        let Some(graph) = graph(machine, machine.start(&loaded.initial), limit, spell) else {
+            bail!(
+                "the graph has more than {}, too many to draw (see --max-states)",
+                words::count(limit as u64, "configuration")
+            );
+        };
+        dot::write(&mut console.out, machine, &graph, console.charset)?;
+    }
+    let found = search(args, &loaded, console)?;
+    match args.format {
+        Format::Json => json::line(&mut console.out, &json::exploration(machine, &found))?,
+        Format::Text => {
+            report::exploration(machine, &found, console.charset)
+                .iter()
+                .try_for_each(|line| console.line(line))?;
+            let bad = found
+                .outcomes
+                .iter()
+                .filter(|witness| witness.ending != Ending::Terminated)
+                .min_by_key(|witness| witness.route.steps);
+            if let Some(witness) =
+                bad.or(found.outcomes.first().filter(|_| found.outcomes.len() > 1))
+            {
+                let command = args.program.named()?.command(
+                    "debug",
+                    &args.program.rules.overrides(),
+                    &["--schedule", &report::schedule(witness)],
+                );
+                let which = if bad.is_some() { witness.ending.outcome().name() } else { "first" };
+                writeln!(console.out, "To step through the {which} outcome:\n  {command}")?;
+            }
+        }
+        _ => {}
+    }
+    Ok(Status::success_if(found.always_terminates()))
+}
+
+fn search(args: &ExploreArgs, loaded: &Loaded, console: &mut Console) -> Result<Exploration> {
+    let machine = &*loaded.machine;
+    let observed = args
+        .search
+        .observed(&machine.program)?
+        .iter()
+        .filter_map(|name| machine.tree().global(name))
+        .collect();
+    let defaults = SearchLimits::default();
+    let limits =
+        SearchLimits { states: args.search.state_limit().unwrap_or(defaults.states), ..defaults };
+    // The first Ctrl-C ends the search with what it has found, and a second ends the process.
+    let is_interrupted = Arc::new(AtomicBool::new(false));
+    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&is_interrupted))?;
+    signal_hook::flag::register(SIGINT, Arc::clone(&is_interrupted))?;
+    let mut search = Search::new(machine, machine.start(&loaded.initial), observed, limits);
+    while !search.is_done() {
+        search.work(machine, SLICE);
+        console.show_progress(|| {
+            format!(
+                "exploring: {} (Ctrl-C shows what was found)",
+                words::count(search.states() as u64, "state")
+            )
+        });
+        if is_interrupted.load(Ordering::Relaxed) {
+            search.stop(Cut::Interrupted);
+        }
+    }
+    console.end_progress();
+    Ok(search.finish(machine))
+}

@@ -1,0 +1,166 @@
+//! Turns the arguments that name a program and its run into the things themselves.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io;
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use super::args::{CourseArgs, Format, ProgramArgs, ScheduleArg, SearchArgs, TypesetFormat};
+use super::console::Console;
+use crate::load::{Loaded, Origin, Overrides, prepare, samples, suggestion};
+use crate::render::TraceFormat;
+use crate::render::latex::Extent;
+use crate::semantics::Schedule;
+use crate::syntax::Program;
+
+/// One way of naming a program.
+#[derive(Clone, Copy)]
+pub(super) enum Named<'a> {
+    File(&'a Path),
+    Text(&'a str),
+    Sample(&'a str),
+}
+
+impl Named<'_> {
+    pub fn origin(self) -> Result<Origin> {
+        Ok(match self {
+            Named::File(path) if path == Path::new("-") => {
+                Origin::stream("<stdin>", io::stdin().lock())?
+            }
+            Named::File(path) => Origin::File(path.to_owned()),
+            Named::Text(text) => Origin::text("<text>", text)?,
+            Named::Sample(name) => samples::find(name)?.origin(),
+        })
+    }
+
+    /// A shell command that runs `job` on this program with the same settings.
+    pub fn command(self, job: &str, overrides: &Overrides, more: &[&str]) -> String {
+        let mut words = vec!["whilst".to_owned(), job.to_owned()];
+        match self {
+            Named::File(path)
+                if path.to_string_lossy().starts_with('-') && path != Path::new("-") =>
+            {
+                words.push(Path::new(".").join(path).to_string_lossy().into_owned());
+            }
+            Named::File(path) => words.push(path.to_string_lossy().into_owned()),
+            Named::Text(text) => words.extend(["-e", text].map(String::from)),
+            Named::Sample(name) => words.extend(["--sample", name].map(String::from)),
+        }
+        let heap: Vec<_> =
+            overrides.set.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        let heap = Some(heap.join(",")).filter(|heap| !heap.is_empty());
+        let flags = [
+            ("--semantics", overrides.rule_set.map(|rule_set| rule_set.name())),
+            ("--numbers", overrides.numbers.map(|numbers| numbers.name())),
+            ("--unset", overrides.unset.map(|unset| unset.name())),
+            ("--set", heap.as_deref()),
+        ];
+        let given = flags.into_iter().filter_map(|(flag, value)| Some([flag, value?])).flatten();
+        words.extend(given.chain(more.iter().copied()).map(String::from));
+        words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+fn quote(word: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-./,=".contains(c);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.to_owned();
+    }
+    let lines: Vec<_> = word
+        .split('\n')
+        .map(|line| crate::syntax::printable(&line.replace('\t', "        ")))
+        .collect();
+    let safe = lines.join("\n");
+    shlex::try_quote(&safe).map_or_else(|_| String::new(), |quoted| quoted.into_owned())
+}
+
+impl ProgramArgs {
+    pub fn named_if_any(&self) -> Result<Option<Named<'_>>> {
+        let ways = [
+            self.file.as_deref().map(Named::File),
+            self.text.as_deref().map(Named::Text),
+            self.sample.as_deref().map(Named::Sample),
+        ];
+        let mut given = ways.into_iter().flatten();
+        let first = given.next();
+        if given.next().is_some() {
+            bail!("give one program only: a FILE, -e TEXT or --sample NAME");
+        }
+        Ok(first)
+    }
+
+    pub fn named(&self) -> Result<Named<'_>> {
+        self.named_if_any()?.ok_or_else(|| {
+            anyhow::anyhow!("no program given: name a FILE, or use -e TEXT or --sample NAME")
+        })
+    }
+
+    pub fn prepare(&self, program: Program, console: &mut Console) -> Result<Loaded> {
+        let loaded = prepare(program, &self.rules.overrides())?;
+        console.warnings(&loaded);
+        Ok(loaded)
+    }
+
+    pub fn load(&self, console: &mut Console) -> Result<Loaded> {
+        self.prepare(self.named()?.origin()?.program()?, console)
+    }
+}
+
+impl CourseArgs {
+    pub fn schedule(&self, console: &mut Console) -> Result<Schedule> {
+        Ok(match (&self.schedule, self.seed) {
+            (None, _) => Schedule::default(),
+            (Some(ScheduleArg::Listed(_)), Some(_)) => bail!("--seed goes with --schedule random"),
+            (Some(ScheduleArg::Listed(moves)), None) => Schedule::Listed(moves.clone()),
+            (Some(ScheduleArg::Random), Some(seed)) => Schedule::Random { seed },
+            (Some(ScheduleArg::Random), None) => {
+                // Short enough to copy from a projector.
+                let seed = RandomState::new().hash_one(()) % 1_000_000;
+                console.remark("note", &format!("repeat this schedule with --seed {seed}"));
+                Schedule::Random { seed }
+            }
+        })
+    }
+
+    pub fn step_limit(&self, default: u64) -> Option<u64> {
+        Some(self.max_steps.unwrap_or(default)).filter(|&limit| limit > 0)
+    }
+}
+
+impl TypesetFormat {
+    pub fn resolve(&self, console: &Console) -> Result<TraceFormat> {
+        Ok(match (self.format, self.standalone) {
+            (None | Some(Format::Latex), true) => TraceFormat::Latex(Extent::Standalone),
+            (_, true) => bail!("--standalone goes with --format latex"),
+            (Some(Format::Latex), false) => TraceFormat::Latex(Extent::Fragment),
+            (Some(Format::Json), false) => TraceFormat::Json,
+            _ => TraceFormat::Text(console.charset, console.colors),
+        })
+    }
+}
+
+impl SearchArgs {
+    /// The observed names in order; all of the program's if none are given.
+    pub fn observed(&self, program: &Program) -> Result<Vec<String>> {
+        let given = self.observe.iter().flat_map(|names| names.split_whitespace());
+        let mut names: Vec<&str> = if self.observe.is_empty() {
+            program.global_names().collect()
+        } else {
+            given.collect()
+        };
+        if let Some(unknown) = names.iter().find(|name| program.tree.global(name).is_none()) {
+            bail!(
+                "--observe: there is no global variable `{unknown}`{}",
+                suggestion(unknown, program.global_names())
+            );
+        }
+        names.sort_unstable();
+        names.dedup();
+        Ok(names.into_iter().map(String::from).collect())
+    }
+
+    pub fn state_limit(&self) -> Option<usize> {
+        self.max_states.map(|limit| if limit == 0 { usize::MAX } else { limit })
+    }
+}

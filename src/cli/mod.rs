@@ -1,0 +1,114 @@
+//! The command line: arguments in, results out. Knows no rule.
+
+mod args;
+mod console;
+mod debug;
+mod derive;
+mod equiv;
+mod explore;
+mod grade;
+mod input;
+mod manual;
+mod run;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
+
+use self::args::{Cli, Job, ProgramArgs};
+use self::console::Console;
+use crate::analysis::lower;
+use crate::load::LoadError;
+use crate::render::lowered;
+use crate::stack::on_large_stack;
+
+const BAD_INPUT: u8 = 2;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    /// Terminated, same, correct.
+    Success,
+    /// Any other outcome or verdict.
+    Otherwise,
+}
+
+impl Status {
+    fn success_if(holds: bool) -> Status {
+        if holds { Status::Success } else { Status::Otherwise }
+    }
+}
+
+/// The whole of the `whilst` binary. Not part of the library's interface.
+pub fn main() -> ExitCode {
+    on_large_stack(|| {
+        let (cli, matches) = match parse(std::env::args_os().collect()) {
+            Ok(parsed) => parsed,
+            Err(error) => {
+                error.print().ok();
+                return ExitCode::from(if error.use_stderr() { BAD_INPUT } else { 0 });
+            }
+        };
+        let mut console = Console::new(cli.ascii, cli.color);
+        let result = dispatch(cli, &matches, &mut console);
+        let flushed = console.out.flush();
+        match result.and_then(|status| Ok(flushed.map(|()| status)?)) {
+            Ok(Status::Success) => ExitCode::SUCCESS,
+            Ok(Status::Otherwise) => ExitCode::FAILURE,
+            Err(error)
+                if error
+                    .downcast_ref::<io::Error>()
+                    .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+            {
+                ExitCode::SUCCESS
+            }
+            Err(error) => {
+                console.error(&error);
+                ExitCode::from(BAD_INPUT)
+            }
+        }
+    })
+}
+
+fn parse(mut words: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error> {
+    let matches = Cli::command().try_get_matches_from(&words).or_else(|error| {
+        // Flags may also come before the name of a command.
+        let command = Cli::command();
+        let name = words.iter().skip(1).position(|word| command.find_subcommand(word).is_some());
+        let Some(position) = name.filter(|&position| position > 0 && error.use_stderr()) else {
+            return Err(error);
+        };
+        words[1..=position + 1].rotate_right(1);
+        command.try_get_matches_from(&words)
+    })?;
+    Ok((Cli::from_arg_matches(&matches)?, matches))
+}
+
+fn dispatch(cli: Cli, matches: &ArgMatches, console: &mut Console) -> Result<Status> {
+    match cli.job.unwrap_or(Job::Debug(cli.debug)) {
+        Job::Debug(args) => debug::debug(&args, console),
+        Job::Run(args) => run::run(&args, console),
+        Job::Trace(args) => run::trace(&args, console),
+        Job::Derive(args) => derive::derive(&args, console),
+        Job::Lower(args) => write_lowered(&args, console),
+        Job::Explore(args) => explore::explore(&args, console),
+        Job::Equiv(args) => equiv::equiv(
+            &args,
+            matches.subcommand().map_or(matches, |(_, matches)| matches),
+            console,
+        ),
+        Job::Grade(args) => grade::grade(args, console),
+        Job::Samples { name } => manual::samples(name.as_deref(), console),
+        Job::Completions { shell } => manual::completions(shell, console),
+        Job::Man => manual::man(console),
+    }
+}
+
+fn write_lowered(args: &ProgramArgs, console: &mut Console) -> Result<Status> {
+    let loaded = args.load(console)?;
+    let program = lower(&loaded.machine).map_err(LoadError::at(&loaded.machine.program.source))?;
+    lowered::write(&mut console.out, &loaded.machine, &program, &loaded.initial, console.charset)?;
+    Ok(Status::Success)
+}

@@ -1,0 +1,158 @@
+//! Starts each kind of movement, and words its result.
+
+use std::collections::BTreeSet;
+
+use super::matcher::{Goal, Hit, Matcher};
+use super::search::{Backward, Cause, Forward, Landing, OnCycle};
+use super::session::Job;
+use super::{Direction, Movement, Report, Session, Stop};
+use crate::render::words;
+use crate::semantics::{Bound, LoopId, Pause};
+use crate::value::Value;
+
+impl Session {
+    /// The report, or `None` if a job has been started.
+    pub(super) fn begin(&mut self, movement: Movement) -> Option<Report> {
+        use Direction::{Backward, Forward};
+        let here = self.step();
+        match movement {
+            Movement::Step(_, 0) | Movement::Next(_, 0) | Movement::Continue(_, 0) => {
+                Some(Report::default())
+            }
+            Movement::Step(Forward, steps) => {
+                self.begin(Movement::Goto(here.saturating_add(steps)))
+            }
+            Movement::Step(Backward, steps) if steps <= here => {
+                self.begin(Movement::Goto(here - steps))
+            }
+            Movement::Step(Backward, _) | Movement::All(Backward) => {
+                Some(self.arrive(Landing { step: 0, cause: Cause::Start }))
+            }
+            Movement::Goto(step) if step <= self.history.frontier => {
+                Some(self.arrive(Landing { step, cause: Cause::Arrived }))
+            }
+            Movement::Goto(step) => self.forward(step, OnCycle::GoOn, None),
+            Movement::All(Forward) => self.forward(u64::MAX, OnCycle::Stop, None),
+            Movement::Tick => {
+                let on_cycle = if self.has_announced_cycle { OnCycle::GoOn } else { OnCycle::Stop };
+                self.forward(here + 1, on_cycle, Some((self.matcher(Goal::Stops(&self.stops)), 1)))
+            }
+            Movement::Next(direction, times) => {
+                self.search(direction, self.matcher(Goal::Statement), times, OnCycle::GoOn)
+            }
+            Movement::Continue(direction, times) => {
+                let on_cycle =
+                    if self.has_announced_cycle { OnCycle::GoRound } else { OnCycle::Stop };
+                self.search(direction, self.matcher(Goal::Stops(&self.stops)), times, on_cycle)
+            }
+            Movement::Finish(direction) => match self.innermost_loop(direction) {
+                Some(id) if direction == Forward => {
+                    self.search(direction, self.matcher(Goal::LoopEnd(id)), 1, OnCycle::GoRound)
+                }
+                Some(id) => {
+                    self.search(direction, self.matcher(Goal::LoopStart(id)), 1, OnCycle::GoOn)
+                }
+                None => self.begin(Movement::All(direction)),
+            },
+        }
+    }
+
+    fn matcher(&self, goal: Goal<'_>) -> Matcher {
+        Matcher::new(&self.loaded.machine, goal)
+    }
+
+    /// Going back from the very start of a loop means the loop around it.
+    fn innermost_loop(&self, direction: Direction) -> Option<LoopId> {
+        let code = &self.machine().code;
+        let point = self.history.next_point(&self.here.run).unwrap_or(self.here.run.state.main());
+        let innermost = code.site(point).innermost_loop?;
+        let is_at_start = || {
+            self.matcher(Goal::LoopStart(innermost))
+                .arrival(&self.history, &self.here.run)
+                .is_some()
+        };
+        if direction == Direction::Backward && is_at_start() {
+            code.loops[innermost.index()].outer
+        } else {
+            Some(innermost)
+        }
+    }
+
+    fn forward(
+        &mut self,
+        target: u64,
+        on_cycle: OnCycle,
+        matcher: Option<(Matcher, u64)>,
+    ) -> Option<Report> {
+        self.job = Some(Job::Forward(Forward::new(
+            &self.history,
+            &self.here.run,
+            target,
+            on_cycle,
+            matcher,
+        )));
+        None
+    }
+
+    fn search(
+        &mut self,
+        direction: Direction,
+        matcher: Matcher,
+        times: u64,
+        on_cycle: OnCycle,
+    ) -> Option<Report> {
+        match direction {
+            Direction::Forward => self.forward(u64::MAX, on_cycle, Some((matcher, times))),
+            Direction::Backward if self.step() == 0 => self.begin(Movement::All(direction)),
+            Direction::Backward => {
+                self.job = Some(Job::Backward(Backward::new(self.step(), matcher, times)));
+                None
+            }
+        }
+    }
+
+    pub(super) fn arrive(&mut self, Landing { step, cause }: Landing) -> Report {
+        self.land(step);
+        let describe = |number: usize| {
+            let stop = self.stops.list.iter().find(|stop| stop.number == number);
+            stop.map(|stop| stop.request.describe(self.machine())).unwrap_or_default()
+        };
+        let (stop, message) = match cause {
+            Cause::Arrived | Cause::Hit(Hit::Goal) => return Report::default(),
+            Cause::Start => (Stop::Start, String::new()),
+            Cause::End => (Stop::End, String::new()),
+            Cause::Diverges => (Stop::Diverges, String::new()),
+            Cause::Hit(Hit::Break { number }) => (Stop::Break, describe(number)),
+            Cause::Hit(Hit::Watch { number, old, new, sort }) => {
+                let show = |value: Option<Value>| {
+                    value.map_or_else(|| "unset".to_owned(), |value| words::value(&value, sort))
+                };
+                (Stop::Watch, format!("{}: {} → {}", describe(number), show(old), show(new)))
+            }
+        };
+        self.has_announced_cycle |= stop == Stop::Diverges;
+        self.stops_seen.extend(matches!(stop, Stop::Watch | Stop::Break).then_some(step));
+        Report { stop: Some(stop), ..message.into() }
+    }
+
+    /// The steps that are stops: all in a short run, and those that were landed on in a long one.
+    pub fn stop_steps(&self) -> BTreeSet<u64> {
+        const SHORT_RUN: u64 = 20_000;
+        let mut steps = self.stops_seen.clone();
+        if self.stops.is_empty() || self.furthest > SHORT_RUN {
+            return steps;
+        }
+        let (mut matcher, mut run) =
+            (self.matcher(Goal::Stops(&self.stops)), self.history.seek(0, None));
+        let mut bound = Bound { step: self.furthest, effort: 10 * SHORT_RUN };
+        matcher.prime(&run.state.heap);
+        steps.extend(matcher.arrival(&self.history, &run).map(|_| 0));
+        while !bound.is_reached(&run)
+            && !matches!(self.history.replay(&mut run, bound, &mut matcher), Pause::Ended(_))
+        {
+            steps.extend(matcher.verdict(&self.history, &run).map(|_| run.step));
+            bound.effort = bound.effort.saturating_sub(matcher.take_effort());
+        }
+        steps
+    }
+}

@@ -1,0 +1,59 @@
+//! Questions about the step to come.
+
+use super::Session;
+use crate::semantics::{Rule, ThreadId};
+use crate::syntax::VarId;
+use crate::value::Value;
+
+pub(crate) struct Question {
+    /// The same at every step of a program, so that the list gives nothing away.
+    pub options: Vec<Rule>,
+    pub rule: Rule,
+    pub thread: ThreadId,
+    /// The variable and its new value, if the step assigns.
+    pub assignment: Option<(VarId, Value)>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Score {
+    pub right: usize,
+    pub asked: usize,
+}
+
+impl Question {
+    /// `None` if no step is left.
+    pub fn of(session: &Session) -> Option<Question> {
+        let (machine, (taken, after)) = (session.machine(), session.here.next.as_ref()?);
+        let core: &[Rule] = match machine.settings.rule_set.unfolds_loops() {
+            _ if machine.is_listing() => {
+                &[Rule::StepConst, Rule::StepCopy, Rule::StepArith, Rule::StepGoto]
+            }
+            true => &[Rule::Assign, Rule::SeqSkip, Rule::IfTrue, Rule::IfFalse, Rule::Unfold],
+            false => &[
+                Rule::Assign,
+                Rule::SeqSkip,
+                Rule::IfTrue,
+                Rule::IfFalse,
+                Rule::WhileTrue,
+                Rule::WhileFalse,
+            ],
+        };
+        let offered = machine.rules.union(core.iter().copied().collect()).with(taken.rule);
+        let assigns =
+            matches!(taken.rule, Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith);
+        let target = machine.code[taken.point].target().filter(|_| assigns);
+        Some(Question {
+            options: offered.iter().filter(|rule| !rule.is_congruence()).collect(),
+            rule: taken.rule,
+            thread: taken.thread,
+            assignment: target.and_then(|var| Some((var, after.heap.get(var)?.clone()))),
+        })
+    }
+}
+
+impl Score {
+    pub fn add(&mut self, is_right: bool) {
+        self.right += usize::from(is_right);
+        self.asked += 1;
+    }
+}

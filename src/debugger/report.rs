@@ -1,0 +1,68 @@
+//! What a command answers.
+
+use crate::analysis::Exploration;
+use crate::syntax::Sort;
+use crate::value::Value;
+
+/// What ended a movement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// A watched value changed, or a watched condition turned true.
+    Watch,
+    /// A breakpoint was reached.
+    Break,
+    /// There is no earlier step.
+    Start,
+    /// There is no later step.
+    End,
+    /// A configuration came back.
+    Diverges,
+}
+
+#[derive(Default)]
+pub(crate) struct Report {
+    pub stop: Option<Stop>,
+    /// May be empty, where the new position says it all.
+    pub message: String,
+    pub detail: Detail,
+}
+
+#[derive(Default)]
+pub(crate) enum Detail {
+    #[default]
+    None,
+    /// In full, where the message may have shortened it.
+    Value(Value, Sort),
+    Stops(Vec<String>),
+    Outcomes(Exploration),
+}
+
+impl Stop {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Stop::Watch => "watch",
+            Stop::Break => "break",
+            Stop::Start => "start",
+            Stop::End => "end",
+            Stop::Diverges => "diverges",
+        }
+    }
+}
+
+impl Detail {
+    /// The whole value of a `print`.
+    pub fn value(&self) -> Option<String> {
+        match self {
+            Detail::Value(value, Sort::Number) => Some(value.to_string()),
+            Detail::Value(value, Sort::Condition) => Some(value.is_positive().to_string()),
+            _ => None,
+        }
+    }
+}
+
+impl From<String> for Report {
+    fn from(message: String) -> Report {
+        Report { message, ..Report::default() }
+    }
+}

@@ -1,0 +1,155 @@
+//! Movements that may take long, done a slice at a time so that they can be paused.
+
+use super::history::History;
+use super::matcher::{Hit, Matcher};
+use crate::semantics::{Bound, Pause, Run, Unobserved};
+
+/// Where a search has ended up, and why.
+pub(super) struct Landing {
+    pub step: u64,
+    pub cause: Cause,
+}
+
+pub(super) enum Cause {
+    Arrived,
+    Hit(Hit),
+    Start,
+    End,
+    Diverges,
+}
+
+/// What a forward search does about a run that is known to go round in a cycle.
+#[derive(Clone, Copy)]
+pub(super) enum OnCycle {
+    GoOn,
+    /// Stop where the cycle closes, or at once if that is behind.
+    Stop,
+    /// The same, but from behind it go round once more, in case there is a stop on the way.
+    GoRound,
+}
+
+pub(super) struct Forward {
+    pub run: Run,
+    from: u64,
+    target: u64,
+    on_cycle: OnCycle,
+    /// With the number of hits still wanted.
+    matcher: Option<(Matcher, u64)>,
+}
+
+pub(super) struct Backward {
+    /// Every step after this one has been searched.
+    pub last: u64,
+    matcher: Matcher,
+    wanted: u64,
+}
+
+impl Forward {
+    pub fn new(
+        history: &History,
+        here: &Run,
+        target: u64,
+        on_cycle: OnCycle,
+        matcher: Option<(Matcher, u64)>,
+    ) -> Forward {
+        let mut matcher = matcher.filter(|(matcher, _)| !matcher.is_idle());
+        let run = match &mut matcher {
+            Some((matcher, _)) => {
+                matcher.prime(&here.state.heap);
+                here.clone()
+            }
+            // With nothing to look for, what has been computed need not be gone through again.
+            None => history.seek(target.min(history.frontier), Some(here)),
+        };
+        Forward { run, from: here.step, target, on_cycle, matcher }
+    }
+
+    fn turning_point(&self, history: &History) -> Option<u64> {
+        let cycle = history.cycle?;
+        match self.on_cycle {
+            OnCycle::GoOn => None,
+            OnCycle::GoRound if self.from >= cycle.closes_at() => {
+                Some(self.from.saturating_add(cycle.length))
+            }
+            OnCycle::GoRound | OnCycle::Stop => Some(cycle.closes_at().max(self.from)),
+        }
+    }
+
+    /// Does about `cost` steps' worth of work.
+    pub fn work(&mut self, history: &mut History, cost: u64) -> Option<Landing> {
+        let mut slice = Bound::after(&self.run, cost);
+        loop {
+            let turn = self.turning_point(history);
+            if let Some(step) = turn.filter(|&step| step <= self.run.step) {
+                return Some(Landing { step, cause: Cause::Diverges });
+            } else if self.run.step >= self.target {
+                return Some(Landing { step: self.target, cause: Cause::Arrived });
+            } else if slice.is_reached(&self.run) {
+                return None;
+            }
+            let (before, bound) =
+                (self.run.step, slice.not_past(self.target).not_past(turn.unwrap_or(u64::MAX)));
+            let pause = match &mut self.matcher {
+                None => history.advance(&mut self.run, bound, &mut Unobserved),
+                Some((matcher, wanted)) => {
+                    let pause = history.advance(&mut self.run, bound, matcher);
+                    if self.run.step > before
+                        && let Some(hit) = matcher.verdict(history, &self.run)
+                    {
+                        *wanted -= 1;
+                        self.from = self.run.step;
+                        if *wanted == 0 {
+                            return Some(Landing { step: self.run.step, cause: Cause::Hit(hit) });
+                        }
+                    }
+                    slice.effort = slice.effort.saturating_sub(matcher.take_effort() + 20);
+                    pause
+                }
+            };
+            if matches!(pause, Pause::Ended(_)) {
+                return Some(Landing { step: self.run.step, cause: Cause::End });
+            }
+        }
+    }
+}
+
+impl Backward {
+    /// Searches the steps before `from`, which must not be 0.
+    pub fn new(from: u64, matcher: Matcher, wanted: u64) -> Backward {
+        Backward { last: from - 1, matcher, wanted }
+    }
+
+    /// Searches one stretch between checkpoints, by replaying it. `here` is where the search began.
+    pub fn work(&mut self, history: &History, here: &Run) -> Option<Landing> {
+        let later = history
+            .checkpoints
+            .at_or_after(self.last)
+            .filter(|run| run.step < here.step)
+            .unwrap_or(here);
+        self.last = self.last.min(self.matcher.last_chance(later));
+        let mut run = history.checkpoints.at_or_before(self.last.saturating_sub(1)).clone();
+        let first = run.step;
+        let mut hits = std::collections::VecDeque::new();
+        if first == 0 {
+            hits.extend(self.matcher.arrival(history, &run).map(|hit| (0, hit)));
+        }
+        self.matcher.prime(&run.state.heap);
+        while run.step < self.last {
+            let pause = history.replay(&mut run, Bound::step(self.last), &mut self.matcher);
+            self.matcher.take_effort();
+            hits.extend(self.matcher.verdict(history, &run).map(|hit| (run.step, hit)));
+            if hits.len() as u64 > self.wanted {
+                hits.pop_front();
+            }
+            if matches!(pause, Pause::Ended(_)) {
+                break;
+            }
+        }
+        self.wanted -= hits.len() as u64;
+        self.last = first;
+        match hits.pop_front() {
+            Some((step, hit)) if self.wanted == 0 => Some(Landing { step, cause: Cause::Hit(hit) }),
+            _ => (first == 0).then_some(Landing { step: 0, cause: Cause::Start }),
+        }
+    }
+}

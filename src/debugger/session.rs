@@ -1,0 +1,249 @@
+//! One program under the debugger: where it stands, and the job that is under way.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::checkpoints::Spacing;
+use super::export::Export;
+use super::history::History;
+use super::script::Script;
+use super::search::{Backward, Forward};
+use super::stops::Stops;
+use super::{Command, CommandError, Detail, Report};
+use crate::analysis::{Cut, Search};
+use crate::load::{Loaded, Origin, Overrides};
+use crate::render::{Charset, words};
+use crate::semantics::{
+    Bound, Ending, Machine, Move, Pause, Run, Schedule, State, Taken, Unobserved,
+};
+
+/// The work done between two chances to pause, in ordinary steps: a few milliseconds.
+const SLICE: u64 = 1 << 20;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Setup {
+    pub origin: Origin,
+    pub overrides: Overrides,
+    pub schedule: Schedule,
+    pub step_limit: Option<u64>,
+    pub charset: Charset,
+}
+
+/// The configuration on show, with what lies just behind and ahead.
+pub(crate) struct Position {
+    pub run: Run,
+    pub before: Option<State>,
+    /// The state as the last step left it, if it has been edited since.
+    unedited: Option<State>,
+    pub ending: Option<Ending>,
+    /// The step to come, and the state as it leaves it.
+    pub next: Option<(Taken, State)>,
+    /// Listed only if the program has threads.
+    pub moves: Vec<Move>,
+}
+
+pub(super) enum Job {
+    Forward(Forward),
+    Backward(Backward),
+    Export(Export),
+    Outcomes(Search),
+}
+
+pub(crate) struct Session {
+    pub setup: Setup,
+    pub loaded: Loaded,
+    pub history: History,
+    pub here: Position,
+    pub stops: Stops,
+    /// The furthest step that has been on show.
+    pub furthest: u64,
+    /// Counts the times that history has been rewritten, for those who keep parts of it.
+    pub revision: u64,
+    /// The stops that have been landed on.
+    pub(super) stops_seen: BTreeSet<u64>,
+    /// For each `set`, its step and the script before it.
+    pub(super) undo: Vec<(u64, Script)>,
+    pub(super) has_announced_cycle: bool,
+    pub(super) job: Option<Job>,
+    spacing: Spacing,
+}
+
+impl Position {
+    fn at(history: &mut History, step: u64, nearby: Option<&Run>) -> Position {
+        let mut run = history.seek(step.saturating_sub(1), nearby);
+        let (mut before, mut unedited) = (None, None);
+        if step > 0 {
+            before = Some(run.state.clone());
+            history.replay_unedited(&mut run, Bound::step(step), &mut Unobserved);
+            unedited = (!history.edits_at(step).is_empty()).then(|| run.state.clone());
+            history.script.apply_edits(&mut run);
+        }
+        let mut ahead = run.clone();
+        let (mut next, end) =
+            match history.advance(&mut ahead, Bound::step(step + 1), &mut Unobserved) {
+                Pause::Ended(ending) => (None, Some(ending)),
+                _ => (ahead.last.map(|taken| (taken, ahead.state)), None),
+            };
+        if !history.edits_at(step + 1).is_empty()
+            && let Some((_, after)) = &mut next
+        {
+            let mut ahead = run.clone();
+            history.replay_unedited(&mut ahead, Bound::step(step + 1), &mut Unobserved);
+            *after = ahead.state;
+        }
+        let ending =
+            end.or(history.cycle.filter(|cycle| cycle.closes_at() <= step).map(Ending::Diverges));
+        let moves =
+            if history.machine.has_threads() { run.moves(&history.machine) } else { Vec::new() };
+        Position { run, before, unedited, ending, next, moves }
+    }
+
+    /// The step that led here, with the states on either side of it.
+    pub fn transition(&self) -> Option<(&State, Taken, &State)> {
+        Some((
+            self.before.as_ref()?,
+            self.run.last?,
+            self.unedited.as_ref().unwrap_or(&self.run.state),
+        ))
+    }
+}
+
+impl Session {
+    pub fn new(setup: Setup, loaded: Loaded) -> Session {
+        Session::with_spacing(setup, loaded, Spacing::default())
+    }
+
+    pub(super) fn with_spacing(setup: Setup, loaded: Loaded, spacing: Spacing) -> Session {
+        let (machine, start) = (Arc::clone(&loaded.machine), loaded.machine.start(&loaded.initial));
+        let mut history =
+            History::new(machine, start, setup.schedule.clone(), setup.step_limit, spacing);
+        Session {
+            here: Position::at(&mut history, 0, None),
+            setup,
+            loaded,
+            history,
+            stops: Stops::default(),
+            furthest: 0,
+            revision: 0,
+            stops_seen: BTreeSet::new(),
+            undo: Vec::new(),
+            has_announced_cycle: false,
+            job: None,
+            spacing,
+        }
+    }
+
+    /// Starts again with another program or rule set, and the same stops.
+    pub(super) fn restart(&mut self, loaded: Loaded) {
+        let mut stops = std::mem::take(&mut self.stops);
+        stops.rebind(&loaded.machine);
+        *self = Session {
+            stops,
+            revision: self.revision + 1,
+            ..Session::with_spacing(self.setup.clone(), loaded, self.spacing)
+        };
+    }
+
+    pub fn machine(&self) -> &Machine {
+        &self.loaded.machine
+    }
+
+    pub fn step(&self) -> u64 {
+        self.here.run.step
+    }
+
+    /// Shows a step that has been computed.
+    pub(super) fn land(&mut self, step: u64) {
+        self.here = Position::at(&mut self.history, step, Some(&self.here.run));
+        self.furthest = self.furthest.max(step);
+    }
+
+    /// Replaces the future from `step` on, and shows that step. Returns the old script.
+    pub(super) fn rewrite(&mut self, script: Script, step: u64) -> Script {
+        let old = self.history.rewrite(script, step);
+        self.here = Position::at(&mut self.history, step, None);
+        self.stops_seen.split_off(&step);
+        (self.furthest, self.has_announced_cycle) = (step, false);
+        self.revision += 1;
+        old
+    }
+
+    pub fn is_working(&self) -> bool {
+        self.job.is_some()
+    }
+
+    /// Runs a command to its end, however long that takes.
+    pub fn complete(&mut self, command: Command) -> Result<Report, CommandError> {
+        let mut report = self.execute(command)?;
+        loop {
+            match report {
+                Some(report) => return Ok(report),
+                None => report = self.work()?,
+            }
+        }
+    }
+
+    /// Does a slice of the job under way. Returns its report once it is done.
+    pub fn work(&mut self) -> Result<Option<Report>, CommandError> {
+        let Some(mut job) = self.job.take() else { return Ok(Some(Report::default())) };
+        let landing = match &mut job {
+            Job::Forward(search) => search.work(&mut self.history, SLICE),
+            Job::Backward(search) => search.work(&self.history, &self.here.run),
+            Job::Export(export) if !export.is_written() => {
+                export.write_step(&self.history).map(|()| None)?
+            }
+            Job::Outcomes(search) if !search.is_done() => {
+                search.work(&self.loaded.machine, SLICE);
+                None
+            }
+            Job::Export(_) | Job::Outcomes(_) => return self.conclude(job).map(Some),
+        };
+        self.job = landing.is_none().then_some(job);
+        Ok(landing.map(|landing| self.arrive(landing)))
+    }
+
+    /// Ends the job under way where it has got to.
+    pub fn pause(&mut self) -> Result<Report, CommandError> {
+        self.job.take().map_or_else(|| Ok(Report::default()), |job| self.conclude(job))
+    }
+
+    fn conclude(&mut self, job: Job) -> Result<Report, CommandError> {
+        match job {
+            Job::Forward(search) => self.land(search.run.step),
+            Job::Backward(search) => self.land(search.last + 1),
+            Job::Export(export) if export.is_written() => return export.finish(&self.history),
+            Job::Export(_) => {
+                return Ok("The export was cancelled, and nothing was written".to_owned().into());
+            }
+            Job::Outcomes(mut search) => {
+                search.stop(Cut::Interrupted);
+                return Ok(Report {
+                    detail: Detail::Outcomes(search.finish(self.machine())),
+                    ..Report::default()
+                });
+            }
+        }
+        Ok("Paused".to_owned().into())
+    }
+
+    /// Brings the position along with a forward run, so that the screen shows it going.
+    pub fn catch_up(&mut self) {
+        if let Some(Job::Forward(search)) = &self.job {
+            self.land(search.run.step);
+        }
+    }
+
+    /// How far the job under way has got.
+    pub fn progress(&self) -> Option<String> {
+        Some(match self.job.as_ref()? {
+            Job::Forward(search) => format!("Running: {}", words::count(search.run.step, "step")),
+            Job::Backward(search) => {
+                format!("Searching back: at step {}", words::grouped(search.last))
+            }
+            Job::Export(export) => format!("Exporting: {}", words::count(export.run.step, "step")),
+            Job::Outcomes(search) => {
+                format!("Exploring: {}", words::count(search.states() as u64, "state"))
+            }
+        })
+    }
+}

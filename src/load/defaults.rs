@@ -1,0 +1,82 @@
+//! The settings that a program can carry in a `// whilst:` comment, and a command line can override.
+
+use crate::semantics::{Numbers, RuleSet, Settings, Unset};
+use crate::syntax::{Assignments, Diagnostic, Program, read_heap};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Overrides {
+    pub rule_set: Option<RuleSet>,
+    pub numbers: Option<Numbers>,
+    pub unset: Option<Unset>,
+    pub set: Assignments,
+}
+
+impl Overrides {
+    pub(super) fn over(&self, mut weaker: Overrides) -> Overrides {
+        weaker.set.extend(self.set.clone());
+        Overrides {
+            rule_set: self.rule_set.or(weaker.rule_set),
+            numbers: self.numbers.or(weaker.numbers),
+            unset: self.unset.or(weaker.unset),
+            set: weaker.set,
+        }
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            rule_set: self.rule_set.unwrap_or_default(),
+            numbers: self.numbers.unwrap_or_default(),
+            unset: self.unset,
+        }
+    }
+
+    fn apply(&mut self, flag: &str, value: &str) -> Result<(), String> {
+        match flag {
+            "semantics" => self.rule_set = Some(choose(value, &RuleSet::ALL, RuleSet::name)?),
+            "numbers" => self.numbers = Some(choose(value, &Numbers::ALL, Numbers::name)?),
+            "unset" => self.unset = Some(choose(value, &Unset::ALL, Unset::name)?),
+            "set" => self.set.extend(read_heap(value).map_err(|error| error.to_string())?),
+            _ => return Err(format!("`--{flag:.40}` cannot be given in a file")),
+        }
+        Ok(())
+    }
+}
+
+/// The option that is called `word`.
+pub(crate) fn choose<T: Copy>(
+    word: &str,
+    options: &[T],
+    name: fn(T) -> &'static str,
+) -> Result<T, String> {
+    options.iter().copied().find(|&option| name(option).eq_ignore_ascii_case(word)).ok_or_else(
+        || {
+            let names: Vec<_> = options.iter().map(|&option| name(option)).collect();
+            format!("`{word:.40}` is not one of {}", names.join(", "))
+        },
+    )
+}
+
+pub(super) fn of(program: &Program) -> Result<Overrides, Diagnostic> {
+    let mut defaults = Overrides::default();
+    for (comment, span) in program.comment_lines() {
+        // Prose that merely starts with our name has no flag after it.
+        let Some(flags) =
+            comment.strip_prefix("whilst:").and_then(|rest| rest.trim_start().strip_prefix("--"))
+        else {
+            continue;
+        };
+        for flag in flags.split("--") {
+            let (name, value) =
+                flag.split_once(|c: char| c == '=' || c.is_whitespace()).unwrap_or((flag, ""));
+            let value = value.trim();
+            let unquoted = ['"', '\'']
+                .iter()
+                .find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote));
+            defaults.apply(name, unquoted.unwrap_or(value)).map_err(|message| {
+                Diagnostic::error(span, message)
+                    .help("a `// whilst:` line takes --semantics, --numbers, --unset and --set")
+            })?;
+        }
+    }
+    Ok(defaults)
+}

@@ -1,0 +1,139 @@
+//! From a file, a sample or typed text to a machine that is ready to run.
+
+mod defaults;
+pub(crate) mod samples;
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use defaults::{Overrides, choose};
+
+use crate::render::diagnostic::snippet;
+use crate::render::{Charset, Colors};
+use crate::semantics::Machine;
+use crate::syntax::{
+    Assignments, Diagnostic, MAX_SOURCE_BYTES, Program, Source, decode, nearest, printable,
+};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Origin {
+    File(PathBuf),
+    Text(Arc<Source>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Loaded {
+    pub machine: Arc<Machine>,
+    pub initial: Assignments,
+    /// Warnings that have no place in the source; the others are the program's.
+    pub remarks: Vec<String>,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum LoadError {
+    #[error("cannot read `{name}`: {cause}")]
+    Unreadable { name: String, cause: String },
+    #[error("{}", snippet(.0, .1, Charset::Unicode, Colors::Off))]
+    Invalid(Arc<Source>, Box<Diagnostic>),
+    #[error("--set {name}: {cause}")]
+    OutOfRange { name: String, cause: String },
+}
+
+impl LoadError {
+    pub fn at(source: &Arc<Source>) -> impl Fn(Diagnostic) -> LoadError + use<> {
+        let source = Arc::clone(source);
+        move |diagnostic| LoadError::Invalid(Arc::clone(&source), Box::new(diagnostic))
+    }
+}
+
+impl Origin {
+    pub fn text(name: &str, text: &str) -> Result<Origin, LoadError> {
+        Origin::stream(name, text.as_bytes())
+    }
+
+    /// Reads all of `input` now, as it cannot be read again.
+    pub fn stream(name: &str, input: impl Read) -> Result<Origin, LoadError> {
+        read_source(name, Ok(input)).map(Origin::Text)
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Origin::File(path) => Some(path),
+            Origin::Text(_) => None,
+        }
+    }
+
+    pub fn source(&self) -> Result<Arc<Source>, LoadError> {
+        match self {
+            Origin::File(path) => read_source(&path.to_string_lossy(), File::open(path)),
+            Origin::Text(source) => Ok(Arc::clone(source)),
+        }
+    }
+
+    pub fn program(&self) -> Result<Program, LoadError> {
+        let source = self.source()?;
+        Program::read(&source).map_err(LoadError::at(&source))
+    }
+}
+
+fn read_source(name: &str, input: io::Result<impl Read>) -> Result<Arc<Source>, LoadError> {
+    let unreadable = |cause: String| LoadError::Unreadable { name: printable(name), cause };
+    let mut bytes = Vec::new();
+    // One byte past the limit tells that it is passed, even for a stream without end.
+    let read =
+        input.and_then(|input| input.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(|error| unreadable(explain(name, &error)))?;
+    let text = decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
+    Ok(Arc::new(Source::new(name, &text)))
+}
+
+fn explain(name: &str, error: &io::Error) -> String {
+    let with_ending = format!("{name}.while");
+    match error.kind() {
+        _ if Path::new(name).is_dir() => "it is a directory; name a program file in it".to_owned(),
+        ErrorKind::NotFound if Path::new(&with_ending).is_file() => {
+            format!("no such file; did you mean `{}`?", printable(&with_ending))
+        }
+        ErrorKind::NotFound if samples::find(name).is_ok() => {
+            format!("no such file; for the built-in sample, use `--sample {}`", printable(name))
+        }
+        ErrorKind::NotFound => {
+            "no such file; check its name and folder, or give the program's text with -e".to_owned()
+        }
+        ErrorKind::PermissionDenied => "permission denied".to_owned(),
+        _ => error.to_string(),
+    }
+}
+
+/// Applies the program's own defaults, and then `overrides`.
+pub(crate) fn prepare(mut program: Program, overrides: &Overrides) -> Result<Loaded, LoadError> {
+    let invalid = LoadError::at(&program.source);
+    let chosen = overrides.over(defaults::of(&program).map_err(&invalid)?);
+    let settings = chosen.settings();
+    let mut remarks = Vec::new();
+    for (name, value) in &chosen.set {
+        if !settings.numbers.admits(value) {
+            return Err(LoadError::OutOfRange {
+                name: name.clone(),
+                cause: settings.numbers.out_of_range(value),
+            });
+        }
+        if program.tree.global(name).is_none() {
+            remarks.push(format!(
+                "--set {name}: the program never uses `{name}`{}",
+                suggestion(name, program.global_names())
+            ));
+        }
+    }
+    chosen.set.keys().for_each(|name| program.declare(name));
+    let machine = Machine::new(program, settings).map_err(invalid)?;
+    Ok(Loaded { machine: Arc::new(machine), initial: chosen.set, remarks })
+}
+
+/// "; did you mean ...?", or nothing if no candidate is close.
+pub(crate) fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(word, candidates)
+        .map_or_else(String::new, |nearest| format!("; did you mean `{nearest}`?"))
+}

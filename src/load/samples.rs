@@ -1,0 +1,75 @@
+//! The programs of `samples/`, built into the binary.
+
+use std::sync::Arc;
+
+use super::{Origin, suggestion};
+use crate::syntax::{Source, printable};
+
+pub(crate) struct Topic {
+    pub title: &'static str,
+    pub samples: &'static [Sample],
+}
+
+pub(crate) struct Sample {
+    file: &'static str,
+    pub text: &'static str,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("there is no sample `{name}`{hint} (`whilst samples` lists them)")]
+pub(crate) struct NoSuchSample {
+    name: String,
+    hint: String,
+}
+
+macro_rules! topics {
+    ($($title:literal: $($file:literal),+;)*) => {
+        &[$(Topic {
+            title: $title,
+            samples: &[$(Sample { file: $file, text: include_str!(concat!("../../samples/", $file)) }),+],
+        }),*]
+    };
+}
+
+pub(crate) const TOPICS: &[Topic] = topics! {
+    "First steps": "factorial.while", "gcd.while", "collatz.while", "fibonacci.while", "diverge.while", "sum.while";
+    "Hennessy's While": "two-assignments.while", "c1.while", "lp.while", "block.while", "block-restore.while",
+        "block-nested.while", "abort.while", "below-zero.while";
+    "IMP": "imp-factorial.while", "imp-sum.while", "imp-forever.while";
+    "Fine steps, WHILE3ADDR": "fine-condition.while", "fine-factorial.while", "wrap.while", "multiply-add.while",
+        "three-address.w3a";
+    "Logic and equivalence": "add-twice.while", "swap.while", "swap-temp.while", "swap-asserted.while", "prime.while",
+        "goldbach.while";
+    "Threads": "race.while", "race-two-variables.while", "lost-update.while", "d1.while", "d2.while",
+        "two-locks.while", "peterson.while", "peterson-broken.while";
+};
+
+pub(crate) fn all() -> impl Iterator<Item = &'static Sample> {
+    TOPICS.iter().flat_map(|topic| topic.samples)
+}
+
+/// By its name, or that of its file.
+pub(crate) fn find(name: &str) -> Result<&'static Sample, NoSuchSample> {
+    let found = all().find(|sample| {
+        [sample.name(), sample.file].iter().any(|known| known.eq_ignore_ascii_case(name))
+    });
+    found.ok_or_else(|| NoSuchSample {
+        name: printable(name),
+        hint: suggestion(name, all().map(Sample::name)),
+    })
+}
+
+impl Sample {
+    pub fn name(&self) -> &'static str {
+        self.file.split('.').next().unwrap_or(self.file)
+    }
+
+    /// The comment on its first line.
+    pub fn description(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("// ")
+    }
+
+    pub fn origin(&self) -> Origin {
+        Origin::Text(Arc::new(Source::new(self.file, self.text)))
+    }
+}

@@ -1,0 +1,5 @@
+//! The `whilst` command.
+
+fn main() -> std::process::ExitCode {
+    whilst::main()
+}

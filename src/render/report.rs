@@ -1,0 +1,176 @@
+//! The results of exploring, comparing and grading, as lines of text.
+
+use super::{Charset, Notation, Style, Text, heap_text, words};
+use crate::analysis::{Expected, Exploration, Finals, Mistake, Verdict, Witness};
+use crate::semantics::Machine;
+use crate::value::Value;
+
+/// Of a long list, this many entries are shown.
+const SHOWN: usize = 20;
+
+pub(crate) fn schedule(witness: &Witness) -> String {
+    let moves = witness.route.schedule();
+    if moves.is_empty() {
+        "0".to_owned()
+    } else {
+        moves.iter().map(usize::to_string).collect::<Vec<_>>().join(",")
+    }
+}
+
+pub(crate) fn outcome_heap(machine: &Machine, witness: &Witness, text: &mut Text) {
+    heap_text(
+        machine.tree(),
+        witness.store.iter().map(|(var, value)| (*var, value)),
+        Style::BRIEF,
+        text,
+    );
+}
+
+/// How far the search got, and whether some run never ends.
+pub(crate) fn search_summary(machine: &Machine, found: &Exploration) -> [String; 2] {
+    let (outcomes, states) = (
+        words::count(found.outcomes.len() as u64, "outcome"),
+        words::count(found.states as u64, "state"),
+    );
+    let extent = match found.cut {
+        None => format!("{outcomes}; the search is complete ({states})."),
+        Some(cut) => format!(
+            "{outcomes} so far; the search is incomplete ({states}): {}.",
+            words::cut(machine, cut)
+        ),
+    };
+    let divergence = match (found.can_diverge, found.cut) {
+        (true, _) => "Some run never ends.",
+        (false, None) => "Every run ends.",
+        (false, Some(_)) => "No cycle was found, but there may be a run that never ends.",
+    };
+    [extent, divergence.to_owned()]
+}
+
+pub(crate) fn exploration(machine: &Machine, found: &Exploration, charset: Charset) -> Vec<String> {
+    const WIDEST_ALIGNED: usize = 50;
+    let shown = &found.outcomes
+        [..found.outcomes.len().min(if found.cut.is_some() { SHOWN } else { usize::MAX })];
+    let heaps = shown.iter().map(|witness| {
+        let mut text = Text::new(charset);
+        outcome_heap(machine, witness, &mut text);
+        text
+    });
+    let heaps: Vec<Text> = heaps.collect();
+    let width = heaps.iter().map(Text::width).max().unwrap_or(0).min(WIDEST_ALIGNED);
+    let mut lines = Vec::new();
+    for (witness, mut heap) in shown.iter().zip(heaps) {
+        lines.push(format!(
+            "{:<10}  {}  --schedule {}",
+            witness.ending.outcome().name(),
+            heap.pad_to(width),
+            schedule(witness)
+        ));
+        lines.extend(
+            words::reason(machine, &witness.ending).map(|reason| format!("{:12}{reason}", "")),
+        );
+    }
+    if shown.len() < found.outcomes.len() {
+        lines.push(format!(
+            "and {} more, which --format json lists",
+            words::grouped((found.outcomes.len() - shown.len()) as u64)
+        ));
+    }
+    lines.extend((!lines.is_empty()).then(String::new));
+    lines.extend(search_summary(machine, found));
+    lines
+}
+
+fn named_heap<'a>(entries: impl Iterator<Item = (&'a String, Option<&'a Value>)>) -> String {
+    let entries = entries.filter_map(|(name, value)| Some(format!("{name} ↦ {}", value?.brief())));
+    format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
+}
+
+pub(crate) fn verdict(verdict: &Verdict, names: [&str; 2], observed: &[String]) -> Vec<String> {
+    let heaps = words::count(verdict.tried as u64, "heap");
+    let Some(found) = &verdict.counterexample else {
+        return vec![match verdict.undecided {
+            0 => format!("same: no difference on {heaps}. That is evidence, not a proof."),
+            cut => format!(
+                "unknown: no difference on {heaps}, but on {} of them a run hit a limit.",
+                words::grouped(cut as u64)
+            ),
+        }];
+    };
+    let describe = |name: &str, finals: &Finals| {
+        let shown = finals
+            .heaps
+            .iter()
+            .take(SHOWN)
+            .map(|heap| named_heap(observed.iter().zip(heap.iter().map(Option::as_ref))));
+        let more = if finals.heaps.len() > SHOWN || !finals.is_complete { " or …" } else { "" };
+        match finals.heaps.len() {
+            0 => format!("  {name} does not terminate normally"),
+            _ => format!("  {name} ends in {}{more}", shown.collect::<Vec<_>>().join(" or ")),
+        }
+    };
+    let initial = named_heap(found.initial.iter().map(|(name, value)| (name, Some(value))));
+    vec![
+        format!("different: from {initial}"),
+        describe(names[0], &found.finals[0]),
+        describe(names[1], &found.finals[1]),
+    ]
+}
+
+/// What is wrong with a line, and what should stand there.
+pub(crate) fn mistake(machine: &Machine, mistake: &Mistake, charset: Charset) -> Vec<String> {
+    const ALTERNATIVES: usize = 6;
+    let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
+    notation.limit = 400;
+    let mut listing = |lead: String, expected: &[Expected]| {
+        let alternatives = expected.iter().take(ALTERNATIVES).enumerate().map(
+            |(index, Expected { state, rule })| {
+                let rule = rule
+                    .map_or_else(String::new, |rule| format!(" by {}", machine.rule_name(rule)));
+                format!("{}{}{rule}", if index > 0 { "or " } else { "" }, notation.state(state))
+            },
+        );
+        let more = expected
+            .len()
+            .checked_sub(ALTERNATIVES + 1)
+            .map(|rest| format!("or {} more", rest + 1));
+        std::iter::once(lead).chain(alternatives).chain(more).collect()
+    };
+    let sentence = match mistake {
+        Mistake::WrongStep(1, expected) => {
+            return listing("one step leads to".to_owned(), expected);
+        }
+        Mistake::WrongStep(steps, expected) => {
+            return listing(format!("{} lead to", words::count(*steps, "step")), expected);
+        }
+        Mistake::StopsEarly(expected) => {
+            return listing("the trace stops early; the next step leads to".to_owned(), expected);
+        }
+        Mistake::WrongStart(state) => {
+            let start = Expected { state: state.clone(), rule: None };
+            return listing(
+                "this is not the start; with the heap that --set gives, the run starts from"
+                    .to_owned(),
+                &[start],
+            );
+        }
+        Mistake::Unreadable(cause) => format!("this line cannot be read: {cause}"),
+        Mistake::MissingArrow => {
+            "each line after the first begins with an arrow: →, →2 or →*".to_owned()
+        }
+        Mistake::ArrowAtStart => "the first line is the start, and has no arrow".to_owned(),
+        Mistake::PastTheEnd(0) => {
+            "no rule applies to the line before, so the run has ended there".to_owned()
+        }
+        Mistake::PastTheEnd(steps) => {
+            format!("the run ends {} after the line before", words::count(*steps, "step"))
+        }
+        Mistake::NeverReached => {
+            "no number of steps leads from the line before to this configuration".to_owned()
+        }
+        Mistake::TooFarToCheck => {
+            "this configuration was not reached within the steps that can be checked".to_owned()
+        }
+    };
+    vec![charset.convert(&sentence).into_owned()]
+}

@@ -1,0 +1,212 @@
+//! Plain sentences about steps and endings.
+
+use super::{Charset, Printer, Style, Text};
+use crate::analysis::Cut;
+use crate::semantics::{
+    Cycle, DeriveError, Ending, Fault, FaultKind, Focus, MAX_ATOMIC_STEPS, MAX_BITS, MAX_INSTANCES,
+};
+use crate::semantics::{Machine, Op, Rule, RuleSet, SEARCH_RADIUS, State, Taken};
+use crate::syntax::{Sort, VarId};
+use crate::value::Value;
+
+/// `1234567` as `1,234,567`.
+pub(crate) fn grouped(number: u64) -> String {
+    indicatif::HumanCount(number).to_string()
+}
+
+/// `1 step`, `2 steps`
+pub(crate) fn count(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+pub(crate) fn value(value: &Value, sort: Sort) -> String {
+    match sort {
+        Sort::Number => value.brief().into_owned(),
+        Sort::Condition => value.is_positive().to_string(),
+    }
+}
+
+pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
+    let code = machine.source().excerpt(fault.span);
+    match fault.kind {
+        FaultKind::AbortStatement => "the program reached `abort`".to_owned(),
+        FaultKind::FalseTest => format!("the test `{code}` is false"),
+        FaultKind::BelowZero => format!("`{code}` is below zero, which is no natural number"),
+        FaultKind::Unset(var) => format!("the variable `{}` is unset", machine.name(var)),
+        FaultKind::DivisionByZero => format!("division by zero in `{code}`"),
+        FaultKind::FalseAssertion => format!("the assertion `{code}` is false"),
+        FaultKind::Undecided => format!(
+            "the guard is undecided: its quantifier has no bounds, and no value within {} of 0 settles it",
+            grouped(SEARCH_RADIUS.unsigned_abs())
+        ),
+        FaultKind::GuardTooCostly => format!(
+            "the guard is undecided: it costs more than {} evaluations",
+            grouped(MAX_INSTANCES)
+        ),
+        FaultKind::MissingInstruction(address) => format!("there is no instruction {address}"),
+        FaultKind::NoSuchMove { wanted, available } => {
+            format!(
+                "the schedule asks for move {wanted}, but the moves here are 0 to {}",
+                available - 1
+            )
+        }
+        FaultKind::NumberTooLarge => {
+            format!("`{code}` has more than {} bits", grouped(MAX_BITS as u64))
+        }
+        FaultKind::AtomicTooLong => {
+            format!("the body of `await` costs more than {}", count(MAX_ATOMIC_STEPS, "step"))
+        }
+    }
+}
+
+/// Why a run did not terminate; `None` if it did.
+pub(crate) fn reason(machine: &Machine, ending: &Ending) -> Option<String> {
+    Some(match ending {
+        Ending::Terminated => return None,
+        Ending::Aborted(fault) | Ending::Failed(fault) => {
+            let (source, offset) = (machine.source(), fault.span.start());
+            format!(
+                "{} (line {}, column {})",
+                cause(machine, fault),
+                source.line_of(offset),
+                source.column_of(offset)
+            )
+        }
+        Ending::Deadlock => {
+            "every thread waits for a guard that is false, or in a body that cannot end".to_owned()
+        }
+        Ending::Diverges(cycle) => repetition(machine, *cycle),
+        Ending::StepLimit => "the step limit was reached (see --max-steps)".to_owned(),
+    })
+}
+
+fn repetition(machine: &Machine, cycle: Cycle) -> String {
+    let scope = if machine.has_threads() { " under this schedule" } else { "" };
+    format!(
+        "step {} repeats step {}, a cycle of {}{scope}",
+        cycle.closes_at(),
+        cycle.start,
+        count(cycle.length, "step")
+    )
+}
+
+/// `terminated after 15 steps`, or the outcome with its reason.
+pub(crate) fn ending(machine: &Machine, ending: &Ending, steps: u64, state: &State) -> String {
+    let outcome = ending.outcome().name();
+    let summary = match ending {
+        Ending::Diverges(_) => outcome.to_owned(),
+        _ => format!("{outcome} after {}", count(steps, "step")),
+    };
+    match (reason(machine, ending), answer(machine, ending, state)) {
+        (Some(reason), _) => format!("{summary}: {reason}"),
+        (None, Some(answer)) => format!("{summary}; the answer (ans) is {}", answer.brief()),
+        (None, None) => summary,
+    }
+}
+
+/// IMP's programs leave their result in `ans`.
+pub(super) fn answer<'a>(
+    machine: &Machine,
+    ending: &Ending,
+    state: &'a State,
+) -> Option<&'a Value> {
+    let has_answer = machine.settings.rule_set == RuleSet::Imp && *ending == Ending::Terminated;
+    state.heap.get(machine.tree().global("ans").filter(|_| has_answer)?)
+}
+
+pub(crate) fn no_derivation(machine: &Machine, error: DeriveError) -> String {
+    match error {
+        DeriveError::Concurrent => "`par` and `await` have no big-step rules; `explore` finds every outcome".to_owned(),
+        DeriveError::Listing => "WHILE3ADDR has no big-step rules; `trace` shows its steps, and `derive --step N` one of them".to_owned(),
+        DeriveError::Diverges(cycle) => format!("there is no derivation, because the program diverges: {}", repetition(machine, cycle)),
+        DeriveError::TooLarge { max_nodes } => format!(
+            "the derivation has more than {} (see --max-nodes); the run is long, or never ends",
+            count(max_nodes as u64, "node")
+        ),
+        DeriveError::TooCostly => "the derivation is too large: it holds too many variables, or numbers that are too big".to_owned(),
+    }
+}
+
+pub(crate) fn cut(machine: &Machine, cut: Cut) -> String {
+    match cut {
+        Cut::States => "it reached the limit on states (see --max-states)".to_owned(),
+        Cut::Memory => "it reached its memory bound".to_owned(),
+        Cut::Interrupted => "it was interrupted".to_owned(),
+        Cut::Run(fault) => format!("in some run {}", cause(machine, &fault)),
+    }
+}
+
+/// What a step did, in one sentence.
+pub(crate) fn step(
+    machine: &Machine,
+    before: &State,
+    taken: Taken,
+    after: &State,
+    abort_cause: Option<&Fault>,
+) -> String {
+    const WIDEST_CODE: usize = 36;
+    let (tree, op) = (machine.tree(), &machine.code[taken.point]);
+    let mut text = Text::limited(Charset::Unicode, WIDEST_CODE);
+    if let Some(expr) = op.expression() {
+        let progress = machine.progress(taken.point, &before.heap);
+        Printer::new(tree, &mut text, Style::BRIEF).operand(expr, &progress, 0);
+    }
+    let sort = op.expression().map_or(Sort::Number, |expr| tree[expr].sort());
+    let result = op
+        .target()
+        .and_then(|var| after.heap.get(var))
+        .map_or_else(String::new, |result| value(result, sort));
+    let (code, name) =
+        (text.as_str(), |var: Option<VarId>| var.map_or("", |var| machine.name(var)));
+    let guard = |holds| match (sort, holds) {
+        _ if code == "true" || code == "false" => format!("The guard is {code}"),
+        (Sort::Condition, _) => format!("{code} is {holds}"),
+        (Sort::Number, true) => format!("{code} is greater than 0"),
+        (Sort::Number, false) => format!("{code} is not greater than 0"),
+    };
+    let address = match machine.code.site(after.main()).focus {
+        Focus::Instruction(address, _) => address,
+        _ => 0,
+    };
+    match taken.rule {
+        Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith if code == result => {
+            format!("{} gets the value {result}.", name(op.target()))
+        }
+        Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith => {
+            format!("{code} is {result}, so {} gets the value {result}.", name(op.target()))
+        }
+        Rule::SeqSkip => "The first statement has finished, so its skip is dropped.".to_owned(),
+        Rule::IfTrue => format!("{}, so the then branch is taken.", guard(true)),
+        Rule::IfFalse => format!("{}, so the else branch is taken.", guard(false)),
+        Rule::WhileTrue => format!("{}, so the body runs, and then the loop again.", guard(true)),
+        Rule::WhileFalse => format!("{}, so the loop ends.", guard(false)),
+        Rule::Unfold => "The loop unfolds to an if, which tests its guard.".to_owned(),
+        Rule::Var => format!("{code} is looked up: it is {result}."),
+        Rule::Op | Rule::Not | Rule::Quantifier => format!("{code} reduces to {result}."),
+        Rule::Print | Rule::StepPrint => format!("The value of {code} joins the output."),
+        Rule::Test => format!("{}, so the test passes.", guard(true)),
+        Rule::Assert => format!("{}, so the assertion holds.", guard(true)),
+        Rule::Abort => format!(
+            "The run aborts: {}.",
+            abort_cause.map_or_else(String::new, |fault| cause(machine, fault))
+        ),
+        Rule::BlockInit => {
+            format!("{code} is {result}, so the local {} starts as {result}.", name(op.target()))
+        }
+        Rule::BlockEnd => {
+            format!("The block has finished, and its local {} is gone.", name(op.writes()))
+        }
+        Rule::LeftDone => "The left thread has finished, so only the right one remains.".to_owned(),
+        Rule::RightDone => {
+            "The right thread has finished, so only the left one remains.".to_owned()
+        }
+        Rule::Await => format!("{}, so the whole body runs in one step.", guard(true)),
+        Rule::StepGoto => format!("Control jumps to {address}."),
+        Rule::StepIfTrue => format!("{}, so control jumps to {address}.", guard(true)),
+        Rule::StepIfFalse => format!("{}, so control goes on to {address}.", guard(false)),
+        _ if matches!(op, Op::Jump { .. }) => {
+            format!("Nothing changes, and control goes on to {address}.")
+        }
+        _ => "A step is taken inside a larger statement.".to_owned(),
+    }
+}

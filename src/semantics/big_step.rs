@@ -1,0 +1,407 @@
+//! The big-step rules, which build their derivation as they go.
+
+use super::{
+    AnyRule, BigRule, Bindings, Condition, Configuration, Cycle, Derivation, Ending, Evaluation,
+};
+use super::{
+    Evaluator, Fault, FaultKind, Finish, Heap, Judgment, Machine, Output, Progress, RuleSet, Run,
+};
+use super::{Schedule, Scout, State, Term, arithmetic};
+use crate::syntax::{Body, Expr, ExprId, Sort, Stmt, StmtId, VarId};
+use crate::value::Value;
+
+/// Every judgment holds a heap, so many variables cost memory as many nodes do.
+const MAX_BINDINGS: usize = 20_000_000;
+/// How much work is spent on telling an endless run from a long one.
+const DIVERGENCE_CHECK: u64 = 20_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DeriveError {
+    Concurrent,
+    Listing,
+    Diverges(Cycle),
+    TooLarge {
+        max_nodes: usize,
+    },
+    /// Few enough nodes, but too much arithmetic or too many variables.
+    TooCostly,
+}
+
+pub(super) enum Stop {
+    Fails(Fault),
+    Refused(DeriveError),
+}
+
+pub(super) struct Deriver<'a> {
+    machine: &'a Machine,
+    heap: Heap,
+    bindings: Bindings,
+    pub derivation: Derivation,
+    max_nodes: usize,
+    /// How a statement that does not abort finishes.
+    success: Finish,
+    bindings_made: usize,
+    effort: u64,
+}
+
+/// What is left of a rule once its earlier premises hold.
+enum Rest {
+    Done(Finish),
+    /// A last premise with the result of the conclusion. Looping on it keeps the stack flat.
+    Tail(Term),
+}
+
+pub(crate) fn derive_program(
+    machine: &Machine,
+    start: &State,
+    max_nodes: usize,
+) -> Result<Derivation, DeriveError> {
+    let Body::While(root) = machine.program.body else { return Err(DeriveError::Listing) };
+    if machine.tree().stmts().any(|(_, stmt)| matches!(stmt, Stmt::Par(..) | Stmt::Await(..))) {
+        return Err(DeriveError::Concurrent);
+    }
+    let mut deriver = Deriver::at(machine, start, max_nodes);
+    deriver.success = if machine.can_abort() { Finish::Skip } else { Finish::Plain };
+    let result = deriver.execute(Term::source(root), None);
+    deriver.conclude(result).map_err(|error| {
+        let schedule = Schedule::default();
+        let mut scout =
+            Scout::new(machine, &schedule, Run::new(start.clone(), Output::keeping(0)), None);
+        scout.work(DIVERGENCE_CHECK);
+        match scout.ending {
+            Some(Ending::Diverges(cycle)) => DeriveError::Diverges(cycle),
+            _ => error,
+        }
+    })
+}
+
+pub(crate) fn derive_expression(
+    machine: &Machine,
+    start: &State,
+    expr: ExprId,
+    max_nodes: usize,
+) -> Result<Derivation, DeriveError> {
+    let mut deriver = Deriver::at(machine, start, max_nodes);
+    let result = deriver.evaluate(expr, None);
+    deriver.conclude(result)
+}
+
+impl<'a> Deriver<'a> {
+    fn at(machine: &'a Machine, start: &State, max_nodes: usize) -> Deriver<'a> {
+        let bindings = Bindings::of(machine, &start.heap, usize::MAX);
+        Deriver::new(machine, start.heap.clone(), bindings, Derivation::default(), max_nodes)
+    }
+
+    pub fn new(
+        machine: &'a Machine,
+        heap: Heap,
+        bindings: Bindings,
+        derivation: Derivation,
+        max_nodes: usize,
+    ) -> Deriver<'a> {
+        Deriver {
+            machine,
+            heap,
+            bindings,
+            derivation,
+            max_nodes,
+            success: Finish::Plain,
+            bindings_made: 0,
+            effort: 0,
+        }
+    }
+
+    fn conclude<T>(mut self, result: Result<T, Stop>) -> Result<Derivation, DeriveError> {
+        match result {
+            Ok(_) => {}
+            Err(Stop::Fails(fault)) => self.derivation.failure = Some(fault),
+            Err(Stop::Refused(error)) => return Err(error),
+        }
+        Ok(self.derivation)
+    }
+
+    fn open(&mut self, parent: Option<usize>, conclusion: Judgment) -> Result<usize, Stop> {
+        const MAX_EFFORT: u64 = 1_000_000_000;
+        if self.derivation.nodes.len() >= self.max_nodes {
+            return Err(Stop::Refused(DeriveError::TooLarge { max_nodes: self.max_nodes }));
+        }
+        if self.bindings_made > MAX_BINDINGS || self.effort > MAX_EFFORT {
+            return Err(Stop::Refused(DeriveError::TooCostly));
+        }
+        Ok(self.derivation.add(parent, None, conclusion))
+    }
+
+    fn name(&mut self, node: usize, rule: BigRule) {
+        self.derivation.nodes[node].rule = Some(AnyRule::Big(rule));
+    }
+
+    fn note(&mut self, node: usize, condition: Condition) {
+        self.derivation.nodes[node].conditions.push(condition);
+    }
+
+    fn fail(&mut self, node: usize, fault: Fault) -> Stop {
+        self.derivation.nodes[node].rule = None;
+        self.note(node, Condition::Fails(fault));
+        Stop::Fails(fault)
+    }
+
+    fn assign(&mut self, var: VarId, value: Value) {
+        self.bindings = self.bindings.with(self.machine, var, value.clone());
+        self.bindings_made +=
+            self.bindings.entries.len() + value.spilled_bytes() / size_of::<Value>();
+        self.heap.write(var, Some(value), 0);
+    }
+
+    fn execute(&mut self, mut term: Term, mut parent: Option<usize>) -> Result<Finish, Stop> {
+        let mut waiting = Vec::new();
+        let finish = loop {
+            let from = Configuration { term: term.clone(), heap: self.bindings.clone() };
+            let node = self.open(parent, Judgment::Executes { from, result: None })?;
+            waiting.push(node);
+            match self.apply(&term, node)? {
+                Rest::Done(finish) => break finish,
+                Rest::Tail(last) => (term, parent) = (last, Some(node)),
+            }
+        };
+        for node in waiting {
+            if let Judgment::Executes { result, .. } = &mut self.derivation.nodes[node].conclusion {
+                *result = Some((finish, self.bindings.clone()));
+            }
+        }
+        Ok(finish)
+    }
+
+    fn apply(&mut self, term: &Term, node: usize) -> Result<Rest, Stop> {
+        match *term {
+            Term::Stmt(stmt, _) => self.apply_to_statement(stmt, node),
+            Term::Seq(ref first, rest) => self.sequence((**first).clone(), rest, node),
+            Term::Unfolded(repetition, _)
+                if let Stmt::While(guard, body) = self.machine.tree()[repetition] =>
+            {
+                self.conditional(
+                    guard,
+                    Term::Seq(Box::new(Term::source(body)), repetition),
+                    Term::Skip,
+                    node,
+                )
+            }
+            _ => {
+                self.name(node, BigRule::Skip);
+                Ok(Rest::Done(self.success))
+            }
+        }
+    }
+
+    fn apply_to_statement(&mut self, id: StmtId, node: usize) -> Result<Rest, Stop> {
+        let (tree, can_abort) = (self.machine.tree(), self.success == Finish::Skip);
+        let succeeded = match tree[id] {
+            Stmt::Skip | Stmt::Par(..) | Stmt::Await(..) => return self.apply(&Term::Skip, node),
+            Stmt::Seq(first, rest) => return self.sequence(Term::source(first), rest, node),
+            Stmt::If(guard, yes, no) => {
+                return self.conditional(guard, Term::source(yes), Term::source(no), node);
+            }
+            Stmt::While(..) if can_abort => {
+                self.name(node, BigRule::Unwind);
+                return Ok(Rest::Tail(Term::Unfolded(id, Progress::default())));
+            }
+            Stmt::While(guard, body) => return self.repetition(id, guard, body, node),
+            Stmt::Block(var, value, body) => {
+                return self.block(var, value, body, node).map(Rest::Done);
+            }
+            Stmt::Abort => {
+                self.name(node, BigRule::Abort);
+                false
+            }
+            Stmt::Assign(var, value) => {
+                self.name(node, if can_abort { BigRule::AssignSucceeds } else { BigRule::Assign });
+                let value = self.evaluate(value, Some(node))?;
+                if value.is_none() {
+                    self.name(node, BigRule::AssignAborts);
+                }
+                value.map(|value| self.assign(var, value)).is_some()
+            }
+            Stmt::Print(value) => {
+                self.name(node, BigRule::Print);
+                self.evaluate(value, Some(node))?.is_some()
+            }
+            Stmt::Test(guard) => {
+                self.name(node, BigRule::Test);
+                self.guard(guard, node)? == Some(true)
+            }
+            Stmt::Assert(guard) => {
+                self.name(node, BigRule::Assert);
+                let holds = self.guard(guard, node)?;
+                if holds == Some(false) {
+                    return Err(self.fail(node, *FaultKind::FalseAssertion.at(tree.stmt_span(id))));
+                }
+                holds.is_some()
+            }
+        };
+        Ok(Rest::Done(if succeeded { self.success } else { Finish::Abort }))
+    }
+
+    fn sequence(&mut self, first: Term, rest: StmtId, node: usize) -> Result<Rest, Stop> {
+        self.name(
+            node,
+            if self.success == Finish::Plain { BigRule::Seq } else { BigRule::SeqSucceeds },
+        );
+        if self.execute(first, Some(node))? == Finish::Abort {
+            self.name(node, BigRule::SeqAborts);
+            return Ok(Rest::Done(Finish::Abort));
+        }
+        Ok(Rest::Tail(Term::source(rest)))
+    }
+
+    fn conditional(
+        &mut self,
+        guard: ExprId,
+        yes: Term,
+        no: Term,
+        node: usize,
+    ) -> Result<Rest, Stop> {
+        let holds = self.guard(guard, node)?;
+        self.name(node, holds.map_or(BigRule::IfAborts, BigRule::If));
+        Ok(holds
+            .map_or(Rest::Done(Finish::Abort), |holds| Rest::Tail(if holds { yes } else { no })))
+    }
+
+    fn repetition(
+        &mut self,
+        id: StmtId,
+        guard: ExprId,
+        body: StmtId,
+        node: usize,
+    ) -> Result<Rest, Stop> {
+        let holds = self.guard(guard, node)? == Some(true);
+        self.name(node, BigRule::While(holds));
+        if !holds {
+            return Ok(Rest::Done(self.success));
+        }
+        if self.machine.settings.rule_set == RuleSet::Fine {
+            return Ok(Rest::Tail(Term::Seq(Box::new(Term::source(body)), id)));
+        }
+        self.execute(Term::source(body), Some(node))?;
+        Ok(Rest::Tail(Term::source(id)))
+    }
+
+    fn block(
+        &mut self,
+        var: VarId,
+        value: ExprId,
+        body: StmtId,
+        node: usize,
+    ) -> Result<Finish, Stop> {
+        self.name(node, BigRule::Block);
+        let Some(value) = self.evaluate(value, Some(node))? else { return Ok(Finish::Abort) };
+        let hidden = self.bindings.namesake(self.machine, var);
+        self.assign(var, value);
+        let finish = self.execute(Term::source(body), Some(node))?;
+        self.bindings = self.bindings.replacing(self.machine, var, hidden);
+        Ok(finish)
+    }
+
+    /// `None` if the guard aborts.
+    pub fn guard(&mut self, guard: ExprId, node: usize) -> Result<Option<bool>, Stop> {
+        let value = self.evaluate(guard, Some(node))?;
+        if let Some(number) =
+            value.clone().filter(|_| self.machine.tree()[guard].sort() == Sort::Number)
+        {
+            self.note(node, Condition::Sign(number));
+        }
+        Ok(value.map(|value| value.is_positive()))
+    }
+
+    /// `None` if the expression aborts.
+    pub fn evaluate(&mut self, expr: ExprId, parent: Option<usize>) -> Result<Option<Value>, Stop> {
+        let conclusion =
+            Judgment::Evaluates { expr, heap: self.bindings.clone(), result: Evaluation::Fails };
+        let node = self.open(parent, conclusion)?;
+        let value = match self.evaluate_premises(expr, node) {
+            // One operand may decide a connective although the other is undecided.
+            Err(Stop::Fails(fault))
+                if fault.kind == FaultKind::Undecided
+                    && let Ok(value) = self.whole(expr) =>
+            {
+                self.derivation.nodes.truncate(node + 1);
+                self.derivation.nodes[node].premises.clear();
+                Some(value)
+            }
+            other => other?,
+        };
+        if let Judgment::Evaluates { result, .. } = &mut self.derivation.nodes[node].conclusion {
+            *result = value.clone().map_or(Evaluation::Aborts, Evaluation::Value);
+        }
+        Ok(value)
+    }
+
+    fn whole(&mut self, expr: ExprId) -> Result<Value, Fault> {
+        let mut evaluator = Evaluator::new(self.machine, &self.heap);
+        let value = evaluator.value(expr);
+        self.effort += evaluator.effort;
+        value.map_err(|fault| *fault)
+    }
+
+    fn evaluate_premises(&mut self, id: ExprId, node: usize) -> Result<Option<Value>, Stop> {
+        let machine = self.machine;
+        let expr = &machine.tree()[id];
+        self.name(
+            node,
+            match *expr {
+                Expr::Numeral(_) => BigRule::Numeral,
+                Expr::Truth(truth) => BigRule::Truth(truth),
+                Expr::Var(_) => BigRule::Var,
+                Expr::Not(_) => BigRule::Not,
+                Expr::Binary(operator, ..) => BigRule::Binary(operator),
+                Expr::Quantified(..) => BigRule::Quantifier,
+            },
+        );
+        let mut operands = Vec::new();
+        if !matches!(expr, Expr::Quantified(..)) {
+            for (operand, propagation) in
+                expr.operands().zip([BigRule::LeftAborts, BigRule::RightAborts])
+            {
+                let Some(value) = self.evaluate(operand, Some(node))? else {
+                    self.name(node, propagation);
+                    return Ok(None);
+                };
+                operands.push(value);
+            }
+        }
+        let value = match (expr, operands.as_slice()) {
+            (Expr::Not(_), [operand]) => Ok(Value::from(!operand.is_positive())),
+            (&Expr::Binary(operator, ..), [left, right]) => {
+                arithmetic::apply(operator, left, right, machine.settings.numbers, &mut self.effort)
+                    .map_err(|kind| *kind.at(machine.tree().expr_span(id)))
+            }
+            _ => self.whole(id),
+        };
+        match (value, expr, operands.as_slice()) {
+            (Ok(value), &Expr::Var(var), _) => {
+                self.note(node, Condition::Lookup(self.bindings.clone(), var, value.clone()));
+                Ok(Some(value))
+            }
+            (Ok(value), &Expr::Binary(operator, ..), [left, right])
+                if expr.sort() == Sort::Number =>
+            {
+                self.note(
+                    node,
+                    Condition::Computes(
+                        operator,
+                        left.clone(),
+                        right.clone(),
+                        Sort::Number,
+                        value.clone(),
+                    ),
+                );
+                Ok(Some(value))
+            }
+            (Ok(value), ..) => Ok(Some(value)),
+            (Err(fault), Expr::Binary(..), _) if fault.kind.aborts() => {
+                self.name(node, BigRule::MinusAborts);
+                Ok(None)
+            }
+            (Err(fault), ..) if fault.kind.aborts() => Ok(None),
+            (Err(fault), ..) => Err(self.fail(node, fault)),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! How a run ends.
+
+use crate::syntax::{Address, Span, VarId};
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The program became `skip`.
+    Terminated,
+    /// The program became `abort`.
+    Aborted,
+    /// No rule applies, as after a division by zero.
+    Stuck,
+    /// Every thread waits.
+    Deadlock,
+    /// A configuration came back, so the run never ends.
+    Diverges,
+    /// The run was cut short: by the step limit, or by a number that grew too large.
+    Limit,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Terminated,
+    Aborted(Fault),
+    /// The next step cannot be taken.
+    Failed(Fault),
+    Deadlock,
+    Diverges(Cycle),
+    StepLimit,
+}
+
+/// The configuration at step `start` comes back every `length` steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cycle {
+    pub start: u64,
+    pub length: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Fault {
+    pub kind: FaultKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum FaultKind {
+    AbortStatement,
+    FalseTest,
+    BelowZero,
+    Unset(VarId),
+    DivisionByZero,
+    FalseAssertion,
+    Undecided,
+    GuardTooCostly,
+    MissingInstruction(Address),
+    NoSuchMove { wanted: usize, available: usize },
+    NumberTooLarge,
+    AtomicTooLong,
+}
+
+/// Boxed, so that a successful step returns in registers.
+pub(crate) type Fallible<T> = Result<T, Box<Fault>>;
+
+impl Outcome {
+    /// The word used in JSON, such as `terminated`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Outcome::Terminated => "terminated",
+            Outcome::Aborted => "aborted",
+            Outcome::Stuck => "stuck",
+            Outcome::Deadlock => "deadlock",
+            Outcome::Diverges => "diverges",
+            Outcome::Limit => "limit",
+        }
+    }
+}
+
+impl Ending {
+    pub fn outcome(&self) -> Outcome {
+        match self {
+            Ending::Terminated => Outcome::Terminated,
+            Ending::Aborted(fault) | Ending::Failed(fault) => fault.kind.outcome(),
+            Ending::Deadlock => Outcome::Deadlock,
+            Ending::Diverges(_) => Outcome::Diverges,
+            Ending::StepLimit => Outcome::Limit,
+        }
+    }
+}
+
+impl Cycle {
+    /// The step at which the first round is complete.
+    pub fn closes_at(self) -> u64 {
+        self.start + self.length
+    }
+}
+
+impl FaultKind {
+    #[cold]
+    pub fn at(self, span: Span) -> Box<Fault> {
+        Box::new(Fault { kind: self, span })
+    }
+
+    pub fn outcome(self) -> Outcome {
+        match self {
+            Self::AbortStatement | Self::FalseTest | Self::BelowZero => Outcome::Aborted,
+            Self::NumberTooLarge | Self::AtomicTooLong => Outcome::Limit,
+            _ => Outcome::Stuck,
+        }
+    }
+
+    pub fn aborts(self) -> bool {
+        self.outcome() == Outcome::Aborted
+    }
+}

@@ -1,0 +1,54 @@
+//! Finds comments and blanks them out, keeping every other byte where it was.
+
+use super::grammar::{Rule, prefix};
+use super::{Diagnostic, MAX_NESTING, Source, Span};
+
+pub(crate) struct Stripped {
+    /// The source with spaces in place of comments.
+    pub code: String,
+    pub comments: Vec<Span>,
+}
+
+pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
+    let text = source.text();
+    let mut stripped = Stripped { code: String::with_capacity(text.len()), comments: Vec::new() };
+    for pair in prefix(Rule::comments, text).into_iter().flat_map(|all| all.into_inner()) {
+        let span = Span::new(pair.as_span().start(), pair.as_span().end());
+        let blank_from = match pair.as_rule() {
+            Rule::EOI => continue,
+            Rule::unclosed_comment => return Err(unclosed(text, span.start())),
+            Rule::hash_comment => span.start() + 1,
+            _ => span.start(),
+        };
+        stripped.code.push_str(&text[stripped.code.len()..blank_from]);
+        let blanks = text[blank_from..span.end()].bytes();
+        stripped.code.extend(blanks.map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+        stripped.comments.push(span);
+    }
+    stripped.code.push_str(&text[stripped.code.len()..]);
+    Ok(stripped)
+}
+
+fn unclosed(text: &str, start: usize) -> Diagnostic {
+    let closer = if text[start..].starts_with('/') { "*/" } else { "*)" };
+    Diagnostic::error(Span::new(start, start + 2), "this comment is never closed")
+        .help(format!("end it with `{closer}`"))
+}
+
+impl Stripped {
+    /// Refuses deep brackets before the grammar recurses into them.
+    pub(super) fn check_bracket_depth(&self) -> Result<(), Diagnostic> {
+        let mut depth = 0usize;
+        for (offset, byte) in self.code.bytes().enumerate() {
+            match byte {
+                b'(' | b'[' | b'{' => depth += 1,
+                b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            if depth > MAX_NESTING {
+                return Err(Diagnostic::too_deep(Span::new(offset, offset + 1)));
+            }
+        }
+        Ok(())
+    }
+}

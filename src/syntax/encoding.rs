@@ -1,0 +1,48 @@
+//! From a file's bytes to text.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+pub(crate) const MAX_SOURCE_BYTES: usize = 8 << 20;
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum DecodeError {
+    #[error("it is too large: the limit is 8 MiB of source")]
+    TooLarge,
+    #[error("it is a binary file, not text; save the program as plain text (UTF-8)")]
+    Binary,
+    #[error("it is saved as UTF-32; save it as UTF-8")]
+    Utf32,
+    #[error("it is a document with formatting, not plain text; copy the program into a text file")]
+    Document,
+}
+
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+    if bytes.len() > MAX_SOURCE_BYTES {
+        return Err(DecodeError::TooLarge);
+    }
+    if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
+        return Err(DecodeError::Utf32);
+    }
+    if bytes.starts_with(b"%PDF-") || bytes.starts_with(b"{\\rtf") {
+        return Err(DecodeError::Document);
+    }
+    // `decode` lets a byte-order mark override the guess.
+    let (text, _, _) = guess(bytes).decode(bytes);
+    if text.contains('\0') { Err(DecodeError::Binary) } else { Ok(text.into_owned()) }
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    // Programs are mostly ASCII, so in UTF-16 most of one half of the bytes is zero.
+    let mostly_zero = |half: usize| {
+        bytes.iter().skip(half).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len()
+    };
+    if mostly_zero(1) {
+        UTF_16LE
+    } else if mostly_zero(0) {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}

@@ -1,0 +1,179 @@
+//! Splits a program into phrases, one pest parse each, so that memory stays small.
+
+use pest::iterators::Pair;
+
+use super::expression::{Builder, operator_of};
+use super::grammar::{Rule, name_of, prefix, skip_blanks, span_of};
+use super::layout::{Place, Ruler};
+use super::{Diagnostic, Expr, ExprId, Source, Span, Stmt, StmtId, Tree, VarId, slips};
+use crate::value::Value;
+
+pub(super) struct Phrase {
+    pub kind: Kind,
+    pub span: Span,
+    pub place: Place,
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Kind {
+    /// An assignment, `skip`, `print a`, `?P`, `assert P` or `abort`
+    Simple(StmtId),
+    /// `int x, y`
+    Declaration(Vec<StmtId>),
+    /// `if P`
+    If(ExprId),
+    /// `while P`
+    While(ExprId),
+    /// `await P`
+    Await(ExprId),
+    /// `begin loc x := a`
+    Block(VarId, ExprId),
+    Then,
+    Do,
+    Else,
+    Protect,
+    Par,
+    Semicolon,
+    /// `(`, `{` or `begin`, with what must close it
+    Open(Closer),
+    Close(Closer),
+    /// Always the last phrase. It is reported only if nothing before it is wrong.
+    Unreadable(Box<Diagnostic>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Closer {
+    Round,
+    Curly,
+    End,
+    EndIf,
+    EndWhile,
+}
+
+impl Closer {
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Closer::Round => "`)`",
+            Closer::Curly => "`}`",
+            Closer::End => "`end`",
+            Closer::EndIf => "`fi` or `end`",
+            Closer::EndWhile => "`od` or `end`",
+        }
+    }
+}
+
+impl Kind {
+    pub fn starts_statement(&self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            Simple(_) | Declaration(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_)
+        )
+    }
+}
+
+pub(super) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> {
+    let mut phrases = Vec::new();
+    let mut ruler = Ruler::new(source);
+    let mut offset = skip_blanks(code, 0);
+    while offset < code.len() {
+        let (span, kind) = match prefix(Rule::phrase, &code[offset..]) {
+            Some(pair) => {
+                (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))
+            }
+            None => (Span::at(offset), Err(slips::unreadable(code, offset))),
+        };
+        offset = if kind.is_ok() { skip_blanks(code, span.end()) } else { code.len() };
+        if let Some(kind) = kind.unwrap_or_else(|error| Some(Kind::Unreadable(Box::new(error)))) {
+            phrases.push(Phrase { kind, span, place: ruler.measure(span) });
+        }
+    }
+    phrases
+}
+
+pub(super) fn child<'i>(pair: &Pair<'i, Rule>, rule: Rule) -> Option<Pair<'i, Rule>> {
+    pair.clone().into_inner().find(|inner| inner.as_rule() == rule)
+}
+
+fn build(pair: Pair<'_, Rule>, builder: &mut Builder<'_>) -> Result<Option<Kind>, Diagnostic> {
+    let guard = child(&pair, Rule::formula).map(|formula| builder.guard(formula)).transpose()?;
+    let number = child(&pair, Rule::sum).map(|sum| builder.number(sum)).transpose()?;
+    let target = child(&pair, Rule::name).map(|name| builder.tree().intern(name_of(&name)));
+    builder.check_closed(pair.clone()).or_else(|error| match pair.as_rule() {
+        // An error inside the label comes first.
+        Rule::labelled => Ok(()),
+        _ => Err(error),
+    })?;
+    let span = builder.span(&pair);
+    let stmt = match (pair.as_rule(), target, guard.or(number)) {
+        (Rule::assignment, Some(var), Some(value)) => assignment(&pair, var, value, builder),
+        (Rule::print, _, Some(value)) => Stmt::Print(value),
+        (Rule::test, _, Some(guard)) => Stmt::Test(guard),
+        (Rule::assert, _, Some(guard)) => Stmt::Assert(guard),
+        (Rule::skip, ..) => Stmt::Skip,
+        (Rule::abort, ..) => Stmt::Abort,
+        (Rule::declared, Some(var), value) => {
+            let zero = || builder.tree().add_expr(Expr::Numeral(Value::ZERO), span);
+            Stmt::Assign(var, value.unwrap_or_else(zero))
+        }
+        (Rule::declaration, ..) => return declaration(pair, builder).map(Some),
+        (Rule::labelled, ..) if let Some(inner) = pair.clone().into_inner().next() => {
+            let simple = build(inner, builder)?;
+            return builder.check_closed(pair).map(|()| simple);
+        }
+        (rule, target, expr) => return Ok(piece(rule, target, expr)),
+    };
+    Ok(Some(Kind::Simple(builder.tree().add_stmt(stmt, span))))
+}
+
+/// `x += a` is `x := x + a`.
+fn assignment(pair: &Pair<'_, Rule>, var: VarId, value: ExprId, builder: &mut Builder<'_>) -> Stmt {
+    let mut parts = pair.clone().into_inner();
+    match (parts.next(), parts.next()) {
+        (Some(name), Some(sign)) if sign.as_rule() != Rule::becomes => {
+            let (name, whole) = (builder.span(&name), builder.span(pair));
+            let old = builder.tree().add_expr(Expr::Var(var), name);
+            let combined = Expr::Binary(operator_of(sign.as_rule()), old, value);
+            Stmt::Assign(var, builder.tree().add_expr(combined, whole))
+        }
+        _ => Stmt::Assign(var, value),
+    }
+}
+
+fn declaration(pair: Pair<'_, Rule>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
+    let mut assignments = Vec::new();
+    for declared in pair.into_inner() {
+        if declared.as_rule() == Rule::declared {
+            builder.check_plain_name(&declared)?;
+        }
+        if let Some(Kind::Simple(assignment)) = build(declared, builder)? {
+            assignments.push(assignment);
+        }
+    }
+    Ok(Kind::Declaration(assignments))
+}
+
+/// A piece of a compound statement; `None` for the `#` of a comment.
+fn piece(rule: Rule, target: Option<VarId>, expr: Option<ExprId>) -> Option<Kind> {
+    Some(match rule {
+        Rule::if_head => Kind::If(expr?),
+        Rule::while_head => Kind::While(expr?),
+        Rule::await_head => Kind::Await(expr?),
+        Rule::block_head => Kind::Block(target?, expr?),
+        Rule::then => Kind::Then,
+        Rule::do_word => Kind::Do,
+        Rule::else_word => Kind::Else,
+        Rule::protect => Kind::Protect,
+        Rule::par => Kind::Par,
+        Rule::semicolon => Kind::Semicolon,
+        Rule::open_round => Kind::Open(Closer::Round),
+        Rule::open_curly => Kind::Open(Closer::Curly),
+        Rule::begin => Kind::Open(Closer::End),
+        Rule::close_round => Kind::Close(Closer::Round),
+        Rule::close_curly => Kind::Close(Closer::Curly),
+        Rule::end => Kind::Close(Closer::End),
+        Rule::end_if => Kind::Close(Closer::EndIf),
+        Rule::end_while => Kind::Close(Closer::EndWhile),
+        _ => return None,
+    })
+}

@@ -1,0 +1,101 @@
+//! A whole program, and the order of the passes that read it.
+
+use std::sync::Arc;
+
+use super::comments::{self, Stripped};
+use super::expression::Builder;
+use super::grammar::{Rule, prefix, skip_blanks, span_of};
+use super::scope::Resolver;
+use super::{Diagnostic, ExprId, Instruction, Scope, Source, Span, Stmt, StmtId, Tree};
+use super::{listing, nesting, phrase, slips};
+use crate::stack::on_large_stack;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Program {
+    pub source: Arc<Source>,
+    pub tree: Tree,
+    pub body: Body,
+    pub comments: Vec<Span>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    While(StmtId),
+    /// WHILE3ADDR instructions, in the order of their numbers.
+    Listing(Vec<Instruction>),
+}
+
+impl Program {
+    pub fn read(source: &Arc<Source>) -> Result<Program, Diagnostic> {
+        Program::build(source, |code, tree| {
+            let is_listing = source.name().to_ascii_lowercase().ends_with(".w3a");
+            if is_listing || listing::starts_with_address(code) {
+                return Ok((Body::Listing(listing::read(source, code, tree)?), Vec::new()));
+            }
+            let phrases = phrase::scan(source, code, tree);
+            let (root, warnings) = nesting::nest(source, code, &phrases, tree)?;
+            Resolver::new(tree).statement(root);
+            Ok((Body::While(root), warnings))
+        })
+    }
+
+    /// Reads a lone expression, held by a program that does nothing else.
+    pub fn of_expression(source: &Arc<Source>) -> Result<(Program, ExprId), Diagnostic> {
+        let mut lone = ExprId::new(0);
+        let program = Program::build(source, |code, tree| {
+            let start = skip_blanks(code, 0);
+            let pair = prefix(Rule::formula, &code[start..]);
+            let pair = pair.ok_or_else(|| slips::missing_operand(code, start))?;
+            let end = skip_blanks(code, span_of(&pair, start).end());
+            lone = Builder::new(source, code, start, tree).guard(pair)?;
+            if end < code.len() {
+                return Err(slips::expected(code, end, "an operator"));
+            }
+            Resolver::new(tree).expression(lone);
+            Ok((Body::While(tree.add_stmt(Stmt::Skip, Span::at(end))), Vec::new()))
+        })?;
+        Ok((program, lone))
+    }
+
+    fn build(
+        source: &Arc<Source>,
+        mut read: impl FnMut(&str, &mut Tree) -> Result<(Body, Vec<Diagnostic>), Diagnostic> + Send,
+    ) -> Result<Program, Diagnostic> {
+        on_large_stack(|| {
+            let stripped = comments::find(source)?;
+            stripped.check_bracket_depth()?;
+            let Stripped { code, comments } = stripped;
+            let mut tree = Tree::default();
+            let (body, warnings) = read(&code, &mut tree)?;
+            Ok(Program { source: Arc::clone(source), tree, body, comments, warnings })
+        })
+    }
+
+    /// Makes room in the heap for a variable that the text may not mention.
+    pub fn declare(&mut self, name: &str) {
+        let var = self.tree.intern(name.to_owned());
+        self.tree.variables[var.index()].scope = Scope::Global;
+    }
+
+    pub fn global_names(&self) -> impl Iterator<Item = &str> {
+        let globals = self.tree.variables().filter(|(_, variable)| variable.scope == Scope::Global);
+        globals.map(|(_, variable)| variable.name.as_str())
+    }
+
+    /// The text of each `//` comment that has a line to itself, with its span.
+    pub fn comment_lines(&self) -> impl Iterator<Item = (&str, Span)> {
+        let text = self.source.text();
+        self.comments.iter().filter_map(move |&span| {
+            let comment = text[span.range()].strip_prefix("//")?;
+            let line = self.source.line_span(self.source.line_of(span.start()));
+            text[line.start()..span.start()].trim().is_empty().then_some((comment.trim(), span))
+        })
+    }
+}
+
+/// Reads an expression typed at the debugger. Its variables are numbered in a tree of its own.
+pub(crate) fn read_expression(text: &str) -> Result<(Tree, ExprId), Diagnostic> {
+    let (program, expr) = Program::of_expression(&Arc::new(Source::new("", text)))?;
+    Ok((program.tree, expr))
+}

@@ -1,0 +1,312 @@
+//! The syntax tree. Nodes live in arenas, so a tree of any shape drops without recursion.
+
+use std::ops::Index;
+
+use rustc_hash::FxHashMap;
+
+use super::Span;
+use crate::value::Value;
+
+/// Declares an index into one of the arenas.
+macro_rules! id_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub(crate) struct $name(u32);
+
+        impl $name {
+            pub const fn new(index: usize) -> $name {
+                $name(index as u32)
+            }
+
+            pub const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use id_type;
+
+id_type!(StmtId);
+id_type!(ExprId);
+id_type!(
+    /// A variable, and its slot in the heap. Each binder has its own, whatever its name.
+    VarId
+);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stmt {
+    /// `skip`
+    Skip,
+    /// `x := a`
+    Assign(VarId, ExprId),
+    /// `S; S`. A long sequence nests to the right: walk it with [`Tree::sequence`].
+    Seq(StmtId, StmtId),
+    /// `if P then S else S`
+    If(ExprId, StmtId, StmtId),
+    /// `while P do S`
+    While(ExprId, StmtId),
+    /// `print a`
+    Print(ExprId),
+    /// `?P`
+    Test(ExprId),
+    /// `assert P`
+    Assert(ExprId),
+    /// `abort`
+    Abort,
+    /// `begin loc x := a; S end`
+    Block(VarId, ExprId, StmtId),
+    /// `S par S`
+    Par(StmtId, StmtId),
+    /// `await P protect S end`
+    Await(ExprId, StmtId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Expr {
+    /// `42`, `-3`
+    Numeral(Value),
+    /// `true`, `false`
+    Truth(bool),
+    /// `x`
+    Var(VarId),
+    /// `not P`
+    Not(ExprId),
+    /// `a + a`, `a < a`, `P and P`
+    Binary(Operator, ExprId, ExprId),
+    /// `forall x. P`, `exists x. P`
+    Quantified(Quantifier, VarId, ExprId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantifier {
+    Forall,
+    Exists,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    Greater,
+    AtLeast,
+    And,
+    Or,
+    Implies,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OperatorKind {
+    Arithmetic,
+    Comparison,
+    Connective,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Number,
+    Condition,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    Global,
+    Local,
+    Quantified,
+    /// A global that nothing refers to: its name occurs only under a binder, or as `tt` or `ff`.
+    Unused,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub scope: Scope,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tree {
+    pub(super) stmts: Vec<(Stmt, Span)>,
+    pub(super) exprs: Vec<(Expr, Span)>,
+    pub(super) variables: Vec<Variable>,
+    globals: FxHashMap<String, VarId>,
+}
+
+impl Operator {
+    pub fn kind(self) -> OperatorKind {
+        use Operator::*;
+        match self {
+            Add | Subtract | Multiply | Divide | Remainder => OperatorKind::Arithmetic,
+            Less | AtMost | Equal | Unequal | Greater | AtLeast => OperatorKind::Comparison,
+            And | Or | Implies => OperatorKind::Connective,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Operator::Add => "+",
+            Operator::Subtract => "-",
+            Operator::Multiply => "*",
+            Operator::Divide => "/",
+            Operator::Remainder => "%",
+            Operator::Less => "<",
+            Operator::AtMost => "<=",
+            Operator::Equal => "=",
+            Operator::Unequal => "!=",
+            Operator::Greater => ">",
+            Operator::AtLeast => ">=",
+            Operator::And => "and",
+            Operator::Or => "or",
+            Operator::Implies => "->",
+        }
+    }
+}
+
+impl Stmt {
+    /// The expression that the statement itself evaluates.
+    pub fn expression(self) -> Option<ExprId> {
+        match self {
+            Stmt::Assign(_, expr) | Stmt::Block(_, expr, _) | Stmt::Print(expr) => Some(expr),
+            Stmt::If(guard, ..) | Stmt::While(guard, _) | Stmt::Await(guard, _) => Some(guard),
+            Stmt::Test(guard) | Stmt::Assert(guard) => Some(guard),
+            Stmt::Skip | Stmt::Abort | Stmt::Seq(..) | Stmt::Par(..) => None,
+        }
+    }
+}
+
+impl Expr {
+    pub fn sort(&self) -> Sort {
+        match self {
+            Expr::Numeral(_) | Expr::Var(_) => Sort::Number,
+            Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Arithmetic => {
+                Sort::Number
+            }
+            _ => Sort::Condition,
+        }
+    }
+
+    /// The value of a numeral, `true` or `false`.
+    pub fn literal(&self) -> Option<Value> {
+        match self {
+            Expr::Numeral(value) => Some(value.clone()),
+            Expr::Truth(truth) => Some(Value::from(*truth)),
+            _ => None,
+        }
+    }
+
+    pub fn operands(&self) -> impl DoubleEndedIterator<Item = ExprId> + use<> {
+        let operands = match *self {
+            Expr::Binary(_, left, right) => [Some(left), Some(right)],
+            Expr::Not(inner) | Expr::Quantified(_, _, inner) => [Some(inner), None],
+            _ => [None, None],
+        };
+        operands.into_iter().flatten()
+    }
+}
+
+impl Tree {
+    pub(super) fn add_stmt(&mut self, stmt: Stmt, span: Span) -> StmtId {
+        self.stmts.push((stmt, span));
+        StmtId::new(self.stmts.len() - 1)
+    }
+
+    pub(super) fn add_expr(&mut self, expr: Expr, span: Span) -> ExprId {
+        self.exprs.push((expr, span));
+        ExprId::new(self.exprs.len() - 1)
+    }
+
+    pub(super) fn add_variable(&mut self, name: String, scope: Scope) -> VarId {
+        self.variables.push(Variable { name, scope });
+        VarId::new(self.variables.len() - 1)
+    }
+
+    /// The global with this name. It counts as unused until scopes are resolved.
+    pub(super) fn intern(&mut self, name: String) -> VarId {
+        if let Some(&known) = self.globals.get(&name) {
+            return known;
+        }
+        let var = self.add_variable(name.clone(), Scope::Unused);
+        self.globals.insert(name, var);
+        var
+    }
+
+    pub fn global(&self, name: &str) -> Option<VarId> {
+        self.globals.get(name).copied().filter(|&var| self[var].scope == Scope::Global)
+    }
+
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = (VarId, &Variable)> {
+        self.variables.iter().enumerate().map(|(index, variable)| (VarId::new(index), variable))
+    }
+
+    pub fn stmts(&self) -> impl ExactSizeIterator<Item = (StmtId, Stmt)> {
+        self.stmts.iter().enumerate().map(|(index, &(stmt, _))| (StmtId::new(index), stmt))
+    }
+
+    pub fn exprs(&self) -> impl ExactSizeIterator<Item = (ExprId, &Expr)> {
+        self.exprs.iter().enumerate().map(|(index, (expr, _))| (ExprId::new(index), expr))
+    }
+
+    pub fn stmt_span(&self, stmt: StmtId) -> Span {
+        self.stmts[stmt.index()].1
+    }
+
+    pub fn expr_span(&self, expr: ExprId) -> Span {
+        self.exprs[expr.index()].1
+    }
+
+    /// The statements of `S1; S2; ...; Sn`, or just `stmt` if it is no sequence.
+    pub fn sequence(&self, stmt: StmtId) -> impl Iterator<Item = StmtId> {
+        let mut remaining = Some(stmt);
+        std::iter::from_fn(move || {
+            let current = remaining.take()?;
+            let Stmt::Seq(first, rest) = self[current] else { return Some(current) };
+            remaining = Some(rest);
+            Some(first)
+        })
+    }
+
+    /// `expr` and everything inside it, outermost and leftmost first.
+    pub fn subexpressions(&self, expr: ExprId) -> impl Iterator<Item = ExprId> {
+        let mut pending = vec![expr];
+        std::iter::from_fn(move || {
+            let current = pending.pop()?;
+            pending.extend(self[current].operands().rev());
+            Some(current)
+        })
+    }
+
+    /// The variables that `expr` mentions, quantified ones included.
+    pub fn mentions(&self, expr: ExprId) -> impl Iterator<Item = VarId> {
+        self.subexpressions(expr).filter_map(|part| match self[part] {
+            Expr::Var(var) => Some(var),
+            _ => None,
+        })
+    }
+}
+
+impl Index<StmtId> for Tree {
+    type Output = Stmt;
+    fn index(&self, id: StmtId) -> &Stmt {
+        &self.stmts[id.index()].0
+    }
+}
+
+impl Index<ExprId> for Tree {
+    type Output = Expr;
+    fn index(&self, id: ExprId) -> &Expr {
+        &self.exprs[id.index()].0
+    }
+}
+
+impl Index<VarId> for Tree {
+    type Output = Variable;
+    fn index(&self, id: VarId) -> &Variable {
+        &self.variables[id.index()]
+    }
+}

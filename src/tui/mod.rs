@@ -1,0 +1,106 @@
+//! The full-screen debugger: event, update, scene, paint. Knows no rule.
+
+mod app;
+mod editor;
+mod events;
+mod keys;
+mod layout;
+mod mouse;
+mod overlay;
+mod paint;
+mod panes;
+mod picker;
+mod prompt;
+mod quiz;
+mod scene;
+mod screen;
+#[cfg(test)]
+mod tests;
+mod update;
+
+use std::time::Instant;
+
+use anyhow::Result;
+
+use self::app::{App, Request};
+use self::events::{Event, Events};
+use self::picker::{Picked, Picker};
+use self::screen::Screen;
+use crate::debugger::{Command, Session};
+use crate::load::Origin;
+use crate::render::{Charset, Colors};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Appearance {
+    pub charset: Charset,
+    pub colors: Colors,
+    pub uses_mouse: bool,
+}
+
+/// With no session, the user picks a sample and `open` makes one of it.
+pub(crate) fn run(
+    appearance: Appearance,
+    session: Option<Session>,
+    open: &mut dyn FnMut(Origin) -> Result<Session>,
+    commands: Vec<Command>,
+) -> Result<()> {
+    let mut events = Events::start()?;
+    let session = match session {
+        Some(session) => session,
+        // The screen is left in between, so that warnings and errors stay readable.
+        None => match pick(&mut Screen::enter(appearance)?, &mut events, appearance)? {
+            Some(origin) => open(origin)?,
+            None => return Ok(()),
+        },
+    };
+    if let Some(path) = session.setup.origin.path() {
+        events.watch(path);
+    }
+    debug(App::new(session, commands), &mut Screen::enter(appearance)?, &mut events)
+}
+
+fn pick(
+    screen: &mut Screen,
+    events: &mut Events,
+    appearance: Appearance,
+) -> Result<Option<Origin>> {
+    let mut picker = Picker::default();
+    loop {
+        screen.draw(&picker.scene(screen.area()?, appearance.charset))?;
+        match events.next(None) {
+            Some(Event::Terminal(event)) => match picker.handle(&event) {
+                Some(Picked::Sample(sample)) => return Ok(Some(sample.origin())),
+                Some(Picked::Nothing) => return Ok(None),
+                Some(Picked::Suspend) => screen::suspend(),
+                None => {}
+            },
+            Some(Event::Resumed) => screen.forget(),
+            Some(Event::Closed) => return Ok(None),
+            Some(Event::FileChanged) | None => {}
+        }
+    }
+}
+
+fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
+    loop {
+        app.tick(Instant::now());
+        match app.request.take() {
+            Some(Request::Quit) => return Ok(()),
+            Some(Request::Suspend) => screen::suspend(),
+            Some(Request::Edit(path)) => {
+                let edited = screen.leave_for(|| editor::edit(&path))?;
+                app.after_editing(edited);
+            }
+            None => {}
+        }
+        let scene = app.scene(screen.area()?);
+        screen.draw(&scene)?;
+        match events.next(app.wakes_at()) {
+            Some(Event::Terminal(event)) => app.handle(&event, &scene),
+            Some(Event::FileChanged) => app.notice_file_change(Instant::now()),
+            Some(Event::Resumed) => screen.forget(),
+            Some(Event::Closed) => return Ok(()),
+            None => {}
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The Rule pane: the derivation of the step just taken, and a sentence on it.
+
+use ratatui::layout::Rect;
+
+use crate::render::{Ink, Text, fit_step, words};
+use crate::semantics::{AnyRule, derive_step};
+use crate::tui::app::App;
+use crate::tui::scene::{Panel, inside};
+
+/// More variables or expression nodes than this could not be shown anyway.
+const MOST_PARTS: usize = 64;
+/// With fewer rows the tree needs them all, and the sentence moves to the message line.
+const ROWS_FOR_SENTENCE: usize = 4;
+
+impl App {
+    pub(super) fn sentence(&self) -> Option<String> {
+        let (before, taken, after) = self.session.here.transition()?;
+        Some(words::step(
+            self.session.machine(),
+            before,
+            taken,
+            after,
+            self.session.here.run.effects.abort_cause.as_ref(),
+        ))
+    }
+
+    pub(super) fn has_room_for_sentence(area: Option<Rect>) -> bool {
+        area.is_some_and(|area| inside(area).1 >= ROWS_FOR_SENTENCE)
+    }
+
+    pub(super) fn rule_panel(&self, area: Rect) -> Panel {
+        let (machine, charset, (width, height)) =
+            (self.session.machine(), self.charset(), inside(area));
+        let Some((before, taken, after)) = self.session.here.transition() else {
+            return Panel::new(
+                area,
+                "Rule",
+                [Text::of(
+                    charset,
+                    Ink::Faint,
+                    " No step yet. Each step's derivation appears here.",
+                )],
+            );
+        };
+        let sentence = self.sentence().filter(|_| App::has_room_for_sentence(Some(area)));
+        let mut lines = sentence
+            .map(|sentence| {
+                Text::of(charset, Ink::Prose, &format!(" {sentence}")).wrapped(width, 1)
+            })
+            .unwrap_or_default();
+        lines.truncate(height.saturating_sub(3).min(2));
+        let derivation = derive_step(machine, before, taken, after, MOST_PARTS);
+        let tree =
+            fit_step(machine, &derivation, charset, width.saturating_sub(1), height - lines.len());
+        if !lines.is_empty() && lines.len() + tree.len() < height {
+            lines.push(Text::new(charset));
+        }
+        lines.extend(
+            tree.iter().map(|line| Text::of(charset, Ink::Symbol, " ").append(line).clone()),
+        );
+        let congruences = derivation.nodes.iter().map_while(|node| match node.rule {
+            Some(AnyRule::Small(rule)) if rule.is_congruence() => Some(machine.rule_name(rule)),
+            _ => None,
+        });
+        let mut around: Vec<_> = congruences.collect();
+        around.reverse();
+        let around =
+            around.chunk_by(|inner, outer| inner == outer).take(8).map(|same| match same.len() {
+                1 => format!(" in {}", same[0]),
+                times => format!(" in {} ×{times}", same[0]),
+            });
+        Panel::new(area, "Rule", lines).noting(format!(
+            "{}{}",
+            machine.rule_name(taken.rule),
+            around.collect::<String>()
+        ))
+    }
+}

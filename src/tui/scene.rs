@@ -1,0 +1,107 @@
+//! What one frame shows. Building it changes nothing, and painting it needs nothing else.
+
+use ratatui::layout::{Margin, Position, Rect};
+
+use super::app::Focus;
+use crate::render::{Charset, Ink, Text};
+use crate::syntax::VarId;
+
+#[derive(Default)]
+pub(super) struct Scene {
+    pub area: Rect,
+    pub panels: Vec<Panel>,
+    /// Lines outside the panels, or on their borders.
+    pub lines: Vec<(Position, Text)>,
+    /// Where the timeline is, and its last step.
+    pub timeline: Option<(Rect, u64)>,
+    pub cursor: Option<Position>,
+}
+
+pub(super) struct Panel {
+    /// With its border.
+    pub area: Rect,
+    pub title: String,
+    /// Follows the title, less prominently.
+    pub note: String,
+    pub rows: Vec<Row>,
+    pub pane: Option<Focus>,
+    pub has_focus: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Row {
+    pub text: Text,
+    pub is_selected: bool,
+    pub target: Option<Target>,
+}
+
+/// What a click on a row means.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Target {
+    Line(usize),
+    Variable(VarId),
+    Step(u64),
+}
+
+/// The width and height inside a panel's border.
+pub(super) fn inside(area: Rect) -> (usize, usize) {
+    let inner = area.inner(Margin::new(1, 1));
+    (inner.width.into(), inner.height.into())
+}
+
+/// The first of `height` rows out of `count` to show, so that row `wanted` is near the middle.
+pub(super) fn window(wanted: usize, count: usize, height: usize) -> usize {
+    wanted.saturating_sub(height.saturating_sub(1) / 2).min(count.saturating_sub(height))
+}
+
+/// As many hints as fit, in order. The last is always kept.
+pub(super) fn hint_bar(hints: &[(String, &str)], charset: Charset, width: usize) -> Text {
+    let hint = |(key, action): &(String, &str)| {
+        Text::of(charset, Ink::Symbol, " ")
+            .push(Ink::Accent, key)
+            .symbol(" ")
+            .push(Ink::Prose, action)
+            .symbol(" ")
+            .clone()
+    };
+    let mut bar = Text::new(charset);
+    let Some((last, earlier)) = hints.split_last() else { return bar };
+    let last = hint(last);
+    for text in earlier.iter().map(hint) {
+        if bar.width() + text.width() + last.width() <= width + 1 {
+            bar.append(&text);
+        }
+    }
+    bar.append(&last);
+    bar
+}
+
+impl Panel {
+    pub fn new(area: Rect, title: &str, rows: impl IntoIterator<Item = impl Into<Row>>) -> Panel {
+        let rows = rows.into_iter().take(inside(area).1).map(Into::into).collect();
+        Panel {
+            area,
+            title: title.to_owned(),
+            note: String::new(),
+            rows,
+            pane: None,
+            has_focus: false,
+        }
+    }
+
+    pub fn noting(self, note: String) -> Panel {
+        Panel { note, ..self }
+    }
+}
+
+impl From<Text> for Row {
+    fn from(text: Text) -> Row {
+        Row { text, is_selected: false, target: None }
+    }
+}
+
+impl Scene {
+    pub fn put(&mut self, x: u16, y: u16, text: Text) {
+        self.lines.push((Position { x, y }, text));
+    }
+}
