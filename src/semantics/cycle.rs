@@ -3,7 +3,6 @@
 
 use super::{Bound, Cycle, Ending, Heap, Machine, Observer, Pause, PointId, Run, Schedule, Taken};
 use crate::syntax::VarId;
-use crate::value::Value;
 
 #[derive(Clone, Debug)]
 pub(crate) struct CycleDetector {
@@ -16,7 +15,7 @@ pub(crate) struct CycleDetector {
 struct Filter<'a, O> {
     point: PointId,
     hint: VarId,
-    value: Option<&'a Value>,
+    value: Option<i64>,
     other: &'a mut O,
     other_paused: bool,
 }
@@ -28,7 +27,7 @@ impl<O: Observer> Observer for Filter<'_, O> {
             self.other_paused = true;
             return true;
         }
-        next == self.point && heap.get(self.hint) == self.value
+        next == self.point && heap.small(self.hint) == self.value
     }
 }
 
@@ -51,7 +50,7 @@ impl CycleDetector {
             let mut filter = Filter {
                 point: self.mark.state.main(),
                 hint: self.hint,
-                value: self.mark.state.heap.get(self.hint),
+                value: self.mark.state.heap.small(self.hint),
                 other: observer,
                 other_paused: false,
             };

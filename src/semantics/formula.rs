@@ -4,7 +4,7 @@
 use super::arithmetic::apply_small;
 use super::ending::Fallible;
 use super::{Effects, Evaluator, Heap, Machine, Numbers, Unset};
-use crate::syntax::{Expr, ExprId, Operator, Tree, VarId};
+use crate::syntax::{Expr, ExprId, Operator, OperatorKind, Tree, VarId};
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug)]
@@ -15,40 +15,90 @@ pub(crate) struct Formula {
 
 #[derive(Clone, Copy, Debug)]
 enum Shape {
-    /// `x op y`
-    Variables(Operator, VarId, VarId),
-    /// `x op n`
-    VariableAndNumeral(Operator, VarId, i32),
+    /// One operator on variables and small numerals. A lone operand is a sum with 0.
+    Simple(Operation, Operand, Operand),
     /// Earlier steps have reduced it to the value in this slot.
     Reduced(VarId),
     /// Any other, with its number of nodes.
     General(u32),
 }
 
+#[derive(Clone, Copy, Debug)]
+enum Operand {
+    Variable(VarId),
+    Constant(i32),
+}
+
+/// Few enough cases to compile to plain branches, which are much faster than a jump table.
+#[derive(Clone, Copy, Debug)]
+enum Operation {
+    Sum,
+    /// Its three bits are the result if the left operand is less, equal and greater.
+    Comparison(u8),
+    Other(Operator),
+}
+
+impl Operand {
+    fn of(expr: &Expr) -> Option<Operand> {
+        match (expr, expr.literal()) {
+            (&Expr::Var(var), _) => Some(Operand::Variable(var)),
+            (_, Some(Value::Small(number))) => number.try_into().ok().map(Operand::Constant),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn small(self, heap: &Heap) -> Option<i64> {
+        match self {
+            Operand::Variable(var) => heap.small(var),
+            Operand::Constant(number) => Some(number.into()),
+        }
+    }
+}
+
+fn simple(tree: &Tree, expr: ExprId, numbers: Numbers) -> Option<Shape> {
+    let Expr::Binary(operator, left, right) = tree[expr] else {
+        return Some(Shape::Simple(
+            Operation::Sum,
+            Operand::of(&tree[expr])?,
+            Operand::Constant(0),
+        ));
+    };
+    let operation = match operator {
+        _ if operator.kind() == OperatorKind::Comparison => {
+            let bit = |order: i64| u8::from(apply_small(operator, order, 1) == Some(1)) << order;
+            Operation::Comparison(bit(0) | bit(1) | bit(2))
+        }
+        // The result would have to be checked against the range.
+        _ if numbers != Numbers::Int => return None,
+        Operator::Add => Operation::Sum,
+        _ => Operation::Other(operator),
+    };
+    Some(Shape::Simple(operation, Operand::of(&tree[left])?, Operand::of(&tree[right])?))
+}
+
 impl Formula {
     pub(super) fn whole(tree: &Tree, expr: ExprId, numbers: Numbers) -> Formula {
         let general = || Shape::General(tree.subexpressions(expr).count() as u32);
-        let shape = match tree[expr] {
-            Expr::Binary(operator, left, right) if numbers == Numbers::Int => {
-                match (&tree[left], &tree[right]) {
-                    (&Expr::Var(left), &Expr::Var(right)) => {
-                        Shape::Variables(operator, left, right)
-                    }
-                    (&Expr::Var(left), &Expr::Numeral(Value::Small(right)))
-                        if let Ok(right) = right.try_into() =>
-                    {
-                        Shape::VariableAndNumeral(operator, left, right)
-                    }
-                    _ => general(),
-                }
-            }
-            _ => general(),
-        };
-        Formula { expr, shape }
+        Formula { expr, shape: simple(tree, expr, numbers).unwrap_or_else(general) }
     }
 
     pub(super) fn reduced(expr: ExprId, slot: VarId) -> Formula {
         Formula { expr, shape: Shape::Reduced(slot) }
+    }
+
+    /// The value in the commonest cases: at most one operator, on small numbers.
+    #[inline(always)]
+    pub(super) fn at_a_glance(&self, heap: &Heap) -> Option<i64> {
+        let Shape::Simple(operation, left, right) = self.shape else { return None };
+        let (left, right) = (left.small(heap)?, right.small(heap)?);
+        match operation {
+            Operation::Sum => left.checked_add(right),
+            Operation::Comparison(results) => {
+                Some((results >> (left.cmp(&right) as i8 + 1) & 1).into())
+            }
+            Operation::Other(operator) => apply_small(operator, left, right),
+        }
     }
 
     /// Where the value waits, if earlier steps have computed it.
@@ -61,29 +111,19 @@ impl Formula {
 }
 
 impl Machine {
-    /// The formula's value. A reduced one gives up its slot, so that equal terms are equal states.
-    #[inline(always)]
+    /// A reduced formula gives up its slot, so that equal terms are equal states.
     pub(super) fn value(
         &self,
         formula: &Formula,
         heap: &mut Heap,
         effects: &mut Effects,
     ) -> Fallible<Value> {
-        let small = match formula.shape {
-            Shape::Variables(operator, left, right) => heap
-                .small(left)
-                .zip(heap.small(right))
-                .and_then(|(a, b)| apply_small(operator, a, b)),
-            Shape::VariableAndNumeral(operator, left, right) => {
-                heap.small(left).and_then(|left| apply_small(operator, left, right.into()))
-            }
+        match formula.shape {
             Shape::Reduced(slot) => return Ok(heap.take(slot).unwrap_or(Value::ZERO)),
-            Shape::General(nodes) => {
-                effects.effort += u64::from(nodes);
-                self.small_value(formula.expr, heap)
-            }
-        };
-        match small {
+            Shape::General(nodes) => effects.effort += u64::from(nodes),
+            Shape::Simple(..) => {}
+        }
+        match self.small_value(formula.expr, heap) {
             Some(number) => Ok(Value::Small(number)),
             None => self.evaluate(formula.expr, heap, effects),
         }

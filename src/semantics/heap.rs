@@ -41,6 +41,18 @@ impl Heap {
         self.slots[var.index()] = Slot { value, written_at: step };
     }
 
+    /// As `write`, but only over a small number, which needs no dropping. Returns whether it did.
+    #[inline(always)]
+    pub fn overwrite_small(&mut self, var: VarId, number: i64, step: u64) -> bool {
+        let Some(Slot { value: Some(Value::Small(old)), written_at }) =
+            self.slots.get_mut(var.index())
+        else {
+            return false;
+        };
+        (*old, *written_at) = (number, step);
+        true
+    }
+
     #[inline(always)]
     pub fn take(&mut self, var: VarId) -> Option<Value> {
         self.slots[var.index()].value.take()

@@ -2,6 +2,7 @@
 
 use super::atomic::AtomicResult;
 use super::ending::Fallible;
+use super::step::{Halt, Stepper};
 use super::{
     Effects, Ending, Fault, FaultKind, Machine, Op, PointId, Rule, Rules, State, Taken, ThreadId,
 };
@@ -109,16 +110,19 @@ impl Machine {
         let point = state.point(thread);
         let stepped = match *action {
             Action::Reduce => {
-                self.reduce(point, &mut state.heap, now, effects).and_then(|stepped| {
-                    let (rule, next) = stepped.ok_or_else(|| match self.code[point] {
-                        Op::Missing(address) => {
-                            self.fault(FaultKind::MissingInstruction(address), point)
-                        }
-                        _ => self.fault(FaultKind::AbortStatement, point),
-                    })?;
-                    self.go(state, thread, next);
-                    Ok(rule)
-                })
+                let stepper =
+                    Stepper { machine: self, heap: &mut state.heap, now, effects: Some(effects) };
+                match (stepper.reduce(point, &self.code[point]), &self.code[point]) {
+                    (Ok((rule, next)), _) => {
+                        self.go(state, thread, next);
+                        Ok(rule)
+                    }
+                    (Err(Halt::Fault(fault)), _) => Err(fault),
+                    (_, &Op::Missing(address)) => {
+                        Err(self.fault(FaultKind::MissingInstruction(address), point))
+                    }
+                    _ => Err(self.fault(FaultKind::AbortStatement, point)),
+                }
             }
             Action::Join { rule, parent, survivor } => {
                 self.go(state, parent, state.point(survivor));
@@ -143,7 +147,7 @@ impl Machine {
     }
 
     /// S-ABORT takes the whole program to ⟨abort, E⟩. Any other fault is passed on.
-    pub(super) fn abort(
+    fn abort(
         &self,
         state: &mut State,
         fault: Box<Fault>,

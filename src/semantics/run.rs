@@ -1,6 +1,7 @@
 //! A run in progress: a configuration, its step number, and its place in the schedule.
 
-use super::{Effects, Ending, FaultKind, Heap, Machine, Move, Op, Output, PointId, Rules};
+use super::step::Stepper;
+use super::{Effects, Ending, FaultKind, Heap, Machine, Move, Op, Output, PointId, Rule};
 use super::{Schedule, State, Taken, ThreadId};
 
 #[derive(Clone, Debug)]
@@ -65,6 +66,52 @@ impl Bound {
     }
 }
 
+/// The main thread's progress, held apart from the run so that it stays in registers.
+struct Cursor {
+    point: PointId,
+    step: u64,
+    last: Option<Taken>,
+    is_observed: bool,
+}
+
+impl Cursor {
+    /// The hot loop.
+    #[inline(never)]
+    fn take_plain_steps(
+        &mut self,
+        machine: &Machine,
+        heap: &mut Heap,
+        until: u64,
+        observer: &mut impl Observer,
+    ) {
+        let (ops, mut point, mut step) = (machine.code.ops.as_slice(), self.point, self.step);
+        let (mut rule, mut from) = (Rule::SeqSkip, point);
+        macro_rules! take_step {
+            ($op:expr) => {
+                let stepper = Stepper { machine, heap, now: step + 1, effects: None };
+                let Ok((applied, next)) = stepper.reduce(point, $op) else { break };
+                (rule, from, point, step) = (applied, point, next, step + 1);
+                if observer.pauses(Taken::alone(rule, from), point, heap) {
+                    self.is_observed = true;
+                    break;
+                }
+            };
+        }
+        while step < until {
+            take_step!(&ops[point.index()]);
+            // Nearly every other step is this one. Here it is reached without the jump table.
+            if let op @ Op::SeqSkip { .. } = &ops[point.index()]
+                && step < until
+            {
+                take_step!(op);
+            }
+        }
+        if step > self.step {
+            (self.point, self.step, self.last) = (point, step, Some(Taken::alone(rule, from)));
+        }
+    }
+}
+
 impl Run {
     pub fn new(state: State, output: Output) -> Run {
         Run { state, step: 0, last: None, choices_made: 0, effects: Effects::new(output) }
@@ -82,69 +129,60 @@ impl Run {
         bound: Bound,
         observer: &mut impl Observer,
     ) -> Pause {
-        loop {
-            if bound.is_reached(self) {
-                return Pause::AtBound;
+        while !bound.is_reached(self) {
+            let start = self.step;
+            let mut is_observed = self.sprint(machine, bound, observer);
+            if self.step == start {
+                let taken = match self.step_by(machine, schedule, None) {
+                    Ok(taken) => taken,
+                    Err(ending) => return Pause::Ended(ending),
+                };
+                is_observed = observer.pauses(taken, self.state.main(), &self.state.heap);
             }
-            let is_alone =
-                !matches!(machine.code[self.state.main()], Op::Fork { .. } | Op::Await { .. });
-            let before = self.step;
-            if is_alone && let Some(pause) = self.sprint(machine, bound, observer) {
-                return pause;
-            }
-            if self.step == before
-                && let Err(ending) = self.step_by(machine, schedule, None)
-            {
-                return Pause::Ended(ending);
-            }
-            if self
-                .last
-                .is_some_and(|taken| observer.pauses(taken, self.state.main(), &self.state.heap))
-            {
+            if is_observed {
                 return Pause::Observed;
             }
         }
+        Pause::AtBound
     }
 
-    /// Steps the main thread for as long as it needs no other. This is the hot loop.
-    #[inline(never)]
-    fn sprint(
-        &mut self,
-        machine: &Machine,
-        bound: Bound,
-        observer: &mut impl Observer,
-    ) -> Option<Pause> {
-        let taken = |rule, point| Taken { rule, point, thread: ThreadId::MAIN, sides: Rules::NONE };
-        let (mut point, mut step) = (self.state.main(), self.step);
-        let mut last = None;
-        let stopped = loop {
-            let (rule, next) =
-                match machine.reduce(point, &mut self.state.heap, step + 1, &mut self.effects) {
-                    Ok(Some(stepped)) => stepped,
-                    Ok(None) => break Ok(None),
-                    Err(fault) => break Err(fault),
-                };
-            let from = std::mem::replace(&mut point, next);
-            (step, last) = (step + 1, Some((rule, from)));
-            if observer.pauses(taken(rule, from), next, &self.state.heap) {
-                break Ok(Some(Pause::Observed));
-            }
-            if step >= bound.step || self.effects.effort >= bound.effort {
-                break Ok(Some(Pause::AtBound));
-            }
+    /// Steps the main thread for as long as it needs no other and meets no fault. Returns whether
+    /// the observer paused it.
+    fn sprint(&mut self, machine: &Machine, bound: Bound, observer: &mut impl Observer) -> bool {
+        let mut cursor = Cursor {
+            point: self.state.main(),
+            step: self.step,
+            last: self.last,
+            is_observed: false,
         };
-        machine.go(&mut self.state, ThreadId::MAIN, point);
-        self.step = step;
-        self.last = last.map(|(rule, from)| taken(rule, from)).or(self.last);
-        stopped.unwrap_or_else(|fault| {
-            match machine.abort(&mut self.state, fault, point, ThreadId::MAIN, &mut self.effects) {
-                Ok(aborted) => {
-                    (self.step, self.last) = (step + 1, Some(aborted));
-                    None
-                }
-                Err(fault) => Some(Pause::Ended(Ending::Failed(*fault))),
+        let Run { state: State { heap, .. }, effects, .. } = self;
+        loop {
+            cursor.take_plain_steps(machine, heap, bound.step, observer);
+            if cursor.is_observed || cursor.step >= bound.step || effects.effort >= bound.effort {
+                break;
             }
-        })
+            let stepper = Stepper { machine, heap, now: cursor.step + 1, effects: Some(effects) };
+            let Ok((rule, next)) = stepper.reduce(cursor.point, &machine.code[cursor.point]) else {
+                break;
+            };
+            let taken = Taken::alone(rule, cursor.point);
+            cursor = Cursor {
+                point: next,
+                step: cursor.step + 1,
+                last: Some(taken),
+                is_observed: observer.pauses(taken, next, heap),
+            };
+            if cursor.is_observed {
+                break;
+            }
+        }
+        machine.go(&mut self.state, ThreadId::MAIN, cursor.point);
+        (self.step, self.last) = (cursor.step, cursor.last);
+        // Past the end of a thread whose place it took, the main thread is somewhere new.
+        let point = self.state.main();
+        cursor.is_observed
+            || point != cursor.point
+                && self.last.is_some_and(|taken| observer.pauses(taken, point, &self.state.heap))
     }
 
     /// The moves from here.

@@ -1,6 +1,7 @@
 //! The step function of one thread: one arm for each rule.
 
 use super::ending::Fallible;
+use super::formula::Formula;
 use super::{
     Fault, FaultKind, Heap, Machine, Op, Output, PointId, Rule, Rules, ThreadId, arithmetic,
 };
@@ -33,109 +34,157 @@ pub(crate) struct Taken {
     pub sides: Rules,
 }
 
-impl Machine {
-    /// Takes step number `now` at `point`, and returns its rule and the next point. Returns `None`
-    /// where more than one thread's own rules are needed. A fault leaves the variables unchanged.
+impl Taken {
+    /// A step of the main thread, outside any `par`.
     #[inline(always)]
-    pub(super) fn reduce(
-        &self,
-        point: PointId,
-        heap: &mut Heap,
-        now: u64,
-        effects: &mut Effects,
-    ) -> Fallible<Option<(Rule, PointId)>> {
-        Ok(Some(match self.code[point] {
+    pub(super) fn alone(rule: Rule, point: PointId) -> Taken {
+        Taken { rule, point, thread: ThreadId::MAIN, sides: Rules::NONE }
+    }
+}
+
+/// Why [`Stepper::reduce`] took no step. The variables are unchanged.
+pub(super) enum Halt {
+    Fault(Box<Fault>),
+    /// The step needs the rules of several threads, or effects that the stepper was not given.
+    Elsewhere,
+}
+
+/// One step about to be taken.
+pub(super) struct Stepper<'a> {
+    pub machine: &'a Machine,
+    pub heap: &'a mut Heap,
+    /// The step's number.
+    pub now: u64,
+    /// Without them only plain steps on small numbers are taken, which compiles to a loop that
+    /// calls and allocates nothing.
+    pub effects: Option<&'a mut Effects>,
+}
+
+impl From<Box<Fault>> for Halt {
+    fn from(fault: Box<Fault>) -> Halt {
+        Halt::Fault(fault)
+    }
+}
+
+impl Stepper<'_> {
+    /// Applies the rule for `op`, the redex at `point`. Returns that rule and the next point.
+    #[inline(always)]
+    pub fn reduce(mut self, point: PointId, op: &Op) -> Result<(Rule, PointId), Halt> {
+        Ok(match *op {
             // ⟨x := a, E⟩ → ⟨skip, E[x ↦ n]⟩
             Op::Assign { var, ref value, next } => {
-                let value = self.value(value, heap, effects)?;
-                heap.write(var, Some(value), now);
+                self.assign(var, value)?;
                 (Rule::Assign, next)
             }
             // ⟨skip; S, E⟩ → ⟨S, E⟩
             Op::SeqSkip { next } => (Rule::SeqSkip, next),
             // ⟨if P then S1 else S2, E⟩ → ⟨S1, E⟩ or ⟨S2, E⟩
-            Op::If { ref guard, yes, no } => {
-                match self.value(guard, heap, effects)?.is_positive() {
-                    true => (Rule::IfTrue, yes),
-                    false => (Rule::IfFalse, no),
-                }
-            }
+            Op::If { ref guard, yes, no } => match self.holds(guard)? {
+                true => (Rule::IfTrue, yes),
+                false => (Rule::IfFalse, no),
+            },
             // ⟨while P do S, E⟩ → ⟨S; while P do S, E⟩ or ⟨skip, E⟩
-            Op::While { ref guard, yes, no } => {
-                match self.value(guard, heap, effects)?.is_positive() {
-                    true => (Rule::WhileTrue, yes),
-                    false => (Rule::WhileFalse, no),
-                }
-            }
+            Op::While { ref guard, yes, no } => match self.holds(guard)? {
+                true => (Rule::WhileTrue, yes),
+                false => (Rule::WhileFalse, no),
+            },
             // ⟨while P do S, E⟩ → ⟨if P then (S; while P do S) else skip, E⟩
             Op::Unfold { next } => (Rule::Unfold, next),
             // ⟨x, E⟩ → E(x), ⟨n1 op n2, E⟩ → n, and so on
             Op::Reduce { rule, expr, operands, into, next } => {
-                let value = self.contract(expr, operands, heap, effects)?;
-                heap.write(into, Some(value), now);
+                let effects = self.effects.ok_or(Halt::Elsewhere)?;
+                let value = self.machine.contract(expr, operands, self.heap, effects)?;
+                self.heap.write(into, Some(value), self.now);
                 (rule, next)
             }
             // ⟨print a, E⟩ → ⟨skip, E⟩
             Op::Print { rule, ref value, next } => {
-                let value = self.value(value, heap, effects)?;
-                effects.output.push(value);
+                let value = self.value(value)?;
+                self.effects.ok_or(Halt::Elsewhere)?.output.push(value);
                 (rule, next)
             }
             // ⟨?P, E⟩ → ⟨skip, E⟩
-            Op::Test { ref guard, next } => match self.value(guard, heap, effects)?.is_positive() {
+            Op::Test { ref guard, next } => match self.holds(guard)? {
                 true => (Rule::Test, next),
-                false => return Err(self.fault(FaultKind::FalseTest, point)),
+                false => return Err(self.machine.fault(FaultKind::FalseTest, point).into()),
             },
             // ⟨assert P, E⟩ → ⟨skip, E⟩
-            Op::Assert { ref guard, next } => match self.value(guard, heap, effects)?.is_positive()
-            {
+            Op::Assert { ref guard, next } => match self.holds(guard)? {
                 true => (Rule::Assert, next),
                 false => {
                     // No step is taken, so a reduced guard stays `false`.
-                    guard
-                        .reduced_slot()
-                        .into_iter()
-                        .for_each(|slot| heap.write(slot, Some(false.into()), now));
-                    return Err(self.fault(FaultKind::FalseAssertion, point));
+                    if let Some(slot) = guard.reduced_slot() {
+                        self.write(slot, &Some(false.into()))?;
+                    }
+                    return Err(self.machine.fault(FaultKind::FalseAssertion, point).into());
                 }
             },
             // ⟨begin loc x := a; S end, E⟩ → ⟨begin loc x := n; S end, E⟩
             Op::BlockInit { var, ref value, next } => {
-                let value = self.value(value, heap, effects)?;
-                heap.write(var, Some(value), now);
+                self.assign(var, value)?;
                 (Rule::BlockInit, next)
             }
             // ⟨begin loc x := n; skip end, E⟩ → ⟨skip, E⟩
             Op::BlockEnd { var, ref numeral, next } => {
-                heap.write(var, numeral.clone(), now);
+                self.write(var, numeral)?;
                 (Rule::BlockEnd, next)
             }
             // ⟨E, n⟩ ⇝ ⟨E[x ↦ m], n + 1⟩
             Op::Store { rule, var, ref value, next } => {
-                let value = self.value(value, heap, effects)?;
-                heap.write(var, Some(value), now);
+                self.assign(var, value)?;
                 (rule, next)
             }
             // ⟨E, n⟩ ⇝ ⟨E, m⟩
             Op::Jump { rule, next } => (rule, next),
             // ⟨E, n⟩ ⇝ ⟨E, m⟩ or ⟨E, n + 1⟩
-            Op::Branch { ref guard, yes, no } => {
-                match self.value(guard, heap, effects)?.is_positive() {
-                    true => (Rule::StepIfTrue, yes),
-                    false => (Rule::StepIfFalse, no),
-                }
-            }
+            Op::Branch { ref guard, yes, no } => match self.holds(guard)? {
+                true => (Rule::StepIfTrue, yes),
+                false => (Rule::StepIfFalse, no),
+            },
             Op::Abort
             | Op::Fork { .. }
             | Op::Await { .. }
             | Op::ThreadEnd { .. }
             | Op::Final
             | Op::Missing(_) => {
-                return Ok(None);
+                return Err(Halt::Elsewhere);
             }
-        }))
+        })
     }
 
+    #[inline(always)]
+    fn value(&mut self, formula: &Formula) -> Result<Value, Halt> {
+        let effects = self.effects.as_deref_mut().ok_or(Halt::Elsewhere)?;
+        Ok(self.machine.value(formula, self.heap, effects)?)
+    }
+
+    #[inline(always)]
+    fn holds(&mut self, guard: &Formula) -> Result<bool, Halt> {
+        match guard.at_a_glance(self.heap) {
+            Some(number) => Ok(number > 0),
+            None => Ok(self.value(guard)?.is_positive()),
+        }
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, var: VarId, formula: &Formula) -> Result<(), Halt> {
+        let glance = formula.at_a_glance(self.heap);
+        if !glance.is_some_and(|number| self.heap.overwrite_small(var, number, self.now)) {
+            let value = self.value(formula)?;
+            self.heap.write(var, Some(value), self.now);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn write(&mut self, var: VarId, value: &Option<Value>) -> Result<(), Halt> {
+        self.effects.as_ref().ok_or(Halt::Elsewhere)?;
+        self.heap.write(var, value.clone(), self.now);
+        Ok(())
+    }
+}
+
+impl Machine {
     #[cold]
     pub(super) fn fault(&self, kind: FaultKind, point: PointId) -> Box<Fault> {
         kind.at(self.code.site(point).span)
