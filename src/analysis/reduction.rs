@@ -19,8 +19,8 @@ pub(super) struct Reduction {
     live_now: FixedBitSet,
 }
 
-/// Is told of each step, by the state before it and its thread.
-type Onlooker<'a> = &'a mut dyn FnMut(&State, ThreadId);
+/// Is told of each step: its thread, and the state before it if there was a choice.
+type Onlooker<'a> = &'a mut dyn FnMut(ThreadId, Option<State>);
 
 #[derive(Clone, Copy, PartialEq)]
 enum StepKind {
@@ -77,7 +77,7 @@ impl Reduction {
             self.candidates.clear();
             machine.candidates(state, ThreadId::MAIN, Rules::NONE, &mut self.candidates);
             let is_alone = self.candidates.len() == 1;
-            let before = seen.is_some().then(|| state.clone());
+            let before = (seen.is_some() && !is_alone).then(|| state.clone());
             let taken = self.candidates.iter().find(|candidate| {
                 let is_safe = match self.kinds[state.point(candidate.thread).index()] {
                     _ if matches!(candidate.action, Action::Join { .. }) => true,
@@ -90,8 +90,8 @@ impl Reduction {
             });
             let Some(taken) = taken else { return };
             effects.effort += 10 * self.candidates.len() as u64;
-            if let (Some(seen), Some(before)) = (&mut seen, before) {
-                seen(&before, taken.thread);
+            if let Some(seen) = &mut seen {
+                seen(taken.thread, before);
             }
         }
     }

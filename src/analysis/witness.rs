@@ -110,12 +110,14 @@ impl<'a> Tracer<'a> {
 
     fn hurry(&mut self, state: &mut State, route: &mut Route) {
         let machine = self.machine;
-        let mut note = |before: &State, thread: ThreadId| {
-            let moves = machine.moves(before, 0, &mut Effects::new(Output::keeping(0)));
-            route.choose(
-                moves.iter().position(|other| other.thread == thread).unwrap_or(0),
-                moves.len(),
-            );
+        let mut note = |thread: ThreadId, before: Option<State>| {
+            if let Some(before) = before {
+                let moves = machine.moves(&before, 0, &mut Effects::new(Output::keeping(0)));
+                route.choose(
+                    moves.iter().position(|other| other.thread == thread).unwrap_or(0),
+                    moves.len(),
+                );
+            }
             route.steps += 1;
         };
         self.reduction.hurry(machine, state, &mut self.effects, Some(&mut note));

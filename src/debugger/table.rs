@@ -98,8 +98,8 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Slower [Char('-')] [] "" "play slower";
     }
     "Stop" {
-        Watch [Char('w')] ["watch", "w"] "EXPR" "stop when it changes or turns true";
-        Break [Char('b')] ["break", "b"] "LINE [if P]" "stop before a line; or: break rule NAME";
+        Watch [Char('w')] ["watch", "w"] "EXPR" "stop if it changes or turns true";
+        Break [Char('b')] ["break", "b"] "LINE [if P]" "stop there; or: break rule NAME";
         Stops [] ["stops", "info", "i"] "" "list watches and breakpoints";
         Delete [] ["delete", "d"] "[N]" "remove stop N, or all";
     }
@@ -111,7 +111,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Choose [Char('t')] ["choose"] "N" "with par: take move N";
         Outcomes [] ["outcomes"] "" "list what can still happen";
         Semantics [Char('m')] ["semantics"] "NAME" "restart under another rule set";
-        Quiz [Char('z')] ["quiz"] "" "predict each step before it is shown";
+        Quiz [Char('z')] ["quiz"] "" "predict each step, for a score";
     }
     "Look" {
         Derive [Char('d')] ["derive"] "" "the derivation, full screen";
@@ -125,7 +125,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
     "Files and the rest" {
         Reload [Char('r')] ["reload"] "" "read the file again";
         Edit [Char('e')] ["edit"] "" "open it in $VISUAL or $EDITOR";
-        Export [] ["export"] "FILE" "the trace so far: text, .json or .tex";
+        Export [] ["export"] "FILE" "save the trace: .txt, .json, .tex";
         Prompt [Char(':')] [] "" "command line; Tab completes";
         Cancel [Esc] [] "" "close or pause; never quits";
         Help [Char('?')] ["help", "h"] "" "this list";

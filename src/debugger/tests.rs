@@ -1,1 +1,298 @@
+use std::cell::Cell;
 
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::checkpoints::Spacing;
+use super::{Command, Session, Stop, TABLE};
+use crate::load::{Origin, Overrides};
+use crate::semantics::{Output, Run, Schedule};
+use crate::testing::generate::{CONCURRENT, Case, NAMES, case};
+use crate::testing::{for_all, setup};
+
+const STEP_LIMIT: u64 = 120;
+
+/// So tight that the checkpoints are thinned several times in a short run.
+const TINY: Spacing = Spacing { gap: 2, budget_bytes: 3000 };
+
+fn open(text: &str, overrides: Overrides, schedule: Schedule, spacing: Spacing) -> Session {
+    let (mut setup, loaded) = setup(Origin::text("test", text).unwrap(), overrides);
+    (setup.schedule, setup.step_limit) =
+        (schedule, (spacing.gap == TINY.gap).then_some(STEP_LIMIT));
+    Session::with_spacing(setup, loaded, spacing)
+}
+
+fn plain(text: &str) -> Session {
+    open(text, Overrides::default(), Schedule::default(), Spacing::default())
+}
+
+fn attempt(session: &mut Session, line: &str) -> Result<Option<Stop>, String> {
+    Command::parse(line)
+        .and_then(|command| session.complete(command))
+        .map(|report| report.stop)
+        .map_err(|error| error.to_string())
+}
+
+/// Runs the commands, and compares the step that each one ends at.
+fn check(program: &str, expected: &[(&str, u64)]) {
+    let mut session = plain(program);
+    for &(line, step) in expected {
+        attempt(&mut session, line).unwrap();
+        assert_eq!(session.step(), step, "after `{line}`");
+    }
+}
+
+/// Every configuration, by single steps from the start, with no checkpoint.
+fn fresh_run(session: &Session) -> Vec<Run> {
+    let (machine, script) = (session.machine(), &session.history.script);
+    let mut run = Run::new(machine.start(&session.loaded.initial), Output::keeping_all());
+    let mut runs = Vec::new();
+    loop {
+        script.apply_edits(&mut run);
+        runs.push(run.clone());
+        let chosen = script.choices.get(&run.step).copied();
+        if run.step == STEP_LIMIT || run.step_by(machine, &session.setup.schedule, chosen).is_err()
+        {
+            return runs;
+        }
+    }
+}
+
+fn command() -> impl Strategy<Value = String> {
+    let plain = [
+        "continue",
+        "reverse-continue",
+        "next",
+        "reverse-next",
+        "finish",
+        "reverse-finish",
+        "start",
+        "end",
+        "undo",
+    ];
+    let rules = ["S-ASS", "SEQ2", "S-RPAR", "small-var", "S-BLOCK.END", "S-LPARS"];
+    prop_oneof![
+        4 => select(plain.to_vec()).prop_map(String::from),
+        4 => (select(vec!["step", "back", "goto"]), 0..25u64).prop_map(|(verb, count)| format!("{verb} {count}")),
+        2 => (0..3usize).prop_map(|choice| format!("choose {choice}")),
+        2 => (select(NAMES), 0..3).prop_map(|(name, value)| format!("set {name} = {value}")),
+        2 => (select(vec!["watch", "origin"]), select(NAMES)).prop_map(|(verb, name)| format!("{verb} {name}")),
+        1 => (select(NAMES), select(vec!["> 1", "% 2", "+ y"])).prop_map(|(name, rest)| format!("watch {name} {rest}")),
+        1 => (1..6, select(vec!["", " if x < 2"])).prop_map(|(line, condition)| format!("break {line}{condition}")),
+        1 => select(rules.to_vec()).prop_map(|rule| format!("break rule {rule}")),
+    ]
+}
+
+/// The steps at which `line`, repeated, stops on the way to either end.
+fn stops_by(session: &mut Session, line: &str) -> Vec<u64> {
+    let mut steps = Vec::new();
+    loop {
+        match attempt(session, line).unwrap() {
+            Some(Stop::Start | Stop::End) => return steps,
+            Some(Stop::Diverges) => {}
+            _ => steps.push(session.step()),
+        }
+    }
+}
+
+fn session_of(case: &Case, seed: u64) -> Session {
+    let schedule = if seed.is_multiple_of(2) {
+        Schedule::Random { seed }
+    } else {
+        Schedule::Listed(vec![1, 0, 1])
+    };
+    open(&case.text(), case.overrides(), schedule, TINY)
+}
+
+#[test]
+fn any_walk_equals_a_fresh_run_and_stops_agree_in_both_directions() {
+    let (stops_compared, thinned) = (Cell::new(0), Cell::new(0));
+    for_all(
+        300,
+        (case(CONCURRENT), 0..100u64, prop::collection::vec(command(), 1..16)),
+        |(case, seed, commands)| {
+            let mut session = session_of(&case, seed);
+            for line in &commands {
+                let before = session.step();
+                if attempt(&mut session, line).is_err() {
+                    assert_eq!(session.step(), before);
+                }
+                let (here, fresh) =
+                    (&session.here.run, &fresh_run(&session)[session.step() as usize]);
+                assert_eq!(
+                    (&here.state, here.last, here.effects.output.count()),
+                    (&fresh.state, fresh.last, fresh.effects.output.count())
+                );
+            }
+            for [forward, backward] in [["continue", "reverse-continue"], ["next", "reverse-next"]]
+            {
+                attempt(&mut session, "start").unwrap();
+                let mut ahead = stops_by(&mut session, forward);
+                let last = session.step();
+                assert_eq!(last + 1, fresh_run(&session).len() as u64);
+                let mut behind = stops_by(&mut session, backward);
+                behind.reverse();
+                // Neither search can find the step that it starts from.
+                ahead.retain(|&step| step != last);
+                behind.retain(|&step| step != 0);
+                assert_eq!(ahead, behind);
+                stops_compared.set(stops_compared.get() + ahead.len());
+                thinned.set(
+                    thinned.get()
+                        + usize::from(
+                            last > 60 && session.history.checkpoints.count_until(last) < 15,
+                        ),
+                );
+            }
+        },
+    );
+    assert!(
+        stops_compared.get() > 1000 && thinned.get() > 10,
+        "{stops_compared:?} stops, {thinned:?} thinned"
+    );
+}
+
+#[test]
+fn a_watch_stops_exactly_where_its_variable_changes() {
+    for_all(200, (case(CONCURRENT), 0..100u64), |(case, seed)| {
+        let mut session = session_of(&case, seed);
+        let var = session.machine().globals[0];
+        let line = format!("watch {}", session.machine().name(var));
+        attempt(&mut session, &line).unwrap();
+        let runs = fresh_run(&session);
+        let changes = runs
+            .windows(2)
+            .filter(|pair| pair[0].state.heap.get(var) != pair[1].state.heap.get(var));
+        assert_eq!(
+            stops_by(&mut session, "continue"),
+            changes.map(|pair| pair[1].step).collect::<Vec<_>>()
+        );
+    });
+}
+
+const NESTED: &str =
+    "i := 0;\nwhile i < 2 do (\n j := 0;\n while j < 2 do\n  j := j + 1;\n i := i + 1\n);\nr := 1";
+
+#[test]
+fn finish_leaves_the_innermost_loop_and_its_reverse_goes_to_the_start() {
+    check(
+        NESTED,
+        &[
+            ("goto 6", 6),
+            ("finish", 12),
+            ("finish", 29),
+            ("goto 10", 10),
+            ("reverse-finish", 5),
+            ("reverse-finish", 2),
+            ("reverse-finish", 0),
+        ],
+    );
+}
+
+#[test]
+fn counts_repeat_a_movement() {
+    check(
+        NESTED,
+        &[
+            ("watch j", 0),
+            ("continue 3", 10),
+            ("reverse-continue 2", 4),
+            ("next 2", 6),
+            ("back 100", 0),
+            ("step 1000", 31),
+        ],
+    );
+}
+
+#[test]
+fn a_block_is_not_entered_again_by_each_round_of_its_loop() {
+    check(
+        "x := 1;\nbegin loc i := 0;\n while i < 2 do i := i + 1\nend",
+        &[("break 2", 0), ("continue", 2), ("continue", 10)],
+    );
+}
+
+#[test]
+fn a_local_can_be_watched_printed_and_set() {
+    let mut session = plain("begin loc t := 1; t := t + 1; y := t end");
+    for line in ["watch t", "continue", "set t = t * 10", "end"] {
+        attempt(&mut session, line).unwrap();
+    }
+    assert_eq!(session.complete(Command::Print("y".into())).unwrap().detail.value().unwrap(), "20");
+    assert_eq!(attempt(&mut session, "print t").unwrap_err(), "the local `t` is not in scope here");
+}
+
+#[test]
+fn continue_stops_where_a_cycle_closes_and_an_edit_can_break_the_cycle() {
+    check(
+        "x := 0; while x >= 0 do x := (x + 1) % 3",
+        &[
+            ("continue", 11),
+            ("step", 12),
+            ("continue", 21),
+            ("goto 5", 5),
+            ("set x = -5", 5),
+            ("end", 6),
+            ("undo", 5),
+            ("end", 11),
+        ],
+    );
+}
+
+#[test]
+fn a_mistyped_command_gets_a_suggestion_and_changes_nothing() {
+    let mut session = plain("count := 1;\n\ny := 2");
+    let cases = [
+        ("contnue", "did you mean `continue`"),
+        ("watch cuont", "did you mean `count`"),
+        ("set cuont = 1", "did you mean `count`"),
+        ("break rule S-AS", "did you mean `S-ASS`"),
+        ("break 2", "the next is on line 3"),
+        ("break 9", "lines 1 to 3"),
+        ("step x", "usage: step [N]"),
+        ("re", "could be"),
+        ("delete 4", "no stop 4"),
+        ("choose 1", "the only move here is 0"),
+        ("set y = 1 / 0", "divides by zero"),
+        ("set y = 1 < 2", "holds a number"),
+        ("undo", "no `set`"),
+    ];
+    for (line, expected) in cases {
+        let message = attempt(&mut session, line).unwrap_err();
+        assert!(message.contains(expected), "`{line}` gave: {message}");
+    }
+    assert!(session.step() == 0 && session.stops.is_empty() && session.revision == 0);
+}
+
+#[test]
+fn a_long_run_can_be_paused_and_endless_output_is_not_kept() {
+    let mut session = plain("while true do (x := x + 1; print x)");
+    assert!(session.execute(Command::parse("continue").unwrap()).unwrap().is_none());
+    assert!(session.work().unwrap().is_none());
+    session.pause().unwrap();
+    let output = &session.here.run.effects.output;
+    assert!(output.count() > 10_000 && output.latest().len() <= 64 && !session.is_working());
+}
+
+#[test]
+fn the_reference_lists_the_table() {
+    let mut expected = String::new();
+    for (title, entries) in TABLE {
+        expected += &format!(
+            "\n### {title}\n\n| keys | command | short names | action |\n|---|---|---|---|\n"
+        );
+        for entry in *entries {
+            let code = |words: Vec<String>| {
+                words.iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(" ")
+            };
+            let keys = code(entry.keys.iter().map(ToString::to_string).collect());
+            let usage = code(entry.names.iter().take(1).map(|_| entry.usage()).collect());
+            let short = code(entry.names.iter().skip(1).map(ToString::to_string).collect());
+            expected += &format!("| {keys} | {usage} | {short} | {} |\n", entry.help);
+        }
+    }
+    assert!(
+        include_str!("../../docs/debugger.md").contains(&expected),
+        "docs/debugger.md should contain:\n{expected}"
+    );
+}

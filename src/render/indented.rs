@@ -123,7 +123,7 @@ impl Page<'_> {
                 self.term(body, depth + 1, "");
                 self.words(depth, "end", suffix);
             }
-            Term::Par(..) => self.threads(term, depth),
+            Term::Par(..) => self.threads(term, depth, depth > 0 || !suffix.is_empty()),
             Term::Next(thread, inner) => {
                 let marker = (self.marker)(*thread);
                 (self.pending, self.remaining) = (Some(marker), self.share);
@@ -132,7 +132,8 @@ impl Page<'_> {
         }
     }
 
-    fn threads(&mut self, term: &Term, depth: usize) {
+    /// A line under the threads sets them off from whatever follows.
+    fn threads(&mut self, term: &Term, depth: usize, is_followed: bool) {
         let (mut sides, mut last) = (Vec::new(), term);
         while let Term::Par(left, right) = last {
             sides.push(&**left);
@@ -173,11 +174,12 @@ impl Page<'_> {
                 self.lines.push(line);
             }
             let rule = vec!["─".repeat(column_width - 1); columns.len()].join("┴");
-            self.lines.push(Text::of(self.charset, Ink::Faint, &rule));
+            self.lines.extend(is_followed.then(|| Text::of(self.charset, Ink::Faint, &rule)));
         } else {
             let separator = Text::of(self.charset, Ink::Keyword, "par");
             self.lines.extend(columns.join(&separator));
-            self.lines.push(Text::of(self.charset, Ink::Faint, &"─".repeat(self.width)));
+            let rule = "─".repeat(self.width);
+            self.lines.extend(is_followed.then(|| Text::of(self.charset, Ink::Faint, &rule)));
         }
         self.remaining = self.share;
     }

@@ -283,7 +283,7 @@ impl<'a> Notation<'a> {
         Some(text)
     }
 
-    fn heap(&mut self, heap: &Bindings) -> Text {
+    pub(super) fn heap(&mut self, heap: &Bindings) -> Text {
         let whole = self.whole_heap(heap, self.abbreviate.heaps.unwrap_or(self.limit));
         if !whole.is_cut() || self.abbreviate.heaps.is_none() {
             return whole;

@@ -69,6 +69,12 @@ impl Proof {
         legend_width: usize,
     ) -> Proof {
         let (rule_set, charset) = (notation.machine().settings.rule_set, notation.charset());
+        // Heaps are numbered in the order the run meets them, though the root mentions the last first.
+        for node in &derivation.nodes {
+            if let Judgment::Executes { from, .. } = &node.conclusion {
+                notation.heap(&from.heap);
+            }
+        }
         let mut inferences: Vec<Inference> = Vec::new();
         let mut pending = vec![(part.root, None::<usize>)];
         while let Some((index, parent)) = pending.pop() {

@@ -41,7 +41,7 @@ pub(crate) fn search_summary(machine: &Machine, found: &Exploration) -> [String;
     };
     let divergence = match (found.can_diverge, found.cut) {
         (true, _) => "Some run never ends.",
-        (false, None) => "Every run ends.",
+        (false, None) => "No run goes on forever.",
         (false, Some(_)) => "No cycle was found, but there may be a run that never ends.",
     };
     [extent, divergence.to_owned()]

@@ -1,5 +1,7 @@
 //! The big-step rules, which build their derivation as they go.
 
+use std::sync::Arc;
+
 use super::{
     AnyRule, BigRule, Bindings, Condition, Configuration, Cycle, Derivation, Ending, Evaluation,
 };
@@ -180,7 +182,7 @@ impl<'a> Deriver<'a> {
             {
                 self.conditional(
                     guard,
-                    Term::Seq(Box::new(Term::source(body)), repetition),
+                    Term::Seq(Arc::new(Term::source(body)), repetition),
                     Term::Skip,
                     node,
                 )
@@ -278,7 +280,7 @@ impl<'a> Deriver<'a> {
             return Ok(Rest::Done(self.success));
         }
         if self.machine.settings.rule_set == RuleSet::Fine {
-            return Ok(Rest::Tail(Term::Seq(Box::new(Term::source(body)), id)));
+            return Ok(Rest::Tail(Term::Seq(Arc::new(Term::source(body)), id)));
         }
         self.execute(Term::source(body), Some(node))?;
         Ok(Rest::Tail(Term::source(id)))

@@ -1,5 +1,7 @@
 //! Rebuilds the residual program of a configuration.
 
+use std::sync::Arc;
+
 use super::code::Frame;
 use super::{Focus, Heap, Machine, Op, PointId, Rule, State, Taken, ThreadId};
 use crate::syntax::{Address, Expr, ExprId, Instruction, Stmt, StmtId, VarId};
@@ -14,13 +16,13 @@ pub(crate) enum Term {
     /// `if P then (S; while P do S) else skip`, for this loop
     Unfolded(StmtId, Progress),
     /// `S1; S2`
-    Seq(Box<Term>, StmtId),
+    Seq(Arc<Term>, StmtId),
     /// `begin loc x := n; S end`
-    Block(VarId, Value, Box<Term>),
+    Block(VarId, Value, Arc<Term>),
     /// `S1 par S2`
-    Par(Box<Term>, Box<Term>),
+    Par(Arc<Term>, Arc<Term>),
     /// Marks where a thread takes its next step.
-    Next(ThreadId, Box<Term>),
+    Next(ThreadId, Arc<Term>),
     Instruction(Address, Option<Instruction>),
 }
 
@@ -102,20 +104,20 @@ impl Machine {
         let site = self.code.site(point);
         let mut term = match self.code[point] {
             Op::Fork { left, right } => Term::Par(
-                Box::new(self.residual_of(state, left)),
-                Box::new(self.residual_of(state, right)),
+                Arc::new(self.residual_of(state, left)),
+                Arc::new(self.residual_of(state, right)),
             ),
             Op::Final => self.focus(point, &state.heap),
-            _ => Term::Next(thread, Box::new(self.focus(point, &state.heap))),
+            _ => Term::Next(thread, Arc::new(self.focus(point, &state.heap))),
         };
         let mut frame = site.frame;
         while let Some((layer, outer)) = frame.map(|id| self.code.frames[id.index()]) {
             term = match layer {
-                Frame::Before(rest) => Term::Seq(Box::new(term), rest),
+                Frame::Before(rest) => Term::Seq(Arc::new(term), rest),
                 Frame::Block(var) => Term::Block(
                     var,
                     state.heap.get(var).cloned().unwrap_or(Value::ZERO),
-                    Box::new(term),
+                    Arc::new(term),
                 ),
                 Frame::Thread(owner) if owner == thread => break,
                 // That `par` is gone: this thread has taken the place of its last side.

@@ -1,6 +1,6 @@
 //! Finds comments and blanks them out, keeping every other byte where it was.
 
-use super::grammar::{Rule, prefix};
+use super::grammar::{Rule, is_blank, prefix};
 use super::{Diagnostic, MAX_NESTING, Source, Span};
 
 pub(crate) struct Stripped {
@@ -12,18 +12,30 @@ pub(crate) struct Stripped {
 pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
     let text = source.text();
     let mut stripped = Stripped { code: String::with_capacity(text.len()), comments: Vec::new() };
-    for pair in prefix(Rule::comments, text).into_iter().flat_map(|all| all.into_inner()) {
-        let span = Span::new(pair.as_span().start(), pair.as_span().end());
+    let (mut offset, mut starts_line) = (0, true);
+    while let Some(character) = text[offset..].chars().next() {
+        // The grammar is asked only where a comment could start, which is many times faster.
+        let rule = match text.as_bytes()[offset..] {
+            [b'#' | b'-' | b'%', ..] if starts_line => Some(Rule::whole_line_comment),
+            [b'#', ..] | [b'/', b'/' | b'*', ..] | [b'(', b'*', ..] => Some(Rule::comment),
+            _ => None,
+        };
+        starts_line = character == '\n' || starts_line && is_blank(character);
+        let Some(pair) = rule.and_then(|rule| prefix(rule, &text[offset..])) else {
+            offset += character.len_utf8();
+            continue;
+        };
+        let span = Span::new(offset, offset + pair.as_str().len());
         let blank_from = match pair.as_rule() {
-            Rule::EOI => continue,
-            Rule::unclosed_comment => return Err(unclosed(text, span.start())),
-            Rule::hash_comment => span.start() + 1,
-            _ => span.start(),
+            Rule::unclosed_comment => return Err(unclosed(text, offset)),
+            Rule::hash_comment => offset + 1,
+            _ => offset,
         };
         stripped.code.push_str(&text[stripped.code.len()..blank_from]);
         let blanks = text[blank_from..span.end()].bytes();
         stripped.code.extend(blanks.map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
         stripped.comments.push(span);
+        offset = span.end();
     }
     stripped.code.push_str(&text[stripped.code.len()..]);
     Ok(stripped)

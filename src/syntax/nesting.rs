@@ -40,7 +40,11 @@ pub(super) fn nest(
     };
     attempt(Style::Open).or_else(|(open_reach, open_error)| {
         attempt(Style::Closed).map_err(|(closed_reach, closed_error)| {
-            let looks_closed = closed_reach > open_reach && phrases.iter().any(closes);
+            let looks_closed = match phrases.get(closed_reach) {
+                // Both stop at a keyword that closes the wrong thing; closed style knows which is missing.
+                Some(phrase) if closed_reach == open_reach => closes(phrase),
+                _ => closed_reach > open_reach && phrases.iter().any(closes),
+            };
             if looks_closed { closed_error } else { open_error }
         })
     })
@@ -96,9 +100,9 @@ impl<'a> Nester<'a> {
         self.peek().filter(|phrase| phrase.kind.starts_statement())
     }
 
-    fn peek_past_semicolons(&mut self) -> Option<&'a Phrase> {
+    fn peek_past_semicolon(&mut self) -> Option<&'a Phrase> {
         let start = self.next;
-        while self.take(&Kind::Semicolon).is_some() {}
+        self.take(&Kind::Semicolon);
         let found = self.peek();
         self.next = start;
         found
@@ -138,7 +142,7 @@ impl<'a> Nester<'a> {
     fn items(&mut self) -> Read<Vec<StmtId>> {
         let mut items = Vec::new();
         loop {
-            while self.take(&Kind::Semicolon).is_some() {}
+            self.take(&Kind::Semicolon);
             let Some(phrase) = self.peek_statement() else { return Ok(items) };
             if !items.is_empty() {
                 self.check_separated(phrase)?;
@@ -277,11 +281,10 @@ impl<'a> Nester<'a> {
         let anchor = then.filter(|then| then.place.leads_line).unwrap_or(head);
         let mut last_arm = self.next;
         let yes = self.open_body(anchor.place)?;
-        let no = match self.peek_past_semicolons() {
+        let no = match self.peek_past_semicolon() {
             Some(word) if word.kind == Kind::Else => {
-                while self.take(&Kind::Else).is_none() {
-                    self.next += 1;
-                }
+                self.take(&Kind::Semicolon);
+                self.take(&Kind::Else);
                 last_arm = self.next;
                 self.open_body(word.place)?
             }
@@ -329,7 +332,7 @@ impl<'a> Nester<'a> {
             return;
         }
         let body = &self.phrases[first];
-        let Some(next) = self.peek_past_semicolons().filter(|p| p.kind.starts_statement()) else {
+        let Some(next) = self.peek_past_semicolon().filter(|p| p.kind.starts_statement()) else {
             return;
         };
         let is_bare = !matches!(body.kind, Kind::Open(_) | Kind::Block(..) | Kind::Await(_));

@@ -77,6 +77,13 @@ pub(super) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
     let mut ruler = Ruler::new(source);
     let mut offset = skip_blanks(code, 0);
     while offset < code.len() {
+        // A spare `;` adds nothing.
+        if code[offset..].starts_with(';')
+            && phrases.last().is_some_and(|last: &Phrase| last.kind == Kind::Semicolon)
+        {
+            offset = skip_blanks(code, offset + 1);
+            continue;
+        }
         let (span, kind) = match prefix(Rule::phrase, &code[offset..]) {
             Some(pair) => {
                 (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))

@@ -1,1 +1,71 @@
+//! What the unit tests share, and the property tests that span several layers.
 
+mod analysis_properties;
+pub mod generate;
+mod naive;
+mod reading_properties;
+mod rule_properties;
+mod styles;
+
+use std::sync::Arc;
+
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::debugger::Setup;
+use crate::load::{Loaded, Origin, Overrides, prepare};
+use crate::render::Charset;
+use crate::semantics::{Ending, Machine, Output, Run, Schedule, Scout};
+use crate::syntax::{Program, Source};
+
+/// Checks `property` on the same `cases` values in every run, and shrinks one that fails.
+pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) {
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1969),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let result = TestRunner::new(config).run(&values, |value| {
+        property(value);
+        Ok(())
+    });
+    result.unwrap_or_else(|failure| panic!("{failure}"));
+}
+
+pub fn read(text: &str) -> Program {
+    Program::read(&Arc::new(Source::new("test", text)))
+        .unwrap_or_else(|error| panic!("{text}\n{error:?}"))
+}
+
+pub fn load(text: &str, overrides: &Overrides) -> Loaded {
+    prepare(read(text), overrides).unwrap()
+}
+
+pub fn setup(origin: Origin, overrides: Overrides) -> (Setup, Loaded) {
+    let loaded = prepare(origin.program().unwrap(), &overrides).unwrap();
+    (
+        Setup {
+            origin,
+            overrides,
+            schedule: Schedule::default(),
+            step_limit: None,
+            charset: Charset::Unicode,
+        },
+        loaded,
+    )
+}
+
+pub fn run_to_end(loaded: &Loaded, schedule: &Schedule, step_limit: u64) -> (Ending, Run) {
+    let start = Run::new(loaded.machine.start(&loaded.initial), Output::keeping_all());
+    let mut scout = Scout::new(&loaded.machine, schedule, start, Some(step_limit));
+    scout.work(u64::MAX);
+    (scout.ending.unwrap(), scout.run)
+}
+
+pub fn store(machine: &Machine, run: &Run) -> Vec<(String, String)> {
+    machine
+        .store(&run.state.heap)
+        .map(|(var, value)| (machine.name(var).to_owned(), value.to_string()))
+        .collect()
+}

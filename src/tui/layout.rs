@@ -5,10 +5,13 @@ use ratatui::layout::Rect;
 /// From this width the source and the residual program are both shown.
 pub(super) const WIDE: u16 = 130;
 
+#[derive(Default)]
 pub(super) struct Needs {
     pub has_output: bool,
     pub has_threads: bool,
     pub message_lines: u16,
+    /// Enough for a name and a short value.
+    pub heap_columns: u16,
 }
 
 pub(super) struct Areas {
@@ -59,7 +62,8 @@ pub(super) fn areas(screen: Rect, needs: &Needs) -> Areas {
             (_, true, _) => 24,
             (_, _, true) => 34,
             _ => 42,
-        }),
+        })
+        .max(needs.heap_columns.min(share(42))),
     );
     let residual_columns =
         (u32::from(top.width) * if needs.has_threads { 62 } else { 50 } / 100) as u16;

@@ -205,7 +205,7 @@ impl Content {
 }
 
 fn help(charset: Charset, width: usize) -> Vec<Text> {
-    let (keys_width, usage_width) = if width >= 74 { (19, 20) } else { (8, 19) };
+    let (keys_width, usage_width) = if width >= 74 { (19, 22) } else { (8, 22) };
     let mut lines = Vec::new();
     for (title, entries) in TABLE {
         lines.push(Text::of(charset, Ink::Meta, title));

@@ -79,6 +79,9 @@ impl App {
             let asks = verb == Some(Verb::Step) || key == Key::Enter;
             if asks {
                 quiz.ask(&self.session);
+                if quiz.question.is_none() {
+                    self.end_quiz();
+                }
             } else if key == Key::Esc {
                 self.end_quiz();
             }

@@ -28,6 +28,14 @@ impl App {
         (old != self.session.here.run.state.heap.get(var)).then_some(old)
     }
 
+    /// The same at every step, so that the panes keep still.
+    pub(super) fn least_heap_width(&self) -> u16 {
+        let machine = self.session.machine();
+        let names = machine.globals.iter().take(100).map(|&var| machine.name(var).chars().count());
+        (names.max().unwrap_or(0).min(WIDEST_NAME)
+            + self.charset().convert("◆●  ↦ 123").chars().count()) as u16
+    }
+
     pub(super) fn heap_panel(&self, area: Rect) -> Panel {
         let (width, height) = inside(area);
         let variables = heap_variables(&self.session, self.selection.variable);
@@ -82,10 +90,13 @@ impl App {
         text.append(&Text::of(charset, Ink::Name, machine.name(var)).cut_to((width / 2).max(1)))
             .pad_to(3 + name_width);
         match heap.get(var) {
-            Some(value) => text.symbol(" ↦ ").push(
-                if old.is_some() { Ink::Accent } else { Ink::Number },
-                &fitting(value, width.saturating_sub(6 + name_width)),
-            ),
+            Some(value) => {
+                let room = width.saturating_sub(text.symbol(" ↦ ").width());
+                text.push(
+                    if old.is_some() { Ink::Accent } else { Ink::Number },
+                    &fitting(value, room),
+                )
+            }
             None => text.push(Ink::Faint, "   unset"),
         };
         let is_local = machine.tree()[var].scope == Scope::Local;

@@ -58,10 +58,10 @@ impl App {
 
     fn add_panes(&mut self, scene: &mut Scene, message_lines: u16) {
         let has_output = self.session.here.run.effects.output.count() > 0;
-        let areas = areas(
-            scene.area,
-            &Needs { has_output, has_threads: self.session.machine().has_threads(), message_lines },
-        );
+        let (has_threads, heap_columns) =
+            (self.session.machine().has_threads(), self.least_heap_width());
+        let areas =
+            areas(scene.area, &Needs { has_output, has_threads, message_lines, heap_columns });
         let mut panels =
             Vec::from_iter(areas.source.map(|area| (Some(Focus::Source), self.source_panel(area))));
         panels.push(match self.shows_source && areas.source.is_none() {

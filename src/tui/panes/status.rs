@@ -68,8 +68,7 @@ impl App {
             }
             _ => self.notice.clone().into_iter().chain(ending).collect(),
         };
-        let rule_area =
-            areas(screen, &Needs { has_output: false, has_threads: false, message_lines: 1 }).rule;
+        let rule_area = areas(screen, &Needs { message_lines: 1, ..Needs::default() }).rule;
         let sentence =
             self.sentence().filter(|_| !App::has_room_for_sentence(rule_area) && !self.is_asking());
         let width = usize::from(screen.width);

@@ -1,0 +1,186 @@
+//! Lowering, exploring and grading, against what they must agree with.
+
+use std::cell::Cell;
+use std::collections::{BTreeSet, HashMap};
+
+use proptest::sample::subsequence;
+
+use super::generate::{CONCURRENT, Case, Features, NAMES, SEQUENTIAL, case};
+use super::naive::{Heap, Move, S};
+use super::{for_all, load, run_to_end, store};
+use crate::analysis::{Grade, Search, SearchLimits, grade, lower};
+use crate::load::Overrides;
+use crate::render::{Charset, Colors, TraceFormat, TraceWriter, lowered, spell};
+use crate::semantics::{Ending, Outcome, Output, Run, Schedule};
+use crate::syntax::Source;
+
+#[test]
+fn a_lowered_program_agrees_with_its_source() {
+    for_all(400, case(Features { aborts: false, ..SEQUENTIAL }), |mut case| {
+        case.rules.numbers = "int";
+        let source = load(&case.text(), &case.overrides());
+        let (ending, run) = run_to_end(&source, &Schedule::default(), 500);
+        let mut text = Vec::new();
+        lowered::write(
+            &mut text,
+            &source.machine,
+            &lower(&source.machine).unwrap(),
+            &source.initial,
+            Charset::Unicode,
+        )
+        .unwrap();
+        let target = load(&String::from_utf8(text).unwrap(), &Overrides::default());
+        if ending == Ending::StepLimit {
+            return;
+        }
+        let (lowered_ending, lowered_run) = run_to_end(&target, &Schedule::default(), 200_000);
+        assert_eq!(lowered_ending.outcome(), ending.outcome());
+        if ending.outcome() != Outcome::Diverges {
+            let mut values = store(&target.machine, &lowered_run);
+            values.retain(|(name, _)| source.machine.tree().global(name).is_some());
+            assert_eq!(values, store(&source.machine, &run));
+            assert_eq!(lowered_run.effects.output.latest(), run.effects.output.latest());
+        }
+    });
+}
+
+type Observed = (Outcome, Vec<(String, String)>);
+
+fn observed(
+    case: &Case,
+    names: &[&str],
+    outcome: Outcome,
+    heap: impl IntoIterator<Item = (String, String)>,
+) -> Observed {
+    let counts = |(name, value): &(String, String)| {
+        names.contains(&name.as_str()) && !(case.rules.unset_is_zero && value == "0")
+    };
+    (outcome, heap.into_iter().filter(counts).collect())
+}
+
+/// Every outcome, and whether there is a cycle; `None` if there are too many states.
+fn naive_search(case: &Case, names: &[&str]) -> Option<(BTreeSet<Observed>, bool)> {
+    let see = |outcome, heap: &Heap| {
+        observed(
+            case,
+            names,
+            outcome,
+            heap.iter().map(|(name, value)| (name.to_string(), value.to_string())),
+        )
+    };
+    let (mut outcomes, mut has_cycle) = (BTreeSet::new(), false);
+    let mut is_open = HashMap::new();
+    let mut pending = vec![((case.program.clone(), case.heap.clone()), false)];
+    while let Some((state, is_leaving)) = pending.pop() {
+        match is_open.get_mut(&state) {
+            Some(open) if is_leaving => *open = false,
+            Some(open) => has_cycle |= *open,
+            None => {
+                is_open.insert(state.clone(), true);
+                pending.push((state.clone(), true));
+                let moves = case.rules.moves(&state.0, &state.1);
+                let outcome = match state.0 {
+                    S::Skip => Outcome::Terminated,
+                    S::Abort => Outcome::Aborted,
+                    _ => Outcome::Deadlock,
+                };
+                outcomes.extend(moves.is_empty().then(|| see(outcome, &state.1)));
+                for next in moves {
+                    match next {
+                        Move::Step { program, heap, .. } => pending.push(((program, heap), false)),
+                        Move::Abort(heap) => _ = outcomes.insert(see(Outcome::Aborted, &heap)),
+                        Move::Stuck => _ = outcomes.insert(see(Outcome::Stuck, &state.1)),
+                    }
+                }
+            }
+        }
+        if is_open.len() > 1500 {
+            return None;
+        }
+    }
+    Some((outcomes, has_cycle))
+}
+
+#[test]
+fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
+    let (compared, cyclic) = (Cell::new(0), Cell::new(0));
+    for_all(
+        400,
+        (case(Features { is_finite: true, ..CONCURRENT }), subsequence(NAMES, 0..=4)),
+        |(case, names)| {
+            let Some((expected, has_cycle)) = naive_search(&case, &names) else { return };
+            let loaded = load(&case.text(), &case.overrides());
+            let machine = &*loaded.machine;
+            let variables = names.iter().filter_map(|name| machine.tree().global(name)).collect();
+            let mut search = Search::new(
+                machine,
+                machine.start(&loaded.initial),
+                variables,
+                SearchLimits::default(),
+            );
+            search.work(machine, u64::MAX);
+            let found = search.finish(machine);
+            let mut outcomes = Vec::new();
+            for witness in &found.outcomes {
+                let mut heap: Vec<_> = witness
+                    .store
+                    .iter()
+                    .map(|(var, value)| (machine.name(*var).to_owned(), value.to_string()))
+                    .collect();
+                heap.sort();
+                let outcome = observed(&case, &names, witness.ending.outcome(), heap);
+                let (ending, run) =
+                    run_to_end(&loaded, &Schedule::Listed(witness.route.schedule()), 10_000);
+                assert_eq!(
+                    observed(&case, &names, ending.outcome(), store(machine, &run)),
+                    outcome
+                );
+                assert_eq!(run.step, witness.route.steps);
+                outcomes.push(outcome);
+            }
+            outcomes.sort();
+            assert_eq!(
+                (outcomes, found.can_diverge, found.cut),
+                (Vec::from_iter(expected), has_cycle, None)
+            );
+            compared.set(compared.get() + 1);
+            cyclic.set(cyclic.get() + u32::from(has_cycle));
+        },
+    );
+    assert!(
+        compared.get() > 250 && cyclic.get() > 10,
+        "{compared:?} compared, {cyclic:?} with a cycle"
+    );
+}
+
+#[test]
+fn our_own_trace_is_correct_and_without_its_last_step_is_not() {
+    for_all(150, (case(CONCURRENT), 0..100u64), |(case, seed)| {
+        let (loaded, schedule) = (load(&case.text(), &case.overrides()), Schedule::Random { seed });
+        let (machine, (ending, end)) = (&*loaded.machine, run_to_end(&loaded, &schedule, 40));
+        let charset = if seed % 2 == 0 { Charset::Unicode } else { Charset::Ascii };
+        let (mut text, mut run) =
+            (Vec::new(), Run::new(machine.start(&loaded.initial), Output::keeping_all()));
+        let mut writer =
+            TraceWriter::begin(&mut text, TraceFormat::Text(charset, Colors::Off)).unwrap();
+        writer.step(&mut text, machine, &run, &[]).unwrap();
+        while run.step < end.step {
+            run.step_by(machine, &schedule, None).unwrap();
+            writer.step(&mut text, machine, &run, &[]).unwrap();
+        }
+        let text = String::from_utf8(text).unwrap();
+        let is_correct = |text: &str| {
+            matches!(
+                grade(machine, machine.start(&loaded.initial), &Source::new("", text), spell),
+                Ok(Grade::Correct { .. })
+            )
+        };
+        assert!(ending == Ending::StepLimit || is_correct(&text), "{text}");
+        if ending == Ending::Terminated
+            && !machine.has_threads()
+            && let Some((shorter, _)) = text.trim_end().rsplit_once('\n')
+        {
+            assert!(!is_correct(shorter), "{shorter}");
+        }
+    });
+}

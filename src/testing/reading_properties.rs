@@ -1,0 +1,185 @@
+//! Printing and reading are inverses, and no text makes the reader panic.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use super::generate::{AWKWARD_NAMES, CONCURRENT, Features, program};
+use super::styles::{DRESSES, Dress, write};
+use super::{for_all, read};
+use crate::load::{Overrides, prepare, samples};
+use crate::render::diagnostic::snippet;
+use crate::render::{Charset, Colors, Printer, Style, Text};
+use crate::semantics::Term;
+use crate::syntax::{Body, Expr, Program, Source, Stmt, Tree, decode};
+
+pub fn exact(tree: &Tree, term: &Term) -> String {
+    let mut text = Text::new(Charset::Unicode);
+    Printer::new(tree, &mut text, Style::EXACT).term(term);
+    text.to_string()
+}
+
+pub fn reprinted(text: &str) -> String {
+    let program = read(text);
+    let Body::While(root) = program.body else { panic!("{text} is read as WHILE3ADDR") };
+    exact(&program.tree, &Term::source(root))
+}
+
+/// The tree with every bracket in place, written without the printer.
+fn structure(program: &Program) -> String {
+    fn of_expr(tree: &Tree, expr: &Expr) -> String {
+        let label = match expr {
+            Expr::Var(var) => tree[*var].name.clone(),
+            Expr::Binary(operator, ..) => operator.symbol().to_owned(),
+            Expr::Not(_) => "¬".to_owned(),
+            other => format!("{other:?}"),
+        };
+        format!(
+            "({label}{})",
+            expr.operands().map(|operand| of_expr(tree, &tree[operand])).collect::<String>()
+        )
+    }
+    fn of_stmt(tree: &Tree, stmt: Stmt) -> String {
+        let (var, parts) = match stmt {
+            Stmt::Assign(var, _) => (Some(var), vec![]),
+            Stmt::Block(var, _, body) => (Some(var), vec![body]),
+            Stmt::While(_, body) | Stmt::Await(_, body) => (None, vec![body]),
+            Stmt::Seq(first, second) | Stmt::Par(first, second) | Stmt::If(_, first, second) => {
+                (None, vec![first, second])
+            }
+            _ => (None, vec![]),
+        };
+        let expr = stmt.expression().map(|expr| of_expr(tree, &tree[expr]));
+        let parts: String = parts.into_iter().map(|part| of_stmt(tree, tree[part])).collect();
+        format!(
+            "[{:?} {:?} {expr:?} {parts}]",
+            std::mem::discriminant(&stmt),
+            var.map(|var| &tree[var].name)
+        )
+    }
+    let Body::While(root) = program.body else { panic!("read as WHILE3ADDR") };
+    of_stmt(&program.tree, program.tree[root])
+}
+
+#[test]
+fn printing_then_reading_is_the_identity_and_gives_no_warning() {
+    for_all(
+        400,
+        program(Features { names: AWKWARD_NAMES, any_numerals: true, ..CONCURRENT }),
+        |program| {
+            let text = write(&program, Dress::Lines);
+            let again = read(&reprinted(&text));
+            assert_eq!(structure(&again), structure(&read(&text)), "{}", again.source.text());
+            assert_eq!(again.warnings, []);
+        },
+    );
+}
+
+#[test]
+fn a_program_reads_the_same_in_every_style() {
+    for_all(120, program(Features { any_numerals: true, ..CONCURRENT }), |program| {
+        let expected = structure(&read(&write(&program, Dress::Lines)));
+        for dress in DRESSES {
+            let text = write(&program, dress);
+            assert_eq!(structure(&read(&text)), expected, "{dress:?}:\n{text}");
+        }
+    });
+}
+
+/// Either way, whatever is shown must be safe for a terminal.
+fn survives(bytes: &[u8]) {
+    let Ok(text) = decode(bytes) else { return };
+    let source = Arc::new(Source::new("test", &text));
+    let shown = match Program::read(&source) {
+        Err(error) => snippet(&source, &error, Charset::Unicode, Colors::Off),
+        Ok(program) => prepare(program, &Overrides::default()).map_or_else(
+            |error| error.to_string(),
+            |loaded| {
+                exact(
+                    loaded.machine.tree(),
+                    &loaded.machine.residual(&loaded.machine.start(&loaded.initial)),
+                )
+            },
+        ),
+    };
+    assert!(
+        !shown.is_empty() && !shown.contains(|c: char| c.is_control() && c != '\n'),
+        "{shown:?}"
+    );
+}
+
+const FRAGMENTS: &[&str] = &[
+    "if ",
+    " then ",
+    " else ",
+    "while ",
+    " do ",
+    " od",
+    " fi",
+    "begin ",
+    "loc ",
+    " end",
+    "(",
+    ")",
+    "{",
+    "}",
+    "[",
+    "]^1",
+    ";",
+    "\n",
+    "\n  ",
+    "\t",
+    " := ",
+    "=",
+    "<-",
+    "-",
+    "−",
+    "not ",
+    "¬",
+    "∀",
+    "x",
+    "ö",
+    "1",
+    "1:",
+    ".",
+    ",",
+    "#",
+    "//",
+    "/*",
+    "*)",
+    " par ",
+    "await ",
+    "?",
+    "\u{1b}",
+    "\r",
+    "goto ",
+    "int ",
+    "\"",
+    "'",
+    "\u{301}",
+    "字",
+    "// whilst: --",
+];
+
+#[test]
+fn arbitrary_text_never_panics() {
+    for_all(1500, prop::collection::vec(select(FRAGMENTS), 0..12), |fragments| {
+        survives(fragments.concat().as_bytes())
+    });
+    for_all(300, prop::collection::vec(any::<u8>(), 0..40), |bytes| survives(&bytes));
+}
+
+#[test]
+fn mutated_samples_never_panic() {
+    let texts: Vec<_> = samples::all().map(|sample| sample.text).collect();
+    let mutations = prop::collection::vec((any::<Index>(), 0..6usize, select(FRAGMENTS)), 1..4);
+    for_all(1200, (select(texts), mutations), |(text, mutations)| {
+        let mut text = text.to_owned();
+        for (place, removed, inserted) in mutations {
+            let start = text.floor_char_boundary(place.index(text.len()));
+            text.replace_range(start..text.ceil_char_boundary(start + removed), inserted);
+        }
+        survives(text.as_bytes());
+    });
+}

@@ -1,0 +1,157 @@
+//! The engine against the naive rewriter, and the notes' theorems.
+
+use proptest::prelude::*;
+
+use super::generate::{CONCURRENT, Case, Features, SEQUENTIAL, case};
+use super::naive::{Move, S};
+use super::reading_properties::{exact, reprinted};
+use super::styles::{Dress, write};
+use super::{for_all, load, run_to_end, store};
+use crate::semantics::{
+    Bound, Ending, Finish, Judgment, Outcome, Output, Rule, Run, Schedule, Unobserved,
+};
+use crate::semantics::{derive_program, derive_step};
+
+/// Takes the same moves in both, and compares all that can be seen after each.
+fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
+    let loaded = load(&case.text(), &case.overrides());
+    let machine = &*loaded.machine;
+    let mut run = Run::new(machine.start(&loaded.initial), Output::keeping_all());
+    let (mut program, mut heap) = (case.program.clone(), case.heap.clone());
+    for pick in picks {
+        let before = run.state.clone();
+        let mut moves = case.rules.moves(&program, &heap);
+        assert_eq!(run.moves(machine).len(), moves.len());
+        let choice = pick % moves.len().max(1);
+        let taken = run.step_by(machine, &Schedule::default(), Some(choice));
+        let expected_ending = match (moves.is_empty(), &program) {
+            (true, S::Skip) => Some(Outcome::Terminated),
+            (true, S::Abort) => Some(Outcome::Aborted),
+            (true, _) => Some(Outcome::Deadlock),
+            _ => (moves[choice] == Move::Stuck).then_some(Outcome::Stuck),
+        };
+        assert_eq!(taken.as_ref().err().map(Ending::outcome), expected_ending);
+        let Ok(taken) = taken else { return assert_eq!(run.state, before) };
+        let (rules, output);
+        (rules, program, heap, output) = match moves.swap_remove(choice) {
+            Move::Step { rules, program, heap, output } => (rules, program, heap, output),
+            Move::Abort(heap) => (vec!["S-ABORT"], S::Abort, heap, Vec::new()),
+            Move::Stuck => panic!("the engine took a step that is stuck"),
+        };
+        let mut used: Vec<Rule> = machine.context(&machine.residual(&before), taken);
+        used.push(taken.rule);
+        assert_eq!(used.iter().map(|&rule| machine.rule_name(rule)).collect::<Vec<_>>(), rules);
+        assert_eq!(
+            exact(machine.tree(), &machine.residual(&run.state)),
+            reprinted(&write(&program, Dress::Lines))
+        );
+        assert_eq!(
+            store(machine, &run),
+            heap.iter()
+                .map(|(name, value)| (name.to_string(), value.to_string()))
+                .collect::<Vec<_>>()
+        );
+        assert!(run.effects.output.drain().map(|value| value.to_big().into_owned()).eq(output));
+        let derivation = derive_step(machine, &before, taken, &run.state, 1000);
+        let derived =
+            derivation.nodes.iter().map(|node| node.rule.unwrap().name(machine.settings.rule_set));
+        assert_eq!(derived.take(rules.len()).collect::<Vec<_>>(), rules);
+    }
+}
+
+#[test]
+fn every_rule_set_steps_as_the_naive_rewriter_does() {
+    for_all(250, case(SEQUENTIAL), |case| walk_beside_the_rewriter(&case, &[0; 40]));
+}
+
+#[test]
+fn threads_have_the_moves_of_the_naive_rewriter() {
+    for_all(250, (case(CONCURRENT), prop::collection::vec(0..60usize, 30)), |(case, picks)| {
+        walk_beside_the_rewriter(&case, &picks)
+    });
+}
+
+#[test]
+fn a_sequential_program_is_determinate_and_the_hot_loop_agrees_with_single_steps() {
+    for_all(400, (case(CONCURRENT), 1..150u64), |(case, steps)| {
+        let loaded = load(&case.text(), &case.overrides());
+        let (machine, schedule) = (&*loaded.machine, Schedule::Random { seed: steps });
+        let mut single = Run::new(machine.start(&loaded.initial), Output::keeping_all());
+        let mut whole = single.clone();
+        whole.advance(machine, &schedule, Bound::step(steps), &mut Unobserved);
+        while single.step < steps && single.step_by(machine, &schedule, None).is_ok() {
+            assert!(machine.has_threads() || single.moves(machine).len() <= 1);
+        }
+        assert_eq!(
+            (whole.step, &whole.state, whole.last),
+            (single.step, &single.state, single.last)
+        );
+        assert_eq!(whole.effects.output.latest(), single.effects.output.latest());
+    });
+}
+
+#[test]
+fn the_three_rule_sets_and_big_step_agree() {
+    for_all(400, case(SEQUENTIAL), |mut case| {
+        let mut results = Vec::new();
+        for (set, limit) in [300, 600, 30_000].into_iter().enumerate() {
+            case.rules.set = set;
+            let loaded = load(&case.text(), &case.overrides());
+            let machine = &*loaded.machine;
+            let (ending, run) = run_to_end(&loaded, &Schedule::default(), limit);
+            if set == 0 && matches!(ending, Ending::StepLimit | Ending::Diverges(_)) {
+                return;
+            }
+            let derivation =
+                derive_program(machine, &machine.start(&loaded.initial), 100_000).unwrap();
+            match &derivation.nodes[0].conclusion {
+                Judgment::Executes { result: Some((finish, heap)), .. } => {
+                    assert_eq!(
+                        ending.outcome(),
+                        if *finish == Finish::Abort {
+                            Outcome::Aborted
+                        } else {
+                            Outcome::Terminated
+                        }
+                    );
+                    assert!(
+                        heap.entries
+                            .iter()
+                            .map(|(var, value)| (*var, value))
+                            .eq(machine.store(&run.state.heap))
+                    );
+                }
+                _ => assert_eq!(derivation.failure.map(Ending::Failed), Some(ending.clone())),
+            }
+            results.push((
+                ending.outcome(),
+                store(machine, &run),
+                run.effects.output.latest().clone(),
+            ));
+        }
+        assert!(results.iter().all(|result| *result == results[0]), "{results:?}");
+    });
+}
+
+#[test]
+fn a_cycle_is_the_first_repeat_of_a_configuration() {
+    let cycles = std::cell::Cell::new(0);
+    for_all(400, case(Features { is_finite: true, aborts: false, ..SEQUENTIAL }), |mut case| {
+        case.program = S::While(super::naive::A::Bool(true), Box::new(case.program));
+        let loaded = load(&case.text(), &case.overrides());
+        let (Ending::Diverges(cycle), end) = run_to_end(&loaded, &Schedule::default(), 3000) else {
+            return;
+        };
+        let mut run = Run::new(loaded.machine.start(&loaded.initial), Output::keeping(0));
+        let mut seen = std::collections::HashMap::new();
+        while *seen.entry(run.state.clone()).or_insert(run.step) == run.step {
+            run.step_by(&loaded.machine, &Schedule::default(), None).unwrap();
+        }
+        assert_eq!(
+            (cycle.start, cycle.closes_at(), end.step),
+            (seen[&run.state], run.step, run.step)
+        );
+        cycles.set(cycles.get() + 1);
+    });
+    assert!(cycles.get() > 100, "only {} programs diverged", cycles.get());
+}
