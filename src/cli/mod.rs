@@ -11,8 +11,9 @@ mod input;
 mod manual;
 mod run;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -73,16 +74,21 @@ pub fn main() -> ExitCode {
 }
 
 fn parse(mut words: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error> {
-    let matches = Cli::command().try_get_matches_from(&words).or_else(|error| {
-        // Flags may also come before the name of a command.
-        let command = Cli::command();
-        let name = words.iter().skip(1).position(|word| command.find_subcommand(word).is_some());
-        let Some(position) = name.filter(|&position| position > 0 && error.use_stderr()) else {
-            return Err(error);
-        };
+    let command = Cli::command();
+    let is_command = |word: &OsStr| command.find_subcommand(word).is_some();
+    let mut parsed = command.clone().try_get_matches_from(&words);
+    // Flags may also come before the name of a command, which is then taken for FILE.
+    let is_misplaced = match &parsed {
+        Ok(matches) => {
+            matches.get_one::<PathBuf>("file").is_some_and(|file| is_command(file.as_os_str()))
+        }
+        Err(error) => error.use_stderr(),
+    };
+    if is_misplaced && let Some(position) = words.iter().skip(1).position(|word| is_command(word)) {
         words[1..=position + 1].rotate_right(1);
-        command.try_get_matches_from(&words)
-    })?;
+        parsed = command.clone().try_get_matches_from(&words);
+    }
+    let matches = parsed?;
     Ok((Cli::from_arg_matches(&matches)?, matches))
 }
 

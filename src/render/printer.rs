@@ -37,8 +37,8 @@ enum Place {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Shape {
-    /// `if` or `while`: its last body could be taken to go on.
-    Open,
+    If,
+    While,
     Par,
     Seq,
 }
@@ -100,7 +100,9 @@ impl<'a> Printer<'a> {
         let needs_brackets = match (place, shape) {
             (Place::Whole, _) => false,
             (Place::First, Shape::Seq) => !self.style.is_flat,
-            (_, Shape::Seq | Shape::Par) | (Place::Thread, Shape::Open) => true,
+            // `else S1; S2` reads back correctly, but a student could take S2 for part of the branch.
+            (Place::First | Place::Body { is_followed: true }, Shape::If) => true,
+            (_, Shape::Seq | Shape::Par) | (Place::Thread, _) => true,
             _ => false,
         };
         let is_followed = matches!(place, Place::First | Place::Body { is_followed: true });
@@ -118,7 +120,7 @@ impl<'a> Printer<'a> {
             // A loop goes by its name wherever it stands; anything else shows the part that moves.
             Term::Stmt(id, _) if matches!(self.tree[*id], Stmt::While(..)) => self.stmt(*id, place),
             Term::Stmt(id, progress) => self.expanded(*id, progress, place),
-            Term::Unfolded(id, progress) => self.bracketed(Shape::Open, place, |this, _| {
+            Term::Unfolded(id, progress) => self.bracketed(Shape::If, place, |this, _| {
                 let Stmt::While(_, body) = this.tree[*id] else { return };
                 this.head(*id, progress, true).symbol(" (").stmt(body, Place::First);
                 this.symbol("; ").stmt(*id, Place::Whole);
@@ -187,11 +189,11 @@ impl<'a> Printer<'a> {
                     .symbol(" ")
                     .stmt(right, if is_chain { Place::Whole } else { Place::Thread });
             }),
-            Stmt::If(_, yes, no) => self.bracketed(Shape::Open, place, |this, is_followed| {
+            Stmt::If(_, yes, no) => self.bracketed(Shape::If, place, |this, is_followed| {
                 this.head(id, progress, false).symbol(" ").stmt(yes, Place::Thread);
                 this.symbol(" ").keyword("else").symbol(" ").stmt(no, Place::Body { is_followed });
             }),
-            Stmt::While(_, body) => self.bracketed(Shape::Open, place, |this, is_followed| {
+            Stmt::While(_, body) => self.bracketed(Shape::While, place, |this, is_followed| {
                 this.head(id, progress, false).symbol(" ");
                 // `while P do S1; S2` reads differently in different courses.
                 if !is_followed {

@@ -205,7 +205,8 @@ impl Content {
 }
 
 fn help(charset: Charset, width: usize) -> Vec<Text> {
-    let (keys_width, usage_width) = if width >= 74 { (19, 22) } else { (8, 22) };
+    let is_roomy = width >= 74;
+    let (keys_width, usage_width) = if is_roomy { (19, 22) } else { (8, 18) };
     let mut lines = Vec::new();
     for (title, entries) in TABLE {
         lines.push(Text::of(charset, Ink::Meta, title));
@@ -217,8 +218,11 @@ fn help(charset: Charset, width: usize) -> Vec<Text> {
                     line.push(Ink::Accent, &key);
                 }
             }
-            let usage =
-                if entry.names.is_empty() { String::new() } else { format!(":{}", entry.usage()) };
+            let usage = match entry.names.first() {
+                None => String::new(),
+                Some(name) if !is_roomy && entry.arguments == "[N]" => format!(":{name}"),
+                Some(_) => format!(":{}", entry.usage()),
+            };
             line.pad_to(keys_width + 1)
                 .push(Ink::Keyword, &usage)
                 .symbol(" ")

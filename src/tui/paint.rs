@@ -50,9 +50,10 @@ pub(super) fn paint(scene: &Scene, appearance: Appearance, buffer: &mut Buffer) 
 
 fn contents(panel: &Panel, Appearance { charset, colors, .. }: Appearance, buffer: &mut Buffer) {
     let ((width, _), left) = (inside(panel.area), panel.area.x + 1);
-    let mut title = Text::new(charset);
-    title.is_marking = panel.has_focus;
-    title.push(Ink::Meta, &format!(" {} ", panel.title)).is_marking = false;
+    let mut title = match panel.has_focus {
+        true => Text::of(charset, Ink::Accent, &format!("[{}]", panel.title)),
+        false => Text::of(charset, Ink::Meta, &format!(" {} ", panel.title)),
+    };
     if !panel.note.is_empty() && title.width() + 8 < width {
         title.push(Ink::Prose, &format!(" {} ", panel.note));
     }

@@ -7,7 +7,7 @@ use ratatui::layout::Rect;
 
 use crate::debugger::Session;
 use crate::render::{Ink, Notation, Style, Text, heap_text};
-use crate::semantics::{Rule, Run};
+use crate::semantics::{Ending, Rule, Run};
 use crate::tui::app::App;
 use crate::tui::scene::{Panel, Row, Scene, Target, inside};
 
@@ -103,7 +103,9 @@ impl App {
         let notation = Notation::of_trace(machine, charset, Style::BRIEF);
         let rows = entries.iter().map(|(&step, entry)| {
             let edits = self.session.history.edits_at(step);
-            let mut text = Text::of(charset, Ink::Accent, if step == here { "▶ " } else { "  " });
+            let mut text = Text::of(charset, Ink::Accent, if step == here { "▶" } else { " " });
+            let is_in_cycle = matches!(self.session.here.ending, Some(Ending::Diverges(cycle)) if (cycle.start..=cycle.closes_at()).contains(&step));
+            text.push(Ink::Bad, if is_in_cycle { "↻" } else { " " });
             text.push(
                 if step == here { Ink::Meta } else { Ink::Prose },
                 &format!("{step:>digits$} "),

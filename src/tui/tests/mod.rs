@@ -1,0 +1,362 @@
+mod screenshots;
+#[cfg(unix)]
+#[path = "../../../tests/common/terminal.rs"]
+mod terminal;
+
+use std::time::Instant;
+
+use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use proptest::sample::select;
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use super::app::{App, Request};
+use super::paint::paint;
+use super::picker::Picker;
+use super::scene::Scene;
+use super::{Appearance, screen};
+use crate::debugger::Session;
+use crate::load::{Origin, Overrides, samples};
+use crate::render::{Charset, Colors};
+use crate::stack::on_large_stack;
+use crate::testing::{for_all, setup};
+
+struct Driver {
+    app: App,
+    area: Rect,
+}
+
+fn draw(scene: &Scene, charset: Charset) -> TestBackend {
+    let mut terminal =
+        Terminal::new(TestBackend::new(scene.area.width, scene.area.height)).unwrap();
+    let appearance = Appearance { charset, colors: Colors::On, uses_mouse: false };
+    terminal.draw(|frame| paint(scene, appearance, frame.buffer_mut())).unwrap();
+    terminal.backend().clone()
+}
+
+impl Driver {
+    /// `program` is a sample's name, or a text.
+    fn new(program: &str, width: u16, height: u16) -> Driver {
+        let origin = samples::find(program).map_or_else(
+            |_| Origin::text("test.while", program).unwrap(),
+            |sample| sample.origin(),
+        );
+        let (mut setup, loaded) = setup(origin, Overrides::default());
+        setup.step_limit = Some(5000);
+        Driver {
+            app: App::new(Session::new(setup, loaded), Vec::new()),
+            area: Rect::new(0, 0, width, height),
+        }
+    }
+
+    fn ascii(mut self) -> Driver {
+        self.app.session.setup.charset = Charset::Ascii;
+        self
+    }
+
+    fn send(&mut self, event: Event) {
+        let scene = self.app.scene(self.area);
+        self.app.handle(&event, &scene);
+        self.app.tick(Instant::now());
+        while self.app.session.is_working() {
+            self.app.tick(Instant::now());
+        }
+    }
+
+    fn keys(&mut self, keys: &str) -> &mut Driver {
+        for key in keys.chars() {
+            self.send(Event::Key(KeyCode::into(match key {
+                '\r' => KeyCode::Enter,
+                '\t' => KeyCode::Tab,
+                '\x1b' => KeyCode::Esc,
+                '↑' => KeyCode::Up,
+                '↓' => KeyCode::Down,
+                other => KeyCode::Char(other),
+            })));
+        }
+        self
+    }
+
+    fn click(&mut self, column: u16, row: u16) -> &mut Driver {
+        self.send(Event::Mouse(MouseEvent {
+            kind: MouseEventKind::Down(MouseButton::Left),
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        }));
+        self
+    }
+
+    fn backend(&mut self) -> TestBackend {
+        draw(&self.app.scene(self.area), self.app.charset())
+    }
+
+    fn buffer(&mut self) -> Buffer {
+        self.backend().buffer().clone()
+    }
+
+    fn screen(&mut self) -> String {
+        self.backend().to_string()
+    }
+
+    #[track_caller]
+    fn shows(&mut self, text: &str) -> &mut Driver {
+        let screen = self.screen();
+        assert!(screen.contains(text), "no `{text}` in\n{screen}");
+        self
+    }
+
+    fn highlighted(&mut self, row: u16) -> String {
+        let buffer = self.buffer();
+        let cells = (0..self.area.width).map(|column| &buffer[(column, row)]);
+        cells
+            .filter(|cell| cell.modifier.contains(ratatui::style::Modifier::REVERSED))
+            .map(|cell| cell.symbol())
+            .collect()
+    }
+}
+
+#[test]
+fn screens_at_both_lecture_sizes() {
+    let scenes = [
+        ("watch", "factorial", ":watch y\rcccC"),
+        ("stuck", "print 7; x := 1 / y", "G"),
+        ("source", "gcd", "vjbc"),
+        ("threads", "two-locks", "sst1"),
+        ("listing", "three-address", "4s"),
+        ("quiz", "factorial", "z1"),
+        ("help", "factorial", "?"),
+    ];
+    for (name, program, keys) in scenes {
+        let screens = [(80, 24), (60, 16)]
+            .map(|(width, height)| Driver::new(program, width, height).keys(keys).screen());
+        insta::assert_snapshot!(name, screens.join("\n"));
+    }
+    insta::assert_snapshot!(
+        "picker",
+        draw(&Picker::default().scene(Rect::new(0, 0, 80, 24), Charset::Unicode), Charset::Unicode)
+    );
+}
+
+#[test]
+fn no_size_panics() {
+    let scenes = [
+        ("collatz", "40s↓"),
+        ("two-locks", "sst1"),
+        ("three-address", "G"),
+        ("factorial", "4sz"),
+        ("gcd", "9sd"),
+        ("gcd", "?"),
+        ("字 := 1", "vs:watch 字"),
+    ];
+    for (program, keys) in scenes {
+        let mut driver = Driver::new(program, 80, 24);
+        driver.keys(keys);
+        for width in (1..=12).chain([21, 45, 131]) {
+            for height in (1..=16).chain([60]) {
+                driver.area = Rect::new(0, 0, width, height);
+                assert_eq!(driver.buffer().area, driver.area);
+            }
+        }
+    }
+    for side in 1..40 {
+        let area = Rect::new(0, 0, side, side / 2 + 1);
+        assert_eq!(
+            draw(&Picker::default().scene(area, Charset::Ascii), Charset::Ascii).buffer().area,
+            area
+        );
+    }
+}
+
+#[test]
+fn any_keys_leave_a_whole_screen_and_only_ascii_under_ascii() {
+    let names: Vec<_> = samples::all()
+        .map(|sample| sample.name())
+        .filter(|name| !["goldbach", "sum", "lp"].contains(name))
+        .collect();
+    let keys = [
+        "s",
+        "s",
+        "7s",
+        "S",
+        "n",
+        "N",
+        "f",
+        "F",
+        "c",
+        "C",
+        "g",
+        "G",
+        "↓",
+        "↑",
+        "\t",
+        "\r",
+        "\x1b",
+        "w",
+        "b",
+        "o",
+        "v",
+        "t1",
+        "m",
+        "d",
+        "z",
+        "1",
+        "p",
+        "?",
+        ":outcomes\r",
+        ":set x = 2\r",
+        ":undo\r",
+        ":stops\r",
+        ":wa\t",
+    ];
+    for_all(
+        60,
+        (select(names), proptest::collection::vec(select(keys.to_vec()), 12), 20..140u16, 6..40u16),
+        |(name, keys, width, height)| {
+            let mut driver = Driver::new(name, width, height).ascii();
+            for key in keys {
+                let screen = driver.keys(key).screen();
+                assert!(screen.is_ascii() && screen.contains("step "), "{screen}");
+                assert!(!matches!(driver.app.request, Some(Request::Quit)));
+            }
+        },
+    );
+}
+
+#[test]
+fn deep_programs_can_be_drawn() {
+    on_large_stack(|| {
+        for (before, after) in
+            [("(", "; skip)"), ("begin loc a := 1; ", " end"), ("(", " par skip)")]
+        {
+            let program = [&before.repeat(990), "deep := 1", &after.repeat(990)].concat();
+            Driver::new(&program, 80, 24)
+                .shows("▶")
+                .keys("s")
+                .shows("─ S-ASS")
+                .keys("d")
+                .shows("Derivation of this step");
+        }
+    });
+}
+
+#[test]
+fn fine_highlights_the_redex_inside_the_expression() {
+    let mut driver = Driver::new("multiply-add", 80, 24);
+    let redexes = [0; 6].map(|_| [driver.highlighted(2), driver.keys("s").highlighted(0)].concat());
+    assert_eq!(redexes, ["x", "y", "2 * 3", "z", "6 + 4", "w := 10"]);
+}
+
+#[test]
+fn the_trace_keeps_the_future_marks_edits_and_can_be_jumped_through() {
+    let mut driver = Driver::new("factorial", 80, 24);
+    driver.keys("9s5S").shows("  5 S-SEQ.SKIP").keys("\t3j\r").shows("▶  7");
+    driver.keys(":set x = 2\r").shows("set x ⟨").keys("S").shows("x ↦ 4").keys("G").shows("y ↦ 10");
+}
+
+#[test]
+fn the_command_line_completes_and_remembers() {
+    let mut driver = Driver::new("collatz", 80, 24);
+    driver
+        .keys(":re\t")
+        .shows("reverse-next  reverse-finish")
+        .keys("\x1b:wat\tro\t")
+        .shows(":watch rounds");
+    driver.keys("\r").shows("Stop 1: watch rounds").keys(":↑\r").shows("Removed stop 1");
+}
+
+#[test]
+fn the_quiz_hides_the_answer_explains_it_and_keeps_score() {
+    let mut driver = Driver::new("y := x + 41; y := 0", 80, 24);
+    let asking = driver.keys("Ggz").screen();
+    assert!(
+        !asking.contains("y ↦") && !asking.contains("Next") && asking.matches("S-ASS").count() == 1,
+        "{asking}"
+    );
+    driver.keys("140\r").shows("The value is 41, not 40").shows("x + 41 is 41").shows("score 1/2");
+    driver.keys(" 2").shows("Right: S-SEQ.SKIP").keys("z").shows("2 of 3 right");
+}
+
+#[test]
+fn an_outcome_can_be_followed() {
+    Driver::new("race", 80, 24)
+        .keys(":outcomes\r")
+        .shows("3 outcomes")
+        .keys("↓\r")
+        .shows("terminated")
+        .shows("L ↦ 1")
+        .keys("gG")
+        .shows("L ↦ 1");
+}
+
+#[test]
+fn a_huge_value_is_shortened_until_it_is_opened() {
+    let mut driver = Driver::new("factorial", 80, 24);
+    driver
+        .keys(":set x = 300\rG")
+        .shows("(615 digits)")
+        .keys("↓↓")
+        .shows("Enter shows every digit")
+        .keys("\r")
+        .shows("30605751221644063603");
+}
+
+#[test]
+fn clicks_select_set_breakpoints_and_jump() {
+    let mut driver = Driver::new("factorial", 80, 24);
+    driver
+        .keys("Gv")
+        .click(2, 6)
+        .shows("Stop 1: break 5")
+        .click(2, 20)
+        .shows("▶  0")
+        .click(50, 2)
+        .keys("w")
+        .shows("watch x");
+}
+
+#[test]
+fn warnings_are_shown_and_m_keeps_the_stops() {
+    let mut driver = Driver::new("while x > 1 do y := 1; x := 0", 80, 24);
+    driver
+        .shows("warning: line 1")
+        .keys(":warnings\r")
+        .shows("to include it")
+        .keys("\x1b:watch x\rm")
+        .shows("imp")
+        .keys("c")
+        .shows("watch x: unset → 0");
+}
+
+/// Runs itself again in a pseudo-terminal, where it takes the screen and panics.
+#[cfg(unix)]
+#[test]
+fn a_panic_restores_the_terminal() {
+    const INSIDE: &str = "WHILST_TEST_PANICS";
+    if std::env::var_os(INSIDE).is_some() {
+        std::mem::forget(
+            screen::Screen::enter(Appearance {
+                charset: Charset::Ascii,
+                colors: Colors::Off,
+                uses_mouse: true,
+            })
+            .unwrap(),
+        );
+        panic!("on purpose");
+    }
+    let mut command = terminal::command(
+        std::env::current_exe().unwrap().to_str().unwrap(),
+        &["a_panic_restores", "--nocapture"],
+    );
+    command.env(INSIDE, "1");
+    command.env("RUST_BACKTRACE", "0");
+    let mut terminal = terminal::Terminal::start(command);
+    let screen = terminal.shows("on purpose").parser.screen();
+    assert!(
+        !screen.alternate_screen()
+            && !screen.hide_cursor()
+            && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+    );
+}

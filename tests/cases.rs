@@ -1,0 +1,143 @@
+//! The cases in `tests/cases/`, which a separate, model-written reference implementation computed.
+#![cfg(test)]
+
+mod common;
+
+use common::{json, json_lines, save, whilst};
+use serde_json::Value;
+
+fn strings(list: &Value) -> Vec<&str> {
+    list.as_array().into_iter().flatten().map(|word| word.as_str().unwrap()).collect()
+}
+
+/// Compares those of `keys` that are expected.
+fn assert_fields(got: &Value, expected: &Value, keys: &[&str], name: &Value) {
+    for &key in keys.iter().filter(|key| expected.get(key).is_some()) {
+        assert_eq!(got[key], expected[key], "{name}: {key}");
+    }
+}
+
+fn rules_in(node: &Value) -> Vec<&str> {
+    let premises = node["premises"].as_array().unwrap().iter().flat_map(rules_in);
+    node["rule"].as_str().into_iter().chain(premises).collect()
+}
+
+/// A variable that is 0 counts as unset.
+fn outcomes(result: &Value) -> Vec<String> {
+    let describe = |found: &Value| {
+        let store = found["store"].as_object().unwrap().iter().filter(|(_, value)| *value != "0");
+        format!("{} {:?}", found["outcome"], store.collect::<Vec<_>>())
+    };
+    let mut outcomes: Vec<_> =
+        result["outcomes"].as_array().unwrap().iter().map(describe).collect();
+    outcomes.sort();
+    outcomes
+}
+
+fn encoded(text: &str, encoding: &Value) -> Vec<u8> {
+    match encoding.as_str() {
+        Some("utf-16") => {
+            format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+        }
+        Some(_) => encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
+        None => text.into(),
+    }
+}
+
+fn check(case: &Value) {
+    const ENDING: &[&str] = &["outcome", "steps", "store", "output"];
+    let (folder, name, expected) = (tempfile::tempdir().unwrap(), &case["name"], &case["expect"]);
+    let text = |field: &str| case[field].as_str().unwrap_or_default();
+    let file = save(
+        folder.path(),
+        &format!("case{}", text("suffix")),
+        encoded(text("program"), &case["encoding"]),
+    );
+    let other = save(folder.path(), "other", [text("other"), text("answer")].concat());
+    let with = |words: &[&'static str]| {
+        [&words[..1], &[&file], &words[1..], &strings(&case["flags"])].concat()
+    };
+    match text("kind") {
+        "run" => {
+            let (result, ran) = (json(&with(&["run"])), whilst(&with(&["run"])));
+            assert_fields(&result, expected, ENDING, name);
+            assert_eq!(result["cycle"]["length"], expected["cycle_length"], "{name}");
+            assert_eq!(ran.status, i32::from(expected["outcome"] != "terminated"), "{name}");
+            assert!(
+                expected["warns"]
+                    .as_bool()
+                    .is_none_or(|warns| warns == ran.err.contains("warning")),
+                "{name}"
+            );
+        }
+        "trace" => {
+            let lines = json_lines(&with(&["trace"]));
+            for (list, field) in [("rules", "rule"), ("stores", "store"), ("contexts", "context")] {
+                for (wanted, step) in expected[list].as_array().into_iter().flatten().zip(1..) {
+                    assert_eq!(&lines[step][field], wanted, "{name}: {field} of step {step}");
+                }
+            }
+            assert_fields(lines.last().unwrap(), expected, ENDING, name);
+        }
+        "debug" => {
+            let commands =
+                strings(&case["commands"]).into_iter().flat_map(|command| ["-x", command]);
+            let lines = json_lines(&[with(&["debug", "--batch"]), commands.collect()].concat());
+            for (index, wanted) in expected.as_array().unwrap().iter().enumerate() {
+                assert_fields(&lines[index], wanted, &["step", "store", "stop", "value"], name);
+            }
+        }
+        "derive" => {
+            assert_eq!(rules_in(&json(&with(&["derive"]))), strings(&expected["rules"]), "{name}")
+        }
+        "lower" => {
+            let lowered = whilst(&["lower", &file]).out;
+            let mut result = json(&[vec!["run", "-e", &lowered], strings(&case["flags"])].concat());
+            result["store"]
+                .as_object_mut()
+                .unwrap()
+                .retain(|variable, _| expected["store"].get(variable).is_some());
+            assert_fields(&result, expected, ENDING, name);
+        }
+        "explore" => {
+            let result = json(&with(&["explore"]));
+            assert_eq!(
+                (outcomes(&result), &result["can_diverge"]),
+                (outcomes(expected), &expected["can_diverge"]),
+                "{name}"
+            );
+        }
+        kind @ ("equiv" | "grade") => {
+            let result = json(&[vec![kind, &file, &other], strings(&case["flags"])].concat());
+            assert_fields(&result, expected, &["verdict", "correct", "line"], name);
+        }
+        kind => {
+            let ran = whilst(&with(&["run"]));
+            assert_eq!((kind, ran.status), ("error", 2), "{name}");
+            assert!(
+                expected
+                    .get("line")
+                    .is_none_or(|line| ran.err.contains(&format!("{file}:{line}:"))),
+                "{name}: {}",
+                ran.err
+            );
+            assert!(
+                ran.err.contains(expected["mentions"].as_str().unwrap_or("error")),
+                "{name}: {}",
+                ran.err
+            );
+        }
+    }
+}
+
+macro_rules! groups {
+    ($($group:ident),*) => {$(
+        #[test]
+        fn $group() {
+            let cases = include_str!(concat!("cases/", stringify!($group), ".jsonl"));
+            cases.lines().for_each(|line| check(&serde_json::from_str(line).unwrap()));
+        }
+    )*};
+}
+
+groups!(core, debugger, rules, concurrency, reading, classroom);

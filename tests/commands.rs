@@ -1,0 +1,295 @@
+//! The commands, their formats and their exit status.
+#![cfg(test)]
+
+mod common;
+
+use std::io::Read;
+use std::process::{Command, Stdio};
+
+use common::{BINARY, heap, json, json_lines, piped, save, whilst};
+
+/// Compares the outcome of each program, and words of its reason.
+fn check_endings(cases: &[(&str, &str, &str)]) {
+    for &(program, outcome, words) in cases {
+        let result = json(&["run", "-e", program]);
+        assert_eq!(result["outcome"], outcome, "{program}");
+        assert!(
+            result["reason"].as_str().unwrap_or_default().contains(words),
+            "{program}: {result}"
+        );
+    }
+}
+
+#[test]
+fn the_json_of_a_trace_is_exactly_as_promised() {
+    let expected = r#"{"step":0,"rule":null,"context":[],"program":"x := 1; print x","store":{}}
+{"step":1,"rule":"S-ASS","context":["S-SEQ.LEFT"],"program":"skip; print x","store":{"x":"1"}}
+{"step":2,"rule":"S-SEQ.SKIP","context":[],"program":"print x","store":{"x":"1"}}
+{"step":3,"rule":"S-PRINT","context":[],"program":"skip","store":{"x":"1"}}
+{"outcome":"terminated","steps":3,"store":{"x":"1"},"output":["1"]}
+"#;
+    assert_eq!(whilst(&["trace", "-e", "x := 1; print x", "--format", "json"]).out, expected);
+}
+
+#[test]
+fn a_diverging_run_stops_where_its_cycle_closes_with_the_output_so_far() {
+    let program = "while i < 400 do (print i; i := i + 1); while true do print 7";
+    let result = json(&["run", "-e", program]);
+    assert_eq!(
+        (&result["steps"], result["cycle"].to_string()),
+        (&2005.into(), r#"{"length":3,"start":2002}"#.to_owned())
+    );
+    assert_eq!(result["output"].as_array().unwrap().len(), 401);
+    assert_eq!(json(&["trace", "-e", program]), result);
+    let text = whilst(&["run", "-e", program]).out;
+    assert!(
+        text.starts_with("0\n1\n")
+            && text.contains("399\n7\ndiverges: step 2005 repeats step 2002"),
+        "{text}"
+    );
+}
+
+#[test]
+fn quantifiers_are_decided_or_stuck_but_never_guessed() {
+    check_endings(&[
+        ("assert ∀i. 0 < i ∧ i ≤ 5000 → 100 / i ≥ 0", "terminated", ""),
+        ("assert ∃i. i > 2000 ∧ 3000 ≥ i ∧ i * i = 6250000", "terminated", ""),
+        ("assert ¬∃a. ∃b. 1 < a ∧ a ≤ b ∧ b < 13 ∧ a * b = 13", "terminated", ""),
+        ("assert ∀i. 5 < i ∧ i < 2 → false", "terminated", ""),
+        ("assert true ∨ ∀i. i = i", "terminated", ""),
+        ("assert ∀i. i < 1000", "stuck", "is false"),
+        ("assert ∀i. i < 1001", "stuck", "undecided"),
+    ]);
+}
+
+#[test]
+fn the_body_of_an_await_decides_its_move() {
+    check_endings(&[
+        ("await true protect while true do skip end", "deadlock", "waits"),
+        ("await true protect await false protect skip end end", "deadlock", "waits"),
+        ("await true protect x := 1; abort end", "aborted", "abort"),
+        ("await true protect x := 1 / 0 end", "stuck", "division by zero"),
+        ("await true protect while true do x := x + 1 end", "limit", "1,000,000 steps"),
+        ("(while true do skip) par x := 1", "diverges", "under this schedule"),
+    ]);
+}
+
+#[test]
+fn a_random_schedule_is_fixed_by_its_seed_and_proves_no_divergence() {
+    let printers = "(print 1; print 1; print 1) par (print 2; print 2; print 2)";
+    let output = |seed: &str| {
+        json(&["run", "-e", printers, "--schedule", "random", "--seed", seed])["output"].to_string()
+    };
+    assert_eq!(output("1"), r#"["1","2","1","2","1","2"]"#);
+    let unseeded = whilst(&["run", "-e", printers, "--schedule", "random", "--format", "json"]);
+    assert!(unseeded.out.contains(&output(unseeded.err.split_whitespace().last().unwrap())));
+    let spinning = [
+        "run",
+        "-e",
+        "(while true do skip) par (while true do skip)",
+        "--schedule",
+        "random",
+        "--max-steps",
+        "999",
+    ];
+    assert_eq!(json(&spinning)["outcome"], "limit");
+}
+
+#[test]
+fn bad_usage_exits_with_2_and_says_why() {
+    let cases: &[(&[&str], &str)] = &[
+        (&["run"], "no program given"),
+        (&["run", "a", "-e", "skip"], "one program only"),
+        (&["--sample", "factorial"], "whilst trace"),
+        (&["tarce"], "did you mean `whilst trace`"),
+        (&["run", "--sample", "factorail"], "did you mean `factorial`"),
+        (&["run", "--sample", "race", "--schedule", "5"], "moves here are 0 to 1"),
+        (&["run", "-e", "skip", "--format", "dot"], "invalid value"),
+        (&["debug", "-e", "skip", "--batch", "-x", "stpe"], "did you mean `step`"),
+        (&["debug", "-e", "x := 1", "--batch", "--watch", "q +"], "--watch"),
+        (&["derive", "--sample", "race"], "explore"),
+        (&["derive", "-e", "x := 1", "--step", "2"], "no step 2"),
+        (&["lower", "--sample", "abort"], "cannot be lowered"),
+        (&["lower", "--sample", "wrap"], "--numbers u32"),
+        (&["explore", "--sample", "race", "--observe", "l"], "did you mean `L`"),
+        (&["equiv", "-e", "skip"], "two programs"),
+        (&["grade", "-e", "skip", "-"], "empty"),
+    ];
+    for (arguments, words) in cases {
+        let ran = whilst(arguments);
+        assert!(ran.status == 2 && ran.err.contains(words), "{arguments:?}: {ran:?}");
+    }
+}
+
+#[test]
+fn flags_may_come_before_the_command_and_ascii_is_ascii() {
+    for job in ["run", "trace", "derive", "explore", "lower"] {
+        let ran = whilst(&["--ascii", "--semantics", "fine", job, "--sample", "c1"]);
+        assert!(ran.status == 0 && ran.out.is_ascii() && !ran.out.contains('\u{1b}'), "{ran:?}");
+    }
+    assert!(whilst(&["trace", "--sample", "c1", "--color", "always"]).out.contains('\u{1b}'));
+}
+
+#[test]
+fn a_closed_pipe_ends_an_endless_trace_quietly() {
+    let mut command = Command::new(BINARY);
+    command
+        .args(["trace", "--sample", "lp", "--max-steps", "0"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+fn derive_shows_a_stuck_tree_and_refuses_an_endless_one() {
+    let stuck = whilst(&["derive", "-e", "x := 1; y := x / 0"]);
+    assert_eq!(stuck.status, 1);
+    insta::assert_snapshot!(stuck.out);
+    for (sample, words) in [("diverge", "diverges"), ("lp", "10,000 nodes")] {
+        let ran = whilst(&["derive", "--sample", sample]);
+        assert!(ran.status == 1 && ran.out.is_empty() && ran.err.contains(words), "{ran:?}");
+    }
+    let long = whilst(&["derive", "--sample", "sum", "--set", "n=3000", "--max-nodes", "100000"]);
+    assert!(long.status == 0 && long.out.lines().all(|line| line.chars().count() <= 100));
+}
+
+#[test]
+fn latex_keeps_names_as_text() {
+    for job in ["derive", "trace"] {
+        let latex =
+            whilst(&[job, "-e", "a_b := 7 % 4; x' := a_b; größe := 1; λ字 := 1", "--standalone"])
+                .out;
+        let body = latex.split_once(r"\begin{document}").unwrap().1;
+        for escaped in [
+            r"\textit{a\_b}",
+            r"\textit{x${'}$}",
+            r"\textit{größe}",
+            r"\textit{$\lambda$[U+5B57]}",
+            r"\%",
+        ] {
+            assert!(body.contains(escaped), "{job} lacks {escaped}");
+        }
+        assert_eq!(body.matches('{').count(), body.matches('}').count());
+        assert!(!whilst(&[job, "-e", "x := 1", "--format", "latex"]).out.contains("document"));
+    }
+}
+
+#[test]
+fn explore_ends_with_a_command_that_replays_the_bad_outcome() {
+    let ran = whilst(&["explore", "--sample", "peterson-broken"]);
+    let words = shlex::split(ran.out.lines().last().unwrap()).unwrap();
+    let replay: Vec<_> =
+        words[1..].iter().map(String::as_str).chain(["--batch", "-x", "end"]).collect();
+    assert_eq!((ran.status, json(&replay)["outcome"].as_str()), (1, Some("stuck")));
+    assert_eq!(whilst(&["explore", "--sample", "race"]).status, 0);
+    insta::assert_snapshot!(whilst(&["explore", "-e", "x := 1 par x := 2", "--format", "dot"]).out);
+}
+
+#[test]
+fn an_infinite_search_reports_what_it_found() {
+    let found =
+        json(&["explore", "-e", "(while f = 0 do (x := x + 1)) par f := 1", "--max-states", "200"]);
+    assert!(
+        found["complete"] == false && found["outcomes"].as_array().unwrap().len() > 10,
+        "{found}"
+    );
+}
+
+#[test]
+fn equiv_finds_small_counterexamples_constants_and_edges() {
+    let cases = [
+        ("y := x / 2 * 2", "y := x", "{x ↦ 1, y ↦ 0}"),
+        ("if x = 4711 and y = 42 then z := 1", "skip", "{x ↦ 4711, y ↦ 42, z ↦ 0}"),
+        ("if x * x > 1000 * 1000 * 1000 * 1000 then y := 1", "skip", "{x ↦ 1000001, y ↦ 0}"),
+    ];
+    for (left, right, expected) in cases {
+        assert_eq!(
+            heap(&json(&["equiv", "-e", left, "-e", right])["counterexample"]["initial"]),
+            expected,
+            "{left}"
+        );
+    }
+    let pinned = whilst(&["equiv", "-e", "y := x / 2 * 2", "-e", "y := x", "--set", "x=4"]);
+    assert!(pinned.status == 0 && pinned.out.contains("no difference on"), "{pinned:?}");
+}
+
+#[test]
+fn grade_names_the_first_wrong_line_and_what_belongs_there() {
+    let cases = [
+        (
+            "<x := 1 par x := 2, {}>\n\n// right first\n-->^1 <(x := 1) par (skip), {x = 2}>\n->^{2} <skip, {x |-> 1}> # done",
+            0,
+            "correct",
+        ),
+        ("⟨x := 1 par x := 2, {}⟩\n→ ⟨skip, {x ↦ 2}⟩", 1, "or ⟨x := 1 par skip, {x ↦ 2}⟩ by S-ASS"),
+        ("⟨x := 1 par x := 2, ∅⟩\n→* ⟨skip, {x ↦ 3}⟩", 1, "no number of steps"),
+        ("⟨x := 1 par x := 2, {}⟩\n→⁹ ⟨skip, {x ↦ 2}⟩", 1, "the run ends 3 steps after"),
+        ("⟨x := 1 par x := 2, {}⟩", 1, "stops early"),
+        ("⟨x := 1, {}⟩", 1, "not the start"),
+        ("⟨x := 1 par x := 2, {}⟩\n⟨skip, {}⟩", 1, "begins with an arrow"),
+        ("⟨x := 1 par x := 2, {}⟩\n→ ⟨x :=, {}⟩", 1, "wrong at line 2"),
+    ];
+    for (trace, status, words) in cases {
+        let ran = piped(&["grade", "-e", "x := 1 par x := 2", "-"], trace.as_bytes());
+        assert!(ran.status == status && ran.out.contains(words), "{trace}\n{ran:?}");
+    }
+    let listing = whilst(&["trace", "--sample", "three-address"]).out;
+    assert_eq!(piped(&["grade", "--sample", "three-address", "-"], listing.as_bytes()).status, 0);
+}
+
+#[test]
+fn export_writes_the_trace_and_overwrites_nothing_unasked() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = save(folder.path(), "program.txt", "x := 1; print x");
+    let export =
+        |command: String| whilst(&["debug", &program, "--batch", "-x", "end", "-x", &command]);
+    for (name, flags) in
+        [("t.txt", "--format=text"), ("t.json", "--format=json"), ("t.tex", "--standalone")]
+    {
+        let target = save(folder.path(), name, "precious");
+        assert_eq!(export(format!("export {target}")).status, 2);
+        assert_eq!(std::fs::read_to_string(&target).unwrap(), "precious");
+        assert_eq!(export(format!("export! {target}")).status, 0);
+        assert_eq!(
+            std::fs::read_to_string(&target).unwrap(),
+            whilst(&["trace", &program, flags]).out
+        );
+    }
+    assert_eq!(export(format!("export! {program}")).status, 2);
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 4);
+}
+
+#[test]
+fn stops_from_flags_give_no_result_of_their_own() {
+    let lines = json_lines(&[
+        "debug",
+        "--sample",
+        "factorial",
+        "--batch",
+        "--watch",
+        "y",
+        "--break",
+        "6",
+        "-x",
+        "c 2",
+        "-x",
+        "c",
+    ]);
+    let stops: Vec<_> =
+        lines.iter().map(|line| format!("{} {}", line["step"], line["stop"])).collect();
+    assert_eq!(stops, [r#"4 "watch""#, r#"5 "break""#]);
+}
+
+#[test]
+fn the_manual_and_completions_cover_every_command() {
+    for text in [whilst(&["man"]).out.replace("\\-", "-"), whilst(&["completions", "bash"]).out] {
+        assert!(
+            ["--max-nodes", "--observe", "--batch", "--standalone"]
+                .iter()
+                .all(|flag| text.contains(flag))
+        );
+    }
+}

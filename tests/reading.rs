@@ -1,0 +1,217 @@
+//! What the reader accepts, what it says when it does not, and its limits.
+#![cfg(test)]
+
+mod common;
+
+use common::{heap, json, json_lines, piped, save, whilst};
+
+#[test]
+fn these_forms_read_as_shown() {
+    let cases = [
+        ("x := 09;;", "x := 9"),
+        ("x := - 3 * -y", "x := -3 * (0 - y)"),
+        ("x := not - 1", "x := (not) - 1"),
+        ("x′ := 1; x’’ := x'", "x' := 1; x'' := x'"),
+        ("var a = 2, b", "a := 2; b := 0"),
+        ("if x\n  (a := 1)\n  (a := 2)\nb := 3", "(if x then a := 1 else a := 2); b := 3"),
+        ("if x a := 1\nb := 2", "(if x then a := 1 else skip); b := 2"),
+        ("if x {a := 1} {b := 2}", "(if x then a := 1 else skip); b := 2"),
+        ("if x\n  a := 1;\n  b := 2", "if x then (a := 1; b := 2) else skip"),
+        (
+            "if a then\n  if b then\n    x := 1\nelse\n  x := 2",
+            "if a then (if b then x := 1 else skip) else x := 2",
+        ),
+        (
+            "if a\n  then\n    x := 1\n    y := 1\n  else x := 2",
+            "if a then (x := 1; y := 1) else x := 2",
+        ),
+        (
+            "while a do x := 1; end while;\nIf TRUE Then Skip endif",
+            "while a do (x := 1); if true then skip else skip",
+        ),
+        ("while (x < 3) # count\n{ x += 1 }", "while x < 3 do x := x + 1"),
+        ("x := 7\n  %2\n--1", "x := 7 % 2 - -1"),
+        ("while a do x := 1 par y := 2; z := 3", "((while a do x := 1) par y := 2); z := 3"),
+        (
+            "assert ∀i. i < 1 ∨ ∃j. j = i → ⊥",
+            "assert forall i. i < 1 or (exists j. j = i -> false)",
+        ),
+    ];
+    for (text, expected) in cases {
+        assert_eq!(
+            json_lines(&["trace", "-e", text, "--max-steps", "1"])[0]["program"],
+            expected,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn each_slip_gets_its_place_cause_and_fix() {
+    let cases = [
+        ("if x > 0 do y := 1", "1:10", "expected `then`"),
+        ("while x > 0; y := 1", "1:12", "expected `do`"),
+        ("x := 1 y := 2", "1:8", "missing `;`"),
+        ("x := 1 +\ny := 2", "1:9", "the line ends here"),
+        ("x := (1 + 2\ny := 3", "2:1", "opened here"),
+        ("x := 1;\n{ y := 2", "2:1", "this `{` is never closed"),
+        ("x := 1 (* open", "1:8", "end it with `*)`"),
+        ("while a do\n  if b then c := 1\nod", "3:1", "expected `fi` or `end` to close the `if`"),
+        ("whlie x > 0 do skip", "1:1", "did you mean `while`"),
+        ("if x > 0 then skip esle skip", "1:20", "did you mean `else`"),
+        ("x := 2.5", "1:6", "decimal"),
+        ("do := 1", "1:1", "reserved"),
+        ("if (x # 0) skip", "1:7", "`!=`"),
+        ("if x > 0 and y then skip", "1:14", "`y > 0`"),
+        ("if x\n  a := 1\n  b := 2", "3:3", "if x then a := 1 else b := 2"),
+        ("for i := 1 to 9 do skip", "1:1", "`for` loops"),
+        ("repeat skip until true", "1:1", "`repeat` loops"),
+        ("function f(x) { }", "1:1", "functions"),
+        ("if f(x) > 0 then skip", "1:4", "functions"),
+        ("print \"hi\"", "1:7", "strings"),
+        ("x := v[0]", "1:6", "arrays"),
+        ("n := input()", "1:6", "--set"),
+        ("try skip catch skip", "1:1", "`try`"),
+        ("let x = 1 in x", "1:1", "begin loc"),
+        ("program p; skip", "1:1", "`program` headers"),
+        ("1: x := a + b + c", "1:1", "not a WHILE3ADDR instruction"),
+        ("// whilst: --max-steps 3", "1:1", "cannot be given in a file"),
+        ("größe := \u{1b}[2J", "1:10", "␛"),
+    ];
+    for (text, place, words) in cases {
+        let ran = whilst(&["run", "-e", text]);
+        assert_eq!((ran.status, ran.out.as_str()), (2, ""), "{text}");
+        assert!(
+            ran.err.contains(&format!(":{place}\n"))
+                && ran.err.contains(words)
+                && ran.err.contains('^'),
+            "{text}\n{}",
+            ran.err
+        );
+    }
+}
+
+#[test]
+fn a_misleading_layout_warns_and_shows_both_readings() {
+    for text in ["while x > 1 do y := 1; x := 0", "while x > 1 do y := 1;\n    x := 0"] {
+        let warning = whilst(&["run", "-e", text]).err;
+        assert!(
+            warning.contains("(while x > 1 do y := 1); x := 0")
+                && warning.contains("while x > 1 do (y := 1; x := 0)"),
+            "{warning}"
+        );
+    }
+}
+
+#[test]
+fn a_file_that_is_no_program_is_named_as_what_it_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let cases = [
+        (folder.path().to_str().unwrap().to_owned(), "directory"),
+        ("nowhere.while".to_owned(), "no such file"),
+        (save(folder.path(), "a.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"), "binary"),
+        (save(folder.path(), "a.rtf", "{\\rtf1 x := 1}"), "formatting"),
+        (save(folder.path(), "big.while", " ".repeat((8 << 20) + 1)), "8 MiB"),
+    ];
+    for (path, words) in cases {
+        let ran = whilst(&["run", &path]);
+        assert!(ran.status == 2 && ran.err.contains(words), "{path}: {}", ran.err);
+    }
+}
+
+#[test]
+fn set_takes_what_people_type() {
+    for typed in ["x=3,y=-5", " x = 3 , y = −5 ", "x:=3; y:=-5", "{x ↦ 3, y ↦ -5}", "x=1 y=-5 x=3"]
+    {
+        assert_eq!(
+            heap(&json(&["run", "-e", "x := x; y := y", "--set", typed])["store"]),
+            "{x ↦ 3, y ↦ -5}",
+            "{typed}"
+        );
+    }
+    assert!(
+        whilst(&["run", "-e", "count := 1", "--set", "cuont=2"])
+            .err
+            .contains("did you mean `count`")
+    );
+    assert_eq!(whilst(&["run", "-e", "x := x", "--set", "x=1.5"]).status, 2);
+    assert_eq!(whilst(&["run", "-e", "x := x", "--set", "x=-1", "--numbers", "nat"]).status, 2);
+}
+
+#[test]
+fn an_error_in_a_long_line_shows_only_its_surroundings() {
+    let text = format!("{}y := ; {}", "x := 1; ".repeat(2000), "z := 1; ".repeat(2000));
+    let message = piped(&["run", "-"], text.as_bytes()).err;
+    assert!(
+        message.len() < 500 && message.contains("y := ;") && message.contains(":1:16006"),
+        "{message}"
+    );
+}
+
+fn nested(depth: usize) -> [String; 8] {
+    let around = |before: &str, inside: &str, after: &str| {
+        [&before.repeat(depth), inside, &after.repeat(depth)].concat()
+    };
+    [
+        format!("x := {}", around("1 + (", "1", ")")),
+        format!("x := {}", around("", "1", " + 1")),
+        format!("if {} then x := 1", around("not ", "true", "")),
+        around("if true then ", "x := 1", ""),
+        around("while x < 1 do (", "x := 1", "; skip)"),
+        around("begin loc a := 1; ", "x := a", " end"),
+        around("(", "x := 1", " par skip)"),
+        around("await true protect ", "x := 1", " end"),
+    ]
+}
+
+#[test]
+fn no_stage_overflows_the_stack_below_the_nesting_limit() {
+    let jobs: [&[&str]; 7] = [
+        &["run", "--semantics", "fine", "--unset", "zero"],
+        &["trace", "--max-steps", "2", "--format", "json"],
+        &["derive", "--standalone"],
+        &["derive", "--step", "1"],
+        &["lower"],
+        &["explore"],
+        &["debug", "--batch", "-x", "end", "-x", "back"],
+    ];
+    for text in nested(999) {
+        for job in jobs {
+            let ran = piped(&[job, &["-"]].concat(), text.as_bytes());
+            assert!(
+                ran.status < 2 || ran.err.contains("`par`") || ran.err.contains("`await`"),
+                "{job:?} {text:.40}: {:.300}",
+                ran.err
+            );
+        }
+        let mut debugger = whilst::Debugger::new(
+            &whilst::Program::parse(&text, &whilst::Options::default()).unwrap(),
+        );
+        assert!(debugger.step().is_some() && !debugger.residual().is_empty());
+    }
+}
+
+#[test]
+fn past_the_nesting_limit_a_program_is_refused() {
+    for text in nested(1001).into_iter().chain(nested(20_000)) {
+        let ran = piped(&["run", "-"], text.as_bytes());
+        assert!(
+            ran.status == 2 && ran.err.contains("nested more than 1000"),
+            "{text:.40}: {:.300}",
+            ran.err
+        );
+    }
+}
+
+#[test]
+fn a_long_sequence_is_not_nesting() {
+    let ran = piped(
+        &["debug", "-", "--batch", "-x", "step", "-x", "end"],
+        "x := x + 1\n".repeat(200_000).as_bytes(),
+    );
+    assert!(
+        ran.out.ends_with("⟨skip, {x ↦ 200000}⟩  // terminated after 399,999 steps\n"),
+        "{:.300}",
+        ran.err
+    );
+}

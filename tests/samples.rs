@@ -1,0 +1,76 @@
+//! Every sample does what its comments say, however it is saved.
+#![cfg(test)]
+
+mod common;
+
+use common::{heap, json, piped, sample_files, whilst};
+use serde_json::Value;
+
+fn summary(result: &Value) -> String {
+    format!("{} {}", result["outcome"].as_str().unwrap(), heap(&result["store"]))
+}
+
+#[test]
+fn each_sample_is_built_in_and_gives_its_stated_result() {
+    let listing = whilst(&["samples"]).out;
+    for path in sample_files() {
+        let (name, text) =
+            (path.file_stem().unwrap().to_str().unwrap(), std::fs::read_to_string(&path).unwrap());
+        assert_eq!(whilst(&["samples", name]).out, text);
+        assert!(
+            listing.contains(text.lines().next().unwrap().strip_prefix("// ").unwrap()),
+            "{name}"
+        );
+        assert_eq!(
+            whilst(&["lower", "--sample", name]).err.matches("warning").count(),
+            0,
+            "{name}"
+        );
+        let stated =
+            |label| text.lines().filter_map(|line| line.strip_prefix(label)).collect::<Vec<_>>();
+        if let [stated] = stated("// result: ")[..] {
+            let limit = if stated == "limit" { "100000" } else { "0" };
+            let result = json(&["run", "--sample", name, "--max-steps", limit]);
+            let actual = format!("{} after {} steps", summary(&result), result["steps"]);
+            assert!(actual.starts_with(stated), "{name}: {actual}");
+        } else {
+            let found = json(&["explore", "--sample", name]);
+            assert_eq!(
+                found["outcomes"].as_array().unwrap().iter().map(summary).collect::<Vec<_>>(),
+                stated("// outcome: "),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn encodings_and_line_ends_do_not_matter() {
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
+    for path in sample_files().into_iter().filter(|path| !path.ends_with("goldbach.while")) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        // A reason quotes the source as it is written.
+        let trace =
+            |bytes: &[u8]| piped(&["trace", "-", "--max-steps", "40"], bytes).out.replace('−', "-");
+        let marked = format!("\u{FEFF}{text}");
+        let mut variants = vec![
+            marked.clone().into_bytes(),
+            text.replace('\n', "\r\n").into_bytes(),
+            text.replace('\n', "\r").into_bytes(),
+            text.replace("  ", "\u{A0}\u{A0}").replace(" - ", " − ").into_bytes(),
+            utf16(&marked.replace('\n', "\r\n"), u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(&text, u16::to_le_bytes),
+        ];
+        let commented = format!("{}// größer\n", text.replace('↦', "="));
+        let (legacy, _, is_lossy) = encoding_rs::WINDOWS_1252.encode(&commented);
+        variants.extend((!is_lossy).then(|| legacy.into_owned()));
+        let expected = trace(text.as_bytes());
+        assert!(expected.contains("   0"), "{path:?}");
+        for (index, variant) in variants.iter().enumerate() {
+            assert_eq!(trace(variant), expected, "{path:?}, variant {index}");
+        }
+    }
+}

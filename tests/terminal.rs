@@ -1,0 +1,180 @@
+//! The real binary in a pseudo-terminal.
+#![cfg(test)]
+#![cfg(unix)]
+
+mod common;
+#[path = "common/terminal.rs"]
+mod terminal;
+
+use std::io::Read;
+use std::process::Command;
+use std::time::Duration;
+
+use common::{BINARY, save};
+use portable_pty::{PtySize, native_pty_system};
+use terminal::{Terminal, command};
+
+const RIGHT: &str = "\x1b[C";
+const DOWN: &str = "\x1b[B";
+const PAGE_UP: &str = "\x1b[5~";
+
+fn open(arguments: &[&str]) -> Terminal {
+    let mut terminal = Terminal::start(command(BINARY, arguments));
+    terminal.shows("Residual program");
+    terminal
+}
+
+fn signal(terminal: &Terminal, name: &str) {
+    let line = format!("kill -{name} {}", terminal.child.process_id().unwrap());
+    assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
+}
+
+fn is_restored(screen: &vt100::Screen) -> bool {
+    !screen.alternate_screen()
+        && !screen.hide_cursor()
+        && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+}
+
+fn is_cooked(terminal: &Terminal) -> bool {
+    format!("{:?}", terminal.master.get_termios().unwrap().local_flags).contains("ICANON")
+}
+
+#[test]
+fn a_lecturer_steps_rewinds_and_follows_a_watch_both_ways() {
+    let mut terminal = open(&["--sample", "factorial"]);
+    terminal
+        .send(RIGHT)
+        .at_step(1)
+        .send("G")
+        .shows("terminated after 23 steps")
+        .send(PAGE_UP)
+        .at_step(22);
+    terminal
+        .send("g")
+        .at_step(0)
+        .send(":watch y\r")
+        .send("c")
+        .at_step(1)
+        .send("c")
+        .shows("watch y: 1 → 5");
+    terminal.send("c").at_step(9).send("C").at_step(4).send("\x1b");
+    while !terminal.is_quiet(Duration::from_millis(300)) {}
+    assert!(terminal.is_quiet(Duration::from_millis(500)) && !is_cooked(&terminal));
+    terminal.send("q").until(is_restored);
+    assert!(terminal.exit().success() && is_cooked(&terminal));
+}
+
+#[test]
+fn an_endless_run_shows_progress_and_ctrl_c_first_pauses_it() {
+    let mut terminal = open(&["--sample", "lp"]);
+    terminal.send("c").shows("Running: ").send("\x03").shows("Paused").send("g").at_step(0);
+    assert!(terminal.send("\x03").until(is_restored).exit().success());
+}
+
+#[test]
+fn sigterm_restores_the_terminal() {
+    let mut terminal = open(&["--sample", "lp", "--mouse", "-x", "continue"]);
+    signal(&terminal, "TERM");
+    assert!(!terminal.until(is_restored).exit().success() && is_cooked(&terminal));
+}
+
+#[test]
+fn ctrl_z_suspends_and_fg_resumes() {
+    let mut shell = command("bash", &["--norc", "-i"]);
+    shell.env("HISTFILE", "/dev/null");
+    let mut terminal = Terminal::start(shell);
+    terminal.send(&format!("'{BINARY}' --sample gcd -x step\r")).at_step(1);
+    terminal.send("\x1a").until(is_restored).shows("Stopped");
+    terminal
+        .send("fg\r")
+        .shows("Residual program")
+        .send("s")
+        .at_step(2)
+        .send("q")
+        .until(is_restored);
+}
+
+#[test]
+fn a_closed_terminal_ends_the_process_even_without_sighup() {
+    for is_controlling in [true, false] {
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut debugger = command(BINARY, &["--sample", "gcd"]);
+        debugger.set_controlling_tty(is_controlling);
+        let mut child = pair.slave.spawn_command(debugger).unwrap();
+        pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 200]).unwrap();
+        drop(pair);
+        let has_ended = (0..600).any(|_| {
+            std::thread::sleep(Duration::from_millis(50));
+            child.try_wait().unwrap().is_some()
+        });
+        child.kill().ok();
+        assert!(has_ended);
+    }
+}
+
+#[test]
+fn saving_reloads_keeps_watches_and_survives_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = save(folder.path(), "live.while", "x := 1; y := 2");
+    let mut terminal = open(&[&file, "--watch", "y"]);
+    std::fs::rename(save(folder.path(), "new", "y := 77; x := 1"), &file).unwrap();
+    terminal.shows("Reloaded").send("c").shows("watch y: unset → 77");
+    save(folder.path(), "live.while", "y := ;");
+    terminal
+        .shows("the old run is kept")
+        .shows("expected a number")
+        .send("q")
+        .shows("y ↦ 77")
+        .at_step(1);
+    assert_eq!(std::fs::read_to_string(&file).unwrap(), "y := ;");
+}
+
+#[test]
+fn the_editor_gets_the_keyboard_and_its_changes_are_loaded() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = save(folder.path(), "it's $HOME.while", "x := 1");
+    let script = save(folder.path(), "editor", r#"echo editing; read line; echo "$line" > "$1""#);
+    let mut debugger = command(BINARY, &[&file]);
+    debugger.env("EDITOR", format!("sh '{script}'"));
+    let mut terminal = Terminal::start(debugger);
+    terminal
+        .at_step(0)
+        .send("e")
+        .shows("editing")
+        .send("edited := 5\r")
+        .shows("Reloaded")
+        .send("s")
+        .shows("edited ↦ 5");
+}
+
+#[test]
+fn the_picker_opens_a_sample_and_play_runs_it() {
+    let mut terminal = Terminal::start(command(BINARY, &[]));
+    terminal.shows("The factorial of x").send(DOWN).shows("Euclid").send("\r").shows("gcd.while");
+    terminal.send("++++p").shows("terminated after");
+}
+
+#[test]
+fn a_piped_program_still_gets_keys_and_no_color_uses_none() {
+    let mut shell = command("sh", &["-c", &format!("echo 'x := 41 + 1' | '{BINARY}' -")]);
+    shell.env("NO_COLOR", "1");
+    let mut terminal = Terminal::start(shell);
+    let screen = terminal.at_step(0).shows("? help").parser.screen().clone();
+    let cells = || {
+        (0..24)
+            .flat_map(|row| (0..80).map(move |column| (row, column)))
+            .filter_map(|(row, column)| screen.cell(row, column))
+    };
+    assert!(
+        cells().all(|cell| cell.fgcolor() == vt100::Color::Default)
+            && screen.cell(2, 3).unwrap().inverse()
+    );
+    terminal.send("s").shows("x ↦ 42");
+}
+
+#[test]
+fn ctrl_c_ends_a_search_with_what_it_has_found() {
+    let mut terminal = Terminal::start(command(BINARY, &["explore", "--sample", "lp"]));
+    terminal.shows("exploring: ").send("\x03").shows("incomplete");
+    assert_eq!(terminal.exit().exit_code(), 1);
+}
