@@ -59,6 +59,7 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("while a do\n  if b then c := 1\nod", "3:1", "expected `fi` or `end` to close the `if`"),
         ("whlie x > 0 do skip", "1:1", "did you mean `while`"),
         ("if x > 0 then skip esle skip", "1:20", "did you mean `else`"),
+        ("x := 1 -- one", "1:8", "two ways"),
         ("x := 2.5", "1:6", "decimal"),
         ("do := 1", "1:1", "reserved"),
         ("if (x # 0) skip", "1:7", "`!=`"),
@@ -101,6 +102,12 @@ fn a_misleading_layout_warns_and_shows_both_readings() {
             "{warning}"
         );
     }
+}
+
+#[test]
+fn a_thread_that_is_indented_under_a_loop_but_outside_it_warns() {
+    let warning = whilst(&["run", "-e", "while c do\n  (x := 1) par (y := 1)"]).err;
+    assert!(warning.contains("(while c do (x := 1)) par y := 1"), "{warning}");
 }
 
 #[test]

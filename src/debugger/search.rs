@@ -1,8 +1,13 @@
 //! Movements that may take long, done a slice at a time so that they can be paused.
 
+use std::collections::VecDeque;
+
 use super::history::History;
 use super::matcher::{Hit, Matcher};
 use crate::semantics::{Bound, Pause, Run, Unobserved};
+
+/// What leaving the engine's loop for a closer look costs, in ordinary steps.
+const PAUSE_COST: u64 = 20;
 
 /// Where a search has ended up, and why.
 pub(super) struct Landing {
@@ -42,6 +47,15 @@ pub(super) struct Backward {
     pub last: u64,
     matcher: Matcher,
     wanted: u64,
+    stretch: Option<Stretch>,
+}
+
+/// The steps from one checkpoint on, while they are being replayed.
+struct Stretch {
+    first: u64,
+    run: Run,
+    /// The latest ones, and no more than are wanted.
+    hits: VecDeque<(u64, Hit)>,
 }
 
 impl Forward {
@@ -102,7 +116,7 @@ impl Forward {
                             return Some(Landing { step: self.run.step, cause: Cause::Hit(hit) });
                         }
                     }
-                    slice.effort = slice.effort.saturating_sub(matcher.take_effort() + 20);
+                    slice.effort = slice.effort.saturating_sub(matcher.take_effort() + PAUSE_COST);
                     pause
                 }
             };
@@ -116,34 +130,39 @@ impl Forward {
 impl Backward {
     /// Searches the steps before `from`, which must not be 0.
     pub fn new(from: u64, matcher: Matcher, wanted: u64) -> Backward {
-        Backward { last: from - 1, matcher, wanted }
+        Backward { last: from - 1, matcher, wanted, stretch: None }
     }
 
-    /// Searches one stretch between checkpoints, by replaying it. `here` is where the search began.
-    pub fn work(&mut self, history: &History, here: &Run) -> Option<Landing> {
+    /// The latest stretch that can hold a hit. `here` is where the search began.
+    fn next_stretch(&mut self, history: &History, here: &Run) -> Stretch {
         let later = history
             .checkpoints
             .at_or_after(self.last)
             .filter(|run| run.step < here.step)
             .unwrap_or(here);
         self.last = self.last.min(self.matcher.last_chance(later));
-        let mut run = history.checkpoints.at_or_before(self.last.saturating_sub(1)).clone();
-        let first = run.step;
-        let mut hits = std::collections::VecDeque::new();
-        if first == 0 {
-            hits.extend(self.matcher.arrival(history, &run).map(|hit| (0, hit)));
-        }
+        let run = history.checkpoints.at_or_before(self.last.saturating_sub(1)).clone();
+        let at_start = (run.step == 0).then(|| self.matcher.arrival(history, &run)).flatten();
         self.matcher.prime(&run.state.heap);
-        while run.step < self.last {
-            let pause = history.replay(&mut run, Bound::step(self.last), &mut self.matcher);
-            self.matcher.take_effort();
+        Stretch { first: run.step, hits: at_start.map(|hit| (0, hit)).into_iter().collect(), run }
+    }
+
+    /// Replays at most one stretch, and about `cost` steps' worth of it.
+    pub fn work(&mut self, history: &History, here: &Run, cost: u64) -> Option<Landing> {
+        let Stretch { first, mut run, mut hits } =
+            self.stretch.take().unwrap_or_else(|| self.next_stretch(history, here));
+        let mut slice = Bound::after(&run, cost).not_past(self.last);
+        while !slice.is_reached(&run) {
+            history.replay(&mut run, slice, &mut self.matcher);
             hits.extend(self.matcher.verdict(history, &run).map(|hit| (run.step, hit)));
+            slice.effort = slice.effort.saturating_sub(self.matcher.take_effort() + PAUSE_COST);
             if hits.len() as u64 > self.wanted {
                 hits.pop_front();
             }
-            if matches!(pause, Pause::Ended(_)) {
-                break;
-            }
+        }
+        if run.step < self.last {
+            self.stretch = Some(Stretch { first, run, hits });
+            return None;
         }
         self.wanted -= hits.len() as u64;
         self.last = first;

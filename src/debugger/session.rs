@@ -188,7 +188,7 @@ impl Session {
         let Some(mut job) = self.job.take() else { return Ok(Some(Report::default())) };
         let landing = match &mut job {
             Job::Forward(search) => search.work(&mut self.history, SLICE),
-            Job::Backward(search) => search.work(&self.history, &self.here.run),
+            Job::Backward(search) => search.work(&self.history, &self.here.run, SLICE),
             Job::Export(export) if !export.is_written() => {
                 export.write_step(&self.history).map(|()| None)?
             }

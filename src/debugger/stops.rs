@@ -37,18 +37,24 @@ pub(crate) struct Stops {
 
 impl Request {
     pub fn of_rule(machine: &Machine, name: &str) -> Result<Request, String> {
-        let usable = || machine.rules.iter().map(|rule| machine.rule_name(rule));
-        let named = |rule: &Rule| machine.rule_name(*rule).eq_ignore_ascii_case(name);
         // A rule that this program never uses is allowed: it just never stops.
-        let rule =
-            machine.rules.iter().find(named).or_else(|| Rule::ALL.iter().copied().find(named));
-        rule.map(Request::Rule).ok_or_else(|| {
-            format!(
-                "`{}` has no rule `{name:.40}`{}",
-                machine.settings.rule_set.name(),
-                suggestion(name, usable())
-            )
-        })
+        let exists = |rule: &Rule| {
+            if machine.is_listing() {
+                rule.is_for_listings()
+            } else {
+                rule.belongs_to(machine.settings.rule_set)
+            }
+        };
+        let rules = || Rule::ALL.iter().copied().filter(exists);
+        rules()
+            .find(|&rule| machine.rule_name(rule).eq_ignore_ascii_case(name))
+            .map(Request::Rule)
+            .ok_or_else(|| {
+                format!(
+                    "there is no rule `{name:.40}` here{}",
+                    suggestion(name, rules().map(|rule| machine.rule_name(rule)))
+                )
+            })
     }
 
     /// The trigger, and the request in its standard spelling.

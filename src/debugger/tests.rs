@@ -247,6 +247,7 @@ fn a_mistyped_command_gets_a_suggestion_and_changes_nothing() {
         ("watch cuont", "did you mean `count`"),
         ("set cuont = 1", "did you mean `count`"),
         ("break rule S-AS", "did you mean `S-ASS`"),
+        ("break rule small-var", "no rule"),
         ("break 2", "the next is on line 3"),
         ("break 9", "lines 1 to 3"),
         ("step x", "usage: step [N]"),

@@ -61,6 +61,23 @@ rules! {
 }
 
 impl Rule {
+    /// Whether WHILE has this rule under `rule_set`.
+    pub fn belongs_to(self, rule_set: RuleSet) -> bool {
+        use Rule::*;
+        match self {
+            WhileTrue | WhileFalse => !rule_set.unfolds_loops(),
+            Unfold => rule_set.unfolds_loops(),
+            Var | Op | Not | Quantifier | InLeftOperand | InRightOperand | InNot | InAssign
+            | InIf | InStatement => rule_set.steps_in_expressions(),
+            _ => !self.is_for_listings(),
+        }
+    }
+
+    /// Whether it is a rule of WHILE3ADDR.
+    pub fn is_for_listings(self) -> bool {
+        (Rule::StepConst as u8..=Rule::StepNop as u8).contains(&(self as u8))
+    }
+
     /// Whether the rule only carries a step inside a larger term.
     pub fn is_congruence(self) -> bool {
         self as u8 >= Rule::InSeq as u8

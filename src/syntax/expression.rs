@@ -170,6 +170,7 @@ impl<'a> Builder<'a> {
                 return Ok(Built { span, form: Form::Other, ..operand });
             }
             Rule::negate => {
+                slips::check_double_dash(self.code, sign)?;
                 let zero = self.add(Expr::Numeral(Value::ZERO), sign, 0)?.id;
                 Expr::Binary(Operator::Subtract, zero, self.expect(operand, Sort::Number)?)
             }

@@ -51,12 +51,17 @@ impl<'a> Ruler<'a> {
     }
 }
 
-/// `next` looks as if it belonged to `body`, but does not. `head` is all that precedes the body.
-pub(super) fn looks_inside(source: &Source, head: Span, body: Span, next: Span) -> Diagnostic {
+/// `next` looks as if it belonged to `body`, but does not. `head` is all that precedes the body,
+/// and `joint` is the `;` or `par` before `next`.
+pub(super) fn looks_inside(
+    source: &Source,
+    [head, body, next]: [Span; 3],
+    joint: &str,
+) -> Diagnostic {
     let [head, body, after] = [head, body, next].map(|span| source.excerpt(span));
     Diagnostic::warning(next, format!("`{after}` is not part of the body before it"))
-        .help(format!("it is read as  ({head} {body}); {after}"))
-        .help(format!("to include it, write  {head} ({body}; {after})"))
+        .help(format!("it is read as  ({head} {body}){joint} {after}"))
+        .help(format!("to include it, write  {head} ({body}{joint} {after})"))
 }
 
 /// Two indented lines under an `if` without `then` may be one arm or two.

@@ -328,27 +328,44 @@ impl<'a> Nester<'a> {
 
     /// Warns if the statement after the body that starts at phrase `first` seems to be part of it.
     fn warn_if_misleading(&mut self, head: &Phrase, first: usize) {
-        if self.warnings.len() == MAX_WARNINGS {
-            return;
-        }
-        let body = &self.phrases[first];
-        let Some(next) = self.peek_past_semicolon().filter(|p| p.kind.starts_statement()) else {
+        let joint = self
+            .peek()
+            .map(|phrase| &phrase.kind)
+            .filter(|kind| matches!(kind, Kind::Semicolon | Kind::Par));
+        let next = self.phrases.get(self.next + usize::from(joint.is_some()));
+        let Some(next) =
+            next.filter(|next| next.kind.starts_statement() && self.warnings.len() < MAX_WARNINGS)
+        else {
             return;
         };
+        let (body, whole_body) = (&self.phrases[first], self.since(self.phrases[first].span));
         let is_bare = !matches!(body.kind, Kind::Open(_) | Kind::Block(..) | Kind::Await(_));
-        let whole_body = self.since(body.span);
-        let misleads = if next.place.leads_line {
-            let lines_up = body.place.leads_line && next.place.indent >= body.place.indent;
-            next.place.indent >= head.place.column + INDENT && (is_bare || lines_up)
-        } else {
-            let on_one_line =
-                self.source.line_of(whole_body.end()) == self.source.line_of(next.span.start());
-            let is_separated = self.peek().is_some_and(|phrase| phrase.kind == Kind::Semicolon);
-            matches!(head.kind, Kind::While(_)) && is_bare && on_one_line && is_separated
+        let lines_up = body.place.leads_line && next.place.indent >= body.place.indent;
+        let is_deeper = next.place.indent >= head.place.column + INDENT;
+        let on_one_line =
+            self.source.line_of(whole_body.end()) == self.source.line_of(next.span.start());
+        let misleads = match joint {
+            Some(Kind::Par) => is_deeper && lines_up,
+            _ if next.place.leads_line => is_deeper && (is_bare || lines_up),
+            _ => matches!(head.kind, Kind::While(_)) && is_bare && on_one_line && joint.is_some(),
         };
-        if misleads && self.warnings.last().is_none_or(|warning| warning.span != next.span) {
-            let head = head.span.to(self.phrases[first - 1].span);
-            self.warnings.push(layout::looks_inside(self.source, head, whole_body, next.span));
+        let shown = misleads.then(|| self.first_statement_of(next));
+        if let Some(shown) =
+            shown.filter(|&shown| self.warnings.last().is_none_or(|warning| warning.span != shown))
+        {
+            let spans = [head.span.to(self.phrases[first - 1].span), whole_body, shown];
+            self.warnings.push(layout::looks_inside(
+                self.source,
+                spans,
+                if joint == Some(&Kind::Par) { " par" } else { ";" },
+            ));
         }
+    }
+
+    /// Past any opening brackets.
+    fn first_statement_of(&self, start: &Phrase) -> Span {
+        let mut ahead =
+            self.phrases[self.next..].iter().skip_while(|phrase| phrase.span != start.span);
+        ahead.find(|phrase| !matches!(phrase.kind, Kind::Open(_))).unwrap_or(start).span
     }
 }

@@ -47,6 +47,7 @@ const LACKING: &[(&[&str], &str, &str)] = &[
     (&["switch", "case"], "`switch` statements", "write `if ... then ... else if ...`"),
 ];
 
+const TRAILING_COMMENT: &str = "for a comment after code, write `//`";
 const ONE_VARIABLE_EACH: &str = "use a variable for each element: `v0`, `v1`, `v2`";
 const ONLY_INTEGERS: &str = "every value is an integer; put the text in a `//` comment";
 
@@ -127,6 +128,19 @@ pub(super) fn check_numeral(span: Span, after: &str) -> Result<(), Diagnostic> {
     Err(Diagnostic::error(Span::new(span.start(), span.end() + 1), message).help(help))
 }
 
+/// `a -- b` could subtract a negation, or be `a` and a comment.
+pub(super) fn check_double_dash(code: &str, second: Span) -> Result<(), Diagnostic> {
+    if !code[..second.start()].ends_with('-') || !code[second.start()..].starts_with("- ") {
+        return Ok(());
+    }
+    Err(Diagnostic::error(
+        Span::new(second.start() - 1, second.end()),
+        "this `--` can be read in two ways",
+    )
+    .help(TRAILING_COMMENT)
+    .help("to subtract a negation, write `a - (-b)`"))
+}
+
 fn string(code: &str, offset: usize) -> Option<Diagnostic> {
     code[offset..]
         .starts_with(['"', '\'', '“', '‘', '„'])
@@ -191,6 +205,7 @@ pub(super) fn unreadable(code: &str, offset: usize) -> Diagnostic {
     match code[offset..].chars().next() {
         _ if let Some(error) = string(code, offset) => error,
         Some('^' | '²' | '³') => error.help("there is no power operator: multiply in a loop"),
+        Some('-' | '%') => error.help(TRAILING_COMMENT),
         Some(',') => error.help("separate statements with `;`"),
         Some(':') if code[offset..].starts_with(":=") => {
             error.help("only a variable can be assigned to; in a condition, compare with `=`")

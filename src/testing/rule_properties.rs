@@ -8,7 +8,7 @@ use super::reading_properties::{exact, reprinted};
 use super::styles::{Dress, write};
 use super::{for_all, load, run_to_end, store};
 use crate::semantics::{
-    Bound, Ending, Finish, Judgment, Outcome, Output, Rule, Run, Schedule, Unobserved,
+    Bound, Ending, Finish, Judgment, Outcome, Output, Rule, RuleSet, Run, Schedule, Unobserved,
 };
 use crate::semantics::{derive_program, derive_step};
 
@@ -56,6 +56,14 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
         let derived =
             derivation.nodes.iter().map(|node| node.rule.unwrap().name(machine.settings.rule_set));
         assert_eq!(derived.take(rules.len()).collect::<Vec<_>>(), rules);
+    }
+}
+
+#[test]
+fn the_manual_lists_every_small_step_rule() {
+    let manual = include_str!("../../docs/semantics.md");
+    for name in Rule::ALL.iter().flat_map(|rule| RuleSet::ALL.map(|rule_set| rule.name(rule_set))) {
+        assert!(manual.contains(&format!("`{name}`")), "{name}");
     }
 }
 
