@@ -57,6 +57,7 @@ fn encodings_and_line_ends_do_not_matter() {
         let marked = format!("\u{FEFF}{text}");
         let mut variants = vec![
             marked.clone().into_bytes(),
+            [text.as_bytes(), "// ↦ ".as_bytes(), b"\xFF"].concat(),
             text.replace('\n', "\r\n").into_bytes(),
             text.replace('\n', "\r").into_bytes(),
             text.replace("  ", "\u{A0}\u{A0}").replace(" - ", " − ").into_bytes(),

@@ -26,6 +26,8 @@ impl Default for SearchLimits {
 pub(crate) enum Cut {
     States,
     Memory,
+    /// The outcomes found would have too long a list of schedules.
+    Schedules,
     Interrupted,
     /// Some run ended as `limit`.
     Run(Fault),
@@ -119,7 +121,8 @@ impl Search {
             let tables = size_of_val(self.arrivals.as_slice())
                 + 4 * (self.edges.len() + self.edge_ends.len());
             if self.states.memory() + tables + self.witness_bytes > self.limits.bytes {
-                return self.stop(Cut::Memory);
+                let is_outcomes = 2 * self.witness_bytes > self.limits.bytes;
+                return self.stop(if is_outcomes { Cut::Schedules } else { Cut::Memory });
             }
             let id = self.expanded as StateId;
             self.expanded += 1;
@@ -181,12 +184,11 @@ impl Search {
     }
 
     fn record(&mut self, machine: &Machine, outcome: Outcome, state: &State, id: StateId) {
-        // Generous, because it also bounds the time that replaying the schedules takes.
-        const BYTES_PER_HOP: usize = 256;
         let key = (outcome, observe(machine, state, &self.observed));
         self.outcomes.entry(key).or_insert_with(|| {
             let hops = self.arrivals[id as usize].1 as usize;
-            self.witness_bytes += hops * if self.reduction.has_loops { BYTES_PER_HOP } else { 32 };
+            // A long path is overcharged, which also bounds the time spent replaying them all.
+            self.witness_bytes += hops * hops.clamp(32, 256);
             self.witness_bytes += 2 * state.bytes_beside(None);
             id
         });

@@ -70,8 +70,7 @@ fn read(source: &Arc<Source>) -> Result<(Program, Option<ExprId>), LoadError> {
     };
     Program::of_expression(source).map(|(program, expr)| (program, Some(expr))).map_err(
         |as_expression| {
-            let is_expression = as_expression.span.start() > as_program.span.end() + 1
-                && as_program.help.is_empty();
+            let is_expression = as_expression.span.start() > as_program.span.end() + 1;
             LoadError::at(source)(if is_expression { as_expression } else { as_program })
         },
     )

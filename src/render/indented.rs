@@ -6,7 +6,7 @@ use crate::semantics::{Progress, Term, ThreadId};
 use crate::syntax::{Sort, Stmt, StmtId, Tree};
 
 const INDENT: usize = 2;
-const NARROWEST_COLUMN: usize = 20;
+const NARROWEST_COLUMN: usize = 17;
 
 /// What stands beside a thread's next redex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -131,6 +131,7 @@ pub(crate) fn cut(machine: &Machine, cut: Cut) -> String {
     match cut {
         Cut::States => "it reached the limit on states (see --max-states)".to_owned(),
         Cut::Memory => "it reached its memory bound".to_owned(),
+        Cut::Schedules => "there are too many outcomes to list with their schedules".to_owned(),
         Cut::Interrupted => "it was interrupted".to_owned(),
         Cut::Run(fault) => format!("in some run {}", cause(machine, &fault)),
     }

@@ -1,5 +1,7 @@
 //! From a file's bytes to text.
 
+use std::str::Utf8Chunk;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub(crate) const MAX_SOURCE_BYTES: usize = 8 << 20;
@@ -40,9 +42,18 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if mostly_zero(0) {
         UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
+    } else if is_mostly_utf8(bytes) {
         UTF_8
     } else {
         WINDOWS_1252
     }
+}
+
+/// Windows-1252 text hardly ever forms a UTF-8 sequence, so one stray byte does not make a file that.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let wide = |chunk: Utf8Chunk<'_>| {
+        chunk.valid().chars().filter(|character| !character.is_ascii()).count()
+    };
+    let stray = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    bytes.utf8_chunks().map(wide).sum::<usize>() >= stray
 }

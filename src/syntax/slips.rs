@@ -75,7 +75,13 @@ pub(super) fn expected(code: &str, offset: usize, what: &str) -> Diagnostic {
             format!("expected {what}, but the text ends here"),
         );
     }
-    Diagnostic::error(span, format!("expected {what}, found `{:.40}`", &code[span.range()]))
+    let error =
+        Diagnostic::error(span, format!("expected {what}, found `{:.40}`", &code[span.range()]));
+    match code[span.range()].chars().next() {
+Some('\u{2400}'..='\u{2421}') => error.help("that is a control character, perhaps from a terminal's colour codes; delete it"),
+Some('�') => error.help("that is a byte or character that cannot be shown; delete it, and save the file as UTF-8"),
+_ => error,
+}
 }
 
 pub(super) fn array(name: Span) -> Diagnostic {
@@ -213,10 +219,7 @@ pub(super) fn unreadable(code: &str, offset: usize) -> Diagnostic {
         Some(':') => error
             .help("write `then` after the condition of an `if`, and `do` after that of a `while`"),
         Some('0'..='9') => error.help("is an operator missing before it?"),
-        Some('�') => {
-            error.help("the file holds a character that cannot be read; save it as UTF-8")
-        }
-        Some(other) if !other.is_ascii() => {
+        Some(other) if !other.is_ascii() && error.help.is_empty() => {
             error.help(format!("the character U+{:04X} has no meaning here", other as u32))
         }
         _ => error,

@@ -79,7 +79,7 @@ impl Overlay {
 
     pub fn hints(&self) -> Vec<(String, &'static str)> {
         let own: &[_] = match self.content {
-            Content::StepDerivation => &[("←→", "step"), ("d", "big-step derivation")],
+            Content::StepDerivation => &[("← →", "step"), ("d", "big-step derivation")],
             Content::BigStepDerivation => &[("d", "this step's derivation")],
             Content::Outcomes(_) => &[("↑↓", "select"), ("Enter", "follow")],
             Content::LoadError(_) => &[("e", "edit"), ("r", "reload")],

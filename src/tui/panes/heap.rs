@@ -33,14 +33,17 @@ impl App {
         let machine = self.session.machine();
         let names = machine.globals.iter().take(100).map(|&var| machine.name(var).chars().count());
         (names.max().unwrap_or(0).min(WIDEST_NAME)
-            + self.charset().convert("◆●  ↦ 123").chars().count()) as u16
+            + self.charset().convert("◆●  ↦ 1  was 0").chars().count()) as u16
     }
 
     pub(super) fn heap_panel(&self, area: Rect) -> Panel {
         let (width, height) = inside(area);
         let variables = heap_variables(&self.session, self.selection.variable);
         let selected = variables.iter().position(|&var| Some(var) == self.selection.variable);
-        let room = height.saturating_sub(variables.len()).clamp(2.min(height.saturating_sub(1)), 8);
+        let room = match height.saturating_sub(variables.len()) {
+            0 => (height / 3).max(1).min(height.saturating_sub(1)),
+            spare => spare.min(8),
+        };
         let detail = selected
             .map(|position| self.detail(variables[position], width, room))
             .unwrap_or_default();

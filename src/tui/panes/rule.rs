@@ -67,7 +67,7 @@ impl App {
         let around =
             around.chunk_by(|inner, outer| inner == outer).take(8).map(|same| match same.len() {
                 1 => format!(" in {}", same[0]),
-                times => format!(" in {} ×{times}", same[0]),
+                times => format!(" in {} ({times} deep)", same[0]),
             });
         Panel::new(area, "Rule", lines).noting(format!(
             "{}{}",
