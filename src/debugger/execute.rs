@@ -41,7 +41,12 @@ impl Session {
             Command::Undo => {
                 let (step, script) =
                     self.undo.pop().ok_or_else(|| "there is no `set` to undo".to_owned())?;
-                self.rewrite(script, step);
+                // After an earlier undo, that step may have to be computed again.
+                let computed = step.min(self.history.frontier);
+                self.rewrite(script, computed);
+                if computed < step {
+                    return Ok(self.begin(Movement::Goto(step)));
+                }
                 format!("Took back the set at step {step}")
             }
             Command::Choose(choice) => return self.choose(choice),

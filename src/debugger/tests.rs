@@ -190,6 +190,13 @@ fn finish_leaves_the_innermost_loop_and_its_reverse_goes_to_the_start() {
 }
 
 #[test]
+fn undo_brings_back_an_edit_that_an_earlier_one_dropped() {
+    let edits = [("goto 28", 28), ("set i = 1", 28), ("goto 1", 1), ("set i = 5", 1), ("end", 5)];
+    check(NESTED, &[&edits[..], &[("undo", 1), ("undo", 28), ("end", 31)]].concat());
+    check(NESTED, &[&edits[..], &[("undo", 1), ("end", 44)]].concat());
+}
+
+#[test]
 fn counts_repeat_a_movement() {
     check(
         NESTED,

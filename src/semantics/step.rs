@@ -109,12 +109,12 @@ impl Stepper<'_> {
                 false => return Err(self.machine.fault(FaultKind::FalseTest, point).into()),
             },
             // ⟨assert P, E⟩ → ⟨skip, E⟩
-            Op::Assert { ref guard, next } => match self.holds(guard)? {
-                true => (Rule::Assert, next),
-                false => {
-                    // No step is taken, so a reduced guard stays `false`.
+            Op::Assert { ref guard, next } => match self.value(guard)? {
+                truth if truth.is_positive() => (Rule::Assert, next),
+                falsity => {
+                    // No step is taken, so a reduced guard keeps its value.
                     if let Some(slot) = guard.reduced_slot() {
-                        self.write(slot, &Some(false.into()))?;
+                        self.write(slot, &Some(falsity))?;
                     }
                     return Err(self.machine.fault(FaultKind::FalseAssertion, point).into());
                 }

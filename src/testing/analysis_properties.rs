@@ -16,32 +16,36 @@ use crate::syntax::Source;
 
 #[test]
 fn a_lowered_program_agrees_with_its_source() {
-    for_all(400, case(Features { aborts: false, ..SEQUENTIAL }), |mut case| {
-        case.rules.numbers = "int";
-        let source = load(&case.text(), &case.overrides());
-        let (ending, run) = run_to_end(&source, &Schedule::default(), 500);
-        let mut text = Vec::new();
-        lowered::write(
-            &mut text,
-            &source.machine,
-            &lower(&source.machine).unwrap(),
-            &source.initial,
-            Charset::Unicode,
-        )
-        .unwrap();
-        let target = load(&String::from_utf8(text).unwrap(), &Overrides::default());
-        if ending == Ending::StepLimit {
-            return;
-        }
-        let (lowered_ending, lowered_run) = run_to_end(&target, &Schedule::default(), 200_000);
-        assert_eq!(lowered_ending.outcome(), ending.outcome());
-        if ending.outcome() != Outcome::Diverges {
-            let mut values = store(&target.machine, &lowered_run);
-            values.retain(|(name, _)| source.machine.tree().global(name).is_some());
-            assert_eq!(values, store(&source.machine, &run));
-            assert_eq!(lowered_run.effects.output.latest(), run.effects.output.latest());
-        }
-    });
+    for_all(
+        400,
+        case(Features { aborts: false, names: &["x", "t1", "not", "goto"], ..SEQUENTIAL }),
+        |mut case| {
+            case.rules.numbers = "int";
+            let source = load(&case.text(), &case.overrides());
+            let (ending, run) = run_to_end(&source, &Schedule::default(), 500);
+            let mut text = Vec::new();
+            lowered::write(
+                &mut text,
+                &source.machine,
+                &lower(&source.machine).unwrap(),
+                &source.initial,
+                Charset::Unicode,
+            )
+            .unwrap();
+            let target = load(&String::from_utf8(text).unwrap(), &Overrides::default());
+            if ending == Ending::StepLimit {
+                return;
+            }
+            let (lowered_ending, lowered_run) = run_to_end(&target, &Schedule::default(), 200_000);
+            assert_eq!(lowered_ending.outcome(), ending.outcome());
+            if ending.outcome() != Outcome::Diverges {
+                let mut values = store(&target.machine, &lowered_run);
+                values.retain(|(name, _)| source.machine.tree().global(name).is_some());
+                assert_eq!(values, store(&source.machine, &run));
+                assert_eq!(lowered_run.effects.output.latest(), run.effects.output.latest());
+            }
+        },
+    );
 }
 
 type Observed = (Outcome, Vec<(String, String)>);

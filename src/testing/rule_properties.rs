@@ -73,6 +73,13 @@ fn every_rule_set_steps_as_the_naive_rewriter_does() {
 }
 
 #[test]
+fn a_false_assertion_keeps_the_number_that_its_guard_reduced_to() {
+    let loaded = load("// whilst: --semantics fine\nassert 0 - 1", &Default::default());
+    let (_, run) = run_to_end(&loaded, &Schedule::default(), 10);
+    assert_eq!(exact(loaded.machine.tree(), &loaded.machine.residual(&run.state)), "assert -1");
+}
+
+#[test]
 fn threads_have_the_moves_of_the_naive_rewriter() {
     for_all(250, (case(CONCURRENT), prop::collection::vec(0..60usize, 30)), |(case, picks)| {
         walk_beside_the_rewriter(&case, &picks)
