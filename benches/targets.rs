@@ -53,20 +53,11 @@ fn report(what: &str, figure: Result<f64>) {
 }
 
 fn sum_with(first: &str) -> Result<f64> {
+    // A watch on a variable that nothing writes would cost nothing, so there is one that is written last.
+    let (program, rounds) = (format!("{SUM}; last := 1"), format!("n={ROUNDS}"));
     process(
         BINARY,
-        &[
-            "debug",
-            "-e",
-            SUM,
-            "--set",
-            &format!("n={ROUNDS}"),
-            "--batch",
-            "-x",
-            first,
-            "-x",
-            "continue",
-        ],
+        &["debug", "-e", &program, "--set", &rounds, "--batch", "-x", first, "-x", "continue"],
     )
 }
 
@@ -84,7 +75,7 @@ fn speed() {
         ratio(|| process("/usr/bin/python3", &["-c", &python]), ours),
     );
     report("times as fast as Lua", ratio(|| process("lua5.4", &["-e", &lua]), ours));
-    report("times as long with a watch that is not hit", ratio(|| sum_with("watch n"), ours));
+    report("times as long with a watch that is not hit", ratio(|| sum_with("watch last"), ours));
     report(
         "times as long with a condition to evaluate each round",
         ratio(|| sum_with("watch s < 0"), ours),

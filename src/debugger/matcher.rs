@@ -60,6 +60,8 @@ enum Place {
 pub(super) struct Matcher {
     machine: Arc<Machine>,
     traps: Vec<Trap>,
+    /// For each point, whether its step can spring a trap. All that the hot loop looks at.
+    is_armed: Vec<bool>,
     watches: Vec<Watch>,
     rules: Vec<(usize, Rule)>,
     breakpoints: Vec<Breakpoint>,
@@ -79,6 +81,7 @@ impl Matcher {
         let mut matcher = Matcher {
             machine: Arc::clone(machine),
             traps: Vec::new(),
+            is_armed: Vec::new(),
             watches: Vec::new(),
             rules: Vec::new(),
             breakpoints: Vec::new(),
@@ -135,6 +138,14 @@ impl Matcher {
         for (_, point) in self.breakpoints.iter().flat_map(|breakpoint| &breakpoint.starts) {
             self.traps[point.index()].on_arriving = true;
         }
+        // With threads, the main one's next point does not follow from the point of a step.
+        let is_unpredictable = seeks_places && code.entries.len() > 1;
+        let is_armed = |(point, _): (PointId, &Op)| {
+            is_unpredictable
+                || self.traps[point.index()].on_leaving
+                || code.successors(point).any(|next| self.traps[next.index()].on_arriving)
+        };
+        self.is_armed = code.points().map(is_armed).collect();
     }
 
     fn watched(&self) -> Vec<VarId> {
@@ -228,7 +239,13 @@ impl Matcher {
         Some(Hit::Break { number: hit.number })
     }
 
+    #[cold]
     #[inline(never)]
+    fn springs_trap(&mut self, taken: Taken, next: PointId, heap: &Heap) -> bool {
+        self.traps[taken.point.index()].on_leaving && self.examine(taken, heap)
+            || self.traps[next.index()].on_arriving
+    }
+
     fn examine(&mut self, taken: Taken, heap: &Heap) -> bool {
         for Watch { number, subject, value } in &mut self.watches {
             let new = match subject {
@@ -267,8 +284,7 @@ impl Matcher {
 impl Observer for Matcher {
     #[inline(always)]
     fn pauses(&mut self, taken: Taken, next: PointId, heap: &Heap) -> bool {
-        self.traps[taken.point.index()].on_leaving && self.examine(taken, heap)
-            || self.traps[next.index()].on_arriving
+        self.is_armed[taken.point.index()] && self.springs_trap(taken, next, heap)
     }
 }
 

@@ -106,11 +106,9 @@ fn build(pair: Pair<'_, Rule>, builder: &mut Builder<'_>) -> Result<Option<Kind>
     let guard = child(&pair, Rule::formula).map(|formula| builder.guard(formula)).transpose()?;
     let number = child(&pair, Rule::sum).map(|sum| builder.number(sum)).transpose()?;
     let target = child(&pair, Rule::name).map(|name| builder.tree().intern(name_of(&name)));
-    builder.check_closed(pair.clone()).or_else(|error| match pair.as_rule() {
-        // An error inside the label comes first.
-        Rule::labelled => Ok(()),
-        _ => Err(error),
-    })?;
+    if pair.as_rule() == Rule::assert {
+        builder.check_closed(pair.clone())?;
+    }
     let span = builder.span(&pair);
     let stmt = match (pair.as_rule(), target, guard.or(number)) {
         (Rule::assignment, Some(var), Some(value)) => assignment(&pair, var, value, builder),
