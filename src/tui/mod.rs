@@ -3,6 +3,7 @@
 mod app;
 mod editor;
 mod events;
+mod help;
 mod keys;
 mod layout;
 mod mouse;

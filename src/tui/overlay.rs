@@ -3,13 +3,14 @@
 use ratatui::layout::Rect;
 
 use super::app::App;
+use super::help::help;
 use super::panes::plot;
 use super::scene::{Panel, Row, inside, window};
 use crate::analysis::Exploration;
-use crate::debugger::{Key, Session, TABLE, Verb};
+use crate::debugger::{Key, Session, Verb};
 use crate::load::LoadError;
 use crate::render::diagnostic::snippet;
-use crate::render::{Charset, Colors, Ink, Proof, Text, page, report, words};
+use crate::render::{Colors, Ink, Proof, Text, page, report, words};
 use crate::semantics::{derive_program, derive_step};
 use crate::syntax::VarId;
 
@@ -202,42 +203,6 @@ impl Content {
             Content::LoadError(error) => prose(Ink::Prose, &error.to_string()),
         }
     }
-}
-
-fn help(charset: Charset, width: usize) -> Vec<Text> {
-    let is_roomy = width >= 74;
-    let (keys_width, usage_width) = if is_roomy { (19, 22) } else { (8, 18) };
-    let mut lines = Vec::new();
-    for (title, entries) in TABLE {
-        lines.push(Text::of(charset, Ink::Meta, title));
-        for entry in *entries {
-            let mut line = Text::new(charset);
-            for key in entry.keys.iter().map(|key| charset.convert(&format!(" {key}")).into_owned())
-            {
-                if line.width() + key.chars().count() <= keys_width {
-                    line.push(Ink::Accent, &key);
-                }
-            }
-            let usage = match entry.names.first() {
-                None => String::new(),
-                Some(name) if !is_roomy && entry.arguments == "[N]" => format!(":{name}"),
-                Some(_) => format!(":{}", entry.usage()),
-            };
-            line.pad_to(keys_width + 1)
-                .push(Ink::Keyword, &usage)
-                .symbol(" ")
-                .pad_to(keys_width + usage_width + 1)
-                .push(Ink::Prose, entry.help);
-            lines.extend(line.wrapped(width, keys_width + usage_width + 1));
-        }
-    }
-    let more = "A count may come first: 10s, 250g. Any key pauses a long run. Ctrl-Z suspends.";
-    lines.extend(
-        [Text::new(charset)]
-            .into_iter()
-            .chain(Text::of(charset, Ink::Prose, more).wrapped(width, 0)),
-    );
-    lines
 }
 
 impl App {
