@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::debugger::{Command, Direction, Movement, Session, Setup, Stop};
 use crate::load::{Loaded, Origin, Overrides, prepare};
-use crate::render::{Charset, Printer, Style, Text};
+use crate::render::{Charset, exact};
 use crate::semantics::{Numbers, Outcome, RuleSet, Schedule, Unset};
 use crate::stack::on_large_stack;
 use crate::value::Value;
@@ -130,11 +130,7 @@ impl Debugger {
     /// The residual program, on one line.
     pub fn residual(&self) -> String {
         let (machine, state) = (self.0.machine(), &self.0.here.run.state);
-        with_room(&self.0.loaded, || {
-            let mut text = Text::new(Charset::Unicode);
-            Printer::new(machine.tree(), &mut text, Style::EXACT).term(&machine.residual(state));
-            text.to_string()
-        })
+        with_room(&self.0.loaded, || exact(machine.tree(), &machine.residual(state)))
     }
 
     /// The global variables that are set, with their values in decimal.

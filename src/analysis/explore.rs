@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::reduction::Reduction;
 use super::state_set::{StateId, StateSet, pack};
 use super::witness::{Tracer, Witness};
-use crate::semantics::{Effects, Ending, Fault, Machine, Outcome, Output, State, Unset};
+use crate::semantics::{Effects, Ending, Fault, Machine, Outcome, State, Unset};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -84,7 +84,7 @@ impl Search {
             witness_bytes: 0,
             cut: None,
             is_stopped: false,
-            effects: Effects::new(Output::keeping(0)),
+            effects: Effects::silent(),
         };
         search.arrive(machine, &mut origin.clone(), (0, 0), &mut Vec::new());
         search
@@ -141,7 +141,7 @@ impl Search {
     ) {
         let moves = machine.moves(state, 0, &mut self.effects);
         if moves.is_empty() {
-            let ending = machine.finished(state, &self.effects).unwrap_or(Ending::Deadlock);
+            let ending = machine.standstill(state, &self.effects);
             self.record(machine, ending.outcome(), state, id);
         }
         for next in &moves {

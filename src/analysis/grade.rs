@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Spell;
 use super::written::{Arrow, Control, Written, read_line};
-use crate::semantics::{Effects, Machine, Output, Rule, State, Term};
+use crate::semantics::{Effects, Machine, Rule, State, Term};
 use crate::syntax::{Diagnostic, Source, Span, find_comments};
 
 /// The work allowed for one arrow, in ordinary steps: some seconds.
@@ -53,7 +53,7 @@ pub(crate) fn grade(
     // A long arrow would otherwise start a `--` comment.
     let code = find_comments(&Source::new("", &trace.text().replace("-->", " ->")))?.code;
     let lines = code.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
-    let mut grader = Grader { machine, spell, effects: Effects::new(Output::keeping(0)) };
+    let mut grader = Grader { machine, spell, effects: Effects::silent() };
     let mut state = start;
     // Each configuration so far, with the steps certainly taken before it.
     let mut earlier: FxHashMap<Written, u64> = FxHashMap::default();

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Spell;
-use crate::semantics::{Effects, Ending, Machine, Outcome, Output, Rule, State};
+use crate::semantics::{Effects, Machine, Outcome, Rule, State};
 
 #[derive(Default)]
 pub(crate) struct Graph {
@@ -29,7 +29,7 @@ pub(crate) fn graph(
     };
     let mut numbers = FxHashMap::from_iter([(identity(&start), 0)]);
     let mut graph = Graph { nodes: vec![(start, None)], edges: Vec::new() };
-    let mut effects = Effects::new(Output::keeping(0));
+    let mut effects = Effects::silent();
     let mut from = 0;
     while let Some((state, _)) = graph.nodes.get(from).cloned() {
         if graph.nodes.len() > max_states {
@@ -37,8 +37,7 @@ pub(crate) fn graph(
         }
         let moves = machine.moves(&state, 0, &mut effects);
         if moves.is_empty() {
-            graph.nodes[from].1 =
-                Some(machine.finished(&state, &effects).unwrap_or(Ending::Deadlock).outcome());
+            graph.nodes[from].1 = Some(machine.standstill(&state, &effects).outcome());
         }
         for next in &moves {
             let mut successor = state.clone();

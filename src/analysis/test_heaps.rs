@@ -20,8 +20,7 @@ pub(super) struct Pools {
 
 impl Pools {
     pub fn new(constants: impl Iterator<Item = Value>) -> Pools {
-        let by_size = |values: Vec<Value>| {
-            let mut values = values;
+        let by_size = |mut values: Vec<Value>| {
             values.sort_by_cached_key(size);
             values.dedup();
             values
@@ -51,7 +50,7 @@ impl Pools {
             self.random(width, seed),
         ];
         let mut kinds = kinds.map(Iterator::fuse);
-        (0..PER_KIND * kinds.len()).filter_map(move |turn| kinds[turn % 6].next())
+        (0..PER_KIND * kinds.len()).filter_map(move |turn| kinds[turn % kinds.len()].next())
     }
 
     fn random(&self, width: usize, seed: u64) -> Heaps<'_> {

@@ -5,7 +5,7 @@
 
 use super::reduction::Reduction;
 use super::state_set::{StateId, StateSet, pack};
-use crate::semantics::{Effects, Ending, Machine, Outcome, Output, State, ThreadId};
+use crate::semantics::{Effects, Ending, Machine, Outcome, State, ThreadId};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -59,7 +59,7 @@ impl<'a> Tracer<'a> {
             reduction,
             states,
             origin,
-            effects: Effects::new(Output::keeping(0)),
+            effects: Effects::silent(),
             packed: Vec::new(),
         }
     }
@@ -96,7 +96,7 @@ impl<'a> Tracer<'a> {
             route.choose(choice, moves.len());
             Ending::Failed(fault)
         } else {
-            machine.finished(&state, &self.effects).unwrap_or(Ending::Deadlock)
+            machine.standstill(&state, &self.effects)
         };
         store.retain(|&(var, _)| state.heap.get(var).is_some());
         Some(Witness { ending, store, route })
@@ -112,7 +112,7 @@ impl<'a> Tracer<'a> {
         let machine = self.machine;
         let mut note = |thread: ThreadId, before: Option<State>| {
             if let Some(before) = before {
-                let moves = machine.moves(&before, 0, &mut Effects::new(Output::keeping(0)));
+                let moves = machine.moves(&before, 0, &mut Effects::silent());
                 route.choose(
                     moves.iter().position(|other| other.thread == thread).unwrap_or(0),
                     moves.len(),

@@ -68,8 +68,9 @@ fn print_output(
     while follower.step < scout.certain_step() && follower.effects.output.count() < known.count() {
         let missing = (known.count() - follower.effects.output.count()) as usize;
         if scout.ending.is_some() && missing <= known.latest().len() {
-            let rest = known.latest().iter().skip(known.latest().len() - missing);
-            return Ok(rest.into_iter().try_for_each(|value| console.line(&value.to_string()))?);
+            return Ok(known
+                .last(missing)
+                .try_for_each(|value| console.line(&value.to_string()))?);
         }
         follower.advance(
             machine,

@@ -78,12 +78,11 @@ impl Checkpoints {
 }
 
 fn bytes(run: &Run, previous: &Run) -> usize {
-    let output = run.effects.output.latest();
-    let newly_printed = run.effects.output.count() - previous.effects.output.count();
-    let spilled: usize =
-        output.iter().rev().take(newly_printed as usize).map(Value::spilled_bytes).sum();
+    let output = &run.effects.output;
+    let newly_printed = output.count() - previous.effects.output.count();
+    let spilled: usize = output.last(newly_printed as usize).map(Value::spilled_bytes).sum();
     size_of::<Run>()
         + run.state.bytes_beside(Some(&previous.state))
-        + output.len() * size_of::<Value>()
+        + output.latest().len() * size_of::<Value>()
         + spilled
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Verb;
 use super::table::entries;
-use crate::load::{LoadError, choose, suggestion};
+use crate::load::{LoadError, choose, suggestion, unquoted};
 use crate::semantics::RuleSet;
 use crate::syntax::printable;
 
@@ -182,10 +182,7 @@ impl Command {
 
 /// No shell has seen the text, so quotes and `~` are read here.
 fn path_of(text: &str) -> PathBuf {
-    let text = ['"', '\'']
-        .iter()
-        .find_map(|&quote| text.strip_prefix(quote)?.strip_suffix(quote))
-        .unwrap_or(text);
+    let text = unquoted(text);
     let in_home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
     in_home.unwrap_or_else(|| text.into())
 }

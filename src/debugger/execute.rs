@@ -104,7 +104,7 @@ impl Session {
         self.land(step);
         let name = self.machine().name(var);
         match step {
-            _ if self.history.edits_at(step).iter().any(|(edited, _)| *edited == var) => {
+            _ if self.history.is_edited(var, step) => {
                 format!("{name} was set by hand here")
             }
             0 => format!("No step has written {name}"),

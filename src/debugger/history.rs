@@ -68,6 +68,10 @@ impl History {
         self.script.edits_at(step)
     }
 
+    pub fn is_edited(&self, var: VarId, step: u64) -> bool {
+        self.edits_at(step).iter().any(|(edited, _)| *edited == var)
+    }
+
     /// The run at a step that has been computed. `nearby` is replayed from if that is shorter.
     pub fn seek(&self, step: u64, nearby: Option<&Run>) -> Run {
         let checkpoint = self.checkpoints.at_or_before(step);

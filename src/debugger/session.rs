@@ -144,6 +144,13 @@ impl Session {
         };
     }
 
+    /// What the step just taken did, in words.
+    pub fn sentence(&self) -> Option<String> {
+        let (before, taken, after) = self.here.transition()?;
+        let abort_cause = self.here.run.effects.abort_cause.as_ref();
+        Some(words::step(self.machine(), before, taken, after, abort_cause))
+    }
+
     pub fn machine(&self) -> &Machine {
         &self.loaded.machine
     }

@@ -56,6 +56,12 @@ pub(crate) fn choose<T: Copy>(
     )
 }
 
+/// For text that no shell has seen: drops one pair of quotes around it.
+pub(crate) fn unquoted(text: &str) -> &str {
+    let inside = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
+    ['"', '\''].into_iter().find_map(inside).unwrap_or(text)
+}
+
 pub(super) fn of(program: &Program) -> Result<Overrides, Diagnostic> {
     let mut defaults = Overrides::default();
     for (comment, span) in program.comment_lines() {
@@ -68,11 +74,7 @@ pub(super) fn of(program: &Program) -> Result<Overrides, Diagnostic> {
         for flag in flags.split("--") {
             let (name, value) =
                 flag.split_once(|c: char| c == '=' || c.is_whitespace()).unwrap_or((flag, ""));
-            let value = value.trim();
-            let unquoted = ['"', '\'']
-                .iter()
-                .find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote));
-            defaults.apply(name, unquoted.unwrap_or(value)).map_err(|message| {
+            defaults.apply(name, unquoted(value.trim())).map_err(|message| {
                 Diagnostic::error(span, message)
                     .help("a `// whilst:` line takes --semantics, --numbers, --unset and --set")
             })?;

@@ -8,7 +8,7 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use defaults::{Overrides, choose};
+pub(crate) use defaults::{Overrides, choose, unquoted};
 
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors};

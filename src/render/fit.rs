@@ -2,7 +2,7 @@
 
 use super::proof::Part;
 use super::{Abbreviate, Charset, Notation, Proof, Style, Text};
-use crate::semantics::{AnyRule, Derivation, Machine};
+use crate::semantics::{Derivation, Machine};
 
 /// From nothing abbreviated to everything.
 const ABBREVIATIONS: [Abbreviate; 5] = [
@@ -22,8 +22,7 @@ pub(crate) fn fit_step(
     height: usize,
 ) -> Vec<Text> {
     const TALLEST_RULE: usize = 3;
-    let is_congruence = |rule| matches!(rule, Some(AnyRule::Small(rule)) if rule.is_congruence());
-    let working = derivation.nodes.iter().take_while(|node| is_congruence(node.rule)).count();
+    let working = derivation.congruences().count();
     let attempt = |part, abbreviate, limit| {
         let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
         notation.limit = limit;

@@ -162,7 +162,7 @@ impl Page<'_> {
         });
         let columns: Vec<_> = columns.collect();
         self.first_redex.get_or_insert(self.lines.len());
-        if is_side_by_side {
+        let rule = if is_side_by_side {
             for row in 0..columns.iter().map(Vec::len).max().unwrap_or(0) {
                 let mut line = Text::new(self.charset);
                 for (index, column) in columns.iter().enumerate() {
@@ -173,14 +173,13 @@ impl Page<'_> {
                 }
                 self.lines.push(line);
             }
-            let rule = vec!["─".repeat(column_width - 1); columns.len()].join("┴");
-            self.lines.extend(is_followed.then(|| Text::of(self.charset, Ink::Faint, &rule)));
+            vec!["─".repeat(column_width - 1); columns.len()].join("┴")
         } else {
             let separator = Text::of(self.charset, Ink::Keyword, "par");
             self.lines.extend(columns.join(&separator));
-            let rule = "─".repeat(self.width);
-            self.lines.extend(is_followed.then(|| Text::of(self.charset, Ink::Faint, &rule)));
-        }
+            "─".repeat(self.width)
+        };
+        self.lines.extend(is_followed.then(|| Text::of(self.charset, Ink::Faint, &rule)));
         self.remaining = self.share;
     }
 

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::{Abbreviate, Charset, Notation, Printer, Style, Text, report, words};
+use super::{Abbreviate, Charset, Notation, Style, exact, report, words};
 use crate::analysis::{Exploration, Finals, Grade, Verdict};
 use crate::semantics::{Derivation, Ending, Machine, Rule, Run, State, Term};
 use crate::syntax::VarId;
@@ -36,17 +36,16 @@ pub(crate) struct Configuration<'a> {
 }
 
 pub(crate) fn configuration<'a>(machine: &'a Machine, state: &State) -> Configuration<'a> {
-    let (term, mut text) = (machine.residual(state), Text::new(Charset::Unicode));
+    let term = machine.residual(state);
     let pc = match term.unmarked() {
         Term::Instruction(address, _) => Some(*address),
         _ => None,
     };
     // Where an instruction is missing there is none to show.
-    if !matches!(&term, Term::Next(_, inner) if matches!(**inner, Term::Instruction(_, None))) {
-        Printer::new(machine.tree(), &mut text, Style::EXACT).term(&term);
-    }
+    let is_missing =
+        matches!(&term, Term::Next(_, inner) if matches!(**inner, Term::Instruction(_, None)));
     Configuration {
-        program: text.to_string(),
+        program: if is_missing { String::new() } else { exact(machine.tree(), &term) },
         pc,
         store: store(machine, machine.store(&state.heap)),
     }

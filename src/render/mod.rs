@@ -26,7 +26,7 @@ pub(crate) use figure::page;
 pub(crate) use fit::fit_step;
 pub(crate) use indented::{Marker, indented};
 pub(crate) use notation::{Abbreviate, Notation, heap_text};
-pub(crate) use printer::{Printer, Style, spell};
+pub(crate) use printer::{Printer, Style, exact, spell};
 pub(crate) use proof::Proof;
 pub(crate) use source::source_line;
 pub(crate) use text::{Ink, Text};

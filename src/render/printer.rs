@@ -52,8 +52,17 @@ pub(crate) struct Printer<'a> {
 
 /// The spelling by which programs are compared. How a sequence is bracketed does not count.
 pub(crate) fn spell(tree: &Tree, term: &Term) -> String {
+    one_line(tree, term, Style { is_flat: true, ..Style::EXACT })
+}
+
+/// The spelling that reads back as the same term.
+pub(crate) fn exact(tree: &Tree, term: &Term) -> String {
+    one_line(tree, term, Style::EXACT)
+}
+
+fn one_line(tree: &Tree, term: &Term, style: Style) -> String {
     let mut text = Text::new(Charset::Unicode);
-    Printer::new(tree, &mut text, Style { is_flat: true, ..Style::EXACT }).term(term);
+    Printer::new(tree, &mut text, style).term(term);
     text.to_string()
 }
 

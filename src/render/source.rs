@@ -1,9 +1,7 @@
 //! A line of source as written, coloured by a glance at each word.
 
 use super::{Charset, Ink, Text};
-use crate::syntax::{Program, Span};
-
-const TAB_STOP: usize = 8;
+use crate::syntax::{Program, Span, next_tab_stop};
 
 const KEYWORDS: &[&str] = &[
     "skip", "if", "then", "else", "while", "do", "true", "false", "not", "and", "or", "mod",
@@ -46,7 +44,7 @@ pub(crate) fn source_line(
         };
         text.is_marking = marked.is_some_and(|marked| marked.range().contains(&offset));
         match token {
-            "\t" => text.pad_to((text.width() / TAB_STOP + 1) * TAB_STOP),
+            "\t" => text.pad_to(next_tab_stop(text.width())),
             _ => text.push(ink, token),
         };
         offset += token.len();

@@ -73,15 +73,13 @@ impl TraceWriter {
                 &format!("{label}{}{remark}", latex::styled(&configuration)),
             );
         }
-        let names = machine.rules.iter().filter(|rule| !rule.is_congruence());
-        let rule_width = names.map(|rule| machine.rule_name(rule).len()).max().unwrap_or(0);
         let arrow = if run.step > 0 { arrow.to_string() } else { " ".repeat(arrow.width()) };
         let remark = remark.map_or_else(String::new, |remark| format!("  // {remark}"));
         writeln!(
             out,
             "{:>4}  {} {arrow} {}{remark}",
             run.step,
-            colors.paint(rule.pad_to(rule_width)),
+            colors.paint(rule.pad_to(machine.widest_rule_name())),
             colors.paint(&configuration)
         )
     }
@@ -89,8 +87,7 @@ impl TraceWriter {
     fn remark(&mut self, machine: &Machine, run: &Run, edits: &[(VarId, Value)]) -> Option<String> {
         let output = &run.effects.output;
         let new = (output.count() - std::mem::replace(&mut self.printed, output.count())) as usize;
-        let printed = output.latest().iter().skip(output.latest().len().saturating_sub(new));
-        let printed = printed.map(|value| format!("prints {value}"));
+        let printed = output.last(new).map(|value| format!("prints {value}"));
         let edits = edits
             .iter()
             .map(|(var, value)| format!("set {} = {value} by hand", machine.name(*var)));

@@ -152,6 +152,14 @@ impl Bindings {
 }
 
 impl Derivation {
+    /// In a step's derivation, the rules around the one that does the work, outermost first.
+    pub fn congruences(&self) -> impl Iterator<Item = Rule> {
+        self.nodes.iter().map_while(|node| match node.rule {
+            Some(AnyRule::Small(rule)) if rule.is_congruence() => Some(rule),
+            _ => None,
+        })
+    }
+
     /// Whether a big-step derivation is whole, and does not end in `abort`.
     pub fn succeeds(&self) -> bool {
         matches!(

@@ -90,6 +90,12 @@ impl Machine {
         rule.name(self.settings.rule_set)
     }
 
+    /// The length of the longest name that a step of this program can go by.
+    pub fn widest_rule_name(&self) -> usize {
+        let working = self.rules.iter().filter(|rule| !rule.is_congruence());
+        working.map(|rule| self.rule_name(rule).len()).max().unwrap_or(0)
+    }
+
     pub fn is_listing(&self) -> bool {
         matches!(self.program.body, Body::Listing(_))
     }

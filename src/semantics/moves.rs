@@ -178,6 +178,11 @@ impl Machine {
         state.threads[thread.index()] = self.code.entry(thread);
     }
 
+    /// The ending of a configuration that has no moves.
+    pub fn standstill(&self, state: &State, effects: &Effects) -> Ending {
+        self.finished(state, effects).unwrap_or(Ending::Deadlock)
+    }
+
     /// The ending, if the configuration is final.
     pub fn finished(&self, state: &State, effects: &Effects) -> Option<Ending> {
         let point = state.main();

@@ -37,6 +37,11 @@ impl Output {
         &self.latest
     }
 
+    /// The last `count` values in the order printed, as far as they are kept.
+    pub fn last(&self, count: usize) -> impl Iterator<Item = &Value> {
+        self.latest.range(self.latest.len().saturating_sub(count)..)
+    }
+
     pub fn drain(&mut self) -> impl Iterator<Item = Value> {
         self.latest.drain(..)
     }

@@ -187,7 +187,7 @@ impl Run {
 
     /// The moves from here.
     pub fn moves(&self, machine: &Machine) -> Vec<Move> {
-        machine.moves(&self.state, self.step + 1, &mut Effects::new(Output::keeping(0)))
+        machine.moves(&self.state, self.step + 1, &mut Effects::silent())
     }
 
     /// Which of `available` moves the schedule takes; `None` for move 0 by default.
@@ -204,7 +204,7 @@ impl Run {
     ) -> Result<Taken, Ending> {
         let moves = machine.moves(&self.state, self.step + 1, &mut self.effects);
         if moves.is_empty() {
-            return Err(machine.finished(&self.state, &self.effects).unwrap_or(Ending::Deadlock));
+            return Err(machine.standstill(&self.state, &self.effects));
         }
         let scheduled = self.scheduled(schedule, moves.len());
         let wanted = chosen.or(scheduled).unwrap_or(0);

@@ -21,6 +21,11 @@ impl Effects {
     pub fn new(output: Output) -> Effects {
         Effects { output, effort: 0, abort_cause: None }
     }
+
+    /// For steps whose output nobody reads.
+    pub fn silent() -> Effects {
+        Effects::new(Output::keeping(0))
+    }
 }
 
 /// A step that has been taken.

@@ -3,7 +3,11 @@
 use super::grammar::is_blank;
 use super::{Diagnostic, Source, Span};
 
-const TAB_STOP: usize = 8;
+/// Shared with the Source pane, so that indentation is shown as it is read.
+pub(crate) fn next_tab_stop(column: usize) -> usize {
+    const TAB_WIDTH: usize = 8;
+    (column / TAB_WIDTH + 1) * TAB_WIDTH
+}
 
 /// A body is indented if it is this much deeper than its head; one column may be an accident.
 pub(super) const INDENT: usize = 2;
@@ -39,7 +43,7 @@ impl<'a> Ruler<'a> {
             let margin = &text[..text.len() - text.trim_start_matches(is_blank).len()];
             self.text_start = self.line.start() + margin.len();
             self.indent = margin.chars().fold(0, |column, blank| match blank {
-                '\t' => (column / TAB_STOP + 1) * TAB_STOP,
+                '\t' => next_tab_stop(column),
                 '\u{200B}' | '\u{FEFF}' => column,
                 _ => column + 1,
             });

@@ -20,6 +20,7 @@ pub(crate) use comments::find as find_comments;
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest};
 pub(crate) use encoding::{MAX_SOURCE_BYTES, decode};
 pub(crate) use heap::{Assignments, read_heap};
+pub(crate) use layout::next_tab_stop;
 pub(crate) use listing::{Address, Instruction, InstructionKind};
 pub(crate) use program::{Body, Program, read_expression};
 pub(crate) use source::{Source, Span, printable};

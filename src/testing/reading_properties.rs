@@ -10,15 +10,9 @@ use super::styles::{DRESSES, Dress, write};
 use super::{for_all, read};
 use crate::load::{Overrides, prepare, samples};
 use crate::render::diagnostic::snippet;
-use crate::render::{Charset, Colors, Printer, Style, Text};
+use crate::render::{Charset, Colors, exact};
 use crate::semantics::Term;
 use crate::syntax::{Body, Expr, Program, Source, Stmt, Tree, decode};
-
-pub fn exact(tree: &Tree, term: &Term) -> String {
-    let mut text = Text::new(Charset::Unicode);
-    Printer::new(tree, &mut text, Style::EXACT).term(term);
-    text.to_string()
-}
 
 pub fn reprinted(text: &str) -> String {
     let program = read(text);

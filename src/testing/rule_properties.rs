@@ -4,9 +4,10 @@ use proptest::prelude::*;
 
 use super::generate::{CONCURRENT, Case, Features, SEQUENTIAL, case};
 use super::naive::{Move, S};
-use super::reading_properties::{exact, reprinted};
+use super::reading_properties::reprinted;
 use super::styles::{Dress, write};
 use super::{for_all, load, run_to_end, store};
+use crate::render::exact;
 use crate::semantics::{
     Bound, Ending, Finish, Judgment, Outcome, Output, Rule, RuleSet, Run, Schedule, Unobserved,
 };

@@ -121,22 +121,13 @@ impl Content {
         let tree = |derivation| page(&Proof::within(machine, &derivation, charset, width), width);
         match self {
             Content::Help => help(charset, width),
-            Content::StepDerivation => match session.here.transition() {
+            Content::StepDerivation => match session.here.transition().zip(session.sentence()) {
                 None => prose(Ink::Prose, "No step has been taken yet."),
-                Some((before, taken, after)) => {
-                    let sentence = words::step(
-                        machine,
-                        before,
-                        taken,
-                        after,
-                        session.here.run.effects.abort_cause.as_ref(),
-                    );
-                    [
-                        prose(Ink::Prose, &format!("{sentence}\n")),
-                        tree(derive_step(machine, before, taken, after, MAX_NODES)),
-                    ]
-                    .concat()
-                }
+                Some(((before, taken, after), sentence)) => [
+                    prose(Ink::Prose, &format!("{sentence}\n")),
+                    tree(derive_step(machine, before, taken, after, MAX_NODES)),
+                ]
+                .concat(),
             },
             Content::BigStepDerivation => {
                 match derive_program(machine, &session.history.seek(0, None).state, MAX_NODES) {

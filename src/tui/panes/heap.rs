@@ -81,12 +81,7 @@ impl App {
         let (machine, heap, charset) =
             (self.session.machine(), &self.session.here.run.state.heap, self.charset());
         let (old, written_at) = (self.old_value(var), heap.written_at(var));
-        let is_edited = self
-            .session
-            .history
-            .edits_at(self.session.step())
-            .iter()
-            .any(|(edited, _)| *edited == var);
+        let is_edited = self.session.history.is_edited(var, self.session.step());
         let mut text =
             Text::of(charset, Ink::Bad, if self.session.stops.watches(var) { "◆" } else { " " });
         text.push(Ink::Accent, if old.is_some() || is_edited { "● " } else { "  " });
@@ -162,8 +157,7 @@ impl App {
 
     pub(super) fn output_panel(&self, area: Rect) -> Panel {
         let (output, (width, height)) = (&self.session.here.run.effects.output, inside(area));
-        let latest = output.latest().iter().skip(output.latest().len().saturating_sub(height));
-        let rows = latest.map(|value| {
+        let rows = output.last(height).map(|value| {
             Text::of(
                 self.charset(),
                 Ink::Number,

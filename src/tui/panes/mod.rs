@@ -76,7 +76,7 @@ impl App {
                 .map(|area| (None, self.quiz_panel(area).unwrap_or_else(|| self.rule_panel(area)))),
         );
         if let Some(area) = areas.trace {
-            let question = self.quiz_panel(area).filter(|_| areas.rule.is_none());
+            let question = areas.rule.is_none().then(|| self.quiz_panel(area)).flatten();
             panels.push((Some(Focus::Trace), question.unwrap_or_else(|| self.trace_panel(area))));
             let bar = Rect {
                 x: area.x + 1,

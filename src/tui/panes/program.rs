@@ -134,7 +134,7 @@ impl App {
             (program.source.line_count(), self.next_line(), self.line_just_run());
         let first =
             1 + window(self.selection.line.or(next).or(just_run).unwrap_or(1) - 1, count, height);
-        let digits = count.to_string().len();
+        let (digits, marked) = (count.to_string().len(), self.next_span());
         let rows = (first..=count).map(|line| {
             let mut text = Text::of(
                 self.charset(),
@@ -150,7 +150,7 @@ impl App {
             text.append(&source_line(
                 program,
                 line,
-                self.next_span(),
+                marked,
                 self.charset(),
                 width.saturating_sub(text.width()),
             ));

@@ -2,8 +2,8 @@
 
 use ratatui::layout::Rect;
 
-use crate::render::{Ink, Text, fit_step, words};
-use crate::semantics::{AnyRule, derive_step};
+use crate::render::{Ink, Text, fit_step};
+use crate::semantics::derive_step;
 use crate::tui::app::App;
 use crate::tui::scene::{Panel, inside};
 
@@ -13,17 +13,6 @@ const MOST_PARTS: usize = 64;
 const ROWS_FOR_SENTENCE: usize = 4;
 
 impl App {
-    pub(super) fn sentence(&self) -> Option<String> {
-        let (before, taken, after) = self.session.here.transition()?;
-        Some(words::step(
-            self.session.machine(),
-            before,
-            taken,
-            after,
-            self.session.here.run.effects.abort_cause.as_ref(),
-        ))
-    }
-
     pub(super) fn has_room_for_sentence(area: Option<Rect>) -> bool {
         area.is_some_and(|area| inside(area).1 >= ROWS_FOR_SENTENCE)
     }
@@ -42,7 +31,8 @@ impl App {
                 )],
             );
         };
-        let sentence = self.sentence().filter(|_| App::has_room_for_sentence(Some(area)));
+        let sentence =
+            App::has_room_for_sentence(Some(area)).then(|| self.session.sentence()).flatten();
         let mut lines = sentence
             .map(|sentence| {
                 Text::of(charset, Ink::Prose, &format!(" {sentence}")).wrapped(width, 1)
@@ -58,11 +48,8 @@ impl App {
         lines.extend(
             tree.iter().map(|line| Text::of(charset, Ink::Symbol, " ").append(line).clone()),
         );
-        let congruences = derivation.nodes.iter().map_while(|node| match node.rule {
-            Some(AnyRule::Small(rule)) if rule.is_congruence() => Some(machine.rule_name(rule)),
-            _ => None,
-        });
-        let mut around: Vec<_> = congruences.collect();
+        let mut around: Vec<_> =
+            derivation.congruences().map(|rule| machine.rule_name(rule)).collect();
         around.reverse();
         let around =
             around.chunk_by(|inner, outer| inner == outer).take(8).map(|same| match same.len() {

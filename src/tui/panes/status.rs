@@ -69,8 +69,8 @@ impl App {
             _ => self.notice.clone().into_iter().chain(ending).collect(),
         };
         let rule_area = areas(screen, &Needs { message_lines: 1, ..Needs::default() }).rule;
-        let sentence =
-            self.sentence().filter(|_| !App::has_room_for_sentence(rule_area) && !self.is_asking());
+        let wants_sentence = !App::has_room_for_sentence(rule_area) && !self.is_asking();
+        let sentence = wants_sentence.then(|| self.session.sentence()).flatten();
         let width = usize::from(screen.width);
         let line =
             |(ink, words): (Ink, String)| Text::of(self.charset(), ink, &format!(" {words}"));

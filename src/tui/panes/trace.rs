@@ -89,12 +89,7 @@ impl App {
             .max(rows - 1)
             .min(furthest);
         let digits = furthest.to_string().len().max(2);
-        let names = machine
-            .rules
-            .iter()
-            .filter(|rule| !rule.is_congruence())
-            .map(|rule| machine.rule_name(rule).len());
-        let label_width = 3 + digits + names.max().unwrap_or(0).max("start".len()) + 1;
+        let label_width = 3 + digits + machine.widest_rule_name().max("start".len()) + 1;
         let room = width.saturating_sub(label_width + 4);
         self.kept.trace.fill(&self.session, (last + 1).saturating_sub(rows)..=last, room);
         let entries = &self.kept.trace.rows;
