@@ -12,7 +12,7 @@ use crate::load::{LoadError, Loaded};
 use crate::render::{Charset, Proof, TraceFormat, json, latex, page, words};
 use crate::semantics::{Bound, Derivation, DeriveError, Ending, Output, Pause, Run, Unobserved};
 use crate::semantics::{derive_expression, derive_program, derive_step};
-use crate::syntax::{ExprId, Program, Source};
+use crate::syntax::{ExprId, Program, Source, find_comments};
 
 /// Even with no limit asked for, an endless run must not fill the memory.
 const MOST_NODES: usize = 5_000_000;
@@ -68,12 +68,15 @@ fn read(source: &Arc<Source>) -> Result<(Program, Option<ExprId>), LoadError> {
         Ok(program) => return Ok((program, None)),
         Err(error) => error,
     };
-    Program::of_expression(source).map(|(program, expr)| (program, Some(expr))).map_err(
-        |as_expression| {
-            let is_expression = as_expression.span.start() > as_program.span.end() + 1;
-            LoadError::at(source)(if is_expression { as_expression } else { as_program })
-        },
-    )
+    let as_expression = match Program::of_expression(source) {
+        Ok((program, expr)) => return Ok((program, Some(expr))),
+        Err(error) => error,
+    };
+    // Any word reads as a variable, so only a further token shows that an expression was meant.
+    let code = find_comments(source).map_err(LoadError::at(source))?.code;
+    let further = code.get(as_program.span.end()..as_expression.span.start());
+    let is_expression = further.is_some_and(|tokens| !tokens.trim().is_empty());
+    Err(LoadError::at(source)(if is_expression { as_expression } else { as_program }))
 }
 
 fn small_step(
