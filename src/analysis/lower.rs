@@ -63,9 +63,7 @@ struct Lowerer<'a> {
     temporaries: usize,
 }
 
-type Outcome<T> = Result<T, Diagnostic>;
-
-pub(crate) fn lower(machine: &Machine) -> Outcome<Lowered> {
+pub(crate) fn lower(machine: &Machine) -> Result<Lowered, Diagnostic> {
     let Body::While(root) = machine.program.body else {
         return Err(Diagnostic::error(Span::at(0), "this is a WHILE3ADDR program already"));
     };
@@ -136,11 +134,11 @@ impl Lowerer<'_> {
         name
     }
 
-    fn sequence(&mut self, stmt: StmtId) -> Outcome<()> {
+    fn sequence(&mut self, stmt: StmtId) -> Result<(), Diagnostic> {
         self.tree.sequence(stmt).try_for_each(|item| self.statement(item))
     }
 
-    fn statement(&mut self, id: StmtId) -> Outcome<()> {
+    fn statement(&mut self, id: StmtId) -> Result<(), Diagnostic> {
         let span = self.tree.stmt_span(id);
         self.temporaries = 0;
         if !matches!(self.tree[id], Stmt::Seq(..)) && !span.range().is_empty() {
@@ -202,7 +200,7 @@ impl Lowerer<'_> {
         target
     }
 
-    fn operand(&mut self, expr: ExprId) -> Outcome<Name> {
+    fn operand(&mut self, expr: ExprId) -> Result<Name, Diagnostic> {
         match self.tree[expr] {
             Expr::Var(var) => Ok(self.name(var)),
             _ => self.store(expr, None),
@@ -210,7 +208,7 @@ impl Lowerer<'_> {
     }
 
     /// Computes a number into `target` or a temporary. Only the last instruction writes it.
-    fn store(&mut self, expr: ExprId, target: Option<Name>) -> Outcome<Name> {
+    fn store(&mut self, expr: ExprId, target: Option<Name>) -> Result<Name, Diagnostic> {
         if let Expr::Binary(operator, left, right) = self.tree[expr] {
             let (left, right) = (self.operand(left)?, self.operand(right)?);
             if operator != Operator::Remainder {
@@ -228,7 +226,7 @@ impl Lowerer<'_> {
         Ok(target)
     }
 
-    fn jump_if(&mut self, guard: ExprId, truth: bool, target: Label) -> Outcome<()> {
+    fn jump_if(&mut self, guard: ExprId, truth: bool, target: Label) -> Result<(), Diagnostic> {
         let Probe { name, test, means } = self.probe(guard)?;
         if means == truth {
             self.emit(Line::Branch(name, test, target));
@@ -242,7 +240,7 @@ impl Lowerer<'_> {
     }
 
     /// A temporary that is 1 if `guard` has the value `truth`, and otherwise 0.
-    fn flag(&mut self, guard: ExprId, truth: bool) -> Outcome<Name> {
+    fn flag(&mut self, guard: ExprId, truth: bool) -> Result<Name, Diagnostic> {
         let (Probe { name, test, means }, done) = (self.probe(guard)?, self.label());
         let flag = self.constant(i64::from(means == truth));
         self.emit(Line::Branch(name, test, done));
@@ -251,7 +249,7 @@ impl Lowerer<'_> {
         Ok(flag)
     }
 
-    fn probe(&mut self, guard: ExprId) -> Outcome<Probe> {
+    fn probe(&mut self, guard: ExprId) -> Result<Probe, Diagnostic> {
         match self.tree[guard] {
             Expr::Truth(means) => {
                 Ok(Probe { name: self.constant(0), test: ZeroTest::Equal, means })

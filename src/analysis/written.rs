@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Spell;
 use crate::semantics::Term;
-use crate::syntax::{Address, Assignments, Body, Program, Source, read_heap};
+use crate::syntax::{Address, Assignments, Body, ParsedProgram, Source, read_heap};
 
 const ARROWS: [&str; 7] = ["→", "⟶", "->", "⇝", "~>", "⇒", "=>"];
 const BRACKETS: [(char, char); 5] =
@@ -109,7 +109,8 @@ fn read_control(text: &str, spell: Spell) -> Result<Control, String> {
     if let Ok(address) = text.parse() {
         return Ok(Control::Counter(address));
     }
-    let program = Program::read(&Arc::new(Source::new("", text))).map_err(|error| error.message)?;
+    let program =
+        ParsedProgram::read(&Arc::new(Source::new("", text))).map_err(|error| error.message)?;
     match program.body {
         Body::While(root) => Ok(Control::Program(spell(&program.tree, &Term::source(root)))),
         Body::Listing(_) => Err("write a WHILE3ADDR configuration as ⟨{x ↦ 1}, 3⟩".to_owned()),

@@ -27,7 +27,7 @@ Exit status: 0 for terminated, same or correct; 1 for any other result; 2 for ba
 #[command(name = "whilst", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 100)]
 pub(super) struct Cli {
     #[command(subcommand)]
-    pub job: Option<Job>,
+    pub job: Option<Task>,
     #[command(flatten)]
     pub debug: DebugArgs,
     /// Use no symbols beyond ASCII, borders included
@@ -45,7 +45,7 @@ pub(super) struct Cli {
 }
 
 #[derive(Subcommand)]
-pub(super) enum Job {
+pub(super) enum Task {
     /// Step through a program (the default); with none, pick a sample
     #[command(
         after_help = "Example:\n  whilst debug --sample factorial --batch -x 'watch y' -x continue"
@@ -91,7 +91,7 @@ pub(super) enum Format {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum ScheduleArg {
+pub(super) enum ScheduleChoice {
     Random,
     Listed(Vec<usize>),
 }
@@ -114,8 +114,8 @@ pub(super) struct ProgramArgs {
 #[derive(Args)]
 pub(super) struct RuleArgs {
     /// The initial heap, as in x=3,y=-4; repeatable, and the last value wins
-    #[arg(long, value_name = "HEAP", value_parser = |text: &str| read_heap(text).map(Heap))]
-    set: Vec<Heap>,
+    #[arg(long, value_name = "HEAP", value_parser = |text: &str| read_heap(text).map(Given))]
+    set: Vec<Given>,
     /// The rule set [default: classic]
     #[arg(long, value_name = "RULES", value_parser = one_of(&RuleSet::ALL, RuleSet::name))]
     semantics: Option<RuleSet>,
@@ -128,13 +128,13 @@ pub(super) struct RuleArgs {
 }
 
 #[derive(Clone)]
-struct Heap(Vec<(String, Value)>);
+struct Given(Vec<(String, Value)>);
 
 #[derive(Args)]
-pub(super) struct CourseArgs {
+pub(super) struct ScheduleArgs {
     /// The move to take wherever there are several, as in 0,1,1; or: random
     #[arg(long, value_name = "MOVES", value_parser = schedule)]
-    pub schedule: Option<ScheduleArg>,
+    pub schedule: Option<ScheduleChoice>,
     /// The seed of --schedule random
     #[arg(long, value_name = "N", requires = "schedule")]
     pub seed: Option<u64>,
@@ -148,7 +148,7 @@ pub(super) struct DebugArgs {
     #[command(flatten)]
     pub program: ProgramArgs,
     #[command(flatten)]
-    pub course: CourseArgs,
+    pub scheduling: ScheduleArgs,
     /// Stop when EXPR changes, or a condition turns true; repeatable
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Debugger")]
     pub watch: Vec<String>,
@@ -191,7 +191,7 @@ pub(super) struct RunArgs {
     #[command(flatten)]
     pub program: ProgramArgs,
     #[command(flatten)]
-    pub course: CourseArgs,
+    pub scheduling: ScheduleArgs,
     #[command(flatten)]
     pub output: PlainFormat,
 }
@@ -201,7 +201,7 @@ pub(super) struct TraceArgs {
     #[command(flatten)]
     pub program: ProgramArgs,
     #[command(flatten)]
-    pub course: CourseArgs,
+    pub scheduling: ScheduleArgs,
     #[command(flatten)]
     pub output: TypesetFormat,
 }
@@ -290,7 +290,7 @@ impl Format {
 
 impl RuleArgs {
     pub fn overrides(&self) -> Overrides {
-        let set = self.set.iter().flat_map(|Heap(bindings)| bindings.iter().cloned());
+        let set = self.set.iter().flat_map(|Given(bindings)| bindings.iter().cloned());
         let mut overrides = Overrides {
             rule_set: self.semantics,
             numbers: self.numbers,
@@ -314,9 +314,9 @@ fn count<T: std::str::FromStr>(text: &str) -> Result<T, &'static str> {
     text.replace(['_', ','], "").parse().map_err(|_| "expected a whole number, 0 or more")
 }
 
-fn schedule(text: &str) -> Result<ScheduleArg, &'static str> {
+fn schedule(text: &str) -> Result<ScheduleChoice, &'static str> {
     if text == "random" {
-        return Ok(ScheduleArg::Random);
+        return Ok(ScheduleChoice::Random);
     }
     let moves = text
         .trim_matches(['[', ']'])
@@ -325,6 +325,6 @@ fn schedule(text: &str) -> Result<ScheduleArg, &'static str> {
         .map(str::parse);
     moves
         .collect::<Result<_, _>>()
-        .map(ScheduleArg::Listed)
+        .map(ScheduleChoice::Listed)
         .map_err(|_| "expected move numbers such as 0,1,1, or `random`")
 }

@@ -53,7 +53,8 @@ fn origin_of(named: Named<'_>) -> Result<Origin> {
 
 fn open(args: &DebugArgs, origin: Origin, console: &mut Console) -> Result<Session> {
     let loaded = args.program.prepare(origin.program()?, console)?;
-    let (schedule, step_limit) = (args.course.schedule(console)?, args.course.step_limit(0));
+    let (schedule, step_limit) =
+        (args.scheduling.schedule(console)?, args.scheduling.step_limit(0));
     let mut session = Session::new(
         Setup {
             origin,
@@ -141,7 +142,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
     struct Answer<'a> {
         step: u64,
         #[serde(flatten)]
-        configuration: json::Configuration<'a>,
+        configuration: json::ConfigurationFields<'a>,
         stop: Option<&'static str>,
         #[serde(skip_serializing_if = "Option::is_none")]
         value: Option<String>,

@@ -12,7 +12,7 @@ use crate::load::{LoadError, Loaded};
 use crate::render::{Charset, Proof, TraceFormat, json, latex, page, words};
 use crate::semantics::{Bound, Derivation, DeriveError, Ending, Output, Pause, Run, Unobserved};
 use crate::semantics::{derive_expression, derive_program, derive_step};
-use crate::syntax::{ExprId, Program, Source, find_comments};
+use crate::syntax::{ExprId, ParsedProgram, Source, find_comments};
 
 /// Even with no limit asked for, an endless run must not fill the memory.
 const MOST_NODES: usize = 5_000_000;
@@ -63,12 +63,12 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
 }
 
 /// A program, or else a lone expression. If it is neither, the error is the one that got further.
-fn read(source: &Arc<Source>) -> Result<(Program, Option<ExprId>), LoadError> {
-    let as_program = match Program::read(source) {
+fn read(source: &Arc<Source>) -> Result<(ParsedProgram, Option<ExprId>), LoadError> {
+    let as_program = match ParsedProgram::read(source) {
         Ok(program) => return Ok((program, None)),
         Err(error) => error,
     };
-    let as_expression = match Program::of_expression(source) {
+    let as_expression = match ParsedProgram::of_expression(source) {
         Ok((program, expr)) => return Ok((program, Some(expr))),
         Err(error) => error,
     };
@@ -86,10 +86,10 @@ fn small_step(
     max_nodes: usize,
     console: &mut Console,
 ) -> Result<Derivation> {
-    let (machine, schedule) = (&*loaded.machine, args.trace.course.schedule(console)?);
+    let (machine, schedule) = (&*loaded.machine, args.trace.scheduling.schedule(console)?);
     if step == 0 {
         bail!("--step counts from 1: step 0 is the start, which no rule leads to");
-    } else if args.trace.course.step_limit(0).is_some_and(|limit| limit < step) {
+    } else if args.trace.scheduling.step_limit(0).is_some_and(|limit| limit < step) {
         bail!("--step {step} is past --max-steps");
     }
     let mut run = Run::new(machine.start(&loaded.initial), Output::keeping(0));

@@ -12,7 +12,7 @@ use super::input::Named;
 use crate::analysis::{Comparison, compare};
 use crate::load::{Loaded, Overrides, prepare};
 use crate::render::{json, report};
-use crate::syntax::Program;
+use crate::syntax::ParsedProgram;
 
 pub(super) fn equiv(
     args: &EquivArgs,
@@ -76,8 +76,9 @@ fn load(
     console: &mut Console,
 ) -> Result<[Loaded; 2]> {
     let (mut left, mut right) = (named[0].origin()?.program()?, named[1].origin()?.program()?);
-    let share =
-        |from: &Program, to: &mut Program| from.global_names().for_each(|name| to.declare(name));
+    let share = |from: &ParsedProgram, to: &mut ParsedProgram| {
+        from.global_names().for_each(|name| to.declare(name))
+    };
     share(&right, &mut left);
     share(&left, &mut right);
     let left = prepare(left, overrides)?;

@@ -6,13 +6,13 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use super::args::{CourseArgs, Format, ProgramArgs, ScheduleArg, SearchArgs, TypesetFormat};
+use super::args::{Format, ProgramArgs, ScheduleArgs, ScheduleChoice, SearchArgs, TypesetFormat};
 use super::console::Console;
 use crate::load::{Loaded, Origin, Overrides, prepare, samples, suggestion};
 use crate::render::TraceFormat;
 use crate::render::latex::Extent;
 use crate::semantics::Schedule;
-use crate::syntax::Program;
+use crate::syntax::ParsedProgram;
 
 /// One way of naming a program.
 #[derive(Clone, Copy)]
@@ -96,7 +96,7 @@ impl ProgramArgs {
         })
     }
 
-    pub fn prepare(&self, program: Program, console: &mut Console) -> Result<Loaded> {
+    pub fn prepare(&self, program: ParsedProgram, console: &mut Console) -> Result<Loaded> {
         let loaded = prepare(program, &self.rules.overrides())?;
         console.warnings(&loaded);
         Ok(loaded)
@@ -107,14 +107,16 @@ impl ProgramArgs {
     }
 }
 
-impl CourseArgs {
+impl ScheduleArgs {
     pub fn schedule(&self, console: &mut Console) -> Result<Schedule> {
         Ok(match (&self.schedule, self.seed) {
             (None, _) => Schedule::default(),
-            (Some(ScheduleArg::Listed(_)), Some(_)) => bail!("--seed goes with --schedule random"),
-            (Some(ScheduleArg::Listed(moves)), None) => Schedule::Listed(moves.clone()),
-            (Some(ScheduleArg::Random), Some(seed)) => Schedule::Random { seed },
-            (Some(ScheduleArg::Random), None) => {
+            (Some(ScheduleChoice::Listed(_)), Some(_)) => {
+                bail!("--seed goes with --schedule random")
+            }
+            (Some(ScheduleChoice::Listed(moves)), None) => Schedule::Listed(moves.clone()),
+            (Some(ScheduleChoice::Random), Some(seed)) => Schedule::Random { seed },
+            (Some(ScheduleChoice::Random), None) => {
                 // Short enough to copy from a projector.
                 let seed = RandomState::new().hash_one(()) % 1_000_000;
                 console.remark("note", &format!("repeat this schedule with --seed {seed}"));
@@ -142,7 +144,7 @@ impl TypesetFormat {
 
 impl SearchArgs {
     /// The observed names in order; all of the program's if none are given.
-    pub fn observed(&self, program: &Program) -> Result<Vec<String>> {
+    pub fn observed(&self, program: &ParsedProgram) -> Result<Vec<String>> {
         let given = self.observe.iter().flat_map(|names| names.split_whitespace());
         let mut names: Vec<&str> = if self.observe.is_empty() {
             program.global_names().collect()

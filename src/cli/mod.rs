@@ -19,7 +19,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
-use self::args::{Cli, Job, ProgramArgs};
+use self::args::{Cli, ProgramArgs, Task};
 use self::console::Console;
 use crate::analysis::lower;
 use crate::load::LoadError;
@@ -93,22 +93,22 @@ fn parse(mut words: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error> {
 }
 
 fn dispatch(cli: Cli, matches: &ArgMatches, console: &mut Console) -> Result<Status> {
-    match cli.job.unwrap_or(Job::Debug(cli.debug)) {
-        Job::Debug(args) => debug::debug(&args, console),
-        Job::Run(args) => run::run(&args, console),
-        Job::Trace(args) => run::trace(&args, console),
-        Job::Derive(args) => derive::derive(&args, console),
-        Job::Lower(args) => write_lowered(&args, console),
-        Job::Explore(args) => explore::explore(&args, console),
-        Job::Equiv(args) => equiv::equiv(
+    match cli.job.unwrap_or(Task::Debug(cli.debug)) {
+        Task::Debug(args) => debug::debug(&args, console),
+        Task::Run(args) => run::run(&args, console),
+        Task::Trace(args) => run::trace(&args, console),
+        Task::Derive(args) => derive::derive(&args, console),
+        Task::Lower(args) => write_lowered(&args, console),
+        Task::Explore(args) => explore::explore(&args, console),
+        Task::Equiv(args) => equiv::equiv(
             &args,
             matches.subcommand().map_or(matches, |(_, matches)| matches),
             console,
         ),
-        Job::Grade(args) => grade::grade(args, console),
-        Job::Samples { name } => manual::samples(name.as_deref(), console),
-        Job::Completions { shell } => manual::completions(shell, console),
-        Job::Man => manual::man(console),
+        Task::Grade(args) => grade::grade(args, console),
+        Task::Samples { name } => manual::samples(name.as_deref(), console),
+        Task::Completions { shell } => manual::completions(shell, console),
+        Task::Man => manual::man(console),
     }
 }
 

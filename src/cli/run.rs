@@ -22,10 +22,10 @@ const TRACE_SLICE: u64 = 1 << 12;
 const OUTPUT_KEPT: usize = 256;
 
 pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
-    let (loaded, schedule) = (args.program.load(console)?, args.course.schedule(console)?);
+    let (loaded, schedule) = (args.program.load(console)?, args.scheduling.schedule(console)?);
     let machine = &*loaded.machine;
     let start = Run::new(machine.start(&loaded.initial), Output::keeping(OUTPUT_KEPT));
-    let mut scout = Scout::new(machine, &schedule, start, args.course.step_limit(RUN_LIMIT));
+    let mut scout = Scout::new(machine, &schedule, start, args.scheduling.step_limit(RUN_LIMIT));
     let mut follower = scout.follower();
     let ending = loop {
         scout.work(SLICE);
@@ -85,10 +85,10 @@ fn print_output(
 
 pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
     let format = args.output.resolve(console)?;
-    let (loaded, schedule) = (args.program.load(console)?, args.course.schedule(console)?);
+    let (loaded, schedule) = (args.program.load(console)?, args.scheduling.schedule(console)?);
     let machine = &*loaded.machine;
     let start = Run::new(machine.start(&loaded.initial), Output::keeping(OUTPUT_KEPT));
-    let mut scout = Scout::new(machine, &schedule, start, args.course.step_limit(TRACE_LIMIT));
+    let mut scout = Scout::new(machine, &schedule, start, args.scheduling.step_limit(TRACE_LIMIT));
     let mut follower = scout.follower();
     let mut writer = TraceWriter::begin(&mut console.out, format)?;
     writer.step(&mut console.out, machine, &follower, &[])?;

@@ -11,11 +11,9 @@ use crate::render::words;
 use crate::semantics::RuleSet;
 use crate::syntax::{Sort, VarId};
 
-type Outcome<T> = Result<T, CommandError>;
-
 impl Session {
     /// The report, or `None` if a job has been started: then call `work` until it is done.
-    pub fn execute(&mut self, command: Command) -> Outcome<Option<Report>> {
+    pub fn execute(&mut self, command: Command) -> Result<Option<Report>, CommandError> {
         self.job = None;
         let message = match command {
             Command::Move(movement) => return Ok(self.begin(movement)),
@@ -112,14 +110,14 @@ impl Session {
         }
     }
 
-    fn print(&self, text: &str) -> Outcome<Report> {
+    fn print(&self, text: &str) -> Result<Report, CommandError> {
         let query = Query::new(self.machine(), text, Lookup::InScope(&self.locals()))?;
         let value = query.answer(self.machine(), &self.here.run.state.heap)?;
         let message = format!("{} is {}", query.spelling(), words::value(&value, query.sort()));
         Ok(Report { detail: Detail::Value(value, query.sort()), ..message.into() })
     }
 
-    fn set(&mut self, name: &str, text: &str) -> Outcome<String> {
+    fn set(&mut self, name: &str, text: &str) -> Result<String, CommandError> {
         let (var, step) = (self.variable(name)?, self.step());
         let query = Query::new(self.machine(), text, Lookup::InScope(&self.locals()))?;
         if query.sort() == Sort::Condition {
@@ -137,7 +135,7 @@ impl Session {
         Ok(message)
     }
 
-    fn choose(&mut self, choice: usize) -> Outcome<Option<Report>> {
+    fn choose(&mut self, choice: usize) -> Result<Option<Report>, CommandError> {
         let available = self.here.run.moves(self.machine()).len();
         match available {
             0 => return Err("there is no move from here".to_owned().into()),
@@ -172,7 +170,7 @@ impl Session {
         while self.undo.pop_if(|(step, _)| *step > here).is_some() {}
     }
 
-    fn switch(&mut self, rule_set: RuleSet) -> Outcome<String> {
+    fn switch(&mut self, rule_set: RuleSet) -> Result<String, CommandError> {
         if self.machine().is_listing() {
             return Err("WHILE3ADDR has only one set of rules".to_owned().into());
         }

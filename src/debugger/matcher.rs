@@ -51,7 +51,7 @@ struct Breakpoint {
     condition: Option<Query>,
 }
 
-enum Place {
+enum Destination {
     Statement,
     LoopStart(Range<usize>),
     LoopEnd(Range<usize>),
@@ -65,7 +65,7 @@ pub(super) struct Matcher {
     watches: Vec<Watch>,
     rules: Vec<(usize, Rule)>,
     breakpoints: Vec<Breakpoint>,
-    place: Option<Place>,
+    place: Option<Destination>,
     /// Found while observing the last step.
     hit: Option<Hit>,
     /// Spent on conditions since it was last asked for.
@@ -97,9 +97,9 @@ impl Matcher {
                     .filter_map(|stop| Some((stop.number, stop.trigger.clone().ok()?)));
                 active.for_each(|(number, trigger)| matcher.arm(number, trigger));
             }
-            Goal::Statement => matcher.place = Some(Place::Statement),
-            Goal::LoopStart(id) => matcher.place = Some(Place::LoopStart(points(id))),
-            Goal::LoopEnd(id) => matcher.place = Some(Place::LoopEnd(points(id))),
+            Goal::Statement => matcher.place = Some(Destination::Statement),
+            Goal::LoopStart(id) => matcher.place = Some(Destination::LoopStart(points(id))),
+            Goal::LoopEnd(id) => matcher.place = Some(Destination::LoopEnd(points(id))),
         }
         matcher.lay_traps();
         matcher
@@ -128,9 +128,9 @@ impl Matcher {
                 || op.writes().is_some_and(|var| watched.contains(&var)),
             on_arriving: match &self.place {
                 _ if matches!(op, Op::Fork { .. }) => seeks_places,
-                Some(Place::Statement) => code.site(point).starts_statement,
-                Some(Place::LoopStart(points)) => point.index() == points.start,
-                Some(Place::LoopEnd(points)) => !points.contains(&point.index()),
+                Some(Destination::Statement) => code.site(point).starts_statement,
+                Some(Destination::LoopStart(points)) => point.index() == points.start,
+                Some(Destination::LoopEnd(points)) => !points.contains(&point.index()),
                 None => false,
             },
         };
@@ -198,15 +198,15 @@ impl Matcher {
         };
         let is_there = match (&self.place, run.last) {
             (None, _) => return self.breakpoint(history, run),
-            (Some(Place::Statement), _) => {
+            (Some(Destination::Statement), _) => {
                 history.next_point(run).is_some_and(|point| code.site(point).starts_statement)
             }
-            (Some(Place::LoopStart(points)), None) => is_inside(points, ThreadId::MAIN),
-            (Some(Place::LoopStart(points)), Some(last)) => {
+            (Some(Destination::LoopStart(points)), None) => is_inside(points, ThreadId::MAIN),
+            (Some(Destination::LoopStart(points)), Some(last)) => {
                 let is_join = matches!(last.rule, Rule::LeftDone | Rule::RightDone);
                 !is_join && !points.contains(&last.point.index()) && is_inside(points, last.thread)
             }
-            (Some(Place::LoopEnd(points)), last) => {
+            (Some(Destination::LoopEnd(points)), last) => {
                 last.is_some_and(|last| points.contains(&last.point.index()))
                     && !is_inside(points, ThreadId::MAIN)
             }

@@ -1,7 +1,7 @@
 //! The settings that a program can carry in a `// whilst:` comment, and a command line can override.
 
 use crate::semantics::{Numbers, RuleSet, Settings, Unset};
-use crate::syntax::{Assignments, Diagnostic, Program, read_heap};
+use crate::syntax::{Assignments, Diagnostic, ParsedProgram, read_heap};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Overrides {
@@ -62,7 +62,7 @@ pub(crate) fn unquoted(text: &str) -> &str {
     ['"', '\''].into_iter().find_map(inside).unwrap_or(text)
 }
 
-pub(super) fn of(program: &Program) -> Result<Overrides, Diagnostic> {
+pub(super) fn of(program: &ParsedProgram) -> Result<Overrides, Diagnostic> {
     let mut defaults = Overrides::default();
     for (comment, span) in program.comment_lines() {
         // Prose that merely starts with our name has no flag after it.

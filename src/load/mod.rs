@@ -14,7 +14,7 @@ use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors};
 use crate::semantics::Machine;
 use crate::syntax::{
-    Assignments, Diagnostic, MAX_SOURCE_BYTES, Program, Source, decode, nearest, printable,
+    Assignments, Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, decode, nearest, printable,
 };
 
 #[derive(Clone, Debug)]
@@ -72,9 +72,9 @@ impl Origin {
         }
     }
 
-    pub fn program(&self) -> Result<Program, LoadError> {
+    pub fn program(&self) -> Result<ParsedProgram, LoadError> {
         let source = self.source()?;
-        Program::read(&source).map_err(LoadError::at(&source))
+        ParsedProgram::read(&source).map_err(LoadError::at(&source))
     }
 }
 
@@ -108,7 +108,10 @@ fn explain(name: &str, error: &io::Error) -> String {
 }
 
 /// Applies the program's own defaults, and then `overrides`.
-pub(crate) fn prepare(mut program: Program, overrides: &Overrides) -> Result<Loaded, LoadError> {
+pub(crate) fn prepare(
+    mut program: ParsedProgram,
+    overrides: &Overrides,
+) -> Result<Loaded, LoadError> {
     let invalid = LoadError::at(&program.source);
     let chosen = overrides.over(defaults::of(&program).map_err(&invalid)?);
     let settings = chosen.settings();

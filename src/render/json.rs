@@ -28,14 +28,14 @@ pub(crate) fn line(out: &mut dyn Write, object: &impl Serialize) -> io::Result<(
 
 /// The fields that describe ⟨S, E⟩.
 #[derive(Serialize)]
-pub(crate) struct Configuration<'a> {
+pub(crate) struct ConfigurationFields<'a> {
     program: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pc: Option<u64>,
     store: Store<'a>,
 }
 
-pub(crate) fn configuration<'a>(machine: &'a Machine, state: &State) -> Configuration<'a> {
+pub(crate) fn configuration<'a>(machine: &'a Machine, state: &State) -> ConfigurationFields<'a> {
     let term = machine.residual(state);
     let pc = match term.unmarked() {
         Term::Instruction(address, _) => Some(*address),
@@ -44,7 +44,7 @@ pub(crate) fn configuration<'a>(machine: &'a Machine, state: &State) -> Configur
     // Where an instruction is missing there is none to show.
     let is_missing =
         matches!(&term, Term::Next(_, inner) if matches!(**inner, Term::Instruction(_, None)));
-    Configuration {
+    ConfigurationFields {
         program: if is_missing { String::new() } else { exact(machine.tree(), &term) },
         pc,
         store: store(machine, machine.store(&state.heap)),
@@ -64,7 +64,7 @@ pub(super) fn step(
         rule: Option<&'static str>,
         context: Vec<&'static str>,
         #[serde(flatten)]
-        configuration: Configuration<'a>,
+        configuration: ConfigurationFields<'a>,
         #[serde(skip_serializing_if = "BTreeMap::is_empty")]
         set: Store<'a>,
     }

@@ -6,7 +6,7 @@ use super::{Charset, Printer, Style, Text};
 use crate::syntax::{ExprId, Sort, Stmt, StmtId, Tree};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Named {
+pub(super) enum Abbreviated {
     Stmt(StmtId),
     Expr(ExprId),
 }
@@ -16,8 +16,8 @@ pub(super) struct Names {
     /// Whatever is wider gets a name; `None` gives out no more names.
     pub widest: Option<usize>,
     /// In the order given.
-    pub given: Vec<(Named, String)>,
-    index: FxHashMap<Named, usize>,
+    pub given: Vec<(Abbreviated, String)>,
+    index: FxHashMap<Abbreviated, usize>,
     counts: FxHashMap<&'static str, usize>,
 }
 
@@ -28,7 +28,7 @@ impl Names {
 
     pub fn of_stmt(&mut self, tree: &Tree, id: StmtId, charset: Charset) -> Option<&str> {
         let stem = if matches!(tree[id], Stmt::While(..)) { "W" } else { "S" };
-        self.name(Named::Stmt(id), stem, self.widest, tree, charset)
+        self.name(Abbreviated::Stmt(id), stem, self.widest, tree, charset)
     }
 
     /// Expressions are the point of most steps, so they may be much wider.
@@ -36,12 +36,12 @@ impl Names {
         let stem = if tree[id].sort() == Sort::Number { "a" } else { "P" };
         let widest =
             self.widest.filter(|_| tree[id].operands().next().is_some()).map(|widest| widest + 20);
-        self.name(Named::Expr(id), stem, widest, tree, charset)
+        self.name(Abbreviated::Expr(id), stem, widest, tree, charset)
     }
 
     fn name(
         &mut self,
-        named: Named,
+        named: Abbreviated,
         stem: &'static str,
         widest: Option<usize>,
         tree: &Tree,
@@ -75,11 +75,11 @@ pub(super) fn unlike_variables(mut name: String, tree: &Tree) -> String {
     name
 }
 
-impl Named {
+impl Abbreviated {
     pub fn write(self, printer: &mut Printer<'_>) {
         match self {
-            Named::Stmt(id) => printer.definition(id),
-            Named::Expr(id) => printer.expr(id),
+            Abbreviated::Stmt(id) => printer.definition(id),
+            Abbreviated::Expr(id) => printer.expr(id),
         }
     }
 }

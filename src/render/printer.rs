@@ -24,7 +24,7 @@ impl Style {
 
 /// Where a statement stands, which decides its brackets.
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum Surroundings {
     /// Between brackets or keywords that end it.
     Whole,
     /// Before a `;`.
@@ -102,25 +102,31 @@ impl<'a> Printer<'a> {
     }
 
     pub fn term(&mut self, term: &Term) {
-        self.term_in(term, Place::Whole);
+        self.term_in(term, Surroundings::Whole);
     }
 
-    fn bracketed(&mut self, shape: Shape, place: Place, write: impl FnOnce(&mut Self, bool)) {
+    fn bracketed(
+        &mut self,
+        shape: Shape,
+        place: Surroundings,
+        write: impl FnOnce(&mut Self, bool),
+    ) {
         let needs_brackets = match (place, shape) {
-            (Place::Whole, _) => false,
-            (Place::First, Shape::Seq) => !self.style.is_flat,
+            (Surroundings::Whole, _) => false,
+            (Surroundings::First, Shape::Seq) => !self.style.is_flat,
             // `else S1; S2` reads back correctly, but a student could take S2 for part of the branch.
-            (Place::First | Place::Body { is_followed: true }, Shape::If) => true,
-            (_, Shape::Seq | Shape::Par) | (Place::Thread, _) => true,
+            (Surroundings::First | Surroundings::Body { is_followed: true }, Shape::If) => true,
+            (_, Shape::Seq | Shape::Par) | (Surroundings::Thread, _) => true,
             _ => false,
         };
-        let is_followed = matches!(place, Place::First | Place::Body { is_followed: true });
+        let is_followed =
+            matches!(place, Surroundings::First | Surroundings::Body { is_followed: true });
         self.symbol(if needs_brackets { "(" } else { "" });
         write(self, is_followed && !needs_brackets);
         self.symbol(if needs_brackets { ")" } else { "" });
     }
 
-    fn term_in(&mut self, term: &Term, place: Place) {
+    fn term_in(&mut self, term: &Term, place: Surroundings) {
         match term {
             _ if self.text.is_cut() => {}
             Term::Skip => _ = self.keyword("skip"),
@@ -131,12 +137,12 @@ impl<'a> Printer<'a> {
             Term::Stmt(id, progress) => self.expanded(*id, progress, place),
             Term::Unfolded(id, progress) => self.bracketed(Shape::If, place, |this, _| {
                 let Stmt::While(_, body) = this.tree[*id] else { return };
-                this.head(*id, progress, true).symbol(" (").stmt(body, Place::First);
-                this.symbol("; ").stmt(*id, Place::Whole);
+                this.head(*id, progress, true).symbol(" (").stmt(body, Surroundings::First);
+                this.symbol("; ").stmt(*id, Surroundings::Whole);
                 this.symbol(") ").keyword("else").symbol(" ").keyword("skip");
             }),
             Term::Seq(first, rest) => self.bracketed(Shape::Seq, place, |this, is_followed| {
-                this.term_in(first, Place::First);
+                this.term_in(first, Surroundings::First);
                 this.symbol("; ").rest(*rest, is_followed);
             }),
             Term::Block(var, value, body) => {
@@ -144,10 +150,13 @@ impl<'a> Printer<'a> {
                 self.symbol(" ").keyword("end");
             }
             Term::Par(left, right) => self.bracketed(Shape::Par, place, |this, _| {
-                this.term_in(left, Place::Thread);
+                this.term_in(left, Surroundings::Thread);
                 let is_chain = matches!(**right, Term::Par(..));
                 this.symbol(" ").keyword("par").symbol(" ");
-                this.term_in(right, if is_chain { Place::Whole } else { Place::Thread });
+                this.term_in(
+                    right,
+                    if is_chain { Surroundings::Whole } else { Surroundings::Thread },
+                );
             }),
             Term::Instruction(_, Some(instruction)) => self.instruction(instruction),
             Term::Instruction(_, None) => _ = self.keyword("halt"),
@@ -161,7 +170,7 @@ impl<'a> Printer<'a> {
         name.map(|name| self.text.push(Ink::Meta, name)).is_some()
     }
 
-    fn stmt(&mut self, id: StmtId, place: Place) {
+    fn stmt(&mut self, id: StmtId, place: Surroundings) {
         if !self.text.is_cut() && !self.named(id) {
             self.expanded(id, &Progress::default(), place);
         }
@@ -171,9 +180,9 @@ impl<'a> Printer<'a> {
     fn rest(&mut self, mut id: StmtId, is_followed: bool) {
         while !self.text.is_cut() && !self.named(id) {
             let Stmt::Seq(first, rest) = self.tree[id] else {
-                return self.expanded(id, &Progress::default(), Place::Body { is_followed });
+                return self.expanded(id, &Progress::default(), Surroundings::Body { is_followed });
             };
-            self.stmt(first, Place::First);
+            self.stmt(first, Surroundings::First);
             self.symbol("; ");
             id = rest;
         }
@@ -181,39 +190,42 @@ impl<'a> Printer<'a> {
 
     /// A statement with its outermost construct written out.
     pub(super) fn definition(&mut self, id: StmtId) {
-        self.expanded(id, &Progress::default(), Place::Whole);
+        self.expanded(id, &Progress::default(), Surroundings::Whole);
     }
 
-    fn expanded(&mut self, id: StmtId, progress: &Progress, place: Place) {
+    fn expanded(&mut self, id: StmtId, progress: &Progress, place: Surroundings) {
         match self.tree[id] {
             Stmt::Seq(first, rest) => self.bracketed(Shape::Seq, place, |this, is_followed| {
-                this.stmt(first, Place::First);
+                this.stmt(first, Surroundings::First);
                 this.symbol("; ").rest(rest, is_followed);
             }),
             Stmt::Par(left, right) => self.bracketed(Shape::Par, place, |this, _| {
-                this.stmt(left, Place::Thread);
+                this.stmt(left, Surroundings::Thread);
                 let is_chain = matches!(this.tree[right], Stmt::Par(..));
                 this.symbol(" ")
                     .keyword("par")
                     .symbol(" ")
-                    .stmt(right, if is_chain { Place::Whole } else { Place::Thread });
+                    .stmt(right, if is_chain { Surroundings::Whole } else { Surroundings::Thread });
             }),
             Stmt::If(_, yes, no) => self.bracketed(Shape::If, place, |this, is_followed| {
-                this.head(id, progress, false).symbol(" ").stmt(yes, Place::Thread);
-                this.symbol(" ").keyword("else").symbol(" ").stmt(no, Place::Body { is_followed });
+                this.head(id, progress, false).symbol(" ").stmt(yes, Surroundings::Thread);
+                this.symbol(" ")
+                    .keyword("else")
+                    .symbol(" ")
+                    .stmt(no, Surroundings::Body { is_followed });
             }),
             Stmt::While(_, body) => self.bracketed(Shape::While, place, |this, is_followed| {
                 this.head(id, progress, false).symbol(" ");
                 // `while P do S1; S2` reads differently in different courses.
                 if !is_followed {
-                    this.stmt(body, Place::Body { is_followed });
+                    this.stmt(body, Surroundings::Body { is_followed });
                 } else if !this.named(body) {
                     this.symbol("(").definition(body);
                     this.symbol(")");
                 }
             }),
             Stmt::Block(_, _, body) | Stmt::Await(_, body) => {
-                self.head(id, progress, false).symbol(" ").stmt(body, Place::Whole);
+                self.head(id, progress, false).symbol(" ").stmt(body, Surroundings::Whole);
                 self.symbol(" ").keyword("end");
             }
             _ => _ = self.head(id, progress, false),

@@ -1,7 +1,7 @@
 //! A line of source as written, coloured by a glance at each word.
 
 use super::{Charset, Ink, Text};
-use crate::syntax::{Program, Span, next_tab_stop};
+use crate::syntax::{ParsedProgram, Span, next_tab_stop};
 
 const KEYWORDS: &[&str] = &[
     "skip", "if", "then", "else", "while", "do", "true", "false", "not", "and", "or", "mod",
@@ -11,7 +11,7 @@ const KEYWORDS: &[&str] = &[
 
 /// Line number `line`, cut off at `width`, with `marked` highlighted and kept in view.
 pub(crate) fn source_line(
-    program: &Program,
+    program: &ParsedProgram,
     line: usize,
     marked: Option<Span>,
     charset: Charset,

@@ -19,7 +19,7 @@ pub(crate) struct AtomicResult {
     pub(super) abort_cause: Option<Fault>,
 }
 
-struct Search<'a> {
+struct AtomicSearch<'a> {
     machine: &'a Machine,
     body: ThreadId,
     now: u64,
@@ -50,7 +50,7 @@ impl Machine {
             Ok(truth) if !truth.is_positive() => return Vec::new(),
             Ok(_) => {}
         }
-        let mut search = Search {
+        let mut search = AtomicSearch {
             machine: self,
             body,
             now,
@@ -74,7 +74,7 @@ impl Machine {
     }
 }
 
-impl Search<'_> {
+impl AtomicSearch<'_> {
     fn is_within_limits(&self) -> bool {
         self.steps <= MAX_ATOMIC_STEPS && self.effort <= MAX_ATOMIC_EFFORT
     }

@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 use super::code::{Frame, FrameId, Loop, Site};
 use super::formula::Formula;
 use super::{Code, Focus, LoopId, Op, PointId, Rule, Rules, Settings, ThreadId};
-use crate::syntax::{Address, Body, Expr, ExprId, Instruction, InstructionKind, Program};
+use crate::syntax::{Address, Body, Expr, ExprId, Instruction, InstructionKind, ParsedProgram};
 use crate::syntax::{Span, Stmt, StmtId, Tree, VarId};
 
-pub(super) fn compile(program: &Program, settings: Settings) -> Code {
+pub(super) fn compile(program: &ParsedProgram, settings: Settings) -> Code {
     let tree = &program.tree;
     let code = Code {
         slot_count: tree.variables().len(),

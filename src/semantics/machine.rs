@@ -4,13 +4,13 @@ use super::memo::Memo;
 use super::{Code, Heap, Numbers, Op, PointId, Rule, Rules, Settings, ThreadId, Unset, compile};
 use crate::stack::on_large_stack;
 use crate::syntax::{
-    Assignments, Body, Diagnostic, Expr, Program, Scope, Source, Stmt, Tree, VarId,
+    Assignments, Body, Diagnostic, Expr, ParsedProgram, Scope, Source, Stmt, Tree, VarId,
 };
 use crate::value::Value;
 
 #[derive(Debug)]
 pub(crate) struct Machine {
-    pub program: Program,
+    pub program: ParsedProgram,
     pub settings: Settings,
     pub unset: Unset,
     pub code: Code,
@@ -29,7 +29,7 @@ pub(crate) struct State {
 }
 
 impl Machine {
-    pub fn new(program: Program, settings: Settings) -> Result<Machine, Diagnostic> {
+    pub fn new(program: ParsedProgram, settings: Settings) -> Result<Machine, Diagnostic> {
         let tree = &program.tree;
         for (id, expr) in tree.exprs() {
             if let Expr::Numeral(value) = expr

@@ -13,18 +13,18 @@ const WORTH_REMEMBERING: u64 = 100_000;
 const CAPACITY: usize = 64;
 
 #[derive(Debug, Default)]
-pub(super) struct Memo(Mutex<VecDeque<Entry>>);
+pub(super) struct Memo(Mutex<VecDeque<Remembered>>);
 
 #[derive(Debug)]
-struct Entry {
-    question: Question,
+struct Remembered {
+    question: Asked,
     truth: Fallible<Option<bool>>,
     /// The evaluator's instances and effort afterwards.
     spent: (u64, u64),
 }
 
 #[derive(Debug, PartialEq)]
-struct Question {
+struct Asked {
     expr: ExprId,
     inputs: Vec<Option<Value>>,
     /// What was spent before matters, because the limits are for the whole guard.
@@ -41,7 +41,7 @@ impl Evaluator<'_> {
             return decide(self);
         };
         let inputs = self.tree.mentions(expr).map(|var| self.heap.get(var).cloned()).collect();
-        let question = Question { expr, inputs, spent: (self.instances, self.effort) };
+        let question = Asked { expr, inputs, spent: (self.instances, self.effort) };
         if let Ok(entries) = memo.lock()
             && let Some(entry) = entries.iter().find(|entry| entry.question == question)
         {
@@ -53,7 +53,7 @@ impl Evaluator<'_> {
             && let Ok(mut entries) = memo.lock()
         {
             entries.truncate(CAPACITY - 1);
-            entries.push_front(Entry {
+            entries.push_front(Remembered {
                 question,
                 truth: truth.clone(),
                 spent: (self.instances, self.effort),

@@ -1,6 +1,6 @@
 //! Finds comments and blanks them out, keeping every other byte where it was.
 
-use super::grammar::{Rule, is_blank, prefix};
+use super::grammar::{Production, is_blank, prefix};
 use super::{Diagnostic, MAX_NESTING, Source, Span};
 
 pub(crate) struct Stripped {
@@ -16,8 +16,8 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
     while let Some(character) = text[offset..].chars().next() {
         // The grammar is asked only where a comment could start, which is many times faster.
         let rule = match text.as_bytes()[offset..] {
-            [b'#' | b'-' | b'%', ..] if starts_line => Some(Rule::whole_line_comment),
-            [b'#', ..] | [b'/', b'/' | b'*', ..] | [b'(', b'*', ..] => Some(Rule::comment),
+            [b'#' | b'-' | b'%', ..] if starts_line => Some(Production::whole_line_comment),
+            [b'#', ..] | [b'/', b'/' | b'*', ..] | [b'(', b'*', ..] => Some(Production::comment),
             _ => None,
         };
         starts_line = character == '\n' || starts_line && is_blank(character);
@@ -27,8 +27,8 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
         };
         let span = Span::new(offset, offset + pair.as_str().len());
         let blank_from = match pair.as_rule() {
-            Rule::unclosed_comment => return Err(unclosed(text, offset)),
-            Rule::hash_comment => offset + 1,
+            Production::unclosed_comment => return Err(unclosed(text, offset)),
+            Production::hash_comment => offset + 1,
             _ => offset,
         };
         stripped.code.push_str(&text[stripped.code.len()..blank_from]);

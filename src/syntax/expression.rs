@@ -6,25 +6,28 @@ use std::sync::LazyLock;
 use pest::iterators::Pair;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::grammar::{Rule, name_of, skip_blanks, span_of};
+use super::grammar::{Production, name_of, skip_blanks, span_of};
 use super::{Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier};
-use super::{Sort, Source, Span, Tree, slips};
+use super::{Sort, Source, Span, Tree, hints};
 use crate::value::Value;
 
 /// Loosest first.
-static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
+static PRECEDENCE: LazyLock<PrattParser<Production>> = LazyLock::new(|| {
     let left = |rule| Op::infix(rule, Assoc::Left);
-    let order = left(Rule::less) | left(Rule::at_most) | left(Rule::greater) | left(Rule::at_least);
+    let order = left(Production::less)
+        | left(Production::at_most)
+        | left(Production::greater)
+        | left(Production::at_least);
     PrattParser::new()
-        .op(Op::prefix(Rule::forall) | Op::prefix(Rule::exists))
-        .op(Op::infix(Rule::implies, Assoc::Right))
-        .op(left(Rule::or))
-        .op(left(Rule::and))
-        .op(Op::prefix(Rule::not))
-        .op(order | left(Rule::equal) | left(Rule::unequal))
-        .op(left(Rule::add) | left(Rule::subtract))
-        .op(left(Rule::multiply) | left(Rule::divide) | left(Rule::remainder))
-        .op(Op::prefix(Rule::negate))
+        .op(Op::prefix(Production::forall) | Op::prefix(Production::exists))
+        .op(Op::infix(Production::implies, Assoc::Right))
+        .op(left(Production::or))
+        .op(left(Production::and))
+        .op(Op::prefix(Production::not))
+        .op(order | left(Production::equal) | left(Production::unequal))
+        .op(left(Production::add) | left(Production::subtract))
+        .op(left(Production::multiply) | left(Production::divide) | left(Production::remainder))
+        .op(Op::prefix(Production::negate))
 });
 
 /// The Pratt parser recurses on prefixes and `->` before any depth is known, so they are counted
@@ -55,8 +58,6 @@ enum Form {
     Other,
 }
 
-type Outcome = Result<Built, Diagnostic>;
-
 impl<'a> Builder<'a> {
     pub fn new(source: &'a Source, code: &'a str, base: usize, tree: &'a mut Tree) -> Builder<'a> {
         Builder { source, code, base, tree: RefCell::new(tree) }
@@ -66,21 +67,21 @@ impl<'a> Builder<'a> {
         self.tree.get_mut()
     }
 
-    pub fn span(&self, pair: &Pair<'_, Rule>) -> Span {
+    pub fn span(&self, pair: &Pair<'_, Production>) -> Span {
         span_of(pair, self.base)
     }
 
-    pub fn number(&self, pair: Pair<'_, Rule>) -> Result<ExprId, Diagnostic> {
+    pub fn number(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
         let built = self.formula(pair, 0)?;
         let (before, after) = self.code.split_at(built.span.end());
         if after.starts_with('(') && before.ends_with(char::is_alphabetic) {
-            return Err(slips::call(self.code, built.span.end()));
+            return Err(hints::call(self.code, built.span.end()));
         }
         self.expect(built, Sort::Number)
     }
 
     /// A condition, or a number that stands for "greater than 0".
-    pub fn guard(&self, pair: Pair<'_, Rule>) -> Result<ExprId, Diagnostic> {
+    pub fn guard(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
         let after = skip_blanks(self.code, self.span(&pair).end());
         let guard = self.formula(pair, 0).map(|built| {
             self.read_truth_word(built.id);
@@ -88,17 +89,17 @@ impl<'a> Builder<'a> {
         });
         let is_condition = guard.as_ref().is_ok_and(|&id| self.sort(id) == Sort::Condition);
         if self.code[after..].starts_with('#') && !is_condition {
-            return Err(slips::hash(after));
+            return Err(hints::hash(after));
         }
         guard
     }
 
     /// Fails on `int v[3]` and `int f(...)`.
-    pub fn check_plain_name(&self, declared: &Pair<'_, Rule>) -> Result<(), Diagnostic> {
+    pub fn check_plain_name(&self, declared: &Pair<'_, Production>) -> Result<(), Diagnostic> {
         let span = self.span(declared);
         match self.code.as_bytes().get(span.end()) {
-            Some(b'[') => Err(slips::array(span)),
-            Some(b'(') => Err(slips::call(self.code, span.end())),
+            Some(b'[') => Err(hints::array(span)),
+            Some(b'(') => Err(hints::call(self.code, span.end())),
             _ => Ok(()),
         }
     }
@@ -107,8 +108,12 @@ impl<'a> Builder<'a> {
         self.tree.borrow()[id].sort()
     }
 
-    fn formula(&self, pair: Pair<'_, Rule>, outer_operators: usize) -> Outcome {
-        use Rule::{exists, forall, implies, negate, not};
+    fn formula(
+        &self,
+        pair: Pair<'_, Production>,
+        outer_operators: usize,
+    ) -> Result<Built, Diagnostic> {
+        use Production::{exists, forall, implies, negate, not};
         let (span, parts) = (self.span(&pair), pair.into_inner());
         let recurses = |rule| matches!(rule, negate | not | forall | exists | implies);
         let operators = outer_operators + parts.clone().filter(|p| recurses(p.as_rule())).count();
@@ -122,71 +127,79 @@ impl<'a> Builder<'a> {
             .parse(parts)
     }
 
-    fn operand(&self, pair: Pair<'_, Rule>, operators: usize) -> Outcome {
+    fn operand(&self, pair: Pair<'_, Production>, operators: usize) -> Result<Built, Diagnostic> {
         let span = self.span(&pair);
         let after = &self.code[span.end()..];
         match pair.as_rule() {
-            Rule::numeral if let Some(value) = Value::parse(pair.as_str()) => {
-                slips::check_numeral(span, after)?;
+            Production::numeral if let Some(value) = Value::parse(pair.as_str()) => {
+                hints::check_numeral(span, after)?;
                 Ok(Built { form: Form::Digits, ..self.add(Expr::Numeral(value), span, 0)? })
             }
-            Rule::truth => self.add(Expr::Truth(true), span, 0),
-            Rule::falsity => self.add(Expr::Truth(false), span, 0),
-            Rule::name if after.starts_with('[') => Err(slips::array(span)),
-            Rule::name => {
+            Production::truth => self.add(Expr::Truth(true), span, 0),
+            Production::falsity => self.add(Expr::Truth(false), span, 0),
+            Production::name if after.starts_with('[') => Err(hints::array(span)),
+            Production::name => {
                 let var = self.tree.borrow_mut().intern(name_of(&pair));
                 self.add(Expr::Var(var), span, 0)
             }
-            Rule::bracketed if let Some(inside) = pair.clone().into_inner().next() => {
+            Production::bracketed if let Some(inside) = pair.clone().into_inner().next() => {
                 let inner = self.formula(inside, operators)?;
                 self.check_closed(pair)?;
                 Ok(Built { span, form: Form::Other, ..inner })
             }
-            _ => Err(slips::missing_operand(self.code, span.start())),
+            _ => Err(hints::missing_operand(self.code, span.start())),
         }
     }
 
     /// Fails if the grammar found the closing bracket of `pair` missing.
-    pub fn check_closed(&self, pair: Pair<'_, Rule>) -> Result<(), Diagnostic> {
+    pub fn check_closed(&self, pair: Pair<'_, Production>) -> Result<(), Diagnostic> {
         let start = self.span(&pair).start();
         match pair.into_inner().next_back() {
-            Some(last) if last.as_rule() == Rule::missing => {
+            Some(last) if last.as_rule() == Production::missing => {
                 let opening = start + self.code[start..].find(['(', '[', '{']).unwrap_or(0);
-                Err(slips::unclosed(self.code, opening, self.span(&last).start()))
+                Err(hints::unclosed(self.code, opening, self.span(&last).start()))
             }
             _ => Ok(()),
         }
     }
 
-    fn prefix(&self, operator: Pair<'_, Rule>, operand: Built) -> Outcome {
+    fn prefix(&self, operator: Pair<'_, Production>, operand: Built) -> Result<Built, Diagnostic> {
         let sign = self.span(&operator);
         let span = sign.to(operand.span);
         let expr = match operator.as_rule() {
-            Rule::negate if operand.form == Form::Digits => {
+            Production::negate if operand.form == Form::Digits => {
                 let (numeral, numeral_span) = &mut self.tree.borrow_mut().exprs[operand.id.index()];
                 if let Expr::Numeral(value) = numeral {
                     (*value, *numeral_span) = (value.negated(), span);
                 }
                 return Ok(Built { span, form: Form::Other, ..operand });
             }
-            Rule::negate => {
-                slips::check_double_dash(self.code, sign)?;
+            Production::negate => {
+                hints::check_double_dash(self.code, sign)?;
                 let zero = self.add(Expr::Numeral(Value::ZERO), sign, 0)?.id;
                 Expr::Binary(Operator::Subtract, zero, self.expect(operand, Sort::Number)?)
             }
-            Rule::not => Expr::Not(self.expect(operand, Sort::Condition)?),
+            Production::not => Expr::Not(self.expect(operand, Sort::Condition)?),
             rule => {
                 let name = operator.into_inner().next_back().map(|name| name_of(&name));
                 let var = self.tree.borrow_mut().intern(name.unwrap_or_default());
-                let kind =
-                    if rule == Rule::forall { Quantifier::Forall } else { Quantifier::Exists };
+                let kind = if rule == Production::forall {
+                    Quantifier::Forall
+                } else {
+                    Quantifier::Exists
+                };
                 Expr::Quantified(kind, var, self.expect(operand, Sort::Condition)?)
             }
         };
         self.add(expr, span, operand.depth + 1)
     }
 
-    fn infix(&self, left: Built, symbol: &Pair<'_, Rule>, right: Built) -> Outcome {
+    fn infix(
+        &self,
+        left: Built,
+        symbol: &Pair<'_, Production>,
+        right: Built,
+    ) -> Result<Built, Diagnostic> {
         let operator = operator_of(symbol.as_rule());
         let (wanted, form) = match operator.kind() {
             OperatorKind::Comparison if left.form == Form::Comparison => {
@@ -202,7 +215,7 @@ impl<'a> Builder<'a> {
         Ok(Built { form, ..built })
     }
 
-    fn add(&self, expr: Expr, span: Span, depth: usize) -> Outcome {
+    fn add(&self, expr: Expr, span: Span, depth: usize) -> Result<Built, Diagnostic> {
         if depth > MAX_NESTING {
             return Err(Diagnostic::too_deep(Span::at(span.end())));
         }
@@ -243,21 +256,21 @@ impl<'a> Builder<'a> {
     }
 }
 
-pub(super) fn operator_of(rule: Rule) -> Operator {
+pub(super) fn operator_of(rule: Production) -> Operator {
     match rule {
-        Rule::add | Rule::add_to => Operator::Add,
-        Rule::subtract | Rule::take_from => Operator::Subtract,
-        Rule::multiply | Rule::multiply_by => Operator::Multiply,
-        Rule::divide => Operator::Divide,
-        Rule::remainder => Operator::Remainder,
-        Rule::less => Operator::Less,
-        Rule::at_most => Operator::AtMost,
-        Rule::equal => Operator::Equal,
-        Rule::unequal => Operator::Unequal,
-        Rule::greater => Operator::Greater,
-        Rule::at_least => Operator::AtLeast,
-        Rule::and => Operator::And,
-        Rule::or => Operator::Or,
+        Production::add | Production::add_to => Operator::Add,
+        Production::subtract | Production::take_from => Operator::Subtract,
+        Production::multiply | Production::multiply_by => Operator::Multiply,
+        Production::divide => Operator::Divide,
+        Production::remainder => Operator::Remainder,
+        Production::less => Operator::Less,
+        Production::at_most => Operator::AtMost,
+        Production::equal => Operator::Equal,
+        Production::unequal => Operator::Unequal,
+        Production::greater => Operator::Greater,
+        Production::at_least => Operator::AtLeast,
+        Production::and => Operator::And,
+        Production::or => Operator::Or,
         _ => Operator::Implies,
     }
 }

@@ -5,6 +5,8 @@ use pest::iterators::Pair;
 
 use super::Span;
 
+pub(super) use self::Rule as Production;
+
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/tokens.pest"]
 #[grammar = "../grammars/comments.pest"]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use pest::Parser;
 
-use super::grammar::{Grammar, Rule, name_of};
+use super::grammar::{Grammar, Production, name_of};
 use super::phrase::child;
 use super::printable;
 use crate::value::Value;
@@ -19,14 +19,14 @@ pub(crate) struct HeapError(String);
 /// The bindings in the order written.
 pub(crate) fn read_heap(text: &str) -> Result<Vec<(String, Value)>, HeapError> {
     let error = || HeapError(printable(text));
-    let bindings = Grammar::parse(Rule::heap, text).map_err(|_| error())?;
-    (bindings.filter(|pair| pair.as_rule() == Rule::binding))
+    let bindings = Grammar::parse(Production::heap, text).map_err(|_| error())?;
+    (bindings.filter(|pair| pair.as_rule() == Production::binding))
         .map(|binding| {
-            let signed = child(&binding, Rule::signed)?;
-            let magnitude = Value::parse(child(&signed, Rule::numeral)?.as_str())?;
-            let is_negative = child(&signed, Rule::negate).is_some();
+            let signed = child(&binding, Production::signed)?;
+            let magnitude = Value::parse(child(&signed, Production::numeral)?.as_str())?;
+            let is_negative = child(&signed, Production::negate).is_some();
             let value = if is_negative { magnitude.negated() } else { magnitude };
-            Some((name_of(&child(&binding, Rule::name)?), value))
+            Some((name_of(&child(&binding, Production::name)?), value))
         })
         .collect::<Option<_>>()
         .ok_or_else(error)

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use pest::iterators::Pair;
 
 use super::expression::Builder;
-use super::grammar::{Rule, name_of, prefix, skip_blanks};
+use super::grammar::{Production, name_of, prefix, skip_blanks};
 use super::phrase::child;
 use super::scope::Resolver;
-use super::{Diagnostic, Expr, ExprId, Operator, Source, Span, Tree, VarId, slips};
+use super::{Diagnostic, Expr, ExprId, Operator, Source, Span, Tree, VarId, hints};
 use crate::value::Value;
 
 pub(crate) type Address = u64;
@@ -40,7 +40,7 @@ const FORMS: &str = "instructions are `x := n`, `x := y`, `x := y op z`, `goto N
     `if x < 0 goto N`, `if x = 0 goto N`, `print x`, `nop` and `halt`";
 
 pub(super) fn starts_with_address(code: &str) -> bool {
-    prefix(Rule::address, &code[skip_blanks(code, 0)..]).is_some()
+    prefix(Production::address, &code[skip_blanks(code, 0)..]).is_some()
 }
 
 /// The instructions in the order of their numbers.
@@ -56,9 +56,9 @@ pub(super) fn read(
             offset = skip_blanks(code, offset + 1);
             continue;
         }
-        let Some(pair) = prefix(Rule::instruction, &code[offset..]) else {
+        let Some(pair) = prefix(Production::instruction, &code[offset..]) else {
             return Err(
-                slips::expected(code, offset, "an instruction number such as `1:`").help(FORMS)
+                hints::expected(code, offset, "an instruction number such as `1:`").help(FORMS)
             );
         };
         let instruction = instruction(pair, code, &mut Builder::new(source, code, offset, tree))?;
@@ -89,15 +89,15 @@ impl InstructionKind {
 }
 
 fn instruction(
-    pair: Pair<'_, Rule>,
+    pair: Pair<'_, Production>,
     code: &str,
     builder: &mut Builder<'_>,
 ) -> Result<Instruction, Diagnostic> {
     let span = builder.span(&pair);
     let malformed = || Diagnostic::error(span, "this is not a WHILE3ADDR instruction").help(FORMS);
-    let address_in = |holder: Option<Pair<'_, Rule>>| {
+    let address_in = |holder: Option<Pair<'_, Production>>| {
         let numeral =
-            holder.and_then(|holder| child(&holder, Rule::numeral)).ok_or_else(malformed)?;
+            holder.and_then(|holder| child(&holder, Production::numeral)).ok_or_else(malformed)?;
         // One below the largest, so that the number after the last instruction exists.
         let address = numeral.as_str().parse().ok().filter(|&address| address < Address::MAX);
         address.ok_or_else(|| Diagnostic::error(span, "this instruction number is too large"))
@@ -105,20 +105,22 @@ fn instruction(
     let mut parts = pair.into_inner();
     let address = address_in(parts.next())?;
     let body = parts.next().ok_or_else(malformed)?;
-    let number = child(&body, Rule::sum).map(|sum| builder.number(sum)).transpose()?;
-    let guard = child(&body, Rule::formula).map(|formula| builder.guard(formula)).transpose()?;
-    let kind = match (body.as_rule(), child(&body, Rule::name), number.or(guard)) {
-        (Rule::store, Some(name), Some(value)) => {
+    let number =
+        child(&body, Production::numeric).map(|numeric| builder.number(numeric)).transpose()?;
+    let guard =
+        child(&body, Production::formula).map(|formula| builder.guard(formula)).transpose()?;
+    let kind = match (body.as_rule(), child(&body, Production::name), number.or(guard)) {
+        (Production::store, Some(name), Some(value)) => {
             InstructionKind::Assign(builder.tree().intern(name_of(&name)), value)
         }
-        (Rule::branch, _, Some(guard)) => {
-            InstructionKind::Branch(guard, address_in(child(&body, Rule::goto))?)
+        (Production::branch, _, Some(guard)) => {
+            InstructionKind::Branch(guard, address_in(child(&body, Production::goto))?)
         }
-        (Rule::print, _, Some(value)) => InstructionKind::Print(value),
-        (Rule::goto, ..) => InstructionKind::Goto(address_in(Some(body))?),
-        (Rule::nop, ..) => InstructionKind::Nop,
-        (Rule::halt, ..) => InstructionKind::Halt,
-        _ => return Err(slips::expected(code, span.end(), "an instruction").help(FORMS)),
+        (Production::print, _, Some(value)) => InstructionKind::Print(value),
+        (Production::goto, ..) => InstructionKind::Goto(address_in(Some(body))?),
+        (Production::nop, ..) => InstructionKind::Nop,
+        (Production::halt, ..) => InstructionKind::Halt,
+        _ => return Err(hints::expected(code, span.end(), "an instruction").help(FORMS)),
     };
     if is_simple(kind, builder.tree()) {
         Ok(Instruction { address, kind, span })

@@ -6,13 +6,13 @@ mod encoding;
 mod expression;
 mod grammar;
 mod heap;
+mod hints;
 mod layout;
 mod listing;
 mod nesting;
 mod phrase;
 mod program;
 mod scope;
-mod slips;
 mod source;
 mod tree;
 
@@ -22,7 +22,7 @@ pub(crate) use encoding::{MAX_SOURCE_BYTES, decode};
 pub(crate) use heap::{Assignments, read_heap};
 pub(crate) use layout::next_tab_stop;
 pub(crate) use listing::{Address, Instruction, InstructionKind};
-pub(crate) use program::{Body, Program, read_expression};
+pub(crate) use program::{Body, ParsedProgram, read_expression};
 pub(crate) use source::{Source, Span, printable};
 pub(crate) use tree::*;
 

@@ -2,13 +2,13 @@
 
 use super::layout::{self, INDENT, Place};
 use super::phrase::{Closer, Kind, Phrase};
-use super::{Diagnostic, ExprId, MAX_NESTING, Source, Span, Stmt, StmtId, Tree, slips};
+use super::{Diagnostic, ExprId, MAX_NESTING, Source, Span, Stmt, StmtId, Tree, hints};
 
 /// More would only bury the first ones.
 const MAX_WARNINGS: usize = 10;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Style {
+enum BodyStyle {
     /// A body is one statement, a bracket, or indented lines.
     Open,
     /// A body is a sequence up to `end`, `fi` or `od`.
@@ -38,8 +38,8 @@ pub(super) fn nest(
     let closes = |phrase: &Phrase| {
         matches!(phrase.kind, Kind::Close(Closer::End | Closer::EndIf | Closer::EndWhile))
     };
-    attempt(Style::Open).or_else(|(open_reach, open_error)| {
-        attempt(Style::Closed).map_err(|(closed_reach, closed_error)| {
+    attempt(BodyStyle::Open).or_else(|(open_reach, open_error)| {
+        attempt(BodyStyle::Closed).map_err(|(closed_reach, closed_error)| {
             let looks_closed = match phrases.get(closed_reach) {
                 // Both stop at a keyword that closes the wrong thing; closed style knows which is missing.
                 Some(phrase) if closed_reach == open_reach => closes(phrase),
@@ -55,7 +55,7 @@ struct Nester<'a> {
     code: &'a str,
     phrases: &'a [Phrase],
     tree: &'a mut Tree,
-    style: Style,
+    style: BodyStyle,
     next: usize,
     /// A line indented less than this ends the body that is being read.
     floor: usize,
@@ -110,9 +110,9 @@ impl<'a> Nester<'a> {
 
     fn unexpected(&self, wanted: &str) -> Diagnostic {
         let Some(found) = self.phrases.get(self.next) else {
-            return slips::expected(self.code, self.code.len(), wanted);
+            return hints::expected(self.code, self.code.len(), wanted);
         };
-        let error = slips::expected(self.code, found.span.start(), wanted);
+        let error = hints::expected(self.code, found.span.start(), wanted);
         match &found.kind {
             Kind::Unreadable(cause) => (**cause).clone(),
             Kind::Else => {
@@ -251,7 +251,7 @@ impl<'a> Nester<'a> {
             Some(Kind::Unreadable(cause)) => (**cause).clone(),
             _ => {
                 let offset = self.previous().map_or(0, |head| head.span.end());
-                slips::expected(self.code, offset, &format!("`{spelling}` after the condition"))
+                hints::expected(self.code, offset, &format!("`{spelling}` after the condition"))
                     .help("write `if P then S else S` and `while P do S`")
             }
         })
@@ -259,7 +259,7 @@ impl<'a> Nester<'a> {
 
     fn loop_body(&mut self, head: &'a Phrase) -> Read<StmtId> {
         self.link(&Kind::Do, "do")?;
-        if self.style == Style::Closed {
+        if self.style == BodyStyle::Closed {
             return self.enclosed(head, Closer::EndWhile);
         }
         let first = self.next;
@@ -270,7 +270,7 @@ impl<'a> Nester<'a> {
 
     fn conditional(&mut self, head: &'a Phrase, guard: ExprId) -> Read<Stmt> {
         let then = self.link(&Kind::Then, "then")?;
-        if self.style == Style::Closed {
+        if self.style == BodyStyle::Closed {
             return self.nested(0, |this| {
                 let yes = this.sequence()?;
                 this.take(&Kind::Else);

@@ -3,9 +3,9 @@
 use pest::iterators::Pair;
 
 use super::expression::{Builder, operator_of};
-use super::grammar::{Rule, name_of, prefix, skip_blanks, span_of};
+use super::grammar::{Production, name_of, prefix, skip_blanks, span_of};
 use super::layout::{Place, Ruler};
-use super::{Diagnostic, Expr, ExprId, Source, Span, Stmt, StmtId, Tree, VarId, slips};
+use super::{Diagnostic, Expr, ExprId, Source, Span, Stmt, StmtId, Tree, VarId, hints};
 use crate::value::Value;
 
 pub(super) struct Phrase {
@@ -84,11 +84,11 @@ pub(super) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
             offset = skip_blanks(code, offset + 1);
             continue;
         }
-        let (span, kind) = match prefix(Rule::phrase, &code[offset..]) {
+        let (span, kind) = match prefix(Production::phrase, &code[offset..]) {
             Some(pair) => {
                 (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))
             }
-            None => (Span::at(offset), Err(slips::unreadable(code, offset))),
+            None => (Span::at(offset), Err(hints::unreadable(code, offset))),
         };
         offset = if kind.is_ok() { skip_blanks(code, span.end()) } else { code.len() };
         if let Some(kind) = kind.unwrap_or_else(|error| Some(Kind::Unreadable(Box::new(error)))) {
@@ -98,31 +98,39 @@ pub(super) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
     phrases
 }
 
-pub(super) fn child<'i>(pair: &Pair<'i, Rule>, rule: Rule) -> Option<Pair<'i, Rule>> {
+pub(super) fn child<'i>(
+    pair: &Pair<'i, Production>,
+    rule: Production,
+) -> Option<Pair<'i, Production>> {
     pair.clone().into_inner().find(|inner| inner.as_rule() == rule)
 }
 
-fn build(pair: Pair<'_, Rule>, builder: &mut Builder<'_>) -> Result<Option<Kind>, Diagnostic> {
-    let guard = child(&pair, Rule::formula).map(|formula| builder.guard(formula)).transpose()?;
-    let number = child(&pair, Rule::sum).map(|sum| builder.number(sum)).transpose()?;
-    let target = child(&pair, Rule::name).map(|name| builder.tree().intern(name_of(&name)));
-    if pair.as_rule() == Rule::assert {
+fn build(
+    pair: Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Option<Kind>, Diagnostic> {
+    let guard =
+        child(&pair, Production::formula).map(|formula| builder.guard(formula)).transpose()?;
+    let number =
+        child(&pair, Production::numeric).map(|numeric| builder.number(numeric)).transpose()?;
+    let target = child(&pair, Production::name).map(|name| builder.tree().intern(name_of(&name)));
+    if pair.as_rule() == Production::assert {
         builder.check_closed(pair.clone())?;
     }
     let span = builder.span(&pair);
     let stmt = match (pair.as_rule(), target, guard.or(number)) {
-        (Rule::assignment, Some(var), Some(value)) => assignment(&pair, var, value, builder),
-        (Rule::print, _, Some(value)) => Stmt::Print(value),
-        (Rule::test, _, Some(guard)) => Stmt::Test(guard),
-        (Rule::assert, _, Some(guard)) => Stmt::Assert(guard),
-        (Rule::skip, ..) => Stmt::Skip,
-        (Rule::abort, ..) => Stmt::Abort,
-        (Rule::declared, Some(var), value) => {
+        (Production::assignment, Some(var), Some(value)) => assignment(&pair, var, value, builder),
+        (Production::print, _, Some(value)) => Stmt::Print(value),
+        (Production::test, _, Some(guard)) => Stmt::Test(guard),
+        (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
+        (Production::skip, ..) => Stmt::Skip,
+        (Production::abort, ..) => Stmt::Abort,
+        (Production::declared, Some(var), value) => {
             let zero = || builder.tree().add_expr(Expr::Numeral(Value::ZERO), span);
             Stmt::Assign(var, value.unwrap_or_else(zero))
         }
-        (Rule::declaration, ..) => return declaration(pair, builder).map(Some),
-        (Rule::labelled, ..) if let Some(inner) = pair.clone().into_inner().next() => {
+        (Production::declaration, ..) => return declaration(pair, builder).map(Some),
+        (Production::labelled, ..) if let Some(inner) = pair.clone().into_inner().next() => {
             let simple = build(inner, builder)?;
             return builder.check_closed(pair).map(|()| simple);
         }
@@ -132,10 +140,15 @@ fn build(pair: Pair<'_, Rule>, builder: &mut Builder<'_>) -> Result<Option<Kind>
 }
 
 /// `x += a` is `x := x + a`.
-fn assignment(pair: &Pair<'_, Rule>, var: VarId, value: ExprId, builder: &mut Builder<'_>) -> Stmt {
+fn assignment(
+    pair: &Pair<'_, Production>,
+    var: VarId,
+    value: ExprId,
+    builder: &mut Builder<'_>,
+) -> Stmt {
     let mut parts = pair.clone().into_inner();
     match (parts.next(), parts.next()) {
-        (Some(name), Some(sign)) if sign.as_rule() != Rule::becomes => {
+        (Some(name), Some(sign)) if sign.as_rule() != Production::becomes => {
             let (name, whole) = (builder.span(&name), builder.span(pair));
             let old = builder.tree().add_expr(Expr::Var(var), name);
             let combined = Expr::Binary(operator_of(sign.as_rule()), old, value);
@@ -145,10 +158,10 @@ fn assignment(pair: &Pair<'_, Rule>, var: VarId, value: ExprId, builder: &mut Bu
     }
 }
 
-fn declaration(pair: Pair<'_, Rule>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
+fn declaration(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
     let mut assignments = Vec::new();
     for declared in pair.into_inner() {
-        if declared.as_rule() == Rule::declared {
+        if declared.as_rule() == Production::declared {
             builder.check_plain_name(&declared)?;
         }
         if let Some(Kind::Simple(assignment)) = build(declared, builder)? {
@@ -159,26 +172,26 @@ fn declaration(pair: Pair<'_, Rule>, builder: &mut Builder<'_>) -> Result<Kind, 
 }
 
 /// A piece of a compound statement; `None` for the `#` of a comment.
-fn piece(rule: Rule, target: Option<VarId>, expr: Option<ExprId>) -> Option<Kind> {
+fn piece(rule: Production, target: Option<VarId>, expr: Option<ExprId>) -> Option<Kind> {
     Some(match rule {
-        Rule::if_head => Kind::If(expr?),
-        Rule::while_head => Kind::While(expr?),
-        Rule::await_head => Kind::Await(expr?),
-        Rule::block_head => Kind::Block(target?, expr?),
-        Rule::then => Kind::Then,
-        Rule::do_word => Kind::Do,
-        Rule::else_word => Kind::Else,
-        Rule::protect => Kind::Protect,
-        Rule::par => Kind::Par,
-        Rule::semicolon => Kind::Semicolon,
-        Rule::open_round => Kind::Open(Closer::Round),
-        Rule::open_curly => Kind::Open(Closer::Curly),
-        Rule::begin => Kind::Open(Closer::End),
-        Rule::close_round => Kind::Close(Closer::Round),
-        Rule::close_curly => Kind::Close(Closer::Curly),
-        Rule::end => Kind::Close(Closer::End),
-        Rule::end_if => Kind::Close(Closer::EndIf),
-        Rule::end_while => Kind::Close(Closer::EndWhile),
+        Production::if_head => Kind::If(expr?),
+        Production::while_head => Kind::While(expr?),
+        Production::await_head => Kind::Await(expr?),
+        Production::block_head => Kind::Block(target?, expr?),
+        Production::then => Kind::Then,
+        Production::do_word => Kind::Do,
+        Production::else_word => Kind::Else,
+        Production::protect => Kind::Protect,
+        Production::par => Kind::Par,
+        Production::semicolon => Kind::Semicolon,
+        Production::open_round => Kind::Open(Closer::Round),
+        Production::open_curly => Kind::Open(Closer::Curly),
+        Production::begin => Kind::Open(Closer::End),
+        Production::close_round => Kind::Close(Closer::Round),
+        Production::close_curly => Kind::Close(Closer::Curly),
+        Production::end => Kind::Close(Closer::End),
+        Production::end_if => Kind::Close(Closer::EndIf),
+        Production::end_while => Kind::Close(Closer::EndWhile),
         _ => return None,
     })
 }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::comments::{self, Stripped};
 use super::expression::Builder;
-use super::grammar::{Rule, prefix, skip_blanks, span_of};
+use super::grammar::{Production, prefix, skip_blanks, span_of};
 use super::scope::Resolver;
 use super::{Diagnostic, ExprId, Instruction, Scope, Source, Span, Stmt, StmtId, Tree};
-use super::{listing, nesting, phrase, slips};
+use super::{hints, listing, nesting, phrase};
 use crate::stack::on_large_stack;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Program {
+pub(crate) struct ParsedProgram {
     pub source: Arc<Source>,
     pub tree: Tree,
     pub body: Body,
@@ -26,9 +26,9 @@ pub(crate) enum Body {
     Listing(Vec<Instruction>),
 }
 
-impl Program {
-    pub fn read(source: &Arc<Source>) -> Result<Program, Diagnostic> {
-        Program::build(source, |code, tree| {
+impl ParsedProgram {
+    pub fn read(source: &Arc<Source>) -> Result<ParsedProgram, Diagnostic> {
+        ParsedProgram::build(source, |code, tree| {
             let is_listing = source.name().to_ascii_lowercase().ends_with(".w3a");
             if is_listing || listing::starts_with_address(code) {
                 return Ok((Body::Listing(listing::read(source, code, tree)?), Vec::new()));
@@ -41,16 +41,16 @@ impl Program {
     }
 
     /// Reads a lone expression, held by a program that does nothing else.
-    pub fn of_expression(source: &Arc<Source>) -> Result<(Program, ExprId), Diagnostic> {
+    pub fn of_expression(source: &Arc<Source>) -> Result<(ParsedProgram, ExprId), Diagnostic> {
         let mut lone = ExprId::new(0);
-        let program = Program::build(source, |code, tree| {
+        let program = ParsedProgram::build(source, |code, tree| {
             let start = skip_blanks(code, 0);
-            let pair = prefix(Rule::formula, &code[start..]);
-            let pair = pair.ok_or_else(|| slips::missing_operand(code, start))?;
+            let pair = prefix(Production::formula, &code[start..]);
+            let pair = pair.ok_or_else(|| hints::missing_operand(code, start))?;
             let end = skip_blanks(code, span_of(&pair, start).end());
             lone = Builder::new(source, code, start, tree).guard(pair)?;
             if end < code.len() {
-                return Err(slips::expected(code, end, "an operator"));
+                return Err(hints::expected(code, end, "an operator"));
             }
             Resolver::new(tree).expression(lone);
             Ok((Body::While(tree.add_stmt(Stmt::Skip, Span::at(end))), Vec::new()))
@@ -61,14 +61,14 @@ impl Program {
     fn build(
         source: &Arc<Source>,
         mut read: impl FnMut(&str, &mut Tree) -> Result<(Body, Vec<Diagnostic>), Diagnostic> + Send,
-    ) -> Result<Program, Diagnostic> {
+    ) -> Result<ParsedProgram, Diagnostic> {
         on_large_stack(|| {
             let stripped = comments::find(source)?;
             stripped.check_bracket_depth()?;
             let Stripped { code, comments } = stripped;
             let mut tree = Tree::default();
             let (body, warnings) = read(&code, &mut tree)?;
-            Ok(Program { source: Arc::clone(source), tree, body, comments, warnings })
+            Ok(ParsedProgram { source: Arc::clone(source), tree, body, comments, warnings })
         })
     }
 
@@ -96,6 +96,6 @@ impl Program {
 
 /// Reads an expression typed at the debugger. Its variables are numbered in a tree of its own.
 pub(crate) fn read_expression(text: &str) -> Result<(Tree, ExprId), Diagnostic> {
-    let (program, expr) = Program::of_expression(&Arc::new(Source::new("", text)))?;
+    let (program, expr) = ParsedProgram::of_expression(&Arc::new(Source::new("", text)))?;
     Ok((program.tree, expr))
 }

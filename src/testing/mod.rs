@@ -16,7 +16,7 @@ use crate::debugger::Setup;
 use crate::load::{Loaded, Origin, Overrides, prepare};
 use crate::render::Charset;
 use crate::semantics::{Ending, Machine, Output, Run, Schedule, Scout};
-use crate::syntax::{Program, Source};
+use crate::syntax::{ParsedProgram, Source};
 
 /// Checks `property` on the same `cases` values in every run, and shrinks one that fails.
 pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) {
@@ -33,8 +33,8 @@ pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) 
     result.unwrap_or_else(|failure| panic!("{failure}"));
 }
 
-pub fn read(text: &str) -> Program {
-    Program::read(&Arc::new(Source::new("test", text)))
+pub fn read(text: &str) -> ParsedProgram {
+    ParsedProgram::read(&Arc::new(Source::new("test", text)))
         .unwrap_or_else(|error| panic!("{text}\n{error:?}"))
 }
 

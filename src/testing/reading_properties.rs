@@ -12,7 +12,7 @@ use crate::load::{Overrides, prepare, samples};
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors, exact};
 use crate::semantics::Term;
-use crate::syntax::{Body, Expr, Program, Source, Stmt, Tree, decode};
+use crate::syntax::{Body, Expr, ParsedProgram, Source, Stmt, Tree, decode};
 
 pub fn reprinted(text: &str) -> String {
     let program = read(text);
@@ -21,7 +21,7 @@ pub fn reprinted(text: &str) -> String {
 }
 
 /// The tree with every bracket in place, written without the printer.
-fn structure(program: &Program) -> String {
+fn structure(program: &ParsedProgram) -> String {
     fn of_expr(tree: &Tree, expr: &Expr) -> String {
         let label = match expr {
             Expr::Var(var) => tree[*var].name.clone(),
@@ -85,7 +85,7 @@ fn a_program_reads_the_same_in_every_style() {
 fn survives(bytes: &[u8]) {
     let Ok(text) = decode(bytes) else { return };
     let source = Arc::new(Source::new("test", &text));
-    let shown = match Program::read(&source) {
+    let shown = match ParsedProgram::read(&source) {
         Err(error) => snippet(&source, &error, Charset::Unicode, Colors::Off),
         Ok(program) => prepare(program, &Overrides::default()).map_or_else(
             |error| error.to_string(),

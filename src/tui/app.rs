@@ -21,7 +21,7 @@ const SAVE_SETTLES: Duration = Duration::from_millis(120);
 pub(super) const PACES: [u64; 7] = [2000, 1000, 500, 250, 100, 40, 10];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Focus {
+pub(super) enum Pane {
     Source,
     Residual,
     Heap,
@@ -29,7 +29,7 @@ pub(super) enum Focus {
 }
 
 /// What only the owner of the terminal can do.
-pub(super) enum Request {
+pub(super) enum Errand {
     Quit,
     Suspend,
     Edit(PathBuf),
@@ -46,7 +46,7 @@ pub(super) struct Selection {
 
 pub(super) struct App {
     pub session: Session,
-    pub focus: Focus,
+    pub focus: Pane,
     pub shows_source: bool,
     pub is_wide: bool,
     pub selection: Selection,
@@ -64,7 +64,7 @@ pub(super) struct App {
     /// When auto-play takes its next step, if it is on.
     pub plays_at: Option<Instant>,
     pub pace: usize,
-    pub request: Option<Request>,
+    pub request: Option<Errand>,
     pub kept: Kept,
     /// The commands of `-x` that have not run yet.
     pub queue: VecDeque<Command>,
@@ -75,7 +75,7 @@ impl App {
     pub fn new(session: Session, commands: Vec<Command>) -> App {
         let mut app = App {
             session,
-            focus: Focus::Heap,
+            focus: Pane::Heap,
             shows_source: false,
             is_wide: false,
             selection: Selection::default(),

@@ -23,7 +23,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use self::app::{App, Request};
+use self::app::{App, Errand};
 use self::events::{Event, Events};
 use self::picker::{Picked, Picker};
 use self::screen::Screen;
@@ -86,9 +86,9 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
     loop {
         app.tick(Instant::now());
         match app.request.take() {
-            Some(Request::Quit) => return Ok(()),
-            Some(Request::Suspend) => screen::suspend(),
-            Some(Request::Edit(path)) => {
+            Some(Errand::Quit) => return Ok(()),
+            Some(Errand::Suspend) => screen::suspend(),
+            Some(Errand::Edit(path)) => {
                 let edited = screen.leave_for(|| editor::edit(&path))?;
                 app.after_editing(edited);
             }

@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Margin, Position, Rect};
 
-use super::app::Focus;
+use super::app::Pane;
 use crate::render::{Charset, Ink, Text};
 use crate::syntax::VarId;
 
@@ -24,7 +24,7 @@ pub(super) struct Panel {
     /// Follows the title, less prominently.
     pub note: String,
     pub rows: Vec<Row>,
-    pub pane: Option<Focus>,
+    pub pane: Option<Pane>,
     pub has_focus: bool,
 }
 

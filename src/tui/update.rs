@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use crossterm::event::Event;
 
-use super::app::{App, Focus, PACES, Request, Selection};
+use super::app::{App, Errand, PACES, Pane, Selection};
 use super::keys::{Press, press};
 use super::overlay::{Content, Overlay};
 use super::panes::heap_variables;
@@ -22,10 +22,10 @@ impl App {
         }
         let Some(press) = press(event) else { return };
         let key = match press {
-            Press::Suspend => return self.request = Some(Request::Suspend),
+            Press::Suspend => return self.request = Some(Errand::Suspend),
             _ if self.interrupt(press) => return,
             _ if self.prompt.is_open() => return self.type_into_prompt(press, event),
-            Press::Interrupt => return self.request = Some(Request::Quit),
+            Press::Interrupt => return self.request = Some(Errand::Quit),
             Press::Key(key) => key,
             Press::Other => return,
         };
@@ -117,7 +117,7 @@ impl App {
                     "This program has no file. `whilst samples NAME > my.while` saves a sample",
                 ),
                 Some(path) if verb == Verb::Edit => {
-                    self.request = Some(Request::Edit(path.to_owned()))
+                    self.request = Some(Errand::Edit(path.to_owned()))
                 }
                 Some(_) => self.perform(Command::Reload),
             },
@@ -129,7 +129,7 @@ impl App {
             Verb::Open => self.open_selection(),
             Verb::Prompt => self.prompt.open(""),
             Verb::Cancel => self.selection = Selection::default(),
-            Verb::Quit => self.request = Some(Request::Quit),
+            Verb::Quit => self.request = Some(Errand::Quit),
             // With nothing selected, the command line asks for the argument.
             _ => self.prompt.open(&format!("{} ", verb.name())),
         }
@@ -175,33 +175,33 @@ impl App {
 
     fn toggle_source(&mut self) {
         self.shows_source = !self.shows_source;
-        self.focus = if self.shows_source { Focus::Source } else { Focus::Heap };
+        self.focus = if self.shows_source { Pane::Source } else { Pane::Heap };
         self.selection.line = None;
     }
 
     fn focus_next(&mut self) {
         self.focus = match self.focus {
-            Focus::Heap => Focus::Trace,
-            Focus::Trace if self.is_source_visible() => Focus::Source,
-            Focus::Trace => Focus::Residual,
-            Focus::Source if self.is_wide => Focus::Residual,
-            Focus::Source | Focus::Residual => Focus::Heap,
+            Pane::Heap => Pane::Trace,
+            Pane::Trace if self.is_source_visible() => Pane::Source,
+            Pane::Trace => Pane::Residual,
+            Pane::Source if self.is_wide => Pane::Residual,
+            Pane::Source | Pane::Residual => Pane::Heap,
         };
         (self.selection.line, self.selection.step) = (None, None);
     }
 
     pub fn select_by(&mut self, rows: isize) {
         match self.focus {
-            Focus::Residual => {
+            Pane::Residual => {
                 self.selection.scroll =
                     self.selection.scroll.saturating_add_signed(rows).min(self.kept.furthest_scroll)
             }
-            Focus::Source => {
+            Pane::Source => {
                 let line = self.selected_line().unwrap_or(1).saturating_add_signed(rows);
                 self.selection.line =
                     Some(line.clamp(1, self.session.machine().source().line_count().max(1)));
             }
-            Focus::Trace => {
+            Pane::Trace => {
                 let step = self
                     .selection
                     .step
@@ -209,7 +209,7 @@ impl App {
                     .saturating_add_signed(rows as i64);
                 self.selection.step = Some(step.min(self.last_visible_step()));
             }
-            Focus::Heap => {
+            Pane::Heap => {
                 let variables = heap_variables(&self.session, self.selection.variable);
                 let last = variables.len().saturating_sub(1);
                 let position =
@@ -230,10 +230,8 @@ impl App {
 
     fn open_selection(&mut self) {
         match (self.focus, self.selection.step, self.selection.variable) {
-            (Focus::Trace, Some(step), _) => self.perform(Command::Move(Movement::Goto(step))),
-            (Focus::Heap, _, Some(var)) => {
-                self.overlay = Some(Overlay::new(Content::Variable(var)))
-            }
+            (Pane::Trace, Some(step), _) => self.perform(Command::Move(Movement::Goto(step))),
+            (Pane::Heap, _, Some(var)) => self.overlay = Some(Overlay::new(Content::Variable(var))),
             _ => {}
         }
     }

@@ -1,6 +1,6 @@
 //! The big-step rules for expressions.
 
-use super::{Deriver, Stop};
+use super::{Deriver, Halted};
 use crate::semantics::{
     BigRule, Condition, Evaluation, Evaluator, Fault, FaultKind, Judgment, arithmetic,
 };
@@ -9,7 +9,7 @@ use crate::value::Value;
 
 impl Deriver<'_> {
     /// `None` if the guard aborts.
-    pub fn guard(&mut self, guard: ExprId, node: usize) -> Result<Option<bool>, Stop> {
+    pub fn guard(&mut self, guard: ExprId, node: usize) -> Result<Option<bool>, Halted> {
         let value = self.evaluate(guard, Some(node))?;
         if let Some(number) =
             value.clone().filter(|_| self.machine.tree()[guard].sort() == Sort::Number)
@@ -20,13 +20,17 @@ impl Deriver<'_> {
     }
 
     /// `None` if the expression aborts.
-    pub fn evaluate(&mut self, expr: ExprId, parent: Option<usize>) -> Result<Option<Value>, Stop> {
+    pub fn evaluate(
+        &mut self,
+        expr: ExprId,
+        parent: Option<usize>,
+    ) -> Result<Option<Value>, Halted> {
         let conclusion =
             Judgment::Evaluates { expr, heap: self.bindings.clone(), result: Evaluation::Fails };
         let node = self.open(parent, conclusion)?;
         let value = match self.evaluate_premises(expr, node) {
             // One operand may decide a connective although the other is undecided.
-            Err(Stop::Fails(fault))
+            Err(Halted::Fails(fault))
                 if fault.kind == FaultKind::Undecided
                     && let Ok(value) = self.whole(expr) =>
             {
@@ -49,7 +53,7 @@ impl Deriver<'_> {
         value.map_err(|fault| *fault)
     }
 
-    fn evaluate_premises(&mut self, id: ExprId, node: usize) -> Result<Option<Value>, Stop> {
+    fn evaluate_premises(&mut self, id: ExprId, node: usize) -> Result<Option<Value>, Halted> {
         let machine = self.machine;
         let expr = &machine.tree()[id];
         self.name(

@@ -31,7 +31,7 @@ pub(crate) enum DeriveError {
     TooCostly,
 }
 
-pub(super) enum Stop {
+pub(super) enum Halted {
     Fails(Fault),
     Refused(DeriveError),
 }
@@ -115,22 +115,22 @@ impl<'a> Deriver<'a> {
         }
     }
 
-    fn conclude<T>(mut self, result: Result<T, Stop>) -> Result<Derivation, DeriveError> {
+    fn conclude<T>(mut self, result: Result<T, Halted>) -> Result<Derivation, DeriveError> {
         match result {
             Ok(_) => {}
-            Err(Stop::Fails(fault)) => self.derivation.failure = Some(fault),
-            Err(Stop::Refused(error)) => return Err(error),
+            Err(Halted::Fails(fault)) => self.derivation.failure = Some(fault),
+            Err(Halted::Refused(error)) => return Err(error),
         }
         Ok(self.derivation)
     }
 
-    fn open(&mut self, parent: Option<usize>, conclusion: Judgment) -> Result<usize, Stop> {
+    fn open(&mut self, parent: Option<usize>, conclusion: Judgment) -> Result<usize, Halted> {
         const MAX_EFFORT: u64 = 1_000_000_000;
         if self.derivation.nodes.len() >= self.max_nodes {
-            return Err(Stop::Refused(DeriveError::TooLarge { max_nodes: self.max_nodes }));
+            return Err(Halted::Refused(DeriveError::TooLarge { max_nodes: self.max_nodes }));
         }
         if self.bindings_made > MAX_BINDINGS || self.effort > MAX_EFFORT {
-            return Err(Stop::Refused(DeriveError::TooCostly));
+            return Err(Halted::Refused(DeriveError::TooCostly));
         }
         Ok(self.derivation.add(parent, None, conclusion))
     }
@@ -143,10 +143,10 @@ impl<'a> Deriver<'a> {
         self.derivation.nodes[node].conditions.push(condition);
     }
 
-    fn fail(&mut self, node: usize, fault: Fault) -> Stop {
+    fn fail(&mut self, node: usize, fault: Fault) -> Halted {
         self.derivation.nodes[node].rule = None;
         self.note(node, Condition::Fails(fault));
-        Stop::Fails(fault)
+        Halted::Fails(fault)
     }
 
     fn assign(&mut self, var: VarId, value: Value) {
@@ -156,7 +156,7 @@ impl<'a> Deriver<'a> {
         self.heap.write(var, Some(value), 0);
     }
 
-    fn execute(&mut self, mut term: Term, mut parent: Option<usize>) -> Result<Finish, Stop> {
+    fn execute(&mut self, mut term: Term, mut parent: Option<usize>) -> Result<Finish, Halted> {
         let mut waiting = Vec::new();
         let finish = loop {
             let from = Configuration { term: term.clone(), heap: self.bindings.clone() };
@@ -175,7 +175,7 @@ impl<'a> Deriver<'a> {
         Ok(finish)
     }
 
-    fn apply(&mut self, term: &Term, node: usize) -> Result<Rest, Stop> {
+    fn apply(&mut self, term: &Term, node: usize) -> Result<Rest, Halted> {
         match *term {
             Term::Stmt(stmt, _) => self.apply_to_statement(stmt, node),
             Term::Seq(ref first, rest) => self.sequence((**first).clone(), rest, node),
@@ -196,7 +196,7 @@ impl<'a> Deriver<'a> {
         }
     }
 
-    fn apply_to_statement(&mut self, id: StmtId, node: usize) -> Result<Rest, Stop> {
+    fn apply_to_statement(&mut self, id: StmtId, node: usize) -> Result<Rest, Halted> {
         let (tree, can_abort) = (self.machine.tree(), self.success == Finish::Skip);
         let succeeded = match tree[id] {
             Stmt::Skip | Stmt::Par(..) | Stmt::Await(..) => return self.apply(&Term::Skip, node),
@@ -244,7 +244,7 @@ impl<'a> Deriver<'a> {
         Ok(Rest::Done(if succeeded { self.success } else { Finish::Abort }))
     }
 
-    fn sequence(&mut self, first: Term, rest: StmtId, node: usize) -> Result<Rest, Stop> {
+    fn sequence(&mut self, first: Term, rest: StmtId, node: usize) -> Result<Rest, Halted> {
         self.name(
             node,
             if self.success == Finish::Plain { BigRule::Seq } else { BigRule::SeqSucceeds },
@@ -262,7 +262,7 @@ impl<'a> Deriver<'a> {
         yes: Term,
         no: Term,
         node: usize,
-    ) -> Result<Rest, Stop> {
+    ) -> Result<Rest, Halted> {
         let holds = self.guard(guard, node)?;
         self.name(node, holds.map_or(BigRule::IfAborts, BigRule::If));
         Ok(holds
@@ -275,7 +275,7 @@ impl<'a> Deriver<'a> {
         guard: ExprId,
         body: StmtId,
         node: usize,
-    ) -> Result<Rest, Stop> {
+    ) -> Result<Rest, Halted> {
         let holds = self.guard(guard, node)? == Some(true);
         self.name(node, BigRule::While(holds));
         if !holds {
@@ -294,7 +294,7 @@ impl<'a> Deriver<'a> {
         value: ExprId,
         body: StmtId,
         node: usize,
-    ) -> Result<Finish, Stop> {
+    ) -> Result<Finish, Halted> {
         self.name(node, BigRule::Block);
         let Some(value) = self.evaluate(value, Some(node))? else { return Ok(Finish::Abort) };
         let hidden = self.bindings.namesake(self.machine, var);

@@ -12,7 +12,7 @@ use ratatui::layout::{Position, Rect};
 pub(super) use self::heap::heap_variables;
 pub(super) use self::plot::plot;
 use self::trace::RowCache;
-use super::app::{App, Focus};
+use super::app::{App, Pane};
 use super::layout::{Needs, WIDE, areas, body};
 use super::scene::{Panel, Scene, inside};
 
@@ -51,8 +51,8 @@ impl App {
     /// A resize can hide the pane that has the focus.
     fn fit_focus(&mut self, area: Rect) {
         self.is_wide = area.width >= WIDE;
-        if !self.is_wide && matches!(self.focus, Focus::Source | Focus::Residual) {
-            self.focus = if self.shows_source { Focus::Source } else { Focus::Residual };
+        if !self.is_wide && matches!(self.focus, Pane::Source | Pane::Residual) {
+            self.focus = if self.shows_source { Pane::Source } else { Pane::Residual };
         }
     }
 
@@ -63,12 +63,12 @@ impl App {
         let areas =
             areas(scene.area, &Needs { has_output, has_threads, message_lines, heap_columns });
         let mut panels =
-            Vec::from_iter(areas.source.map(|area| (Some(Focus::Source), self.source_panel(area))));
+            Vec::from_iter(areas.source.map(|area| (Some(Pane::Source), self.source_panel(area))));
         panels.push(match self.shows_source && areas.source.is_none() {
-            true => (Some(Focus::Source), self.source_panel(areas.program)),
-            false => (Some(Focus::Residual), self.residual_panel(areas.program)),
+            true => (Some(Pane::Source), self.source_panel(areas.program)),
+            false => (Some(Pane::Residual), self.residual_panel(areas.program)),
         });
-        panels.push((Some(Focus::Heap), self.heap_panel(areas.heap)));
+        panels.push((Some(Pane::Heap), self.heap_panel(areas.heap)));
         panels.extend(areas.output.map(|area| (None, self.output_panel(area))));
         panels.extend(
             areas
@@ -77,7 +77,7 @@ impl App {
         );
         if let Some(area) = areas.trace {
             let question = areas.rule.is_none().then(|| self.quiz_panel(area)).flatten();
-            panels.push((Some(Focus::Trace), question.unwrap_or_else(|| self.trace_panel(area))));
+            panels.push((Some(Pane::Trace), question.unwrap_or_else(|| self.trace_panel(area))));
             let bar = Rect {
                 x: area.x + 1,
                 y: area.bottom() - 1,

@@ -6,7 +6,7 @@ use crate::debugger::Verb;
 use crate::render::{Ink, Text, words};
 use crate::semantics::{Ending, Numbers, Rule};
 use crate::syntax::printable;
-use crate::tui::app::{App, Focus};
+use crate::tui::app::{App, Pane};
 use crate::tui::layout::{Needs, areas};
 use crate::tui::scene::hint_bar;
 
@@ -155,13 +155,13 @@ impl App {
         }
         let (here, has_past) = (&self.session.here, self.session.step() > 0);
         let (has_future, has_variable) =
-            (here.next.is_some(), self.focus == Focus::Heap && self.selection.variable.is_some());
+            (here.next.is_some(), self.focus == Pane::Heap && self.selection.variable.is_some());
         let candidates = [
             (has_future, Verb::Step, "step"),
             (has_past, Verb::Back, "back"),
             (here.moves.len() > 1, Verb::Choose, "choose"),
             (self.selection.step.is_some(), Verb::Open, "go there"),
-            (self.focus == Focus::Source, Verb::Break, "break"),
+            (self.focus == Pane::Source, Verb::Break, "break"),
             (has_variable, Verb::Watch, "watch"),
             (has_future, Verb::Continue, "continue"),
             (has_past && !self.session.stops.is_empty(), Verb::ReverseContinue, "reverse"),

@@ -16,17 +16,17 @@ use crate::tui::scene::{Panel, Row, Scene, Target, inside};
 pub(super) struct RowCache {
     /// The revision of history, and the width of a configuration.
     made_for: (u64, usize),
-    rows: BTreeMap<u64, Entry>,
+    rows: BTreeMap<u64, TraceRow>,
 }
 
-struct Entry {
+struct TraceRow {
     rule: Option<Rule>,
     control: Text,
     heap: Text,
 }
 
-impl Entry {
-    fn of(session: &Session, run: &Run, width: usize) -> Entry {
+impl TraceRow {
+    fn of(session: &Session, run: &Run, width: usize) -> TraceRow {
         let (machine, charset) = (session.machine(), session.setup.charset);
         let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
         notation.limit = width;
@@ -52,7 +52,7 @@ impl Entry {
                 "}"
             });
         }
-        Entry { rule: run.last.map(|taken| taken.rule), control, heap }
+        TraceRow { rule: run.last.map(|taken| taken.rule), control, heap }
     }
 }
 
@@ -64,12 +64,12 @@ impl RowCache {
         let mut run = None;
         for step in steps {
             self.rows.entry(step).or_insert_with(|| match &mut run {
-                _ if step == session.step() => Entry::of(session, &session.here.run, width),
+                _ if step == session.step() => TraceRow::of(session, &session.here.run, width),
                 Some(run) => {
                     session.history.replay_to(run, step);
-                    Entry::of(session, run, width)
+                    TraceRow::of(session, run, width)
                 }
-                None => Entry::of(
+                None => TraceRow::of(
                     session,
                     run.insert(session.history.seek(step, Some(&session.here.run))),
                     width,

@@ -12,7 +12,7 @@ use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::app::{App, Request};
+use super::app::{App, Errand};
 use super::paint::paint;
 use super::picker::Picker;
 use super::scene::Scene;
@@ -219,7 +219,7 @@ fn any_keys_leave_a_whole_screen_and_only_ascii_under_ascii() {
             for key in keys {
                 let screen = driver.keys(key).screen();
                 assert!(screen.is_ascii() && screen.contains("step "), "{screen}");
-                assert!(!matches!(driver.app.request, Some(Request::Quit)));
+                assert!(!matches!(driver.app.request, Some(Errand::Quit)));
             }
         },
     );

@@ -1,6 +1,6 @@
 //! Names the cause, and the fix, when text cannot be read.
 
-use super::grammar::{Rule, is_blank, prefix, skip_blanks};
+use super::grammar::{Production, is_blank, prefix, skip_blanks};
 use super::{Diagnostic, Span, nearest};
 
 const RESERVED: &[&str] = &["skip", "if", "then", "else", "while", "do", "true", "false"];
@@ -56,7 +56,7 @@ fn lacking(span: Span, construct: &str, fix: &str) -> Diagnostic {
 }
 
 fn word_at(code: &str, offset: usize) -> Option<&str> {
-    prefix(Rule::word, &code[offset..]).map(|pair| pair.as_str())
+    prefix(Production::word, &code[offset..]).map(|pair| pair.as_str())
 }
 
 /// The word or character at `offset`.
@@ -238,7 +238,7 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
         return error;
     }
     if RESERVED.contains(&word) {
-        return match prefix(Rule::assigns, after) {
+        return match prefix(Production::assigns, after) {
             Some(_) => Diagnostic::error(
                 span,
                 format!("`{word}` is reserved, so it cannot name a variable"),
