@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::matcher::{Goal, Hit, Matcher};
 use super::search::{Backward, Cause, Forward, Landing, OnCycle};
 use super::session::Job;
+use super::stops::matcher::{Goal, Hit, Matcher};
 use super::{Direction, Movement, Report, Session, Stop};
 use crate::render::words;
 use crate::semantics::{Bound, LoopId, Pause};

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::history::History;
-use super::matcher::{Hit, Matcher};
+use super::stops::matcher::{Hit, Matcher};
 use crate::semantics::{Bound, Pause, Run, Unobserved};
 
 /// What leaving the engine's loop for a closer look costs, in ordinary steps.

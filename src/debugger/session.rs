@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::checkpoints::Spacing;
 use super::export::Export;
 use super::history::History;
-use super::script::Script;
+use super::history::checkpoints::Spacing;
+use super::history::script::Script;
 use super::search::{Backward, Forward};
 use super::stops::Stops;
 use super::{Command, CommandError, Detail, Report};

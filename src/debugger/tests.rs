@@ -3,7 +3,7 @@ use std::cell::Cell;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::checkpoints::Spacing;
+use super::history::checkpoints::Spacing;
 use super::{Command, Session, Stop, TABLE};
 use crate::load::{Origin, Overrides};
 use crate::semantics::{Output, Run, Schedule};

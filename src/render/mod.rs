@@ -1,33 +1,23 @@
 //! Programs, configurations and derivations as text, JSON, LaTeX and DOT. Never steps a program.
 
-mod charset;
-mod colors;
 pub(crate) mod diagnostic;
-pub(crate) mod dot;
-mod figure;
-mod fit;
-mod indented;
-pub(crate) mod json;
-pub(crate) mod latex;
-pub(crate) mod lowered;
-mod names;
-mod notation;
-mod printer;
+mod formats;
+mod program;
 mod proof;
 pub(crate) mod report;
-mod source;
 mod text;
-mod trace;
 pub(crate) mod words;
 
-pub(crate) use charset::Charset;
-pub(crate) use colors::{Colors, Hue, Weight};
-pub(crate) use figure::page;
-pub(crate) use fit::fit_step;
-pub(crate) use indented::{Marker, indented};
-pub(crate) use notation::{Abbreviate, Notation, heap_text};
-pub(crate) use printer::{Printer, Style, exact, spell};
+pub(crate) use formats::trace::{TraceFormat, TraceWriter};
+pub(crate) use formats::{dot, json, latex};
+pub(crate) use program::indented::{Marker, indented};
+pub(crate) use program::lowered;
+pub(crate) use program::printer::{Printer, Style, exact, spell};
+pub(crate) use program::source::source_line;
 pub(crate) use proof::Proof;
-pub(crate) use source::source_line;
+pub(crate) use proof::figure::page;
+pub(crate) use proof::fit::fit_step;
+pub(crate) use proof::notation::{Abbreviate, Notation, heap_text};
+pub(crate) use text::charset::Charset;
+pub(crate) use text::colors::{Colors, Hue, Weight};
 pub(crate) use text::{Ink, Text};
-pub(crate) use trace::{TraceFormat, TraceWriter};

@@ -1,8 +1,8 @@
 //! An expression prepared for the step function: small numbers take a short cut that allocates
 //! nothing, and anything unusual falls back on the [`Evaluator`].
 
-use super::arithmetic::apply_small;
 use super::ending::Fallible;
+use super::evaluate::arithmetic::apply_small;
 use super::{Effects, Evaluator, Heap, Machine, Numbers, Unset};
 use crate::syntax::{Expr, ExprId, Operator, OperatorKind, Tree, VarId};
 use crate::value::Value;

@@ -1,6 +1,6 @@
 //! A program made ready to run under one set of rules, and its configurations.
 
-use super::memo::Memo;
+use super::evaluate::memo::Memo;
 use super::{Code, Heap, Numbers, Op, PointId, Rule, Rules, Settings, ThreadId, Unset, compile};
 use crate::stack::on_large_stack;
 use crate::syntax::{

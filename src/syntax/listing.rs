@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use pest::iterators::Pair;
 
-use super::expression::Builder;
-use super::grammar::{Production, name_of, prefix, skip_blanks};
-use super::phrase::child;
-use super::scope::Resolver;
+use super::read::expression::Builder;
+use super::read::grammar::{Production, name_of, prefix, skip_blanks};
+use super::read::phrase::child;
+use super::read::scope::Resolver;
 use super::{Diagnostic, Expr, ExprId, Operator, Source, Span, Tree, VarId, hints};
 use crate::value::Value;
 

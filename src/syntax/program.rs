@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::comments::{self, Stripped};
-use super::expression::Builder;
-use super::grammar::{Production, prefix, skip_blanks, span_of};
-use super::scope::Resolver;
+use super::listing;
+use super::read::comments::{self, Stripped};
+use super::read::expression::Builder;
+use super::read::grammar::{Production, prefix, skip_blanks, span_of};
+use super::read::scope::Resolver;
+use super::read::{hints, nesting, phrase};
 use super::{Diagnostic, ExprId, Instruction, Scope, Source, Span, Stmt, StmtId, Tree};
-use super::{hints, listing, nesting, phrase};
 use crate::stack::on_large_stack;
 
 #[derive(Clone, Debug)]

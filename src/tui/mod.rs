@@ -1,32 +1,22 @@
 //! The full-screen debugger: event, update, scene, paint. Knows no rule.
 
-mod app;
-mod editor;
-mod events;
-mod help;
-mod keys;
-mod layout;
-mod mouse;
-mod overlay;
-mod paint;
-mod panes;
 mod picker;
-mod prompt;
-mod quiz;
 mod scene;
-mod screen;
+mod state;
+mod terminal;
 #[cfg(test)]
 mod tests;
-mod update;
+mod view;
 
 use std::time::Instant;
 
 use anyhow::Result;
 
-use self::app::{App, Errand};
-use self::events::{Event, Events};
 use self::picker::{Picked, Picker};
-use self::screen::Screen;
+use self::state::app::{App, Errand};
+use self::terminal::events::{Event, Events};
+use self::terminal::screen::Screen;
+use self::terminal::{editor, screen};
 use crate::debugger::{Command, Session};
 use crate::load::Origin;
 use crate::render::{Charset, Colors};

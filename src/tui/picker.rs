@@ -3,9 +3,9 @@
 use crossterm::event::{Event, MouseEventKind};
 use ratatui::layout::Rect;
 
-use super::keys::{Press, press};
-use super::layout::{body, take_right};
 use super::scene::{Panel, Row, Scene, hint_bar, inside, window};
+use super::state::keys::{Press, press};
+use super::view::layout::{body, take_right};
 use crate::debugger::Key;
 use crate::load::samples::{self, Sample, TOPICS};
 use crate::render::{Charset, Ink, Text, source_line};

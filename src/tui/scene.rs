@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Margin, Position, Rect};
 
-use super::app::Pane;
+use super::state::app::Pane;
 use crate::render::{Charset, Ink, Text};
 use crate::syntax::VarId;
 

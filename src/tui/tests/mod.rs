@@ -12,11 +12,12 @@ use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::app::{App, Errand};
-use super::paint::paint;
+use super::Appearance;
 use super::picker::Picker;
 use super::scene::Scene;
-use super::{Appearance, screen};
+use super::state::app::{App, Errand};
+use super::terminal::paint::paint;
+use super::terminal::screen;
 use crate::debugger::Session;
 use crate::load::{Origin, Overrides, samples};
 use crate::render::{Charset, Colors};

@@ -1,0 +1,120 @@
+//! A set of states, packed into a few bytes each and numbered in the order they were added.
+
+use std::hash::BuildHasher;
+
+use dashu_int::IBig;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use crate::semantics::{PointId, State};
+use crate::syntax::VarId;
+use crate::value::Value;
+
+pub(crate) type StateId = u32;
+
+// A slot is one variable-length number: one of these, or a small value folded to be positive.
+const UNSET: u128 = 0;
+const BIG: u128 = 1;
+const FIRST_SMALL: u128 = 2;
+
+#[derive(Default)]
+pub(crate) struct StateSet {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+    /// With each hash, so that growing the table does not have to visit `bytes`.
+    index: HashTable<(StateId, u32)>,
+}
+
+pub(crate) fn pack<'a>(
+    threads: &[PointId],
+    values: impl Iterator<Item = Option<&'a Value>>,
+    packed: &mut Vec<u8>,
+) {
+    packed.clear();
+    threads.iter().for_each(|point| push(packed, point.index() as u128));
+    for value in values {
+        match value {
+            None => push(packed, UNSET),
+            Some(&Value::Small(n)) => {
+                push(packed, u128::from(((n << 1) ^ (n >> 63)) as u64) + FIRST_SMALL)
+            }
+            Some(big) => {
+                let bytes = big.to_big().to_le_bytes();
+                push(packed, BIG);
+                push(packed, bytes.len() as u128);
+                packed.extend_from_slice(&bytes);
+            }
+        }
+    }
+}
+
+fn push(packed: &mut Vec<u8>, mut number: u128) {
+    while number >= 0x80 {
+        packed.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    packed.push(number as u8);
+}
+
+fn pop(packed: &mut &[u8]) -> u128 {
+    let (mut number, mut shift) = (0, 0);
+    while let Some(&byte) = packed.split_off_first() {
+        number |= u128::from(byte & 0x7F) << shift;
+        if byte < 0x80 {
+            break;
+        }
+        shift += 7;
+    }
+    number
+}
+
+impl StateSet {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn memory(&self) -> usize {
+        self.bytes.len() + size_of_val(self.ends.as_slice()) + self.index.allocation_size()
+    }
+
+    pub fn packed(&self, id: StateId) -> &[u8] {
+        let start = (id as usize).checked_sub(1).map_or(0, |previous| self.ends[previous]);
+        &self.bytes[start..self.ends[id as usize]]
+    }
+
+    /// The state's number, which is the old `len` if it is new.
+    pub fn insert(&mut self, packed: &[u8]) -> StateId {
+        let hash = (FxBuildHasher.hash_one(packed) >> 16) as u32;
+        let widen = |hash: u32| u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        if let Some(&(known, _)) =
+            self.index.find(widen(hash), |&(id, other)| other == hash && self.packed(id) == packed)
+        {
+            return known;
+        }
+        let id = self.len() as StateId;
+        self.bytes.extend_from_slice(packed);
+        self.ends.push(self.bytes.len());
+        self.index.insert_unique(widen(hash), (id, hash), |&(_, hash)| widen(hash));
+        id
+    }
+
+    /// Overwrites `state`, which must be of the same program.
+    pub fn unpack(&self, id: StateId, state: &mut State) {
+        let mut packed = self.packed(id);
+        state.threads.iter_mut().for_each(|point| *point = PointId::new(pop(&mut packed) as usize));
+        for slot in 0..state.heap.slot_count() {
+            let value = match pop(&mut packed) {
+                UNSET => None,
+                BIG => {
+                    let length = pop(&mut packed) as usize;
+                    packed.split_off(..length).map(|bytes| Value::from(IBig::from_le_bytes(bytes)))
+                }
+                folded => {
+                    let folded = (folded - FIRST_SMALL) as u64;
+                    Some(Value::Small((folded >> 1) as i64 ^ -((folded & 1) as i64)))
+                }
+            };
+            state.heap.write(VarId::new(slot), value, 0);
+        }
+    }
+}

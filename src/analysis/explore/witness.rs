@@ -1,0 +1,125 @@
+//! Turns a path through the reduced search into a schedule for the real program.
+//!
+//! The search forgets values, which can change how many moves an `await` has. So moves are not
+//! noted as it goes: the path is replayed on whole states, trying each move until one fits.
+
+use super::reduction::Reduction;
+use super::state_set::{StateId, StateSet, pack};
+use crate::semantics::{Effects, Ending, Machine, Outcome, State, ThreadId};
+use crate::syntax::VarId;
+use crate::value::Value;
+
+/// An outcome, and one way to reach it.
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    pub ending: Ending,
+    /// The observed variables that are set at the end.
+    pub store: Vec<(VarId, Value)>,
+    pub route: Route,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Route {
+    pub steps: u64,
+    /// For each configuration with several moves: the steps before it, and the move to take.
+    pub choices: Vec<(u64, usize)>,
+}
+
+impl Route {
+    /// The argument of `--schedule`. Zeros at the end go without saying.
+    pub fn schedule(&self) -> Vec<usize> {
+        let length =
+            self.choices.iter().rposition(|&(_, choice)| choice != 0).map_or(0, |last| last + 1);
+        self.choices[..length].iter().map(|&(_, choice)| choice).collect()
+    }
+
+    fn choose(&mut self, choice: usize, available: usize) {
+        self.choices.extend((available > 1).then_some((self.steps, choice)));
+    }
+}
+
+pub(crate) struct Tracer<'a> {
+    machine: &'a Machine,
+    reduction: &'a mut Reduction,
+    states: &'a StateSet,
+    origin: &'a State,
+    effects: Effects,
+    packed: Vec<u8>,
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(
+        machine: &'a Machine,
+        reduction: &'a mut Reduction,
+        states: &'a StateSet,
+        origin: &'a State,
+    ) -> Tracer<'a> {
+        Tracer {
+            machine,
+            reduction,
+            states,
+            origin,
+            effects: Effects::silent(),
+            packed: Vec::new(),
+        }
+    }
+
+    pub fn trace(
+        &mut self,
+        path: &[StateId],
+        outcome: Outcome,
+        mut store: Vec<(VarId, Value)>,
+    ) -> Option<Witness> {
+        let machine = self.machine;
+        let (mut state, mut trial, mut route) =
+            (self.origin.clone(), self.origin.clone(), Route::default());
+        self.hurry(&mut state, &mut route);
+        for &target in path.iter().skip(1) {
+            let moves = machine.moves(&state, 0, &mut self.effects);
+            let choice = moves.iter().position(|candidate| {
+                trial.copy_from(&state);
+                machine.apply(&mut trial, candidate, 0, &mut self.effects).is_ok()
+                    && self.leads_to(&mut trial, target)
+            })?;
+            machine.apply(&mut state, &moves[choice], 0, &mut self.effects).ok()?;
+            route.choose(choice, moves.len());
+            route.steps += 1;
+            self.hurry(&mut state, &mut route);
+        }
+        let ending = if outcome == Outcome::Stuck {
+            let moves = machine.moves(&state, 0, &mut self.effects);
+            let (choice, fault) = moves.iter().enumerate().find_map(|(choice, candidate)| {
+                let fault =
+                    machine.apply(&mut state.clone(), candidate, 0, &mut self.effects).err()?;
+                (fault.kind.outcome() == Outcome::Stuck).then_some((choice, *fault))
+            })?;
+            route.choose(choice, moves.len());
+            Ending::Failed(fault)
+        } else {
+            machine.standstill(&state, &self.effects)
+        };
+        store.retain(|&(var, _)| state.heap.get(var).is_some());
+        Some(Witness { ending, store, route })
+    }
+
+    fn leads_to(&mut self, state: &mut State, target: StateId) -> bool {
+        self.reduction.hurry(self.machine, state, &mut self.effects, None);
+        pack(&state.threads, self.reduction.essential(self.machine, state), &mut self.packed);
+        self.packed == self.states.packed(target)
+    }
+
+    fn hurry(&mut self, state: &mut State, route: &mut Route) {
+        let machine = self.machine;
+        let mut note = |thread: ThreadId, before: Option<State>| {
+            if let Some(before) = before {
+                let moves = machine.moves(&before, 0, &mut Effects::silent());
+                route.choose(
+                    moves.iter().position(|other| other.thread == thread).unwrap_or(0),
+                    moves.len(),
+                );
+            }
+            route.steps += 1;
+        };
+        self.reduction.hurry(machine, state, &mut self.effects, Some(&mut note));
+    }
+}

@@ -1,0 +1,188 @@
+//! Commands, and how they are read from a line.
+
+use std::path::PathBuf;
+
+use super::table::entries;
+use crate::debugger::Verb;
+use crate::load::{LoadError, choose, suggestion, unquoted};
+use crate::semantics::RuleSet;
+use crate::syntax::printable;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Command {
+    Move(Movement),
+    Watch(String),
+    BreakLine {
+        line: usize,
+        condition: Option<String>,
+    },
+    BreakRule(String),
+    Stops,
+    Delete(Option<usize>),
+    Origin(String),
+    Print(String),
+    Set {
+        name: String,
+        value: String,
+    },
+    Undo,
+    Choose(usize),
+    Outcomes,
+    Semantics(RuleSet),
+    Reload,
+    Export {
+        path: PathBuf,
+        overwrites: bool,
+    },
+    /// One that only makes sense on a screen.
+    Screen(Verb),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Movement {
+    Step(Direction, u64),
+    Next(Direction, u64),
+    Finish(Direction),
+    Continue(Direction, u64),
+    /// `end` or `start`
+    All(Direction),
+    Goto(u64),
+    /// One step forward that reports a stop if it lands on one.
+    Tick,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+/// A command that fails has changed nothing.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CommandError {
+    #[error("{0}")]
+    Refused(String),
+    #[error("`{}` exists; `export! FILE` overwrites it", printable(&.0.to_string_lossy()))]
+    Exists(PathBuf),
+    #[error(transparent)]
+    Load(#[from] LoadError),
+}
+
+impl From<String> for CommandError {
+    fn from(message: String) -> CommandError {
+        CommandError::Refused(printable(&message))
+    }
+}
+
+impl Movement {
+    /// The movement of a verb that needs no argument but a count.
+    pub fn of(verb: Verb, count: Option<u64>) -> Option<Movement> {
+        use Direction::{Backward, Forward};
+        let times = count.unwrap_or(1);
+        Some(match verb {
+            Verb::Step => Movement::Step(Forward, times),
+            Verb::Back => Movement::Step(Backward, times),
+            Verb::Next => Movement::Next(Forward, times),
+            Verb::ReverseNext => Movement::Next(Backward, times),
+            Verb::Continue => Movement::Continue(Forward, times),
+            Verb::ReverseContinue => Movement::Continue(Backward, times),
+            Verb::Finish => Movement::Finish(Forward),
+            Verb::ReverseFinish => Movement::Finish(Backward),
+            Verb::Start | Verb::End | Verb::Goto if let Some(step) = count => Movement::Goto(step),
+            Verb::Start => Movement::All(Backward),
+            Verb::End => Movement::All(Forward),
+            _ => return None,
+        })
+    }
+}
+
+/// The verb that `word` names, in full, by a short name or by an unambiguous start.
+pub(crate) fn verb_named(word: &str) -> Result<Verb, String> {
+    let full_names = || entries().filter_map(|entry| entry.names.first().copied());
+    if let Some(entry) = entries().find(|entry| entry.names.contains(&word)) {
+        return Ok(entry.verb);
+    }
+    let candidates: Vec<_> = full_names().filter(|name| name.starts_with(word)).collect();
+    match candidates.as_slice() {
+        _ if word.is_empty() => Err("expected a command; `help` lists them".to_owned()),
+        [only] => verb_named(only),
+        [] => Err(format!("there is no command `{word:.40}`{}", suggestion(word, full_names()))),
+        several => Err(format!("`{word}` could be {}", several.join(" or "))),
+    }
+}
+
+impl Command {
+    pub fn parse(line: &str) -> Result<Command, CommandError> {
+        let line = line.trim().trim_start_matches(':');
+        let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let (verb, rest) = (verb_named(word.strip_suffix('!').unwrap_or(word))?, rest.trim());
+        let arguments = verb.entry().map_or("", |entry| entry.arguments);
+        let usage =
+            || format!("usage: {}", verb.entry().map(|entry| entry.usage()).unwrap_or_default());
+        let is_optional = arguments.is_empty() || arguments.starts_with('[');
+        // GDB users add `breakpoints` to `info`.
+        if rest.is_empty() && !is_optional
+            || !rest.is_empty() && arguments.is_empty() && verb != Verb::Stops
+        {
+            return Err(usage().into());
+        }
+        let number = |text: &str| {
+            let digits = text.replace(['_', ','], "");
+            digits.parse::<u64>().map_err(|_| {
+                format!("`{text:.40}` is not a number that can be used here; {}", usage())
+            })
+        };
+        let index =
+            |text: &str| number(text).map(|number| usize::try_from(number).unwrap_or(usize::MAX));
+        let given = Some(rest).filter(|rest| !rest.is_empty());
+        Ok(match verb {
+            Verb::Watch => Command::Watch(rest.to_owned()),
+            Verb::Break => match rest
+                .split_once(char::is_whitespace)
+                .map(|(first, rest)| (first, rest.trim()))
+            {
+                Some(("rule", name)) => Command::BreakRule(name.to_owned()),
+                Some((line, rest)) => {
+                    let condition = rest
+                        .strip_prefix("if")
+                        .filter(|condition| condition.starts_with([' ', '(']));
+                    Command::BreakLine {
+                        line: index(line)?,
+                        condition: Some(condition.ok_or_else(usage)?.trim().to_owned()),
+                    }
+                }
+                None if rest == "rule" => return Err("usage: break rule NAME".to_owned().into()),
+                None => Command::BreakLine { line: index(rest)?, condition: None },
+            },
+            Verb::Stops => Command::Stops,
+            Verb::Delete => Command::Delete(given.map(index).transpose()?),
+            Verb::Origin => Command::Origin(rest.to_owned()),
+            Verb::Print => Command::Print(rest.to_owned()),
+            Verb::Set => {
+                let (name, value) = rest.split_once(['=', '←', '↦', '≔']).ok_or_else(usage)?;
+                let name = name.trim_end_matches(':').trim();
+                Command::Set {
+                    name: name.strip_prefix("var ").unwrap_or(name).to_owned(),
+                    value: value.trim().to_owned(),
+                }
+            }
+            Verb::Undo => Command::Undo,
+            Verb::Choose => Command::Choose(index(rest)?),
+            Verb::Outcomes => Command::Outcomes,
+            Verb::Semantics => Command::Semantics(choose(rest, &RuleSet::ALL, RuleSet::name)?),
+            Verb::Reload => Command::Reload,
+            Verb::Export => {
+                Command::Export { path: path_of(rest), overwrites: word.ends_with('!') }
+            }
+            _ => Movement::of(verb, given.map(number).transpose()?)
+                .map_or(Command::Screen(verb), Command::Move),
+        })
+    }
+}
+
+/// No shell has seen the text, so quotes and `~` are read here.
+fn path_of(text: &str) -> PathBuf {
+    let text = unquoted(text);
+    let in_home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    in_home.unwrap_or_else(|| text.into())
+}

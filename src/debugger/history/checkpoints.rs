@@ -1,0 +1,88 @@
+//! Copies of the run to replay from, thinned to a budget in bytes.
+
+use crate::semantics::Run;
+use crate::value::Value;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spacing {
+    /// The work between two checkpoints, in ordinary steps. Thinning doubles it.
+    pub gap: u64,
+    pub budget_bytes: usize,
+}
+
+impl Default for Spacing {
+    fn default() -> Spacing {
+        Spacing { gap: 1 << 13, budget_bytes: 32 << 20 }
+    }
+}
+
+/// Never empty: the first is step 0, so every step stays reachable.
+pub(crate) struct Checkpoints {
+    runs: Vec<Run>,
+    spacing: Spacing,
+    bytes: usize,
+}
+
+impl Checkpoints {
+    pub fn new(start: Run, spacing: Spacing) -> Checkpoints {
+        Checkpoints { runs: vec![start], spacing, bytes: 0 }
+    }
+
+    /// How many there are at `step` or before.
+    pub fn count_until(&self, step: u64) -> usize {
+        self.runs.partition_point(|run| run.step <= step)
+    }
+
+    pub fn at_or_before(&self, step: u64) -> &Run {
+        &self.runs[self.count_until(step) - 1]
+    }
+
+    pub fn at_or_after(&self, step: u64) -> Option<&Run> {
+        self.runs.get(self.runs.partition_point(|run| run.step < step))
+    }
+
+    /// How much work `run`, which is past them all, may do before the next one is due.
+    pub fn slack(&self, run: &Run) -> u64 {
+        (self.at_or_before(run.step).cost() + self.spacing.gap).saturating_sub(run.cost())
+    }
+
+    pub fn offer(&mut self, run: &Run) {
+        if self.slack(run) > 0 || self.at_or_after(run.step).is_some() {
+            return;
+        }
+        self.bytes += bytes(run, self.at_or_before(run.step));
+        self.runs.push(run.clone());
+        if self.bytes > self.spacing.budget_bytes && self.runs.len() > 2 {
+            let mut is_kept = false;
+            self.runs.retain(|_| {
+                is_kept = !is_kept;
+                is_kept
+            });
+            self.spacing.gap = self.spacing.gap.saturating_mul(2);
+            self.recount();
+        }
+    }
+
+    /// Drops those at `step` and later. `start` is step 0 as it now is.
+    pub fn rewrite_from(&mut self, step: u64, start: Run, gap: u64) {
+        self.runs.truncate(self.runs.partition_point(|run| run.step < step).max(1));
+        self.runs[0] = start;
+        // What follows may be cheap to keep again, and is thinned anew if it is not.
+        self.spacing.gap = gap;
+        self.recount();
+    }
+
+    fn recount(&mut self) {
+        self.bytes = self.runs.windows(2).map(|pair| bytes(&pair[1], &pair[0])).sum();
+    }
+}
+
+fn bytes(run: &Run, previous: &Run) -> usize {
+    let output = &run.effects.output;
+    let newly_printed = output.count() - previous.effects.output.count();
+    let spilled: usize = output.last(newly_printed as usize).map(Value::spilled_bytes).sum();
+    size_of::<Run>()
+        + run.state.bytes_beside(Some(&previous.state))
+        + output.latest().len() * size_of::<Value>()
+        + spilled
+}

@@ -1,0 +1,221 @@
+//! The whole run, as checkpoints plus deterministic replay.
+
+pub(crate) mod checkpoints;
+pub(crate) mod script;
+
+use std::sync::Arc;
+
+use crate::debugger::history::checkpoints::{Checkpoints, Spacing};
+use crate::debugger::history::script::Script;
+use crate::semantics::{
+    Action, Bound, Cycle, CycleDetector, Ending, Machine, Observer, Op, Output, Pause, PointId,
+};
+use crate::semantics::{Run, Schedule, State, Unobserved, first_repeat};
+use crate::syntax::VarId;
+use crate::value::Value;
+
+/// How many of the latest printed values each configuration carries.
+const OUTPUT_KEPT: usize = 64;
+
+pub(crate) struct History {
+    pub(crate) machine: Arc<Machine>,
+    schedule: Schedule,
+    step_limit: u64,
+    origin: Run,
+    pub(crate) script: Script,
+    pub(crate) checkpoints: Checkpoints,
+    first_gap: u64,
+    /// The furthest step computed so far.
+    pub(crate) frontier: u64,
+    detector: Option<CycleDetector>,
+    /// How the run ends at the frontier, if it does.
+    end: Option<Ending>,
+    pub(crate) cycle: Option<Cycle>,
+}
+
+impl History {
+    pub(crate) fn new(
+        machine: Arc<Machine>,
+        start: State,
+        schedule: Schedule,
+        step_limit: Option<u64>,
+        spacing: Spacing,
+    ) -> History {
+        let origin = Run::new(start, Output::keeping(OUTPUT_KEPT));
+        History {
+            machine,
+            schedule,
+            step_limit: step_limit.unwrap_or(u64::MAX),
+            checkpoints: Checkpoints::new(origin.clone(), spacing),
+            first_gap: spacing.gap,
+            origin,
+            script: Script::default(),
+            frontier: 0,
+            detector: None,
+            end: None,
+            cycle: None,
+        }
+    }
+
+    /// Replaces the script by one that differs only from `step` on, and forgets the old future.
+    pub(crate) fn rewrite(&mut self, script: Script, step: u64) -> Script {
+        let mut start = self.origin.clone();
+        script.apply_edits(&mut start);
+        self.checkpoints.rewrite_from(step, start, self.first_gap);
+        (self.frontier, self.detector, self.end, self.cycle) =
+            (step.min(self.frontier), None, None, None);
+        std::mem::replace(&mut self.script, script)
+    }
+
+    pub fn edits_at(&self, step: u64) -> &[(VarId, Value)] {
+        self.script.edits_at(step)
+    }
+
+    pub fn is_edited(&self, var: VarId, step: u64) -> bool {
+        self.edits_at(step).iter().any(|(edited, _)| *edited == var)
+    }
+
+    /// The run at a step that has been computed. `nearby` is replayed from if that is shorter.
+    pub fn seek(&self, step: u64, nearby: Option<&Run>) -> Run {
+        let checkpoint = self.checkpoints.at_or_before(step);
+        let mut run = nearby
+            .filter(|run| (checkpoint.step..=step).contains(&run.step))
+            .unwrap_or(checkpoint)
+            .clone();
+        self.replay_to(&mut run, step);
+        run
+    }
+
+    pub fn replay_to(&self, run: &mut Run, step: u64) {
+        while run.step < step
+            && !matches!(self.replay(run, Bound::step(step), &mut Unobserved), Pause::Ended(_))
+        {
+        }
+    }
+
+    /// Goes on by the script. Returns early at each of its events.
+    pub(crate) fn replay(
+        &self,
+        run: &mut Run,
+        bound: Bound,
+        observer: &mut impl Observer,
+    ) -> Pause {
+        let before = run.step;
+        let pause = self.replay_unedited(run, bound, observer);
+        if run.step > before {
+            self.script.apply_edits(run);
+        }
+        pause
+    }
+
+    pub(crate) fn replay_unedited(
+        &self,
+        run: &mut Run,
+        bound: Bound,
+        observer: &mut impl Observer,
+    ) -> Pause {
+        let Some(&chosen) = self.script.choices.get(&run.step).filter(|_| !bound.is_reached(run))
+        else {
+            return run.advance(
+                &self.machine,
+                &self.schedule,
+                bound.not_past(self.script.next_event(run.step)),
+                observer,
+            );
+        };
+        match run.step_by(&self.machine, &self.schedule, Some(chosen)) {
+            Ok(taken) if observer.pauses(taken, run.state.main(), &run.state.heap) => {
+                Pause::Observed
+            }
+            Ok(_) => Pause::AtBound,
+            Err(ending) => Pause::Ended(ending),
+        }
+    }
+
+    /// As `replay`, but also goes past the frontier. A cycle is noted, and ends nothing.
+    pub(crate) fn advance(
+        &mut self,
+        run: &mut Run,
+        bound: Bound,
+        observer: &mut impl Observer,
+    ) -> Pause {
+        if run.step < self.frontier {
+            return self.replay(run, bound.not_past(self.frontier), observer);
+        }
+        if self.end.is_none() && run.step >= self.step_limit {
+            // A run that ends exactly at the limit is not cut.
+            self.end = Some(
+                match self.replay(&mut run.clone(), Bound::step(run.step + 1), &mut Unobserved) {
+                    Pause::Ended(ending) => ending,
+                    _ => Ending::StepLimit,
+                },
+            );
+        }
+        if let Some(ending) = &self.end {
+            return Pause::Ended(ending.clone());
+        }
+        let due = Bound::after(run, self.checkpoints.slack(run).max(1));
+        let bound = Bound {
+            effort: bound.effort.min(due.effort),
+            ..bound.not_past(due.step).not_past(self.step_limit)
+        };
+        let pause = if self.cycle.is_none() && run.step >= self.script.settles_at() {
+            let detector = self.detector.get_or_insert_with(|| CycleDetector::new(run));
+            detector.advance(run, &self.machine, &self.schedule, bound, observer)
+        } else {
+            self.replay(run, bound, observer)
+        };
+        self.frontier = run.step;
+        self.checkpoints.offer(run);
+        match pause {
+            Pause::Ended(Ending::Diverges(cycle)) => {
+                let settled = self.seek(self.script.settles_at(), None);
+                self.cycle = Some(
+                    first_repeat(settled, cycle, |earlier, step| self.seek(step, Some(earlier))).0,
+                );
+                return Pause::Observed;
+            }
+            Pause::Ended(ref ending) => self.end = Some(ending.clone()),
+            _ => {}
+        }
+        pause
+    }
+
+    /// Which of its `available` moves `run` takes next.
+    pub(crate) fn planned_move(&self, run: &Run, available: usize) -> usize {
+        self.script
+            .choices
+            .get(&run.step)
+            .copied()
+            .or(run.scheduled(&self.schedule, available))
+            .unwrap_or(0)
+    }
+
+    /// Where the next step is taken, if it is a thread's own.
+    pub(crate) fn next_point(&self, run: &Run) -> Option<PointId> {
+        if !matches!(self.machine.code[run.state.main()], Op::Fork { .. }) {
+            return Some(run.state.main());
+        }
+        let moves = run.moves(&self.machine);
+        let planned = moves.get(self.planned_move(run, moves.len()))?;
+        (!matches!(planned.action, Action::Join { .. })).then(|| run.state.point(planned.thread))
+    }
+
+    /// Up to `most` values of `var`, spread evenly over the steps until `end`.
+    pub fn sample(&self, var: VarId, end: &Run, most: usize) -> Vec<Option<Value>> {
+        let count = (most as u64).min(end.step + 1);
+        // In a long run the nearest checkpoint is as good as the exact step, and needs no replay.
+        let is_long = self.checkpoints.count_until(end.step) >= most;
+        let mut run = None;
+        let earlier = (0..count.saturating_sub(1)).map(|index| {
+            let step = (u128::from(end.step) * u128::from(index) / u128::from(count - 1)) as u64;
+            let at = if is_long {
+                self.checkpoints.at_or_before(step)
+            } else {
+                &*run.insert(self.seek(step, run.as_ref()))
+            };
+            at.state.heap.get(var).cloned()
+        });
+        earlier.chain([end.state.heap.get(var).cloned()]).collect()
+    }
+}

@@ -1,0 +1,49 @@
+//! What replay cannot know: the moves chosen by hand, and the edits to the heap.
+
+use std::collections::BTreeMap;
+
+use crate::semantics::Run;
+use crate::syntax::VarId;
+use crate::value::Value;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Script {
+    /// The move taken from the configuration at each of these steps.
+    pub choices: BTreeMap<u64, usize>,
+    /// Made on arriving at each of these steps. The configuration there is the edited one.
+    pub edits: BTreeMap<u64, Vec<(VarId, Value)>>,
+}
+
+impl Script {
+    /// The script without what happens after the configuration at `step`.
+    pub fn until(&self, step: u64) -> Script {
+        let mut script = self.clone();
+        script.choices.retain(|&at, _| at < step);
+        script.edits.retain(|&at, _| at <= step);
+        script
+    }
+
+    pub fn edits_at(&self, step: u64) -> &[(VarId, Value)] {
+        self.edits.get(&step).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn apply_edits(&self, run: &mut Run) {
+        for (var, value) in self.edits_at(run.step) {
+            run.state.heap.write(*var, Some(value.clone()), run.step);
+        }
+    }
+
+    /// The first step after `step` at which replay has to consult the script.
+    pub fn next_event(&self, step: u64) -> u64 {
+        let after = step.saturating_add(1);
+        let choice = self.choices.range(after..).next().map(|(&at, _)| at);
+        let edit = self.edits.range(after..).next().map(|(&at, _)| at);
+        choice.into_iter().chain(edit).min().unwrap_or(u64::MAX)
+    }
+
+    /// From this step on the run is left to itself, so a repeat proves divergence.
+    pub fn settles_at(&self) -> u64 {
+        let choice = self.choices.last_key_value().map(|(&at, _)| at + 1);
+        choice.max(self.edits.last_key_value().map(|(&at, _)| at)).unwrap_or(0)
+    }
+}

@@ -1,0 +1,221 @@
+//! Watches and breakpoints. Each keeps what was typed, so that it survives a reload.
+
+pub(crate) mod matcher;
+pub(crate) mod query;
+
+use crate::debugger::stops::query::{Lookup, Query, locals_named};
+use crate::load::suggestion;
+use crate::semantics::{Machine, PointId, Rule};
+use crate::syntax::{Scope, Span, Stmt, VarId};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Request {
+    Watch(String),
+    Line(usize, Option<String>),
+    Rule(Rule),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Trigger {
+    /// A global, or every local of one name.
+    Variables(Vec<VarId>),
+    Expression(Query),
+    /// The statements that start on a line, with the points of their first steps.
+    Line(Vec<(Span, PointId)>, Option<Query>),
+    Rule(Rule),
+}
+
+pub(crate) struct StopPoint {
+    pub number: usize,
+    pub request: Request,
+    /// An error if, after a reload, the program no longer has what it refers to.
+    pub trigger: Result<Trigger, String>,
+}
+
+#[derive(Default)]
+pub(crate) struct Stops {
+    pub(crate) list: Vec<StopPoint>,
+    numbers_given: usize,
+}
+
+impl Request {
+    pub fn of_rule(machine: &Machine, name: &str) -> Result<Request, String> {
+        // A rule that this program never uses is allowed: it just never stops.
+        let exists = |rule: &Rule| {
+            if machine.is_listing() {
+                rule.is_for_listings()
+            } else {
+                rule.belongs_to(machine.settings.rule_set)
+            }
+        };
+        let rules = || Rule::ALL.iter().copied().filter(exists);
+        rules()
+            .find(|&rule| machine.rule_name(rule).eq_ignore_ascii_case(name))
+            .map(Request::Rule)
+            .ok_or_else(|| {
+                format!(
+                    "there is no rule `{name:.40}` here{}",
+                    suggestion(name, rules().map(|rule| machine.rule_name(rule)))
+                )
+            })
+    }
+
+    /// The trigger, and the request in its standard spelling.
+    fn resolve(&self, machine: &Machine) -> Result<(Request, Trigger), String> {
+        match self {
+            Request::Rule(rule) => Ok((self.clone(), Trigger::Rule(*rule))),
+            Request::Watch(text) => {
+                let query = Query::new(machine, text, Lookup::Anywhere)?;
+                let request = Request::Watch(query.spelling());
+                Ok((
+                    request,
+                    match query.as_variable() {
+                        Some(var) if machine.tree()[var].scope == Scope::Global => {
+                            Trigger::Variables(vec![var])
+                        }
+                        Some(var) => {
+                            Trigger::Variables(locals_named(machine, machine.name(var)).collect())
+                        }
+                        None => Trigger::Expression(query),
+                    },
+                ))
+            }
+            Request::Line(line, condition) => {
+                let starts = statements_on(machine, *line)?;
+                let locals = locals_around(machine, starts[0].0);
+                let query = condition
+                    .as_ref()
+                    .map(|text| Query::new(machine, text, Lookup::InScope(&locals)))
+                    .transpose()?;
+                Ok((
+                    Request::Line(*line, query.as_ref().map(Query::spelling)),
+                    Trigger::Line(starts, query),
+                ))
+            }
+        }
+    }
+
+    pub fn describe(&self, machine: &Machine) -> String {
+        match self {
+            Request::Watch(text) => format!("watch {text}"),
+            Request::Line(line, None) => format!("break {line}"),
+            Request::Line(line, Some(condition)) => format!("break {line} if {condition}"),
+            Request::Rule(rule) => format!("break rule {}", machine.rule_name(*rule)),
+        }
+    }
+}
+
+/// At least one statement.
+fn statements_on(machine: &Machine, line: usize) -> Result<Vec<(Span, PointId)>, String> {
+    let (source, statements) = (machine.source(), &machine.code.statements);
+    if !(1..=source.line_count()).contains(&line) {
+        return Err(format!(
+            "there is no line {line}: the program has lines 1 to {}",
+            source.line_count()
+        ));
+    }
+    let text = source.line_span(line);
+    let starts: Vec<_> = statements
+        .iter()
+        .copied()
+        .filter(|(span, _)| text.range().contains(&span.start()))
+        .collect();
+    if starts.is_empty() {
+        let next = statements
+            .iter()
+            .map(|(span, _)| span.start())
+            .filter(|&start| start > text.end())
+            .min();
+        let hint = next.map_or_else(String::new, |start| {
+            format!("; the next is on line {}", source.line_of(start))
+        });
+        return Err(format!("no statement that takes a step starts on line {line}{hint}"));
+    }
+    Ok(starts)
+}
+
+/// Outermost first.
+fn locals_around(machine: &Machine, span: Span) -> Vec<VarId> {
+    let tree = machine.tree();
+    let blocks = tree.stmts().filter_map(|(_, stmt)| match stmt {
+        Stmt::Block(var, _, body) if tree.stmt_span(body).contains(span) => {
+            Some((tree.stmt_span(body).start(), var))
+        }
+        _ => None,
+    });
+    let mut blocks: Vec<_> = blocks.collect();
+    blocks.sort();
+    blocks.into_iter().map(|(_, var)| var).collect()
+}
+
+impl Stops {
+    /// Adds the stop, or removes it if it is there. Says which.
+    pub(crate) fn toggle(
+        &mut self,
+        machine: &Machine,
+        request: &Request,
+    ) -> Result<String, String> {
+        let resolved = request.resolve(machine);
+        let standard = resolved.as_ref().map_or(request, |(standard, _)| standard);
+        let description = standard.describe(machine);
+        if let Some(position) = self.list.iter().position(|stop| stop.request == *standard) {
+            return Ok(format!(
+                "Removed stop {}: {description}",
+                self.list.remove(position).number
+            ));
+        }
+        let (request, trigger) = resolved?;
+        self.numbers_given += 1;
+        self.list.push(StopPoint { number: self.numbers_given, request, trigger: Ok(trigger) });
+        Ok(format!("Stop {}: {description}", self.numbers_given))
+    }
+
+    pub(crate) fn delete(
+        &mut self,
+        machine: &Machine,
+        number: Option<usize>,
+    ) -> Result<String, String> {
+        let Some(number) = number else {
+            self.list.clear();
+            return Ok("Removed all stops".to_owned());
+        };
+        let position = self.list.iter().position(|stop| stop.number == number);
+        let removed = self.list.remove(
+            position.ok_or_else(|| format!("there is no stop {number}; `stops` lists them"))?,
+        );
+        Ok(format!("Removed stop {number}: {}", removed.request.describe(machine)))
+    }
+
+    /// Ties every stop to a new program.
+    pub(crate) fn rebind(&mut self, machine: &Machine) {
+        for stop in &mut self.list {
+            stop.trigger = stop.request.resolve(machine).map(|(_, trigger)| trigger);
+        }
+    }
+
+    pub(crate) fn listing(&self, machine: &Machine) -> Vec<String> {
+        let line = |stop: &StopPoint| {
+            let problem = stop
+                .trigger
+                .as_ref()
+                .err()
+                .map_or_else(String::new, |problem| format!("  (off: {problem})"));
+            format!("{}  {}{problem}", stop.number, stop.request.describe(machine))
+        };
+        self.list.iter().map(line).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    pub fn watches(&self, var: VarId) -> bool {
+        self.list.iter().any(
+            |stop| matches!(&stop.trigger, Ok(Trigger::Variables(vars)) if vars.contains(&var)),
+        )
+    }
+
+    pub fn breaks_on(&self, line: usize) -> bool {
+        self.list.iter().any(|stop| matches!(stop.request, Request::Line(at, _) if at == line))
+    }
+}

@@ -1,0 +1,275 @@
+//! The JSON forms. Fields may be added, but never changed. Values are decimal strings.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde::{Serialize, Serializer};
+
+use crate::analysis::{Exploration, Finals, Grade, Verdict};
+use crate::render::{Abbreviate, Charset, Notation, Style, exact, report, words};
+use crate::semantics::{Derivation, Ending, Machine, Rule, Run, State, Term};
+use crate::syntax::VarId;
+use crate::value::Value;
+
+type Store<'a> = BTreeMap<&'a str, String>;
+
+fn store<'a, 'v>(
+    machine: &'a Machine,
+    entries: impl Iterator<Item = (VarId, &'v Value)>,
+) -> Store<'a> {
+    entries.map(|(var, value)| (machine.name(var), value.to_string())).collect()
+}
+
+pub(crate) fn line(out: &mut dyn Write, object: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, object)?;
+    writeln!(out)
+}
+
+/// The fields that describe ⟨S, E⟩.
+#[derive(Serialize)]
+pub(crate) struct ConfigurationFields<'a> {
+    program: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pc: Option<u64>,
+    store: Store<'a>,
+}
+
+pub(crate) fn configuration<'a>(machine: &'a Machine, state: &State) -> ConfigurationFields<'a> {
+    let term = machine.residual(state);
+    let pc = match term.unmarked() {
+        Term::Instruction(address, _) => Some(*address),
+        _ => None,
+    };
+    // Where an instruction is missing there is none to show.
+    let is_missing =
+        matches!(&term, Term::Next(_, inner) if matches!(**inner, Term::Instruction(_, None)));
+    ConfigurationFields {
+        program: if is_missing { String::new() } else { exact(machine.tree(), &term) },
+        pc,
+        store: store(machine, machine.store(&state.heap)),
+    }
+}
+
+pub(crate) fn step(
+    out: &mut dyn Write,
+    machine: &Machine,
+    run: &Run,
+    context: &[Rule],
+    edits: &[(VarId, Value)],
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Step<'a> {
+        step: u64,
+        rule: Option<&'static str>,
+        context: Vec<&'static str>,
+        #[serde(flatten)]
+        configuration: ConfigurationFields<'a>,
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        set: Store<'a>,
+    }
+    line(
+        out,
+        &Step {
+            step: run.step,
+            rule: run.last.map(|taken| machine.rule_name(taken.rule)),
+            context: context.iter().map(|&rule| machine.rule_name(rule)).collect(),
+            configuration: configuration(machine, &run.state),
+            set: store(machine, edits.iter().map(|(var, value)| (*var, value))),
+        },
+    )
+}
+
+/// Writes values as they come, since there may be more than memory holds.
+struct Streamed<'a>(Cell<Option<&'a mut dyn Iterator<Item = Value>>>);
+
+impl Serialize for Streamed<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.take().into_iter().flatten().map(|value| value.to_string()))
+    }
+}
+
+pub(crate) fn ending(
+    out: &mut dyn Write,
+    machine: &Machine,
+    run: &Run,
+    ending: &Ending,
+    output: &mut dyn Iterator<Item = Value>,
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Cycle {
+        start: u64,
+        length: u64,
+    }
+    #[derive(Serialize)]
+    struct Finished<'a> {
+        outcome: &'static str,
+        steps: u64,
+        store: Store<'a>,
+        output: Streamed<'a>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cycle: Option<Cycle>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        answer: Option<String>,
+    }
+    line(
+        out,
+        &Finished {
+            outcome: ending.outcome().name(),
+            steps: run.step,
+            store: store(machine, machine.store(&run.state.heap)),
+            output: Streamed(Cell::new(Some(output))),
+            reason: words::reason(machine, ending),
+            cycle: match ending {
+                Ending::Diverges(cycle) => Some(Cycle { start: cycle.start, length: cycle.length }),
+                _ => None,
+            },
+            answer: words::answer(machine, ending, &run.state).map(Value::to_string),
+        },
+    )
+}
+
+/// Nested by hand, because serde would recurse as deep as the tree.
+pub(crate) fn derivation(
+    out: &mut dyn Write,
+    machine: &Machine,
+    derivation: &Derivation,
+    charset: Charset,
+) -> io::Result<()> {
+    let mut notation = Notation::new(machine, charset, Style::EXACT, Abbreviate::NOTHING);
+    let mut open = vec![[0].iter()];
+    let mut is_first = true;
+    while let Some(siblings) = open.last_mut() {
+        let Some(&index) = siblings.next() else {
+            open.pop();
+            out.write_all(if open.is_empty() { b"\n" } else { b"]}" })?;
+            is_first = false;
+            continue;
+        };
+        let node = &derivation.nodes[index];
+        let rule =
+            serde_json::to_string(&node.rule.map(|rule| rule.name(machine.settings.rule_set)))?;
+        let conclusion = serde_json::to_string(notation.judgment(&node.conclusion).as_str())?;
+        write!(
+            out,
+            r#"{}{{"rule":{rule},"conclusion":{conclusion},"#,
+            if is_first { "" } else { "," }
+        )?;
+        if !node.conditions.is_empty() {
+            let conditions: Vec<_> = node
+                .conditions
+                .iter()
+                .map(|condition| notation.condition(condition).to_string())
+                .collect();
+            write!(out, r#""conditions":{},"#, serde_json::to_string(&conditions)?)?;
+        }
+        out.write_all(br#""premises":["#)?;
+        open.push(node.premises.iter());
+        is_first = true;
+    }
+    Ok(())
+}
+
+#[derive(Serialize)]
+pub(crate) struct Explored<'a> {
+    complete: bool,
+    states: usize,
+    can_diverge: bool,
+    outcomes: Vec<Reached<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Reached<'a> {
+    outcome: &'static str,
+    store: Store<'a>,
+    schedule: Vec<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+}
+
+pub(crate) fn exploration<'a>(machine: &'a Machine, found: &Exploration) -> Explored<'a> {
+    let outcomes = found.outcomes.iter().map(|witness| Reached {
+        outcome: witness.ending.outcome().name(),
+        store: store(machine, witness.store.iter().map(|(var, value)| (*var, value))),
+        schedule: witness.route.schedule(),
+        reason: words::reason(machine, &witness.ending),
+    });
+    Explored {
+        complete: found.cut.is_none(),
+        states: found.states,
+        can_diverge: found.can_diverge,
+        outcomes: outcomes.collect(),
+        reason: found.cut.map(|cut| words::cut(machine, cut)),
+    }
+}
+
+pub(crate) fn verdict(
+    out: &mut dyn Write,
+    verdict: &Verdict,
+    observed: &[String],
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Counterexample<'a> {
+        initial: Store<'a>,
+        left: Vec<Store<'a>>,
+        right: Vec<Store<'a>>,
+    }
+    #[derive(Serialize)]
+    struct Compared<'a> {
+        verdict: &'static str,
+        tried: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        counterexample: Option<Counterexample<'a>>,
+    }
+    let stores = |finals: &Finals| {
+        let named = |heap: &Vec<Option<Value>>| {
+            observed
+                .iter()
+                .zip(heap)
+                .filter_map(|(name, value)| Some((name.as_str(), value.as_ref()?.to_string())))
+                .collect()
+        };
+        finals.heaps.iter().map(named).collect()
+    };
+    let counterexample = verdict.counterexample.as_ref().map(|found| Counterexample {
+        initial: found
+            .initial
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.to_string()))
+            .collect(),
+        left: stores(&found.finals[0]),
+        right: stores(&found.finals[1]),
+    });
+    line(out, &Compared { verdict: verdict.name(), tried: verdict.tried, counterexample })
+}
+
+pub(crate) fn grade(
+    out: &mut dyn Write,
+    machine: &Machine,
+    grade: &Grade,
+    charset: Charset,
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Graded {
+        correct: bool,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        line: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<String>,
+    }
+    line(
+        out,
+        &match grade {
+            Grade::Correct { .. } => Graded { correct: true, line: None, reason: None },
+            Grade::Wrong { line, mistake } => Graded {
+                correct: false,
+                line: Some(*line),
+                reason: Some(report::mistake(machine, mistake, charset).join(" ")),
+            },
+        },
+    )
+}

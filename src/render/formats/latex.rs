@@ -1,0 +1,216 @@
+//! LaTeX for pdflatex. Every character of the user's is escaped, so none is a command.
+
+use std::io::{self, Write};
+
+use crate::render::proof::figure::Pieces;
+use crate::render::{Ink, Proof, Text};
+
+/// About how many characters fit a line. A fragment may land on a page with wide margins.
+pub(crate) fn width(extent: Extent) -> usize {
+    if extent == Extent::Standalone { 125 } else { 80 }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Fragment,
+    Standalone,
+}
+
+const PREAMBLE: &str = r"\documentclass{article}
+\usepackage[a4paper,margin=18mm]{geometry}
+\usepackage{amssymb,bussproofs,graphicx}
+\setlength{\parindent}{0pt}
+% Centres a tree, and shrinks it if it is wider than the page.
+\newsavebox{\treebox}
+\newcommand{\fitted}[1]{\sbox{\treebox}{#1}\par\nobreak\medskip
+  \centerline{\ifdim\wd\treebox>\linewidth\resizebox{\linewidth}{!}{\usebox{\treebox}}\else\usebox{\treebox}\fi}\bigskip}
+\begin{document}
+\small";
+
+/// Longer spellings come before their prefixes.
+const SYMBOLS: &[(&str, &str)] = &[
+    (":=", ":="),
+    ("<=", r"\leq"),
+    (">=", r"\geq"),
+    ("!=", r"\neq"),
+    ("->", r"\to"),
+    ("→a", r"\to_a"),
+    ("→b", r"\to_b"),
+    ("→*", r"\to^*"),
+    ("→", r"\to"),
+    ("⇝", r"\leadsto"),
+    ("⟨", r"\langle"),
+    ("⟩", r"\rangle"),
+    ("↦", r"\mapsto"),
+    ("⇓", r"\Downarrow"),
+    ("⊢", r"\vdash"),
+    ("≤", r"\leq"),
+    ("≥", r"\geq"),
+    ("≠", r"\neq"),
+    ("✗", r"\times"),
+    ("…", r"\ldots"),
+    ("¬", r"\neg"),
+    ("∧", r"\wedge"),
+    ("∨", r"\vee"),
+    ("∀", r"\forall"),
+    ("∃", r"\exists"),
+    ("×", r"\times"),
+    ("−", "-"),
+    ("{", r"\{"),
+    ("}", r"\}"),
+    ("<", "<"),
+    (">", ">"),
+    ("|", "|"),
+    ("\\", r"\backslash"),
+    ("*", "*"),
+    ("~", r"\sim"),
+    ("^", r"\wedge"),
+    ("'", "'"),
+];
+
+const GREEK: [&str; 25] = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "epsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lambda",
+    "mu",
+    "nu",
+    "xi",
+    "mathit{o}",
+    "pi",
+    "rho",
+    "varsigma",
+    "sigma",
+    "tau",
+    "upsilon",
+    "phi",
+    "chi",
+    "psi",
+    "omega",
+];
+
+pub(crate) fn begin(out: &mut dyn Write, extent: Extent, packages: &str) -> io::Result<()> {
+    match extent {
+        Extent::Standalone => writeln!(out, "{PREAMBLE}"),
+        Extent::Fragment => writeln!(out, r"% Needs \usepackage{{{packages}}}"),
+    }
+}
+
+pub(crate) fn end(out: &mut dyn Write, extent: Extent) -> io::Result<()> {
+    if extent == Extent::Standalone { writeln!(out, r"\end{{document}}") } else { Ok(()) }
+}
+
+/// A paragraph whose later lines hang.
+pub(crate) fn hanging(out: &mut dyn Write, indent: &str, content: &str) -> io::Result<()> {
+    writeln!(out, r"{{\raggedright\noindent\hangindent={indent} {content}\par}}")
+}
+
+pub(crate) fn escape(mut text: &str, ink: Ink) -> String {
+    // A long number or name may break at the end of a line.
+    const UNBROKEN: usize = 24;
+    let (mut escaped, mut run) = (String::new(), 0);
+    while let Some(character) = text.chars().next() {
+        if let Some((symbol, math)) = SYMBOLS.iter().find(|(symbol, _)| text.starts_with(symbol)) {
+            escaped.push_str(&format!("${{{math}}}$"));
+            text = &text[symbol.len()..];
+            continue;
+        }
+        text = &text[character.len_utf8()..];
+        run = if character == ' ' { 0 } else { run + 1 };
+        match character {
+            '-' if matches!(ink, Ink::Symbol | Ink::Number) => escaped.push_str("${-}$"),
+            '#' | '$' | '%' | '&' | '_' => escaped.extend(['\\', character]),
+            '`' | '"' => {}
+            ' ' => escaped.push_str(r"\ "),
+            '₀'..='₉' => escaped.push_str(&format!("${{}}_{}$", character as u32 - '₀' as u32)),
+            'α'..='ω' => {
+                escaped.push_str(&format!(r"$\{}$", GREEK[character as usize - 'α' as usize]))
+            }
+            _ if is_in_every_font(character) => escaped.push(character),
+            _ => escaped.push_str(&format!("[U+{:04X}]", character as u32)),
+        }
+        if run > 0 && run % UNBROKEN == 0 {
+            escaped.push_str("\\allowbreak%\n");
+        }
+    }
+    escaped
+}
+
+/// Whether pdflatex can set the character with no package for its script.
+fn is_in_every_font(character: char) -> bool {
+    const LATIN: &str = "ĂăĆćČčĎďĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŢţŤťŮůŰűŸŹźŻżŽž";
+    character.is_ascii_graphic()
+        || matches!(character, 'À'..='ÿ') && !"Ð×Þð÷þ".contains(character)
+        || LATIN.contains(character)
+}
+
+pub(crate) fn styled(text: &Text) -> String {
+    // TeX reads a line at a time, into a buffer of fixed size.
+    const LONGEST_LINE: usize = 1000;
+    let (mut styled, mut line_start) = (String::new(), 0);
+    for (piece, ink, _) in text.pieces() {
+        let escaped = escape(piece, ink);
+        styled.push_str(&match ink {
+            Ink::Keyword => format!(r"\textbf{{{escaped}}}"),
+            Ink::Name | Ink::Meta => format!(r"\textit{{{escaped}}}"),
+            Ink::Rule => format!(r"\textsf{{\scriptsize {escaped}}}"),
+            _ => escaped,
+        });
+        if styled.len() - line_start > LONGEST_LINE {
+            styled.push_str("%\n");
+            line_start = styled.len();
+        }
+    }
+    styled
+}
+
+pub(crate) fn proof(out: &mut dyn Write, proof: &Proof, extent: Extent) -> io::Result<()> {
+    let (open, close) = match extent {
+        Extent::Fragment => (r"\begin{prooftree}", r"\end{prooftree}"),
+        Extent::Standalone => (r"\fitted{%", r"\DisplayProof}"),
+    };
+    begin(out, extent, "amssymb,bussproofs")?;
+    let pieces = Pieces::fitting(proof, width(extent));
+    for root in pieces.roots() {
+        if let Some(name) = &pieces.names[root] {
+            writeln!(out, r"\noindent {}:\par\nopagebreak", styled(name))?;
+        }
+        writeln!(out, "{open}")?;
+        inference(out, &pieces, root)?;
+        writeln!(out, "{close}")?;
+    }
+    if !proof.legend.is_empty() {
+        writeln!(out, r"\noindent where\par\nopagebreak")?;
+    }
+    for entry in &proof.legend {
+        hanging(out, "4em", &format!(r"\quad {}", styled(entry)))?;
+    }
+    end(out, extent)
+}
+
+/// Recurses only within one piece, whose height is limited.
+fn inference(out: &mut dyn Write, pieces: &Pieces<'_>, index: usize) -> io::Result<()> {
+    const BY_PREMISES: [&str; 6] = ["Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary"];
+    let this = &pieces.proof.inferences[index];
+    let axiom = |out: &mut dyn Write, content: String| writeln!(out, r"\AxiomC{{{content}}}");
+    let Some(rule) = &this.rule else { return axiom(out, styled(&this.conclusion)) };
+    for &premise in &this.premises {
+        match &pieces.names[premise] {
+            Some(name) => axiom(out, styled(name))?,
+            None => inference(out, pieces, premise)?,
+        }
+    }
+    let has_extra = !this.conditions.is_empty() || this.premises.is_empty();
+    if has_extra {
+        axiom(out, this.conditions.iter().map(styled).collect::<Vec<_>>().join(r"\qquad "))?;
+    }
+    let arity = BY_PREMISES[this.premises.len() + usize::from(has_extra)];
+    writeln!(out, r"\RightLabel{{{}}}\{arity}InfC{{{}}}", styled(rule), styled(&this.conclusion))
+}

@@ -1,0 +1,117 @@
+//! Writes a trace one configuration at a time. The text form is what `whilst grade` reads.
+
+use std::io::{self, Write};
+
+use super::latex::{self, Extent};
+use crate::render::{Charset, Colors, Ink, Notation, Style, Text, json, words};
+use crate::semantics::{Ending, Machine, Run, Term};
+use crate::syntax::VarId;
+use crate::value::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TraceFormat {
+    Text(Charset, Colors),
+    Json,
+    Latex(Extent),
+}
+
+pub(crate) struct TraceWriter {
+    format: TraceFormat,
+    /// The residual before the step to come, from which JSON takes the context.
+    previous: Option<Term>,
+    printed: u64,
+}
+
+impl TraceWriter {
+    pub fn begin(out: &mut dyn Write, format: TraceFormat) -> io::Result<TraceWriter> {
+        if let TraceFormat::Latex(extent) = format {
+            latex::begin(out, extent, "amssymb")?;
+        }
+        Ok(TraceWriter { format, previous: None, printed: 0 })
+    }
+
+    /// `edits` are what the debugger's `set` changed in this configuration.
+    pub fn step(
+        &mut self,
+        out: &mut dyn Write,
+        machine: &Machine,
+        run: &Run,
+        edits: &[(VarId, Value)],
+    ) -> io::Result<()> {
+        let (charset, colors) = match self.format {
+            TraceFormat::Json => {
+                let before = self.previous.replace(machine.residual(&run.state));
+                let context =
+                    before.zip(run.last).map(|(before, taken)| machine.context(&before, taken));
+                return json::step(out, machine, run, &context.unwrap_or_default(), edits);
+            }
+            TraceFormat::Text(charset, colors) => (charset, colors),
+            TraceFormat::Latex(_) => (Charset::Unicode, Colors::Off),
+        };
+        let mut notation = Notation::of_trace(machine, charset, Style::EXACT);
+        let configuration = notation.state(&run.state);
+        let arrow = Text::of(charset, Ink::Symbol, notation.arrow());
+        let mut rule = Text::of(
+            charset,
+            Ink::Rule,
+            run.last.map_or("", |taken| machine.rule_name(taken.rule)),
+        );
+        let remark = self.remark(machine, run, edits);
+        if let TraceFormat::Latex(_) = self.format {
+            let arrow = if run.step > 0 { latex::styled(&arrow) } else { String::new() };
+            let label = format!(
+                r"\makebox[2.5em][r]{{\scriptsize {}}}\ \makebox[6.5em][l]{{{}}}\makebox[1.5em][l]{{{arrow}}}",
+                run.step,
+                latex::styled(&rule)
+            );
+            let remark = remark.map_or_else(String::new, |remark| {
+                format!(r"\quad ({})", latex::escape(&remark, Ink::Prose))
+            });
+            return latex::hanging(
+                out,
+                "12em",
+                &format!("{label}{}{remark}", latex::styled(&configuration)),
+            );
+        }
+        let arrow = if run.step > 0 { arrow.to_string() } else { " ".repeat(arrow.width()) };
+        let remark = remark.map_or_else(String::new, |remark| format!("  // {remark}"));
+        writeln!(
+            out,
+            "{:>4}  {} {arrow} {}{remark}",
+            run.step,
+            colors.paint(rule.pad_to(machine.widest_rule_name())),
+            colors.paint(&configuration)
+        )
+    }
+
+    fn remark(&mut self, machine: &Machine, run: &Run, edits: &[(VarId, Value)]) -> Option<String> {
+        let output = &run.effects.output;
+        let new = (output.count() - std::mem::replace(&mut self.printed, output.count())) as usize;
+        let printed = output.last(new).map(|value| format!("prints {value}"));
+        let edits = edits
+            .iter()
+            .map(|(var, value)| format!("set {} = {value} by hand", machine.name(*var)));
+        Some(printed.chain(edits).collect::<Vec<_>>().join(", "))
+            .filter(|remark| !remark.is_empty())
+    }
+
+    pub fn finish(
+        &self,
+        out: &mut dyn Write,
+        machine: &Machine,
+        run: &Run,
+        ending: &Ending,
+        output: &mut dyn Iterator<Item = Value>,
+    ) -> io::Result<()> {
+        let sentence = words::ending(machine, ending, run.step, &run.state);
+        match self.format {
+            TraceFormat::Json => json::ending(out, machine, run, ending, output),
+            TraceFormat::Text(charset, _) => writeln!(out, "// {}", charset.convert(&sentence)),
+            TraceFormat::Latex(extent) => {
+                writeln!(out, r"\medskip")?;
+                latex::hanging(out, "0em", &latex::escape(&sentence, Ink::Prose))?;
+                latex::end(out, extent)
+            }
+        }
+    }
+}

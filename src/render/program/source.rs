@@ -1,0 +1,54 @@
+//! A line of source as written, coloured by a glance at each word.
+
+use crate::render::{Charset, Ink, Text};
+use crate::syntax::{ParsedProgram, Span, next_tab_stop};
+
+const KEYWORDS: &[&str] = &[
+    "skip", "if", "then", "else", "while", "do", "true", "false", "not", "and", "or", "mod",
+    "print", "write", "assert", "abort", "begin", "loc", "end", "fi", "od", "done", "endif",
+    "endwhile", "par", "await", "protect", "forall", "exists", "int", "var", "goto", "nop", "halt",
+];
+
+/// Line number `line`, cut off at `width`, with `marked` highlighted and kept in view.
+pub(crate) fn source_line(
+    program: &ParsedProgram,
+    line: usize,
+    marked: Option<Span>,
+    charset: Charset,
+    width: usize,
+) -> Text {
+    let (whole, span) = (program.source.text(), program.source.line_span(line));
+    let mut text = Text::limited(charset, width);
+    let mut offset = span.start();
+    if let Some(marked) = marked.filter(|marked| span.contains(Span::at(marked.start())))
+        && whole[span.start()..marked.start()].chars().nth(width * 3 / 4).is_some()
+    {
+        text.push(Ink::Faint, "…");
+        offset = marked.start();
+    }
+    while offset < span.end() && !text.is_cut() {
+        let rest = &whole[offset..span.end()];
+        let rest = &rest[..rest.ceil_char_boundary(4 * width + 4)];
+        let comment = program
+            .comments
+            .get(program.comments.partition_point(|comment| comment.end() <= offset));
+        let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
+        let token = &rest
+            [..rest.find(|c| !is_word(c)).unwrap_or(rest.len()).max(rest.ceil_char_boundary(1))];
+        let ink = match token {
+            _ if comment.is_some_and(|comment| comment.start() <= offset) => Ink::Faint,
+            _ if token.starts_with(|c: char| c.is_ascii_digit()) => Ink::Number,
+            _ if program.tree.global(token).is_some() => Ink::Name,
+            _ if KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(token)) => Ink::Keyword,
+            _ => Ink::Symbol,
+        };
+        text.is_marking = marked.is_some_and(|marked| marked.range().contains(&offset));
+        match token {
+            "\t" => text.pad_to(next_tab_stop(text.width())),
+            _ => text.push(ink, token),
+        };
+        offset += token.len();
+    }
+    text.is_marking = false;
+    text
+}

@@ -1,0 +1,115 @@
+//! A derivation with every judgment written out, ready to be laid out.
+
+pub(crate) mod figure;
+pub(crate) mod fit;
+pub(crate) mod notation;
+
+use crate::render::{Abbreviate, Charset, Ink, Notation, Style, Text};
+use crate::semantics::{Derivation, Judgment, Machine, Node};
+
+pub(crate) struct Proof {
+    /// Each inference comes before its premises.
+    pub(crate) inferences: Vec<Inference>,
+    pub(crate) legend: Vec<Text>,
+}
+
+pub(crate) struct Inference {
+    /// `None` draws the conclusion alone, with no line above it.
+    pub rule: Option<Text>,
+    pub conclusion: Text,
+    pub premises: Vec<usize>,
+    pub conditions: Vec<Text>,
+}
+
+/// How much of a derivation is shown.
+#[derive(Clone, Copy)]
+pub(crate) struct Part {
+    pub root: usize,
+    /// Whether the premise that evaluates an expression is itself derived.
+    pub derives_expressions: bool,
+}
+
+impl Proof {
+    /// The whole derivation, with as few abbreviations as let its judgments fit `width`.
+    pub fn within(
+        machine: &Machine,
+        derivation: &Derivation,
+        charset: Charset,
+        width: usize,
+    ) -> Proof {
+        const WIDEST_JUDGMENT: usize = 400;
+        const SMALL_TREE: usize = 12;
+        let whole = Part { root: 0, derives_expressions: true };
+        let shows_updates = matches!(
+            derivation.nodes.first(),
+            Some(Node { conclusion: Judgment::Steps { .. }, .. })
+        );
+        let attempt = |abbreviate| {
+            let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
+            notation.limit = WIDEST_JUDGMENT;
+            Proof::new(derivation, whole, &mut notation, usize::MAX)
+        };
+        if derivation.nodes.len() <= SMALL_TREE {
+            let plain = attempt(Abbreviate::NOTHING);
+            if plain.stacked_width() <= width {
+                return plain;
+            }
+        }
+        let naming = |widest| {
+            attempt(Abbreviate { statements: Some(widest), heaps: Some(2), shows_updates })
+        };
+        let roomy = naming((width / 4).clamp(12, 30));
+        if roomy.inferences.iter().all(|inference| inference.least_width() <= width) {
+            roomy
+        } else {
+            naming(6)
+        }
+    }
+
+    pub(crate) fn new(
+        derivation: &Derivation,
+        part: Part,
+        notation: &mut Notation<'_>,
+        legend_width: usize,
+    ) -> Proof {
+        let (rule_set, charset) = (notation.machine().settings.rule_set, notation.charset());
+        // Heaps are numbered in the order the run meets them, though the root mentions the last first.
+        for node in &derivation.nodes {
+            if let Judgment::Executes { from, .. } = &node.conclusion {
+                notation.heap(&from.heap);
+            }
+        }
+        let mut inferences: Vec<Inference> = Vec::new();
+        let mut pending = vec![(part.root, None::<usize>)];
+        while let Some((index, parent)) = pending.pop() {
+            let (node, position) = (&derivation.nodes[index], inferences.len());
+            let conclusion = notation.judgment(&node.conclusion);
+            let mut inference =
+                Inference { rule: None, conclusion, premises: Vec::new(), conditions: Vec::new() };
+            if part.derives_expressions || !matches!(node.conclusion, Judgment::Evaluates { .. }) {
+                inference.rule = Some(match node.rule {
+                    Some(rule) => Text::of(charset, Ink::Rule, rule.name(rule_set)),
+                    None => Text::of(charset, Ink::Bad, "no rule"),
+                });
+                inference.conditions =
+                    node.conditions.iter().map(|condition| notation.condition(condition)).collect();
+                pending
+                    .extend(node.premises.iter().rev().map(|&premise| (premise, Some(position))));
+            }
+            inferences.push(inference);
+            if let Some(parent) = parent {
+                inferences[parent].premises.push(position);
+            }
+        }
+        Proof { inferences, legend: notation.legend(legend_width) }
+    }
+}
+
+impl Inference {
+    /// Its width once every premise has been moved to a sub-derivation.
+    pub fn least_width(&self) -> usize {
+        let above = self.conditions.iter().map(|condition| condition.width() + 3).sum::<usize>()
+            + 8 * self.premises.len();
+        above.max(self.conclusion.width()) + self.rule.as_ref().map_or(0, |rule| rule.width() + 1)
+    }
+}

@@ -1,0 +1,64 @@
+//! Remembers the last few costly quantifiers. One can take a second to decide, and the debugger
+//! replays a step several times to show it.
+
+use std::collections::VecDeque;
+use std::sync::Mutex;
+
+use crate::semantics::Evaluator;
+use crate::semantics::ending::Fallible;
+use crate::syntax::ExprId;
+use crate::value::Value;
+
+const WORTH_REMEMBERING: u64 = 100_000;
+const CAPACITY: usize = 64;
+
+#[derive(Debug, Default)]
+pub(crate) struct Memo(Mutex<VecDeque<Remembered>>);
+
+#[derive(Debug)]
+struct Remembered {
+    question: Asked,
+    truth: Fallible<Option<bool>>,
+    /// The evaluator's instances and effort afterwards.
+    spent: (u64, u64),
+}
+
+#[derive(Debug, PartialEq)]
+struct Asked {
+    expr: ExprId,
+    inputs: Vec<Option<Value>>,
+    /// What was spent before matters, because the limits are for the whole guard.
+    spent: (u64, u64),
+}
+
+impl Evaluator<'_> {
+    pub(crate) fn remembering(
+        &mut self,
+        expr: ExprId,
+        decide: impl FnOnce(&mut Self) -> Fallible<Option<bool>>,
+    ) -> Fallible<Option<bool>> {
+        let Some(Memo(memo)) = self.memo.filter(|_| self.bound.is_empty()) else {
+            return decide(self);
+        };
+        let inputs = self.tree.mentions(expr).map(|var| self.heap.get(var).cloned()).collect();
+        let question = Asked { expr, inputs, spent: (self.instances, self.effort) };
+        if let Ok(entries) = memo.lock()
+            && let Some(entry) = entries.iter().find(|entry| entry.question == question)
+        {
+            (self.instances, self.effort) = entry.spent;
+            return entry.truth.clone();
+        }
+        let truth = decide(self);
+        if self.effort - question.spent.1 > WORTH_REMEMBERING
+            && let Ok(mut entries) = memo.lock()
+        {
+            entries.truncate(CAPACITY - 1);
+            entries.push_front(Remembered {
+                question,
+                truth: truth.clone(),
+                spent: (self.instances, self.effort),
+            });
+        }
+        truth
+    }
+}

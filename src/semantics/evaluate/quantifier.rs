@@ -1,0 +1,151 @@
+//! Decides quantifiers where that can be done without guessing.
+
+use crate::semantics::ending::Fallible;
+use crate::semantics::{Evaluator, FaultKind, Numbers};
+use crate::syntax::{Expr, ExprId, Operator, Quantifier, VarId};
+use crate::value::Value;
+
+/// How far from 0 an unbounded quantifier looks.
+pub(crate) const SEARCH_RADIUS: i64 = 1000;
+pub(crate) const MAX_INSTANCES: u64 = 10_000_000;
+/// Ends a long formula, or one over huge numbers, after about as much time as a short one gets.
+const MAX_EFFORT: u64 = 30 * MAX_INSTANCES;
+
+/// `lesser + gap <= greater` holds wherever the body matters.
+#[derive(Clone, Copy)]
+struct Constraint {
+    lesser: ExprId,
+    greater: ExprId,
+    gap: i64,
+}
+
+#[derive(Default)]
+struct Guard {
+    constraints: Vec<Constraint>,
+    /// The quantified variable and those bound further in: no bound may depend on them.
+    unknown: Vec<VarId>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Lower,
+    Upper,
+}
+
+impl Evaluator<'_> {
+    pub(crate) fn quantify(
+        &mut self,
+        quantifier: Quantifier,
+        var: VarId,
+        body: ExprId,
+        whole: ExprId,
+    ) -> Fallible<Option<bool>> {
+        // The truth value of one instance that settles the whole.
+        let decisive = quantifier == Quantifier::Exists;
+        let mut guard = Guard { unknown: vec![var], ..Guard::default() };
+        self.collect(body, decisive, &mut guard);
+        let floor = (self.numbers != Numbers::Int).then_some(Value::ZERO);
+        let lowest = self.limit(&guard, var, Side::Lower, &mut Vec::new())?.max(floor);
+        let highest = self.limit(&guard, var, Side::Upper, &mut Vec::new())?;
+        let numbers = self.numbers;
+        if let (Some(lowest), Some(highest)) = (lowest, highest) {
+            let range = std::iter::successors(Some(lowest), |value| Some(value.plus(1)));
+            let range = range.take_while(|value| *value <= highest && numbers.admits(value));
+            return self.search(var, body, whole, decisive, range);
+        }
+        let outward = (1..=SEARCH_RADIUS).flat_map(|distance| [distance, -distance]);
+        let values = std::iter::once(0).chain(outward).filter(|&n| numbers.admits_small(n));
+        let truth = self.search(var, body, whole, decisive, values.map(Value::Small))?;
+        Ok(truth.filter(|&truth| truth == decisive))
+    }
+
+    fn search(
+        &mut self,
+        var: VarId,
+        body: ExprId,
+        whole: ExprId,
+        decisive: bool,
+        values: impl Iterator<Item = Value>,
+    ) -> Fallible<Option<bool>> {
+        let mut result = Some(!decisive);
+        for value in values {
+            self.instances += 1;
+            if self.instances > MAX_INSTANCES || self.effort > MAX_EFFORT {
+                return Err(FaultKind::GuardTooCostly.at(self.tree.expr_span(whole)));
+            }
+            self.effort += value.spilled_bytes() as u64 / 8;
+            self.bound.push((var, value));
+            let truth = self.truth(body);
+            self.bound.pop();
+            match truth? {
+                Some(truth) if truth == decisive => return Ok(Some(decisive)),
+                Some(_) => {}
+                None => result = None,
+            }
+        }
+        Ok(result)
+    }
+
+    /// Gathers the comparisons that must hold for `formula` to have the value `truth`.
+    fn collect(&mut self, formula: ExprId, truth: bool, guard: &mut Guard) {
+        self.effort += 1;
+        let mut require =
+            |lesser, greater, gap| guard.constraints.push(Constraint { lesser, greater, gap });
+        match (&self.tree[formula], truth) {
+            (&Expr::Not(inner), _) => self.collect(inner, !truth, guard),
+            (&Expr::Quantified(Quantifier::Exists, var, body), true)
+            | (&Expr::Quantified(Quantifier::Forall, var, body), false) => {
+                guard.unknown.push(var);
+                self.collect(body, truth, guard);
+            }
+            (&Expr::Binary(operator, left, right), _) => match (operator, truth) {
+                (Operator::And, true) | (Operator::Or | Operator::Implies, false) => {
+                    self.collect(left, operator != Operator::Or, guard);
+                    self.collect(right, truth, guard);
+                }
+                (Operator::Less, true) | (Operator::AtLeast, false) => require(left, right, 1),
+                (Operator::AtMost, true) | (Operator::Greater, false) => require(left, right, 0),
+                (Operator::Greater, true) | (Operator::AtMost, false) => require(right, left, 1),
+                (Operator::AtLeast, true) | (Operator::Less, false) => require(right, left, 0),
+                (Operator::Equal, true) | (Operator::Unequal, false) => {
+                    require(left, right, 0);
+                    require(right, left, 0);
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+
+    /// The tightest bound on one side of `var`, also by way of inner variables: `i < j ∧ j < n`.
+    fn limit(
+        &mut self,
+        guard: &Guard,
+        var: VarId,
+        side: Side,
+        seen: &mut Vec<VarId>,
+    ) -> Fallible<Option<Value>> {
+        seen.push(var);
+        let mut tightest: Option<Value> = None;
+        for &Constraint { lesser, greater, gap } in &guard.constraints {
+            self.effort += 1;
+            let (near, far, shift) =
+                if side == Side::Lower { (greater, lesser, gap) } else { (lesser, greater, -gap) };
+            if self.tree[near] != Expr::Var(var) {
+                continue;
+            }
+            let bound = match self.tree[far] {
+                _ if !self.tree.mentions(far).any(|other| guard.unknown.contains(&other)) => {
+                    Some(self.value(far)?)
+                }
+                Expr::Var(other) if !seen.contains(&other) => {
+                    self.limit(guard, other, side, seen)?
+                }
+                _ => None,
+            };
+            let known = tightest.into_iter().chain(bound.map(|bound| bound.plus(shift)));
+            tightest = if side == Side::Lower { known.max() } else { known.min() };
+        }
+        Ok(tightest)
+    }
+}

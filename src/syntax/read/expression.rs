@@ -1,0 +1,276 @@
+//! Builds expressions: precedence by pest's Pratt parser, then the check of sorts.
+
+use std::cell::RefCell;
+use std::sync::LazyLock;
+
+use pest::iterators::Pair;
+use pest::pratt_parser::{Assoc, Op, PrattParser};
+
+use super::grammar::{Production, name_of, skip_blanks, span_of};
+use crate::syntax::{Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier};
+use crate::syntax::{Sort, Source, Span, Tree, hints};
+use crate::value::Value;
+
+/// Loosest first.
+static PRECEDENCE: LazyLock<PrattParser<Production>> = LazyLock::new(|| {
+    let left = |rule| Op::infix(rule, Assoc::Left);
+    let order = left(Production::less)
+        | left(Production::at_most)
+        | left(Production::greater)
+        | left(Production::at_least);
+    PrattParser::new()
+        .op(Op::prefix(Production::forall) | Op::prefix(Production::exists))
+        .op(Op::infix(Production::implies, Assoc::Right))
+        .op(left(Production::or))
+        .op(left(Production::and))
+        .op(Op::prefix(Production::not))
+        .op(order | left(Production::equal) | left(Production::unequal))
+        .op(left(Production::add) | left(Production::subtract))
+        .op(left(Production::multiply) | left(Production::divide) | left(Production::remainder))
+        .op(Op::prefix(Production::negate))
+});
+
+/// The Pratt parser recurses on prefixes and `->` before any depth is known, so they are counted
+/// first. The margin admits a shallow expression that has many of them side by side.
+const MAX_RECURSIVE_OPERATORS: usize = 4 * MAX_NESTING;
+
+/// Builds the expressions of pairs that were parsed from offset `base` of `code`.
+pub(crate) struct Builder<'a> {
+    source: &'a Source,
+    code: &'a str,
+    base: usize,
+    tree: RefCell<&'a mut Tree>,
+}
+
+#[derive(Clone, Copy)]
+struct Built {
+    id: ExprId,
+    /// With its brackets, if it has any.
+    span: Span,
+    depth: usize,
+    form: Form,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Digits,
+    Comparison,
+    Other,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(source: &'a Source, code: &'a str, base: usize, tree: &'a mut Tree) -> Builder<'a> {
+        Builder { source, code, base, tree: RefCell::new(tree) }
+    }
+
+    pub fn tree(&mut self) -> &mut Tree {
+        self.tree.get_mut()
+    }
+
+    pub fn span(&self, pair: &Pair<'_, Production>) -> Span {
+        span_of(pair, self.base)
+    }
+
+    pub fn number(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
+        let built = self.formula(pair, 0)?;
+        let (before, after) = self.code.split_at(built.span.end());
+        if after.starts_with('(') && before.ends_with(char::is_alphabetic) {
+            return Err(hints::call(self.code, built.span.end()));
+        }
+        self.expect(built, Sort::Number)
+    }
+
+    /// A condition, or a number that stands for "greater than 0".
+    pub fn guard(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
+        let after = skip_blanks(self.code, self.span(&pair).end());
+        let guard = self.formula(pair, 0).map(|built| {
+            self.read_truth_word(built.id);
+            built.id
+        });
+        let is_condition = guard.as_ref().is_ok_and(|&id| self.sort(id) == Sort::Condition);
+        if self.code[after..].starts_with('#') && !is_condition {
+            return Err(hints::hash(after));
+        }
+        guard
+    }
+
+    /// Fails on `int v[3]` and `int f(...)`.
+    pub fn check_plain_name(&self, declared: &Pair<'_, Production>) -> Result<(), Diagnostic> {
+        let span = self.span(declared);
+        match self.code.as_bytes().get(span.end()) {
+            Some(b'[') => Err(hints::array(span)),
+            Some(b'(') => Err(hints::call(self.code, span.end())),
+            _ => Ok(()),
+        }
+    }
+
+    fn sort(&self, id: ExprId) -> Sort {
+        self.tree.borrow()[id].sort()
+    }
+
+    fn formula(
+        &self,
+        pair: Pair<'_, Production>,
+        outer_operators: usize,
+    ) -> Result<Built, Diagnostic> {
+        use Production::{exists, forall, implies, negate, not};
+        let (span, parts) = (self.span(&pair), pair.into_inner());
+        let recurses = |rule| matches!(rule, negate | not | forall | exists | implies);
+        let operators = outer_operators + parts.clone().filter(|p| recurses(p.as_rule())).count();
+        if operators > MAX_RECURSIVE_OPERATORS {
+            return Err(Diagnostic::too_deep(span));
+        }
+        PRECEDENCE
+            .map_primary(|operand| self.operand(operand, operators))
+            .map_prefix(|operator, operand| self.prefix(operator, operand?))
+            .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
+            .parse(parts)
+    }
+
+    fn operand(&self, pair: Pair<'_, Production>, operators: usize) -> Result<Built, Diagnostic> {
+        let span = self.span(&pair);
+        let after = &self.code[span.end()..];
+        match pair.as_rule() {
+            Production::numeral if let Some(value) = Value::parse(pair.as_str()) => {
+                hints::check_numeral(span, after)?;
+                Ok(Built { form: Form::Digits, ..self.add(Expr::Numeral(value), span, 0)? })
+            }
+            Production::truth => self.add(Expr::Truth(true), span, 0),
+            Production::falsity => self.add(Expr::Truth(false), span, 0),
+            Production::name if after.starts_with('[') => Err(hints::array(span)),
+            Production::name => {
+                let var = self.tree.borrow_mut().intern(name_of(&pair));
+                self.add(Expr::Var(var), span, 0)
+            }
+            Production::bracketed if let Some(inside) = pair.clone().into_inner().next() => {
+                let inner = self.formula(inside, operators)?;
+                self.check_closed(pair)?;
+                Ok(Built { span, form: Form::Other, ..inner })
+            }
+            _ => Err(hints::missing_operand(self.code, span.start())),
+        }
+    }
+
+    /// Fails if the grammar found the closing bracket of `pair` missing.
+    pub fn check_closed(&self, pair: Pair<'_, Production>) -> Result<(), Diagnostic> {
+        let start = self.span(&pair).start();
+        match pair.into_inner().next_back() {
+            Some(last) if last.as_rule() == Production::missing => {
+                let opening = start + self.code[start..].find(['(', '[', '{']).unwrap_or(0);
+                Err(hints::unclosed(self.code, opening, self.span(&last).start()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn prefix(&self, operator: Pair<'_, Production>, operand: Built) -> Result<Built, Diagnostic> {
+        let sign = self.span(&operator);
+        let span = sign.to(operand.span);
+        let expr = match operator.as_rule() {
+            Production::negate if operand.form == Form::Digits => {
+                let (numeral, numeral_span) = &mut self.tree.borrow_mut().exprs[operand.id.index()];
+                if let Expr::Numeral(value) = numeral {
+                    (*value, *numeral_span) = (value.negated(), span);
+                }
+                return Ok(Built { span, form: Form::Other, ..operand });
+            }
+            Production::negate => {
+                hints::check_double_dash(self.code, sign)?;
+                let zero = self.add(Expr::Numeral(Value::ZERO), sign, 0)?.id;
+                Expr::Binary(Operator::Subtract, zero, self.expect(operand, Sort::Number)?)
+            }
+            Production::not => Expr::Not(self.expect(operand, Sort::Condition)?),
+            rule => {
+                let name = operator.into_inner().next_back().map(|name| name_of(&name));
+                let var = self.tree.borrow_mut().intern(name.unwrap_or_default());
+                let kind = if rule == Production::forall {
+                    Quantifier::Forall
+                } else {
+                    Quantifier::Exists
+                };
+                Expr::Quantified(kind, var, self.expect(operand, Sort::Condition)?)
+            }
+        };
+        self.add(expr, span, operand.depth + 1)
+    }
+
+    fn infix(
+        &self,
+        left: Built,
+        symbol: &Pair<'_, Production>,
+        right: Built,
+    ) -> Result<Built, Diagnostic> {
+        let operator = operator_of(symbol.as_rule());
+        let (wanted, form) = match operator.kind() {
+            OperatorKind::Comparison if left.form == Form::Comparison => {
+                return Err(Diagnostic::error(self.span(symbol), "comparisons cannot be chained")
+                    .help("join two comparisons with `and`, as in `a < b and b < c`"));
+            }
+            OperatorKind::Comparison => (Sort::Number, Form::Comparison),
+            OperatorKind::Arithmetic => (Sort::Number, Form::Other),
+            OperatorKind::Connective => (Sort::Condition, Form::Other),
+        };
+        let expr = Expr::Binary(operator, self.expect(left, wanted)?, self.expect(right, wanted)?);
+        let built = self.add(expr, left.span.to(right.span), left.depth.max(right.depth) + 1)?;
+        Ok(Built { form, ..built })
+    }
+
+    fn add(&self, expr: Expr, span: Span, depth: usize) -> Result<Built, Diagnostic> {
+        if depth > MAX_NESTING {
+            return Err(Diagnostic::too_deep(Span::at(span.end())));
+        }
+        let id = self.tree.borrow_mut().add_expr(expr, span);
+        Ok(Built { id, span, depth, form: Form::Other })
+    }
+
+    fn expect(&self, built: Built, wanted: Sort) -> Result<ExprId, Diagnostic> {
+        if wanted == Sort::Condition {
+            self.read_truth_word(built.id);
+        }
+        if self.sort(built.id) == wanted {
+            return Ok(built.id);
+        }
+        let text = self.source.excerpt(built.span);
+        Err(match wanted {
+            Sort::Number => {
+                Diagnostic::error(built.span, "this is a condition, but a number belongs here")
+                    .help(format!("variables hold integers: `if {text} then x := 1 else x := 0`"))
+            }
+            Sort::Condition => {
+                Diagnostic::error(built.span, "this is a number, but a condition belongs here")
+                    .help(format!("compare it with something, as in `{text} > 0`"))
+            }
+        })
+    }
+
+    /// `tt`, `ff`, `TRUE` and `False` are variables, except where a condition stands.
+    fn read_truth_word(&self, id: ExprId) {
+        let mut tree = self.tree.borrow_mut();
+        let Expr::Var(var) = tree[id] else { return };
+        let truth = match tree[var].name.to_ascii_lowercase().as_str() {
+            "tt" | "true" => true,
+            "ff" | "false" => false,
+            _ => return,
+        };
+        tree.exprs[id.index()].0 = Expr::Truth(truth);
+    }
+}
+
+pub(crate) fn operator_of(rule: Production) -> Operator {
+    match rule {
+        Production::add | Production::add_to => Operator::Add,
+        Production::subtract | Production::take_from => Operator::Subtract,
+        Production::multiply | Production::multiply_by => Operator::Multiply,
+        Production::divide => Operator::Divide,
+        Production::remainder => Operator::Remainder,
+        Production::less => Operator::Less,
+        Production::at_most => Operator::AtMost,
+        Production::equal => Operator::Equal,
+        Production::unequal => Operator::Unequal,
+        Production::greater => Operator::Greater,
+        Production::at_least => Operator::AtLeast,
+        Production::and => Operator::And,
+        Production::or => Operator::Or,
+        _ => Operator::Implies,
+    }
+}

@@ -1,0 +1,42 @@
+//! The pest parser, generated from `grammars/`.
+
+use pest::Parser;
+use pest::iterators::Pair;
+
+use crate::syntax::Span;
+
+pub(crate) use self::Rule as Production;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammars/tokens.pest"]
+#[grammar = "../grammars/comments.pest"]
+#[grammar = "../grammars/expressions.pest"]
+#[grammar = "../grammars/statements.pest"]
+#[grammar = "../grammars/listing.pest"]
+#[grammar = "../grammars/heaps.pest"]
+pub(crate) struct Grammar;
+
+/// What `rule` matches at the very start of `text`.
+pub(crate) fn prefix(rule: Rule, text: &str) -> Option<Pair<'_, Rule>> {
+    Grammar::parse(rule, text).ok()?.next()
+}
+
+pub(crate) fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200B}' | '\u{FEFF}')
+}
+
+/// The first offset at or after `offset` that is not white space.
+pub(crate) fn skip_blanks(text: &str, offset: usize) -> usize {
+    text.len() - text[offset..].trim_start_matches(is_blank).len()
+}
+
+/// The span of a pair parsed from `base` on, without the white space that pest leaves at its end.
+pub(crate) fn span_of(pair: &Pair<'_, Rule>, base: usize) -> Span {
+    let start = base + pair.as_span().start();
+    Span::new(start, start + pair.as_str().trim_end_matches(is_blank).len())
+}
+
+/// A name with its primes in one spelling.
+pub(crate) fn name_of(pair: &Pair<'_, Rule>) -> String {
+    pair.as_str().replace(['′', '’'], "'")
+}

@@ -1,0 +1,277 @@
+//! Names the cause, and the fix, when text cannot be read.
+
+use super::grammar::{Production, is_blank, prefix, skip_blanks};
+use crate::syntax::{Diagnostic, Span, nearest};
+
+const RESERVED: &[&str] = &["skip", "if", "then", "else", "while", "do", "true", "false"];
+
+const KEYWORDS: &[&str] = &[
+    "while", "if", "then", "else", "do", "skip", "print", "begin", "end", "assert", "abort",
+    "await", "protect", "par", "and", "or", "not", "done", "endif", "endwhile", "write",
+];
+
+const INLINE_IT: &str =
+    "write the body where it is needed, with `begin loc x := a; ... end` for parameters";
+
+/// The words that start a construct of other languages, its name, and the nearest way to write it.
+const LACKING: &[(&[&str], &str, &str)] = &[
+    (&["procedure", "proc", "call"], "procedures", INLINE_IT),
+    (&["function", "func", "fun", "fn", "def", "void", "return"], "functions", INLINE_IT),
+    (&["for", "foreach"], "`for` loops", "write `i := 1; while i <= n do (...; i := i + 1)`"),
+    (&["repeat", "until"], "`repeat` loops", "write `S; while not P do S` for `repeat S until P`"),
+    (
+        &["try", "catch", "throw", "raise"],
+        "`try` and exceptions",
+        "check with `if` first, or end the run with `abort`",
+    ),
+    (&["let"], "`let` bindings", "write `begin loc x := a; ... end`, or just `x := a`"),
+    (&["program"], "`program` headers", "delete the header: a program is just its statements"),
+    (&["array"], "arrays", ONE_VARIABLE_EACH),
+    (&["string"], "strings", ONLY_INTEGERS),
+    (
+        &["bool", "boolean", "float", "real"],
+        "types other than integers",
+        "use an integer variable; it needs no declaration",
+    ),
+    (
+        &["break", "continue", "exit"],
+        "jumps out of a loop",
+        "set a variable, and test it in the loop's condition",
+    ),
+    (
+        &["goto"],
+        "`goto` statements",
+        "use `while`, or number every line (`1: goto 3`) to write WHILE3ADDR",
+    ),
+    (&["elif", "elsif", "elseif"], "`elif` branches", "write `else if`"),
+    (&["switch", "case"], "`switch` statements", "write `if ... then ... else if ...`"),
+];
+
+const TRAILING_COMMENT: &str = "for a comment after code, write `//`";
+const ONE_VARIABLE_EACH: &str = "use a variable for each element: `v0`, `v1`, `v2`";
+const ONLY_INTEGERS: &str = "every value is an integer; put the text in a `//` comment";
+
+fn lacking(span: Span, construct: &str, fix: &str) -> Diagnostic {
+    Diagnostic::error(span, format!("{construct} are not in the language")).help(fix)
+}
+
+fn word_at(code: &str, offset: usize) -> Option<&str> {
+    prefix(Production::word, &code[offset..]).map(|pair| pair.as_str())
+}
+
+/// The word or character at `offset`.
+fn token_at(code: &str, offset: usize) -> Span {
+    let character = code[offset..].chars().next().map_or(0, char::len_utf8);
+    Span::new(offset, offset + word_at(code, offset).map_or(character, str::len))
+}
+
+/// "expected X, found Y". At the end of the text it points just past the last thing written.
+pub(crate) fn expected(code: &str, offset: usize, what: &str) -> Diagnostic {
+    let span = token_at(code, skip_blanks(code, offset));
+    let last_written = code[..span.start()].trim_end_matches(is_blank).len();
+    if span.range().is_empty() {
+        return Diagnostic::error(
+            Span::at(last_written),
+            format!("expected {what}, but the text ends here"),
+        );
+    }
+    let error =
+        Diagnostic::error(span, format!("expected {what}, found `{:.40}`", &code[span.range()]));
+    match code[span.range()].chars().next() {
+Some('\u{2400}'..='\u{2421}') => error.help("that is a control character, perhaps from a terminal's colour codes; delete it"),
+Some('�') => error.help("that is a byte or character that cannot be shown; delete it, and save the file as UTF-8"),
+_ => error,
+}
+}
+
+pub(crate) fn array(name: Span) -> Diagnostic {
+    lacking(name, "arrays", ONE_VARIABLE_EACH)
+}
+
+pub(crate) fn hash(offset: usize) -> Diagnostic {
+    Diagnostic::error(Span::new(offset, offset + 1), "`#` is not an operator")
+        .help("write `!=` for \"not equal\"; a `#` comment may follow a complete statement")
+}
+
+/// A name directly before the `(` at `bracket`.
+pub(crate) fn call(code: &str, bracket: usize) -> Diagnostic {
+    let start = code[..bracket].trim_end_matches(char::is_alphanumeric).len();
+    let span = Span::new(start, bracket);
+    input(code, span).unwrap_or_else(|| {
+        lacking(span, "calls of functions and procedures", INLINE_IT).help("to multiply, write `*`")
+    })
+}
+
+fn input(code: &str, span: Span) -> Option<Diagnostic> {
+    let word = code[span.range()].to_ascii_lowercase();
+    let target = code[span.end()..].trim_start_matches([' ', '(']);
+    let name = word_at(target, 0).unwrap_or("x");
+    matches!(word.as_str(), "read" | "input" | "readln" | "scanf").then(|| {
+        Diagnostic::error(
+            span,
+            format!("`{word}` is not in the language: a program takes no input"),
+        )
+        .help(format!("delete it, and give the value when you start: `--set {name:.40}=5`"))
+    })
+}
+
+pub(crate) fn check_numeral(span: Span, after: &str) -> Result<(), Diagnostic> {
+    let mut following = after.chars();
+    let (message, help) = match (following.next(), following.next()) {
+        (Some('.'), Some('0'..='9')) | (Some('e' | 'E'), Some('0'..='9')) => (
+            "this is a decimal number, but every value is an integer",
+            "use whole numbers, scaled if need be: 150 for 1.50",
+        ),
+        (Some(',' | '_' | '\''), Some('0'..='9')) => (
+            "an integer is written with digits only",
+            "leave out separators; there are no decimal numbers",
+        ),
+        (Some('x' | 'b'), Some('0'..='9' | 'a'..='f' | 'A'..='F')) => {
+            ("an integer is written in base ten", "convert it to base ten")
+        }
+        _ => return Ok(()),
+    };
+    Err(Diagnostic::error(Span::new(span.start(), span.end() + 1), message).help(help))
+}
+
+/// `a -- b` could subtract a negation, or be `a` and a comment.
+pub(crate) fn check_double_dash(code: &str, second: Span) -> Result<(), Diagnostic> {
+    if !code[..second.start()].ends_with('-') || !code[second.start()..].starts_with("- ") {
+        return Ok(());
+    }
+    Err(Diagnostic::error(
+        Span::new(second.start() - 1, second.end()),
+        "this `--` can be read in two ways",
+    )
+    .help(TRAILING_COMMENT)
+    .help("to subtract a negation, write `a - (-b)`"))
+}
+
+fn string(code: &str, offset: usize) -> Option<Diagnostic> {
+    code[offset..]
+        .starts_with(['"', '\'', '“', '‘', '„'])
+        .then(|| lacking(token_at(code, offset), "strings", ONLY_INTEGERS))
+}
+
+pub(crate) fn missing_operand(code: &str, offset: usize) -> Diagnostic {
+    let offset = skip_blanks(code, offset);
+    let before = code[..offset].trim_end_matches(is_blank);
+    let error = expected(code, offset, "a number, a variable or a condition");
+    let pair = (before.chars().next_back(), code[offset..].chars().next());
+    match pair {
+        _ if let Some(error) = string(code, offset) => error,
+        (_, Some('.')) => error.help("every value is an integer: there are no decimal numbers"),
+        (_, Some('{' | ']')) if before.ends_with(['=', '[']) => array(error.span),
+        (Some('*'), Some('*')) => error.help("there is no power operator: multiply in a loop"),
+        (Some('='), Some('<')) => error.help("write `<=`"),
+        (Some('='), Some('>')) => {
+            error.help("write `>=` for \"at least\", or `->` for \"implies\"")
+        }
+        (Some('/' | '~'), Some('=')) => error.help("write `!=` for \"not equal\""),
+        // The operand is missing from the earlier line; the next statement is not at fault.
+        _ if code[before.len()..offset].contains('\n') && offset < code.len() => Diagnostic::error(
+            Span::at(before.len()),
+            "expected a number, a variable or a condition, but the line ends here",
+        ),
+        _ => error,
+    }
+}
+
+/// The bracket at `opening`, inside one statement, should have been closed at `offset`.
+pub(crate) fn unclosed(code: &str, opening: usize, offset: usize) -> Diagnostic {
+    let offset = skip_blanks(code, offset);
+    let (open, close) = match code.as_bytes().get(opening) {
+        Some(b'[') => ('[', ']'),
+        Some(b'{') => ('{', '}'),
+        _ => ('(', ')'),
+    };
+    match code[offset..].chars().next() {
+        Some('#') => hash(offset),
+        Some(',') if open == '[' => array(token_at(code, opening)),
+        Some('(') if code[..offset].ends_with(char::is_alphabetic) => call(code, offset),
+        _ => expected(code, offset, &format!("`{close}` to close the `{open}`"))
+            .related(token_at(code, opening), "opened here"),
+    }
+}
+
+/// No phrase starts at `offset`.
+pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
+    let span = token_at(code, offset);
+    let before = code[..offset].trim_end_matches(is_blank);
+    if let Some(name) = before.strip_suffix('(')
+        && name.ends_with(char::is_alphabetic)
+        && !RESERVED.iter().any(|keyword| name.ends_with(keyword))
+    {
+        return call(code, name.len());
+    }
+    if word_at(code, offset).is_some() {
+        return stray_word(code, span);
+    }
+    let error = expected(code, offset, "a statement");
+    match code[offset..].chars().next() {
+        _ if let Some(error) = string(code, offset) => error,
+        Some('^' | '²' | '³') => error.help("there is no power operator: multiply in a loop"),
+        Some('-' | '%') => error.help(TRAILING_COMMENT),
+        Some(',') => error.help("separate statements with `;`"),
+        Some(':') if code[offset..].starts_with(":=") => {
+            error.help("only a variable can be assigned to; in a condition, compare with `=`")
+        }
+        Some(':') => error
+            .help("write `then` after the condition of an `if`, and `do` after that of a `while`"),
+        Some('0'..='9') => error.help("is an operator missing before it?"),
+        Some(other) if !other.is_ascii() && error.help.is_empty() => {
+            error.help(format!("the character U+{:04X} has no meaning here", other as u32))
+        }
+        _ => error,
+    }
+}
+
+fn stray_word(code: &str, span: Span) -> Diagnostic {
+    let word = &code[span.range()];
+    let lower = word.to_lowercase();
+    let after = code[span.end()..].trim_start_matches([' ', '\t']);
+    let shown = format!("{word:.40}");
+    if let Some((_, construct, fix)) = LACKING.iter().find(|(words, ..)| words.contains(&&*lower)) {
+        return lacking(span, construct, fix);
+    }
+    if let Some(error) = input(code, span) {
+        return error;
+    }
+    if RESERVED.contains(&word) {
+        return match prefix(Production::assigns, after) {
+            Some(_) => Diagnostic::error(
+                span,
+                format!("`{word}` is reserved, so it cannot name a variable"),
+            )
+            .help("choose another name"),
+            None => expected(code, span.start(), "a statement"),
+        };
+    }
+    if lower == "loc" {
+        return Diagnostic::error(span, "`loc` declares one variable, directly after `begin`")
+            .help("write `begin loc x := 0; ... end`, and nest blocks for more variables");
+    }
+    let error = Diagnostic::error(span, format!("expected `:=` after `{shown}`"));
+    // Any single letter is close to `if` or `do`.
+    let keyword = nearest(word, KEYWORDS.iter().copied()).filter(|_| word.chars().count() > 1);
+    match after.as_bytes() {
+        [b'[', ..] if keyword.is_none() => array(span),
+        [b'+', b'+', ..] => error.help(format!("write `{shown} := {shown} + 1`")),
+        [b'-', b'-', ..] => error.help(format!("write `{shown} := {shown} - 1`")),
+        [sign @ (b'/' | b'%'), b'=', ..] => {
+            error.help(format!("write `{shown} := {shown} {} ...`", char::from(*sign)))
+        }
+        [b'=', b'=', ..] => error.help("`==` compares; `:=` assigns"),
+        [b':', ..] => error.help("write `:=` with nothing between the two signs"),
+        [b',', ..] => error.help("assign one variable at a time"),
+        _ if let Some(keyword) = keyword.filter(|&keyword| keyword != lower) => {
+            Diagnostic::error(span, format!("`{shown}` is not a keyword, and no `:=` follows it"))
+                .help(format!("did you mean `{keyword}`?"))
+        }
+        [b'(', ..] => lacking(span, "calls of functions and procedures", INLINE_IT),
+        _ if code[..span.start()].trim_end_matches(' ').ends_with(char::is_alphanumeric) => {
+            error.help("or is an operator such as `*` missing before it?")
+        }
+        _ => error,
+    }
+}

@@ -1,0 +1,12 @@
+//! The passes from text to a tree.
+
+pub(crate) mod comments;
+pub(crate) mod encoding;
+pub(crate) mod expression;
+pub(crate) mod grammar;
+pub(crate) mod heap;
+pub(crate) mod hints;
+pub(crate) mod layout;
+pub(crate) mod nesting;
+pub(crate) mod phrase;
+pub(crate) mod scope;

@@ -1,0 +1,371 @@
+//! Fits phrases together into statements, by brackets, closing keywords and indentation.
+
+use super::layout::{self, INDENT, Place};
+use super::phrase::{Closer, Kind, Phrase};
+use crate::syntax::{Diagnostic, ExprId, MAX_NESTING, Source, Span, Stmt, StmtId, Tree, hints};
+
+/// More would only bury the first ones.
+const MAX_WARNINGS: usize = 10;
+
+#[derive(Clone, Copy, PartialEq)]
+enum BodyStyle {
+    /// A body is one statement, a bracket, or indented lines.
+    Open,
+    /// A body is a sequence up to `end`, `fi` or `od`.
+    Closed,
+}
+
+type Read<T> = Result<T, Diagnostic>;
+
+/// Tries both styles. If neither fits, the error is that of the one that got further.
+pub(crate) fn nest(
+    source: &Source,
+    code: &str,
+    phrases: &[Phrase],
+    tree: &mut Tree,
+) -> Read<(StmtId, Vec<Diagnostic>)> {
+    let simple_statements = tree.stmts.len();
+    let mut attempt = |style| {
+        tree.stmts.truncate(simple_statements);
+        let warnings = Vec::new();
+        let mut nester =
+            Nester { source, code, phrases, tree, style, next: 0, floor: 0, depth: 0, warnings };
+        match nester.program() {
+            Ok(root) => Ok((root, nester.warnings)),
+            Err(error) => Err((nester.next, error)),
+        }
+    };
+    let closes = |phrase: &Phrase| {
+        matches!(phrase.kind, Kind::Close(Closer::End | Closer::EndIf | Closer::EndWhile))
+    };
+    attempt(BodyStyle::Open).or_else(|(open_reach, open_error)| {
+        attempt(BodyStyle::Closed).map_err(|(closed_reach, closed_error)| {
+            let looks_closed = match phrases.get(closed_reach) {
+                // Both stop at a keyword that closes the wrong thing; closed style knows which is missing.
+                Some(phrase) if closed_reach == open_reach => closes(phrase),
+                _ => closed_reach > open_reach && phrases.iter().any(closes),
+            };
+            if looks_closed { closed_error } else { open_error }
+        })
+    })
+}
+
+struct Nester<'a> {
+    source: &'a Source,
+    code: &'a str,
+    phrases: &'a [Phrase],
+    tree: &'a mut Tree,
+    style: BodyStyle,
+    next: usize,
+    /// A line indented less than this ends the body that is being read.
+    floor: usize,
+    depth: usize,
+    warnings: Vec<Diagnostic>,
+}
+
+impl<'a> Nester<'a> {
+    fn program(&mut self) -> Read<StmtId> {
+        let root = self.sequence()?;
+        let Some(stray) = self.peek() else { return Ok(root) };
+        let word = self.source.excerpt(stray.span);
+        Err(match stray.kind {
+            Kind::Close(_) => {
+                Diagnostic::error(stray.span, format!("this `{word}` closes nothing"))
+            }
+            _ => self.unexpected("a statement"),
+        })
+    }
+
+    fn peek(&self) -> Option<&'a Phrase> {
+        let inside = |place: Place| !place.leads_line || place.indent >= self.floor;
+        self.phrases.get(self.next).filter(|phrase| inside(phrase.place))
+    }
+
+    fn take(&mut self, kind: &Kind) -> Option<&'a Phrase> {
+        let phrase = self.peek().filter(|phrase| phrase.kind == *kind)?;
+        self.next += 1;
+        Some(phrase)
+    }
+
+    fn previous(&self) -> Option<&'a Phrase> {
+        self.phrases.get(self.next.checked_sub(1)?)
+    }
+
+    /// From `first` to the end of what has been read.
+    fn since(&self, first: Span) -> Span {
+        self.previous().map_or(first, |last| first.to(last.span))
+    }
+
+    fn peek_statement(&self) -> Option<&'a Phrase> {
+        self.peek().filter(|phrase| phrase.kind.starts_statement())
+    }
+
+    fn peek_past_semicolon(&mut self) -> Option<&'a Phrase> {
+        let start = self.next;
+        self.take(&Kind::Semicolon);
+        let found = self.peek();
+        self.next = start;
+        found
+    }
+
+    fn unexpected(&self, wanted: &str) -> Diagnostic {
+        let Some(found) = self.phrases.get(self.next) else {
+            return hints::expected(self.code, self.code.len(), wanted);
+        };
+        let error = hints::expected(self.code, found.span.start(), wanted);
+        match &found.kind {
+            Kind::Unreadable(cause) => (**cause).clone(),
+            Kind::Else => {
+                error.help("if the `then` branch has several statements, put them in brackets")
+            }
+            Kind::Do => error.help("a loop is written `while P do S`; there is no `do ... while`"),
+            _ => error,
+        }
+    }
+
+    fn nested<T>(&mut self, floor: usize, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+        if self.depth == MAX_NESTING {
+            return Err(Diagnostic::too_deep(self.previous().map(|p| p.span).unwrap_or_default()));
+        }
+        let outer = (self.floor, self.depth);
+        (self.floor, self.depth) = (floor, self.depth + 1);
+        let result = read(self);
+        (self.floor, self.depth) = outer;
+        result
+    }
+
+    fn sequence(&mut self) -> Read<StmtId> {
+        let items = self.items()?;
+        Ok(self.join(&items))
+    }
+
+    fn items(&mut self) -> Read<Vec<StmtId>> {
+        let mut items = Vec::new();
+        loop {
+            self.take(&Kind::Semicolon);
+            let Some(phrase) = self.peek_statement() else { return Ok(items) };
+            if !items.is_empty() {
+                self.check_separated(phrase)?;
+            }
+            match &phrase.kind {
+                Kind::Declaration(assignments) => {
+                    self.next += 1;
+                    items.extend(assignments);
+                }
+                _ => items.push(self.parallel()?),
+            }
+        }
+    }
+
+    fn check_separated(&self, phrase: &Phrase) -> Read<()> {
+        let Some(previous) = self.previous() else { return Ok(()) };
+        match previous.kind {
+            Kind::Semicolon => Ok(()),
+            Kind::Close(closer) if closer != Closer::Round => Ok(()),
+            _ if phrase.place.leads_line => Ok(()),
+            _ => Err(Diagnostic::error(phrase.span, "missing `;` before this statement")
+                .help("separate statements with `;` or a line break; a product needs its `*`")),
+        }
+    }
+
+    fn join(&mut self, items: &[StmtId]) -> StmtId {
+        let Some((&last, earlier)) = items.split_last() else {
+            let end = self.previous().map_or(0, |phrase| phrase.span.end());
+            return self.tree.add_stmt(Stmt::Skip, Span::at(end));
+        };
+        earlier.iter().rev().fold(last, |rest, &first| self.pair(Stmt::Seq, first, rest))
+    }
+
+    fn pair(&mut self, make: fn(StmtId, StmtId) -> Stmt, left: StmtId, right: StmtId) -> StmtId {
+        let span = self.tree.stmt_span(left).to(self.tree.stmt_span(right));
+        self.tree.add_stmt(make(left, right), span)
+    }
+
+    fn parallel(&mut self) -> Read<StmtId> {
+        let left = self.statement()?;
+        if self.take(&Kind::Par).is_none() {
+            return Ok(left);
+        }
+        let right = self.nested(self.floor, Self::parallel)?;
+        Ok(self.pair(Stmt::Par, left, right))
+    }
+
+    fn statement(&mut self) -> Read<StmtId> {
+        let Some(head) = self.peek_statement() else { return Err(self.unexpected("a statement")) };
+        self.next += 1;
+        let stmt = match head.kind {
+            Kind::Simple(stmt) => return Ok(stmt),
+            Kind::Declaration(ref assignments) => return Ok(self.join(assignments)),
+            Kind::Open(closer) => return self.enclosed(head, closer),
+            Kind::If(guard) => self.conditional(head, guard)?,
+            Kind::While(guard) => Stmt::While(guard, self.loop_body(head)?),
+            Kind::Block(var, value) => Stmt::Block(var, value, self.enclosed(head, Closer::End)?),
+            Kind::Await(guard) if self.take(&Kind::Protect).is_some() => {
+                Stmt::Await(guard, self.enclosed(head, Closer::End)?)
+            }
+            _ => return Err(self.unexpected("`protect` after the condition of `await`")),
+        };
+        Ok(self.tree.add_stmt(stmt, self.since(head.span)))
+    }
+
+    /// A sequence, and the closer of `opening`. Outer indentation does not reach inside.
+    fn enclosed(&mut self, opening: &Phrase, closer: Closer) -> Read<StmtId> {
+        self.nested(0, |this| {
+            let body = this.sequence()?;
+            this.close(opening, closer).map(|()| body)
+        })
+    }
+
+    fn close(&mut self, opening: &Phrase, closer: Closer) -> Read<()> {
+        let is_keyword = matches!(closer, Closer::EndIf | Closer::EndWhile);
+        if self.take(&Kind::Close(closer)).is_some()
+            || is_keyword && self.take(&Kind::Close(Closer::End)).is_some()
+        {
+            return Ok(());
+        }
+        let text = self.source.excerpt(opening.span);
+        let opener = text.split(|c: char| !c.is_alphabetic()).next().filter(|w| !w.is_empty());
+        let opener = opener.unwrap_or(&text);
+        let error = match self.peek().map(|phrase| &phrase.kind) {
+            Some(Kind::Unreadable(cause)) => return Err((**cause).clone()),
+            Some(_) => (self.unexpected(&format!("{} to close the `{opener}`", closer.spelling())))
+                .related(opening.span, "opened here"),
+            None => Diagnostic::error(opening.span, format!("this `{opener}` is never closed"))
+                .help(format!("add {} where it should end", closer.spelling())),
+        };
+        Err(match is_keyword {
+            true => {
+                error.help("once one `if` or `while` has a closing keyword, all of them need one")
+            }
+            false => error,
+        })
+    }
+
+    /// Takes the `then` or `do` after a condition, which may be left out before a statement.
+    fn link(&mut self, link: &Kind, spelling: &str) -> Read<Option<&'a Phrase>> {
+        let taken = self.take(link);
+        if taken.is_some() || self.peek_statement().is_some() {
+            return Ok(taken);
+        }
+        Err(match self.phrases.get(self.next).map(|phrase| &phrase.kind) {
+            Some(Kind::Unreadable(cause)) => (**cause).clone(),
+            _ => {
+                let offset = self.previous().map_or(0, |head| head.span.end());
+                hints::expected(self.code, offset, &format!("`{spelling}` after the condition"))
+                    .help("write `if P then S else S` and `while P do S`")
+            }
+        })
+    }
+
+    fn loop_body(&mut self, head: &'a Phrase) -> Read<StmtId> {
+        self.link(&Kind::Do, "do")?;
+        if self.style == BodyStyle::Closed {
+            return self.enclosed(head, Closer::EndWhile);
+        }
+        let first = self.next;
+        let body = self.open_body(head.place)?;
+        self.warn_if_misleading(head, first);
+        Ok(self.join(&body))
+    }
+
+    fn conditional(&mut self, head: &'a Phrase, guard: ExprId) -> Read<Stmt> {
+        let then = self.link(&Kind::Then, "then")?;
+        if self.style == BodyStyle::Closed {
+            return self.nested(0, |this| {
+                let yes = this.sequence()?;
+                this.take(&Kind::Else);
+                let no = this.sequence()?;
+                this.close(head, Closer::EndIf).map(|()| Stmt::If(guard, yes, no))
+            });
+        }
+        let anchor = then.filter(|then| then.place.leads_line).unwrap_or(head);
+        let mut last_arm = self.next;
+        let yes = self.open_body(anchor.place)?;
+        let no = match self.peek_past_semicolon() {
+            Some(word) if word.kind == Kind::Else => {
+                self.take(&Kind::Semicolon);
+                self.take(&Kind::Else);
+                last_arm = self.next;
+                self.open_body(word.place)?
+            }
+            _ if then.is_none() && self.second_arm_follows(head, last_arm, &yes)? => {
+                last_arm = self.next;
+                vec![self.nested(self.floor, Self::statement)?]
+            }
+            _ => Vec::new(),
+        };
+        self.warn_if_misleading(head, last_arm);
+        Ok(Stmt::If(guard, self.join(&yes), self.join(&no)))
+    }
+
+    /// For `if P S1 S2`, where `arm` is `S1` and starts at phrase `first`.
+    fn second_arm_follows(&self, head: &Phrase, first: usize, arm: &[StmtId]) -> Read<bool> {
+        if let &[one, two] = arm {
+            let (one, two) = (self.tree.stmt_span(one), self.tree.stmt_span(two));
+            if !self.code[one.end()..two.start()].contains([';', ',']) {
+                return Err(layout::one_arm_or_two(self.source, head.span, one, two));
+            }
+        }
+        let is_ended = self.phrases[first].kind == Kind::Open(Closer::Curly)
+            || self.previous().is_some_and(|last| last.kind == Kind::Semicolon);
+        let follows = |place: Place| !place.leads_line || place.indent > head.place.indent;
+        Ok(!is_ended && self.peek_statement().is_some_and(|next| follows(next.place)))
+    }
+
+    /// The statements of a body in open style, under a head that stands at `anchor`.
+    fn open_body(&mut self, anchor: Place) -> Read<Vec<StmtId>> {
+        match self.peek_statement() {
+            // The bracket counts as the level of nesting.
+            Some(Phrase { kind: Kind::Open(_), .. }) => Ok(vec![self.statement()?]),
+            Some(Phrase { place, .. })
+                if place.leads_line && place.indent >= anchor.indent + INDENT =>
+            {
+                self.nested(place.indent, Self::items)
+            }
+            _ => Ok(vec![self.nested(self.floor, Self::statement)?]),
+        }
+    }
+
+    /// Warns if the statement after the body that starts at phrase `first` seems to be part of it.
+    fn warn_if_misleading(&mut self, head: &Phrase, first: usize) {
+        let joint = self
+            .peek()
+            .map(|phrase| &phrase.kind)
+            .filter(|kind| matches!(kind, Kind::Semicolon | Kind::Par));
+        let next = self.phrases.get(self.next + usize::from(joint.is_some()));
+        let Some(next) =
+            next.filter(|next| next.kind.starts_statement() && self.warnings.len() < MAX_WARNINGS)
+        else {
+            return;
+        };
+        let (body, whole_body) = (&self.phrases[first], self.since(self.phrases[first].span));
+        let is_bare = !matches!(body.kind, Kind::Open(_) | Kind::Block(..) | Kind::Await(_));
+        let lines_up = body.place.leads_line && next.place.indent >= body.place.indent;
+        let is_deeper = next.place.indent >= head.place.column + INDENT;
+        let on_one_line =
+            self.source.line_of(whole_body.end()) == self.source.line_of(next.span.start());
+        let misleads = match joint {
+            Some(Kind::Par) => is_deeper && lines_up,
+            _ if next.place.leads_line => is_deeper && (is_bare || lines_up),
+            _ => matches!(head.kind, Kind::While(_)) && is_bare && on_one_line && joint.is_some(),
+        };
+        let shown = misleads.then(|| self.first_statement_of(next));
+        if let Some(shown) =
+            shown.filter(|&shown| self.warnings.last().is_none_or(|warning| warning.span != shown))
+        {
+            let spans = [head.span.to(self.phrases[first - 1].span), whole_body, shown];
+            self.warnings.push(layout::looks_inside(
+                self.source,
+                spans,
+                if joint == Some(&Kind::Par) { " par" } else { ";" },
+            ));
+        }
+    }
+
+    /// Past any opening brackets.
+    fn first_statement_of(&self, start: &Phrase) -> Span {
+        let mut ahead =
+            self.phrases[self.next..].iter().skip_while(|phrase| phrase.span != start.span);
+        ahead.find(|phrase| !matches!(phrase.kind, Kind::Open(_))).unwrap_or(start).span
+    }
+}

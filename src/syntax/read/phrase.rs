@@ -1,0 +1,197 @@
+//! Splits a program into phrases, one pest parse each, so that memory stays small.
+
+use pest::iterators::Pair;
+
+use super::expression::{Builder, operator_of};
+use super::grammar::{Production, name_of, prefix, skip_blanks, span_of};
+use super::layout::{Place, Ruler};
+use crate::syntax::{Diagnostic, Expr, ExprId, Source, Span, Stmt, StmtId, Tree, VarId, hints};
+use crate::value::Value;
+
+pub(crate) struct Phrase {
+    pub kind: Kind,
+    pub span: Span,
+    pub place: Place,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Kind {
+    /// An assignment, `skip`, `print a`, `?P`, `assert P` or `abort`
+    Simple(StmtId),
+    /// `int x, y`
+    Declaration(Vec<StmtId>),
+    /// `if P`
+    If(ExprId),
+    /// `while P`
+    While(ExprId),
+    /// `await P`
+    Await(ExprId),
+    /// `begin loc x := a`
+    Block(VarId, ExprId),
+    Then,
+    Do,
+    Else,
+    Protect,
+    Par,
+    Semicolon,
+    /// `(`, `{` or `begin`, with what must close it
+    Open(Closer),
+    Close(Closer),
+    /// Always the last phrase. It is reported only if nothing before it is wrong.
+    Unreadable(Box<Diagnostic>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Closer {
+    Round,
+    Curly,
+    End,
+    EndIf,
+    EndWhile,
+}
+
+impl Closer {
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Closer::Round => "`)`",
+            Closer::Curly => "`}`",
+            Closer::End => "`end`",
+            Closer::EndIf => "`fi` or `end`",
+            Closer::EndWhile => "`od` or `end`",
+        }
+    }
+}
+
+impl Kind {
+    pub fn starts_statement(&self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            Simple(_) | Declaration(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_)
+        )
+    }
+}
+
+pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> {
+    let mut phrases = Vec::new();
+    let mut ruler = Ruler::new(source);
+    let mut offset = skip_blanks(code, 0);
+    while offset < code.len() {
+        // A spare `;` adds nothing.
+        if code[offset..].starts_with(';')
+            && phrases.last().is_some_and(|last: &Phrase| last.kind == Kind::Semicolon)
+        {
+            offset = skip_blanks(code, offset + 1);
+            continue;
+        }
+        let (span, kind) = match prefix(Production::phrase, &code[offset..]) {
+            Some(pair) => {
+                (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))
+            }
+            None => (Span::at(offset), Err(hints::unreadable(code, offset))),
+        };
+        offset = if kind.is_ok() { skip_blanks(code, span.end()) } else { code.len() };
+        if let Some(kind) = kind.unwrap_or_else(|error| Some(Kind::Unreadable(Box::new(error)))) {
+            phrases.push(Phrase { kind, span, place: ruler.measure(span) });
+        }
+    }
+    phrases
+}
+
+pub(crate) fn child<'i>(
+    pair: &Pair<'i, Production>,
+    rule: Production,
+) -> Option<Pair<'i, Production>> {
+    pair.clone().into_inner().find(|inner| inner.as_rule() == rule)
+}
+
+fn build(
+    pair: Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Option<Kind>, Diagnostic> {
+    let guard =
+        child(&pair, Production::formula).map(|formula| builder.guard(formula)).transpose()?;
+    let number =
+        child(&pair, Production::numeric).map(|numeric| builder.number(numeric)).transpose()?;
+    let target = child(&pair, Production::name).map(|name| builder.tree().intern(name_of(&name)));
+    if pair.as_rule() == Production::assert {
+        builder.check_closed(pair.clone())?;
+    }
+    let span = builder.span(&pair);
+    let stmt = match (pair.as_rule(), target, guard.or(number)) {
+        (Production::assignment, Some(var), Some(value)) => assignment(&pair, var, value, builder),
+        (Production::print, _, Some(value)) => Stmt::Print(value),
+        (Production::test, _, Some(guard)) => Stmt::Test(guard),
+        (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
+        (Production::skip, ..) => Stmt::Skip,
+        (Production::abort, ..) => Stmt::Abort,
+        (Production::declared, Some(var), value) => {
+            let zero = || builder.tree().add_expr(Expr::Numeral(Value::ZERO), span);
+            Stmt::Assign(var, value.unwrap_or_else(zero))
+        }
+        (Production::declaration, ..) => return declaration(pair, builder).map(Some),
+        (Production::labelled, ..) if let Some(inner) = pair.clone().into_inner().next() => {
+            let simple = build(inner, builder)?;
+            return builder.check_closed(pair).map(|()| simple);
+        }
+        (rule, target, expr) => return Ok(piece(rule, target, expr)),
+    };
+    Ok(Some(Kind::Simple(builder.tree().add_stmt(stmt, span))))
+}
+
+/// `x += a` is `x := x + a`.
+fn assignment(
+    pair: &Pair<'_, Production>,
+    var: VarId,
+    value: ExprId,
+    builder: &mut Builder<'_>,
+) -> Stmt {
+    let mut parts = pair.clone().into_inner();
+    match (parts.next(), parts.next()) {
+        (Some(name), Some(sign)) if sign.as_rule() != Production::becomes => {
+            let (name, whole) = (builder.span(&name), builder.span(pair));
+            let old = builder.tree().add_expr(Expr::Var(var), name);
+            let combined = Expr::Binary(operator_of(sign.as_rule()), old, value);
+            Stmt::Assign(var, builder.tree().add_expr(combined, whole))
+        }
+        _ => Stmt::Assign(var, value),
+    }
+}
+
+fn declaration(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
+    let mut assignments = Vec::new();
+    for declared in pair.into_inner() {
+        if declared.as_rule() == Production::declared {
+            builder.check_plain_name(&declared)?;
+        }
+        if let Some(Kind::Simple(assignment)) = build(declared, builder)? {
+            assignments.push(assignment);
+        }
+    }
+    Ok(Kind::Declaration(assignments))
+}
+
+/// A piece of a compound statement; `None` for the `#` of a comment.
+fn piece(rule: Production, target: Option<VarId>, expr: Option<ExprId>) -> Option<Kind> {
+    Some(match rule {
+        Production::if_head => Kind::If(expr?),
+        Production::while_head => Kind::While(expr?),
+        Production::await_head => Kind::Await(expr?),
+        Production::block_head => Kind::Block(target?, expr?),
+        Production::then => Kind::Then,
+        Production::do_word => Kind::Do,
+        Production::else_word => Kind::Else,
+        Production::protect => Kind::Protect,
+        Production::par => Kind::Par,
+        Production::semicolon => Kind::Semicolon,
+        Production::open_round => Kind::Open(Closer::Round),
+        Production::open_curly => Kind::Open(Closer::Curly),
+        Production::begin => Kind::Open(Closer::End),
+        Production::close_round => Kind::Close(Closer::Round),
+        Production::close_curly => Kind::Close(Closer::Curly),
+        Production::end => Kind::Close(Closer::End),
+        Production::end_if => Kind::Close(Closer::EndIf),
+        Production::end_while => Kind::Close(Closer::EndWhile),
+        _ => return None,
+    })
+}

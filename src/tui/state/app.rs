@@ -1,0 +1,230 @@
+//! The state of the screen around a session, and what happens to it as time passes.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use super::overlay::{Content, Overlay};
+use super::prompt::Prompt;
+use super::quiz::Quiz;
+use crate::debugger::{Command, CommandError, Detail, Movement, Report, Session, Stop};
+use crate::load::LoadError;
+use crate::render::{Charset, Ink};
+use crate::syntax::{VarId, printable};
+use crate::tui::view::Kept;
+
+/// How long a job runs between frames. Keys typed ahead of a shorter one do not pause it.
+const FRAME: Duration = Duration::from_millis(80);
+/// Saving is often several events, with the file empty or missing in between.
+const SAVE_SETTLES: Duration = Duration::from_millis(120);
+/// Milliseconds between the steps of auto-play, slowest first.
+pub(crate) const PACES: [u64; 7] = [2000, 1000, 500, 250, 100, 40, 10];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pane {
+    Source,
+    Residual,
+    Heap,
+    Trace,
+}
+
+/// What only the owner of the terminal can do.
+pub(crate) enum Errand {
+    Quit,
+    Suspend,
+    Edit(PathBuf),
+}
+
+#[derive(Default)]
+pub(crate) struct Selection {
+    pub variable: Option<VarId>,
+    pub line: Option<usize>,
+    pub step: Option<u64>,
+    /// How far the residual program has been scrolled past its redex.
+    pub scroll: usize,
+}
+
+pub(crate) struct App {
+    pub session: Session,
+    pub focus: Pane,
+    pub shows_source: bool,
+    pub is_wide: bool,
+    pub selection: Selection,
+    /// The digits typed before a key.
+    pub count: Option<u64>,
+    /// Stays until the next key.
+    pub notice: Option<(Ink, String)>,
+    /// The watch or breakpoint that ended the last movement.
+    pub stopped_by: Option<String>,
+    pub prompt: Prompt,
+    pub overlay: Option<Overlay>,
+    pub quiz: Option<Quiz>,
+    /// A file that `export` asks leave to overwrite.
+    pub overwrite: Option<PathBuf>,
+    /// When auto-play takes its next step, if it is on.
+    pub plays_at: Option<Instant>,
+    pub pace: usize,
+    pub request: Option<Errand>,
+    pub kept: Kept,
+    /// The commands of `-x` that have not run yet.
+    pub queue: VecDeque<Command>,
+    reloads_at: Option<Instant>,
+}
+
+impl App {
+    pub fn new(session: Session, commands: Vec<Command>) -> App {
+        let mut app = App {
+            session,
+            focus: Pane::Heap,
+            shows_source: false,
+            is_wide: false,
+            selection: Selection::default(),
+            count: None,
+            notice: None,
+            stopped_by: None,
+            prompt: Prompt::default(),
+            overlay: None,
+            quiz: None,
+            overwrite: None,
+            plays_at: None,
+            pace: 2,
+            request: None,
+            kept: Kept::default(),
+            queue: commands.into(),
+            reloads_at: None,
+        };
+        app.mention_warnings();
+        app
+    }
+
+    pub fn charset(&self) -> Charset {
+        self.session.setup.charset
+    }
+
+    pub fn say(&mut self, ink: Ink, message: &str) {
+        self.notice = Some((ink, printable(message)));
+    }
+
+    fn mention_warnings(&mut self) {
+        let (loaded, source) = (&self.session.loaded, self.session.machine().source());
+        let warnings = loaded.machine.program.warnings.iter();
+        let placed = warnings.map(|warning| {
+            format!("line {}: {}", source.line_of(warning.span.start()), warning.message)
+        });
+        if let Some(first) = placed.chain(loaded.remarks.iter().cloned()).next() {
+            self.say(Ink::Bad, &format!("warning: {first} (see :warnings)"));
+        }
+    }
+
+    /// When `tick` has something to do; `None` while idle.
+    pub fn wakes_at(&self) -> Option<Instant> {
+        let is_busy = self.session.is_working() || !self.queue.is_empty();
+        [is_busy.then(Instant::now), self.plays_at, self.reloads_at].into_iter().flatten().min()
+    }
+
+    pub fn tick(&mut self, now: Instant) {
+        if self.reloads_at.take_if(|due| *due <= now).is_some() {
+            self.reload_if_changed();
+        }
+        if !self.session.is_working() && self.plays_at.is_some_and(|due| due <= now) {
+            self.plays_at = Some(now + Duration::from_millis(PACES[self.pace]));
+            self.perform(Command::Move(Movement::Tick));
+        }
+        let started = Instant::now();
+        while started.elapsed() < FRAME && self.request.is_none() {
+            if self.session.is_working() {
+                let result = self.session.work();
+                self.accept(result);
+            } else if let Some(command) = self.queue.pop_front() {
+                self.perform(command);
+            } else {
+                return;
+            }
+        }
+        self.session.catch_up();
+    }
+
+    pub fn perform(&mut self, command: Command) {
+        if let Command::Screen(verb) = command {
+            return self.act(verb, None);
+        }
+        let (restarts, variable) =
+            (matches!(command, Command::Reload | Command::Semantics(_)), self.selection.variable);
+        let is_reload = command == Command::Reload;
+        if !matches!(
+            command,
+            Command::Watch(_) | Command::BreakLine { .. } | Command::Print(_) | Command::Stops
+        ) {
+            (self.selection, self.stopped_by) =
+                (Selection { variable, ..Selection::default() }, None);
+        }
+        let result = self.session.execute(command);
+        let has_restarted = restarts && result.is_ok();
+        self.accept(result);
+        if has_restarted {
+            (self.plays_at, self.overlay) = (None, None);
+            self.selection.variable = variable.filter(|_| !is_reload);
+            self.quiz.iter_mut().for_each(|quiz| quiz.ask(&self.session));
+            self.mention_warnings();
+        }
+    }
+
+    /// Takes in what a command, or a slice of its job, has returned.
+    pub fn accept(&mut self, result: Result<Option<Report>, CommandError>) {
+        match result {
+            Ok(None) => {}
+            Ok(Some(report)) => self.show(report),
+            Err(error) => {
+                self.queue.clear();
+                match error {
+                    CommandError::Exists(path) => self.overwrite = Some(path),
+                    CommandError::Load(error) => self.show_load_error(error),
+                    CommandError::Refused(message) => self.say(Ink::Bad, &message),
+                }
+            }
+        }
+    }
+
+    fn show_load_error(&mut self, error: LoadError) {
+        self.plays_at = None;
+        self.overlay = Some(Overlay::new(Content::LoadError(error)));
+    }
+
+    fn show(&mut self, Report { stop, message, detail }: Report) {
+        if stop.is_some() || self.session.here.next.is_none() {
+            self.plays_at = None;
+        }
+        match (stop, detail) {
+            (Some(Stop::Watch | Stop::Break), _) => self.stopped_by = Some(message),
+            (_, Detail::Stops(lines)) if !lines.is_empty() => {
+                self.overlay = Some(Overlay::new(Content::Stops(lines)))
+            }
+            (_, Detail::Outcomes(found)) => {
+                self.overlay = Some(Overlay::new(Content::Outcomes(found)))
+            }
+            _ if !message.is_empty() => self.say(Ink::Prose, &message),
+            _ => {}
+        }
+    }
+
+    pub fn notice_file_change(&mut self, now: Instant) {
+        self.reloads_at = Some(now + SAVE_SETTLES);
+    }
+
+    pub fn after_editing(&mut self, edited: Result<(), String>) {
+        self.reload_if_changed();
+        if let Err(message) = edited {
+            self.say(Ink::Bad, &message);
+        }
+    }
+
+    /// Saving without a change must not throw the run away.
+    fn reload_if_changed(&mut self) {
+        match self.session.setup.origin.source() {
+            Ok(source) if source.text() == self.session.machine().source().text() => {
+                self.overlay.take_if(|overlay| matches!(overlay.content, Content::LoadError(_)));
+            }
+            _ => self.perform(Command::Reload),
+        }
+    }
+}

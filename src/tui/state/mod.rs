@@ -1,0 +1,9 @@
+//! What the screen remembers, and what keys do to it. Knows no view.
+
+pub(crate) mod app;
+pub(crate) mod keys;
+pub(crate) mod mouse;
+pub(crate) mod overlay;
+pub(crate) mod prompt;
+pub(crate) mod quiz;
+pub(crate) mod update;

@@ -1,0 +1,61 @@
+//! The wheel and clicks, under `--mouse`.
+
+use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
+use ratatui::layout::{Margin, Position};
+
+use super::app::App;
+use super::keys::Press;
+use crate::debugger::{Command, Key, Movement, Verb};
+use crate::tui::scene::{Scene, Target};
+
+/// A click this near the left of a source line is on its number.
+const GUTTER: u16 = 6;
+
+impl App {
+    pub fn handle_mouse(
+        &mut self,
+        MouseEvent { kind, column: x, row: y, .. }: MouseEvent,
+        scene: &Scene,
+    ) {
+        let wheel = match kind {
+            MouseEventKind::ScrollUp => Some((Key::Up, Verb::Back, -1)),
+            MouseEventKind::ScrollDown => Some((Key::Down, Verb::Step, 1)),
+            MouseEventKind::Down(MouseButton::Left) => None,
+            _ => return,
+        };
+        if self.interrupt(Press::Other) || self.prompt.is_open() || self.is_asking() {
+            return;
+        }
+        self.notice = None;
+        if self.overlay.is_some() {
+            return wheel.into_iter().for_each(|(key, ..)| _ = self.overlay_takes(key));
+        }
+        let at = Position { x, y };
+        let panel =
+            scene.panels.iter().find(|panel| panel.area.inner(Margin::new(1, 1)).contains(at));
+        let pane = panel.and_then(|panel| panel.pane);
+        self.focus = pane.unwrap_or(self.focus);
+        match (wheel, panel) {
+            (Some((_, _, rows)), _) if pane.is_some() => self.select_by(rows),
+            (Some((_, verb, _)), _) => self.act(verb, None),
+            (None, Some(panel)) => {
+                match panel.rows.get(usize::from(y - panel.area.y - 1)).and_then(|row| row.target) {
+                    Some(Target::Line(line)) if x - panel.area.x <= GUTTER => {
+                        self.perform(Command::BreakLine { line, condition: None })
+                    }
+                    Some(Target::Line(line)) => self.selection.line = Some(line),
+                    Some(Target::Variable(var)) => self.selection.variable = Some(var),
+                    Some(Target::Step(step)) => self.perform(Command::Move(Movement::Goto(step))),
+                    None => {}
+                }
+            }
+            (None, None) => {
+                if let Some((bar, last)) = scene.timeline.filter(|(bar, _)| bar.contains(at)) {
+                    let step =
+                        u128::from(last) * u128::from(x - bar.x) / u128::from(bar.width.max(2) - 1);
+                    self.perform(Command::Move(Movement::Goto(step as u64)));
+                }
+            }
+        }
+    }
+}

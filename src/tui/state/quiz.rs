@@ -1,0 +1,216 @@
+//! The quiz: before each step the class names its rule, and for an assignment the new value.
+
+use ratatui::layout::Rect;
+
+use super::app::App;
+use crate::debugger::{Command, Direction, Key, Movement, Question, Score, Session, Verb};
+use crate::render::{Ink, Text};
+use crate::tui::scene::{Panel, inside, window};
+use crate::value::Value;
+
+pub(crate) struct Quiz {
+    pub score: Score,
+    /// `None` while the answer to the last one is on show.
+    question: Option<Question>,
+    stage: Stage,
+}
+
+enum Stage {
+    Rule {
+        selected: usize,
+    },
+    /// With what was wrong about the rule, if anything.
+    Value {
+        typed: String,
+        rule_mistake: Option<String>,
+    },
+}
+
+impl Quiz {
+    pub fn new(session: &Session) -> Quiz {
+        Quiz {
+            score: Score::default(),
+            question: Question::of(session),
+            stage: Stage::Rule { selected: 0 },
+        }
+    }
+
+    pub fn ask(&mut self, session: &Session) {
+        *self = Quiz { score: self.score, ..Quiz::new(session) };
+    }
+
+    pub fn question(&self) -> Option<&Question> {
+        self.question.as_ref()
+    }
+
+    pub fn hints(&self) -> Vec<(String, &'static str)> {
+        let hints: &[_] = match (&self.question, &self.stage) {
+            (None, _) => &[("→", "next question"), ("←", "back"), ("z", "end the quiz")],
+            (_, Stage::Rule { .. }) => {
+                &[("1-9", "answer"), ("↑↓ Enter", "pick"), ("Space", "reveal"), ("z", "end")]
+            }
+            (_, Stage::Value { .. }) => {
+                &[("Enter", "answer"), ("Space", "reveal"), ("z", "end the quiz")]
+            }
+        };
+        hints.iter().map(|&(key, action)| (key.to_owned(), action)).collect()
+    }
+}
+
+impl App {
+    pub fn is_asking(&self) -> bool {
+        self.quiz.as_ref().is_some_and(|quiz| quiz.question.is_some())
+    }
+
+    pub fn end_quiz(&mut self) {
+        if let Some(Quiz { score, .. }) = self.quiz.take() {
+            self.say(
+                Ink::Prose,
+                &format!("The quiz is over: {} of {} right", score.right, score.asked),
+            );
+        }
+    }
+
+    /// Returns whether the key was one for the quiz.
+    pub fn quiz_takes(&mut self, key: Key) -> bool {
+        let Some(quiz) = &mut self.quiz else { return false };
+        let verb = Verb::of_key(key);
+        let Some(question) = &quiz.question else {
+            let asks = verb == Some(Verb::Step) || key == Key::Enter;
+            if asks {
+                quiz.ask(&self.session);
+                if quiz.question.is_none() {
+                    self.end_quiz();
+                }
+            } else if key == Key::Esc {
+                self.end_quiz();
+            }
+            return asks || key == Key::Esc;
+        };
+        let count = question.options.len();
+        match (&mut quiz.stage, key) {
+            (_, Key::Esc) => self.end_quiz(),
+            (_, Key::Char(' ') | Key::PageDown) => self.reveal(None),
+            (Stage::Rule { selected }, Key::Down | Key::Right | Key::Char('j')) => {
+                *selected = (*selected + 1) % count
+            }
+            (Stage::Rule { selected }, Key::Up | Key::Left | Key::Char('k')) => {
+                *selected = (*selected + count - 1) % count
+            }
+            (&mut Stage::Rule { selected }, Key::Enter) => self.answer_rule(selected),
+            (Stage::Rule { .. }, Key::Char(digit @ '1'..='9')) => {
+                self.answer_rule(digit as usize - '1' as usize)
+            }
+            (Stage::Value { typed, .. }, Key::Char(sign @ ('0'..='9' | '-'))) => typed.push(sign),
+            (Stage::Value { typed, .. }, Key::Backspace) => _ = typed.pop(),
+            (Stage::Value { .. }, Key::Enter) => self.answer_value(),
+            _ if matches!(
+                verb,
+                Some(Verb::Quiz | Verb::Quit | Verb::Help | Verb::Source | Verb::Semantics)
+            ) =>
+            {
+                return false;
+            }
+            // Going back withdraws the question.
+            _ if matches!(verb, Some(Verb::Back | Verb::Start | Verb::Prompt)) => {
+                quiz.question = None;
+                return false;
+            }
+            _ => {}
+        }
+        true
+    }
+
+    fn answer_rule(&mut self, option: usize) {
+        let Some(Quiz { score, question: Some(question), stage }) = &mut self.quiz else { return };
+        let Some(&guess) = question.options.get(option) else { return };
+        let name = |rule| self.session.machine().rule_name(rule);
+        let mistake = (guess != question.rule)
+            .then(|| format!("The rule is {}, not {}.", name(question.rule), name(guess)));
+        score.add(mistake.is_none());
+        match question.assignment {
+            Some(_) => *stage = Stage::Value { typed: String::new(), rule_mistake: mistake },
+            None => self.reveal(Some(Vec::from_iter(mistake))),
+        }
+    }
+
+    fn answer_value(&mut self) {
+        let Some(Quiz {
+            score,
+            question: Some(question),
+            stage: Stage::Value { typed, rule_mistake },
+        }) = &mut self.quiz
+        else {
+            return;
+        };
+        let (Some(guess), Some((_, value))) = (Value::parse(typed), &question.assignment) else {
+            return;
+        };
+        let mistake = (guess != *value)
+            .then(|| format!("The value is {}, not {}.", value.brief(), guess.brief()));
+        score.add(mistake.is_none());
+        let mistakes = rule_mistake.take().into_iter().chain(mistake).collect();
+        self.reveal(Some(mistakes));
+    }
+
+    /// Takes the step, whose derivation then explains the answer. `None` if none was given.
+    fn reveal(&mut self, mistakes: Option<Vec<String>>) {
+        let Some(question) = self.quiz.as_mut().and_then(|quiz| quiz.question.take()) else {
+            return;
+        };
+        let rule = self.session.machine().rule_name(question.rule);
+        self.perform(Command::Move(Movement::Step(Direction::Forward, 1)));
+        match mistakes {
+            None => self.say(Ink::Prose, &format!("The rule is {rule}.")),
+            Some(mistakes) if mistakes.is_empty() => {
+                self.say(Ink::Good, &format!("✓ Right: {rule}."))
+            }
+            Some(mistakes) => self.say(Ink::Bad, &format!("✗ {}", mistakes.join(" "))),
+        }
+    }
+
+    /// The open question, in the place of the Rule pane.
+    pub fn quiz_panel(&self, area: Rect) -> Option<Panel> {
+        let Quiz { question: Some(question), stage, .. } = self.quiz.as_ref()? else { return None };
+        let (machine, charset, (width, height)) =
+            (self.session.machine(), self.charset(), inside(area));
+        let line = |ink, words: &str| Text::of(charset, ink, &format!(" {words}"));
+        let selected = match stage {
+            Stage::Rule { selected } => *selected,
+            Stage::Value { typed, rule_mistake } => {
+                let name = question.assignment.as_ref().map_or("", |(var, _)| machine.name(*var));
+                let verdict = match rule_mistake {
+                    Some(mistake) => line(Ink::Bad, &format!("✗ {mistake}")),
+                    None => {
+                        line(Ink::Good, &format!("✓ Right: {}.", machine.rule_name(question.rule)))
+                    }
+                };
+                let answer = line(Ink::Prose, &format!("{name} ↦ "))
+                    .push(Ink::Number, typed)
+                    .push(Ink::Accent, "_")
+                    .clone();
+                return Some(
+                    Panel::new(area, "Quiz", [verdict, answer])
+                        .noting(format!("What is the new value of {name}?")),
+                );
+            }
+        };
+        let names: Vec<_> = question.options.iter().map(|&rule| machine.rule_name(rule)).collect();
+        let column_width = names.iter().map(|name| name.len()).max().unwrap_or(0) + 6;
+        let rows = names.len().div_ceil((width / column_width).max(1)).max(height.min(3)).max(1);
+        let mut lines = vec![Text::new(charset); rows];
+        for (index, name) in names.iter().enumerate() {
+            let line = lines[index % rows].pad_to(index / rows * column_width + 1);
+            line.push(
+                Ink::Accent,
+                &if index < 9 { format!("{} ", index + 1) } else { "  ".to_owned() },
+            )
+            .is_marking = index == selected;
+            line.push(Ink::Prose, &format!(" {name} ")).is_marking = false;
+        }
+        let margin = vec![Text::new(charset); height.saturating_sub(rows) / 2];
+        let shown =
+            margin.into_iter().chain(lines.into_iter().skip(window(selected % rows, rows, height)));
+        Some(Panel::new(area, "Quiz", shown).noting("Which rule makes the next step?".to_owned()))
+    }
+}

@@ -1,0 +1,238 @@
+//! What each key does.
+
+use std::time::Instant;
+
+use crossterm::event::Event;
+
+use super::app::{App, Errand, PACES, Pane, Selection};
+use super::keys::{Press, press};
+use super::overlay::{Content, Overlay};
+use super::prompt::Typed;
+use super::quiz::Quiz;
+use crate::debugger::{Command, Key, Movement, Verb};
+use crate::render::Ink;
+use crate::tui::scene::Scene;
+use crate::tui::view::heap_variables;
+
+impl App {
+    /// `scene` is the frame that the user was looking at.
+    pub fn handle(&mut self, event: &Event, scene: &Scene) {
+        if let Event::Mouse(mouse) = event {
+            return self.handle_mouse(*mouse, scene);
+        }
+        let Some(press) = press(event) else { return };
+        let key = match press {
+            Press::Suspend => return self.request = Some(Errand::Suspend),
+            _ if self.interrupt(press) => return,
+            _ if self.prompt.is_open() => return self.type_into_prompt(press, event),
+            Press::Interrupt => return self.request = Some(Errand::Quit),
+            Press::Key(key) => key,
+            Press::Other => return,
+        };
+        self.notice = None;
+        if let Some(path) = self.overwrite.take() {
+            return match key {
+                Key::Char('y' | 'Y') => self.perform(Command::Export { path, overwrites: true }),
+                _ => self.say(Ink::Prose, "Nothing was written"),
+            };
+        }
+        if self.overlay_takes(key) || self.quiz_takes(key) {
+            return;
+        }
+        let count = self.count.take();
+        match (key, Verb::of_key(key)) {
+            (Key::Char(digit), _) if let Some(digit) = digit.to_digit(10) => {
+                self.count =
+                    Some(count.unwrap_or(0).saturating_mul(10).saturating_add(digit.into()));
+            }
+            (Key::Esc, _) if count.is_some() => {}
+            (_, Some(verb)) => self.act(verb, count),
+            (_, None) => {
+                self.say(Ink::Prose, &format!("The key {key} does nothing; ? lists the keys"))
+            }
+        }
+    }
+
+    /// Pauses a long run or auto-play. Returns whether the key is used up by that.
+    pub fn interrupt(&mut self, press: Press) -> bool {
+        let sets_pace = matches!(press, Press::Key(key) if matches!(Verb::of_key(key), Some(Verb::Faster | Verb::Slower)));
+        if self.plays_at.is_some() && sets_pace
+            || self.plays_at.is_none() && !self.session.is_working()
+        {
+            return false;
+        }
+        self.plays_at = None;
+        self.queue.clear();
+        self.say(Ink::Prose, "Paused");
+        let paused = self.session.pause();
+        self.accept(paused.map(Some));
+        true
+    }
+
+    fn type_into_prompt(&mut self, press: Press, event: &Event) {
+        self.notice = None;
+        if let Typed::Line(line) = self.prompt.handle(press, event, self.session.machine()) {
+            match Command::parse(&line) {
+                Ok(command) => self.perform(command),
+                Err(error) => self.accept(Err(error)),
+            }
+        }
+    }
+
+    pub fn act(&mut self, verb: Verb, count: Option<u64>) {
+        if let Some(movement) = Movement::of(verb, count) {
+            return self.perform(Command::Move(movement));
+        }
+        let amount = isize::try_from(count.unwrap_or(1)).unwrap_or(isize::MAX);
+        let name = self.selection.variable.map(|var| self.session.machine().name(var).to_owned());
+        match verb {
+            Verb::Play if self.quiz.is_some() => {
+                self.say(Ink::Prose, "Auto-play would answer the quiz; z ends the quiz")
+            }
+            Verb::Play => self.plays_at = Some(Instant::now()),
+            Verb::Faster => self.set_pace((self.pace + 1).min(PACES.len() - 1)),
+            Verb::Slower => self.set_pace(self.pace.saturating_sub(1)),
+            Verb::Watch if let Some(name) = name => self.perform(Command::Watch(name)),
+            Verb::Origin if let Some(var) = self.selection.variable => {
+                let message = self.session.origin(var);
+                self.stopped_by = None;
+                self.say(Ink::Prose, &message);
+            }
+            Verb::Break
+                if let Some(line) = count.map(|line| line as usize).or(self.selected_line()) =>
+            {
+                self.perform(Command::BreakLine { line, condition: None });
+            }
+            Verb::Choose => self.choose(count),
+            Verb::Semantics => {
+                self.perform(Command::Semantics(self.session.machine().settings.rule_set.next()))
+            }
+            Verb::Derive => self.open_derivation(),
+            Verb::Source => self.toggle_source(),
+            Verb::Warnings => self.overlay = Some(Overlay::new(Content::Warnings)),
+            Verb::Help => self.overlay = Some(Overlay::new(Content::Help)),
+            Verb::Reload | Verb::Edit => match self.session.setup.origin.path() {
+                None => self.say(
+                    Ink::Prose,
+                    "This program has no file. `whilst samples NAME > my.while` saves a sample",
+                ),
+                Some(path) if verb == Verb::Edit => {
+                    self.request = Some(Errand::Edit(path.to_owned()))
+                }
+                Some(_) => self.perform(Command::Reload),
+            },
+            Verb::Quiz if self.quiz.is_some() => self.end_quiz(),
+            Verb::Quiz => self.quiz = Some(Quiz::new(&self.session)),
+            Verb::Focus => self.focus_next(),
+            Verb::Up => self.select_by(-amount),
+            Verb::Down => self.select_by(amount),
+            Verb::Open => self.open_selection(),
+            Verb::Prompt => self.prompt.open(""),
+            Verb::Cancel => self.selection = Selection::default(),
+            Verb::Quit => self.request = Some(Errand::Quit),
+            // With nothing selected, the command line asks for the argument.
+            _ => self.prompt.open(&format!("{} ", verb.name())),
+        }
+    }
+
+    fn set_pace(&mut self, pace: usize) {
+        self.pace = pace;
+        self.plays_at = self.plays_at.map(|_| Instant::now());
+        if self.plays_at.is_none() {
+            self.say(Ink::Prose, &format!("Auto-play (p) will take {}", self.pace_in_words()));
+        }
+    }
+
+    pub fn pace_in_words(&self) -> String {
+        match PACES[self.pace] {
+            1000 => "1 step a second".to_owned(),
+            pause @ 1000.. => format!("a step every {} seconds", pause / 1000),
+            pause => format!("{} steps a second", 1000 / pause),
+        }
+    }
+
+    fn choose(&mut self, count: Option<u64>) {
+        match (count, self.session.here.moves.len()) {
+            (Some(choice), _) => self.perform(Command::Choose(choice as usize)),
+            (None, 0 | 1) => self.perform(Command::Choose(0)),
+            (None, 2..=10) => self.prompt.open_for_digit("choose "),
+            (None, _) => self.prompt.open("choose "),
+        }
+    }
+
+    pub fn is_source_visible(&self) -> bool {
+        self.shows_source || self.is_wide
+    }
+
+    fn selected_line(&self) -> Option<usize> {
+        self.selection.line.or(self.next_line()).filter(|_| self.is_source_visible())
+    }
+
+    /// The source line of the statement that moves next, or is stuck.
+    pub fn next_line(&self) -> Option<usize> {
+        self.next_span().map(|span| self.session.machine().source().line_of(span.start()))
+    }
+
+    fn toggle_source(&mut self) {
+        self.shows_source = !self.shows_source;
+        self.focus = if self.shows_source { Pane::Source } else { Pane::Heap };
+        self.selection.line = None;
+    }
+
+    fn focus_next(&mut self) {
+        self.focus = match self.focus {
+            Pane::Heap => Pane::Trace,
+            Pane::Trace if self.is_source_visible() => Pane::Source,
+            Pane::Trace => Pane::Residual,
+            Pane::Source if self.is_wide => Pane::Residual,
+            Pane::Source | Pane::Residual => Pane::Heap,
+        };
+        (self.selection.line, self.selection.step) = (None, None);
+    }
+
+    pub fn select_by(&mut self, rows: isize) {
+        match self.focus {
+            Pane::Residual => {
+                self.selection.scroll =
+                    self.selection.scroll.saturating_add_signed(rows).min(self.kept.furthest_scroll)
+            }
+            Pane::Source => {
+                let line = self.selected_line().unwrap_or(1).saturating_add_signed(rows);
+                self.selection.line =
+                    Some(line.clamp(1, self.session.machine().source().line_count().max(1)));
+            }
+            Pane::Trace => {
+                let step = self
+                    .selection
+                    .step
+                    .unwrap_or(self.session.step())
+                    .saturating_add_signed(rows as i64);
+                self.selection.step = Some(step.min(self.last_visible_step()));
+            }
+            Pane::Heap => {
+                let variables = heap_variables(&self.session, self.selection.variable);
+                let last = variables.len().saturating_sub(1);
+                let position =
+                    match variables.iter().position(|&var| Some(var) == self.selection.variable) {
+                        Some(position) => position.saturating_add_signed(rows),
+                        None if rows > 0 => rows.unsigned_abs() - 1,
+                        None => variables.len().saturating_add_signed(rows),
+                    };
+                self.selection.variable = variables.get(position.min(last)).copied();
+            }
+        }
+    }
+
+    /// The steps ahead stay in view after a rewind, except in a quiz.
+    pub fn last_visible_step(&self) -> u64 {
+        if self.quiz.is_some() { self.session.step() } else { self.session.furthest }
+    }
+
+    fn open_selection(&mut self) {
+        match (self.focus, self.selection.step, self.selection.variable) {
+            (Pane::Trace, Some(step), _) => self.perform(Command::Move(Movement::Goto(step))),
+            (Pane::Heap, _, Some(var)) => self.overlay = Some(Overlay::new(Content::Variable(var))),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! What touches the real terminal.
+
+pub(crate) mod editor;
+pub(crate) mod events;
+pub(crate) mod paint;
+pub(crate) mod screen;

@@ -1,0 +1,191 @@
+//! The Heap and Output panes.
+
+use ratatui::layout::Rect;
+
+use super::plot;
+use crate::debugger::Session;
+use crate::render::{Ink, Text, words};
+use crate::syntax::{Scope, VarId};
+use crate::tui::scene::{Panel, Row, Target, inside, window};
+use crate::tui::state::app::App;
+use crate::value::Value;
+
+const WIDEST_NAME: usize = 12;
+
+/// The globals that are set, watched or selected, by name; then the locals in scope.
+pub(in crate::tui) fn heap_variables(session: &Session, selected: Option<VarId>) -> Vec<VarId> {
+    let heap = &session.here.run.state.heap;
+    let is_shown = |&var: &VarId| {
+        heap.get(var).is_some() || selected == Some(var) || session.stops.watches(var)
+    };
+    session.machine().globals.iter().copied().filter(is_shown).chain(session.locals()).collect()
+}
+
+impl App {
+    /// What `var` was before the last step, if that step or an edit changed it.
+    fn old_value(&self, var: VarId) -> Option<Option<&Value>> {
+        let old = self.session.here.before.as_ref()?.heap.get(var);
+        (old != self.session.here.run.state.heap.get(var)).then_some(old)
+    }
+
+    /// The same at every step, so that the panes keep still.
+    pub(super) fn least_heap_width(&self) -> u16 {
+        let machine = self.session.machine();
+        let names = machine.globals.iter().take(100).map(|&var| machine.name(var).chars().count());
+        (names.max().unwrap_or(0).min(WIDEST_NAME)
+            + self.charset().convert("◆●  ↦ 1  was 0").chars().count()) as u16
+    }
+
+    pub(super) fn heap_panel(&self, area: Rect) -> Panel {
+        let (width, height) = inside(area);
+        let variables = heap_variables(&self.session, self.selection.variable);
+        let selected = variables.iter().position(|&var| Some(var) == self.selection.variable);
+        let room = match height.saturating_sub(variables.len()) {
+            0 => (height / 3).max(1).min(height.saturating_sub(1)),
+            spare => spare.min(8),
+        };
+        let detail = selected
+            .map(|position| self.detail(variables[position], width, room))
+            .unwrap_or_default();
+        let listed = height.saturating_sub(detail.len());
+        let heap = &self.session.here.run.state.heap;
+        let latest = || {
+            (0..variables.len())
+                .filter(|_| variables.len() > listed)
+                .rev()
+                .max_by_key(|&position| heap.written_at(variables[position]))
+        };
+        let first = window(selected.or_else(latest).unwrap_or(0), variables.len(), listed);
+        let shown = &variables[first..variables.len().min(first + listed)];
+        let name_width = shown
+            .iter()
+            .map(|&var| self.session.machine().name(var).chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(WIDEST_NAME);
+        let mut rows: Vec<_> =
+            shown.iter().map(|&var| self.heap_row(var, name_width, width)).collect();
+        if variables.is_empty() {
+            rows.push(Text::of(self.charset(), Ink::Faint, "  empty").into());
+        }
+        rows.extend(detail.into_iter().map(Row::from));
+        let note = if shown.len() < variables.len() {
+            format!("{} of {}", shown.len(), variables.len())
+        } else {
+            String::new()
+        };
+        Panel::new(area, "Heap", rows).noting(note)
+    }
+
+    fn heap_row(&self, var: VarId, name_width: usize, width: usize) -> Row {
+        let (machine, heap, charset) =
+            (self.session.machine(), &self.session.here.run.state.heap, self.charset());
+        let (old, written_at) = (self.old_value(var), heap.written_at(var));
+        let is_edited = self.session.history.is_edited(var, self.session.step());
+        let mut text =
+            Text::of(charset, Ink::Bad, if self.session.stops.watches(var) { "◆" } else { " " });
+        text.push(Ink::Accent, if old.is_some() || is_edited { "● " } else { "  " });
+        text.append(&Text::of(charset, Ink::Name, machine.name(var)).cut_to((width / 2).max(1)))
+            .pad_to(3 + name_width);
+        match heap.get(var) {
+            Some(value) => {
+                let room = width.saturating_sub(text.symbol(" ↦ ").width());
+                text.push(
+                    if old.is_some() { Ink::Accent } else { Ink::Number },
+                    &fitting(value, room),
+                )
+            }
+            None => text.push(Ink::Faint, "   unset"),
+        };
+        let is_local = machine.tree()[var].scope == Scope::Local;
+        let was = old
+            .map(|old| old.map_or_else(|| "new".to_owned(), |old| format!("was {}", old.brief())));
+        for remark in
+            [is_local.then(|| "local".to_owned()), is_edited.then(|| "set".to_owned()), was]
+                .into_iter()
+                .flatten()
+        {
+            if text.width() + 2 + remark.chars().count().min(12) <= width {
+                text.push(Ink::Prose, &format!("  {remark}"));
+            }
+        }
+        let when = format!("step {written_at} ");
+        if written_at > 0 && !is_local && text.width() + when.len() < width {
+            text.pad_to(width - when.len()).push(Ink::Faint, &when);
+        }
+        Row {
+            text,
+            is_selected: self.selection.variable == Some(var),
+            target: Some(Target::Variable(var)),
+        }
+    }
+
+    /// The whole value, if its row has shortened it, and the plot.
+    fn detail(&self, var: VarId, width: usize, height: usize) -> Vec<Text> {
+        let mut lines = Vec::new();
+        if let Some(value) = self
+            .session
+            .here
+            .run
+            .state
+            .heap
+            .get(var)
+            .filter(|value| value.bits() > 64 && height > 1)
+        {
+            // A digit holds a little more than three bits.
+            let fits = value.bits() * 10 / 33 + 2 <= width * (height - 1);
+            let (ink, whole) = if fits {
+                (Ink::Number, value.to_string())
+            } else {
+                (Ink::Faint, " Enter shows every digit".to_owned())
+            };
+            lines.extend(
+                Text::of(self.charset(), ink, &whole)
+                    .wrapped(width, 0)
+                    .into_iter()
+                    .take(height - 1),
+            );
+        }
+        let plotted = plot(&self.session, var, width.saturating_sub(2), height - lines.len());
+        lines.extend(
+            plotted
+                .iter()
+                .map(|line| Text::of(self.charset(), Ink::Symbol, " ").append(line).clone()),
+        );
+        lines
+    }
+
+    pub(super) fn output_panel(&self, area: Rect) -> Panel {
+        let (output, (width, height)) = (&self.session.here.run.effects.output, inside(area));
+        let rows = output.last(height).map(|value| {
+            Text::of(
+                self.charset(),
+                Ink::Number,
+                &format!(" {}", fitting(value, width.saturating_sub(1))),
+            )
+        });
+        let note = if output.count() > height as u64 {
+            words::grouped(output.count())
+        } else {
+            String::new()
+        };
+        Panel::new(area, "Output", rows).noting(note)
+    }
+}
+
+/// The value in at most `width` columns, keeping the count of digits for as long as possible.
+fn fitting(value: &Value, width: usize) -> String {
+    let brief = value.brief();
+    if brief.chars().count() <= width {
+        return brief.into_owned();
+    }
+    let digits = brief.split_once(' ').map_or_else(
+        || format!("({} digits)", brief.trim_start_matches('-').len()),
+        |(_, count)| count.to_owned(),
+    );
+    match width.checked_sub(digits.len() + 2).filter(|&room| room >= 2) {
+        Some(room) => format!("{:.room$}… {digits}", brief.split('…').next().unwrap_or_default()),
+        None if digits.len() <= width => digits,
+        None => brief.into_owned(),
+    }
+}

@@ -1,0 +1,79 @@
+//! Shares the screen out among the panes. Neighbours overlap by one cell, and share that border.
+
+use ratatui::layout::Rect;
+
+/// From this width the source and the residual program are both shown.
+pub(in crate::tui) const WIDE: u16 = 130;
+
+#[derive(Default)]
+pub(in crate::tui) struct Needs {
+    pub has_output: bool,
+    pub has_threads: bool,
+    pub message_lines: u16,
+    /// Enough for a name and a short value.
+    pub heap_columns: u16,
+}
+
+pub(in crate::tui) struct Areas {
+    /// Only on a wide screen.
+    pub source: Option<Rect>,
+    pub program: Rect,
+    pub heap: Rect,
+    pub output: Option<Rect>,
+    pub rule: Option<Rect>,
+    pub trace: Option<Rect>,
+}
+
+/// Between the top line and the message and hint lines.
+pub(in crate::tui) fn body(screen: Rect, message_lines: u16) -> Rect {
+    Rect { y: 1, height: screen.height.saturating_sub(2 + message_lines), ..screen }
+        .intersection(screen)
+}
+
+/// Cuts `rows` inner rows off the bottom of `area`.
+fn take_bottom(area: &mut Rect, rows: u16) -> Option<Rect> {
+    let rest = area.height.checked_sub(rows + 1).filter(|&rest| rest >= 3 && rows > 0)?;
+    area.height = rest;
+    Some(Rect { y: area.bottom() - 1, height: rows + 2, ..*area })
+}
+
+/// Cuts `columns` inner columns off the right of `area`.
+pub(in crate::tui) fn take_right(area: &mut Rect, columns: u16) -> Rect {
+    let columns = columns.min(area.width.saturating_sub(2));
+    area.width = area.width.saturating_sub(columns + 1);
+    Rect { x: area.right().saturating_sub(1), width: columns + 2, ..*area }
+}
+
+pub(in crate::tui) fn areas(screen: Rect, needs: &Needs) -> Areas {
+    let mut top = body(screen, needs.message_lines);
+    // Reckoned for one line of message, so that a longer one does not reshape the Rule pane.
+    let rows = u32::from(body(screen, 1).height.saturating_sub(4));
+    let rule_rows = if rows < 7 { 0 } else { (rows * 7 / 17).clamp(3, 11) };
+    let trace_rows = ((rows - rule_rows) * 3 / 10).max(2);
+    let trace = take_bottom(&mut top, trace_rows as u16);
+    let rule = take_bottom(&mut top, rule_rows as u16);
+    let share = |percent: u32| (u32::from(screen.width) * percent / 100) as u16;
+    let is_wide = screen.width >= WIDE;
+    let output = needs.has_output.then(|| take_right(&mut top, share(14).clamp(8, 20)));
+    let heap = take_right(
+        &mut top,
+        share(match (is_wide, needs.has_threads, needs.has_output) {
+            (true, ..) => 23,
+            (_, true, _) => 24,
+            (_, _, true) => 34,
+            _ => 42,
+        })
+        .max(needs.heap_columns.min(share(42))),
+    );
+    let residual_columns =
+        (u32::from(top.width) * if needs.has_threads { 62 } else { 50 } / 100) as u16;
+    let residual = is_wide.then(|| take_right(&mut top, residual_columns));
+    Areas {
+        source: residual.map(|_| top),
+        program: residual.unwrap_or(top),
+        heap,
+        output,
+        rule,
+        trace,
+    }
+}

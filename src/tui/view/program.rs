@@ -1,0 +1,165 @@
+//! The Residual program and Source panes.
+
+use ratatui::layout::Rect;
+
+use crate::render::{Ink, Marker, Printer, Style, Text, indented, source_line};
+use crate::semantics::{Ending, Focus, Op, PointId, Rule, Term, ThreadId};
+use crate::syntax::{Body, Instruction, Span, Stmt};
+use crate::tui::scene::{Panel, Row, Target, inside, window};
+use crate::tui::state::app::App;
+
+const TITLE: &str = "Residual program";
+
+impl App {
+    pub(super) fn residual_panel(&mut self, area: Rect) -> Panel {
+        let (machine, (width, height)) = (self.session.machine(), inside(area));
+        let term = machine.residual(&self.session.here.run.state);
+        if let (Body::Listing(listing), &Term::Instruction(counter, _)) =
+            (&machine.program.body, term.unmarked())
+        {
+            self.kept.furthest_scroll = listing.len();
+            return Panel::new(area, TITLE, self.listing_rows(listing, counter, height))
+                .noting(format!("pc = {counter}"));
+        }
+        // One more page than is shown, so that it is known whether scrolling further is possible.
+        let wanted = (
+            width,
+            height + self.selection.scroll + if self.selection.scroll > 0 { height } else { 0 },
+        );
+        let (lines, redex) =
+            indented(machine.tree(), &term, self.charset(), wanted, &|thread| self.marker(thread));
+        let top = (redex + height.div_ceil(2))
+            .saturating_sub(height)
+            .min(lines.len().saturating_sub(height));
+        self.kept.furthest_scroll = (lines.len() + 1).saturating_sub(top + height);
+        Panel::new(area, TITLE, lines.into_iter().skip(top + self.selection.scroll))
+    }
+
+    fn marker(&self, thread: ThreadId) -> Marker {
+        let (machine, here) = (self.session.machine(), &self.session.here);
+        let op = &machine.code[here.run.state.point(thread)];
+        let first = here.moves.iter().position(|candidate| candidate.thread == thread);
+        // A question is about one thread, so only that one is marked.
+        let asked =
+            self.quiz.as_ref().and_then(|quiz| quiz.question()).map(|question| question.thread);
+        match first {
+            _ if asked == Some(thread) => Marker::Next,
+            Some(_) if asked.is_some() => Marker::Idle,
+            Some(first) if thread != ThreadId::MAIN || here.moves.len() > 1 => Marker::Moves {
+                first,
+                count: here.moves.iter().filter(|candidate| candidate.thread == thread).count(),
+            },
+            None if matches!(op, Op::Await { .. })
+                && (machine.has_threads() || here.ending == Some(Ending::Deadlock)) =>
+            {
+                Marker::Waiting
+            }
+            _ if matches!(op, Op::ThreadEnd { .. })
+                || matches!(here.ending, Some(Ending::Aborted(_))) =>
+            {
+                Marker::Idle
+            }
+            _ => Marker::Next,
+        }
+    }
+
+    fn listing_rows(&self, listing: &[Instruction], counter: u64, height: usize) -> Vec<Text> {
+        let digits = listing.last().map_or(0, |last| last.address).max(counter).to_string().len();
+        let row = |address: u64, instruction: Option<&Instruction>| {
+            let mut text =
+                Text::of(self.charset(), Ink::Accent, if address == counter { "▶ " } else { "  " });
+            text.push(Ink::Faint, &format!("{address:>digits$}: ")).is_marking = address == counter;
+            match instruction {
+                Some(instruction) => {
+                    Printer::new(self.session.machine().tree(), &mut text, Style::BRIEF)
+                        .instruction(instruction)
+                }
+                None => _ = text.push(Ink::Prose, "(no instruction)"),
+            }
+            text
+        };
+        let found = listing.binary_search_by_key(&counter, |instruction| instruction.address);
+        let (Ok(position) | Err(position)) = found;
+        let count = listing.len() + usize::from(found.is_err());
+        let first = (window(position, count, height) + self.selection.scroll).min(count - 1);
+        let rows = (first..count.min(first + height)).map(|index| match found {
+            Err(gap) if index == gap => row(counter, None),
+            Err(gap) if index > gap => row(listing[index - 1].address, listing.get(index - 1)),
+            _ => row(listing[index].address, listing.get(index)),
+        });
+        rows.collect()
+    }
+
+    /// The part of the source that `point` is about: a simple statement, or the head of a compound one.
+    fn span_at(&self, point: PointId) -> Span {
+        let machine = self.session.machine();
+        let (tree, site) = (machine.tree(), machine.code.site(point));
+        let head = |stmt| match tree[stmt] {
+            Stmt::If(guard, ..)
+            | Stmt::While(guard, _)
+            | Stmt::Await(guard, _)
+            | Stmt::Block(_, guard, _) => site.span.to(tree.expr_span(guard)),
+            _ => site.span,
+        };
+        match (&machine.code[point], site.focus) {
+            (&Op::Reduce { expr, .. }, _) => tree.expr_span(expr),
+            (_, Focus::Stmt(stmt) | Focus::Unfolded(stmt)) => head(stmt),
+            // Housekeeping belongs to no statement; it only leads to one.
+            _ if matches!(site.focus, Focus::Skip) => Span::at(site.span.start()),
+            _ => site.span,
+        }
+    }
+
+    pub fn next_span(&self) -> Option<Span> {
+        match (&self.session.here.next, &self.session.here.ending) {
+            (Some((taken, _)), _) => Some(self.span_at(taken.point)),
+            (None, Some(Ending::Failed(fault) | Ending::Aborted(fault))) => Some(fault.span),
+            (None, _) => None,
+        }
+    }
+
+    /// The line of the last statement to take a step, looking past one step of housekeeping.
+    fn line_just_run(&self) -> Option<usize> {
+        let mut last = self.session.here.run.last?;
+        if last.rule == Rule::SeqSkip {
+            last = self.session.history.seek(self.session.step() - 1, None).last?;
+        }
+        (!matches!(self.session.machine().code.site(last.point).focus, Focus::Skip))
+            .then(|| self.session.machine().line_of(last.point))
+    }
+
+    pub(super) fn source_panel(&self, area: Rect) -> Panel {
+        let (program, (width, height)) = (&self.session.machine().program, inside(area));
+        let (count, next, just_run) =
+            (program.source.line_count(), self.next_line(), self.line_just_run());
+        let first =
+            1 + window(self.selection.line.or(next).or(just_run).unwrap_or(1) - 1, count, height);
+        let (digits, marked) = (count.to_string().len(), self.next_span());
+        let rows = (first..=count).map(|line| {
+            let mut text = Text::of(
+                self.charset(),
+                Ink::Bad,
+                if self.session.stops.breaks_on(line) { "◆" } else { " " },
+            );
+            text.push(Ink::Faint, &format!("{line:>digits$} "));
+            match line {
+                _ if Some(line) == next => text.push(Ink::Accent, "▶ "),
+                _ if Some(line) == just_run => text.push(Ink::Prose, "✓ "),
+                _ => text.symbol("  "),
+            };
+            text.append(&source_line(
+                program,
+                line,
+                marked,
+                self.charset(),
+                width.saturating_sub(text.width()),
+            ));
+            Row {
+                text,
+                is_selected: self.selection.line == Some(line),
+                target: Some(Target::Line(line)),
+            }
+        });
+        Panel::new(area, "Source", rows)
+    }
+}

@@ -1,0 +1,65 @@
+//! The Rule pane: the derivation of the step just taken, and a sentence on it.
+
+use ratatui::layout::Rect;
+
+use crate::render::{Ink, Text, fit_step};
+use crate::semantics::derive_step;
+use crate::tui::scene::{Panel, inside};
+use crate::tui::state::app::App;
+
+/// More variables or expression nodes than this could not be shown anyway.
+const MOST_PARTS: usize = 64;
+/// With fewer rows the tree needs them all, and the sentence moves to the message line.
+const ROWS_FOR_SENTENCE: usize = 4;
+
+impl App {
+    pub(super) fn has_room_for_sentence(area: Option<Rect>) -> bool {
+        area.is_some_and(|area| inside(area).1 >= ROWS_FOR_SENTENCE)
+    }
+
+    pub(super) fn rule_panel(&self, area: Rect) -> Panel {
+        let (machine, charset, (width, height)) =
+            (self.session.machine(), self.charset(), inside(area));
+        let Some((before, taken, after)) = self.session.here.transition() else {
+            return Panel::new(
+                area,
+                "Rule",
+                [Text::of(
+                    charset,
+                    Ink::Faint,
+                    " No step yet. Each step's derivation appears here.",
+                )],
+            );
+        };
+        let sentence =
+            App::has_room_for_sentence(Some(area)).then(|| self.session.sentence()).flatten();
+        let mut lines = sentence
+            .map(|sentence| {
+                Text::of(charset, Ink::Prose, &format!(" {sentence}")).wrapped(width, 1)
+            })
+            .unwrap_or_default();
+        lines.truncate(height.saturating_sub(3).min(2));
+        let derivation = derive_step(machine, before, taken, after, MOST_PARTS);
+        let tree =
+            fit_step(machine, &derivation, charset, width.saturating_sub(1), height - lines.len());
+        if !lines.is_empty() && lines.len() + tree.len() < height {
+            lines.push(Text::new(charset));
+        }
+        lines.extend(
+            tree.iter().map(|line| Text::of(charset, Ink::Symbol, " ").append(line).clone()),
+        );
+        let mut around: Vec<_> =
+            derivation.congruences().map(|rule| machine.rule_name(rule)).collect();
+        around.reverse();
+        let around =
+            around.chunk_by(|inner, outer| inner == outer).take(8).map(|same| match same.len() {
+                1 => format!(" in {}", same[0]),
+                times => format!(" in {} ({times} deep)", same[0]),
+            });
+        Panel::new(area, "Rule", lines).noting(format!(
+            "{}{}",
+            machine.rule_name(taken.rule),
+            around.collect::<String>()
+        ))
+    }
+}

@@ -1,0 +1,187 @@
+//! The top line, the message line and the hint bar.
+
+use ratatui::layout::Rect;
+
+use crate::debugger::Verb;
+use crate::render::{Ink, Text, words};
+use crate::semantics::{Ending, Numbers, Rule};
+use crate::syntax::printable;
+use crate::tui::scene::hint_bar;
+use crate::tui::state::app::{App, Pane};
+use crate::tui::view::layout::{Needs, areas};
+
+const MOST_MESSAGE_LINES: usize = 3;
+
+impl App {
+    pub(super) fn header(&self, width: usize) -> Text {
+        let (machine, charset) = (self.session.machine(), self.charset());
+        let mut right = Text::new(charset);
+        right.push(Ink::Meta, &format!("step {}", self.session.step()));
+        if let Some(quiz) = &self.quiz {
+            right.push(Ink::Accent, &format!("  score {}/{}", quiz.score.right, quiz.score.asked));
+        }
+        if let Some(stop) = &self.stopped_by {
+            right.symbol("  ").append(&Text::of(charset, Ink::Bad, stop).cut_to(width * 2 / 5));
+        }
+        let mut rules = Text::of(
+            charset,
+            Ink::Keyword,
+            if machine.is_listing() { "WHILE3ADDR" } else { machine.settings.rule_set.name() },
+        );
+        if machine.settings.numbers != Numbers::Int {
+            rules.symbol(" ").push(Ink::Keyword, machine.settings.numbers.name());
+        }
+        let warnings = machine.program.warnings.len() + self.session.loaded.remarks.len();
+        if warnings > 0 {
+            rules.push(Ink::Bad, &format!("  {}", words::count(warnings as u64, "warning")));
+        }
+        let room = width.saturating_sub(right.width() + 2);
+        let name = machine.source().name().rsplit(['/', '\\']).next().unwrap_or_default();
+        let mut line = Text::limited(charset, room);
+        if room >= 12 + name.chars().count() + rules.width() {
+            line.push(Ink::Accent, " whilst ");
+        }
+        let name = Text::of(charset, Ink::Prose, name)
+            .cut_to(room.saturating_sub(rules.width() + 3).max(8));
+        line.symbol(" ").append(&name).symbol("  ").append(&rules);
+        let mut header = Text::new(charset);
+        header.append(&line).pad_to(width.saturating_sub(right.width() + 1)).append(&right);
+        header
+    }
+
+    /// At least one line.
+    pub(super) fn message(&self, screen: Rect) -> Vec<Text> {
+        let (machine, here) = (self.session.machine(), &self.session.here);
+        let ending = here.ending.as_ref().map(|ending| {
+            let mut sentence = words::ending(machine, ending, here.run.step, &here.run.state);
+            sentence.insert_str(0, if *ending == Ending::Terminated { "✓ " } else { "✗ " });
+            (if *ending == Ending::Terminated { Ink::Good } else { Ink::Bad }, sentence)
+        });
+        let mut parts = match (self.session.progress(), &self.overwrite) {
+            (Some(progress), _) => vec![(Ink::Accent, progress)],
+            (_, Some(path)) => vec![(
+                Ink::Bad,
+                format!("{} exists. Overwrite it?", printable(&path.to_string_lossy())),
+            )],
+            _ if !self.prompt.candidates.is_empty() => {
+                vec![(Ink::Prose, self.prompt.candidates.join("  "))]
+            }
+            _ => self.notice.clone().into_iter().chain(ending).collect(),
+        };
+        let rule_area = areas(screen, &Needs { message_lines: 1, ..Needs::default() }).rule;
+        let wants_sentence = !App::has_room_for_sentence(rule_area) && !self.is_asking();
+        let sentence = wants_sentence.then(|| self.session.sentence()).flatten();
+        let width = usize::from(screen.width);
+        let line =
+            |(ink, words): (Ink, String)| Text::of(self.charset(), ink, &format!(" {words}"));
+        if parts.is_empty() {
+            // One line exactly, so that the panes keep still while stepping.
+            return vec![
+                line((Ink::Prose, sentence.unwrap_or_else(|| self.outlook()))).cut_to(width),
+            ];
+        } else if self.quiz.is_some() {
+            parts.extend(sentence.map(|sentence| (Ink::Prose, sentence)));
+        }
+        parts
+            .into_iter()
+            .flat_map(|part| line(part).wrapped(width, 3))
+            .take(MOST_MESSAGE_LINES)
+            .collect()
+    }
+
+    /// What comes next.
+    fn outlook(&self) -> String {
+        let (machine, here) = (self.session.machine(), &self.session.here);
+        let Some((taken, _)) = here.next.as_ref().filter(|_| self.quiz.is_none()) else {
+            return String::new();
+        };
+        let rule = machine.rule_name(taken.rule);
+        let place = match taken.rule {
+            Rule::SeqSkip | Rule::LeftDone | Rule::RightDone => String::new(),
+            _ => format!(", line {}", machine.line_of(taken.point)),
+        };
+        match here.moves.iter().position(|candidate| candidate.thread == taken.thread) {
+            Some(choice) if here.moves.len() > 1 => format!(
+                "Next: move {choice} ({rule}{place}), or choose one of {} with t",
+                here.moves.len()
+            ),
+            _ => format!("Next: {rule}{place}"),
+        }
+    }
+
+    /// The command line with its cursor, or the hints.
+    pub(super) fn footer(&self, width: usize) -> (Text, Option<u16>) {
+        let Some(input) = &self.prompt.input else {
+            return (hint_bar(&self.hints(), self.charset(), width), None);
+        };
+        let scroll = input.visual_scroll(width.saturating_sub(3));
+        let visible: String = input.value().chars().skip(scroll).collect();
+        let line = Text::of(self.charset(), Ink::Accent, " :")
+            .push(Ink::Prose, &printable(&visible))
+            .clone();
+        (
+            line,
+            Some((input.visual_cursor().saturating_sub(scroll) + 2).min(width.saturating_sub(1))
+                as u16),
+        )
+    }
+
+    fn hints(&self) -> Vec<(String, &'static str)> {
+        let literal = |hints: &[(&str, &'static str)]| {
+            hints.iter().map(|&(key, action)| (key.to_owned(), action)).collect()
+        };
+        if self.session.is_working() {
+            return literal(&[("any key", "pauses")]);
+        } else if self.plays_at.is_some() {
+            return vec![
+                (format!("Playing {}", self.pace_in_words()), ""),
+                ("+ -".to_owned(), "speed"),
+                ("any key".to_owned(), "pauses"),
+            ];
+        } else if self.overwrite.is_some() {
+            return literal(&[("y", "overwrite"), ("n", "keep the file")]);
+        } else if let Some(overlay) = &self.overlay {
+            return overlay.hints();
+        } else if let Some(quiz) = &self.quiz {
+            return quiz.hints();
+        } else if let Some(count) = self.count {
+            return vec![
+                (count.to_string(), "then"),
+                ("s".to_owned(), "step"),
+                ("S".to_owned(), "back"),
+                ("g".to_owned(), "go to"),
+                ("Esc".to_owned(), "cancel"),
+            ];
+        }
+        let (here, has_past) = (&self.session.here, self.session.step() > 0);
+        let (has_future, has_variable) =
+            (here.next.is_some(), self.focus == Pane::Heap && self.selection.variable.is_some());
+        let candidates = [
+            (has_future, Verb::Step, "step"),
+            (has_past, Verb::Back, "back"),
+            (here.moves.len() > 1, Verb::Choose, "choose"),
+            (self.selection.step.is_some(), Verb::Open, "go there"),
+            (self.focus == Pane::Source, Verb::Break, "break"),
+            (has_variable, Verb::Watch, "watch"),
+            (has_future, Verb::Continue, "continue"),
+            (has_past && !self.session.stops.is_empty(), Verb::ReverseContinue, "reverse"),
+            (has_variable, Verb::Origin, "origin"),
+            (!has_future && has_past, Verb::Start, "start"),
+            (!has_variable, Verb::Watch, "watch"),
+            (true, Verb::Prompt, "command"),
+            (!self.is_wide, Verb::Source, if self.shows_source { "residual" } else { "source" }),
+            (true, Verb::Quit, "quit"),
+            (self.selection.variable.is_none(), Verb::Down, "select"),
+            (true, Verb::Derive, "derivation"),
+            (true, Verb::Focus, "focus"),
+            (true, Verb::Semantics, "rule set"),
+            (has_future, Verb::Play, "play"),
+            (has_future, Verb::Quiz, "quiz"),
+            (true, Verb::Help, "help"),
+        ];
+        let applying = candidates.into_iter().filter(|(applies, ..)| *applies);
+        applying
+            .filter_map(|(_, verb, action)| Some((verb.entry()?.keys.first()?.to_string(), action)))
+            .collect()
+    }
+}
