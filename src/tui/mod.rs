@@ -73,6 +73,7 @@ fn pick(
 }
 
 fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
+    let mut cache = view::RowCache::default();
     loop {
         app.tick(Instant::now());
         match app.request.take() {
@@ -84,7 +85,7 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
             }
             None => {}
         }
-        let scene = app.scene(screen.area()?);
+        let scene = app.scene(screen.area()?, &mut cache);
         screen.draw(&scene)?;
         match events.next(app.wakes_at()) {
             Some(Event::Terminal(event)) => app.handle(&event, &scene),

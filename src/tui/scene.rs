@@ -2,9 +2,16 @@
 
 use ratatui::layout::{Margin, Position, Rect};
 
-use super::state::app::Pane;
 use crate::render::{Charset, Ink, Text};
 use crate::syntax::VarId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pane {
+    Source,
+    Residual,
+    Heap,
+    Trace,
+}
 
 #[derive(Default)]
 pub(super) struct Scene {

@@ -11,7 +11,7 @@ use crate::debugger::{Command, CommandError, Detail, Movement, Report, Session, 
 use crate::load::LoadError;
 use crate::render::{Charset, Ink};
 use crate::syntax::{VarId, printable};
-use crate::tui::view::Kept;
+use crate::tui::scene::Pane;
 
 /// How long a job runs between frames. Keys typed ahead of a shorter one do not pause it.
 const FRAME: Duration = Duration::from_millis(80);
@@ -19,14 +19,6 @@ const FRAME: Duration = Duration::from_millis(80);
 const SAVE_SETTLES: Duration = Duration::from_millis(120);
 /// Milliseconds between the steps of auto-play, slowest first.
 pub(crate) const PACES: [u64; 7] = [2000, 1000, 500, 250, 100, 40, 10];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Pane {
-    Source,
-    Residual,
-    Heap,
-    Trace,
-}
 
 /// What only the owner of the terminal can do.
 pub(crate) enum Errand {
@@ -65,7 +57,8 @@ pub(crate) struct App {
     pub plays_at: Option<Instant>,
     pub pace: usize,
     pub request: Option<Errand>,
-    pub kept: Kept,
+    /// How far the residual program can be scrolled, as far as is known.
+    pub furthest_scroll: usize,
     /// The commands of `-x` that have not run yet.
     pub queue: VecDeque<Command>,
     reloads_at: Option<Instant>,
@@ -89,7 +82,7 @@ impl App {
             plays_at: None,
             pace: 2,
             request: None,
-            kept: Kept::default(),
+            furthest_scroll: 0,
             queue: commands.into(),
             reloads_at: None,
         };

@@ -7,3 +7,4 @@ pub(crate) mod overlay;
 pub(crate) mod prompt;
 pub(crate) mod quiz;
 pub(crate) mod update;
+pub(crate) mod variables;

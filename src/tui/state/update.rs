@@ -4,15 +4,18 @@ use std::time::Instant;
 
 use crossterm::event::Event;
 
-use super::app::{App, Errand, PACES, Pane, Selection};
+use super::app::{App, Errand, PACES, Selection};
 use super::keys::{Press, press};
 use super::overlay::{Content, Overlay};
 use super::prompt::Typed;
 use super::quiz::Quiz;
+use super::variables::heap_variables;
 use crate::debugger::{Command, Key, Movement, Verb};
 use crate::render::Ink;
+use crate::semantics::{Ending, Focus, Op, PointId};
+use crate::syntax::{Span, Stmt};
+use crate::tui::scene::Pane;
 use crate::tui::scene::Scene;
-use crate::tui::view::heap_variables;
 
 impl App {
     /// `scene` is the frame that the user was looking at.
@@ -173,6 +176,34 @@ impl App {
         self.next_span().map(|span| self.session.machine().source().line_of(span.start()))
     }
 
+    /// The part of the source that `point` is about: a simple statement, or the head of a compound one.
+    fn span_at(&self, point: PointId) -> Span {
+        let machine = self.session.machine();
+        let (tree, site) = (machine.tree(), machine.code.site(point));
+        let head = |stmt| match tree[stmt] {
+            Stmt::If(guard, ..)
+            | Stmt::While(guard, _)
+            | Stmt::Await(guard, _)
+            | Stmt::Block(_, guard, _) => site.span.to(tree.expr_span(guard)),
+            _ => site.span,
+        };
+        match (&machine.code[point], site.focus) {
+            (&Op::Reduce { expr, .. }, _) => tree.expr_span(expr),
+            (_, Focus::Stmt(stmt) | Focus::Unfolded(stmt)) => head(stmt),
+            // Housekeeping belongs to no statement; it only leads to one.
+            _ if matches!(site.focus, Focus::Skip) => Span::at(site.span.start()),
+            _ => site.span,
+        }
+    }
+
+    pub fn next_span(&self) -> Option<Span> {
+        match (&self.session.here.next, &self.session.here.ending) {
+            (Some((taken, _)), _) => Some(self.span_at(taken.point)),
+            (None, Some(Ending::Failed(fault) | Ending::Aborted(fault))) => Some(fault.span),
+            (None, _) => None,
+        }
+    }
+
     fn toggle_source(&mut self) {
         self.shows_source = !self.shows_source;
         self.focus = if self.shows_source { Pane::Source } else { Pane::Heap };
@@ -194,7 +225,7 @@ impl App {
         match self.focus {
             Pane::Residual => {
                 self.selection.scroll =
-                    self.selection.scroll.saturating_add_signed(rows).min(self.kept.furthest_scroll)
+                    self.selection.scroll.saturating_add_signed(rows).min(self.furthest_scroll)
             }
             Pane::Source => {
                 let line = self.selected_line().unwrap_or(1).saturating_add_signed(rows);

@@ -2,24 +2,15 @@
 
 use ratatui::layout::Rect;
 
-use super::plot;
-use crate::debugger::Session;
+use super::plot::plot;
 use crate::render::{Ink, Text, words};
 use crate::syntax::{Scope, VarId};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
 use crate::tui::state::app::App;
+use crate::tui::state::variables::heap_variables;
 use crate::value::Value;
 
 const WIDEST_NAME: usize = 12;
-
-/// The globals that are set, watched or selected, by name; then the locals in scope.
-pub(in crate::tui) fn heap_variables(session: &Session, selected: Option<VarId>) -> Vec<VarId> {
-    let heap = &session.here.run.state.heap;
-    let is_shown = |&var: &VarId| {
-        heap.get(var).is_some() || selected == Some(var) || session.stops.watches(var)
-    };
-    session.machine().globals.iter().copied().filter(is_shown).chain(session.locals()).collect()
-}
 
 impl App {
     /// What `var` was before the last step, if that step or an edit changed it.

@@ -3,7 +3,7 @@
 use crate::debugger::TABLE;
 use crate::render::{Charset, Ink, Text};
 
-pub(crate) fn help(charset: Charset, width: usize) -> Vec<Text> {
+pub(super) fn help(charset: Charset, width: usize) -> Vec<Text> {
     let is_roomy = width >= 74;
     let (keys_width, usage_width) = if is_roomy { (19, 22) } else { (8, 18) };
     let mut lines = Vec::new();

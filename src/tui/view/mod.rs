@@ -1,33 +1,26 @@
 //! Builds the scene of the debugger, pane by pane. Each builds only the rows that can be seen.
 
 mod heap;
-pub(super) mod help;
+mod help;
 pub(super) mod layout;
+mod page;
 mod plot;
 mod program;
+mod quiz;
 mod rule;
 mod status;
 mod trace;
 
 use ratatui::layout::{Position, Rect};
 
-pub(super) use self::heap::heap_variables;
 use self::layout::{Needs, WIDE, areas, body};
-pub(super) use self::plot::plot;
-use self::trace::RowCache;
+pub(super) use self::trace::RowCache;
 use super::scene::{Panel, Scene, inside};
-use super::state::app::{App, Pane};
-
-/// What one frame leaves for the next.
-#[derive(Default)]
-pub(super) struct Kept {
-    trace: RowCache,
-    /// How far the residual program can be scrolled, as far as is known.
-    pub furthest_scroll: usize,
-}
+use super::state::app::App;
+use crate::tui::scene::Pane;
 
 impl App {
-    pub fn scene(&mut self, area: Rect) -> Scene {
+    pub fn scene(&mut self, area: Rect, cache: &mut RowCache) -> Scene {
         self.fit_focus(area);
         let mut scene = Scene { area, ..Scene::default() };
         let message = if self.overlay.is_some() { Vec::new() } else { self.message(area) };
@@ -37,7 +30,7 @@ impl App {
                 overlay.lay_out(&self.session, body(area, 0));
                 scene.panels.push(overlay.panel(body(area, 0)));
             }
-            None => self.add_panes(&mut scene, message_lines),
+            None => self.add_panes(&mut scene, message_lines, cache),
         }
         let bottom = area.height.saturating_sub(1);
         for (y, line) in (bottom.saturating_sub(message_lines)..).zip(message) {
@@ -58,7 +51,7 @@ impl App {
         }
     }
 
-    fn add_panes(&mut self, scene: &mut Scene, message_lines: u16) {
+    fn add_panes(&mut self, scene: &mut Scene, message_lines: u16, cache: &mut RowCache) {
         let has_output = self.session.here.run.effects.output.count() > 0;
         let (has_threads, heap_columns) =
             (self.session.machine().has_threads(), self.least_heap_width());
@@ -79,7 +72,10 @@ impl App {
         );
         if let Some(area) = areas.trace {
             let question = areas.rule.is_none().then(|| self.quiz_panel(area)).flatten();
-            panels.push((Some(Pane::Trace), question.unwrap_or_else(|| self.trace_panel(area))));
+            panels.push((
+                Some(Pane::Trace),
+                question.unwrap_or_else(|| self.trace_panel(area, cache)),
+            ));
             let bar = Rect {
                 x: area.x + 1,
                 y: area.bottom() - 1,

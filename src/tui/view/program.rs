@@ -3,8 +3,8 @@
 use ratatui::layout::Rect;
 
 use crate::render::{Ink, Marker, Printer, Style, Text, indented, source_line};
-use crate::semantics::{Ending, Focus, Op, PointId, Rule, Term, ThreadId};
-use crate::syntax::{Body, Instruction, Span, Stmt};
+use crate::semantics::{Ending, Focus, Op, Rule, Term, ThreadId};
+use crate::syntax::{Body, Instruction};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
 use crate::tui::state::app::App;
 
@@ -17,7 +17,7 @@ impl App {
         if let (Body::Listing(listing), &Term::Instruction(counter, _)) =
             (&machine.program.body, term.unmarked())
         {
-            self.kept.furthest_scroll = listing.len();
+            self.furthest_scroll = listing.len();
             return Panel::new(area, TITLE, self.listing_rows(listing, counter, height))
                 .noting(format!("pc = {counter}"));
         }
@@ -31,7 +31,7 @@ impl App {
         let top = (redex + height.div_ceil(2))
             .saturating_sub(height)
             .min(lines.len().saturating_sub(height));
-        self.kept.furthest_scroll = (lines.len() + 1).saturating_sub(top + height);
+        self.furthest_scroll = (lines.len() + 1).saturating_sub(top + height);
         Panel::new(area, TITLE, lines.into_iter().skip(top + self.selection.scroll))
     }
 
@@ -88,34 +88,6 @@ impl App {
             _ => row(listing[index].address, listing.get(index)),
         });
         rows.collect()
-    }
-
-    /// The part of the source that `point` is about: a simple statement, or the head of a compound one.
-    fn span_at(&self, point: PointId) -> Span {
-        let machine = self.session.machine();
-        let (tree, site) = (machine.tree(), machine.code.site(point));
-        let head = |stmt| match tree[stmt] {
-            Stmt::If(guard, ..)
-            | Stmt::While(guard, _)
-            | Stmt::Await(guard, _)
-            | Stmt::Block(_, guard, _) => site.span.to(tree.expr_span(guard)),
-            _ => site.span,
-        };
-        match (&machine.code[point], site.focus) {
-            (&Op::Reduce { expr, .. }, _) => tree.expr_span(expr),
-            (_, Focus::Stmt(stmt) | Focus::Unfolded(stmt)) => head(stmt),
-            // Housekeeping belongs to no statement; it only leads to one.
-            _ if matches!(site.focus, Focus::Skip) => Span::at(site.span.start()),
-            _ => site.span,
-        }
-    }
-
-    pub fn next_span(&self) -> Option<Span> {
-        match (&self.session.here.next, &self.session.here.ending) {
-            (Some((taken, _)), _) => Some(self.span_at(taken.point)),
-            (None, Some(Ending::Failed(fault) | Ending::Aborted(fault))) => Some(fault.span),
-            (None, _) => None,
-        }
     }
 
     /// The line of the last statement to take a step, looking past one step of housekeeping.

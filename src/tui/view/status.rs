@@ -6,8 +6,9 @@ use crate::debugger::Verb;
 use crate::render::{Ink, Text, words};
 use crate::semantics::{Ending, Numbers, Rule};
 use crate::syntax::printable;
+use crate::tui::scene::Pane;
 use crate::tui::scene::hint_bar;
-use crate::tui::state::app::{App, Pane};
+use crate::tui::state::app::App;
 use crate::tui::view::layout::{Needs, areas};
 
 const MOST_MESSAGE_LINES: usize = 3;

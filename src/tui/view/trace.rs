@@ -13,7 +13,7 @@ use crate::tui::state::app::App;
 
 /// The rows last shown. Stepping then replays one step, however slow the steps around it are.
 #[derive(Default)]
-pub(super) struct RowCache {
+pub(crate) struct RowCache {
     /// The revision of history, and the width of a configuration.
     made_for: (u64, usize),
     rows: BTreeMap<u64, TraceRow>,
@@ -80,7 +80,7 @@ impl RowCache {
 }
 
 impl App {
-    pub(super) fn trace_panel(&mut self, area: Rect) -> Panel {
+    pub(super) fn trace_panel(&self, area: Rect, cache: &mut RowCache) -> Panel {
         let (machine, charset, (width, height)) =
             (self.session.machine(), self.charset(), inside(area));
         let (here, furthest) = (self.session.step(), self.last_visible_step());
@@ -91,8 +91,8 @@ impl App {
         let digits = furthest.to_string().len().max(2);
         let label_width = 3 + digits + machine.widest_rule_name().max("start".len()) + 1;
         let room = width.saturating_sub(label_width + 4);
-        self.kept.trace.fill(&self.session, (last + 1).saturating_sub(rows)..=last, room);
-        let entries = &self.kept.trace.rows;
+        cache.fill(&self.session, (last + 1).saturating_sub(rows)..=last, room);
+        let entries = &cache.rows;
         let control_width = room
             .saturating_sub(entries.values().map(|entry| entry.heap.width()).max().unwrap_or(0));
         let notation = Notation::of_trace(machine, charset, Style::BRIEF);
