@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ColorChoice, Parser, Subcommand, ValueHint};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::load::{Overrides, choose};
 use crate::semantics::{Numbers, RuleSet, Unset};
@@ -82,7 +82,7 @@ pub(super) enum Task {
     Man,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
     Text,
     Json,
@@ -162,7 +162,7 @@ pub(super) struct DebugArgs {
     #[arg(long, help_heading = "Debugger")]
     pub batch: bool,
     /// The form of the results of --batch [default: text]
-    #[arg(long, requires = "batch", value_parser = one_of(PLAIN, Format::name), help_heading = "Debugger")]
+    #[arg(long, requires = "batch", value_parser = among(PLAIN), help_heading = "Debugger")]
     pub format: Option<Format>,
     /// Use the wheel and clicks; this blocks selecting text
     #[arg(long, help_heading = "Debugger")]
@@ -172,14 +172,14 @@ pub(super) struct DebugArgs {
 #[derive(Args)]
 pub(super) struct PlainFormat {
     /// The form of the result
-    #[arg(long, default_value = "text", value_parser = one_of(PLAIN, Format::name))]
+    #[arg(long, default_value = "text", value_parser = among(PLAIN))]
     pub format: Format,
 }
 
 #[derive(Args)]
 pub(super) struct TypesetFormat {
     /// The form of the result [default: text]
-    #[arg(long, value_parser = one_of(&[Format::Text, Format::Json, Format::Latex], Format::name))]
+    #[arg(long, value_parser = among(&[Format::Text, Format::Json, Format::Latex]))]
     pub format: Option<Format>,
     /// Write a whole LaTeX document, not a fragment
     #[arg(long)]
@@ -235,7 +235,7 @@ pub(super) struct ExploreArgs {
     #[command(flatten)]
     pub search: SearchArgs,
     /// The form of the result; dot is the full graph of configurations
-    #[arg(long, default_value = "text", value_parser = one_of(&[Format::Text, Format::Json, Format::Dot], Format::name))]
+    #[arg(long, default_value = "text", value_parser = among(&[Format::Text, Format::Json, Format::Dot]))]
     pub format: Format,
 }
 
@@ -277,15 +277,10 @@ pub(super) struct GradeArgs {
 
 const PLAIN: &[Format] = &[Format::Text, Format::Json];
 
-impl Format {
-    fn name(self) -> &'static str {
-        match self {
-            Format::Text => "text",
-            Format::Json => "json",
-            Format::Latex => "latex",
-            Format::Dot => "dot",
-        }
-    }
+/// Each command has only some of the formats.
+fn among(formats: &[Format]) -> impl TypedValueParser<Value = Format> + use<> {
+    PossibleValuesParser::new(formats.iter().filter_map(Format::to_possible_value))
+        .try_map(|word| Format::from_str(&word, true))
 }
 
 impl RuleArgs {

@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::time::{Duration, Instant};
 
+use anstream::AutoStream;
 use clap::ColorChoice;
 use indicatif::ProgressBar;
 
@@ -25,18 +26,16 @@ pub(super) struct Console {
 
 impl Console {
     pub fn new(is_ascii: bool, choice: ColorChoice) -> Console {
-        let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-            || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-        let colors = |is_terminal: bool| match choice {
+        let colors = |detected: anstream::ColorChoice| match choice {
             ColorChoice::Always => Colors::On,
-            ColorChoice::Auto if is_terminal && !is_unwanted => Colors::On,
-            _ => Colors::Off,
+            ColorChoice::Auto if detected != anstream::ColorChoice::Never => Colors::On,
+            ColorChoice::Auto | ColorChoice::Never => Colors::Off,
         };
         Console {
             out: BufWriter::new(io::stdout()),
             charset: if is_ascii { Charset::Ascii } else { Charset::Unicode },
-            colors: colors(io::stdout().is_terminal()),
-            error_colors: colors(io::stderr().is_terminal()),
+            colors: colors(AutoStream::choice(&io::stdout())),
+            error_colors: colors(AutoStream::choice(&io::stderr())),
             started: Instant::now(),
             progress: None,
         }
