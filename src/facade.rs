@@ -87,8 +87,8 @@ impl Program {
 /// Spares a small program the cost of a thread for each call.
 fn with_room<T: Send>(loaded: &Loaded, mut work: impl FnMut() -> T + Send) -> T {
     const SHALLOW_FOR_SURE: usize = 100;
-    let tree = loaded.machine.tree();
-    if tree.stmts().len() + tree.exprs().len() <= SHALLOW_FOR_SURE {
+    let (program, tree) = (&loaded.machine.program, loaded.machine.tree());
+    if program.terms().take(SHALLOW_FOR_SURE + 1).count() + tree.exprs().len() <= SHALLOW_FOR_SURE {
         work()
     } else {
         on_large_stack(work)
@@ -136,8 +136,12 @@ impl Debugger {
     /// The global variables that are set, with their values in decimal.
     pub fn store(&self) -> BTreeMap<String, String> {
         let machine = self.0.machine();
-        machine
-            .store(&self.0.here.run.state.heap)
+        self.0
+            .here
+            .run
+            .state
+            .heap
+            .store()
             .map(|(var, value)| (machine.name(var).to_owned(), value.to_string()))
             .collect()
     }

@@ -72,7 +72,7 @@ struct Tester<'a> {
 
 pub(crate) fn compare(comparison: &Comparison<'_>) -> Verdict {
     let [left, right] = comparison.machines;
-    let names = left.globals.iter().map(|&var| left.name(var));
+    let names = left.globals().iter().map(|&var| left.name(var));
     let free: Vec<_> = names.filter(|&name| !comparison.pinned.contains_key(name)).collect();
     let numerals = [left, right].into_iter().flat_map(|machine| machine.tree().exprs());
     let pools = Pools::new(
@@ -181,10 +181,10 @@ impl Tester<'_> {
                     heaps: heap.into_iter().collect(),
                     is_complete: outcome != Outcome::Limit,
                 },
-                scout.run.cost(),
+                scout.run.step.max(scout.run.effects.effort / 2),
             )
         };
-        self.budget = self.budget.saturating_sub(cost + 10 * machine.code.ops.len() as u64);
+        self.budget = self.budget.saturating_sub(cost + 10 * machine.tree().exprs().len() as u64);
         finals
     }
 }

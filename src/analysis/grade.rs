@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Spell;
 use super::written::{Arrow, Control, Written, read_line};
-use crate::semantics::{Effects, Machine, Rule, State, Term};
+use crate::semantics::{Effects, Machine, Rule, State};
 use crate::syntax::{Diagnostic, Source, Span, find_comments};
 
 /// The work allowed for one arrow, in ordinary steps: some seconds.
@@ -103,13 +103,11 @@ impl Grader<'_> {
 
     fn matches(&self, state: &State, written: &Written) -> bool {
         let machine = self.machine;
-        let store = machine.store(&state.heap).map(|(var, value)| (machine.name(var), value));
+        let store = state.heap.store().map(|(var, value)| (machine.name(var), value));
         store.eq(written.heap.iter().map(|(name, value)| (name.as_str(), value)))
             && written.control
                 == match machine.residual(state) {
-                    term if let &Term::Instruction(address, _) = term.unmarked() => {
-                        Control::Counter(address)
-                    }
+                    term if let Some(address) = term.counter() => Control::Counter(address),
                     term => Control::Program((self.spell)(machine.tree(), &term)),
                 }
     }
@@ -120,7 +118,7 @@ impl Grader<'_> {
         let moves = self.machine.moves(state, 0, &mut self.effects);
         let stepped = moves.iter().filter_map(|next| {
             let mut state = state.clone();
-            self.effects.effort += COPY_COST + state.heap.slot_count() as u64;
+            self.effects.effort += COPY_COST;
             let rule = Some(self.machine.apply(&mut state, next, 0, &mut self.effects).ok()?.rule);
             Some(Expected { state, rule })
         });

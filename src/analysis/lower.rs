@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::semantics::{Machine, Numbers};
 use crate::syntax::{
-    Body, Diagnostic, Expr, ExprId, Operator, OperatorKind, Sort, Span, Stmt, StmtId, Tree, VarId,
+    Diagnostic, Expr, ExprId, Operator, OperatorKind, Sort, Span, Stmt, Term, Tree, VarId,
 };
 use crate::value::Value;
 
@@ -17,7 +17,7 @@ pub(crate) struct Label(usize);
 #[derive(Clone, Debug)]
 pub(crate) enum Line {
     /// The source statement that the following instructions come from.
-    Comment(StmtId),
+    Comment(Term),
     Const(Name, Value),
     Copy(Name, Name),
     Arith(Name, Name, Operator, Name),
@@ -64,11 +64,10 @@ struct Lowerer<'a> {
 }
 
 pub(crate) fn lower(machine: &Machine) -> Result<Lowered, Diagnostic> {
-    let Body::While(root) = machine.program.body else {
-        return Err(Diagnostic::error(Span::at(0), "this is a WHILE3ADDR program already"));
-    };
     let numbers = machine.settings.numbers;
-    if numbers != Numbers::Int {
+    if machine.is_listing() {
+        return Err(already_lowered());
+    } else if numbers != Numbers::Int {
         let message = format!("a program cannot be lowered under `--numbers {}`", numbers.name());
         return Err(Diagnostic::error(Span::at(0), message)
             .help("WHILE3ADDR compares by subtracting, which needs negative numbers"));
@@ -83,9 +82,13 @@ pub(crate) fn lower(machine: &Machine) -> Result<Lowered, Diagnostic> {
         locals: FxHashMap::default(),
         temporaries: 0,
     };
-    lowerer.sequence(root)?;
+    lowerer.sequence(&machine.program.root)?;
     lowerer.emit(Line::Halt);
     Ok(lowerer.lowered)
+}
+
+fn already_lowered() -> Diagnostic {
+    Diagnostic::error(Span::at(0), "this is a WHILE3ADDR program already")
 }
 
 fn refuse(span: Span, construct: &str, missing: &str) -> Diagnostic {
@@ -134,27 +137,28 @@ impl Lowerer<'_> {
         name
     }
 
-    fn sequence(&mut self, stmt: StmtId) -> Result<(), Diagnostic> {
-        self.tree.sequence(stmt).try_for_each(|item| self.statement(item))
+    fn sequence(&mut self, term: &Term) -> Result<(), Diagnostic> {
+        term.sequence().try_for_each(|item| self.statement(item))
     }
 
-    fn statement(&mut self, id: StmtId) -> Result<(), Diagnostic> {
-        let span = self.tree.stmt_span(id);
+    fn statement(&mut self, term: &Term) -> Result<(), Diagnostic> {
+        let span = term.span;
         self.temporaries = 0;
-        if !matches!(self.tree[id], Stmt::Seq(..)) && !span.range().is_empty() {
-            self.lowered.lines.push(Line::Comment(id));
+        if !matches!(term.stmt, Stmt::Seq(..)) && !span.range().is_empty() {
+            self.lowered.lines.push(Line::Comment(term.clone()));
         }
-        match self.tree[id] {
+        match term.stmt {
             Stmt::Skip => {}
-            Stmt::Seq(..) => self.sequence(id)?,
+            Stmt::At(..) => return Err(already_lowered()),
+            Stmt::Seq(..) => self.sequence(term)?,
             Stmt::Assign(var, value) => self.store(value, Some(self.name(var))).map(drop)?,
             Stmt::Print(value) => self.operand(value).map(|name| self.emit(Line::Print(name)))?,
-            Stmt::Block(var, value, body) => {
+            Stmt::Block(var, value, ref body) => {
                 let local = self.declare_local(var);
                 self.store(value, Some(local))?;
                 self.sequence(body)?;
             }
-            Stmt::If(guard, yes, no) => {
+            Stmt::If(guard, ref yes, ref no) => {
                 let (Probe { name, test, means }, target, end) =
                     (self.probe(guard)?, self.label(), self.label());
                 let (jumped_to, fallen_into) = if means { (yes, no) } else { (no, yes) };
@@ -165,7 +169,7 @@ impl Lowerer<'_> {
                 self.sequence(jumped_to)?;
                 self.place(end);
             }
-            Stmt::While(guard, body) => {
+            Stmt::While(guard, ref body) => {
                 let (head, end) = (self.label(), self.label());
                 self.jump_if(guard, false, end)?;
                 self.sequence(body)?;

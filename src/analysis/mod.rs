@@ -14,8 +14,7 @@ pub(crate) use explore::{Cut, Exploration, Search, SearchLimits};
 pub(crate) use grade::{Expected, Grade, Mistake, grade};
 pub(crate) use lower::{Line, Lowered, ZeroTest, lower};
 
-use crate::semantics::Term;
-use crate::syntax::Tree;
+use crate::syntax::{Term, Tree};
 
 /// Writes a term so that equal programs give equal text. Printing belongs to a higher layer.
 pub(crate) type Spell = fn(&Tree, &Term) -> String;

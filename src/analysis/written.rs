@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Spell;
-use crate::semantics::Term;
-use crate::syntax::{Address, Assignments, Body, ParsedProgram, Source, read_heap};
+
+use crate::syntax::{Address, Assignments, ParsedProgram, Source, read_heap};
 
 const ARROWS: [&str; 7] = ["→", "⟶", "->", "⇝", "~>", "⇒", "=>"];
 const BRACKETS: [(char, char); 5] =
@@ -111,8 +111,8 @@ fn read_control(text: &str, spell: Spell) -> Result<Control, String> {
     }
     let program =
         ParsedProgram::read(&Arc::new(Source::new("", text))).map_err(|error| error.message)?;
-    match program.body {
-        Body::While(root) => Ok(Control::Program(spell(&program.tree, &Term::source(root)))),
-        Body::Listing(_) => Err("write a WHILE3ADDR configuration as ⟨{x ↦ 1}, 3⟩".to_owned()),
+    match program.listing {
+        None => Ok(Control::Program(spell(&program.tree, &program.root))),
+        Some(_) => Err("write a WHILE3ADDR configuration as ⟨{x ↦ 1}, 3⟩".to_owned()),
     }
 }

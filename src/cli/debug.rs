@@ -126,6 +126,7 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
                 remarks.into_iter().flatten().map(|remark| format!("  // {remark}")).collect();
             let rule = run
                 .last
+                .as_ref()
                 .map_or_else(String::new, |taken| format!("  {}", machine.rule_name(taken.rule)));
             vec![format!(
                 "step {}{rule}  {}{remarks}",

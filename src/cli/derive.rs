@@ -10,8 +10,10 @@ use super::console::Console;
 use super::run::checked;
 use crate::load::{LoadError, Loaded};
 use crate::render::{Charset, Proof, TraceFormat, json, latex, page, words};
-use crate::semantics::{Bound, Derivation, DeriveError, Ending, Output, Pause, Run, Unobserved};
-use crate::semantics::{derive_expression, derive_program, derive_step};
+use crate::semantics::{
+    Bound, Derivation, DeriveError, Ending, Output, Pause, Run, Unobserved, derive_expression,
+    derive_program, derive_step,
+};
 use crate::syntax::{ExprId, ParsedProgram, Source, find_comments};
 
 /// Even with no limit asked for, an endless run must not fill the memory.
@@ -97,10 +99,10 @@ fn small_step(
     let before = run.state.clone();
     let taken = match reached {
         Pause::Ended(ending) => Err(ending),
-        _ => run.step_by(machine, &schedule, None),
+        _ => run.step_by(machine, &schedule, None).cloned(),
     };
     match taken {
-        Ok(taken) => Ok(derive_step(machine, &before, taken, &run.state, max_nodes)),
+        Ok(taken) => Ok(derive_step(machine, &before, &taken, &run.state, max_nodes)),
         Err(ending) => {
             let ending = checked(machine, &ending, &run)?;
             bail!(

@@ -17,7 +17,7 @@ use crate::syntax::Diagnostic;
 const RUN_LIMIT: u64 = 100_000_000;
 const TRACE_LIMIT: u64 = 10_000;
 const SLICE: u64 = 1 << 22;
-const TRACE_SLICE: u64 = 1 << 12;
+const TRACE_SLICE: u64 = 1 << 15;
 /// More output than this is printed by replay, not from memory.
 const OUTPUT_KEPT: usize = 256;
 
@@ -48,7 +48,7 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
             ink,
             &words::ending(machine, ending, scout.run.step, &scout.run.state),
         ))?;
-        for (var, value) in machine.store(&scout.run.state.heap) {
+        for (var, value) in scout.run.state.heap.store() {
             console.line(&format!("{} ↦ {value}", machine.name(var)))?;
         }
         point_at_failure(machine, ending, console);

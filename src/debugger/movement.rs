@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use super::search::{Backward, Cause, Forward, Landing, OnCycle};
 use super::session::Job;
-use super::stops::matcher::{Goal, Hit, Matcher};
+use super::stops::matcher::{Destination, Goal, Hit, Matcher};
 use super::{Direction, Movement, Report, Session, Stop};
 use crate::render::words;
-use crate::semantics::{Bound, LoopId, Pause};
+use crate::semantics::{Bound, Pause};
+use crate::syntax::Span;
 use crate::value::Value;
 
 impl Session {
@@ -37,21 +38,30 @@ impl Session {
                 let on_cycle = if self.has_announced_cycle { OnCycle::GoOn } else { OnCycle::Stop };
                 self.forward(here + 1, on_cycle, Some((self.matcher(Goal::Stops(&self.stops)), 1)))
             }
-            Movement::Next(direction, times) => {
-                self.search(direction, self.matcher(Goal::Statement), times, OnCycle::GoOn)
-            }
+            Movement::Next(direction, times) => self.search(
+                direction,
+                self.matcher(Goal::Place(Destination::Statement)),
+                times,
+                OnCycle::GoOn,
+            ),
             Movement::Continue(direction, times) => {
                 let on_cycle =
                     if self.has_announced_cycle { OnCycle::GoRound } else { OnCycle::Stop };
                 self.search(direction, self.matcher(Goal::Stops(&self.stops)), times, on_cycle)
             }
             Movement::Finish(direction) => match self.innermost_loop(direction) {
-                Some(id) if direction == Forward => {
-                    self.search(direction, self.matcher(Goal::LoopEnd(id)), 1, OnCycle::GoRound)
-                }
-                Some(id) => {
-                    self.search(direction, self.matcher(Goal::LoopStart(id)), 1, OnCycle::GoOn)
-                }
+                Some(id) if direction == Forward => self.search(
+                    direction,
+                    self.matcher(Goal::Place(Destination::LoopEnd(id))),
+                    1,
+                    OnCycle::GoRound,
+                ),
+                Some(id) => self.search(
+                    direction,
+                    self.matcher(Goal::Place(Destination::LoopStart(id))),
+                    1,
+                    OnCycle::GoOn,
+                ),
                 None => self.begin(Movement::All(direction)),
             },
         }
@@ -62,17 +72,21 @@ impl Session {
     }
 
     /// Going back from the very start of a loop means the loop around it.
-    fn innermost_loop(&self, direction: Direction) -> Option<LoopId> {
-        let code = &self.machine().code;
-        let point = self.history.next_point(&self.here.run).unwrap_or(self.here.run.state.main());
-        let innermost = code.site(point).innermost_loop?;
+    fn innermost_loop(&self, direction: Direction) -> Option<Span> {
+        let run = &self.here.run;
+        let mover = self.history.next_mover(run).filter(|mover| !mover.is_skip());
+        let site = mover.unwrap_or(&run.state.program).site();
+        let loops = self.machine().program.terms().filter(|term| term.stmt.is_loop());
+        let mut around: Vec<_> =
+            loops.map(|term| term.span).filter(|&span| site.is_in_loop(span)).collect();
+        let innermost = around.pop()?;
         let is_at_start = || {
-            self.matcher(Goal::LoopStart(innermost))
-                .arrival(&self.history, &self.here.run)
+            self.matcher(Goal::Place(Destination::LoopStart(innermost)))
+                .arrival(&self.history, run)
                 .is_some()
         };
         if direction == Direction::Backward && is_at_start() {
-            code.loops[innermost.index()].outer
+            around.pop()
         } else {
             Some(innermost)
         }
@@ -144,7 +158,7 @@ impl Session {
         }
         let (mut matcher, mut run) =
             (self.matcher(Goal::Stops(&self.stops)), self.history.seek(0, None));
-        let mut bound = Bound { step: self.furthest, effort: 10 * SHORT_RUN };
+        let mut bound = Bound { step: self.furthest, effort: 40 * SHORT_RUN };
         matcher.prime(&run.state.heap);
         steps.extend(matcher.arrival(&self.history, &run).map(|_| 0));
         while !bound.is_reached(&run)

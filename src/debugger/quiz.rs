@@ -38,10 +38,10 @@ impl Question {
                 Rule::WhileFalse,
             ],
         };
-        let offered = machine.rules.union(core.iter().copied().collect()).with(taken.rule);
+        let offered = machine.rules.union(core.iter().copied().collect()) | taken.rule;
         let assigns =
             matches!(taken.rule, Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith);
-        let target = machine.code[taken.point].target().filter(|_| assigns);
+        let target = taken.wrote.filter(|_| assigns);
         Some(Question {
             options: offered.iter().filter(|rule| !rule.is_congruence()).collect(),
             rule: taken.rule,

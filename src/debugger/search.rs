@@ -6,7 +6,7 @@ use super::history::History;
 use super::stops::matcher::{Hit, Matcher};
 use crate::semantics::{Bound, Pause, Run, Unobserved};
 
-/// What leaving the engine's loop for a closer look costs, in ordinary steps.
+/// The effort of leaving the engine's loop for a closer look.
 const PAUSE_COST: u64 = 20;
 
 /// Where a search has ended up, and why.
@@ -89,7 +89,7 @@ impl Forward {
         }
     }
 
-    /// Does about `cost` steps' worth of work.
+    /// Spends about `cost` in effort.
     pub fn work(&mut self, history: &mut History, cost: u64) -> Option<Landing> {
         let mut slice = Bound::after(&self.run, cost);
         loop {
@@ -147,7 +147,7 @@ impl Backward {
         Stretch { first: run.step, hits: at_start.map(|hit| (0, hit)).into_iter().collect(), run }
     }
 
-    /// Replays at most one stretch, and about `cost` steps' worth of it.
+    /// Replays at most one stretch, and spends about `cost` in effort.
     pub fn work(&mut self, history: &History, here: &Run, cost: u64) -> Option<Landing> {
         let Stretch { first, mut run, mut hits } =
             self.stretch.take().unwrap_or_else(|| self.next_stretch(history, here));

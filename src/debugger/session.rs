@@ -14,10 +14,10 @@ use crate::analysis::{Cut, Search};
 use crate::load::{Loaded, Origin, Overrides};
 use crate::render::{Charset, words};
 use crate::semantics::{
-    Bound, Ending, Machine, Move, Pause, Run, Schedule, State, Taken, Unobserved,
+    Bound, Ending, Machine, Moves, Pause, Run, Schedule, State, Step, Unobserved,
 };
 
-/// The work done between two chances to pause, in ordinary steps: a few milliseconds.
+/// The effort between two chances to pause: a few milliseconds.
 const SLICE: u64 = 1 << 20;
 
 #[derive(Clone, Debug)]
@@ -37,9 +37,9 @@ pub(crate) struct Position {
     unedited: Option<State>,
     pub ending: Option<Ending>,
     /// The step to come, and the state as it leaves it.
-    pub next: Option<(Taken, State)>,
+    pub next: Option<(Step, State)>,
     /// Listed only if the program has threads.
-    pub moves: Vec<Move>,
+    pub moves: Moves,
 }
 
 pub(super) enum Job {
@@ -94,15 +94,15 @@ impl Position {
         let ending =
             end.or(history.cycle.filter(|cycle| cycle.closes_at() <= step).map(Ending::Diverges));
         let moves =
-            if history.machine.has_threads() { run.moves(&history.machine) } else { Vec::new() };
+            if history.machine.has_threads() { run.moves(&history.machine) } else { Moves::new() };
         Position { run, before, unedited, ending, next, moves }
     }
 
     /// The step that led here, with the states on either side of it.
-    pub fn transition(&self) -> Option<(&State, Taken, &State)> {
+    pub fn transition(&self) -> Option<(&State, &Step, &State)> {
         Some((
             self.before.as_ref()?,
-            self.run.last?,
+            self.run.last.as_ref()?,
             self.unedited.as_ref().unwrap_or(&self.run.state),
         ))
     }
@@ -146,9 +146,9 @@ impl Session {
 
     /// What the step just taken did, in words.
     pub fn sentence(&self) -> Option<String> {
-        let (before, taken, after) = self.here.transition()?;
+        let (_, taken, after) = self.here.transition()?;
         let abort_cause = self.here.run.effects.abort_cause.as_ref();
-        Some(words::step(self.machine(), before, taken, after, abort_cause))
+        Some(words::step(self.machine(), taken, after, abort_cause))
     }
 
     pub fn machine(&self) -> &Machine {

@@ -1,4 +1,5 @@
 use std::cell::Cell;
+use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -7,13 +8,13 @@ use super::history::checkpoints::Spacing;
 use super::{Command, Session, Stop, TABLE};
 use crate::load::{Origin, Overrides};
 use crate::semantics::{Output, Run, Schedule};
-use crate::testing::generate::{CONCURRENT, Case, NAMES, case};
+use crate::testing::generate::{CONCURRENT, Case, NAMES, case, looping_case};
 use crate::testing::{for_all, setup};
 
 const STEP_LIMIT: u64 = 120;
 
 /// So tight that the checkpoints are thinned several times in a short run.
-const TINY: Spacing = Spacing { gap: 2, budget_bytes: 3000 };
+const TINY: Spacing = Spacing { gap: 20, budget_bytes: 9000 };
 
 fn open(text: &str, overrides: Overrides, schedule: Schedule, spacing: Spacing) -> Session {
     let (mut setup, loaded) = setup(Origin::text("test", text).unwrap(), overrides);
@@ -77,8 +78,8 @@ fn command() -> impl Strategy<Value = String> {
         2 => (0..3usize).prop_map(|choice| format!("choose {choice}")),
         2 => (select(NAMES), 0..3).prop_map(|(name, value)| format!("set {name} = {value}")),
         2 => (select(vec!["watch", "origin"]), select(NAMES)).prop_map(|(verb, name)| format!("{verb} {name}")),
-        1 => (select(NAMES), select(vec!["> 1", "% 2", "+ y"])).prop_map(|(name, rest)| format!("watch {name} {rest}")),
-        1 => (1..6, select(vec!["", " if x < 2"])).prop_map(|(line, condition)| format!("break {line}{condition}")),
+        1 => (select(NAMES), select(vec!["> 1", "% 2", "+ y", "< 9 or j = 20"])).prop_map(|(name, rest)| format!("watch {name} {rest}")),
+        1 => (1..6, select(vec!["", " if x < 2", " if j = 17"])).prop_map(|(line, condition)| format!("break {line}{condition}")),
         1 => select(rules.to_vec()).prop_map(|rule| format!("break rule {rule}")),
     ]
 }
@@ -120,8 +121,8 @@ fn any_walk_equals_a_fresh_run_and_stops_agree_in_both_directions() {
                 let (here, fresh) =
                     (&session.here.run, &fresh_run(&session)[session.step() as usize]);
                 assert_eq!(
-                    (&here.state, here.last, here.effects.output.count()),
-                    (&fresh.state, fresh.last, fresh.effects.output.count())
+                    (&here.state, &here.last, here.effects.output.count()),
+                    (&fresh.state, &fresh.last, fresh.effects.output.count())
                 );
             }
             for [forward, backward] in [["continue", "reverse-continue"], ["next", "reverse-next"]]
@@ -153,10 +154,40 @@ fn any_walk_equals_a_fresh_run_and_stops_agree_in_both_directions() {
 }
 
 #[test]
+fn the_fast_tier_changes_no_stop() {
+    let stops = Cell::new(0);
+    let scripts = prop::collection::vec(command(), 4..14);
+    for_all(300, (looping_case(), scripts, 1..4000u64), |(case, commands, gap)| {
+        let [mut fast, mut slow] = [true, false].map(|is_fast| {
+            let (mut setup, mut loaded) =
+                setup(Origin::text("", &case.text()).unwrap(), case.overrides());
+            Arc::get_mut(&mut loaded.machine).unwrap().tier.take_if(|_| !is_fast);
+            setup.step_limit = Some(2500);
+            Session::with_spacing(setup, loaded, Spacing { gap, budget_bytes: 20_000 })
+        });
+        for line in commands.iter().flat_map(|line| [line, "continue"]) {
+            let stop = attempt(&mut fast, line);
+            assert_eq!(stop, attempt(&mut slow, line), "{line}");
+            let [ours, theirs] = [&fast, &slow].map(|session| {
+                (
+                    session.step(),
+                    &session.here.run.state,
+                    &session.here.run.last,
+                    &session.here.ending,
+                )
+            });
+            assert_eq!(ours, theirs, "{line}");
+            stops.set(stops.get() + u32::from(matches!(stop, Ok(Some(Stop::Watch | Stop::Break)))));
+        }
+    });
+    assert!(stops.get() > 200, "{stops:?} stops");
+}
+
+#[test]
 fn a_watch_stops_exactly_where_its_variable_changes() {
     for_all(200, (case(CONCURRENT), 0..100u64), |(case, seed)| {
         let mut session = session_of(&case, seed);
-        let var = session.machine().globals[0];
+        let var = session.machine().globals()[0];
         let line = format!("watch {}", session.machine().name(var));
         attempt(&mut session, &line).unwrap();
         let runs = fresh_run(&session);

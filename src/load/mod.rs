@@ -131,7 +131,10 @@ pub(crate) fn prepare(
         }
     }
     chosen.set.keys().for_each(|name| program.declare(name));
-    let machine = Machine::new(program, settings).map_err(invalid)?;
+    let mut machine = Machine::new(program, settings).map_err(invalid)?;
+    machine
+        .tier
+        .take_if(|_| std::env::var_os("WHILST_FAST_TIER").is_some_and(|value| value == "off"));
     Ok(Loaded { machine: Arc::new(machine), initial: chosen.set, remarks })
 }
 

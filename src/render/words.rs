@@ -3,10 +3,10 @@
 use super::{Charset, Printer, Style, Text};
 use crate::analysis::Cut;
 use crate::semantics::{
-    Cycle, DeriveError, Ending, Fault, FaultKind, Focus, MAX_ATOMIC_STEPS, MAX_BITS, MAX_INSTANCES,
+    Cycle, DeriveError, Ending, Fault, FaultKind, MAX_ATOMIC_STEPS, MAX_BITS, MAX_INSTANCES,
+    Machine, Rule, RuleSet, SEARCH_RADIUS, State, Step,
 };
-use crate::semantics::{Machine, Op, Rule, RuleSet, SEARCH_RADIUS, State, Taken};
-use crate::syntax::{Sort, VarId};
+use crate::syntax::{Sort, Term};
 use crate::value::Value;
 
 /// `1234567` as `1,234,567`.
@@ -140,41 +140,34 @@ pub(crate) fn cut(machine: &Machine, cut: Cut) -> String {
 /// What a step did, in one sentence.
 pub(crate) fn step(
     machine: &Machine,
-    before: &State,
-    taken: Taken,
+    taken: &Step,
     after: &State,
     abort_cause: Option<&Fault>,
 ) -> String {
     const WIDEST_CODE: usize = 36;
-    let (tree, op) = (machine.tree(), &machine.code[taken.point]);
+    let (tree, redex) = (machine.tree(), &taken.redex);
     let mut text = Text::limited(Charset::Unicode, WIDEST_CODE);
-    if let Some(expr) = op.expression() {
-        let progress = machine.progress(taken.point, &before.heap);
-        Printer::new(tree, &mut text, Style::BRIEF).operand(expr, &progress, 0);
+    let expr = taken.evaluated.as_ref().map(|(expr, _)| *expr).or(redex.stmt.expressions().next());
+    if let Some(expr) = expr {
+        Printer::new(tree, &mut text, Style::BRIEF).operand(expr, &redex.progress, 0);
     }
-    let sort = op.expression().map_or(Sort::Number, |expr| tree[expr].sort());
-    let result = op
-        .target()
-        .and_then(|var| after.heap.get(var))
-        .map_or_else(String::new, |result| value(result, sort));
-    let (code, name) =
-        (text.as_str(), |var: Option<VarId>| var.map_or("", |var| machine.name(var)));
+    let sort = expr.map_or(Sort::Number, |expr| tree[expr].sort());
+    let result =
+        taken.evaluated.as_ref().map_or_else(String::new, |(_, result)| value(result, sort));
+    let (code, name) = (text.as_str(), taken.wrote.map_or("", |var| machine.name(var)));
     let guard = |holds| match (sort, holds) {
         _ if code == "true" || code == "false" => format!("The guard is {code}"),
         (Sort::Condition, _) => format!("{code} is {holds}"),
         (Sort::Number, true) => format!("{code} is greater than 0"),
         (Sort::Number, false) => format!("{code} is not greater than 0"),
     };
-    let address = match machine.code.site(after.main()).focus {
-        Focus::Instruction(address, _) => address,
-        _ => 0,
-    };
+    let address = after.program.term().and_then(Term::counter).unwrap_or(0);
     match taken.rule {
         Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith if code == result => {
-            format!("{} gets the value {result}.", name(op.target()))
+            format!("{} gets the value {result}.", name)
         }
         Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith => {
-            format!("{code} is {result}, so {} gets the value {result}.", name(op.target()))
+            format!("{code} is {result}, so {} gets the value {result}.", name)
         }
         Rule::SeqSkip => "The first statement has finished, so its skip is dropped.".to_owned(),
         Rule::IfTrue => format!("{}, so the then branch is taken.", guard(true)),
@@ -192,10 +185,10 @@ pub(crate) fn step(
             abort_cause.map_or_else(String::new, |fault| cause(machine, fault))
         ),
         Rule::BlockInit => {
-            format!("{code} is {result}, so the local {} starts as {result}.", name(op.target()))
+            format!("{code} is {result}, so the local {} starts as {result}.", name)
         }
         Rule::BlockEnd => {
-            format!("The block has finished, and its local {} is gone.", name(op.writes()))
+            format!("The block has finished, and its local {} is gone.", name)
         }
         Rule::LeftDone => "The left thread has finished, so only the right one remains.".to_owned(),
         Rule::RightDone => {
@@ -205,9 +198,18 @@ pub(crate) fn step(
         Rule::StepGoto => format!("Control jumps to {address}."),
         Rule::StepIfTrue => format!("{}, so control jumps to {address}.", guard(true)),
         Rule::StepIfFalse => format!("{}, so control goes on to {address}.", guard(false)),
-        _ if matches!(op, Op::Jump { .. }) => {
+        Rule::StepNop => {
             format!("Nothing changes, and control goes on to {address}.")
         }
-        _ => "A step is taken inside a larger statement.".to_owned(),
+        Rule::InSeq
+        | Rule::InBlock
+        | Rule::InLeft
+        | Rule::InRight
+        | Rule::InLeftOperand
+        | Rule::InRightOperand
+        | Rule::InNot
+        | Rule::InAssign
+        | Rule::InIf
+        | Rule::InStatement => "A step is taken inside a larger statement.".to_owned(),
     }
 }

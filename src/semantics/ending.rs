@@ -106,7 +106,12 @@ impl FaultKind {
         match self {
             Self::AbortStatement | Self::FalseTest | Self::BelowZero => Outcome::Aborted,
             Self::NumberTooLarge | Self::AtomicTooLong => Outcome::Limit,
-            _ => Outcome::Stuck,
+            Self::Unset(_) | Self::DivisionByZero | Self::FalseAssertion | Self::Undecided => {
+                Outcome::Stuck
+            }
+            Self::GuardTooCostly | Self::MissingInstruction(_) | Self::NoSuchMove { .. } => {
+                Outcome::Stuck
+            }
         }
     }
 

@@ -1,41 +1,33 @@
-//! The rules, and the one engine that applies them. Does no I/O.
+//! The rules, and the engine that applies them. Does no I/O.
 //!
-//! A statement's evaluation context is fixed by its place in the tree, so `compile` numbers every
-//! residual that a thread can reach. A configuration is then a point for each thread and a heap;
-//! `residual` rebuilds the term when someone looks.
+//! `small_step/rules.rs` defines the language. `fast/` only gets to the same configurations sooner.
 
-mod atomic;
-mod big_step;
-mod code;
-mod compile;
-mod derivation;
+mod derive;
 mod ending;
 mod evaluate;
-mod formula;
+mod fast;
 mod heap;
 mod machine;
-mod moves;
-mod residual;
 mod rule;
 mod run;
 mod settings;
-mod step;
-mod step_derivation;
+mod small_step;
 
-pub(crate) use atomic::MAX_ATOMIC_STEPS;
-pub(crate) use big_step::{DeriveError, derive_expression, derive_program};
-pub(crate) use code::{Code, Focus, LoopId, Op, PointId, ThreadId};
-pub(crate) use derivation::*;
+pub(crate) use derive::big_step::{DeriveError, derive_expression, derive_program};
+pub(crate) use derive::step::derive_step;
+pub(crate) use derive::{
+    AnyRule, BigRule, Bindings, Condition, Configuration, Derivation, Evaluation, Finish,
+    Inference, Judgment,
+};
 pub use ending::Outcome;
-pub(crate) use ending::{Cycle, Ending, Fault, FaultKind};
-pub(crate) use evaluate::Evaluator;
+pub(crate) use ending::{Cycle, Ending, Fallible, Fault, FaultKind};
 use evaluate::arithmetic;
 pub(crate) use evaluate::arithmetic::MAX_BITS;
 pub(crate) use evaluate::quantifier::{MAX_INSTANCES, SEARCH_RADIUS};
+pub(crate) use evaluate::{Evaluator, Probe};
+pub(crate) use fast::{Lookout, Permit, Tier};
 pub(crate) use heap::Heap;
-pub(crate) use machine::{Machine, State};
-pub(crate) use moves::{Action, Move};
-pub(crate) use residual::{Progress, Term};
+pub(crate) use machine::Machine;
 pub(crate) use rule::{Rule, Rules};
 pub(crate) use run::cycle::{CycleDetector, first_repeat};
 pub(crate) use run::output::Output;
@@ -44,5 +36,8 @@ pub(crate) use run::scout::Scout;
 pub(crate) use run::{Bound, Observer, Pause, Run, Unobserved};
 pub(crate) use settings::Settings;
 pub use settings::{Numbers, RuleSet, Unset};
-pub(crate) use step::{Effects, Taken};
-pub(crate) use step_derivation::derive_step;
+pub(crate) use small_step::atomic::MAX_ATOMIC_STEPS;
+pub(crate) use small_step::context::Frame;
+pub(crate) use small_step::moves::{Action, Move, Moves};
+pub(crate) use small_step::step::{Effects, Step};
+pub(crate) use small_step::thread::{Focus, SiteKind, State, Thread, ThreadId};

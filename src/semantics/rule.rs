@@ -1,15 +1,20 @@
 //! The small-step rules and what each rule set calls them.
 
-use super::RuleSet;
+use enumset::{EnumSet, EnumSetType};
+
+use super::{Machine, RuleSet};
+use crate::syntax::{Expr, InstructionKind, Stmt, Term};
+
+pub(crate) type Rules = EnumSet<Rule>;
 
 /// Declares the rules from one table: a name for `classic`, `imp` and `fine`, or one for all.
 macro_rules! rules {
     ($($rule:ident: $($name:literal),+;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Debug, EnumSetType)]
         pub(crate) enum Rule { $($rule),* }
 
         impl Rule {
-            pub const ALL: &[Rule] = &[$(Rule::$rule),*];
+
 
             pub fn name(self, rule_set: RuleSet) -> &'static str {
                 let names: &[&str] = match self { $(Rule::$rule => &[$($name),+]),* };
@@ -69,7 +74,10 @@ impl Rule {
             Unfold => rule_set.unfolds_loops(),
             Var | Op | Not | Quantifier | InLeftOperand | InRightOperand | InNot | InAssign
             | InIf | InStatement => rule_set.steps_in_expressions(),
-            _ => !self.is_for_listings(),
+            Assign | SeqSkip | IfTrue | IfFalse | Print | Test | Assert | Abort | BlockInit => true,
+            BlockEnd | LeftDone | RightDone | Await | InSeq | InBlock | InLeft | InRight => true,
+            StepConst | StepCopy | StepArith | StepGoto | StepIfTrue | StepIfFalse => false,
+            StepPrint | StepNop => false,
         }
     }
 
@@ -82,41 +90,73 @@ impl Rule {
     pub fn is_congruence(self) -> bool {
         self as u8 >= Rule::InSeq as u8
     }
-}
 
-/// A set of rules.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Rules(u64);
-
-impl Rules {
-    pub const NONE: Rules = Rules(0);
-
-    #[inline]
-    pub fn with(self, rule: Rule) -> Rules {
-        Rules(self.0 | 1 << rule as u8)
+    /// The rule of WHILE3ADDR that stores `value`.
+    pub(super) fn of_store(value: &Expr) -> Rule {
+        match value {
+            Expr::Numeral(_) | Expr::Truth(_) => Rule::StepConst,
+            Expr::Var(_) => Rule::StepCopy,
+            Expr::Not(_) | Expr::Binary(..) | Expr::Quantified(..) => Rule::StepArith,
+        }
     }
 
-    #[inline]
-    pub fn union(self, other: Rules) -> Rules {
-        Rules(self.0 | other.0)
-    }
-
-    #[inline]
-    pub fn meets(self, other: Rules) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    pub fn contains(self, rule: Rule) -> bool {
-        self.meets(Rules::NONE.with(rule))
-    }
-
-    pub fn iter(self) -> impl Iterator<Item = Rule> {
-        Rule::ALL.iter().copied().filter(move |&rule| self.contains(rule))
+    /// The congruence for a step inside an expression of `stmt`.
+    pub(super) fn around_expression(stmt: &Stmt) -> Rule {
+        if matches!(stmt, Stmt::Assign(..)) {
+            Rule::InAssign
+        } else if matches!(stmt, Stmt::If(..)) || stmt.is_loop() {
+            Rule::InIf
+        } else {
+            Rule::InStatement
+        }
     }
 }
 
-impl FromIterator<Rule> for Rules {
-    fn from_iter<I: IntoIterator<Item = Rule>>(rules: I) -> Rules {
-        rules.into_iter().fold(Rules::NONE, Rules::with)
+impl Machine {
+    /// Every rule that a step of one of `terms` might use, apart from the steps of their bodies.
+    pub fn rules_in<'a>(&self, terms: impl Iterator<Item = &'a Term>) -> Rules {
+        use Rule::*;
+        let (rule_set, tree) = (self.settings.rule_set, self.tree());
+        let of_statement = |stmt: &Stmt| match *stmt {
+            Stmt::Skip | Stmt::At(_, None | Some(InstructionKind::Halt)) => Rules::empty(),
+            Stmt::Assign(..) => Assign.into(),
+            Stmt::Seq(..) => SeqSkip | InSeq,
+            Stmt::If(..) => IfTrue | IfFalse,
+            Stmt::While(..) if rule_set.unfolds_loops() => {
+                Unfold | IfTrue | IfFalse | SeqSkip | InSeq
+            }
+            Stmt::While(..) => WhileTrue | WhileFalse | SeqSkip | InSeq,
+            Stmt::Print(_) => Print.into(),
+            Stmt::Test(_) => Test | Abort,
+            Stmt::Assert(_) => Assert.into(),
+            Stmt::Abort => Abort.into(),
+            Stmt::Block(_, a, _) if tree[a].literal().is_some() => BlockEnd | InBlock,
+            Stmt::Block(..) => BlockInit | BlockEnd | InBlock,
+            Stmt::Par(..) => LeftDone | RightDone | InLeft | InRight,
+            Stmt::Await(..) => Await.into(),
+            Stmt::At(_, Some(InstructionKind::Assign(_, a))) => Rule::of_store(&tree[a]).into(),
+            Stmt::At(_, Some(InstructionKind::Goto(_))) => StepGoto.into(),
+            Stmt::At(_, Some(InstructionKind::Branch(..))) => StepIfTrue | StepIfFalse,
+            Stmt::At(_, Some(InstructionKind::Print(_))) => StepPrint.into(),
+            Stmt::At(_, Some(InstructionKind::Nop)) => StepNop.into(),
+        };
+        let of_expression = |stmt: &Stmt, expr: &Expr| match expr {
+            Expr::Numeral(_) | Expr::Truth(_) => Rules::empty(),
+            Expr::Var(_) => Var | Rule::around_expression(stmt),
+            Expr::Not(_) => Not | InNot | Rule::around_expression(stmt),
+            Expr::Binary(..) => Op | InLeftOperand | InRightOperand | Rule::around_expression(stmt),
+            Expr::Quantified(..) => Quantifier | Rule::around_expression(stmt),
+        };
+        let mut rules = Rules::empty();
+
+        for stmt in terms.map(|term| &term.stmt) {
+            rules |= of_statement(stmt);
+            if rule_set.steps_in_expressions() && !matches!(stmt, Stmt::Await(..) | Stmt::At(..)) {
+                let parts = stmt.expressions().flat_map(|expr| tree.subexpressions(expr));
+                parts.for_each(|part| rules |= of_expression(stmt, &tree[part]));
+                rules -= BlockInit;
+            }
+        }
+        rules
     }
 }

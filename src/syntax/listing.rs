@@ -3,24 +3,34 @@
 use std::collections::BTreeMap;
 
 use pest::iterators::Pair;
+use smallvec::{SmallVec, smallvec};
 
 use super::read::expression::Builder;
 use super::read::grammar::{Production, name_of, prefix, skip_blanks};
 use super::read::phrase::child;
 use super::read::scope::Resolver;
+use super::term::{Node, Piece, Stmt, Term};
 use super::{Diagnostic, Expr, ExprId, Operator, Source, Span, Tree, VarId, hints};
 use crate::value::Value;
 
 pub(crate) type Address = u64;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Instruction {
-    pub address: Address,
-    pub kind: InstructionKind,
-    pub span: Span,
+#[derive(Clone, Debug)]
+pub(crate) struct Listing {
+    /// The instructions that are written, in the order of their numbers.
+    pub lines: Vec<Term>,
+    /// Also the numbers that control can reach although no instruction has them.
+    terms: BTreeMap<Address, Term>,
 }
 
 #[derive(Clone, Copy, Debug)]
+struct Instruction {
+    address: Address,
+    kind: InstructionKind,
+    span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum InstructionKind {
     /// `x := n`, `x := y` or `x := y op z`
     Assign(VarId, ExprId),
@@ -43,12 +53,7 @@ pub(super) fn starts_with_address(code: &str) -> bool {
     prefix(Production::address, &code[skip_blanks(code, 0)..]).is_some()
 }
 
-/// The instructions in the order of their numbers.
-pub(super) fn read(
-    source: &Source,
-    code: &str,
-    tree: &mut Tree,
-) -> Result<Vec<Instruction>, Diagnostic> {
+pub(super) fn read(source: &Source, code: &str, tree: &mut Tree) -> Result<Listing, Diagnostic> {
     let mut listing = BTreeMap::new();
     let mut offset = skip_blanks(code, 0);
     while offset < code.len() {
@@ -70,20 +75,65 @@ pub(super) fn read(
         offset = skip_blanks(code, instruction.span.end());
     }
     let mut resolver = Resolver::new(tree);
-    for instruction in listing.values() {
-        if let InstructionKind::Assign(var, _) = instruction.kind {
-            resolver.variable(var);
-        }
-        instruction.kind.expression().into_iter().for_each(|expr| resolver.expression(expr));
+    let term = |&Instruction { address, kind, span }: &Instruction| {
+        (address, Term::source(Stmt::At(address, Some(kind)), span))
+    };
+    let mut terms: BTreeMap<_, _> = listing.values().map(term).collect();
+    let lines: Vec<_> = terms.values().cloned().collect();
+    for Node { stmt, .. } in lines.iter().map(|line| &**line) {
+        stmt.targets().for_each(|var| _ = resolver.variable(var));
+        stmt.expressions().for_each(|expr| resolver.expression(expr));
     }
-    Ok(listing.into_values().collect())
+    let past_end = listing.last_key_value().map_or(0, |(last, _)| last + 1);
+    for &Instruction { address, kind, span } in listing.values() {
+        for target in kind.successors(address) {
+            let halts = (target == past_end).then_some(InstructionKind::Halt);
+            terms.entry(target).or_insert_with(|| Term::derived(Stmt::At(target, halts), span));
+        }
+    }
+    Ok(Listing { lines, terms })
+}
+
+impl Listing {
+    pub fn at(&self, address: Address) -> Term {
+        let end = || Term::derived(Stmt::At(address, Some(InstructionKind::Halt)), Span::default());
+        self.terms.get(&address).cloned().unwrap_or_else(end)
+    }
+
+    pub fn start(&self) -> Term {
+        self.lines.first().cloned().unwrap_or_else(|| self.at(0))
+    }
+}
+
+impl Term {
+    /// WHILE3ADDR's program counter.
+    pub fn counter(&self) -> Option<Address> {
+        if let Stmt::At(address, _) = self.stmt { Some(address) } else { None }
+    }
 }
 
 impl InstructionKind {
-    pub fn expression(self) -> Option<ExprId> {
+    /// Where control can go from `address`.
+    pub fn successors(self, address: Address) -> impl Iterator<Item = Address> {
+        let (jump, falls_through) = match self {
+            Self::Goto(target) => (Some(target), false),
+            Self::Branch(_, target) => (Some(target), true),
+            Self::Assign(..) | Self::Print(_) | Self::Nop => (None, true),
+            Self::Halt => (None, false),
+        };
+        jump.into_iter().chain(falls_through.then_some(address + 1))
+    }
+    pub(super) fn pieces<'a>(self) -> SmallVec<[Piece<'a>; 8]> {
+        use Piece::{Expr, Target, Var, Word};
         match self {
-            Self::Assign(_, expr) | Self::Branch(expr, _) | Self::Print(expr) => Some(expr),
-            Self::Goto(_) | Self::Nop | Self::Halt => None,
+            Self::Assign(x, a) => smallvec![Var(x), Word(" := "), Expr(a)],
+            Self::Goto(target) => smallvec![Word("goto "), Target(target)],
+            Self::Branch(p, target) => {
+                smallvec![Word("if "), Expr(p), Word(" goto "), Target(target)]
+            }
+            Self::Print(a) => smallvec![Word("print "), Expr(a)],
+            Self::Nop => smallvec![Word("nop")],
+            Self::Halt => smallvec![Word("halt")],
         }
     }
 }

@@ -5,17 +5,19 @@ mod listing;
 mod program;
 mod read;
 mod source;
+mod term;
 mod tree;
 
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest};
-pub(crate) use listing::{Address, Instruction, InstructionKind};
-pub(crate) use program::{Body, ParsedProgram, read_expression};
+pub(crate) use listing::{Address, InstructionKind, Listing};
+pub(crate) use program::{ParsedProgram, read_expression};
 pub(crate) use read::comments::find as find_comments;
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode};
 pub(crate) use read::heap::{Assignments, read_heap};
 use read::hints;
 pub(crate) use read::layout::next_tab_stop;
 pub(crate) use source::{Source, Span, printable};
+pub(crate) use term::{Piece, Progress, Standing, Stmt, Term};
 pub(crate) use tree::*;
 
 /// How deep brackets, bodies and operator chains may nest.

@@ -2,42 +2,40 @@
 
 use std::sync::Arc;
 
-use super::listing;
 use super::read::comments::{self, Stripped};
 use super::read::expression::Builder;
 use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
 use super::read::{hints, nesting, phrase};
-use super::{Diagnostic, ExprId, Instruction, Scope, Source, Span, Stmt, StmtId, Tree};
+use super::{Diagnostic, ExprId, Listing, Scope, Source, Span, Term, Tree, listing};
 use crate::stack::on_large_stack;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ParsedProgram {
     pub source: Arc<Source>,
     pub tree: Tree,
-    pub body: Body,
+    /// What runs first: the whole program, or the first instruction of WHILE3ADDR.
+    pub root: Term,
+    pub listing: Option<Listing>,
     pub comments: Vec<Span>,
     pub warnings: Vec<Diagnostic>,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) enum Body {
-    While(StmtId),
-    /// WHILE3ADDR instructions, in the order of their numbers.
-    Listing(Vec<Instruction>),
-}
+/// What one way of reading a text makes of it.
+type Reading = (Term, Option<Listing>, Vec<Diagnostic>);
 
 impl ParsedProgram {
     pub fn read(source: &Arc<Source>) -> Result<ParsedProgram, Diagnostic> {
         ParsedProgram::build(source, |code, tree| {
             let is_listing = source.name().to_ascii_lowercase().ends_with(".w3a");
             if is_listing || listing::starts_with_address(code) {
-                return Ok((Body::Listing(listing::read(source, code, tree)?), Vec::new()));
+                let listing = listing::read(source, code, tree)?;
+                return Ok((listing.start(), Some(listing), Vec::new()));
             }
-            let phrases = phrase::scan(source, code, tree);
-            let (root, warnings) = nesting::nest(source, code, &phrases, tree)?;
-            Resolver::new(tree).statement(root);
-            Ok((Body::While(root), warnings))
+            let (mut root, warnings) =
+                nesting::nest(source, code, &phrase::scan(source, code, tree))?;
+            Resolver::new(tree).statement(&mut root);
+            Ok((root, None, warnings))
         })
     }
 
@@ -54,23 +52,37 @@ impl ParsedProgram {
                 return Err(hints::expected(code, end, "an operator"));
             }
             Resolver::new(tree).expression(lone);
-            Ok((Body::While(tree.add_stmt(Stmt::Skip, Span::at(end))), Vec::new()))
+            Ok((Term::skip(), None, Vec::new()))
         })?;
         Ok((program, lone))
     }
 
     fn build(
         source: &Arc<Source>,
-        mut read: impl FnMut(&str, &mut Tree) -> Result<(Body, Vec<Diagnostic>), Diagnostic> + Send,
+        mut read: impl FnMut(&str, &mut Tree) -> Result<Reading, Diagnostic> + Send,
     ) -> Result<ParsedProgram, Diagnostic> {
         on_large_stack(|| {
             let stripped = comments::find(source)?;
             stripped.check_bracket_depth()?;
             let Stripped { code, comments } = stripped;
             let mut tree = Tree::default();
-            let (body, warnings) = read(&code, &mut tree)?;
-            Ok(ParsedProgram { source: Arc::clone(source), tree, body, comments, warnings })
+            let (root, listing, warnings) = read(&code, &mut tree)?;
+            Ok(ParsedProgram {
+                source: Arc::clone(source),
+                tree,
+                root,
+                listing,
+                comments,
+                warnings,
+            })
         })
+    }
+
+    /// Every statement or instruction, outermost and leftmost first.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let roots =
+            self.listing.as_ref().map_or(std::slice::from_ref(&self.root), |all| &all.lines);
+        roots.iter().flat_map(Term::subterms)
     }
 
     /// Makes room in the heap for a variable that the text may not mention.

@@ -1,4 +1,4 @@
-//! The syntax tree. Nodes live in arenas, so a tree of any shape drops without recursion.
+//! Expressions and variables. They live in arenas, and statements refer to them by number.
 
 use std::ops::Index;
 
@@ -25,42 +25,12 @@ macro_rules! id_type {
         }
     };
 }
-pub(crate) use id_type;
 
-id_type!(StmtId);
 id_type!(ExprId);
 id_type!(
     /// A variable, and its slot in the heap. Each binder has its own, whatever its name.
     VarId
 );
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stmt {
-    /// `skip`
-    Skip,
-    /// `x := a`
-    Assign(VarId, ExprId),
-    /// `S; S`. A long sequence nests to the right: walk it with [`Tree::sequence`].
-    Seq(StmtId, StmtId),
-    /// `if P then S else S`
-    If(ExprId, StmtId, StmtId),
-    /// `while P do S`
-    While(ExprId, StmtId),
-    /// `print a`
-    Print(ExprId),
-    /// `?P`
-    Test(ExprId),
-    /// `assert P`
-    Assert(ExprId),
-    /// `abort`
-    Abort,
-    /// `begin loc x := a; S end`
-    Block(VarId, ExprId, StmtId),
-    /// `S par S`
-    Par(StmtId, StmtId),
-    /// `await P protect S end`
-    Await(ExprId, StmtId),
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Expr {
@@ -132,7 +102,6 @@ pub(crate) struct Variable {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tree {
-    pub(super) stmts: Vec<(Stmt, Span)>,
     pub(super) exprs: Vec<(Expr, Span)>,
     pub(super) variables: Vec<Variable>,
     globals: FxHashMap<String, VarId>,
@@ -168,18 +137,6 @@ impl Operator {
     }
 }
 
-impl Stmt {
-    /// The expression that the statement itself evaluates.
-    pub fn expression(self) -> Option<ExprId> {
-        match self {
-            Stmt::Assign(_, expr) | Stmt::Block(_, expr, _) | Stmt::Print(expr) => Some(expr),
-            Stmt::If(guard, ..) | Stmt::While(guard, _) | Stmt::Await(guard, _) => Some(guard),
-            Stmt::Test(guard) | Stmt::Assert(guard) => Some(guard),
-            Stmt::Skip | Stmt::Abort | Stmt::Seq(..) | Stmt::Par(..) => None,
-        }
-    }
-}
-
 impl Expr {
     pub fn sort(&self) -> Sort {
         match self {
@@ -187,7 +144,9 @@ impl Expr {
             Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Arithmetic => {
                 Sort::Number
             }
-            _ => Sort::Condition,
+            Expr::Truth(_) | Expr::Not(_) | Expr::Binary(..) | Expr::Quantified(..) => {
+                Sort::Condition
+            }
         }
     }
 
@@ -204,18 +163,19 @@ impl Expr {
         let operands = match *self {
             Expr::Binary(_, left, right) => [Some(left), Some(right)],
             Expr::Not(inner) | Expr::Quantified(_, _, inner) => [Some(inner), None],
-            _ => [None, None],
+            Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) => [None, None],
         };
         operands.into_iter().flatten()
     }
 }
 
 impl Tree {
-    pub(super) fn add_stmt(&mut self, stmt: Stmt, span: Span) -> StmtId {
-        self.stmts.push((stmt, span));
-        StmtId::new(self.stmts.len() - 1)
+    pub fn of_one_variable() -> (Tree, ExprId) {
+        let mut tree = Tree::default();
+        let var = tree.add_variable(String::new(), Scope::Global);
+        let root = tree.add_expr(Expr::Var(var), Span::default());
+        (tree, root)
     }
-
     pub(super) fn add_expr(&mut self, expr: Expr, span: Span) -> ExprId {
         self.exprs.push((expr, span));
         ExprId::new(self.exprs.len() - 1)
@@ -244,31 +204,12 @@ impl Tree {
         self.variables.iter().enumerate().map(|(index, variable)| (VarId::new(index), variable))
     }
 
-    pub fn stmts(&self) -> impl ExactSizeIterator<Item = (StmtId, Stmt)> {
-        self.stmts.iter().enumerate().map(|(index, &(stmt, _))| (StmtId::new(index), stmt))
-    }
-
     pub fn exprs(&self) -> impl ExactSizeIterator<Item = (ExprId, &Expr)> {
         self.exprs.iter().enumerate().map(|(index, (expr, _))| (ExprId::new(index), expr))
     }
 
-    pub fn stmt_span(&self, stmt: StmtId) -> Span {
-        self.stmts[stmt.index()].1
-    }
-
     pub fn expr_span(&self, expr: ExprId) -> Span {
         self.exprs[expr.index()].1
-    }
-
-    /// The statements of `S1; S2; ...; Sn`, or just `stmt` if it is no sequence.
-    pub fn sequence(&self, stmt: StmtId) -> impl Iterator<Item = StmtId> {
-        let mut remaining = Some(stmt);
-        std::iter::from_fn(move || {
-            let current = remaining.take()?;
-            let Stmt::Seq(first, rest) = self[current] else { return Some(current) };
-            remaining = Some(rest);
-            Some(first)
-        })
     }
 
     /// `expr` and everything inside it, outermost and leftmost first.
@@ -287,13 +228,6 @@ impl Tree {
             Expr::Var(var) => Some(var),
             _ => None,
         })
-    }
-}
-
-impl Index<StmtId> for Tree {
-    type Output = Stmt;
-    fn index(&self, id: StmtId) -> &Stmt {
-        &self.stmts[id.index()].0
     }
 }
 

@@ -190,6 +190,27 @@ pub fn program(features: Features) -> BoxedStrategy<S> {
     .boxed()
 }
 
+/// Loops that run long enough for the fast tier, around any statements.
+pub fn looping_case() -> impl Strategy<Value = Case> {
+    let features = Features { aborts: false, ..SEQUENTIAL };
+    (case(SEQUENTIAL), program(features), 0..3, 1..40i64).prop_map(
+        |(mut case, outer, shape, rounds)| {
+            let counting = |name, rounds, body| {
+                let count = S::Assign(name, op("+", A::Var(name), num(1)));
+                let guard = op("<", A::Var(name), num(rounds));
+                seq(S::Assign(name, num(0)), S::While(guard, Box::new(seq(body, count))))
+            };
+            let inner = counting("j", rounds, case.program);
+            case.program = match shape {
+                0 => inner,
+                1 => counting("i", 9, seq(inner, outer)),
+                _ => S::While(A::Bool(true), Box::new(seq(outer, inner))),
+            };
+            case
+        },
+    )
+}
+
 pub fn case(features: Features) -> impl Strategy<Value = Case> {
     select(&["int", "int", "int", "nat", "u32"][..]).prop_flat_map(move |numbers| {
         let features =

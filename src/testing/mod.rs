@@ -1,6 +1,7 @@
 //! What the unit tests share, and the property tests that span several layers.
 
 mod analysis_properties;
+mod fast_properties;
 pub mod generate;
 mod naive;
 mod reading_properties;
@@ -64,8 +65,9 @@ pub fn run_to_end(loaded: &Loaded, schedule: &Schedule, step_limit: u64) -> (End
 }
 
 pub fn store(machine: &Machine, run: &Run) -> Vec<(String, String)> {
-    machine
-        .store(&run.state.heap)
+    run.state
+        .heap
+        .store()
         .map(|(var, value)| (machine.name(var).to_owned(), value.to_string()))
         .collect()
 }

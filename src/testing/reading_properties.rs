@@ -11,13 +11,12 @@ use super::{for_all, read};
 use crate::load::{Overrides, prepare, samples};
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors, exact};
-use crate::semantics::Term;
-use crate::syntax::{Body, Expr, ParsedProgram, Source, Stmt, Tree, decode};
+
+use crate::syntax::{Expr, ParsedProgram, Source, Term, Tree, decode};
 
 pub fn reprinted(text: &str) -> String {
     let program = read(text);
-    let Body::While(root) = program.body else { panic!("{text} is read as WHILE3ADDR") };
-    exact(&program.tree, &Term::source(root))
+    exact(&program.tree, &program.root)
 }
 
 /// The tree with every bracket in place, written without the printer.
@@ -34,26 +33,14 @@ fn structure(program: &ParsedProgram) -> String {
             expr.operands().map(|operand| of_expr(tree, &tree[operand])).collect::<String>()
         )
     }
-    fn of_stmt(tree: &Tree, stmt: Stmt) -> String {
-        let (var, parts) = match stmt {
-            Stmt::Assign(var, _) => (Some(var), vec![]),
-            Stmt::Block(var, _, body) => (Some(var), vec![body]),
-            Stmt::While(_, body) | Stmt::Await(_, body) => (None, vec![body]),
-            Stmt::Seq(first, second) | Stmt::Par(first, second) | Stmt::If(_, first, second) => {
-                (None, vec![first, second])
-            }
-            _ => (None, vec![]),
-        };
-        let expr = stmt.expression().map(|expr| of_expr(tree, &tree[expr]));
-        let parts: String = parts.into_iter().map(|part| of_stmt(tree, tree[part])).collect();
-        format!(
-            "[{:?} {:?} {expr:?} {parts}]",
-            std::mem::discriminant(&stmt),
-            var.map(|var| &tree[var].name)
-        )
+    fn of_term(tree: &Tree, term: &Term) -> String {
+        let stmt = &term.stmt;
+        let names: Vec<_> = stmt.targets().map(|var| &tree[var].name).collect();
+        let exprs: String = stmt.expressions().map(|expr| of_expr(tree, &tree[expr])).collect();
+        let bodies: String = stmt.bodies().map(|body| of_term(tree, body)).collect();
+        format!("[{:?} {names:?} {exprs} {bodies}]", std::mem::discriminant(stmt))
     }
-    let Body::While(root) = program.body else { panic!("read as WHILE3ADDR") };
-    of_stmt(&program.tree, program.tree[root])
+    of_term(&program.tree, &program.root)
 }
 
 #[test]

@@ -9,9 +9,9 @@ use super::styles::{Dress, write};
 use super::{for_all, load, run_to_end, store};
 use crate::render::exact;
 use crate::semantics::{
-    Bound, Ending, Finish, Judgment, Outcome, Output, Rule, RuleSet, Run, Schedule, Unobserved,
+    Ending, Finish, Judgment, Outcome, Output, Rule, RuleSet, Rules, Run, Schedule, derive_program,
+    derive_step,
 };
-use crate::semantics::{derive_program, derive_step};
 
 /// Takes the same moves in both, and compares all that can be seen after each.
 fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
@@ -24,7 +24,7 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
         let mut moves = case.rules.moves(&program, &heap);
         assert_eq!(run.moves(machine).len(), moves.len());
         let choice = pick % moves.len().max(1);
-        let taken = run.step_by(machine, &Schedule::default(), Some(choice));
+        let taken = run.step_by(machine, &Schedule::default(), Some(choice)).cloned();
         let expected_ending = match (moves.is_empty(), &program) {
             (true, S::Skip) => Some(Outcome::Terminated),
             (true, S::Abort) => Some(Outcome::Aborted),
@@ -39,7 +39,8 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
             Move::Abort(heap) => (vec!["S-ABORT"], S::Abort, heap, Vec::new()),
             Move::Stuck => panic!("the engine took a step that is stuck"),
         };
-        let mut used: Vec<Rule> = machine.context(&machine.residual(&before), taken);
+        let mut used: Vec<Rule> = machine.congruences(&before.program, &taken);
+        assert_eq!(Rules::from_iter(used.clone()), taken.congruences);
         used.push(taken.rule);
         assert_eq!(used.iter().map(|&rule| machine.rule_name(rule)).collect::<Vec<_>>(), rules);
         assert_eq!(
@@ -53,7 +54,7 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
                 .collect::<Vec<_>>()
         );
         assert!(run.effects.output.drain().map(|value| value.to_big().into_owned()).eq(output));
-        let derivation = derive_step(machine, &before, taken, &run.state, 1000);
+        let derivation = derive_step(machine, &before, &taken, &run.state, 1000);
         let derived =
             derivation.nodes.iter().map(|node| node.rule.unwrap().name(machine.settings.rule_set));
         assert_eq!(derived.take(rules.len()).collect::<Vec<_>>(), rules);
@@ -63,7 +64,9 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
 #[test]
 fn the_manual_lists_every_small_step_rule() {
     let manual = include_str!("../../docs/semantics.md");
-    for name in Rule::ALL.iter().flat_map(|rule| RuleSet::ALL.map(|rule_set| rule.name(rule_set))) {
+    for name in
+        Rules::all().iter().flat_map(|rule| RuleSet::ALL.map(|rule_set| rule.name(rule_set)))
+    {
         assert!(manual.contains(&format!("`{name}`")), "{name}");
     }
 }
@@ -84,25 +87,6 @@ fn a_false_assertion_keeps_the_number_that_its_guard_reduced_to() {
 fn threads_have_the_moves_of_the_naive_rewriter() {
     for_all(250, (case(CONCURRENT), prop::collection::vec(0..60usize, 30)), |(case, picks)| {
         walk_beside_the_rewriter(&case, &picks)
-    });
-}
-
-#[test]
-fn a_sequential_program_is_determinate_and_the_hot_loop_agrees_with_single_steps() {
-    for_all(400, (case(CONCURRENT), 1..150u64), |(case, steps)| {
-        let loaded = load(&case.text(), &case.overrides());
-        let (machine, schedule) = (&*loaded.machine, Schedule::Random { seed: steps });
-        let mut single = Run::new(machine.start(&loaded.initial), Output::keeping_all());
-        let mut whole = single.clone();
-        whole.advance(machine, &schedule, Bound::step(steps), &mut Unobserved);
-        while single.step < steps && single.step_by(machine, &schedule, None).is_ok() {
-            assert!(machine.has_threads() || single.moves(machine).len() <= 1);
-        }
-        assert_eq!(
-            (whole.step, &whole.state, whole.last),
-            (single.step, &single.state, single.last)
-        );
-        assert_eq!(whole.effects.output.latest(), single.effects.output.latest());
     });
 }
 
@@ -134,7 +118,7 @@ fn the_three_rule_sets_and_big_step_agree() {
                         heap.entries
                             .iter()
                             .map(|(var, value)| (*var, value))
-                            .eq(machine.store(&run.state.heap))
+                            .eq(run.state.heap.store())
                     );
                 }
                 _ => assert_eq!(derivation.failure.map(Ending::Failed), Some(ending.clone())),

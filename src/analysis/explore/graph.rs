@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::Spell;
 use crate::semantics::{Effects, Machine, Outcome, Rule, State};
+use crate::syntax::Term;
 
 #[derive(Default)]
 pub(crate) struct Graph {
@@ -22,9 +23,8 @@ pub(crate) fn graph(
 ) -> Option<Graph> {
     // Two places in the source can leave the same residual, which is one configuration.
     let identity = |state: &State| {
-        let store: Vec<_> =
-            machine.store(&state.heap).map(|(var, value)| (var, value.clone())).collect();
-        let address = machine.is_listing().then(|| state.main());
+        let store: Vec<_> = state.heap.store().map(|(var, value)| (var, value.clone())).collect();
+        let address = state.program.term().and_then(Term::counter);
         (spell(machine.tree(), &machine.residual(state)), address, store)
     };
     let mut numbers = FxHashMap::from_iter([(identity(&start), 0)]);
@@ -48,7 +48,7 @@ pub(crate) fn graph(
                     if to == graph.nodes.len() {
                         graph.nodes.push((successor, None));
                     }
-                    let mut rules = machine.context(&machine.residual(&state), taken);
+                    let mut rules = machine.congruences(&state.program, &taken);
                     rules.push(taken.rule);
                     graph.edges.push((from, to, rules));
                 }

@@ -1,43 +1,174 @@
-//! Which variables may still be read, at each point.
+//! Which variables a program may still read.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
-use crate::semantics::{Machine, PointId};
-use crate::syntax::VarId;
+use crate::semantics::{Focus, Frame, Machine, Thread};
+use crate::syntax::{Expr, ExprId, InstructionKind, Progress, Stmt, Term, Tree, VarId};
 
-/// Beyond this many points times slots, the table is not worth its memory.
+/// Beyond this many statements times variables, the summaries are not worth their memory.
 const MAX_TABLE_BITS: usize = 1 << 26;
 
-/// For each point, the slots whose present value can matter. `None` for a very large program.
-///
-/// A slot that is live for no thread is dead: whoever reads it later has written it first.
-pub(crate) fn live_slots(machine: &Machine, observed: &[VarId]) -> Option<Vec<FixedBitSet>> {
-    let code = &machine.code;
-    if code.ops.len().saturating_mul(code.slot_count) > MAX_TABLE_BITS {
-        return None;
-    }
-    let mut always = FixedBitSet::with_capacity(code.slot_count);
-    always.extend(observed.iter().map(|var| var.index()));
-    // Operand slots empty themselves when they are used.
-    always.insert_range(machine.tree().variables().len()..);
-    let mut predecessors = vec![Vec::new(); code.ops.len()];
-    for (point, _) in code.points() {
-        code.successors(point).for_each(|next| predecessors[next.index()].push(point));
-    }
-    let mut live = vec![FixedBitSet::with_capacity(code.slot_count); code.ops.len()];
-    let mut pending: Vec<PointId> = code.points().rev().map(|(point, _)| point).collect();
-    while let Some(point) = pending.pop() {
-        let mut here = FixedBitSet::with_capacity(code.slot_count);
-        code.successors(point).for_each(|next| here.union_with(&live[next.index()]));
-        if let Some(overwritten) = code[point].writes() {
-            here.remove(overwritten.index());
+/// What running a statement does to the set of live variables.
+#[derive(Clone)]
+struct Summary {
+    /// May be read before they are written.
+    reads: FixedBitSet,
+    /// Are not always overwritten.
+    survivors: FixedBitSet,
+}
+
+/// A variable that is live for no thread is dead: whoever reads it later has written it first.
+pub(super) struct Liveness {
+    observed: FixedBitSet,
+    summaries: FxHashMap<Term, Summary>,
+    /// For WHILE3ADDR, by instruction.
+    at_counter: FxHashMap<Term, FixedBitSet>,
+    is_tracked: bool,
+}
+
+/// The variables in the parts of `expr` that are not values yet.
+pub(super) fn reads(tree: &Tree, expr: ExprId, progress: &Progress, found: &mut impl FnMut(VarId)) {
+    if progress.value_of(expr).is_none() {
+        if let Expr::Var(var) = tree[expr] {
+            found(var);
         }
-        here.extend(code[point].reads(machine.tree()).map(VarId::index));
-        here.union_with(&always);
-        if here != live[point.index()] {
-            live[point.index()] = here;
-            pending.extend(&predecessors[point.index()]);
+        tree[expr].operands().for_each(|operand| reads(tree, operand, progress, found));
+    }
+}
+
+impl Summary {
+    fn before(&self, mut live: FixedBitSet) -> FixedBitSet {
+        live.intersect_with(&self.survivors);
+        live.union_with(&self.reads);
+        live
+    }
+
+    fn then(&self, later: Summary) -> Summary {
+        Summary { reads: self.before(later.reads), survivors: &self.survivors & &later.survivors }
+    }
+}
+
+impl Liveness {
+    pub fn new(machine: &Machine, observed: &[VarId]) -> Liveness {
+        let count = machine.tree().variables().len();
+        let mut liveness = Liveness {
+            observed: FixedBitSet::with_capacity(count),
+            summaries: FxHashMap::default(),
+            at_counter: FxHashMap::default(),
+            is_tracked: machine.program.terms().count().saturating_mul(count) <= MAX_TABLE_BITS,
+        };
+        liveness.observed.extend(observed.iter().map(|var| var.index()));
+        while liveness.is_tracked && liveness.spread_through_listing(machine) {}
+        liveness
+    }
+
+    pub fn of(&mut self, machine: &Machine, program: &Thread) -> FixedBitSet {
+        let nothing = self.set(false);
+        match program.term() {
+            _ if !self.is_tracked => self.set(true),
+            Some(term) if term.counter().is_some() => {
+                self.at_counter.get(term).unwrap_or(&nothing) | &self.observed
+            }
+            _ => &self.before(machine, program, nothing) | &self.observed,
         }
     }
-    Some(live)
+
+    fn set(&self, is_full: bool) -> FixedBitSet {
+        let mut set = FixedBitSet::with_capacity(self.observed.len());
+        set.set_range(.., is_full);
+        set
+    }
+
+    fn before(&mut self, machine: &Machine, thread: &Thread, mut live: FixedBitSet) -> FixedBitSet {
+        for frame in thread.context.frames().collect::<Vec<_>>().into_iter().rev() {
+            match frame {
+                Frame::Before(rest) | Frame::Round(rest) => {
+                    live = self.summary(machine, rest).before(live)
+                }
+                Frame::Block(local, ..) => live.remove(local.index()),
+            }
+        }
+        match &thread.focus {
+            Focus::Term(term) => self.summary(machine, term).before(live),
+            Focus::Par(fork) => {
+                &self.before(machine, &fork.left, live.clone())
+                    | &self.before(machine, &fork.right, live)
+            }
+        }
+    }
+
+    fn summary(&mut self, machine: &Machine, term: &Term) -> Summary {
+        if let Some(known) = self.summaries.get(term) {
+            return known.clone();
+        }
+        let nothing = Summary { reads: self.set(false), survivors: self.set(true) };
+        let mut own = nothing.clone();
+        for expr in term.stmt.expressions() {
+            reads(machine.tree(), expr, &term.progress, &mut |var| own.reads.insert(var.index()));
+        }
+        let summary = match &term.stmt {
+            Stmt::Seq(..) => return self.sequence(machine, term),
+            Stmt::Abort => Summary { survivors: self.set(false), ..own },
+            Stmt::Assign(var, _) | Stmt::At(_, Some(InstructionKind::Assign(var, _))) => {
+                own.survivors.remove(var.index());
+                own
+            }
+            Stmt::Block(local, initial, body) => {
+                own.survivors.set(local.index(), machine.tree()[*initial].literal().is_some());
+                let mut whole = own.then(self.summary(machine, body));
+                whole.survivors.remove(local.index());
+                whole
+            }
+            // Any one body runs, or for a loop perhaps none. That is safe for a new construct too.
+            other => {
+                let mut either = nothing;
+                either.survivors.set_range(.., other.is_loop() || other.bodies().next().is_none());
+                for body in other.bodies().map(|body| self.summary(machine, body)) {
+                    either.reads.union_with(&body.reads);
+                    either.survivors.union_with(&body.survivors);
+                }
+                own.then(either)
+            }
+        };
+        // Half-reduced statements are as many as their values.
+        if term.is_source() {
+            self.summaries.insert(term.clone(), summary.clone());
+        }
+        summary
+    }
+
+    /// From the back, by a loop: a sequence is as deep as it is long.
+    fn sequence(&mut self, machine: &Machine, mut term: &Term) -> Summary {
+        let mut earlier = Vec::new();
+        while let Stmt::Seq(first, rest) = &term.stmt
+            && !self.summaries.contains_key(term)
+        {
+            earlier.push((term, first));
+            term = rest;
+        }
+        let last = self.summary(machine, term);
+        earlier.into_iter().rfold(last, |rest, (whole, first)| {
+            let summary = self.summary(machine, first).then(rest);
+            self.summaries.insert(whole.clone(), summary.clone());
+            summary
+        })
+    }
+
+    /// Returns whether anything changed.
+    fn spread_through_listing(&mut self, machine: &Machine) -> bool {
+        let Some(listing) = &machine.program.listing else { return false };
+        let mut has_changed = false;
+        for line in listing.lines.iter().rev() {
+            let Stmt::At(address, Some(instruction)) = line.stmt else { continue };
+            let mut live = self.set(false);
+            let successors = instruction.successors(address).map(|next| listing.at(next));
+            successors
+                .filter_map(|next| self.at_counter.get(&next))
+                .for_each(|after| live |= after);
+            let live = self.summary(machine, line).before(live);
+            has_changed |= self.at_counter.insert(line.clone(), live.clone()) != Some(live);
+        }
+        has_changed
+    }
 }

@@ -8,10 +8,15 @@ pub(crate) mod witness;
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use crate::analysis::explore::reduction::Reduction;
-use crate::analysis::explore::state_set::{StateId, StateSet, pack};
+use crate::analysis::explore::state_set::{StateId, StateSet};
 use crate::analysis::explore::witness::{Tracer, Witness};
-use crate::semantics::{Effects, Ending, Fault, Machine, Outcome, State, Unset};
+use crate::semantics::{
+    Action, Effects, Ending, Fallible, Fault, Heap, Machine, Move, Numbers, Outcome, Rule, State,
+    ThreadId, Unset,
+};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -67,12 +72,15 @@ pub(crate) struct Search {
     pub(crate) cut: Option<Cut>,
     is_stopped: bool,
     effects: Effects,
+    /// The control that a thread's assignment leads to from another, where the heap has no say.
+    shortcuts: FxHashMap<(usize, ThreadId), usize>,
+    packed: Vec<u8>,
 }
 
 impl Search {
     pub fn new(
         machine: &Machine,
-        origin: State,
+        mut origin: State,
         observed: Vec<VarId>,
         limits: SearchLimits,
     ) -> Search {
@@ -91,8 +99,12 @@ impl Search {
             cut: None,
             is_stopped: false,
             effects: Effects::silent(),
+            shortcuts: FxHashMap::default(),
+            packed: Vec::new(),
         };
-        search.arrive(machine, &mut origin.clone(), (0, 0), &mut Vec::new());
+        search.reduction.hurry(machine, &mut origin, &mut search.effects, None);
+        let control = search.reduction.number(machine, &origin.program);
+        search.arrive(machine, control, &origin.heap, (0, 0));
         search
     }
 
@@ -100,7 +112,7 @@ impl Search {
         self.states.len()
     }
 
-    /// The work done so far, in ordinary steps.
+    /// The effort so far.
     pub fn cost(&self) -> u64 {
         self.effects.effort
     }
@@ -115,25 +127,27 @@ impl Search {
         }
     }
 
-    /// Does about `cost` steps' worth of work.
+    /// Spends about `cost` in effort.
     pub fn work(&mut self, machine: &Machine, cost: u64) {
         let until = self.cost().saturating_add(cost);
-        let (mut state, mut successor, mut packed) =
-            (self.origin.clone(), self.origin.clone(), Vec::new());
+        let (mut state, mut successor) = (self.origin.clone(), self.origin.clone());
         while !self.is_done() && self.cost() < until {
             if self.states.len() > self.limits.states {
                 return self.stop(Cut::States);
             }
             let tables = size_of_val(self.arrivals.as_slice())
                 + 4 * (self.edges.len() + self.edge_ends.len());
-            if self.states.memory() + tables + self.witness_bytes > self.limits.bytes {
+            if self.states.memory() + self.reduction.memory() + tables + self.witness_bytes
+                > self.limits.bytes
+            {
                 let is_outcomes = 2 * self.witness_bytes > self.limits.bytes;
                 return self.stop(if is_outcomes { Cut::Schedules } else { Cut::Memory });
             }
             let id = self.expanded as StateId;
             self.expanded += 1;
-            self.states.unpack(id, &mut state);
-            self.expand(machine, id, &state, &mut successor, &mut packed);
+            let control = self.states.unpack(id, &mut state.heap);
+            state.program = self.reduction.control(control);
+            self.expand(machine, id, (control, &state), &mut successor);
         }
     }
 
@@ -141,25 +155,20 @@ impl Search {
         &mut self,
         machine: &Machine,
         id: StateId,
-        state: &State,
+        from: (usize, &State),
         successor: &mut State,
-        packed: &mut Vec<u8>,
     ) {
+        let (_, state) = from;
         let moves = machine.moves(state, 0, &mut self.effects);
         if moves.is_empty() {
             let ending = machine.standstill(state, &self.effects);
             self.record(machine, ending.outcome(), state, id);
         }
         for next in &moves {
-            successor.copy_from(state);
-            match machine.apply(successor, next, 0, &mut self.effects) {
-                Ok(_) => {
-                    let reached = self.arrive(
-                        machine,
-                        successor,
-                        (id, self.arrivals[id as usize].1 + 1),
-                        packed,
-                    );
+            match self.take(machine, from, next, successor) {
+                Ok(control) => {
+                    let arrival = (id, self.arrivals[id as usize].1 + 1);
+                    let reached = self.arrive(machine, control, &successor.heap, arrival);
                     self.edges.extend(self.reduction.has_loops.then_some(reached));
                 }
                 Err(fault) if fault.kind.outcome() == Outcome::Limit => {
@@ -171,18 +180,44 @@ impl Search {
         self.edge_ends.extend(self.reduction.has_loops.then_some(self.edges.len() as u32));
     }
 
+    /// Takes a move, and the steps that need no branching after it. Returns the new control's
+    /// number, and leaves the new heap in `successor`.
+    fn take(
+        &mut self,
+        machine: &Machine,
+        (control, state): (usize, &State),
+        next: &Move,
+        successor: &mut State,
+    ) -> Fallible<usize> {
+        successor.heap.clone_from(&state.heap);
+        if let Some(&known) = self.shortcuts.get(&(control, next.thread)) {
+            // Rebuilding the rest of the program is most of what a step costs.
+            successor.program.focus = state.program.get(next.thread).focus.clone();
+            successor.program.context = Default::default();
+            let alone = Move { thread: ThreadId(0), action: Action::Reduce };
+            return machine.apply(successor, &alone, 0, &mut self.effects).map(|_| known);
+        }
+        successor.program = state.program.clone();
+        let step = machine.apply(successor, next, 0, &mut self.effects)?;
+        let ignores_heap = self.reduction.hurry(machine, successor, &mut self.effects, None);
+        let reached = self.reduction.number(machine, &successor.program);
+        if ignores_heap && step.rule == Rule::Assign && machine.settings.numbers != Numbers::Nat {
+            self.shortcuts.insert((control, next.thread), reached);
+        }
+        Ok(reached)
+    }
+
     fn arrive(
         &mut self,
         machine: &Machine,
-        state: &mut State,
+        control: usize,
+        heap: &Heap,
         arrival: (StateId, u32),
-        packed: &mut Vec<u8>,
     ) -> StateId {
         const LOOKUP_COST: u64 = 60;
-        self.reduction.hurry(machine, state, &mut self.effects, None);
-        pack(&state.threads, self.reduction.essential(machine, state), packed);
-        self.effects.effort += LOOKUP_COST + 2 * packed.len() as u64;
-        let id = self.states.insert(packed);
+        self.reduction.pack(machine, control, heap, &mut self.packed);
+        self.effects.effort += LOOKUP_COST + 2 * self.packed.len() as u64;
+        let id = self.states.insert(&self.packed);
         if id as usize == self.arrivals.len() {
             self.arrivals.push(arrival);
         }

@@ -2,21 +2,26 @@
 //! are taken at once instead of being branched on, and dead variables are forgotten.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::liveness::live_slots;
+use super::liveness::{Liveness, reads};
+use super::state_set::pack;
 use crate::semantics::{
-    Action, Effects, Machine, Move, Numbers, Op, Rule, Rules, State, ThreadId, Unset,
+    Action, Effects, Frame, Heap, Machine, Move, Numbers, Rule, State, Thread, ThreadId, Unset,
 };
-use crate::syntax::{Expr, Operator, VarId};
+use crate::syntax::{Expr, InstructionKind, Operator, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 pub(crate) struct Reduction {
-    kinds: Vec<StepKind>,
-    live: Option<Vec<FixedBitSet>>,
+    /// The variables that another thread, or a run that ends abruptly, can see.
+    visible: FixedBitSet,
+    kinds: FxHashMap<Span, StepKind>,
+    liveness: Liveness,
+    /// Each residual program that a stored state has, with its live variables.
+    controls: Vec<(Thread, FixedBitSet)>,
+    numbers: FxHashMap<Thread, usize>,
     pub has_loops: bool,
-    // Kept between calls, so that the search does not allocate for each state.
-    candidates: Vec<Move>,
-    live_now: FixedBitSet,
 }
 
 /// Is told of each step: its thread, and the state before it if there was a choice.
@@ -33,114 +38,151 @@ enum StepKind {
     Barrier,
 }
 
+fn may_jump(stmt: &Stmt) -> bool {
+    use InstructionKind::{Branch, Goto, Nop};
+    matches!(stmt, Stmt::At(_, Some(Goto(_) | Branch(..) | Nop)))
+}
+
 impl Reduction {
     pub fn new(machine: &Machine, observed: &[VarId]) -> Reduction {
-        let code = &machine.code;
-        let mut visible = shared_slots(machine);
+        let mut visible = shared_variables(machine);
         // A run that ends abruptly shows how far each thread has got.
         if can_end_abruptly(machine) {
             visible.extend(observed.iter().map(|var| var.index()));
         }
-        let loops_back = |point, op: &Op| {
-            code.repeats_loop(point) || matches!(op, Op::Jump { .. } | Op::Branch { .. })
-        };
-        let can_underflow =
-            |op: &Op| machine.settings.numbers == Numbers::Nat && op.expression().is_some();
-        let kinds = code.points().map(|(point, op)| match op {
-            Op::Await { .. } => StepKind::Barrier,
-            _ if loops_back(point, op) => StepKind::Barrier,
-            Op::Abort | Op::Test { .. } => StepKind::Shared,
-            _ if can_underflow(op) => StepKind::Shared,
-            _ if op.reads(machine.tree()).chain(op.writes()).any(|var| visible[var.index()]) => {
-                StepKind::Shared
-            }
-            _ => StepKind::Private,
-        });
         Reduction {
-            kinds: kinds.collect(),
-            live: live_slots(machine, observed),
-            has_loops: code.points().any(|(point, op)| loops_back(point, op)),
-            candidates: Vec::new(),
-            live_now: FixedBitSet::with_capacity(code.slot_count),
+            visible,
+            kinds: FxHashMap::default(),
+            liveness: Liveness::new(machine, observed),
+            controls: Vec::new(),
+            numbers: FxHashMap::default(),
+            has_loops: machine
+                .program
+                .terms()
+                .any(|term| term.stmt.is_loop() || may_jump(&term.stmt)),
         }
     }
 
-    /// Takes steps that need no branching for as long as there are any.
+    pub fn control(&self, number: usize) -> Thread {
+        self.controls[number].0.clone()
+    }
+
+    /// Roughly what the controls take.
+    pub fn memory(&self) -> usize {
+        let threads = self.controls.last().map_or(0, |(program, _)| program.count());
+        self.controls.len() * (200 + 150 * threads.min(8) + self.visible.len() / 8)
+    }
+
+    fn kind(&mut self, machine: &Machine, mover: &Thread) -> StepKind {
+        let Some(term) = mover.term() else { return StepKind::Private };
+        match mover.context.innermost() {
+            _ if !term.is_skip() && !term.is_source() => self.kind_of_term(machine, term),
+            _ if !term.is_skip() => match self.kinds.get(&term.span) {
+                Some(&known) => known,
+                None => {
+                    let kind = self.kind_of_term(machine, term);
+                    *self.kinds.entry(term.span).or_insert(kind)
+                }
+            },
+            Some(Frame::Round(_)) => StepKind::Barrier,
+            Some(Frame::Block(local, ..)) if self.visible[local.index()] => StepKind::Shared,
+            Some(Frame::Before(_) | Frame::Block(..)) | None => StepKind::Private,
+        }
+    }
+
+    fn kind_of_term(&self, machine: &Machine, term: &Term) -> StepKind {
+        let (tree, stmt, redex) = (machine.tree(), &term.stmt, machine.redex(term, &mut drop));
+        if matches!(stmt, Stmt::Await(..)) || may_jump(stmt) {
+            return StepKind::Barrier;
+        } else if matches!(stmt, Stmt::While(..)) && machine.settings.rule_set.unfolds_loops() {
+            return StepKind::Private;
+        }
+        let can_abort = redex.is_none() && matches!(stmt, Stmt::Abort | Stmt::Test(_))
+            || machine.settings.numbers == Numbers::Nat && stmt.expressions().next().is_some();
+        // The last step in a block's expression also gives the local its value.
+        let writes = redex
+            .is_none_or(|redex| matches!(*stmt, Stmt::Block(_, initial, _) if initial == redex));
+        let mut is_seen =
+            can_abort || writes && stmt.targets().any(|var| self.visible[var.index()]);
+        for expr in redex.into_iter().chain(stmt.expressions().filter(|_| redex.is_none())) {
+            reads(tree, expr, &term.progress, &mut |var| is_seen |= self.visible[var.index()]);
+        }
+        if is_seen { StepKind::Shared } else { StepKind::Private }
+    }
+
+    /// Takes steps that need no branching for as long as there are any. Returns whether the heap
+    /// had no part in that: whether it only dropped `skip`s.
     pub fn hurry(
         &mut self,
         machine: &Machine,
         state: &mut State,
         effects: &mut Effects,
         mut seen: Option<Onlooker<'_>>,
-    ) {
+    ) -> bool {
+        let mut ignores_heap = true;
         while machine.finished(state, effects).is_none() {
-            self.candidates.clear();
-            machine.candidates(state, ThreadId::MAIN, Rules::NONE, &mut self.candidates);
-            let is_alone = self.candidates.len() == 1;
-            let before = (seen.is_some() && !is_alone).then(|| state.clone());
-            let taken = self.candidates.iter().find(|candidate| {
-                let is_safe = match self.kinds[state.point(candidate.thread).index()] {
-                    _ if matches!(candidate.action, Action::Join { .. }) => true,
-                    StepKind::Private => true,
-                    StepKind::Shared => is_alone,
-                    StepKind::Barrier => false,
-                };
-                // A stuck step changes nothing, and is left for the search to report.
-                is_safe && machine.apply(state, candidate, 0, effects).is_ok()
+            let mut candidates = SmallVec::<[(ThreadId, StepKind); 8]>::new();
+            machine.movers(&state.program, 0, &mut |thread, mover| {
+                candidates.push((thread, self.kind(machine, mover)))
             });
-            let Some(taken) = taken else { return };
-            effects.effort += 10 * self.candidates.len() as u64;
+            let is_alone = candidates.len() == 1;
+            let before = (seen.is_some() && !is_alone).then(|| state.clone());
+            let taken = candidates.iter().find(|&&(thread, kind)| {
+                let is_safe = kind == StepKind::Private || kind == StepKind::Shared && is_alone;
+                // A stuck step changes nothing, and is left for the search to report.
+                is_safe && {
+                    let step =
+                        machine.apply(state, &Move { thread, action: Action::Reduce }, 0, effects);
+                    ignores_heap &= step
+                        .as_ref()
+                        .is_ok_and(|step| step.redex.is_skip() && step.wrote.is_none());
+                    step.is_ok()
+                }
+            });
+            let Some(&(thread, _)) = taken else { break };
+            effects.effort += 10 * candidates.len() as u64;
             if let Some(seen) = &mut seen {
-                seen(taken.thread, before);
+                seen(thread, before);
             }
         }
+        ignores_heap
     }
 
-    /// The heap's values, with `None` for those that cannot matter.
-    pub fn essential<'a>(
-        &'a mut self,
-        machine: &Machine,
-        state: &'a State,
-    ) -> impl Iterator<Item = Option<&'a Value>> {
-        match &self.live {
-            None => self.live_now.insert_range(..),
-            Some(live) => {
-                self.live_now.clear();
-                add_live(machine, state, ThreadId::MAIN, live, &mut self.live_now);
-            }
-        }
-        let zero_is_unset = machine.unset == Unset::Zero;
-        let live = &self.live_now;
-        (state.heap.values().enumerate()).map(move |(slot, value)| {
-            value.filter(|&value| live[slot] && !(zero_is_unset && *value == Value::ZERO))
+    pub fn number(&mut self, machine: &Machine, program: &Thread) -> usize {
+        self.numbers.get(program).copied().unwrap_or_else(|| {
+            self.numbers.insert(program.clone(), self.controls.len());
+            self.controls.push((program.clone(), self.liveness.of(machine, program)));
+            self.controls.len() - 1
         })
     }
-}
 
-fn add_live(
-    machine: &Machine,
-    state: &State,
-    thread: ThreadId,
-    live: &[FixedBitSet],
-    union: &mut FixedBitSet,
-) {
-    match machine.code[state.point(thread)] {
-        Op::Fork { left, right } => {
-            [left, right].into_iter().for_each(|side| add_live(machine, state, side, live, union))
-        }
-        _ => union.union_with(&live[state.point(thread).index()]),
+    /// A state in a few bytes, without the values that cannot matter.
+    pub fn pack(&self, machine: &Machine, number: usize, heap: &Heap, packed: &mut Vec<u8>) {
+        let (live, zero_is_unset) = (&self.controls[number].1, machine.unset == Unset::Zero);
+        let values = heap.variables().iter().map(|&var| {
+            heap.get(var)
+                .filter(|&value| live[var.index()] && !(zero_is_unset && *value == Value::ZERO))
+        });
+        pack(number, values, packed);
     }
 }
 
-/// The slots that two sides of `par` use, and that some side writes.
-fn shared_slots(machine: &Machine) -> FixedBitSet {
-    let code = &machine.code;
-    let mut first_user = vec![None; code.slot_count];
-    let [mut contended, mut written] = [0, 1].map(|_| FixedBitSet::with_capacity(code.slot_count));
-    for (point, op) in code.points() {
-        let Some(side) = code.site(point).side else { continue };
-        written.extend(op.writes().map(VarId::index));
-        for var in op.reads(machine.tree()).chain(op.writes()) {
+/// The variables that two sides of `par` use, and that some side writes.
+fn shared_variables(machine: &Machine) -> FixedBitSet {
+    let count = machine.tree().variables().len();
+    let mut first_user = vec![None; count];
+    let [mut contended, mut written] = [0, 1].map(|_| FixedBitSet::with_capacity(count));
+    // Each statement with the innermost side that it is in, and whether it is inside an `await`.
+    let mut pending = vec![(&machine.program.root, None::<Span>, false)];
+    while let Some((term, side, is_atomic)) = pending.pop() {
+        let forks = matches!(term.stmt, Stmt::Par(..)) && !is_atomic;
+        let is_atomic = is_atomic || matches!(term.stmt, Stmt::Await(..));
+        let side_of = |body: &Term| if forks { Some(body.span) } else { side };
+        pending.extend(term.stmt.bodies().map(|body| (body, side_of(body), is_atomic)));
+        let Some(side) = side else { continue };
+        written.extend(term.stmt.targets().map(VarId::index));
+        let read = term.stmt.expressions().flat_map(|expr| machine.tree().mentions(expr));
+        for var in read.chain(term.stmt.targets()) {
             if *first_user[var.index()].get_or_insert(side) != side {
                 contended.insert(var.index());
             }

@@ -6,8 +6,7 @@ use dashu_int::IBig;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::semantics::{PointId, State};
-use crate::syntax::VarId;
+use crate::semantics::Heap;
 use crate::value::Value;
 
 pub(crate) type StateId = u32;
@@ -26,12 +25,12 @@ pub(crate) struct StateSet {
 }
 
 pub(crate) fn pack<'a>(
-    threads: &[PointId],
+    control: usize,
     values: impl Iterator<Item = Option<&'a Value>>,
     packed: &mut Vec<u8>,
 ) {
     packed.clear();
-    threads.iter().for_each(|point| push(packed, point.index() as u128));
+    push(packed, control as u128);
     for value in values {
         match value {
             None => push(packed, UNSET),
@@ -98,11 +97,11 @@ impl StateSet {
         id
     }
 
-    /// Overwrites `state`, which must be of the same program.
-    pub fn unpack(&self, id: StateId, state: &mut State) {
+    /// Overwrites `heap`, which must be of the same program. Returns the control's number.
+    pub fn unpack(&self, id: StateId, heap: &mut Heap) -> usize {
         let mut packed = self.packed(id);
-        state.threads.iter_mut().for_each(|point| *point = PointId::new(pop(&mut packed) as usize));
-        for slot in 0..state.heap.slot_count() {
+        let control = pop(&mut packed) as usize;
+        for position in 0..heap.variables().len() {
             let value = match pop(&mut packed) {
                 UNSET => None,
                 BIG => {
@@ -114,7 +113,8 @@ impl StateSet {
                     Some(Value::Small((folded >> 1) as i64 ^ -((folded & 1) as i64)))
                 }
             };
-            state.heap.write(VarId::new(slot), value, 0);
+            heap.write(heap.variables()[position], value, 0);
         }
+        control
     }
 }

@@ -4,7 +4,7 @@
 //! noted as it goes: the path is replayed on whole states, trying each move until one fits.
 
 use super::reduction::Reduction;
-use super::state_set::{StateId, StateSet, pack};
+use super::state_set::{StateId, StateSet};
 use crate::semantics::{Effects, Ending, Machine, Outcome, State, ThreadId};
 use crate::syntax::VarId;
 use crate::value::Value;
@@ -77,7 +77,7 @@ impl<'a> Tracer<'a> {
         for &target in path.iter().skip(1) {
             let moves = machine.moves(&state, 0, &mut self.effects);
             let choice = moves.iter().position(|candidate| {
-                trial.copy_from(&state);
+                trial.clone_from(&state);
                 machine.apply(&mut trial, candidate, 0, &mut self.effects).is_ok()
                     && self.leads_to(&mut trial, target)
             })?;
@@ -104,7 +104,8 @@ impl<'a> Tracer<'a> {
 
     fn leads_to(&mut self, state: &mut State, target: StateId) -> bool {
         self.reduction.hurry(self.machine, state, &mut self.effects, None);
-        pack(&state.threads, self.reduction.essential(self.machine, state), &mut self.packed);
+        let control = self.reduction.number(self.machine, &state.program);
+        self.reduction.pack(self.machine, control, &state.heap, &mut self.packed);
         self.packed == self.states.packed(target)
     }
 

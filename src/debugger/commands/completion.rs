@@ -26,7 +26,7 @@ pub(crate) fn completions<'a>(machine: &'a Machine, line: &str) -> (usize, Vec<&
         Some((Some(Verb::Break), rest)) if !rest.contains(' ') => (whole_word, vec!["rule"]),
         Some((Some(Verb::Watch | Verb::Break | Verb::Origin | Verb::Print | Verb::Set), _)) => (
             after(|c| c.is_alphanumeric() || c == '_' || c == '\''),
-            machine.globals.iter().map(|&var| machine.name(var)).collect(),
+            machine.globals().iter().map(|&var| machine.name(var)).collect(),
         ),
         Some(_) => (line.len(), Vec::new()),
     };

@@ -53,7 +53,7 @@ impl Session {
                 self.job = Some(Job::Outcomes(Search::new(
                     machine,
                     state,
-                    machine.globals.clone(),
+                    machine.globals().to_vec(),
                     SearchLimits::default(),
                 )));
                 return Ok(None);
@@ -89,7 +89,7 @@ impl Session {
 
     /// The locals of the blocks that have been entered.
     pub fn locals(&self) -> Vec<VarId> {
-        self.machine().residual(&self.here.run.state).locals()
+        self.here.run.state.program.locals()
     }
 
     fn variable(&self, name: &str) -> Result<VarId, String> {

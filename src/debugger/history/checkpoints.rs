@@ -5,14 +5,14 @@ use crate::value::Value;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spacing {
-    /// The work between two checkpoints, in ordinary steps. Thinning doubles it.
+    /// The effort between two checkpoints. Thinning doubles it.
     pub gap: u64,
     pub budget_bytes: usize,
 }
 
 impl Default for Spacing {
     fn default() -> Spacing {
-        Spacing { gap: 1 << 13, budget_bytes: 32 << 20 }
+        Spacing { gap: 1 << 14, budget_bytes: 32 << 20 }
     }
 }
 
@@ -43,7 +43,8 @@ impl Checkpoints {
 
     /// How much work `run`, which is past them all, may do before the next one is due.
     pub fn slack(&self, run: &Run) -> u64 {
-        (self.at_or_before(run.step).cost() + self.spacing.gap).saturating_sub(run.cost())
+        let due = self.at_or_before(run.step).effects.effort.saturating_add(self.spacing.gap);
+        due.saturating_sub(run.effects.effort)
     }
 
     pub fn offer(&mut self, run: &Run) {

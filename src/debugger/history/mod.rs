@@ -8,9 +8,9 @@ use std::sync::Arc;
 use crate::debugger::history::checkpoints::{Checkpoints, Spacing};
 use crate::debugger::history::script::Script;
 use crate::semantics::{
-    Action, Bound, Cycle, CycleDetector, Ending, Machine, Observer, Op, Output, Pause, PointId,
+    Bound, Cycle, CycleDetector, Ending, Machine, Observer, Output, Pause, Run, Schedule, State,
+    Thread, Unobserved, first_repeat,
 };
-use crate::semantics::{Run, Schedule, State, Unobserved, first_repeat};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -77,7 +77,8 @@ impl History {
 
     /// The run at a step that has been computed. `nearby` is replayed from if that is shorter.
     pub fn seek(&self, step: u64, nearby: Option<&Run>) -> Run {
-        let checkpoint = self.checkpoints.at_or_before(step);
+        // One before, because a checkpoint need not know the step that led to it.
+        let checkpoint = self.checkpoints.at_or_before(step.saturating_sub(1));
         let mut run = nearby
             .filter(|run| (checkpoint.step..=step).contains(&run.step))
             .unwrap_or(checkpoint)
@@ -123,11 +124,9 @@ impl History {
                 observer,
             );
         };
-        match run.step_by(&self.machine, &self.schedule, Some(chosen)) {
-            Ok(taken) if observer.pauses(taken, run.state.main(), &run.state.heap) => {
-                Pause::Observed
-            }
-            Ok(_) => Pause::AtBound,
+        match run.step_by(&self.machine, &self.schedule, Some(chosen)).map(drop) {
+            Ok(()) if observer.pauses(run) => Pause::Observed,
+            Ok(()) => Pause::AtBound,
             Err(ending) => Pause::Ended(ending),
         }
     }
@@ -155,10 +154,8 @@ impl History {
             return Pause::Ended(ending.clone());
         }
         let due = Bound::after(run, self.checkpoints.slack(run).max(1));
-        let bound = Bound {
-            effort: bound.effort.min(due.effort),
-            ..bound.not_past(due.step).not_past(self.step_limit)
-        };
+        let bound =
+            Bound { effort: bound.effort.min(due.effort), ..bound.not_past(self.step_limit) };
         let pause = if self.cycle.is_none() && run.step >= self.script.settles_at() {
             let detector = self.detector.get_or_insert_with(|| CycleDetector::new(run));
             detector.advance(run, &self.machine, &self.schedule, bound, observer)
@@ -191,14 +188,14 @@ impl History {
             .unwrap_or(0)
     }
 
-    /// Where the next step is taken, if it is a thread's own.
-    pub(crate) fn next_point(&self, run: &Run) -> Option<PointId> {
-        if !matches!(self.machine.code[run.state.main()], Op::Fork { .. }) {
-            return Some(run.state.main());
+    /// The thread that takes the next step.
+    pub fn next_mover<'a>(&self, run: &'a Run) -> Option<&'a Thread> {
+        let program = &run.state.program;
+        if program.term().is_some() {
+            return Some(program);
         }
         let moves = run.moves(&self.machine);
-        let planned = moves.get(self.planned_move(run, moves.len()))?;
-        (!matches!(planned.action, Action::Join { .. })).then(|| run.state.point(planned.thread))
+        moves.get(self.planned_move(run, moves.len())).map(|planned| program.get(planned.thread))
     }
 
     /// Up to `most` values of `var`, spread evenly over the steps until `end`.

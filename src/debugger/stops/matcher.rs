@@ -1,23 +1,28 @@
 //! Decides whether a configuration is one that a movement is looking for. The answer depends only
 //! on that configuration and the step into it, so searches in both directions agree.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::query::Query;
+use super::starts::{self, Start};
 use super::{Stops, Trigger};
 use crate::debugger::history::History;
 use crate::semantics::{
-    Heap, LoopId, Machine, Observer, Op, PointId, Rule, Rules, Run, Taken, ThreadId,
+    Heap, Lookout, Machine, Observer, Permit, Probe, Rule, Run, SiteKind, Step, Thread, ThreadId,
+    Tier,
 };
 use crate::syntax::{Sort, Span, VarId};
 use crate::value::Value;
 
 pub(crate) enum Goal<'a> {
     Stops(&'a Stops),
+    Place(Destination),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Destination {
     Statement,
-    LoopStart(LoopId),
-    LoopEnd(LoopId),
+    LoopStart(Span),
+    LoopEnd(Span),
 }
 
 #[derive(Clone, Debug)]
@@ -27,45 +32,27 @@ pub(crate) enum Hit {
     Goal,
 }
 
-/// Marks the points at which a closer look is needed, so that all others run at full speed.
-#[derive(Clone, Copy, Default)]
-struct Trap {
-    on_leaving: bool,
-    on_arriving: bool,
-}
-
 struct Watch {
     number: usize,
-    subject: Subject,
+    probe: Probe,
+    /// If that is all there is to it. An unset one then has no value, where it would read as 0.
+    variable: Option<VarId>,
     value: Option<Value>,
-}
-
-enum Subject {
-    Variable(VarId),
-    Expression(Query),
 }
 
 struct Breakpoint {
     number: usize,
-    starts: Vec<(Span, PointId)>,
-    condition: Option<Query>,
-}
-
-enum Destination {
-    Statement,
-    LoopStart(Range<usize>),
-    LoopEnd(Range<usize>),
+    starts: Vec<Start>,
+    condition: Option<Probe>,
 }
 
 pub(crate) struct Matcher {
     machine: Arc<Machine>,
-    traps: Vec<Trap>,
-    /// For each point, whether its step can spring a trap. All that the hot loop looks at.
-    is_armed: Vec<bool>,
     watches: Vec<Watch>,
     rules: Vec<(usize, Rule)>,
     breakpoints: Vec<Breakpoint>,
     place: Option<Destination>,
+    tier: Tier,
     /// Found while observing the last step.
     hit: Option<Hit>,
     /// Spent on conditions since it was last asked for.
@@ -77,15 +64,13 @@ const EFFORT_SLICE: u64 = 1 << 20;
 
 impl Matcher {
     pub fn new(machine: &Arc<Machine>, goal: Goal<'_>) -> Matcher {
-        let points = |id: LoopId| machine.code.loops[id.index()].points.clone();
         let mut matcher = Matcher {
             machine: Arc::clone(machine),
-            traps: Vec::new(),
-            is_armed: Vec::new(),
             watches: Vec::new(),
             rules: Vec::new(),
             breakpoints: Vec::new(),
             place: None,
+            tier: Tier::default(),
             hit: None,
             effort: 0,
         };
@@ -97,76 +82,57 @@ impl Matcher {
                     .filter_map(|stop| Some((stop.number, stop.trigger.clone().ok()?)));
                 active.for_each(|(number, trigger)| matcher.arm(number, trigger));
             }
-            Goal::Statement => matcher.place = Some(Destination::Statement),
-            Goal::LoopStart(id) => matcher.place = Some(Destination::LoopStart(points(id))),
-            Goal::LoopEnd(id) => matcher.place = Some(Destination::LoopEnd(points(id))),
+            Goal::Place(place) => matcher.place = Some(place),
         }
-        matcher.lay_traps();
-        matcher
+        Matcher { tier: Tier::new(matcher.lookout()), ..matcher }
     }
 
     fn arm(&mut self, number: usize, trigger: Trigger) {
-        let watch = |subject| Watch { number, subject, value: None };
+        let watch = |probe, variable| Watch { number, probe, variable, value: None };
         match trigger {
-            Trigger::Variables(vars) => {
-                self.watches.extend(vars.into_iter().map(Subject::Variable).map(watch))
-            }
-            Trigger::Expression(query) => self.watches.push(watch(Subject::Expression(query))),
+            Trigger::Variables(vars) => self
+                .watches
+                .extend(vars.into_iter().map(|var| watch(Probe::of_variable(var), Some(var)))),
+            Trigger::Expression(query) => self.watches.push(watch(query.0, None)),
             Trigger::Line(starts, condition) => {
+                let condition = condition.map(|query| query.0);
                 self.breakpoints.push(Breakpoint { number, starts, condition })
             }
             Trigger::Rule(rule) => self.rules.push((number, rule)),
         }
     }
 
-    fn lay_traps(&mut self) {
-        let (code, watched) = (&self.machine.code, self.watched());
-        let seeks_places = self.place.is_some() || !self.breakpoints.is_empty();
-        let trap = |(point, op): (PointId, &Op)| Trap {
-            on_leaving: !self.rules.is_empty()
-                || matches!(op, Op::Await { .. }) && !watched.is_empty()
-                || op.writes().is_some_and(|var| watched.contains(&var)),
-            on_arriving: match &self.place {
-                _ if matches!(op, Op::Fork { .. }) => seeks_places,
-                Some(Destination::Statement) => code.site(point).starts_statement,
-                Some(Destination::LoopStart(points)) => point.index() == points.start,
-                Some(Destination::LoopEnd(points)) => !points.contains(&point.index()),
-                None => false,
+    fn lookout(&self) -> Lookout {
+        let breaks = self.breakpoints.iter().flat_map(|breakpoint| {
+            breakpoint.starts.iter().map(|start| (start.first, breakpoint.condition.clone()))
+        });
+        Lookout {
+            watches: self.watches.iter().map(|watch| watch.probe.clone()).collect(),
+            breaks: breaks.collect(),
+            rules: self.rules.iter().map(|&(_, rule)| rule).collect(),
+            boundary: match self.place {
+                Some(Destination::LoopStart(span) | Destination::LoopEnd(span)) => Some(span),
+                Some(Destination::Statement) | None => None,
             },
-        };
-        self.traps = code.points().map(trap).collect();
-        for (_, point) in self.breakpoints.iter().flat_map(|breakpoint| &breakpoint.starts) {
-            self.traps[point.index()].on_arriving = true;
         }
-        // With threads, the main one's next point does not follow from the point of a step.
-        let is_unpredictable = seeks_places && code.entries.len() > 1;
-        let is_armed = |(point, _): (PointId, &Op)| {
-            is_unpredictable
-                || self.traps[point.index()].on_leaving
-                || code.successors(point).any(|next| self.traps[next.index()].on_arriving)
-        };
-        self.is_armed = code.points().map(is_armed).collect();
     }
 
-    fn watched(&self) -> Vec<VarId> {
-        let reads = |watch: &Watch| match &watch.subject {
-            Subject::Variable(var) => vec![*var],
-            Subject::Expression(query) => query.reads().collect(),
-        };
-        self.watches.iter().flat_map(reads).collect()
+    fn has_only_watches(&self) -> bool {
+        self.place.is_none() && self.rules.is_empty() && self.breakpoints.is_empty()
     }
 
-    /// Whether no step of this program can ever match.
+    /// Whether no step can ever match.
     pub fn is_idle(&self) -> bool {
-        self.traps.iter().all(|trap| !trap.on_leaving && !trap.on_arriving)
+        self.has_only_watches() && self.watches.is_empty()
     }
 
     /// The last step, up to that of `later`, that can match. Only watches allow such a shortcut.
     pub fn last_chance(&self, later: &Run) -> u64 {
-        if self.place.is_some() || !self.rules.is_empty() || !self.breakpoints.is_empty() {
+        if !self.has_only_watches() {
             return later.step;
         }
-        self.watched().into_iter().map(|var| later.state.heap.written_at(var)).max().unwrap_or(0)
+        let watched = self.watches.iter().flat_map(|watch| watch.probe.reads());
+        watched.map(|var| later.state.heap.written_at(var)).max().unwrap_or(0)
     }
 
     pub fn take_effort(&mut self) -> u64 {
@@ -176,7 +142,7 @@ impl Matcher {
     /// Takes note of the watched values, to compare with those after the next step.
     pub fn prime(&mut self, heap: &Heap) {
         for watch in &mut self.watches {
-            watch.value = watch.subject.value(&self.machine, heap, &mut self.effort);
+            watch.value = watch.read(&self.machine, heap, &mut self.effort);
         }
     }
 
@@ -189,48 +155,40 @@ impl Matcher {
     }
 
     pub fn arrival(&mut self, history: &History, run: &Run) -> Option<Hit> {
-        let (machine, code) = (&*self.machine, &self.machine.code);
-        let is_inside = |points: &Range<usize>, root| {
-            machine
-                .live_points(&run.state, root)
-                .iter()
-                .any(|point| points.contains(&point.index()))
-        };
-        let is_there = match (&self.place, run.last) {
-            (None, _) => return self.breakpoint(history, run),
-            (Some(Destination::Statement), _) => {
-                history.next_point(run).is_some_and(|point| code.site(point).starts_statement)
+        let seeks_places = self.place.is_some() || !self.breakpoints.is_empty();
+        seeks_places.then(|| self.arrival_of(history.next_mover(run), run)).flatten()
+    }
+
+    /// `mover` is the thread that takes the next step.
+    fn arrival_of(&mut self, mover: Option<&Thread>, run: &Run) -> Option<Hit> {
+        let program = &run.state.program;
+        let is_inside = |span| program.all().any(|thread| thread.site().is_in_loop(span));
+        let is_there = match (self.place, &run.last) {
+            (None, _) => return self.breakpoint(mover?, run),
+            (Some(Destination::Statement), _) => starts::is_at_one(&self.machine, mover?),
+            (Some(Destination::LoopStart(span)), None) => run.step == 0 && is_inside(span),
+            (Some(Destination::LoopStart(span)), Some(last)) => {
+                let mut heirs =
+                    (0..last.heirs).map(|heir| program.get(ThreadId(last.thread.0 + heir)));
+                !last.site.is_in_loop(span) && heirs.any(|heir| heir.site().is_in_loop(span))
             }
-            (Some(Destination::LoopStart(points)), None) => is_inside(points, ThreadId::MAIN),
-            (Some(Destination::LoopStart(points)), Some(last)) => {
-                let is_join = matches!(last.rule, Rule::LeftDone | Rule::RightDone);
-                !is_join && !points.contains(&last.point.index()) && is_inside(points, last.thread)
-            }
-            (Some(Destination::LoopEnd(points)), last) => {
-                last.is_some_and(|last| points.contains(&last.point.index()))
-                    && !is_inside(points, ThreadId::MAIN)
+            (Some(Destination::LoopEnd(span)), last) => {
+                last.as_ref().is_some_and(|last| last.site.is_in_loop(span)) && !is_inside(span)
             }
         };
         is_there.then_some(Hit::Goal)
     }
 
-    fn breakpoint(&mut self, history: &History, run: &Run) -> Option<Hit> {
-        if !self.traps[run.state.main().index()].on_arriving {
-            return None;
-        }
-        let (machine, next) = (&*self.machine, history.next_point(run)?);
-        // A block shares its first point with a loop at its start, but is not entered by each round.
-        let is_new_round = run.last.is_some_and(|last| {
-            machine.code.repeats_loop(last.point)
-                && machine.code.successors(last.point).any(|point| point == next)
-        });
-        let starts_here = |&(span, point): &(Span, PointId)| {
-            point == next && (!is_new_round || span == machine.code.site(next).span)
-        };
-        let mut holds = |condition: &Query| {
-            condition
-                .value(machine, &run.state.heap, &mut self.effort)
-                .is_ok_and(|value| value.is_positive())
+    fn breakpoint(&mut self, mover: &Thread, run: &Run) -> Option<Hit> {
+        let next = mover.term().filter(|term| term.is_source())?.span;
+        // A block starts with a loop at its start, but is not entered by each round.
+        let is_new_round = (run.last.as_ref())
+            .is_some_and(|last| last.site.kind == SiteKind::Repetition && last.site.span == next);
+        let starts_here =
+            |start: &Start| start.first == next && (!is_new_round || start.whole == next);
+        let mut holds = |condition: &Probe| {
+            let value = condition.value(&self.machine, &run.state.heap, &mut self.effort);
+            value.is_ok_and(|value| value.is_positive())
         };
         let mut reached =
             self.breakpoints.iter().filter(|breakpoint| breakpoint.starts.iter().any(starts_here));
@@ -239,67 +197,56 @@ impl Matcher {
         Some(Hit::Break { number: hit.number })
     }
 
-    #[cold]
-    #[inline(never)]
-    fn springs_trap(&mut self, taken: Taken, next: PointId, heap: &Heap) -> bool {
-        self.traps[taken.point.index()].on_leaving && self.examine(taken, heap)
-            || self.traps[next.index()].on_arriving
-    }
-
-    fn examine(&mut self, taken: Taken, heap: &Heap) -> bool {
-        for Watch { number, subject, value } in &mut self.watches {
-            let new = match subject {
-                Subject::Variable(var) if heap.get(*var) == value.as_ref() => continue,
-                _ => subject.value(&self.machine, heap, &mut self.effort),
-            };
-            let sort = subject.sort();
+    fn examine(&mut self, step: &Step, Run { state, step: now, .. }: &Run) {
+        for watch in &mut self.watches {
+            if watch.probe.reads().all(|var| state.heap.written_at(var) != *now) {
+                continue;
+            }
+            let (new, sort) =
+                (watch.read(&self.machine, &state.heap, &mut self.effort), watch.probe.sort());
             let counts = match sort {
                 // A local that goes out of scope has not changed.
-                _ if taken.rule == Rule::BlockEnd => false,
+                _ if step.rule == Rule::BlockEnd => false,
                 Sort::Condition => new.as_ref().is_some_and(Value::is_positive),
                 Sort::Number => true,
             };
-            let old = std::mem::replace(value, new);
-            if counts && old != *value && self.hit.is_none() {
-                self.hit = Some(Hit::Watch { number: *number, old, new: value.clone(), sort });
+            let old = std::mem::replace(&mut watch.value, new.clone());
+            if counts && old != new && self.hit.is_none() {
+                self.hit = Some(Hit::Watch { number: watch.number, old, new, sort });
             }
         }
-        if self.hit.is_none() && !self.rules.is_empty() {
-            let around = if taken.rule == Rule::Abort {
-                Rules::NONE
-            } else {
-                self.machine.code.site(taken.point).congruences
-            };
-            let used = around.union(taken.sides).with(taken.rule);
-            self.hit = self
-                .rules
-                .iter()
-                .find(|(_, rule)| used.contains(*rule))
-                .map(|&(number, _)| Hit::Break { number });
+        if self.hit.is_none() {
+            let used =
+                self.rules.iter().find(|(_, rule)| (step.congruences | step.rule).contains(*rule));
+            self.hit = used.map(|&(number, _)| Hit::Break { number });
         }
-        self.hit.is_some() || self.effort > EFFORT_SLICE
     }
 }
 
 impl Observer for Matcher {
-    #[inline(always)]
-    fn pauses(&mut self, taken: Taken, next: PointId, heap: &Heap) -> bool {
-        self.is_armed[taken.point.index()] && self.springs_trap(taken, next, heap)
+    fn pauses(&mut self, run: &Run) -> bool {
+        run.last.iter().for_each(|step| self.examine(step, run));
+        let program = &run.state.program;
+        let may_have_arrived = match program.term() {
+            _ if self.place.is_none() && self.breakpoints.is_empty() => false,
+            Some(_) => self.arrival_of(Some(program), run).is_some(),
+            // Only history knows which thread moves next.
+            None => true,
+        };
+        may_have_arrived || self.hit.is_some() || self.effort > EFFORT_SLICE
+    }
+
+    fn permit(&self, _: &Run) -> Option<Permit<'_>> {
+        let sees_every_step = matches!(self.place, Some(Destination::Statement));
+        (!sees_every_step).then_some(Permit { tier: Some(&self.tier), avoided: None })
     }
 }
 
-impl Subject {
-    fn value(&self, machine: &Machine, heap: &Heap, effort: &mut u64) -> Option<Value> {
-        match self {
-            Subject::Variable(var) => heap.get(*var).cloned(),
-            Subject::Expression(query) => query.value(machine, heap, effort).ok(),
-        }
-    }
-
-    fn sort(&self) -> Sort {
-        match self {
-            Subject::Variable(_) => Sort::Number,
-            Subject::Expression(query) => query.sort(),
+impl Watch {
+    fn read(&self, machine: &Machine, heap: &Heap, effort: &mut u64) -> Option<Value> {
+        match self.variable {
+            Some(var) => heap.get(var).cloned(),
+            None => self.probe.value(machine, heap, effort).ok(),
         }
     }
 }

@@ -2,10 +2,13 @@
 
 pub(crate) mod matcher;
 pub(crate) mod query;
+pub(crate) mod starts;
+
+use self::starts::Start;
 
 use crate::debugger::stops::query::{Lookup, Query, locals_named};
 use crate::load::suggestion;
-use crate::semantics::{Machine, PointId, Rule};
+use crate::semantics::{Machine, Rule, Rules};
 use crate::syntax::{Scope, Span, Stmt, VarId};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,8 +23,8 @@ pub(crate) enum Trigger {
     /// A global, or every local of one name.
     Variables(Vec<VarId>),
     Expression(Query),
-    /// The statements that start on a line, with the points of their first steps.
-    Line(Vec<(Span, PointId)>, Option<Query>),
+    /// The statements that start on a line.
+    Line(Vec<Start>, Option<Query>),
     Rule(Rule),
 }
 
@@ -48,7 +51,7 @@ impl Request {
                 rule.belongs_to(machine.settings.rule_set)
             }
         };
-        let rules = || Rule::ALL.iter().copied().filter(exists);
+        let rules = || Rules::all().iter().filter(exists);
         rules()
             .find(|&rule| machine.rule_name(rule).eq_ignore_ascii_case(name))
             .map(Request::Rule)
@@ -82,7 +85,7 @@ impl Request {
             }
             Request::Line(line, condition) => {
                 let starts = statements_on(machine, *line)?;
-                let locals = locals_around(machine, starts[0].0);
+                let locals = locals_around(machine, starts[0].whole);
                 let query = condition
                     .as_ref()
                     .map(|text| Query::new(machine, text, Lookup::InScope(&locals)))
@@ -106,8 +109,8 @@ impl Request {
 }
 
 /// At least one statement.
-fn statements_on(machine: &Machine, line: usize) -> Result<Vec<(Span, PointId)>, String> {
-    let (source, statements) = (machine.source(), &machine.code.statements);
+fn statements_on(machine: &Machine, line: usize) -> Result<Vec<Start>, String> {
+    let (source, statements) = (machine.source(), starts::of(machine));
     if !(1..=source.line_count()).contains(&line) {
         return Err(format!(
             "there is no line {line}: the program has lines 1 to {}",
@@ -118,12 +121,12 @@ fn statements_on(machine: &Machine, line: usize) -> Result<Vec<(Span, PointId)>,
     let starts: Vec<_> = statements
         .iter()
         .copied()
-        .filter(|(span, _)| text.range().contains(&span.start()))
+        .filter(|start| text.range().contains(&start.whole.start()))
         .collect();
     if starts.is_empty() {
         let next = statements
             .iter()
-            .map(|(span, _)| span.start())
+            .map(|start| start.whole.start())
             .filter(|&start| start > text.end())
             .min();
         let hint = next.map_or_else(String::new, |start| {
@@ -136,16 +139,11 @@ fn statements_on(machine: &Machine, line: usize) -> Result<Vec<(Span, PointId)>,
 
 /// Outermost first.
 fn locals_around(machine: &Machine, span: Span) -> Vec<VarId> {
-    let tree = machine.tree();
-    let blocks = tree.stmts().filter_map(|(_, stmt)| match stmt {
-        Stmt::Block(var, _, body) if tree.stmt_span(body).contains(span) => {
-            Some((tree.stmt_span(body).start(), var))
-        }
-        _ => None,
+    let blocks = machine.program.terms().filter_map(|term| {
+        let Stmt::Block(var, _, body) = &term.stmt else { return None };
+        body.span.contains(span).then_some(*var)
     });
-    let mut blocks: Vec<_> = blocks.collect();
-    blocks.sort();
-    blocks.into_iter().map(|(_, var)| var).collect()
+    blocks.collect()
 }
 
 impl Stops {
@@ -209,10 +207,16 @@ impl Stops {
         self.list.is_empty()
     }
 
+    pub fn watched(&self) -> impl Iterator<Item = VarId> {
+        let variables = self.list.iter().filter_map(|stop| match &stop.trigger {
+            Ok(Trigger::Variables(vars)) => Some(vars),
+            _ => None,
+        });
+        variables.flatten().copied()
+    }
+
     pub fn watches(&self, var: VarId) -> bool {
-        self.list.iter().any(
-            |stop| matches!(&stop.trigger, Ok(Trigger::Variables(vars)) if vars.contains(&var)),
-        )
+        self.watched().any(|watched| watched == var)
     }
 
     pub fn breaks_on(&self, line: usize) -> bool {

@@ -2,17 +2,12 @@
 
 use crate::load::suggestion;
 use crate::render::{Charset, Printer, Style, Text};
-use crate::semantics::{Evaluator, Fault, FaultKind, Heap, Machine};
-use crate::syntax::{Expr, ExprId, Scope, Sort, Tree, VarId, read_expression};
+use crate::semantics::{FaultKind, Heap, Machine, Probe};
+use crate::syntax::{Expr, Scope, Sort, VarId, read_expression};
 use crate::value::Value;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Query {
-    tree: Tree,
-    root: ExprId,
-    /// For each variable of `tree`, the program's.
-    slots: Vec<Option<VarId>>,
-}
+pub(crate) struct Query(pub Probe);
 
 /// Which variable a name means where a local and a global share it.
 #[derive(Clone, Copy)]
@@ -75,47 +70,29 @@ impl Query {
                 .transpose()
         });
         let slots = slots.collect::<Result<_, _>>()?;
-        Ok(Query { tree, root, slots })
+        Ok(Query(Probe { tree, root, slots }))
     }
 
     pub fn sort(&self) -> Sort {
-        self.tree[self.root].sort()
-    }
-
-    pub fn reads(&self) -> impl Iterator<Item = VarId> {
-        self.slots.iter().flatten().copied()
+        self.0.sort()
     }
 
     /// The variable, if that is all there is to it.
     pub fn as_variable(&self) -> Option<VarId> {
-        match self.tree[self.root] {
-            Expr::Var(var) => self.slots[var.index()],
-            _ => None,
-        }
+        let Expr::Var(var) = self.0.tree[self.0.root] else { return None };
+        self.0.slots[var.index()]
     }
 
     /// In one spelling, so that typing it again in another is recognised.
     pub fn spelling(&self) -> String {
         let mut text = Text::new(Charset::Unicode);
-        Printer::new(&self.tree, &mut text, Style::EXACT).expr(self.root);
+        Printer::new(&self.0.tree, &mut text, Style::EXACT).expr(self.0.root);
         text.to_string()
-    }
-
-    pub fn value(
-        &self,
-        machine: &Machine,
-        heap: &Heap,
-        effort: &mut u64,
-    ) -> Result<Value, Box<Fault>> {
-        let mut evaluator = Evaluator::new(machine, heap).for_tree(&self.tree, &self.slots);
-        let value = evaluator.value(self.root);
-        *effort += evaluator.effort;
-        value
     }
 
     /// The value, or why there is none.
     pub fn answer(&self, machine: &Machine, heap: &Heap) -> Result<Value, String> {
-        self.value(machine, heap, &mut 0).map_err(|fault| match fault.kind {
+        self.0.value(machine, heap, &mut 0).map_err(|fault| match fault.kind {
             FaultKind::Unset(var) => format!("the variable `{}` is unset", machine.name(var)),
             FaultKind::DivisionByZero => "that divides by zero".to_owned(),
             FaultKind::BelowZero => "that subtracts below zero".to_owned(),

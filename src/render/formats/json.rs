@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use crate::analysis::{Exploration, Finals, Grade, Verdict};
 use crate::render::{Abbreviate, Charset, Notation, Style, exact, report, words};
-use crate::semantics::{Derivation, Ending, Machine, Rule, Run, State, Term};
+use crate::semantics::{Derivation, Ending, Machine, Rule, Run, State};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -37,17 +37,10 @@ pub(crate) struct ConfigurationFields<'a> {
 
 pub(crate) fn configuration<'a>(machine: &'a Machine, state: &State) -> ConfigurationFields<'a> {
     let term = machine.residual(state);
-    let pc = match term.unmarked() {
-        Term::Instruction(address, _) => Some(*address),
-        _ => None,
-    };
-    // Where an instruction is missing there is none to show.
-    let is_missing =
-        matches!(&term, Term::Next(_, inner) if matches!(**inner, Term::Instruction(_, None)));
     ConfigurationFields {
-        program: if is_missing { String::new() } else { exact(machine.tree(), &term) },
-        pc,
-        store: store(machine, machine.store(&state.heap)),
+        program: exact(machine.tree(), &term),
+        pc: term.counter(),
+        store: store(machine, state.heap.store()),
     }
 }
 
@@ -72,7 +65,7 @@ pub(crate) fn step(
         out,
         &Step {
             step: run.step,
-            rule: run.last.map(|taken| machine.rule_name(taken.rule)),
+            rule: run.last.as_ref().map(|taken| machine.rule_name(taken.rule)),
             context: context.iter().map(|&rule| machine.rule_name(rule)).collect(),
             configuration: configuration(machine, &run.state),
             set: store(machine, edits.iter().map(|(var, value)| (*var, value))),
@@ -119,7 +112,7 @@ pub(crate) fn ending(
         &Finished {
             outcome: ending.outcome().name(),
             steps: run.step,
-            store: store(machine, machine.store(&run.state.heap)),
+            store: store(machine, run.state.heap.store()),
             output: Streamed(Cell::new(Some(output))),
             reason: words::reason(machine, ending),
             cycle: match ending {

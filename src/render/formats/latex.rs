@@ -68,33 +68,9 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("'", "'"),
 ];
 
-const GREEK: [&str; 25] = [
-    "alpha",
-    "beta",
-    "gamma",
-    "delta",
-    "epsilon",
-    "zeta",
-    "eta",
-    "theta",
-    "iota",
-    "kappa",
-    "lambda",
-    "mu",
-    "nu",
-    "xi",
-    "mathit{o}",
-    "pi",
-    "rho",
-    "varsigma",
-    "sigma",
-    "tau",
-    "upsilon",
-    "phi",
-    "chi",
-    "psi",
-    "omega",
-];
+/// From α to ω.
+const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi \
+    mathit{o} pi rho varsigma sigma tau upsilon phi chi psi omega";
 
 pub(crate) fn begin(out: &mut dyn Write, extent: Extent, packages: &str) -> io::Result<()> {
     match extent {
@@ -130,8 +106,10 @@ pub(crate) fn escape(mut text: &str, ink: Ink) -> String {
             '`' | '"' => {}
             ' ' => escaped.push_str(r"\ "),
             '₀'..='₉' => escaped.push_str(&format!("${{}}_{}$", character as u32 - '₀' as u32)),
-            'α'..='ω' => {
-                escaped.push_str(&format!(r"$\{}$", GREEK[character as usize - 'α' as usize]))
+            'α'..='ω'
+                if let Some(name) = GREEK.split(' ').nth(character as usize - 'α' as usize) =>
+            {
+                escaped.push_str(&format!(r"$\{name}$"))
             }
             _ if is_in_every_font(character) => escaped.push(character),
             _ => escaped.push_str(&format!("[U+{:04X}]", character as u32)),

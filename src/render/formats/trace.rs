@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::latex::{self, Extent};
 use crate::render::{Charset, Colors, Ink, Notation, Style, Text, json, words};
-use crate::semantics::{Ending, Machine, Run, Term};
+use crate::semantics::{Ending, Machine, Run, Thread};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -17,8 +17,8 @@ pub(crate) enum TraceFormat {
 
 pub(crate) struct TraceWriter {
     format: TraceFormat,
-    /// The residual before the step to come, from which JSON takes the context.
-    previous: Option<Term>,
+    /// The program before the step to come, whose frames are that step's congruences.
+    previous: Option<Thread>,
     printed: u64,
 }
 
@@ -40,9 +40,10 @@ impl TraceWriter {
     ) -> io::Result<()> {
         let (charset, colors) = match self.format {
             TraceFormat::Json => {
-                let before = self.previous.replace(machine.residual(&run.state));
-                let context =
-                    before.zip(run.last).map(|(before, taken)| machine.context(&before, taken));
+                let before = self.previous.replace(run.state.program.clone());
+                let context = before
+                    .zip(run.last.as_ref())
+                    .map(|(before, step)| machine.congruences(&before, step));
                 return json::step(out, machine, run, &context.unwrap_or_default(), edits);
             }
             TraceFormat::Text(charset, colors) => (charset, colors),
@@ -54,7 +55,7 @@ impl TraceWriter {
         let mut rule = Text::of(
             charset,
             Ink::Rule,
-            run.last.map_or("", |taken| machine.rule_name(taken.rule)),
+            run.last.as_ref().map_or("", |taken| machine.rule_name(taken.rule)),
         );
         let remark = self.remark(machine, run, edits);
         if let TraceFormat::Latex(_) = self.format {

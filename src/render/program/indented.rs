@@ -2,8 +2,8 @@
 //! Only as many lines are built as can be seen.
 
 use crate::render::{Charset, Ink, Printer, Style, Text};
-use crate::semantics::{Progress, Term, ThreadId};
-use crate::syntax::{Sort, Stmt, StmtId, Tree};
+use crate::semantics::ThreadId;
+use crate::syntax::{Piece, Standing, Stmt, Term, Tree};
 
 const INDENT: usize = 2;
 const NARROWEST_COLUMN: usize = 17;
@@ -91,43 +91,21 @@ impl Page<'_> {
         self.lines.extend(wrapped);
     }
 
-    fn words(&mut self, depth: usize, keyword: &str, suffix: &str) {
-        self.line(depth, |printer| {
-            printer.keyword(keyword).text.is_marking = false;
-            printer.symbol(suffix);
-        });
-    }
-
     fn term(&mut self, term: &Term, depth: usize, suffix: &str) {
-        match term {
-            Term::Skip | Term::Instruction(..) => self.words(depth, "skip", suffix),
-            Term::Abort => self.words(depth, "abort", suffix),
-            Term::Stmt(id, progress) => self.stmt(*id, progress, depth, suffix),
-            Term::Unfolded(id, progress) => {
-                let Stmt::While(_, body) = self.tree[*id] else { return };
-                self.head(*id, progress, true, depth, " (");
-                self.sequence(body, depth + 1, ";");
-                self.sequence(*id, depth + 1, "");
-                self.line(depth, |printer| {
-                    _ = printer.symbol(") ").keyword("else skip").symbol(suffix)
-                });
-            }
-            Term::Seq(first, rest) => {
-                self.term(first, depth, ";");
-                self.sequence(*rest, depth, suffix);
-            }
-            Term::Block(var, value, body) => {
-                self.line(depth, |printer| {
-                    _ = printer.block_opening(*var).value(value, Sort::Number).symbol(";")
-                });
-                self.term(body, depth + 1, "");
-                self.words(depth, "end", suffix);
-            }
-            Term::Par(..) => self.threads(term, depth, depth > 0 || !suffix.is_empty()),
-            Term::Next(thread, inner) => {
-                let marker = (self.marker)(*thread);
-                (self.pending, self.remaining) = (Some(marker), self.share);
-                self.term(inner, depth, suffix);
+        if let Standing::Next(thread) = term.standing {
+            (self.pending, self.remaining) = (Some((self.marker)(ThreadId(thread))), self.share);
+        }
+        let mut items = term.sequence().peekable();
+        while let Some(item) = items.next() {
+            let suffix = if items.peek().is_some() { ";" } else { suffix };
+            if self.remaining == 0 && item.is_source() {
+                return;
+            } else if matches!(term.stmt, Stmt::Seq(..)) {
+                self.term(item, depth, suffix);
+            } else if matches!(term.stmt, Stmt::Par(..)) && !term.is_source() {
+                self.threads(term, depth, depth > 0 || !suffix.is_empty());
+            } else {
+                self.compound(term, depth, suffix);
             }
         }
     }
@@ -135,8 +113,8 @@ impl Page<'_> {
     /// A line under the threads sets them off from whatever follows.
     fn threads(&mut self, term: &Term, depth: usize, is_followed: bool) {
         let (mut sides, mut last) = (Vec::new(), term);
-        while let Term::Par(left, right) = last {
-            sides.push(&**left);
+        while let Stmt::Par(left, right) = &last.stmt {
+            sides.push(left);
             last = right;
         }
         sides.push(last);
@@ -183,32 +161,56 @@ impl Page<'_> {
         self.remaining = self.share;
     }
 
-    fn sequence(&mut self, id: StmtId, depth: usize, suffix: &str) {
-        let mut items = self.tree.sequence(id).peekable();
-        while let Some(item) = items.next().filter(|_| self.remaining > 0) {
-            self.stmt(
-                item,
-                &Progress::default(),
-                depth,
-                if items.peek().is_some() { ";" } else { suffix },
-            );
+    /// The words of a statement on lines of their own, with its bodies indented between them.
+    fn compound(&mut self, term: &Term, depth: usize, suffix: &str) {
+        let pieces = term.stmt.pieces();
+        let is_infix = matches!(pieces.first(), Some(Piece::Body(_)));
+        let (mut rest, mut close) = (pieces.as_slice(), "");
+        while !rest.is_empty() {
+            let is_later = rest.len() < pieces.len();
+            let length = match rest {
+                // `else skip` gets no line for its `skip`.
+                [_, Piece::Body(body)] if is_later && !is_infix && body.is_skip() => rest.len(),
+                _ => rest.iter().position(|piece| piece.body().is_some()).unwrap_or(rest.len()),
+            };
+            let (words, body) = (&rest[..length], rest.get(length).copied());
+            rest = rest.get(length + 1..).unwrap_or_default();
+            let is_bracketed = matches!(body, Some(Piece::Body(body))
+                if is_infix || matches!(body.stmt.pieces().first(), Some(Piece::Body(_))));
+            let ending = match (body, is_bracketed) {
+                (None, _) => suffix,
+                (_, true) if words.is_empty() => "(",
+                (_, true) => " (",
+                (_, false) => "",
+            };
+            self.words(term, depth, [close, ending], words);
+            close = if is_bracketed { ") " } else { "" };
+            if let Some(body) = body.and_then(Piece::body) {
+                self.term(
+                    body,
+                    depth + 1,
+                    if rest.is_empty() && !is_bracketed { suffix } else { "" },
+                );
+            }
+        }
+        if !close.is_empty() {
+            self.line(depth, |printer| _ = printer.symbol(")").symbol(suffix));
         }
     }
 
-    /// The first line of a statement. A redex inside its expression takes the highlight.
-    fn head(
+    /// A redex inside an expression takes the highlight from the line.
+    fn words(
         &mut self,
-        id: StmtId,
-        progress: &Progress,
-        is_unfolded: bool,
+        term: &Term,
         depth: usize,
-        suffix: &str,
+        [before, after]: [&str; 2],
+        words: &[Piece<'_>],
     ) {
         let marker = self.pending;
         self.line(depth, |printer| {
-            printer.text.is_marking &= progress.redex.is_none();
-            printer.head(id, progress, is_unfolded).text.is_marking = false;
-            printer.symbol(suffix);
+            printer.text.is_marking &= term.progress.redex.is_none();
+            printer.symbol(before).line(words, &term.progress).text.is_marking = false;
+            printer.symbol(after);
             match marker {
                 Some(Marker::Waiting) => _ = printer.text.push(Ink::Bad, " (waits)"),
                 Some(Marker::Moves { count: count @ 2.., .. }) => {
@@ -217,55 +219,5 @@ impl Page<'_> {
                 _ => {}
             }
         });
-    }
-
-    fn stmt(&mut self, id: StmtId, progress: &Progress, depth: usize, suffix: &str) {
-        let brackets = |body: StmtId| match self.tree[body] {
-            Stmt::Seq(..) | Stmt::Par(..) => (" (", ")"),
-            _ => ("", ""),
-        };
-        match self.tree[id] {
-            _ if self.remaining == 0 => {}
-            Stmt::Seq(..) => self.sequence(id, depth, suffix),
-            Stmt::While(_, body) => {
-                let (open, close) = brackets(body);
-                self.head(id, progress, false, depth, open);
-                self.last_body(body, depth, close, suffix);
-            }
-            Stmt::If(_, yes, no) => {
-                let ((open, close), (else_open, else_close)) = (brackets(yes), brackets(no));
-                self.head(id, progress, false, depth, open);
-                self.sequence(yes, depth + 1, "");
-                let gap = if close.is_empty() { "" } else { " " };
-                if self.tree[no] == Stmt::Skip {
-                    return self.line(depth, |printer| {
-                        _ = printer.symbol(close).symbol(gap).keyword("else skip").symbol(suffix)
-                    });
-                }
-                self.line(depth, |printer| {
-                    _ = printer.symbol(close).symbol(gap).keyword("else").symbol(else_open)
-                });
-                self.last_body(no, depth, else_close, suffix);
-            }
-            Stmt::Block(_, _, body) | Stmt::Await(_, body) => {
-                self.head(id, progress, false, depth, "");
-                self.sequence(body, depth + 1, "");
-                self.words(depth, "end", suffix);
-            }
-            Stmt::Par(left, right) => {
-                self.words(depth, "", "(");
-                self.sequence(left, depth + 1, "");
-                self.line(depth, |printer| _ = printer.symbol(") ").keyword("par").symbol(" ("));
-                self.last_body(right, depth, ")", suffix);
-            }
-            _ => self.head(id, progress, false, depth, suffix),
-        }
-    }
-
-    fn last_body(&mut self, body: StmtId, depth: usize, close: &str, suffix: &str) {
-        self.sequence(body, depth + 1, if close.is_empty() { suffix } else { "" });
-        if !close.is_empty() {
-            self.line(depth, |printer| _ = printer.symbol(close).symbol(suffix));
-        }
     }
 }

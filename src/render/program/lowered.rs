@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::analysis::{Line, Lowered, ZeroTest};
 use crate::render::{Charset, Printer, Style, Text};
-use crate::semantics::{Machine, Progress, Unset};
+use crate::semantics::{Machine, Unset};
 use crate::syntax::Assignments;
 
 const WIDEST_COMMENT: usize = 100;
@@ -30,11 +30,7 @@ pub(crate) fn write(
         let instruction = match line {
             Line::Comment(stmt) => {
                 let mut text = Text::limited(charset, WIDEST_COMMENT);
-                Printer::new(machine.tree(), &mut text, Style::BRIEF).head(
-                    *stmt,
-                    &Progress::default(),
-                    false,
-                );
+                Printer::new(machine.tree(), &mut text, Style::BRIEF).head(stmt);
                 writeln!(out, "// {text}")?;
                 continue;
             }

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use crate::render::{Charset, Printer, Style, Text};
-use crate::syntax::{ExprId, Sort, Stmt, StmtId, Tree};
+use crate::syntax::{ExprId, Sort, Term, Tree};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Abbreviated {
-    Stmt(StmtId),
+    Stmt(Term),
     Expr(ExprId),
 }
 
@@ -26,9 +26,9 @@ impl Names {
         Names { widest, ..Names::default() }
     }
 
-    pub fn of_stmt(&mut self, tree: &Tree, id: StmtId, charset: Charset) -> Option<&str> {
-        let stem = if matches!(tree[id], Stmt::While(..)) { "W" } else { "S" };
-        self.name(Abbreviated::Stmt(id), stem, self.widest, tree, charset)
+    pub fn of_stmt(&mut self, tree: &Tree, term: &Term, charset: Charset) -> Option<&str> {
+        let stem = if term.stmt.is_loop() { "W" } else { "S" };
+        self.name(Abbreviated::Stmt(term.clone()), stem, self.widest, tree, charset)
     }
 
     /// Expressions are the point of most steps, so they may be much wider.
@@ -60,8 +60,8 @@ impl Names {
             } else {
                 charset.numbered(stem, *count)
             };
-            self.index.insert(named, self.given.len());
-            self.given.push((named, unlike_variables(name, tree)));
+            self.index.insert(named.clone(), self.given.len());
+            self.given.push((named.clone(), unlike_variables(name, tree)));
         }
         self.index.get(&named).map(|&position| self.given[position].1.as_str())
     }
@@ -76,10 +76,10 @@ pub(crate) fn unlike_variables(mut name: String, tree: &Tree) -> String {
 }
 
 impl Abbreviated {
-    pub fn write(self, printer: &mut Printer<'_>) {
+    pub fn write(&self, printer: &mut Printer<'_>) {
         match self {
-            Abbreviated::Stmt(id) => printer.definition(id),
-            Abbreviated::Expr(id) => printer.expr(id),
+            Abbreviated::Stmt(term) => printer.definition(term),
+            Abbreviated::Expr(id) => printer.expr(*id),
         }
     }
 }

@@ -1,12 +1,13 @@
 //! Writes a program on one line, so that it reads back as the same program without a warning.
 
+use std::mem::discriminant;
+
 use super::names::Names;
 use crate::render::{Charset, Ink, Text};
-use crate::semantics::{Progress, Term};
 use crate::syntax::{
-    Expr, ExprId, Instruction, InstructionKind, Operator, OperatorKind, Quantifier,
+    Expr, ExprId, Operator, OperatorKind, Piece, Progress, Quantifier, Sort, Stmt, Term, Tree,
+    VarId,
 };
-use crate::syntax::{Sort, Stmt, StmtId, Tree, VarId};
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,15 +33,8 @@ enum Surroundings {
     Body {
         is_followed: bool,
     },
-    Thread,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Shape {
-    If,
-    While,
-    Par,
-    Seq,
+    /// Beside `par`, or before a keyword that goes on with the statement around it.
+    Inner,
 }
 
 pub(crate) struct Printer<'a> {
@@ -101,182 +95,128 @@ impl<'a> Printer<'a> {
         self
     }
 
+    /// A loop goes by its name wherever it stands; anything else shows the part that moves.
     pub fn term(&mut self, term: &Term) {
-        self.term_in(term, Surroundings::Whole);
-    }
-
-    fn bracketed(
-        &mut self,
-        shape: Shape,
-        place: Surroundings,
-        write: impl FnOnce(&mut Self, bool),
-    ) {
-        let needs_brackets = match (place, shape) {
-            (Surroundings::Whole, _) => false,
-            (Surroundings::First, Shape::Seq) => !self.style.is_flat,
-            // `else S1; S2` reads back correctly, but a student could take S2 for part of the branch.
-            (Surroundings::First | Surroundings::Body { is_followed: true }, Shape::If) => true,
-            (_, Shape::Seq | Shape::Par) | (Surroundings::Thread, _) => true,
-            _ => false,
-        };
-        let is_followed =
-            matches!(place, Surroundings::First | Surroundings::Body { is_followed: true });
-        self.symbol(if needs_brackets { "(" } else { "" });
-        write(self, is_followed && !needs_brackets);
-        self.symbol(if needs_brackets { ")" } else { "" });
-    }
-
-    fn term_in(&mut self, term: &Term, place: Surroundings) {
-        match term {
-            _ if self.text.is_cut() => {}
-            Term::Skip => _ = self.keyword("skip"),
-            Term::Abort => _ = self.keyword("abort"),
-            Term::Next(_, inner) => self.term_in(inner, place),
-            // A loop goes by its name wherever it stands; anything else shows the part that moves.
-            Term::Stmt(id, _) if matches!(self.tree[*id], Stmt::While(..)) => self.stmt(*id, place),
-            Term::Stmt(id, progress) => self.expanded(*id, progress, place),
-            Term::Unfolded(id, progress) => self.bracketed(Shape::If, place, |this, _| {
-                let Stmt::While(_, body) = this.tree[*id] else { return };
-                this.head(*id, progress, true).symbol(" (").stmt(body, Surroundings::First);
-                this.symbol("; ").stmt(*id, Surroundings::Whole);
-                this.symbol(") ").keyword("else").symbol(" ").keyword("skip");
-            }),
-            Term::Seq(first, rest) => self.bracketed(Shape::Seq, place, |this, is_followed| {
-                this.term_in(first, Surroundings::First);
-                this.symbol("; ").rest(*rest, is_followed);
-            }),
-            Term::Block(var, value, body) => {
-                self.block_opening(*var).value(value, Sort::Number).symbol("; ").term(body);
-                self.symbol(" ").keyword("end");
-            }
-            Term::Par(left, right) => self.bracketed(Shape::Par, place, |this, _| {
-                this.term_in(left, Surroundings::Thread);
-                let is_chain = matches!(**right, Term::Par(..));
-                this.symbol(" ").keyword("par").symbol(" ");
-                this.term_in(
-                    right,
-                    if is_chain { Surroundings::Whole } else { Surroundings::Thread },
-                );
-            }),
-            Term::Instruction(_, Some(instruction)) => self.instruction(instruction),
-            Term::Instruction(_, None) => _ = self.keyword("halt"),
-        }
-    }
-
-    /// Writes the abbreviation of a statement, if it is to have one.
-    fn named(&mut self, id: StmtId) -> bool {
-        let name =
-            self.names.as_mut().and_then(|names| names.of_stmt(self.tree, id, self.text.charset));
-        name.map(|name| self.text.push(Ink::Meta, name)).is_some()
-    }
-
-    fn stmt(&mut self, id: StmtId, place: Surroundings) {
-        if !self.text.is_cut() && !self.named(id) {
-            self.expanded(id, &Progress::default(), place);
-        }
-    }
-
-    /// What follows a `;`.
-    fn rest(&mut self, mut id: StmtId, is_followed: bool) {
-        while !self.text.is_cut() && !self.named(id) {
-            let Stmt::Seq(first, rest) = self.tree[id] else {
-                return self.expanded(id, &Progress::default(), Surroundings::Body { is_followed });
-            };
-            self.stmt(first, Surroundings::First);
-            self.symbol("; ");
-            id = rest;
+        if !(term.stmt.is_loop() && self.named(term)) {
+            self.definition(term);
         }
     }
 
     /// A statement with its outermost construct written out.
-    pub(crate) fn definition(&mut self, id: StmtId) {
-        self.expanded(id, &Progress::default(), Surroundings::Whole);
+    pub fn definition(&mut self, term: &Term) {
+        self.expanded(term, Surroundings::Whole);
     }
 
-    fn expanded(&mut self, id: StmtId, progress: &Progress, place: Surroundings) {
-        match self.tree[id] {
-            Stmt::Seq(first, rest) => self.bracketed(Shape::Seq, place, |this, is_followed| {
-                this.stmt(first, Surroundings::First);
-                this.symbol("; ").rest(rest, is_followed);
-            }),
-            Stmt::Par(left, right) => self.bracketed(Shape::Par, place, |this, _| {
-                this.stmt(left, Surroundings::Thread);
-                let is_chain = matches!(this.tree[right], Stmt::Par(..));
-                this.symbol(" ")
-                    .keyword("par")
-                    .symbol(" ")
-                    .stmt(right, if is_chain { Surroundings::Whole } else { Surroundings::Thread });
-            }),
-            Stmt::If(_, yes, no) => self.bracketed(Shape::If, place, |this, is_followed| {
-                this.head(id, progress, false).symbol(" ").stmt(yes, Surroundings::Thread);
-                this.symbol(" ")
-                    .keyword("else")
-                    .symbol(" ")
-                    .stmt(no, Surroundings::Body { is_followed });
-            }),
-            Stmt::While(_, body) => self.bracketed(Shape::While, place, |this, is_followed| {
-                this.head(id, progress, false).symbol(" ");
-                // `while P do S1; S2` reads differently in different courses.
-                if !is_followed {
-                    this.stmt(body, Surroundings::Body { is_followed });
-                } else if !this.named(body) {
-                    this.symbol("(").definition(body);
-                    this.symbol(")");
-                }
-            }),
-            Stmt::Block(_, _, body) | Stmt::Await(_, body) => {
-                self.head(id, progress, false).symbol(" ").stmt(body, Surroundings::Whole);
-                self.symbol(" ").keyword("end");
-            }
-            _ => _ = self.head(id, progress, false),
+    /// Writes the abbreviation of a statement, if it is to have one.
+    fn named(&mut self, term: &Term) -> bool {
+        let is_untouched =
+            term.is_source() || term.stmt.is_loop() && term.progress.values.is_empty();
+        let names = self.names.as_mut().filter(|_| is_untouched);
+        let name = names.and_then(|names| names.of_stmt(self.tree, term, self.text.charset));
+        name.map(|name| self.text.push(Ink::Meta, name)).is_some()
+    }
+
+    fn stmt(&mut self, term: &Term, place: Surroundings) {
+        if !self.text.is_cut() && !self.named(term) {
+            self.expanded(term, place);
         }
     }
 
-    pub(crate) fn block_opening(&mut self, var: VarId) -> &mut Self {
-        self.keyword("begin loc").symbol(" ").variable(var).symbol(" := ")
+    fn expanded(&mut self, term: &Term, place: Surroundings) {
+        use Surroundings::{Body, First, Inner, Whole};
+        let pieces = term.stmt.pieces();
+        let is_infix = matches!(pieces.first(), Some(Piece::Body(_)));
+        let open_bodies = pieces.iter().filter(|piece| matches!(piece, Piece::Body(_))).count();
+        let is_followed = matches!(place, First | Body { is_followed: true });
+        let needs_brackets = match place {
+            Whole => false,
+            First if matches!(term.stmt, Stmt::Seq(..)) => !self.style.is_flat,
+            Inner => open_bodies > 0,
+            // `else S1; S2` reads back correctly, but a student could take S2 for part of the branch.
+            First | Body { .. } => is_infix || is_followed && open_bodies > 1,
+        };
+        let is_followed = is_followed && !needs_brackets;
+        self.symbol(if needs_brackets { "(" } else { "" });
+        if let Stmt::Seq(first, rest) = &term.stmt {
+            self.stmt(first, First);
+            self.symbol("; ").rest(rest, is_followed);
+        } else {
+            for (index, &piece) in pieces.iter().enumerate() {
+                match piece {
+                    Piece::Body(body) if index + 1 < pieces.len() => self.stmt(body, Inner),
+                    Piece::Body(body) if is_infix => {
+                        let is_chain = discriminant(&body.stmt) == discriminant(&term.stmt);
+                        self.stmt(body, if is_chain { Whole } else { Inner });
+                    }
+                    // `while P do S1; S2` reads differently in different courses.
+                    Piece::Body(body) if is_followed && !self.named(body) => {
+                        self.symbol("(").definition(body);
+                        self.symbol(")");
+                    }
+                    Piece::Body(_) if is_followed => {}
+                    Piece::Body(body) => self.stmt(body, Body { is_followed }),
+                    other => self.piece(other, &term.progress),
+                }
+            }
+        }
+        self.symbol(if needs_brackets { ")" } else { "" });
+    }
+
+    /// What follows a `;`.
+    fn rest(&mut self, mut term: &Term, is_followed: bool) {
+        while !self.text.is_cut() && !self.named(term) {
+            let Stmt::Seq(first, rest) = &term.stmt else {
+                return self.expanded(term, Surroundings::Body { is_followed });
+            };
+            self.stmt(first, Surroundings::First);
+            self.symbol("; ");
+            term = rest;
+        }
+    }
+
+    pub(crate) fn piece(&mut self, piece: Piece<'_>, progress: &Progress) {
+        match piece {
+            Piece::Word(word) => _ = self.word(word),
+            Piece::Var(var) => _ = self.variable(var),
+            Piece::Expr(expr) => _ = self.operand(expr, progress, 0),
+            Piece::Atom(expr) => _ = self.operand(expr, progress, ATOM),
+            Piece::Target(address) => _ = self.text.push(Ink::Number, &address.to_string()),
+            Piece::Enclosed(body) | Piece::Body(body) => self.stmt(body, Surroundings::Whole),
+        }
+    }
+
+    /// A keyword or a sign, with the spaces around it.
+    pub(crate) fn word(&mut self, word: &str) -> &mut Self {
+        let is_space = |c: char| !c.is_alphabetic();
+        let (before, rest) = word.split_at(word.len() - word.trim_start_matches(is_space).len());
+        let (keyword, after) = rest.split_at(rest.trim_end_matches(is_space).len());
+        self.symbol(before);
+        if !keyword.is_empty() {
+            self.keyword(keyword).symbol(after);
+        }
+        self
+    }
+
+    /// `pieces` of a statement that fill a line, without the spaces at its ends.
+    pub(crate) fn line(&mut self, pieces: &[Piece<'_>], progress: &Progress) -> &mut Self {
+        for (index, &piece) in pieces.iter().enumerate() {
+            let Piece::Word(word) = piece else {
+                self.piece(piece, progress);
+                continue;
+            };
+            let word = if index == 0 { word.trim_start() } else { word };
+            self.word(if index + 1 == pieces.len() { word.trim_end() } else { word });
+        }
+        self
     }
 
     /// A simple statement, or what comes before the first body of a compound one.
-    pub(crate) fn head(&mut self, id: StmtId, progress: &Progress, is_unfolded: bool) -> &mut Self {
-        let (opening, guard, closing) = match self.tree[id] {
-            Stmt::Skip => return self.keyword("skip"),
-            Stmt::Abort => return self.keyword("abort"),
-            Stmt::Seq(..) | Stmt::Par(..) => return self,
-            Stmt::Assign(var, value) => {
-                return self.variable(var).symbol(" := ").operand(value, progress, 0);
-            }
-            Stmt::Block(var, value, _) => {
-                return self.block_opening(var).operand(value, progress, 0).symbol(";");
-            }
-            Stmt::Print(value) => {
-                return self.keyword("print").symbol(" ").operand(value, progress, 0);
-            }
-            Stmt::Assert(guard) => {
-                return self.keyword("assert").symbol(" ").operand(guard, progress, 0);
-            }
-            Stmt::Test(guard) => return self.symbol("?").operand(guard, progress, ATOM),
-            Stmt::While(guard, _) if !is_unfolded => ("while", guard, "do"),
-            Stmt::While(guard, _) | Stmt::If(guard, ..) => ("if", guard, "then"),
-            Stmt::Await(guard, _) => ("await", guard, "protect"),
-        };
-        self.keyword(opening).symbol(" ").operand(guard, progress, 0).symbol(" ").keyword(closing)
-    }
-
-    pub fn instruction(&mut self, instruction: &Instruction) {
-        let goto = |this: &mut Self, target: u64| {
-            _ = this.keyword("goto").symbol(" ").text.push(Ink::Number, &target.to_string())
-        };
-        match instruction.kind {
-            InstructionKind::Assign(var, value) => self.variable(var).symbol(" := ").expr(value),
-            InstructionKind::Print(value) => self.keyword("print").symbol(" ").expr(value),
-            InstructionKind::Goto(target) => goto(self, target),
-            InstructionKind::Branch(guard, target) => {
-                self.keyword("if").symbol(" ").expr(guard);
-                goto(self.symbol(" "), target);
-            }
-            InstructionKind::Nop => _ = self.keyword("nop"),
-            InstructionKind::Halt => _ = self.keyword("halt"),
-        }
+    pub fn head(&mut self, term: &Term) -> &mut Self {
+        let pieces = term.stmt.pieces();
+        self.line(
+            pieces.split(|piece| piece.body().is_some()).next().unwrap_or_default(),
+            &term.progress,
+        )
     }
 
     /// An expression with its outermost operator written out.

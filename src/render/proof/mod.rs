@@ -5,15 +5,15 @@ pub(crate) mod fit;
 pub(crate) mod notation;
 
 use crate::render::{Abbreviate, Charset, Ink, Notation, Style, Text};
-use crate::semantics::{Derivation, Judgment, Machine, Node};
+use crate::semantics::{Derivation, Inference, Judgment, Machine};
 
 pub(crate) struct Proof {
     /// Each inference comes before its premises.
-    pub(crate) inferences: Vec<Inference>,
+    pub(crate) inferences: Vec<Drawn>,
     pub(crate) legend: Vec<Text>,
 }
 
-pub(crate) struct Inference {
+pub(crate) struct Drawn {
     /// `None` draws the conclusion alone, with no line above it.
     pub rule: Option<Text>,
     pub conclusion: Text,
@@ -42,7 +42,7 @@ impl Proof {
         let whole = Part { root: 0, derives_expressions: true };
         let shows_updates = matches!(
             derivation.nodes.first(),
-            Some(Node { conclusion: Judgment::Steps { .. }, .. })
+            Some(Inference { conclusion: Judgment::Steps { .. }, .. })
         );
         let attempt = |abbreviate| {
             let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
@@ -79,13 +79,13 @@ impl Proof {
                 notation.heap(&from.heap);
             }
         }
-        let mut inferences: Vec<Inference> = Vec::new();
+        let mut inferences: Vec<Drawn> = Vec::new();
         let mut pending = vec![(part.root, None::<usize>)];
         while let Some((index, parent)) = pending.pop() {
             let (node, position) = (&derivation.nodes[index], inferences.len());
             let conclusion = notation.judgment(&node.conclusion);
             let mut inference =
-                Inference { rule: None, conclusion, premises: Vec::new(), conditions: Vec::new() };
+                Drawn { rule: None, conclusion, premises: Vec::new(), conditions: Vec::new() };
             if part.derives_expressions || !matches!(node.conclusion, Judgment::Evaluates { .. }) {
                 inference.rule = Some(match node.rule {
                     Some(rule) => Text::of(charset, Ink::Rule, rule.name(rule_set)),
@@ -105,7 +105,7 @@ impl Proof {
     }
 }
 
-impl Inference {
+impl Drawn {
     /// Its width once every premise has been moved to a sub-derivation.
     pub fn least_width(&self) -> usize {
         let above = self.conditions.iter().map(|condition| condition.width() + 3).sum::<usize>()

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use crate::render::program::names::{Names, unlike_variables};
 use crate::render::{Charset, Ink, Printer, Style, Text, words};
 use crate::semantics::{
-    Bindings, Condition, Configuration, Evaluation, Finish, Judgment, Machine, RuleSet, State, Term,
+    Bindings, Condition, Configuration, Evaluation, Finish, Judgment, Machine, RuleSet, State,
 };
-use crate::syntax::{Sort, Tree, VarId};
+use crate::syntax::{Sort, Term, Tree, VarId};
 use crate::value::Value;
 
 /// How wide a part may be before it gets a name; `None` for any width.
@@ -126,9 +126,9 @@ impl<'a> Notation<'a> {
 
     /// The residual program, or for WHILE3ADDR the program counter.
     pub fn control(&mut self, term: &Term) -> Text {
-        self.part(|this, text| match term.unmarked() {
-            Term::Instruction(address, _) => _ = text.push(Ink::Number, &address.to_string()),
-            _ => this.printer(text).term(term),
+        self.part(|this, text| match term.counter() {
+            Some(address) => _ = text.push(Ink::Number, &address.to_string()),
+            None => this.printer(text).term(term),
         })
     }
 
@@ -146,9 +146,8 @@ impl<'a> Notation<'a> {
     pub fn state(&mut self, state: &State) -> Text {
         let machine = self.machine;
         let control = self.control(&machine.residual(state));
-        let heap = self.part(|this, text| {
-            heap_text(machine.tree(), machine.store(&state.heap), this.style, text)
-        });
+        let heap =
+            self.part(|this, text| heap_text(machine.tree(), state.heap.store(), this.style, text));
         let mut text = Text::new(self.charset);
         self.pair(&control, &heap, &mut text);
         text
@@ -189,10 +188,10 @@ impl<'a> Notation<'a> {
                 match result.clone() {
                     Some((Finish::Plain, heap)) => _ = text.append(&this.heap(&heap)),
                     Some((Finish::Skip, heap)) => {
-                        this.configuration(&Configuration { term: Term::Skip, heap }, text)
+                        this.configuration(&Configuration { term: Term::skip(), heap }, text)
                     }
                     Some((Finish::Abort, heap)) => {
-                        this.configuration(&Configuration { term: Term::Abort, heap }, text)
+                        this.configuration(&Configuration { term: Term::abort(), heap }, text)
                     }
                     None => _ = text.push(Ink::Bad, "?"),
                 }
@@ -246,9 +245,9 @@ impl<'a> Notation<'a> {
                 this.configuration(&ends[0], text);
                 this.configuration(&ends[1], text.symbol(" →* "));
             }
-            Condition::Fetch(address, instruction) => {
-                text.symbol("P[").push(Ink::Number, &address.to_string()).symbol("] = ");
-                this.printer(text).instruction(instruction);
+            Condition::Fetch(instruction) => {
+                let address = this.control(instruction);
+                this.printer(text.symbol("P[").append(&address).symbol("] = ")).term(instruction);
             }
             Condition::Fails(fault) => {
                 _ = text.push(Ink::Bad, &format!("✗ {}", words::cause(this.machine, fault)))

@@ -7,7 +7,7 @@ pub(crate) mod quantifier;
 use crate::semantics::ending::Fallible;
 use crate::semantics::evaluate::memo::Memo;
 use crate::semantics::{FaultKind, Heap, Machine, Numbers, Unset};
-use crate::syntax::{Expr, ExprId, Operator, Tree, VarId};
+use crate::syntax::{Expr, ExprId, Operator, Progress, Sort, Tree, VarId};
 use crate::value::Value;
 
 pub(crate) struct Evaluator<'a> {
@@ -19,11 +19,44 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) memo: Option<&'a Memo>,
     /// The heap slot of each variable, if `tree` is not the program's own.
     slots: Option<&'a [Option<VarId>]>,
+    /// The parts that earlier steps have reduced.
+    progress: Option<&'a Progress>,
     /// The values of the quantified variables in scope.
     pub(crate) bound: Vec<(VarId, Value)>,
     /// How often the body of a quantifier has been evaluated.
     pub(crate) instances: u64,
     pub effort: u64,
+}
+
+/// An expression from outside the program, tied to the program's variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    pub tree: Tree,
+    pub root: ExprId,
+    /// For each variable of `tree`, the program's.
+    pub slots: Vec<Option<VarId>>,
+}
+
+impl Probe {
+    pub fn of_variable(var: VarId) -> Probe {
+        let (tree, root) = Tree::of_one_variable();
+        Probe { tree, root, slots: vec![Some(var)] }
+    }
+    pub fn reads(&self) -> impl Iterator<Item = VarId> {
+        self.slots.iter().flatten().copied()
+    }
+
+    pub fn sort(&self) -> Sort {
+        self.tree[self.root].sort()
+    }
+
+    pub fn value(&self, machine: &Machine, heap: &Heap, effort: &mut u64) -> Fallible<Value> {
+        let (tree, slots) = (&self.tree, Some(self.slots.as_slice()));
+        let mut evaluator = Evaluator { tree, slots, memo: None, ..Evaluator::new(machine, heap) };
+        let value = evaluator.value(self.root);
+        *effort += evaluator.effort;
+        value
+    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -35,19 +68,22 @@ impl<'a> Evaluator<'a> {
             heap,
             memo: Some(&machine.memo),
             slots: None,
+            progress: None,
             bound: Vec::new(),
             instances: 0,
             effort: 0,
         }
     }
 
-    /// Evaluates expressions of another tree, whose variables stand for the given slots.
-    pub fn for_tree(self, tree: &'a Tree, slots: &'a [Option<VarId>]) -> Evaluator<'a> {
-        Evaluator { tree, slots: Some(slots), memo: None, ..self }
+    pub fn after(self, progress: &'a Progress) -> Evaluator<'a> {
+        Evaluator { progress: Some(progress).filter(|known| !known.values.is_empty()), ..self }
     }
 
     pub fn value(&mut self, id: ExprId) -> Fallible<Value> {
         self.effort += 1;
+        if let Some(value) = self.progress.and_then(|progress| progress.value_of(id)) {
+            return Ok(value.clone());
+        }
         match self.tree[id] {
             Expr::Numeral(ref value) => Ok(value.clone()),
             Expr::Truth(truth) => Ok(Value::from(truth)),

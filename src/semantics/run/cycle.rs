@@ -1,41 +1,55 @@
 //! Proves divergence by Brent's method: compare with one marked configuration, and move the mark
 //! at doubling intervals. That takes constant memory.
 
-use crate::semantics::{
-    Bound, Cycle, Ending, Heap, Machine, Observer, Pause, PointId, Run, Schedule, Taken,
-};
+use crate::semantics::{Bound, Cycle, Ending, Machine, Observer, Pause, Permit, Run, Schedule};
 use crate::syntax::VarId;
+use crate::value::Value;
 
 #[derive(Clone, Debug)]
 pub(crate) struct CycleDetector {
     mark: Run,
     window: u64,
-    /// A slot that differed from the mark last time. Looking there first rules out most steps.
-    hint: VarId,
+    /// The position of a variable that differs from the mark. While it does, nothing else is compared.
+    witness: usize,
 }
 
-struct Filter<'a, O> {
-    point: PointId,
-    hint: VarId,
-    value: Option<i64>,
+struct Comparing<'a, O> {
+    detector: &'a mut CycleDetector,
     other: &'a mut O,
     other_paused: bool,
+    is_at_mark: bool,
 }
 
-impl<O: Observer> Observer for Filter<'_, O> {
-    #[inline(always)]
-    fn pauses(&mut self, taken: Taken, next: PointId, heap: &Heap) -> bool {
-        if self.other.pauses(taken, next, heap) {
-            self.other_paused = true;
-            return true;
+impl<O: Observer> Observer for Comparing<'_, O> {
+    fn pauses(&mut self, run: &Run) -> bool {
+        self.other_paused = self.other.pauses(run);
+        if self.detector.witness(run).is_none() {
+            // Taking turns settles on a variable that rarely has its marked value.
+            let count = run.state.heap.variables().len().max(1);
+            self.detector.witness = (self.detector.witness + 1) % count;
+            self.is_at_mark = run.repeats(&self.detector.mark);
         }
-        next == self.point && heap.small(self.hint) == self.value
+        self.other_paused || self.is_at_mark
+    }
+
+    fn permit(&self, run: &Run) -> Option<Permit<'_>> {
+        let witness = self.detector.witness(run)?;
+        let avoided = match self.detector.mark.state.heap.get(witness) {
+            Some(&Value::Small(marked)) => Some((witness, marked)),
+            _ => None,
+        };
+        Some(Permit { avoided, ..self.other.permit(run)? })
     }
 }
 
 impl CycleDetector {
     pub fn new(run: &Run) -> CycleDetector {
-        CycleDetector { mark: run.clone(), window: 1, hint: VarId::new(0) }
+        CycleDetector { mark: run.clone(), window: 1, witness: 0 }
+    }
+
+    fn witness(&self, run: &Run) -> Option<VarId> {
+        let (ours, marked) = (&run.state.heap, &self.mark.state.heap);
+        ours.variables().get(self.witness).copied().filter(|&var| ours.get(var) != marked.get(var))
     }
 
     /// As [`Run::advance`], but ends at a cycle. Its start may not be the earliest.
@@ -45,48 +59,23 @@ impl CycleDetector {
         machine: &Machine,
         schedule: &Schedule,
         bound: Bound,
-        observer: &mut impl Observer,
+        other: &mut impl Observer,
     ) -> Pause {
         loop {
             let next_mark = self.mark.step.saturating_add(self.window);
-            let mut filter = Filter {
-                point: self.mark.state.main(),
-                hint: self.hint,
-                value: self.mark.state.heap.small(self.hint),
-                other: observer,
-                other_paused: false,
-            };
-            let pause = run.advance(machine, schedule, bound.not_past(next_mark), &mut filter);
-            let other_paused = filter.other_paused;
-            if run.step > self.mark.step && self.is_at_mark(run) {
+            let mut comparing =
+                Comparing { detector: self, other, other_paused: false, is_at_mark: false };
+            let pause = run.advance(machine, schedule, bound.not_past(next_mark), &mut comparing);
+            if comparing.is_at_mark {
                 let cycle = Cycle { start: self.mark.step, length: run.step - self.mark.step };
                 return Pause::Ended(Ending::Diverges(cycle));
             }
             if run.step >= next_mark {
                 (self.mark, self.window) = (run.clone(), self.window.saturating_mul(2));
             }
-            match pause {
-                Pause::Ended(_) => return pause,
-                _ if other_paused => return Pause::Observed,
-                _ if bound.is_reached(run) => return Pause::AtBound,
-                _ => {}
+            if pause != Pause::AtBound || bound.is_reached(run) {
+                return pause;
             }
-        }
-    }
-
-    fn is_at_mark(&mut self, run: &Run) -> bool {
-        if run.state.threads != self.mark.state.threads {
-            return false;
-        }
-        let (ours, marked) = (&run.state.heap, &self.mark.state.heap);
-        let mut slots =
-            (self.hint.index()..ours.slot_count()).chain(0..self.hint.index()).map(VarId::new);
-        match slots.find(|&slot| ours.get(slot) != marked.get(slot)) {
-            Some(differing) => {
-                self.hint = differing;
-                false
-            }
-            None => run.repeats(&self.mark),
         }
     }
 }

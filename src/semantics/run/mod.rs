@@ -5,39 +5,42 @@ pub(crate) mod output;
 pub(crate) mod schedule;
 pub(crate) mod scout;
 
-use crate::semantics::step::Stepper;
-use crate::semantics::{
-    Effects, Ending, FaultKind, Heap, Machine, Move, Op, Output, PointId, Rule,
-};
-use crate::semantics::{Schedule, State, Taken, ThreadId};
+use super::{Effects, Ending, FaultKind, Machine, Moves, Output, Permit, Schedule, State, Step};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
     pub state: State,
     pub step: u64,
-    /// The step that led here.
-    pub last: Option<Taken>,
+    /// The step that led here, unless the fast tier did. It never takes the last of a step bound.
+    pub last: Option<Step>,
     /// How much of the schedule has been used.
-    pub(crate) choices_made: u64,
+    choices_made: u64,
     pub effects: Effects,
+    /// The fast tier has given up on the steps before this one.
+    pub(super) slow_until: u64,
 }
 
-/// Sees each step, and may ask for a closer look. It is inlined into the engine's loop.
+/// Sees the run after each step, or after each stretch of the fast tier.
 pub(crate) trait Observer {
-    /// `next` is the main thread's new point. May be asked twice about one step.
-    fn pauses(&mut self, taken: Taken, next: PointId, heap: &Heap) -> bool;
+    fn pauses(&mut self, run: &Run) -> bool;
+
+    /// On what terms steps may go unseen; `None` if none may.
+    fn permit(&self, run: &Run) -> Option<Permit<'_>>;
 }
 
 pub(crate) struct Unobserved;
 
 impl Observer for Unobserved {
-    #[inline(always)]
-    fn pauses(&mut self, _: Taken, _: PointId, _: &Heap) -> bool {
+    fn pauses(&mut self, _: &Run) -> bool {
         false
+    }
+
+    fn permit(&self, _: &Run) -> Option<Permit<'_>> {
+        Some(Permit::default())
     }
 }
 
-/// How far one call of [`Run::advance`] may go.
+/// How far one call of [`Run::advance`] may go. The step is exact, and the effort is rough.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bound {
     pub step: u64,
@@ -56,12 +59,9 @@ impl Bound {
         Bound { step, effort: u64::MAX }
     }
 
-    /// About `cost` ordinary steps' worth of work past `run`.
-    pub fn after(run: &Run, cost: u64) -> Bound {
-        Bound {
-            step: run.step.saturating_add(cost),
-            effort: run.effects.effort.saturating_add(cost),
-        }
+    /// About `effort` past `run`.
+    pub fn after(run: &Run, effort: u64) -> Bound {
+        Bound { step: u64::MAX, effort: run.effects.effort.saturating_add(effort) }
     }
 
     pub fn not_past(self, step: u64) -> Bound {
@@ -73,60 +73,10 @@ impl Bound {
     }
 }
 
-/// The main thread's progress, held apart from the run so that it stays in registers.
-struct Cursor {
-    point: PointId,
-    step: u64,
-    last: Option<Taken>,
-    is_observed: bool,
-}
-
-impl Cursor {
-    /// The hot loop.
-    #[inline(never)]
-    fn take_plain_steps(
-        &mut self,
-        machine: &Machine,
-        heap: &mut Heap,
-        until: u64,
-        observer: &mut impl Observer,
-    ) {
-        let (ops, mut point, mut step) = (machine.code.ops.as_slice(), self.point, self.step);
-        let (mut rule, mut from) = (Rule::SeqSkip, point);
-        macro_rules! take_step {
-            ($op:expr) => {
-                let stepper = Stepper { machine, heap, now: step + 1, effects: None };
-                let Ok((applied, next)) = stepper.reduce(point, $op) else { break };
-                (rule, from, point, step) = (applied, point, next, step + 1);
-                if observer.pauses(Taken::alone(rule, from), point, heap) {
-                    self.is_observed = true;
-                    break;
-                }
-            };
-        }
-        while step < until {
-            take_step!(&ops[point.index()]);
-            // Nearly every other step is this one. Here it is reached without the jump table.
-            if let op @ Op::SeqSkip { .. } = &ops[point.index()]
-                && step < until
-            {
-                take_step!(op);
-            }
-        }
-        if step > self.step {
-            (self.point, self.step, self.last) = (point, step, Some(Taken::alone(rule, from)));
-        }
-    }
-}
-
 impl Run {
     pub fn new(state: State, output: Output) -> Run {
-        Run { state, step: 0, last: None, choices_made: 0, effects: Effects::new(output) }
-    }
-
-    /// The work done so far, in ordinary steps.
-    pub fn cost(&self) -> u64 {
-        self.step + self.effects.effort
+        let effects = Effects::new(output);
+        Run { state, step: 0, last: None, choices_made: 0, effects, slow_until: 0 }
     }
 
     pub fn advance(
@@ -137,63 +87,20 @@ impl Run {
         observer: &mut impl Observer,
     ) -> Pause {
         while !bound.is_reached(self) {
-            let start = self.step;
-            let mut is_observed = self.sprint(machine, bound, observer);
-            if self.step == start {
-                let taken = match self.step_by(machine, schedule, None) {
-                    Ok(taken) => taken,
-                    Err(ending) => return Pause::Ended(ending),
-                };
-                is_observed = observer.pauses(taken, self.state.main(), &self.state.heap);
+            if !self.sprint(machine, bound, observer)
+                && let Err(ending) = self.step_by(machine, schedule, None)
+            {
+                return Pause::Ended(ending);
             }
-            if is_observed {
+            if observer.pauses(self) {
                 return Pause::Observed;
             }
         }
         Pause::AtBound
     }
 
-    /// Steps the main thread for as long as it needs no other and meets no fault. Returns whether
-    /// the observer paused it.
-    fn sprint(&mut self, machine: &Machine, bound: Bound, observer: &mut impl Observer) -> bool {
-        let mut cursor = Cursor {
-            point: self.state.main(),
-            step: self.step,
-            last: self.last,
-            is_observed: false,
-        };
-        let Run { state: State { heap, .. }, effects, .. } = self;
-        loop {
-            cursor.take_plain_steps(machine, heap, bound.step, observer);
-            if cursor.is_observed || cursor.step >= bound.step || effects.effort >= bound.effort {
-                break;
-            }
-            let stepper = Stepper { machine, heap, now: cursor.step + 1, effects: Some(effects) };
-            let Ok((rule, next)) = stepper.reduce(cursor.point, &machine.code[cursor.point]) else {
-                break;
-            };
-            let taken = Taken::alone(rule, cursor.point);
-            cursor = Cursor {
-                point: next,
-                step: cursor.step + 1,
-                last: Some(taken),
-                is_observed: observer.pauses(taken, next, heap),
-            };
-            if cursor.is_observed {
-                break;
-            }
-        }
-        machine.go(&mut self.state, ThreadId::MAIN, cursor.point);
-        (self.step, self.last) = (cursor.step, cursor.last);
-        // Past the end of a thread whose place it took, the main thread is somewhere new.
-        let point = self.state.main();
-        cursor.is_observed
-            || point != cursor.point
-                && self.last.is_some_and(|taken| observer.pauses(taken, point, &self.state.heap))
-    }
-
     /// The moves from here.
-    pub fn moves(&self, machine: &Machine) -> Vec<Move> {
+    pub fn moves(&self, machine: &Machine) -> Moves {
         machine.moves(&self.state, self.step + 1, &mut Effects::silent())
     }
 
@@ -208,32 +115,32 @@ impl Run {
         machine: &Machine,
         schedule: &Schedule,
         chosen: Option<usize>,
-    ) -> Result<Taken, Ending> {
+    ) -> Result<&Step, Ending> {
         let moves = machine.moves(&self.state, self.step + 1, &mut self.effects);
         if moves.is_empty() {
             return Err(machine.standstill(&self.state, &self.effects));
         }
         let scheduled = self.scheduled(schedule, moves.len());
         let wanted = chosen.or(scheduled).unwrap_or(0);
-        let no_such_move = || {
-            machine
-                .fault(FaultKind::NoSuchMove { wanted, available: moves.len() }, self.state.main())
+        let step = match moves.get(wanted) {
+            Some(next) => machine.apply(&mut self.state, next, self.step + 1, &mut self.effects),
+            None => Err(FaultKind::NoSuchMove { wanted, available: moves.len() }.at(self
+                .state
+                .program
+                .site()
+                .span)),
         };
-        let taken = (moves.get(wanted).ok_or_else(no_such_move))
-            .and_then(|wanted| {
-                machine.apply(&mut self.state, wanted, self.step + 1, &mut self.effects)
-            })
-            .map_err(|fault| Ending::Failed(*fault))?;
+        let step = step.map_err(|fault| Ending::Failed(*fault))?;
         self.choices_made = match schedule {
             Schedule::Listed(listed) if chosen.is_some() => listed.len() as u64,
             _ => self.choices_made + u64::from(scheduled.is_some()),
         };
-        (self.step, self.last) = (self.step + 1, Some(taken));
-        Ok(taken)
+        self.step += 1;
+        Ok(self.last.insert(step))
     }
 
     /// Whether both are at one configuration with the same schedule ahead.
-    pub(crate) fn repeats(&self, earlier: &Run) -> bool {
+    fn repeats(&self, earlier: &Run) -> bool {
         self.choices_made == earlier.choices_made && self.state == earlier.state
     }
 }

@@ -35,7 +35,7 @@ impl<'a> Scout<'a> {
         }
     }
 
-    /// Does about `cost` steps' worth of work.
+    /// Spends about `cost` in effort.
     pub fn work(&mut self, cost: u64) {
         if self.ending.is_some() {
             return;
@@ -73,7 +73,7 @@ impl<'a> Scout<'a> {
 
     /// Everything printed so far. What the scout has not kept is printed again by a follower.
     pub fn printed(&self) -> Box<dyn Iterator<Item = Value> + '_> {
-        const BATCH: u64 = 4096;
+        const BATCH: u64 = 1 << 16;
         let output = &self.run.effects.output;
         if output.latest().len() as u64 == output.count() {
             return Box::new(output.latest().iter().cloned());

@@ -7,8 +7,10 @@ use pest::iterators::Pair;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::grammar::{Production, name_of, skip_blanks, span_of};
-use crate::syntax::{Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier};
-use crate::syntax::{Sort, Source, Span, Tree, hints};
+use crate::syntax::{
+    Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier, Sort, Source, Span,
+    Tree, hints,
+};
 use crate::value::Value;
 
 /// Loosest first.

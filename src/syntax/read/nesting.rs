@@ -2,7 +2,7 @@
 
 use super::layout::{self, INDENT, Place};
 use super::phrase::{Closer, Kind, Phrase};
-use crate::syntax::{Diagnostic, ExprId, MAX_NESTING, Source, Span, Stmt, StmtId, Tree, hints};
+use crate::syntax::{Diagnostic, ExprId, MAX_NESTING, Source, Span, Stmt, Term, hints};
 
 /// More would only bury the first ones.
 const MAX_WARNINGS: usize = 10;
@@ -22,14 +22,11 @@ pub(crate) fn nest(
     source: &Source,
     code: &str,
     phrases: &[Phrase],
-    tree: &mut Tree,
-) -> Read<(StmtId, Vec<Diagnostic>)> {
-    let simple_statements = tree.stmts.len();
-    let mut attempt = |style| {
-        tree.stmts.truncate(simple_statements);
+) -> Read<(Term, Vec<Diagnostic>)> {
+    let attempt = |style| {
         let warnings = Vec::new();
         let mut nester =
-            Nester { source, code, phrases, tree, style, next: 0, floor: 0, depth: 0, warnings };
+            Nester { source, code, phrases, style, next: 0, floor: 0, depth: 0, warnings };
         match nester.program() {
             Ok(root) => Ok((root, nester.warnings)),
             Err(error) => Err((nester.next, error)),
@@ -54,7 +51,7 @@ struct Nester<'a> {
     source: &'a Source,
     code: &'a str,
     phrases: &'a [Phrase],
-    tree: &'a mut Tree,
+
     style: BodyStyle,
     next: usize,
     /// A line indented less than this ends the body that is being read.
@@ -64,7 +61,7 @@ struct Nester<'a> {
 }
 
 impl<'a> Nester<'a> {
-    fn program(&mut self) -> Read<StmtId> {
+    fn program(&mut self) -> Read<Term> {
         let root = self.sequence()?;
         let Some(stray) = self.peek() else { return Ok(root) };
         let word = self.source.excerpt(stray.span);
@@ -134,12 +131,12 @@ impl<'a> Nester<'a> {
         result
     }
 
-    fn sequence(&mut self) -> Read<StmtId> {
+    fn sequence(&mut self) -> Read<Term> {
         let items = self.items()?;
         Ok(self.join(&items))
     }
 
-    fn items(&mut self) -> Read<Vec<StmtId>> {
+    fn items(&mut self) -> Read<Vec<Term>> {
         let mut items = Vec::new();
         loop {
             self.take(&Kind::Semicolon);
@@ -150,7 +147,7 @@ impl<'a> Nester<'a> {
             match &phrase.kind {
                 Kind::Declaration(assignments) => {
                     self.next += 1;
-                    items.extend(assignments);
+                    items.extend_from_slice(assignments);
                 }
                 _ => items.push(self.parallel()?),
             }
@@ -168,33 +165,28 @@ impl<'a> Nester<'a> {
         }
     }
 
-    fn join(&mut self, items: &[StmtId]) -> StmtId {
-        let Some((&last, earlier)) = items.split_last() else {
+    fn join(&self, items: &[Term]) -> Term {
+        let Some((last, earlier)) = items.split_last() else {
             let end = self.previous().map_or(0, |phrase| phrase.span.end());
-            return self.tree.add_stmt(Stmt::Skip, Span::at(end));
+            return Term::source(Stmt::Skip, Span::at(end));
         };
-        earlier.iter().rev().fold(last, |rest, &first| self.pair(Stmt::Seq, first, rest))
+        earlier.iter().rev().fold(last.clone(), |rest, first| pair(Stmt::Seq, first.clone(), rest))
     }
 
-    fn pair(&mut self, make: fn(StmtId, StmtId) -> Stmt, left: StmtId, right: StmtId) -> StmtId {
-        let span = self.tree.stmt_span(left).to(self.tree.stmt_span(right));
-        self.tree.add_stmt(make(left, right), span)
-    }
-
-    fn parallel(&mut self) -> Read<StmtId> {
+    fn parallel(&mut self) -> Read<Term> {
         let left = self.statement()?;
         if self.take(&Kind::Par).is_none() {
             return Ok(left);
         }
         let right = self.nested(self.floor, Self::parallel)?;
-        Ok(self.pair(Stmt::Par, left, right))
+        Ok(pair(Stmt::Par, left, right))
     }
 
-    fn statement(&mut self) -> Read<StmtId> {
+    fn statement(&mut self) -> Read<Term> {
         let Some(head) = self.peek_statement() else { return Err(self.unexpected("a statement")) };
         self.next += 1;
         let stmt = match head.kind {
-            Kind::Simple(stmt) => return Ok(stmt),
+            Kind::Simple(ref term) => return Ok(term.clone()),
             Kind::Declaration(ref assignments) => return Ok(self.join(assignments)),
             Kind::Open(closer) => return self.enclosed(head, closer),
             Kind::If(guard) => self.conditional(head, guard)?,
@@ -203,13 +195,23 @@ impl<'a> Nester<'a> {
             Kind::Await(guard) if self.take(&Kind::Protect).is_some() => {
                 Stmt::Await(guard, self.enclosed(head, Closer::End)?)
             }
-            _ => return Err(self.unexpected("`protect` after the condition of `await`")),
+            Kind::Await(_) => {
+                return Err(self.unexpected("`protect` after the condition of `await`"));
+            }
+            Kind::Then
+            | Kind::Do
+            | Kind::Else
+            | Kind::Protect
+            | Kind::Par
+            | Kind::Semicolon
+            | Kind::Close(_)
+            | Kind::Unreadable(_) => return Err(self.unexpected("a statement")),
         };
-        Ok(self.tree.add_stmt(stmt, self.since(head.span)))
+        Ok(Term::source(stmt, self.since(head.span)))
     }
 
     /// A sequence, and the closer of `opening`. Outer indentation does not reach inside.
-    fn enclosed(&mut self, opening: &Phrase, closer: Closer) -> Read<StmtId> {
+    fn enclosed(&mut self, opening: &Phrase, closer: Closer) -> Read<Term> {
         self.nested(0, |this| {
             let body = this.sequence()?;
             this.close(opening, closer).map(|()| body)
@@ -257,7 +259,7 @@ impl<'a> Nester<'a> {
         })
     }
 
-    fn loop_body(&mut self, head: &'a Phrase) -> Read<StmtId> {
+    fn loop_body(&mut self, head: &'a Phrase) -> Read<Term> {
         self.link(&Kind::Do, "do")?;
         if self.style == BodyStyle::Closed {
             return self.enclosed(head, Closer::EndWhile);
@@ -299,9 +301,9 @@ impl<'a> Nester<'a> {
     }
 
     /// For `if P S1 S2`, where `arm` is `S1` and starts at phrase `first`.
-    fn second_arm_follows(&self, head: &Phrase, first: usize, arm: &[StmtId]) -> Read<bool> {
-        if let &[one, two] = arm {
-            let (one, two) = (self.tree.stmt_span(one), self.tree.stmt_span(two));
+    fn second_arm_follows(&self, head: &Phrase, first: usize, arm: &[Term]) -> Read<bool> {
+        if let [one, two] = arm {
+            let (one, two) = (one.span, two.span);
             if !self.code[one.end()..two.start()].contains([';', ',']) {
                 return Err(layout::one_arm_or_two(self.source, head.span, one, two));
             }
@@ -313,7 +315,7 @@ impl<'a> Nester<'a> {
     }
 
     /// The statements of a body in open style, under a head that stands at `anchor`.
-    fn open_body(&mut self, anchor: Place) -> Read<Vec<StmtId>> {
+    fn open_body(&mut self, anchor: Place) -> Read<Vec<Term>> {
         match self.peek_statement() {
             // The bracket counts as the level of nesting.
             Some(Phrase { kind: Kind::Open(_), .. }) => Ok(vec![self.statement()?]),
@@ -368,4 +370,9 @@ impl<'a> Nester<'a> {
             self.phrases[self.next..].iter().skip_while(|phrase| phrase.span != start.span);
         ahead.find(|phrase| !matches!(phrase.kind, Kind::Open(_))).unwrap_or(start).span
     }
+}
+
+fn pair(make: fn(Term, Term) -> Stmt, left: Term, right: Term) -> Term {
+    let span = left.span.to(right.span);
+    Term::source(make(left, right), span)
 }

@@ -5,7 +5,7 @@ use pest::iterators::Pair;
 use super::expression::{Builder, operator_of};
 use super::grammar::{Production, name_of, prefix, skip_blanks, span_of};
 use super::layout::{Place, Ruler};
-use crate::syntax::{Diagnostic, Expr, ExprId, Source, Span, Stmt, StmtId, Tree, VarId, hints};
+use crate::syntax::{Diagnostic, Expr, ExprId, Source, Span, Stmt, Term, Tree, VarId, hints};
 use crate::value::Value;
 
 pub(crate) struct Phrase {
@@ -17,9 +17,9 @@ pub(crate) struct Phrase {
 #[derive(Debug, PartialEq)]
 pub(crate) enum Kind {
     /// An assignment, `skip`, `print a`, `?P`, `assert P` or `abort`
-    Simple(StmtId),
+    Simple(Term),
     /// `int x, y`
-    Declaration(Vec<StmtId>),
+    Declaration(Vec<Term>),
     /// `if P`
     If(ExprId),
     /// `while P`
@@ -65,10 +65,10 @@ impl Closer {
 impl Kind {
     pub fn starts_statement(&self) -> bool {
         use Kind::*;
-        matches!(
-            self,
-            Simple(_) | Declaration(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_)
-        )
+        match self {
+            Simple(_) | Declaration(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_) => true,
+            Then | Do | Else | Protect | Par | Semicolon | Close(_) | Unreadable(_) => false,
+        }
     }
 }
 
@@ -134,9 +134,9 @@ fn build(
             let simple = build(inner, builder)?;
             return builder.check_closed(pair).map(|()| simple);
         }
-        (rule, target, expr) => return Ok(piece(rule, target, expr)),
+        (rule, target, expr) => return Ok(piece(rule, span, target, expr)),
     };
-    Ok(Some(Kind::Simple(builder.tree().add_stmt(stmt, span))))
+    Ok(Some(Kind::Simple(Term::source(stmt, span))))
 }
 
 /// `x += a` is `x := x + a`.
@@ -160,10 +160,8 @@ fn assignment(
 
 fn declaration(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
     let mut assignments = Vec::new();
-    for declared in pair.into_inner() {
-        if declared.as_rule() == Production::declared {
-            builder.check_plain_name(&declared)?;
-        }
+    for declared in pair.into_inner().skip(1) {
+        builder.check_plain_name(&declared)?;
         if let Some(Kind::Simple(assignment)) = build(declared, builder)? {
             assignments.push(assignment);
         }
@@ -172,7 +170,12 @@ fn declaration(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<
 }
 
 /// A piece of a compound statement; `None` for the `#` of a comment.
-fn piece(rule: Production, target: Option<VarId>, expr: Option<ExprId>) -> Option<Kind> {
+fn piece(
+    rule: Production,
+    span: Span,
+    target: Option<VarId>,
+    expr: Option<ExprId>,
+) -> Option<Kind> {
     Some(match rule {
         Production::if_head => Kind::If(expr?),
         Production::while_head => Kind::While(expr?),
@@ -192,6 +195,12 @@ fn piece(rule: Production, target: Option<VarId>, expr: Option<ExprId>) -> Optio
         Production::end => Kind::Close(Closer::End),
         Production::end_if => Kind::Close(Closer::EndIf),
         Production::end_while => Kind::Close(Closer::EndWhile),
-        _ => return None,
+        Production::remark => return None,
+        other => return Some(Kind::Unreadable(Box::new(unknown(other, span)))),
     })
+}
+
+/// The grammar and this file are out of step. No phrase is ever dropped in silence.
+fn unknown(production: Production, span: Span) -> Diagnostic {
+    Diagnostic::error(span, format!("this phrase ({production:?}) cannot be used here"))
 }

@@ -1,6 +1,6 @@
 //! Gives each local and quantified variable a slot of its own, and points its uses at it.
 
-use crate::syntax::{Expr, ExprId, Scope, Stmt, StmtId, Tree, VarId};
+use crate::syntax::{Expr, ExprId, Scope, Stmt, Term, Tree, VarId};
 
 pub(crate) struct Resolver<'a> {
     tree: &'a mut Tree,
@@ -30,26 +30,21 @@ impl<'a> Resolver<'a> {
         var
     }
 
-    pub fn statement(&mut self, stmt: StmtId) {
-        for id in self.tree.sequence(stmt).collect::<Vec<_>>() {
-            if let Some(expr) = self.tree[id].expression() {
-                self.expression(expr);
-            }
-            match self.tree[id] {
-                Stmt::Assign(name, value) => {
-                    self.tree.stmts[id.index()].0 = Stmt::Assign(self.variable(name), value);
-                }
-                Stmt::Block(name, value, body) => {
-                    let var = self.bind(name, Scope::Local, |this| this.statement(body));
-                    self.tree.stmts[id.index()].0 = Stmt::Block(var, value, body);
-                }
-                Stmt::Seq(..) => self.statement(id),
-                Stmt::While(_, body) | Stmt::Await(_, body) => self.statement(body),
-                Stmt::If(_, first, second) | Stmt::Par(first, second) => {
-                    self.statement(first);
-                    self.statement(second);
-                }
-                Stmt::Skip | Stmt::Abort | Stmt::Print(_) | Stmt::Test(_) | Stmt::Assert(_) => {}
+    pub fn statement(&mut self, mut term: &mut Term) {
+        while matches!(term.stmt, Stmt::Seq(..)) {
+            let Stmt::Seq(first, rest) = term.stmt_mut() else { return };
+            self.statement(first);
+            term = rest;
+        }
+        term.stmt.expressions().for_each(|expr| self.expression(expr));
+        let declares = matches!(term.stmt, Stmt::Block(..));
+        let (var, bodies) = term.stmt_mut().parts_mut();
+        let inside = |this: &mut Self| bodies.into_iter().for_each(|body| this.statement(body));
+        match var {
+            Some(var) if declares => *var = self.bind(*var, Scope::Local, inside),
+            _ => {
+                var.into_iter().for_each(|var| *var = self.variable(*var));
+                inside(self);
             }
         }
     }
@@ -61,7 +56,9 @@ impl<'a> Resolver<'a> {
                 let var = self.bind(name, Scope::Quantified, |this| this.expression(body));
                 Expr::Quantified(quantifier, var, body)
             }
-            _ => return self.tree[id].operands().for_each(|operand| self.expression(operand)),
+            Expr::Numeral(_) | Expr::Truth(_) | Expr::Not(_) | Expr::Binary(..) => {
+                return self.tree[id].operands().for_each(|operand| self.expression(operand));
+            }
         };
     }
 }

@@ -12,10 +12,9 @@ use super::quiz::Quiz;
 use super::variables::heap_variables;
 use crate::debugger::{Command, Key, Movement, Verb};
 use crate::render::Ink;
-use crate::semantics::{Ending, Focus, Op, PointId};
-use crate::syntax::{Span, Stmt};
-use crate::tui::scene::Pane;
-use crate::tui::scene::Scene;
+use crate::semantics::Ending;
+use crate::syntax::Span;
+use crate::tui::scene::{Pane, Scene};
 
 impl App {
     /// `scene` is the frame that the user was looking at.
@@ -176,29 +175,9 @@ impl App {
         self.next_span().map(|span| self.session.machine().source().line_of(span.start()))
     }
 
-    /// The part of the source that `point` is about: a simple statement, or the head of a compound one.
-    fn span_at(&self, point: PointId) -> Span {
-        let machine = self.session.machine();
-        let (tree, site) = (machine.tree(), machine.code.site(point));
-        let head = |stmt| match tree[stmt] {
-            Stmt::If(guard, ..)
-            | Stmt::While(guard, _)
-            | Stmt::Await(guard, _)
-            | Stmt::Block(_, guard, _) => site.span.to(tree.expr_span(guard)),
-            _ => site.span,
-        };
-        match (&machine.code[point], site.focus) {
-            (&Op::Reduce { expr, .. }, _) => tree.expr_span(expr),
-            (_, Focus::Stmt(stmt) | Focus::Unfolded(stmt)) => head(stmt),
-            // Housekeeping belongs to no statement; it only leads to one.
-            _ if matches!(site.focus, Focus::Skip) => Span::at(site.span.start()),
-            _ => site.span,
-        }
-    }
-
     pub fn next_span(&self) -> Option<Span> {
         match (&self.session.here.next, &self.session.here.ending) {
-            (Some((taken, _)), _) => Some(self.span_at(taken.point)),
+            (Some((taken, _)), _) => Some(self.session.machine().span_of(taken)),
             (None, Some(Ending::Failed(fault) | Ending::Aborted(fault))) => Some(fault.span),
             (None, _) => None,
         }
@@ -241,7 +220,8 @@ impl App {
                 self.selection.step = Some(step.min(self.last_visible_step()));
             }
             Pane::Heap => {
-                let variables = heap_variables(&self.session, self.selection.variable);
+                let variables =
+                    heap_variables(&self.session, self.selection.variable, rows.unsigned_abs());
                 let last = variables.len().saturating_sub(1);
                 let position =
                     match variables.iter().position(|&var| Some(var) == self.selection.variable) {

@@ -1,11 +1,10 @@
 //! Everything that wakes the debugger. Each source blocks on a thread of its own, so an idle
 //! debugger uses no CPU.
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::thread;
 use std::time::Instant;
+use std::{io, thread};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 

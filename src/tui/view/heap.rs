@@ -7,7 +7,7 @@ use crate::render::{Ink, Text, words};
 use crate::syntax::{Scope, VarId};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
 use crate::tui::state::app::App;
-use crate::tui::state::variables::heap_variables;
+use crate::tui::state::variables::{count_variables, heap_variables};
 use crate::value::Value;
 
 const WIDEST_NAME: usize = 12;
@@ -22,14 +22,16 @@ impl App {
     /// The same at every step, so that the panes keep still.
     pub(super) fn least_heap_width(&self) -> u16 {
         let machine = self.session.machine();
-        let names = machine.globals.iter().take(100).map(|&var| machine.name(var).chars().count());
+        let names =
+            machine.globals().iter().take(100).map(|&var| machine.name(var).chars().count());
         (names.max().unwrap_or(0).min(WIDEST_NAME)
             + self.charset().convert("◆●  ↦ 1  was 0").chars().count()) as u16
     }
 
     pub(super) fn heap_panel(&self, area: Rect) -> Panel {
         let (width, height) = inside(area);
-        let variables = heap_variables(&self.session, self.selection.variable);
+        let variables = heap_variables(&self.session, self.selection.variable, height);
+        let count = count_variables(&self.session, &variables);
         let selected = variables.iter().position(|&var| Some(var) == self.selection.variable);
         let room = match height.saturating_sub(variables.len()) {
             0 => (height / 3).max(1).min(height.saturating_sub(1)),
@@ -60,11 +62,8 @@ impl App {
             rows.push(Text::of(self.charset(), Ink::Faint, "  empty").into());
         }
         rows.extend(detail.into_iter().map(Row::from));
-        let note = if shown.len() < variables.len() {
-            format!("{} of {}", shown.len(), variables.len())
-        } else {
-            String::new()
-        };
+        let note =
+            if shown.len() < count { format!("{} of {count}", shown.len()) } else { String::new() };
         Panel::new(area, "Heap", rows).noting(note)
     }
 

@@ -3,8 +3,8 @@
 use ratatui::layout::Rect;
 
 use crate::render::{Ink, Marker, Printer, Style, Text, indented, source_line};
-use crate::semantics::{Ending, Focus, Op, Rule, Term, ThreadId};
-use crate::syntax::{Body, Instruction};
+use crate::semantics::{Ending, Rule, SiteKind, ThreadId};
+use crate::syntax::{Stmt, Term};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
 use crate::tui::state::app::App;
 
@@ -14,9 +14,8 @@ impl App {
     pub(super) fn residual_panel(&mut self, area: Rect) -> Panel {
         let (machine, (width, height)) = (self.session.machine(), inside(area));
         let term = machine.residual(&self.session.here.run.state);
-        if let (Body::Listing(listing), &Term::Instruction(counter, _)) =
-            (&machine.program.body, term.unmarked())
-        {
+        if let Some((listing, counter)) = machine.program.listing.as_ref().zip(term.counter()) {
+            let listing = &listing.lines;
             self.furthest_scroll = listing.len();
             return Panel::new(area, TITLE, self.listing_rows(listing, counter, height))
                 .noting(format!("pc = {counter}"));
@@ -37,7 +36,7 @@ impl App {
 
     fn marker(&self, thread: ThreadId) -> Marker {
         let (machine, here) = (self.session.machine(), &self.session.here);
-        let op = &machine.code[here.run.state.point(thread)];
+        let (program, mover) = (&here.run.state.program, here.run.state.program.get(thread));
         let first = here.moves.iter().position(|candidate| candidate.thread == thread);
         // A question is about one thread, so only that one is marked.
         let asked =
@@ -45,59 +44,56 @@ impl App {
         match first {
             _ if asked == Some(thread) => Marker::Next,
             Some(_) if asked.is_some() => Marker::Idle,
-            Some(first) if thread != ThreadId::MAIN || here.moves.len() > 1 => Marker::Moves {
+            Some(first) if program.count() > 1 || here.moves.len() > 1 => Marker::Moves {
                 first,
                 count: here.moves.iter().filter(|candidate| candidate.thread == thread).count(),
             },
-            None if matches!(op, Op::Await { .. })
+            None if mover.term().is_some_and(|term| matches!(term.stmt, Stmt::Await(..)))
                 && (machine.has_threads() || here.ending == Some(Ending::Deadlock)) =>
             {
                 Marker::Waiting
             }
-            _ if matches!(op, Op::ThreadEnd { .. })
-                || matches!(here.ending, Some(Ending::Aborted(_))) =>
-            {
-                Marker::Idle
-            }
+            _ if mover.is_skip() || matches!(here.ending, Some(Ending::Aborted(_))) => Marker::Idle,
             _ => Marker::Next,
         }
     }
 
-    fn listing_rows(&self, listing: &[Instruction], counter: u64, height: usize) -> Vec<Text> {
-        let digits = listing.last().map_or(0, |last| last.address).max(counter).to_string().len();
-        let row = |address: u64, instruction: Option<&Instruction>| {
+    fn listing_rows(&self, listing: &[Term], counter: u64, height: usize) -> Vec<Text> {
+        let address = |line: &Term| line.counter().unwrap_or(0);
+        let digits = listing.last().map_or(0, address).max(counter).to_string().len();
+        let row = |address: u64, instruction: Option<&Term>| {
             let mut text =
                 Text::of(self.charset(), Ink::Accent, if address == counter { "▶ " } else { "  " });
             text.push(Ink::Faint, &format!("{address:>digits$}: ")).is_marking = address == counter;
             match instruction {
                 Some(instruction) => {
                     Printer::new(self.session.machine().tree(), &mut text, Style::BRIEF)
-                        .instruction(instruction)
+                        .term(instruction)
                 }
                 None => _ = text.push(Ink::Prose, "(no instruction)"),
             }
             text
         };
-        let found = listing.binary_search_by_key(&counter, |instruction| instruction.address);
+        let found = listing.binary_search_by_key(&counter, address);
         let (Ok(position) | Err(position)) = found;
         let count = listing.len() + usize::from(found.is_err());
         let first = (window(position, count, height) + self.selection.scroll).min(count - 1);
         let rows = (first..count.min(first + height)).map(|index| match found {
             Err(gap) if index == gap => row(counter, None),
-            Err(gap) if index > gap => row(listing[index - 1].address, listing.get(index - 1)),
-            _ => row(listing[index].address, listing.get(index)),
+            Err(gap) if index > gap => row(address(&listing[index - 1]), listing.get(index - 1)),
+            _ => row(address(&listing[index]), listing.get(index)),
         });
         rows.collect()
     }
 
     /// The line of the last statement to take a step, looking past one step of housekeeping.
     fn line_just_run(&self) -> Option<usize> {
-        let mut last = self.session.here.run.last?;
+        let mut last = self.session.here.run.last.clone()?;
         if last.rule == Rule::SeqSkip {
             last = self.session.history.seek(self.session.step() - 1, None).last?;
         }
-        (!matches!(self.session.machine().code.site(last.point).focus, Focus::Skip))
-            .then(|| self.session.machine().line_of(last.point))
+        (last.site.kind == SiteKind::Statement)
+            .then(|| self.session.machine().line_of(last.site.span))
     }
 
     pub(super) fn source_panel(&self, area: Rect) -> Panel {

@@ -6,8 +6,7 @@ use crate::debugger::Verb;
 use crate::render::{Ink, Text, words};
 use crate::semantics::{Ending, Numbers, Rule};
 use crate::syntax::printable;
-use crate::tui::scene::Pane;
-use crate::tui::scene::hint_bar;
+use crate::tui::scene::{Pane, hint_bar};
 use crate::tui::state::app::App;
 use crate::tui::view::layout::{Needs, areas};
 
@@ -99,7 +98,7 @@ impl App {
         let rule = machine.rule_name(taken.rule);
         let place = match taken.rule {
             Rule::SeqSkip | Rule::LeftDone | Rule::RightDone => String::new(),
-            _ => format!(", line {}", machine.line_of(taken.point)),
+            _ => format!(", line {}", machine.line_of(taken.site.span)),
         };
         match here.moves.iter().position(|candidate| candidate.thread == taken.thread) {
             Some(choice) if here.moves.len() > 1 => format!(

@@ -33,11 +33,10 @@ impl TraceRow {
         let control = notation.control(&machine.residual(&run.state));
         let room = width.saturating_sub(control.width()).max(width * 11 / 20);
         let mut heap = Text::limited(charset, room);
-        heap_text(machine.tree(), machine.store(&run.state.heap), Style::BRIEF, &mut heap);
+        heap_text(machine.tree(), run.state.heap.store(), Style::BRIEF, &mut heap);
         // If not all of it fits, what was written last matters most.
-        let latest = || {
-            machine.store(&run.state.heap).max_by_key(|&(var, _)| run.state.heap.written_at(var))
-        };
+        let latest =
+            || run.state.heap.latest().and_then(|var| Some((var, run.state.heap.get(var)?)));
         if heap.is_cut()
             && let Some((var, value)) = latest()
         {
@@ -46,13 +45,9 @@ impl TraceRow {
                 .push(Ink::Name, machine.name(var))
                 .symbol(" ↦ ")
                 .push(Ink::Number, &value.brief());
-            heap.symbol(if machine.store(&run.state.heap).nth(1).is_some() {
-                ", …}"
-            } else {
-                "}"
-            });
+            heap.symbol(if run.state.heap.store().nth(1).is_some() { ", …}" } else { "}" });
         }
-        TraceRow { rule: run.last.map(|taken| taken.rule), control, heap }
+        TraceRow { rule: run.last.as_ref().map(|taken| taken.rule), control, heap }
     }
 }
 

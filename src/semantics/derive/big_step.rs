@@ -1,17 +1,10 @@
 //! The big-step rules, which build their derivation as they go.
 
-mod expressions;
-
-use std::sync::Arc;
-
-use super::{
+use crate::semantics::{
     AnyRule, BigRule, Bindings, Condition, Configuration, Cycle, Derivation, Ending, Fault,
+    FaultKind, Finish, Heap, Judgment, Machine, Output, Rule, RuleSet, Run, Schedule, Scout, State,
 };
-use super::{
-    FaultKind, Finish, Heap, Judgment, Machine, Output, Progress, RuleSet, Run, Schedule, Scout,
-    State, Term,
-};
-use crate::syntax::{Body, ExprId, Stmt, StmtId, VarId};
+use crate::syntax::{ExprId, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// Every judgment holds a heap, so many variables cost memory as many nodes do.
@@ -37,15 +30,15 @@ pub(super) enum Halted {
 }
 
 pub(super) struct Deriver<'a> {
-    machine: &'a Machine,
-    heap: Heap,
-    bindings: Bindings,
+    pub machine: &'a Machine,
+    pub heap: Heap,
+    pub bindings: Bindings,
     pub derivation: Derivation,
     max_nodes: usize,
     /// How a statement that does not abort finishes.
     success: Finish,
     bindings_made: usize,
-    effort: u64,
+    pub effort: u64,
 }
 
 /// What is left of a rule once its earlier premises hold.
@@ -60,13 +53,14 @@ pub(crate) fn derive_program(
     start: &State,
     max_nodes: usize,
 ) -> Result<Derivation, DeriveError> {
-    let Body::While(root) = machine.program.body else { return Err(DeriveError::Listing) };
-    if machine.tree().stmts().any(|(_, stmt)| matches!(stmt, Stmt::Par(..) | Stmt::Await(..))) {
+    if machine.is_listing() {
+        return Err(DeriveError::Listing);
+    } else if machine.has_threads() || machine.rules.contains(Rule::Await) {
         return Err(DeriveError::Concurrent);
     }
     let mut deriver = Deriver::at(machine, start, max_nodes);
     deriver.success = if machine.can_abort() { Finish::Skip } else { Finish::Plain };
-    let result = deriver.execute(Term::source(root), None);
+    let result = deriver.execute(machine.program.root.clone(), None);
     deriver.conclude(result).map_err(|error| {
         let schedule = Schedule::default();
         let mut scout =
@@ -92,7 +86,7 @@ pub(crate) fn derive_expression(
 
 impl<'a> Deriver<'a> {
     fn at(machine: &'a Machine, start: &State, max_nodes: usize) -> Deriver<'a> {
-        let bindings = Bindings::of(machine, &start.heap, usize::MAX);
+        let bindings = Bindings::of(&start.heap, usize::MAX);
         Deriver::new(machine, start.heap.clone(), bindings, Derivation::default(), max_nodes)
     }
 
@@ -124,7 +118,7 @@ impl<'a> Deriver<'a> {
         Ok(self.derivation)
     }
 
-    fn open(&mut self, parent: Option<usize>, conclusion: Judgment) -> Result<usize, Halted> {
+    pub fn open(&mut self, parent: Option<usize>, conclusion: Judgment) -> Result<usize, Halted> {
         const MAX_EFFORT: u64 = 1_000_000_000;
         if self.derivation.nodes.len() >= self.max_nodes {
             return Err(Halted::Refused(DeriveError::TooLarge { max_nodes: self.max_nodes }));
@@ -135,15 +129,15 @@ impl<'a> Deriver<'a> {
         Ok(self.derivation.add(parent, None, conclusion))
     }
 
-    fn name(&mut self, node: usize, rule: BigRule) {
+    pub fn name(&mut self, node: usize, rule: BigRule) {
         self.derivation.nodes[node].rule = Some(AnyRule::Big(rule));
     }
 
-    fn note(&mut self, node: usize, condition: Condition) {
+    pub fn note(&mut self, node: usize, condition: Condition) {
         self.derivation.nodes[node].conditions.push(condition);
     }
 
-    fn fail(&mut self, node: usize, fault: Fault) -> Halted {
+    pub fn fail(&mut self, node: usize, fault: Fault) -> Halted {
         self.derivation.nodes[node].rule = None;
         self.note(node, Condition::Fails(fault));
         Halted::Fails(fault)
@@ -176,40 +170,24 @@ impl<'a> Deriver<'a> {
     }
 
     fn apply(&mut self, term: &Term, node: usize) -> Result<Rest, Halted> {
-        match *term {
-            Term::Stmt(stmt, _) => self.apply_to_statement(stmt, node),
-            Term::Seq(ref first, rest) => self.sequence((**first).clone(), rest, node),
-            Term::Unfolded(repetition, _)
-                if let Stmt::While(guard, body) = self.machine.tree()[repetition] =>
-            {
-                self.conditional(
-                    guard,
-                    Term::Seq(Arc::new(Term::source(body)), repetition),
-                    Term::Skip,
-                    node,
-                )
+        let can_abort = self.success == Finish::Skip;
+        let succeeded = match term.stmt {
+            Stmt::Par(..) | Stmt::Await(..) => {
+                return Err(Halted::Refused(DeriveError::Concurrent));
             }
-            _ => {
+            Stmt::At(..) => return Err(Halted::Refused(DeriveError::Listing)),
+            Stmt::Skip => {
                 self.name(node, BigRule::Skip);
-                Ok(Rest::Done(self.success))
+                true
             }
-        }
-    }
-
-    fn apply_to_statement(&mut self, id: StmtId, node: usize) -> Result<Rest, Halted> {
-        let (tree, can_abort) = (self.machine.tree(), self.success == Finish::Skip);
-        let succeeded = match tree[id] {
-            Stmt::Skip | Stmt::Par(..) | Stmt::Await(..) => return self.apply(&Term::Skip, node),
-            Stmt::Seq(first, rest) => return self.sequence(Term::source(first), rest, node),
-            Stmt::If(guard, yes, no) => {
-                return self.conditional(guard, Term::source(yes), Term::source(no), node);
-            }
-            Stmt::While(..) if can_abort => {
+            Stmt::Seq(ref first, ref rest) => return self.sequence(first, rest, node),
+            Stmt::If(guard, ref yes, ref no) => return self.conditional(guard, yes, no, node),
+            Stmt::While(guard, ref body) if can_abort => {
                 self.name(node, BigRule::Unwind);
-                return Ok(Rest::Tail(Term::Unfolded(id, Progress::default())));
+                return Ok(Rest::Tail(term.branch(guard, term.seq(body, term), Term::skip())));
             }
-            Stmt::While(guard, body) => return self.repetition(id, guard, body, node),
-            Stmt::Block(var, value, body) => {
+            Stmt::While(guard, ref body) => return self.repetition(term, guard, body, node),
+            Stmt::Block(var, value, ref body) => {
                 return self.block(var, value, body, node).map(Rest::Done);
             }
             Stmt::Abort => {
@@ -236,7 +214,7 @@ impl<'a> Deriver<'a> {
                 self.name(node, BigRule::Assert);
                 let holds = self.guard(guard, node)?;
                 if holds == Some(false) {
-                    return Err(self.fail(node, *FaultKind::FalseAssertion.at(tree.stmt_span(id))));
+                    return Err(self.fail(node, *FaultKind::FalseAssertion.at(term.span)));
                 }
                 holds.is_some()
             }
@@ -244,36 +222,37 @@ impl<'a> Deriver<'a> {
         Ok(Rest::Done(if succeeded { self.success } else { Finish::Abort }))
     }
 
-    fn sequence(&mut self, first: Term, rest: StmtId, node: usize) -> Result<Rest, Halted> {
+    fn sequence(&mut self, first: &Term, rest: &Term, node: usize) -> Result<Rest, Halted> {
         self.name(
             node,
             if self.success == Finish::Plain { BigRule::Seq } else { BigRule::SeqSucceeds },
         );
-        if self.execute(first, Some(node))? == Finish::Abort {
+        if self.execute(first.clone(), Some(node))? == Finish::Abort {
             self.name(node, BigRule::SeqAborts);
             return Ok(Rest::Done(Finish::Abort));
         }
-        Ok(Rest::Tail(Term::source(rest)))
+        Ok(Rest::Tail(rest.clone()))
     }
 
     fn conditional(
         &mut self,
         guard: ExprId,
-        yes: Term,
-        no: Term,
+        yes: &Term,
+        no: &Term,
         node: usize,
     ) -> Result<Rest, Halted> {
         let holds = self.guard(guard, node)?;
         self.name(node, holds.map_or(BigRule::IfAborts, BigRule::If));
-        Ok(holds
-            .map_or(Rest::Done(Finish::Abort), |holds| Rest::Tail(if holds { yes } else { no })))
+        Ok(holds.map_or(Rest::Done(Finish::Abort), |holds| {
+            Rest::Tail(if holds { yes } else { no }.clone())
+        }))
     }
 
     fn repetition(
         &mut self,
-        id: StmtId,
+        term: &Term,
         guard: ExprId,
-        body: StmtId,
+        body: &Term,
         node: usize,
     ) -> Result<Rest, Halted> {
         let holds = self.guard(guard, node)? == Some(true);
@@ -282,24 +261,24 @@ impl<'a> Deriver<'a> {
             return Ok(Rest::Done(self.success));
         }
         if self.machine.settings.rule_set == RuleSet::Fine {
-            return Ok(Rest::Tail(Term::Seq(Arc::new(Term::source(body)), id)));
+            return Ok(Rest::Tail(term.seq(body, term)));
         }
-        self.execute(Term::source(body), Some(node))?;
-        Ok(Rest::Tail(Term::source(id)))
+        self.execute(body.clone(), Some(node))?;
+        Ok(Rest::Tail(term.clone()))
     }
 
     fn block(
         &mut self,
         var: VarId,
         value: ExprId,
-        body: StmtId,
+        body: &Term,
         node: usize,
     ) -> Result<Finish, Halted> {
         self.name(node, BigRule::Block);
         let Some(value) = self.evaluate(value, Some(node))? else { return Ok(Finish::Abort) };
         let hidden = self.bindings.namesake(self.machine, var);
         self.assign(var, value);
-        let finish = self.execute(Term::source(body), Some(node))?;
+        let finish = self.execute(body.clone(), Some(node))?;
         self.bindings = self.bindings.replacing(self.machine, var, hidden);
         Ok(finish)
     }

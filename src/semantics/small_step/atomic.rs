@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{
-    Action, Effects, Fault, FaultKind, Heap, Machine, Move, Output, PointId, State, ThreadId,
+use crate::semantics::{
+    Action, Effects, Ending, Evaluator, Fault, FaultKind, Heap, Machine, Move, Moves, Output, State,
 };
-use crate::syntax::ExprId;
+use crate::syntax::{ExprId, Span, Term};
 use crate::value::Value;
 
 pub(crate) const MAX_ATOMIC_STEPS: u64 = 1_000_000;
@@ -21,14 +21,13 @@ pub(crate) struct AtomicResult {
 
 struct AtomicSearch<'a> {
     machine: &'a Machine,
-    body: ThreadId,
     now: u64,
     steps: u64,
     effort: u64,
     /// Paths still to follow, each with the move to take first.
     pending: Vec<(State, Effects, Option<Move>)>,
     forks_seen: FxHashSet<State>,
-    results_seen: FxHashSet<(Heap, Result<PointId, Fault>)>,
+    results_seen: FxHashSet<Result<(Heap, bool), Fault>>,
     actions: Vec<Action>,
 }
 
@@ -36,27 +35,28 @@ impl Machine {
     pub(super) fn await_actions(
         &self,
         state: &State,
-        thread: ThreadId,
+        span: Span,
         guard: ExprId,
-        body: ThreadId,
+        body: &Term,
         now: u64,
-        effort: &mut u64,
+        Effects { effort, .. }: &mut Effects,
     ) -> Vec<Action> {
-        let mut effects = Effects::new(Output::keeping_all());
-        let holds = self.evaluate(guard, &state.heap, &mut effects);
-        *effort += std::mem::take(&mut effects.effort);
+        let mut evaluator = Evaluator::new(self, &state.heap);
+        let holds = evaluator.value(guard);
+        *effort += evaluator.effort;
         match holds {
             Err(fault) => return vec![Action::Fail(fault)],
             Ok(truth) if !truth.is_positive() => return Vec::new(),
             Ok(_) => {}
         }
+        let mut heap = state.heap.clone();
+        let start = State { program: self.thread(body, &mut heap), heap };
         let mut search = AtomicSearch {
             machine: self,
-            body,
             now,
             steps: 0,
             effort: 0,
-            pending: vec![(state.clone(), effects, None)],
+            pending: vec![(start, Effects::new(Output::keeping_all()), None)],
             forks_seen: FxHashSet::default(),
             results_seen: FxHashSet::default(),
             actions: Vec::new(),
@@ -68,7 +68,7 @@ impl Machine {
         }
         *effort += search.effort;
         if !search.is_within_limits() {
-            return vec![Action::Fail(self.fault(FaultKind::AtomicTooLong, state.point(thread)))];
+            return vec![Action::Fail(FaultKind::AtomicTooLong.at(span))];
         }
         search.actions
     }
@@ -84,7 +84,7 @@ impl AtomicSearch<'_> {
         // Most bodies end before a copy is worth making.
         const FIRST_MARK: u64 = 64;
         let machine = self.machine;
-        let mut moves = Vec::from_iter(first);
+        let mut moves = Moves::from_iter(first);
         let (mut mark, mut length) = (None, 0u64);
         while self.is_within_limits() {
             if let Some(only) = moves.pop() {
@@ -95,9 +95,10 @@ impl AtomicSearch<'_> {
                     return self.record(state, effects, Err(*fault));
                 }
             }
-            if state.main() == PointId::ABORTED || machine.is_done(&state, self.body) {
-                let end = Ok(state.main());
-                return self.record(state, effects, end);
+            if let Some(ending) = machine.finished(&state, &effects) {
+                let abort_cause =
+                    if let Ending::Aborted(cause) = ending { Some(cause) } else { None };
+                return self.record(state, effects, Ok(abort_cause));
             }
             if mark.as_ref() == Some(&state) {
                 return;
@@ -106,14 +107,15 @@ impl AtomicSearch<'_> {
             if length >= FIRST_MARK && length.is_power_of_two() {
                 mark = Some(state.clone());
             }
-            machine.collect_moves(&state, self.body, self.now, &mut self.effort, &mut moves);
+            moves = machine.moves(&state, self.now, &mut effects);
+            self.effort += std::mem::take(&mut effects.effort);
             if moves.len() != 1 {
                 return self.fork(&state, &effects, moves);
             }
         }
     }
 
-    fn fork(&mut self, state: &State, effects: &Effects, moves: Vec<Move>) {
+    fn fork(&mut self, state: &State, effects: &Effects, moves: Moves) {
         // Charging for the copies also bounds the memory that they take.
         let copy = state.bytes_beside(None) + effects.output.latest().len() * size_of::<Value>();
         self.effort += (copy * (moves.len() + 1)) as u64;
@@ -124,20 +126,17 @@ impl AtomicSearch<'_> {
         }
     }
 
-    fn record(&mut self, state: State, mut effects: Effects, end: Result<PointId, Fault>) {
+    /// `end` is a fault that is stuck, or else the cause if the path has aborted.
+    fn record(&mut self, state: State, mut effects: Effects, end: Result<Option<Fault>, Fault>) {
         let is_only_path = self.forks_seen.is_empty();
-        let seen_heap = || if end.is_ok() { state.heap.clone() } else { Heap::new(0) };
-        if !is_only_path && !self.results_seen.insert((seen_heap(), end)) {
+        let result = || end.map(|abort_cause| (state.heap.clone(), abort_cause.is_some()));
+        if !is_only_path && !self.results_seen.insert(result()) {
             return;
         }
         self.actions.push(match end {
-            Ok(_) => {
+            Ok(abort_cause) => {
                 let output = effects.output.drain().collect();
-                Action::Atomic(Box::new(AtomicResult {
-                    heap: state.heap,
-                    output,
-                    abort_cause: effects.abort_cause,
-                }))
+                Action::Atomic(Box::new(AtomicResult { heap: state.heap, output, abort_cause }))
             }
             Err(fault) => Action::Fail(Box::new(fault)),
         });

@@ -1,21 +1,25 @@
 //! Derivation trees, of one small step or of a whole big-step run.
 
+pub(crate) mod big_step;
+mod expressions;
+pub(crate) mod step;
+
 use std::sync::Arc;
 
-use super::{Fault, Heap, Machine, Progress, Rule, RuleSet, Term};
-use crate::syntax::{Address, ExprId, Instruction, Operator, Sort, VarId};
+use super::{Fault, Heap, Machine, Rule, RuleSet};
+use crate::syntax::{ExprId, Operator, Progress, Sort, Term, VarId};
 use crate::value::Value;
 
 /// The nodes, each before its premises. They are kept flat because a loop's tree is very deep.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Derivation {
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<Inference>,
     /// Why the tree is only partial.
     pub failure: Option<Fault>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Node {
+pub(crate) struct Inference {
     /// `None` where no rule applies, or a failed premise leaves open which would.
     pub rule: Option<AnyRule>,
     pub conclusion: Judgment,
@@ -103,7 +107,7 @@ pub(crate) enum Condition {
     /// ⟨S, E⟩ →* ⟨S', E'⟩
     Runs(Box<[Configuration; 2]>),
     /// P[n] = I
-    Fetch(Address, Instruction),
+    Fetch(Term),
     Fails(Fault),
 }
 
@@ -116,8 +120,8 @@ pub(crate) struct Bindings {
 }
 
 impl Bindings {
-    pub fn of(machine: &Machine, heap: &Heap, most: usize) -> Bindings {
-        let mut store = machine.store(heap);
+    pub fn of(heap: &Heap, most: usize) -> Bindings {
+        let mut store = heap.store();
         let entries = store.by_ref().take(most).map(|(var, value)| (var, value.clone())).collect();
         Bindings { entries, is_partial: store.next().is_some() }
     }
@@ -152,6 +156,10 @@ impl Bindings {
 }
 
 impl Derivation {
+    pub fn root(&self) -> Option<&Judgment> {
+        self.nodes.first().map(|root| &root.conclusion)
+    }
+
     /// In a step's derivation, the rules around the one that does the work, outermost first.
     pub fn congruences(&self) -> impl Iterator<Item = Rule> {
         self.nodes.iter().map_while(|node| match node.rule {
@@ -163,7 +171,7 @@ impl Derivation {
     /// Whether a big-step derivation is whole, and does not end in `abort`.
     pub fn succeeds(&self) -> bool {
         matches!(
-            self.nodes.first().map(|root| &root.conclusion),
+            self.root(),
             Some(
                 Judgment::Evaluates { result: Evaluation::Value(_), .. }
                     | Judgment::Executes { result: Some((Finish::Plain | Finish::Skip, _)), .. }
@@ -178,7 +186,12 @@ impl Derivation {
         conclusion: Judgment,
     ) -> usize {
         let index = self.nodes.len();
-        self.nodes.push(Node { rule, conclusion, premises: Vec::new(), conditions: Vec::new() });
+        self.nodes.push(Inference {
+            rule,
+            conclusion,
+            premises: Vec::new(),
+            conditions: Vec::new(),
+        });
         if let Some(parent) = parent {
             self.nodes[parent].premises.push(index);
         }

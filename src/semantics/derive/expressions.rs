@@ -1,6 +1,6 @@
 //! The big-step rules for expressions.
 
-use super::{Deriver, Halted};
+use super::big_step::{Deriver, Halted};
 use crate::semantics::{
     BigRule, Condition, Evaluation, Evaluator, Fault, FaultKind, Judgment, arithmetic,
 };

@@ -1,0 +1,148 @@
+//! The derivation of one small step, from the step's record and the configurations beside it.
+
+use std::sync::Arc;
+
+use super::big_step::Deriver;
+use crate::semantics::{
+    AnyRule, Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Heap, Judgment,
+    Machine, Rule, State, Step,
+};
+use crate::syntax::{Expr, ExprId, Progress, Scope, Stmt, Term};
+use crate::value::Value;
+
+/// `most` bounds the variables copied for each heap, and the nodes spent on an expression.
+pub(crate) fn derive_step(
+    machine: &Machine,
+    before: &State,
+    step: &Step,
+    after: &State,
+    most: usize,
+) -> Derivation {
+    let (tree, redex) = (machine.tree(), &step.redex);
+    let configuration = |state: &State| {
+        let mut heap = Bindings::of(&state.heap, most);
+        let written = step.wrote.filter(|&var| heap.is_partial && tree[var].scope == Scope::Global);
+        if let Some((var, value)) = written.and_then(|var| Some((var, state.heap.get(var)?))) {
+            heap = heap.with(machine, var, value.clone());
+        }
+        Configuration { term: machine.residual(state), heap }
+    };
+    let (mut from, mut to) = (configuration(before), configuration(after));
+    let mut rules = machine.congruences(&before.program, step).into_iter().chain([step.rule]);
+    let (mut derivation, mut parent) = (Derivation::default(), None);
+    for rule in rules.by_ref() {
+        let judgment = Judgment::Steps { from: from.clone(), to: to.clone() };
+        parent = Some(derivation.add(parent, Some(AnyRule::Small(rule)), judgment));
+        if !matches!(rule, Rule::InSeq | Rule::InBlock | Rule::InLeft | Rule::InRight) {
+            break;
+        }
+        (from, to) = (inside(machine, &from, rule), inside(machine, &to, rule));
+    }
+    let mut node = parent.unwrap_or(0);
+    let reduced = machine.redex(redex, &mut drop).filter(|_| step.rule != Rule::Abort);
+    if let Some((reduced, value)) = reduced.and(step.evaluated.clone()) {
+        let before = Arc::new(Progress { redex: Some(reduced), ..redex.progress.clone() });
+        let values = before.values.iter().cloned().chain([(reduced, value.clone())]);
+        let after = Arc::new(Progress::of(values.collect()));
+        let is_open = |expr: &ExprId| !machine.is_value(*expr, &before);
+        let outermost = redex.stmt.expressions().find(is_open);
+        let nest = std::iter::successors(outermost, |&outer| tree[outer].operands().find(is_open));
+        for (rule, expr) in rules.zip(nest) {
+            let (heap, before, after) = (from.heap.clone(), before.clone(), after.clone());
+            let judgment = Judgment::Reduces { expr, heap, before, after };
+            node = derivation.add(Some(node), Some(AnyRule::Small(rule)), judgment);
+        }
+        if let Expr::Var(var) = tree[reduced] {
+            derivation.nodes[node].conditions.push(Condition::Lookup(from.heap, var, value));
+        }
+        return derivation;
+    }
+    if redex.counter().is_some() {
+        let computed = (redex.stmt.expressions())
+            .filter_map(|expr| instruction_condition(machine, expr, &before.heap, &from.heap));
+        let conditions = &mut derivation.nodes[node].conditions;
+        conditions.extend([Condition::Fetch(redex.clone())].into_iter().chain(computed));
+        return derivation;
+    }
+    let is_whole =
+        matches!(redex.stmt, Stmt::Await(..)) || !machine.settings.rule_set.steps_in_expressions();
+    // S-ABORT has no congruences around it to bring the locals into scope.
+    let locals = if step.rule == Rule::Abort { before.program.locals() } else { Vec::new() };
+    for expr in redex.stmt.expressions().filter(|_| is_whole && step.rule != Rule::Unfold) {
+        let read = tree.mentions(expr).filter(|var| locals.contains(var));
+        let scope = read.fold(from.heap.clone(), |scope, var| {
+            scope.with(machine, var, before.heap.get(var).cloned().unwrap_or(Value::ZERO))
+        });
+        derivation =
+            with_premise(machine, derivation, node, &redex.stmt, expr, (&before.heap, scope), most);
+    }
+    if let (Rule::Await, Stmt::Await(_, body)) = (step.rule, &redex.stmt) {
+        let run = [
+            Configuration { term: body.clone(), ..from },
+            Configuration { term: Term::skip(), ..to },
+        ];
+        derivation.nodes[node].conditions.push(Condition::Runs(Box::new(run)));
+    }
+    derivation
+}
+
+/// The configuration in the premise of a congruence.
+fn inside(machine: &Machine, outer: &Configuration, congruence: Rule) -> Configuration {
+    let Configuration { term, heap } = outer;
+    let local = term.stmt.targets().zip(&term.progress.values).next();
+    let heap = local
+        .map_or_else(|| heap.clone(), |(var, (_, value))| heap.with(machine, var, value.clone()));
+    let inner = term.stmt.bodies().nth(usize::from(congruence == Rule::InRight));
+    Configuration { term: inner.unwrap_or(term).clone(), heap }
+}
+
+/// Adds the big-step derivation of `expr` above `node`, or only its conclusion if it is too large.
+fn with_premise(
+    machine: &Machine,
+    derivation: Derivation,
+    node: usize,
+    stmt: &Stmt,
+    expr: ExprId,
+    (heap, scope): (&Heap, Bindings),
+    most: usize,
+) -> Derivation {
+    let size = derivation.nodes.len();
+    let mut deriver =
+        Deriver::new(machine, heap.clone(), scope.clone(), derivation, size.saturating_add(most));
+    let is_guard = !matches!(stmt, Stmt::Assign(..) | Stmt::Block(..) | Stmt::Print(_));
+    let fits = if is_guard {
+        deriver.guard(expr, node).is_ok()
+    } else {
+        deriver.evaluate(expr, Some(node)).is_ok()
+    };
+    let mut derivation = deriver.derivation;
+    if !fits && size < derivation.nodes.len() {
+        derivation.nodes.truncate(size + 1);
+        let result =
+            Evaluator::new(machine, heap).value(expr).map_or(Evaluation::Aborts, Evaluation::Value);
+        let premise = &mut derivation.nodes[size];
+        premise.premises.clear();
+        premise.conclusion = Judgment::Evaluates { expr, heap: scope, result };
+    }
+    derivation
+}
+
+fn instruction_condition(
+    machine: &Machine,
+    expr: ExprId,
+    heap: &Heap,
+    shown: &Bindings,
+) -> Option<Condition> {
+    let value = |expr| Evaluator::new(machine, heap).value(expr).ok();
+    match machine.tree()[expr] {
+        Expr::Var(var) => Some(Condition::Lookup(shown.clone(), var, value(expr)?)),
+        Expr::Binary(operator, left, right) => Some(Condition::Computes(
+            operator,
+            value(left)?,
+            value(right)?,
+            machine.tree()[expr].sort(),
+            value(expr)?,
+        )),
+        _ => None,
+    }
+}

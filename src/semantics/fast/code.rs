@@ -1,0 +1,87 @@
+//! Register code for one loop.
+//!
+//! Steps are counted only at jumps. Each instruction knows the steps on the straight way to it from
+//! the top, and a jump adds the difference between its own way and that of its target.
+
+use crate::semantics::Frame;
+use crate::syntax::{Term, VarId};
+
+pub(super) type Register = u8;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Opcode {
+    // `to` gets `a op b`.
+    Copy,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    /// By 2 to the power `b`, which is no register here.
+    DivideByPower,
+    RemainderByPower,
+    SubtractNatural,
+    Wrap32,
+    Unset,
+    // Jumps to `target` if `a op b`.
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    Print,
+    /// Gives up unless this stretch has given `a` a value.
+    Need,
+    GiveUp,
+    /// The loop is about to end.
+    Leave,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(16))]
+pub(super) struct Operation {
+    pub opcode: Opcode,
+    pub to: Register,
+    pub a: Register,
+    pub b: Register,
+    pub target: u16,
+    /// For a jump, what it adds to the count. Otherwise the steps on the straight way here.
+    pub steps: i32,
+}
+
+/// What the code relies on when it is entered.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Premises {
+    /// Unset or big, so that they must be written before they are read.
+    pub unreadable: Vec<VarId>,
+    pub watches: Vec<Watching>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Watching {
+    Truth(bool),
+    Number(i64),
+    /// It cannot be computed here, so any write to its variables gives up.
+    Writes,
+}
+
+/// A place where the run can be handed back: the start of a round, in any of the nested loops.
+#[derive(Debug)]
+pub(super) struct Resumption {
+    pub address: usize,
+    /// The steps on the straight way here.
+    pub steps: i32,
+    /// Outermost first.
+    pub frames: Vec<Frame>,
+    pub body: Term,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Code {
+    pub premises: Premises,
+    pub operations: Vec<Operation>,
+    pub variables: Vec<(VarId, Register)>,
+    pub constants: Vec<(i64, Register)>,
+    pub resumptions: Vec<Resumption>,
+    /// No way from one resumption to the next takes more steps.
+    pub longest_path: u64,
+}

@@ -1,0 +1,271 @@
+//! Compiles the statements of a loop, counting for each the steps that the rules take.
+
+use super::Lookout;
+use super::code::{Code, Opcode, Operation, Premises, Register, Resumption, Watching};
+use super::expressions::{Formula, is_plain};
+use crate::semantics::{Frame, Machine, Probe};
+use crate::syntax::{ExprId, Stmt, Term, VarId};
+
+/// Each resumption has its own copy of the frames.
+const DEEPEST: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(super) struct Label(usize);
+
+/// Every method gives `None` to decline the loop.
+pub(super) struct Compiler<'a> {
+    pub machine: &'a Machine,
+    lookout: &'a Lookout,
+    pub code: Code,
+    /// The steps on the straight way from the top to here.
+    pub steps: i32,
+    /// The address of each label, and the steps on the straight way to it.
+    labels: Vec<(usize, i32)>,
+    jumps: Vec<(usize, Label)>,
+    give_up: Label,
+    frames: Vec<Frame>,
+    /// Temporaries count up from 0, and start again with each statement.
+    pub temporaries: usize,
+    most_temporaries: usize,
+    /// The other registers count down from the top.
+    lowest_fixed: usize,
+}
+
+pub(super) fn compile(
+    machine: &Machine,
+    lookout: &Lookout,
+    term: &Term,
+    premises: Premises,
+) -> Option<Code> {
+    let crosses = |inner| term.span.contains(inner) && term.span != inner;
+    if lookout.boundary.is_some_and(crosses)
+        || !lookout.rules.is_empty()
+            && !lookout.rules.is_disjoint(machine.rules_in(term.subterms()))
+    {
+        return None;
+    }
+    let mut compiler = Compiler {
+        machine,
+        lookout,
+        code: Code { premises, ..Code::default() },
+        steps: 0,
+        labels: vec![(0, 0)],
+        jumps: Vec::new(),
+        give_up: Label(0),
+        frames: Vec::new(),
+        temporaries: 0,
+        most_temporaries: 0,
+        lowest_fixed: usize::from(Register::MAX) + 1,
+    };
+    // All of these get registers, whatever the premises, so that each version has the same.
+    let probes = lookout.watches.iter().chain(lookout.breaks.iter().flat_map(|(_, probe)| probe));
+    probes.flat_map(Probe::reads).try_for_each(|var| compiler.variable(var).map(drop))?;
+    compiler.outermost(term)?;
+    compiler.finish()
+}
+
+impl<'a> Compiler<'a> {
+    fn finish(mut self) -> Option<Code> {
+        self.code.longest_path = self.steps.unsigned_abs().into();
+        self.place(self.give_up);
+        self.emit(Opcode::GiveUp, 0, 0, 0);
+        for (address, Label(label)) in self.jumps {
+            let (jump, (target, steps)) = (&mut self.code.operations[address], self.labels[label]);
+            (jump.target, jump.steps) = (target.try_into().ok()?, jump.steps - steps);
+        }
+        (self.most_temporaries <= self.lowest_fixed).then_some(self.code)
+    }
+
+    pub fn emit(&mut self, opcode: Opcode, to: Register, a: Register, b: Register) {
+        self.code.operations.push(Operation { opcode, to, a, b, target: 0, steps: self.steps });
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.labels.push((0, 0));
+        Label(self.labels.len() - 1)
+    }
+
+    pub fn place(&mut self, Label(label): Label) {
+        self.labels[label] = (self.code.operations.len(), self.steps);
+    }
+
+    pub fn jump_if(&mut self, opcode: Opcode, a: Register, b: Register, label: Label) {
+        self.jumps.push((self.code.operations.len(), label));
+        self.emit(opcode, 0, a, b);
+    }
+
+    pub fn jump(&mut self, label: Label) {
+        self.jump_if(Opcode::Equal, 0, 0, label);
+    }
+
+    pub fn temporary(&mut self) -> Option<Register> {
+        self.temporaries += 1;
+        self.most_temporaries = self.most_temporaries.max(self.temporaries);
+        (self.temporaries - 1).try_into().ok()
+    }
+
+    fn fixed(&mut self) -> Option<Register> {
+        self.lowest_fixed = self.lowest_fixed.checked_sub(1)?;
+        self.lowest_fixed.try_into().ok()
+    }
+
+    pub fn variable(&mut self, var: VarId) -> Option<Register> {
+        if let Some(&(_, register)) = self.code.variables.iter().find(|(known, _)| *known == var) {
+            return Some(register);
+        }
+        let register = self.fixed()?;
+        self.code.variables.push((var, register));
+        Some(register)
+    }
+
+    pub fn constant(&mut self, number: i64) -> Option<Register> {
+        if let Some(&(_, register)) = self.code.constants.iter().find(|(known, _)| *known == number)
+        {
+            return Some(register);
+        }
+        let register = self.fixed()?;
+        self.code.constants.push((number, register));
+        Some(register)
+    }
+
+    fn own(&self, expr: ExprId) -> Formula<'a> {
+        Formula::of_program(self.machine, expr)
+    }
+
+    /// Leaves before the last test, so that the rewriter takes the step that ends the loop.
+    fn outermost(&mut self, term: &Term) -> Option<()> {
+        let Stmt::While(guard, ref body) = term.stmt else { return None };
+        let test_steps = self.repetition(term, guard, body)?;
+        self.steps -= test_steps;
+        self.emit(Opcode::Leave, 0, 0, 0);
+        self.steps += test_steps;
+        Some(())
+    }
+
+    fn statement(&mut self, term: &Term) -> Option<()> {
+        self.temporaries = 0;
+        if !term.stmt.is_loop() {
+            self.arrive(term)?;
+        }
+        let rule_set = self.machine.settings.rule_set;
+        match term.stmt {
+            Stmt::Skip => {}
+            Stmt::Assign(var, value) => {
+                self.steps += 1;
+                self.assign(var, value)?;
+            }
+            Stmt::Seq(..) => {
+                let mut rest = term;
+                while let Stmt::Seq(first, second) = &rest.stmt {
+                    self.inside(Frame::Before(second.clone()), first)?;
+                    rest = second;
+                }
+                self.statement(rest)?;
+            }
+            Stmt::If(guard, ref yes, ref no) => {
+                let (otherwise, end) = (self.label(), self.label());
+                self.steps += 1;
+                self.branch(self.own(guard), false, otherwise)?;
+                self.statement(yes)?;
+                if !no.is_skip() {
+                    self.jump(end);
+                }
+                self.place(otherwise);
+                self.statement(no)?;
+                self.place(end);
+            }
+            Stmt::While(guard, ref body) => _ = self.repetition(term, guard, body)?,
+            Stmt::Print(value) => {
+                self.steps += 1;
+                let register = self.operand(self.own(value))?;
+                self.emit(Opcode::Print, 0, register, 0);
+            }
+            Stmt::Test(guard) | Stmt::Assert(guard) => {
+                self.steps += 1;
+                self.branch(self.own(guard), false, self.give_up)?;
+            }
+            Stmt::Abort => self.jump(self.give_up),
+            Stmt::Block(var, initial, ref body) => {
+                let is_numeral = self.machine.tree()[initial].literal().is_some();
+                if !is_numeral {
+                    self.steps += i32::from(!rule_set.steps_in_expressions());
+                    self.assign(var, initial)?;
+                }
+                self.inside(Frame::Block(var, initial, term.span), body)?;
+                if is_numeral {
+                    return self.assign(var, initial);
+                }
+                let register = self.variable(var)?;
+                self.emit(Opcode::Unset, register, 0, 0);
+            }
+            // Whatever is not known is declined, so a new construct needs nothing here.
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// `body`, and the step that drops the `skip` which it ends as.
+    fn inside(&mut self, frame: Frame, body: &Term) -> Option<()> {
+        self.frames.push(frame);
+        (self.frames.len() <= DEEPEST).then_some(())?;
+        self.statement(body)?;
+        self.frames.pop();
+        self.steps += 1;
+        Some(())
+    }
+
+    fn assign(&mut self, var: VarId, value: ExprId) -> Option<()> {
+        let register = self.variable(var)?;
+        self.compute(self.own(value), register)?;
+        let watches = self.lookout.watches.iter().zip(self.code.premises.watches.clone());
+        for (probe, watching) in watches.filter(|(probe, _)| probe.reads().any(|read| read == var))
+        {
+            match watching {
+                Watching::Truth(truth) => {
+                    self.branch(Formula::of_probe(probe), !truth, self.give_up)?
+                }
+                Watching::Number(old) => {
+                    let (new, old) = (self.operand(Formula::of_probe(probe))?, self.constant(old)?);
+                    self.jump_if(Opcode::Unequal, new, old, self.give_up);
+                }
+                Watching::Writes => self.jump(self.give_up),
+            }
+        }
+        Some(())
+    }
+
+    /// Gives up if there is a breakpoint here.
+    fn arrive(&mut self, term: &Term) -> Option<()> {
+        for (_, condition) in self.lookout.breaks.iter().filter(|(span, _)| *span == term.span) {
+            match condition.as_ref().filter(|probe| is_plain(probe)) {
+                Some(probe) => self.branch(Formula::of_probe(probe), true, self.give_up)?,
+                None => self.jump(self.give_up),
+            }
+        }
+        Some(())
+    }
+
+    fn test(&mut self, term: &Term, guard: ExprId, truth: bool, label: Label) -> Option<()> {
+        self.temporaries = 0;
+        self.arrive(term)?;
+        let unfolds = self.machine.settings.rule_set.unfolds_loops();
+        self.steps += 1 + i32::from(unfolds);
+        self.branch(self.own(guard), truth, label)
+    }
+
+    /// The guard stands both before and after the body, so that a round takes one jump.
+    /// Returns the steps of one test.
+    fn repetition(&mut self, term: &Term, guard: ExprId, body: &Term) -> Option<i32> {
+        let (round, end) = (self.label(), self.label());
+        self.test(term, guard, false, end)?;
+        self.place(round);
+        let frames = [self.frames.as_slice(), &[Frame::Round(term.clone())]].concat();
+        let (address, steps) = (self.code.operations.len(), self.steps);
+        self.code.resumptions.push(Resumption { address, steps, frames, body: body.clone() });
+        self.inside(Frame::Round(term.clone()), body)?;
+        let before = self.steps;
+        self.test(term, guard, true, round)?;
+        self.place(end);
+        Some(self.steps - before)
+    }
+}

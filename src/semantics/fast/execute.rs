@@ -1,0 +1,148 @@
+//! Runs register code, and hands the result back to the run.
+
+use super::code::{Code, Opcode, Operation, Resumption};
+use crate::semantics::{Machine, Run};
+use crate::syntax::VarId;
+use crate::value::Value;
+
+/// As many as a `u8` can name, so that no access needs a check.
+const COUNT: usize = 256;
+
+pub(super) struct Registers {
+    values: [i64; COUNT],
+    /// The step of the last write, counted from the stretch's start; negative if that unset it.
+    stamps: [i64; COUNT],
+    /// Writing this value gives up.
+    avoided: [i64; COUNT],
+    printed: Vec<i64>,
+}
+
+pub(super) enum Exit<'a> {
+    /// After so many steps, at the start of a round, or else at the loop itself.
+    At(Option<&'a Resumption>, u64),
+    /// After about so many steps.
+    GaveUp(u64),
+}
+
+impl Registers {
+    pub fn load(code: &Code, run: &Run, avoided: Option<(VarId, i64)>) -> Registers {
+        let mut registers = Registers {
+            values: [0; COUNT],
+            stamps: [0; COUNT],
+            avoided: [i64::MIN; COUNT],
+            printed: Vec::new(),
+        };
+        for &(constant, register) in &code.constants {
+            registers.values[usize::from(register)] = constant;
+        }
+        for &(var, register) in &code.variables {
+            if let Some(&Value::Small(number)) = run.state.heap.get(var) {
+                registers.values[usize::from(register)] = number;
+            }
+            if let Some((_, number)) = avoided.filter(|&(witness, _)| witness == var) {
+                registers.avoided[usize::from(register)] = number;
+            }
+        }
+        registers
+    }
+
+    /// Takes at most `budget` steps, which must be more than the code's longest path.
+    #[inline(never)]
+    pub fn run<'a>(&mut self, code: &'a Code, budget: u64) -> Exit<'a> {
+        let limit = budget as i64 - 2 * code.longest_path as i64;
+        let operations = code.operations.as_slice();
+        let (mut address, mut count) = (0, 0i64);
+        // Each arm reads its own fields. That keeps the dispatch short enough to be copied into each.
+        while let Some(operation) = operations.get(address) {
+            let Operation { opcode, to, a, b, target, steps } = operation;
+            address += 1;
+            macro_rules! write {
+                (|$left:ident, $right:pat_param| $result:expr) => {{
+                    let ($left, $right) =
+                        (self.values[usize::from(*a)], self.values[usize::from(*b)]);
+                    match $result {
+                        Some(value) if value != self.avoided[usize::from(*to)] => {
+                            self.values[usize::from(*to)] = value;
+                            self.stamps[usize::from(*to)] = count + i64::from(*steps);
+                        }
+                        _ => break,
+                    }
+                }};
+            }
+            macro_rules! jump_if {
+                ($relation:tt) => {
+                    if self.values[usize::from(*a)] $relation self.values[usize::from(*b)] {
+                        (address, count) = (usize::from(*target), count + i64::from(*steps));
+                        if count > limit && let Some(exit) = resume(code, address, count) {
+                            return exit;
+                        }
+                    }
+                };
+            }
+            let mask = || (1i64 << (b & 63)) - 1;
+            // Rounds a negative number toward zero when it is shifted.
+            let bias = |number: i64| (number >> 63) & mask();
+            match opcode {
+                Opcode::Copy => write!(|m, _| Some(m)),
+                Opcode::Add => write!(|m, n| m.checked_add(n)),
+                Opcode::Subtract => write!(|m, n| m.checked_sub(n)),
+                Opcode::Multiply => write!(|m, n| m.checked_mul(n)),
+                Opcode::Divide => write!(|m, n| m.checked_div(n)),
+                Opcode::Remainder => write!(|m, n| m.checked_rem(n)),
+                Opcode::DivideByPower => write!(|m, _| Some((m + bias(m)) >> (b & 63))),
+                Opcode::RemainderByPower => write!(|m, _| Some(((m + bias(m)) & mask()) - bias(m))),
+                Opcode::SubtractNatural => write!(|m, n| (m >= n).then(|| m - n)),
+                Opcode::Wrap32 => write!(|m, _| Some(m & i64::from(u32::MAX))),
+                Opcode::Unset => self.stamps[usize::from(*to)] = -(count + i64::from(*steps)),
+                Opcode::Less => jump_if!(<),
+                Opcode::AtMost => jump_if!(<=),
+                Opcode::Equal => jump_if!(==),
+                Opcode::Unequal => jump_if!(!=),
+                Opcode::Print => self.printed.push(self.values[usize::from(*a)]),
+                Opcode::Need if self.stamps[usize::from(*a)] > 0 => {}
+                Opcode::Need | Opcode::GiveUp => break,
+                Opcode::Leave => return Exit::At(None, (count + i64::from(*steps)) as u64),
+            }
+        }
+        let steps = operations.get(address - 1).map_or(0, |failed| failed.steps);
+        Exit::GaveUp((count + i64::from(steps)).max(0) as u64)
+    }
+
+    pub fn hand_back(
+        &self,
+        machine: &Machine,
+        code: &Code,
+        resumption: Option<&Resumption>,
+        steps: u64,
+        run: &mut Run,
+    ) {
+        if steps == 0 {
+            return;
+        }
+        let heap = &mut run.state.heap;
+        for &(var, register) in &code.variables {
+            let (value, stamp) =
+                (self.values[usize::from(register)], self.stamps[usize::from(register)]);
+            if stamp != 0 {
+                heap.write(
+                    var,
+                    (stamp > 0).then_some(Value::Small(value)),
+                    run.step + stamp.unsigned_abs(),
+                );
+            }
+        }
+        if let Some(Resumption { frames, body, .. }) = resumption {
+            frames.iter().for_each(|frame| run.state.program.context.push(frame.clone()));
+            run.state.program.continue_as(&machine.thread(body, heap));
+        }
+        self.printed.iter().for_each(|&number| run.effects.output.push(Value::Small(number)));
+        run.effects.effort += self.printed.len() as u64;
+        (run.step, run.last) = (run.step + steps, None);
+    }
+}
+
+#[cold]
+fn resume(code: &Code, address: usize, count: i64) -> Option<Exit<'_>> {
+    let place = code.resumptions.iter().find(|place| place.address == address)?;
+    Some(Exit::At(Some(place), (count + i64::from(place.steps)) as u64))
+}

@@ -1,0 +1,226 @@
+//! Compiles expressions: numbers into registers, and conditions into jumps.
+
+use super::code::{Opcode, Register};
+use super::compile::{Compiler, Label};
+use crate::semantics::{Machine, Numbers, Probe};
+use crate::syntax::{Expr, ExprId, Operator, OperatorKind, Sort, Tree, VarId};
+use crate::value::Value;
+
+/// An expression of the program, or of a stop.
+#[derive(Clone, Copy)]
+pub(super) struct Formula<'a> {
+    tree: &'a Tree,
+    id: ExprId,
+    slots: &'a [Option<VarId>],
+    /// The steps that each variable and operator takes.
+    steps: i32,
+}
+
+/// Whether it is made only of what can be compiled.
+pub(super) fn is_plain(probe: &Probe) -> bool {
+    probe.tree.exprs().all(|(_, expr)| {
+        matches!(
+            expr,
+            Expr::Numeral(Value::Small(_))
+                | Expr::Truth(_)
+                | Expr::Var(_)
+                | Expr::Not(_)
+                | Expr::Binary(..)
+        )
+    })
+}
+
+impl<'a> Formula<'a> {
+    pub fn of_program(machine: &'a Machine, id: ExprId) -> Formula<'a> {
+        let steps = machine.settings.rule_set.steps_in_expressions().into();
+        Formula { tree: machine.tree(), id, slots: &[], steps }
+    }
+
+    pub fn of_probe(probe: &'a Probe) -> Formula<'a> {
+        Formula { tree: &probe.tree, id: probe.root, slots: &probe.slots, steps: 0 }
+    }
+
+    fn part(self, id: ExprId) -> Formula<'a> {
+        Formula { id, ..self }
+    }
+
+    fn expr(self) -> &'a Expr {
+        &self.tree[self.id]
+    }
+
+    fn slot(self, var: VarId) -> VarId {
+        self.slots.get(var.index()).copied().flatten().unwrap_or(var)
+    }
+
+    fn number(self) -> Option<i64> {
+        if let Some(Value::Small(number)) = self.expr().literal() { Some(number) } else { None }
+    }
+}
+
+impl Compiler<'_> {
+    /// A register that holds the value.
+    pub fn operand(&mut self, formula: Formula<'_>) -> Option<Register> {
+        if let Some(number) = formula.number() {
+            return self.constant(number);
+        } else if let Expr::Var(var) = *formula.expr() {
+            let register = self.variable(formula.slot(var))?;
+            self.steps += formula.steps;
+            if self.code.premises.unreadable.contains(&formula.slot(var)) {
+                self.emit(Opcode::Need, 0, register, 0);
+            }
+            return Some(register);
+        }
+        let register = self.temporary()?;
+        self.compute(formula, register).map(|()| register)
+    }
+
+    /// Only the last operation writes `to`.
+    pub fn compute(&mut self, formula: Formula<'_>, to: Register) -> Option<()> {
+        let in_use = self.temporaries;
+        let source = match *formula.expr() {
+            Expr::Numeral(Value::Small(_)) | Expr::Truth(_) | Expr::Var(_) => {
+                self.operand(formula)?
+            }
+            Expr::Binary(operator, left, right) if operator.kind() == OperatorKind::Arithmetic => {
+                self.arithmetic(operator, formula.part(left), formula.part(right), to)?;
+                self.temporaries = in_use;
+                return Some(());
+            }
+            Expr::Binary(..) | Expr::Not(_) => {
+                let (truth, known) = (self.temporary()?, self.label());
+                let (zero, one) = (self.constant(0)?, self.constant(1)?);
+                self.emit(Opcode::Copy, truth, zero, 0);
+                self.branch(formula, false, known)?;
+                self.emit(Opcode::Copy, truth, one, 0);
+                self.place(known);
+                truth
+            }
+            _ => return None,
+        };
+        self.emit(Opcode::Copy, to, source, 0);
+        self.temporaries = in_use;
+        Some(())
+    }
+
+    fn arithmetic(
+        &mut self,
+        operator: Operator,
+        left: Formula<'_>,
+        right: Formula<'_>,
+        to: Register,
+    ) -> Option<()> {
+        let numbers = self.machine.settings.numbers;
+        let (a, b) = (self.operand(left)?, self.operand(right)?);
+        let power =
+            right.number().filter(|&n| n > 0 && n.count_ones() == 1).map(|n| n.ilog2() as u8);
+        let (opcode, b) = match (operator, power) {
+            (Operator::Add, _) => (Opcode::Add, b),
+            (Operator::Subtract, _) if numbers == Numbers::Nat => (Opcode::SubtractNatural, b),
+            (Operator::Subtract, _) => (Opcode::Subtract, b),
+            (Operator::Multiply, _) => (Opcode::Multiply, b),
+            (Operator::Divide, Some(power)) => (Opcode::DivideByPower, power),
+            (Operator::Divide, None) => (Opcode::Divide, b),
+            (Operator::Remainder, Some(power)) => (Opcode::RemainderByPower, power),
+            (Operator::Remainder, None) => (Opcode::Remainder, b),
+            _ => return None,
+        };
+        self.steps += left.steps;
+        if numbers == Numbers::U32 {
+            let wide = self.temporary()?;
+            self.emit(opcode, wide, a, b);
+            self.emit(Opcode::Wrap32, to, wide, 0);
+        } else {
+            self.emit(opcode, to, a, b);
+        }
+        Some(())
+    }
+
+    /// Jumps to `label` if the guard has the value `truth`.
+    pub fn branch(&mut self, guard: Formula<'_>, truth: bool, label: Label) -> Option<()> {
+        let in_use = self.temporaries;
+        match *guard.expr() {
+            Expr::Not(inner) => {
+                self.steps += guard.steps;
+                self.branch(guard.part(inner), !truth, label)?;
+            }
+            Expr::Binary(connective, left, right)
+                if connective.kind() == OperatorKind::Connective =>
+            {
+                self.steps += guard.steps;
+                self.connect(connective, guard.part(left), guard.part(right), truth, label)?;
+            }
+            Expr::Binary(comparison, left, right) if guard.expr().sort() == Sort::Condition => {
+                let (a, b) = (self.operand(guard.part(left))?, self.operand(guard.part(right))?);
+                self.steps += guard.steps;
+                self.compare(comparison, a, b, truth, label);
+            }
+            _ => {
+                let (number, zero) = (self.operand(guard)?, self.constant(0)?);
+                self.compare(Operator::Greater, number, zero, truth, label);
+            }
+        }
+        self.temporaries = in_use;
+        Some(())
+    }
+
+    fn compare(
+        &mut self,
+        comparison: Operator,
+        a: Register,
+        b: Register,
+        truth: bool,
+        label: Label,
+    ) {
+        let (opcode, a, b) = match (comparison, truth) {
+            (Operator::Less, true) | (Operator::AtLeast, false) => (Opcode::Less, a, b),
+            (Operator::AtMost, true) | (Operator::Greater, false) => (Opcode::AtMost, a, b),
+            (Operator::Greater, true) | (Operator::AtMost, false) => (Opcode::Less, b, a),
+            (Operator::AtLeast, true) | (Operator::Less, false) => (Opcode::AtMost, b, a),
+            (Operator::Equal, true) | (Operator::Unequal, false) => (Opcode::Equal, a, b),
+            _ => (Opcode::Unequal, a, b),
+        };
+        self.jump_if(opcode, a, b, label);
+    }
+
+    /// The rules evaluate both sides. Skipping the right one is safe only if it cannot fail.
+    fn connect(
+        &mut self,
+        connective: Operator,
+        left: Formula<'_>,
+        right: Formula<'_>,
+        truth: bool,
+        label: Label,
+    ) -> Option<()> {
+        let computed = if self.can_fail(right) { Some(self.operand(right)?) } else { None };
+        if computed.is_none() {
+            let parts = right.tree.subexpressions(right.id).map(|id| &right.tree[id]);
+            self.steps +=
+                right.steps * parts.filter(|part| part.literal().is_none()).count() as i32;
+        }
+        // The value of the left side that settles the result, and that result.
+        let (decisive, result) = (connective == Operator::Or, connective != Operator::And);
+        let past = self.label();
+        self.branch(left, decisive, if result == truth { label } else { past })?;
+        match computed {
+            Some(value) => {
+                let zero = self.constant(0)?;
+                self.compare(Operator::Greater, value, zero, truth, label);
+            }
+            None => self.branch(Formula { steps: 0, ..right }, truth, label)?,
+        }
+        self.place(past);
+        Some(())
+    }
+
+    fn can_fail(&self, formula: Formula<'_>) -> bool {
+        formula.tree.subexpressions(formula.id).any(|id| match formula.tree[id] {
+            Expr::Var(var) => self.code.premises.unreadable.contains(&formula.slot(var)),
+            Expr::Binary(Operator::Divide | Operator::Remainder, _, divisor) => {
+                formula.part(divisor).number().is_none_or(|number| number == 0)
+            }
+            Expr::Binary(Operator::Subtract, ..) => self.machine.settings.numbers == Numbers::Nat,
+            Expr::Numeral(_) | Expr::Truth(_) | Expr::Not(_) | Expr::Binary(..) => false,
+            _ => true,
+        })
+    }
+}

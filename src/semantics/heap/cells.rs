@@ -1,0 +1,109 @@
+//! A large, sparse table of slots. A copy shares every page that neither side goes on to write.
+
+use std::ops::RangeBounds;
+use std::sync::Arc;
+
+use imbl::OrdMap;
+use imbl::ordmap::DiffItem;
+
+use super::Slot;
+use crate::value::Value;
+
+const PAGE_BITS: u32 = 6;
+const PAGE_SIZE: i64 = 1 << PAGE_BITS;
+
+/// Two tables are equal if their values are, whenever those were written.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cells {
+    pages: OrdMap<i64, Page>,
+}
+
+/// Two pages are equal only if they are shared, which is what finds the unshared ones quickly.
+#[derive(Clone, Debug, Default)]
+struct Page(Arc<Written>);
+
+/// Only the slots that have been written take room.
+#[derive(Clone, Debug, Default)]
+struct Written {
+    mask: u64,
+    slots: Vec<Slot>,
+}
+
+impl PartialEq for Page {
+    fn eq(&self, other: &Page) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Written {
+    /// Where the slot at `offset` is, or would be put.
+    fn find(&self, offset: i64) -> Result<usize, usize> {
+        let position = (self.mask & ((1 << offset) - 1)).count_ones() as usize;
+        if self.mask >> offset & 1 == 1 { Ok(position) } else { Err(position) }
+    }
+
+    fn values(&self) -> impl DoubleEndedIterator<Item = (i64, &Value)> {
+        (0..PAGE_SIZE).filter_map(|offset| {
+            Some((offset, self.slots[self.find(offset).ok()?].value.as_ref()?))
+        })
+    }
+}
+
+impl Cells {
+    pub fn get(&self, index: i64) -> Option<&Slot> {
+        let page = &self.pages.get(&(index >> PAGE_BITS))?.0;
+        page.slots.get(page.find(index & (PAGE_SIZE - 1)).ok()?)
+    }
+
+    pub fn slot_mut(&mut self, index: i64) -> &mut Slot {
+        let page = Arc::make_mut(&mut self.pages.entry(index >> PAGE_BITS).or_default().0);
+        let offset = index & (PAGE_SIZE - 1);
+        let position = page.find(offset).unwrap_or_else(|gap| {
+            page.mask |= 1 << offset;
+            page.slots.insert(gap, Slot::default());
+            gap
+        });
+        &mut page.slots[position]
+    }
+
+    /// The values that are set, in the order of their indices.
+    pub fn range(
+        &self,
+        indices: impl RangeBounds<i64> + Clone,
+    ) -> impl DoubleEndedIterator<Item = (i64, &Value)> {
+        let page = |bound: std::ops::Bound<&i64>, outermost: i64| match bound {
+            std::ops::Bound::Included(index) | std::ops::Bound::Excluded(index) => {
+                index >> PAGE_BITS
+            }
+            std::ops::Bound::Unbounded => outermost,
+        };
+        let pages = page(indices.start_bound(), i64::MIN)..=page(indices.end_bound(), i64::MAX);
+        let all = self.pages.range(pages).flat_map(|(&number, page)| {
+            page.0.values().map(move |(offset, value)| (number << PAGE_BITS | offset, value))
+        });
+        all.filter(move |(index, _)| indices.contains(index))
+    }
+
+    /// The memory that this table does not share with `other`.
+    pub fn bytes_beside(&self, other: &Cells) -> usize {
+        // A page's own header, and its share of the map's nodes above it.
+        const OVERHEAD: usize = 200;
+        let own = other.pages.diff(&self.pages).filter_map(|difference| match difference {
+            DiffItem::Add(_, page) | DiffItem::Update { new: (_, page), .. } => Some(&page.0.slots),
+            DiffItem::Remove(..) => None,
+        });
+        own.map(|slots| OVERHEAD + slots.iter().map(|slot| slot.bytes_beside(None)).sum::<usize>())
+            .sum()
+    }
+}
+
+impl PartialEq for Cells {
+    fn eq(&self, other: &Cells) -> bool {
+        self.pages.diff(&other.pages).all(|difference| match difference {
+            DiffItem::Add(_, page) | DiffItem::Remove(_, page) => page.0.values().next().is_none(),
+            DiffItem::Update { old, new } => old.1.0.values().eq(new.1.0.values()),
+        })
+    }
+}
+
+impl Eq for Cells {}

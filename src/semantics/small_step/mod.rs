@@ -1,0 +1,9 @@
+//! The small-step semantics. `rules.rs` is the definition; the rest holds its configurations.
+
+pub(crate) mod atomic;
+pub(crate) mod context;
+pub(crate) mod moves;
+pub(crate) mod residual;
+pub(crate) mod rules;
+pub(crate) mod step;
+pub(crate) mod thread;

@@ -1,0 +1,79 @@
+//! The moves of a configuration, and the endings of one that has none.
+
+use smallvec::SmallVec;
+
+use super::atomic::AtomicResult;
+use super::thread::{Focus, State, Thread, ThreadId};
+use crate::semantics::{Effects, Ending, Fault, FaultKind, Machine};
+use crate::syntax::{InstructionKind, Stmt};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Move {
+    pub thread: ThreadId,
+    pub action: Action,
+}
+
+pub(crate) type Moves = SmallVec<[Move; 4]>;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Action {
+    /// The thread's own next step, which may turn out to be stuck.
+    Reduce,
+    /// One result of an `await`.
+    Atomic(Box<AtomicResult>),
+    /// An `await` that is stuck.
+    Fail(Box<Fault>),
+}
+
+impl Machine {
+    /// The moves, left to right through the program.
+    pub fn moves(&self, state: &State, now: u64, effects: &mut Effects) -> Moves {
+        let mut moves = Moves::new();
+        if self.finished(state, effects).is_some() {
+            return moves;
+        }
+        self.movers(&state.program, 0, &mut |thread, mover| {
+            effects.effort += 1;
+            match mover.term() {
+                Some(term) if let Stmt::Await(guard, body) = &term.stmt => {
+                    let actions = self.await_actions(state, term.span, *guard, body, now, effects);
+                    moves.extend(actions.into_iter().map(|action| Move { thread, action }));
+                }
+                _ => moves.push(Move { thread, action: Action::Reduce }),
+            }
+        });
+        moves
+    }
+
+    /// Visits the threads that may have a move, given that `thread` starts at number `first`.
+    pub fn movers<'a>(
+        &self,
+        thread: &'a Thread,
+        first: usize,
+        visit: &mut impl FnMut(ThreadId, &'a Thread),
+    ) {
+        let Focus::Par(fork) = &thread.focus else { return visit(ThreadId(first), thread) };
+        self.movers(&fork.left, first, visit);
+        // `skip par skip` has one move, not two.
+        if !(fork.left.is_skip() && fork.right.is_skip()) {
+            self.movers(&fork.right, first + fork.left.count(), visit);
+        }
+    }
+
+    /// The ending of a configuration that has no moves.
+    pub fn standstill(&self, state: &State, effects: &Effects) -> Ending {
+        self.finished(state, effects).unwrap_or(Ending::Deadlock)
+    }
+
+    /// The ending, if the configuration is final.
+    pub fn finished(&self, state: &State, effects: &Effects) -> Option<Ending> {
+        let term = state.program.term().filter(|_| state.program.context.depth() == 0)?;
+        if term.stmt == Stmt::Abort {
+            let statement = Fault { kind: FaultKind::AbortStatement, span: term.span };
+            let cause = effects.abort_cause.filter(|_| !term.is_source());
+            return Some(Ending::Aborted(cause.unwrap_or(statement)));
+        }
+        matches!(term.stmt, Stmt::Skip | Stmt::At(_, Some(InstructionKind::Halt)))
+            .then_some(Ending::Terminated)
+    }
+}

@@ -1,0 +1,166 @@
+//! Taking a step: what the rules work with, and the record that they leave.
+
+use super::moves::{Action, Move};
+use super::thread::{Focus, Site, SiteKind, State, Thread, ThreadId};
+use crate::semantics::{Evaluator, Fallible, Fault, Heap, Machine, Output, Rule, Rules};
+use crate::syntax::{ExprId, Span, Term, VarId};
+use crate::value::Value;
+
+/// What the rewriter spends on a step, apart from its expressions.
+const STEP_EFFORT: u64 = 12;
+
+/// What steps leave behind, apart from the configuration.
+#[derive(Clone, Debug)]
+pub(crate) struct Effects {
+    pub output: Output,
+    /// The work done, in units of about what one operator costs.
+    pub effort: u64,
+    pub abort_cause: Option<Fault>,
+}
+
+/// A step that has been taken: which rule it used, and on what.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Step {
+    pub rule: Rule,
+    pub congruences: Rules,
+    /// The statement that moved. Where a `skip` was dropped, that `skip`.
+    pub redex: Term,
+    pub site: Site,
+    pub thread: ThreadId,
+    /// How many threads the one that moved has become.
+    pub heirs: usize,
+    /// The last expression that it evaluated.
+    pub evaluated: Option<(ExprId, Value)>,
+    pub wrote: Option<VarId>,
+}
+
+pub(super) struct Rewriter<'a> {
+    pub machine: &'a Machine,
+    heap: &'a mut Heap,
+    effects: &'a mut Effects,
+    /// The step's number.
+    now: u64,
+    pub step: Step,
+}
+
+impl Effects {
+    pub fn new(output: Output) -> Effects {
+        Effects { output, effort: 0, abort_cause: None }
+    }
+
+    /// For steps whose output nobody reads.
+    pub fn silent() -> Effects {
+        Effects::new(Output::keeping(0))
+    }
+}
+
+impl Machine {
+    /// Takes a move as step number `now`. If it is stuck, the state is as it was.
+    pub fn apply(
+        &self,
+        state: &mut State,
+        chosen: &Move,
+        now: u64,
+        effects: &mut Effects,
+    ) -> Fallible<Step> {
+        effects.effort += STEP_EFFORT;
+        let mut rewriter = Rewriter::new(self, &mut state.heap, effects, now);
+        let stepped = rewriter.step(&mut state.program, chosen.thread, &chosen.action);
+        let step = Step { thread: chosen.thread, ..rewriter.step };
+        match stepped {
+            Ok(rule) => Ok(Step { rule, ..step }),
+            Err(fault) if fault.kind.aborts() => {
+                state.program = Thread { focus: Focus::Term(Term::abort()), ..Thread::skip() };
+                effects.abort_cause = Some(*fault);
+                Ok(Step { rule: Rule::Abort, congruences: Rules::empty(), ..step })
+            }
+            Err(fault) => Err(fault),
+        }
+    }
+
+    /// The part of the source that a step is about: a redex, or a statement up to its first body.
+    pub fn span_of(&self, Step { redex, site, .. }: &Step) -> Span {
+        let guard =
+            redex.stmt.expressions().last().filter(|_| redex.stmt.bodies().next().is_some());
+        match (self.redex(redex, &mut drop), guard) {
+            (Some(reduced), _) => self.tree().expr_span(reduced),
+            (_, Some(guard)) => site.span.to(self.tree().expr_span(guard)),
+            _ if site.kind == SiteKind::Statement => site.span,
+            // Housekeeping belongs to no statement; it only leads to one.
+            _ => Span::at(site.span.start()),
+        }
+    }
+
+    /// `term`, ready for its first step.
+    pub fn thread(&self, term: &Term, heap: &mut Heap) -> Thread {
+        Rewriter::new(self, heap, &mut Effects::silent(), 0).start(term)
+    }
+}
+
+impl<'a> Rewriter<'a> {
+    fn new(machine: &'a Machine, heap: &'a mut Heap, effects: &'a mut Effects, now: u64) -> Self {
+        let step = Step {
+            rule: Rule::Abort,
+            congruences: Rules::empty(),
+            redex: Term::skip(),
+            site: Site::default(),
+            thread: ThreadId(0),
+            heirs: 0,
+            evaluated: None,
+            wrote: None,
+        };
+        Rewriter { machine, heap, effects, now, step }
+    }
+
+    pub fn start(&mut self, term: &Term) -> Thread {
+        let mut thread = Thread::skip();
+        self.focus_on(&mut thread, term.clone());
+        thread
+    }
+
+    /// The value of one of the redex's expressions.
+    pub fn value(&mut self, expr: ExprId) -> Fallible<Value> {
+        let mut evaluator =
+            Evaluator::new(self.machine, self.heap).after(&self.step.redex.progress);
+        let value = evaluator.value(expr);
+        self.effects.effort += evaluator.effort;
+        self.step.evaluated = value.as_ref().ok().map(|value| (expr, value.clone()));
+        value
+    }
+
+    pub fn holds(&mut self, guard: ExprId) -> Fallible<bool> {
+        Ok(self.value(guard)?.is_positive())
+    }
+
+    pub fn write(&mut self, var: VarId, value: Option<Value>) {
+        self.heap.write(var, value, self.now);
+        self.step.wrote = Some(var);
+    }
+
+    pub fn assign(&mut self, var: VarId, expr: ExprId) -> Fallible<()> {
+        self.value(expr).map(|value| self.write(var, Some(value)))
+    }
+
+    pub fn print(&mut self, expr: ExprId) -> Fallible<()> {
+        self.value(expr).map(|value| self.effects.output.push(value))
+    }
+
+    /// A local that is out of scope rests at its numeral, or unset, so that equal programs are
+    /// equal states.
+    pub fn release(&mut self, local: VarId, initial: ExprId) {
+        self.write(local, self.machine.tree()[initial].literal());
+    }
+
+    /// Takes over what the body of an `await` has done.
+    pub fn adopt(&mut self, action: &Action) -> Fallible<()> {
+        match action {
+            Action::Atomic(result) => {
+                self.heap.clone_from(&result.heap);
+                result.output.iter().for_each(|value| self.effects.output.push(value.clone()));
+                result.abort_cause.map_or(Ok(()), |cause| Err(Box::new(cause)))
+            }
+            Action::Fail(fault) => Err(fault.clone()),
+            Action::Reduce => Ok(()),
+        }
+    }
+}

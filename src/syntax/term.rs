@@ -1,0 +1,288 @@
+//! Statements. The reader builds them and the rules rewrite them, sharing whatever is unchanged.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::Deref;
+use std::sync::{Arc, LazyLock};
+
+use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Address, ExprId, InstructionKind, Span, VarId};
+use crate::value::Value;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Stmt {
+    /// `skip`
+    #[default]
+    Skip,
+    /// `x := a`
+    Assign(VarId, ExprId),
+    /// `S; S`. A long sequence nests to the right: walk it with [`Term::sequence`].
+    Seq(Term, Term),
+    /// `if P then S else S`
+    If(ExprId, Term, Term),
+    /// `while P do S`
+    While(ExprId, Term),
+    /// `print a`
+    Print(ExprId),
+    /// `?P`
+    Test(ExprId),
+    /// `assert P`
+    Assert(ExprId),
+    /// `abort`
+    Abort,
+    /// `begin loc x := a; S end`
+    Block(VarId, ExprId, Term),
+    /// `S par S`
+    Par(Term, Term),
+    /// `await P protect S end`
+    Await(ExprId, Term),
+    /// WHILE3ADDR's program counter, with the instruction there if there is one.
+    At(Address, Option<InstructionKind>),
+}
+
+/// One part of a statement as it is written.
+#[derive(Clone, Copy)]
+pub(crate) enum Piece<'a> {
+    /// A keyword or a sign, with the spaces around it.
+    Word(&'static str),
+    Var(VarId),
+    Expr(ExprId),
+    /// An expression that needs brackets if it has an operator.
+    Atom(ExprId),
+    Target(Address),
+    /// A body between keywords, which needs no brackets.
+    Enclosed(&'a Term),
+    /// A body that is one statement, or a bracket.
+    Body(&'a Term),
+}
+
+impl<'a> Piece<'a> {
+    pub fn body(self) -> Option<&'a Term> {
+        if let Piece::Body(body) | Piece::Enclosed(body) = self { Some(body) } else { None }
+    }
+}
+
+impl Stmt {
+    /// The concrete syntax. Printing and every walk over a statement's parts follow it.
+    pub fn pieces(&self) -> SmallVec<[Piece<'_>; 8]> {
+        use Piece::{Atom, Body, Enclosed, Expr, Var, Word};
+        match *self {
+            Stmt::Skip => smallvec![Word("skip")],
+            Stmt::Assign(x, a) => smallvec![Var(x), Word(" := "), Expr(a)],
+            Stmt::Seq(ref first, ref rest) => smallvec![Body(first), Word("; "), Body(rest)],
+            Stmt::If(p, ref yes, ref no) => {
+                smallvec![Word("if "), Expr(p), Word(" then "), Body(yes), Word(" else "), Body(no)]
+            }
+            Stmt::While(p, ref s) => smallvec![Word("while "), Expr(p), Word(" do "), Body(s)],
+            Stmt::Print(a) => smallvec![Word("print "), Expr(a)],
+            Stmt::Test(p) => smallvec![Word("?"), Atom(p)],
+            Stmt::Assert(p) => smallvec![Word("assert "), Expr(p)],
+            Stmt::Abort => smallvec![Word("abort")],
+            Stmt::Block(x, a, ref s) => {
+                let (open, close) = (Word("begin loc "), Word(" end"));
+                smallvec![open, Var(x), Word(" := "), Expr(a), Word("; "), Enclosed(s), close]
+            }
+            Stmt::Par(ref left, ref right) => smallvec![Body(left), Word(" par "), Body(right)],
+            Stmt::Await(p, ref s) => {
+                smallvec![Word("await "), Expr(p), Word(" protect "), Enclosed(s), Word(" end")]
+            }
+            Stmt::At(_, instruction) => {
+                instruction.map(InstructionKind::pieces).unwrap_or_default()
+            }
+        }
+    }
+
+    /// The variable that the statement assigns or declares, and its bodies.
+    pub(super) fn parts_mut(&mut self) -> (Option<&mut VarId>, Vec<&mut Term>) {
+        match self {
+            Stmt::Skip | Stmt::Abort | Stmt::At(..) => (None, vec![]),
+            Stmt::Print(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
+            Stmt::Assign(x, _) => (Some(x), vec![]),
+            Stmt::Block(x, _, s) => (Some(x), vec![s]),
+            Stmt::While(_, s) | Stmt::Await(_, s) => (None, vec![s]),
+            Stmt::Seq(s, t) | Stmt::Par(s, t) | Stmt::If(_, s, t) => (None, vec![s, t]),
+        }
+    }
+
+    pub fn is_loop(&self) -> bool {
+        matches!(self, Stmt::While(..))
+    }
+
+    /// The expressions that the statement itself evaluates, from left to right.
+    pub fn expressions(&self) -> impl Iterator<Item = ExprId> {
+        self.pieces().into_iter().filter_map(|piece| match piece {
+            Piece::Expr(expr) | Piece::Atom(expr) => Some(expr),
+            _ => None,
+        })
+    }
+
+    /// The variables that the statement itself gives a value.
+    pub fn targets(&self) -> impl Iterator<Item = VarId> {
+        self.pieces().into_iter().filter_map(|piece| match piece {
+            Piece::Var(var) => Some(var),
+            _ => None,
+        })
+    }
+
+    pub fn bodies(&self) -> impl DoubleEndedIterator<Item = &Term> {
+        self.pieces().into_iter().filter_map(Piece::body)
+    }
+}
+
+/// A shared statement. Equal text from two places in the source makes two terms, except for `skip`.
+#[derive(Clone)]
+pub(crate) struct Term(Arc<Node>);
+
+#[derive(Clone)]
+pub(crate) struct Node {
+    pub stmt: Stmt,
+    /// For a term that a rule has made, the span of the statement that it came from.
+    pub span: Span,
+    pub progress: Progress,
+    pub standing: Standing,
+    hash: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    /// As it was written.
+    Source,
+    /// Made by a rule.
+    Derived,
+    /// In a residual on show: the thread with this number takes its next step here.
+    Next(usize),
+}
+
+/// How far a statement's expressions have been reduced: these parts of them are values now.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Progress {
+    pub values: Vec<(ExprId, Value)>,
+    /// In a residual on show, the part to be reduced next.
+    pub redex: Option<ExprId>,
+}
+
+impl Progress {
+    pub fn of(values: Vec<(ExprId, Value)>) -> Progress {
+        Progress { values, redex: None }
+    }
+
+    pub fn value_of(&self, expr: ExprId) -> Option<&Value> {
+        self.values.iter().rfind(|(reduced, _)| *reduced == expr).map(|(_, value)| value)
+    }
+}
+
+impl Term {
+    pub fn new(stmt: Stmt, span: Span, progress: Progress, standing: Standing) -> Term {
+        // Variables stay out of the hash, so that scopes can be resolved in place.
+        let place = (stmt != Stmt::Skip).then_some(span);
+        let hash = FxBuildHasher.hash_one((std::mem::discriminant(&stmt), place, &progress.values));
+        Term(Arc::new(Node { stmt, span, progress, standing, hash }))
+    }
+
+    pub fn source(stmt: Stmt, span: Span) -> Term {
+        Term::new(stmt, span, Progress::default(), Standing::Source)
+    }
+
+    pub fn derived(stmt: Stmt, span: Span) -> Term {
+        Term::new(stmt, span, Progress::default(), Standing::Derived)
+    }
+
+    pub fn skip() -> Term {
+        static SKIP: LazyLock<Term> = LazyLock::new(|| Term::derived(Stmt::Skip, Span::default()));
+        SKIP.clone()
+    }
+
+    pub fn abort() -> Term {
+        Term::derived(Stmt::Abort, Span::default())
+    }
+
+    /// `first; rest`, as a rule makes it out of this statement.
+    pub fn seq(&self, first: &Term, rest: &Term) -> Term {
+        Term::derived(Stmt::Seq(first.clone(), rest.clone()), self.span)
+    }
+
+    /// `if guard then yes else no`, as a rule makes it out of this statement.
+    pub fn branch(&self, guard: ExprId, yes: Term, no: Term) -> Term {
+        Term::derived(Stmt::If(guard, yes, no), self.span)
+    }
+
+    /// The same statement, with these parts of its expressions replaced by values.
+    pub fn with_values(&self, values: Vec<(ExprId, Value)>) -> Term {
+        Term::new(self.stmt.clone(), self.span, Progress::of(values), Standing::Derived)
+    }
+
+    pub(super) fn stmt_mut(&mut self) -> &mut Stmt {
+        &mut Arc::make_mut(&mut self.0).stmt
+    }
+
+    pub fn is_skip(&self) -> bool {
+        matches!(self.stmt, Stmt::Skip)
+    }
+
+    pub fn is_source(&self) -> bool {
+        self.standing == Standing::Source
+    }
+
+    /// The statements of `S1; S2; ...; Sn`, or just this one if it is no sequence.
+    pub fn sequence(&self) -> impl Iterator<Item = &Term> {
+        let mut remaining = Some(self);
+        std::iter::from_fn(move || {
+            let current = remaining.take()?;
+            let Stmt::Seq(first, rest) = &current.stmt else { return Some(current) };
+            remaining = Some(rest);
+            Some(first)
+        })
+    }
+
+    /// This statement and all inside it, outermost and leftmost first.
+    pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let current = pending.pop()?;
+            pending.extend(current.stmt.bodies().rev());
+            Some(current)
+        })
+    }
+}
+
+impl Deref for Term {
+    type Target = Node;
+    fn deref(&self) -> &Node {
+        &self.0
+    }
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Term) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || self.0.hash == other.0.hash
+                && (self.span == other.span || self.is_skip())
+                && self.progress.values == other.progress.values
+                && self.stmt == other.stmt
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.0.hash);
+    }
+}
+
+impl std::fmt::Debug for Term {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "Term({:?}, {:?})", self.span.range(), self.progress.values)
+    }
+}
+
+/// By a loop, because a sequence is as deep as it is long.
+impl Drop for Node {
+    fn drop(&mut self) {
+        while let Stmt::Seq(_, Term(rest)) = std::mem::take(&mut self.stmt) {
+            let Some(mut rest) = Arc::into_inner(rest) else { return };
+            self.stmt = std::mem::take(&mut rest.stmt);
+        }
+    }
+}
