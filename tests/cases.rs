@@ -10,11 +10,17 @@ fn strings(list: &Value) -> Vec<&str> {
     list.as_array().into_iter().flatten().map(|word| word.as_str().unwrap()).collect()
 }
 
-/// Compares those of `keys` that are expected.
-fn assert_fields(got: &Value, expected: &Value, keys: &[&str], name: &Value) {
-    for &key in keys.iter().filter(|key| expected.get(key).is_some()) {
-        assert_eq!(got[key], expected[key], "{name}: {key}");
+/// Compares every expected field, so that a misspelt one fails. `apart` are checked elsewhere.
+fn assert_fields(got: &Value, expected: &Value, apart: &[&str], name: &Value) {
+    for (key, wanted) in expected.as_object().unwrap() {
+        if !apart.contains(&key.as_str()) {
+            assert_eq!(got.get(key), Some(wanted), "{name}: {key}");
+        }
     }
+}
+
+fn assert_only(expected: &Value, keys: &[&str], name: &Value) {
+    assert_fields(&Value::Null, expected, keys, name);
 }
 
 fn rules_in(node: &Value) -> Vec<&str> {
@@ -45,7 +51,6 @@ fn encoded(text: &str, encoding: &Value) -> Vec<u8> {
 }
 
 fn check(case: &Value) {
-    const ENDING: &[&str] = &["outcome", "steps", "store", "output"];
     let (folder, name, expected) = (tempfile::tempdir().unwrap(), &case["name"], &case["expect"]);
     let text = |field: &str| case[field].as_str().unwrap_or_default();
     let file = save(
@@ -60,7 +65,7 @@ fn check(case: &Value) {
     match text("kind") {
         "run" => {
             let (result, ran) = (json(&with(&["run"])), whilst(&with(&["run"])));
-            assert_fields(&result, expected, ENDING, name);
+            assert_fields(&result, expected, &["cycle_length", "warns"], name);
             assert_eq!(result["cycle"]["length"], expected["cycle_length"], "{name}");
             assert_eq!(ran.status, i32::from(expected["outcome"] != "terminated"), "{name}");
             assert!(
@@ -77,17 +82,23 @@ fn check(case: &Value) {
                     assert_eq!(&lines[step][field], wanted, "{name}: {field} of step {step}");
                 }
             }
-            assert_fields(lines.last().unwrap(), expected, ENDING, name);
+            assert_fields(
+                lines.last().unwrap(),
+                expected,
+                &["rules", "stores", "contexts", "reads_back"],
+                name,
+            );
         }
         "debug" => {
             let commands =
                 strings(&case["commands"]).into_iter().flat_map(|command| ["-x", command]);
             let lines = json_lines(&[with(&["debug", "--batch"]), commands.collect()].concat());
             for (index, wanted) in expected.as_array().unwrap().iter().enumerate() {
-                assert_fields(&lines[index], wanted, &["step", "store", "stop", "value"], name);
+                assert_fields(&lines[index], wanted, &[], name);
             }
         }
         "derive" => {
+            assert_only(expected, &["rules"], name);
             assert_eq!(rules_in(&json(&with(&["derive"]))), strings(&expected["rules"]), "{name}")
         }
         "lower" => {
@@ -97,9 +108,10 @@ fn check(case: &Value) {
                 .as_object_mut()
                 .unwrap()
                 .retain(|variable, _| expected["store"].get(variable).is_some());
-            assert_fields(&result, expected, ENDING, name);
+            assert_fields(&result, expected, &[], name);
         }
         "explore" => {
+            assert_only(expected, &["outcomes", "can_diverge"], name);
             let result = json(&with(&["explore"]));
             assert_eq!(
                 (outcomes(&result), &result["can_diverge"]),
@@ -109,9 +121,10 @@ fn check(case: &Value) {
         }
         kind @ ("equiv" | "grade") => {
             let result = json(&[vec![kind, &file, &other], strings(&case["flags"])].concat());
-            assert_fields(&result, expected, &["verdict", "correct", "line"], name);
+            assert_fields(&result, expected, &[], name);
         }
         kind => {
+            assert_only(expected, &["line", "mentions"], name);
             let ran = whilst(&with(&["run"]));
             assert_eq!((kind, ran.status), ("error", 2), "{name}");
             assert!(

@@ -21,9 +21,12 @@ fn each_sample_is_built_in_and_gives_its_stated_result() {
             listing.contains(text.lines().next().unwrap().strip_prefix("// ").unwrap()),
             "{name}"
         );
-        assert_eq!(
-            whilst(&["lower", "--sample", name]).err.matches("warning").count(),
-            0,
+        let lowered = whilst(&["lower", "--sample", name]);
+        let is_refused =
+            ["cannot be lowered", "already"].iter().any(|why| lowered.err.contains(why));
+        assert_eq!(lowered.status, if is_refused { 2 } else { 0 }, "{name}: {lowered:?}");
+        assert!(
+            is_refused != lowered.out.ends_with("halt\n") && !lowered.err.contains("warning"),
             "{name}"
         );
         let stated =

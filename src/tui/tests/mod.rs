@@ -144,32 +144,34 @@ fn screens_at_both_lecture_sizes() {
 }
 
 #[test]
-fn no_size_panics() {
+fn every_size_shows_what_fits() {
     let scenes = [
-        ("collatz", "40s↓"),
-        ("two-locks", "sst1"),
-        ("three-address", "G"),
-        ("factorial", "4sz"),
-        ("gcd", "9sd"),
-        ("gcd", "?"),
-        ("字 := 1", "vs:watch 字"),
+        ("collatz", "40s↓", "rounds"),
+        ("two-locks", "sst1", "await"),
+        ("three-address", "G", "terminated"),
+        ("factorial", "4sz", "Quiz"),
+        ("gcd", "9sd", "Derivation"),
+        ("gcd", "?", "Help"),
+        ("字 := 1", "vs:watch 字", ":watch 字"),
     ];
-    for (program, keys) in scenes {
+    for (program, keys, title) in scenes {
         let mut driver = Driver::new(program, 80, 24);
         driver.keys(keys);
         for width in (1..=12).chain([21, 45, 131]) {
             for height in (1..=16).chain([60]) {
                 driver.area = Rect::new(0, 0, width, height);
-                assert_eq!(driver.buffer().area, driver.area);
+                let screen = driver.screen();
+                let step = format!("step {}", driver.app.session.step());
+                assert!(width < 21 || screen.contains(&step), "{screen}");
+                assert!(width < 45 || height < 12 || screen.contains(title), "{screen}");
             }
         }
     }
     for side in 1..40 {
         let area = Rect::new(0, 0, side, side / 2 + 1);
-        assert_eq!(
-            draw(&Picker::default().scene(area, Charset::Ascii), Charset::Ascii).buffer().area,
-            area
-        );
+        let screen =
+            draw(&Picker::default().scene(area, Charset::Ascii), Charset::Ascii).to_string();
+        assert!(side < 20 || screen.contains("factorial"), "{screen}");
     }
 }
 
