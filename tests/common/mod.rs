@@ -65,3 +65,10 @@ pub fn sample_files() -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("samples");
     std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
 }
+
+/// Whether `name` is installed. `.ci/run` installs every tool, and so allows none to be missing.
+pub fn has_tool(name: &str) -> bool {
+    let is_there = std::process::Command::new(name).arg("--version").output().is_ok();
+    assert!(is_there || std::env::var_os("WHILST_TEST_ALL_TOOLS").is_none(), "{name} is missing");
+    is_there
+}

@@ -1,0 +1,32 @@
+//! The LaTeX compiles. Without pdflatex these tests are left out, except under `.ci/run`.
+#![cfg(test)]
+
+mod common;
+
+use std::process::Command;
+
+use common::{has_tool, save, whilst};
+
+#[track_caller]
+fn assert_compiles(arguments: &[&str]) {
+    let (folder, ran) =
+        (tempfile::tempdir().unwrap(), whilst(&[arguments, &["--standalone"]].concat()));
+    assert!(ran.out.contains(r"\end{document}"), "{ran:?}");
+    if has_tool("pdflatex") {
+        let file = save(folder.path(), "test.tex", ran.out);
+        let mut command = Command::new("pdflatex");
+        let log = command.args(["-halt-on-error", &file]).current_dir(&folder).output().unwrap();
+        assert!(log.status.success(), "{arguments:?}: {}", String::from_utf8_lossy(&log.stdout));
+    }
+}
+
+#[test]
+fn traces_and_derivations_compile() {
+    let awkward =
+        "a_b := 7 % 4; x' := a_b; größe := 1; λ字 := 1; print x'; assert ∀i. i < 0 ∨ x' / 0 = 1";
+    assert_compiles(&["trace", "-e", awkward]);
+    assert_compiles(&["derive", "-e", awkward]);
+    assert_compiles(&["trace", "--sample", "three-address"]);
+    assert_compiles(&["derive", "--sample", "fine-factorial"]);
+    assert_compiles(&["derive", "--sample", "two-locks", "--step", "1"]);
+}
