@@ -52,34 +52,44 @@ fn report(what: &str, figure: Result<f64>) {
     }
 }
 
-fn sum_with(first: &str) -> Result<f64> {
-    // A watch on a variable that nothing writes would cost nothing, so there is one that is written last.
-    let (program, rounds) = (format!("{SUM}; last := 1"), format!("n={ROUNDS}"));
-    process(
-        BINARY,
-        &["debug", "-e", &program, "--set", &rounds, "--batch", "-x", first, "-x", "continue"],
-    )
+fn output(program: &str, arguments: &[&str]) -> Result<String> {
+    Ok(String::from_utf8(Command::new(program).args(arguments).output()?.stdout)?)
+}
+
+/// How many times as fast as `peer` a program of `benches/programs/` runs, with history on.
+fn beside(name: &str, (peer, ending): (&str, &str), flags: &[&str]) {
+    let path = |ending| format!("{}/benches/programs/{name}.{ending}", env!("CARGO_MANIFEST_DIR"));
+    let (ours, theirs) = (path("while"), path(ending));
+    let arguments =
+        [&["debug", &ours, "--batch", "-x", "continue", "-x", "print r"], flags].concat();
+    let measure = || {
+        let (ran, expected) = (output(BINARY, &arguments)?, output(peer, &[&theirs])?);
+        ensure!(ran.lines().last() == Some(expected.trim()), "the results differ");
+        ratio(|| process(peer, &[&theirs]), || process(BINARY, &arguments))
+    };
+    report(&format!("times as fast as {peer}: {name} {}", flags.join(" ")), measure());
 }
 
 fn speed() {
-    let ours = || sum_with("start");
-    let python =
-        format!("def f(n):\n i = s = 0\n while i < n:\n  s = s + i\n  i = i + 1\nf({ROUNDS})");
-    let lua = format!("local n, i, s = {ROUNDS}, 0, 0 while i < n do s = s + i i = i + 1 end");
-    report(
-        "million steps a second, with history",
-        median((0..7).map(|_| Ok(5.0 * ROUNDS as f64 / ours()? / 1e6))),
-    );
-    report(
-        "times as fast as CPython",
-        ratio(|| process("/usr/bin/python3", &["-c", &python]), ours),
-    );
-    report("times as fast as Lua", ratio(|| process("lua5.4", &["-e", &lua]), ours));
-    report("times as long with a watch that is not hit", ratio(|| sum_with("watch last"), ours));
-    report(
-        "times as long with a condition to evaluate each round",
-        ratio(|| sum_with("watch s < 0"), ours),
-    );
+    const LUA: (&str, &str) = ("lua5.4", "lua");
+    for name in ["sum", "collatz", "gcd", "primes", "digits"] {
+        for rule_set in ["classic", "fine"] {
+            beside(name, LUA, &["--semantics", rule_set]);
+        }
+    }
+    beside("sum", LUA, &["--watch", "r < 0"]);
+    for tier in ["on", "off"] {
+        let switch = format!("WHILST_FAST_TIER={tier}");
+        let rounds = format!("n={ROUNDS}");
+        let run = || {
+            process(
+                "env",
+                &[&switch, BINARY, "debug", "-e", SUM, "--set", &rounds, "--batch", "-x", "end"],
+            )
+        };
+        let steps = (0..3).map(|_| Ok(5.0 * ROUNDS as f64 / run()? / 1e6));
+        report(&format!("million steps a second, with the fast tier {tier}"), median(steps));
+    }
 }
 
 fn seeking(rounds: u64) -> Result<()> {
@@ -172,19 +182,22 @@ fn race(folder: &std::path::Path) -> Result<()> {
         "t = x; x = t + 1;".repeat(3)
     );
     std::fs::write(folder.join("race.pml"), model)?;
-    let script = r#"cd "$0" && spin -a race.pml && cc -O2 -DSAFETY -w -o pan pan.c && ./pan -n"#;
-    report(
-        "times as fast as SPIN with its compile",
-        process("sh", &["-c", script, &folder.to_string_lossy()]).map(|spin| spin / ours),
-    );
+    let in_folder = |script: &str| {
+        process("sh", &["-c", &format!(r#"cd "$0" && {script}"#), &folder.to_string_lossy()])
+    };
+    let search = in_folder("spin -a race.pml && cc -O2 -DSAFETY -w -o pan pan.c")
+        .and_then(|_| in_folder("./pan -n"));
+    report("times as fast as SPIN's search alone", search.map(|spin| spin / ours));
     Ok(())
 }
 
 fn main() -> Result<()> {
     let folder = tempfile::tempdir()?;
-    speed();
-    seeking(ROUNDS)?;
-    seeking(10 * ROUNDS)?;
-    screens(folder.path())?;
-    race(folder.path())
+    let parts: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
+    is_wanted("speed").then(speed);
+    is_wanted("seek").then(|| seeking(ROUNDS).and_then(|()| seeking(10 * ROUNDS))).transpose()?;
+    is_wanted("screen").then(|| screens(folder.path())).transpose()?;
+    is_wanted("explore").then(|| race(folder.path())).transpose()?;
+    Ok(())
 }
