@@ -3,11 +3,25 @@
 use std::collections::BTreeMap;
 
 use crate::debugger::{Command, Direction, Movement, Session, Setup, Stop};
-use crate::load::{Loaded, Origin, Overrides, prepare};
+use crate::load::{Loaded, Origin, Overrides, RuleSource, prepare};
 use crate::render::{Charset, exact};
-use crate::semantics::{Numbers, Outcome, RuleSet, Schedule, Unset};
+use crate::semantics::{Numbers, Outcome, Schedule, Unset};
 use crate::stack::on_large_stack;
 use crate::value::Value;
+
+/// Which textbook's rules a run follows. For the others, and for files, give the program a
+/// `// whilst: --semantics NAME` line or use the command `semantics`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RuleSet {
+    /// Hennessy's While: expressions are evaluated inside a step, and `while` tests its guard.
+    #[default]
+    Classic,
+    /// IMP as in UW CSE 505: `while` unfolds to an `if`.
+    Imp,
+    /// CMU's program analysis notes: as `Imp`, but with one reduction of an expression a step.
+    Fine,
+}
 
 /// How a program is run. Whatever is not given comes from its `// whilst:` line, or is the default.
 #[derive(Clone, Debug, Default)]
@@ -38,7 +52,11 @@ impl Options {
     /// As `--semantics`.
     #[must_use]
     pub fn rule_set(mut self, rule_set: RuleSet) -> Options {
-        self.0.rule_set = Some(rule_set);
+        self.0.rule_set = Some(RuleSource::BuiltIn(match rule_set {
+            RuleSet::Classic => "classic",
+            RuleSet::Imp => "imp",
+            RuleSet::Fine => "fine",
+        }));
         self
     }
 
@@ -127,7 +145,7 @@ impl Debugger {
         self.0.step()
     }
 
-    /// The residual program, on one line.
+    /// The residual program, on one line. It is empty once the run has finished in a bare state.
     pub fn residual(&self) -> String {
         let (machine, state) = (self.0.machine(), &self.0.here.run.state);
         with_room(&self.0.loaded, || exact(machine.tree(), &machine.residual(state)))

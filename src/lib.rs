@@ -39,5 +39,5 @@ mod value;
 #[doc(hidden)]
 pub use cli::main;
 pub use debugger::Stop;
-pub use facade::{Debugger, Error, Options, Program};
-pub use semantics::{Numbers, Outcome, RuleSet, Unset};
+pub use facade::{Debugger, Error, Options, Program, RuleSet};
+pub use semantics::{Numbers, Outcome, Unset};

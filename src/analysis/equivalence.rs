@@ -100,7 +100,7 @@ impl Tester<'_> {
     /// Whether `values` are a smaller counterexample than the one so far.
     fn test(&mut self, values: Vec<Value>) -> bool {
         let admitted =
-            |machine: &&Machine| values.iter().all(|value| machine.settings.numbers.admits(value));
+            |machine: &&Machine| values.iter().all(|value| machine.behaviour.numbers.admits(value));
         self.budget = self.budget.saturating_sub(100 * values.len() as u64);
         if !self.comparison.machines.iter().all(admitted)
             || self.smallest.as_ref().is_some_and(|smallest| weight(smallest) <= weight(&values))

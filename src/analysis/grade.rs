@@ -59,8 +59,9 @@ pub(crate) fn grade(
     let mut earlier: FxHashMap<Written, u64> = FxHashMap::default();
     let (mut steps, mut count, mut last_line, mut closes_cycle) = (0u64, 0, 0, false);
     for (line, text) in (1..).zip(lines).filter(|(_, text)| !text.is_empty()) {
-        let checked =
-            read_line(text, spell).map_err(Mistake::Unreadable).and_then(|(arrow, written)| {
+        let checked = read_line(&machine.semantics, text, spell)
+            .map_err(Mistake::Unreadable)
+            .and_then(|(arrow, written)| {
                 state = grader.follow(&state, arrow, &written, count == 0)?;
                 steps += if let Some(Arrow::Steps(taken)) = arrow { taken } else { 0 };
                 closes_cycle = *earlier.entry(written).or_insert(steps) < steps;

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::semantics::{Machine, Numbers};
+use crate::semantics::{Behaviour, Choice, Guards, Machine, Numbers};
 use crate::syntax::{
     Diagnostic, Expr, ExprId, Operator, OperatorKind, Sort, Span, Stmt, Term, Tree, VarId,
 };
@@ -55,6 +55,7 @@ struct Probe {
 
 struct Lowerer<'a> {
     tree: &'a Tree,
+    behaviour: Behaviour,
     lowered: Lowered,
     instructions: usize,
     taken_names: FxHashSet<Name>,
@@ -64,7 +65,7 @@ struct Lowerer<'a> {
 }
 
 pub(crate) fn lower(machine: &Machine) -> Result<Lowered, Diagnostic> {
-    let numbers = machine.settings.numbers;
+    let numbers = machine.behaviour.numbers;
     if machine.is_listing() {
         return Err(already_lowered());
     } else if numbers != Numbers::Int {
@@ -76,6 +77,7 @@ pub(crate) fn lower(machine: &Machine) -> Result<Lowered, Diagnostic> {
     let taken_names = tree.variables().map(|(_, variable)| variable.name.clone()).collect();
     let mut lowerer = Lowerer {
         tree,
+        behaviour: machine.behaviour,
         lowered: Lowered::default(),
         instructions: 0,
         taken_names,
@@ -148,7 +150,7 @@ impl Lowerer<'_> {
             self.lowered.lines.push(Line::Comment(term.clone()));
         }
         match term.stmt {
-            Stmt::Skip => {}
+            Stmt::Skip | Stmt::Finished => {}
             Stmt::At(..) => return Err(already_lowered()),
             Stmt::Seq(..) => self.sequence(term)?,
             Stmt::Assign(var, value) => self.store(value, Some(self.name(var))).map(drop)?,
@@ -264,6 +266,18 @@ impl Lowerer<'_> {
             Expr::Quantified(..) => {
                 Err(refuse(self.tree.expr_span(guard), "a quantifier", "quantifiers"))
             }
+            Expr::Binary(operator, left, right)
+                if operator.kind() == OperatorKind::Connective
+                    && self.behaviour.short_circuits() =>
+            {
+                let (name, settled) =
+                    (self.constant(i64::from(operator != Operator::And)), self.label());
+                self.jump_if(left, operator == Operator::Or, settled)?;
+                let right = self.flag(right, true)?;
+                self.emit(Line::Copy(name.clone(), right));
+                self.place(settled);
+                Ok(Probe { name, test: ZeroTest::Equal, means: false })
+            }
             // No short cut: the right operand may be stuck, and the source always evaluates it.
             Expr::Binary(operator, left, right) if operator.kind() == OperatorKind::Connective => {
                 let (left, right) =
@@ -296,6 +310,9 @@ impl Lowerer<'_> {
                     test,
                     means: matches!(operator, Operator::Less | Operator::Greater | Operator::Equal),
                 })
+            }
+            _ if self.behaviour.guards == Guards::Nonzero => {
+                Ok(Probe { name: self.operand(guard)?, test: ZeroTest::Equal, means: false })
             }
             _ => {
                 let (number, zero) = (self.operand(guard)?, self.constant(0));

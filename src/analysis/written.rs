@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Spell;
+use crate::semantics::{Semantics, Sign};
 
 use crate::syntax::{Address, Assignments, ParsedProgram, Source, read_heap};
 
@@ -31,16 +32,24 @@ pub(super) struct Written {
 }
 
 /// The arrow, if there is one, and the configuration. An error is in words for the student.
-pub(super) fn read_line(line: &str, spell: Spell) -> Result<(Option<Arrow>, Written), String> {
+pub(super) fn read_line(
+    semantics: &Semantics,
+    line: &str,
+    spell: Spell,
+) -> Result<(Option<Arrow>, Written), String> {
     let line = without_label(line.trim());
-    let (arrow, rest) = match ARROWS.iter().find_map(|arrow| line.strip_prefix(arrow)) {
+    let (arrow, rest) = match [semantics.sign(Sign::Step)]
+        .iter()
+        .chain(&ARROWS)
+        .find_map(|arrow| line.strip_prefix(arrow))
+    {
         Some(rest) => read_count(rest).map(|(arrow, rest)| (Some(arrow), rest))?,
         None => (None, line),
     };
     let shape = || "expected a configuration such as ⟨x := 1, {y ↦ 2}⟩".to_owned();
-    let (control, heap) = split(rest.trim()).ok_or_else(shape)?;
+    let (control, heap) = split_by(semantics, rest.trim()).ok_or_else(shape)?;
     let mut assignments = Assignments::new();
-    for (name, value) in read_heap(heap).map_err(|error| error.to_string())? {
+    for (name, value) in read_heap(&heap).map_err(|error| error.to_string())? {
         if assignments.insert(name.clone(), value).is_some() {
             return Err(format!("the heap lists `{name}` twice"));
         }
@@ -55,7 +64,7 @@ fn without_label(line: &str) -> &str {
         return line;
     }
     let rest = rest.trim_start_matches(['.', ':', ')']).trim_start();
-    match rest.starts_with(|c: char| c.is_ascii_alphabetic()) {
+    match rest.starts_with(|c: char| c.is_ascii_alphabetic()) && !line.starts_with("0 ") {
         true => rest.trim_start_matches(|c: char| !c.is_whitespace()).trim_start(),
         false => rest,
     }
@@ -89,6 +98,35 @@ fn read_count(text: &str) -> Result<(Arrow, &str), String> {
     Ok((arrow, rest))
 }
 
+/// The program and the plain bindings of a configuration, in the rule set's notation if it fits.
+fn split_by<'a>(semantics: &Semantics, text: &'a str) -> Option<(&'a str, String)> {
+    let bindings = |heap: &str| {
+        let (open, close) = semantics.sign(Sign::Heap).split_once("{bindings}")?;
+        let inside = if heap == semantics.sign(Sign::EmptyHeap) {
+            ""
+        } else {
+            heap.strip_prefix(open)?.strip_suffix(close)?
+        };
+        Some(inside.replace("!->", "↦")).filter(|inside| read_heap(inside).is_ok())
+    };
+    let template =
+        semantics.sign(Sign::Configuration).replace("{program}", "\0").replace("{heap}", "\0");
+    let in_notation = || {
+        let [open, middle, close] = template.split('\0').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let inside = text.strip_prefix(open)?.strip_suffix(close)?;
+        inside.match_indices(middle).find_map(|(at, _)| {
+            let (first, second) = (&inside[..at], &inside[at + middle.len()..]);
+            bindings(second).map(|heap| (first, heap)).or_else(|| Some((second, bindings(first)?)))
+        })
+    };
+    let bare = || bindings(text).map(|heap| ("", heap));
+    bare()
+        .or_else(in_notation)
+        .or_else(|| split(text).map(|(control, heap)| (control, heap.to_owned())))
+}
+
 /// The control part and the heap of `⟨S, E⟩`, `⟨E, n⟩` or `H ; s`.
 fn split(text: &str) -> Option<(&str, &str)> {
     let Some(&(open, close)) = BRACKETS.iter().find(|(open, _)| text.starts_with(*open)) else {
@@ -106,7 +144,9 @@ fn split(text: &str) -> Option<(&str, &str)> {
 }
 
 fn read_control(text: &str, spell: Spell) -> Result<Control, String> {
-    if let Ok(address) = text.parse() {
+    if text.is_empty() {
+        return Ok(Control::Program(String::new()));
+    } else if let Ok(address) = text.parse() {
         return Ok(Control::Counter(address));
     }
     let program =

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::load::{Overrides, choose};
-use crate::semantics::{Numbers, RuleSet, Unset};
+use crate::load::{Overrides, RuleSource, choose};
+use crate::semantics::{Choice, Numbers, Unset};
 use crate::syntax::read_heap;
 use crate::value::Value;
 
@@ -74,6 +74,9 @@ pub(super) enum Task {
     /// Check a trace that a student wrote
     #[command(after_help = "Example:\n  whilst trace --sample c1 | whilst grade --sample c1 -")]
     Grade(GradeArgs),
+    /// List the built-in rule sets, or print the rules of one
+    #[command(after_help = "Example:\n  whilst rules nielson --format toml > mine.toml")]
+    Rules(RulesArgs),
     /// List the built-in samples, or print one
     Samples { name: Option<String> },
     /// Print completions for a shell
@@ -88,6 +91,7 @@ pub(super) enum Format {
     Json,
     Latex,
     Dot,
+    Toml,
 }
 
 #[derive(Clone, Debug)]
@@ -116,14 +120,14 @@ pub(super) struct RuleArgs {
     /// The initial heap, as in x=3,y=-4; repeatable, and the last value wins
     #[arg(long, value_name = "HEAP", value_parser = |text: &str| read_heap(text).map(Given))]
     set: Vec<Given>,
-    /// The rule set [default: classic]
-    #[arg(long, value_name = "RULES", value_parser = one_of(&RuleSet::ALL, RuleSet::name))]
-    semantics: Option<RuleSet>,
-    /// What values are [default: int]
-    #[arg(long, value_name = "KIND", value_parser = one_of(&Numbers::ALL, Numbers::name))]
+    /// The rule set: one that `whilst rules` lists, or a FILE.toml [default: classic]
+    #[arg(long, value_name = "RULES", value_parser = RuleSource::parse)]
+    semantics: Option<RuleSource>,
+    /// What values are [default: as the rule set says]
+    #[arg(long, value_name = "KIND", value_parser = one_of::<Numbers>())]
     numbers: Option<Numbers>,
     /// What reading an unset variable does [default: as the rule set says]
-    #[arg(long, value_name = "HOW", value_parser = one_of(&Unset::ALL, Unset::name))]
+    #[arg(long, value_name = "HOW", value_parser = one_of::<Unset>())]
     unset: Option<Unset>,
 }
 
@@ -275,6 +279,19 @@ pub(super) struct GradeArgs {
     pub output: PlainFormat,
 }
 
+#[derive(Args)]
+pub(super) struct RulesArgs {
+    /// A built-in rule set, or a FILE.toml
+    #[arg(value_name = "RULES", value_parser = RuleSource::parse)]
+    pub rule_set: Option<RuleSource>,
+    /// The form of the result; toml is a file to start from [default: text]
+    #[arg(long, value_parser = among(&[Format::Text, Format::Latex, Format::Toml]))]
+    pub format: Option<Format>,
+    /// Write a whole LaTeX document, not a fragment
+    #[arg(long)]
+    pub standalone: bool,
+}
+
 const PLAIN: &[Format] = &[Format::Text, Format::Json];
 
 /// Each command has only some of the formats.
@@ -287,7 +304,7 @@ impl RuleArgs {
     pub fn overrides(&self) -> Overrides {
         let set = self.set.iter().flat_map(|Given(bindings)| bindings.iter().cloned());
         let mut overrides = Overrides {
-            rule_set: self.semantics,
+            rule_set: self.semantics.clone(),
             numbers: self.numbers,
             unset: self.unset,
             ..Overrides::default()
@@ -297,12 +314,8 @@ impl RuleArgs {
     }
 }
 
-fn one_of<T: Copy + Send + Sync + 'static>(
-    options: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(options.iter().map(|&option| name(option)))
-        .try_map(move |word| choose(&word, options, name))
+fn one_of<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::names()).try_map(|word| choose(&word))
 }
 
 fn count<T: std::str::FromStr>(text: &str) -> Result<T, &'static str> {

@@ -124,10 +124,9 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
             let remarks = [Some(report.message).filter(|message| !message.is_empty()), ending];
             let remarks: String =
                 remarks.into_iter().flatten().map(|remark| format!("  // {remark}")).collect();
-            let rule = run
-                .last
-                .as_ref()
-                .map_or_else(String::new, |taken| format!("  {}", machine.rule_name(taken.rule)));
+            let rule = run.last.as_ref().map_or_else(String::new, |taken| {
+                format!("  {}", session.signs().name(taken.rule))
+            });
             vec![format!(
                 "step {}{rule}  {}{remarks}",
                 run.step,

@@ -11,7 +11,7 @@ use super::console::Console;
 use crate::load::{Loaded, Origin, Overrides, prepare, samples, suggestion};
 use crate::render::TraceFormat;
 use crate::render::latex::Extent;
-use crate::semantics::Schedule;
+use crate::semantics::{Choice, Schedule};
 use crate::syntax::ParsedProgram;
 
 /// One way of naming a program.
@@ -50,8 +50,9 @@ impl Named<'_> {
         let heap: Vec<_> =
             overrides.set.iter().map(|(name, value)| format!("{name}={value}")).collect();
         let heap = Some(heap.join(",")).filter(|heap| !heap.is_empty());
+        let rule_set = overrides.rule_set.as_ref().map(|source| source.word());
         let flags = [
-            ("--semantics", overrides.rule_set.map(|rule_set| rule_set.name())),
+            ("--semantics", rule_set.as_deref()),
             ("--numbers", overrides.numbers.map(|numbers| numbers.name())),
             ("--unset", overrides.unset.map(|unset| unset.name())),
             ("--set", heap.as_deref()),

@@ -9,6 +9,7 @@ mod explore;
 mod grade;
 mod input;
 mod manual;
+mod rules;
 mod run;
 
 use std::ffi::{OsStr, OsString};
@@ -106,6 +107,7 @@ fn dispatch(cli: Cli, matches: &ArgMatches, console: &mut Console) -> Result<Sta
             console,
         ),
         Task::Grade(args) => grade::grade(args, console),
+        Task::Rules(args) => rules::rules(&args, console),
         Task::Samples { name } => manual::samples(name.as_deref(), console),
         Task::Completions { shell } => manual::completions(shell, console),
         Task::Man => manual::man(console),

@@ -74,8 +74,11 @@ impl Session {
     /// Going back from the very start of a loop means the loop around it.
     fn innermost_loop(&self, direction: Direction) -> Option<Span> {
         let run = &self.here.run;
-        let mover = self.history.next_mover(run).filter(|mover| !mover.is_skip());
-        let site = mover.unwrap_or(&run.state.program).site();
+        let mover = self
+            .history
+            .next_mover(run)
+            .filter(|mover| !mover.is_skip() || self.machine().behaviour.has_bare_states());
+        let site = mover.unwrap_or(&run.state.program).site(self.machine().behaviour);
         let loops = self.machine().program.terms().filter(|term| term.stmt.is_loop());
         let mut around: Vec<_> =
             loops.map(|term| term.span).filter(|&span| site.is_in_loop(span)).collect();

@@ -23,30 +23,30 @@ pub(crate) struct Score {
 impl Question {
     /// `None` if no step is left.
     pub fn of(session: &Session) -> Option<Question> {
-        let (machine, (taken, after)) = (session.machine(), session.here.next.as_ref()?);
-        let core: &[Rule] = match machine.settings.rule_set.unfolds_loops() {
-            _ if machine.is_listing() => {
-                &[Rule::StepConst, Rule::StepCopy, Rule::StepArith, Rule::StepGoto]
-            }
-            true => &[Rule::Assign, Rule::SeqSkip, Rule::IfTrue, Rule::IfFalse, Rule::Unfold],
-            false => &[
-                Rule::Assign,
-                Rule::SeqSkip,
-                Rule::IfTrue,
-                Rule::IfFalse,
-                Rule::WhileTrue,
-                Rule::WhileFalse,
-            ],
-        };
-        let offered = machine.rules.union(core.iter().copied().collect()) | taken.rule;
+        let (machine, (taken, _)) = (session.machine(), session.here.next.as_ref()?);
+        let core = Rule::Assign
+            | Rule::Skip
+            | Rule::SeqSkip
+            | Rule::IfTrue
+            | Rule::IfFalse
+            | Rule::WhileTrue
+            | Rule::WhileFalse
+            | Rule::Unfold
+            | Rule::StepConst
+            | Rule::StepCopy
+            | Rule::StepArith
+            | Rule::StepGoto;
+        let offered = machine.rules | core & machine.small_step_rules() | taken.rule;
+        let offered =
+            offered.iter().filter(|rule| !rule.is_congruence(machine.behaviour)).collect();
         let assigns =
             matches!(taken.rule, Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith);
         let target = taken.wrote.filter(|_| assigns);
         Some(Question {
-            options: offered.iter().filter(|rule| !rule.is_congruence()).collect(),
+            options: machine.semantics.distinct(offered),
             rule: taken.rule,
             thread: taken.thread,
-            assignment: target.and_then(|var| Some((var, after.heap.get(var)?.clone()))),
+            assignment: target.and_then(|var| Some((var, taken.evaluated.clone()?.1))),
         })
     }
 }

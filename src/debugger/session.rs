@@ -1,6 +1,7 @@
 //! One program under the debugger: where it stands, and the job that is under way.
 
 use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::export::Export;
@@ -12,7 +13,7 @@ use super::stops::Stops;
 use super::{Command, CommandError, Detail, Report};
 use crate::analysis::{Cut, Search};
 use crate::load::{Loaded, Origin, Overrides};
-use crate::render::{Charset, words};
+use crate::render::{Charset, Signs, words};
 use crate::semantics::{
     Bound, Ending, Machine, Moves, Pause, Run, Schedule, State, Step, Unobserved,
 };
@@ -149,6 +150,29 @@ impl Session {
         let (_, taken, after) = self.here.transition()?;
         let abort_cause = self.here.run.effects.abort_cause.as_ref();
         Some(words::step(self.machine(), taken, after, abort_cause))
+    }
+
+    pub fn signs(&self) -> Signs<'_> {
+        Signs::new(&self.machine().semantics, self.setup.charset)
+    }
+
+    /// The program's file and the rule set's, as far as they have one.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let rules = self.machine().semantics.file.iter().map(|(path, _)| path.clone());
+        self.setup.origin.path().map(Path::to_owned).into_iter().chain(rules).collect()
+    }
+
+    /// Whether the files still say what is running.
+    pub fn is_current(&self) -> bool {
+        let says =
+            |origin: &Origin, text: &str| origin.source().is_ok_and(|source| source.text() == text);
+        says(&self.setup.origin, self.machine().source().text())
+            && self
+                .machine()
+                .semantics
+                .file
+                .iter()
+                .all(|(path, text)| says(&Origin::File(path.clone()), text))
     }
 
     pub fn machine(&self) -> &Machine {

@@ -71,7 +71,7 @@ fn command() -> impl Strategy<Value = String> {
         "end",
         "undo",
     ];
-    let rules = ["S-ASS", "SEQ2", "S-RPAR", "small-var", "S-BLOCK.END", "S-LPARS"];
+    let rules = ["S-ASS", "S-SEQ.LEFT", "S-SKIP", "S-RPAR", "small-var", "S-BLOCK.END", "S-LPARS"];
     prop_oneof![
         4 => select(plain.to_vec()).prop_map(String::from),
         4 => (select(vec!["step", "back", "goto"]), 0..25u64).prop_map(|(verb, count)| format!("{verb} {count}")),

@@ -1,11 +1,12 @@
 //! The settings that a program can carry in a `// whilst:` comment, and a command line can override.
 
-use crate::semantics::{Numbers, RuleSet, Settings, Unset};
+use super::{LoadError, RuleSource};
+use crate::semantics::{Behaviour, Choice, Numbers, Semantics, Sign, Unset};
 use crate::syntax::{Assignments, Diagnostic, ParsedProgram, read_heap};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Overrides {
-    pub rule_set: Option<RuleSet>,
+    pub rule_set: Option<RuleSource>,
     pub numbers: Option<Numbers>,
     pub unset: Option<Unset>,
     pub set: Assignments,
@@ -15,26 +16,40 @@ impl Overrides {
     pub(super) fn over(&self, mut weaker: Overrides) -> Overrides {
         weaker.set.extend(self.set.clone());
         Overrides {
-            rule_set: self.rule_set.or(weaker.rule_set),
+            rule_set: self.rule_set.clone().or(weaker.rule_set),
             numbers: self.numbers.or(weaker.numbers),
             unset: self.unset.or(weaker.unset),
             set: weaker.set,
         }
     }
 
-    pub(super) fn settings(&self) -> Settings {
-        Settings {
-            rule_set: self.rule_set.unwrap_or_default(),
-            numbers: self.numbers.unwrap_or_default(),
-            unset: self.unset,
+    pub(super) fn semantics(&self, program: &ParsedProgram) -> Result<Semantics, LoadError> {
+        let mut semantics = self.rule_set.clone().unwrap_or_default().load()?;
+        let behaviour = &mut semantics.behaviour;
+        // WHILE3ADDR has its own rules and notation, in every textbook.
+        if program.listing.is_some() {
+            *behaviour = Behaviour {
+                unset: Unset::Stuck,
+                numbers: behaviour.numbers,
+                ..Behaviour::default()
+            };
+            let answer = semantics.notation.remove_entry(&Sign::Answer);
+            semantics.notation = RuleSource::default().load()?.notation;
+            semantics.notation.extend(answer);
+            semantics
+                .notation
+                .extend([(Sign::Step, "⇝"), (Sign::Configuration, "⟨{heap}, {program}⟩")]);
         }
+        behaviour.numbers = self.numbers.unwrap_or(behaviour.numbers);
+        behaviour.unset = self.unset.unwrap_or(behaviour.unset);
+        Ok(semantics)
     }
 
     fn apply(&mut self, flag: &str, value: &str) -> Result<(), String> {
         match flag {
-            "semantics" => self.rule_set = Some(choose(value, &RuleSet::ALL, RuleSet::name)?),
-            "numbers" => self.numbers = Some(choose(value, &Numbers::ALL, Numbers::name)?),
-            "unset" => self.unset = Some(choose(value, &Unset::ALL, Unset::name)?),
+            "semantics" => self.rule_set = Some(RuleSource::parse(value)?),
+            "numbers" => self.numbers = Some(choose(value)?),
+            "unset" => self.unset = Some(choose(value)?),
             "set" => self.set.extend(read_heap(value).map_err(|error| error.to_string())?),
             _ => return Err(format!("`--{flag:.40}` cannot be given in a file")),
         }
@@ -43,17 +58,8 @@ impl Overrides {
 }
 
 /// The option that is called `word`.
-pub(crate) fn choose<T: Copy>(
-    word: &str,
-    options: &[T],
-    name: fn(T) -> &'static str,
-) -> Result<T, String> {
-    options.iter().copied().find(|&option| name(option).eq_ignore_ascii_case(word)).ok_or_else(
-        || {
-            let names: Vec<_> = options.iter().map(|&option| name(option)).collect();
-            format!("`{word:.40}` is not one of {}", names.join(", "))
-        },
-    )
+pub(crate) fn choose<T: Choice>(word: &str) -> Result<T, String> {
+    T::named(word).ok_or_else(|| format!("`{word:.40}` is not one of {}", T::names().join(", ")))
 }
 
 /// For text that no shell has seen: drops one pair of quotes around it.
@@ -80,5 +86,6 @@ pub(super) fn of(program: &ParsedProgram) -> Result<Overrides, Diagnostic> {
             })?;
         }
     }
+    defaults.rule_set = defaults.rule_set.map(|source| source.beside(program.source.path()));
     Ok(defaults)
 }

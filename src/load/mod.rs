@@ -1,6 +1,7 @@
 //! From a file, a sample or typed text to a machine that is ready to run.
 
 mod defaults;
+pub(crate) mod rule_sets;
 pub(crate) mod samples;
 
 use std::fs::File;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use defaults::{Overrides, choose, unquoted};
+pub(crate) use rule_sets::RuleSource;
 
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors};
@@ -55,7 +57,7 @@ impl Origin {
 
     /// Reads all of `input` now, as it cannot be read again.
     pub fn stream(name: &str, input: impl Read) -> Result<Origin, LoadError> {
-        read_source(name, Ok(input)).map(Origin::Text)
+        read_source(name, Ok(input)).map(|source| Origin::Text(Arc::new(source)))
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -67,7 +69,8 @@ impl Origin {
 
     pub fn source(&self) -> Result<Arc<Source>, LoadError> {
         match self {
-            Origin::File(path) => read_source(&path.to_string_lossy(), File::open(path)),
+            Origin::File(path) => read_source(&path.to_string_lossy(), File::open(path))
+                .map(|source| Arc::new(source.read_from(Some(path)))),
             Origin::Text(source) => Ok(Arc::clone(source)),
         }
     }
@@ -78,7 +81,7 @@ impl Origin {
     }
 }
 
-fn read_source(name: &str, input: io::Result<impl Read>) -> Result<Arc<Source>, LoadError> {
+fn read_source(name: &str, input: io::Result<impl Read>) -> Result<Source, LoadError> {
     let unreadable = |cause: String| LoadError::Unreadable { name: printable(name), cause };
     let mut bytes = Vec::new();
     // One byte past the limit tells that it is passed, even for a stream without end.
@@ -86,7 +89,7 @@ fn read_source(name: &str, input: io::Result<impl Read>) -> Result<Arc<Source>, 
         input.and_then(|input| input.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes));
     read.map_err(|error| unreadable(explain(name, &error)))?;
     let text = decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
-    Ok(Arc::new(Source::new(name, &text)))
+    Ok(Source::new(name, &text))
 }
 
 fn explain(name: &str, error: &io::Error) -> String {
@@ -98,6 +101,9 @@ fn explain(name: &str, error: &io::Error) -> String {
         }
         ErrorKind::NotFound if samples::find(name).is_ok() => {
             format!("no such file; for the built-in sample, use `--sample {}`", printable(name))
+        }
+        ErrorKind::NotFound if name.ends_with(".toml") => {
+            "no such file; `whilst rules NAME --format toml` prints one to start from".to_owned()
         }
         ErrorKind::NotFound => {
             "no such file; check its name and folder, or give the program's text with -e".to_owned()
@@ -114,13 +120,14 @@ pub(crate) fn prepare(
 ) -> Result<Loaded, LoadError> {
     let invalid = LoadError::at(&program.source);
     let chosen = overrides.over(defaults::of(&program).map_err(&invalid)?);
-    let settings = chosen.settings();
+    let semantics = chosen.semantics(&program)?;
+    let numbers = semantics.behaviour.numbers;
     let mut remarks = Vec::new();
     for (name, value) in &chosen.set {
-        if !settings.numbers.admits(value) {
+        if !numbers.admits(value) {
             return Err(LoadError::OutOfRange {
                 name: name.clone(),
-                cause: settings.numbers.out_of_range(value),
+                cause: numbers.out_of_range(value),
             });
         }
         if program.tree.global(name).is_none() {
@@ -131,7 +138,7 @@ pub(crate) fn prepare(
         }
     }
     chosen.set.keys().for_each(|name| program.declare(name));
-    let mut machine = Machine::new(program, settings).map_err(invalid)?;
+    let mut machine = Machine::new(program, semantics).map_err(invalid)?;
     machine
         .tier
         .take_if(|_| std::env::var_os("WHILST_FAST_TIER").is_some_and(|value| value == "off"));

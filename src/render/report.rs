@@ -1,6 +1,6 @@
 //! The results of exploring, comparing and grading, as lines of text.
 
-use super::{Charset, Notation, Style, Text, heap_text, words};
+use super::{Charset, Notation, Style, Text, words};
 use crate::analysis::{Expected, Exploration, Finals, Mistake, Verdict, Witness};
 use crate::semantics::Machine;
 use crate::value::Value;
@@ -18,12 +18,12 @@ pub(crate) fn schedule(witness: &Witness) -> String {
 }
 
 pub(crate) fn outcome_heap(machine: &Machine, witness: &Witness, text: &mut Text) {
-    heap_text(
-        machine.tree(),
+    let notation = Notation::of_trace(machine, text.charset, Style::BRIEF);
+    text.append(&notation.store(
         witness.store.iter().map(|(var, value)| (*var, value)),
-        Style::BRIEF,
-        text,
-    );
+        false,
+        usize::MAX,
+    ));
 }
 
 /// How far the search got, and whether some run never ends.

@@ -1,10 +1,10 @@
 //! Plain sentences about steps and endings.
 
-use super::{Charset, Printer, Style, Text};
+use super::{Charset, Ink, Printer, Signs, Style, Text, fill};
 use crate::analysis::Cut;
 use crate::semantics::{
-    Cycle, DeriveError, Ending, Fault, FaultKind, MAX_ATOMIC_STEPS, MAX_BITS, MAX_INSTANCES,
-    Machine, Rule, RuleSet, SEARCH_RADIUS, State, Step,
+    Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS,
+    MAX_INSTANCES, Machine, SEARCH_RADIUS, Sign, State, Step,
 };
 use crate::syntax::{Sort, Term};
 use crate::value::Value;
@@ -104,14 +104,14 @@ pub(crate) fn ending(machine: &Machine, ending: &Ending, steps: u64, state: &Sta
     }
 }
 
-/// IMP's programs leave their result in `ans`.
+/// In some textbooks, a program leaves its result in one variable.
 pub(super) fn answer<'a>(
     machine: &Machine,
     ending: &Ending,
     state: &'a State,
 ) -> Option<&'a Value> {
-    let has_answer = machine.settings.rule_set == RuleSet::Imp && *ending == Ending::Terminated;
-    state.heap.get(machine.tree().global("ans").filter(|_| has_answer)?)
+    let answer = machine.tree().global(machine.semantics.sign(Sign::Answer));
+    state.heap.get(answer.filter(|_| *ending == Ending::Terminated)?)
 }
 
 pub(crate) fn no_derivation(machine: &Machine, error: DeriveError) -> String {
@@ -149,67 +149,41 @@ pub(crate) fn step(
     let mut text = Text::limited(Charset::Unicode, WIDEST_CODE);
     let expr = taken.evaluated.as_ref().map(|(expr, _)| *expr).or(redex.stmt.expressions().next());
     if let Some(expr) = expr {
-        Printer::new(tree, &mut text, Style::BRIEF).operand(expr, &redex.progress, 0);
+        let signs = Signs::new(&machine.semantics, Charset::Unicode);
+        Printer::new(tree, &mut text, Style::BRIEF).with_signs(signs).operand(
+            expr,
+            &redex.progress,
+            0,
+        );
     }
     let sort = expr.map_or(Sort::Number, |expr| tree[expr].sort());
     let result =
         taken.evaluated.as_ref().map_or_else(String::new, |(_, result)| value(result, sort));
-    let (code, name) = (text.as_str(), taken.wrote.map_or("", |var| machine.name(var)));
-    let guard = |holds| match (sort, holds) {
+    let variable = taken.wrote.or(taken.released.first().copied());
+    let (code, name) = (text.as_str(), variable.map_or("", |var| machine.name(var)));
+    // The guard of an `await` has been evaluated before its step.
+    let holds = taken.evaluated.as_ref().is_none_or(|(_, value)| machine.behaviour.is_true(value));
+    let guard = match (sort, machine.behaviour.guards, holds) {
         _ if code == "true" || code == "false" => format!("The guard is {code}"),
-        (Sort::Condition, _) => format!("{code} is {holds}"),
-        (Sort::Number, true) => format!("{code} is greater than 0"),
-        (Sort::Number, false) => format!("{code} is not greater than 0"),
+        (Sort::Condition, ..) => format!("{code} is {holds}"),
+        (_, Guards::Positive, true) => format!("{code} is greater than 0"),
+        (_, Guards::Positive, false) => format!("{code} is not greater than 0"),
+        (_, Guards::Nonzero, _) => format!("{code} is {}0", if holds { "not " } else { "" }),
     };
-    let address = after.program.term().and_then(Term::counter).unwrap_or(0);
-    match taken.rule {
-        Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith if code == result => {
-            format!("{} gets the value {result}.", name)
-        }
-        Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith => {
-            format!("{code} is {result}, so {} gets the value {result}.", name)
-        }
-        Rule::SeqSkip => "The first statement has finished, so its skip is dropped.".to_owned(),
-        Rule::IfTrue => format!("{}, so the then branch is taken.", guard(true)),
-        Rule::IfFalse => format!("{}, so the else branch is taken.", guard(false)),
-        Rule::WhileTrue => format!("{}, so the body runs, and then the loop again.", guard(true)),
-        Rule::WhileFalse => format!("{}, so the loop ends.", guard(false)),
-        Rule::Unfold => "The loop unfolds to an if, which tests its guard.".to_owned(),
-        Rule::Var => format!("{code} is looked up: it is {result}."),
-        Rule::Op | Rule::Not | Rule::Quantifier => format!("{code} reduces to {result}."),
-        Rule::Print | Rule::StepPrint => format!("The value of {code} joins the output."),
-        Rule::Test => format!("{}, so the test passes.", guard(true)),
-        Rule::Assert => format!("{}, so the assertion holds.", guard(true)),
-        Rule::Abort => format!(
-            "The run aborts: {}.",
-            abort_cause.map_or_else(String::new, |fault| cause(machine, fault))
+    let parts = [
+        (
+            "{computed}",
+            if code == result { String::new() } else { format!("{code} is {result}, so ") },
         ),
-        Rule::BlockInit => {
-            format!("{code} is {result}, so the local {} starts as {result}.", name)
-        }
-        Rule::BlockEnd => {
-            format!("The block has finished, and its local {} is gone.", name)
-        }
-        Rule::LeftDone => "The left thread has finished, so only the right one remains.".to_owned(),
-        Rule::RightDone => {
-            "The right thread has finished, so only the left one remains.".to_owned()
-        }
-        Rule::Await => format!("{}, so the whole body runs in one step.", guard(true)),
-        Rule::StepGoto => format!("Control jumps to {address}."),
-        Rule::StepIfTrue => format!("{}, so control jumps to {address}.", guard(true)),
-        Rule::StepIfFalse => format!("{}, so control goes on to {address}.", guard(false)),
-        Rule::StepNop => {
-            format!("Nothing changes, and control goes on to {address}.")
-        }
-        Rule::InSeq
-        | Rule::InBlock
-        | Rule::InLeft
-        | Rule::InRight
-        | Rule::InLeftOperand
-        | Rule::InRightOperand
-        | Rule::InNot
-        | Rule::InAssign
-        | Rule::InIf
-        | Rule::InStatement => "A step is taken inside a larger statement.".to_owned(),
-    }
+        ("{address}", after.program.term().and_then(Term::counter).unwrap_or(0).to_string()),
+        ("{cause}", abort_cause.map_or_else(String::new, |fault| cause(machine, fault))),
+        ("{code}", code.to_owned()),
+        ("{name}", name.to_owned()),
+        ("{result}", result),
+        ("{guard}", guard),
+    ];
+    let parts = parts.map(|(hole, words)| (hole, Text::of(Charset::Unicode, Ink::Prose, &words)));
+    let sentence = taken.rule.general().unwrap_or(taken.rule).row().sentence;
+    fill(Charset::Unicode, sentence, &parts.each_ref().map(|(hole, words)| (*hole, words)))
+        .to_string()
 }

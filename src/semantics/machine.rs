@@ -1,7 +1,7 @@
 //! A program made ready to run under one set of rules.
 
 use super::evaluate::memo::Memo;
-use super::{Heap, Numbers, Rule, Rules, Settings, State, Tier, Unset};
+use super::{Behaviour, Heap, Numbers, Rule, Rules, Semantics, State, Tier};
 use crate::syntax::{
     Assignments, Diagnostic, Expr, ParsedProgram, Source, Span, Stmt, Tree, VarId,
 };
@@ -9,8 +9,9 @@ use crate::syntax::{
 #[derive(Debug)]
 pub(crate) struct Machine {
     pub program: ParsedProgram,
-    pub settings: Settings,
-    pub unset: Unset,
+    pub semantics: Semantics,
+    /// That of `semantics`.
+    pub behaviour: Behaviour,
     /// Every rule that a step might use.
     pub rules: Rules,
     /// `None` switches the fast tier off, which changes no result.
@@ -21,18 +22,16 @@ pub(crate) struct Machine {
 }
 
 impl Machine {
-    pub fn new(program: ParsedProgram, settings: Settings) -> Result<Machine, Diagnostic> {
-        let tree = &program.tree;
+    pub fn new(program: ParsedProgram, semantics: Semantics) -> Result<Machine, Diagnostic> {
+        let (tree, behaviour) = (&program.tree, semantics.behaviour);
         for (id, expr) in tree.exprs() {
             if let Expr::Numeral(value) = expr
-                && !settings.numbers.admits(value)
+                && !behaviour.numbers.admits(value)
             {
-                let message = settings.numbers.out_of_range(value);
+                let message = behaviour.numbers.out_of_range(value);
                 return Err(Diagnostic::error(tree.expr_span(id), message));
             }
         }
-        let usual =
-            program.listing.as_ref().map_or(settings.rule_set.default_unset(), |_| Unset::Stuck);
         let mut empty = Heap::new(tree);
         for term in program.terms() {
             if let Stmt::Block(local, initial, _) = term.stmt {
@@ -40,16 +39,16 @@ impl Machine {
             }
         }
         let mut machine = Machine {
-            unset: settings.unset.unwrap_or(usual),
+            behaviour,
             rules: Rules::empty(),
             tier: Some(Tier::default()),
             memo: Memo::default(),
             program,
-            settings,
+            semantics,
             empty,
         };
         machine.rules = machine.rules_in(machine.program.terms());
-        if settings.numbers == Numbers::Nat {
+        if behaviour.numbers == Numbers::Nat {
             machine.rules |= Rule::Abort;
         }
         Ok(machine)
@@ -85,13 +84,7 @@ impl Machine {
     }
 
     pub fn rule_name(&self, rule: Rule) -> &'static str {
-        rule.name(self.settings.rule_set)
-    }
-
-    /// The length of the longest name that a step of this program can go by.
-    pub fn widest_rule_name(&self) -> usize {
-        let working = self.rules.iter().filter(|rule| !rule.is_congruence());
-        working.map(|rule| self.rule_name(rule).len()).max().unwrap_or(0)
+        self.semantics.rule_name(rule)
     }
 
     pub fn is_listing(&self) -> bool {

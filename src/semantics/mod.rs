@@ -8,16 +8,14 @@ mod evaluate;
 mod fast;
 mod heap;
 mod machine;
-mod rule;
+mod rule_set;
 mod run;
-mod settings;
 mod small_step;
 
 pub(crate) use derive::big_step::{DeriveError, derive_expression, derive_program};
 pub(crate) use derive::step::derive_step;
 pub(crate) use derive::{
-    AnyRule, BigRule, Bindings, Condition, Configuration, Derivation, Evaluation, Finish,
-    Inference, Judgment,
+    Bindings, Condition, Configuration, Derivation, Evaluation, Finish, Inference, Judgment,
 };
 pub use ending::Outcome;
 pub(crate) use ending::{Cycle, Ending, Fallible, Fault, FaultKind};
@@ -28,14 +26,18 @@ pub(crate) use evaluate::{Evaluator, Probe};
 pub(crate) use fast::{Lookout, Permit, Tier};
 pub(crate) use heap::Heap;
 pub(crate) use machine::Machine;
-pub(crate) use rule::{Rule, Rules};
+pub(crate) use rule_set::behaviour::{
+    Behaviour, Choice, ExpressionPremises, Guards, RoundPremises,
+};
+pub use rule_set::behaviour::{Numbers, Unset};
+pub(crate) use rule_set::rule::{Chapter, Rule, Rules};
+pub(crate) use rule_set::{SIGNS, Semantics, Shape, Sign};
 pub(crate) use run::cycle::{CycleDetector, first_repeat};
 pub(crate) use run::output::Output;
 pub(crate) use run::schedule::Schedule;
 pub(crate) use run::scout::Scout;
 pub(crate) use run::{Bound, Observer, Pause, Run, Unobserved};
-pub(crate) use settings::Settings;
-pub use settings::{Numbers, RuleSet, Unset};
+
 pub(crate) use small_step::atomic::MAX_ATOMIC_STEPS;
 pub(crate) use small_step::context::Frame;
 pub(crate) use small_step::moves::{Action, Move, Moves};

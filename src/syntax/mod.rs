@@ -13,6 +13,7 @@ pub(crate) use listing::{Address, InstructionKind, Listing};
 pub(crate) use program::{ParsedProgram, read_expression};
 pub(crate) use read::comments::find as find_comments;
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode};
+pub(crate) use read::grammar::is_keyword;
 pub(crate) use read::heap::{Assignments, read_heap};
 use read::hints;
 pub(crate) use read::layout::next_tab_stop;

@@ -1,6 +1,7 @@
 //! Source text and positions in it.
 
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -43,6 +44,8 @@ impl Span {
 #[derive(Debug)]
 pub(crate) struct Source {
     name: String,
+    /// The file that it was read from.
+    path: Option<PathBuf>,
     text: String,
     line_starts: Vec<u32>,
 }
@@ -61,7 +64,15 @@ impl Source {
             .collect();
         let later_starts = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(later_starts).collect();
-        Source { name: printable(name), text, line_starts }
+        Source { name: printable(name), path: None, text, line_starts }
+    }
+
+    pub fn read_from(self, path: Option<&Path>) -> Source {
+        Source { path: path.map(Path::to_owned), ..self }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
     }
 
     pub fn name(&self) -> &str {

@@ -37,6 +37,8 @@ pub(crate) enum Stmt {
     Par(Term, Term),
     /// `await P protect S end`
     Await(ExprId, Term),
+    /// No statement at all: the program has finished in a bare state.
+    Finished,
     /// WHILE3ADDR's program counter, with the instruction there if there is one.
     At(Address, Option<InstructionKind>),
 }
@@ -87,6 +89,7 @@ impl Stmt {
             Stmt::Await(p, ref s) => {
                 smallvec![Word("await "), Expr(p), Word(" protect "), Enclosed(s), Word(" end")]
             }
+            Stmt::Finished => smallvec![],
             Stmt::At(_, instruction) => {
                 instruction.map(InstructionKind::pieces).unwrap_or_default()
             }
@@ -96,7 +99,7 @@ impl Stmt {
     /// The variable that the statement assigns or declares, and its bodies.
     pub(super) fn parts_mut(&mut self) -> (Option<&mut VarId>, Vec<&mut Term>) {
         match self {
-            Stmt::Skip | Stmt::Abort | Stmt::At(..) => (None, vec![]),
+            Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) => (None, vec![]),
             Stmt::Print(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
             Stmt::Assign(x, _) => (Some(x), vec![]),
             Stmt::Block(x, _, s) => (Some(x), vec![s]),
@@ -191,6 +194,14 @@ impl Term {
     pub fn skip() -> Term {
         static SKIP: LazyLock<Term> = LazyLock::new(|| Term::derived(Stmt::Skip, Span::default()));
         SKIP.clone()
+    }
+
+    pub fn finished() -> Term {
+        Term::derived(Stmt::Finished, Span::default())
+    }
+
+    pub fn is_finished(&self) -> bool {
+        matches!(self.stmt, Stmt::Finished)
     }
 
     pub fn abort() -> Term {

@@ -117,6 +117,12 @@ impl Operator {
         }
     }
 
+    /// The value of a connective whose left side is enough to know it.
+    pub fn settled_by(self, left: bool) -> Option<bool> {
+        let is_enough = self.kind() == OperatorKind::Connective && left == (self == Operator::Or);
+        is_enough.then_some(self != Operator::And)
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Operator::Add => "+",

@@ -84,7 +84,7 @@ fn naive_search(case: &Case, names: &[&str]) -> Option<(BTreeSet<Observed>, bool
                 pending.push((state.clone(), true));
                 let moves = case.rules.moves(&state.0, &state.1);
                 let outcome = match state.0 {
-                    S::Skip => Outcome::Terminated,
+                    S::Skip | S::Done => Outcome::Terminated,
                     S::Abort => Outcome::Aborted,
                     _ => Outcome::Deadlock,
                 };

@@ -49,7 +49,7 @@ fn every_budget_reaches_the_same_step_heap_and_origins() {
         overflowed
             .set(overflowed.get() + u32::from(fast.state.heap.store().any(|(_, n)| n.bits() > 64)));
     });
-    assert!(sprinted.get() > 30 && overflowed.get() > 2, "{sprinted:?} fast, {overflowed:?} big");
+    assert!(sprinted.get() > 30 && overflowed.get() > 10, "{sprinted:?} fast, {overflowed:?} big");
 }
 
 #[test]

@@ -1,13 +1,15 @@
 //! Random programs and settings.
 
+use std::path::PathBuf;
+
 use dashu_int::IBig;
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::naive::{A, Heap, Rules, S, seq};
 use super::styles::{self, Dress};
-use crate::load::Overrides;
-use crate::semantics::{Numbers, RuleSet, Unset};
+use crate::load::{Overrides, RuleSource};
+use crate::semantics::{Choice, Numbers, Unset};
 use crate::value::Value;
 
 pub const NAMES: &[&str] = &["x", "y", "z", "t1"];
@@ -47,8 +49,8 @@ impl Case {
 
     pub fn overrides(&self) -> Overrides {
         Overrides {
-            rule_set: Some(RuleSet::ALL[self.rules.set]),
-            numbers: Numbers::ALL.into_iter().find(|numbers| numbers.name() == self.rules.numbers),
+            rule_set: Some(RuleSource::File(rule_file(self.rules))),
+            numbers: Numbers::named(self.rules.numbers),
             unset: Some(if self.rules.unset_is_zero { Unset::Zero } else { Unset::Stuck }),
             set: self
                 .heap
@@ -57,6 +59,30 @@ impl Case {
                 .collect(),
         }
     }
+}
+
+/// A rule-set file with these behaviours, made once for all tests.
+fn rule_file(rules: Rules) -> PathBuf {
+    let lines = [
+        (rules.bare, "final = 'state'\n"),
+        (rules.steps, "expressions = 'steps'\n"),
+        (rules.unfold, "while = 'unfold'\n"),
+        (rules.lazy, "connectives = 'short-circuit'\n"),
+        (rules.both, "par-ends = 'both'\n"),
+        (rules.nonzero, "guards = 'nonzero'\n"),
+    ];
+    let number = lines.iter().fold(0, |number, (is_on, _)| 2 * number + usize::from(*is_on));
+    let folder = std::env::current_exe().unwrap().with_file_name("rule-sets");
+    let path = folder.join(format!("{number}.toml"));
+    if !path.exists() {
+        let text: String =
+            lines.iter().filter(|(is_on, _)| *is_on).map(|(_, line)| *line).collect();
+        std::fs::create_dir_all(&folder).unwrap();
+        let file = tempfile::NamedTempFile::new_in(&folder).unwrap();
+        std::fs::write(&file, format!("version = 1\n[behaviour]\n{text}")).unwrap();
+        file.persist(&path).unwrap();
+    }
+    path
 }
 
 impl std::fmt::Debug for Case {
@@ -193,7 +219,7 @@ pub fn program(features: Features) -> BoxedStrategy<S> {
 /// Loops that run long enough for the fast tier, around any statements.
 pub fn looping_case() -> impl Strategy<Value = Case> {
     let features = Features { aborts: false, ..SEQUENTIAL };
-    (case(SEQUENTIAL), program(features), 0..3, 1..40i64).prop_map(
+    (case(SEQUENTIAL), program(features), 0..4, 1..40i64).prop_map(
         |(mut case, outer, shape, rounds)| {
             let counting = |name, rounds, body| {
                 let count = S::Assign(name, op("+", A::Var(name), num(1)));
@@ -203,6 +229,12 @@ pub fn looping_case() -> impl Strategy<Value = Case> {
             let inner = counting("j", rounds, case.program);
             case.program = match shape {
                 0 => inner,
+                // This one overflows 64 bits on the way.
+                2 => counting(
+                    "i",
+                    60,
+                    seq(S::Assign("big", op("+", op("*", A::Var("big"), num(9)), num(1))), outer),
+                ),
                 1 => counting("i", 9, seq(inner, outer)),
                 _ => S::While(A::Bool(true), Box::new(seq(outer, inner))),
             };
@@ -212,7 +244,7 @@ pub fn looping_case() -> impl Strategy<Value = Case> {
 }
 
 pub fn case(features: Features) -> impl Strategy<Value = Case> {
-    select(&["int", "int", "int", "nat", "u32"][..]).prop_flat_map(move |numbers| {
+    select(&["int", "int", "int", "int", "nat", "u32", "monus"][..]).prop_flat_map(move |numbers| {
         let features =
             Features { any_numerals: numbers == "int" && !features.is_finite, ..features };
         let heap = proptest::collection::btree_map(
@@ -220,11 +252,22 @@ pub fn case(features: Features) -> impl Strategy<Value = Case> {
             (0..3i64).prop_map(IBig::from),
             1..=4,
         );
-        (program(features), 0..3usize, proptest::bool::weighted(0.75), heap).prop_map(
-            move |(program, set, unset_is_zero, heap)| Case {
-                program,
-                rules: Rules { set, numbers, unset_is_zero },
-                heap,
+        (program(features), any::<[bool; 6]>(), proptest::bool::weighted(0.75), heap).prop_map(
+            move |(program, [bare, steps, unfold, lazy, both, nonzero], unset_is_zero, heap)| {
+                Case {
+                    program,
+                    rules: Rules {
+                        bare,
+                        steps,
+                        unfold,
+                        lazy,
+                        both,
+                        nonzero,
+                        numbers,
+                        unset_is_zero,
+                    },
+                    heap,
+                }
             },
         )
     })

@@ -16,6 +16,8 @@ pub enum A {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum S {
     Skip,
+    /// A bare state.
+    Done,
     Abort,
     Assign(&'static str, A),
     Print(A),
@@ -33,8 +35,12 @@ pub type Heap = BTreeMap<&'static str, IBig>;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
-    /// 0 for classic, 1 for imp and 2 for fine.
-    pub set: usize,
+    pub bare: bool,
+    pub steps: bool,
+    pub unfold: bool,
+    pub lazy: bool,
+    pub both: bool,
+    pub nonzero: bool,
     pub numbers: &'static str,
     pub unset_is_zero: bool,
 }
@@ -61,12 +67,20 @@ pub fn seq(first: S, second: S) -> S {
     S::Seq(Box::new(first), Box::new(second))
 }
 
-fn is_value(expr: &A) -> bool {
-    matches!(expr, A::Num(_) | A::Bool(_))
+/// A move that would lead to `pattern`, which has a bare state in it, leads to `rest` by `rule`.
+fn finishing(mut moves: Vec<Move>, pattern: &S, rule: &'static str, rest: &S) -> Vec<Move> {
+    for next in &mut moves {
+        if let Move::Step { rules, program, .. } = next
+            && program == pattern
+        {
+            (rules[0], *program) = (rule, rest.clone());
+        }
+    }
+    moves
 }
 
-fn holds(value: &A) -> bool {
-    matches!(value, A::Bool(true)) || matches!(value, A::Num(number) if *number > IBig::ZERO)
+fn is_value(expr: &A) -> bool {
+    matches!(expr, A::Num(_) | A::Bool(_))
 }
 
 fn number(value: &A) -> IBig {
@@ -75,11 +89,30 @@ fn number(value: &A) -> IBig {
 }
 
 impl Rules {
+    fn holds(self, value: &A) -> bool {
+        match value {
+            A::Num(number) => *number > IBig::ZERO || self.nonzero && *number != IBig::ZERO,
+            other => *other == A::Bool(true),
+        }
+    }
+
+    fn settled(self, operator: &str, left: &A) -> Option<A> {
+        match (operator, self.holds(left)) {
+            ("and", false) if self.lazy => Some(A::Bool(false)),
+            ("or", true) | ("->", false) if self.lazy => Some(A::Bool(true)),
+            _ => None,
+        }
+    }
+
+    fn done(self) -> S {
+        if self.bare { S::Done } else { S::Skip }
+    }
+
     fn apply(self, operator: &str, left: &A, right: &A) -> Result<A, Failure> {
         let (a, b) = match operator {
-            "and" => return Ok(A::Bool(holds(left) && holds(right))),
-            "or" => return Ok(A::Bool(holds(left) || holds(right))),
-            "->" => return Ok(A::Bool(!holds(left) || holds(right))),
+            "and" => return Ok(A::Bool(self.holds(left) && self.holds(right))),
+            "or" => return Ok(A::Bool(self.holds(left) || self.holds(right))),
+            "->" => return Ok(A::Bool(!self.holds(left) || self.holds(right))),
             _ => (number(left), number(right)),
         };
         let result = match operator {
@@ -99,6 +132,7 @@ impl Rules {
         let modulus = IBig::ONE << 32;
         match self.numbers {
             "nat" if result < IBig::ZERO => Err(Failure::Abort),
+            "monus" => Ok(A::Num(result.max(IBig::ZERO))),
             "u32" => Ok(A::Num((result % &modulus + &modulus) % &modulus)),
             _ => Ok(A::Num(result)),
         }
@@ -113,9 +147,13 @@ impl Rules {
                 .or(self.unset_is_zero.then_some(IBig::ZERO))
                 .map(A::Num)
                 .ok_or(Failure::Stuck),
-            A::Not(inner) => Ok(A::Bool(!holds(&self.evaluate(inner, heap)?))),
+            A::Not(inner) => Ok(A::Bool(!self.holds(&self.evaluate(inner, heap)?))),
             A::Op(operator, left, right) => {
-                self.apply(operator, &self.evaluate(left, heap)?, &self.evaluate(right, heap)?)
+                let left = self.evaluate(left, heap)?;
+                match self.settled(operator, &left) {
+                    Some(truth) => Ok(truth),
+                    None => self.apply(operator, &left, &self.evaluate(right, heap)?),
+                }
             }
         }
     }
@@ -132,6 +170,7 @@ impl Rules {
             A::Op(op, left, right) if !is_value(left) => {
                 return Ok(A::Op(op, inside("small-op-left", left)?, right.clone()));
             }
+            A::Op(op, left, _) if self.settled(op, left).is_some() => "small-short-circuit",
             A::Op(op, left, right) if !is_value(right) => {
                 return Ok(A::Op(op, left.clone(), inside("small-op-right", right)?));
             }
@@ -184,7 +223,7 @@ impl Rules {
             }
             _ => return None,
         };
-        if self.set != 2 || is_value(expr) {
+        if !self.steps || is_value(expr) {
             return None;
         }
         let mut rules = vec![rule];
@@ -198,7 +237,7 @@ impl Rules {
         if let Some(moves) = self.expression_step(program, heap) {
             return moves;
         }
-        let name = |names: [&'static str; 3]| names[self.set];
+        let done = &self.done();
         let step = |rule, program: &S| {
             vec![Move::Step {
                 rules: vec![rule],
@@ -209,69 +248,79 @@ impl Rules {
         };
         let value = |expr| self.evaluate(expr, heap);
         Ok(match program {
-            S::Skip => Vec::new(),
+            S::Skip if self.bare => step("S-SKIP", done),
+            S::Skip | S::Done => Vec::new(),
             S::Abort => return Err(Failure::Abort),
             S::Assign(var, expr) => {
                 let mut heap = heap.clone();
                 heap.insert(var, number(&value(expr)?));
                 vec![Move::Step {
-                    rules: vec![name(["S-ASS", "ASSIGN", "small-assign"])],
-                    program: S::Skip,
+                    rules: vec!["S-ASS"],
+                    program: self.done(),
                     heap,
                     output: Vec::new(),
                 }]
             }
             S::Print(expr) => vec![Move::Step {
                 rules: vec!["S-PRINT"],
-                program: S::Skip,
+                program: self.done(),
                 heap: heap.clone(),
                 output: vec![number(&value(expr)?)],
             }],
-            S::Test(guard) if holds(&value(guard)?) => step("S-TEST", &S::Skip),
+            S::Test(guard) if self.holds(&value(guard)?) => step("S-TEST", done),
             S::Test(_) => return Err(Failure::Abort),
-            S::Assert(guard) if holds(&value(guard)?) => step("S-ASSERT", &S::Skip),
+            S::Assert(guard) if self.holds(&value(guard)?) => step("S-ASSERT", done),
             S::Assert(_) => return Err(Failure::Stuck),
-            S::Seq(first, second) if **first == S::Skip => {
-                step(name(["S-SEQ.SKIP", "SEQ1", "small-seq"]), second)
+            S::Seq(first, second) if **first == *done => step("S-SEQ.SKIP", second),
+            S::Seq(first, second) => {
+                let moves =
+                    self.under("S-SEQ.LEFT", first, heap, |first| S::Seq(first, second.clone()));
+                finishing(moves, &seq(S::Done, (**second).clone()), "S-SEQ.SKIP", second)
             }
-            S::Seq(first, second) => self.under(
-                name(["S-SEQ.LEFT", "SEQ2", "small-seq-congruence"]),
-                first,
-                heap,
-                |first| S::Seq(first, second.clone()),
-            ),
-            S::If(guard, yes, _) if holds(&value(guard)?) => {
-                step(name(["S-COND.T", "IF1", "small-iftrue"]), yes)
-            }
-            S::If(_, _, no) => step(name(["S-COND.F", "IF2", "small-iffalse"]), no),
+            S::If(guard, yes, _) if self.holds(&value(guard)?) => step("S-COND.T", yes),
+            S::If(_, _, no) => step("S-COND.F", no),
             S::While(guard, body) => {
                 let again = seq((**body).clone(), program.clone());
-                match self.set {
-                    0 if holds(&value(guard)?) => step("S-WHILE.T", &again),
-                    0 => step("S-WHILE.F", &S::Skip),
-                    _ => step(
-                        name(["", "WHILE", "small-while"]),
-                        &S::If(guard.clone(), Box::new(again), Box::new(S::Skip)),
-                    ),
+                match self.unfold {
+                    false if self.holds(&value(guard)?) => step("S-WHILE.T", &again),
+                    false => step("S-WHILE.F", done),
+                    true => {
+                        step("WHILE", &S::If(guard.clone(), Box::new(again), Box::new(S::Skip)))
+                    }
                 }
             }
             S::Block(var, expr, body) if !is_value(expr) => {
                 step("S-BLOCK.INIT", &S::Block(var, value(expr)?, body.clone()))
             }
-            S::Block(_, _, body) if **body == S::Skip => step("S-BLOCK.END", &S::Skip),
+            S::Block(_, _, body) if **body == *done => step("S-BLOCK.END", &S::Skip),
             S::Block(var, local, body) => self.block(var, number(local), body, heap),
+            S::Par(left, right) if self.both && [&**left, right] == [done; 2] => {
+                step("S-PAR.DONE", done)
+            }
             S::Par(left, right) => {
-                let left_moves = match **left {
-                    S::Skip => step("S-LPARS", right),
-                    _ => self.under("S-LPAR", left, heap, |left| S::Par(left, right.clone())),
+                let left_moves = match **left == *done && !self.both {
+                    true => step("S-LPARS", right),
+                    false => self.under("S-LPAR", left, heap, |left| S::Par(left, right.clone())),
                 };
-                let right_moves = match **right {
-                    S::Skip if **left != S::Skip => step("S-RPARS", left),
-                    _ => self.under("S-RPAR", right, heap, |right| S::Par(left.clone(), right)),
+                let right_moves = match **right == *done && **left != *done && !self.both {
+                    true => step("S-RPARS", left),
+                    false => self.under("S-RPAR", right, heap, |right| S::Par(left.clone(), right)),
                 };
+                let left_moves = finishing(
+                    left_moves,
+                    &S::Par(Box::new(S::Done), right.clone()),
+                    "S-LPARS",
+                    right,
+                );
+                let right_moves = finishing(
+                    right_moves,
+                    &S::Par(left.clone(), Box::new(S::Done)),
+                    "S-RPARS",
+                    left,
+                );
                 [left_moves, right_moves].concat()
             }
-            S::Await(guard, body) if holds(&value(guard)?) => {
+            S::Await(guard, body) if self.holds(&value(guard)?) => {
                 let mut results = Vec::new();
                 self.complete(body, heap, &mut results);
                 results
@@ -290,6 +339,10 @@ impl Rules {
         let mut moves = self.under("S-BLOCK.BODY", body, &inner, |body| *body);
         for next in &mut moves {
             match next {
+                Move::Step { program: S::Done, heap, rules, .. } => {
+                    leave(heap);
+                    rules[0] = "S-BLOCK.END";
+                }
                 Move::Step { program, heap, .. } => {
                     *program = S::Block(var, A::Num(leave(heap)), Box::new(program.clone()))
                 }
@@ -303,11 +356,11 @@ impl Rules {
     /// The distinct results of a body that neither loops nor prints.
     fn complete(self, body: &S, heap: &Heap, results: &mut Vec<Move>) {
         let mut moves = self.inner_moves(body, heap);
-        if *body == S::Skip {
+        if *body == self.done() {
             moves.clear();
             let done = Move::Step {
                 rules: vec!["B-AWAIT"],
-                program: S::Skip,
+                program: self.done(),
                 heap: heap.clone(),
                 output: Vec::new(),
             };

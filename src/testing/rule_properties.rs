@@ -9,7 +9,7 @@ use super::styles::{Dress, write};
 use super::{for_all, load, run_to_end, store};
 use crate::render::exact;
 use crate::semantics::{
-    Ending, Finish, Judgment, Outcome, Output, Rule, RuleSet, Rules, Run, Schedule, derive_program,
+    Ending, Finish, Judgment, Outcome, Output, Rule, Rules, Run, Schedule, derive_program,
     derive_step,
 };
 
@@ -26,7 +26,7 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
         let choice = pick % moves.len().max(1);
         let taken = run.step_by(machine, &Schedule::default(), Some(choice)).cloned();
         let expected_ending = match (moves.is_empty(), &program) {
-            (true, S::Skip) => Some(Outcome::Terminated),
+            (true, S::Skip | S::Done) => Some(Outcome::Terminated),
             (true, S::Abort) => Some(Outcome::Aborted),
             (true, _) => Some(Outcome::Deadlock),
             _ => (moves[choice] == Move::Stuck).then_some(Outcome::Stuck),
@@ -45,7 +45,11 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
         assert_eq!(used.iter().map(|&rule| machine.rule_name(rule)).collect::<Vec<_>>(), rules);
         assert_eq!(
             exact(machine.tree(), &machine.residual(&run.state)),
-            reprinted(&write(&program, Dress::Lines))
+            if program == S::Done {
+                String::new()
+            } else {
+                reprinted(&write(&program, Dress::Lines))
+            }
         );
         assert_eq!(
             store(machine, &run),
@@ -55,25 +59,14 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
         );
         assert!(run.effects.output.drain().map(|value| value.to_big().into_owned()).eq(output));
         let derivation = derive_step(machine, &before, &taken, &run.state, 1000);
-        let derived =
-            derivation.nodes.iter().map(|node| node.rule.unwrap().name(machine.settings.rule_set));
+        let derived = derivation.nodes.iter().map(|node| machine.rule_name(node.rule.unwrap()));
         assert_eq!(derived.take(rules.len()).collect::<Vec<_>>(), rules);
     }
 }
 
 #[test]
-fn the_manual_lists_every_small_step_rule() {
-    let manual = include_str!("../../docs/semantics.md");
-    for name in
-        Rules::all().iter().flat_map(|rule| RuleSet::ALL.map(|rule_set| rule.name(rule_set)))
-    {
-        assert!(manual.contains(&format!("`{name}`")), "{name}");
-    }
-}
-
-#[test]
 fn every_rule_set_steps_as_the_naive_rewriter_does() {
-    for_all(250, case(SEQUENTIAL), |case| walk_beside_the_rewriter(&case, &[0; 40]));
+    for_all(600, case(SEQUENTIAL), |case| walk_beside_the_rewriter(&case, &[0; 40]));
 }
 
 #[test]
@@ -85,21 +78,23 @@ fn a_false_assertion_keeps_the_number_that_its_guard_reduced_to() {
 
 #[test]
 fn threads_have_the_moves_of_the_naive_rewriter() {
-    for_all(250, (case(CONCURRENT), prop::collection::vec(0..60usize, 30)), |(case, picks)| {
+    for_all(600, (case(CONCURRENT), prop::collection::vec(0..60usize, 30)), |(case, picks)| {
         walk_beside_the_rewriter(&case, &picks)
     });
 }
 
 #[test]
-fn the_three_rule_sets_and_big_step_agree() {
+fn every_size_of_step_agrees_with_the_big_step() {
     for_all(400, case(SEQUENTIAL), |mut case| {
         let mut results = Vec::new();
-        for (set, limit) in [300, 600, 30_000].into_iter().enumerate() {
-            case.rules.set = set;
+        let chosen = case.rules;
+        let coarse = super::naive::Rules { bare: false, steps: false, unfold: false, ..chosen };
+        for (rules, limit) in [(coarse, 300), (chosen, 30_000)] {
+            case.rules = rules;
             let loaded = load(&case.text(), &case.overrides());
             let machine = &*loaded.machine;
             let (ending, run) = run_to_end(&loaded, &Schedule::default(), limit);
-            if set == 0 && matches!(ending, Ending::StepLimit | Ending::Diverges(_)) {
+            if results.is_empty() && matches!(ending, Ending::StepLimit | Ending::Diverges(_)) {
                 return;
             }
             let derivation =

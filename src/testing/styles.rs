@@ -86,6 +86,7 @@ pub fn write(program: &S, dress: Dress) -> String {
         if part(inner).starts_with('(') { format!(" {}", group(inner)) } else { indent(inner) }
     };
     match (program, dress) {
+        (S::Done, _) => String::new(),
         (S::Skip, _) => word("skip"),
         (S::Abort, _) => word("abort"),
         (S::Assign(name, value), Dress::Braces) => format!("{name} = {}", expr(value)),

@@ -44,9 +44,7 @@ pub(crate) fn run(
             None => return Ok(()),
         },
     };
-    if let Some(path) = session.setup.origin.path() {
-        events.watch(path);
-    }
+
     debug(App::new(session, commands), &mut Screen::enter(appearance)?, &mut events)
 }
 
@@ -85,6 +83,7 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
             }
             None => {}
         }
+        events.watch(app.session.files());
         let scene = app.scene(screen.area()?, &mut cache);
         screen.draw(&scene)?;
         match events.next(app.wakes_at()) {

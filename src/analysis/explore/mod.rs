@@ -201,7 +201,8 @@ impl Search {
         let step = machine.apply(successor, next, 0, &mut self.effects)?;
         let ignores_heap = self.reduction.hurry(machine, successor, &mut self.effects, None);
         let reached = self.reduction.number(machine, &successor.program);
-        if ignores_heap && step.rule == Rule::Assign && machine.settings.numbers != Numbers::Nat {
+        let is_plain = step.rule == Rule::Assign && step.released.is_empty();
+        if ignores_heap && is_plain && machine.behaviour.numbers != Numbers::Nat {
             self.shortcuts.insert((control, next.thread), reached);
         }
         Ok(reached)
@@ -278,7 +279,7 @@ impl Search {
 }
 
 pub(crate) fn observe(machine: &Machine, state: &State, observed: &[VarId]) -> Observation {
-    let unset = (machine.unset == Unset::Zero).then_some(Value::ZERO);
+    let unset = (machine.behaviour.unset == Unset::Zero).then_some(Value::ZERO);
     observed.iter().map(|&var| state.heap.get(var).or(unset.as_ref()).cloned()).collect()
 }
 

@@ -76,6 +76,7 @@ impl Reduction {
     fn kind(&mut self, machine: &Machine, mover: &Thread) -> StepKind {
         let Some(term) = mover.term() else { return StepKind::Private };
         match mover.context.innermost() {
+            _ if term.is_skip() && machine.behaviour.has_bare_states() => StepKind::Private,
             _ if !term.is_skip() && !term.is_source() => self.kind_of_term(machine, term),
             _ if !term.is_skip() => match self.kinds.get(&term.span) {
                 Some(&known) => known,
@@ -92,13 +93,17 @@ impl Reduction {
 
     fn kind_of_term(&self, machine: &Machine, term: &Term) -> StepKind {
         let (tree, stmt, redex) = (machine.tree(), &term.stmt, machine.redex(term, &mut drop));
-        if matches!(stmt, Stmt::Await(..)) || may_jump(stmt) {
+        // With bare states no step of its own leads back to a loop's head, so the head is the barrier.
+        if matches!(stmt, Stmt::Await(..))
+            || may_jump(stmt)
+            || stmt.is_loop() && machine.behaviour.has_bare_states()
+        {
             return StepKind::Barrier;
-        } else if matches!(stmt, Stmt::While(..)) && machine.settings.rule_set.unfolds_loops() {
+        } else if matches!(stmt, Stmt::While(..)) && machine.behaviour.unfolds_loops() {
             return StepKind::Private;
         }
         let can_abort = redex.is_none() && matches!(stmt, Stmt::Abort | Stmt::Test(_))
-            || machine.settings.numbers == Numbers::Nat && stmt.expressions().next().is_some();
+            || machine.behaviour.numbers == Numbers::Nat && stmt.expressions().next().is_some();
         // The last step in a block's expression also gives the local its value.
         let writes = redex
             .is_none_or(|redex| matches!(*stmt, Stmt::Block(_, initial, _) if initial == redex));
@@ -133,9 +138,9 @@ impl Reduction {
                 is_safe && {
                     let step =
                         machine.apply(state, &Move { thread, action: Action::Reduce }, 0, effects);
-                    ignores_heap &= step
-                        .as_ref()
-                        .is_ok_and(|step| step.redex.is_skip() && step.wrote.is_none());
+                    ignores_heap &= step.as_ref().is_ok_and(|step| {
+                        step.redex.is_skip() && step.wrote.is_none() && step.released.is_empty()
+                    });
                     step.is_ok()
                 }
             });
@@ -158,7 +163,8 @@ impl Reduction {
 
     /// A state in a few bytes, without the values that cannot matter.
     pub fn pack(&self, machine: &Machine, number: usize, heap: &Heap, packed: &mut Vec<u8>) {
-        let (live, zero_is_unset) = (&self.controls[number].1, machine.unset == Unset::Zero);
+        let (live, zero_is_unset) =
+            (&self.controls[number].1, machine.behaviour.unset == Unset::Zero);
         let values = heap.variables().iter().map(|&var| {
             heap.get(var)
                 .filter(|&value| live[var.index()] && !(zero_is_unset && *value == Value::ZERO))
@@ -199,7 +205,7 @@ fn can_end_abruptly(machine: &Machine) -> bool {
             Expr::Binary(Operator::Divide | Operator::Remainder, ..) | Expr::Quantified(..)
         )
     };
-    machine.unset == Unset::Stuck
+    machine.behaviour.unset == Unset::Stuck
         || machine.rules.contains(Rule::Abort)
         || machine.rules.contains(Rule::Assert)
         || machine.tree().exprs().any(|(_, expr)| is_partial(expr))

@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use super::table::entries;
 use crate::debugger::Verb;
-use crate::load::{LoadError, choose, suggestion, unquoted};
-use crate::semantics::RuleSet;
+use crate::load::{LoadError, RuleSource, suggestion, unquoted};
 use crate::syntax::printable;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +27,7 @@ pub(crate) enum Command {
     Undo,
     Choose(usize),
     Outcomes,
-    Semantics(RuleSet),
+    Semantics(RuleSource),
     Reload,
     Export {
         path: PathBuf,
@@ -169,7 +168,10 @@ impl Command {
             Verb::Undo => Command::Undo,
             Verb::Choose => Command::Choose(index(rest)?),
             Verb::Outcomes => Command::Outcomes,
-            Verb::Semantics => Command::Semantics(choose(rest, &RuleSet::ALL, RuleSet::name)?),
+            Verb::Semantics => Command::Semantics(match RuleSource::parse(rest)? {
+                RuleSource::File(_) => RuleSource::File(path_of(rest)),
+                built_in => built_in,
+            }),
             Verb::Reload => Command::Reload,
             Verb::Export => {
                 Command::Export { path: path_of(rest), overwrites: word.ends_with('!') }

@@ -3,7 +3,8 @@
 use super::command::verb_named;
 use super::table::entries;
 use crate::debugger::Verb;
-use crate::semantics::{Machine, RuleSet};
+use crate::load::rule_sets;
+use crate::semantics::Machine;
 
 const MOST: usize = 50;
 
@@ -17,12 +18,16 @@ pub(crate) fn completions<'a>(machine: &'a Machine, line: &str) -> (usize, Vec<&
     let whole_word = after(|c| c != ' ');
     let (start, candidates): (_, Vec<&str>) = match verb {
         None => (whole_word, entries().filter_map(|entry| entry.names.first().copied()).collect()),
-        Some((Some(Verb::Semantics), _)) => {
-            (whole_word, RuleSet::ALL.into_iter().map(RuleSet::name).collect())
-        }
-        Some((Some(Verb::Break), rest)) if rest.starts_with("rule ") => {
-            (whole_word, machine.rules.iter().map(|rule| machine.rule_name(rule)).collect())
-        }
+        Some((Some(Verb::Semantics), _)) => (whole_word, rule_sets::names().collect()),
+        Some((Some(Verb::Break), rest)) if rest.starts_with("rule ") => (
+            whole_word,
+            machine
+                .semantics
+                .distinct(machine.rules)
+                .into_iter()
+                .map(|rule| machine.rule_name(rule))
+                .collect(),
+        ),
         Some((Some(Verb::Break), rest)) if !rest.contains(' ') => (whole_word, vec!["rule"]),
         Some((Some(Verb::Watch | Verb::Break | Verb::Origin | Verb::Print | Verb::Set), _)) => (
             after(|c| c.is_alphanumeric() || c == '_' || c == '\''),

@@ -6,9 +6,9 @@ use crate::debugger::session::Job;
 use crate::debugger::stops::Request;
 use crate::debugger::stops::query::{Lookup, Query};
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session};
-use crate::load::{Loaded, Overrides, prepare};
+use crate::load::{Loaded, Overrides, RuleSource, prepare};
 use crate::render::words;
-use crate::semantics::RuleSet;
+
 use crate::syntax::{Sort, VarId};
 
 impl Session {
@@ -170,7 +170,7 @@ impl Session {
         while self.undo.pop_if(|(step, _)| *step > here).is_some() {}
     }
 
-    fn switch(&mut self, rule_set: RuleSet) -> Result<String, CommandError> {
+    fn switch(&mut self, rule_set: RuleSource) -> Result<String, CommandError> {
         if self.machine().is_listing() {
             return Err("WHILE3ADDR has only one set of rules".to_owned().into());
         }
@@ -178,6 +178,6 @@ impl Session {
         let loaded = prepare(self.machine().program.clone(), &overrides)?;
         self.setup.overrides = overrides;
         self.restart(Loaded { remarks: self.loaded.remarks.clone(), ..loaded });
-        Ok(format!("Restarted under {}", rule_set.name()))
+        Ok(format!("Restarted under {}", self.machine().semantics.name))
     }
 }

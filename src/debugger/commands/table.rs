@@ -110,7 +110,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Undo [] ["undo"] "" "take the last set back";
         Choose [Char('t')] ["choose"] "N" "with par: take move N";
         Outcomes [] ["outcomes"] "" "list what can still happen";
-        Semantics [Char('m')] ["semantics"] "NAME" "restart under another rule set";
+        Semantics [Char('m')] ["semantics"] "NAME" "restart under it, or FILE.toml";
         Quiz [Char('z')] ["quiz"] "" "predict each step, for a score";
     }
     "Look" {

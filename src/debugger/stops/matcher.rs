@@ -7,8 +7,7 @@ use super::starts::{self, Start};
 use super::{Stops, Trigger};
 use crate::debugger::history::History;
 use crate::semantics::{
-    Heap, Lookout, Machine, Observer, Permit, Probe, Rule, Run, SiteKind, Step, Thread, ThreadId,
-    Tier,
+    Heap, Lookout, Machine, Observer, Permit, Probe, Rules, Run, Step, Thread, ThreadId, Tier,
 };
 use crate::syntax::{Sort, Span, VarId};
 use crate::value::Value;
@@ -49,7 +48,7 @@ struct Breakpoint {
 pub(crate) struct Matcher {
     machine: Arc<Machine>,
     watches: Vec<Watch>,
-    rules: Vec<(usize, Rule)>,
+    rules: Vec<(usize, Rules)>,
     breakpoints: Vec<Breakpoint>,
     place: Option<Destination>,
     tier: Tier,
@@ -98,7 +97,7 @@ impl Matcher {
                 let condition = condition.map(|query| query.0);
                 self.breakpoints.push(Breakpoint { number, starts, condition })
             }
-            Trigger::Rule(rule) => self.rules.push((number, rule)),
+            Trigger::Rules(rules) => self.rules.push((number, rules)),
         }
     }
 
@@ -109,7 +108,7 @@ impl Matcher {
         Lookout {
             watches: self.watches.iter().map(|watch| watch.probe.clone()).collect(),
             breaks: breaks.collect(),
-            rules: self.rules.iter().map(|&(_, rule)| rule).collect(),
+            rules: self.rules.iter().flat_map(|&(_, rules)| rules).collect(),
             boundary: match self.place {
                 Some(Destination::LoopStart(span) | Destination::LoopEnd(span)) => Some(span),
                 Some(Destination::Statement) | None => None,
@@ -161,8 +160,8 @@ impl Matcher {
 
     /// `mover` is the thread that takes the next step.
     fn arrival_of(&mut self, mover: Option<&Thread>, run: &Run) -> Option<Hit> {
-        let program = &run.state.program;
-        let is_inside = |span| program.all().any(|thread| thread.site().is_in_loop(span));
+        let (program, behaviour) = (&run.state.program, self.machine.behaviour);
+        let is_inside = |span| program.all().any(|thread| thread.site(behaviour).is_in_loop(span));
         let is_there = match (self.place, &run.last) {
             (None, _) => return self.breakpoint(mover?, run),
             (Some(Destination::Statement), _) => starts::is_at_one(&self.machine, mover?),
@@ -170,7 +169,8 @@ impl Matcher {
             (Some(Destination::LoopStart(span)), Some(last)) => {
                 let mut heirs =
                     (0..last.heirs).map(|heir| program.get(ThreadId(last.thread.0 + heir)));
-                !last.site.is_in_loop(span) && heirs.any(|heir| heir.site().is_in_loop(span))
+                !last.site.is_in_loop(span)
+                    && heirs.any(|heir| heir.site(behaviour).is_in_loop(span))
             }
             (Some(Destination::LoopEnd(span)), last) => {
                 last.as_ref().is_some_and(|last| last.site.is_in_loop(span)) && !is_inside(span)
@@ -182,13 +182,12 @@ impl Matcher {
     fn breakpoint(&mut self, mover: &Thread, run: &Run) -> Option<Hit> {
         let next = mover.term().filter(|term| term.is_source())?.span;
         // A block starts with a loop at its start, but is not entered by each round.
-        let is_new_round = (run.last.as_ref())
-            .is_some_and(|last| last.site.kind == SiteKind::Repetition && last.site.span == next);
+        let is_new_round = (run.last.as_ref()).is_some_and(|last| last.site.is_in_loop(next));
         let starts_here =
             |start: &Start| start.first == next && (!is_new_round || start.whole == next);
         let mut holds = |condition: &Probe| {
             let value = condition.value(&self.machine, &run.state.heap, &mut self.effort);
-            value.is_ok_and(|value| value.is_positive())
+            value.is_ok_and(|value| self.machine.behaviour.is_true(&value))
         };
         let mut reached =
             self.breakpoints.iter().filter(|breakpoint| breakpoint.starts.iter().any(starts_here));
@@ -206,7 +205,7 @@ impl Matcher {
                 (watch.read(&self.machine, &state.heap, &mut self.effort), watch.probe.sort());
             let counts = match sort {
                 // A local that goes out of scope has not changed.
-                _ if step.rule == Rule::BlockEnd => false,
+                _ if watch.probe.reads().any(|var| step.released.contains(&var)) => false,
                 Sort::Condition => new.as_ref().is_some_and(Value::is_positive),
                 Sort::Number => true,
             };
@@ -216,8 +215,10 @@ impl Matcher {
             }
         }
         if self.hit.is_none() {
-            let used =
-                self.rules.iter().find(|(_, rule)| (step.congruences | step.rule).contains(*rule));
+            let used = self
+                .rules
+                .iter()
+                .find(|(_, rules)| !rules.is_disjoint(step.congruences | step.rule));
             self.hit = used.map(|&(number, _)| Hit::Break { number });
         }
     }

@@ -8,6 +8,7 @@ use self::starts::Start;
 
 use crate::debugger::stops::query::{Lookup, Query, locals_named};
 use crate::load::suggestion;
+use crate::render::{Charset, Signs};
 use crate::semantics::{Machine, Rule, Rules};
 use crate::syntax::{Scope, Span, Stmt, VarId};
 
@@ -25,7 +26,8 @@ pub(crate) enum Trigger {
     Expression(Query),
     /// The statements that start on a line.
     Line(Vec<Start>, Option<Query>),
-    Rule(Rule),
+    /// The rules that go by one name.
+    Rules(Rules),
 }
 
 pub(crate) struct StopPoint {
@@ -44,16 +46,12 @@ pub(crate) struct Stops {
 impl Request {
     pub fn of_rule(machine: &Machine, name: &str) -> Result<Request, String> {
         // A rule that this program never uses is allowed: it just never stops.
-        let exists = |rule: &Rule| {
-            if machine.is_listing() {
-                rule.is_for_listings()
-            } else {
-                rule.belongs_to(machine.settings.rule_set)
-            }
-        };
-        let rules = || Rules::all().iter().filter(exists);
+        let rules = || machine.small_step_rules().iter();
+        let signs = Signs::new(&machine.semantics, Charset::Unicode);
         rules()
-            .find(|&rule| machine.rule_name(rule).eq_ignore_ascii_case(name))
+            .find(|&rule| {
+                machine.rule_name(rule).eq_ignore_ascii_case(name) || signs.name(rule) == name
+            })
             .map(Request::Rule)
             .ok_or_else(|| {
                 format!(
@@ -66,7 +64,12 @@ impl Request {
     /// The trigger, and the request in its standard spelling.
     fn resolve(&self, machine: &Machine) -> Result<(Request, Trigger), String> {
         match self {
-            Request::Rule(rule) => Ok((self.clone(), Trigger::Rule(*rule))),
+            Request::Rule(rule) => {
+                let is_namesake =
+                    |other: &Rule| machine.rule_name(*other) == machine.rule_name(*rule);
+                let rules = machine.small_step_rules().iter().filter(is_namesake);
+                Ok((self.clone(), Trigger::Rules(rules.collect())))
+            }
             Request::Watch(text) => {
                 let query = Query::new(machine, text, Lookup::Anywhere)?;
                 let request = Request::Watch(query.spelling());

@@ -58,7 +58,7 @@ impl Query {
     pub fn new(machine: &Machine, text: &str, lookup: Lookup<'_>) -> Result<Query, String> {
         let (tree, root) = read_expression(text)
             .map_err(|error| [vec![error.message], error.help].concat().join("; "))?;
-        let numbers = machine.settings.numbers;
+        let numbers = machine.behaviour.numbers;
         if let Some(refused) =
             tree.exprs().filter_map(|(_, expr)| expr.literal()).find(|value| !numbers.admits(value))
         {

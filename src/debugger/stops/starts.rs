@@ -27,6 +27,7 @@ pub(crate) fn of(machine: &Machine) -> Vec<Start> {
 
 fn takes_step(machine: &Machine, term: &Term) -> bool {
     !matches!(term.stmt, Stmt::Seq(..) | Stmt::Par(..))
+        && !term.span.range().is_empty()
         && !machine.rules_in([term].into_iter()).is_empty()
 }
 

@@ -39,10 +39,12 @@ pub(crate) fn write(
     }
     for (from, to, rules) in &graph.edges {
         // The other congruences would only clutter the picture; these tell who moved.
-        let telling = rules
-            .iter()
-            .filter(|&&rule| !rule.is_congruence() || matches!(rule, Rule::InLeft | Rule::InRight));
-        let names: Vec<_> = telling.map(|&rule| machine.rule_name(rule)).collect();
+        let telling = rules.iter().filter(|&&rule| {
+            !rule.is_congruence(machine.behaviour)
+                || matches!(rule, Rule::InLeft | Rule::InRight | Rule::LeftDone | Rule::RightDone)
+        });
+        let names: Vec<_> =
+            telling.map(|&rule| escape(&charset.convert(&notation.signs.name(rule)))).collect();
         writeln!(out, "  n{from} -> n{to} [label=\" {}\"];", names.join("\\n "))?;
     }
     writeln!(out, "}}")

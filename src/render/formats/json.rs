@@ -29,7 +29,8 @@ pub(crate) fn line(out: &mut dyn Write, object: &impl Serialize) -> io::Result<(
 /// The fields that describe ⟨S, E⟩.
 #[derive(Serialize)]
 pub(crate) struct ConfigurationFields<'a> {
-    program: String,
+    /// Null for a bare state.
+    program: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pc: Option<u64>,
     store: Store<'a>,
@@ -38,7 +39,7 @@ pub(crate) struct ConfigurationFields<'a> {
 pub(crate) fn configuration<'a>(machine: &'a Machine, state: &State) -> ConfigurationFields<'a> {
     let term = machine.residual(state);
     ConfigurationFields {
-        program: exact(machine.tree(), &term),
+        program: (!term.is_finished()).then(|| exact(machine.tree(), &term)),
         pc: term.counter(),
         store: store(machine, state.heap.store()),
     }
@@ -142,8 +143,7 @@ pub(crate) fn derivation(
             continue;
         };
         let node = &derivation.nodes[index];
-        let rule =
-            serde_json::to_string(&node.rule.map(|rule| rule.name(machine.settings.rule_set)))?;
+        let rule = serde_json::to_string(&node.rule.map(|rule| machine.rule_name(rule)))?;
         let conclusion = serde_json::to_string(notation.judgment(&node.conclusion).as_str())?;
         write!(
             out,

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use crate::render::proof::figure::Pieces;
-use crate::render::{Ink, Proof, Text};
+use crate::render::{Charset, Ink, Level, Proof, Text, rule_book, unscripted};
+use crate::semantics::Semantics;
 
 /// About how many characters fit a line. A fragment may land on a page with wide margins.
 pub(crate) fn width(extent: Extent) -> usize {
@@ -33,6 +34,21 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("<=", r"\leq"),
     (">=", r"\geq"),
     ("!=", r"\neq"),
+    ("!->", r"\mathbin{!}\to"),
+    ("-->a", r"\longrightarrow_a"),
+    ("-->b", r"\longrightarrow_b"),
+    ("-->", r"\longrightarrow"),
+    ("=>", r"\Rightarrow"),
+    ("⇒*", r"\Rightarrow^*"),
+    ("⇒", r"\Rightarrow"),
+    ("⟹", r"\Longrightarrow"),
+    ("⟶", r"\longrightarrow"),
+    ("↪", r"\hookrightarrow"),
+    ("↓", r"\downarrow"),
+    ("⟦", r"[\![\,"),
+    ("⟧", r"\,]\!]"),
+    ("∅", r"\emptyset"),
+    ("·", r"\cdot"),
     ("->", r"\to"),
     ("→a", r"\to_a"),
     ("→b", r"\to_b"),
@@ -105,7 +121,30 @@ pub(crate) fn escape(mut text: &str, ink: Ink) -> String {
             '#' | '$' | '%' | '&' | '_' => escaped.extend(['\\', character]),
             '`' | '"' => {}
             ' ' => escaped.push_str(r"\ "),
-            '₀'..='₉' => escaped.push_str(&format!("${{}}_{}$", character as u32 - '₀' as u32)),
+
+            _ if let Some((_, level)) = unscripted(character) => {
+                // Scripts in a row stand over one another, as in a book.
+                let scripts = std::iter::once(character).chain(text.chars()).map_while(unscripted);
+                let scripts: Vec<_> = scripts.collect();
+                let at = |wanted| {
+                    scripts
+                        .iter()
+                        .filter(|(_, level)| *level == wanted)
+                        .map(|(plain, _)| plain)
+                        .collect::<String>()
+                };
+                escaped.push_str(&match scripts[..] {
+                    [(digit @ '0'..='9', _)] if level == Level::Lowered => {
+                        format!("${{}}_{digit}$")
+                    }
+                    _ => format!(
+                        r"${{}}^{{\mathrm{{{}}}}}_{{\mathrm{{{}}}}}$",
+                        at(Level::Raised),
+                        at(Level::Lowered)
+                    ),
+                });
+                text = text.trim_start_matches(|next| unscripted(next).is_some());
+            }
             'α'..='ω'
                 if let Some(name) = GREEK.split(' ').nth(character as usize - 'α' as usize) =>
             {
@@ -169,6 +208,26 @@ pub(crate) fn proof(out: &mut dyn Write, proof: &Proof, extent: Extent) -> io::R
     }
     for entry in &proof.legend {
         hanging(out, "4em", &format!(r"\quad {}", styled(entry)))?;
+    }
+    end(out, extent)
+}
+
+pub(crate) fn rule_book(
+    out: &mut dyn Write,
+    semantics: &Semantics,
+    extent: Extent,
+) -> io::Result<()> {
+    begin(out, extent, "amssymb,bussproofs")?;
+    writeln!(out, r"\section*{{{}}}", escape(&semantics.title, Ink::Prose))?;
+    for (title, rules) in rule_book::chapters(semantics) {
+        writeln!(out, r"\subsection*{{{title}}}")?;
+        writeln!(out, r"\begin{{center}}\setlength{{\lineskip}}{{4ex}}")?;
+        for rule in rules {
+            let figure = rule_book::figure(semantics, rule, Charset::Unicode);
+            inference(out, &Pieces::fitting(&figure, usize::MAX), 0)?;
+            writeln!(out, r"\DisplayProof\hspace{{2em}}")?;
+        }
+        writeln!(out, r"\end{{center}}")?;
     }
     end(out, extent)
 }

@@ -55,7 +55,7 @@ impl TraceWriter {
         let mut rule = Text::of(
             charset,
             Ink::Rule,
-            run.last.as_ref().map_or("", |taken| machine.rule_name(taken.rule)),
+            &run.last.as_ref().map_or_else(String::new, |taken| notation.signs.name(taken.rule)),
         );
         let remark = self.remark(machine, run, edits);
         if let TraceFormat::Latex(_) = self.format {
@@ -80,7 +80,7 @@ impl TraceWriter {
             out,
             "{:>4}  {} {arrow} {}{remark}",
             run.step,
-            colors.paint(rule.pad_to(machine.widest_rule_name())),
+            colors.paint(rule.pad_to(notation.signs.widest(machine.rules))),
             colors.paint(&configuration)
         )
     }

@@ -1,7 +1,7 @@
 //! The residual program over several lines, with threads side by side where they fit.
 //! Only as many lines are built as can be seen.
 
-use crate::render::{Charset, Ink, Printer, Style, Text};
+use crate::render::{Charset, Ink, Printer, Signs, Style, Text};
 use crate::semantics::ThreadId;
 use crate::syntax::{Piece, Standing, Stmt, Term, Tree};
 
@@ -25,6 +25,7 @@ pub(crate) enum Marker {
 
 struct Page<'a> {
     tree: &'a Tree,
+    signs: Signs<'a>,
     charset: Charset,
     marker: &'a dyn Fn(ThreadId) -> Marker,
     gutter: usize,
@@ -43,13 +44,14 @@ struct Page<'a> {
 pub(crate) fn indented(
     tree: &Tree,
     term: &Term,
-    charset: Charset,
+    signs: Signs<'_>,
     (width, height): (usize, usize),
     marker: &dyn Fn(ThreadId) -> Marker,
 ) -> (Vec<Text>, usize) {
     let mut page = Page {
         tree,
-        charset,
+        signs,
+        charset: signs.charset,
         marker,
         gutter: 2,
         width,
@@ -80,7 +82,7 @@ impl Page<'_> {
         let margin = self.gutter + (INDENT * depth).min(self.width / 2);
         text.pad_to(margin);
         text.is_marking = matches!(marker, Some(Marker::Next | Marker::Moves { .. }));
-        write(&mut Printer::new(self.tree, &mut text, Style::BRIEF));
+        write(&mut Printer::new(self.tree, &mut text, Style::BRIEF).with_signs(self.signs));
         let wrapped = text.wrapped(self.width, margin + INDENT);
         if marker.is_some() {
             let marked =

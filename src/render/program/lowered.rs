@@ -17,7 +17,7 @@ pub(crate) fn write(
     charset: Charset,
 ) -> io::Result<()> {
     // Setting variables to 0 instead would overwrite those given with `--set`.
-    let unset = (machine.unset == Unset::Zero).then(|| " --unset zero".to_owned());
+    let unset = (machine.behaviour.unset == Unset::Zero).then(|| " --unset zero".to_owned());
     let defaults: String = unset
         .into_iter()
         .chain(initial.iter().map(|(name, value)| format!(" --set {name}={value}")))

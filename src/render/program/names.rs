@@ -15,6 +15,8 @@ pub(crate) enum Abbreviated {
 pub(crate) struct Names {
     /// Whatever is wider gets a name; `None` gives out no more names.
     pub widest: Option<usize>,
+    /// What statements other than loops are called.
+    letter: &'static str,
     /// In the order given.
     pub given: Vec<(Abbreviated, String)>,
     index: FxHashMap<Abbreviated, usize>,
@@ -22,12 +24,12 @@ pub(crate) struct Names {
 }
 
 impl Names {
-    pub fn wider_than(widest: Option<usize>) -> Names {
-        Names { widest, ..Names::default() }
+    pub fn wider_than(widest: Option<usize>, letter: &'static str) -> Names {
+        Names { widest, letter, ..Names::default() }
     }
 
     pub fn of_stmt(&mut self, tree: &Tree, term: &Term, charset: Charset) -> Option<&str> {
-        let stem = if term.stmt.is_loop() { "W" } else { "S" };
+        let stem = if term.stmt.is_loop() { "W" } else { self.letter };
         self.name(Abbreviated::Stmt(term.clone()), stem, self.widest, tree, charset)
     }
 

@@ -3,7 +3,7 @@
 use std::mem::discriminant;
 
 use super::names::Names;
-use crate::render::{Charset, Ink, Text};
+use crate::render::{Charset, Ink, Signs, Text};
 use crate::syntax::{
     Expr, ExprId, Operator, OperatorKind, Piece, Progress, Quantifier, Sort, Stmt, Term, Tree,
     VarId,
@@ -42,6 +42,8 @@ pub(crate) struct Printer<'a> {
     pub text: &'a mut Text,
     style: Style,
     names: Option<&'a mut Names>,
+    /// Without them, operators are in their plain spelling.
+    signs: Option<Signs<'a>>,
 }
 
 /// The spelling by which programs are compared. How a sequence is bracketed does not count.
@@ -62,7 +64,15 @@ fn one_line(tree: &Tree, term: &Term, style: Style) -> String {
 
 impl<'a> Printer<'a> {
     pub fn new(tree: &'a Tree, text: &'a mut Text, style: Style) -> Printer<'a> {
-        Printer { tree, text, style, names: None }
+        Printer { tree, text, style, names: None, signs: None }
+    }
+
+    pub fn with_signs(self, signs: Signs<'a>) -> Printer<'a> {
+        Printer { signs: Some(signs), ..self }
+    }
+
+    fn spelling(&self, plain: &'static str) -> &'static str {
+        self.signs.map_or(plain, |signs| signs.spelling(plain))
     }
 
     pub(crate) fn abbreviating(self, names: &'a mut Names) -> Printer<'a> {
@@ -257,7 +267,10 @@ impl<'a> Printer<'a> {
             Expr::Var(var) => self.variable(var),
             Expr::Not(inner) => {
                 let tightness = if matches!(self.tree[inner], Expr::Not(_)) { 0 } else { ATOM };
-                self.keyword("not").symbol(" ").operand(inner, progress, tightness)
+                let not = self.spelling("not");
+                self.word(not)
+                    .symbol(if not == "not" { " " } else { "" })
+                    .operand(inner, progress, tightness)
             }
             Expr::Binary(operator, left, right) => {
                 let (own, groups_right) = (tightness_of(expr), operator == Operator::Implies);
@@ -272,13 +285,8 @@ impl<'a> Printer<'a> {
     }
 
     pub(crate) fn infix(&mut self, operator: Operator) -> &mut Self {
-        let ink = if matches!(operator, Operator::And | Operator::Or) {
-            Ink::Keyword
-        } else {
-            Ink::Symbol
-        };
-        self.text.symbol(" ").push(ink, operator.symbol()).symbol(" ");
-        self
+        let sign = self.spelling(operator.symbol());
+        self.symbol(" ").word(sign).symbol(" ")
     }
 }
 

@@ -1,13 +1,7 @@
 //! A line of source as written, coloured by a glance at each word.
 
 use crate::render::{Charset, Ink, Text};
-use crate::syntax::{ParsedProgram, Span, next_tab_stop};
-
-const KEYWORDS: &[&str] = &[
-    "skip", "if", "then", "else", "while", "do", "true", "false", "not", "and", "or", "mod",
-    "print", "write", "assert", "abort", "begin", "loc", "end", "fi", "od", "done", "endif",
-    "endwhile", "par", "await", "protect", "forall", "exists", "int", "var", "goto", "nop", "halt",
-];
+use crate::syntax::{ParsedProgram, Span, is_keyword, next_tab_stop};
 
 /// Line number `line`, cut off at `width`, with `marked` highlighted and kept in view.
 pub(crate) fn source_line(
@@ -39,7 +33,7 @@ pub(crate) fn source_line(
             _ if comment.is_some_and(|comment| comment.start() <= offset) => Ink::Faint,
             _ if token.starts_with(|c: char| c.is_ascii_digit()) => Ink::Number,
             _ if program.tree.global(token).is_some() => Ink::Name,
-            _ if KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(token)) => Ink::Keyword,
+            _ if is_keyword(token) => Ink::Keyword,
             _ => Ink::Symbol,
         };
         text.is_marking = marked.is_some_and(|marked| marked.range().contains(&offset));

@@ -1,7 +1,7 @@
 //! Fits the derivation of one step into a pane, giving up the least important parts first.
 
 use super::Part;
-use crate::render::{Abbreviate, Charset, Notation, Proof, Style, Text};
+use crate::render::{Abbreviate, Charset, Notation, Proof, Signs, Style, Text};
 use crate::semantics::{Derivation, Machine};
 
 /// From nothing abbreviated to everything.
@@ -22,7 +22,7 @@ pub(crate) fn fit_step(
     height: usize,
 ) -> Vec<Text> {
     const TALLEST_RULE: usize = 3;
-    let working = derivation.congruences().count();
+    let working = derivation.congruences(machine.behaviour).count();
     let attempt = |part, abbreviate, limit| {
         let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
         notation.limit = limit;
@@ -44,7 +44,8 @@ pub(crate) fn fit_step(
     }
     // Even the one rule is too large: cut its judgments short, so that its name stays in view.
     let node = &derivation.nodes[working];
-    let name = node.rule.map_or(0, |rule| rule.name(machine.settings.rule_set).len());
+    let name =
+        node.rule.map_or(0, |rule| Signs::new(&machine.semantics, charset).label(rule).width());
     let room = width.saturating_sub(name + 1);
     let mut proof =
         attempt(Part { root: working, derives_expressions: false }, ABBREVIATIONS[4], room);

@@ -3,6 +3,8 @@
 pub(crate) mod figure;
 pub(crate) mod fit;
 pub(crate) mod notation;
+pub(crate) mod rule_book;
+pub(crate) mod signs;
 
 use crate::render::{Abbreviate, Charset, Ink, Notation, Style, Text};
 use crate::semantics::{Derivation, Inference, Judgment, Machine};
@@ -72,7 +74,7 @@ impl Proof {
         notation: &mut Notation<'_>,
         legend_width: usize,
     ) -> Proof {
-        let (rule_set, charset) = (notation.machine().settings.rule_set, notation.charset());
+        let (signs, charset) = (notation.signs, notation.signs.charset);
         // Heaps are numbered in the order the run meets them, though the root mentions the last first.
         for node in &derivation.nodes {
             if let Judgment::Executes { from, .. } = &node.conclusion {
@@ -88,7 +90,7 @@ impl Proof {
                 Drawn { rule: None, conclusion, premises: Vec::new(), conditions: Vec::new() };
             if part.derives_expressions || !matches!(node.conclusion, Judgment::Evaluates { .. }) {
                 inference.rule = Some(match node.rule {
-                    Some(rule) => Text::of(charset, Ink::Rule, rule.name(rule_set)),
+                    Some(rule) => signs.label(rule),
                     None => Text::of(charset, Ink::Bad, "no rule"),
                 });
                 inference.conditions =

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::render::program::names::{Names, unlike_variables};
-use crate::render::{Charset, Ink, Printer, Style, Text, words};
+use crate::render::{Charset, Ink, Printer, Signs, Style, Text, words};
 use crate::semantics::{
-    Bindings, Condition, Configuration, Evaluation, Finish, Judgment, Machine, RuleSet, State,
+    Bindings, Condition, Configuration, Evaluation, Finish, Guards, Judgment, Machine, Sign, State,
 };
-use crate::syntax::{Sort, Term, Tree, VarId};
+use crate::syntax::{Sort, Term, VarId};
 use crate::value::Value;
 
 /// How wide a part may be before it gets a name; `None` for any width.
@@ -28,6 +28,7 @@ impl Abbreviate {
 
 pub(crate) struct Notation<'a> {
     machine: &'a Machine,
+    pub signs: Signs<'a>,
     charset: Charset,
     style: Style,
     /// The width at which a judgment is cut off.
@@ -36,36 +37,6 @@ pub(crate) struct Notation<'a> {
     names: Names,
     heaps: Vec<(Bindings, String)>,
     heap_index: FxHashMap<Arc<[(VarId, Value)]>, usize>,
-}
-
-/// `{x ↦ 1, y ↦ 2}`
-pub(crate) fn heap_text<'v>(
-    tree: &Tree,
-    entries: impl Iterator<Item = (VarId, &'v Value)>,
-    style: Style,
-    text: &mut Text,
-) {
-    write_bindings(tree, entries, style, text.symbol("{"));
-    text.symbol("}");
-}
-
-fn write_bindings<'v>(
-    tree: &Tree,
-    entries: impl Iterator<Item = (VarId, &'v Value)>,
-    style: Style,
-    text: &mut Text,
-) {
-    let mut printer = Printer::new(tree, text, style);
-    for (index, (var, value)) in entries.enumerate() {
-        if printer.text.is_cut() {
-            break;
-        }
-        printer
-            .symbol(if index > 0 { ", " } else { "" })
-            .variable(var)
-            .symbol(" ↦ ")
-            .value(value, Sort::Number);
-    }
 }
 
 fn entries(heap: &Bindings) -> impl Iterator<Item = (VarId, &Value)> {
@@ -79,9 +50,11 @@ impl<'a> Notation<'a> {
         style: Style,
         abbreviate: Abbreviate,
     ) -> Notation<'a> {
-        let names = Names::wider_than(abbreviate.statements);
+        let names =
+            Names::wider_than(abbreviate.statements, machine.semantics.sign(Sign::StatementLetter));
         Notation {
             machine,
+            signs: Signs::new(&machine.semantics, charset),
             charset,
             style,
             limit: usize::MAX,
@@ -92,30 +65,20 @@ impl<'a> Notation<'a> {
         }
     }
 
-    /// For a trace. IMP's notes write a sequence without brackets there.
+    /// For a trace, where some notes write a sequence without brackets.
     pub fn of_trace(machine: &'a Machine, charset: Charset, style: Style) -> Notation<'a> {
-        let style = Style { is_flat: machine.settings.rule_set == RuleSet::Imp, ..style };
+        let style = Style { is_flat: machine.semantics.sign(Sign::Sequences) == "flat", ..style };
         Notation::new(machine, charset, style, Abbreviate::NOTHING)
     }
 
-    pub fn machine(&self) -> &'a Machine {
-        self.machine
-    }
-
-    pub fn charset(&self) -> Charset {
-        self.charset
-    }
-
-    fn rule_set(&self) -> RuleSet {
-        if self.machine.is_listing() { RuleSet::Classic } else { self.machine.settings.rule_set }
-    }
-
     pub fn arrow(&self) -> &'static str {
-        if self.machine.is_listing() { "⇝" } else { "→" }
+        self.machine.semantics.sign(Sign::Step)
     }
 
     fn printer<'t>(&'t mut self, text: &'t mut Text) -> Printer<'t> {
-        Printer::new(self.machine.tree(), text, self.style).abbreviating(&mut self.names)
+        Printer::new(self.machine.tree(), text, self.style)
+            .with_signs(self.signs)
+            .abbreviating(&mut self.names)
     }
 
     fn part(&mut self, write: impl FnOnce(&mut Self, &mut Text)) -> Text {
@@ -132,69 +95,83 @@ impl<'a> Notation<'a> {
         })
     }
 
-    /// ⟨S, E⟩, H ; s or ⟨E, n⟩
-    pub fn pair(&self, control: &Text, heap: &Text, text: &mut Text) {
-        match self.rule_set() {
-            _ if self.machine.is_listing() => {
-                text.symbol("⟨").append(heap).symbol(", ").append(control).symbol("⟩")
+    /// As many of the bindings as fit `limit`.
+    fn bindings<'v>(
+        &self,
+        entries: impl Iterator<Item = (VarId, &'v Value)>,
+        limit: usize,
+    ) -> Text {
+        let mut text = Text::limited(self.charset, limit);
+        for (index, (var, value)) in entries.enumerate() {
+            if text.is_cut() {
+                break;
             }
-            RuleSet::Imp => text.append(heap).symbol(" ; ").append(control),
-            _ => text.symbol("⟨").append(control).symbol(", ").append(heap).symbol("⟩"),
-        };
+            let mut number = Text::limited(self.charset, limit);
+            Printer::new(self.machine.tree(), &mut number, self.style).value(value, Sort::Number);
+            let name = Text::of(self.charset, Ink::Name, self.machine.name(var));
+            text.symbol(if index > 0 { self.machine.semantics.sign(Sign::Separator) } else { "" })
+                .append(
+                    &self.signs.fill(Sign::Binding, &[("{variable}", &name), ("{value}", &number)]),
+                );
+        }
+        text
+    }
+
+    /// `{x ↦ 1, y ↦ 2}`, cut off at `limit`. `is_partial` says that more are set.
+    pub fn store<'v>(
+        &self,
+        entries: impl Iterator<Item = (VarId, &'v Value)>,
+        is_partial: bool,
+        limit: usize,
+    ) -> Text {
+        let mut bindings = self.bindings(entries, limit);
+        if is_partial {
+            bindings.symbol(self.machine.semantics.sign(Sign::Separator)).symbol("…");
+        }
+        let sign =
+            if bindings.width() == 0 && !bindings.is_cut() { Sign::EmptyHeap } else { Sign::Heap };
+        self.signs.fill(sign, &[("{bindings}", &bindings)]).cut_to(limit)
     }
 
     pub fn state(&mut self, state: &State) -> Text {
-        let machine = self.machine;
-        let control = self.control(&machine.residual(state));
-        let heap =
-            self.part(|this, text| heap_text(machine.tree(), state.heap.store(), this.style, text));
-        let mut text = Text::new(self.charset);
-        self.pair(&control, &heap, &mut text);
-        text
+        let control = self.control(&self.machine.residual(state));
+        self.signs.configuration(&control, &self.store(state.heap.store(), false, self.limit))
     }
 
     fn configuration(&mut self, configuration: &Configuration, text: &mut Text) {
         let (control, heap) = (self.control(&configuration.term), self.heap(&configuration.heap));
-        self.pair(&control, &heap, text);
-    }
-
-    /// The left of a big-step judgment, with its arrow.
-    fn subject(&mut self, control: &Text, heap: &Bindings, text: &mut Text) {
-        let heap = self.heap(heap);
-        match self.rule_set() {
-            RuleSet::Fine => _ = text.append(&heap).symbol(" ⊢ ").append(control),
-            _ => self.pair(control, &heap, text),
-        }
-        text.symbol(" ⇓ ");
+        text.append(&self.signs.configuration(&control, &heap));
     }
 
     pub fn judgment(&mut self, judgment: &Judgment) -> Text {
         let tree = self.machine.tree();
         self.part(|this, text| match judgment {
             Judgment::Evaluates { expr, heap, result } => {
-                let control = this.part(|this, text| this.printer(text).expr(*expr));
-                this.subject(&control, heap, text);
-                match result {
-                    Evaluation::Value(value) => {
-                        _ = this.printer(text).value(value, tree[*expr].sort())
-                    }
+                let (subject, heap) =
+                    (this.part(|this, text| this.printer(text).expr(*expr)), this.heap(heap));
+                let sort = tree[*expr].sort();
+                let result = this.part(|this, text| match result {
+                    Evaluation::Value(value) => _ = this.printer(text).value(value, sort),
                     Evaluation::Aborts => _ = text.push(Ink::Keyword, "abort"),
                     Evaluation::Fails => _ = text.push(Ink::Bad, "?"),
-                }
+                });
+                let sign = if sort == Sort::Number { Sign::Number } else { Sign::Condition };
+                text.append(&this.signs.big_step(sign, &subject, &heap, &result));
             }
             Judgment::Executes { from, result } => {
-                let control = this.control(&from.term);
-                this.subject(&control, &from.heap, text);
-                match result.clone() {
-                    Some((Finish::Plain, heap)) => _ = text.append(&this.heap(&heap)),
-                    Some((Finish::Skip, heap)) => {
-                        this.configuration(&Configuration { term: Term::skip(), heap }, text)
-                    }
-                    Some((Finish::Abort, heap)) => {
-                        this.configuration(&Configuration { term: Term::abort(), heap }, text)
+                let (subject, heap) = (this.control(&from.term), this.heap(&from.heap));
+                let result = this.part(|this, text| match result.clone() {
+                    Some((finish, heap)) => {
+                        let term = match finish {
+                            Finish::Plain => Term::finished(),
+                            Finish::Skip => Term::skip(),
+                            Finish::Abort => Term::abort(),
+                        };
+                        this.configuration(&Configuration { term, heap }, text)
                     }
                     None => _ = text.push(Ink::Bad, "?"),
-                }
+                });
+                text.append(&this.signs.big_step(Sign::BigStep, &subject, &heap, &result));
             }
             Judgment::Steps { from, to } => {
                 this.configuration(
@@ -207,8 +184,13 @@ impl<'a> Notation<'a> {
                 let control =
                     this.part(|this, text| _ = this.printer(text).operand(*expr, before, 0));
                 let heap = this.heap(heap);
-                this.pair(&control, &heap, text);
-                text.symbol(if tree[*expr].sort() == Sort::Number { " →a " } else { " →b " });
+                let arrow = if tree[*expr].sort() == Sort::Number {
+                    Sign::NumberStep
+                } else {
+                    Sign::ConditionStep
+                };
+                text.append(&this.signs.configuration(&control, &heap));
+                text.symbol(" ").symbol(this.machine.semantics.sign(arrow)).symbol(" ");
                 this.printer(text).operand(*expr, after, 0);
             }
         })
@@ -234,8 +216,15 @@ impl<'a> Notation<'a> {
                     .value(right, Sort::Number);
                 printer.symbol(close).value(result, *sort);
             }
+            Condition::Evaluates(judgment) => _ = text.append(&this.judgment(judgment)),
             Condition::Sign(value) => {
-                let relation = if value.is_positive() { " > " } else { " ≤ " };
+                let behaviour = this.machine.behaviour;
+                let relations = if behaviour.guards == Guards::Positive {
+                    [" ≤ ", " > "]
+                } else {
+                    [" = ", " ≠ "]
+                };
+                let relation = relations[usize::from(behaviour.is_true(value))];
                 this.printer(text)
                     .value(value, Sort::Number)
                     .symbol(relation)
@@ -243,7 +232,7 @@ impl<'a> Notation<'a> {
             }
             Condition::Runs(ends) => {
                 this.configuration(&ends[0], text);
-                this.configuration(&ends[1], text.symbol(" →* "));
+                this.configuration(&ends[1], text.symbol(" ").symbol(this.arrow()).symbol("* "));
             }
             Condition::Fetch(instruction) => {
                 let address = this.control(instruction);
@@ -256,10 +245,7 @@ impl<'a> Notation<'a> {
     }
 
     fn whole_heap(&self, heap: &Bindings, limit: usize) -> Text {
-        let mut text = Text::limited(self.charset, limit);
-        write_bindings(self.machine.tree(), entries(heap), self.style, text.symbol("{"));
-        text.symbol(if heap.is_partial { ", …}" } else { "}" });
-        text
+        self.store(entries(heap), heap.is_partial, limit)
     }
 
     /// `base[x ↦ 1]`, if `heap` differs from the heap of that name in little.
@@ -274,12 +260,12 @@ impl<'a> Notation<'a> {
         if updates.len() > MOST_UPDATES || !keeps_all {
             return None;
         }
-        let mut text = Text::of(self.charset, Ink::Meta, name);
-        if !updates.is_empty() {
-            write_bindings(machine.tree(), updates.into_iter(), self.style, text.symbol("["));
-            text.symbol("]");
+        let base = Text::of(self.charset, Ink::Meta, name);
+        if updates.is_empty() {
+            return Some(base);
         }
-        Some(text)
+        let changes = self.bindings(updates.into_iter(), self.limit);
+        Some(self.signs.fill(Sign::Update, &[("{heap}", &base), ("{bindings}", &changes)]))
     }
 
     pub(crate) fn heap(&mut self, heap: &Bindings) -> Text {
@@ -294,7 +280,7 @@ impl<'a> Notation<'a> {
         let position =
             *self.heap_index.entry(Arc::clone(&heap.entries)).or_insert(self.heaps.len());
         if position == self.heaps.len() {
-            let stem = if self.rule_set() == RuleSet::Imp { "H" } else { "E" };
+            let stem = self.machine.semantics.sign(Sign::HeapLetter);
             let name =
                 if position == 0 { stem.to_owned() } else { self.charset.numbered(stem, position) };
             self.heaps.push((heap.clone(), unlike_variables(name, self.machine.tree())));

@@ -15,6 +15,8 @@ impl Charset {
         if self == Charset::Unicode || text.is_ascii() {
             return Cow::Borrowed(text);
         }
+        // A subscript on an arrow is a sign, where one on a name is a letter.
+        let text = text.replace("→₁", "->1");
         let mut converted = String::with_capacity(text.len());
         for character in text.chars() {
             match stand_in(character) {
@@ -48,6 +50,11 @@ fn stand_in(symbol: char) -> Option<&'static str> {
         '↓' => "v",
         '⇓' | '⇒' => "=>",
         '⇝' => "~>",
+        '⟶' => "-->",
+        '⟹' => "==>",
+        '⟦' => "[[",
+        '⟧' => "]]",
+        '∅' => "{}",
         '⊢' => "|-",
         '…' => "...",
         '≤' | '⩽' => "<=",

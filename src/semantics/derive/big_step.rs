@@ -1,8 +1,8 @@
 //! The big-step rules, which build their derivation as they go.
 
 use crate::semantics::{
-    AnyRule, BigRule, Bindings, Condition, Configuration, Cycle, Derivation, Ending, Fault,
-    FaultKind, Finish, Heap, Judgment, Machine, Output, Rule, RuleSet, Run, Schedule, Scout, State,
+    Bindings, Condition, Configuration, Cycle, Derivation, Ending, Fault, FaultKind, Finish, Heap,
+    Judgment, Machine, Output, RoundPremises, Rule, Run, Schedule, Scout, State,
 };
 use crate::syntax::{ExprId, Stmt, Term, VarId};
 use crate::value::Value;
@@ -129,8 +129,8 @@ impl<'a> Deriver<'a> {
         Ok(self.derivation.add(parent, None, conclusion))
     }
 
-    pub fn name(&mut self, node: usize, rule: BigRule) {
-        self.derivation.nodes[node].rule = Some(AnyRule::Big(rule));
+    pub fn name(&mut self, node: usize, rule: Rule) {
+        self.derivation.nodes[node].rule = Some(rule);
     }
 
     pub fn note(&mut self, node: usize, condition: Condition) {
@@ -176,14 +176,14 @@ impl<'a> Deriver<'a> {
                 return Err(Halted::Refused(DeriveError::Concurrent));
             }
             Stmt::At(..) => return Err(Halted::Refused(DeriveError::Listing)),
-            Stmt::Skip => {
-                self.name(node, BigRule::Skip);
+            Stmt::Skip | Stmt::Finished => {
+                self.name(node, Rule::BigSkip);
                 true
             }
             Stmt::Seq(ref first, ref rest) => return self.sequence(first, rest, node),
             Stmt::If(guard, ref yes, ref no) => return self.conditional(guard, yes, no, node),
             Stmt::While(guard, ref body) if can_abort => {
-                self.name(node, BigRule::Unwind);
+                self.name(node, Rule::Unwind);
                 return Ok(Rest::Tail(term.branch(guard, term.seq(body, term), Term::skip())));
             }
             Stmt::While(guard, ref body) => return self.repetition(term, guard, body, node),
@@ -191,27 +191,27 @@ impl<'a> Deriver<'a> {
                 return self.block(var, value, body, node).map(Rest::Done);
             }
             Stmt::Abort => {
-                self.name(node, BigRule::Abort);
+                self.name(node, Rule::BigAbort);
                 false
             }
             Stmt::Assign(var, value) => {
-                self.name(node, if can_abort { BigRule::AssignSucceeds } else { BigRule::Assign });
-                let value = self.evaluate(value, Some(node))?;
+                self.name(node, if can_abort { Rule::AssignSucceeds } else { Rule::BigAssign });
+                let value = self.premise(value, node)?;
                 if value.is_none() {
-                    self.name(node, BigRule::AssignAborts);
+                    self.name(node, Rule::AssignAborts);
                 }
                 value.map(|value| self.assign(var, value)).is_some()
             }
             Stmt::Print(value) => {
-                self.name(node, BigRule::Print);
-                self.evaluate(value, Some(node))?.is_some()
+                self.name(node, Rule::BigPrint);
+                self.premise(value, node)?.is_some()
             }
             Stmt::Test(guard) => {
-                self.name(node, BigRule::Test);
+                self.name(node, Rule::BigTest);
                 self.guard(guard, node)? == Some(true)
             }
             Stmt::Assert(guard) => {
-                self.name(node, BigRule::Assert);
+                self.name(node, Rule::BigAssert);
                 let holds = self.guard(guard, node)?;
                 if holds == Some(false) {
                     return Err(self.fail(node, *FaultKind::FalseAssertion.at(term.span)));
@@ -225,10 +225,10 @@ impl<'a> Deriver<'a> {
     fn sequence(&mut self, first: &Term, rest: &Term, node: usize) -> Result<Rest, Halted> {
         self.name(
             node,
-            if self.success == Finish::Plain { BigRule::Seq } else { BigRule::SeqSucceeds },
+            if self.success == Finish::Plain { Rule::BigSeq } else { Rule::SeqSucceeds },
         );
         if self.execute(first.clone(), Some(node))? == Finish::Abort {
-            self.name(node, BigRule::SeqAborts);
+            self.name(node, Rule::SeqAborts);
             return Ok(Rest::Done(Finish::Abort));
         }
         Ok(Rest::Tail(rest.clone()))
@@ -242,7 +242,13 @@ impl<'a> Deriver<'a> {
         node: usize,
     ) -> Result<Rest, Halted> {
         let holds = self.guard(guard, node)?;
-        self.name(node, holds.map_or(BigRule::IfAborts, BigRule::If));
+        self.name(
+            node,
+            holds.map_or(
+                Rule::IfAborts,
+                |holds| if holds { Rule::BigIfTrue } else { Rule::BigIfFalse },
+            ),
+        );
         Ok(holds.map_or(Rest::Done(Finish::Abort), |holds| {
             Rest::Tail(if holds { yes } else { no }.clone())
         }))
@@ -256,11 +262,11 @@ impl<'a> Deriver<'a> {
         node: usize,
     ) -> Result<Rest, Halted> {
         let holds = self.guard(guard, node)? == Some(true);
-        self.name(node, BigRule::While(holds));
+        self.name(node, if holds { Rule::BigWhileTrue } else { Rule::BigWhileFalse });
         if !holds {
             return Ok(Rest::Done(self.success));
         }
-        if self.machine.settings.rule_set == RuleSet::Fine {
+        if self.machine.behaviour.rounds == RoundPremises::Sequence {
             return Ok(Rest::Tail(term.seq(body, term)));
         }
         self.execute(body.clone(), Some(node))?;
@@ -274,8 +280,8 @@ impl<'a> Deriver<'a> {
         body: &Term,
         node: usize,
     ) -> Result<Finish, Halted> {
-        self.name(node, BigRule::Block);
-        let Some(value) = self.evaluate(value, Some(node))? else { return Ok(Finish::Abort) };
+        self.name(node, Rule::BigBlock);
+        let Some(value) = self.premise(value, node)? else { return Ok(Finish::Abort) };
         let hidden = self.bindings.namesake(self.machine, var);
         self.assign(var, value);
         let finish = self.execute(body.clone(), Some(node))?;

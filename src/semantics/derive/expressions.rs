@@ -2,21 +2,37 @@
 
 use super::big_step::{Deriver, Halted};
 use crate::semantics::{
-    BigRule, Condition, Evaluation, Evaluator, Fault, FaultKind, Judgment, arithmetic,
+    Condition, Evaluation, Evaluator, ExpressionPremises, Fault, FaultKind, Judgment, Rule,
+    arithmetic,
 };
-use crate::syntax::{Expr, ExprId, Sort};
+use crate::syntax::{Expr, ExprId, Operator, Sort};
 use crate::value::Value;
 
 impl Deriver<'_> {
     /// `None` if the guard aborts.
     pub fn guard(&mut self, guard: ExprId, node: usize) -> Result<Option<bool>, Halted> {
-        let value = self.evaluate(guard, Some(node))?;
+        let value = self.premise(guard, node)?;
         if let Some(number) =
             value.clone().filter(|_| self.machine.tree()[guard].sort() == Sort::Number)
         {
             self.note(node, Condition::Sign(number));
         }
-        Ok(value.map(|value| value.is_positive()))
+        Ok(value.map(|value| self.machine.behaviour.is_true(&value)))
+    }
+
+    /// The value of a statement's expression, as a tree or as a side condition. `None` if it aborts.
+    pub fn premise(&mut self, expr: ExprId, node: usize) -> Result<Option<Value>, Halted> {
+        if self.machine.behaviour.premises == ExpressionPremises::Trees {
+            return self.evaluate(expr, Some(node));
+        }
+        let value = match self.whole(expr) {
+            Err(fault) if !fault.kind.aborts() => return Err(self.fail(node, fault)),
+            value => value.ok(),
+        };
+        let result = value.clone().map_or(Evaluation::Aborts, Evaluation::Value);
+        let judgment = Judgment::Evaluates { expr, heap: self.bindings.clone(), result };
+        self.note(node, Condition::Evaluates(Box::new(judgment)));
+        Ok(value)
     }
 
     /// `None` if the expression aborts.
@@ -59,32 +75,55 @@ impl Deriver<'_> {
         self.name(
             node,
             match *expr {
-                Expr::Numeral(_) => BigRule::Numeral,
-                Expr::Truth(truth) => BigRule::Truth(truth),
-                Expr::Var(_) => BigRule::Var,
-                Expr::Not(_) => BigRule::Not,
-                Expr::Binary(operator, ..) => BigRule::Binary(operator),
-                Expr::Quantified(..) => BigRule::Quantifier,
+                Expr::Numeral(_) => Rule::BigNumeral,
+                Expr::Truth(true) => Rule::BigTrue,
+                Expr::Truth(false) => Rule::BigFalse,
+                Expr::Var(_) => Rule::BigVar,
+                Expr::Not(_) => Rule::BigNot,
+                Expr::Binary(operator, ..) => match operator {
+                    Operator::Add => Rule::BigAdd,
+                    Operator::Subtract => Rule::BigSubtract,
+                    Operator::Multiply => Rule::BigMultiply,
+                    Operator::Divide => Rule::BigDivide,
+                    Operator::Remainder => Rule::BigRemainder,
+                    Operator::And => Rule::BigAnd,
+                    Operator::Or => Rule::BigOr,
+                    Operator::Implies => Rule::BigImplies,
+                    Operator::Less | Operator::AtMost | Operator::Equal => Rule::BigCompare,
+                    Operator::Unequal | Operator::Greater | Operator::AtLeast => Rule::BigCompare,
+                },
+                Expr::Quantified(..) => Rule::BigQuantifier,
             },
         );
         let mut operands = Vec::new();
         if !matches!(expr, Expr::Quantified(..)) {
-            for (operand, propagation) in
-                expr.operands().zip([BigRule::LeftAborts, BigRule::RightAborts])
+            for (operand, propagation) in expr.operands().zip([Rule::LeftAborts, Rule::RightAborts])
             {
                 let Some(value) = self.evaluate(operand, Some(node))? else {
                     self.name(node, propagation);
                     return Ok(None);
                 };
+                if let Expr::Binary(operator, ..) = expr
+                    && operands.is_empty()
+                    && machine.behaviour.short_circuits()
+                    && let Some(truth) = operator.settled_by(machine.behaviour.is_true(&value))
+                {
+                    self.name(node, Rule::BigShortCircuit);
+                    return Ok(Some(truth.into()));
+                }
                 operands.push(value);
             }
         }
         let value = match (expr, operands.as_slice()) {
             (Expr::Not(_), [operand]) => Ok(Value::from(!operand.is_positive())),
-            (&Expr::Binary(operator, ..), [left, right]) => {
-                arithmetic::apply(operator, left, right, machine.settings.numbers, &mut self.effort)
-                    .map_err(|kind| *kind.at(machine.tree().expr_span(id)))
-            }
+            (&Expr::Binary(operator, ..), [left, right]) => arithmetic::apply(
+                operator,
+                left,
+                right,
+                machine.behaviour.numbers,
+                &mut self.effort,
+            )
+            .map_err(|kind| *kind.at(machine.tree().expr_span(id))),
             _ => self.whole(id),
         };
         match (value, expr, operands.as_slice()) {
@@ -109,7 +148,7 @@ impl Deriver<'_> {
             }
             (Ok(value), ..) => Ok(Some(value)),
             (Err(fault), Expr::Binary(..), _) if fault.kind.aborts() => {
-                self.name(node, BigRule::MinusAborts);
+                self.name(node, Rule::MinusAborts);
                 Ok(None)
             }
             (Err(fault), ..) if fault.kind.aborts() => Ok(None),

@@ -6,7 +6,7 @@ pub(crate) mod step;
 
 use std::sync::Arc;
 
-use super::{Fault, Heap, Machine, Rule, RuleSet};
+use super::{Behaviour, Fault, Heap, Machine, Rule};
 use crate::syntax::{ExprId, Operator, Progress, Sort, Term, VarId};
 use crate::value::Value;
 
@@ -21,45 +21,10 @@ pub(crate) struct Derivation {
 #[derive(Clone, Debug)]
 pub(crate) struct Inference {
     /// `None` where no rule applies, or a failed premise leaves open which would.
-    pub rule: Option<AnyRule>,
+    pub rule: Option<Rule>,
     pub conclusion: Judgment,
     pub premises: Vec<usize>,
     pub conditions: Vec<Condition>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum AnyRule {
-    Small(Rule),
-    Big(BigRule),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum BigRule {
-    Numeral,
-    Var,
-    Truth(bool),
-    Not,
-    Binary(Operator),
-    Quantifier,
-    MinusAborts,
-    LeftAborts,
-    RightAborts,
-    Skip,
-    Abort,
-    Assign,
-    AssignSucceeds,
-    AssignAborts,
-    Seq,
-    SeqSucceeds,
-    SeqAborts,
-    If(bool),
-    IfAborts,
-    While(bool),
-    Unwind,
-    Block,
-    Print,
-    Test,
-    Assert,
 }
 
 #[derive(Clone, Debug)]
@@ -102,6 +67,8 @@ pub(crate) enum Condition {
     Lookup(Bindings, VarId, Value),
     /// n1 op n2 = n
     Computes(Operator, Value, Value, Sort, Value),
+    /// The value of an expression, where that is not derived
+    Evaluates(Box<Judgment>),
     /// c > 0 or c ≤ 0, for a number used as a guard
     Sign(Value),
     /// ⟨S, E⟩ →* ⟨S', E'⟩
@@ -161,11 +128,10 @@ impl Derivation {
     }
 
     /// In a step's derivation, the rules around the one that does the work, outermost first.
-    pub fn congruences(&self) -> impl Iterator<Item = Rule> {
-        self.nodes.iter().map_while(|node| match node.rule {
-            Some(AnyRule::Small(rule)) if rule.is_congruence() => Some(rule),
-            _ => None,
-        })
+    pub fn congruences(&self, behaviour: Behaviour) -> impl Iterator<Item = Rule> {
+        self.nodes
+            .iter()
+            .map_while(move |node| node.rule.filter(|rule| rule.is_congruence(behaviour)))
     }
 
     /// Whether a big-step derivation is whole, and does not end in `abort`.
@@ -182,7 +148,7 @@ impl Derivation {
     pub(super) fn add(
         &mut self,
         parent: Option<usize>,
-        rule: Option<AnyRule>,
+        rule: Option<Rule>,
         conclusion: Judgment,
     ) -> usize {
         let index = self.nodes.len();
@@ -196,59 +162,5 @@ impl Derivation {
             self.nodes[parent].premises.push(index);
         }
         index
-    }
-}
-
-impl AnyRule {
-    pub fn name(self, rule_set: RuleSet) -> &'static str {
-        match self {
-            AnyRule::Small(rule) => rule.name(rule_set),
-            AnyRule::Big(rule) => rule.name(rule_set),
-        }
-    }
-}
-
-impl BigRule {
-    fn name(self, rule_set: RuleSet) -> &'static str {
-        let fine = |classic, fine| rule_set.pick([classic, classic, fine]);
-        let operator = |classic, imp| rule_set.pick([classic, imp, "eval-op"]);
-        match self {
-            BigRule::Numeral => rule_set.pick(["B-NUM", "CONST", "eval-num"]),
-            BigRule::Var => rule_set.pick(["B-LOC", "VAR", "eval-var"]),
-            BigRule::Binary(Operator::Add) => operator("B-ADD", "ADD"),
-            BigRule::Binary(Operator::Subtract) => operator("B-MINUS", "SUB"),
-            BigRule::Binary(Operator::Multiply) => operator("B-MULT", "MULT"),
-            BigRule::Binary(Operator::Divide) => operator("B-DIV", "DIV"),
-            BigRule::Binary(Operator::Remainder) => operator("B-MOD", "MOD"),
-            BigRule::Binary(Operator::And) => fine("B-AND", "eval-op"),
-            BigRule::Binary(Operator::Or) => fine("B-OR", "eval-op"),
-            BigRule::Binary(Operator::Implies) => fine("B-IMPLIES", "eval-op"),
-            BigRule::Binary(_) => fine("B-CMP", "eval-op"),
-            BigRule::Truth(true) => fine("B-TRUE", "eval-true"),
-            BigRule::Truth(false) => fine("B-FALSE", "eval-false"),
-            BigRule::Not => fine("B-NOT", "eval-not"),
-            BigRule::Skip => fine("B-SKIP", "reduce-skip"),
-            BigRule::Assign => fine("B-ASSIGN", "reduce-assign"),
-            BigRule::Seq => fine("B-SEQ", "reduce-sequence"),
-            BigRule::If(true) => fine("B-IF.T", "reduce-iftrue"),
-            BigRule::If(false) => fine("B-IF.F", "reduce-iffalse"),
-            BigRule::While(true) => fine("B-WHILE.T", "reduce-whiletrue"),
-            BigRule::While(false) => fine("B-WHILE.F", "reduce-whilefalse"),
-            BigRule::Quantifier => "B-QUANT",
-            BigRule::MinusAborts => "B-MINUS.ABORT",
-            BigRule::LeftAborts => "B-PROP.L",
-            BigRule::RightAborts => "B-PROP.R",
-            BigRule::Abort => "B-ABORT",
-            BigRule::AssignSucceeds => "B-ASSIGN.S",
-            BigRule::AssignAborts => "B-ASSIGN.A",
-            BigRule::SeqSucceeds => "B-SEQ.S",
-            BigRule::SeqAborts => "B-SEQ.A",
-            BigRule::IfAborts => "B-IF.A",
-            BigRule::Unwind => "B-WHILE.UN",
-            BigRule::Block => "B-BLOCK",
-            BigRule::Print => "B-PRINT",
-            BigRule::Test => "B-TEST",
-            BigRule::Assert => "B-ASSERT",
-        }
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::big_step::Deriver;
 use crate::semantics::{
-    AnyRule, Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Heap, Judgment,
-    Machine, Rule, State, Step,
+    Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Heap, Judgment, Machine,
+    Rule, State, Step,
 };
 use crate::syntax::{Expr, ExprId, Progress, Scope, Stmt, Term};
 use crate::value::Value;
@@ -32,11 +32,16 @@ pub(crate) fn derive_step(
     let (mut derivation, mut parent) = (Derivation::default(), None);
     for rule in rules.by_ref() {
         let judgment = Judgment::Steps { from: from.clone(), to: to.clone() };
-        parent = Some(derivation.add(parent, Some(AnyRule::Small(rule)), judgment));
-        if !matches!(rule, Rule::InSeq | Rule::InBlock | Rule::InLeft | Rule::InRight) {
+        parent = Some(derivation.add(parent, Some(rule), judgment));
+        let goes_on = rule.finishing().is_some();
+        if !goes_on
+            && (rule == step.rule || !rule.is_congruence(machine.behaviour) || step.finished == 0)
+        {
             break;
         }
-        (from, to) = (inside(machine, &from, rule), inside(machine, &to, rule));
+        let inner = inside(machine, &from, rule);
+        to = if goes_on { inside(machine, &to, rule) } else { finished(machine, step, &from, to) };
+        from = inner;
     }
     let mut node = parent.unwrap_or(0);
     let reduced = machine.redex(redex, &mut drop).filter(|_| step.rule != Rule::Abort);
@@ -50,7 +55,7 @@ pub(crate) fn derive_step(
         for (rule, expr) in rules.zip(nest) {
             let (heap, before, after) = (from.heap.clone(), before.clone(), after.clone());
             let judgment = Judgment::Reduces { expr, heap, before, after };
-            node = derivation.add(Some(node), Some(AnyRule::Small(rule)), judgment);
+            node = derivation.add(Some(node), Some(rule), judgment);
         }
         if let Expr::Var(var) = tree[reduced] {
             derivation.nodes[node].conditions.push(Condition::Lookup(from.heap, var, value));
@@ -64,8 +69,7 @@ pub(crate) fn derive_step(
         conditions.extend([Condition::Fetch(redex.clone())].into_iter().chain(computed));
         return derivation;
     }
-    let is_whole =
-        matches!(redex.stmt, Stmt::Await(..)) || !machine.settings.rule_set.steps_in_expressions();
+    let is_whole = !machine.reduces_expressions_of(&redex.stmt);
     // S-ABORT has no congruences around it to bring the locals into scope.
     let locals = if step.rule == Rule::Abort { before.program.locals() } else { Vec::new() };
     for expr in redex.stmt.expressions().filter(|_| is_whole && step.rule != Rule::Unfold) {
@@ -79,11 +83,33 @@ pub(crate) fn derive_step(
     if let (Rule::Await, Stmt::Await(_, body)) = (step.rule, &redex.stmt) {
         let run = [
             Configuration { term: body.clone(), ..from },
-            Configuration { term: Term::skip(), ..to },
+            Configuration {
+                term: if machine.behaviour.has_bare_states() {
+                    Term::finished()
+                } else {
+                    Term::skip()
+                },
+                ..to
+            },
         ];
         derivation.nodes[node].conditions.push(Condition::Runs(Box::new(run)));
     }
     derivation
+}
+
+/// The bare state in the premise of a congruence whose statement finishes. A local is still there.
+fn finished(
+    machine: &Machine,
+    step: &Step,
+    from: &Configuration,
+    to: Configuration,
+) -> Configuration {
+    let mut heap = to.heap;
+    for (local, (_, old)) in from.term.stmt.targets().zip(&from.term.progress.values) {
+        let assigned = step.evaluated.as_ref().filter(|_| step.wrote == Some(local));
+        heap = heap.with(machine, local, assigned.map_or(old, |(_, new)| new).clone());
+    }
+    Configuration { term: Term::finished(), heap }
 }
 
 /// The configuration in the premise of a congruence.
@@ -92,7 +118,8 @@ fn inside(machine: &Machine, outer: &Configuration, congruence: Rule) -> Configu
     let local = term.stmt.targets().zip(&term.progress.values).next();
     let heap = local
         .map_or_else(|| heap.clone(), |(var, (_, value))| heap.with(machine, var, value.clone()));
-    let inner = term.stmt.bodies().nth(usize::from(congruence == Rule::InRight));
+    let inner =
+        term.stmt.bodies().nth(usize::from(matches!(congruence, Rule::InRight | Rule::RightDone)));
     Configuration { term: inner.unwrap_or(term).clone(), heap }
 }
 
@@ -113,7 +140,7 @@ fn with_premise(
     let fits = if is_guard {
         deriver.guard(expr, node).is_ok()
     } else {
-        deriver.evaluate(expr, Some(node)).is_ok()
+        deriver.premise(expr, node).is_ok()
     };
     let mut derivation = deriver.derivation;
     if !fits && size < derivation.nodes.len() {

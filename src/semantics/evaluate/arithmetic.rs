@@ -47,6 +47,7 @@ pub(crate) fn apply(
     let result = apply_big(operator, left, right)?;
     match numbers {
         Numbers::U32 => Ok(Value::from(result.to_big().as_ref() & dashu_int::IBig::from(u32::MAX))),
+        Numbers::Monus if !numbers.admits(&result) => Ok(Value::ZERO),
         _ if !numbers.admits(&result) => Err(FaultKind::BelowZero),
         _ if result.bits() > MAX_BITS => Err(FaultKind::NumberTooLarge),
         _ => Ok(result),

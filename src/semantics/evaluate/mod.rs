@@ -6,14 +6,13 @@ pub(crate) mod quantifier;
 
 use crate::semantics::ending::Fallible;
 use crate::semantics::evaluate::memo::Memo;
-use crate::semantics::{FaultKind, Heap, Machine, Numbers, Unset};
+use crate::semantics::{Behaviour, FaultKind, Heap, Machine, Unset};
 use crate::syntax::{Expr, ExprId, Operator, Progress, Sort, Tree, VarId};
 use crate::value::Value;
 
 pub(crate) struct Evaluator<'a> {
     pub(crate) tree: &'a Tree,
-    pub(crate) numbers: Numbers,
-    unset: Unset,
+    pub(crate) behaviour: Behaviour,
     pub(crate) heap: &'a Heap,
     /// Absent for the expressions of another tree.
     pub(crate) memo: Option<&'a Memo>,
@@ -63,8 +62,7 @@ impl<'a> Evaluator<'a> {
     pub fn new(machine: &'a Machine, heap: &'a Heap) -> Evaluator<'a> {
         Evaluator {
             tree: machine.tree(),
-            numbers: machine.settings.numbers,
-            unset: machine.unset,
+            behaviour: machine.behaviour,
             heap,
             memo: Some(&machine.memo),
             slots: None,
@@ -94,12 +92,20 @@ impl<'a> Evaluator<'a> {
                 left,
                 right,
             ) => {
-                let truth = connect(connective, self.truth(left)?, self.truth(right)?);
+                let left = self.truth(left)?;
+                let settled = left
+                    .filter(|_| self.behaviour.short_circuits())
+                    .and_then(|left| connective.settled_by(left));
+                let truth = if settled.is_some() {
+                    settled
+                } else {
+                    connect(connective, left, self.truth(right)?)
+                };
                 self.decided(truth, id)
             }
             Expr::Binary(operator, left, right) => {
                 let (left, right) = (self.value(left)?, self.value(right)?);
-                arithmetic::apply(operator, &left, &right, self.numbers, &mut self.effort)
+                arithmetic::apply(operator, &left, &right, self.behaviour.numbers, &mut self.effort)
                     .map_err(|kind| kind.at(self.tree.expr_span(id)))
             }
             Expr::Quantified(quantifier, var, body) => {
@@ -128,7 +134,7 @@ impl<'a> Evaluator<'a> {
             return Ok(value.clone());
         }
         let slot = self.slots.and_then(|slots| slots[var.index()]).unwrap_or(var);
-        match (self.heap.get(slot), self.unset) {
+        match (self.heap.get(slot), self.behaviour.unset) {
             (Some(value), _) => Ok(value.clone()),
             (None, Unset::Zero) => Ok(Value::ZERO),
             (None, Unset::Stuck) => Err(FaultKind::Unset(slot).at(self.tree.expr_span(id))),

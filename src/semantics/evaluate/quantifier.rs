@@ -44,10 +44,10 @@ impl Evaluator<'_> {
         let decisive = quantifier == Quantifier::Exists;
         let mut guard = Guard { unknown: vec![var], ..Guard::default() };
         self.collect(body, decisive, &mut guard);
-        let floor = (self.numbers != Numbers::Int).then_some(Value::ZERO);
+        let floor = (self.behaviour.numbers != Numbers::Int).then_some(Value::ZERO);
         let lowest = self.limit(&guard, var, Side::Lower, &mut Vec::new())?.max(floor);
         let highest = self.limit(&guard, var, Side::Upper, &mut Vec::new())?;
-        let numbers = self.numbers;
+        let numbers = self.behaviour.numbers;
         if let (Some(lowest), Some(highest)) = (lowest, highest) {
             let range = std::iter::successors(Some(lowest), |value| Some(value.plus(1)));
             let range = range.take_while(|value| *value <= highest && numbers.admits(value));

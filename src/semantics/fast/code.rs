@@ -8,7 +8,9 @@ use crate::syntax::{Term, VarId};
 
 pub(super) type Register = u8;
 
+/// With at most 16 of these, the compiler gives each its own copy of the dispatch.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)]
 pub(super) enum Opcode {
     // `to` gets `a op b`.
     Copy,
@@ -20,14 +22,20 @@ pub(super) enum Opcode {
     /// By 2 to the power `b`, which is no register here.
     DivideByPower,
     RemainderByPower,
-    SubtractNatural,
-    Wrap32,
-    Unset,
+    SubtractToZero,
     // Jumps to `target` if `a op b`.
     Less,
     AtMost,
     Equal,
     Unequal,
+    Other(Seldom),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Seldom {
+    SubtractNatural,
+    Wrap32,
+    Unset,
     Print,
     /// Gives up unless this stretch has given `a` a value.
     Need,
@@ -84,4 +92,6 @@ pub(super) struct Code {
     pub resumptions: Vec<Resumption>,
     /// No way from one resumption to the next takes more steps.
     pub longest_path: u64,
+    /// Where the loop's test can take more or fewer steps: written just before each test.
+    pub clock: Option<Register>,
 }

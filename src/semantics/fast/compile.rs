@@ -1,10 +1,10 @@
 //! Compiles the statements of a loop, counting for each the steps that the rules take.
 
 use super::Lookout;
-use super::code::{Code, Opcode, Operation, Premises, Register, Resumption, Watching};
+use super::code::{Code, Opcode, Operation, Premises, Register, Resumption, Seldom, Watching};
 use super::expressions::{Formula, is_plain};
 use crate::semantics::{Frame, Machine, Probe};
-use crate::syntax::{ExprId, Stmt, Term, VarId};
+use crate::syntax::{Expr, ExprId, OperatorKind, Stmt, Term, VarId};
 
 /// Each resumption has its own copy of the frames.
 const DEEPEST: usize = 64;
@@ -66,13 +66,15 @@ pub(super) fn compile(
 
 impl<'a> Compiler<'a> {
     fn finish(mut self) -> Option<Code> {
-        self.code.longest_path = self.steps.unsigned_abs().into();
+        self.code.longest_path += u64::from(self.steps.unsigned_abs());
         self.place(self.give_up);
-        self.emit(Opcode::GiveUp, 0, 0, 0);
+        self.emit(Opcode::Other(Seldom::GiveUp), 0, 0, 0);
         for (address, Label(label)) in self.jumps {
             let (jump, (target, steps)) = (&mut self.code.operations[address], self.labels[label]);
             (jump.target, jump.steps) = (target.try_into().ok()?, jump.steps - steps);
         }
+        let (length, last) = (self.code.operations.len(), *self.code.operations.last()?);
+        self.code.operations.resize(length.next_power_of_two(), last);
         (self.most_temporaries <= self.lowest_fixed).then_some(self.code)
     }
 
@@ -135,9 +137,14 @@ impl<'a> Compiler<'a> {
     /// Leaves before the last test, so that the rewriter takes the step that ends the loop.
     fn outermost(&mut self, term: &Term) -> Option<()> {
         let Stmt::While(guard, ref body) = term.stmt else { return None };
+        let (behaviour, tree) = (self.machine.behaviour, self.machine.tree());
+        let is_connective = |part| matches!(tree[part], Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Connective);
+        if behaviour.short_circuits() && tree.subexpressions(guard).any(is_connective) {
+            self.code.clock = Some(self.fixed()?);
+        }
         let test_steps = self.repetition(term, guard, body)?;
         self.steps -= test_steps;
-        self.emit(Opcode::Leave, 0, 0, 0);
+        self.emit(Opcode::Other(Seldom::Leave), 0, 0, 0);
         self.steps += test_steps;
         Some(())
     }
@@ -147,9 +154,10 @@ impl<'a> Compiler<'a> {
         if !term.stmt.is_loop() {
             self.arrive(term)?;
         }
-        let rule_set = self.machine.settings.rule_set;
+        let behaviour = self.machine.behaviour;
+        let skip_steps = i32::from(behaviour.has_bare_states());
         match term.stmt {
-            Stmt::Skip => {}
+            Stmt::Skip => self.steps += skip_steps,
             Stmt::Assign(var, value) => {
                 self.steps += 1;
                 self.assign(var, value)?;
@@ -167,18 +175,26 @@ impl<'a> Compiler<'a> {
                 self.steps += 1;
                 self.branch(self.own(guard), false, otherwise)?;
                 self.statement(yes)?;
-                if !no.is_skip() {
-                    self.jump(end);
+                if no.is_skip() && self.lookout.breaks.iter().all(|(span, _)| *span != no.span) {
+                    // The jump itself counts the `skip`, so the first branch need not jump over it.
+                    self.labels[otherwise.0] =
+                        (self.code.operations.len(), self.steps - skip_steps);
+                    self.code.longest_path += 1;
+                    return Some(());
                 }
+                self.jump(end);
                 self.place(otherwise);
                 self.statement(no)?;
                 self.place(end);
             }
-            Stmt::While(guard, ref body) => _ = self.repetition(term, guard, body)?,
+            Stmt::While(guard, ref body) => {
+                self.repetition(term, guard, body)?;
+                self.steps += skip_steps * i32::from(behaviour.unfolds_loops());
+            }
             Stmt::Print(value) => {
                 self.steps += 1;
                 let register = self.operand(self.own(value))?;
-                self.emit(Opcode::Print, 0, register, 0);
+                self.emit(Opcode::Other(Seldom::Print), 0, register, 0);
             }
             Stmt::Test(guard) | Stmt::Assert(guard) => {
                 self.steps += 1;
@@ -188,7 +204,7 @@ impl<'a> Compiler<'a> {
             Stmt::Block(var, initial, ref body) => {
                 let is_numeral = self.machine.tree()[initial].literal().is_some();
                 if !is_numeral {
-                    self.steps += i32::from(!rule_set.steps_in_expressions());
+                    self.steps += i32::from(!behaviour.steps_in_expressions());
                     self.assign(var, initial)?;
                 }
                 self.inside(Frame::Block(var, initial, term.span), body)?;
@@ -196,7 +212,7 @@ impl<'a> Compiler<'a> {
                     return self.assign(var, initial);
                 }
                 let register = self.variable(var)?;
-                self.emit(Opcode::Unset, register, 0, 0);
+                self.emit(Opcode::Other(Seldom::Unset), register, 0, 0);
             }
             // Whatever is not known is declined, so a new construct needs nothing here.
             _ => return None,
@@ -210,7 +226,7 @@ impl<'a> Compiler<'a> {
         (self.frames.len() <= DEEPEST).then_some(())?;
         self.statement(body)?;
         self.frames.pop();
-        self.steps += 1;
+        self.steps += i32::from(!self.machine.behaviour.has_bare_states());
         Some(())
     }
 
@@ -248,9 +264,12 @@ impl<'a> Compiler<'a> {
     fn test(&mut self, term: &Term, guard: ExprId, truth: bool, label: Label) -> Option<()> {
         self.temporaries = 0;
         self.arrive(term)?;
-        let unfolds = self.machine.settings.rule_set.unfolds_loops();
+        if let Some(clock) = self.code.clock.filter(|_| self.frames.is_empty()) {
+            self.emit(Opcode::Copy, clock, clock, 0);
+        }
+        let unfolds = self.machine.behaviour.unfolds_loops();
         self.steps += 1 + i32::from(unfolds);
-        self.branch(self.own(guard), truth, label)
+        self.branch(if unfolds { self.own(guard) } else { self.own(guard).whole() }, truth, label)
     }
 
     /// The guard stands both before and after the body, so that a round takes one jump.

@@ -1,6 +1,6 @@
 //! Runs register code, and hands the result back to the run.
 
-use super::code::{Code, Opcode, Operation, Resumption};
+use super::code::{Code, Opcode, Operation, Resumption, Seldom};
 use crate::semantics::{Machine, Run};
 use crate::syntax::VarId;
 use crate::value::Value;
@@ -51,10 +51,12 @@ impl Registers {
     pub fn run<'a>(&mut self, code: &'a Code, budget: u64) -> Exit<'a> {
         let limit = budget as i64 - 2 * code.longest_path as i64;
         let operations = code.operations.as_slice();
+        // The length is a power of two, and masking spares each fetch its check.
+        let Some(last) = operations.len().checked_sub(1) else { return Exit::GaveUp(0) };
         let (mut address, mut count) = (0, 0i64);
         // Each arm reads its own fields. That keeps the dispatch short enough to be copied into each.
-        while let Some(operation) = operations.get(address) {
-            let Operation { opcode, to, a, b, target, steps } = operation;
+        loop {
+            let Operation { opcode, to, a, b, target, steps } = &operations[address & last];
             address += 1;
             macro_rules! write {
                 (|$left:ident, $right:pat_param| $result:expr) => {{
@@ -65,7 +67,10 @@ impl Registers {
                             self.values[usize::from(*to)] = value;
                             self.stamps[usize::from(*to)] = count + i64::from(*steps);
                         }
-                        _ => break,
+                        _ => {
+                            std::hint::cold_path();
+                            break;
+                        }
                     }
                 }};
             }
@@ -91,17 +96,23 @@ impl Registers {
                 Opcode::Remainder => write!(|m, n| m.checked_rem(n)),
                 Opcode::DivideByPower => write!(|m, _| Some((m + bias(m)) >> (b & 63))),
                 Opcode::RemainderByPower => write!(|m, _| Some(((m + bias(m)) & mask()) - bias(m))),
-                Opcode::SubtractNatural => write!(|m, n| (m >= n).then(|| m - n)),
-                Opcode::Wrap32 => write!(|m, _| Some(m & i64::from(u32::MAX))),
-                Opcode::Unset => self.stamps[usize::from(*to)] = -(count + i64::from(*steps)),
+                Opcode::SubtractToZero => write!(|m, n| Some((m - n).max(0))),
                 Opcode::Less => jump_if!(<),
                 Opcode::AtMost => jump_if!(<=),
                 Opcode::Equal => jump_if!(==),
                 Opcode::Unequal => jump_if!(!=),
-                Opcode::Print => self.printed.push(self.values[usize::from(*a)]),
-                Opcode::Need if self.stamps[usize::from(*a)] > 0 => {}
-                Opcode::Need | Opcode::GiveUp => break,
-                Opcode::Leave => return Exit::At(None, (count + i64::from(*steps)) as u64),
+                Opcode::Other(other) => match other {
+                    Seldom::SubtractNatural => write!(|m, n| (m >= n).then(|| m - n)),
+                    Seldom::Wrap32 => write!(|m, _| Some(m & i64::from(u32::MAX))),
+                    Seldom::Unset => self.stamps[usize::from(*to)] = -(count + i64::from(*steps)),
+                    Seldom::Print => self.printed.push(self.values[usize::from(*a)]),
+                    Seldom::Need if self.stamps[usize::from(*a)] > 0 => {}
+                    Seldom::Need | Seldom::GiveUp => break,
+                    Seldom::Leave => {
+                        let clock = code.clock.map(|clock| self.stamps[usize::from(clock)]);
+                        return Exit::At(None, clock.unwrap_or(count + i64::from(*steps)) as u64);
+                    }
+                },
             }
         }
         let steps = operations.get(address - 1).map_or(0, |failed| failed.steps);

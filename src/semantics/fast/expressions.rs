@@ -1,8 +1,8 @@
 //! Compiles expressions: numbers into registers, and conditions into jumps.
 
-use super::code::{Opcode, Register};
+use super::code::{Opcode, Register, Seldom};
 use super::compile::{Compiler, Label};
-use crate::semantics::{Machine, Numbers, Probe};
+use crate::semantics::{Guards, Machine, Numbers, Probe};
 use crate::syntax::{Expr, ExprId, Operator, OperatorKind, Sort, Tree, VarId};
 use crate::value::Value;
 
@@ -32,12 +32,17 @@ pub(super) fn is_plain(probe: &Probe) -> bool {
 
 impl<'a> Formula<'a> {
     pub fn of_program(machine: &'a Machine, id: ExprId) -> Formula<'a> {
-        let steps = machine.settings.rule_set.steps_in_expressions().into();
+        let steps = machine.behaviour.steps_in_expressions().into();
         Formula { tree: machine.tree(), id, slots: &[], steps }
     }
 
     pub fn of_probe(probe: &'a Probe) -> Formula<'a> {
         Formula { tree: &probe.tree, id: probe.root, slots: &probe.slots, steps: 0 }
+    }
+
+    /// Evaluated inside one step, or counted apart.
+    pub fn whole(self) -> Formula<'a> {
+        Formula { steps: 0, ..self }
     }
 
     fn part(self, id: ExprId) -> Formula<'a> {
@@ -66,7 +71,7 @@ impl Compiler<'_> {
             let register = self.variable(formula.slot(var))?;
             self.steps += formula.steps;
             if self.code.premises.unreadable.contains(&formula.slot(var)) {
-                self.emit(Opcode::Need, 0, register, 0);
+                self.emit(Opcode::Other(Seldom::Need), 0, register, 0);
             }
             return Some(register);
         }
@@ -109,13 +114,16 @@ impl Compiler<'_> {
         right: Formula<'_>,
         to: Register,
     ) -> Option<()> {
-        let numbers = self.machine.settings.numbers;
+        let numbers = self.machine.behaviour.numbers;
         let (a, b) = (self.operand(left)?, self.operand(right)?);
         let power =
             right.number().filter(|&n| n > 0 && n.count_ones() == 1).map(|n| n.ilog2() as u8);
         let (opcode, b) = match (operator, power) {
             (Operator::Add, _) => (Opcode::Add, b),
-            (Operator::Subtract, _) if numbers == Numbers::Nat => (Opcode::SubtractNatural, b),
+            (Operator::Subtract, _) if numbers == Numbers::Nat => {
+                (Opcode::Other(Seldom::SubtractNatural), b)
+            }
+            (Operator::Subtract, _) if numbers == Numbers::Monus => (Opcode::SubtractToZero, b),
             (Operator::Subtract, _) => (Opcode::Subtract, b),
             (Operator::Multiply, _) => (Opcode::Multiply, b),
             (Operator::Divide, Some(power)) => (Opcode::DivideByPower, power),
@@ -128,7 +136,7 @@ impl Compiler<'_> {
         if numbers == Numbers::U32 {
             let wide = self.temporary()?;
             self.emit(opcode, wide, a, b);
-            self.emit(Opcode::Wrap32, to, wide, 0);
+            self.emit(Opcode::Other(Seldom::Wrap32), to, wide, 0);
         } else {
             self.emit(opcode, to, a, b);
         }
@@ -156,7 +164,14 @@ impl Compiler<'_> {
             }
             _ => {
                 let (number, zero) = (self.operand(guard)?, self.constant(0)?);
-                self.compare(Operator::Greater, number, zero, truth, label);
+                let is_positive = self.machine.behaviour.guards == Guards::Positive;
+                self.compare(
+                    if is_positive { Operator::Greater } else { Operator::Unequal },
+                    number,
+                    zero,
+                    truth,
+                    label,
+                );
             }
         }
         self.temporaries = in_use;
@@ -182,7 +197,7 @@ impl Compiler<'_> {
         self.jump_if(opcode, a, b, label);
     }
 
-    /// The rules evaluate both sides. Skipping the right one is safe only if it cannot fail.
+    /// Where the rules evaluate both sides, skipping the right one is safe only if it cannot fail.
     fn connect(
         &mut self,
         connective: Operator,
@@ -191,22 +206,26 @@ impl Compiler<'_> {
         truth: bool,
         label: Label,
     ) -> Option<()> {
-        let computed = if self.can_fail(right) { Some(self.operand(right)?) } else { None };
-        if computed.is_none() {
+        const LONGEST_CODE: usize = 10_000;
+        (self.code.operations.len() < LONGEST_CODE).then_some(())?;
+        let is_strict = !self.machine.behaviour.short_circuits();
+        if is_strict {
             let parts = right.tree.subexpressions(right.id).map(|id| &right.tree[id]);
             self.steps +=
                 right.steps * parts.filter(|part| part.literal().is_none()).count() as i32;
         }
-        // The value of the left side that settles the result, and that result.
-        let (decisive, result) = (connective == Operator::Or, connective != Operator::And);
-        let past = self.label();
-        self.branch(left, decisive, if result == truth { label } else { past })?;
-        match computed {
-            Some(value) => {
-                let zero = self.constant(0)?;
-                self.compare(Operator::Greater, value, zero, truth, label);
-            }
-            None => self.branch(Formula { steps: 0, ..right }, truth, label)?,
+        let right = if is_strict { right.whole() } else { right };
+        // The value of the left side that settles the result, and where that result leads.
+        let (decisive, past) = (connective == Operator::Or, self.label());
+        let settled = if (connective != Operator::And) == truth { label } else { past };
+        let check = (is_strict && self.can_fail(right)).then(|| self.label());
+        self.branch(left, decisive, check.unwrap_or(settled))?;
+        self.branch(right, truth, label)?;
+        if let Some(check) = check {
+            self.jump(past);
+            self.place(check);
+            self.branch(right, true, settled)?;
+            self.jump(settled);
         }
         self.place(past);
         Some(())
@@ -218,7 +237,7 @@ impl Compiler<'_> {
             Expr::Binary(Operator::Divide | Operator::Remainder, _, divisor) => {
                 formula.part(divisor).number().is_none_or(|number| number == 0)
             }
-            Expr::Binary(Operator::Subtract, ..) => self.machine.settings.numbers == Numbers::Nat,
+            Expr::Binary(Operator::Subtract, ..) => self.machine.behaviour.numbers == Numbers::Nat,
             Expr::Numeral(_) | Expr::Truth(_) | Expr::Not(_) | Expr::Binary(..) => false,
             _ => true,
         })

@@ -117,7 +117,7 @@ impl Run {
         bound: Bound,
         avoided: Option<(VarId, i64)>,
     ) -> bool {
-        let pace = STEPS_PER_EFFORT << u8::from(machine.settings.rule_set.steps_in_expressions());
+        let pace = STEPS_PER_EFFORT << u8::from(machine.behaviour.steps_in_expressions());
         let effort = (bound.effort - self.effects.effort).saturating_mul(pace);
         let wanted = effort.min(LONGEST_STRETCH) + 3 * code.longest_path;
         let mut budget = wanted.min(bound.step - self.step - 1);
@@ -152,8 +152,9 @@ impl Loop {
         heap: &Heap,
     ) -> Option<&Code> {
         let is_small = |var: VarId| matches!(heap.get(var), Some(Value::Small(_)));
-        let is_readable =
-            |var| is_small(var) || heap.get(var).is_none() && machine.unset == Unset::Zero;
+        let is_readable = |var| {
+            is_small(var) || heap.get(var).is_none() && machine.behaviour.unset == Unset::Zero
+        };
         let first = self.versions.first()?;
         let watching = |probe: &Probe| {
             let is_plain = probe.reads().all(is_small) && expressions::is_plain(probe);

@@ -127,7 +127,7 @@ impl Run {
             None => Err(FaultKind::NoSuchMove { wanted, available: moves.len() }.at(self
                 .state
                 .program
-                .site()
+                .site(machine.behaviour)
                 .span)),
         };
         let step = step.map_err(|fault| Ending::Failed(*fault))?;

@@ -46,7 +46,7 @@ impl Machine {
         *effort += evaluator.effort;
         match holds {
             Err(fault) => return vec![Action::Fail(fault)],
-            Ok(truth) if !truth.is_positive() => return Vec::new(),
+            Ok(truth) if !self.behaviour.is_true(&truth) => return Vec::new(),
             Ok(_) => {}
         }
         let mut heap = state.heap.clone();

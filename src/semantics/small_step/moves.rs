@@ -53,9 +53,13 @@ impl Machine {
         visit: &mut impl FnMut(ThreadId, &'a Thread),
     ) {
         let Focus::Par(fork) = &thread.focus else { return visit(ThreadId(first), thread) };
-        self.movers(&fork.left, first, visit);
-        // `skip par skip` has one move, not two.
-        if !(fork.left.is_skip() && fork.right.is_skip()) {
+        let [left, right] = [&fork.left, &fork.right]
+            .map(|side| side.is_skip() && !self.behaviour.has_bare_states());
+        // `skip par skip` has one move. A lone `skip` has none, if it has to wait for the other side.
+        if !(left && !right && self.behaviour.joins_both()) {
+            self.movers(&fork.left, first, visit);
+        }
+        if !(right && (left || self.behaviour.joins_both())) {
             self.movers(&fork.right, first + fork.left.count(), visit);
         }
     }
@@ -73,7 +77,9 @@ impl Machine {
             let cause = effects.abort_cause.filter(|_| !term.is_source());
             return Some(Ending::Aborted(cause.unwrap_or(statement)));
         }
-        matches!(term.stmt, Stmt::Skip | Stmt::At(_, Some(InstructionKind::Halt)))
+        let is_over =
+            matches!(term.stmt, Stmt::Finished | Stmt::At(_, Some(InstructionKind::Halt)));
+        (is_over || term.is_skip() && !self.behaviour.has_bare_states())
             .then_some(Ending::Terminated)
     }
 }

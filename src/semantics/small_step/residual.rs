@@ -51,9 +51,11 @@ impl Machine {
             rules.extend(side.map(|side| side.congruence()));
         }
         // A `skip` is matched together with the layer around it.
-        if step.redex.is_skip() {
+        if step.redex.is_skip() && step.rule != Rule::Skip {
             rules.pop();
         }
+        let finished = rules.iter_mut().rev().take(step.finished);
+        finished.for_each(|rule| *rule = rule.finishing().unwrap_or(*rule));
         self.redex(&step.redex, &mut |rule| rules.push(rule));
         rules
     }

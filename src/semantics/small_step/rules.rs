@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::context::Frame;
 use super::moves::Action;
 use super::step::Rewriter;
-use super::thread::{Focus, Fork, Side, Thread, ThreadId};
+use super::thread::{Focus, Fork, Thread, ThreadId};
 use crate::semantics::{Fallible, FaultKind, Machine, Rule};
-use crate::syntax::{Address, Expr, ExprId, InstructionKind, Progress, Stmt, Term};
+use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Stmt, Term};
 
 /// What a statement steps to.
 enum Next {
@@ -20,11 +20,13 @@ use Next::{Done, To};
 impl Rewriter<'_> {
     /// The axioms: ⟨S, E⟩ → ⟨S', E'⟩, where S is the redex itself.
     fn contract(&mut self, term: &Term, action: &Action) -> Fallible<(Rule, Next)> {
-        let unfolds_loops = self.machine.settings.rule_set.unfolds_loops();
+        let behaviour = self.machine.behaviour;
         if let Some(redex) = self.machine.redex(term, &mut |rule| self.step.congruences |= rule) {
             return self.reduce(term, redex);
         }
         Ok(match term.stmt {
+            // ⟨skip, E⟩ → E, where statements finish in a bare state
+            Stmt::Skip => (Rule::Skip, Done),
             // ⟨x := a, E⟩ → ⟨skip, E[x ↦ n]⟩
             Stmt::Assign(x, a) => {
                 self.assign(x, a)?;
@@ -36,7 +38,7 @@ impl Rewriter<'_> {
                 false => (Rule::IfFalse, To(s2.clone())),
             },
             // ⟨while P do S, E⟩ → ⟨if P then (S; while P do S) else skip, E⟩
-            Stmt::While(p, ref s) if unfolds_loops => {
+            Stmt::While(p, ref s) if behaviour.unfolds_loops() => {
                 (Rule::Unfold, To(term.branch(p, term.seq(s, term), Term::skip())))
             }
             // ⟨while P do S, E⟩ → ⟨S; while P do S, E⟩ or ⟨skip, E⟩
@@ -73,7 +75,7 @@ impl Rewriter<'_> {
             Stmt::At(n, Some(instruction)) => self.execute(n, instruction)?,
             Stmt::At(n, None) => return Err(FaultKind::MissingInstruction(n).at(term.span)),
             // These are never the redex by themselves: see `step` and `focus_on`.
-            Stmt::Skip | Stmt::Seq(..) | Stmt::Par(..) => {
+            Stmt::Finished | Stmt::Seq(..) | Stmt::Par(..) => {
                 return Err(FaultKind::NoSuchMove { wanted: 0, available: 0 }.at(term.span));
             }
         })
@@ -84,13 +86,26 @@ impl Rewriter<'_> {
         let (expr, n) = (&self.machine.tree()[redex], self.value(redex)?);
         let mut values = term.progress.values.clone();
         values.retain(|(part, _)| expr.operands().all(|operand| operand != *part));
-        values.push((redex, n));
-        let rule = match expr {
+        let is_true = |operand| self.machine.is_known_true(operand, &term.progress);
+        let rule = match *expr {
             Expr::Var(_) => Rule::Var,
-            Expr::Not(_) => Rule::Not,
-            Expr::Quantified(..) => Rule::Quantifier,
-            Expr::Binary(..) | Expr::Numeral(_) | Expr::Truth(_) => Rule::Op,
+            Expr::Not(p) if is_true(p) => Rule::NotTrue,
+            Expr::Not(_) => Rule::NotFalse,
+            // ⟨false and P, E⟩ → false, and so for `true or P` and `false -> P`
+            Expr::Binary(op, p, _) if self.machine.settles(op, p, &term.progress) => {
+                if op == Operator::And { Rule::FalseAnd } else { Rule::ShortCircuit }
+            }
+            Expr::Binary(Operator::And, p, q) if is_true(p) => {
+                if is_true(q) {
+                    Rule::AndTrue
+                } else {
+                    Rule::AndFalse
+                }
+            }
+            Expr::Binary(op, ..) => Rule::of_operator(op)[2],
+            Expr::Quantified(..) | Expr::Numeral(_) | Expr::Truth(_) => Rule::Quantifier,
         };
+        values.push((redex, n));
         Ok((rule, To(term.with_values(values))))
     }
 
@@ -122,45 +137,76 @@ impl Rewriter<'_> {
         mover: ThreadId,
         action: &Action,
     ) -> Fallible<Rule> {
-        let term = match &mut thread.focus {
-            Focus::Term(term) => term,
-            Focus::Par(fork) => {
-                let (fork, outer) = (Arc::make_mut(fork), thread.context.congruences());
-                let (side, mover) = fork.locate(mover);
-                self.step.congruences |= outer;
-                // ⟨skip par S, E⟩ → ⟨S, E⟩ and ⟨S par skip, E⟩ → ⟨S, E⟩
-                if fork.side(side).is_skip() {
-                    let other = fork.sides_mut(side).1.clone();
-                    self.step.site = thread.site();
-                    thread.continue_as(&other);
-                    return Ok(if side == Side::Left { Rule::LeftDone } else { Rule::RightDone });
-                }
+        let behaviour = self.machine.behaviour;
+        let Focus::Par(fork) = &mut thread.focus else { return self.step_alone(thread, action) };
+        let fork = Arc::make_mut(fork);
+        let (side, mover) = fork.locate(mover);
+        let (moving, other) = fork.sides_mut(side);
+        self.step.congruences |= thread.context.congruences();
+        let rule = match moving.is_skip() && !behaviour.has_bare_states() {
+            // ⟨skip par skip, E⟩ → ⟨skip, E⟩
+            true if behaviour.joins_both() => Rule::BothDone,
+            // ⟨skip par S, E⟩ → ⟨S, E⟩ and ⟨S par skip, E⟩ → ⟨S, E⟩
+            true => side.finishing(),
+            false => {
+                let rule = self.step(moving, mover, action)?;
                 // ⟨S1 par S2, E⟩ → ⟨S1' par S2, E'⟩ or ⟨S1 par S2', E'⟩
-                self.step.congruences |= side.congruence();
-                let rule = self.step(fork.sides_mut(side).0, mover, action)?;
-                fork.recount();
-                return Ok(rule);
+                if !moving.term().is_some_and(Term::is_finished) {
+                    self.step.congruences |= side.congruence();
+                    fork.recount();
+                    return Ok(rule);
+                }
+                // ⟨S1 par S2, E⟩ → ⟨S2, E'⟩, if ⟨S1, E⟩ → E'; and its mirror image
+                self.step.finish(side.finishing());
+                self.step.heirs = 0;
+                rule
             }
         };
-        let term = term.clone();
-        (self.step.redex, self.step.site) = (term.clone(), thread.site());
-        let (rule, next) = match term.is_skip().then(|| thread.context.pop()).flatten() {
+        let other = other.clone();
+        if self.step.finished == 0 {
+            self.step.site = thread.site(behaviour);
+        }
+        thread.continue_as(&other);
+        Ok(rule)
+    }
+
+    fn step_alone(&mut self, thread: &mut Thread, action: &Action) -> Fallible<Rule> {
+        let term = thread.term().cloned().unwrap_or_else(Term::finished);
+        (self.step.redex, self.step.site) = (term.clone(), thread.site(self.machine.behaviour));
+        let drops_skip = term.is_skip() && !self.machine.behaviour.has_bare_states();
+        let (rule, mut next) = match drops_skip.then(|| thread.context.pop()).flatten() {
+            Some(frame) => self.leave(frame),
+            None => self.contract(&term, action)?,
+        };
+        // With bare states, what finishes a statement leaves its frame in the same step.
+        while let Done = next
+            && self.machine.behaviour.has_bare_states()
+        {
+            let Some(frame) = thread.context.pop() else {
+                next = To(Term::finished());
+                break;
+            };
+            let congruence;
+            (congruence, next) = self.leave(frame);
+            self.step.finish(congruence);
+        }
+        self.step.congruences |= thread.context.congruences();
+        self.focus_on(thread, if let To(next) = next { next } else { Term::skip() });
+        self.step.heirs = thread.count();
+        Ok(rule)
+    }
+
+    /// What is around a statement that is `skip`, or has finished.
+    fn leave(&mut self, frame: Frame) -> (Rule, Next) {
+        match frame {
             // ⟨skip; S, E⟩ → ⟨S, E⟩
-            Some(Frame::Before(s) | Frame::Round(s)) => (Rule::SeqSkip, To(s)),
+            Frame::Before(s) | Frame::Round(s) => (Rule::SeqSkip, To(s)),
             // ⟨begin loc x := n; skip end, E⟩ → ⟨skip, E⟩
-            Some(Frame::Block(x, a, _)) => {
+            Frame::Block(x, a, _) => {
                 self.release(x, a);
                 (Rule::BlockEnd, Done)
             }
-            None => self.contract(&term, action)?,
-        };
-        self.step.congruences |= thread.context.congruences();
-        match next {
-            To(next) => self.focus_on(thread, next),
-            Done => thread.focus = Focus::Term(Term::skip()),
         }
-        self.step.heirs = thread.count();
-        Ok(rule)
     }
 
     /// The congruences: goes down to the part of `term` that moves, leaving a frame for each.
@@ -193,9 +239,7 @@ impl Machine {
     /// Where expressions take steps: the leftmost innermost part that is not a value yet.
     /// `within` is told of the congruences on the way there, outermost first.
     pub fn redex(&self, term: &Term, within: &mut impl FnMut(Rule)) -> Option<ExprId> {
-        // These guards are needed again, so they are never replaced by their values.
-        let keeps_guard = matches!(term.stmt, Stmt::While(..) | Stmt::Await(..) | Stmt::At(..));
-        if !self.settings.rule_set.steps_in_expressions() || keeps_guard {
+        if !self.reduces_expressions_of(&term.stmt) {
             return None;
         }
         let is_open = |expr: &ExprId| !self.is_value(*expr, &term.progress);
@@ -204,8 +248,12 @@ impl Machine {
         loop {
             let (rule, inner) = match self.tree()[redex] {
                 // ⟨a1 op a2, E⟩ → a1' op a2, and then ⟨n1 op a2, E⟩ → n1 op a2'
-                Expr::Binary(_, a1, _) if is_open(&a1) => (Rule::InLeftOperand, a1),
-                Expr::Binary(_, _, a2) if is_open(&a2) => (Rule::InRightOperand, a2),
+                Expr::Binary(op, a1, _) if is_open(&a1) => (Rule::of_operator(op)[0], a1),
+                Expr::Binary(op, a1, _) if self.settles(op, a1, &term.progress) => break,
+                Expr::Binary(op, a1, a2) if is_open(&a2) => {
+                    let is_special = op != Operator::And || self.is_known_true(a1, &term.progress);
+                    (if is_special { Rule::of_operator(op)[1] } else { Rule::InRightOperand }, a2)
+                }
                 // ⟨not P, E⟩ → not P'
                 Expr::Not(p) if is_open(&p) => (Rule::InNot, p),
                 Expr::Binary(..) | Expr::Not(_) | Expr::Var(_) | Expr::Quantified(..) => break,
@@ -217,8 +265,9 @@ impl Machine {
         Some(redex)
     }
 
-    pub fn is_value(&self, expr: ExprId, progress: &Progress) -> bool {
-        matches!(self.tree()[expr], Expr::Numeral(_) | Expr::Truth(_))
-            || progress.value_of(expr).is_some()
+    /// The guards that are needed again are never replaced by their values.
+    pub fn reduces_expressions_of(&self, stmt: &Stmt) -> bool {
+        self.behaviour.steps_in_expressions()
+            && !matches!(stmt, Stmt::While(..) | Stmt::Await(..) | Stmt::At(..))
     }
 }

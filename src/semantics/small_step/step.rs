@@ -3,7 +3,7 @@
 use super::moves::{Action, Move};
 use super::thread::{Focus, Site, SiteKind, State, Thread, ThreadId};
 use crate::semantics::{Evaluator, Fallible, Fault, Heap, Machine, Output, Rule, Rules};
-use crate::syntax::{ExprId, Span, Term, VarId};
+use crate::syntax::{Expr, ExprId, Operator, Progress, Span, Term, VarId};
 use crate::value::Value;
 
 /// What the rewriter spends on a step, apart from its expressions.
@@ -32,6 +32,17 @@ pub(crate) struct Step {
     /// The last expression that it evaluated.
     pub evaluated: Option<(ExprId, Value)>,
     pub wrote: Option<VarId>,
+    /// The locals that went out of scope.
+    pub released: Vec<VarId>,
+    /// How many of the innermost congruences are those for a statement that finishes.
+    pub finished: usize,
+}
+
+impl Step {
+    pub(super) fn finish(&mut self, congruence: Rule) {
+        self.congruences |= congruence;
+        self.finished += 1;
+    }
 }
 
 pub(super) struct Rewriter<'a> {
@@ -72,7 +83,7 @@ impl Machine {
             Err(fault) if fault.kind.aborts() => {
                 state.program = Thread { focus: Focus::Term(Term::abort()), ..Thread::skip() };
                 effects.abort_cause = Some(*fault);
-                Ok(Step { rule: Rule::Abort, congruences: Rules::empty(), ..step })
+                Ok(Step { rule: Rule::Abort, congruences: Rules::empty(), finished: 0, ..step })
             }
             Err(fault) => Err(fault),
         }
@@ -89,6 +100,23 @@ impl Machine {
             // Housekeeping belongs to no statement; it only leads to one.
             _ => Span::at(site.span.start()),
         }
+    }
+
+    pub fn is_value(&self, expr: ExprId, progress: &Progress) -> bool {
+        matches!(self.tree()[expr], Expr::Numeral(_) | Expr::Truth(_))
+            || progress.value_of(expr).is_some()
+    }
+
+    /// For an expression that is a value.
+    pub(super) fn is_known_true(&self, expr: ExprId, progress: &Progress) -> bool {
+        let value = progress.value_of(expr).cloned().or_else(|| self.tree()[expr].literal());
+        value.is_some_and(|value| self.behaviour.is_true(&value))
+    }
+
+    /// Whether the value on the left of `operator` leaves the right side alone.
+    pub(super) fn settles(&self, operator: Operator, left: ExprId, progress: &Progress) -> bool {
+        self.behaviour.short_circuits()
+            && operator.settled_by(self.is_known_true(left, progress)).is_some()
     }
 
     /// `term`, ready for its first step.
@@ -108,6 +136,8 @@ impl<'a> Rewriter<'a> {
             heirs: 0,
             evaluated: None,
             wrote: None,
+            released: Vec::new(),
+            finished: 0,
         };
         Rewriter { machine, heap, effects, now, step }
     }
@@ -129,12 +159,12 @@ impl<'a> Rewriter<'a> {
     }
 
     pub fn holds(&mut self, guard: ExprId) -> Fallible<bool> {
-        Ok(self.value(guard)?.is_positive())
+        Ok(self.machine.behaviour.is_true(&self.value(guard)?))
     }
 
     pub fn write(&mut self, var: VarId, value: Option<Value>) {
         self.heap.write(var, value, self.now);
-        self.step.wrote = Some(var);
+        self.step.wrote.get_or_insert(var);
     }
 
     pub fn assign(&mut self, var: VarId, expr: ExprId) -> Fallible<()> {
@@ -148,7 +178,8 @@ impl<'a> Rewriter<'a> {
     /// A local that is out of scope rests at its numeral, or unset, so that equal programs are
     /// equal states.
     pub fn release(&mut self, local: VarId, initial: ExprId) {
-        self.write(local, self.machine.tree()[initial].literal());
+        self.heap.write(local, self.machine.tree()[initial].literal(), self.now);
+        self.step.released.push(local);
     }
 
     /// Takes over what the body of an `await` has done.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::context::{Context, Frame};
-use crate::semantics::{Heap, Rule};
+use crate::semantics::{Behaviour, Heap, Rule};
 use crate::syntax::{Span, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -73,6 +73,9 @@ impl Site {
 }
 
 impl Side {
+    pub fn finishing(self) -> Rule {
+        if self == Side::Left { Rule::LeftDone } else { Rule::RightDone }
+    }
     pub fn congruence(self) -> Rule {
         if self == Side::Left { Rule::InLeft } else { Rule::InRight }
     }
@@ -162,10 +165,12 @@ impl Thread {
         self.focus = inner.focus.clone();
     }
 
-    pub fn site(&self) -> Site {
+    pub fn site(&self, behaviour: Behaviour) -> Site {
         let (span, kind) = match (&self.focus, self.context.innermost()) {
             (Focus::Par(fork), _) => (fork.span, SiteKind::Closing),
-            (Focus::Term(term), _) if !term.is_skip() => (term.span, SiteKind::Statement),
+            (Focus::Term(term), _) if !term.is_skip() || behaviour.has_bare_states() => {
+                (term.span, SiteKind::Statement)
+            }
             (_, Some(Frame::Before(rest))) => (rest.span, SiteKind::Approach),
             (_, Some(Frame::Round(rest))) => (rest.span, SiteKind::Repetition),
             (_, Some(Frame::Block(.., span))) => {

@@ -40,3 +40,8 @@ pub(crate) fn span_of(pair: &Pair<'_, Rule>, base: usize) -> Span {
 pub(crate) fn name_of(pair: &Pair<'_, Rule>) -> String {
     pair.as_str().replace(['′', '’'], "'")
 }
+
+/// Whether `word` is one that the grammar gives a meaning, somewhere.
+pub(crate) fn is_keyword(word: &str) -> bool {
+    prefix(Rule::keyword, word).is_some_and(|pair| pair.as_str() == word)
+}

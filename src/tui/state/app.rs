@@ -9,7 +9,7 @@ use super::prompt::Prompt;
 use super::quiz::Quiz;
 use crate::debugger::{Command, CommandError, Detail, Movement, Report, Session, Stop};
 use crate::load::LoadError;
-use crate::render::{Charset, Ink};
+use crate::render::{Charset, Ink, Signs};
 use crate::syntax::{VarId, printable};
 use crate::tui::scene::Pane;
 
@@ -61,6 +61,8 @@ pub(crate) struct App {
     pub furthest_scroll: usize,
     /// The commands of `-x` that have not run yet.
     pub queue: VecDeque<Command>,
+    /// The last rule-set file in use, which the list of rule sets goes on offering.
+    pub rule_file: Option<PathBuf>,
     reloads_at: Option<Instant>,
 }
 
@@ -84,6 +86,7 @@ impl App {
             request: None,
             furthest_scroll: 0,
             queue: commands.into(),
+            rule_file: None,
             reloads_at: None,
         };
         app.mention_warnings();
@@ -92,6 +95,10 @@ impl App {
 
     pub fn charset(&self) -> Charset {
         self.session.setup.charset
+    }
+
+    pub fn signs(&self) -> Signs<'_> {
+        self.session.signs()
     }
 
     pub fn say(&mut self, ink: Ink, message: &str) {
@@ -213,11 +220,10 @@ impl App {
 
     /// Saving without a change must not throw the run away.
     fn reload_if_changed(&mut self) {
-        match self.session.setup.origin.source() {
-            Ok(source) if source.text() == self.session.machine().source().text() => {
-                self.overlay.take_if(|overlay| matches!(overlay.content, Content::LoadError(_)));
-            }
-            _ => self.perform(Command::Reload),
+        if self.session.is_current() {
+            self.overlay.take_if(|overlay| matches!(overlay.content, Content::LoadError(_)));
+        } else {
+            self.perform(Command::Reload);
         }
     }
 }

@@ -4,8 +4,8 @@ use ratatui::layout::Rect;
 
 use super::app::App;
 use crate::analysis::Exploration;
-use crate::debugger::{Key, Verb};
-use crate::load::LoadError;
+use crate::debugger::{Command, Key, Verb};
+use crate::load::{LoadError, RuleSource, rule_sets};
 use crate::render::Text;
 use crate::syntax::VarId;
 use crate::tui::scene::inside;
@@ -17,6 +17,8 @@ pub(crate) enum Content {
     Variable(VarId),
     Stops(Vec<String>),
     Outcomes(Exploration),
+    /// Each with its title.
+    RuleSets(Vec<(RuleSource, String)>),
     Warnings,
     LoadError(LoadError),
 }
@@ -40,9 +42,18 @@ impl Overlay {
     }
 
     pub fn last_position(&self) -> usize {
+        match self.choices() {
+            0 => self.lines.len().saturating_sub(self.height()),
+            choices => choices - 1,
+        }
+    }
+
+    /// How many of the first lines can be selected.
+    pub fn choices(&self) -> usize {
         match &self.content {
-            Content::Outcomes(found) => found.outcomes.len().saturating_sub(1),
-            _ => self.lines.len().saturating_sub(self.height()),
+            Content::Outcomes(found) => found.outcomes.len(),
+            Content::RuleSets(sources) => sources.len(),
+            _ => 0,
         }
     }
 }
@@ -60,6 +71,22 @@ impl App {
             Content::StepDerivation
         };
         self.overlay = Some(Overlay::new(content));
+    }
+
+    /// The list opens on the rule set after the present one, so that `m` and Enter go round them.
+    pub fn open_rule_sets(&mut self) {
+        let present = &self.session.machine().semantics;
+        self.rule_file =
+            present.file.as_ref().map(|(path, _)| path.clone()).or(self.rule_file.take());
+        let sources = rule_sets::names()
+            .map(RuleSource::BuiltIn)
+            .chain(self.rule_file.clone().map(RuleSource::File));
+        let titled: Vec<_> = sources
+            .map(|source| (source.clone(), source.load().map(|set| set.title).unwrap_or_default()))
+            .collect();
+        let here = rule_sets::names().position(|name| name == present.name);
+        let position = here.map_or(0, |here| (here + 1) % titled.len());
+        self.overlay = Some(Overlay { position, ..Overlay::new(Content::RuleSets(titled)) });
     }
 
     /// Returns whether the key was one for the overlay.
@@ -84,6 +111,13 @@ impl App {
             (Key::End | Key::Char('G'), _) => usize::MAX,
             (Key::Char('d') | Key::Tab, Content::StepDerivation | Content::BigStepDerivation) => {
                 self.open_derivation();
+                return true;
+            }
+            (Key::Char('m'), Content::RuleSets(sources)) => (position + 1) % sources.len(),
+            (Key::Enter, Content::RuleSets(sources)) => {
+                let command = Command::Semantics(sources[position].0.clone());
+                self.overlay = None;
+                self.perform(command);
                 return true;
             }
             (Key::Enter, Content::Outcomes(found))

@@ -108,8 +108,9 @@ impl App {
     fn answer_rule(&mut self, option: usize) {
         let Some(Quiz { score, question: Some(question), stage }) = &mut self.quiz else { return };
         let Some(&guess) = question.options.get(option) else { return };
-        let name = |rule| self.session.machine().rule_name(rule);
-        let mistake = (guess != question.rule)
+        let signs = self.session.signs();
+        let name = |rule| signs.name(rule);
+        let mistake = (name(guess) != name(question.rule))
             .then(|| format!("The rule is {}, not {}.", name(question.rule), name(guess)));
         score.add(mistake.is_none());
         match question.assignment {
@@ -142,7 +143,7 @@ impl App {
         let Some(question) = self.quiz.as_mut().and_then(|quiz| quiz.question.take()) else {
             return;
         };
-        let rule = self.session.machine().rule_name(question.rule);
+        let rule = self.signs().name(question.rule);
         self.perform(Command::Move(Movement::Step(Direction::Forward, 1)));
         match mistakes {
             None => self.say(Ink::Prose, &format!("The rule is {rule}.")),

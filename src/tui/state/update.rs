@@ -106,9 +106,8 @@ impl App {
                 self.perform(Command::BreakLine { line, condition: None });
             }
             Verb::Choose => self.choose(count),
-            Verb::Semantics => {
-                self.perform(Command::Semantics(self.session.machine().settings.rule_set.next()))
-            }
+            Verb::Semantics => self.open_rule_sets(),
+            Verb::Reload if !self.session.files().is_empty() => self.perform(Command::Reload),
             Verb::Derive => self.open_derivation(),
             Verb::Source => self.toggle_source(),
             Verb::Warnings => self.overlay = Some(Overlay::new(Content::Warnings)),
@@ -118,10 +117,7 @@ impl App {
                     Ink::Prose,
                     "This program has no file. `whilst samples NAME > my.while` saves a sample",
                 ),
-                Some(path) if verb == Verb::Edit => {
-                    self.request = Some(Errand::Edit(path.to_owned()))
-                }
-                Some(_) => self.perform(Command::Reload),
+                Some(path) => self.request = Some(Errand::Edit(path.to_owned())),
             },
             Verb::Quiz if self.quiz.is_some() => self.end_quiz(),
             Verb::Quiz => self.quiz = Some(Quiz::new(&self.session)),

@@ -1,7 +1,7 @@
 //! Everything that wakes the debugger. Each source blocks on a thread of its own, so an idle
 //! debugger uses no CPU.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Instant;
 use std::{io, thread};
@@ -24,6 +24,7 @@ pub(crate) struct Events {
     permits: Sender<()>,
     is_reading: bool,
     watcher: Option<RecommendedWatcher>,
+    watched: Vec<PathBuf>,
 }
 
 impl Events {
@@ -38,7 +39,14 @@ impl Events {
         })?;
         #[cfg(unix)]
         unix::listen(sender.clone())?;
-        Ok(Events { sender, receiver, permits, is_reading: false, watcher: None })
+        Ok(Events {
+            sender,
+            receiver,
+            permits,
+            is_reading: false,
+            watcher: None,
+            watched: Vec::new(),
+        })
     }
 
     /// `None` once the deadline has passed.
@@ -59,9 +67,13 @@ impl Events {
 
     /// Watches the folder, because many editors save by renaming a new file over the old one.
     /// Where watching is not possible, `r` still reloads.
-    pub fn watch(&mut self, file: &Path) {
-        let paths: Vec<PathBuf> =
-            [std::path::absolute(file), file.canonicalize()].into_iter().flatten().collect();
+    pub fn watch(&mut self, files: Vec<PathBuf>) {
+        if std::mem::replace(&mut self.watched, files) == self.watched {
+            return;
+        }
+        let paths =
+            self.watched.iter().flat_map(|file| [std::path::absolute(file), file.canonicalize()]);
+        let paths: Vec<PathBuf> = paths.flatten().collect();
         let names: Vec<_> =
             paths.iter().map(|path| path.file_name().map(ToOwned::to_owned)).collect();
         let sender = self.sender.clone();

@@ -5,9 +5,11 @@ use ratatui::layout::Rect;
 use super::help::help;
 use super::plot::plot;
 use crate::debugger::Session;
+use crate::load::RuleSource;
 use crate::render::diagnostic::snippet;
 use crate::render::{Colors, Ink, Proof, Text, page, report, words};
 use crate::semantics::{derive_program, derive_step};
+use crate::syntax::printable;
 use crate::tui::scene::{Panel, Row, inside, window};
 use crate::tui::state::overlay::{Content, Overlay};
 
@@ -24,9 +26,7 @@ impl Overlay {
 
     pub(super) fn panel(&self, area: Rect) -> Panel {
         let (height, count) = (inside(area).1, self.lines.len());
-        let selected =
-            matches!(&self.content, Content::Outcomes(found) if !found.outcomes.is_empty())
-                .then_some(self.position);
+        let selected = (self.choices() > 0).then_some(self.position);
         let first = selected.map_or(self.position, |selected| window(selected, count, height));
         let rows = self.lines.iter().enumerate().skip(first).map(|(index, line)| Row {
             is_selected: selected == Some(index),
@@ -45,12 +45,12 @@ impl Overlay {
             Content::StepDerivation => &[("← →", "step"), ("d", "big-step derivation")],
             Content::BigStepDerivation => &[("d", "this step's derivation")],
             Content::Outcomes(_) => &[("↑↓", "select"), ("Enter", "follow")],
+            Content::RuleSets(_) => &[("↑↓", "select"), ("Enter", "restart under it")],
             Content::LoadError(_) => &[("e", "edit"), ("r", "reload")],
             _ => &[],
         };
-        let scrolls = (self.lines.len() > self.height()
-            && !matches!(self.content, Content::Outcomes(_)))
-        .then_some(&("↑↓ Space", "scroll"));
+        let scrolls = (self.lines.len() > self.height() && self.choices() == 0)
+            .then_some(&("↑↓ Space", "scroll"));
         own.iter()
             .chain(scrolls)
             .chain(&[("Esc", "close")])
@@ -68,6 +68,7 @@ impl Content {
             Content::Variable(_) => "Variable",
             Content::Stops(_) => "Stops",
             Content::Outcomes(_) => "Outcomes from here",
+            Content::RuleSets(_) => "Rule sets",
             Content::Warnings => "Warnings",
             Content::LoadError(_) => "Not reloaded: the old run is kept",
         }
@@ -137,6 +138,23 @@ impl Content {
                         Ink::Prose,
                         &format!("\n{}", report::search_summary(machine, found).join("\n")),
                     ))
+                    .collect()
+            }
+            Content::RuleSets(sources) => {
+                let row = |(source, title): &(RuleSource, String)| {
+                    let word = printable(&source.word());
+                    let mut line = Text::of(
+                        charset,
+                        Ink::Accent,
+                        if word.ends_with(&machine.semantics.name) { "● " } else { "  " },
+                    );
+                    line.push(Ink::Meta, &word).pad_to(10).push(Ink::Prose, &format!("  {title}"));
+                    line
+                };
+                sources
+                    .iter()
+                    .map(row)
+                    .chain(prose(Ink::Faint, "\n:semantics FILE.toml takes one of your own."))
                     .collect()
             }
             Content::Warnings => {

@@ -20,13 +20,20 @@ impl App {
             return Panel::new(area, TITLE, self.listing_rows(listing, counter, height))
                 .noting(format!("pc = {counter}"));
         }
+        if term.is_finished() {
+            return Panel::new(
+                area,
+                TITLE,
+                [Text::of(self.charset(), Ink::Faint, "  none: the run has finished")],
+            );
+        }
         // One more page than is shown, so that it is known whether scrolling further is possible.
         let wanted = (
             width,
             height + self.selection.scroll + if self.selection.scroll > 0 { height } else { 0 },
         );
         let (lines, redex) =
-            indented(machine.tree(), &term, self.charset(), wanted, &|thread| self.marker(thread));
+            indented(machine.tree(), &term, self.signs(), wanted, &|thread| self.marker(thread));
         let top = (redex + height.div_ceil(2))
             .saturating_sub(height)
             .min(lines.len().saturating_sub(height));
@@ -53,7 +60,11 @@ impl App {
             {
                 Marker::Waiting
             }
-            _ if mover.is_skip() || matches!(here.ending, Some(Ending::Aborted(_))) => Marker::Idle,
+            _ if mover.is_skip() && !machine.behaviour.has_bare_states()
+                || matches!(here.ending, Some(Ending::Aborted(_))) =>
+            {
+                Marker::Idle
+            }
             _ => Marker::Next,
         }
     }

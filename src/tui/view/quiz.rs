@@ -36,7 +36,7 @@ impl App {
                 let verdict = match rule_mistake {
                     Some(mistake) => line(Ink::Bad, &format!("✗ {mistake}")),
                     None => {
-                        line(Ink::Good, &format!("✓ Right: {}.", machine.rule_name(question.rule)))
+                        line(Ink::Good, &format!("✓ Right: {}.", self.signs().name(question.rule)))
                     }
                 };
                 let answer = line(Ink::Prose, &format!("{name} ↦ "))
@@ -49,8 +49,8 @@ impl App {
                 );
             }
         };
-        let names: Vec<_> = question.options.iter().map(|&rule| machine.rule_name(rule)).collect();
-        let column_width = names.iter().map(|name| name.len()).max().unwrap_or(0) + 6;
+        let names: Vec<_> = question.options.iter().map(|&rule| self.signs().name(rule)).collect();
+        let column_width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0) + 6;
         let rows = names.len().div_ceil((width / column_width).max(1)).max(height.min(3)).max(1);
         let mut lines = vec![Text::new(charset); rows];
         for (index, name) in names.iter().enumerate() {

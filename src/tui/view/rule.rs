@@ -49,7 +49,7 @@ impl App {
             tree.iter().map(|line| Text::of(charset, Ink::Symbol, " ").append(line).clone()),
         );
         let mut around: Vec<_> =
-            derivation.congruences().map(|rule| machine.rule_name(rule)).collect();
+            derivation.congruences(machine.behaviour).map(|rule| self.signs().name(rule)).collect();
         around.reverse();
         let around =
             around.chunk_by(|inner, outer| inner == outer).take(8).map(|same| match same.len() {
@@ -58,7 +58,7 @@ impl App {
             });
         Panel::new(area, "Rule", lines).noting(format!(
             "{}{}",
-            machine.rule_name(taken.rule),
+            self.signs().name(taken.rule),
             around.collect::<String>()
         ))
     }

@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::debugger::Verb;
 use crate::render::{Ink, Text, words};
-use crate::semantics::{Ending, Numbers, Rule};
+use crate::semantics::{Choice, Ending, Numbers, Rule};
 use crate::syntax::printable;
 use crate::tui::scene::{Pane, hint_bar};
 use crate::tui::state::app::App;
@@ -26,10 +26,10 @@ impl App {
         let mut rules = Text::of(
             charset,
             Ink::Keyword,
-            if machine.is_listing() { "WHILE3ADDR" } else { machine.settings.rule_set.name() },
+            if machine.is_listing() { "WHILE3ADDR" } else { &machine.semantics.name },
         );
-        if machine.settings.numbers != Numbers::Int {
-            rules.symbol(" ").push(Ink::Keyword, machine.settings.numbers.name());
+        if machine.behaviour.numbers != Numbers::Int {
+            rules.symbol(" ").push(Ink::Keyword, machine.behaviour.numbers.name());
         }
         let warnings = machine.program.warnings.len() + self.session.loaded.remarks.len();
         if warnings > 0 {
@@ -95,9 +95,10 @@ impl App {
         let Some((taken, _)) = here.next.as_ref().filter(|_| self.quiz.is_none()) else {
             return String::new();
         };
-        let rule = machine.rule_name(taken.rule);
+        let rule = self.signs().name(taken.rule);
         let place = match taken.rule {
-            Rule::SeqSkip | Rule::LeftDone | Rule::RightDone => String::new(),
+            Rule::SeqSkip | Rule::LeftDone | Rule::RightDone | Rule::BothDone => String::new(),
+            _ if taken.site.span.range().is_empty() => String::new(),
             _ => format!(", line {}", machine.line_of(taken.site.span)),
         };
         match here.moves.iter().position(|candidate| candidate.thread == taken.thread) {

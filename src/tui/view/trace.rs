@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use ratatui::layout::Rect;
 
 use crate::debugger::Session;
-use crate::render::{Ink, Notation, Style, Text, heap_text};
+use crate::render::{Ink, Notation, Style, Text};
 use crate::semantics::{Ending, Rule, Run};
 use crate::tui::scene::{Panel, Row, Scene, Target, inside};
 use crate::tui::state::app::App;
@@ -32,21 +32,13 @@ impl TraceRow {
         notation.limit = width;
         let control = notation.control(&machine.residual(&run.state));
         let room = width.saturating_sub(control.width()).max(width * 11 / 20);
-        let mut heap = Text::limited(charset, room);
-        heap_text(machine.tree(), run.state.heap.store(), Style::BRIEF, &mut heap);
+        let whole = notation.store(run.state.heap.store(), false, room);
         // If not all of it fits, what was written last matters most.
-        let latest =
-            || run.state.heap.latest().and_then(|var| Some((var, run.state.heap.get(var)?)));
-        if heap.is_cut()
-            && let Some((var, value)) = latest()
-        {
-            heap = Text::limited(charset, room);
-            heap.symbol("{")
-                .push(Ink::Name, machine.name(var))
-                .symbol(" ↦ ")
-                .push(Ink::Number, &value.brief());
-            heap.symbol(if run.state.heap.store().nth(1).is_some() { ", …}" } else { "}" });
-        }
+        let latest = run.state.heap.latest().and_then(|var| Some((var, run.state.heap.get(var)?)));
+        let heap = match latest.filter(|_| whole.is_cut()) {
+            Some(latest) => notation.store([latest].into_iter(), run.state.heap.size() > 1, room),
+            None => whole,
+        };
         TraceRow { rule: run.last.as_ref().map(|taken| taken.rule), control, heap }
     }
 }
@@ -84,13 +76,12 @@ impl App {
             .max(rows - 1)
             .min(furthest);
         let digits = furthest.to_string().len().max(2);
-        let label_width = 3 + digits + machine.widest_rule_name().max("start".len()) + 1;
+        let label_width = 3 + digits + self.signs().widest(machine.rules).max("start".len()) + 1;
         let room = width.saturating_sub(label_width + 4);
         cache.fill(&self.session, (last + 1).saturating_sub(rows)..=last, room);
         let entries = &cache.rows;
         let control_width = room
             .saturating_sub(entries.values().map(|entry| entry.heap.width()).max().unwrap_or(0));
-        let notation = Notation::of_trace(machine, charset, Style::BRIEF);
         let rows = entries.iter().map(|(&step, entry)| {
             let edits = self.session.history.edits_at(step);
             let mut text = Text::of(charset, Ink::Accent, if step == here { "▶" } else { " " });
@@ -101,7 +92,7 @@ impl App {
                 &format!("{step:>digits$} "),
             );
             match entry.rule {
-                Some(rule) => text.push(Ink::Rule, machine.rule_name(rule)),
+                Some(rule) => text.push(Ink::Rule, &self.signs().name(rule)),
                 None => text.push(Ink::Faint, "start"),
             };
             text.pad_to(label_width);
@@ -111,7 +102,7 @@ impl App {
             let control = entry
                 .control
                 .cut_to(control_width.saturating_sub(text.width() - label_width).max(1));
-            notation.pair(&control, &entry.heap, &mut text);
+            text.append(&self.signs().configuration(&control, &entry.heap));
             let text = if step > here { text.in_ink(Ink::Faint) } else { text };
             Row {
                 text,

@@ -1,0 +1,56 @@
+//! `whilst rules`.
+
+use anyhow::{Result, bail};
+
+use super::Status;
+use super::args::{Format, RulesArgs};
+use super::console::Console;
+use crate::load::rule_sets::{self, RuleSource, starter};
+use crate::render::latex::{self, Extent};
+use crate::render::{Ink, Text, page, rule_book};
+
+pub(super) fn rules(args: &RulesArgs, console: &mut Console) -> Result<Status> {
+    let charset = console.charset;
+    let Some(source) = &args.rule_set else {
+        if args.format.is_some_and(|format| format != Format::Text) || args.standalone {
+            bail!("name a rule set, as in `whilst rules nielson --format toml`");
+        }
+        for name in rule_sets::names() {
+            let title = RuleSource::BuiltIn(name).load()?.title;
+            console.text(Text::of(charset, Ink::Meta, name).pad_to(10).push(Ink::Prose, &title))?;
+        }
+        return Ok(Status::Success);
+    };
+    let semantics = source.load()?;
+    match (args.format, args.standalone) {
+        (None | Some(Format::Latex), true) => {
+            latex::rule_book(&mut console.out, &semantics, Extent::Standalone)?
+        }
+        (_, true) => bail!("--standalone goes with --format latex"),
+        (Some(Format::Latex), false) => {
+            latex::rule_book(&mut console.out, &semantics, Extent::Fragment)?
+        }
+        // Not through the console, whose --ascii would change the signs in the file.
+        (Some(Format::Toml), false) => std::io::Write::write_all(
+            &mut console.out,
+            (starter(&semantics).join("\n") + "\n").as_bytes(),
+        )?,
+        _ => {
+            console.text(
+                Text::of(charset, Ink::Meta, &semantics.name)
+                    .push(Ink::Prose, &format!(": {}", semantics.title)),
+            )?;
+            for (title, rules) in rule_book::chapters(&semantics) {
+                console.line("")?;
+                console.text(&Text::of(charset, Ink::Meta, title))?;
+                for rule in rules {
+                    console.line("")?;
+                    let lines =
+                        page(&rule_book::figure(&semantics, rule, charset), console.width());
+                    lines.iter().try_for_each(|line| console.text(line))?;
+                }
+            }
+        }
+    }
+    Ok(Status::Success)
+}

@@ -1,0 +1,246 @@
+//! Reads a rule-set file. This is a stored format: docs/rule-sets.md describes version 1.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::RuleSource;
+use crate::load::LoadError;
+use crate::semantics::{Behaviour, Choice, Rules, SIGNS, Semantics, Shape};
+use crate::syntax::{Diagnostic, Source, Span, nearest, printable};
+
+pub(super) const VERSION: &str = "1";
+const LONGEST_NAME: usize = 32;
+const LONGEST_SIGN: usize = 80;
+const TOP_KEYS: [&str; 7] =
+    ["version", "title", "extends", "behaviour", "derivations", "names", "notation"];
+
+/// A key of `[behaviour]` or `[derivations]`.
+pub(super) struct Switch {
+    pub table: &'static str,
+    pub key: &'static str,
+    pub help: &'static str,
+    pub options: fn() -> Vec<&'static str>,
+    pub get: fn(Behaviour) -> &'static str,
+    set: fn(&mut Behaviour, &str) -> Option<()>,
+}
+
+fn options_of<C: Choice>(_: fn(Behaviour) -> C) -> Vec<&'static str> {
+    C::names()
+}
+
+macro_rules! switches {
+    ($($table:literal $key:literal $field:ident $help:literal;)*) => {
+        pub(super) const SWITCHES: &[Switch] = &[$(Switch {
+            table: $table,
+            key: $key,
+            help: $help,
+            options: || options_of(|behaviour| behaviour.$field),
+            get: |behaviour| behaviour.$field.name(),
+            set: |behaviour, word| Choice::named(word).map(|choice| behaviour.$field = choice),
+        }),*];
+    };
+}
+
+switches! {
+    "behaviour" "final" finals "whether a statement ends as skip, or finishes in a bare state";
+    "behaviour" "expressions" expressions "evaluated inside a step, or one operator a step";
+    "behaviour" "while" loops "a loop tests its guard, or unfolds to an if";
+    "behaviour" "connectives" connectives "whether `false and P` evaluates P";
+    "behaviour" "par-ends" par_ends "whether a side that is skip is dropped, or waits for the other";
+    "behaviour" "guards" guards "when a number counts as true";
+    "behaviour" "unset" unset "what reading an unset variable does";
+    "behaviour" "numbers" numbers "what values are";
+    "derivations" "expressions" premises "an expression's value is derived, or a side condition";
+    "derivations" "while" rounds "the premises of a true while, after its guard";
+}
+
+type Item<'a> = Spanned<DeValue<'a>>;
+
+fn span<T>(spanned: &Spanned<T>) -> Span {
+    Span::new(spanned.span().start, spanned.span().end)
+}
+
+/// The library promises names that live for ever. Reading a file again adds none.
+fn interned(text: &str) -> &'static str {
+    static KNOWN: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    known.get(text).copied().unwrap_or_else(|| {
+        let text: &str = text.to_owned().leak();
+        known.insert(text);
+        text
+    })
+}
+
+fn unknown(place: Span, what: &str, word: &str, known: &[&str]) -> Diagnostic {
+    const LISTED: usize = 12;
+    let error = Diagnostic::error(place, format!("`{:.40}` is not {what}", printable(word)));
+    error.help(match nearest(word, known.iter().copied()) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None if known.len() > LISTED => {
+            "`whilst rules NAME --format toml` lists the keys".to_owned()
+        }
+        None => format!("write one of: {}", known.join(", ")),
+    })
+}
+
+fn string(item: &Item<'_>) -> Result<String, Diagnostic> {
+    let refused =
+        || Diagnostic::error(span(item), "this must be text").help("put it in double quotes");
+    item.get_ref().as_str().map(printable).ok_or_else(refused)
+}
+
+/// `base` is what the file extends if it names nothing.
+pub(super) fn read(source: &Arc<Source>, base: Option<RuleSource>) -> Result<Semantics, LoadError> {
+    let invalid = LoadError::at(source);
+    let document = DeTable::parse(source.text()).map_err(|error| {
+        let text = source.text();
+        let place = error.span().unwrap_or_default();
+        let place = Span::new(text.floor_char_boundary(place.start), text.ceil_char_boundary(place.end));
+        let help = r#"a rule set is TOML: lines such as `assign = "Zuw"`, under headings such as `[names]`"#;
+        invalid(Diagnostic::error(place, printable(error.message())).help(help))
+    })?;
+    let document = document.get_ref();
+    check_version(document.get("version")).map_err(&invalid)?;
+    let extended = document.get("extends").map(|item| {
+        let (word, names) = (string(item)?, super::names().collect::<Vec<_>>());
+        let name = names.iter().find(|name| name.eq_ignore_ascii_case(&word));
+        name.map(|name| RuleSource::BuiltIn(name))
+            .ok_or_else(|| unknown(span(item), "a built-in rule set", &word, &names))
+    });
+    let base = extended.transpose().map_err(&invalid)?.or(base);
+    let mut semantics = base.map(|base| base.load()).transpose()?.unwrap_or_default();
+    for (key, item) in document {
+        read_top(&mut semantics, (key.get_ref(), span(key)), item).map_err(&invalid)?;
+    }
+    Ok(semantics)
+}
+
+fn check_version(item: Option<&Item<'_>>) -> Result<(), Diagnostic> {
+    let first_line = format!("start the file with `version = {VERSION}`");
+    let missing =
+        || Diagnostic::error(Span::at(0), "this rule set has no version").help(&first_line);
+    let item = item.ok_or_else(missing)?;
+    match item.get_ref().as_integer().map(|number| number.as_str()) {
+        Some(VERSION) => Ok(()),
+        Some(other) => {
+            let message = format!(
+                "this is a version {other:.20} rule set, and this whilst reads version {VERSION}"
+            );
+            Err(Diagnostic::error(span(item), message).help("use a later release of whilst"))
+        }
+        None => {
+            Err(Diagnostic::error(span(item), "the version must be a whole number")
+                .help(first_line))
+        }
+    }
+}
+
+fn read_top(
+    semantics: &mut Semantics,
+    (name, place): (&str, Span),
+    item: &Item<'_>,
+) -> Result<(), Diagnostic> {
+    match name {
+        "version" | "extends" => return Ok(()),
+        "title" => return string(item).map(|title| semantics.title = title),
+        _ if TOP_KEYS.contains(&name) => {}
+        _ => {
+            return Err(misplaced(name, place)
+                .unwrap_or_else(|| unknown(place, "a key of a rule set", name, &TOP_KEYS)));
+        }
+    }
+    let no_table = || {
+        Diagnostic::error(place, format!("`{name}` is a heading")).help(format!("write `[{name}]`"))
+    };
+    for (key, item) in item.get_ref().as_table().ok_or_else(no_table)? {
+        let (place, key, keys) = (span(key), key.get_ref().as_ref(), keys_of(name));
+        let Some(index) = keys.iter().position(|known| *known == key) else {
+            let by_name = || named_rule(semantics, key, place).filter(|_| name == "names");
+            let otherwise = || unknown(place, &format!("a key of [{name}]"), key, &keys);
+            return Err(misplaced(key, place).or_else(by_name).unwrap_or_else(otherwise));
+        };
+        set(semantics, name, index, &string(item)?, span(item))?;
+    }
+    Ok(())
+}
+
+fn keys_of(table: &str) -> Vec<&'static str> {
+    match table {
+        "names" => Rules::all().iter().map(|rule| rule.row().key).collect(),
+        "notation" => SIGNS.iter().map(|(_, key, ..)| *key).collect(),
+        _ => SWITCHES
+            .iter()
+            .filter(|switch| switch.table == table)
+            .map(|switch| switch.key)
+            .collect(),
+    }
+}
+
+fn misplaced(key: &str, place: Span) -> Option<Diagnostic> {
+    let home = match TOP_KEYS.iter().find(|table| keys_of(table).contains(&key)) {
+        Some(table) => format!("under `[{table}]`"),
+        None => TOP_KEYS[..3]
+            .contains(&key)
+            .then(|| "to the top, above the first heading".to_owned())?,
+    };
+    Some(
+        Diagnostic::error(place, format!("`{key}` does not belong here"))
+            .help(format!("move it {home}")),
+    )
+}
+
+/// It is natural to write a rule's old name where its key belongs.
+fn named_rule(semantics: &Semantics, word: &str, place: Span) -> Option<Diagnostic> {
+    let rule =
+        Rules::all().iter().find(|&rule| semantics.rule_name(rule).eq_ignore_ascii_case(word))?;
+    let message = format!("`{word}` is the name of a rule, not its key");
+    Some(Diagnostic::error(place, message).help(format!("did you mean `{}`?", rule.row().key)))
+}
+
+/// Gives key number `index` of `table` its value.
+fn set(
+    semantics: &mut Semantics,
+    table: &str,
+    index: usize,
+    value: &str,
+    place: Span,
+) -> Result<(), Diagnostic> {
+    let sized = |longest: usize| match value.chars().count() {
+        length if value.trim().is_empty() || length > longest => {
+            Err(Diagnostic::error(place, format!("this must have 1 to {longest} characters")))
+        }
+        _ => Ok(interned(value)),
+    };
+    if table == "names" {
+        semantics.names.extend(Rules::all().iter().nth(index).zip(Some(sized(LONGEST_NAME)?)));
+    } else if table == "notation" {
+        let (sign, key, shape, _) = SIGNS[index];
+        let text = match shape {
+            Shape::Optional if value.is_empty() => "",
+            Shape::OneOf(options) if !options.contains(&value) => {
+                return Err(unknown(place, &format!("a value of `{key}`"), value, options));
+            }
+            Shape::Template(holes)
+                if let Some(hole) =
+                    holes.iter().find(|hole| value.matches(**hole).count() != 1) =>
+            {
+                let example = format!("as in `{key} = \"{}\"`", semantics.sign(sign));
+                return Err(Diagnostic::error(
+                    place,
+                    format!("this must have `{hole}` in it once"),
+                )
+                .help(example));
+            }
+            Shape::Optional | Shape::OneOf(_) | Shape::Template(_) => sized(LONGEST_SIGN)?,
+        };
+        semantics.notation.insert(sign, text);
+    } else if let Some(switch) = SWITCHES.iter().filter(|switch| switch.table == table).nth(index) {
+        let refused =
+            || unknown(place, &format!("a value of `{}`", switch.key), value, &(switch.options)());
+        (switch.set)(&mut semantics.behaviour, value).ok_or_else(refused)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,93 @@
+//! Rule sets by name or from a file. The built-in ones are the files beside this one.
+
+mod file;
+mod starter;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use self::starter::starter;
+use super::{LoadError, Origin, suggestion, unquoted};
+use crate::semantics::Semantics;
+use crate::syntax::{Source, printable};
+
+macro_rules! built_in {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!($name, ".toml")))),*] };
+}
+
+/// The first is the default, and what a file extends if it names no other.
+const BUILT_IN: [(&str, &str); 10] = built_in!(
+    "classic", "imp", "fine", "nielson", "eth", "concrete", "sf", "cornell", "hennessy", "cmu"
+);
+
+/// What `--semantics` names.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum RuleSource {
+    BuiltIn(&'static str),
+    File(PathBuf),
+}
+
+pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+    BUILT_IN.into_iter().map(|(name, _)| name)
+}
+
+impl Default for RuleSource {
+    fn default() -> RuleSource {
+        RuleSource::BuiltIn(BUILT_IN[0].0)
+    }
+}
+
+impl RuleSource {
+    pub fn parse(word: &str) -> Result<RuleSource, String> {
+        let word = unquoted(word);
+        if word.to_lowercase().ends_with(".toml") || word.contains(std::path::is_separator) {
+            return Ok(RuleSource::File(word.into()));
+        }
+        let name = names().find(|name| name.eq_ignore_ascii_case(word));
+        name.map(RuleSource::BuiltIn).ok_or_else(|| {
+            let hint = suggestion(word, names());
+            let all =
+                format!("; give a FILE.toml or one of {}", names().collect::<Vec<_>>().join(", "));
+            format!(
+                "there is no rule set `{:.40}`{}",
+                printable(word),
+                if hint.is_empty() { all } else { hint }
+            )
+        })
+    }
+
+    /// A path that a program gives is relative to that program.
+    pub fn beside(self, program: Option<&Path>) -> RuleSource {
+        match (self, program.and_then(Path::parent)) {
+            (RuleSource::File(path), Some(folder)) => RuleSource::File(folder.join(path)),
+            (other, _) => other,
+        }
+    }
+
+    /// As it is typed.
+    pub fn word(&self) -> String {
+        match self {
+            RuleSource::BuiltIn(name) => (*name).to_owned(),
+            RuleSource::File(path) => path.to_string_lossy().into_owned(),
+        }
+    }
+
+    pub fn load(&self) -> Result<Semantics, LoadError> {
+        let source = match self {
+            RuleSource::BuiltIn(name) => {
+                let text =
+                    BUILT_IN.iter().find(|(known, _)| known == name).map_or("", |(_, text)| text);
+                Arc::new(Source::new(name, text))
+            }
+            RuleSource::File(path) => Origin::File(path.clone()).source()?,
+        };
+        let base = Some(RuleSource::default()).filter(|base| base != self);
+        let mut semantics = file::read(&source, base)?;
+        let name = source.name().rsplit(std::path::is_separator).next().unwrap_or_default();
+        semantics.name = name.to_owned();
+        if let RuleSource::File(path) = self {
+            semantics.file = Some((path.clone(), source.text().to_owned()));
+        }
+        Ok(semantics)
+    }
+}

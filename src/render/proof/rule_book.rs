@@ -1,0 +1,171 @@
+//! The rules in their general form, under a rule set's names and in its notation.
+
+use super::signs::{Signs, fill};
+use super::{Drawn, Proof};
+use crate::render::{Charset, Ink, Text};
+use crate::semantics::{Chapter, Rule, Rules, Semantics, Sign};
+
+const CHAPTERS: [(Chapter, &str); 7] = [
+    (Chapter::Statements, "Small steps"),
+    (Chapter::Congruences, "Steps inside"),
+    (Chapter::ExpressionSteps, "Steps of expressions"),
+    (Chapter::BigSteps, "Big steps"),
+    (Chapter::Values, "Values of expressions"),
+    (Chapter::Aborts, "Big steps of a program that can abort"),
+    (Chapter::Instructions, "WHILE3ADDR"),
+];
+
+/// The rules that a rule set has, under their headings.
+pub(crate) fn chapters(semantics: &Semantics) -> Vec<(&'static str, Vec<Rule>)> {
+    let is_listed = |rule: &Rule| {
+        rule.applies(semantics.behaviour)
+            && (rule.general().is_none() || semantics.names.contains_key(rule))
+    };
+    let chapters = CHAPTERS.into_iter().map(|(chapter, title)| {
+        let rules =
+            Rules::all().iter().filter(|rule| rule.row().chapter == chapter).filter(is_listed);
+        (title, rules.collect::<Vec<_>>())
+    });
+    chapters.filter(|(_, rules)| !rules.is_empty()).collect()
+}
+
+pub(crate) fn figure(semantics: &Semantics, rule: Rule, charset: Charset) -> Proof {
+    let signs = Signs::new(semantics, charset);
+    let mut conditions: Vec<_> =
+        claims(semantics, rule).iter().map(|claim| judgment(signs, claim)).collect();
+    let conclusion = conditions.pop().unwrap_or_else(|| Text::new(charset));
+    let only =
+        Drawn { rule: Some(signs.label(rule)), conclusion, premises: Vec::new(), conditions };
+    Proof { inferences: vec![only], legend: Vec::new() }
+}
+
+pub(crate) fn conclusion(semantics: &Semantics, rule: Rule) -> String {
+    figure(semantics, rule, Charset::Unicode).inferences[0].conclusion.to_string()
+}
+
+/// Words, and each other character by itself.
+fn tokens(text: &str) -> impl Iterator<Item = &str> {
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        let word = rest.find(|c: char| !c.is_alphanumeric() && c != '\'').unwrap_or(rest.len());
+        let length = ["<=", "->"]
+            .iter()
+            .find(|sign| rest.starts_with(**sign))
+            .map_or(word, |sign| sign.len());
+        let (token, after) = rest.split_at(length.max(rest.ceil_char_boundary(1)));
+        rest = after;
+        (!token.is_empty()).then_some(token)
+    })
+}
+
+fn substitute(text: &str, pairs: &[(&str, &str)]) -> String {
+    tokens(text)
+        .map(|token| pairs.iter().find(|(old, _)| *old == token).map_or(token, |(_, new)| new))
+        .collect()
+}
+
+/// The table has each rule in its most general form. This is its form under one behaviour.
+fn claims(semantics: &Semantics, rule: Rule) -> Vec<String> {
+    let (behaviour, form) = (semantics.behaviour, rule.form(semantics.behaviour));
+    let Some((&conclusion, premises)) = form.split_last() else { return Vec::new() };
+    let keeps_guard = matches!(rule, Rule::WhileTrue | Rule::WhileFalse | Rule::Await);
+    let is_reduced = behaviour.steps_in_expressions()
+        && rule.row().chapter == Chapter::Statements
+        && !keeps_guard;
+    let (mut pairs, mut kept) = (Vec::new(), Vec::new());
+    for premise in premises {
+        match (premise.split_once(", E ⇓ "), premise.split_once(", E")) {
+            (Some((expression, value)), _) if is_reduced => pairs.push((expression, value)),
+            (_, Some((inner, rest))) if rest.contains("→ done") && !behaviour.has_bare_states() => {
+                pairs.extend([(inner, "skip"), ("E'", "E")])
+            }
+            _ => kept.push(*premise),
+        }
+    }
+    pairs.push(("done", if behaviour.has_bare_states() { "" } else { "skip" }));
+    kept.into_iter().chain([conclusion]).map(|claim| substitute(claim, &pairs)).collect()
+}
+
+/// A statement, an expression or a side condition.
+fn phrase(signs: Signs<'_>, text: &str) -> Text {
+    let mut line = Text::new(signs.charset);
+    for token in tokens(text) {
+        let (letter, rest) = token.split_at(token.ceil_char_boundary(1));
+        let (number, primes) = rest.split_at(rest.trim_end_matches('\'').len());
+        let stem = match letter {
+            "S" => signs.semantics.sign(Sign::StatementLetter),
+            "E" => signs.semantics.sign(Sign::HeapLetter),
+            other => other,
+        };
+        match number.parse() {
+            _ if !letter.starts_with(char::is_alphabetic) => line.symbol(signs.spelling(token)),
+            Ok(number) => line.push(Ink::Name, &(signs.charset.numbered(stem, number) + primes)),
+            _ if number.is_empty() => line.push(Ink::Name, &format!("{stem}{primes}")),
+            _ if !signs.spelling(token).starts_with(char::is_alphabetic) => {
+                line.symbol(signs.spelling(token))
+            }
+            _ if crate::syntax::is_keyword(token) => line.push(Ink::Keyword, token),
+            _ => line.push(Ink::Prose, token),
+        };
+    }
+    line
+}
+
+/// `E'[x ↦ n]`
+fn heap(signs: Signs<'_>, text: &str) -> Text {
+    let update = text.strip_suffix(']').and_then(|text| text.split_once('['));
+    let Some((base, (variable, value))) =
+        update.and_then(|(base, change)| Some((base, change.split_once(" ↦ ")?)))
+    else {
+        return phrase(signs, text);
+    };
+    let binding = signs.fill(
+        Sign::Binding,
+        &[("{variable}", &phrase(signs, variable)), ("{value}", &phrase(signs, value))],
+    );
+    signs.fill(Sign::Update, &[("{heap}", &phrase(signs, base)), ("{bindings}", &binding)])
+}
+
+fn parts(signs: Signs<'_>, text: &str) -> Option<(Text, Text)> {
+    let comma = text.find(", E")?;
+    Some((phrase(signs, &text[..comma]), heap(signs, &text[comma + 2..])))
+}
+
+fn judgment(signs: Signs<'_>, claim: &str) -> Text {
+    let arrows = [
+        (" → ", Sign::Step),
+        (" →* ", Sign::Step),
+        (" →a ", Sign::NumberStep),
+        (" →b ", Sign::ConditionStep),
+        (" ⇓ ", Sign::BigStep),
+    ];
+    let split = arrows.into_iter().find_map(|(arrow, sign)| {
+        let (left, right) = claim.split_once(arrow)?;
+        Some((parts(signs, left)?, arrow, sign, right))
+    });
+    let Some(((subject, before), arrow, sign, right)) = split else { return phrase(signs, claim) };
+    let result = match parts(signs, right) {
+        Some((program, after)) => signs.configuration(&program, &after),
+        None => heap(signs, right),
+    };
+    if sign != Sign::BigStep {
+        let arrow = format!(
+            "{{from}} {}{} {{to}}",
+            signs.semantics.sign(sign),
+            if arrow.contains('*') { "*" } else { "" }
+        );
+        return fill(
+            signs.charset,
+            &arrow,
+            &[("{from}", &signs.configuration(&subject, &before)), ("{to}", &result)],
+        );
+    }
+    let is_condition =
+        right.starts_with(['t', 'f']) || right.starts_with("not") || claim.starts_with('P');
+    let sign = match right {
+        _ if right.starts_with('E') || right.contains(", E") => Sign::BigStep,
+        _ if is_condition => Sign::Condition,
+        _ => Sign::Number,
+    };
+    signs.big_step(sign, &subject, &before, &result)
+}

@@ -1,0 +1,98 @@
+//! A rule set: how the rules behave, what they are called, and how judgments are written.
+
+pub(crate) mod behaviour;
+pub(crate) mod rule;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use self::behaviour::Behaviour;
+use self::rule::{Rule, Rules};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Semantics {
+    pub name: String,
+    pub title: String,
+    /// The file that it was read from, and that file's text.
+    pub file: Option<(PathBuf, String)>,
+    pub behaviour: Behaviour,
+    /// Interned, because the library hands rule names out as `&'static str`.
+    pub names: BTreeMap<Rule, &'static str>,
+    pub notation: BTreeMap<Sign, &'static str>,
+}
+
+/// What a rule-set file may write for a sign.
+#[derive(Clone, Copy)]
+pub(crate) enum Shape {
+    /// Any text that has each of these placeholders once.
+    Template(&'static [&'static str]),
+    OneOf(&'static [&'static str]),
+    /// Any text, or none.
+    Optional,
+}
+
+macro_rules! signs {
+    ($($sign:ident $key:literal $shape:ident $([$($word:literal),*])? $help:literal;)*) => {
+        /// A part of the notation.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub(crate) enum Sign { $($sign),* }
+
+        /// Each sign with its key, its shape and what it is for.
+        pub(crate) const SIGNS: &[(Sign, &str, Shape, &str)] =
+            &[$((Sign::$sign, $key, Shape::$shape $((&[$($word),*]))?, $help)),*];
+    };
+}
+
+signs! {
+    Step "step" Template [] "the arrow of a small step";
+    NumberStep "number-step" Template [] "the arrow of a step in a number";
+    ConditionStep "condition-step" Template [] "the arrow of a step in a condition";
+    Configuration "configuration" Template ["{program}", "{heap}"] "a configuration";
+    BigStep "big-step" Template ["{program}", "{heap}", "{result}"] "a statement's big step";
+    Number "number" Template ["{expression}", "{heap}", "{value}"] "the value of a number";
+    Condition "condition" Template ["{expression}", "{heap}", "{value}"] "the value of a condition";
+    Heap "heap" Template ["{bindings}"] "a whole heap";
+    EmptyHeap "empty-heap" Template [] "a heap with nothing set";
+    Update "update" Template ["{heap}", "{bindings}"] "a heap with changes";
+    Binding "binding" Template ["{variable}", "{value}"] "one variable in a heap";
+    Separator "separator" Template [] "what stands between two bindings";
+    HeapLetter "heap-letter" Template [] "the name of a heap";
+    StatementLetter "statement-letter" Template [] "the name of a statement";
+    Label "label" Template ["{name}"] "a rule's name beside its line";
+    Scripts "names" OneOf ["plain", "scripts"] "scripts shows comp1_sos as comp¹ₛₒₛ";
+    Sequences "sequences" OneOf ["bracketed", "flat"] "flat leaves out the brackets of (S1; S2); S3 in a trace";
+    Answer "answer" Optional "the variable that is reported as a run's answer";
+    Not "not" OneOf ["not", "¬", "!", "~"] "the sign in programs";
+    And "and" OneOf ["and", "∧", "&&", "&", "/\\"] "the sign in programs";
+    Or "or" OneOf ["or", "∨", "||", "|", "\\/"] "the sign in programs";
+    AtMost "at-most" OneOf ["<=", "≤"] "the sign in programs";
+    AtLeast "at-least" OneOf [">=", "≥"] "the sign in programs";
+    Unequal "unequal" OneOf ["!=", "≠", "<>"] "the sign in programs";
+    Times "times" OneOf ["*", "×", "·"] "the sign in programs";
+}
+
+impl Semantics {
+    /// A special case that has no name of its own goes by that of its general rule.
+    pub fn rule_name(&self, rule: Rule) -> &'static str {
+        match (self.names.get(&rule), rule.general()) {
+            (Some(name), _) => name,
+            (None, Some(general)) => self.rule_name(general),
+            (None, None) => rule.row().name,
+        }
+    }
+
+    /// Those of `rules` that a name tells apart: the first of each name.
+    pub fn distinct(&self, rules: Rules) -> Vec<Rule> {
+        let mut distinct: Vec<Rule> = Vec::new();
+        for rule in rules {
+            if distinct.iter().all(|&other| self.rule_name(other) != self.rule_name(rule)) {
+                distinct.push(rule);
+            }
+        }
+        distinct
+    }
+
+    pub fn sign(&self, sign: Sign) -> &'static str {
+        self.notation.get(&sign).copied().unwrap_or_default()
+    }
+}
