@@ -59,9 +59,14 @@ fn check(case: &Value) {
         encoded(text("program"), &case["encoding"]),
     );
     let other = save(folder.path(), "other", [text("other"), text("answer")].concat());
-    let with = |words: &[&'static str]| {
-        [&words[..1], &[&file], &words[1..], &strings(&case["flags"])].concat()
+    let files = case["files"].as_object().into_iter().flatten();
+    let files: Vec<_> =
+        files.map(|(name, text)| save(folder.path(), name, text.as_str().unwrap())).collect();
+    let in_folder = |word| {
+        files.iter().find(|path| path.ends_with(&format!("/{word}"))).map_or(word, String::as_str)
     };
+    let flags: Vec<_> = strings(&case["flags"]).into_iter().map(in_folder).collect();
+    let with = |words: &[&'static str]| [&words[..1], &[&file], &words[1..], &flags].concat();
     match text("kind") {
         "run" => {
             let (result, ran) = (json(&with(&["run"])), whilst(&with(&["run"])));
@@ -153,4 +158,4 @@ macro_rules! groups {
     )*};
 }
 
-groups!(core, debugger, rules, concurrency, reading, classroom);
+groups!(core, debugger, rules, concurrency, reading, classroom, textbooks);

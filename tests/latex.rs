@@ -30,3 +30,23 @@ fn traces_and_derivations_compile() {
     assert_compiles(&["derive", "--sample", "fine-factorial"]);
     assert_compiles(&["derive", "--sample", "two-locks", "--step", "1"]);
 }
+
+#[test]
+fn each_rule_book_compiles_and_so_do_its_traces_and_derivations() {
+    for line in whilst(&["rules"]).out.lines() {
+        let name = line.split(' ').next().unwrap();
+        assert_compiles(&["rules", name]);
+        assert_compiles(&["trace", "--sample", "block", "--semantics", name]);
+        assert_compiles(&["derive", "--sample", "c1", "--semantics", name]);
+    }
+}
+
+#[test]
+fn names_and_signs_from_a_file_stay_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = "version = 1\ntitle = '$%}'\n[names]\nassign = '\\input{x} & _#^~'\n[notation]\nstep = '\\end{document}%'";
+    let file = save(folder.path(), "odd.toml", text);
+    assert_compiles(&["rules", &file]);
+    assert_compiles(&["trace", "-e", "x := 1", "--semantics", &file]);
+    assert!(!whilst(&["rules", &file, "--standalone"]).out.contains(r"\input"));
+}

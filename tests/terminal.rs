@@ -178,3 +178,22 @@ fn ctrl_c_ends_a_search_with_what_it_has_found() {
     terminal.shows("exploring: ").send("\x03").shows("incomplete");
     assert_eq!(terminal.exit().exit_code(), 1);
 }
+
+#[test]
+fn saving_a_rule_set_reloads_it_and_a_broken_one_leaves_the_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let rules = |name: &str| {
+        save(folder.path(), "mine.toml", format!("version = 1\n[names]\nassign = {name}"))
+    };
+    let mut terminal = open(&["--sample", "gcd"]);
+    terminal.send(&format!(":semantics {}\r", rules("'First'"))).shows("Restarted under mine.toml");
+    rules("'Second'");
+    terminal.shows("Reloaded").send("2s").shows("Second");
+    rules("Third");
+    terminal
+        .shows("the old run is kept")
+        .shows("mine.toml:3")
+        .send("\x1b")
+        .shows("Second")
+        .at_step(2);
+}
