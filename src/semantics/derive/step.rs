@@ -72,7 +72,8 @@ pub(crate) fn derive_step(
     let is_whole = !machine.reduces_expressions_of(&redex.stmt);
     // S-ABORT has no congruences around it to bring the locals into scope.
     let locals = if step.rule == Rule::Abort { before.program.locals() } else { Vec::new() };
-    for expr in redex.stmt.expressions().filter(|_| is_whole && step.rule != Rule::Unfold) {
+    let has_evaluated = step.evaluated.is_some() || matches!(step.rule, Rule::Await | Rule::Abort);
+    for expr in redex.stmt.expressions().filter(|_| is_whole && has_evaluated) {
         let read = tree.mentions(expr).filter(|var| locals.contains(var));
         let scope = read.fold(from.heap.clone(), |scope, var| {
             scope.with(machine, var, before.heap.get(var).cloned().unwrap_or(Value::ZERO))
