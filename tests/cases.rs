@@ -158,4 +158,4 @@ macro_rules! groups {
     )*};
 }
 
-groups!(core, debugger, rules, concurrency, reading, classroom, textbooks);
+groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language);

@@ -9,6 +9,10 @@ use common::{heap, json, json_lines, piped, save, whilst};
 fn these_forms_read_as_shown() {
     let cases = [
         ("x := 09;;", "x := 9"),
+        (
+            "REPEAT\n  x := 1\n  y := 2\nUNTIL x > 0\nz := 3",
+            "repeat x := 1; y := 2 until x > 0; z := 3",
+        ),
         ("x := - 3 * -y", "x := -3 * (0 - y)"),
         ("x := not - 1", "x := (not) - 1"),
         ("x′ := 1; x’’ := x'", "x' := 1; x'' := x'"),
@@ -66,7 +70,7 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("if x > 0 and y then skip", "1:14", "`y > 0`"),
         ("if x\n  a := 1\n  b := 2", "3:3", "if x then a := 1 else b := 2"),
         ("for i := 1 to 9 do skip", "1:1", "`for` loops"),
-        ("repeat skip until true", "1:1", "`repeat` loops"),
+        ("repeat skip", "1:12", "expected `until`"),
         ("function f(x) { }", "1:1", "functions"),
         ("if f(x) > 0 then skip", "1:4", "functions"),
         ("print \"hi\"", "1:7", "strings"),

@@ -178,6 +178,11 @@ impl Lowerer<'_> {
                 self.emit(Line::Goto(head));
                 self.place(end);
             }
+            Stmt::Repeat(ref body, guard) => {
+                let head = self.label();
+                self.sequence(body)?;
+                self.jump_if(guard, false, head)?;
+            }
             // A division by zero is stuck, as a false assertion is.
             Stmt::Assert(guard) => {
                 let holds = self.label();

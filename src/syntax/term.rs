@@ -23,6 +23,8 @@ pub(crate) enum Stmt {
     If(ExprId, Term, Term),
     /// `while P do S`
     While(ExprId, Term),
+    /// `repeat S until P`
+    Repeat(Term, ExprId),
     /// `print a`
     Print(ExprId),
     /// `?P`
@@ -77,6 +79,9 @@ impl Stmt {
                 smallvec![Word("if "), Expr(p), Word(" then "), Body(yes), Word(" else "), Body(no)]
             }
             Stmt::While(p, ref s) => smallvec![Word("while "), Expr(p), Word(" do "), Body(s)],
+            Stmt::Repeat(ref s, p) => {
+                smallvec![Word("repeat "), Enclosed(s), Word(" until "), Expr(p)]
+            }
             Stmt::Print(a) => smallvec![Word("print "), Expr(a)],
             Stmt::Test(p) => smallvec![Word("?"), Atom(p)],
             Stmt::Assert(p) => smallvec![Word("assert "), Expr(p)],
@@ -103,13 +108,13 @@ impl Stmt {
             Stmt::Print(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
             Stmt::Assign(x, _) => (Some(x), vec![]),
             Stmt::Block(x, _, s) => (Some(x), vec![s]),
-            Stmt::While(_, s) | Stmt::Await(_, s) => (None, vec![s]),
+            Stmt::While(_, s) | Stmt::Repeat(s, _) | Stmt::Await(_, s) => (None, vec![s]),
             Stmt::Seq(s, t) | Stmt::Par(s, t) | Stmt::If(_, s, t) => (None, vec![s, t]),
         }
     }
 
     pub fn is_loop(&self) -> bool {
-        matches!(self, Stmt::While(..))
+        matches!(self, Stmt::While(..) | Stmt::Repeat(..))
     }
 
     /// The expressions that the statement itself evaluates, from left to right.

@@ -187,6 +187,17 @@ impl<'a> Deriver<'a> {
                 return Ok(Rest::Tail(term.branch(guard, term.seq(body, term), Term::skip())));
             }
             Stmt::While(guard, ref body) => return self.repetition(term, guard, body, node),
+            Stmt::Repeat(ref body, guard) => {
+                let has_run = self.execute(body.clone(), Some(node))? != Finish::Abort;
+                let holds = if has_run { self.guard(guard, node)? } else { None };
+                let by_guard =
+                    |holds| if holds { Rule::BigRepeatTrue } else { Rule::BigRepeatFalse };
+                self.name(node, holds.map_or(Rule::RepeatAborts, by_guard));
+                if holds == Some(false) {
+                    return Ok(Rest::Tail(term.clone()));
+                }
+                holds.is_some()
+            }
             Stmt::Block(var, value, ref body) => {
                 return self.block(var, value, body, node).map(Rest::Done);
             }

@@ -85,6 +85,8 @@ rules! {
         Unfold "while" "WHILE" if Behaviour::unfolds_loops =>
             ["while P do S, E → if P then (S; while P do S) else skip, E"]
             "The loop unfolds to an if, which tests its guard.";
+        Repeat "repeat" "S-REPEAT" ["repeat S until P, E → S; if P then skip else (repeat S until P), E"]
+            "The body runs once, and then an if tests whether to stop.";
         Print "print" "S-PRINT" ["a, E ⇓ n", "print a, E → done, E"] "The value of {code} joins the output.";
         Test "test" "S-TEST" ["P, E ⇓ true", "?P, E → done, E"] "{guard}, so the test passes.";
         Assert "assert" "S-ASSERT" ["P, E ⇓ true", "assert P, E → done, E"] "{guard}, so the assertion holds.";
@@ -177,6 +179,9 @@ rules! {
         BigWhileTrue "big-while-true" "B-WHILE.T"
             ["P, E ⇓ true", "S, E ⇓ E'", "while P do S, E' ⇓ E''", "while P do S, E ⇓ E''"];
         BigWhileFalse "big-while-false" "B-WHILE.F" ["P, E ⇓ false", "while P do S, E ⇓ E"];
+        BigRepeatTrue "big-repeat-true" "B-REPEAT.T" ["S, E ⇓ E'", "P, E' ⇓ true", "repeat S until P, E ⇓ E'"];
+        BigRepeatFalse "big-repeat-false" "B-REPEAT.F"
+            ["S, E ⇓ E'", "P, E' ⇓ false", "repeat S until P, E' ⇓ E''", "repeat S until P, E ⇓ E''"];
         BigBlock "big-block" "B-BLOCK" ["a, E ⇓ n", "S, E[x ↦ n] ⇓ E'", "begin loc x := a; S end, E ⇓ E'[x ↦ E(x)]"];
         BigPrint "big-print" "B-PRINT" ["a, E ⇓ n", "print a, E ⇓ E"];
         BigAssert "big-assert" "B-ASSERT" ["P, E ⇓ true", "assert P, E ⇓ E"];
@@ -210,6 +215,7 @@ rules! {
         AssignAborts "big-assign-aborts" "B-ASSIGN.A" ["a, E ⇓ abort", "x := a, E ⇓ abort, E"];
         SeqSucceeds "big-seq-succeeds" "B-SEQ.S" ["S1, E ⇓ skip, E'", "S2, E' ⇓ S, E''", "S1; S2, E ⇓ S, E''"];
         SeqAborts "big-seq-aborts" "B-SEQ.A" ["S1, E ⇓ abort, E'", "S1; S2, E ⇓ abort, E'"];
+        RepeatAborts "big-repeat-aborts" "B-REPEAT.A" ["the body or the guard aborts", "repeat S until P, E ⇓ abort, E'"];
         IfAborts "big-if-aborts" "B-IF.A" ["P, E ⇓ abort", "if P then S1 else S2, E ⇓ abort, E"];
         Unwind "big-while" "B-WHILE.UN"
             ["if P then (S; while P do S) else skip, E ⇓ S', E'", "while P do S, E ⇓ S', E'"];
@@ -271,7 +277,7 @@ impl Rule {
     pub(crate) fn around_expression(stmt: &Stmt) -> Rule {
         if matches!(stmt, Stmt::Assign(..)) {
             Rule::InAssign
-        } else if matches!(stmt, Stmt::If(..) | Stmt::While(..)) {
+        } else if matches!(stmt, Stmt::If(..) | Stmt::While(..) | Stmt::Repeat(..)) {
             Rule::InIf
         } else {
             Rule::InStatement
@@ -309,6 +315,7 @@ impl Machine {
                 Unfold | IfTrue | IfFalse | SeqSkip | InSeq | Skip
             }
             Stmt::While(..) => WhileTrue | WhileFalse | SeqSkip | InSeq,
+            Stmt::Repeat(..) => Repeat | IfTrue | IfFalse | SeqSkip | InSeq | Skip,
             Stmt::Print(_) => Print.into(),
             Stmt::Test(_) => Test | Abort,
             Stmt::Assert(_) => Assert.into(),
@@ -342,9 +349,8 @@ impl Machine {
         let mut rules = Rules::empty();
         for stmt in terms.map(|term| &term.stmt) {
             rules |= of_statement(stmt);
-            if self.reduces_expressions_of(stmt)
-                || matches!(stmt, Stmt::While(..)) && behaviour.unfolds_loops()
-            {
+            // A loop's guard is reduced in the `if` that the loop becomes.
+            if self.reduces_expressions_of(stmt) || of_statement(stmt).contains(IfTrue) {
                 for part in stmt.expressions().flat_map(|expr| tree.subexpressions(expr)) {
                     let own = of_expression(&tree[part]);
                     rules |= if own.is_empty() { own } else { own | Rule::around_expression(stmt) };

@@ -46,6 +46,10 @@ impl Rewriter<'_> {
                 true => (Rule::WhileTrue, To(term.seq(s, term))),
                 false => (Rule::WhileFalse, Done),
             },
+            // ⟨repeat S until P, E⟩ → ⟨S; if P then skip else (repeat S until P), E⟩
+            Stmt::Repeat(ref s, p) => {
+                (Rule::Repeat, To(term.seq(s, &term.branch(p, Term::skip(), term.clone()))))
+            }
             // ⟨print a, E⟩ → ⟨skip, E⟩
             Stmt::Print(a) => {
                 self.print(a)?;
@@ -268,6 +272,6 @@ impl Machine {
     /// The guards that are needed again are never replaced by their values.
     pub fn reduces_expressions_of(&self, stmt: &Stmt) -> bool {
         self.behaviour.steps_in_expressions()
-            && !matches!(stmt, Stmt::While(..) | Stmt::Await(..) | Stmt::At(..))
+            && !matches!(stmt, Stmt::While(..) | Stmt::Repeat(..) | Stmt::Await(..) | Stmt::At(..))
     }
 }

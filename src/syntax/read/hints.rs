@@ -18,7 +18,6 @@ const LACKING: &[(&[&str], &str, &str)] = &[
     (&["procedure", "proc", "call"], "procedures", INLINE_IT),
     (&["function", "func", "fun", "fn", "def", "void", "return"], "functions", INLINE_IT),
     (&["for", "foreach"], "`for` loops", "write `i := 1; while i <= n do (...; i := i + 1)`"),
-    (&["repeat", "until"], "`repeat` loops", "write `S; while not P do S` for `repeat S until P`"),
     (
         &["try", "catch", "throw", "raise"],
         "`try` and exceptions",

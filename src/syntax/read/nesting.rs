@@ -192,13 +192,24 @@ impl<'a> Nester<'a> {
             Kind::If(guard) => self.conditional(head, guard)?,
             Kind::While(guard) => Stmt::While(guard, self.loop_body(head)?),
             Kind::Block(var, value) => Stmt::Block(var, value, self.enclosed(head, Closer::End)?),
+            Kind::Repeat => self.nested(0, |this| {
+                let body = this.sequence()?;
+                let Some(&Kind::Until(guard)) = this.peek().map(|phrase| &phrase.kind) else {
+                    return Err(this
+                        .unexpected("`until` and a condition")
+                        .related(head.span, "for this loop"));
+                };
+                this.next += 1;
+                Ok(Stmt::Repeat(body, guard))
+            })?,
             Kind::Await(guard) if self.take(&Kind::Protect).is_some() => {
                 Stmt::Await(guard, self.enclosed(head, Closer::End)?)
             }
             Kind::Await(_) => {
                 return Err(self.unexpected("`protect` after the condition of `await`"));
             }
-            Kind::Then
+            Kind::Until(_)
+            | Kind::Then
             | Kind::Do
             | Kind::Else
             | Kind::Protect

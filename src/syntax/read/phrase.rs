@@ -28,6 +28,9 @@ pub(crate) enum Kind {
     Await(ExprId),
     /// `begin loc x := a`
     Block(VarId, ExprId),
+    Repeat,
+    /// `until P`
+    Until(ExprId),
     Then,
     Do,
     Else,
@@ -66,7 +69,9 @@ impl Kind {
     pub fn starts_statement(&self) -> bool {
         use Kind::*;
         match self {
-            Simple(_) | Declaration(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_) => true,
+            Simple(_) | Declaration(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_)
+            | Repeat => true,
+            Until(_) => false,
             Then | Do | Else | Protect | Par | Semicolon | Close(_) | Unreadable(_) => false,
         }
     }
@@ -181,6 +186,8 @@ fn piece(
         Production::while_head => Kind::While(expr?),
         Production::await_head => Kind::Await(expr?),
         Production::block_head => Kind::Block(target?, expr?),
+        Production::repeat => Kind::Repeat,
+        Production::until => Kind::Until(expr?),
         Production::then => Kind::Then,
         Production::do_word => Kind::Do,
         Production::else_word => Kind::Else,
