@@ -69,7 +69,7 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("if (x # 0) skip", "1:7", "`!=`"),
         ("if x > 0 and y then skip", "1:14", "`y > 0`"),
         ("if x\n  a := 1\n  b := 2", "3:3", "if x then a := 1 else b := 2"),
-        ("for i := 1 to 9 do skip", "1:1", "`for` loops"),
+        ("for i := 1 do skip", "1:12", "`to` or `downto`"),
         ("repeat skip", "1:12", "expected `until`"),
         ("function f(x) { }", "1:1", "functions"),
         ("if f(x) > 0 then skip", "1:4", "functions"),

@@ -154,7 +154,7 @@ impl Tester<'_> {
             .collect();
         let steps = self.comparison.max_steps.unwrap_or(DEFAULT_STEPS);
         let effort = steps.max(DEFAULT_STEPS).saturating_mul(EFFORT_PER_STEP);
-        let (finals, cost) = if machine.has_threads() {
+        let (finals, cost) = if machine.can_branch() {
             let states = self.comparison.max_states.unwrap_or(DEFAULT_STATES);
             let mut search = Search::new(
                 machine,

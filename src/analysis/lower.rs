@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::semantics::{Behaviour, Choice, Guards, Machine, Numbers};
 use crate::syntax::{
-    Diagnostic, Expr, ExprId, Operator, OperatorKind, Sort, Span, Stmt, Term, Tree, VarId,
+    Counting, Diagnostic, Expr, ExprId, Operator, OperatorKind, Sort, Span, Stmt, Term, Tree, VarId,
 };
 use crate::value::Value;
 
@@ -60,6 +60,8 @@ struct Lowerer<'a> {
     instructions: usize,
     taken_names: FxHashSet<Name>,
     locals: FxHashMap<VarId, Name>,
+    /// How many names have been made up for locals and bounds.
+    made_up: usize,
     /// The number of the last temporary. Each statement starts again from 0.
     temporaries: usize,
 }
@@ -82,6 +84,7 @@ pub(crate) fn lower(machine: &Machine) -> Result<Lowered, Diagnostic> {
         instructions: 0,
         taken_names,
         locals: FxHashMap::default(),
+        made_up: 0,
         temporaries: 0,
     };
     lowerer.sequence(&machine.program.root)?;
@@ -128,14 +131,19 @@ impl Lowerer<'_> {
     }
 
     fn declare_local(&mut self, var: VarId) -> Name {
-        let stem = self.tree[var].name.trim_end_matches('\'');
-        let candidates = (self.locals.len() + 1..).map(|number| format!("{stem}_{number}"));
+        let name = self.fresh(self.tree[var].name.trim_end_matches('\''));
+        self.locals.insert(var, name.clone());
+        name
+    }
+
+    fn fresh(&mut self, stem: &str) -> Name {
+        self.made_up += 1;
+        let candidates = (self.made_up..).map(|number| format!("{stem}_{number}"));
         let name = candidates
             .into_iter()
             .find(|name| !self.taken_names.contains(name))
             .unwrap_or_default();
         self.taken_names.insert(name.clone());
-        self.locals.insert(var, name.clone());
         name
     }
 
@@ -183,6 +191,8 @@ impl Lowerer<'_> {
                 self.sequence(body)?;
                 self.jump_if(guard, false, head)?;
             }
+            Stmt::For(counting, ref body) => self.count(counting, body)?,
+            Stmt::Choice(..) => return Err(refuse(span, "`or`", "way to choose")),
             // A division by zero is stuck, as a false assertion is.
             Stmt::Assert(guard) => {
                 let holds = self.label();
@@ -196,6 +206,24 @@ impl Lowerer<'_> {
             Stmt::Par(..) => return Err(refuse(span, "`par`", "threads")),
             Stmt::Await(..) => return Err(refuse(span, "`await`", "threads")),
         }
+        Ok(())
+    }
+
+    /// The bounds are kept apart from the counter, which the body may change.
+    fn count(&mut self, counting: Counting, body: &Term) -> Result<(), Diagnostic> {
+        let [next, last] = ["next", "last"].map(|stem| self.fresh(stem));
+        self.store(counting.first, Some(next.clone()))?;
+        self.store(counting.last, Some(last.clone()))?;
+        let (head, end) = (self.label(), self.label());
+        let (high, low) = if counting.stride > 0 { (&last, &next) } else { (&next, &last) };
+        let remaining = self.arith(None, high.clone(), Operator::Subtract, low.clone());
+        self.emit(Line::Branch(remaining, ZeroTest::Less, end));
+        self.emit(Line::Copy(self.name(counting.counter), next.clone()));
+        self.sequence(body)?;
+        let stride = self.constant(counting.stride);
+        self.arith(Some(next.clone()), next, Operator::Add, stride);
+        self.emit(Line::Goto(head));
+        self.place(end);
         Ok(())
     }
 

@@ -29,7 +29,9 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
         (Some(_), Some(_)) => bail!("--step needs a program; this is an expression"),
         (Some(step), None) => Ok(small_step(args, &loaded, step, max_nodes, console)?),
         (None, Some(expr)) => derive_expression(machine, &start, expr, max_nodes),
-        (None, None) => derive_program(machine, &start, max_nodes),
+        (None, None) => {
+            derive_program(machine, &start, &args.trace.scheduling.schedule(console)?, max_nodes)
+        }
     };
     let derivation = match derivation {
         Ok(derivation) => derivation,

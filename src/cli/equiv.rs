@@ -42,7 +42,7 @@ pub(super) fn equiv(
         console.line("To replay it:")?;
         let overrides = Overrides { set: found.initial.clone(), ..overrides };
         for (named, loaded) in named.into_iter().zip([&left, &right]) {
-            let job = if loaded.machine.has_threads() { "explore" } else { "run" };
+            let job = if loaded.machine.can_branch() { "explore" } else { "run" };
             writeln!(console.out, "  {}", named.command(job, &overrides, &[]))?;
         }
     }

@@ -39,7 +39,7 @@ pub(crate) struct Position {
     pub ending: Option<Ending>,
     /// The step to come, and the state as it leaves it.
     pub next: Option<(Step, State)>,
-    /// Listed only if the program has threads.
+    /// Listed only if the program can branch.
     pub moves: Moves,
 }
 
@@ -95,7 +95,7 @@ impl Position {
         let ending =
             end.or(history.cycle.filter(|cycle| cycle.closes_at() <= step).map(Ending::Diverges));
         let moves =
-            if history.machine.has_threads() { run.moves(&history.machine) } else { Moves::new() };
+            if history.machine.can_branch() { run.moves(&history.machine) } else { Moves::new() };
         Position { run, before, unedited, ending, next, moves }
     }
 

@@ -81,7 +81,7 @@ pub(crate) fn reason(machine: &Machine, ending: &Ending) -> Option<String> {
 }
 
 fn repetition(machine: &Machine, cycle: Cycle) -> String {
-    let scope = if machine.has_threads() { " under this schedule" } else { "" };
+    let scope = if machine.can_branch() { " under this schedule" } else { "" };
     format!(
         "step {} repeats step {}, a cycle of {}{scope}",
         cycle.closes_at(),
@@ -161,6 +161,7 @@ pub(crate) fn step(
         taken.evaluated.as_ref().map_or_else(String::new, |(_, result)| value(result, sort));
     let variable = taken.wrote.or(taken.released.first().copied());
     let (code, name) = (text.as_str(), variable.map_or("", |var| machine.name(var)));
+    let stored = taken.wrote.and_then(|var| after.heap.get(var));
     // The guard of an `await` has been evaluated before its step.
     let holds = taken.evaluated.as_ref().is_none_or(|(_, value)| machine.behaviour.is_true(value));
     let guard = match (sort, machine.behaviour.guards, holds) {
@@ -177,6 +178,7 @@ pub(crate) fn step(
         ),
         ("{address}", after.program.term().and_then(Term::counter).unwrap_or(0).to_string()),
         ("{cause}", abort_cause.map_or_else(String::new, |fault| cause(machine, fault))),
+        ("{stored}", stored.map_or_else(String::new, |stored| stored.brief().into_owned())),
         ("{code}", code.to_owned()),
         ("{name}", name.to_owned()),
         ("{result}", result),

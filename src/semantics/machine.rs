@@ -95,6 +95,11 @@ impl Machine {
         self.rules.contains(Rule::InLeft)
     }
 
+    /// Whether some configuration may have several moves.
+    pub fn can_branch(&self) -> bool {
+        self.has_threads() || self.rules.contains(Rule::OrLeft)
+    }
+
     pub fn can_abort(&self) -> bool {
         self.rules.contains(Rule::Abort)
     }

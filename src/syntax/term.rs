@@ -1,5 +1,6 @@
 //! Statements. The reader builds them and the rules rewrite them, sharing whatever is unchanged.
 
+use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Deref;
 use std::sync::{Arc, LazyLock};
@@ -25,6 +26,10 @@ pub(crate) enum Stmt {
     While(ExprId, Term),
     /// `repeat S until P`
     Repeat(Term, ExprId),
+    /// `for x := a to b do S`
+    For(Counting, Term),
+    /// `S or S`
+    Choice(Term, Term),
     /// `print a`
     Print(ExprId),
     /// `?P`
@@ -43,6 +48,23 @@ pub(crate) enum Stmt {
     Finished,
     /// WHILE3ADDR's program counter, with the instruction there if there is one.
     At(Address, Option<InstructionKind>),
+}
+
+/// The head of a `for` loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Counting {
+    pub counter: VarId,
+    pub first: ExprId,
+    pub last: ExprId,
+    /// 1 for `to`, and -1 for `downto`.
+    pub stride: i64,
+}
+
+impl Counting {
+    /// How `first` stands to `last`, in the direction of counting: `Less` if more rounds follow.
+    pub fn compare(self, first: &Value, last: &Value) -> Ordering {
+        if self.stride > 0 { first.cmp(last) } else { last.cmp(first) }
+    }
 }
 
 /// One part of a statement as it is written.
@@ -82,6 +104,12 @@ impl Stmt {
             Stmt::Repeat(ref s, p) => {
                 smallvec![Word("repeat "), Enclosed(s), Word(" until "), Expr(p)]
             }
+            Stmt::For(Counting { counter, first, last, stride }, ref s) => {
+                let to = Word(if stride > 0 { " to " } else { " downto " });
+                let head = [Word("for "), Var(counter), Word(" := "), Expr(first), to, Expr(last)];
+                head.into_iter().chain([Word(" do "), Body(s)]).collect()
+            }
+            Stmt::Choice(ref left, ref right) => smallvec![Body(left), Word(" [] "), Body(right)],
             Stmt::Print(a) => smallvec![Word("print "), Expr(a)],
             Stmt::Test(p) => smallvec![Word("?"), Atom(p)],
             Stmt::Assert(p) => smallvec![Word("assert "), Expr(p)],
@@ -107,14 +135,16 @@ impl Stmt {
             Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) => (None, vec![]),
             Stmt::Print(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
             Stmt::Assign(x, _) => (Some(x), vec![]),
-            Stmt::Block(x, _, s) => (Some(x), vec![s]),
+            Stmt::Block(x, _, s) | Stmt::For(Counting { counter: x, .. }, s) => (Some(x), vec![s]),
             Stmt::While(_, s) | Stmt::Repeat(s, _) | Stmt::Await(_, s) => (None, vec![s]),
-            Stmt::Seq(s, t) | Stmt::Par(s, t) | Stmt::If(_, s, t) => (None, vec![s, t]),
+            Stmt::Seq(s, t) | Stmt::Par(s, t) | Stmt::Choice(s, t) | Stmt::If(_, s, t) => {
+                (None, vec![s, t])
+            }
         }
     }
 
     pub fn is_loop(&self) -> bool {
-        matches!(self, Stmt::While(..) | Stmt::Repeat(..))
+        matches!(self, Stmt::While(..) | Stmt::Repeat(..) | Stmt::For(..))
     }
 
     /// The expressions that the statement itself evaluates, from left to right.
@@ -158,6 +188,8 @@ pub(crate) enum Standing {
     Source,
     /// Made by a rule.
     Derived,
+    /// A `for` loop that has come round.
+    Again,
     /// In a residual on show: the thread with this number takes its next step here.
     Next(usize),
 }
@@ -228,6 +260,13 @@ impl Term {
         Term::new(self.stmt.clone(), self.span, Progress::of(values), Standing::Derived)
     }
 
+    /// This `for` loop, with these numerals as its bounds.
+    pub fn counting_on(&self, from: Value, to: Value) -> Term {
+        let Stmt::For(Counting { first, last, .. }, _) = self.stmt else { return self.clone() };
+        let bounds = Progress::of(vec![(first, from), (last, to)]);
+        Term::new(self.stmt.clone(), self.span, bounds, Standing::Again)
+    }
+
     pub(super) fn stmt_mut(&mut self) -> &mut Stmt {
         &mut Arc::make_mut(&mut self.0).stmt
     }
@@ -238,6 +277,11 @@ impl Term {
 
     pub fn is_source(&self) -> bool {
         self.standing == Standing::Source
+    }
+
+    /// Whether its next step is the first of a statement of the source, or of a round.
+    pub fn is_at_start(&self) -> bool {
+        matches!(self.standing, Standing::Source | Standing::Again)
     }
 
     /// The statements of `S1; S2; ...; Sn`, or just this one if it is no sequence.

@@ -97,8 +97,13 @@ fn every_size_of_step_agrees_with_the_big_step() {
             if results.is_empty() && matches!(ending, Ending::StepLimit | Ending::Diverges(_)) {
                 return;
             }
-            let derivation =
-                derive_program(machine, &machine.start(&loaded.initial), 100_000).unwrap();
+            let derivation = derive_program(
+                machine,
+                &machine.start(&loaded.initial),
+                &Schedule::default(),
+                100_000,
+            )
+            .unwrap();
             match &derivation.nodes[0].conclusion {
                 Judgment::Executes { result: Some((finish, heap)), .. } => {
                     assert_eq!(

@@ -33,7 +33,7 @@ enum StepKind {
     Private,
     /// Can be taken at once only when no other thread is there.
     Shared,
-    /// Never taken at once: an `await`, or a jump back. As every cycle has one of the latter, a
+    /// Never taken at once: an `await`, an `or`, or a jump back. As every cycle has one of the latter, a
     /// spinning thread cannot starve the others, and the search sees the cycle.
     Barrier,
 }
@@ -94,7 +94,7 @@ impl Reduction {
     fn kind_of_term(&self, machine: &Machine, term: &Term) -> StepKind {
         let (tree, stmt, redex) = (machine.tree(), &term.stmt, machine.redex(term, &mut drop));
         // With bare states no step of its own leads back to a loop's head, so the head is the barrier.
-        if matches!(stmt, Stmt::Await(..))
+        if matches!(stmt, Stmt::Await(..) | Stmt::Choice(..))
             || may_jump(stmt)
             || stmt.is_loop() && machine.behaviour.has_bare_states()
         {

@@ -180,7 +180,7 @@ impl Matcher {
     }
 
     fn breakpoint(&mut self, mover: &Thread, run: &Run) -> Option<Hit> {
-        let next = mover.term().filter(|term| term.is_source())?.span;
+        let next = mover.term().filter(|term| term.is_at_start())?.span;
         // A block starts with a loop at its start, but is not entered by each round.
         let is_new_round = (run.last.as_ref()).is_some_and(|last| last.site.is_in_loop(next));
         let starts_here =

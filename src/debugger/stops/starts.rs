@@ -43,7 +43,7 @@ fn first_in<'a>(machine: &Machine, mut term: &'a Term) -> &'a Term {
 
 /// Whether some statement is about to take its first step in `thread`.
 pub(crate) fn is_at_one(machine: &Machine, thread: &Thread) -> bool {
-    let Some(term) = thread.term().filter(|term| term.is_source()) else { return false };
+    let Some(term) = thread.term().filter(|term| term.is_at_start()) else { return false };
     let opens_with_it = |block: Span| {
         let block = machine.program.terms().find(|other| other.span == block);
         block.is_some_and(|block| first_in(machine, block).span == term.span)

@@ -230,6 +230,13 @@ impl<'a> Notation<'a> {
                     .symbol(relation)
                     .value(&Value::ZERO, Sort::Number);
             }
+            Condition::Bounds(first, last) => {
+                let order = [" < ", " = ", " > "][(first.cmp(last) as i8 + 1) as usize];
+                this.printer(text)
+                    .value(first, Sort::Number)
+                    .symbol(order)
+                    .value(last, Sort::Number);
+            }
             Condition::Runs(ends) => {
                 this.configuration(&ends[0], text);
                 this.configuration(&ends[1], text.symbol(" ").symbol(this.arrow()).symbol("* "));

@@ -4,7 +4,7 @@ use crate::semantics::{
     Bindings, Condition, Configuration, Cycle, Derivation, Ending, Fault, FaultKind, Finish, Heap,
     Judgment, Machine, Output, RoundPremises, Rule, Run, Schedule, Scout, State,
 };
-use crate::syntax::{ExprId, Stmt, Term, VarId};
+use crate::syntax::{Counting, ExprId, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// Every judgment holds a heap, so many variables cost memory as many nodes do.
@@ -39,6 +39,9 @@ pub(super) struct Deriver<'a> {
     success: Finish,
     bindings_made: usize,
     pub effort: u64,
+    /// Says which side of each `or` is taken.
+    schedule: Schedule,
+    choices_made: u64,
 }
 
 /// What is left of a rule once its earlier premises hold.
@@ -51,6 +54,7 @@ enum Rest {
 pub(crate) fn derive_program(
     machine: &Machine,
     start: &State,
+    schedule: &Schedule,
     max_nodes: usize,
 ) -> Result<Derivation, DeriveError> {
     if machine.is_listing() {
@@ -59,12 +63,12 @@ pub(crate) fn derive_program(
         return Err(DeriveError::Concurrent);
     }
     let mut deriver = Deriver::at(machine, start, max_nodes);
+    deriver.schedule = schedule.clone();
     deriver.success = if machine.can_abort() { Finish::Skip } else { Finish::Plain };
     let result = deriver.execute(machine.program.root.clone(), None);
     deriver.conclude(result).map_err(|error| {
-        let schedule = Schedule::default();
         let mut scout =
-            Scout::new(machine, &schedule, Run::new(start.clone(), Output::keeping(0)), None);
+            Scout::new(machine, schedule, Run::new(start.clone(), Output::keeping(0)), None);
         scout.work(DIVERGENCE_CHECK);
         match scout.ending {
             Some(Ending::Diverges(cycle)) => DeriveError::Diverges(cycle),
@@ -106,6 +110,8 @@ impl<'a> Deriver<'a> {
             success: Finish::Plain,
             bindings_made: 0,
             effort: 0,
+            schedule: Schedule::default(),
+            choices_made: 0,
         }
     }
 
@@ -198,6 +204,18 @@ impl<'a> Deriver<'a> {
                 }
                 holds.is_some()
             }
+            Stmt::For(counting, ref body) => return self.count(term, counting, body, node),
+            Stmt::Choice(ref left, ref right) => {
+                let wanted = self.schedule.pick(self.choices_made, 2).unwrap_or(0);
+                self.choices_made += 1;
+                let sides = [(Rule::BigOrLeft, left), (Rule::BigOrRight, right)];
+                let Some(&(rule, side)) = sides.get(wanted) else {
+                    let fault = FaultKind::NoSuchMove { wanted, available: 2 }.at(term.span);
+                    return Err(self.fail(node, *fault));
+                };
+                self.name(node, rule);
+                return Ok(Rest::Tail(side.clone()));
+            }
             Stmt::Block(var, value, ref body) => {
                 return self.block(var, value, body, node).map(Rest::Done);
             }
@@ -282,6 +300,37 @@ impl<'a> Deriver<'a> {
         }
         self.execute(body.clone(), Some(node))?;
         Ok(Rest::Tail(term.clone()))
+    }
+
+    /// The values of all the expressions of `term`. `None` if one aborts.
+    fn premises(&mut self, term: &Term, node: usize) -> Result<Option<Vec<Value>>, Halted> {
+        let values = term.stmt.expressions().map(|expr| match term.progress.value_of(expr) {
+            Some(numeral) => Ok(Some(numeral.clone())),
+            None => self.premise(expr, node),
+        });
+        values.collect()
+    }
+
+    fn count(
+        &mut self,
+        term: &Term,
+        counting: Counting,
+        body: &Term,
+        node: usize,
+    ) -> Result<Rest, Halted> {
+        let Some(Ok([m, n])) = self.premises(term, node)?.map(<[Value; 2]>::try_from) else {
+            self.name(node, Rule::ForAborts);
+            return Ok(Rest::Done(Finish::Abort));
+        };
+        let order = counting.compare(&m, &n);
+        self.name(node, if order.is_gt() { Rule::BigForFalse } else { Rule::BigForTrue });
+        self.note(node, Condition::Bounds(m.clone(), n.clone()));
+        if order.is_gt() {
+            return Ok(Rest::Done(self.success));
+        }
+        let rest = term.counting_on(m.plus(counting.stride), n);
+        self.assign(counting.counter, m);
+        Ok(Rest::Tail(if order.is_lt() { term.seq(body, &rest) } else { body.clone() }))
     }
 
     fn block(

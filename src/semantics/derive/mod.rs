@@ -71,6 +71,8 @@ pub(crate) enum Condition {
     Evaluates(Box<Judgment>),
     /// c > 0 or c ≤ 0, for a number used as a guard
     Sign(Value),
+    /// How the bounds of a `for` loop compare
+    Bounds(Value, Value),
     /// ⟨S, E⟩ →* ⟨S', E'⟩
     Runs(Box<[Configuration; 2]>),
     /// P[n] = I

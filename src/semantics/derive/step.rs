@@ -73,13 +73,20 @@ pub(crate) fn derive_step(
     // S-ABORT has no congruences around it to bring the locals into scope.
     let locals = if step.rule == Rule::Abort { before.program.locals() } else { Vec::new() };
     let has_evaluated = step.evaluated.is_some() || matches!(step.rule, Rule::Await | Rule::Abort);
-    for expr in redex.stmt.expressions().filter(|_| is_whole && has_evaluated) {
+    let is_premise = |&expr: &ExprId| redex.progress.value_of(expr).is_none();
+    for expr in redex.stmt.expressions().filter(|_| is_whole && has_evaluated).filter(is_premise) {
         let read = tree.mentions(expr).filter(|var| locals.contains(var));
         let scope = read.fold(from.heap.clone(), |scope, var| {
             scope.with(machine, var, before.heap.get(var).cloned().unwrap_or(Value::ZERO))
         });
         derivation =
             with_premise(machine, derivation, node, &redex.stmt, expr, (&before.heap, scope), most);
+    }
+    let bound = |expr| Evaluator::new(machine, &before.heap).after(&redex.progress).value(expr);
+    if let Stmt::For(counting, _) = redex.stmt
+        && let (Ok(m), Ok(n)) = (bound(counting.first), bound(counting.last))
+    {
+        derivation.nodes[node].conditions.push(Condition::Bounds(m, n));
     }
     if let (Rule::Await, Stmt::Await(_, body)) = (step.rule, &redex.stmt) {
         let run = [
@@ -137,7 +144,10 @@ fn with_premise(
     let size = derivation.nodes.len();
     let mut deriver =
         Deriver::new(machine, heap.clone(), scope.clone(), derivation, size.saturating_add(most));
-    let is_guard = !matches!(stmt, Stmt::Assign(..) | Stmt::Block(..) | Stmt::Print(_));
+    let is_guard = matches!(
+        stmt,
+        Stmt::If(..) | Stmt::While(..) | Stmt::Test(_) | Stmt::Assert(_) | Stmt::Await(..)
+    );
     let fits = if is_guard {
         deriver.guard(expr, node).is_ok()
     } else {

@@ -87,6 +87,13 @@ rules! {
             "The loop unfolds to an if, which tests its guard.";
         Repeat "repeat" "S-REPEAT" ["repeat S until P, E → S; if P then skip else (repeat S until P), E"]
             "The body runs once, and then an if tests whether to stop.";
+        ForTrue "for-true" "S-FOR.T"
+            ["a1, E ⇓ m", "a2, E ⇓ n", "m ≤ n", "for x := a1 to a2 do S, E → S; for x := m + 1 to n do S, E[x ↦ m]"]
+            "The counter {name} becomes {stored}, and the body runs.";
+        ForFalse "for-false" "S-FOR.F" ["a1, E ⇓ m", "a2, E ⇓ n", "m > n", "for x := a1 to a2 do S, E → done, E"]
+            "The first bound is past the last, so the body does not run.";
+        OrLeft "or-left" "S-OR.L" ["S1 or S2, E → S1, E"] "Either side may run, and the left one is chosen.";
+        OrRight "or-right" "S-OR.R" ["S1 or S2, E → S2, E"] "Either side may run, and the right one is chosen.";
         Print "print" "S-PRINT" ["a, E ⇓ n", "print a, E → done, E"] "The value of {code} joins the output.";
         Test "test" "S-TEST" ["P, E ⇓ true", "?P, E → done, E"] "{guard}, so the test passes.";
         Assert "assert" "S-ASSERT" ["P, E ⇓ true", "assert P, E → done, E"] "{guard}, so the assertion holds.";
@@ -182,6 +189,11 @@ rules! {
         BigRepeatTrue "big-repeat-true" "B-REPEAT.T" ["S, E ⇓ E'", "P, E' ⇓ true", "repeat S until P, E ⇓ E'"];
         BigRepeatFalse "big-repeat-false" "B-REPEAT.F"
             ["S, E ⇓ E'", "P, E' ⇓ false", "repeat S until P, E' ⇓ E''", "repeat S until P, E ⇓ E''"];
+        BigForTrue "big-for-true" "B-FOR.T" ["a1, E ⇓ m", "a2, E ⇓ n", "m ≤ n",
+            "S; for x := m + 1 to n do S, E[x ↦ m] ⇓ E'", "for x := a1 to a2 do S, E ⇓ E'"];
+        BigForFalse "big-for-false" "B-FOR.F" ["a1, E ⇓ m", "a2, E ⇓ n", "m > n", "for x := a1 to a2 do S, E ⇓ E"];
+        BigOrLeft "big-or-left" "B-CHOICE.L" ["S1, E ⇓ E'", "S1 or S2, E ⇓ E'"];
+        BigOrRight "big-or-right" "B-CHOICE.R" ["S2, E ⇓ E'", "S1 or S2, E ⇓ E'"];
         BigBlock "big-block" "B-BLOCK" ["a, E ⇓ n", "S, E[x ↦ n] ⇓ E'", "begin loc x := a; S end, E ⇓ E'[x ↦ E(x)]"];
         BigPrint "big-print" "B-PRINT" ["a, E ⇓ n", "print a, E ⇓ E"];
         BigAssert "big-assert" "B-ASSERT" ["P, E ⇓ true", "assert P, E ⇓ E"];
@@ -216,6 +228,7 @@ rules! {
         SeqSucceeds "big-seq-succeeds" "B-SEQ.S" ["S1, E ⇓ skip, E'", "S2, E' ⇓ S, E''", "S1; S2, E ⇓ S, E''"];
         SeqAborts "big-seq-aborts" "B-SEQ.A" ["S1, E ⇓ abort, E'", "S1; S2, E ⇓ abort, E'"];
         RepeatAborts "big-repeat-aborts" "B-REPEAT.A" ["the body or the guard aborts", "repeat S until P, E ⇓ abort, E'"];
+        ForAborts "big-for-aborts" "B-FOR.A" ["a bound aborts", "for x := a1 to a2 do S, E ⇓ abort, E"];
         IfAborts "big-if-aborts" "B-IF.A" ["P, E ⇓ abort", "if P then S1 else S2, E ⇓ abort, E"];
         Unwind "big-while" "B-WHILE.UN"
             ["if P then (S; while P do S) else skip, E ⇓ S', E'", "while P do S, E ⇓ S', E'"];
@@ -316,6 +329,8 @@ impl Machine {
             }
             Stmt::While(..) => WhileTrue | WhileFalse | SeqSkip | InSeq,
             Stmt::Repeat(..) => Repeat | IfTrue | IfFalse | SeqSkip | InSeq | Skip,
+            Stmt::For(..) => ForTrue | ForFalse | SeqSkip | InSeq,
+            Stmt::Choice(..) => OrLeft | OrRight,
             Stmt::Print(_) => Print.into(),
             Stmt::Test(_) => Test | Abort,
             Stmt::Assert(_) => Assert.into(),

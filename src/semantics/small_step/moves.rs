@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::atomic::AtomicResult;
-use super::thread::{Focus, State, Thread, ThreadId};
+use super::thread::{Focus, Side, State, Thread, ThreadId};
 use crate::semantics::{Effects, Ending, Fault, FaultKind, Machine};
 use crate::syntax::{InstructionKind, Stmt};
 
@@ -19,6 +19,8 @@ pub(crate) type Moves = SmallVec<[Move; 4]>;
 pub(crate) enum Action {
     /// The thread's own next step, which may turn out to be stuck.
     Reduce,
+    /// One side of an `or`.
+    Choose(Side),
     /// One result of an `await`.
     Atomic(Box<AtomicResult>),
     /// An `await` that is stuck.
@@ -38,6 +40,10 @@ impl Machine {
                 Some(term) if let Stmt::Await(guard, body) = &term.stmt => {
                     let actions = self.await_actions(state, term.span, *guard, body, now, effects);
                     moves.extend(actions.into_iter().map(|action| Move { thread, action }));
+                }
+                Some(term) if let Stmt::Choice(..) = term.stmt => {
+                    let choose = |side| Move { thread, action: Action::Choose(side) };
+                    moves.extend([Side::Left, Side::Right].map(choose));
                 }
                 _ => moves.push(Move { thread, action: Action::Reduce }),
             }

@@ -1,11 +1,12 @@
 //! The small-step rules, one arm a rule. This file is the definition of the language.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::context::Frame;
 use super::moves::Action;
 use super::step::Rewriter;
-use super::thread::{Focus, Fork, Thread, ThreadId};
+use super::thread::{Focus, Fork, Side, Thread, ThreadId};
 use crate::semantics::{Fallible, FaultKind, Machine, Rule};
 use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Stmt, Term};
 
@@ -50,6 +51,22 @@ impl Rewriter<'_> {
             Stmt::Repeat(ref s, p) => {
                 (Rule::Repeat, To(term.seq(s, &term.branch(p, Term::skip(), term.clone()))))
             }
+            // ⟨for x := m to n do S, E⟩ → ⟨S; for x := m + 1 to n do S, E[x ↦ m]⟩, ⟨S, E[x ↦ m]⟩ or ⟨skip, E⟩
+            Stmt::For(counting, ref s) => {
+                let (m, n) = (self.value(counting.first)?, self.value(counting.last)?);
+                let next = match counting.compare(&m, &n) {
+                    Ordering::Less => term.seq(s, &term.counting_on(m.plus(counting.stride), n)),
+                    Ordering::Equal => s.clone(),
+                    Ordering::Greater => return Ok((Rule::ForFalse, Done)),
+                };
+                self.write(counting.counter, Some(m));
+                (Rule::ForTrue, To(next))
+            }
+            // ⟨S1 or S2, E⟩ → ⟨S1, E⟩ or ⟨S2, E⟩
+            Stmt::Choice(ref s1, ref s2) => match action {
+                Action::Choose(Side::Right) => (Rule::OrRight, To(s2.clone())),
+                _ => (Rule::OrLeft, To(s1.clone())),
+            },
             // ⟨print a, E⟩ → ⟨skip, E⟩
             Stmt::Print(a) => {
                 self.print(a)?;

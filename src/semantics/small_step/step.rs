@@ -191,7 +191,7 @@ impl<'a> Rewriter<'a> {
                 result.abort_cause.map_or(Ok(()), |cause| Err(Box::new(cause)))
             }
             Action::Fail(fault) => Err(fault.clone()),
-            Action::Reduce => Ok(()),
+            Action::Reduce | Action::Choose(_) => Ok(()),
         }
     }
 }

@@ -96,6 +96,10 @@ impl<'a> Builder<'a> {
         guard
     }
 
+    pub fn expected_after(&self, pair: &Pair<'_, Production>, what: &str) -> Diagnostic {
+        hints::expected(self.code, self.span(pair).end(), what)
+    }
+
     /// Fails on `int v[3]` and `int f(...)`.
     pub fn check_plain_name(&self, declared: &Pair<'_, Production>) -> Result<(), Diagnostic> {
         let span = self.span(declared);

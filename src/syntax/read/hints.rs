@@ -17,7 +17,7 @@ const INLINE_IT: &str =
 const LACKING: &[(&[&str], &str, &str)] = &[
     (&["procedure", "proc", "call"], "procedures", INLINE_IT),
     (&["function", "func", "fun", "fn", "def", "void", "return"], "functions", INLINE_IT),
-    (&["for", "foreach"], "`for` loops", "write `i := 1; while i <= n do (...; i := i + 1)`"),
+    (&["foreach"], "loops over a collection", "write `for i := 1 to n do S`"),
     (
         &["try", "catch", "throw", "raise"],
         "`try` and exceptions",

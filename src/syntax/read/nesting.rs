@@ -174,12 +174,21 @@ impl<'a> Nester<'a> {
     }
 
     fn parallel(&mut self) -> Read<Term> {
-        let left = self.statement()?;
+        let left = self.choice()?;
         if self.take(&Kind::Par).is_none() {
             return Ok(left);
         }
         let right = self.nested(self.floor, Self::parallel)?;
         Ok(pair(Stmt::Par, left, right))
+    }
+
+    fn choice(&mut self) -> Read<Term> {
+        let left = self.statement()?;
+        if self.take(&Kind::Choice).is_none() {
+            return Ok(left);
+        }
+        let right = self.nested(self.floor, Self::choice)?;
+        Ok(pair(Stmt::Choice, left, right))
     }
 
     fn statement(&mut self) -> Read<Term> {
@@ -191,6 +200,7 @@ impl<'a> Nester<'a> {
             Kind::Open(closer) => return self.enclosed(head, closer),
             Kind::If(guard) => self.conditional(head, guard)?,
             Kind::While(guard) => Stmt::While(guard, self.loop_body(head)?),
+            Kind::For(counting) => Stmt::For(counting, self.loop_body(head)?),
             Kind::Block(var, value) => Stmt::Block(var, value, self.enclosed(head, Closer::End)?),
             Kind::Repeat => self.nested(0, |this| {
                 let body = this.sequence()?;
@@ -213,6 +223,7 @@ impl<'a> Nester<'a> {
             | Kind::Do
             | Kind::Else
             | Kind::Protect
+            | Kind::Choice
             | Kind::Par
             | Kind::Semicolon
             | Kind::Close(_)
@@ -360,7 +371,12 @@ impl<'a> Nester<'a> {
         let misleads = match joint {
             Some(Kind::Par) => is_deeper && lines_up,
             _ if next.place.leads_line => is_deeper && (is_bare || lines_up),
-            _ => matches!(head.kind, Kind::While(_)) && is_bare && on_one_line && joint.is_some(),
+            _ => {
+                matches!(head.kind, Kind::While(_) | Kind::For(_))
+                    && is_bare
+                    && on_one_line
+                    && joint.is_some()
+            }
         };
         let shown = misleads.then(|| self.first_statement_of(next));
         if let Some(shown) =

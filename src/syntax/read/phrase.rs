@@ -5,7 +5,9 @@ use pest::iterators::Pair;
 use super::expression::{Builder, operator_of};
 use super::grammar::{Production, name_of, prefix, skip_blanks, span_of};
 use super::layout::{Place, Ruler};
-use crate::syntax::{Diagnostic, Expr, ExprId, Source, Span, Stmt, Term, Tree, VarId, hints};
+use crate::syntax::{
+    Counting, Diagnostic, Expr, ExprId, Source, Span, Stmt, Term, Tree, VarId, hints,
+};
 use crate::value::Value;
 
 pub(crate) struct Phrase {
@@ -24,6 +26,8 @@ pub(crate) enum Kind {
     If(ExprId),
     /// `while P`
     While(ExprId),
+    /// `for x := a to b`
+    For(Counting),
     /// `await P`
     Await(ExprId),
     /// `begin loc x := a`
@@ -36,6 +40,8 @@ pub(crate) enum Kind {
     Else,
     Protect,
     Par,
+    /// `or` or `[]`
+    Choice,
     Semicolon,
     /// `(`, `{` or `begin`, with what must close it
     Open(Closer),
@@ -70,8 +76,8 @@ impl Kind {
         use Kind::*;
         match self {
             Simple(_) | Declaration(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_)
-            | Repeat => true,
-            Until(_) => false,
+            | Repeat | For(_) => true,
+            Until(_) | Choice => false,
             Then | Do | Else | Protect | Par | Semicolon | Close(_) | Unreadable(_) => false,
         }
     }
@@ -107,13 +113,23 @@ pub(crate) fn child<'i>(
     pair: &Pair<'i, Production>,
     rule: Production,
 ) -> Option<Pair<'i, Production>> {
-    pair.clone().into_inner().find(|inner| inner.as_rule() == rule)
+    children(pair, rule).next()
+}
+
+pub(crate) fn children<'i>(
+    pair: &Pair<'i, Production>,
+    rule: Production,
+) -> impl Iterator<Item = Pair<'i, Production>> + use<'i> {
+    pair.clone().into_inner().filter(move |inner| inner.as_rule() == rule)
 }
 
 fn build(
     pair: Pair<'_, Production>,
     builder: &mut Builder<'_>,
 ) -> Result<Option<Kind>, Diagnostic> {
+    if pair.as_rule() == Production::for_head {
+        return counting(&pair, builder).map(|counting| Some(Kind::For(counting)));
+    }
     let guard =
         child(&pair, Production::formula).map(|formula| builder.guard(formula)).transpose()?;
     let number =
@@ -142,6 +158,20 @@ fn build(
         (rule, target, expr) => return Ok(piece(rule, span, target, expr)),
     };
     Ok(Some(Kind::Simple(Term::source(stmt, span))))
+}
+
+fn counting(
+    pair: &Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Counting, Diagnostic> {
+    let bounds = children(pair, Production::numeric).map(|bound| builder.number(bound));
+    let bounds = bounds.collect::<Result<Vec<_>, _>>()?;
+    let (Some(name), &[first, last]) = (child(pair, Production::name), bounds.as_slice()) else {
+        let error = builder.expected_after(pair, "`to` or `downto`");
+        return Err(error.help("write `for i := 1 to n do S`"));
+    };
+    let stride = if child(pair, Production::down_to).is_some() { -1 } else { 1 };
+    Ok(Counting { counter: builder.tree().intern(name_of(&name)), first, last, stride })
 }
 
 /// `x += a` is `x := x + a`.
@@ -193,6 +223,7 @@ fn piece(
         Production::else_word => Kind::Else,
         Production::protect => Kind::Protect,
         Production::par => Kind::Par,
+        Production::choice => Kind::Choice,
         Production::semicolon => Kind::Semicolon,
         Production::open_round => Kind::Open(Closer::Round),
         Production::open_curly => Kind::Open(Closer::Curly),

@@ -93,7 +93,8 @@ impl Content {
                 .concat(),
             },
             Content::BigStepDerivation => {
-                match derive_program(machine, &session.history.seek(0, None).state, MAX_NODES) {
+                let start = session.history.seek(0, None).state;
+                match derive_program(machine, &start, &session.setup.schedule, MAX_NODES) {
                     Ok(derivation) => tree(derivation),
                     Err(error) => prose(Ink::Prose, &words::no_derivation(machine, error)),
                 }

@@ -56,7 +56,7 @@ impl App {
                 count: here.moves.iter().filter(|candidate| candidate.thread == thread).count(),
             },
             None if mover.term().is_some_and(|term| matches!(term.stmt, Stmt::Await(..)))
-                && (machine.has_threads() || here.ending == Some(Ending::Deadlock)) =>
+                && (machine.can_branch() || here.ending == Some(Ending::Deadlock)) =>
             {
                 Marker::Waiting
             }
