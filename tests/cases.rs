@@ -50,6 +50,25 @@ fn encoded(text: &str, encoding: &Value) -> Vec<u8> {
     }
 }
 
+fn assert_ending(command: &[&str], expected: &Value, name: &Value) -> Value {
+    let (result, ran) = (json(command), whilst(command));
+    let of_steps = ["rules", "stores", "contexts", "reads_back"];
+    let apart = [["cycle_length", "warns", "hints", "failed"], of_steps].concat();
+    assert_fields(&result, expected, &apart, name);
+    assert_eq!(ran.status, i32::from(expected["outcome"] != "terminated"), "{name}");
+    let failed = result["failed"].as_array().into_iter().flatten();
+    let seen = [
+        ("cycle_length", result["cycle"]["length"].clone()),
+        ("warns", ran.err.contains("warning").into()),
+        ("failed", failed.map(|failure| failure["line"].clone()).collect()),
+    ];
+    for (key, got) in seen {
+        assert!(expected.get(key).is_none_or(|wanted| *wanted == got), "{name}: {key} is {got}");
+    }
+    assert!(ran.err.contains(expected["hints"].as_str().unwrap_or_default()), "{name}");
+    result
+}
+
 fn check(case: &Value) {
     let (folder, name, expected) = (tempfile::tempdir().unwrap(), &case["name"], &case["expect"]);
     let text = |field: &str| case[field].as_str().unwrap_or_default();
@@ -69,16 +88,7 @@ fn check(case: &Value) {
     let with = |words: &[&'static str]| [&words[..1], &[&file], &words[1..], &flags].concat();
     match text("kind") {
         "run" => {
-            let (result, ran) = (json(&with(&["run"])), whilst(&with(&["run"])));
-            assert_fields(&result, expected, &["cycle_length", "warns"], name);
-            assert_eq!(result["cycle"]["length"], expected["cycle_length"], "{name}");
-            assert_eq!(ran.status, i32::from(expected["outcome"] != "terminated"), "{name}");
-            assert!(
-                expected["warns"]
-                    .as_bool()
-                    .is_none_or(|warns| warns == ran.err.contains("warning")),
-                "{name}"
-            );
+            assert_ending(&with(&["run"]), expected, name);
         }
         "trace" => {
             let lines = json_lines(&with(&["trace"]));
@@ -87,12 +97,8 @@ fn check(case: &Value) {
                     assert_eq!(&lines[step][field], wanted, "{name}: {field} of step {step}");
                 }
             }
-            assert_fields(
-                lines.last().unwrap(),
-                expected,
-                &["rules", "stores", "contexts", "reads_back"],
-                name,
-            );
+            let result = assert_ending(&with(&["run"]), expected, name);
+            assert_eq!(lines.last(), Some(&result), "{name}");
         }
         "debug" => {
             let commands =

@@ -67,7 +67,7 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("x := 2.5", "1:6", "decimal"),
         ("do := 1", "1:1", "reserved"),
         ("if (x # 0) skip", "1:7", "`!=`"),
-        ("if x > 0 and y then skip", "1:14", "`y > 0`"),
+        ("if x > 0 and y + 1 then skip", "1:14", "`y + 1 > 0`"),
         ("if x\n  a := 1\n  b := 2", "3:3", "if x then a := 1 else b := 2"),
         ("for i := 1 do skip", "1:12", "`to` or `downto`"),
         ("repeat skip", "1:12", "expected `until`"),

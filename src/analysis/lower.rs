@@ -248,7 +248,11 @@ impl Lowerer<'_> {
 
     /// Computes a number into `target` or a temporary. Only the last instruction writes it.
     fn store(&mut self, expr: ExprId, target: Option<Name>) -> Result<Name, Diagnostic> {
-        if let Expr::Binary(operator, left, right) = self.tree[expr] {
+        if self.tree[expr].sort() == Sort::Condition {
+            let flag = self.flag(expr, true)?;
+            target.iter().for_each(|target| self.emit(Line::Copy(target.clone(), flag.clone())));
+            return Ok(target.unwrap_or(flag));
+        } else if let Expr::Binary(operator, left, right) = self.tree[expr] {
             let (left, right) = (self.operand(left)?, self.operand(right)?);
             if operator != Operator::Remainder {
                 return Ok(self.arith(target, left, operator, right));

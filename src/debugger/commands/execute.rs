@@ -9,7 +9,7 @@ use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report
 use crate::load::{Loaded, Overrides, RuleSource, prepare};
 use crate::render::words;
 
-use crate::syntax::{Sort, VarId};
+use crate::syntax::VarId;
 
 impl Session {
     /// The report, or `None` if a job has been started: then call `work` until it is done.
@@ -120,9 +120,7 @@ impl Session {
     fn set(&mut self, name: &str, text: &str) -> Result<String, CommandError> {
         let (var, step) = (self.variable(name)?, self.step());
         let query = Query::new(self.machine(), text, Lookup::InScope(&self.locals()))?;
-        if query.sort() == Sort::Condition {
-            return Err("that is a condition, but a variable holds a number".to_owned().into());
-        }
+
         let value = query.answer(self.machine(), &self.here.run.state.heap)?;
         let message = format!(
             "What if {name} ↦ {}? The steps ahead start from here; `undo` takes it back",

@@ -5,7 +5,7 @@ use crate::semantics::{
     Condition, Evaluation, Evaluator, ExpressionPremises, Fault, FaultKind, Judgment, Rule,
     arithmetic,
 };
-use crate::syntax::{Expr, ExprId, Operator, Sort};
+use crate::syntax::{Expr, ExprId, Operator, OperatorKind, Sort};
 use crate::value::Value;
 
 impl Deriver<'_> {
@@ -111,7 +111,13 @@ impl Deriver<'_> {
                     self.name(node, Rule::BigShortCircuit);
                     return Ok(Some(truth.into()));
                 }
-                operands.push(value);
+                let is_truth = matches!(expr, Expr::Not(_))
+                    || matches!(expr, Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Connective);
+                operands.push(if is_truth {
+                    machine.behaviour.is_true(&value).into()
+                } else {
+                    value
+                });
             }
         }
         let value = match (expr, operands.as_slice()) {

@@ -86,7 +86,9 @@ impl<'a> Evaluator<'a> {
             Expr::Numeral(ref value) => Ok(value.clone()),
             Expr::Truth(truth) => Ok(Value::from(truth)),
             Expr::Var(var) => self.read(var, id),
-            Expr::Not(inner) => Ok(Value::from(!self.value(inner)?.is_positive())),
+            Expr::Not(inner) => {
+                self.value(inner).map(|value| Value::from(!self.behaviour.is_true(&value)))
+            }
             Expr::Binary(
                 connective @ (Operator::And | Operator::Or | Operator::Implies),
                 left,
@@ -119,7 +121,7 @@ impl<'a> Evaluator<'a> {
     /// `None` is the third truth value: undecided.
     pub(crate) fn truth(&mut self, id: ExprId) -> Fallible<Option<bool>> {
         match self.value(id) {
-            Ok(value) => Ok(Some(value.is_positive())),
+            Ok(value) => Ok(Some(self.behaviour.is_true(&value))),
             Err(fault) if fault.kind == FaultKind::Undecided => Ok(None),
             Err(fault) => Err(fault),
         }

@@ -74,12 +74,21 @@ impl<'a> Builder<'a> {
     }
 
     pub fn number(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
+        self.expect(self.stored(pair)?, Sort::Number)
+    }
+
+    /// What a variable can be given: a number, or a condition as 1 or 0.
+    pub fn value(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
+        self.stored(pair).map(|built| built.id)
+    }
+
+    fn stored(&self, pair: Pair<'_, Production>) -> Result<Built, Diagnostic> {
         let built = self.formula(pair, 0)?;
         let (before, after) = self.code.split_at(built.span.end());
         if after.starts_with('(') && before.ends_with(char::is_alphabetic) {
             return Err(hints::call(self.code, built.span.end()));
         }
-        self.expect(built, Sort::Number)
+        Ok(built)
     }
 
     /// A condition, or a number that stands for "greater than 0".
@@ -233,14 +242,16 @@ impl<'a> Builder<'a> {
         if wanted == Sort::Condition {
             self.read_truth_word(built.id);
         }
-        if self.sort(built.id) == wanted {
+        // A variable may hold a truth value, and a residual shows it as the numeral that it is.
+        let is_atom = !matches!(self.tree.borrow()[built.id], Expr::Binary(..));
+        if self.sort(built.id) == wanted || wanted == Sort::Condition && is_atom {
             return Ok(built.id);
         }
         let text = self.source.excerpt(built.span);
         Err(match wanted {
             Sort::Number => {
                 Diagnostic::error(built.span, "this is a condition, but a number belongs here")
-                    .help(format!("variables hold integers: `if {text} then x := 1 else x := 0`"))
+                    .help(format!("`t := {text}` gives a variable the number 1 or 0"))
             }
             Sort::Condition => {
                 Diagnostic::error(built.span, "this is a number, but a condition belongs here")

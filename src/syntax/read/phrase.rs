@@ -132,8 +132,10 @@ fn build(
     }
     let guard =
         child(&pair, Production::formula).map(|formula| builder.guard(formula)).transpose()?;
-    let number =
-        child(&pair, Production::numeric).map(|numeric| builder.number(numeric)).transpose()?;
+    let is_stored = child(&pair, Production::becomes).is_some();
+    let number = child(&pair, Production::numeric)
+        .map(|numeric| if is_stored { builder.value(numeric) } else { builder.number(numeric) })
+        .transpose()?;
     let target = child(&pair, Production::name).map(|name| builder.tree().intern(name_of(&name)));
     if pair.as_rule() == Production::assert {
         builder.check_closed(pair.clone())?;
