@@ -7,6 +7,7 @@ use crate::load::{Loaded, Origin, Overrides, RuleSource, prepare};
 use crate::render::{Charset, exact};
 use crate::semantics::{Numbers, Outcome, Schedule, Unset};
 use crate::stack::on_large_stack;
+use crate::syntax::Binding;
 use crate::value::Value;
 
 /// Which textbook's rules a run follows. For the others, and for files, give the program a
@@ -77,7 +78,7 @@ impl Options {
     /// Gives a variable its initial value, as `--set`.
     #[must_use]
     pub fn set(mut self, name: &str, value: i64) -> Options {
-        self.0.set.insert(name.to_owned(), Value::Small(value));
+        self.0.set.push(Binding::One(name.to_owned(), Value::Small(value)));
         self
     }
 }
@@ -160,7 +161,7 @@ impl Debugger {
             .state
             .heap
             .store()
-            .map(|(var, value)| (machine.name(var).to_owned(), value.to_string()))
+            .map(|(location, value)| (machine.label(&location), value.to_string()))
             .collect()
     }
 

@@ -36,6 +36,10 @@ impl Value {
         }
     }
 
+    pub fn to_small(&self) -> Option<i64> {
+        if let Value::Small(small) = *self { Some(small) } else { None }
+    }
+
     pub fn to_big(&self) -> Cow<'_, IBig> {
         match self {
             Value::Small(small) => Cow::Owned(IBig::from(*small)),

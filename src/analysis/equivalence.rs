@@ -8,10 +8,12 @@ use super::explore::{Observation, observe};
 use super::test_heaps::{Pools, size};
 use super::{Cut, Search, SearchLimits};
 use crate::semantics::{Machine, Outcome, Output, Run, Schedule, Scout};
-use crate::syntax::{Assignments, Expr, VarId};
+use crate::syntax::{Assignments, Expr, cell_name};
 use crate::value::Value;
 
 const DEFAULT_STEPS: u64 = 200_000;
+/// So many cells of each array get values.
+const CELLS_TRIED: i64 = 4;
 const DEFAULT_STATES: usize = 50_000;
 /// All the work, as a number of runs that reach the step limit: a second or two by default.
 const BUDGET_IN_RUNS: u64 = 3000;
@@ -62,7 +64,7 @@ pub(crate) struct Finals {
 
 struct Tester<'a> {
     comparison: &'a Comparison<'a>,
-    free: Vec<&'a str>,
+    free: Vec<String>,
     seen: FxHashSet<Vec<Value>>,
     budget: u64,
     /// The free variables' values in the counterexample.
@@ -72,8 +74,13 @@ struct Tester<'a> {
 
 pub(crate) fn compare(comparison: &Comparison<'_>) -> Verdict {
     let [left, right] = comparison.machines;
-    let names = left.globals().iter().map(|&var| left.name(var));
-    let free: Vec<_> = names.filter(|&name| !comparison.pinned.contains_key(name)).collect();
+    let names = left.globals().iter().flat_map(|&var| match left.tree().is_array(var) {
+        true => {
+            (0..CELLS_TRIED).map(|index| cell_name(left.name(var), &Value::Small(index))).collect()
+        }
+        false => vec![left.name(var).to_owned()],
+    });
+    let free: Vec<_> = names.filter(|name| !comparison.pinned.contains_key(name)).collect();
     let numerals = [left, right].into_iter().flat_map(|machine| machine.tree().exprs());
     let pools = Pools::new(
         numerals
@@ -109,7 +116,7 @@ impl Tester<'_> {
             return false;
         }
         let mut initial = self.comparison.pinned.clone();
-        initial.extend(self.free.iter().map(|&name| name.to_owned()).zip(values.iter().cloned()));
+        initial.extend(self.free.iter().cloned().zip(values.iter().cloned()));
         let finals = self.comparison.machines.map(|machine| self.finals(machine, &initial));
         let lacks =
             |one: &Finals, other: &Finals| one.is_complete && !other.heaps.is_subset(&one.heaps);
@@ -146,12 +153,8 @@ impl Tester<'_> {
 
     fn finals(&mut self, machine: &Machine, initial: &Assignments) -> Finals {
         let start = machine.start(initial);
-        let observed: Vec<VarId> = self
-            .comparison
-            .observed
-            .iter()
-            .filter_map(|name| machine.tree().global(name))
-            .collect();
+        let observed = self.comparison.observed.iter();
+        let observed: Vec<_> = observed.filter_map(|name| machine.tree().location(name)).collect();
         let steps = self.comparison.max_steps.unwrap_or(DEFAULT_STEPS);
         let effort = steps.max(DEFAULT_STEPS).saturating_mul(EFFORT_PER_STEP);
         let (finals, cost) = if machine.can_branch() {

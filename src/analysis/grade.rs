@@ -104,8 +104,11 @@ impl Grader<'_> {
 
     fn matches(&self, state: &State, written: &Written) -> bool {
         let machine = self.machine;
-        let store = state.heap.store().map(|(var, value)| (machine.name(var), value));
-        store.eq(written.heap.iter().map(|(name, value)| (name.as_str(), value)))
+        state.heap.size() == written.heap.len()
+            && state
+                .heap
+                .store()
+                .all(|(location, value)| written.heap.get(&machine.label(&location)) == Some(value))
             && written.control
                 == match machine.residual(state) {
                     term if let Some(address) = term.counter() => Control::Counter(address),

@@ -192,6 +192,7 @@ impl Lowerer<'_> {
                 self.jump_if(guard, false, head)?;
             }
             Stmt::For(counting, ref body) => self.count(counting, body)?,
+            Stmt::Store(..) | Stmt::Fill(..) => return Err(refuse(span, "an array", "arrays")),
             Stmt::Choice(..) => return Err(refuse(span, "`or`", "way to choose")),
             // A division by zero is stuck, as a false assertion is.
             Stmt::Assert(guard) => {
@@ -264,6 +265,7 @@ impl Lowerer<'_> {
         let target = target.unwrap_or_else(|| self.temporary());
         self.emit(match &self.tree[expr] {
             Expr::Var(var) => Line::Copy(target.clone(), self.name(*var)),
+            Expr::Cell(..) => return Err(refuse(self.tree.expr_span(expr), "an array", "arrays")),
             literal => Line::Const(target.clone(), literal.literal().unwrap_or(Value::ZERO)),
         });
         Ok(target)

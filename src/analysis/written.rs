@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Spell;
 use crate::semantics::{Semantics, Sign};
 
-use crate::syntax::{Address, Assignments, ParsedProgram, Source, read_heap};
+use crate::syntax::{Address, Assignments, Binding, ParsedProgram, Source, read_heap};
 
 const ARROWS: [&str; 7] = ["→", "⟶", "->", "⇝", "~>", "⇒", "=>"];
 const BRACKETS: [(char, char); 5] =
@@ -49,10 +49,13 @@ pub(super) fn read_line(
     let shape = || "expected a configuration such as ⟨x := 1, {y ↦ 2}⟩".to_owned();
     let (control, heap) = split_by(semantics, rest.trim()).ok_or_else(shape)?;
     let mut assignments = Assignments::new();
-    for (name, value) in read_heap(&heap).map_err(|error| error.to_string())? {
-        if assignments.insert(name.clone(), value).is_some() {
+    for binding in read_heap(&heap).map_err(|error| error.to_string())? {
+        if let Binding::One(name, _) = &binding
+            && assignments.contains_key(name)
+        {
             return Err(format!("the heap lists `{name}` twice"));
         }
+        binding.apply_to(&mut assignments);
     }
     Ok((arrow, Written { control: read_control(control.trim(), spell)?, heap: assignments }))
 }

@@ -7,8 +7,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::load::{Overrides, RuleSource, choose};
 use crate::semantics::{Choice, Numbers, Unset};
-use crate::syntax::read_heap;
-use crate::value::Value;
+use crate::syntax::{Binding, read_heap};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -117,7 +116,7 @@ pub(super) struct ProgramArgs {
 
 #[derive(Args)]
 pub(super) struct RuleArgs {
-    /// The initial heap, as in x=3,y=-4; repeatable, and the last value wins
+    /// The initial heap, as in x=3,y=-4,a=[5,6]; repeatable, and the last value wins
     #[arg(long, value_name = "HEAP", value_parser = |text: &str| read_heap(text).map(Given))]
     set: Vec<Given>,
     /// The rule set: one that `whilst rules` lists, or a FILE.toml [default: classic]
@@ -132,7 +131,7 @@ pub(super) struct RuleArgs {
 }
 
 #[derive(Clone)]
-struct Given(Vec<(String, Value)>);
+struct Given(Vec<Binding>);
 
 #[derive(Args)]
 pub(super) struct ScheduleArgs {

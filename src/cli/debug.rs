@@ -112,7 +112,7 @@ fn batch(args: &DebugArgs, mut session: Session, console: &mut Console) -> Resul
 fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
     let (machine, run, charset) = (session.machine(), &session.here.run, session.setup.charset);
     match report.detail {
-        Detail::Value(..) => Vec::from_iter(report.detail.value()),
+        Detail::Value(..) | Detail::Array(_) => Vec::from_iter(report.detail.value()),
         Detail::Stops(lines) if !lines.is_empty() => lines,
         Detail::Outcomes(found) => report::exploration(machine, &found, charset),
         _ if has_moved => {
@@ -151,7 +151,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         #[serde(skip_serializing_if = "Option::is_none")]
         stops: Option<&'a [String]>,
         #[serde(skip_serializing_if = "Option::is_none")]
-        reachable: Option<json::Explored<'a>>,
+        reachable: Option<json::Explored>,
     }
     let machine = session.machine();
     let mut answer = Answer {
@@ -166,7 +166,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
     match &report.detail {
         Detail::Stops(lines) => answer.stops = Some(lines),
         Detail::Outcomes(found) => answer.reachable = Some(json::exploration(machine, found)),
-        Detail::None | Detail::Value(..) => {}
+        Detail::None | Detail::Value(..) | Detail::Array(_) => {}
     }
     json::line(out, &answer)
 }

@@ -25,22 +25,22 @@ pub(super) fn equiv(
     let observed = args.search.observed(&left.machine.program)?;
     let verdict = compare(&Comparison {
         machines: [&left.machine, &right.machine],
-        pinned: &overrides.set,
+        pinned: &overrides.heap(),
         observed: &observed,
         max_steps: args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit }),
         max_states: args.search.state_limit(),
         seed: args.seed,
     });
     if args.output.format == Format::Json {
-        json::verdict(&mut console.out, &verdict, &observed)?;
+        json::verdict(&mut console.out, &verdict)?;
         return Ok(Status::success_if(verdict.is_same()));
     }
     let names = [&left, &right].map(|loaded| loaded.machine.source().name());
     let names = if names[0] == names[1] { ["the first", "the second"] } else { names };
-    report::verdict(&verdict, names, &observed).iter().try_for_each(|line| console.line(line))?;
+    report::verdict(&verdict, names).iter().try_for_each(|line| console.line(line))?;
     if let Some(found) = &verdict.counterexample {
         console.line("To replay it:")?;
-        let overrides = Overrides { set: found.initial.clone(), ..overrides };
+        let overrides = overrides.starting_from(&found.initial);
         for (named, loaded) in named.into_iter().zip([&left, &right]) {
             let job = if loaded.machine.can_branch() { "explore" } else { "run" };
             writeln!(console.out, "  {}", named.command(job, &overrides, &[]))?;
@@ -76,9 +76,15 @@ fn load(
     console: &mut Console,
 ) -> Result<[Loaded; 2]> {
     let (mut left, mut right) = (named[0].origin()?.program()?, named[1].origin()?.program()?);
-    let share = |from: &ParsedProgram, to: &mut ParsedProgram| {
-        from.global_names().for_each(|name| to.declare(name))
+    let share = |from: &ParsedProgram, to: &mut ParsedProgram| to.declare_those_of(from);
+    let clashes = |name: &&str| {
+        let [one, other] = [&left, &right]
+            .map(|program| program.tree.global(name).map(|var| program.tree.is_array(var)));
+        other.is_some() && one != other
     };
+    if let Some(name) = left.global_names().find(clashes) {
+        bail!("`{name}` is an array in one program, and a number in the other");
+    }
     share(&right, &mut left);
     share(&left, &mut right);
     let left = prepare(left, overrides)?;

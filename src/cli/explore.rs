@@ -67,7 +67,7 @@ fn search(args: &ExploreArgs, loaded: &Loaded, console: &mut Console) -> Result<
         .search
         .observed(&machine.program)?
         .iter()
-        .filter_map(|name| machine.tree().global(name))
+        .filter_map(|name| machine.tree().location(name))
         .collect();
     let defaults = SearchLimits::default();
     let limits =

@@ -12,7 +12,7 @@ use crate::load::{Loaded, Origin, Overrides, prepare, samples, suggestion};
 use crate::render::TraceFormat;
 use crate::render::latex::Extent;
 use crate::semantics::{Choice, Schedule};
-use crate::syntax::ParsedProgram;
+use crate::syntax::{ParsedProgram, split_cell};
 
 /// One way of naming a program.
 #[derive(Clone, Copy)]
@@ -48,7 +48,7 @@ impl Named<'_> {
             Named::Sample(name) => words.extend(["--sample", name].map(String::from)),
         }
         let heap: Vec<_> =
-            overrides.set.iter().map(|(name, value)| format!("{name}={value}")).collect();
+            overrides.heap().iter().map(|(name, value)| format!("{name}={value}")).collect();
         let heap = Some(heap.join(",")).filter(|heap| !heap.is_empty());
         let rule_set = overrides.rule_set.as_ref().map(|source| source.word());
         let flags = [
@@ -152,7 +152,7 @@ impl SearchArgs {
         } else {
             given.collect()
         };
-        if let Some(unknown) = names.iter().find(|name| program.tree.global(name).is_none()) {
+        if let Some(unknown) = names.iter().find(|name| program.tree.location(name).is_none()) {
             bail!(
                 "--observe: there is no global variable `{unknown}`{}",
                 suggestion(unknown, program.global_names())
@@ -160,6 +160,9 @@ impl SearchArgs {
         }
         names.sort_unstable();
         names.dedup();
+        // A cell of an array that is observed whole would be listed twice.
+        let all = names.clone();
+        names.retain(|name| matches!(split_cell(name), (array, index) if index.is_none() || !all.contains(&array)));
         Ok(names.into_iter().map(String::from).collect())
     }
 

@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use super::Status;
 use super::args::{Format, RunArgs, TraceArgs};
 use super::console::Console;
-use crate::render::{Ink, Text, TraceWriter, json, words};
+use crate::render::{Ink, Text, TraceWriter, json, report, words};
 use crate::semantics::{
     Bound, Ending, FaultKind, Machine, Output, Run, Schedule, Scout, Unobserved,
 };
@@ -48,9 +48,7 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
             ink,
             &words::ending(machine, ending, scout.run.step, &scout.run.state),
         ))?;
-        for (var, value) in scout.run.state.heap.store() {
-            console.line(&format!("{} ↦ {value}", machine.name(var)))?;
-        }
+        report::heap(machine, &scout.run.state.heap).try_for_each(|line| console.line(&line))?;
         point_at_failure(machine, ending, console);
     }
     Ok(Status::success_if(*ending == Ending::Terminated))

@@ -140,11 +140,12 @@ impl Session {
             Cause::End => (Stop::End, String::new()),
             Cause::Diverges => (Stop::Diverges, String::new()),
             Cause::Hit(Hit::Break { number }) => (Stop::Break, describe(number)),
-            Cause::Hit(Hit::Watch { number, old, new, sort }) => {
+            Cause::Hit(Hit::Watch { number, index, old, new, sort }) => {
+                let cell = index.map_or_else(String::new, |index| format!("[{}]", index.brief()));
                 let show = |value: Option<Value>| {
                     value.map_or_else(|| "unset".to_owned(), |value| words::value(&value, sort))
                 };
-                (Stop::Watch, format!("{}: {} → {}", describe(number), show(old), show(new)))
+                (Stop::Watch, format!("{}{cell}: {} → {}", describe(number), show(old), show(new)))
             }
         };
         self.has_announced_cycle |= stop == Stop::Diverges;

@@ -2,7 +2,7 @@
 
 use super::Session;
 use crate::semantics::{Rule, ThreadId};
-use crate::syntax::VarId;
+use crate::syntax::Location;
 use crate::value::Value;
 
 pub(crate) struct Question {
@@ -11,7 +11,7 @@ pub(crate) struct Question {
     pub rule: Rule,
     pub thread: ThreadId,
     /// The variable and its new value, if the step assigns.
-    pub assignment: Option<(VarId, Value)>,
+    pub assignment: Option<(Location, Value)>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,14 +39,16 @@ impl Question {
         let offered = machine.rules | core & machine.small_step_rules() | taken.rule;
         let offered =
             offered.iter().filter(|rule| !rule.is_congruence(machine.behaviour)).collect();
-        let assigns =
-            matches!(taken.rule, Rule::Assign | Rule::StepConst | Rule::StepCopy | Rule::StepArith);
-        let target = taken.wrote.filter(|_| assigns);
+        let assigns = matches!(
+            taken.rule,
+            Rule::Assign | Rule::Store | Rule::StepConst | Rule::StepCopy | Rule::StepArith
+        );
+        let target = taken.wrote.clone().filter(|_| assigns);
         Some(Question {
             options: machine.semantics.distinct(offered),
             rule: taken.rule,
             thread: taken.thread,
-            assignment: target.and_then(|var| Some((var, taken.evaluated.clone()?.1))),
+            assignment: target.and_then(|(location, value)| Some((location, value?))),
         })
     }
 }

@@ -34,6 +34,8 @@ pub(crate) enum Detail {
     None,
     /// In full, where the message may have shortened it.
     Value(Value, Sort),
+    /// Its cells, written out.
+    Array(String),
     Stops(Vec<String>),
     Outcomes(Exploration),
 }
@@ -56,6 +58,7 @@ impl Detail {
         match self {
             Detail::Value(value, Sort::Number) => Some(value.to_string()),
             Detail::Value(value, Sort::Condition) => Some(value.is_positive().to_string()),
+            Detail::Array(cells) => Some(cells.clone()),
             _ => None,
         }
     }

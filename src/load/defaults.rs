@@ -2,17 +2,29 @@
 
 use super::{LoadError, RuleSource};
 use crate::semantics::{Behaviour, Choice, Numbers, Semantics, Sign, Unset};
-use crate::syntax::{Assignments, Diagnostic, ParsedProgram, read_heap};
+use crate::syntax::{Assignments, Binding, Diagnostic, ParsedProgram, read_heap};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Overrides {
     pub rule_set: Option<RuleSource>,
     pub numbers: Option<Numbers>,
     pub unset: Option<Unset>,
-    pub set: Assignments,
+    /// Later ones win.
+    pub set: Vec<Binding>,
 }
 
 impl Overrides {
+    pub fn heap(&self) -> Assignments {
+        let mut heap = Assignments::new();
+        self.set.iter().for_each(|binding| binding.clone().apply_to(&mut heap));
+        heap
+    }
+
+    pub fn starting_from(&self, heap: &Assignments) -> Overrides {
+        let set = heap.iter().map(|(name, value)| Binding::One(name.clone(), value.clone()));
+        Overrides { set: set.collect(), ..self.clone() }
+    }
+
     pub(super) fn over(&self, mut weaker: Overrides) -> Overrides {
         weaker.set.extend(self.set.clone());
         Overrides {

@@ -17,6 +17,7 @@ use crate::render::{Charset, Colors};
 use crate::semantics::Machine;
 use crate::syntax::{
     Assignments, Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, decode, nearest, printable,
+    split_cell,
 };
 
 #[derive(Clone, Debug)]
@@ -40,7 +41,7 @@ pub(crate) enum LoadError {
     #[error("{}", snippet(.0, .1, Charset::Unicode, Colors::Off))]
     Invalid(Arc<Source>, Box<Diagnostic>),
     #[error("--set {name}: {cause}")]
-    OutOfRange { name: String, cause: String },
+    Unsettable { name: String, cause: String },
 }
 
 impl LoadError {
@@ -122,27 +123,31 @@ pub(crate) fn prepare(
     let chosen = overrides.over(defaults::of(&program).map_err(&invalid)?);
     let semantics = chosen.semantics(&program)?;
     let numbers = semantics.behaviour.numbers;
-    let mut remarks = Vec::new();
-    for (name, value) in &chosen.set {
-        if !numbers.admits(value) {
-            return Err(LoadError::OutOfRange {
-                name: name.clone(),
-                cause: numbers.out_of_range(value),
-            });
+    let (initial, mut remarks) = (chosen.heap(), Vec::new());
+    for (name, value) in &initial {
+        let refuse = |cause| Err(LoadError::Unsettable { name: printable(name), cause });
+        let (variable, index) = split_cell(name);
+        match program.tree.global(variable).map(|var| program.tree.is_array(var)) {
+            _ if !numbers.admits(value) => return refuse(numbers.out_of_range(value)),
+            Some(true) if index.is_none() => {
+                return refuse(format!("it is an array; write `{name}=[1,2,3]` or `{name}[0]=1`"));
+            }
+            Some(false) if index.is_some() => {
+                return refuse(format!("`{variable}` is a number, not an array"));
+            }
+            Some(_) => {}
+            None => remarks.push(format!(
+                "--set {variable}: the program never uses `{variable}`{}",
+                suggestion(variable, program.global_names())
+            )),
         }
-        if program.tree.global(name).is_none() {
-            remarks.push(format!(
-                "--set {name}: the program never uses `{name}`{}",
-                suggestion(name, program.global_names())
-            ));
-        }
+        program.declare(name);
     }
-    chosen.set.keys().for_each(|name| program.declare(name));
     let mut machine = Machine::new(program, semantics).map_err(invalid)?;
     machine
         .tier
         .take_if(|_| std::env::var_os("WHILST_FAST_TIER").is_some_and(|value| value == "off"));
-    Ok(Loaded { machine: Arc::new(machine), initial: chosen.set, remarks })
+    Ok(Loaded { machine: Arc::new(machine), initial, remarks })
 }
 
 /// "; did you mean ...?", or nothing if no candidate is close.

@@ -2,11 +2,35 @@
 
 use super::{Charset, Notation, Style, Text, words};
 use crate::analysis::{Expected, Exploration, Finals, Mistake, Verdict, Witness};
-use crate::semantics::Machine;
+use crate::semantics::{Heap, Machine};
+use crate::syntax::VarId;
 use crate::value::Value;
 
 /// Of a long list, this many entries are shown.
 const SHOWN: usize = 20;
+
+/// A line for each global that is set.
+pub(crate) fn heap<'a>(machine: &'a Machine, heap: &'a Heap) -> impl Iterator<Item = String> + 'a {
+    let set = heap.globals().iter().filter_map(|&var| Some((var, contents(heap, var)?)));
+    set.map(|(var, contents)| format!("{} ↦ {contents}", machine.name(var)))
+}
+
+/// A number, or the cells of an array: `[4, 5, 9: 6]` has an index wherever one is skipped.
+pub(crate) fn contents(heap: &Heap, var: VarId) -> Option<String> {
+    const MOST_CELLS: usize = 1000;
+    let Some(array) = heap.array(var).filter(|array| array.length() > 0) else {
+        return heap.get(var).map(Value::to_string);
+    };
+    let mut expected = Value::ZERO;
+    let cells = array.iter().take(MOST_CELLS).map(|(index, value)| {
+        let is_next = std::mem::replace(&mut expected, index.plus(1)) == index;
+        if is_next { value.to_string() } else { format!("{index}: {value}") }
+    });
+    let rest = array.length().saturating_sub(MOST_CELLS) as u64;
+    let rest =
+        (rest > 0).then(|| format!("… {} more, which --format json lists", words::grouped(rest)));
+    Some(format!("[{}]", cells.chain(rest).collect::<Vec<_>>().join(", ")))
+}
 
 pub(crate) fn schedule(witness: &Witness) -> String {
     let moves = witness.route.schedule();
@@ -20,7 +44,7 @@ pub(crate) fn schedule(witness: &Witness) -> String {
 pub(crate) fn outcome_heap(machine: &Machine, witness: &Witness, text: &mut Text) {
     let notation = Notation::of_trace(machine, text.charset, Style::BRIEF);
     text.append(&notation.store(
-        witness.store.iter().map(|(var, value)| (*var, value)),
+        witness.store.iter().map(|(location, value)| (location.clone(), value)),
         false,
         usize::MAX,
     ));
@@ -86,7 +110,7 @@ fn named_heap<'a>(entries: impl Iterator<Item = (&'a String, Option<&'a Value>)>
     format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
 }
 
-pub(crate) fn verdict(verdict: &Verdict, names: [&str; 2], observed: &[String]) -> Vec<String> {
+pub(crate) fn verdict(verdict: &Verdict, names: [&str; 2]) -> Vec<String> {
     let heaps = words::count(verdict.tried as u64, "heap");
     let Some(found) = &verdict.counterexample else {
         return vec![match verdict.undecided {
@@ -102,7 +126,7 @@ pub(crate) fn verdict(verdict: &Verdict, names: [&str; 2], observed: &[String]) 
             .heaps
             .iter()
             .take(SHOWN)
-            .map(|heap| named_heap(observed.iter().zip(heap.iter().map(Option::as_ref))));
+            .map(|heap| named_heap(heap.iter().map(|(name, value)| (name, value.as_ref()))));
         let more = if finals.heaps.len() > SHOWN || !finals.is_complete { " or …" } else { "" };
         match finals.heaps.len() {
             0 => format!("  {name} does not terminate normally"),

@@ -3,7 +3,7 @@
 use super::{Charset, Ink, Printer, Signs, Style, Text, fill};
 use crate::analysis::Cut;
 use crate::semantics::{
-    Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS,
+    Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS, MAX_CELLS,
     MAX_INSTANCES, Machine, SEARCH_RADIUS, Sign, State, Step,
 };
 use crate::syntax::{Sort, Term};
@@ -33,6 +33,13 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
         FaultKind::FalseTest => format!("the test `{code}` is false"),
         FaultKind::BelowZero => format!("`{code}` is below zero, which is no natural number"),
         FaultKind::Unset(var) => format!("the variable `{}` is unset", machine.name(var)),
+        FaultKind::UnsetCell(array, Some(index)) => {
+            format!("the cell `{}[{index}]` is unset", machine.name(array))
+        }
+        FaultKind::UnsetCell(_, None) => format!("the cell `{code}` is unset"),
+        FaultKind::TooManyCells => {
+            format!("the arrays would have more than {}", count(MAX_CELLS as u64, "cell"))
+        }
         FaultKind::DivisionByZero => format!("division by zero in `{code}`"),
         FaultKind::FalseAssertion => format!("the assertion `{code}` is false"),
         FaultKind::Undecided => format!(
@@ -159,9 +166,10 @@ pub(crate) fn step(
     let sort = expr.map_or(Sort::Number, |expr| tree[expr].sort());
     let result =
         taken.evaluated.as_ref().map_or_else(String::new, |(_, result)| value(result, sort));
-    let variable = taken.wrote.or(taken.released.first().copied());
-    let (code, name) = (text.as_str(), variable.map_or("", |var| machine.name(var)));
-    let stored = taken.wrote.and_then(|var| after.heap.get(var));
+    let (written, stored) = taken.wrote.clone().unzip();
+    let variable = written.or(taken.released.first().map(|&local| local.into()));
+    let (code, name) =
+        (text.as_str(), variable.map_or_else(String::new, |variable| machine.label(&variable)));
     // The guard of an `await` has been evaluated before its step.
     let holds = taken.evaluated.as_ref().is_none_or(|(_, value)| machine.behaviour.is_true(value));
     let guard = match (sort, machine.behaviour.guards, holds) {
@@ -178,14 +186,17 @@ pub(crate) fn step(
         ),
         ("{address}", after.program.term().and_then(Term::counter).unwrap_or(0).to_string()),
         ("{cause}", abort_cause.map_or_else(String::new, |fault| cause(machine, fault))),
-        ("{stored}", stored.map_or_else(String::new, |stored| stored.brief().into_owned())),
+        (
+            "{stored}",
+            stored.flatten().map_or_else(String::new, |stored| stored.brief().into_owned()),
+        ),
         ("{code}", code.to_owned()),
-        ("{name}", name.to_owned()),
+        ("{name}", name),
         ("{result}", result),
         ("{guard}", guard),
     ];
     let parts = parts.map(|(hole, words)| (hole, Text::of(Charset::Unicode, Ink::Prose, &words)));
-    let sentence = taken.rule.general().unwrap_or(taken.rule).row().sentence;
+    let sentence = taken.rule.sentence();
     fill(Charset::Unicode, sentence, &parts.each_ref().map(|(hole, words)| (*hole, words)))
         .to_string()
 }

@@ -50,13 +50,19 @@ pub(crate) enum FaultKind {
     FalseTest,
     BelowZero,
     Unset(VarId),
+    /// With its index, if that is not huge.
+    UnsetCell(VarId, Option<i64>),
     DivisionByZero,
     FalseAssertion,
     Undecided,
     GuardTooCostly,
     MissingInstruction(Address),
-    NoSuchMove { wanted: usize, available: usize },
+    NoSuchMove {
+        wanted: usize,
+        available: usize,
+    },
     NumberTooLarge,
+    TooManyCells,
     AtomicTooLong,
 }
 
@@ -105,10 +111,12 @@ impl FaultKind {
     pub fn outcome(self) -> Outcome {
         match self {
             Self::AbortStatement | Self::FalseTest | Self::BelowZero => Outcome::Aborted,
-            Self::NumberTooLarge | Self::AtomicTooLong => Outcome::Limit,
-            Self::Unset(_) | Self::DivisionByZero | Self::FalseAssertion | Self::Undecided => {
-                Outcome::Stuck
-            }
+            Self::NumberTooLarge | Self::TooManyCells | Self::AtomicTooLong => Outcome::Limit,
+            Self::Unset(_)
+            | Self::UnsetCell(..)
+            | Self::DivisionByZero
+            | Self::FalseAssertion
+            | Self::Undecided => Outcome::Stuck,
             Self::GuardTooCostly | Self::MissingInstruction(_) | Self::NoSuchMove { .. } => {
                 Outcome::Stuck
             }

@@ -3,7 +3,7 @@
 use super::evaluate::memo::Memo;
 use super::{Behaviour, Heap, Numbers, Rule, Rules, Semantics, State, Tier};
 use crate::syntax::{
-    Assignments, Diagnostic, Expr, ParsedProgram, Source, Span, Stmt, Tree, VarId,
+    Assignments, Diagnostic, Expr, Location, ParsedProgram, Source, Span, Stmt, Tree, VarId,
 };
 
 #[derive(Debug)]
@@ -58,8 +58,8 @@ impl Machine {
     pub fn start(&self, initial: &Assignments) -> State {
         let mut heap = self.empty.clone();
         for (name, value) in initial {
-            if let Some(var) = self.tree().global(name) {
-                heap.write(var, Some(value.clone()), 0);
+            if let Some(location) = self.tree().location(name) {
+                heap.assign(&location, value.clone(), 0);
             }
         }
         State { program: self.thread(&self.program.root, &mut heap), heap }
@@ -76,6 +76,10 @@ impl Machine {
 
     pub fn name(&self, var: VarId) -> &str {
         &self.tree()[var].name
+    }
+
+    pub fn label(&self, location: &Location) -> String {
+        self.tree().label(location)
     }
 
     /// By name.

@@ -80,9 +80,9 @@ pub(super) fn read(source: &Source, code: &str, tree: &mut Tree) -> Result<Listi
     };
     let mut terms: BTreeMap<_, _> = listing.values().map(term).collect();
     let lines: Vec<_> = terms.values().cloned().collect();
-    for Node { stmt, .. } in lines.iter().map(|line| &**line) {
-        stmt.targets().for_each(|var| _ = resolver.variable(var));
-        stmt.expressions().for_each(|expr| resolver.expression(expr));
+    for Node { stmt, span, .. } in lines.iter().map(|line| &**line) {
+        stmt.targets().try_for_each(|var| resolver.variable(var, *span).map(drop))?;
+        stmt.expressions().try_for_each(|expr| resolver.expression(expr))?;
     }
     let past_end = listing.last_key_value().map_or(0, |(last, _)| last + 1);
     for &Instruction { address, kind, span } in listing.values() {
@@ -182,7 +182,9 @@ fn instruction(
 fn is_simple(kind: InstructionKind, tree: &Tree) -> bool {
     let is_operand = |expr: ExprId| matches!(tree[expr], Expr::Var(_) | Expr::Numeral(_));
     match kind {
-        InstructionKind::Assign(_, value) => tree[value].operands().all(is_operand),
+        InstructionKind::Assign(_, value) => {
+            !matches!(tree[value], Expr::Cell(..)) && tree[value].operands().all(is_operand)
+        }
         InstructionKind::Print(value) => is_operand(value),
         InstructionKind::Branch(guard, _) => matches!(
             tree[guard],

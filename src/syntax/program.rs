@@ -34,7 +34,7 @@ impl ParsedProgram {
             }
             let (mut root, warnings) =
                 nesting::nest(source, code, &phrase::scan(source, code, tree))?;
-            Resolver::new(tree).statement(&mut root);
+            Resolver::new(tree).statement(&mut root)?;
             Ok((root, None, warnings))
         })
     }
@@ -51,7 +51,7 @@ impl ParsedProgram {
             if end < code.len() {
                 return Err(hints::expected(code, end, "an operator"));
             }
-            Resolver::new(tree).expression(lone);
+            Resolver::new(tree).expression(lone)?;
             Ok((Term::skip(), None, Vec::new()))
         })?;
         Ok((program, lone))
@@ -87,8 +87,25 @@ impl ParsedProgram {
 
     /// Makes room in the heap for a variable that the text may not mention.
     pub fn declare(&mut self, name: &str) {
+        let (name, index) = super::split_cell(name);
         let var = self.tree.intern(name.to_owned());
+        if index.is_some() && self.tree[var].scope != Scope::Global {
+            self.tree.mark_array(var, Span::default());
+        }
         self.tree.variables[var.index()].scope = Scope::Global;
+    }
+
+    /// Makes room for every global of `other`.
+    pub fn declare_those_of(&mut self, other: &ParsedProgram) {
+        for (_, variable) in
+            other.tree.variables().filter(|(_, variable)| variable.scope == Scope::Global)
+        {
+            self.declare(&format!(
+                "{}{}",
+                variable.name,
+                variable.indexed_at.map_or("", |_| "[0]")
+            ));
+        }
     }
 
     pub fn global_names(&self) -> impl Iterator<Item = &str> {

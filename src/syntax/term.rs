@@ -18,6 +18,10 @@ pub(crate) enum Stmt {
     Skip,
     /// `x := a`
     Assign(VarId, ExprId),
+    /// `a[i] := e`
+    Store(VarId, ExprId, ExprId),
+    /// `a := [e, e]`
+    Fill(VarId, Arc<[ExprId]>),
     /// `S; S`. A long sequence nests to the right: walk it with [`Term::sequence`].
     Seq(Term, Term),
     /// `if P then S else S`
@@ -96,6 +100,11 @@ impl Stmt {
         match *self {
             Stmt::Skip => smallvec![Word("skip")],
             Stmt::Assign(x, a) => smallvec![Var(x), Word(" := "), Expr(a)],
+            Stmt::Store(a, i, e) => smallvec![Var(a), Word("["), Expr(i), Word("] := "), Expr(e)],
+            Stmt::Fill(a, ref cells) => {
+                let cells = cells.iter().flat_map(|&cell| [Word(", "), Expr(cell)]).skip(1);
+                [Var(a), Word(" := [")].into_iter().chain(cells).chain([Word("]")]).collect()
+            }
             Stmt::Seq(ref first, ref rest) => smallvec![Body(first), Word("; "), Body(rest)],
             Stmt::If(p, ref yes, ref no) => {
                 smallvec![Word("if "), Expr(p), Word(" then "), Body(yes), Word(" else "), Body(no)]
@@ -134,7 +143,7 @@ impl Stmt {
         match self {
             Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) => (None, vec![]),
             Stmt::Print(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
-            Stmt::Assign(x, _) => (Some(x), vec![]),
+            Stmt::Assign(x, _) | Stmt::Store(x, ..) | Stmt::Fill(x, _) => (Some(x), vec![]),
             Stmt::Block(x, _, s) | Stmt::For(Counting { counter: x, .. }, s) => (Some(x), vec![s]),
             Stmt::While(_, s) | Stmt::Repeat(s, _) | Stmt::Await(_, s) => (None, vec![s]),
             Stmt::Seq(s, t) | Stmt::Par(s, t) | Stmt::Choice(s, t) | Stmt::If(_, s, t) => {

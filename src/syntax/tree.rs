@@ -3,8 +3,9 @@
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
-use super::Span;
+use super::{Span, cell_name};
 use crate::value::Value;
 
 /// Declares an index into one of the arenas.
@@ -40,6 +41,8 @@ pub(crate) enum Expr {
     Truth(bool),
     /// `x`
     Var(VarId),
+    /// `a[i]`
+    Cell(VarId, ExprId),
     /// `not P`
     Not(ExprId),
     /// `a + a`, `a < a`, `P and P`
@@ -98,6 +101,21 @@ pub(crate) enum Scope {
 pub(crate) struct Variable {
     pub name: String,
     pub scope: Scope,
+    /// Where the text first shows it to be an array.
+    pub indexed_at: Option<Span>,
+}
+
+/// A variable, a whole array, or one cell.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Location {
+    pub var: VarId,
+    pub index: Option<Value>,
+}
+
+impl From<VarId> for Location {
+    fn from(var: VarId) -> Location {
+        Location { var, index: None }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -146,7 +164,7 @@ impl Operator {
 impl Expr {
     pub fn sort(&self) -> Sort {
         match self {
-            Expr::Numeral(_) | Expr::Var(_) => Sort::Number,
+            Expr::Numeral(_) | Expr::Var(_) | Expr::Cell(..) => Sort::Number,
             Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Arithmetic => {
                 Sort::Number
             }
@@ -165,13 +183,20 @@ impl Expr {
         }
     }
 
-    pub fn operands(&self) -> impl DoubleEndedIterator<Item = ExprId> + use<> {
-        let operands = match *self {
-            Expr::Binary(_, left, right) => [Some(left), Some(right)],
-            Expr::Not(inner) | Expr::Quantified(_, _, inner) => [Some(inner), None],
-            Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) => [None, None],
+    /// The variable or array that it reads itself.
+    pub fn variable(&self) -> Option<VarId> {
+        if let Expr::Var(var) | Expr::Cell(var, _) = *self { Some(var) } else { None }
+    }
+
+    pub fn operands(&self) -> smallvec::IntoIter<[ExprId; 4]> {
+        let operands: SmallVec<_> = match *self {
+            Expr::Binary(_, left, right) => smallvec![left, right],
+            Expr::Not(inner) | Expr::Quantified(_, _, inner) | Expr::Cell(_, inner) => {
+                smallvec![inner]
+            }
+            Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) => smallvec![],
         };
-        operands.into_iter().flatten()
+        operands.into_iter()
     }
 }
 
@@ -188,7 +213,7 @@ impl Tree {
     }
 
     pub(super) fn add_variable(&mut self, name: String, scope: Scope) -> VarId {
-        self.variables.push(Variable { name, scope });
+        self.variables.push(Variable { name, scope, indexed_at: None });
         VarId::new(self.variables.len() - 1)
     }
 
@@ -200,6 +225,26 @@ impl Tree {
         let var = self.add_variable(name.clone(), Scope::Unused);
         self.globals.insert(name, var);
         var
+    }
+
+    pub(super) fn mark_array(&mut self, var: VarId, span: Span) {
+        self.variables[var.index()].indexed_at.get_or_insert(span);
+    }
+
+    pub fn is_array(&self, var: VarId) -> bool {
+        self[var].indexed_at.is_some()
+    }
+
+    /// The global with a name such as `x`, `a` or `a[3]`.
+    pub fn location(&self, name: &str) -> Option<Location> {
+        let (name, index) = super::split_cell(name);
+        let var = self.global(name).filter(|&var| index.is_none() || self.is_array(var))?;
+        Some(Location { var, index })
+    }
+
+    pub fn label(&self, Location { var, index }: &Location) -> String {
+        let name = &self[*var].name;
+        index.as_ref().map_or_else(|| name.clone(), |index| cell_name(name, index))
     }
 
     pub fn global(&self, name: &str) -> Option<VarId> {
@@ -230,10 +275,7 @@ impl Tree {
 
     /// The variables that `expr` mentions, quantified ones included.
     pub fn mentions(&self, expr: ExprId) -> impl Iterator<Item = VarId> {
-        self.subexpressions(expr).filter_map(|part| match self[part] {
-            Expr::Var(var) => Some(var),
-            _ => None,
-        })
+        self.subexpressions(expr).filter_map(|part| self[part].variable())
     }
 }
 

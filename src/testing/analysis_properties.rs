@@ -115,7 +115,7 @@ fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
             let Some((expected, has_cycle)) = naive_search(&case, &names) else { return };
             let loaded = load(&case.text(), &case.overrides());
             let machine = &*loaded.machine;
-            let variables = names.iter().filter_map(|name| machine.tree().global(name)).collect();
+            let variables = names.iter().filter_map(|name| machine.tree().location(name)).collect();
             let mut search = Search::new(
                 machine,
                 machine.start(&loaded.initial),
@@ -129,7 +129,7 @@ fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
                 let mut heap: Vec<_> = witness
                     .store
                     .iter()
-                    .map(|(var, value)| (machine.name(*var).to_owned(), value.to_string()))
+                    .map(|(var, value)| (machine.label(var), value.to_string()))
                     .collect();
                 heap.sort();
                 let outcome = observed(&case, &names, witness.ending.outcome(), heap);

@@ -10,6 +10,7 @@ use super::naive::{A, Heap, Rules, S, seq};
 use super::styles::{self, Dress};
 use crate::load::{Overrides, RuleSource};
 use crate::semantics::{Choice, Numbers, Unset};
+use crate::syntax::Binding;
 use crate::value::Value;
 
 pub const NAMES: &[&str] = &["x", "y", "z", "t1"];
@@ -55,7 +56,7 @@ impl Case {
             set: self
                 .heap
                 .iter()
-                .map(|(name, value)| ((*name).to_owned(), Value::from(value.clone())))
+                .map(|(name, value)| Binding::One((*name).to_owned(), Value::from(value.clone())))
                 .collect(),
         }
     }

@@ -65,9 +65,5 @@ pub fn run_to_end(loaded: &Loaded, schedule: &Schedule, step_limit: u64) -> (End
 }
 
 pub fn store(machine: &Machine, run: &Run) -> Vec<(String, String)> {
-    run.state
-        .heap
-        .store()
-        .map(|(var, value)| (machine.name(var).to_owned(), value.to_string()))
-        .collect()
+    run.state.heap.store().map(|(var, value)| (machine.label(&var), value.to_string())).collect()
 }

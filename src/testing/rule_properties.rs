@@ -117,7 +117,7 @@ fn every_size_of_step_agrees_with_the_big_step() {
                     assert!(
                         heap.entries
                             .iter()
-                            .map(|(var, value)| (*var, value))
+                            .map(|(var, value)| (var.clone(), value))
                             .eq(run.state.heap.store())
                     );
                 }

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::semantics::{Focus, Frame, Machine, Thread};
-use crate::syntax::{Expr, ExprId, InstructionKind, Progress, Stmt, Term, Tree, VarId};
+use crate::syntax::{ExprId, InstructionKind, Progress, Stmt, Term, Tree, VarId};
 
 /// Beyond this many statements times variables, the summaries are not worth their memory.
 const MAX_TABLE_BITS: usize = 1 << 26;
@@ -30,7 +30,7 @@ pub(super) struct Liveness {
 /// The variables in the parts of `expr` that are not values yet.
 pub(super) fn reads(tree: &Tree, expr: ExprId, progress: &Progress, found: &mut impl FnMut(VarId)) {
     if progress.value_of(expr).is_none() {
-        if let Expr::Var(var) = tree[expr] {
+        if let Some(var) = tree[expr].variable() {
             found(var);
         }
         tree[expr].operands().for_each(|operand| reads(tree, operand, progress, found));

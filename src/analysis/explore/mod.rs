@@ -17,7 +17,7 @@ use crate::semantics::{
     Action, Effects, Ending, Fallible, Fault, Heap, Machine, Move, Numbers, Outcome, Rule, State,
     ThreadId, Unset,
 };
-use crate::syntax::VarId;
+use crate::syntax::Location;
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug)]
@@ -44,8 +44,8 @@ pub(crate) enum Cut {
     Run(Fault),
 }
 
-/// The values of the observed variables.
-pub(crate) type Observation = Vec<Option<Value>>;
+/// The observed variables, and the cells of observed arrays that do not read as if they were unset.
+pub(crate) type Observation = Vec<(String, Option<Value>)>;
 
 pub(crate) struct Exploration {
     pub cut: Option<Cut>,
@@ -56,7 +56,7 @@ pub(crate) struct Exploration {
 
 pub(crate) struct Search {
     origin: State,
-    observed: Vec<VarId>,
+    observed: Vec<Location>,
     limits: SearchLimits,
     reduction: Reduction,
     states: StateSet,
@@ -81,11 +81,14 @@ impl Search {
     pub fn new(
         machine: &Machine,
         mut origin: State,
-        observed: Vec<VarId>,
+        observed: Vec<Location>,
         limits: SearchLimits,
     ) -> Search {
         let mut search = Search {
-            reduction: Reduction::new(machine, &observed),
+            reduction: Reduction::new(
+                machine,
+                &Vec::from_iter(observed.iter().map(|location| location.var)),
+            ),
             origin: origin.clone(),
             observed,
             limits: SearchLimits { states: limits.states.min(StateId::MAX as usize / 2), ..limits },
@@ -258,16 +261,11 @@ impl Search {
     pub fn finish(mut self, machine: &Machine) -> Exploration {
         let can_diverge = self.has_cycle();
         let mut tracer = Tracer::new(machine, &mut self.reduction, &self.states, &self.origin);
-        let witnesses = self.outcomes.into_iter().filter_map(|((outcome, observation), id)| {
+        let witnesses = self.outcomes.into_iter().filter_map(|((outcome, _), id)| {
             let parent = |&id: &StateId| (id != 0).then(|| self.arrivals[id as usize].0);
             let mut path: Vec<StateId> = std::iter::successors(Some(id), parent).collect();
             path.reverse();
-            let store = self
-                .observed
-                .iter()
-                .zip(observation)
-                .filter_map(|(&var, value)| Some((var, value?)));
-            tracer.trace(&path, outcome, store.collect())
+            tracer.trace(&path, outcome, &self.observed)
         });
         Exploration {
             cut: self.cut,
@@ -278,9 +276,20 @@ impl Search {
     }
 }
 
-pub(crate) fn observe(machine: &Machine, state: &State, observed: &[VarId]) -> Observation {
-    let unset = (machine.behaviour.unset == Unset::Zero).then_some(Value::ZERO);
-    observed.iter().map(|&var| state.heap.get(var).or(unset.as_ref()).cloned()).collect()
+pub(crate) fn observe(machine: &Machine, state: &State, observed: &[Location]) -> Observation {
+    let unset = (machine.behaviour.unset == Unset::Zero).then_some(&Value::ZERO);
+    let mut observation = Vec::new();
+    for location in observed {
+        if location.index.is_none() && machine.tree().is_array(location.var) {
+            let cells = state.heap.contents(location).filter(|&(_, value)| Some(value) != unset);
+            observation
+                .extend(cells.map(|(cell, value)| (machine.label(&cell), Some(value.clone()))));
+        } else {
+            observation
+                .push((machine.label(location), state.heap.read(location).or(unset).cloned()));
+        }
+    }
+    observation
 }
 
 impl Exploration {

@@ -165,11 +165,10 @@ impl Reduction {
     pub fn pack(&self, machine: &Machine, number: usize, heap: &Heap, packed: &mut Vec<u8>) {
         let (live, zero_is_unset) =
             (&self.controls[number].1, machine.behaviour.unset == Unset::Zero);
-        let values = heap.variables().iter().map(|&var| {
-            heap.get(var)
-                .filter(|&value| live[var.index()] && !(zero_is_unset && *value == Value::ZERO))
-        });
-        pack(number, values, packed);
+        let matters = |var: VarId, value: &Value| {
+            live[var.index()] && !(zero_is_unset && *value == Value::ZERO)
+        };
+        pack(number, heap, matters, packed);
     }
 }
 

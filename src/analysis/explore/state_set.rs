@@ -7,6 +7,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::semantics::Heap;
+use crate::syntax::{Location, VarId};
 use crate::value::Value;
 
 pub(crate) type StateId = u32;
@@ -24,25 +25,54 @@ pub(crate) struct StateSet {
     index: HashTable<(StateId, u32)>,
 }
 
-pub(crate) fn pack<'a>(
+/// Leaves out each value that does not matter.
+pub(crate) fn pack(
     control: usize,
-    values: impl Iterator<Item = Option<&'a Value>>,
+    heap: &Heap,
+    matters: impl Fn(VarId, &Value) -> bool,
     packed: &mut Vec<u8>,
 ) {
     packed.clear();
     push(packed, control as u128);
-    for value in values {
-        match value {
-            None => push(packed, UNSET),
-            Some(&Value::Small(n)) => {
-                push(packed, u128::from(((n << 1) ^ (n >> 63)) as u64) + FIRST_SMALL)
-            }
-            Some(big) => {
-                let bytes = big.to_big().to_le_bytes();
-                push(packed, BIG);
-                push(packed, bytes.len() as u128);
-                packed.extend_from_slice(&bytes);
-            }
+    for &var in heap.variables() {
+        push_value(packed, heap.get(var).filter(|value| matters(var, value)));
+    }
+    for (var, array) in heap.arrays() {
+        for (index, value) in array.iter().filter(|(_, value)| matters(var, value)) {
+            push_value(packed, Some(&index));
+            push_value(packed, Some(value));
+        }
+        push_value(packed, None);
+    }
+}
+
+#[inline]
+fn push_value(packed: &mut Vec<u8>, value: Option<&Value>) {
+    match value {
+        None => push(packed, UNSET),
+        Some(&Value::Small(n)) => {
+            push(packed, u128::from(((n << 1) ^ (n >> 63)) as u64) + FIRST_SMALL)
+        }
+        Some(big) => {
+            let bytes = big.to_big().to_le_bytes();
+            push(packed, BIG);
+            push(packed, bytes.len() as u128);
+            packed.extend_from_slice(&bytes);
+        }
+    }
+}
+
+#[inline]
+fn pop_value(packed: &mut &[u8]) -> Option<Value> {
+    match pop(packed) {
+        UNSET => None,
+        BIG => {
+            let length = pop(packed) as usize;
+            packed.split_off(..length).map(|bytes| Value::from(IBig::from_le_bytes(bytes)))
+        }
+        folded => {
+            let folded = (folded - FIRST_SMALL) as u64;
+            Some(Value::Small((folded >> 1) as i64 ^ -((folded & 1) as i64)))
         }
     }
 }
@@ -102,18 +132,15 @@ impl StateSet {
         let mut packed = self.packed(id);
         let control = pop(&mut packed) as usize;
         for position in 0..heap.variables().len() {
-            let value = match pop(&mut packed) {
-                UNSET => None,
-                BIG => {
-                    let length = pop(&mut packed) as usize;
-                    packed.split_off(..length).map(|bytes| Value::from(IBig::from_le_bytes(bytes)))
-                }
-                folded => {
-                    let folded = (folded - FIRST_SMALL) as u64;
-                    Some(Value::Small((folded >> 1) as i64 ^ -((folded & 1) as i64)))
-                }
-            };
-            heap.write(heap.variables()[position], value, 0);
+            heap.write(heap.variables()[position], pop_value(&mut packed), 0);
+        }
+        for var in heap.arrays().map(|(var, _)| var).collect::<Vec<_>>() {
+            heap.fill(var, [], 0);
+            while let index @ Some(_) = pop_value(&mut packed)
+                && let Some(value) = pop_value(&mut packed)
+            {
+                heap.assign(&Location { var, index }, value, 0);
+            }
         }
         control
     }

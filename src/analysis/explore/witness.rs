@@ -6,7 +6,7 @@
 use super::reduction::Reduction;
 use super::state_set::{StateId, StateSet};
 use crate::semantics::{Effects, Ending, Machine, Outcome, State, ThreadId};
-use crate::syntax::VarId;
+use crate::syntax::Location;
 use crate::value::Value;
 
 /// An outcome, and one way to reach it.
@@ -14,7 +14,7 @@ use crate::value::Value;
 pub(crate) struct Witness {
     pub ending: Ending,
     /// The observed variables that are set at the end.
-    pub store: Vec<(VarId, Value)>,
+    pub store: Vec<(Location, Value)>,
     pub route: Route,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Tracer<'a> {
         &mut self,
         path: &[StateId],
         outcome: Outcome,
-        mut store: Vec<(VarId, Value)>,
+        observed: &[Location],
     ) -> Option<Witness> {
         let machine = self.machine;
         let (mut state, mut trial, mut route) =
@@ -98,7 +98,8 @@ impl<'a> Tracer<'a> {
         } else {
             machine.standstill(&state, &self.effects)
         };
-        store.retain(|&(var, _)| state.heap.get(var).is_some());
+        let store = observed.iter().flat_map(|location| state.heap.contents(location));
+        let store = store.map(|(location, value)| (location, value.clone())).collect();
         Some(Witness { ending, store, route })
     }
 

@@ -2,14 +2,14 @@
 
 use crate::analysis::{Route, Search, SearchLimits};
 use crate::debugger::export::{Export, check_target};
+use crate::debugger::history::script::Edit;
 use crate::debugger::session::Job;
 use crate::debugger::stops::Request;
 use crate::debugger::stops::query::{Lookup, Query};
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session};
 use crate::load::{Loaded, Overrides, RuleSource, prepare};
-use crate::render::words;
-
-use crate::syntax::VarId;
+use crate::render::{report, words};
+use crate::syntax::{Location, VarId};
 
 impl Session {
     /// The report, or `None` if a job has been started: then call `work` until it is done.
@@ -33,7 +33,7 @@ impl Session {
                     ..message.into()
                 }));
             }
-            Command::Origin(name) => self.origin(self.variable(&name)?),
+            Command::Origin(name) => self.origin(&self.location(&name)?),
             Command::Print(text) => return self.print(&text).map(Some),
             Command::Set { name, value } => self.set(&name, &value)?,
             Command::Undo => {
@@ -53,7 +53,7 @@ impl Session {
                 self.job = Some(Job::Outcomes(Search::new(
                     machine,
                     state,
-                    machine.globals().to_vec(),
+                    machine.globals().iter().map(|&var| var.into()).collect(),
                     SearchLimits::default(),
                 )));
                 return Ok(None);
@@ -92,15 +92,28 @@ impl Session {
         self.here.run.state.program.locals()
     }
 
-    fn variable(&self, name: &str) -> Result<VarId, String> {
-        Lookup::InScope(&self.locals()).find(self.machine(), name)
+    fn query(&self, text: &str) -> Result<Query, String> {
+        Query::new(self.machine(), text, Lookup::InScope(&self.locals()))
     }
 
-    /// Goes to the step that last wrote `var`.
-    pub fn origin(&mut self, var: VarId) -> String {
-        let step = self.here.run.state.heap.written_at(var);
+    /// A variable, an array, or a cell whose index is any expression.
+    fn location(&self, text: &str) -> Result<Location, String> {
+        let (name, index) = text.strip_suffix(']').and_then(|cell| cell.split_once('[')).unzip();
+        let var =
+            Lookup::InScope(&self.locals()).find(self.machine(), name.unwrap_or(text).trim())?;
+        if index.is_some() && !self.machine().tree().is_array(var) {
+            return Err(format!("`{}` is a number, not an array", self.machine().name(var)));
+        }
+        let index =
+            index.map(|index| self.query(index)?.answer(self.machine(), &self.here.run.state.heap));
+        Ok(Location { var, index: index.transpose()? })
+    }
+
+    /// Goes to the step that last wrote `location`.
+    pub fn origin(&mut self, location: &Location) -> String {
+        let (var, step) = (location.var, self.here.run.state.heap.origin(location));
         self.land(step);
-        let name = self.machine().name(var);
+        let name = self.machine().label(location);
         match step {
             _ if self.history.is_edited(var, step) => {
                 format!("{name} was set by hand here")
@@ -111,23 +124,39 @@ impl Session {
     }
 
     fn print(&self, text: &str) -> Result<Report, CommandError> {
-        let query = Query::new(self.machine(), text, Lookup::InScope(&self.locals()))?;
+        let query = self.query(text)?;
+        if let Some(array) = query.as_variable().filter(|&var| self.machine().tree().is_array(var))
+        {
+            let cells = report::contents(&self.here.run.state.heap, array)
+                .unwrap_or_else(|| "[]".to_owned());
+            let message = format!("{} is {cells}", query.spelling());
+            return Ok(Report { detail: Detail::Array(cells), ..message.into() });
+        }
         let value = query.answer(self.machine(), &self.here.run.state.heap)?;
         let message = format!("{} is {}", query.spelling(), words::value(&value, query.sort()));
         Ok(Report { detail: Detail::Value(value, query.sort()), ..message.into() })
     }
 
     fn set(&mut self, name: &str, text: &str) -> Result<String, CommandError> {
-        let (var, step) = (self.variable(name)?, self.step());
-        let query = Query::new(self.machine(), text, Lookup::InScope(&self.locals()))?;
-
-        let value = query.answer(self.machine(), &self.here.run.state.heap)?;
+        let (location, step, machine) = (self.location(name)?, self.step(), self.machine());
+        let evaluate = |text| self.query(text)?.answer(machine, &self.here.run.state.heap);
+        let (edit, shown) = if location.index.is_none() && machine.tree().is_array(location.var) {
+            let cells = text.strip_prefix('[').and_then(|text| text.strip_suffix(']'));
+            let cells = cells.ok_or_else(|| {
+                format!("`{name}` is an array; set `{name}[0]`, or give it `[1, 2, 3]`")
+            })?;
+            let values = cells.split(',').map(evaluate);
+            (Edit::Fill(location.var, values.collect::<Result<_, _>>()?), text.to_owned())
+        } else {
+            let value = evaluate(text)?;
+            (Edit::Set(location.clone(), value.clone()), value.brief().into_owned())
+        };
+        let name = machine.label(&location);
         let message = format!(
-            "What if {name} ↦ {}? The steps ahead start from here; `undo` takes it back",
-            value.brief()
+            "What if {name} ↦ {shown}? The steps ahead start from here; `undo` takes it back"
         );
         let mut script = self.history.script.until(step);
-        script.edits.entry(step).or_default().push((var, value));
+        script.add(step, edit);
         let old = self.rewrite(script, step);
         self.undo.push((step, old));
         Ok(message)

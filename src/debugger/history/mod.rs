@@ -11,7 +11,7 @@ use crate::semantics::{
     Bound, Cycle, CycleDetector, Ending, Machine, Observer, Output, Pause, Run, Schedule, State,
     Thread, Unobserved, first_repeat,
 };
-use crate::syntax::VarId;
+use crate::syntax::{Location, VarId};
 use crate::value::Value;
 
 /// How many of the latest printed values each configuration carries.
@@ -67,12 +67,12 @@ impl History {
         std::mem::replace(&mut self.script, script)
     }
 
-    pub fn edits_at(&self, step: u64) -> &[(VarId, Value)] {
+    pub fn edits_at(&self, step: u64) -> &[(Location, Value)] {
         self.script.edits_at(step)
     }
 
     pub fn is_edited(&self, var: VarId, step: u64) -> bool {
-        self.edits_at(step).iter().any(|(edited, _)| *edited == var)
+        self.edits_at(step).iter().any(|(edited, _)| edited.var == var)
     }
 
     /// The run at a step that has been computed. `nearby` is replayed from if that is shorter.

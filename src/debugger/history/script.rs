@@ -1,9 +1,9 @@
 //! What replay cannot know: the moves chosen by hand, and the edits to the heap.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::semantics::Run;
-use crate::syntax::VarId;
+use crate::syntax::{Location, VarId};
 use crate::value::Value;
 
 #[derive(Clone, Debug, Default)]
@@ -11,7 +11,14 @@ pub(crate) struct Script {
     /// The move taken from the configuration at each of these steps.
     pub choices: BTreeMap<u64, usize>,
     /// Made on arriving at each of these steps. The configuration there is the edited one.
-    pub edits: BTreeMap<u64, Vec<(VarId, Value)>>,
+    pub edits: BTreeMap<u64, Vec<(Location, Value)>>,
+    /// The arrays that are emptied first, at some of those steps.
+    cleared: BTreeSet<(u64, VarId)>,
+}
+
+pub(crate) enum Edit {
+    Set(Location, Value),
+    Fill(VarId, Vec<Value>),
 }
 
 impl Script {
@@ -20,16 +27,36 @@ impl Script {
         let mut script = self.clone();
         script.choices.retain(|&at, _| at < step);
         script.edits.retain(|&at, _| at <= step);
+        script.cleared.retain(|&(at, _)| at <= step);
         script
     }
 
-    pub fn edits_at(&self, step: u64) -> &[(VarId, Value)] {
+    pub fn add(&mut self, step: u64, edit: Edit) {
+        let edits = self.edits.entry(step).or_default();
+        match edit {
+            Edit::Set(location, value) => edits.push((location, value)),
+            Edit::Fill(var, values) => {
+                self.cleared.insert((step, var));
+                edits.retain(|(earlier, _)| earlier.var != var);
+                edits.extend(
+                    (0..)
+                        .map(|index| Location { var, index: Some(Value::Small(index)) })
+                        .zip(values),
+                );
+            }
+        }
+    }
+
+    pub fn edits_at(&self, step: u64) -> &[(Location, Value)] {
         self.edits.get(&step).map_or(&[], Vec::as_slice)
     }
 
     pub fn apply_edits(&self, run: &mut Run) {
-        for (var, value) in self.edits_at(run.step) {
-            run.state.heap.write(*var, Some(value.clone()), run.step);
+        for &(step, array) in self.cleared.iter().filter(|&&(at, _)| at == run.step) {
+            run.state.heap.fill(array, [], step);
+        }
+        for (location, value) in self.edits_at(run.step) {
+            run.state.heap.assign(location, value.clone(), run.step);
         }
     }
 

@@ -7,7 +7,8 @@ use super::starts::{self, Start};
 use super::{Stops, Trigger};
 use crate::debugger::history::History;
 use crate::semantics::{
-    Heap, Lookout, Machine, Observer, Permit, Probe, Rules, Run, Step, Thread, ThreadId, Tier,
+    Array, Heap, Lookout, Machine, Observer, Permit, Probe, Rules, Run, Step, Thread, ThreadId,
+    Tier,
 };
 use crate::syntax::{Sort, Span, VarId};
 use crate::value::Value;
@@ -26,8 +27,17 @@ pub(crate) enum Destination {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Hit {
-    Watch { number: usize, old: Option<Value>, new: Option<Value>, sort: Sort },
-    Break { number: usize },
+    /// If a whole array is watched, with the index of a cell that changed.
+    Watch {
+        number: usize,
+        index: Option<Value>,
+        old: Option<Value>,
+        new: Option<Value>,
+        sort: Sort,
+    },
+    Break {
+        number: usize,
+    },
     Goal,
 }
 
@@ -37,6 +47,8 @@ struct Watch {
     /// If that is all there is to it. An unset one then has no value, where it would read as 0.
     variable: Option<VarId>,
     value: Option<Value>,
+    /// Where that variable is an array.
+    cells: Option<Array>,
 }
 
 struct Breakpoint {
@@ -87,7 +99,7 @@ impl Matcher {
     }
 
     fn arm(&mut self, number: usize, trigger: Trigger) {
-        let watch = |probe, variable| Watch { number, probe, variable, value: None };
+        let watch = |probe, variable| Watch { number, probe, variable, value: None, cells: None };
         match trigger {
             Trigger::Variables(vars) => self
                 .watches
@@ -142,6 +154,7 @@ impl Matcher {
     pub fn prime(&mut self, heap: &Heap) {
         for watch in &mut self.watches {
             watch.value = watch.read(&self.machine, heap, &mut self.effort);
+            watch.cells = watch.variable.and_then(|var| heap.array(var)).cloned();
         }
     }
 
@@ -201,6 +214,23 @@ impl Matcher {
             if watch.probe.reads().all(|var| state.heap.written_at(var) != *now) {
                 continue;
             }
+            if let Some((known, cells)) =
+                watch.cells.as_mut().zip(watch.variable.and_then(|var| state.heap.array(var)))
+            {
+                let changed = known.difference(cells).map(|index| {
+                    let [old, new] = [&*known, cells].map(|array| array.get(&index).cloned());
+                    Hit::Watch {
+                        number: watch.number,
+                        index: Some(index),
+                        old,
+                        new,
+                        sort: Sort::Number,
+                    }
+                });
+                known.clone_from(cells);
+                self.hit = self.hit.take().or(changed);
+                continue;
+            }
             let (new, sort) =
                 (watch.read(&self.machine, &state.heap, &mut self.effort), watch.probe.sort());
             let counts = match sort {
@@ -211,7 +241,7 @@ impl Matcher {
             };
             let old = std::mem::replace(&mut watch.value, new.clone());
             if counts && old != new && self.hit.is_none() {
-                self.hit = Some(Hit::Watch { number: watch.number, old, new, sort });
+                self.hit = Some(Hit::Watch { number: watch.number, index: None, old, new, sort });
             }
         }
         if self.hit.is_none() {
@@ -247,7 +277,7 @@ impl Watch {
     fn read(&self, machine: &Machine, heap: &Heap, effort: &mut u64) -> Option<Value> {
         match self.variable {
             Some(var) => heap.get(var).cloned(),
-            None => self.probe.value(machine, heap, effort).ok(),
+            None => self.probe.stored(machine, heap, effort),
         }
     }
 }

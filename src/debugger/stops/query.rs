@@ -3,7 +3,7 @@
 use crate::load::suggestion;
 use crate::render::{Charset, Printer, Style, Text};
 use crate::semantics::{FaultKind, Heap, Machine, Probe};
-use crate::syntax::{Expr, Scope, Sort, VarId, read_expression};
+use crate::syntax::{Expr, Scope, Sort, VarId, Variable, read_expression};
 use crate::value::Value;
 
 #[derive(Clone, Debug)]
@@ -64,10 +64,16 @@ impl Query {
         {
             return Err(numbers.out_of_range(&refused));
         }
-        let slots = tree.variables().map(|(_, variable)| {
-            (variable.scope == Scope::Global)
-                .then(|| lookup.find(machine, &variable.name))
-                .transpose()
+        let is_lone = matches!(tree[root], Expr::Var(_));
+        let slots = tree.variables().map(|(own, Variable { name, scope, .. })| {
+            let slot = (*scope == Scope::Global).then(|| lookup.find(machine, name)).transpose()?;
+            match slot.map(|var| (machine.tree().is_array(var), tree.is_array(own))) {
+                Some((true, false)) if !is_lone => {
+                    Err(format!("`{name}` is an array; name one cell, as in `{name}[0]`"))
+                }
+                Some((false, true)) => Err(format!("`{name}` is a number, not an array")),
+                _ => Ok(slot),
+            }
         });
         let slots = slots.collect::<Result<_, _>>()?;
         Ok(Query(Probe { tree, root, slots }))
@@ -92,7 +98,16 @@ impl Query {
 
     /// The value, or why there is none.
     pub fn answer(&self, machine: &Machine, heap: &Heap) -> Result<Value, String> {
+        if let Some(array) = self.as_variable().filter(|&var| machine.tree().is_array(var)) {
+            return Err(format!(
+                "`{0}` is an array; name one cell, as in `{0}[0]`",
+                machine.name(array)
+            ));
+        }
         self.0.value(machine, heap, &mut 0).map_err(|fault| match fault.kind {
+            FaultKind::UnsetCell(array, _) => {
+                format!("that cell of `{}` is unset", machine.name(array))
+            }
             FaultKind::Unset(var) => format!("the variable `{}` is unset", machine.name(var)),
             FaultKind::DivisionByZero => "that divides by zero".to_owned(),
             FaultKind::BelowZero => "that subtracts below zero".to_owned(),

@@ -6,19 +6,27 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use crate::analysis::{Exploration, Finals, Grade, Verdict};
+use crate::analysis::{Exploration, Finals, Grade, Observation, Verdict};
 use crate::render::{Abbreviate, Charset, Notation, Style, exact, report, words};
-use crate::semantics::{Derivation, Ending, Machine, Rule, Run, State};
-use crate::syntax::VarId;
+use crate::semantics::{Derivation, Ending, Heap, Machine, Rule, Run, State};
+use crate::syntax::Location;
 use crate::value::Value;
 
-type Store<'a> = BTreeMap<&'a str, String>;
+type Store = BTreeMap<String, String>;
 
-fn store<'a, 'v>(
-    machine: &'a Machine,
-    entries: impl Iterator<Item = (VarId, &'v Value)>,
-) -> Store<'a> {
-    entries.map(|(var, value)| (machine.name(var), value.to_string())).collect()
+fn store(machine: &Machine, entries: &[(Location, Value)]) -> Store {
+    entries.iter().map(|(location, value)| (machine.label(location), value.to_string())).collect()
+}
+
+/// Written straight from the heap, which may have millions of cells.
+struct WholeStore<'a>(&'a Machine, &'a Heap);
+
+impl Serialize for WholeStore<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let entry =
+            |(location, value): (Location, &Value)| (self.0.label(&location), value.to_string());
+        serializer.collect_map(self.1.store().map(entry))
+    }
 }
 
 pub(crate) fn line(out: &mut dyn Write, object: &impl Serialize) -> io::Result<()> {
@@ -33,15 +41,15 @@ pub(crate) struct ConfigurationFields<'a> {
     program: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pc: Option<u64>,
-    store: Store<'a>,
+    store: WholeStore<'a>,
 }
 
-pub(crate) fn configuration<'a>(machine: &'a Machine, state: &State) -> ConfigurationFields<'a> {
+pub(crate) fn configuration<'a>(machine: &'a Machine, state: &'a State) -> ConfigurationFields<'a> {
     let term = machine.residual(state);
     ConfigurationFields {
         program: (!term.is_finished()).then(|| exact(machine.tree(), &term)),
         pc: term.counter(),
-        store: store(machine, state.heap.store()),
+        store: WholeStore(machine, &state.heap),
     }
 }
 
@@ -50,7 +58,7 @@ pub(crate) fn step(
     machine: &Machine,
     run: &Run,
     context: &[Rule],
-    edits: &[(VarId, Value)],
+    edits: &[(Location, Value)],
 ) -> io::Result<()> {
     #[derive(Serialize)]
     struct Step<'a> {
@@ -60,7 +68,7 @@ pub(crate) fn step(
         #[serde(flatten)]
         configuration: ConfigurationFields<'a>,
         #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-        set: Store<'a>,
+        set: Store,
     }
     line(
         out,
@@ -69,7 +77,7 @@ pub(crate) fn step(
             rule: run.last.as_ref().map(|taken| machine.rule_name(taken.rule)),
             context: context.iter().map(|&rule| machine.rule_name(rule)).collect(),
             configuration: configuration(machine, &run.state),
-            set: store(machine, edits.iter().map(|(var, value)| (*var, value))),
+            set: store(machine, edits),
         },
     )
 }
@@ -99,7 +107,7 @@ pub(crate) fn ending(
     struct Finished<'a> {
         outcome: &'static str,
         steps: u64,
-        store: Store<'a>,
+        store: WholeStore<'a>,
         output: Streamed<'a>,
         #[serde(skip_serializing_if = "Option::is_none")]
         reason: Option<String>,
@@ -113,7 +121,7 @@ pub(crate) fn ending(
         &Finished {
             outcome: ending.outcome().name(),
             steps: run.step,
-            store: store(machine, run.state.heap.store()),
+            store: WholeStore(machine, &run.state.heap),
             output: Streamed(Cell::new(Some(output))),
             reason: words::reason(machine, ending),
             cycle: match ending {
@@ -166,28 +174,28 @@ pub(crate) fn derivation(
 }
 
 #[derive(Serialize)]
-pub(crate) struct Explored<'a> {
+pub(crate) struct Explored {
     complete: bool,
     states: usize,
     can_diverge: bool,
-    outcomes: Vec<Reached<'a>>,
+    outcomes: Vec<Reached>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
 
 #[derive(Serialize)]
-struct Reached<'a> {
+struct Reached {
     outcome: &'static str,
-    store: Store<'a>,
+    store: Store,
     schedule: Vec<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
 
-pub(crate) fn exploration<'a>(machine: &'a Machine, found: &Exploration) -> Explored<'a> {
+pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
     let outcomes = found.outcomes.iter().map(|witness| Reached {
         outcome: witness.ending.outcome().name(),
-        store: store(machine, witness.store.iter().map(|(var, value)| (*var, value))),
+        store: store(machine, &witness.store),
         schedule: witness.route.schedule(),
         reason: words::reason(machine, &witness.ending),
     });
@@ -200,30 +208,24 @@ pub(crate) fn exploration<'a>(machine: &'a Machine, found: &Exploration) -> Expl
     }
 }
 
-pub(crate) fn verdict(
-    out: &mut dyn Write,
-    verdict: &Verdict,
-    observed: &[String],
-) -> io::Result<()> {
+pub(crate) fn verdict(out: &mut dyn Write, verdict: &Verdict) -> io::Result<()> {
     #[derive(Serialize)]
-    struct Counterexample<'a> {
-        initial: Store<'a>,
-        left: Vec<Store<'a>>,
-        right: Vec<Store<'a>>,
+    struct Counterexample {
+        initial: Store,
+        left: Vec<Store>,
+        right: Vec<Store>,
     }
     #[derive(Serialize)]
-    struct Compared<'a> {
+    struct Compared {
         verdict: &'static str,
         tried: usize,
         #[serde(skip_serializing_if = "Option::is_none")]
-        counterexample: Option<Counterexample<'a>>,
+        counterexample: Option<Counterexample>,
     }
     let stores = |finals: &Finals| {
-        let named = |heap: &Vec<Option<Value>>| {
-            observed
-                .iter()
-                .zip(heap)
-                .filter_map(|(name, value)| Some((name.as_str(), value.as_ref()?.to_string())))
+        let named = |heap: &Observation| {
+            heap.iter()
+                .filter_map(|(name, value)| Some((name.clone(), value.as_ref()?.to_string())))
                 .collect()
         };
         finals.heaps.iter().map(named).collect()
@@ -232,7 +234,7 @@ pub(crate) fn verdict(
         initial: found
             .initial
             .iter()
-            .map(|(name, value)| (name.as_str(), value.to_string()))
+            .map(|(name, value)| (name.clone(), value.to_string()))
             .collect(),
         left: stores(&found.finals[0]),
         right: stores(&found.finals[1]),

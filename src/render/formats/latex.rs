@@ -238,16 +238,22 @@ fn inference(out: &mut dyn Write, pieces: &Pieces<'_>, index: usize) -> io::Resu
     let this = &pieces.proof.inferences[index];
     let axiom = |out: &mut dyn Write, content: String| writeln!(out, r"\AxiomC{{{content}}}");
     let Some(rule) = &this.rule else { return axiom(out, styled(&this.conclusion)) };
-    for &premise in &this.premises {
+    // bussproofs takes five premises at most, so any more stand side by side as one.
+    let (drawn, listed) = this.premises.split_at(this.premises.len().min(4));
+    for &premise in drawn {
         match &pieces.names[premise] {
             Some(name) => axiom(out, styled(name))?,
             None => inference(out, pieces, premise)?,
         }
     }
-    let has_extra = !this.conditions.is_empty() || this.premises.is_empty();
+    let brief = |&premise: &usize| {
+        pieces.names[premise].as_ref().unwrap_or(&pieces.proof.inferences[premise].conclusion)
+    };
+    let extra: Vec<_> = listed.iter().map(brief).chain(&this.conditions).map(styled).collect();
+    let has_extra = !extra.is_empty() || drawn.is_empty();
     if has_extra {
-        axiom(out, this.conditions.iter().map(styled).collect::<Vec<_>>().join(r"\qquad "))?;
+        axiom(out, extra.join("\\qquad%\n"))?;
     }
-    let arity = BY_PREMISES[this.premises.len() + usize::from(has_extra)];
+    let arity = BY_PREMISES[drawn.len() + usize::from(has_extra)];
     writeln!(out, r"\RightLabel{{{}}}\{arity}InfC{{{}}}", styled(rule), styled(&this.conclusion))
 }

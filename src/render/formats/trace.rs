@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::latex::{self, Extent};
 use crate::render::{Charset, Colors, Ink, Notation, Style, Text, json, words};
 use crate::semantics::{Ending, Machine, Run, Thread};
-use crate::syntax::VarId;
+use crate::syntax::Location;
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ impl TraceWriter {
         out: &mut dyn Write,
         machine: &Machine,
         run: &Run,
-        edits: &[(VarId, Value)],
+        edits: &[(Location, Value)],
     ) -> io::Result<()> {
         let (charset, colors) = match self.format {
             TraceFormat::Json => {
@@ -85,13 +85,18 @@ impl TraceWriter {
         )
     }
 
-    fn remark(&mut self, machine: &Machine, run: &Run, edits: &[(VarId, Value)]) -> Option<String> {
+    fn remark(
+        &mut self,
+        machine: &Machine,
+        run: &Run,
+        edits: &[(Location, Value)],
+    ) -> Option<String> {
         let output = &run.effects.output;
         let new = (output.count() - std::mem::replace(&mut self.printed, output.count())) as usize;
         let printed = output.last(new).map(|value| format!("prints {value}"));
         let edits = edits
             .iter()
-            .map(|(var, value)| format!("set {} = {value} by hand", machine.name(*var)));
+            .map(|(var, value)| format!("set {} = {value} by hand", machine.label(var)));
         Some(printed.chain(edits).collect::<Vec<_>>().join(", "))
             .filter(|remark| !remark.is_empty())
     }

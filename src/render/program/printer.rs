@@ -265,6 +265,9 @@ impl<'a> Printer<'a> {
             Expr::Numeral(ref value) => self.value(value, Sort::Number),
             Expr::Truth(truth) => self.value(&truth.into(), Sort::Condition),
             Expr::Var(var) => self.variable(var),
+            Expr::Cell(array, index) => {
+                self.variable(array).symbol("[").operand(index, progress, 0).symbol("]")
+            }
             Expr::Not(inner) => {
                 let tightness = if matches!(self.tree[inner], Expr::Not(_)) { 0 } else { ATOM };
                 let not = self.spelling("not");
@@ -302,6 +305,6 @@ fn tightness_of(expr: &Expr) -> u8 {
         Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Comparison => 5,
         Expr::Binary(Operator::Add | Operator::Subtract, ..) => 6,
         Expr::Binary(..) => 7,
-        Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) => ATOM,
+        Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) | Expr::Cell(..) => ATOM,
     }
 }

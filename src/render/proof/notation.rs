@@ -9,7 +9,7 @@ use crate::render::{Charset, Ink, Printer, Signs, Style, Text, words};
 use crate::semantics::{
     Bindings, Condition, Configuration, Evaluation, Finish, Guards, Judgment, Machine, Sign, State,
 };
-use crate::syntax::{Sort, Term, VarId};
+use crate::syntax::{Location, Sort, Term};
 use crate::value::Value;
 
 /// How wide a part may be before it gets a name; `None` for any width.
@@ -36,11 +36,11 @@ pub(crate) struct Notation<'a> {
     abbreviate: Abbreviate,
     names: Names,
     heaps: Vec<(Bindings, String)>,
-    heap_index: FxHashMap<Arc<[(VarId, Value)]>, usize>,
+    heap_index: FxHashMap<Arc<[(Location, Value)]>, usize>,
 }
 
-fn entries(heap: &Bindings) -> impl Iterator<Item = (VarId, &Value)> {
-    heap.entries.iter().map(|(var, value)| (*var, value))
+fn entries(heap: &Bindings) -> impl Iterator<Item = (Location, &Value)> {
+    heap.entries.iter().map(|(var, value)| (var.clone(), value))
 }
 
 impl<'a> Notation<'a> {
@@ -98,7 +98,7 @@ impl<'a> Notation<'a> {
     /// As many of the bindings as fit `limit`.
     fn bindings<'v>(
         &self,
-        entries: impl Iterator<Item = (VarId, &'v Value)>,
+        entries: impl Iterator<Item = (Location, &'v Value)>,
         limit: usize,
     ) -> Text {
         let mut text = Text::limited(self.charset, limit);
@@ -108,7 +108,7 @@ impl<'a> Notation<'a> {
             }
             let mut number = Text::limited(self.charset, limit);
             Printer::new(self.machine.tree(), &mut number, self.style).value(value, Sort::Number);
-            let name = Text::of(self.charset, Ink::Name, self.machine.name(var));
+            let name = Text::of(self.charset, Ink::Name, &self.machine.label(&var));
             text.symbol(if index > 0 { self.machine.semantics.sign(Sign::Separator) } else { "" })
                 .append(
                     &self.signs.fill(Sign::Binding, &[("{variable}", &name), ("{value}", &number)]),
@@ -120,7 +120,7 @@ impl<'a> Notation<'a> {
     /// `{x ↦ 1, y ↦ 2}`, cut off at `limit`. `is_partial` says that more are set.
     pub fn store<'v>(
         &self,
-        entries: impl Iterator<Item = (VarId, &'v Value)>,
+        entries: impl Iterator<Item = (Location, &'v Value)>,
         is_partial: bool,
         limit: usize,
     ) -> Text {
@@ -200,11 +200,8 @@ impl<'a> Notation<'a> {
         self.part(|this, text| match condition {
             Condition::Lookup(heap, var, value) => {
                 let heap = this.heap(heap);
-                this.printer(text.append(&heap))
-                    .symbol("(")
-                    .variable(*var)
-                    .symbol(") = ")
-                    .value(value, Sort::Number);
+                text.append(&heap).symbol("(").push(Ink::Name, &this.machine.label(var));
+                this.printer(text).symbol(") = ").value(value, Sort::Number);
             }
             Condition::Computes(operator, left, right, sort, result) => {
                 let (open, close) = if *sort == Sort::Number { ("", " = ") } else { ("(", ") = ") };
@@ -259,11 +256,9 @@ impl<'a> Notation<'a> {
     fn as_update(&self, heap: &Bindings, (base, name): &(Bindings, String)) -> Option<Text> {
         const MOST_UPDATES: usize = 2;
         let machine = self.machine;
-        let is_new = |&(var, value): &(VarId, &Value)| {
-            base.namesake(machine, var).is_none_or(|(_, old)| old != *value)
-        };
+        let is_new = |(var, value): &(Location, &Value)| base.namesake(machine, var) != Some(value);
         let updates: Vec<_> = entries(heap).filter(is_new).take(MOST_UPDATES + 1).collect();
-        let keeps_all = entries(base).all(|(var, _)| heap.namesake(machine, var).is_some());
+        let keeps_all = entries(base).all(|(var, _)| heap.namesake(machine, &var).is_some());
         if updates.len() > MOST_UPDATES || !keeps_all {
             return None;
         }

@@ -19,7 +19,9 @@ const CHAPTERS: [(Chapter, &str); 7] = [
 pub(crate) fn chapters(semantics: &Semantics) -> Vec<(&'static str, Vec<Rule>)> {
     let is_listed = |rule: &Rule| {
         rule.applies(semantics.behaviour)
-            && (rule.general().is_none() || semantics.names.contains_key(rule))
+            && (rule.general().is_none()
+                || !rule.row().sentence.is_empty()
+                || semantics.names.contains_key(rule))
     };
     let chapters = CHAPTERS.into_iter().map(|(chapter, title)| {
         let rules =

@@ -4,7 +4,7 @@ use crate::semantics::{
     Bindings, Condition, Configuration, Cycle, Derivation, Ending, Fault, FaultKind, Finish, Heap,
     Judgment, Machine, Output, RoundPremises, Rule, Run, Schedule, Scout, State,
 };
-use crate::syntax::{Counting, ExprId, Stmt, Term, VarId};
+use crate::syntax::{Counting, ExprId, Location, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// Every judgment holds a heap, so many variables cost memory as many nodes do.
@@ -33,6 +33,8 @@ pub(super) struct Deriver<'a> {
     pub machine: &'a Machine,
     pub heap: Heap,
     pub bindings: Bindings,
+    /// The locals in scope, the innermost last.
+    locals: Vec<VarId>,
     pub derivation: Derivation,
     max_nodes: usize,
     /// How a statement that does not abort finishes.
@@ -107,6 +109,7 @@ impl<'a> Deriver<'a> {
             bindings,
             derivation,
             max_nodes,
+            locals: Vec::new(),
             success: Finish::Plain,
             bindings_made: 0,
             effort: 0,
@@ -149,11 +152,17 @@ impl<'a> Deriver<'a> {
         Halted::Fails(fault)
     }
 
-    fn assign(&mut self, var: VarId, value: Value) {
-        self.bindings = self.bindings.with(self.machine, var, value.clone());
-        self.bindings_made +=
-            self.bindings.entries.len() + value.spilled_bytes() / size_of::<Value>();
-        self.heap.write(var, Some(value), 0);
+    /// Brings the bindings up to date with the heap and the scope.
+    fn rebind(&mut self) {
+        let globals = Bindings::of(&self.heap, usize::MAX);
+        self.bindings = globals.with_locals(self.machine, &self.heap, &self.locals);
+        self.bindings_made += self.bindings.entries.len();
+    }
+
+    fn assign(&mut self, location: Location, value: Value) {
+        self.bindings_made += value.spilled_bytes() / size_of::<Value>();
+        self.heap.assign(&location, value, 0);
+        self.rebind();
     }
 
     fn execute(&mut self, mut term: Term, mut parent: Option<usize>) -> Result<Finish, Halted> {
@@ -223,13 +232,19 @@ impl<'a> Deriver<'a> {
                 self.name(node, Rule::BigAbort);
                 false
             }
-            Stmt::Assign(var, value) => {
+            Stmt::Assign(var, _) | Stmt::Store(var, ..) | Stmt::Fill(var, _) => {
                 self.name(node, if can_abort { Rule::AssignSucceeds } else { Rule::BigAssign });
-                let value = self.premise(value, node)?;
-                if value.is_none() {
+                let Some(mut values) = self.premises(term, node)? else {
                     self.name(node, Rule::AssignAborts);
+                    return Ok(Rest::Done(Finish::Abort));
+                };
+                if matches!(term.stmt, Stmt::Fill(..)) {
+                    self.heap.fill(var, values, 0);
+                    self.rebind();
+                } else if let Some(value) = values.pop() {
+                    self.assign(Location { var, index: values.pop() }, value);
                 }
-                value.map(|value| self.assign(var, value)).is_some()
+                true
             }
             Stmt::Print(value) => {
                 self.name(node, Rule::BigPrint);
@@ -329,7 +344,7 @@ impl<'a> Deriver<'a> {
             return Ok(Rest::Done(self.success));
         }
         let rest = term.counting_on(m.plus(counting.stride), n);
-        self.assign(counting.counter, m);
+        self.assign(counting.counter.into(), m);
         Ok(Rest::Tail(if order.is_lt() { term.seq(body, &rest) } else { body.clone() }))
     }
 
@@ -342,10 +357,11 @@ impl<'a> Deriver<'a> {
     ) -> Result<Finish, Halted> {
         self.name(node, Rule::BigBlock);
         let Some(value) = self.premise(value, node)? else { return Ok(Finish::Abort) };
-        let hidden = self.bindings.namesake(self.machine, var);
-        self.assign(var, value);
+        self.locals.push(var);
+        self.assign(var.into(), value);
         let finish = self.execute(body.clone(), Some(node))?;
-        self.bindings = self.bindings.replacing(self.machine, var, hidden);
+        self.locals.pop();
+        self.rebind();
         Ok(finish)
     }
 }

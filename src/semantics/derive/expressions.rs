@@ -5,7 +5,7 @@ use crate::semantics::{
     Condition, Evaluation, Evaluator, ExpressionPremises, Fault, FaultKind, Judgment, Rule,
     arithmetic,
 };
-use crate::syntax::{Expr, ExprId, Operator, OperatorKind, Sort};
+use crate::syntax::{Expr, ExprId, Location, Operator, OperatorKind, Sort};
 use crate::value::Value;
 
 impl Deriver<'_> {
@@ -78,7 +78,7 @@ impl Deriver<'_> {
                 Expr::Numeral(_) => Rule::BigNumeral,
                 Expr::Truth(true) => Rule::BigTrue,
                 Expr::Truth(false) => Rule::BigFalse,
-                Expr::Var(_) => Rule::BigVar,
+                Expr::Var(_) | Expr::Cell(..) => Rule::BigVar,
                 Expr::Not(_) => Rule::BigNot,
                 Expr::Binary(operator, ..) => match operator {
                     Operator::Add => Rule::BigAdd,
@@ -133,8 +133,9 @@ impl Deriver<'_> {
             _ => self.whole(id),
         };
         match (value, expr, operands.as_slice()) {
-            (Ok(value), &Expr::Var(var), _) => {
-                self.note(node, Condition::Lookup(self.bindings.clone(), var, value.clone()));
+            (Ok(value), &(Expr::Var(var) | Expr::Cell(var, _)), index) => {
+                let location = Location { var, index: index.first().cloned() };
+                self.note(node, Condition::Lookup(self.bindings.clone(), location, value.clone()));
                 Ok(Some(value))
             }
             (Ok(value), &Expr::Binary(operator, ..), [left, right])

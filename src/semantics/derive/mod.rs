@@ -7,7 +7,7 @@ pub(crate) mod step;
 use std::sync::Arc;
 
 use super::{Behaviour, Fault, Heap, Machine, Rule};
-use crate::syntax::{ExprId, Operator, Progress, Sort, Term, VarId};
+use crate::syntax::{ExprId, Location, Operator, Progress, Sort, Term, VarId};
 use crate::value::Value;
 
 /// The nodes, each before its premises. They are kept flat because a loop's tree is very deep.
@@ -64,7 +64,7 @@ pub(crate) enum Finish {
 #[derive(Clone, Debug)]
 pub(crate) enum Condition {
     /// E(x) = v
-    Lookup(Bindings, VarId, Value),
+    Lookup(Bindings, Location, Value),
     /// n1 op n2 = n
     Computes(Operator, Value, Value, Sort, Value),
     /// The value of an expression, where that is not derived
@@ -83,7 +83,7 @@ pub(crate) enum Condition {
 /// A heap as a judgment shows it: the variables in scope, by name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Bindings {
-    pub entries: Arc<[(VarId, Value)]>,
+    pub entries: Arc<[(Location, Value)]>,
     /// Whether more are set than were copied.
     pub is_partial: bool,
 }
@@ -95,32 +95,28 @@ impl Bindings {
         Bindings { entries, is_partial: store.next().is_some() }
     }
 
-    fn position(&self, machine: &Machine, var: VarId) -> Result<usize, usize> {
-        self.entries.binary_search_by_key(&machine.name(var), |(other, _)| machine.name(*other))
+    fn position(&self, machine: &Machine, wanted: &Location) -> Result<usize, usize> {
+        let key = |location: &Location| (machine.name(location.var), location.index.clone());
+        self.entries.binary_search_by_key(&key(wanted), |(other, _)| key(other))
     }
 
-    /// The entry that has the name of `var`.
-    pub fn namesake(&self, machine: &Machine, var: VarId) -> Option<(VarId, Value)> {
-        Some(self.entries[self.position(machine, var).ok()?].clone())
+    /// The value of whatever has the name of `location`.
+    pub fn namesake(&self, machine: &Machine, location: &Location) -> Option<&Value> {
+        Some(&self.entries[self.position(machine, location).ok()?].1)
     }
 
-    /// With `entry` in the place of whatever has the name of `var`.
-    pub fn replacing(
-        &self,
-        machine: &Machine,
-        var: VarId,
-        entry: Option<(VarId, Value)>,
-    ) -> Bindings {
+    /// E[x ↦ v], or with no value E without x. It hides whatever has the same name.
+    pub fn with(&self, machine: &Machine, location: Location, value: Option<&Value>) -> Bindings {
         let place =
-            self.position(machine, var).map_or_else(|gap| gap..gap, |found| found..found + 1);
+            self.position(machine, &location).map_or_else(|gap| gap..gap, |found| found..found + 1);
         let mut entries = self.entries.to_vec();
-        entries.splice(place, entry);
+        entries.splice(place, value.map(|value| (location, value.clone())));
         Bindings { entries: entries.into(), ..*self }
     }
 
-    /// E[x ↦ v]
-    pub fn with(&self, machine: &Machine, var: VarId, value: Value) -> Bindings {
-        self.replacing(machine, var, Some((var, value)))
+    /// With these locals as they are in `heap`, the innermost last.
+    pub fn with_locals(self, machine: &Machine, heap: &Heap, locals: &[VarId]) -> Bindings {
+        locals.iter().fold(self, |outer, &var| outer.with(machine, var.into(), heap.get(var)))
     }
 }
 

@@ -7,8 +7,7 @@ use crate::semantics::{
     Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Heap, Judgment, Machine,
     Rule, State, Step,
 };
-use crate::syntax::{Expr, ExprId, Progress, Scope, Stmt, Term};
-use crate::value::Value;
+use crate::syntax::{Expr, ExprId, Location, Progress, Scope, Stmt, Term};
 
 /// `most` bounds the variables copied for each heap, and the nodes spent on an expression.
 pub(crate) fn derive_step(
@@ -21,9 +20,11 @@ pub(crate) fn derive_step(
     let (tree, redex) = (machine.tree(), &step.redex);
     let configuration = |state: &State| {
         let mut heap = Bindings::of(&state.heap, most);
-        let written = step.wrote.filter(|&var| heap.is_partial && tree[var].scope == Scope::Global);
-        if let Some((var, value)) = written.and_then(|var| Some((var, state.heap.get(var)?))) {
-            heap = heap.with(machine, var, value.clone());
+        if let Some((written, _)) = &step.wrote
+            && heap.is_partial
+            && tree[written.var].scope == Scope::Global
+        {
+            heap = heap.with(machine, written.clone(), state.heap.read(written));
         }
         Configuration { term: machine.residual(state), heap }
     };
@@ -57,8 +58,11 @@ pub(crate) fn derive_step(
             let judgment = Judgment::Reduces { expr, heap, before, after };
             node = derivation.add(Some(node), Some(rule), judgment);
         }
-        if let Expr::Var(var) = tree[reduced] {
-            derivation.nodes[node].conditions.push(Condition::Lookup(from.heap, var, value));
+        if let Some(var) = tree[reduced].variable() {
+            let index =
+                tree[reduced].operands().next().and_then(|index| machine.known(index, &before));
+            let lookup = Condition::Lookup(from.heap, Location { var, index }, value);
+            derivation.nodes[node].conditions.push(lookup);
         }
         return derivation;
     }
@@ -74,11 +78,11 @@ pub(crate) fn derive_step(
     let locals = if step.rule == Rule::Abort { before.program.locals() } else { Vec::new() };
     let has_evaluated = step.evaluated.is_some() || matches!(step.rule, Rule::Await | Rule::Abort);
     let is_premise = |&expr: &ExprId| redex.progress.value_of(expr).is_none();
-    for expr in redex.stmt.expressions().filter(|_| is_whole && has_evaluated).filter(is_premise) {
-        let read = tree.mentions(expr).filter(|var| locals.contains(var));
-        let scope = read.fold(from.heap.clone(), |scope, var| {
-            scope.with(machine, var, before.heap.get(var).cloned().unwrap_or(Value::ZERO))
-        });
+    let premises =
+        redex.stmt.expressions().filter(|_| is_whole && has_evaluated).filter(is_premise);
+    for expr in premises.take(most) {
+        let read: Vec<_> = tree.mentions(expr).filter(|var| locals.contains(var)).collect();
+        let scope = from.heap.clone().with_locals(machine, &before.heap, &read);
         derivation =
             with_premise(machine, derivation, node, &redex.stmt, expr, (&before.heap, scope), most);
     }
@@ -114,8 +118,9 @@ fn finished(
 ) -> Configuration {
     let mut heap = to.heap;
     for (local, (_, old)) in from.term.stmt.targets().zip(&from.term.progress.values) {
-        let assigned = step.evaluated.as_ref().filter(|_| step.wrote == Some(local));
-        heap = heap.with(machine, local, assigned.map_or(old, |(_, new)| new).clone());
+        let assigned = step.wrote.as_ref().filter(|(written, _)| written.var == local);
+        heap =
+            heap.with(machine, local.into(), assigned.map_or(Some(old), |(_, new)| new.as_ref()));
     }
     Configuration { term: Term::finished(), heap }
 }
@@ -124,8 +129,10 @@ fn finished(
 fn inside(machine: &Machine, outer: &Configuration, congruence: Rule) -> Configuration {
     let Configuration { term, heap } = outer;
     let local = term.stmt.targets().zip(&term.progress.values).next();
-    let heap = local
-        .map_or_else(|| heap.clone(), |(var, (_, value))| heap.with(machine, var, value.clone()));
+    let heap = local.map_or_else(
+        || heap.clone(),
+        |(var, (_, value))| heap.with(machine, var.into(), Some(value)),
+    );
     let inner =
         term.stmt.bodies().nth(usize::from(matches!(congruence, Rule::InRight | Rule::RightDone)));
     Configuration { term: inner.unwrap_or(term).clone(), heap }
@@ -173,7 +180,7 @@ fn instruction_condition(
 ) -> Option<Condition> {
     let value = |expr| Evaluator::new(machine, heap).value(expr).ok();
     match machine.tree()[expr] {
-        Expr::Var(var) => Some(Condition::Lookup(shown.clone(), var, value(expr)?)),
+        Expr::Var(var) => Some(Condition::Lookup(shown.clone(), var.into(), value(expr)?)),
         Expr::Binary(operator, left, right) => Some(Condition::Computes(
             operator,
             value(left)?,

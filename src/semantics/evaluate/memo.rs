@@ -37,7 +37,8 @@ impl Evaluator<'_> {
         expr: ExprId,
         decide: impl FnOnce(&mut Self) -> Fallible<Option<bool>>,
     ) -> Fallible<Option<bool>> {
-        let Some(Memo(memo)) = self.memo.filter(|_| self.bound.is_empty()) else {
+        let reads_cells = || self.tree.mentions(expr).any(|var| self.tree.is_array(var));
+        let Some(Memo(memo)) = self.memo.filter(|_| self.bound.is_empty() && !reads_cells()) else {
             return decide(self);
         };
         let inputs = self.tree.mentions(expr).map(|var| self.heap.get(var).cloned()).collect();

@@ -50,9 +50,28 @@ impl Probe {
     }
 
     pub fn value(&self, machine: &Machine, heap: &Heap, effort: &mut u64) -> Fallible<Value> {
+        self.value_of(self.root, machine, heap, effort)
+    }
+
+    /// As `value`, but a lone cell that is unset has none, as a lone variable has none.
+    pub fn stored(&self, machine: &Machine, heap: &Heap, effort: &mut u64) -> Option<Value> {
+        let Expr::Cell(array, index) = self.tree[self.root] else {
+            return self.value(machine, heap, effort).ok();
+        };
+        let index = self.value_of(index, machine, heap, effort).ok()?;
+        heap.array(self.slots[array.index()]?)?.get(&index).cloned()
+    }
+
+    fn value_of(
+        &self,
+        part: ExprId,
+        machine: &Machine,
+        heap: &Heap,
+        effort: &mut u64,
+    ) -> Fallible<Value> {
         let (tree, slots) = (&self.tree, Some(self.slots.as_slice()));
         let mut evaluator = Evaluator { tree, slots, memo: None, ..Evaluator::new(machine, heap) };
-        let value = evaluator.value(self.root);
+        let value = evaluator.value(part);
         *effort += evaluator.effort;
         value
     }
@@ -86,6 +105,11 @@ impl<'a> Evaluator<'a> {
             Expr::Numeral(ref value) => Ok(value.clone()),
             Expr::Truth(truth) => Ok(Value::from(truth)),
             Expr::Var(var) => self.read(var, id),
+            Expr::Cell(array, index) => {
+                let (array, index) = (self.slot(array), self.value(index)?);
+                let value = self.heap.array(array).and_then(|cells| cells.get(&index));
+                self.or_unset(value, FaultKind::UnsetCell(array, index.to_small()), id)
+            }
             Expr::Not(inner) => {
                 self.value(inner).map(|value| Value::from(!self.behaviour.is_true(&value)))
             }
@@ -135,11 +159,20 @@ impl<'a> Evaluator<'a> {
         if let Some((_, value)) = self.bound.iter().rfind(|(bound, _)| *bound == var) {
             return Ok(value.clone());
         }
-        let slot = self.slots.and_then(|slots| slots[var.index()]).unwrap_or(var);
-        match (self.heap.get(slot), self.behaviour.unset) {
+        let slot = self.slot(var);
+        self.or_unset(self.heap.get(slot), FaultKind::Unset(slot), id)
+    }
+
+    fn slot(&self, var: VarId) -> VarId {
+        self.slots.and_then(|slots| slots[var.index()]).unwrap_or(var)
+    }
+
+    #[inline]
+    fn or_unset(&self, value: Option<&Value>, fault: FaultKind, id: ExprId) -> Fallible<Value> {
+        match (value, self.behaviour.unset) {
             (Some(value), _) => Ok(value.clone()),
             (None, Unset::Zero) => Ok(Value::ZERO),
-            (None, Unset::Stuck) => Err(FaultKind::Unset(slot).at(self.tree.expr_span(id))),
+            (None, Unset::Stuck) => Err(fault.at(self.tree.expr_span(id))),
         }
     }
 }

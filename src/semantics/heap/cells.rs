@@ -42,10 +42,23 @@ impl Written {
         if self.mask >> offset & 1 == 1 { Ok(position) } else { Err(position) }
     }
 
+    fn value(&self, offset: i64) -> Option<&Value> {
+        self.slots[self.find(offset).ok()?].value.as_ref()
+    }
+
+    fn slot_mut(&mut self, offset: i64) -> &mut Slot {
+        let position = self.find(offset).unwrap_or_else(|gap| {
+            // A page of a sparse array may never get a second slot.
+            self.slots.reserve_exact(usize::from(self.mask == 0));
+            self.mask |= 1 << offset;
+            self.slots.insert(gap, Slot::default());
+            gap
+        });
+        &mut self.slots[position]
+    }
+
     fn values(&self) -> impl DoubleEndedIterator<Item = (i64, &Value)> {
-        (0..PAGE_SIZE).filter_map(|offset| {
-            Some((offset, self.slots[self.find(offset).ok()?].value.as_ref()?))
-        })
+        (0..PAGE_SIZE).filter_map(|offset| Some((offset, self.value(offset)?)))
     }
 }
 
@@ -57,13 +70,7 @@ impl Cells {
 
     pub fn slot_mut(&mut self, index: i64) -> &mut Slot {
         let page = Arc::make_mut(&mut self.pages.entry(index >> PAGE_BITS).or_default().0);
-        let offset = index & (PAGE_SIZE - 1);
-        let position = page.find(offset).unwrap_or_else(|gap| {
-            page.mask |= 1 << offset;
-            page.slots.insert(gap, Slot::default());
-            gap
-        });
-        &mut page.slots[position]
+        page.slot_mut(index & (PAGE_SIZE - 1))
     }
 
     /// The values that are set, in the order of their indices.
@@ -84,6 +91,22 @@ impl Cells {
         all.filter(move |(index, _)| indices.contains(index))
     }
 
+    /// An index at which the two differ.
+    pub fn difference(&self, other: &Cells) -> Option<i64> {
+        self.pages.diff(&other.pages).find_map(|difference| {
+            let (number, one, other) = match difference {
+                DiffItem::Add(number, page) | DiffItem::Remove(number, page) => {
+                    (number, page, None)
+                }
+                DiffItem::Update { old, new } => (old.0, old.1, Some(new.1)),
+            };
+            let differs = |&offset: &i64| {
+                one.0.value(offset) != other.and_then(|other| other.0.value(offset))
+            };
+            (0..PAGE_SIZE).find(differs).map(|offset| number << PAGE_BITS | offset)
+        })
+    }
+
     /// The memory that this table does not share with `other`.
     pub fn bytes_beside(&self, other: &Cells) -> usize {
         // A page's own header, and its share of the map's nodes above it.
@@ -99,10 +122,7 @@ impl Cells {
 
 impl PartialEq for Cells {
     fn eq(&self, other: &Cells) -> bool {
-        self.pages.diff(&other.pages).all(|difference| match difference {
-            DiffItem::Add(_, page) | DiffItem::Remove(_, page) => page.0.values().next().is_none(),
-            DiffItem::Update { old, new } => old.1.0.values().eq(new.1.0.values()),
-        })
+        self.difference(other).is_none()
     }
 }
 

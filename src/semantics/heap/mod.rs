@@ -1,17 +1,20 @@
 //! The heap: one slot for each global and local. Copying it costs the same however many there are.
 
+mod array;
 mod cells;
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use self::array::Array;
 use self::cells::Cells;
-use crate::syntax::{Scope, Tree, VarId};
+use crate::syntax::{Location, Scope, Tree, VarId};
 use crate::value::Value;
 
 /// So many slots are held directly, which is all of them in most programs.
 const NEAR: usize = 64;
+pub(crate) const MAX_CELLS: usize = 10_000_000;
 
 /// Two heaps are equal if their values are, whenever those were written.
 #[derive(Clone, Debug)]
@@ -19,9 +22,11 @@ pub(crate) struct Heap {
     layout: Arc<Layout>,
     near: Vec<Slot>,
     far: Cells,
-    /// How many globals are set.
+    /// An array's own slot has no value, and only tells when any of its cells was last written.
+    arrays: Vec<Array>,
+    /// How many globals are set, apart from cells.
     size: usize,
-    latest: Option<VarId>,
+    latest: Option<Location>,
 }
 
 /// The globals come first, by name, so that any part of the store can be listed by itself.
@@ -30,6 +35,8 @@ struct Layout {
     order: Vec<VarId>,
     positions: Vec<usize>,
     globals: usize,
+    /// The positions of the arrays, in order.
+    arrays: Vec<usize>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -56,10 +63,13 @@ impl Heap {
         let mut positions = vec![0; order.len()];
         order.iter().enumerate().for_each(|(position, var)| positions[var.index()] = position);
         let globals = order.partition_point(|&var| tree[var].scope == Scope::Global);
+        let arrays: Vec<_> =
+            (0..globals).filter(|&position| tree.is_array(order[position])).collect();
         Heap {
+            arrays: vec![Array::default(); arrays.len()],
             near: vec![Slot::default(); order.len().min(NEAR)],
             far: Cells::default(),
-            layout: Arc::new(Layout { order, positions, globals }),
+            layout: Arc::new(Layout { order, positions, globals, arrays }),
             size: 0,
             latest: None,
         }
@@ -79,8 +89,10 @@ impl Heap {
     pub fn write(&mut self, var: VarId, value: Option<Value>, step: u64) {
         let position = self.position(var);
         let is_global = position < self.layout.globals;
-        if is_global && self.latest.is_none_or(|latest| self.written_at(latest) <= step) {
-            self.latest = Some(var);
+        if is_global
+            && self.latest.as_ref().is_none_or(|latest| self.written_at(latest.var) <= step)
+        {
+            self.latest = Some(var.into());
         }
         let slot = match self.near.get_mut(position) {
             Some(slot) => slot,
@@ -93,14 +105,80 @@ impl Heap {
         *slot = Slot { value, written_at: step };
     }
 
+    fn array_number(&self, var: VarId) -> Option<usize> {
+        self.layout.arrays.binary_search(self.layout.positions.get(var.index())?).ok()
+    }
+
+    pub fn array(&self, var: VarId) -> Option<&Array> {
+        self.arrays.get(self.array_number(var)?)
+    }
+
+    /// By name.
+    pub fn arrays(&self) -> impl Iterator<Item = (VarId, &Array)> {
+        self.layout.arrays.iter().map(|&position| self.layout.order[position]).zip(&self.arrays)
+    }
+
+    pub fn read(&self, Location { var, index }: &Location) -> Option<&Value> {
+        index.as_ref().map_or_else(|| self.get(*var), |index| self.array(*var)?.get(index))
+    }
+
+    pub fn assign(&mut self, location: &Location, value: Value, step: u64) {
+        let Some((index, number)) = location.index.clone().zip(self.array_number(location.var))
+        else {
+            return self.write(location.var, Some(value), step);
+        };
+        self.arrays[number].write(index, value, step);
+        self.touch(location, step);
+    }
+
+    /// Notes that a cell has been written.
+    fn touch(&mut self, cell: &Location, step: u64) {
+        self.write(cell.var, None, step);
+        if let Some(latest) = self.latest.as_mut().filter(|latest| latest.var == cell.var) {
+            latest.clone_from(cell);
+        }
+    }
+
+    /// Unsets every cell of an array, and then sets those from 0 on.
+    pub fn fill(&mut self, var: VarId, values: impl IntoIterator<Item = Value>, step: u64) {
+        let Some(number) = self.array_number(var) else { return };
+        self.arrays[number] = Array::cleared(step);
+        for (index, value) in (0..).zip(values) {
+            self.arrays[number].write(Value::Small(index), value, step);
+        }
+        self.write(var, None, step);
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.arrays.iter().map(Array::length).sum()
+    }
+
+    /// The step that last wrote `location`, or 0.
+    pub fn origin(&self, Location { var, index }: &Location) -> u64 {
+        let cell = index.as_ref().zip(self.array(*var));
+        cell.map_or_else(|| self.written_at(*var), |(index, array)| array.written_at(index))
+    }
+
+    /// What is set of a variable, a cell or a whole array.
+    pub fn contents(
+        &self,
+        location: &Location,
+    ) -> impl Iterator<Item = (Location, &Value)> + use<'_> {
+        let var = location.var;
+        let whole = self.array(var).filter(|_| location.index.is_none());
+        let cells = whole.into_iter().flat_map(Array::iter);
+        (self.read(location).map(|value| (location.clone(), value)).into_iter())
+            .chain(cells.map(move |(index, value)| (Location { var, index: Some(index) }, value)))
+    }
+
     /// The step that last wrote `var`, or 0.
     pub fn written_at(&self, var: VarId) -> u64 {
         self.slot(var).map_or(0, |slot| slot.written_at)
     }
 
     /// The global that was written last.
-    pub fn latest(&self) -> Option<VarId> {
-        self.latest
+    pub fn latest(&self) -> Option<&Location> {
+        self.latest.as_ref()
     }
 
     /// Every variable that has a slot, the globals first.
@@ -118,17 +196,24 @@ impl Heap {
         self.layout.positions[var.index()]
     }
 
-    /// How many globals are set.
+    /// How many globals and cells are set.
     pub fn size(&self) -> usize {
-        self.size
+        self.size + self.cell_count()
     }
 
-    /// The globals that are set, by name.
-    pub fn store(&self) -> impl DoubleEndedIterator<Item = (VarId, &Value)> {
-        self.store_within(0..usize::MAX)
+    /// The globals and cells that are set, by name and index.
+    pub fn store(&self) -> impl Iterator<Item = (Location, &Value)> {
+        let ends = self.layout.arrays.iter().copied();
+        let starts = std::iter::once(0).chain(ends.clone());
+        starts.zip(ends.chain([usize::MAX])).flat_map(move |(start, end)| {
+            let numbers = self.numbers_within(start..end).map(|(var, value)| (var.into(), value));
+            let array = self.layout.order.get(end).into_iter();
+            numbers.chain(array.flat_map(|&array| self.contents(&array.into())))
+        })
     }
 
-    pub fn store_within(
+    /// The globals at these positions that hold a number.
+    pub fn numbers_within(
         &self,
         Range { start, end }: Range<usize>,
     ) -> impl DoubleEndedIterator<Item = (VarId, &Value)> {
@@ -145,7 +230,12 @@ impl Heap {
         let near = self.near.iter().enumerate().map(|(position, slot)| {
             slot.bytes_beside(other.and_then(|other| other.near.get(position)))
         });
-        near.sum::<usize>()
+        let nothing = Array::default();
+        let arrays = self.arrays.iter().enumerate().map(|(number, array)| {
+            size_of::<Array>()
+                + array.bytes_beside(other.map_or(&nothing, |other| &other.arrays[number]))
+        });
+        near.chain(arrays).sum::<usize>()
             + self.far.bytes_beside(other.map_or(&Cells::default(), |other| &other.far))
     }
 
@@ -156,7 +246,9 @@ impl Heap {
 
 impl PartialEq for Heap {
     fn eq(&self, other: &Heap) -> bool {
-        self.near_values().eq(other.near_values()) && self.far == other.far
+        self.near_values().eq(other.near_values())
+            && self.far == other.far
+            && self.arrays == other.arrays
     }
 }
 
@@ -165,5 +257,9 @@ impl Eq for Heap {}
 impl Hash for Heap {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.near_values().for_each(|value| value.hash(hasher));
+        self.arrays
+            .iter()
+            .flat_map(|array| array.iter().take(NEAR))
+            .for_each(|cell| cell.hash(hasher));
     }
 }

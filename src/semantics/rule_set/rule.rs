@@ -70,6 +70,10 @@ rules! {
     Statements {
         Assign "assign" "S-ASS" ["a, E ⇓ n", "x := a, E → done, E[x ↦ n]"]
             "{computed}{name} gets the value {result}.";
+        Store "assign-cell" "" of Assign ["a1, E ⇓ m", "a2, E ⇓ n", "x[a1] := a2, E → done, E[x[m] ↦ n]"]
+            "{computed}{name} gets the value {result}.";
+        Fill "assign-array" "" of Assign ["a0, E ⇓ n0", "a1, E ⇓ n1", "x := [a0, a1], E → done, E[x ↦ [n0, n1]]"]
+            "The array {name} gets these cells, counting from 0, and no others.";
         Skip "skip" "S-SKIP" if Behaviour::has_bare_states => ["skip, E → done, E"]
             "skip does nothing, and finishes.";
         SeqSkip "seq-done" "S-SEQ.SKIP" ["S1, E → done, E'", "S1; S2, E → S2, E'"]
@@ -155,6 +159,7 @@ rules! {
         AtMostRight "at-most-right" "" of InRightOperand if STEPS => ["a2, E →a a2'", "n1 <= a2, E →b n1 <= a2'"];
         AndLeft "and-left" "" of InLeftOperand if STEPS => ["P1, E →b P1'", "P1 and P2, E →b P1' and P2"];
         AndRight "and-right" "" of InRightOperand if STEPS => ["P2, E →b P2'", "true and P2, E →b true and P2'"];
+        InIndex "index-step" "small-index-congruence" if STEPS => ["a, E →a a'", "x[a], E →a x[a']"];
         InNot "not-step" "small-not-congruence" if STEPS => ["P, E →b P'", "not P, E →b not P'"];
     }
     Instructions {
@@ -264,6 +269,12 @@ impl Rule {
         pairs.into_iter().find(|(goes_on, _)| *goes_on == self).map(|(_, finishes)| finishes)
     }
 
+    /// A special case has that of its general rule, unless it has one of its own.
+    pub fn sentence(self) -> &'static str {
+        let own = self.row().sentence;
+        self.general().filter(|_| own.is_empty()).map_or(own, Rule::sentence)
+    }
+
     pub fn form(self, behaviour: Behaviour) -> &'static [&'static str] {
         if self == Rule::BigWhileTrue && behaviour.rounds == RoundPremises::Sequence {
             return &["P, E ⇓ true", "S; while P do S, E ⇓ E'", "while P do S, E ⇓ E'"];
@@ -281,14 +292,14 @@ impl Rule {
     pub(crate) fn of_store(value: &Expr) -> Rule {
         match value {
             Expr::Numeral(_) | Expr::Truth(_) => Rule::StepConst,
-            Expr::Var(_) => Rule::StepCopy,
+            Expr::Var(_) | Expr::Cell(..) => Rule::StepCopy,
             Expr::Not(_) | Expr::Binary(..) | Expr::Quantified(..) => Rule::StepArith,
         }
     }
 
     /// The congruence for a step inside an expression of `stmt`.
     pub(crate) fn around_expression(stmt: &Stmt) -> Rule {
-        if matches!(stmt, Stmt::Assign(..)) {
+        if matches!(stmt, Stmt::Assign(..) | Stmt::Store(..) | Stmt::Fill(..)) {
             Rule::InAssign
         } else if matches!(stmt, Stmt::If(..) | Stmt::While(..) | Stmt::Repeat(..)) {
             Rule::InIf
@@ -322,6 +333,8 @@ impl Machine {
             Stmt::Finished | Stmt::At(_, None | Some(InstructionKind::Halt)) => Rules::empty(),
             Stmt::Skip => Skip.into(),
             Stmt::Assign(..) => Assign.into(),
+            Stmt::Store(..) => Store.into(),
+            Stmt::Fill(..) => Fill.into(),
             Stmt::Seq(..) => SeqSkip | InSeq,
             Stmt::If(..) => IfTrue | IfFalse,
             Stmt::While(..) if behaviour.unfolds_loops() => {
@@ -348,6 +361,7 @@ impl Machine {
         let of_expression = |expr: &Expr| match *expr {
             Expr::Numeral(_) | Expr::Truth(_) => Rules::empty(),
             Expr::Var(_) => Var.into(),
+            Expr::Cell(..) => Var | InIndex,
             Expr::Not(_) => NotTrue | NotFalse | InNot,
             Expr::Binary(Operator::And, ..) if behaviour.short_circuits() => {
                 AndLeft | AndRight | AndTrue | AndFalse | FalseAnd

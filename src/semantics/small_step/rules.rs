@@ -33,6 +33,17 @@ impl Rewriter<'_> {
                 self.assign(x, a)?;
                 (Rule::Assign, Done)
             }
+            // ⟨a[i] := e, E⟩ → ⟨skip, E[a[m] ↦ n]⟩
+            Stmt::Store(a, i, e) => {
+                let (m, n) = (self.value(i)?, self.value(e)?);
+                self.store(a, m, n)?;
+                (Rule::Store, Done)
+            }
+            // ⟨a := [e0, e1], E⟩ → ⟨skip, E[a ↦ [n0, n1]]⟩
+            Stmt::Fill(a, ref cells) => {
+                self.fill(a, cells)?;
+                (Rule::Fill, Done)
+            }
             // ⟨if P then S1 else S2, E⟩ → ⟨S1, E⟩ or ⟨S2, E⟩
             Stmt::If(p, ref s1, ref s2) => match self.holds(p)? {
                 true => (Rule::IfTrue, To(s1.clone())),
@@ -109,7 +120,7 @@ impl Rewriter<'_> {
         values.retain(|(part, _)| expr.operands().all(|operand| operand != *part));
         let is_true = |operand| self.machine.is_known_true(operand, &term.progress);
         let rule = match *expr {
-            Expr::Var(_) => Rule::Var,
+            Expr::Var(_) | Expr::Cell(..) => Rule::Var,
             Expr::Not(p) if is_true(p) => Rule::NotTrue,
             Expr::Not(_) => Rule::NotFalse,
             // ⟨false and P, E⟩ → false, and so for `true or P` and `false -> P`
@@ -277,8 +288,10 @@ impl Machine {
                 }
                 // ⟨not P, E⟩ → not P'
                 Expr::Not(p) if is_open(&p) => (Rule::InNot, p),
+                // ⟨a[i], E⟩ → a[i']
+                Expr::Cell(_, i) if is_open(&i) => (Rule::InIndex, i),
                 Expr::Binary(..) | Expr::Not(_) | Expr::Var(_) | Expr::Quantified(..) => break,
-                Expr::Numeral(_) | Expr::Truth(_) => break,
+                Expr::Numeral(_) | Expr::Truth(_) | Expr::Cell(..) => break,
             };
             within(rule);
             redex = inner;

@@ -2,8 +2,10 @@
 
 use super::moves::{Action, Move};
 use super::thread::{Focus, Site, SiteKind, State, Thread, ThreadId};
-use crate::semantics::{Evaluator, Fallible, Fault, Heap, Machine, Output, Rule, Rules};
-use crate::syntax::{Expr, ExprId, Operator, Progress, Span, Term, VarId};
+use crate::semantics::{
+    Evaluator, Fallible, Fault, FaultKind, Heap, MAX_CELLS, Machine, Output, Rule, Rules,
+};
+use crate::syntax::{Expr, ExprId, Location, Operator, Progress, Span, Term, VarId};
 use crate::value::Value;
 
 /// What the rewriter spends on a step, apart from its expressions.
@@ -31,7 +33,8 @@ pub(crate) struct Step {
     pub heirs: usize,
     /// The last expression that it evaluated.
     pub evaluated: Option<(ExprId, Value)>,
-    pub wrote: Option<VarId>,
+    /// The first thing that it wrote, with the value unless that is a whole array.
+    pub wrote: Option<(Location, Option<Value>)>,
     /// The locals that went out of scope.
     pub released: Vec<VarId>,
     /// How many of the innermost congruences are those for a statement that finishes.
@@ -107,10 +110,13 @@ impl Machine {
             || progress.value_of(expr).is_some()
     }
 
-    /// For an expression that is a value.
+    /// The value that an expression is, or has been reduced to.
+    pub fn known(&self, expr: ExprId, progress: &Progress) -> Option<Value> {
+        progress.value_of(expr).cloned().or_else(|| self.tree()[expr].literal())
+    }
+
     pub(super) fn is_known_true(&self, expr: ExprId, progress: &Progress) -> bool {
-        let value = progress.value_of(expr).cloned().or_else(|| self.tree()[expr].literal());
-        value.is_some_and(|value| self.behaviour.is_true(&value))
+        self.known(expr, progress).is_some_and(|value| self.behaviour.is_true(&value))
     }
 
     /// Whether the value on the left of `operator` leaves the right side alone.
@@ -163,8 +169,25 @@ impl<'a> Rewriter<'a> {
     }
 
     pub fn write(&mut self, var: VarId, value: Option<Value>) {
+        self.step.wrote.get_or_insert_with(|| (var.into(), value.clone()));
         self.heap.write(var, value, self.now);
-        self.step.wrote.get_or_insert(var);
+    }
+
+    pub fn store(&mut self, var: VarId, index: Value, value: Value) -> Fallible<()> {
+        let cell = Location { var, index: Some(index) };
+        if self.heap.cell_count() >= MAX_CELLS && self.heap.read(&cell).is_none() {
+            return Err(FaultKind::TooManyCells.at(self.step.redex.span));
+        }
+        self.heap.assign(&cell, value.clone(), self.now);
+        self.step.wrote = Some((cell, Some(value)));
+        Ok(())
+    }
+
+    pub fn fill(&mut self, array: VarId, cells: &[ExprId]) -> Fallible<()> {
+        let values = cells.iter().map(|&cell| self.value(cell)).collect::<Fallible<Vec<_>>>()?;
+        self.heap.fill(array, values, self.now);
+        self.step.wrote = Some((array.into(), None));
+        Ok(())
     }
 
     pub fn assign(&mut self, var: VarId, expr: ExprId) -> Fallible<()> {

@@ -7,9 +7,10 @@ use pest::iterators::Pair;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::grammar::{Production, name_of, skip_blanks, span_of};
+use super::phrase::{child, children};
 use crate::syntax::{
     Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier, Sort, Source, Span,
-    Tree, hints,
+    Tree, VarId, hints,
 };
 use crate::value::Value;
 
@@ -109,14 +110,37 @@ impl<'a> Builder<'a> {
         hints::expected(self.code, self.span(pair).end(), what)
     }
 
-    /// Fails on `int v[3]` and `int f(...)`.
+    /// Fails on `int f(...)`.
     pub fn check_plain_name(&self, declared: &Pair<'_, Production>) -> Result<(), Diagnostic> {
-        let span = self.span(declared);
-        match self.code.as_bytes().get(span.end()) {
-            Some(b'[') => Err(hints::array(span)),
-            Some(b'(') => Err(hints::call(self.code, span.end())),
-            _ => Ok(()),
+        let end = self.span(declared).end();
+        if self.code[end..].starts_with('(') { Err(hints::call(self.code, end)) } else { Ok(()) }
+    }
+
+    pub fn name(&self, pair: &Pair<'_, Production>) -> VarId {
+        self.tree.borrow_mut().intern(name_of(pair))
+    }
+
+    pub fn array(&self, name: &Pair<'_, Production>) -> VarId {
+        let var = self.name(name);
+        self.tree.borrow_mut().mark_array(var, self.span(name));
+        var
+    }
+
+    /// A name or a cell that is assigned to, as an expression.
+    pub fn target(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
+        self.operand(pair, 0).map(|built| built.id)
+    }
+
+    /// The cells of `[e, e]`, if that is all of `numeric`.
+    pub fn cells(&self, numeric: &Pair<'_, Production>) -> Result<Option<Vec<ExprId>>, Diagnostic> {
+        let mut parts = numeric.clone().into_inner();
+        let (Some(list), None) = (parts.next(), parts.next()) else { return Ok(None) };
+        if !list.as_str().starts_with('[') || child(&list, Production::label).is_some() {
+            return Ok(None);
         }
+        let cells = children(&list, Production::formula).map(|cell| self.value(cell));
+        let cells = cells.collect::<Result<_, _>>()?;
+        self.check_closed(list).map(|()| Some(cells))
     }
 
     fn sort(&self, id: ExprId) -> Sort {
@@ -152,10 +176,23 @@ impl<'a> Builder<'a> {
             }
             Production::truth => self.add(Expr::Truth(true), span, 0),
             Production::falsity => self.add(Expr::Truth(false), span, 0),
-            Production::name if after.starts_with('[') => Err(hints::array(span)),
-            Production::name => {
-                let var = self.tree.borrow_mut().intern(name_of(&pair));
-                self.add(Expr::Var(var), span, 0)
+            Production::name => self.add(Expr::Var(self.name(&pair)), span, 0),
+            Production::cell
+                if let Some(name) = child(&pair, Production::name)
+                    && let Some(index) = child(&pair, Production::index)
+                    && let Some(inside) = child(&index, Production::formula) =>
+            {
+                let (array, inner) = (self.array(&name), self.formula(inside, operators)?);
+                self.check_closed(index)?;
+                self.add(
+                    Expr::Cell(array, self.expect(inner, Sort::Number)?),
+                    span,
+                    inner.depth + 1,
+                )
+            }
+            Production::bracketed if children(&pair, Production::formula).count() > 1 => {
+                Err(Diagnostic::error(span, "a list of cells can only be assigned to an array")
+                    .help("write `a := [1, 2, 3]`, and then `a[0]`"))
             }
             Production::bracketed if let Some(inside) = pair.clone().into_inner().next() => {
                 let inner = self.formula(inside, operators)?;

@@ -3,31 +3,72 @@
 use std::collections::BTreeMap;
 
 use pest::Parser;
+use pest::iterators::Pair;
 
 use super::grammar::{Grammar, Production, name_of};
-use super::phrase::child;
+use super::phrase::{child, children};
 use crate::syntax::printable;
 use crate::value::Value;
 
-/// Values by variable name.
+/// Values by the name of a variable, or of a cell such as `a[3]`.
 pub(crate) type Assignments = BTreeMap<String, Value>;
 
 #[derive(Debug, thiserror::Error)]
-#[error("`{0:.60}` is not a list of variables with integer values, such as `x=3,y=-4`")]
+#[error("`{0:.60}` is not a list of variables with integer values, such as `x=3,y=-4,a=[5,6]`")]
 pub(crate) struct HeapError(String);
 
+#[derive(Clone, Debug)]
+pub(crate) enum Binding {
+    One(String, Value),
+    /// A whole array.
+    All(String, Vec<Value>),
+}
+
+pub(crate) fn cell_name(array: &str, index: &Value) -> String {
+    format!("{array}[{index}]")
+}
+
+/// The variable in a name such as `x` or `a[3]`, and the index if there is one.
+pub(crate) fn split_cell(name: &str) -> (&str, Option<Value>) {
+    let parts = name.strip_suffix(']').and_then(|name| name.split_once('['));
+    let parsed = parts.and_then(|(array, index)| Some((array, Some(Value::parse(index.trim())?))));
+    parsed.unwrap_or((name, None))
+}
+
+impl Binding {
+    pub fn apply_to(self, heap: &mut Assignments) {
+        match self {
+            Binding::One(name, value) => _ = heap.insert(name, value),
+            Binding::All(array, values) => {
+                heap.retain(|name, _| split_cell(name).0 != array);
+                heap.extend((0..).map(|index| cell_name(&array, &Value::Small(index))).zip(values));
+            }
+        }
+    }
+}
+
+pub(crate) fn signed(pair: &Pair<'_, Production>) -> Option<Value> {
+    let magnitude = Value::parse(child(pair, Production::numeral)?.as_str())?;
+    Some(if child(pair, Production::negate).is_some() { magnitude.negated() } else { magnitude })
+}
+
+fn binding(pair: &Pair<'_, Production>) -> Option<Binding> {
+    let name = name_of(&child(pair, Production::name)?);
+    let number = |holder| signed(&child(holder, Production::signed)?);
+    Some(match (&child(pair, Production::at), child(pair, Production::cells)) {
+        (None, None) => Binding::One(name, number(pair)?),
+        (Some(at), _) => Binding::One(cell_name(&name, &number(at)?), number(pair)?),
+        (None, Some(cells)) => {
+            let values = children(&cells, Production::signed).map(|value| signed(&value));
+            Binding::All(name, values.collect::<Option<_>>()?)
+        }
+    })
+}
+
 /// The bindings in the order written.
-pub(crate) fn read_heap(text: &str) -> Result<Vec<(String, Value)>, HeapError> {
+pub(crate) fn read_heap(text: &str) -> Result<Vec<Binding>, HeapError> {
     let error = || HeapError(printable(text));
-    let bindings = Grammar::parse(Production::heap, text).map_err(|_| error())?;
-    (bindings.filter(|pair| pair.as_rule() == Production::binding))
-        .map(|binding| {
-            let signed = child(&binding, Production::signed)?;
-            let magnitude = Value::parse(child(&signed, Production::numeral)?.as_str())?;
-            let is_negative = child(&signed, Production::negate).is_some();
-            let value = if is_negative { magnitude.negated() } else { magnitude };
-            Some((name_of(&child(&binding, Production::name)?), value))
-        })
-        .collect::<Option<_>>()
-        .ok_or_else(error)
+    let pairs = Grammar::parse(Production::heap, text).map_err(|_| error())?;
+    let bindings = pairs.filter(|pair| pair.as_rule() == Production::binding);
+    bindings.map(|pair| binding(&pair)).collect::<Option<_>>().ok_or_else(error)
 }

@@ -25,7 +25,7 @@ const LACKING: &[(&[&str], &str, &str)] = &[
     ),
     (&["let"], "`let` bindings", "write `begin loc x := a; ... end`, or just `x := a`"),
     (&["program"], "`program` headers", "delete the header: a program is just its statements"),
-    (&["array"], "arrays", ONE_VARIABLE_EACH),
+    (&["array"], "declarations of arrays", "just use it, as in `a[0] := 1` or `a := [1, 2, 3]`"),
     (&["string"], "strings", ONLY_INTEGERS),
     (
         &["bool", "boolean", "float", "real"],
@@ -46,8 +46,12 @@ const LACKING: &[(&[&str], &str, &str)] = &[
     (&["switch", "case"], "`switch` statements", "write `if ... then ... else if ...`"),
 ];
 
+const SEPARATORS: (&str, &str) = (
+    "an integer is written with digits only",
+    "leave out separators; there are no decimal numbers",
+);
 const TRAILING_COMMENT: &str = "for a comment after code, write `//`";
-const ONE_VARIABLE_EACH: &str = "use a variable for each element: `v0`, `v1`, `v2`";
+
 const ONLY_INTEGERS: &str = "every value is an integer; put the text in a `//` comment";
 
 fn lacking(span: Span, construct: &str, fix: &str) -> Diagnostic {
@@ -81,10 +85,6 @@ Some('\u{2400}'..='\u{2421}') => error.help("that is a control character, perhap
 Some('�') => error.help("that is a byte or character that cannot be shown; delete it, and save the file as UTF-8"),
 _ => error,
 }
-}
-
-pub(crate) fn array(name: Span) -> Diagnostic {
-    lacking(name, "arrays", ONE_VARIABLE_EACH)
 }
 
 pub(crate) fn hash(offset: usize) -> Diagnostic {
@@ -121,10 +121,7 @@ pub(crate) fn check_numeral(span: Span, after: &str) -> Result<(), Diagnostic> {
             "this is a decimal number, but every value is an integer",
             "use whole numbers, scaled if need be: 150 for 1.50",
         ),
-        (Some(',' | '_' | '\''), Some('0'..='9')) => (
-            "an integer is written with digits only",
-            "leave out separators; there are no decimal numbers",
-        ),
+        (Some('_' | '\''), Some('0'..='9')) => SEPARATORS,
         (Some('x' | 'b'), Some('0'..='9' | 'a'..='f' | 'A'..='F')) => {
             ("an integer is written in base ten", "convert it to base ten")
         }
@@ -160,7 +157,9 @@ pub(crate) fn missing_operand(code: &str, offset: usize) -> Diagnostic {
     match pair {
         _ if let Some(error) = string(code, offset) => error,
         (_, Some('.')) => error.help("every value is an integer: there are no decimal numbers"),
-        (_, Some('{' | ']')) if before.ends_with(['=', '[']) => array(error.span),
+        (Some('='), Some('{')) => {
+            error.help("the cells of an array go in square brackets: `[1, 2]`")
+        }
         (Some('*'), Some('*')) => error.help("there is no power operator: multiply in a loop"),
         (Some('='), Some('<')) => error.help("write `<=`"),
         (Some('='), Some('>')) => {
@@ -186,11 +185,18 @@ pub(crate) fn unclosed(code: &str, opening: usize, offset: usize) -> Diagnostic 
     };
     match code[offset..].chars().next() {
         Some('#') => hash(offset),
-        Some(',') if open == '[' => array(token_at(code, opening)),
+        Some(',') if let Some(error) = separator(code, offset) => error,
         Some('(') if code[..offset].ends_with(char::is_alphabetic) => call(code, offset),
         _ => expected(code, offset, &format!("`{close}` to close the `{open}`"))
             .related(token_at(code, opening), "opened here"),
     }
+}
+
+/// The comma at `offset`, if it stands between two digits.
+fn separator(code: &str, offset: usize) -> Option<Diagnostic> {
+    let around = code.as_bytes().get(offset.checked_sub(1)?..offset + 2)?;
+    matches!(around, [b'0'..=b'9', b',', b'0'..=b'9'])
+        .then(|| Diagnostic::error(token_at(code, offset), SEPARATORS.0).help(SEPARATORS.1))
 }
 
 /// No phrase starts at `offset`.
@@ -211,7 +217,12 @@ pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
         _ if let Some(error) = string(code, offset) => error,
         Some('^' | '²' | '³') => error.help("there is no power operator: multiply in a loop"),
         Some('-' | '%') => error.help(TRAILING_COMMENT),
-        Some(',') => error.help("separate statements with `;`"),
+        Some(',') => {
+            separator(code, offset).unwrap_or_else(|| error.help("separate statements with `;`"))
+        }
+        Some('[') if before.ends_with(']') => {
+            error.help("an array has one index, as in `a[i * n + j]`")
+        }
         Some(':') if code[offset..].starts_with(":=") => {
             error.help("only a variable can be assigned to; in a condition, compare with `=`")
         }
@@ -254,7 +265,9 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
     // Any single letter is close to `if` or `do`.
     let keyword = nearest(word, KEYWORDS.iter().copied()).filter(|_| word.chars().count() > 1);
     match after.as_bytes() {
-        [b'[', ..] if keyword.is_none() => array(span),
+        [b'[', ..] if keyword.is_none() => {
+            error.help(format!("set one cell with `{shown}[i] := ...`; an array has one index"))
+        }
         [b'+', b'+', ..] => error.help(format!("write `{shown} := {shown} + 1`")),
         [b'-', b'-', ..] => error.help(format!("write `{shown} := {shown} - 1`")),
         [sign @ (b'/' | b'%'), b'=', ..] => {

@@ -127,8 +127,14 @@ fn build(
     pair: Pair<'_, Production>,
     builder: &mut Builder<'_>,
 ) -> Result<Option<Kind>, Diagnostic> {
-    if pair.as_rule() == Production::for_head {
-        return counting(&pair, builder).map(|counting| Some(Kind::For(counting)));
+    let span = builder.span(&pair);
+    match pair.as_rule() {
+        Production::for_head => return counting(&pair, builder).map(|head| Some(Kind::For(head))),
+        Production::assignment => {
+            return assignment(&pair, builder)
+                .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
+        }
+        _ => {}
     }
     let guard =
         child(&pair, Production::formula).map(|formula| builder.guard(formula)).transpose()?;
@@ -140,18 +146,13 @@ fn build(
     if pair.as_rule() == Production::assert {
         builder.check_closed(pair.clone())?;
     }
-    let span = builder.span(&pair);
     let stmt = match (pair.as_rule(), target, guard.or(number)) {
-        (Production::assignment, Some(var), Some(value)) => assignment(&pair, var, value, builder),
         (Production::print, _, Some(value)) => Stmt::Print(value),
         (Production::test, _, Some(guard)) => Stmt::Test(guard),
         (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
         (Production::skip, ..) => Stmt::Skip,
         (Production::abort, ..) => Stmt::Abort,
-        (Production::declared, Some(var), value) => {
-            let zero = || builder.tree().add_expr(Expr::Numeral(Value::ZERO), span);
-            Stmt::Assign(var, value.unwrap_or_else(zero))
-        }
+
         (Production::declaration, ..) => return declaration(pair, builder).map(Some),
         (Production::labelled, ..) if let Some(inner) = pair.clone().into_inner().next() => {
             let simple = build(inner, builder)?;
@@ -176,31 +177,57 @@ fn counting(
     Ok(Counting { counter: builder.tree().intern(name_of(&name)), first, last, stride })
 }
 
-/// `x += a` is `x := x + a`.
-fn assignment(
-    pair: &Pair<'_, Production>,
-    var: VarId,
-    value: ExprId,
-    builder: &mut Builder<'_>,
-) -> Stmt {
-    let mut parts = pair.clone().into_inner();
-    match (parts.next(), parts.next()) {
-        (Some(name), Some(sign)) if sign.as_rule() != Production::becomes => {
-            let (name, whole) = (builder.span(&name), builder.span(pair));
-            let old = builder.tree().add_expr(Expr::Var(var), name);
-            let combined = Expr::Binary(operator_of(sign.as_rule()), old, value);
-            Stmt::Assign(var, builder.tree().add_expr(combined, whole))
+/// An assignment, or a declaration with a value. `x += a` is `x := x + a`.
+fn assignment(pair: &Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Stmt, Diagnostic> {
+    let (span, mut parts) = (builder.span(pair), pair.clone().into_inner());
+    let (Some(target), Some(right), Some(sign)) =
+        (parts.next(), parts.next_back(), parts.next_back())
+    else {
+        return Err(unknown(pair.as_rule(), span));
+    };
+    let is_plain = sign.as_rule() == Production::becomes;
+    if is_plain && target.as_rule() == Production::name {
+        let is_empty = right.as_rule() == Production::no_cells;
+        if let Some(cells) = builder.cells(&right)?.or(is_empty.then(Vec::new)) {
+            let var = if cells.len() == 1 { builder.name(&target) } else { builder.array(&target) };
+            return Ok(Stmt::Fill(var, cells.into()));
         }
-        _ => Stmt::Assign(var, value),
     }
+    if right.as_rule() == Production::no_cells {
+        return Err(
+            Diagnostic::error(span, "only a whole array can be emptied").help("write `a := []`")
+        );
+    }
+    let mut value = if is_plain { builder.value(right)? } else { builder.number(right)? };
+    if !is_plain {
+        let combined =
+            Expr::Binary(operator_of(sign.as_rule()), builder.target(target.clone())?, value);
+        value = builder.tree().add_expr(combined, span);
+    }
+    if target.as_rule() == Production::name {
+        return Ok(Stmt::Assign(builder.name(&target), value));
+    }
+    let cell = builder.target(target)?;
+    let Expr::Cell(array, index) = builder.tree()[cell] else {
+        return Err(unknown(pair.as_rule(), span));
+    };
+    Ok(Stmt::Store(array, index, value))
 }
 
 fn declaration(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
     let mut assignments = Vec::new();
-    for declared in pair.into_inner().skip(1) {
+    for declared in children(&pair, Production::declared) {
         builder.check_plain_name(&declared)?;
-        if let Some(Kind::Simple(assignment)) = build(declared, builder)? {
-            assignments.push(assignment);
+        let (span, Some(name)) = (builder.span(&declared), child(&declared, Production::name))
+        else {
+            continue;
+        };
+        let array = child(&declared, Production::size).map(|_| builder.array(&name));
+        if child(&declared, Production::numeric).is_some() {
+            assignments.push(Term::source(assignment(&declared, builder)?, span));
+        } else if array.is_none() {
+            let zero = builder.tree().add_expr(Expr::Numeral(Value::ZERO), span);
+            assignments.push(Term::source(Stmt::Assign(builder.name(&name), zero), span));
         }
     }
     Ok(Kind::Declaration(assignments))

@@ -1,64 +1,119 @@
 //! Gives each local and quantified variable a slot of its own, and points its uses at it.
 
-use crate::syntax::{Expr, ExprId, Scope, Stmt, Term, Tree, VarId};
+use rustc_hash::FxHashMap;
+
+use crate::syntax::{Diagnostic, Expr, ExprId, Scope, Span, Stmt, Term, Tree, VarId};
+
+type Resolved<T = ()> = Result<T, Diagnostic>;
 
 pub(crate) struct Resolver<'a> {
     tree: &'a mut Tree,
-    /// For each name, by its global's index, the variable that it means here.
-    meaning: Vec<VarId>,
+    /// The names that do not mean their globals here.
+    meaning: FxHashMap<VarId, VarId>,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(tree: &'a mut Tree) -> Resolver<'a> {
-        let meaning = tree.variables().map(|(var, _)| var).collect();
-        Resolver { tree, meaning }
+        Resolver { tree, meaning: FxHashMap::default() }
     }
 
-    pub fn variable(&mut self, name: VarId) -> VarId {
-        let var = self.meaning[name.index()];
-        if var == name {
-            self.tree.variables[var.index()].scope = Scope::Global;
+    fn lookup(&mut self, name: VarId) -> VarId {
+        self.meaning.get(&name).copied().unwrap_or_else(|| {
+            self.tree.variables[name.index()].scope = Scope::Global;
+            name
+        })
+    }
+
+    /// A name that holds one number.
+    pub fn variable(&mut self, name: VarId, span: Span) -> Resolved<VarId> {
+        let var = self.lookup(name);
+        let Some(indexed) = self.tree[var].indexed_at else { return Ok(var) };
+        let name = &self.tree[name].name;
+        let (first, second) =
+            if indexed.start() < span.start() { (indexed, span) } else { (span, indexed) };
+        Err(Diagnostic::error(
+            second,
+            format!("`{name:.40}` is used both as an array and as a number"),
+        )
+        .related(first, "it is first used here")
+        .help(format!("name one cell, as in `{name:.40}[0]`, or choose another name")))
+    }
+
+    fn array(&mut self, name: VarId, span: Span) -> Resolved<VarId> {
+        if self.meaning.contains_key(&name) {
+            let message = format!("`{:.40}` is a number here, not an array", self.tree[name].name);
+            return Err(
+                Diagnostic::error(span, message).help("arrays are global; rename the local")
+            );
         }
-        var
+        self.tree.variables[name.index()].scope = Scope::Global;
+        Ok(name)
     }
 
-    fn bind(&mut self, name: VarId, scope: Scope, inside: impl FnOnce(&mut Self)) -> VarId {
-        let var = self.tree.add_variable(self.tree[name].name.clone(), scope);
-        let outer = std::mem::replace(&mut self.meaning[name.index()], var);
-        inside(self);
-        self.meaning[name.index()] = outer;
-        var
+    /// Gives each of `names` a new slot, for as long as `inside` takes.
+    fn bind(
+        &mut self,
+        names: &[VarId],
+        scope: Scope,
+        inside: impl FnOnce(&mut Self) -> Resolved,
+    ) -> Resolved<Vec<VarId>> {
+        let fresh = |&name: &VarId| self.tree.add_variable(self.tree[name].name.clone(), scope);
+        let vars: Vec<_> = names.iter().map(fresh).collect();
+        let hide = |(&name, &var)| (name, self.meaning.insert(name, var));
+        let hidden: Vec<_> = names.iter().zip(&vars).map(hide).collect();
+        inside(self)?;
+        for (name, outer) in hidden.into_iter().rev() {
+            self.meaning.remove(&name);
+            self.meaning.extend(outer.map(|outer| (name, outer)));
+        }
+        Ok(vars)
     }
 
-    pub fn statement(&mut self, mut term: &mut Term) {
+    pub fn statement(&mut self, mut term: &mut Term) -> Resolved {
         while matches!(term.stmt, Stmt::Seq(..)) {
-            let Stmt::Seq(first, rest) = term.stmt_mut() else { return };
-            self.statement(first);
+            let Stmt::Seq(first, rest) = term.stmt_mut() else { return Ok(()) };
+            self.statement(first)?;
             term = rest;
         }
-        term.stmt.expressions().for_each(|expr| self.expression(expr));
-        let declares = matches!(term.stmt, Stmt::Block(..));
-        let (var, bodies) = term.stmt_mut().parts_mut();
-        let inside = |this: &mut Self| bodies.into_iter().for_each(|body| this.statement(body));
-        match var {
-            Some(var) if declares => *var = self.bind(*var, Scope::Local, inside),
-            _ => {
-                var.into_iter().for_each(|var| *var = self.variable(*var));
-                inside(self);
-            }
+        let span = term.span;
+        // Around a number's one value, square brackets only group.
+        if let Stmt::Fill(name, ref cells) = term.stmt
+            && let [only] = **cells
+            && (!self.tree.is_array(name) || self.meaning.contains_key(&name))
+        {
+            *term.stmt_mut() = Stmt::Assign(name, only);
         }
+        term.stmt.expressions().try_for_each(|expr| self.expression(expr))?;
+        let declares = matches!(term.stmt, Stmt::Block(..));
+        let is_array = matches!(term.stmt, Stmt::Store(..) | Stmt::Fill(..));
+        let (var, bodies) = term.stmt_mut().parts_mut();
+        let inside = |this: &mut Self| bodies.into_iter().try_for_each(|body| this.statement(body));
+        match var {
+            Some(var) if declares => {
+                return self.bind(&[*var], Scope::Local, inside).map(|new| *var = new[0]);
+            }
+            Some(var) if is_array => *var = self.array(*var, span)?,
+            Some(var) => *var = self.variable(*var, span)?,
+            None => {}
+        }
+        inside(self)
     }
 
-    pub fn expression(&mut self, id: ExprId) {
+    pub fn expression(&mut self, id: ExprId) -> Resolved {
+        let span = self.tree.expr_span(id);
         self.tree.exprs[id.index()].0 = match self.tree[id] {
-            Expr::Var(name) => Expr::Var(self.variable(name)),
+            Expr::Var(name) => Expr::Var(self.variable(name, span)?),
+            Expr::Cell(name, index) => {
+                return self.array(name, span).and_then(|_| self.expression(index));
+            }
             Expr::Quantified(quantifier, name, body) => {
-                let var = self.bind(name, Scope::Quantified, |this| this.expression(body));
+                let var = self.bind(&[name], Scope::Quantified, |this| this.expression(body))?[0];
                 Expr::Quantified(quantifier, var, body)
             }
             Expr::Numeral(_) | Expr::Truth(_) | Expr::Not(_) | Expr::Binary(..) => {
-                return self.tree[id].operands().for_each(|operand| self.expression(operand));
+                return self.tree[id].operands().try_for_each(|operand| self.expression(operand));
             }
         };
+        Ok(())
     }
 }

@@ -96,7 +96,7 @@ impl App {
             Verb::Slower => self.set_pace(self.pace.saturating_sub(1)),
             Verb::Watch if let Some(name) = name => self.perform(Command::Watch(name)),
             Verb::Origin if let Some(var) = self.selection.variable => {
-                let message = self.session.origin(var);
+                let message = self.session.origin(&var.into());
                 self.stopped_by = None;
                 self.say(Ink::Prose, &message);
             }

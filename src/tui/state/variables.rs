@@ -11,13 +11,17 @@ pub(crate) fn heap_variables(
     reach: usize,
 ) -> Vec<VarId> {
     let (heap, tree) = (&session.here.run.state.heap, session.machine().tree());
-    let anchors = selected.into_iter().chain(heap.latest()).map(|var| heap.position(var));
+    let anchors = selected
+        .into_iter()
+        .chain(heap.latest().map(|latest| latest.var))
+        .map(|var| heap.position(var));
     let near = anchors.chain([0, usize::MAX]).flat_map(|anchor| {
-        let before = heap.store_within(0..anchor).rev().take(reach);
-        before.chain(heap.store_within(anchor..usize::MAX).take(reach.saturating_add(1)))
+        let before = heap.numbers_within(0..anchor).rev().take(reach);
+        before.chain(heap.numbers_within(anchor..usize::MAX).take(reach.saturating_add(1)))
     });
     let mut globals: Vec<_> =
         near.map(|(var, _)| var).chain(selected).chain(session.stops.watched()).collect();
+    globals.extend(heap.arrays().filter(|(_, array)| array.length() > 0).map(|(var, _)| var));
     globals.retain(|&var| tree[var].scope == Scope::Global);
     globals.sort_by_key(|&var| heap.position(var));
     globals.dedup();
@@ -29,5 +33,5 @@ pub(crate) fn heap_variables(
 pub(crate) fn count_variables(session: &Session, listed: &[VarId]) -> usize {
     let (heap, tree) = (&session.here.run.state.heap, session.machine().tree());
     let is_extra = |&&var: &&VarId| tree[var].scope != Scope::Global || heap.get(var).is_none();
-    heap.size() + listed.iter().filter(is_extra).count()
+    heap.size() - heap.cell_count() + listed.iter().filter(is_extra).count()
 }

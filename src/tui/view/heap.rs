@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::plot::plot;
-use crate::render::{Ink, Text, words};
+use crate::render::{Ink, Text, report, words};
 use crate::syntax::{Scope, VarId};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
 use crate::tui::state::app::App;
@@ -84,6 +84,9 @@ impl App {
                     if old.is_some() { Ink::Accent } else { Ink::Number },
                     &fitting(value, room),
                 )
+            }
+            None if let Some(cells) = report::contents(heap, var) => {
+                text.symbol(" ↦ ").push(Ink::Number, &cells)
             }
             None => text.push(Ink::Faint, "   unset"),
         };

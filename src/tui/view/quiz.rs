@@ -32,7 +32,10 @@ impl App {
         let selected = match stage {
             Stage::Rule { selected } => *selected,
             Stage::Value { typed, rule_mistake } => {
-                let name = question.assignment.as_ref().map_or("", |(var, _)| machine.name(*var));
+                let name = question
+                    .assignment
+                    .as_ref()
+                    .map_or_else(String::new, |(location, _)| machine.label(location));
                 let verdict = match rule_mistake {
                     Some(mistake) => line(Ink::Bad, &format!("✗ {mistake}")),
                     None => {

@@ -34,7 +34,11 @@ impl TraceRow {
         let room = width.saturating_sub(control.width()).max(width * 11 / 20);
         let whole = notation.store(run.state.heap.store(), false, room);
         // If not all of it fits, what was written last matters most.
-        let latest = run.state.heap.latest().and_then(|var| Some((var, run.state.heap.get(var)?)));
+        let latest = run
+            .state
+            .heap
+            .latest()
+            .and_then(|latest| Some((latest.clone(), run.state.heap.read(latest)?)));
         let heap = match latest.filter(|_| whole.is_cut()) {
             Some(latest) => notation.store([latest].into_iter(), run.state.heap.size() > 1, room),
             None => whole,
@@ -97,7 +101,7 @@ impl App {
             };
             text.pad_to(label_width);
             if let Some((var, _)) = edits.last() {
-                text.push(Ink::Bad, &format!("set {} ", machine.name(*var)));
+                text.push(Ink::Bad, &format!("set {} ", machine.label(var)));
             }
             let control = entry
                 .control
