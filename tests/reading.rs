@@ -17,6 +17,7 @@ fn these_forms_read_as_shown() {
         ("x := not - 1", "x := (not) - 1"),
         ("x′ := 1; x’’ := x'", "x' := 1; x'' := x'"),
         ("var a = 2, b", "a := 2; b := 0"),
+        ("write(“a // (* {”); print \"\\\"\\n\\\\\"", "print \"a // (* {\"; print \"\\\"\\n\\\\\""),
         (
             "int v[3]; x := [1]; v := [1]; v[x] += [2]; w := []",
             "x := 1; v := [1]; v[x] := v[x] + 2; w := []",
@@ -77,7 +78,8 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("repeat skip", "1:12", "expected `until`"),
         ("function f(x) { }", "1:1", "functions"),
         ("if f(x) > 0 then skip", "1:4", "functions"),
-        ("print \"hi\"", "1:7", "strings"),
+        ("x := \"hi\"", "1:6", "can only be printed"),
+        ("print \"hi", "1:7", "not closed"),
         ("x := v[0]; y := v", "1:17", "both as an array and as a number"),
         ("x := 1 + [2, 3]", "1:10", "only be assigned to an array"),
         ("x := 1,000", "1:7", "digits only"),

@@ -193,6 +193,7 @@ impl Lowerer<'_> {
             }
             Stmt::For(counting, ref body) => self.count(counting, body)?,
             Stmt::Store(..) | Stmt::Fill(..) => return Err(refuse(span, "an array", "arrays")),
+            Stmt::Say(_) => return Err(refuse(span, "printed text", "text")),
             Stmt::Choice(..) => return Err(refuse(span, "`or`", "way to choose")),
             // A division by zero is stuck, as a false assertion is.
             Stmt::Assert(guard) => {

@@ -9,8 +9,7 @@ use super::history::History;
 use super::{CommandError, Report};
 use crate::render::latex::Extent;
 use crate::render::{Charset, Colors, TraceFormat, TraceWriter, words};
-use crate::semantics::{Ending, Output, Run};
-use crate::value::Value;
+use crate::semantics::{Ending, Output, Printed, Run};
 
 pub(super) struct Export {
     path: PathBuf,
@@ -19,7 +18,7 @@ pub(super) struct Export {
     pub run: Run,
     last_step: u64,
     ending: Ending,
-    output: Vec<Value>,
+    output: Vec<Printed>,
 }
 
 /// Refuses to write over a program, and over anything else without leave.

@@ -12,7 +12,7 @@ pub(crate) use formats::trace::{TraceFormat, TraceWriter};
 pub(crate) use formats::{dot, json, latex};
 pub(crate) use program::indented::{Marker, indented};
 pub(crate) use program::lowered;
-pub(crate) use program::printer::{Printer, Style, exact, spell};
+pub(crate) use program::printer::{Printer, Style, exact, quoted, spell};
 pub(crate) use program::source::source_line;
 pub(crate) use proof::Proof;
 pub(crate) use proof::figure::page;

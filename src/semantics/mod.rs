@@ -33,7 +33,7 @@ pub use rule_set::behaviour::{Numbers, Unset};
 pub(crate) use rule_set::rule::{Chapter, Rule, Rules};
 pub(crate) use rule_set::{SIGNS, Semantics, Shape, Sign};
 pub(crate) use run::cycle::{CycleDetector, first_repeat};
-pub(crate) use run::output::Output;
+pub(crate) use run::output::{Output, Printed};
 pub(crate) use run::schedule::Schedule;
 pub(crate) use run::scout::Scout;
 pub(crate) use run::{Bound, Observer, Pause, Run, Unobserved};

@@ -36,6 +36,8 @@ pub(crate) enum Stmt {
     Choice(Term, Term),
     /// `print a`
     Print(ExprId),
+    /// `print "text"`
+    Say(Arc<str>),
     /// `?P`
     Test(ExprId),
     /// `assert P`
@@ -81,6 +83,7 @@ pub(crate) enum Piece<'a> {
     /// An expression that needs brackets if it has an operator.
     Atom(ExprId),
     Target(Address),
+    Quoted(&'a str),
     /// A body between keywords, which needs no brackets.
     Enclosed(&'a Term),
     /// A body that is one statement, or a bracket.
@@ -120,6 +123,7 @@ impl Stmt {
             }
             Stmt::Choice(ref left, ref right) => smallvec![Body(left), Word(" [] "), Body(right)],
             Stmt::Print(a) => smallvec![Word("print "), Expr(a)],
+            Stmt::Say(ref text) => smallvec![Word("print "), Piece::Quoted(text)],
             Stmt::Test(p) => smallvec![Word("?"), Atom(p)],
             Stmt::Assert(p) => smallvec![Word("assert "), Expr(p)],
             Stmt::Abort => smallvec![Word("abort")],
@@ -142,7 +146,7 @@ impl Stmt {
     pub(super) fn parts_mut(&mut self) -> (Option<&mut VarId>, Vec<&mut Term>) {
         match self {
             Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) => (None, vec![]),
-            Stmt::Print(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
+            Stmt::Print(_) | Stmt::Say(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
             Stmt::Assign(x, _) | Stmt::Store(x, ..) | Stmt::Fill(x, _) => (Some(x), vec![]),
             Stmt::Block(x, _, s) | Stmt::For(Counting { counter: x, .. }, s) => (Some(x), vec![s]),
             Stmt::While(_, s) | Stmt::Repeat(s, _) | Stmt::Await(_, s) => (None, vec![s]),

@@ -57,7 +57,13 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
                 .map(|(name, value)| (name.to_string(), value.to_string()))
                 .collect::<Vec<_>>()
         );
-        assert!(run.effects.output.drain().map(|value| value.to_big().into_owned()).eq(output));
+        assert!(
+            run.effects
+                .output
+                .drain()
+                .map(|item| item.to_string())
+                .eq(output.iter().map(ToString::to_string))
+        );
         let derivation = derive_step(machine, &before, &taken, &run.state, 1000);
         let derived = derivation.nodes.iter().map(|node| machine.rule_name(node.rule.unwrap()));
         assert_eq!(derived.take(rules.len()).collect::<Vec<_>>(), rules);

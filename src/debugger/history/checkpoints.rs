@@ -1,7 +1,6 @@
 //! Copies of the run to replay from, thinned to a budget in bytes.
 
-use crate::semantics::Run;
-use crate::value::Value;
+use crate::semantics::{Printed, Run};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spacing {
@@ -81,9 +80,9 @@ impl Checkpoints {
 fn bytes(run: &Run, previous: &Run) -> usize {
     let output = &run.effects.output;
     let newly_printed = output.count() - previous.effects.output.count();
-    let spilled: usize = output.last(newly_printed as usize).map(Value::spilled_bytes).sum();
+    let spilled: usize = output.last(newly_printed as usize).map(Printed::spilled_bytes).sum();
     size_of::<Run>()
         + run.state.bytes_beside(Some(&previous.state))
-        + output.latest().len() * size_of::<Value>()
+        + output.latest().len() * size_of::<Printed>()
         + spilled
 }

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use crate::analysis::{Exploration, Finals, Grade, Observation, Verdict};
 use crate::render::{Abbreviate, Charset, Notation, Style, exact, report, words};
-use crate::semantics::{Derivation, Ending, Heap, Machine, Rule, Run, State};
+use crate::semantics::{Derivation, Ending, Heap, Machine, Printed, Rule, Run, State};
 use crate::syntax::Location;
 use crate::value::Value;
 
@@ -83,7 +83,7 @@ pub(crate) fn step(
 }
 
 /// Writes values as they come, since there may be more than memory holds.
-struct Streamed<'a>(Cell<Option<&'a mut dyn Iterator<Item = Value>>>);
+struct Streamed<'a>(Cell<Option<&'a mut dyn Iterator<Item = Printed>>>);
 
 impl Serialize for Streamed<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -96,7 +96,7 @@ pub(crate) fn ending(
     machine: &Machine,
     run: &Run,
     ending: &Ending,
-    output: &mut dyn Iterator<Item = Value>,
+    output: &mut dyn Iterator<Item = Printed>,
 ) -> io::Result<()> {
     #[derive(Serialize)]
     struct Cycle {

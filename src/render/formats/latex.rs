@@ -119,7 +119,8 @@ pub(crate) fn escape(mut text: &str, ink: Ink) -> String {
         match character {
             '-' if matches!(ink, Ink::Symbol | Ink::Number) => escaped.push_str("${-}$"),
             '#' | '$' | '%' | '&' | '_' => escaped.extend(['\\', character]),
-            '`' | '"' => {}
+            '`' => {}
+            '"' => escaped.push_str(r"\texttt{\char34}"),
             ' ' => escaped.push_str(r"\ "),
 
             _ if let Some((_, level)) = unscripted(character) => {

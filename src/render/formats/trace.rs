@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::latex::{self, Extent};
-use crate::render::{Charset, Colors, Ink, Notation, Style, Text, json, words};
-use crate::semantics::{Ending, Machine, Run, Thread};
+use crate::render::{Charset, Colors, Ink, Notation, Style, Text, json, quoted, words};
+use crate::semantics::{Ending, Machine, Printed, Run, Thread};
 use crate::syntax::Location;
 use crate::value::Value;
 
@@ -93,7 +93,10 @@ impl TraceWriter {
     ) -> Option<String> {
         let output = &run.effects.output;
         let new = (output.count() - std::mem::replace(&mut self.printed, output.count())) as usize;
-        let printed = output.last(new).map(|value| format!("prints {value}"));
+        let printed = output.last(new).map(|item| match item {
+            Printed::Number(value) => format!("prints {value}"),
+            Printed::Text(text) => format!("prints {}", quoted(text)),
+        });
         let edits = edits
             .iter()
             .map(|(var, value)| format!("set {} = {value} by hand", machine.label(var)));
@@ -107,7 +110,7 @@ impl TraceWriter {
         machine: &Machine,
         run: &Run,
         ending: &Ending,
-        output: &mut dyn Iterator<Item = Value>,
+        output: &mut dyn Iterator<Item = Printed>,
     ) -> io::Result<()> {
         let sentence = words::ending(machine, ending, run.step, &run.state);
         match self.format {

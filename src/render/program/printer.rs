@@ -56,6 +56,14 @@ pub(crate) fn exact(tree: &Tree, term: &Term) -> String {
     one_line(tree, term, Style::EXACT)
 }
 
+/// As `print` reads it.
+pub(crate) fn quoted(text: &str) -> String {
+    format!(
+        "\"{}\"",
+        text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\t', " ")
+    )
+}
+
 fn one_line(tree: &Tree, term: &Term, style: Style) -> String {
     let mut text = Text::new(Charset::Unicode);
     Printer::new(tree, &mut text, style).term(term);
@@ -190,6 +198,7 @@ impl<'a> Printer<'a> {
             Piece::Var(var) => _ = self.variable(var),
             Piece::Expr(expr) => _ = self.operand(expr, progress, 0),
             Piece::Atom(expr) => _ = self.operand(expr, progress, ATOM),
+            Piece::Quoted(text) => _ = self.text.push(Ink::Prose, &quoted(text)),
             Piece::Target(address) => _ = self.text.push(Ink::Number, &address.to_string()),
             Piece::Enclosed(body) | Piece::Body(body) => self.stmt(body, Surroundings::Whole),
         }

@@ -246,9 +246,9 @@ impl<'a> Deriver<'a> {
                 }
                 true
             }
-            Stmt::Print(value) => {
+            Stmt::Print(_) | Stmt::Say(_) => {
                 self.name(node, Rule::BigPrint);
-                self.premise(value, node)?.is_some()
+                self.premises(term, node)?.is_some()
             }
             Stmt::Test(guard) => {
                 self.name(node, Rule::BigTest);

@@ -1,7 +1,7 @@
 //! Runs register code, and hands the result back to the run.
 
 use super::code::{Code, Opcode, Operation, Resumption, Seldom};
-use crate::semantics::{Machine, Run};
+use crate::semantics::{Machine, Printed, Run};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -146,7 +146,9 @@ impl Registers {
             frames.iter().for_each(|frame| run.state.program.context.push(frame.clone()));
             run.state.program.continue_as(&machine.thread(body, heap));
         }
-        self.printed.iter().for_each(|&number| run.effects.output.push(Value::Small(number)));
+        self.printed
+            .iter()
+            .for_each(|&number| run.effects.output.push(Printed::Number(Value::Small(number))));
         run.effects.effort += self.printed.len() as u64;
         (run.step, run.last) = (run.step + steps, None);
     }

@@ -99,6 +99,7 @@ rules! {
         OrLeft "or-left" "S-OR.L" ["S1 or S2, E → S1, E"] "Either side may run, and the left one is chosen.";
         OrRight "or-right" "S-OR.R" ["S1 or S2, E → S2, E"] "Either side may run, and the right one is chosen.";
         Print "print" "S-PRINT" ["a, E ⇓ n", "print a, E → done, E"] "The value of {code} joins the output.";
+        Say "print-text" "" of Print ["print \"text\", E → done, E"] "The text joins the output.";
         Test "test" "S-TEST" ["P, E ⇓ true", "?P, E → done, E"] "{guard}, so the test passes.";
         Assert "assert" "S-ASSERT" ["P, E ⇓ true", "assert P, E → done, E"] "{guard}, so the assertion holds.";
         Abort "abort" "S-ABORT" ["the next step in S aborts", "S, E → abort, E"] "The run aborts: {cause}.";
@@ -345,6 +346,7 @@ impl Machine {
             Stmt::For(..) => ForTrue | ForFalse | SeqSkip | InSeq,
             Stmt::Choice(..) => OrLeft | OrRight,
             Stmt::Print(_) => Print.into(),
+            Stmt::Say(_) => Say.into(),
             Stmt::Test(_) => Test | Abort,
             Stmt::Assert(_) => Assert.into(),
             Stmt::Abort => Abort.into(),

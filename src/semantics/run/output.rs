@@ -1,14 +1,38 @@
 //! What a run has printed.
 
 use std::collections::VecDeque;
+use std::fmt;
+use std::sync::Arc;
 
 use crate::value::Value;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Printed {
+    Number(Value),
+    Text(Arc<str>),
+}
+
+impl Printed {
+    /// Memory that is held outside it, and not shared with the program.
+    pub fn spilled_bytes(&self) -> usize {
+        if let Printed::Number(value) = self { value.spilled_bytes() } else { 0 }
+    }
+}
+
+impl fmt::Display for Printed {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Printed::Number(value) => value.fmt(formatter),
+            Printed::Text(text) => text.fmt(formatter),
+        }
+    }
+}
 
 /// The count of all values printed, and the latest of them. Older ones come back by replay.
 #[derive(Clone, Debug)]
 pub(crate) struct Output {
     count: u64,
-    latest: VecDeque<Value>,
+    latest: VecDeque<Printed>,
     capacity: usize,
 }
 
@@ -21,7 +45,7 @@ impl Output {
         Output::keeping(usize::MAX)
     }
 
-    pub fn push(&mut self, value: Value) {
+    pub fn push(&mut self, value: Printed) {
         self.count += 1;
         self.latest.push_back(value);
         if self.latest.len() > self.capacity {
@@ -33,16 +57,16 @@ impl Output {
         self.count
     }
 
-    pub fn latest(&self) -> &VecDeque<Value> {
+    pub fn latest(&self) -> &VecDeque<Printed> {
         &self.latest
     }
 
     /// The last `count` values in the order printed, as far as they are kept.
-    pub fn last(&self, count: usize) -> impl Iterator<Item = &Value> {
+    pub fn last(&self, count: usize) -> impl Iterator<Item = &Printed> {
         self.latest.range(self.latest.len().saturating_sub(count)..)
     }
 
-    pub fn drain(&mut self) -> impl Iterator<Item = Value> {
+    pub fn drain(&mut self) -> impl Iterator<Item = Printed> {
         self.latest.drain(..)
     }
 }

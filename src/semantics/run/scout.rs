@@ -1,9 +1,9 @@
 //! Runs a program to its ending, a slice at a time, without keeping history.
 
 use crate::semantics::{
-    Bound, CycleDetector, Ending, Machine, Output, Pause, Run, Schedule, Unobserved, first_repeat,
+    Bound, CycleDetector, Ending, Machine, Output, Pause, Printed, Run, Schedule, Unobserved,
+    first_repeat,
 };
-use crate::value::Value;
 
 pub(crate) struct Scout<'a> {
     machine: &'a Machine,
@@ -72,7 +72,7 @@ impl<'a> Scout<'a> {
     }
 
     /// Everything printed so far. What the scout has not kept is printed again by a follower.
-    pub fn printed(&self) -> Box<dyn Iterator<Item = Value> + '_> {
+    pub fn printed(&self) -> Box<dyn Iterator<Item = Printed> + '_> {
         const BATCH: u64 = 1 << 16;
         let output = &self.run.effects.output;
         if output.latest().len() as u64 == output.count() {

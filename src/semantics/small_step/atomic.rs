@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use crate::semantics::{
-    Action, Effects, Ending, Evaluator, Fault, FaultKind, Heap, Machine, Move, Moves, Output, State,
+    Action, Effects, Ending, Evaluator, Fault, FaultKind, Heap, Machine, Move, Moves, Output,
+    Printed, State,
 };
 use crate::syntax::{ExprId, Span, Term};
-use crate::value::Value;
 
 pub(crate) const MAX_ATOMIC_STEPS: u64 = 1_000_000;
 /// A step cannot be interrupted, so a body of very slow steps is cut short too.
@@ -15,7 +15,7 @@ const MAX_ATOMIC_EFFORT: u64 = 1000 * MAX_ATOMIC_STEPS;
 #[derive(Clone, Debug)]
 pub(crate) struct AtomicResult {
     pub(super) heap: Heap,
-    pub(super) output: Vec<Value>,
+    pub(super) output: Vec<Printed>,
     pub(super) abort_cause: Option<Fault>,
 }
 
@@ -117,7 +117,7 @@ impl AtomicSearch<'_> {
 
     fn fork(&mut self, state: &State, effects: &Effects, moves: Moves) {
         // Charging for the copies also bounds the memory that they take.
-        let copy = state.bytes_beside(None) + effects.output.latest().len() * size_of::<Value>();
+        let copy = state.bytes_beside(None) + effects.output.latest().len() * size_of::<Printed>();
         self.effort += (copy * (moves.len() + 1)) as u64;
         if self.forks_seen.insert(state.clone()) {
             let paths =

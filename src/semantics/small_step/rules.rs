@@ -7,7 +7,7 @@ use super::context::Frame;
 use super::moves::Action;
 use super::step::Rewriter;
 use super::thread::{Focus, Fork, Side, Thread, ThreadId};
-use crate::semantics::{Fallible, FaultKind, Machine, Rule};
+use crate::semantics::{Fallible, FaultKind, Machine, Printed, Rule};
 use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Stmt, Term};
 
 /// What a statement steps to.
@@ -82,6 +82,10 @@ impl Rewriter<'_> {
             Stmt::Print(a) => {
                 self.print(a)?;
                 (Rule::Print, Done)
+            }
+            Stmt::Say(ref text) => {
+                self.emit(Printed::Text(Arc::clone(text)));
+                (Rule::Say, Done)
             }
             // ⟨?P, E⟩ → ⟨skip, E⟩
             Stmt::Test(p) => match self.holds(p)? {

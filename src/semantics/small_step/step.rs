@@ -3,7 +3,7 @@
 use super::moves::{Action, Move};
 use super::thread::{Focus, Site, SiteKind, State, Thread, ThreadId};
 use crate::semantics::{
-    Evaluator, Fallible, Fault, FaultKind, Heap, MAX_CELLS, Machine, Output, Rule, Rules,
+    Evaluator, Fallible, Fault, FaultKind, Heap, MAX_CELLS, Machine, Output, Printed, Rule, Rules,
 };
 use crate::syntax::{Expr, ExprId, Location, Operator, Progress, Span, Term, VarId};
 use crate::value::Value;
@@ -195,7 +195,11 @@ impl<'a> Rewriter<'a> {
     }
 
     pub fn print(&mut self, expr: ExprId) -> Fallible<()> {
-        self.value(expr).map(|value| self.effects.output.push(value))
+        self.value(expr).map(|value| self.emit(Printed::Number(value)))
+    }
+
+    pub fn emit(&mut self, item: Printed) {
+        self.effects.output.push(item);
     }
 
     /// A local that is out of scope rests at its numeral, or unset, so that equal programs are

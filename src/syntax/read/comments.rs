@@ -4,7 +4,7 @@ use super::grammar::{Production, is_blank, prefix};
 use crate::syntax::{Diagnostic, MAX_NESTING, Source, Span};
 
 pub(crate) struct Stripped {
-    /// The source with spaces in place of comments.
+    /// The source with spaces in place of comments, and of the text between quotes.
     pub code: String,
     pub comments: Vec<Span>,
 }
@@ -18,6 +18,7 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
         let rule = match text.as_bytes()[offset..] {
             [b'#' | b'-' | b'%', ..] if starts_line => Some(Production::whole_line_comment),
             [b'#', ..] | [b'/', b'/' | b'*', ..] | [b'(', b'*', ..] => Some(Production::comment),
+            [b'"', ..] | [0xE2, 0x80, 0x9C | 0x9E, ..] => Some(Production::text),
             _ => None,
         };
         starts_line = character == '\n' || starts_line && is_blank(character);
@@ -26,6 +27,13 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
             continue;
         };
         let span = Span::new(offset, offset + pair.as_str().len());
+        if pair.as_rule() == Production::text {
+            // Blanked too, so that its brackets and words count for nothing.
+            stripped.code.push_str(&text[stripped.code.len()..offset]);
+            stripped.code.push_str(&format!("\"{}\"", " ".repeat(span.range().len() - 2)));
+            offset = span.end();
+            continue;
+        }
         let blank_from = match pair.as_rule() {
             Production::unclosed_comment => return Err(unclosed(text, offset)),
             Production::hash_comment => offset + 1,

@@ -1,7 +1,7 @@
 //! Builds expressions: precedence by pest's Pratt parser, then the check of sorts.
 
 use std::cell::RefCell;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use pest::iterators::Pair;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
@@ -114,6 +114,21 @@ impl<'a> Builder<'a> {
     pub fn check_plain_name(&self, declared: &Pair<'_, Production>) -> Result<(), Diagnostic> {
         let end = self.span(declared).end();
         if self.code[end..].starts_with('(') { Err(hints::call(self.code, end)) } else { Ok(()) }
+    }
+
+    /// What stands between the quotes, with its escapes read.
+    pub fn text(&self, quoted: &Pair<'_, Production>) -> Arc<str> {
+        let mut inside = self.source.text()[self.span(quoted).range()].chars();
+        inside.next().and(inside.next_back());
+        let mut text = String::new();
+        while let Some(character) = inside.next() {
+            match (character, (character == '\\').then(|| inside.next()).flatten()) {
+                (_, Some('n')) => text.push('\n'),
+                (_, Some(escaped @ ('"' | '\\'))) => text.push(escaped),
+                (_, other) => text.extend([character].into_iter().chain(other)),
+            }
+        }
+        text.into()
     }
 
     pub fn name(&self, pair: &Pair<'_, Production>) -> VarId {

@@ -26,7 +26,7 @@ const LACKING: &[(&[&str], &str, &str)] = &[
     (&["let"], "`let` bindings", "write `begin loc x := a; ... end`, or just `x := a`"),
     (&["program"], "`program` headers", "delete the header: a program is just its statements"),
     (&["array"], "declarations of arrays", "just use it, as in `a[0] := 1` or `a := [1, 2, 3]`"),
-    (&["string"], "strings", ONLY_INTEGERS),
+    (&["string"], "variables that hold text", ONLY_INTEGERS),
     (
         &["bool", "boolean", "float", "real"],
         "types other than integers",
@@ -52,7 +52,7 @@ const SEPARATORS: (&str, &str) = (
 );
 const TRAILING_COMMENT: &str = "for a comment after code, write `//`";
 
-const ONLY_INTEGERS: &str = "every value is an integer; put the text in a `//` comment";
+const ONLY_INTEGERS: &str = "every value is an integer; `print \"text\"` prints text by itself";
 
 fn lacking(span: Span, construct: &str, fix: &str) -> Diagnostic {
     Diagnostic::error(span, format!("{construct} are not in the language")).help(fix)
@@ -144,9 +144,17 @@ pub(crate) fn check_double_dash(code: &str, second: Span) -> Result<(), Diagnost
 }
 
 fn string(code: &str, offset: usize) -> Option<Diagnostic> {
-    code[offset..]
-        .starts_with(['"', '\'', '“', '‘', '„'])
-        .then(|| lacking(token_at(code, offset), "strings", ONLY_INTEGERS))
+    let error = |message| Diagnostic::error(token_at(code, offset), message);
+    match code[offset..].chars().next()? {
+        '"' if prefix(Production::text, &code[offset..]).is_some() => {
+            Some(error("strings can only be printed").help(ONLY_INTEGERS))
+        }
+        '"' | '“' | '„' => {
+            Some(error("this string is not closed on its line").help("end it with `\"`"))
+        }
+        '\'' | '‘' => Some(error("strings go in double quotes").help(ONLY_INTEGERS)),
+        _ => None,
+    }
 }
 
 pub(crate) fn missing_operand(code: &str, offset: usize) -> Diagnostic {

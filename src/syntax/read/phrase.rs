@@ -148,6 +148,9 @@ fn build(
     }
     let stmt = match (pair.as_rule(), target, guard.or(number)) {
         (Production::print, _, Some(value)) => Stmt::Print(value),
+        (Production::print, ..) if let Some(text) = child(&pair, Production::text) => {
+            Stmt::Say(builder.text(&text))
+        }
         (Production::test, _, Some(guard)) => Stmt::Test(guard),
         (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
         (Production::skip, ..) => Stmt::Skip,

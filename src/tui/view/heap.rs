@@ -4,6 +4,7 @@ use ratatui::layout::Rect;
 
 use super::plot::plot;
 use crate::render::{Ink, Text, report, words};
+use crate::semantics::Printed;
 use crate::syntax::{Scope, VarId};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
 use crate::tui::state::app::App;
@@ -150,13 +151,19 @@ impl App {
 
     pub(super) fn output_panel(&self, area: Rect) -> Panel {
         let (output, (width, height)) = (&self.session.here.run.effects.output, inside(area));
-        let rows = output.last(height).map(|value| {
-            Text::of(
-                self.charset(),
-                Ink::Number,
-                &format!(" {}", fitting(value, width.saturating_sub(1))),
-            )
+        let line = |ink, words: &str| {
+            Text::of(self.charset(), ink, &format!(" {}", words.replace('\t', " ")))
+        };
+        let rows = output.last(height).flat_map(|item| match item {
+            Printed::Number(value) => {
+                vec![line(Ink::Number, &fitting(value, width.saturating_sub(1)))]
+            }
+            Printed::Text(text) => {
+                text.lines().flat_map(|text| line(Ink::Prose, text).wrapped(width, 1)).collect()
+            }
         });
+        let mut rows: Vec<_> = rows.collect();
+        rows.drain(..rows.len().saturating_sub(height));
         let note = if output.count() > height as u64 {
             words::grouped(output.count())
         } else {
