@@ -297,3 +297,25 @@ fn the_manual_and_completions_cover_every_command() {
         );
     }
 }
+
+#[test]
+fn input_comes_from_the_flag_or_standard_input_or_the_debugger() {
+    let text = "print \"how many?\"; read n; for i := 1 to n do (read a[i]; print a[i] * 2)";
+    let doubled = "how many?\n8\n-10\nterminated";
+    assert!(whilst(&["run", "-e", text, "--input", "2,4,-5"]).out.starts_with(doubled));
+    assert!(piped(&["run", "-e", text], b"2\r\n\n4 -5\n").out.starts_with(doubled));
+    assert!(piped(&["trace", "-e", text], b"1\n7").out.contains("prints 14"));
+    assert!(piped(&["run", "-e", text], b"2 4").out.contains("no input left for `read a[i]`"));
+    let garbled = piped(&["run", "-e", text], b"two\n");
+    assert!(garbled.status == 2 && garbled.err.contains("`two` is not a list of integers"));
+    assert_eq!(json(&["run", "-e", "x := read", "--set", "read=4"])["store"]["x"], "4");
+
+    let commands =
+        ["end", "input 1,7", "end", "start", "end", "origin a[1]", "back", "input 9", "end"];
+    let commands = commands.into_iter().flat_map(|command| ["-x", command]);
+    let lines = json_lines(
+        &["debug", "--batch", "-e", text].into_iter().chain(commands).collect::<Vec<_>>(),
+    );
+    assert_eq!(lines[0]["outcome"], "stuck");
+    assert_eq!([2, 4, 8].map(|line| &lines[line]["store"]["a[1]"]), ["7", "7", "9"]);
+}

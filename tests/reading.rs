@@ -83,7 +83,7 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("x := v[0]; y := v", "1:17", "both as an array and as a number"),
         ("x := 1 + [2, 3]", "1:10", "only be assigned to an array"),
         ("x := 1,000", "1:7", "digits only"),
-        ("n := input()", "1:6", "--set"),
+        ("n := 1 + input()", "1:10", "`read x`"),
         ("try skip catch skip", "1:1", "`try`"),
         ("let x = 1 in x", "1:1", "begin loc"),
         ("program p; skip", "1:1", "`program` headers"),

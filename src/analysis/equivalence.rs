@@ -24,6 +24,7 @@ const EFFORT_PER_STEP: u64 = 100;
 pub(crate) struct Comparison<'a> {
     pub machines: [&'a Machine; 2],
     pub pinned: &'a Assignments,
+    pub input: &'a [Value],
     pub observed: &'a [String],
     pub max_steps: Option<u64>,
     pub max_states: Option<usize>,
@@ -152,7 +153,7 @@ impl Tester<'_> {
     }
 
     fn finals(&mut self, machine: &Machine, initial: &Assignments) -> Finals {
-        let start = machine.start(initial);
+        let start = machine.start(initial, self.comparison.input);
         let observed = self.comparison.observed.iter();
         let observed: Vec<_> = observed.filter_map(|name| machine.tree().location(name)).collect();
         let steps = self.comparison.max_steps.unwrap_or(DEFAULT_STEPS);

@@ -20,6 +20,7 @@ pub(crate) enum Line {
     Comment(Term),
     Const(Name, Value),
     Copy(Name, Name),
+    Input(Name, usize),
     Arith(Name, Name, Operator, Name),
     Goto(Label),
     Branch(Name, ZeroTest, Label),
@@ -194,6 +195,9 @@ impl Lowerer<'_> {
             Stmt::For(counting, ref body) => self.count(counting, body)?,
             Stmt::Store(..) | Stmt::Fill(..) => return Err(refuse(span, "an array", "arrays")),
             Stmt::Say(_) => return Err(refuse(span, "printed text", "text")),
+            Stmt::Read(..) => {
+                return Err(refuse(span, "`read`", "way to use input up; it has `x := input 0`"));
+            }
             Stmt::Choice(..) => return Err(refuse(span, "`or`", "way to choose")),
             // A division by zero is stuck, as a false assertion is.
             Stmt::Assert(guard) => {
@@ -266,6 +270,7 @@ impl Lowerer<'_> {
         let target = target.unwrap_or_else(|| self.temporary());
         self.emit(match &self.tree[expr] {
             Expr::Var(var) => Line::Copy(target.clone(), self.name(*var)),
+            Expr::Input(position) => Line::Input(target.clone(), *position),
             Expr::Cell(..) => return Err(refuse(self.tree.expr_span(expr), "an array", "arrays")),
             literal => Line::Const(target.clone(), literal.literal().unwrap_or(Value::ZERO)),
         });

@@ -7,7 +7,8 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::load::{Overrides, RuleSource, choose};
 use crate::semantics::{Choice, Numbers, Unset};
-use crate::syntax::{Binding, read_heap};
+use crate::syntax::{Binding, read_heap, read_numbers};
+use crate::value::Value;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -119,6 +120,9 @@ pub(super) struct RuleArgs {
     /// The initial heap, as in x=3,y=-4,a=[5,6]; repeatable, and the last value wins
     #[arg(long, value_name = "HEAP", value_parser = |text: &str| read_heap(text).map(Given))]
     set: Vec<Given>,
+    /// What `read` takes, as in 3,4 [default: standard input for run and trace; the debugger asks]
+    #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, value_parser = |text: &str| read_numbers(text).map(Listed))]
+    pub input: Option<Listed>,
     /// The rule set: one that `whilst rules` lists, or a FILE.toml [default: classic]
     #[arg(long, value_name = "RULES", value_parser = RuleSource::parse)]
     semantics: Option<RuleSource>,
@@ -132,6 +136,9 @@ pub(super) struct RuleArgs {
 
 #[derive(Clone)]
 struct Given(Vec<Binding>);
+
+#[derive(Clone)]
+pub(super) struct Listed(Vec<Value>);
 
 #[derive(Args)]
 pub(super) struct ScheduleArgs {
@@ -302,14 +309,13 @@ fn among(formats: &[Format]) -> impl TypedValueParser<Value = Format> + use<> {
 impl RuleArgs {
     pub fn overrides(&self) -> Overrides {
         let set = self.set.iter().flat_map(|Given(bindings)| bindings.iter().cloned());
-        let mut overrides = Overrides {
+        Overrides {
             rule_set: self.semantics.clone(),
             numbers: self.numbers,
             unset: self.unset,
-            ..Overrides::default()
-        };
-        overrides.set.extend(set);
-        overrides
+            set: set.collect(),
+            input: self.input.clone().map(|Listed(values)| values),
+        }
     }
 }
 

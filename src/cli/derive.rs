@@ -23,7 +23,7 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
     let format = args.trace.output.resolve(console)?;
     let (program, lone) = read(&args.trace.program.named()?.origin()?.source()?)?;
     let loaded = args.trace.program.prepare(program, console)?;
-    let (machine, start) = (&*loaded.machine, loaded.machine.start(&loaded.initial));
+    let (machine, start) = (&*loaded.machine, loaded.start());
     let max_nodes = if args.max_nodes == 0 { MOST_NODES } else { args.max_nodes.min(MOST_NODES) };
     let derivation = match (args.step, lone) {
         (Some(_), Some(_)) => bail!("--step needs a program; this is an expression"),
@@ -96,7 +96,7 @@ fn small_step(
     } else if args.trace.scheduling.step_limit(0).is_some_and(|limit| limit < step) {
         bail!("--step {step} is past --max-steps");
     }
-    let mut run = Run::new(machine.start(&loaded.initial), Output::keeping(0));
+    let mut run = Run::new(loaded.start(), Output::keeping(0));
     let reached = run.advance(machine, &schedule, Bound::step(step - 1), &mut Unobserved);
     let before = run.state.clone();
     let taken = match reached {

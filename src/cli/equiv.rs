@@ -26,6 +26,7 @@ pub(super) fn equiv(
     let verdict = compare(&Comparison {
         machines: [&left.machine, &right.machine],
         pinned: &overrides.heap(),
+        input: &left.input,
         observed: &observed,
         max_steps: args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit }),
         max_states: args.search.state_limit(),

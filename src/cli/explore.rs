@@ -24,7 +24,7 @@ pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Statu
     let machine = &*loaded.machine;
     if args.format == Format::Dot {
         let limit = args.search.state_limit().unwrap_or(GRAPH_STATES);
-        let Some(graph) = graph(machine, machine.start(&loaded.initial), limit, spell) else {
+        let Some(graph) = graph(machine, loaded.start(), limit, spell) else {
             bail!(
                 "the graph has more than {}, too many to draw (see --max-states)",
                 words::count(limit as u64, "configuration")
@@ -76,7 +76,7 @@ fn search(args: &ExploreArgs, loaded: &Loaded, console: &mut Console) -> Result<
     let is_interrupted = Arc::new(AtomicBool::new(false));
     signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&is_interrupted))?;
     signal_hook::flag::register(SIGINT, Arc::clone(&is_interrupted))?;
-    let mut search = Search::new(machine, machine.start(&loaded.initial), observed, limits);
+    let mut search = Search::new(machine, loaded.start(), observed, limits);
     while !search.is_done() {
         search.work(machine, SLICE);
         console.show_progress(|| {

@@ -23,8 +23,8 @@ pub(super) fn grade(mut args: GradeArgs, console: &mut Console) -> Result<Status
     }
     let loaded = args.program.load(console)?;
     let (machine, trace) = (&*loaded.machine, Named::File(&path).origin()?.source()?);
-    let grade = analysis::grade(machine, machine.start(&loaded.initial), &trace, spell)
-        .map_err(LoadError::at(&trace))?;
+    let grade =
+        analysis::grade(machine, loaded.start(), &trace, spell).map_err(LoadError::at(&trace))?;
     let charset = console.charset;
     match &grade {
         _ if args.output.format == Format::Json => {

@@ -9,8 +9,8 @@ use anyhow::{Result, bail};
 use super::args::{Format, ProgramArgs, ScheduleArgs, ScheduleChoice, SearchArgs, TypesetFormat};
 use super::console::Console;
 use crate::load::{Loaded, Origin, Overrides, prepare, samples, suggestion};
-use crate::render::TraceFormat;
 use crate::render::latex::Extent;
+use crate::render::{TraceFormat, words};
 use crate::semantics::{Choice, Schedule};
 use crate::syntax::{ParsedProgram, split_cell};
 
@@ -57,7 +57,9 @@ impl Named<'_> {
             ("--unset", overrides.unset.map(|unset| unset.name())),
             ("--set", heap.as_deref()),
         ];
-        let given = flags.into_iter().filter_map(|(flag, value)| Some([flag, value?])).flatten();
+        let input = overrides.input.as_deref().map(words::listed);
+        let flags = flags.into_iter().chain([("--input", input.as_deref())]);
+        let given = flags.filter_map(|(flag, value)| Some([flag, value?])).flatten();
         words.extend(given.chain(more.iter().copied()).map(String::from));
         words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ")
     }

@@ -117,6 +117,12 @@ fn dispatch(cli: Cli, matches: &ArgMatches, console: &mut Console) -> Result<Sta
 fn write_lowered(args: &ProgramArgs, console: &mut Console) -> Result<Status> {
     let loaded = args.load(console)?;
     let program = lower(&loaded.machine).map_err(LoadError::at(&loaded.machine.program.source))?;
-    lowered::write(&mut console.out, &loaded.machine, &program, &loaded.initial, console.charset)?;
+    lowered::write(
+        &mut console.out,
+        &loaded.machine,
+        &program,
+        (&loaded.initial, &loaded.input),
+        console.charset,
+    )?;
     Ok(Status::Success)
 }

@@ -1,18 +1,19 @@
 //! `whilst run` and `whilst trace`. A scout finds how the run ends, and a follower prints it, so
 //! that both stop exactly where a cycle first closes.
 
-use std::io::Write;
+use std::io::{self, BufRead, IsTerminal, Read, Write};
 
 use anyhow::{Result, bail};
 
 use super::Status;
-use super::args::{Format, RunArgs, TraceArgs};
+use super::args::{Format, ProgramArgs, RunArgs, TraceArgs};
 use super::console::Console;
+use crate::load::Loaded;
 use crate::render::{Ink, Text, TraceWriter, json, report, words};
 use crate::semantics::{
     Bound, Ending, FaultKind, Machine, Output, Run, Schedule, Scout, Unobserved,
 };
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, read_numbers};
 
 const RUN_LIMIT: u64 = 100_000_000;
 const TRACE_LIMIT: u64 = 10_000;
@@ -24,14 +25,15 @@ const OUTPUT_KEPT: usize = 256;
 pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
     let (loaded, schedule) = (args.program.load(console)?, args.scheduling.schedule(console)?);
     let machine = &*loaded.machine;
-    let start = Run::new(machine.start(&loaded.initial), Output::keeping(OUTPUT_KEPT));
+    let start = Run::new(loaded.start(), Output::keeping(OUTPUT_KEPT));
     let mut scout = Scout::new(machine, &schedule, start, args.scheduling.step_limit(RUN_LIMIT));
-    let mut follower = scout.follower();
+    let (mut follower, mut printed) = (scout.follower(), 0);
     let ending = loop {
         scout.work(SLICE);
         if args.output.format == Format::Text {
-            print_output(machine, &schedule, &scout, &mut follower, console)?;
+            print_output(machine, &schedule, &scout, (&mut follower, &mut printed), console)?;
         }
+        take_input(&args.program, &loaded, &mut scout, console)?;
         match &scout.ending {
             Some(ending) => break checked(machine, ending, &scout.run)?,
             None => console
@@ -59,33 +61,63 @@ fn print_output(
     machine: &Machine,
     schedule: &Schedule,
     scout: &Scout<'_>,
-    follower: &mut Run,
+    (follower, printed): (&mut Run, &mut u64),
     console: &mut Console,
 ) -> Result<()> {
     let known = &scout.run.effects.output;
-    while follower.step < scout.certain_step() && follower.effects.output.count() < known.count() {
-        let missing = (known.count() - follower.effects.output.count()) as usize;
-        if scout.ending.is_some() && missing <= known.latest().len() {
-            return Ok(known
-                .last(missing)
-                .try_for_each(|value| console.line(&value.to_string()))?);
+    while follower.step < scout.certain_step() && *printed < known.count() {
+        let is_kept =
+            scout.ending.is_some() && known.count() - *printed <= known.latest().len() as u64;
+        if !is_kept {
+            let bound = Bound::after(follower, TRACE_SLICE).not_past(scout.certain_step());
+            follower.advance(machine, schedule, bound, &mut Unobserved);
         }
-        follower.advance(
-            machine,
-            schedule,
-            Bound::after(follower, TRACE_SLICE).not_past(scout.certain_step()),
-            &mut Unobserved,
-        );
-        follower.effects.output.drain().try_for_each(|value| console.line(&value.to_string()))?;
+        let output = if is_kept { known } else { &follower.effects.output };
+        for item in output.last(output.count().saturating_sub(*printed) as usize) {
+            console.line(&item.to_string())?;
+        }
+        *printed = output.count().max(*printed);
+        follower.effects.output.drain().for_each(drop);
     }
     Ok(console.out.flush()?)
+}
+
+/// Lets a run that is stuck for input go on with a line of standard input, unless `--input` is all.
+fn take_input(
+    args: &ProgramArgs,
+    loaded: &Loaded,
+    scout: &mut Scout<'_>,
+    console: &mut Console,
+) -> Result<()> {
+    const LONGEST_LINE: u64 = 64 << 20;
+    if args.rules.input.is_some() || !scout.ending.as_ref().is_some_and(Ending::wants_input) {
+        return Ok(());
+    }
+    let (is_typed, mut line) = (io::stdin().is_terminal(), Vec::new());
+    console.end_progress();
+    if is_typed {
+        write!(io::stderr(), "input? ")?;
+    }
+    if io::stdin().lock().take(LONGEST_LINE).read_until(b'\n', &mut line)? == 0 {
+        return Ok(());
+    }
+    let numbers = loaded.machine.behaviour.numbers;
+    match read_numbers(&String::from_utf8_lossy(&line))
+        .and_then(|new| numbers.check(&new).map(|()| new))
+    {
+        Ok(new) => scout.run.state.heap.input.supply(usize::MAX, &new),
+        Err(cause) if is_typed => console.remark("error", &cause),
+        Err(cause) => bail!("standard input: {cause}"),
+    }
+    scout.ending = None;
+    Ok(())
 }
 
 pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
     let format = args.output.resolve(console)?;
     let (loaded, schedule) = (args.program.load(console)?, args.scheduling.schedule(console)?);
     let machine = &*loaded.machine;
-    let start = Run::new(machine.start(&loaded.initial), Output::keeping(OUTPUT_KEPT));
+    let start = Run::new(loaded.start(), Output::keeping(OUTPUT_KEPT));
     let mut scout = Scout::new(machine, &schedule, start, args.scheduling.step_limit(TRACE_LIMIT));
     let mut follower = scout.follower();
     let mut writer = TraceWriter::begin(&mut console.out, format)?;
@@ -99,6 +131,7 @@ pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
             follower.effects.output.drain().for_each(drop);
         }
         console.out.flush()?;
+        take_input(&args.program, &loaded, &mut scout, console)?;
         if let Some(ending) = &scout.ending {
             break checked(machine, ending, &scout.run)?;
         }

@@ -115,7 +115,7 @@ impl Session {
     }
 
     pub(super) fn with_spacing(setup: Setup, loaded: Loaded, spacing: Spacing) -> Session {
-        let (machine, start) = (Arc::clone(&loaded.machine), loaded.machine.start(&loaded.initial));
+        let (machine, start) = (Arc::clone(&loaded.machine), loaded.start());
         let mut history =
             History::new(machine, start, setup.schedule.clone(), setup.step_limit, spacing);
         Session {
@@ -197,6 +197,10 @@ impl Session {
         (self.furthest, self.has_announced_cycle) = (step, false);
         self.revision += 1;
         old
+    }
+
+    pub fn wants_input(&self) -> bool {
+        self.here.ending.as_ref().is_some_and(Ending::wants_input)
     }
 
     pub fn is_working(&self) -> bool {

@@ -46,7 +46,7 @@ fn check(program: &str, expected: &[(&str, u64)]) {
 /// Every configuration, by single steps from the start, with no checkpoint.
 fn fresh_run(session: &Session) -> Vec<Run> {
     let (machine, script) = (session.machine(), &session.history.script);
-    let mut run = Run::new(machine.start(&session.loaded.initial), Output::keeping_all());
+    let mut run = Run::new(session.loaded.start(), Output::keeping_all());
     let mut runs = Vec::new();
     loop {
         script.apply_edits(&mut run);

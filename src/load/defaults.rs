@@ -2,7 +2,8 @@
 
 use super::{LoadError, RuleSource};
 use crate::semantics::{Behaviour, Choice, Numbers, Semantics, Sign, Unset};
-use crate::syntax::{Assignments, Binding, Diagnostic, ParsedProgram, read_heap};
+use crate::syntax::{Assignments, Binding, Diagnostic, ParsedProgram, read_heap, read_numbers};
+use crate::value::Value;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Overrides {
@@ -11,6 +12,7 @@ pub(crate) struct Overrides {
     pub unset: Option<Unset>,
     /// Later ones win.
     pub set: Vec<Binding>,
+    pub input: Option<Vec<Value>>,
 }
 
 impl Overrides {
@@ -32,6 +34,7 @@ impl Overrides {
             numbers: self.numbers.or(weaker.numbers),
             unset: self.unset.or(weaker.unset),
             set: weaker.set,
+            input: self.input.clone().or(weaker.input),
         }
     }
 
@@ -62,6 +65,7 @@ impl Overrides {
             "semantics" => self.rule_set = Some(RuleSource::parse(value)?),
             "numbers" => self.numbers = Some(choose(value)?),
             "unset" => self.unset = Some(choose(value)?),
+            "input" => self.input = Some(read_numbers(value)?),
             "set" => self.set.extend(read_heap(value).map_err(|error| error.to_string())?),
             _ => return Err(format!("`--{flag:.40}` cannot be given in a file")),
         }
@@ -93,8 +97,9 @@ pub(super) fn of(program: &ParsedProgram) -> Result<Overrides, Diagnostic> {
             let (name, value) =
                 flag.split_once(|c: char| c == '=' || c.is_whitespace()).unwrap_or((flag, ""));
             defaults.apply(name, unquoted(value.trim())).map_err(|message| {
-                Diagnostic::error(span, message)
-                    .help("a `// whilst:` line takes --semantics, --numbers, --unset and --set")
+                Diagnostic::error(span, message).help(
+                    "a `// whilst:` line takes --semantics, --numbers, --unset, --set and --input",
+                )
             })?;
         }
     }

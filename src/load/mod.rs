@@ -14,11 +14,12 @@ pub(crate) use rule_sets::RuleSource;
 
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors};
-use crate::semantics::Machine;
+use crate::semantics::{Machine, State};
 use crate::syntax::{
-    Assignments, Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, decode, nearest, printable,
-    split_cell,
+    Assignments, Diagnostic, INPUT_WORDS, MAX_SOURCE_BYTES, ParsedProgram, Source, decode, nearest,
+    printable, split_cell,
 };
+use crate::value::Value;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
@@ -30,6 +31,7 @@ pub(crate) enum Origin {
 pub(crate) struct Loaded {
     pub machine: Arc<Machine>,
     pub initial: Assignments,
+    pub input: Vec<Value>,
     /// Warnings that have no place in the source; the others are the program's.
     pub remarks: Vec<String>,
 }
@@ -40,8 +42,14 @@ pub(crate) enum LoadError {
     Unreadable { name: String, cause: String },
     #[error("{}", snippet(.0, .1, Charset::Unicode, Colors::Off))]
     Invalid(Arc<Source>, Box<Diagnostic>),
-    #[error("--set {name}: {cause}")]
-    Unsettable { name: String, cause: String },
+    #[error("{flag}: {cause}")]
+    BadFlag { flag: String, cause: String },
+}
+
+impl Loaded {
+    pub fn start(&self) -> State {
+        self.machine.start(&self.initial, &self.input)
+    }
 }
 
 impl LoadError {
@@ -123,9 +131,21 @@ pub(crate) fn prepare(
     let chosen = overrides.over(defaults::of(&program).map_err(&invalid)?);
     let semantics = chosen.semantics(&program)?;
     let numbers = semantics.behaviour.numbers;
-    let (initial, mut remarks) = (chosen.heap(), Vec::new());
+    let (initial, input, mut remarks) =
+        (chosen.heap(), chosen.input.unwrap_or_default(), Vec::new());
+    numbers
+        .check(&input)
+        .map_err(|cause| LoadError::BadFlag { flag: "--input".to_owned(), cause })?;
+    let input_words: Vec<_> =
+        INPUT_WORDS.into_iter().filter(|&word| !initial.contains_key(word)).collect();
+    if input_words != INPUT_WORDS {
+        let earlier = program;
+        program = ParsedProgram::read_with(&earlier.source, &input_words).map_err(&invalid)?;
+        program.declare_those_of(&earlier);
+    }
     for (name, value) in &initial {
-        let refuse = |cause| Err(LoadError::Unsettable { name: printable(name), cause });
+        let refuse =
+            |cause| Err(LoadError::BadFlag { flag: format!("--set {}", printable(name)), cause });
         let (variable, index) = split_cell(name);
         match program.tree.global(variable).map(|var| program.tree.is_array(var)) {
             _ if !numbers.admits(value) => return refuse(numbers.out_of_range(value)),
@@ -147,7 +167,7 @@ pub(crate) fn prepare(
     machine
         .tier
         .take_if(|_| std::env::var_os("WHILST_FAST_TIER").is_some_and(|value| value == "off"));
-    Ok(Loaded { machine: Arc::new(machine), initial, remarks })
+    Ok(Loaded { machine: Arc::new(machine), initial, input, remarks })
 }
 
 /// "; did you mean ...?", or nothing if no candidate is close.

@@ -34,11 +34,7 @@ pub(crate) fn contents(heap: &Heap, var: VarId) -> Option<String> {
 
 pub(crate) fn schedule(witness: &Witness) -> String {
     let moves = witness.route.schedule();
-    if moves.is_empty() {
-        "0".to_owned()
-    } else {
-        moves.iter().map(usize::to_string).collect::<Vec<_>>().join(",")
-    }
+    if moves.is_empty() { "0".to_owned() } else { words::listed(&moves) }
 }
 
 pub(crate) fn outcome_heap(machine: &Machine, witness: &Witness, text: &mut Text) {

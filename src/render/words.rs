@@ -19,6 +19,11 @@ pub(crate) fn count(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
+/// `3,4`, as a flag takes it.
+pub(crate) fn listed(items: &[impl ToString]) -> String {
+    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(",")
+}
+
 pub(crate) fn value(value: &Value, sort: Sort) -> String {
     match sort {
         Sort::Number => value.brief().into_owned(),
@@ -40,6 +45,7 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
         FaultKind::TooManyCells => {
             format!("the arrays would have more than {}", count(MAX_CELLS as u64, "cell"))
         }
+        FaultKind::NoInput => format!("there is no input left for `{code}`"),
         FaultKind::DivisionByZero => format!("division by zero in `{code}`"),
         FaultKind::FalseAssertion => format!("the assertion `{code}` is false"),
         FaultKind::Undecided => format!(

@@ -52,6 +52,7 @@ pub(crate) enum FaultKind {
     Unset(VarId),
     /// With its index, if that is not huge.
     UnsetCell(VarId, Option<i64>),
+    NoInput,
     DivisionByZero,
     FalseAssertion,
     Undecided,
@@ -84,6 +85,10 @@ impl Outcome {
 }
 
 impl Ending {
+    pub fn wants_input(&self) -> bool {
+        matches!(self, Ending::Failed(Fault { kind: FaultKind::NoInput, .. }))
+    }
+
     pub fn outcome(&self) -> Outcome {
         match self {
             Ending::Terminated => Outcome::Terminated,
@@ -117,9 +122,10 @@ impl FaultKind {
             | Self::DivisionByZero
             | Self::FalseAssertion
             | Self::Undecided => Outcome::Stuck,
-            Self::GuardTooCostly | Self::MissingInstruction(_) | Self::NoSuchMove { .. } => {
-                Outcome::Stuck
-            }
+            Self::NoInput
+            | Self::GuardTooCostly
+            | Self::MissingInstruction(_)
+            | Self::NoSuchMove { .. } => Outcome::Stuck,
         }
     }
 

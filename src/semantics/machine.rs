@@ -1,10 +1,11 @@
 //! A program made ready to run under one set of rules.
 
 use super::evaluate::memo::Memo;
-use super::{Behaviour, Heap, Numbers, Rule, Rules, Semantics, State, Tier};
+use super::{Behaviour, Heap, Input, Numbers, Rule, Rules, Semantics, State, Tier};
 use crate::syntax::{
     Assignments, Diagnostic, Expr, Location, ParsedProgram, Source, Span, Stmt, Tree, VarId,
 };
+use crate::value::Value;
 
 #[derive(Debug)]
 pub(crate) struct Machine {
@@ -16,6 +17,7 @@ pub(crate) struct Machine {
     pub rules: Rules,
     /// `None` switches the fast tier off, which changes no result.
     pub tier: Option<Tier>,
+    pub takes_input: bool,
     /// With no global set.
     empty: Heap,
     pub(super) memo: Memo,
@@ -42,12 +44,14 @@ impl Machine {
             behaviour,
             rules: Rules::empty(),
             tier: Some(Tier::default()),
+            takes_input: false,
             memo: Memo::default(),
             program,
             semantics,
             empty,
         };
         machine.rules = machine.rules_in(machine.program.terms());
+        machine.takes_input = machine.rules.contains(Rule::Read) || machine.program.indexes_input();
         if behaviour.numbers == Numbers::Nat {
             machine.rules |= Rule::Abort;
         }
@@ -55,8 +59,11 @@ impl Machine {
     }
 
     /// The first configuration. Names that the program has not declared are left out.
-    pub fn start(&self, initial: &Assignments) -> State {
+    pub fn start(&self, initial: &Assignments, input: &[Value]) -> State {
         let mut heap = self.empty.clone();
+        if self.takes_input {
+            heap.input = Input::of(input);
+        }
         for (name, value) in initial {
             if let Some(location) = self.tree().location(name) {
                 heap.assign(&location, value.clone(), 0);

@@ -10,11 +10,11 @@ mod tree;
 
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest};
 pub(crate) use listing::{Address, InstructionKind, Listing};
-pub(crate) use program::{ParsedProgram, read_expression};
+pub(crate) use program::{INPUT_WORDS, ParsedProgram, read_expression};
 pub(crate) use read::comments::find as find_comments;
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode};
 pub(crate) use read::grammar::is_keyword;
-pub(crate) use read::heap::{Assignments, Binding, cell_name, read_heap, split_cell};
+pub(crate) use read::heap::{Assignments, Binding, cell_name, read_heap, read_numbers, split_cell};
 use read::hints;
 pub(crate) use read::layout::next_tab_stop;
 pub(crate) use source::{Source, Span, printable};

@@ -7,7 +7,7 @@ use super::read::expression::Builder;
 use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
 use super::read::{hints, nesting, phrase};
-use super::{Diagnostic, ExprId, Listing, Scope, Source, Span, Term, Tree, listing};
+use super::{Diagnostic, Expr, ExprId, Listing, Scope, Source, Span, Term, Tree, listing};
 use crate::stack::on_large_stack;
 
 #[derive(Clone, Debug)]
@@ -24,8 +24,19 @@ pub(crate) struct ParsedProgram {
 /// What one way of reading a text makes of it.
 type Reading = (Term, Option<Listing>, Vec<Diagnostic>);
 
+/// In `x := read` and `x := input`.
+pub(crate) const INPUT_WORDS: [&str; 2] = ["read", "input"];
+
 impl ParsedProgram {
     pub fn read(source: &Arc<Source>) -> Result<ParsedProgram, Diagnostic> {
+        ParsedProgram::read_with(source, &INPUT_WORDS)
+    }
+
+    /// `input_words` are those that have no value from outside.
+    pub fn read_with(
+        source: &Arc<Source>,
+        input_words: &[&str],
+    ) -> Result<ParsedProgram, Diagnostic> {
         ParsedProgram::build(source, |code, tree| {
             let is_listing = source.name().to_ascii_lowercase().ends_with(".w3a");
             if is_listing || listing::starts_with_address(code) {
@@ -34,7 +45,14 @@ impl ParsedProgram {
             }
             let (mut root, warnings) =
                 nesting::nest(source, code, &phrase::scan(source, code, tree))?;
-            Resolver::new(tree).statement(&mut root)?;
+            let mut words: Vec<_> =
+                input_words.iter().filter_map(|word| tree.interned(word)).collect();
+            words.retain(|word| {
+                root.subterms().all(|term| term.stmt.targets().all(|var| var != *word))
+            });
+            let mut resolver = Resolver::new(tree);
+            resolver.input_words = words;
+            resolver.statement(&mut root)?;
             Ok((root, None, warnings))
         })
     }
@@ -83,6 +101,11 @@ impl ParsedProgram {
         let roots =
             self.listing.as_ref().map_or(std::slice::from_ref(&self.root), |all| &all.lines);
         roots.iter().flat_map(Term::subterms)
+    }
+
+    /// Whether some input is taken by its position, and so is never used up.
+    pub fn indexes_input(&self) -> bool {
+        self.tree.exprs().any(|(_, expr)| matches!(expr, Expr::Input(_)))
     }
 
     /// Makes room in the heap for a variable that the text may not mention.

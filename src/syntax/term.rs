@@ -34,6 +34,8 @@ pub(crate) enum Stmt {
     For(Counting, Term),
     /// `S or S`
     Choice(Term, Term),
+    /// `read x` or `read a[i]`
+    Read(VarId, Option<ExprId>),
     /// `print a`
     Print(ExprId),
     /// `print "text"`
@@ -122,6 +124,10 @@ impl Stmt {
                 head.into_iter().chain([Word(" do "), Body(s)]).collect()
             }
             Stmt::Choice(ref left, ref right) => smallvec![Body(left), Word(" [] "), Body(right)],
+            Stmt::Read(x, None) => smallvec![Word("read "), Var(x)],
+            Stmt::Read(a, Some(i)) => {
+                smallvec![Word("read "), Var(a), Word("["), Expr(i), Word("]")]
+            }
             Stmt::Print(a) => smallvec![Word("print "), Expr(a)],
             Stmt::Say(ref text) => smallvec![Word("print "), Piece::Quoted(text)],
             Stmt::Test(p) => smallvec![Word("?"), Atom(p)],
@@ -147,7 +153,9 @@ impl Stmt {
         match self {
             Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) => (None, vec![]),
             Stmt::Print(_) | Stmt::Say(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
-            Stmt::Assign(x, _) | Stmt::Store(x, ..) | Stmt::Fill(x, _) => (Some(x), vec![]),
+            Stmt::Assign(x, _) | Stmt::Store(x, ..) | Stmt::Fill(x, _) | Stmt::Read(x, _) => {
+                (Some(x), vec![])
+            }
             Stmt::Block(x, _, s) | Stmt::For(Counting { counter: x, .. }, s) => (Some(x), vec![s]),
             Stmt::While(_, s) | Stmt::Repeat(s, _) | Stmt::Await(_, s) => (None, vec![s]),
             Stmt::Seq(s, t) | Stmt::Par(s, t) | Stmt::Choice(s, t) | Stmt::If(_, s, t) => {

@@ -43,6 +43,8 @@ pub(crate) enum Expr {
     Var(VarId),
     /// `a[i]`
     Cell(VarId, ExprId),
+    /// `input 0`
+    Input(usize),
     /// `not P`
     Not(ExprId),
     /// `a + a`, `a < a`, `P and P`
@@ -164,7 +166,7 @@ impl Operator {
 impl Expr {
     pub fn sort(&self) -> Sort {
         match self {
-            Expr::Numeral(_) | Expr::Var(_) | Expr::Cell(..) => Sort::Number,
+            Expr::Numeral(_) | Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => Sort::Number,
             Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Arithmetic => {
                 Sort::Number
             }
@@ -194,7 +196,7 @@ impl Expr {
             Expr::Not(inner) | Expr::Quantified(_, _, inner) | Expr::Cell(_, inner) => {
                 smallvec![inner]
             }
-            Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) => smallvec![],
+            Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) | Expr::Input(_) => smallvec![],
         };
         operands.into_iter()
     }
@@ -247,8 +249,12 @@ impl Tree {
         index.as_ref().map_or_else(|| name.clone(), |index| cell_name(name, index))
     }
 
+    pub(super) fn interned(&self, name: &str) -> Option<VarId> {
+        self.globals.get(name).copied()
+    }
+
     pub fn global(&self, name: &str) -> Option<VarId> {
-        self.globals.get(name).copied().filter(|&var| self[var].scope == Scope::Global)
+        self.interned(name).filter(|&var| self[var].scope == Scope::Global)
     }
 
     pub fn variables(&self) -> impl ExactSizeIterator<Item = (VarId, &Variable)> {

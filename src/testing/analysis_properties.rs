@@ -28,7 +28,7 @@ fn a_lowered_program_agrees_with_its_source() {
                 &mut text,
                 &source.machine,
                 &lower(&source.machine).unwrap(),
-                &source.initial,
+                (&source.initial, &source.input),
                 Charset::Unicode,
             )
             .unwrap();
@@ -116,12 +116,8 @@ fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
             let loaded = load(&case.text(), &case.overrides());
             let machine = &*loaded.machine;
             let variables = names.iter().filter_map(|name| machine.tree().location(name)).collect();
-            let mut search = Search::new(
-                machine,
-                machine.start(&loaded.initial),
-                variables,
-                SearchLimits::default(),
-            );
+            let mut search =
+                Search::new(machine, loaded.start(), variables, SearchLimits::default());
             search.work(machine, u64::MAX);
             let found = search.finish(machine);
             let mut outcomes = Vec::new();
@@ -163,8 +159,7 @@ fn our_own_trace_is_correct_and_without_its_last_step_is_not() {
         let (loaded, schedule) = (load(&case.text(), &case.overrides()), Schedule::Random { seed });
         let (machine, (ending, end)) = (&*loaded.machine, run_to_end(&loaded, &schedule, 40));
         let charset = if seed % 2 == 0 { Charset::Unicode } else { Charset::Ascii };
-        let (mut text, mut run) =
-            (Vec::new(), Run::new(machine.start(&loaded.initial), Output::keeping_all()));
+        let (mut text, mut run) = (Vec::new(), Run::new(loaded.start(), Output::keeping_all()));
         let mut writer =
             TraceWriter::begin(&mut text, TraceFormat::Text(charset, Colors::Off)).unwrap();
         writer.step(&mut text, machine, &run, &[]).unwrap();
@@ -175,7 +170,7 @@ fn our_own_trace_is_correct_and_without_its_last_step_is_not() {
         let text = String::from_utf8(text).unwrap();
         let is_correct = |text: &str| {
             matches!(
-                grade(machine, machine.start(&loaded.initial), &Source::new("", text), spell),
+                grade(machine, loaded.start(), &Source::new("", text), spell),
                 Ok(Grade::Correct { .. })
             )
         };

@@ -32,7 +32,7 @@ fn every_budget_reaches_the_same_step_heap_and_origins() {
     let budgets = prop::collection::vec((prop_oneof![1..30u64, 30..900u64], 1..400u64), 8);
     for_all(400, (looping_case(), budgets), |(case, budgets)| {
         let ([on, off], schedule) = (on_and_off(&case), Schedule::default());
-        let mut fast = Run::new(on.machine.start(&on.initial), Output::keeping_all());
+        let mut fast = Run::new(on.start(), Output::keeping_all());
         let mut slow = fast.clone();
         for (steps, effort) in budgets {
             let bound = Bound::after(&fast, effort * steps).not_past(fast.step + steps);

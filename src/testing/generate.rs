@@ -51,6 +51,7 @@ impl Case {
     pub fn overrides(&self) -> Overrides {
         Overrides {
             rule_set: Some(RuleSource::File(rule_file(self.rules))),
+            input: None,
             numbers: Numbers::named(self.rules.numbers),
             unset: Some(if self.rules.unset_is_zero { Unset::Zero } else { Unset::Stuck }),
             set: self

@@ -58,7 +58,7 @@ pub fn setup(origin: Origin, overrides: Overrides) -> (Setup, Loaded) {
 }
 
 pub fn run_to_end(loaded: &Loaded, schedule: &Schedule, step_limit: u64) -> (Ending, Run) {
-    let start = Run::new(loaded.machine.start(&loaded.initial), Output::keeping_all());
+    let start = Run::new(loaded.start(), Output::keeping_all());
     let mut scout = Scout::new(&loaded.machine, schedule, start, Some(step_limit));
     scout.work(u64::MAX);
     (scout.ending.unwrap(), scout.run)

@@ -76,12 +76,7 @@ fn survives(bytes: &[u8]) {
         Err(error) => snippet(&source, &error, Charset::Unicode, Colors::Off),
         Ok(program) => prepare(program, &Overrides::default()).map_or_else(
             |error| error.to_string(),
-            |loaded| {
-                exact(
-                    loaded.machine.tree(),
-                    &loaded.machine.residual(&loaded.machine.start(&loaded.initial)),
-                )
-            },
+            |loaded| exact(loaded.machine.tree(), &loaded.machine.residual(&loaded.start())),
         ),
     };
     assert!(

@@ -17,7 +17,7 @@ use crate::semantics::{
 fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
     let loaded = load(&case.text(), &case.overrides());
     let machine = &*loaded.machine;
-    let mut run = Run::new(machine.start(&loaded.initial), Output::keeping_all());
+    let mut run = Run::new(loaded.start(), Output::keeping_all());
     let (mut program, mut heap) = (case.program.clone(), case.heap.clone());
     for pick in picks {
         let before = run.state.clone();
@@ -103,13 +103,8 @@ fn every_size_of_step_agrees_with_the_big_step() {
             if results.is_empty() && matches!(ending, Ending::StepLimit | Ending::Diverges(_)) {
                 return;
             }
-            let derivation = derive_program(
-                machine,
-                &machine.start(&loaded.initial),
-                &Schedule::default(),
-                100_000,
-            )
-            .unwrap();
+            let derivation =
+                derive_program(machine, &loaded.start(), &Schedule::default(), 100_000).unwrap();
             match &derivation.nodes[0].conclusion {
                 Judgment::Executes { result: Some((finish, heap)), .. } => {
                     assert_eq!(
@@ -148,7 +143,7 @@ fn a_cycle_is_the_first_repeat_of_a_configuration() {
         let (Ending::Diverges(cycle), end) = run_to_end(&loaded, &Schedule::default(), 3000) else {
             return;
         };
-        let mut run = Run::new(loaded.machine.start(&loaded.initial), Output::keeping(0));
+        let mut run = Run::new(loaded.start(), Output::keeping(0));
         let mut seen = std::collections::HashMap::new();
         while *seen.entry(run.state.clone()).or_insert(run.step) == run.step {
             run.step_by(&loaded.machine, &Schedule::default(), None).unwrap();

@@ -25,7 +25,7 @@ pub(crate) fn graph(
     let identity = |state: &State| {
         let store: Vec<_> = state.heap.store().map(|(var, value)| (var, value.clone())).collect();
         let address = state.program.term().and_then(Term::counter);
-        (spell(machine.tree(), &machine.residual(state)), address, store)
+        (spell(machine.tree(), &machine.residual(state)), address, store, state.heap.input.consumed)
     };
     let mut numbers = FxHashMap::from_iter([(identity(&start), 0)]);
     let mut graph = Graph { nodes: vec![(start, None)], edges: Vec::new() };

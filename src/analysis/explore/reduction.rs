@@ -107,8 +107,9 @@ impl Reduction {
         // The last step in a block's expression also gives the local its value.
         let writes = redex
             .is_none_or(|redex| matches!(*stmt, Stmt::Block(_, initial, _) if initial == redex));
-        let mut is_seen =
-            can_abort || writes && stmt.targets().any(|var| self.visible[var.index()]);
+        let mut is_seen = can_abort
+            || matches!(stmt, Stmt::Read(..))
+            || writes && stmt.targets().any(|var| self.visible[var.index()]);
         for expr in redex.into_iter().chain(stmt.expressions().filter(|_| redex.is_none())) {
             reads(tree, expr, &term.progress, &mut |var| is_seen |= self.visible[var.index()]);
         }
@@ -205,6 +206,7 @@ fn can_end_abruptly(machine: &Machine) -> bool {
         )
     };
     machine.behaviour.unset == Unset::Stuck
+        || machine.takes_input
         || machine.rules.contains(Rule::Abort)
         || machine.rules.contains(Rule::Assert)
         || machine.tree().exprs().any(|(_, expr)| is_partial(expr))

@@ -34,6 +34,7 @@ pub(crate) fn pack(
 ) {
     packed.clear();
     push(packed, control as u128);
+    push(packed, heap.input.consumed as u128);
     for &var in heap.variables() {
         push_value(packed, heap.get(var).filter(|value| matters(var, value)));
     }
@@ -131,6 +132,7 @@ impl StateSet {
     pub fn unpack(&self, id: StateId, heap: &mut Heap) -> usize {
         let mut packed = self.packed(id);
         let control = pop(&mut packed) as usize;
+        heap.input.consumed = pop(&mut packed) as usize;
         for position in 0..heap.variables().len() {
             heap.write(heap.variables()[position], pop_value(&mut packed), 0);
         }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::table::entries;
 use crate::debugger::Verb;
 use crate::load::{LoadError, RuleSource, suggestion, unquoted};
-use crate::syntax::printable;
+use crate::syntax::{printable, read_numbers};
+use crate::value::Value;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Command {
@@ -25,6 +26,7 @@ pub(crate) enum Command {
         value: String,
     },
     Undo,
+    Input(Vec<Value>),
     Choose(usize),
     Outcomes,
     Semantics(RuleSource),
@@ -95,13 +97,20 @@ impl Movement {
     }
 }
 
+/// These leave a start that they share with another command to that command, so that adding one
+/// changes the meaning of no abbreviation.
+const YIELDING: &[&str] = &["input"];
+
 /// The verb that `word` names, in full, by a short name or by an unambiguous start.
 pub(crate) fn verb_named(word: &str) -> Result<Verb, String> {
     let full_names = || entries().filter_map(|entry| entry.names.first().copied());
     if let Some(entry) = entries().find(|entry| entry.names.contains(&word)) {
         return Ok(entry.verb);
     }
-    let candidates: Vec<_> = full_names().filter(|name| name.starts_with(word)).collect();
+    let mut candidates: Vec<_> = full_names().filter(|name| name.starts_with(word)).collect();
+    if candidates.iter().any(|name| !YIELDING.contains(name)) {
+        candidates.retain(|name| !YIELDING.contains(name));
+    }
     match candidates.as_slice() {
         _ if word.is_empty() => Err("expected a command; `help` lists them".to_owned()),
         [only] => verb_named(only),
@@ -166,6 +175,7 @@ impl Command {
                 }
             }
             Verb::Undo => Command::Undo,
+            Verb::Input => Command::Input(read_numbers(rest)?),
             Verb::Choose => Command::Choose(index(rest)?),
             Verb::Outcomes => Command::Outcomes,
             Verb::Semantics => Command::Semantics(match RuleSource::parse(rest)? {

@@ -10,6 +10,7 @@ use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report
 use crate::load::{Loaded, Overrides, RuleSource, prepare};
 use crate::render::{report, words};
 use crate::syntax::{Location, VarId};
+use crate::value::Value;
 
 impl Session {
     /// The report, or `None` if a job has been started: then call `work` until it is done.
@@ -47,6 +48,7 @@ impl Session {
                 }
                 format!("Took back the set at step {step}")
             }
+            Command::Input(values) => self.supply(&values)?,
             Command::Choose(choice) => return self.choose(choice),
             Command::Outcomes => {
                 let (machine, state) = (self.machine(), self.here.run.state.clone());
@@ -160,6 +162,22 @@ impl Session {
         let old = self.rewrite(script, step);
         self.undo.push((step, old));
         Ok(message)
+    }
+
+    /// Replaces the input that has not been read yet, and the future with it.
+    fn supply(&mut self, values: &[Value]) -> Result<String, String> {
+        let (machine, input) = (self.machine(), &self.here.run.state.heap.input);
+        if !machine.takes_input {
+            return Err("this program reads no input".to_owned());
+        }
+        machine.behaviour.numbers.check(values)?;
+        // What is taken by its position may have been looked at already.
+        input.supply(
+            if machine.program.indexes_input() { usize::MAX } else { input.consumed },
+            values,
+        );
+        self.plan(&[]);
+        Ok(format!("The input goes on with {}", words::listed(values)))
     }
 
     fn choose(&mut self, choice: usize) -> Result<Option<Report>, CommandError> {

@@ -24,6 +24,7 @@ pub(crate) enum Verb {
     Print,
     Set,
     Undo,
+    Input,
     Choose,
     Outcomes,
     Semantics,
@@ -108,6 +109,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Print [] ["print", "p"] "EXPR" "evaluate in this heap";
         Set [] ["set"] "x = EXPR" "what if: change the heap here";
         Undo [] ["undo"] "" "take the last set back";
+        Input [] ["input"] "NUMBERS" "what read takes from here on";
         Choose [Char('t')] ["choose"] "N" "with par: take move N";
         Outcomes [] ["outcomes"] "" "list what can still happen";
         Semantics [Char('m')] ["semantics"] "NAME" "restart under it, or FILE.toml";

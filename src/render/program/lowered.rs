@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use crate::analysis::{Line, Lowered, ZeroTest};
-use crate::render::{Charset, Printer, Style, Text};
+use crate::render::{Charset, Printer, Style, Text, words};
 use crate::semantics::{Machine, Unset};
 use crate::syntax::Assignments;
+use crate::value::Value;
 
 const WIDEST_COMMENT: usize = 100;
 
@@ -13,7 +14,7 @@ pub(crate) fn write(
     out: &mut dyn Write,
     machine: &Machine,
     lowered: &Lowered,
-    initial: &Assignments,
+    (initial, input): (&Assignments, &[Value]),
     charset: Charset,
 ) -> io::Result<()> {
     // Setting variables to 0 instead would overwrite those given with `--set`.
@@ -21,6 +22,7 @@ pub(crate) fn write(
     let defaults: String = unset
         .into_iter()
         .chain(initial.iter().map(|(name, value)| format!(" --set {name}={value}")))
+        .chain((!input.is_empty()).then(|| format!(" --input {}", words::listed(input))))
         .collect();
     if !defaults.is_empty() {
         writeln!(out, "// whilst:{defaults}")?;
@@ -35,6 +37,7 @@ pub(crate) fn write(
                 continue;
             }
             Line::Const(target, value) => format!("{target} := {value}"),
+            Line::Input(target, position) => format!("{target} := input {position}"),
             Line::Copy(target, from) => format!("{target} := {from}"),
             Line::Arith(target, left, operator, right) => {
                 format!("{target} := {left} {} {right}", operator.symbol())

@@ -274,6 +274,7 @@ impl<'a> Printer<'a> {
             Expr::Numeral(ref value) => self.value(value, Sort::Number),
             Expr::Truth(truth) => self.value(&truth.into(), Sort::Condition),
             Expr::Var(var) => self.variable(var),
+            Expr::Input(position) => self.word("input ").symbol(&position.to_string()),
             Expr::Cell(array, index) => {
                 self.variable(array).symbol("[").operand(index, progress, 0).symbol("]")
             }
@@ -314,6 +315,6 @@ fn tightness_of(expr: &Expr) -> u8 {
         Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Comparison => 5,
         Expr::Binary(Operator::Add | Operator::Subtract, ..) => 6,
         Expr::Binary(..) => 7,
-        Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) | Expr::Cell(..) => ATOM,
+        Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => ATOM,
     }
 }

@@ -246,6 +246,17 @@ impl<'a> Deriver<'a> {
                 }
                 true
             }
+            Stmt::Read(var, _) => {
+                self.name(node, Rule::BigRead);
+                let Some(mut index) = self.premises(term, node)? else {
+                    return Ok(Rest::Done(Finish::Abort));
+                };
+                let Some(value) = self.heap.input.take() else {
+                    return Err(self.fail(node, *FaultKind::NoInput.at(term.span)));
+                };
+                self.assign(Location { var, index: index.pop() }, value);
+                true
+            }
             Stmt::Print(_) | Stmt::Say(_) => {
                 self.name(node, Rule::BigPrint);
                 self.premises(term, node)?.is_some()

@@ -78,7 +78,7 @@ impl Deriver<'_> {
                 Expr::Numeral(_) => Rule::BigNumeral,
                 Expr::Truth(true) => Rule::BigTrue,
                 Expr::Truth(false) => Rule::BigFalse,
-                Expr::Var(_) | Expr::Cell(..) => Rule::BigVar,
+                Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => Rule::BigVar,
                 Expr::Not(_) => Rule::BigNot,
                 Expr::Binary(operator, ..) => match operator {
                     Operator::Add => Rule::BigAdd,

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use crate::semantics::Evaluator;
 use crate::semantics::ending::Fallible;
-use crate::syntax::ExprId;
+use crate::syntax::{Expr, ExprId};
 use crate::value::Value;
 
 const WORTH_REMEMBERING: u64 = 100_000;
@@ -37,7 +37,10 @@ impl Evaluator<'_> {
         expr: ExprId,
         decide: impl FnOnce(&mut Self) -> Fallible<Option<bool>>,
     ) -> Fallible<Option<bool>> {
-        let reads_cells = || self.tree.mentions(expr).any(|var| self.tree.is_array(var));
+        let reads_cells = || {
+            let mut parts = self.tree.subexpressions(expr);
+            parts.any(|part| matches!(self.tree[part], Expr::Cell(..) | Expr::Input(_)))
+        };
         let Some(Memo(memo)) = self.memo.filter(|_| self.bound.is_empty() && !reads_cells()) else {
             return decide(self);
         };

@@ -105,6 +105,11 @@ impl<'a> Evaluator<'a> {
             Expr::Numeral(ref value) => Ok(value.clone()),
             Expr::Truth(truth) => Ok(Value::from(truth)),
             Expr::Var(var) => self.read(var, id),
+            Expr::Input(position) => self
+                .heap
+                .input
+                .get(position)
+                .ok_or_else(|| FaultKind::NoInput.at(self.tree.expr_span(id))),
             Expr::Cell(array, index) => {
                 let (array, index) = (self.slot(array), self.value(index)?);
                 let value = self.heap.array(array).and_then(|cells| cells.get(&index));

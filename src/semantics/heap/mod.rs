@@ -2,6 +2,7 @@
 
 mod array;
 mod cells;
+mod input;
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 pub(crate) use self::array::Array;
 use self::cells::Cells;
+pub(crate) use self::input::Input;
 use crate::syntax::{Location, Scope, Tree, VarId};
 use crate::value::Value;
 
@@ -27,6 +29,7 @@ pub(crate) struct Heap {
     /// How many globals are set, apart from cells.
     size: usize,
     latest: Option<Location>,
+    pub input: Input,
 }
 
 /// The globals come first, by name, so that any part of the store can be listed by itself.
@@ -72,6 +75,7 @@ impl Heap {
             layout: Arc::new(Layout { order, positions, globals, arrays }),
             size: 0,
             latest: None,
+            input: Input::default(),
         }
     }
 
@@ -248,6 +252,7 @@ impl PartialEq for Heap {
     fn eq(&self, other: &Heap) -> bool {
         self.near_values().eq(other.near_values())
             && self.far == other.far
+            && self.input.consumed == other.input.consumed
             && self.arrays == other.arrays
     }
 }

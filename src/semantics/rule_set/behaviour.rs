@@ -145,6 +145,13 @@ impl Numbers {
         }
     }
 
+    pub(crate) fn check(self, values: &[Value]) -> Result<(), String> {
+        values
+            .iter()
+            .find(|value| !self.admits(value))
+            .map_or(Ok(()), |value| Err(self.out_of_range(value)))
+    }
+
     /// Why `value` is refused.
     pub(crate) fn out_of_range(self, value: &Value) -> String {
         let range = if self == Numbers::U32 { "from 0 to 4294967295" } else { "0 or more" };

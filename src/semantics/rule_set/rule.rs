@@ -98,6 +98,8 @@ rules! {
             "The first bound is past the last, so the body does not run.";
         OrLeft "or-left" "S-OR.L" ["S1 or S2, E → S1, E"] "Either side may run, and the left one is chosen.";
         OrRight "or-right" "S-OR.R" ["S1 or S2, E → S2, E"] "Either side may run, and the right one is chosen.";
+        Read "read" "S-READ" ["n is the next input", "read x, E → done, E[x ↦ n]"]
+            "The next input is {stored}, and {name} gets it.";
         Print "print" "S-PRINT" ["a, E ⇓ n", "print a, E → done, E"] "The value of {code} joins the output.";
         Say "print-text" "" of Print ["print \"text\", E → done, E"] "The text joins the output.";
         Test "test" "S-TEST" ["P, E ⇓ true", "?P, E → done, E"] "{guard}, so the test passes.";
@@ -201,6 +203,7 @@ rules! {
         BigOrLeft "big-or-left" "B-CHOICE.L" ["S1, E ⇓ E'", "S1 or S2, E ⇓ E'"];
         BigOrRight "big-or-right" "B-CHOICE.R" ["S2, E ⇓ E'", "S1 or S2, E ⇓ E'"];
         BigBlock "big-block" "B-BLOCK" ["a, E ⇓ n", "S, E[x ↦ n] ⇓ E'", "begin loc x := a; S end, E ⇓ E'[x ↦ E(x)]"];
+        BigRead "big-read" "B-READ" ["n is the next input", "read x, E ⇓ E[x ↦ n]"];
         BigPrint "big-print" "B-PRINT" ["a, E ⇓ n", "print a, E ⇓ E"];
         BigAssert "big-assert" "B-ASSERT" ["P, E ⇓ true", "assert P, E ⇓ E"];
     }
@@ -293,7 +296,7 @@ impl Rule {
     pub(crate) fn of_store(value: &Expr) -> Rule {
         match value {
             Expr::Numeral(_) | Expr::Truth(_) => Rule::StepConst,
-            Expr::Var(_) | Expr::Cell(..) => Rule::StepCopy,
+            Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => Rule::StepCopy,
             Expr::Not(_) | Expr::Binary(..) | Expr::Quantified(..) => Rule::StepArith,
         }
     }
@@ -347,6 +350,7 @@ impl Machine {
             Stmt::Choice(..) => OrLeft | OrRight,
             Stmt::Print(_) => Print.into(),
             Stmt::Say(_) => Say.into(),
+            Stmt::Read(..) => Read.into(),
             Stmt::Test(_) => Test | Abort,
             Stmt::Assert(_) => Assert.into(),
             Stmt::Abort => Abort.into(),
@@ -362,7 +366,7 @@ impl Machine {
         };
         let of_expression = |expr: &Expr| match *expr {
             Expr::Numeral(_) | Expr::Truth(_) => Rules::empty(),
-            Expr::Var(_) => Var.into(),
+            Expr::Var(_) | Expr::Input(_) => Var.into(),
             Expr::Cell(..) => Var | InIndex,
             Expr::Not(_) => NotTrue | NotFalse | InNot,
             Expr::Binary(Operator::And, ..) if behaviour.short_circuits() => {

@@ -78,6 +78,11 @@ impl Rewriter<'_> {
                 Action::Choose(Side::Right) => (Rule::OrRight, To(s2.clone())),
                 _ => (Rule::OrLeft, To(s1.clone())),
             },
+            // ⟨read x, E⟩ → ⟨skip, E[x ↦ n]⟩, where n is the next input
+            Stmt::Read(x, i) => {
+                self.read(x, i)?;
+                (Rule::Read, Done)
+            }
             // ⟨print a, E⟩ → ⟨skip, E⟩
             Stmt::Print(a) => {
                 self.print(a)?;
@@ -124,7 +129,7 @@ impl Rewriter<'_> {
         values.retain(|(part, _)| expr.operands().all(|operand| operand != *part));
         let is_true = |operand| self.machine.is_known_true(operand, &term.progress);
         let rule = match *expr {
-            Expr::Var(_) | Expr::Cell(..) => Rule::Var,
+            Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => Rule::Var,
             Expr::Not(p) if is_true(p) => Rule::NotTrue,
             Expr::Not(_) => Rule::NotFalse,
             // ⟨false and P, E⟩ → false, and so for `true or P` and `false -> P`
@@ -295,7 +300,7 @@ impl Machine {
                 // ⟨a[i], E⟩ → a[i']
                 Expr::Cell(_, i) if is_open(&i) => (Rule::InIndex, i),
                 Expr::Binary(..) | Expr::Not(_) | Expr::Var(_) | Expr::Quantified(..) => break,
-                Expr::Numeral(_) | Expr::Truth(_) | Expr::Cell(..) => break,
+                Expr::Numeral(_) | Expr::Truth(_) | Expr::Cell(..) | Expr::Input(_) => break,
             };
             within(rule);
             redex = inner;

@@ -183,6 +183,18 @@ impl<'a> Rewriter<'a> {
         Ok(())
     }
 
+    pub fn read(&mut self, var: VarId, index: Option<ExprId>) -> Fallible<()> {
+        let index = index.map(|index| self.value(index)).transpose()?;
+        let next = self.heap.input.get(self.heap.input.consumed);
+        let value = next.ok_or_else(|| FaultKind::NoInput.at(self.step.redex.span))?;
+        match index {
+            Some(index) => self.store(var, index, value)?,
+            None => self.write(var, Some(value)),
+        }
+        self.heap.input.consumed += 1;
+        Ok(())
+    }
+
     pub fn fill(&mut self, array: VarId, cells: &[ExprId]) -> Fallible<()> {
         let values = cells.iter().map(|&cell| self.value(cell)).collect::<Fallible<Vec<_>>>()?;
         self.heap.fill(array, values, self.now);

@@ -141,7 +141,19 @@ impl<'a> Builder<'a> {
         var
     }
 
-    /// A name or a cell that is assigned to, as an expression.
+    /// The variable of a name or a cell that is assigned to, and the cell's index.
+    pub fn location(
+        &self,
+        pair: Pair<'_, Production>,
+    ) -> Result<(VarId, Option<ExprId>), Diagnostic> {
+        let Some(array) = child(&pair, Production::name) else {
+            return Ok((self.name(&pair), None));
+        };
+        let cell = self.target(pair)?;
+        Ok((self.name(&array), self.tree.borrow()[cell].operands().next()))
+    }
+
+    /// The same, as an expression.
     pub fn target(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
         self.operand(pair, 0).map(|built| built.id)
     }
@@ -191,6 +203,9 @@ impl<'a> Builder<'a> {
             }
             Production::truth => self.add(Expr::Truth(true), span, 0),
             Production::falsity => self.add(Expr::Truth(false), span, 0),
+            Production::input if let Some(position) = child(&pair, Production::numeral) => {
+                self.add(Expr::Input(position.as_str().parse().unwrap_or(usize::MAX)), span, 0)
+            }
             Production::name => self.add(Expr::Var(self.name(&pair)), span, 0),
             Production::cell
                 if let Some(name) = child(&pair, Production::name)

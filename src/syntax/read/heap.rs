@@ -72,3 +72,11 @@ pub(crate) fn read_heap(text: &str) -> Result<Vec<Binding>, HeapError> {
     let bindings = pairs.filter(|pair| pair.as_rule() == Production::binding);
     bindings.map(|pair| binding(&pair)).collect::<Option<_>>().ok_or_else(error)
 }
+
+/// The numbers in a line of input. An error is a sentence.
+pub(crate) fn read_numbers(text: &str) -> Result<Vec<Value>, String> {
+    let error =
+        || format!("`{:.60}` is not a list of integers, such as `3,-4`", printable(text.trim()));
+    let pairs = Grammar::parse(Production::numbers, text).map_err(|_| error())?;
+    Ok(pairs.filter_map(|pair| signed(&pair)).collect())
+}

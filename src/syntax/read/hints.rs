@@ -103,14 +103,9 @@ pub(crate) fn call(code: &str, bracket: usize) -> Diagnostic {
 
 fn input(code: &str, span: Span) -> Option<Diagnostic> {
     let word = code[span.range()].to_ascii_lowercase();
-    let target = code[span.end()..].trim_start_matches([' ', '(']);
-    let name = word_at(target, 0).unwrap_or("x");
     matches!(word.as_str(), "read" | "input" | "readln" | "scanf").then(|| {
-        Diagnostic::error(
-            span,
-            format!("`{word}` is not in the language: a program takes no input"),
-        )
-        .help(format!("delete it, and give the value when you start: `--set {name:.40}=5`"))
+        Diagnostic::error(span, format!("`{word}` cannot be used like this"))
+            .help("input goes straight into a variable: write `read x`")
     })
 }
 

@@ -145,7 +145,7 @@ impl<'a> Nester<'a> {
                 self.check_separated(phrase)?;
             }
             match &phrase.kind {
-                Kind::Declaration(assignments) => {
+                Kind::Several(assignments) if assignments.len() != 1 => {
                     self.next += 1;
                     items.extend_from_slice(assignments);
                 }
@@ -196,7 +196,7 @@ impl<'a> Nester<'a> {
         self.next += 1;
         let stmt = match head.kind {
             Kind::Simple(ref term) => return Ok(term.clone()),
-            Kind::Declaration(ref assignments) => return Ok(self.join(assignments)),
+            Kind::Several(ref assignments) => return Ok(self.join(assignments)),
             Kind::Open(closer) => return self.enclosed(head, closer),
             Kind::If(guard) => self.conditional(head, guard)?,
             Kind::While(guard) => Stmt::While(guard, self.loop_body(head)?),

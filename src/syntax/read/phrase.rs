@@ -20,8 +20,8 @@ pub(crate) struct Phrase {
 pub(crate) enum Kind {
     /// An assignment, `skip`, `print a`, `?P`, `assert P` or `abort`
     Simple(Term),
-    /// `int x, y`
-    Declaration(Vec<Term>),
+    /// `int x, y` or `read x, y`
+    Several(Vec<Term>),
     /// `if P`
     If(ExprId),
     /// `while P`
@@ -75,8 +75,8 @@ impl Kind {
     pub fn starts_statement(&self) -> bool {
         use Kind::*;
         match self {
-            Simple(_) | Declaration(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_)
-            | Repeat | For(_) => true,
+            Simple(_) | Several(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_) | Repeat
+            | For(_) => true,
             Until(_) | Choice => false,
             Then | Do | Else | Protect | Par | Semicolon | Close(_) | Unreadable(_) => false,
         }
@@ -130,6 +130,7 @@ fn build(
     let span = builder.span(&pair);
     match pair.as_rule() {
         Production::for_head => return counting(&pair, builder).map(|head| Some(Kind::For(head))),
+        Production::read => return reading(pair, builder).map(Some),
         Production::assignment => {
             return assignment(&pair, builder)
                 .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
@@ -196,9 +197,12 @@ fn assignment(pair: &Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<
             return Ok(Stmt::Fill(var, cells.into()));
         }
     }
-    if right.as_rule() == Production::no_cells {
+    if is_plain && right.as_rule() == Production::read_call {
+        return builder.location(target).map(|(var, index)| Stmt::Read(var, index));
+    } else if right.as_rule() != Production::numeric {
+        let message = format!("`{}` cannot be used in this assignment", right.as_str().trim());
         return Err(
-            Diagnostic::error(span, "only a whole array can be emptied").help("write `a := []`")
+            Diagnostic::error(builder.span(&right), message).help("write `a := []` or `read x`")
         );
     }
     let mut value = if is_plain { builder.value(right)? } else { builder.number(right)? };
@@ -207,14 +211,19 @@ fn assignment(pair: &Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<
             Expr::Binary(operator_of(sign.as_rule()), builder.target(target.clone())?, value);
         value = builder.tree().add_expr(combined, span);
     }
-    if target.as_rule() == Production::name {
-        return Ok(Stmt::Assign(builder.name(&target), value));
-    }
-    let cell = builder.target(target)?;
-    let Expr::Cell(array, index) = builder.tree()[cell] else {
-        return Err(unknown(pair.as_rule(), span));
-    };
-    Ok(Stmt::Store(array, index, value))
+    let (var, index) = builder.location(target)?;
+    Ok(index.map_or(Stmt::Assign(var, value), |index| Stmt::Store(var, index, value)))
+}
+
+/// `read x, y` is `read x; read y`.
+fn reading(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
+    let (whole, targets) = (builder.span(&pair), pair.into_inner().skip(1));
+    let is_alone = targets.len() == 1;
+    let read = targets.map(|target| {
+        let span = if is_alone { whole } else { builder.span(&target) };
+        builder.location(target).map(|(var, index)| Term::source(Stmt::Read(var, index), span))
+    });
+    read.collect::<Result<_, _>>().map(Kind::Several)
 }
 
 fn declaration(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
@@ -233,7 +242,7 @@ fn declaration(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<
             assignments.push(Term::source(Stmt::Assign(builder.name(&name), zero), span));
         }
     }
-    Ok(Kind::Declaration(assignments))
+    Ok(Kind::Several(assignments))
 }
 
 /// A piece of a compound statement; `None` for the `#` of a comment.

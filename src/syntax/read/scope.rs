@@ -10,11 +10,13 @@ pub(crate) struct Resolver<'a> {
     tree: &'a mut Tree,
     /// The names that do not mean their globals here.
     meaning: FxHashMap<VarId, VarId>,
+    /// `x := read` takes input, if nothing gives the word a value.
+    pub input_words: Vec<VarId>,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(tree: &'a mut Tree) -> Resolver<'a> {
-        Resolver { tree, meaning: FxHashMap::default() }
+        Resolver { tree, meaning: FxHashMap::default(), input_words: Vec::new() }
     }
 
     fn lookup(&mut self, name: VarId) -> VarId {
@@ -83,9 +85,19 @@ impl<'a> Resolver<'a> {
         {
             *term.stmt_mut() = Stmt::Assign(name, only);
         }
+        let is_input =
+            |value| matches!(self.tree[value], Expr::Var(word) if self.input_words.contains(&word));
+        match term.stmt {
+            Stmt::Assign(x, value) if is_input(value) => *term.stmt_mut() = Stmt::Read(x, None),
+            Stmt::Store(a, i, value) if is_input(value) => {
+                *term.stmt_mut() = Stmt::Read(a, Some(i))
+            }
+            _ => {}
+        }
         term.stmt.expressions().try_for_each(|expr| self.expression(expr))?;
         let declares = matches!(term.stmt, Stmt::Block(..));
-        let is_array = matches!(term.stmt, Stmt::Store(..) | Stmt::Fill(..));
+        let is_array =
+            matches!(term.stmt, Stmt::Store(..) | Stmt::Fill(..) | Stmt::Read(_, Some(_)));
         let (var, bodies) = term.stmt_mut().parts_mut();
         let inside = |this: &mut Self| bodies.into_iter().try_for_each(|body| this.statement(body));
         match var {
@@ -110,7 +122,11 @@ impl<'a> Resolver<'a> {
                 let var = self.bind(&[name], Scope::Quantified, |this| this.expression(body))?[0];
                 Expr::Quantified(quantifier, var, body)
             }
-            Expr::Numeral(_) | Expr::Truth(_) | Expr::Not(_) | Expr::Binary(..) => {
+            Expr::Numeral(_)
+            | Expr::Truth(_)
+            | Expr::Input(_)
+            | Expr::Not(_)
+            | Expr::Binary(..) => {
                 return self.tree[id].operands().try_for_each(|operand| self.expression(operand));
             }
         };

@@ -151,6 +151,7 @@ impl App {
         let (restarts, variable) =
             (matches!(command, Command::Reload | Command::Semantics(_)), self.selection.variable);
         let is_reload = command == Command::Reload;
+        let is_answer = matches!(command, Command::Input(_)) && self.session.wants_input();
         if !matches!(
             command,
             Command::Watch(_) | Command::BreakLine { .. } | Command::Print(_) | Command::Stops
@@ -160,6 +161,9 @@ impl App {
         }
         let result = self.session.execute(command);
         let has_restarted = restarts && result.is_ok();
+        if is_answer && result.is_ok() {
+            self.queue.push_front(Command::Move(Movement::Tick));
+        }
         self.accept(result);
         if has_restarted {
             (self.plays_at, self.overlay) = (None, None);
@@ -193,6 +197,9 @@ impl App {
     fn show(&mut self, Report { stop, message, detail }: Report) {
         if stop.is_some() || self.session.here.next.is_none() {
             self.plays_at = None;
+        }
+        if stop == Some(Stop::End) && self.session.wants_input() {
+            self.prompt.open("input ");
         }
         match (stop, detail) {
             (Some(Stop::Watch | Stop::Break), _) => self.stopped_by = Some(message),

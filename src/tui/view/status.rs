@@ -53,6 +53,14 @@ impl App {
     pub(super) fn message(&self, screen: Rect) -> Vec<Text> {
         let (machine, here) = (self.session.machine(), &self.session.here);
         let ending = here.ending.as_ref().map(|ending| {
+            if ending.wants_input() {
+                let how = if self.prompt.is_open() {
+                    "Type a number, and Enter"
+                } else {
+                    "→ asks for it"
+                };
+                return (Ink::Accent, format!("The program waits for input. {how}."));
+            }
             let mut sentence = words::ending(machine, ending, here.run.step, &here.run.state);
             sentence.insert_str(0, if *ending == Ending::Terminated { "✓ " } else { "✗ " });
             (if *ending == Ending::Terminated { Ink::Good } else { Ink::Bad }, sentence)
@@ -155,8 +163,10 @@ impl App {
             ];
         }
         let (here, has_past) = (&self.session.here, self.session.step() > 0);
-        let (has_future, has_variable) =
-            (here.next.is_some(), self.focus == Pane::Heap && self.selection.variable.is_some());
+        let (has_future, has_variable) = (
+            here.next.is_some() || self.session.wants_input(),
+            self.focus == Pane::Heap && self.selection.variable.is_some(),
+        );
         let candidates = [
             (has_future, Verb::Step, "step"),
             (has_past, Verb::Back, "back"),
