@@ -107,7 +107,10 @@ impl Program {
 fn with_room<T: Send>(loaded: &Loaded, mut work: impl FnMut() -> T + Send) -> T {
     const SHALLOW_FOR_SURE: usize = 100;
     let (program, tree) = (&loaded.machine.program, loaded.machine.tree());
-    if program.terms().take(SHALLOW_FOR_SURE + 1).count() + tree.exprs().len() <= SHALLOW_FOR_SURE {
+    if !loaded.machine.has_procedures()
+        && program.terms().take(SHALLOW_FOR_SURE + 1).count() + tree.exprs().len()
+            <= SHALLOW_FOR_SURE
+    {
         work()
     } else {
         on_large_stack(work)

@@ -198,6 +198,7 @@ impl Lowerer<'_> {
             Stmt::Read(..) => {
                 return Err(refuse(span, "`read`", "way to use input up; it has `x := input 0`"));
             }
+            Stmt::Call(_) | Stmt::Inside(..) => return Err(refuse(span, "a call", "procedures")),
             Stmt::Choice(..) => return Err(refuse(span, "`or`", "way to choose")),
             // A division by zero is stuck, as a false assertion is.
             Stmt::Assert(guard) => {

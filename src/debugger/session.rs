@@ -15,7 +15,7 @@ use crate::analysis::{Cut, Search};
 use crate::load::{Loaded, Origin, Overrides};
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
-    Bound, Ending, Machine, Moves, Pause, Run, Schedule, State, Step, Unobserved,
+    Bound, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step, ThreadId, Unobserved,
 };
 
 /// The effort between two chances to pause: a few milliseconds.
@@ -41,6 +41,9 @@ pub(crate) struct Position {
     pub next: Option<(Step, State)>,
     /// Listed only if the program can branch.
     pub moves: Moves,
+    /// The thread that moves next, and the heap with the locals of its calls.
+    pub thread: ThreadId,
+    pub heap: Heap,
 }
 
 pub(super) enum Job {
@@ -96,7 +99,9 @@ impl Position {
             end.or(history.cycle.filter(|cycle| cycle.closes_at() <= step).map(Ending::Diverges));
         let moves =
             if history.machine.can_branch() { run.moves(&history.machine) } else { Moves::new() };
-        Position { run, before, unedited, ending, next, moves }
+        let thread = next.as_ref().map_or(ThreadId(0), |(taken, _)| taken.thread);
+        let heap = history.machine.view(&run.state, thread).into_owned();
+        Position { run, before, unedited, ending, next, moves, thread, heap }
     }
 
     /// The step that led here, with the states on either side of it.

@@ -293,7 +293,8 @@ fn a_mistyped_command_gets_a_suggestion_and_changes_nothing() {
         ("delete 4", "no stop 4"),
         ("choose 1", "the only move here is 0"),
         ("set y = 1 / 0", "divides by zero"),
-        ("set y = 1 < 2", "holds a number"),
+        ("set y[0] = 1", "not an array"),
+        ("input 3", "reads no input"),
         ("undo", "no `set`"),
     ];
     for (line, expected) in cases {

@@ -3,8 +3,8 @@
 use super::{Charset, Ink, Printer, Signs, Style, Text, fill};
 use crate::analysis::Cut;
 use crate::semantics::{
-    Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS, MAX_CELLS,
-    MAX_INSTANCES, Machine, SEARCH_RADIUS, Sign, State, Step,
+    Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS, MAX_CALLS,
+    MAX_CELLS, MAX_INSTANCES, MAX_THREADS, Machine, SEARCH_RADIUS, Sign, State, Step,
 };
 use crate::syntax::{Sort, Term};
 use crate::value::Value;
@@ -46,6 +46,12 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
             format!("the arrays would have more than {}", count(MAX_CELLS as u64, "cell"))
         }
         FaultKind::NoInput => format!("there is no input left for `{code}`"),
+        FaultKind::TooManyCalls => {
+            format!("`{code}` would be more than {} deep", count(MAX_CALLS as u64, "call"))
+        }
+        FaultKind::TooManyThreads => {
+            format!("`{code}` is called among more than {}", count(MAX_THREADS as u64, "thread"))
+        }
         FaultKind::DivisionByZero => format!("division by zero in `{code}`"),
         FaultKind::FalseAssertion => format!("the assertion `{code}` is false"),
         FaultKind::Undecided => format!(
@@ -136,7 +142,7 @@ pub(crate) fn no_derivation(machine: &Machine, error: DeriveError) -> String {
             "the derivation has more than {} (see --max-nodes); the run is long, or never ends",
             count(max_nodes as u64, "node")
         ),
-        DeriveError::TooCostly => "the derivation is too large: it holds too many variables, or numbers that are too big".to_owned(),
+        DeriveError::TooCostly => "the derivation is too large: it is too deep, or holds too many variables, or numbers that are too big".to_owned(),
     }
 }
 
@@ -173,6 +179,7 @@ pub(crate) fn step(
     let result =
         taken.evaluated.as_ref().map_or_else(String::new, |(_, result)| value(result, sort));
     let (written, stored) = taken.wrote.clone().unzip();
+    let stored = stored.flatten().map(|stored| stored.brief().into_owned());
     let variable = written.or(taken.released.first().map(|&local| local.into()));
     let (code, name) =
         (text.as_str(), variable.map_or_else(String::new, |variable| machine.label(&variable)));
@@ -193,9 +200,18 @@ pub(crate) fn step(
         ("{address}", after.program.term().and_then(Term::counter).unwrap_or(0).to_string()),
         ("{cause}", abort_cause.map_or_else(String::new, |fault| cause(machine, fault))),
         (
-            "{stored}",
-            stored.flatten().map_or_else(String::new, |stored| stored.brief().into_owned()),
+            "{callee}",
+            taken
+                .callee
+                .map_or_else(String::new, |callee| machine.program.procedures[callee].name.clone()),
         ),
+        (
+            "{copied}",
+            stored.as_ref().map_or_else(String::new, |stored| {
+                format!(", and {name} gets the result {stored}")
+            }),
+        ),
+        ("{stored}", stored.unwrap_or_default()),
         ("{code}", code.to_owned()),
         ("{name}", name),
         ("{result}", result),

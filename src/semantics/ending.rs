@@ -64,6 +64,8 @@ pub(crate) enum FaultKind {
     },
     NumberTooLarge,
     TooManyCells,
+    TooManyCalls,
+    TooManyThreads,
     AtomicTooLong,
 }
 
@@ -117,6 +119,7 @@ impl FaultKind {
         match self {
             Self::AbortStatement | Self::FalseTest | Self::BelowZero => Outcome::Aborted,
             Self::NumberTooLarge | Self::TooManyCells | Self::AtomicTooLong => Outcome::Limit,
+            Self::TooManyCalls | Self::TooManyThreads => Outcome::Limit,
             Self::Unset(_)
             | Self::UnsetCell(..)
             | Self::DivisionByZero

@@ -19,7 +19,7 @@ pub(crate) struct Machine {
     pub tier: Option<Tier>,
     pub takes_input: bool,
     /// With no global set.
-    empty: Heap,
+    pub(super) empty: Heap,
     pub(super) memo: Memo,
 }
 

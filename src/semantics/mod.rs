@@ -24,7 +24,7 @@ pub(crate) use evaluate::arithmetic::MAX_BITS;
 pub(crate) use evaluate::quantifier::{MAX_INSTANCES, SEARCH_RADIUS};
 pub(crate) use evaluate::{Evaluator, Probe};
 pub(crate) use fast::{Lookout, Permit, Tier};
-pub(crate) use heap::{Array, Heap, Input, MAX_CELLS};
+pub(crate) use heap::{Array, Heap, Input, MAX_CELLS, Slot};
 pub(crate) use machine::Machine;
 pub(crate) use rule_set::behaviour::{
     Behaviour, Choice, ExpressionPremises, Guards, RoundPremises,
@@ -39,6 +39,7 @@ pub(crate) use run::scout::Scout;
 pub(crate) use run::{Bound, Observer, Pause, Run, Unobserved};
 
 pub(crate) use small_step::atomic::MAX_ATOMIC_STEPS;
+pub(crate) use small_step::calls::{MAX_CALLS, MAX_THREADS};
 pub(crate) use small_step::context::Frame;
 pub(crate) use small_step::moves::{Action, Move, Moves};
 pub(crate) use small_step::step::{Effects, Step};

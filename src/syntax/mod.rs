@@ -2,6 +2,7 @@
 
 mod diagnostic;
 mod listing;
+mod procedure;
 mod program;
 mod read;
 mod source;
@@ -10,6 +11,7 @@ mod tree;
 
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest};
 pub(crate) use listing::{Address, InstructionKind, Listing};
+pub(crate) use procedure::{Argument, Call, Held, Mode, OpenCall, Procedure};
 pub(crate) use program::{INPUT_WORDS, ParsedProgram, read_expression};
 pub(crate) use read::comments::find as find_comments;
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode};

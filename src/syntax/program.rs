@@ -7,7 +7,9 @@ use super::read::expression::Builder;
 use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
 use super::read::{hints, nesting, phrase};
-use super::{Diagnostic, Expr, ExprId, Listing, Scope, Source, Span, Term, Tree, listing};
+use super::{
+    Diagnostic, Expr, ExprId, Listing, Procedure, Scope, Source, Span, Term, Tree, VarId, listing,
+};
 use crate::stack::on_large_stack;
 
 #[derive(Clone, Debug)]
@@ -17,12 +19,10 @@ pub(crate) struct ParsedProgram {
     /// What runs first: the whole program, or the first instruction of WHILE3ADDR.
     pub root: Term,
     pub listing: Option<Listing>,
+    pub procedures: Vec<Procedure>,
     pub comments: Vec<Span>,
     pub warnings: Vec<Diagnostic>,
 }
-
-/// What one way of reading a text makes of it.
-type Reading = (Term, Option<Listing>, Vec<Diagnostic>);
 
 /// In `x := read` and `x := input`.
 pub(crate) const INPUT_WORDS: [&str; 2] = ["read", "input"];
@@ -37,30 +37,44 @@ impl ParsedProgram {
         source: &Arc<Source>,
         input_words: &[&str],
     ) -> Result<ParsedProgram, Diagnostic> {
-        ParsedProgram::build(source, |code, tree| {
+        ParsedProgram::build(source, |code, program| {
             let is_listing = source.name().to_ascii_lowercase().ends_with(".w3a");
-            if is_listing || listing::starts_with_address(code) {
-                let listing = listing::read(source, code, tree)?;
-                return Ok((listing.start(), Some(listing), Vec::new()));
+            if !is_listing && !listing::starts_with_address(code) {
+                return program.read_statements(code, input_words);
             }
-            let (mut root, warnings) =
-                nesting::nest(source, code, &phrase::scan(source, code, tree))?;
-            let mut words: Vec<_> =
-                input_words.iter().filter_map(|word| tree.interned(word)).collect();
-            words.retain(|word| {
-                root.subterms().all(|term| term.stmt.targets().all(|var| var != *word))
-            });
-            let mut resolver = Resolver::new(tree);
-            resolver.input_words = words;
-            resolver.statement(&mut root)?;
-            Ok((root, None, warnings))
+            let listing = listing::read(source, code, &mut program.tree)?;
+            (program.root, program.listing) = (listing.start(), Some(listing));
+            Ok(())
         })
+    }
+
+    fn read_statements(&mut self, code: &str, input_words: &[&str]) -> Result<(), Diagnostic> {
+        let nested =
+            nesting::nest(&self.source, code, &phrase::scan(&self.source, code, &mut self.tree))?;
+        self.root = nested.root.unwrap_or_else(Term::skip);
+        (self.procedures, self.warnings) = (nested.procedures, nested.warnings);
+        let mut words: Vec<_> =
+            input_words.iter().filter_map(|word| self.tree.interned(word)).collect();
+        words.retain(|&word| self.given_values().all(|var| var != word));
+        let mut resolver = Resolver::new(&mut self.tree);
+        resolver.input_words = words;
+        resolver.declare(std::mem::take(&mut self.procedures))?;
+        resolver.statement(&mut self.root)?;
+        resolver.procedures_in(Span::new(0, code.len()))?;
+        self.procedures = resolver.procedures;
+        Ok(())
+    }
+
+    /// The variables that the program gives a value somewhere, with repeats.
+    pub fn given_values(&self) -> impl Iterator<Item = VarId> {
+        let parameters = self.procedures.iter().flat_map(|procedure| &procedure.parameters);
+        self.terms().flat_map(|term| term.stmt.targets()).chain(parameters.map(|&(var, _)| var))
     }
 
     /// Reads a lone expression, held by a program that does nothing else.
     pub fn of_expression(source: &Arc<Source>) -> Result<(ParsedProgram, ExprId), Diagnostic> {
         let mut lone = ExprId::new(0);
-        let program = ParsedProgram::build(source, |code, tree| {
+        let program = ParsedProgram::build(source, |code, ParsedProgram { tree, .. }| {
             let start = skip_blanks(code, 0);
             let pair = prefix(Production::formula, &code[start..]);
             let pair = pair.ok_or_else(|| hints::missing_operand(code, start))?;
@@ -69,38 +83,40 @@ impl ParsedProgram {
             if end < code.len() {
                 return Err(hints::expected(code, end, "an operator"));
             }
-            Resolver::new(tree).expression(lone)?;
-            Ok((Term::skip(), None, Vec::new()))
+            Resolver::new(tree).expression(lone)
         })?;
         Ok((program, lone))
     }
 
     fn build(
         source: &Arc<Source>,
-        mut read: impl FnMut(&str, &mut Tree) -> Result<Reading, Diagnostic> + Send,
+        mut read: impl FnMut(&str, &mut ParsedProgram) -> Result<(), Diagnostic> + Send,
     ) -> Result<ParsedProgram, Diagnostic> {
         on_large_stack(|| {
             let stripped = comments::find(source)?;
             stripped.check_bracket_depth()?;
             let Stripped { code, comments } = stripped;
-            let mut tree = Tree::default();
-            let (root, listing, warnings) = read(&code, &mut tree)?;
-            Ok(ParsedProgram {
+            let mut program = ParsedProgram {
                 source: Arc::clone(source),
-                tree,
-                root,
-                listing,
+                tree: Tree::default(),
+                root: Term::skip(),
+                listing: None,
+                procedures: Vec::new(),
                 comments,
-                warnings,
-            })
+                warnings: Vec::new(),
+            };
+            read(&code, &mut program).map(|()| program)
         })
     }
 
-    /// Every statement or instruction, outermost and leftmost first.
+    /// Every statement or instruction, outermost and leftmost first. Those of procedures come last.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         let roots =
             self.listing.as_ref().map_or(std::slice::from_ref(&self.root), |all| &all.lines);
-        roots.iter().flat_map(Term::subterms)
+        roots
+            .iter()
+            .chain(self.procedures.iter().map(|procedure| &procedure.body))
+            .flat_map(Term::subterms)
     }
 
     /// Whether some input is taken by its position, and so is never used up.

@@ -8,7 +8,7 @@ use std::sync::{Arc, LazyLock};
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Address, ExprId, InstructionKind, Span, VarId};
+use super::{Address, Argument, Call, ExprId, InstructionKind, OpenCall, Span, VarId};
 use crate::value::Value;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -52,6 +52,10 @@ pub(crate) enum Stmt {
     Par(Term, Term),
     /// `await P protect S end`
     Await(ExprId, Term),
+    /// `call p(a; x)`
+    Call(Arc<Call>),
+    /// Only in a residual on show: what is left of the body of a call.
+    Inside(Arc<OpenCall>, Term),
     /// No statement at all: the program has finished in a bare state.
     Finished,
     /// WHILE3ADDR's program counter, with the instruction there if there is one.
@@ -86,6 +90,10 @@ pub(crate) enum Piece<'a> {
     Atom(ExprId),
     Target(Address),
     Quoted(&'a str),
+    /// The name of a procedure.
+    Callee(&'a str),
+    /// `x ↦ 3`
+    Held(VarId, Option<&'a Value>),
     /// A body between keywords, which needs no brackets.
     Enclosed(&'a Term),
     /// A body that is one statement, or a bracket.
@@ -141,6 +149,44 @@ impl Stmt {
             Stmt::Await(p, ref s) => {
                 smallvec![Word("await "), Expr(p), Word(" protect "), Enclosed(s), Word(" end")]
             }
+            Stmt::Call(ref call) => {
+                let arguments = call.arguments.iter().enumerate().flat_map(|(index, argument)| {
+                    let before = match (index, Some(index) == call.results_from) {
+                        (0, _) => "(",
+                        (_, is_first_result) => {
+                            if is_first_result {
+                                "; "
+                            } else {
+                                ", "
+                            }
+                        }
+                    };
+                    [
+                        Word(before),
+                        match *argument {
+                            Argument::Value(a) => Expr(a),
+                            Argument::Result(x) => Var(x),
+                        },
+                    ]
+                });
+                let close = (!call.arguments.is_empty()).then_some(Word(")"));
+                [Word("call "), Piece::Callee(&call.name)]
+                    .into_iter()
+                    .chain(arguments)
+                    .chain(close)
+                    .collect()
+            }
+            Stmt::Inside(ref call, ref s) => {
+                let held = call.variables.iter().enumerate().flat_map(|(index, (x, value))| {
+                    [Word(if index == 0 { "(" } else { ", " }), Piece::Held(*x, value.as_ref())]
+                });
+                let is = Word(if call.variables.is_empty() { " is " } else { ") is " });
+                [Piece::Callee(&call.name)]
+                    .into_iter()
+                    .chain(held)
+                    .chain([is, Enclosed(s), Word(" end")])
+                    .collect()
+            }
             Stmt::Finished => smallvec![],
             Stmt::At(_, instruction) => {
                 instruction.map(InstructionKind::pieces).unwrap_or_default()
@@ -151,13 +197,17 @@ impl Stmt {
     /// The variable that the statement assigns or declares, and its bodies.
     pub(super) fn parts_mut(&mut self) -> (Option<&mut VarId>, Vec<&mut Term>) {
         match self {
-            Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) => (None, vec![]),
+            Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) | Stmt::Call(_) => {
+                (None, vec![])
+            }
             Stmt::Print(_) | Stmt::Say(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
             Stmt::Assign(x, _) | Stmt::Store(x, ..) | Stmt::Fill(x, _) | Stmt::Read(x, _) => {
                 (Some(x), vec![])
             }
             Stmt::Block(x, _, s) | Stmt::For(Counting { counter: x, .. }, s) => (Some(x), vec![s]),
-            Stmt::While(_, s) | Stmt::Repeat(s, _) | Stmt::Await(_, s) => (None, vec![s]),
+            Stmt::While(_, s) | Stmt::Repeat(s, _) | Stmt::Await(_, s) | Stmt::Inside(_, s) => {
+                (None, vec![s])
+            }
             Stmt::Seq(s, t) | Stmt::Par(s, t) | Stmt::Choice(s, t) | Stmt::If(_, s, t) => {
                 (None, vec![s, t])
             }

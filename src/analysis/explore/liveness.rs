@@ -56,7 +56,9 @@ impl Liveness {
             observed: FixedBitSet::with_capacity(count),
             summaries: FxHashMap::default(),
             at_counter: FxHashMap::default(),
-            is_tracked: machine.program.terms().count().saturating_mul(count) <= MAX_TABLE_BITS,
+            // A call may read anything.
+            is_tracked: !machine.has_procedures()
+                && machine.program.terms().count().saturating_mul(count) <= MAX_TABLE_BITS,
         };
         liveness.observed.extend(observed.iter().map(|var| var.index()));
         while liveness.is_tracked && liveness.spread_through_listing(machine) {}
@@ -87,6 +89,7 @@ impl Liveness {
                     live = self.summary(machine, rest).before(live)
                 }
                 Frame::Block(local, ..) => live.remove(local.index()),
+                Frame::Call(..) => live.insert_range(..),
             }
         }
         match &thread.focus {

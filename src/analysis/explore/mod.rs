@@ -204,7 +204,8 @@ impl Search {
         let step = machine.apply(successor, next, 0, &mut self.effects)?;
         let ignores_heap = self.reduction.hurry(machine, successor, &mut self.effects, None);
         let reached = self.reduction.number(machine, &successor.program);
-        let is_plain = step.rule == Rule::Assign && step.released.is_empty();
+        let is_plain =
+            step.rule == Rule::Assign && step.released.is_empty() && !machine.has_procedures();
         if ignores_heap && is_plain && machine.behaviour.numbers != Numbers::Nat {
             self.shortcuts.insert((control, next.thread), reached);
         }

@@ -50,6 +50,10 @@ impl Reduction {
         if can_end_abruptly(machine) {
             visible.extend(observed.iter().map(|var| var.index()));
         }
+        // A call may read and write anything.
+        if machine.has_procedures() {
+            visible.insert_range(..);
+        }
         Reduction {
             visible,
             kinds: FxHashMap::default(),
@@ -75,7 +79,7 @@ impl Reduction {
 
     fn kind(&mut self, machine: &Machine, mover: &Thread) -> StepKind {
         let Some(term) = mover.term() else { return StepKind::Private };
-        match mover.context.innermost() {
+        let kind = match mover.context.innermost() {
             _ if term.is_skip() && machine.behaviour.has_bare_states() => StepKind::Private,
             _ if !term.is_skip() && !term.is_source() => self.kind_of_term(machine, term),
             _ if !term.is_skip() => match self.kinds.get(&term.span) {
@@ -87,8 +91,10 @@ impl Reduction {
             },
             Some(Frame::Round(_)) => StepKind::Barrier,
             Some(Frame::Block(local, ..)) if self.visible[local.index()] => StepKind::Shared,
-            Some(Frame::Before(_) | Frame::Block(..)) | None => StepKind::Private,
-        }
+            Some(Frame::Before(_) | Frame::Block(..) | Frame::Call(..)) | None => StepKind::Private,
+        };
+        // Any step in a call may be the one that copies its results out.
+        if kind == StepKind::Private && mover.context.calls() > 0 { StepKind::Shared } else { kind }
     }
 
     fn kind_of_term(&self, machine: &Machine, term: &Term) -> StepKind {
@@ -108,7 +114,7 @@ impl Reduction {
         let writes = redex
             .is_none_or(|redex| matches!(*stmt, Stmt::Block(_, initial, _) if initial == redex));
         let mut is_seen = can_abort
-            || matches!(stmt, Stmt::Read(..))
+            || matches!(stmt, Stmt::Read(..) | Stmt::Call(_))
             || writes && stmt.targets().any(|var| self.visible[var.index()]);
         for expr in redex.into_iter().chain(stmt.expressions().filter(|_| redex.is_none())) {
             reads(tree, expr, &term.progress, &mut |var| is_seen |= self.visible[var.index()]);

@@ -89,9 +89,9 @@ impl Session {
         self.stops.toggle(&self.loaded.machine, request)
     }
 
-    /// The locals of the blocks that have been entered.
+    /// The locals in scope.
     pub fn locals(&self) -> Vec<VarId> {
-        self.here.run.state.program.locals()
+        self.machine().locals(&self.here.run.state.program, self.here.thread)
     }
 
     fn query(&self, text: &str) -> Result<Query, String> {
@@ -106,14 +106,13 @@ impl Session {
         if index.is_some() && !self.machine().tree().is_array(var) {
             return Err(format!("`{}` is a number, not an array", self.machine().name(var)));
         }
-        let index =
-            index.map(|index| self.query(index)?.answer(self.machine(), &self.here.run.state.heap));
+        let index = index.map(|index| self.query(index)?.answer(self.machine(), &self.here.heap));
         Ok(Location { var, index: index.transpose()? })
     }
 
     /// Goes to the step that last wrote `location`.
     pub fn origin(&mut self, location: &Location) -> String {
-        let (var, step) = (location.var, self.here.run.state.heap.origin(location));
+        let (var, step) = (location.var, self.here.heap.origin(location));
         self.land(step);
         let name = self.machine().label(location);
         match step {
@@ -129,19 +128,23 @@ impl Session {
         let query = self.query(text)?;
         if let Some(array) = query.as_variable().filter(|&var| self.machine().tree().is_array(var))
         {
-            let cells = report::contents(&self.here.run.state.heap, array)
-                .unwrap_or_else(|| "[]".to_owned());
+            let cells = report::contents(&self.here.heap, array).unwrap_or_else(|| "[]".to_owned());
             let message = format!("{} is {cells}", query.spelling());
             return Ok(Report { detail: Detail::Array(cells), ..message.into() });
         }
-        let value = query.answer(self.machine(), &self.here.run.state.heap)?;
+        let value = query.answer(self.machine(), &self.here.heap)?;
         let message = format!("{} is {}", query.spelling(), words::value(&value, query.sort()));
         Ok(Report { detail: Detail::Value(value, query.sort()), ..message.into() })
     }
 
     fn set(&mut self, name: &str, text: &str) -> Result<String, CommandError> {
         let (location, step, machine) = (self.location(name)?, self.step(), self.machine());
-        let evaluate = |text| self.query(text)?.answer(machine, &self.here.run.state.heap);
+        if self.here.heap.get(location.var) != self.here.run.state.heap.get(location.var) {
+            return Err(
+                format!("`{name}` belongs to a call in one thread, and cannot be set").into()
+            );
+        }
+        let evaluate = |text| self.query(text)?.answer(machine, &self.here.heap);
         let (edit, shown) = if location.index.is_none() && machine.tree().is_array(location.var) {
             let cells = text.strip_prefix('[').and_then(|text| text.strip_suffix(']'));
             let cells = cells.ok_or_else(|| {

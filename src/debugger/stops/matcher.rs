@@ -10,7 +10,7 @@ use crate::semantics::{
     Array, Heap, Lookout, Machine, Observer, Permit, Probe, Rules, Run, Step, Thread, ThreadId,
     Tier,
 };
-use crate::syntax::{Sort, Span, VarId};
+use crate::syntax::{Scope, Sort, Span, VarId};
 use crate::value::Value;
 
 pub(crate) enum Goal<'a> {
@@ -139,10 +139,16 @@ impl Matcher {
 
     /// The last step, up to that of `later`, that can match. Only watches allow such a shortcut.
     pub fn last_chance(&self, later: &Run) -> u64 {
-        if !self.has_only_watches() {
+        let watched = self.watches.iter().flat_map(|watch| watch.probe.reads());
+        // A return brings back the caller's locals, as old as they were.
+        let is_hidden = |var: VarId| {
+            self.machine.has_procedures() && self.machine.tree()[var].scope == Scope::Local
+        };
+        if !self.has_only_watches()
+            || self.watches.iter().flat_map(|watch| watch.probe.reads()).any(is_hidden)
+        {
             return later.step;
         }
-        let watched = self.watches.iter().flat_map(|watch| watch.probe.reads());
         watched.map(|var| later.state.heap.written_at(var)).max().unwrap_or(0)
     }
 
@@ -199,7 +205,15 @@ impl Matcher {
         let starts_here =
             |start: &Start| start.first == next && (!is_new_round || start.whole == next);
         let mut holds = |condition: &Probe| {
-            let value = condition.value(&self.machine, &run.state.heap, &mut self.effort);
+            let mut threads = (0..run.state.program.count()).map(ThreadId);
+            let id = threads
+                .find(|&id| std::ptr::eq(run.state.program.get(id), mover))
+                .unwrap_or(ThreadId(0));
+            let value = condition.value(
+                &self.machine,
+                &self.machine.view(&run.state, id),
+                &mut self.effort,
+            );
             value.is_ok_and(|value| self.machine.behaviour.is_true(&value))
         };
         let mut reached =
@@ -210,8 +224,12 @@ impl Matcher {
     }
 
     fn examine(&mut self, step: &Step, Run { state, step: now, .. }: &Run) {
+        let heap = &*self.machine.view(state, step.thread);
         for watch in &mut self.watches {
-            if watch.probe.reads().all(|var| state.heap.written_at(var) != *now) {
+            if watch.probe.reads().all(|var| heap.written_at(var) != *now) {
+                if step.callee.is_some() {
+                    watch.value = watch.read(&self.machine, heap, &mut self.effort);
+                }
                 continue;
             }
             if let Some((known, cells)) =
@@ -232,7 +250,7 @@ impl Matcher {
                 continue;
             }
             let (new, sort) =
-                (watch.read(&self.machine, &state.heap, &mut self.effort), watch.probe.sort());
+                (watch.read(&self.machine, heap, &mut self.effort), watch.probe.sort());
             let counts = match sort {
                 // A local that goes out of scope has not changed.
                 _ if watch.probe.reads().any(|var| step.released.contains(&var)) => false,

@@ -142,11 +142,18 @@ fn statements_on(machine: &Machine, line: usize) -> Result<Vec<Start>, String> {
 
 /// Outermost first.
 fn locals_around(machine: &Machine, span: Span) -> Vec<VarId> {
-    let blocks = machine.program.terms().filter_map(|term| {
+    let procedures =
+        machine.program.procedures.iter().filter(|procedure| procedure.body.span.contains(span));
+    let procedure = procedures.max_by_key(|procedure| procedure.span.start());
+    let terms = procedure.map_or(&machine.program.root, |procedure| &procedure.body).subterms();
+    let blocks = terms.filter_map(|term| {
         let Stmt::Block(var, _, body) = &term.stmt else { return None };
         body.span.contains(span).then_some(*var)
     });
-    blocks.collect()
+    let outer = procedure
+        .into_iter()
+        .flat_map(|procedure| procedure.sees.iter().copied().chain(procedure.variables()));
+    outer.chain(blocks).collect()
 }
 
 impl Stops {

@@ -52,5 +52,6 @@ pub(crate) fn is_at_one(machine: &Machine, thread: &Thread) -> bool {
         || thread
             .context
             .frames()
+            .take_while(|frame| !matches!(frame, Frame::Call(..)))
             .any(|frame| matches!(*frame, Frame::Block(.., span) if opens_with_it(span)))
 }

@@ -199,6 +199,11 @@ impl<'a> Printer<'a> {
             Piece::Expr(expr) => _ = self.operand(expr, progress, 0),
             Piece::Atom(expr) => _ = self.operand(expr, progress, ATOM),
             Piece::Quoted(text) => _ = self.text.push(Ink::Prose, &quoted(text)),
+            Piece::Callee(name) => _ = self.text.push(Ink::Meta, name),
+            Piece::Held(var, Some(value)) => {
+                _ = self.variable(var).symbol(" ↦ ").value(value, Sort::Number)
+            }
+            Piece::Held(var, None) => _ = self.variable(var),
             Piece::Target(address) => _ = self.text.push(Ink::Number, &address.to_string()),
             Piece::Enclosed(body) | Piece::Body(body) => self.stmt(body, Surroundings::Whole),
         }

@@ -79,7 +79,7 @@ fn claims(semantics: &Semantics, rule: Rule) -> Vec<String> {
         match (premise.split_once(", E ⇓ "), premise.split_once(", E")) {
             (Some((expression, value)), _) if is_reduced => pairs.push((expression, value)),
             (_, Some((inner, rest))) if rest.contains("→ done") && !behaviour.has_bare_states() => {
-                pairs.extend([(inner, "skip"), ("E'", "E")])
+                pairs.extend([(inner, "skip"), ("E'", "E"), ("m", "n")])
             }
             _ => kept.push(*premise),
         }

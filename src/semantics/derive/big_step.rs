@@ -4,11 +4,13 @@ use crate::semantics::{
     Bindings, Condition, Configuration, Cycle, Derivation, Ending, Fault, FaultKind, Finish, Heap,
     Judgment, Machine, Output, RoundPremises, Rule, Run, Schedule, Scout, State,
 };
-use crate::syntax::{Counting, ExprId, Location, Stmt, Term, VarId};
+use crate::syntax::{Call, Counting, ExprId, Location, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// Every judgment holds a heap, so many variables cost memory as many nodes do.
 const MAX_BINDINGS: usize = 20_000_000;
+/// Recursion in the program is recursion here.
+const MAX_DEPTH: usize = 20_000;
 /// How much work is spent on telling an endless run from a long one.
 const DIVERGENCE_CHECK: u64 = 20_000_000;
 
@@ -20,7 +22,7 @@ pub(crate) enum DeriveError {
     TooLarge {
         max_nodes: usize,
     },
-    /// Few enough nodes, but too much arithmetic or too many variables.
+    /// Few enough nodes, but too much arithmetic, too many variables, or too deep.
     TooCostly,
 }
 
@@ -40,6 +42,7 @@ pub(super) struct Deriver<'a> {
     /// How a statement that does not abort finishes.
     success: Finish,
     bindings_made: usize,
+    depth: usize,
     pub effort: u64,
     /// Says which side of each `or` is taken.
     schedule: Schedule,
@@ -112,6 +115,7 @@ impl<'a> Deriver<'a> {
             locals: Vec::new(),
             success: Finish::Plain,
             bindings_made: 0,
+            depth: 0,
             effort: 0,
             schedule: Schedule::default(),
             choices_made: 0,
@@ -166,6 +170,10 @@ impl<'a> Deriver<'a> {
     }
 
     fn execute(&mut self, mut term: Term, mut parent: Option<usize>) -> Result<Finish, Halted> {
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            return Err(Halted::Refused(DeriveError::TooCostly));
+        }
         let mut waiting = Vec::new();
         let finish = loop {
             let from = Configuration { term: term.clone(), heap: self.bindings.clone() };
@@ -176,6 +184,7 @@ impl<'a> Deriver<'a> {
                 Rest::Tail(last) => (term, parent) = (last, Some(node)),
             }
         };
+        self.depth -= 1;
         for node in waiting {
             if let Judgment::Executes { result, .. } = &mut self.derivation.nodes[node].conclusion {
                 *result = Some((finish, self.bindings.clone()));
@@ -191,6 +200,8 @@ impl<'a> Deriver<'a> {
                 return Err(Halted::Refused(DeriveError::Concurrent));
             }
             Stmt::At(..) => return Err(Halted::Refused(DeriveError::Listing)),
+            Stmt::Call(ref call) => return self.call(term, call, node).map(Rest::Done),
+            Stmt::Inside(_, ref body) => return Ok(Rest::Tail(body.clone())),
             Stmt::Skip | Stmt::Finished => {
                 self.name(node, Rule::BigSkip);
                 true
@@ -357,6 +368,25 @@ impl<'a> Deriver<'a> {
         let rest = term.counting_on(m.plus(counting.stride), n);
         self.assign(counting.counter.into(), m);
         Ok(Rest::Tail(if order.is_lt() { term.seq(body, &rest) } else { body.clone() }))
+    }
+
+    fn call(&mut self, term: &Term, call: &Call, node: usize) -> Result<Finish, Halted> {
+        self.name(node, Rule::BigCall);
+        let Some(values) = self.premises(term, node)? else { return Ok(Finish::Abort) };
+        let (machine, procedure) = (self.machine, self.machine.callee(call));
+        let hidden = machine.bind(&mut self.heap, call, values, 0);
+        let scope = procedure.sees.iter().copied().chain(procedure.variables()).collect();
+        let outer = std::mem::replace(&mut self.locals, scope);
+        self.rebind();
+        let finish = self.execute(procedure.body.clone(), Some(node))?;
+        for (target, value) in machine.unbind(&mut self.heap, call, &hidden) {
+            if finish != Finish::Abort {
+                self.heap.write(target, value, 0);
+            }
+        }
+        self.locals = outer;
+        self.rebind();
+        Ok(finish)
     }
 
     fn block(

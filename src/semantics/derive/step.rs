@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::big_step::Deriver;
 use crate::semantics::{
-    Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Heap, Judgment, Machine,
-    Rule, State, Step,
+    Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Frame, Heap, Judgment,
+    Machine, Rule, State, Step, Thread, ThreadId,
 };
-use crate::syntax::{Expr, ExprId, Location, Progress, Scope, Stmt, Term};
+use crate::syntax::{Expr, ExprId, Held, Location, Progress, Scope, Stmt, Term};
 
 /// `most` bounds the variables copied for each heap, and the nodes spent on an expression.
 pub(crate) fn derive_step(
@@ -17,7 +17,10 @@ pub(crate) fn derive_step(
     after: &State,
     most: usize,
 ) -> Derivation {
-    let (tree, redex) = (machine.tree(), &step.redex);
+    if let Some((before, step, after)) = excerpt(machine, before, step, after) {
+        return derive_step(machine, &before, &step, &after, most);
+    }
+    let (tree, redex, seen) = (machine.tree(), &step.redex, &*machine.view(before, step.thread));
     let configuration = |state: &State| {
         let mut heap = Bindings::of(&state.heap, most);
         if let Some((written, _)) = &step.wrote
@@ -29,6 +32,7 @@ pub(crate) fn derive_step(
         Configuration { term: machine.residual(state), heap }
     };
     let (mut from, mut to) = (configuration(before), configuration(after));
+    let globals = [from.heap.clone(), to.heap.clone()];
     let mut rules = machine.congruences(&before.program, step).into_iter().chain([step.rule]);
     let (mut derivation, mut parent) = (Derivation::default(), None);
     for rule in rules.by_ref() {
@@ -40,8 +44,11 @@ pub(crate) fn derive_step(
         {
             break;
         }
-        let inner = inside(machine, &from, rule);
-        to = if goes_on { inside(machine, &to, rule) } else { finished(machine, step, &from, to) };
+        let inner = inside(machine, &from, rule, &globals[0]);
+        to = match goes_on {
+            true => inside(machine, &to, rule, &globals[1]),
+            false => finished(machine, step, &from, to, &globals[1]),
+        };
         from = inner;
     }
     let mut node = parent.unwrap_or(0);
@@ -75,18 +82,22 @@ pub(crate) fn derive_step(
     }
     let is_whole = !machine.reduces_expressions_of(&redex.stmt);
     // S-ABORT has no congruences around it to bring the locals into scope.
-    let locals = if step.rule == Rule::Abort { before.program.locals() } else { Vec::new() };
+    let locals = if step.rule == Rule::Abort {
+        machine.locals(&before.program, step.thread)
+    } else {
+        Vec::new()
+    };
     let has_evaluated = step.evaluated.is_some() || matches!(step.rule, Rule::Await | Rule::Abort);
     let is_premise = |&expr: &ExprId| redex.progress.value_of(expr).is_none();
     let premises =
         redex.stmt.expressions().filter(|_| is_whole && has_evaluated).filter(is_premise);
     for expr in premises.take(most) {
         let read: Vec<_> = tree.mentions(expr).filter(|var| locals.contains(var)).collect();
-        let scope = from.heap.clone().with_locals(machine, &before.heap, &read);
+        let scope = from.heap.clone().with_locals(machine, seen, &read);
         derivation =
-            with_premise(machine, derivation, node, &redex.stmt, expr, (&before.heap, scope), most);
+            with_premise(machine, derivation, node, &redex.stmt, expr, (seen, scope), most);
     }
-    let bound = |expr| Evaluator::new(machine, &before.heap).after(&redex.progress).value(expr);
+    let bound = |expr| Evaluator::new(machine, seen).after(&redex.progress).value(expr);
     if let Stmt::For(counting, _) = redex.stmt
         && let (Ok(m), Ok(n)) = (bound(counting.first), bound(counting.last))
     {
@@ -109,30 +120,93 @@ pub(crate) fn derive_step(
     derivation
 }
 
-/// The bare state in the premise of a congruence whose statement finishes. A local is still there.
+/// Under many calls, the step as one of the innermost few alone.
+fn excerpt(
+    machine: &Machine,
+    before: &State,
+    step: &Step,
+    after: &State,
+) -> Option<(State, Step, State)> {
+    const CALLS_DERIVED: usize = 4;
+    let path = Vec::from_iter(before.program.path(step.thread).map(|(thread, _)| thread));
+    let mover = path.last().filter(|_| {
+        path.iter().map(|thread| thread.context.calls()).sum::<usize>() > CALLS_DERIVED
+    })?;
+    let mut calls =
+        mover.context.frames().enumerate().filter(|(_, frame)| matches!(frame, Frame::Call(..)));
+    let kept = calls.nth(CALLS_DERIVED - 1).map_or(mover.context.depth(), |(frames, _)| frames + 1);
+    let moved =
+        after.program.path(step.thread).nth(path.len() - 1).filter(|_| step.finished < kept.max(1));
+    let program = match moved {
+        _ if step.rule == Rule::Abort => after.program.clone(),
+        Some((moved, _)) => {
+            moved.excerpt((moved.context.depth() + kept).saturating_sub(mover.context.depth()))
+        }
+        None => Thread::at(Term::finished()),
+    };
+    let heap = |state| machine.view(state, step.thread).into_owned();
+    Some((
+        State { program: mover.excerpt(kept), heap: heap(before) },
+        Step { thread: ThreadId(0), finished: step.finished.min(kept), ..step.clone() },
+        State { program, heap: heap(after) },
+    ))
+}
+
+/// The locals that a block or an open call brings into scope.
+fn held_by(term: &Term) -> Held {
+    match &term.stmt {
+        Stmt::Inside(call, _) => [&call.sees[..], &call.variables].concat(),
+        stmt => stmt
+            .targets()
+            .zip(term.progress.values.iter().map(|(_, value)| Some(value.clone())))
+            .collect(),
+    }
+}
+
+/// The bare state in the premise of a congruence whose statement finishes. Its locals are still
+/// there, and a call has not copied its results out yet.
 fn finished(
     machine: &Machine,
     step: &Step,
     from: &Configuration,
     to: Configuration,
+    globals: &Bindings,
 ) -> Configuration {
-    let mut heap = to.heap;
-    for (local, (_, old)) in from.term.stmt.targets().zip(&from.term.progress.values) {
-        let assigned = step.wrote.as_ref().filter(|(written, _)| written.var == local);
-        heap =
-            heap.with(machine, local.into(), assigned.map_or(Some(old), |(_, new)| new.as_ref()));
+    let (mut heap, mut results) = (to.heap.clone(), &[][..]);
+    if let Stmt::Inside(call, _) = &from.term.stmt {
+        results = &call.results;
+        let targets = results
+            .iter()
+            .map(|&(_, target)| target)
+            .filter(|&var| machine.tree()[var].scope == Scope::Global);
+        heap = targets.fold(globals.clone(), |heap, var| {
+            heap.with(machine, var.into(), from.heap.namesake(machine, &var.into()))
+        });
+    }
+    for (local, old) in held_by(&from.term) {
+        let value = match (results.iter().find(|&&(parameter, _)| parameter == local), &step.wrote)
+        {
+            (Some(&(_, target)), _) => to.heap.namesake(machine, &target.into()),
+            (_, Some((written, new))) if written.var == local => new.as_ref(),
+            _ => old.as_ref(),
+        };
+        heap = heap.with(machine, local.into(), value);
     }
     Configuration { term: Term::finished(), heap }
 }
 
-/// The configuration in the premise of a congruence.
-fn inside(machine: &Machine, outer: &Configuration, congruence: Rule) -> Configuration {
+/// The configuration in the premise of a congruence. A procedure does not see its caller's locals.
+fn inside(
+    machine: &Machine,
+    outer: &Configuration,
+    congruence: Rule,
+    globals: &Bindings,
+) -> Configuration {
     let Configuration { term, heap } = outer;
-    let local = term.stmt.targets().zip(&term.progress.values).next();
-    let heap = local.map_or_else(
-        || heap.clone(),
-        |(var, (_, value))| heap.with(machine, var.into(), Some(value)),
-    );
+    let base = if matches!(term.stmt, Stmt::Inside(..)) { globals } else { heap };
+    let heap = held_by(term)
+        .into_iter()
+        .fold(base.clone(), |heap, (var, value)| heap.with(machine, var.into(), value.as_ref()));
     let inner =
         term.stmt.bodies().nth(usize::from(matches!(congruence, Rule::InRight | Rule::RightDone)));
     Configuration { term: inner.unwrap_or(term).clone(), heap }

@@ -49,7 +49,25 @@ pub(crate) struct Slot {
     written_at: u64,
 }
 
+impl PartialEq for Slot {
+    fn eq(&self, other: &Slot) -> bool {
+        self.value == other.value
+    }
+}
+
+impl Eq for Slot {}
+
+impl Hash for Slot {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.value.hash(hasher);
+    }
+}
+
 impl Slot {
+    pub fn new(value: Option<Value>, written_at: u64) -> Slot {
+        Slot { value, written_at }
+    }
+
     fn bytes_beside(&self, other: Option<&Slot>) -> usize {
         let spilled = match (&self.value, other.and_then(|other| other.value.as_ref())) {
             (Some(Value::Big(ours)), Some(Value::Big(theirs))) if Arc::ptr_eq(ours, theirs) => 0,
@@ -98,15 +116,23 @@ impl Heap {
         {
             self.latest = Some(var.into());
         }
-        let slot = match self.near.get_mut(position) {
+        let is_set = value.is_some();
+        let old = std::mem::replace(self.slot_mut(position), Slot::new(value, step));
+        if is_global {
+            self.size = self.size + usize::from(is_set) - usize::from(old.value.is_some());
+        }
+    }
+
+    /// Puts `slot` in the place of a local, and returns what was there.
+    pub fn exchange(&mut self, local: VarId, slot: Slot) -> Slot {
+        std::mem::replace(self.slot_mut(self.position(local)), slot)
+    }
+
+    fn slot_mut(&mut self, position: usize) -> &mut Slot {
+        match self.near.get_mut(position) {
             Some(slot) => slot,
             None => self.far.slot_mut(position as i64),
-        };
-        if is_global {
-            self.size =
-                self.size + usize::from(value.is_some()) - usize::from(slot.value.is_some());
         }
-        *slot = Slot { value, written_at: step };
     }
 
     fn array_number(&self, var: VarId) -> Option<usize> {

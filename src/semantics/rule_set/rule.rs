@@ -110,6 +110,10 @@ rules! {
             "{code} is {result}, so the local {name} starts as {result}.";
         BlockEnd "block-done" "S-BLOCK.END" ["S1, E[x ↦ n] → done, E'[x ↦ m]", "begin loc x := n; S1 end, E → done, E'"]
             "The block has finished, and its local {name} is gone.";
+        Call "call" "S-CALL" ["a, E ⇓ n", "proc p(val x, res r) is S", "call p(a; y), E → p(x ↦ n, r ↦ E(y)) is S end, E"]
+            "{callee} is called: its parameters get their values, and its body starts.";
+        Return "return" "S-RETURN" ["S1, E[r ↦ n] → done, E'[r ↦ m]", "p(r ↦ n) is S1 end, E → done, E'[y ↦ m]"]
+            "The call of {callee} returns{copied}.";
         LeftDone "par-left-done" "S-LPARS" if EITHER => ["S1, E → done, E'", "S1 par S2, E → S2, E'"]
             "The left thread has finished, so only the right one remains.";
         RightDone "par-right-done" "S-RPARS" if EITHER => ["S2, E → done, E'", "S1 par S2, E → S1, E'"]
@@ -142,6 +146,7 @@ rules! {
         InSeq "seq-step" "S-SEQ.LEFT" ["S1, E → S1', E'", "S1; S2, E → S1'; S2, E'"];
         InBlock "block-step" "S-BLOCK.BODY"
             ["S, E[x ↦ n] → S', E'[x ↦ m]", "begin loc x := n; S end, E → begin loc x := m; S' end, E'"];
+        InCall "call-step" "S-CALL.BODY" ["S, E[x ↦ n] → S', E'[x ↦ m]", "p(x ↦ n) is S end, E → p(x ↦ m) is S' end, E'"];
         InLeft "par-left-step" "S-LPAR" ["S1, E → S1', E'", "S1 par S2, E → S1' par S2, E'"];
         InRight "par-right-step" "S-RPAR" ["S2, E → S2', E'", "S1 par S2, E → S1 par S2', E'"];
         InAssign "assign-step" "small-assign-congruence" if STEPS => ["a, E →a a'", "x := a, E → x := a', E"];
@@ -203,6 +208,7 @@ rules! {
         BigOrLeft "big-or-left" "B-CHOICE.L" ["S1, E ⇓ E'", "S1 or S2, E ⇓ E'"];
         BigOrRight "big-or-right" "B-CHOICE.R" ["S2, E ⇓ E'", "S1 or S2, E ⇓ E'"];
         BigBlock "big-block" "B-BLOCK" ["a, E ⇓ n", "S, E[x ↦ n] ⇓ E'", "begin loc x := a; S end, E ⇓ E'[x ↦ E(x)]"];
+        BigCall "big-call" "B-CALL" ["a, E ⇓ n", "proc p(val x, res r) is S", "S, E[x ↦ n] ⇓ E'", "call p(a; y), E ⇓ E'[y ↦ E'(r)]"];
         BigRead "big-read" "B-READ" ["n is the next input", "read x, E ⇓ E[x ↦ n]"];
         BigPrint "big-print" "B-PRINT" ["a, E ⇓ n", "print a, E ⇓ E"];
         BigAssert "big-assert" "B-ASSERT" ["P, E ⇓ true", "assert P, E ⇓ E"];
@@ -267,6 +273,7 @@ impl Rule {
         let pairs = [
             (Rule::InSeq, Rule::SeqSkip),
             (Rule::InBlock, Rule::BlockEnd),
+            (Rule::InCall, Rule::Return),
             (Rule::InLeft, Rule::LeftDone),
             (Rule::InRight, Rule::RightDone),
         ];
@@ -358,6 +365,7 @@ impl Machine {
             Stmt::Block(..) => BlockInit | BlockEnd | InBlock,
             Stmt::Par(..) => LeftDone | RightDone | BothDone | InLeft | InRight,
             Stmt::Await(..) => Await.into(),
+            Stmt::Call(_) | Stmt::Inside(..) => Call | InCall | Return,
             Stmt::At(_, Some(InstructionKind::Assign(_, a))) => Rule::of_store(&tree[a]).into(),
             Stmt::At(_, Some(InstructionKind::Goto(_))) => StepGoto.into(),
             Stmt::At(_, Some(InstructionKind::Branch(..))) => StepIfTrue | StepIfFalse,

@@ -6,7 +6,7 @@ use crate::semantics::{
     Action, Effects, Ending, Evaluator, Fault, FaultKind, Heap, Machine, Move, Moves, Output,
     Printed, State,
 };
-use crate::syntax::{ExprId, Span, Term};
+use crate::syntax::{ExprId, MAX_NESTING, Span, Term};
 
 pub(crate) const MAX_ATOMIC_STEPS: u64 = 1_000_000;
 /// A step cannot be interrupted, so a body of very slow steps is cut short too.
@@ -34,14 +34,18 @@ struct AtomicSearch<'a> {
 impl Machine {
     pub(super) fn await_actions(
         &self,
-        state: &State,
+        heap: &Heap,
         span: Span,
         guard: ExprId,
         body: &Term,
         now: u64,
-        Effects { effort, .. }: &mut Effects,
+        Effects { effort, atomic_depth, .. }: &mut Effects,
     ) -> Vec<Action> {
-        let mut evaluator = Evaluator::new(self, &state.heap);
+        // Only recursion nests them deeper than a program's text can.
+        if *atomic_depth > MAX_NESTING {
+            return vec![Action::Fail(FaultKind::AtomicTooLong.at(span))];
+        }
+        let mut evaluator = Evaluator::new(self, heap);
         let holds = evaluator.value(guard);
         *effort += evaluator.effort;
         match holds {
@@ -49,14 +53,16 @@ impl Machine {
             Ok(truth) if !self.behaviour.is_true(&truth) => return Vec::new(),
             Ok(_) => {}
         }
-        let mut heap = state.heap.clone();
+        let mut heap = heap.clone();
+        let effects =
+            Effects { atomic_depth: *atomic_depth + 1, ..Effects::new(Output::keeping_all()) };
         let start = State { program: self.thread(body, &mut heap), heap };
         let mut search = AtomicSearch {
             machine: self,
             now,
             steps: 0,
             effort: 0,
-            pending: vec![(start, Effects::new(Output::keeping_all()), None)],
+            pending: vec![(start, effects, None)],
             forks_seen: FxHashSet::default(),
             results_seen: FxHashSet::default(),
             actions: Vec::new(),

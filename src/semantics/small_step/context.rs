@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::semantics::{Rule, Rules};
-use crate::syntax::{ExprId, Span, Term, VarId};
+use crate::semantics::{Rule, Rules, Slot};
+use crate::syntax::{Call, ExprId, Span, Term, VarId};
 
 /// One layer of a context. A step inside it uses the frame's congruence rule.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -17,6 +17,8 @@ pub(crate) enum Frame {
     Round(Term),
     /// `begin loc x := n; [] end`, where n is in the heap's slot for x
     Block(VarId, ExprId, Span),
+    /// The body of the call at the span, with the locals that it hides unless the thread has them
+    Call(Arc<Call>, Span, Option<Box<[Slot]>>),
 }
 
 /// A stack of frames. Copies share it, so a step costs the same however deep it is.
@@ -27,6 +29,7 @@ struct Link {
     frame: Frame,
     outer: Context,
     depth: usize,
+    calls: usize,
     hash: u64,
     congruences: Rules,
 }
@@ -36,6 +39,7 @@ impl Frame {
         match self {
             Frame::Before(_) | Frame::Round(_) => Rule::InSeq,
             Frame::Block(..) => Rule::InBlock,
+            Frame::Call(..) => Rule::InCall,
         }
     }
 }
@@ -45,6 +49,7 @@ impl Context {
         let outer = std::mem::take(self);
         self.0 = Some(Arc::new(Link {
             depth: outer.depth() + 1,
+            calls: outer.calls() + usize::from(matches!(frame, Frame::Call(..))),
             hash: FxBuildHasher.hash_one((&outer, &frame)),
             congruences: outer.congruences() | frame.congruence(),
             frame,
@@ -76,6 +81,17 @@ impl Context {
 
     pub fn depth(&self) -> usize {
         self.0.as_ref().map_or(0, |link| link.depth)
+    }
+
+    pub fn calls(&self) -> usize {
+        self.0.as_ref().map_or(0, |link| link.calls)
+    }
+
+    /// The innermost `count` frames by themselves.
+    pub fn innermost_frames(&self, count: usize) -> Context {
+        let (mut part, frames) = (Context::default(), Vec::from_iter(self.frames().take(count)));
+        frames.into_iter().rev().for_each(|frame| part.push(frame.clone()));
+        part
     }
 
     pub fn congruences(&self) -> Rules {

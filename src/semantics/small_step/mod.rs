@@ -1,6 +1,7 @@
 //! The small-step semantics. `rules.rs` is the definition; the rest holds its configurations.
 
 pub(crate) mod atomic;
+pub(crate) mod calls;
 pub(crate) mod context;
 pub(crate) mod moves;
 pub(crate) mod residual;

@@ -38,7 +38,8 @@ impl Machine {
             effects.effort += 1;
             match mover.term() {
                 Some(term) if let Stmt::Await(guard, body) = &term.stmt => {
-                    let actions = self.await_actions(state, term.span, *guard, body, now, effects);
+                    let heap = self.view(state, thread);
+                    let actions = self.await_actions(&heap, term.span, *guard, body, now, effects);
                     moves.extend(actions.into_iter().map(|action| Move { thread, action }));
                 }
                 Some(term) if let Stmt::Choice(..) = term.stmt => {

@@ -1,10 +1,16 @@
 //! Puts a focus back into its context, for those who look at the whole program.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use super::context::Frame;
-use super::thread::{Focus, State, Thread};
+use super::thread::{Focus, State, Thread, ThreadId};
 use crate::semantics::{Effects, Heap, Machine, Rule, Step};
-use crate::syntax::{Progress, Standing, Stmt, Term, VarId};
+use crate::syntax::{OpenCall, Progress, Standing, Stmt, Term, VarId};
 use crate::value::Value;
+
+/// A residual leaves out the calls around these, so that it costs the same however deep they are.
+const CALLS_SHOWN: usize = 50;
 
 impl Machine {
     /// The whole program, with a mark where each thread moves next.
@@ -23,19 +29,38 @@ impl Machine {
                 Term::new(term.stmt.clone(), term.span, progress, Standing::Next(first))
             }
             Focus::Par(fork) => {
-                let left = self.plug(&fork.left, first, heap);
-                let right = self.plug(&fork.right, first + fork.left.count(), heap);
+                let side = |side, first| {
+                    self.plug(side, first, &self.view_from(side, Cow::Borrowed(heap)))
+                };
+                let (left, right) =
+                    (side(&fork.left, first), side(&fork.right, first + fork.left.count()));
                 Term::derived(Stmt::Par(left, right), fork.span)
             }
         };
-        thread.context.frames().fold(focus, |inner, frame| match *frame {
-            Frame::Before(ref rest) | Frame::Round(ref rest) => rest.seq(&inner, rest),
-            Frame::Block(var, initial, span) => {
-                let value = heap.get(var).cloned().unwrap_or(Value::ZERO);
-                let progress = Progress::of(vec![(initial, value)]);
-                Term::new(Stmt::Block(var, initial, inner), span, progress, Standing::Derived)
-            }
-        })
+        let (mut whole, mut calls) = (focus, 0);
+        self.unwind(thread, heap, |frame, heap| {
+            let inner = whole.clone();
+            whole = match *frame {
+                Frame::Before(ref rest) | Frame::Round(ref rest) => rest.seq(&inner, rest),
+                Frame::Block(var, initial, span) => {
+                    let value = heap.get(var).cloned().unwrap_or(Value::ZERO);
+                    let progress = Progress::of(vec![(initial, value)]);
+                    Term::new(Stmt::Block(var, initial, inner), span, progress, Standing::Derived)
+                }
+                Frame::Call(ref call, span, _) => {
+                    calls += 1;
+                    let open = if calls > CALLS_SHOWN {
+                        let name = format!("… ({} calls)", thread.context.calls() - CALLS_SHOWN);
+                        OpenCall { name, ..OpenCall::default() }
+                    } else {
+                        self.open_call(call, heap)
+                    };
+                    Term::derived(Stmt::Inside(Arc::new(open), inner), span)
+                }
+            };
+            calls <= CALLS_SHOWN
+        });
+        whole
     }
 
     /// The congruences around a step taken from `before`, outermost first.
@@ -59,20 +84,27 @@ impl Machine {
         self.redex(&step.redex, &mut |rule| rules.push(rule));
         rules
     }
-}
 
-impl Thread {
-    /// The locals of the blocks that have been entered, outermost and leftmost first.
-    pub fn locals(&self) -> Vec<VarId> {
+    /// The locals in scope, outermost and leftmost first: in any thread, or if procedures can give
+    /// each its own, in thread `id`.
+    pub fn locals(&self, program: &Thread, id: ThreadId) -> Vec<VarId> {
+        let threads: Vec<_> = match self.has_procedures() {
+            true => program.path(id).map(|(thread, _)| thread).collect(),
+            false => program.all().collect(),
+        };
         let mut locals = Vec::new();
-        for thread in self.all() {
-            let outer = locals.len();
-            locals.extend(thread.context.frames().filter_map(|frame| match frame {
-                Frame::Block(var, ..) => Some(*var),
-                Frame::Before(_) | Frame::Round(_) => None,
-            }));
-            locals[outer..].reverse();
+        for frame in threads.into_iter().rev().flat_map(|thread| thread.context.frames()) {
+            match frame {
+                Frame::Block(var, ..) => locals.push(*var),
+                Frame::Call(call, ..) => {
+                    let procedure = self.callee(call);
+                    let outer = procedure.sees.iter().copied().chain(procedure.variables());
+                    return outer.chain(locals.into_iter().rev()).collect();
+                }
+                Frame::Before(_) | Frame::Round(_) => {}
+            }
         }
+        locals.reverse();
         locals
     }
 }

@@ -20,7 +20,12 @@ use Next::{Done, To};
 
 impl Rewriter<'_> {
     /// The axioms: ⟨S, E⟩ → ⟨S', E'⟩, where S is the redex itself.
-    fn contract(&mut self, term: &Term, action: &Action) -> Fallible<(Rule, Next)> {
+    fn contract(
+        &mut self,
+        thread: &mut Thread,
+        term: &Term,
+        action: &Action,
+    ) -> Fallible<(Rule, Next)> {
         let behaviour = self.machine.behaviour;
         if let Some(redex) = self.machine.redex(term, &mut |rule| self.step.congruences |= rule) {
             return self.reduce(term, redex);
@@ -113,10 +118,12 @@ impl Rewriter<'_> {
                 self.adopt(action)?;
                 (Rule::Await, Done)
             }
+            // ⟨call p(a; y), E⟩ → ⟨p(x ↦ n, r ↦ E(y)) is S end, E⟩, for proc p(val x, res r) is S
+            Stmt::Call(ref call) => (Rule::Call, To(self.enter(thread, call)?)),
             Stmt::At(n, Some(instruction)) => self.execute(n, instruction)?,
             Stmt::At(n, None) => return Err(FaultKind::MissingInstruction(n).at(term.span)),
             // These are never the redex by themselves: see `step` and `focus_on`.
-            Stmt::Finished | Stmt::Seq(..) | Stmt::Par(..) => {
+            Stmt::Finished | Stmt::Seq(..) | Stmt::Par(..) | Stmt::Inside(..) => {
                 return Err(FaultKind::NoSuchMove { wanted: 0, available: 0 }.at(term.span));
             }
         })
@@ -190,7 +197,11 @@ impl Rewriter<'_> {
             // ⟨skip par S, E⟩ → ⟨S, E⟩ and ⟨S par skip, E⟩ → ⟨S, E⟩
             true => side.finishing(),
             false => {
-                let rule = self.step(moving, mover, action)?;
+                self.outer_calls += thread.context.calls();
+                self.bring_in(moving);
+                let rule = self.step(moving, mover, action);
+                self.put_aside(moving);
+                let rule = rule?;
                 // ⟨S1 par S2, E⟩ → ⟨S1' par S2, E'⟩ or ⟨S1 par S2', E'⟩
                 if !moving.term().is_some_and(Term::is_finished) {
                     self.step.congruences |= side.congruence();
@@ -203,7 +214,8 @@ impl Rewriter<'_> {
                 rule
             }
         };
-        let other = other.clone();
+        let mut other = other.clone();
+        self.bring_in(&mut other);
         if self.step.finished == 0 {
             self.step.site = thread.site(behaviour);
         }
@@ -216,8 +228,8 @@ impl Rewriter<'_> {
         (self.step.redex, self.step.site) = (term.clone(), thread.site(self.machine.behaviour));
         let drops_skip = term.is_skip() && !self.machine.behaviour.has_bare_states();
         let (rule, mut next) = match drops_skip.then(|| thread.context.pop()).flatten() {
-            Some(frame) => self.leave(frame),
-            None => self.contract(&term, action)?,
+            Some(frame) => self.leave(thread, frame),
+            None => self.contract(thread, &term, action)?,
         };
         // With bare states, what finishes a statement leaves its frame in the same step.
         while let Done = next
@@ -228,7 +240,7 @@ impl Rewriter<'_> {
                 break;
             };
             let congruence;
-            (congruence, next) = self.leave(frame);
+            (congruence, next) = self.leave(thread, frame);
             self.step.finish(congruence);
         }
         self.step.congruences |= thread.context.congruences();
@@ -238,7 +250,7 @@ impl Rewriter<'_> {
     }
 
     /// What is around a statement that is `skip`, or has finished.
-    fn leave(&mut self, frame: Frame) -> (Rule, Next) {
+    fn leave(&mut self, thread: &mut Thread, frame: Frame) -> (Rule, Next) {
         match frame {
             // ⟨skip; S, E⟩ → ⟨S, E⟩
             Frame::Before(s) | Frame::Round(s) => (Rule::SeqSkip, To(s)),
@@ -246,6 +258,11 @@ impl Rewriter<'_> {
             Frame::Block(x, a, _) => {
                 self.release(x, a);
                 (Rule::BlockEnd, Done)
+            }
+            // ⟨p(x ↦ m, r ↦ n) is skip end, E⟩ → ⟨skip, E[y ↦ n]⟩
+            Frame::Call(call, _, hidden) => {
+                self.return_from(thread, &call, hidden);
+                (Rule::Return, Done)
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Taking a step: what the rules work with, and the record that they leave.
 
 use super::moves::{Action, Move};
-use super::thread::{Focus, Site, SiteKind, State, Thread, ThreadId};
+use super::thread::{Site, SiteKind, State, Thread, ThreadId};
 use crate::semantics::{
     Evaluator, Fallible, Fault, FaultKind, Heap, MAX_CELLS, Machine, Output, Printed, Rule, Rules,
 };
@@ -18,6 +18,8 @@ pub(crate) struct Effects {
     /// The work done, in units of about what one operator costs.
     pub effort: u64,
     pub abort_cause: Option<Fault>,
+    /// How many `await`s these steps are inside.
+    pub(super) atomic_depth: usize,
 }
 
 /// A step that has been taken: which rule it used, and on what.
@@ -37,6 +39,8 @@ pub(crate) struct Step {
     pub wrote: Option<(Location, Option<Value>)>,
     /// The locals that went out of scope.
     pub released: Vec<VarId>,
+    /// The procedure that it called, or last returned from.
+    pub callee: Option<usize>,
     /// How many of the innermost congruences are those for a statement that finishes.
     pub finished: usize,
 }
@@ -50,16 +54,19 @@ impl Step {
 
 pub(super) struct Rewriter<'a> {
     pub machine: &'a Machine,
-    heap: &'a mut Heap,
+    pub heap: &'a mut Heap,
     effects: &'a mut Effects,
     /// The step's number.
-    now: u64,
+    pub now: u64,
+    /// The calls that are open around the `par`s on the way to the redex.
+    pub outer_calls: usize,
+    pub threads: usize,
     pub step: Step,
 }
 
 impl Effects {
     pub fn new(output: Output) -> Effects {
-        Effects { output, effort: 0, abort_cause: None }
+        Effects { output, effort: 0, abort_cause: None, atomic_depth: 0 }
     }
 
     /// For steps whose output nobody reads.
@@ -79,12 +86,13 @@ impl Machine {
     ) -> Fallible<Step> {
         effects.effort += STEP_EFFORT;
         let mut rewriter = Rewriter::new(self, &mut state.heap, effects, now);
+        rewriter.threads = state.program.count();
         let stepped = rewriter.step(&mut state.program, chosen.thread, &chosen.action);
         let step = Step { thread: chosen.thread, ..rewriter.step };
         match stepped {
             Ok(rule) => Ok(Step { rule, ..step }),
             Err(fault) if fault.kind.aborts() => {
-                state.program = Thread { focus: Focus::Term(Term::abort()), ..Thread::skip() };
+                state.program = Thread::at(Term::abort());
                 effects.abort_cause = Some(*fault);
                 Ok(Step { rule: Rule::Abort, congruences: Rules::empty(), finished: 0, ..step })
             }
@@ -143,9 +151,10 @@ impl<'a> Rewriter<'a> {
             evaluated: None,
             wrote: None,
             released: Vec::new(),
+            callee: None,
             finished: 0,
         };
-        Rewriter { machine, heap, effects, now, step }
+        Rewriter { machine, heap, effects, now, outer_calls: 0, threads: 1, step }
     }
 
     pub fn start(&mut self, term: &Term) -> Thread {

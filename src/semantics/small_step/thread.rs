@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::calls::Aside;
 use super::context::{Context, Frame};
 use crate::semantics::{Behaviour, Heap, Rule};
 use crate::syntax::{Span, Term};
@@ -17,6 +18,7 @@ pub(crate) struct State {
 pub(crate) struct Thread {
     pub focus: Focus,
     pub context: Context,
+    pub(super) aside: Vec<Aside>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -60,7 +62,7 @@ pub(crate) enum SiteKind {
     Approach,
     /// Dropping a `skip` on the way round the loop at the span.
     Repetition,
-    /// Leaving a block or a `par`.
+    /// Leaving a block, a call or a `par`.
     Closing,
 }
 
@@ -113,7 +115,16 @@ impl Fork {
 
 impl Thread {
     pub fn skip() -> Thread {
-        Thread { focus: Focus::Term(Term::skip()), context: Context::default() }
+        Thread::at(Term::skip())
+    }
+
+    pub fn at(redex: Term) -> Thread {
+        Thread { focus: Focus::Term(redex), context: Context::default(), aside: Vec::new() }
+    }
+
+    /// Without all but its innermost `frames`.
+    pub fn excerpt(&self, frames: usize) -> Thread {
+        Thread { context: self.context.innermost_frames(frames), ..self.clone() }
     }
 
     /// The statement in focus, unless that is a `par`.
@@ -163,6 +174,7 @@ impl Thread {
         let frames: Vec<_> = inner.context.frames().collect();
         frames.into_iter().rev().for_each(|frame| self.context.push(frame.clone()));
         self.focus = inner.focus.clone();
+        self.aside.extend_from_slice(&inner.aside);
     }
 
     pub fn site(&self, behaviour: Behaviour) -> Site {
@@ -176,6 +188,7 @@ impl Thread {
             (_, Some(Frame::Block(.., span))) => {
                 (Span::new(span.end() - 1, span.end()), SiteKind::Closing)
             }
+            (_, Some(Frame::Call(_, span, _))) => (*span, SiteKind::Closing),
             (_, None) => (Span::default(), SiteKind::Closing),
         };
         Site { span, kind }

@@ -45,3 +45,10 @@ pub(crate) fn name_of(pair: &Pair<'_, Rule>) -> String {
 pub(crate) fn is_keyword(word: &str) -> bool {
     prefix(Rule::keyword, word).is_some_and(|pair| pair.as_str() == word)
 }
+
+/// Each word of `code`, with its offset.
+pub(crate) fn words(code: &str) -> impl Iterator<Item = (usize, &str)> {
+    let is_apart = |c: char| !(c.is_alphanumeric() || matches!(c, '_' | '\'' | '′' | '’'));
+    let words = code.split(is_apart).filter(|word| !word.is_empty());
+    words.map(|word| (word.as_ptr().addr() - code.as_ptr().addr(), word))
+}

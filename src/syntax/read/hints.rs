@@ -6,17 +6,46 @@ use crate::syntax::{Diagnostic, Span, nearest};
 const RESERVED: &[&str] = &["skip", "if", "then", "else", "while", "do", "true", "false"];
 
 const KEYWORDS: &[&str] = &[
-    "while", "if", "then", "else", "do", "skip", "print", "begin", "end", "assert", "abort",
-    "await", "protect", "par", "and", "or", "not", "done", "endif", "endwhile", "write",
+    "while",
+    "if",
+    "then",
+    "else",
+    "do",
+    "skip",
+    "print",
+    "begin",
+    "end",
+    "assert",
+    "abort",
+    "await",
+    "protect",
+    "par",
+    "and",
+    "or",
+    "not",
+    "done",
+    "endif",
+    "endwhile",
+    "write",
+    "repeat",
+    "until",
+    "for",
+    "read",
+    "call",
+    "proc",
+    "procedure",
 ];
 
-const INLINE_IT: &str =
-    "write the body where it is needed, with `begin loc x := a; ... end` for parameters";
+const AS_PROC: &str = "write `proc f(val n, res r) is r := ... end` and `call f(2; x)`, \
+    or for an expression `define f(n) = ...`";
 
 /// The words that start a construct of other languages, its name, and the nearest way to write it.
 const LACKING: &[(&[&str], &str, &str)] = &[
-    (&["procedure", "proc", "call"], "procedures", INLINE_IT),
-    (&["function", "func", "fun", "fn", "def", "void", "return"], "functions", INLINE_IT),
+    (
+        &["function", "func", "fun", "fn", "def", "void", "return"],
+        "functions with `return`",
+        AS_PROC,
+    ),
     (&["foreach"], "loops over a collection", "write `for i := 1 to n do S`"),
     (
         &["try", "catch", "throw", "raise"],
@@ -97,7 +126,13 @@ pub(crate) fn call(code: &str, bracket: usize) -> Diagnostic {
     let start = code[..bracket].trim_end_matches(char::is_alphanumeric).len();
     let span = Span::new(start, bracket);
     input(code, span).unwrap_or_else(|| {
-        lacking(span, "calls of functions and procedures", INLINE_IT).help("to multiply, write `*`")
+        let message = format!(
+            "`{:.40}` is not defined, so it cannot be applied in an expression",
+            &code[span.range()]
+        );
+        Diagnostic::error(span, message)
+            .help(format!("functions with `return` are not in the language; {AS_PROC}"))
+            .help("to multiply, write `*`")
     })
 }
 
@@ -283,7 +318,9 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
             Diagnostic::error(span, format!("`{shown}` is not a keyword, and no `:=` follows it"))
                 .help(format!("did you mean `{keyword}`?"))
         }
-        [b'(', ..] => lacking(span, "calls of functions and procedures", INLINE_IT),
+        [b'(', ..] => {
+            Diagnostic::error(span, format!("there is no procedure `{shown}`")).help(AS_PROC)
+        }
         _ if code[..span.start()].trim_end_matches(' ').ends_with(char::is_alphanumeric) => {
             error.help("or is an operator such as `*` missing before it?")
         }

@@ -9,4 +9,5 @@ pub(crate) mod hints;
 pub(crate) mod layout;
 pub(crate) mod nesting;
 pub(crate) mod phrase;
+pub(crate) mod procedures;
 pub(crate) mod scope;

@@ -2,7 +2,7 @@
 
 use super::layout::{self, INDENT, Place};
 use super::phrase::{Closer, Kind, Phrase};
-use crate::syntax::{Diagnostic, ExprId, MAX_NESTING, Source, Span, Stmt, Term, hints};
+use crate::syntax::{Diagnostic, ExprId, MAX_NESTING, Procedure, Source, Span, Stmt, Term, hints};
 
 /// More would only bury the first ones.
 const MAX_WARNINGS: usize = 10;
@@ -15,20 +15,47 @@ enum BodyStyle {
     Closed,
 }
 
+/// Which procedures that have `is` reach to an `end`. The others have one statement as their body.
+#[derive(Clone, Copy, PartialEq)]
+enum EndedProcedures {
+    WithBrackets,
+    All,
+    None,
+}
+
 type Read<T> = Result<T, Diagnostic>;
 
-/// Tries both styles. If neither fits, the error is that of the one that got further.
-pub(crate) fn nest(
+#[derive(Default)]
+pub(crate) struct Nested {
+    pub root: Option<Term>,
+    pub procedures: Vec<Procedure>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The first reading that fits. If none does, the error is that of the usual one.
+pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
+    let usual = in_either_style(source, code, phrases, EndedProcedures::WithBrackets);
+    let has_procedures = phrases.iter().any(|phrase| matches!(phrase.kind, Kind::Procedure(..)));
+    usual.or_else(|error| {
+        let mut others =
+            [EndedProcedures::All, EndedProcedures::None].into_iter().filter(|_| has_procedures);
+        others.find_map(|ended| in_either_style(source, code, phrases, ended).ok()).ok_or(error)
+    })
+}
+
+/// If neither style fits, the error is that of the one that got further.
+fn in_either_style(
     source: &Source,
     code: &str,
     phrases: &[Phrase],
-) -> Read<(Term, Vec<Diagnostic>)> {
+    ended: EndedProcedures,
+) -> Read<Nested> {
     let attempt = |style| {
-        let warnings = Vec::new();
+        let found = Nested::default();
         let mut nester =
-            Nester { source, code, phrases, style, next: 0, floor: 0, depth: 0, warnings };
+            Nester { source, code, phrases, style, ended, next: 0, floor: 0, depth: 0, found };
         match nester.program() {
-            Ok(root) => Ok((root, nester.warnings)),
+            Ok(root) => Ok(Nested { root: Some(root), ..nester.found }),
             Err(error) => Err((nester.next, error)),
         }
     };
@@ -53,11 +80,12 @@ struct Nester<'a> {
     phrases: &'a [Phrase],
 
     style: BodyStyle,
+    ended: EndedProcedures,
     next: usize,
     /// A line indented less than this ends the body that is being read.
     floor: usize,
     depth: usize,
-    warnings: Vec<Diagnostic>,
+    found: Nested,
 }
 
 impl<'a> Nester<'a> {
@@ -137,11 +165,11 @@ impl<'a> Nester<'a> {
     }
 
     fn items(&mut self) -> Read<Vec<Term>> {
-        let mut items = Vec::new();
+        let (mut items, mut declared, start) = (Vec::new(), Vec::new(), self.next);
         loop {
             self.take(&Kind::Semicolon);
-            let Some(phrase) = self.peek_statement() else { return Ok(items) };
-            if !items.is_empty() {
+            let Some(phrase) = self.peek_statement() else { break };
+            if !items.is_empty() || !declared.is_empty() {
                 self.check_separated(phrase)?;
             }
             match &phrase.kind {
@@ -149,9 +177,37 @@ impl<'a> Nester<'a> {
                     self.next += 1;
                     items.extend_from_slice(assignments);
                 }
+                Kind::Procedure(procedure, has_brackets) => {
+                    self.next += 1;
+                    declared.push(self.procedure(phrase, procedure, *has_brackets)?);
+                }
                 _ => items.push(self.parallel()?),
             }
         }
+        for procedure in declared {
+            let visible_in = self.since(self.phrases[start].span);
+            self.found.procedures.push(Procedure { visible_in, ..procedure });
+        }
+        Ok(items)
+    }
+
+    fn procedure(
+        &mut self,
+        head: &Phrase,
+        procedure: &Procedure,
+        has_brackets: bool,
+    ) -> Read<Procedure> {
+        let is_ended = self.ended == EndedProcedures::All
+            || self.ended == EndedProcedures::WithBrackets && has_brackets;
+        let body = if is_ended || procedure.own.is_some() {
+            self.enclosed(head, Closer::End)?
+        } else {
+            let first = self.next;
+            let body = self.open_body(head.place)?;
+            self.warn_if_misleading(head, first);
+            self.join(&body)
+        };
+        Ok(Procedure { body, span: self.since(head.span), ..procedure.clone() })
     }
 
     fn check_separated(&self, phrase: &Phrase) -> Read<()> {
@@ -214,6 +270,12 @@ impl<'a> Nester<'a> {
             })?,
             Kind::Await(guard) if self.take(&Kind::Protect).is_some() => {
                 Stmt::Await(guard, self.enclosed(head, Closer::End)?)
+            }
+            Kind::Procedure(..) => {
+                return Err(Diagnostic::error(head.span, "a procedure cannot be declared here")
+                    .help(
+                        "declare it among the statements of a sequence, before or after its calls",
+                    ));
             }
             Kind::Await(_) => {
                 return Err(self.unexpected("`protect` after the condition of `await`"));
@@ -357,9 +419,9 @@ impl<'a> Nester<'a> {
             .map(|phrase| &phrase.kind)
             .filter(|kind| matches!(kind, Kind::Semicolon | Kind::Par));
         let next = self.phrases.get(self.next + usize::from(joint.is_some()));
-        let Some(next) =
-            next.filter(|next| next.kind.starts_statement() && self.warnings.len() < MAX_WARNINGS)
-        else {
+        let Some(next) = next.filter(|next| {
+            next.kind.starts_statement() && self.found.warnings.len() < MAX_WARNINGS
+        }) else {
             return;
         };
         let (body, whole_body) = (&self.phrases[first], self.since(self.phrases[first].span));
@@ -379,11 +441,11 @@ impl<'a> Nester<'a> {
             }
         };
         let shown = misleads.then(|| self.first_statement_of(next));
-        if let Some(shown) =
-            shown.filter(|&shown| self.warnings.last().is_none_or(|warning| warning.span != shown))
+        if let Some(shown) = shown
+            .filter(|&shown| self.found.warnings.last().is_none_or(|warning| warning.span != shown))
         {
             let spans = [head.span.to(self.phrases[first - 1].span), whole_body, shown];
-            self.warnings.push(layout::looks_inside(
+            self.found.warnings.push(layout::looks_inside(
                 self.source,
                 spans,
                 if joint == Some(&Kind::Par) { " par" } else { ";" },

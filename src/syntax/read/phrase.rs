@@ -1,12 +1,14 @@
 //! Splits a program into phrases, one pest parse each, so that memory stays small.
 
 use pest::iterators::Pair;
+use rustc_hash::FxHashSet;
 
 use super::expression::{Builder, operator_of};
-use super::grammar::{Production, name_of, prefix, skip_blanks, span_of};
+use super::grammar::{Production, name_of, prefix, skip_blanks, span_of, words};
 use super::layout::{Place, Ruler};
+use super::procedures;
 use crate::syntax::{
-    Counting, Diagnostic, Expr, ExprId, Source, Span, Stmt, Term, Tree, VarId, hints,
+    Counting, Diagnostic, Expr, ExprId, Procedure, Source, Span, Stmt, Term, Tree, VarId, hints,
 };
 use crate::value::Value;
 
@@ -22,6 +24,8 @@ pub(crate) enum Kind {
     Simple(Term),
     /// `int x, y` or `read x, y`
     Several(Vec<Term>),
+    /// `proc p(val a, res r) is`, and whether it has brackets for parameters
+    Procedure(Box<Procedure>, bool),
     /// `if P`
     If(ExprId),
     /// `while P`
@@ -76,7 +80,7 @@ impl Kind {
         use Kind::*;
         match self {
             Simple(_) | Several(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_) | Repeat
-            | For(_) => true,
+            | For(_) | Procedure(..) => true,
             Until(_) | Choice => false,
             Then | Do | Else | Protect | Par | Semicolon | Close(_) | Unreadable(_) => false,
         }
@@ -87,6 +91,13 @@ pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
     let mut phrases = Vec::new();
     let mut ruler = Ruler::new(source);
     let mut offset = skip_blanks(code, 0);
+    let is_proc =
+        |word: &str| ["proc", "procedure"].iter().any(|proc| word.eq_ignore_ascii_case(proc));
+    let declared = words(code).zip(words(code).skip(1)).filter(|((_, word), _)| is_proc(word));
+    let procedures: FxHashSet<_> = declared
+        .map(|(_, (_, name))| name)
+        .filter(|&name| !["if", "while"].contains(&name))
+        .collect();
     while offset < code.len() {
         // A spare `;` adds nothing.
         if code[offset..].starts_with(';')
@@ -95,7 +106,12 @@ pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
             offset = skip_blanks(code, offset + 1);
             continue;
         }
-        let (span, kind) = match prefix(Production::phrase, &code[offset..]) {
+        let rest = &code[offset..];
+        let is_callee = !procedures.is_empty()
+            && prefix(Production::name, rest)
+                .is_some_and(|name| procedures.contains(name.as_str()));
+        let call = is_callee.then(|| prefix(Production::bare_call, rest)).flatten();
+        let (span, kind) = match call.or_else(|| prefix(Production::phrase, rest)) {
             Some(pair) => {
                 (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))
             }
@@ -131,6 +147,15 @@ fn build(
     match pair.as_rule() {
         Production::for_head => return counting(&pair, builder).map(|head| Some(Kind::For(head))),
         Production::read => return reading(pair, builder).map(Some),
+        Production::procedure => {
+            let has_brackets = child(&pair, Production::parameters).is_some();
+            return procedures::head(&pair, builder)
+                .map(|head| Some(Kind::Procedure(Box::new(head), has_brackets)));
+        }
+        Production::call | Production::bare_call => {
+            return procedures::call(&pair, builder)
+                .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
+        }
         Production::assignment => {
             return assignment(&pair, builder)
                 .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));

@@ -1,29 +1,56 @@
 //! Gives each local and quantified variable a slot of its own, and points its uses at it.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
-use crate::syntax::{Diagnostic, Expr, ExprId, Scope, Span, Stmt, Term, Tree, VarId};
+use crate::syntax::{Diagnostic, Expr, ExprId, Procedure, Scope, Span, Stmt, Term, Tree, VarId};
 
-type Resolved<T = ()> = Result<T, Diagnostic>;
+pub(super) type Resolved<T = ()> = Result<T, Diagnostic>;
 
 pub(crate) struct Resolver<'a> {
-    tree: &'a mut Tree,
+    pub(super) tree: &'a mut Tree,
     /// The names that do not mean their globals here.
-    meaning: FxHashMap<VarId, VarId>,
+    pub(super) meaning: FxHashMap<VarId, VarId>,
     /// `x := read` takes input, if nothing gives the word a value.
     pub input_words: Vec<VarId>,
+    pub procedures: Vec<Procedure>,
+    pub(super) namesakes: FxHashMap<String, Vec<usize>>,
+    /// The procedures whose bodies are still to do, by where they start.
+    pub(super) unresolved: BTreeMap<usize, usize>,
+    /// The innermost procedure around here, and the innermost that has variables of its own.
+    pub(super) within: Option<usize>,
+    pub(super) owner: Option<usize>,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(tree: &'a mut Tree) -> Resolver<'a> {
-        Resolver { tree, meaning: FxHashMap::default(), input_words: Vec::new() }
+        Resolver {
+            tree,
+            meaning: FxHashMap::default(),
+            input_words: Vec::new(),
+            procedures: Vec::new(),
+            namesakes: FxHashMap::default(),
+            unresolved: BTreeMap::new(),
+            within: None,
+            owner: None,
+        }
     }
 
     fn lookup(&mut self, name: VarId) -> VarId {
-        self.meaning.get(&name).copied().unwrap_or_else(|| {
+        if let Some(&var) = self.meaning.get(&name) {
+            return var;
+        }
+        let owner = self.owner.filter(|_| !self.tree.is_array(name));
+        let Some(own) = owner.and_then(|owner| self.procedures[owner].own.as_mut()) else {
             self.tree.variables[name.index()].scope = Scope::Global;
-            name
-        })
+            return name;
+        };
+        let var = self.tree.add_variable(self.tree[name].name.clone(), Scope::Local);
+        own.push(var);
+        self.meaning.insert(name, var);
+        var
     }
 
     /// A name that holds one number.
@@ -53,7 +80,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Gives each of `names` a new slot, for as long as `inside` takes.
-    fn bind(
+    pub(super) fn bind(
         &mut self,
         names: &[VarId],
         scope: Scope,
@@ -94,6 +121,9 @@ impl<'a> Resolver<'a> {
             }
             _ => {}
         }
+        if let Stmt::Call(call) = term.stmt_mut() {
+            return self.call(Arc::make_mut(call), span);
+        }
         term.stmt.expressions().try_for_each(|expr| self.expression(expr))?;
         let declares = matches!(term.stmt, Stmt::Block(..));
         let is_array =
@@ -102,7 +132,12 @@ impl<'a> Resolver<'a> {
         let inside = |this: &mut Self| bodies.into_iter().try_for_each(|body| this.statement(body));
         match var {
             Some(var) if declares => {
-                return self.bind(&[*var], Scope::Local, inside).map(|new| *var = new[0]);
+                let inside = |this: &mut Self| inside(this).and_then(|()| this.procedures_in(span));
+                *var = self.bind(&[*var], Scope::Local, inside)?[0];
+                self.within
+                    .into_iter()
+                    .for_each(|number| self.procedures[number].locals.push(*var));
+                return Ok(());
             }
             Some(var) if is_array => *var = self.array(*var, span)?,
             Some(var) => *var = self.variable(*var, span)?,

@@ -1,0 +1,184 @@
+//! Where the locals of open calls are kept.
+//!
+//! The heap holds those of the innermost call of each procedure, so reading one costs no more than
+//! reading a global. A call moves what it hides into its frame. The outermost call in a thread moves
+//! it into the thread instead, which exchanges it with the heap around each of its steps: so two
+//! threads can be in one procedure at once.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::context::Frame;
+use super::step::Rewriter;
+use super::thread::{State, Thread, ThreadId};
+use crate::semantics::{Fallible, FaultKind, Heap, Machine, Slot, Unset};
+use crate::syntax::{Argument, Call, Held, OpenCall, Procedure, Term, VarId};
+use crate::value::Value;
+
+pub(crate) const MAX_CALLS: usize = 100_000;
+/// Recursion through `par` nests threads, and a step costs as much as they are deep.
+pub(crate) const MAX_THREADS: usize = 4000;
+
+/// The slots of one procedure.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Aside {
+    procedure: usize,
+    slots: Vec<Slot>,
+}
+
+impl Machine {
+    pub fn callee(&self, call: &Call) -> &Procedure {
+        &self.program.procedures[call.procedure]
+    }
+
+    pub fn has_procedures(&self) -> bool {
+        !self.program.procedures.is_empty()
+    }
+
+    /// Gives the procedure new locals, and returns those that they hide.
+    pub(crate) fn bind(
+        &self,
+        heap: &mut Heap,
+        call: &Call,
+        values: impl IntoIterator<Item = Value>,
+        now: u64,
+    ) -> Vec<Slot> {
+        let (procedure, mut values) = (self.callee(call), values.into_iter());
+        let zero = (self.behaviour.unset == Unset::Zero).then_some(&Value::ZERO);
+        let given = call.arguments.iter().map(|argument| match *argument {
+            Argument::Value(_) => values.next(),
+            Argument::Result(x) => heap.get(x).or(zero).cloned(),
+        });
+        let own = procedure.own.iter().flatten().map(|_| Some(Value::ZERO));
+        let resting = procedure.locals.iter().map(|&local| self.empty.get(local).cloned());
+        let mut slots: Vec<_> =
+            given.chain(own).chain(resting).map(|value| Slot::new(value, now)).collect();
+        self.exchange(heap, call.procedure, &mut slots);
+        slots
+    }
+
+    /// Brings back what a call hid, and returns its results for the caller's variables.
+    pub(crate) fn unbind(
+        &self,
+        heap: &mut Heap,
+        call: &Call,
+        hidden: &[Slot],
+    ) -> SmallVec<[(VarId, Option<Value>); 2]> {
+        let results = self.callee(call).results(call);
+        let results =
+            results.map(|(parameter, target)| (target, heap.get(parameter).cloned())).collect();
+        self.restore(heap, call.procedure, hidden);
+        results
+    }
+
+    fn restore(&self, heap: &mut Heap, procedure: usize, slots: &[Slot]) {
+        let locals = self.program.procedures[procedure].slots();
+        locals.zip(slots).for_each(|(local, slot)| drop(heap.exchange(local, slot.clone())));
+    }
+
+    fn exchange(&self, heap: &mut Heap, procedure: usize, slots: &mut [Slot]) {
+        let locals = self.program.procedures[procedure].slots();
+        locals
+            .zip(slots)
+            .for_each(|(local, slot)| *slot = heap.exchange(local, std::mem::take(slot)));
+    }
+
+    /// The heap as `side` of a `par` sees it.
+    pub(super) fn view_from<'a>(&self, side: &Thread, mut heap: Cow<'a, Heap>) -> Cow<'a, Heap> {
+        side.aside.iter().for_each(|own| self.restore(heap.to_mut(), own.procedure, &own.slots));
+        heap
+    }
+
+    /// The heap as thread `id` sees it.
+    pub fn view<'a>(&self, state: &'a State, id: ThreadId) -> Cow<'a, Heap> {
+        let sides = state.program.path(id).skip(1);
+        sides.fold(Cow::Borrowed(&state.heap), |heap, (side, _)| self.view_from(side, heap))
+    }
+
+    /// The frames of `thread`, innermost first, each with the heap as it is seen just inside it.
+    pub(super) fn unwind(
+        &self,
+        thread: &Thread,
+        heap: &Heap,
+        mut visit: impl FnMut(&Frame, &Heap) -> bool,
+    ) {
+        let (mut heap, mut aside) = (Cow::Borrowed(heap), thread.aside.iter().rev());
+        for frame in thread.context.frames() {
+            if !visit(frame, &heap) {
+                return;
+            } else if let Frame::Call(call, _, hidden) = frame
+                && let Some(hidden) = hidden.as_deref().or_else(|| Some(&aside.next()?.slots))
+            {
+                self.restore(heap.to_mut(), call.procedure, hidden);
+            }
+        }
+    }
+
+    pub(super) fn open_call(&self, call: &Call, heap: &Heap) -> OpenCall {
+        let procedure = self.callee(call);
+        let held = |vars: &mut dyn Iterator<Item = VarId>| -> Held {
+            vars.map(|var| (var, heap.get(var).cloned())).collect()
+        };
+        OpenCall {
+            name: call.name.clone(),
+            variables: held(&mut procedure.variables()),
+            sees: held(&mut procedure.sees.iter().copied()),
+            results: procedure.results(call).collect(),
+        }
+    }
+}
+
+impl Rewriter<'_> {
+    /// Returns the body.
+    pub(super) fn enter(&mut self, thread: &mut Thread, call: &Arc<Call>) -> Fallible<Term> {
+        let (mut values, span) = (SmallVec::<[Value; 4]>::new(), self.step.redex.span);
+        for argument in &call.arguments {
+            if let Argument::Value(a) = *argument {
+                values.push(self.value(a)?);
+            }
+        }
+        if self.outer_calls + thread.context.calls() >= MAX_CALLS {
+            return Err(FaultKind::TooManyCalls.at(span));
+        } else if self.threads > MAX_THREADS {
+            return Err(FaultKind::TooManyThreads.at(span));
+        }
+        let slots = self.machine.bind(self.heap, call, values, self.now);
+        let hidden = if thread.aside.iter().any(|own| own.procedure == call.procedure) {
+            Some(slots.into())
+        } else {
+            thread.aside.push(Aside { procedure: call.procedure, slots });
+            None
+        };
+        thread.context.push(Frame::Call(Arc::clone(call), span, hidden));
+        self.step.callee = Some(call.procedure);
+        Ok(self.machine.callee(call).body.clone())
+    }
+
+    pub(super) fn return_from(
+        &mut self,
+        thread: &mut Thread,
+        call: &Call,
+        hidden: Option<Box<[Slot]>>,
+    ) {
+        let hidden = hidden.or_else(|| Some(thread.aside.pop()?.slots.into())).unwrap_or_default();
+        for (target, value) in self.machine.unbind(self.heap, call, &hidden) {
+            self.write(target, value);
+        }
+        self.step.callee = Some(call.procedure);
+    }
+
+    /// Before a step of one side of a `par`.
+    pub(super) fn bring_in(&mut self, side: &mut Thread) {
+        for own in &mut side.aside {
+            self.machine.exchange(self.heap, own.procedure, &mut own.slots);
+        }
+    }
+
+    pub(super) fn put_aside(&mut self, side: &mut Thread) {
+        for own in side.aside.iter_mut().rev() {
+            self.machine.exchange(self.heap, own.procedure, &mut own.slots);
+        }
+    }
+}
