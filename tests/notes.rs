@@ -210,3 +210,23 @@ fn martins_equivalences() {
     assert_eq!(heap(&json(&swaps)["counterexample"]["initial"]), "{x ↦ 1, y ↦ 0, z ↦ 0}");
     assert_eq!(json(&[&swaps[..], &["--observe", "x,y"]].concat())["verdict"], "same");
 }
+
+#[test]
+fn a_quantifier_that_arithmetic_bounds_is_decided() {
+    let cases = [
+        ("∃a. ∃b. ∃c. a > 0 ∧ b > 0 ∧ a*a + b*b = c*c", "1"),
+        ("∃b. 2 * b = 9999", "0"),
+        ("∃b. 2 * b = 10000", "1"),
+        ("∃a. ∃b. a > 1 ∧ b > 1 ∧ a * b = 9973", "0"),
+        ("∃r. r * r = 15241383936", "1"),
+        ("∀r. r * r != 50", "1"),
+        ("∃n. n > 5000 ∧ n % 7 = 0", "1"),
+    ];
+    for (formula, truth) in cases {
+        assert_eq!(
+            json(&["run", "-e", &format!("t := {formula}")])["store"]["t"],
+            truth,
+            "{formula}"
+        );
+    }
+}

@@ -1,6 +1,7 @@
 //! Evaluates a whole expression.
 
 pub(crate) mod arithmetic;
+mod interval;
 pub(crate) mod memo;
 pub(crate) mod quantifier;
 

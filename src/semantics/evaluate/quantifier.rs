@@ -1,15 +1,20 @@
 //! Decides quantifiers where that can be done without guessing.
 
+use dashu_int::IBig;
+
+use super::interval::{Inequality, Interval, Polynomial, narrow};
 use crate::semantics::ending::Fallible;
 use crate::semantics::{Evaluator, FaultKind, Numbers};
 use crate::syntax::{Expr, ExprId, Operator, Quantifier, VarId};
 use crate::value::Value;
 
-/// How far from 0 an unbounded quantifier looks.
+/// How far from 0, or from its one bound, an unbounded quantifier looks.
 pub(crate) const SEARCH_RADIUS: i64 = 1000;
+/// A range that only interval arithmetic has found is searched whole up to this size.
+const WIDEST_RANGE: i128 = 1_000_000;
 pub(crate) const MAX_INSTANCES: u64 = 10_000_000;
 /// Ends a long formula, or one over huge numbers, after about as much time as a short one gets.
-const MAX_EFFORT: u64 = 30 * MAX_INSTANCES;
+pub(super) const MAX_EFFORT: u64 = 30 * MAX_INSTANCES;
 
 /// `lesser + gap <= greater` holds wherever the body matters.
 #[derive(Clone, Copy)]
@@ -53,10 +58,71 @@ impl Evaluator<'_> {
             let range = range.take_while(|value| *value <= highest && numbers.admits(value));
             return self.search(var, body, whole, decisive, range);
         }
-        let outward = (1..=SEARCH_RADIUS).flat_map(|distance| [distance, -distance]);
-        let values = std::iter::once(0).chain(outward).filter(|&n| numbers.admits_small(n));
-        let truth = self.search(var, body, whole, decisive, values.map(Value::Small))?;
-        Ok(truth.filter(|&truth| truth == decisive))
+        let Interval { low, high } = self.narrowed(&guard);
+        let is_whole =
+            low.zip(high).is_some_and(|(low, high)| high.saturating_sub(low) <= WIDEST_RANGE);
+        let radius = if is_whole { WIDEST_RANGE } else { SEARCH_RADIUS.into() };
+        // Outward from the value nearest to 0.
+        let centre = 0.max(low.unwrap_or(0)).min(high.unwrap_or(i128::MAX));
+        let room = |bound: Option<i128>| {
+            bound.map_or(radius, |bound| {
+                radius.min(bound.abs_diff(centre).try_into().unwrap_or(radius))
+            })
+        };
+        let (below, above) = (room(low), room(high));
+        let offsets = (1..=below.max(above)).flat_map(|distance| [distance, -distance]);
+        let offsets =
+            std::iter::once(0).chain(offsets.filter(|offset| (-below..=above).contains(offset)));
+        let values = offsets
+            .map(|offset| Value::from(IBig::from(centre) + offset))
+            .filter(|value| numbers.admits(value));
+        let values = values.take_while(|_| !Interval { low, high }.is_empty());
+        let truth = self.search(var, body, whole, decisive, values)?;
+        Ok(truth.filter(|&truth| is_whole || truth == decisive))
+    }
+
+    /// The range of the quantified variable. Arithmetic that wraps round says nothing of it.
+    fn narrowed(&mut self, guard: &Guard) -> Interval {
+        let low = (self.behaviour.numbers != Numbers::Int).then_some(0);
+        let mut ranges = vec![Interval { low, high: None }; guard.unknown.len()];
+        if self.behaviour.numbers != Numbers::U32 {
+            let inequality = |&Constraint { lesser, greater, gap }: &Constraint| Inequality {
+                lesser: self.polynomial(lesser, guard),
+                greater: self.polynomial(greater, guard),
+                gap,
+            };
+            narrow(&Vec::from_iter(guard.constraints.iter().map(inequality)), &mut ranges);
+        }
+        ranges[0]
+    }
+
+    fn polynomial(&mut self, expr: ExprId, guard: &Guard) -> Polynomial {
+        const NARROWING_COST: u64 = 20;
+        self.effort += NARROWING_COST;
+        let is_exact = |operator| {
+            matches!(operator, Operator::Add | Operator::Multiply)
+                || operator == Operator::Subtract && self.behaviour.numbers == Numbers::Int
+        };
+        match self.tree[expr] {
+            Expr::Var(var)
+                if let Some(place) = guard.unknown.iter().position(|&other| other == var) =>
+            {
+                Polynomial::Unknown(place)
+            }
+            Expr::Binary(operator, left, right) if is_exact(operator) => Polynomial::Combined(
+                operator,
+                Box::new([left, right].map(|side| self.polynomial(side, guard))),
+            ),
+            _ if self.tree.mentions(expr).any(|var| guard.unknown.contains(&var)) => {
+                Polynomial::Within(Interval::default())
+            }
+            _ => {
+                let known = self.value(expr).ok().and_then(|value| value.to_small());
+                Polynomial::Within(
+                    known.map_or_else(Interval::default, |number| Interval::point(number.into())),
+                )
+            }
+        }
     }
 
     fn search(
