@@ -107,7 +107,8 @@ impl Program {
 fn with_room<T: Send>(loaded: &Loaded, mut work: impl FnMut() -> T + Send) -> T {
     const SHALLOW_FOR_SURE: usize = 100;
     let (program, tree) = (&loaded.machine.program, loaded.machine.tree());
-    if !loaded.machine.has_procedures()
+    let can_recurse = loaded.machine.has_procedures() || !tree.definitions.is_empty();
+    if !can_recurse
         && program.terms().take(SHALLOW_FOR_SURE + 1).count() + tree.exprs().len()
             <= SHALLOW_FOR_SURE
     {

@@ -230,3 +230,30 @@ fn a_quantifier_that_arithmetic_bounds_is_decided() {
         );
     }
 }
+
+#[test]
+fn definitions_are_applied_within_a_step_and_in_the_debugger() {
+    let text = "odd(n) ≜ if n = 0 then false else not odd(n - 1)\ndefine big = x > 9\nx := 7; if odd(x) and not big then y := 1";
+    let result = json(&["run", "-e", text]);
+    assert_eq!((&result["steps"], &result["store"]["y"]), (&4.into(), &"1".into()));
+    let lines = json_lines(&[
+        "debug",
+        "--batch",
+        "-e",
+        text,
+        "-x",
+        "watch odd(x) or big",
+        "-x",
+        "c",
+        "-x",
+        "p odd(x + 1)",
+    ]);
+    assert_eq!((&lines[1]["step"], &lines[2]["value"]), (&1.into(), &"false".into()));
+    for endless in ["define f(n) = f(n + 1)\nx := f(0)", "f(n) ≜ ∃i. i = n ∧ f(i + 1)\nx := f(0)"]
+    {
+        let result = json(&["run", "-e", endless]);
+        assert!(
+            result["outcome"] == "limit" && result["reason"].as_str().unwrap().contains("recurses")
+        );
+    }
+}

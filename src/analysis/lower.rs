@@ -234,6 +234,14 @@ impl Lowerer<'_> {
         Ok(())
     }
 
+    fn no_definitions(&self, expr: ExprId) -> Diagnostic {
+        refuse(
+            self.tree.expr_span(expr),
+            "a definition or an `if` in an expression",
+            "such expressions",
+        )
+    }
+
     fn constant(&mut self, number: i64) -> Name {
         let name = self.temporary();
         self.emit(Line::Const(name.clone(), Value::Small(number)));
@@ -272,6 +280,7 @@ impl Lowerer<'_> {
         self.emit(match &self.tree[expr] {
             Expr::Var(var) => Line::Copy(target.clone(), self.name(*var)),
             Expr::Input(position) => Line::Input(target.clone(), *position),
+            Expr::Apply(_) | Expr::Conditional(..) => return Err(self.no_definitions(expr)),
             Expr::Cell(..) => return Err(refuse(self.tree.expr_span(expr), "an array", "arrays")),
             literal => Line::Const(target.clone(), literal.literal().unwrap_or(Value::ZERO)),
         });
@@ -309,6 +318,7 @@ impl Lowerer<'_> {
             Expr::Not(inner) => {
                 self.probe(inner).map(|probe| Probe { means: !probe.means, ..probe })
             }
+            Expr::Apply(_) | Expr::Conditional(..) => Err(self.no_definitions(guard)),
             Expr::Quantified(..) => {
                 Err(refuse(self.tree.expr_span(guard), "a quantifier", "quantifiers"))
             }

@@ -72,7 +72,7 @@ fn read(source: &Arc<Source>) -> Result<(ParsedProgram, Option<ExprId>), LoadErr
         Ok(program) => return Ok((program, None)),
         Err(error) => error,
     };
-    let as_expression = match ParsedProgram::of_expression(source) {
+    let as_expression = match ParsedProgram::of_expression(source, &[]) {
         Ok((program, expr)) => return Ok((program, Some(expr))),
         Err(error) => error,
     };

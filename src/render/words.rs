@@ -52,10 +52,11 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
         FaultKind::TooManyThreads => {
             format!("`{code}` is called among more than {}", count(MAX_THREADS as u64, "thread"))
         }
+        FaultKind::DefinitionTooCostly => format!("`{code}` recurses too deep, or too long"),
         FaultKind::DivisionByZero => format!("division by zero in `{code}`"),
         FaultKind::FalseAssertion => format!("the assertion `{code}` is false"),
         FaultKind::Undecided => format!(
-            "the guard is undecided: its quantifier has no bounds, and no value within {} of 0 settles it",
+            "the guard is undecided: its quantifier has no bounds, and no value among the nearest {} on either side settles it",
             grouped(SEARCH_RADIUS.unsigned_abs())
         ),
         FaultKind::GuardTooCostly => format!(

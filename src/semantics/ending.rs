@@ -63,6 +63,7 @@ pub(crate) enum FaultKind {
         available: usize,
     },
     NumberTooLarge,
+    DefinitionTooCostly,
     TooManyCells,
     TooManyCalls,
     TooManyThreads,
@@ -119,7 +120,7 @@ impl FaultKind {
         match self {
             Self::AbortStatement | Self::FalseTest | Self::BelowZero => Outcome::Aborted,
             Self::NumberTooLarge | Self::TooManyCells | Self::AtomicTooLong => Outcome::Limit,
-            Self::TooManyCalls | Self::TooManyThreads => Outcome::Limit,
+            Self::TooManyCalls | Self::TooManyThreads | Self::DefinitionTooCostly => Outcome::Limit,
             Self::Unset(_)
             | Self::UnsetCell(..)
             | Self::DivisionByZero

@@ -183,7 +183,8 @@ fn is_simple(kind: InstructionKind, tree: &Tree) -> bool {
     let is_operand = |expr: ExprId| matches!(tree[expr], Expr::Var(_) | Expr::Numeral(_));
     match kind {
         InstructionKind::Assign(_, value) => {
-            !matches!(tree[value], Expr::Cell(..)) && tree[value].operands().all(is_operand)
+            !matches!(tree[value], Expr::Cell(..) | Expr::Conditional(..))
+                && tree[value].operands().all(is_operand)
         }
         InstructionKind::Print(value) => is_operand(value),
         InstructionKind::Branch(guard, _) => matches!(

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::read::comments::{self, Stripped};
+use super::read::definitions::{self, mark_applications};
 use super::read::expression::Builder;
 use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
 use super::read::{hints, nesting, phrase};
 use super::{
-    Diagnostic, Expr, ExprId, Listing, Procedure, Scope, Source, Span, Term, Tree, VarId, listing,
+    Definition, Diagnostic, Expr, ExprId, Listing, Procedure, Scope, Source, Span, Term, Tree,
+    VarId, listing,
 };
 use crate::stack::on_large_stack;
 
@@ -49,6 +51,7 @@ impl ParsedProgram {
     }
 
     fn read_statements(&mut self, code: &str, input_words: &[&str]) -> Result<(), Diagnostic> {
+        let code = &mark_applications(code, definitions::names(code));
         let nested =
             nesting::nest(&self.source, code, &phrase::scan(&self.source, code, &mut self.tree))?;
         self.root = nested.root.unwrap_or_else(Term::skip);
@@ -58,6 +61,7 @@ impl ParsedProgram {
         words.retain(|&word| self.given_values().all(|var| var != word));
         let mut resolver = Resolver::new(&mut self.tree);
         resolver.input_words = words;
+        resolver.define()?;
         resolver.declare(std::mem::take(&mut self.procedures))?;
         resolver.statement(&mut self.root)?;
         resolver.procedures_in(Span::new(0, code.len()))?;
@@ -72,9 +76,16 @@ impl ParsedProgram {
     }
 
     /// Reads a lone expression, held by a program that does nothing else.
-    pub fn of_expression(source: &Arc<Source>) -> Result<(ParsedProgram, ExprId), Diagnostic> {
+    pub fn of_expression(
+        source: &Arc<Source>,
+        definitions: &[Definition],
+    ) -> Result<(ParsedProgram, ExprId), Diagnostic> {
         let mut lone = ExprId::new(0);
         let program = ParsedProgram::build(source, |code, ParsedProgram { tree, .. }| {
+            let code = &mark_applications(
+                code,
+                definitions.iter().map(|definition| definition.name.as_str()),
+            );
             let start = skip_blanks(code, 0);
             let pair = prefix(Production::formula, &code[start..]);
             let pair = pair.ok_or_else(|| hints::missing_operand(code, start))?;
@@ -83,7 +94,9 @@ impl ParsedProgram {
             if end < code.len() {
                 return Err(hints::expected(code, end, "an operator"));
             }
-            Resolver::new(tree).expression(lone)
+            let mut resolver = Resolver::new(tree);
+            resolver.borrow_definitions(definitions);
+            resolver.expression(lone)
         })?;
         Ok((program, lone))
     }
@@ -164,7 +177,11 @@ impl ParsedProgram {
 }
 
 /// Reads an expression typed at the debugger. Its variables are numbered in a tree of its own.
-pub(crate) fn read_expression(text: &str) -> Result<(Tree, ExprId), Diagnostic> {
-    let (program, expr) = ParsedProgram::of_expression(&Arc::new(Source::new("", text)))?;
+pub(crate) fn read_expression(
+    text: &str,
+    definitions: &[Definition],
+) -> Result<(Tree, ExprId), Diagnostic> {
+    let (program, expr) =
+        ParsedProgram::of_expression(&Arc::new(Source::new("", text)), definitions)?;
     Ok((program.tree, expr))
 }

@@ -51,6 +51,31 @@ pub(crate) enum Expr {
     Binary(Operator, ExprId, ExprId),
     /// `forall x. P`, `exists x. P`
     Quantified(Quantifier, VarId, ExprId),
+    /// `even(a)`, or a name that is defined without parameters
+    Apply(Box<Application>),
+    /// `if P then a else b`
+    Conditional([ExprId; 3], Sort),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Application {
+    pub name: VarId,
+    /// Its place among the program's definitions.
+    pub definition: usize,
+    pub sort: Sort,
+    pub arguments: Vec<ExprId>,
+}
+
+/// `even(a) ≜ ∃b. 2 * b = a`
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub name: String,
+    pub span: Span,
+    pub parameters: Vec<VarId>,
+    pub body: ExprId,
+    pub sort: Sort,
+    /// How deep its body nests.
+    pub depth: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,6 +150,9 @@ pub(crate) struct Tree {
     pub(super) exprs: Vec<(Expr, Span)>,
     pub(super) variables: Vec<Variable>,
     globals: FxHashMap<String, VarId>,
+    pub definitions: Vec<Definition>,
+    /// The globals that any of them mentions.
+    pub read_by_definitions: Vec<VarId>,
 }
 
 impl Operator {
@@ -166,6 +194,8 @@ impl Operator {
 impl Expr {
     pub fn sort(&self) -> Sort {
         match self {
+            Expr::Apply(application) => application.sort,
+            Expr::Conditional(_, sort) => *sort,
             Expr::Numeral(_) | Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => Sort::Number,
             Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Arithmetic => {
                 Sort::Number
@@ -193,6 +223,8 @@ impl Expr {
     pub fn operands(&self) -> smallvec::IntoIter<[ExprId; 4]> {
         let operands: SmallVec<_> = match *self {
             Expr::Binary(_, left, right) => smallvec![left, right],
+            Expr::Apply(ref application) => SmallVec::from_slice(&application.arguments),
+            Expr::Conditional(parts, _) => SmallVec::from_slice(&parts),
             Expr::Not(inner) | Expr::Quantified(_, _, inner) | Expr::Cell(_, inner) => {
                 smallvec![inner]
             }
@@ -279,9 +311,16 @@ impl Tree {
         })
     }
 
-    /// The variables that `expr` mentions, quantified ones included.
+    /// The variables that `expr` mentions, quantified ones included, and those that definitions may.
     pub fn mentions(&self, expr: ExprId) -> impl Iterator<Item = VarId> {
-        self.subexpressions(expr).filter_map(|part| self[part].variable())
+        self.subexpressions(expr).flat_map(|part| self.read_by(part))
+    }
+
+    /// What `expr` may read, apart from its operands.
+    pub fn read_by(&self, expr: ExprId) -> impl Iterator<Item = VarId> {
+        let indirect =
+            if let Expr::Apply(_) = self[expr] { &self.read_by_definitions[..] } else { &[] };
+        self[expr].variable().into_iter().chain(indirect.iter().copied())
     }
 }
 

@@ -30,9 +30,7 @@ pub(super) struct Liveness {
 /// The variables in the parts of `expr` that are not values yet.
 pub(super) fn reads(tree: &Tree, expr: ExprId, progress: &Progress, found: &mut impl FnMut(VarId)) {
     if progress.value_of(expr).is_none() {
-        if let Some(var) = tree[expr].variable() {
-            found(var);
-        }
+        tree.read_by(expr).for_each(&mut *found);
         tree[expr].operands().for_each(|operand| reads(tree, operand, progress, found));
     }
 }

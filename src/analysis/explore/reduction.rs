@@ -208,7 +208,9 @@ fn can_end_abruptly(machine: &Machine) -> bool {
     let is_partial = |expr: &Expr| {
         matches!(
             expr,
-            Expr::Binary(Operator::Divide | Operator::Remainder, ..) | Expr::Quantified(..)
+            Expr::Binary(Operator::Divide | Operator::Remainder, ..)
+                | Expr::Quantified(..)
+                | Expr::Apply(_)
         )
     };
     machine.behaviour.unset == Unset::Stuck

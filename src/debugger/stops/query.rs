@@ -56,7 +56,7 @@ pub(crate) fn locals_named<'a>(
 
 impl Query {
     pub fn new(machine: &Machine, text: &str, lookup: Lookup<'_>) -> Result<Query, String> {
-        let (tree, root) = read_expression(text)
+        let (tree, root) = read_expression(text, &machine.tree().definitions)
             .map_err(|error| [vec![error.message], error.help].concat().join("; "))?;
         let numbers = machine.behaviour.numbers;
         if let Some(refused) =
@@ -75,7 +75,10 @@ impl Query {
                 _ => Ok(slot),
             }
         });
-        let slots = slots.collect::<Result<_, _>>()?;
+        let mut slots: Vec<_> = slots.collect::<Result<_, _>>()?;
+        if tree.exprs().any(|(_, expr)| matches!(expr, Expr::Apply(_))) {
+            slots.extend(machine.tree().read_by_definitions.iter().copied().map(Some));
+        }
         Ok(Query(Probe { tree, root, slots }))
     }
 
@@ -112,6 +115,9 @@ impl Query {
             FaultKind::DivisionByZero => "that divides by zero".to_owned(),
             FaultKind::BelowZero => "that subtracts below zero".to_owned(),
             FaultKind::NumberTooLarge => "that number is too large".to_owned(),
+            FaultKind::DefinitionTooCostly => {
+                "that definition recurses too deep, or too long".to_owned()
+            }
             _ => "that formula is undecided".to_owned(),
         })
     }

@@ -279,6 +279,20 @@ impl<'a> Printer<'a> {
             Expr::Numeral(ref value) => self.value(value, Sort::Number),
             Expr::Truth(truth) => self.value(&truth.into(), Sort::Condition),
             Expr::Var(var) => self.variable(var),
+            Expr::Apply(ref application) => {
+                self.text.push(Ink::Meta, &self.tree[application.name].name);
+                for (index, &argument) in application.arguments.iter().enumerate() {
+                    self.symbol(if index == 0 { "(" } else { ", " }).operand(argument, progress, 0);
+                }
+                self.symbol(if application.arguments.is_empty() { "" } else { ")" })
+            }
+            Expr::Conditional([guard, yes, no], _) => {
+                self.word("(if ")
+                    .operand(guard, progress, 0)
+                    .word(" then ")
+                    .operand(yes, progress, 0);
+                self.word(" else ").operand(no, progress, 0).symbol(")")
+            }
             Expr::Input(position) => self.word("input ").symbol(&position.to_string()),
             Expr::Cell(array, index) => {
                 self.variable(array).symbol("[").operand(index, progress, 0).symbol("]")
@@ -321,5 +335,6 @@ fn tightness_of(expr: &Expr) -> u8 {
         Expr::Binary(Operator::Add | Operator::Subtract, ..) => 6,
         Expr::Binary(..) => 7,
         Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => ATOM,
+        Expr::Apply(_) | Expr::Conditional(..) => ATOM,
     }
 }

@@ -93,12 +93,19 @@ impl Deriver<'_> {
                     Operator::Unequal | Operator::Greater | Operator::AtLeast => Rule::BigCompare,
                 },
                 Expr::Quantified(..) => Rule::BigQuantifier,
+                Expr::Apply(_) => Rule::BigApply,
+                Expr::Conditional(..) => Rule::BigConditional,
             },
         );
         let mut operands = Vec::new();
-        if !matches!(expr, Expr::Quantified(..)) {
-            for (operand, propagation) in expr.operands().zip([Rule::LeftAborts, Rule::RightAborts])
-            {
+        if let Expr::Conditional([guard, yes, no], _) = *expr {
+            let Some(truth) = self.evaluate(guard, Some(node))? else { return Ok(None) };
+            return self
+                .evaluate(if machine.behaviour.is_true(&truth) { yes } else { no }, Some(node));
+        } else if !matches!(expr, Expr::Quantified(..)) {
+            let propagations =
+                std::iter::once(Rule::LeftAborts).chain(std::iter::repeat(Rule::RightAborts));
+            for (operand, propagation) in expr.operands().zip(propagations) {
                 let Some(value) = self.evaluate(operand, Some(node))? else {
                     self.name(node, propagation);
                     return Ok(None);

@@ -1,4 +1,4 @@
-//! Remembers the last few costly quantifiers. One can take a second to decide, and the debugger
+//! Remembers the last few costly quantifiers and applications. One can take a second to decide, and the debugger
 //! replays a step several times to show it.
 
 use std::collections::VecDeque;
@@ -18,7 +18,7 @@ pub(crate) struct Memo(Mutex<VecDeque<Remembered>>);
 #[derive(Debug)]
 struct Remembered {
     question: Asked,
-    truth: Fallible<Option<bool>>,
+    value: Fallible<Value>,
     /// The evaluator's instances and effort afterwards.
     spent: (u64, u64),
 }
@@ -35,10 +35,11 @@ impl Evaluator<'_> {
     pub(crate) fn remembering(
         &mut self,
         expr: ExprId,
-        decide: impl FnOnce(&mut Self) -> Fallible<Option<bool>>,
-    ) -> Fallible<Option<bool>> {
+        decide: impl FnOnce(&mut Self) -> Fallible<Value>,
+    ) -> Fallible<Value> {
         let reads_cells = || {
-            let mut parts = self.tree.subexpressions(expr);
+            let bodies = self.tree.definitions.iter().map(|definition| definition.body);
+            let mut parts = bodies.chain([expr]).flat_map(|whole| self.tree.subexpressions(whole));
             parts.any(|part| matches!(self.tree[part], Expr::Cell(..) | Expr::Input(_)))
         };
         let Some(Memo(memo)) = self.memo.filter(|_| self.bound.is_empty() && !reads_cells()) else {
@@ -50,19 +51,19 @@ impl Evaluator<'_> {
             && let Some(entry) = entries.iter().find(|entry| entry.question == question)
         {
             (self.instances, self.effort) = entry.spent;
-            return entry.truth.clone();
+            return entry.value.clone();
         }
-        let truth = decide(self);
+        let value = decide(self);
         if self.effort - question.spent.1 > WORTH_REMEMBERING
             && let Ok(mut entries) = memo.lock()
         {
             entries.truncate(CAPACITY - 1);
             entries.push_front(Remembered {
                 question,
-                truth: truth.clone(),
+                value: value.clone(),
                 spent: (self.instances, self.effort),
             });
         }
-        truth
+        value
     }
 }

@@ -8,11 +8,19 @@ pub(crate) mod quantifier;
 use crate::semantics::ending::Fallible;
 use crate::semantics::evaluate::memo::Memo;
 use crate::semantics::{Behaviour, FaultKind, Heap, Machine, Unset};
-use crate::syntax::{Expr, ExprId, Operator, Progress, Sort, Tree, VarId};
+use crate::syntax::{Application, Expr, ExprId, Operator, Progress, Sort, Tree, VarId};
 use crate::value::Value;
+
+/// As deep as the stack allows, also in a debug build.
+const MAX_DEPTH: usize = 60_000;
+const APPLICATION_COST: u64 = 10;
 
 pub(crate) struct Evaluator<'a> {
     pub(crate) tree: &'a Tree,
+    /// The program's own, which has the definitions.
+    home: &'a Tree,
+    /// How deep the definitions that are being applied nest.
+    depth: usize,
     pub(crate) behaviour: Behaviour,
     pub(crate) heap: &'a Heap,
     /// Absent for the expressions of another tree.
@@ -33,7 +41,7 @@ pub(crate) struct Evaluator<'a> {
 pub(crate) struct Probe {
     pub tree: Tree,
     pub root: ExprId,
-    /// For each variable of `tree`, the program's.
+    /// For each variable of `tree`, the program's. Then those that it reads through definitions.
     pub slots: Vec<Option<VarId>>,
 }
 
@@ -82,6 +90,8 @@ impl<'a> Evaluator<'a> {
     pub fn new(machine: &'a Machine, heap: &'a Heap) -> Evaluator<'a> {
         Evaluator {
             tree: machine.tree(),
+            home: machine.tree(),
+            depth: 0,
             behaviour: machine.behaviour,
             heap,
             memo: Some(&machine.memo),
@@ -140,12 +150,44 @@ impl<'a> Evaluator<'a> {
                 arithmetic::apply(operator, &left, &right, self.behaviour.numbers, &mut self.effort)
                     .map_err(|kind| kind.at(self.tree.expr_span(id)))
             }
-            Expr::Quantified(quantifier, var, body) => {
-                let truth =
-                    self.remembering(id, |this| this.quantify(quantifier, var, body, id))?;
-                self.decided(truth, id)
+            Expr::Quantified(quantifier, var, body) => self.remembering(id, |this| {
+                let truth = this.quantify(quantifier, var, body, id)?;
+                this.decided(truth, id)
+            }),
+            Expr::Apply(ref application) => {
+                self.remembering(id, |this| this.apply(application, id))
+            }
+            Expr::Conditional([guard, yes, no], _) => {
+                let holds = self.value(guard).map(|truth| self.behaviour.is_true(&truth))?;
+                self.value(if holds { yes } else { no })
             }
         }
+    }
+
+    fn apply(&mut self, application: &Application, id: ExprId) -> Fallible<Value> {
+        let definition = &self.home.definitions[application.definition];
+        let arguments = definition.parameters.iter().zip(&application.arguments);
+        let bound = arguments
+            .map(|(&parameter, &argument)| Ok((parameter, self.value(argument)?)))
+            .collect::<Fallible<_>>()?;
+        let depth = self.depth + definition.depth + 1;
+        if depth > MAX_DEPTH || self.effort > quantifier::MAX_EFFORT {
+            return Err(FaultKind::DefinitionTooCostly.at(self.tree.expr_span(id)));
+        }
+        let effort = self.effort + APPLICATION_COST;
+        let mut inner = Evaluator {
+            tree: self.home,
+            depth,
+            bound,
+            effort,
+            slots: None,
+            progress: None,
+            memo: None,
+            ..*self
+        };
+        let value = inner.value(definition.body);
+        (self.effort, self.instances) = (inner.effort, inner.instances);
+        value
     }
 
     /// `None` is the third truth value: undecided.

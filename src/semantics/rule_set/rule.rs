@@ -139,6 +139,8 @@ rules! {
         Not "not" "small-not" if STEPS => ["t' is the opposite of t", "not t, E →b t'"] "{code} reduces to {result}.";
         NotTrue "not-true" "" of Not if STEPS => ["not true, E →b false"];
         NotFalse "not-false" "" of Not if STEPS => ["not false, E →b true"];
+        Apply "definition" "small-definition" if STEPS => ["f(a), E ⇓ n", "f(a), E →a n"] "{code} is {result}, by its definition.";
+        Conditional "conditional" "" of Op if STEPS => ["if P then a1 else a2, E ⇓ n", "if P then a1 else a2, E →a n"];
         Quantifier "quantifier" "small-quantifier" if STEPS => ["forall x. P, E ⇓ t", "forall x. P, E →b t"]
             "{code} reduces to {result}.";
     }
@@ -230,6 +232,8 @@ rules! {
         BigImplies "big-implies" "B-IMPLIES" ["P1, E ⇓ t1", "P2, E ⇓ t2", "P1 -> P2, E ⇓ t1 -> t2"];
         BigShortCircuit "big-short-circuit" "B-SHORT" if Behaviour::short_circuits =>
             ["P1, E ⇓ t1", "t1 settles op as t", "P1 op P2, E ⇓ t"];
+        BigApply "big-definition" "B-DEF" ["f(x) is defined as a2", "a1, E ⇓ m", "a2, E[x ↦ m] ⇓ n", "f(a1), E ⇓ n"];
+        BigConditional "big-conditional" "B-CASE" ["P, E ⇓ true", "a1, E ⇓ n", "if P then a1 else a2, E ⇓ n"];
         BigQuantifier "big-quantifier" "B-QUANT" ["P, E[x ↦ n] ⇓ true", "for every n", "forall x. P, E ⇓ true"];
     }
     Aborts {
@@ -304,7 +308,11 @@ impl Rule {
         match value {
             Expr::Numeral(_) | Expr::Truth(_) => Rule::StepConst,
             Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => Rule::StepCopy,
-            Expr::Not(_) | Expr::Binary(..) | Expr::Quantified(..) => Rule::StepArith,
+            Expr::Not(_)
+            | Expr::Binary(..)
+            | Expr::Quantified(..)
+            | Expr::Apply(_)
+            | Expr::Conditional(..) => Rule::StepArith,
         }
     }
 
@@ -388,6 +396,8 @@ impl Machine {
             }
             Expr::Binary(operator, ..) => Rule::of_operator(operator).into_iter().collect(),
             Expr::Quantified(..) => Quantifier.into(),
+            Expr::Apply(_) => Apply.into(),
+            Expr::Conditional(..) => Conditional.into(),
         };
         let mut rules = Rules::empty();
         for stmt in terms.map(|term| &term.stmt) {

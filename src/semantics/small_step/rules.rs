@@ -151,6 +151,8 @@ impl Rewriter<'_> {
                 }
             }
             Expr::Binary(op, ..) => Rule::of_operator(op)[2],
+            Expr::Apply(_) => Rule::Apply,
+            Expr::Conditional(..) => Rule::Conditional,
             Expr::Quantified(..) | Expr::Numeral(_) | Expr::Truth(_) => Rule::Quantifier,
         };
         values.push((redex, n));
@@ -318,6 +320,7 @@ impl Machine {
                 Expr::Cell(_, i) if is_open(&i) => (Rule::InIndex, i),
                 Expr::Binary(..) | Expr::Not(_) | Expr::Var(_) | Expr::Quantified(..) => break,
                 Expr::Numeral(_) | Expr::Truth(_) | Expr::Cell(..) | Expr::Input(_) => break,
+                Expr::Apply(_) | Expr::Conditional(..) => break,
             };
             within(rule);
             redex = inner;

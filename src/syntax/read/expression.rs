@@ -9,8 +9,8 @@ use pest::pratt_parser::{Assoc, Op, PrattParser};
 use super::grammar::{Production, name_of, skip_blanks, span_of};
 use super::phrase::{child, children};
 use crate::syntax::{
-    Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier, Sort, Source, Span,
-    Tree, VarId, hints,
+    Application, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind,
+    Quantifier, Sort, Source, Span, Tree, VarId, hints,
 };
 use crate::value::Value;
 
@@ -180,6 +180,9 @@ impl<'a> Builder<'a> {
         outer_operators: usize,
     ) -> Result<Built, Diagnostic> {
         use Production::{exists, forall, implies, negate, not};
+        if pair.as_rule() == Production::conditional {
+            return self.conditional(&pair, outer_operators);
+        }
         let (span, parts) = (self.span(&pair), pair.into_inner());
         let recurses = |rule| matches!(rule, negate | not | forall | exists | implies);
         let operators = outer_operators + parts.clone().filter(|p| recurses(p.as_rule())).count();
@@ -191,6 +194,42 @@ impl<'a> Builder<'a> {
             .map_prefix(|operator, operand| self.prefix(operator, operand?))
             .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
             .parse(parts)
+    }
+
+    /// From the last `else` back.
+    fn conditional(
+        &self,
+        pair: &Pair<'_, Production>,
+        operators: usize,
+    ) -> Result<Built, Diagnostic> {
+        let parts = children(pair, Production::formula).map(|part| self.formula(part, operators));
+        let (mut parts, span) = (parts.collect::<Result<Vec<_>, _>>()?, self.span(pair));
+        while let [.., guard, yes, no] = parts[..] {
+            self.read_truth_word(guard.id);
+            let expr = Expr::Conditional([guard.id, yes.id, no.id], self.sort(yes.id));
+            parts.truncate(parts.len() - 3);
+            parts.push(self.add(expr, span, guard.depth.max(yes.depth).max(no.depth) + 1)?);
+        }
+        parts.pop().ok_or_else(|| hints::missing_operand(self.code, span.start()))
+    }
+
+    pub fn define(&self, pair: &Pair<'_, Production>) -> Result<(), Diagnostic> {
+        let mut names = children(pair, Production::name);
+        let (Some(name), Some(body)) = (names.next(), pair.clone().into_inner().next_back()) else {
+            return Err(self.expected_after(pair, "a definition"));
+        };
+        let (name, parameters) = (name_of(&name), names.map(|name| self.name(&name)).collect());
+        let Built { id: body, depth, .. } = self.formula(body, 0)?;
+        let definition = Definition {
+            name,
+            span: self.span(pair),
+            parameters,
+            body,
+            sort: self.sort(body),
+            depth,
+        };
+        self.tree.borrow_mut().definitions.push(definition);
+        Ok(())
     }
 
     fn operand(&self, pair: Pair<'_, Production>, operators: usize) -> Result<Built, Diagnostic> {
@@ -205,6 +244,24 @@ impl<'a> Builder<'a> {
             Production::falsity => self.add(Expr::Truth(false), span, 0),
             Production::input if let Some(position) = child(&pair, Production::numeral) => {
                 self.add(Expr::Input(position.as_str().parse().unwrap_or(usize::MAX)), span, 0)
+            }
+            Production::application
+                if let Some(name) = child(&pair, Production::name)
+                    && let Some(operands) = child(&pair, Production::operands) =>
+            {
+                let built = children(&operands, Production::formula)
+                    .map(|part| self.formula(part, operators));
+                let built = built.collect::<Result<Vec<_>, _>>()?;
+                self.check_closed(operands)?;
+                let arguments = built.iter().map(|argument| argument.id).collect();
+                let application = Application {
+                    name: self.name(&name),
+                    definition: 0,
+                    sort: Sort::Number,
+                    arguments,
+                };
+                let depth = built.iter().map(|argument| argument.depth).max().unwrap_or(0);
+                self.add(Expr::Apply(Box::new(application)), span, depth + 1)
             }
             Production::name => self.add(Expr::Var(self.name(&pair)), span, 0),
             Production::cell
@@ -238,7 +295,8 @@ impl<'a> Builder<'a> {
         let start = self.span(&pair).start();
         match pair.into_inner().next_back() {
             Some(last) if last.as_rule() == Production::missing => {
-                let opening = start + self.code[start..].find(['(', '[', '{']).unwrap_or(0);
+                let opening =
+                    start + self.code[start..].find(['(', '\u{1}', '[', '{']).unwrap_or(0);
                 Err(hints::unclosed(self.code, opening, self.span(&last).start()))
             }
             _ => Ok(()),

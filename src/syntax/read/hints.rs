@@ -107,8 +107,10 @@ pub(crate) fn expected(code: &str, offset: usize, what: &str) -> Diagnostic {
             format!("expected {what}, but the text ends here"),
         );
     }
-    let error =
-        Diagnostic::error(span, format!("expected {what}, found `{:.40}`", &code[span.range()]));
+    let error = Diagnostic::error(
+        span,
+        format!("expected {what}, found `{:.40}`", code[span.range()].replace('\u{1}', "(")),
+    );
     match code[span.range()].chars().next() {
 Some('\u{2400}'..='\u{2421}') => error.help("that is a control character, perhaps from a terminal's colour codes; delete it"),
 Some('�') => error.help("that is a byte or character that cannot be shown; delete it, and save the file as UTF-8"),
@@ -295,7 +297,11 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
             None => expected(code, span.start(), "a statement"),
         };
     }
-    if lower == "loc" {
+    if lower == "define" || after.starts_with('\u{1}') {
+        return Diagnostic::error(span, "this is neither a statement nor a whole definition").help(
+            "write `define f(n) = ...` or `f(n) ≜ ...`, and use it in an expression: `x := f(3)`",
+        );
+    } else if lower == "loc" {
         return Diagnostic::error(span, "`loc` declares one variable, directly after `begin`")
             .help("write `begin loc x := 0; ... end`, and nest blocks for more variables");
     }

@@ -1,6 +1,7 @@
 //! The passes from text to a tree.
 
 pub(crate) mod comments;
+pub(crate) mod definitions;
 pub(crate) mod encoding;
 pub(crate) mod expression;
 pub(crate) mod grammar;

@@ -22,7 +22,7 @@ pub(crate) struct Phrase {
 pub(crate) enum Kind {
     /// An assignment, `skip`, `print a`, `?P`, `assert P` or `abort`
     Simple(Term),
-    /// `int x, y` or `read x, y`
+    /// `int x, y` or `read x, y`. A definition stands for no statement at all.
     Several(Vec<Term>),
     /// `proc p(val a, res r) is`, and whether it has brackets for parameters
     Procedure(Box<Procedure>, bool),
@@ -147,6 +147,9 @@ fn build(
     match pair.as_rule() {
         Production::for_head => return counting(&pair, builder).map(|head| Some(Kind::For(head))),
         Production::read => return reading(pair, builder).map(Some),
+        Production::definition => {
+            return builder.define(&pair).map(|()| Some(Kind::Several(Vec::new())));
+        }
         Production::procedure => {
             let has_brackets = child(&pair, Production::parameters).is_some();
             return procedures::head(&pair, builder)

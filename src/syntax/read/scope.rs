@@ -15,6 +15,7 @@ pub(crate) struct Resolver<'a> {
     pub(super) meaning: FxHashMap<VarId, VarId>,
     /// `x := read` takes input, if nothing gives the word a value.
     pub input_words: Vec<VarId>,
+    pub(super) defined: FxHashMap<String, usize>,
     pub procedures: Vec<Procedure>,
     pub(super) namesakes: FxHashMap<String, Vec<usize>>,
     /// The procedures whose bodies are still to do, by where they start.
@@ -30,6 +31,7 @@ impl<'a> Resolver<'a> {
             tree,
             meaning: FxHashMap::default(),
             input_words: Vec::new(),
+            defined: FxHashMap::default(),
             procedures: Vec::new(),
             namesakes: FxHashMap::default(),
             unresolved: BTreeMap::new(),
@@ -55,6 +57,11 @@ impl<'a> Resolver<'a> {
 
     /// A name that holds one number.
     pub fn variable(&mut self, name: VarId, span: Span) -> Resolved<VarId> {
+        if self.is_constant(name) {
+            let message =
+                format!("`{:.40}` is a definition, so it cannot be assigned", self.tree[name].name);
+            return Err(Diagnostic::error(span, message));
+        }
         let var = self.lookup(name);
         let Some(indexed) = self.tree[var].indexed_at else { return Ok(var) };
         let name = &self.tree[name].name;
@@ -149,6 +156,11 @@ impl<'a> Resolver<'a> {
     pub fn expression(&mut self, id: ExprId) -> Resolved {
         let span = self.tree.expr_span(id);
         self.tree.exprs[id.index()].0 = match self.tree[id] {
+            Expr::Var(name) if self.is_constant(name) => self.application(name, &[], span)?,
+            Expr::Apply(ref applied) => {
+                self.application(applied.name, &applied.arguments.clone(), span)?
+            }
+            Expr::Conditional(parts, _) => self.conditional(parts)?,
             Expr::Var(name) => Expr::Var(self.variable(name, span)?),
             Expr::Cell(name, index) => {
                 return self.array(name, span).and_then(|_| self.expression(index));

@@ -1,0 +1,110 @@
+//! Finds definitions, and ties each application to its definition.
+
+use rustc_hash::FxHashSet;
+
+use super::grammar::words;
+use super::scope::{Resolved, Resolver};
+use crate::syntax::{Application, Definition, Diagnostic, Expr, ExprId, Scope, Sort, Span, VarId};
+
+/// The names that `code` defines.
+pub(crate) fn names(code: &str) -> impl Iterator<Item = &str> {
+    let pairs = words(code).zip(words(code).skip(1));
+    let by_word = pairs.filter(|((at, word), (next, _))| {
+        word.eq_ignore_ascii_case("define") && code[at + word.len()..*next].trim().is_empty()
+    });
+    let heads = code.split_inclusive(['≜', '≝']).filter_map(|part| part.strip_suffix(['≜', '≝']));
+    let by_sign = heads.filter_map(|head| {
+        let head = head.trim_end();
+        let name = if head.ends_with(')') { &head[..head.rfind('(')?] } else { head };
+        words(name).last()
+    });
+    by_word.map(|(_, name)| name).chain(by_sign).map(|(_, name)| name)
+}
+
+/// Marks the `(` of each application, which the grammar could not tell from `if x(y := 1)`.
+pub(crate) fn mark_applications<'a>(code: &str, defined: impl Iterator<Item = &'a str>) -> String {
+    let defined: FxHashSet<_> = defined.collect();
+    let mut marked = code.to_owned();
+    for (offset, name) in words(code).filter(|(_, word)| defined.contains(word)) {
+        let bracket = code.len() - code[offset + name.len()..].trim_start_matches(' ').len();
+        if code[bracket..].starts_with('(') {
+            marked.replace_range(bracket..=bracket, "\u{1}");
+        }
+    }
+    marked
+}
+
+impl Resolver<'_> {
+    /// Resolves the tree's own definitions. They see no locals, wherever they stand.
+    pub fn define(&mut self) -> Resolved {
+        let definitions = self.tree.definitions.clone();
+        for (number, Definition { name, span, .. }) in definitions.iter().enumerate() {
+            if let Some(earlier) = self.defined.insert(name.clone(), number) {
+                let error = Diagnostic::error(*span, format!("`{name:.40}` is defined twice"));
+                return Err(error.related(definitions[earlier].span, "first here"));
+            }
+        }
+        for (number, Definition { parameters, body, .. }) in definitions.iter().enumerate() {
+            let vars = self.bind(parameters, Scope::Quantified, |this| this.expression(*body))?;
+            let sort = self.tree[*body].sort();
+            let resolved = &mut self.tree.definitions[number];
+            (resolved.parameters, resolved.sort) = (vars, sort);
+        }
+        let mentioned =
+            definitions.iter().flat_map(|definition| self.tree.mentions(definition.body));
+        let mut reads: Vec<_> =
+            mentioned.filter(|&var| self.tree[var].scope == Scope::Global).collect();
+        reads.sort();
+        reads.dedup();
+        self.tree.read_by_definitions = reads;
+        Ok(())
+    }
+
+    /// For an expression from outside the program that has these definitions.
+    pub fn borrow_definitions(&mut self, definitions: &[Definition]) {
+        self.tree.definitions = definitions.to_vec();
+        self.defined =
+            definitions.iter().map(|definition| definition.name.clone()).zip(0..).collect();
+    }
+
+    /// A definition without parameters is used as a variable is.
+    pub(super) fn is_constant(&self, name: VarId) -> bool {
+        let number =
+            self.defined.get(&self.tree[name].name).filter(|_| !self.meaning.contains_key(&name));
+        number.is_some_and(|&number| self.tree.definitions[number].parameters.is_empty())
+    }
+
+    pub(super) fn application(
+        &mut self,
+        name: VarId,
+        arguments: &[ExprId],
+        span: Span,
+    ) -> Resolved<Expr> {
+        let shown = &self.tree[name].name;
+        let undefined = || Diagnostic::error(span, format!("`{shown:.40}` is not defined"));
+        let definition = *self.defined.get(shown).ok_or_else(undefined)?;
+        let Definition { ref parameters, sort, .. } = self.tree.definitions[definition];
+        if parameters.len() != arguments.len() {
+            let plural = if parameters.len() == 1 { "" } else { "s" };
+            return Err(Diagnostic::error(
+                span,
+                format!("`{shown:.40}` takes {} argument{plural}", parameters.len()),
+            ));
+        }
+        arguments.iter().try_for_each(|&argument| self.expression(argument))?;
+        Ok(Expr::Apply(Box::new(Application {
+            name,
+            definition,
+            sort,
+            arguments: arguments.to_vec(),
+        })))
+    }
+
+    /// A branch may be an application, whose sort is known only now.
+    pub(super) fn conditional(&mut self, parts: [ExprId; 3]) -> Resolved<Expr> {
+        parts.into_iter().try_for_each(|part| self.expression(part))?;
+        let is_condition =
+            parts[1..].iter().any(|&branch| self.tree[branch].sort() == Sort::Condition);
+        Ok(Expr::Conditional(parts, if is_condition { Sort::Condition } else { Sort::Number }))
+    }
+}
