@@ -58,7 +58,8 @@ fn quantifiers_are_decided_or_stuck_but_never_guessed() {
         ("assert ∀i. 5 < i ∧ i < 2 → false", "terminated", ""),
         ("assert true ∨ ∀i. i = i", "terminated", ""),
         ("assert ∀i. i < 1000", "stuck", "is false"),
-        ("assert ∀i. i < 1001", "stuck", "undecided"),
+        ("assert ∀i. i < 1001", "stuck", "is false"),
+        ("assert ∀i. i / 1001 = 0", "stuck", "undecided"),
     ]);
 }
 
@@ -318,4 +319,35 @@ fn input_comes_from_the_flag_or_standard_input_or_the_debugger() {
     );
     assert_eq!(lines[0]["outcome"], "stuck");
     assert_eq!([2, 4, 8].map(|line| &lines[line]["store"]["a[1]"]), ["7", "7", "9"]);
+}
+
+#[test]
+fn an_annotation_is_checked_where_it_stands_and_takes_no_step() {
+    let cases = [
+        ("x := 1; {x = 2} x := 2 {x = 2}", vec![2]),
+        ("{x = X} x := x + 1 {{ x = X }}", vec![1]),
+        ("x := 1 {x = Unknown}", vec![]),
+        ("if true then {true} x := 1 {x = 0} else skip {x = 1}", vec![2]),
+        ("(x := 1 {x = 0}) par (y := 1 {y = 1})", vec![1]),
+        ("for i := 1 to 3 inv s = i - 1 inv i < 3 do s := s + 1", vec![6]),
+        ("proc p(val n) is pre n > 0; if n > 0 then p(n - 1) end; p(1)", vec![3]),
+        ("@ensures forall i, j: 0 <= i and i < j and j < 2 => a[i] < a[j]\na := [2, 1]", vec![1]),
+    ];
+    for (text, steps) in cases {
+        let failed = json(&["run", "-e", text])["failed"].as_array().unwrap().clone();
+        assert_eq!(
+            failed.iter().map(|failure| &failure["step"]).collect::<Vec<_>>(),
+            Vec::from_iter(&steps),
+            "{text}"
+        );
+        let bare = json(&["run", "-e", text, "--semantics", "nielson"]);
+        assert_eq!(bare["failed"].as_array().unwrap().len(), steps.len(), "{text}");
+    }
+    let text = "while i < 9 do {i < 2} i := i + 1";
+    let lines = json_lines(&["debug", "--batch", "-e", text, "-x", "c", "-x", "c", "-x", "rc"]);
+    let stops: Vec<_> = lines
+        .iter()
+        .map(|line| format!("{} {}", line["stop"].as_str().unwrap(), line["step"]))
+        .collect();
+    assert_eq!(stops, ["annotation 6", "end 28", "annotation 6"]);
 }

@@ -76,6 +76,8 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("if x\n  a := 1\n  b := 2", "3:3", "if x then a := 1 else b := 2"),
         ("for i := 1 do skip", "1:12", "`to` or `downto`"),
         ("repeat skip", "1:12", "expected `until`"),
+        ("inv x > 0; x := 1; while x do skip", "1:1", "belongs to no loop"),
+        ("x := 0; if x then {x = 1} else skip", "1:27", "this is an annotation"),
         ("proc add is skip; call ad", "1:19", "did you mean `add`"),
         ("(proc p is skip); call p", "1:19", "only in its own sequence"),
         ("proc p(res r) is skip end; p(1)", "1:28", "plain variable"),

@@ -152,6 +152,8 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         stops: Option<&'a [String]>,
         #[serde(skip_serializing_if = "Option::is_none")]
         reachable: Option<json::Explored>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        failed: Option<Vec<json::Failure>>,
     }
     let machine = session.machine();
     let mut answer = Answer {
@@ -162,6 +164,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         outcome: session.here.ending.as_ref().map(|ending| ending.outcome().name()),
         stops: None,
         reachable: None,
+        failed: json::failures(machine, &session.here.run.state.heap),
     };
     match &report.detail {
         Detail::Stops(lines) => answer.stops = Some(lines),

@@ -11,7 +11,7 @@ use super::console::Console;
 use crate::load::Loaded;
 use crate::render::{Ink, Text, TraceWriter, json, report, words};
 use crate::semantics::{
-    Bound, Ending, FaultKind, Machine, Output, Run, Schedule, Scout, Unobserved,
+    Bound, Ending, FaultKind, FindingKind, Machine, Output, Run, Schedule, Scout, Unobserved,
 };
 use crate::syntax::{Diagnostic, read_numbers};
 
@@ -41,6 +41,7 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
         }
     };
     console.end_progress();
+    warn_of_findings(&loaded, &scout.run, console);
     if args.output.format == Format::Json {
         json::ending(&mut console.out, machine, &scout.run, ending, &mut scout.printed())?;
     } else {
@@ -136,6 +137,7 @@ pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
             break checked(machine, ending, &scout.run)?;
         }
     };
+    warn_of_findings(&loaded, &scout.run, console);
     writer.finish(&mut console.out, machine, &scout.run, ending, &mut scout.printed())?;
     Ok(Status::success_if(*ending == Ending::Terminated))
 }
@@ -152,6 +154,14 @@ pub(super) fn checked<'a>(machine: &Machine, ending: &'a Ending, run: &Run) -> R
         );
     }
     Ok(ending)
+}
+
+fn warn_of_findings(loaded: &Loaded, run: &Run, console: &mut Console) {
+    let machine = &*loaded.machine;
+    for finding in run.state.heap.findings(FindingKind::FalseAnnotation) {
+        let warning = Diagnostic::warning(finding.span, words::false_annotation(machine, finding));
+        console.diagnostic(machine.source(), &warning);
+    }
 }
 
 fn point_at_failure(machine: &Machine, ending: &Ending, console: &mut Console) {

@@ -139,6 +139,11 @@ impl Session {
             Cause::Start => (Stop::Start, String::new()),
             Cause::End => (Stop::End, String::new()),
             Cause::Diverges => (Stop::Diverges, String::new()),
+            Cause::Hit(Hit::Annotation(span)) => {
+                let (role, line) =
+                    (self.machine().program.role_at(span).name(), self.machine().line_of(span));
+                (Stop::Annotation, format!("{role} on line {line}: false"))
+            }
             Cause::Hit(Hit::Break { number }) => (Stop::Break, describe(number)),
             Cause::Hit(Hit::Watch { number, index, old, new, sort }) => {
                 let cell = index.map_or_else(String::new, |index| format!("[{}]", index.brief()));
@@ -149,7 +154,8 @@ impl Session {
             }
         };
         self.has_announced_cycle |= stop == Stop::Diverges;
-        self.stops_seen.extend(matches!(stop, Stop::Watch | Stop::Break).then_some(step));
+        self.stops_seen
+            .extend(matches!(stop, Stop::Watch | Stop::Break | Stop::Annotation).then_some(step));
         Report { stop: Some(stop), ..message.into() }
     }
 

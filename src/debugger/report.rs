@@ -18,6 +18,8 @@ pub enum Stop {
     End,
     /// A configuration came back.
     Diverges,
+    /// An annotation was false, for the first time.
+    Annotation,
 }
 
 #[derive(Default)]
@@ -48,6 +50,7 @@ impl Stop {
             Stop::Start => "start",
             Stop::End => "end",
             Stop::Diverges => "diverges",
+            Stop::Annotation => "annotation",
         }
     }
 }

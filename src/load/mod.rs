@@ -156,6 +156,7 @@ pub(crate) fn prepare(
                 return refuse(format!("`{variable}` is a number, not an array"));
             }
             Some(_) => {}
+            None if program.tree.logical(variable).is_some() => {}
             None => remarks.push(format!(
                 "--set {variable}: the program never uses `{variable}`{}",
                 suggestion(variable, program.global_names())

@@ -3,8 +3,8 @@
 use super::{Charset, Ink, Printer, Signs, Style, Text, fill};
 use crate::analysis::Cut;
 use crate::semantics::{
-    Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS, MAX_CALLS,
-    MAX_CELLS, MAX_INSTANCES, MAX_THREADS, Machine, SEARCH_RADIUS, Sign, State, Step,
+    Cycle, DeriveError, Ending, Fault, FaultKind, Finding, Guards, MAX_ATOMIC_STEPS, MAX_BITS,
+    MAX_CALLS, MAX_CELLS, MAX_INSTANCES, MAX_THREADS, Machine, SEARCH_RADIUS, Sign, State, Step,
 };
 use crate::syntax::{Sort, Term};
 use crate::value::Value;
@@ -77,6 +77,14 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
             format!("the body of `await` costs more than {}", count(MAX_ATOMIC_STEPS, "step"))
         }
     }
+}
+
+pub(crate) fn false_annotation(machine: &Machine, finding: &Finding) -> String {
+    format!(
+        "the {} is false at step {}",
+        machine.program.role_at(finding.span).name(),
+        grouped(finding.step)
+    )
 }
 
 /// Why a run did not terminate; `None` if it did.

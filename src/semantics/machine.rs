@@ -69,7 +69,8 @@ impl Machine {
                 heap.assign(&location, value.clone(), 0);
             }
         }
-        State { program: self.thread(&self.program.root, &mut heap), heap }
+        self.bind_logical_variables(&mut heap);
+        State { program: self.thread(&self.program.root, &mut heap, 0), heap }
     }
 
     #[inline]

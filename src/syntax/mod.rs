@@ -1,5 +1,6 @@
 //! From bytes to a tree: decoding, comments, phrases, nesting, scopes. Knows nothing of running.
 
+mod annotation;
 mod diagnostic;
 mod listing;
 mod procedure;
@@ -9,6 +10,7 @@ mod source;
 mod term;
 mod tree;
 
+pub(crate) use annotation::{Annotation, Margin, Role};
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest};
 pub(crate) use listing::{Address, InstructionKind, Listing};
 pub(crate) use procedure::{Argument, Call, Held, Mode, OpenCall, Procedure};

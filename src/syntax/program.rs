@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::read::comments::{self, Stripped};
 use super::read::definitions::{self, mark_applications};
 use super::read::expression::Builder;
@@ -9,8 +11,8 @@ use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
 use super::read::{hints, nesting, phrase};
 use super::{
-    Definition, Diagnostic, Expr, ExprId, Listing, Procedure, Scope, Source, Span, Term, Tree,
-    VarId, listing,
+    Annotation, Definition, Diagnostic, Expr, ExprId, Listing, Procedure, Role, Scope, Source,
+    Span, Term, Tree, VarId, listing,
 };
 use crate::stack::on_large_stack;
 
@@ -22,6 +24,8 @@ pub(crate) struct ParsedProgram {
     pub root: Term,
     pub listing: Option<Listing>,
     pub procedures: Vec<Procedure>,
+    /// In the order of the text.
+    pub annotations: Vec<(Annotation, Role)>,
     pub comments: Vec<Span>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -59,14 +63,38 @@ impl ParsedProgram {
         let mut words: Vec<_> =
             input_words.iter().filter_map(|word| self.tree.interned(word)).collect();
         words.retain(|&word| self.given_values().all(|var| var != word));
+        self.annotations = self.list_annotations();
+        let logical = self.logical_names();
         let mut resolver = Resolver::new(&mut self.tree);
-        resolver.input_words = words;
+        (resolver.input_words, resolver.logical) = (words, logical);
         resolver.define()?;
         resolver.declare(std::mem::take(&mut self.procedures))?;
         resolver.statement(&mut self.root)?;
         resolver.procedures_in(Span::new(0, code.len()))?;
         self.procedures = resolver.procedures;
         Ok(())
+    }
+
+    fn logical_names(&self) -> FxHashSet<VarId> {
+        let mentioned = self
+            .annotations
+            .iter()
+            .flat_map(|(annotation, _)| self.tree.mentions(annotation.formula));
+        let mut names: FxHashSet<_> = mentioned.collect();
+        if !names.is_empty() {
+            self.given_values()
+                .chain(self.reads().map(|(var, _)| var))
+                .for_each(|var| _ = names.remove(&var));
+        }
+        names
+    }
+
+    /// Each variable that a statement or a definition reads, with the place.
+    pub fn reads(&self) -> impl Iterator<Item = (VarId, Span)> {
+        let bodies = self.tree.definitions.iter().map(|definition| definition.body);
+        let wholes = self.terms().flat_map(|term| term.stmt.expressions()).chain(bodies);
+        let parts = wholes.flat_map(|whole| self.tree.subexpressions(whole));
+        parts.filter_map(|part| Some((self.tree[part].variable()?, self.tree.expr_span(part))))
     }
 
     /// The variables that the program gives a value somewhere, with repeats.
@@ -115,6 +143,7 @@ impl ParsedProgram {
                 root: Term::skip(),
                 listing: None,
                 procedures: Vec::new(),
+                annotations: Vec::new(),
                 comments,
                 warnings: Vec::new(),
             };

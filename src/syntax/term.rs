@@ -8,7 +8,9 @@ use std::sync::{Arc, LazyLock};
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Address, Argument, Call, ExprId, InstructionKind, OpenCall, Span, VarId};
+use super::{
+    Address, Annotation, Argument, Call, ExprId, InstructionKind, Margin, OpenCall, Span, VarId,
+};
 use crate::value::Value;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -250,6 +252,7 @@ pub(crate) struct Node {
     pub span: Span,
     pub progress: Progress,
     pub standing: Standing,
+    pub margin: Option<Arc<Margin>>,
     hash: u64,
 }
 
@@ -285,10 +288,20 @@ impl Progress {
 
 impl Term {
     pub fn new(stmt: Stmt, span: Span, progress: Progress, standing: Standing) -> Term {
+        Term::with_margin(stmt, span, progress, standing, None)
+    }
+
+    fn with_margin(
+        stmt: Stmt,
+        span: Span,
+        progress: Progress,
+        standing: Standing,
+        margin: Option<Arc<Margin>>,
+    ) -> Term {
         // Variables stay out of the hash, so that scopes can be resolved in place.
         let place = (stmt != Stmt::Skip).then_some(span);
         let hash = FxBuildHasher.hash_one((std::mem::discriminant(&stmt), place, &progress.values));
-        Term(Arc::new(Node { stmt, span, progress, standing, hash }))
+        Term(Arc::new(Node { stmt, span, progress, standing, margin, hash }))
     }
 
     pub fn source(stmt: Stmt, span: Span) -> Term {
@@ -328,14 +341,41 @@ impl Term {
 
     /// The same statement, with these parts of its expressions replaced by values.
     pub fn with_values(&self, values: Vec<(ExprId, Value)>) -> Term {
-        Term::new(self.stmt.clone(), self.span, Progress::of(values), Standing::Derived)
+        Term::with_margin(
+            self.stmt.clone(),
+            self.span,
+            Progress::of(values),
+            Standing::Derived,
+            self.margin.clone(),
+        )
     }
 
     /// This `for` loop, with these numerals as its bounds.
     pub fn counting_on(&self, from: Value, to: Value) -> Term {
         let Stmt::For(Counting { first, last, .. }, _) = self.stmt else { return self.clone() };
         let bounds = Progress::of(vec![(first, from), (last, to)]);
-        Term::new(self.stmt.clone(), self.span, bounds, Standing::Again)
+        Term::with_margin(
+            self.stmt.clone(),
+            self.span,
+            bounds,
+            Standing::Again,
+            self.margin.clone(),
+        )
+    }
+
+    /// The same statement, with other annotations.
+    pub fn annotated(mut self, change: impl FnOnce(&mut Margin)) -> Term {
+        let mut margin = self.margin.as_deref().cloned().unwrap_or_default();
+        change(&mut margin);
+        let margin = (margin != Margin::default()).then(|| Arc::new(margin));
+        if margin != self.margin {
+            Arc::make_mut(&mut self.0).margin = margin;
+        }
+        self
+    }
+
+    pub fn invariants(&self) -> &[Annotation] {
+        self.margin.as_ref().map_or(&[], |margin| &margin.invariants)
     }
 
     pub(super) fn stmt_mut(&mut self) -> &mut Stmt {

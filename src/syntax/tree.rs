@@ -120,6 +120,8 @@ pub(crate) enum Scope {
     Global,
     Local,
     Quantified,
+    /// Only annotations mention it.
+    Logical,
     /// A global that nothing refers to: its name occurs only under a binder, or as `tt` or `ff`.
     Unused,
 }
@@ -283,6 +285,20 @@ impl Tree {
 
     pub(super) fn interned(&self, name: &str) -> Option<VarId> {
         self.globals.get(name).copied()
+    }
+
+    pub fn logical(&self, name: &str) -> Option<VarId> {
+        self.interned(name).filter(|&var| self[var].scope == Scope::Logical)
+    }
+
+    /// The parts that `and` joins.
+    pub fn conjuncts(&self, formula: ExprId) -> Vec<ExprId> {
+        match self[formula] {
+            Expr::Binary(Operator::And, left, right) => {
+                [self.conjuncts(left), self.conjuncts(right)].concat()
+            }
+            _ => vec![formula],
+        }
     }
 
     pub fn global(&self, name: &str) -> Option<VarId> {

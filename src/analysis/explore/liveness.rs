@@ -88,6 +88,7 @@ impl Liveness {
                 }
                 Frame::Block(local, ..) => live.remove(local.index()),
                 Frame::Call(..) => live.insert_range(..),
+                Frame::After(_) => {}
             }
         }
         match &thread.focus {

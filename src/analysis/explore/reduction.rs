@@ -91,7 +91,8 @@ impl Reduction {
             },
             Some(Frame::Round(_)) => StepKind::Barrier,
             Some(Frame::Block(local, ..)) if self.visible[local.index()] => StepKind::Shared,
-            Some(Frame::Before(_) | Frame::Block(..) | Frame::Call(..)) | None => StepKind::Private,
+            Some(Frame::Before(_) | Frame::Block(..) | Frame::Call(..) | Frame::After(_))
+            | None => StepKind::Private,
         };
         // Any step in a call may be the one that copies its results out.
         if kind == StepKind::Private && mover.context.calls() > 0 { StepKind::Shared } else { kind }

@@ -7,8 +7,8 @@ use super::starts::{self, Start};
 use super::{Stops, Trigger};
 use crate::debugger::history::History;
 use crate::semantics::{
-    Array, Heap, Lookout, Machine, Observer, Permit, Probe, Rules, Run, Step, Thread, ThreadId,
-    Tier,
+    Array, FindingKind, Heap, Lookout, Machine, Observer, Permit, Probe, Rules, Run, Step, Thread,
+    ThreadId, Tier,
 };
 use crate::syntax::{Scope, Sort, Span, VarId};
 use crate::value::Value;
@@ -38,6 +38,7 @@ pub(crate) enum Hit {
     Break {
         number: usize,
     },
+    Annotation(Span),
     Goal,
 }
 
@@ -63,6 +64,7 @@ pub(crate) struct Matcher {
     rules: Vec<(usize, Rules)>,
     breakpoints: Vec<Breakpoint>,
     place: Option<Destination>,
+    minds_annotations: bool,
     tier: Tier,
     /// Found while observing the last step.
     hit: Option<Hit>,
@@ -81,12 +83,14 @@ impl Matcher {
             rules: Vec::new(),
             breakpoints: Vec::new(),
             place: None,
+            minds_annotations: false,
             tier: Tier::default(),
             hit: None,
             effort: 0,
         };
         match goal {
             Goal::Stops(stops) => {
+                matcher.minds_annotations = !machine.program.annotations.is_empty();
                 let active = stops
                     .list
                     .iter()
@@ -134,7 +138,7 @@ impl Matcher {
 
     /// Whether no step can ever match.
     pub fn is_idle(&self) -> bool {
-        self.has_only_watches() && self.watches.is_empty()
+        self.has_only_watches() && self.watches.is_empty() && !self.minds_annotations
     }
 
     /// The last step, up to that of `later`, that can match. Only watches allow such a shortcut.
@@ -149,7 +153,9 @@ impl Matcher {
         {
             return later.step;
         }
-        watched.map(|var| later.state.heap.written_at(var)).max().unwrap_or(0)
+        let failures =
+            later.state.heap.findings(FindingKind::FalseAnnotation).map(|finding| finding.step);
+        watched.map(|var| later.state.heap.written_at(var)).chain(failures).max().unwrap_or(0)
     }
 
     pub fn take_effort(&mut self) -> u64 {
@@ -262,7 +268,12 @@ impl Matcher {
                 self.hit = Some(Hit::Watch { number: watch.number, index: None, old, new, sort });
             }
         }
-        if self.hit.is_none() {
+        if self.minds_annotations
+            && let Some(finding) =
+                heap.findings(FindingKind::FalseAnnotation).find(|finding| finding.step == *now)
+        {
+            self.hit = Some(Hit::Annotation(finding.span));
+        } else if self.hit.is_none() {
             let used = self
                 .rules
                 .iter()

@@ -76,7 +76,7 @@ impl Request {
                 Ok((
                     request,
                     match query.as_variable() {
-                        Some(var) if machine.tree()[var].scope == Scope::Global => {
+                        Some(var) if machine.tree()[var].scope != Scope::Local => {
                             Trigger::Variables(vec![var])
                         }
                         Some(var) => {

@@ -22,11 +22,12 @@ impl Lookup<'_> {
     pub fn find(self, machine: &Machine, name: &str) -> Result<VarId, String> {
         let tree = machine.tree();
         let any_local = || locals_named(machine, name).next();
+        let global = tree.global(name).or(tree.logical(name));
         let found = match self {
             Lookup::InScope(locals) => {
-                locals.iter().copied().rfind(|&var| tree[var].name == name).or(tree.global(name))
+                locals.iter().copied().rfind(|&var| tree[var].name == name).or(global)
             }
-            Lookup::Anywhere => tree.global(name).or_else(any_local),
+            Lookup::Anywhere => global.or_else(any_local),
         };
         found.ok_or_else(|| match any_local() {
             Some(_) => format!("the local `{name}` is not in scope here"),

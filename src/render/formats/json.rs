@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use crate::analysis::{Exploration, Finals, Grade, Observation, Verdict};
 use crate::render::{Abbreviate, Charset, Notation, Style, exact, report, words};
-use crate::semantics::{Derivation, Ending, Heap, Machine, Printed, Rule, Run, State};
+use crate::semantics::{Derivation, Ending, FindingKind, Heap, Machine, Printed, Rule, Run, State};
 use crate::syntax::Location;
 use crate::value::Value;
 
@@ -82,6 +82,20 @@ pub(crate) fn step(
     )
 }
 
+#[derive(Serialize)]
+pub(crate) struct Failure {
+    line: usize,
+    step: u64,
+}
+
+/// The annotations that have been false; `None` for a program that has none.
+pub(crate) fn failures(machine: &Machine, heap: &Heap) -> Option<Vec<Failure>> {
+    let failures = heap.findings(FindingKind::FalseAnnotation);
+    let failures =
+        failures.map(|finding| Failure { line: machine.line_of(finding.span), step: finding.step });
+    (!machine.program.annotations.is_empty()).then(|| failures.collect())
+}
+
 /// Writes values as they come, since there may be more than memory holds.
 struct Streamed<'a>(Cell<Option<&'a mut dyn Iterator<Item = Printed>>>);
 
@@ -115,6 +129,8 @@ pub(crate) fn ending(
         cycle: Option<Cycle>,
         #[serde(skip_serializing_if = "Option::is_none")]
         answer: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        failed: Option<Vec<Failure>>,
     }
     line(
         out,
@@ -129,6 +145,7 @@ pub(crate) fn ending(
                 _ => None,
             },
             answer: words::answer(machine, ending, &run.state).map(Value::to_string),
+            failed: failures(machine, &run.state.heap),
         },
     )
 }

@@ -39,6 +39,7 @@ pub(super) fn compile(
 ) -> Option<Code> {
     let crosses = |inner| term.span.contains(inner) && term.span != inner;
     if lookout.boundary.is_some_and(crosses)
+        || term.subterms().any(|inner| inner.margin.is_some())
         || !lookout.rules.is_empty()
             && !lookout.rules.is_disjoint(machine.rules_in(term.subterms()))
     {

@@ -144,7 +144,7 @@ impl Registers {
         }
         if let Some(Resumption { frames, body, .. }) = resumption {
             frames.iter().for_each(|frame| run.state.program.context.push(frame.clone()));
-            run.state.program.continue_as(&machine.thread(body, heap));
+            run.state.program.continue_as(&machine.thread(body, heap, run.step + steps));
         }
         self.printed
             .iter()

@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub(crate) use self::array::Array;
 use self::cells::Cells;
 pub(crate) use self::input::Input;
-use crate::syntax::{Location, Scope, Tree, VarId};
+use crate::syntax::{Location, Scope, Span, Tree, VarId};
 use crate::value::Value;
 
 /// So many slots are held directly, which is all of them in most programs.
@@ -30,6 +30,22 @@ pub(crate) struct Heap {
     size: usize,
     latest: Option<Location>,
     pub input: Input,
+    findings: Option<Arc<[Finding]>>,
+}
+
+/// Something to warn of, the first time that it happens. It changes no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Finding {
+    pub kind: FindingKind,
+    pub span: Span,
+    pub step: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FindingKind {
+    FalseAnnotation,
+    /// It counts as false here, and as true in some courses.
+    NegativeGuard,
 }
 
 /// The globals come first, by name, so that any part of the store can be listed by itself.
@@ -93,6 +109,7 @@ impl Heap {
             layout: Arc::new(Layout { order, positions, globals, arrays }),
             size: 0,
             latest: None,
+            findings: None,
             input: Input::default(),
         }
     }
@@ -177,6 +194,17 @@ impl Heap {
             self.arrays[number].write(Value::Small(index), value, step);
         }
         self.write(var, None, step);
+    }
+
+    /// In the order found.
+    pub fn findings(&self, kind: FindingKind) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().flat_map(|all| all.iter()).filter(move |finding| finding.kind == kind)
+    }
+
+    pub fn note(&mut self, finding: Finding) {
+        self.findings = Some(
+            self.findings.iter().flat_map(|all| all.iter().copied()).chain([finding]).collect(),
+        );
     }
 
     pub fn cell_count(&self) -> usize {

@@ -56,7 +56,7 @@ impl Machine {
         let mut heap = heap.clone();
         let effects =
             Effects { atomic_depth: *atomic_depth + 1, ..Effects::new(Output::keeping_all()) };
-        let start = State { program: self.thread(body, &mut heap), heap };
+        let start = State { program: self.thread(body, &mut heap, now), heap };
         let mut search = AtomicSearch {
             machine: self,
             now,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 
 use crate::semantics::{Rule, Rules, Slot};
-use crate::syntax::{Call, ExprId, Span, Term, VarId};
+use crate::syntax::{Call, ExprId, Margin, Span, Term, VarId};
 
 /// One layer of a context. A step inside it uses the frame's congruence rule.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +19,8 @@ pub(crate) enum Frame {
     Block(VarId, ExprId, Span),
     /// The body of the call at the span, with the locals that it hides unless the thread has them
     Call(Arc<Call>, Span, Option<Box<[Slot]>>),
+    /// `[] {P}`, which no rule sees
+    After(Arc<Margin>),
 }
 
 /// A stack of frames. Copies share it, so a step costs the same however deep it is.
@@ -35,11 +37,12 @@ struct Link {
 }
 
 impl Frame {
-    pub fn congruence(&self) -> Rule {
+    pub fn congruence(&self) -> Option<Rule> {
         match self {
-            Frame::Before(_) | Frame::Round(_) => Rule::InSeq,
-            Frame::Block(..) => Rule::InBlock,
-            Frame::Call(..) => Rule::InCall,
+            Frame::Before(_) | Frame::Round(_) => Some(Rule::InSeq),
+            Frame::Block(..) => Some(Rule::InBlock),
+            Frame::Call(..) => Some(Rule::InCall),
+            Frame::After(_) => None,
         }
     }
 }
@@ -51,7 +54,9 @@ impl Context {
             depth: outer.depth() + 1,
             calls: outer.calls() + usize::from(matches!(frame, Frame::Call(..))),
             hash: FxBuildHasher.hash_one((&outer, &frame)),
-            congruences: outer.congruences() | frame.congruence(),
+            congruences: frame
+                .congruence()
+                .map_or(outer.congruences(), |rule| outer.congruences() | rule),
             frame,
             outer,
         }));

@@ -1,5 +1,6 @@
 //! The small-step semantics. `rules.rs` is the definition; the rest holds its configurations.
 
+mod annotations;
 pub(crate) mod atomic;
 pub(crate) mod calls;
 pub(crate) mod context;

@@ -47,6 +47,7 @@ impl Machine {
                     let progress = Progress::of(vec![(initial, value)]);
                     Term::new(Stmt::Block(var, initial, inner), span, progress, Standing::Derived)
                 }
+                Frame::After(_) => inner,
                 Frame::Call(ref call, span, _) => {
                     calls += 1;
                     let open = if calls > CALLS_SHOWN {
@@ -71,7 +72,7 @@ impl Machine {
         }
         for (thread, side) in before.path(step.thread) {
             let outer = rules.len();
-            rules.extend(thread.context.frames().map(Frame::congruence));
+            rules.extend(thread.context.frames().filter_map(Frame::congruence));
             rules[outer..].reverse();
             rules.extend(side.map(|side| side.congruence()));
         }
@@ -101,7 +102,7 @@ impl Machine {
                     let outer = procedure.sees.iter().copied().chain(procedure.variables());
                     return outer.chain(locals.into_iter().rev()).collect();
                 }
-                Frame::Before(_) | Frame::Round(_) => {}
+                Frame::Before(_) | Frame::Round(_) | Frame::After(_) => {}
             }
         }
         locals.reverse();

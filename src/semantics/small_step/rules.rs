@@ -222,6 +222,7 @@ impl Rewriter<'_> {
             self.step.site = thread.site(behaviour);
         }
         thread.continue_as(&other);
+        self.settle(thread);
         Ok(rule)
     }
 
@@ -237,6 +238,7 @@ impl Rewriter<'_> {
         while let Done = next
             && self.machine.behaviour.has_bare_states()
         {
+            self.pass_ends(thread);
             let Some(frame) = thread.context.pop() else {
                 next = To(Term::finished());
                 break;
@@ -266,12 +268,15 @@ impl Rewriter<'_> {
                 self.return_from(thread, &call, hidden);
                 (Rule::Return, Done)
             }
+            // Never innermost around `skip`: see `settle`.
+            Frame::After(_) => (Rule::Skip, Done),
         }
     }
 
     /// The congruences: goes down to the part of `term` that moves, leaving a frame for each.
     pub(super) fn focus_on(&mut self, thread: &mut Thread, mut term: Term) {
         thread.focus = loop {
+            term = self.pass_margin(thread, term);
             // ⟨S1; S2, E⟩ → ⟨S1'; S2, E'⟩, if ⟨S1, E⟩ → ⟨S1', E'⟩
             if let Stmt::Seq(s1, s2) = &term.stmt {
                 let frame = if term.is_source() { Frame::Before } else { Frame::Round };
@@ -292,6 +297,14 @@ impl Rewriter<'_> {
                 break Focus::Term(term);
             }
         };
+        self.settle(thread);
+    }
+
+    /// Where statements end as `skip`, the annotations after one are due as soon as it is that.
+    fn settle(&mut self, thread: &mut Thread) {
+        if thread.term().is_some_and(Term::is_skip) && !self.machine.behaviour.has_bare_states() {
+            self.pass_ends(thread);
+        }
     }
 }
 

@@ -55,7 +55,7 @@ impl Step {
 pub(super) struct Rewriter<'a> {
     pub machine: &'a Machine,
     pub heap: &'a mut Heap,
-    effects: &'a mut Effects,
+    pub effects: &'a mut Effects,
     /// The step's number.
     pub now: u64,
     /// The calls that are open around the `par`s on the way to the redex.
@@ -134,8 +134,8 @@ impl Machine {
     }
 
     /// `term`, ready for its first step.
-    pub fn thread(&self, term: &Term, heap: &mut Heap) -> Thread {
-        Rewriter::new(self, heap, &mut Effects::silent(), 0).start(term)
+    pub fn thread(&self, term: &Term, heap: &mut Heap, now: u64) -> Thread {
+        Rewriter::new(self, heap, &mut Effects::silent(), now).start(term)
     }
 }
 

@@ -189,7 +189,7 @@ impl Thread {
                 (Span::new(span.end() - 1, span.end()), SiteKind::Closing)
             }
             (_, Some(Frame::Call(_, span, _))) => (*span, SiteKind::Closing),
-            (_, None) => (Span::default(), SiteKind::Closing),
+            (_, None | Some(Frame::After(_))) => (Span::default(), SiteKind::Closing),
         };
         Site { span, kind }
     }

@@ -170,6 +170,10 @@ impl<'a> Builder<'a> {
         self.check_closed(list).map(|()| Some(cells))
     }
 
+    fn is_plain_number(&self, id: ExprId) -> bool {
+        self.sort(id) == Sort::Number && !matches!(self.tree.borrow()[id], Expr::Apply(_))
+    }
+
     fn sort(&self, id: ExprId) -> Sort {
         self.tree.borrow()[id].sort()
     }
@@ -321,14 +325,20 @@ impl<'a> Builder<'a> {
             }
             Production::not => Expr::Not(self.expect(operand, Sort::Condition)?),
             rule => {
-                let name = operator.into_inner().next_back().map(|name| name_of(&name));
-                let var = self.tree.borrow_mut().intern(name.unwrap_or_default());
                 let kind = if rule == Production::forall {
                     Quantifier::Forall
                 } else {
                     Quantifier::Exists
                 };
-                Expr::Quantified(kind, var, self.expect(operand, Sort::Condition)?)
+                let body = Built { id: self.expect(operand, Sort::Condition)?, ..operand };
+                let mut names = operator.into_inner().skip(1).rev();
+                return names.try_fold(body, |inner, name| {
+                    self.add(
+                        Expr::Quantified(kind, self.name(&name), inner.id),
+                        span,
+                        inner.depth + 1,
+                    )
+                });
             }
         };
         self.add(expr, span, operand.depth + 1)
@@ -345,6 +355,16 @@ impl<'a> Builder<'a> {
             OperatorKind::Comparison if left.form == Form::Comparison => {
                 return Err(Diagnostic::error(self.span(symbol), "comparisons cannot be chained")
                     .help("join two comparisons with `and`, as in `a < b and b < c`"));
+            }
+            OperatorKind::Connective
+                if symbol.as_str() == "=>"
+                    && [left, right].iter().any(|side| self.is_plain_number(side.id)) =>
+            {
+                return Err(Diagnostic::error(
+                    self.span(symbol),
+                    "`=>` means \"implies\", but here it has a number beside it",
+                )
+                .help("write `>=` for \"at least\""));
             }
             OperatorKind::Comparison => (Sort::Number, Form::Comparison),
             OperatorKind::Arithmetic => (Sort::Number, Form::Other),

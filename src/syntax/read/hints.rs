@@ -202,9 +202,7 @@ pub(crate) fn missing_operand(code: &str, offset: usize) -> Diagnostic {
         }
         (Some('*'), Some('*')) => error.help("there is no power operator: multiply in a loop"),
         (Some('='), Some('<')) => error.help("write `<=`"),
-        (Some('='), Some('>')) => {
-            error.help("write `>=` for \"at least\", or `->` for \"implies\"")
-        }
+
         (Some('/' | '~'), Some('=')) => error.help("write `!=` for \"not equal\""),
         // The operand is missing from the earlier line; the next statement is not at fault.
         _ if code[before.len()..offset].contains('\n') && offset < code.len() => Diagnostic::error(

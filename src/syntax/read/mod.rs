@@ -1,5 +1,6 @@
 //! The passes from text to a tree.
 
+pub(crate) mod annotations;
 pub(crate) mod comments;
 pub(crate) mod definitions;
 pub(crate) mod encoding;

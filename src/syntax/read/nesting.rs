@@ -1,8 +1,11 @@
 //! Fits phrases together into statements, by brackets, closing keywords and indentation.
 
+use super::annotations::{around, misplaced};
 use super::layout::{self, INDENT, Place};
 use super::phrase::{Closer, Kind, Phrase};
-use crate::syntax::{Diagnostic, ExprId, MAX_NESTING, Procedure, Source, Span, Stmt, Term, hints};
+use crate::syntax::{
+    Diagnostic, ExprId, MAX_NESTING, Margin, Procedure, Role, Source, Span, Stmt, Term, hints,
+};
 
 /// More would only bury the first ones.
 const MAX_WARNINGS: usize = 10;
@@ -23,7 +26,7 @@ enum EndedProcedures {
     None,
 }
 
-type Read<T> = Result<T, Diagnostic>;
+pub(super) type Read<T> = Result<T, Diagnostic>;
 
 #[derive(Default)]
 pub(crate) struct Nested {
@@ -74,14 +77,14 @@ fn in_either_style(
     })
 }
 
-struct Nester<'a> {
+pub(super) struct Nester<'a> {
     source: &'a Source,
     code: &'a str,
     phrases: &'a [Phrase],
 
     style: BodyStyle,
     ended: EndedProcedures,
-    next: usize,
+    pub next: usize,
     /// A line indented less than this ends the body that is being read.
     floor: usize,
     depth: usize,
@@ -101,12 +104,12 @@ impl<'a> Nester<'a> {
         })
     }
 
-    fn peek(&self) -> Option<&'a Phrase> {
+    pub fn peek(&self) -> Option<&'a Phrase> {
         let inside = |place: Place| !place.leads_line || place.indent >= self.floor;
         self.phrases.get(self.next).filter(|phrase| inside(phrase.place))
     }
 
-    fn take(&mut self, kind: &Kind) -> Option<&'a Phrase> {
+    pub fn take(&mut self, kind: &Kind) -> Option<&'a Phrase> {
         let phrase = self.peek().filter(|phrase| phrase.kind == *kind)?;
         self.next += 1;
         Some(phrase)
@@ -125,7 +128,7 @@ impl<'a> Nester<'a> {
         self.peek().filter(|phrase| phrase.kind.starts_statement())
     }
 
-    fn peek_past_semicolon(&mut self) -> Option<&'a Phrase> {
+    pub fn peek_past_semicolon(&mut self) -> Option<&'a Phrase> {
         let start = self.next;
         self.take(&Kind::Semicolon);
         let found = self.peek();
@@ -166,9 +169,12 @@ impl<'a> Nester<'a> {
 
     fn items(&mut self) -> Read<Vec<Term>> {
         let (mut items, mut declared, start) = (Vec::new(), Vec::new(), self.next);
+        // Those for the whole sequence, and those that wait for the next statement.
+        let (mut whole, mut waiting) = (Margin::default(), Margin::default());
         loop {
             self.take(&Kind::Semicolon);
             let Some(phrase) = self.peek_statement() else { break };
+            let count = items.len();
             if !items.is_empty() || !declared.is_empty() {
                 self.check_separated(phrase)?;
             }
@@ -181,8 +187,39 @@ impl<'a> Nester<'a> {
                     self.next += 1;
                     declared.push(self.procedure(phrase, procedure, *has_brackets)?);
                 }
+                &Kind::Annotation(annotation, role) => {
+                    self.next += 1;
+                    match role {
+                        Role::Precondition => whole.before.push(annotation),
+                        Role::Postcondition => whole.after.push(annotation),
+                        Role::Invariant => waiting.invariants.push(annotation),
+                        Role::Assertion => waiting.before.push(annotation),
+                    }
+                }
                 _ => items.push(self.parallel()?),
             }
+            if let Some(item) = items
+                .get_mut(count)
+                .filter(|item| waiting.invariants.is_empty() || item.stmt.is_loop())
+            {
+                let Margin { before, invariants, .. } = std::mem::take(&mut waiting);
+                *item = around(item.clone(), before, Vec::new())
+                    .annotated(|margin| drop(margin.invariants.splice(..0, invariants)));
+            } else if items.len() > count {
+                break;
+            }
+        }
+        if let Some(invariant) = waiting.invariants.first() {
+            return Err(misplaced(invariant));
+        } else if items.is_empty() && whole.all().chain(&waiting.before).next().is_some() {
+            whole.before.append(&mut waiting.before);
+            items.push(self.join(&[]));
+        }
+        if let Some(first) = items.first_mut() {
+            *first = around(first.clone(), whole.before, Vec::new());
+        }
+        if let Some(last) = items.last_mut() {
+            *last = around(last.clone(), Vec::new(), [waiting.before, whole.after].concat());
         }
         for procedure in declared {
             let visible_in = self.since(self.phrases[start].span);
@@ -202,10 +239,7 @@ impl<'a> Nester<'a> {
         let body = if is_ended || procedure.own.is_some() {
             self.enclosed(head, Closer::End)?
         } else {
-            let first = self.next;
-            let body = self.open_body(head.place)?;
-            self.warn_if_misleading(head, first);
-            self.join(&body)
+            self.last_body(head)?
         };
         Ok(Procedure { body, span: self.since(head.span), ..procedure.clone() })
     }
@@ -213,7 +247,8 @@ impl<'a> Nester<'a> {
     fn check_separated(&self, phrase: &Phrase) -> Read<()> {
         let Some(previous) = self.previous() else { return Ok(()) };
         match previous.kind {
-            Kind::Semicolon => Ok(()),
+            Kind::Semicolon | Kind::Annotation(..) => Ok(()),
+            _ if matches!(phrase.kind, Kind::Annotation(..)) => Ok(()),
             Kind::Close(closer) if closer != Closer::Round => Ok(()),
             _ if phrase.place.leads_line => Ok(()),
             _ => Err(Diagnostic::error(phrase.span, "missing `;` before this statement")
@@ -248,6 +283,10 @@ impl<'a> Nester<'a> {
     }
 
     fn statement(&mut self) -> Read<Term> {
+        self.annotated(Self::bare_statement)
+    }
+
+    fn bare_statement(&mut self) -> Read<Term> {
         let Some(head) = self.peek_statement() else { return Err(self.unexpected("a statement")) };
         self.next += 1;
         let stmt = match head.kind {
@@ -255,8 +294,8 @@ impl<'a> Nester<'a> {
             Kind::Several(ref assignments) => return Ok(self.join(assignments)),
             Kind::Open(closer) => return self.enclosed(head, closer),
             Kind::If(guard) => self.conditional(head, guard)?,
-            Kind::While(guard) => Stmt::While(guard, self.loop_body(head)?),
-            Kind::For(counting) => Stmt::For(counting, self.loop_body(head)?),
+            Kind::While(guard) => return self.repetition(head, |body| Stmt::While(guard, body)),
+            Kind::For(counting) => return self.repetition(head, |body| Stmt::For(counting, body)),
             Kind::Block(var, value) => Stmt::Block(var, value, self.enclosed(head, Closer::End)?),
             Kind::Repeat => self.nested(0, |this| {
                 let body = this.sequence()?;
@@ -281,6 +320,7 @@ impl<'a> Nester<'a> {
                 return Err(self.unexpected("`protect` after the condition of `await`"));
             }
             Kind::Until(_)
+            | Kind::Annotation(..)
             | Kind::Then
             | Kind::Do
             | Kind::Else
@@ -343,11 +383,24 @@ impl<'a> Nester<'a> {
         })
     }
 
-    fn loop_body(&mut self, head: &'a Phrase) -> Read<Term> {
-        self.link(&Kind::Do, "do")?;
-        if self.style == BodyStyle::Closed {
-            return self.enclosed(head, Closer::EndWhile);
+    fn repetition(&mut self, head: &'a Phrase, make: impl FnOnce(Term) -> Stmt) -> Read<Term> {
+        let mut invariants = self.annotations(&[Role::Invariant, Role::Assertion]);
+        if !invariants.is_empty() {
+            self.take(&Kind::Semicolon);
         }
+        self.link(&Kind::Do, "do")?;
+        invariants.extend(self.annotations(&[Role::Assertion]));
+        let body = if self.style == BodyStyle::Closed {
+            self.enclosed(head, Closer::EndWhile)?
+        } else {
+            self.last_body(head)?
+        };
+        Ok(Term::source(make(body), self.since(head.span))
+            .annotated(|margin| margin.invariants = invariants))
+    }
+
+    /// A body in open style that ends its statement.
+    fn last_body(&mut self, head: &Phrase) -> Read<Term> {
         let first = self.next;
         let body = self.open_body(head.place)?;
         self.warn_if_misleading(head, first);
@@ -395,7 +448,10 @@ impl<'a> Nester<'a> {
         let is_ended = self.phrases[first].kind == Kind::Open(Closer::Curly)
             || self.previous().is_some_and(|last| last.kind == Kind::Semicolon);
         let follows = |place: Place| !place.leads_line || place.indent > head.place.indent;
-        Ok(!is_ended && self.peek_statement().is_some_and(|next| follows(next.place)))
+        Ok(!is_ended
+            && self.peek_statement().is_some_and(|next| {
+                follows(next.place) && !matches!(next.kind, Kind::Annotation(..))
+            }))
     }
 
     /// The statements of a body in open style, under a head that stands at `anchor`.
@@ -419,6 +475,7 @@ impl<'a> Nester<'a> {
             .map(|phrase| &phrase.kind)
             .filter(|kind| matches!(kind, Kind::Semicolon | Kind::Par));
         let next = self.phrases.get(self.next + usize::from(joint.is_some()));
+        let next = next.filter(|next| !matches!(next.kind, Kind::Annotation(..)));
         let Some(next) = next.filter(|next| {
             next.kind.starts_statement() && self.found.warnings.len() < MAX_WARNINGS
         }) else {

@@ -3,12 +3,14 @@
 use pest::iterators::Pair;
 use rustc_hash::FxHashSet;
 
+use super::annotations::{EqualsSign, braced};
 use super::expression::{Builder, operator_of};
 use super::grammar::{Production, name_of, prefix, skip_blanks, span_of, words};
 use super::layout::{Place, Ruler};
 use super::procedures;
 use crate::syntax::{
-    Counting, Diagnostic, Expr, ExprId, Procedure, Source, Span, Stmt, Term, Tree, VarId, hints,
+    Annotation, Counting, Diagnostic, Expr, ExprId, Procedure, Role, Source, Span, Stmt, Term,
+    Tree, VarId, hints,
 };
 use crate::value::Value;
 
@@ -26,6 +28,8 @@ pub(crate) enum Kind {
     Several(Vec<Term>),
     /// `proc p(val a, res r) is`, and whether it has brackets for parameters
     Procedure(Box<Procedure>, bool),
+    /// `{P}`, `pre P`, `post P` or `inv P`
+    Annotation(Annotation, Role),
     /// `if P`
     If(ExprId),
     /// `while P`
@@ -80,7 +84,7 @@ impl Kind {
         use Kind::*;
         match self {
             Simple(_) | Several(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_) | Repeat
-            | For(_) | Procedure(..) => true,
+            | For(_) | Procedure(..) | Annotation(..) => true,
             Until(_) | Choice => false,
             Then | Do | Else | Protect | Par | Semicolon | Close(_) | Unreadable(_) => false,
         }
@@ -91,6 +95,7 @@ pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
     let mut phrases = Vec::new();
     let mut ruler = Ruler::new(source);
     let mut offset = skip_blanks(code, 0);
+    let equals_sign = EqualsSign::in_file(code);
     let is_proc =
         |word: &str| ["proc", "procedure"].iter().any(|proc| word.eq_ignore_ascii_case(proc));
     let declared = words(code).zip(words(code).skip(1)).filter(|((_, word), _)| is_proc(word));
@@ -111,7 +116,13 @@ pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
             && prefix(Production::name, rest)
                 .is_some_and(|name| procedures.contains(name.as_str()));
         let call = is_callee.then(|| prefix(Production::bare_call, rest)).flatten();
-        let (span, kind) = match call.or_else(|| prefix(Production::phrase, rest)) {
+        let follows_head = matches!(
+            phrases.last().map(|last| &last.kind),
+            Some(Kind::If(_) | Kind::While(_) | Kind::For(_))
+        );
+        let claim =
+            || braced(rest, if follows_head { EqualsSign::StartsBody } else { equals_sign });
+        let (span, kind) = match call.or_else(claim).or_else(|| prefix(Production::phrase, rest)) {
             Some(pair) => {
                 (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))
             }
@@ -182,6 +193,15 @@ fn build(
         }
         (Production::test, _, Some(guard)) => Stmt::Test(guard),
         (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
+        (Production::annotation | Production::braced, _, Some(formula)) => {
+            let role = match pair.into_inner().next().map(|word| word.as_rule()) {
+                Some(Production::pre_word) => Role::Precondition,
+                Some(Production::post_word) => Role::Postcondition,
+                Some(Production::inv_word) => Role::Invariant,
+                _ => Role::Assertion,
+            };
+            return Ok(Some(Kind::Annotation(Annotation { formula, span }, role)));
+        }
         (Production::skip, ..) => Stmt::Skip,
         (Production::abort, ..) => Stmt::Abort,
 

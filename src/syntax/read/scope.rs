@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::{Diagnostic, Expr, ExprId, Procedure, Scope, Span, Stmt, Term, Tree, VarId};
 
@@ -15,6 +15,8 @@ pub(crate) struct Resolver<'a> {
     pub(super) meaning: FxHashMap<VarId, VarId>,
     /// `x := read` takes input, if nothing gives the word a value.
     pub input_words: Vec<VarId>,
+    /// The names that only annotations mention.
+    pub logical: FxHashSet<VarId>,
     pub(super) defined: FxHashMap<String, usize>,
     pub procedures: Vec<Procedure>,
     pub(super) namesakes: FxHashMap<String, Vec<usize>>,
@@ -31,6 +33,7 @@ impl<'a> Resolver<'a> {
             tree,
             meaning: FxHashMap::default(),
             input_words: Vec::new(),
+            logical: FxHashSet::default(),
             defined: FxHashMap::default(),
             procedures: Vec::new(),
             namesakes: FxHashMap::default(),
@@ -43,6 +46,9 @@ impl<'a> Resolver<'a> {
     fn lookup(&mut self, name: VarId) -> VarId {
         if let Some(&var) = self.meaning.get(&name) {
             return var;
+        } else if self.logical.contains(&name) && !self.tree.is_array(name) {
+            self.tree.variables[name.index()].scope = Scope::Logical;
+            return name;
         }
         let owner = self.owner.filter(|_| !self.tree.is_array(name));
         let Some(own) = owner.and_then(|owner| self.procedures[owner].own.as_mut()) else {
@@ -106,7 +112,14 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn statement(&mut self, mut term: &mut Term) -> Resolved {
-        while matches!(term.stmt, Stmt::Seq(..)) {
+        loop {
+            term.margin
+                .iter()
+                .flat_map(|margin| margin.all())
+                .try_for_each(|claim| self.expression(claim.formula))?;
+            if !matches!(term.stmt, Stmt::Seq(..)) {
+                break;
+            }
             let Stmt::Seq(first, rest) = term.stmt_mut() else { return Ok(()) };
             self.statement(first)?;
             term = rest;

@@ -202,7 +202,9 @@ impl App {
             self.prompt.open("input ");
         }
         match (stop, detail) {
-            (Some(Stop::Watch | Stop::Break), _) => self.stopped_by = Some(message),
+            (Some(Stop::Watch | Stop::Break | Stop::Annotation), _) => {
+                self.stopped_by = Some(message)
+            }
             (_, Detail::Stops(lines)) if !lines.is_empty() => {
                 self.overlay = Some(Overlay::new(Content::Stops(lines)))
             }

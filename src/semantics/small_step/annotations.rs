@@ -1,0 +1,107 @@
+//! Checks annotations as a run passes them. That takes no step and changes no result.
+
+use std::sync::Arc;
+
+use super::context::Frame;
+use super::step::Rewriter;
+use super::thread::Thread;
+use crate::semantics::{Evaluator, FaultKind, Finding, FindingKind, Heap, Machine};
+use crate::syntax::{Annotation, Expr, ExprId, Operator, Role, Scope, Stmt, Term};
+
+/// More would bury the first ones, and slow every later check.
+const MOST_FAILURES: usize = 100;
+
+impl Machine {
+    /// `None` if it is undecided, or mentions a logical variable that has no value.
+    pub fn holds(&self, formula: ExprId, heap: &Heap, effort: &mut u64) -> Option<bool> {
+        let mut evaluator = Evaluator::new(self, heap);
+        let value = (!self.lacks_value(formula, heap)).then(|| evaluator.value(formula))?;
+        *effort += evaluator.effort;
+        match value.map_err(|fault| fault.kind) {
+            Ok(value) => Some(self.behaviour.is_true(&value)),
+            Err(
+                FaultKind::Undecided | FaultKind::GuardTooCostly | FaultKind::DefinitionTooCostly,
+            ) => None,
+            Err(FaultKind::NumberTooLarge | FaultKind::NoInput) => None,
+            Err(_) => Some(false),
+        }
+    }
+
+    fn lacks_value(&self, formula: ExprId, heap: &Heap) -> bool {
+        self.tree()
+            .mentions(formula)
+            .any(|var| self.tree()[var].scope == Scope::Logical && heap.get(var).is_none())
+    }
+
+    /// A conjunct `x = N` of the precondition gives the logical variable N its value.
+    pub(crate) fn bind_logical_variables(&self, heap: &mut Heap) {
+        let tree = self.tree();
+        for conjunct in self
+            .program
+            .annotations_as(Role::Precondition)
+            .flat_map(|pre| tree.conjuncts(pre.formula))
+        {
+            let Expr::Binary(Operator::Equal, left, right) = tree[conjunct] else { continue };
+            for (name, other) in [(left, right), (right, left)] {
+                if let Expr::Var(var) = tree[name]
+                    && self.lacks_value(name, heap)
+                    && !self.lacks_value(other, heap)
+                {
+                    heap.write(var, Evaluator::new(self, heap).value(other).ok(), 0);
+                }
+            }
+        }
+    }
+
+    /// The heap on which the invariants of a loop are checked. That of a `for` has the counter at
+    /// the value that it is about to get.
+    pub fn before_test(&self, term: &Term, heap: &Heap) -> Option<Heap> {
+        let Stmt::For(counting, _) = term.stmt else { return None };
+        let mut ahead = heap.clone();
+        let next = Evaluator::new(self, heap).after(&term.progress).value(counting.first).ok()?;
+        ahead.write(counting.counter, Some(next), 0);
+        Some(ahead)
+    }
+}
+
+impl Rewriter<'_> {
+    /// On arriving at `term`. What it returns has only those annotations that are due again.
+    pub(super) fn pass_margin(&mut self, thread: &mut Thread, term: Term) -> Term {
+        let Some(margin) = term.margin.clone() else { return term };
+        self.check(&margin.before, None);
+        if term.is_at_start() && !margin.invariants.is_empty() {
+            self.check(&margin.invariants, self.machine.before_test(&term, self.heap));
+        }
+        if !margin.after.is_empty() {
+            thread.context.push(Frame::After(Arc::clone(&margin)));
+        } else if margin.before.is_empty() {
+            return term;
+        }
+        term.annotated(|margin| (margin.before, margin.after) = Default::default())
+    }
+
+    /// Checks the annotations after a statement that has finished.
+    pub(super) fn pass_ends(&mut self, thread: &mut Thread) {
+        while let Some(Frame::After(margin)) = thread.context.innermost() {
+            self.check(&margin.after, None);
+            thread.context.pop();
+        }
+    }
+
+    fn check(&mut self, annotations: &[Annotation], instead: Option<Heap>) {
+        const KIND: FindingKind = FindingKind::FalseAnnotation;
+        for &Annotation { formula, span } in annotations {
+            let is_news = self.heap.findings(KIND).all(|finding| finding.span != span)
+                && self.heap.findings(KIND).count() < MOST_FAILURES;
+            if is_news
+                && self.machine.holds(
+                    formula,
+                    instead.as_ref().unwrap_or(self.heap),
+                    &mut self.effects.effort,
+                ) == Some(false)
+            {
+                self.heap.note(Finding { kind: KIND, span, step: self.now });
+            }
+        }
+    }
+}

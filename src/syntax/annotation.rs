@@ -1,0 +1,90 @@
+//! Annotations: claims about a run, written beside its statements. They take no step.
+
+use super::{ExprId, ParsedProgram, Span, Stmt, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Annotation {
+    pub formula: ExprId,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Precondition,
+    Postcondition,
+    Invariant,
+    /// Between two statements.
+    Assertion,
+}
+
+/// The annotations of one statement.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Margin {
+    pub before: Vec<Annotation>,
+    /// Of a loop: these hold before each of its tests.
+    pub invariants: Vec<Annotation>,
+    pub after: Vec<Annotation>,
+}
+
+impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Role::Precondition => "precondition",
+            Role::Postcondition => "postcondition",
+            Role::Invariant => "invariant",
+            Role::Assertion => "assertion",
+        }
+    }
+}
+
+impl Margin {
+    pub fn all(&self) -> impl Iterator<Item = &Annotation> {
+        self.before.iter().chain(&self.invariants).chain(&self.after)
+    }
+}
+
+impl ParsedProgram {
+    /// In the order of the text. Only the whole program has a precondition and a postcondition.
+    pub(super) fn list_annotations(&self) -> Vec<(Annotation, Role)> {
+        let edge = |side: fn((&Term, &Term)) -> Term| {
+            let inner = move |term: &Term| {
+                if let Stmt::Seq(first, rest) = &term.stmt {
+                    Some(side((first, rest)))
+                } else {
+                    None
+                }
+            };
+            std::iter::successors(Some(self.root.clone()), inner)
+                .filter_map(|term| term.margin.clone())
+        };
+        let opening: Vec<_> =
+            edge(|(first, _)| first.clone()).flat_map(|margin| margin.before.clone()).collect();
+        let closing: Vec<_> =
+            edge(|(_, rest)| rest.clone()).flat_map(|margin| margin.after.clone()).collect();
+        let mut all: Vec<_> =
+            (opening.into_iter().map(|annotation| (annotation, Role::Precondition)))
+                .chain(closing.into_iter().map(|annotation| (annotation, Role::Postcondition)))
+                .collect();
+        for margin in self.terms().filter_map(|term| term.margin.as_ref()) {
+            all.extend(margin.invariants.iter().map(|&annotation| (annotation, Role::Invariant)));
+            all.extend(margin.all().map(|&annotation| (annotation, Role::Assertion)));
+        }
+        all.sort_by_key(|(annotation, _)| annotation.span.start());
+        all.dedup_by_key(|(annotation, _)| *annotation);
+        all
+    }
+
+    pub fn role_at(&self, span: Span) -> Role {
+        let found = self
+            .annotations
+            .binary_search_by_key(&span.start(), |(annotation, _)| annotation.span.start());
+        found.map_or(Role::Assertion, |position| self.annotations[position].1)
+    }
+
+    pub fn annotations_as(&self, wanted: Role) -> impl Iterator<Item = Annotation> {
+        self.annotations
+            .iter()
+            .filter(move |&&(_, role)| role == wanted)
+            .map(|&(annotation, _)| annotation)
+    }
+}
