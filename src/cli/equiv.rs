@@ -12,7 +12,7 @@ use super::input::Named;
 use crate::analysis::{Comparison, compare};
 use crate::load::{Loaded, Overrides, prepare};
 use crate::render::{json, report};
-use crate::syntax::ParsedProgram;
+use crate::syntax::{Expr, ParsedProgram};
 
 pub(super) fn equiv(
     args: &EquivArgs,
@@ -85,6 +85,9 @@ fn load(
     };
     if let Some(name) = left.global_names().find(clashes) {
         bail!("`{name}` is an array in one program, and a number in the other");
+    }
+    for program in [&mut left, &mut right] {
+        program.keep_initial_values(|var, _| Some(Expr::Var(var)));
     }
     share(&right, &mut left);
     share(&left, &mut right);

@@ -16,8 +16,8 @@ use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors};
 use crate::semantics::{Machine, State};
 use crate::syntax::{
-    Assignments, Diagnostic, INPUT_WORDS, MAX_SOURCE_BYTES, ParsedProgram, Source, decode, nearest,
-    printable, split_cell,
+    Assignments, Diagnostic, Expr, INPUT_WORDS, MAX_SOURCE_BYTES, ParsedProgram, Source, decode,
+    nearest, printable, split_cell,
 };
 use crate::value::Value;
 
@@ -164,6 +164,7 @@ pub(crate) fn prepare(
         }
         program.declare(name);
     }
+    program.keep_initial_values(|_, name| initial.get(name).cloned().map(Expr::Numeral));
     let mut machine = Machine::new(program, semantics).map_err(invalid)?;
     machine
         .tier

@@ -12,7 +12,7 @@ use super::read::scope::Resolver;
 use super::read::{hints, nesting, phrase};
 use super::{
     Annotation, Definition, Diagnostic, Expr, ExprId, Listing, Procedure, Role, Scope, Source,
-    Span, Term, Tree, VarId, listing,
+    Span, Stmt, Term, Tree, VarId, listing,
 };
 use crate::stack::on_large_stack;
 
@@ -159,6 +159,29 @@ impl ParsedProgram {
             .iter()
             .chain(self.procedures.iter().map(|procedure| &procedure.body))
             .flat_map(Term::subterms)
+    }
+
+    /// A variable's first declaration, if it has no value and is in no loop, keeps the initial one.
+    /// `initial` gives that as a numeral, or as the variable itself.
+    pub fn keep_initial_values(&mut self, initial: impl Fn(VarId, &str) -> Option<Expr>) {
+        let (mut assigned, mut looping) = (FxHashSet::default(), Span::default());
+        for term in self.root.subterms().take(if self.tree.placeholders.is_empty() {
+            0
+        } else {
+            usize::MAX
+        }) {
+            if term.stmt.is_loop() && !looping.contains(term.span) {
+                looping = term.span;
+            } else if let Stmt::Assign(var, zero) = term.stmt
+                && self.tree.placeholders.contains(&zero)
+                && self.tree[var].scope == Scope::Global
+                && !(assigned.contains(&var) || looping.contains(term.span))
+                && let Some(value) = initial(var, &self.tree[var].name)
+            {
+                self.tree.exprs[zero.index()].0 = value;
+            }
+            assigned.extend(term.stmt.targets());
+        }
     }
 
     /// Whether some input is taken by its position, and so is never used up.

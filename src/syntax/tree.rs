@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Span, cell_name};
@@ -152,6 +152,8 @@ pub(crate) struct Tree {
     pub(super) exprs: Vec<(Expr, Span)>,
     pub(super) variables: Vec<Variable>,
     globals: FxHashMap<String, VarId>,
+    /// The zeros that stand for the values which declarations leave out.
+    pub(super) placeholders: FxHashSet<ExprId>,
     pub definitions: Vec<Definition>,
     /// The globals that any of them mentions.
     pub read_by_definitions: Vec<VarId>,

@@ -1,6 +1,6 @@
 //! Finds comments and blanks them out, keeping every other byte where it was.
 
-use super::grammar::{Production, is_blank, prefix};
+use super::grammar::{Production, is_blank, is_keyword, prefix, words};
 use crate::syntax::{Diagnostic, MAX_NESTING, Source, Span};
 
 pub(crate) struct Stripped {
@@ -15,6 +15,14 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
     let (mut offset, mut starts_line) = (0, true);
     while let Some(character) = text[offset..].chars().next() {
         // The grammar is asked only where a comment could start, which is many times faster.
+        if character == '#' && !starts_line {
+            stripped.code.push_str(&text[stripped.code.len()..offset]);
+            if is_unequal_sign(&stripped.code, &text[offset + 1..]) {
+                stripped.code.push(UNEQUAL);
+                offset += 1;
+                continue;
+            }
+        }
         let rule = match text.as_bytes()[offset..] {
             [b'#' | b'-' | b'%', ..] if starts_line => Some(Production::whole_line_comment),
             [b'#', ..] | [b'/', b'/' | b'*', ..] | [b'(', b'*', ..] => Some(Production::comment),
@@ -47,6 +55,61 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
     }
     stripped.code.push_str(&text[stripped.code.len()..]);
     Ok(stripped)
+}
+
+/// Stands for a `#` that is no comment.
+const UNEQUAL: char = '\u{2}';
+
+/// Whether a `#` between these two is in a condition, after a number that nothing compares yet.
+fn is_unequal_sign(before: &str, after: &str) -> bool {
+    const LOOKED_BACK: usize = 200;
+    const CONDITIONS: [&str; 14] = [
+        "if",
+        "elif",
+        "elsif",
+        "while",
+        "until",
+        "await",
+        "assert",
+        "assume",
+        "pre",
+        "post",
+        "requires",
+        "ensures",
+        "inv",
+        "invariant",
+    ];
+    let recent = &before[before.ceil_char_boundary(before.len().saturating_sub(LOOKED_BACK))..];
+    let line = recent.rsplit(['\n', ';']).next().unwrap_or_default().to_ascii_lowercase();
+    let after_last = |wanted: &[&str]| {
+        words(&line)
+            .filter(|(_, word)| wanted.contains(word))
+            .last()
+            .map(|(at, word)| at + word.len())
+    };
+    let Some(start) = after_last(&CONDITIONS).max(line.rfind(['?', '{']).map(|at| at + 1)) else {
+        return false;
+    };
+    let is_over = after_last(&["then", "do", "else", "protect"]) > Some(start)
+        || line[start..].contains([':', '≔', '←', '}']);
+    let start = after_last(&["and", "or", "not", "implies"]).unwrap_or(0).max(start);
+    let operand =
+        line[start..].rsplit(['&', '|', '∧', '∨', '→', '¬']).next().unwrap_or_default().trim();
+    let is_number = !operand.trim_start_matches(['(', ' ']).is_empty()
+        && !operand.contains(['<', '>', '=', '≤', '≥', '≠', UNEQUAL])
+        && operand.matches(')').count() <= operand.matches('(').count()
+        && words(operand).all(|(_, word)| !is_keyword(word) || ["mod", "div"].contains(&word));
+    !is_over
+        && is_number
+        && prefix(
+            Production::right_side,
+            after[..after.floor_char_boundary(LOOKED_BACK)]
+                .split('\n')
+                .next()
+                .unwrap_or_default()
+                .trim_start(),
+        )
+        .is_some()
 }
 
 fn unclosed(text: &str, start: usize) -> Diagnostic {

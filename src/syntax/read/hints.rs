@@ -52,12 +52,12 @@ const LACKING: &[(&[&str], &str, &str)] = &[
         "`try` and exceptions",
         "check with `if` first, or end the run with `abort`",
     ),
-    (&["let"], "`let` bindings", "write `begin loc x := a; ... end`, or just `x := a`"),
-    (&["program"], "`program` headers", "delete the header: a program is just its statements"),
+    (&["let"], "other forms of `let`", "write `let x := a in ... end`, or just `x := a`"),
+    (&["program"], "other forms of header", "write `program name;`, or no header at all"),
     (&["array"], "declarations of arrays", "just use it, as in `a[0] := 1` or `a := [1, 2, 3]`"),
     (&["string"], "variables that hold text", ONLY_INTEGERS),
     (
-        &["bool", "boolean", "float", "real"],
+        &["float", "real", "double", "char"],
         "types other than integers",
         "use an integer variable; it needs no declaration",
     ),
@@ -71,7 +71,6 @@ const LACKING: &[(&[&str], &str, &str)] = &[
         "`goto` statements",
         "use `while`, or number every line (`1: goto 3`) to write WHILE3ADDR",
     ),
-    (&["elif", "elsif", "elseif"], "`elif` branches", "write `else if`"),
     (&["switch", "case"], "`switch` statements", "write `if ... then ... else if ...`"),
 ];
 
@@ -109,7 +108,10 @@ pub(crate) fn expected(code: &str, offset: usize, what: &str) -> Diagnostic {
     }
     let error = Diagnostic::error(
         span,
-        format!("expected {what}, found `{:.40}`", code[span.range()].replace('\u{1}', "(")),
+        format!(
+            "expected {what}, found `{:.40}`",
+            code[span.range()].replace('\u{1}', "(").replace('\u{2}', "#")
+        ),
     );
     match code[span.range()].chars().next() {
 Some('\u{2400}'..='\u{2421}') => error.help("that is a control character, perhaps from a terminal's colour codes; delete it"),
@@ -119,8 +121,11 @@ _ => error,
 }
 
 pub(crate) fn hash(offset: usize) -> Diagnostic {
-    Diagnostic::error(Span::new(offset, offset + 1), "`#` is not an operator")
-        .help("write `!=` for \"not equal\"; a `#` comment may follow a complete statement")
+    Diagnostic::error(
+        Span::new(offset, offset + 1),
+        "this `#` could mean \"not equal\", or start a comment",
+    )
+    .help("write `!=` for the one, and `//` for the other")
 }
 
 /// A name directly before the `(` at `bracket`.
@@ -310,8 +315,7 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
         [b'[', ..] if keyword.is_none() => {
             error.help(format!("set one cell with `{shown}[i] := ...`; an array has one index"))
         }
-        [b'+', b'+', ..] => error.help(format!("write `{shown} := {shown} + 1`")),
-        [b'-', b'-', ..] => error.help(format!("write `{shown} := {shown} - 1`")),
+
         [sign @ (b'/' | b'%'), b'=', ..] => {
             error.help(format!("write `{shown} := {shown} {} ...`", char::from(*sign)))
         }

@@ -2,9 +2,10 @@
 
 use super::annotations::{around, misplaced};
 use super::layout::{self, INDENT, Place};
-use super::phrase::{Closer, Kind, Phrase};
+use super::phrase::{Closer, Declares, Kind, Phrase};
 use crate::syntax::{
-    Diagnostic, ExprId, MAX_NESTING, Margin, Procedure, Role, Source, Span, Stmt, Term, hints,
+    Annotation, Diagnostic, ExprId, MAX_NESTING, Margin, Procedure, Role, Source, Span, Stmt, Term,
+    hints,
 };
 
 /// More would only bury the first ones.
@@ -37,6 +38,25 @@ pub(crate) struct Nested {
 
 /// The first reading that fits. If none does, the error is that of the usual one.
 pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
+    let is_headed =
+        |has_is| matches!(phrases.first(), Some(first) if first.kind == Kind::Header(has_is));
+    let whole = || by_procedures(source, code, phrases);
+    // A last `end` may be that of the program itself.
+    let last = phrases.iter().rposition(|phrase| phrase.kind != Kind::Semicolon);
+    let Some(last) = last.filter(|&last| phrases[last].kind == Kind::Close(Closer::End)) else {
+        return whole();
+    };
+    let without_end = || by_procedures(source, code, &phrases[..last]);
+    if is_headed(true) {
+        without_end().or_else(|error| whole().or(Err(error)))
+    } else if is_headed(false) || code[phrases[last].span.range()].ends_with('.') {
+        whole().or_else(|error| without_end().or(Err(error)))
+    } else {
+        whole()
+    }
+}
+
+fn by_procedures(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
     let usual = in_either_style(source, code, phrases, EndedProcedures::WithBrackets);
     let has_procedures = phrases.iter().any(|phrase| matches!(phrase.kind, Kind::Procedure(..)));
     usual.or_else(|error| {
@@ -55,8 +75,18 @@ fn in_either_style(
 ) -> Read<Nested> {
     let attempt = |style| {
         let found = Nested::default();
-        let mut nester =
-            Nester { source, code, phrases, style, ended, next: 0, floor: 0, depth: 0, found };
+        let mut nester = Nester {
+            source,
+            code,
+            phrases,
+            style,
+            ended,
+            next: 0,
+            floor: 0,
+            depth: 0,
+            sides_at: None,
+            found,
+        };
         match nester.program() {
             Ok(root) => Ok(Nested { root: Some(root), ..nester.found }),
             Err(error) => Err((nester.next, error)),
@@ -88,6 +118,8 @@ pub(super) struct Nester<'a> {
     /// A line indented less than this ends the body that is being read.
     floor: usize,
     depth: usize,
+    /// The depth at which `par` separates the sides of a `cobegin`.
+    sides_at: Option<usize>,
     found: Nested,
 }
 
@@ -169,6 +201,7 @@ impl<'a> Nester<'a> {
 
     fn items(&mut self) -> Read<Vec<Term>> {
         let (mut items, mut declared, start) = (Vec::new(), Vec::new(), self.next);
+        let mut declarations = 0;
         // Those for the whole sequence, and those that wait for the next statement.
         let (mut whole, mut waiting) = (Margin::default(), Margin::default());
         loop {
@@ -179,9 +212,14 @@ impl<'a> Nester<'a> {
                 self.check_separated(phrase)?;
             }
             match &phrase.kind {
-                Kind::Several(assignments) if assignments.len() != 1 => {
+                Kind::Header(_) if self.next == 0 => self.next += 1,
+                Kind::Several(assignments, declares)
+                    if assignments.len() != 1 || *declares == Declares::Names =>
+                {
                     self.next += 1;
                     items.extend_from_slice(assignments);
+                    declarations +=
+                        if *declares == Declares::Names { assignments.len() } else { 0 };
                 }
                 Kind::Procedure(procedure, has_brackets) => {
                     self.next += 1;
@@ -193,6 +231,9 @@ impl<'a> Nester<'a> {
                         Role::Precondition => whole.before.push(annotation),
                         Role::Postcondition => whole.after.push(annotation),
                         Role::Invariant => waiting.invariants.push(annotation),
+                        Role::Assertion if items.len() == declarations => {
+                            whole.before.push(annotation)
+                        }
                         Role::Assertion => waiting.before.push(annotation),
                     }
                 }
@@ -211,8 +252,7 @@ impl<'a> Nester<'a> {
         }
         if let Some(invariant) = waiting.invariants.first() {
             return Err(misplaced(invariant));
-        } else if items.is_empty() && whole.all().chain(&waiting.before).next().is_some() {
-            whole.before.append(&mut waiting.before);
+        } else if items.is_empty() && whole.all().next().is_some() {
             items.push(self.join(&[]));
         }
         if let Some(first) = items.first_mut() {
@@ -266,7 +306,7 @@ impl<'a> Nester<'a> {
 
     fn parallel(&mut self) -> Read<Term> {
         let left = self.choice()?;
-        if self.take(&Kind::Par).is_none() {
+        if self.sides_at == Some(self.depth) || self.take(&Kind::Par).is_none() {
             return Ok(left);
         }
         let right = self.nested(self.floor, Self::parallel)?;
@@ -291,7 +331,17 @@ impl<'a> Nester<'a> {
         self.next += 1;
         let stmt = match head.kind {
             Kind::Simple(ref term) => return Ok(term.clone()),
-            Kind::Several(ref assignments) => return Ok(self.join(assignments)),
+            Kind::Several(ref assignments, _) => return Ok(self.join(assignments)),
+            Kind::Header(_) => {
+                return Err(Diagnostic::error(head.span, "a `program` header can only come first"));
+            }
+            Kind::Open(Closer::End) => return self.block(head),
+            Kind::Cobegin => return self.sides(head),
+            Kind::Loop(ref parts) => return self.c_loop(head, parts),
+            Kind::Atomic(guard) => Stmt::Await(guard, self.enclosed(head, Closer::End)?),
+            Kind::Let(var, value) => {
+                Stmt::Block(var, value, self.nested(self.floor, Self::sequence)?)
+            }
             Kind::Open(closer) => return self.enclosed(head, closer),
             Kind::If(guard) => self.conditional(head, guard)?,
             Kind::While(guard) => return self.repetition(head, |body| Stmt::While(guard, body)),
@@ -332,6 +382,64 @@ impl<'a> Nester<'a> {
             | Kind::Unreadable(_) => return Err(self.unexpected("a statement")),
         };
         Ok(Term::source(stmt, self.since(head.span)))
+    }
+
+    /// `begin`, with a local for each `var x := a` that follows at once.
+    fn block(&mut self, head: &Phrase) -> Read<Term> {
+        let mut locals = Vec::new();
+        while let Some(Phrase { kind: Kind::Several(assignments, Declares::Variables), .. }) =
+            self.phrases.get(self.next)
+        {
+            locals.extend(assignments);
+            self.next += 1;
+            self.next += usize::from(
+                self.phrases.get(self.next).is_some_and(|next| next.kind == Kind::Semicolon),
+            );
+        }
+        if self.depth + locals.len() > MAX_NESTING {
+            return Err(Diagnostic::too_deep(head.span));
+        }
+        self.depth += locals.len().saturating_sub(1);
+        let body = self.enclosed(head, Closer::End)?;
+        self.depth -= locals.len().saturating_sub(1);
+        Ok(locals.into_iter().enumerate().rfold(body, |inner, (index, local)| {
+            let Stmt::Assign(var, value) = local.stmt else { return inner };
+            Term::source(
+                Stmt::Block(var, value, inner),
+                self.since(if index == 0 { head.span } else { local.span }),
+            )
+        }))
+    }
+
+    /// `cobegin S || S coend`
+    fn sides(&mut self, head: &Phrase) -> Read<Term> {
+        self.nested(0, |this| {
+            let outer = this.sides_at.replace(this.depth);
+            let (mut earlier, mut last) = (Vec::new(), this.sequence()?);
+            while earlier.len() + this.depth < MAX_NESTING && this.take(&Kind::Par).is_some() {
+                earlier.push(std::mem::replace(&mut last, this.sequence()?));
+            }
+            this.sides_at = outer;
+            this.close(head, Closer::Coend)?;
+            Ok(earlier.into_iter().rfold(last, |right, left| pair(Stmt::Par, left, right)))
+        })
+    }
+
+    /// `for (S1; P; S2) S` is `S1; while P do (S; S2)`.
+    fn c_loop(
+        &mut self,
+        head: &'a Phrase,
+        (first, guard, start, next): &(Vec<Term>, ExprId, Span, Vec<Term>),
+    ) -> Read<Term> {
+        let (invariants, mut body) = self.loop_body(head)?;
+        if let Some(step) = next.first() {
+            body = Term::source(Stmt::Seq(body, self.join(next)), self.since(step.span));
+        }
+        let repetition = Term::source(Stmt::While(*guard, body), self.since(*start));
+        Ok(self.join(
+            &[&first[..], &[repetition.annotated(|margin| margin.invariants = invariants)]]
+                .concat(),
+        ))
     }
 
     /// A sequence, and the closer of `opening`. Outer indentation does not reach inside.
@@ -384,6 +492,12 @@ impl<'a> Nester<'a> {
     }
 
     fn repetition(&mut self, head: &'a Phrase, make: impl FnOnce(Term) -> Stmt) -> Read<Term> {
+        let (invariants, body) = self.loop_body(head)?;
+        Ok(Term::source(make(body), self.since(head.span))
+            .annotated(|margin| margin.invariants = invariants))
+    }
+
+    fn loop_body(&mut self, head: &'a Phrase) -> Read<(Vec<Annotation>, Term)> {
         let mut invariants = self.annotations(&[Role::Invariant, Role::Assertion]);
         if !invariants.is_empty() {
             self.take(&Kind::Semicolon);
@@ -395,8 +509,7 @@ impl<'a> Nester<'a> {
         } else {
             self.last_body(head)?
         };
-        Ok(Term::source(make(body), self.since(head.span))
-            .annotated(|margin| margin.invariants = invariants))
+        Ok((invariants, body))
     }
 
     /// A body in open style that ends its statement.
@@ -412,7 +525,14 @@ impl<'a> Nester<'a> {
         if self.style == BodyStyle::Closed {
             return self.nested(0, |this| {
                 let yes = this.sequence()?;
-                this.take(&Kind::Else);
+                // An `elif` takes the closing keyword for all that come before it.
+                if this
+                    .take(&Kind::Else)
+                    .zip(this.peek())
+                    .is_some_and(|(word, next)| word.span.start() == next.span.start())
+                {
+                    return Ok(Stmt::If(guard, yes, this.statement()?));
+                }
                 let no = this.sequence()?;
                 this.close(head, Closer::EndIf).map(|()| Stmt::If(guard, yes, no))
             });

@@ -9,8 +9,8 @@ use super::grammar::{Production, name_of, prefix, skip_blanks, span_of, words};
 use super::layout::{Place, Ruler};
 use super::procedures;
 use crate::syntax::{
-    Annotation, Counting, Diagnostic, Expr, ExprId, Procedure, Role, Source, Span, Stmt, Term,
-    Tree, VarId, hints,
+    Annotation, Counting, Diagnostic, Expr, ExprId, Operator, Procedure, Role, Source, Span, Stmt,
+    Term, Tree, VarId, hints,
 };
 use crate::value::Value;
 
@@ -25,7 +25,16 @@ pub(crate) enum Kind {
     /// An assignment, `skip`, `print a`, `?P`, `assert P` or `abort`
     Simple(Term),
     /// `int x, y` or `read x, y`. A definition stands for no statement at all.
-    Several(Vec<Term>),
+    Several(Vec<Term>, Declares),
+    /// `program p;`, and whether it has `is`
+    Header(bool),
+    /// `for (S; P; S)`, with where its `P` starts
+    Loop(Box<(Vec<Term>, ExprId, Span, Vec<Term>)>),
+    /// `protect` without `await`, with the guard `true`
+    Atomic(ExprId),
+    /// `let ref x = a in`
+    Let(VarId, ExprId),
+    Cobegin,
     /// `proc p(val a, res r) is`, and whether it has brackets for parameters
     Procedure(Box<Procedure>, bool),
     /// `{P}`, `pre P`, `post P` or `inv P`
@@ -59,7 +68,17 @@ pub(crate) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Declares {
+    Nothing,
+    /// Names without values.
+    Names,
+    /// `var x := a`, which directly after `begin` declares a local.
+    Variables,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Closer {
+    Coend,
     Round,
     Curly,
     End,
@@ -70,6 +89,7 @@ pub(crate) enum Closer {
 impl Closer {
     pub fn spelling(self) -> &'static str {
         match self {
+            Closer::Coend => "`coend`",
             Closer::Round => "`)`",
             Closer::Curly => "`}`",
             Closer::End => "`end`",
@@ -83,8 +103,9 @@ impl Kind {
     pub fn starts_statement(&self) -> bool {
         use Kind::*;
         match self {
-            Simple(_) | Several(_) | If(_) | While(_) | Await(_) | Block(..) | Open(_) | Repeat
-            | For(_) | Procedure(..) | Annotation(..) => true,
+            Simple(_) | Several(..) | Header(_) | Loop(_) | Atomic(_) | Let(..) | Cobegin
+            | If(_) | While(_) | Await(_) | Block(..) | Open(_) | Repeat | For(_)
+            | Procedure(..) | Annotation(..) => true,
             Until(_) | Choice => false,
             Then | Do | Else | Protect | Par | Semicolon | Close(_) | Unreadable(_) => false,
         }
@@ -118,12 +139,24 @@ pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
         let call = is_callee.then(|| prefix(Production::bare_call, rest)).flatten();
         let follows_head = matches!(
             phrases.last().map(|last| &last.kind),
-            Some(Kind::If(_) | Kind::While(_) | Kind::For(_))
+            Some(Kind::If(_) | Kind::While(_) | Kind::For(_) | Kind::Loop(_))
         );
         let claim =
             || braced(rest, if follows_head { EqualsSign::StartsBody } else { equals_sign });
         let (span, kind) = match call.or_else(claim).or_else(|| prefix(Production::phrase, rest)) {
+            Some(pair)
+                if pair.as_rule() == Production::protect
+                    && !matches!(phrases.last(), Some(Phrase { kind: Kind::Await(_), .. })) =>
+            {
+                let span = span_of(&pair, offset);
+                (span, Ok(Some(Kind::Atomic(tree.add_expr(Expr::Truth(true), span)))))
+            }
             Some(pair) => {
+                // `elif` is an `else` and an `if` that start at the same place.
+                if let Some(word) = child(&pair, Production::elif_word) {
+                    let span = span_of(&word, offset);
+                    phrases.push(Phrase { kind: Kind::Else, span, place: ruler.measure(span) });
+                }
                 (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))
             }
             None => (Span::at(offset), Err(hints::unreadable(code, offset))),
@@ -159,7 +192,17 @@ fn build(
         Production::for_head => return counting(&pair, builder).map(|head| Some(Kind::For(head))),
         Production::read => return reading(pair, builder).map(Some),
         Production::definition => {
-            return builder.define(&pair).map(|()| Some(Kind::Several(Vec::new())));
+            return builder
+                .define(&pair)
+                .map(|()| Some(Kind::Several(Vec::new(), Declares::Names)));
+        }
+        Production::header => {
+            return Ok(Some(Kind::Header(child(&pair, Production::is_word).is_some())));
+        }
+        Production::c_for_head => return c_loop(pair, builder).map(Some),
+        Production::increment => {
+            return increment(pair, builder)
+                .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
         }
         Production::procedure => {
             let has_brackets = child(&pair, Production::parameters).is_some();
@@ -210,6 +253,11 @@ fn build(
             let simple = build(inner, builder)?;
             return builder.check_closed(pair).map(|()| simple);
         }
+        (Production::scope_head, Some(var), Some(value))
+            if child(&pair, Production::ref_word).is_some() =>
+        {
+            return Ok(Some(Kind::Let(var, value)));
+        }
         (rule, target, expr) => return Ok(piece(rule, span, target, expr)),
     };
     Ok(Some(Kind::Simple(Term::source(stmt, span))))
@@ -259,8 +307,7 @@ fn assignment(pair: &Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<
             Expr::Binary(operator_of(sign.as_rule()), builder.target(target.clone())?, value);
         value = builder.tree().add_expr(combined, span);
     }
-    let (var, index) = builder.location(target)?;
-    Ok(index.map_or(Stmt::Assign(var, value), |index| Stmt::Store(var, index, value)))
+    storing(target, value, builder)
 }
 
 /// `read x, y` is `read x; read y`.
@@ -271,11 +318,67 @@ fn reading(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Kind
         let span = if is_alone { whole } else { builder.span(&target) };
         builder.location(target).map(|(var, index)| Term::source(Stmt::Read(var, index), span))
     });
-    read.collect::<Result<_, _>>().map(Kind::Several)
+    read.collect::<Result<_, _>>().map(|terms| Kind::Several(terms, Declares::Nothing))
+}
+
+/// `x++` is `x := x + 1`.
+fn increment(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Stmt, Diagnostic> {
+    let (span, operator) = (
+        builder.span(&pair),
+        child(&pair, Production::by_one).filter(|sign| sign.as_str() == "++"),
+    );
+    let target = child(&pair, Production::cell).or_else(|| child(&pair, Production::name));
+    let target = target.ok_or_else(|| unknown(pair.as_rule(), span))?;
+    let (old, one) = (
+        builder.target(target.clone())?,
+        builder.tree().add_expr(Expr::Numeral(Value::Small(1)), span),
+    );
+    let new = builder.tree().add_expr(
+        Expr::Binary(operator.map_or(Operator::Subtract, |_| Operator::Add), old, one),
+        span,
+    );
+    storing(target, new, builder)
+}
+
+fn storing(
+    target: Pair<'_, Production>,
+    value: ExprId,
+    builder: &Builder<'_>,
+) -> Result<Stmt, Diagnostic> {
+    let (var, index) = builder.location(target)?;
+    Ok(index.map_or(Stmt::Assign(var, value), |index| Stmt::Store(var, index, value)))
+}
+
+fn c_loop(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
+    let (mut clauses, mut guard, mut start) = ([Vec::new(), Vec::new()], None, None);
+    for part in pair.into_inner().skip(1) {
+        let clause = &mut clauses[usize::from(start.is_some())];
+        let statements = match part.as_rule() {
+            Production::clause => part.into_inner().collect(),
+            Production::declaration => vec![part],
+            rule => {
+                start.get_or_insert(builder.span(&part));
+                guard = guard
+                    .or((rule == Production::formula).then(|| builder.guard(part)).transpose()?);
+                continue;
+            }
+        };
+        for statement in statements {
+            match build(statement, builder)? {
+                Some(Kind::Simple(term)) => clause.push(term),
+                Some(Kind::Several(terms, _)) => clause.extend(terms),
+                _ => {}
+            }
+        }
+    }
+    let ([first, next], start) = (clauses, start.unwrap_or_default());
+    let guard = guard.unwrap_or_else(|| builder.tree().add_expr(Expr::Truth(true), start));
+    Ok(Kind::Loop(Box::new((first, guard, start, next))))
 }
 
 fn declaration(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<Kind, Diagnostic> {
-    let mut assignments = Vec::new();
+    let (mut assignments, mut declares) = (Vec::new(), Declares::Names);
+    let is_var = pair.as_str().get(..3).is_some_and(|word| word.eq_ignore_ascii_case("var"));
     for declared in children(&pair, Production::declared) {
         builder.check_plain_name(&declared)?;
         let (span, Some(name)) = (builder.span(&declared), child(&declared, Production::name))
@@ -284,13 +387,18 @@ fn declaration(pair: Pair<'_, Production>, builder: &mut Builder<'_>) -> Result<
         };
         let array = child(&declared, Production::size).map(|_| builder.array(&name));
         if child(&declared, Production::numeric).is_some() {
-            assignments.push(Term::source(assignment(&declared, builder)?, span));
+            let stmt = assignment(&declared, builder)?;
+            let is_local =
+                is_var && matches!(stmt, Stmt::Assign(..)) && declares != Declares::Nothing;
+            declares = if is_local { Declares::Variables } else { Declares::Nothing };
+            assignments.push(Term::source(stmt, span));
         } else if array.is_none() {
             let zero = builder.tree().add_expr(Expr::Numeral(Value::ZERO), span);
+            builder.tree().placeholders.insert(zero);
             assignments.push(Term::source(Stmt::Assign(builder.name(&name), zero), span));
         }
     }
-    Ok(Kind::Several(assignments))
+    Ok(Kind::Several(assignments, declares))
 }
 
 /// A piece of a compound statement; `None` for the `#` of a comment.
@@ -301,10 +409,12 @@ fn piece(
     expr: Option<ExprId>,
 ) -> Option<Kind> {
     Some(match rule {
-        Production::if_head => Kind::If(expr?),
+        Production::if_head | Production::elif_head => Kind::If(expr?),
         Production::while_head => Kind::While(expr?),
         Production::await_head => Kind::Await(expr?),
-        Production::block_head => Kind::Block(target?, expr?),
+        Production::cobegin => Kind::Cobegin,
+        Production::coend => Kind::Close(Closer::Coend),
+        Production::block_head | Production::scope_head => Kind::Block(target?, expr?),
         Production::repeat => Kind::Repeat,
         Production::until => Kind::Until(expr?),
         Production::then => Kind::Then,
