@@ -9,7 +9,7 @@ use super::read::definitions::{self, mark_applications};
 use super::read::expression::Builder;
 use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
-use super::read::{hints, nesting, phrase};
+use super::read::{hints, phrase, readings};
 use super::{
     Annotation, Definition, Diagnostic, Expr, ExprId, Listing, Procedure, Role, Scope, Source,
     Span, Stmt, Term, Tree, VarId, listing,
@@ -57,7 +57,7 @@ impl ParsedProgram {
     fn read_statements(&mut self, code: &str, input_words: &[&str]) -> Result<(), Diagnostic> {
         let code = &mark_applications(code, definitions::names(code));
         let nested =
-            nesting::nest(&self.source, code, &phrase::scan(&self.source, code, &mut self.tree))?;
+            readings::nest(&self.source, code, &phrase::scan(&self.source, code, &mut self.tree))?;
         self.root = nested.root.unwrap_or_else(Term::skip);
         (self.procedures, self.warnings) = (nested.procedures, nested.warnings);
         let mut words: Vec<_> =

@@ -2,6 +2,7 @@
 
 pub(crate) mod annotations;
 pub(crate) mod comments;
+mod compound;
 pub(crate) mod definitions;
 pub(crate) mod encoding;
 pub(crate) mod expression;
@@ -9,7 +10,10 @@ pub(crate) mod grammar;
 pub(crate) mod heap;
 pub(crate) mod hints;
 pub(crate) mod layout;
+mod misleading;
 pub(crate) mod nesting;
 pub(crate) mod phrase;
 pub(crate) mod procedures;
+pub(crate) mod readings;
 pub(crate) mod scope;
+mod simple;

@@ -1,18 +1,15 @@
 //! Fits phrases together into statements, by brackets, closing keywords and indentation.
 
 use super::annotations::{around, misplaced};
-use super::layout::{self, INDENT, Place};
+use super::layout::Place;
 use super::phrase::{Closer, Declares, Kind, Phrase};
+use super::readings::Nested;
 use crate::syntax::{
-    Annotation, Diagnostic, ExprId, MAX_NESTING, Margin, Procedure, Role, Source, Span, Stmt, Term,
-    hints,
+    Diagnostic, MAX_NESTING, Margin, Procedure, Role, Source, Span, Stmt, Term, hints,
 };
 
-/// More would only bury the first ones.
-const MAX_WARNINGS: usize = 10;
-
 #[derive(Clone, Copy, PartialEq)]
-enum BodyStyle {
+pub(super) enum BodyStyle {
     /// A body is one statement, a bracket, or indented lines.
     Open,
     /// A body is a sequence up to `end`, `fi` or `od`.
@@ -21,7 +18,7 @@ enum BodyStyle {
 
 /// Which procedures that have `is` reach to an `end`. The others have one statement as their body.
 #[derive(Clone, Copy, PartialEq)]
-enum EndedProcedures {
+pub(super) enum EndedProcedures {
     WithBrackets,
     All,
     None,
@@ -29,102 +26,24 @@ enum EndedProcedures {
 
 pub(super) type Read<T> = Result<T, Diagnostic>;
 
-#[derive(Default)]
-pub(crate) struct Nested {
-    pub root: Option<Term>,
-    pub procedures: Vec<Procedure>,
-    pub warnings: Vec<Diagnostic>,
-}
-
-/// The first reading that fits. If none does, the error is that of the usual one.
-pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
-    let is_headed =
-        |has_is| matches!(phrases.first(), Some(first) if first.kind == Kind::Header(has_is));
-    let whole = || by_procedures(source, code, phrases);
-    // A last `end` may be that of the program itself.
-    let last = phrases.iter().rposition(|phrase| phrase.kind != Kind::Semicolon);
-    let Some(last) = last.filter(|&last| phrases[last].kind == Kind::Close(Closer::End)) else {
-        return whole();
-    };
-    let without_end = || by_procedures(source, code, &phrases[..last]);
-    if is_headed(true) {
-        without_end().or_else(|error| whole().or(Err(error)))
-    } else if is_headed(false) || code[phrases[last].span.range()].ends_with('.') {
-        whole().or_else(|error| without_end().or(Err(error)))
-    } else {
-        whole()
-    }
-}
-
-fn by_procedures(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
-    let usual = in_either_style(source, code, phrases, EndedProcedures::WithBrackets);
-    let has_procedures = phrases.iter().any(|phrase| matches!(phrase.kind, Kind::Procedure(..)));
-    usual.or_else(|error| {
-        let mut others =
-            [EndedProcedures::All, EndedProcedures::None].into_iter().filter(|_| has_procedures);
-        others.find_map(|ended| in_either_style(source, code, phrases, ended).ok()).ok_or(error)
-    })
-}
-
-/// If neither style fits, the error is that of the one that got further.
-fn in_either_style(
-    source: &Source,
-    code: &str,
-    phrases: &[Phrase],
-    ended: EndedProcedures,
-) -> Read<Nested> {
-    let attempt = |style| {
-        let found = Nested::default();
-        let mut nester = Nester {
-            source,
-            code,
-            phrases,
-            style,
-            ended,
-            next: 0,
-            floor: 0,
-            depth: 0,
-            sides_at: None,
-            found,
-        };
-        match nester.program() {
-            Ok(root) => Ok(Nested { root: Some(root), ..nester.found }),
-            Err(error) => Err((nester.next, error)),
-        }
-    };
-    let closes = |phrase: &Phrase| {
-        matches!(phrase.kind, Kind::Close(Closer::End | Closer::EndIf | Closer::EndWhile))
-    };
-    attempt(BodyStyle::Open).or_else(|(open_reach, open_error)| {
-        attempt(BodyStyle::Closed).map_err(|(closed_reach, closed_error)| {
-            let looks_closed = match phrases.get(closed_reach) {
-                // Both stop at a keyword that closes the wrong thing; closed style knows which is missing.
-                Some(phrase) if closed_reach == open_reach => closes(phrase),
-                _ => closed_reach > open_reach && phrases.iter().any(closes),
-            };
-            if looks_closed { closed_error } else { open_error }
-        })
-    })
-}
-
 pub(super) struct Nester<'a> {
-    source: &'a Source,
-    code: &'a str,
-    phrases: &'a [Phrase],
+    pub source: &'a Source,
+    pub code: &'a str,
+    pub phrases: &'a [Phrase],
 
-    style: BodyStyle,
-    ended: EndedProcedures,
+    pub style: BodyStyle,
+    pub ended: EndedProcedures,
     pub next: usize,
     /// A line indented less than this ends the body that is being read.
-    floor: usize,
-    depth: usize,
+    pub floor: usize,
+    pub depth: usize,
     /// The depth at which `par` separates the sides of a `cobegin`.
-    sides_at: Option<usize>,
-    found: Nested,
+    pub sides_at: Option<usize>,
+    pub found: Nested,
 }
 
 impl<'a> Nester<'a> {
-    fn program(&mut self) -> Read<Term> {
+    pub fn program(&mut self) -> Read<Term> {
         let root = self.sequence()?;
         let Some(stray) = self.peek() else { return Ok(root) };
         let word = self.source.excerpt(stray.span);
@@ -147,16 +66,16 @@ impl<'a> Nester<'a> {
         Some(phrase)
     }
 
-    fn previous(&self) -> Option<&'a Phrase> {
+    pub fn previous(&self) -> Option<&'a Phrase> {
         self.phrases.get(self.next.checked_sub(1)?)
     }
 
     /// From `first` to the end of what has been read.
-    fn since(&self, first: Span) -> Span {
+    pub fn since(&self, first: Span) -> Span {
         self.previous().map_or(first, |last| first.to(last.span))
     }
 
-    fn peek_statement(&self) -> Option<&'a Phrase> {
+    pub fn peek_statement(&self) -> Option<&'a Phrase> {
         self.peek().filter(|phrase| phrase.kind.starts_statement())
     }
 
@@ -168,7 +87,7 @@ impl<'a> Nester<'a> {
         found
     }
 
-    fn unexpected(&self, wanted: &str) -> Diagnostic {
+    pub fn unexpected(&self, wanted: &str) -> Diagnostic {
         let Some(found) = self.phrases.get(self.next) else {
             return hints::expected(self.code, self.code.len(), wanted);
         };
@@ -183,7 +102,7 @@ impl<'a> Nester<'a> {
         }
     }
 
-    fn nested<T>(&mut self, floor: usize, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+    pub fn nested<T>(&mut self, floor: usize, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         if self.depth == MAX_NESTING {
             return Err(Diagnostic::too_deep(self.previous().map(|p| p.span).unwrap_or_default()));
         }
@@ -194,12 +113,12 @@ impl<'a> Nester<'a> {
         result
     }
 
-    fn sequence(&mut self) -> Read<Term> {
+    pub fn sequence(&mut self) -> Read<Term> {
         let items = self.items()?;
         Ok(self.join(&items))
     }
 
-    fn items(&mut self) -> Read<Vec<Term>> {
+    pub fn items(&mut self) -> Read<Vec<Term>> {
         let (mut items, mut declared, start) = (Vec::new(), Vec::new(), self.next);
         let mut declarations = 0;
         // Those for the whole sequence, and those that wait for the next statement.
@@ -268,23 +187,7 @@ impl<'a> Nester<'a> {
         Ok(items)
     }
 
-    fn procedure(
-        &mut self,
-        head: &Phrase,
-        procedure: &Procedure,
-        has_brackets: bool,
-    ) -> Read<Procedure> {
-        let is_ended = self.ended == EndedProcedures::All
-            || self.ended == EndedProcedures::WithBrackets && has_brackets;
-        let body = if is_ended || procedure.own.is_some() {
-            self.enclosed(head, Closer::End)?
-        } else {
-            self.last_body(head)?
-        };
-        Ok(Procedure { body, span: self.since(head.span), ..procedure.clone() })
-    }
-
-    fn check_separated(&self, phrase: &Phrase) -> Read<()> {
+    pub fn check_separated(&self, phrase: &Phrase) -> Read<()> {
         let Some(previous) = self.previous() else { return Ok(()) };
         match previous.kind {
             Kind::Semicolon | Kind::Annotation(..) => Ok(()),
@@ -296,7 +199,7 @@ impl<'a> Nester<'a> {
         }
     }
 
-    fn join(&self, items: &[Term]) -> Term {
+    pub fn join(&self, items: &[Term]) -> Term {
         let Some((last, earlier)) = items.split_last() else {
             let end = self.previous().map_or(0, |phrase| phrase.span.end());
             return Term::source(Stmt::Skip, Span::at(end));
@@ -304,7 +207,7 @@ impl<'a> Nester<'a> {
         earlier.iter().rev().fold(last.clone(), |rest, first| pair(Stmt::Seq, first.clone(), rest))
     }
 
-    fn parallel(&mut self) -> Read<Term> {
+    pub fn parallel(&mut self) -> Read<Term> {
         let left = self.choice()?;
         if self.sides_at == Some(self.depth) || self.take(&Kind::Par).is_none() {
             return Ok(left);
@@ -313,7 +216,7 @@ impl<'a> Nester<'a> {
         Ok(pair(Stmt::Par, left, right))
     }
 
-    fn choice(&mut self) -> Read<Term> {
+    pub fn choice(&mut self) -> Read<Term> {
         let left = self.statement()?;
         if self.take(&Kind::Choice).is_none() {
             return Ok(left);
@@ -322,11 +225,11 @@ impl<'a> Nester<'a> {
         Ok(pair(Stmt::Choice, left, right))
     }
 
-    fn statement(&mut self) -> Read<Term> {
+    pub fn statement(&mut self) -> Read<Term> {
         self.annotated(Self::bare_statement)
     }
 
-    fn bare_statement(&mut self) -> Read<Term> {
+    pub fn bare_statement(&mut self) -> Read<Term> {
         let Some(head) = self.peek_statement() else { return Err(self.unexpected("a statement")) };
         self.next += 1;
         let stmt = match head.kind {
@@ -384,73 +287,15 @@ impl<'a> Nester<'a> {
         Ok(Term::source(stmt, self.since(head.span)))
     }
 
-    /// `begin`, with a local for each `var x := a` that follows at once.
-    fn block(&mut self, head: &Phrase) -> Read<Term> {
-        let mut locals = Vec::new();
-        while let Some(Phrase { kind: Kind::Several(assignments, Declares::Variables), .. }) =
-            self.phrases.get(self.next)
-        {
-            locals.extend(assignments);
-            self.next += 1;
-            self.next += usize::from(
-                self.phrases.get(self.next).is_some_and(|next| next.kind == Kind::Semicolon),
-            );
-        }
-        if self.depth + locals.len() > MAX_NESTING {
-            return Err(Diagnostic::too_deep(head.span));
-        }
-        self.depth += locals.len().saturating_sub(1);
-        let body = self.enclosed(head, Closer::End)?;
-        self.depth -= locals.len().saturating_sub(1);
-        Ok(locals.into_iter().enumerate().rfold(body, |inner, (index, local)| {
-            let Stmt::Assign(var, value) = local.stmt else { return inner };
-            Term::source(
-                Stmt::Block(var, value, inner),
-                self.since(if index == 0 { head.span } else { local.span }),
-            )
-        }))
-    }
-
-    /// `cobegin S || S coend`
-    fn sides(&mut self, head: &Phrase) -> Read<Term> {
-        self.nested(0, |this| {
-            let outer = this.sides_at.replace(this.depth);
-            let (mut earlier, mut last) = (Vec::new(), this.sequence()?);
-            while earlier.len() + this.depth < MAX_NESTING && this.take(&Kind::Par).is_some() {
-                earlier.push(std::mem::replace(&mut last, this.sequence()?));
-            }
-            this.sides_at = outer;
-            this.close(head, Closer::Coend)?;
-            Ok(earlier.into_iter().rfold(last, |right, left| pair(Stmt::Par, left, right)))
-        })
-    }
-
-    /// `for (S1; P; S2) S` is `S1; while P do (S; S2)`.
-    fn c_loop(
-        &mut self,
-        head: &'a Phrase,
-        (first, guard, start, next): &(Vec<Term>, ExprId, Span, Vec<Term>),
-    ) -> Read<Term> {
-        let (invariants, mut body) = self.loop_body(head)?;
-        if let Some(step) = next.first() {
-            body = Term::source(Stmt::Seq(body, self.join(next)), self.since(step.span));
-        }
-        let repetition = Term::source(Stmt::While(*guard, body), self.since(*start));
-        Ok(self.join(
-            &[&first[..], &[repetition.annotated(|margin| margin.invariants = invariants)]]
-                .concat(),
-        ))
-    }
-
     /// A sequence, and the closer of `opening`. Outer indentation does not reach inside.
-    fn enclosed(&mut self, opening: &Phrase, closer: Closer) -> Read<Term> {
+    pub fn enclosed(&mut self, opening: &Phrase, closer: Closer) -> Read<Term> {
         self.nested(0, |this| {
             let body = this.sequence()?;
             this.close(opening, closer).map(|()| body)
         })
     }
 
-    fn close(&mut self, opening: &Phrase, closer: Closer) -> Read<()> {
+    pub fn close(&mut self, opening: &Phrase, closer: Closer) -> Read<()> {
         let is_keyword = matches!(closer, Closer::EndIf | Closer::EndWhile);
         if self.take(&Kind::Close(closer)).is_some()
             || is_keyword && self.take(&Kind::Close(Closer::End)).is_some()
@@ -474,171 +319,9 @@ impl<'a> Nester<'a> {
             false => error,
         })
     }
-
-    /// Takes the `then` or `do` after a condition, which may be left out before a statement.
-    fn link(&mut self, link: &Kind, spelling: &str) -> Read<Option<&'a Phrase>> {
-        let taken = self.take(link);
-        if taken.is_some() || self.peek_statement().is_some() {
-            return Ok(taken);
-        }
-        Err(match self.phrases.get(self.next).map(|phrase| &phrase.kind) {
-            Some(Kind::Unreadable(cause)) => (**cause).clone(),
-            _ => {
-                let offset = self.previous().map_or(0, |head| head.span.end());
-                hints::expected(self.code, offset, &format!("`{spelling}` after the condition"))
-                    .help("write `if P then S else S` and `while P do S`")
-            }
-        })
-    }
-
-    fn repetition(&mut self, head: &'a Phrase, make: impl FnOnce(Term) -> Stmt) -> Read<Term> {
-        let (invariants, body) = self.loop_body(head)?;
-        Ok(Term::source(make(body), self.since(head.span))
-            .annotated(|margin| margin.invariants = invariants))
-    }
-
-    fn loop_body(&mut self, head: &'a Phrase) -> Read<(Vec<Annotation>, Term)> {
-        let mut invariants = self.annotations(&[Role::Invariant, Role::Assertion]);
-        if !invariants.is_empty() {
-            self.take(&Kind::Semicolon);
-        }
-        self.link(&Kind::Do, "do")?;
-        invariants.extend(self.annotations(&[Role::Assertion]));
-        let body = if self.style == BodyStyle::Closed {
-            self.enclosed(head, Closer::EndWhile)?
-        } else {
-            self.last_body(head)?
-        };
-        Ok((invariants, body))
-    }
-
-    /// A body in open style that ends its statement.
-    fn last_body(&mut self, head: &Phrase) -> Read<Term> {
-        let first = self.next;
-        let body = self.open_body(head.place)?;
-        self.warn_if_misleading(head, first);
-        Ok(self.join(&body))
-    }
-
-    fn conditional(&mut self, head: &'a Phrase, guard: ExprId) -> Read<Stmt> {
-        let then = self.link(&Kind::Then, "then")?;
-        if self.style == BodyStyle::Closed {
-            return self.nested(0, |this| {
-                let yes = this.sequence()?;
-                // An `elif` takes the closing keyword for all that come before it.
-                if this
-                    .take(&Kind::Else)
-                    .zip(this.peek())
-                    .is_some_and(|(word, next)| word.span.start() == next.span.start())
-                {
-                    return Ok(Stmt::If(guard, yes, this.statement()?));
-                }
-                let no = this.sequence()?;
-                this.close(head, Closer::EndIf).map(|()| Stmt::If(guard, yes, no))
-            });
-        }
-        let anchor = then.filter(|then| then.place.leads_line).unwrap_or(head);
-        let mut last_arm = self.next;
-        let yes = self.open_body(anchor.place)?;
-        let no = match self.peek_past_semicolon() {
-            Some(word) if word.kind == Kind::Else => {
-                self.take(&Kind::Semicolon);
-                self.take(&Kind::Else);
-                last_arm = self.next;
-                self.open_body(word.place)?
-            }
-            _ if then.is_none() && self.second_arm_follows(head, last_arm, &yes)? => {
-                last_arm = self.next;
-                vec![self.nested(self.floor, Self::statement)?]
-            }
-            _ => Vec::new(),
-        };
-        self.warn_if_misleading(head, last_arm);
-        Ok(Stmt::If(guard, self.join(&yes), self.join(&no)))
-    }
-
-    /// For `if P S1 S2`, where `arm` is `S1` and starts at phrase `first`.
-    fn second_arm_follows(&self, head: &Phrase, first: usize, arm: &[Term]) -> Read<bool> {
-        if let [one, two] = arm {
-            let (one, two) = (one.span, two.span);
-            if !self.code[one.end()..two.start()].contains([';', ',']) {
-                return Err(layout::one_arm_or_two(self.source, head.span, one, two));
-            }
-        }
-        let is_ended = self.phrases[first].kind == Kind::Open(Closer::Curly)
-            || self.previous().is_some_and(|last| last.kind == Kind::Semicolon);
-        let follows = |place: Place| !place.leads_line || place.indent > head.place.indent;
-        Ok(!is_ended
-            && self.peek_statement().is_some_and(|next| {
-                follows(next.place) && !matches!(next.kind, Kind::Annotation(..))
-            }))
-    }
-
-    /// The statements of a body in open style, under a head that stands at `anchor`.
-    fn open_body(&mut self, anchor: Place) -> Read<Vec<Term>> {
-        match self.peek_statement() {
-            // The bracket counts as the level of nesting.
-            Some(Phrase { kind: Kind::Open(_), .. }) => Ok(vec![self.statement()?]),
-            Some(Phrase { place, .. })
-                if place.leads_line && place.indent >= anchor.indent + INDENT =>
-            {
-                self.nested(place.indent, Self::items)
-            }
-            _ => Ok(vec![self.nested(self.floor, Self::statement)?]),
-        }
-    }
-
-    /// Warns if the statement after the body that starts at phrase `first` seems to be part of it.
-    fn warn_if_misleading(&mut self, head: &Phrase, first: usize) {
-        let joint = self
-            .peek()
-            .map(|phrase| &phrase.kind)
-            .filter(|kind| matches!(kind, Kind::Semicolon | Kind::Par));
-        let next = self.phrases.get(self.next + usize::from(joint.is_some()));
-        let next = next.filter(|next| !matches!(next.kind, Kind::Annotation(..)));
-        let Some(next) = next.filter(|next| {
-            next.kind.starts_statement() && self.found.warnings.len() < MAX_WARNINGS
-        }) else {
-            return;
-        };
-        let (body, whole_body) = (&self.phrases[first], self.since(self.phrases[first].span));
-        let is_bare = !matches!(body.kind, Kind::Open(_) | Kind::Block(..) | Kind::Await(_));
-        let lines_up = body.place.leads_line && next.place.indent >= body.place.indent;
-        let is_deeper = next.place.indent >= head.place.column + INDENT;
-        let on_one_line =
-            self.source.line_of(whole_body.end()) == self.source.line_of(next.span.start());
-        let misleads = match joint {
-            Some(Kind::Par) => is_deeper && lines_up,
-            _ if next.place.leads_line => is_deeper && (is_bare || lines_up),
-            _ => {
-                matches!(head.kind, Kind::While(_) | Kind::For(_))
-                    && is_bare
-                    && on_one_line
-                    && joint.is_some()
-            }
-        };
-        let shown = misleads.then(|| self.first_statement_of(next));
-        if let Some(shown) = shown
-            .filter(|&shown| self.found.warnings.last().is_none_or(|warning| warning.span != shown))
-        {
-            let spans = [head.span.to(self.phrases[first - 1].span), whole_body, shown];
-            self.found.warnings.push(layout::looks_inside(
-                self.source,
-                spans,
-                if joint == Some(&Kind::Par) { " par" } else { ";" },
-            ));
-        }
-    }
-
-    /// Past any opening brackets.
-    fn first_statement_of(&self, start: &Phrase) -> Span {
-        let mut ahead =
-            self.phrases[self.next..].iter().skip_while(|phrase| phrase.span != start.span);
-        ahead.find(|phrase| !matches!(phrase.kind, Kind::Open(_))).unwrap_or(start).span
-    }
 }
 
-fn pair(make: fn(Term, Term) -> Stmt, left: Term, right: Term) -> Term {
+pub(super) fn pair(make: fn(Term, Term) -> Stmt, left: Term, right: Term) -> Term {
     let span = left.span.to(right.span);
     Term::source(make(left, right), span)
 }

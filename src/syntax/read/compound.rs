@@ -1,0 +1,206 @@
+//! The bodies of compound statements.
+
+use super::layout::{self, INDENT, Place};
+use super::nesting::{BodyStyle, EndedProcedures, Nester, Read, pair};
+use super::phrase::{Closer, Declares, Kind, Phrase};
+use crate::syntax::{
+    Annotation, Diagnostic, ExprId, MAX_NESTING, Procedure, Role, Span, Stmt, Term, hints,
+};
+
+impl<'a> Nester<'a> {
+    pub(super) fn procedure(
+        &mut self,
+        head: &Phrase,
+        procedure: &Procedure,
+        has_brackets: bool,
+    ) -> Read<Procedure> {
+        let is_ended = self.ended == EndedProcedures::All
+            || self.ended == EndedProcedures::WithBrackets && has_brackets;
+        let body = if is_ended || procedure.own.is_some() {
+            self.enclosed(head, Closer::End)?
+        } else {
+            self.last_body(head)?
+        };
+        Ok(Procedure { body, span: self.since(head.span), ..procedure.clone() })
+    }
+
+    /// `begin`, with a local for each `var x := a` that follows at once.
+    pub(super) fn block(&mut self, head: &Phrase) -> Read<Term> {
+        let mut locals = Vec::new();
+        while let Some(Phrase { kind: Kind::Several(assignments, Declares::Variables), .. }) =
+            self.phrases.get(self.next)
+        {
+            locals.extend(assignments);
+            self.next += 1;
+            self.next += usize::from(
+                self.phrases.get(self.next).is_some_and(|next| next.kind == Kind::Semicolon),
+            );
+        }
+        if self.depth + locals.len() > MAX_NESTING {
+            return Err(Diagnostic::too_deep(head.span));
+        }
+        self.depth += locals.len().saturating_sub(1);
+        let body = self.enclosed(head, Closer::End)?;
+        self.depth -= locals.len().saturating_sub(1);
+        Ok(locals.into_iter().enumerate().rfold(body, |inner, (index, local)| {
+            let Stmt::Assign(var, value) = local.stmt else { return inner };
+            Term::source(
+                Stmt::Block(var, value, inner),
+                self.since(if index == 0 { head.span } else { local.span }),
+            )
+        }))
+    }
+
+    /// `cobegin S || S coend`
+    pub(super) fn sides(&mut self, head: &Phrase) -> Read<Term> {
+        self.nested(0, |this| {
+            let outer = this.sides_at.replace(this.depth);
+            let (mut earlier, mut last) = (Vec::new(), this.sequence()?);
+            while earlier.len() + this.depth < MAX_NESTING && this.take(&Kind::Par).is_some() {
+                earlier.push(std::mem::replace(&mut last, this.sequence()?));
+            }
+            this.sides_at = outer;
+            this.close(head, Closer::Coend)?;
+            Ok(earlier.into_iter().rfold(last, |right, left| pair(Stmt::Par, left, right)))
+        })
+    }
+
+    /// `for (S1; P; S2) S` is `S1; while P do (S; S2)`.
+    pub(super) fn c_loop(
+        &mut self,
+        head: &'a Phrase,
+        (first, guard, start, next): &(Vec<Term>, ExprId, Span, Vec<Term>),
+    ) -> Read<Term> {
+        let (invariants, mut body) = self.loop_body(head)?;
+        if let Some(step) = next.first() {
+            body = Term::source(Stmt::Seq(body, self.join(next)), self.since(step.span));
+        }
+        let repetition = Term::source(Stmt::While(*guard, body), self.since(*start));
+        Ok(self.join(
+            &[&first[..], &[repetition.annotated(|margin| margin.invariants = invariants)]]
+                .concat(),
+        ))
+    }
+
+    /// Takes the `then` or `do` after a condition, which may be left out before a statement.
+    pub(super) fn link(&mut self, link: &Kind, spelling: &str) -> Read<Option<&'a Phrase>> {
+        let taken = self.take(link);
+        if taken.is_some() || self.peek_statement().is_some() {
+            return Ok(taken);
+        }
+        Err(match self.phrases.get(self.next).map(|phrase| &phrase.kind) {
+            Some(Kind::Unreadable(cause)) => (**cause).clone(),
+            _ => {
+                let offset = self.previous().map_or(0, |head| head.span.end());
+                hints::expected(self.code, offset, &format!("`{spelling}` after the condition"))
+                    .help("write `if P then S else S` and `while P do S`")
+            }
+        })
+    }
+
+    pub(super) fn repetition(
+        &mut self,
+        head: &'a Phrase,
+        make: impl FnOnce(Term) -> Stmt,
+    ) -> Read<Term> {
+        let (invariants, body) = self.loop_body(head)?;
+        Ok(Term::source(make(body), self.since(head.span))
+            .annotated(|margin| margin.invariants = invariants))
+    }
+
+    pub(super) fn loop_body(&mut self, head: &'a Phrase) -> Read<(Vec<Annotation>, Term)> {
+        let mut invariants = self.annotations(&[Role::Invariant, Role::Assertion]);
+        if !invariants.is_empty() {
+            self.take(&Kind::Semicolon);
+        }
+        self.link(&Kind::Do, "do")?;
+        invariants.extend(self.annotations(&[Role::Assertion]));
+        let body = if self.style == BodyStyle::Closed {
+            self.enclosed(head, Closer::EndWhile)?
+        } else {
+            self.last_body(head)?
+        };
+        Ok((invariants, body))
+    }
+
+    /// A body in open style that ends its statement.
+    pub(super) fn last_body(&mut self, head: &Phrase) -> Read<Term> {
+        let first = self.next;
+        let body = self.open_body(head.place)?;
+        self.warn_if_misleading(head, first);
+        Ok(self.join(&body))
+    }
+
+    pub(super) fn conditional(&mut self, head: &'a Phrase, guard: ExprId) -> Read<Stmt> {
+        let then = self.link(&Kind::Then, "then")?;
+        if self.style == BodyStyle::Closed {
+            return self.nested(0, |this| {
+                let yes = this.sequence()?;
+                // An `elif` takes the closing keyword for all that come before it.
+                if this
+                    .take(&Kind::Else)
+                    .zip(this.peek())
+                    .is_some_and(|(word, next)| word.span.start() == next.span.start())
+                {
+                    return Ok(Stmt::If(guard, yes, this.statement()?));
+                }
+                let no = this.sequence()?;
+                this.close(head, Closer::EndIf).map(|()| Stmt::If(guard, yes, no))
+            });
+        }
+        let anchor = then.filter(|then| then.place.leads_line).unwrap_or(head);
+        let mut last_arm = self.next;
+        let yes = self.open_body(anchor.place)?;
+        let no = match self.peek_past_semicolon() {
+            Some(word) if word.kind == Kind::Else => {
+                self.take(&Kind::Semicolon);
+                self.take(&Kind::Else);
+                last_arm = self.next;
+                self.open_body(word.place)?
+            }
+            _ if then.is_none() && self.second_arm_follows(head, last_arm, &yes)? => {
+                last_arm = self.next;
+                vec![self.nested(self.floor, Self::statement)?]
+            }
+            _ => Vec::new(),
+        };
+        self.warn_if_misleading(head, last_arm);
+        Ok(Stmt::If(guard, self.join(&yes), self.join(&no)))
+    }
+
+    /// For `if P S1 S2`, where `arm` is `S1` and starts at phrase `first`.
+    pub(super) fn second_arm_follows(
+        &self,
+        head: &Phrase,
+        first: usize,
+        arm: &[Term],
+    ) -> Read<bool> {
+        if let [one, two] = arm {
+            let (one, two) = (one.span, two.span);
+            if !self.code[one.end()..two.start()].contains([';', ',']) {
+                return Err(layout::one_arm_or_two(self.source, head.span, one, two));
+            }
+        }
+        let is_ended = self.phrases[first].kind == Kind::Open(Closer::Curly)
+            || self.previous().is_some_and(|last| last.kind == Kind::Semicolon);
+        let follows = |place: Place| !place.leads_line || place.indent > head.place.indent;
+        Ok(!is_ended
+            && self.peek_statement().is_some_and(|next| {
+                follows(next.place) && !matches!(next.kind, Kind::Annotation(..))
+            }))
+    }
+
+    /// The statements of a body in open style, under a head that stands at `anchor`.
+    pub(super) fn open_body(&mut self, anchor: Place) -> Read<Vec<Term>> {
+        match self.peek_statement() {
+            // The bracket counts as the level of nesting.
+            Some(Phrase { kind: Kind::Open(_), .. }) => Ok(vec![self.statement()?]),
+            Some(Phrase { place, .. })
+                if place.leads_line && place.indent >= anchor.indent + INDENT =>
+            {
+                self.nested(place.indent, Self::items)
+            }
+            _ => Ok(vec![self.nested(self.floor, Self::statement)?]),
+        }
+    }
+}

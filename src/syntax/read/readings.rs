@@ -1,0 +1,83 @@
+//! Tries the ways of reading a file, in order, until one fits.
+
+use super::nesting::{BodyStyle, EndedProcedures, Nester, Read};
+use super::phrase::{Closer, Kind, Phrase};
+use crate::syntax::{Diagnostic, Procedure, Source, Term};
+
+#[derive(Default)]
+pub(crate) struct Nested {
+    pub root: Option<Term>,
+    pub procedures: Vec<Procedure>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The first reading that fits. If none does, the error is that of the usual one.
+pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
+    let is_headed =
+        |has_is| matches!(phrases.first(), Some(first) if first.kind == Kind::Header(has_is));
+    let whole = || by_procedures(source, code, phrases);
+    // A last `end` may be that of the program itself.
+    let last = phrases.iter().rposition(|phrase| phrase.kind != Kind::Semicolon);
+    let Some(last) = last.filter(|&last| phrases[last].kind == Kind::Close(Closer::End)) else {
+        return whole();
+    };
+    let without_end = || by_procedures(source, code, &phrases[..last]);
+    if is_headed(true) {
+        without_end().or_else(|error| whole().or(Err(error)))
+    } else if is_headed(false) || code[phrases[last].span.range()].ends_with('.') {
+        whole().or_else(|error| without_end().or(Err(error)))
+    } else {
+        whole()
+    }
+}
+
+pub(super) fn by_procedures(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
+    let usual = in_either_style(source, code, phrases, EndedProcedures::WithBrackets);
+    let has_procedures = phrases.iter().any(|phrase| matches!(phrase.kind, Kind::Procedure(..)));
+    usual.or_else(|error| {
+        let mut others =
+            [EndedProcedures::All, EndedProcedures::None].into_iter().filter(|_| has_procedures);
+        others.find_map(|ended| in_either_style(source, code, phrases, ended).ok()).ok_or(error)
+    })
+}
+
+/// If neither style fits, the error is that of the one that got further.
+pub(super) fn in_either_style(
+    source: &Source,
+    code: &str,
+    phrases: &[Phrase],
+    ended: EndedProcedures,
+) -> Read<Nested> {
+    let attempt = |style| {
+        let found = Nested::default();
+        let mut nester = Nester {
+            source,
+            code,
+            phrases,
+            style,
+            ended,
+            next: 0,
+            floor: 0,
+            depth: 0,
+            sides_at: None,
+            found,
+        };
+        match nester.program() {
+            Ok(root) => Ok(Nested { root: Some(root), ..nester.found }),
+            Err(error) => Err((nester.next, error)),
+        }
+    };
+    let closes = |phrase: &Phrase| {
+        matches!(phrase.kind, Kind::Close(Closer::End | Closer::EndIf | Closer::EndWhile))
+    };
+    attempt(BodyStyle::Open).or_else(|(open_reach, open_error)| {
+        attempt(BodyStyle::Closed).map_err(|(closed_reach, closed_error)| {
+            let looks_closed = match phrases.get(closed_reach) {
+                // Both stop at a keyword that closes the wrong thing; closed style knows which is missing.
+                Some(phrase) if closed_reach == open_reach => closes(phrase),
+                _ => closed_reach > open_reach && phrases.iter().any(closes),
+            };
+            if looks_closed { closed_error } else { open_error }
+        })
+    })
+}

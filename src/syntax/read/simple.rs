@@ -1,0 +1,161 @@
+//! Builds assignments, declarations and the heads of counting loops.
+
+use super::expression::{Builder, operator_of};
+use super::grammar::{Production, name_of};
+use super::phrase::{Declares, Kind, build, child, children, unknown};
+use crate::syntax::{Counting, Diagnostic, Expr, ExprId, Operator, Stmt, Term};
+use crate::value::Value;
+use pest::iterators::Pair;
+
+pub(super) fn counting(
+    pair: &Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Counting, Diagnostic> {
+    let bounds = children(pair, Production::numeric).map(|bound| builder.number(bound));
+    let bounds = bounds.collect::<Result<Vec<_>, _>>()?;
+    let (Some(name), &[first, last]) = (child(pair, Production::name), bounds.as_slice()) else {
+        let error = builder.expected_after(pair, "`to` or `downto`");
+        return Err(error.help("write `for i := 1 to n do S`"));
+    };
+    let stride = if child(pair, Production::down_to).is_some() { -1 } else { 1 };
+    Ok(Counting { counter: builder.tree().intern(name_of(&name)), first, last, stride })
+}
+
+/// An assignment, or a declaration with a value. `x += a` is `x := x + a`.
+pub(super) fn assignment(
+    pair: &Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Stmt, Diagnostic> {
+    let (span, mut parts) = (builder.span(pair), pair.clone().into_inner());
+    let (Some(target), Some(right), Some(sign)) =
+        (parts.next(), parts.next_back(), parts.next_back())
+    else {
+        return Err(unknown(pair.as_rule(), span));
+    };
+    let is_plain = sign.as_rule() == Production::becomes;
+    if is_plain && target.as_rule() == Production::name {
+        let is_empty = right.as_rule() == Production::no_cells;
+        if let Some(cells) = builder.cells(&right)?.or(is_empty.then(Vec::new)) {
+            let var = if cells.len() == 1 { builder.name(&target) } else { builder.array(&target) };
+            return Ok(Stmt::Fill(var, cells.into()));
+        }
+    }
+    if is_plain && right.as_rule() == Production::read_call {
+        return builder.location(target).map(|(var, index)| Stmt::Read(var, index));
+    } else if right.as_rule() != Production::numeric {
+        let message = format!("`{}` cannot be used in this assignment", right.as_str().trim());
+        return Err(
+            Diagnostic::error(builder.span(&right), message).help("write `a := []` or `read x`")
+        );
+    }
+    let mut value = if is_plain { builder.value(right)? } else { builder.number(right)? };
+    if !is_plain {
+        let combined =
+            Expr::Binary(operator_of(sign.as_rule()), builder.target(target.clone())?, value);
+        value = builder.tree().add_expr(combined, span);
+    }
+    storing(target, value, builder)
+}
+
+/// `read x, y` is `read x; read y`.
+pub(super) fn reading(
+    pair: Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Kind, Diagnostic> {
+    let (whole, targets) = (builder.span(&pair), pair.into_inner().skip(1));
+    let is_alone = targets.len() == 1;
+    let read = targets.map(|target| {
+        let span = if is_alone { whole } else { builder.span(&target) };
+        builder.location(target).map(|(var, index)| Term::source(Stmt::Read(var, index), span))
+    });
+    read.collect::<Result<_, _>>().map(|terms| Kind::Several(terms, Declares::Nothing))
+}
+
+/// `x++` is `x := x + 1`.
+pub(super) fn increment(
+    pair: Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Stmt, Diagnostic> {
+    let (span, operator) = (
+        builder.span(&pair),
+        child(&pair, Production::by_one).filter(|sign| sign.as_str() == "++"),
+    );
+    let target = child(&pair, Production::cell).or_else(|| child(&pair, Production::name));
+    let target = target.ok_or_else(|| unknown(pair.as_rule(), span))?;
+    let (old, one) = (
+        builder.target(target.clone())?,
+        builder.tree().add_expr(Expr::Numeral(Value::Small(1)), span),
+    );
+    let new = builder.tree().add_expr(
+        Expr::Binary(operator.map_or(Operator::Subtract, |_| Operator::Add), old, one),
+        span,
+    );
+    storing(target, new, builder)
+}
+
+pub(super) fn storing(
+    target: Pair<'_, Production>,
+    value: ExprId,
+    builder: &Builder<'_>,
+) -> Result<Stmt, Diagnostic> {
+    let (var, index) = builder.location(target)?;
+    Ok(index.map_or(Stmt::Assign(var, value), |index| Stmt::Store(var, index, value)))
+}
+
+pub(super) fn c_loop(
+    pair: Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Kind, Diagnostic> {
+    let (mut clauses, mut guard, mut start) = ([Vec::new(), Vec::new()], None, None);
+    for part in pair.into_inner().skip(1) {
+        let clause = &mut clauses[usize::from(start.is_some())];
+        let statements = match part.as_rule() {
+            Production::clause => part.into_inner().collect(),
+            Production::declaration => vec![part],
+            rule => {
+                start.get_or_insert(builder.span(&part));
+                guard = guard
+                    .or((rule == Production::formula).then(|| builder.guard(part)).transpose()?);
+                continue;
+            }
+        };
+        for statement in statements {
+            match build(statement, builder)? {
+                Some(Kind::Simple(term)) => clause.push(term),
+                Some(Kind::Several(terms, _)) => clause.extend(terms),
+                _ => {}
+            }
+        }
+    }
+    let ([first, next], start) = (clauses, start.unwrap_or_default());
+    let guard = guard.unwrap_or_else(|| builder.tree().add_expr(Expr::Truth(true), start));
+    Ok(Kind::Loop(Box::new((first, guard, start, next))))
+}
+
+pub(super) fn declaration(
+    pair: Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Kind, Diagnostic> {
+    let (mut assignments, mut declares) = (Vec::new(), Declares::Names);
+    let is_var = pair.as_str().get(..3).is_some_and(|word| word.eq_ignore_ascii_case("var"));
+    for declared in children(&pair, Production::declared) {
+        builder.check_plain_name(&declared)?;
+        let (span, Some(name)) = (builder.span(&declared), child(&declared, Production::name))
+        else {
+            continue;
+        };
+        let array = child(&declared, Production::size).map(|_| builder.array(&name));
+        if child(&declared, Production::numeric).is_some() {
+            let stmt = assignment(&declared, builder)?;
+            let is_local =
+                is_var && matches!(stmt, Stmt::Assign(..)) && declares != Declares::Nothing;
+            declares = if is_local { Declares::Variables } else { Declares::Nothing };
+            assignments.push(Term::source(stmt, span));
+        } else if array.is_none() {
+            let zero = builder.tree().add_expr(Expr::Numeral(Value::ZERO), span);
+            builder.tree().placeholders.insert(zero);
+            assignments.push(Term::source(Stmt::Assign(builder.name(&name), zero), span));
+        }
+    }
+    Ok(Kind::Several(assignments, declares))
+}
