@@ -69,6 +69,16 @@ fn assert_ending(command: &[&str], expected: &Value, name: &Value) -> Value {
     result
 }
 
+/// The expected verdict may be `same or unknown`.
+fn assert_verdict(result: &Value, expected: &Value, name: &Value) {
+    assert_fields(result, expected, &["verdict"], name);
+    let allowed = expected["verdict"].as_str().map(|allowed| allowed.split(" or "));
+    assert!(
+        allowed.is_none_or(|mut allowed| allowed.any(|one| result["verdict"] == one)),
+        "{name}: {result}"
+    );
+}
+
 fn check(case: &Value) {
     let (folder, name, expected) = (tempfile::tempdir().unwrap(), &case["name"], &case["expect"]);
     let text = |field: &str| case[field].as_str().unwrap_or_default();
@@ -132,7 +142,7 @@ fn check(case: &Value) {
         }
         kind @ ("equiv" | "grade") => {
             let result = json(&[vec![kind, &file, &other], strings(&case["flags"])].concat());
-            assert_fields(&result, expected, &[], name);
+            assert_verdict(&result, expected, name);
         }
         kind => {
             assert_only(expected, &["line", "mentions"], name);

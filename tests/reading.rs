@@ -104,6 +104,10 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("if x\n  a := 1\n  b := 2", "3:3", "if x then a := 1 else b := 2"),
         ("for i := 1 do skip", "1:12", "`to` or `downto`"),
         ("repeat skip", "1:12", "expected `until`"),
+        ("if x < 0 then: skip", "1:14", "leave out the `:`"),
+        ("while (n != 0);", "1:15", "do skip"),
+        ("frobnicate x", "1:1", "starts no statement"),
+        ("x := !y + 1", "1:7", "compare it"),
         ("inv x > 0; x := 1; while x do skip", "1:1", "belongs to no loop"),
         ("x := 0; if x then {x = 1} else skip", "1:27", "this is an annotation"),
         ("proc add is skip; call ad", "1:19", "did you mean `add`"),
@@ -268,4 +272,30 @@ fn a_long_sequence_is_not_nesting() {
         "{:.300}",
         ran.err
     );
+}
+
+#[test]
+fn what_would_surprise_gets_a_warning_and_what_is_tidy_gets_none() {
+    let cases = [
+        ("x := 1;\nif x then\nx := 2\nelse\nx := 3;\nx := 4", "not part of the body"),
+        ("proc p is skip", "only declares procedures"),
+        ("l := 5; k := !l", "L1"),
+        ("x := 1; if x = 2 or 3 then skip", "condition by itself"),
+        ("x := 1; while x < 99 do (x := x + 1; if 50 - x then skip)", "negative at step 251"),
+        ("x := 0;\nwhile x <\n 3 do\n    x := x + 1; x := 9", "layout is irregular"),
+        (
+            "x := 0\nwhile x < 3 do\n  x := x + 1; y := x\n  if y > 1 then\n    y  := 0\n    zz := 1\n  else\n    skip",
+            "",
+        ),
+        ("x := 0;\n(x := 1; x := 2)\npar\n(x := 3);\nprint x", ""),
+        ("t := true; t := !t; if !t then skip", ""),
+    ];
+    for (text, words) in cases {
+        let ran = whilst(&["run", "-e", text]);
+        assert!(
+            ran.status == 0 && ran.err.contains(words) && ran.err.is_empty() == words.is_empty(),
+            "{text}\n{}",
+            ran.err
+        );
+    }
 }

@@ -1,6 +1,7 @@
 //! The commands and flags, which also make the help, the completions and the manual page.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
@@ -202,6 +203,9 @@ pub(super) struct RunArgs {
     pub program: ProgramArgs,
     #[command(flatten)]
     pub scheduling: ScheduleArgs,
+    /// End the run as `limit` after so long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
     #[command(flatten)]
     pub output: PlainFormat,
 }
@@ -325,6 +329,14 @@ fn one_of<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
 
 fn count<T: std::str::FromStr>(text: &str) -> Result<T, &'static str> {
     text.replace(['_', ','], "").parse().map_err(|_| "expected a whole number, 0 or more")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.trim_end_matches('s').parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    // A year stands for any longer time, which a clock could not add.
+    seconds
+        .map(|seconds| Duration::from_secs_f64(seconds.min(3e7)))
+        .ok_or("expected a number of seconds, more than 0")
 }
 
 fn schedule(text: &str) -> Result<ScheduleChoice, &'static str> {

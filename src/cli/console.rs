@@ -1,11 +1,14 @@
 //! Results go to standard output; warnings, errors and progress to standard error.
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use anstream::AutoStream;
 use clap::ColorChoice;
 use indicatif::ProgressBar;
+use signal_hook::consts::SIGINT;
 
 use crate::debugger::CommandError;
 use crate::load::{LoadError, Loaded};
@@ -76,8 +79,7 @@ impl Console {
     }
 
     pub fn warnings(&mut self, loaded: &Loaded) {
-        let program = &loaded.machine.program;
-        program.warnings.iter().for_each(|warning| self.diagnostic(&program.source, warning));
+        loaded.warnings().for_each(|warning| self.diagnostic(loaded.machine.source(), warning));
         loaded.remarks.iter().for_each(|remark| self.remark("warning", remark));
     }
 
@@ -111,4 +113,12 @@ impl Console {
             self.started = Instant::now();
         }
     }
+}
+
+/// Set by the first Ctrl-C. While it is set, Ctrl-C ends the process.
+pub(super) fn interruption() -> io::Result<Arc<AtomicBool>> {
+    let is_interrupted = Arc::new(AtomicBool::new(false));
+    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&is_interrupted))?;
+    signal_hook::flag::register(SIGINT, Arc::clone(&is_interrupted))?;
+    Ok(is_interrupted)
 }

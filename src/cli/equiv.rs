@@ -91,9 +91,9 @@ fn load(
     }
     share(&right, &mut left);
     share(&left, &mut right);
-    let left = prepare(left, overrides)?;
+    let left = prepare(left, overrides)?.for_any_heap();
     share(&left.machine.program, &mut right);
-    let right = prepare(right, overrides)?;
+    let right = prepare(right, overrides)?.for_any_heap();
     console.warnings(&left);
     console.warnings(&right);
     // A variable that only the second program's own defaults set must exist in the first as well.

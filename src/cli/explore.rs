@@ -1,15 +1,13 @@
 //! `whilst explore`.
 
 use std::io::Write;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use anyhow::{Result, bail};
-use signal_hook::consts::SIGINT;
 
 use super::Status;
 use super::args::{ExploreArgs, Format};
-use super::console::Console;
+use super::console::{Console, interruption};
 use crate::analysis::{Cut, Exploration, Search, SearchLimits, graph};
 use crate::load::Loaded;
 use crate::render::{dot, json, report, spell, words};
@@ -72,10 +70,7 @@ fn search(args: &ExploreArgs, loaded: &Loaded, console: &mut Console) -> Result<
     let defaults = SearchLimits::default();
     let limits =
         SearchLimits { states: args.search.state_limit().unwrap_or(defaults.states), ..defaults };
-    // The first Ctrl-C ends the search with what it has found, and a second ends the process.
-    let is_interrupted = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&is_interrupted))?;
-    signal_hook::flag::register(SIGINT, Arc::clone(&is_interrupted))?;
+    let is_interrupted = interruption()?;
     let mut search = Search::new(machine, loaded.start(), observed, limits);
     while !search.is_done() {
         search.work(machine, SLICE);

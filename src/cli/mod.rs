@@ -23,7 +23,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use self::args::{Cli, ProgramArgs, Task};
 use self::console::Console;
 use crate::analysis::lower;
-use crate::load::LoadError;
+use crate::load::{LoadError, prepare};
 use crate::render::lowered;
 use crate::stack::on_large_stack;
 
@@ -115,7 +115,9 @@ fn dispatch(cli: Cli, matches: &ArgMatches, console: &mut Console) -> Result<Sta
 }
 
 fn write_lowered(args: &ProgramArgs, console: &mut Console) -> Result<Status> {
-    let loaded = args.load(console)?;
+    let loaded =
+        prepare(args.named()?.origin()?.program()?, &args.rules.overrides())?.for_any_heap();
+    console.warnings(&loaded);
     let program = lower(&loaded.machine).map_err(LoadError::at(&loaded.machine.program.source))?;
     lowered::write(
         &mut console.out,

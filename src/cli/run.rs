@@ -2,16 +2,18 @@
 //! that both stop exactly where a cycle first closes.
 
 use std::io::{self, BufRead, IsTerminal, Read, Write};
+use std::sync::atomic::Ordering;
+use std::time::Instant;
 
 use anyhow::{Result, bail};
 
 use super::Status;
 use super::args::{Format, ProgramArgs, RunArgs, TraceArgs};
-use super::console::Console;
+use super::console::{Console, interruption};
 use crate::load::Loaded;
-use crate::render::{Ink, Text, TraceWriter, json, report, words};
+use crate::render::{Ink, Text, TraceWriter, findings, json, report, words};
 use crate::semantics::{
-    Bound, Ending, FaultKind, FindingKind, Machine, Output, Run, Schedule, Scout, Unobserved,
+    Bound, Ending, FaultKind, Machine, Outcome, Output, Run, Schedule, Scout, Unobserved,
 };
 use crate::syntax::{Diagnostic, read_numbers};
 
@@ -28,20 +30,37 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
     let start = Run::new(loaded.start(), Output::keeping(OUTPUT_KEPT));
     let mut scout = Scout::new(machine, &schedule, start, args.scheduling.step_limit(RUN_LIMIT));
     let (mut follower, mut printed) = (scout.follower(), 0);
+    let (started, is_interrupted) = (Instant::now(), interruption()?);
     let ending = loop {
         scout.work(SLICE);
+        if scout.ending.is_none() && is_interrupted.load(Ordering::Relaxed) {
+            scout.ending = Some(Ending::Interrupted);
+        } else if scout.ending.is_none()
+            && args.timeout.is_some_and(|limit| started.elapsed() > limit)
+        {
+            scout.ending = Some(Ending::TimeLimit);
+        }
         if args.output.format == Format::Text {
             print_output(machine, &schedule, &scout, (&mut follower, &mut printed), console)?;
         }
-        take_input(&args.program, &loaded, &mut scout, console)?;
+        if scout.ending.as_ref().is_some_and(Ending::wants_input) {
+            // While it waits, Ctrl-C ends the process at once.
+            is_interrupted.store(true, Ordering::Relaxed);
+            take_input(&args.program, &loaded, &mut scout, console)?;
+            is_interrupted.store(false, Ordering::Relaxed);
+        }
         match &scout.ending {
             Some(ending) => break checked(machine, ending, &scout.run)?,
-            None => console
-                .show_progress(|| format!("running: {}", words::count(scout.run.step, "step"))),
+            None => console.show_progress(|| {
+                format!(
+                    "running: {} (Ctrl-C stops it, and prints the heap)",
+                    words::count(scout.run.step, "step")
+                )
+            }),
         }
     };
     console.end_progress();
-    warn_of_findings(&loaded, &scout.run, console);
+    warn_of_findings(&loaded, &scout.run, ending, console);
     if args.output.format == Format::Json {
         json::ending(&mut console.out, machine, &scout.run, ending, &mut scout.printed())?;
     } else {
@@ -137,7 +156,7 @@ pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
             break checked(machine, ending, &scout.run)?;
         }
     };
-    warn_of_findings(&loaded, &scout.run, console);
+    warn_of_findings(&loaded, &scout.run, ending, console);
     writer.finish(&mut console.out, machine, &scout.run, ending, &mut scout.printed())?;
     Ok(Status::success_if(*ending == Ending::Terminated))
 }
@@ -156,10 +175,12 @@ pub(super) fn checked<'a>(machine: &Machine, ending: &'a Ending, run: &Run) -> R
     Ok(ending)
 }
 
-fn warn_of_findings(loaded: &Loaded, run: &Run, console: &mut Console) {
-    let machine = &*loaded.machine;
-    for finding in run.state.heap.findings(FindingKind::FalseAnnotation) {
-        let warning = Diagnostic::warning(finding.span, words::false_annotation(machine, finding));
+fn warn_of_findings(loaded: &Loaded, run: &Run, ending: &Ending, console: &mut Console) {
+    let (machine, heap) = (&*loaded.machine, &run.state.heap);
+    let negative = findings::negative_guard(machine, heap).filter(|_| loaded.has_default_rules);
+    let overshot =
+        findings::count_past_zero(machine, heap).filter(|_| ending.outcome() == Outcome::Limit);
+    for warning in findings::false_annotations(machine, heap).chain(negative).chain(overshot) {
         console.diagnostic(machine.source(), &warning);
     }
 }

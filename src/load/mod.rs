@@ -9,12 +9,14 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 pub(crate) use defaults::{Overrides, choose, unquoted};
 pub(crate) use rule_sets::RuleSource;
 
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors};
-use crate::semantics::{Machine, State};
+use crate::semantics::{Machine, State, Unset};
 use crate::syntax::{
     Assignments, Diagnostic, Expr, INPUT_WORDS, MAX_SOURCE_BYTES, ParsedProgram, Source, decode,
     nearest, printable, split_cell,
@@ -32,6 +34,9 @@ pub(crate) struct Loaded {
     pub machine: Arc<Machine>,
     pub initial: Assignments,
     pub input: Vec<Value>,
+    /// Of variables that nothing gives a value. To `equiv`, `prove` and `lower` those are inputs.
+    pub unassigned: Vec<Diagnostic>,
+    pub has_default_rules: bool,
     /// Warnings that have no place in the source; the others are the program's.
     pub remarks: Vec<String>,
 }
@@ -47,6 +52,15 @@ pub(crate) enum LoadError {
 }
 
 impl Loaded {
+    pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.machine.program.warnings.iter().chain(&self.unassigned)
+    }
+
+    /// For those who take every variable that has no value for an input.
+    pub fn for_any_heap(self) -> Loaded {
+        Loaded { unassigned: Vec::new(), ..self }
+    }
+
     pub fn start(&self) -> State {
         self.machine.start(&self.initial, &self.input)
     }
@@ -86,7 +100,17 @@ impl Origin {
 
     pub fn program(&self) -> Result<ParsedProgram, LoadError> {
         let source = self.source()?;
-        ParsedProgram::read(&source).map_err(LoadError::at(&source))
+        let program = ParsedProgram::read(&source).map_err(|error| {
+            match ParsedProgram::of_expression(&source, &[]) {
+                Ok((lone, expr)) if lone.tree[expr].operands().len() > 0 => Diagnostic::error(
+                    lone.tree.expr_span(expr),
+                    "this is an expression, not a program",
+                )
+                .help("`whilst derive` shows how it is evaluated; or write `print` before it"),
+                _ => error,
+            }
+        });
+        program.map_err(LoadError::at(&source))
     }
 }
 
@@ -165,11 +189,22 @@ pub(crate) fn prepare(
         program.declare(name);
     }
     program.keep_initial_values(|_, name| initial.get(name).cloned().map(Expr::Numeral));
+    let given: FxHashSet<_> = initial.keys().map(|name| split_cell(name).0).collect();
+    let unassigned = program
+        .unassigned_reads(|name| semantics.behaviour.unset == Unset::Stuck || given.contains(name));
+    let has_default_rules = chosen.rule_set.unwrap_or_default() == RuleSource::default();
     let mut machine = Machine::new(program, semantics).map_err(invalid)?;
     machine
         .tier
         .take_if(|_| std::env::var_os("WHILST_FAST_TIER").is_some_and(|value| value == "off"));
-    Ok(Loaded { machine: Arc::new(machine), initial, input, remarks })
+    Ok(Loaded {
+        machine: Arc::new(machine),
+        initial,
+        input,
+        unassigned,
+        has_default_rules,
+        remarks,
+    })
 }
 
 /// "; did you mean ...?", or nothing if no candidate is close.

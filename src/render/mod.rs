@@ -1,6 +1,7 @@
 //! Programs, configurations and derivations as text, JSON, LaTeX and DOT. Never steps a program.
 
 pub(crate) mod diagnostic;
+pub(crate) mod findings;
 mod formats;
 mod program;
 mod proof;

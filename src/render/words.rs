@@ -3,8 +3,8 @@
 use super::{Charset, Ink, Printer, Signs, Style, Text, fill};
 use crate::analysis::Cut;
 use crate::semantics::{
-    Cycle, DeriveError, Ending, Fault, FaultKind, Finding, Guards, MAX_ATOMIC_STEPS, MAX_BITS,
-    MAX_CALLS, MAX_CELLS, MAX_INSTANCES, MAX_THREADS, Machine, SEARCH_RADIUS, Sign, State, Step,
+    Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS, MAX_CALLS,
+    MAX_CELLS, MAX_INSTANCES, MAX_THREADS, Machine, SEARCH_RADIUS, Sign, State, Step,
 };
 use crate::syntax::{Sort, Term};
 use crate::value::Value;
@@ -79,14 +79,6 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
     }
 }
 
-pub(crate) fn false_annotation(machine: &Machine, finding: &Finding) -> String {
-    format!(
-        "the {} is false at step {}",
-        machine.program.role_at(finding.span).name(),
-        grouped(finding.step)
-    )
-}
-
 /// Why a run did not terminate; `None` if it did.
 pub(crate) fn reason(machine: &Machine, ending: &Ending) -> Option<String> {
     Some(match ending {
@@ -104,6 +96,8 @@ pub(crate) fn reason(machine: &Machine, ending: &Ending) -> Option<String> {
             "every thread waits for a guard that is false, or in a body that cannot end".to_owned()
         }
         Ending::Diverges(cycle) => repetition(machine, *cycle),
+        Ending::TimeLimit => "the time limit was reached (see --timeout)".to_owned(),
+        Ending::Interrupted => "it was interrupted".to_owned(),
         Ending::StepLimit => "the step limit was reached (see --max-steps)".to_owned(),
     })
 }

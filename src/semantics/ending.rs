@@ -29,6 +29,8 @@ pub(crate) enum Ending {
     Deadlock,
     Diverges(Cycle),
     StepLimit,
+    TimeLimit,
+    Interrupted,
 }
 
 /// The configuration at step `start` comes back every `length` steps.
@@ -98,7 +100,7 @@ impl Ending {
             Ending::Aborted(fault) | Ending::Failed(fault) => fault.kind.outcome(),
             Ending::Deadlock => Outcome::Deadlock,
             Ending::Diverges(_) => Outcome::Diverges,
-            Ending::StepLimit => Outcome::Limit,
+            Ending::StepLimit | Ending::TimeLimit | Ending::Interrupted => Outcome::Limit,
         }
     }
 }

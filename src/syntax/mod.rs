@@ -7,6 +7,7 @@ mod procedure;
 mod program;
 mod read;
 mod source;
+mod surprises;
 mod term;
 mod tree;
 

@@ -72,6 +72,7 @@ impl ParsedProgram {
         resolver.statement(&mut self.root)?;
         resolver.procedures_in(Span::new(0, code.len()))?;
         self.procedures = resolver.procedures;
+        self.warnings.extend(self.surprises());
         Ok(())
     }
 

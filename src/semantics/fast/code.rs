@@ -62,6 +62,8 @@ pub(super) struct Premises {
     /// Unset or big, so that they must be written before they are read.
     pub unreadable: Vec<VarId>,
     pub watches: Vec<Watching>,
+    /// Until a guard has been negative, the first that is must be left to the rewriter.
+    pub has_seen_negative: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

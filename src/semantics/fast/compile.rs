@@ -22,7 +22,7 @@ pub(super) struct Compiler<'a> {
     /// The address of each label, and the steps on the straight way to it.
     labels: Vec<(usize, i32)>,
     jumps: Vec<(usize, Label)>,
-    give_up: Label,
+    pub give_up: Label,
     frames: Vec<Frame>,
     /// Temporaries count up from 0, and start again with each statement.
     pub temporaries: usize,

@@ -165,6 +165,9 @@ impl Compiler<'_> {
             _ => {
                 let (number, zero) = (self.operand(guard)?, self.constant(0)?);
                 let is_positive = self.machine.behaviour.guards == Guards::Positive;
+                if is_positive && !self.code.premises.has_seen_negative {
+                    self.jump_if(Opcode::Less, number, zero, self.give_up);
+                }
                 self.compare(
                     if is_positive { Operator::Greater } else { Operator::Unequal },
                     number,

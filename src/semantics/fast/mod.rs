@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use self::code::{Code, Premises, Watching};
 use self::execute::{Exit, Registers};
-use super::{Bound, Heap, Machine, Observer, Probe, Rules, Run, Unset};
+use super::{Bound, FindingKind, Heap, Machine, Observer, Probe, Rules, Run, Unset};
 use crate::syntax::{Sort, Span, Term, VarId};
 use crate::value::Value;
 
@@ -174,6 +174,7 @@ impl Loop {
                 .filter(|&var| !is_readable(var))
                 .collect(),
             watches: lookout.watches.iter().map(watching).collect(),
+            has_seen_negative: heap.findings(FindingKind::NegativeGuard).next().is_some(),
         };
         if let Some(position) = self.versions.iter().position(|code| code.premises == premises) {
             return self.versions.get(position);

@@ -3,7 +3,8 @@
 use super::moves::{Action, Move};
 use super::thread::{Site, SiteKind, State, Thread, ThreadId};
 use crate::semantics::{
-    Evaluator, Fallible, Fault, FaultKind, Heap, MAX_CELLS, Machine, Output, Printed, Rule, Rules,
+    Evaluator, Fallible, Fault, FaultKind, Finding, FindingKind, Heap, MAX_CELLS, Machine, Output,
+    Printed, Rule, Rules,
 };
 use crate::syntax::{Expr, ExprId, Location, Operator, Progress, Span, Term, VarId};
 use crate::value::Value;
@@ -174,7 +175,16 @@ impl<'a> Rewriter<'a> {
     }
 
     pub fn holds(&mut self, guard: ExprId) -> Fallible<bool> {
-        Ok(self.machine.behaviour.is_true(&self.value(guard)?))
+        let value = self.value(guard)?;
+        let holds = self.machine.behaviour.is_true(&value);
+        if !holds
+            && value != Value::ZERO
+            && self.heap.findings(FindingKind::NegativeGuard).next().is_none()
+        {
+            let span = self.machine.tree().expr_span(guard);
+            self.heap.note(Finding { kind: FindingKind::NegativeGuard, span, step: self.now });
+        }
+        Ok(holds)
     }
 
     pub fn write(&mut self, var: VarId, value: Option<Value>) {

@@ -90,6 +90,9 @@ impl<'a> Nester<'a> {
         }
         Err(match self.phrases.get(self.next).map(|phrase| &phrase.kind) {
             Some(Kind::Unreadable(cause)) => (**cause).clone(),
+            Some(Kind::Semicolon) if *link == Kind::Do => self
+                .unexpected("`do` after the condition")
+                .help("a loop with an empty body is `while P do skip`"),
             _ => {
                 let offset = self.previous().map_or(0, |head| head.span.end());
                 hints::expected(self.code, offset, &format!("`{spelling}` after the condition"))
@@ -196,7 +199,9 @@ impl<'a> Nester<'a> {
             // The bracket counts as the level of nesting.
             Some(Phrase { kind: Kind::Open(_), .. }) => Ok(vec![self.statement()?]),
             Some(Phrase { place, .. })
-                if place.leads_line && place.indent >= anchor.indent + INDENT =>
+                if place.leads_line
+                    && place.indent >= anchor.indent + INDENT
+                    && self.style != BodyStyle::Flat =>
             {
                 self.nested(place.indent, Self::items)
             }

@@ -394,6 +394,10 @@ impl<'a> Builder<'a> {
         }
         let text = self.source.excerpt(built.span);
         Err(match wanted {
+            Sort::Number if text.starts_with('!') => {
+                Diagnostic::error(built.span, "`!` is `not`, but a number belongs here")
+                    .help("to read a variable, write just its name")
+            }
             Sort::Number => {
                 Diagnostic::error(built.span, "this is a condition, but a number belongs here")
                     .help(format!("`t := {text}` gives a variable the number 1 or 0"))

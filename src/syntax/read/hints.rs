@@ -269,9 +269,12 @@ pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
         Some(':') if code[offset..].starts_with(":=") => {
             error.help("only a variable can be assigned to; in a condition, compare with `=`")
         }
+        Some(':') if ["then", "else", "do"].iter().any(|word| before.ends_with(word)) => {
+            error.help("leave out the `:`")
+        }
         Some(':') => error
             .help("write `then` after the condition of an `if`, and `do` after that of a `while`"),
-        Some('0'..='9') => error.help("is an operator missing before it?"),
+        Some('0'..='9') if !before.is_empty() => error.help("is an operator missing before it?"),
         Some(other) if !other.is_ascii() && error.help.is_empty() => {
             error.help(format!("the character U+{:04X} has no meaning here", other as u32))
         }
@@ -290,7 +293,12 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
     if let Some(error) = input(code, span) {
         return error;
     }
-    if RESERVED.contains(&word) {
+    if ["proc", "procedure", "call"].contains(&&*lower) {
+        return expected(code, span.end(), "the name of a procedure");
+    } else if lower == "for" {
+        return Diagnostic::error(span, "this `for` is in neither of the two forms")
+            .help("write `for i := 1 to n do S` or `for (i = 0; i < n; i++) S`");
+    } else if RESERVED.contains(&word) {
         return match prefix(Production::assigns, after) {
             Some(_) => Diagnostic::error(
                 span,
@@ -308,7 +316,10 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
         return Diagnostic::error(span, "`loc` declares one variable, directly after `begin`")
             .help("write `begin loc x := 0; ... end`, and nest blocks for more variables");
     }
-    let error = Diagnostic::error(span, format!("expected `:=` after `{shown}`"));
+    let error = Diagnostic::error(
+        span,
+        format!("`{shown}` starts no statement: it is not a keyword, and no `:=` follows it"),
+    );
     // Any single letter is close to `if` or `do`.
     let keyword = nearest(word, KEYWORDS.iter().copied()).filter(|_| word.chars().count() > 1);
     match after.as_bytes() {
@@ -320,11 +331,10 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
             error.help(format!("write `{shown} := {shown} {} ...`", char::from(*sign)))
         }
         [b'=', b'=', ..] => error.help("`==` compares; `:=` assigns"),
-        [b':', ..] => error.help("write `:=` with nothing between the two signs"),
+        [b':', b' ', b'=', ..] => error.help("write `:=` with nothing between the two signs"),
         [b',', ..] => error.help("assign one variable at a time"),
         _ if let Some(keyword) = keyword.filter(|&keyword| keyword != lower) => {
-            Diagnostic::error(span, format!("`{shown}` is not a keyword, and no `:=` follows it"))
-                .help(format!("did you mean `{keyword}`?"))
+            error.help(format!("did you mean `{keyword}`?"))
         }
         [b'(', ..] => {
             Diagnostic::error(span, format!("there is no procedure `{shown}`")).help(AS_PROC)

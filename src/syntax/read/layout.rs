@@ -68,10 +68,12 @@ pub(crate) fn looks_inside(
         .help(format!("to include it, write  {head} ({body}{joint} {after})"))
 }
 
+pub(crate) const TWO_ARMS: &str = "this `if` can be read in two ways";
+
 /// Two indented lines under an `if` without `then` may be one arm or two.
 pub(crate) fn one_arm_or_two(source: &Source, head: Span, first: Span, second: Span) -> Diagnostic {
     let [head, one, two] = [head, first, second].map(|span| source.excerpt(span));
-    Diagnostic::error(second, "this `if` can be read in two ways")
+    Diagnostic::error(second, TWO_ARMS)
         .help(format!("for one branch, write  {head} then ({one}; {two})"))
         .help(format!("for two branches, write  {head} then {one} else {two}"))
 }

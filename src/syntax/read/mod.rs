@@ -10,7 +10,7 @@ pub(crate) mod grammar;
 pub(crate) mod heap;
 pub(crate) mod hints;
 pub(crate) mod layout;
-mod misleading;
+pub(crate) mod misleading;
 pub(crate) mod nesting;
 pub(crate) mod phrase;
 pub(crate) mod procedures;

@@ -12,6 +12,8 @@ use crate::syntax::{
 pub(super) enum BodyStyle {
     /// A body is one statement, a bracket, or indented lines.
     Open,
+    /// As `Open`, but indentation counts for nothing.
+    Flat,
     /// A body is a sequence up to `end`, `fi` or `od`.
     Closed,
 }
@@ -156,7 +158,7 @@ impl<'a> Nester<'a> {
                         Role::Assertion => waiting.before.push(annotation),
                     }
                 }
-                _ => items.push(self.parallel()?),
+                _ => items.push(self.parallel(!items.is_empty())?),
             }
             if let Some(item) = items
                 .get_mut(count)
@@ -207,12 +209,15 @@ impl<'a> Nester<'a> {
         earlier.iter().rev().fold(last.clone(), |rest, first| pair(Stmt::Seq, first.clone(), rest))
     }
 
-    pub fn parallel(&mut self) -> Read<Term> {
+    /// `is_preceded` by a statement of the same sequence.
+    pub fn parallel(&mut self, is_preceded: bool) -> Read<Term> {
         let left = self.choice()?;
+        let joint = self.next;
         if self.sides_at == Some(self.depth) || self.take(&Kind::Par).is_none() {
             return Ok(left);
         }
-        let right = self.nested(self.floor, Self::parallel)?;
+        let right = self.nested(self.floor, |this| this.parallel(false))?;
+        self.warn_of_loose_par(joint, is_preceded, [left.span, right.span]);
         Ok(pair(Stmt::Par, left, right))
     }
 

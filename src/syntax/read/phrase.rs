@@ -100,6 +100,12 @@ impl Closer {
 }
 
 impl Kind {
+    /// Whether it starts a statement that has an end of its own.
+    pub fn opens_bracket(&self) -> bool {
+        use Kind::*;
+        matches!(self, Open(_) | Block(..) | Await(_) | Atomic(_) | Cobegin | Repeat)
+    }
+
     pub fn starts_statement(&self) -> bool {
         use Kind::*;
         match self {

@@ -1,5 +1,7 @@
 //! Tries the ways of reading a file, in order, until one fits.
 
+use super::layout::TWO_ARMS;
+use super::misleading::{indentation_matters, is_irregular};
 use super::nesting::{BodyStyle, EndedProcedures, Nester, Read};
 use super::phrase::{Closer, Kind, Phrase};
 use crate::syntax::{Diagnostic, Procedure, Source, Term};
@@ -31,7 +33,7 @@ pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nest
     }
 }
 
-pub(super) fn by_procedures(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
+fn by_procedures(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
     let usual = in_either_style(source, code, phrases, EndedProcedures::WithBrackets);
     let has_procedures = phrases.iter().any(|phrase| matches!(phrase.kind, Kind::Procedure(..)));
     usual.or_else(|error| {
@@ -42,7 +44,7 @@ pub(super) fn by_procedures(source: &Source, code: &str, phrases: &[Phrase]) -> 
 }
 
 /// If neither style fits, the error is that of the one that got further.
-pub(super) fn in_either_style(
+fn in_either_style(
     source: &Source,
     code: &str,
     phrases: &[Phrase],
@@ -70,14 +72,23 @@ pub(super) fn in_either_style(
     let closes = |phrase: &Phrase| {
         matches!(phrase.kind, Kind::Close(Closer::End | Closer::EndIf | Closer::EndWhile))
     };
-    attempt(BodyStyle::Open).or_else(|(open_reach, open_error)| {
-        attempt(BodyStyle::Closed).map_err(|(closed_reach, closed_error)| {
-            let looks_closed = match phrases.get(closed_reach) {
-                // Both stop at a keyword that closes the wrong thing; closed style knows which is missing.
-                Some(phrase) if closed_reach == open_reach => closes(phrase),
-                _ => closed_reach > open_reach && phrases.iter().any(closes),
-            };
-            if looks_closed { closed_error } else { open_error }
-        })
+    let (open_reach, open_error) = match attempt(BodyStyle::Open) {
+        Ok(mut indented) => {
+            let flat =
+                is_irregular(source, phrases).then(|| attempt(BodyStyle::Flat).ok()).flatten();
+            let warning = flat.and_then(|flat| indentation_matters(source, &indented, &flat));
+            indented.warnings.extend(warning);
+            return Ok(indented);
+        }
+        Err(failure) => failure,
+    };
+    attempt(BodyStyle::Closed).or_else(|(closed_reach, closed_error)| {
+        let looks_closed = match phrases.get(closed_reach) {
+            // Both stop at a keyword that closes the wrong thing; closed style knows which is missing.
+            Some(phrase) if closed_reach == open_reach => closes(phrase),
+            _ => closed_reach > open_reach && phrases.iter().any(closes),
+        };
+        let flat = attempt(BodyStyle::Flat).ok().filter(|_| open_error.message != TWO_ARMS);
+        flat.ok_or(if looks_closed { closed_error } else { open_error })
     })
 }

@@ -107,11 +107,12 @@ impl App {
 
     fn mention_warnings(&mut self) {
         let (loaded, source) = (&self.session.loaded, self.session.machine().source());
-        let warnings = loaded.machine.program.warnings.iter();
+        let warnings = loaded.warnings();
         let placed = warnings.map(|warning| {
             format!("line {}: {}", source.line_of(warning.span.start()), warning.message)
         });
-        if let Some(first) = placed.chain(loaded.remarks.iter().cloned()).next() {
+        let first = placed.chain(loaded.remarks.iter().cloned()).next();
+        if let Some(first) = first {
             self.say(Ink::Bad, &format!("warning: {first} (see :warnings)"));
         }
     }

@@ -125,7 +125,7 @@ impl Driver {
 fn screens_at_both_lecture_sizes() {
     let scenes = [
         ("watch", "factorial", ":watch y\rcccC"),
-        ("stuck", "print 7; x := 1 / y", "G"),
+        ("stuck", "print 7; x := 1 / 0", "G"),
         ("source", "gcd", "vjbc"),
         ("threads", "two-locks", "sst1"),
         ("listing", "three-address", "4s"),

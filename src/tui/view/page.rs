@@ -159,10 +159,9 @@ impl Content {
                     .collect()
             }
             Content::Warnings => {
-                let placed = machine
-                    .program
-                    .warnings
-                    .iter()
+                let placed = session
+                    .loaded
+                    .warnings()
                     .map(|warning| snippet(machine.source(), warning, charset, Colors::Off));
                 let all: Vec<_> = placed
                     .chain(session.loaded.remarks.iter().map(|remark| format!("warning: {remark}")))

@@ -31,7 +31,7 @@ impl App {
         if machine.behaviour.numbers != Numbers::Int {
             rules.symbol(" ").push(Ink::Keyword, machine.behaviour.numbers.name());
         }
-        let warnings = machine.program.warnings.len() + self.session.loaded.remarks.len();
+        let warnings = self.session.loaded.warnings().count() + self.session.loaded.remarks.len();
         if warnings > 0 {
             rules.push(Ink::Bad, &format!("  {}", words::count(warnings as u64, "warning")));
         }

@@ -1,0 +1,143 @@
+//! Warns of what is read without a doubt, but may well mean something else to its author.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::read::misleading::MAX_WARNINGS;
+use super::{
+    Diagnostic, Expr, ExprId, OperatorKind, ParsedProgram, Scope, Sort, Span, Stmt, VarId, nearest,
+};
+use crate::value::Value;
+
+const DEREFERENCE: &str = "in Cambridge's L1, `!l` reads a location; here, write just the name";
+
+impl ParsedProgram {
+    pub(super) fn surprises(&self) -> Vec<Diagnostic> {
+        let parts = self
+            .terms()
+            .flat_map(|term| term.stmt.expressions())
+            .flat_map(|whole| self.tree.subexpressions(whole));
+        let mut found: Vec<_> =
+            parts.filter_map(|part| self.odd_connective(part)).take(MAX_WARNINGS).collect();
+        found.extend(
+            self.negated_numbers().into_iter().chain(self.assigned_counters()).take(MAX_WARNINGS),
+        );
+        if let Some(first) = self.procedures.first().filter(|_| self.root.span.range().is_empty()) {
+            found.push(
+                Diagnostic::warning(
+                    first.span,
+                    "this program only declares procedures, so it does nothing",
+                )
+                .help(format!("add a call, as in `call {:.40}(...)`", first.name)),
+            );
+        }
+        found
+    }
+
+    /// The operand of a `!` that is written directly before a name.
+    fn after_exclamation(&self, expr: ExprId) -> Option<ExprId> {
+        let Expr::Not(inner) = self.tree[expr] else { return None };
+        let text = self.source.text()[self.tree.expr_span(expr).range()].strip_prefix('!')?;
+        text.starts_with(char::is_alphabetic).then_some(inner)
+    }
+
+    fn odd_connective(&self, expr: ExprId) -> Option<Diagnostic> {
+        let (tree, span) = (&self.tree, self.tree.expr_span(expr));
+        if let Some(inner) =
+            self.after_exclamation(expr).filter(|&inner| matches!(tree[inner], Expr::Binary(..)))
+        {
+            let message = format!(
+                "`!` is `not`, so this is read as `not ({})`",
+                self.source.excerpt(tree.expr_span(inner))
+            );
+            return Some(Diagnostic::warning(span, message).help(DEREFERENCE));
+        }
+        let joins = matches!(tree[expr], Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Connective);
+        let numeral =
+            tree[expr].operands().find(|&side| joins && matches!(tree[side], Expr::Numeral(_)))?;
+        let warning = Diagnostic::warning(
+            tree.expr_span(numeral),
+            "this number is used as a condition by itself",
+        );
+        Some(warning.help("compare it with something: `x = 1 or x = 2`, not `x = 1 or 2`"))
+    }
+
+    /// `x := !l`, where nothing shows that l holds a truth value.
+    fn negated_numbers(&self) -> Vec<Diagnostic> {
+        let assignments = || {
+            self.terms().filter_map(|term| {
+                if let Stmt::Assign(var, value) = term.stmt { Some((var, value)) } else { None }
+            })
+        };
+        let mut is_flag = FxHashMap::default();
+        for (var, value) in assignments() {
+            let is_truth = self.tree[value].sort() == Sort::Condition
+                || matches!(self.tree[value], Expr::Numeral(Value::Small(0 | 1)));
+            *is_flag.entry(var).or_insert(true) &= is_truth;
+        }
+        let negations = assignments().filter(|&(_, value)| {
+            let negated =
+                self.after_exclamation(value).and_then(|inner| self.tree[inner].variable());
+            negated.is_some_and(|var| is_flag.get(&var) != Some(&true))
+        });
+        let warn = |(_, value)| {
+            Diagnostic::warning(self.tree.expr_span(value), "`!` is `not`, so this is 1 or 0")
+                .help(DEREFERENCE)
+        };
+        negations.take(MAX_WARNINGS).map(warn).collect()
+    }
+
+    fn assigned_counters(&self) -> Vec<Diagnostic> {
+        let (mut loops, mut found) = (FxHashMap::<VarId, Span>::default(), Vec::new());
+        for term in self.terms() {
+            let in_loop =
+                |var: &VarId| loops.get(var).is_some_and(|whole| whole.contains(term.span));
+            if let Some(counter) = term.stmt.targets().find(in_loop) {
+                let message = format!(
+                    "this assigns `{}`, the counter of a `for` loop around it",
+                    self.tree[counter].name
+                );
+                let help = "the loop counts on regardless: each round sets the counter again";
+                found.extend(
+                    (found.len() < MAX_WARNINGS)
+                        .then(|| Diagnostic::warning(term.span, message).help(help)),
+                );
+            } else if let Stmt::For(counting, _) = term.stmt {
+                loops.insert(counting.counter, term.span);
+            }
+        }
+        found
+    }
+
+    /// For each global that is read, but that neither the program nor `is_given` gives a value.
+    pub fn unassigned_reads(&self, is_given: impl Fn(&str) -> bool) -> Vec<Diagnostic> {
+        let mut known: FxHashSet<_> = self.given_values().collect();
+        let assigned: Vec<_> = self
+            .tree
+            .variables()
+            .filter(|(var, _)| known.contains(var))
+            .map(|(_, variable)| variable.name.as_str())
+            .collect();
+        let unassigned = self.reads().filter(|&(var, _)| {
+            self.tree[var].scope == Scope::Global
+                && known.insert(var)
+                && !is_given(&self.tree[var].name)
+        });
+        let warn = |(var, span): (VarId, Span)| {
+            let name = &self.tree[var].name;
+            let given = format!(
+                "`--set {name:.40}={}`",
+                if self.tree.is_array(var) { "[1,2]" } else { "5" }
+            );
+            // Any single letter is close to any other.
+            let help = match nearest(name, assigned.iter().copied())
+                .filter(|_| name.chars().count() > 2)
+            {
+                Some(meant) => format!("did you mean `{meant}`? Or give it a value with {given}"),
+                None => format!("give it a value with {given}"),
+            };
+            Diagnostic::warning(span, format!("`{name:.40}` is never assigned, so it reads as 0"))
+                .help(help)
+        };
+        unassigned.take(MAX_WARNINGS).map(warn).collect()
+    }
+}
