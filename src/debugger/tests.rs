@@ -187,13 +187,19 @@ fn the_fast_tier_changes_no_stop() {
 fn a_watch_stops_exactly_where_its_variable_changes() {
     for_all(200, (case(CONCURRENT), 0..100u64), |(case, seed)| {
         let mut session = session_of(&case, seed);
-        let var = session.machine().globals()[0];
+        let globals = session.machine().globals();
+        let var = globals
+            .iter()
+            .copied()
+            .find(|&var| session.machine().name(var) == "v")
+            .filter(|_| seed % 4 == 0)
+            .unwrap_or(globals[0]);
         let line = format!("watch {}", session.machine().name(var));
         attempt(&mut session, &line).unwrap();
         let runs = fresh_run(&session);
-        let changes = runs
-            .windows(2)
-            .filter(|pair| pair[0].state.heap.get(var) != pair[1].state.heap.get(var));
+        let changes = runs.windows(2).filter(|pair| {
+            pair[0].state.heap.contents(&var.into()).ne(pair[1].state.heap.contents(&var.into()))
+        });
         assert_eq!(
             stops_by(&mut session, "continue"),
             changes.map(|pair| pair[1].step).collect::<Vec<_>>()

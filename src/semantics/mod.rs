@@ -24,7 +24,7 @@ pub(crate) use evaluate::arithmetic::MAX_BITS;
 pub(crate) use evaluate::quantifier::{MAX_INSTANCES, SEARCH_RADIUS};
 pub(crate) use evaluate::{Evaluator, Probe};
 pub(crate) use fast::{Lookout, Permit, Tier};
-pub(crate) use heap::{Array, Finding, FindingKind, Heap, Input, MAX_CELLS, Slot};
+pub(crate) use heap::{Array, Desk, Finding, FindingKind, Heap, Input, MAX_CELLS, Slot};
 pub(crate) use machine::Machine;
 pub(crate) use rule_set::behaviour::{
     Behaviour, Choice, ExpressionPremises, Guards, RoundPremises,

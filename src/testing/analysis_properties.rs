@@ -12,13 +12,18 @@ use crate::analysis::{Grade, Search, SearchLimits, grade, lower};
 use crate::load::Overrides;
 use crate::render::{Charset, Colors, TraceFormat, TraceWriter, lowered, spell};
 use crate::semantics::{Ending, Outcome, Output, Run, Schedule};
-use crate::syntax::Source;
+use crate::syntax::{Source, split_cell};
 
 #[test]
 fn a_lowered_program_agrees_with_its_source() {
     for_all(
         400,
-        case(Features { aborts: false, names: &["x", "t1", "not", "goto"], ..SEQUENTIAL }),
+        case(Features {
+            aborts: false,
+            is_rich: false,
+            names: &["x", "t1", "not", "goto"],
+            ..SEQUENTIAL
+        }),
         |mut case| {
             case.rules.numbers = "int";
             let source = load(&case.text(), &case.overrides());
@@ -57,7 +62,7 @@ fn observed(
     heap: impl IntoIterator<Item = (String, String)>,
 ) -> Observed {
     let counts = |(name, value): &(String, String)| {
-        names.contains(&name.as_str()) && !(case.rules.unset_is_zero && value == "0")
+        names.contains(&split_cell(name).0) && !(case.rules.unset_is_zero && value == "0")
     };
     (outcome, heap.into_iter().filter(counts).collect())
 }
@@ -76,6 +81,12 @@ fn naive_search(case: &Case, names: &[&str]) -> Option<(BTreeSet<Observed>, bool
     let mut is_open = HashMap::new();
     let mut pending = vec![((case.program.clone(), case.heap.clone()), false)];
     while let Some((state, is_leaving)) = pending.pop() {
+        // Recursion that never ends makes each state larger than the last.
+        let depth = if is_open.len() % 16 == 0 {
+            format!("{:?}", state.0).matches("Inside").count()
+        } else {
+            0
+        };
         match is_open.get_mut(&state) {
             Some(open) if is_leaving => *open = false,
             Some(open) => has_cycle |= *open,
@@ -98,7 +109,7 @@ fn naive_search(case: &Case, names: &[&str]) -> Option<(BTreeSet<Observed>, bool
                 }
             }
         }
-        if is_open.len() > 1500 {
+        if is_open.len() > 1500 || depth > 12 {
             return None;
         }
     }
@@ -110,7 +121,10 @@ fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
     let (compared, cyclic) = (Cell::new(0), Cell::new(0));
     for_all(
         400,
-        (case(Features { is_finite: true, ..CONCURRENT }), subsequence(NAMES, 0..=4)),
+        (
+            case(Features { is_finite: true, ..CONCURRENT }),
+            subsequence([NAMES, &["v"]].concat(), 0..=5),
+        ),
         |(case, names)| {
             let Some((expected, has_cycle)) = naive_search(&case, &names) else { return };
             let loaded = load(&case.text(), &case.overrides());
@@ -155,7 +169,7 @@ fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
 
 #[test]
 fn our_own_trace_is_correct_and_without_its_last_step_is_not() {
-    for_all(150, (case(CONCURRENT), 0..100u64), |(case, seed)| {
+    for_all(150, (case(Features { is_rich: false, ..CONCURRENT }), 0..100u64), |(case, seed)| {
         let (loaded, schedule) = (load(&case.text(), &case.overrides()), Schedule::Random { seed });
         let (machine, (ending, end)) = (&*loaded.machine, run_to_end(&loaded, &schedule, 40));
         let charset = if seed % 2 == 0 { Charset::Unicode } else { Charset::Ascii };
@@ -176,7 +190,7 @@ fn our_own_trace_is_correct_and_without_its_last_step_is_not() {
         };
         assert!(ending == Ending::StepLimit || is_correct(&text), "{text}");
         if ending == Ending::Terminated
-            && !machine.has_threads()
+            && !machine.can_branch()
             && let Some((shorter, _)) = text.trim_end().rsplit_once('\n')
         {
             assert!(!is_correct(shorter), "{shorter}");

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use super::generate::{Case, looping_case};
 use super::{for_all, load, run_to_end};
 use crate::load::Loaded;
-use crate::semantics::{Bound, Ending, Output, Pause, Run, Schedule, Unobserved};
+use crate::semantics::{Bound, Ending, FindingKind, Output, Pause, Run, Schedule, Unobserved};
 
 fn on_and_off(case: &Case) -> [Loaded; 2] {
     let [on, mut off] = [0, 1].map(|_| load(&case.text(), &case.overrides()));
@@ -20,7 +20,10 @@ fn on_and_off(case: &Case) -> [Loaded; 2] {
 fn assert_same(fast: &Run, slow: &Run) {
     let origins = |run: &Run| {
         let heap = &run.state.heap;
-        heap.variables().iter().map(|&var| heap.written_at(var)).collect::<Vec<_>>()
+        let cells = heap.store().map(|(location, _)| heap.origin(&location));
+        let origins: Vec<_> =
+            heap.variables().iter().map(|&var| heap.written_at(var)).chain(cells).collect();
+        (origins, Vec::from_iter(heap.findings(FindingKind::NegativeGuard).copied()))
     };
     assert_eq!((fast.step, &fast.state, origins(fast)), (slow.step, &slow.state, origins(slow)));
     assert_eq!(fast.effects.output.latest(), slow.effects.output.latest());

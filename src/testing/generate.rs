@@ -6,7 +6,7 @@ use dashu_int::IBig;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::naive::{A, Heap, Rules, S, seq};
+use super::naive::{A, Heap, INPUT, Rules, S, seq};
 use super::styles::{self, Dress};
 use crate::load::{Overrides, RuleSource};
 use crate::semantics::{Choice, Numbers, Unset};
@@ -26,13 +26,22 @@ pub struct Features {
     /// Negative numerals, and those at the edge of 64 bits.
     pub any_numerals: bool,
     pub aborts: bool,
+    /// Threads and `or`.
     pub threads: bool,
+    /// Arrays, input, text and calls, which WHILE3ADDR lacks.
+    pub is_rich: bool,
     /// Keeps every value below 3, so that there are finitely many states.
     pub is_finite: bool,
 }
 
-pub const SEQUENTIAL: Features =
-    Features { names: NAMES, any_numerals: false, aborts: true, threads: false, is_finite: false };
+pub const SEQUENTIAL: Features = Features {
+    names: NAMES,
+    any_numerals: false,
+    aborts: true,
+    threads: false,
+    is_rich: true,
+    is_finite: false,
+};
 pub const CONCURRENT: Features = Features { threads: true, ..SEQUENTIAL };
 
 /// A program with everything that its run depends on.
@@ -45,19 +54,19 @@ pub struct Case {
 
 impl Case {
     pub fn text(&self) -> String {
-        styles::write(&self.program, Dress::Lines)
+        styles::declared(&self.program, self.rules.procedure, Dress::Lines)
     }
 
     pub fn overrides(&self) -> Overrides {
         Overrides {
             rule_set: Some(RuleSource::File(rule_file(self.rules))),
-            input: None,
+            input: Some(INPUT.map(Value::Small).to_vec()),
             numbers: Numbers::named(self.rules.numbers),
             unset: Some(if self.rules.unset_is_zero { Unset::Zero } else { Unset::Stuck }),
             set: self
                 .heap
                 .iter()
-                .map(|(name, value)| Binding::One((*name).to_owned(), Value::from(value.clone())))
+                .map(|(name, value)| Binding::One(name.clone(), Value::from(value.clone())))
                 .collect(),
         }
     }
@@ -108,7 +117,10 @@ fn arithmetic(features: Features) -> BoxedStrategy<A> {
         vec![4_294_967_295, 65_536]
     };
     let numeral = prop_oneof![6 => 0..4i64, 1 => select(rare)].prop_map(num);
-    let leaf = prop_oneof![numeral.clone(), select(features.names).prop_map(A::Var)];
+    let variable = select(features.names).prop_map(A::Var);
+    let cell = prop_oneof![numeral.clone(), variable.clone()]
+        .prop_map(move |index| if features.is_rich { A::Cell(Box::new(index)) } else { index });
+    let leaf = prop_oneof![6 => numeral.clone(), 6 => variable, 1 => cell];
     let operators = select(&["+", "+", "+", "+", "-", "-", "/", "%"][..]);
     leaf.prop_recursive(2, 4, 2, move |inner| {
         prop_oneof![
@@ -126,7 +138,7 @@ fn guard(features: Features) -> BoxedStrategy<A> {
         arithmetic(features),
         arithmetic(features),
     );
-    let leaf = prop_oneof![5 => comparison.prop_map(|(operator, left, right)| op(operator, left, right)), 1 => any::<bool>().prop_map(A::Bool)];
+    let leaf = prop_oneof![5 => comparison.prop_map(|(operator, left, right)| op(operator, left, right)), 1 => any::<bool>().prop_map(A::Bool), 1 => Just(A::Var("x"))];
     let condition = leaf.prop_recursive(2, 3, 2, |inner| {
         prop_oneof![
             inner.clone().prop_map(|inner| A::Not(Box::new(inner))),
@@ -139,9 +151,37 @@ fn guard(features: Features) -> BoxedStrategy<A> {
 
 fn assignment(features: Features) -> BoxedStrategy<S> {
     let bounded = move |value| if features.is_finite { op("%", value, num(3)) } else { value };
-    (select(features.names), arithmetic(features))
-        .prop_map(move |(name, value)| S::Assign(name, bounded(value)))
-        .boxed()
+    let value = prop_oneof![12 => arithmetic(features).prop_map(bounded), 1 => (arithmetic(features), arithmetic(features)).prop_map(|(left, right)| op("<", left, right))];
+    (select(features.names), value).prop_map(|(name, value)| S::Assign(name, value)).boxed()
+}
+
+fn rich_statement(features: Features) -> BoxedStrategy<S> {
+    let small = || arithmetic(features).prop_map(|value| op("%", value, num(3)));
+    prop_oneof![
+        8 => (small(), small()).prop_map(|(index, value)| S::Store(index, value)),
+        1 => prop::collection::vec(small(), 0..3).prop_map(S::Fill),
+        1 => select(features.names).prop_map(S::Read),
+        1 => Just(S::Say),
+        4 => (small(), select(features.names)).prop_map(|(value, name)| S::Call(value, name)),
+    ]
+    .boxed()
+}
+
+/// A body that calls itself with a smaller `x`, unless its statements see to it that it does not.
+pub fn procedure(features: Features) -> impl Strategy<Value = S> {
+    let part = || assignment(Features { names: &["x", "y", "y", "g"], ..features });
+    (part(), part(), select(&["x", "y", "g"][..]), 0..4).prop_map(
+        move |(before, after, target, shape)| {
+            let call = S::Call(op("-", A::Var("x"), num(1)), target);
+            let inner = match shape {
+                0 if features.threads => S::Par(Box::new(call), Box::new(after)),
+                1 => S::Block("y", num(1), Box::new(seq(call, after))),
+                2 => call,
+                _ => seq(call, after),
+            };
+            S::If(op(">", A::Var("x"), num(0)), Box::new(inner), Box::new(before))
+        },
+    )
 }
 
 fn both(make: fn(Box<S>, Box<S>) -> S, part: BoxedStrategy<S>) -> BoxedStrategy<S> {
@@ -169,6 +209,7 @@ pub fn program(features: Features) -> BoxedStrategy<S> {
     let leaf = weighted(vec![
         (30, assignment(features)),
         (3, Just(S::Skip).boxed()),
+        (10 * u32::from(features.is_rich), rich_statement(features)),
         (4, arithmetic(features).prop_map(S::Print).boxed()),
         (1, guard(features).prop_map(S::Assert).boxed()),
         (aborts, guard(features).prop_map(S::Test).boxed()),
@@ -206,6 +247,28 @@ pub fn program(features: Features) -> BoxedStrategy<S> {
                     .prop_map(|(name, value, body)| S::Block(name, value, Box::new(body)))
                     .boxed(),
             ),
+            (
+                1,
+                (inner.clone(), guard(features))
+                    .prop_map(|(body, guard)| S::Repeat(Box::new(body), guard))
+                    .boxed(),
+            ),
+            (
+                2,
+                (
+                    select(features.names),
+                    arithmetic(features),
+                    arithmetic(features),
+                    select(&[1, 1, -1][..]),
+                    inner.clone(),
+                )
+                    .prop_map(|(name, first, last, stride, body)| {
+                        let [first, last] = [first, last].map(|bound| op("%", bound, num(5)));
+                        S::For(name, first, last, stride, Box::new(body))
+                    })
+                    .boxed(),
+            ),
+            (threads, both(S::Or, inner.clone())),
             (3 * threads, both(S::Par, inner)),
         ])
     });
@@ -221,12 +284,17 @@ pub fn program(features: Features) -> BoxedStrategy<S> {
 /// Loops that run long enough for the fast tier, around any statements.
 pub fn looping_case() -> impl Strategy<Value = Case> {
     let features = Features { aborts: false, ..SEQUENTIAL };
-    (case(SEQUENTIAL), program(features), 0..4, 1..40i64).prop_map(
-        |(mut case, outer, shape, rounds)| {
-            let counting = |name, rounds, body| {
+    (case(SEQUENTIAL), program(features), 0..4, 1..40i64, 0..4i64).prop_map(
+        |(mut case, outer, shape, rounds, kind)| {
+            let counting = |name, rounds: i64, body| {
                 let count = S::Assign(name, op("+", A::Var(name), num(1)));
                 let guard = op("<", A::Var(name), num(rounds));
-                seq(S::Assign(name, num(0)), S::While(guard, Box::new(seq(body, count))))
+                let repetition = match (kind + rounds) % 4 {
+                    0 => S::For(name, num(1), num(rounds), 1, Box::new(body)),
+                    1 => S::Repeat(Box::new(seq(body, count)), A::Not(Box::new(guard))),
+                    _ => S::While(guard, Box::new(seq(body, count))),
+                };
+                seq(S::Assign(name, num(0)), repetition)
             };
             let inner = counting("j", rounds, case.program);
             case.program = match shape {
@@ -250,27 +318,41 @@ pub fn case(features: Features) -> impl Strategy<Value = Case> {
         let features =
             Features { any_numerals: numbers == "int" && !features.is_finite, ..features };
         let heap = proptest::collection::btree_map(
-            select(features.names),
+            select(features.names).prop_map(String::from),
             (0..3i64).prop_map(IBig::from),
             1..=4,
         );
-        (program(features), any::<[bool; 6]>(), proptest::bool::weighted(0.75), heap).prop_map(
-            move |(program, [bare, steps, unfold, lazy, both, nonzero], unset_is_zero, heap)| {
-                Case {
-                    program,
-                    rules: Rules {
-                        bare,
-                        steps,
-                        unfold,
-                        lazy,
-                        both,
-                        nonzero,
-                        numbers,
-                        unset_is_zero,
-                    },
-                    heap,
-                }
-            },
+        (
+            program(features),
+            procedure(features),
+            any::<[bool; 6]>(),
+            proptest::bool::weighted(0.75),
+            heap,
         )
+            .prop_map(
+                move |(
+                    program,
+                    procedure,
+                    [bare, steps, unfold, lazy, both, nonzero],
+                    unset_is_zero,
+                    heap,
+                )| {
+                    Case {
+                        program,
+                        rules: Rules {
+                            procedure: Box::leak(Box::new(procedure)),
+                            bare,
+                            steps,
+                            unfold,
+                            lazy,
+                            both,
+                            nonzero,
+                            numbers,
+                            unset_is_zero,
+                        },
+                        heap,
+                    }
+                },
+            )
     })
 }

@@ -25,6 +25,7 @@ pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) 
         cases,
         rng_seed: RngSeed::Fixed(1969),
         failure_persistence: None,
+        max_shrink_iters: 200,
         ..Config::default()
     };
     let result = TestRunner::new(config).run(&values, |value| {
@@ -65,5 +66,12 @@ pub fn run_to_end(loaded: &Loaded, schedule: &Schedule, step_limit: u64) -> (End
 }
 
 pub fn store(machine: &Machine, run: &Run) -> Vec<(String, String)> {
-    run.state.heap.store().map(|(var, value)| (machine.label(&var), value.to_string())).collect()
+    let store = run
+        .state
+        .heap
+        .store()
+        .map(|(location, value)| (machine.label(&location), value.to_string()));
+    let mut store: Vec<_> = store.collect();
+    store.sort();
+    store
 }

@@ -9,6 +9,7 @@ pub enum A {
     Num(IBig),
     Bool(bool),
     Var(&'static str),
+    Cell(Box<A>),
     Not(Box<A>),
     Op(&'static str, Box<A>, Box<A>),
 }
@@ -29,12 +30,31 @@ pub enum S {
     Block(&'static str, A, Box<S>),
     Par(Box<S>, Box<S>),
     Await(A, Box<S>),
+    Repeat(Box<S>, A),
+    /// With the stride.
+    For(&'static str, A, A, i8, Box<S>),
+    Or(Box<S>, Box<S>),
+    /// Of the one array, `v`.
+    Store(A, A),
+    Fill(Vec<A>),
+    Read(&'static str),
+    Say,
+    /// `call p(a; x)`, for `proc p(val x, res y) is S end`, which is declared around the program.
+    Call(A, &'static str),
+    /// With the values of `x` and `y`, and the variable for the result.
+    Inside([Option<IBig>; 2], &'static str, Box<S>),
 }
 
-pub type Heap = BTreeMap<&'static str, IBig>;
+pub const INPUT: [i64; 3] = [2, 0, 1];
+/// In the heap, how much of the input has been read.
+pub const CONSUMED: &str = "#";
+
+pub type Heap = BTreeMap<String, IBig>;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
+    /// The body of `p`. It mentions only its parameters, the array and the global `g`.
+    pub procedure: &'static S,
     pub bare: bool,
     pub steps: bool,
     pub unfold: bool,
@@ -52,7 +72,7 @@ pub enum Move {
         rules: Vec<&'static str>,
         program: S,
         heap: Heap,
-        output: Vec<IBig>,
+        output: Vec<String>,
     },
     Abort(Heap),
     Stuck,
@@ -84,8 +104,21 @@ fn is_value(expr: &A) -> bool {
 }
 
 fn number(value: &A) -> IBig {
-    let A::Num(number) = value else { panic!("{value:?} is no number") };
-    number.clone()
+    match value {
+        A::Num(number) => number.clone(),
+        truth => u8::from(*truth == A::Bool(true)).into(),
+    }
+}
+
+fn cell(index: &A) -> String {
+    format!("v[{}]", number(index))
+}
+
+/// Returns the old value.
+fn put(heap: &mut Heap, name: &str, value: Option<IBig>) -> Option<IBig> {
+    let old = heap.remove(name);
+    heap.extend(value.map(|value| (name.to_owned(), value)));
+    old
 }
 
 impl Rules {
@@ -138,13 +171,16 @@ impl Rules {
         }
     }
 
+    fn read(self, name: &str, heap: &Heap) -> Option<IBig> {
+        heap.get(name).cloned().or(self.unset_is_zero.then_some(IBig::ZERO))
+    }
+
     fn evaluate(self, expr: &A, heap: &Heap) -> Result<A, Failure> {
         match expr {
             A::Num(_) | A::Bool(_) => Ok(expr.clone()),
-            A::Var(name) => heap
-                .get(name)
-                .cloned()
-                .or(self.unset_is_zero.then_some(IBig::ZERO))
+            A::Var(name) => self.read(name, heap).map(A::Num).ok_or(Failure::Stuck),
+            A::Cell(index) => self
+                .read(&cell(&self.evaluate(index, heap)?), heap)
                 .map(A::Num)
                 .ok_or(Failure::Stuck),
             A::Not(inner) => Ok(A::Bool(!self.holds(&self.evaluate(inner, heap)?))),
@@ -166,6 +202,9 @@ impl Rules {
         let rule = match expr {
             A::Not(inner) if !is_value(inner) => {
                 return Ok(A::Not(inside("small-not-congruence", inner)?));
+            }
+            A::Cell(index) if !is_value(index) => {
+                return Ok(A::Cell(inside("small-index-congruence", index)?));
             }
             A::Op(op, left, right) if !is_value(left) => {
                 return Ok(A::Op(op, inside("small-op-left", left)?, right.clone()));
@@ -215,17 +254,20 @@ impl Rules {
 
     fn expression_step(self, program: &S, heap: &Heap) -> Option<Result<Vec<Move>, Failure>> {
         let mut reduced = program.clone();
-        let (rule, expr) = match &mut reduced {
-            S::Assign(_, expr) => ("small-assign-congruence", expr),
-            S::If(expr, ..) => ("small-if-congruence", expr),
-            S::Print(expr) | S::Test(expr) | S::Assert(expr) | S::Block(_, expr, _) => {
-                ("small-congruence", expr)
-            }
+        let (rule, exprs) = match &mut reduced {
+            S::Assign(_, expr) => ("small-assign-congruence", vec![expr]),
+            S::Store(index, expr) => ("small-assign-congruence", vec![index, expr]),
+            S::Fill(cells) => ("small-assign-congruence", cells.iter_mut().collect()),
+            S::If(expr, ..) => ("small-if-congruence", vec![expr]),
+            S::For(_, first, last, ..) => ("small-congruence", vec![first, last]),
+            S::Print(expr)
+            | S::Test(expr)
+            | S::Assert(expr)
+            | S::Block(_, expr, _)
+            | S::Call(expr, _) => ("small-congruence", vec![expr]),
             _ => return None,
         };
-        if !self.steps || is_value(expr) {
-            return None;
-        }
+        let expr = exprs.into_iter().find(|expr| self.steps && !is_value(expr))?;
         let mut rules = vec![rule];
         let stepped = self.reduce(expr, heap, &mut rules).map(|next| *expr = next);
         Some(stepped.map(|()| {
@@ -247,26 +289,90 @@ impl Rules {
             }]
         };
         let value = |expr| self.evaluate(expr, heap);
+        let writing = |rule, program: &S, heap: &Heap, writes: Vec<(String, A)>| {
+            let mut heap = heap.clone();
+            heap.extend(writes.into_iter().map(|(name, value)| (name, number(&value))));
+            vec![Move::Step {
+                rules: vec![rule],
+                program: program.clone(),
+                heap,
+                output: Vec::new(),
+            }]
+        };
+        let printing = |item| {
+            vec![Move::Step {
+                rules: vec!["S-PRINT"],
+                program: self.done(),
+                heap: heap.clone(),
+                output: vec![item],
+            }]
+        };
         Ok(match program {
             S::Skip if self.bare => step("S-SKIP", done),
             S::Skip | S::Done => Vec::new(),
             S::Abort => return Err(Failure::Abort),
             S::Assign(var, expr) => {
-                let mut heap = heap.clone();
-                heap.insert(var, number(&value(expr)?));
-                vec![Move::Step {
-                    rules: vec!["S-ASS"],
-                    program: self.done(),
-                    heap,
-                    output: Vec::new(),
-                }]
+                writing("S-ASS", done, heap, vec![(var.to_string(), value(expr)?)])
             }
-            S::Print(expr) => vec![Move::Step {
-                rules: vec!["S-PRINT"],
-                program: self.done(),
-                heap: heap.clone(),
-                output: vec![number(&value(expr)?)],
-            }],
+            S::Store(index, expr) => {
+                writing("S-ASS", done, heap, vec![(cell(&value(index)?), value(expr)?)])
+            }
+            S::Fill(cells) => {
+                let rest =
+                    heap.clone().into_iter().filter(|(name, _)| !name.starts_with("v[")).collect();
+                let cells = cells
+                    .iter()
+                    .enumerate()
+                    .map(|(index, expr)| Ok((format!("v[{index}]"), value(expr)?)));
+                writing("S-ASS", done, &rest, cells.collect::<Result<_, _>>()?)
+            }
+            S::Read(var) => {
+                let position =
+                    heap.get(CONSUMED).map_or(0, |position| usize::try_from(position).unwrap());
+                let next = A::Num((*INPUT.get(position).ok_or(Failure::Stuck)?).into());
+                writing(
+                    "S-READ",
+                    done,
+                    heap,
+                    vec![
+                        (var.to_string(), next),
+                        (CONSUMED.to_owned(), A::Num((position + 1).into())),
+                    ],
+                )
+            }
+            S::Print(expr) => printing(number(&value(expr)?).to_string()),
+            S::Say => printing("a \"text\"".to_owned()),
+            S::Repeat(body, guard) => step(
+                "S-REPEAT",
+                &seq(
+                    (**body).clone(),
+                    S::If(guard.clone(), Box::new(S::Skip), Box::new(program.clone())),
+                ),
+            ),
+            S::For(var, first, last, stride, body) => {
+                let (first, last) = (number(&value(first)?), number(&value(last)?));
+                let rest = S::For(
+                    var,
+                    A::Num(&first + *stride),
+                    A::Num(last.clone()),
+                    *stride,
+                    body.clone(),
+                );
+                let next =
+                    if first == last { (**body).clone() } else { seq((**body).clone(), rest) };
+                match (&last - &first) * *stride < IBig::ZERO {
+                    true => step("S-FOR.F", done),
+                    false => {
+                        writing("S-FOR.T", &next, heap, vec![(var.to_string(), A::Num(first))])
+                    }
+                }
+            }
+            S::Or(left, right) => [step("S-OR.L", left), step("S-OR.R", right)].concat(),
+            S::Call(expr, target) => {
+                let locals = [Some(number(&value(expr)?)), self.read(target, heap)];
+                step("S-CALL", &S::Inside(locals, target, Box::new(self.procedure.clone())))
+            }
+            S::Inside(locals, target, body) => self.call(locals, target, body, heap),
             S::Test(guard) if self.holds(&value(guard)?) => step("S-TEST", done),
             S::Test(_) => return Err(Failure::Abort),
             S::Assert(guard) if self.holds(&value(guard)?) => step("S-ASSERT", done),
@@ -331,11 +437,8 @@ impl Rules {
 
     fn block(self, var: &'static str, local: IBig, body: &S, outer: &Heap) -> Vec<Move> {
         let mut inner = outer.clone();
-        inner.insert(var, local);
-        let leave = |heap: &mut Heap| match outer.get(var) {
-            Some(hidden) => heap.insert(var, hidden.clone()).unwrap(),
-            None => heap.remove(var).unwrap(),
-        };
+        put(&mut inner, var, Some(local));
+        let leave = |heap: &mut Heap| put(heap, var, outer.get(var).cloned()).unwrap();
         let mut moves = self.under("S-BLOCK.BODY", body, &inner, |body| *body);
         for next in &mut moves {
             match next {
@@ -348,6 +451,41 @@ impl Rules {
                 }
                 Move::Abort(heap) => _ = leave(heap),
                 Move::Stuck => {}
+            }
+        }
+        moves
+    }
+
+    fn call(
+        self,
+        locals: &[Option<IBig>; 2],
+        target: &'static str,
+        body: &S,
+        outer: &Heap,
+    ) -> Vec<Move> {
+        let mut inner = outer.clone();
+        let hidden = [0, 1].map(|index| put(&mut inner, ["x", "y"][index], locals[index].clone()));
+        let mut moves = self.under("S-CALL.BODY", body, &inner, |body| *body);
+        if *body == self.done() {
+            moves = vec![Move::Step {
+                rules: vec![""],
+                program: S::Done,
+                heap: inner,
+                output: Vec::new(),
+            }];
+        }
+        for next in &mut moves {
+            let (Move::Step { heap, .. } | Move::Abort(heap)) = next else { continue };
+            let locals = [0, 1].map(|index| put(heap, ["x", "y"][index], hidden[index].clone()));
+            match next {
+                Move::Step { program: program @ S::Done, heap, rules, .. } => {
+                    put(heap, target, locals[1].clone());
+                    (rules[0], *program) = ("S-RETURN", self.done());
+                }
+                Move::Step { program, .. } => {
+                    *program = S::Inside(locals, target, Box::new(program.clone()))
+                }
+                _ => {}
             }
         }
         moves

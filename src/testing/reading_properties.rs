@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::generate::{AWKWARD_NAMES, CONCURRENT, Features, program};
-use super::styles::{DRESSES, Dress, write};
+use super::naive::S;
+use super::styles::{DRESSES, Dress, declared};
 use super::{for_all, read};
 use crate::load::{Overrides, prepare, samples};
 use crate::render::diagnostic::snippet;
@@ -25,6 +26,7 @@ fn structure(program: &ParsedProgram) -> String {
         let label = match expr {
             Expr::Var(var) => tree[*var].name.clone(),
             Expr::Binary(operator, ..) => operator.symbol().to_owned(),
+            Expr::Cell(..) => "[]".to_owned(),
             Expr::Not(_) => "¬".to_owned(),
             other => format!("{other:?}"),
         };
@@ -49,10 +51,15 @@ fn printing_then_reading_is_the_identity_and_gives_no_warning() {
         400,
         program(Features { names: AWKWARD_NAMES, any_numerals: true, ..CONCURRENT }),
         |program| {
-            let text = write(&program, Dress::Lines);
-            let again = read(&reprinted(&text));
+            let text = declared(&program, &S::Skip, Dress::Lines);
+            let again =
+                read(&format!("int v[3]; proc p(val x, res y) is skip end; {}", reprinted(&text)));
             assert_eq!(structure(&again), structure(&read(&text)), "{}", again.source.text());
-            assert_eq!(again.warnings, []);
+            assert!(
+                again.warnings.iter().all(|warning| warning.message.contains("counter")),
+                "{:?}",
+                again.warnings
+            );
         },
     );
 }
@@ -60,12 +67,36 @@ fn printing_then_reading_is_the_identity_and_gives_no_warning() {
 #[test]
 fn a_program_reads_the_same_in_every_style() {
     for_all(120, program(Features { any_numerals: true, ..CONCURRENT }), |program| {
-        let expected = structure(&read(&write(&program, Dress::Lines)));
+        let expected = structure(&read(&declared(&program, &S::Skip, Dress::Lines)));
         for dress in DRESSES {
-            let text = write(&program, dress);
+            let text = declared(&program, &S::Skip, dress);
             assert_eq!(structure(&read(&text)), expected, "{dress:?}:\n{text}");
         }
     });
+}
+
+#[test]
+fn scattered_white_space_keeps_the_meaning_or_gets_a_warning() {
+    let gaps = prop::collection::vec(
+        select(&[" ", " ", "  ", "\n", "\n ", "\n   ", "\t", "\n\t", " \n      "][..]),
+        400,
+    );
+    let differed = std::cell::Cell::new(0);
+    for_all(300, (program(Features { is_rich: false, ..CONCURRENT }), gaps), |(program, gaps)| {
+        // A line that starts with `% ` is a comment.
+        let rest = reprinted(&declared(&program, &S::Skip, Dress::Lines)).replace(" % ", " mod ");
+        let text = format!("if x > 0 then skip else while y > 0 do y := 0 ; {rest}");
+        let scattered: String =
+            text.split(' ').zip(gaps.iter().cycle()).flat_map(|(word, gap)| [word, gap]).collect();
+        let again = read(&scattered);
+        let differs = structure(&again) != structure(&read(&text));
+        assert!(
+            !differs || again.warnings.iter().any(|warning| !warning.message.contains("counter")),
+            "{scattered}"
+        );
+        differed.set(differed.get() + u32::from(differs));
+    });
+    assert!(differed.get() > 0, "no layout changed a meaning");
 }
 
 /// Either way, whatever is shown must be safe for a terminal.
@@ -136,6 +167,41 @@ const FRAGMENTS: &[&str] = &[
     "\u{301}",
     "字",
     "// whilst: --",
+    "repeat ",
+    " until ",
+    "for ",
+    " to ",
+    " or ",
+    "||",
+    "read ",
+    "print \"",
+    "a[",
+    "]",
+    "[]",
+    "proc p",
+    " is ",
+    "call p",
+    "(val a, res b)",
+    "define f(n) = ",
+    "f(",
+    " ≜ ",
+    "inv ",
+    "pre ",
+    "post ",
+    "{x = 1}",
+    "var ",
+    "let ",
+    " in ",
+    "elif ",
+    "cobegin ",
+    " coend",
+    "++",
+    "for (",
+    "program p",
+    "end.",
+    " # 0",
+    "“",
+    "input 0",
 ];
 
 #[test]

@@ -59,6 +59,7 @@ fn expression(expr: &A, dress: Dress) -> String {
         A::Bool(truth) => spell(&truth.to_string()),
         A::Var("not") => "(not)".to_owned(),
         A::Var(name) => (*name).to_owned(),
+        A::Cell(index) => format!("v[{}]", expression(index, dress)),
         A::Not(inner) => format!("({}{})", spell("not "), expression(inner, dress)),
         A::Op(operator, left, right) => format!(
             "({} {} {})",
@@ -165,7 +166,49 @@ pub fn write(program: &S, dress: Dress) -> String {
             indent(inner),
             word("end")
         ),
+        (S::Repeat(inner, guard), _) => {
+            format!("{}{}\n{} {}", word("repeat"), indent(inner), word("until"), expr(guard))
+        }
+        (S::For(name, first, last, stride, inner), _) => {
+            let body = match dress {
+                Dress::OdFi => format!(" {} od", part(inner)),
+                Dress::DoEnd => format!("\n{}\nend", part(inner)),
+                Dress::Indented => body(inner),
+                _ => format!(" {}", group(inner)),
+            };
+            let to = word(if *stride > 0 { "to" } else { "downto" });
+            format!(
+                "{} {name} := {} {to} {} {}{body}",
+                word("for"),
+                expr(first),
+                expr(last),
+                word("do")
+            )
+        }
+        (S::Or(left, right), Dress::Braces) => format!("{} [] {}", group(left), group(right)),
+        (S::Or(left, right), _) => format!("{} {} {}", group(left), word("or"), group(right)),
+        (S::Store(index, value), _) => format!("v[{}] := {}", expr(index), expr(value)),
+        (S::Fill(cells), _) => {
+            format!("v := [{}]", cells.iter().map(expr).collect::<Vec<_>>().join(", "))
+        }
+        (S::Read(name), Dress::Braces) => format!("{name} = read()"),
+        (S::Read(name), _) => format!("{} {name}", word("read")),
+        (S::Say, _) => r#"print "a \"text\"""#.to_owned(),
+        (S::Call(value, name), Dress::Bare) => format!("p({}, {name})", expr(value)),
+        (S::Call(value, name), _) => format!("{} p({}; {name})", word("call"), expr(value)),
+        (S::Inside(..), _) => panic!("an open call does not read back"),
+        (S::Par(left, right), Dress::Braces) => format!("{} || {}", group(left), group(right)),
         (S::Par(left, right), Dress::Typeset) => format!("{} ∥ {}", group(left), group(right)),
         (S::Par(left, right), _) => format!("{} {} {}", group(left), word("par"), group(right)),
     }
+}
+
+/// The program, after the declarations of the array and the procedure.
+pub fn declared(program: &S, procedure: &S, dress: Dress) -> String {
+    let program = write(program, dress);
+    // Without a procedure, `explore` has more to reduce.
+    let calls = program.contains("p(");
+    let procedure =
+        calls.then(|| format!("proc p(val x, res y) is\n{}\nend;\n", write(procedure, dress)));
+    format!("int v[3];\n{}{program}", procedure.unwrap_or_default())
 }

@@ -23,6 +23,9 @@ pub(super) enum Opcode {
     DivideByPower,
     RemainderByPower,
     SubtractToZero,
+    // `to` gets, or gives its value to, cell `a` of array number `b`.
+    Load,
+    Store,
     // Jumps to `target` if `a op b`.
     Less,
     AtMost,
@@ -81,8 +84,15 @@ pub(super) struct Resumption {
     /// The steps on the straight way here.
     pub steps: i32,
     /// Outermost first.
-    pub frames: Vec<Frame>,
+    pub frames: Vec<Layer>,
     pub body: Term,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Layer {
+    Fixed(Frame),
+    /// The rest of a `for` loop, with the registers of this round's count and of the last one.
+    Counting(Term, [Register; 2]),
 }
 
 #[derive(Debug, Default)]
@@ -90,6 +100,9 @@ pub(super) struct Code {
     pub premises: Premises,
     pub operations: Vec<Operation>,
     pub variables: Vec<(VarId, Register)>,
+    pub arrays: Vec<VarId>,
+    /// Where the outermost loop is a `for`, the registers for its bounds.
+    pub bounds: Option<[Register; 2]>,
     pub constants: Vec<(i64, Register)>,
     pub resumptions: Vec<Resumption>,
     /// No way from one resumption to the next takes more steps.

@@ -1,10 +1,12 @@
 //! Compiles the statements of a loop, counting for each the steps that the rules take.
 
 use super::Lookout;
-use super::code::{Code, Opcode, Operation, Premises, Register, Resumption, Seldom, Watching};
+use super::code::{
+    Code, Layer, Opcode, Operation, Premises, Register, Resumption, Seldom, Watching,
+};
 use super::expressions::{Formula, is_plain};
 use crate::semantics::{Frame, Machine, Probe};
-use crate::syntax::{Expr, ExprId, OperatorKind, Stmt, Term, VarId};
+use crate::syntax::{Counting, Expr, ExprId, OperatorKind, Stmt, Term, VarId};
 
 /// Each resumption has its own copy of the frames.
 const DEEPEST: usize = 64;
@@ -23,7 +25,7 @@ pub(super) struct Compiler<'a> {
     labels: Vec<(usize, i32)>,
     jumps: Vec<(usize, Label)>,
     pub give_up: Label,
-    frames: Vec<Frame>,
+    frames: Vec<Layer>,
     /// Temporaries count up from 0, and start again with each statement.
     pub temporaries: usize,
     most_temporaries: usize,
@@ -121,6 +123,13 @@ impl<'a> Compiler<'a> {
         Some(register)
     }
 
+    pub fn array(&mut self, var: VarId) -> Option<u8> {
+        if !self.code.arrays.contains(&var) {
+            self.code.arrays.push(var);
+        }
+        self.code.arrays.iter().position(|&known| known == var)?.try_into().ok()
+    }
+
     pub fn constant(&mut self, number: i64) -> Option<Register> {
         if let Some(&(_, register)) = self.code.constants.iter().find(|(known, _)| *known == number)
         {
@@ -135,9 +144,19 @@ impl<'a> Compiler<'a> {
         Formula::of_program(self.machine, expr)
     }
 
-    /// Leaves before the last test, so that the rewriter takes the step that ends the loop.
+    /// The rewriter takes the step that ends the loop: a `while` leaves before its last test, and
+    /// the others give up there.
     fn outermost(&mut self, term: &Term) -> Option<()> {
-        let Stmt::While(guard, ref body) = term.stmt else { return None };
+        let (guard, body) = match term.stmt {
+            Stmt::While(guard, ref body) => (guard, body),
+            Stmt::For(counting, ref body) => {
+                let bounds = [self.fixed()?, self.fixed()?];
+                self.code.bounds = Some(bounds);
+                self.arrive(term)?;
+                return self.count(term, counting, body, bounds);
+            }
+            _ => return self.statement(term),
+        };
         let (behaviour, tree) = (self.machine.behaviour, self.machine.tree());
         let is_connective = |part| matches!(tree[part], Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Connective);
         if behaviour.short_circuits() && tree.subexpressions(guard).any(is_connective) {
@@ -166,7 +185,7 @@ impl<'a> Compiler<'a> {
             Stmt::Seq(..) => {
                 let mut rest = term;
                 while let Stmt::Seq(first, second) = &rest.stmt {
-                    self.inside(Frame::Before(second.clone()), first)?;
+                    self.inside(Layer::Fixed(Frame::Before(second.clone())), first)?;
                     rest = second;
                 }
                 self.statement(rest)?;
@@ -192,6 +211,36 @@ impl<'a> Compiler<'a> {
                 self.repetition(term, guard, body)?;
                 self.steps += skip_steps * i32::from(behaviour.unfolds_loops());
             }
+            Stmt::Repeat(ref body, guard) => {
+                let (round, end) = (self.label(), self.label());
+                let rest =
+                    Layer::Fixed(Frame::Round(term.branch(guard, Term::skip(), term.clone())));
+                self.arrive(term)?;
+                self.steps += 1;
+                self.round(round, rest, body)?;
+                (self.temporaries, self.steps) = (0, self.steps + 1);
+                self.branch(self.own(guard), true, end)?;
+                self.arrive(term)?;
+                self.steps += 1;
+                self.jump(round);
+                self.place(end);
+                self.steps += skip_steps;
+            }
+            Stmt::For(counting, ref body) => {
+                let bounds = [self.fixed()?, self.fixed()?];
+                self.arrive(term)?;
+                self.compute(self.own(counting.first), bounds[0])?;
+                self.compute(self.own(counting.last), bounds[1])?;
+                self.count(term, counting, body, bounds)?;
+            }
+            Stmt::Store(var, index, value) => {
+                self.steps += 1;
+                let (index, value) =
+                    (self.operand(self.own(index))?, self.operand(self.own(value))?);
+                let array = self.array(var)?;
+                self.emit(Opcode::Store, value, index, array);
+                self.after_writing(var)?;
+            }
             Stmt::Print(value) => {
                 self.steps += 1;
                 let register = self.operand(self.own(value))?;
@@ -208,7 +257,7 @@ impl<'a> Compiler<'a> {
                     self.steps += i32::from(!behaviour.steps_in_expressions());
                     self.assign(var, initial)?;
                 }
-                self.inside(Frame::Block(var, initial, term.span), body)?;
+                self.inside(Layer::Fixed(Frame::Block(var, initial, term.span)), body)?;
                 if is_numeral {
                     return self.assign(var, initial);
                 }
@@ -222,7 +271,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// `body`, and the step that drops the `skip` which it ends as.
-    fn inside(&mut self, frame: Frame, body: &Term) -> Option<()> {
+    fn inside(&mut self, frame: Layer, body: &Term) -> Option<()> {
         self.frames.push(frame);
         (self.frames.len() <= DEEPEST).then_some(())?;
         self.statement(body)?;
@@ -234,6 +283,11 @@ impl<'a> Compiler<'a> {
     fn assign(&mut self, var: VarId, value: ExprId) -> Option<()> {
         let register = self.variable(var)?;
         self.compute(self.own(value), register)?;
+        self.after_writing(var)
+    }
+
+    /// Gives up if a watch has changed.
+    fn after_writing(&mut self, var: VarId) -> Option<()> {
         let watches = self.lookout.watches.iter().zip(self.code.premises.watches.clone());
         for (probe, watching) in watches.filter(|(probe, _)| probe.reads().any(|read| read == var))
         {
@@ -278,14 +332,50 @@ impl<'a> Compiler<'a> {
     fn repetition(&mut self, term: &Term, guard: ExprId, body: &Term) -> Option<i32> {
         let (round, end) = (self.label(), self.label());
         self.test(term, guard, false, end)?;
-        self.place(round);
-        let frames = [self.frames.as_slice(), &[Frame::Round(term.clone())]].concat();
-        let (address, steps) = (self.code.operations.len(), self.steps);
-        self.code.resumptions.push(Resumption { address, steps, frames, body: body.clone() });
-        self.inside(Frame::Round(term.clone()), body)?;
+        self.round(round, Layer::Fixed(Frame::Round(term.clone())), body)?;
         let before = self.steps;
         self.test(term, guard, true, round)?;
         self.place(end);
         Some(self.steps - before)
+    }
+
+    /// The body of a loop, at whose start the run can be handed back.
+    fn round(&mut self, start: Label, rest: Layer, body: &Term) -> Option<()> {
+        self.place(start);
+        let frames = self.frames.iter().chain([&rest]).cloned().collect();
+        let (address, steps) = (self.code.operations.len(), self.steps);
+        self.code.resumptions.push(Resumption { address, steps, frames, body: body.clone() });
+        self.inside(rest, body)
+    }
+
+    /// A `for` loop whose bounds are in registers.
+    fn count(
+        &mut self,
+        term: &Term,
+        counting: Counting,
+        body: &Term,
+        [next, last]: [Register; 2],
+    ) -> Option<()> {
+        let (round, end, counter) = (self.label(), self.label(), self.variable(counting.counter)?);
+        let (stride, dropped) =
+            (self.constant(counting.stride)?, i32::from(!self.machine.behaviour.has_bare_states()));
+        let (high, low) = if counting.stride > 0 { (last, next) } else { (next, last) };
+        self.steps += 1;
+        self.jump_if(Opcode::Less, high, low, end);
+        self.emit(Opcode::Copy, counter, next, 0);
+        self.after_writing(counting.counter)?;
+        self.round(round, Layer::Counting(term.clone(), [next, last]), body)?;
+        // The last round has no loop after it, and so no `skip` to drop.
+        self.steps -= dropped;
+        self.jump_if(Opcode::Equal, next, last, end);
+        (self.temporaries, self.steps) = (0, self.steps + dropped);
+        self.arrive(term)?;
+        self.steps += 1;
+        self.emit(Opcode::Add, next, next, stride);
+        self.emit(Opcode::Copy, counter, next, 0);
+        self.after_writing(counting.counter)?;
+        self.jump(round);
+        self.place(end);
+        Some(())
     }
 }

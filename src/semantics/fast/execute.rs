@@ -1,7 +1,7 @@
 //! Runs register code, and hands the result back to the run.
 
-use super::code::{Code, Opcode, Operation, Resumption, Seldom};
-use crate::semantics::{Machine, Printed, Run};
+use super::code::{Code, Layer, Opcode, Operation, Resumption, Seldom};
+use crate::semantics::{Desk, Frame, MAX_CELLS, Machine, Printed, Run, Unset};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -15,6 +15,11 @@ pub(super) struct Registers {
     /// Writing this value gives up.
     avoided: [i64; COUNT],
     printed: Vec<i64>,
+    arrays: Vec<Desk>,
+    /// What an unset cell reads as, if anything.
+    unset: Option<i64>,
+
+    first_step: u64,
 }
 
 pub(super) enum Exit<'a> {
@@ -25,13 +30,29 @@ pub(super) enum Exit<'a> {
 }
 
 impl Registers {
-    pub fn load(code: &Code, run: &Run, avoided: Option<(VarId, i64)>) -> Registers {
+    /// `None` for a `for` loop whose bounds are not numerals yet.
+    pub fn load(
+        machine: &Machine,
+        code: &Code,
+        run: &Run,
+        avoided: Option<(VarId, i64)>,
+    ) -> Option<Registers> {
+        let room = MAX_CELLS.saturating_sub(run.state.heap.cell_count()) / code.arrays.len().max(1);
         let mut registers = Registers {
             values: [0; COUNT],
             stamps: [0; COUNT],
             avoided: [i64::MIN; COUNT],
             printed: Vec::new(),
+            arrays: code.arrays.iter().map(|&array| run.state.heap.desk(array, room)).collect(),
+            unset: (machine.behaviour.unset == Unset::Zero).then_some(0),
+
+            first_step: run.step,
         };
+        let term = run.state.program.term()?;
+        for (&register, bound) in code.bounds.iter().flatten().zip(term.stmt.expressions()) {
+            registers.values[usize::from(register)] =
+                machine.known(bound, &term.progress)?.to_small()?;
+        }
         for &(constant, register) in &code.constants {
             registers.values[usize::from(register)] = constant;
         }
@@ -43,7 +64,7 @@ impl Registers {
                 registers.avoided[usize::from(register)] = number;
             }
         }
-        registers
+        Some(registers)
     }
 
     /// Takes at most `budget` steps, which must be more than the code's longest path.
@@ -97,6 +118,14 @@ impl Registers {
                 Opcode::DivideByPower => write!(|m, _| Some((m + bias(m)) >> (b & 63))),
                 Opcode::RemainderByPower => write!(|m, _| Some(((m + bias(m)) & mask()) - bias(m))),
                 Opcode::SubtractToZero => write!(|m, n| Some((m - n).max(0))),
+                Opcode::Load => write!(|index, _| self.cell(*b, index)),
+                Opcode::Store => {
+                    let (index, number) =
+                        (self.values[usize::from(*a)], self.values[usize::from(*to)]);
+                    if !self.store(*b, index, number, count + i64::from(*steps)) {
+                        break;
+                    }
+                }
                 Opcode::Less => jump_if!(<),
                 Opcode::AtMost => jump_if!(<=),
                 Opcode::Equal => jump_if!(==),
@@ -119,8 +148,33 @@ impl Registers {
         Exit::GaveUp((count + i64::from(steps)).max(0) as u64)
     }
 
+    // These two stay out of line, so that the dispatch keeps its registers.
+    #[inline(never)]
+    fn cell(&mut self, array: u8, index: i64) -> Option<i64> {
+        self.arrays.get_mut(usize::from(array))?.get(index, self.unset)
+    }
+
+    #[inline(never)]
+    fn store(&mut self, array: u8, index: i64, number: i64, steps: i64) -> bool {
+        let desk = self.arrays.get_mut(usize::from(array));
+        desk.and_then(|desk| desk.set(index, number, self.first_step + steps as u64)).is_some()
+    }
+
+    /// `None` in the last round of a `for` loop.
+    fn frame(&self, layer: &Layer) -> Option<Frame> {
+        match layer {
+            Layer::Fixed(frame) => Some(frame.clone()),
+            Layer::Counting(term, bounds) => {
+                let [count, last] = bounds.map(|register| self.values[usize::from(register)]);
+                let next =
+                    (count != last).then(|| if count < last { count + 1 } else { count - 1 })?;
+                Some(Frame::Round(term.counting_on(Value::Small(next), Value::Small(last))))
+            }
+        }
+    }
+
     pub fn hand_back(
-        &self,
+        &mut self,
         machine: &Machine,
         code: &Code,
         resumption: Option<&Resumption>,
@@ -142,8 +196,15 @@ impl Registers {
                 );
             }
         }
+        code.arrays
+            .iter()
+            .zip(self.arrays.drain(..))
+            .for_each(|(&array, desk)| heap.put_back(array, desk));
         if let Some(Resumption { frames, body, .. }) = resumption {
-            frames.iter().for_each(|frame| run.state.program.context.push(frame.clone()));
+            frames
+                .iter()
+                .filter_map(|layer| self.frame(layer))
+                .for_each(|frame| run.state.program.context.push(frame));
             run.state.program.continue_as(&machine.thread(body, heap, run.step + steps));
         }
         self.printed

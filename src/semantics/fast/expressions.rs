@@ -91,6 +91,14 @@ impl Compiler<'_> {
                 self.temporaries = in_use;
                 return Some(());
             }
+            Expr::Cell(array, index) => {
+                let (array, index) =
+                    (self.array(formula.slot(array))?, self.operand(formula.part(index))?);
+                self.steps += formula.steps;
+                self.emit(Opcode::Load, to, index, array);
+                self.temporaries = in_use;
+                return Some(());
+            }
             Expr::Binary(..) | Expr::Not(_) => {
                 let (truth, known) = (self.temporary()?, self.label());
                 let (zero, one) = (self.constant(0)?, self.constant(1)?);

@@ -123,7 +123,9 @@ impl Run {
         let mut budget = wanted.min(bound.step - self.step - 1);
         let (start, mut least) = (self.step, 0);
         while budget > code.longest_path {
-            let mut registers = Registers::load(code, self, avoided);
+            let Some(mut registers) = Registers::load(machine, code, self, avoided) else {
+                return true;
+            };
             match registers.run(code, budget) {
                 Exit::At(point, steps) => {
                     self.effects.effort += steps / pace + WORTH_ENTERING;

@@ -9,8 +9,8 @@ use imbl::ordmap::DiffItem;
 use super::Slot;
 use crate::value::Value;
 
-const PAGE_BITS: u32 = 6;
-const PAGE_SIZE: i64 = 1 << PAGE_BITS;
+pub(super) const PAGE_BITS: u32 = 6;
+pub(super) const PAGE_SIZE: i64 = 1 << PAGE_BITS;
 
 /// Two tables are equal if their values are, whenever those were written.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +37,11 @@ impl PartialEq for Page {
 
 impl Written {
     /// Where the slot at `offset` is, or would be put.
+    #[inline]
     fn find(&self, offset: i64) -> Result<usize, usize> {
+        if self.mask == u64::MAX {
+            return Ok(offset as usize);
+        }
         let position = (self.mask & ((1 << offset) - 1)).count_ones() as usize;
         if self.mask >> offset & 1 == 1 { Ok(position) } else { Err(position) }
     }
@@ -71,6 +75,25 @@ impl Cells {
     pub fn slot_mut(&mut self, index: i64) -> &mut Slot {
         let page = Arc::make_mut(&mut self.pages.entry(index >> PAGE_BITS).or_default().0);
         page.slot_mut(index & (PAGE_SIZE - 1))
+    }
+
+    /// The values of one page, by their offsets.
+    pub(super) fn page(&self, number: i64) -> impl Iterator<Item = (i64, &Value)> {
+        self.pages.get(&number).into_iter().flat_map(|page| page.0.values())
+    }
+
+    /// Writes slots of one page, by their offsets. Returns how many had no value before.
+    pub(super) fn write_page(
+        &mut self,
+        number: i64,
+        slots: impl Iterator<Item = (i64, Slot)>,
+    ) -> usize {
+        let page = Arc::make_mut(&mut self.pages.entry(number).or_default().0);
+        slots
+            .map(|(offset, slot)| {
+                usize::from(std::mem::replace(page.slot_mut(offset), slot).value.is_none())
+            })
+            .sum()
     }
 
     /// The values that are set, in the order of their indices.

@@ -2,6 +2,7 @@
 
 mod array;
 mod cells;
+mod desk;
 mod input;
 
 use std::hash::{Hash, Hasher};
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 pub(crate) use self::array::Array;
 use self::cells::Cells;
+pub(crate) use self::desk::Desk;
 pub(crate) use self::input::Input;
 use crate::syntax::{Location, Scope, Span, Tree, VarId};
 use crate::value::Value;
@@ -176,6 +178,16 @@ impl Heap {
         };
         self.arrays[number].write(index, value, step);
         self.touch(location, step);
+    }
+
+    pub fn desk(&self, array: VarId, room: usize) -> Desk {
+        self.array(array).map(|array| Desk::new(&array.cells, room)).unwrap_or_default()
+    }
+
+    pub fn put_back(&mut self, var: VarId, desk: Desk) {
+        let Some(((index, step), number)) = desk.last.zip(self.array_number(var)) else { return };
+        self.arrays[number].length += desk.put_back(&mut self.arrays[number].cells);
+        self.touch(&Location { var, index: Some(Value::Small(index)) }, step);
     }
 
     /// Notes that a cell has been written.

@@ -5,7 +5,10 @@ pub(crate) mod output;
 pub(crate) mod schedule;
 pub(crate) mod scout;
 
-use super::{Effects, Ending, FaultKind, Machine, Moves, Output, Permit, Schedule, State, Step};
+use super::{
+    Action, Effects, Ending, FaultKind, Machine, Move, Moves, Output, Permit, Schedule, State,
+    Step, ThreadId,
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
@@ -116,6 +119,13 @@ impl Run {
         schedule: &Schedule,
         chosen: Option<usize>,
     ) -> Result<&Step, Ending> {
+        if chosen.is_none() && machine.has_one_move(&self.state, &self.effects) {
+            let only = Move { thread: ThreadId(0), action: Action::Reduce };
+            let step = machine.apply(&mut self.state, &only, self.step + 1, &mut self.effects);
+            let step = self.last.insert(step.map_err(|fault| Ending::Failed(*fault))?);
+            self.step += 1;
+            return Ok(step);
+        }
         let moves = machine.moves(&self.state, self.step + 1, &mut self.effects);
         if moves.is_empty() {
             return Err(machine.standstill(&self.state, &self.effects));

@@ -14,7 +14,7 @@ use super::context::Frame;
 use super::step::Rewriter;
 use super::thread::{State, Thread, ThreadId};
 use crate::semantics::{Fallible, FaultKind, Heap, Machine, Slot, Unset};
-use crate::syntax::{Argument, Call, Held, OpenCall, Procedure, Term, VarId};
+use crate::syntax::{Argument, Call, Held, OpenCall, Procedure, VarId};
 use crate::value::Value;
 
 pub(crate) const MAX_CALLS: usize = 100_000;
@@ -131,8 +131,8 @@ impl Machine {
 }
 
 impl Rewriter<'_> {
-    /// Returns the body.
-    pub(super) fn enter(&mut self, thread: &mut Thread, call: &Arc<Call>) -> Fallible<Term> {
+    /// Returns the frame for the body.
+    pub(super) fn enter(&mut self, thread: &mut Thread, call: &Arc<Call>) -> Fallible<Frame> {
         let (mut values, span) = (SmallVec::<[Value; 4]>::new(), self.step.redex.span);
         for argument in &call.arguments {
             if let Argument::Value(a) = *argument {
@@ -151,9 +151,9 @@ impl Rewriter<'_> {
             thread.aside.push(Aside { procedure: call.procedure, slots });
             None
         };
-        thread.context.push(Frame::Call(Arc::clone(call), span, hidden));
+
         self.step.callee = Some(call.procedure);
-        Ok(self.machine.callee(call).body.clone())
+        Ok(Frame::Call(Arc::clone(call), span, hidden))
     }
 
     pub(super) fn return_from(

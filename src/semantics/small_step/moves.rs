@@ -52,6 +52,16 @@ impl Machine {
         moves
     }
 
+    /// Whether the only move is to reduce the one redex. That is quicker than listing the moves.
+    #[inline]
+    pub fn has_one_move(&self, state: &State, effects: &Effects) -> bool {
+        state
+            .program
+            .term()
+            .is_some_and(|term| !matches!(term.stmt, Stmt::Await(..) | Stmt::Choice(..)))
+            && self.finished(state, effects).is_none()
+    }
+
     /// Visits the threads that may have a move, given that `thread` starts at number `first`.
     pub fn movers<'a>(
         &self,

@@ -13,10 +13,11 @@ use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Stmt, Term
 /// What a statement steps to.
 enum Next {
     To(Term),
+    Within(Frame, Term),
     /// It has done its work.
     Done,
 }
-use Next::{Done, To};
+use Next::{Done, To, Within};
 
 impl Rewriter<'_> {
     /// The axioms: ⟨S, E⟩ → ⟨S', E'⟩, where S is the redex itself.
@@ -119,7 +120,10 @@ impl Rewriter<'_> {
                 (Rule::Await, Done)
             }
             // ⟨call p(a; y), E⟩ → ⟨p(x ↦ n, r ↦ E(y)) is S end, E⟩, for proc p(val x, res r) is S
-            Stmt::Call(ref call) => (Rule::Call, To(self.enter(thread, call)?)),
+            Stmt::Call(ref call) => (
+                Rule::Call,
+                Within(self.enter(thread, call)?, self.machine.callee(call).body.clone()),
+            ),
             Stmt::At(n, Some(instruction)) => self.execute(n, instruction)?,
             Stmt::At(n, None) => return Err(FaultKind::MissingInstruction(n).at(term.span)),
             // These are never the redex by themselves: see `step` and `focus_on`.
@@ -248,7 +252,15 @@ impl Rewriter<'_> {
             self.step.finish(congruence);
         }
         self.step.congruences |= thread.context.congruences();
-        self.focus_on(thread, if let To(next) = next { next } else { Term::skip() });
+        let next = match next {
+            To(term) => term,
+            Within(frame, term) => {
+                thread.context.push(frame);
+                term
+            }
+            Done => Term::skip(),
+        };
+        self.focus_on(thread, next);
         self.step.heirs = thread.count();
         Ok(rule)
     }
