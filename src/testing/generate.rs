@@ -162,7 +162,7 @@ fn rich_statement(features: Features) -> BoxedStrategy<S> {
         1 => prop::collection::vec(small(), 0..3).prop_map(S::Fill),
         1 => select(features.names).prop_map(S::Read),
         1 => Just(S::Say),
-        4 => (small(), select(features.names)).prop_map(|(value, name)| S::Call(value, name)),
+        4 => (prop_oneof![small(), Just(num(if features.is_finite { 2 } else { 5 }))], select(features.names)).prop_map(|(value, name)| S::Call(value, name)),
     ]
     .boxed()
 }
@@ -176,6 +176,7 @@ pub fn procedure(features: Features) -> impl Strategy<Value = S> {
             let inner = match shape {
                 0 if features.threads => S::Par(Box::new(call), Box::new(after)),
                 1 => S::Block("y", num(1), Box::new(seq(call, after))),
+                2 if !features.is_finite => S::For("g", num(1), num(2), 1, Box::new(call)),
                 2 => call,
                 _ => seq(call, after),
             };

@@ -298,7 +298,7 @@ impl Observer for Matcher {
 
     fn permit(&self, _: &Run) -> Option<Permit<'_>> {
         let sees_every_step = matches!(self.place, Some(Destination::Statement));
-        (!sees_every_step).then_some(Permit { tier: Some(&self.tier), avoided: None })
+        (!sees_every_step).then_some(Permit { tier: Some(&self.tier), ..Permit::default() })
     }
 }
 

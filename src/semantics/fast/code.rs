@@ -1,4 +1,4 @@
-//! Register code for one loop.
+//! Register code for one loop, or one call.
 //!
 //! Steps are counted only at jumps. Each instruction knows the steps on the straight way to it from
 //! the top, and a jump adds the difference between its own way and that of its target.
@@ -43,7 +43,13 @@ pub(super) enum Seldom {
     /// Gives up unless this stretch has given `a` a value.
     Need,
     GiveUp,
-    /// The loop is about to end.
+    /// Saves `a`, and restores `to`.
+    Push,
+    Pop,
+    /// Before the jump to a procedure, whose `Return` comes back after that jump.
+    Enter,
+    Return,
+    /// The loop is about to end, or the call has.
     Leave,
 }
 
@@ -98,6 +104,8 @@ pub(super) enum Layer {
 #[derive(Debug, Default)]
 pub(super) struct Code {
     pub premises: Premises,
+    /// Then it has no resumptions.
+    pub is_call: bool,
     pub operations: Vec<Operation>,
     pub variables: Vec<(VarId, Register)>,
     pub arrays: Vec<VarId>,

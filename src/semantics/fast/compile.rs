@@ -25,7 +25,9 @@ pub(super) struct Compiler<'a> {
     labels: Vec<(usize, i32)>,
     jumps: Vec<(usize, Label)>,
     pub give_up: Label,
-    frames: Vec<Layer>,
+    pub frames: Vec<Layer>,
+    /// Those that are called, each with its entry.
+    pub procedures: Vec<(usize, Label)>,
     /// Temporaries count up from 0, and start again with each statement.
     pub temporaries: usize,
     most_temporaries: usize,
@@ -56,6 +58,7 @@ pub(super) fn compile(
         jumps: Vec::new(),
         give_up: Label(0),
         frames: Vec::new(),
+        procedures: Vec::new(),
         temporaries: 0,
         most_temporaries: 0,
         lowest_fixed: usize::from(Register::MAX) + 1,
@@ -140,7 +143,7 @@ impl<'a> Compiler<'a> {
         Some(register)
     }
 
-    fn own(&self, expr: ExprId) -> Formula<'a> {
+    pub fn own(&self, expr: ExprId) -> Formula<'a> {
         Formula::of_program(self.machine, expr)
     }
 
@@ -154,6 +157,9 @@ impl<'a> Compiler<'a> {
                 self.code.bounds = Some(bounds);
                 self.arrive(term)?;
                 return self.count(term, counting, body, bounds);
+            }
+            Stmt::Call(ref call) => {
+                return self.lookout.is_empty().then(|| self.whole_call(call))?;
             }
             _ => return self.statement(term),
         };
@@ -169,7 +175,7 @@ impl<'a> Compiler<'a> {
         Some(())
     }
 
-    fn statement(&mut self, term: &Term) -> Option<()> {
+    pub fn statement(&mut self, term: &Term) -> Option<()> {
         self.temporaries = 0;
         if !term.stmt.is_loop() {
             self.arrive(term)?;
@@ -241,6 +247,7 @@ impl<'a> Compiler<'a> {
                 self.emit(Opcode::Store, value, index, array);
                 self.after_writing(var)?;
             }
+            Stmt::Call(ref call) if self.code.is_call => self.call(call)?,
             Stmt::Print(value) => {
                 self.steps += 1;
                 let register = self.operand(self.own(value))?;
@@ -344,7 +351,12 @@ impl<'a> Compiler<'a> {
         self.place(start);
         let frames = self.frames.iter().chain([&rest]).cloned().collect();
         let (address, steps) = (self.code.operations.len(), self.steps);
-        self.code.resumptions.push(Resumption { address, steps, frames, body: body.clone() });
+        self.code.resumptions.extend((!self.code.is_call).then(|| Resumption {
+            address,
+            steps,
+            frames,
+            body: body.clone(),
+        }));
         self.inside(rest, body)
     }
 

@@ -1,7 +1,7 @@
 //! Runs register code, and hands the result back to the run.
 
 use super::code::{Code, Layer, Opcode, Operation, Resumption, Seldom};
-use crate::semantics::{Desk, Frame, MAX_CELLS, Machine, Printed, Run, Unset};
+use crate::semantics::{Desk, Frame, MAX_CALLS, MAX_CELLS, Machine, Printed, Run, Unset};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -20,6 +20,11 @@ pub(super) struct Registers {
     unset: Option<i64>,
 
     first_step: u64,
+    /// Saved values with their stamps.
+    saved: Vec<(i64, i64)>,
+    /// For each open call, where it returns to, and the steps on the straight way there.
+    returns: Vec<(usize, i32)>,
+    most_calls: usize,
 }
 
 pub(super) enum Exit<'a> {
@@ -47,6 +52,9 @@ impl Registers {
             unset: (machine.behaviour.unset == Unset::Zero).then_some(0),
 
             first_step: run.step,
+            saved: Vec::new(),
+            returns: Vec::new(),
+            most_calls: MAX_CALLS - run.state.program.context.calls(),
         };
         let term = run.state.program.term()?;
         for (&register, bound) in code.bounds.iter().flatten().zip(term.stmt.expressions()) {
@@ -136,7 +144,21 @@ impl Registers {
                     Seldom::Unset => self.stamps[usize::from(*to)] = -(count + i64::from(*steps)),
                     Seldom::Print => self.printed.push(self.values[usize::from(*a)]),
                     Seldom::Need if self.stamps[usize::from(*a)] > 0 => {}
-                    Seldom::Need | Seldom::GiveUp => break,
+                    Seldom::Push => self
+                        .saved
+                        .push((self.values[usize::from(*a)], self.stamps[usize::from(*a)])),
+                    Seldom::Pop => {
+                        (self.values[usize::from(*to)], self.stamps[usize::from(*to)]) =
+                            self.saved.pop().unwrap_or_default();
+                    }
+                    Seldom::Enter if self.returns.len() < self.most_calls => {
+                        self.returns.push((address + 1, *steps))
+                    }
+                    Seldom::Return if let Some((back, there)) = self.returns.pop() => {
+                        (address, count) = (back, count + i64::from(*steps - there));
+                    }
+                    Seldom::Leave if count + i64::from(*steps) > budget as i64 => break,
+                    Seldom::Need | Seldom::Enter | Seldom::Return | Seldom::GiveUp => break,
                     Seldom::Leave => {
                         let clock = code.clock.map(|clock| self.stamps[usize::from(clock)]);
                         return Exit::At(None, clock.unwrap_or(count + i64::from(*steps)) as u64);
@@ -148,13 +170,12 @@ impl Registers {
         Exit::GaveUp((count + i64::from(steps)).max(0) as u64)
     }
 
-    // These two stay out of line, so that the dispatch keeps its registers.
-    #[inline(never)]
+    #[inline]
     fn cell(&mut self, array: u8, index: i64) -> Option<i64> {
         self.arrays.get_mut(usize::from(array))?.get(index, self.unset)
     }
 
-    #[inline(never)]
+    #[inline]
     fn store(&mut self, array: u8, index: i64, number: i64, steps: i64) -> bool {
         let desk = self.arrays.get_mut(usize::from(array));
         desk.and_then(|desk| desk.set(index, number, self.first_step + steps as u64)).is_some()
@@ -217,6 +238,9 @@ impl Registers {
 
 #[cold]
 fn resume(code: &Code, address: usize, count: i64) -> Option<Exit<'_>> {
+    if code.is_call {
+        return Some(Exit::GaveUp(count as u64));
+    }
     let place = code.resumptions.iter().find(|place| place.address == address)?;
     Some(Exit::At(Some(place), (count + i64::from(place.steps)) as u64))
 }

@@ -68,15 +68,19 @@ impl Compiler<'_> {
         if let Some(number) = formula.number() {
             return self.constant(number);
         } else if let Expr::Var(var) = *formula.expr() {
-            let register = self.variable(formula.slot(var))?;
             self.steps += formula.steps;
-            if self.code.premises.unreadable.contains(&formula.slot(var)) {
-                self.emit(Opcode::Other(Seldom::Need), 0, register, 0);
-            }
-            return Some(register);
+            return self.readable(formula.slot(var));
         }
         let register = self.temporary()?;
         self.compute(formula, register).map(|()| register)
+    }
+
+    pub fn readable(&mut self, var: VarId) -> Option<Register> {
+        let register = self.variable(var)?;
+        if self.code.premises.unreadable.contains(&var) {
+            self.emit(Opcode::Other(Seldom::Need), 0, register, 0);
+        }
+        Some(register)
     }
 
     /// Only the last operation writes `to`.

@@ -1,9 +1,10 @@
-//! The fast tier: runs whole rounds of a loop as register code, and counts the steps that the rules
+//! The fast tier: runs whole rounds of a loop, or a whole call, as register code, and counts the steps that the rules
 //! would have taken. It changes no result, and the product is whole without it.
 //!
 //! It declines a loop with anything in it that it does not know. On overflow, a fault or a stop it
 //! gives up: it runs the stretch again to a round before that, and leaves the rest to the rewriter.
 
+mod calls;
 mod code;
 mod compile;
 mod execute;
@@ -15,8 +16,10 @@ use rustc_hash::FxHashMap;
 
 use self::code::{Code, Premises, Watching};
 use self::execute::{Exit, Registers};
-use super::{Bound, FindingKind, Heap, Machine, Observer, Probe, Rules, Run, Unset};
-use crate::syntax::{Sort, Span, Term, VarId};
+use super::{
+    Bound, FindingKind, Focus, Heap, Machine, Observer, Probe, Rules, Run, Schedule, Thread, Unset,
+};
+use crate::syntax::{Sort, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// So many steps here cost one unit of effort, and twice as many where expressions take steps.
@@ -56,6 +59,8 @@ pub(crate) struct Permit<'a> {
     pub tier: Option<&'a Tier>,
     /// This variable must not get this value unseen.
     pub avoided: Option<(VarId, i64)>,
+    /// This program must not be passed unseen. A call heeds this in the place of `avoided`.
+    pub marked: Option<&'a Thread>,
 }
 
 #[derive(Debug)]
@@ -65,6 +70,15 @@ struct Loop {
     /// After a stretch that did not pay, so many rounds are left to the rewriter.
     resting: u32,
     next_rest: u32,
+}
+
+impl Lookout {
+    fn is_empty(&self) -> bool {
+        self.watches.is_empty()
+            && self.breaks.is_empty()
+            && self.rules.is_empty()
+            && self.boundary.is_none()
+    }
 }
 
 impl Tier {
@@ -81,11 +95,16 @@ impl Run {
         bound: Bound,
         observer: &impl Observer,
     ) -> bool {
-        if let Some(term) = self.state.program.term().filter(|term| term.stmt.is_loop())
-            && self.step >= self.slow_until
+        if let Some(term) = self.state.program.term().filter(|term| {
+            term.stmt.is_loop() || matches!(term.stmt, Stmt::Call(_)) && term.is_source()
+        }) && self.step >= self.slow_until
             && bound.step - self.step > WORTH_ENTERING
             && let Some(plain) = &machine.tier
-            && let Some(Permit { tier, avoided }) = observer.permit(self)
+            && let Some(Permit { tier, avoided, marked }) = observer.permit(self)
+            && (term.stmt.is_loop()
+                || marked.is_none_or(|marked| {
+                    !marked.context.may_be_inside(&self.state.program.context)
+                }))
             && let Tier { lookout, loops } = tier.unwrap_or(plain)
             && let Ok(mut loops) = loops.lock()
             && let Some(known) = loops.entry(term.span).or_insert_with(|| {
@@ -98,8 +117,10 @@ impl Run {
                 return false;
             }
             let start = self.step;
-            let has_paid = (known.version(machine, lookout, term, &self.state.heap))
-                .is_some_and(|code| self.stretch(machine, code, bound, avoided));
+            let has_paid =
+                (known.version(machine, lookout, term, &self.state.heap)).is_some_and(|code| {
+                    self.stretch(machine, code, bound, avoided.filter(|_| !code.is_call))
+                });
             (known.resting, known.next_rest) = match has_paid {
                 true => (0, 1),
                 false => (known.next_rest, LONGEST_REST.min(2 * known.next_rest)),
@@ -130,10 +151,19 @@ impl Run {
                 Exit::At(point, steps) => {
                     self.effects.effort += steps / pace + WORTH_ENTERING;
                     registers.hand_back(machine, code, point, steps, self);
-                    return steps >= WORTH_ENTERING.max(least) || budget < wanted && least == 0;
+                    if code.is_call {
+                        self.finish_call(machine);
+                    }
+                    return code.is_call
+                        || steps >= WORTH_ENTERING.max(least)
+                        || budget < wanted && least == 0;
                 }
                 Exit::GaveUp(steps) => {
                     self.effects.effort += steps / pace;
+                    // The calls inside it may still fit.
+                    if code.is_call {
+                        return false;
+                    }
                     self.slow_until = start + steps;
                     budget = steps.saturating_sub(code.longest_path).min(budget - 1);
                     least = 4 * code.longest_path;
@@ -141,6 +171,15 @@ impl Run {
             }
         }
         least == 0
+    }
+
+    /// With bare states, a call's last step also finishes what is around it, as a `skip` would.
+    fn finish_call(&mut self, machine: &Machine) {
+        self.state.program.focus = Focus::Term(Term::skip());
+        if machine.behaviour.has_bare_states() {
+            self.step -= 1;
+            self.step_by(machine, &Schedule::default(), None).ok();
+        }
     }
 }
 

@@ -38,7 +38,11 @@ impl<O: Observer> Observer for Comparing<'_, O> {
             Some(&Value::Small(marked)) => Some((witness, marked)),
             _ => None,
         };
-        Some(Permit { avoided, ..self.other.permit(run)? })
+        Some(Permit {
+            avoided,
+            marked: Some(&self.detector.mark.state.program),
+            ..self.other.permit(run)?
+        })
     }
 }
 

@@ -92,6 +92,15 @@ impl Context {
         self.0.as_ref().map_or(0, |link| link.calls)
     }
 
+    /// Whether `outer` may be what is left of this when its inner frames are taken away.
+    pub fn may_be_inside(&self, outer: &Context) -> bool {
+        const LOOKED_THROUGH: usize = 200;
+        let hash = |link: Option<&Link>| link.map(|link| link.hash);
+        self.depth().checked_sub(outer.depth()).is_some_and(|inner| {
+            inner > LOOKED_THROUGH || hash(self.links().nth(inner)) == hash(outer.links().next())
+        })
+    }
+
     /// The innermost `count` frames by themselves.
     pub fn innermost_frames(&self, count: usize) -> Context {
         let (mut part, frames) = (Context::default(), Vec::from_iter(self.frames().take(count)));

@@ -1,0 +1,82 @@
+//! Compiles a call, with every procedure that it can reach. A call runs whole or not at all.
+
+use super::code::{Layer, Opcode, Register, Seldom};
+use super::compile::Compiler;
+use crate::syntax::{Argument, Call, VarId};
+
+impl Compiler<'_> {
+    pub fn whole_call(&mut self, call: &Call) -> Option<()> {
+        // An annotation could be due as the call ends.
+        self.machine.program.annotations.is_empty().then_some(())?;
+        self.code.is_call = true;
+        self.call(call)?;
+        self.emit(Opcode::Other(Seldom::Leave), 0, 0, 0);
+        let mut done = 0;
+        while let Some(&(procedure, entry)) = self.procedures.get(done) {
+            let body = &self.machine.program.procedures[procedure].body;
+
+            self.place(entry);
+            self.statement(body)?;
+            self.emit(Opcode::Other(Seldom::Return), 0, 0, 0);
+            done += 1;
+        }
+        Some(())
+    }
+
+    pub fn call(&mut self, call: &Call) -> Option<()> {
+        let (machine, procedure) = (self.machine, self.machine.callee(call));
+        let mut given = Vec::new();
+        for argument in &call.arguments {
+            let temporary = self.temporary()?;
+            match *argument {
+                Argument::Value(value) => self.compute(self.own(value), temporary)?,
+                Argument::Result(var) => {
+                    self.readable(var).map(|from| self.emit(Opcode::Copy, temporary, from, 0))?
+                }
+            }
+            given.push(temporary);
+        }
+        self.steps += 1;
+        // A recursive call would also overwrite the bounds of the loops around it.
+        let mut saved: Vec<Register> =
+            procedure.slots().map(|var| self.variable(var)).collect::<Option<_>>()?;
+        saved.extend(self.frames.iter().flat_map(|layer| {
+            if let Layer::Counting(_, bounds) = layer { &bounds[..] } else { &[] }
+        }));
+        saved.iter().for_each(|&register| self.emit(Opcode::Other(Seldom::Push), 0, register, 0));
+        given.resize(procedure.variables().count(), self.constant(0)?);
+        given.into_iter().zip(&saved).for_each(|(from, &to)| self.emit(Opcode::Copy, to, from, 0));
+        for &local in &procedure.locals {
+            if let Some(resting) = machine.empty.get(local) {
+                let (to, from) = (self.variable(local)?, self.constant(resting.to_small()?)?);
+                self.emit(Opcode::Copy, to, from, 0);
+            }
+        }
+        let known = self
+            .procedures
+            .iter()
+            .find(|(number, _)| *number == call.procedure)
+            .map(|&(_, entry)| entry);
+        let entry = known.unwrap_or_else(|| self.label());
+        self.procedures.extend(known.is_none().then_some((call.procedure, entry)));
+        self.emit(Opcode::Other(Seldom::Enter), 0, 0, 0);
+        self.jump(entry);
+        self.steps += i32::from(!machine.behaviour.has_bare_states());
+        self.copy_out(procedure.results(call).collect(), &saved)
+    }
+
+    fn copy_out(&mut self, results: Vec<(VarId, VarId)>, saved: &[Register]) -> Option<()> {
+        let mut copies = Vec::new();
+        for (parameter, target) in results {
+            let (temporary, from) = (self.temporary()?, self.variable(parameter)?);
+            self.emit(Opcode::Copy, temporary, from, 0);
+            copies.push((self.variable(target)?, temporary));
+        }
+        saved
+            .iter()
+            .rev()
+            .for_each(|&register| self.emit(Opcode::Other(Seldom::Pop), register, 0, 0));
+        copies.into_iter().for_each(|(to, from)| self.emit(Opcode::Copy, to, from, 0));
+        Some(())
+    }
+}
