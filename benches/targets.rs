@@ -73,11 +73,13 @@ fn beside(name: &str, (peer, ending): (&str, &str), flags: &[&str]) {
 fn speed() {
     const LUA: (&str, &str) = ("lua5.4", "lua");
     for name in ["sum", "collatz", "gcd", "primes", "digits"] {
-        for rule_set in ["classic", "fine"] {
+        for rule_set in ["classic", "fine", "nielson", "sf"] {
             beside(name, LUA, &["--semantics", rule_set]);
         }
     }
     beside("sum", LUA, &["--watch", "r < 0"]);
+    beside("sieve", LUA, &[]);
+    beside("fibonacci", ("python3", "py"), &[]);
     for tier in ["on", "off"] {
         let switch = format!("WHILST_FAST_TIER={tier}");
         let rounds = format!("n={ROUNDS}");
@@ -155,6 +157,10 @@ fn screens(folder: &std::path::Path) -> Result<()> {
         &["-e", "while true do (x := x + 1; print x)", "--max-steps", "300000000", "-x", "end"],
         "limit",
     )?;
+    let deep = "proc down(val n) is if n > 0 then call down(n - 1) end; call down(50000)";
+    on_screen("50,000 open calls", &["-e", deep, "-x", "goto 100000"], "step 100000")?;
+    let filling = "for pass := 1 to 10 do for i := 1 to 1000000 do a[i] := pass + i";
+    on_screen("a million cells, ten times over", &["-e", filling, "-x", "end"], "terminated")?;
     let programs = [
         ("200,000 statements", "x := x + 1;\n".repeat(200_000)),
         ("200,000 variables", (0..200_000).map(|index| format!("v{index} := 1;\n")).collect()),
