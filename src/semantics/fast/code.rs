@@ -49,6 +49,8 @@ pub(super) enum Seldom {
     /// Before the jump to a procedure, whose `Return` comes back after that jump.
     Enter,
     Return,
+    /// Hands back at the start of the outermost loop's body.
+    LastRound,
     /// The loop is about to end, or the call has.
     Leave,
 }

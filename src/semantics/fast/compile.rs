@@ -147,8 +147,8 @@ impl<'a> Compiler<'a> {
         Formula::of_program(self.machine, expr)
     }
 
-    /// The rewriter takes the step that ends the loop: a `while` leaves before its last test, and
-    /// the others give up there.
+    /// The rewriter takes the step that ends the loop: a `while` leaves before its last test, a
+    /// `for` before its last round, and a `repeat` gives up.
     fn outermost(&mut self, term: &Term) -> Option<()> {
         let (guard, body) = match term.stmt {
             Stmt::While(guard, ref body) => (guard, body),
@@ -366,15 +366,21 @@ impl<'a> Compiler<'a> {
         term: &Term,
         counting: Counting,
         body: &Term,
-        [next, last]: [Register; 2],
+        [first, last]: [Register; 2],
     ) -> Option<()> {
         let (round, end, counter) = (self.label(), self.label(), self.variable(counting.counter)?);
         let (stride, dropped) =
             (self.constant(counting.stride)?, i32::from(!self.machine.behaviour.has_bare_states()));
-        let (high, low) = if counting.stride > 0 { (last, next) } else { (next, last) };
+        let (high, low) = if counting.stride > 0 { (last, first) } else { (first, last) };
+        let may_assign = |inner: &Term| {
+            matches!(inner.stmt, Stmt::Call(_))
+                || inner.stmt.targets().any(|var| var == counting.counter)
+        };
+        let next = if body.subterms().any(may_assign) { first } else { counter };
+        let is_outermost = self.frames.is_empty() && !self.code.is_call;
         self.steps += 1;
         self.jump_if(Opcode::Less, high, low, end);
-        self.emit(Opcode::Copy, counter, next, 0);
+        self.emit(Opcode::Copy, counter, first, 0);
         self.after_writing(counting.counter)?;
         self.round(round, Layer::Counting(term.clone(), [next, last]), body)?;
         // The last round has no loop after it, and so no `skip` to drop.
@@ -384,9 +390,16 @@ impl<'a> Compiler<'a> {
         self.arrive(term)?;
         self.steps += 1;
         self.emit(Opcode::Add, next, next, stride);
-        self.emit(Opcode::Copy, counter, next, 0);
+        if next != counter {
+            self.emit(Opcode::Copy, counter, next, 0);
+        }
         self.after_writing(counting.counter)?;
-        self.jump(round);
+        if is_outermost {
+            self.jump_if(Opcode::Unequal, next, last, round);
+            self.emit(Opcode::Other(Seldom::LastRound), 0, 0, 0);
+        } else {
+            self.jump(round);
+        }
         self.place(end);
         Some(())
     }

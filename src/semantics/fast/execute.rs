@@ -157,6 +157,12 @@ impl Registers {
                     Seldom::Return if let Some((back, there)) = self.returns.pop() => {
                         (address, count) = (back, count + i64::from(*steps - there));
                     }
+                    Seldom::LastRound => {
+                        return Exit::At(
+                            code.resumptions.first(),
+                            (count + i64::from(*steps)) as u64,
+                        );
+                    }
                     Seldom::Leave if count + i64::from(*steps) > budget as i64 => break,
                     Seldom::Need | Seldom::Enter | Seldom::Return | Seldom::GiveUp => break,
                     Seldom::Leave => {

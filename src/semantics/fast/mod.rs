@@ -25,7 +25,7 @@ use crate::value::Value;
 /// So many steps here cost one unit of effort, and twice as many where expressions take steps.
 const STEPS_PER_EFFORT: u64 = 8;
 /// Bounds what is printed before it is handed on, and what giving up wastes.
-const LONGEST_STRETCH: u64 = 1 << 22;
+const LONGEST_STRETCH: u64 = 1 << 23;
 /// Fewer steps than this do not repay setting up the registers.
 const WORTH_ENTERING: u64 = 24;
 const LONGEST_REST: u32 = 512;

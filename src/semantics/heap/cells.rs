@@ -78,8 +78,13 @@ impl Cells {
     }
 
     /// The values of one page, by their offsets.
-    pub(super) fn page(&self, number: i64) -> impl Iterator<Item = (i64, &Value)> {
-        self.pages.get(&number).into_iter().flat_map(|page| page.0.values())
+    pub(super) fn each_in_page(&self, number: i64, mut visit: impl FnMut(usize, &Value)) {
+        let Some(Page(page)) = self.pages.get(&number) else { return };
+        let mut mask = page.mask;
+        for slot in &page.slots {
+            slot.value.iter().for_each(|value| visit(mask.trailing_zeros() as usize, value));
+            mask &= mask - 1;
+        }
     }
 
     /// Writes slots of one page, by their offsets. Returns how many had no value before.

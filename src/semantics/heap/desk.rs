@@ -15,6 +15,8 @@ const MOST_SHEETS: usize = 1 << 15;
 pub(crate) struct Desk {
     source: Cells,
     sheets: Vec<Sheet>,
+    /// The page of each sheet.
+    pages: Vec<i64>,
     most_sheets: usize,
     /// For each page, its place among the sheets, or `NOWHERE`.
     near: Vec<u32>,
@@ -25,14 +27,10 @@ pub(crate) struct Desk {
 
 const NOWHERE: u32 = u32::MAX;
 
-struct Sheet {
-    page: i64,
-    /// A bit for each cell that holds a small number, and for each that has been written.
-    known: u64,
-    written: u64,
-    /// Each number, with the step that wrote it.
-    cells: [(i64, u64); PAGE_SIZE as usize],
-}
+/// Each number with its stamp: one of these two, or the step that wrote it here plus `COPIED`.
+type Sheet = [(i64, u64); PAGE_SIZE as usize];
+const NOT_SMALL: u64 = 0;
+const COPIED: u64 = 1;
 
 impl Desk {
     /// It will take no more than `room` cells.
@@ -62,13 +60,11 @@ impl Desk {
         let place = u32::try_from(self.sheets.len())
             .ok()
             .filter(|_| self.sheets.len() < self.most_sheets)?;
-        let mut sheet = Sheet { page, known: 0, written: 0, cells: [(0, 0); PAGE_SIZE as usize] };
-        for (offset, value) in self.source.page(page) {
-            if let Value::Small(number) = *value {
-                (sheet.known, sheet.cells[offset as usize].0) = (sheet.known | 1 << offset, number);
-            }
-        }
-        self.sheets.push(sheet);
+        let sheet = self.sheets.push_mut([(0, NOT_SMALL); PAGE_SIZE as usize]);
+        self.source.each_in_page(page, |offset, value| {
+            sheet[offset] = value.to_small().map_or((0, NOT_SMALL), |number| (number, COPIED));
+        });
+        self.pages.push(page);
         if (0..NEAR_PAGES).contains(&page) {
             self.near.resize(self.near.len().max(page as usize + 1), NOWHERE);
             self.near[page as usize] = place;
@@ -81,19 +77,16 @@ impl Desk {
     /// `None` for a number that is not small. An unset cell reads as `unset`.
     #[inline]
     pub fn get(&mut self, index: i64, unset: Option<i64>) -> Option<i64> {
-        let (sheet, offset) = (self.sheet(index)?, index & (PAGE_SIZE - 1));
-        if sheet.known >> offset & 1 == 1 {
-            return Some(sheet.cells[offset as usize].0);
+        match self.sheet(index)?[(index & (PAGE_SIZE - 1)) as usize] {
+            (_, NOT_SMALL) => unset.filter(|_| self.source.get(index).is_none()),
+            (number, _) => Some(number),
         }
-        unset.filter(|_| self.source.get(index).is_none())
     }
 
     /// `None` if there is no room.
     #[inline]
     pub fn set(&mut self, index: i64, number: i64, step: u64) -> Option<()> {
-        let (sheet, offset) = (self.sheet(index)?, index & (PAGE_SIZE - 1));
-        (sheet.known, sheet.written) = (sheet.known | 1 << offset, sheet.written | 1 << offset);
-        sheet.cells[offset as usize] = (number, step);
+        self.sheet(index)?[(index & (PAGE_SIZE - 1)) as usize] = (number, step + COPIED);
         self.last = Some((index, step));
         Some(())
     }
@@ -101,16 +94,15 @@ impl Desk {
     /// Returns how many cells are new.
     pub(super) fn put_back(self, cells: &mut Cells) -> usize {
         drop(self.source);
-        let pages = self.sheets.iter().filter(|sheet| sheet.written != 0).map(|sheet| {
-            let written =
-                (0..).zip(&sheet.cells).filter(|(offset, _)| sheet.written >> offset & 1 == 1);
-            cells.write_page(
-                sheet.page,
-                written.map(|(offset, &(number, step))| {
-                    (offset, Slot::new(Some(Value::Small(number)), step))
-                }),
-            )
-        });
-        pages.sum()
+        let mut added = 0;
+        for (sheet, page) in self.sheets.iter().zip(self.pages) {
+            let written = (0..).zip(sheet).filter(|(_, (_, stamp))| *stamp > COPIED);
+            let slot = |&(number, stamp)| Slot::new(Some(Value::Small(number)), stamp - COPIED);
+            let mut slots = written.map(|(offset, cell)| (offset, slot(cell))).peekable();
+            if slots.peek().is_some() {
+                added += cells.write_page(page, slots);
+            }
+        }
+        added
     }
 }
