@@ -20,11 +20,13 @@ pub(crate) struct Checkpoints {
     runs: Vec<Run>,
     spacing: Spacing,
     bytes: usize,
+    /// Those of the last one. The larger it is, the later the next is due.
+    last_bytes: usize,
 }
 
 impl Checkpoints {
     pub fn new(start: Run, spacing: Spacing) -> Checkpoints {
-        Checkpoints { runs: vec![start], spacing, bytes: 0 }
+        Checkpoints { runs: vec![start], spacing, bytes: 0, last_bytes: 0 }
     }
 
     /// How many there are at `step` or before.
@@ -42,7 +44,11 @@ impl Checkpoints {
 
     /// How much work `run`, which is past them all, may do before the next one is due.
     pub fn slack(&self, run: &Run) -> u64 {
-        let due = self.at_or_before(run.step).effects.effort.saturating_add(self.spacing.gap);
+        let due = self
+            .at_or_before(run.step)
+            .effects
+            .effort
+            .saturating_add(self.spacing.gap.max(self.last_bytes as u64 / 4));
         due.saturating_sub(run.effects.effort)
     }
 
@@ -50,7 +56,8 @@ impl Checkpoints {
         if self.slack(run) > 0 || self.at_or_after(run.step).is_some() {
             return;
         }
-        self.bytes += bytes(run, self.at_or_before(run.step));
+        self.last_bytes = bytes(run, self.at_or_before(run.step));
+        self.bytes += self.last_bytes;
         self.runs.push(run.clone());
         if self.bytes > self.spacing.budget_bytes && self.runs.len() > 2 {
             let mut is_kept = false;

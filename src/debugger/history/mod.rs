@@ -3,7 +3,7 @@
 pub(crate) mod checkpoints;
 pub(crate) mod script;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::debugger::history::checkpoints::{Checkpoints, Spacing};
 use crate::debugger::history::script::Script;
@@ -16,6 +16,7 @@ use crate::value::Value;
 
 /// How many of the latest printed values each configuration carries.
 const OUTPUT_KEPT: usize = 64;
+const LANDMARK_DISTANCES: [u64; 4] = [1 << 20, 1 << 16, 1 << 12, 1 << 8];
 
 pub(crate) struct History {
     pub(crate) machine: Arc<Machine>,
@@ -25,6 +26,8 @@ pub(crate) struct History {
     pub(crate) script: Script,
     pub(crate) checkpoints: Checkpoints,
     first_gap: u64,
+    /// Ever closer before the step last sought, so that going on back needs little replay.
+    landmarks: Mutex<Vec<Run>>,
     /// The furthest step computed so far.
     pub(crate) frontier: u64,
     detector: Option<CycleDetector>,
@@ -48,6 +51,7 @@ impl History {
             step_limit: step_limit.unwrap_or(u64::MAX),
             checkpoints: Checkpoints::new(origin.clone(), spacing),
             first_gap: spacing.gap,
+            landmarks: Mutex::default(),
             origin,
             script: Script::default(),
             frontier: 0,
@@ -59,6 +63,7 @@ impl History {
 
     /// Replaces the script by one that differs only from `step` on, and forgets the old future.
     pub(crate) fn rewrite(&mut self, script: Script, step: u64) -> Script {
+        self.landmarks = Mutex::default();
         let mut start = self.origin.clone();
         script.apply_edits(&mut start);
         self.checkpoints.rewrite_from(step, start, self.first_gap);
@@ -79,10 +84,23 @@ impl History {
     pub fn seek(&self, step: u64, nearby: Option<&Run>) -> Run {
         // One before, because a checkpoint need not know the step that led to it.
         let checkpoint = self.checkpoints.at_or_before(step.saturating_sub(1));
-        let mut run = nearby
-            .filter(|run| (checkpoint.step..=step).contains(&run.step))
-            .unwrap_or(checkpoint)
+        let mut landmarks = self.landmarks.lock().unwrap_or_else(PoisonError::into_inner);
+        let starts = landmarks
+            .iter()
+            .filter(|run| run.step < step)
+            .chain(nearby.filter(|run| run.step <= step));
+        let mut run = starts
+            .fold(checkpoint, |best, run| if run.step >= best.step { run } else { best })
             .clone();
+        for distance in LANDMARK_DISTANCES {
+            if step - run.step > 2 * distance {
+                self.replay_to(&mut run, step - distance);
+                landmarks.retain(|earlier| (checkpoint.step..run.step).contains(&earlier.step));
+                let excess = landmarks.len().saturating_sub(2 * LANDMARK_DISTANCES.len());
+                landmarks.drain(..excess);
+                landmarks.push(run.clone());
+            }
+        }
         self.replay_to(&mut run, step);
         run
     }
