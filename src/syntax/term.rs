@@ -374,6 +374,7 @@ impl Term {
         self
     }
 
+    #[expect(dead_code)]
     pub fn invariants(&self) -> &[Annotation] {
         self.margin.as_ref().map_or(&[], |margin| &margin.invariants)
     }

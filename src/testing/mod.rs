@@ -21,9 +21,11 @@ use crate::syntax::{ParsedProgram, Source};
 
 /// Checks `property` on the same `cases` values in every run, and shrinks one that fails.
 pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) {
+    // For a longer hunt: so many times the cases, from another seed.
+    let factor = std::env::var("WHILST_TEST_FACTOR").map_or(1, |factor| factor.parse().unwrap());
     let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1969),
+        cases: cases * factor,
+        rng_seed: RngSeed::Fixed(1968 + u64::from(factor)),
         failure_persistence: None,
         max_shrink_iters: 200,
         ..Config::default()

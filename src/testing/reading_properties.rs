@@ -9,9 +9,9 @@ use super::generate::{AWKWARD_NAMES, CONCURRENT, Features, program};
 use super::naive::S;
 use super::styles::{DRESSES, Dress, declared};
 use super::{for_all, read};
-use crate::load::{Overrides, prepare, samples};
+use crate::load::{Overrides, RuleSource, prepare, rule_sets, samples};
 use crate::render::diagnostic::snippet;
-use crate::render::{Charset, Colors, exact};
+use crate::render::{Charset, Colors, Notation, Style, exact};
 
 use crate::syntax::{Expr, ParsedProgram, Source, Term, Tree, decode};
 
@@ -217,11 +217,63 @@ fn mutated_samples_never_panic() {
     let texts: Vec<_> = samples::all().map(|sample| sample.text).collect();
     let mutations = prop::collection::vec((any::<Index>(), 0..6usize, select(FRAGMENTS)), 1..4);
     for_all(1200, (select(texts), mutations), |(text, mutations)| {
-        let mut text = text.to_owned();
-        for (place, removed, inserted) in mutations {
-            let start = text.floor_char_boundary(place.index(text.len()));
-            text.replace_range(start..text.ceil_char_boundary(start + removed), inserted);
-        }
-        survives(text.as_bytes());
+        survives(mutated(text, mutations).as_bytes());
     });
+}
+
+#[test]
+fn mutated_rule_sets_never_panic() {
+    let pieces = [
+        "\"",
+        "=",
+        "[",
+        "]",
+        "\n",
+        "{program}",
+        "{heap}",
+        "{bindings}",
+        "version = ",
+        "extends = ",
+        "'",
+        "\\u0000",
+        "[names]",
+        "字",
+        "\u{1b}",
+        "{",
+        ".",
+        "9",
+        "",
+    ];
+    let mutations =
+        prop::collection::vec((any::<Index>(), 0..9usize, select(pieces.to_vec())), 1..4);
+    let starter = |name| rule_sets::starter(&RuleSource::BuiltIn(name).load().unwrap()).join("\n");
+    let (folder, texts) =
+        (tempfile::tempdir().unwrap(), Vec::from_iter(rule_sets::names().map(starter)));
+    for_all(150, (select(texts), mutations), |(text, mutations)| {
+        let path = folder.path().join("mutant.toml");
+        std::fs::write(&path, mutated(&text, mutations)).unwrap();
+        let overrides =
+            Overrides { rule_set: Some(RuleSource::File(path)), ..Overrides::default() };
+        let shown = prepare(read("x := 1; y := x"), &overrides).map_or_else(
+            |error| error.to_string(),
+            |loaded| {
+                Notation::of_trace(&loaded.machine, Charset::Unicode, Style::EXACT)
+                    .state(&loaded.start())
+                    .to_string()
+            },
+        );
+        assert!(
+            !shown.is_empty() && !shown.contains(|c: char| c.is_control() && c != '\n'),
+            "{shown:?}"
+        );
+    });
+}
+
+fn mutated(text: &str, mutations: Vec<(Index, usize, &str)>) -> String {
+    let mut text = text.to_owned();
+    for (place, removed, inserted) in mutations {
+        let start = text.floor_char_boundary(place.index(text.len()));
+        text.replace_range(start..text.ceil_char_boundary(start + removed), inserted);
+    }
+    text
 }
