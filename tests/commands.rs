@@ -351,3 +351,22 @@ fn an_annotation_is_checked_where_it_stands_and_takes_no_step() {
         .collect();
     assert_eq!(stops, ["annotation 6", "end 28", "annotation 6"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_closed_pipe_changes_no_verdict_and_ends_an_endless_trace() {
+    let status = |arguments: &[&str]| {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        std::process::Command::new(common::BINARY)
+            .args(arguments)
+            .stdout(writer)
+            .output()
+            .unwrap()
+            .status
+            .code()
+    };
+    assert_eq!(status(&["equiv", "-e", "x := 1", "-e", "x := 2"]), Some(1));
+    assert_eq!(status(&["run", "-e", "abort"]), Some(1));
+    assert_eq!(status(&["trace", "--sample", "lp", "--max-steps", "0"]), Some(0));
+}

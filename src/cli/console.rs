@@ -1,6 +1,6 @@
 //! Results go to standard output; warnings, errors and progress to standard error.
 
-use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
@@ -19,12 +19,42 @@ use crate::syntax::{Diagnostic, Source, printable};
 const QUIET_START: Duration = Duration::from_secs(1);
 
 pub(super) struct Console {
-    pub out: BufWriter<Stdout>,
+    pub out: BufWriter<Pipe>,
     pub charset: Charset,
     pub colors: Colors,
     error_colors: Colors,
     started: Instant,
     progress: Option<ProgressBar>,
+}
+
+/// Standard output. Once its reader has gone it drops what is written, so that the status is right.
+pub(super) struct Pipe {
+    pub is_closed: bool,
+}
+
+impl Pipe {
+    fn unless_closed<T>(
+        &mut self,
+        instead: T,
+        act: impl FnOnce() -> io::Result<T>,
+    ) -> io::Result<T> {
+        match (!self.is_closed).then(act) {
+            Some(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed = true,
+            Some(result) => return result,
+            None => {}
+        }
+        Ok(instead)
+    }
+}
+
+impl Write for Pipe {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.unless_closed(bytes.len(), || io::stdout().write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.unless_closed((), || io::stdout().flush())
+    }
 }
 
 impl Console {
@@ -35,7 +65,7 @@ impl Console {
             ColorChoice::Auto | ColorChoice::Never => Colors::Off,
         };
         Console {
-            out: BufWriter::new(io::stdout()),
+            out: BufWriter::new(Pipe { is_closed: false }),
             charset: if is_ascii { Charset::Ascii } else { Charset::Unicode },
             colors: colors(AutoStream::choice(&io::stdout())),
             error_colors: colors(AutoStream::choice(&io::stderr())),

@@ -59,13 +59,7 @@ pub fn main() -> ExitCode {
         match result.and_then(|status| Ok(flushed.map(|()| status)?)) {
             Ok(Status::Success) => ExitCode::SUCCESS,
             Ok(Status::Otherwise) => ExitCode::FAILURE,
-            Err(error)
-                if error
-                    .downcast_ref::<io::Error>()
-                    .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
-            {
-                ExitCode::SUCCESS
-            }
+
             Err(error) => {
                 console.error(&error);
                 ExitCode::from(BAD_INPUT)

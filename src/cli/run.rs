@@ -51,6 +51,7 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
         }
         match &scout.ending {
             Some(ending) => break checked(machine, ending, &scout.run)?,
+            None if console.out.get_ref().is_closed => return Ok(Status::Success),
             None => console.show_progress(|| {
                 format!(
                     "running: {} (Ctrl-C stops it, and prints the heap)",
@@ -154,6 +155,8 @@ pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
         take_input(&args.program, &loaded, &mut scout, console)?;
         if let Some(ending) = &scout.ending {
             break checked(machine, ending, &scout.run)?;
+        } else if console.out.get_ref().is_closed {
+            return Ok(Status::Success);
         }
     };
     warn_of_findings(&loaded, &scout.run, ending, console);
