@@ -22,8 +22,7 @@ fn assert_compiles(arguments: &[&str]) {
 
 #[test]
 fn traces_and_derivations_compile() {
-    let awkward =
-        "a_b := 7 % 4; x' := a_b; größe := 1; λ字 := 1; print x'; assert ∀i. i < 0 ∨ x' / 0 = 1";
+    let awkward = "ΔΣΓΑąėșǖ := 1; print \"`a\\\"\\n\"; v := [1, 2, 3, 4, 5, 6]; a_b := 7 % 4; x' := a_b; größe := 1; λ字 := 1; print x'; assert ∀i. i < 0 ∨ x' / 0 = 1";
     assert_compiles(&["trace", "-e", awkward]);
     assert_compiles(&["derive", "-e", awkward]);
     assert_compiles(&["trace", "--sample", "three-address"]);
@@ -49,4 +48,15 @@ fn names_and_signs_from_a_file_stay_text() {
     assert_compiles(&["rules", &file]);
     assert_compiles(&["trace", "-e", "x := 1", "--semantics", &file]);
     assert!(!whilst(&["rules", &file, "--standalone"]).out.contains(r"\input"));
+}
+
+#[test]
+fn greek_capitals_and_accented_letters_are_set_as_they_are() {
+    let latex = whilst(&["trace", "-e", "ΔΣΓąė := 1", "--format", "latex"]).out;
+    assert!(
+        latex.contains(r"$\Delta$$\Sigma$$\Gamma$")
+            && latex.contains(r"\.{e}")
+            && !latex.contains("U+"),
+        "{latex}"
+    );
 }

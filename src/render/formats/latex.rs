@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::render::proof::figure::Pieces;
 use crate::render::{Charset, Ink, Level, Proof, Text, rule_book, unscripted};
 use crate::semantics::Semantics;
@@ -64,6 +66,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("≥", r"\geq"),
     ("≠", r"\neq"),
     ("✗", r"\times"),
+    ("✓", r"\checkmark"),
     ("…", r"\ldots"),
     ("¬", r"\neg"),
     ("∧", r"\wedge"),
@@ -87,6 +90,26 @@ const SYMBOLS: &[(&str, &str)] = &[
 /// From α to ω.
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi \
     mathit{o} pi rho varsigma sigma tau upsilon phi chi psi omega";
+
+/// From Α to Ω, with a gap where a final sigma would be.
+const CAPITAL_GREEK: &str =
+    "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P ? Sigma T Upsilon Phi X Psi Omega";
+
+/// A letter with accents, put together from its parts.
+fn accented(character: char) -> Option<String> {
+    const MARKS: &str = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{30A}\u{30B}\u{30C}\u{323}\u{326}\u{327}\u{331}";
+    const COMMANDS: &str = "`'^~=u.\"rHvdccb";
+    let mut parts = character.nfd();
+    let letter = parts.next().filter(|&letter| letter != character && letter.is_alphabetic())?;
+    parts.try_fold(escape(&letter.to_string(), Ink::Name), |base, mark| match mark {
+        // The usual fonts have no ogonek, but a turned comma is much like one.
+        '\u{328}' => Some(format!(r"\mbox{{{base}\llap{{\lower1.5ex\hbox{{`}}}}}}")),
+        _ => Some(format!(
+            "\\{}{{{base}}}",
+            COMMANDS.chars().nth(MARKS.chars().position(|known| known == mark)?)?
+        )),
+    })
+}
 
 pub(crate) fn begin(out: &mut dyn Write, extent: Extent, packages: &str) -> io::Result<()> {
     match extent {
@@ -151,8 +174,20 @@ pub(crate) fn escape(mut text: &str, ink: Ink) -> String {
             {
                 escaped.push_str(&format!(r"$\{name}$"))
             }
+            'Α'..='Ω'
+                if let Some(name) =
+                    CAPITAL_GREEK.split(' ').nth(character as usize - 'Α' as usize) =>
+            {
+                escaped.push_str(&if name.len() == 1 {
+                    name.to_owned()
+                } else {
+                    format!(r"$\{name}$")
+                })
+            }
             _ if is_in_every_font(character) => escaped.push(character),
-            _ => escaped.push_str(&format!("[U+{:04X}]", character as u32)),
+            _ => escaped.push_str(
+                &accented(character).unwrap_or_else(|| format!("[U+{:04X}]", character as u32)),
+            ),
         }
         if run > 0 && run % UNBROKEN == 0 {
             escaped.push_str("\\allowbreak%\n");
