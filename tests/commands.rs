@@ -370,3 +370,12 @@ fn a_closed_pipe_changes_no_verdict_and_ends_an_endless_trace() {
     assert_eq!(status(&["run", "-e", "abort"]), Some(1));
     assert_eq!(status(&["trace", "--sample", "lp", "--max-steps", "0"]), Some(0));
 }
+
+#[test]
+fn a_deep_derivation_can_be_written_flat() {
+    let command = ["derive", "-e", "i := 0; while i < 100 do i := i + 1"];
+    assert!(whilst(&[&command[..], &["--format", "json"]].concat()).err.contains("--flat"));
+    let nodes = json_lines(&[&command[..], &["--flat"]].concat());
+    let premise = &nodes[nodes[0]["premises"][1].as_u64().unwrap() as usize];
+    assert_eq!((nodes.len(), &premise["rule"]), (807, &"B-WHILE.T".into()));
+}

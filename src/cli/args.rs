@@ -227,6 +227,9 @@ pub(super) struct DeriveArgs {
     /// Derive small step N instead, counting from 1
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     pub step: Option<u64>,
+    /// Write JSON with one node a line, for tools that limit nesting
+    #[arg(long, conflicts_with = "standalone")]
+    pub flat: bool,
     /// Refuse a larger tree; 0 for no limit
     #[arg(long, value_name = "N", default_value = "10000", value_parser = count::<usize>)]
     pub max_nodes: usize,

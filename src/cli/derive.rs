@@ -18,6 +18,7 @@ use crate::syntax::{ExprId, ParsedProgram, Source, find_comments};
 
 /// Even with no limit asked for, an endless run must not fill the memory.
 const MOST_NODES: usize = 5_000_000;
+const DEEPEST_FOR_ANY_READER: usize = 60;
 
 pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status> {
     let format = args.trace.output.resolve(console)?;
@@ -44,8 +45,17 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
         }
     };
     match format {
+        _ if args.flat => {
+            json::flat_derivation(&mut console.out, machine, &derivation, console.charset)?
+        }
         TraceFormat::Json => {
-            json::derivation(&mut console.out, machine, &derivation, console.charset)?
+            json::derivation(&mut console.out, machine, &derivation, console.charset)?;
+            if derivation.height() > DEEPEST_FOR_ANY_READER {
+                console.remark(
+                    "note",
+                    "this JSON nests too deep for some tools, such as jq 1.6; --flat does not nest",
+                );
+            }
         }
         TraceFormat::Latex(extent) => {
             let proof = Proof::within(machine, &derivation, Charset::Unicode, latex::width(extent));

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
+use serde_json::json;
 
 use crate::analysis::{Exploration, Finals, Grade, Observation, Verdict};
 use crate::render::{Abbreviate, Charset, Notation, Style, exact, report, words};
@@ -188,6 +189,21 @@ pub(crate) fn derivation(
         is_first = true;
     }
     Ok(())
+}
+
+/// One node a line, the root first. Premises are line numbers, from 0.
+pub(crate) fn flat_derivation(
+    out: &mut dyn Write,
+    machine: &Machine,
+    derivation: &Derivation,
+    charset: Charset,
+) -> io::Result<()> {
+    let mut notation = Notation::new(machine, charset, Style::EXACT, Abbreviate::NOTHING);
+    derivation.nodes.iter().enumerate().try_for_each(|(id, node)| {
+        let conditions: Vec<_> = node.conditions.iter().map(|condition| notation.condition(condition).to_string()).collect();
+        let (rule, conclusion) = (node.rule.map(|rule| machine.rule_name(rule)), notation.judgment(&node.conclusion).to_string());
+        line(out, &json!({"id": id, "rule": rule, "conclusion": conclusion, "conditions": conditions, "premises": node.premises}))
+    })
 }
 
 #[derive(Serialize)]

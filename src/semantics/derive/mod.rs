@@ -125,6 +125,15 @@ impl Derivation {
         self.nodes.first().map(|root| &root.conclusion)
     }
 
+    pub fn height(&self) -> usize {
+        let mut heights = vec![0; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            heights[index] =
+                1 + node.premises.iter().map(|&premise| heights[premise]).max().unwrap_or(0);
+        }
+        heights.first().copied().unwrap_or(0)
+    }
+
     /// In a step's derivation, the rules around the one that does the work, outermost first.
     pub fn congruences(&self, behaviour: Behaviour) -> impl Iterator<Item = Rule> {
         self.nodes
