@@ -379,3 +379,19 @@ fn a_deep_derivation_can_be_written_flat() {
     let premise = &nodes[nodes[0]["premises"][1].as_u64().unwrap() as usize];
     assert_eq!((nodes.len(), &premise["rule"]), (807, &"B-WHILE.T".into()));
 }
+
+#[test]
+fn a_search_that_is_cut_short_shows_whole_runs_that_replay() {
+    let race = Vec::from_iter((0..8).map(|thread| format!("(t{thread} := x; x := t{thread} + 1)")))
+        .join(" par ");
+    let command = ["explore", "-e", &race, "--max-states", "500"];
+    assert!(whilst(&command).out.contains("--observe x"));
+    let found = json(&command);
+    let outcomes = found["outcomes"].as_array().unwrap();
+    assert!(outcomes.len() > 20 && outcomes.iter().any(|outcome| outcome["store"]["x"] == "8"));
+    let replayed = json(&["run", "-e", &race, "--schedule", &outcomes[3]["schedule"].to_string()]);
+    assert_eq!(replayed["store"], outcomes[3]["store"]);
+    assert!(
+        whilst(&["explore", "-e", "(while x = 0 do skip) par x := 1"]).out.contains("No fairness")
+    );
+}

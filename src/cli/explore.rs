@@ -37,6 +37,10 @@ pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Statu
             report::exploration(machine, &found, console.charset)
                 .iter()
                 .try_for_each(|line| console.line(line))?;
+            if found.cut.is_some() && args.search.observe.is_empty() && machine.globals().len() > 1
+            {
+                console.line("--observe with only the variables that matter, as in --observe x, makes the search smaller.")?;
+            }
             let bad = found
                 .outcomes
                 .iter()

@@ -60,6 +60,9 @@ pub(crate) fn search_summary(machine: &Machine, found: &Exploration) -> [String;
         ),
     };
     let divergence = match (found.can_diverge, found.cut) {
+        (true, _) if machine.has_threads() => {
+            "Some run never ends. No fairness is assumed: a thread may be passed over for ever."
+        }
         (true, _) => "Some run never ends.",
         (false, None) => "No run goes on forever.",
         (false, Some(_)) => "No cycle was found, but there may be a run that never ends.",

@@ -32,6 +32,9 @@ impl Default for SearchLimits {
     }
 }
 
+const SAMPLED_RUNS: u64 = 100;
+const SAMPLE_EFFORT: u64 = 200_000;
+
 /// Why a search is incomplete.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cut {
@@ -262,17 +265,29 @@ impl Search {
     pub fn finish(mut self, machine: &Machine) -> Exploration {
         let can_diverge = self.has_cycle();
         let mut tracer = Tracer::new(machine, &mut self.reduction, &self.states, &self.origin);
-        let witnesses = self.outcomes.into_iter().filter_map(|((outcome, _), id)| {
+        let witnesses = self.outcomes.into_iter().filter_map(|(key, id)| {
             let parent = |&id: &StateId| (id != 0).then(|| self.arrivals[id as usize].0);
             let mut path: Vec<StateId> = std::iter::successors(Some(id), parent).collect();
             path.reverse();
-            tracer.trace(&path, outcome, &self.observed)
+            tracer.trace(&path, key.0, &self.observed).map(|witness| (key, witness))
         });
+        let mut witnesses: BTreeMap<_, _> = witnesses.collect();
+        // Breadth first, a search that is cut short may not have seen any run end.
+        let is_cut_short = matches!(self.cut, Some(Cut::States | Cut::Memory | Cut::Interrupted));
+        for seed in (0..SAMPLED_RUNS).filter(|_| is_cut_short && machine.can_branch()) {
+            if let Some((end, witness)) =
+                witness::sample(machine, &self.origin, seed, SAMPLE_EFFORT, &self.observed)
+            {
+                witnesses
+                    .entry((witness.ending.outcome(), observe(machine, &end, &self.observed)))
+                    .or_insert(witness);
+            }
+        }
         Exploration {
             cut: self.cut,
             states: self.states.len(),
             can_diverge,
-            outcomes: witnesses.collect(),
+            outcomes: witnesses.into_values().collect(),
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use super::reduction::Reduction;
 use super::state_set::{StateId, StateSet};
-use crate::semantics::{Effects, Ending, Machine, Outcome, State, ThreadId};
+use crate::semantics::{Effects, Ending, Machine, Outcome, Output, Run, Schedule, State, ThreadId};
 use crate::syntax::Location;
 use crate::value::Value;
 
@@ -98,9 +98,7 @@ impl<'a> Tracer<'a> {
         } else {
             machine.standstill(&state, &self.effects)
         };
-        let store = observed.iter().flat_map(|location| state.heap.contents(location));
-        let store = store.map(|(location, value)| (location, value.clone())).collect();
-        Some(Witness { ending, store, route })
+        Some(Witness { ending, store: store_of(&state, observed), route })
     }
 
     fn leads_to(&mut self, state: &mut State, target: StateId) -> bool {
@@ -124,4 +122,36 @@ impl<'a> Tracer<'a> {
         };
         self.reduction.hurry(machine, state, &mut self.effects, Some(&mut note));
     }
+}
+
+/// One run to its end by a random schedule; `None` if it does not get there with `effort`.
+pub(super) fn sample(
+    machine: &Machine,
+    origin: &State,
+    seed: u64,
+    effort: u64,
+    observed: &[Location],
+) -> Option<(State, Witness)> {
+    let (mut run, schedule, mut route) =
+        (Run::new(origin.clone(), Output::keeping(0)), Schedule::Random { seed }, Route::default());
+    while run.effects.effort < effort {
+        let available = run.moves(machine).len();
+        // The first run has no interleaving at all, which chance would hardly give.
+        let choice = run.scheduled(&schedule, available).filter(|_| seed > 0).unwrap_or(0);
+        route.choose(choice, available);
+        match run.step_by(machine, &schedule, Some(choice)) {
+            Ok(_) => route.steps += 1,
+            Err(ending) if ending.outcome() == Outcome::Limit => return None,
+            Err(ending) => {
+                let witness = Witness { ending, store: store_of(&run.state, observed), route };
+                return Some((run.state, witness));
+            }
+        }
+    }
+    None
+}
+
+fn store_of(state: &State, observed: &[Location]) -> Vec<(Location, Value)> {
+    let store = observed.iter().flat_map(|location| state.heap.contents(location));
+    store.map(|(location, value)| (location, value.clone())).collect()
 }
