@@ -395,3 +395,12 @@ fn a_search_that_is_cut_short_shows_whole_runs_that_replay() {
         whilst(&["explore", "-e", "(while x = 0 do skip) par x := 1"]).out.contains("No fairness")
     );
 }
+
+#[test]
+fn a_lone_expression_is_traced_where_expressions_take_steps() {
+    let lines = json_lines(&["trace", "-e", "2 * (x + 4)", "--set", "x=3", "--semantics", "fine"]);
+    let programs: Vec<_> = lines.iter().filter_map(|line| line["program"].as_str()).collect();
+    assert_eq!(programs, ["2 * (x + 4)", "2 * (3 + 4)", "2 * 7", "14"]);
+    assert_eq!(lines[2]["context"], serde_json::json!(["small-op-right"]));
+    assert!(whilst(&["trace", "-e", "2 * 7"]).err.contains("whilst derive"));
+}

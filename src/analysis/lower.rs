@@ -163,7 +163,9 @@ impl Lowerer<'_> {
             Stmt::At(..) => return Err(already_lowered()),
             Stmt::Seq(..) => self.sequence(term)?,
             Stmt::Assign(var, value) => self.store(value, Some(self.name(var))).map(drop)?,
-            Stmt::Print(value) => self.operand(value).map(|name| self.emit(Line::Print(name)))?,
+            Stmt::Print(value) | Stmt::Lone(value) => {
+                self.operand(value).map(|name| self.emit(Line::Print(name)))?
+            }
             Stmt::Block(var, value, ref body) => {
                 let local = self.declare_local(var);
                 self.store(value, Some(local))?;

@@ -77,7 +77,7 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
 }
 
 /// A program, or else a lone expression. If it is neither, the error is the one that got further.
-fn read(source: &Arc<Source>) -> Result<(ParsedProgram, Option<ExprId>), LoadError> {
+pub(super) fn read(source: &Arc<Source>) -> Result<(ParsedProgram, Option<ExprId>), LoadError> {
     let as_program = match ParsedProgram::read(source) {
         Ok(program) => return Ok((program, None)),
         Err(error) => error,

@@ -136,8 +136,15 @@ fn take_input(
 
 pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
     let format = args.output.resolve(console)?;
-    let (loaded, schedule) = (args.program.load(console)?, args.scheduling.schedule(console)?);
+    let (program, lone) = super::derive::read(&args.program.named()?.origin()?.source()?)?;
+    let (loaded, schedule) =
+        (args.program.prepare(program, console)?, args.scheduling.schedule(console)?);
     let machine = &*loaded.machine;
+    if lone.is_some() && !machine.behaviour.steps_in_expressions() {
+        bail!(
+            "this is an expression, and under these rules it takes no steps; use `whilst derive`, or `--semantics fine`"
+        );
+    }
     let start = Run::new(loaded.start(), Output::keeping(OUTPUT_KEPT));
     let mut scout = Scout::new(machine, &schedule, start, args.scheduling.step_limit(TRACE_LIMIT));
     let mut follower = scout.follower();

@@ -104,13 +104,13 @@ impl ParsedProgram {
         self.terms().flat_map(|term| term.stmt.targets()).chain(parameters.map(|&(var, _)| var))
     }
 
-    /// Reads a lone expression, held by a program that does nothing else.
+    /// Reads a lone expression, as a program that does nothing else.
     pub fn of_expression(
         source: &Arc<Source>,
         definitions: &[Definition],
     ) -> Result<(ParsedProgram, ExprId), Diagnostic> {
         let mut lone = ExprId::new(0);
-        let program = ParsedProgram::build(source, |code, ParsedProgram { tree, .. }| {
+        let program = ParsedProgram::build(source, |code, ParsedProgram { tree, root, .. }| {
             let code = &mark_applications(
                 code,
                 definitions.iter().map(|definition| definition.name.as_str()),
@@ -123,6 +123,7 @@ impl ParsedProgram {
             if end < code.len() {
                 return Err(hints::expected(code, end, "an operator"));
             }
+            *root = Term::source(Stmt::Lone(lone), tree.expr_span(lone));
             let mut resolver = Resolver::new(tree);
             resolver.borrow_definitions(definitions);
             resolver.expression(lone)

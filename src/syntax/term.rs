@@ -58,6 +58,8 @@ pub(crate) enum Stmt {
     Call(Arc<Call>),
     /// Only in a residual on show: what is left of the body of a call.
     Inside(Arc<OpenCall>, Term),
+    /// A lone expression, which is reduced to its value.
+    Lone(ExprId),
     /// No statement at all: the program has finished in a bare state.
     Finished,
     /// WHILE3ADDR's program counter, with the instruction there if there is one.
@@ -189,6 +191,7 @@ impl Stmt {
                     .chain([is, Enclosed(s), Word(" end")])
                     .collect()
             }
+            Stmt::Lone(a) => smallvec![Expr(a)],
             Stmt::Finished => smallvec![],
             Stmt::At(_, instruction) => {
                 instruction.map(InstructionKind::pieces).unwrap_or_default()
@@ -202,7 +205,9 @@ impl Stmt {
             Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) | Stmt::Call(_) => {
                 (None, vec![])
             }
-            Stmt::Print(_) | Stmt::Say(_) | Stmt::Test(_) | Stmt::Assert(_) => (None, vec![]),
+            Stmt::Print(_) | Stmt::Say(_) | Stmt::Lone(_) | Stmt::Test(_) | Stmt::Assert(_) => {
+                (None, vec![])
+            }
             Stmt::Assign(x, _) | Stmt::Store(x, ..) | Stmt::Fill(x, _) | Stmt::Read(x, _) => {
                 (Some(x), vec![])
             }

@@ -268,7 +268,7 @@ impl<'a> Deriver<'a> {
                 self.assign(Location { var, index: index.pop() }, value);
                 true
             }
-            Stmt::Print(_) | Stmt::Say(_) => {
+            Stmt::Print(_) | Stmt::Say(_) | Stmt::Lone(_) => {
                 self.name(node, Rule::BigPrint);
                 self.premises(term, node)?.is_some()
             }

@@ -349,7 +349,9 @@ impl Machine {
         use Rule::*;
         let (behaviour, tree) = (self.behaviour, self.tree());
         let of_statement = |stmt: &Stmt| match *stmt {
-            Stmt::Finished | Stmt::At(_, None | Some(InstructionKind::Halt)) => Rules::empty(),
+            Stmt::Finished | Stmt::Lone(_) | Stmt::At(_, None | Some(InstructionKind::Halt)) => {
+                Rules::empty()
+            }
             Stmt::Skip => Skip.into(),
             Stmt::Assign(..) => Assign.into(),
             Stmt::Store(..) => Store.into(),

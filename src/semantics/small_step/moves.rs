@@ -96,7 +96,8 @@ impl Machine {
             return Some(Ending::Aborted(cause.unwrap_or(statement)));
         }
         let is_over =
-            matches!(term.stmt, Stmt::Finished | Stmt::At(_, Some(InstructionKind::Halt)));
+            matches!(term.stmt, Stmt::Finished | Stmt::At(_, Some(InstructionKind::Halt)))
+                || matches!(term.stmt, Stmt::Lone(a) if self.is_value(a, &term.progress));
         (is_over || term.is_skip() && !self.behaviour.has_bare_states())
             .then_some(Ending::Terminated)
     }

@@ -127,7 +127,7 @@ impl Rewriter<'_> {
             Stmt::At(n, Some(instruction)) => self.execute(n, instruction)?,
             Stmt::At(n, None) => return Err(FaultKind::MissingInstruction(n).at(term.span)),
             // These are never the redex by themselves: see `step` and `focus_on`.
-            Stmt::Finished | Stmt::Seq(..) | Stmt::Par(..) | Stmt::Inside(..) => {
+            Stmt::Finished | Stmt::Seq(..) | Stmt::Par(..) | Stmt::Inside(..) | Stmt::Lone(_) => {
                 return Err(FaultKind::NoSuchMove { wanted: 0, available: 0 }.at(term.span));
             }
         })
@@ -329,7 +329,9 @@ impl Machine {
         }
         let is_open = |expr: &ExprId| !self.is_value(*expr, &term.progress);
         let mut redex = term.stmt.expressions().find(is_open)?;
-        within(Rule::around_expression(&term.stmt));
+        if !matches!(term.stmt, Stmt::Lone(_)) {
+            within(Rule::around_expression(&term.stmt));
+        }
         loop {
             let (rule, inner) = match self.tree()[redex] {
                 // ⟨a1 op a2, E⟩ → a1' op a2, and then ⟨n1 op a2, E⟩ → n1 op a2'
