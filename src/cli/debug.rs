@@ -1,5 +1,6 @@
 //! `whilst debug`: hands a session to the screen, or runs its commands in a batch.
 
+use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Context, Result, bail};
@@ -10,9 +11,9 @@ use super::Status;
 use super::args::{Cli, DebugArgs, Format};
 use super::console::Console;
 use super::input::Named;
-use crate::debugger::{Command, Detail, Report, Session, Setup, Verb};
+use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setup, Verb};
 use crate::load::Origin;
-use crate::render::{Notation, Style, json, report, words};
+use crate::render::{Notation, Proof, Style, json, page, report, rule_book, words};
 use crate::syntax::nearest;
 use crate::tui::{self, Appearance};
 
@@ -90,7 +91,11 @@ fn batch(args: &DebugArgs, mut session: Session, console: &mut Console) -> Resul
         }
         let moves = matches!(
             command,
-            Command::Move(_) | Command::Choose(_) | Command::Origin(_) | Command::Undo
+            Command::Move(_)
+                | Command::GotoMark(_)
+                | Command::Choose(_)
+                | Command::Origin(_)
+                | Command::Undo
         );
         let mut report = session.execute(command).with_context(context)?;
         while report.is_none() {
@@ -113,6 +118,8 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
     let (machine, run, charset) = (session.machine(), &session.here.run, session.setup.charset);
     match report.detail {
         Detail::Value(..) | Detail::Array(_) => Vec::from_iter(report.detail.value()),
+        Detail::Rules(_) | Detail::Derivation(_) => drawn(session, &report.detail),
+        Detail::Table => report::columns(&table(session)),
         Detail::Stops(lines) if !lines.is_empty() => lines,
         Detail::Outcomes(found) => report::exploration(machine, &found, charset),
         _ if has_moved => {
@@ -132,9 +139,56 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
                 run.step,
                 Notation::of_trace(machine, charset, Style::EXACT).state(&run.state)
             )]
+            .into_iter()
+            .chain(displays(session).map(|(expression, value)| {
+                format!("  {expression} is {}", value.as_deref().unwrap_or("undefined"))
+            }))
+            .collect()
         }
         _ => vec![report.message],
     }
+}
+
+fn displays(session: &Session) -> impl Iterator<Item = (&str, Option<String>)> {
+    let displayed =
+        session.pins().iter().filter(|(pin, _)| matches!(pin.kind, PinKind::Displayed(_)));
+    displayed.map(|(pin, reading)| {
+        (
+            pin.text.as_str(),
+            reading.clone().and_then(|(value, sort)| Detail::Value(value, sort).value()),
+        )
+    })
+}
+
+/// The heading, and the rows around here.
+fn table(session: &Session) -> Vec<Vec<String>> {
+    const MOST_ROWS: usize = 200;
+    let Some(table) = session.table() else { return Vec::new() };
+    let rows = KnownRows::default().around(
+        session,
+        &table,
+        (session.step(), session.horizon()),
+        MOST_ROWS,
+    );
+    std::iter::once(table.heading(session.machine()))
+        .chain(rows.into_iter().map(|(_, row)| row))
+        .collect()
+}
+
+fn drawn(session: &Session, detail: &Detail) -> Vec<String> {
+    const WIDTH: usize = 100;
+    let (charset, used) =
+        (session.setup.charset, session.here.run.last.as_ref().map(|taken| taken.rule));
+    let lines = match detail {
+        Detail::Rules(rules) => {
+            rule_book::pages(&session.machine().semantics, rules, used, charset, WIDTH).0
+        }
+        Detail::Derivation(found) => {
+            page(&Proof::within(&found.0, &found.1, charset, WIDTH), WIDTH)
+        }
+        _ => Vec::new(),
+    };
+    lines.iter().map(ToString::to_string).collect()
 }
 
 fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Result<()> {
@@ -154,6 +208,12 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         reachable: Option<json::Explored>,
         #[serde(skip_serializing_if = "Option::is_none")]
         failed: Option<Vec<json::Failure>>,
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        displays: BTreeMap<&'a str, Option<String>>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        table: Vec<Vec<String>>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        lines: Vec<String>,
     }
     let machine = session.machine();
     let mut answer = Answer {
@@ -164,12 +224,20 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         outcome: session.here.ending.as_ref().map(|ending| ending.outcome().name()),
         stops: None,
         reachable: None,
+        displays: displays(session).collect(),
+        table: Vec::new(),
+        lines: drawn(session, &report.detail),
         failed: json::failures(machine, &session.here.run.state.heap),
     };
     match &report.detail {
         Detail::Stops(lines) => answer.stops = Some(lines),
         Detail::Outcomes(found) => answer.reachable = Some(json::exploration(machine, found)),
-        Detail::None | Detail::Value(..) | Detail::Array(_) => {}
+        Detail::Table => answer.table = table(session),
+        Detail::None
+        | Detail::Value(..)
+        | Detail::Array(_)
+        | Detail::Rules(_)
+        | Detail::Derivation(_) => {}
     }
     json::line(out, &answer)
 }

@@ -28,7 +28,7 @@ impl Named<'_> {
             Named::File(path) if path == Path::new("-") => {
                 Origin::stream("<stdin>", io::stdin().lock())?
             }
-            Named::File(path) => Origin::File(path.to_owned()),
+            Named::File(path) => Origin::file(path)?,
             Named::Text(text) => Origin::text("<text>", text)?,
             Named::Sample(name) => samples::find(name)?.origin(),
         })

@@ -7,7 +7,7 @@ use super::args::{Format, RulesArgs};
 use super::console::Console;
 use crate::load::rule_sets::{self, RuleSource, starter};
 use crate::render::latex::{self, Extent};
-use crate::render::{Ink, Text, page, rule_book};
+use crate::render::{Ink, Text, rule_book};
 
 pub(super) fn rules(args: &RulesArgs, console: &mut Console) -> Result<Status> {
     let charset = console.charset;
@@ -40,16 +40,9 @@ pub(super) fn rules(args: &RulesArgs, console: &mut Console) -> Result<Status> {
                 Text::of(charset, Ink::Meta, &semantics.name)
                     .push(Ink::Prose, &format!(": {}", semantics.title)),
             )?;
-            for (title, rules) in rule_book::chapters(&semantics) {
-                console.line("")?;
-                console.text(&Text::of(charset, Ink::Meta, title))?;
-                for rule in rules {
-                    console.line("")?;
-                    let lines =
-                        page(&rule_book::figure(&semantics, rule, charset), console.width());
-                    lines.iter().try_for_each(|line| console.text(line))?;
-                }
-            }
+            console.line("")?;
+            let (lines, _) = rule_book::pages(&semantics, &[], None, charset, console.width());
+            lines.iter().try_for_each(|line| console.text(line))?;
         }
     }
     Ok(Status::Success)

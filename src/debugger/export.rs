@@ -1,44 +1,68 @@
-//! Writes the trace up to a step. The file appears only once it is whole.
+//! Writes the trace, or the loop table. The file appears only once it is whole.
 
-use std::io::{self, BufWriter};
+use std::fs::File;
+use std::io::{self, BufWriter, Seek};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
 use super::history::History;
-use super::{CommandError, Report};
-use crate::render::latex::Extent;
-use crate::render::{Charset, Colors, TraceFormat, TraceWriter, words};
-use crate::semantics::{Ending, Output, Printed, Run};
+use super::stops::matcher::Matcher;
+use super::{CommandError, LoopTable, Report, Session};
+use crate::load::saving::{IfExists, folder_of, save, why_unwritten};
+use crate::render::latex::{self, Extent};
+use crate::render::{Colors, TraceFormat, TraceWriter, csv, words};
+use crate::semantics::{Bound, Ending, Output, Printed, Run};
+
+/// Text under one of these names would only mislead.
+const OTHER_FORMATS: [&str; 14] = [
+    "pdf", "doc", "docx", "odt", "rtf", "html", "htm", "png", "jpg", "svg", "xls", "xlsx", "pptx",
+    "zip",
+];
 
 pub(super) struct Export {
     path: PathBuf,
-    file: BufWriter<NamedTempFile>,
-    writer: TraceWriter,
+    if_exists: IfExists,
+    /// It has no name, so nothing is left of it if the process is killed.
+    file: BufWriter<File>,
+    content: Content,
     pub run: Run,
     last_step: u64,
-    ending: Ending,
-    output: Vec<Printed>,
+}
+
+enum Content {
+    /// One that stops before the run does ends as one cut by `--max-steps`.
+    Trace {
+        writer: TraceWriter,
+        ending: Ending,
+        output: Vec<Printed>,
+    },
+    Table {
+        table: LoopTable,
+        matcher: Box<Matcher>,
+        is_latex: bool,
+        rows: u64,
+    },
 }
 
 /// Refuses to write over a program, and over anything else without leave.
-pub(super) fn check_target(
-    path: &Path,
-    program: Option<&Path>,
-    overwrites: bool,
-) -> Result<(), CommandError> {
-    let real = |path: &Path| path.canonicalize().ok();
-    let is_program = real(path).is_some() && real(path) == program.and_then(real);
-    if is_program || matches!(ending_of(path).as_str(), "while" | "w3a") {
+fn check_target(path: &Path, session: &Session, if_exists: IfExists) -> Result<(), CommandError> {
+    let (real, ending) = (|path: &Path| path.canonicalize().ok(), ending_of(path));
+    let is_program =
+        real(path).is_some() && session.files().iter().any(|file| real(file) == real(path));
+    if is_program || matches!(ending.as_str(), "while" | "w3a") {
         return Err("that is the name of a program; export to a .txt, .json or .tex file"
             .to_owned()
             .into());
+    } else if OTHER_FORMATS.contains(&ending.as_str()) {
+        return Err(format!(
+            "whilst writes no .{ending}; export to .txt, .json, .csv, or .tex for pdflatex"
+        )
+        .into());
     }
     match path.metadata() {
         Ok(existing) if !existing.is_file() => {
             Err(format!("`{}` is not an ordinary file", path.display()).into())
         }
-        Ok(_) if !overwrites => Err(CommandError::Exists(path.to_owned())),
+        Ok(_) if if_exists == IfExists::Refuse => Err(CommandError::Exists(path.to_owned())),
         _ => Ok(()),
     }
 }
@@ -48,78 +72,127 @@ fn ending_of(path: &Path) -> String {
 }
 
 fn failed(path: &Path, error: &io::Error) -> CommandError {
-    let cause = match error.kind() {
-        io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
-        kind => kind.to_string(),
-    };
-    format!("cannot write `{}`: {cause}", path.display()).into()
+    match error.kind() {
+        io::ErrorKind::AlreadyExists => CommandError::Exists(path.to_owned()),
+        _ => why_unwritten(path, error).into(),
+    }
 }
 
 impl Export {
-    /// A trace that stops before the run does ends as one cut by `--max-steps`.
+    /// A .csv gets the table, and so does a .tex while the table is open.
     pub fn new(
-        history: &History,
+        session: &Session,
         path: PathBuf,
-        last_step: u64,
-        ending: Option<Ending>,
-        charset: Charset,
+        if_exists: IfExists,
     ) -> Result<Export, CommandError> {
-        let format = match ending_of(&path).as_str() {
-            "json" | "jsonl" => TraceFormat::Json,
-            "tex" => TraceFormat::Latex(Extent::Standalone),
-            _ => TraceFormat::Text(charset, Colors::Off),
+        check_target(&path, session, if_exists)?;
+        let (history, ending) = (&session.history, ending_of(&path));
+        let table = match ending.as_str() {
+            "csv" => {
+                let repetition = session.tabled.clone().or_else(|| session.nearest_loop());
+                Some(session.table_of(&repetition.ok_or_else(|| {
+                    "a .csv gets the table of a loop, and this program has none".to_owned()
+                })?))
+            }
+            "tex" => session.table(),
+            _ => None,
         };
+        let last_step = if table.is_some() { session.horizon() } else { session.step() };
         let mut run = history.seek(0, None);
-        run.effects.output = Output::keeping_all();
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        run.effects.output = Output::keeping(if table.is_some() { 0 } else { usize::MAX });
         let begin = || {
-            // Made as any file is, so that it gets the usual permissions.
-            let file = tempfile::Builder::new()
-                .prefix(".whilst")
-                .make_in(folder, |path| std::fs::File::create_new(path))?;
-            let mut file = BufWriter::new(file);
-            let mut writer = TraceWriter::begin(&mut file, format)?;
-            writer.step(&mut file, &history.machine, &run, history.edits_at(0))?;
-            Ok((file, writer))
+            let mut file = BufWriter::new(tempfile::tempfile_in(folder_of(&path))?);
+            let content = if let Some(table) = table {
+                let (heading, is_latex) = (table.heading(&history.machine), ending == "tex");
+                if is_latex {
+                    latex::table_heading(&mut file, &heading)
+                } else {
+                    csv::heading(&mut file, &heading)
+                }?;
+                Content::Table {
+                    matcher: Box::new(table.matcher(history)),
+                    table,
+                    is_latex,
+                    rows: 0,
+                }
+            } else {
+                let format = match ending.as_str() {
+                    "json" | "jsonl" => TraceFormat::Json,
+                    "tex" => TraceFormat::Latex(Extent::Standalone),
+                    _ => TraceFormat::Text(session.setup.charset, Colors::Off),
+                };
+                let ending = session.here.ending.clone().unwrap_or(Ending::StepLimit);
+                Content::Trace {
+                    writer: TraceWriter::begin(&mut file, format)?,
+                    ending,
+                    output: Vec::new(),
+                }
+            };
+            let mut export =
+                Export { path: path.clone(), if_exists, file, content, run, last_step };
+            export.write_here(history).map(|()| export)
         };
-        let (file, writer) = begin().map_err(|error| failed(&path, &error))?;
-        Ok(Export {
-            path,
-            file,
-            writer,
-            run,
-            last_step,
-            ending: ending.unwrap_or(Ending::StepLimit),
-            output: Vec::new(),
-        })
+        begin().map_err(|error| failed(&path, &error))
     }
 
     pub fn is_written(&self) -> bool {
         self.run.step >= self.last_step
     }
 
+    fn write_here(&mut self, history: &History) -> io::Result<()> {
+        let (file, run) = (&mut self.file, &mut self.run);
+        match &mut self.content {
+            Content::Trace { writer, output, .. } => {
+                writer.step(file, &history.machine, run, history.edits_at(run.step))?;
+                output.extend(run.effects.output.drain());
+            }
+            Content::Table { table, matcher, is_latex, rows } => {
+                if matcher.arrival(history, run).is_some() {
+                    let row = table.row(history, run, 100);
+                    if *is_latex { latex::table_row(file, &row) } else { csv::row(file, &row) }?;
+                    *rows += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+
     pub fn write_step(&mut self, history: &History) -> Result<(), CommandError> {
-        let step = self.run.step + 1;
-        history.replay_to(&mut self.run, step);
-        let written =
-            self.writer.step(&mut self.file, &history.machine, &self.run, history.edits_at(step));
-        self.output.extend(self.run.effects.output.drain());
-        written.map_err(|error| failed(&self.path, &error))
+        let (next, slice) =
+            (self.run.step + 1, Bound::after(&self.run, 1 << 20).not_past(self.last_step));
+        match &mut self.content {
+            Content::Trace { .. } => history.replay_to(&mut self.run, next),
+            Content::Table { matcher, .. } => {
+                _ = history.replay(&mut self.run, slice, &mut **matcher)
+            }
+        }
+        self.write_here(history).map_err(|error| failed(&self.path, &error))
     }
 
     pub fn finish(mut self, history: &History) -> Result<Report, CommandError> {
-        (self.writer.finish(
-            &mut self.file,
-            &history.machine,
-            &self.run,
-            &self.ending,
-            &mut self.output.into_iter(),
-        ))
-        .and_then(|()| self.file.into_inner().map_err(|error| error.into_error()))
-        .and_then(|file| file.persist(&self.path).map_err(|error| error.error))
-        .map_err(|error| failed(&self.path, &error))?;
-        let name = crate::syntax::printable(&self.path.to_string_lossy());
-        Ok(format!("Wrote {} to {name}", words::count(self.last_step, "step")).into())
+        let (ended, what) = match self.content {
+            Content::Trace { writer, ending, output } => (
+                writer.finish(
+                    &mut self.file,
+                    &history.machine,
+                    &self.run,
+                    &ending,
+                    &mut output.into_iter(),
+                ),
+                words::count(self.last_step, "step"),
+            ),
+            Content::Table { is_latex, rows, .. } => (
+                if is_latex { latex::table_end(&mut self.file) } else { Ok(()) },
+                format!("the table, {},", words::count(rows, "row")),
+            ),
+        };
+        ended
+            .and_then(|()| self.file.into_inner().map_err(|error| error.into_error()))
+            .and_then(|mut file| {
+                file.rewind().and_then(|()| save(&self.path, file, self.if_exists))
+            })
+            .map_err(|error| failed(&self.path, &error))?;
+        Ok(format!("Wrote {what} to {}", crate::syntax::printable(&self.path.to_string_lossy()))
+            .into())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::search::{Backward, Cause, Forward, Landing, OnCycle};
-use super::session::Job;
+use super::session::{Job, SHORT_RUN};
 use super::stops::matcher::{Destination, Goal, Hit, Matcher};
 use super::{Direction, Movement, Report, Session, Stop};
 use crate::render::words;
@@ -15,7 +15,8 @@ impl Session {
     /// The report, or `None` if a job has been started.
     pub(super) fn begin(&mut self, movement: Movement) -> Option<Report> {
         use Direction::{Backward, Forward};
-        let here = self.step();
+        let (here, calls) =
+            (self.step(), self.here.run.state.program.get(self.here.thread).context.calls());
         match movement {
             Movement::Step(_, 0) | Movement::Next(_, 0) | Movement::Continue(_, 0) => {
                 Some(Report::default())
@@ -34,13 +35,22 @@ impl Session {
             }
             Movement::Goto(step) => self.forward(step, OnCycle::GoOn, None),
             Movement::All(Forward) => self.forward(u64::MAX, OnCycle::Stop, None),
-            Movement::Tick => {
+            Movement::Tick(Backward) if here > 0 => {
+                let mut matcher = self.matcher(Goal::Stops(&self.stops));
+                let mut run = self.history.seek(here.saturating_sub(2), None);
+                matcher.prime(&run.state.heap);
+                self.history.replay(&mut run, Bound::step(here - 1), &mut matcher);
+                let cause = matcher.verdict(&self.history, &run).map_or(Cause::Arrived, Cause::Hit);
+                Some(self.arrive(Landing { step: here - 1, cause }))
+            }
+            Movement::Tick(Backward) => self.begin(Movement::All(Backward)),
+            Movement::Tick(Forward) => {
                 let on_cycle = if self.has_announced_cycle { OnCycle::GoOn } else { OnCycle::Stop };
                 self.forward(here + 1, on_cycle, Some((self.matcher(Goal::Stops(&self.stops)), 1)))
             }
             Movement::Next(direction, times) => self.search(
                 direction,
-                self.matcher(Goal::Place(Destination::Statement)),
+                self.matcher(Goal::Place(Destination::Statement { calls })),
                 times,
                 OnCycle::GoOn,
             ),
@@ -52,17 +62,27 @@ impl Session {
             Movement::Finish(direction) => match self.innermost_loop(direction) {
                 Some(id) if direction == Forward => self.search(
                     direction,
-                    self.matcher(Goal::Place(Destination::LoopEnd(id))),
+                    self.matcher(Goal::Place(Destination::LoopEnd(id, calls))),
                     1,
                     OnCycle::GoRound,
                 ),
                 Some(id) => self.search(
                     direction,
-                    self.matcher(Goal::Place(Destination::LoopStart(id))),
+                    self.matcher(Goal::Place(Destination::LoopStart(id, calls))),
                     1,
                     OnCycle::GoOn,
                 ),
-                None => self.begin(Movement::All(direction)),
+                None if calls == 0 => self.begin(Movement::All(direction)),
+                None => {
+                    let is_forward = direction == Forward;
+                    let outside = self.matcher(Goal::Place(Destination::Outside { calls }));
+                    self.search(
+                        direction,
+                        outside,
+                        1,
+                        if is_forward { OnCycle::GoRound } else { OnCycle::GoOn },
+                    )
+                }
             },
         }
     }
@@ -72,19 +92,20 @@ impl Session {
     }
 
     /// Going back from the very start of a loop means the loop around it.
-    fn innermost_loop(&self, direction: Direction) -> Option<Span> {
+    pub(super) fn innermost_loop(&self, direction: Direction) -> Option<Span> {
         let run = &self.here.run;
         let mover = self
             .history
             .next_mover(run)
             .filter(|mover| !mover.is_skip() || self.machine().behaviour.has_bare_states());
-        let site = mover.unwrap_or(&run.state.program).site(self.machine().behaviour);
+        let mover = mover.unwrap_or(&run.state.program);
+        let (site, calls) = (mover.site(self.machine().behaviour), mover.context.calls());
         let loops = self.machine().program.terms().filter(|term| term.stmt.is_loop());
         let mut around: Vec<_> =
             loops.map(|term| term.span).filter(|&span| site.is_in_loop(span)).collect();
         let innermost = around.pop()?;
         let is_at_start = || {
-            self.matcher(Goal::Place(Destination::LoopStart(innermost)))
+            self.matcher(Goal::Place(Destination::LoopStart(innermost, calls)))
                 .arrival(&self.history, run)
                 .is_some()
         };
@@ -161,7 +182,6 @@ impl Session {
 
     /// The steps that are stops: all in a short run, and those that were landed on in a long one.
     pub fn stop_steps(&self) -> BTreeSet<u64> {
-        const SHORT_RUN: u64 = 20_000;
         let mut steps = self.stops_seen.clone();
         if self.stops.is_empty() || self.furthest > SHORT_RUN {
             return steps;

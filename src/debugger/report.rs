@@ -1,6 +1,7 @@
 //! What a command answers.
 
 use crate::analysis::Exploration;
+use crate::semantics::{Derivation, Machine, Rule};
 use crate::syntax::Sort;
 use crate::value::Value;
 
@@ -40,6 +41,12 @@ pub(crate) enum Detail {
     Array(String),
     Stops(Vec<String>),
     Outcomes(Exploration),
+    /// Rules to show in their general form, or with none the whole rule book.
+    Rules(Vec<Rule>),
+    /// Of an expression, with a machine that has nothing else.
+    Derivation(Box<(Machine, Derivation)>),
+    /// The loop table has been opened.
+    Table,
 }
 
 impl Stop {

@@ -1,25 +1,29 @@
 //! One program under the debugger: where it stands, and the job that is under way.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::export::Export;
 use super::history::History;
 use super::history::checkpoints::Spacing;
 use super::history::script::Script;
+use super::pins::{Displays, Pin, Reading};
 use super::search::{Backward, Forward};
 use super::stops::Stops;
 use super::{Command, CommandError, Detail, Report};
 use crate::analysis::{Cut, Search};
-use crate::load::{Loaded, Origin, Overrides};
+use crate::load::{Loaded, Origin, Overrides, is_stream, prepare};
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
     Bound, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step, ThreadId, Unobserved,
 };
+use crate::syntax::Term;
 
 /// The effort between two chances to pause: a few milliseconds.
 const SLICE: u64 = 1 << 20;
+/// So many steps can be gone through between two keys.
+pub(super) const SHORT_RUN: u64 = 20_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
@@ -44,13 +48,14 @@ pub(crate) struct Position {
     /// The thread that moves next, and the heap with the locals of its calls.
     pub thread: ThreadId,
     pub heap: Heap,
+    pub(super) pins: OnceLock<Vec<(Pin, Reading)>>,
 }
 
 pub(super) enum Job {
     Forward(Forward),
     Backward(Backward),
-    Export(Export),
-    Outcomes(Search),
+    Export(Box<Export>),
+    Outcomes(Box<Search>),
 }
 
 pub(crate) struct Session {
@@ -59,6 +64,10 @@ pub(crate) struct Session {
     pub history: History,
     pub here: Position,
     pub stops: Stops,
+    pub(super) displays: Displays,
+    pub marks: BTreeMap<String, u64>,
+    /// The loop whose table is open.
+    pub(super) tabled: Option<Term>,
     /// The furthest step that has been on show.
     pub furthest: u64,
     /// Counts the times that history has been rewritten, for those who keep parts of it.
@@ -101,7 +110,7 @@ impl Position {
             if history.machine.can_branch() { run.moves(&history.machine) } else { Moves::new() };
         let thread = next.as_ref().map_or(ThreadId(0), |(taken, _)| taken.thread);
         let heap = history.machine.view(&run.state, thread).into_owned();
-        Position { run, before, unedited, ending, next, moves, thread, heap }
+        Position { run, before, unedited, ending, next, moves, thread, heap, pins: OnceLock::new() }
     }
 
     /// The step that led here, with the states on either side of it.
@@ -129,6 +138,9 @@ impl Session {
             loaded,
             history,
             stops: Stops::default(),
+            displays: Displays::default(),
+            marks: BTreeMap::new(),
+            tabled: None,
             furthest: 0,
             revision: 0,
             stops_seen: BTreeSet::new(),
@@ -139,15 +151,49 @@ impl Session {
         }
     }
 
-    /// Starts again with another program or rule set, and the same stops.
+    /// Starts again with another program or rule set, and the same stops and displays.
     pub(super) fn restart(&mut self, loaded: Loaded) {
         let mut stops = std::mem::take(&mut self.stops);
-        stops.rebind(&loaded.machine);
+        stops.rebind(self.machine().source(), &loaded.machine);
+        let had_table = self.tabled.is_some();
         *self = Session {
             stops,
+            displays: std::mem::take(&mut self.displays),
             revision: self.revision + 1,
             ..Session::with_spacing(self.setup.clone(), loaded, self.spacing)
         };
+        self.tabled = had_table.then(|| self.nearest_loop()).flatten();
+    }
+
+    /// Runs another program, or leaves this one as it is.
+    pub fn open(&mut self, origin: Origin) -> Result<(), CommandError> {
+        let rules = self.machine().semantics.file.iter().map(|(path, _)| path.as_path());
+        if let Some(pipe) = origin.path().into_iter().chain(rules).find(|path| is_stream(path)) {
+            return Err(format!(
+                "`{}` is not an ordinary file, so it cannot be read again",
+                pipe.display()
+            )
+            .into());
+        }
+        let loaded = prepare(origin.program()?, &self.setup.overrides)?;
+        self.setup.origin = origin;
+        self.restart(loaded);
+        Ok(())
+    }
+
+    /// Computes a little of the future, which for most programs in a class is all of it.
+    pub fn look_ahead(&mut self) {
+        const EFFORT: u64 = 1 << 18;
+        let mut run = self.history.seek(self.history.frontier, Some(&self.here.run));
+        let bound = Bound::after(&run, EFFORT).not_past(self.step().saturating_add(SHORT_RUN));
+        while !bound.is_reached(&run) && self.history.last_step().is_none() {
+            self.history.advance(&mut run, bound, &mut Unobserved);
+        }
+    }
+
+    /// The last step that a table shows: the end of the run, if that is known.
+    pub fn horizon(&self) -> u64 {
+        self.history.last_step().unwrap_or(0).max(self.furthest)
     }
 
     /// What the step just taken did, in words.
@@ -169,8 +215,10 @@ impl Session {
 
     /// Whether the files still say what is running.
     pub fn is_current(&self) -> bool {
-        let says =
-            |origin: &Origin, text: &str| origin.source().is_ok_and(|source| source.text() == text);
+        let says = |origin: &Origin, text: &str| {
+            origin.path().is_some_and(is_stream)
+                || origin.source().is_ok_and(|source| source.text() == text)
+        };
         says(&self.setup.origin, self.machine().source().text())
             && self
                 .machine()
@@ -199,6 +247,7 @@ impl Session {
         let old = self.history.rewrite(script, step);
         self.here = Position::at(&mut self.history, step, None);
         self.stops_seen.split_off(&step);
+        self.marks.retain(|_, marked| *marked <= step);
         (self.furthest, self.has_announced_cycle) = (step, false);
         self.revision += 1;
         old

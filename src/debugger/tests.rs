@@ -342,3 +342,31 @@ fn the_reference_lists_the_table() {
         "docs/debugger.md should contain:\n{expected}"
     );
 }
+
+#[test]
+fn a_breakpoint_goes_along_with_its_line() {
+    let mut session = plain("a := 1;\nb := 2;\nc := 3");
+    attempt(&mut session, "break 2").unwrap();
+    let mut after = |text| {
+        session.open(Origin::text("test", text).unwrap()).unwrap();
+        session.stops.listing(session.machine()).concat()
+    };
+    assert_eq!(after("z := 0;\na := 1;\nb := 2;\nc := 3"), "1  break 3");
+    assert_eq!(after("z := 0;\na := 1;\ny := 9;\nb := 22;\nc := 3"), "1  break 4");
+    assert!(after("z := 0;\na := 1;\ny := 9;\nc := 3").contains("its line is gone"));
+}
+
+#[test]
+fn export_does_not_overwrite_a_file_that_appears_meanwhile() {
+    let (folder, mut session) = (tempfile::tempdir().unwrap(), plain("x := 1"));
+    let path = folder.path().join("trace.txt");
+    assert!(
+        session
+            .execute(Command::Export { path: path.clone(), overwrites: false })
+            .unwrap()
+            .is_none()
+    );
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+    std::fs::write(&path, "mine").unwrap();
+    assert!(session.work().is_err() && std::fs::read_to_string(path).unwrap() == "mine");
+}

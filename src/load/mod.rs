@@ -3,6 +3,7 @@
 mod defaults;
 pub(crate) mod rule_sets;
 pub(crate) mod samples;
+pub(crate) mod saving;
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -83,6 +84,12 @@ impl Origin {
         read_source(name, Ok(input)).map(|source| Origin::Text(Arc::new(source)))
     }
 
+    /// A pipe is read now, and only once.
+    pub fn file(path: &Path) -> Result<Origin, LoadError> {
+        let origin = Origin::File(path.to_owned());
+        Ok(if is_stream(path) { Origin::Text(origin.source()?) } else { origin })
+    }
+
     pub fn path(&self) -> Option<&Path> {
         match self {
             Origin::File(path) => Some(path),
@@ -112,6 +119,11 @@ impl Origin {
         });
         program.map_err(LoadError::at(&source))
     }
+}
+
+/// Reading it again would give nothing, or wait for ever.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 fn read_source(name: &str, input: io::Result<impl Read>) -> Result<Source, LoadError> {

@@ -10,7 +10,7 @@ mod text;
 pub(crate) mod words;
 
 pub(crate) use formats::trace::{TraceFormat, TraceWriter};
-pub(crate) use formats::{dot, json, latex};
+pub(crate) use formats::{csv, dot, json, latex};
 pub(crate) use program::indented::{Marker, indented};
 pub(crate) use program::lowered;
 pub(crate) use program::printer::{Printer, Style, exact, quoted, spell};

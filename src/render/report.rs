@@ -1,5 +1,7 @@
 //! The results of exploring, comparing and grading, as lines of text.
 
+use unicode_width::UnicodeWidthStr;
+
 use super::{Charset, Notation, Style, Text, words};
 use crate::analysis::{Expected, Exploration, Finals, Mistake, Verdict, Witness};
 use crate::semantics::{Heap, Machine};
@@ -8,28 +10,42 @@ use crate::value::Value;
 
 /// Of a long list, this many entries are shown.
 const SHOWN: usize = 20;
+pub(crate) const MOST_CELLS: usize = 1000;
 
 /// A line for each global that is set.
 pub(crate) fn heap<'a>(machine: &'a Machine, heap: &'a Heap) -> impl Iterator<Item = String> + 'a {
-    let set = heap.globals().iter().filter_map(|&var| Some((var, contents(heap, var)?)));
+    let set =
+        heap.globals().iter().filter_map(|&var| Some((var, contents(heap, var, MOST_CELLS)?)));
     set.map(|(var, contents)| format!("{} ↦ {contents}", machine.name(var)))
 }
 
 /// A number, or the cells of an array: `[4, 5, 9: 6]` has an index wherever one is skipped.
-pub(crate) fn contents(heap: &Heap, var: VarId) -> Option<String> {
-    const MOST_CELLS: usize = 1000;
+pub(crate) fn contents(heap: &Heap, var: VarId, most_cells: usize) -> Option<String> {
     let Some(array) = heap.array(var).filter(|array| array.length() > 0) else {
         return heap.get(var).map(Value::to_string);
     };
     let mut expected = Value::ZERO;
-    let cells = array.iter().take(MOST_CELLS).map(|(index, value)| {
+    let cells = array.iter().take(most_cells).map(|(index, value)| {
         let is_next = std::mem::replace(&mut expected, index.plus(1)) == index;
         if is_next { value.to_string() } else { format!("{index}: {value}") }
     });
-    let rest = array.length().saturating_sub(MOST_CELLS) as u64;
-    let rest =
-        (rest > 0).then(|| format!("… {} more, which --format json lists", words::grouped(rest)));
+    let rest = array.length().saturating_sub(most_cells) as u64;
+    let rest = (rest > 0).then(|| format!("… {} more", words::grouped(rest)));
     Some(format!("[{}]", cells.chain(rest).collect::<Vec<_>>().join(", ")))
+}
+
+/// Rows of cells, in columns that line up.
+pub(crate) fn columns(rows: &[Vec<String>]) -> Vec<String> {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0)
+    };
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let padded = |(cell, width): (&String, &usize)| {
+        format!("{cell}{}", " ".repeat(width - cell.width() + 2))
+    };
+    rows.iter()
+        .map(|row| row.iter().zip(&widths).map(padded).collect::<String>().trim_end().to_owned())
+        .collect()
 }
 
 pub(crate) fn schedule(witness: &Witness) -> String {

@@ -379,7 +379,6 @@ impl Term {
         self
     }
 
-    #[expect(dead_code)]
     pub fn invariants(&self) -> &[Annotation] {
         self.margin.as_ref().map_or(&[], |margin| &margin.invariants)
     }

@@ -17,6 +17,18 @@ pub(crate) enum Command {
         condition: Option<String>,
     },
     BreakRule(String),
+    BreakProcedure {
+        name: String,
+        condition: Option<String>,
+    },
+    Display(String),
+    Undisplay(String),
+    Mark(String),
+    GotoMark(String),
+    Table,
+    /// Those of this name, or with none all.
+    Rules(String),
+    Derive(String),
     Stops,
     Delete(Option<usize>),
     Origin(String),
@@ -48,8 +60,8 @@ pub(crate) enum Movement {
     /// `end` or `start`
     All(Direction),
     Goto(u64),
-    /// One step forward that reports a stop if it lands on one.
-    Tick,
+    /// One step that reports a stop if it lands on one.
+    Tick(Direction),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -99,7 +111,8 @@ impl Movement {
 
 /// These leave a start that they share with another command to that command, so that adding one
 /// changes the meaning of no abbreviation.
-const YIELDING: &[&str] = &["input"];
+const YIELDING: &[&str] =
+    &["input", "display", "undisplay", "mark", "table", "type", "rules", "zoom", "reverse-play"];
 
 /// The verb that `word` names, in full, by a short name or by an unambiguous start.
 pub(crate) fn verb_named(word: &str) -> Result<Verb, String> {
@@ -142,26 +155,36 @@ impl Command {
         };
         let index =
             |text: &str| number(text).map(|number| usize::try_from(number).unwrap_or(usize::MAX));
+        let is_name = |text: &str| text.starts_with(|c: char| c.is_alphabetic() || c == '_');
         let given = Some(rest).filter(|rest| !rest.is_empty());
         Ok(match verb {
             Verb::Watch => Command::Watch(rest.to_owned()),
-            Verb::Break => match rest
-                .split_once(char::is_whitespace)
-                .map(|(first, rest)| (first, rest.trim()))
-            {
-                Some(("rule", name)) => Command::BreakRule(name.to_owned()),
-                Some((line, rest)) => {
-                    let condition = rest
-                        .strip_prefix("if")
-                        .filter(|condition| condition.starts_with([' ', '(']));
-                    Command::BreakLine {
-                        line: index(line)?,
-                        condition: Some(condition.ok_or_else(usage)?.trim().to_owned()),
+            Verb::Break => {
+                let (place, rest) = rest
+                    .split_once(char::is_whitespace)
+                    .map_or((rest, ""), |(place, rest)| (place, rest.trim()));
+                let condition =
+                    rest.strip_prefix("if").filter(|condition| condition.starts_with([' ', '(']));
+                match (place, condition.map(|condition| condition.trim().to_owned())) {
+                    ("rule", _) if rest.is_empty() => {
+                        return Err("usage: break rule NAME".to_owned().into());
                     }
+                    ("rule", _) => Command::BreakRule(rest.to_owned()),
+                    (_, None) if !rest.is_empty() => return Err(usage().into()),
+                    (name, condition) if is_name(name) => {
+                        Command::BreakProcedure { name: name.to_owned(), condition }
+                    }
+                    (line, condition) => Command::BreakLine { line: index(line)?, condition },
                 }
-                None if rest == "rule" => return Err("usage: break rule NAME".to_owned().into()),
-                None => Command::BreakLine { line: index(rest)?, condition: None },
-            },
+            }
+            Verb::Display => Command::Display(rest.to_owned()),
+            Verb::Undisplay => Command::Undisplay(rest.to_owned()),
+            Verb::Mark => Command::Mark(rest.to_owned()),
+            Verb::Goto if is_name(rest) => Command::GotoMark(rest.to_owned()),
+            Verb::Table => Command::Table,
+            Verb::Rules => Command::Rules(rest.to_owned()),
+            Verb::Help if given.is_some() => Command::Rules(rest.to_owned()),
+            Verb::Derive if given.is_some() => Command::Derive(rest.to_owned()),
             Verb::Stops => Command::Stops,
             Verb::Delete => Command::Delete(given.map(index).transpose()?),
             Verb::Origin => Command::Origin(rest.to_owned()),

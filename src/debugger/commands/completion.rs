@@ -19,17 +19,41 @@ pub(crate) fn completions<'a>(machine: &'a Machine, line: &str) -> (usize, Vec<&
     let (start, candidates): (_, Vec<&str>) = match verb {
         None => (whole_word, entries().filter_map(|entry| entry.names.first().copied()).collect()),
         Some((Some(Verb::Semantics), _)) => (whole_word, rule_sets::names().collect()),
-        Some((Some(Verb::Break), rest)) if rest.starts_with("rule ") => (
+        Some((Some(verb @ (Verb::Break | Verb::Help | Verb::Rules)), rest))
+            if verb != Verb::Break || rest.starts_with("rule ") =>
+        {
+            (
+                whole_word,
+                machine
+                    .semantics
+                    .distinct(machine.rules)
+                    .into_iter()
+                    .map(|rule| machine.rule_name(rule))
+                    .collect(),
+            )
+        }
+        Some((Some(Verb::Break), rest)) if !rest.contains(' ') => (
             whole_word,
             machine
-                .semantics
-                .distinct(machine.rules)
-                .into_iter()
-                .map(|rule| machine.rule_name(rule))
+                .program
+                .procedures
+                .iter()
+                .map(|procedure| procedure.name.as_str())
+                .chain(["rule"])
                 .collect(),
         ),
-        Some((Some(Verb::Break), rest)) if !rest.contains(' ') => (whole_word, vec!["rule"]),
-        Some((Some(Verb::Watch | Verb::Break | Verb::Origin | Verb::Print | Verb::Set), _)) => (
+        Some((
+            Some(
+                Verb::Watch
+                | Verb::Break
+                | Verb::Origin
+                | Verb::Print
+                | Verb::Set
+                | Verb::Display
+                | Verb::Derive,
+            ),
+            _,
+        )) => (
             after(|c| c.is_alphanumeric() || c == '_' || c == '\''),
             machine.globals().iter().map(|&var| machine.name(var)).collect(),
         ),

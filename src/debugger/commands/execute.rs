@@ -1,21 +1,28 @@
 //! Carries out commands.
 
 use crate::analysis::{Route, Search, SearchLimits};
-use crate::debugger::export::{Export, check_target};
+use crate::debugger::export::Export;
 use crate::debugger::history::script::Edit;
 use crate::debugger::session::Job;
 use crate::debugger::stops::Request;
 use crate::debugger::stops::query::{Lookup, Query};
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session};
-use crate::load::{Loaded, Overrides, RuleSource, prepare};
-use crate::render::{report, words};
-use crate::syntax::{Location, VarId};
+use crate::load::saving::IfExists;
+use crate::load::{Loaded, Origin, Overrides, RuleSource, prepare, suggestion};
+use crate::render::{report, rule_book, words};
+use crate::semantics::{Derivation, Machine, Rule, derive_expression};
+use crate::syntax::{Assignments, Location, VarId};
 use crate::value::Value;
+
+fn shown(detail: Detail) -> Report {
+    Report { detail, ..Report::default() }
+}
 
 impl Session {
     /// The report, or `None` if a job has been started: then call `work` until it is done.
     pub fn execute(&mut self, command: Command) -> Result<Option<Report>, CommandError> {
         self.job = None;
+        self.here.pins.take();
         let message = match command {
             Command::Move(movement) => return Ok(self.begin(movement)),
             Command::Watch(text) => self.toggle(&Request::Watch(text))?,
@@ -23,6 +30,34 @@ impl Session {
                 self.toggle(&Request::Line(line, condition))?
             }
             Command::BreakRule(name) => self.toggle(&Request::of_rule(self.machine(), &name)?)?,
+            Command::BreakProcedure { name, condition } => {
+                self.toggle(&Request::Procedure(name, condition))?
+            }
+            Command::Display(text) => {
+                let message = self.display(&text)?;
+                let detail = self.print(&text).map(|report| report.detail).unwrap_or_default();
+                return Ok(Some(Report { detail, ..message.into() }));
+            }
+            Command::Undisplay(which) => self.undisplay(&which)?,
+            Command::Mark(name) => self.mark(&name)?,
+            Command::GotoMark(name) => return Ok(self.begin(Movement::Goto(self.marked(&name)?))),
+            Command::Table => {
+                self.toggle_table()?;
+                self.look_ahead();
+                return Ok(Some(shown(if self.tabled.is_some() {
+                    Detail::Table
+                } else {
+                    Detail::None
+                })));
+            }
+            Command::Rules(name) => {
+                return Ok(Some(shown(Detail::Rules(self.rules_named(&name)?))));
+            }
+            Command::Derive(text) => {
+                return self
+                    .derive(&text)
+                    .map(|found| Some(shown(Detail::Derivation(Box::new(found)))));
+            }
             Command::Delete(number) => {
                 self.stops_seen.clear();
                 self.stops.delete(&self.loaded.machine, number)?
@@ -52,29 +87,22 @@ impl Session {
             Command::Choose(choice) => return self.choose(choice),
             Command::Outcomes => {
                 let (machine, state) = (self.machine(), self.here.run.state.clone());
-                self.job = Some(Job::Outcomes(Search::new(
+                self.job = Some(Job::Outcomes(Box::new(Search::new(
                     machine,
                     state,
                     machine.globals().iter().map(|&var| var.into()).collect(),
                     SearchLimits::default(),
-                )));
+                ))));
                 return Ok(None);
             }
             Command::Semantics(rule_set) => self.switch(rule_set)?,
             Command::Reload => {
-                self.restart(prepare(self.setup.origin.program()?, &self.setup.overrides)?);
+                self.open(self.setup.origin.clone())?;
                 format!("Reloaded {}", self.machine().source().name())
             }
             Command::Export { path, overwrites } => {
-                check_target(&path, self.setup.origin.path(), overwrites)?;
-                let export = Export::new(
-                    &self.history,
-                    path,
-                    self.step(),
-                    self.here.ending.clone(),
-                    self.setup.charset,
-                )?;
-                self.job = Some(Job::Export(export));
+                let if_exists = if overwrites { IfExists::Replace } else { IfExists::Refuse };
+                self.job = Some(Job::Export(Box::new(Export::new(self, path, if_exists)?)));
                 return Ok(None);
             }
             Command::Screen(verb) => {
@@ -128,13 +156,67 @@ impl Session {
         let query = self.query(text)?;
         if let Some(array) = query.as_variable().filter(|&var| self.machine().tree().is_array(var))
         {
-            let cells = report::contents(&self.here.heap, array).unwrap_or_else(|| "[]".to_owned());
+            let cells = report::contents(&self.here.heap, array, report::MOST_CELLS)
+                .unwrap_or_else(|| "[]".to_owned());
             let message = format!("{} is {cells}", query.spelling());
             return Ok(Report { detail: Detail::Array(cells), ..message.into() });
         }
         let value = query.answer(self.machine(), &self.here.heap)?;
         let message = format!("{} is {}", query.spelling(), words::value(&value, query.sort()));
         Ok(Report { detail: Detail::Value(value, query.sort()), ..message.into() })
+    }
+
+    fn rules_named(&self, name: &str) -> Result<Vec<Rule>, String> {
+        let (machine, signs) = (self.machine(), self.signs());
+        let all =
+            || rule_book::chapters(&machine.semantics).into_iter().flat_map(|(_, rules)| rules);
+        let named: Vec<_> = all()
+            .filter(|&rule| {
+                machine.rule_name(rule).eq_ignore_ascii_case(name) || signs.name(rule) == name
+            })
+            .collect();
+        if named.is_empty() && !name.is_empty() {
+            let hint = suggestion(name, all().map(|rule| machine.rule_name(rule)));
+            return Err(format!("there is no rule `{name:.40}`{hint}"));
+        }
+        Ok(named)
+    }
+
+    /// As the guard of a program of its own, which has the definitions and the variables in scope.
+    fn derive(&self, text: &str) -> Result<(Machine, Derivation), CommandError> {
+        const MOST_NODES: usize = 10_000;
+        let (query, machine, heap) = (self.query(text)?, self.machine(), &self.here.heap);
+        let definitions = machine
+            .tree()
+            .definitions
+            .iter()
+            .map(|definition| &machine.source().text()[definition.span.range()]);
+        let mut program = Origin::text(
+            "",
+            &format!("{};\n?({text}\n)", Vec::from_iter(definitions).join(";\n")),
+        )?
+        .program()?;
+        let held =
+            query.0.reads().flat_map(|var| heap.contents(&var.into()).take(report::MOST_CELLS));
+        let initial: Assignments =
+            held.map(|(location, value)| (machine.label(&location), value.clone())).collect();
+        let is_whole = query
+            .0
+            .reads()
+            .all(|var| heap.array(var).is_none_or(|array| array.length() <= report::MOST_CELLS));
+        let expr = program
+            .root
+            .stmt
+            .expressions()
+            .next()
+            .filter(|_| is_whole)
+            .ok_or_else(|| "that reads too large an array to derive".to_owned())?;
+        initial.keys().for_each(|name| program.declare(name));
+        let alone =
+            Machine::new(program, machine.semantics.clone()).map_err(|error| error.message)?;
+        let derivation = derive_expression(&alone, &alone.start(&initial, &[]), expr, MOST_NODES);
+        let derivation = derivation.map_err(|error| words::no_derivation(machine, error))?;
+        Ok((alone, derivation))
     }
 
     fn set(&mut self, name: &str, text: &str) -> Result<String, CommandError> {

@@ -14,6 +14,14 @@ pub(crate) enum Verb {
     End,
     Goto,
     Play,
+    ReversePlay,
+    Mark,
+    Display,
+    Undisplay,
+    Table,
+    Rules,
+    Zoom,
+    Type,
     Faster,
     Slower,
     Watch,
@@ -85,28 +93,32 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
     "Move" {
         Step [Right, Char(' '), Char('s'), PageDown] ["step", "s", "si"] "[N]" "one transition";
         Back [Left, Backspace, Char('S'), PageUp] ["back", "reverse-step", "rs", "rsi"] "[N]" "one transition back";
-        Next [Char('n')] ["next", "n"] "[N]" "to the next source statement";
+        Next [Char('n')] ["next", "n"] "[N]" "to the next statement, over a call";
         ReverseNext [Char('N')] ["reverse-next", "rn"] "[N]" "to the previous one";
-        Finish [Char('f')] ["finish", "fin"] "" "to the end of the innermost loop";
+        Finish [Char('f')] ["finish", "fin"] "" "out of the innermost loop or call";
         ReverseFinish [Char('F')] ["reverse-finish", "rf"] "" "to its start";
         Continue [Char('c')] ["continue", "c", "cont"] "[N]" "to the next stop";
         ReverseContinue [Char('C')] ["reverse-continue", "rc"] "[N]" "to the previous stop";
         Start [Home, Char('g')] ["start"] "" "to step 0, ignoring stops";
         End [End, Char('G')] ["end"] "" "to the end, ignoring stops";
-        Goto [] ["goto"] "N" "to step N; also a count before g";
+        Goto [] ["goto"] "N|NAME" "to step N or a mark; also 250g";
+        Mark [Char('M')] ["mark"] "[NAME]" "give this step a name";
         Play [Char('p')] ["play"] "" "step by itself, pausing at stops";
+        ReversePlay [Char('P')] ["reverse-play"] "" "the same, backward";
         Faster [Char('+'), Char('=')] [] "" "play faster";
         Slower [Char('-')] [] "" "play slower";
     }
     "Stop" {
         Watch [Char('w')] ["watch", "w"] "EXPR" "stop if it changes or turns true";
-        Break [Char('b')] ["break", "b"] "LINE [if P]" "stop there; or: break rule NAME";
+        Break [Char('b')] ["break", "b"] "LINE [if P]" "or a procedure, or: rule NAME";
         Stops [] ["stops", "info", "i"] "" "list watches and breakpoints";
         Delete [] ["delete", "d"] "[N]" "remove stop N, or all";
     }
     "Ask" {
         Origin [Char('o')] ["origin"] "x" "to the step that last wrote x";
         Print [] ["print", "p"] "EXPR" "evaluate in this heap";
+        Display [] ["display"] "EXPR" "keep it in view, with its value";
+        Undisplay [] ["undisplay"] "[N]" "remove display N, or all";
         Set [] ["set"] "x = EXPR" "what if: change the heap here";
         Undo [] ["undo"] "" "take the last set back";
         Input [] ["input"] "NUMBERS" "what read takes from here on";
@@ -116,21 +128,25 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Quiz [Char('z')] ["quiz"] "" "predict each step, for a score";
     }
     "Look" {
-        Derive [Char('d')] ["derive"] "" "the derivation, full screen";
+        Derive [Char('d')] ["derive"] "[EXPR]" "the derivation, full screen";
+        Table [Char('T')] ["table"] "" "a row for each test of the loop";
+        Rules [Char('R')] ["rules"] "[NAME]" "the rule book, or one rule";
         Source [Char('v')] ["source", "list", "l"] "" "source or residual program";
         Warnings [] ["warnings"] "" "show the program's warnings";
         Focus [Tab] [] "" "focus the next pane";
+        Zoom [Char('Z')] ["zoom"] "" "give it the whole screen";
         Up [Up, Char('k')] [] "" "select the row above";
         Down [Down, Char('j')] [] "" "select the row below";
-        Open [Enter] [] "" "go to the selected trace row";
+        Open [Enter] [] "" "go to the selected row";
     }
     "Files and the rest" {
         Reload [Char('r')] ["reload"] "" "read the file again";
+        Type [Char('i')] ["type"] "" "change it in the built-in editor";
         Edit [Char('e')] ["edit"] "" "open it in $VISUAL or $EDITOR";
-        Export [] ["export"] "FILE" "save the trace: .txt, .json, .tex";
+        Export [] ["export"] "FILE" "as .txt, .json, .tex or .csv";
         Prompt [Char(':')] [] "" "command line; Tab completes";
         Cancel [Esc] [] "" "close or pause; never quits";
-        Help [Char('?')] ["help", "h"] "" "this list";
+        Help [Char('?')] ["help", "h"] "[RULE]" "this list, or one rule";
         Quit [Char('q')] ["quit", "q", "exit"] "" "leave";
     }
 };

@@ -72,6 +72,11 @@ impl History {
         std::mem::replace(&mut self.script, script)
     }
 
+    /// Where the run ends, or its cycle closes, if that is known.
+    pub fn last_step(&self) -> Option<u64> {
+        self.cycle.map(Cycle::closes_at).or(self.end.as_ref().map(|_| self.frontier))
+    }
+
     pub fn edits_at(&self, step: u64) -> &[(Location, Value)] {
         self.script.edits_at(step)
     }

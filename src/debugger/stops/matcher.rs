@@ -1,16 +1,17 @@
 //! Decides whether a configuration is one that a movement is looking for. The answer depends only
 //! on that configuration and the step into it, so searches in both directions agree.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::starts::{self, Start};
 use super::{Stops, Trigger};
 use crate::debugger::history::History;
 use crate::semantics::{
-    Array, FindingKind, Heap, Lookout, Machine, Observer, Permit, Probe, Rules, Run, Step, Thread,
-    ThreadId, Tier,
+    Array, FindingKind, Heap, Lookout, Machine, Observer, Permit, Probe, Rule, Rules, Run, Step,
+    Thread, ThreadId, Tier,
 };
-use crate::syntax::{Scope, Sort, Span, VarId};
+use crate::syntax::{Scope, Sort, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 pub(crate) enum Goal<'a> {
@@ -18,11 +19,19 @@ pub(crate) enum Goal<'a> {
     Place(Destination),
 }
 
-#[derive(Clone, Copy)]
+/// With the number of calls that are open where the movement starts. It passes over deeper ones.
+#[derive(Clone)]
 pub(crate) enum Destination {
-    Statement,
-    LoopStart(Span),
-    LoopEnd(Span),
+    Statement {
+        calls: usize,
+    },
+    LoopStart(Span, usize),
+    LoopEnd(Span, usize),
+    Outside {
+        calls: usize,
+    },
+    /// Where this loop is about to test whether to go on.
+    Test(Term),
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +71,8 @@ pub(crate) struct Matcher {
     machine: Arc<Machine>,
     watches: Vec<Watch>,
     rules: Vec<(usize, Rules)>,
+    /// The stop's number, the procedure, and the condition.
+    entries: Vec<(usize, usize, Option<Probe>)>,
     breakpoints: Vec<Breakpoint>,
     place: Option<Destination>,
     minds_annotations: bool,
@@ -81,6 +92,7 @@ impl Matcher {
             machine: Arc::clone(machine),
             watches: Vec::new(),
             rules: Vec::new(),
+            entries: Vec::new(),
             breakpoints: Vec::new(),
             place: None,
             minds_annotations: false,
@@ -113,6 +125,11 @@ impl Matcher {
                 let condition = condition.map(|query| query.0);
                 self.breakpoints.push(Breakpoint { number, starts, condition })
             }
+            Trigger::Entry(procedures) => {
+                self.entries.extend(procedures.into_iter().map(|(procedure, condition)| {
+                    (number, procedure, condition.map(|query| query.0))
+                }))
+            }
             Trigger::Rules(rules) => self.rules.push((number, rules)),
         }
     }
@@ -121,19 +138,32 @@ impl Matcher {
         let breaks = self.breakpoints.iter().flat_map(|breakpoint| {
             breakpoint.starts.iter().map(|start| (start.first, breakpoint.condition.clone()))
         });
+        let tested = if let Some(Destination::Test(repetition)) = &self.place {
+            Some((repetition.span, None))
+        } else {
+            None
+        };
         Lookout {
             watches: self.watches.iter().map(|watch| watch.probe.clone()).collect(),
-            breaks: breaks.collect(),
-            rules: self.rules.iter().flat_map(|&(_, rules)| rules).collect(),
+            breaks: breaks.chain(tested).collect(),
+            rules: self
+                .rules
+                .iter()
+                .flat_map(|&(_, rules)| rules)
+                .chain(self.entries.first().map(|_| Rule::Call))
+                .collect(),
             boundary: match self.place {
-                Some(Destination::LoopStart(span) | Destination::LoopEnd(span)) => Some(span),
-                Some(Destination::Statement) | None => None,
+                Some(Destination::LoopStart(span, _) | Destination::LoopEnd(span, _)) => Some(span),
+                _ => None,
             },
         }
     }
 
     fn has_only_watches(&self) -> bool {
-        self.place.is_none() && self.rules.is_empty() && self.breakpoints.is_empty()
+        self.place.is_none()
+            && self.rules.is_empty()
+            && self.entries.is_empty()
+            && self.breakpoints.is_empty()
     }
 
     /// Whether no step can ever match.
@@ -186,19 +216,41 @@ impl Matcher {
     /// `mover` is the thread that takes the next step.
     fn arrival_of(&mut self, mover: Option<&Thread>, run: &Run) -> Option<Hit> {
         let (program, behaviour) = (&run.state.program, self.machine.behaviour);
-        let is_inside = |span| program.all().any(|thread| thread.site(behaviour).is_in_loop(span));
-        let is_there = match (self.place, &run.last) {
+        let is_in = |thread: &Thread, span, calls| match thread.context.calls().cmp(&calls) {
+            Ordering::Equal => thread.site(behaviour).is_in_loop(span),
+            order => order.is_gt(),
+        };
+        let is_inside = |span, calls| program.all().any(|thread| is_in(thread, span, calls));
+        let is_there = match (&self.place, &run.last) {
             (None, _) => return self.breakpoint(mover?, run),
-            (Some(Destination::Statement), _) => starts::is_at_one(&self.machine, mover?),
-            (Some(Destination::LoopStart(span)), None) => run.step == 0 && is_inside(span),
-            (Some(Destination::LoopStart(span)), Some(last)) => {
+            (Some(Destination::Statement { calls }), _) => {
+                mover?.context.calls() <= *calls && starts::is_at_one(&self.machine, mover?)
+            }
+            (Some(Destination::Outside { calls }), _) => {
+                program.all().all(|thread| thread.context.calls() < *calls)
+            }
+            (Some(Destination::Test(repetition)), _) => mover?.term().is_some_and(|term| {
+                let is_test = match repetition.stmt {
+                    Stmt::Repeat(..) => {
+                        matches!(term.stmt, Stmt::If(..)) && term.progress.values.is_empty()
+                    }
+                    _ => term.is_at_start(),
+                };
+                term.span == repetition.span && is_test
+            }),
+            (&Some(Destination::LoopStart(span, calls)), None) => {
+                run.step == 0 && is_inside(span, calls)
+            }
+            (&Some(Destination::LoopStart(span, calls)), Some(last)) => {
                 let mut heirs =
                     (0..last.heirs).map(|heir| program.get(ThreadId(last.thread.0 + heir)));
-                !last.site.is_in_loop(span)
-                    && heirs.any(|heir| heir.site(behaviour).is_in_loop(span))
+                (last.rule == Rule::Call || !last.site.is_in_loop(span) && last.callee.is_none())
+                    && heirs.any(|heir| heir.context.calls() == calls && is_in(heir, span, calls))
             }
-            (Some(Destination::LoopEnd(span)), last) => {
-                last.as_ref().is_some_and(|last| last.site.is_in_loop(span)) && !is_inside(span)
+            (&Some(Destination::LoopEnd(span, calls)), last) => {
+                last.as_ref()
+                    .is_some_and(|last| last.site.is_in_loop(span) || last.callee.is_some())
+                    && !is_inside(span, calls)
             }
         };
         is_there.then_some(Hit::Goal)
@@ -278,7 +330,19 @@ impl Matcher {
                 .rules
                 .iter()
                 .find(|(_, rules)| !rules.is_disjoint(step.congruences | step.rule));
-            self.hit = used.map(|&(number, _)| Hit::Break { number });
+            let mut holds = |condition: &Probe| {
+                condition
+                    .value(&self.machine, heap, &mut self.effort)
+                    .is_ok_and(|value| self.machine.behaviour.is_true(&value))
+            };
+            let mut entered = self.entries.iter().filter(|(_, procedure, _)| {
+                step.rule == Rule::Call && step.callee == Some(*procedure)
+            });
+            let entered = entered.find(|(.., condition)| condition.as_ref().is_none_or(&mut holds));
+            self.hit = used
+                .map(|used| used.0)
+                .or(entered.map(|entry| entry.0))
+                .map(|number| Hit::Break { number });
         }
     }
 }
@@ -296,8 +360,13 @@ impl Observer for Matcher {
         may_have_arrived || self.hit.is_some() || self.effort > EFFORT_SLICE
     }
 
-    fn permit(&self, _: &Run) -> Option<Permit<'_>> {
-        let sees_every_step = matches!(self.place, Some(Destination::Statement));
+    fn permit(&self, run: &Run) -> Option<Permit<'_>> {
+        let depth = run.state.program.context.calls();
+        let sees_every_step = match self.place {
+            Some(Destination::Statement { calls }) => depth <= calls,
+            Some(Destination::Outside { calls }) => depth < calls,
+            _ => false,
+        };
         (!sees_every_step).then_some(Permit { tier: Some(&self.tier), ..Permit::default() })
     }
 }

@@ -10,12 +10,13 @@ use crate::debugger::stops::query::{Lookup, Query, locals_named};
 use crate::load::suggestion;
 use crate::render::{Charset, Signs};
 use crate::semantics::{Machine, Rule, Rules};
-use crate::syntax::{Scope, Span, Stmt, VarId};
+use crate::syntax::{Scope, Source, Span, Stmt, VarId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Request {
     Watch(String),
     Line(usize, Option<String>),
+    Procedure(String, Option<String>),
     Rule(Rule),
 }
 
@@ -26,6 +27,8 @@ pub(crate) enum Trigger {
     Expression(Query),
     /// The statements that start on a line.
     Line(Vec<Start>, Option<Query>),
+    /// The procedures that go by one name, each with the condition as it is meant there.
+    Entry(Vec<(usize, Option<Query>)>),
     /// The rules that go by one name.
     Rules(Rules),
 }
@@ -70,6 +73,33 @@ impl Request {
                 let rules = machine.small_step_rules().iter().filter(is_namesake);
                 Ok((self.clone(), Trigger::Rules(rules.collect())))
             }
+            Request::Procedure(name, condition) => {
+                let procedures = machine.program.procedures.iter().enumerate();
+                let entries = procedures
+                    .clone()
+                    .filter(|(_, procedure)| procedure.name == *name)
+                    .map(|(number, procedure)| {
+                        let locals: Vec<_> =
+                            procedure.sees.iter().copied().chain(procedure.variables()).collect();
+                        Ok((
+                            number,
+                            condition
+                                .as_ref()
+                                .map(|text| Query::new(machine, text, Lookup::InScope(&locals)))
+                                .transpose()?,
+                        ))
+                    });
+                let entries = entries.collect::<Result<Vec<_>, String>>()?;
+                let hint =
+                    suggestion(name, procedures.map(|(_, procedure)| procedure.name.as_str()));
+                let (_, query) = entries.first().ok_or_else(|| {
+                    format!("`{name:.40}` is neither a line number nor a procedure{hint}")
+                })?;
+                Ok((
+                    Request::Procedure(name.clone(), query.as_ref().map(Query::spelling)),
+                    Trigger::Entry(entries),
+                ))
+            }
             Request::Watch(text) => {
                 let query = Query::new(machine, text, Lookup::Anywhere)?;
                 let request = Request::Watch(query.spelling());
@@ -106,6 +136,8 @@ impl Request {
             Request::Watch(text) => format!("watch {text}"),
             Request::Line(line, None) => format!("break {line}"),
             Request::Line(line, Some(condition)) => format!("break {line} if {condition}"),
+            Request::Procedure(name, None) => format!("break {name}"),
+            Request::Procedure(name, Some(condition)) => format!("break {name} if {condition}"),
             Request::Rule(rule) => format!("break rule {}", machine.rule_name(*rule)),
         }
     }
@@ -141,7 +173,7 @@ fn statements_on(machine: &Machine, line: usize) -> Result<Vec<Start>, String> {
 }
 
 /// Outermost first.
-fn locals_around(machine: &Machine, span: Span) -> Vec<VarId> {
+pub(super) fn locals_around(machine: &Machine, span: Span) -> Vec<VarId> {
     let procedures =
         machine.program.procedures.iter().filter(|procedure| procedure.body.span.contains(span));
     let procedure = procedures.max_by_key(|procedure| procedure.span.start());
@@ -154,6 +186,30 @@ fn locals_around(machine: &Machine, span: Span) -> Vec<VarId> {
         .into_iter()
         .flat_map(|procedure| procedure.sees.iter().copied().chain(procedure.variables()));
     outer.chain(blocks).collect()
+}
+
+/// The number of a line of `old` in `new`, where it may have been changed in place.
+fn moved_line(old: &str, new: &str, line: usize) -> Option<usize> {
+    let [old, new] = [old, new]
+        .map(|text| Vec::from_iter(text.lines().map(|line| line.trim().trim_end_matches(';'))));
+    let changes = similar::capture_diff_slices(similar::Algorithm::Myers, &old, &new);
+    let (_, from, to) = changes
+        .iter()
+        .map(|change| change.as_tag_tuple())
+        .find(|(_, from, _)| from.contains(&(line - 1)))?;
+    let likeness = |&at: &usize| {
+        (1000.0
+            * strsim::normalized_levenshtein(
+                &format!("{:.200}", old[line - 1]),
+                &format!("{:.200}", new[at]),
+            )) as u32
+    };
+    let moved = if from.len() == to.len() {
+        Some(to.start + line - 1 - from.start)
+    } else {
+        to.take(100).max_by_key(likeness)
+    };
+    moved.map(|index| index + 1)
 }
 
 impl Stops {
@@ -194,9 +250,18 @@ impl Stops {
         Ok(format!("Removed stop {number}: {}", removed.request.describe(machine)))
     }
 
-    /// Ties every stop to a new program.
-    pub(crate) fn rebind(&mut self, machine: &Machine) {
+    /// Ties every stop to a new program. A breakpoint goes along with its line.
+    pub(crate) fn rebind(&mut self, old: &Source, machine: &Machine) {
         for stop in &mut self.list {
+            if let Request::Line(line, _) = &mut stop.request {
+                let Some(new) = moved_line(old.text(), machine.source().text(), *line)
+                    .filter(|_| stop.trigger.is_ok())
+                else {
+                    stop.trigger = Err("its line is gone".to_owned());
+                    continue;
+                };
+                *line = new;
+            }
             stop.trigger = stop.request.resolve(machine).map(|(_, trigger)| trigger);
         }
     }
@@ -230,6 +295,8 @@ impl Stops {
     }
 
     pub fn breaks_on(&self, line: usize) -> bool {
-        self.list.iter().any(|stop| matches!(stop.request, Request::Line(at, _) if at == line))
+        self.list.iter().any(|stop| {
+            stop.trigger.is_ok() && matches!(stop.request, Request::Line(at, _) if at == line)
+        })
     }
 }

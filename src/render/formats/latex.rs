@@ -224,6 +224,22 @@ pub(crate) fn styled(text: &Text) -> String {
     styled
 }
 
+pub(crate) fn table_row(out: &mut dyn Write, cells: &[String]) -> io::Result<()> {
+    let cells: Vec<_> = cells.iter().map(|cell| escape(cell, Ink::Number)).collect();
+    writeln!(out, r"\relax {} \\", cells.join(" & "))
+}
+
+pub(crate) fn table_heading(out: &mut dyn Write, cells: &[String]) -> io::Result<()> {
+    writeln!(out, "{}", PREAMBLE.replace("graphicx}", "graphicx,longtable}"))?;
+    writeln!(out, r"\begin{{longtable}}{{r|{}}}", "c".repeat(cells.len()))?;
+    table_row(out, cells)?;
+    writeln!(out, r"\hline\endhead")
+}
+
+pub(crate) fn table_end(out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, r"\end{{longtable}}").and_then(|()| end(out, Extent::Standalone))
+}
+
 pub(crate) fn proof(out: &mut dyn Write, proof: &Proof, extent: Extent) -> io::Result<()> {
     let (open, close) = match extent {
         Extent::Fragment => (r"\begin{prooftree}", r"\end{prooftree}"),

@@ -1,5 +1,6 @@
 //! The forms that other programs read.
 
+pub(crate) mod csv;
 pub(crate) mod dot;
 pub(crate) mod json;
 pub(crate) mod latex;

@@ -2,7 +2,7 @@
 
 use super::signs::{Signs, fill};
 use super::{Drawn, Proof};
-use crate::render::{Charset, Ink, Text};
+use crate::render::{Charset, Ink, Text, page};
 use crate::semantics::{Chapter, Rule, Rules, Semantics, Sign};
 
 const CHAPTERS: [(Chapter, &str); 7] = [
@@ -39,6 +39,38 @@ pub(crate) fn figure(semantics: &Semantics, rule: Rule, charset: Charset) -> Pro
     let only =
         Drawn { rule: Some(signs.label(rule)), conclusion, premises: Vec::new(), conditions };
     Proof { inferences: vec![only], legend: Vec::new() }
+}
+
+/// `rules`, or with none the whole book. Returns also the line where `marked` starts.
+pub(crate) fn pages(
+    semantics: &Semantics,
+    rules: &[Rule],
+    marked: Option<Rule>,
+    charset: Charset,
+    width: usize,
+) -> (Vec<Text>, usize) {
+    let (mut lines, mut start, blank) = (Vec::new(), 0, Text::new(charset));
+    for (title, chapter) in
+        if rules.is_empty() { chapters(semantics) } else { vec![("", rules.to_vec())] }
+    {
+        lines.extend(
+            [Text::of(charset, Ink::Meta, title), blank.clone()]
+                .into_iter()
+                .filter(|_| !title.is_empty()),
+        );
+        let marked =
+            marked.filter(|rule| chapter.contains(rule)).or(marked.and_then(Rule::general));
+        for rule in chapter {
+            let mut drawn = figure(semantics, rule, charset);
+            if let Some(name) = drawn.inferences[0].rule.as_mut().filter(|_| Some(rule) == marked) {
+                *name = name.marked(true).push(Ink::Accent, " ◀ just used").clone();
+                start = lines.len();
+            }
+            lines.extend(page(&drawn, width).into_iter().chain([blank.clone()]));
+        }
+    }
+    lines.pop();
+    (lines, start)
 }
 
 pub(crate) fn conclusion(semantics: &Semantics, rule: Rule) -> String {

@@ -126,6 +126,20 @@ impl Text {
         cut
     }
 
+    /// The same, all highlighted or not at all.
+    pub fn marked(&self, is_marked: bool) -> Text {
+        let mut text = self.clone();
+        text.pieces.iter_mut().for_each(|piece| piece.is_marked = is_marked);
+        text
+    }
+
+    /// Without its first `columns`.
+    pub fn scrolled(&self, columns: usize) -> Text {
+        let mut rest = Text::new(self.charset);
+        self.copy_range(prefix_of_width(&self.string, columns), self.string.len(), &mut rest);
+        rest
+    }
+
     /// The same words in one ink.
     pub fn in_ink(&self, ink: Ink) -> Text {
         Text::of(self.charset, ink, &self.string)

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::overlay::{Content, Overlay};
 use super::prompt::Prompt;
 use super::quiz::Quiz;
-use crate::debugger::{Command, CommandError, Detail, Movement, Report, Session, Stop};
+use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session, Stop};
 use crate::load::LoadError;
 use crate::render::{Charset, Ink, Signs};
 use crate::syntax::{VarId, printable};
@@ -129,7 +129,7 @@ impl App {
         }
         if !self.session.is_working() && self.plays_at.is_some_and(|due| due <= now) {
             self.plays_at = Some(now + Duration::from_millis(PACES[self.pace]));
-            self.perform(Command::Move(Movement::Tick));
+            self.perform(Command::Move(Movement::Tick(Direction::Forward)));
         }
         let started = Instant::now();
         while started.elapsed() < FRAME && self.request.is_none() {
@@ -163,7 +163,7 @@ impl App {
         let result = self.session.execute(command);
         let has_restarted = restarts && result.is_ok();
         if is_answer && result.is_ok() {
-            self.queue.push_front(Command::Move(Movement::Tick));
+            self.queue.push_front(Command::Move(Movement::Tick(Direction::Forward)));
         }
         self.accept(result);
         if has_restarted {

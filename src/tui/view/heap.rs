@@ -86,7 +86,7 @@ impl App {
                     &fitting(value, room),
                 )
             }
-            None if let Some(cells) = report::contents(heap, var) => {
+            None if let Some(cells) = report::contents(heap, var, 20) => {
                 text.symbol(" ↦ ").push(Ink::Number, &cells)
             }
             None => text.push(Ink::Faint, "   unset"),

@@ -1,0 +1,55 @@
+//! Writes a file whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum IfExists {
+    Refuse,
+    Replace,
+}
+
+/// Where a chain of symbolic links ends, even if nothing is there yet.
+fn destination(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let next = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS).last().unwrap_or_default()
+}
+
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A link stays a link, and a file that is replaced keeps its permissions.
+pub(crate) fn save(path: &Path, mut contents: impl Read, if_exists: IfExists) -> io::Result<()> {
+    let path = destination(path);
+    // Made as any file is, so that it gets the usual permissions.
+    let mut file = tempfile::Builder::new()
+        .prefix(".whilst")
+        .make_in(folder_of(&path), |path| File::create_new(path))?;
+    if let Ok(old) = path.metadata() {
+        if !old.is_file() {
+            return Err(io::Error::other("it is not an ordinary file"));
+        } else if old.permissions().readonly() {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    io::copy(&mut contents, &mut file)?;
+    let saved = if if_exists == IfExists::Replace {
+        file.persist(&path)
+    } else {
+        file.persist_noclobber(&path)
+    };
+    saved.map(drop).map_err(|error| error.error)
+}
+
+pub(crate) fn why_unwritten(path: &Path, error: &io::Error) -> String {
+    let cause = match error.kind() {
+        io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
+        io::ErrorKind::Other => error.to_string(),
+        kind => kind.to_string(),
+    };
+    format!("cannot write `{}`: {cause}", path.display())
+}
