@@ -150,7 +150,14 @@ fn the_editor_gets_the_keyboard_and_its_changes_are_loaded() {
 #[test]
 fn the_picker_opens_a_sample_and_play_runs_it() {
     let mut terminal = Terminal::start(command(BINARY, &[]));
-    terminal.shows("The factorial of x").send(DOWN).shows("Euclid").send("\r").shows("gcd.while");
+    terminal
+        .shows("New program")
+        .send(DOWN)
+        .shows("The factorial of x")
+        .send(DOWN)
+        .shows("Euclid")
+        .send("\r")
+        .shows("gcd.while");
     terminal.send("++++p").shows("terminated after");
 }
 
@@ -196,4 +203,89 @@ fn saving_a_rule_set_reloads_it_and_a_broken_one_leaves_the_run() {
         .send("\x1b")
         .shows("Second")
         .at_step(2);
+}
+
+#[test]
+fn ctrl_z_with_no_shell_above_says_so_and_goes_on() {
+    open(&["--sample", "gcd"]).send("\x1a").shows("no shell to suspend to").send("s").at_step(1);
+}
+
+#[test]
+fn a_paste_opens_the_editor_and_a_signal_keeps_its_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut debugger = command(BINARY, &["--sample", "gcd"]);
+    debugger.env("TMPDIR", folder.path());
+    let mut terminal = Terminal::start(debugger);
+    terminal
+        .until(|screen| screen.bracketed_paste())
+        .send("\x1b[200~q := 7;\rprint q\x1b[201~")
+        .shows("2  print q");
+    signal(&terminal, "TERM");
+    terminal
+        .shows("The text that was not saved")
+        .until(|screen| is_restored(screen) && !screen.bracketed_paste())
+        .exit();
+    let kept = std::fs::read_dir(folder.path()).unwrap().next().unwrap().unwrap().path();
+    assert_eq!(std::fs::read_to_string(kept).unwrap(), "q := 7;\nprint q\n");
+}
+
+#[test]
+fn a_new_file_is_written_only_on_request_and_never_over_a_change() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("new.while");
+    let on_disk = || std::fs::read_to_string(&path).ok();
+    let mut terminal = Terminal::start(command(BINARY, &[path.to_str().unwrap()]));
+    terminal.shows("Type a program").send("x := 4\x12").shows("Residual").send("s").shows("x ↦ 4");
+    assert_eq!(on_disk(), None);
+    terminal.send("i\x13").shows("Saved");
+    assert_eq!(on_disk().unwrap(), "x := 4\n");
+
+    save(folder.path(), "new.while", "theirs := 1");
+    terminal.send("2\x11").shows("Save it before quitting?").send("s").shows("has changed on disk");
+    assert_eq!(on_disk().unwrap(), "theirs := 1");
+    assert!(terminal.send("y").exit().success());
+    assert_eq!(on_disk().unwrap(), "x := 42\n");
+}
+
+#[test]
+fn an_error_at_launch_opens_the_editor_on_it() {
+    let mut terminal = Terminal::start(command(BINARY, &["-e", "x := 1; y := * 2"]));
+    terminal.shows("✗ line 1").send("3 \x12").shows("Residual").send("G").shows("y ↦ 6");
+}
+
+#[test]
+fn reloading_survives_a_new_link_and_a_new_folder() {
+    let root = tempfile::tempdir().unwrap();
+    let (folder, link) = (root.path().join("week"), root.path().join("now.while"));
+    let make = |name: &str, text: &str| {
+        std::fs::create_dir_all(&folder).unwrap();
+        save(&folder, name, text)
+    };
+    let point_at = |target: String| {
+        std::os::unix::fs::symlink(target, root.path().join("next")).unwrap();
+        std::fs::rename(root.path().join("next"), &link).unwrap();
+    };
+    point_at(make("a.while", "first := 1"));
+    let mut terminal = open(&[link.to_str().unwrap()]);
+    point_at(make("b.while", "second := 1"));
+    terminal.shows("second := 1");
+    make("b.while", "third := 1");
+    terminal.shows("third := 1");
+    std::fs::remove_dir_all(&folder).unwrap();
+    terminal.shows("the old run is kept");
+    for text in ["fourth := 1", "fifth := 1"] {
+        make("b.while", text);
+        terminal.shows(text);
+    }
+}
+
+#[test]
+fn a_plain_terminal_gets_ascii_and_a_missing_editor_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut debugger = command(BINARY, &[&save(folder.path(), "p.while", "x := 1")]);
+    debugger.env("TERM", "vt100");
+    debugger.env("EDITOR", "nosuch");
+    let mut terminal = Terminal::start(debugger);
+    terminal.at_step(0).send("s").shows("x |-> 1").send("e").shows("`nosuch` was not found");
+    assert!(terminal.parser.screen().contents().is_ascii());
 }

@@ -1,7 +1,8 @@
 //! `whilst debug`: hands a session to the screen, or runs its commands in a batch.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use clap::CommandFactory;
@@ -12,30 +13,41 @@ use super::args::{Cli, DebugArgs, Format};
 use super::console::Console;
 use super::input::Named;
 use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setup, Verb};
-use crate::load::Origin;
+use crate::load::saving::folder_of;
+use crate::load::{LoadError, Loaded, Origin, prepare};
+use crate::render::Charset;
 use crate::render::{Notation, Proof, Style, json, page, report, rule_book, words};
 use crate::syntax::nearest;
-use crate::tui::{self, Appearance};
+use crate::tui::{self, Appearance, Opener, Start};
 
 pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
+    if args.batch {
+        let session = Launch { args, console }.open(origin_of(args.program.named()?)?)?;
+        return batch(args, session, console);
+    }
+    // These terminals cannot show the signs.
+    if std::env::var("TERM")
+        .is_ok_and(|name| name == "linux" || name == "dumb" || name.starts_with("vt"))
+    {
+        console.charset = Charset::Ascii;
+    }
     let appearance =
         Appearance { charset: console.charset, colors: console.colors, uses_mouse: args.mouse };
-    let named =
-        if args.batch { Some(args.program.named()?) } else { args.program.named_if_any()? };
-    let session = named.map(|named| open(args, origin_of(named)?, console)).transpose()?;
-    match session {
-        Some(session) if args.batch => return batch(args, session, console),
-        _ if !io::stdout().is_terminal() => bail!(
+    let mut launch = Launch { args, console };
+    let start = args
+        .program
+        .named_if_any()?
+        .map_or(Ok(Start::Picker), |named| launch.start(origin_of(named)?))?;
+    if !io::stdout().is_terminal() {
+        bail!(
             "the debugger needs a terminal; `whilst trace FILE` prints every step, and `whilst debug FILE --batch -x COMMAND` runs commands"
-        ),
-        _ => {}
+        );
     }
     let commands = args
         .commands
         .iter()
         .map(|line| Command::parse(line).with_context(|| format!("-x '{line}'")));
-    let commands = commands.collect::<Result<_>>()?;
-    tui::run(appearance, session, &mut |origin| open(args, origin, console), commands)?;
+    tui::run(appearance, start, &mut launch, commands.collect::<Result<_>>()?)?;
     Ok(Status::Success)
 }
 
@@ -52,34 +64,70 @@ fn origin_of(named: Named<'_>) -> Result<Origin> {
     named.origin()
 }
 
-fn open(args: &DebugArgs, origin: Origin, console: &mut Console) -> Result<Session> {
-    let loaded = args.program.prepare(origin.program()?, console)?;
-    let (schedule, step_limit) =
-        (args.scheduling.schedule(console)?, args.scheduling.step_limit(0));
-    let mut session = Session::new(
-        Setup {
-            origin,
-            overrides: args.program.rules.overrides(),
-            schedule,
-            step_limit,
-            charset: console.charset,
-        },
-        loaded,
-    );
-    let stops = [("watch", &args.watch), ("break", &args.breakpoints)];
-    for (verb, arguments) in stops {
-        // Giving one twice must not toggle it off.
-        for (_, argument) in arguments
-            .iter()
-            .enumerate()
-            .filter(|&(index, argument)| !arguments[..index].contains(argument))
-        {
-            Command::parse(&format!("{verb} {argument}"))
-                .and_then(|command| session.complete(command))
-                .with_context(|| format!("--{verb} {argument}"))?;
+struct Launch<'a> {
+    args: &'a DebugArgs,
+    console: &'a mut Console,
+}
+
+impl Launch<'_> {
+    /// On a terminal, a new file and a text with an error open in the editor.
+    fn start(&mut self, origin: Origin) -> Result<Start> {
+        let path = origin.path().map(Path::to_owned);
+        let is_new =
+            |path: &Path| !path.exists() && folder_of(path).is_dir() && path.extension().is_some();
+        let error = match self.open(origin.clone()) {
+            Ok(session) => return Ok(Start::Run(Box::new(session))),
+            Err(error) if !io::stdout().is_terminal() => return Err(error),
+            Err(error) => error,
+        };
+        match origin.program() {
+            Err(LoadError::Invalid(source, _)) => Ok(Start::Draft(source.text().to_owned(), path)),
+            Err(_) if path.as_deref().is_some_and(is_new) => Ok(Start::Draft(String::new(), path)),
+            _ => Err(error),
         }
     }
-    Ok(session)
+
+    fn session(&mut self, origin: Origin, loaded: Loaded) -> Result<Session> {
+        let (scheduling, overrides) = (&self.args.scheduling, self.args.program.rules.overrides());
+        let (schedule, step_limit) = (scheduling.schedule(self.console)?, scheduling.step_limit(0));
+        Ok(Session::new(
+            Setup { origin, overrides, schedule, step_limit, charset: self.console.charset },
+            loaded,
+        ))
+    }
+
+    /// The command for each `--watch` and `--break`. Giving one twice must not toggle it off.
+    fn stops(&self) -> Vec<String> {
+        let watches = self.args.watch.iter().map(|watched| format!("watch {watched}"));
+        let mut seen = BTreeSet::new();
+        watches
+            .chain(self.args.breakpoints.iter().map(|line| format!("break {line}")))
+            .filter(|line| seen.insert(line.clone()))
+            .collect()
+    }
+}
+
+impl Opener for Launch<'_> {
+    fn open(&mut self, origin: Origin) -> Result<Session> {
+        let loaded = self.args.program.prepare(origin.program()?, self.console)?;
+        let mut session = self.session(origin, loaded)?;
+        for line in self.stops() {
+            Command::parse(&line)
+                .and_then(|command| session.complete(command))
+                .with_context(|| format!("--{line}"))?;
+        }
+        Ok(session)
+    }
+
+    fn blank(&mut self) -> Result<(Session, Vec<Command>)> {
+        let origin = Origin::text("untitled", "")?;
+        let loaded = prepare(origin.program()?, &self.args.program.rules.overrides())?;
+        let stops = self
+            .stops()
+            .into_iter()
+            .map(|line| Command::parse(&line).with_context(|| format!("--{line}")));
+        Ok((self.session(origin, loaded)?, stops.collect::<Result<_>>()?))
+    }
 }
 
 fn batch(args: &DebugArgs, mut session: Session, console: &mut Console) -> Result<Status> {

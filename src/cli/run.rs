@@ -65,7 +65,7 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
     if args.output.format == Format::Json {
         json::ending(&mut console.out, machine, &scout.run, ending, &mut scout.printed())?;
     } else {
-        let ink = if *ending == Ending::Terminated { Ink::Good } else { Ink::Bad };
+        let ink = if *ending == Ending::Terminated { Ink::Meta } else { Ink::Bad };
         console.text(&Text::of(
             console.charset,
             ink,

@@ -54,6 +54,10 @@ impl Session {
         .cloned()
     }
 
+    pub fn has_table(&self) -> bool {
+        self.tabled.is_some()
+    }
+
     pub fn table(&self) -> Option<LoopTable> {
         self.tabled.as_ref().map(|repetition| self.table_of(repetition))
     }

@@ -3,6 +3,7 @@
 mod commands;
 mod export;
 mod history;
+mod lanes;
 mod loop_table;
 mod marks;
 mod movement;
@@ -15,11 +16,13 @@ mod stops;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use commands::command::{Command, CommandError, Direction, Movement};
+pub(crate) use commands::command::{Command, CommandError, Direction, Movement, path_of};
 pub(crate) use commands::completion::completions;
 pub(crate) use commands::table::{Key, TABLE, Verb};
+pub(crate) use lanes::{Accesses, Lanes};
 pub(crate) use loop_table::{KnownRows, LoopTable};
-pub(crate) use pins::PinKind;
+pub(crate) use pins::{Pin, PinKind, Reading};
+
 pub(crate) use quiz::{Question, Score};
 pub use report::Stop;
 pub(crate) use report::{Detail, Report};

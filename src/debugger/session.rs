@@ -11,7 +11,7 @@ use super::history::script::Script;
 use super::pins::{Displays, Pin, Reading};
 use super::search::{Backward, Forward};
 use super::stops::Stops;
-use super::{Command, CommandError, Detail, Report};
+use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
 use crate::analysis::{Cut, Search};
 use crate::load::{Loaded, Origin, Overrides, is_stream, prepare};
 use crate::render::{Charset, Signs, words};
@@ -65,6 +65,7 @@ pub(crate) struct Session {
     pub here: Position,
     pub stops: Stops,
     pub(super) displays: Displays,
+    pub lanes: Lanes,
     pub marks: BTreeMap<String, u64>,
     /// The loop whose table is open.
     pub(super) tabled: Option<Term>,
@@ -134,6 +135,7 @@ impl Session {
             History::new(machine, start, setup.schedule.clone(), setup.step_limit, spacing);
         Session {
             here: Position::at(&mut history, 0, None),
+            lanes: Lanes::of(&loaded.machine),
             setup,
             loaded,
             history,
@@ -201,6 +203,14 @@ impl Session {
         let (_, taken, after) = self.here.transition()?;
         let abort_cause = self.here.run.effects.abort_cause.as_ref();
         Some(words::step(self.machine(), taken, after, abort_cause))
+    }
+
+    /// Those of the step just taken.
+    pub fn accesses(&self) -> Accesses {
+        let of = |(before, taken, after)| {
+            Accesses::of(self.machine(), before, taken, after, self.step())
+        };
+        self.here.transition().map(of).unwrap_or_default()
     }
 
     pub fn signs(&self) -> Signs<'_> {

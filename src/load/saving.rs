@@ -10,11 +10,11 @@ pub(crate) enum IfExists {
     Replace,
 }
 
-/// Where a chain of symbolic links ends, even if nothing is there yet.
-fn destination(path: &Path) -> PathBuf {
+/// `path`, and each place that it leads to as a symbolic link, even if nothing is there yet.
+pub(crate) fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
     const MOST_LINKS: usize = 40;
     let next = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS).last().unwrap_or_default()
+    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS)
 }
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
@@ -23,7 +23,7 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 /// A link stays a link, and a file that is replaced keeps its permissions.
 pub(crate) fn save(path: &Path, mut contents: impl Read, if_exists: IfExists) -> io::Result<()> {
-    let path = destination(path);
+    let path = links(path).last().unwrap_or_default();
     // Made as any file is, so that it gets the usual permissions.
     let mut file = tempfile::Builder::new()
         .prefix(".whilst")

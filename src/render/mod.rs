@@ -11,13 +11,13 @@ pub(crate) mod words;
 
 pub(crate) use formats::trace::{TraceFormat, TraceWriter};
 pub(crate) use formats::{csv, dot, json, latex};
-pub(crate) use program::indented::{Marker, indented};
+pub(crate) use program::indented::{Guide, Marker, indented, lane_heading};
 pub(crate) use program::lowered;
 pub(crate) use program::printer::{Printer, Style, exact, quoted, spell};
 pub(crate) use program::source::source_line;
 pub(crate) use proof::Proof;
 pub(crate) use proof::figure::page;
-pub(crate) use proof::fit::fit_step;
+pub(crate) use proof::fit::{fit_failure, fit_step, legend_of, packed_legend};
 pub(crate) use proof::notation::{Abbreviate, Notation};
 pub(crate) use proof::rule_book;
 pub(crate) use proof::signs::{Level, Signs, fill, unscripted};

@@ -13,7 +13,7 @@ mod run;
 mod small_step;
 
 pub(crate) use derive::big_step::{DeriveError, derive_expression, derive_program};
-pub(crate) use derive::step::derive_step;
+pub(crate) use derive::step::{derive_failure, derive_step};
 pub(crate) use derive::{
     Bindings, Condition, Configuration, Derivation, Evaluation, Finish, Inference, Judgment,
 };

@@ -131,6 +131,20 @@ impl ParsedProgram {
         Ok((program, lone))
     }
 
+    /// With no statements, which is enough for colouring its text.
+    pub fn unread(source: &Arc<Source>, comments: Vec<Span>) -> ParsedProgram {
+        ParsedProgram {
+            source: Arc::clone(source),
+            tree: Tree::default(),
+            root: Term::skip(),
+            listing: None,
+            procedures: Vec::new(),
+            annotations: Vec::new(),
+            comments,
+            warnings: Vec::new(),
+        }
+    }
+
     fn build(
         source: &Arc<Source>,
         mut read: impl FnMut(&str, &mut ParsedProgram) -> Result<(), Diagnostic> + Send,
@@ -139,16 +153,7 @@ impl ParsedProgram {
             let stripped = comments::find(source)?;
             stripped.check_bracket_depth()?;
             let Stripped { code, comments } = stripped;
-            let mut program = ParsedProgram {
-                source: Arc::clone(source),
-                tree: Tree::default(),
-                root: Term::skip(),
-                listing: None,
-                procedures: Vec::new(),
-                annotations: Vec::new(),
-                comments,
-                warnings: Vec::new(),
-            };
+            let mut program = ParsedProgram::unread(source, comments);
             read(&code, &mut program).map(|()| program)
         })
     }

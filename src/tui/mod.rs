@@ -8,18 +8,22 @@ mod terminal;
 mod tests;
 mod view;
 
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::Result;
 
 use self::picker::{Picked, Picker};
 use self::state::app::{App, Errand};
+use self::state::editor::Editor;
+use self::state::typing::Mode;
 use self::terminal::events::{Event, Events};
 use self::terminal::screen::Screen;
-use self::terminal::{editor, screen};
+use self::terminal::{editor, rescue, screen};
 use crate::debugger::{Command, Session};
 use crate::load::Origin;
-use crate::render::{Charset, Colors};
+use crate::render::{Charset, Colors, Ink};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Appearance {
@@ -28,43 +32,71 @@ pub(crate) struct Appearance {
     pub uses_mouse: bool,
 }
 
-/// With no session, the user picks a sample and `open` makes one of it.
+pub(crate) enum Start {
+    Picker,
+    Run(Box<Session>),
+    /// The editor on this text, with the file that it belongs in.
+    Draft(String, Option<PathBuf>),
+}
+
+/// Makes sessions as the command line asks for them.
+pub(crate) trait Opener {
+    fn open(&mut self, origin: Origin) -> Result<Session>;
+
+    /// One with no program yet, and the commands that set its stops once it has one.
+    fn blank(&mut self) -> Result<(Session, Vec<Command>)>;
+}
+
 pub(crate) fn run(
     appearance: Appearance,
-    session: Option<Session>,
-    open: &mut dyn FnMut(Origin) -> Result<Session>,
+    start: Start,
+    opener: &mut dyn Opener,
     commands: Vec<Command>,
 ) -> Result<()> {
     let mut events = Events::start()?;
-    let session = match session {
-        Some(session) => session,
-        // The screen is left in between, so that warnings and errors stay readable.
-        None => match pick(&mut Screen::enter(appearance)?, &mut events, appearance)? {
-            Some(origin) => open(origin)?,
-            None => return Ok(()),
-        },
+    let mut pasted = String::new();
+    // The screen is left in between, so that warnings and errors stay readable.
+    let picked = matches!(start, Start::Picker)
+        .then(|| pick(&mut Screen::enter(appearance)?, &mut events, appearance));
+    let mut app = match (start, picked.transpose()?) {
+        (Start::Run(session), _) => App::new(*session, commands),
+        (_, Some(Picked::Sample(sample))) => App::new(opener.open(sample.origin())?, commands),
+        (_, Some(Picked::Nothing | Picked::Suspend)) => return Ok(()),
+        (start, picked) => {
+            let (session, stops) = opener.blank()?;
+            let mut app = App::new(session, [stops, commands].concat());
+            if let Some(Picked::New(text)) = picked {
+                pasted = text;
+            }
+            let editor = if let Start::Draft(text, path) = start {
+                Editor::new(&text, path.as_deref())
+            } else {
+                Editor::new("", None)
+            };
+            app.mode = Mode::TypingFirst;
+            app.editor = Some(editor);
+            app
+        }
     };
-
-    debug(App::new(session, commands), &mut Screen::enter(appearance)?, &mut events)
+    app.editor.iter_mut().for_each(|editor| editor.paste(&pasted));
+    let result = debug(app, &mut Screen::enter(appearance)?, &mut events);
+    rescue::write();
+    result
 }
 
-fn pick(
-    screen: &mut Screen,
-    events: &mut Events,
-    appearance: Appearance,
-) -> Result<Option<Origin>> {
+fn pick(screen: &mut Screen, events: &mut Events, appearance: Appearance) -> Result<Picked> {
     let mut picker = Picker::default();
     loop {
-        screen.draw(&picker.scene(screen.area()?, appearance.charset))?;
+        let scene = picker.scene(screen.area()?, appearance.charset);
+        screen.draw(&scene)?;
         match events.next(None) {
-            Some(Event::Terminal(event)) => match picker.handle(&event) {
-                Some(Picked::Sample(sample)) => return Ok(Some(sample.origin())),
-                Some(Picked::Nothing) => return Ok(None),
-                Some(Picked::Suspend) => screen::suspend(),
+            Some(Event::Terminal(event)) => match picker.handle(&event, &scene) {
+                Some(Picked::Suspend) => _ = screen::suspend(),
+                Some(picked) => return Ok(picked),
                 None => {}
             },
             Some(Event::Resumed) => screen.forget(),
-            Some(Event::Closed) => return Ok(None),
+            Some(Event::Closed) => return Ok(Picked::Nothing),
             Some(Event::FileChanged) | None => {}
         }
     }
@@ -74,16 +106,26 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
     let mut cache = view::RowCache::default();
     loop {
         app.tick(Instant::now());
-        match app.request.take() {
+        let request = app.request.take();
+        rescue::keep(
+            app.unsaved()
+                .filter(|_| !matches!(request, Some(Errand::Quit)))
+                .map(|editor| Arc::clone(&editor.program.source)),
+        );
+        match request {
             Some(Errand::Quit) => return Ok(()),
-            Some(Errand::Suspend) => screen::suspend(),
+            Some(Errand::Suspend) if !screen::suspend() => {
+                app.say(Ink::Prose, "There is no shell to suspend to")
+            }
             Some(Errand::Edit(path)) => {
                 let edited = screen.leave_for(|| editor::edit(&path))?;
                 app.after_editing(edited);
             }
-            None => {}
+            Some(Errand::Suspend) | None => {}
         }
-        events.watch(app.session.files());
+        if let Err(error) = events.watch(app.session.files()) {
+            app.say(Ink::Bad, &format!("Saving will not reload the file ({error}); r does"));
+        }
         let scene = app.scene(screen.area()?, &mut cache);
         screen.draw(&scene)?;
         match events.next(app.wakes_at()) {

@@ -48,6 +48,8 @@ pub(super) enum Target {
     Line(usize),
     Variable(VarId),
     Step(u64),
+    /// A row of the picker.
+    Choice(usize),
 }
 
 /// The width and height inside a panel's border.
@@ -75,7 +77,7 @@ pub(super) fn hint_bar(hints: &[(String, &str)], charset: Charset, width: usize)
     let Some((last, earlier)) = hints.split_last() else { return bar };
     let last = hint(last);
     for text in earlier.iter().map(hint) {
-        if bar.width() + text.width() + last.width() <= width + 1 {
+        if bar.width() + text.width() + last.width() <= width {
             bar.append(&text);
         }
     }
@@ -108,6 +110,16 @@ impl From<Text> for Row {
 }
 
 impl Scene {
+    /// The panel that `at` is inside, and what its row there stands for.
+    pub fn find(&self, at: Position) -> Option<(&Panel, Option<Target>)> {
+        let panel =
+            self.panels.iter().find(|panel| panel.area.inner(Margin::new(1, 1)).contains(at))?;
+        Some((
+            panel,
+            panel.rows.get(usize::from(at.y - panel.area.y - 1)).and_then(|row| row.target),
+        ))
+    }
+
     pub fn put(&mut self, x: u16, y: u16, text: Text) {
         self.lines.push((Position { x, y }, text));
     }

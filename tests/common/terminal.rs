@@ -29,9 +29,12 @@ pub fn command(program: &str, arguments: &[&str]) -> CommandBuilder {
 
 impl Terminal {
     pub fn start(command: CommandBuilder) -> Terminal {
-        let pair = native_pty_system()
-            .openpty(PtySize { rows: 24, cols: 80, ..PtySize::default() })
-            .unwrap();
+        Terminal::of_size(command, 80, 24)
+    }
+
+    pub fn of_size(command: CommandBuilder, cols: u16, rows: u16) -> Terminal {
+        let pair =
+            native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
         let child = pair.slave.spawn_command(command).unwrap();
         let (mut reader, (sender, output)) =
             (pair.master.try_clone_reader().unwrap(), mpsc::channel());
@@ -47,7 +50,7 @@ impl Terminal {
             keys: pair.master.take_writer().unwrap(),
             master: pair.master,
             child,
-            parser: vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0),
+            parser: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
             output,
         }
     }

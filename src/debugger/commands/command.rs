@@ -216,7 +216,7 @@ impl Command {
 }
 
 /// No shell has seen the text, so quotes and `~` are read here.
-fn path_of(text: &str) -> PathBuf {
+pub(crate) fn path_of(text: &str) -> PathBuf {
     let text = unquoted(text);
     let in_home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
     in_home.unwrap_or_else(|| text.into())

@@ -3,7 +3,7 @@
 
 use crate::render::{Charset, Ink, Printer, Signs, Style, Text};
 use crate::semantics::ThreadId;
-use crate::syntax::{Piece, Standing, Stmt, Term, Tree};
+use crate::syntax::{Piece, Span, Standing, Stmt, Term, Tree};
 
 const INDENT: usize = 2;
 const NARROWEST_COLUMN: usize = 17;
@@ -23,11 +23,25 @@ pub(crate) enum Marker {
     Idle,
 }
 
+pub(crate) trait Guide {
+    fn marker(&self, thread: ThreadId) -> Marker;
+
+    /// The number of the thread that is `side` of the `par` at `whole`.
+    fn lane(&self, whole: Span, side: &Term, is_right: bool) -> Option<usize>;
+}
+
+/// The heading of a thread's column.
+pub(crate) fn lane_heading(charset: Charset, lane: usize) -> Text {
+    Text::of(charset, Ink::Lane(lane), "┃").push(Ink::Meta, &format!(" thread {lane} ")).clone()
+}
+
 struct Page<'a> {
     tree: &'a Tree,
     signs: Signs<'a>,
     charset: Charset,
-    marker: &'a dyn Fn(ThreadId) -> Marker,
+    guide: &'a dyn Guide,
+    /// Whether lines have been left out.
+    is_cut: bool,
     gutter: usize,
     width: usize,
     /// How many lines each thread may show from its redex on.
@@ -46,13 +60,14 @@ pub(crate) fn indented(
     term: &Term,
     signs: Signs<'_>,
     (width, height): (usize, usize),
-    marker: &dyn Fn(ThreadId) -> Marker,
+    guide: &dyn Guide,
 ) -> (Vec<Text>, usize) {
     let mut page = Page {
         tree,
         signs,
         charset: signs.charset,
-        marker,
+        guide,
+        is_cut: false,
         gutter: 2,
         width,
         share: height,
@@ -68,6 +83,7 @@ pub(crate) fn indented(
 impl Page<'_> {
     fn line(&mut self, depth: usize, write: impl FnOnce(&mut Printer<'_>)) {
         if self.remaining == 0 {
+            self.is_cut = true;
             return;
         }
         let marker = self.pending.take();
@@ -95,12 +111,14 @@ impl Page<'_> {
 
     fn term(&mut self, term: &Term, depth: usize, suffix: &str) {
         if let Standing::Next(thread) = term.standing {
-            (self.pending, self.remaining) = (Some((self.marker)(ThreadId(thread))), self.share);
+            (self.pending, self.remaining) =
+                (Some(self.guide.marker(ThreadId(thread))), self.share);
         }
         let mut items = term.sequence().peekable();
         while let Some(item) = items.next() {
             let suffix = if items.peek().is_some() { ";" } else { suffix };
             if self.remaining == 0 && item.is_source() {
+                self.is_cut = true;
                 return;
             } else if matches!(term.stmt, Stmt::Seq(..)) {
                 self.term(item, depth, suffix);
@@ -114,19 +132,19 @@ impl Page<'_> {
 
     /// A line under the threads sets them off from whatever follows.
     fn threads(&mut self, term: &Term, depth: usize, is_followed: bool) {
-        let (mut sides, mut last) = (Vec::new(), term);
+        let (mut sides, mut last, mut whole) = (Vec::new(), term, term.span);
         while let Stmt::Par(left, right) = &last.stmt {
-            sides.push(left);
-            last = right;
+            sides.push((left, self.guide.lane(last.span, left, false)));
+            (whole, last) = (last.span, right);
         }
-        sides.push(last);
+        sides.push((last, self.guide.lane(whole, last, true)));
         let column_width = (self.width + 1) / sides.len();
         let is_side_by_side = column_width >= NARROWEST_COLUMN;
         let (width, share) = match is_side_by_side {
             true => (column_width - 1, self.share),
-            false => (self.width, ((self.share + 1) / sides.len()).saturating_sub(1).max(1)),
+            false => (self.width, (self.share / sides.len()).saturating_sub(1).max(1)),
         };
-        let columns = sides.iter().map(|side| {
+        let columns = sides.iter().map(|&(side, lane)| {
             let gutter = if sides.len() > 10 { 4 } else { 3 };
             let mut page = Page {
                 gutter,
@@ -135,10 +153,19 @@ impl Page<'_> {
                 remaining: usize::MAX,
                 lines: Vec::new(),
                 first_redex: None,
+                is_cut: false,
                 ..*self
             };
             page.term(side, if is_side_by_side { 0 } else { depth }, "");
-            page.lines
+            if let Some(last) = page.lines.last_mut().filter(|_| page.is_cut && !is_side_by_side) {
+                *last =
+                    last.cut_to(width.saturating_sub(2)).scrolled(0).push(Ink::Prose, " …").clone();
+            }
+            let heading = lane.map_or_else(
+                || Text::of(self.charset, Ink::Keyword, "par"),
+                |lane| lane_heading(self.charset, lane),
+            );
+            [vec![heading], page.lines].concat()
         });
         let columns: Vec<_> = columns.collect();
         self.first_redex.get_or_insert(self.lines.len());
@@ -146,17 +173,17 @@ impl Page<'_> {
             for row in 0..columns.iter().map(Vec::len).max().unwrap_or(0) {
                 let mut line = Text::new(self.charset);
                 for (index, column) in columns.iter().enumerate() {
-                    if index > 0 {
+                    if index > 0 && row > 0 {
                         line.pad_to(index * column_width - 1).push(Ink::Faint, "│");
                     }
+                    line.pad_to((index * column_width).saturating_sub(1));
                     column.get(row).into_iter().for_each(|part| _ = line.append(part));
                 }
                 self.lines.push(line);
             }
             vec!["─".repeat(column_width - 1); columns.len()].join("┴")
         } else {
-            let separator = Text::of(self.charset, Ink::Keyword, "par");
-            self.lines.extend(columns.join(&separator));
+            self.lines.extend(columns.concat());
             "─".repeat(self.width)
         };
         self.lines.extend(is_followed.then(|| Text::of(self.charset, Ink::Faint, &rule)));

@@ -20,6 +20,8 @@ pub(crate) struct Names {
     /// In the order given.
     pub given: Vec<(Abbreviated, String)>,
     index: FxHashMap<Abbreviated, usize>,
+    /// The statements among them, by where they end in the source.
+    by_end: FxHashMap<usize, Vec<usize>>,
     counts: FxHashMap<&'static str, usize>,
 }
 
@@ -31,6 +33,22 @@ impl Names {
     pub fn of_stmt(&mut self, tree: &Tree, term: &Term, charset: Charset) -> Option<&str> {
         let stem = if term.stmt.is_loop() { "W" } else { self.letter };
         self.name(Abbreviated::Stmt(term.clone()), stem, self.widest, tree, charset)
+    }
+
+    /// The name of a statement that reads as `term` does, which a step has brought into focus.
+    pub fn of_twin(&self, tree: &Tree, term: &Term) -> Option<&str> {
+        const COMPARED: usize = 300;
+        let spelled = |term: &Term| {
+            let mut text = Text::limited(Charset::Unicode, COMPARED);
+            Printer::new(tree, &mut text, Style { is_flat: true, ..Style::BRIEF }).definition(term);
+            text.to_string()
+        };
+        let mut candidates =
+            self.by_end.get(&term.span.end())?.iter().map(|&position| &self.given[position]);
+        let own = spelled(term);
+        candidates
+            .find(|(named, _)| matches!(named, Abbreviated::Stmt(other) if spelled(other) == own))
+            .map(|(_, name)| name.as_str())
     }
 
     /// Expressions are the point of most steps, so they may be much wider.
@@ -63,6 +81,10 @@ impl Names {
                 charset.numbered(stem, *count)
             };
             self.index.insert(named.clone(), self.given.len());
+            if let Abbreviated::Stmt(term) = &named {
+                let twins = self.by_end.entry(term.span.end()).or_default();
+                twins.extend((twins.len() < 8).then_some(self.given.len()));
+            }
             self.given.push((named.clone(), unlike_variables(name, tree)));
         }
         self.index.get(&named).map(|&position| self.given[position].1.as_str())

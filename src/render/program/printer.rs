@@ -115,7 +115,7 @@ impl<'a> Printer<'a> {
 
     /// A loop goes by its name wherever it stands; anything else shows the part that moves.
     pub fn term(&mut self, term: &Term) {
-        if !(term.stmt.is_loop() && self.named(term)) {
+        if !((term.stmt.is_loop() || !term.is_source()) && self.named(term)) {
             self.definition(term);
         }
     }
@@ -129,8 +129,10 @@ impl<'a> Printer<'a> {
     fn named(&mut self, term: &Term) -> bool {
         let is_untouched =
             term.is_source() || term.stmt.is_loop() && term.progress.values.is_empty();
-        let names = self.names.as_mut().filter(|_| is_untouched);
-        let name = names.and_then(|names| names.of_stmt(self.tree, term, self.text.charset));
+        let name = self.names.as_mut().and_then(|names| match is_untouched {
+            true => names.of_stmt(self.tree, term, self.text.charset),
+            false => names.of_twin(self.tree, term),
+        });
         name.map(|name| self.text.push(Ink::Meta, name)).is_some()
     }
 

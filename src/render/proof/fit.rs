@@ -2,7 +2,10 @@
 
 use super::Part;
 use crate::render::{Abbreviate, Charset, Notation, Proof, Signs, Style, Text};
-use crate::semantics::{Derivation, Machine};
+use crate::semantics::{Derivation, Evaluation, Judgment, Machine};
+
+use crate::render::Ink;
+use std::collections::BTreeSet;
 
 /// From nothing abbreviated to everything.
 const ABBREVIATIONS: [Abbreviate; 5] = [
@@ -21,7 +24,6 @@ pub(crate) fn fit_step(
     width: usize,
     height: usize,
 ) -> Vec<Text> {
-    const TALLEST_RULE: usize = 3;
     let working = derivation.congruences(machine.behaviour).count();
     let attempt = |part, abbreviate, limit| {
         let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
@@ -37,9 +39,10 @@ pub(crate) fn fit_step(
             continue;
         };
         let tree = proof.stacked();
-        let wants_legend = !proof.legend.is_empty() && tree.len() > TALLEST_RULE;
-        if tree.len() + usize::from(wants_legend) <= height {
-            return with_legend(tree, &proof.legend, width, height);
+        if tree.len() <= height
+            && let Some(lines) = with_legend(tree, &proof.legend, width, height)
+        {
+            return lines;
         }
     }
     // Even the one rule is too large: cut its judgments short, so that its name stays in view.
@@ -47,32 +50,120 @@ pub(crate) fn fit_step(
     let name =
         node.rule.map_or(0, |rule| Signs::new(&machine.semantics, charset).label(rule).width());
     let room = width.saturating_sub(name + 1);
-    let mut proof =
-        attempt(Part { root: working, derives_expressions: false }, ABBREVIATIONS[4], room);
-    if proof.stacked_width() > width {
-        proof.inferences[0].conditions.clear();
-    }
-    let mut tree = proof.stacked();
-    tree.drain(..tree.len().saturating_sub(height.max(2)));
-    with_legend(tree, &proof.legend, width, height)
+    let cut = [ABBREVIATIONS[4], Abbreviate::NOTHING].into_iter().find_map(|abbreviate| {
+        let conclusion_rows = if height > 4 { 2 } else { 1 };
+        let limit = (conclusion_rows * room).saturating_sub(16 * (conclusion_rows - 1));
+        let mut proof =
+            attempt(Part { root: working, derives_expressions: false }, abbreviate, limit);
+        let mut conclusion = proof.inferences[0].conclusion.wrapped(room, 4).into_iter();
+        proof.inferences[0].conclusion = conclusion.next()?;
+        proof.inferences[1..]
+            .iter_mut()
+            .for_each(|premise| premise.conclusion = premise.conclusion.cut_to(room));
+        if proof.stacked_width() > width {
+            proof.inferences[0].conditions.clear();
+        }
+        let mut tree = proof.stacked();
+        tree.extend(conclusion.take(1));
+        let rows = height.saturating_sub(usize::from(!proof.legend.is_empty())).max(2);
+        tree.drain(..tree.len().saturating_sub(rows));
+        with_legend(tree, &proof.legend, width, height)
+    });
+    cut.unwrap_or_default()
 }
 
-fn with_legend(mut lines: Vec<Text>, legend: &[Text], width: usize, height: usize) -> Vec<Text> {
-    const GAP: usize = 3;
-    const LEAST_USEFUL: usize = 12;
-    let tree_height = lines.len();
-    for entry in legend {
-        let has_spare_line = lines.len() < height;
-        match lines[tree_height..].last_mut() {
-            Some(last) if last.width() + GAP + entry.width() <= width => {
-                _ = last.pad_to(last.width() + GAP).append(entry)
-            }
-            _ if has_spare_line => lines.push(entry.clone()),
-            Some(last) if last.width() + GAP + LEAST_USEFUL <= width => {
-                _ = last.pad_to(last.width() + GAP).append(entry)
-            }
-            _ => {}
+/// A partial derivation, or as much as fits of the part around what fails.
+pub(crate) fn fit_failure(
+    machine: &Machine,
+    derivation: &Derivation,
+    charset: Charset,
+    width: usize,
+    height: usize,
+) -> Option<Vec<Text>> {
+    let fails = |&index: &usize| {
+        matches!(
+            derivation.nodes[index].conclusion,
+            Judgment::Evaluates { result: Evaluation::Fails, .. }
+        )
+    };
+    let roots = std::iter::successors(derivation.root().map(|_| 0), |&root| {
+        derivation.nodes[root].premises.iter().copied().find(fails)
+    });
+    roots.flat_map(|root| ABBREVIATIONS.map(|abbreviate| (root, abbreviate))).find_map(
+        |(root, abbreviate)| {
+            let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
+            notation.limit = width + 1;
+            let proof = Proof::new(
+                derivation,
+                Part { root, derives_expressions: true },
+                &mut notation,
+                width,
+            );
+            let tree = (proof.stacked_width() <= width)
+                .then(|| proof.stacked())
+                .filter(|tree| tree.len() <= height)?;
+            with_legend(tree, &proof.legend, width, height)
+        },
+    )
+}
+
+/// `None` if some name would go undefined.
+fn with_legend(
+    mut lines: Vec<Text>,
+    legend: &[Text],
+    width: usize,
+    height: usize,
+) -> Option<Vec<Text>> {
+    let legend = legend_of(&lines, legend, width);
+    lines.extend(packed_legend(&legend, width, height.saturating_sub(lines.len())).ok()?);
+    Some(lines)
+}
+
+/// The entries of `legend` for the names in `lines`, and for those in the entries themselves.
+pub(crate) fn legend_of(lines: &[Text], legend: &[Text], width: usize) -> Vec<Text> {
+    const MOST_NAMES: usize = 500;
+    let names = |line: &Text| {
+        Vec::from_iter(
+            line.pieces().filter(|piece| piece.1 == Ink::Meta).map(|piece| piece.0.to_owned()),
+        )
+    };
+    let (mut wanted, mut found) = (Vec::from_iter(lines.iter().flat_map(names)), BTreeSet::new());
+    for position in 0..MOST_NAMES {
+        let Some(name) = wanted.get(position) else { break };
+        let defines = |entry: &Text| entry.pieces().next().is_some_and(|piece| piece.0 == name);
+        if let Some(entry) = legend.iter().position(defines).filter(|&entry| found.insert(entry)) {
+            wanted.extend(names(&legend[entry]));
         }
     }
-    lines
+    found.into_iter().map(|entry| legend[entry].cut_to(width)).collect()
+}
+
+/// The entries side by side in `rows` lines, the longest giving way. If they need more even so,
+/// that is the error.
+pub(crate) fn packed_legend(
+    legend: &[Text],
+    width: usize,
+    rows: usize,
+) -> Result<Vec<Text>, Vec<Text>> {
+    const GAP: usize = 3;
+    const LEAST_USEFUL: usize = 18;
+    let mut entries: Vec<_> = legend.iter().map(|entry| entry.marked(false)).collect();
+    loop {
+        let mut packed: Vec<Text> = Vec::new();
+        for entry in &entries {
+            match packed.last_mut() {
+                Some(last) if last.width() + GAP + entry.width() <= width => {
+                    _ = last.pad_to(last.width() + GAP).append(entry)
+                }
+                _ => packed.push(entry.scrolled(0)),
+            }
+        }
+        match entries.iter_mut().max_by_key(|entry| entry.width()) {
+            _ if packed.len() <= rows => return Ok(packed),
+            Some(longest) if longest.width() > LEAST_USEFUL + GAP => {
+                *longest = longest.cut_to(longest.width() - GAP)
+            }
+            _ => return Err(packed),
+        }
+    }
 }

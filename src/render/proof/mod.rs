@@ -85,6 +85,13 @@ impl Proof {
         let mut pending = vec![(part.root, None::<usize>)];
         while let Some((index, parent)) = pending.pop() {
             let (node, position) = (&derivation.nodes[index], inferences.len());
+            let is_step = |index: &usize| {
+                matches!(
+                    derivation.nodes[*index].conclusion,
+                    Judgment::Steps { .. } | Judgment::Reduces { .. }
+                )
+            };
+            notation.marks_redex = is_step(&index) && !node.premises.iter().any(is_step);
             let conclusion = notation.judgment(&node.conclusion);
             let mut inference =
                 Drawn { rule: None, conclusion, premises: Vec::new(), conditions: Vec::new() };

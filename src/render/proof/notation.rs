@@ -33,6 +33,8 @@ pub(crate) struct Notation<'a> {
     style: Style,
     /// The width at which a judgment is cut off.
     pub limit: usize,
+    /// Whether the redex of the next judgment is highlighted.
+    pub marks_redex: bool,
     abbreviate: Abbreviate,
     names: Names,
     heaps: Vec<(Bindings, String)>,
@@ -58,6 +60,7 @@ impl<'a> Notation<'a> {
             charset,
             style,
             limit: usize::MAX,
+            marks_redex: false,
             abbreviate,
             names,
             heaps: Vec::new(),
@@ -140,7 +143,8 @@ impl<'a> Notation<'a> {
 
     fn configuration(&mut self, configuration: &Configuration, text: &mut Text) {
         let (control, heap) = (self.control(&configuration.term), self.heap(&configuration.heap));
-        text.append(&self.signs.configuration(&control, &heap));
+        let is_marked = std::mem::take(&mut self.marks_redex);
+        text.append(&self.signs.configuration(&control.marked(is_marked), &heap));
     }
 
     pub fn judgment(&mut self, judgment: &Judgment) -> Text {
@@ -189,7 +193,12 @@ impl<'a> Notation<'a> {
                 } else {
                     Sign::ConditionStep
                 };
-                text.append(&this.signs.configuration(&control, &heap));
+                text.append(
+                    &this.signs.configuration(
+                        &control.marked(std::mem::take(&mut this.marks_redex)),
+                        &heap,
+                    ),
+                );
                 text.symbol(" ").symbol(this.machine.semantics.sign(arrow)).symbol(" ");
                 this.printer(text).operand(*expr, after, 0);
             }

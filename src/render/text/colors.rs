@@ -1,5 +1,5 @@
-//! How each ink looks in a terminal. Only the terminal's own palette is used, and neither yellow
-//! nor blue, so that text is legible on light and dark backgrounds.
+//! How each ink looks in a terminal. Only the terminal's own palette is used. Words are in its
+//! default colour, in magenta or in red, which alone are legible on both white and black.
 
 use anstyle::{AnsiColor, Style};
 
@@ -29,11 +29,13 @@ pub(crate) enum Weight {
 impl Ink {
     pub fn look(self) -> (Option<Hue>, Weight) {
         match self {
-            Ink::Symbol | Ink::Name | Ink::Prose => (None, Weight::Normal),
-            Ink::Keyword => (Some(Hue::Magenta), Weight::Bold),
-            Ink::Number => (Some(Hue::Cyan), Weight::Normal),
-            Ink::Meta => (None, Weight::Bold),
-            Ink::Rule | Ink::Accent | Ink::Good => (Some(Hue::Green), Weight::Bold),
+            Ink::Symbol | Ink::Name | Ink::Number | Ink::Prose => (None, Weight::Normal),
+            Ink::Keyword | Ink::Meta => (None, Weight::Bold),
+            Ink::Rule | Ink::Accent => (Some(Hue::Magenta), Weight::Bold),
+            Ink::Good => (Some(Hue::Green), Weight::Bold),
+            Ink::Lane(lane) => {
+                (Some([Hue::Cyan, Hue::Magenta, Hue::Green, Hue::Red][lane % 4]), Weight::Bold)
+            }
             Ink::Bad => (Some(Hue::Red), Weight::Bold),
             Ink::Faint => (None, Weight::Faint),
         }

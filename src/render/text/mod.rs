@@ -23,6 +23,8 @@ pub(crate) enum Ink {
     Accent,
     Good,
     Bad,
+    /// The sign of a thread, by its number.
+    Lane(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +67,16 @@ impl Text {
         let mut line = Text::new(charset);
         line.push(ink, text);
         line
+    }
+
+    /// Good news has a green sign, and words that can be read on white.
+    pub fn verdict(charset: Charset, is_good: bool, words: &str) -> Text {
+        let (sign, ink) = if is_good {
+            (Text::of(charset, Ink::Good, "✓ "), Ink::Meta)
+        } else {
+            (Text::of(charset, Ink::Bad, "✗ "), Ink::Bad)
+        };
+        sign.clone().push(ink, words).clone()
     }
 
     pub fn as_str(&self) -> &str {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::big_step::Deriver;
 use crate::semantics::{
-    Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Frame, Heap, Judgment,
-    Machine, Rule, State, Step, Thread, ThreadId,
+    Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Fault, FaultKind, Frame,
+    Heap, Judgment, Machine, Rule, State, Step, Thread, ThreadId,
 };
 use crate::syntax::{Expr, ExprId, Held, Location, Progress, Scope, Stmt, Term};
 
@@ -118,6 +118,34 @@ pub(crate) fn derive_step(
         derivation.nodes[node].conditions.push(Condition::Runs(Box::new(run)));
     }
     derivation
+}
+
+/// The premise for which no rule applies to the statement that is stuck, if it is an expression.
+pub(crate) fn derive_failure(
+    machine: &Machine,
+    state: &State,
+    fault: &Fault,
+    most: usize,
+) -> Option<Derivation> {
+    let is_stuck = |term: &&Term| term.span.contains(fault.span);
+    let (id, term) = (0..state.program.count())
+        .map(ThreadId)
+        .find_map(|id| Some((id, state.program.get(id).term().filter(is_stuck)?)))?;
+    let is_at_fault = |&expr: &ExprId| {
+        fault.kind == FaultKind::FalseAssertion
+            || machine.tree().expr_span(expr).contains(fault.span)
+    };
+    let expr = term
+        .stmt
+        .expressions()
+        .find(is_at_fault)
+        .filter(|&expr| !machine.is_value(expr, &term.progress))?;
+    let heap = machine.view(state, id).into_owned();
+    let scope =
+        Bindings::of(&heap, most).with_locals(machine, &heap, &machine.locals(&state.program, id));
+    let mut deriver = Deriver::new(machine, heap, scope, Derivation::default(), most);
+    deriver.evaluate(expr, None).ok();
+    Some(deriver.derivation)
 }
 
 /// Under many calls, the step as one of the innermost few alone.

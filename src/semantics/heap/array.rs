@@ -62,7 +62,7 @@ impl Array {
     }
 
     /// Those of them whose indices are in `indices`.
-    #[expect(dead_code)]
+
     pub fn range(
         &self,
         indices: std::ops::RangeInclusive<i64>,

@@ -64,6 +64,26 @@ impl Machine {
         whole
     }
 
+    /// The innermost `most` calls that are open in thread `id`, innermost first, and how many are.
+    pub fn open_calls(&self, state: &State, id: ThreadId, most: usize) -> (Vec<OpenCall>, usize) {
+        let (mut calls, mut heap, mut path) = (Vec::new(), Cow::Borrowed(&state.heap), Vec::new());
+        for (depth, (thread, _)) in
+            state.program.path(id).enumerate().filter(|(_, (thread, _))| thread.context.calls() > 0)
+        {
+            heap = if depth > 0 { self.view_from(thread, heap) } else { heap };
+            path.push((thread, heap.clone()));
+        }
+        for (thread, heap) in path.iter().rev() {
+            self.unwind(thread, heap, |frame, heap| {
+                if let Frame::Call(call, ..) = frame {
+                    calls.extend((calls.len() < most).then(|| self.open_call(call, heap)));
+                }
+                calls.len() < most
+            });
+        }
+        (calls, path.iter().map(|(thread, _)| thread.context.calls()).sum())
+    }
+
     /// The congruences around a step taken from `before`, outermost first.
     pub fn congruences(&self, before: &Thread, step: &Step) -> Vec<Rule> {
         let mut rules = Vec::new();

@@ -4,9 +4,11 @@ use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use super::editor::Editor;
 use super::overlay::{Content, Overlay};
 use super::prompt::Prompt;
 use super::quiz::Quiz;
+use super::typing::Mode;
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session, Stop};
 use crate::load::LoadError;
 use crate::render::{Charset, Ink, Signs};
@@ -38,7 +40,18 @@ pub(crate) struct Selection {
 
 pub(crate) struct App {
     pub session: Session,
+    pub mode: Mode,
+    /// It keeps its text while the program is stepped.
+    pub editor: Option<Editor>,
     pub focus: Pane,
+    pub is_zoomed: bool,
+    /// The steps of the rows of the table that are on show.
+    pub table_steps: Vec<u64>,
+    /// After `t` with one move left, the digit that was meant for it is no count.
+    pub drops_digit: bool,
+    pub play_direction: Direction,
+    /// The revision of history whose future has been looked at.
+    looked_ahead: Option<u64>,
     pub shows_source: bool,
     pub is_wide: bool,
     pub selection: Selection,
@@ -70,7 +83,14 @@ impl App {
     pub fn new(session: Session, commands: Vec<Command>) -> App {
         let mut app = App {
             session,
+            mode: Mode::Stepping,
+            editor: None,
             focus: Pane::Heap,
+            is_zoomed: false,
+            table_steps: Vec::new(),
+            drops_digit: false,
+            play_direction: Direction::Forward,
+            looked_ahead: None,
             shows_source: false,
             is_wide: false,
             selection: Selection::default(),
@@ -119,17 +139,23 @@ impl App {
 
     /// When `tick` has something to do; `None` while idle.
     pub fn wakes_at(&self) -> Option<Instant> {
+        if self.mode != Mode::Stepping {
+            return None;
+        }
         let is_busy = self.session.is_working() || !self.queue.is_empty();
         [is_busy.then(Instant::now), self.plays_at, self.reloads_at].into_iter().flatten().min()
     }
 
     pub fn tick(&mut self, now: Instant) {
+        if self.mode != Mode::Stepping {
+            return;
+        }
         if self.reloads_at.take_if(|due| *due <= now).is_some() {
             self.reload_if_changed();
         }
         if !self.session.is_working() && self.plays_at.is_some_and(|due| due <= now) {
             self.plays_at = Some(now + Duration::from_millis(PACES[self.pace]));
-            self.perform(Command::Move(Movement::Tick(Direction::Forward)));
+            self.perform(Command::Move(Movement::Tick(self.play_direction)));
         }
         let started = Instant::now();
         while started.elapsed() < FRAME && self.request.is_none() {
@@ -139,6 +165,9 @@ impl App {
             } else if let Some(command) = self.queue.pop_front() {
                 self.perform(command);
             } else {
+                if self.looked_ahead.replace(self.session.revision) != Some(self.session.revision) {
+                    self.session.look_ahead();
+                }
                 return;
             }
         }
@@ -155,7 +184,15 @@ impl App {
         let is_answer = matches!(command, Command::Input(_)) && self.session.wants_input();
         if !matches!(
             command,
-            Command::Watch(_) | Command::BreakLine { .. } | Command::Print(_) | Command::Stops
+            Command::Watch(_)
+                | Command::BreakLine { .. }
+                | Command::Print(_)
+                | Command::Stops
+                | Command::Display(_)
+                | Command::Mark(_)
+                | Command::Table
+                | Command::Rules(_)
+                | Command::Derive(_)
         ) {
             (self.selection, self.stopped_by) =
                 (Selection { variable, ..Selection::default() }, None);
@@ -167,11 +204,16 @@ impl App {
         }
         self.accept(result);
         if has_restarted {
-            (self.plays_at, self.overlay) = (None, None);
-            self.selection.variable = variable.filter(|_| !is_reload);
-            self.quiz.iter_mut().for_each(|quiz| quiz.ask(&self.session));
-            self.mention_warnings();
+            self.start_afresh(variable.filter(|_| !is_reload));
         }
+    }
+
+    /// After the session has restarted.
+    pub fn start_afresh(&mut self, variable: Option<VarId>) {
+        (self.plays_at, self.overlay) = (None, None);
+        self.selection = Selection { variable, ..Selection::default() };
+        self.quiz.iter_mut().for_each(|quiz| quiz.ask(&self.session));
+        self.mention_warnings();
     }
 
     /// Takes in what a command, or a slice of its job, has returned.
@@ -196,7 +238,11 @@ impl App {
     }
 
     fn show(&mut self, Report { stop, message, detail }: Report) {
-        if stop.is_some() || self.session.here.next.is_none() {
+        let is_at_end = match self.play_direction {
+            Direction::Forward => self.session.here.next.is_none(),
+            Direction::Backward => self.session.step() == 0,
+        };
+        if stop.is_some() || is_at_end {
             self.plays_at = None;
         }
         if stop == Some(Stop::End) && self.session.wants_input() {
@@ -212,6 +258,11 @@ impl App {
             (_, Detail::Outcomes(found)) => {
                 self.overlay = Some(Overlay::new(Content::Outcomes(found)))
             }
+            (_, Detail::Rules(rules)) => self.overlay = Some(Overlay::new(Content::Rules(rules))),
+            (_, Detail::Derivation(found)) => {
+                self.overlay = Some(Overlay::new(Content::Expression(found)))
+            }
+            (_, Detail::Table) => self.focus = Pane::Trace,
             _ if !message.is_empty() => self.say(Ink::Prose, &message),
             _ => {}
         }

@@ -29,6 +29,9 @@ pub(crate) fn press(event: &Event) -> Option<Press> {
     // AltGr arrives as Ctrl and Alt together, and types an ordinary character.
     let is_control =
         modifiers.contains(KeyModifiers::CONTROL) && !modifiers.contains(KeyModifiers::ALT);
+    if modifiers.contains(KeyModifiers::ALT) && !modifiers.contains(KeyModifiers::CONTROL) {
+        return Some(Press::Other);
+    }
     Some(Press::Key(match code {
         KeyCode::Char('c') if is_control => return Some(Press::Interrupt),
         KeyCode::Char('z') if is_control => return Some(Press::Suspend),

@@ -1,7 +1,7 @@
 //! The wheel and clicks, under `--mouse`.
 
 use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
-use ratatui::layout::{Margin, Position};
+use ratatui::layout::Position;
 
 use super::app::App;
 use super::keys::Press;
@@ -31,24 +31,21 @@ impl App {
             return wheel.into_iter().for_each(|(key, ..)| _ = self.overlay_takes(key));
         }
         let at = Position { x, y };
-        let panel =
-            scene.panels.iter().find(|panel| panel.area.inner(Margin::new(1, 1)).contains(at));
-        let pane = panel.and_then(|panel| panel.pane);
+        let panel = scene.find(at);
+        let pane = panel.and_then(|(panel, _)| panel.pane);
         self.focus = pane.unwrap_or(self.focus);
         match (wheel, panel) {
             (Some((_, _, rows)), _) if pane.is_some() => self.select_by(rows),
             (Some((_, verb, _)), _) => self.act(verb, None),
-            (None, Some(panel)) => {
-                match panel.rows.get(usize::from(y - panel.area.y - 1)).and_then(|row| row.target) {
-                    Some(Target::Line(line)) if x - panel.area.x <= GUTTER => {
-                        self.perform(Command::BreakLine { line, condition: None })
-                    }
-                    Some(Target::Line(line)) => self.selection.line = Some(line),
-                    Some(Target::Variable(var)) => self.selection.variable = Some(var),
-                    Some(Target::Step(step)) => self.perform(Command::Move(Movement::Goto(step))),
-                    None => {}
+            (None, Some((panel, target))) => match target {
+                Some(Target::Line(line)) if x - panel.area.x <= GUTTER => {
+                    self.perform(Command::BreakLine { line, condition: None })
                 }
-            }
+                Some(Target::Line(line)) => self.selection.line = Some(line),
+                Some(Target::Variable(var)) => self.selection.variable = Some(var),
+                Some(Target::Step(step)) => self.perform(Command::Move(Movement::Goto(step))),
+                Some(Target::Choice(_)) | None => {}
+            },
             (None, None) => {
                 if let Some((bar, last)) = scene.timeline.filter(|(bar, _)| bar.contains(at)) {
                     let step =

@@ -7,6 +7,7 @@ use crate::analysis::Exploration;
 use crate::debugger::{Command, Key, Verb};
 use crate::load::{LoadError, RuleSource, rule_sets};
 use crate::render::Text;
+use crate::semantics::{Derivation, Machine, Rule};
 use crate::syntax::VarId;
 use crate::tui::scene::inside;
 
@@ -14,6 +15,9 @@ pub(crate) enum Content {
     Help,
     StepDerivation,
     BigStepDerivation,
+    Expression(Box<(Machine, Derivation)>),
+    /// With none, the whole rule book.
+    Rules(Vec<Rule>),
     Variable(VarId),
     Stops(Vec<String>),
     Outcomes(Exploration),
@@ -28,17 +32,28 @@ pub(crate) struct Overlay {
     /// The first line shown, or in a list the one selected.
     pub position: usize,
     pub lines: Vec<Text>,
+    /// What the names in a long derivation stand for. Those in view stay under it.
+    pub legend: Vec<Text>,
     /// The area and step that `lines` were made for.
     pub made_for: Option<(Rect, u64)>,
 }
 
 impl Overlay {
     pub fn new(content: Content) -> Overlay {
-        Overlay { content, position: 0, lines: Vec::new(), made_for: None }
+        Overlay { content, position: 0, lines: Vec::new(), legend: Vec::new(), made_for: None }
     }
 
     pub fn height(&self) -> usize {
-        self.made_for.map_or(1, |(area, _)| inside(area).1.max(1))
+        self.made_for.map_or(1, |(area, _)| (inside(area).1 - self.legend_rows(area)).max(1))
+    }
+
+    pub fn legend_rows(&self, area: Rect) -> usize {
+        let height = inside(area).1;
+        if self.legend.is_empty() || self.lines.len() <= height {
+            0
+        } else {
+            (1 + self.legend.len()).min(height / 3)
+        }
     }
 
     pub fn last_position(&self) -> usize {
@@ -133,8 +148,10 @@ impl App {
                 return true;
             }
             _ => {
-                let passes =
-                    matches!(Verb::of_key(key), Some(Verb::Prompt | Verb::Edit | Verb::Reload));
+                let passes = matches!(
+                    Verb::of_key(key),
+                    Some(Verb::Prompt | Verb::Type | Verb::Edit | Verb::Reload)
+                );
                 self.overlay.take_if(|_| passes);
                 return !passes;
             }

@@ -41,6 +41,19 @@ impl Prompt {
         self.takes_digit = true;
     }
 
+    /// It is never submitted by a line break in it.
+    pub fn paste(&mut self, text: &str) {
+        const LONGEST: usize = 4000;
+        let input = self.input.get_or_insert_default();
+        for character in text.trim().chars().take(LONGEST) {
+            input.handle(InputRequest::InsertChar(if character.is_control() {
+                ' '
+            } else {
+                character
+            }));
+        }
+    }
+
     pub fn handle(&mut self, press: Press, event: &Event, machine: &Machine) -> Typed {
         self.candidates.clear();
         let Some(input) = &mut self.input else { return Typed::Nothing };

@@ -148,7 +148,7 @@ impl App {
         match mistakes {
             None => self.say(Ink::Prose, &format!("The rule is {rule}.")),
             Some(mistakes) if mistakes.is_empty() => {
-                self.say(Ink::Good, &format!("✓ Right: {rule}."))
+                self.say(Ink::Meta, &format!("✓ Right: {rule}."))
             }
             Some(mistakes) => self.say(Ink::Bad, &format!("✗ {}", mistakes.join(" "))),
         }

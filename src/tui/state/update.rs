@@ -10,7 +10,7 @@ use super::overlay::{Content, Overlay};
 use super::prompt::Typed;
 use super::quiz::Quiz;
 use super::variables::heap_variables;
-use crate::debugger::{Command, Key, Movement, Verb};
+use crate::debugger::{Command, Direction, Key, Movement, Verb};
 use crate::render::Ink;
 use crate::semantics::Ending;
 use crate::syntax::Span;
@@ -19,15 +19,21 @@ use crate::tui::scene::{Pane, Scene};
 impl App {
     /// `scene` is the frame that the user was looking at.
     pub fn handle(&mut self, event: &Event, scene: &Scene) {
-        if let Event::Mouse(mouse) = event {
-            return self.handle_mouse(*mouse, scene);
+        match event {
+            _ if self.typing().is_some() => return self.type_into_editor(event),
+            Event::Mouse(mouse) => return self.handle_mouse(*mouse, scene),
+            Event::Paste(text) => {
+                self.interrupt(Press::Other);
+                return self.paste(text);
+            }
+            _ => {}
         }
         let Some(press) = press(event) else { return };
         let key = match press {
             Press::Suspend => return self.request = Some(Errand::Suspend),
             _ if self.interrupt(press) => return,
             _ if self.prompt.is_open() => return self.type_into_prompt(press, event),
-            Press::Interrupt => return self.request = Some(Errand::Quit),
+            Press::Interrupt => return self.quit(),
             Press::Key(key) => key,
             Press::Other => return,
         };
@@ -41,8 +47,9 @@ impl App {
         if self.overlay_takes(key) || self.quiz_takes(key) {
             return;
         }
-        let count = self.count.take();
+        let (count, drops_digit) = (self.count.take(), std::mem::take(&mut self.drops_digit));
         match (key, Verb::of_key(key)) {
+            (Key::Char('0'..='9'), _) if drops_digit => {}
             (Key::Char(digit), _) if let Some(digit) = digit.to_digit(10) => {
                 self.count =
                     Some(count.unwrap_or(0).saturating_mul(10).saturating_add(digit.into()));
@@ -88,10 +95,17 @@ impl App {
         let amount = isize::try_from(count.unwrap_or(1)).unwrap_or(isize::MAX);
         let name = self.selection.variable.map(|var| self.session.machine().name(var).to_owned());
         match verb {
-            Verb::Play if self.quiz.is_some() => {
+            Verb::Play | Verb::ReversePlay if self.quiz.is_some() => {
                 self.say(Ink::Prose, "Auto-play would answer the quiz; z ends the quiz")
             }
-            Verb::Play => self.plays_at = Some(Instant::now()),
+            Verb::Play => (self.plays_at, self.play_direction) = (Some(Instant::now()), Direction::Forward),
+            Verb::ReversePlay => (self.plays_at, self.play_direction) = (Some(Instant::now()), Direction::Backward),
+            Verb::Mark => self.perform(Command::Mark(String::new())),
+            Verb::Table => self.perform(Command::Table),
+            Verb::Rules => self.perform(Command::Rules(String::new())),
+            Verb::Zoom => self.is_zoomed = !self.is_zoomed,
+            Verb::Type => self.open_editor(),
+            Verb::Edit if self.unsaved().is_some() => self.say(Ink::Prose, "There is text that is not saved: i, and then Ctrl-S"),
             Verb::Faster => self.set_pace((self.pace + 1).min(PACES.len() - 1)),
             Verb::Slower => self.set_pace(self.pace.saturating_sub(1)),
             Verb::Watch if let Some(name) = name => self.perform(Command::Watch(name)),
@@ -115,7 +129,7 @@ impl App {
             Verb::Reload | Verb::Edit => match self.session.setup.origin.path() {
                 None => self.say(
                     Ink::Prose,
-                    "This program has no file. `whilst samples NAME > my.while` saves a sample",
+                    "This program has no file. i opens it in the built-in editor, which can save it",
                 ),
                 Some(path) => self.request = Some(Errand::Edit(path.to_owned())),
             },
@@ -126,8 +140,10 @@ impl App {
             Verb::Down => self.select_by(amount),
             Verb::Open => self.open_selection(),
             Verb::Prompt => self.prompt.open(""),
+            Verb::Cancel if self.is_zoomed => self.is_zoomed = false,
+            Verb::Cancel if self.selection.step.is_none() && self.session.has_table() => self.perform(Command::Table),
             Verb::Cancel => self.selection = Selection::default(),
-            Verb::Quit => self.request = Some(Errand::Quit),
+            Verb::Quit => self.quit(),
             // With nothing selected, the command line asks for the argument.
             _ => self.prompt.open(&format!("{} ", verb.name())),
         }
@@ -152,7 +168,10 @@ impl App {
     fn choose(&mut self, count: Option<u64>) {
         match (count, self.session.here.moves.len()) {
             (Some(choice), _) => self.perform(Command::Choose(choice as usize)),
-            (None, 0 | 1) => self.perform(Command::Choose(0)),
+            (None, 0 | 1) => {
+                self.perform(Command::Choose(0));
+                self.drops_digit = true;
+            }
             (None, 2..=10) => self.prompt.open_for_digit("choose "),
             (None, _) => self.prompt.open("choose "),
         }
@@ -206,6 +225,13 @@ impl App {
                 let line = self.selected_line().unwrap_or(1).saturating_add_signed(rows);
                 self.selection.line =
                     Some(line.clamp(1, self.session.machine().source().line_count().max(1)));
+            }
+            Pane::Trace if !self.table_steps.is_empty() => {
+                let (steps, from) =
+                    (&self.table_steps, self.selection.step.unwrap_or(self.session.step()));
+                let wanted =
+                    steps.partition_point(|&step| step <= from).saturating_add_signed(rows);
+                self.selection.step = Some(steps[wanted.clamp(1, steps.len()) - 1]);
             }
             Pane::Trace => {
                 let step = self

@@ -1,5 +1,6 @@
 //! Opens the program in the user's editor.
 
+use std::io::ErrorKind;
 use std::path::Path;
 use std::process::Command;
 
@@ -9,12 +10,7 @@ pub(crate) fn edit(path: &Path) -> Result<(), String> {
         .into_iter()
         .find_map(|name| std::env::var(name).ok().filter(|value| !value.trim().is_empty()));
     let editor = chosen.unwrap_or_else(|| if cfg!(windows) { "notepad" } else { "vi" }.to_owned());
-    // It may carry flags, as in `code --wait`. No shell is involved, so the file name stays text.
-    let words = if Path::new(&editor).is_file() {
-        vec![editor.clone()]
-    } else {
-        shlex::split(&editor).unwrap_or_default()
-    };
+    let words = words_of(&editor);
     let failed = |cause: String| format!("The editor `{editor}` {cause}; set $VISUAL or $EDITOR");
     let (program, flags) =
         words.split_first().ok_or_else(|| failed("cannot be read as a command".to_owned()))?;
@@ -22,6 +18,28 @@ pub(crate) fn edit(path: &Path) -> Result<(), String> {
     match Command::new(program).args(flags).arg(file).status() {
         Ok(status) if status.success() => Ok(()),
         Ok(status) => Err(failed(format!("failed ({status})"))),
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            Err(failed("was not found".to_owned()))
+        }
         Err(error) => Err(failed(format!("did not start ({})", error.kind()))),
     }
+}
+
+/// It may carry flags, as in `code --wait`. No shell is involved, so the file name stays text.
+fn words_of(editor: &str) -> Vec<String> {
+    if Path::new(editor).is_file() {
+        return vec![editor.to_owned()];
+    }
+    // A backslash escapes only a space. Any other is part of a Windows path.
+    let hidden = editor.replace('\\', "\0").replace("\0 ", "\\ ");
+    shlex::split(&hidden).unwrap_or_default().iter().map(|word| word.replace('\0', "\\")).collect()
+}
+
+#[test]
+fn a_windows_path_keeps_its_backslashes() {
+    assert_eq!(words_of(r"C:\tools\vim.exe -f"), [r"C:\tools\vim.exe", "-f"]);
+    assert_eq!(
+        words_of(r#""C:\Program Files\ed.exe" my\ flag"#),
+        [r"C:\Program Files\ed.exe", "my flag"]
+    );
 }

@@ -1,12 +1,15 @@
 //! Everything that wakes the debugger. Each source blocks on a thread of its own, so an idle
 //! debugger uses no CPU.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Instant;
 use std::{io, thread};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
+
+use crate::load::saving::links;
 
 pub(crate) enum Event {
     Terminal(crossterm::event::Event),
@@ -25,6 +28,8 @@ pub(crate) struct Events {
     is_reading: bool,
     watcher: Option<RecommendedWatcher>,
     watched: Vec<PathBuf>,
+    /// After a change, a link may lead elsewhere, and a folder may be a new one.
+    is_stale: bool,
 }
 
 impl Events {
@@ -46,6 +51,7 @@ impl Events {
             is_reading: false,
             watcher: None,
             watched: Vec::new(),
+            is_stale: false,
         })
     }
 
@@ -62,36 +68,47 @@ impl Events {
             None => self.receiver.recv().unwrap_or(Event::Closed),
         };
         self.is_reading &= !matches!(event, Event::Terminal(_));
+        self.is_stale |= matches!(event, Event::FileChanged);
         Some(event)
     }
 
-    /// Watches the folder, because many editors save by renaming a new file over the old one.
-    /// Where watching is not possible, `r` still reloads.
-    pub fn watch(&mut self, files: Vec<PathBuf>) {
-        if std::mem::replace(&mut self.watched, files) == self.watched {
-            return;
+    /// Watches every folder on the way to each file, because editors save by renaming, and a folder
+    /// or a link may be made anew.
+    pub fn watch(&mut self, files: Vec<PathBuf>) -> notify::Result<()> {
+        let is_same = std::mem::replace(&mut self.watched, files) == self.watched;
+        if !std::mem::take(&mut self.is_stale) && is_same || self.watched.is_empty() {
+            return Ok(());
         }
-        let paths =
-            self.watched.iter().flat_map(|file| [std::path::absolute(file), file.canonicalize()]);
-        let paths: Vec<PathBuf> = paths.flatten().collect();
-        let names: Vec<_> =
-            paths.iter().map(|path| path.file_name().map(ToOwned::to_owned)).collect();
+        let paths: Vec<PathBuf> = self
+            .watched
+            .iter()
+            .flat_map(|file| links(file).chain(file.canonicalize()))
+            .flat_map(std::path::absolute)
+            .collect();
+        let names: BTreeSet<_> =
+            paths.iter().flat_map(|path| path.iter().map(ToOwned::to_owned)).collect();
         let sender = self.sender.clone();
-        let watcher = notify::recommended_watcher(move |change: notify::Result<notify::Event>| {
-            let is_ours =
-                |path: &PathBuf| names.iter().any(|name| name.as_deref() == path.file_name());
-            if change
-                .is_ok_and(|change| !change.kind.is_access() && change.paths.iter().any(is_ours))
-            {
-                sender.send(Event::FileChanged).ok();
+        let mut watcher =
+            notify::recommended_watcher(move |change: notify::Result<notify::Event>| {
+                let is_ours =
+                    |path: &PathBuf| path.file_name().is_some_and(|name| names.contains(name));
+                // After an error, a change may have been missed.
+                if change.map_or(true, |change| {
+                    change.need_rescan()
+                        || !change.kind.is_access() && change.paths.iter().any(is_ours)
+                }) {
+                    sender.send(Event::FileChanged).ok();
+                }
+            })?;
+        let mut result = Ok(());
+        for (height, folder) in paths.iter().flat_map(|path| path.ancestors().skip(1).enumerate()) {
+            let watched = watcher.watch(folder, RecursiveMode::NonRecursive);
+            if height == 0 && folder.is_dir() {
+                result = result.and(watched);
             }
-        });
-        self.watcher = watcher.ok();
-        for folder in paths.iter().filter_map(|path| path.parent()) {
-            self.watcher
-                .iter_mut()
-                .for_each(|watcher| _ = watcher.watch(folder, RecursiveMode::NonRecursive));
         }
+        self.watcher = Some(watcher);
+        result
     }
 }
 
@@ -106,7 +123,7 @@ mod unix {
     use signal_hook::low_level::emulate_default_handler;
 
     use crate::tui::Event;
-    use crate::tui::terminal::screen;
+    use crate::tui::terminal::{rescue, screen};
 
     /// Signals are acted on here, so that they work even in the middle of a slow step.
     pub fn listen(sender: Sender<Event>) -> io::Result<()> {
@@ -116,10 +133,15 @@ mod unix {
             for signal in signals.forever() {
                 let _no_frames = io::stdout().lock();
                 // While an editor has the terminal, Ctrl-C is meant for the editor.
-                if signal == SIGINT && !screen::is_taken() {
+                if signal == SIGINT && !screen::is_taken()
+                    || signal == SIGTSTP && !screen::has_job_control()
+                {
                     continue;
                 }
                 let was_taken = screen::restore();
+                if signal != SIGTSTP {
+                    rescue::write();
+                }
                 emulate_default_handler(signal).ok();
                 let is_back = !was_taken || screen::take().is_ok();
                 sender.send(if is_back { Event::Resumed } else { Event::Closed }).ok();

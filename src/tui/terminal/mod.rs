@@ -3,4 +3,5 @@
 pub(crate) mod editor;
 pub(crate) mod events;
 pub(crate) mod paint;
+pub(crate) mod rescue;
 pub(crate) mod screen;

@@ -5,7 +5,9 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
-use crossterm::event::{DisableMouseCapture, EnableMouseCapture};
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
 use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute, queue};
 use ratatui::backend::{Backend, CrosstermBackend};
@@ -35,6 +37,8 @@ pub(crate) fn take() -> io::Result<()> {
     if USES_MOUSE.load(Ordering::SeqCst) {
         queue!(out, EnableMouseCapture)?;
     }
+    // A terminal that cannot mark a paste still works.
+    queue!(out, EnableBracketedPaste).ok();
     execute!(out, EnterAlternateScreen, cursor::Hide)
 }
 
@@ -46,6 +50,7 @@ pub(crate) fn restore() -> bool {
         if USES_MOUSE.load(Ordering::SeqCst) {
             queue!(out, DisableMouseCapture).ok();
         }
+        queue!(out, DisableBracketedPaste).ok();
         execute!(out, LeaveAlternateScreen, cursor::Show).ok();
         terminal::disable_raw_mode().ok();
     }
@@ -56,10 +61,19 @@ pub(crate) fn is_taken() -> bool {
     IS_TAKEN.load(Ordering::SeqCst)
 }
 
-/// Does what Ctrl-Z does outside raw mode: signals the whole job, ourselves included.
-pub(crate) fn suspend() {
+/// Whether a shell could resume us. It would have put us in a process group apart from its own.
+#[cfg(unix)]
+pub(crate) fn has_job_control() -> bool {
+    rustix::process::getsid(None).is_ok_and(|leader| leader != rustix::process::getpgrp())
+}
+
+/// Does what Ctrl-Z does outside raw mode: signals the whole job. Returns whether it could.
+pub(crate) fn suspend() -> bool {
     #[cfg(unix)]
-    rustix::process::kill_current_process_group(rustix::process::Signal::TSTP).ok();
+    return has_job_control()
+        && rustix::process::kill_current_process_group(rustix::process::Signal::TSTP).is_ok();
+    #[cfg(not(unix))]
+    false
 }
 
 impl Screen {
@@ -69,6 +83,7 @@ impl Screen {
             let report = std::panic::take_hook();
             std::panic::set_hook(Box::new(move |panic| {
                 restore();
+                super::rescue::write();
                 report(panic);
             }));
         });

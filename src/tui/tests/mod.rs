@@ -1,3 +1,4 @@
+mod classroom;
 mod screenshots;
 #[cfg(unix)]
 #[path = "../../../tests/common/terminal.rs"]
@@ -134,6 +135,14 @@ fn screens_at_both_lecture_sizes() {
         ("rule-sets", "factorial", "m"),
         ("nielson", "factorial", ":semantics nielson\r4s"),
         ("sf", "factorial", ":semantics sf\r9s"),
+        ("editor", "x := 3", "iwhlie "),
+        ("pins", "sum-invariant", ":display s = i\r:watch s > 2\r12sM"),
+        ("table", "sum-invariant", ":display s = i\r14sT"),
+        ("lanes", "lost-update", "t0t1t0t1t0t1"),
+        ("calls", "gcd-recursive", "7s"),
+        ("chart", "bubble-sort", "s↓22s"),
+        ("rule-book", "factorial", "sR"),
+        ("zoom", "factorial", "G\tZ"),
     ];
     for (name, program, keys) in scenes {
         let screens = [(80, 24), (60, 16)]
@@ -155,6 +164,11 @@ fn every_size_shows_what_fits() {
         ("factorial", "4sz", "Quiz"),
         ("gcd", "9sd", "Derivation"),
         ("gcd", "?", "Help"),
+        ("sum-invariant", "9sT", "Table"),
+        ("lost-update", "t0t1", "thread"),
+        ("gcd-recursive", "7s", "gcd"),
+        ("bubble-sort", "s↓22sZ", "Array a"),
+        ("gcd", "sR", "Rules"),
         ("字 := 1", "vs:watch 字", ":watch 字"),
     ];
     for (program, keys, title) in scenes {
@@ -170,7 +184,12 @@ fn every_size_shows_what_fits() {
             }
         }
     }
+    let mut typing = Driver::new("x := 字", 80, 24);
+    typing.keys("i\r\t(");
     for side in 1..40 {
+        typing.area = Rect::new(0, 0, side, side / 2 + 1);
+        let screen = typing.screen();
+        assert!(side < 20 || screen.contains("Program"), "{screen}");
         let area = Rect::new(0, 0, side, side / 2 + 1);
         let screen =
             draw(&Picker::default().scene(area, Charset::Ascii), Charset::Ascii).to_string();
@@ -220,6 +239,13 @@ fn any_keys_leave_a_whole_screen_and_only_ascii_under_ascii() {
         ":undo\r",
         ":stops\r",
         ":wa\t",
+        "T",
+        "Z",
+        "R",
+        "M",
+        "P",
+        ":display 1 < 2\r",
+        ":derive 1 + 2\r",
     ];
     for_all(
         60,

@@ -12,13 +12,26 @@ const CELL: (usize, usize) = (10, 20);
 const MARGIN: usize = 12;
 const PAPER: &str = "#fdfdf8";
 
-const SHOTS: [(&str, &str, &str, u16, u16); 5] = [
-    ("stepping", "factorial", "9s", 100, 30),
-    ("watch", "factorial", ":watch y\rccccC↓↓", 80, 24),
-    ("derivation", "factorial", "9sd", 100, 30),
-    ("threads", "two-locks", "ss", 100, 30),
-    ("three-address", "three-address", "7s", 80, 24),
+/// Each with its sample and the keys. With several groups of keys, it is a recording.
+const SHOTS: [(&str, &str, &[&str], u16, u16); 10] = [
+    (
+        "recording",
+        "sum-invariant",
+        &["", "s", "3s", "s", "s", "s", "s", "S", "S", ":display s = i", "\r", "T", "c", "g"],
+        80,
+        24,
+    ),
+    ("stepping", "factorial", &["9s"], 100, 30),
+    ("watch", "factorial", &[":watch y\rccccC↓↓"], 80, 24),
+    ("derivation", "factorial", &["9sd"], 100, 30),
+    ("threads", "two-locks", &["ss"], 100, 30),
+    ("three-address", "three-address", &["7s"], 80, 24),
+    ("invariant", "sum-invariant", &[":display s = i\r14sT"], 80, 24),
+    ("lost-update", "lost-update", &["t0t1t0t1t0t1"], 80, 24),
+    ("sort", "bubble-sort", &["s↓22s"], 80, 24),
+    ("calls", "gcd-recursive", &["7s"], 80, 24),
 ];
+const SECONDS_A_FRAME: f64 = 1.5;
 
 fn ink(cell: &Cell) -> &'static str {
     match cell.fg {
@@ -55,15 +68,36 @@ fn shape(symbol: &str, x: usize, y: usize) -> Option<String> {
     bar.map(|bar| block(x, y + height - bar, width, bar)).or((!lines.is_empty()).then_some(lines))
 }
 
-fn svg(buffer: &Buffer) -> String {
-    let (columns, rows) = (usize::from(buffer.area.width), usize::from(buffer.area.height));
+fn svg(frames: &[Buffer]) -> String {
+    let (columns, rows) = (usize::from(frames[0].area.width), usize::from(frames[0].area.height));
     let (width, height) = (columns * CELL.0 + 2 * MARGIN, rows * CELL.1 + 2 * MARGIN);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
          font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"16.6\">\n\
          <rect width=\"100%\" height=\"100%\" rx=\"8\" fill=\"{PAPER}\"/>\n"
     );
-    for (row, cells) in buffer.content.chunks(columns).enumerate() {
+    if let [only] = frames {
+        return svg + &cells(only) + "</svg>\n";
+    }
+    // A viewer that cannot animate shows the last frame but one.
+    let (share, length) = (100.0 / frames.len() as f64, SECONDS_A_FRAME * frames.len() as f64);
+    writeln!(svg, "<style>g{{animation:turn {length}s step-end infinite}}@keyframes turn{{0%{{opacity:1}}{share:.3}%,100%{{opacity:0}}}}</style>").unwrap();
+    for (number, frame) in frames.iter().enumerate() {
+        let (delay, opacity) =
+            (SECONDS_A_FRAME * number as f64 - length, u8::from(number + 2 == frames.len()));
+        writeln!(
+            svg,
+            "<g opacity=\"{opacity}\" style=\"animation-delay:{delay}s\">\n{}</g>",
+            cells(frame)
+        )
+        .unwrap();
+    }
+    svg + "</svg>\n"
+}
+
+fn cells(buffer: &Buffer) -> String {
+    let mut svg = String::new();
+    for (row, cells) in buffer.content.chunks(buffer.area.width.into()).enumerate() {
         let (mut x, y) = (MARGIN, MARGIN + row * CELL.1);
         let is_shape = |cell: &Cell| shape(cell.symbol(), 0, 0).is_some();
         // Every word is placed by itself, so that the grid holds in any font.
@@ -111,14 +145,15 @@ fn svg(buffer: &Buffer) -> String {
         }
         svg.push('\n');
     }
-    svg + "</svg>\n"
+    svg
 }
 
 #[test]
 fn are_current() {
     for (name, sample, keys, width, height) in SHOTS {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("screenshots/{name}.svg"));
-        let picture = svg(&Driver::new(sample, width, height).keys(keys).buffer());
+        let mut driver = Driver::new(sample, width, height);
+        let picture = svg(&Vec::from_iter(keys.iter().map(|keys| driver.keys(keys).buffer())));
         if std::env::var_os("UPDATE_SCREENSHOTS").is_some() {
             std::fs::write(&path, &picture).unwrap();
         }

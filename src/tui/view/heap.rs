@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::plot::plot;
-use crate::render::{Ink, Text, report, words};
+use crate::render::{Charset, Ink, Text, words};
 use crate::semantics::Printed;
 use crate::syntax::{Scope, VarId};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
@@ -11,13 +11,13 @@ use crate::tui::state::app::App;
 use crate::tui::state::variables::{count_variables, heap_variables};
 use crate::value::Value;
 
-const WIDEST_NAME: usize = 12;
+const WIDEST_NAME: usize = 24;
 
 impl App {
-    /// What `var` was before the last step, if that step or an edit changed it.
+    /// What `var` was before the last step, if that step or an edit wrote it.
     fn old_value(&self, var: VarId) -> Option<Option<&Value>> {
-        let old = self.session.here.before.as_ref()?.heap.get(var);
-        (old != self.session.here.run.state.heap.get(var)).then_some(old)
+        let here = &self.session.here;
+        (here.heap.written_at(var) == here.run.step).then_some(here.before.as_ref()?.heap.get(var))
     }
 
     /// The same at every step, so that the panes keep still.
@@ -31,14 +31,29 @@ impl App {
 
     pub(super) fn heap_panel(&self, area: Rect) -> Panel {
         let (width, height) = inside(area);
-        let variables = heap_variables(&self.session, self.selection.variable, height);
-        let count = count_variables(&self.session, &variables);
+        let (machine, here) = (self.session.machine(), &self.session.here);
+        let mut variables = heap_variables(&self.session, self.selection.variable, height);
+        let mut count = count_variables(&self.session, &variables);
+        // The row of a call shows its variables, if it is wide enough.
+        if self.call_rows(1).iter().all(|row| row.width() <= width) {
+            let (innermost, _) = machine.open_calls(&here.run.state, here.thread, 1);
+            let is_in_row = |var: &mut VarId| {
+                Some(*var) != self.selection.variable
+                    && innermost.iter().flat_map(|call| &call.variables).any(|(own, _)| own == var)
+            };
+            count -= variables.extract_if(.., is_in_row).count();
+        }
+        let others = height - variables.len().min(height.div_ceil(2));
+        let pins = self.pin_rows(width, others);
+        let calls = self.call_rows(others - pins.len());
+        let height = height - pins.len() - calls.len();
         let selected = variables.iter().position(|&var| Some(var) == self.selection.variable);
         let room = match height.saturating_sub(variables.len()) {
             0 => (height / 3).max(1).min(height.saturating_sub(1)),
             spare => spare.min(8),
         };
         let detail = selected
+            .filter(|_| self.charted().is_none())
             .map(|position| self.detail(variables[position], width, room))
             .unwrap_or_default();
         let listed = height.saturating_sub(detail.len());
@@ -51,33 +66,39 @@ impl App {
         };
         let first = window(selected.or_else(latest).unwrap_or(0), variables.len(), listed);
         let shown = &variables[first..variables.len().min(first + listed)];
-        let name_width = shown
+        let names: Vec<_> = shown.iter().map(|&var| machine.name(var)).collect();
+        let names: Vec<_> = names
             .iter()
-            .map(|&var| self.session.machine().name(var).chars().count())
-            .max()
-            .unwrap_or(0)
-            .min(WIDEST_NAME);
-        let mut rows: Vec<_> =
-            shown.iter().map(|&var| self.heap_row(var, name_width, width)).collect();
-        if variables.is_empty() {
+            .map(|name| {
+                shortened(name, &names, width.saturating_sub(12).max(width / 2), self.charset())
+            })
+            .collect();
+        let name_width = names.iter().map(Text::width).max().unwrap_or(0).min(WIDEST_NAME);
+        let mut rows: Vec<_> = shown
+            .iter()
+            .zip(&names)
+            .map(|(&var, name)| self.heap_row(var, name, name_width, width))
+            .collect();
+        if variables.is_empty() && calls.is_empty() {
             rows.push(Text::of(self.charset(), Ink::Faint, "  empty").into());
         }
-        rows.extend(detail.into_iter().map(Row::from));
+        rows.extend([detail, calls, pins].concat().into_iter().map(Row::from));
         let note =
             if shown.len() < count { format!("{} of {count}", shown.len()) } else { String::new() };
         Panel::new(area, "Heap", rows).noting(note)
     }
 
-    fn heap_row(&self, var: VarId, name_width: usize, width: usize) -> Row {
+    fn heap_row(&self, var: VarId, name: &Text, name_width: usize, width: usize) -> Row {
         let (machine, heap, charset) =
-            (self.session.machine(), &self.session.here.run.state.heap, self.charset());
+            (self.session.machine(), &self.session.here.heap, self.charset());
         let (old, written_at) = (self.old_value(var), heap.written_at(var));
         let is_edited = self.session.history.is_edited(var, self.session.step());
         let mut text =
             Text::of(charset, Ink::Bad, if self.session.stops.watches(var) { "◆" } else { " " });
         text.push(Ink::Accent, if old.is_some() || is_edited { "● " } else { "  " });
-        text.append(&Text::of(charset, Ink::Name, machine.name(var)).cut_to((width / 2).max(1)))
-            .pad_to(3 + name_width);
+        // An array needs the room more than it needs to line up.
+        let name_width = if machine.tree().is_array(var) { 0 } else { name_width };
+        text.append(&name.marked(self.charted() == Some(var))).pad_to(3 + name_width);
         match heap.get(var) {
             Some(value) => {
                 let room = width.saturating_sub(text.symbol(" ↦ ").width());
@@ -86,14 +107,18 @@ impl App {
                     &fitting(value, room),
                 )
             }
-            None if let Some(cells) = report::contents(heap, var, 20) => {
-                text.symbol(" ↦ ").push(Ink::Number, &cells)
+            None if heap.array(var).is_some_and(|array| array.length() > 0) => {
+                let room = width.saturating_sub(text.symbol(" ↦ ").width());
+                text.append(&self.array_row(var, room))
             }
             None => text.push(Ink::Faint, "   unset"),
         };
         let is_local = machine.tree()[var].scope == Scope::Local;
-        let was = old
-            .map(|old| old.map_or_else(|| "new".to_owned(), |old| format!("was {}", old.brief())));
+        let was = old.filter(|_| !machine.tree().is_array(var)).map(|old| match old {
+            None => "new".to_owned(),
+            Some(_) if old == heap.get(var) => "again".to_owned(),
+            Some(old) => format!("was {}", old.brief()),
+        });
         for remark in
             [is_local.then(|| "local".to_owned()), is_edited.then(|| "set".to_owned()), was]
                 .into_iter()
@@ -109,7 +134,8 @@ impl App {
         }
         Row {
             text,
-            is_selected: self.selection.variable == Some(var),
+            // The whole row in reverse would hide the cell that is marked.
+            is_selected: self.selection.variable == Some(var) && self.charted().is_none(),
             target: Some(Target::Variable(var)),
         }
     }
@@ -171,6 +197,22 @@ impl App {
         };
         Panel::new(area, "Output", rows).noting(note)
     }
+}
+
+/// `name` in `width` columns, with the part kept in which it differs from those most like it.
+fn shortened(name: &str, others: &[&str], width: usize, charset: Charset) -> Text {
+    let whole = Text::of(charset, Ink::Name, name);
+    let shared = |other: &&str| {
+        name.chars().zip(other.chars()).take_while(|(one, other)| one == other).count()
+    };
+    let alike = others.iter().filter(|other| **other != name).map(shared).max().unwrap_or(0);
+    if whole.width() <= width || alike + 2 < width {
+        return whole.cut_to(width.max(1));
+    }
+    let tail: String =
+        name.chars().skip(alike.min(name.chars().count().saturating_sub(width / 2))).collect();
+    let head = whole.cut_to(width.saturating_sub(tail.chars().count()).max(width / 3));
+    Text::limited(charset, width).append(&head).push(Ink::Name, &tail).clone()
 }
 
 /// The value in at most `width` columns, keeping the count of digits for as long as possible.

@@ -12,6 +12,10 @@ pub(in crate::tui) struct Needs {
     pub message_lines: u16,
     /// Enough for a name and a short value.
     pub heap_columns: u16,
+    /// Enough for the program and the heap, at any step.
+    pub top_rows: u16,
+    /// It takes the place of the Rule pane too.
+    pub has_table: bool,
 }
 
 pub(in crate::tui) struct Areas {
@@ -44,12 +48,30 @@ pub(in crate::tui) fn take_right(area: &mut Rect, columns: u16) -> Rect {
     Rect { x: area.right().saturating_sub(1), width: columns + 2, ..*area }
 }
 
+/// The rows of the Rule and Trace panes. They get whatever the panes above do not need.
+fn share_out(rows: u32, needs: &Needs) -> (u32, u32) {
+    const TALLEST_RULE: u32 = 18;
+    const LANE_ROWS: u32 = 8;
+    let rule = if rows < 7 { 0 } else { (rows * 7 / 17).clamp(3, 11) };
+    let trace = ((rows - rule) * 3 / 10).max(2);
+    let spare = rows.saturating_sub(rule + trace + u32::from(needs.top_rows));
+    let lower = rule + trace + spare;
+    let rule = match rule {
+        0 => 0,
+        _ if needs.has_table => return (0, lower + 1),
+        _ if needs.has_threads => {
+            lower.saturating_sub(LANE_ROWS).min(lower / 2).clamp(rule.min(5), TALLEST_RULE)
+        }
+        _ => (rule + (spare * 2).div_ceil(3)).min(TALLEST_RULE),
+    };
+    (rule, lower - rule)
+}
+
 pub(in crate::tui) fn areas(screen: Rect, needs: &Needs) -> Areas {
     let mut top = body(screen, needs.message_lines);
     // Reckoned for one line of message, so that a longer one does not reshape the Rule pane.
     let rows = u32::from(body(screen, 1).height.saturating_sub(4));
-    let rule_rows = if rows < 7 { 0 } else { (rows * 7 / 17).clamp(3, 11) };
-    let trace_rows = ((rows - rule_rows) * 3 / 10).max(2);
+    let (rule_rows, trace_rows) = share_out(rows, needs);
     let trace = take_bottom(&mut top, trace_rows as u16);
     let rule = take_bottom(&mut top, rule_rows as u16);
     let share = |percent: u32| (u32::from(screen.width) * percent / 100) as u16;

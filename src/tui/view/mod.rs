@@ -1,26 +1,38 @@
 //! Builds the scene of the debugger, pane by pane. Each builds only the rows that can be seen.
 
+mod array;
+mod editor;
 mod heap;
 mod help;
+mod lanes;
 pub(super) mod layout;
 mod page;
+mod pins;
 mod plot;
 mod program;
 mod quiz;
 mod rule;
 mod status;
+mod table;
+mod timeline;
 mod trace;
 
 use ratatui::layout::{Position, Rect};
 
-use self::layout::{Needs, WIDE, areas, body};
+use self::layout::{Areas, Needs, WIDE, areas, body};
 pub(super) use self::trace::RowCache;
 use super::scene::{Panel, Scene, inside};
 use super::state::app::App;
+use super::state::typing::Mode;
+use crate::semantics::Rule;
+use crate::syntax::{Stmt, Term};
 use crate::tui::scene::Pane;
 
 impl App {
     pub fn scene(&mut self, area: Rect, cache: &mut RowCache) -> Scene {
+        if let Some(editor) = self.typing() {
+            return editor.scene(area, self.charset(), self.mode == Mode::Typing);
+        }
         self.fit_focus(area);
         let mut scene = Scene { area, ..Scene::default() };
         let message = if self.overlay.is_some() { Vec::new() } else { self.message(area) };
@@ -51,34 +63,83 @@ impl App {
         }
     }
 
+    fn needs(&self, message_lines: u16, width: u16) -> Needs {
+        const MOST_COUNTED: usize = 100;
+        let machine = self.session.machine();
+        let is_line = |term: &&Term| !matches!(term.stmt, Stmt::Seq(..) | Stmt::Par(..));
+        let lines =
+            |term: &Term| if term.stmt.is_loop() { 4 } else { 1 + term.stmt.bodies().count() };
+        let program: usize =
+            machine.program.terms().filter(is_line).take(MOST_COUNTED).map(lines).sum();
+        let program = program.div_ceil(self.session.lanes.count.clamp(1, 2))
+            + 1
+            + if machine.has_procedures() { 8 } else { 0 };
+        let source =
+            if width >= WIDE || self.shows_source { machine.source().line_count() } else { 0 };
+        let detail =
+            if self.selection.variable.is_some() && self.charted().is_none() { 5 } else { 0 };
+        let heap = machine.tree().variables().len() + self.session.pins().len() + detail;
+        let output = if machine.rules.is_disjoint(Rule::Print | Rule::Say | Rule::StepPrint) {
+            0
+        } else {
+            7
+        };
+        Needs {
+            has_output: self.session.here.run.effects.output.count() > 0,
+            has_threads: machine.has_threads(),
+            has_table: self.session.has_table(),
+            message_lines,
+            heap_columns: self.least_heap_width(),
+            top_rows: program.max(source).max(heap).max(output).clamp(3, MOST_COUNTED) as u16,
+        }
+    }
+
+    /// A pane that is zoomed has the whole screen.
+    fn panes(&self, screen: Rect, message_lines: u16) -> Areas {
+        let (whole, usual) =
+            (body(screen, message_lines), areas(screen, &self.needs(message_lines, screen.width)));
+        let only = |pane| if self.focus == pane { whole } else { Rect::default() };
+        if !self.is_zoomed {
+            return usual;
+        }
+        Areas {
+            source: Some(only(Pane::Source)),
+            program: only(Pane::Residual),
+            heap: only(Pane::Heap),
+            output: None,
+            rule: None,
+            trace: (self.focus == Pane::Trace).then_some(whole),
+        }
+    }
+
     fn add_panes(&mut self, scene: &mut Scene, message_lines: u16, cache: &mut RowCache) {
-        let has_output = self.session.here.run.effects.output.count() > 0;
-        let (has_threads, heap_columns) =
-            (self.session.machine().has_threads(), self.least_heap_width());
-        let areas =
-            areas(scene.area, &Needs { has_output, has_threads, message_lines, heap_columns });
+        let areas = self.panes(scene.area, message_lines);
         let mut panels =
             Vec::from_iter(areas.source.map(|area| (Some(Pane::Source), self.source_panel(area))));
         panels.push(match self.shows_source && areas.source.is_none() {
             true => (Some(Pane::Source), self.source_panel(areas.program)),
             false => (Some(Pane::Residual), self.residual_panel(areas.program)),
         });
-        panels.push((Some(Pane::Heap), self.heap_panel(areas.heap)));
+        let chart = |area| self.charted().map(|array| self.chart_panel(array, area));
+        let zoomed_chart = chart(areas.heap).filter(|_| self.is_zoomed);
+        panels
+            .push((Some(Pane::Heap), zoomed_chart.unwrap_or_else(|| self.heap_panel(areas.heap))));
         panels.extend(areas.output.map(|area| (None, self.output_panel(area))));
-        panels.extend(
-            areas
-                .rule
-                .map(|area| (None, self.quiz_panel(area).unwrap_or_else(|| self.rule_panel(area)))),
-        );
+        let middle = |area| {
+            self.quiz_panel(area).or_else(|| chart(area)).unwrap_or_else(|| self.rule_panel(area))
+        };
+        panels.extend(areas.rule.map(|area| (None, middle(area))));
+        self.table_steps.clear();
         if let Some(area) = areas.trace {
             let question = areas.rule.is_none().then(|| self.quiz_panel(area)).flatten();
+            let table = self.table_panel(area, &mut cache.table);
             panels.push((
                 Some(Pane::Trace),
-                question.unwrap_or_else(|| self.trace_panel(area, cache)),
+                question.or(table).unwrap_or_else(|| self.trace_panel(scene, area, cache)),
             ));
             let bar = Rect {
                 x: area.x + 1,
-                y: area.bottom() - 1,
+                y: area.bottom().saturating_sub(1),
                 width: inside(area).0 as u16,
                 height: 1,
             };

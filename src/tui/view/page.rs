@@ -7,8 +7,9 @@ use super::plot::plot;
 use crate::debugger::Session;
 use crate::load::RuleSource;
 use crate::render::diagnostic::snippet;
-use crate::render::{Colors, Ink, Proof, Text, page, report, words};
-use crate::semantics::{derive_program, derive_step};
+use crate::render::legend_of;
+use crate::render::{Colors, Ink, Proof, Text, packed_legend, page, report, rule_book, words};
+use crate::semantics::{Derivation, derive_program, derive_step};
 use crate::syntax::printable;
 use crate::tui::scene::{Panel, Row, inside, window};
 use crate::tui::state::overlay::{Content, Overlay};
@@ -17,18 +18,42 @@ const MAX_NODES: usize = 10_000;
 
 impl Overlay {
     pub(super) fn lay_out(&mut self, session: &Session, area: Rect) {
-        if self.made_for.replace((area, session.step())) != Some((area, session.step())) {
-            let (width, height) = inside(area);
-            self.lines = self.content.lines(session, width.saturating_sub(2), height);
-            self.position = self.position.min(self.last_position());
+        let made_for = self.made_for.replace((area, session.step()));
+        if made_for == self.made_for {
+            return;
         }
+        let (width, machine, charset) =
+            (inside(area).0.saturating_sub(2), session.machine(), session.setup.charset);
+        if let Content::Rules(rules) = &self.content {
+            let used = session.here.run.last.as_ref().map(|taken| taken.rule);
+            let (lines, start) = rule_book::pages(&machine.semantics, rules, used, charset, width);
+            (self.lines, self.position) = (
+                lines,
+                if made_for.is_none() {
+                    start.saturating_sub(inside(area).1 / 3)
+                } else {
+                    self.position
+                },
+            );
+        } else {
+            self.legend.clear();
+            self.lines = self.content.lines(session, width, inside(area).1, &mut self.legend);
+        }
+        self.position = self.position.min(self.last_position());
     }
 
     pub(super) fn panel(&self, area: Rect) -> Panel {
-        let (height, count) = (inside(area).1, self.lines.len());
+        let (height, count) = (self.height(), self.lines.len());
         let selected = (self.choices() > 0).then_some(self.position);
         let first = selected.map_or(self.position, |selected| window(selected, count, height));
-        let rows = self.lines.iter().enumerate().skip(first).map(|(index, line)| Row {
+        let mut lines = Vec::from_iter(self.lines.iter().skip(first).take(height).cloned());
+        if let (Some(rows), Some(line)) = (self.legend_rows(area).checked_sub(1), lines.first()) {
+            let (width, charset) = (inside(area).0.saturating_sub(2), line.charset);
+            let legend = packed_legend(&legend_of(&lines, &self.legend, width), width, rows);
+            lines.push(Text::of(charset, Ink::Faint, &"─".repeat(width)));
+            lines.extend(legend.unwrap_or_else(|packed| packed));
+        }
+        let rows = (first..).zip(&lines).map(|(index, line)| Row {
             is_selected: selected == Some(index),
             ..Text::of(line.charset, Ink::Symbol, " ").append(line).clone().into()
         });
@@ -46,7 +71,7 @@ impl Overlay {
             Content::BigStepDerivation => &[("d", "this step's derivation")],
             Content::Outcomes(_) => &[("↑↓", "select"), ("Enter", "follow")],
             Content::RuleSets(_) => &[("↑↓", "select"), ("Enter", "restart under it")],
-            Content::LoadError(_) => &[("e", "edit"), ("r", "reload")],
+            Content::LoadError(_) => &[("i", "edit here"), ("e", "in $EDITOR"), ("r", "reload")],
             _ => &[],
         };
         let scrolls = (self.lines.len() > self.height() && self.choices() == 0)
@@ -65,6 +90,8 @@ impl Content {
             Content::Help => "Help",
             Content::StepDerivation => "Derivation of this step",
             Content::BigStepDerivation => "Big-step derivation",
+            Content::Expression(_) => "Derivation",
+            Content::Rules(_) => "Rules",
             Content::Variable(_) => "Variable",
             Content::Stops(_) => "Stops",
             Content::Outcomes(_) => "Outcomes from here",
@@ -74,39 +101,47 @@ impl Content {
         }
     }
 
-    fn lines(&self, session: &Session, width: usize, height: usize) -> Vec<Text> {
+    fn lines(
+        &self,
+        session: &Session,
+        width: usize,
+        height: usize,
+        legend: &mut Vec<Text>,
+    ) -> Vec<Text> {
         let (machine, charset) = (session.machine(), session.setup.charset);
         let prose = |ink, text: &str| {
             text.split('\n')
                 .flat_map(|line| Text::of(charset, ink, line).wrapped(width, 2))
                 .collect::<Vec<_>>()
         };
-        let tree = |derivation| page(&Proof::within(machine, &derivation, charset, width), width);
+        let mut tree = |machine, derivation: &Derivation| {
+            let proof = Proof::within(machine, derivation, charset, width);
+            legend.clone_from(&proof.legend);
+            page(&proof, width)
+        };
         match self {
+            Content::Rules(_) => Vec::new(),
+            Content::Expression(found) => tree(&found.0, &found.1),
             Content::Help => help(charset, width),
             Content::StepDerivation => match session.here.transition().zip(session.sentence()) {
                 None => prose(Ink::Prose, "No step has been taken yet."),
                 Some(((before, taken, after), sentence)) => [
                     prose(Ink::Prose, &format!("{sentence}\n")),
-                    tree(derive_step(machine, before, taken, after, MAX_NODES)),
+                    tree(machine, &derive_step(machine, before, taken, after, MAX_NODES)),
                 ]
                 .concat(),
             },
             Content::BigStepDerivation => {
                 let start = session.history.seek(0, None).state;
                 match derive_program(machine, &start, &session.setup.schedule, MAX_NODES) {
-                    Ok(derivation) => tree(derivation),
+                    Ok(derivation) => tree(machine, &derivation),
                     Err(error) => prose(Ink::Prose, &words::no_derivation(machine, error)),
                 }
             }
             Content::Variable(var) => {
-                let value = session
-                    .here
-                    .run
-                    .state
-                    .heap
-                    .get(*var)
-                    .map_or_else(|| "unset".to_owned(), ToString::to_string);
+                let value = report::contents(&session.here.heap, *var, report::MOST_CELLS)
+                    .unwrap_or_else(|| "unset".to_owned())
+                    .replace('…', "...");
                 let digits = value
                     .as_bytes()
                     .chunks(width.max(1))

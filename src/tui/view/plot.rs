@@ -1,7 +1,7 @@
 //! A variable's values over the run so far, as bars.
 
 use crate::debugger::Session;
-use crate::render::{Ink, Text};
+use crate::render::{Charset, Ink, Text};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -21,6 +21,28 @@ pub(in crate::tui) fn plot(
     else {
         return Vec::new();
     };
+    let rows = height.saturating_sub(1).max(height.min(1));
+    let inked: Vec<_> = samples.iter().map(|sample| (sample.as_ref(), Ink::Lane(0))).collect();
+    let range = match lowest.bits().max(highest.bits()) > 63 {
+        true => format!("log scale, up to {}", highest.brief()),
+        false => format!("{lowest} to {highest}, steps 0 to {}", session.step()),
+    };
+    let mut lines = bars(&inked, None, [(width / samples.len()).clamp(1, 3); 2], rows, charset);
+    lines.push(Text::of(charset, Ink::Faint, &range));
+    lines.truncate(height);
+    lines
+}
+
+/// One bar every `pitch` columns. They stand on `floor`, or on the lowest value if that is lower.
+pub(super) fn bars(
+    samples: &[(Option<&Value>, Ink)],
+    floor: Option<&Value>,
+    [width, pitch]: [usize; 2],
+    rows: usize,
+    charset: Charset,
+) -> Vec<Text> {
+    let values = || samples.iter().filter_map(|&(value, _)| value).chain(floor);
+    let (Some(lowest), Some(highest)) = (values().min(), values().max()) else { return Vec::new() };
     // Big numbers are drawn by their length, or all but the last would be flat.
     let is_logarithmic = lowest.bits().max(highest.bits()) > 63;
     let size = |value: &Value| match value {
@@ -28,26 +50,20 @@ pub(in crate::tui) fn plot(
         _ if value.is_positive() => value.bits() as f64,
         _ => -(value.bits() as f64),
     };
-    let rows = height.saturating_sub(1).max(height.min(1));
     let span = (size(highest) - size(lowest)).max(1.0);
     let level = |value: &Value| {
         1 + ((size(value) - size(lowest)) / span * (8 * rows).saturating_sub(1) as f64).round()
             as usize
     };
-    let bar_width = (width / samples.len()).clamp(1, 3);
-    let bars = (0..rows).rev().map(|row| {
-        let eighths = samples
-            .iter()
-            .map(|sample| sample.as_ref().map_or(0, level).saturating_sub(8 * row).min(8));
-        Text::of(
-            charset,
-            Ink::Number,
-            &eighths.map(|eighths| EIGHTHS[eighths].repeat(bar_width)).collect::<String>(),
-        )
-    });
-    let range = match is_logarithmic {
-        true => format!("log scale, up to {}", highest.brief()),
-        false => format!("{lowest} to {highest}, steps 0 to {}", session.step()),
+    let line = |row: usize| {
+        let mut text = Text::new(charset);
+        for (position, &(value, ink)) in samples.iter().enumerate() {
+            text.pad_to(position * pitch).push(
+                ink,
+                &EIGHTHS[value.map_or(0, level).saturating_sub(8 * row).min(8)].repeat(width),
+            );
+        }
+        text
     };
-    bars.chain([Text::of(charset, Ink::Faint, &range)]).take(height).collect()
+    (0..rows).rev().map(line).collect()
 }

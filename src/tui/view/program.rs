@@ -2,9 +2,9 @@
 
 use ratatui::layout::Rect;
 
-use crate::render::{Ink, Marker, Printer, Style, Text, indented, source_line};
+use crate::render::{Guide, Ink, Marker, Printer, Style, Text, indented, source_line};
 use crate::semantics::{Ending, Rule, SiteKind, ThreadId};
-use crate::syntax::{Stmt, Term};
+use crate::syntax::{Span, Stmt, Term};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
 use crate::tui::state::app::App;
 
@@ -30,15 +30,30 @@ impl App {
         // One more page than is shown, so that it is known whether scrolling further is possible.
         let wanted = (
             width,
-            height + self.selection.scroll + if self.selection.scroll > 0 { height } else { 0 },
+            height + 1 + self.selection.scroll + if self.selection.scroll > 0 { height } else { 0 },
         );
-        let (lines, redex) =
-            indented(machine.tree(), &term, self.signs(), wanted, &|thread| self.marker(thread));
+        let (lines, redex) = indented(machine.tree(), &term, self.signs(), wanted, self);
         let top = (redex + height.div_ceil(2))
             .saturating_sub(height)
             .min(lines.len().saturating_sub(height));
         self.furthest_scroll = (lines.len() + 1).saturating_sub(top + height);
-        Panel::new(area, TITLE, lines.into_iter().skip(top + self.selection.scroll))
+        let next = self
+            .session
+            .here
+            .next
+            .as_ref()
+            .map(|_| format!("▶ is step {}", self.session.step() + 1));
+        let more =
+            (lines.len() > top + self.selection.scroll + height).then(|| "↓ more".to_owned());
+        let note = Vec::from_iter(next.into_iter().chain(more)).join("  ");
+        Panel::new(area, TITLE, lines.into_iter().skip(top + self.selection.scroll)).noting(note)
+    }
+}
+
+impl Guide for App {
+    fn lane(&self, whole: Span, side: &Term, is_right: bool) -> Option<usize> {
+        let lanes = &self.session.lanes;
+        lanes.at(side.span).filter(|_| is_right).or_else(|| lanes.beside(whole, is_right))
     }
 
     fn marker(&self, thread: ThreadId) -> Marker {
@@ -68,7 +83,9 @@ impl App {
             _ => Marker::Next,
         }
     }
+}
 
+impl App {
     fn listing_rows(&self, listing: &[Term], counter: u64, height: usize) -> Vec<Text> {
         let address = |line: &Term| line.counter().unwrap_or(0);
         let digits = listing.last().map_or(0, address).max(counter).to_string().len();

@@ -39,7 +39,7 @@ impl App {
                 let verdict = match rule_mistake {
                     Some(mistake) => line(Ink::Bad, &format!("✗ {mistake}")),
                     None => {
-                        line(Ink::Good, &format!("✓ Right: {}.", self.signs().name(question.rule)))
+                        line(Ink::Meta, &format!("✓ Right: {}.", self.signs().name(question.rule)))
                     }
                 };
                 let answer = line(Ink::Prose, &format!("{name} ↦ "))

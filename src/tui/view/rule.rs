@@ -2,8 +2,8 @@
 
 use ratatui::layout::Rect;
 
-use crate::render::{Ink, Text, fit_step};
-use crate::semantics::derive_step;
+use crate::render::{Ink, Text, fit_failure, fit_step, words};
+use crate::semantics::{Ending, Fault, derive_failure, derive_step};
 use crate::tui::scene::{Panel, inside};
 use crate::tui::state::app::App;
 
@@ -20,6 +20,11 @@ impl App {
     pub(super) fn rule_panel(&self, area: Rect) -> Panel {
         let (machine, charset, (width, height)) =
             (self.session.machine(), self.charset(), inside(area));
+        if let Some(ending @ Ending::Failed(fault)) = &self.session.here.ending
+            && !ending.wants_input()
+        {
+            return self.failure_panel(area, fault);
+        }
         let Some((before, taken, after)) = self.session.here.transition() else {
             return Panel::new(
                 area,
@@ -57,9 +62,35 @@ impl App {
                 times => format!(" in {} ({times} deep)", same[0]),
             });
         Panel::new(area, "Rule", lines).noting(format!(
-            "{}{}",
+            "step {}: {}{}",
+            self.session.step(),
             self.signs().name(taken.rule),
             around.collect::<String>()
         ))
+    }
+
+    /// The premise that fails, as far as it can be derived.
+    fn failure_panel(&self, area: Rect, fault: &Fault) -> Panel {
+        let (machine, charset, (width, height)) =
+            (self.session.machine(), self.charset(), inside(area));
+        let premise = derive_failure(machine, &self.session.here.run.state, fault, MOST_PARTS);
+        let cause = Text::of(
+            charset,
+            Ink::Prose,
+            &format!(" There is no step, because of this: {}.", words::cause(machine, fault)),
+        );
+        let drawn = premise.and_then(|premise| {
+            fit_failure(machine, &premise, charset, width.saturating_sub(1), height)
+        });
+        let lines = drawn.map_or_else(
+            || cause.wrapped(width, 1),
+            |tree| {
+                tree.iter()
+                    .map(|line| Text::of(charset, Ink::Symbol, " ").append(line).clone())
+                    .collect()
+            },
+        );
+        Panel::new(area, "Rule", lines)
+            .noting(format!("step {}: no rule applies", self.session.step() + 1))
     }
 }

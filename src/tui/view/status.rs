@@ -8,7 +8,6 @@ use crate::semantics::{Choice, Ending, Numbers, Rule};
 use crate::syntax::printable;
 use crate::tui::scene::{Pane, hint_bar};
 use crate::tui::state::app::App;
-use crate::tui::view::layout::{Needs, areas};
 
 const MOST_MESSAGE_LINES: usize = 3;
 
@@ -21,7 +20,11 @@ impl App {
             right.push(Ink::Accent, &format!("  score {}/{}", quiz.score.right, quiz.score.asked));
         }
         if let Some(stop) = &self.stopped_by {
-            right.symbol("  ").append(&Text::of(charset, Ink::Bad, stop).cut_to(width * 2 / 5));
+            // The expression is shortened, never its value.
+            let (what, values) = stop.split_at(stop.rfind(": ").unwrap_or(stop.len()));
+            let [what, values] = [what, values].map(|part| Text::of(charset, Ink::Bad, part));
+            let room = (width * 3 / 5).saturating_sub(right.width() + values.width()).max(8);
+            right.symbol("  ").append(&what.cut_to(room)).append(&values);
         }
         let mut rules = Text::of(
             charset,
@@ -61,9 +64,12 @@ impl App {
                 };
                 return (Ink::Accent, format!("The program waits for input. {how}."));
             }
-            let mut sentence = words::ending(machine, ending, here.run.step, &here.run.state);
-            sentence.insert_str(0, if *ending == Ending::Terminated { "✓ " } else { "✗ " });
-            (if *ending == Ending::Terminated { Ink::Good } else { Ink::Bad }, sentence)
+            let sentence = words::ending(machine, ending, here.run.step, &here.run.state);
+            if *ending == Ending::Terminated {
+                (Ink::Meta, format!("✓ {sentence}"))
+            } else {
+                (Ink::Bad, format!("✗ {sentence}"))
+            }
         });
         let mut parts = match (self.session.progress(), &self.overwrite) {
             (Some(progress), _) => vec![(Ink::Accent, progress)],
@@ -76,7 +82,7 @@ impl App {
             }
             _ => self.notice.clone().into_iter().chain(ending).collect(),
         };
-        let rule_area = areas(screen, &Needs { message_lines: 1, ..Needs::default() }).rule;
+        let rule_area = self.panes(screen, 1).rule;
         let wants_sentence = !App::has_room_for_sentence(rule_area) && !self.is_asking();
         let sentence = wants_sentence.then(|| self.session.sentence()).flatten();
         let width = usize::from(screen.width);
@@ -168,10 +174,15 @@ impl App {
             self.focus == Pane::Heap && self.selection.variable.is_some(),
         );
         let candidates = [
+            (self.is_zoomed, Verb::Zoom, "all panes"),
             (has_future, Verb::Step, "step"),
             (has_past, Verb::Back, "back"),
             (here.moves.len() > 1, Verb::Choose, "choose"),
             (self.selection.step.is_some(), Verb::Open, "go there"),
+            (self.session.has_table(), Verb::Table, "close the table"),
+            (has_future && self.charted().is_some(), Verb::Play, "play"),
+            (has_past && self.charted().is_some(), Verb::ReversePlay, "play back"),
+            (self.editor.is_some(), Verb::Type, "edit"),
             (self.focus == Pane::Source, Verb::Break, "break"),
             (has_variable, Verb::Watch, "watch"),
             (has_future, Verb::Continue, "continue"),
@@ -184,9 +195,11 @@ impl App {
             (true, Verb::Quit, "quit"),
             (self.selection.variable.is_none(), Verb::Down, "select"),
             (true, Verb::Derive, "derivation"),
+            (self.editor.is_none(), Verb::Type, "edit"),
+            (true, Verb::Rules, "rules"),
             (true, Verb::Focus, "focus"),
             (true, Verb::Semantics, "rule set"),
-            (has_future, Verb::Play, "play"),
+            (has_future && self.charted().is_none(), Verb::Play, "play"),
             (has_future, Verb::Quiz, "quiz"),
             (true, Verb::Help, "help"),
         ];

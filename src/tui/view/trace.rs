@@ -1,13 +1,15 @@
-//! The Trace pane and the timeline.
+//! The Trace pane.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use ratatui::layout::Rect;
 
-use crate::debugger::Session;
+use super::lanes::{Columns, described};
+use crate::debugger::{Accesses, KnownRows, Session};
 use crate::render::{Ink, Notation, Style, Text};
-use crate::semantics::{Ending, Rule, Run};
+use crate::semantics::{Ending, Rule, Run, State};
+use crate::syntax::Stmt;
 use crate::tui::scene::{Panel, Row, Scene, Target, inside};
 use crate::tui::state::app::App;
 
@@ -17,21 +19,47 @@ pub(crate) struct RowCache {
     /// The revision of history, and the width of a configuration.
     made_for: (u64, usize),
     rows: BTreeMap<u64, TraceRow>,
+    pub(super) table: KnownRows,
 }
 
-struct TraceRow {
+pub(super) struct TraceRow {
     rule: Option<Rule>,
     control: Text,
-    heap: Text,
+    pub heap: Text,
+    /// For a program with threads.
+    pub lane: Option<usize>,
+    pub accesses: [Text; 2],
 }
 
 impl TraceRow {
-    fn of(session: &Session, run: &Run, width: usize) -> TraceRow {
+    fn of(session: &Session, before: Option<&State>, run: &Run, width: usize) -> TraceRow {
         let (machine, charset) = (session.machine(), session.setup.charset);
         let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
         notation.limit = width;
-        let control = notation.control(&machine.residual(&run.state));
-        let room = width.saturating_sub(control.width()).max(width * 11 / 20);
+        let step = before.zip(run.last.as_ref()).filter(|_| machine.has_threads());
+        let accesses =
+            step.map(|(before, step)| Accesses::of(machine, before, step, &run.state, run.step));
+        let (accesses, lane) = (
+            described(machine, &accesses.unwrap_or_default(), charset),
+            step.and_then(|(before, step)| session.lanes.of_step(before, step)),
+        );
+        let residual = machine.residual(&run.state);
+        // The outer calls would fill every row alike.
+        let spine = std::iter::successors(Some(&residual), |term| {
+            term.stmt
+                .bodies()
+                .next()
+                .filter(|_| !term.is_source() && !matches!(term.stmt, Stmt::Par(..)))
+        });
+        let innermost = spine.filter(|term| matches!(term.stmt, Stmt::Inside(..))).skip(1).last();
+        let mut control = Text::limited(charset, width);
+        control.push(Ink::Faint, if innermost.is_some() { "… " } else { "" });
+        control.append(&notation.control(innermost.unwrap_or(&residual)).marked(false));
+        let room = if machine.has_threads() {
+            width / 3
+        } else {
+            width.saturating_sub(control.width()).max(width * 11 / 20)
+        };
         let whole = notation.store(run.state.heap.store(), false, room);
         // If not all of it fits, what was written last matters most.
         let latest = run
@@ -43,7 +71,7 @@ impl TraceRow {
             Some(latest) => notation.store([latest].into_iter(), run.state.heap.size() > 1, room),
             None => whole,
         };
-        TraceRow { rule: run.last.as_ref().map(|taken| taken.rule), control, heap }
+        TraceRow { rule: run.last.as_ref().map(|taken| taken.rule), control, heap, lane, accesses }
     }
 }
 
@@ -54,24 +82,29 @@ impl RowCache {
         self.rows.retain(|step, _| !is_stale && steps.contains(step));
         let mut run = None;
         for step in steps {
-            self.rows.entry(step).or_insert_with(|| match &mut run {
-                _ if step == session.step() => TraceRow::of(session, &session.here.run, width),
-                Some(run) => {
-                    session.history.replay_to(run, step);
-                    TraceRow::of(session, run, width)
+            self.rows.entry(step).or_insert_with(|| {
+                if step == session.step() {
+                    return TraceRow::of(
+                        session,
+                        session.here.before.as_ref(),
+                        &session.here.run,
+                        width,
+                    );
                 }
-                None => TraceRow::of(
-                    session,
-                    run.insert(session.history.seek(step, Some(&session.here.run))),
-                    width,
-                ),
+                let run = run.get_or_insert_with(|| {
+                    session.history.seek(step.saturating_sub(1), Some(&session.here.run))
+                });
+                session.history.replay_to(run, step.saturating_sub(1));
+                let before = run.state.clone();
+                session.history.replay_to(run, step);
+                TraceRow::of(session, Some(&before), run, width)
             });
         }
     }
 }
 
 impl App {
-    pub(super) fn trace_panel(&self, area: Rect, cache: &mut RowCache) -> Panel {
+    pub(super) fn trace_panel(&self, scene: &mut Scene, area: Rect, cache: &mut RowCache) -> Panel {
         let (machine, charset, (width, height)) =
             (self.session.machine(), self.charset(), inside(area));
         let (here, furthest) = (self.session.step(), self.last_visible_step());
@@ -86,6 +119,9 @@ impl App {
         let entries = &cache.rows;
         let control_width = room
             .saturating_sub(entries.values().map(|entry| entry.heap.width()).max().unwrap_or(0));
+        let lanes = Some(Columns::new(3 + digits, width, self.session.lanes.count.max(1)))
+            .filter(|_| machine.has_threads());
+        lanes.iter().for_each(|lanes| lanes.add_headings(scene, area, charset));
         let rows = entries.iter().map(|(&step, entry)| {
             let edits = self.session.history.edits_at(step);
             let mut text = Text::of(charset, Ink::Accent, if step == here { "▶" } else { " " });
@@ -95,18 +131,15 @@ impl App {
                 if step == here { Ink::Meta } else { Ink::Prose },
                 &format!("{step:>digits$} "),
             );
-            match entry.rule {
-                Some(rule) => text.push(Ink::Rule, &self.signs().name(rule)),
-                None => text.push(Ink::Faint, "start"),
-            };
-            text.pad_to(label_width);
-            if let Some((var, _)) = edits.last() {
-                text.push(Ink::Bad, &format!("set {} ", machine.label(var)));
+            let rule = entry.rule.map_or_else(|| "start".to_owned(), |rule| self.signs().name(rule));
+            let edit = edits.last().map_or_else(String::new, |(location, _)| format!("set {} ", machine.label(location)));
+            if let Some(lanes) = &lanes {
+                lanes.fill(text.push(Ink::Bad, &edit), entry, &rule);
+            } else {
+                text.push(if entry.rule.is_some() { Ink::Rule } else { Ink::Faint }, &rule).pad_to(label_width).push(Ink::Bad, &edit);
+                let control = entry.control.cut_to(control_width.saturating_sub(text.width() - label_width).max(1));
+                text.append(&self.signs().configuration(&control, &entry.heap));
             }
-            let control = entry
-                .control
-                .cut_to(control_width.saturating_sub(text.width() - label_width).max(1));
-            text.append(&self.signs().configuration(&control, &entry.heap));
             let text = if step > here { text.in_ink(Ink::Faint) } else { text };
             Row {
                 text,
@@ -115,29 +148,5 @@ impl App {
             }
         });
         Panel::new(area, "Trace", rows)
-    }
-
-    /// Drawn on the Trace pane's lower border: the position, the stops, and the furthest step.
-    pub(super) fn add_timeline(&self, scene: &mut Scene, border: Rect) {
-        let (here, last) = (self.session.step(), self.last_visible_step());
-        let label = format!(" {last} ");
-        let Some(cells) =
-            usize::from(border.width).checked_sub(label.len() + 1).filter(|&cells| cells > 1)
-        else {
-            return;
-        };
-        let cell_of =
-            |step: u64| (u128::from(step) * (cells as u128 - 1) / u128::from(last.max(1))) as usize;
-        let mut marks = vec![(Ink::Faint, "─"); cells];
-        marks[..cell_of(here)].fill((Ink::Accent, "━"));
-        for &step in self.session.stop_steps().range(..=last) {
-            marks[cell_of(step)] = (Ink::Bad, "◆");
-        }
-        marks[cell_of(here)] = (Ink::Accent, "●");
-        let mut text = Text::of(self.charset(), Ink::Symbol, " ");
-        marks.into_iter().for_each(|(ink, mark)| _ = text.push(ink, mark));
-        text.push(Ink::Prose, &label);
-        scene.put(border.x, border.y, text);
-        scene.timeline = Some((Rect { x: border.x + 1, width: cells as u16, ..border }, last));
     }
 }

@@ -1,0 +1,269 @@
+//! The built-in editor. What has been typed is never dropped without a question.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use ratatui_textarea::{CursorMove, TextArea};
+use tui_input::Input;
+use tui_input::backend::crossterm::EventHandler;
+
+use crate::debugger::path_of;
+use crate::load::saving::{IfExists, save, why_unwritten};
+use crate::load::{Origin, is_stream};
+use crate::syntax::{Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, find_comments};
+
+/// A longer text is checked only when it is run, so that typing stays quick.
+const CHECKED_AS_TYPED: usize = 50_000;
+
+pub(crate) struct Editor {
+    pub area: TextArea<'static>,
+    pub path: Option<PathBuf>,
+    /// The file's bytes when they were last read or written; `None` if there was no file.
+    on_disk: Option<Vec<u8>>,
+    /// The lines that can be had again without saving.
+    kept: Vec<String>,
+    /// The text as it has been read, or as far as colouring needs.
+    pub program: ParsedProgram,
+    pub error: Option<Diagnostic>,
+    pub question: Option<Question>,
+    /// Stays until the next key.
+    pub notice: Option<String>,
+}
+
+pub(crate) enum Question {
+    Quit,
+    Name(Input, Afterwards),
+    Overwrite(PathBuf, Afterwards),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Afterwards {
+    Stay,
+    Quit,
+}
+
+/// What a key in the editor asks of the debugger.
+pub(crate) enum Wish {
+    Nothing,
+    Run,
+    Leave,
+    Quit,
+}
+
+impl Editor {
+    pub fn new(text: &str, path: Option<&Path>) -> Editor {
+        let source = Arc::new(Source::new("", text));
+        let lines: Vec<_> = source
+            .text()
+            .strip_suffix('\n')
+            .unwrap_or(source.text())
+            .split('\n')
+            .map(String::from)
+            .collect();
+        let mut area = TextArea::new(lines.clone());
+        area.set_tab_length(2);
+        area.set_max_histories(10_000);
+        let (path, program) =
+            (path.map(Path::to_owned), ParsedProgram::unread(&source, Vec::new()));
+        let on_disk = path.as_deref().and_then(bytes_of);
+        let mut editor = Editor {
+            area,
+            path,
+            on_disk,
+            kept: lines,
+            program,
+            error: None,
+            question: None,
+            notice: None,
+        };
+        editor.check(MAX_SOURCE_BYTES);
+        editor.go_to_error();
+        editor
+    }
+
+    pub fn name(&self) -> String {
+        self.path
+            .as_ref()
+            .map_or_else(|| "untitled".to_owned(), |path| path.to_string_lossy().into_owned())
+    }
+
+    pub fn text(&self) -> String {
+        self.area.lines().join("\n") + "\n"
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.area.lines() != self.kept
+    }
+
+    /// The file, if that says the same; so the debugger goes on watching it.
+    pub fn origin(&self) -> Origin {
+        let is_on_disk = |path: &&PathBuf| {
+            !self.is_unsaved() && self.on_disk.is_some() && self.on_disk == bytes_of(path)
+        };
+        self.path.as_ref().filter(is_on_disk).map_or_else(
+            || Origin::Text(Arc::clone(&self.program.source)),
+            |path| Origin::File(path.clone()),
+        )
+    }
+
+    fn check(&mut self, longest: usize) {
+        let source =
+            Arc::new(Source::new(&self.name(), &self.text()).read_from(self.path.as_deref()));
+        let read =
+            (source.text().len() <= longest).then(|| ParsedProgram::read(&source)).transpose();
+        self.error = read.as_ref().err().cloned();
+        let comments = || find_comments(&source).map(|found| found.comments).unwrap_or_default();
+        self.program =
+            read.ok().flatten().unwrap_or_else(|| ParsedProgram::unread(&source, comments()));
+    }
+
+    fn go_to_error(&mut self) {
+        let (source, small) =
+            (&self.program.source, |number: usize| u16::try_from(number - 1).unwrap_or(u16::MAX));
+        if let Some(offset) = self.error.as_ref().map(|error| error.span.start()) {
+            self.area.move_cursor(CursorMove::Jump(
+                small(source.line_of(offset)),
+                small(source.column_of(offset)),
+            ));
+        }
+    }
+
+    pub fn paste(&mut self, text: &str) {
+        if self.area.lines().iter().map(String::len).sum::<usize>() + text.len() > MAX_SOURCE_BYTES
+        {
+            self.notice = Some("That is too much: the limit is 8 MiB".to_owned());
+            return;
+        }
+        self.area.insert_str(Source::new("", text).text());
+        self.check(CHECKED_AS_TYPED);
+    }
+
+    pub fn handle(&mut self, event: &Event) -> Wish {
+        match (event, &mut self.question) {
+            (Event::Paste(text), None) => self.paste(text),
+            (Event::Paste(text), Some(Question::Name(input, _))) => {
+                *input = format!("{}{}", input.value(), text.trim()).into()
+            }
+            (&Event::Key(key), _) if key.kind != KeyEventKind::Release => {
+                self.notice = None;
+                return match self.question.take() {
+                    Some(question) => self.answer(question, key),
+                    None => self.press(key),
+                };
+            }
+            _ => {}
+        }
+        Wish::Nothing
+    }
+
+    fn press(&mut self, key: KeyEvent) -> Wish {
+        const PAGE: usize = 15;
+        match (key.code, key.modifiers == KeyModifiers::CONTROL) {
+            (KeyCode::Char('r'), true) | (KeyCode::F(5), _) => {
+                self.check(usize::MAX);
+                self.go_to_error();
+                self.notice =
+                    self.error.as_ref().map(|_| "Mend this first; the cursor is on it".to_owned());
+                return if self.error.is_none() { Wish::Run } else { Wish::Nothing };
+            }
+            (KeyCode::Char('s'), true) => return self.save(Afterwards::Stay),
+            (KeyCode::Char('q' | 'c'), true) => return self.quit(),
+            (KeyCode::Esc, _) => return Wish::Leave,
+            (KeyCode::Char('z'), true) => _ = self.area.undo(),
+            (KeyCode::Char('y'), true) => _ = self.area.redo(),
+            (KeyCode::Char('v'), true) => _ = self.area.paste(),
+            (KeyCode::Char('j'), true) => self.area.insert_newline(),
+            (KeyCode::PageUp, _) => (0..PAGE).for_each(|_| self.area.move_cursor(CursorMove::Up)),
+            (KeyCode::PageDown, _) => {
+                (0..PAGE).for_each(|_| self.area.move_cursor(CursorMove::Down))
+            }
+            // AltGr arrives as Ctrl and Alt together, and types an ordinary character.
+            (KeyCode::Char(sign), _)
+                if key.modifiers.contains(KeyModifiers::CONTROL | KeyModifiers::ALT) =>
+            {
+                self.area.insert_char(sign)
+            }
+            _ if !self.area.input(key) => return Wish::Nothing,
+            _ => {}
+        }
+        self.check(CHECKED_AS_TYPED);
+        Wish::Nothing
+    }
+
+    pub fn quit(&mut self) -> Wish {
+        self.question = self.is_unsaved().then_some(Question::Quit);
+        if self.is_unsaved() { Wish::Nothing } else { Wish::Quit }
+    }
+
+    fn answer(&mut self, question: Question, key: KeyEvent) -> Wish {
+        let letter = key
+            .code
+            .as_char()
+            .filter(|_| (key.modifiers - KeyModifiers::SHIFT).is_empty())
+            .map(|letter| letter.to_ascii_lowercase());
+        let cancels =
+            key.code == KeyCode::Esc || key.code == KeyCode::Char('c') && letter.is_none();
+        match (question, letter) {
+            _ if cancels => {}
+            (Question::Quit, Some('s')) => return self.save(Afterwards::Quit),
+            (Question::Quit, Some('d')) => return Wish::Quit,
+            (Question::Overwrite(path, then), Some('y')) => {
+                return self.write(path, IfExists::Replace, then);
+            }
+            (Question::Overwrite(_, then), Some('n')) => {
+                self.question = Some(Question::Name(Input::default(), then))
+            }
+            (Question::Name(input, then), _)
+                if key.code == KeyCode::Enter && !input.value().trim().is_empty() =>
+            {
+                let mut path = path_of(input.value().trim());
+                path.set_extension(path.extension().unwrap_or("while".as_ref()).to_owned());
+                return self.write(path, IfExists::Refuse, then);
+            }
+            (Question::Name(mut input, then), _) => {
+                input.handle_event(&Event::Key(key));
+                self.question = Some(Question::Name(input, then));
+            }
+            (other, _) => self.question = Some(other),
+        }
+        Wish::Nothing
+    }
+
+    fn save(&mut self, then: Afterwards) -> Wish {
+        let Some(path) = self.path.clone() else {
+            self.question = Some(Question::Name(Input::default(), then));
+            return Wish::Nothing;
+        };
+        let is_as_read = self.on_disk.is_some() && self.on_disk == bytes_of(&path);
+        self.write(path, if is_as_read { IfExists::Replace } else { IfExists::Refuse }, then)
+    }
+
+    fn write(&mut self, path: PathBuf, if_exists: IfExists, then: Afterwards) -> Wish {
+        let is_windows_text =
+            self.on_disk.as_ref().is_some_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
+        let text = if is_windows_text { self.text().replace('\n', "\r\n") } else { self.text() };
+        match save(&path, text.as_bytes(), if_exists) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                self.question = Some(Question::Overwrite(path, then))
+            }
+            Err(error) => {
+                self.notice = Some(why_unwritten(&path, &error));
+                self.question = Some(Question::Name(Input::default(), then));
+            }
+            Ok(()) => {
+                self.notice = Some(format!("Saved {}", path.display()));
+                (self.path, self.on_disk, self.kept) =
+                    (Some(path), Some(text.into_bytes()), self.area.lines().to_vec());
+                self.check(CHECKED_AS_TYPED);
+                return if then == Afterwards::Quit { Wish::Quit } else { Wish::Nothing };
+            }
+        }
+        Wish::Nothing
+    }
+}
+
+fn bytes_of(path: &Path) -> Option<Vec<u8>> {
+    (!is_stream(path)).then(|| std::fs::read(path).ok())?
+}

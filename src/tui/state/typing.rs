@@ -1,0 +1,98 @@
+//! Going between the debugger and the built-in editor.
+
+use crossterm::event::Event;
+
+use super::app::{App, Errand};
+use super::editor::{Editor, Wish};
+use crate::debugger::{Command, CommandError};
+use crate::load::LoadError;
+use crate::render::Ink;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mode {
+    Stepping,
+    Typing,
+    /// No program has been run yet.
+    TypingFirst,
+}
+
+impl App {
+    /// The editor, if it is on the screen.
+    pub fn typing(&self) -> Option<&Editor> {
+        self.editor.as_ref().filter(|_| self.mode != Mode::Stepping)
+    }
+
+    pub fn unsaved(&self) -> Option<&Editor> {
+        self.editor.as_ref().filter(|editor| editor.is_unsaved())
+    }
+
+    /// On the file as it is now, unless there is text that has not been saved.
+    pub fn open_editor(&mut self) {
+        let origin = &self.session.setup.origin;
+        if self.unsaved().is_none() && (self.editor.is_none() || origin.path().is_some()) {
+            let is_readable = !origin.path().is_some_and(crate::load::is_stream);
+            let source = is_readable.then(|| origin.source().ok()).flatten();
+            self.editor = Some(Editor::new(
+                source.as_deref().unwrap_or(self.session.machine().source()).text(),
+                origin.path(),
+            ));
+        }
+        (self.mode, self.overlay) = (Mode::Typing, None);
+    }
+
+    pub fn type_into_editor(&mut self, event: &Event) {
+        let Some(editor) = &mut self.editor else { return };
+        match editor.handle(event) {
+            Wish::Nothing => {}
+            Wish::Quit => self.request = Some(Errand::Quit),
+            Wish::Leave if self.mode == Mode::TypingFirst => {
+                editor.notice = Some("Ctrl-R runs the text, and Ctrl-Q quits".to_owned())
+            }
+            Wish::Leave => {
+                self.mode = Mode::Stepping;
+                if editor.program.source.text().trim_end()
+                    != self.session.machine().source().text().trim_end()
+                {
+                    self.say(
+                        Ink::Prose,
+                        "This is the old run. Your text is kept: i, and Ctrl-R to run it",
+                    );
+                }
+            }
+            Wish::Run => match self.session.open(editor.origin()) {
+                Ok(()) => {
+                    (self.mode, self.notice, self.stopped_by) = (Mode::Stepping, None, None);
+                    self.start_afresh(None);
+                }
+                Err(CommandError::Load(LoadError::Invalid(source, error)))
+                    if source.text() == editor.program.source.text() =>
+                {
+                    editor.error = Some(*error)
+                }
+                Err(error) => editor.notice = error.to_string().lines().next().map(String::from),
+            },
+        }
+    }
+
+    /// A command goes to the command line, and anything else is a new program.
+    pub fn paste(&mut self, text: &str) {
+        if self.prompt.is_open()
+            || !text.trim().contains(['\n', '\r'])
+                && !text.contains(":=")
+                && Command::parse(text).is_ok()
+        {
+            return self.prompt.paste(text);
+        } else if self.unsaved().is_none() {
+            self.editor = Some(Editor::new("", None));
+        }
+        self.editor.iter_mut().for_each(|editor| editor.paste(text));
+        (self.mode, self.overlay) = (Mode::Typing, None);
+    }
+
+    pub fn quit(&mut self) {
+        match self.editor.as_mut().map(Editor::quit) {
+            None | Some(Wish::Quit) => self.request = Some(Errand::Quit),
+            Some(_) => self.mode = Mode::Typing,
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The Trace pane of a program with threads: a column for each, with what it reads and writes.
+
+use ratatui::layout::Rect;
+
+use super::trace::TraceRow;
+use crate::debugger::Accesses;
+use crate::render::{Charset, Ink, Text, lane_heading};
+use crate::semantics::Machine;
+use crate::tui::scene::Scene;
+
+const NARROWEST: usize = 12;
+
+/// Where the columns are, from the left edge of the pane's inside.
+pub(super) struct Columns {
+    left: usize,
+    /// 0 if there are too many for each to have its own.
+    lane: usize,
+    count: usize,
+    width: usize,
+}
+
+/// `reads x = 0`, `writes x ↦ 1`; and the same without its verbs.
+pub(super) fn described(machine: &Machine, accesses: &Accesses, charset: Charset) -> [Text; 2] {
+    let reads = accesses
+        .reads
+        .iter()
+        .map(|(location, value)| format!("{} = {}", machine.label(location), value.brief()));
+    let writes = accesses.writes.iter().map(|(location, value)| match value {
+        Some(value) => format!("{} ↦ {}", machine.label(location), value.brief()),
+        None => machine.label(location),
+    });
+    let (reads, writes) = (Vec::from_iter(reads).join(", "), Vec::from_iter(writes).join(", "));
+    [["reads ", "writes "], ["", ""]].map(|[read, write]| {
+        let mut text = Text::new(charset);
+        if let Some((expr, value)) = &accesses.computes {
+            text.push(
+                Ink::Prose,
+                &format!(
+                    "computes {}",
+                    crate::render::words::value(value, machine.tree()[*expr].sort())
+                ),
+            );
+        }
+        if !reads.is_empty() {
+            text.push(
+                Ink::Prose,
+                &format!("{read}{reads}{}", if writes.is_empty() { "" } else { "; " }),
+            );
+        }
+        if !writes.is_empty() {
+            text.push(Ink::Meta, &format!("{write}{writes}"));
+        }
+        text
+    })
+}
+
+impl Columns {
+    /// The heap has a column too, if there is room.
+    pub fn new(left: usize, width: usize, count: usize) -> Columns {
+        const ROOMY: usize = 22;
+        let (left, room) = (left.max(8), width.saturating_sub(left.max(8)));
+        let lane = if room / (count + 1) >= ROOMY {
+            (room / (count + 1)).min(2 * ROOMY)
+        } else {
+            room / count
+        };
+        Columns { left, lane: if lane < NARROWEST { 0 } else { lane }, count, width }
+    }
+
+    /// On the pane's upper border.
+    pub fn add_headings(&self, scene: &mut Scene, area: Rect, charset: Charset) {
+        for lane in (0..self.count).filter(|_| self.lane > 0) {
+            scene.put(
+                area.x + 1 + (self.left + lane * self.lane) as u16,
+                area.y,
+                lane_heading(charset, lane),
+            );
+        }
+    }
+
+    pub fn fill(&self, text: &mut Text, row: &TraceRow, rule: &str) {
+        let room = if self.lane == 0 || row.lane.is_none() {
+            self.width.saturating_sub(self.left + 12)
+        } else {
+            self.lane - 2
+        };
+        let fitting =
+            row.accesses.iter().find(|words| words.width() <= room).unwrap_or(&row.accesses[1]);
+        let words = if fitting.width() == 0 {
+            Text::of(text.charset, Ink::Faint, rule)
+        } else {
+            fitting.clone()
+        }
+        .cut_to(room);
+        match row.lane {
+            Some(lane) if self.lane == 0 => {
+                let heading = lane_heading(text.charset, lane);
+                _ = text.pad_to(self.left).append(&heading).symbol(" ").append(&words)
+            }
+            Some(active) => {
+                for lane in 0..self.count {
+                    text.pad_to(self.left + lane * self.lane);
+                    if lane == active {
+                        text.push(Ink::Lane(lane), "┃ ").append(&words)
+                    } else {
+                        text.push(Ink::Faint, "│")
+                    };
+                }
+            }
+            None => _ = text.pad_to(self.left).append(&words),
+        }
+        let heap = self.left + self.count * self.lane;
+        if self.lane > 0 && heap + NARROWEST <= self.width && text.width() <= heap {
+            text.pad_to(heap).push(Ink::Faint, "│ ").append(&row.heap);
+        }
+    }
+}
