@@ -121,7 +121,12 @@ fn seeking(rounds: u64) -> Result<()> {
 fn on_screen(what: &str, arguments: &[&str], ready: &str) -> Result<()> {
     let mut terminal = Terminal::start(command(BINARY, arguments));
     let top = terminal.shows(ready).parser.screen().rows(0, 80).next().unwrap_or_default();
-    let step: u64 = top.split_whitespace().next_back().context("no step")?.parse()?;
+    let step: u64 = top
+        .split("step ")
+        .nth(1)
+        .and_then(|rest| rest.split(' ').next())
+        .context("no step")?
+        .parse()?;
     let status = std::fs::read_to_string(format!(
         "/proc/{}/status",
         terminal.child.process_id().unwrap_or(0)
@@ -147,6 +152,18 @@ fn screens(folder: &std::path::Path) -> Result<()> {
     on_screen("a small run", &sum("n=100"), "terminated")?;
     on_screen("100 million steps", &sum("n=20000000"), "terminated")?;
     on_screen("a billion steps", &sum("n=200000000"), "terminated")?;
+    on_screen(
+        "a billion steps, with the table",
+        &[&sum("n=200000000")[..], &["-x", "table"]].concat(),
+        "Table",
+    )?;
+    let racing =
+        format!("{SUM}; (for j := 1 to 60 do x := x + 1) par (for k := 1 to 60 do x := x - 1)");
+    on_screen(
+        "a billion steps, with the lanes",
+        &["-e", &racing, "--set", "n=200000000", "-x", "end"],
+        "terminated",
+    )?;
     on_screen(
         "the factorial of 50,000",
         &["--sample", "factorial", "--set", "x=50000", "-x", "end"],
