@@ -81,7 +81,7 @@ impl Origin {
 
     /// Reads all of `input` now, as it cannot be read again.
     pub fn stream(name: &str, input: impl Read) -> Result<Origin, LoadError> {
-        read_source(name, Ok(input)).map(|source| Origin::Text(Arc::new(source)))
+        read_source(name, Ok(input), MAX_SOURCE_BYTES).map(|source| Origin::Text(Arc::new(source)))
     }
 
     /// A pipe is read now, and only once.
@@ -99,8 +99,10 @@ impl Origin {
 
     pub fn source(&self) -> Result<Arc<Source>, LoadError> {
         match self {
-            Origin::File(path) => read_source(&path.to_string_lossy(), File::open(path))
-                .map(|source| Arc::new(source.read_from(Some(path)))),
+            Origin::File(path) => {
+                read_source(&path.to_string_lossy(), File::open(path), MAX_SOURCE_BYTES)
+                    .map(|source| Arc::new(source.read_from(Some(path))))
+            }
             Origin::Text(source) => Ok(Arc::clone(source)),
         }
     }
@@ -126,14 +128,17 @@ pub(crate) fn is_stream(path: &Path) -> bool {
     path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
-fn read_source(name: &str, input: io::Result<impl Read>) -> Result<Source, LoadError> {
+pub(crate) fn read_source(
+    name: &str,
+    input: io::Result<impl Read>,
+    most_bytes: usize,
+) -> Result<Source, LoadError> {
     let unreadable = |cause: String| LoadError::Unreadable { name: printable(name), cause };
     let mut bytes = Vec::new();
     // One byte past the limit tells that it is passed, even for a stream without end.
-    let read =
-        input.and_then(|input| input.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    let read = input.and_then(|input| input.take(most_bytes as u64 + 1).read_to_end(&mut bytes));
     read.map_err(|error| unreadable(explain(name, &error)))?;
-    let text = decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
+    let text = decode(&bytes, most_bytes).map_err(|error| unreadable(error.to_string()))?;
     Ok(Source::new(name, &text))
 }
 

@@ -101,7 +101,7 @@ fn scattered_white_space_keeps_the_meaning_or_gets_a_warning() {
 
 /// Either way, whatever is shown must be safe for a terminal.
 fn survives(bytes: &[u8]) {
-    let Ok(text) = decode(bytes) else { return };
+    let Ok(text) = decode(bytes, usize::MAX) else { return };
     let source = Arc::new(Source::new("test", &text));
     let shown = match ParsedProgram::read(&source) {
         Err(error) => snippet(&source, &error, Charset::Unicode, Colors::Off),

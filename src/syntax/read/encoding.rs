@@ -8,19 +8,19 @@ pub(crate) const MAX_SOURCE_BYTES: usize = 8 << 20;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum DecodeError {
-    #[error("it is too large: the limit is 8 MiB of source")]
-    TooLarge,
-    #[error("it is a binary file, not text; save the program as plain text (UTF-8)")]
+    #[error("it is too large: the limit is {} MiB", .0 >> 20)]
+    TooLarge(usize),
+    #[error("it is a binary file, not text; save it as plain text (UTF-8)")]
     Binary,
     #[error("it is saved as UTF-32; save it as UTF-8")]
     Utf32,
-    #[error("it is a document with formatting, not plain text; copy the program into a text file")]
+    #[error("it is a document with formatting, not plain text; copy its text into a text file")]
     Document,
 }
 
-pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
-    if bytes.len() > MAX_SOURCE_BYTES {
-        return Err(DecodeError::TooLarge);
+pub(crate) fn decode(bytes: &[u8], most_bytes: usize) -> Result<String, DecodeError> {
+    if bytes.len() > most_bytes {
+        return Err(DecodeError::TooLarge(most_bytes));
     }
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(DecodeError::Utf32);
