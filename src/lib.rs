@@ -26,6 +26,7 @@ mod analysis;
 mod cli;
 mod debugger;
 mod facade;
+mod grading;
 mod load;
 mod render;
 mod semantics;

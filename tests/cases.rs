@@ -174,4 +174,4 @@ macro_rules! groups {
     )*};
 }
 
-groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language);
+groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading);

@@ -234,8 +234,8 @@ fn grade_names_the_first_wrong_line_and_what_belongs_there() {
         ("⟨x := 1 par x := 2, {}⟩\n→⁹ ⟨skip, {x ↦ 2}⟩", 1, "the run ends 3 steps after"),
         ("⟨x := 1 par x := 2, {}⟩", 1, "stops early"),
         ("⟨x := 1, {}⟩", 1, "not the start"),
-        ("⟨x := 1 par x := 2, {}⟩\n⟨skip, {}⟩", 1, "begins with an arrow"),
-        ("⟨x := 1 par x := 2, {}⟩\n→ ⟨x :=, {}⟩", 1, "wrong at line 2"),
+        ("⟨x := 1 par x := 2, {}⟩\n⟨skip, {}⟩ → ⟨skip, {}⟩", 1, "begins with an arrow"),
+        ("⟨x := 1 par x := 2, {}⟩\n→ ⟨x :=, {}⟩", 1, "unreadable at line 2"),
     ];
     for (trace, status, words) in cases {
         let ran = piped(&["grade", "-e", "x := 1 par x := 2", "-"], trace.as_bytes());

@@ -2,16 +2,15 @@
 
 mod equivalence;
 mod explore;
-mod grade;
+
 mod lower;
 mod test_heaps;
-mod written;
 
 pub(crate) use equivalence::{Comparison, Finals, Verdict, compare};
 pub(crate) use explore::graph::{Graph, graph};
 pub(crate) use explore::witness::{Route, Witness};
 pub(crate) use explore::{Cut, Exploration, Observation, Search, SearchLimits};
-pub(crate) use grade::{Expected, Grade, Mistake, grade};
+
 pub(crate) use lower::{Line, Lowered, ZeroTest, lower};
 
 use crate::syntax::{Term, Tree};

@@ -72,7 +72,7 @@ pub(super) enum Task {
         after_help = "Example:\n  whilst equiv --sample swap --sample swap-temp --observe x,y"
     )]
     Equiv(EquivArgs),
-    /// Check a trace that a student wrote
+    /// Check the traces that students wrote
     #[command(after_help = "Example:\n  whilst trace --sample c1 | whilst grade --sample c1 -")]
     Grade(GradeArgs),
     /// List the built-in rule sets, or print the rules of one
@@ -93,6 +93,7 @@ pub(super) enum Format {
     Latex,
     Dot,
     Toml,
+    Csv,
 }
 
 #[derive(Clone, Debug)]
@@ -285,11 +286,12 @@ pub(super) struct EquivArgs {
 pub(super) struct GradeArgs {
     #[command(flatten)]
     pub program: ProgramArgs,
-    /// The trace, one configuration a line; - reads standard input
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub trace: Option<PathBuf>,
-    #[command(flatten)]
-    pub output: PlainFormat,
+    /// The answers: files, or folders of them; - reads standard input
+    #[arg(value_name = "ANSWER", value_hint = ValueHint::AnyPath)]
+    pub answers: Vec<PathBuf>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = among(&[Format::Text, Format::Json, Format::Csv]))]
+    pub format: Format,
 }
 
 #[derive(Args)]

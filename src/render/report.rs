@@ -1,9 +1,9 @@
-//! The results of exploring, comparing and grading, as lines of text.
+//! The results of exploring and comparing, as lines of text.
 
 use unicode_width::UnicodeWidthStr;
 
 use super::{Charset, Notation, Style, Text, words};
-use crate::analysis::{Expected, Exploration, Finals, Mistake, Verdict, Witness};
+use crate::analysis::{Exploration, Finals, Verdict, Witness};
 use crate::semantics::{Heap, Machine};
 use crate::syntax::VarId;
 use crate::value::Value;
@@ -154,62 +154,4 @@ pub(crate) fn verdict(verdict: &Verdict, names: [&str; 2]) -> Vec<String> {
         describe(names[0], &found.finals[0]),
         describe(names[1], &found.finals[1]),
     ]
-}
-
-/// What is wrong with a line, and what should stand there.
-pub(crate) fn mistake(machine: &Machine, mistake: &Mistake, charset: Charset) -> Vec<String> {
-    const ALTERNATIVES: usize = 6;
-    let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
-    notation.limit = 400;
-    let mut listing = |lead: String, expected: &[Expected]| {
-        let alternatives = expected.iter().take(ALTERNATIVES).enumerate().map(
-            |(index, Expected { state, rule })| {
-                let rule = rule
-                    .map_or_else(String::new, |rule| format!(" by {}", machine.rule_name(rule)));
-                format!("{}{}{rule}", if index > 0 { "or " } else { "" }, notation.state(state))
-            },
-        );
-        let more = expected
-            .len()
-            .checked_sub(ALTERNATIVES + 1)
-            .map(|rest| format!("or {} more", rest + 1));
-        std::iter::once(lead).chain(alternatives).chain(more).collect()
-    };
-    let sentence = match mistake {
-        Mistake::WrongStep(1, expected) => {
-            return listing("one step leads to".to_owned(), expected);
-        }
-        Mistake::WrongStep(steps, expected) => {
-            return listing(format!("{} lead to", words::count(*steps, "step")), expected);
-        }
-        Mistake::StopsEarly(expected) => {
-            return listing("the trace stops early; the next step leads to".to_owned(), expected);
-        }
-        Mistake::WrongStart(state) => {
-            let start = Expected { state: state.clone(), rule: None };
-            return listing(
-                "this is not the start; with the heap that --set gives, the run starts from"
-                    .to_owned(),
-                &[start],
-            );
-        }
-        Mistake::Unreadable(cause) => format!("this line cannot be read: {cause}"),
-        Mistake::MissingArrow => {
-            "each line after the first begins with an arrow: →, →2 or →*".to_owned()
-        }
-        Mistake::ArrowAtStart => "the first line is the start, and has no arrow".to_owned(),
-        Mistake::PastTheEnd(0) => {
-            "no rule applies to the line before, so the run has ended there".to_owned()
-        }
-        Mistake::PastTheEnd(steps) => {
-            format!("the run ends {} after the line before", words::count(*steps, "step"))
-        }
-        Mistake::NeverReached => {
-            "no number of steps leads from the line before to this configuration".to_owned()
-        }
-        Mistake::TooFarToCheck => {
-            "this configuration was not reached within the steps that can be checked".to_owned()
-        }
-    };
-    vec![charset.convert(&sentence).into_owned()]
 }

@@ -1,4 +1,4 @@
-//! Lowering, exploring and grading, against what they must agree with.
+//! Lowering and exploring, against what they must agree with.
 
 use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap};
@@ -8,11 +8,11 @@ use proptest::sample::subsequence;
 use super::generate::{CONCURRENT, Case, Features, NAMES, SEQUENTIAL, case};
 use super::naive::{Heap, Move, S};
 use super::{for_all, load, run_to_end, store};
-use crate::analysis::{Grade, Search, SearchLimits, grade, lower};
+use crate::analysis::{Search, SearchLimits, lower};
 use crate::load::Overrides;
-use crate::render::{Charset, Colors, TraceFormat, TraceWriter, lowered, spell};
-use crate::semantics::{Ending, Outcome, Output, Run, Schedule};
-use crate::syntax::{Source, split_cell};
+use crate::render::{Charset, lowered};
+use crate::semantics::{Ending, Outcome, Schedule};
+use crate::syntax::split_cell;
 
 #[test]
 fn a_lowered_program_agrees_with_its_source() {
@@ -165,35 +165,4 @@ fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
         compared.get() > 250 && cyclic.get() > 10,
         "{compared:?} compared, {cyclic:?} with a cycle"
     );
-}
-
-#[test]
-fn our_own_trace_is_correct_and_without_its_last_step_is_not() {
-    for_all(150, (case(Features { is_rich: false, ..CONCURRENT }), 0..100u64), |(case, seed)| {
-        let (loaded, schedule) = (load(&case.text(), &case.overrides()), Schedule::Random { seed });
-        let (machine, (ending, end)) = (&*loaded.machine, run_to_end(&loaded, &schedule, 40));
-        let charset = if seed % 2 == 0 { Charset::Unicode } else { Charset::Ascii };
-        let (mut text, mut run) = (Vec::new(), Run::new(loaded.start(), Output::keeping_all()));
-        let mut writer =
-            TraceWriter::begin(&mut text, TraceFormat::Text(charset, Colors::Off)).unwrap();
-        writer.step(&mut text, machine, &run, &[]).unwrap();
-        while run.step < end.step {
-            run.step_by(machine, &schedule, None).unwrap();
-            writer.step(&mut text, machine, &run, &[]).unwrap();
-        }
-        let text = String::from_utf8(text).unwrap();
-        let is_correct = |text: &str| {
-            matches!(
-                grade(machine, loaded.start(), &Source::new("", text), spell),
-                Ok(Grade::Correct { .. })
-            )
-        };
-        assert!(ending == Ending::StepLimit || is_correct(&text), "{text}");
-        if ending == Ending::Terminated
-            && !machine.can_branch()
-            && let Some((shorter, _)) = text.trim_end().rsplit_once('\n')
-        {
-            assert!(!is_correct(shorter), "{shorter}");
-        }
-    });
 }

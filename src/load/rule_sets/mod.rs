@@ -4,7 +4,7 @@ mod file;
 mod starter;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 pub(crate) use self::starter::starter;
 use super::{LoadError, Origin, suggestion, unquoted};
@@ -29,6 +29,13 @@ pub(crate) enum RuleSource {
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
     BUILT_IN.into_iter().map(|(name, _)| name)
+}
+
+pub(crate) fn built_in() -> &'static [Semantics] {
+    static ALL: LazyLock<Vec<Semantics>> = LazyLock::new(|| {
+        names().filter_map(|name| RuleSource::BuiltIn(name).load().ok()).collect()
+    });
+    &ALL
 }
 
 impl Default for RuleSource {

@@ -5,11 +5,20 @@ use std::io::{self, Write};
 use crate::syntax::printable;
 use crate::value::Value;
 
-/// With a byte-order mark, without which Excel misreads UTF-8.
+/// Without a byte-order mark, Excel misreads UTF-8.
+fn mark(out: &mut dyn Write, cells: impl IntoIterator<Item = impl AsRef<str>>) -> io::Result<()> {
+    let is_ascii = cells.into_iter().all(|cell| cell.as_ref().is_ascii());
+    out.write_all(if is_ascii { b"" } else { "\u{FEFF}".as_bytes() })
+}
+
 pub(crate) fn heading(out: &mut dyn Write, cells: &[impl AsRef<str>]) -> io::Result<()> {
-    let is_ascii = cells.iter().all(|cell| cell.as_ref().is_ascii());
-    out.write_all(if is_ascii { b"" } else { "\u{FEFF}".as_bytes() })?;
-    row(out, cells)
+    mark(out, cells).and_then(|()| row(out, cells))
+}
+
+/// The first row is the heading.
+pub(crate) fn table(out: &mut dyn Write, rows: &[Vec<String>]) -> io::Result<()> {
+    mark(out, rows.iter().flatten())?;
+    rows.iter().try_for_each(|cells| row(out, cells))
 }
 
 pub(crate) fn row(out: &mut dyn Write, cells: &[impl AsRef<str>]) -> io::Result<()> {

@@ -7,8 +7,8 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
-use crate::analysis::{Exploration, Finals, Grade, Observation, Verdict};
-use crate::render::{Abbreviate, Charset, Notation, Style, exact, report, words};
+use crate::analysis::{Exploration, Finals, Observation, Verdict};
+use crate::render::{Abbreviate, Charset, Notation, Style, exact, words};
 use crate::semantics::{Derivation, Ending, FindingKind, Heap, Machine, Printed, Rule, Run, State};
 use crate::syntax::Location;
 use crate::value::Value;
@@ -273,31 +273,4 @@ pub(crate) fn verdict(out: &mut dyn Write, verdict: &Verdict) -> io::Result<()> 
         right: stores(&found.finals[1]),
     });
     line(out, &Compared { verdict: verdict.name(), tried: verdict.tried, counterexample })
-}
-
-pub(crate) fn grade(
-    out: &mut dyn Write,
-    machine: &Machine,
-    grade: &Grade,
-    charset: Charset,
-) -> io::Result<()> {
-    #[derive(Serialize)]
-    struct Graded {
-        correct: bool,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        line: Option<usize>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        reason: Option<String>,
-    }
-    line(
-        out,
-        &match grade {
-            Grade::Correct { .. } => Graded { correct: true, line: None, reason: None },
-            Grade::Wrong { line, mistake } => Graded {
-                correct: false,
-                line: Some(*line),
-                reason: Some(report::mistake(machine, mistake, charset).join(" ")),
-            },
-        },
-    )
 }

@@ -95,6 +95,14 @@ const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa la
 const CAPITAL_GREEK: &str =
     "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P ? Sigma T Upsilon Phi X Psi Omega";
 
+/// The letter that a command such as `\sigma` prints.
+pub(crate) fn greek(command: &str) -> Option<char> {
+    let find = |names: &'static str, first: char| {
+        (first..).zip(names.split(' ')).find(|(_, name)| *name == command && name.len() > 1)
+    };
+    find(GREEK, 'α').or_else(|| find(CAPITAL_GREEK, 'Α')).map(|(letter, _)| letter)
+}
+
 /// A letter with accents, put together from its parts.
 fn accented(character: char) -> Option<String> {
     const MARKS: &str = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{30A}\u{30B}\u{30C}\u{323}\u{326}\u{327}\u{331}";

@@ -1,0 +1,334 @@
+//! Checks the claims of an answer in order, up to the first that does not hold.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
+
+use super::compare::{Target, essential, listed};
+use super::meaning::{Meanings, is_pattern};
+use super::read::vocabulary::is_brief;
+use super::read::{Answer, Claim, Extent, Label, Steps, Written};
+use super::search::{Miss, Reached, Seeker};
+use super::{Marker, Problem};
+use crate::render::{exact, words};
+use crate::semantics::{Chapter, Evaluator, Machine, Rules, State};
+use crate::syntax::{Assignments, Diagnostic, ParsedProgram, Source};
+use crate::value::Value;
+
+/// An answer may go back to one of its first configurations, to sum up.
+const MOST_KEPT: usize = 10_000;
+
+/// How far an answer is right.
+pub(super) struct Checked {
+    pub last: State,
+    pub steps: u64,
+    pub configurations: usize,
+    /// With its line.
+    pub problem: Option<(Problem, usize)>,
+}
+
+/// A configuration on the way from the start to where the answer stands.
+struct Visit {
+    hash: u64,
+    steps: u64,
+    state: Option<State>,
+}
+
+struct Checker<'a> {
+    marker: &'a Marker,
+    machine: &'a Machine,
+    meanings: Meanings<'a>,
+    seeker: Seeker<'a>,
+    here: State,
+    path: Vec<Visit>,
+    result: Checked,
+    /// Whether some stretch of the answer has reached the end of the run, or closed a cycle.
+    is_complete: bool,
+    last_line: usize,
+    first_step_line: Option<usize>,
+    /// The rules of the last step, and of all steps.
+    used: [Rules; 2],
+    /// Rules named in sentences, which the next step or a later one may still bear out.
+    mentions: Vec<Label<'a>>,
+}
+
+type Checking = Result<(), (Problem, usize)>;
+
+pub(super) fn check(marker: &Marker, answer: &Answer<'_>, budget: u64) -> Checked {
+    let (machine, start) = (&*marker.loaded.machine, marker.loaded.start());
+    let (program, initial) =
+        (exact(machine.tree(), &machine.residual(&start)), listed(machine, &start.heap));
+    let mut checker = Checker {
+        marker,
+        machine,
+        meanings: Meanings::new(answer, &marker.vocabulary, &program, &initial),
+        seeker: Seeker::new(machine, budget),
+        result: Checked { last: start.clone(), steps: 0, configurations: 0, problem: None },
+        here: start,
+        path: Vec::new(),
+        is_complete: false,
+        last_line: 1,
+        first_step_line: None,
+        used: [Rules::empty(); 2],
+        mentions: Vec::new(),
+    };
+    let is_step = |claim: &Claim<'_>| matches!(claim, Claim::Reaches(..));
+    let last_step = answer.claims.iter().rposition(|(claim, _)| is_step(claim));
+    let checked = answer.claims.iter().enumerate().try_for_each(|(position, (claim, line))| {
+        let leads_on = answer.claims.get(position + 1).is_some_and(|(next, _)| is_step(next));
+        checker.claim(claim, *line, leads_on, Some(position) > last_step)
+    });
+    let problem = checked.and_then(|()| checker.finish()).err();
+    Checked { problem, ..checker.result }
+}
+
+impl<'a> Checker<'a> {
+    /// `leads_on` if a step is taken from it, and `is_last` if no step follows at all.
+    fn claim(&mut self, claim: &Claim<'a>, line: usize, leads_on: bool, is_last: bool) -> Checking {
+        let unreadable = |cause: String| (Problem::Unreadable(cause), line);
+        match *claim {
+            Claim::Is(written) => {
+                self.stay(written, leads_on).map_err(|problem| (problem, line))?
+            }
+            Claim::Reaches(steps, written, ref labels) => {
+                self.step(steps, written, labels, line)?
+            }
+            Claim::Heap(heap, extent) => {
+                return self.restate(heap, extent, is_last).map_err(|problem| (problem, line));
+            }
+            Claim::Defines(_, heap) if is_pattern(heap) => return Ok(()),
+            Claim::Defines(name, heap) => {
+                let [first, this] = [name, heap]
+                    .map(|text| self.heap(text).map(|heap| essential(self.machine, heap)));
+                return match first.and_then(|first| Ok(first == this?)).map_err(unreadable)? {
+                    false => {
+                        Err(unreadable(format!("`{name:.40}` has been defined as another heap")))
+                    }
+                    true if self.meanings.is_used(name) => Ok(()),
+                    true => self
+                        .restate(heap, Extent::All, is_last && !is_brief(name))
+                        .map_err(|problem| (problem, line)),
+                };
+            }
+            Claim::Evaluates(written, ref value) => {
+                return self.evaluate(written, value).map_err(|problem| (problem, line));
+            }
+            Claim::Mentions(name) => {
+                let is_borne_out = !self
+                    .marker
+                    .rule_names
+                    .rules(name)
+                    .is_disjoint(self.used[usize::from(is_last)]);
+                self.mentions.extend((!is_borne_out).then_some(Label { name, line }));
+                return Ok(());
+            }
+            Claim::GoesOn
+                if self.seeker.successors(&Reached::at(self.here.clone())).0.is_empty() =>
+            {
+                return Err((Problem::PastTheEnd(0), line));
+            }
+            Claim::GoesOn => return Ok(()),
+            Claim::Unreadable(cause) => return Err(unreadable(cause.to_owned())),
+        }
+        (self.result.configurations, self.last_line) = (self.result.configurations + 1, line);
+        Ok(())
+    }
+
+    fn heap(&mut self, text: &str) -> Result<Assignments, String> {
+        self.meanings.heap(text, &|| listed(self.machine, &self.here.heap))
+    }
+
+    fn target(&mut self, written: Written<'_>) -> Result<Target<'a>, Problem> {
+        let program = written.program.map(|text| self.meanings.statement(text)).transpose();
+        let heap = self.heap(written.heap).map_err(Problem::Unreadable)?;
+        Ok(Target::new(self.marker, program.map_err(Problem::Unreadable)?, heap))
+    }
+
+    fn arrive(&mut self, state: State, steps: u64) {
+        let kept = (self.path.len() < MOST_KEPT).then(|| state.clone());
+        self.path.push(Visit { hash: FxBuildHasher.hash_one(&state), steps, state: kept });
+        if steps >= self.result.steps {
+            (self.result.last, self.result.steps) = (state.clone(), steps);
+        }
+        self.here = state;
+    }
+
+    fn stay(&mut self, written: Written<'_>, leads_on: bool) -> Result<(), Problem> {
+        let target = self.target(written)?;
+        if target.is(&self.here, &mut 0) {
+            if self.path.is_empty() {
+                self.arrive(self.here.clone(), 0);
+            }
+            return Ok(());
+        }
+        let is_earlier = |visit: &Visit| {
+            leads_on && visit.state.as_ref().is_some_and(|state| target.is(state, &mut 0))
+        };
+        if let Some(position) = self.path.iter().rposition(is_earlier) {
+            self.is_complete |= self.ending().is_ok();
+            self.path.truncate(position + 1);
+            self.here = self.path[position].state.clone().unwrap_or_else(|| self.here.clone());
+            return Ok(());
+        }
+        let problem =
+            if self.path.is_empty() { Problem::WrongStart } else { Problem::MissingArrow };
+        Err(target
+            .doubt([&self.here].into_iter())
+            .map_or_else(|| problem(self.here.clone().into()), Problem::Unreadable))
+    }
+
+    fn step(
+        &mut self,
+        steps: Steps,
+        written: Written<'_>,
+        labels: &[Label<'a>],
+        line: usize,
+    ) -> Checking {
+        let target = self.target(written).map_err(|problem| (problem, line))?;
+        let names = &self.marker.rule_names;
+        let rules: Vec<_> = labels.iter().map(|label| names.rules(label.name)).collect();
+        let reached = self.seeker.follow(&self.here, steps, &target, &rules).map_err(|miss| {
+            let problem = match miss {
+                Miss::ByOtherRules(used) => {
+                    let false_one =
+                        labels.iter().zip(&rules).find(|(_, rules)| rules.is_disjoint(used));
+                    return false_one.map_or((Problem::NeverReached, line), |(label, &rules)| {
+                        (self.mislabelled(label.name, rules, used), label.line)
+                    });
+                }
+                Miss::Elsewhere(expected) => {
+                    match target.doubt(expected.iter().map(|reached| &reached.state)) {
+                        Some(doubt) => Problem::Unreadable(doubt),
+                        None => Problem::WrongStep(expected),
+                    }
+                }
+                _ if let Some(doubt) = target.doubt(std::iter::empty()) => {
+                    Problem::Unreadable(doubt)
+                }
+                Miss::PastTheEnd(steps) => Problem::PastTheEnd(steps),
+                Miss::NeverReached => Problem::NeverReached,
+                Miss::TooFar => Problem::Unreadable(
+                    "this configuration was not reached within the steps that can be checked"
+                        .to_owned(),
+                ),
+            };
+            (problem, line)
+        })?;
+
+        self.used = [reached.used, self.used[1] | reached.used];
+        let mentions = std::mem::take(&mut self.mentions).into_iter();
+        // What is said before the first step may be about any.
+        let first_line = *self.first_step_line.get_or_insert(line);
+        self.mentions = mentions
+            .filter(|mention| names.rules(mention.name).is_disjoint(reached.used))
+            .collect();
+        self.unconfirmed(|mention| mention.line > first_line)?;
+        self.arrive(reached.state, self.path.last().map_or(0, |visit| visit.steps) + reached.steps);
+        Ok(())
+    }
+
+    fn mislabelled(&self, name: &str, meant: Rules, used: Rules) -> Problem {
+        // The value of an expression has premises, which a step does not record.
+        let is_premise = meant.iter().any(|rule| rule.row().chapter == Chapter::Values);
+        if meant.is_empty() {
+            Problem::Unreadable(format!(
+                "`{name:.40}` is not the name of a rule of {}",
+                self.machine.semantics.name
+            ))
+        } else if self.marker.rule_names.is_deliberate(name) && !is_premise {
+            Problem::WrongRule(name.to_owned(), used)
+        } else {
+            Problem::Unreadable(format!(
+                "`{name:.40}` looks like the name of a rule, and this step is by another"
+            ))
+        }
+    }
+
+    fn unconfirmed(&self, is_due: impl Fn(&Label<'_>) -> bool) -> Checking {
+        self.mentions.iter().find(|mention| is_due(mention)).map_or(
+            Ok(()),
+            |Label { name, line }| {
+                Err((
+                    Problem::Unreadable(format!(
+                        "`{name:.40}` is named here, but no step beside it is by that rule"
+                    )),
+                    *line,
+                ))
+            },
+        )
+    }
+
+    /// A heap that a sentence gives. Only after the last step is it clear which one that means.
+    fn restate(&mut self, text: &str, extent: Extent, is_last: bool) -> Result<(), Problem> {
+        let (written, real) =
+            (self.heap(text).map_err(Problem::Unreadable)?, listed(self.machine, &self.here.heap));
+        let mut whole = if extent == Extent::All { Assignments::new() } else { real.clone() };
+        whole.extend(written);
+        let [whole, real, initial] = [whole, real, self.meanings.initial().clone()]
+            .map(|heap| essential(self.machine, heap));
+        match whole == real {
+            true => Ok(()),
+            false if is_last && whole != initial && !self.path.is_empty() => {
+                Err(Problem::WrongHeap(self.here.clone().into()))
+            }
+            false => Err(Problem::Unreadable(
+                "this heap is not that of the configuration before it".to_owned(),
+            )),
+        }
+    }
+
+    fn evaluate(&mut self, written: Written<'_>, claimed: &Value) -> Result<(), Problem> {
+        let text = self
+            .meanings
+            .statement(written.program.unwrap_or_default())
+            .map_err(Problem::Unreadable)?;
+        let heap = self.heap(written.heap).map_err(Problem::Unreadable)?;
+        let unreadable = |error: Diagnostic| {
+            Problem::Unreadable(format!("in its expression, {}", error.message))
+        };
+        let (program, expr) = ParsedProgram::of_expression(&Arc::new(Source::new("", &text)), &[])
+            .map_err(unreadable)?;
+        let machine = Machine::new(program, self.machine.semantics.clone()).map_err(unreadable)?;
+        match Evaluator::new(&machine, &machine.start(&heap, &[]).heap).value(expr) {
+            Ok(value) if value == *claimed => Ok(()),
+            Ok(value) => {
+                Err(Problem::WrongValue(words::value(&value, machine.tree()[expr].sort())))
+            }
+            Err(fault) => Err(Problem::Unreadable(words::cause(&machine, &fault))),
+        }
+    }
+
+    /// The error is what could follow, where the run neither ends nor has come round.
+    fn ending(&mut self) -> Result<(), Vec<Reached>> {
+        let (next, can_end) = self.seeker.successors(&Reached::at(self.here.clone()));
+        let Some((last, earlier)) = self.path.split_last() else { return Err(next) };
+        let mut twins = earlier
+            .iter()
+            .rev()
+            .filter(|visit| visit.hash == last.hash && visit.steps < last.steps)
+            .take(8);
+        let is_back = |visit: &Visit| {
+            visit.state.as_ref().map_or_else(
+                || self.seeker.returns_to(&self.here, last.steps - visit.steps),
+                |state| *state == self.here,
+            )
+        };
+        if can_end || twins.any(is_back) { Ok(()) } else { Err(next) }
+    }
+
+    fn finish(&mut self) -> Checking {
+        if self.path.is_empty() {
+            return Err((
+                Problem::Unreadable(
+                    "there is no configuration, such as ⟨x := 1, {y ↦ 2}⟩, in the answer"
+                        .to_owned(),
+                ),
+                1,
+            ));
+        } else if !self.is_complete {
+            self.ending().map_err(|next| (Problem::StopsEarly(next), self.last_line))?;
+        }
+        self.unconfirmed(|_| true)
+    }
+}

@@ -1,0 +1,187 @@
+//! Whether a written configuration is a real one.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Marker;
+use super::read::plain::{tidy, typeset};
+use super::read::vocabulary::tokens;
+use crate::render::{Charset, Notation, Style, Text, exact, latex, spell};
+use crate::semantics::{Effects, Ending, Heap, Machine, State, Unset};
+use crate::syntax::{Assignments, Location, ParsedProgram, Source, Term};
+use crate::value::Value;
+
+/// What the programs' reader makes of a statement.
+struct Reading {
+    /// One for each way in which its layout can be taken.
+    spellings: Vec<String>,
+    is_ambiguous: bool,
+    error: Option<String>,
+}
+
+/// A class writes the same few statements again and again.
+#[derive(Default)]
+pub(super) struct Readings(RefCell<FxHashMap<String, Rc<Reading>>>);
+
+pub(super) struct Target<'a> {
+    machine: &'a Machine,
+    marker: &'a Marker,
+    program: Option<String>,
+    reading: OnceCell<Rc<Reading>>,
+    /// `None` if it binds a variable that the program lacks.
+    heap: Option<Vec<(Location, Value)>>,
+}
+
+impl Readings {
+    fn of(&self, text: &str) -> Rc<Reading> {
+        const MOST_REMEMBERED: usize = 20_000;
+        const LONGEST_REMEMBERED: usize = 4000;
+        if let Some(known) = self.0.borrow().get(text) {
+            return Rc::clone(known);
+        }
+        let mut reading = Reading { spellings: Vec::new(), is_ambiguous: false, error: None };
+        let layouts = [Some(text.replace('\n', " ")), text.contains('\n').then(|| text.to_owned())];
+        for layout in layouts.into_iter().flatten() {
+            match ParsedProgram::read(&Arc::new(Source::new("", &layout))) {
+                Ok(program)
+                    if program.annotations.is_empty() && !program.root.span.range().is_empty() =>
+                {
+                    reading.is_ambiguous |= !program.warnings.is_empty();
+                    reading.spellings.push(spell(&program.tree, &program.root));
+                }
+                Ok(_) => {
+                    reading.error =
+                        Some("a configuration holds statements, and nothing else".to_owned())
+                }
+                Err(error) => reading.error = Some(error.message),
+            }
+        }
+        let (reading, mut all) = (Rc::new(reading), self.0.borrow_mut());
+        if all.len() < MOST_REMEMBERED && text.len() < LONGEST_REMEMBERED {
+            all.insert(text.to_owned(), Rc::clone(&reading));
+        }
+        reading
+    }
+}
+
+fn without_spaces(text: &str) -> impl Iterator<Item = &str> {
+    tokens(text).filter(|token| !token.trim().is_empty())
+}
+
+/// `heap` by name, as an answer lists it.
+pub(super) fn listed(machine: &Machine, heap: &Heap) -> Assignments {
+    heap.store().map(|(location, value)| (machine.label(&location), value.clone())).collect()
+}
+
+/// Without the bindings that make no difference.
+pub(super) fn essential(machine: &Machine, mut heap: Assignments) -> Assignments {
+    heap.retain(|_, value| counts(machine, value));
+    heap
+}
+
+fn counts(machine: &Machine, value: &Value) -> bool {
+    machine.behaviour.unset == Unset::Stuck || *value != Value::ZERO
+}
+
+impl<'a> Target<'a> {
+    pub fn new(marker: &'a Marker, program: Option<String>, heap: Assignments) -> Target<'a> {
+        let machine = &*marker.loaded.machine;
+        let located = essential(machine, heap)
+            .into_iter()
+            .map(|(name, value)| Some((machine.tree().location(&name)?, value)));
+        Target { machine, marker, program, reading: OnceCell::new(), heap: located.collect() }
+    }
+
+    pub fn has_heap(&self, heap: &Heap) -> bool {
+        self.heap.as_ref().is_some_and(|written| {
+            written.iter().all(|(location, value)| heap.read(location) == Some(value))
+                && heap
+                    .store()
+                    .filter(|(_, value)| counts(self.machine, value))
+                    .take(written.len() + 1)
+                    .count()
+                    == written.len()
+        })
+    }
+
+    /// Adds to `effort` what comparing the programs costs.
+    pub fn is(&self, state: &State, effort: &mut u64) -> bool {
+        if !self.has_heap(&state.heap) {
+            return false;
+        }
+        let Some(written) = &self.program else {
+            return self.machine.finished(state, &Effects::silent()) == Some(Ending::Terminated);
+        };
+        let term = self.machine.residual(state);
+        let is_shown = |shown: &str| without_spaces(shown).eq(without_spaces(written));
+        let shown = self.shown(&term, Charset::Unicode);
+        *effort += 200 + 20 * shown.as_str().len() as u64;
+        if is_shown(shown.as_str()) || term.counter().is_some() || term.is_finished() {
+            return is_shown(shown.as_str()) && !term.is_finished();
+        }
+        // What whilst prints need not read back: calls that are open do not.
+        let otherwise = || {
+            [
+                self.shown(&term, Charset::Ascii).to_string(),
+                shown.to_string(),
+                exact(self.machine.tree(), &term),
+            ]
+            .map(|text| tidy(&text))
+        };
+        self.reading(written).spellings.contains(&spell(self.machine.tree(), &term))
+            || otherwise().iter().any(|shown| is_shown(shown))
+            || without_spaces(&typeset(&latex::styled(&shown)))
+                .map(|token| self.marker.vocabulary.variable(token).unwrap_or(token))
+                .eq(without_spaces(written))
+    }
+
+    fn shown(&self, term: &Term, charset: Charset) -> Text {
+        Notation::of_trace(self.machine, charset, Style::EXACT).control(term)
+    }
+
+    fn reading(&self, written: &str) -> &Reading {
+        self.reading.get_or_init(|| self.marker.readings.of(written))
+    }
+
+    /// Why it may be one of `expected` all the same, so that a person has to look.
+    pub fn doubt<'s>(&self, expected: impl Iterator<Item = &'s State>) -> Option<String> {
+        let written = self.program.as_ref()?;
+        if self.machine.is_listing() {
+            return Value::parse(written)
+                .is_none()
+                .then(|| "write a WHILE3ADDR configuration as ⟨{x ↦ 1}, 3⟩".to_owned());
+        }
+        let reading = self.reading(written);
+        let bare = |text: &str, is_left_out: fn(&str) -> bool| {
+            without_spaces(text).filter(|token| !is_left_out(token)).collect::<String>()
+        };
+        let (is_bracket, is_number) = (
+            |token: &str| "()".contains(token),
+            |token: &str| token == "-" || Value::parse(token).is_some(),
+        );
+        let mut terms = expected
+            .take(100)
+            .map(|state| (self.machine.residual(state), self.has_heap(&state.heap)));
+        match (reading.spellings.first(), &reading.error) {
+            (None, Some(error)) => {
+                let differs_in_numbers = terms.any(|(term, _)| {
+                    bare(self.shown(&term, Charset::Unicode).as_str(), is_number)
+                        == bare(written, is_number)
+                });
+                (!differs_in_numbers).then(|| format!("in its statement, {error}"))
+            }
+            (Some(spelling), _) if reading.is_ambiguous => {
+                let fits = terms.any(|(term, has_heap)| {
+                    has_heap
+                        && bare(&spell(self.machine.tree(), &term), is_bracket)
+                            == bare(spelling, is_bracket)
+                });
+                fits.then(|| "without brackets, it is not clear how far a body reaches".to_owned())
+            }
+            _ => None,
+        }
+    }
+}

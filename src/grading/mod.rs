@@ -1,0 +1,189 @@
+//! Marks the traces that students write. It passes nothing unchecked, and has no rules of its own.
+
+mod check;
+mod compare;
+mod labels;
+mod meaning;
+mod read;
+pub(crate) mod report;
+mod search;
+
+use std::cell::OnceCell;
+
+use self::check::{Checked, check};
+use self::compare::Readings;
+use self::labels::RuleNames;
+use self::read::plain::Plain;
+use self::read::vocabulary::Vocabulary;
+use self::search::Reached;
+use crate::load::{Loaded, Overrides, RuleSource, prepare, rule_sets};
+use crate::semantics::{Outcome, Output, Rules, Run, Schedule, Scout, State};
+
+pub(crate) const MAX_ANSWER_BYTES: usize = 64 << 20;
+/// The work allowed for one arrow, in ordinary steps: some seconds.
+const BUDGET: u64 = 1_500_000_000;
+/// The same, under a rule set that the student may have had in mind.
+const BUDGET_ELSEWHERE: u64 = BUDGET / 1000;
+/// A run that is longer has no number of steps to mark against.
+const LONGEST_COUNTED: u64 = 100_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Correct,
+    Wrong,
+    Unreadable,
+}
+
+pub(crate) struct Grade {
+    problem: Option<Problem>,
+    pub line: Option<usize>,
+    pub configurations: usize,
+    pub steps_right: u64,
+    /// Of the whole run, as far as it is known.
+    pub steps_in_all: Option<u64>,
+    /// The built-in rule sets under which an answer that is not correct would be.
+    right_under: Vec<String>,
+}
+
+/// The first thing in an answer that does not hold, or cannot be checked.
+enum Problem {
+    Unreadable(String),
+    WrongStart(Box<State>),
+    /// A configuration with no arrow before it is not this one.
+    MissingArrow(Box<State>),
+    /// What could stand there instead.
+    WrongStep(Vec<Reached>),
+    /// The label, and the rules that the step does use.
+    WrongRule(String, Rules),
+    WrongHeap(Box<State>),
+    WrongValue(String),
+    /// The run is over this many steps after the configuration before.
+    PastTheEnd(u64),
+    NeverReached,
+    /// The last configuration is right, but these could follow it.
+    StopsEarly(Vec<Reached>),
+}
+
+/// What it takes to check answers under one rule set.
+struct Marker {
+    loaded: Loaded,
+    vocabulary: Vocabulary,
+    rule_names: RuleNames,
+    readings: Readings,
+}
+
+/// Grades any number of answers about one program.
+pub(crate) struct Grader {
+    own: Marker,
+    overrides: Overrides,
+    others: OnceCell<Vec<Marker>>,
+    /// The length of the run, if there is only one.
+    length: OnceCell<Option<u64>>,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Correct => "correct",
+            Verdict::Wrong => "wrong",
+            Verdict::Unreadable => "unreadable",
+        }
+    }
+}
+
+impl Grade {
+    /// Of a file that holds no text to grade.
+    pub fn unreadable(cause: String) -> Grade {
+        Grade {
+            problem: Some(Problem::Unreadable(cause)),
+            line: None,
+            configurations: 0,
+            steps_right: 0,
+            steps_in_all: None,
+            right_under: Vec::new(),
+        }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self.problem {
+            None => Verdict::Correct,
+            Some(Problem::Unreadable(_)) => Verdict::Unreadable,
+            Some(_) => Verdict::Wrong,
+        }
+    }
+}
+
+impl Marker {
+    fn new(loaded: Loaded) -> Marker {
+        let (vocabulary, rule_names) =
+            (Vocabulary::of(&loaded.machine), RuleNames::of(&loaded.machine));
+        Marker { loaded, vocabulary, rule_names, readings: Readings::default() }
+    }
+}
+
+impl Grader {
+    /// `overrides` are those that `loaded` was prepared with.
+    pub fn new(loaded: Loaded, overrides: Overrides) -> Grader {
+        Grader {
+            own: Marker::new(loaded),
+            overrides,
+            others: OnceCell::new(),
+            length: OnceCell::new(),
+        }
+    }
+
+    pub fn grade(&self, text: &str) -> Grade {
+        let Some(plain) = Plain::of(text, &self.own.loaded.machine.semantics) else {
+            return Grade::unreadable("its LaTeX macros never end".to_owned());
+        };
+        let answer = read::read(&plain, &self.own.vocabulary, &self.own.rule_names);
+        let Checked { last, steps, configurations, problem } = check(&self.own, &answer, BUDGET);
+        let (problem, line) = problem.unzip();
+        let (mut steps_in_all, mut right_under) = (Some(steps), Vec::new());
+        if problem.is_some() {
+            steps_in_all = match self.own.loaded.machine.can_branch() {
+                true => self.steps_from(last).map(|rest| steps + rest),
+                false => self
+                    .length
+                    .get_or_init(|| self.steps_from(self.own.loaded.start()))
+                    .map(|length| length.max(steps)),
+            };
+            let fitting = self
+                .others()
+                .iter()
+                .filter(|other| check(other, &answer, BUDGET_ELSEWHERE).problem.is_none());
+            right_under =
+                fitting.map(|other| other.loaded.machine.semantics.name.clone()).collect();
+        }
+        Grade { problem, line, configurations, steps_right: steps, steps_in_all, right_under }
+    }
+
+    /// To the end of the run, or until a configuration comes back.
+    fn steps_from(&self, state: State) -> Option<u64> {
+        let schedule = Schedule::default();
+        let mut scout = Scout::new(
+            &self.own.loaded.machine,
+            &schedule,
+            Run::new(state, Output::keeping(0)),
+            Some(LONGEST_COUNTED),
+        );
+        scout.work(BUDGET / 100);
+        scout.ending.filter(|ending| ending.outcome() != Outcome::Limit).map(|_| scout.run.step)
+    }
+
+    fn others(&self) -> &[Marker] {
+        self.others.get_or_init(|| {
+            let machine = &self.own.loaded.machine;
+            let names = rule_sets::names()
+                .filter(|&name| name != machine.semantics.name && !machine.is_listing());
+            let under = |name| Overrides {
+                rule_set: Some(RuleSource::BuiltIn(name)),
+                ..self.overrides.clone()
+            };
+            names
+                .filter_map(|name| prepare(machine.program.clone(), &under(name)).ok())
+                .map(Marker::new)
+                .collect()
+        })
+    }
+}

@@ -1,0 +1,326 @@
+//! Puts the parts of an answer together: which arrow leads where, and which step a label names.
+
+use std::cell::Cell;
+
+use rustc_hash::FxHashMap;
+
+use super::extent::{Defined, Finder};
+use super::latex::INFERENCE;
+use super::plain::Plain;
+use super::scan::{Part, scan};
+use super::vocabulary::{Vocabulary, key};
+use crate::grading::labels::{RuleNames, is_distinctive};
+use crate::value::Value;
+
+#[derive(Default)]
+pub(in crate::grading) struct Answer<'a> {
+    /// Each with its line, in the order written.
+    pub claims: Vec<(Claim<'a>, usize)>,
+    /// The first definition of each name, by its key.
+    pub heaps: FxHashMap<String, &'a str>,
+    pub phrases: FxHashMap<String, &'a str>,
+}
+
+pub(in crate::grading) enum Claim<'a> {
+    /// So many steps on from the configuration before, by these rules.
+    Reaches(Steps, Written<'a>, Vec<Label<'a>>),
+    /// With no arrow before it.
+    Is(Written<'a>),
+    /// What the heap is here.
+    Heap(&'a str, Extent),
+    Defines(&'a str, &'a str),
+    Evaluates(Written<'a>, Value),
+    /// A rule that a sentence names.
+    Mentions(&'a str),
+    /// An arrow to dots, at the end.
+    GoesOn,
+    Unreadable(&'static str),
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::grading) struct Written<'a> {
+    /// `None` for a bare heap.
+    pub program: Option<&'a str>,
+    pub heap: &'a str,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::grading) struct Label<'a> {
+    pub name: &'a str,
+    pub line: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::grading) struct Steps {
+    pub least: u64,
+    pub most: u64,
+}
+
+/// How many of a heap's bindings are listed.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::grading) enum Extent {
+    All,
+    Some,
+}
+
+impl<'a> Written<'a> {
+    pub fn new(program: Option<&'a str>, heap: &'a str) -> Written<'a> {
+        Written { program: program.map(str::trim), heap }
+    }
+}
+
+impl Steps {
+    pub const ANY: Steps = Steps { least: 0, most: u64::MAX };
+
+    pub fn exactly(count: u64) -> Steps {
+        Steps { least: count, most: count }
+    }
+
+    fn and(self, more: Steps) -> Steps {
+        Steps {
+            least: self.least.saturating_add(more.least),
+            most: self.most.saturating_add(more.most),
+        }
+    }
+}
+
+pub(in crate::grading) fn read<'a>(
+    plain: &'a Plain,
+    vocabulary: &Vocabulary,
+    rule_names: &RuleNames,
+) -> Answer<'a> {
+    if let Some(offset) = plain.text.find(INFERENCE) {
+        let claim = Claim::Unreadable("this is a derivation, and only a trace can be checked");
+        return Answer { claims: vec![(claim, plain.line_of(offset))], ..Answer::default() };
+    }
+    let scan_knowing = |defined: &Defined| {
+        scan(&plain.text, &Finder { vocabulary, rule_names, defined, work: Cell::new(0) })
+    };
+    let (mut defined, mut parts) = (Defined::default(), scan_knowing(&Defined::default()));
+    for (part, ..) in &parts {
+        match part {
+            Part::NamedHeap(name, _) => _ = defined.heaps.insert(key(name)),
+            Part::NamedPhrase(name, _) => _ = defined.statements.insert(key(name)),
+            _ => {}
+        }
+    }
+    // A name may be used before it is defined, and what it names decides how that use is read.
+    if defined.heaps.len() + defined.statements.len() > 0 {
+        parts = scan_knowing(&defined);
+    }
+    let mut rows = FxHashMap::<usize, Row>::default();
+    for (part, start, end) in &parts {
+        match part {
+            Part::Word => rows.entry(plain.row_of(*start)).or_default().words += 1,
+            Part::Configuration(_) | Part::Heap(..) | Part::Arrow(_) => [start, end]
+                .into_iter()
+                .for_each(|&at| rows.entry(plain.row_of(at)).or_default().has_step = true),
+            _ => {}
+        }
+    }
+    let mut assembler = Assembler {
+        plain,
+        rows,
+        answer: Answer::default(),
+        has_arrows: has_arrows(&parts),
+        before: None,
+        arrow: None,
+        labels: Vec::new(),
+        waiting: Vec::new(),
+        labels_lead: false,
+        has_stepped: false,
+    };
+    let mut parts = parts.into_iter().peekable();
+    let mut last_word_row = None;
+    while let Some((part, start, end)) = parts.next() {
+        let row = plain.row_of(start);
+        let next_on_row =
+            parts.peek().filter(|next| plain.row_of(next.1) == row).map(|next| &next.0);
+        let follows_word = last_word_row == Some(row);
+        last_word_row = matches!(part, Part::Word).then_some(row);
+        // As in "the guard is true => the body runs".
+        let is_in_sentence = follows_word && matches!(next_on_row, Some(Part::Word));
+        if !(matches!(part, Part::Arrow(_)) && is_in_sentence) {
+            assembler.take(part, start, end, follows_word);
+        }
+    }
+    assembler.finish()
+}
+
+/// Whether some arrow stands after one configuration and before another.
+fn has_arrows(parts: &[(Part<'_>, usize, usize)]) -> bool {
+    let mut parts = parts.iter().map(|(part, ..)| part);
+    parts.any(|part| matches!(part, Part::Configuration(_)))
+        && parts.any(|part| matches!(part, Part::Arrow(_)))
+        && parts.any(|part| {
+            matches!(part, Part::Configuration(_) | Part::Heap(..) | Part::NamedHeap(..))
+        })
+}
+
+#[derive(Clone, Copy, Default)]
+struct Row {
+    words: usize,
+    has_step: bool,
+}
+
+/// The last configuration so far.
+#[derive(Clone, Copy)]
+struct Before {
+    last_row: usize,
+    /// The claim of the step that led to it, if there is one.
+    step: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct PendingArrow {
+    steps: Steps,
+    start: usize,
+    ends_in_dots: bool,
+}
+
+struct Assembler<'a> {
+    plain: &'a Plain,
+    rows: FxHashMap<usize, Row>,
+    answer: Answer<'a>,
+    has_arrows: bool,
+    before: Option<Before>,
+    arrow: Option<PendingArrow>,
+    /// Those of the step to come.
+    labels: Vec<Label<'a>>,
+    /// What was said on an arrow, and holds once its step is taken.
+    waiting: Vec<(Claim<'a>, usize)>,
+    /// Whether a label after a configuration names the step from it, and not the step to it.
+    labels_lead: bool,
+    has_stepped: bool,
+}
+
+impl<'a> Assembler<'a> {
+    fn claim(&mut self, claim: Claim<'a>, offset: usize) {
+        let is_held = self.arrow.is_some() && !matches!(claim, Claim::Unreadable(_));
+        (if is_held { &mut self.waiting } else { &mut self.answer.claims })
+            .push((claim, self.plain.line_of(offset)));
+    }
+
+    fn take(&mut self, part: Part<'a>, start: usize, end: usize, follows_word: bool) {
+        let is_next = self.before.is_some() && !self.has_arrows && !follows_word;
+        let is_target = self.arrow.is_some_and(|arrow| !arrow.ends_in_dots || !follows_word);
+        match part {
+            Part::Configuration(written) => self.configuration(written, start, end),
+            Part::Heap(heap, extent) if is_target || is_next && extent == Extent::All => {
+                self.configuration(Written::new(None, heap), start, end)
+            }
+            Part::Heap(heap, extent) => self.claim(Claim::Heap(heap, extent), start),
+            Part::NamedHeap(name, heap) => {
+                self.answer.heaps.entry(key(name)).or_insert(heap);
+                let is_on_arrow = self.arrow.is_some_and(|arrow| {
+                    self.plain.row_of(arrow.start) == self.plain.row_of(start)
+                });
+                if is_on_arrow && !follows_word {
+                    self.configuration(Written::new(None, name), start, end);
+                }
+                self.claim(Claim::Defines(name, heap), start);
+            }
+            Part::NamedPhrase(name, phrase) => {
+                if !self
+                    .answer
+                    .phrases
+                    .entry(key(name))
+                    .or_insert(phrase)
+                    .split_whitespace()
+                    .eq(phrase.split_whitespace())
+                {
+                    self.claim(
+                        Claim::Unreadable("this name has been defined as something else"),
+                        start,
+                    );
+                }
+            }
+            Part::Evaluation(written, value) => self.claim(Claim::Evaluates(written, value), start),
+            Part::Label(name) => self.label(name, start),
+            Part::Unreadable(cause) => self.claim(Claim::Unreadable(cause), start),
+            // Before the trace, these are the question.
+            Part::Arrow(_) | Part::Omission | Part::Statement if self.before.is_none() => {}
+            Part::Arrow(steps) => self.arrow(steps, start, false),
+            Part::Omission => self.arrow(Steps::ANY, start, true),
+            Part::Statement => {
+                self.claim(Claim::Unreadable("this statement has no heap beside it"), start)
+            }
+            Part::Word => {}
+        }
+    }
+
+    fn arrow(&mut self, steps: Steps, start: usize, is_dots: bool) {
+        let Some(earlier) = self.arrow else {
+            self.arrow = Some(PendingArrow { steps, start, ends_in_dots: is_dots });
+            return;
+        };
+        let is_repeated = earlier.steps == steps
+            && self.plain.row_of(earlier.start) < self.plain.row_of(start)
+            && !self.plain.text[earlier.start..start].contains(char::is_alphanumeric);
+        if is_dots || earlier.ends_in_dots {
+            self.arrow = Some(PendingArrow {
+                steps: earlier.steps.and(steps),
+                start,
+                ends_in_dots: is_dots,
+            });
+        } else if !is_repeated {
+            self.claim(Claim::Unreadable("no configuration follows this arrow"), earlier.start);
+        }
+    }
+
+    fn label(&mut self, name: &'a str, start: usize) {
+        let (row, label) =
+            (self.plain.row_of(start), Label { name, line: self.plain.line_of(start) });
+        let Row { words, has_step } = self.rows.get(&row).copied().unwrap_or_default();
+        let Some(before) = self.before else {
+            // A heading may well say "Assignment 2".
+            if has_step && words < 3 {
+                self.labels.push(label);
+            } else if is_distinctive(name) {
+                self.claim(Claim::Mentions(name), start);
+            }
+            return;
+        };
+        let is_trailing = self.arrow.is_none() && (row == before.last_row || !has_step);
+        if words >= 3 && !has_step {
+            return self.claim(Claim::Mentions(name), start);
+        }
+        self.labels_lead |= is_trailing && !self.has_stepped;
+        let step = before.step.filter(|_| is_trailing && !self.labels_lead);
+        match step.and_then(|step| self.answer.claims.get_mut(step)) {
+            Some((Claim::Reaches(_, _, labels), _)) => labels.push(label),
+            _ => self.labels.push(label),
+        }
+    }
+
+    fn configuration(&mut self, written: Written<'a>, start: usize, end: usize) {
+        let implied = (self.before.is_some() && !self.has_arrows).then_some(Steps::exactly(1));
+        let steps = self.arrow.take().map(|arrow| arrow.steps).or(implied);
+        self.has_stepped |= steps.is_some();
+        self.before = Some(Before {
+            last_row: self.plain.row_of(end),
+            step: steps.map(|_| self.answer.claims.len()),
+        });
+        let claim = steps.map_or(Claim::Is(written), |steps| {
+            Claim::Reaches(steps, written, std::mem::take(&mut self.labels))
+        });
+        self.claim(claim, start);
+        self.answer.claims.append(&mut self.waiting);
+    }
+
+    fn finish(mut self) -> Answer<'a> {
+        if let Some(arrow) = self.arrow.take() {
+            let claim = if arrow.ends_in_dots {
+                Claim::GoesOn
+            } else {
+                Claim::Unreadable("no configuration follows this arrow")
+            };
+            self.claim(claim, arrow.start);
+        }
+        self.answer.claims.append(&mut self.waiting);
+        let unused =
+            self.labels.into_iter().map(|Label { name, line }| (Claim::Mentions(name), line));
+        self.answer.claims.extend(unused);
+        self.answer
+    }
+}

@@ -1,0 +1,28 @@
+//! The pest parser for answers, generated from `grammars/answers.pest`.
+
+use pest::Parser;
+
+pub(super) use self::Rule as Production;
+
+pub(super) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammars/tokens.pest"]
+#[grammar = "../grammars/answers.pest"]
+struct Grammar;
+
+/// What `rule` matches at the very start of `text`.
+pub(super) fn prefix(rule: Rule, text: &str) -> Option<Pair<'_>> {
+    Grammar::parse(rule, text).ok()?.next()
+}
+
+/// The length of what `rule` matches at the start of `text`.
+pub(super) fn length(rule: Rule, text: &str) -> Option<usize> {
+    prefix(rule, text).map(|pair| pair.as_str().len())
+}
+
+/// For rules that only look ahead, and are asked in so many places that they must not look far.
+pub(super) fn starts_with(rule: Rule, text: &str) -> bool {
+    const LOOKAHEAD: usize = 1200;
+    prefix(rule, &text[..text.floor_char_boundary(LOOKAHEAD)]).is_some()
+}

@@ -1,0 +1,136 @@
+//! A heap as it is written: what it starts from, and the bindings that are added to that.
+
+use super::grammar::{Pair, Production, prefix};
+use crate::value::Value;
+
+pub(in crate::grading) struct WrittenHeap<'a> {
+    pub text: &'a str,
+    pub base: Base<'a>,
+    /// Later ones win.
+    pub bindings: Vec<Bound<'a>>,
+    /// How many of them stand together in the brackets of a whole heap, where none may repeat.
+    pub listed: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::grading) enum Base<'a> {
+    Empty,
+    /// Bindings with nothing around them.
+    Loose,
+    Named(&'a str),
+    /// `…`: the heap of the configuration before.
+    Earlier,
+}
+
+pub(in crate::grading) struct Bound<'a> {
+    pub variable: &'a str,
+    pub index: Option<Value>,
+    pub content: Content,
+}
+
+pub(in crate::grading) enum Content {
+    Number(Value),
+    Cells(Vec<Value>),
+    /// A letter in the heap's name, whose place a digit takes.
+    Parameter(char),
+}
+
+impl<'a> WrittenHeap<'a> {
+    /// The heap that `text` starts with.
+    pub fn at(text: &'a str) -> Option<WrittenHeap<'a>> {
+        let whole = prefix(Production::heap, text)?;
+        let mut heap = WrittenHeap {
+            text: whole.as_str(),
+            base: Base::Empty,
+            bindings: Vec::new(),
+            listed: 0,
+        };
+        for part in whole.into_inner() {
+            let kind = part.as_rule();
+            for pair in pest::iterators::Pairs::single(part).flatten() {
+                match pair.as_rule() {
+                    Production::symbol => heap.base = Base::Named(pair.as_str()),
+                    Production::earlier => heap.base = Base::Earlier,
+                    Production::loose => heap.base = Base::Loose,
+                    Production::binding
+                    | Production::assignment
+                    | Production::substitution
+                    | Production::pair
+                    | Production::pushed => heap.bindings.push(bound(pair)?),
+                    _ => {}
+                }
+            }
+            match kind {
+                Production::listed => heap.listed = heap.bindings.len(),
+                Production::stacked => heap.bindings.reverse(),
+                _ => {}
+            }
+        }
+        // `_ !-> 0` is how Software Foundations writes the empty heap.
+        heap.bindings.retain(|bound| {
+            bound.variable != "_" || !matches!(&bound.content, Content::Number(Value::Small(0)))
+        });
+        Some(heap)
+    }
+
+    /// Its name, if that is all of it.
+    pub fn name(&self) -> Option<&'a str> {
+        if let Base::Named(name) = self.base {
+            self.bindings.is_empty().then_some(name)
+        } else {
+            None
+        }
+    }
+
+    /// Whether prose would hardly be written so. That cannot be said of `x = 3` or of `(x = 3)`.
+    pub fn is_evident(&self) -> bool {
+        let maps = || ["↦", "|-", "|→", "!"].iter().any(|sign| self.text.contains(sign));
+        match self.base {
+            Base::Named(_) => self.text.contains(['[', '{', '(']) || maps(),
+            _ if self.base == Base::Loose || self.text.starts_with('(') => maps(),
+            _ => true,
+        }
+    }
+}
+
+fn number(pair: &Pair<'_>) -> Option<Value> {
+    let digits = pair.as_str().trim_start_matches(|c: char| !c.is_ascii_digit());
+    let is_negative = !pair.as_str().starts_with(|c: char| c.is_ascii_digit() || "+ ".contains(c));
+    Value::parse(digits).map(|value| if is_negative { value.negated() } else { value })
+}
+
+fn content(pair: Pair<'_>) -> Option<Content> {
+    Some(match pair.as_rule() {
+        Production::truth | Production::falsity => {
+            Content::Number(Value::from(pair.as_rule() == Production::truth))
+        }
+        Production::cells => {
+            Content::Cells(pair.into_inner().map(|cell| number(&cell)).collect::<Option<_>>()?)
+        }
+        Production::parameter => Content::Parameter(pair.as_str().chars().next()?),
+        _ => Content::Number(number(&pair)?),
+    })
+}
+
+fn bound(binding: Pair<'_>) -> Option<Bound<'_>> {
+    let (mut variable, mut index, mut value) = (None, None, None);
+    for pair in binding.into_inner() {
+        match pair.as_rule() {
+            Production::variable => variable = Some(pair.as_str()),
+            Production::index => index = number(&pair),
+            _ => value = content(pair),
+        }
+    }
+    Some(Bound { variable: variable?, index, content: value? })
+}
+
+/// The number or truth value that `text` starts with, and its length.
+pub(super) fn result(text: &str) -> Option<(Value, usize)> {
+    let pair = prefix(Production::result, text)?;
+    let length = pair.as_str().len();
+    if let Content::Number(value) = content(pair.into_inner().next()?)? {
+        Some((value, length))
+    } else {
+        None
+    }
+}

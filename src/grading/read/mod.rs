@@ -1,0 +1,13 @@
+//! From a student's text to the claims that it makes. Runs nothing.
+
+mod claims;
+mod extent;
+mod grammar;
+pub(super) mod heap;
+mod latex;
+mod own_notation;
+pub(super) mod plain;
+mod scan;
+pub(super) mod vocabulary;
+
+pub(super) use claims::{Answer, Claim, Extent, Label, Steps, Written, read};

@@ -1,0 +1,100 @@
+//! The words that mean something in an answer: the program's names, and those of heaps.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::render::unscripted;
+use crate::semantics::{Machine, Sign};
+use crate::syntax::{Expr, Operator, is_keyword};
+
+const HEAP_LETTERS: &str = "s st σ Σ E e H h m M μ ρ env state store sigma mem heap";
+
+pub(in crate::grading) struct Vocabulary {
+    names: FxHashSet<String>,
+    by_key: FxHashMap<String, String>,
+    heap_letter: &'static str,
+    pub is_heap_first: bool,
+    /// Whether an arrow can be part of a statement.
+    pub has_implications: bool,
+}
+
+/// One spelling for `L1`, `L₁` and `L_1`.
+pub(in crate::grading) fn key(name: &str) -> String {
+    let plain = name
+        .chars()
+        .filter(|c| !"_^".contains(*c))
+        .map(|c| unscripted(c).map_or(c, |(plain, _)| plain));
+    plain.nfd().filter(|&c| !is_combining_mark(c)).collect()
+}
+
+/// A name without its digits and primes.
+fn stem(name: &str) -> String {
+    key(name.split('_').next().unwrap_or_default())
+        .trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'')
+        .to_owned()
+}
+
+/// Whether it is like `W`, `C₁₁` or `LP`, and so no word of a sentence.
+pub(in crate::grading) fn is_brief(name: &str) -> bool {
+    let stem = stem(name);
+    stem.chars().count() == 1 || stem.len() <= 4 && stem.chars().all(char::is_uppercase)
+}
+
+/// `text` in pieces: words, texts in quotes, and single other characters.
+pub(in crate::grading) fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
+    let is_in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'');
+    std::iter::from_fn(move || {
+        let first = text.chars().next()?;
+        let length = match first {
+            '"' => super::grammar::length(super::grammar::Production::quoted, text).unwrap_or(1),
+            _ if is_in_word(first) => text.len() - text.trim_start_matches(is_in_word).len(),
+            _ => first.len_utf8(),
+        };
+        let token;
+        (token, text) = text.split_at(length);
+        Some(token)
+    })
+}
+
+impl Vocabulary {
+    pub fn of(machine: &Machine) -> Vocabulary {
+        let variables = machine.tree().variables().map(|(_, variable)| variable.name.clone());
+        let procedures = machine.program.procedures.iter().map(|procedure| procedure.name.clone());
+        let names: Vec<_> = variables.chain(procedures).collect();
+        let template = machine.semantics.sign(Sign::Configuration);
+        Vocabulary {
+            by_key: names.iter().map(|name| (key(name), name.clone())).collect(),
+            names: names.into_iter().collect(),
+            heap_letter: machine.semantics.sign(Sign::HeapLetter),
+            is_heap_first: template.find("{heap}") < template.find("{program}"),
+            has_implications: machine
+                .tree()
+                .exprs()
+                .any(|(_, expr)| matches!(expr, Expr::Binary(Operator::Implies, ..))),
+        }
+    }
+
+    /// The program's own spelling of one of its names.
+    pub fn variable(&self, word: &str) -> Option<&str> {
+        self.names.get(word).or_else(|| self.by_key.get(&key(word))).map(String::as_str)
+    }
+
+    /// Whether it is like `s`, `σ₁` or `st'`.
+    pub fn suggests_heap(&self, name: &str) -> bool {
+        let stem = stem(name);
+        stem == self.heap_letter || HEAP_LETTERS.split(' ').any(|letter| letter == stem)
+    }
+
+    /// Whether `text` has no word that only a sentence would have.
+    pub fn is_code(&self, text: &str, is_defined: impl Fn(&str) -> bool) -> bool {
+        let mut words = tokens(text).filter(|token| token.starts_with(char::is_alphabetic));
+        words.all(|word| {
+            is_brief(word)
+                || self.variable(word).is_some()
+                || is_keyword(&word.to_lowercase())
+                || ["to", "tt", "ff", "calls", "input"].contains(&word)
+                || is_defined(word)
+        })
+    }
+}

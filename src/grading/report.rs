@@ -1,0 +1,122 @@
+//! A grade in words, and as JSON.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::search::Reached;
+use super::{Grade, Problem, Verdict};
+use crate::render::{Charset, Notation, Style, json, words};
+use crate::semantics::{Machine, State};
+
+/// What is wrong, and then what should stand there. Nothing for a correct answer.
+pub(crate) fn reason(machine: &Machine, grade: &Grade, charset: Charset) -> Vec<String> {
+    let mut lines = grade
+        .problem
+        .as_ref()
+        .map(|problem| explain(machine, problem, charset))
+        .unwrap_or_default();
+    if let Some((first, others)) = grade.right_under.split_first() {
+        let others =
+            if others.is_empty() { String::new() } else { format!(" (or {})", others.join(", ")) };
+        lines.push(format!("(it would be correct with --semantics {first}{others})"));
+    }
+    lines.iter().map(|line| charset.convert(line).into_owned()).collect()
+}
+
+fn explain(machine: &Machine, problem: &Problem, charset: Charset) -> Vec<String> {
+    const ALTERNATIVES: usize = 6;
+    let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
+    notation.limit = 400;
+    let at = |state: &State| vec![Reached::at(state.clone())];
+    let (lead, expected) = match problem {
+        Problem::WrongStep(expected) => match expected.first().map_or(0, |reached| reached.steps) {
+            1 => ("one step leads to".to_owned(), expected.clone()),
+            steps => (format!("{} lead to", words::count(steps, "step")), expected.clone()),
+        },
+        Problem::StopsEarly(expected) => {
+            ("the trace stops early; the next step leads to".to_owned(), expected.clone())
+        }
+        Problem::WrongStart(state) => (
+            "this is not the start; with the heap that --set gives, the run starts from".to_owned(),
+            at(state),
+        ),
+        Problem::MissingArrow(state) => {
+            ("a step begins with an arrow; with none, this has to repeat".to_owned(), at(state))
+        }
+        Problem::WrongHeap(state) => ("this is not the heap of".to_owned(), at(state)),
+        Problem::WrongRule(label, used) => {
+            let mut rules = machine.semantics.distinct(*used);
+            rules.sort_by_key(|rule| rule.is_congruence(machine.behaviour));
+            let names: Vec<_> = rules.into_iter().map(|rule| machine.rule_name(rule)).collect();
+            let used = if names.is_empty() { "no rule".to_owned() } else { names.join(", ") };
+            (
+                format!(
+                    "the configuration is right, but it is reached by {used}, and not by `{label:.40}`"
+                ),
+                Vec::new(),
+            )
+        }
+        Problem::WrongValue(value) => (format!("the value is {value}"), Vec::new()),
+        Problem::Unreadable(cause) => (cause.clone(), Vec::new()),
+        Problem::PastTheEnd(0) => (
+            "no rule applies to the configuration before, so the run has ended there".to_owned(),
+            Vec::new(),
+        ),
+        Problem::PastTheEnd(steps) => (
+            format!("the run ends {} after the configuration before", words::count(*steps, "step")),
+            Vec::new(),
+        ),
+        Problem::NeverReached => (
+            "no number of steps leads from the configuration before to this one".to_owned(),
+            Vec::new(),
+        ),
+    };
+    let alternatives = expected.iter().take(ALTERNATIVES).enumerate().map(
+        |(index, Reached { state, rule, .. })| {
+            let rule =
+                rule.map_or_else(String::new, |rule| format!(" by {}", machine.rule_name(rule)));
+            format!("{}{}{rule}", if index > 0 { "or " } else { "" }, notation.state(state))
+        },
+    );
+    let more =
+        expected.len().checked_sub(ALTERNATIVES + 1).map(|rest| format!("or {} more", rest + 1));
+    std::iter::once(lead).chain(alternatives).chain(more).collect()
+}
+
+/// `file` is given where there are many.
+pub(crate) fn json(
+    out: &mut dyn Write,
+    machine: &Machine,
+    grade: &Grade,
+    file: Option<&str>,
+    charset: Charset,
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Graded<'a> {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        file: Option<&'a str>,
+        correct: bool,
+        verdict: &'static str,
+        steps_right: u64,
+        steps_in_all: Option<u64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        line: Option<usize>,
+        #[serde(skip_serializing_if = "String::is_empty")]
+        reason: String,
+    }
+    let &Grade { line, steps_right, steps_in_all, .. } = grade;
+    let (verdict, reason) = (grade.verdict(), reason(machine, grade, charset).join(" "));
+    json::line(
+        out,
+        &Graded {
+            file,
+            correct: verdict == Verdict::Correct,
+            verdict: verdict.name(),
+            steps_right,
+            steps_in_all,
+            line,
+            reason,
+        },
+    )
+}
