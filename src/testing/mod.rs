@@ -3,6 +3,7 @@
 mod analysis_properties;
 mod fast_properties;
 pub mod generate;
+mod grading_properties;
 mod naive;
 mod reading_properties;
 mod rule_properties;
