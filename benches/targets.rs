@@ -214,6 +214,50 @@ fn race(folder: &std::path::Path) -> Result<()> {
     Ok(())
 }
 
+/// Each student spaces the trace differently, and every third has a wrong value near the end.
+fn class(folder: &std::path::Path) -> Result<()> {
+    let question = ["-e", SUM, "--set", "n=9"];
+    let trace = output(BINARY, &[&["trace"], &question[..]].concat())?;
+    let answers = folder.join("class");
+    std::fs::create_dir(&answers)?;
+    for student in 0..500 {
+        let spaced = trace.replace(
+            " := ",
+            &format!("{}:={}", " ".repeat(student % 5), " ".repeat(student / 5 % 5)),
+        );
+        let spaced =
+            spaced.replace("s + i", ["s + i", "(s + i)", "s+i", "(s) + i"][student / 25 % 4]);
+        std::fs::write(
+            answers.join(student.to_string()),
+            spaced.replace("s ↦ 36", if student % 3 == 0 { "s ↦ 37" } else { "s ↦ 36" }),
+        )?;
+    }
+    let grade = |answer: &std::path::Path, flags: &[&str], summary: &str| {
+        seconds(|| {
+            let table = output(
+                BINARY,
+                &[&["grade"], &question[..], flags, &[&answer.to_string_lossy()]].concat(),
+            )?;
+            ensure!(table.contains(summary), "the verdicts differ");
+            Ok(())
+        })
+    };
+    report(
+        "seconds to grade 500 answers of 50 steps",
+        median((0..5).map(|_| grade(&answers, &[], "333 correct, 167 wrong"))),
+    );
+    let (long, flags) = (folder.join("long"), ["--set", "n=100000"]);
+    std::fs::write(
+        &long,
+        output(BINARY, &[&["trace", "--max-steps", "0"], &question[..], &flags].concat())?,
+    )?;
+    report(
+        &format!("seconds to grade a trace of {} MiB", long.metadata()?.len() >> 20),
+        grade(&long, &flags, "correct:"),
+    );
+    Ok(())
+}
+
 fn main() -> Result<()> {
     let folder = tempfile::tempdir()?;
     let parts: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
@@ -221,6 +265,7 @@ fn main() -> Result<()> {
     is_wanted("speed").then(speed);
     is_wanted("seek").then(|| seeking(ROUNDS).and_then(|()| seeking(10 * ROUNDS))).transpose()?;
     is_wanted("screen").then(|| screens(folder.path())).transpose()?;
+    is_wanted("grade").then(|| class(folder.path())).transpose()?;
     is_wanted("explore").then(|| race(folder.path())).transpose()?;
     Ok(())
 }
