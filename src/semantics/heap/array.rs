@@ -62,7 +62,6 @@ impl Array {
     }
 
     /// Those of them whose indices are in `indices`.
-
     pub fn range(
         &self,
         indices: std::ops::RangeInclusive<i64>,

@@ -219,7 +219,9 @@ impl Editor {
                 if key.code == KeyCode::Enter && !input.value().trim().is_empty() =>
             {
                 let mut path = path_of(input.value().trim());
-                path.set_extension(path.extension().unwrap_or("while".as_ref()).to_owned());
+                if path.extension().is_none() {
+                    path.set_extension("while");
+                }
                 return self.write(path, IfExists::Refuse, then);
             }
             (Question::Name(mut input, then), _) => {
