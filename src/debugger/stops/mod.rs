@@ -74,9 +74,10 @@ impl Request {
                 Ok((self.clone(), Trigger::Rules(rules.collect())))
             }
             Request::Procedure(name, condition) => {
-                let procedures = machine.program.procedures.iter().enumerate();
+                let procedures = machine.program.procedures.iter();
                 let entries = procedures
                     .clone()
+                    .enumerate()
                     .filter(|(_, procedure)| procedure.name == *name)
                     .map(|(number, procedure)| {
                         let locals: Vec<_> =
@@ -90,8 +91,7 @@ impl Request {
                         ))
                     });
                 let entries = entries.collect::<Result<Vec<_>, String>>()?;
-                let hint =
-                    suggestion(name, procedures.map(|(_, procedure)| procedure.name.as_str()));
+                let hint = suggestion(name, procedures.map(|procedure| procedure.name.as_str()));
                 let (_, query) = entries.first().ok_or_else(|| {
                     format!("`{name:.40}` is neither a line number nor a procedure{hint}")
                 })?;
