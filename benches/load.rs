@@ -20,6 +20,12 @@ fn statements(bencher: Bencher<'_, '_>, count: usize) {
     load(bencher, &"x := x + 1;\n".repeat(count), true);
 }
 
+#[divan::bench(args = [2_000, 20_000], sample_count = 15)]
+fn braces_and_calls(bencher: Bencher<'_, '_>, count: usize) {
+    let rounds = "if x < 1 then { call p } else { x := 2 };\n".repeat(count);
+    load(bencher, &format!("proc p is skip end;\n{rounds}"), true);
+}
+
 #[divan::bench(args = INNERMOST)]
 fn nested_brackets(bencher: Bencher<'_, '_>, innermost: &str) {
     load(

@@ -26,7 +26,7 @@ impl EqualsSign {
 
 /// The annotation in braces at the start of `text`, if that is what they hold.
 pub(super) fn braced(text: &str, sign: EqualsSign) -> Option<Pair<'_, Production>> {
-    let pair = text.starts_with('{').then(|| prefix(Production::braced, text)).flatten()?;
+    let pair = text.starts_with('{').then(|| prefix(Production::maybe_braced, text)).flatten()?;
     let formula = child(&pair, Production::formula)?;
     if formula.clone().into_inner().flatten().any(|part| part.as_rule() == Production::missing) {
         return None;

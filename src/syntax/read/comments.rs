@@ -24,9 +24,9 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
             }
         }
         let rule = match text.as_bytes()[offset..] {
-            [b'#' | b'-' | b'%', ..] if starts_line => Some(Production::whole_line_comment),
+            [b'#' | b'-' | b'%', ..] if starts_line => Some(Production::maybe_whole_line_comment),
             [b'#', ..] | [b'/', b'/' | b'*', ..] | [b'(', b'*', ..] => Some(Production::comment),
-            [b'"', ..] | [0xE2, 0x80, 0x9C | 0x9E, ..] => Some(Production::text),
+            [b'"', ..] | [0xE2, 0x80, 0x9C | 0x9E, ..] => Some(Production::maybe_text),
             _ => None,
         };
         starts_line = character == '\n' || starts_line && is_blank(character);

@@ -140,9 +140,9 @@ pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
         }
         let rest = &code[offset..];
         let is_callee = !procedures.is_empty()
-            && prefix(Production::name, rest)
+            && prefix(Production::maybe_name, rest)
                 .is_some_and(|name| procedures.contains(name.as_str()));
-        let call = is_callee.then(|| prefix(Production::bare_call, rest)).flatten();
+        let call = is_callee.then(|| prefix(Production::maybe_bare_call, rest)).flatten();
         let follows_head = matches!(
             phrases.last().map(|last| &last.kind),
             Some(Kind::If(_) | Kind::While(_) | Kind::For(_) | Kind::Loop(_))
