@@ -92,7 +92,7 @@ impl Finder<'_> {
         let is_abbreviation = || {
             let inner = text[..text.floor_char_boundary(200)].trim_start_matches(['(', ' ']);
             let Some((name, rest)) =
-                length(Production::symbol, inner).map(|end| inner.split_at(end))
+                length(Production::maybe_symbol, inner).map(|end| inner.split_at(end))
             else {
                 return false;
             };
@@ -101,11 +101,11 @@ impl Finder<'_> {
                 .any(|sign| rest.trim_start().starts_with(sign));
             self.is_statement(name) || is_brief(name) && goes_on
         };
-        starts_with(Production::statement_start, text) || is_abbreviation()
+        starts_with(Production::maybe_statement_start, text) || is_abbreviation()
     }
 
     fn starts_definition(&self, text: &str) -> bool {
-        let name = prefix(Production::definition, text)
+        let name = prefix(Production::maybe_definition, text)
             .and_then(|head| head.into_inner().find(|part| part.as_rule() == Production::symbol));
         name.is_some_and(|name| {
             self.vocabulary.variable(name.as_str()).is_none()
@@ -137,7 +137,9 @@ impl Finder<'_> {
                 ')' | ']' | '}' if depth == 0 => break Err(offset),
                 ')' | ']' | '}' => depth -= 1,
                 '(' | '[' | '{' => depth += 1,
-                '"' => offset += length(Production::quoted, rest).map_or(0, |length| length - 1),
+                '"' => {
+                    offset += length(Production::maybe_quoted, rest).map_or(0, |length| length - 1)
+                }
                 _ => {}
             }
             (offset, previous) = (offset + character.len_utf8(), character);
@@ -151,7 +153,7 @@ impl Finder<'_> {
             && !"<|-=".contains(previous);
         if fence != Fence::Nothing
             && may_be_arrow
-            && let Some(end) = length(Production::arrow, rest)
+            && let Some(end) = length(Production::maybe_arrow, rest)
         {
             // In `-> 0 < x`, the 0 counts no steps.
             let end = rest[..end].find(' ').unwrap_or(end);
@@ -169,14 +171,16 @@ impl Finder<'_> {
         };
         match rest.as_bytes() {
             [b'\n', ..] if previous == '\n' && rest.starts_with("\n\n") => true,
-            [b'\n', ..] => !is_unfinished(before) && !starts_with(Production::continuation, rest),
+            [b'\n', ..] => {
+                !is_unfinished(before) && !starts_with(Production::maybe_continuation, rest)
+            }
             [b'#', ..] => previous == ' ',
             [b'.', ..] => is_final(".") && !binds(),
             [b' ', ..] => false,
             _ => {
                 previous == ' '
                     && !is_unfinished(before)
-                    && (starts_with(Production::aside, rest) || self.starts_label(rest))
+                    && (starts_with(Production::maybe_aside, rest) || self.starts_label(rest))
             }
         }
     }
@@ -189,7 +193,7 @@ impl Finder<'_> {
         let leads_on = || {
             next.starts_with(['⟨', '<', '[', '\n'])
                 || self.heap(next).is_some_and(is_heap)
-                || self.starts_statement(next) && !starts_with(Production::equation, next)
+                || self.starts_statement(next) && !starts_with(Production::maybe_equation, next)
         };
         self.vocabulary.has_implications
             && ["->", "→"].contains(&arrow)
@@ -199,7 +203,7 @@ impl Finder<'_> {
 
     fn starts_label(&self, text: &str) -> bool {
         let inner = text.strip_prefix('(').unwrap_or(text);
-        let Some(end) = length(Production::phrase, inner)
+        let Some(end) = length(Production::maybe_phrase, inner)
             .filter(|_| !inner.starts_with("skip") && !inner.starts_with("abort"))
         else {
             return false;
@@ -302,7 +306,7 @@ impl Finder<'_> {
                         !is_unfinished(&program[last + 1..offset])
                             || program[last + 1..offset].trim().is_empty()
                     });
-                (ends_row && !starts_with(Production::continuation, &program[offset..])
+                (ends_row && !starts_with(Production::maybe_continuation, &program[offset..])
                     || program[offset..].starts_with("//"))
                 .then_some(())
             });

@@ -38,7 +38,7 @@ pub(in crate::grading) enum Content {
 impl<'a> WrittenHeap<'a> {
     /// The heap that `text` starts with.
     pub fn at(text: &'a str) -> Option<WrittenHeap<'a>> {
-        let whole = prefix(Production::heap, text)?;
+        let whole = prefix(Production::maybe_heap, text)?;
         let mut heap = WrittenHeap {
             text: whole.as_str(),
             base: Base::Empty,
@@ -126,7 +126,7 @@ fn bound(binding: Pair<'_>) -> Option<Bound<'_>> {
 
 /// The number or truth value that `text` starts with, and its length.
 pub(super) fn result(text: &str) -> Option<(Value, usize)> {
-    let pair = prefix(Production::result, text)?;
+    let pair = prefix(Production::maybe_result, text)?;
     let length = pair.as_str().len();
     if let Content::Number(value) = content(pair.into_inner().next()?)? {
         Some((value, length))

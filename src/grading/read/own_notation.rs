@@ -83,7 +83,7 @@ impl OwnNotation {
     }
 
     pub fn translate(&self, row: &str) -> String {
-        let is_known = length(Production::arrow, &self.arrow) == Some(self.arrow.len());
+        let is_known = length(Production::maybe_arrow, &self.arrow) == Some(self.arrow.len());
         let stands_alone = |&(at, arrow): &(usize, &str)| {
             (at == 0 || row[..at].ends_with(' '))
                 && !row[at + arrow.len()..].starts_with(|next: char| {
@@ -127,7 +127,7 @@ impl OwnNotation {
             return Some("{}".to_owned());
         }
         let is_variable = |text: &str| {
-            length(Production::variable, split_cell(text).0) == Some(split_cell(text).0.len())
+            length(Production::maybe_variable, split_cell(text).0) == Some(split_cell(text).0.len())
         };
         let binding = |text: &str| {
             let mut splits = self.binding.splits(self.binding.inside(text)?);

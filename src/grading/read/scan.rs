@@ -162,7 +162,7 @@ impl<'a> Scanner<'a, '_> {
                 Some(name) => {
                     let is_alone = next.starts_with(['\n', '.', ',', '[', '(', '/', '#'])
                         || next.starts_with("where");
-                    let is_whole = length(Production::phrase, rest) <= Some(name.len());
+                    let is_whole = length(Production::maybe_phrase, rest) <= Some(name.len());
                     likelihood >= Likelihood::Likely && is_whole && !next.starts_with('=')
                         || is_alone && is_brief(name) && !self.finder.rule_names.is_known(name)
                 }
@@ -195,7 +195,7 @@ impl<'a> Scanner<'a, '_> {
     }
 
     fn definition(&self, rest: &'a str) -> Found<Part<'a>> {
-        let head = prefix(Production::definition, rest)?;
+        let head = prefix(Production::maybe_definition, rest)?;
         let (body, start) = (&rest[head.as_str().len()..], head.as_str().len());
         let parts: Vec<_> = head.into_inner().collect();
         let part =
@@ -239,8 +239,8 @@ impl<'a> Scanner<'a, '_> {
         let rest = &self.text[offset..];
         let first = rest.chars().next().unwrap_or(' ');
         let comment = || {
-            length(Production::comment, rest).or_else(|| {
-                length(Production::line_comment, rest).filter(|_| self.after == After::Margin)
+            length(Production::maybe_comment, rest).or_else(|| {
+                length(Production::maybe_line_comment, rest).filter(|_| self.after == After::Margin)
             })
         };
         if "/#(-%".contains(first)
@@ -248,12 +248,13 @@ impl<'a> Scanner<'a, '_> {
         {
             self.comment(offset, end);
             return end;
-        } else if let Some(end) = (first == '"').then(|| length(Production::quoted, rest)).flatten()
+        } else if let Some(end) =
+            (first == '"').then(|| length(Production::maybe_quoted, rest)).flatten()
             && self.text[..offset].trim_end().ends_with("prints")
         {
             return end;
         } else if ".…⋯⋮·".contains(first)
-            && let Some(end) = length(Production::dots, rest)
+            && let Some(end) = length(Production::maybe_dots, rest)
         {
             let next = rest[end..].trim_start_matches(' ');
             let is_alone = matches!(self.after, After::Margin | After::Arrow)
@@ -270,7 +271,7 @@ impl<'a> Scanner<'a, '_> {
                 return self.push(Part::Statement, offset, statement.len());
             }
         }
-        if let Some(end) = length(Production::phrase, rest) {
+        if let Some(end) = length(Production::maybe_phrase, rest) {
             return self.word(offset, end);
         }
         let cause = match first {
@@ -305,7 +306,7 @@ impl<'a> Scanner<'a, '_> {
 
     fn word(&mut self, offset: usize, end: usize) -> usize {
         let (rest, names) = (&self.text[offset..], self.finder.rule_names);
-        let qualified = length(Production::qualifier, &rest[end..]).map(|more| end + more);
+        let qualified = length(Production::maybe_qualifier, &rest[end..]).map(|more| end + more);
         let end = qualified.filter(|&longer| names.is_known(&rest[..longer])).unwrap_or(end);
         let (word, next) = (&rest[..end], rest[end..].trim_start_matches(' '));
         if is_among(CONNECTIVES, word) || self.after == After::Part && is_among(JOINERS, word) {
@@ -353,7 +354,7 @@ impl<'a> Scanner<'a, '_> {
         let (mut offset, awaits_target) = (0, self.awaits_target);
         self.after = After::Sign;
         while let Some(found) = text[offset..].find(char::is_alphabetic) {
-            let end = self::length(Production::phrase, &text[offset + found..]);
+            let end = self::length(Production::maybe_phrase, &text[offset + found..]);
             offset += found
                 + end.map_or_else(
                     || text[offset + found..].ceil_char_boundary(1),
@@ -366,7 +367,7 @@ impl<'a> Scanner<'a, '_> {
 }
 
 fn arrow(text: &str) -> Found<Part<'static>> {
-    let pair = prefix(Production::arrow, text)?;
+    let pair = prefix(Production::maybe_arrow, text)?;
     let length = pair.as_str().len();
     let steps = match pair.into_inner().next() {
         None => Steps::exactly(1),

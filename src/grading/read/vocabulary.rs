@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use super::grammar::{Production, length};
 use crate::render::unscripted;
 use crate::semantics::{Machine, Sign};
 use crate::syntax::{Expr, Operator, is_keyword};
@@ -21,6 +22,9 @@ pub(in crate::grading) struct Vocabulary {
 
 /// One spelling for `L1`, `L₁` and `L_1`.
 pub(in crate::grading) fn key(name: &str) -> String {
+    if name.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return name.to_owned();
+    }
     let plain = name
         .chars()
         .filter(|c| !"_^".contains(*c))
@@ -46,13 +50,13 @@ pub(in crate::grading) fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
     let is_in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'');
     std::iter::from_fn(move || {
         let first = text.chars().next()?;
-        let length = match first {
-            '"' => super::grammar::length(super::grammar::Production::quoted, text).unwrap_or(1),
+        let end = match first {
+            '"' => length(Production::maybe_quoted, text).unwrap_or(1),
             _ if is_in_word(first) => text.len() - text.trim_start_matches(is_in_word).len(),
             _ => first.len_utf8(),
         };
         let token;
-        (token, text) = text.split_at(length);
+        (token, text) = text.split_at(end);
         Some(token)
     })
 }

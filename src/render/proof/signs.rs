@@ -21,6 +21,9 @@ pub(crate) enum Level {
 
 /// The plain character of a superscript or a subscript.
 pub(crate) fn unscripted(character: char) -> Option<(char, Level)> {
+    if character.is_ascii() {
+        return None;
+    }
     [(RAISED, Level::Raised), (LOWERED, Level::Lowered)].into_iter().find_map(
         |((plain, shifted), level)| {
             plain
