@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use super::interval::{Inequality, Interval, Polynomial, narrow};
 use crate::semantics::ending::Fallible;
 use crate::semantics::{Evaluator, FaultKind, Numbers};
-use crate::syntax::{Expr, ExprId, Operator, Quantifier, VarId};
+use crate::syntax::{Expr, ExprId, Operator, Quantifier, Tree, VarId};
 use crate::value::Value;
 
 /// How far from 0, or from its one bound, an unbounded quantifier looks.
@@ -18,17 +18,63 @@ pub(super) const MAX_EFFORT: u64 = 30 * MAX_INSTANCES;
 
 /// `lesser + gap <= greater` holds wherever the body matters.
 #[derive(Clone, Copy)]
-struct Constraint {
-    lesser: ExprId,
-    greater: ExprId,
-    gap: i64,
+pub(crate) struct Constraint {
+    pub lesser: ExprId,
+    pub greater: ExprId,
+    pub gap: i64,
 }
 
-#[derive(Default)]
-struct Guard {
-    constraints: Vec<Constraint>,
+/// What the body of a quantifier says of the values that are worth trying.
+pub(crate) struct Guard {
+    pub constraints: Vec<Constraint>,
     /// The quantified variable and those bound further in: no bound may depend on them.
     unknown: Vec<VarId>,
+    /// How many parts of the body were looked at.
+    size: u64,
+}
+
+impl Guard {
+    pub fn of(tree: &Tree, quantifier: Quantifier, var: VarId, body: ExprId) -> Guard {
+        let mut guard = Guard { constraints: Vec::new(), unknown: vec![var], size: 0 };
+        guard.collect(tree, body, quantifier == Quantifier::Exists);
+        guard
+    }
+
+    /// Whether `expr` can be evaluated before any value is tried.
+    pub fn is_known(&self, tree: &Tree, expr: ExprId) -> bool {
+        !tree.mentions(expr).any(|var| self.unknown.contains(&var))
+    }
+
+    /// Gathers the comparisons that must hold for `formula` to have the value `truth`.
+    fn collect(&mut self, tree: &Tree, formula: ExprId, truth: bool) {
+        self.size += 1;
+        let mut require =
+            |lesser, greater, gap| self.constraints.push(Constraint { lesser, greater, gap });
+        match (&tree[formula], truth) {
+            (&Expr::Not(inner), _) => self.collect(tree, inner, !truth),
+            (&Expr::Quantified(Quantifier::Exists, var, body), true)
+            | (&Expr::Quantified(Quantifier::Forall, var, body), false) => {
+                self.unknown.push(var);
+                self.collect(tree, body, truth);
+            }
+            (&Expr::Binary(operator, left, right), _) => match (operator, truth) {
+                (Operator::And, true) | (Operator::Or | Operator::Implies, false) => {
+                    self.collect(tree, left, operator != Operator::Or);
+                    self.collect(tree, right, truth);
+                }
+                (Operator::Less, true) | (Operator::AtLeast, false) => require(left, right, 1),
+                (Operator::AtMost, true) | (Operator::Greater, false) => require(left, right, 0),
+                (Operator::Greater, true) | (Operator::AtMost, false) => require(right, left, 1),
+                (Operator::AtLeast, true) | (Operator::Less, false) => require(right, left, 0),
+                (Operator::Equal, true) | (Operator::Unequal, false) => {
+                    require(left, right, 0);
+                    require(right, left, 0);
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,8 +93,8 @@ impl Evaluator<'_> {
     ) -> Fallible<Option<bool>> {
         // The truth value of one instance that settles the whole.
         let decisive = quantifier == Quantifier::Exists;
-        let mut guard = Guard { unknown: vec![var], ..Guard::default() };
-        self.collect(body, decisive, &mut guard);
+        let guard = Guard::of(self.tree, quantifier, var, body);
+        self.effort += guard.size;
         let floor = (self.behaviour.numbers != Numbers::Int).then_some(Value::ZERO);
         let lowest = self.limit(&guard, var, Side::Lower, &mut Vec::new())?.max(floor);
         let highest = self.limit(&guard, var, Side::Upper, &mut Vec::new())?;
@@ -113,9 +159,7 @@ impl Evaluator<'_> {
                 operator,
                 Box::new([left, right].map(|side| self.polynomial(side, guard))),
             ),
-            _ if self.tree.mentions(expr).any(|var| guard.unknown.contains(&var)) => {
-                Polynomial::Within(Interval::default())
-            }
+            _ if !guard.is_known(self.tree, expr) => Polynomial::Within(Interval::default()),
             _ => {
                 let known = self.value(expr).ok().and_then(|value| value.to_small());
                 Polynomial::Within(
@@ -152,37 +196,6 @@ impl Evaluator<'_> {
         Ok(result)
     }
 
-    /// Gathers the comparisons that must hold for `formula` to have the value `truth`.
-    fn collect(&mut self, formula: ExprId, truth: bool, guard: &mut Guard) {
-        self.effort += 1;
-        let mut require =
-            |lesser, greater, gap| guard.constraints.push(Constraint { lesser, greater, gap });
-        match (&self.tree[formula], truth) {
-            (&Expr::Not(inner), _) => self.collect(inner, !truth, guard),
-            (&Expr::Quantified(Quantifier::Exists, var, body), true)
-            | (&Expr::Quantified(Quantifier::Forall, var, body), false) => {
-                guard.unknown.push(var);
-                self.collect(body, truth, guard);
-            }
-            (&Expr::Binary(operator, left, right), _) => match (operator, truth) {
-                (Operator::And, true) | (Operator::Or | Operator::Implies, false) => {
-                    self.collect(left, operator != Operator::Or, guard);
-                    self.collect(right, truth, guard);
-                }
-                (Operator::Less, true) | (Operator::AtLeast, false) => require(left, right, 1),
-                (Operator::AtMost, true) | (Operator::Greater, false) => require(left, right, 0),
-                (Operator::Greater, true) | (Operator::AtMost, false) => require(right, left, 1),
-                (Operator::AtLeast, true) | (Operator::Less, false) => require(right, left, 0),
-                (Operator::Equal, true) | (Operator::Unequal, false) => {
-                    require(left, right, 0);
-                    require(right, left, 0);
-                }
-                _ => {}
-            },
-            _ => {}
-        }
-    }
-
     /// The tightest bound on one side of `var`, also by way of inner variables: `i < j ∧ j < n`.
     fn limit(
         &mut self,
@@ -201,9 +214,7 @@ impl Evaluator<'_> {
                 continue;
             }
             let bound = match self.tree[far] {
-                _ if !self.tree.mentions(far).any(|other| guard.unknown.contains(&other)) => {
-                    Some(self.value(far)?)
-                }
+                _ if guard.is_known(self.tree, far) => Some(self.value(far)?),
                 Expr::Var(other) if !seen.contains(&other) => {
                     self.limit(guard, other, side, seen)?
                 }
