@@ -135,6 +135,11 @@ impl FaultKind {
         }
     }
 
+    /// The rules may well go on from here, but whilst cannot tell how.
+    pub fn is_undecided(self) -> bool {
+        matches!(self, Self::Undecided | Self::GuardTooCostly | Self::NoInput)
+    }
+
     pub fn aborts(self) -> bool {
         self.outcome() == Outcome::Aborted
     }

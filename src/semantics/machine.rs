@@ -1,6 +1,7 @@
 //! A program made ready to run under one set of rules.
 
 use super::evaluate::memo::Memo;
+use super::evaluate::quantifier::MAX_EFFORT;
 use super::{Behaviour, Heap, Input, Numbers, Rule, Rules, Semantics, State, Tier};
 use crate::syntax::{
     Assignments, Diagnostic, Expr, Location, ParsedProgram, Source, Span, Stmt, Tree, VarId,
@@ -18,6 +19,8 @@ pub(crate) struct Machine {
     /// `None` switches the fast tier off, which changes no result.
     pub tier: Option<Tier>,
     pub takes_input: bool,
+    /// The effort after which quantifiers and definitions are given up.
+    pub patience: u64,
     /// With no global set.
     pub(super) empty: Heap,
     pub(super) memo: Memo,
@@ -45,6 +48,7 @@ impl Machine {
             rules: Rules::empty(),
             tier: Some(Tier::default()),
             takes_input: false,
+            patience: MAX_EFFORT,
             memo: Memo::default(),
             program,
             semantics,

@@ -21,7 +21,7 @@ pub use ending::Outcome;
 pub(crate) use ending::{Cycle, Ending, Fallible, Fault, FaultKind};
 use evaluate::arithmetic;
 pub(crate) use evaluate::arithmetic::MAX_BITS;
-pub(crate) use evaluate::quantifier::{MAX_INSTANCES, SEARCH_RADIUS};
+pub(crate) use evaluate::quantifier::{Guard, MAX_INSTANCES, SEARCH_RADIUS};
 pub(crate) use evaluate::{Evaluator, Probe};
 pub(crate) use fast::{Lookout, Permit, Tier};
 pub(crate) use heap::{Array, Desk, Finding, FindingKind, Heap, Input, MAX_CELLS, Slot};

@@ -34,6 +34,7 @@ pub(crate) struct Evaluator<'a> {
     /// How often the body of a quantifier has been evaluated.
     pub(crate) instances: u64,
     pub effort: u64,
+    patience: u64,
 }
 
 /// An expression from outside the program, tied to the program's variables.
@@ -100,6 +101,7 @@ impl<'a> Evaluator<'a> {
             bound: Vec::new(),
             instances: 0,
             effort: 0,
+            patience: machine.patience,
         }
     }
 
@@ -171,7 +173,7 @@ impl<'a> Evaluator<'a> {
             .map(|(&parameter, &argument)| Ok((parameter, self.value(argument)?)))
             .collect::<Fallible<_>>()?;
         let depth = self.depth + definition.depth + 1;
-        if depth > MAX_DEPTH || self.effort > quantifier::MAX_EFFORT {
+        if depth > MAX_DEPTH || self.effort > self.patience {
             return Err(FaultKind::DefinitionTooCostly.at(self.tree.expr_span(id)));
         }
         let effort = self.effort + APPLICATION_COST;

@@ -14,7 +14,7 @@ pub(crate) const SEARCH_RADIUS: i64 = 1000;
 const WIDEST_RANGE: i128 = 1_000_000;
 pub(crate) const MAX_INSTANCES: u64 = 10_000_000;
 /// Ends a long formula, or one over huge numbers, after about as much time as a short one gets.
-pub(super) const MAX_EFFORT: u64 = 30 * MAX_INSTANCES;
+pub(crate) const MAX_EFFORT: u64 = 30 * MAX_INSTANCES;
 
 /// `lesser + gap <= greater` holds wherever the body matters.
 #[derive(Clone, Copy)]
@@ -180,7 +180,7 @@ impl Evaluator<'_> {
         let mut result = Some(!decisive);
         for value in values {
             self.instances += 1;
-            if self.instances > MAX_INSTANCES || self.effort > MAX_EFFORT {
+            if self.instances > MAX_INSTANCES || self.effort > self.patience {
                 return Err(FaultKind::GuardTooCostly.at(self.tree.expr_span(whole)));
             }
             self.effort += value.spilled_bytes() as u64 / 8;
