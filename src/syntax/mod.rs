@@ -1,6 +1,7 @@
 //! From bytes to a tree: decoding, comments, phrases, nesting, scopes. Knows nothing of running.
 
 mod annotation;
+mod building;
 mod diagnostic;
 mod listing;
 mod procedure;
@@ -12,6 +13,7 @@ mod term;
 mod tree;
 
 pub(crate) use annotation::{Annotation, Margin, Role};
+pub(crate) use building::Summands;
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest};
 pub(crate) use listing::{Address, InstructionKind, Listing};
 pub(crate) use procedure::{Argument, Call, Held, Mode, OpenCall, Procedure};

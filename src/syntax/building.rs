@@ -1,0 +1,192 @@
+//! Makes expressions that no source has, as a person would write them.
+
+use dashu_int::IBig;
+
+use super::{Expr, ExprId, Operator, Quantifier, Scope, Span, Tree, VarId};
+use crate::value::Value;
+
+/// Products with their coefficients. The empty product is 1.
+pub(crate) type Summands = Vec<(IBig, Vec<ExprId>)>;
+
+impl Tree {
+    pub fn build(&mut self, expr: Expr) -> ExprId {
+        self.add_expr(expr, Span::default())
+    }
+
+    pub fn numeral(&mut self, number: impl Into<IBig>) -> ExprId {
+        self.build(Expr::Numeral(Value::from(number.into())))
+    }
+
+    pub fn binary(&mut self, operator: Operator, left: ExprId, right: ExprId) -> ExprId {
+        self.build(Expr::Binary(operator, left, right))
+    }
+
+    fn chain(&mut self, operator: Operator, parts: Vec<ExprId>, empty: Expr) -> ExprId {
+        let whole = parts.into_iter().reduce(|left, right| self.binary(operator, left, right));
+        whole.unwrap_or_else(|| self.build(empty))
+    }
+
+    /// Without `true`, repeats or inner brackets.
+    pub fn conjunction(&mut self, parts: impl IntoIterator<Item = ExprId>) -> ExprId {
+        let mut distinct: Vec<ExprId> = Vec::new();
+        for part in parts.into_iter().flat_map(|part| self.conjuncts(part)) {
+            if self[part] != Expr::Truth(true)
+                && !distinct.iter().any(|&other| self.reads_as(part, other))
+            {
+                distinct.push(part);
+            }
+        }
+        self.chain(Operator::And, distinct, Expr::Truth(true))
+    }
+
+    pub fn disjunction(&mut self, parts: Vec<ExprId>) -> ExprId {
+        self.chain(Operator::Or, parts, Expr::Truth(false))
+    }
+
+    pub fn implication(&mut self, premise: ExprId, conclusion: ExprId) -> ExprId {
+        match (&self[premise], &self[conclusion]) {
+            (Expr::Truth(true), _) | (_, Expr::Truth(true)) => conclusion,
+            (_, Expr::Truth(false)) => self.negation(premise),
+            _ => self.binary(Operator::Implies, premise, conclusion),
+        }
+    }
+
+    pub fn negation(&mut self, condition: ExprId) -> ExprId {
+        match self[condition] {
+            Expr::Truth(truth) => self.build(Expr::Truth(!truth)),
+            Expr::Not(inner) => inner,
+            Expr::Binary(operator, left, right) if let Some(opposite) = operator.opposite() => {
+                self.binary(opposite, left, right)
+            }
+            _ => self.build(Expr::Not(condition)),
+        }
+    }
+
+    pub fn sum(&mut self, summands: Summands) -> ExprId {
+        let products = summands.into_iter().map(|(coefficient, mut factors)| {
+            if coefficient != IBig::ONE {
+                factors.insert(0, self.numeral(coefficient));
+            }
+            self.chain(Operator::Multiply, factors, Expr::Numeral(Value::Small(1)))
+        });
+        let products = products.collect();
+        self.chain(Operator::Add, products, Expr::Numeral(Value::ZERO))
+    }
+
+    /// `summands = 0` or `summands >= 0`. It has no subtraction, so it means the same on the naturals.
+    pub fn comparison(&mut self, mut summands: Summands, mut operator: Operator) -> ExprId {
+        let constant: IBig = summands
+            .extract_if(.., |(_, factors)| factors.is_empty())
+            .map(|(number, _)| number)
+            .sum();
+        if operator == Operator::AtLeast && constant == IBig::NEG_ONE {
+            operator = Operator::Greater;
+        } else {
+            summands.push((constant, Vec::new()));
+        }
+        summands.retain(|(coefficient, _)| *coefficient != IBig::ZERO);
+        let (greater, lesser): (Summands, Summands) =
+            summands.into_iter().partition(|(coefficient, _)| *coefficient > IBig::ZERO);
+        let has_variable = |side: &Summands| side.iter().any(|(_, factors)| !factors.is_empty());
+        let starts_with_lesser =
+            has_variable(&lesser) && (operator != Operator::Equal || !has_variable(&greater));
+        let lesser =
+            lesser.into_iter().map(|(coefficient, factors)| (-coefficient, factors)).collect();
+        let (greater, lesser) = (self.sum(greater), self.sum(lesser));
+        match (operator, starts_with_lesser) {
+            (_, false) => self.binary(operator, greater, lesser),
+            (Operator::AtLeast, true) => self.binary(Operator::AtMost, lesser, greater),
+            (Operator::Greater, true) => self.binary(Operator::Less, lesser, greater),
+            (_, true) => self.binary(operator, lesser, greater),
+        }
+    }
+
+    /// Whether the two are written alike.
+    pub fn reads_as(&self, one: ExprId, other: ExprId) -> bool {
+        let shape = |part: ExprId| self[part].with_operands(|_| ExprId::new(0));
+        one == other
+            || self.subexpressions(one).map(shape).eq(self.subexpressions(other).map(shape))
+    }
+
+    /// `expr` with each part that `replace` has something for replaced, innermost first.
+    pub fn rewritten(
+        &mut self,
+        expr: ExprId,
+        replace: &impl Fn(&mut Tree, ExprId) -> Option<ExprId>,
+    ) -> ExprId {
+        let rebuilt = self[expr].clone().with_operands(|operand| self.rewritten(operand, replace));
+        let expr = if rebuilt == self[expr] { expr } else { self.build(rebuilt) };
+        replace(self, expr).unwrap_or(expr)
+    }
+
+    pub fn substituted(&mut self, expr: ExprId, var: VarId, value: ExprId) -> ExprId {
+        self.rewritten(expr, &|tree, part| (tree[part] == Expr::Var(var)).then_some(value))
+    }
+
+    /// `forall x'. P`, where `claim` makes P of x'.
+    pub fn for_all_values_of(
+        &mut self,
+        var: VarId,
+        claim: impl FnOnce(&mut Tree, ExprId) -> ExprId,
+    ) -> ExprId {
+        let mut name = self[var].name.clone();
+        while self.variables().any(|(_, variable)| variable.name == name) {
+            name.push('\'');
+        }
+        let bound = self.add_variable(name, Scope::Quantified);
+        let value = self.build(Expr::Var(bound));
+        let body = claim(self, value);
+        let is_used = self.mentions(body).any(|other| other == bound);
+        if is_used { self.build(Expr::Quantified(Quantifier::Forall, bound, body)) } else { body }
+    }
+
+    /// Primes each local and bound variable that could be taken for another variable.
+    pub fn rename_apart(&mut self) {
+        use Scope::{Global, Local, Logical, Quantified};
+        let named = |scopes: &[Scope]| {
+            Vec::from_iter(
+                self.variables()
+                    .filter(|(_, variable)| scopes.contains(&variable.scope))
+                    .map(|(var, _)| var),
+            )
+        };
+        let mut taken = std::collections::BTreeSet::from_iter(
+            named(&[Global, Logical]).into_iter().map(|var| self[var].name.clone()),
+        );
+        for var in [named(&[Local]), named(&[Quantified])].concat() {
+            let variable = &mut self.variables[var.index()];
+            while taken.contains(&variable.name) {
+                variable.name.push('\'');
+            }
+            taken.extend((variable.scope == Local).then(|| variable.name.clone()));
+        }
+    }
+}
+
+impl Operator {
+    /// The comparison that is true where this one is false.
+    fn opposite(self) -> Option<Operator> {
+        use Operator::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
+        let pairs = [(Less, AtLeast), (AtMost, Greater), (Equal, Unequal)];
+        pairs
+            .into_iter()
+            .flat_map(|(one, other)| [(one, other), (other, one)])
+            .find(|(one, _)| *one == self)
+            .map(|(_, other)| other)
+    }
+}
+
+impl Expr {
+    fn with_operands(&self, mut map: impl FnMut(ExprId) -> ExprId) -> Expr {
+        let mut expr = self.clone();
+        let operands: Vec<&mut ExprId> = match &mut expr {
+            Expr::Binary(_, left, right) => vec![left, right],
+            Expr::Apply(application) => application.arguments.iter_mut().collect(),
+            Expr::Conditional(parts, _) => parts.iter_mut().collect(),
+            Expr::Not(inner) | Expr::Quantified(_, _, inner) | Expr::Cell(_, inner) => vec![inner],
+            Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) | Expr::Input(_) => Vec::new(),
+        };
+        operands.into_iter().for_each(|operand| *operand = map(*operand));
+        expr
+    }
+}
