@@ -1,0 +1,48 @@
+//! When to give up.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// All that are made from one are cancelled together.
+#[derive(Clone, Debug)]
+pub(crate) struct Deadline {
+    until: Instant,
+    is_cancelled: Arc<AtomicBool>,
+}
+
+impl Deadline {
+    pub fn after(time: Duration, is_cancelled: Arc<AtomicBool>) -> Deadline {
+        Deadline { until: Instant::now() + time, is_cancelled }
+    }
+
+    /// The earlier of this one and `time` from now.
+    pub fn within(&self, time: Duration) -> Deadline {
+        Deadline { until: self.until.min(Instant::now() + time), ..self.clone() }
+    }
+
+    /// After this part of the time that is left.
+    pub fn share(&self, part: f64) -> Deadline {
+        self.within(self.left().mul_f64(part))
+    }
+
+    pub fn extended(&self, time: Duration) -> Deadline {
+        Deadline { until: self.until + time, ..self.clone() }
+    }
+
+    pub fn left(&self) -> Duration {
+        if self.is_cancelled() {
+            Duration::ZERO
+        } else {
+            self.until.saturating_duration_since(Instant::now())
+        }
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Ordering::Relaxed)
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.left().is_zero()
+    }
+}

@@ -1,0 +1,327 @@
+//! Puts questions to Z3. Whatever goes wrong, the answer is "unknown".
+
+pub(super) mod logic;
+mod process;
+pub(super) mod reply;
+mod script;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::ErrorKind;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use self::logic::{Formula, Function, Head, Logic};
+use self::process::{Process, Silence};
+use self::reply::Reply;
+use self::script::{Dialect, Script, function_name, name};
+use super::Deadline;
+use crate::value::Value;
+
+/// How long past its own time limit the solver may take before it is killed.
+const GRACE: Duration = Duration::from_millis(100);
+const TIME_TO_START: Duration = Duration::from_secs(20);
+/// Z3 gives up on products, or hangs, depending on how it is asked. So these take turns.
+const WAYS_TO_ASK: [&str; 3] = [
+    "(check-sat)",
+    "(check-sat-using (then simplify propagate-values solve-eqs (using-params simplify :som true) smt))",
+    "(check-sat-using default)",
+];
+const FIRST_TURN: Duration = Duration::from_millis(100);
+
+/// Which solver to use, and for how long in all.
+#[derive(Clone, Debug)]
+pub(crate) struct Solving {
+    pub program: PathBuf,
+    pub time: Duration,
+}
+
+impl Default for Solving {
+    fn default() -> Solving {
+        Solving { program: "z3".into(), time: Duration::from_secs(10) }
+    }
+}
+
+impl Solving {
+    pub fn start(&self, is_cancelled: Arc<AtomicBool>) -> (Solver, Deadline) {
+        let deadline = Deadline::after(self.time, is_cancelled);
+        let mut solver = Solver {
+            program: self.program.clone(),
+            process: None,
+            deadline: deadline.clone(),
+            trouble: None,
+        };
+        solver.trouble = solver.launch().err();
+        (solver, deadline)
+    }
+}
+
+/// Why there is no solver to ask.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Trouble {
+    Missing(PathBuf),
+    CannotStart(PathBuf, String),
+    Hung,
+    Died,
+    Nonsense,
+}
+
+/// The values that were asked for. Truth is 1 and falsity 0.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Model(BTreeMap<Formula, Value>);
+
+pub(super) enum Answer {
+    Impossible,
+    Possible(Model),
+    Unknown,
+}
+
+/// For all values of its unknowns, the premise implies the conclusion.
+pub(super) struct Clause {
+    pub premise: Formula,
+    pub conclusion: Formula,
+}
+
+/// An invariant that the solver has found.
+pub(super) struct Predicate {
+    pub parameters: Vec<String>,
+    pub body: Reply,
+}
+
+pub(crate) struct Solver {
+    program: PathBuf,
+    process: Option<Process>,
+    /// For starting it, which may take longer than a question is given.
+    deadline: Deadline,
+    pub trouble: Option<Trouble>,
+}
+
+impl Model {
+    pub fn value(&self, formula: Formula) -> Value {
+        self.0.get(&formula).cloned().unwrap_or(Value::ZERO)
+    }
+
+    pub fn holds(&self, formula: Formula) -> bool {
+        self.value(formula).is_positive()
+    }
+}
+
+impl Solver {
+    /// A program that fails a small test is not trusted with a proof.
+    fn launch(&mut self) -> Result<(), Trouble> {
+        const TEST: &str = "(push)(declare-const x Int)(assert (= (* 2 x) 14))(check-sat)(get-value (x))\
+            (assert (< x 7))(check-sat)(pop)";
+        let mut process = Process::start(&self.program).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => Trouble::Missing(self.program.clone()),
+            kind => Trouble::CannotStart(self.program.clone(), kind.to_string()),
+        })?;
+        match process.ask(TEST, &self.deadline.share(0.7).within(TIME_TO_START)) {
+            Ok(replies) if Reply::read_all("sat ((x 7)) unsat").as_ref() == Some(&replies) => {
+                self.process = Some(process);
+                Ok(())
+            }
+            Err(Silence::Late) => Err(Trouble::Hung),
+            Err(Silence::Died) => Err(Trouble::Died),
+            Ok(_) | Err(Silence::Nonsense) => Err(Trouble::Nonsense),
+        }
+    }
+
+    pub fn is_working(&self) -> bool {
+        self.trouble.is_none()
+    }
+
+    /// The one reply to `commands`, with the time limit set for them.
+    fn ask(&mut self, commands: &str, deadline: &Deadline) -> Option<Reply> {
+        if !self.is_working() || deadline.is_over() {
+            return None;
+        } else if self.process.is_none() {
+            // It has worked before, so a late start is only a lack of time.
+            self.trouble = self.launch().err().filter(|trouble| *trouble != Trouble::Hung);
+        }
+        let mut process = self.process.take()?;
+        // A limit that is left on would also cut short the commands that follow.
+        let limit = deadline.left().as_millis().clamp(1, i32::MAX as u128);
+        let (before, question) = commands.rsplit_once('\n').unwrap_or(("", commands));
+        let commands = format!(
+            "{before}(set-option :timeout {limit}){question}(set-option :timeout {})",
+            u32::MAX
+        );
+        match process.ask(&commands, &deadline.extended(GRACE)).as_deref() {
+            Ok(replies)
+                if replies
+                    .iter()
+                    .any(|reply| matches!(reply.application(), Some(("error", _)))) => {}
+            Ok([only]) => {
+                self.process = Some(process);
+                return Some(only.clone());
+            }
+            // Z3 runs out of memory on some questions, and serves the next one well.
+            Err(Silence::Late | Silence::Died) => {}
+            Ok(_) | Err(Silence::Nonsense) => self.trouble = Some(Trouble::Nonsense),
+        }
+        None
+    }
+
+    /// Whether there is a model. The question is the last line of `commands`.
+    fn check(&mut self, commands: &str, deadline: &Deadline) -> Option<bool> {
+        match self.ask(commands, deadline)?.word() {
+            Some("sat") => return Some(true),
+            Some("unsat") => return Some(false),
+            Some("unknown") => {}
+            _ => self.trouble = Some(Trouble::Nonsense),
+        }
+        None
+    }
+
+    pub(super) fn is_impossible(
+        &mut self,
+        logic: &Logic,
+        goal: Formula,
+        deadline: &Deadline,
+    ) -> bool {
+        matches!(self.solve(logic, goal, &[], deadline), Answer::Impossible)
+    }
+
+    /// Can `goal` be true, and what are the values of `wanted` then?
+    pub(super) fn solve(
+        &mut self,
+        logic: &Logic,
+        goal: Formula,
+        wanted: &[Formula],
+        deadline: &Deadline,
+    ) -> Answer {
+        if logic.is_abandoned() || !self.is_working() || deadline.is_over() {
+            return Answer::Unknown;
+        } else if goal == Logic::FALSE {
+            return Answer::Impossible;
+        }
+        // The solver gives the values of unknowns only.
+        let wanted = BTreeSet::from_iter(wanted.iter().copied());
+        let meters: Vec<_> =
+            wanted.iter().map(|&formula| logic.unknown(logic.type_of(formula))).collect();
+        let readings =
+            meters.iter().zip(&wanted).map(|(&meter, &formula)| logic.equal(meter, formula));
+        let root = logic.with_lemmas(logic.and(goal, logic.all(readings)));
+        let (script, parts) = (Script { logic, dialect: Dialect::Plain }, logic.parts_of(root));
+        let unknowns: String = script
+            .unknowns(&parts)
+            .iter()
+            .map(|typed| format!("(declare-const {typed})"))
+            .collect();
+        let statement = format!(
+            "(push){unknowns}{}(assert {})",
+            script.functions(&parts),
+            script.naming(&parts, &name(root))
+        );
+
+        let ways = if is_linear(logic, &parts) { &WAYS_TO_ASK[..1] } else { &WAYS_TO_ASK };
+        let mut turn = if ways.len() == 1 { deadline.left() } else { FIRST_TURN };
+        loop {
+            let mut was_cut_short = false;
+            for way in ways {
+                let time = deadline.within(turn);
+                let answer = match self.check(&format!("{statement}\n{way}"), &time) {
+                    Some(false) => Answer::Impossible,
+                    Some(true) => match self.values(&meters, deadline) {
+                        Some(values) => {
+                            Answer::Possible(Model(wanted.iter().copied().zip(values).collect()))
+                        }
+                        None => Answer::Unknown,
+                    },
+                    None => Answer::Unknown,
+                };
+                self.tell("(pop)");
+                if !matches!(answer, Answer::Unknown) {
+                    return answer;
+                }
+                was_cut_short |= time.left() < turn / 4;
+            }
+            if !was_cut_short || deadline.is_over() {
+                return Answer::Unknown;
+            }
+            turn *= 4;
+        }
+    }
+
+    fn values(&mut self, unknowns: &[Formula], deadline: &Deadline) -> Option<Vec<Value>> {
+        if unknowns.is_empty() {
+            return Some(Vec::new());
+        }
+        let names = Vec::from_iter(unknowns.iter().copied().map(name)).join(" ");
+        let reply = self.ask(&format!("(get-value ({names}))"), &deadline.extended(GRACE))?;
+        let values: Vec<_> =
+            reply.items().iter().filter_map(|pair| pair.items().last()?.value()).collect();
+        (values.len() == unknowns.len()).then_some(values)
+    }
+
+    /// A command that has no reply.
+    fn tell(&mut self, command: &str) {
+        let deadline = self.deadline.within(GRACE).extended(GRACE);
+        self.process.take_if(|process| process.ask(command, &deadline) != Ok(Vec::new()));
+    }
+
+    /// Predicates for the invariants with these numbers that make every clause true.
+    pub(super) fn solve_horn(
+        &mut self,
+        logic: &Logic,
+        clauses: &[Clause],
+        invariants: usize,
+        deadline: &Deadline,
+    ) -> Option<BTreeMap<usize, Predicate>> {
+        let script = Script { logic, dialect: Dialect::Horn };
+        let (mut assertions, mut all_parts) = (String::new(), BTreeSet::new());
+        for &Clause { premise, conclusion } in clauses {
+            let parts = &logic.parts_of(premise) | &logic.parts_of(conclusion);
+            let clause =
+                script.naming(&parts, &format!("(=> {} {})", name(premise), name(conclusion)));
+            assertions +=
+                &format!("(assert {})", script.binder("forall", &script.unknowns(&parts), &clause));
+            all_parts.extend(parts);
+        }
+        let is_foreign = |&part: &Formula| {
+            matches!(logic.node(part).head, Head::Call(Function::Value(_)) | Head::Exists)
+        };
+        if logic.is_abandoned() || all_parts.iter().any(is_foreign) {
+            return None;
+        }
+        // Inlining would leave quantifiers in the predicates.
+        let options = ["inline_eager", "inline_linear", "slice"]
+            .map(|pass| format!("(set-option :fp.xform.{pass} false)"));
+        let functions = script.functions(&all_parts);
+        let commands = format!(
+            "(reset){}(set-logic HORN){functions}{assertions}\n(check-sat)",
+            options.concat()
+        );
+        let is_solved = self.check(&commands, deadline) == Some(true);
+        let model = is_solved.then(|| self.ask("(get-model)", &deadline.extended(GRACE))).flatten();
+        self.tell("(reset)");
+        let predicate = |definition: &Reply| {
+            let ("define-fun", [function, parameters, _, body]) = definition.application()? else {
+                return None;
+            };
+            let number = (0..invariants).find(|&number| {
+                function.word() == Some(&function_name(Function::Invariant(number)))
+            })?;
+            let parameters = parameters
+                .items()
+                .iter()
+                .filter_map(|typed| Some(typed.application()?.0.to_owned()));
+            Some((number, Predicate { parameters: parameters.collect(), body: body.clone() }))
+        };
+        Some(model?.items().iter().filter_map(predicate).collect())
+    }
+}
+
+/// Such questions the solver always decides, given the time.
+fn is_linear(logic: &Logic, parts: &BTreeSet<Formula>) -> bool {
+    parts.iter().map(|&part| logic.node(part)).all(|node| {
+        let is_literal = |part: &Formula| logic.literal(*part).is_some();
+        match node.head {
+            Head::Multiply => node.parts.iter().any(is_literal),
+            Head::Div | Head::Mod => node.parts.last().is_some_and(is_literal),
+            Head::Exists => false,
+            _ => true,
+        }
+    })
+}

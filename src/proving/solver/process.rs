@@ -1,0 +1,101 @@
+//! The solver as a child process, which can neither block whilst nor outlive it.
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::Duration;
+
+use super::reply::Reply;
+use crate::proving::Deadline;
+
+const LONGEST_REPLY: usize = 4 << 20;
+/// How soon a cancellation is noticed.
+const GLANCE: Duration = Duration::from_millis(20);
+/// The solver is told to say this after each reply.
+const END: &str = "end-of-reply";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Silence {
+    Late,
+    Died,
+    Nonsense,
+}
+
+pub(super) struct Process {
+    child: Child,
+    warden: Option<Child>,
+    questions: Sender<String>,
+    replies: Receiver<Vec<u8>>,
+}
+
+/// Leads a process group, and kills all of it once its own input closes. That happens however
+/// whilst ends, also by SIGKILL.
+#[cfg(unix)]
+fn warden_of(solver: &mut Command) -> Option<Child> {
+    use std::os::unix::process::CommandExt;
+    let mut warden = Command::new("/bin/sh");
+    warden.args(["-c", "read line; kill -s KILL 0"]).process_group(0);
+    let warden =
+        warden.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok()?;
+    solver.process_group(i32::try_from(warden.id()).ok()?);
+    Some(warden)
+}
+
+#[cfg(not(unix))]
+fn warden_of(_: &mut Command) -> Option<Child> {
+    None
+}
+
+impl Process {
+    pub fn start(program: &Path) -> io::Result<Process> {
+        let mut command = Command::new(program);
+        command.args(["-in", "-smt2", "-memory:2048"]);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut warden = warden_of(&mut command);
+        let mut child = command.spawn().inspect_err(|_| _ = warden.as_mut().map(Child::wait))?;
+        let pipes = child.stdin.take().zip(child.stdout.take());
+        let (questions, to_ask) = mpsc::channel::<String>();
+        // Bounded, so that a solver that prints without end fills no memory.
+        let (heard, replies) = mpsc::sync_channel(16);
+        let process = Process { child, warden, questions, replies };
+        let (mut input, mut output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
+        thread::Builder::new()
+            .spawn(move || to_ask.iter().try_for_each(|text| input.write_all(text.as_bytes())))?;
+        thread::Builder::new().spawn(move || {
+            let mut buffer = [0; 8192];
+            while let Ok(length @ 1..) = output.read(&mut buffer)
+                && heard.send(buffer[..length].to_vec()).is_ok()
+            {}
+        })?;
+        Ok(process)
+    }
+
+    /// After an error the process is of no more use.
+    pub fn ask(&mut self, commands: &str, deadline: &Deadline) -> Result<Vec<Reply>, Silence> {
+        self.questions.send(format!("{commands}\n(echo \"{END}\")\n")).ok();
+        let mut heard = Vec::new();
+        loop {
+            if let Some(reply) = heard.trim_ascii_end().strip_suffix(END.as_bytes()) {
+                return Reply::read_all(&String::from_utf8_lossy(reply)).ok_or(Silence::Nonsense);
+            }
+            match self.replies.recv_timeout(deadline.left().min(GLANCE)) {
+                _ if heard.len() > LONGEST_REPLY => return Err(Silence::Nonsense),
+                Err(RecvTimeoutError::Disconnected) => return Err(Silence::Died),
+                _ if deadline.is_over() => return Err(Silence::Late),
+                Ok(more) => heard.extend(more),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        // Waiting closes the warden's input first.
+        self.warden.as_mut().map(Child::wait);
+        self.child.wait().ok();
+    }
+}
