@@ -1,0 +1,246 @@
+//! Recursive definitions. The solver is told the equation of each call that occurs, but only where
+//! that call has a value: `f(n) = f(n) + 1` would prove anything.
+
+use std::collections::BTreeSet;
+
+use super::{Encoder, Register, Registers, Supply, global_registers};
+use crate::proving::solver::logic::{Formula, Function, Head, Logic, Type};
+use crate::proving::{Deadline, Solver};
+use crate::semantics::Machine;
+use crate::syntax::{Expr, Tree};
+
+/// How often a call on unknown numbers is unfolded. Z3 gets slow on more.
+const UNFOLDINGS: usize = 2;
+/// Calls on numerals are unfolded to the end, up to so many.
+const MOST_CALLS: usize = 300;
+/// So many of a definition's numbers are searched for one that shrinks.
+const MOST_MEASURED: usize = 4;
+/// Any floor makes a measure that shrinks come to an end.
+const LEAST_MEASURE: i64 = -1000;
+
+/// Least values for some arguments, by their places.
+type Floors = Vec<(usize, i64)>;
+
+/// What is known of a program before its statements are looked at.
+pub(in crate::proving) struct Theory {
+    pub globals: Vec<Register>,
+    /// Those that definitions read.
+    pub read: Vec<Register>,
+    /// Keeps the definitions of two programs apart.
+    pub first_number: usize,
+    pub has_quantifiers: bool,
+    recursive: BTreeSet<usize>,
+    /// For each definition, where it has been proved to have a value.
+    domains: Vec<Option<Floors>>,
+}
+
+fn reaches_itself(tree: &Tree, definition: usize) -> bool {
+    let (mut seen, mut pending) = (BTreeSet::new(), vec![definition]);
+    while let Some(caller) = pending.pop() {
+        for part in tree.subexpressions(tree.definitions[caller].body) {
+            if let Expr::Apply(application) = &tree[part] {
+                pending
+                    .extend(seen.insert(application.definition).then_some(application.definition));
+            }
+        }
+    }
+    seen.contains(&definition)
+}
+
+impl Theory {
+    pub fn of(machine: &Machine, solver: &mut Solver, deadline: &Deadline) -> Theory {
+        let (tree, behaviour) = (machine.tree(), machine.behaviour);
+        let globals = global_registers(&machine.program, behaviour);
+        let is_read = |register: &Register| matches!(register, Register::Var(var) | Register::IsSet(var) if tree.read_by_definitions.contains(var));
+        let mut parts =
+            tree.definitions.iter().flat_map(|definition| tree.subexpressions(definition.body));
+        let mut theory = Theory {
+            read: globals.iter().copied().filter(is_read).collect(),
+            globals,
+            first_number: 0,
+            has_quantifiers: parts.any(|part| matches!(tree[part], Expr::Quantified(..))),
+            recursive: (0..tree.definitions.len())
+                .filter(|&number| deadline.is_over() || reaches_itself(tree, number))
+                .collect(),
+            domains: vec![None; tree.definitions.len()],
+        };
+        // One may call a later one, so each gets a second chance.
+        for definition in [theory.recursive.clone(), theory.recursive.clone()].into_iter().flatten()
+        {
+            if theory.domains[definition].is_none() {
+                let logic = &Logic::new(deadline);
+                let encoder = Encoder {
+                    logic,
+                    tree,
+                    behaviour,
+                    theory: &theory,
+                    supply: Supply::new(logic, None),
+                };
+                theory.domains[definition] =
+                    encoder.find_domain(definition, solver, &deadline.share(0.5));
+            }
+        }
+        theory
+    }
+
+    pub fn is_recursive(&self, definition: usize) -> bool {
+        self.recursive.contains(&definition)
+    }
+}
+
+impl Encoder<'_> {
+    fn is_within(&self, floors: &Floors, arguments: &[Formula]) -> Formula {
+        self.logic.all(
+            floors.iter().map(|&(place, floor)| {
+                self.logic.at_most(self.logic.small(floor), arguments[place])
+            }),
+        )
+    }
+
+    pub(super) fn has_value(&self, definition: usize, arguments: &[Formula]) -> Formula {
+        let surely = self.theory.domains[definition]
+            .as_ref()
+            .map_or(Logic::FALSE, |floors| self.is_within(floors, arguments));
+        self.logic.or(
+            surely,
+            self.logic.call(Function::HasValue(self.theory.first_number + definition), arguments),
+        )
+    }
+
+    /// By induction on a measure: if the calls that it makes have a value, so has the definition.
+    fn find_domain(
+        &self,
+        definition: usize,
+        solver: &mut Solver,
+        deadline: &Deadline,
+    ) -> Option<Floors> {
+        let (logic, parameters) = (self.logic, &self.tree.definitions[definition].parameters);
+        let mut world = self.start(&Default::default());
+        let registers = Vec::from_iter(
+            parameters
+                .iter()
+                .map(|&var| Register::Var(var))
+                .chain(self.theory.read.iter().copied()),
+        );
+        registers.iter().for_each(|&register| self.forget(&mut world, register));
+        let arguments = Vec::from_iter(registers.iter().map(|&register| world.get(register)));
+        let mut translator = self.translator(&Registers::new());
+        translator.body(definition, &arguments);
+        let faults = logic.and(world.path, logic.not(translator.is_safe()));
+        let is_inner =
+            |&part: &Formula| logic.node(part).head == Head::Call(Function::HasValue(definition));
+        let inner_calls = Vec::from_iter(logic.parts_of(faults).into_iter().filter(is_inner));
+
+        let places =
+            (0..arguments.len()).filter(|&place| logic.type_of(arguments[place]) == Type::Int);
+        let places = Vec::from_iter(places.take(MOST_MEASURED));
+        let measures = |arguments: &[Formula]| {
+            let numbers = Vec::from_iter(places.iter().map(|&place| arguments[place]));
+            let gaps = numbers
+                .iter()
+                .flat_map(|&one| numbers.iter().map(move |&other| logic.subtract(one, other)));
+            let sizes = numbers
+                .iter()
+                .map(|&one| logic.choose(logic.at_most(Logic::ZERO, one), one, logic.negate(one)));
+            let sum = numbers.iter().fold(Logic::ZERO, |sum, &one| logic.add(sum, one));
+            Vec::from_iter(numbers.iter().copied().chain(sizes).chain(gaps).chain([sum]))
+        };
+        let with_floor = |floor| {
+            let each = places.iter().map(move |&place| vec![(place, floor)]);
+            each.chain([places.iter().map(|&place| (place, floor)).collect()])
+        };
+        std::iter::once(Floors::new()).chain(with_floor(0)).chain(with_floor(1)).find(|floors| {
+            measures(&arguments).into_iter().enumerate().any(|(which, measure)| {
+                let hypotheses = inner_calls.iter().map(|&call| {
+                    let inner = logic.node(call).parts;
+                    let shrinks = logic.and(
+                        logic.at_most(logic.small(LEAST_MEASURE), measure),
+                        logic.less(measures(&inner)[which], measure),
+                    );
+                    logic.implies(logic.and(self.is_within(floors, &inner), shrinks), call)
+                });
+                let goal =
+                    logic.all(hypotheses.chain([self.is_within(floors, &arguments), faults]));
+                solver.is_impossible(logic, goal, &deadline.share(0.3))
+            })
+        })
+    }
+
+    /// The calls of this program's definitions among `parts`, each with its arguments.
+    pub fn calls(&self, parts: &BTreeSet<Formula>) -> Vec<(usize, Vec<Formula>)> {
+        let call = |&part: &Formula| {
+            let node = self.logic.node(part);
+            let Head::Call(Function::Value(number) | Function::HasValue(number)) = node.head else {
+                return None;
+            };
+            let definition = number
+                .checked_sub(self.theory.first_number)
+                .filter(|&own| self.theory.is_recursive(own))?;
+            Some((definition, node.parts))
+        };
+        BTreeSet::from_iter(parts.iter().filter_map(call)).into_iter().collect()
+    }
+
+    pub fn call(&self, definition: usize, arguments: &[Formula]) -> Formula {
+        self.logic.call(Function::Value(self.theory.first_number + definition), arguments)
+    }
+
+    /// Adds the equations of the calls in `goal` as lemmas. Returns whether they lead to no other call.
+    pub fn explain(&self, goal: Formula) -> bool {
+        let logic = self.logic;
+        let mut calls = if self.theory.recursive.is_empty() {
+            Vec::new()
+        } else {
+            self.calls(&logic.parts_of(goal))
+        };
+        let (mut seen, mut level, mut is_complete) = (BTreeSet::new(), 0, true);
+        while !calls.is_empty() {
+            let is_concrete = |part: &Formula| {
+                logic.type_of(*part) == Type::Array || logic.literal(*part).is_some()
+            };
+            let mut equations = Vec::new();
+            for call in calls {
+                let is_wanted =
+                    level < UNFOLDINGS || seen.len() < MOST_CALLS && call.1.iter().all(is_concrete);
+                is_complete &= is_wanted || seen.contains(&call);
+                if is_wanted && seen.insert(call.clone()) {
+                    equations.push(self.equation(call.0, &call.1));
+                }
+            }
+            (calls, level) = (self.calls(&logic.parts_of(logic.all(equations))), level + 1);
+        }
+        is_complete
+    }
+
+    pub fn explained(&self, goal: Formula) -> Formula {
+        self.explain(goal);
+        goal
+    }
+
+    fn equation(&self, definition: usize, arguments: &[Formula]) -> Formula {
+        let (logic, number) = (self.logic, self.theory.first_number + definition);
+        let [value, has_value] = [Function::Value(number), Function::HasValue(number)]
+            .map(|function| logic.call(function, arguments));
+        if let Some(&known) = logic.lemmas_about(value).first() {
+            return known;
+        }
+        let mut translator = self.translator(&Registers::new());
+        let body = translator.body_as_number(definition, arguments);
+        // On a branch that no run takes, an argument may be a number that does not exist.
+        let is_real = logic.all(
+            arguments
+                .iter()
+                .filter(|&&part| logic.type_of(part) == Type::Int)
+                .map(|&part| self.admits(part)),
+        );
+        let is_safe = translator.is_safe();
+        let gives_body = logic.all([is_safe, logic.equal(value, body), self.admits(value)]);
+        let equation = logic.and(
+            logic.implies(is_safe, has_value),
+            logic.implies(self.has_value(definition, arguments), gives_body),
+        );
+        let equation = logic.implies(is_real, equation);
+        [value, has_value].into_iter().for_each(|about| logic.add_lemma(about, equation));
+        equation
+    }
+}

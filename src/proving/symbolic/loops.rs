@@ -1,0 +1,211 @@
+//! Loops: one round of each kind, and a whole loop by its invariants or by unrolling.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::statements::{Treatment, Walker};
+use super::{Register, World};
+use crate::proving::Duty;
+use crate::proving::solver::logic::{Formula, Function, Logic};
+use crate::syntax::{Annotation, ExprId, Span, Stmt, Term, Tree, VarId};
+
+/// Invariants that the program does not state, by the number of their loop.
+pub(in crate::proving) type Found = BTreeMap<usize, Vec<ExprId>>;
+
+/// A loop that has been replaced by its invariants. Its worlds are as an invariant sees them.
+#[derive(Clone)]
+pub(in crate::proving) struct CutLoop {
+    pub term: Term,
+    /// The numbers that an invariant can name.
+    pub variables: Vec<VarId>,
+    /// Stands in the path of `head` for whatever else is true there.
+    pub placeholder: Formula,
+    /// At the start of any round.
+    pub head: World,
+    /// On getting to the loop, and on coming round.
+    pub visits: [World; 2],
+}
+
+/// The runs that come round, and those that leave the loop.
+pub(super) struct Round {
+    pub again: World,
+    pub exit: World,
+}
+
+/// What a round of the loop may change.
+pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<Register> {
+    let mut changed =
+        BTreeSet::from_iter(matches!(term.stmt, Stmt::For(..)).then_some(Register::Next));
+    for inner in term.subterms() {
+        changed.extend(
+            inner.stmt.targets().flat_map(|var| [Register::Var(var), Register::IsSet(var)]),
+        );
+        changed.extend(matches!(inner.stmt, Stmt::Read(..)).then_some(Register::Consumed));
+        changed.extend(
+            matches!(inner.stmt, Stmt::Print(_) | Stmt::Say(_)).then_some(Register::Output),
+        );
+    }
+    changed
+}
+
+/// The variables of `world`, without those that a local hides.
+pub(in crate::proving) fn visible(tree: &Tree, world: &World) -> Vec<VarId> {
+    // A local is numbered after what it hides.
+    let by_name = BTreeMap::from_iter(world.variables().map(|var| (&tree[var].name, var)));
+    by_name.into_values().collect()
+}
+
+/// The invariant of a `for` loop sees the counter at the value that it is about to get.
+fn as_invariants_see(term: &Term, world: &World) -> World {
+    let mut seen = world.clone();
+    if let Stmt::For(counting, _) = term.stmt {
+        seen.set(Register::Var(counting.counter), world.get(Register::Next));
+    }
+    seen
+}
+
+impl Walker<'_> {
+    pub(super) fn repetition(&mut self, term: &Term, mut world: World) -> World {
+        let logic = self.encoder.logic;
+        let outer_bounds = [Register::Next, Register::Last]
+            .map(|register| (register, world.registers.get(&register).copied()));
+        if let Stmt::For(counting, _) = term.stmt {
+            let (first, last) =
+                (self.number(counting.first, &mut world), self.number(counting.last, &mut world));
+            world.registers.extend([(Register::Next, first), (Register::Last, last)]);
+        }
+        let entry = self.arrive(term, self.walk.loops.len(), Duty::Entry, &world);
+        let has_rounds =
+            self.counts_up_to(term, world.get(Register::Next), world.get(Register::Last));
+        let entering = world.provided(logic, has_rounds);
+        let exit = match self.treatment {
+            Treatment::Cut(_) => self.cut(term, entry, entering),
+            Treatment::Unroll(rounds) => self.unroll(term, rounds, entering),
+            Treatment::Summarise(_) => self.summarise(term, entering),
+        };
+        let mut after =
+            World::merged(logic, has_rounds, exit, world.provided(logic, logic.not(has_rounds)));
+        for (register, value) in outer_bounds {
+            after.registers.remove(&register);
+            after.registers.extend(value.map(|value| (register, value)));
+        }
+        after
+    }
+
+    /// Whether a `for` loop that is at `from` gets to `to`. Any other loop does.
+    fn counts_up_to(&self, term: &Term, from: Formula, to: Formula) -> Formula {
+        let Stmt::For(counting, _) = term.stmt else { return Logic::TRUE };
+        if counting.stride > 0 {
+            self.encoder.logic.at_most(from, to)
+        } else {
+            self.encoder.logic.at_most(to, from)
+        }
+    }
+
+    pub(super) fn round(&mut self, term: &Term, mut world: World) -> Round {
+        let logic = self.encoder.logic;
+        let goes_on = match term.stmt {
+            Stmt::Repeat(ref body, guard) => {
+                world = self.statement(body, world);
+                logic.not(self.truth(guard, &mut world))
+            }
+            Stmt::For(counting, ref body) => {
+                let next = world.get(Register::Next);
+                world.set(Register::Var(counting.counter), next);
+                world = self.statement(body, world);
+                world.set(Register::Next, logic.add(next, logic.small(counting.stride)));
+                self.counts_up_to(term, world.get(Register::Next), world.get(Register::Last))
+            }
+            _ => return self.round_from_test(term, world),
+        };
+        Round {
+            again: world.provided(logic, goes_on),
+            exit: world.provided(logic, logic.not(goes_on)),
+        }
+    }
+
+    /// A round of `while`, or of `repeat` from its test on.
+    pub(super) fn round_from_test(&mut self, term: &Term, mut world: World) -> Round {
+        let logic = self.encoder.logic;
+        let (goes_on, body) = match term.stmt {
+            Stmt::While(guard, ref body) => (self.truth(guard, &mut world), body),
+            Stmt::Repeat(ref body, guard) => (logic.not(self.truth(guard, &mut world)), body),
+            _ => return self.round(term, world),
+        };
+        Round {
+            again: self.statement(body, world.provided(logic, goes_on)),
+            exit: world.provided(logic, logic.not(goes_on)),
+        }
+    }
+
+    /// The invariants of loop `number`, and whether each is a found one.
+    fn invariants(&self, term: &Term, number: usize) -> Vec<(Annotation, bool)> {
+        let written = term.invariants().iter().filter(|_| self.annotated.is_some());
+        let found =
+            if let Treatment::Cut(found) = self.treatment { found.get(&number) } else { None };
+        let span = Span::at(term.span.start());
+        let found =
+            found.into_iter().flatten().map(|&formula| (Annotation { formula, span }, true));
+        written.map(|&annotation| (annotation, false)).chain(found).collect()
+    }
+
+    /// Demands the invariants at the head of a loop. Returns the world as they see it.
+    fn arrive(&mut self, term: &Term, number: usize, duty: Duty, world: &World) -> World {
+        let seen = as_invariants_see(term, world);
+        for (Annotation { formula, span }, is_found) in self.invariants(term, number) {
+            // Each is demanded without the others, so that each can be blamed alone.
+            let obligation =
+                self.demand(duty, span, self.encoder.holds(formula, &seen), &mut seen.clone());
+            (obligation.owner, obligation.is_found) = (Some(number), is_found);
+        }
+        seen
+    }
+
+    fn cut(&mut self, term: &Term, entry: World, mut world: World) -> World {
+        let (encoder, logic, number) = (self.encoder, self.encoder.logic, self.walk.loops.len());
+        let (first, first_inside) = (world.get(Register::Next), self.walk.obligations.len());
+        for register in changed_by(term) {
+            if world.registers.contains_key(&register) {
+                encoder.forget(&mut world, register);
+            }
+        }
+        let (next, seen) = (world.get(Register::Next), as_invariants_see(term, &world));
+        let mut variables = visible(encoder.tree, &seen);
+        variables.retain(|&var| !encoder.tree.is_array(var));
+        let values = Vec::from_iter(variables.iter().map(|&var| seen.get(Register::Var(var))));
+        let placeholder = logic.call(Function::Invariant(number), &values);
+        let invariants = self
+            .invariants(term, number)
+            .into_iter()
+            .map(|(invariant, _)| encoder.holds(invariant.formula, &seen));
+        let in_range = [
+            self.counts_up_to(term, first, next),
+            self.counts_up_to(term, next, world.get(Register::Last)),
+        ];
+        world.path =
+            logic.all([world.path, placeholder].into_iter().chain(in_range).chain(invariants));
+        let (head, visits) = (World { path: world.path, ..seen }, [entry.clone(), entry]);
+        self.walk.loops.push(CutLoop { term: term.clone(), variables, placeholder, head, visits });
+
+        let Round { again, exit } = self.round(term, world);
+        self.walk.loops[number].visits[1] = self.arrive(term, number, Duty::Kept, &again);
+        let count = self.walk.obligations.len();
+        self.walk.obligations[first_inside..]
+            .iter_mut()
+            .for_each(|obligation| obligation.relies_on = count);
+        exit
+    }
+
+    fn unroll(&mut self, term: &Term, rounds: usize, mut world: World) -> World {
+        let (logic, mut exits) =
+            (self.encoder.logic, world.provided(self.encoder.logic, Logic::FALSE));
+        for _ in 0..=rounds {
+            if world.path == Logic::FALSE || logic.gives_up() {
+                break;
+            }
+            let Round { again, exit } = self.round(term, world);
+            (exits, world) = (World::merged(logic, exit.path, exit, exits), again);
+            self.arrive(term, 0, Duty::Kept, &world);
+        }
+        exits
+    }
+}
