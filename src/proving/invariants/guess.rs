@@ -1,0 +1,265 @@
+//! Guesses invariants from real heaps, and weakens them by each heap that the solver finds against
+//! them, until the loops keep them.
+
+use std::collections::BTreeSet;
+
+use dashu_int::IBig;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Hunt;
+use super::shape::{Fact, Point, Shape, Vocabulary};
+use crate::proving::runs::Samples;
+use crate::proving::solver::Answer;
+use crate::proving::symbolic::Register;
+use crate::proving::symbolic::loops::{CutLoop, Found, changed_by};
+use crate::proving::{Deadline, Problem};
+use crate::syntax::{Expr, ExprId, Scope, Tree, VarId};
+use crate::value::Value;
+
+const MOST_VARIABLES: usize = 12;
+const MOST_CONSTANTS: usize = 12;
+/// So many conditions split the heaps into cases.
+const MOST_SPLITS: usize = 8;
+
+/// How much is guessed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::proving) enum Richness {
+    Linear,
+    Quadratic,
+    /// Linear facts, each for the heaps on one side of a condition.
+    Cases,
+}
+
+struct Guess {
+    vocabulary: Vocabulary,
+    richness: Richness,
+    /// For all heaps, and then for each case. `None` until a heap is seen.
+    shapes: Vec<(Option<(usize, bool)>, Option<Shape>)>,
+    /// Those that are no use, though every heap seen has them.
+    dropped: FxHashSet<ExprId>,
+    written: FxHashMap<Fact, ExprId>,
+}
+
+fn vocabulary(problem: &Problem, cut: &CutLoop) -> Vocabulary {
+    let (program, tree, changed) =
+        (&problem.machine.program, problem.machine.tree(), changed_by(&cut.term));
+    let in_loop = cut
+        .term
+        .subterms()
+        .flat_map(|term| term.stmt.expressions())
+        .flat_map(|expr| tree.mentions(expr));
+    let (in_loop, read) = (
+        FxHashSet::from_iter(in_loop),
+        FxHashSet::from_iter(tree.exprs().filter_map(|(_, expr)| expr.variable())),
+    );
+    let is_changed = |var| changed.contains(&Register::Var(var));
+    let mut variables = Vec::from_iter(
+        cut.variables.iter().copied().filter(|var| read.contains(var) || is_changed(*var)),
+    );
+    variables.sort_by_key(|&var| (!is_changed(var), !in_loop.contains(&var)));
+    variables.truncate(MOST_VARIABLES);
+    // The counter comes before what is computed from it, so that equations give that in its terms.
+    let tested = Vec::from_iter(
+        cut.term
+            .stmt
+            .expressions()
+            .flat_map(|guard| tree.mentions(guard))
+            .chain(cut.term.stmt.targets()),
+    );
+    variables.sort_by_key(|&var| (is_changed(var), !tested.contains(&var)));
+
+    let is_in_scope = |var: VarId| {
+        tree[var].scope == Scope::Quantified || tree.is_array(var) || cut.variables.contains(&var)
+    };
+    let conditions = problem
+        .conditions
+        .iter()
+        .copied()
+        .filter(|&condition| tree.mentions(condition).all(is_in_scope));
+    let numerals = program
+        .tree
+        .exprs()
+        .filter_map(|(_, expr)| if let Expr::Numeral(value) = expr { Some(value) } else { None });
+    let constants = BTreeSet::from_iter(
+        numerals.chain(problem.fixed.heap.values()).map(|value| value.to_big().into_owned()),
+    );
+    let constants = constants.into_iter().rev().take(MOST_CONSTANTS).chain([0, 2].map(IBig::from));
+    let thresholds = constants
+        .flat_map(|constant| [-1, 0, 1].map(|offset| &constant + offset))
+        .flat_map(|bound: IBig| [-&bound, bound]);
+    Vocabulary {
+        unchanged: variables.iter().filter(|&&var| !is_changed(var)).count(),
+        variables,
+        conditions: conditions.collect(),
+        thresholds: BTreeSet::from_iter(thresholds).into_iter().collect(),
+    }
+}
+
+impl Guess {
+    fn new(problem: &Problem, cut: &CutLoop, richness: Richness, samples: &Samples) -> Guess {
+        let (machine, vocabulary) = (&problem.machine, vocabulary(problem, cut));
+        let splits = if richness == Richness::Cases {
+            vocabulary.conditions.len().min(MOST_SPLITS)
+        } else {
+            0
+        };
+        let cases = (0..splits).flat_map(|number| [Some((number, true)), Some((number, false))]);
+        let shapes = [None].into_iter().chain(cases).map(|case| (case, None)).collect();
+        let mut guess = Guess {
+            vocabulary,
+            richness,
+            shapes,
+            dropped: FxHashSet::default(),
+            written: FxHashMap::default(),
+        };
+        for heap in samples.get(&cut.term.span).into_iter().flatten() {
+            let Vocabulary { variables, conditions, .. } = &guess.vocabulary;
+            let values =
+                Vec::from_iter(variables.iter().map(|&var| heap.get(var).unwrap_or(&Value::ZERO)));
+            let truths: Option<Vec<_>> = conditions
+                .iter()
+                .map(|&condition| machine.holds(condition, heap, &mut 0))
+                .collect();
+            // Huge numbers would only make the arithmetic slow.
+            if let Some(truths) = truths.filter(|_| values.iter().all(|value| value.bits() <= 64)) {
+                guess.include(&Point {
+                    values: values.iter().map(|value| value.to_big().into_owned()).collect(),
+                    truths,
+                });
+            }
+        }
+        guess
+    }
+
+    fn include(&mut self, point: &Point) {
+        let is_case = |case: &Option<(usize, bool)>| {
+            case.is_none_or(|(number, truth)| point.truths[number] == truth)
+        };
+        for (_, shape) in self.shapes.iter_mut().filter(|(case, _)| is_case(case)) {
+            match shape {
+                Some(shape) => shape.include(point, &self.vocabulary),
+                None => {
+                    *shape = Some(Shape::around(
+                        point,
+                        &self.vocabulary,
+                        self.richness == Richness::Quadratic,
+                    ))
+                }
+            }
+        }
+    }
+
+    fn invariants(&mut self, tree: &mut Tree, problem: &Problem) -> Vec<ExprId> {
+        let mut facts = BTreeSet::new();
+        for (case, shape) in &self.shapes {
+            for fact in shape
+                .as_ref()
+                .map_or_else(|| vec![Fact::Never], |shape| shape.facts(&self.vocabulary))
+            {
+                match *case {
+                    None => _ = facts.insert(fact),
+                    Some((number, truth))
+                        if facts.contains(&fact) || fact == Fact::Condition(number, truth) => {}
+                    Some(case) => _ = facts.insert(Fact::Provided(case, Box::new(fact))),
+                }
+            }
+        }
+        let written = facts.into_iter().map(|fact| {
+            *self.written.entry(fact).or_insert_with_key(|fact| {
+                let written = fact.written(tree, &self.vocabulary);
+                self.dropped.extend((!problem.can_say(tree, written)).then_some(written));
+                written
+            })
+        });
+        let mut written = Vec::from_iter(written);
+        written.retain(|fact| !self.dropped.contains(fact));
+        written
+    }
+}
+
+impl Hunt<'_> {
+    /// Invariants that the loops keep, given those that the walk already has. `None` if time runs out.
+    pub fn guess(
+        &mut self,
+        richness: Richness,
+        samples: &Samples,
+        deadline: &Deadline,
+    ) -> Option<Found> {
+        let open = self
+            .open_loops()
+            .map(|(number, cut)| (number, Guess::new(self.problem, cut, richness, samples)));
+        let mut guesses = Vec::from_iter(open);
+        let mut found = Found::from_iter(
+            guesses
+                .iter_mut()
+                .map(|(number, guess)| (*number, guess.invariants(self.tree, self.problem))),
+        );
+        let (mut turn, mut unshaken) = (0, 0);
+        while unshaken < 2 * guesses.len() {
+            let place = turn / 2 % guesses.len();
+            let (number, guess) = &mut guesses[place];
+            if self.weaken(guess, &found, (*number, turn % 2), deadline)? {
+                found.insert(*number, guess.invariants(self.tree, self.problem));
+                unshaken = 0;
+            } else {
+                (turn, unshaken) = (turn + 1, unshaken + 1);
+            }
+        }
+        Some(found)
+    }
+
+    /// Whether the guess had to be weakened to hold at one visit to its loop.
+    fn weaken(
+        &mut self,
+        guess: &mut Guess,
+        found: &Found,
+        (number, visit): (usize, usize),
+        deadline: &Deadline,
+    ) -> Option<bool> {
+        let (facts, world) = (&found[&number], &self.walk.loops[number].visits[visit]);
+        let (encoder, logic) =
+            (self.problem.encoder(self.logic, self.tree, self.theory), self.logic);
+        let arrives = logic.and(world.path, self.granted(found));
+        let values = Vec::from_iter(
+            guess.vocabulary.variables.iter().map(|&var| world.get(Register::Var(var))),
+        );
+        let truths = Vec::from_iter(
+            guess.vocabulary.conditions.iter().map(|&condition| encoder.holds(condition, world)),
+        );
+        let holding = Vec::from_iter(facts.iter().map(|&fact| encoder.holds(fact, world)));
+        let goal =
+            encoder.explained(logic.and(arrives, logic.not(logic.all(holding.iter().copied()))));
+        let dropped = guess.dropped.len();
+        match self.solver.solve(
+            logic,
+            goal,
+            &[&values[..], &truths].concat(),
+            &deadline.share(0.25),
+        ) {
+            Answer::Impossible => return Some(false),
+            Answer::Possible(model) => {
+                let values =
+                    values.iter().map(|&value| model.value(value).to_big().into_owned()).collect();
+                guess.include(&Point {
+                    values,
+                    truths: truths.iter().map(|&truth| model.holds(truth)).collect(),
+                });
+                if guess.invariants(self.tree, self.problem) != *facts {
+                    return Some(true);
+                }
+            }
+            Answer::Unknown => {}
+        }
+        // A fact may fail by wrapping round, or be too hard. So each is tried alone.
+        for (&fact, holds) in facts.iter().zip(holding) {
+            if !self.solver.is_impossible(
+                logic,
+                logic.and(arrives, logic.not(holds)),
+                &deadline.share(0.1),
+            ) {
+                guess.dropped.insert(fact);
+            }
+        }
+        (!deadline.is_over()).then_some(guess.dropped.len() > dropped)
+    }
+}

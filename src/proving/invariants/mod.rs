@@ -1,0 +1,129 @@
+//! Finds invariants. Nothing here is trusted: what it finds is checked as if it had been written.
+
+pub(super) mod conditions;
+mod equations;
+pub(super) mod guess;
+mod horn;
+mod shape;
+
+use std::time::Duration;
+
+use super::solver::logic::{Formula, Logic};
+use super::symbolic::definitions::Theory;
+use super::symbolic::loops::{CutLoop, Found};
+use super::symbolic::statements::Walk;
+use super::{Deadline, Problem, Solver};
+use crate::syntax::{ExprId, Tree};
+
+/// For a question that only makes an invariant shorter.
+const BRIEFLY: Duration = Duration::from_millis(250);
+
+/// Which loops may be given invariants.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Open {
+    /// Those that have none.
+    Bare,
+    All,
+}
+
+/// A search for invariants that make every goal impossible.
+pub(super) struct Hunt<'a> {
+    pub problem: &'a Problem,
+    pub logic: &'a Logic,
+    pub theory: &'a Theory,
+    /// The program's, to which the invariants are added.
+    pub tree: &'a mut Tree,
+    pub solver: &'a mut Solver,
+    pub walk: &'a Walk,
+    pub goals: Vec<Formula>,
+    pub open: Open,
+}
+
+/// One invariant, with the number of its loop.
+type Placed = (usize, ExprId);
+
+fn by_loop(facts: &[Placed]) -> Found {
+    let mut found = Found::new();
+    facts.iter().for_each(|&(number, fact)| found.entry(number).or_default().push(fact));
+    found
+}
+
+impl<'a> Hunt<'a> {
+    fn is_open(&self, cut: &CutLoop) -> bool {
+        self.open == Open::All || cut.term.invariants().is_empty()
+    }
+
+    fn open_loops(&self) -> impl Iterator<Item = (usize, &'a CutLoop)> {
+        self.walk.loops.iter().enumerate().filter(|(_, cut)| self.is_open(cut))
+    }
+
+    /// That `found` holds at the head of each loop that a run passes.
+    fn granted(&self, found: &Found) -> Formula {
+        let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
+        self.logic.all(found.iter().map(|(&number, facts)| {
+            let cut = &self.walk.loops[number];
+            self.logic.implies(cut.placeholder, encoder.all_hold(facts, &cut.head))
+        }))
+    }
+
+    fn rules_out(&mut self, found: &Found, goal: Formula, deadline: &Deadline) -> bool {
+        let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
+        let goal = encoder.explained(self.logic.and(goal, self.granted(found)));
+        self.solver.is_impossible(self.logic, goal, deadline)
+    }
+
+    pub fn is_enough(&mut self, found: &Found, deadline: &Deadline) -> bool {
+        self.goals.clone().into_iter().all(|goal| self.rules_out(found, goal, deadline))
+    }
+
+    /// The runs that get to its loop, or come round, without it.
+    fn breaches(&self, (number, fact): Placed) -> [Formula; 2] {
+        let (encoder, logic) =
+            (self.problem.encoder(self.logic, self.tree, self.theory), self.logic);
+        self.walk.loops[number]
+            .visits
+            .each_ref()
+            .map(|world| logic.and(world.path, logic.not(encoder.holds(fact, world))))
+    }
+
+    /// Those of `found` that the proof needs. Of several that would do, it takes the earliest.
+    pub fn needed(&mut self, found: &Found, deadline: &Deadline) -> Option<Found> {
+        let mut all = Vec::from_iter(
+            found.iter().flat_map(|(&number, facts)| facts.iter().map(move |&fact| (number, fact))),
+        );
+        all.sort_by_key(|&(number, _)| !self.walk.loops[number].term.invariants().is_empty());
+        let (mut needed, mut goals) = (Vec::new(), self.goals.clone());
+        while let Some(goal) = goals.pop() {
+            let mut candidates = &all[..];
+            while !self.rules_out(&by_loop(&needed), goal, &deadline.within(BRIEFLY)) {
+                let lengths = Vec::from_iter(1..candidates.len());
+                let last = lengths.partition_point(|&length| {
+                    !self.rules_out(
+                        &by_loop(&[&needed, &candidates[..length]].concat()),
+                        goal,
+                        &deadline.within(BRIEFLY),
+                    )
+                });
+                let fact = *candidates.get(last).filter(|_| !deadline.is_over())?;
+                candidates = &candidates[..last];
+                if !needed.contains(&fact) {
+                    needed.push(fact);
+                    goals.extend(self.breaches(fact));
+                }
+            }
+        }
+        needed.sort_by_key(|fact| all.iter().position(|other| other == fact));
+        // A later one may have made an earlier one needless.
+        for place in (0..needed.len()).rev() {
+            let others = [&needed[..place], &needed[place + 1..]].concat();
+            let goals = others
+                .iter()
+                .flat_map(|&fact| self.breaches(fact))
+                .chain(self.goals.iter().copied());
+            if self.rules_out(&by_loop(&others), self.logic.any(goals), &deadline.within(BRIEFLY)) {
+                needed = others;
+            }
+        }
+        Some(by_loop(&needed))
+    }
+}

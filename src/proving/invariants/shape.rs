@@ -1,0 +1,185 @@
+//! What all the heaps seen at the head of a loop have in common.
+
+use dashu_int::ops::{Gcd, RemEuclid, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+
+use super::equations::{Equations, Monomial};
+use crate::syntax::{Expr, ExprId, Operator, Tree, VarId};
+
+/// A longer equation with products is an accident of the heaps seen, and makes the solver slow.
+const MOST_SUMMANDS: usize = 7;
+const LARGEST_COEFFICIENT: u32 = 1_000_000;
+const LARGEST_MODULUS: u32 = 1000;
+
+/// What can be said of a loop.
+pub(super) struct Vocabulary {
+    /// Those that the loop leaves alone come first.
+    pub variables: Vec<VarId>,
+    pub unchanged: usize,
+    pub conditions: Vec<ExprId>,
+    /// The bounds that are worth trying, in order. With only these, guessing comes to an end.
+    pub thresholds: Vec<IBig>,
+}
+
+/// A heap, by the variables and conditions of a vocabulary.
+pub(super) struct Point {
+    pub values: Vec<IBig>,
+    pub truths: Vec<bool>,
+}
+
+/// Those that a person would rather read come first.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Fact {
+    /// The sum is 0.
+    Linear(Vec<(IBig, Monomial)>),
+    /// The sum of these variables, each with its sign, is at least `least`, which is of this size.
+    Bound {
+        size: UBig,
+        signed: Vec<(i8, usize)>,
+        least: IBig,
+    },
+    /// The variable plus `offset` is a multiple of `modulus`.
+    Multiple {
+        place: usize,
+        offset: IBig,
+        modulus: UBig,
+    },
+    Quadratic(Vec<(IBig, Monomial)>),
+    /// The condition with this number has this truth value.
+    Condition(usize, bool),
+    Provided((usize, bool), Box<Fact>),
+    Never,
+}
+
+#[derive(Clone)]
+pub(super) struct Shape {
+    first: Vec<IBig>,
+    equations: Equations,
+    bounds: Vec<(Vec<(i8, usize)>, IBig)>,
+    /// For each variable, what divides all its differences.
+    strides: Vec<UBig>,
+    truths: Vec<Option<bool>>,
+}
+
+impl Shape {
+    pub fn around(point: &Point, vocabulary: &Vocabulary, has_products: bool) -> Shape {
+        let count = vocabulary.variables.len();
+        let sums = (vocabulary.unchanged..count)
+            .flat_map(|place| [1, -1].map(|sign| (sign, place)))
+            .flat_map(|own| {
+                let others = (0..own.1).flat_map(|place| [1, -1].map(|sign| (sign, place)));
+                others.map(move |other| vec![own, other]).chain([vec![own]])
+            });
+        let highest = vocabulary.thresholds.last().cloned().unwrap_or_default();
+        let mut shape = Shape {
+            first: point.values.clone(),
+            equations: Equations::new(count, has_products),
+            bounds: sums.map(|signed| (signed, highest.clone())).collect(),
+            strides: vec![UBig::ZERO; count],
+            truths: point.truths.iter().copied().map(Some).collect(),
+        };
+        shape.include(point, vocabulary);
+        shape
+    }
+
+    pub fn include(&mut self, point: &Point, Vocabulary { thresholds, .. }: &Vocabulary) {
+        self.equations.include(&point.values);
+        self.bounds.retain_mut(|(signed, least)| {
+            let sum: IBig = signed.iter().map(|&(sign, place)| sign * &point.values[place]).sum();
+            let lower = thresholds
+                [..thresholds.partition_point(|threshold| *threshold <= sum && threshold <= least)]
+                .last();
+            lower.map(|lower| least.clone_from(lower)).is_some()
+        });
+        for ((stride, first), value) in self.strides.iter_mut().zip(&self.first).zip(&point.values)
+        {
+            if first != value {
+                *stride = (value - first).gcd(&*stride);
+            }
+        }
+        for (known, &truth) in self.truths.iter_mut().zip(&point.truths) {
+            known.take_if(|known| *known != truth);
+        }
+    }
+
+    pub fn facts(&self, vocabulary: &Vocabulary) -> Vec<Fact> {
+        let is_changed = |place: &usize| *place >= vocabulary.unchanged;
+        let equations = self
+            .equations
+            .all()
+            .into_iter()
+            .filter(|sum| sum.iter().flat_map(|(_, monomial)| monomial).any(is_changed));
+        let equations = equations.filter_map(|sum| {
+            let is_brief = sum.len() <= MOST_SUMMANDS
+                && sum
+                    .iter()
+                    .all(|(number, _)| number.unsigned_abs() <= LARGEST_COEFFICIENT.into());
+            if sum[0].1.len() < 2 {
+                Some(Fact::Linear(sum))
+            } else {
+                is_brief.then_some(Fact::Quadratic(sum))
+            }
+        });
+        let bounds = self.bounds.iter().map(|(signed, least)| {
+            // `x <= y + 1` reads better than `x + y >= 0`.
+            let is_sum = matches!(signed[..], [(one, _), (other, _)] if one == other);
+            let size = least.unsigned_abs() + signed.len() + 3 * usize::from(is_sum);
+            Fact::Bound { size, signed: signed.clone(), least: least.clone() }
+        });
+        let strides = self.strides.iter().enumerate().filter(|(place, stride)| {
+            is_changed(place) && (2u32.into()..=LARGEST_MODULUS.into()).contains(*stride)
+        });
+        let multiples = strides.map(|(place, modulus)| {
+            let offset = (-&self.first[place]).rem_euclid(IBig::from(modulus.clone())).into();
+            Fact::Multiple { place, offset, modulus: modulus.clone() }
+        });
+        let conditions = self
+            .truths
+            .iter()
+            .enumerate()
+            .filter_map(|(number, truth)| Some(Fact::Condition(number, (*truth)?)));
+        equations.chain(bounds).chain(multiples).chain(conditions).collect()
+    }
+}
+
+impl Fact {
+    pub fn written(&self, tree: &mut Tree, vocabulary: &Vocabulary) -> ExprId {
+        let mut variable = |place: usize| tree.build(Expr::Var(vocabulary.variables[place]));
+        match self {
+            Fact::Linear(sum) | Fact::Quadratic(sum) => {
+                // The side with the simpler monomials goes first, as in `2 * s = i * i + i`.
+                let sign = if matches!(self, Fact::Linear(_)) { 1 } else { -1 };
+                let summands = sum.iter().map(|(number, monomial)| {
+                    (sign * number, monomial.iter().map(|&place| variable(place)).collect())
+                });
+                let summands = summands.collect();
+                tree.comparison(summands, Operator::Equal)
+            }
+            Fact::Bound { signed, least, .. } => {
+                let summands =
+                    signed.iter().map(|&(sign, place)| (sign.into(), vec![variable(place)]));
+                let summands = summands.chain([(-least, Vec::new())]).collect();
+                tree.comparison(summands, Operator::AtLeast)
+            }
+            Fact::Multiple { place, offset, modulus } => {
+                let mut summands =
+                    vec![(IBig::ONE, vec![variable(*place)]), (offset.clone(), Vec::new())];
+                summands.retain(|(number, _)| !number.is_zero());
+                let (sum, modulus, zero) =
+                    (tree.sum(summands), tree.numeral(modulus.clone()), tree.numeral(0));
+                let remainder = tree.binary(Operator::Remainder, sum, modulus);
+                tree.binary(Operator::Equal, remainder, zero)
+            }
+            Fact::Condition(number, true) => vocabulary.conditions[*number],
+            Fact::Condition(number, false) => tree.negation(vocabulary.conditions[*number]),
+            Fact::Provided((number, truth), fact) => {
+                let (premise, conclusion) = (
+                    Fact::Condition(*number, *truth).written(tree, vocabulary),
+                    fact.written(tree, vocabulary),
+                );
+                tree.implication(premise, conclusion)
+            }
+            Fact::Never => tree.build(Expr::Truth(false)),
+        }
+    }
+}
