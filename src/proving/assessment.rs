@@ -1,0 +1,129 @@
+//! What `prove` finds out.
+
+use super::{Refutation, Trouble};
+use crate::syntax::{Assignments, ExprId, Span, Term, Tree};
+
+/// What an obligation asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Duty {
+    /// An invariant holds on getting to its loop.
+    Entry,
+    /// An invariant holds again after a round.
+    Kept,
+    Division,
+    /// An expression has a value: its cells are set, and its recursion ends.
+    Defined,
+    Assertion,
+    Postcondition,
+}
+
+/// In the order in which one outweighs another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Ruling {
+    Proved,
+    Unknown,
+    Weak,
+    Refuted,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Fate {
+    Proved,
+    /// It follows from another that is not proved.
+    Follows,
+    Unknown,
+    /// It fails from this heap at the head of this loop, which the invariants allow.
+    Weak(Term, Assignments),
+    Refuted(Box<Refutation>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Checked {
+    pub duty: Duty,
+    pub span: Span,
+    /// Whether it is about the invariants that were found for the loop at `span`.
+    pub is_found: bool,
+    pub fate: Fate,
+}
+
+/// Why there is neither a proof nor a counterexample.
+#[derive(Clone, Debug)]
+pub(crate) enum Obstacle {
+    Solver(Trouble),
+    /// A call, a thread or an instruction of WHILE3ADDR.
+    Construct(Term),
+    TooLarge,
+    NoInvariant,
+    Undecided,
+    Time,
+    Interrupted,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Assessment {
+    /// In the order of the text.
+    pub obligations: Vec<Checked>,
+    /// The program's, with the expressions of `found`.
+    pub tree: Tree,
+    /// Invariants that the proof needs. For a loop that has some, these would mend it.
+    pub found: Vec<(Term, Vec<ExprId>)>,
+    pub obstacle: Option<Obstacle>,
+}
+
+impl Duty {
+    pub fn name(self) -> &'static str {
+        match self {
+            Duty::Entry => "invariant-entry",
+            Duty::Kept => "invariant-kept",
+            Duty::Division => "division",
+            Duty::Defined => "defined",
+            Duty::Assertion => "assertion",
+            Duty::Postcondition => "postcondition",
+        }
+    }
+}
+
+impl Ruling {
+    pub fn name(self) -> &'static str {
+        match self {
+            Ruling::Proved => "proved",
+            Ruling::Unknown => "unknown",
+            Ruling::Weak => "weak",
+            Ruling::Refuted => "refuted",
+        }
+    }
+}
+
+impl Fate {
+    pub fn ruling(&self) -> Ruling {
+        match self {
+            Fate::Proved => Ruling::Proved,
+            Fate::Follows | Fate::Unknown => Ruling::Unknown,
+            Fate::Weak(..) => Ruling::Weak,
+            Fate::Refuted(_) => Ruling::Refuted,
+        }
+    }
+
+    pub fn refutation(&self) -> Option<&Refutation> {
+        if let Fate::Refuted(refutation) = self { Some(refutation) } else { None }
+    }
+}
+
+impl Assessment {
+    pub fn ruling(&self) -> Ruling {
+        let floor = if self.obstacle.is_some() { Ruling::Unknown } else { Ruling::Proved };
+        self.obligations.iter().map(|checked| checked.fate.ruling()).fold(floor, Ruling::max)
+    }
+
+    /// The first obligation that the ruling is owed to.
+    pub fn culprit(&self) -> Option<&Checked> {
+        let ruling = Some(self.ruling()).filter(|&ruling| ruling != Ruling::Proved)?;
+        self.obligations.iter().find(|checked| {
+            checked.fate.ruling() == ruling && !matches!(checked.fate, Fate::Follows)
+        })
+    }
+
+    pub fn refutation(&self) -> Option<&Refutation> {
+        self.culprit()?.fate.refutation()
+    }
+}

@@ -1,0 +1,164 @@
+//! Checks each obligation of a program, with given invariants. Only this can say "proved".
+
+use super::examples::{HeapQuery, RunQuery, small_model};
+use super::runs::{LONG_RUN, Runner};
+use super::solver::Answer;
+use super::solver::logic::{Formula, Logic};
+use super::symbolic::loops::Found;
+use super::symbolic::statements::{Obligation, Treatment, Walk, Walker};
+use super::symbolic::{Encoder, World};
+use super::{Checked, Deadline, Duty, Fate, Problem, Refutation, Solver};
+use crate::syntax::split_cell;
+use crate::value::Value;
+
+/// So many failures get an example. That takes several questions each.
+const MOST_EXAMPLES: usize = 8;
+
+/// A program that has been gone through.
+pub(super) struct Walked<'a> {
+    pub encoder: Encoder<'a>,
+    pub start: World,
+    pub walk: Walk,
+}
+
+impl<'a> Walked<'a> {
+    pub fn new(problem: &'a Problem, encoder: Encoder<'a>, treatment: Treatment<'a>) -> Walked<'a> {
+        let (program, start) = (&problem.machine.program, encoder.start(&problem.fixed.heap));
+        let mut walker = Walker::new(encoder, Some(program), treatment);
+        walker.statement(&program.root, start.clone());
+        Walked { encoder, start, walk: walker.walk }
+    }
+
+    /// The solver's example of `goal` as a run, if the engine finds that it goes wrong.
+    pub fn refute(
+        &self,
+        goal: Formula,
+        solver: &mut Solver,
+        runner: &Runner<'_>,
+        [deadline, whole]: [&Deadline; 2],
+    ) -> Option<Refutation> {
+        let query = RunQuery::new(self.encoder, &self.start, &self.walk, goal);
+        let model = small_model(
+            self.encoder,
+            solver,
+            goal,
+            (query.formulas().collect(), query.contents().collect()),
+            deadline,
+        )?;
+        let trial = query.trial(self.encoder, &model);
+        // Past a loop that was cut, the example is only a hint, and its run may be endless.
+        runner.replay(
+            trial,
+            if self.walk.loops.is_empty() { LONG_RUN } else { LONG_RUN / 100 },
+            whole,
+        )
+    }
+
+    /// The heap from which `obligation` fails, if the invariants that are written are to blame.
+    fn weakness(
+        &self,
+        obligation: &Obligation,
+        found: &Found,
+        solver: &mut Solver,
+        deadline: &Deadline,
+    ) -> Option<Fate> {
+        let (loops, goal) = (&self.walk.loops[..obligation.loops_before], obligation.fails);
+        let queries =
+            Vec::from_iter(loops.iter().map(|cut| HeapQuery::new(self.encoder, &cut.head, goal)));
+        let wanted = queries
+            .iter()
+            .flat_map(HeapQuery::formulas)
+            .chain(loops.iter().map(|cut| cut.head.path))
+            .collect();
+        let model = small_model(
+            self.encoder,
+            solver,
+            goal,
+            (wanted, queries.iter().flat_map(HeapQuery::contents).collect()),
+            deadline,
+        )?;
+        let passed =
+            Vec::from_iter((0..loops.len()).filter(|&number| model.holds(loops[number].head.path)));
+        let is_written = |number: &usize| !loops[*number].term.invariants().is_empty();
+        if !passed.iter().all(|number| is_written(number) || found.contains_key(number)) {
+            return None;
+        }
+        let owner = obligation.owner.filter(|_| obligation.duty == Duty::Kept);
+        let number = owner.filter(is_written).or(passed.into_iter().rfind(is_written))?;
+        let mut heap = queries[number].heap(self.encoder, &model);
+        heap.retain(|name, value| *value != Value::ZERO || split_cell(name).1.is_none());
+        Some(Fate::Weak(loops[number].term.clone(), heap))
+    }
+
+    /// The fate of each obligation, and any runs that were found to go wrong.
+    pub fn check(
+        &self,
+        found: &Found,
+        solver: &mut Solver,
+        runner: &Runner<'_>,
+        [deadline, whole]: [&Deadline; 2],
+    ) -> (Vec<Checked>, Vec<Refutation>) {
+        let (logic, obligations) = (self.encoder.logic, &self.walk.obligations);
+        let mut answers = Vec::from_iter(obligations.iter().map(|_| Answer::Unknown));
+        // A hard one must not take all the time from the others.
+        for share in [0.2, 1.0] {
+            for (answer, obligation) in answers
+                .iter_mut()
+                .zip(obligations)
+                .filter(|(answer, _)| matches!(answer, Answer::Unknown))
+            {
+                if !deadline.is_over() {
+                    *answer = solver.solve(
+                        logic,
+                        self.encoder.explained(obligation.fails),
+                        &[],
+                        &deadline.share(share),
+                    );
+                }
+            }
+        }
+        let is_valid = |place: usize| matches!(answers[place], Answer::Impossible);
+        // A run that divides by zero goes no further, so what follows does not rely on that.
+        let first_doubt = (0..obligations.len())
+            .find(|&place| !is_valid(place) && obligations[place].duty != Duty::Division);
+        let (mut refutations, mut examples, mut all) = (Vec::new(), 0, Vec::new());
+        for (obligation, answer) in obligations.iter().zip(&answers) {
+            let fate = match answer {
+                Answer::Impossible
+                    if first_doubt.is_some_and(|doubt| doubt < obligation.relies_on) =>
+                {
+                    Fate::Follows
+                }
+                Answer::Impossible => Fate::Proved,
+                Answer::Possible(_) if examples < MOST_EXAMPLES && !obligation.is_found => {
+                    examples += 1;
+                    refutations.extend(self.refute(
+                        obligation.fails,
+                        solver,
+                        runner,
+                        [&whole.share(0.1), whole],
+                    ));
+                    let has_written =
+                        self.walk.loops.iter().any(|cut| !cut.term.invariants().is_empty());
+                    has_written
+                        .then(|| self.weakness(obligation, found, solver, &whole.share(0.1)))
+                        .flatten()
+                        .unwrap_or(Fate::Unknown)
+                }
+                Answer::Possible(_) | Answer::Unknown => Fate::Unknown,
+            };
+            all.push(Checked {
+                duty: obligation.duty,
+                span: obligation.span,
+                is_found: obligation.is_found,
+                fate,
+            });
+        }
+        (all, refutations)
+    }
+
+    pub fn goals(&self) -> Vec<Formula> {
+        let written = self.walk.obligations.iter().filter(|obligation| !obligation.is_found);
+        written.map(|obligation| obligation.fails).filter(|&fails| fails != Logic::FALSE).collect()
+    }
+}

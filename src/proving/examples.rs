@@ -1,0 +1,188 @@
+//! Turns the solver's models into heaps and runs, with small numbers where it can.
+
+use std::time::Duration;
+
+use super::solver::logic::{Formula, Head, Type};
+use super::solver::{Answer, Model};
+use super::symbolic::loops::visible;
+use super::symbolic::statements::{Draw, Walk};
+use super::symbolic::{Encoder, Register, World};
+use super::{Deadline, Solver};
+use crate::analysis::Trial;
+use crate::syntax::{Assignments, Expr, Location, VarId};
+
+/// The cells from 0 to here are asked for, beside those that a formula names.
+const LAST_CELL: i64 = 8;
+const MOST_INDICES: usize = 40;
+const RANGES: [(i64, i64); 3] = [(0, 3), (-LAST_CELL, LAST_CELL), (-1000, 1000)];
+const TIME_FOR_SMALLER: Duration = Duration::from_millis(300);
+const MOST_CORRECTIONS: usize = 12;
+
+/// The formulas whose values make up the heap of a world.
+pub(super) struct HeapQuery(Vec<(VarId, Option<Formula>, Formula)>);
+
+impl HeapQuery {
+    pub fn new(encoder: Encoder<'_>, world: &World, goal: Formula) -> HeapQuery {
+        let logic = encoder.logic;
+        let index = |part| {
+            Some(logic.node(part))
+                .filter(|node| node.head == Head::Select)
+                .map(|node| node.parts[1])
+        };
+        let named = logic.parts_of(goal).into_iter().filter_map(index).take(MOST_INDICES);
+        let indices = Vec::from_iter((0..=LAST_CELL).map(|index| logic.small(index)).chain(named));
+        let entries = visible(encoder.tree, world).into_iter().flat_map(|var| {
+            let content = world.get(Register::Var(var));
+            match encoder.tree.is_array(var) {
+                true => indices
+                    .iter()
+                    .map(|&index| (var, Some(index), encoder.cell(content, index)))
+                    .collect(),
+                false => vec![(var, None, content)],
+            }
+        });
+        HeapQuery(entries.collect())
+    }
+
+    pub fn formulas(&self) -> impl Iterator<Item = Formula> {
+        self.0.iter().flat_map(|&(_, index, content)| index.into_iter().chain([content]))
+    }
+
+    /// Those that an example may choose freely.
+    pub fn contents(&self) -> impl Iterator<Item = Formula> {
+        self.0.iter().map(|&(_, _, content)| content)
+    }
+
+    pub fn heap(&self, encoder: Encoder<'_>, model: &Model) -> Assignments {
+        let entry = |&(var, index, content): &(VarId, Option<Formula>, Formula)| {
+            let location = Location { var, index: index.map(|index| model.value(index)) };
+            (encoder.tree.label(&location), model.value(content))
+        };
+        self.0.iter().map(entry).collect()
+    }
+}
+
+/// The formulas whose values make up a run.
+pub(super) struct RunQuery {
+    heap: HeapQuery,
+    reads: Vec<Draw>,
+    choices: Vec<Draw>,
+    /// The start of the input, where it is taken by position.
+    positions: Vec<Formula>,
+}
+
+impl RunQuery {
+    pub fn new(encoder: Encoder<'_>, start: &World, walk: &Walk, goal: Formula) -> RunQuery {
+        const MOST_POSITIONS: usize = 1000;
+        let named = encoder.tree.exprs().filter_map(|(_, expr)| {
+            if let Expr::Input(position) = expr { Some(position.saturating_add(1)) } else { None }
+        });
+        let followed = if encoder.supply.is_followed { walk.reads.len() } else { 0 };
+        let count = named.chain([followed]).max().unwrap_or(0).min(MOST_POSITIONS);
+        RunQuery {
+            heap: HeapQuery::new(encoder, start, goal),
+            reads: if encoder.supply.is_followed { Vec::new() } else { walk.reads.clone() },
+            choices: walk.choices.clone(),
+            positions: (0..count)
+                .map(|position| {
+                    encoder.cell(encoder.supply.numbers, encoder.logic.small(position as i64))
+                })
+                .collect(),
+        }
+    }
+
+    pub fn formulas(&self) -> impl Iterator<Item = Formula> {
+        let draws = self.reads.iter().chain(&self.choices).flat_map(|draw| [draw.path, draw.value]);
+        self.heap.formulas().chain(draws).chain(self.positions.iter().copied())
+    }
+
+    pub fn contents(&self) -> impl Iterator<Item = Formula> {
+        self.heap
+            .contents()
+            .chain(self.reads.iter().map(|draw| draw.value))
+            .chain(self.positions.iter().copied())
+    }
+
+    pub fn trial(&self, encoder: Encoder<'_>, model: &Model) -> Trial {
+        let drawn = |draws: &[Draw]| {
+            Vec::from_iter(
+                draws
+                    .iter()
+                    .filter(|draw| model.holds(draw.path))
+                    .map(|draw| model.value(draw.value)),
+            )
+        };
+        let mut input = drawn(&self.reads);
+        input
+            .extend(self.positions.iter().skip(input.len()).map(|&position| model.value(position)));
+        let schedule =
+            drawn(&self.choices).iter().map(|side| usize::from(side.is_positive())).collect();
+        Trial { initial: self.heap.heap(encoder, model), input, schedule }
+    }
+}
+
+/// A model of `goal` that has the values of `wanted`, and in which `chosen` are small if they can be.
+pub(super) fn small_model(
+    encoder: Encoder<'_>,
+    solver: &mut Solver,
+    goal: Formula,
+    (wanted, chosen): (Vec<Formula>, Vec<Formula>),
+    deadline: &Deadline,
+) -> Option<Model> {
+    let logic = encoder.logic;
+    let is_free = |&number: &Formula| {
+        matches!(logic.node(number).head, Head::Unknown(_) | Head::Select | Head::IfThenElse)
+    };
+    let within = |(low, high)| {
+        logic.all(
+            chosen.iter().copied().filter(is_free).map(|number| logic.between(low, number, high)),
+        )
+    };
+    let smaller = RANGES.into_iter().find_map(|range| {
+        true_model(
+            encoder,
+            solver,
+            logic.and(goal, within(range)),
+            &wanted,
+            &deadline.share(0.3).within(TIME_FOR_SMALLER),
+        )
+    });
+    smaller.or_else(|| true_model(encoder, solver, goal, &wanted, deadline))
+}
+
+/// The solver knows only some equations of a recursive definition, and may make up other values.
+/// So it is told the values for the arguments that it has chosen, until it chooses no new ones.
+fn true_model(
+    encoder: Encoder<'_>,
+    solver: &mut Solver,
+    goal: Formula,
+    wanted: &[Formula],
+    deadline: &Deadline,
+) -> Option<Model> {
+    let logic = encoder.logic;
+    let calls = encoder.calls(&logic.parts_of(goal));
+    let is_number = |&argument: &Formula| logic.type_of(argument) == Type::Int;
+    let arguments = calls.iter().flat_map(|(_, arguments)| arguments).copied().filter(is_number);
+    let (wanted, mut told) = (Vec::from_iter(wanted.iter().copied().chain(arguments)), Vec::new());
+    for _ in 0..MOST_CORRECTIONS {
+        let facts = told.iter().map(|&call| logic.all(logic.lemmas_about(call)));
+        let question = logic.and(encoder.explained(goal), logic.all(facts));
+        let Answer::Possible(model) = solver.solve(logic, question, &wanted, deadline) else {
+            return None;
+        };
+        let known = told.len();
+        for (definition, arguments) in &calls {
+            let concrete = arguments.iter().map(|argument| {
+                if is_number(argument) { logic.number(model.value(*argument)) } else { *argument }
+            });
+            let call = encoder.call(*definition, &Vec::from_iter(concrete));
+            if !told.contains(&call) {
+                told.push(encoder.explain(call).then_some(call)?);
+            }
+        }
+        if told.len() == known {
+            return Some(model);
+        }
+    }
+    None
+}

@@ -1,0 +1,58 @@
+//! A program, made ready to be proved.
+
+use super::invariants::conditions;
+use super::solver::logic::Logic;
+use super::symbolic::definitions::Theory;
+use super::symbolic::{Encoder, Supply};
+use crate::analysis::Fixed;
+use crate::semantics::Machine;
+use crate::syntax::{Assignments, Diagnostic, Expr, ExprId, Scope, Tree};
+
+/// A trial gives up an expression after about a hundredth of a second.
+const PATIENCE: u64 = 1_000_000;
+
+pub(crate) struct Problem {
+    pub(super) machine: Machine,
+    pub(super) fixed: Fixed,
+    /// What a run has unless it is told otherwise. A counterexample must say otherwise.
+    pub(super) defaults: Assignments,
+    /// What the program itself asks or claims, and so may be part of an invariant.
+    pub(super) conditions: Vec<ExprId>,
+}
+
+impl Problem {
+    pub fn new(
+        machine: &Machine,
+        fixed: Fixed,
+        defaults: &Assignments,
+    ) -> Result<Problem, Diagnostic> {
+        let mut program = machine.program.clone();
+        program.keep_initial_values(|var, _| Some(Expr::Var(var)));
+        // A logical variable stands for any number, as every other does.
+        let logical =
+            machine.tree().variables().filter(|(_, variable)| variable.scope == Scope::Logical);
+        logical.for_each(|(_, variable)| program.declare(&variable.name));
+        let conditions = conditions::of(&mut program);
+        let mut machine = Machine::new(program, machine.semantics.clone())?;
+        machine.patience = PATIENCE;
+        Ok(Problem { machine, fixed, defaults: defaults.clone(), conditions })
+    }
+
+    /// Whether the program could have `expr` in it: every numeral is one that its rule set has.
+    pub(super) fn can_say(&self, tree: &Tree, expr: ExprId) -> bool {
+        tree.subexpressions(expr).all(|part| {
+            tree[part].literal().is_none_or(|value| self.machine.behaviour.numbers.admits(&value))
+        })
+    }
+
+    /// `tree` is the program's, perhaps with more expressions.
+    pub(super) fn encoder<'a>(
+        &self,
+        logic: &'a Logic,
+        tree: &'a Tree,
+        theory: &'a Theory,
+    ) -> Encoder<'a> {
+        let supply = Supply::new(logic, self.fixed.input.as_deref());
+        Encoder { logic, tree, behaviour: self.machine.behaviour, theory, supply }
+    }
+}

@@ -1,0 +1,312 @@
+//! Runs the program on the engine: to find a run that goes wrong, to replay one that the solver
+//! suggests, and to see what is true at the heads of loops.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Deadline, Duty, Problem};
+use crate::analysis::{Trial, Trials};
+use crate::semantics::{
+    Bound, Ending, Evaluator, FaultKind, FindingKind, Heap, Machine, Observer, Output, Pause,
+    Permit, Run, Schedule, SiteKind, Unset,
+};
+use crate::syntax::{Expr, ExprId, Operator, Role, Span, Stmt, split_cell};
+use crate::value::Value;
+
+/// In effort: a few hundred steps, and a second or so.
+pub(super) const SHORT_RUN: u64 = 10_000;
+pub(super) const LONG_RUN: u64 = 100_000_000;
+const SLICE: u64 = 500_000;
+const SAMPLES_A_RUN: usize = 12;
+const SAMPLES_A_LOOP: usize = 600;
+
+/// How a run goes wrong.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Mishap {
+    pub duty: Duty,
+    pub span: Span,
+    pub step: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Refutation {
+    pub trial: Trial,
+    pub mishap: Mishap,
+    /// As it is when the run goes wrong.
+    pub heap: Heap,
+}
+
+/// Heaps that invariants have seen, by the span of their loop.
+pub(super) type Samples = FxHashMap<Span, Vec<Heap>>;
+
+enum Upshot {
+    Wrong(Mishap, Heap),
+    Unfinished,
+    Harmless,
+}
+
+struct Watching<'a> {
+    machine: &'a Machine,
+    /// The last statement that took a step.
+    last_site: Span,
+    samples: Option<&'a mut Samples>,
+    taken: FxHashMap<Span, usize>,
+}
+
+impl Observer for Watching<'_> {
+    fn pauses(&mut self, run: &Run) -> bool {
+        let (heap, site) = (&run.state.heap, run.last.as_ref().map(|taken| taken.site));
+        self.last_site = site
+            .filter(|site| site.kind == SiteKind::Statement)
+            .map_or(self.last_site, |site| site.span);
+        if let Some(samples) = &mut self.samples
+            && let Some(term) =
+                run.state.program.term().filter(|term| term.stmt.is_loop() && term.is_at_start())
+        {
+            let (taken, kept) =
+                (self.taken.entry(term.span).or_default(), samples.entry(term.span).or_default());
+            *taken += 1;
+            if *taken <= SAMPLES_A_RUN && kept.len() < SAMPLES_A_LOOP {
+                let seen = self.machine.before_test(term, heap).unwrap_or_else(|| heap.clone());
+                kept.extend((!kept.contains(&seen)).then_some(seen));
+            }
+        }
+        heap.findings(FindingKind::FalseAnnotation).next().is_some()
+    }
+
+    fn permit(&self, _: &Run) -> Option<Permit<'_>> {
+        self.samples.is_none().then(Permit::default)
+    }
+}
+
+fn run(
+    machine: &Machine,
+    trial: &Trial,
+    effort: u64,
+    samples: Option<&mut Samples>,
+    deadline: &Deadline,
+) -> Upshot {
+    let mut run = Run::new(machine.start(&trial.initial, &trial.input), Output::keeping(0));
+    let mut preconditions = machine.program.annotations_as(Role::Precondition);
+    if !preconditions
+        .all(|annotation| machine.holds(annotation.formula, &run.state.heap, &mut 0) == Some(true))
+    {
+        return Upshot::Harmless;
+    }
+    let schedule = Schedule::Listed(trial.schedule.clone());
+    let mut watching =
+        Watching { machine, last_site: Span::default(), samples, taken: FxHashMap::default() };
+    let mut pause = if watching.pauses(&run) { Pause::Observed } else { Pause::AtBound };
+    while pause == Pause::AtBound && run.effects.effort < effort && !deadline.is_over() {
+        pause =
+            run.advance(machine, &schedule, Bound::after(&run, effort.min(SLICE)), &mut watching);
+    }
+    let failed =
+        run.state.heap.findings(FindingKind::FalseAnnotation).next().map(|finding| finding.span);
+    let (duty, span) = match (failed, pause) {
+        (Some(span), _) => (duty_of(machine, span, watching.last_site, run.step), span),
+        (_, Pause::Ended(Ending::Failed(fault))) => match fault.kind {
+            FaultKind::FalseAssertion => (Duty::Assertion, fault.span),
+            FaultKind::DivisionByZero => (Duty::Division, fault.span),
+            FaultKind::UnsetCell(array, _)
+                if machine
+                    .program
+                    .terms()
+                    .any(|term| matches!(term.stmt, Stmt::Fill(filled, _) if filled == array)) =>
+            {
+                (Duty::Defined, fault.span)
+            }
+            _ => return Upshot::Harmless,
+        },
+        (_, Pause::Ended(_)) => return Upshot::Harmless,
+        (_, Pause::AtBound | Pause::Observed) => return Upshot::Unfinished,
+    };
+    Upshot::Wrong(Mishap { duty, span, step: run.step }, run.state.heap)
+}
+
+fn duty_of(machine: &Machine, annotation: Span, last_site: Span, step: u64) -> Duty {
+    let mut loops = machine
+        .program
+        .terms()
+        .filter(|term| term.invariants().iter().any(|own| own.span == annotation));
+    match machine.program.role_at(annotation) {
+        Role::Invariant if step > 0 && loops.any(|term| term.span.contains(last_site)) => {
+            Duty::Kept
+        }
+        Role::Invariant => Duty::Entry,
+        Role::Postcondition => Duty::Postcondition,
+        Role::Precondition | Role::Assertion => Duty::Assertion,
+    }
+}
+
+pub(super) struct Runner<'a> {
+    problem: &'a Problem,
+    trials: &'a Trials<'a>,
+    untried: Box<dyn Iterator<Item = Trial> + 'a>,
+    seen: FxHashSet<Trial>,
+    unfinished: VecDeque<Trial>,
+    /// Reads an unset cell as 0, for a rule set that does not. A claim is about heaps whose every cell is set.
+    lenient: Option<Machine>,
+    /// The conjuncts of the precondition and of the tests that the program starts with.
+    assumed: Vec<ExprId>,
+    pub samples: Samples,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(problem: &'a Problem, trials: &'a Trials<'a>) -> Runner<'a> {
+        let (machine, tree) = (&problem.machine, problem.machine.tree());
+        let tests = machine
+            .program
+            .root
+            .sequence()
+            .map_while(|term| if let Stmt::Test(p) = term.stmt { Some(p) } else { None });
+        let assumed = machine
+            .program
+            .annotations_as(Role::Precondition)
+            .map(|annotation| annotation.formula)
+            .chain(tests);
+        let has_unset_cells = machine.behaviour.unset == Unset::Stuck
+            && machine.globals().iter().any(|&var| tree.is_array(var));
+        let mut lenient = machine.semantics.clone();
+        lenient.behaviour.unset = Unset::Zero;
+        let (mut small, mut others) = (trials.small().fuse(), trials.others().fuse());
+        let mixed = (0..).map_while(move |turn| {
+            if turn % 3 < 2 {
+                small.next().or_else(|| others.next())
+            } else {
+                others.next().or_else(|| small.next())
+            }
+        });
+        let scheduled = |(trial, number): (Trial, u64)| match machine.can_branch() {
+            true => Trial { schedule: trials.schedule(number), ..trial },
+            false => trial,
+        };
+        Runner {
+            problem,
+            trials,
+            untried: Box::new(mixed.zip(0..).map(scheduled)),
+            seen: FxHashSet::default(),
+            unfinished: VecDeque::new(),
+            lenient: has_unset_cells
+                .then(|| Machine::new(machine.program.clone(), lenient).ok())
+                .flatten(),
+            assumed: assumed.flat_map(|formula| tree.conjuncts(formula)).collect(),
+            samples: Samples::default(),
+        }
+    }
+
+    /// Few heaps meet an equation by chance, so its variable is given the value of its other side.
+    fn mended(&self, trial: Trial) -> Trial {
+        let (machine, tree) = (&self.problem.machine, self.problem.machine.tree());
+        let (mut trial, mut settled) = (self.trials.completed(trial), Vec::new());
+        for name in self.problem.defaults.keys() {
+            trial.initial.entry(name.clone()).or_insert(Value::ZERO);
+        }
+        for &conjunct in &self.assumed {
+            let Expr::Binary(Operator::Equal, left, right) = tree[conjunct] else { continue };
+            let free = [(right, left), (left, right)].into_iter().find_map(|(side, other)| {
+                match tree[side] {
+                    Expr::Var(var)
+                        if !settled.contains(&var)
+                            && !self.problem.fixed.heap.contains_key(machine.name(var)) =>
+                    {
+                        Some((var, other))
+                    }
+                    _ => None,
+                }
+            });
+            let heap = machine.start(&trial.initial, &trial.input).heap;
+            if let Some((var, other)) = free
+                && let Ok(value) = Evaluator::new(machine, &heap).value(other)
+            {
+                trial.initial.insert(machine.name(var).to_owned(), value);
+            }
+            settled.extend(tree.mentions(conjunct));
+        }
+        trial
+    }
+
+    fn mishap(&self, trial: &Trial, effort: u64, deadline: &Deadline) -> Option<(Mishap, Heap)> {
+        let Upshot::Wrong(mishap, heap) = run(&self.problem.machine, trial, effort, None, deadline)
+        else {
+            return None;
+        };
+        let is_wrong_anyway = |machine| matches!(run(machine, trial, effort, None, deadline), Upshot::Wrong(other, _) if other.span == mishap.span);
+        (mishap.duty == Duty::Defined || self.lenient.as_ref().is_none_or(is_wrong_anyway))
+            .then_some((mishap, heap))
+    }
+
+    /// If the run goes wrong, the smallest one found that goes wrong in the same place.
+    pub fn replay(&self, trial: Trial, effort: u64, deadline: &Deadline) -> Option<Refutation> {
+        let trial = self.mended(trial);
+        let (mishap, heap) = self.mishap(&trial, effort, deadline)?;
+        let (mut found, time) =
+            (Refutation { trial: trial.clone(), mishap, heap }, deadline.share(0.1));
+        // A smaller run that is much longer would be no help in class.
+        let effort = effort.min(SHORT_RUN + mishap.step.saturating_mul(100));
+        let goes_wrong = |trial: &Trial| {
+            self.mishap(trial, effort, &time)
+                .filter(|(other, _)| (other.duty, other.span) == (mishap.duty, mishap.span))
+        };
+        let retry =
+            |smaller| Some(self.mended(smaller)).filter(|smaller| goes_wrong(smaller).is_some());
+        let mut trial = self.trials.shrink(trial, retry, &|| !time.is_over());
+        if self.lenient.is_none() {
+            let is_given = |name: &String| {
+                self.problem.defaults.contains_key(name) || split_cell(name).1.is_none()
+            };
+            trial.initial.retain(|name, value| *value != Value::ZERO || is_given(name));
+        }
+        if let Some((mishap, heap)) = self.mishap(&trial, effort, deadline) {
+            found = Refutation { trial, mishap, heap };
+        }
+        Some(found)
+    }
+
+    /// Short runs on up to `count` heaps that have not been tried.
+    pub fn try_short(
+        &mut self,
+        count: usize,
+        deadline: &Deadline,
+        whole: &Deadline,
+    ) -> Option<Refutation> {
+        for _ in (0..count).take_while(|_| !deadline.is_over()) {
+            let trial = self.untried.next()?;
+            let trial = self.mended(trial);
+            if !self.seen.insert(trial.clone()) {
+                continue;
+            }
+            match run(&self.problem.machine, &trial, SHORT_RUN, Some(&mut self.samples), deadline) {
+                Upshot::Wrong(..)
+                    if let Some(found) = self.replay(trial.clone(), 2 * SHORT_RUN, whole) =>
+                {
+                    return Some(found);
+                }
+                Upshot::Unfinished => self.unfinished.push_back(trial),
+                Upshot::Wrong(..) | Upshot::Harmless => {}
+            }
+        }
+        None
+    }
+
+    /// Goes on with those that were cut short.
+    pub fn try_long(&mut self, deadline: &Deadline, whole: &Deadline) -> Option<Refutation> {
+        for effort in [LONG_RUN / 1000, LONG_RUN / 30, LONG_RUN] {
+            let time = if effort < LONG_RUN { deadline.share(0.25) } else { deadline.clone() };
+            for _ in (0..self.unfinished.len()).take_while(|_| !time.is_over()) {
+                let trial = self.unfinished.pop_front()?;
+                match run(&self.problem.machine, &trial, effort, None, &time) {
+                    Upshot::Wrong(..)
+                        if let Some(found) = self.replay(trial.clone(), 2 * effort, whole) =>
+                    {
+                        return Some(found);
+                    }
+                    Upshot::Unfinished => self.unfinished.push_back(trial),
+                    Upshot::Wrong(..) | Upshot::Harmless => {}
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,322 @@
+//! What `prove` has found out, as text and as JSON.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::report::named_heap;
+use super::{Ink, Printer, Signs, Style, Text, words};
+use crate::analysis::Trial;
+use crate::proving::{Assessment, Checked, Duty, Fate, Obstacle, Refutation, Ruling, Trouble};
+use crate::semantics::Machine;
+use crate::syntax::{Assignments, ExprId, Stmt, printable};
+
+/// Of a larger heap, so many entries are shown.
+const MOST_ENTRIES: usize = 40;
+
+pub(crate) fn trouble(trouble: &Trouble) -> String {
+    const HELP: &str = "install Z3 with `apt-get install z3` or `pip install z3-solver`, or name it with --solver PATH";
+    match trouble {
+        Trouble::Missing(path) => {
+            format!("there is no solver `{}`; {HELP}", printable(&path.to_string_lossy()))
+        }
+        Trouble::CannotStart(path, cause) => format!(
+            "the solver `{}` cannot be started ({cause}); {HELP}",
+            printable(&path.to_string_lossy())
+        ),
+        Trouble::Hung => "the solver does not answer".to_owned(),
+        Trouble::Died => "the solver has died".to_owned(),
+        Trouble::Nonsense => "the solver does not answer as Z3 does".to_owned(),
+    }
+}
+
+fn obstacle(machine: &Machine, obstacle: &Obstacle) -> String {
+    match obstacle {
+        Obstacle::Solver(cause) => trouble(cause),
+        Obstacle::Construct(term) => {
+            let construct = match term.stmt {
+                Stmt::Call(_) => "a procedure",
+                Stmt::At(..) => "WHILE3ADDR",
+                _ => "`par` or `await`",
+            };
+            format!("{construct} (line {}) cannot be proved; `whilst explore` finds every outcome from one heap", machine.line_of(term.span))
+        }
+        Obstacle::TooLarge => "the program is too large to prove, or nests too deep".to_owned(),
+        Obstacle::NoInvariant => "no invariant was found in the time (see --timeout); write one, as in `while P invariant I do S`".to_owned(),
+        Obstacle::Undecided => "the solver cannot decide it".to_owned(),
+        Obstacle::Time => "the time ran out (see --timeout)".to_owned(),
+        Obstacle::Interrupted => "it was interrupted".to_owned(),
+    }
+}
+
+/// A sign and a word for the fate of an obligation.
+pub(crate) fn mark(fate: &Fate) -> (Ink, &'static str, &'static str) {
+    match fate {
+        Fate::Proved => (Ink::Good, "✓", "proved"),
+        Fate::Follows => (Ink::Faint, "·", "follows"),
+        Fate::Unknown => (Ink::Accent, "?", "unknown"),
+        Fate::Weak(..) => (Ink::Bad, "✗", "weak"),
+        Fate::Refuted(_) => (Ink::Bad, "✗", "refuted"),
+    }
+}
+
+fn entries(heap: &Assignments) -> String {
+    let shown = named_heap(heap.iter().take(MOST_ENTRIES).map(|(name, value)| (name, Some(value))));
+    if heap.len() > MOST_ENTRIES { shown.replace('}', ", …}") } else { shown }
+}
+
+/// `{x ↦ 1}`, with the input and the schedule if there are any.
+pub(crate) fn start(trial: &Trial) -> String {
+    let input = (!trial.input.is_empty())
+        .then(|| format!(", with the input {:.200}", words::listed(&trial.input)));
+    let schedule = (!trial.schedule.is_empty())
+        .then(|| format!(", with the moves {:.200}", words::listed(&trial.schedule)));
+    [Some(entries(&trial.initial)), input, schedule].into_iter().flatten().collect()
+}
+
+pub(crate) struct Account<'a> {
+    pub machine: &'a Machine,
+    pub assessment: &'a Assessment,
+    pub signs: Signs<'a>,
+}
+
+impl Account<'_> {
+    fn conjunction(&self, facts: &[ExprId]) -> Text {
+        let (mut tree, mut text) = (self.assessment.tree.clone(), Text::new(self.signs.charset));
+        let whole = tree.conjunction(facts.iter().copied());
+        Printer::new(&tree, &mut text, Style::EXACT).with_signs(self.signs).expr(whole);
+        text
+    }
+
+    fn prose(&self, words: &str) -> Text {
+        Text::of(self.signs.charset, Ink::Prose, words)
+    }
+
+    /// One line for each obligation.
+    pub fn rows(&self) -> Vec<Text> {
+        let digits = self.machine.source().line_count().to_string().len();
+        let row = |checked: &Checked| {
+            let ((ink, sign, word), line) =
+                (mark(&checked.fate), self.machine.line_of(checked.span));
+            let duty = match checked.duty {
+                Duty::Entry => "invariant, on entry",
+                Duty::Kept => "invariant, kept",
+                Duty::Division => "divisor is not 0",
+                Duty::Defined => "has a value",
+                Duty::Assertion | Duty::Postcondition => checked.duty.name(),
+            };
+            let mut row = Text::of(self.signs.charset, ink, sign);
+            row.push(if ink == Ink::Bad { ink } else { Ink::Prose }, &format!(" {word:<7}  "));
+            row.push(Ink::Faint, &format!("line {line:>digits$}  "))
+                .push(Ink::Prose, &format!("{duty:<19}  "));
+            match checked.is_found {
+                true => row.push(Ink::Faint, "the one that was found"),
+                false => row.symbol(
+                    self.machine.source().excerpt(checked.span).trim_start_matches("invariant "),
+                ),
+            };
+            row
+        };
+        self.assessment.obligations.iter().map(row).collect()
+    }
+
+    /// `the postcondition on line 3`
+    fn subject(&self, checked: &Checked) -> String {
+        let noun = match checked.duty {
+            Duty::Entry | Duty::Kept => "invariant",
+            Duty::Defined => "expression",
+            Duty::Division | Duty::Assertion | Duty::Postcondition => checked.duty.name(),
+        };
+        format!("the {noun} on line {}", self.machine.line_of(checked.span))
+    }
+
+    /// `the postcondition on line 3 is false`
+    pub fn failure(&self, checked: &Checked) -> String {
+        let predicate = match checked.duty {
+            Duty::Entry => "is false on entry",
+            Duty::Kept => "is false after a round",
+            Duty::Division => "divides by zero",
+            Duty::Defined => "has no value",
+            Duty::Assertion | Duty::Postcondition => "is false",
+        };
+        format!("{} {predicate}", self.subject(checked))
+    }
+
+    /// The verdict with its reason, and then the details.
+    pub fn summary(&self, pinned: &Assignments) -> Vec<Text> {
+        let (assessment, ruling) = (self.assessment, self.assessment.ruling());
+        let (reason, mut details) =
+            match assessment.culprit().map(|checked| (checked, &checked.fate)) {
+                Some((checked, Fate::Refuted(refutation))) => {
+                    (self.failure(checked), self.refuted(refutation))
+                }
+                Some((checked, Fate::Weak(term, heap))) => {
+                    self.weak(checked, self.machine.line_of(term.span), heap)
+                }
+                _ if let Some(cause) = &assessment.obstacle => (
+                    obstacle(self.machine, cause),
+                    vec![self.prose("No run that was tried goes wrong.")],
+                ),
+                _ if assessment.obligations.is_empty() => (
+                    "there is no annotation, `assert` or division that could go wrong".to_owned(),
+                    Vec::new(),
+                ),
+                _ if pinned.is_empty() => (
+                    "no run goes wrong, from any heap that meets the precondition".to_owned(),
+                    Vec::new(),
+                ),
+                _ => (
+                    format!(
+                        "no run goes wrong, from any heap that has {} and meets the precondition",
+                        entries(pinned)
+                    ),
+                    Vec::new(),
+                ),
+            };
+        for (term, facts) in &assessment.found {
+            let line = self.machine.line_of(term.span);
+            let lead = match term.invariants().is_empty() {
+                true => format!("The loop on line {line} has the invariant "),
+                false => format!("The program is right. The loop on line {line} also needs "),
+            };
+            details.push(self.prose(&lead).append(&self.conjunction(facts)).clone());
+        }
+        if assessment.obligations.iter().any(|checked| matches!(checked.fate, Fate::Follows)) {
+            details.push(Text::of(
+                self.signs.charset,
+                Ink::Faint,
+                "What only follows is true if the others are.",
+            ));
+        }
+        let ink =
+            if matches!(ruling, Ruling::Refuted | Ruling::Weak) { Ink::Bad } else { Ink::Meta };
+        let mut headline = Text::of(self.signs.charset, ink, ruling.name());
+        headline.push(Ink::Prose, &format!(": {reason}"));
+        [vec![headline], details].concat()
+    }
+
+    fn refuted(&self, Refutation { trial, mishap, heap }: &Refutation) -> Vec<Text> {
+        let there = heap
+            .store()
+            .take(MOST_ENTRIES + 1)
+            .map(|(location, value)| (self.machine.label(&location), value.clone()));
+        let is_opening = self.machine.program.root.sequence().next().is_some_and(|first| {
+            first.span == mishap.span && matches!(first.stmt, Stmt::Assert(_))
+        });
+        let lines = [
+            Some(format!("The run starts from {}", start(trial))),
+            (mishap.step > 0).then(|| {
+                format!(
+                    "After {} it has {}",
+                    words::count(mishap.step, "step"),
+                    entries(&there.collect())
+                )
+            }),
+            is_opening.then(|| {
+                "An `assert` is checked. To assume P at the start, write {P} or ?P.".to_owned()
+            }),
+        ];
+        lines.iter().flatten().map(|line| self.prose(line)).collect()
+    }
+
+    fn weak(&self, checked: &Checked, line: usize, heap: &Assignments) -> (String, Vec<Text>) {
+        let is_own = self.machine.program.terms().any(|term| {
+            self.machine.line_of(term.span) == line
+                && term.stmt.is_loop()
+                && term.span.contains(checked.span)
+        });
+        let lack = match checked.duty {
+            Duty::Kept if is_own => "is not kept by the body",
+            _ if is_own => "is not enough for the body",
+            _ => "is not enough at the exit",
+        };
+        let example =
+            format!("It allows {}, and from there {}.", entries(heap), self.failure(checked));
+        let unseen = self
+            .assessment
+            .found
+            .is_empty()
+            .then(|| self.prose("No run that was tried goes wrong."));
+        (
+            format!("the invariant of the loop on line {line} {lack}"),
+            [self.prose(&example)].into_iter().chain(unseen).collect(),
+        )
+    }
+
+    pub fn json(&self) -> AssessmentFields {
+        let (machine, assessment) = (self.machine, self.assessment);
+        let store = |heap: &Assignments| {
+            heap.iter().map(|(name, value)| (name.clone(), value.to_string())).collect()
+        };
+        let obligations = assessment.obligations.iter().map(|checked| ObligationFields {
+            line: machine.line_of(checked.span),
+            kind: checked.duty.name(),
+            verdict: checked.fate.ruling().name(),
+            follows: matches!(checked.fate, Fate::Follows),
+            heap: if let Fate::Weak(_, heap) = &checked.fate { Some(store(heap)) } else { None },
+        });
+        let found = |is_bare: bool| {
+            let found =
+                assessment.found.iter().filter(|(term, _)| term.invariants().is_empty() == is_bare);
+            found
+                .map(|(term, facts)| InvariantFields {
+                    line: machine.line_of(term.span),
+                    invariant: self.conjunction(facts).to_string(),
+                })
+                .collect()
+        };
+        AssessmentFields {
+            verdict: assessment.ruling().name(),
+            obligations: obligations.collect(),
+            counterexample: assessment.refutation().map(|Refutation { trial, .. }| RunFields {
+                initial: store(&trial.initial),
+                input: trial.input.iter().map(ToString::to_string).collect(),
+                schedule: trial.schedule.clone(),
+            }),
+            invariants: found(true),
+            missing: found(false),
+            reason: assessment.obstacle.as_ref().map(|cause| obstacle(machine, cause)),
+            outline: Vec::new(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct AssessmentFields {
+    verdict: &'static str,
+    obligations: Vec<ObligationFields>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<RunFields>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    invariants: Vec<InvariantFields>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    missing: Vec<InvariantFields>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub outline: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct ObligationFields {
+    line: usize,
+    kind: &'static str,
+    verdict: &'static str,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    follows: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    heap: Option<BTreeMap<String, String>>,
+}
+
+#[derive(Serialize)]
+struct RunFields {
+    initial: BTreeMap<String, String>,
+    input: Vec<String>,
+    schedule: Vec<usize>,
+}
+
+#[derive(Serialize)]
+struct InvariantFields {
+    line: usize,
+    invariant: String,
+}
