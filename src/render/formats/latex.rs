@@ -272,6 +272,24 @@ pub(crate) fn proof(out: &mut dyn Write, proof: &Proof, extent: Extent) -> io::R
     end(out, extent)
 }
 
+/// Lines of a program, each with its indentation in columns.
+pub(crate) fn listing(
+    out: &mut dyn Write,
+    lines: &[(usize, Text)],
+    extent: Extent,
+) -> io::Result<()> {
+    begin(out, extent, "amssymb")?;
+    for (indentation, line) in lines {
+        let indentation = (*indentation).min(24);
+        hanging(
+            out,
+            &format!("{}em", indentation + 3),
+            &format!(r"\hspace*{{{indentation}em}}{}", styled(line)),
+        )?;
+    }
+    end(out, extent)
+}
+
 pub(crate) fn rule_book(
     out: &mut dyn Write,
     semantics: &Semantics,

@@ -1,0 +1,439 @@
+//! The proof as it is written in class: the program, with an assertion before and after each
+//! statement. They are worked out backward, as weakest preconditions.
+
+use rustc_hash::FxHashMap;
+
+use super::solver::Answer;
+use super::solver::logic::Logic;
+use super::symbolic::Register;
+use super::symbolic::definitions::Theory;
+use super::symbolic::loops::changed_by;
+use super::symbolic::statements::beyond_formulas;
+use super::{Assessment, Deadline, Problem, Ruling, Solver};
+use crate::syntax::{
+    Annotation, Expr, ExprId, Operator, Role, Scope, Sort, Span, Stmt, Term, Tree, VarId,
+};
+
+/// Nobody would read a longer assertion. Each `if` can double its size.
+const LARGEST_CLAIM: usize = 600;
+
+/// Whether an assertion follows from the one right above it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Consequence {
+    Follows,
+    DoesNotFollow,
+    Undecided,
+}
+
+pub(crate) enum Item {
+    /// With a consequence if another assertion comes right before it.
+    Claim(ExprId, Option<Consequence>),
+    /// With the outline of each of its bodies.
+    Statement(Term, Vec<Vec<Item>>),
+}
+
+pub(crate) struct Outline {
+    pub tree: Tree,
+    pub items: Vec<Item>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum NoOutline {
+    #[error("there is no outline for a program with procedures, threads or jumps")]
+    Construct,
+    #[error("there is no outline, because a loop has no invariant")]
+    NoInvariant,
+    #[error("there is no outline, because its assertions would be too long to read")]
+    TooLarge,
+    #[error(
+        "there is no outline, because a definition reads a variable that changes; make that a parameter"
+    )]
+    Definition,
+    #[error("there is no outline, because a `for` loop changes its own counter or bounds")]
+    Counter,
+}
+
+struct Outliner<'a> {
+    problem: &'a Problem,
+    theory: &'a Theory,
+    solver: &'a mut Solver,
+    deadline: &'a Deadline,
+    tree: Tree,
+    /// What each loop has beside the invariants that are written, by its span.
+    extra: FxHashMap<Span, Vec<ExprId>>,
+    has_gap: bool,
+}
+
+/// The items of a block from some point to its end, last first, and the assertion at that point.
+struct Tail {
+    items: Vec<Item>,
+    claim: ExprId,
+}
+
+impl Tail {
+    fn ending_in(claim: ExprId) -> Tail {
+        Tail { items: Vec::new(), claim }
+    }
+
+    fn finish(mut self) -> Vec<Item> {
+        self.items.push(Item::Claim(self.claim, None));
+        self.items.reverse();
+        self.items
+    }
+}
+
+pub(crate) fn outline(
+    problem: &Problem,
+    assessment: &Assessment,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Result<Outline, NoOutline> {
+    let program = &problem.machine.program;
+    if beyond_formulas(program).is_some() {
+        return Err(NoOutline::Construct);
+    } else if assessment.ruling() != Ruling::Proved
+        && program.terms().any(|term| term.stmt.is_loop() && term.invariants().is_empty())
+    {
+        return Err(NoOutline::NoInvariant);
+    }
+    let found = assessment.found.iter().filter(|(term, _)| term.invariants().is_empty());
+    let theory = &Theory::of(&problem.machine, solver, &deadline.share(0.2));
+    let extra = found.map(|(term, facts)| (term.span, facts.clone())).collect();
+    let mut outliner = Outliner {
+        problem,
+        theory,
+        solver,
+        deadline,
+        tree: assessment.tree.clone(),
+        extra,
+        has_gap: false,
+    };
+    outliner.tree.rename_apart();
+    let mut items = outliner.whole()?;
+    if outliner.has_gap {
+        outliner.add_frames(&program.root, &mut Vec::new());
+        items = outliner.whole()?;
+    }
+    Ok(Outline { tree: outliner.tree, items })
+}
+
+impl Outliner<'_> {
+    fn whole(&mut self) -> Result<Vec<Item>, NoOutline> {
+        let (problem, program) = (self.problem, &self.problem.machine.program);
+        let mut tail = Tail::ending_in(self.tree.build(Expr::Truth(true)));
+        self.block(&program.root, &mut tail)?;
+        let mut given = Vec::from_iter(
+            program.annotations_as(Role::Precondition).map(|annotation| annotation.formula),
+        );
+        for (location, value) in problem
+            .fixed
+            .heap
+            .iter()
+            .filter_map(|(name, value)| Some((program.tree.location(name)?, value)))
+        {
+            let index = location.index.map(|index| self.tree.build(Expr::Numeral(index)));
+            let place = self.tree.build(
+                index.map_or(Expr::Var(location.var), |index| Expr::Cell(location.var, index)),
+            );
+            let value = self.tree.build(Expr::Numeral(value.clone()));
+            given.push(self.tree.binary(Operator::Equal, place, value));
+        }
+        let precondition = self.tree.conjunction(given);
+        self.derive_from(precondition, &mut tail);
+        Ok(tail.finish())
+    }
+
+    fn consequence(&mut self, premise: ExprId, conclusion: ExprId) -> Consequence {
+        let logic = &Logic::new(self.deadline);
+        let encoder = self.problem.encoder(logic, &self.tree, self.theory);
+        let mut world = encoder.start(&Default::default());
+        let locals = self.tree.variables().filter(|(_, variable)| variable.scope == Scope::Local);
+        locals.for_each(|(local, _)| encoder.forget(&mut world, Register::Var(local)));
+        let goal = logic.all([
+            world.path,
+            encoder.holds(premise, &world),
+            logic.not(encoder.holds(conclusion, &world)),
+        ]);
+        match self.solver.solve(logic, encoder.explained(goal), &[], &self.deadline.share(0.2)) {
+            Answer::Impossible => Consequence::Follows,
+            Answer::Possible(_) => Consequence::DoesNotFollow,
+            Answer::Unknown => Consequence::Undecided,
+        }
+    }
+
+    /// The rule of consequence.
+    fn derive_from(&mut self, stronger: ExprId, tail: &mut Tail) {
+        if !self.tree.reads_as(stronger, tail.claim)
+            && (self.tree[tail.claim] != Expr::Truth(true) || !tail.items.is_empty())
+        {
+            let consequence = self.consequence(stronger, tail.claim);
+            self.has_gap |= consequence == Consequence::DoesNotFollow;
+            tail.items.push(Item::Claim(tail.claim, Some(consequence)));
+        }
+        tail.claim = stronger;
+    }
+
+    /// An annotation takes the place of what is needed after it, if it is enough for that.
+    fn annotations(&mut self, annotations: &[Annotation], tail: &mut Tail) {
+        let program = &self.problem.machine.program;
+        let claimed = annotations
+            .iter()
+            .filter(|annotation| program.role_at(annotation.span) != Role::Precondition);
+        let claimed = Vec::from_iter(claimed.map(|annotation| annotation.formula));
+        if !claimed.is_empty() {
+            let claimed = self.tree.conjunction(claimed);
+            match self.consequence(claimed, tail.claim) {
+                Consequence::Follows => self.derive_from(claimed, tail),
+                _ => tail.claim = self.tree.conjunction([claimed, tail.claim]),
+            }
+        }
+    }
+
+    fn block(&mut self, term: &Term, tail: &mut Tail) -> Result<(), NoOutline> {
+        let spine = Vec::from_iter(std::iter::successors(Some(term), |term| {
+            if let Stmt::Seq(_, rest) = &term.stmt { Some(rest) } else { None }
+        }));
+        spine
+            .iter()
+            .filter_map(|term| term.margin.as_ref())
+            .for_each(|margin| self.annotations(&margin.after, tail));
+        for term in spine.into_iter().rev() {
+            match &term.stmt {
+                Stmt::Seq(first, _) => self.block(first, tail)?,
+                _ => {
+                    let (precondition, bodies) = self.statement(term, tail)?;
+                    if self.tree.subexpressions(precondition).nth(LARGEST_CLAIM).is_some() {
+                        return Err(NoOutline::TooLarge);
+                    }
+                    tail.items.extend([
+                        Item::Claim(tail.claim, None),
+                        Item::Statement(term.clone(), bodies),
+                    ]);
+                    tail.claim = precondition;
+                }
+            }
+            term.margin.iter().for_each(|margin| self.annotations(&margin.before, tail));
+        }
+        Ok(())
+    }
+
+    fn body(&mut self, term: &Term, postcondition: ExprId) -> Result<Tail, NoOutline> {
+        let mut tail = Tail::ending_in(postcondition);
+        self.block(term, &mut tail).map(|()| tail)
+    }
+
+    fn body_between(
+        &mut self,
+        precondition: ExprId,
+        term: &Term,
+        postcondition: ExprId,
+    ) -> Result<Vec<Vec<Item>>, NoOutline> {
+        let mut tail = self.body(term, postcondition)?;
+        self.derive_from(precondition, &mut tail);
+        Ok(vec![tail.finish()])
+    }
+
+    fn by_cases(&mut self, guard: ExprId, yes: ExprId, no: ExprId) -> ExprId {
+        let tree = &mut self.tree;
+        let opposite = tree.negation(guard);
+        let cases = [tree.implication(guard, yes), tree.implication(opposite, no)];
+        if tree.reads_as(yes, no) { yes } else { tree.conjunction(cases) }
+    }
+
+    /// The precondition of a statement that is no sequence, and the outlines of its bodies.
+    fn statement(
+        &mut self,
+        term: &Term,
+        tail: &mut Tail,
+    ) -> Result<(ExprId, Vec<Vec<Item>>), NoOutline> {
+        let (tree, post) = (&mut self.tree, tail.claim);
+        let is_applied = tree.subexpressions(post).any(|part| matches!(tree[part], Expr::Apply(_)));
+        if is_applied && term.stmt.targets().any(|var| tree.read_by_definitions.contains(&var)) {
+            return Err(NoOutline::Definition);
+        }
+        let precondition = match term.stmt {
+            Stmt::Skip | Stmt::Print(_) | Stmt::Say(_) => post,
+            Stmt::Abort => tree.build(Expr::Truth(true)),
+            Stmt::Assign(x, a) => tree.substituted(post, x, a),
+            Stmt::Store(a, i, e) => stored(tree, post, a, &[(i, e)], None),
+            Stmt::Fill(a, ref cells) => {
+                let (cells, zero) = (
+                    Vec::from_iter(
+                        cells.iter().enumerate().map(|(index, &cell)| (tree.numeral(index), cell)),
+                    ),
+                    tree.numeral(0),
+                );
+                stored(tree, post, a, &cells, Some(zero))
+            }
+            Stmt::Read(x, None) => {
+                tree.for_all_values_of(x, |tree, value| tree.substituted(post, x, value))
+            }
+            Stmt::Read(a, Some(i)) => {
+                tree.for_all_values_of(a, |tree, value| stored(tree, post, a, &[(i, value)], None))
+            }
+            Stmt::Test(p) => tree.implication(p, post),
+            Stmt::Assert(p) => tree.conjunction([p, post]),
+            Stmt::If(_, ref left, ref right) | Stmt::Choice(ref left, ref right) => {
+                let (left, right) = (self.body(left, post)?, self.body(right, post)?);
+                let precondition = match term.stmt.expressions().next() {
+                    Some(guard) => self.by_cases(guard, left.claim, right.claim),
+                    None => self.tree.conjunction([left.claim, right.claim]),
+                };
+                return Ok((precondition, vec![left.finish(), right.finish()]));
+            }
+            Stmt::Block(x, a, ref body) => {
+                let body = self.body(body, post)?;
+                return Ok((self.tree.substituted(body.claim, x, a), vec![body.finish()]));
+            }
+            Stmt::While(..) | Stmt::Repeat(..) | Stmt::For(..) => {
+                return self.repetition(term, tail);
+            }
+            Stmt::Seq(..) | Stmt::Par(..) | Stmt::Await(..) | Stmt::Call(_) => {
+                return Err(NoOutline::Construct);
+            }
+            Stmt::At(..) | Stmt::Inside(..) | Stmt::Lone(_) | Stmt::Finished => {
+                return Err(NoOutline::Construct);
+            }
+        };
+        Ok((precondition, Vec::new()))
+    }
+
+    fn invariants(&self, term: &Term) -> Vec<ExprId> {
+        let written = term.invariants().iter().map(|annotation| annotation.formula);
+        written.chain(self.extra.get(&term.span).into_iter().flatten().copied()).collect()
+    }
+
+    fn repetition(
+        &mut self,
+        term: &Term,
+        tail: &mut Tail,
+    ) -> Result<(ExprId, Vec<Vec<Item>>), NoOutline> {
+        let invariant = self.tree.conjunction(self.invariants(term));
+        let tree = &mut self.tree;
+        match term.stmt {
+            Stmt::While(guard, ref body) => {
+                let is_over = tree.negation(guard);
+                let [inside, after] =
+                    [guard, is_over].map(|known| tree.conjunction([invariant, known]));
+                self.derive_from(after, tail);
+                Ok((invariant, self.body_between(inside, body, invariant)?))
+            }
+            Stmt::Repeat(ref body, guard) => {
+                let at_test = self.by_cases(guard, tail.claim, invariant);
+                Ok((invariant, self.body_between(invariant, body, at_test)?))
+            }
+            Stmt::For(counting, ref body) => {
+                let is_bound = |var| tree.mentions(counting.last).any(|other| other == var);
+                if is_bound(counting.counter) || changed_by(body).iter().any(|register| matches!(*register, Register::Var(var) if var == counting.counter || is_bound(var))) {
+                    return Err(NoOutline::Counter);
+                }
+                let (counter, one) = (tree.build(Expr::Var(counting.counter)), tree.numeral(1));
+                let [step, before, up_to] = match counting.stride > 0 {
+                    true => [Operator::Add, Operator::Less, Operator::AtMost],
+                    false => [Operator::Subtract, Operator::Greater, Operator::AtLeast],
+                };
+                let next = tree.binary(step, counter, one);
+                let [at_first, at_next] = [counting.first, next]
+                    .map(|value| tree.substituted(invariant, counting.counter, value));
+                let (is_empty, goes_on) = (
+                    tree.binary(before, counting.last, counting.first),
+                    tree.binary(before, counter, counting.last),
+                );
+                let mut inside = vec![invariant, tree.binary(up_to, counter, counting.last)];
+                if !tree
+                    .mentions(counting.first)
+                    .any(|var| changed_by(term).contains(&Register::Var(var)))
+                {
+                    inside.insert(1, tree.binary(up_to, counting.first, counter));
+                }
+                let (inside, if_empty) =
+                    (tree.conjunction(inside), tree.implication(is_empty, tail.claim));
+                let (precondition, after_round) = (
+                    tree.conjunction([at_first, if_empty]),
+                    self.by_cases(goes_on, at_next, tail.claim),
+                );
+                Ok((precondition, self.body_between(inside, body, after_round)?))
+            }
+            _ => Err(NoOutline::Construct),
+        }
+    }
+
+    /// The proof may use what a loop leaves alone, but an outline must carry that in the invariant.
+    /// `known` is true before `term`, and then after it.
+    fn add_frames(&mut self, term: &Term, known: &mut Vec<ExprId>) {
+        let claims = |tree: &Tree, annotations: &[Annotation]| {
+            Vec::from_iter(
+                annotations.iter().flat_map(|annotation| tree.conjuncts(annotation.formula)),
+            )
+        };
+        for term in std::iter::successors(Some(term), |term| {
+            if let Stmt::Seq(_, rest) = &term.stmt { Some(rest) } else { None }
+        }) {
+            known.extend(term.margin.iter().flat_map(|margin| claims(&self.tree, &margin.before)));
+            if let Stmt::Seq(first, _) = &term.stmt {
+                self.add_frames(first, known);
+                continue;
+            }
+            let (changed, mut inside) = (changed_by(term), known.clone());
+            known.retain(|&fact| {
+                !self.tree.mentions(fact).any(|var| changed.contains(&Register::Var(var)))
+            });
+            if term.stmt.is_loop() {
+                self.extra.entry(term.span).or_default().extend(known.iter());
+                inside = self
+                    .invariants(term)
+                    .into_iter()
+                    .flat_map(|invariant| self.tree.conjuncts(invariant))
+                    .collect();
+            }
+            let guard = if let Stmt::If(p, ..) | Stmt::While(p, _) = term.stmt {
+                Some([p, self.tree.negation(p)])
+            } else {
+                None
+            };
+            for (place, body) in term.stmt.bodies().enumerate() {
+                let taken = guard.into_iter().flat_map(|guards| self.tree.conjuncts(guards[place]));
+                self.add_frames(body, &mut inside.iter().copied().chain(taken).collect());
+            }
+            match term.stmt {
+                Stmt::Test(p) | Stmt::Assert(p) => known.extend(self.tree.conjuncts(p)),
+                Stmt::While(..) => {
+                    *known = inside.into_iter().chain(guard.map(|guards| guards[1])).collect()
+                }
+                Stmt::Assign(x, a)
+                    if self.tree[a].sort() == Sort::Number
+                        && self.tree.mentions(a).all(|var| var != x) =>
+                {
+                    let variable = self.tree.build(Expr::Var(x));
+                    known.push(self.tree.binary(Operator::Equal, variable, a));
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// `claim` about the array that has these cells, and has `rest` or is unchanged elsewhere.
+fn stored(
+    tree: &mut Tree,
+    claim: ExprId,
+    array: VarId,
+    cells: &[(ExprId, ExprId)],
+    rest: Option<ExprId>,
+) -> ExprId {
+    tree.rewritten(claim, &|tree, part| {
+        let Expr::Cell(var, index) = tree[part] else { return None };
+        let choose = |otherwise, &(place, value): &(ExprId, ExprId)| match tree[place]
+            .literal()
+            .zip(tree[index].literal())
+        {
+            _ if tree.reads_as(place, index) => value,
+            Some(_) => otherwise,
+            None => {
+                let is_there = tree.binary(Operator::Equal, index, place);
+                tree.build(Expr::Conditional([is_there, value, otherwise], Sort::Number))
+            }
+        };
+        (var == array).then(|| cells.iter().rev().fold(rest.unwrap_or(part), choose))
+    })
+}
