@@ -1,0 +1,138 @@
+//! Compares two programs: by running them, and by proof where there is a solver.
+
+use super::in_step::Pair;
+use super::invariants::guess::Richness;
+use super::invariants::{Hunt, Open};
+use super::runs::Samples;
+use super::solver::logic::{Formula, Logic};
+use super::symbolic::definitions::Theory;
+use super::symbolic::loops::Found;
+use super::symbolic::statements::{Treatment, Walk, Walker, beyond_formulas};
+use super::symbolic::{Encoder, Supply};
+use super::{Deadline, Problem, Solver};
+use crate::analysis::{Comparison, Fixed, Tester, Trial, Trials, Verdict};
+use crate::semantics::{Machine, Unset};
+use crate::syntax::Tree;
+
+/// So many heaps are tried before a proof is.
+const FIRST_HEAPS: usize = 300;
+
+pub(crate) fn compare(
+    comparison: &Comparison<'_>,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Verdict {
+    let trials = Trials::new(&comparison.machines, comparison.fixed, comparison.seed);
+    let (mut tester, mut small) = (Tester::new(comparison, &trials), trials.small());
+    tester.glance_at(small.by_ref().take(FIRST_HEAPS));
+    if !tester.has_counterexample()
+        && solver.is_working()
+        && comparison.machines.into_iter().all(fits_formulas)
+    {
+        match prove_same(comparison, solver, &deadline.share(0.6)) {
+            Ok(()) => return tester.verdict(true),
+            Err(suspects) => {
+                tester.glance_at(suspects.into_iter().filter_map(|trial| trials.admitted(trial)))
+            }
+        }
+    }
+    tester.glance_at(small);
+    tester.glance_at(trials.others());
+    tester.persevere();
+    tester.settle_limits(|machine, trial| {
+        let fixed = Fixed { heap: trial.initial.clone(), ..comparison.fixed.clone() };
+        solver.is_working()
+            && fits_formulas(machine)
+            && never_ends(machine, fixed, solver, &deadline.share(0.3)).is_some()
+    });
+    tester.verdict(false)
+}
+
+/// Where reading an unset cell is stuck, it matters which cells are set, and formulas do not say.
+fn fits_formulas(machine: &Machine) -> bool {
+    let has_arrays = machine.globals().iter().any(|&var| machine.tree().is_array(var));
+    beyond_formulas(&machine.program).is_none()
+        && !(has_arrays && machine.behaviour.unset == Unset::Stuck)
+}
+
+/// Without a proof, some heaps on which the two may differ.
+fn prove_same(
+    comparison: &Comparison<'_>,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Result<(), Vec<Trial>> {
+    let [left, right] = comparison.machines;
+    let mut theories =
+        comparison.machines.map(|machine| Theory::of(machine, solver, &deadline.share(0.15)));
+    let written = |machine: &Machine| {
+        Vec::from_iter(
+            machine
+                .tree()
+                .definitions
+                .iter()
+                .map(|definition| machine.source().text()[definition.span.range()].to_owned()),
+        )
+    };
+    if written(left) != written(right) || left.behaviour != right.behaviour {
+        theories[1].first_number = left.tree().definitions.len();
+    }
+    let logic = &Logic::new(deadline);
+    let supply =
+        Supply { is_followed: true, ..Supply::new(logic, comparison.fixed.input.as_deref()) };
+    let encoders = [0, 1].map(|side| {
+        let machine = comparison.machines[side];
+        Encoder {
+            logic,
+            tree: machine.tree(),
+            behaviour: machine.behaviour,
+            theory: &theories[side],
+            supply,
+        }
+    });
+    let mut pair = Pair::new(comparison, encoders);
+    if pair.is_proved_same(solver, &deadline.share(0.6)) {
+        Ok(())
+    } else {
+        Err(pair.suspects(solver, &deadline.share(0.5)))
+    }
+}
+
+/// Proves the postcondition `false`.
+fn never_ends(
+    machine: &Machine,
+    fixed: Fixed,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Option<()> {
+    let problem = &Problem::new(machine, fixed, &Default::default()).ok()?;
+    let (theory, logic) =
+        (&Theory::of(&problem.machine, solver, &deadline.share(0.2)), &Logic::new(deadline));
+    let walk_with = |tree: &Tree, found: &Found| -> (Formula, Walk) {
+        let encoder = problem.encoder(logic, tree, theory);
+        let mut walker = Walker::new(encoder, None, Treatment::Cut(found));
+        let ends = walker
+            .statement(&problem.machine.program.root, encoder.start(&problem.fixed.heap))
+            .path;
+        (ends, walker.walk)
+    };
+    let mut tree = problem.machine.tree().clone();
+    let (ends, walk) = walk_with(&tree, &Found::new());
+    let mut hunt = Hunt {
+        problem,
+        logic,
+        theory,
+        tree: &mut tree,
+        solver,
+        walk: &walk,
+        goals: vec![ends],
+        open: Open::All,
+    };
+    let found = hunt.guess(Richness::Linear, &Samples::default(), deadline)?;
+    let (ends, walk) = walk_with(&tree, &found);
+    let breaches = walk
+        .obligations
+        .iter()
+        .filter(|obligation| obligation.is_found)
+        .map(|obligation| obligation.fails);
+    solver.is_impossible(logic, logic.any(breaches.chain([ends])), deadline).then_some(())
+}
