@@ -28,6 +28,7 @@ mod debugger;
 mod facade;
 mod grading;
 mod load;
+mod proving;
 mod render;
 mod semantics;
 mod stack;

@@ -1,46 +1,73 @@
 //! Looks for an initial heap from which two programs can terminate in different ways.
 
-use std::collections::BTreeSet;
+use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
 
-use super::explore::{Observation, observe};
-use super::test_heaps::{Pools, size};
-use super::{Cut, Search, SearchLimits};
-use crate::semantics::{Machine, Outcome, Output, Run, Schedule, Scout};
-use crate::syntax::{Assignments, Expr, cell_name};
-use crate::value::Value;
+use super::finals::{Allowance, prints};
+use super::{Finals, Fixed, Trial, Trials};
+use crate::semantics::{FaultKind, Machine};
 
 const DEFAULT_STEPS: u64 = 200_000;
-/// So many cells of each array get values.
-const CELLS_TRIED: i64 = 4;
 const DEFAULT_STATES: usize = 50_000;
 /// All the work, as a number of runs that reach the step limit: a second or two by default.
 const BUDGET_IN_RUNS: u64 = 3000;
 /// How much slower than ordinary ones the steps of a run may be.
 const EFFORT_PER_STEP: u64 = 100;
+/// Every heap gets this much before any gets more.
+const GLANCE: Allowance = Allowance { steps: 2000, states: 500, effort: 50_000 };
+/// A budget that runs out before so many heaps have been tried has run out early.
+const ENOUGH_HEAPS: usize = 100;
 
 /// Both machines must have all the variables of either.
 pub(crate) struct Comparison<'a> {
     pub machines: [&'a Machine; 2],
-    pub pinned: &'a Assignments,
-    pub input: &'a [Value],
+    pub fixed: &'a Fixed,
     pub observed: &'a [String],
     pub max_steps: Option<u64>,
     pub max_states: Option<usize>,
     pub seed: u64,
 }
 
+#[derive(Default)]
 pub(crate) struct Verdict {
     pub tried: usize,
-    /// On how many heaps some run hit a limit.
-    pub undecided: usize,
+    /// The heaps that show nothing, because a run hit a limit.
+    pub set_aside: usize,
+    pub is_proved: bool,
+    pub ignores_output: bool,
     pub counterexample: Option<Counterexample>,
+    /// A heap on which the two may differ.
+    pub doubt: Option<(Trial, Hindrance)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Hindrance {
+    /// Only the program with this number hits a limit.
+    Limit(usize),
+    /// The program with this number has a guard that is undecided.
+    Guard(usize),
+    /// On no heap do the runs end within the limits.
+    Limits,
+    Budget,
+}
+
+#[derive(Clone)]
+pub(crate) struct Counterexample {
+    pub trial: Trial,
+    pub finals: [Finals; 2],
+}
+
+impl Comparison<'_> {
+    /// The order in which threads print is not compared.
+    pub fn counts_output(&self) -> bool {
+        !self.machines.iter().any(|machine| machine.has_threads())
+    }
 }
 
 impl Verdict {
     pub fn is_same(&self) -> bool {
-        self.counterexample.is_none() && self.undecided == 0
+        self.counterexample.is_none() && self.doubt.is_none()
     }
 
     pub fn name(&self) -> &'static str {
@@ -52,153 +79,179 @@ impl Verdict {
     }
 }
 
-pub(crate) struct Counterexample {
-    pub initial: Assignments,
-    pub finals: [Finals; 2],
+impl Counterexample {
+    fn differs(&self) -> bool {
+        let lacks =
+            |one: &Finals, other: &Finals| one.is_complete() && !other.found.is_subset(&one.found);
+        lacks(&self.finals[0], &self.finals[1]) || lacks(&self.finals[1], &self.finals[0])
+    }
+
+    /// `None` if nothing hinders, or the same limit hinders both.
+    fn hindrance(&self) -> Option<Hindrance> {
+        let is_guard = |kind| kind != FaultKind::NoInput;
+        let guard = self.finals.iter().position(|finals| finals.undecided.is_some_and(is_guard));
+        let [left, right] = self.finals.each_ref().map(|finals| finals.is_cut);
+        let is_one_sided = left != right && self.finals.iter().any(Finals::is_complete);
+        guard.map(Hindrance::Guard).or(is_one_sided.then_some(Hindrance::Limit(usize::from(right))))
+    }
 }
 
-/// The heaps in which a program can terminate.
-pub(crate) struct Finals {
-    pub heaps: BTreeSet<Observation>,
-    pub is_complete: bool,
-}
-
-struct Tester<'a> {
+pub(crate) struct Tester<'a> {
     comparison: &'a Comparison<'a>,
-    free: Vec<String>,
-    seen: FxHashSet<Vec<Value>>,
-    budget: u64,
-    /// The free variables' values in the counterexample.
-    smallest: Option<Vec<Value>>,
+    trials: &'a Trials<'a>,
+    whole: Allowance,
+    seen: FxHashSet<Trial>,
+    budget: Cell<u64>,
+    /// The trials on which some run has not been followed to its end.
+    unsettled: Vec<Counterexample>,
     verdict: Verdict,
 }
 
-pub(crate) fn compare(comparison: &Comparison<'_>) -> Verdict {
-    let [left, right] = comparison.machines;
-    let names = left.globals().iter().flat_map(|&var| match left.tree().is_array(var) {
-        true => {
-            (0..CELLS_TRIED).map(|index| cell_name(left.name(var), &Value::Small(index))).collect()
+impl<'a> Tester<'a> {
+    pub fn new(comparison: &'a Comparison<'a>, trials: &'a Trials<'a>) -> Tester<'a> {
+        let steps = comparison.max_steps.unwrap_or(DEFAULT_STEPS);
+        let states = comparison.max_states.unwrap_or(DEFAULT_STATES);
+        let ignores_output = !comparison.counts_output()
+            && comparison.machines.iter().any(|machine| prints(machine));
+        Tester {
+            comparison,
+            trials,
+            whole: Allowance {
+                steps,
+                states,
+                effort: steps.max(DEFAULT_STEPS).saturating_mul(EFFORT_PER_STEP),
+            },
+            seen: FxHashSet::default(),
+            budget: Cell::new(steps.max(DEFAULT_STEPS).saturating_mul(BUDGET_IN_RUNS)),
+            unsettled: Vec::new(),
+            verdict: Verdict { ignores_output, ..Verdict::default() },
         }
-        false => vec![left.name(var).to_owned()],
-    });
-    let free: Vec<_> = names.filter(|name| !comparison.pinned.contains_key(name)).collect();
-    let numerals = [left, right].into_iter().flat_map(|machine| machine.tree().exprs());
-    let pools = Pools::new(
-        numerals
-            .filter_map(|(_, expr)| matches!(expr, Expr::Numeral(_)).then(|| expr.literal())?),
-    );
-    let heaps = pools.heaps(free.len(), comparison.seed);
-    let budget =
-        comparison.max_steps.unwrap_or(0).max(DEFAULT_STEPS).saturating_mul(BUDGET_IN_RUNS);
-    let verdict = Verdict { tried: 0, undecided: 0, counterexample: None };
-    let mut tester =
-        Tester { comparison, free, seen: FxHashSet::default(), budget, smallest: None, verdict };
-    for values in heaps {
-        if tester.budget == 0 {
-            break;
-        }
-        tester.test(values);
-    }
-    tester.budget = budget / 10;
-    while tester.shrink() {}
-    tester.verdict
-}
-
-impl Tester<'_> {
-    /// Whether `values` are a smaller counterexample than the one so far.
-    fn test(&mut self, values: Vec<Value>) -> bool {
-        let admitted =
-            |machine: &&Machine| values.iter().all(|value| machine.behaviour.numbers.admits(value));
-        self.budget = self.budget.saturating_sub(100 * values.len() as u64);
-        if !self.comparison.machines.iter().all(admitted)
-            || self.smallest.as_ref().is_some_and(|smallest| weight(smallest) <= weight(&values))
-            || !self.seen.insert(values.clone())
-        {
-            return false;
-        }
-        let mut initial = self.comparison.pinned.clone();
-        initial.extend(self.free.iter().cloned().zip(values.iter().cloned()));
-        let finals = self.comparison.machines.map(|machine| self.finals(machine, &initial));
-        let lacks =
-            |one: &Finals, other: &Finals| one.is_complete && !other.heaps.is_subset(&one.heaps);
-        let differs = lacks(&finals[0], &finals[1]) || lacks(&finals[1], &finals[0]);
-        self.verdict.tried += 1;
-        self.verdict.undecided +=
-            usize::from(!differs && finals.iter().any(|finals| !finals.is_complete));
-        if differs {
-            self.smallest = Some(values);
-            self.verdict.counterexample = Some(Counterexample { initial, finals });
-        }
-        differs
     }
 
-    /// Moves one value of the counterexample toward 0, if it stays one.
-    fn shrink(&mut self) -> bool {
-        let Some(values) = self.smallest.clone() else { return false };
-        values.iter().enumerate().any(|(place, value)| {
-            let whole = value.to_big().into_owned();
-            let nearer = (1..=value.bits().min(80))
-                .map(|shift| Value::from(&whole - &whole / (dashu_int::IBig::ONE << shift)));
-            let step = value.plus(if value.is_positive() { -1 } else { 1 });
-            let mut smaller = [Value::ZERO, Value::Small(1), value.negated()]
-                .into_iter()
-                .chain(nearer)
-                .chain([step]);
-            smaller.any(|smaller| {
-                let mut candidate = values.clone();
-                candidate[place] = smaller;
-                self.budget > 0 && self.test(candidate)
-            })
-        })
+    pub fn has_counterexample(&self) -> bool {
+        self.verdict.counterexample.is_some()
     }
 
-    fn finals(&mut self, machine: &Machine, initial: &Assignments) -> Finals {
-        let start = machine.start(initial, self.comparison.input);
-        let observed = self.comparison.observed.iter();
-        let observed: Vec<_> = observed.filter_map(|name| machine.tree().location(name)).collect();
-        let steps = self.comparison.max_steps.unwrap_or(DEFAULT_STEPS);
-        let effort = steps.max(DEFAULT_STEPS).saturating_mul(EFFORT_PER_STEP);
-        let (finals, cost) = if machine.can_branch() {
-            let states = self.comparison.max_states.unwrap_or(DEFAULT_STATES);
-            let mut search = Search::new(
-                machine,
-                start,
-                observed,
-                SearchLimits { states, ..SearchLimits::default() },
+    fn spend(&self, cost: u64) {
+        self.budget.set(self.budget.get().saturating_sub(cost));
+    }
+
+    fn run(&self, trial: Trial, allowance: Allowance) -> Counterexample {
+        let finals = self.comparison.machines.map(|machine| {
+            let observed = self
+                .comparison
+                .observed
+                .iter()
+                .filter_map(|name| machine.tree().location(name))
+                .collect();
+            let start = machine.start(&trial.initial, &trial.input);
+            let mut finals =
+                Finals::of(machine, start, observed, self.comparison.counts_output(), allowance);
+            // Input that is given is all there is.
+            finals.undecided.take_if(|kind| {
+                *kind == FaultKind::NoInput && self.comparison.fixed.input.is_some()
+            });
+            self.spend(
+                finals.cost
+                    + 10 * machine.tree().exprs().len() as u64
+                    + 50 * trial.initial.len() as u64,
             );
-            search.work(machine, effort.max((states as u64).saturating_mul(1000)));
-            search.stop(Cut::Interrupted);
-            let (cost, is_complete) = (search.cost(), search.cut.is_none());
-            let terminated =
-                search.outcomes.into_keys().filter(|(outcome, _)| *outcome == Outcome::Terminated);
-            (Finals { heaps: terminated.map(|(_, heap)| heap).collect(), is_complete }, cost)
-        } else {
-            let schedule = Schedule::default();
-            let mut scout =
-                Scout::new(machine, &schedule, Run::new(start, Output::keeping(0)), Some(steps));
-            scout.work(effort);
-            let outcome = scout.ending.as_ref().map_or(Outcome::Limit, |ending| ending.outcome());
-            let heap = (outcome == Outcome::Terminated)
-                .then(|| observe(machine, &scout.run.state, &observed));
-            (
-                Finals {
-                    heaps: heap.into_iter().collect(),
-                    is_complete: outcome != Outcome::Limit,
-                },
-                scout.run.step.max(scout.run.effects.effort / 2),
-            )
-        };
-        self.budget = self.budget.saturating_sub(cost + 10 * machine.tree().exprs().len() as u64);
-        finals
+            finals
+        });
+        Counterexample { trial, finals }
     }
-}
 
-/// The sum of the magnitudes, then the number of negative values.
-fn weight(values: &[Value]) -> (dashu_int::IBig, usize) {
-    values.iter().map(size).fold(
-        (dashu_int::IBig::ZERO, 0),
-        |(total, negatives), (magnitude, is_negative)| {
-            (total + magnitude.to_big().as_ref(), negatives + usize::from(is_negative))
-        },
-    )
+    fn note(&mut self, result: Counterexample) {
+        if result.differs() {
+            self.verdict.counterexample = Some(result);
+        } else if !result.finals.iter().all(Finals::is_complete) {
+            self.unsettled.push(result);
+        }
+    }
+
+    /// Short runs, until one shows a difference or half of the budget is gone.
+    pub fn glance_at(&mut self, trials: impl Iterator<Item = Trial>) {
+        let Allowance { steps, states, .. } = self.whole;
+        let allowance = Allowance {
+            steps: steps.min(GLANCE.steps),
+            states: states.min(GLANCE.states),
+            ..GLANCE
+        };
+        let reserve = self.budget.get() / 2;
+        for trial in trials {
+            if self.has_counterexample() {
+                return;
+            } else if self.budget.get() < reserve {
+                let is_early = self.verdict.tried < ENOUGH_HEAPS;
+                self.verdict.doubt = is_early.then_some((trial, Hindrance::Budget));
+                return;
+            } else if self.seen.insert(trial.clone()) {
+                self.verdict.tried += 1;
+                self.note(self.run(trial, allowance));
+            }
+        }
+    }
+
+    /// Those that matter most come first.
+    fn take_unsettled(&mut self) -> Vec<Counterexample> {
+        let mut unsettled = std::mem::take(&mut self.unsettled);
+        unsettled.sort_by_cached_key(|result| {
+            (
+                !self.trials.is_small(&result.trial),
+                result.hindrance().is_none(),
+                result.trial.bulk(),
+            )
+        });
+        unsettled
+    }
+
+    /// Gives the runs that were cut short all that they are allowed.
+    pub fn persevere(&mut self) {
+        for result in self.take_unsettled() {
+            let is_worth_it = self.budget.get() > 0
+                && !self.has_counterexample()
+                && result.finals.iter().any(|finals| finals.is_cut);
+            self.note(if is_worth_it { self.run(result.trial, self.whole) } else { result });
+        }
+    }
+
+    /// `never_ends` says whether a program is proved not to terminate on a trial.
+    pub fn settle_limits(&mut self, mut never_ends: impl FnMut(&Machine, &Trial) -> bool) {
+        const MOST_FAILURES: usize = 3;
+        let mut failures = 0;
+        for mut result in self.take_unsettled() {
+            if let Some(Hindrance::Limit(side)) = result.hindrance()
+                && result.finals[side].found.is_empty()
+                && failures < MOST_FAILURES
+                && !self.has_counterexample()
+            {
+                result.finals[side].is_cut =
+                    !never_ends(self.comparison.machines[side], &result.trial);
+                failures += usize::from(result.finals[side].is_cut);
+            }
+            self.note(result);
+        }
+    }
+
+    pub fn verdict(mut self, is_proved: bool) -> Verdict {
+        let unsettled = self.take_unsettled();
+        if let Some(found) = self.verdict.counterexample.take() {
+            self.budget.set(DEFAULT_STEPS * BUDGET_IN_RUNS / 10);
+            let mut smallest = found.clone();
+            let retry = |trial| {
+                let result = Some(self.run(trial, self.whole)).filter(Counterexample::differs)?;
+                smallest = result;
+                Some(smallest.trial.clone())
+            };
+            self.trials.shrink(found.trial, retry, &|| self.budget.get() > 0);
+            return Verdict { counterexample: Some(smallest), doubt: None, ..self.verdict };
+        }
+        let shows_nothing = unsettled.len() == self.verdict.tried;
+        let doubt = unsettled.first().and_then(|result| {
+            let hindrance = result.hindrance().filter(|_| self.trials.is_small(&result.trial));
+            Some((result.trial.clone(), hindrance.or(shows_nothing.then_some(Hindrance::Limits))?))
+        });
+        let doubt = doubt.or(self.verdict.doubt.take()).filter(|_| !is_proved);
+        Verdict { is_proved, set_aside: unsettled.len(), doubt, ..self.verdict }
+    }
 }

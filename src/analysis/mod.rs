@@ -2,16 +2,21 @@
 
 mod equivalence;
 mod explore;
+mod finals;
 
 mod lower;
 mod test_heaps;
+mod trial;
 
-pub(crate) use equivalence::{Comparison, Finals, Verdict, compare};
+pub(crate) use equivalence::{Comparison, Hindrance, Tester, Verdict};
 pub(crate) use explore::graph::{Graph, graph};
 pub(crate) use explore::witness::{Route, Witness};
-pub(crate) use explore::{Cut, Exploration, Observation, Search, SearchLimits};
+pub(crate) use explore::{Cut, Exploration, Search, SearchLimits};
+pub(crate) use finals::Finals;
 
 pub(crate) use lower::{Line, Lowered, ZeroTest, lower};
+
+pub(crate) use trial::{Fixed, Trial, Trials};
 
 use crate::syntax::{Term, Tree};
 

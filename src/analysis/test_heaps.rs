@@ -5,7 +5,12 @@ use rand_pcg::Pcg32;
 
 use crate::value::Value;
 
-const SMALL: [i64; 11] = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5];
+/// With few variables, every value is tried up to this size.
+const DENSE: i64 = 100;
+/// A run that is long on values up to this size says something about the program.
+const SMALL: i64 = 20;
+/// How many values all the heaps of one kind may have.
+const MOST_VALUES: usize = 1_000_000;
 /// How many heaps each kind of value gets at most.
 const PER_KIND: usize = 1000;
 
@@ -32,25 +37,47 @@ impl Pools {
             .map(Value::Small);
         let edges = edges.into_iter().chain([Value::from(dashu_int::IBig::from(u64::MAX))]);
         Pools {
-            small: SMALL.map(Value::Small).to_vec(),
+            small: by_size((-DENSE..=DENSE).map(Value::Small).collect()),
             neighbours: by_size(constants.iter().flat_map(around).collect()),
             edges: by_size(edges.flat_map(|edge| around(&edge)).collect()),
             constants,
         }
     }
 
-    /// Values for `width` variables. The kinds take turns, so each gets a share of a short budget.
-    pub fn heaps(&self, width: usize, seed: u64) -> impl Iterator<Item = Vec<Value>> {
-        let kinds: [Heaps<'_>; 6] = [
-            combinations(&self.small, width),
+    /// Values near 0 for `width` variables: first every combination that there is room for, in order.
+    pub fn small_heaps(&self, width: usize, seed: u64) -> impl Iterator<Item = Vec<Value>> {
+        let mut dense = Vec::from_iter(
+            combinations(&self.small, width).take(PER_KIND.min(1 + MOST_VALUES / width.max(1))),
+        );
+        dense.sort_by_cached_key(|values| weight(values));
+        let mut generator = Pcg32::seed_from_u64(seed);
+        let mut value = move || Value::Small(i64::from(generator.next_u32() % 16) - 4);
+        let random = std::iter::repeat_with(move || (0..width).map(|_| value()).collect());
+        let near = &self.small[..=2 * SMALL as usize];
+        in_turns([Box::new(dense.into_iter()), one_at_a_time(near, width), Box::new(random)])
+    }
+
+    /// Values that the programs mention, those at the edges of machine words, and random ones.
+    pub fn other_heaps(&self, width: usize, seed: u64) -> impl Iterator<Item = Vec<Value>> {
+        in_turns([
             combinations(&self.constants, width),
             one_at_a_time(&self.neighbours, width),
             combinations(&self.neighbours, width),
             one_at_a_time(&self.edges, width),
             self.random(width, seed),
-        ];
-        let mut kinds = kinds.map(Iterator::fuse);
-        (0..PER_KIND * kinds.len()).filter_map(move |turn| kinds[turn % kinds.len()].next())
+        ])
+    }
+
+    /// What is read after the first few numbers. Many loops go on until they read 0, so some inputs have few.
+    pub fn input(&self, length: usize, seed: u64) -> Vec<Value> {
+        let mut generator = Pcg32::seed_from_u64(seed);
+        let rarity = [2, 8, 64][(seed % 3) as usize];
+        let mut value = || match (generator.next_u32() % rarity, generator.next_u32() as usize) {
+            (0, _) => Value::ZERO,
+            (_, draw) if draw % 8 == 0 => self.neighbours[draw / 8 % self.neighbours.len()].clone(),
+            (_, draw) => Value::Small((draw / 8 % 9) as i64 + 1),
+        };
+        (0..length).map(|_| value()).collect()
     }
 
     fn random(&self, width: usize, seed: u64) -> Heaps<'_> {
@@ -59,7 +86,7 @@ impl Pools {
             let (kind, draw) = (generator.next_u32() % 8, generator.next_u64());
             let from = |pool: &[Value]| pool[(draw % pool.len() as u64) as usize].clone();
             match kind {
-                0 | 1 => from(&self.small),
+                0 | 1 => from(&self.small[..11]),
                 2 | 3 => from(&self.neighbours),
                 4 => from(&self.edges),
                 5 | 6 => Value::Small(draw as i64 % 100),
@@ -68,6 +95,26 @@ impl Pools {
         };
         Box::new(std::iter::repeat_with(move || (0..width).map(|_| value()).collect()))
     }
+}
+
+/// So that each kind gets a share of a short budget.
+fn in_turns<const KINDS: usize>(kinds: [Heaps<'_>; KINDS]) -> impl Iterator<Item = Vec<Value>> {
+    let mut kinds = kinds.map(Iterator::fuse);
+    (0..PER_KIND * KINDS).filter_map(move |turn| kinds[turn % KINDS].next())
+}
+
+pub(super) fn is_small(value: &Value) -> bool {
+    value.to_small().is_some_and(|number| (-SMALL..=SMALL).contains(&number))
+}
+
+/// The sum of the magnitudes, then the number of negative values.
+pub(super) fn weight<'a>(values: impl IntoIterator<Item = &'a Value>) -> (dashu_int::IBig, usize) {
+    values.into_iter().map(size).fold(
+        (dashu_int::IBig::ZERO, 0),
+        |(total, negatives), (magnitude, is_negative)| {
+            (total + magnitude.to_big().as_ref(), negatives + usize::from(is_negative))
+        },
+    )
 }
 
 /// Orders values by magnitude, the positive one first.

@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::load::{Overrides, RuleSource, choose};
+use crate::proving::Solving;
 use crate::semantics::{Choice, Numbers, Unset};
 use crate::syntax::{Binding, read_heap, read_numbers};
 use crate::value::Value;
@@ -20,8 +21,9 @@ Examples:
   whilst derive --sample c1 --standalone   the big-step derivation, for pdflatex
   whilst explore --sample race             every outcome of a parallel program
   whilst grade gcd.while answer.txt        check a student's trace
+  whilst prove --sample sum-invariant      prove its annotations for every heap
 
-Exit status: 0 for terminated, same or correct; 1 for any other result; 2 for bad input.";
+Exit status: 0 for terminated, proved, same or correct; 1 for any other result; 2 for bad input.";
 
 /// A debugger for the WHILE language: operational semantics, forward and back
 #[derive(Parser)]
@@ -67,7 +69,10 @@ pub(super) enum Task {
     /// Find every outcome, over all interleavings
     #[command(after_help = "Example:\n  whilst explore --sample two-locks")]
     Explore(ExploreArgs),
-    /// Look for an initial heap on which two programs differ
+    /// Prove a program's annotations for every heap, or find a run that breaks one
+    #[command(after_help = "Example:\n  whilst prove --sample sum-invariant --outline")]
+    Prove(ProveArgs),
+    /// Prove two programs the same, or find an initial heap on which they differ
     #[command(
         after_help = "Example:\n  whilst equiv --sample swap --sample swap-temp --observe x,y"
     )]
@@ -161,6 +166,8 @@ pub(super) struct DebugArgs {
     pub program: ProgramArgs,
     #[command(flatten)]
     pub scheduling: ScheduleArgs,
+    #[command(flatten)]
+    pub solver: SolverArgs,
     /// Stop when EXPR changes, or a condition turns true; repeatable
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Debugger")]
     pub watch: Vec<String>,
@@ -258,6 +265,39 @@ pub(super) struct ExploreArgs {
 }
 
 #[derive(Args)]
+pub(super) struct SolverArgs {
+    /// Z3, if it is not on the PATH
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::ExecutablePath, help_heading = "Proving")]
+    solver: Option<PathBuf>,
+    /// Give up on a proof after so long [default: 10]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Proving")]
+    timeout: Option<Duration>,
+}
+
+impl SolverArgs {
+    pub fn solving(&self) -> Solving {
+        let usual = Solving::default();
+        Solving {
+            program: self.solver.clone().unwrap_or(usual.program),
+            time: self.timeout.unwrap_or(usual.time),
+        }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct ProveArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    pub solver: SolverArgs,
+    /// Print the program with its assertions between the statements
+    #[arg(long)]
+    pub outline: bool,
+    #[command(flatten)]
+    pub output: TypesetFormat,
+}
+
+#[derive(Args)]
 pub(super) struct EquivArgs {
     /// The two programs; - reads standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -278,6 +318,8 @@ pub(super) struct EquivArgs {
     /// The seed of the random values
     #[arg(long, value_name = "N", default_value = "0")]
     pub seed: u64,
+    #[command(flatten)]
+    pub solver: SolverArgs,
     #[command(flatten)]
     pub output: PlainFormat,
 }

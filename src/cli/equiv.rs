@@ -1,6 +1,7 @@
 //! `whilst equiv`.
 
 use std::io::Write;
+use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use clap::ArgMatches;
@@ -9,9 +10,10 @@ use super::Status;
 use super::args::{EquivArgs, Format};
 use super::console::Console;
 use super::input::Named;
-use crate::analysis::{Comparison, compare};
+use crate::analysis::{Comparison, Fixed};
 use crate::load::{Loaded, Overrides, prepare};
-use crate::render::{json, report};
+use crate::proving::compare;
+use crate::render::{assessment, comparison, json};
 use crate::syntax::{Expr, ParsedProgram};
 
 pub(super) fn equiv(
@@ -23,25 +25,29 @@ pub(super) fn equiv(
     let overrides = args.rules.overrides();
     let [left, right] = load(named, &overrides, console)?;
     let observed = args.search.observed(&left.machine.program)?;
-    let verdict = compare(&Comparison {
+    let comparison = Comparison {
         machines: [&left.machine, &right.machine],
-        pinned: &overrides.heap(),
-        input: &left.input,
+        fixed: &Fixed { heap: overrides.heap(), input: overrides.input.clone() },
         observed: &observed,
         max_steps: args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit }),
         max_states: args.search.state_limit(),
         seed: args.seed,
-    });
+    };
+    let (mut solver, deadline) = args.solver.solving().start(Arc::default());
+    let verdict = compare(&comparison, &mut solver, &deadline);
+    if let Some(cause) = solver.trouble.as_ref().filter(|_| verdict.counterexample.is_none()) {
+        console.remark("note", &format!("nothing can be proved: {}", assessment::trouble(cause)));
+    }
     if args.output.format == Format::Json {
-        json::verdict(&mut console.out, &verdict)?;
+        json::line(&mut console.out, &comparison::json(&verdict))?;
         return Ok(Status::success_if(verdict.is_same()));
     }
     let names = [&left, &right].map(|loaded| loaded.machine.source().name());
     let names = if names[0] == names[1] { ["the first", "the second"] } else { names };
-    report::verdict(&verdict, names).iter().try_for_each(|line| console.line(line))?;
+    comparison::lines(&verdict, names).iter().try_for_each(|line| console.line(line))?;
     if let Some(found) = &verdict.counterexample {
         console.line("To replay it:")?;
-        let overrides = overrides.starting_from(&found.initial);
+        let overrides = overrides.for_trial(&found.trial);
         for (named, loaded) in named.into_iter().zip([&left, &right]) {
             let job = if loaded.machine.can_branch() { "explore" } else { "run" };
             writeln!(console.out, "  {}", named.command(job, &overrides, &[]))?;

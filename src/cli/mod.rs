@@ -9,6 +9,7 @@ mod explore;
 mod grade;
 mod input;
 mod manual;
+mod prove;
 mod rules;
 mod run;
 
@@ -31,7 +32,7 @@ const BAD_INPUT: u8 = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
-    /// Terminated, same, correct.
+    /// Terminated, proved, same, correct.
     Success,
     /// Any other outcome or verdict.
     Otherwise,
@@ -95,6 +96,7 @@ fn dispatch(cli: Cli, matches: &ArgMatches, console: &mut Console) -> Result<Sta
         Task::Derive(args) => derive::derive(&args, console),
         Task::Lower(args) => write_lowered(&args, console),
         Task::Explore(args) => explore::explore(&args, console),
+        Task::Prove(args) => prove::prove(&args, console),
         Task::Equiv(args) => equiv::equiv(
             &args,
             matches.subcommand().map_or(matches, |(_, matches)| matches),

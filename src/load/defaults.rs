@@ -1,6 +1,7 @@
 //! The settings that a program can carry in a `// whilst:` comment, and a command line can override.
 
 use super::{LoadError, RuleSource};
+use crate::analysis::Trial;
 use crate::semantics::{Behaviour, Choice, Numbers, Semantics, Sign, Unset};
 use crate::syntax::{Assignments, Binding, Diagnostic, ParsedProgram, read_heap, read_numbers};
 use crate::value::Value;
@@ -22,9 +23,12 @@ impl Overrides {
         heap
     }
 
-    pub fn starting_from(&self, heap: &Assignments) -> Overrides {
-        let set = heap.iter().map(|(name, value)| Binding::One(name.clone(), value.clone()));
-        Overrides { set: set.collect(), ..self.clone() }
+    pub fn for_trial(&self, trial: &Trial) -> Overrides {
+        let set =
+            trial.initial.iter().map(|(name, value)| Binding::One(name.clone(), value.clone()));
+        let input =
+            if trial.input.is_empty() { self.input.clone() } else { Some(trial.input.clone()) };
+        Overrides { set: set.collect(), input, ..self.clone() }
     }
 
     pub(super) fn over(&self, mut weaker: Overrides) -> Overrides {

@@ -1,5 +1,7 @@
 //! Programs, configurations and derivations as text, JSON, LaTeX and DOT. Never steps a program.
 
+pub(crate) mod assessment;
+pub(crate) mod comparison;
 pub(crate) mod diagnostic;
 pub(crate) mod findings;
 mod formats;
@@ -13,6 +15,7 @@ pub(crate) use formats::trace::{TraceFormat, TraceWriter};
 pub(crate) use formats::{csv, dot, json, latex};
 pub(crate) use program::indented::{Guide, Marker, indented, lane_heading};
 pub(crate) use program::lowered;
+pub(crate) use program::outline::outline_lines;
 pub(crate) use program::printer::{Printer, Style, exact, quoted, spell};
 pub(crate) use program::source::source_line;
 pub(crate) use proof::Proof;

@@ -1,15 +1,15 @@
-//! The results of exploring and comparing, as lines of text.
+//! Heaps, tables and the results of exploring, as lines of text.
 
 use unicode_width::UnicodeWidthStr;
 
 use super::{Charset, Notation, Style, Text, words};
-use crate::analysis::{Exploration, Finals, Verdict, Witness};
+use crate::analysis::{Exploration, Witness};
 use crate::semantics::{Heap, Machine};
 use crate::syntax::VarId;
 use crate::value::Value;
 
 /// Of a long list, this many entries are shown.
-const SHOWN: usize = 20;
+pub(super) const SHOWN: usize = 20;
 pub(crate) const MOST_CELLS: usize = 1000;
 
 /// A line for each global that is set.
@@ -120,38 +120,9 @@ pub(crate) fn exploration(machine: &Machine, found: &Exploration, charset: Chars
     lines
 }
 
-fn named_heap<'a>(entries: impl Iterator<Item = (&'a String, Option<&'a Value>)>) -> String {
+pub(super) fn named_heap<'a>(
+    entries: impl Iterator<Item = (&'a String, Option<&'a Value>)>,
+) -> String {
     let entries = entries.filter_map(|(name, value)| Some(format!("{name} ↦ {}", value?.brief())));
     format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
-}
-
-pub(crate) fn verdict(verdict: &Verdict, names: [&str; 2]) -> Vec<String> {
-    let heaps = words::count(verdict.tried as u64, "heap");
-    let Some(found) = &verdict.counterexample else {
-        return vec![match verdict.undecided {
-            0 => format!("same: no difference on {heaps}. That is evidence, not a proof."),
-            cut => format!(
-                "unknown: no difference on {heaps}, but on {} of them a run hit a limit.",
-                words::grouped(cut as u64)
-            ),
-        }];
-    };
-    let describe = |name: &str, finals: &Finals| {
-        let shown = finals
-            .heaps
-            .iter()
-            .take(SHOWN)
-            .map(|heap| named_heap(heap.iter().map(|(name, value)| (name, value.as_ref()))));
-        let more = if finals.heaps.len() > SHOWN || !finals.is_complete { " or …" } else { "" };
-        match finals.heaps.len() {
-            0 => format!("  {name} does not terminate normally"),
-            _ => format!("  {name} ends in {}{more}", shown.collect::<Vec<_>>().join(" or ")),
-        }
-    };
-    let initial = named_heap(found.initial.iter().map(|(name, value)| (name, Some(value))));
-    vec![
-        format!("different: from {initial}"),
-        describe(names[0], &found.finals[0]),
-        describe(names[1], &found.finals[1]),
-    ]
 }

@@ -14,8 +14,8 @@ use crate::analysis::explore::reduction::Reduction;
 use crate::analysis::explore::state_set::{StateId, StateSet};
 use crate::analysis::explore::witness::{Tracer, Witness};
 use crate::semantics::{
-    Action, Effects, Ending, Fallible, Fault, Heap, Machine, Move, Numbers, Outcome, Rule, State,
-    ThreadId, Unset,
+    Action, Effects, Ending, Fallible, Fault, FaultKind, Heap, Machine, Move, Numbers, Outcome,
+    Rule, State, ThreadId, Unset,
 };
 use crate::syntax::Location;
 use crate::value::Value;
@@ -73,6 +73,8 @@ pub(crate) struct Search {
     /// What the schedules of the outcomes will take. An endless search can find endlessly many.
     witness_bytes: usize,
     pub(crate) cut: Option<Cut>,
+    /// Whether some run is stuck only because whilst cannot tell what comes next.
+    pub(crate) undecided: Option<FaultKind>,
     is_stopped: bool,
     effects: Effects,
     /// The control that a thread's assignment leads to from another, where the heap has no say.
@@ -103,6 +105,7 @@ impl Search {
             outcomes: BTreeMap::new(),
             witness_bytes: 0,
             cut: None,
+            undecided: None,
             is_stopped: false,
             effects: Effects::silent(),
             shortcuts: FxHashMap::default(),
@@ -180,7 +183,11 @@ impl Search {
                 Err(fault) if fault.kind.outcome() == Outcome::Limit => {
                     self.cut = Some(Cut::Run(*fault))
                 }
-                Err(_) => self.record(machine, Outcome::Stuck, state, id),
+                Err(fault) => {
+                    self.undecided =
+                        self.undecided.or(fault.kind.is_undecided().then_some(fault.kind));
+                    self.record(machine, Outcome::Stuck, state, id)
+                }
             }
         }
         self.edge_ends.extend(self.reduction.has_loops.then_some(self.edges.len() as u32));

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
-use crate::analysis::{Exploration, Finals, Observation, Verdict};
+use crate::analysis::Exploration;
 use crate::render::{Abbreviate, Charset, Notation, Style, exact, words};
 use crate::semantics::{Derivation, Ending, FindingKind, Heap, Machine, Printed, Rule, Run, State};
 use crate::syntax::Location;
@@ -239,38 +239,4 @@ pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
         outcomes: outcomes.collect(),
         reason: found.cut.map(|cut| words::cut(machine, cut)),
     }
-}
-
-pub(crate) fn verdict(out: &mut dyn Write, verdict: &Verdict) -> io::Result<()> {
-    #[derive(Serialize)]
-    struct Counterexample {
-        initial: Store,
-        left: Vec<Store>,
-        right: Vec<Store>,
-    }
-    #[derive(Serialize)]
-    struct Compared {
-        verdict: &'static str,
-        tried: usize,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        counterexample: Option<Counterexample>,
-    }
-    let stores = |finals: &Finals| {
-        let named = |heap: &Observation| {
-            heap.iter()
-                .filter_map(|(name, value)| Some((name.clone(), value.as_ref()?.to_string())))
-                .collect()
-        };
-        finals.heaps.iter().map(named).collect()
-    };
-    let counterexample = verdict.counterexample.as_ref().map(|found| Counterexample {
-        initial: found
-            .initial
-            .iter()
-            .map(|(name, value)| (name.clone(), value.to_string()))
-            .collect(),
-        left: stores(&found.finals[0]),
-        right: stores(&found.finals[1]),
-    });
-    line(out, &Compared { verdict: verdict.name(), tried: verdict.tried, counterexample })
 }

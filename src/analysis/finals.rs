@@ -1,0 +1,188 @@
+//! The ways in which a program can terminate from one heap.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use rustc_hash::FxHashSet;
+
+use super::explore::{Observation, observe};
+use super::{Cut, Search, SearchLimits};
+use crate::semantics::{
+    Bound, CycleDetector, Ending, FaultKind, Machine, Observer, Outcome, Output, Pause, Permit,
+    Printed, Rule, Run, Schedule, State,
+};
+use crate::syntax::{Location, Stmt};
+
+/// Of a longer output, the last so many items are compared, and the length.
+const ITEMS_COMPARED: usize = 10_000;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Final {
+    pub heap: Observation,
+    pub output: Vec<String>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Finals {
+    pub found: BTreeSet<Final>,
+    /// Some run was not followed to its end.
+    pub is_cut: bool,
+    pub undecided: Option<FaultKind>,
+    /// About the number of ordinary steps that it took.
+    pub(super) cost: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    pub steps: u64,
+    pub states: usize,
+    pub effort: u64,
+}
+
+fn may_branch(run: &Run) -> bool {
+    run.state
+        .program
+        .term()
+        .is_some_and(|term| matches!(term.stmt, Stmt::Choice(..) | Stmt::Await(..)))
+}
+
+struct AtBranches;
+
+impl Observer for AtBranches {
+    fn pauses(&mut self, run: &Run) -> bool {
+        may_branch(run)
+    }
+
+    fn permit(&self, _: &Run) -> Option<Permit<'_>> {
+        Some(Permit::default())
+    }
+}
+
+pub(super) fn prints(machine: &Machine) -> bool {
+    !machine.rules.is_disjoint(Rule::Print | Rule::Say | Rule::StepPrint)
+}
+
+fn printed(run: &Run) -> Vec<String> {
+    let output = &run.effects.output;
+    let items = output.latest().iter().map(|item| match item {
+        Printed::Number(value) => value.brief().into_owned(),
+        Printed::Text(text) => text.to_string(),
+    });
+    let dropped = output.count() - output.latest().len() as u64;
+    (dropped > 0 && !output.latest().is_empty())
+        .then(|| format!("({dropped} more)"))
+        .into_iter()
+        .chain(items)
+        .collect()
+}
+
+impl Finals {
+    pub fn is_complete(&self) -> bool {
+        !self.is_cut && self.undecided.is_none()
+    }
+
+    pub(super) fn of(
+        machine: &Machine,
+        start: State,
+        observed: Vec<Location>,
+        counts_output: bool,
+        allowance: Allowance,
+    ) -> Finals {
+        let counts_output = counts_output && prints(machine);
+        if machine.can_branch() && !counts_output {
+            return Finals::by_search(machine, start, observed, allowance);
+        }
+        let output = Output::keeping(if counts_output { ITEMS_COMPARED } else { 0 });
+        Finals::by_runs(machine, Run::new(start, output), &observed, allowance)
+    }
+
+    fn by_search(
+        machine: &Machine,
+        start: State,
+        observed: Vec<Location>,
+        Allowance { states, effort, .. }: Allowance,
+    ) -> Finals {
+        let mut search = Search::new(
+            machine,
+            start,
+            observed,
+            SearchLimits { states, ..SearchLimits::default() },
+        );
+        search.work(machine, effort.max((states as u64).saturating_mul(1000)));
+        search.stop(Cut::Interrupted);
+        let (cost, is_cut, undecided) = (search.cost(), search.cut.is_some(), search.undecided);
+        let terminated =
+            search.outcomes.into_keys().filter(|(outcome, _)| *outcome == Outcome::Terminated);
+        Finals {
+            found: terminated.map(|(_, heap)| Final { heap, output: Vec::new() }).collect(),
+            is_cut,
+            undecided,
+            cost,
+        }
+    }
+
+    /// The search knows nothing of output, so here each run of a program without threads is followed.
+    fn by_runs(
+        machine: &Machine,
+        first: Run,
+        observed: &[Location],
+        allowance: Allowance,
+    ) -> Finals {
+        let (mut finals, schedule) = (Finals::default(), Schedule::default());
+        let (mut pending, mut seen, mut effort) =
+            (VecDeque::from([first]), FxHashSet::default(), 0);
+        while let Some(mut run) = pending.pop_front() {
+            if effort > allowance.effort || seen.len() > allowance.states {
+                finals.is_cut = true;
+                break;
+            }
+            let (bound, before) = (
+                Bound::after(&run, allowance.effort).not_past(allowance.steps.saturating_add(1)),
+                run.effects.effort,
+            );
+            let pause = match may_branch(&run) {
+                true => Pause::Observed,
+                false => CycleDetector::new(&run).advance(
+                    &mut run,
+                    machine,
+                    &schedule,
+                    bound,
+                    &mut AtBranches,
+                ),
+            };
+            effort += run.effects.effort - before;
+            match pause {
+                Pause::AtBound => finals.is_cut = true,
+                Pause::Ended(ending) => finals.note(machine, &run, &ending, observed),
+                Pause::Observed if seen.insert((run.state.clone(), printed(&run))) => {
+                    for side in 0..run.moves(machine).len() {
+                        let mut next = run.clone();
+                        let taken = next.step_by(machine, &schedule, Some(side)).map(drop);
+                        // Charging for the copies also bounds the memory that they take.
+                        effort += next.effects.effort - run.effects.effort
+                            + run.state.bytes_beside(None) as u64 / 4;
+                        effort += 8 * run.effects.output.latest().len() as u64;
+                        match taken {
+                            Ok(()) => pending.push_back(next),
+                            Err(ending) => finals.note(machine, &next, &ending, observed),
+                        }
+                    }
+                }
+                Pause::Observed => {}
+            }
+        }
+        Finals { cost: effort / 2, ..finals }
+    }
+
+    fn note(&mut self, machine: &Machine, run: &Run, ending: &Ending, observed: &[Location]) {
+        match ending {
+            Ending::Terminated => {
+                _ = self.found.insert(Final {
+                    heap: observe(machine, &run.state, observed),
+                    output: printed(run),
+                })
+            }
+            Ending::Failed(fault) if fault.kind.is_undecided() => self.undecided = Some(fault.kind),
+            _ => self.is_cut |= ending.outcome() == Outcome::Limit,
+        }
+    }
+}

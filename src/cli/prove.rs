@@ -1,0 +1,83 @@
+//! `whilst prove`.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::Status;
+use super::args::ProveArgs;
+use super::console::{Console, interruption};
+use crate::analysis::Fixed;
+use crate::load::{LoadError, prepare};
+use crate::proving::{self, Problem, Refutation, Ruling, outline};
+use crate::render::assessment::Account;
+use crate::render::{Charset, Ink, Signs, Text, TraceFormat, json, latex, outline_lines, words};
+
+pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
+    let format = args.output.resolve(console)?;
+    let (named, overrides) = (args.program.named()?, args.program.rules.overrides());
+    let loaded = prepare(named.origin()?.program()?, &overrides)?.for_any_heap();
+    console.warnings(&loaded);
+    let (machine, fixed) =
+        (&*loaded.machine, Fixed { heap: overrides.heap(), input: overrides.input.clone() });
+    let problem = Problem::new(machine, fixed, &loaded.initial)
+        .map_err(LoadError::at(&machine.program.source))?;
+    let is_latex = matches!(format, TraceFormat::Latex(_));
+    let wants_outline = args.outline || is_latex;
+    let (mut solver, deadline) = args.solver.solving().start(interruption()?);
+    let assessment = proving::prove(
+        &problem,
+        &mut solver,
+        &deadline.share(if wants_outline { 0.9 } else { 1.0 }),
+    );
+
+    let ruling = assessment.ruling();
+    let signs =
+        Signs::new(&machine.semantics, if is_latex { Charset::Unicode } else { console.charset });
+    let account = Account { machine, assessment: &assessment, signs };
+    let outlined =
+        wants_outline.then(|| outline(&problem, &assessment, &mut solver, &deadline)).transpose();
+    let outlined =
+        outlined.inspect_err(|cause| console.remark("warning", &cause.to_string())).ok().flatten();
+    let mut lines =
+        outlined.map_or_else(Vec::new, |outlined| outline_lines(&outlined, ruling, signs));
+    let indented = |(columns, line): &(usize, Text)| {
+        Text::new(signs.charset).pad_to(*columns).append(line).clone()
+    };
+    let summary = account.summary(&overrides.heap());
+    if let TraceFormat::Json = format {
+        let mut fields = account.json();
+        fields.outline = lines.iter().map(|line| indented(line).to_string()).collect();
+        json::line(&mut console.out, &fields)?;
+        return Ok(Status::success_if(ruling == Ruling::Proved));
+    }
+    let has_outline = !lines.is_empty();
+    for (place, line) in summary.iter().enumerate() {
+        // As comments, so that an outline is a program.
+        let mut text = Text::of(signs.charset, Ink::Faint, if has_outline { "// " } else { "" });
+        lines.push((0, text.symbol(if place > 0 { "  " } else { "" }).append(line).clone()));
+    }
+    if !has_outline && !assessment.obligations.is_empty() {
+        lines.extend(
+            [Text::new(signs.charset)].into_iter().chain(account.rows()).map(|row| (0, row)),
+        );
+    }
+    if let TraceFormat::Latex(extent) = format {
+        latex::listing(&mut console.out, &lines, extent)?;
+        return Ok(Status::success_if(ruling == Ruling::Proved));
+    }
+    lines.iter().try_for_each(|line| console.text(&indented(line)))?;
+    if let Some(Refutation { trial, mishap, .. }) = assessment.refutation().filter(|_| !has_outline)
+    {
+        let schedule = words::listed(&trial.schedule);
+        let schedule = if schedule.is_empty() { vec![] } else { vec!["--schedule", &schedule] };
+        let movement: &[&str] = if mishap.step > 0 { &["-x", "continue"] } else { &[] };
+        console.line("\nTo step through it:")?;
+        writeln!(
+            console.out,
+            "  {}",
+            named.command("debug", &overrides.for_trial(trial), &[&schedule, movement].concat())
+        )?;
+    }
+    Ok(Status::success_if(ruling == Ruling::Proved))
+}

@@ -1,0 +1,24 @@
+//! Claims about all heaps. A solver proves them, and the engine replays whatever refutes them.
+
+mod assessment;
+mod check;
+mod deadline;
+mod equivalence;
+mod examples;
+mod in_step;
+mod invariants;
+mod outline;
+mod problem;
+mod prover;
+mod runs;
+mod solver;
+mod symbolic;
+
+pub(crate) use assessment::{Assessment, Checked, Duty, Fate, Obstacle, Ruling};
+pub(crate) use deadline::Deadline;
+pub(crate) use equivalence::compare;
+pub(crate) use outline::{Consequence, Item, Outline, outline};
+pub(crate) use problem::Problem;
+pub(crate) use prover::prove;
+pub(crate) use runs::Refutation;
+pub(crate) use solver::{Solver, Solving, Trouble};

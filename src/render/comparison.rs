@@ -1,0 +1,152 @@
+//! What `equiv` has found out, as text and as JSON.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::assessment::start;
+use super::report::{SHOWN, named_heap};
+use super::words;
+use crate::analysis::{Finals, Hindrance, Trial, Verdict};
+use crate::syntax::printable;
+
+fn hindrance(hindrance: Hindrance, names: [&str; 2]) -> String {
+    match hindrance {
+        Hindrance::Limit(side) => format!("only {} hits a limit (see --max-steps)", names[side]),
+        Hindrance::Guard(side) => format!("{} has a guard that is undecided", names[side]),
+        Hindrance::Limits => {
+            "a run hits a limit, as on every other heap (see --max-steps)".to_owned()
+        }
+        Hindrance::Budget => "the budget had run out (see --max-steps)".to_owned(),
+    }
+}
+
+fn endings(name: &str, finals: &Finals) -> String {
+    let shown = finals.found.iter().take(SHOWN).map(|found| {
+        let heap = named_heap(found.heap.iter().map(|(name, value)| (name, value.as_ref())));
+        let more = if found.output.len() > SHOWN { ", …" } else { "" };
+        match &found.output[..found.output.len().min(SHOWN)] {
+            [] => heap,
+            output => format!("{heap} having printed {}{more}", printable(&output.join(", "))),
+        }
+    });
+    let more = if finals.found.len() > SHOWN || !finals.is_complete() { " or …" } else { "" };
+    match finals.found.len() {
+        0 => format!("  {name} does not terminate normally"),
+        _ => format!("  {name} ends in {}{more}", Vec::from_iter(shown).join(" or ")),
+    }
+}
+
+pub(crate) fn lines(verdict: &Verdict, names: [&str; 2]) -> Vec<String> {
+    let heaps = words::count((verdict.tried - verdict.set_aside) as u64, "heap");
+    let mut lines = match (&verdict.counterexample, &verdict.doubt) {
+        (Some(found), _) => {
+            let endings =
+                names.iter().zip(&found.finals).map(|(name, finals)| endings(name, finals));
+            [format!("different: from {}", start(&found.trial))]
+                .into_iter()
+                .chain(endings)
+                .collect()
+        }
+        (_, Some((trial, cause))) => vec![format!(
+            "unknown: no difference on {heaps}, but on {} {}.",
+            start(trial),
+            hindrance(*cause, names)
+        )],
+        _ if verdict.is_proved => vec!["same: proved for every heap.".to_owned()],
+        _ => {
+            let set_aside = format!(
+                "On {} a run hit a limit, and those are set aside.",
+                words::count(verdict.set_aside as u64, "other heap")
+            );
+            let tested = format!("same: no difference on {heaps}. That is evidence, not a proof.");
+            [tested].into_iter().chain((verdict.set_aside > 0).then_some(set_aside)).collect()
+        }
+    };
+    lines.extend(
+        verdict
+            .ignores_output
+            .then(|| "Output is ignored, because a program has `par`.".to_owned()),
+    );
+    lines
+}
+
+type Store = BTreeMap<String, String>;
+
+#[derive(Serialize)]
+struct StartFields {
+    initial: Store,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    input: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct DifferenceFields {
+    #[serde(flatten)]
+    start: StartFields,
+    left: Vec<Store>,
+    right: Vec<Store>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    left_output: Vec<Vec<String>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    right_output: Vec<Vec<String>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct VerdictFields {
+    verdict: &'static str,
+    proved: bool,
+    tried: usize,
+    set_aside: usize,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    ignores_output: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<DifferenceFields>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    undecided: Option<StartFields>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+}
+
+pub(crate) fn json(verdict: &Verdict) -> VerdictFields {
+    let start = |trial: &Trial| StartFields {
+        initial: trial
+            .initial
+            .iter()
+            .map(|(name, value)| (name.clone(), value.to_string()))
+            .collect(),
+        input: trial.input.iter().map(ToString::to_string).collect(),
+    };
+    let stores = |finals: &Finals| {
+        let named = |(name, value): &(String, Option<_>)| {
+            Some((name.clone(), ToString::to_string(value.as_ref()?)))
+        };
+        finals.found.iter().map(|found| found.heap.iter().filter_map(named).collect()).collect()
+    };
+    let counterexample = verdict.counterexample.as_ref().map(|found| {
+        let has_output = found
+            .finals
+            .iter()
+            .flat_map(|finals| &finals.found)
+            .any(|found| !found.output.is_empty());
+        let outputs = |finals: &Finals| {
+            finals.found.iter().filter(|_| has_output).map(|found| found.output.clone()).collect()
+        };
+        let ([left, right], [left_output, right_output]) =
+            (found.finals.each_ref().map(stores), found.finals.each_ref().map(outputs));
+        DifferenceFields { start: start(&found.trial), left, right, left_output, right_output }
+    });
+    VerdictFields {
+        verdict: verdict.name(),
+        proved: verdict.is_proved,
+        tried: verdict.tried,
+        set_aside: verdict.set_aside,
+        ignores_output: verdict.ignores_output,
+        counterexample,
+        undecided: verdict.doubt.as_ref().map(|(trial, _)| start(trial)),
+        reason: verdict
+            .doubt
+            .as_ref()
+            .map(|(_, cause)| hindrance(*cause, ["the first", "the second"])),
+    }
+}
