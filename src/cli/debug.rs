@@ -16,6 +16,7 @@ use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setu
 use crate::load::saving::folder_of;
 use crate::load::{LoadError, Loaded, Origin, prepare};
 use crate::render::Charset;
+use crate::render::assessment::AssessmentFields;
 use crate::render::{Notation, Proof, Style, json, page, report, rule_book, words};
 use crate::syntax::nearest;
 use crate::tui::{self, Appearance, Opener, Start};
@@ -91,7 +92,14 @@ impl Launch<'_> {
         let (scheduling, overrides) = (&self.args.scheduling, self.args.program.rules.overrides());
         let (schedule, step_limit) = (scheduling.schedule(self.console)?, scheduling.step_limit(0));
         Ok(Session::new(
-            Setup { origin, overrides, schedule, step_limit, charset: self.console.charset },
+            Setup {
+                origin,
+                overrides,
+                schedule,
+                step_limit,
+                charset: self.console.charset,
+                solving: self.args.solver.solving(),
+            },
             loaded,
         ))
     }
@@ -167,6 +175,13 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
     match report.detail {
         Detail::Value(..) | Detail::Array(_) => Vec::from_iter(report.detail.value()),
         Detail::Rules(_) | Detail::Derivation(_) => drawn(session, &report.detail),
+        Detail::Proof if let Some(account) = session.account() => {
+            [account.summary(&Default::default()), account.rows()]
+                .concat()
+                .iter()
+                .map(ToString::to_string)
+                .collect()
+        }
         Detail::Table => report::columns(&table(session)),
         Detail::Stops(lines) if !lines.is_empty() => lines,
         Detail::Outcomes(found) => report::exploration(machine, &found, charset),
@@ -255,6 +270,8 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         #[serde(skip_serializing_if = "Option::is_none")]
         reachable: Option<json::Explored>,
         #[serde(skip_serializing_if = "Option::is_none")]
+        proof: Option<AssessmentFields>,
+        #[serde(skip_serializing_if = "Option::is_none")]
         failed: Option<Vec<json::Failure>>,
         #[serde(skip_serializing_if = "BTreeMap::is_empty")]
         displays: BTreeMap<&'a str, Option<String>>,
@@ -272,6 +289,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         outcome: session.here.ending.as_ref().map(|ending| ending.outcome().name()),
         stops: None,
         reachable: None,
+        proof: None,
         displays: displays(session).collect(),
         table: Vec::new(),
         lines: drawn(session, &report.detail),
@@ -280,6 +298,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
     match &report.detail {
         Detail::Stops(lines) => answer.stops = Some(lines),
         Detail::Outcomes(found) => answer.reachable = Some(json::exploration(machine, found)),
+        Detail::Proof => answer.proof = session.account().map(|account| account.json()),
         Detail::Table => answer.table = table(session),
         Detail::None
         | Detail::Value(..)

@@ -8,6 +8,7 @@ mod loop_table;
 mod marks;
 mod movement;
 mod pins;
+mod proving;
 mod quiz;
 mod report;
 mod search;

@@ -45,6 +45,8 @@ pub(crate) enum Detail {
     Rules(Vec<Rule>),
     /// Of an expression, with a machine that has nothing else.
     Derivation(Box<(Machine, Derivation)>),
+    /// The session has a new assessment.
+    Proof,
     /// The loop table has been opened.
     Table,
 }

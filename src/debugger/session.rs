@@ -9,11 +9,13 @@ use super::history::History;
 use super::history::checkpoints::Spacing;
 use super::history::script::Script;
 use super::pins::{Displays, Pin, Reading};
+use super::proving::Proving;
 use super::search::{Backward, Forward};
 use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
 use crate::analysis::{Cut, Search};
 use crate::load::{Loaded, Origin, Overrides, is_stream, prepare};
+use crate::proving::{Assessment, Solving};
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
     Bound, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step, ThreadId, Unobserved,
@@ -32,6 +34,7 @@ pub(crate) struct Setup {
     pub schedule: Schedule,
     pub step_limit: Option<u64>,
     pub charset: Charset,
+    pub solving: Solving,
 }
 
 /// The configuration on show, with what lies just behind and ahead.
@@ -56,6 +59,7 @@ pub(super) enum Job {
     Backward(Backward),
     Export(Box<Export>),
     Outcomes(Box<Search>),
+    Prove(Proving),
 }
 
 pub(crate) struct Session {
@@ -67,6 +71,7 @@ pub(crate) struct Session {
     pub(super) displays: Displays,
     pub lanes: Lanes,
     pub marks: BTreeMap<String, u64>,
+    pub assessment: Option<Assessment>,
     /// The loop whose table is open.
     pub(super) tabled: Option<Term>,
     /// The furthest step that has been on show.
@@ -142,6 +147,7 @@ impl Session {
             stops: Stops::default(),
             displays: Displays::default(),
             marks: BTreeMap::new(),
+            assessment: None,
             tabled: None,
             furthest: 0,
             revision: 0,
@@ -295,6 +301,14 @@ impl Session {
                 search.work(&self.loaded.machine, SLICE);
                 None
             }
+            Job::Prove(proving) => match proving.wait()? {
+                Some(assessment) => {
+                    let message = assessment.ruling().name().to_owned();
+                    self.assessment = Some(assessment);
+                    return Ok(Some(Report { detail: Detail::Proof, ..message.into() }));
+                }
+                None => None,
+            },
             Job::Export(_) | Job::Outcomes(_) => return self.conclude(job).map(Some),
         };
         self.job = landing.is_none().then_some(job);
@@ -314,6 +328,7 @@ impl Session {
             Job::Export(_) => {
                 return Ok("The export was cancelled, and nothing was written".to_owned().into());
             }
+            Job::Prove(_) => return Ok("The proof was cancelled".to_owned().into()),
             Job::Outcomes(mut search) => {
                 search.stop(Cut::Interrupted);
                 return Ok(Report {
@@ -339,6 +354,7 @@ impl Session {
             Job::Backward(search) => {
                 format!("Searching back: at step {}", words::grouped(search.last))
             }
+            Job::Prove(proving) => format!("Proving: {} s", proving.started.elapsed().as_secs()),
             Job::Export(export) => format!("Exporting: {}", words::count(export.run.step, "step")),
             Job::Outcomes(search) => {
                 format!("Exploring: {}", words::count(search.states() as u64, "state"))

@@ -104,6 +104,11 @@ impl Fate {
         }
     }
 
+    /// Greater for one that is worse.
+    pub fn gravity(&self) -> impl Ord + use<> {
+        (self.ruling(), !matches!(self, Fate::Follows))
+    }
+
     pub fn refutation(&self) -> Option<&Refutation> {
         if let Fate::Refuted(refutation) = self { Some(refutation) } else { None }
     }

@@ -285,7 +285,7 @@ impl Prover<'_> {
                 checked.span.start(),
                 checked.span.end(),
                 checked.duty,
-                std::cmp::Reverse((checked.fate.ruling(), !matches!(checked.fate, Fate::Follows))),
+                std::cmp::Reverse(checked.fate.gravity()),
             )
         });
         obligations.dedup_by_key(|checked| (checked.span, checked.duty));

@@ -56,6 +56,7 @@ pub fn setup(origin: Origin, overrides: Overrides) -> (Setup, Loaded) {
             schedule: Schedule::default(),
             step_limit: None,
             charset: Charset::Unicode,
+            solving: Default::default(),
         },
         loaded,
     )

@@ -41,6 +41,7 @@ pub(crate) enum Command {
     Input(Vec<Value>),
     Choose(usize),
     Outcomes,
+    Prove,
     Semantics(RuleSource),
     Reload,
     Export {
@@ -111,8 +112,18 @@ impl Movement {
 
 /// These leave a start that they share with another command to that command, so that adding one
 /// changes the meaning of no abbreviation.
-const YIELDING: &[&str] =
-    &["input", "display", "undisplay", "mark", "table", "type", "rules", "zoom", "reverse-play"];
+const YIELDING: &[&str] = &[
+    "input",
+    "display",
+    "undisplay",
+    "mark",
+    "table",
+    "type",
+    "rules",
+    "zoom",
+    "reverse-play",
+    "prove",
+];
 
 /// The verb that `word` names, in full, by a short name or by an unambiguous start.
 pub(crate) fn verb_named(word: &str) -> Result<Verb, String> {
@@ -201,6 +212,7 @@ impl Command {
             Verb::Input => Command::Input(read_numbers(rest)?),
             Verb::Choose => Command::Choose(index(rest)?),
             Verb::Outcomes => Command::Outcomes,
+            Verb::Prove => Command::Prove,
             Verb::Semantics => Command::Semantics(match RuleSource::parse(rest)? {
                 RuleSource::File(_) => RuleSource::File(path_of(rest)),
                 built_in => built_in,

@@ -95,6 +95,7 @@ impl Session {
                 ))));
                 return Ok(None);
             }
+            Command::Prove => return Ok(self.begin_proof().map(|()| None)?),
             Command::Semantics(rule_set) => self.switch(rule_set)?,
             Command::Reload => {
                 self.open(self.setup.origin.clone())?;

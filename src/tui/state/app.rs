@@ -262,6 +262,7 @@ impl App {
             (_, Detail::Derivation(found)) => {
                 self.overlay = Some(Overlay::new(Content::Expression(found)))
             }
+            (_, Detail::Proof) => self.open_proof(),
             (_, Detail::Table) => self.focus = Pane::Trace,
             _ if !message.is_empty() => self.say(Ink::Prose, &message),
             _ => {}

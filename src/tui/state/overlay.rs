@@ -6,7 +6,7 @@ use super::app::App;
 use crate::analysis::Exploration;
 use crate::debugger::{Command, Key, Verb};
 use crate::load::{LoadError, RuleSource, rule_sets};
-use crate::render::Text;
+use crate::render::{Ink, Text, assessment};
 use crate::semantics::{Derivation, Machine, Rule};
 use crate::syntax::VarId;
 use crate::tui::scene::inside;
@@ -21,6 +21,8 @@ pub(crate) enum Content {
     Variable(VarId),
     Stops(Vec<String>),
     Outcomes(Exploration),
+    /// The session's assessment, which has so many obligations.
+    Proof(usize),
     /// Each with its title.
     RuleSets(Vec<(RuleSource, String)>),
     Warnings,
@@ -67,6 +69,7 @@ impl Overlay {
     pub fn choices(&self) -> usize {
         match &self.content {
             Content::Outcomes(found) => found.outcomes.len(),
+            Content::Proof(obligations) => *obligations,
             Content::RuleSets(sources) => sources.len(),
             _ => 0,
         }
@@ -86,6 +89,37 @@ impl App {
             Content::StepDerivation
         };
         self.overlay = Some(Overlay::new(content));
+    }
+
+    /// The list opens on the obligation that is to blame.
+    pub fn open_proof(&mut self) {
+        let Some(assessment) = &self.session.assessment else { return };
+        let (obligations, culprit) = (&assessment.obligations, assessment.culprit());
+        let position = obligations
+            .iter()
+            .position(|checked| culprit.is_some_and(|culprit| std::ptr::eq(checked, culprit)));
+        self.overlay = Some(Overlay {
+            position: position.unwrap_or(0),
+            ..Overlay::new(Content::Proof(obligations.len()))
+        });
+    }
+
+    /// Restarts on the counterexample of the first refuted obligation that is `wanted`, if there is one.
+    pub fn replay_refuted(&mut self, wanted: impl Fn(usize, usize) -> bool) {
+        let Some(account) = self.session.account() else { return };
+        let obligations = account.assessment.obligations.iter().enumerate();
+        let mut chosen = obligations
+            .filter(|(place, checked)| wanted(*place, account.machine.line_of(checked.span)));
+        let Some((refutation, failure)) = chosen.find_map(|(_, checked)| {
+            Some((checked.fate.refutation()?.clone(), account.failure(checked)))
+        }) else {
+            return;
+        };
+        let report = self.session.replay(&refutation);
+        self.start_afresh(None);
+        (self.stopped_by, self.shows_source) = (None, self.shows_source || !self.is_wide);
+        self.say(Ink::Prose, &format!("From {}, {failure}", assessment::start(&refutation.trial)));
+        self.accept(report);
     }
 
     /// The list opens on the rule set after the present one, so that `m` and Enter go round them.
@@ -141,6 +175,11 @@ impl App {
                 let report = self.session.follow(&witness.route);
                 (self.overlay, self.stopped_by) = (None, None);
                 self.accept(Ok(report));
+                return true;
+            }
+            (Key::Enter, Content::Proof(_)) => {
+                self.overlay = None;
+                self.replay_refuted(|place, _| place == position);
                 return true;
             }
             (Key::Esc | Key::Enter | Key::Char('q' | '?'), _) => {

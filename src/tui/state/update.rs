@@ -264,6 +264,9 @@ impl App {
     fn open_selection(&mut self) {
         match (self.focus, self.selection.step, self.selection.variable) {
             (Pane::Trace, Some(step), _) => self.perform(Command::Move(Movement::Goto(step))),
+            (Pane::Source, ..) if let Some(selected) = self.selected_line() => {
+                self.replay_refuted(|_, line| line == selected)
+            }
             (Pane::Heap, _, Some(var)) => self.overlay = Some(Overlay::new(Content::Variable(var))),
             _ => {}
         }

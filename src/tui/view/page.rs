@@ -70,6 +70,7 @@ impl Overlay {
             Content::StepDerivation => &[("← →", "step"), ("d", "big-step derivation")],
             Content::BigStepDerivation => &[("d", "this step's derivation")],
             Content::Outcomes(_) => &[("↑↓", "select"), ("Enter", "follow")],
+            Content::Proof(1..) => &[("↑↓", "select"), ("Enter", "run a refuted one")],
             Content::RuleSets(_) => &[("↑↓", "select"), ("Enter", "restart under it")],
             Content::LoadError(_) => &[("i", "edit here"), ("e", "in $EDITOR"), ("r", "reload")],
             _ => &[],
@@ -95,6 +96,7 @@ impl Content {
             Content::Variable(_) => "Variable",
             Content::Stops(_) => "Stops",
             Content::Outcomes(_) => "Outcomes from here",
+            Content::Proof(_) => "Proof, for every heap",
             Content::RuleSets(_) => "Rule sets",
             Content::Warnings => "Warnings",
             Content::LoadError(_) => "Not reloaded: the old run is kept",
@@ -175,6 +177,15 @@ impl Content {
                         &format!("\n{}", report::search_summary(machine, found).join("\n")),
                     ))
                     .collect()
+            }
+            Content::Proof(_) => {
+                let Some(account) = session.account() else { return Vec::new() };
+                let rows = account.rows().into_iter().map(|row| row.cut_to(width));
+                let summary = account
+                    .summary(&Default::default())
+                    .into_iter()
+                    .flat_map(|line| line.wrapped(width, 2));
+                rows.chain([Text::new(charset)]).chain(summary).collect()
             }
             Content::RuleSets(sources) => {
                 let row = |(source, title): &(RuleSource, String)| {

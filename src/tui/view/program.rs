@@ -2,6 +2,7 @@
 
 use ratatui::layout::Rect;
 
+use crate::render::assessment::mark;
 use crate::render::{Guide, Ink, Marker, Printer, Style, Text, indented, source_line};
 use crate::semantics::{Ending, Rule, SiteKind, ThreadId};
 use crate::syntax::{Span, Stmt, Term};
@@ -124,6 +125,24 @@ impl App {
             .then(|| self.session.machine().line_of(last.site.span))
     }
 
+    /// The worst that `prove` has said of a line.
+    fn verdict_on(&self, line: usize) -> Text {
+        let obligations =
+            self.session.assessment.iter().flat_map(|assessment| &assessment.obligations);
+        let own = obligations.filter(|checked| {
+            !checked.is_found && self.session.machine().line_of(checked.span) == line
+        });
+        let mut text = Text::new(self.charset());
+        if let Some((ink, sign, word)) =
+            own.map(|checked| &checked.fate).max_by_key(|fate| fate.gravity()).map(mark)
+        {
+            text.symbol("  ")
+                .push(ink, sign)
+                .push(if ink == Ink::Bad { ink } else { Ink::Faint }, &format!(" {word}"));
+        }
+        text
+    }
+
     pub(super) fn source_panel(&self, area: Rect) -> Panel {
         let (program, (width, height)) = (&self.session.machine().program, inside(area));
         let (count, next, just_run) =
@@ -143,13 +162,9 @@ impl App {
                 _ if Some(line) == just_run => text.push(Ink::Prose, "✓ "),
                 _ => text.symbol("  "),
             };
-            text.append(&source_line(
-                program,
-                line,
-                marked,
-                self.charset(),
-                width.saturating_sub(text.width()),
-            ));
+            let verdict = self.verdict_on(line);
+            let room = width.saturating_sub(text.width() + verdict.width());
+            text.append(&source_line(program, line, marked, self.charset(), room)).append(&verdict);
             Row {
                 text,
                 is_selected: self.selection.line == Some(line),
