@@ -35,6 +35,9 @@ struct Guess {
     richness: Richness,
     /// For all heaps, and then for each case. `None` until a heap is seen.
     shapes: Vec<(Option<(usize, bool)>, Option<Shape>)>,
+    /// Conditions with quantifiers or definitions. The solver is asked only to prove these, since it
+    /// is slow to find heaps that decide them.
+    hard: Vec<ExprId>,
     /// Those that are no use, though every heap seen has them.
     dropped: FxHashSet<ExprId>,
     written: FxHashMap<Fact, ExprId>,
@@ -96,8 +99,20 @@ fn vocabulary(problem: &Problem, cut: &CutLoop) -> Vocabulary {
 }
 
 impl Guess {
-    fn new(problem: &Problem, cut: &CutLoop, richness: Richness, samples: &Samples) -> Guess {
-        let (machine, vocabulary) = (&problem.machine, vocabulary(problem, cut));
+    fn new(
+        problem: &Problem,
+        cut: &CutLoop,
+        richness: Richness,
+        samples: &Samples,
+        deadline: &Deadline,
+    ) -> Guess {
+        let (machine, tree, mut vocabulary) =
+            (&problem.machine, problem.machine.tree(), vocabulary(problem, cut));
+        let is_hard = |part| matches!(tree[part], Expr::Quantified(..) | Expr::Apply(_));
+        let hard = vocabulary
+            .conditions
+            .extract_if(.., |condition| tree.subexpressions(*condition).any(is_hard))
+            .collect();
         let splits = if richness == Richness::Cases {
             vocabulary.conditions.len().min(MOST_SPLITS)
         } else {
@@ -109,10 +124,19 @@ impl Guess {
             vocabulary,
             richness,
             shapes,
+            hard,
             dropped: FxHashSet::default(),
             written: FxHashMap::default(),
         };
-        for heap in samples.get(&cut.term.span).into_iter().flatten() {
+        for heap in
+            samples.get(&cut.term.span).into_iter().flatten().take_while(|_| !deadline.is_over())
+        {
+            // On larger numbers they take long to evaluate.
+            if heap.store().all(|(_, value)| value.bits() <= 4) {
+                guess
+                    .hard
+                    .retain(|&condition| machine.holds(condition, heap, &mut 0) != Some(false));
+            }
             let Vocabulary { variables, conditions, .. } = &guess.vocabulary;
             let values =
                 Vec::from_iter(variables.iter().map(|&var| heap.get(var).unwrap_or(&Value::ZERO)));
@@ -171,7 +195,7 @@ impl Guess {
                 written
             })
         });
-        let mut written = Vec::from_iter(written);
+        let mut written = Vec::from_iter(written.chain(self.hard.iter().copied()));
         written.retain(|fact| !self.dropped.contains(fact));
         written
     }
@@ -185,9 +209,9 @@ impl Hunt<'_> {
         samples: &Samples,
         deadline: &Deadline,
     ) -> Option<Found> {
-        let open = self
-            .open_loops()
-            .map(|(number, cut)| (number, Guess::new(self.problem, cut, richness, samples)));
+        let open = self.open_loops().map(|(number, cut)| {
+            (number, Guess::new(self.problem, cut, richness, samples, &deadline.share(0.3)))
+        });
         let mut guesses = Vec::from_iter(open);
         let mut found = Found::from_iter(
             guesses
@@ -226,9 +250,9 @@ impl Hunt<'_> {
         let truths = Vec::from_iter(
             guess.vocabulary.conditions.iter().map(|&condition| encoder.holds(condition, world)),
         );
-        let holding = Vec::from_iter(facts.iter().map(|&fact| encoder.holds(fact, world)));
-        let goal =
-            encoder.explained(logic.and(arrives, logic.not(logic.all(holding.iter().copied()))));
+        let (mut alone, easy): (Vec<_>, Vec<_>) =
+            facts.iter().partition(|fact| guess.hard.contains(fact));
+        let goal = encoder.explained(logic.and(arrives, logic.not(encoder.all_hold(&easy, world))));
         let dropped = guess.dropped.len();
         match self.solver.solve(
             logic,
@@ -236,7 +260,7 @@ impl Hunt<'_> {
             &[&values[..], &truths].concat(),
             &deadline.share(0.25),
         ) {
-            Answer::Impossible => return Some(false),
+            Answer::Impossible => {}
             Answer::Possible(model) => {
                 let values =
                     values.iter().map(|&value| model.value(value).to_big().into_owned()).collect();
@@ -247,16 +271,15 @@ impl Hunt<'_> {
                 if guess.invariants(self.tree, self.problem) != *facts {
                     return Some(true);
                 }
+                // One of them wraps round, or has no value.
+                alone.extend(easy);
             }
-            Answer::Unknown => {}
+            Answer::Unknown => alone.extend(easy),
         }
-        // A fact may fail by wrapping round, or be too hard. So each is tried alone.
-        for (&fact, holds) in facts.iter().zip(holding) {
-            if !self.solver.is_impossible(
-                logic,
-                logic.and(arrives, logic.not(holds)),
-                &deadline.share(0.1),
-            ) {
+        let encoder = self.problem.encoder(logic, self.tree, self.theory);
+        for fact in alone {
+            let goal = encoder.explained(logic.and(arrives, logic.not(encoder.holds(fact, world))));
+            if !self.solver.is_impossible(logic, goal, &deadline.share(0.1)) {
                 guess.dropped.insert(fact);
             }
         }

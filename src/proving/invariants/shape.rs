@@ -11,6 +11,13 @@ const MOST_SUMMANDS: usize = 7;
 const LARGEST_COEFFICIENT: u32 = 1_000_000;
 const LARGEST_MODULUS: u32 = 1000;
 
+/// A sum of variables, by their signs and places.
+type Signed = Vec<(i8, usize)>;
+
+fn total(signed: &Signed, values: &[IBig]) -> IBig {
+    signed.iter().map(|&(sign, place)| sign * &values[place]).sum()
+}
+
 /// What can be said of a loop.
 pub(super) struct Vocabulary {
     /// Those that the loop leaves alone come first.
@@ -35,12 +42,12 @@ pub(super) enum Fact {
     /// The sum of these variables, each with its sign, is at least `least`, which is of this size.
     Bound {
         size: UBig,
-        signed: Vec<(i8, usize)>,
+        signed: Signed,
         least: IBig,
     },
-    /// The variable plus `offset` is a multiple of `modulus`.
+    /// Such a sum, plus `offset`, is a multiple of `modulus`.
     Multiple {
-        place: usize,
+        signed: Signed,
         offset: IBig,
         modulus: UBig,
     },
@@ -55,9 +62,9 @@ pub(super) enum Fact {
 pub(super) struct Shape {
     first: Vec<IBig>,
     equations: Equations,
-    bounds: Vec<(Vec<(i8, usize)>, IBig)>,
-    /// For each variable, what divides all its differences.
-    strides: Vec<UBig>,
+    bounds: Vec<(Signed, IBig)>,
+    /// For each variable, and then for some differences of two, what divides all its changes.
+    strides: Vec<(Signed, UBig)>,
     truths: Vec<Option<bool>>,
 }
 
@@ -70,12 +77,19 @@ impl Shape {
                 let others = (0..own.1).flat_map(|place| [1, -1].map(|sign| (sign, place)));
                 others.map(move |other| vec![own, other]).chain([vec![own]])
             });
+        let differences = (vocabulary.unchanged..count).filter(|_| has_products);
+        let differences =
+            differences.flat_map(|own| (0..own).map(move |other| vec![(1, own), (-1, other)]));
         let highest = vocabulary.thresholds.last().cloned().unwrap_or_default();
         let mut shape = Shape {
             first: point.values.clone(),
             equations: Equations::new(count, has_products),
             bounds: sums.map(|signed| (signed, highest.clone())).collect(),
-            strides: vec![UBig::ZERO; count],
+            strides: (0..count)
+                .map(|place| vec![(1, place)])
+                .chain(differences)
+                .map(|signed| (signed, UBig::ZERO))
+                .collect(),
             truths: point.truths.iter().copied().map(Some).collect(),
         };
         shape.include(point, vocabulary);
@@ -85,16 +99,16 @@ impl Shape {
     pub fn include(&mut self, point: &Point, Vocabulary { thresholds, .. }: &Vocabulary) {
         self.equations.include(&point.values);
         self.bounds.retain_mut(|(signed, least)| {
-            let sum: IBig = signed.iter().map(|&(sign, place)| sign * &point.values[place]).sum();
+            let sum = total(signed, &point.values);
             let lower = thresholds
                 [..thresholds.partition_point(|threshold| *threshold <= sum && threshold <= least)]
                 .last();
             lower.map(|lower| least.clone_from(lower)).is_some()
         });
-        for ((stride, first), value) in self.strides.iter_mut().zip(&self.first).zip(&point.values)
-        {
-            if first != value {
-                *stride = (value - first).gcd(&*stride);
+        for (signed, stride) in &mut self.strides {
+            let change = total(signed, &point.values) - total(signed, &self.first);
+            if !change.is_zero() {
+                *stride = change.gcd(&*stride);
             }
         }
         for (known, &truth) in self.truths.iter_mut().zip(&point.truths) {
@@ -126,12 +140,19 @@ impl Shape {
             let size = least.unsigned_abs() + signed.len() + 3 * usize::from(is_sum);
             Fact::Bound { size, signed: signed.clone(), least: least.clone() }
         });
-        let strides = self.strides.iter().enumerate().filter(|(place, stride)| {
-            is_changed(place) && (2u32.into()..=LARGEST_MODULUS.into()).contains(*stride)
-        });
-        let multiples = strides.map(|(place, modulus)| {
-            let offset = (-&self.first[place]).rem_euclid(IBig::from(modulus.clone())).into();
-            Fact::Multiple { place, offset, modulus: modulus.clone() }
+        let is_news = |(signed, stride): &&(Signed, UBig)| {
+            let is_implied = || {
+                signed.len() > 1
+                    && signed.iter().all(|&(_, place)| (&self.strides[place].1 % stride).is_zero())
+            };
+            is_changed(&signed[0].1)
+                && (2u32.into()..=LARGEST_MODULUS.into()).contains(stride)
+                && !is_implied()
+        };
+        let multiples = self.strides.iter().filter(is_news).map(|(signed, modulus)| {
+            let offset =
+                (-total(signed, &self.first)).rem_euclid(IBig::from(modulus.clone())).into();
+            Fact::Multiple { signed: signed.clone(), offset, modulus: modulus.clone() }
         });
         let conditions = self
             .truths
@@ -161,9 +182,12 @@ impl Fact {
                 let summands = summands.chain([(-least, Vec::new())]).collect();
                 tree.comparison(summands, Operator::AtLeast)
             }
-            Fact::Multiple { place, offset, modulus } => {
-                let mut summands =
-                    vec![(IBig::ONE, vec![variable(*place)]), (offset.clone(), Vec::new())];
+            Fact::Multiple { signed, offset, modulus } => {
+                let factor =
+                    |sign: i8| if sign > 0 { IBig::ONE } else { IBig::from(modulus.clone()) - 1 };
+                let summands =
+                    signed.iter().map(|&(sign, place)| (factor(sign), vec![variable(place)]));
+                let mut summands = Vec::from_iter(summands.chain([(offset.clone(), Vec::new())]));
                 summands.retain(|(number, _)| !number.is_zero());
                 let (sum, modulus, zero) =
                     (tree.sum(summands), tree.numeral(modulus.clone()), tree.numeral(0));
