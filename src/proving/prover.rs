@@ -25,7 +25,8 @@ enum Tactic {
     Horn(Open),
 }
 
-/// Each tactic, with its share of the time that is left by then.
+/// Each tactic, with its share of the time that is left by then. Where no loop is bare, those for
+/// bare loops look for what the written invariants lack.
 const PLAN: &[(Tactic, f64)] = &[
     (Tactic::Check, 0.15),
     (Tactic::ShortRuns(200), 0.02),
@@ -33,14 +34,14 @@ const PLAN: &[(Tactic, f64)] = &[
     (Tactic::Unroll(4), 0.04),
     (Tactic::Guess(Richness::Quadratic, Open::Bare), 0.25),
     (Tactic::Horn(Open::Bare), 0.08),
-    (Tactic::LongRuns, 0.12),
+    (Tactic::LongRuns, 0.15),
     (Tactic::Guess(Richness::Cases, Open::Bare), 0.35),
     (Tactic::Guess(Richness::Linear, Open::All), 0.3),
     (Tactic::Guess(Richness::Quadratic, Open::All), 0.3),
     (Tactic::Horn(Open::All), 0.1),
     (Tactic::ShortRuns(usize::MAX), 0.15),
     (Tactic::Unroll(256), 0.3),
-    (Tactic::LongRuns, 0.2),
+    (Tactic::LongRuns, 0.3),
     (Tactic::Horn(Open::Bare), 0.8),
     (Tactic::Check, 1.0),
 ];
@@ -94,11 +95,13 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
 }
 
 impl Prover<'_> {
+    fn has_bare_loop(&self) -> bool {
+        self.loops.iter().any(|term| term.invariants().is_empty())
+    }
+
     fn applies(&self, tactic: Tactic) -> bool {
         let can_ask = self.solver.is_working() && self.assessment.obstacle.is_none();
-        let has = |open| {
-            self.loops.iter().any(|term| term.invariants().is_empty() == (open == Open::Bare))
-        };
+
         let fates = || self.assessment.obligations.iter().map(|checked| &checked.fate);
         match tactic {
             Tactic::ShortRuns(_) | Tactic::LongRuns => true,
@@ -110,8 +113,14 @@ impl Prover<'_> {
                     && self.assessment.ruling() == Ruling::Unknown
                     && fates().any(|fate| matches!(fate, Fate::Unknown))
             }
-            Tactic::Unroll(_) => can_ask && !self.loops.is_empty(),
-            Tactic::Guess(_, open) | Tactic::Horn(open) => can_ask && has(open),
+            Tactic::Guess(_, Open::All) | Tactic::Horn(Open::All) => {
+                can_ask
+                    && self.has_bare_loop()
+                    && self.loops.iter().any(|term| !term.invariants().is_empty())
+            }
+            Tactic::Unroll(_) | Tactic::Guess(..) | Tactic::Horn(_) => {
+                can_ask && !self.loops.is_empty()
+            }
         }
     }
 
@@ -219,7 +228,8 @@ impl Prover<'_> {
 
     /// By guessing, or with no `richness` by asking the solver.
     fn look_for_invariants(&mut self, richness: Option<Richness>, open: Open, time: &Deadline) {
-        let mut found = self.kept.clone();
+        let (mut found, open) =
+            (self.kept.clone(), if self.has_bare_loop() { open } else { Open::All });
         let Some((more, is_enough)) =
             self.hunt(&found.clone(), open, |hunt, runner| match richness {
                 Some(richness) => hunt
@@ -277,7 +287,7 @@ impl Prover<'_> {
     }
 
     fn conclude(self, deadline: &Deadline) -> Assessment {
-        let mut assessment = self.assessment;
+        let (has_bare_loop, mut assessment) = (self.has_bare_loop(), self.assessment);
         let obligations = &mut assessment.obligations;
         // A definition's body is gone through for each use, and found invariants are shown as one.
         obligations.sort_by_key(|checked| {
@@ -302,7 +312,7 @@ impl Prover<'_> {
         }
         let is_open = assessment.ruling() == Ruling::Unknown
             || !self.is_settled && assessment.ruling() == Ruling::Proved;
-        let has_bare_loop = self.loops.iter().any(|term| term.invariants().is_empty());
+
         assessment.obstacle =
             is_open.then(|| match (assessment.obstacle.take(), self.solver.trouble.clone()) {
                 _ if deadline.is_cancelled() => Obstacle::Interrupted,
