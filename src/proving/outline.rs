@@ -61,7 +61,8 @@ struct Outliner<'a> {
     tree: Tree,
     /// What each loop has beside the invariants that are written, by its span.
     extra: FxHashMap<Span, Vec<ExprId>>,
-    has_gap: bool,
+    /// How many assertions do not follow from the one above.
+    gaps: usize,
 }
 
 /// The items of a block from some point to its end, last first, and the assertion at that point.
@@ -106,13 +107,13 @@ pub(crate) fn outline(
         deadline,
         tree: assessment.tree.clone(),
         extra,
-        has_gap: false,
+        gaps: 0,
     };
     outliner.tree.rename_apart();
     let mut items = outliner.whole()?;
-    if outliner.has_gap {
+    if let gaps @ 1.. = std::mem::take(&mut outliner.gaps) {
         outliner.add_frames(&program.root, &mut Vec::new());
-        items = outliner.whole()?;
+        items = outliner.whole().ok().filter(|_| outliner.gaps < gaps).unwrap_or(items);
     }
     Ok(Outline { tree: outliner.tree, items })
 }
@@ -167,7 +168,7 @@ impl Outliner<'_> {
             && (self.tree[tail.claim] != Expr::Truth(true) || !tail.items.is_empty())
         {
             let consequence = self.consequence(stronger, tail.claim);
-            self.has_gap |= consequence == Consequence::DoesNotFollow;
+            self.gaps += usize::from(consequence != Consequence::Follows);
             tail.items.push(Item::Claim(tail.claim, Some(consequence)));
         }
         tail.claim = stronger;
