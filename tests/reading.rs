@@ -9,6 +9,8 @@ use common::{heap, json, json_lines, piped, save, whilst};
 fn these_forms_read_as_shown() {
     let cases = [
         ("x := 09;;", "x := 9"),
+        ("x := a or (if b then 1 else 2) = 1", "x := a or (if b then 1 else 2) = 1"),
+        ("x := a or (if b then y := 1)", "x := a [] (if b then y := 1 else skip)"),
         (
             "REPEAT\n  x := 1\n  y := 2\nUNTIL x > 0\nz := 3",
             "repeat x := 1; y := 2 until x > 0; z := 3",
