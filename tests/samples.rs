@@ -3,7 +3,7 @@
 
 mod common;
 
-use common::{heap, json, piped, sample_files, whilst};
+use common::{has_tool, heap, json, piped, sample_files, whilst};
 use serde_json::Value;
 
 fn summary(result: &Value) -> String {
@@ -31,6 +31,9 @@ fn each_sample_is_built_in_and_gives_its_stated_result() {
         );
         let stated =
             |label| text.lines().filter_map(|line| line.strip_prefix(label)).collect::<Vec<_>>();
+        for verdict in stated("// verdict: ").into_iter().filter(|_| has_tool("z3")) {
+            assert_eq!(json(&["prove", "--sample", name])["verdict"], verdict, "{name}");
+        }
         if let [stated] = stated("// result: ")[..] {
             let limit = if stated == "limit" { "100000" } else { "0" };
             let result = json(&["run", "--sample", name, "--max-steps", limit]);

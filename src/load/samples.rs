@@ -42,6 +42,8 @@ pub(crate) const TOPICS: &[Topic] = topics! {
         "three-address.w3a";
     "Logic and equivalence": "add-twice.while", "swap.while", "swap-temp.while", "swap-asserted.while", "prime.while",
         "goldbach.while";
+    "Proofs": "swap-triple.while", "division.while", "factorial-lemma.while", "fibonacci-invariant.while",
+        "weak-invariant.while";
     "Threads": "race.while", "race-two-variables.while", "lost-update.while", "d1.while", "d2.while",
         "two-locks.while", "peterson.while", "peterson-broken.while";
 };
