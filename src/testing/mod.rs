@@ -10,12 +10,14 @@ mod rule_properties;
 mod styles;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::debugger::Setup;
 use crate::load::{Loaded, Origin, Overrides, prepare};
+use crate::proving::Solving;
 use crate::render::Charset;
 use crate::semantics::{Ending, Machine, Output, Run, Schedule, Scout};
 use crate::syntax::{ParsedProgram, Source};
@@ -38,6 +40,13 @@ pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) 
     result.unwrap_or_else(|failure| panic!("{failure}"));
 }
 
+/// `None` if Z3 is not installed. `.ci/run` installs it, and so does not allow that.
+pub fn solver_within(time: Duration) -> Option<Solving> {
+    let is_there = Solving::default().start(Default::default()).0.is_working();
+    assert!(is_there || std::env::var_os("WHILST_TEST_ALL_TOOLS").is_none(), "z3 is missing");
+    is_there.then(|| Solving { time, ..Solving::default() })
+}
+
 pub fn read(text: &str) -> ParsedProgram {
     ParsedProgram::read(&Arc::new(Source::new("test", text)))
         .unwrap_or_else(|error| panic!("{text}\n{error:?}"))
@@ -56,7 +65,7 @@ pub fn setup(origin: Origin, overrides: Overrides) -> (Setup, Loaded) {
             schedule: Schedule::default(),
             step_limit: None,
             charset: Charset::Unicode,
-            solving: Default::default(),
+            solving: Solving::default(),
         },
         loaded,
     )

@@ -6,6 +6,7 @@ use super::app::App;
 use crate::analysis::Exploration;
 use crate::debugger::{Command, Key, Verb};
 use crate::load::{LoadError, RuleSource, rule_sets};
+use crate::proving::Ruling;
 use crate::render::{Ink, Text, assessment};
 use crate::semantics::{Derivation, Machine, Rule};
 use crate::syntax::VarId;
@@ -22,7 +23,7 @@ pub(crate) enum Content {
     Stops(Vec<String>),
     Outcomes(Exploration),
     /// The session's assessment, which has so many obligations.
-    Proof(usize),
+    Proof(usize, Ruling),
     /// Each with its title.
     RuleSets(Vec<(RuleSource, String)>),
     Warnings,
@@ -69,7 +70,7 @@ impl Overlay {
     pub fn choices(&self) -> usize {
         match &self.content {
             Content::Outcomes(found) => found.outcomes.len(),
-            Content::Proof(obligations) => *obligations,
+            Content::Proof(obligations, _) => *obligations,
             Content::RuleSets(sources) => sources.len(),
             _ => 0,
         }
@@ -100,7 +101,7 @@ impl App {
             .position(|checked| culprit.is_some_and(|culprit| std::ptr::eq(checked, culprit)));
         self.overlay = Some(Overlay {
             position: position.unwrap_or(0),
-            ..Overlay::new(Content::Proof(obligations.len()))
+            ..Overlay::new(Content::Proof(obligations.len(), assessment.ruling()))
         });
     }
 
@@ -177,7 +178,7 @@ impl App {
                 self.accept(Ok(report));
                 return true;
             }
-            (Key::Enter, Content::Proof(_)) => {
+            (Key::Enter, Content::Proof(..)) => {
                 self.overlay = None;
                 self.replay_refuted(|place, _| place == position);
                 return true;

@@ -1,4 +1,5 @@
 mod classroom;
+mod proving;
 mod screenshots;
 #[cfg(unix)]
 #[path = "../../../tests/common/terminal.rs"]

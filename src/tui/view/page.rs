@@ -6,6 +6,7 @@ use super::help::help;
 use super::plot::plot;
 use crate::debugger::Session;
 use crate::load::RuleSource;
+use crate::proving::Ruling;
 use crate::render::diagnostic::snippet;
 use crate::render::legend_of;
 use crate::render::{Colors, Ink, Proof, Text, packed_legend, page, report, rule_book, words};
@@ -70,7 +71,9 @@ impl Overlay {
             Content::StepDerivation => &[("← →", "step"), ("d", "big-step derivation")],
             Content::BigStepDerivation => &[("d", "this step's derivation")],
             Content::Outcomes(_) => &[("↑↓", "select"), ("Enter", "follow")],
-            Content::Proof(1..) => &[("↑↓", "select"), ("Enter", "run a refuted one")],
+            Content::Proof(_, Ruling::Refuted) => {
+                &[("↑↓", "select"), ("Enter", "run a refuted one")]
+            }
             Content::RuleSets(_) => &[("↑↓", "select"), ("Enter", "restart under it")],
             Content::LoadError(_) => &[("i", "edit here"), ("e", "in $EDITOR"), ("r", "reload")],
             _ => &[],
@@ -96,7 +99,7 @@ impl Content {
             Content::Variable(_) => "Variable",
             Content::Stops(_) => "Stops",
             Content::Outcomes(_) => "Outcomes from here",
-            Content::Proof(_) => "Proof, for every heap",
+            Content::Proof(..) => "Proof, for every heap",
             Content::RuleSets(_) => "Rule sets",
             Content::Warnings => "Warnings",
             Content::LoadError(_) => "Not reloaded: the old run is kept",
@@ -178,7 +181,7 @@ impl Content {
                     ))
                     .collect()
             }
-            Content::Proof(_) => {
+            Content::Proof(..) => {
                 let Some(account) = session.account() else { return Vec::new() };
                 let rows = account.rows().into_iter().map(|row| row.cut_to(width));
                 let summary = account
