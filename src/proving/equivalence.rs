@@ -56,7 +56,7 @@ fn fits_formulas(machine: &Machine) -> bool {
 }
 
 /// Without a proof, some heaps on which the two may differ.
-fn prove_same(
+pub(super) fn prove_same(
     comparison: &Comparison<'_>,
     solver: &mut Solver,
     deadline: &Deadline,

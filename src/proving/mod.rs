@@ -13,6 +13,8 @@ mod prover;
 mod runs;
 mod solver;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use assessment::{Assessment, Checked, Duty, Fate, Obstacle, Ruling};
 pub(crate) use deadline::Deadline;

@@ -55,11 +55,11 @@ impl Equations {
                 .iter_mut()
                 .zip(&pivot)
                 .for_each(|(own, other)| *own = &*own * &pivot_error - other * &error);
-            let present = equation.iter().filter(|coefficient| !coefficient.is_zero());
+            let mut present = equation.iter().filter(|coefficient| !coefficient.is_zero());
             let divisor = IBig::from(
                 present.clone().fold(UBig::ZERO, |divisor, coefficient| coefficient.gcd(&divisor)),
             );
-            let divisor = divisor * present.last().map_or(IBig::ONE, IBig::signum);
+            let divisor = divisor * present.next_back().map_or(IBig::ONE, IBig::signum);
             equation.iter_mut().for_each(|coefficient| *coefficient /= &divisor);
         }
     }

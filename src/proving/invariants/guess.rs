@@ -7,7 +7,7 @@ use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Hunt;
-use super::shape::{Fact, Point, Shape, Vocabulary};
+use super::shape::{Case, Fact, Point, Shape, Vocabulary};
 use crate::proving::runs::Samples;
 use crate::proving::solver::Answer;
 use crate::proving::symbolic::Register;
@@ -34,7 +34,7 @@ struct Guess {
     vocabulary: Vocabulary,
     richness: Richness,
     /// For all heaps, and then for each case. `None` until a heap is seen.
-    shapes: Vec<(Option<(usize, bool)>, Option<Shape>)>,
+    shapes: Vec<(Option<Case>, Option<Shape>)>,
     /// Conditions with quantifiers or definitions. The solver is asked only to prove these, since it
     /// is slow to find heaps that decide them.
     hard: Vec<ExprId>,
@@ -156,9 +156,8 @@ impl Guess {
     }
 
     fn include(&mut self, point: &Point) {
-        let is_case = |case: &Option<(usize, bool)>| {
-            case.is_none_or(|(number, truth)| point.truths[number] == truth)
-        };
+        let is_case =
+            |case: &Option<Case>| case.is_none_or(|(number, truth)| point.truths[number] == truth);
         for (_, shape) in self.shapes.iter_mut().filter(|(case, _)| is_case(case)) {
             match shape {
                 Some(shape) => shape.include(point, &self.vocabulary),

@@ -11,6 +11,9 @@ const MOST_SUMMANDS: usize = 7;
 const LARGEST_COEFFICIENT: u32 = 1_000_000;
 const LARGEST_MODULUS: u32 = 1000;
 
+/// A condition, by its number, and its truth value.
+pub(super) type Case = (usize, bool);
+
 /// A sum of variables, by their signs and places.
 type Signed = Vec<(i8, usize)>;
 
@@ -54,7 +57,7 @@ pub(super) enum Fact {
     Quadratic(Vec<(IBig, Monomial)>),
     /// The condition with this number has this truth value.
     Condition(usize, bool),
-    Provided((usize, bool), Box<Fact>),
+    Provided(Case, Box<Fact>),
     Never,
 }
 

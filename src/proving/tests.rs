@@ -1,0 +1,256 @@
+//! Random programs whose heaps are bounded, against running every heap. These need Z3.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use super::equivalence::prove_same;
+use super::*;
+use crate::analysis::{Comparison, Fixed, Trial};
+use crate::load::Loaded;
+use crate::semantics::{Ending, FaultKind, FindingKind, Numbers, Output, Run, Schedule};
+use crate::stack::on_large_stack;
+use crate::testing::{for_all, load, solver_within};
+use crate::value::Value;
+
+const DEFINITIONS: &str =
+    "define half(k) = k / 2; define down(k) = if k <= 0 then 1 else k + down(k - 1);";
+
+fn number() -> BoxedStrategy<String> {
+    let leaf = select(&["x", "x", "y", "y", "z", "0", "1", "2", "3", "v[x]", "v[1]"][..])
+        .prop_map(String::from);
+    let tree = leaf.prop_recursive(2, 4, 2, |inner| {
+        let operator = select(&["+", "+", "-", "-", "*", "/", "%"][..]);
+        prop_oneof![
+            10 => (inner.clone(), operator, inner.clone()).prop_map(|(a, op, b)| format!("({a} {op} {b})")),
+            4 => (inner.clone(), select(&["/", "%"][..])).prop_map(|(a, op)| format!("({a} {op} 2)")),
+            1 => (select(&["half", "down"][..]), inner.clone()).prop_map(|(name, a)| format!("{name}({a} % 4)")),
+            1 => (inner.clone(), inner).prop_map(|(a, b)| format!("(if y then {a} else {b})")),
+        ]
+    });
+    tree.boxed()
+}
+
+fn condition() -> BoxedStrategy<String> {
+    let comparison = (number(), select(&["<", "<=", "=", "!=", ">", ">="][..]), number());
+    let leaf = prop_oneof![8 => comparison.prop_map(|(a, op, b)| format!("{a} {op} {b}")), 1 => Just("x".to_owned())];
+    let tree = leaf.prop_recursive(2, 3, 2, |inner| {
+        prop_oneof![
+            6 => (inner.clone(), select(&["and", "or", "->"][..]), inner.clone()).prop_map(|(p, op, q)| format!("({p} {op} {q})")),
+            2 => inner.clone().prop_map(|p| format!("(y != 0 and x / y < 1 or {p})")),
+            1 => inner.clone().prop_map(|p| format!("(not ({p}))")),
+            1 => inner.clone().prop_map(|p| format!("(forall k. x <= k and k < 2 -> k != y or {p})")),
+            1 => inner.prop_map(|p| format!("(exists k. y < k and k <= 3 and (x % k = 1 or {p}))")),
+        ]
+    });
+    tree.boxed()
+}
+
+fn statement() -> BoxedStrategy<String> {
+    let name = || select(&["x", "y", "z"][..]);
+    let leaf = prop_oneof![
+        20 => (name(), number()).prop_map(|(x, a)| format!("{x} := {a}")),
+        2 => (name(), condition()).prop_map(|(x, p)| format!("{x} := ({p})")),
+        3 => (number(), number()).prop_map(|(i, a)| format!("v[{i}] := {a}")),
+        2 => condition().prop_map(|p| format!("?({p})")),
+        1 => condition().prop_map(|p| format!("assert {p}")),
+        1 => number().prop_map(|a| format!("print {a}")),
+        1 => name().prop_map(|x| format!("read {x}")),
+    ];
+    let tree = leaf.prop_recursive(3, 7, 2, move |inner| {
+        let invariant = || prop_oneof![4 => Just(String::new()), 1 => condition().prop_map(|p| format!("invariant (z >= 0 or {p})"))];
+        prop_oneof![
+            8 => (inner.clone(), inner.clone()).prop_map(|(s, t)| format!("{s}; {t}")),
+            4 => (condition(), inner.clone(), inner.clone()).prop_map(|(p, s, t)| format!("(if {p} then ({s}) else ({t}))")),
+            2 => (name(), number(), inner.clone()).prop_map(|(x, a, s)| format!("begin loc {x} := {a}; {s} end")),
+            1 => (inner.clone(), inner.clone()).prop_map(|(s, t)| format!("(({s}) [] ({t}))")),
+            1 => (name(), invariant(), inner.clone()).prop_map(|(x, i, s)| format!("(while {x} < 2 {i} do ({s}; {x} := {x} + 1))")),
+            1 => (name(), inner.clone()).prop_map(|(x, s)| format!("repeat {s}; {x} := {x} + 1 until {x} > 1")),
+            1 => (name(), select(&["y to 1", "2 downto x"][..]), invariant(), inner).prop_map(|(x, range, i, s)| format!("(for {x} := {range} {i} do ({s}))")),
+        ]
+    });
+    tree.boxed()
+}
+
+/// What goes before a statement: its rules, and what bounds its heap.
+fn opening() -> impl Strategy<Value = String> {
+    let numbers = select(&["int", "int", "int", "nat", "u32", "monus"][..]);
+    (select(&["classic", "sf", "nielson", "fine", "cornell"][..]), numbers).prop_map(|(rules, numbers)| {
+        let low = if numbers == "int" { -2 } else { 0 };
+        let bounds = format!("{low} <= x and x <= 2 and {low} <= y and y <= 2 and z = 1");
+        format!("// whilst: --semantics {rules} --numbers {numbers} --unset zero\n{DEFINITIONS}\n?({bounds}); v := [1, 2]; a := x; b := y;\n")
+    })
+}
+
+fn fixed() -> Fixed {
+    Fixed { input: Some([2, 0, 1].map(Value::Small).to_vec()), ..Fixed::default() }
+}
+
+#[derive(Debug, Default, PartialEq)]
+struct Runs {
+    /// Each final heap as a condition, with the output.
+    finals: BTreeSet<(String, String)>,
+    goes_wrong: bool,
+}
+
+impl Runs {
+    /// Follows every choice. `None` if that takes too long.
+    fn add(&mut self, loaded: &Loaded, trial: &Trial) -> Option<()> {
+        let machine = &*loaded.machine;
+        let mut pending =
+            vec![Run::new(machine.start(&trial.initial, &trial.input), Output::keeping_all())];
+        for _ in 0..2000 {
+            let Some(run) = pending.pop() else { return Some(()) };
+            self.goes_wrong |=
+                run.state.heap.findings(FindingKind::FalseAnnotation).next().is_some();
+            run.state.heap.store().all(|(_, value)| value.bits() < 60).then_some(())?;
+            for side in 0..run.moves(machine).len().max(1) {
+                let mut next = run.clone();
+                match next.step_by(machine, &Schedule::default(), Some(side)).map(drop) {
+                    Ok(()) => pending.push(next),
+                    Err(Ending::Terminated) => {
+                        let value = |name| {
+                            run.state.heap.get(machine.tree().global(name).unwrap()).unwrap()
+                        };
+                        let heap = ["a", "b", "x", "y", "z"]
+                            .map(|name| format!("{name} = {}", value(name)));
+                        self.finals.insert((
+                            heap.join(" and "),
+                            format!("{:?}", run.effects.output.latest()),
+                        ));
+                    }
+                    Err(Ending::Failed(fault))
+                        if [FaultKind::DivisionByZero, FaultKind::FalseAssertion]
+                            .contains(&fault.kind) =>
+                    {
+                        self.goes_wrong = true
+                    }
+                    Err(Ending::Failed(fault)) if fault.kind != FaultKind::NoInput => return None,
+                    Err(_) => {}
+                }
+            }
+        }
+        None
+    }
+
+    fn of_every_heap(loaded: &Loaded) -> Option<Runs> {
+        let (mut runs, low) = (
+            Runs::default(),
+            if loaded.machine.behaviour.numbers == Numbers::Int { -2 } else { 0 },
+        );
+        for (x, y) in (low..=2).flat_map(|x| (low..=2).map(move |y| (x, y))) {
+            let initial = [("x", x), ("y", y), ("z", 1)]
+                .map(|(name, value)| (name.to_owned(), Value::Small(value)));
+            runs.add(
+                loaded,
+                &Trial { initial: initial.into(), input: fixed().input?, schedule: Vec::new() },
+            )?;
+        }
+        Some(runs)
+    }
+}
+
+#[test]
+fn no_verdict_contradicts_running_every_heap() {
+    let Some(solving) = solver_within(Duration::from_millis(1500)) else { return };
+    let tally = RefCell::new(BTreeMap::<Ruling, u32>::new());
+    for_all(
+        120,
+        (opening(), statement(), proptest::option::weighted(0.3, any::<Index>())),
+        |(opening, body, dropped)| {
+            on_large_stack(|| {
+                let runs =
+                    Runs::of_every_heap(&load(&format!("{opening}{body}"), &Default::default()))?;
+                // The strongest postcondition, or one that is false of just one run.
+                let mut finals = Vec::from_iter(BTreeSet::from_iter(
+                    runs.finals.iter().map(|(heap, _)| heap.as_str()),
+                ));
+                let is_wrong = dropped
+                    .filter(|_| !finals.is_empty())
+                    .map(|index| finals.remove(index.index(finals.len())))
+                    .is_some()
+                    || runs.goes_wrong;
+                let text = format!(
+                    "{opening}{body}\n{{{}}}",
+                    [&["false"], &finals[..]].concat().join(" or ")
+                );
+                let loaded = load(&text, &Default::default());
+                let (mut solver, deadline) = solving.start(Default::default());
+                let assessment = prove(
+                    &Problem::new(&loaded.machine, fixed(), &loaded.initial).unwrap(),
+                    &mut solver,
+                    &deadline,
+                );
+                assert_ne!(
+                    assessment.ruling(),
+                    if is_wrong { Ruling::Proved } else { Ruling::Refuted },
+                    "{text}"
+                );
+                if let Some(refutation) = assessment.refutation() {
+                    let mut replayed = Runs::default();
+                    replayed.add(&loaded, &refutation.trial);
+                    assert!(replayed.goes_wrong, "{text}\n{:?}", refutation.trial);
+                }
+                Some(assessment.ruling())
+            })
+            .into_iter()
+            .for_each(|ruling| *tally.borrow_mut().entry(ruling).or_default() += 1);
+        },
+    );
+    let tally = tally.into_inner();
+    println!("{tally:?}");
+    assert!(tally[&Ruling::Proved] >= 25 && tally[&Ruling::Refuted] >= 25, "{tally:?}");
+}
+
+#[test]
+fn programs_that_are_proved_the_same_end_alike_from_every_heap() {
+    const SLIPS: [(&str, &str); 9] = [
+        ("x", "y"),
+        ("y", "(y + 0)"),
+        ("1", "2"),
+        ("+", "-"),
+        ("<", "<="),
+        ("/", "%"),
+        ("and", "or"),
+        ("z", "x"),
+        ("2", "(1 + 1)"),
+    ];
+    let Some(solving) = solver_within(Duration::from_millis(1500)) else { return };
+    let tally = RefCell::new(BTreeMap::<(bool, bool), u32>::new());
+    for_all(100, (opening(), statement(), any::<Index>()), |(opening, body, place)| {
+        let mut words = Vec::from_iter(body.split(' '));
+        let is_target =
+            |at: usize| words.get(at + 1) == Some(&":=") || at > 0 && words[at - 1] == "read";
+        let slips = (0..words.len())
+            .filter(|&at| !is_target(at))
+            .filter_map(|at| Some((at, SLIPS.iter().find(|(old, _)| *old == words[at])?.1)));
+        let slips = Vec::from_iter(slips);
+        let Some(&(at, new)) = (!slips.is_empty()).then(|| place.get(&slips)) else { return };
+        words[at] = new;
+        let texts = [body.clone(), words.join(" ")].map(|body| format!("{opening}{body}"));
+        let seen = on_large_stack(|| {
+            let [left, right] = texts.each_ref().map(|text| load(text, &Default::default()));
+            let is_same = Runs::of_every_heap(&left)?.finals == Runs::of_every_heap(&right)?.finals;
+            let observed = &["a", "b", "x", "y", "z"].map(String::from);
+            let comparison = Comparison {
+                machines: [&left.machine, &right.machine],
+                fixed: &fixed(),
+                observed,
+                max_steps: None,
+                max_states: None,
+                seed: 0,
+            };
+            let (mut solver, deadline) = solving.start(Default::default());
+            let is_proved = prove_same(&comparison, &mut solver, &deadline).is_ok();
+            assert!(is_same || !is_proved, "{}\n{}", texts[0], texts[1]);
+            Some((is_same, is_proved))
+        });
+        seen.into_iter().for_each(|seen| *tally.borrow_mut().entry(seen).or_default() += 1);
+    });
+    let tally = tally.into_inner();
+    println!("{tally:?}");
+    assert!(tally[&(true, true)] >= 15 && tally[&(false, false)] >= 15, "{tally:?}");
+}
