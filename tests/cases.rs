@@ -144,6 +144,16 @@ fn check(case: &Value) {
             let result = json(&[vec![kind, &file, &other], strings(&case["flags"])].concat());
             assert_verdict(&result, expected, name);
         }
+        "prove" => {
+            let result = json(&with(&["prove"]));
+            assert_verdict(&result, expected, name);
+            if result["verdict"] == "refuted" {
+                common::assert_goes_wrong(
+                    &[&[&*file], &flags[..]].concat(),
+                    &result["counterexample"],
+                );
+            }
+        }
         kind => {
             assert_only(expected, &["line", "mentions"], name);
             let ran = whilst(&with(&["run"]));
@@ -165,13 +175,16 @@ fn check(case: &Value) {
 }
 
 macro_rules! groups {
-    ($($group:ident),*) => {$(
+    ($($group:ident $(with $tool:literal)?),*) => {$(
         #[test]
         fn $group() {
+            $(if !common::has_tool($tool) {
+                return;
+            })?
             let cases = include_str!(concat!("cases/", stringify!($group), ".jsonl"));
             cases.lines().for_each(|line| check(&serde_json::from_str(line).unwrap()));
         }
     )*};
 }
 
-groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading);
+groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, proving with "z3");

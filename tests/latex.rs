@@ -31,6 +31,16 @@ fn traces_and_derivations_compile() {
 }
 
 #[test]
+fn outlines_compile() {
+    assert_compiles(&["prove", "--sample", "factorial-lemma"]);
+    assert_compiles(&[
+        "prove",
+        "-e",
+        "{a_b % 2 = 0} print \"}\\\\input $#\"; größe := a_b {größe = 1}",
+    ]);
+}
+
+#[test]
 fn each_rule_book_compiles_and_so_do_its_traces_and_derivations() {
     for line in whilst(&["rules"]).out.lines() {
         let name = line.split(' ').next().unwrap();

@@ -55,6 +55,26 @@ pub fn heap(store: &Value) -> String {
     format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
 }
 
+/// Runs a program on a counterexample that `prove` has given.
+#[track_caller]
+pub fn assert_goes_wrong(program: &[&str], counterexample: &Value) {
+    let bare = |value: &Value| value.to_string().replace('"', "");
+    let initial = counterexample["initial"].as_object().unwrap().iter();
+    let mut flags =
+        Vec::from_iter(initial.map(|(name, value)| format!("--set={name}={}", bare(value))));
+    for list in ["input", "schedule"] {
+        let items = Vec::from_iter(counterexample[list].as_array().unwrap().iter().map(bare));
+        flags.extend((!items.is_empty()).then(|| format!("--{list}={}", items.join(","))));
+    }
+    let again =
+        json(&[&["run"], program, &Vec::from_iter(flags.iter().map(String::as_str))].concat());
+    assert!(
+        again["outcome"] == "stuck"
+            || again["failed"].as_array().is_some_and(|failed| !failed.is_empty()),
+        "{program:?} {flags:?}: {again}"
+    );
+}
+
 pub fn save(folder: &Path, name: &str, contents: impl AsRef<[u8]>) -> String {
     let path = folder.join(name);
     std::fs::write(&path, contents).unwrap();

@@ -1,0 +1,266 @@
+//! `prove` and `equiv`, with Z3 and with stand-ins for it. Without Z3 those that need it are left
+//! out, except under `.ci/run`.
+#![cfg(test)]
+
+mod common;
+
+use common::{assert_goes_wrong, has_tool, json, whilst};
+use serde_json::json;
+
+/// The parts of each case of a file, which a line starting with `##` opens and `--` lines divide.
+fn cases(file: &'static str) -> impl Iterator<Item = (Vec<&'static str>, Vec<&'static str>)> {
+    file.split("\n## ").skip(1).map(|case| {
+        let (head, programs) = case.split_once('\n').unwrap();
+        (head.split(':').next().unwrap().split(' ').collect(), programs.split("\n--\n").collect())
+    })
+}
+
+#[test]
+fn each_claim_gets_its_verdict() {
+    for (head, programs) in cases(include_str!("cases/claims.txt")).filter(|_| has_tool("z3")) {
+        let arguments = [&["-e", programs[0]], &head[1..]].concat();
+        // Time is not what is tested.
+        let time = if head[0] == "unknown" { "--timeout=1" } else { "--timeout=60" };
+        let result = json(&[&["prove", time], &arguments[..]].concat());
+        assert_eq!(result["verdict"], head[0], "{}\n{result}", programs[0]);
+        if head[0] == "refuted" {
+            assert_goes_wrong(&arguments, &result["counterexample"]);
+        }
+    }
+}
+
+#[test]
+fn each_pair_gets_its_verdict() {
+    for (head, programs) in cases(include_str!("cases/pairs.txt")) {
+        if head.contains(&"--solver=none") || has_tool("z3") {
+            let result = json(
+                &[&["equiv", "--timeout=60", "-e", programs[0], "-e", programs[1]], &head[1..]]
+                    .concat(),
+            );
+            let verdict =
+                if result["proved"] == true { &json!("proved") } else { &result["verdict"] };
+            assert_eq!(verdict, head[0], "{programs:?}\n{result}");
+        }
+    }
+}
+
+#[test]
+fn invariants_that_are_found_prove_the_program_when_they_are_written_in() {
+    let loops = [
+        (
+            "{n >= 0} i := 0; s := 0; while i < n",
+            "do (i := i + 1; s := s + i) {2 * s = n * (n + 1)}",
+            "int",
+        ),
+        ("{x = N} y := 0; while x > 0", "do (x := x - 1; y := y + 1) {y = N}", "nat"),
+        ("k := 3; while k < 900", "do (k := k + 7) {k <= 906}", "u32"),
+        ("{n >= 0} s := 0; for i := n downto 1", "do (s := s + 2) {s = 2 * n}", "int"),
+    ];
+    for (head, rest, numbers) in loops.into_iter().filter(|_| has_tool("z3")) {
+        let prove =
+            |text: String| json(&["prove", "--timeout=60", "--numbers", numbers, "-e", &text]);
+        let found = prove(format!("{head} {rest}"));
+        let again = prove(format!(
+            "{head} invariant {} {rest}",
+            found["invariants"][0]["invariant"].as_str().unwrap()
+        ));
+        assert_eq!(
+            (&again["verdict"], again.get("invariants")),
+            (&json!("proved"), None),
+            "{found}"
+        );
+    }
+}
+
+#[test]
+fn a_weak_invariant_is_shown_with_its_heap_and_what_it_lacks() {
+    if has_tool("z3") {
+        let result = json(&["prove", "--sample", "weak-invariant", "--timeout=60"]);
+        let weak = &result["obligations"][2];
+        let number = |name: &str| weak["heap"][name].as_str().unwrap().parse::<i64>().unwrap();
+        assert_eq!((&weak["kind"], &weak["verdict"]), (&json!("postcondition"), &json!("weak")));
+        assert!(number("s") == 2 * number("i") && number("i") > number("n"), "{weak}");
+        assert_eq!(result["missing"], json!([{"line": 6, "invariant": "i <= n"}]));
+    }
+}
+
+#[test]
+fn what_rests_on_a_false_annotation_is_not_called_proved() {
+    if has_tool("z3") {
+        let result = json(&["prove", "-e", "x := 1;\n{x = 2}\ny := x\n{y = 2}"]);
+        let expected = json!([
+            {"line": 2, "kind": "assertion", "verdict": "refuted"},
+            {"line": 4, "kind": "postcondition", "verdict": "unknown", "follows": true},
+        ]);
+        assert_eq!(result["obligations"], expected);
+    }
+}
+
+#[test]
+fn a_counterexample_is_small_and_its_command_stops_at_the_failure() {
+    let text = "// whilst: --set a=[7,7,7,7,7,7]\nread n; (y := 0 [] y := n); {y < 3 + a[5]} skip";
+    let ran = whilst(&["prove", "-e", text, "--solver=none"]);
+    let command = shlex::split(ran.out.split_once("To step through it:\n").unwrap().1).unwrap();
+    let stopped = json(
+        &[&Vec::from_iter(command[1..].iter().map(String::as_str))[..], &["--batch"]].concat(),
+    );
+    assert_eq!(
+        (ran.status, &stopped["stop"], &stopped["store"]["y"]),
+        (1, &json!("annotation"), &json!("3")),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn an_outline_is_a_program_whose_every_assertion_holds() {
+    let programs = [
+        "{n >= 0} m := n; i := 0; while i < m invariant i <= m do (i := i + 1) {i = n}",
+        "{n >= 0} s := 0; for i := 1 to n do (s := s + 2) {s = 2 * n}",
+        "{n > 0} i := 0; repeat i := i + 1 until i >= n {i = n}",
+        "a := [1, 2]; a[n] := 5; (k := 1 [] k := 2); begin loc k := n; y := k end {forall j. j = n -> a[j] = 5 and y = n and k > 0}",
+        "?(n > 1); if n > 2 then x := n else x := 3; assert x > 2; read y; ?(y > x) {y > 3}",
+    ];
+    for text in programs.into_iter().filter(|_| has_tool("z3")) {
+        let ran = whilst(&["prove", "--outline", "--timeout=60", "-e", text]);
+        assert!(
+            ran.status == 0
+                && ran.out.matches('{').count() > 4
+                && !ran.out.contains("from earlier"),
+            "{ran:?}"
+        );
+        let again = whilst(&["run", "-e", &ran.out, "--set=n=3", "--input=9"]);
+        assert!(again.status == 0 && !again.err.contains("warning"), "{}\n{again:?}", ran.out);
+    }
+}
+
+#[test]
+fn outlines_and_reports_read_well() {
+    if has_tool("z3") {
+        let shown =
+            |arguments: &[&str]| whilst(&[&["prove", "--timeout=60"], arguments].concat()).out;
+        let reports = [
+            shown(&["--sample", "division", "--outline"]),
+            shown(&["--sample", "division"]),
+            shown(&["-e", "y := 9 / (x - 2)"]),
+        ];
+        insta::assert_snapshot!(reports.join("\n"));
+    }
+}
+
+#[test]
+fn without_a_solver_runs_still_refute_and_nothing_is_proved() {
+    for text in ["x := 1; assert x = 1", "skip"] {
+        let ran = whilst(&["prove", "-e", text, "--solver=none"]);
+        assert!(
+            ran.status == 1
+                && ran.out.starts_with("unknown")
+                && ran.out.contains("apt-get install z3"),
+            "{ran:?}"
+        );
+    }
+    let result = json(&[
+        "prove",
+        "-e",
+        "{x = a and y = b} x := y; y := x {x = b and y = a}",
+        "--solver=none",
+    ]);
+    assert_eq!(result["verdict"], "refuted");
+    assert!(
+        whilst(&["equiv", "-e", "skip", "-e", "skip", "--solver=none"])
+            .err
+            .contains("pip install z3-solver")
+    );
+}
+
+#[cfg(unix)]
+mod stand_ins {
+    use std::os::unix::fs::PermissionsExt;
+    use std::path::Path;
+    use std::process::{Command, Stdio};
+    use std::time::{Duration, Instant};
+
+    use super::common::{BINARY, save};
+    use super::*;
+
+    /// Answers the first question as Z3 does.
+    const HONEST_START: &str = "read line; read line; echo 'sat ((x 7)) unsat'; echo end-of-reply";
+    /// Neither the solver nor a child of its own ever answers.
+    const HANG: &str = "sleep 600 & echo $$ $! > \"$0.new\"; mv \"$0.new\" \"$0.pids\"; wait";
+
+    fn stand_in(folder: &Path, script: &str) -> String {
+        let path = save(folder, "solver", format!("#!/bin/sh\n{script}\n"));
+        std::fs::set_permissions(&path, std::fs::Permissions::from_mode(0o755)).unwrap();
+        path
+    }
+
+    #[track_caller]
+    fn wait_until(is_so: impl Fn() -> bool) {
+        let started = Instant::now();
+        while !is_so() {
+            assert!(started.elapsed() < Duration::from_secs(60));
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+
+    /// A zombie only waits to be collected.
+    fn are_gone(solver: &str) -> bool {
+        std::fs::read_to_string(format!("{solver}.pids")).unwrap().split_whitespace().all(|pid| {
+            let is_zombie = std::fs::read_to_string(format!("/proc/{pid}/stat"))
+                .is_ok_and(|stat| stat.contains(") Z"));
+            is_zombie
+                || rustix::process::test_kill_process(
+                    rustix::process::Pid::from_raw(pid.parse().unwrap()).unwrap(),
+                )
+                .is_err()
+        })
+    }
+
+    #[test]
+    fn a_solver_that_hangs_dies_or_prints_nonsense_gives_unknown() {
+        let faults = [
+            HANG,
+            "exit 3",
+            "kill -s SEGV $$",
+            "yes unsat",
+            "yes '('",
+            "cat /dev/urandom",
+            "while read line; do case $line in *echo*) echo 'what?'; echo end-of-reply;; esac; done",
+            "while read line; do case $line in *echo*) echo '(error \"no\") unsat'; echo end-of-reply;; esac; done",
+        ];
+        let liar = "while read line; do echo unsat; echo end-of-reply; done".to_owned();
+        for script in faults
+            .into_iter()
+            .flat_map(|fault| [fault.to_owned(), format!("{HONEST_START}\n{fault}")])
+            .chain([liar])
+        {
+            let folder = tempfile::tempdir().unwrap();
+            let flags = ["--timeout=1", "--solver", &stand_in(folder.path(), &script)];
+            let result = json(&[&["prove", "-e", "y := x + 1; assert y > x"], &flags[..]].concat());
+            assert!(
+                result["verdict"] == "unknown" && result["reason"].is_string(),
+                "{script}: {result}"
+            );
+            let result =
+                json(&[&["equiv", "-e", "x := x + x", "-e", "x := 2 * x"], &flags[..]].concat());
+            assert_eq!(
+                (&result["verdict"], &result["proved"]),
+                (&json!("same"), &json!(false)),
+                "{script}"
+            );
+            wait_until(|| !script.ends_with(HANG) || are_gone(flags[2]));
+        }
+    }
+
+    #[test]
+    fn a_solver_does_not_outlive_a_whilst_that_is_killed() {
+        let folder = tempfile::tempdir().unwrap();
+        let solver = stand_in(folder.path(), HANG);
+        let arguments = ["prove", "-e", "assert x = x", "--timeout=600", "--solver", &solver];
+        let mut child = Command::new(BINARY).args(arguments).stdout(Stdio::null()).spawn().unwrap();
+        wait_until(|| Path::new(&format!("{solver}.pids")).exists());
+        assert!(!are_gone(&solver));
+        child.kill().unwrap();
+        child.wait().unwrap();
+        wait_until(|| are_gone(&solver));
+    }
+}
