@@ -97,6 +97,16 @@ fn what_rests_on_a_false_annotation_is_not_called_proved() {
 }
 
 #[test]
+fn a_precondition_that_nothing_meets_is_pointed_out() {
+    for (pin, is_vacuous) in
+        [("--set=n=-1", true), ("--set=n=1", false)].into_iter().filter(|_| has_tool("z3"))
+    {
+        let result = json(&["prove", "-e", "{n >= 0} x := n {x >= 0}", pin]);
+        assert_eq!((&result["verdict"], result["vacuous"] == true), (&json!("proved"), is_vacuous));
+    }
+}
+
+#[test]
 fn a_counterexample_is_small_and_its_command_stops_at_the_failure() {
     let text = "// whilst: --set a=[7,7,7,7,7,7]\nread n; (y := 0 [] y := n); {y < 3 + a[5]} skip";
     let ran = whilst(&["prove", "-e", text, "--solver=none"]);

@@ -67,6 +67,8 @@ pub(crate) struct Assessment {
     pub tree: Tree,
     /// Invariants that the proof needs. For a loop that has some, these would mend it.
     pub found: Vec<(Term, Vec<ExprId>)>,
+    /// No heap meets the precondition.
+    pub is_vacuous: bool,
     pub obstacle: Option<Obstacle>,
 }
 

@@ -2,7 +2,7 @@
 
 use super::check::Walked;
 use super::invariants::guess::Richness;
-use super::invariants::{Hunt, Open};
+use super::invariants::{BRIEFLY, Hunt, Open};
 use super::runs::Runner;
 use super::solver::Answer;
 use super::solver::logic::Logic;
@@ -11,7 +11,7 @@ use super::symbolic::loops::Found;
 use super::symbolic::statements::{Treatment, beyond_formulas};
 use super::{Assessment, Checked, Deadline, Fate, Obstacle, Problem, Refutation, Ruling, Solver};
 use crate::analysis::Trials;
-use crate::syntax::Term;
+use crate::syntax::{Role, Term};
 
 #[derive(Clone, Copy, Debug)]
 enum Tactic {
@@ -82,6 +82,7 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
             obligations: Vec::new(),
             tree: program.tree.clone(),
             found: Vec::new(),
+            is_vacuous: false,
             obstacle,
         },
         is_settled: false,
@@ -91,6 +92,8 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
             prover.follow(tactic, &prover.deadline.share(share));
         }
     }
+    prover.assessment.is_vacuous =
+        prover.assessment.ruling() == Ruling::Proved && prover.has_no_start();
     prover.conclude(deadline)
 }
 
@@ -99,9 +102,23 @@ impl Prover<'_> {
         self.loops.iter().any(|term| term.invariants().is_empty())
     }
 
+    fn has_no_start(&mut self) -> bool {
+        let (machine, logic) = (&self.problem.machine, &Logic::new(&self.deadline));
+        let encoder = self.problem.encoder(logic, machine.tree(), self.theory);
+        let (start, required) = (
+            encoder.start(&self.problem.fixed.heap),
+            machine.program.annotations_as(Role::Precondition),
+        );
+        let met = logic.and(
+            start.path,
+            encoder
+                .all_hold(&Vec::from_iter(required.map(|annotation| annotation.formula)), &start),
+        );
+        self.solver.is_impossible(logic, encoder.explained(met), &self.deadline.within(BRIEFLY))
+    }
+
     fn applies(&self, tactic: Tactic) -> bool {
         let can_ask = self.solver.is_working() && self.assessment.obstacle.is_none();
-
         let fates = || self.assessment.obligations.iter().map(|checked| &checked.fate);
         match tactic {
             Tactic::ShortRuns(_) | Tactic::LongRuns => true,
@@ -202,8 +219,8 @@ impl Prover<'_> {
         &mut self,
         known: &Found,
         open: Open,
-        search: impl FnOnce(&mut Hunt<'_>, &Runner<'_>) -> T,
-    ) -> T {
+        search: impl FnOnce(&mut Hunt<'_>, &Runner<'_>) -> Option<T>,
+    ) -> Option<T> {
         let (problem, theory, logic) = (self.problem, self.theory, &Logic::new(&self.deadline));
         let walked = Walked::new(
             problem,
@@ -211,19 +228,10 @@ impl Prover<'_> {
             Treatment::Cut(known),
         );
         let (goals, walk) = (walked.goals(), &{ walked }.walk);
-        search(
-            &mut Hunt {
-                problem,
-                logic,
-                theory,
-                tree: &mut self.assessment.tree,
-                solver: self.solver,
-                walk,
-                goals,
-                open,
-            },
-            &self.runner,
-        )
+        let (tree, solver) = (&mut self.assessment.tree, &mut *self.solver);
+        let mut hunt = Hunt { problem, logic, theory, tree, solver, walk, goals, open };
+        // A walk that was given up may lack some loops.
+        if logic.is_abandoned() { None } else { search(&mut hunt, &self.runner) }
     }
 
     /// By guessing, or with no `richness` by asking the solver.
@@ -312,7 +320,6 @@ impl Prover<'_> {
         }
         let is_open = assessment.ruling() == Ruling::Unknown
             || !self.is_settled && assessment.ruling() == Ruling::Proved;
-
         assessment.obstacle =
             is_open.then(|| match (assessment.obstacle.take(), self.solver.trouble.clone()) {
                 _ if deadline.is_cancelled() => Obstacle::Interrupted,

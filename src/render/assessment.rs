@@ -157,6 +157,9 @@ impl Account<'_> {
                     obstacle(self.machine, cause),
                     vec![self.prose("No run that was tried goes wrong.")],
                 ),
+                _ if assessment.is_vacuous => {
+                    ("but only because no heap meets the precondition".to_owned(), Vec::new())
+                }
                 _ if assessment.obligations.is_empty() => (
                     "there is no annotation, `assert` or division that could go wrong".to_owned(),
                     Vec::new(),
@@ -273,6 +276,7 @@ impl Account<'_> {
                 input: trial.input.iter().map(ToString::to_string).collect(),
                 schedule: trial.schedule.clone(),
             }),
+            vacuous: assessment.is_vacuous,
             invariants: found(true),
             missing: found(false),
             reason: assessment.obstacle.as_ref().map(|cause| obstacle(machine, cause)),
@@ -287,6 +291,8 @@ pub(crate) struct AssessmentFields {
     obligations: Vec<ObligationFields>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<RunFields>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    vacuous: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     invariants: Vec<InvariantFields>,
     #[serde(skip_serializing_if = "Vec::is_empty")]

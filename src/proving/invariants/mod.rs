@@ -15,8 +15,8 @@ use super::symbolic::statements::Walk;
 use super::{Deadline, Problem, Solver};
 use crate::syntax::{ExprId, Tree};
 
-/// For a question that only makes an invariant shorter.
-const BRIEFLY: Duration = Duration::from_millis(250);
+/// For a question that no verdict depends on.
+pub(super) const BRIEFLY: Duration = Duration::from_millis(250);
 
 /// Which loops may be given invariants.
 #[derive(Clone, Copy, Debug, PartialEq)]
