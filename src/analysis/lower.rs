@@ -12,7 +12,7 @@ type Name = String;
 
 /// Stands for an instruction number that may not be known yet.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Label(usize);
+pub(crate) struct JumpTarget(usize);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Line {
@@ -22,8 +22,8 @@ pub(crate) enum Line {
     Copy(Name, Name),
     Input(Name, usize),
     Arith(Name, Name, Operator, Name),
-    Goto(Label),
-    Branch(Name, ZeroTest, Label),
+    Goto(JumpTarget),
+    Branch(Name, ZeroTest, JumpTarget),
     Print(Name),
     Halt,
 }
@@ -42,13 +42,13 @@ pub(crate) struct Lowered {
 
 impl Lowered {
     /// Instructions are numbered from 1.
-    pub fn address(&self, label: Label) -> usize {
+    pub fn address(&self, label: JumpTarget) -> usize {
         self.addresses[label.0]
     }
 }
 
 /// A condition that has the value `means` exactly when `name` passes `test`.
-struct Probe {
+struct Criterion {
     name: Name,
     test: ZeroTest,
     means: bool,
@@ -108,12 +108,12 @@ impl Lowerer<'_> {
     }
 
     /// A label for the next instruction, until it is placed elsewhere.
-    fn label(&mut self) -> Label {
+    fn label(&mut self) -> JumpTarget {
         self.lowered.addresses.push(self.instructions + 1);
-        Label(self.lowered.addresses.len() - 1)
+        JumpTarget(self.lowered.addresses.len() - 1)
     }
 
-    fn place(&mut self, label: Label) {
+    fn place(&mut self, label: JumpTarget) {
         self.lowered.addresses[label.0] = self.instructions + 1;
     }
 
@@ -172,7 +172,7 @@ impl Lowerer<'_> {
                 self.sequence(body)?;
             }
             Stmt::If(guard, ref yes, ref no) => {
-                let (Probe { name, test, means }, target, end) =
+                let (Criterion { name, test, means }, target, end) =
                     (self.probe(guard)?, self.label(), self.label());
                 let (jumped_to, fallen_into) = if means { (yes, no) } else { (no, yes) };
                 self.emit(Line::Branch(name, test, target));
@@ -289,8 +289,13 @@ impl Lowerer<'_> {
         Ok(target)
     }
 
-    fn jump_if(&mut self, guard: ExprId, truth: bool, target: Label) -> Result<(), Diagnostic> {
-        let Probe { name, test, means } = self.probe(guard)?;
+    fn jump_if(
+        &mut self,
+        guard: ExprId,
+        truth: bool,
+        target: JumpTarget,
+    ) -> Result<(), Diagnostic> {
+        let Criterion { name, test, means } = self.probe(guard)?;
         if means == truth {
             self.emit(Line::Branch(name, test, target));
         } else {
@@ -304,7 +309,7 @@ impl Lowerer<'_> {
 
     /// A temporary that is 1 if `guard` has the value `truth`, and otherwise 0.
     fn flag(&mut self, guard: ExprId, truth: bool) -> Result<Name, Diagnostic> {
-        let (Probe { name, test, means }, done) = (self.probe(guard)?, self.label());
+        let (Criterion { name, test, means }, done) = (self.probe(guard)?, self.label());
         let flag = self.constant(i64::from(means == truth));
         self.emit(Line::Branch(name, test, done));
         self.emit(Line::Const(flag.clone(), Value::from(means != truth)));
@@ -312,13 +317,13 @@ impl Lowerer<'_> {
         Ok(flag)
     }
 
-    fn probe(&mut self, guard: ExprId) -> Result<Probe, Diagnostic> {
+    fn probe(&mut self, guard: ExprId) -> Result<Criterion, Diagnostic> {
         match self.tree[guard] {
             Expr::Truth(means) => {
-                Ok(Probe { name: self.constant(0), test: ZeroTest::Equal, means })
+                Ok(Criterion { name: self.constant(0), test: ZeroTest::Equal, means })
             }
             Expr::Not(inner) => {
-                self.probe(inner).map(|probe| Probe { means: !probe.means, ..probe })
+                self.probe(inner).map(|probe| Criterion { means: !probe.means, ..probe })
             }
             Expr::Apply(_) | Expr::Conditional(..) => Err(self.no_definitions(guard)),
             Expr::Quantified(..) => {
@@ -334,7 +339,7 @@ impl Lowerer<'_> {
                 let right = self.flag(right, true)?;
                 self.emit(Line::Copy(name.clone(), right));
                 self.place(settled);
-                Ok(Probe { name, test: ZeroTest::Equal, means: false })
+                Ok(Criterion { name, test: ZeroTest::Equal, means: false })
             }
             // No short cut: the right operand may be stuck, and the source always evaluates it.
             Expr::Binary(operator, left, right) if operator.kind() == OperatorKind::Connective => {
@@ -342,7 +347,7 @@ impl Lowerer<'_> {
                     (self.flag(left, operator != Operator::Implies)?, self.flag(right, true)?);
                 let combine =
                     if operator == Operator::And { Operator::Multiply } else { Operator::Add };
-                Ok(Probe {
+                Ok(Criterion {
                     name: self.arith(None, left, combine, right),
                     test: ZeroTest::Equal,
                     means: false,
@@ -363,18 +368,18 @@ impl Lowerer<'_> {
                 } else {
                     ZeroTest::Less
                 };
-                Ok(Probe {
+                Ok(Criterion {
                     name,
                     test,
                     means: matches!(operator, Operator::Less | Operator::Greater | Operator::Equal),
                 })
             }
             _ if self.behaviour.guards == Guards::Nonzero => {
-                Ok(Probe { name: self.operand(guard)?, test: ZeroTest::Equal, means: false })
+                Ok(Criterion { name: self.operand(guard)?, test: ZeroTest::Equal, means: false })
             }
             _ => {
                 let (number, zero) = (self.operand(guard)?, self.constant(0));
-                Ok(Probe {
+                Ok(Criterion {
                     name: self.arith(None, zero, Operator::Subtract, number),
                     test: ZeroTest::Less,
                     means: true,

@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 use super::Status;
 use super::args::{Format, GradeArgs};
 use super::console::Console;
-use crate::grading::{Grade, Grader, MAX_ANSWER_BYTES, Verdict, report};
+use crate::grading::{Grade, Grader, Grading, MAX_ANSWER_BYTES, report};
 use crate::load::{LoadError, is_stream, read_source};
 use crate::render::report::columns;
 use crate::render::{Ink, Text, csv, words};
@@ -63,7 +63,7 @@ fn one(
     let grade = grader.grade(answer.text());
     if format == Format::Json {
         report::json(&mut console.out, machine, &grade, None, charset)?;
-    } else if grade.verdict() == Verdict::Correct {
+    } else if grade.verdict() == Grading::Correct {
         let checked =
             format!(": {} checked", words::count(grade.configurations as u64, "configuration"));
         console.text(Text::of(charset, Ink::Good, "correct").push(Ink::Prose, &checked))?;
@@ -87,14 +87,14 @@ fn one(
             words::count(grade.steps_right, "step")
         ))?;
     }
-    Ok(Status::success_if(grade.verdict() == Verdict::Correct))
+    Ok(Status::success_if(grade.verdict() == Grading::Correct))
 }
 
 /// An answer, or why it is not opened.
-type Listed = (PathBuf, Option<String>);
+type Submission = (PathBuf, Option<String>);
 
 /// Each folder stands for the files in it, apart from hidden ones and those that set the question.
-fn files(named: &[PathBuf], machine: &Machine) -> Result<Vec<Listed>> {
+fn files(named: &[PathBuf], machine: &Machine) -> Result<Vec<Submission>> {
     let rules = machine.semantics.file.as_ref().map(|(path, _)| path.as_path());
     let question: Vec<_> = machine
         .source()
@@ -142,7 +142,7 @@ fn files(named: &[PathBuf], machine: &Machine) -> Result<Vec<Listed>> {
     Ok(files)
 }
 
-fn grade_file(grader: &Grader, (path, refusal): &Listed) -> Grade {
+fn grade_file(grader: &Grader, (path, refusal): &Submission) -> Grade {
     match refusal.clone().map_or_else(
         || read(path),
         |cause| Err(LoadError::Unreadable { name: String::new(), cause }),
@@ -160,7 +160,7 @@ fn grade_file(grader: &Grader, (path, refusal): &Listed) -> Grade {
 fn many(
     grader: &Grader,
     machine: &Machine,
-    files: &[Listed],
+    files: &[Submission],
     format: Format,
     console: &mut Console,
 ) -> Result<Status> {
@@ -198,19 +198,19 @@ fn many(
         csv::table(&mut console.out, &rows)?;
     } else if format == Format::Text {
         columns(&rows).iter().try_for_each(|row| console.line(row))?;
-        let count = |verdict: Verdict| {
+        let count = |verdict: Grading| {
             format!(
                 "{} {}",
                 verdicts.iter().filter(|&&found| found == verdict).count(),
                 verdict.name()
             )
         };
-        let counts = [Verdict::Correct, Verdict::Wrong, Verdict::Unreadable].map(count);
+        let counts = [Grading::Correct, Grading::Wrong, Grading::Unreadable].map(count);
         console.line(&format!(
             "\n{}: {}",
             words::count(files.len() as u64, "answer"),
             counts.join(", ")
         ))?;
     }
-    Ok(Status::success_if(verdicts.iter().all(|&verdict| verdict == Verdict::Correct)))
+    Ok(Status::success_if(verdicts.iter().all(|&verdict| verdict == Grading::Correct)))
 }

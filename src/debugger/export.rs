@@ -23,12 +23,12 @@ pub(super) struct Export {
     if_exists: IfExists,
     /// It has no name, so nothing is left of it if the process is killed.
     file: BufWriter<File>,
-    content: Content,
+    content: Exported,
     pub run: Run,
     last_step: u64,
 }
 
-enum Content {
+enum Exported {
     /// One that stops before the run does ends as one cut by `--max-steps`.
     Trace {
         writer: TraceWriter,
@@ -109,7 +109,7 @@ impl Export {
                 } else {
                     csv::heading(&mut file, &heading)
                 }?;
-                Content::Table {
+                Exported::Table {
                     matcher: Box::new(table.matcher(history)),
                     table,
                     is_latex,
@@ -122,7 +122,7 @@ impl Export {
                     _ => TraceFormat::Text(session.setup.charset, Colors::Off),
                 };
                 let ending = session.here.ending.clone().unwrap_or(Ending::StepLimit);
-                Content::Trace {
+                Exported::Trace {
                     writer: TraceWriter::begin(&mut file, format)?,
                     ending,
                     output: Vec::new(),
@@ -142,11 +142,11 @@ impl Export {
     fn write_here(&mut self, history: &History) -> io::Result<()> {
         let (file, run) = (&mut self.file, &mut self.run);
         match &mut self.content {
-            Content::Trace { writer, output, .. } => {
+            Exported::Trace { writer, output, .. } => {
                 writer.step(file, &history.machine, run, history.edits_at(run.step))?;
                 output.extend(run.effects.output.drain());
             }
-            Content::Table { table, matcher, is_latex, rows } => {
+            Exported::Table { table, matcher, is_latex, rows } => {
                 if matcher.arrival(history, run).is_some() {
                     let row = table.row(history, run, 100);
                     if *is_latex { latex::table_row(file, &row) } else { csv::row(file, &row) }?;
@@ -161,8 +161,8 @@ impl Export {
         let (next, slice) =
             (self.run.step + 1, Bound::after(&self.run, 1 << 20).not_past(self.last_step));
         match &mut self.content {
-            Content::Trace { .. } => history.replay_to(&mut self.run, next),
-            Content::Table { matcher, .. } => {
+            Exported::Trace { .. } => history.replay_to(&mut self.run, next),
+            Exported::Table { matcher, .. } => {
                 _ = history.replay(&mut self.run, slice, &mut **matcher)
             }
         }
@@ -171,7 +171,7 @@ impl Export {
 
     pub fn finish(mut self, history: &History) -> Result<Report, CommandError> {
         let (ended, what) = match self.content {
-            Content::Trace { writer, ending, output } => (
+            Exported::Trace { writer, ending, output } => (
                 writer.finish(
                     &mut self.file,
                     &history.machine,
@@ -181,7 +181,7 @@ impl Export {
                 ),
                 words::count(self.last_step, "step"),
             ),
-            Content::Table { is_latex, rows, .. } => (
+            Exported::Table { is_latex, rows, .. } => (
                 if is_latex { latex::table_end(&mut self.file) } else { Ok(()) },
                 format!("the table, {},", words::count(rows, "row")),
             ),

@@ -30,11 +30,11 @@ pub(crate) struct Pin {
     pub kind: PinKind,
     pub text: String,
     /// `None` if a name in it is not in scope.
-    formula: Option<Formula>,
+    formula: Option<Pinned>,
 }
 
 #[derive(Clone)]
-enum Formula {
+enum Pinned {
     Typed(Query),
     Written(ExprId),
 }
@@ -46,13 +46,13 @@ impl Pin {
     pub(super) fn written(machine: &Machine, kind: PinKind, formula: ExprId) -> Pin {
         let mut text = Text::limited(Charset::Unicode, 200);
         Printer::new(machine.tree(), &mut text, Style::BRIEF).expr(formula);
-        Pin { kind, text: text.to_string(), formula: Some(Formula::Written(formula)) }
+        Pin { kind, text: text.to_string(), formula: Some(Pinned::Written(formula)) }
     }
 
     pub fn read(&self, machine: &Machine, heap: &Heap) -> Reading {
         match self.formula.as_ref()? {
-            Formula::Typed(query) => Some((query.answer(machine, heap).ok()?, query.sort())),
-            Formula::Written(formula) => {
+            Pinned::Typed(query) => Some((query.answer(machine, heap).ok()?, query.sort())),
+            Pinned::Written(formula) => {
                 Some((machine.holds(*formula, heap, &mut 0)?.into(), Sort::Condition))
             }
         }
@@ -108,7 +108,7 @@ impl Session {
             watched.filter(|(_, text)| self.displays.list.iter().all(|(_, other)| other != *text));
         let pin = |(kind, text): (PinKind, &String)| {
             let formula =
-                Query::new(self.machine(), text, Lookup::InScope(locals)).ok().map(Formula::Typed);
+                Query::new(self.machine(), text, Lookup::InScope(locals)).ok().map(Pinned::Typed);
             Pin { kind, text: text.clone(), formula }
         };
         displayed.chain(watched).map(pin).collect()

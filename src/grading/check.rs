@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::compare::{Target, essential, listed};
+use super::compare::{Sought, essential, listed};
 use super::meaning::{Meanings, is_pattern};
 use super::read::vocabulary::is_brief;
-use super::read::{Answer, Claim, Extent, Label, Steps, Written};
+use super::read::{Answer, Claim, Coverage, RuleLabel, Steps, Written};
 use super::search::{Miss, Reached, Seeker};
-use super::{Marker, Problem};
+use super::{Examiner, Objection};
 use crate::render::{exact, words};
 use crate::semantics::{Chapter, Evaluator, Machine, Rules, State};
 use crate::syntax::{Assignments, Diagnostic, ParsedProgram, Source};
@@ -25,7 +25,7 @@ pub(super) struct Checked {
     pub steps: u64,
     pub configurations: usize,
     /// With its line.
-    pub problem: Option<(Problem, usize)>,
+    pub problem: Option<(Objection, usize)>,
 }
 
 /// A configuration on the way from the start to where the answer stands.
@@ -36,7 +36,7 @@ struct Visit {
 }
 
 struct Checker<'a> {
-    marker: &'a Marker,
+    marker: &'a Examiner,
     machine: &'a Machine,
     meanings: Meanings<'a>,
     seeker: Seeker<'a>,
@@ -50,12 +50,12 @@ struct Checker<'a> {
     /// The rules of the last step, and of all steps.
     used: [Rules; 2],
     /// Rules named in sentences, which the next step or a later one may still bear out.
-    mentions: Vec<Label<'a>>,
+    mentions: Vec<RuleLabel<'a>>,
 }
 
-type Checking = Result<(), (Problem, usize)>;
+type Checking = Result<(), (Objection, usize)>;
 
-pub(super) fn check(marker: &Marker, answer: &Answer<'_>, budget: u64) -> Checked {
+pub(super) fn check(marker: &Examiner, answer: &Answer<'_>, budget: u64) -> Checked {
     let (machine, start) = (&*marker.loaded.machine, marker.loaded.start());
     let (program, initial) =
         (exact(machine.tree(), &machine.residual(&start)), listed(machine, &start.heap));
@@ -86,7 +86,7 @@ pub(super) fn check(marker: &Marker, answer: &Answer<'_>, budget: u64) -> Checke
 impl<'a> Checker<'a> {
     /// `leads_on` if a step is taken from it, and `is_last` if no step follows at all.
     fn claim(&mut self, claim: &Claim<'a>, line: usize, leads_on: bool, is_last: bool) -> Checking {
-        let unreadable = |cause: String| (Problem::Unreadable(cause), line);
+        let unreadable = |cause: String| (Objection::Unreadable(cause), line);
         match *claim {
             Claim::Is(written) => {
                 self.stay(written, leads_on).map_err(|problem| (problem, line))?
@@ -107,7 +107,7 @@ impl<'a> Checker<'a> {
                     }
                     true if self.meanings.is_used(name) => Ok(()),
                     true => self
-                        .restate(heap, Extent::All, is_last && !is_brief(name))
+                        .restate(heap, Coverage::All, is_last && !is_brief(name))
                         .map_err(|problem| (problem, line)),
                 };
             }
@@ -120,13 +120,13 @@ impl<'a> Checker<'a> {
                     .rule_names
                     .rules(name)
                     .is_disjoint(self.used[usize::from(is_last)]);
-                self.mentions.extend((!is_borne_out).then_some(Label { name, line }));
+                self.mentions.extend((!is_borne_out).then_some(RuleLabel { name, line }));
                 return Ok(());
             }
             Claim::GoesOn
                 if self.seeker.successors(&Reached::at(self.here.clone())).0.is_empty() =>
             {
-                return Err((Problem::PastTheEnd(0), line));
+                return Err((Objection::PastTheEnd(0), line));
             }
             Claim::GoesOn => return Ok(()),
             Claim::Unreadable(cause) => return Err(unreadable(cause.to_owned())),
@@ -139,10 +139,10 @@ impl<'a> Checker<'a> {
         self.meanings.heap(text, &|| listed(self.machine, &self.here.heap))
     }
 
-    fn target(&mut self, written: Written<'_>) -> Result<Target<'a>, Problem> {
+    fn target(&mut self, written: Written<'_>) -> Result<Sought<'a>, Objection> {
         let program = written.program.map(|text| self.meanings.statement(text)).transpose();
-        let heap = self.heap(written.heap).map_err(Problem::Unreadable)?;
-        Ok(Target::new(self.marker, program.map_err(Problem::Unreadable)?, heap))
+        let heap = self.heap(written.heap).map_err(Objection::Unreadable)?;
+        Ok(Sought::new(self.marker, program.map_err(Objection::Unreadable)?, heap))
     }
 
     fn arrive(&mut self, state: State, steps: u64) {
@@ -154,7 +154,7 @@ impl<'a> Checker<'a> {
         self.here = state;
     }
 
-    fn stay(&mut self, written: Written<'_>, leads_on: bool) -> Result<(), Problem> {
+    fn stay(&mut self, written: Written<'_>, leads_on: bool) -> Result<(), Objection> {
         let target = self.target(written)?;
         if target.is(&self.here, &mut 0) {
             if self.path.is_empty() {
@@ -172,17 +172,17 @@ impl<'a> Checker<'a> {
             return Ok(());
         }
         let problem =
-            if self.path.is_empty() { Problem::WrongStart } else { Problem::MissingArrow };
+            if self.path.is_empty() { Objection::WrongStart } else { Objection::MissingArrow };
         Err(target
             .doubt([&self.here].into_iter())
-            .map_or_else(|| problem(self.here.clone().into()), Problem::Unreadable))
+            .map_or_else(|| problem(self.here.clone().into()), Objection::Unreadable))
     }
 
     fn step(
         &mut self,
         steps: Steps,
         written: Written<'_>,
-        labels: &[Label<'a>],
+        labels: &[RuleLabel<'a>],
         line: usize,
     ) -> Checking {
         let target = self.target(written).map_err(|problem| (problem, line))?;
@@ -193,22 +193,22 @@ impl<'a> Checker<'a> {
                 Miss::ByOtherRules(used) => {
                     let false_one =
                         labels.iter().zip(&rules).find(|(_, rules)| rules.is_disjoint(used));
-                    return false_one.map_or((Problem::NeverReached, line), |(label, &rules)| {
+                    return false_one.map_or((Objection::NeverReached, line), |(label, &rules)| {
                         (self.mislabelled(label.name, rules, used), label.line)
                     });
                 }
                 Miss::Elsewhere(expected) => {
                     match target.doubt(expected.iter().map(|reached| &reached.state)) {
-                        Some(doubt) => Problem::Unreadable(doubt),
-                        None => Problem::WrongStep(expected),
+                        Some(doubt) => Objection::Unreadable(doubt),
+                        None => Objection::WrongStep(expected),
                     }
                 }
                 _ if let Some(doubt) = target.doubt(std::iter::empty()) => {
-                    Problem::Unreadable(doubt)
+                    Objection::Unreadable(doubt)
                 }
-                Miss::PastTheEnd(steps) => Problem::PastTheEnd(steps),
-                Miss::NeverReached => Problem::NeverReached,
-                Miss::TooFar => Problem::Unreadable(
+                Miss::PastTheEnd(steps) => Objection::PastTheEnd(steps),
+                Miss::NeverReached => Objection::NeverReached,
+                Miss::TooFar => Objection::Unreadable(
                     "this configuration was not reached within the steps that can be checked"
                         .to_owned(),
                 ),
@@ -228,29 +228,29 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn mislabelled(&self, name: &str, meant: Rules, used: Rules) -> Problem {
+    fn mislabelled(&self, name: &str, meant: Rules, used: Rules) -> Objection {
         // The value of an expression has premises, which a step does not record.
         let is_premise = meant.iter().any(|rule| rule.row().chapter == Chapter::Values);
         if meant.is_empty() {
-            Problem::Unreadable(format!(
+            Objection::Unreadable(format!(
                 "`{name:.40}` is not the name of a rule of {}",
                 self.machine.semantics.name
             ))
         } else if self.marker.rule_names.is_deliberate(name) && !is_premise {
-            Problem::WrongRule(name.to_owned(), used)
+            Objection::WrongRule(name.to_owned(), used)
         } else {
-            Problem::Unreadable(format!(
+            Objection::Unreadable(format!(
                 "`{name:.40}` looks like the name of a rule, and this step is by another"
             ))
         }
     }
 
-    fn unconfirmed(&self, is_due: impl Fn(&Label<'_>) -> bool) -> Checking {
+    fn unconfirmed(&self, is_due: impl Fn(&RuleLabel<'_>) -> bool) -> Checking {
         self.mentions.iter().find(|mention| is_due(mention)).map_or(
             Ok(()),
-            |Label { name, line }| {
+            |RuleLabel { name, line }| {
                 Err((
-                    Problem::Unreadable(format!(
+                    Objection::Unreadable(format!(
                         "`{name:.40}` is named here, but no step beside it is by that rule"
                     )),
                     *line,
@@ -260,32 +260,34 @@ impl<'a> Checker<'a> {
     }
 
     /// A heap that a sentence gives. Only after the last step is it clear which one that means.
-    fn restate(&mut self, text: &str, extent: Extent, is_last: bool) -> Result<(), Problem> {
-        let (written, real) =
-            (self.heap(text).map_err(Problem::Unreadable)?, listed(self.machine, &self.here.heap));
-        let mut whole = if extent == Extent::All { Assignments::new() } else { real.clone() };
+    fn restate(&mut self, text: &str, extent: Coverage, is_last: bool) -> Result<(), Objection> {
+        let (written, real) = (
+            self.heap(text).map_err(Objection::Unreadable)?,
+            listed(self.machine, &self.here.heap),
+        );
+        let mut whole = if extent == Coverage::All { Assignments::new() } else { real.clone() };
         whole.extend(written);
         let [whole, real, initial] = [whole, real, self.meanings.initial().clone()]
             .map(|heap| essential(self.machine, heap));
         match whole == real {
             true => Ok(()),
             false if is_last && whole != initial && !self.path.is_empty() => {
-                Err(Problem::WrongHeap(self.here.clone().into()))
+                Err(Objection::WrongHeap(self.here.clone().into()))
             }
-            false => Err(Problem::Unreadable(
+            false => Err(Objection::Unreadable(
                 "this heap is not that of the configuration before it".to_owned(),
             )),
         }
     }
 
-    fn evaluate(&mut self, written: Written<'_>, claimed: &Value) -> Result<(), Problem> {
+    fn evaluate(&mut self, written: Written<'_>, claimed: &Value) -> Result<(), Objection> {
         let text = self
             .meanings
             .statement(written.program.unwrap_or_default())
-            .map_err(Problem::Unreadable)?;
-        let heap = self.heap(written.heap).map_err(Problem::Unreadable)?;
+            .map_err(Objection::Unreadable)?;
+        let heap = self.heap(written.heap).map_err(Objection::Unreadable)?;
         let unreadable = |error: Diagnostic| {
-            Problem::Unreadable(format!("in its expression, {}", error.message))
+            Objection::Unreadable(format!("in its expression, {}", error.message))
         };
         let (program, expr) = ParsedProgram::of_expression(&Arc::new(Source::new("", &text)), &[])
             .map_err(unreadable)?;
@@ -293,9 +295,9 @@ impl<'a> Checker<'a> {
         match Evaluator::new(&machine, &machine.start(&heap, &[]).heap).value(expr) {
             Ok(value) if value == *claimed => Ok(()),
             Ok(value) => {
-                Err(Problem::WrongValue(words::value(&value, machine.tree()[expr].sort())))
+                Err(Objection::WrongValue(words::value(&value, machine.tree()[expr].sort())))
             }
-            Err(fault) => Err(Problem::Unreadable(words::cause(&machine, &fault))),
+            Err(fault) => Err(Objection::Unreadable(words::cause(&machine, &fault))),
         }
     }
 
@@ -320,14 +322,14 @@ impl<'a> Checker<'a> {
     fn finish(&mut self) -> Checking {
         if self.path.is_empty() {
             return Err((
-                Problem::Unreadable(
+                Objection::Unreadable(
                     "there is no configuration, such as ⟨x := 1, {y ↦ 2}⟩, in the answer"
                         .to_owned(),
                 ),
                 1,
             ));
         } else if !self.is_complete {
-            self.ending().map_err(|next| (Problem::StopsEarly(next), self.last_line))?;
+            self.ending().map_err(|next| (Objection::StopsEarly(next), self.last_line))?;
         }
         self.unconfirmed(|_| true)
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Marker;
+use super::Examiner;
 use super::read::plain::{tidy, typeset};
 use super::read::vocabulary::tokens;
 use crate::render::{Charset, Notation, Style, Text, exact, latex, spell};
@@ -15,7 +15,7 @@ use crate::syntax::{Assignments, Location, ParsedProgram, Source, Term};
 use crate::value::Value;
 
 /// What the programs' reader makes of a statement.
-struct Reading {
+struct Spellings {
     /// One for each way in which its layout can be taken.
     spellings: Vec<String>,
     is_ambiguous: bool,
@@ -24,25 +24,25 @@ struct Reading {
 
 /// A class writes the same few statements again and again.
 #[derive(Default)]
-pub(super) struct Readings(RefCell<FxHashMap<String, Rc<Reading>>>);
+pub(super) struct Readings(RefCell<FxHashMap<String, Rc<Spellings>>>);
 
-pub(super) struct Target<'a> {
+pub(super) struct Sought<'a> {
     machine: &'a Machine,
-    marker: &'a Marker,
+    marker: &'a Examiner,
     program: Option<String>,
-    reading: OnceCell<Rc<Reading>>,
+    reading: OnceCell<Rc<Spellings>>,
     /// `None` if it binds a variable that the program lacks.
     heap: Option<Vec<(Location, Value)>>,
 }
 
 impl Readings {
-    fn of(&self, text: &str) -> Rc<Reading> {
+    fn of(&self, text: &str) -> Rc<Spellings> {
         const MOST_REMEMBERED: usize = 20_000;
         const LONGEST_REMEMBERED: usize = 4000;
         if let Some(known) = self.0.borrow().get(text) {
             return Rc::clone(known);
         }
-        let mut reading = Reading { spellings: Vec::new(), is_ambiguous: false, error: None };
+        let mut reading = Spellings { spellings: Vec::new(), is_ambiguous: false, error: None };
         let layouts = [Some(text.replace('\n', " ")), text.contains('\n').then(|| text.to_owned())];
         for layout in layouts.into_iter().flatten() {
             match ParsedProgram::read(&Arc::new(Source::new("", &layout))) {
@@ -86,13 +86,13 @@ fn counts(machine: &Machine, value: &Value) -> bool {
     machine.behaviour.unset == Unset::Stuck || *value != Value::ZERO
 }
 
-impl<'a> Target<'a> {
-    pub fn new(marker: &'a Marker, program: Option<String>, heap: Assignments) -> Target<'a> {
+impl<'a> Sought<'a> {
+    pub fn new(marker: &'a Examiner, program: Option<String>, heap: Assignments) -> Sought<'a> {
         let machine = &*marker.loaded.machine;
         let located = essential(machine, heap)
             .into_iter()
             .map(|(name, value)| Some((machine.tree().location(&name)?, value)));
-        Target { machine, marker, program, reading: OnceCell::new(), heap: located.collect() }
+        Sought { machine, marker, program, reading: OnceCell::new(), heap: located.collect() }
     }
 
     pub fn has_heap(&self, heap: &Heap) -> bool {
@@ -142,7 +142,7 @@ impl<'a> Target<'a> {
         Notation::of_trace(self.machine, charset, Style::EXACT).control(term)
     }
 
-    fn reading(&self, written: &str) -> &Reading {
+    fn reading(&self, written: &str) -> &Spellings {
         self.reading.get_or_init(|| self.marker.readings.of(written))
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::read::heap::{Base, Content, WrittenHeap};
+use super::read::heap::{Base, WrittenHeap, WrittenValue};
 use super::read::vocabulary::{Vocabulary, is_brief, key, tokens};
 use super::read::{Answer, Claim, Written};
 use crate::syntax::{Assignments, Binding, MAX_NESTING, MAX_SOURCE_BYTES, cell_name};
@@ -146,9 +146,9 @@ impl<'a> Meanings<'a> {
                 return Err(format!("the heap lists `{name:.40}` twice"));
             }
             let binding = match bound.content {
-                Content::Number(value) => Binding::One(name, value),
-                Content::Cells(values) => Binding::All(name, values),
-                Content::Parameter(letter) => {
+                WrittenValue::Number(value) => Binding::One(name, value),
+                WrittenValue::Cells(values) => Binding::All(name, values),
+                WrittenValue::Parameter(letter) => {
                     let digit = digits
                         .iter()
                         .find(|(known, _)| *known == letter)
@@ -247,6 +247,6 @@ impl<'a> Meanings<'a> {
 /// Whether the values in `heap` are letters of its name.
 pub(super) fn is_pattern(heap: &str) -> bool {
     WrittenHeap::at(heap).is_some_and(|heap| {
-        heap.bindings.iter().any(|bound| matches!(bound.content, Content::Parameter(_)))
+        heap.bindings.iter().any(|bound| matches!(bound.content, WrittenValue::Parameter(_)))
     })
 }

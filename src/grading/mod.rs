@@ -28,14 +28,14 @@ const BUDGET_ELSEWHERE: u64 = BUDGET / 1000;
 const LONGEST_COUNTED: u64 = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum Grading {
     Correct,
     Wrong,
     Unreadable,
 }
 
 pub(crate) struct Grade {
-    problem: Option<Problem>,
+    problem: Option<Objection>,
     pub line: Option<usize>,
     pub configurations: usize,
     pub steps_right: u64,
@@ -46,7 +46,7 @@ pub(crate) struct Grade {
 }
 
 /// The first thing in an answer that does not hold, or cannot be checked.
-enum Problem {
+enum Objection {
     Unreadable(String),
     WrongStart(Box<State>),
     /// A configuration with no arrow before it is not this one.
@@ -65,7 +65,7 @@ enum Problem {
 }
 
 /// What it takes to check answers under one rule set.
-struct Marker {
+struct Examiner {
     loaded: Loaded,
     vocabulary: Vocabulary,
     rule_names: RuleNames,
@@ -74,19 +74,19 @@ struct Marker {
 
 /// Grades any number of answers about one program.
 pub(crate) struct Grader {
-    own: Marker,
+    own: Examiner,
     overrides: Overrides,
-    others: OnceCell<Vec<Marker>>,
+    others: OnceCell<Vec<Examiner>>,
     /// The length of the run, if there is only one.
     length: OnceCell<Option<u64>>,
 }
 
-impl Verdict {
+impl Grading {
     pub fn name(self) -> &'static str {
         match self {
-            Verdict::Correct => "correct",
-            Verdict::Wrong => "wrong",
-            Verdict::Unreadable => "unreadable",
+            Grading::Correct => "correct",
+            Grading::Wrong => "wrong",
+            Grading::Unreadable => "unreadable",
         }
     }
 }
@@ -95,7 +95,7 @@ impl Grade {
     /// Of a file that holds no text to grade.
     pub fn unreadable(cause: String) -> Grade {
         Grade {
-            problem: Some(Problem::Unreadable(cause)),
+            problem: Some(Objection::Unreadable(cause)),
             line: None,
             configurations: 0,
             steps_right: 0,
@@ -104,20 +104,20 @@ impl Grade {
         }
     }
 
-    pub fn verdict(&self) -> Verdict {
+    pub fn verdict(&self) -> Grading {
         match self.problem {
-            None => Verdict::Correct,
-            Some(Problem::Unreadable(_)) => Verdict::Unreadable,
-            Some(_) => Verdict::Wrong,
+            None => Grading::Correct,
+            Some(Objection::Unreadable(_)) => Grading::Unreadable,
+            Some(_) => Grading::Wrong,
         }
     }
 }
 
-impl Marker {
-    fn new(loaded: Loaded) -> Marker {
+impl Examiner {
+    fn new(loaded: Loaded) -> Examiner {
         let (vocabulary, rule_names) =
             (Vocabulary::of(&loaded.machine), RuleNames::of(&loaded.machine));
-        Marker { loaded, vocabulary, rule_names, readings: Readings::default() }
+        Examiner { loaded, vocabulary, rule_names, readings: Readings::default() }
     }
 }
 
@@ -125,7 +125,7 @@ impl Grader {
     /// `overrides` are those that `loaded` was prepared with.
     pub fn new(loaded: Loaded, overrides: Overrides) -> Grader {
         Grader {
-            own: Marker::new(loaded),
+            own: Examiner::new(loaded),
             overrides,
             others: OnceCell::new(),
             length: OnceCell::new(),
@@ -171,7 +171,7 @@ impl Grader {
         scout.ending.filter(|ending| ending.outcome() != Outcome::Limit).map(|_| scout.run.step)
     }
 
-    fn others(&self) -> &[Marker] {
+    fn others(&self) -> &[Examiner] {
         self.others.get_or_init(|| {
             let machine = &self.own.loaded.machine;
             let names = rule_sets::names()
@@ -182,7 +182,7 @@ impl Grader {
             };
             names
                 .filter_map(|name| prepare(machine.program.clone(), &under(name)).ok())
-                .map(Marker::new)
+                .map(Examiner::new)
                 .collect()
         })
     }

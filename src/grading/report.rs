@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::search::Reached;
-use super::{Grade, Problem, Verdict};
+use super::{Grade, Grading, Objection};
 use crate::render::{Charset, Notation, Style, json, words};
 use crate::semantics::{Machine, State};
 
@@ -24,28 +24,29 @@ pub(crate) fn reason(machine: &Machine, grade: &Grade, charset: Charset) -> Vec<
     lines.iter().map(|line| charset.convert(line).into_owned()).collect()
 }
 
-fn explain(machine: &Machine, problem: &Problem, charset: Charset) -> Vec<String> {
+fn explain(machine: &Machine, problem: &Objection, charset: Charset) -> Vec<String> {
     const ALTERNATIVES: usize = 6;
     let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
     notation.limit = 400;
     let at = |state: &State| vec![Reached::at(state.clone())];
     let (lead, expected) = match problem {
-        Problem::WrongStep(expected) => match expected.first().map_or(0, |reached| reached.steps) {
+        Objection::WrongStep(expected) => match expected.first().map_or(0, |reached| reached.steps)
+        {
             1 => ("one step leads to".to_owned(), expected.clone()),
             steps => (format!("{} lead to", words::count(steps, "step")), expected.clone()),
         },
-        Problem::StopsEarly(expected) => {
+        Objection::StopsEarly(expected) => {
             ("the trace stops early; the next step leads to".to_owned(), expected.clone())
         }
-        Problem::WrongStart(state) => (
+        Objection::WrongStart(state) => (
             "this is not the start; with the heap that --set gives, the run starts from".to_owned(),
             at(state),
         ),
-        Problem::MissingArrow(state) => {
+        Objection::MissingArrow(state) => {
             ("a step begins with an arrow; with none, this has to repeat".to_owned(), at(state))
         }
-        Problem::WrongHeap(state) => ("this is not the heap of".to_owned(), at(state)),
-        Problem::WrongRule(label, used) => {
+        Objection::WrongHeap(state) => ("this is not the heap of".to_owned(), at(state)),
+        Objection::WrongRule(label, used) => {
             let mut rules = machine.semantics.distinct(*used);
             rules.sort_by_key(|rule| rule.is_congruence(machine.behaviour));
             let names: Vec<_> = rules.into_iter().map(|rule| machine.rule_name(rule)).collect();
@@ -57,17 +58,17 @@ fn explain(machine: &Machine, problem: &Problem, charset: Charset) -> Vec<String
                 Vec::new(),
             )
         }
-        Problem::WrongValue(value) => (format!("the value is {value}"), Vec::new()),
-        Problem::Unreadable(cause) => (cause.clone(), Vec::new()),
-        Problem::PastTheEnd(0) => (
+        Objection::WrongValue(value) => (format!("the value is {value}"), Vec::new()),
+        Objection::Unreadable(cause) => (cause.clone(), Vec::new()),
+        Objection::PastTheEnd(0) => (
             "no rule applies to the configuration before, so the run has ended there".to_owned(),
             Vec::new(),
         ),
-        Problem::PastTheEnd(steps) => (
+        Objection::PastTheEnd(steps) => (
             format!("the run ends {} after the configuration before", words::count(*steps, "step")),
             Vec::new(),
         ),
-        Problem::NeverReached => (
+        Objection::NeverReached => (
             "no number of steps leads from the configuration before to this one".to_owned(),
             Vec::new(),
         ),
@@ -111,7 +112,7 @@ pub(crate) fn json(
         out,
         &Graded {
             file,
-            correct: verdict == Verdict::Correct,
+            correct: verdict == Grading::Correct,
             verdict: verdict.name(),
             steps_right,
             steps_in_all,

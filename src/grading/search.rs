@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::compare::Target;
+use super::compare::Sought;
 use super::read::Steps;
 use crate::semantics::{Effects, Machine, Rule, Rules, State};
 
@@ -72,7 +72,7 @@ impl<'a> Seeker<'a> {
         &mut self,
         from: &State,
         steps: Steps,
-        target: &Target<'_>,
+        target: &Sought<'_>,
         labels: &[Rules],
     ) -> Result<Reached, Miss> {
         let mut mislabelled = None;

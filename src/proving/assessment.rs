@@ -38,7 +38,7 @@ pub(crate) enum Fate {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Checked {
+pub(crate) struct Ruled {
     pub duty: Duty,
     pub span: Span,
     /// Whether it is about the invariants that were found for the loop at `span`.
@@ -62,7 +62,7 @@ pub(crate) enum Obstacle {
 #[derive(Clone, Debug)]
 pub(crate) struct Assessment {
     /// In the order of the text.
-    pub obligations: Vec<Checked>,
+    pub obligations: Vec<Ruled>,
     /// The program's, with the expressions of `found`.
     pub tree: Tree,
     /// Invariants that the proof needs. For a loop that has some, these would mend it.
@@ -123,7 +123,7 @@ impl Assessment {
     }
 
     /// The first obligation that the ruling is owed to.
-    pub fn culprit(&self) -> Option<&Checked> {
+    pub fn culprit(&self) -> Option<&Ruled> {
         let ruling = Some(self.ruling()).filter(|&ruling| ruling != Ruling::Proved)?;
         self.obligations.iter().find(|checked| {
             checked.fate.ruling() == ruling && !matches!(checked.fate, Fate::Follows)

@@ -2,12 +2,12 @@
 
 use super::examples::{HeapQuery, RunQuery, small_model};
 use super::runs::{LONG_RUN, Runner};
-use super::solver::Answer;
+use super::solver::Satisfiability;
 use super::solver::logic::{Formula, Logic};
-use super::symbolic::loops::Found;
+use super::symbolic::loops::Invariants;
 use super::symbolic::statements::{Obligation, Treatment, Walk, Walker};
 use super::symbolic::{Encoder, World};
-use super::{Checked, Deadline, Duty, Fate, Problem, Refutation, Solver};
+use super::{Deadline, Duty, Fate, Problem, Refutation, Ruled, Solver};
 use crate::syntax::split_cell;
 use crate::value::Value;
 
@@ -58,7 +58,7 @@ impl<'a> Walked<'a> {
     fn weakness(
         &self,
         obligation: &Obligation,
-        found: &Found,
+        found: &Invariants,
         solver: &mut Solver,
         deadline: &Deadline,
     ) -> Option<Fate> {
@@ -93,19 +93,19 @@ impl<'a> Walked<'a> {
     /// The fate of each obligation, and any runs that were found to go wrong.
     pub fn check(
         &self,
-        found: &Found,
+        found: &Invariants,
         solver: &mut Solver,
         runner: &Runner<'_>,
         [deadline, whole]: [&Deadline; 2],
-    ) -> (Vec<Checked>, Vec<Refutation>) {
+    ) -> (Vec<Ruled>, Vec<Refutation>) {
         let (logic, obligations) = (self.encoder.logic, &self.walk.obligations);
-        let mut answers = Vec::from_iter(obligations.iter().map(|_| Answer::Unknown));
+        let mut answers = Vec::from_iter(obligations.iter().map(|_| Satisfiability::Unknown));
         // A hard one must not take all the time from the others.
         for share in [0.2, 1.0] {
             for (answer, obligation) in answers
                 .iter_mut()
                 .zip(obligations)
-                .filter(|(answer, _)| matches!(answer, Answer::Unknown))
+                .filter(|(answer, _)| matches!(answer, Satisfiability::Unknown))
             {
                 if !deadline.is_over() {
                     *answer = solver.solve(
@@ -117,20 +117,20 @@ impl<'a> Walked<'a> {
                 }
             }
         }
-        let is_valid = |place: usize| matches!(answers[place], Answer::Impossible);
+        let is_valid = |place: usize| matches!(answers[place], Satisfiability::Impossible);
         // A run that divides by zero goes no further, so what follows does not rely on that.
         let first_doubt = (0..obligations.len())
             .find(|&place| !is_valid(place) && obligations[place].duty != Duty::Division);
         let (mut refutations, mut examples, mut all) = (Vec::new(), 0, Vec::new());
         for (obligation, answer) in obligations.iter().zip(&answers) {
             let fate = match answer {
-                Answer::Impossible
+                Satisfiability::Impossible
                     if first_doubt.is_some_and(|doubt| doubt < obligation.relies_on) =>
                 {
                     Fate::Follows
                 }
-                Answer::Impossible => Fate::Proved,
-                Answer::Possible(_) if examples < MOST_EXAMPLES && !obligation.is_found => {
+                Satisfiability::Impossible => Fate::Proved,
+                Satisfiability::Possible(_) if examples < MOST_EXAMPLES && !obligation.is_found => {
                     examples += 1;
                     refutations.extend(self.refute(
                         obligation.fails,
@@ -145,9 +145,9 @@ impl<'a> Walked<'a> {
                         .flatten()
                         .unwrap_or(Fate::Unknown)
                 }
-                Answer::Possible(_) | Answer::Unknown => Fate::Unknown,
+                Satisfiability::Possible(_) | Satisfiability::Unknown => Fate::Unknown,
             };
-            all.push(Checked {
+            all.push(Ruled {
                 duty: obligation.duty,
                 span: obligation.span,
                 is_found: obligation.is_found,

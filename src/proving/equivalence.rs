@@ -1,12 +1,12 @@
 //! Compares two programs: by running them, and by proof where there is a solver.
 
-use super::in_step::Pair;
+use super::in_step::TwoPrograms;
 use super::invariants::guess::Richness;
 use super::invariants::{Hunt, Open};
 use super::runs::Samples;
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::definitions::Theory;
-use super::symbolic::loops::Found;
+use super::symbolic::loops::Invariants;
 use super::symbolic::statements::{Treatment, Walk, Walker, beyond_formulas};
 use super::symbolic::{Encoder, Supply};
 use super::{Deadline, Problem, Solver};
@@ -89,7 +89,7 @@ pub(super) fn prove_same(
             supply,
         }
     });
-    let mut pair = Pair::new(comparison, encoders);
+    let mut pair = TwoPrograms::new(comparison, encoders);
     if pair.is_proved_same(solver, &deadline.share(0.6)) {
         Ok(())
     } else {
@@ -107,7 +107,7 @@ fn never_ends(
     let problem = &Problem::new(machine, fixed, &Default::default()).ok()?;
     let (theory, logic) =
         (&Theory::of(&problem.machine, solver, &deadline.share(0.2)), &Logic::new(deadline));
-    let walk_with = |tree: &Tree, found: &Found| -> (Formula, Walk) {
+    let walk_with = |tree: &Tree, found: &Invariants| -> (Formula, Walk) {
         let encoder = problem.encoder(logic, tree, theory);
         let mut walker = Walker::new(encoder, None, Treatment::Cut(found));
         let ends = walker
@@ -116,7 +116,7 @@ fn never_ends(
         (ends, walker.walk)
     };
     let mut tree = problem.machine.tree().clone();
-    let (ends, walk) = walk_with(&tree, &Found::new());
+    let (ends, walk) = walk_with(&tree, &Invariants::new());
     let mut hunt = Hunt {
         problem,
         logic,

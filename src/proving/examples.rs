@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use super::solver::logic::{Formula, Head, Type};
-use super::solver::{Answer, Model};
+use super::solver::{Model, Satisfiability};
 use super::symbolic::loops::visible;
 use super::symbolic::statements::{Draw, Walk};
-use super::symbolic::{Encoder, Register, World};
+use super::symbolic::{Encoder, Holder, World};
 use super::{Deadline, Solver};
 use crate::analysis::Trial;
 use crate::syntax::{Assignments, Expr, Location, VarId};
@@ -32,7 +32,7 @@ impl HeapQuery {
         let named = logic.parts_of(goal).into_iter().filter_map(index).take(MOST_INDICES);
         let indices = Vec::from_iter((0..=LAST_CELL).map(|index| logic.small(index)).chain(named));
         let entries = visible(encoder.tree, world).into_iter().flat_map(|var| {
-            let content = world.get(Register::Var(var));
+            let content = world.get(Holder::Var(var));
             match encoder.tree.is_array(var) {
                 true => indices
                     .iter()
@@ -167,7 +167,8 @@ fn true_model(
     for _ in 0..MOST_CORRECTIONS {
         let facts = told.iter().map(|&call| logic.all(logic.lemmas_about(call)));
         let question = logic.and(encoder.explained(goal), logic.all(facts));
-        let Answer::Possible(model) = solver.solve(logic, question, &wanted, deadline) else {
+        let Satisfiability::Possible(model) = solver.solve(logic, question, &wanted, deadline)
+        else {
             return None;
         };
         let known = told.len();

@@ -6,8 +6,8 @@ use super::examples::{RunQuery, small_model};
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::loops::{changed_by, visible};
 use super::symbolic::statements::{Treatment, Walk, Walker};
-use super::symbolic::summaries::{Summaries, Summary};
-use super::symbolic::{Encoder, Register, World};
+use super::symbolic::summaries::{LoopSummary, Summaries};
+use super::symbolic::{Encoder, Holder, World};
 use super::{Deadline, Duty, Solver};
 use crate::analysis::{Comparison, Trial};
 use crate::syntax::{Span, Stmt, VarId};
@@ -17,13 +17,13 @@ const MOST_PAIRS: usize = 100;
 /// How many rounds a difference is looked for in.
 const ROUNDS: [usize; 2] = [2, 8];
 
-/// Two loops that, from heaps that agree on these registers, terminate alike and agree on them again.
+/// Two loops that, from heaps that agree on these holders, terminate alike and agree on them again.
 struct InStep {
     loops: [Span; 2],
-    agreeing: Vec<[Register; 2]>,
+    agreeing: Vec<[Holder; 2]>,
 }
 
-pub(super) struct Pair<'a> {
+pub(super) struct TwoPrograms<'a> {
     comparison: &'a Comparison<'a>,
     logic: &'a Logic,
     encoders: [Encoder<'a>; 2],
@@ -73,25 +73,23 @@ impl<T> Passage<T> {
 }
 
 /// Any heap at the start of a loop like that of `summary`.
-fn anywhere(encoder: Encoder<'_>, summary: &Summary) -> World {
+fn anywhere(encoder: Encoder<'_>, summary: &LoopSummary) -> World {
     let mut world = summary.before.clone();
-    summary.before.registers.keys().for_each(|&register| encoder.forget(&mut world, register));
+    summary.before.holders.keys().for_each(|&holder| encoder.forget(&mut world, holder));
     World { path: Logic::TRUE, ..world }
 }
 
-impl<'a> Pair<'a> {
-    pub fn new(comparison: &'a Comparison<'a>, encoders: [Encoder<'a>; 2]) -> Pair<'a> {
+impl<'a> TwoPrograms<'a> {
+    pub fn new(comparison: &'a Comparison<'a>, encoders: [Encoder<'a>; 2]) -> TwoPrograms<'a> {
         let (logic, [left, mut right]) =
             (encoders[0].logic, encoders.map(|encoder| encoder.start(&comparison.fixed.heap)));
         for var in left.variables() {
             let twin = encoders[1].tree.global(&encoders[0].tree[var].name);
-            right
-                .registers
-                .extend(twin.map(|twin| (Register::Var(twin), left.get(Register::Var(var)))));
+            right.holders.extend(twin.map(|twin| (Holder::Var(twin), left.get(Holder::Var(var)))));
         }
         let is_real = logic.and(encoders[0].is_real(&left), encoders[1].is_real(&right));
         let starts = [left, right].map(|world| World { path: Logic::TRUE, ..world });
-        Pair { comparison, logic, encoders, starts, is_real, in_step: Vec::new() }
+        TwoPrograms { comparison, logic, encoders, starts, is_real, in_step: Vec::new() }
     }
 
     fn whole(&self, treatment: impl Fn() -> Treatment<'static>) -> [Passage<World>; 2] {
@@ -108,9 +106,9 @@ impl<'a> Pair<'a> {
         solver.is_impossible(self.logic, goal, deadline)
     }
 
-    fn agree(&self, registers: &[[Register; 2]], [left, right]: [&World; 2]) -> Formula {
+    fn agree(&self, holders: &[[Holder; 2]], [left, right]: [&World; 2]) -> Formula {
         self.logic.all(
-            registers.iter().map(|&[one, other]| self.logic.equal(left.get(one), right.get(other))),
+            holders.iter().map(|&[one, other]| self.logic.equal(left.get(one), right.get(other))),
         )
     }
 
@@ -146,7 +144,7 @@ impl<'a> Pair<'a> {
             let [left, right] = [0, 1].map(|side| {
                 let (encoder, location) =
                     (self.encoders[side], self.encoders[side].tree.location(name)?);
-                let content = ends[side].get(Register::Var(location.var));
+                let content = ends[side].get(Holder::Var(location.var));
                 Some(
                     location
                         .index
@@ -155,7 +153,7 @@ impl<'a> Pair<'a> {
             });
             left.zip(right).map_or(Logic::FALSE, |(left, right)| self.logic.equal(left, right))
         });
-        self.logic.all(observed.chain([self.agree(&[[Register::Output; 2]], ends)]))
+        self.logic.all(observed.chain([self.agree(&[[Holder::Output; 2]], ends)]))
     }
 
     /// One of them has a way to terminate that no choices of the other can match.
@@ -176,12 +174,12 @@ impl<'a> Pair<'a> {
     fn loops(
         &self,
         side: usize,
-        outermost: &[Summary],
+        outermost: &[LoopSummary],
         solver: &mut Solver,
         deadline: &Deadline,
-    ) -> Option<Vec<Summary>> {
+    ) -> Option<Vec<LoopSummary>> {
         let (encoder, mut pending, mut all) =
-            (self.encoders[side], outermost.to_vec(), Vec::<Summary>::new());
+            (self.encoders[side], outermost.to_vec(), Vec::<LoopSummary>::new());
         while let Some(summary) = pending.pop() {
             if all.iter().all(|known| known.term.span != summary.term.span) {
                 let world = anywhere(encoder, &summary);
@@ -197,12 +195,12 @@ impl<'a> Pair<'a> {
         Some(all)
     }
 
-    /// The registers that have the same name in both loops, and matter to either.
-    fn namesakes(&self, loops: [&Summary; 2]) -> Vec<[Register; 2]> {
+    /// The holders that have the same name in both loops, and matter to either.
+    fn namesakes(&self, loops: [&LoopSummary; 2]) -> Vec<[Holder; 2]> {
         let used = [0, 1].map(|side| {
             let exprs = loops[side].term.subterms().flat_map(|term| term.stmt.expressions());
             let read =
-                exprs.flat_map(|expr| self.encoders[side].tree.mentions(expr)).map(Register::Var);
+                exprs.flat_map(|expr| self.encoders[side].tree.mentions(expr)).map(Holder::Var);
             BTreeSet::from_iter(read.chain(changed_by(&loops[side].term)))
         });
         let ([left, right], trees) = (
@@ -214,11 +212,11 @@ impl<'a> Pair<'a> {
                 trees[0][one].name == trees[1][other].name
                     && trees[0].is_array(one) == trees[1].is_array(other)
             };
-            Some([one, right.iter().copied().find(is_twin)?].map(Register::Var))
+            Some([one, right.iter().copied().find(is_twin)?].map(Holder::Var))
         });
-        let twins = twins.chain([[Register::Consumed; 2], [Register::Output; 2]]);
+        let twins = twins.chain([[Holder::Consumed; 2], [Holder::Output; 2]]);
         let both_count = loops.iter().all(|summary| matches!(summary.term.stmt, Stmt::For(..)));
-        let bounds = [[Register::Next; 2], [Register::Last; 2]].into_iter().filter(|_| both_count);
+        let bounds = [[Holder::Next; 2], [Holder::Last; 2]].into_iter().filter(|_| both_count);
         twins
             .filter(|[one, other]| used[0].contains(one) || used[1].contains(other))
             .chain(bounds)
@@ -228,7 +226,7 @@ impl<'a> Pair<'a> {
     /// Starts from agreement on everything, and drops what a round does not keep.
     fn keep_in_step(
         &self,
-        loops: [&Summary; 2],
+        loops: [&LoopSummary; 2],
         solver: &mut Solver,
         deadline: &Deadline,
     ) -> Option<InStep> {
@@ -254,10 +252,11 @@ impl<'a> Pair<'a> {
             self.rules_out(logic.and(given, part_ways), solver, &deadline.share(0.2))
                 .then_some(())?;
             let count = agreeing.len();
-            agreeing.retain(|&registers| {
-                let disagree = logic.any(ways.map(|ends| {
-                    logic.and(ends[0].path, logic.not(self.agree(&[registers], ends)))
-                }));
+            agreeing.retain(|&holders| {
+                let disagree =
+                    logic.any(ways.map(|ends| {
+                        logic.and(ends[0].path, logic.not(self.agree(&[holders], ends)))
+                    }));
                 self.rules_out(logic.and(given, disagree), solver, &deadline.share(0.1))
             });
             if agreeing.len() == count {

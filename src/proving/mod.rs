@@ -16,7 +16,7 @@ mod symbolic;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use assessment::{Assessment, Checked, Duty, Fate, Obstacle, Ruling};
+pub(crate) use assessment::{Assessment, Duty, Fate, Obstacle, Ruled, Ruling};
 pub(crate) use deadline::Deadline;
 pub(crate) use equivalence::compare;
 pub(crate) use outline::{Consequence, Item, Outline, outline};

@@ -3,9 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::solver::Answer;
+use super::solver::Satisfiability;
 use super::solver::logic::Logic;
-use super::symbolic::Register;
+use super::symbolic::Holder;
 use super::symbolic::definitions::Theory;
 use super::symbolic::loops::changed_by;
 use super::symbolic::statements::beyond_formulas;
@@ -149,16 +149,16 @@ impl Outliner<'_> {
         let encoder = self.problem.encoder(logic, &self.tree, self.theory);
         let mut world = encoder.start(&Default::default());
         let locals = self.tree.variables().filter(|(_, variable)| variable.scope == Scope::Local);
-        locals.for_each(|(local, _)| encoder.forget(&mut world, Register::Var(local)));
+        locals.for_each(|(local, _)| encoder.forget(&mut world, Holder::Var(local)));
         let goal = logic.all([
             world.path,
             encoder.holds(premise, &world),
             logic.not(encoder.holds(conclusion, &world)),
         ]);
         match self.solver.solve(logic, encoder.explained(goal), &[], &self.deadline.share(0.2)) {
-            Answer::Impossible => Consequence::Follows,
-            Answer::Possible(_) => Consequence::DoesNotFollow,
-            Answer::Unknown => Consequence::Undecided,
+            Satisfiability::Impossible => Consequence::Follows,
+            Satisfiability::Possible(_) => Consequence::DoesNotFollow,
+            Satisfiability::Unknown => Consequence::Undecided,
         }
     }
 
@@ -325,7 +325,7 @@ impl Outliner<'_> {
             }
             Stmt::For(counting, ref body) => {
                 let is_bound = |var| tree.mentions(counting.last).any(|other| other == var);
-                if is_bound(counting.counter) || changed_by(body).iter().any(|register| matches!(*register, Register::Var(var) if var == counting.counter || is_bound(var))) {
+                if is_bound(counting.counter) || changed_by(body).iter().any(|holder| matches!(*holder, Holder::Var(var) if var == counting.counter || is_bound(var))) {
                     return Err(NoOutline::Counter);
                 }
                 let (counter, one) = (tree.build(Expr::Var(counting.counter)), tree.numeral(1));
@@ -343,7 +343,7 @@ impl Outliner<'_> {
                 let mut inside = vec![invariant, tree.binary(up_to, counter, counting.last)];
                 if !tree
                     .mentions(counting.first)
-                    .any(|var| changed_by(term).contains(&Register::Var(var)))
+                    .any(|var| changed_by(term).contains(&Holder::Var(var)))
                 {
                     inside.insert(1, tree.binary(up_to, counting.first, counter));
                 }
@@ -377,7 +377,7 @@ impl Outliner<'_> {
             }
             let (changed, mut inside) = (changed_by(term), known.clone());
             known.retain(|&fact| {
-                !self.tree.mentions(fact).any(|var| changed.contains(&Register::Var(var)))
+                !self.tree.mentions(fact).any(|var| changed.contains(&Holder::Var(var)))
             });
             if term.stmt.is_loop() {
                 self.extra.entry(term.span).or_default().extend(known.iter());

@@ -4,12 +4,12 @@ use super::check::Walked;
 use super::invariants::guess::Richness;
 use super::invariants::{BRIEFLY, Hunt, Open};
 use super::runs::Runner;
-use super::solver::Answer;
+use super::solver::Satisfiability;
 use super::solver::logic::Logic;
 use super::symbolic::definitions::Theory;
-use super::symbolic::loops::Found;
+use super::symbolic::loops::Invariants;
 use super::symbolic::statements::{Treatment, beyond_formulas};
-use super::{Assessment, Checked, Deadline, Fate, Obstacle, Problem, Refutation, Ruling, Solver};
+use super::{Assessment, Deadline, Fate, Obstacle, Problem, Refutation, Ruled, Ruling, Solver};
 use crate::analysis::Trials;
 use crate::syntax::{Role, Term};
 
@@ -57,7 +57,7 @@ struct Prover<'a> {
     /// In the order in which they are numbered.
     loops: Vec<Term>,
     /// Invariants of bare loops that are known to be kept, though they are not enough.
-    kept: Found,
+    kept: Invariants,
     assessment: Assessment,
     /// Whether more time could change nothing.
     is_settled: bool,
@@ -77,7 +77,7 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
         runner: Runner::new(problem, &trials),
         deadline: deadline.clone(),
         loops: program.root.subterms().filter(|term| term.stmt.is_loop()).cloned().collect(),
-        kept: Found::new(),
+        kept: Invariants::new(),
         assessment: Assessment {
             obligations: Vec::new(),
             tree: program.tree.clone(),
@@ -146,7 +146,7 @@ impl Prover<'_> {
             Tactic::ShortRuns(count) => self.runner.try_short(count, time, &self.deadline),
             Tactic::LongRuns => self.runner.try_long(time, &self.deadline),
             Tactic::Unroll(most) => self.unroll(most, time),
-            Tactic::Check => return self.check(&Found::new(), time),
+            Tactic::Check => return self.check(&Invariants::new(), time),
             Tactic::Guess(richness, open) => {
                 return self.look_for_invariants(Some(richness), open, time);
             }
@@ -157,11 +157,11 @@ impl Prover<'_> {
 
     fn record(&mut self, refutation: Refutation) {
         let (mishap, obligations) = (refutation.mishap, &mut self.assessment.obligations);
-        let is_it = |checked: &Checked| (checked.duty, checked.span) == (mishap.duty, mishap.span);
+        let is_it = |checked: &Ruled| (checked.duty, checked.span) == (mishap.duty, mishap.span);
         if !obligations.iter().any(|checked| is_it(checked) && checked.fate.refutation().is_some())
         {
             obligations.retain(|checked| !is_it(checked));
-            obligations.push(Checked {
+            obligations.push(Ruled {
                 duty: mishap.duty,
                 span: mishap.span,
                 is_found: false,
@@ -171,7 +171,7 @@ impl Prover<'_> {
         self.is_settled = true;
     }
 
-    fn check(&mut self, found: &Found, time: &Deadline) {
+    fn check(&mut self, found: &Invariants, time: &Deadline) {
         let logic = Logic::new(&self.deadline);
         let encoder = self.problem.encoder(&logic, &self.assessment.tree, self.theory);
         let walked = Walked::new(self.problem, encoder, Treatment::Cut(found));
@@ -199,8 +199,8 @@ impl Prover<'_> {
             let walked = Walked::new(self.problem, encoder, Treatment::Unroll(rounds));
             let goal = encoder.explained(logic.any(walked.goals()));
             match self.solver.solve(&logic, goal, &[], time) {
-                Answer::Impossible => {}
-                Answer::Possible(_) => {
+                Satisfiability::Impossible => {}
+                Satisfiability::Possible(_) => {
                     return walked.refute(
                         goal,
                         self.solver,
@@ -208,7 +208,7 @@ impl Prover<'_> {
                         [&self.deadline.share(0.3), &self.deadline],
                     );
                 }
-                Answer::Unknown => break,
+                Satisfiability::Unknown => break,
             }
         }
         None
@@ -217,7 +217,7 @@ impl Prover<'_> {
     /// Runs `search` on the program with `known` in place.
     fn hunt<T>(
         &mut self,
-        known: &Found,
+        known: &Invariants,
         open: Open,
         search: impl FnOnce(&mut Hunt<'_>, &Runner<'_>) -> Option<T>,
     ) -> Option<T> {
@@ -257,7 +257,7 @@ impl Prover<'_> {
         }
         if is_enough {
             let time = self.deadline.share(0.3);
-            let needed = self.hunt(&Found::new(), open, |hunt, _| hunt.needed(&found, &time));
+            let needed = self.hunt(&Invariants::new(), open, |hunt, _| hunt.needed(&found, &time));
             for candidate in needed.into_iter().chain([found]) {
                 if !self.is_settled {
                     self.try_out(candidate);
@@ -269,7 +269,7 @@ impl Prover<'_> {
     }
 
     /// A proof that needs more than a loop's own invariants shows that these are weak.
-    fn try_out(&mut self, mut found: Found) {
+    fn try_out(&mut self, mut found: Invariants) {
         let (before, deadline) = (self.assessment.obligations.clone(), self.deadline.clone());
         self.check(&found, &deadline.share(0.6));
         if self.assessment.ruling() != Ruling::Proved || !self.is_settled {
@@ -308,7 +308,7 @@ impl Prover<'_> {
         });
         obligations.dedup_by_key(|checked| (checked.span, checked.duty));
         if assessment.ruling() == Ruling::Refuted {
-            let is_weak = |checked: &&mut Checked| checked.fate.ruling() == Ruling::Weak;
+            let is_weak = |checked: &&mut Ruled| checked.fate.ruling() == Ruling::Weak;
             assessment
                 .obligations
                 .iter_mut()

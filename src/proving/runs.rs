@@ -46,7 +46,7 @@ enum Upshot {
     Harmless,
 }
 
-struct Watching<'a> {
+struct Onlooker<'a> {
     machine: &'a Machine,
     /// The last statement that took a step.
     last_site: Span,
@@ -54,7 +54,7 @@ struct Watching<'a> {
     taken: FxHashMap<Span, usize>,
 }
 
-impl Observer for Watching<'_> {
+impl Observer for Onlooker<'_> {
     fn pauses(&mut self, run: &Run) -> bool {
         let (heap, site) = (&run.state.heap, run.last.as_ref().map(|taken| taken.site));
         self.last_site = site
@@ -96,7 +96,7 @@ fn run(
     }
     let schedule = Schedule::Listed(trial.schedule.clone());
     let mut watching =
-        Watching { machine, last_site: Span::default(), samples, taken: FxHashMap::default() };
+        Onlooker { machine, last_site: Span::default(), samples, taken: FxHashMap::default() };
     let mut pause = if watching.pauses(&run) { Pause::Observed } else { Pause::AtBound };
     while pause == Pause::AtBound && run.effects.effort < effort && !deadline.is_over() {
         pause =

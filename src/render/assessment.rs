@@ -1,13 +1,12 @@
 //! What `prove` has found out, as text and as JSON.
 
-use std::collections::BTreeMap;
-
 use serde::Serialize;
 
+use super::json::Store;
 use super::report::named_heap;
 use super::{Ink, Printer, Signs, Style, Text, words};
 use crate::analysis::Trial;
-use crate::proving::{Assessment, Checked, Duty, Fate, Obstacle, Refutation, Ruling, Trouble};
+use crate::proving::{Assessment, Duty, Fate, Obstacle, Refutation, Ruled, Ruling, Trouble};
 use crate::semantics::Machine;
 use crate::syntax::{Assignments, ExprId, Stmt, printable};
 
@@ -95,7 +94,7 @@ impl Account<'_> {
     /// One line for each obligation.
     pub fn rows(&self) -> Vec<Text> {
         let digits = self.machine.source().line_count().to_string().len();
-        let row = |checked: &Checked| {
+        let row = |checked: &Ruled| {
             let ((ink, sign, word), line) =
                 (mark(&checked.fate), self.machine.line_of(checked.span));
             let duty = match checked.duty {
@@ -121,7 +120,7 @@ impl Account<'_> {
     }
 
     /// `the postcondition on line 3`
-    fn subject(&self, checked: &Checked) -> String {
+    fn subject(&self, checked: &Ruled) -> String {
         let noun = match checked.duty {
             Duty::Entry | Duty::Kept => "invariant",
             Duty::Defined => "expression",
@@ -131,7 +130,7 @@ impl Account<'_> {
     }
 
     /// `the postcondition on line 3 is false`
-    pub fn failure(&self, checked: &Checked) -> String {
+    pub fn failure(&self, checked: &Ruled) -> String {
         let predicate = match checked.duty {
             Duty::Entry => "is false on entry",
             Duty::Kept => "is false after a round",
@@ -222,7 +221,7 @@ impl Account<'_> {
         lines.iter().flatten().map(|line| self.prose(line)).collect()
     }
 
-    fn weak(&self, checked: &Checked, line: usize, heap: &Assignments) -> (String, Vec<Text>) {
+    fn weak(&self, checked: &Ruled, line: usize, heap: &Assignments) -> (String, Vec<Text>) {
         let is_own = self.machine.program.terms().any(|term| {
             self.machine.line_of(term.span) == line
                 && term.stmt.is_loop()
@@ -311,12 +310,12 @@ struct ObligationFields {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     follows: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    heap: Option<BTreeMap<String, String>>,
+    heap: Option<Store>,
 }
 
 #[derive(Serialize)]
 struct RunFields {
-    initial: BTreeMap<String, String>,
+    initial: Store,
     input: Vec<String>,
     schedule: Vec<usize>,
 }

@@ -1,10 +1,9 @@
 //! What `equiv` has found out, as text and as JSON.
 
-use std::collections::BTreeMap;
-
 use serde::Serialize;
 
 use super::assessment::start;
+use super::json::Store;
 use super::report::{SHOWN, named_heap};
 use super::words;
 use crate::analysis::{Finals, Hindrance, Trial, Verdict};
@@ -70,8 +69,6 @@ pub(crate) fn lines(verdict: &Verdict, names: [&str; 2]) -> Vec<String> {
     );
     lines
 }
-
-type Store = BTreeMap<String, String>;
 
 #[derive(Serialize)]
 struct StartFields {

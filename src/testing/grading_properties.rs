@@ -8,7 +8,7 @@ use rand_pcg::Pcg32;
 
 use super::generate::{CONCURRENT, SEQUENTIAL, case};
 use super::{for_all, load, run_to_end};
-use crate::grading::{Grader, Verdict};
+use crate::grading::{Grader, Grading};
 use crate::load::{Loaded, RuleSource, rule_sets};
 use crate::render::{Charset, Notation, Signs, Style, spell};
 use crate::semantics::{Ending, Machine, Output, Rule, Rules, Run, Schedule, Unset};
@@ -281,14 +281,14 @@ fn a_right_trace_is_correct_in_any_notation_and_a_false_one_never() {
             )
         };
         let (verdict, shown) = graded(&lines, false);
-        assert_eq!(verdict, Verdict::Correct, "{shown}");
+        assert_eq!(verdict, Grading::Correct, "{shown}");
         right.set(right.get() + 1);
         let mut spoiler = Dice(Pcg32::seed_from_u64(!seed));
         for _ in 0..if machine.can_branch() { 0 } else { 4 } {
             let mut changed = lines.clone();
             if spoil(machine, &mut changed, &mut spoiler) {
                 let (verdict, shown) = graded(&changed, true);
-                assert_ne!(verdict, Verdict::Correct, "{shown}");
+                assert_ne!(verdict, Grading::Correct, "{shown}");
                 spoilt.set(spoilt.get() + 1);
             }
         }

@@ -17,7 +17,7 @@ use anyhow::Result;
 use self::picker::{Picked, Picker};
 use self::state::app::{App, Errand};
 use self::state::editor::Editor;
-use self::state::typing::Mode;
+use self::state::typing::Activity;
 use self::terminal::events::{Event, Events};
 use self::terminal::screen::Screen;
 use self::terminal::{editor, rescue, screen};
@@ -73,7 +73,7 @@ pub(crate) fn run(
             } else {
                 Editor::new("", None)
             };
-            app.mode = Mode::TypingFirst;
+            app.mode = Activity::TypingFirst;
             app.editor = Some(editor);
             app
         }

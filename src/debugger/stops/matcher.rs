@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::starts::{self, Start};
+use super::starts::{self, StatementStart};
 use super::{Stops, Trigger};
 use crate::debugger::history::History;
 use crate::semantics::{
@@ -63,7 +63,7 @@ struct Watch {
 
 struct Breakpoint {
     number: usize,
-    starts: Vec<Start>,
+    starts: Vec<StatementStart>,
     condition: Option<Probe>,
 }
 
@@ -261,7 +261,7 @@ impl Matcher {
         // A block starts with a loop at its start, but is not entered by each round.
         let is_new_round = (run.last.as_ref()).is_some_and(|last| last.site.is_in_loop(next));
         let starts_here =
-            |start: &Start| start.first == next && (!is_new_round || start.whole == next);
+            |start: &StatementStart| start.first == next && (!is_new_round || start.whole == next);
         let mut holds = |condition: &Probe| {
             let mut threads = (0..run.state.program.count()).map(ThreadId);
             let id = threads

@@ -4,7 +4,7 @@ pub(crate) mod matcher;
 pub(crate) mod query;
 pub(crate) mod starts;
 
-use self::starts::Start;
+use self::starts::StatementStart;
 
 use crate::debugger::stops::query::{Lookup, Query, locals_named};
 use crate::load::suggestion;
@@ -26,7 +26,7 @@ pub(crate) enum Trigger {
     Variables(Vec<VarId>),
     Expression(Query),
     /// The statements that start on a line.
-    Line(Vec<Start>, Option<Query>),
+    Line(Vec<StatementStart>, Option<Query>),
     /// The procedures that go by one name, each with the condition as it is meant there.
     Entry(Vec<(usize, Option<Query>)>),
     /// The rules that go by one name.
@@ -144,7 +144,7 @@ impl Request {
 }
 
 /// At least one statement.
-fn statements_on(machine: &Machine, line: usize) -> Result<Vec<Start>, String> {
+fn statements_on(machine: &Machine, line: usize) -> Result<Vec<StatementStart>, String> {
     let (source, statements) = (machine.source(), starts::of(machine));
     if !(1..=source.line_count()).contains(&line) {
         return Err(format!(

@@ -4,14 +4,14 @@ use crate::semantics::{Frame, Machine, Thread};
 use crate::syntax::{Progress, Span, Stmt, Term};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Start {
+pub(crate) struct StatementStart {
     pub whole: Span,
     /// The statement in focus when it starts: itself, or the first in a block that needs no step.
     pub first: Span,
 }
 
 /// The statements that take a step which can be seen, in the order of the source.
-pub(crate) fn of(machine: &Machine) -> Vec<Start> {
+pub(crate) fn of(machine: &Machine) -> Vec<StatementStart> {
     let (mut starts, mut atomic) = (Vec::new(), None::<Span>);
     for term in machine.program.terms() {
         if atomic.is_some_and(|outer| outer.contains(term.span)) {
@@ -19,7 +19,7 @@ pub(crate) fn of(machine: &Machine) -> Vec<Start> {
         }
         atomic = matches!(term.stmt, Stmt::Await(..)).then_some(term.span);
         if takes_step(machine, term) {
-            starts.push(Start { whole: term.span, first: first_in(machine, term).span });
+            starts.push(StatementStart { whole: term.span, first: first_in(machine, term).span });
         }
     }
     starts

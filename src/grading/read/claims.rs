@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::extent::{Defined, Finder};
 use super::latex::INFERENCE;
 use super::plain::Plain;
-use super::scan::{Part, scan};
+use super::scan::{Fragment, scan};
 use super::vocabulary::{Vocabulary, key};
 use crate::grading::labels::{RuleNames, is_distinctive};
 use crate::value::Value;
@@ -23,11 +23,11 @@ pub(in crate::grading) struct Answer<'a> {
 
 pub(in crate::grading) enum Claim<'a> {
     /// So many steps on from the configuration before, by these rules.
-    Reaches(Steps, Written<'a>, Vec<Label<'a>>),
+    Reaches(Steps, Written<'a>, Vec<RuleLabel<'a>>),
     /// With no arrow before it.
     Is(Written<'a>),
     /// What the heap is here.
-    Heap(&'a str, Extent),
+    Heap(&'a str, Coverage),
     Defines(&'a str, &'a str),
     Evaluates(Written<'a>, Value),
     /// A rule that a sentence names.
@@ -45,7 +45,7 @@ pub(in crate::grading) struct Written<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::grading) struct Label<'a> {
+pub(in crate::grading) struct RuleLabel<'a> {
     pub name: &'a str,
     pub line: usize,
 }
@@ -58,7 +58,7 @@ pub(in crate::grading) struct Steps {
 
 /// How many of a heap's bindings are listed.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::grading) enum Extent {
+pub(in crate::grading) enum Coverage {
     All,
     Some,
 }
@@ -99,8 +99,8 @@ pub(in crate::grading) fn read<'a>(
     let (mut defined, mut parts) = (Defined::default(), scan_knowing(&Defined::default()));
     for (part, ..) in &parts {
         match part {
-            Part::NamedHeap(name, _) => _ = defined.heaps.insert(key(name)),
-            Part::NamedPhrase(name, _) => _ = defined.statements.insert(key(name)),
+            Fragment::NamedHeap(name, _) => _ = defined.heaps.insert(key(name)),
+            Fragment::NamedPhrase(name, _) => _ = defined.statements.insert(key(name)),
             _ => {}
         }
     }
@@ -108,11 +108,11 @@ pub(in crate::grading) fn read<'a>(
     if defined.heaps.len() + defined.statements.len() > 0 {
         parts = scan_knowing(&defined);
     }
-    let mut rows = FxHashMap::<usize, Row>::default();
+    let mut rows = FxHashMap::<usize, AnswerRow>::default();
     for (part, start, end) in &parts {
         match part {
-            Part::Word => rows.entry(plain.row_of(*start)).or_default().words += 1,
-            Part::Configuration(_) | Part::Heap(..) | Part::Arrow(_) => [start, end]
+            Fragment::Word => rows.entry(plain.row_of(*start)).or_default().words += 1,
+            Fragment::Configuration(_) | Fragment::Heap(..) | Fragment::Arrow(_) => [start, end]
                 .into_iter()
                 .for_each(|&at| rows.entry(plain.row_of(at)).or_default().has_step = true),
             _ => {}
@@ -137,10 +137,10 @@ pub(in crate::grading) fn read<'a>(
         let next_on_row =
             parts.peek().filter(|next| plain.row_of(next.1) == row).map(|next| &next.0);
         let follows_word = last_word_row == Some(row);
-        last_word_row = matches!(part, Part::Word).then_some(row);
+        last_word_row = matches!(part, Fragment::Word).then_some(row);
         // As in "the guard is true => the body runs".
-        let is_in_sentence = follows_word && matches!(next_on_row, Some(Part::Word));
-        if !(matches!(part, Part::Arrow(_)) && is_in_sentence) {
+        let is_in_sentence = follows_word && matches!(next_on_row, Some(Fragment::Word));
+        if !(matches!(part, Fragment::Arrow(_)) && is_in_sentence) {
             assembler.take(part, start, end, follows_word);
         }
     }
@@ -148,17 +148,20 @@ pub(in crate::grading) fn read<'a>(
 }
 
 /// Whether some arrow stands after one configuration and before another.
-fn has_arrows(parts: &[(Part<'_>, usize, usize)]) -> bool {
+fn has_arrows(parts: &[(Fragment<'_>, usize, usize)]) -> bool {
     let mut parts = parts.iter().map(|(part, ..)| part);
-    parts.any(|part| matches!(part, Part::Configuration(_)))
-        && parts.any(|part| matches!(part, Part::Arrow(_)))
+    parts.any(|part| matches!(part, Fragment::Configuration(_)))
+        && parts.any(|part| matches!(part, Fragment::Arrow(_)))
         && parts.any(|part| {
-            matches!(part, Part::Configuration(_) | Part::Heap(..) | Part::NamedHeap(..))
+            matches!(
+                part,
+                Fragment::Configuration(_) | Fragment::Heap(..) | Fragment::NamedHeap(..)
+            )
         })
 }
 
 #[derive(Clone, Copy, Default)]
-struct Row {
+struct AnswerRow {
     words: usize,
     has_step: bool,
 }
@@ -180,13 +183,13 @@ struct PendingArrow {
 
 struct Assembler<'a> {
     plain: &'a Plain,
-    rows: FxHashMap<usize, Row>,
+    rows: FxHashMap<usize, AnswerRow>,
     answer: Answer<'a>,
     has_arrows: bool,
     before: Option<Before>,
     arrow: Option<PendingArrow>,
     /// Those of the step to come.
-    labels: Vec<Label<'a>>,
+    labels: Vec<RuleLabel<'a>>,
     /// What was said on an arrow, and holds once its step is taken.
     waiting: Vec<(Claim<'a>, usize)>,
     /// Whether a label after a configuration names the step from it, and not the step to it.
@@ -201,16 +204,16 @@ impl<'a> Assembler<'a> {
             .push((claim, self.plain.line_of(offset)));
     }
 
-    fn take(&mut self, part: Part<'a>, start: usize, end: usize, follows_word: bool) {
+    fn take(&mut self, part: Fragment<'a>, start: usize, end: usize, follows_word: bool) {
         let is_next = self.before.is_some() && !self.has_arrows && !follows_word;
         let is_target = self.arrow.is_some_and(|arrow| !arrow.ends_in_dots || !follows_word);
         match part {
-            Part::Configuration(written) => self.configuration(written, start, end),
-            Part::Heap(heap, extent) if is_target || is_next && extent == Extent::All => {
+            Fragment::Configuration(written) => self.configuration(written, start, end),
+            Fragment::Heap(heap, extent) if is_target || is_next && extent == Coverage::All => {
                 self.configuration(Written::new(None, heap), start, end)
             }
-            Part::Heap(heap, extent) => self.claim(Claim::Heap(heap, extent), start),
-            Part::NamedHeap(name, heap) => {
+            Fragment::Heap(heap, extent) => self.claim(Claim::Heap(heap, extent), start),
+            Fragment::NamedHeap(name, heap) => {
                 self.answer.heaps.entry(key(name)).or_insert(heap);
                 let is_on_arrow = self.arrow.is_some_and(|arrow| {
                     self.plain.row_of(arrow.start) == self.plain.row_of(start)
@@ -220,7 +223,7 @@ impl<'a> Assembler<'a> {
                 }
                 self.claim(Claim::Defines(name, heap), start);
             }
-            Part::NamedPhrase(name, phrase) => {
+            Fragment::NamedPhrase(name, phrase) => {
                 if !self
                     .answer
                     .phrases
@@ -235,17 +238,20 @@ impl<'a> Assembler<'a> {
                     );
                 }
             }
-            Part::Evaluation(written, value) => self.claim(Claim::Evaluates(written, value), start),
-            Part::Label(name) => self.label(name, start),
-            Part::Unreadable(cause) => self.claim(Claim::Unreadable(cause), start),
+            Fragment::Evaluation(written, value) => {
+                self.claim(Claim::Evaluates(written, value), start)
+            }
+            Fragment::Label(name) => self.label(name, start),
+            Fragment::Unreadable(cause) => self.claim(Claim::Unreadable(cause), start),
             // Before the trace, these are the question.
-            Part::Arrow(_) | Part::Omission | Part::Statement if self.before.is_none() => {}
-            Part::Arrow(steps) => self.arrow(steps, start, false),
-            Part::Omission => self.arrow(Steps::ANY, start, true),
-            Part::Statement => {
+            Fragment::Arrow(_) | Fragment::Omission | Fragment::Statement
+                if self.before.is_none() => {}
+            Fragment::Arrow(steps) => self.arrow(steps, start, false),
+            Fragment::Omission => self.arrow(Steps::ANY, start, true),
+            Fragment::Statement => {
                 self.claim(Claim::Unreadable("this statement has no heap beside it"), start)
             }
-            Part::Word => {}
+            Fragment::Word => {}
         }
     }
 
@@ -270,8 +276,8 @@ impl<'a> Assembler<'a> {
 
     fn label(&mut self, name: &'a str, start: usize) {
         let (row, label) =
-            (self.plain.row_of(start), Label { name, line: self.plain.line_of(start) });
-        let Row { words, has_step } = self.rows.get(&row).copied().unwrap_or_default();
+            (self.plain.row_of(start), RuleLabel { name, line: self.plain.line_of(start) });
+        let AnswerRow { words, has_step } = self.rows.get(&row).copied().unwrap_or_default();
         let Some(before) = self.before else {
             // A heading may well say "Assignment 2".
             if has_step && words < 3 {
@@ -319,7 +325,7 @@ impl<'a> Assembler<'a> {
         }
         self.answer.claims.append(&mut self.waiting);
         let unused =
-            self.labels.into_iter().map(|Label { name, line }| (Claim::Mentions(name), line));
+            self.labels.into_iter().map(|RuleLabel { name, line }| (Claim::Mentions(name), line));
         self.answer.claims.extend(unused);
         self.answer
     }

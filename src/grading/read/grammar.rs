@@ -9,11 +9,11 @@ pub(super) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/tokens.pest"]
 #[grammar = "../grammars/answers.pest"]
-struct Grammar;
+struct AnswerGrammar;
 
 /// What `rule` matches at the very start of `text`.
 pub(super) fn prefix(rule: Rule, text: &str) -> Option<Pair<'_>> {
-    Grammar::parse(rule, text).ok()?.next()
+    AnswerGrammar::parse(rule, text).ok()?.next()
 }
 
 /// The length of what `rule` matches at the start of `text`.

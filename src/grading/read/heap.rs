@@ -7,7 +7,7 @@ pub(in crate::grading) struct WrittenHeap<'a> {
     pub text: &'a str,
     pub base: Base<'a>,
     /// Later ones win.
-    pub bindings: Vec<Bound<'a>>,
+    pub bindings: Vec<WrittenBinding<'a>>,
     /// How many of them stand together in the brackets of a whole heap, where none may repeat.
     pub listed: usize,
 }
@@ -22,13 +22,13 @@ pub(in crate::grading) enum Base<'a> {
     Earlier,
 }
 
-pub(in crate::grading) struct Bound<'a> {
+pub(in crate::grading) struct WrittenBinding<'a> {
     pub variable: &'a str,
     pub index: Option<Value>,
-    pub content: Content,
+    pub content: WrittenValue,
 }
 
-pub(in crate::grading) enum Content {
+pub(in crate::grading) enum WrittenValue {
     Number(Value),
     Cells(Vec<Value>),
     /// A letter in the heap's name, whose place a digit takes.
@@ -68,7 +68,8 @@ impl<'a> WrittenHeap<'a> {
         }
         // `_ !-> 0` is how Software Foundations writes the empty heap.
         heap.bindings.retain(|bound| {
-            bound.variable != "_" || !matches!(&bound.content, Content::Number(Value::Small(0)))
+            bound.variable != "_"
+                || !matches!(&bound.content, WrittenValue::Number(Value::Small(0)))
         });
         Some(heap)
     }
@@ -99,20 +100,20 @@ fn number(pair: &Pair<'_>) -> Option<Value> {
     Value::parse(digits).map(|value| if is_negative { value.negated() } else { value })
 }
 
-fn content(pair: Pair<'_>) -> Option<Content> {
+fn content(pair: Pair<'_>) -> Option<WrittenValue> {
     Some(match pair.as_rule() {
         Production::truth | Production::falsity => {
-            Content::Number(Value::from(pair.as_rule() == Production::truth))
+            WrittenValue::Number(Value::from(pair.as_rule() == Production::truth))
         }
         Production::cells => {
-            Content::Cells(pair.into_inner().map(|cell| number(&cell)).collect::<Option<_>>()?)
+            WrittenValue::Cells(pair.into_inner().map(|cell| number(&cell)).collect::<Option<_>>()?)
         }
-        Production::parameter => Content::Parameter(pair.as_str().chars().next()?),
-        _ => Content::Number(number(&pair)?),
+        Production::parameter => WrittenValue::Parameter(pair.as_str().chars().next()?),
+        _ => WrittenValue::Number(number(&pair)?),
     })
 }
 
-fn bound(binding: Pair<'_>) -> Option<Bound<'_>> {
+fn bound(binding: Pair<'_>) -> Option<WrittenBinding<'_>> {
     let (mut variable, mut index, mut value) = (None, None, None);
     for pair in binding.into_inner() {
         match pair.as_rule() {
@@ -121,14 +122,14 @@ fn bound(binding: Pair<'_>) -> Option<Bound<'_>> {
             _ => value = content(pair),
         }
     }
-    Some(Bound { variable: variable?, index, content: value? })
+    Some(WrittenBinding { variable: variable?, index, content: value? })
 }
 
 /// The number or truth value that `text` starts with, and its length.
 pub(super) fn result(text: &str) -> Option<(Value, usize)> {
     let pair = prefix(Production::maybe_result, text)?;
     let length = pair.as_str().len();
-    if let Content::Number(value) = content(pair.into_inner().next()?)? {
+    if let WrittenValue::Number(value) = content(pair.into_inner().next()?)? {
         Some((value, length))
     } else {
         None

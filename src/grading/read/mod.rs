@@ -10,4 +10,4 @@ pub(super) mod plain;
 mod scan;
 pub(super) mod vocabulary;
 
-pub(super) use claims::{Answer, Claim, Extent, Label, Steps, Written, read};
+pub(super) use claims::{Answer, Claim, Coverage, RuleLabel, Steps, Written, read};

@@ -1,6 +1,6 @@
 //! Cuts an answer into its parts, in the order written. What is left over is prose.
 
-use super::claims::{Extent, Steps, Written};
+use super::claims::{Coverage, Steps, Written};
 use super::extent::{Finder, Found, Likelihood};
 use super::grammar::{Production, length, prefix};
 use super::heap::{self, Base};
@@ -9,10 +9,10 @@ use crate::grading::labels::Setting;
 use crate::syntax::is_keyword;
 use crate::value::Value;
 
-pub(super) enum Part<'a> {
+pub(super) enum Fragment<'a> {
     Configuration(Written<'a>),
     /// A heap with no program beside it.
-    Heap(&'a str, Extent),
+    Heap(&'a str, Coverage),
     /// `⟨x + 1, s⟩ ⇓ 3`
     Evaluation(Written<'a>, Value),
     Arrow(Steps),
@@ -58,10 +58,10 @@ pub(super) struct Scanner<'a, 'f> {
     /// Whether the last part, labels aside, is an arrow.
     awaits_target: bool,
     /// Each part with where it starts and ends.
-    parts: Vec<(Part<'a>, usize, usize)>,
+    parts: Vec<(Fragment<'a>, usize, usize)>,
 }
 
-pub(super) fn scan<'a>(text: &'a str, finder: &Finder<'_>) -> Vec<(Part<'a>, usize, usize)> {
+pub(super) fn scan<'a>(text: &'a str, finder: &Finder<'_>) -> Vec<(Fragment<'a>, usize, usize)> {
     /// Attempts that come to nothing cost about as much as looking at so many bytes.
     const PROSE_COST: usize = 100;
     let allowed = finder.work.get() + (4 * text.len()).max(50_000_000);
@@ -78,7 +78,7 @@ pub(super) fn scan<'a>(text: &'a str, finder: &Finder<'_>) -> Vec<(Part<'a>, usi
             return scanner.parts;
         } else if finder.work.get() > allowed {
             scanner.parts.push((
-                Part::Unreadable("there is too much here that is no trace"),
+                Fragment::Unreadable("there is too much here that is no trace"),
                 offset,
                 offset,
             ));
@@ -98,22 +98,22 @@ pub(super) fn scan<'a>(text: &'a str, finder: &Finder<'_>) -> Vec<(Part<'a>, usi
 }
 
 impl<'a> Scanner<'a, '_> {
-    fn push(&mut self, part: Part<'a>, offset: usize, length: usize) -> usize {
+    fn push(&mut self, part: Fragment<'a>, offset: usize, length: usize) -> usize {
         (self.after, self.awaits_target) = match part {
-            Part::Arrow(_) => (After::Arrow, true),
-            Part::Label(_) | Part::Omission => (After::Part, self.awaits_target),
-            Part::Word => (After::Word, self.awaits_target),
+            Fragment::Arrow(_) => (After::Arrow, true),
+            Fragment::Label(_) | Fragment::Omission => (After::Part, self.awaits_target),
+            Fragment::Word => (After::Word, self.awaits_target),
             _ => (After::Part, false),
         };
         self.parts.push((part, offset, offset + length));
         length
     }
 
-    fn part(&mut self, rest: &'a str) -> Found<Part<'a>> {
+    fn part(&mut self, rest: &'a str) -> Found<Fragment<'a>> {
         if let Some(name) =
             self.finder.rule_names.unusual_at(rest).filter(|_| self.after != After::Word)
         {
-            return Some((Part::Label(&rest[..name]), name));
+            return Some((Fragment::Label(&rest[..name]), name));
         } else if !rest.starts_with(|c: char| c.is_ascii_alphanumeric())
             && let Some(found) = arrow(rest)
         {
@@ -135,7 +135,7 @@ impl<'a> Scanner<'a, '_> {
         if !is_listed && let Some(found) = self.bracketed(rest) {
             return Some(found);
         }
-        let configuration = |(written, length)| (Part::Configuration(written), length);
+        let configuration = |(written, length)| (Fragment::Configuration(written), length);
         let likelihood = heap.as_ref().map_or(Likelihood::No, |heap| self.finder.likelihood(heap));
         let is_due = self.awaits_target
             || self.after == After::Margin && self.finder.vocabulary.is_heap_first;
@@ -175,26 +175,26 @@ impl<'a> Scanner<'a, '_> {
             || heap.text.starts_with('(')
             || self.after == After::Part && heap.text.starts_with('[')
         {
-            Extent::Some
+            Coverage::Some
         } else {
-            Extent::All
+            Coverage::All
         };
         (is_target || heap.is_evident() && !is_bullet)
-            .then(|| (Part::Heap(heap.text, extent), heap.text.len()))
+            .then(|| (Fragment::Heap(heap.text, extent), heap.text.len()))
     }
 
-    fn bracketed(&self, rest: &'a str) -> Found<Part<'a>> {
+    fn bracketed(&self, rest: &'a str) -> Found<Fragment<'a>> {
         let (written, end) = self.finder.bracketed(rest)?;
         let result = rest[end..].trim_start().strip_prefix(['⇓', '↓']);
         Some(match result.zip(result.and_then(heap::result)) {
             Some((after, (value, length))) => {
-                (Part::Evaluation(written, value), rest.len() - after.len() + length)
+                (Fragment::Evaluation(written, value), rest.len() - after.len() + length)
             }
-            None => (Part::Configuration(written), end),
+            None => (Fragment::Configuration(written), end),
         })
     }
 
-    fn definition(&self, rest: &'a str) -> Found<Part<'a>> {
+    fn definition(&self, rest: &'a str) -> Found<Fragment<'a>> {
         let head = prefix(Production::maybe_definition, rest)?;
         let (body, start) = (&rest[head.as_str().len()..], head.as_str().len());
         let parts: Vec<_> = head.into_inner().collect();
@@ -217,7 +217,7 @@ impl<'a> Scanner<'a, '_> {
         if let Some(heap) = self.finder.heap(body).filter(is_heap).filter(|_| is_apt) {
             let is_configuration = self.finder.after_heap(&heap, body).is_some();
             return (!is_configuration)
-                .then(|| (Part::NamedHeap(name, heap.text), start + heap.text.len()));
+                .then(|| (Fragment::NamedHeap(name, heap.text), start + heap.text.len()));
         } else if !is_apt
             || self.finder.vocabulary.variable(name).is_some()
             || self.finder.bracketed(body).is_some()
@@ -231,7 +231,7 @@ impl<'a> Scanner<'a, '_> {
         let is_configuration =
             || self.finder.before_heap(body).is_some_and(|(_, length)| length <= phrase.len());
         (is_phrase && !is_keyword(name) && !is_configuration())
-            .then(|| (Part::NamedPhrase(name, phrase), start + phrase.len()))
+            .then(|| (Fragment::NamedPhrase(name, phrase), start + phrase.len()))
     }
 
     /// Takes a word or a sign that is no part of a configuration, and returns its length.
@@ -259,7 +259,7 @@ impl<'a> Scanner<'a, '_> {
             let next = rest[end..].trim_start_matches(' ');
             let is_alone = matches!(self.after, After::Margin | After::Arrow)
                 && (next.starts_with('\n') || arrow(next).is_some());
-            return if is_alone { self.push(Part::Omission, offset, end) } else { end };
+            return if is_alone { self.push(Fragment::Omission, offset, end) } else { end };
         } else if matches!(self.after, After::Margin | After::Arrow)
             && !first.is_ascii_digit()
             && self.finder.starts_statement(rest)
@@ -268,7 +268,7 @@ impl<'a> Scanner<'a, '_> {
             if (statement.contains([';', '≔', '←']) || statement.contains(":="))
                 && self.finder.is_code(statement)
             {
-                return self.push(Part::Statement, offset, statement.len());
+                return self.push(Fragment::Statement, offset, statement.len());
             }
         }
         if let Some(end) = length(Production::maybe_phrase, rest) {
@@ -282,12 +282,12 @@ impl<'a> Scanner<'a, '_> {
             '↦' => "this is not a heap, such as {x ↦ 1, y ↦ 2}",
             '|' if rest.starts_with("|->") => "this is not a heap, such as {x ↦ 1, y ↦ 2}",
             '⇓' if self.after == After::Part => {
-                return self.push(Part::Arrow(Steps::ANY), offset, first.len_utf8());
+                return self.push(Fragment::Arrow(Steps::ANY), offset, first.len_utf8());
             }
             _ => "",
         };
         if !cause.is_empty() {
-            return self.push(Part::Unreadable(cause), offset, first.len_utf8());
+            return self.push(Fragment::Unreadable(cause), offset, first.len_utf8());
         }
         self.after = match first {
             '[' => After::Square,
@@ -339,7 +339,11 @@ impl<'a> Scanner<'a, '_> {
             _ => Setting::InSentence,
         };
         self.push(
-            if names.looks_like_one(word, setting) { Part::Label(word) } else { Part::Word },
+            if names.looks_like_one(word, setting) {
+                Fragment::Label(word)
+            } else {
+                Fragment::Word
+            },
             offset,
             end,
         )
@@ -366,7 +370,7 @@ impl<'a> Scanner<'a, '_> {
     }
 }
 
-fn arrow(text: &str) -> Found<Part<'static>> {
+fn arrow(text: &str) -> Found<Fragment<'static>> {
     let pair = prefix(Production::maybe_arrow, text)?;
     let length = pair.as_str().len();
     let steps = match pair.into_inner().next() {
@@ -375,5 +379,5 @@ fn arrow(text: &str) -> Found<Part<'static>> {
         Some(count) if count.as_rule() == Production::some => Steps { least: 1, ..Steps::ANY },
         Some(count) => Steps::exactly(key(count.as_str()).parse().unwrap_or(u64::MAX)),
     };
-    Some((Part::Arrow(steps), length))
+    Some((Fragment::Arrow(steps), length))
 }

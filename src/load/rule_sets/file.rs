@@ -57,7 +57,7 @@ switches! {
     "derivations" "while" rounds "the premises of a true while, after its guard";
 }
 
-type Item<'a> = Spanned<DeValue<'a>>;
+type TomlItem<'a> = Spanned<DeValue<'a>>;
 
 fn span<T>(spanned: &Spanned<T>) -> Span {
     Span::new(spanned.span().start, spanned.span().end)
@@ -86,7 +86,7 @@ fn unknown(place: Span, what: &str, word: &str, known: &[&str]) -> Diagnostic {
     })
 }
 
-fn string(item: &Item<'_>) -> Result<String, Diagnostic> {
+fn string(item: &TomlItem<'_>) -> Result<String, Diagnostic> {
     let refused =
         || Diagnostic::error(span(item), "this must be text").help("put it in double quotes");
     item.get_ref().as_str().map(printable).ok_or_else(refused)
@@ -118,7 +118,7 @@ pub(super) fn read(source: &Arc<Source>, base: Option<RuleSource>) -> Result<Sem
     Ok(semantics)
 }
 
-fn check_version(item: Option<&Item<'_>>) -> Result<(), Diagnostic> {
+fn check_version(item: Option<&TomlItem<'_>>) -> Result<(), Diagnostic> {
     let first_line = format!("start the file with `version = {VERSION}`");
     let missing =
         || Diagnostic::error(Span::at(0), "this rule set has no version").help(&first_line);
@@ -141,7 +141,7 @@ fn check_version(item: Option<&Item<'_>>) -> Result<(), Diagnostic> {
 fn read_top(
     semantics: &mut Semantics,
     (name, place): (&str, Span),
-    item: &Item<'_>,
+    item: &TomlItem<'_>,
 ) -> Result<(), Diagnostic> {
     match name {
         "version" | "extends" => return Ok(()),

@@ -7,11 +7,11 @@ use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Hunt;
-use super::shape::{Case, Fact, Point, Shape, Vocabulary};
+use super::shape::{Case, Fact, Hull, Material, Point};
 use crate::proving::runs::Samples;
-use crate::proving::solver::Answer;
-use crate::proving::symbolic::Register;
-use crate::proving::symbolic::loops::{CutLoop, Found, changed_by};
+use crate::proving::solver::Satisfiability;
+use crate::proving::symbolic::Holder;
+use crate::proving::symbolic::loops::{CutLoop, Invariants, changed_by};
 use crate::proving::{Deadline, Problem};
 use crate::syntax::{Expr, ExprId, Scope, Tree, VarId};
 use crate::value::Value;
@@ -31,10 +31,10 @@ pub(in crate::proving) enum Richness {
 }
 
 struct Guess {
-    vocabulary: Vocabulary,
+    material: Material,
     richness: Richness,
     /// For all heaps, and then for each case. `None` until a heap is seen.
-    shapes: Vec<(Option<Case>, Option<Shape>)>,
+    shapes: Vec<(Option<Case>, Option<Hull>)>,
     /// Conditions with quantifiers or definitions. The solver is asked only to prove these, since it
     /// is slow to find heaps that decide them.
     hard: Vec<ExprId>,
@@ -43,7 +43,7 @@ struct Guess {
     written: FxHashMap<Fact, ExprId>,
 }
 
-fn vocabulary(problem: &Problem, cut: &CutLoop) -> Vocabulary {
+fn material(problem: &Problem, cut: &CutLoop) -> Material {
     let (program, tree, changed) =
         (&problem.machine.program, problem.machine.tree(), changed_by(&cut.term));
     let in_loop = cut
@@ -55,7 +55,7 @@ fn vocabulary(problem: &Problem, cut: &CutLoop) -> Vocabulary {
         FxHashSet::from_iter(in_loop),
         FxHashSet::from_iter(tree.exprs().filter_map(|(_, expr)| expr.variable())),
     );
-    let is_changed = |var| changed.contains(&Register::Var(var));
+    let is_changed = |var| changed.contains(&Holder::Var(var));
     let mut variables = Vec::from_iter(
         cut.variables.iter().copied().filter(|var| read.contains(var) || is_changed(*var)),
     );
@@ -90,7 +90,7 @@ fn vocabulary(problem: &Problem, cut: &CutLoop) -> Vocabulary {
     let thresholds = constants
         .flat_map(|constant| [-1, 0, 1].map(|offset| &constant + offset))
         .flat_map(|bound: IBig| [-&bound, bound]);
-    Vocabulary {
+    Material {
         unchanged: variables.iter().filter(|&&var| !is_changed(var)).count(),
         variables,
         conditions: conditions.collect(),
@@ -106,22 +106,22 @@ impl Guess {
         samples: &Samples,
         deadline: &Deadline,
     ) -> Guess {
-        let (machine, tree, mut vocabulary) =
-            (&problem.machine, problem.machine.tree(), vocabulary(problem, cut));
+        let (machine, tree, mut material) =
+            (&problem.machine, problem.machine.tree(), material(problem, cut));
         let is_hard = |part| matches!(tree[part], Expr::Quantified(..) | Expr::Apply(_));
-        let hard = vocabulary
+        let hard = material
             .conditions
             .extract_if(.., |condition| tree.subexpressions(*condition).any(is_hard))
             .collect();
         let splits = if richness == Richness::Cases {
-            vocabulary.conditions.len().min(MOST_SPLITS)
+            material.conditions.len().min(MOST_SPLITS)
         } else {
             0
         };
         let cases = (0..splits).flat_map(|number| [Some((number, true)), Some((number, false))]);
         let shapes = [None].into_iter().chain(cases).map(|case| (case, None)).collect();
         let mut guess = Guess {
-            vocabulary,
+            material,
             richness,
             shapes,
             hard,
@@ -137,7 +137,7 @@ impl Guess {
                     .hard
                     .retain(|&condition| machine.holds(condition, heap, &mut 0) != Some(false));
             }
-            let Vocabulary { variables, conditions, .. } = &guess.vocabulary;
+            let Material { variables, conditions, .. } = &guess.material;
             let values =
                 Vec::from_iter(variables.iter().map(|&var| heap.get(var).unwrap_or(&Value::ZERO)));
             let truths: Option<Vec<_>> = conditions
@@ -160,11 +160,11 @@ impl Guess {
             |case: &Option<Case>| case.is_none_or(|(number, truth)| point.truths[number] == truth);
         for (_, shape) in self.shapes.iter_mut().filter(|(case, _)| is_case(case)) {
             match shape {
-                Some(shape) => shape.include(point, &self.vocabulary),
+                Some(shape) => shape.include(point, &self.material),
                 None => {
-                    *shape = Some(Shape::around(
+                    *shape = Some(Hull::around(
                         point,
-                        &self.vocabulary,
+                        &self.material,
                         self.richness == Richness::Quadratic,
                     ))
                 }
@@ -177,7 +177,7 @@ impl Guess {
         for (case, shape) in &self.shapes {
             for fact in shape
                 .as_ref()
-                .map_or_else(|| vec![Fact::Never], |shape| shape.facts(&self.vocabulary))
+                .map_or_else(|| vec![Fact::Never], |shape| shape.facts(&self.material))
             {
                 match *case {
                     None => _ = facts.insert(fact),
@@ -189,7 +189,7 @@ impl Guess {
         }
         let written = facts.into_iter().map(|fact| {
             *self.written.entry(fact).or_insert_with_key(|fact| {
-                let written = fact.written(tree, &self.vocabulary);
+                let written = fact.written(tree, &self.material);
                 self.dropped.extend((!problem.can_say(tree, written)).then_some(written));
                 written
             })
@@ -207,12 +207,12 @@ impl Hunt<'_> {
         richness: Richness,
         samples: &Samples,
         deadline: &Deadline,
-    ) -> Option<Found> {
+    ) -> Option<Invariants> {
         let open = self.open_loops().map(|(number, cut)| {
             (number, Guess::new(self.problem, cut, richness, samples, &deadline.share(0.3)))
         });
         let mut guesses = Vec::from_iter(open);
-        let mut found = Found::from_iter(
+        let mut found = Invariants::from_iter(
             guesses
                 .iter_mut()
                 .map(|(number, guess)| (*number, guess.invariants(self.tree, self.problem))),
@@ -235,7 +235,7 @@ impl Hunt<'_> {
     fn weaken(
         &mut self,
         guess: &mut Guess,
-        found: &Found,
+        found: &Invariants,
         (number, visit): (usize, usize),
         deadline: &Deadline,
     ) -> Option<bool> {
@@ -243,11 +243,10 @@ impl Hunt<'_> {
         let (encoder, logic) =
             (self.problem.encoder(self.logic, self.tree, self.theory), self.logic);
         let arrives = logic.and(world.path, self.granted(found));
-        let values = Vec::from_iter(
-            guess.vocabulary.variables.iter().map(|&var| world.get(Register::Var(var))),
-        );
+        let values =
+            Vec::from_iter(guess.material.variables.iter().map(|&var| world.get(Holder::Var(var))));
         let truths = Vec::from_iter(
-            guess.vocabulary.conditions.iter().map(|&condition| encoder.holds(condition, world)),
+            guess.material.conditions.iter().map(|&condition| encoder.holds(condition, world)),
         );
         let (mut alone, easy): (Vec<_>, Vec<_>) =
             facts.iter().partition(|fact| guess.hard.contains(fact));
@@ -259,8 +258,8 @@ impl Hunt<'_> {
             &[&values[..], &truths].concat(),
             &deadline.share(0.25),
         ) {
-            Answer::Impossible => {}
-            Answer::Possible(model) => {
+            Satisfiability::Impossible => {}
+            Satisfiability::Possible(model) => {
                 let values =
                     values.iter().map(|&value| model.value(value).to_big().into_owned()).collect();
                 guess.include(&Point {
@@ -273,7 +272,7 @@ impl Hunt<'_> {
                 // One of them wraps round, or has no value.
                 alone.extend(easy);
             }
-            Answer::Unknown => alone.extend(easy),
+            Satisfiability::Unknown => alone.extend(easy),
         }
         let encoder = self.problem.encoder(logic, self.tree, self.theory);
         for fact in alone {

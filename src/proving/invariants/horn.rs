@@ -8,8 +8,8 @@ use crate::proving::Deadline;
 use crate::proving::solver::Clause;
 use crate::proving::solver::logic::{Function, Logic, Type};
 use crate::proving::solver::reply::Reply;
-use crate::proving::symbolic::Register;
-use crate::proving::symbolic::loops::Found;
+use crate::proving::symbolic::Holder;
+use crate::proving::symbolic::loops::Invariants;
 use crate::syntax::{Expr, ExprId, MAX_NESTING, Operator, Sort, Summands, Tree, VarId};
 
 struct Writer<'a> {
@@ -140,7 +140,7 @@ impl<'a> Writer<'a> {
 
 impl Hunt<'_> {
     /// Invariants that carry the whole proof, beside those that the walk already has.
-    pub fn ask_for_invariants(&mut self, deadline: &Deadline) -> Option<Found> {
+    pub fn ask_for_invariants(&mut self, deadline: &Deadline) -> Option<Invariants> {
         let logic = self.logic;
         let mut clauses = Vec::from_iter(
             self.goals.iter().map(|&premise| Clause { premise, conclusion: Logic::FALSE }),
@@ -157,7 +157,7 @@ impl Hunt<'_> {
             }
             clauses.extend(cut.visits.iter().map(|world| {
                 let values =
-                    Vec::from_iter(cut.variables.iter().map(|&var| world.get(Register::Var(var))));
+                    Vec::from_iter(cut.variables.iter().map(|&var| world.get(Holder::Var(var))));
                 Clause {
                     premise: world.path,
                     conclusion: logic.call(Function::Invariant(number), &values),
@@ -166,7 +166,7 @@ impl Hunt<'_> {
         }
         let predicates =
             self.solver.solve_horn(logic, &clauses, self.walk.loops.len(), deadline)?;
-        let mut found = Found::new();
+        let mut found = Invariants::new();
         for (number, predicate) in &predicates {
             let variables = self.walk.loops[*number].variables.iter().copied();
             let parameters =

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::definitions::Theory;
-use super::symbolic::loops::{CutLoop, Found};
+use super::symbolic::loops::{CutLoop, Invariants};
 use super::symbolic::statements::Walk;
 use super::{Deadline, Problem, Solver};
 use crate::syntax::{ExprId, Tree};
@@ -42,8 +42,8 @@ pub(super) struct Hunt<'a> {
 /// One invariant, with the number of its loop.
 type Placed = (usize, ExprId);
 
-fn by_loop(facts: &[Placed]) -> Found {
-    let mut found = Found::new();
+fn by_loop(facts: &[Placed]) -> Invariants {
+    let mut found = Invariants::new();
     facts.iter().for_each(|&(number, fact)| found.entry(number).or_default().push(fact));
     found
 }
@@ -58,7 +58,7 @@ impl<'a> Hunt<'a> {
     }
 
     /// That `found` holds at the head of each loop that a run passes.
-    fn granted(&self, found: &Found) -> Formula {
+    fn granted(&self, found: &Invariants) -> Formula {
         let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
         self.logic.all(found.iter().map(|(&number, facts)| {
             let cut = &self.walk.loops[number];
@@ -66,13 +66,13 @@ impl<'a> Hunt<'a> {
         }))
     }
 
-    fn rules_out(&mut self, found: &Found, goal: Formula, deadline: &Deadline) -> bool {
+    fn rules_out(&mut self, found: &Invariants, goal: Formula, deadline: &Deadline) -> bool {
         let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
         let goal = encoder.explained(self.logic.and(goal, self.granted(found)));
         self.solver.is_impossible(self.logic, goal, deadline)
     }
 
-    pub fn is_enough(&mut self, found: &Found, deadline: &Deadline) -> bool {
+    pub fn is_enough(&mut self, found: &Invariants, deadline: &Deadline) -> bool {
         self.goals.clone().into_iter().all(|goal| self.rules_out(found, goal, deadline))
     }
 
@@ -87,7 +87,7 @@ impl<'a> Hunt<'a> {
     }
 
     /// Those of `found` that the proof needs. Of several that would do, it takes the earliest.
-    pub fn needed(&mut self, found: &Found, deadline: &Deadline) -> Option<Found> {
+    pub fn needed(&mut self, found: &Invariants, deadline: &Deadline) -> Option<Invariants> {
         let mut all = Vec::from_iter(
             found.iter().flat_map(|(&number, facts)| facts.iter().map(move |&fact| (number, fact))),
         );

@@ -22,7 +22,7 @@ fn total(signed: &Signed, values: &[IBig]) -> IBig {
 }
 
 /// What can be said of a loop.
-pub(super) struct Vocabulary {
+pub(super) struct Material {
     /// Those that the loop leaves alone come first.
     pub variables: Vec<VarId>,
     pub unchanged: usize,
@@ -31,7 +31,7 @@ pub(super) struct Vocabulary {
     pub thresholds: Vec<IBig>,
 }
 
-/// A heap, by the variables and conditions of a vocabulary.
+/// A heap, by the variables and conditions of a material.
 pub(super) struct Point {
     pub values: Vec<IBig>,
     pub truths: Vec<bool>,
@@ -62,7 +62,7 @@ pub(super) enum Fact {
 }
 
 #[derive(Clone)]
-pub(super) struct Shape {
+pub(super) struct Hull {
     first: Vec<IBig>,
     equations: Equations,
     bounds: Vec<(Signed, IBig)>,
@@ -71,20 +71,20 @@ pub(super) struct Shape {
     truths: Vec<Option<bool>>,
 }
 
-impl Shape {
-    pub fn around(point: &Point, vocabulary: &Vocabulary, has_products: bool) -> Shape {
-        let count = vocabulary.variables.len();
-        let sums = (vocabulary.unchanged..count)
+impl Hull {
+    pub fn around(point: &Point, material: &Material, has_products: bool) -> Hull {
+        let count = material.variables.len();
+        let sums = (material.unchanged..count)
             .flat_map(|place| [1, -1].map(|sign| (sign, place)))
             .flat_map(|own| {
                 let others = (0..own.1).flat_map(|place| [1, -1].map(|sign| (sign, place)));
                 others.map(move |other| vec![own, other]).chain([vec![own]])
             });
-        let differences = (vocabulary.unchanged..count).filter(|_| has_products);
+        let differences = (material.unchanged..count).filter(|_| has_products);
         let differences =
             differences.flat_map(|own| (0..own).map(move |other| vec![(1, own), (-1, other)]));
-        let highest = vocabulary.thresholds.last().cloned().unwrap_or_default();
-        let mut shape = Shape {
+        let highest = material.thresholds.last().cloned().unwrap_or_default();
+        let mut shape = Hull {
             first: point.values.clone(),
             equations: Equations::new(count, has_products),
             bounds: sums.map(|signed| (signed, highest.clone())).collect(),
@@ -95,11 +95,11 @@ impl Shape {
                 .collect(),
             truths: point.truths.iter().copied().map(Some).collect(),
         };
-        shape.include(point, vocabulary);
+        shape.include(point, material);
         shape
     }
 
-    pub fn include(&mut self, point: &Point, Vocabulary { thresholds, .. }: &Vocabulary) {
+    pub fn include(&mut self, point: &Point, Material { thresholds, .. }: &Material) {
         self.equations.include(&point.values);
         self.bounds.retain_mut(|(signed, least)| {
             let sum = total(signed, &point.values);
@@ -119,8 +119,8 @@ impl Shape {
         }
     }
 
-    pub fn facts(&self, vocabulary: &Vocabulary) -> Vec<Fact> {
-        let is_changed = |place: &usize| *place >= vocabulary.unchanged;
+    pub fn facts(&self, material: &Material) -> Vec<Fact> {
+        let is_changed = |place: &usize| *place >= material.unchanged;
         let equations = self
             .equations
             .all()
@@ -167,8 +167,8 @@ impl Shape {
 }
 
 impl Fact {
-    pub fn written(&self, tree: &mut Tree, vocabulary: &Vocabulary) -> ExprId {
-        let mut variable = |place: usize| tree.build(Expr::Var(vocabulary.variables[place]));
+    pub fn written(&self, tree: &mut Tree, material: &Material) -> ExprId {
+        let mut variable = |place: usize| tree.build(Expr::Var(material.variables[place]));
         match self {
             Fact::Linear(sum) | Fact::Quadratic(sum) => {
                 // The side with the simpler monomials goes first, as in `2 * s = i * i + i`.
@@ -197,12 +197,12 @@ impl Fact {
                 let remainder = tree.binary(Operator::Remainder, sum, modulus);
                 tree.binary(Operator::Equal, remainder, zero)
             }
-            Fact::Condition(number, true) => vocabulary.conditions[*number],
-            Fact::Condition(number, false) => tree.negation(vocabulary.conditions[*number]),
+            Fact::Condition(number, true) => material.conditions[*number],
+            Fact::Condition(number, false) => tree.negation(material.conditions[*number]),
             Fact::Provided((number, truth), fact) => {
                 let (premise, conclusion) = (
-                    Fact::Condition(*number, *truth).written(tree, vocabulary),
-                    fact.written(tree, vocabulary),
+                    Fact::Condition(*number, *truth).written(tree, material),
+                    fact.written(tree, material),
                 );
                 tree.implication(premise, conclusion)
             }

@@ -65,15 +65,15 @@ pub(crate) enum Head {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Node {
+pub(crate) struct Operation {
     pub head: Head,
     pub parts: Vec<Formula>,
     pub of_type: Type,
 }
 
 pub(crate) struct Logic {
-    nodes: RefCell<Vec<Node>>,
-    places: RefCell<FxHashMap<Node, Formula>>,
+    nodes: RefCell<Vec<Operation>>,
+    places: RefCell<FxHashMap<Operation, Formula>>,
     /// Truths that the solver is told whenever a question has this part.
     lemmas: RefCell<FxHashMap<Formula, Vec<Formula>>>,
     deadline: Deadline,
@@ -117,7 +117,7 @@ impl Logic {
     }
 
     pub fn make(&self, head: Head, parts: &[Formula], of_type: Type) -> Formula {
-        let node = Node { head, parts: parts.to_vec(), of_type };
+        let node = Operation { head, parts: parts.to_vec(), of_type };
         *self.places.borrow_mut().entry(node).or_insert_with_key(|node| {
             let mut nodes = self.nodes.borrow_mut();
             nodes.push(node.clone());
@@ -125,7 +125,7 @@ impl Logic {
         })
     }
 
-    pub fn node(&self, formula: Formula) -> Node {
+    pub fn node(&self, formula: Formula) -> Operation {
         self.nodes.borrow()[formula.0].clone()
     }
 
@@ -258,8 +258,8 @@ impl Logic {
 
     pub fn not(&self, formula: Formula) -> Formula {
         match self.node(formula) {
-            Node { head: Head::Truth(truth), .. } => self.truth(!truth),
-            Node { head: Head::Not, parts, .. } => parts[0],
+            Operation { head: Head::Truth(truth), .. } => self.truth(!truth),
+            Operation { head: Head::Not, parts, .. } => parts[0],
             _ => self.make(Head::Not, &[formula], Type::Bool),
         }
     }

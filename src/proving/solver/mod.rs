@@ -15,7 +15,7 @@ use std::time::Duration;
 use self::logic::{Formula, Function, Head, Logic};
 use self::process::{Process, Silence};
 use self::reply::Reply;
-use self::script::{Dialect, Script, function_name, name};
+use self::script::{Dialect, SmtText, function_name, name};
 use super::Deadline;
 use crate::value::Value;
 
@@ -71,7 +71,7 @@ pub(crate) enum Trouble {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Model(BTreeMap<Formula, Value>);
 
-pub(super) enum Answer {
+pub(super) enum Satisfiability {
     Impossible,
     Possible(Model),
     Unknown,
@@ -180,7 +180,7 @@ impl Solver {
         goal: Formula,
         deadline: &Deadline,
     ) -> bool {
-        matches!(self.solve(logic, goal, &[], deadline), Answer::Impossible)
+        matches!(self.solve(logic, goal, &[], deadline), Satisfiability::Impossible)
     }
 
     /// Can `goal` be true, and what are the values of `wanted` then?
@@ -190,11 +190,11 @@ impl Solver {
         goal: Formula,
         wanted: &[Formula],
         deadline: &Deadline,
-    ) -> Answer {
+    ) -> Satisfiability {
         if logic.is_abandoned() || !self.is_working() || deadline.is_over() {
-            return Answer::Unknown;
+            return Satisfiability::Unknown;
         } else if goal == Logic::FALSE {
-            return Answer::Impossible;
+            return Satisfiability::Impossible;
         }
         // The solver gives the values of unknowns only.
         let wanted = BTreeSet::from_iter(wanted.iter().copied());
@@ -203,7 +203,7 @@ impl Solver {
         let readings =
             meters.iter().zip(&wanted).map(|(&meter, &formula)| logic.equal(meter, formula));
         let root = logic.with_lemmas(logic.and(goal, logic.all(readings)));
-        let (script, parts) = (Script { logic, dialect: Dialect::Plain }, logic.parts_of(root));
+        let (script, parts) = (SmtText { logic, dialect: Dialect::Plain }, logic.parts_of(root));
         let unknowns: String = script
             .unknowns(&parts)
             .iter()
@@ -222,23 +222,23 @@ impl Solver {
             for way in ways {
                 let time = deadline.within(turn);
                 let answer = match self.check(&format!("{statement}\n{way}"), &time) {
-                    Some(false) => Answer::Impossible,
+                    Some(false) => Satisfiability::Impossible,
                     Some(true) => match self.values(&meters, deadline) {
-                        Some(values) => {
-                            Answer::Possible(Model(wanted.iter().copied().zip(values).collect()))
-                        }
-                        None => Answer::Unknown,
+                        Some(values) => Satisfiability::Possible(Model(
+                            wanted.iter().copied().zip(values).collect(),
+                        )),
+                        None => Satisfiability::Unknown,
                     },
-                    None => Answer::Unknown,
+                    None => Satisfiability::Unknown,
                 };
                 self.tell("(pop)");
-                if !matches!(answer, Answer::Unknown) {
+                if !matches!(answer, Satisfiability::Unknown) {
                     return answer;
                 }
                 was_cut_short |= time.left() < turn / 4;
             }
             if !was_cut_short || deadline.is_over() {
-                return Answer::Unknown;
+                return Satisfiability::Unknown;
             }
             turn *= 4;
         }
@@ -269,7 +269,7 @@ impl Solver {
         invariants: usize,
         deadline: &Deadline,
     ) -> Option<BTreeMap<usize, Predicate>> {
-        let script = Script { logic, dialect: Dialect::Horn };
+        let script = SmtText { logic, dialect: Dialect::Horn };
         let (mut assertions, mut all_parts) = (String::new(), BTreeSet::new());
         for &Clause { premise, conclusion } in clauses {
             let parts = &logic.parts_of(premise) | &logic.parts_of(conclusion);

@@ -8,7 +8,7 @@ use crate::value::Value;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/solver.pest"]
-struct Grammar;
+struct ReplyGrammar;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Reply {
@@ -26,7 +26,7 @@ impl Reply {
         if depths.any(|depth| depth > MAX_NESTING) {
             return None;
         }
-        Some(Grammar::parse(Rule::replies, text).ok()?.filter_map(Reply::of).collect())
+        Some(ReplyGrammar::parse(Rule::replies, text).ok()?.filter_map(Reply::of).collect())
     }
 
     fn of(pair: Pair<'_, Rule>) -> Option<Reply> {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::logic::{Formula, Function, Head, Logic, Node, Type};
+use super::logic::{Formula, Function, Head, Logic, Operation, Type};
 use crate::value::Value;
 
 /// What an invariant that is yet to be found is written as.
@@ -14,7 +14,7 @@ pub(super) enum Dialect {
     Horn,
 }
 
-pub(super) struct Script<'a> {
+pub(super) struct SmtText<'a> {
     pub logic: &'a Logic,
     pub dialect: Dialect,
 }
@@ -41,7 +41,7 @@ fn type_name(of_type: Type) -> &'static str {
     }
 }
 
-impl Script<'_> {
+impl SmtText<'_> {
     /// Declares the functions that occur among `parts`.
     pub fn functions(&self, parts: &BTreeSet<Formula>) -> String {
         let declaration = |&part: &Formula| {
@@ -61,7 +61,7 @@ impl Script<'_> {
     /// Each unknown among `parts`, with its type.
     pub fn unknowns<'p>(&self, parts: impl IntoIterator<Item = &'p Formula>) -> Vec<String> {
         let typed = |&part: &Formula| {
-            let Node { head: Head::Unknown(_), of_type, .. } = self.logic.node(part) else {
+            let Operation { head: Head::Unknown(_), of_type, .. } = self.logic.node(part) else {
                 return None;
             };
             Some(format!("{} {}", name(part), type_name(of_type)))
@@ -85,7 +85,7 @@ impl Script<'_> {
         format!("{}{body}{}", named.concat(), ")".repeat(named.len()))
     }
 
-    fn arguments<'n>(&self, node: &'n Node) -> &'n [Formula] {
+    fn arguments<'n>(&self, node: &'n Operation) -> &'n [Formula] {
         let is_bare = matches!(node.head, Head::Call(Function::Invariant(_)))
             && self.dialect == Dialect::Plain;
         if is_bare { &[] } else { &node.parts }
@@ -126,7 +126,7 @@ impl Script<'_> {
     }
 
     /// What depends on a bound unknown is named again inside the quantifier.
-    fn quantifier(&self, node: &Node) -> Option<String> {
+    fn quantifier(&self, node: &Operation) -> Option<String> {
         let (&body, bound) = node.parts.split_last()?;
         let mut dependent = BTreeSet::from_iter(bound.iter().copied());
         for part in self.logic.parts_of(body) {

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Encoder, Register, Registers, Supply, global_registers};
+use super::{Encoder, Holder, Holdings, Supply, global_holders};
 use crate::proving::solver::logic::{Formula, Function, Head, Logic, Type};
 use crate::proving::{Deadline, Solver};
 use crate::semantics::Machine;
@@ -23,9 +23,9 @@ type Floors = Vec<(usize, i64)>;
 
 /// What is known of a program before its statements are looked at.
 pub(in crate::proving) struct Theory {
-    pub globals: Vec<Register>,
+    pub globals: Vec<Holder>,
     /// Those that definitions read.
-    pub read: Vec<Register>,
+    pub read: Vec<Holder>,
     /// Keeps the definitions of two programs apart.
     pub first_number: usize,
     pub has_quantifiers: bool,
@@ -50,8 +50,8 @@ fn reaches_itself(tree: &Tree, definition: usize) -> bool {
 impl Theory {
     pub fn of(machine: &Machine, solver: &mut Solver, deadline: &Deadline) -> Theory {
         let (tree, behaviour) = (machine.tree(), machine.behaviour);
-        let globals = global_registers(&machine.program, behaviour);
-        let is_read = |register: &Register| matches!(register, Register::Var(var) | Register::IsSet(var) if tree.read_by_definitions.contains(var));
+        let globals = global_holders(&machine.program, behaviour);
+        let is_read = |holder: &Holder| matches!(holder, Holder::Var(var) | Holder::IsSet(var) if tree.read_by_definitions.contains(var));
         let mut parts =
             tree.definitions.iter().flat_map(|definition| tree.subexpressions(definition.body));
         let mut theory = Theory {
@@ -116,15 +116,12 @@ impl Encoder<'_> {
     ) -> Option<Floors> {
         let (logic, parameters) = (self.logic, &self.tree.definitions[definition].parameters);
         let mut world = self.start(&Default::default());
-        let registers = Vec::from_iter(
-            parameters
-                .iter()
-                .map(|&var| Register::Var(var))
-                .chain(self.theory.read.iter().copied()),
+        let holders = Vec::from_iter(
+            parameters.iter().map(|&var| Holder::Var(var)).chain(self.theory.read.iter().copied()),
         );
-        registers.iter().for_each(|&register| self.forget(&mut world, register));
-        let arguments = Vec::from_iter(registers.iter().map(|&register| world.get(register)));
-        let mut translator = self.translator(&Registers::new());
+        holders.iter().for_each(|&holder| self.forget(&mut world, holder));
+        let arguments = Vec::from_iter(holders.iter().map(|&holder| world.get(holder)));
+        let mut translator = self.translator(&Holdings::new());
         translator.body(definition, &arguments);
         let faults = logic.and(world.path, logic.not(translator.is_safe()));
         let is_inner =
@@ -224,7 +221,7 @@ impl Encoder<'_> {
         if let Some(&known) = logic.lemmas_about(value).first() {
             return known;
         }
-        let mut translator = self.translator(&Registers::new());
+        let mut translator = self.translator(&Holdings::new());
         let body = translator.body_as_number(definition, arguments);
         // On a branch that no run takes, an argument may be a number that does not exist.
         let is_real = logic.all(

@@ -1,6 +1,6 @@
 //! The value of an expression as a formula, and the ways in which it may have none.
 
-use super::{Encoder, Register, Registers, World};
+use super::{Encoder, Holder, Holdings, World};
 use crate::proving::solver::logic::{Formula, Logic, Type};
 use crate::semantics::{Guard, Guards, Numbers};
 use crate::syntax::{
@@ -30,7 +30,7 @@ pub(super) struct Hazard {
 /// Goes through expressions in the engine's order.
 pub(super) struct Translator<'a> {
     encoder: Encoder<'a>,
-    registers: Registers,
+    holders: Holdings,
     /// Evaluation gets this far.
     pub alive: Formula,
     pub hazards: Vec<Hazard>,
@@ -41,11 +41,11 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    pub(super) fn translator(&self, registers: &Registers) -> Translator<'a> {
-        let (registers, hazards) = (registers.clone(), Vec::new());
+    pub(super) fn translator(&self, holders: &Holdings) -> Translator<'a> {
+        let (holders, hazards) = (holders.clone(), Vec::new());
         Translator {
             encoder: *self,
-            registers,
+            holders,
             alive: Logic::TRUE,
             hazards,
             undecidable: 0,
@@ -56,7 +56,7 @@ impl<'a> Encoder<'a> {
 
     /// `claim` surely has a value in `world`, and is true.
     pub fn holds(&self, claim: ExprId, world: &World) -> Formula {
-        let mut translator = self.translator(&world.registers);
+        let mut translator = self.translator(&world.holders);
         let truth = translator.truth(claim);
         self.logic.and(translator.is_safe(), truth)
     }
@@ -114,8 +114,8 @@ impl Translator<'_> {
         self.encoder.cell(supply.numbers, position)
     }
 
-    fn get(&self, register: Register) -> Formula {
-        self.registers.get(&register).copied().unwrap_or_else(|| {
+    fn get(&self, holder: Holder) -> Formula {
+        self.holders.get(&holder).copied().unwrap_or_else(|| {
             self.encoder.logic.abandon();
             Logic::ZERO
         })
@@ -135,20 +135,20 @@ impl Translator<'_> {
         let value = match tree[id] {
             Expr::Numeral(ref value) => logic.number(value.clone()),
             Expr::Truth(truth) => logic.truth(truth),
-            Expr::Var(var) => self.get(Register::Var(var)),
+            Expr::Var(var) => self.get(Holder::Var(var)),
             Expr::Input(position) => {
                 self.input(logic.small(i64::try_from(position).unwrap_or(i64::MAX)), span)
             }
             Expr::Cell(array, index) => {
                 let index = self.number(index);
-                if let Some(&is_set) = self.registers.get(&Register::IsSet(array)) {
+                if let Some(&is_set) = self.holders.get(&Holder::IsSet(array)) {
                     self.risk(
                         Harm::UnsetCell,
                         span,
                         logic.equal(logic.select(is_set, index), Logic::ZERO),
                     );
                 }
-                self.encoder.cell(self.get(Register::Var(array)), index)
+                self.encoder.cell(self.get(Holder::Var(array)), index)
             }
             Expr::Not(inner) => logic.not(self.truth(inner)),
             Expr::Binary(operator, left, right) if operator.kind() == OperatorKind::Connective => {
@@ -286,7 +286,7 @@ impl Translator<'_> {
         let bound = logic.unknown(Type::Int);
         let (exists, is_tried) =
             (self.encoder.admits(bound), self.range_tried(quantifier, var, body, bound));
-        self.registers.insert(Register::Var(var), bound);
+        self.holders.insert(Holder::Var(var), bound);
         self.quantifiers += 1;
         let (truth, faults) = self.perhaps(|this| this.truth(body));
         self.quantifiers -= 1;
@@ -343,7 +343,7 @@ impl Translator<'_> {
         let Encoder { logic, theory, .. } = self.encoder;
         let mut arguments: Vec<_> =
             application.arguments.iter().map(|&argument| self.number(argument)).collect();
-        arguments.extend(theory.read.iter().map(|&register| self.get(register)));
+        arguments.extend(theory.read.iter().map(|&holder| self.get(holder)));
         if !theory.is_recursive(application.definition) {
             return self.body(application.definition, &arguments);
         }
@@ -358,16 +358,16 @@ impl Translator<'_> {
 
     /// `arguments` go on with the globals that definitions read.
     pub fn body(&mut self, definition: usize, arguments: &[Formula]) -> Formula {
-        let (Encoder { logic, tree, theory, .. }, outer) = (self.encoder, self.registers.clone());
+        let (Encoder { logic, tree, theory, .. }, outer) = (self.encoder, self.holders.clone());
         let definition = &tree.definitions[definition];
-        let registers = definition
+        let holders = definition
             .parameters
             .iter()
-            .map(|&var| Register::Var(var))
+            .map(|&var| Holder::Var(var))
             .chain(theory.read.iter().copied());
-        self.registers = registers.zip(arguments.iter().copied()).collect();
+        self.holders = holders.zip(arguments.iter().copied()).collect();
         let value = if logic.gives_up() { Logic::ZERO } else { self.value(definition.body) };
-        self.registers = outer;
+        self.holders = outer;
         value
     }
 

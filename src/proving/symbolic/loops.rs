@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::statements::{Treatment, Walker};
-use super::{Register, World};
+use super::{Holder, World};
 use crate::proving::Duty;
 use crate::proving::solver::logic::{Formula, Function, Logic};
 use crate::syntax::{Annotation, ExprId, Span, Stmt, Term, Tree, VarId};
 
 /// Invariants that the program does not state, by the number of their loop.
-pub(in crate::proving) type Found = BTreeMap<usize, Vec<ExprId>>;
+pub(in crate::proving) type Invariants = BTreeMap<usize, Vec<ExprId>>;
 
 /// A loop that has been replaced by its invariants. Its worlds are as an invariant sees them.
 #[derive(Clone)]
@@ -32,17 +32,14 @@ pub(super) struct Round {
 }
 
 /// What a round of the loop may change.
-pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<Register> {
+pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<Holder> {
     let mut changed =
-        BTreeSet::from_iter(matches!(term.stmt, Stmt::For(..)).then_some(Register::Next));
+        BTreeSet::from_iter(matches!(term.stmt, Stmt::For(..)).then_some(Holder::Next));
     for inner in term.subterms() {
-        changed.extend(
-            inner.stmt.targets().flat_map(|var| [Register::Var(var), Register::IsSet(var)]),
-        );
-        changed.extend(matches!(inner.stmt, Stmt::Read(..)).then_some(Register::Consumed));
-        changed.extend(
-            matches!(inner.stmt, Stmt::Print(_) | Stmt::Say(_)).then_some(Register::Output),
-        );
+        changed.extend(inner.stmt.targets().flat_map(|var| [Holder::Var(var), Holder::IsSet(var)]));
+        changed.extend(matches!(inner.stmt, Stmt::Read(..)).then_some(Holder::Consumed));
+        changed
+            .extend(matches!(inner.stmt, Stmt::Print(_) | Stmt::Say(_)).then_some(Holder::Output));
     }
     changed
 }
@@ -58,7 +55,7 @@ pub(in crate::proving) fn visible(tree: &Tree, world: &World) -> Vec<VarId> {
 fn as_invariants_see(term: &Term, world: &World) -> World {
     let mut seen = world.clone();
     if let Stmt::For(counting, _) = term.stmt {
-        seen.set(Register::Var(counting.counter), world.get(Register::Next));
+        seen.set(Holder::Var(counting.counter), world.get(Holder::Next));
     }
     seen
 }
@@ -66,16 +63,15 @@ fn as_invariants_see(term: &Term, world: &World) -> World {
 impl Walker<'_> {
     pub(super) fn repetition(&mut self, term: &Term, mut world: World) -> World {
         let logic = self.encoder.logic;
-        let outer_bounds = [Register::Next, Register::Last]
-            .map(|register| (register, world.registers.get(&register).copied()));
+        let outer_bounds = [Holder::Next, Holder::Last]
+            .map(|holder| (holder, world.holders.get(&holder).copied()));
         if let Stmt::For(counting, _) = term.stmt {
             let (first, last) =
                 (self.number(counting.first, &mut world), self.number(counting.last, &mut world));
-            world.registers.extend([(Register::Next, first), (Register::Last, last)]);
+            world.holders.extend([(Holder::Next, first), (Holder::Last, last)]);
         }
         let entry = self.arrive(term, self.walk.loops.len(), Duty::Entry, &world);
-        let has_rounds =
-            self.counts_up_to(term, world.get(Register::Next), world.get(Register::Last));
+        let has_rounds = self.counts_up_to(term, world.get(Holder::Next), world.get(Holder::Last));
         let entering = world.provided(logic, has_rounds);
         let exit = match self.treatment {
             Treatment::Cut(_) => self.cut(term, entry, entering),
@@ -84,9 +80,9 @@ impl Walker<'_> {
         };
         let mut after =
             World::merged(logic, has_rounds, exit, world.provided(logic, logic.not(has_rounds)));
-        for (register, value) in outer_bounds {
-            after.registers.remove(&register);
-            after.registers.extend(value.map(|value| (register, value)));
+        for (holder, value) in outer_bounds {
+            after.holders.remove(&holder);
+            after.holders.extend(value.map(|value| (holder, value)));
         }
         after
     }
@@ -109,11 +105,11 @@ impl Walker<'_> {
                 logic.not(self.truth(guard, &mut world))
             }
             Stmt::For(counting, ref body) => {
-                let next = world.get(Register::Next);
-                world.set(Register::Var(counting.counter), next);
+                let next = world.get(Holder::Next);
+                world.set(Holder::Var(counting.counter), next);
                 world = self.statement(body, world);
-                world.set(Register::Next, logic.add(next, logic.small(counting.stride)));
-                self.counts_up_to(term, world.get(Register::Next), world.get(Register::Last))
+                world.set(Holder::Next, logic.add(next, logic.small(counting.stride)));
+                self.counts_up_to(term, world.get(Holder::Next), world.get(Holder::Last))
             }
             _ => return self.round_from_test(term, world),
         };
@@ -162,16 +158,16 @@ impl Walker<'_> {
 
     fn cut(&mut self, term: &Term, entry: World, mut world: World) -> World {
         let (encoder, logic, number) = (self.encoder, self.encoder.logic, self.walk.loops.len());
-        let (first, first_inside) = (world.get(Register::Next), self.walk.obligations.len());
-        for register in changed_by(term) {
-            if world.registers.contains_key(&register) {
-                encoder.forget(&mut world, register);
+        let (first, first_inside) = (world.get(Holder::Next), self.walk.obligations.len());
+        for holder in changed_by(term) {
+            if world.holders.contains_key(&holder) {
+                encoder.forget(&mut world, holder);
             }
         }
-        let (next, seen) = (world.get(Register::Next), as_invariants_see(term, &world));
+        let (next, seen) = (world.get(Holder::Next), as_invariants_see(term, &world));
         let mut variables = visible(encoder.tree, &seen);
         variables.retain(|&var| !encoder.tree.is_array(var));
-        let values = Vec::from_iter(variables.iter().map(|&var| seen.get(Register::Var(var))));
+        let values = Vec::from_iter(variables.iter().map(|&var| seen.get(Holder::Var(var))));
         let placeholder = logic.call(Function::Invariant(number), &values);
         let invariants = self
             .invariants(term, number)
@@ -179,7 +175,7 @@ impl Walker<'_> {
             .map(|(invariant, _)| encoder.holds(invariant.formula, &seen));
         let in_range = [
             self.counts_up_to(term, first, next),
-            self.counts_up_to(term, next, world.get(Register::Last)),
+            self.counts_up_to(term, next, world.get(Holder::Last)),
         ];
         world.path =
             logic.all([world.path, placeholder].into_iter().chain(in_range).chain(invariants));

@@ -17,7 +17,7 @@ use crate::value::Value;
 
 /// Something that has a value at each point of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Register {
+pub(super) enum Holder {
     Var(VarId),
     /// Has 1 for each cell of this array that is set, where reading another is stuck.
     IsSet(VarId),
@@ -29,13 +29,13 @@ pub(super) enum Register {
     Last,
 }
 
-pub(super) type Registers = OrdMap<Register, Formula>;
+pub(super) type Holdings = OrdMap<Holder, Formula>;
 
 /// The runs that get to some point, and what they hold there.
 #[derive(Clone)]
 pub(super) struct World {
     pub path: Formula,
-    pub registers: Registers,
+    pub holders: Holdings,
 }
 
 /// Where `read` gets its numbers.
@@ -71,17 +71,17 @@ impl Supply {
 }
 
 impl World {
-    pub fn get(&self, register: Register) -> Formula {
-        self.registers.get(&register).copied().unwrap_or(Logic::ZERO)
+    pub fn get(&self, holder: Holder) -> Formula {
+        self.holders.get(&holder).copied().unwrap_or(Logic::ZERO)
     }
 
-    pub fn set(&mut self, register: Register, value: Formula) {
-        self.registers.insert(register, value);
+    pub fn set(&mut self, holder: Holder, value: Formula) {
+        self.holders.insert(holder, value);
     }
 
     /// Those of its runs for which `condition` holds.
     pub fn provided(&self, logic: &Logic, condition: Formula) -> World {
-        World { path: logic.and(self.path, condition), registers: self.registers.clone() }
+        World { path: logic.and(self.path, condition), holders: self.holders.clone() }
     }
 
     /// The runs of both. `guard` is true for those of `yes`, and false for those of `no`.
@@ -89,35 +89,34 @@ impl World {
         if yes.path == Logic::FALSE || no.path == Logic::FALSE {
             return if no.path == Logic::FALSE { yes } else { no };
         }
-        let mut merged =
-            World { path: logic.or(yes.path, no.path), registers: yes.registers.clone() };
-        for (&register, &value) in
-            yes.registers.iter().filter(|(register, value)| no.get(**register) != **value)
+        let mut merged = World { path: logic.or(yes.path, no.path), holders: yes.holders.clone() };
+        for (&holder, &value) in
+            yes.holders.iter().filter(|(holder, value)| no.get(**holder) != **value)
         {
-            merged.set(register, logic.choose(guard, value, no.get(register)));
+            merged.set(holder, logic.choose(guard, value, no.get(holder)));
         }
         merged
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
-        self.registers.keys().filter_map(|register| {
-            if let Register::Var(var) = register { Some(*var) } else { None }
-        })
+        self.holders
+            .keys()
+            .filter_map(|holder| if let Holder::Var(var) = holder { Some(*var) } else { None })
     }
 }
 
-/// The registers that a run of `program` starts with, apart from its input and output.
-pub(super) fn global_registers(program: &ParsedProgram, behaviour: Behaviour) -> Vec<Register> {
+/// The holders that a run of `program` starts with, apart from its input and output.
+pub(super) fn global_holders(program: &ParsedProgram, behaviour: Behaviour) -> Vec<Holder> {
     let mut globals = Vec::from_iter(
         program.tree.variables().filter(|(_, variable)| variable.scope == Scope::Global),
     );
     globals.sort_by_key(|(_, variable)| &variable.name);
     let emptied = program.terms().filter_map(|term| match term.stmt {
-        Stmt::Fill(array, _) if behaviour.unset == Unset::Stuck => Some(Register::IsSet(array)),
+        Stmt::Fill(array, _) if behaviour.unset == Unset::Stuck => Some(Holder::IsSet(array)),
         _ => None,
     });
     let emptied = std::collections::BTreeSet::from_iter(emptied);
-    globals.into_iter().map(|(var, _)| Register::Var(var)).chain(emptied).collect()
+    globals.into_iter().map(|(var, _)| Holder::Var(var)).chain(emptied).collect()
 }
 
 impl Encoder<'_> {
@@ -132,9 +131,9 @@ impl Encoder<'_> {
 
     /// On a branch that no run takes, a variable may hold a number that does not exist.
     pub fn is_real(&self, world: &World) -> Formula {
-        let numbers = world.variables().filter(|&var| !self.tree.is_array(var)).map(Register::Var);
-        let numbers = numbers.chain([Register::Next, Register::Last]);
-        self.logic.all(numbers.map(|register| self.admits(world.get(register))))
+        let numbers = world.variables().filter(|&var| !self.tree.is_array(var)).map(Holder::Var);
+        let numbers = numbers.chain([Holder::Next, Holder::Last]);
+        self.logic.all(numbers.map(|holder| self.admits(world.get(holder))))
     }
 
     /// The solver's arrays hold any integers, so those that no run can hold stand for 0.
@@ -143,44 +142,41 @@ impl Encoder<'_> {
         self.logic.choose(self.admits(content), content, Logic::ZERO)
     }
 
-    /// Gives `register` any value that it can have.
-    pub fn forget(&self, world: &mut World, register: Register) {
-        let of_type = match register {
-            Register::Var(var) if self.tree.is_array(var) => Type::Array,
-            Register::IsSet(_) => Type::Array,
-            Register::Var(_)
-            | Register::Consumed
-            | Register::Output
-            | Register::Next
-            | Register::Last => Type::Int,
+    /// Gives `holder` any value that it can have.
+    pub fn forget(&self, world: &mut World, holder: Holder) {
+        let of_type = match holder {
+            Holder::Var(var) if self.tree.is_array(var) => Type::Array,
+            Holder::IsSet(_) => Type::Array,
+            Holder::Var(_) | Holder::Consumed | Holder::Output | Holder::Next | Holder::Last => {
+                Type::Int
+            }
         };
         let value = self.logic.unknown(of_type);
-        if of_type == Type::Int && matches!(register, Register::Var(_)) {
+        if of_type == Type::Int && matches!(holder, Holder::Var(_)) {
             world.path = self.logic.and(world.path, self.admits(value));
         }
-        world.set(register, value);
+        world.set(holder, value);
     }
 
     /// Every initial heap that has the `pinned` values. All its variables and cells are set.
     pub fn start(&self, pinned: &Assignments) -> World {
-        let registers =
-            [Register::Consumed, Register::Output].map(|register| (register, Logic::ZERO));
+        let holders = [Holder::Consumed, Holder::Output].map(|holder| (holder, Logic::ZERO));
         let (logic, mut world) =
-            (self.logic, World { path: Logic::TRUE, registers: registers.into_iter().collect() });
-        for &register in &self.theory.globals {
-            match register {
-                Register::IsSet(_) => world.set(register, logic.array([], 1)),
-                _ => self.forget(&mut world, register),
+            (self.logic, World { path: Logic::TRUE, holders: holders.into_iter().collect() });
+        for &holder in &self.theory.globals {
+            match holder {
+                Holder::IsSet(_) => world.set(holder, logic.array([], 1)),
+                _ => self.forget(&mut world, holder),
             }
         }
         for (location, value) in
             pinned.iter().filter_map(|(name, value)| Some((self.tree.location(name)?, value)))
         {
-            let (register, value) = (Register::Var(location.var), logic.number(value.clone()));
+            let (holder, value) = (Holder::Var(location.var), logic.number(value.clone()));
             let stored = location
                 .index
-                .map(|index| logic.store(world.get(register), logic.number(index), value));
-            world.set(register, stored.unwrap_or(value));
+                .map(|index| logic.store(world.get(holder), logic.number(index), value));
+            world.set(holder, stored.unwrap_or(value));
         }
         world
     }

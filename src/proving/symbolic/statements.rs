@@ -1,9 +1,9 @@
 //! Goes through a program once, for all its runs, and notes what must be proved on the way.
 
 use super::expressions::{Harm, Translator};
-use super::loops::{CutLoop, Found};
+use super::loops::{CutLoop, Invariants};
 use super::summaries::Summaries;
-use super::{Encoder, Register, World};
+use super::{Encoder, Holder, World};
 use crate::proving::Duty;
 use crate::proving::solver::logic::{Formula, Function, Logic, Type};
 use crate::syntax::{Annotation, ExprId, ParsedProgram, Role, Span, Stmt, Term, VarId};
@@ -12,7 +12,7 @@ use crate::value::Value;
 /// How loops are got past.
 pub(in crate::proving) enum Treatment<'a> {
     /// By their invariants: those that are written, and these.
-    Cut(&'a Found),
+    Cut(&'a Invariants),
     /// Only the runs with at most so many rounds are followed.
     Unroll(usize),
     /// As functions of the heap that nothing more is known of.
@@ -105,7 +105,7 @@ impl<'a> Walker<'a> {
             Stmt::Abort => world.path = Logic::FALSE,
             Stmt::Assign(x, a) => {
                 let value = self.number(a, &mut world);
-                world.set(Register::Var(x), value);
+                world.set(Holder::Var(x), value);
             }
             Stmt::Store(a, i, e) => {
                 let (index, value) = (self.number(i, &mut world), self.number(e, &mut world));
@@ -114,10 +114,10 @@ impl<'a> Walker<'a> {
             Stmt::Fill(a, ref cells) => {
                 let values =
                     Vec::from_iter(cells.iter().map(|&cell| self.number(cell, &mut world)));
-                world.set(Register::Var(a), logic.array(values, 0));
-                if world.registers.contains_key(&Register::IsSet(a)) {
+                world.set(Holder::Var(a), logic.array(values, 0));
+                if world.holders.contains_key(&Holder::IsSet(a)) {
                     world.set(
-                        Register::IsSet(a),
+                        Holder::IsSet(a),
                         logic.array(cells.iter().map(|_| logic.small(1)), 0),
                     );
                 }
@@ -127,14 +127,14 @@ impl<'a> Walker<'a> {
                 let value = self.read(span, &mut world);
                 match index {
                     Some(index) => store(logic, &mut world, x, index, value),
-                    None => world.set(Register::Var(x), value),
+                    None => world.set(Holder::Var(x), value),
                 }
             }
             Stmt::Print(a) => {
                 let value = self.number(a, &mut world);
                 world.set(
-                    Register::Output,
-                    logic.call(Function::Print, &[world.get(Register::Output), value]),
+                    Holder::Output,
+                    logic.call(Function::Print, &[world.get(Holder::Output), value]),
                 );
             }
             Stmt::Say(ref text) => {
@@ -142,8 +142,8 @@ impl<'a> Walker<'a> {
                 let digits = dashu_int::UBig::from_be_bytes(&[&[1], text.as_bytes()].concat());
                 let text = logic.number(Value::from(dashu_int::IBig::from(digits)));
                 world.set(
-                    Register::Output,
-                    logic.call(Function::Say, &[world.get(Register::Output), text]),
+                    Holder::Output,
+                    logic.call(Function::Say, &[world.get(Holder::Output), text]),
                 );
             }
             Stmt::Test(p) => {
@@ -165,9 +165,9 @@ impl<'a> Walker<'a> {
             }
             Stmt::Block(x, a, ref body) => {
                 let value = self.number(a, &mut world);
-                world.set(Register::Var(x), value);
+                world.set(Holder::Var(x), value);
                 world = self.statement(body, world);
-                world.registers.remove(&Register::Var(x));
+                world.holders.remove(&Holder::Var(x));
             }
             Stmt::While(..) | Stmt::Repeat(..) | Stmt::For(..) => {
                 return self.repetition(term, world);
@@ -191,9 +191,9 @@ impl<'a> Walker<'a> {
     }
 
     fn read(&mut self, span: Span, world: &mut World) -> Formula {
-        let (logic, consumed) = (self.encoder.logic, world.get(Register::Consumed));
+        let (logic, consumed) = (self.encoder.logic, world.get(Holder::Consumed));
         let value = if self.encoder.supply.is_followed {
-            world.set(Register::Consumed, logic.add(consumed, logic.small(1)));
+            world.set(Holder::Consumed, logic.add(consumed, logic.small(1)));
             self.evaluate(world, |translator| translator.input(consumed, span))
         } else {
             let value = logic.unknown(Type::Int);
@@ -218,8 +218,7 @@ impl<'a> Walker<'a> {
         world: &mut World,
         part: impl FnOnce(&mut Translator<'_>) -> Formula,
     ) -> Formula {
-        let (logic, mut translator) =
-            (self.encoder.logic, self.encoder.translator(&world.registers));
+        let (logic, mut translator) = (self.encoder.logic, self.encoder.translator(&world.holders));
         let value = part(&mut translator);
         for hazard in &translator.hazards {
             let duty = match hazard.harm {
@@ -266,7 +265,7 @@ impl<'a> Walker<'a> {
                 Role::Postcondition => Duty::Postcondition,
                 Role::Assertion | Role::Invariant => Duty::Assertion,
                 Role::Precondition => {
-                    let mut translator = self.encoder.translator(&world.registers);
+                    let mut translator = self.encoder.translator(&world.holders);
                     let truth = translator.truth(formula);
                     world.path = self.encoder.logic.all([world.path, translator.alive, truth]);
                     continue;
@@ -278,11 +277,9 @@ impl<'a> Walker<'a> {
 }
 
 fn store(logic: &Logic, world: &mut World, array: VarId, index: Formula, value: Formula) {
-    for (register, value) in
-        [(Register::Var(array), value), (Register::IsSet(array), logic.small(1))]
-    {
-        if let Some(&cells) = world.registers.get(&register) {
-            world.set(register, logic.store(cells, index, value));
+    for (holder, value) in [(Holder::Var(array), value), (Holder::IsSet(array), logic.small(1))] {
+        if let Some(&cells) = world.holders.get(&holder) {
+            world.set(holder, logic.store(cells, index, value));
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::syntax::{Stmt, Term};
 
 /// One run of a whole loop. That of a `repeat` starts at its first test.
 #[derive(Clone)]
-pub(in crate::proving) struct Summary {
+pub(in crate::proving) struct LoopSummary {
     pub term: Term,
     pub before: World,
     /// Its path says whether the loop terminates.
@@ -20,7 +20,7 @@ pub(in crate::proving) struct Summary {
 pub(in crate::proving) struct Summaries {
     /// How many more times a loop is unfolded.
     pub unfoldings: usize,
-    pub made: Vec<Summary>,
+    pub made: Vec<LoopSummary>,
     /// True of all the summaries made.
     pub facts: Vec<Formula>,
 }
@@ -44,11 +44,11 @@ impl Walker<'_> {
         let (encoder, logic) = (self.encoder, self.encoder.logic);
         let before = World { path: Logic::TRUE, ..world.clone() };
         let mut changed = changed_by(term);
-        changed.retain(|register| before.registers.contains_key(register));
+        changed.retain(|holder| before.holders.contains_key(holder));
         let mut after = World { path: logic.unknown(Type::Bool), ..before.clone() };
-        changed.iter().for_each(|&register| encoder.forget(&mut after, register));
+        changed.iter().for_each(|&holder| encoder.forget(&mut after, holder));
         if let Stmt::While(guard, _) | Stmt::Repeat(_, guard) = term.stmt {
-            let mut translator = encoder.translator(&after.registers);
+            let mut translator = encoder.translator(&after.holders);
             let truth = translator.truth(guard);
             after.path = logic.and(
                 after.path,
@@ -56,7 +56,7 @@ impl Walker<'_> {
             );
         }
         let Treatment::Summarise(summaries) = &mut self.treatment else { return after };
-        summaries.made.push(Summary {
+        summaries.made.push(LoopSummary {
             term: term.clone(),
             before: before.clone(),
             after: after.clone(),
@@ -70,9 +70,7 @@ impl Walker<'_> {
         let rest = self.summary(term, &again).provided(logic, again.path);
         let unfolded = World::merged(logic, exit.path, exit, rest);
         let agree = logic.all(
-            changed
-                .iter()
-                .map(|&register| logic.equal(after.get(register), unfolded.get(register))),
+            changed.iter().map(|&holder| logic.equal(after.get(holder), unfolded.get(holder))),
         );
         if let Treatment::Summarise(summaries) = &mut self.treatment {
             summaries.unfoldings = unfoldings;

@@ -13,7 +13,7 @@ use crate::semantics::{Derivation, Ending, FindingKind, Heap, Machine, Printed, 
 use crate::syntax::Location;
 use crate::value::Value;
 
-type Store = BTreeMap<String, String>;
+pub(crate) type Store = BTreeMap<String, String>;
 
 fn store(machine: &Machine, entries: &[(Location, Value)]) -> Store {
     entries.iter().map(|(location, value)| (machine.label(location), value.to_string())).collect()
@@ -211,13 +211,13 @@ pub(crate) struct Explored {
     complete: bool,
     states: usize,
     can_diverge: bool,
-    outcomes: Vec<Reached>,
+    outcomes: Vec<OutcomeFields>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
 
 #[derive(Serialize)]
-struct Reached {
+struct OutcomeFields {
     outcome: &'static str,
     store: Store,
     schedule: Vec<usize>,
@@ -226,7 +226,7 @@ struct Reached {
 }
 
 pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
-    let outcomes = found.outcomes.iter().map(|witness| Reached {
+    let outcomes = found.outcomes.iter().map(|witness| OutcomeFields {
         outcome: witness.ending.outcome().name(),
         store: store(machine, &witness.store),
         schedule: witness.route.schedule(),

@@ -35,7 +35,7 @@ pub(crate) fn lane_heading(charset: Charset, lane: usize) -> Text {
     Text::of(charset, Ink::Lane(lane), "┃").push(Ink::Meta, &format!(" thread {lane} ")).clone()
 }
 
-struct Page<'a> {
+struct Indenter<'a> {
     tree: &'a Tree,
     signs: Signs<'a>,
     charset: Charset,
@@ -62,7 +62,7 @@ pub(crate) fn indented(
     (width, height): (usize, usize),
     guide: &dyn Guide,
 ) -> (Vec<Text>, usize) {
-    let mut page = Page {
+    let mut page = Indenter {
         tree,
         signs,
         charset: signs.charset,
@@ -80,7 +80,7 @@ pub(crate) fn indented(
     (page.lines, page.first_redex.unwrap_or(0))
 }
 
-impl Page<'_> {
+impl Indenter<'_> {
     fn line(&mut self, depth: usize, write: impl FnOnce(&mut Printer<'_>)) {
         if self.remaining == 0 {
             self.is_cut = true;
@@ -146,7 +146,7 @@ impl Page<'_> {
         };
         let columns = sides.iter().map(|&(side, lane)| {
             let gutter = if sides.len() > 10 { 4 } else { 3 };
-            let mut page = Page {
+            let mut page = Indenter {
                 gutter,
                 width,
                 share,

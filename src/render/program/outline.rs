@@ -7,7 +7,7 @@ use crate::syntax::{Piece, Progress, Term};
 
 const INDENT: usize = 2;
 
-struct Sheet<'a> {
+struct Handout<'a> {
     outline: &'a Outline,
     signs: Signs<'a>,
     ruling: Ruling,
@@ -21,7 +21,7 @@ pub(crate) fn outline_lines(
     ruling: Ruling,
     signs: Signs<'_>,
 ) -> Vec<(usize, Text)> {
-    let mut sheet = Sheet { outline, signs, ruling, lines: Vec::new() };
+    let mut sheet = Handout { outline, signs, ruling, lines: Vec::new() };
     for definition in &outline.tree.definitions {
         sheet.line(0, |printer| {
             printer.word("define ").text.push(Ink::Meta, &definition.name);
@@ -39,7 +39,7 @@ pub(crate) fn outline_lines(
     sheet.lines
 }
 
-impl Sheet<'_> {
+impl Handout<'_> {
     fn line(&mut self, depth: usize, write: impl FnOnce(&mut Printer<'_>)) {
         let mut text = Text::new(self.signs.charset);
         write(

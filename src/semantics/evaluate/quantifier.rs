@@ -78,7 +78,7 @@ impl Guard {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Side {
+enum Extreme {
     Lower,
     Upper,
 }
@@ -96,8 +96,8 @@ impl Evaluator<'_> {
         let guard = Guard::of(self.tree, quantifier, var, body);
         self.effort += guard.size;
         let floor = (self.behaviour.numbers != Numbers::Int).then_some(Value::ZERO);
-        let lowest = self.limit(&guard, var, Side::Lower, &mut Vec::new())?.max(floor);
-        let highest = self.limit(&guard, var, Side::Upper, &mut Vec::new())?;
+        let lowest = self.limit(&guard, var, Extreme::Lower, &mut Vec::new())?.max(floor);
+        let highest = self.limit(&guard, var, Extreme::Upper, &mut Vec::new())?;
         let numbers = self.behaviour.numbers;
         if let (Some(lowest), Some(highest)) = (lowest, highest) {
             let range = std::iter::successors(Some(lowest), |value| Some(value.plus(1)));
@@ -201,15 +201,18 @@ impl Evaluator<'_> {
         &mut self,
         guard: &Guard,
         var: VarId,
-        side: Side,
+        side: Extreme,
         seen: &mut Vec<VarId>,
     ) -> Fallible<Option<Value>> {
         seen.push(var);
         let mut tightest: Option<Value> = None;
         for &Constraint { lesser, greater, gap } in &guard.constraints {
             self.effort += 1;
-            let (near, far, shift) =
-                if side == Side::Lower { (greater, lesser, gap) } else { (lesser, greater, -gap) };
+            let (near, far, shift) = if side == Extreme::Lower {
+                (greater, lesser, gap)
+            } else {
+                (lesser, greater, -gap)
+            };
             if self.tree[near] != Expr::Var(var) {
                 continue;
             }
@@ -221,7 +224,7 @@ impl Evaluator<'_> {
                 _ => None,
             };
             let known = tightest.into_iter().chain(bound.map(|bound| bound.plus(shift)));
-            tightest = if side == Side::Lower { known.max() } else { known.min() };
+            tightest = if side == Extreme::Lower { known.max() } else { known.min() };
         }
         Ok(tightest)
     }

@@ -4,7 +4,7 @@ use super::Lookout;
 use super::code::{
     Code, Layer, Opcode, Operation, Premises, Register, Resumption, Seldom, Watching,
 };
-use super::expressions::{Formula, is_plain};
+use super::expressions::{TreeExpr, is_plain};
 use crate::semantics::{Frame, Machine, Probe};
 use crate::syntax::{Counting, Expr, ExprId, OperatorKind, Stmt, Term, VarId};
 
@@ -143,8 +143,8 @@ impl<'a> Compiler<'a> {
         Some(register)
     }
 
-    pub fn own(&self, expr: ExprId) -> Formula<'a> {
-        Formula::of_program(self.machine, expr)
+    pub fn own(&self, expr: ExprId) -> TreeExpr<'a> {
+        TreeExpr::of_program(self.machine, expr)
     }
 
     /// The rewriter takes the step that ends the loop: a `while` leaves before its last test, a
@@ -300,10 +300,11 @@ impl<'a> Compiler<'a> {
         {
             match watching {
                 Watching::Truth(truth) => {
-                    self.branch(Formula::of_probe(probe), !truth, self.give_up)?
+                    self.branch(TreeExpr::of_probe(probe), !truth, self.give_up)?
                 }
                 Watching::Number(old) => {
-                    let (new, old) = (self.operand(Formula::of_probe(probe))?, self.constant(old)?);
+                    let (new, old) =
+                        (self.operand(TreeExpr::of_probe(probe))?, self.constant(old)?);
                     self.jump_if(Opcode::Unequal, new, old, self.give_up);
                 }
                 Watching::Writes => self.jump(self.give_up),
@@ -316,7 +317,7 @@ impl<'a> Compiler<'a> {
     fn arrive(&mut self, term: &Term) -> Option<()> {
         for (_, condition) in self.lookout.breaks.iter().filter(|(span, _)| *span == term.span) {
             match condition.as_ref().filter(|probe| is_plain(probe)) {
-                Some(probe) => self.branch(Formula::of_probe(probe), true, self.give_up)?,
+                Some(probe) => self.branch(TreeExpr::of_probe(probe), true, self.give_up)?,
                 None => self.jump(self.give_up),
             }
         }

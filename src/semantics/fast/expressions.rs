@@ -8,7 +8,7 @@ use crate::value::Value;
 
 /// An expression of the program, or of a stop.
 #[derive(Clone, Copy)]
-pub(super) struct Formula<'a> {
+pub(super) struct TreeExpr<'a> {
     tree: &'a Tree,
     id: ExprId,
     slots: &'a [Option<VarId>],
@@ -30,23 +30,23 @@ pub(super) fn is_plain(probe: &Probe) -> bool {
     })
 }
 
-impl<'a> Formula<'a> {
-    pub fn of_program(machine: &'a Machine, id: ExprId) -> Formula<'a> {
+impl<'a> TreeExpr<'a> {
+    pub fn of_program(machine: &'a Machine, id: ExprId) -> TreeExpr<'a> {
         let steps = machine.behaviour.steps_in_expressions().into();
-        Formula { tree: machine.tree(), id, slots: &[], steps }
+        TreeExpr { tree: machine.tree(), id, slots: &[], steps }
     }
 
-    pub fn of_probe(probe: &'a Probe) -> Formula<'a> {
-        Formula { tree: &probe.tree, id: probe.root, slots: &probe.slots, steps: 0 }
+    pub fn of_probe(probe: &'a Probe) -> TreeExpr<'a> {
+        TreeExpr { tree: &probe.tree, id: probe.root, slots: &probe.slots, steps: 0 }
     }
 
     /// Evaluated inside one step, or counted apart.
-    pub fn whole(self) -> Formula<'a> {
-        Formula { steps: 0, ..self }
+    pub fn whole(self) -> TreeExpr<'a> {
+        TreeExpr { steps: 0, ..self }
     }
 
-    fn part(self, id: ExprId) -> Formula<'a> {
-        Formula { id, ..self }
+    fn part(self, id: ExprId) -> TreeExpr<'a> {
+        TreeExpr { id, ..self }
     }
 
     fn expr(self) -> &'a Expr {
@@ -64,7 +64,7 @@ impl<'a> Formula<'a> {
 
 impl Compiler<'_> {
     /// A register that holds the value.
-    pub fn operand(&mut self, formula: Formula<'_>) -> Option<Register> {
+    pub fn operand(&mut self, formula: TreeExpr<'_>) -> Option<Register> {
         if let Some(number) = formula.number() {
             return self.constant(number);
         } else if let Expr::Var(var) = *formula.expr() {
@@ -84,7 +84,7 @@ impl Compiler<'_> {
     }
 
     /// Only the last operation writes `to`.
-    pub fn compute(&mut self, formula: Formula<'_>, to: Register) -> Option<()> {
+    pub fn compute(&mut self, formula: TreeExpr<'_>, to: Register) -> Option<()> {
         let in_use = self.temporaries;
         let source = match *formula.expr() {
             Expr::Numeral(Value::Small(_)) | Expr::Truth(_) | Expr::Var(_) => {
@@ -122,8 +122,8 @@ impl Compiler<'_> {
     fn arithmetic(
         &mut self,
         operator: Operator,
-        left: Formula<'_>,
-        right: Formula<'_>,
+        left: TreeExpr<'_>,
+        right: TreeExpr<'_>,
         to: Register,
     ) -> Option<()> {
         let numbers = self.machine.behaviour.numbers;
@@ -156,7 +156,7 @@ impl Compiler<'_> {
     }
 
     /// Jumps to `label` if the guard has the value `truth`.
-    pub fn branch(&mut self, guard: Formula<'_>, truth: bool, label: Label) -> Option<()> {
+    pub fn branch(&mut self, guard: TreeExpr<'_>, truth: bool, label: Label) -> Option<()> {
         let in_use = self.temporaries;
         match *guard.expr() {
             Expr::Not(inner) => {
@@ -216,8 +216,8 @@ impl Compiler<'_> {
     fn connect(
         &mut self,
         connective: Operator,
-        left: Formula<'_>,
-        right: Formula<'_>,
+        left: TreeExpr<'_>,
+        right: TreeExpr<'_>,
         truth: bool,
         label: Label,
     ) -> Option<()> {
@@ -246,7 +246,7 @@ impl Compiler<'_> {
         Some(())
     }
 
-    fn can_fail(&self, formula: Formula<'_>) -> bool {
+    fn can_fail(&self, formula: TreeExpr<'_>) -> bool {
         formula.tree.subexpressions(formula.id).any(|id| match formula.tree[id] {
             Expr::Var(var) => self.code.premises.unreadable.contains(&formula.slot(var)),
             Expr::Binary(Operator::Divide | Operator::Remainder, _, divisor) => {

@@ -20,11 +20,11 @@ pub(crate) struct Cells {
 
 /// Two pages are equal only if they are shared, which is what finds the unshared ones quickly.
 #[derive(Clone, Debug, Default)]
-struct Page(Arc<Written>);
+struct Page(Arc<WrittenPage>);
 
 /// Only the slots that have been written take room.
 #[derive(Clone, Debug, Default)]
-struct Written {
+struct WrittenPage {
     mask: u64,
     slots: Vec<Slot>,
 }
@@ -35,7 +35,7 @@ impl PartialEq for Page {
     }
 }
 
-impl Written {
+impl WrittenPage {
     /// Where the slot at `offset` is, or would be put.
     #[inline]
     fn find(&self, offset: i64) -> Result<usize, usize> {

@@ -20,7 +20,7 @@ pub(crate) enum Chapter {
     Aborts,
 }
 
-pub(crate) struct Row {
+pub(crate) struct RuleRow {
     pub chapter: Chapter,
     pub key: &'static str,
     /// Its name where a rule set gives it none. Empty for a special case of another rule.
@@ -39,8 +39,8 @@ macro_rules! rules {
         pub(crate) enum Rule { $($($rule,)*)* }
 
         impl Rule {
-            pub fn row(self) -> Row {
-                match self {$($(Rule::$rule => Row {
+            pub fn row(self) -> RuleRow {
+                match self {$($(Rule::$rule => RuleRow {
                     chapter: Chapter::$chapter, key: $key, name: $name,
                     form: &[$($claim),+], sentence: concat!($($sentence)?),
                 },)*)*}
@@ -53,18 +53,18 @@ macro_rules! rules {
 
             /// Whether the rules have it, where they behave like this.
             pub fn applies(self, behaviour: Behaviour) -> bool {
-                match self {$($(Rule::$rule => true $(&& ($applies as Condition)(behaviour))?,)*)*}
+                match self {$($(Rule::$rule => true $(&& ($applies as Applies)(behaviour))?,)*)*}
             }
         }
     };
 }
 
-type Condition = fn(Behaviour) -> bool;
-const STEPS: Condition = Behaviour::steps_in_expressions;
-const WHOLE: Condition = |rules| !rules.steps_in_expressions();
-const TESTS: Condition = |rules| !rules.unfolds_loops();
-const EITHER: Condition = |rules| !rules.joins_both();
-const LAZY: Condition = |rules| rules.steps_in_expressions() && rules.short_circuits();
+type Applies = fn(Behaviour) -> bool;
+const STEPS: Applies = Behaviour::steps_in_expressions;
+const WHOLE: Applies = |rules| !rules.steps_in_expressions();
+const TESTS: Applies = |rules| !rules.unfolds_loops();
+const EITHER: Applies = |rules| !rules.joins_both();
+const LAZY: Applies = |rules| rules.steps_in_expressions() && rules.short_circuits();
 
 rules! {
     Statements {

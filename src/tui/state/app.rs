@@ -8,7 +8,7 @@ use super::editor::Editor;
 use super::overlay::{Content, Overlay};
 use super::prompt::Prompt;
 use super::quiz::Quiz;
-use super::typing::Mode;
+use super::typing::Activity;
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session, Stop};
 use crate::load::LoadError;
 use crate::render::{Charset, Ink, Signs};
@@ -40,7 +40,7 @@ pub(crate) struct Selection {
 
 pub(crate) struct App {
     pub session: Session,
-    pub mode: Mode,
+    pub mode: Activity,
     /// It keeps its text while the program is stepped.
     pub editor: Option<Editor>,
     pub focus: Pane,
@@ -83,7 +83,7 @@ impl App {
     pub fn new(session: Session, commands: Vec<Command>) -> App {
         let mut app = App {
             session,
-            mode: Mode::Stepping,
+            mode: Activity::Stepping,
             editor: None,
             focus: Pane::Heap,
             is_zoomed: false,
@@ -139,7 +139,7 @@ impl App {
 
     /// When `tick` has something to do; `None` while idle.
     pub fn wakes_at(&self) -> Option<Instant> {
-        if self.mode != Mode::Stepping {
+        if self.mode != Activity::Stepping {
             return None;
         }
         let is_busy = self.session.is_working() || !self.queue.is_empty();
@@ -147,7 +147,7 @@ impl App {
     }
 
     pub fn tick(&mut self, now: Instant) {
-        if self.mode != Mode::Stepping {
+        if self.mode != Activity::Stepping {
             return;
         }
         if self.reloads_at.take_if(|due| *due <= now).is_some() {

@@ -27,12 +27,12 @@ pub(crate) struct Editor {
     /// The text as it has been read, or as far as colouring needs.
     pub program: ParsedProgram,
     pub error: Option<Diagnostic>,
-    pub question: Option<Question>,
+    pub question: Option<Dialogue>,
     /// Stays until the next key.
     pub notice: Option<String>,
 }
 
-pub(crate) enum Question {
+pub(crate) enum Dialogue {
     Quit,
     Name(Input, Afterwards),
     Overwrite(PathBuf, Afterwards),
@@ -143,7 +143,7 @@ impl Editor {
     pub fn handle(&mut self, event: &Event) -> Wish {
         match (event, &mut self.question) {
             (Event::Paste(text), None) => self.paste(text),
-            (Event::Paste(text), Some(Question::Name(input, _))) => {
+            (Event::Paste(text), Some(Dialogue::Name(input, _))) => {
                 *input = format!("{}{}", input.value(), text.trim()).into()
             }
             (&Event::Key(key), _) if key.kind != KeyEventKind::Release => {
@@ -193,11 +193,11 @@ impl Editor {
     }
 
     pub fn quit(&mut self) -> Wish {
-        self.question = self.is_unsaved().then_some(Question::Quit);
+        self.question = self.is_unsaved().then_some(Dialogue::Quit);
         if self.is_unsaved() { Wish::Nothing } else { Wish::Quit }
     }
 
-    fn answer(&mut self, question: Question, key: KeyEvent) -> Wish {
+    fn answer(&mut self, question: Dialogue, key: KeyEvent) -> Wish {
         let letter = key
             .code
             .as_char()
@@ -207,15 +207,15 @@ impl Editor {
             key.code == KeyCode::Esc || key.code == KeyCode::Char('c') && letter.is_none();
         match (question, letter) {
             _ if cancels => {}
-            (Question::Quit, Some('s')) => return self.save(Afterwards::Quit),
-            (Question::Quit, Some('d')) => return Wish::Quit,
-            (Question::Overwrite(path, then), Some('y')) => {
+            (Dialogue::Quit, Some('s')) => return self.save(Afterwards::Quit),
+            (Dialogue::Quit, Some('d')) => return Wish::Quit,
+            (Dialogue::Overwrite(path, then), Some('y')) => {
                 return self.write(path, IfExists::Replace, then);
             }
-            (Question::Overwrite(_, then), Some('n')) => {
-                self.question = Some(Question::Name(Input::default(), then))
+            (Dialogue::Overwrite(_, then), Some('n')) => {
+                self.question = Some(Dialogue::Name(Input::default(), then))
             }
-            (Question::Name(input, then), _)
+            (Dialogue::Name(input, then), _)
                 if key.code == KeyCode::Enter && !input.value().trim().is_empty() =>
             {
                 let mut path = path_of(input.value().trim());
@@ -224,9 +224,9 @@ impl Editor {
                 }
                 return self.write(path, IfExists::Refuse, then);
             }
-            (Question::Name(mut input, then), _) => {
+            (Dialogue::Name(mut input, then), _) => {
                 input.handle_event(&Event::Key(key));
-                self.question = Some(Question::Name(input, then));
+                self.question = Some(Dialogue::Name(input, then));
             }
             (other, _) => self.question = Some(other),
         }
@@ -235,7 +235,7 @@ impl Editor {
 
     fn save(&mut self, then: Afterwards) -> Wish {
         let Some(path) = self.path.clone() else {
-            self.question = Some(Question::Name(Input::default(), then));
+            self.question = Some(Dialogue::Name(Input::default(), then));
             return Wish::Nothing;
         };
         let is_as_read = self.on_disk.is_some() && self.on_disk == bytes_of(&path);
@@ -248,11 +248,11 @@ impl Editor {
         let text = if is_windows_text { self.text().replace('\n', "\r\n") } else { self.text() };
         match save(&path, text.as_bytes(), if_exists) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-                self.question = Some(Question::Overwrite(path, then))
+                self.question = Some(Dialogue::Overwrite(path, then))
             }
             Err(error) => {
                 self.notice = Some(why_unwritten(&path, &error));
-                self.question = Some(Question::Name(Input::default(), then));
+                self.question = Some(Dialogue::Name(Input::default(), then));
             }
             Ok(()) => {
                 self.notice = Some(format!("Saved {}", path.display()));

@@ -9,7 +9,7 @@ use crate::load::LoadError;
 use crate::render::Ink;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Mode {
+pub(crate) enum Activity {
     Stepping,
     Typing,
     /// No program has been run yet.
@@ -19,7 +19,7 @@ pub(crate) enum Mode {
 impl App {
     /// The editor, if it is on the screen.
     pub fn typing(&self) -> Option<&Editor> {
-        self.editor.as_ref().filter(|_| self.mode != Mode::Stepping)
+        self.editor.as_ref().filter(|_| self.mode != Activity::Stepping)
     }
 
     pub fn unsaved(&self) -> Option<&Editor> {
@@ -37,7 +37,7 @@ impl App {
                 origin.path(),
             ));
         }
-        (self.mode, self.overlay) = (Mode::Typing, None);
+        (self.mode, self.overlay) = (Activity::Typing, None);
     }
 
     pub fn type_into_editor(&mut self, event: &Event) {
@@ -45,11 +45,11 @@ impl App {
         match editor.handle(event) {
             Wish::Nothing => {}
             Wish::Quit => self.request = Some(Errand::Quit),
-            Wish::Leave if self.mode == Mode::TypingFirst => {
+            Wish::Leave if self.mode == Activity::TypingFirst => {
                 editor.notice = Some("Ctrl-R runs the text, and Ctrl-Q quits".to_owned())
             }
             Wish::Leave => {
-                self.mode = Mode::Stepping;
+                self.mode = Activity::Stepping;
                 if editor.program.source.text().trim_end()
                     != self.session.machine().source().text().trim_end()
                 {
@@ -61,7 +61,7 @@ impl App {
             }
             Wish::Run => match self.session.open(editor.origin()) {
                 Ok(()) => {
-                    (self.mode, self.notice, self.stopped_by) = (Mode::Stepping, None, None);
+                    (self.mode, self.notice, self.stopped_by) = (Activity::Stepping, None, None);
                     self.start_afresh(None);
                 }
                 Err(CommandError::Load(LoadError::Invalid(source, error)))
@@ -86,13 +86,13 @@ impl App {
             self.editor = Some(Editor::new("", None));
         }
         self.editor.iter_mut().for_each(|editor| editor.paste(text));
-        (self.mode, self.overlay) = (Mode::Typing, None);
+        (self.mode, self.overlay) = (Activity::Typing, None);
     }
 
     pub fn quit(&mut self) {
         match self.editor.as_mut().map(Editor::quit) {
             None | Some(Wish::Quit) => self.request = Some(Errand::Quit),
-            Some(_) => self.mode = Mode::Typing,
+            Some(_) => self.mode = Activity::Typing,
         }
     }
 }

@@ -23,7 +23,7 @@ use self::layout::{Areas, Needs, WIDE, areas, body};
 pub(super) use self::trace::RowCache;
 use super::scene::{Panel, Scene, inside};
 use super::state::app::App;
-use super::state::typing::Mode;
+use super::state::typing::Activity;
 use crate::semantics::Rule;
 use crate::syntax::{Stmt, Term};
 use crate::tui::scene::Pane;
@@ -31,7 +31,7 @@ use crate::tui::scene::Pane;
 impl App {
     pub fn scene(&mut self, area: Rect, cache: &mut RowCache) -> Scene {
         if let Some(editor) = self.typing() {
-            return editor.scene(area, self.charset(), self.mode == Mode::Typing);
+            return editor.scene(area, self.charset(), self.mode == Activity::Typing);
         }
         self.fit_focus(area);
         let mut scene = Scene { area, ..Scene::default() };
