@@ -154,7 +154,10 @@ impl Finals {
                 Pause::AtBound => finals.is_cut = true,
                 Pause::Ended(ending) => finals.note(machine, &run, &ending, observed),
                 Pause::Observed if seen.insert((run.state.clone(), printed(&run))) => {
-                    for side in 0..run.moves(machine).len() {
+                    let before = run.effects.effort;
+                    let sides = machine.moves(&run.state, run.step + 1, &mut run.effects).len();
+                    effort += run.effects.effort - before;
+                    for side in 0..sides {
                         let mut next = run.clone();
                         let taken = next.step_by(machine, &schedule, Some(side)).map(drop);
                         // Charging for the copies also bounds the memory that they take.

@@ -23,13 +23,19 @@ pub(super) fn equiv(
 ) -> Result<Status> {
     let named = in_order(args, matches)?;
     let overrides = args.rules.overrides();
-    let [left, right] = load(named, &overrides, console)?;
+    let max_steps = args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit });
+    let [left, right] = load(named, &overrides, console)?.map(|mut loaded| {
+        if let Some(machine) = Arc::get_mut(&mut loaded.machine) {
+            machine.patience = machine.patience.min(Comparison::patience(max_steps));
+        }
+        loaded
+    });
     let observed = args.search.observed(&left.machine.program)?;
     let comparison = Comparison {
         machines: [&left.machine, &right.machine],
         fixed: &Fixed { heap: overrides.heap(), input: overrides.input.clone() },
         observed: &observed,
-        max_steps: args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit }),
+        max_steps,
         max_states: args.search.state_limit(),
         seed: args.seed,
     };

@@ -14,6 +14,9 @@ use crate::value::Value;
 /// So many failures get an example. That takes several questions each.
 const MOST_EXAMPLES: usize = 8;
 
+/// More obligations are first tried all at once, since each question repeats the program before it.
+const MANY: usize = 50;
+
 /// A program that has been gone through.
 pub(super) struct Walked<'a> {
     pub encoder: Encoder<'a>,
@@ -100,6 +103,14 @@ impl<'a> Walked<'a> {
     ) -> (Vec<Ruled>, Vec<Refutation>) {
         let (logic, obligations) = (self.encoder.logic, &self.walk.obligations);
         let mut answers = Vec::from_iter(obligations.iter().map(|_| Satisfiability::Unknown));
+        let any_fails = || {
+            self.encoder.explained(logic.any(obligations.iter().map(|obligation| obligation.fails)))
+        };
+        if obligations.len() > MANY
+            && solver.is_impossible(logic, any_fails(), &deadline.share(0.6))
+        {
+            answers.fill_with(|| Satisfiability::Impossible);
+        }
         // A hard one must not take all the time from the others.
         for share in [0.2, 1.0] {
             for (answer, obligation) in answers
