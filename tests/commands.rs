@@ -218,7 +218,10 @@ fn equiv_finds_small_counterexamples_constants_and_edges() {
         );
     }
     let pinned = whilst(&["equiv", "-e", "y := x / 2 * 2", "-e", "y := x", "--set", "x=4"]);
-    assert!(pinned.status == 0 && pinned.out.contains("no difference on"), "{pinned:?}");
+    assert!(
+        pinned.status == 0 && pinned.out.starts_with("same") && !pinned.out.contains("every heap."),
+        "{pinned:?}"
+    );
 }
 
 #[test]

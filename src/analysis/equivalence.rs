@@ -36,6 +36,8 @@ pub(crate) struct Verdict {
     pub set_aside: usize,
     pub is_proved: bool,
     pub ignores_output: bool,
+    /// Whether some variable, or the input, was the same in every trial.
+    pub is_pinned: bool,
     pub counterexample: Option<Counterexample>,
     /// A heap on which the two may differ.
     pub doubt: Option<(Trial, Hindrance)>,
@@ -115,6 +117,7 @@ impl<'a> Tester<'a> {
     pub fn new(comparison: &'a Comparison<'a>, trials: &'a Trials<'a>) -> Tester<'a> {
         let steps = comparison.max_steps.unwrap_or(DEFAULT_STEPS);
         let states = comparison.max_states.unwrap_or(DEFAULT_STATES);
+        let is_pinned = !comparison.fixed.heap.is_empty() || comparison.fixed.input.is_some();
         let ignores_output = !comparison.counts_output()
             && comparison.machines.iter().any(|machine| prints(machine));
         Tester {
@@ -128,7 +131,7 @@ impl<'a> Tester<'a> {
             seen: FxHashSet::default(),
             budget: Cell::new(steps.max(DEFAULT_STEPS).saturating_mul(BUDGET_IN_RUNS)),
             unsettled: Vec::new(),
-            verdict: Verdict { ignores_output, ..Verdict::default() },
+            verdict: Verdict { ignores_output, is_pinned, ..Verdict::default() },
         }
     }
 

@@ -52,6 +52,9 @@ pub(crate) fn lines(verdict: &Verdict, names: [&str; 2]) -> Vec<String> {
             start(trial),
             hindrance(*cause, names)
         )],
+        _ if verdict.is_proved && verdict.is_pinned => {
+            vec!["same: proved for every heap, with the values that were given.".to_owned()]
+        }
         _ if verdict.is_proved => vec!["same: proved for every heap.".to_owned()],
         _ => {
             let set_aside = format!(
