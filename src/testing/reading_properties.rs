@@ -13,6 +13,7 @@ use crate::load::{Overrides, RuleSource, prepare, rule_sets, samples};
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors, Notation, Style, exact};
 
+use crate::stack::on_large_stack;
 use crate::syntax::{Expr, ParsedProgram, Source, Term, Tree, decode};
 
 pub fn reprinted(text: &str) -> String {
@@ -107,7 +108,12 @@ fn survives(bytes: &[u8]) {
         Err(error) => snippet(&source, &error, Charset::Unicode, Colors::Off),
         Ok(program) => prepare(program, &Overrides::default()).map_or_else(
             |error| error.to_string(),
-            |loaded| exact(loaded.machine.tree(), &loaded.machine.residual(&loaded.start())),
+            // Starting checks annotations, whose definitions may recurse as deep as the product allows.
+            |loaded| {
+                on_large_stack(|| {
+                    exact(loaded.machine.tree(), &loaded.machine.residual(&loaded.start()))
+                })
+            },
         ),
     };
     assert!(
