@@ -216,8 +216,8 @@ impl<'a> Runner<'a> {
                     _ => None,
                 }
             });
-            let heap = machine.start(&trial.initial, &trial.input).heap;
             if let Some((var, other)) = free
+                && let heap = machine.start(&trial.initial, &trial.input).heap
                 && let Ok(value) = Evaluator::new(machine, &heap).value(other)
             {
                 trial.initial.insert(machine.name(var).to_owned(), value);
@@ -264,6 +264,22 @@ impl<'a> Runner<'a> {
         Some(found)
     }
 
+    /// Replays a run that went wrong, and keeps one that was cut short for later.
+    fn follow_up(
+        &mut self,
+        trial: Trial,
+        upshot: Upshot,
+        effort: u64,
+        deadline: &Deadline,
+    ) -> Option<Refutation> {
+        match upshot {
+            Upshot::Wrong(..) => return self.replay(trial, 2 * effort, deadline),
+            Upshot::Unfinished => self.unfinished.push_back(trial),
+            Upshot::Harmless => {}
+        }
+        None
+    }
+
     /// Short runs on up to `count` heaps that have not been tried.
     pub fn try_short(
         &mut self,
@@ -277,14 +293,10 @@ impl<'a> Runner<'a> {
             if !self.seen.insert(trial.clone()) {
                 continue;
             }
-            match run(&self.problem.machine, &trial, SHORT_RUN, Some(&mut self.samples), deadline) {
-                Upshot::Wrong(..)
-                    if let Some(found) = self.replay(trial.clone(), 2 * SHORT_RUN, whole) =>
-                {
-                    return Some(found);
-                }
-                Upshot::Unfinished => self.unfinished.push_back(trial),
-                Upshot::Wrong(..) | Upshot::Harmless => {}
+            let upshot =
+                run(&self.problem.machine, &trial, SHORT_RUN, Some(&mut self.samples), deadline);
+            if let Some(found) = self.follow_up(trial, upshot, SHORT_RUN, whole) {
+                return Some(found);
             }
         }
         None
@@ -296,14 +308,9 @@ impl<'a> Runner<'a> {
             let time = if effort < LONG_RUN { deadline.share(0.25) } else { deadline.clone() };
             for _ in (0..self.unfinished.len()).take_while(|_| !time.is_over()) {
                 let trial = self.unfinished.pop_front()?;
-                match run(&self.problem.machine, &trial, effort, None, &time) {
-                    Upshot::Wrong(..)
-                        if let Some(found) = self.replay(trial.clone(), 2 * effort, whole) =>
-                    {
-                        return Some(found);
-                    }
-                    Upshot::Unfinished => self.unfinished.push_back(trial),
-                    Upshot::Wrong(..) | Upshot::Harmless => {}
+                let upshot = run(&self.problem.machine, &trial, effort, None, &time);
+                if let Some(found) = self.follow_up(trial, upshot, effort, whole) {
+                    return Some(found);
                 }
             }
         }
