@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
 
-use super::finals::{Allowance, prints};
+use super::finals::Allowance;
 use super::{Finals, Fixed, Trial, Trials};
 use crate::semantics::{FaultKind, Machine};
 
@@ -119,7 +119,7 @@ impl<'a> Tester<'a> {
         let states = comparison.max_states.unwrap_or(DEFAULT_STATES);
         let is_pinned = !comparison.fixed.heap.is_empty() || comparison.fixed.input.is_some();
         let ignores_output = !comparison.counts_output()
-            && comparison.machines.iter().any(|machine| prints(machine));
+            && comparison.machines.iter().any(|machine| machine.can_print());
         Tester {
             comparison,
             trials,

@@ -8,7 +8,7 @@ use super::explore::{Observation, observe};
 use super::{Cut, Search, SearchLimits};
 use crate::semantics::{
     Bound, CycleDetector, Ending, FaultKind, Machine, Observer, Outcome, Output, Pause, Permit,
-    Printed, Rule, Run, Schedule, State,
+    Printed, Run, Schedule, State,
 };
 use crate::syntax::{Location, Stmt};
 
@@ -57,10 +57,6 @@ impl Observer for AtBranches {
     }
 }
 
-pub(super) fn prints(machine: &Machine) -> bool {
-    !machine.rules.is_disjoint(Rule::Print | Rule::Say | Rule::StepPrint)
-}
-
 fn printed(run: &Run) -> Vec<String> {
     let output = &run.effects.output;
     let items = output.latest().iter().map(|item| match item {
@@ -87,7 +83,7 @@ impl Finals {
         counts_output: bool,
         allowance: Allowance,
     ) -> Finals {
-        let counts_output = counts_output && prints(machine);
+        let counts_output = counts_output && machine.can_print();
         if machine.can_branch() && !counts_output {
             return Finals::by_search(machine, start, observed, allowance);
         }

@@ -120,6 +120,10 @@ impl Machine {
         self.rules.contains(Rule::Abort)
     }
 
+    pub fn can_print(&self) -> bool {
+        !self.rules.is_disjoint(Rule::Print | Rule::Say | Rule::StepPrint)
+    }
+
     pub fn line_of(&self, span: Span) -> usize {
         self.source().line_of(span.start())
     }

@@ -24,7 +24,6 @@ pub(super) use self::trace::RowCache;
 use super::scene::{Panel, Scene, inside};
 use super::state::app::App;
 use super::state::typing::Activity;
-use crate::semantics::Rule;
 use crate::syntax::{Stmt, Term};
 use crate::tui::scene::Pane;
 
@@ -79,11 +78,7 @@ impl App {
         let detail =
             if self.selection.variable.is_some() && self.charted().is_none() { 5 } else { 0 };
         let heap = machine.tree().variables().len() + self.session.pins().len() + detail;
-        let output = if machine.rules.is_disjoint(Rule::Print | Rule::Say | Rule::StepPrint) {
-            0
-        } else {
-            7
-        };
+        let output = if machine.can_print() { 7 } else { 0 };
         Needs {
             has_output: self.session.here.run.effects.output.count() > 0,
             has_threads: machine.has_threads(),
