@@ -11,7 +11,7 @@ use super::symbolic::statements::{Treatment, Walk, Walker, beyond_formulas};
 use super::symbolic::{Encoder, Supply};
 use super::{Deadline, Problem, Solver};
 use crate::analysis::{Comparison, Fixed, Tester, Trial, Trials, Verdict};
-use crate::semantics::{Machine, Unset};
+use crate::semantics::Machine;
 use crate::syntax::Tree;
 
 /// So many heaps are tried before a proof is.
@@ -50,9 +50,7 @@ pub(crate) fn compare(
 
 /// Where reading an unset cell is stuck, it matters which cells are set, and formulas do not say.
 fn fits_formulas(machine: &Machine) -> bool {
-    let has_arrays = machine.globals().iter().any(|&var| machine.tree().is_array(var));
-    beyond_formulas(&machine.program).is_none()
-        && !(has_arrays && machine.behaviour.unset == Unset::Stuck)
+    beyond_formulas(&machine.program).is_none() && !machine.can_miss_cells()
 }
 
 /// Without a proof, some heaps on which the two may differ.

@@ -166,8 +166,6 @@ impl<'a> Runner<'a> {
             .annotations_as(Role::Precondition)
             .map(|annotation| annotation.formula)
             .chain(tests);
-        let has_unset_cells = machine.behaviour.unset == Unset::Stuck
-            && machine.globals().iter().any(|&var| tree.is_array(var));
         let mut lenient = machine.semantics.clone();
         lenient.behaviour.unset = Unset::Zero;
         let (mut small, mut others) = (trials.small().fuse(), trials.others().fuse());
@@ -188,7 +186,8 @@ impl<'a> Runner<'a> {
             untried: Box::new(mixed.zip(0..).map(scheduled)),
             seen: FxHashSet::default(),
             unfinished: VecDeque::new(),
-            lenient: has_unset_cells
+            lenient: machine
+                .can_miss_cells()
                 .then(|| Machine::new(machine.program.clone(), lenient).ok())
                 .flatten(),
             assumed: assumed.flat_map(|formula| tree.conjuncts(formula)).collect(),

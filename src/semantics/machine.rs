@@ -2,7 +2,7 @@
 
 use super::evaluate::memo::Memo;
 use super::evaluate::quantifier::MAX_EFFORT;
-use super::{Behaviour, Heap, Input, Numbers, Rule, Rules, Semantics, State, Tier};
+use super::{Behaviour, Heap, Input, Numbers, Rule, Rules, Semantics, State, Tier, Unset};
 use crate::syntax::{
     Assignments, Diagnostic, Expr, Location, ParsedProgram, Source, Span, Stmt, Tree, VarId,
 };
@@ -122,6 +122,12 @@ impl Machine {
 
     pub fn can_print(&self) -> bool {
         !self.rules.is_disjoint(Rule::Print | Rule::Say | Rule::StepPrint)
+    }
+
+    /// Whether a run may be stuck on a cell of a global array that nothing has set.
+    pub fn can_miss_cells(&self) -> bool {
+        self.behaviour.unset == Unset::Stuck
+            && self.globals().iter().any(|&var| self.tree().is_array(var))
     }
 
     pub fn line_of(&self, span: Span) -> usize {
