@@ -123,9 +123,7 @@ impl Outliner<'_> {
         let (problem, program) = (self.problem, &self.problem.machine.program);
         let mut tail = Tail::ending_in(self.tree.build(Expr::Truth(true)));
         self.block(&program.root, &mut tail)?;
-        let mut given = Vec::from_iter(
-            program.annotations_as(Role::Precondition).map(|annotation| annotation.formula),
-        );
+        let mut given = Vec::from_iter(program.preconditions());
         for (location, value) in problem
             .fixed
             .heap

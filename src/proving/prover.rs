@@ -11,7 +11,7 @@ use super::symbolic::loops::Invariants;
 use super::symbolic::statements::{Treatment, beyond_formulas};
 use super::{Assessment, Deadline, Fate, Obstacle, Problem, Refutation, Ruled, Ruling, Solver};
 use crate::analysis::Trials;
-use crate::syntax::{Role, Term};
+use crate::syntax::Term;
 
 #[derive(Clone, Copy, Debug)]
 enum Tactic {
@@ -105,15 +105,9 @@ impl Prover<'_> {
     fn has_no_start(&mut self) -> bool {
         let (machine, logic) = (&self.problem.machine, &Logic::new(&self.deadline));
         let encoder = self.problem.encoder(logic, machine.tree(), self.theory);
-        let (start, required) = (
-            encoder.start(&self.problem.fixed.heap),
-            machine.program.annotations_as(Role::Precondition),
-        );
-        let met = logic.and(
-            start.path,
-            encoder
-                .all_hold(&Vec::from_iter(required.map(|annotation| annotation.formula)), &start),
-        );
+        let start = encoder.start(&self.problem.fixed.heap);
+        let required = Vec::from_iter(machine.program.preconditions());
+        let met = logic.and(start.path, encoder.all_hold(&required, &start));
         self.solver.is_impossible(logic, encoder.explained(met), &self.deadline.within(BRIEFLY))
     }
 

@@ -88,10 +88,8 @@ fn run(
     deadline: &Deadline,
 ) -> Upshot {
     let mut run = Run::new(machine.start(&trial.initial, &trial.input), Output::keeping(0));
-    let mut preconditions = machine.program.annotations_as(Role::Precondition);
-    if !preconditions
-        .all(|annotation| machine.holds(annotation.formula, &run.state.heap, &mut 0) == Some(true))
-    {
+    let mut preconditions = machine.program.preconditions();
+    if !preconditions.all(|formula| machine.holds(formula, &run.state.heap, &mut 0) == Some(true)) {
         return Upshot::Harmless;
     }
     let schedule = Schedule::Listed(trial.schedule.clone());
@@ -161,11 +159,7 @@ impl<'a> Runner<'a> {
             .root
             .sequence()
             .map_while(|term| if let Stmt::Test(p) = term.stmt { Some(p) } else { None });
-        let assumed = machine
-            .program
-            .annotations_as(Role::Precondition)
-            .map(|annotation| annotation.formula)
-            .chain(tests);
+        let assumed = machine.program.preconditions().chain(tests);
         let mut lenient = machine.semantics.clone();
         lenient.behaviour.unset = Unset::Zero;
         let (mut small, mut others) = (trials.small().fuse(), trials.others().fuse());

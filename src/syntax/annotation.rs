@@ -81,10 +81,10 @@ impl ParsedProgram {
         found.map_or(Role::Assertion, |position| self.annotations[position].1)
     }
 
-    pub fn annotations_as(&self, wanted: Role) -> impl Iterator<Item = Annotation> {
+    pub fn preconditions(&self) -> impl Iterator<Item = ExprId> {
         self.annotations
             .iter()
-            .filter(move |&&(_, role)| role == wanted)
-            .map(|&(annotation, _)| annotation)
+            .filter(|&&(_, role)| role == Role::Precondition)
+            .map(|(annotation, _)| annotation.formula)
     }
 }

@@ -6,7 +6,7 @@ use super::context::Frame;
 use super::step::Rewriter;
 use super::thread::Thread;
 use crate::semantics::{Evaluator, FaultKind, Finding, FindingKind, Heap, Machine};
-use crate::syntax::{Annotation, Expr, ExprId, Operator, Role, Scope, Stmt, Term};
+use crate::syntax::{Annotation, Expr, ExprId, Operator, Scope, Stmt, Term};
 
 /// More would bury the first ones, and slow every later check.
 const MOST_FAILURES: usize = 100;
@@ -36,11 +36,7 @@ impl Machine {
     /// A conjunct `x = N` of the precondition gives the logical variable N its value.
     pub(crate) fn bind_logical_variables(&self, heap: &mut Heap) {
         let tree = self.tree();
-        for conjunct in self
-            .program
-            .annotations_as(Role::Precondition)
-            .flat_map(|pre| tree.conjuncts(pre.formula))
-        {
+        for conjunct in self.program.preconditions().flat_map(|pre| tree.conjuncts(pre)) {
             let Expr::Binary(Operator::Equal, left, right) = tree[conjunct] else { continue };
             for (name, other) in [(left, right), (right, left)] {
                 if let Expr::Var(var) = tree[name]
