@@ -10,7 +10,7 @@ use super::Status;
 use super::args::{EquivArgs, Format};
 use super::console::Console;
 use super::input::Named;
-use crate::analysis::{Comparison, Fixed};
+use crate::analysis::Comparison;
 use crate::load::{Loaded, Overrides, prepare};
 use crate::proving::compare;
 use crate::render::{assessment, comparison, json};
@@ -33,7 +33,7 @@ pub(super) fn equiv(
     let observed = args.search.observed(&left.machine.program)?;
     let comparison = Comparison {
         machines: [&left.machine, &right.machine],
-        fixed: &Fixed { heap: overrides.heap(), input: overrides.input.clone() },
+        fixed: &overrides.fixed(),
         observed: &observed,
         max_steps,
         max_states: args.search.state_limit(),

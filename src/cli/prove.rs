@@ -7,7 +7,6 @@ use anyhow::Result;
 use super::Status;
 use super::args::ProveArgs;
 use super::console::{Console, interruption};
-use crate::analysis::Fixed;
 use crate::load::{LoadError, prepare};
 use crate::proving::{self, Problem, Refutation, Ruling, outline};
 use crate::render::assessment::Account;
@@ -18,9 +17,8 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     let (named, overrides) = (args.program.named()?, args.program.rules.overrides());
     let loaded = prepare(named.origin()?.program()?, &overrides)?.for_any_heap();
     console.warnings(&loaded);
-    let (machine, fixed) =
-        (&*loaded.machine, Fixed { heap: overrides.heap(), input: overrides.input.clone() });
-    let problem = Problem::new(machine, fixed, &loaded.initial)
+    let machine = &*loaded.machine;
+    let problem = Problem::new(machine, overrides.fixed(), &loaded.initial)
         .map_err(LoadError::at(&machine.program.source))?;
     let is_latex = matches!(format, TraceFormat::Latex(_));
     let wants_outline = args.outline || is_latex;

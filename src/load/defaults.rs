@@ -1,7 +1,7 @@
 //! The settings that a program can carry in a `// whilst:` comment, and a command line can override.
 
 use super::{LoadError, RuleSource};
-use crate::analysis::Trial;
+use crate::analysis::{Fixed, Trial};
 use crate::semantics::{Behaviour, Choice, Numbers, Semantics, Sign, Unset};
 use crate::syntax::{Assignments, Binding, Diagnostic, ParsedProgram, read_heap, read_numbers};
 use crate::value::Value;
@@ -21,6 +21,10 @@ impl Overrides {
         let mut heap = Assignments::new();
         self.set.iter().for_each(|binding| binding.clone().apply_to(&mut heap));
         heap
+    }
+
+    pub fn fixed(&self) -> Fixed {
+        Fixed { heap: self.heap(), input: self.input.clone() }
     }
 
     pub fn for_trial(&self, trial: &Trial) -> Overrides {
