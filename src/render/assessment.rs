@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::json::Store;
+use super::json::{Store, named_store};
 use super::report::named_heap;
 use super::{Ink, Printer, Signs, Style, Text, words};
 use crate::analysis::Trial;
@@ -247,15 +247,16 @@ impl Account<'_> {
 
     pub fn json(&self) -> AssessmentFields {
         let (machine, assessment) = (self.machine, self.assessment);
-        let store = |heap: &Assignments| {
-            heap.iter().map(|(name, value)| (name.clone(), value.to_string())).collect()
-        };
         let obligations = assessment.obligations.iter().map(|checked| ObligationFields {
             line: machine.line_of(checked.span),
             kind: checked.duty.name(),
             verdict: checked.fate.ruling().name(),
             follows: matches!(checked.fate, Fate::Follows),
-            heap: if let Fate::Weak(_, heap) = &checked.fate { Some(store(heap)) } else { None },
+            heap: if let Fate::Weak(_, heap) = &checked.fate {
+                Some(named_store(heap))
+            } else {
+                None
+            },
         });
         let found = |is_bare: bool| {
             let found =
@@ -271,7 +272,7 @@ impl Account<'_> {
             verdict: assessment.ruling().name(),
             obligations: obligations.collect(),
             counterexample: assessment.refutation().map(|Refutation { trial, .. }| RunFields {
-                initial: store(&trial.initial),
+                initial: named_store(&trial.initial),
                 input: trial.input.iter().map(ToString::to_string).collect(),
                 schedule: trial.schedule.clone(),
             }),

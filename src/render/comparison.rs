@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::assessment::start;
-use super::json::Store;
+use super::json::{Store, named_store};
 use super::report::{SHOWN, named_heap};
 use super::words;
 use crate::analysis::{Finals, Hindrance, Trial, Verdict};
@@ -110,11 +110,7 @@ pub(crate) struct VerdictFields {
 
 pub(crate) fn json(verdict: &Verdict) -> VerdictFields {
     let start = |trial: &Trial| StartFields {
-        initial: trial
-            .initial
-            .iter()
-            .map(|(name, value)| (name.clone(), value.to_string()))
-            .collect(),
+        initial: named_store(&trial.initial),
         input: trial.input.iter().map(ToString::to_string).collect(),
     };
     let stores = |finals: &Finals| {

@@ -10,13 +10,17 @@ use serde_json::json;
 use crate::analysis::Exploration;
 use crate::render::{Abbreviate, Charset, Notation, Style, exact, words};
 use crate::semantics::{Derivation, Ending, FindingKind, Heap, Machine, Printed, Rule, Run, State};
-use crate::syntax::Location;
+use crate::syntax::{Assignments, Location};
 use crate::value::Value;
 
 pub(crate) type Store = BTreeMap<String, String>;
 
 fn store(machine: &Machine, entries: &[(Location, Value)]) -> Store {
     entries.iter().map(|(location, value)| (machine.label(location), value.to_string())).collect()
+}
+
+pub(crate) fn named_store(heap: &Assignments) -> Store {
+    heap.iter().map(|(name, value)| (name.clone(), value.to_string())).collect()
 }
 
 /// Written straight from the heap, which may have millions of cells.
