@@ -189,9 +189,7 @@ impl Outliner<'_> {
     }
 
     fn block(&mut self, term: &Term, tail: &mut Tail) -> Result<(), NoOutline> {
-        let spine = Vec::from_iter(std::iter::successors(Some(term), |term| {
-            if let Stmt::Seq(_, rest) = &term.stmt { Some(rest) } else { None }
-        }));
+        let spine = Vec::from_iter(term.suffixes());
         spine
             .iter()
             .filter_map(|term| term.margin.as_ref())
@@ -365,9 +363,7 @@ impl Outliner<'_> {
                 annotations.iter().flat_map(|annotation| tree.conjuncts(annotation.formula)),
             )
         };
-        for term in std::iter::successors(Some(term), |term| {
-            if let Stmt::Seq(_, rest) = &term.stmt { Some(rest) } else { None }
-        }) {
+        for term in term.suffixes() {
             known.extend(term.margin.iter().flat_map(|margin| claims(&self.tree, &margin.before)));
             if let Stmt::Seq(first, _) = &term.stmt {
                 self.add_frames(first, known);

@@ -402,12 +402,13 @@ impl Term {
 
     /// The statements of `S1; S2; ...; Sn`, or just this one if it is no sequence.
     pub fn sequence(&self) -> impl Iterator<Item = &Term> {
-        let mut remaining = Some(self);
-        std::iter::from_fn(move || {
-            let current = remaining.take()?;
-            let Stmt::Seq(first, rest) = &current.stmt else { return Some(current) };
-            remaining = Some(rest);
-            Some(first)
+        self.suffixes().map(|term| if let Stmt::Seq(first, _) = &term.stmt { first } else { term })
+    }
+
+    /// `S1; S2; ...; Sn`, then `S2; ...; Sn`, and so on down to `Sn`. Each may have annotations.
+    pub fn suffixes(&self) -> impl Iterator<Item = &Term> {
+        std::iter::successors(Some(self), |term| {
+            if let Stmt::Seq(_, rest) = &term.stmt { Some(rest) } else { None }
         })
     }
 
