@@ -234,6 +234,8 @@ mod stand_ins {
             "yes unsat",
             "yes '('",
             "cat /dev/urandom",
+            // Nonsense, when most of the time for the question has gone.
+            "while read line; do case $line in *:timeout*) ms=${line#*:timeout }; ms=${ms%%\\)*}; sleep $((ms * 4 / 5))e-3;; *echo*) echo 'what?'; echo end-of-reply;; esac; done",
             "while read line; do case $line in *echo*) echo 'what?'; echo end-of-reply;; esac; done",
             "while read line; do case $line in *echo*) echo '(error \"no\") unsat'; echo end-of-reply;; esac; done",
         ];

@@ -218,6 +218,7 @@ impl Solver {
         let ways = if is_linear(logic, &parts) { &WAYS_TO_ASK[..1] } else { &WAYS_TO_ASK };
         let mut turn = if ways.len() == 1 { deadline.left() } else { FIRST_TURN };
         loop {
+            let could_be_longer = turn < deadline.left();
             let mut was_cut_short = false;
             for way in ways {
                 let time = deadline.within(turn);
@@ -237,7 +238,7 @@ impl Solver {
                 }
                 was_cut_short |= time.left() < turn / 4;
             }
-            if !was_cut_short || deadline.is_over() {
+            if !was_cut_short || !could_be_longer || deadline.is_over() {
                 return Satisfiability::Unknown;
             }
             turn *= 4;
