@@ -132,7 +132,7 @@ impl Session {
                 .filter(|(annotation, _)| {
                     machine.tree().mentions(annotation.formula).all(is_in_scope)
                 })
-                .map(|&(Annotation { formula, span }, role)| {
+                .map(|&(Annotation { formula, span, .. }, role)| {
                     let has_failed = heap
                         .findings(FindingKind::FalseAnnotation)
                         .any(|finding| finding.span == span);

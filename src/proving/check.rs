@@ -28,7 +28,8 @@ impl<'a> Walked<'a> {
     pub fn new(problem: &'a Problem, encoder: Encoder<'a>, treatment: Treatment<'a>) -> Walked<'a> {
         let (program, start) = (&problem.machine.program, encoder.start(&problem.fixed.heap));
         let mut walker = Walker::new(encoder, Some(program), treatment);
-        walker.statement(&program.root, start.clone());
+        let assumed = program.preconditions().map(|formula| encoder.may_hold(formula, &start));
+        walker.statement(&program.root, start.provided(encoder.logic, encoder.logic.all(assumed)));
         Walked { encoder, start, walk: walker.walk }
     }
 

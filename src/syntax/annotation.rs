@@ -6,9 +6,11 @@ use super::{ExprId, ParsedProgram, Span, Stmt, Term};
 pub(crate) struct Annotation {
     pub formula: ExprId,
     pub span: Span,
+    /// What its own keyword says; `Assertion` for braces. [`ParsedProgram::role_at`] also goes by its place.
+    pub written_as: Role,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     Precondition,
     Postcondition,
@@ -45,6 +47,8 @@ impl Margin {
 
 impl ParsedProgram {
     /// In the order of the text. Only the whole program has a precondition and a postcondition.
+    /// A precondition is assumed, so of those in braces only the first is one: the next is a step
+    /// of the proof, which has to follow from it.
     pub(super) fn list_annotations(&self) -> Vec<(Annotation, Role)> {
         let edge = |side: fn((&Term, &Term)) -> Term| {
             let inner = move |term: &Term| {
@@ -57,8 +61,12 @@ impl ParsedProgram {
             std::iter::successors(Some(self.root.clone()), inner)
                 .filter_map(|term| term.margin.clone())
         };
-        let opening: Vec<_> =
+        let mut opening: Vec<_> =
             edge(|(first, _)| first.clone()).flat_map(|margin| margin.before.clone()).collect();
+        let first = opening.iter().map(|annotation| annotation.span.start()).min();
+        opening.retain(|annotation| {
+            annotation.written_as == Role::Precondition || Some(annotation.span.start()) == first
+        });
         let closing: Vec<_> =
             edge(|(_, rest)| rest.clone()).flat_map(|margin| margin.after.clone()).collect();
         let mut all: Vec<_> =

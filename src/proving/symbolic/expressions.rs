@@ -61,6 +61,13 @@ impl<'a> Encoder<'a> {
         self.logic.and(translator.is_safe(), truth)
     }
 
+    /// `claim` is true in `world`, unless a recursion in it never ends. Assuming this loses no run.
+    pub fn may_hold(&self, claim: ExprId, world: &World) -> Formula {
+        let mut translator = self.translator(&world.holders);
+        let truth = translator.truth(claim);
+        self.logic.and(translator.alive, truth)
+    }
+
     pub fn all_hold(&self, claims: &[ExprId], world: &World) -> Formula {
         self.logic.all(claims.iter().map(|&claim| self.holds(claim, world)))
     }

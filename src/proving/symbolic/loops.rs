@@ -6,7 +6,7 @@ use super::statements::{Treatment, Walker};
 use super::{Holder, World};
 use crate::proving::Duty;
 use crate::proving::solver::logic::{Formula, Function, Logic};
-use crate::syntax::{Annotation, ExprId, Span, Stmt, Term, Tree, VarId};
+use crate::syntax::{Annotation, ExprId, Role, Span, Stmt, Term, Tree, VarId};
 
 /// Invariants that the program does not state, by the number of their loop.
 pub(in crate::proving) type Invariants = BTreeMap<usize, Vec<ExprId>>;
@@ -139,15 +139,17 @@ impl Walker<'_> {
         let found =
             if let Treatment::Cut(found) = self.treatment { found.get(&number) } else { None };
         let span = Span::at(term.span.start());
-        let found =
-            found.into_iter().flatten().map(|&formula| (Annotation { formula, span }, true));
+        let found = found
+            .into_iter()
+            .flatten()
+            .map(|&formula| (Annotation { formula, span, written_as: Role::Invariant }, true));
         written.map(|&annotation| (annotation, false)).chain(found).collect()
     }
 
     /// Demands the invariants at the head of a loop. Returns the world as they see it.
     fn arrive(&mut self, term: &Term, number: usize, duty: Duty, world: &World) -> World {
         let seen = as_invariants_see(term, world);
-        for (Annotation { formula, span }, is_found) in self.invariants(term, number) {
+        for (Annotation { formula, span, .. }, is_found) in self.invariants(term, number) {
             // Each is demanded without the others, so that each can be blamed alone.
             let obligation =
                 self.demand(duty, span, self.encoder.holds(formula, &seen), &mut seen.clone());

@@ -260,16 +260,12 @@ impl<'a> Walker<'a> {
 
     fn pass_annotations(&mut self, annotations: &[Annotation], world: &mut World) {
         let Some(program) = self.annotated else { return };
-        for &Annotation { formula, span } in annotations {
+        for &Annotation { formula, span, .. } in annotations {
             let duty = match program.role_at(span) {
                 Role::Postcondition => Duty::Postcondition,
                 Role::Assertion | Role::Invariant => Duty::Assertion,
-                Role::Precondition => {
-                    let mut translator = self.encoder.translator(&world.holders);
-                    let truth = translator.truth(formula);
-                    world.path = self.encoder.logic.all([world.path, translator.alive, truth]);
-                    continue;
-                }
+                // It was assumed at the start.
+                Role::Precondition => continue,
             };
             self.demand(duty, span, self.encoder.holds(formula, world), world);
         }

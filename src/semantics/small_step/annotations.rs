@@ -86,7 +86,7 @@ impl Rewriter<'_> {
 
     fn check(&mut self, annotations: &[Annotation], instead: Option<Heap>) {
         const KIND: FindingKind = FindingKind::FalseAnnotation;
-        for &Annotation { formula, span } in annotations {
+        for &Annotation { formula, span, .. } in annotations {
             let is_news = self.heap.findings(KIND).all(|finding| finding.span != span)
                 && self.heap.findings(KIND).count() < MOST_FAILURES;
             if is_news

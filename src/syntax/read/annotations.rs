@@ -62,7 +62,7 @@ impl Nester<'_> {
         loop {
             let next = if taken.is_empty() { self.peek() } else { self.peek_past_semicolon() };
             match next.map(|phrase| &phrase.kind) {
-                Some(Kind::Annotation(annotation, role)) if roles.contains(role) => {
+                Some(Kind::Annotation(annotation)) if roles.contains(&annotation.written_as) => {
                     taken.push(*annotation)
                 }
                 _ => return taken,
@@ -75,10 +75,12 @@ impl Nester<'_> {
     /// A statement, with the annotations before it. `read` reads the statement itself.
     pub(super) fn annotated(&mut self, read: impl FnOnce(&mut Self) -> Read<Term>) -> Read<Term> {
         let mut leading = Margin::default();
-        while let Some(&Kind::Annotation(annotation, role)) = self.peek().map(|phrase| &phrase.kind)
-        {
-            (if role == Role::Invariant { &mut leading.invariants } else { &mut leading.before })
-                .push(annotation);
+        while let Some(&Kind::Annotation(annotation)) = self.peek().map(|phrase| &phrase.kind) {
+            match annotation.written_as {
+                Role::Invariant => leading.invariants.push(annotation),
+                Role::Postcondition => leading.after.push(annotation),
+                Role::Precondition | Role::Assertion => leading.before.push(annotation),
+            }
             self.next += 1;
             self.take(&Kind::Semicolon);
         }
@@ -92,7 +94,8 @@ impl Nester<'_> {
             return Err(misplaced(invariant));
         }
         let term = term.annotated(|margin| drop(margin.invariants.splice(..0, leading.invariants)));
-        Ok(around(term, leading.before, self.closing_annotations()))
+        leading.after.extend(self.closing_annotations());
+        Ok(around(term, leading.before, leading.after))
     }
 
     /// Those that end a branch or a thread. Any others belong to the sequence around it.

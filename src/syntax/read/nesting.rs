@@ -146,13 +146,17 @@ impl<'a> Nester<'a> {
                     self.next += 1;
                     declared.push(self.procedure(phrase, procedure, *has_brackets)?);
                 }
-                &Kind::Annotation(annotation, role) => {
+                &Kind::Annotation(annotation) => {
                     self.next += 1;
-                    match role {
+                    match annotation.written_as {
                         Role::Precondition => whole.before.push(annotation),
                         Role::Postcondition => whole.after.push(annotation),
                         Role::Invariant => waiting.invariants.push(annotation),
-                        Role::Assertion if items.len() == declarations => {
+                        // A precondition may follow the program's declarations, which change nothing.
+                        Role::Assertion
+                            if items.is_empty()
+                                || self.depth == 0 && items.len() == declarations =>
+                        {
                             whole.before.push(annotation)
                         }
                         Role::Assertion => waiting.before.push(annotation),

@@ -38,7 +38,7 @@ pub(crate) enum Kind {
     /// `proc p(val a, res r) is`, and whether it has brackets for parameters
     Procedure(Box<Procedure>, bool),
     /// `{P}`, `pre P`, `post P` or `inv P`
-    Annotation(Annotation, Role),
+    Annotation(Annotation),
     /// `if P`
     If(ExprId),
     /// `while P`
@@ -243,13 +243,13 @@ pub(super) fn build(
         (Production::test, _, Some(guard)) => Stmt::Test(guard),
         (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
         (Production::annotation | Production::braced, _, Some(formula)) => {
-            let role = match pair.into_inner().next().map(|word| word.as_rule()) {
+            let written_as = match pair.into_inner().next().map(|word| word.as_rule()) {
                 Some(Production::pre_word) => Role::Precondition,
                 Some(Production::post_word) => Role::Postcondition,
                 Some(Production::inv_word) => Role::Invariant,
                 _ => Role::Assertion,
             };
-            return Ok(Some(Kind::Annotation(Annotation { formula, span }, role)));
+            return Ok(Some(Kind::Annotation(Annotation { formula, span, written_as })));
         }
         (Production::skip, ..) => Stmt::Skip,
         (Production::abort, ..) => Stmt::Abort,
