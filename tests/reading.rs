@@ -131,6 +131,14 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("1: x := a + b + c", "1:1", "not a WHILE3ADDR instruction"),
         ("// whilst: --max-steps 3", "1:1", "cannot be given in a file"),
         ("größe := \u{1b}[2J", "1:10", "␛"),
+        ("x := 1 {x > }", "1:13", "expected a number"),
+        ("x := 1 {x > 0, y > 0}", "1:14", "join two conditions with `and`"),
+        ("{forall k. a[k] = } x := 1", "1:19", "expected a number"),
+        ("{forall k a[k] = 0} x := 1", "1:9", "to close the `{`"),
+        ("x := 1 {{y = 2x}}", "1:15", "`*` or `and` missing"),
+        ("x = 1 {even(x)}", "1:8", "`even` is not defined"),
+        ("x := 1 {x > 0\ny := 2", "2:1", "to close the `{`"),
+        ("while x > 0 { whle x > 1 do skip }", "1:15", "did you mean `while`"),
     ];
     for (text, place, words) in cases {
         let ran = whilst(&["run", "-e", text]);
@@ -291,6 +299,11 @@ fn what_would_surprise_gets_a_warning_and_what_is_tidy_gets_none() {
         ),
         ("x := 0;\n(x := 1; x := 2)\npar\n(x := 3);\nprint x", ""),
         ("t := true; t := !t; if !t then skip", ""),
+        ("x = 1; {x = 2}", "a block that assigns"),
+        ("x := 1; y := 2\n{x = 1; y = 2}", "a block that assigns"),
+        ("{true} x = 0; while (x < 1) {x = 1} {x = 2;}", "a block that assigns"),
+        ("{true} x = 1; if (x) {x = 2} else {x = 3} {x = 2}", ""),
+        ("{x = 1} par {x = 2}", ""),
     ];
     for (text, words) in cases {
         let ran = whilst(&["run", "-e", text]);

@@ -9,7 +9,7 @@ use super::read::definitions::{self, mark_applications};
 use super::read::expression::Builder;
 use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
-use super::read::{hints, phrase, readings};
+use super::read::{braces, hints, phrase, readings};
 use super::{
     Annotation, Definition, Diagnostic, Expr, ExprId, Listing, Procedure, Role, Scope, Source,
     Span, Stmt, Term, Tree, VarId, listing,
@@ -56,10 +56,13 @@ impl ParsedProgram {
 
     fn read_statements(&mut self, code: &str, input_words: &[&str]) -> Result<(), Diagnostic> {
         let code = &mark_applications(code, definitions::names(code));
-        let nested =
-            readings::nest(&self.source, code, &phrase::scan(&self.source, code, &mut self.tree))?;
+        let (phrases, warnings) = phrase::scan(&self.source, code, &mut self.tree);
+        let nested = readings::nest(&self.source, code, &phrases).map_err(|error| {
+            braces::annotation_error(&self.source, code, &phrases, &error).unwrap_or(error)
+        })?;
         self.root = nested.root.unwrap_or_else(Term::skip);
-        (self.procedures, self.warnings) = (nested.procedures, nested.warnings);
+        (self.procedures, self.warnings) =
+            (nested.procedures, [warnings, nested.warnings].concat());
         let mut words: Vec<_> =
             input_words.iter().filter_map(|word| self.tree.interned(word)).collect();
         words.retain(|&word| self.given_values().all(|var| var != word));

@@ -1,51 +1,8 @@
-//! Tells an annotation from a body in braces, and finds the statement that it is about.
+//! Finds the statement that an annotation is about.
 
-use pest::iterators::Pair;
-
-use super::grammar::{Production, prefix};
 use super::nesting::{Nester, Read};
-use super::phrase::{Kind, child};
+use super::phrase::Kind;
 use crate::syntax::{Annotation, Diagnostic, Margin, Role, Term};
-
-/// What `{x = 3}` means here.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum EqualsSign {
-    Compares,
-    /// Unless a connective follows.
-    Assigns,
-    /// Directly after the head of an `if` or a loop.
-    StartsBody,
-}
-
-impl EqualsSign {
-    pub fn in_file(code: &str) -> EqualsSign {
-        let has_other = [":=", "≔", "←", "<- "].iter().any(|sign| code.contains(sign));
-        if has_other { EqualsSign::Compares } else { EqualsSign::Assigns }
-    }
-}
-
-/// The annotation in braces at the start of `text`, if that is what they hold.
-pub(super) fn braced(text: &str, sign: EqualsSign) -> Option<Pair<'_, Production>> {
-    let pair = text.starts_with('{').then(|| prefix(Production::maybe_braced, text)).flatten()?;
-    let formula = child(&pair, Production::formula)?;
-    if formula.clone().into_inner().flatten().any(|part| part.as_rule() == Production::missing) {
-        return None;
-    }
-    let inside = formula.as_str().trim_end();
-    let statement =
-        prefix(Production::simple, inside).filter(|simple| simple.as_str().trim_end() == inside);
-    let is_body = statement.is_some_and(|statement| {
-        let is_equation =
-            child(&statement, Production::becomes).is_some_and(|sign| sign.as_str() == "=");
-        let joins = |part: Pair<'_, Production>| {
-            matches!(part.as_rule(), Production::and | Production::or | Production::implies)
-        };
-        !is_equation
-            || sign == EqualsSign::StartsBody
-            || sign == EqualsSign::Assigns && !formula.into_inner().any(joins)
-    });
-    (!is_body).then_some(pair)
-}
 
 /// Puts annotations outside those that `term` has.
 pub(super) fn around(term: Term, before: Vec<Annotation>, after: Vec<Annotation>) -> Term {

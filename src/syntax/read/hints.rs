@@ -235,6 +235,23 @@ pub(crate) fn unclosed(code: &str, opening: usize, offset: usize) -> Diagnostic 
     }
 }
 
+/// The annotation that opens at `opening` has a whole condition up to `end`, and then something else.
+pub(crate) fn unfinished_annotation(code: &str, opening: usize, end: usize) -> Diagnostic {
+    let error = unclosed(code, opening, end);
+    let help = match code[end..].trim_start_matches(' ').chars().next() {
+        _ if !error.help.is_empty() => return error,
+        Some(',' | ';') => "join two conditions with `and`",
+        Some('^' | '²' | '³') => {
+            "for a power, multiply or use `define`; for \"and\", write `and`"
+        }
+        Some('!') => "there is no factorial sign: use `define`",
+        Some(':') => "an annotation holds one condition, and no label",
+        Some(next) if next.is_alphanumeric() => "is `*` or `and` missing before it?",
+        _ => return error,
+    };
+    error.help(help)
+}
+
 /// The comma at `offset`, if it stands between two digits.
 fn separator(code: &str, offset: usize) -> Option<Diagnostic> {
     let around = code.as_bytes().get(offset.checked_sub(1)?..offset + 2)?;

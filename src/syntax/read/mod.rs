@@ -1,6 +1,7 @@
 //! The passes from text to a tree.
 
 pub(crate) mod annotations;
+pub(crate) mod braces;
 pub(crate) mod comments;
 mod compound;
 pub(crate) mod definitions;

@@ -4,7 +4,7 @@ use super::simple::{assignment, c_loop, counting, declaration, increment, readin
 use pest::iterators::Pair;
 use rustc_hash::FxHashSet;
 
-use super::annotations::{EqualsSign, braced};
+use super::braces::{Braces, EqualsSign};
 use super::expression::Builder;
 use super::grammar::{Production, name_of, prefix, skip_blanks, span_of, words};
 use super::layout::{Place, Ruler};
@@ -118,11 +118,28 @@ impl Kind {
     }
 }
 
-pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> {
+/// The phrases of `code`, and warnings about braces. `tree` must be empty.
+pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> (Vec<Phrase>, Vec<Diagnostic>) {
+    let mut braces = Braces::new(code, EqualsSign::Compares);
+    let mut phrases = scan_with(source, code, tree, &mut braces);
+    if braces.should_assign(&phrases) {
+        (*tree, braces) = (Tree::default(), Braces::new(code, EqualsSign::Assigns));
+        phrases = scan_with(source, code, tree, &mut braces);
+    }
+    let warnings = braces.warnings(&phrases);
+    (phrases, warnings)
+}
+
+fn scan_with<'a>(
+    source: &Source,
+    code: &'a str,
+    tree: &mut Tree,
+    braces: &mut Braces<'a>,
+) -> Vec<Phrase> {
     let mut phrases = Vec::new();
     let mut ruler = Ruler::new(source);
     let mut offset = skip_blanks(code, 0);
-    let equals_sign = EqualsSign::in_file(code);
+
     let is_proc =
         |word: &str| ["proc", "procedure"].iter().any(|proc| word.eq_ignore_ascii_case(proc));
     let declared = words(code).zip(words(code).skip(1)).filter(|((_, word), _)| is_proc(word));
@@ -143,12 +160,7 @@ pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> Vec<Phrase> 
             && prefix(Production::maybe_name, rest)
                 .is_some_and(|name| procedures.contains(name.as_str()));
         let call = is_callee.then(|| prefix(Production::maybe_bare_call, rest)).flatten();
-        let follows_head = matches!(
-            phrases.last().map(|last| &last.kind),
-            Some(Kind::If(_) | Kind::While(_) | Kind::For(_) | Kind::Loop(_))
-        );
-        let claim =
-            || braced(rest, if follows_head { EqualsSign::StartsBody } else { equals_sign });
+        let claim = || braces.annotation(offset, phrases.last().map(|last| &last.kind));
         let (span, kind) = match call.or_else(claim).or_else(|| prefix(Production::phrase, rest)) {
             Some(pair)
                 if pair.as_rule() == Production::protect
