@@ -9,6 +9,12 @@ use common::{heap, json, json_lines, piped, save, whilst};
 fn these_forms_read_as_shown() {
     let cases = [
         ("x := 09;;", "x := 9"),
+        ("program\n  var p : nat;\nbegin p := 2 end", "p := 0; p := 2"),
+        ("program p pre n > 0; post n > 1 is n := n + 1 end", "n := n + 1"),
+        (
+            "{- a {note} -} {-x < 0} while k /= 2 do {--k; j--}",
+            "while k != 2 do (k := k - 1; j := j - 1)",
+        ),
         ("x := a or (if b then 1 else 2) = 1", "x := a or (if b then 1 else 2) = 1"),
         ("x := a or (if b then y := 1)", "x := a [] (if b then y := 1 else skip)"),
         (
@@ -131,6 +137,10 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("1: x := a + b + c", "1:1", "not a WHILE3ADDR instruction"),
         ("// whilst: --max-steps 3", "1:1", "cannot be given in a file"),
         ("größe := \u{1b}[2J", "1:10", "␛"),
+        ("repeat 25 times skip", "1:8", "found `25`"),
+        ("while * do skip", "1:7", "`S1 or S2`"),
+        ("while (*) x := 1; if (*) x > 0 then skip", "1:8", "`read x`"),
+        ("while (x > 1) {x /= 2}\nskip", "1:16", "x := x / ..."),
         ("x := 1 {x > }", "1:13", "expected a number"),
         ("x := 1 {x > 0, y > 0}", "1:14", "join two conditions with `and`"),
         ("{forall k. a[k] = } x := 1", "1:19", "expected a number"),
@@ -299,6 +309,9 @@ fn what_would_surprise_gets_a_warning_and_what_is_tidy_gets_none() {
         ),
         ("x := 0;\n(x := 1; x := 2)\npar\n(x := 3);\nprint x", ""),
         ("t := true; t := !t; if !t then skip", ""),
+        ("while (nondet) x := 1", "`S1 or S2`"),
+        ("a := [1, 2,\n      3];\nif a[0] < 2 then\n  m := 1;\nt := 2", ""),
+        ("a := 1 +\n  2;\nif a < 2 then\n  m := 1;\nt := 2", ""),
         ("x = 1; {x = 2}", "a block that assigns"),
         ("x := 1; y := 2\n{x = 1; y = 2}", "a block that assigns"),
         ("{true} x = 0; while (x < 1) {x = 1} {x = 2;}", "a block that assigns"),

@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::read::misleading::MAX_WARNINGS;
 use super::{
-    Diagnostic, Expr, ExprId, OperatorKind, ParsedProgram, Scope, Sort, Span, Stmt, VarId, nearest,
+    Diagnostic, Expr, ExprId, OperatorKind, ParsedProgram, Scope, Sort, Span, Stmt, VarId, hints,
+    nearest,
 };
 use crate::value::Value;
 
@@ -19,7 +20,11 @@ impl ParsedProgram {
         let mut found: Vec<_> =
             parts.filter_map(|part| self.odd_connective(part)).take(MAX_WARNINGS).collect();
         found.extend(
-            self.negated_numbers().into_iter().chain(self.assigned_counters()).take(MAX_WARNINGS),
+            self.negated_numbers()
+                .into_iter()
+                .chain(self.assigned_counters())
+                .chain(self.supposed_choices())
+                .take(MAX_WARNINGS),
         );
         if let Some(first) = self.procedures.first().filter(|_| self.root.span.range().is_empty()) {
             found.push(
@@ -84,6 +89,29 @@ impl ParsedProgram {
                 .help(DEREFERENCE)
         };
         negations.take(MAX_WARNINGS).map(warn).collect()
+    }
+
+    /// `while (nondet)`: a variable that nothing assigns, under a name that verifiers give to a choice.
+    fn supposed_choices(&self) -> Vec<Diagnostic> {
+        const NAMES: [&str; 7] = ["unknown", "random", "rand", "havoc", "nd", "any", "arbitrary"];
+        let is_choice = |&(var, _): &(VarId, Span)| {
+            let name = self.tree[var].name.to_lowercase();
+            self.tree[var].scope == Scope::Global
+                && (name.contains("nondet") || NAMES.contains(&name.as_str()))
+        };
+        let mut reads = Vec::from_iter(self.reads().filter(is_choice));
+        if !reads.is_empty() {
+            let mut known = FxHashSet::from_iter(self.given_values());
+            reads.retain(|&(var, _)| known.insert(var));
+        }
+        let warn = |(var, span): (VarId, Span)| {
+            let message = format!(
+                "`{:.40}` is a variable, so it has one value in a whole run",
+                self.tree[var].name
+            );
+            Diagnostic::warning(span, message).help(hints::FOR_ANY_VALUE)
+        };
+        reads.into_iter().map(warn).collect()
     }
 
     fn assigned_counters(&self) -> Vec<Diagnostic> {

@@ -1,7 +1,7 @@
 //! Finds comments and blanks them out, keeping every other byte where it was.
 
 use super::grammar::{Production, is_blank, is_keyword, prefix, words};
-use crate::syntax::{Diagnostic, MAX_NESTING, Source, Span};
+use crate::syntax::{Diagnostic, MAX_NESTING, Source, Span, hints};
 
 pub(crate) struct Stripped {
     /// The source with spaces in place of comments, and of the text between quotes.
@@ -25,7 +25,11 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
         }
         let rule = match text.as_bytes()[offset..] {
             [b'#' | b'-' | b'%', ..] if starts_line => Some(Production::maybe_whole_line_comment),
+            [b'(', b'*', b')', ..] if is_after_head(&text[..offset]) => {
+                return Err(hints::any_value(Span::new(offset + 1, offset + 2)));
+            }
             [b'#', ..] | [b'/', b'/' | b'*', ..] | [b'(', b'*', ..] => Some(Production::comment),
+            [b'{', b'-', ..] => Some(Production::maybe_braced_comment),
             [b'"', ..] | [0xE2, 0x80, 0x9C | 0x9E, ..] => Some(Production::maybe_text),
             _ => None,
         };
@@ -55,6 +59,12 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
     }
     stripped.code.push_str(&text[stripped.code.len()..]);
     Ok(stripped)
+}
+
+/// In `while (*)` the star is a guard, and starts no comment.
+fn is_after_head(before: &str) -> bool {
+    let before = before.trim_end_matches(' ');
+    ["if", "while"].contains(&&before[before.trim_end_matches(char::is_alphanumeric).len()..])
 }
 
 /// Stands for a `#` that is no comment.

@@ -90,10 +90,11 @@ fn word_at(code: &str, offset: usize) -> Option<&str> {
     prefix(Production::word, &code[offset..]).map(|pair| pair.as_str())
 }
 
-/// The word or character at `offset`.
+/// The word, numeral or character at `offset`.
 fn token_at(code: &str, offset: usize) -> Span {
+    let digits = code[offset..].bytes().take_while(u8::is_ascii_digit).count();
     let character = code[offset..].chars().next().map_or(0, char::len_utf8);
-    Span::new(offset, offset + word_at(code, offset).map_or(character, str::len))
+    Span::new(offset, offset + word_at(code, offset).map_or(character.max(digits), str::len))
 }
 
 /// "expected X, found Y". At the end of the text it points just past the last thing written.
@@ -118,6 +119,14 @@ Some('\u{2400}'..='\u{2421}') => error.help("that is a control character, perhap
 Some('�') => error.help("that is a byte or character that cannot be shown; delete it, and save the file as UTF-8"),
 _ => error,
 }
+}
+
+/// Verifiers write `*` or `nondet` for a value that is chosen anew each time.
+pub(crate) const FOR_ANY_VALUE: &str =
+    "for a new value each time, write `read x`; for a free choice, write `S1 or S2`";
+
+pub(crate) fn any_value(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "there is no sign for an arbitrary value").help(FOR_ANY_VALUE)
 }
 
 pub(crate) fn hash(offset: usize) -> Diagnostic {
@@ -201,6 +210,9 @@ pub(crate) fn missing_operand(code: &str, offset: usize) -> Diagnostic {
     let pair = (before.chars().next_back(), code[offset..].chars().next());
     match pair {
         _ if let Some(error) = string(code, offset) => error,
+        (Some(last), Some('*' | '⋆' | '?')) if last.is_alphabetic() || "(=".contains(last) => {
+            any_value(token_at(code, offset))
+        }
         (_, Some('.')) => error.help("every value is an integer: there are no decimal numbers"),
         (Some('='), Some('{')) => {
             error.help("the cells of an array go in square brackets: `[1, 2]`")
@@ -208,7 +220,7 @@ pub(crate) fn missing_operand(code: &str, offset: usize) -> Diagnostic {
         (Some('*'), Some('*')) => error.help("there is no power operator: multiply in a loop"),
         (Some('='), Some('<')) => error.help("write `<=`"),
 
-        (Some('/' | '~'), Some('=')) => error.help("write `!=` for \"not equal\""),
+        (Some('~'), Some('=')) => error.help("write `!=` for \"not equal\""),
         // The operand is missing from the earlier line; the next statement is not at fault.
         _ if code[before.len()..offset].contains('\n') && offset < code.len() => Diagnostic::error(
             Span::at(before.len()),
@@ -291,6 +303,9 @@ pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
         }
         Some(':') => error
             .help("write `then` after the condition of an `if`, and `do` after that of a `while`"),
+        Some('0'..='9') if before.ends_with("repeat") => {
+            error.help("to count rounds, write `for i := 1 to n do S`")
+        }
         Some('0'..='9') if !before.is_empty() => error.help("is an operator missing before it?"),
         Some(other) if !other.is_ascii() && error.help.is_empty() => {
             error.help(format!("the character U+{:04X} has no meaning here", other as u32))

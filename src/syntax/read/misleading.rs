@@ -90,11 +90,14 @@ pub(super) fn is_irregular(source: &Source, phrases: &[Phrase]) -> bool {
     let text = source.text();
     let is_ragged = |phrase: &Phrase| {
         let words = &text[phrase.span.range()];
-        // Assignments are often lined up, and a long formula is broken at a connective.
+        // Assignments are often lined up, a list is broken at a comma, and a formula at a connective.
         let mut gaps = words.match_indices(['\n', '\t']).chain(words.match_indices("  "));
         !matches!(phrase.kind, Kind::Annotation(..) | Kind::Several(..) | Kind::Procedure(..))
             && gaps.any(|(at, _)| {
-                !words[at..].trim_start().starts_with([':', '=', '←', '&', '|', '∧', '∨', '/'])
+                !words[..at].trim_end().ends_with([',', '['])
+                    && !words[at..]
+                        .trim_start()
+                        .starts_with([']', ':', '=', '←', '&', '|', '∧', '∨', '/'])
                     && !words[at..].trim_start().starts_with("and ")
                     && !words[at..].trim_start().starts_with("or ")
             })
@@ -142,7 +145,12 @@ pub(super) fn indentation_matters<'a>(
             .filter(|term| !matches!(term.stmt, Stmt::Seq(..)) && !term.span.range().is_empty())
             .map(|term| term.span)
     };
-    let (long, short) = spans(indented).zip(spans(flat)).find(|(long, short)| long != short)?;
+    // An indented body takes the `;` at its end along, which makes no other reading.
+    let words = |span: Span| {
+        source.text()[span.range()].trim_end_matches(|c: char| c == ';' || c.is_whitespace())
+    };
+    let differ = |&(long, short): &(Span, Span)| words(long).len() != words(short).len();
+    let (long, short) = spans(indented).zip(spans(flat)).find(differ)?;
     let [whole, part] = [long, short].map(|span| source.excerpt(span));
     Some(
         Diagnostic::warning(

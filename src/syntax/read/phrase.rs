@@ -156,6 +156,18 @@ fn scan_with<'a>(
             continue;
         }
         let rest = &code[offset..];
+        // The claims of a program may stand between its header and its `is`.
+        if let [header, claims @ ..] = phrases.as_mut_slice()
+            && header.kind == Kind::Header(false)
+            && let Some(word) = prefix(Production::maybe_is, rest)
+            && claims
+                .iter()
+                .all(|claim| matches!(claim.kind, Kind::Annotation(_) | Kind::Semicolon))
+        {
+            header.kind = Kind::Header(true);
+            offset = skip_blanks(code, span_of(&word, offset).end());
+            continue;
+        }
         let is_callee = !procedures.is_empty()
             && prefix(Production::maybe_name, rest)
                 .is_some_and(|name| procedures.contains(name.as_str()));
