@@ -9,6 +9,8 @@ use common::{heap, json, json_lines, piped, save, whilst};
 fn these_forms_read_as_shown() {
     let cases = [
         ("x := 09;;", "x := 9"),
+        ("write(x, \" \", y); print (x + 1) * 2,y", "print x, \" \", y; print (x + 1) * 2, y"),
+        ("for (;; print i, i++) {}", "while true do (skip; print i; i := i + 1)"),
         ("program\n  var p : nat;\nbegin p := 2 end", "p := 0; p := 2"),
         ("program p pre n > 0; post n > 1 is n := n + 1 end", "n := n + 1"),
         (
@@ -130,6 +132,7 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("x := v[0]; y := v", "1:17", "both as an array and as a number"),
         ("x := 1 + [2, 3]", "1:10", "only be assigned to an array"),
         ("x := 1,000", "1:7", "digits only"),
+        ("print 1,000", "1:8", "digits only"),
         ("n := 1 + input()", "1:10", "`read x`"),
         ("try skip catch skip", "1:1", "`try`"),
         ("let x = 1", "1:1", "`let x := a in"),

@@ -25,7 +25,7 @@ pub(crate) use read::heap::{Assignments, Binding, cell_name, read_heap, read_num
 use read::hints;
 pub(crate) use read::layout::next_tab_stop;
 pub(crate) use source::{Source, Span, printable};
-pub(crate) use term::{Counting, Piece, Progress, Standing, Stmt, Term};
+pub(crate) use term::{Counting, Piece, PrintItem, Progress, Standing, Stmt, Term};
 pub(crate) use tree::*;
 
 /// How deep brackets, bodies and operator chains may nest.

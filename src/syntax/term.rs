@@ -40,8 +40,8 @@ pub(crate) enum Stmt {
     Read(VarId, Option<ExprId>),
     /// `print a`
     Print(ExprId),
-    /// `print "text"`
-    Say(Arc<str>),
+    /// `print "text"`, or `print "text", a` for several items on one line
+    Say(Arc<[PrintItem]>),
     /// `?P`
     Test(ExprId),
     /// `assert P`
@@ -64,6 +64,12 @@ pub(crate) enum Stmt {
     Finished,
     /// WHILE3ADDR's program counter, with the instruction there if there is one.
     At(Address, Option<InstructionKind>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum PrintItem {
+    Text(Arc<str>),
+    Number(ExprId),
 }
 
 /// The head of a `for` loop.
@@ -141,7 +147,13 @@ impl Stmt {
                 smallvec![Word("read "), Var(a), Word("["), Expr(i), Word("]")]
             }
             Stmt::Print(a) => smallvec![Word("print "), Expr(a)],
-            Stmt::Say(ref text) => smallvec![Word("print "), Piece::Quoted(text)],
+            Stmt::Say(ref items) => {
+                let items = items.iter().flat_map(|item| match item {
+                    PrintItem::Text(text) => [Word(", "), Piece::Quoted(text)],
+                    PrintItem::Number(a) => [Word(", "), Expr(*a)],
+                });
+                [Word("print ")].into_iter().chain(items.skip(1)).collect()
+            }
             Stmt::Test(p) => smallvec![Word("?"), Atom(p)],
             Stmt::Assert(p) => smallvec![Word("assert "), Expr(p)],
             Stmt::Abort => smallvec![Word("abort")],

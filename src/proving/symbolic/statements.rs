@@ -6,7 +6,7 @@ use super::summaries::Summaries;
 use super::{Encoder, Holder, World};
 use crate::proving::Duty;
 use crate::proving::solver::logic::{Formula, Function, Logic, Type};
-use crate::syntax::{Annotation, ExprId, ParsedProgram, Role, Span, Stmt, Term, VarId};
+use crate::syntax::{Annotation, ExprId, ParsedProgram, PrintItem, Role, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// How loops are got past.
@@ -130,21 +130,16 @@ impl<'a> Walker<'a> {
                     None => world.set(Holder::Var(x), value),
                 }
             }
-            Stmt::Print(a) => {
-                let value = self.number(a, &mut world);
+            Stmt::Print(_) => self.print(term, &mut world),
+            Stmt::Say(ref items) => {
                 world.set(
                     Holder::Output,
-                    logic.call(Function::Print, &[world.get(Holder::Output), value]),
+                    logic.call(
+                        Function::Say,
+                        &[world.get(Holder::Output), logic.number(template(items))],
+                    ),
                 );
-            }
-            Stmt::Say(ref text) => {
-                // The text's bytes, as the digits of one number.
-                let digits = dashu_int::UBig::from_be_bytes(&[&[1], text.as_bytes()].concat());
-                let text = logic.number(Value::from(dashu_int::IBig::from(digits)));
-                world.set(
-                    Holder::Output,
-                    logic.call(Function::Say, &[world.get(Holder::Output), text]),
-                );
+                self.print(term, &mut world);
             }
             Stmt::Test(p) => {
                 let holds = self.truth(p, &mut world);
@@ -188,6 +183,14 @@ impl<'a> Walker<'a> {
         let loses_no_run = paths == (yes.path, no.path);
         let merged = World::merged(logic, guard, yes, no);
         if loses_no_run { World { path: world.path, ..merged } } else { merged }
+    }
+
+    /// Adds the numbers that `term` prints to the output.
+    fn print(&mut self, term: &Term, world: &mut World) {
+        for a in term.stmt.expressions() {
+            let arguments = [world.get(Holder::Output), self.number(a, world)];
+            world.set(Holder::Output, self.encoder.logic.call(Function::Print, &arguments));
+        }
     }
 
     fn read(&mut self, span: Span, world: &mut World) -> Formula {
@@ -270,6 +273,16 @@ impl<'a> Walker<'a> {
             self.demand(duty, span, self.encoder.holds(formula, world), world);
         }
     }
+}
+
+/// A number whose digits are the bytes of the text. A byte that UTF-8 lacks marks each gap for a number.
+fn template(items: &[PrintItem]) -> Value {
+    let bytes = items.iter().flat_map(|item| match item {
+        PrintItem::Text(text) => text.as_bytes(),
+        PrintItem::Number(_) => &[0xFF],
+    });
+    let digits = Vec::from_iter([1].iter().chain(bytes).copied());
+    Value::from(dashu_int::IBig::from(dashu_int::UBig::from_be_bytes(&digits)))
 }
 
 fn store(logic: &Logic, world: &mut World, array: VarId, index: Formula, value: Formula) {

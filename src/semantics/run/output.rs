@@ -13,9 +13,12 @@ pub(crate) enum Printed {
 }
 
 impl Printed {
-    /// Memory that is held outside it, and not shared with the program.
+    /// Memory that is held outside it.
     pub fn spilled_bytes(&self) -> usize {
-        if let Printed::Number(value) = self { value.spilled_bytes() } else { 0 }
+        match self {
+            Printed::Number(value) => value.spilled_bytes(),
+            Printed::Text(text) => text.len(),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::context::Frame;
 use super::moves::Action;
 use super::step::Rewriter;
 use super::thread::{Focus, Fork, Side, Thread, ThreadId};
-use crate::semantics::{Fallible, FaultKind, Machine, Printed, Rule};
+use crate::semantics::{Fallible, FaultKind, Machine, Rule};
 use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Stmt, Term};
 
 /// What a statement steps to.
@@ -94,8 +94,8 @@ impl Rewriter<'_> {
                 self.print(a)?;
                 (Rule::Print, Done)
             }
-            Stmt::Say(ref text) => {
-                self.emit(Printed::Text(Arc::clone(text)));
+            Stmt::Say(ref items) => {
+                self.print_line(items)?;
                 (Rule::Say, Done)
             }
             // ⟨?P, E⟩ → ⟨skip, E⟩

@@ -6,7 +6,7 @@ use crate::semantics::{
     Evaluator, Fallible, Fault, FaultKind, Finding, FindingKind, Heap, MAX_CELLS, Machine, Output,
     Printed, Rule, Rules,
 };
-use crate::syntax::{Expr, ExprId, Location, Operator, Progress, Span, Term, VarId};
+use crate::syntax::{Expr, ExprId, Location, Operator, PrintItem, Progress, Span, Term, VarId};
 use crate::value::Value;
 
 /// What the rewriter spends on a step, apart from its expressions.
@@ -226,11 +226,25 @@ impl<'a> Rewriter<'a> {
     }
 
     pub fn print(&mut self, expr: ExprId) -> Fallible<()> {
-        self.value(expr).map(|value| self.emit(Printed::Number(value)))
+        self.value(expr).map(|value| self.effects.output.push(Printed::Number(value)))
     }
 
-    pub fn emit(&mut self, item: Printed) {
-        self.effects.output.push(item);
+    /// Prints the items as one. Two numbers in a row get a space, so that they do not run together.
+    pub fn print_line(&mut self, items: &[PrintItem]) -> Fallible<()> {
+        let (mut line, mut follows_number) = (String::new(), false);
+        for item in items {
+            match item {
+                PrintItem::Text(text) => line += text,
+                PrintItem::Number(a) => {
+                    line.extend(follows_number.then_some(' '));
+                    line += &self.value(*a)?.to_string();
+                }
+            }
+            follows_number = matches!(item, PrintItem::Number(_));
+        }
+        self.effects.effort += line.len() as u64;
+        self.effects.output.push(Printed::Text(line.into()));
+        Ok(())
     }
 
     /// A local that is out of scope rests at its numeral, or unset, so that equal programs are

@@ -80,7 +80,7 @@ const SEPARATORS: (&str, &str) = (
 );
 const TRAILING_COMMENT: &str = "for a comment after code, write `//`";
 
-const ONLY_INTEGERS: &str = "every value is an integer; `print \"text\"` prints text by itself";
+const ONLY_INTEGERS: &str = "every value is an integer; `print \"x is \", x` prints text";
 
 fn lacking(span: Span, construct: &str, fix: &str) -> Diagnostic {
     Diagnostic::error(span, format!("{construct} are not in the language")).help(fix)

@@ -1,6 +1,6 @@
 //! Splits a program into phrases, one pest parse each, so that memory stays small.
 
-use super::simple::{assignment, c_loop, counting, declaration, increment, reading};
+use super::simple::{assignment, c_loop, counting, declaration, increment, printing, reading};
 use pest::iterators::Pair;
 use rustc_hash::FxHashSet;
 
@@ -221,6 +221,10 @@ pub(super) fn build(
     match pair.as_rule() {
         Production::for_head => return counting(&pair, builder).map(|head| Some(Kind::For(head))),
         Production::read => return reading(pair, builder).map(Some),
+        Production::print => {
+            return printing(pair, builder)
+                .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
+        }
         Production::definition => {
             return builder
                 .define(&pair)
@@ -251,19 +255,13 @@ pub(super) fn build(
     }
     let guard =
         child(&pair, Production::formula).map(|formula| builder.guard(formula)).transpose()?;
-    let is_stored = child(&pair, Production::becomes).is_some();
-    let number = child(&pair, Production::numeric)
-        .map(|numeric| if is_stored { builder.value(numeric) } else { builder.number(numeric) })
-        .transpose()?;
+    let number =
+        child(&pair, Production::numeric).map(|numeric| builder.value(numeric)).transpose()?;
     let target = child(&pair, Production::name).map(|name| builder.tree().intern(name_of(&name)));
     if pair.as_rule() == Production::assert {
         builder.check_closed(pair.clone())?;
     }
     let stmt = match (pair.as_rule(), target, guard.or(number)) {
-        (Production::print, _, Some(value)) => Stmt::Print(value),
-        (Production::print, ..) if let Some(text) = child(&pair, Production::text) => {
-            Stmt::Say(builder.text(&text))
-        }
         (Production::test, _, Some(guard)) => Stmt::Test(guard),
         (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
         (Production::annotation | Production::braced, _, Some(formula)) => {

@@ -3,7 +3,7 @@
 use super::expression::{Builder, operator_of};
 use super::grammar::{Production, name_of};
 use super::phrase::{Declares, Kind, build, child, children, unknown};
-use crate::syntax::{Counting, Diagnostic, Expr, ExprId, Operator, Stmt, Term};
+use crate::syntax::{Counting, Diagnostic, Expr, ExprId, Operator, PrintItem, Stmt, Term};
 use crate::value::Value;
 use pest::iterators::Pair;
 
@@ -55,6 +55,23 @@ pub(super) fn assignment(
         value = builder.tree().add_expr(combined, span);
     }
     storing(target, value, builder)
+}
+
+pub(super) fn printing(
+    pair: Pair<'_, Production>,
+    builder: &Builder<'_>,
+) -> Result<Stmt, Diagnostic> {
+    let items = pair.into_inner().filter_map(|part| match part.as_rule() {
+        Production::text => Some(Ok(PrintItem::Text(builder.text(&part)))),
+        Production::numeric => Some(builder.number(part).map(PrintItem::Number)),
+        _ => None,
+    });
+    let items = items.collect::<Result<Vec<_>, _>>()?;
+    Ok(if let [PrintItem::Number(only)] = items[..] {
+        Stmt::Print(only)
+    } else {
+        Stmt::Say(items.into())
+    })
 }
 
 /// `read x, y` is `read x; read y`.
