@@ -97,6 +97,17 @@ fn what_rests_on_a_false_annotation_is_not_called_proved() {
 }
 
 #[test]
+fn every_command_says_why_an_annotation_has_no_value() {
+    let jobs: [&[&str]; 3] =
+        [&["run"], &["prove", "--solver=none"], &["debug", "--batch", "-x", "continue"]];
+    for job in jobs {
+        let ran = whilst(&[job, &["-e", "d := 0 {d = 0 or 1 / d = 1} {2 / d = 1}"]].concat());
+        let said = format!("{}{}", ran.out, ran.err);
+        assert!(said.contains("as it has no value: division by zero in `2 / d`"), "{ran:?}");
+    }
+}
+
+#[test]
 fn a_precondition_that_nothing_meets_is_pointed_out() {
     for (pin, is_vacuous) in
         [("--set=n=-1", true), ("--set=n=1", false)].into_iter().filter(|_| has_tool("z3"))

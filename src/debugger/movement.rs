@@ -7,7 +7,7 @@ use super::session::{Job, SHORT_RUN};
 use super::stops::matcher::{Destination, Goal, Hit, Matcher};
 use super::{Direction, Movement, Report, Session, Stop};
 use crate::render::words;
-use crate::semantics::{Bound, Pause};
+use crate::semantics::{Bound, Finding, Pause};
 use crate::syntax::Span;
 use crate::value::Value;
 
@@ -160,10 +160,11 @@ impl Session {
             Cause::Start => (Stop::Start, String::new()),
             Cause::End => (Stop::End, String::new()),
             Cause::Diverges => (Stop::Diverges, String::new()),
-            Cause::Hit(Hit::Annotation(span)) => {
+            Cause::Hit(Hit::Annotation(Finding { span, cause, .. })) => {
                 let (role, line) =
                     (self.machine().program.role_at(span).name(), self.machine().line_of(span));
-                (Stop::Annotation, format!("{role} on line {line}: false"))
+                let why = words::lack_of_value(self.machine(), cause);
+                (Stop::Annotation, format!("{role} on line {line}: false{why}"))
             }
             Cause::Hit(Hit::Break { number }) => (Stop::Break, describe(number)),
             Cause::Hit(Hit::Watch { number, index, old, new, sort }) => {

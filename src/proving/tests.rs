@@ -56,6 +56,7 @@ fn statement() -> BoxedStrategy<String> {
         2 => (name(), condition()).prop_map(|(x, p)| format!("{x} := ({p})")),
         3 => (number(), number()).prop_map(|(i, a)| format!("v[{i}] := {a}")),
         2 => condition().prop_map(|p| format!("?({p})")),
+        1 => (condition(), condition()).prop_map(|(p, q)| format!("(skip {{{p} or {q}}})")),
         1 => condition().prop_map(|p| format!("assert {p}")),
         1 => number().prop_map(|a| format!("print {a}")),
         1 => name().prop_map(|x| format!("read {x}")),

@@ -7,7 +7,7 @@ use super::report::named_heap;
 use super::{Ink, Printer, Signs, Style, Text, words};
 use crate::analysis::Trial;
 use crate::proving::{Assessment, Duty, Fate, Obstacle, Refutation, Ruled, Ruling, Trouble};
-use crate::semantics::Machine;
+use crate::semantics::{FindingKind, Machine};
 use crate::syntax::{Assignments, ExprId, Stmt, printable};
 
 /// Of a larger heap, so many entries are shown.
@@ -138,7 +138,12 @@ impl Account<'_> {
             Duty::Defined => "has no value",
             Duty::Assertion | Duty::Postcondition => "is false",
         };
-        format!("{} {predicate}", self.subject(checked))
+        let finding = checked
+            .fate
+            .refutation()
+            .and_then(|refutation| refutation.heap.findings(FindingKind::FalseAnnotation).next());
+        let why = words::lack_of_value(self.machine, finding.and_then(|finding| finding.cause));
+        format!("{} {predicate}{why}", self.subject(checked))
     }
 
     /// The verdict with its reason, and then the details.

@@ -12,7 +12,8 @@ pub(crate) fn false_annotations<'a>(
     heap.findings(FindingKind::FalseAnnotation).map(|finding| {
         let (role, step) =
             (machine.program.role_at(finding.span).name(), words::grouped(finding.step));
-        Diagnostic::warning(finding.span, format!("the {role} is false at step {step}"))
+        let why = words::lack_of_value(machine, finding.cause);
+        Diagnostic::warning(finding.span, format!("the {role} is false at step {step}{why}"))
     })
 }
 

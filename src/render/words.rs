@@ -79,6 +79,13 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
     }
 }
 
+/// What follows "is false", where an annotation is so only because it has no value.
+pub(crate) fn lack_of_value(machine: &Machine, fault: Option<Fault>) -> String {
+    fault.map_or_else(String::new, |fault| {
+        format!(", as it has no value: {}", cause(machine, &fault))
+    })
+}
+
 /// Why a run did not terminate; `None` if it did.
 pub(crate) fn reason(machine: &Machine, ending: &Ending) -> Option<String> {
     Some(match ending {

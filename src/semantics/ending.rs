@@ -140,6 +140,14 @@ impl FaultKind {
         matches!(self, Self::Undecided | Self::GuardTooCostly | Self::NoInput)
     }
 
+    /// Whether it says that an expression has no value, rather than that whilst gave up on it.
+    pub fn is_lack_of_value(self) -> bool {
+        matches!(
+            self,
+            Self::DivisionByZero | Self::BelowZero | Self::Unset(_) | Self::UnsetCell(..)
+        )
+    }
+
     pub fn aborts(self) -> bool {
         self.outcome() == Outcome::Aborted
     }

@@ -8,8 +8,8 @@ use super::starts::{self, StatementStart};
 use super::{Stops, Trigger};
 use crate::debugger::history::History;
 use crate::semantics::{
-    Array, FindingKind, Heap, Lookout, Machine, Observer, Permit, Probe, Rule, Rules, Run, Step,
-    Thread, ThreadId, Tier,
+    Array, Finding, FindingKind, Heap, Lookout, Machine, Observer, Permit, Probe, Rule, Rules, Run,
+    Step, Thread, ThreadId, Tier,
 };
 use crate::syntax::{Scope, Sort, Span, Stmt, Term, VarId};
 use crate::value::Value;
@@ -47,7 +47,7 @@ pub(crate) enum Hit {
     Break {
         number: usize,
     },
-    Annotation(Span),
+    Annotation(Finding),
     Goal,
 }
 
@@ -324,7 +324,7 @@ impl Matcher {
             && let Some(finding) =
                 heap.findings(FindingKind::FalseAnnotation).find(|finding| finding.step == *now)
         {
-            self.hit = Some(Hit::Annotation(finding.span));
+            self.hit = Some(Hit::Annotation(*finding));
         } else if self.hit.is_none() {
             let used = self
                 .rules

@@ -1,8 +1,8 @@
 //! The value of an expression as a formula, and the ways in which it may have none.
 
-use super::{Encoder, Holder, Holdings, World};
+use super::{Encoder, Holder, Holdings};
 use crate::proving::solver::logic::{Formula, Logic, Type};
-use crate::semantics::{Guard, Guards, Numbers};
+use crate::semantics::{Guard, Guards, Numbers, Purpose};
 use crate::syntax::{
     Application, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier, Span, VarId,
 };
@@ -29,15 +29,16 @@ pub(super) struct Hazard {
 
 /// Goes through expressions in the engine's order.
 pub(super) struct Translator<'a> {
-    encoder: Encoder<'a>,
-    holders: Holdings,
+    pub encoder: Encoder<'a>,
+    pub holders: Holdings,
+    pub purpose: Purpose,
     /// Evaluation gets this far.
     pub alive: Formula,
     pub hazards: Vec<Hazard>,
     /// How many parts so far the engine may be unable to decide.
-    undecidable: usize,
-    depth: usize,
-    quantifiers: usize,
+    pub undecidable: usize,
+    pub depth: usize,
+    pub quantifiers: usize,
 }
 
 impl<'a> Encoder<'a> {
@@ -46,30 +47,13 @@ impl<'a> Encoder<'a> {
         Translator {
             encoder: *self,
             holders,
+            purpose: Purpose::Statement,
             alive: Logic::TRUE,
             hazards,
             undecidable: 0,
             depth: 0,
             quantifiers: 0,
         }
-    }
-
-    /// `claim` surely has a value in `world`, and is true.
-    pub fn holds(&self, claim: ExprId, world: &World) -> Formula {
-        let mut translator = self.translator(&world.holders);
-        let truth = translator.truth(claim);
-        self.logic.and(translator.is_safe(), truth)
-    }
-
-    /// `claim` is true in `world`, unless a recursion in it never ends. Assuming this loses no run.
-    pub fn may_hold(&self, claim: ExprId, world: &World) -> Formula {
-        let mut translator = self.translator(&world.holders);
-        let truth = translator.truth(claim);
-        self.logic.and(translator.alive, truth)
-    }
-
-    pub fn all_hold(&self, claims: &[ExprId], world: &World) -> Formula {
-        self.logic.all(claims.iter().map(|&claim| self.holds(claim, world)))
     }
 }
 
@@ -128,13 +112,17 @@ impl Translator<'_> {
         })
     }
 
+    /// Abandons the formula if it nests too deep. Returns whether it is abandoned.
+    pub fn gives_up(&self) -> bool {
+        if self.depth > 2 * MAX_NESTING || self.quantifiers > MOST_NESTED_QUANTIFIERS {
+            self.encoder.logic.abandon();
+        }
+        self.encoder.logic.is_abandoned()
+    }
+
     fn value(&mut self, id: ExprId) -> Formula {
         let Encoder { logic, tree, .. } = self.encoder;
-        if self.depth > 2 * MAX_NESTING
-            || self.quantifiers > MOST_NESTED_QUANTIFIERS
-            || logic.is_abandoned()
-        {
-            logic.abandon();
+        if self.gives_up() {
             return Logic::ZERO;
         }
         self.depth += 1;
@@ -158,6 +146,12 @@ impl Translator<'_> {
                 self.encoder.cell(self.get(Holder::Var(array)), index)
             }
             Expr::Not(inner) => logic.not(self.truth(inner)),
+            Expr::Binary(Operator::And | Operator::Or | Operator::Implies, ..)
+            | Expr::Quantified(..)
+                if self.purpose == Purpose::Annotation =>
+            {
+                self.inner_claim(id)
+            }
             Expr::Binary(operator, left, right) if operator.kind() == OperatorKind::Connective => {
                 self.connect(operator, left, right)
             }
@@ -199,7 +193,7 @@ impl Translator<'_> {
     }
 
     /// A part that may or may not be evaluated. Returns its value, and when it might fault.
-    fn perhaps(&mut self, part: impl FnOnce(&mut Self) -> Formula) -> (Formula, Formula) {
+    pub fn perhaps(&mut self, part: impl FnOnce(&mut Self) -> Formula) -> (Formula, Formula) {
         let before =
             (std::mem::replace(&mut self.alive, Logic::TRUE), std::mem::take(&mut self.hazards));
         let (value, is_safe) = (part(self), self.is_safe());

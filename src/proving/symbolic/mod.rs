@@ -1,6 +1,7 @@
 //! What a program does, said in formulas. It must agree with the engine on every run: where that
 //! cannot be said exactly, it allows more runs and more faults.
 
+mod claims;
 pub(super) mod definitions;
 mod expressions;
 pub(super) mod loops;

@@ -4,8 +4,8 @@
 use std::collections::VecDeque;
 use std::sync::Mutex;
 
-use crate::semantics::Evaluator;
 use crate::semantics::ending::Fallible;
+use crate::semantics::{Evaluator, Purpose};
 use crate::syntax::{Expr, ExprId};
 use crate::value::Value;
 
@@ -26,6 +26,7 @@ struct Remembered {
 #[derive(Debug, PartialEq)]
 struct Asked {
     expr: ExprId,
+    purpose: Purpose,
     inputs: Vec<Option<Value>>,
     /// What was spent before matters, because the limits are for the whole guard.
     spent: (u64, u64),
@@ -46,7 +47,8 @@ impl Evaluator<'_> {
             return decide(self);
         };
         let inputs = self.tree.mentions(expr).map(|var| self.heap.get(var).cloned()).collect();
-        let question = Asked { expr, inputs, spent: (self.instances, self.effort) };
+        let question =
+            Asked { expr, purpose: self.purpose, inputs, spent: (self.instances, self.effort) };
         if let Ok(entries) = memo.lock()
             && let Some(entry) = entries.iter().find(|entry| entry.question == question)
         {

@@ -4,10 +4,11 @@ pub(crate) mod arithmetic;
 mod interval;
 pub(crate) mod memo;
 pub(crate) mod quantifier;
+pub(crate) mod truth;
 
 use crate::semantics::ending::Fallible;
 use crate::semantics::evaluate::memo::Memo;
-use crate::semantics::{Behaviour, FaultKind, Heap, Machine, Unset};
+use crate::semantics::{Behaviour, Fault, FaultKind, Heap, Machine, Truth, Unset};
 use crate::syntax::{Application, Expr, ExprId, Operator, Progress, Sort, Tree, VarId};
 use crate::value::Value;
 
@@ -15,7 +16,17 @@ use crate::value::Value;
 const MAX_DEPTH: usize = 60_000;
 const APPLICATION_COST: u64 = 10;
 
+/// What an expression is evaluated for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// The rule set says which operands are evaluated, and the first fault ends the step.
+    Statement,
+    /// Under every rule set, an operand without a value does not matter if the other decides.
+    Annotation,
+}
+
 pub(crate) struct Evaluator<'a> {
+    pub(crate) purpose: Purpose,
     pub(crate) tree: &'a Tree,
     /// The program's own, which has the definitions.
     home: &'a Tree,
@@ -90,6 +101,7 @@ impl Probe {
 impl<'a> Evaluator<'a> {
     pub fn new(machine: &'a Machine, heap: &'a Heap) -> Evaluator<'a> {
         Evaluator {
+            purpose: Purpose::Statement,
             tree: machine.tree(),
             home: machine.tree(),
             depth: 0,
@@ -137,13 +149,15 @@ impl<'a> Evaluator<'a> {
                 right,
             ) => {
                 let left = self.truth(left)?;
-                let settled = left
-                    .filter(|_| self.behaviour.short_circuits())
-                    .and_then(|left| connective.settled_by(left));
-                let truth = if settled.is_some() {
-                    settled
-                } else {
-                    connect(connective, left, self.truth(right)?)
+                let is_lazy =
+                    self.behaviour.short_circuits() || self.purpose == Purpose::Annotation;
+                let truth = match left
+                    .known()
+                    .filter(|_| is_lazy)
+                    .and_then(|left| connective.settled_by(left))
+                {
+                    Some(settled) => Truth::Known(settled),
+                    None => left.connect(connective, self.truth(right)?),
                 };
                 self.decided(truth, id)
             }
@@ -192,17 +206,26 @@ impl<'a> Evaluator<'a> {
         value
     }
 
-    /// `None` is the third truth value: undecided.
-    pub(crate) fn truth(&mut self, id: ExprId) -> Fallible<Option<bool>> {
+    pub(crate) fn truth(&mut self, id: ExprId) -> Fallible<Truth> {
         match self.value(id) {
-            Ok(value) => Ok(Some(self.behaviour.is_true(&value))),
-            Err(fault) if fault.kind == FaultKind::Undecided => Ok(None),
+            Ok(value) => Ok(Truth::Known(self.behaviour.is_true(&value))),
+            Err(fault) if fault.kind == FaultKind::Undecided => Ok(Truth::Undecided),
+            Err(fault) if self.passes_over(&fault) => Ok(Truth::NoValue(*fault)),
             Err(fault) => Err(fault),
         }
     }
 
-    fn decided(&self, truth: Option<bool>, id: ExprId) -> Fallible<Value> {
-        truth.map(Value::from).ok_or_else(|| FaultKind::Undecided.at(self.tree.expr_span(id)))
+    /// Whether evaluation goes on past `fault`, in case something else decides.
+    pub(crate) fn passes_over(&self, fault: &Fault) -> bool {
+        self.purpose == Purpose::Annotation && fault.kind.is_lack_of_value()
+    }
+
+    fn decided(&self, truth: Truth, id: ExprId) -> Fallible<Value> {
+        match truth {
+            Truth::Known(truth) => Ok(truth.into()),
+            Truth::Undecided => Err(FaultKind::Undecided.at(self.tree.expr_span(id))),
+            Truth::NoValue(fault) => Err(Box::new(fault)),
+        }
     }
 
     fn read(&self, var: VarId, id: ExprId) -> Fallible<Value> {
@@ -225,18 +248,4 @@ impl<'a> Evaluator<'a> {
             (None, Unset::Stuck) => Err(fault.at(self.tree.expr_span(id))),
         }
     }
-}
-
-/// Kleene's logic: one decisive operand settles the result, even if the other is undecided.
-pub(crate) fn connect(
-    connective: Operator,
-    left: Option<bool>,
-    right: Option<bool>,
-) -> Option<bool> {
-    let left = left.map(|left| left != (connective == Operator::Implies));
-    let decisive = connective != Operator::And;
-    if left == Some(decisive) || right == Some(decisive) {
-        return Some(decisive);
-    }
-    left.and(right)
 }

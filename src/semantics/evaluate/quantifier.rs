@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use super::interval::{Inequality, Interval, Polynomial, narrow};
 use crate::semantics::ending::Fallible;
-use crate::semantics::{Evaluator, FaultKind, Numbers};
+use crate::semantics::{Evaluator, FaultKind, Numbers, Truth};
 use crate::syntax::{Expr, ExprId, Operator, Quantifier, Tree, VarId};
 use crate::value::Value;
 
@@ -90,7 +90,7 @@ impl Evaluator<'_> {
         var: VarId,
         body: ExprId,
         whole: ExprId,
-    ) -> Fallible<Option<bool>> {
+    ) -> Fallible<Truth> {
         // The truth value of one instance that settles the whole.
         let decisive = quantifier == Quantifier::Exists;
         let guard = Guard::of(self.tree, quantifier, var, body);
@@ -124,7 +124,7 @@ impl Evaluator<'_> {
             .filter(|value| numbers.admits(value));
         let values = values.take_while(|_| !Interval { low, high }.is_empty());
         let truth = self.search(var, body, whole, decisive, values)?;
-        Ok(truth.filter(|&truth| is_whole || truth == decisive))
+        Ok(if is_whole { truth } else { truth.join(Truth::Undecided, decisive) })
     }
 
     /// The range of the quantified variable. Arithmetic that wraps round says nothing of it.
@@ -176,8 +176,8 @@ impl Evaluator<'_> {
         whole: ExprId,
         decisive: bool,
         values: impl Iterator<Item = Value>,
-    ) -> Fallible<Option<bool>> {
-        let mut result = Some(!decisive);
+    ) -> Fallible<Truth> {
+        let mut result = Truth::Known(!decisive);
         for value in values {
             self.instances += 1;
             if self.instances > MAX_INSTANCES || self.effort > self.patience {
@@ -187,10 +187,9 @@ impl Evaluator<'_> {
             self.bound.push((var, value));
             let truth = self.truth(body);
             self.bound.pop();
-            match truth? {
-                Some(truth) if truth == decisive => return Ok(Some(decisive)),
-                Some(_) => {}
-                None => result = None,
+            result = result.join(truth?, decisive);
+            if result == Truth::Known(decisive) {
+                break;
             }
         }
         Ok(result)
@@ -217,7 +216,10 @@ impl Evaluator<'_> {
                 continue;
             }
             let bound = match self.tree[far] {
-                _ if guard.is_known(self.tree, far) => Some(self.value(far)?),
+                _ if guard.is_known(self.tree, far) => match self.value(far) {
+                    Err(fault) if self.passes_over(&fault) => None,
+                    bound => Some(bound?),
+                },
                 Expr::Var(other) if !seen.contains(&other) => {
                     self.limit(guard, other, side, seen)?
                 }

@@ -13,6 +13,7 @@ pub(crate) use self::array::Array;
 use self::cells::Cells;
 pub(crate) use self::desk::Desk;
 pub(crate) use self::input::Input;
+use crate::semantics::Fault;
 use crate::syntax::{Location, Scope, Span, Tree, VarId};
 use crate::value::Value;
 
@@ -41,6 +42,8 @@ pub(crate) struct Finding {
     pub kind: FindingKind,
     pub span: Span,
     pub step: u64,
+    /// Why an annotation had no value, if that is what made it false.
+    pub cause: Option<Fault>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,25 +5,30 @@ use std::sync::Arc;
 use super::context::Frame;
 use super::step::Rewriter;
 use super::thread::Thread;
-use crate::semantics::{Evaluator, FaultKind, Finding, FindingKind, Heap, Machine};
+use crate::semantics::{Evaluator, Finding, FindingKind, Heap, Machine, Purpose, Truth};
 use crate::syntax::{Annotation, Expr, ExprId, Operator, Scope, Stmt, Term};
 
 /// More would bury the first ones, and slow every later check.
 const MOST_FAILURES: usize = 100;
 
 impl Machine {
-    /// `None` if it is undecided, or mentions a logical variable that has no value.
-    pub fn holds(&self, formula: ExprId, heap: &Heap, effort: &mut u64) -> Option<bool> {
+    /// The truth of an annotation. It is undecided if it mentions a logical variable that has no value.
+    pub fn truth_of(&self, formula: ExprId, heap: &Heap, effort: &mut u64) -> Truth {
+        if self.lacks_value(formula, heap) {
+            return Truth::Undecided;
+        }
         let mut evaluator = Evaluator::new(self, heap);
-        let value = (!self.lacks_value(formula, heap)).then(|| evaluator.value(formula))?;
+        evaluator.purpose = Purpose::Annotation;
+        let truth = evaluator.truth(formula).unwrap_or(Truth::Undecided);
         *effort += evaluator.effort;
-        match value.map_err(|fault| fault.kind) {
-            Ok(value) => Some(self.behaviour.is_true(&value)),
-            Err(
-                FaultKind::Undecided | FaultKind::GuardTooCostly | FaultKind::DefinitionTooCostly,
-            ) => None,
-            Err(FaultKind::NumberTooLarge | FaultKind::NoInput) => None,
-            Err(_) => Some(false),
+        truth
+    }
+
+    /// `None` if it is undecided. An annotation that has no value is false.
+    pub fn holds(&self, formula: ExprId, heap: &Heap, effort: &mut u64) -> Option<bool> {
+        match self.truth_of(formula, heap, effort) {
+            Truth::NoValue(_) => Some(false),
+            truth => truth.known(),
         }
     }
 
@@ -89,15 +94,16 @@ impl Rewriter<'_> {
         for &Annotation { formula, span, .. } in annotations {
             let is_news = self.heap.findings(KIND).all(|finding| finding.span != span)
                 && self.heap.findings(KIND).count() < MOST_FAILURES;
-            if is_news
-                && self.machine.holds(
-                    formula,
-                    instead.as_ref().unwrap_or(self.heap),
-                    &mut self.effects.effort,
-                ) == Some(false)
-            {
-                self.heap.note(Finding { kind: KIND, span, step: self.now });
+            if !is_news {
+                continue;
             }
+            let heap = instead.as_ref().unwrap_or(self.heap);
+            let cause = match self.machine.truth_of(formula, heap, &mut self.effects.effort) {
+                Truth::Known(true) | Truth::Undecided => continue,
+                Truth::Known(false) => None,
+                Truth::NoValue(fault) => Some(fault),
+            };
+            self.heap.note(Finding { kind: KIND, span, step: self.now, cause });
         }
     }
 }

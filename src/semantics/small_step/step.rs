@@ -182,7 +182,12 @@ impl<'a> Rewriter<'a> {
             && self.heap.findings(FindingKind::NegativeGuard).next().is_none()
         {
             let span = self.machine.tree().expr_span(guard);
-            self.heap.note(Finding { kind: FindingKind::NegativeGuard, span, step: self.now });
+            self.heap.note(Finding {
+                kind: FindingKind::NegativeGuard,
+                span,
+                step: self.now,
+                cause: None,
+            });
         }
         Ok(holds)
     }
