@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Deadline, Duty, Problem};
 use crate::analysis::{Trial, Trials};
 use crate::semantics::{
-    Bound, Ending, Evaluator, FaultKind, FindingKind, Heap, Machine, Observer, Output, Pause,
-    Permit, Run, Schedule, SiteKind, Unset,
+    Array, Bound, Ending, Evaluator, FaultKind, FindingKind, Heap, Machine, Observer, Output,
+    Pause, Permit, Run, Schedule, SiteKind, Unset,
 };
 use crate::syntax::{Expr, ExprId, Operator, Role, Span, Stmt, split_cell};
 use crate::value::Value;
@@ -107,11 +107,9 @@ fn run(
         (_, Pause::Ended(Ending::Failed(fault))) => match fault.kind {
             FaultKind::FalseAssertion => (Duty::Assertion, fault.span),
             FaultKind::DivisionByZero => (Duty::Division, fault.span),
+            // A claim is about heaps whose every cell is set, and a trial sets only a few.
             FaultKind::UnsetCell(array, _)
-                if machine
-                    .program
-                    .terms()
-                    .any(|term| matches!(term.stmt, Stmt::Fill(filled, _) if filled == array)) =>
+                if run.state.heap.array(array).is_some_and(Array::was_replaced) =>
             {
                 (Duty::Defined, fault.span)
             }

@@ -39,6 +39,11 @@ impl Array {
         *slot = Slot { value: Some(value), written_at: step };
     }
 
+    /// Whether a step has replaced all its cells, and so unset the initial ones.
+    pub fn was_replaced(&self) -> bool {
+        self.cleared_at > 0
+    }
+
     pub fn length(&self) -> usize {
         self.length
     }
