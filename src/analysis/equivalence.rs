@@ -92,6 +92,12 @@ impl Counterexample {
         lacks(&self.finals[0], &self.finals[1]) || lacks(&self.finals[1], &self.finals[0])
     }
 
+    /// Numbers near the edge of 64 bits are left out: there the engine gives up on most quantifiers.
+    fn has_undecided_quantifier(&self) -> bool {
+        self.finals.iter().any(|finals| finals.undecided == Some(FaultKind::Undecided))
+            && self.trial.initial.values().chain(&self.trial.input).all(|value| value.bits() < 32)
+    }
+
     /// `None` if nothing hinders, or the same limit hinders both.
     fn hindrance(&self) -> Option<Hindrance> {
         let is_guard = |kind| kind != FaultKind::NoInput;
@@ -254,8 +260,10 @@ impl<'a> Tester<'a> {
             return Verdict { counterexample: Some(smallest), doubt: None, ..self.verdict };
         }
         let shows_nothing = unsettled.len() == self.verdict.tried;
-        let doubt = unsettled.first().and_then(|result| {
-            let hindrance = result.hindrance().filter(|_| self.trials.is_small(&result.trial));
+        let doubt = unsettled.iter().find_map(|result| {
+            let hindrance = result.hindrance().filter(|_| {
+                self.trials.is_small(&result.trial) || result.has_undecided_quantifier()
+            });
             Some((result.trial.clone(), hindrance.or(shows_nothing.then_some(Hindrance::Limits))?))
         });
         let doubt = doubt.or(self.verdict.doubt.take()).filter(|_| !is_proved);

@@ -62,12 +62,10 @@ fn unfolding(unfoldings: usize) -> Treatment<'static> {
 impl<T> Passage<T> {
     /// The runs on which the engine might fault though the formulas do not say so.
     fn doubts(&self, logic: &Logic) -> Formula {
+        let undefined =
+            self.walk.obligations.iter().filter(|obligation| obligation.duty == Duty::Defined);
         logic.any(
-            self.walk
-                .obligations
-                .iter()
-                .filter(|obligation| obligation.duty == Duty::Defined)
-                .map(|obligation| obligation.fails),
+            undefined.map(|obligation| obligation.fails).chain(self.walk.undecided.iter().copied()),
         )
     }
 }
@@ -319,10 +317,13 @@ impl<'a> TwoPrograms<'a> {
                 &Walk { reads, ..Walk::default() },
                 differ,
             );
+            let undecided = passages.iter().flat_map(|passage| passage.walk.undecided.clone());
             // If only one has ended, the other may just need more rounds.
-            for goal in
-                [logic.all([differ, passages[0].result.path, passages[1].result.path]), differ]
-            {
+            for goal in [
+                logic.all([differ, passages[0].result.path, passages[1].result.path]),
+                differ,
+                logic.and(self.is_real, logic.any(undecided)),
+            ] {
                 let (goal, time) = (self.encoders[1].explained(goal), deadline.share(0.4));
                 let model = small_model(
                     self.encoders[0],

@@ -57,6 +57,8 @@ pub(in crate::proving) struct Walk {
     pub loops: Vec<CutLoop>,
     pub reads: Vec<Draw>,
     pub choices: Vec<Draw>,
+    /// The runs that get to a quantifier which the engine may be unable to decide.
+    pub undecided: Vec<Formula>,
 }
 
 /// The first statement that formulas cannot describe.
@@ -231,6 +233,7 @@ impl<'a> Walker<'a> {
             };
             self.oblige(duty, hazard.span, logic.and(world.path, hazard.when));
         }
+        self.walk.undecided.extend((translator.undecidable > 0).then_some(world.path));
         world.path = logic.and(world.path, translator.alive);
         value
     }
