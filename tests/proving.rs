@@ -275,6 +275,26 @@ mod stand_ins {
     }
 
     #[test]
+    fn a_solver_that_fails_is_named_with_its_first_line() {
+        let faults = [
+            (
+                "echo 'libz3.so: not found' >&2; echo more >&2; exit 127",
+                "has died (libz3.so: not found)",
+            ),
+            (
+                "echo 'Welcome to the lab'; read line; read line; echo end-of-reply",
+                "as Z3 does (Welcome to the lab)",
+            ),
+        ];
+        for (script, expected) in faults {
+            let folder = tempfile::tempdir().unwrap();
+            let solver = stand_in(folder.path(), script);
+            let ran = whilst(&["prove", "-e", "assert x = x", "--solver", &solver]);
+            assert!(ran.out.contains(&solver) && ran.out.contains(expected), "{ran:?}");
+        }
+    }
+
+    #[test]
     fn a_solver_does_not_outlive_a_whilst_that_is_killed() {
         let folder = tempfile::tempdir().unwrap();
         let solver = stand_in(folder.path(), HANG);

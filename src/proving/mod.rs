@@ -23,4 +23,4 @@ pub(crate) use outline::{Consequence, Item, Outline, outline};
 pub(crate) use problem::Problem;
 pub(crate) use prover::prove;
 pub(crate) use runs::Refutation;
-pub(crate) use solver::{Solver, Solving, Trouble};
+pub(crate) use solver::{Solver, Solving, Trouble, TroubleKind};

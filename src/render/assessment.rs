@@ -6,7 +6,9 @@ use super::json::{Store, named_store};
 use super::report::named_heap;
 use super::{Ink, Printer, Signs, Style, Text, words};
 use crate::analysis::Trial;
-use crate::proving::{Assessment, Duty, Fate, Obstacle, Refutation, Ruled, Ruling, Trouble};
+use crate::proving::{
+    Assessment, Duty, Fate, Obstacle, Refutation, Ruled, Ruling, Trouble, TroubleKind,
+};
 use crate::semantics::{FindingKind, Machine};
 use crate::syntax::{Assignments, ExprId, Stmt, printable};
 
@@ -15,17 +17,19 @@ const MOST_ENTRIES: usize = 40;
 
 pub(crate) fn trouble(trouble: &Trouble) -> String {
     const HELP: &str = "install Z3 with `apt-get install z3` or `pip install z3-solver`, or name it with --solver PATH";
-    match trouble {
-        Trouble::Missing(path) => {
-            format!("there is no solver `{}`; {HELP}", printable(&path.to_string_lossy()))
+    let path = printable(&trouble.program.to_string_lossy());
+    let detail = match trouble.detail.as_str() {
+        "" => String::new(),
+        line => format!(" ({:.200})", printable(line)),
+    };
+    match trouble.kind {
+        TroubleKind::Missing => format!("there is no solver `{path}`; {HELP}"),
+        TroubleKind::CannotStart => {
+            format!("the solver `{path}` cannot be started{detail}; {HELP}")
         }
-        Trouble::CannotStart(path, cause) => format!(
-            "the solver `{}` cannot be started ({cause}); {HELP}",
-            printable(&path.to_string_lossy())
-        ),
-        Trouble::Hung => "the solver does not answer".to_owned(),
-        Trouble::Died => "the solver has died".to_owned(),
-        Trouble::Nonsense => "the solver does not answer as Z3 does".to_owned(),
+        TroubleKind::Hung => format!("the solver `{path}` does not answer{detail}"),
+        TroubleKind::Died => format!("the solver `{path}` has died{detail}"),
+        TroubleKind::Nonsense => format!("the solver `{path}` does not answer as Z3 does{detail}"),
     }
 }
 

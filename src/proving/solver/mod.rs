@@ -59,9 +59,17 @@ impl Solving {
 
 /// Why there is no solver to ask.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Trouble {
-    Missing(PathBuf),
-    CannotStart(PathBuf, String),
+pub(crate) struct Trouble {
+    pub program: PathBuf,
+    pub kind: TroubleKind,
+    /// What the system or the solver has said of it, in one line. It may be empty.
+    pub detail: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum TroubleKind {
+    Missing,
+    CannotStart,
     Hung,
     Died,
     Nonsense,
@@ -109,22 +117,35 @@ impl Model {
 
 impl Solver {
     /// A program that fails a small test is not trusted with a proof.
+    ///
+    /// Between questions exactly one scope is open, and each question starts by replacing it. So a
+    /// question that is never sent, for lack of time, leaves nothing to undo.
     fn launch(&mut self) -> Result<(), Trouble> {
         const TEST: &str = "(push)(declare-const x Int)(assert (= (* 2 x) 14))(check-sat)(get-value (x))\
-            (assert (< x 7))(check-sat)(pop)";
+            (assert (< x 7))(check-sat)";
         let mut process = Process::start(&self.program).map_err(|error| match error.kind() {
-            ErrorKind::NotFound => Trouble::Missing(self.program.clone()),
-            kind => Trouble::CannotStart(self.program.clone(), kind.to_string()),
+            ErrorKind::NotFound if !self.program.is_file() => {
+                self.trouble(TroubleKind::Missing, String::new())
+            }
+            ErrorKind::NotFound => {
+                self.trouble(TroubleKind::CannotStart, "its interpreter is missing".to_owned())
+            }
+            kind => self.trouble(TroubleKind::CannotStart, kind.to_string()),
         })?;
-        match process.ask(TEST, &self.deadline.share(0.7).within(TIME_TO_START)) {
+        let kind = match process.ask(TEST, &self.deadline.share(0.7).within(TIME_TO_START)) {
             Ok(replies) if Reply::read_all("sat ((x 7)) unsat").as_ref() == Some(&replies) => {
                 self.process = Some(process);
-                Ok(())
+                return Ok(());
             }
-            Err(Silence::Late) => Err(Trouble::Hung),
-            Err(Silence::Died) => Err(Trouble::Died),
-            Ok(_) | Err(Silence::Nonsense) => Err(Trouble::Nonsense),
-        }
+            Err(Silence::Late) => TroubleKind::Hung,
+            Err(Silence::Died) => TroubleKind::Died,
+            Ok(_) | Err(Silence::Nonsense) => TroubleKind::Nonsense,
+        };
+        Err(self.trouble(kind, process.first_words()))
+    }
+
+    fn trouble(&self, kind: TroubleKind, detail: String) -> Trouble {
+        Trouble { program: self.program.clone(), kind, detail }
     }
 
     pub fn is_working(&self) -> bool {
@@ -137,7 +158,7 @@ impl Solver {
             return None;
         } else if self.process.is_none() {
             // It has worked before, so a late start is only a lack of time.
-            self.trouble = self.launch().err().filter(|trouble| *trouble != Trouble::Hung);
+            self.trouble = self.launch().err().filter(|trouble| trouble.kind != TroubleKind::Hung);
         }
         let mut process = self.process.take()?;
         // A limit that is left on would also cut short the commands that follow.
@@ -158,18 +179,24 @@ impl Solver {
             }
             // Z3 runs out of memory on some questions, and serves the next one well.
             Err(Silence::Late | Silence::Died) => {}
-            Ok(_) | Err(Silence::Nonsense) => self.trouble = Some(Trouble::Nonsense),
+            Ok(_) | Err(Silence::Nonsense) => {
+                self.trouble = Some(self.trouble(TroubleKind::Nonsense, process.first_words()))
+            }
         }
         None
     }
 
     /// Whether there is a model. The question is the last line of `commands`.
     fn check(&mut self, commands: &str, deadline: &Deadline) -> Option<bool> {
-        match self.ask(commands, deadline)?.word() {
+        let reply = self.ask(commands, deadline)?;
+        match reply.word() {
             Some("sat") => return Some(true),
             Some("unsat") => return Some(false),
             Some("unknown") => {}
-            _ => self.trouble = Some(Trouble::Nonsense),
+            other => {
+                self.trouble =
+                    Some(self.trouble(TroubleKind::Nonsense, other.unwrap_or_default().to_owned()))
+            }
         }
         None
     }
@@ -210,7 +237,7 @@ impl Solver {
             .map(|typed| format!("(declare-const {typed})"))
             .collect();
         let statement = format!(
-            "(push){unknowns}{}(assert {})",
+            "(pop)(push){unknowns}{}(assert {})",
             script.functions(&parts),
             script.naming(&parts, &name(root))
         );
@@ -232,7 +259,7 @@ impl Solver {
                     },
                     None => Satisfiability::Unknown,
                 };
-                self.tell("(pop)");
+
                 if !matches!(answer, Satisfiability::Unknown) {
                     return answer;
                 }
@@ -296,7 +323,7 @@ impl Solver {
         );
         let is_solved = self.check(&commands, deadline) == Some(true);
         let model = is_solved.then(|| self.ask("(get-model)", &deadline.extended(GRACE))).flatten();
-        self.tell("(reset)");
+        self.tell("(reset)(push)");
         let predicate = |definition: &Reply| {
             let ("define-fun", [function, parameters, _, body]) = definition.application()? else {
                 return None;

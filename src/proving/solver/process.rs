@@ -1,6 +1,6 @@
 //! The solver as a child process, which can neither block whilst nor outlive it.
 
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -11,6 +11,7 @@ use super::reply::Reply;
 use crate::proving::Deadline;
 
 const LONGEST_REPLY: usize = 4 << 20;
+const LONGEST_COMPLAINT: u64 = 1000;
 /// How soon a cancellation is noticed.
 const GLANCE: Duration = Duration::from_millis(20);
 /// The solver is told to say this after each reply.
@@ -28,6 +29,10 @@ pub(super) struct Process {
     warden: Option<Child>,
     questions: Sender<String>,
     replies: Receiver<Vec<u8>>,
+    /// The first line on its standard error.
+    complaint: Receiver<String>,
+    /// What it has said to the last question.
+    heard: Vec<u8>,
 }
 
 /// Leads a process group, and kills all of it once its own input closes. That happens however
@@ -52,15 +57,22 @@ impl Process {
     pub fn start(program: &Path) -> io::Result<Process> {
         let mut command = Command::new(program);
         command.args(["-in", "-smt2", "-memory:2048"]);
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut warden = warden_of(&mut command);
         let mut child = command.spawn().inspect_err(|_| _ = warden.as_mut().map(Child::wait))?;
-        let pipes = child.stdin.take().zip(child.stdout.take());
+        let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
+        let (complained, complaint) = mpsc::channel();
         let (questions, to_ask) = mpsc::channel::<String>();
         // Bounded, so that a solver that prints without end fills no memory.
         let (heard, replies) = mpsc::sync_channel(16);
-        let process = Process { child, warden, questions, replies };
-        let (mut input, mut output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
+        let process = Process { child, warden, questions, replies, complaint, heard: Vec::new() };
+        let ((mut input, mut output), errors) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
+        thread::Builder::new().spawn(move || {
+            let (mut errors, mut line) = (BufReader::new(errors), Vec::new());
+            errors.by_ref().take(LONGEST_COMPLAINT).read_until(b'\n', &mut line)?;
+            complained.send(String::from_utf8_lossy(&line).into_owned()).ok();
+            io::copy(&mut errors, &mut io::sink())
+        })?;
         thread::Builder::new()
             .spawn(move || to_ask.iter().try_for_each(|text| input.write_all(text.as_bytes())))?;
         thread::Builder::new().spawn(move || {
@@ -72,10 +84,19 @@ impl Process {
         Ok(process)
     }
 
+    /// The first line of its errors, or else of its last reply. It may be empty.
+    pub fn first_words(&self) -> String {
+        let complaint = self.complaint.recv_timeout(5 * GLANCE).unwrap_or_default();
+        let reply = String::from_utf8_lossy(&self.heard);
+        let mut lines = complaint.lines().chain(reply.lines()).map(str::trim);
+        lines.find(|line| !line.is_empty() && *line != END).unwrap_or_default().to_owned()
+    }
+
     /// After an error the process is of no more use.
     pub fn ask(&mut self, commands: &str, deadline: &Deadline) -> Result<Vec<Reply>, Silence> {
         self.questions.send(format!("{commands}\n(echo \"{END}\")\n")).ok();
-        let mut heard = Vec::new();
+        let heard = &mut self.heard;
+        heard.clear();
         loop {
             if let Some(reply) = heard.trim_ascii_end().strip_suffix(END.as_bytes()) {
                 return Reply::read_all(&String::from_utf8_lossy(reply)).ok_or(Silence::Nonsense);
