@@ -118,6 +118,28 @@ fn a_precondition_that_nothing_meets_is_pointed_out() {
 }
 
 #[test]
+fn a_claim_that_no_run_reaches_is_pointed_out() {
+    let cases = [
+        ("{x > 3} assume x < 2; y := 1 {y = 2}", json!([{"line": 1, "certain": true}])),
+        ("{x > 3} if x < 2 then (y := 1 {y = 2})", json!([{"line": 1, "certain": true}])),
+        (
+            "x := 1; y := 2; while x > 0 do (x := x + 1) {y = 2}",
+            json!([{"line": 1, "certain": false}]),
+        ),
+        ("{n = 7919 * 7} x := 0; while x < n do (x := x + 1) {x = n}", json!(null)),
+        ("{x * 3 = 37035} y := x {y > 0}", json!(null)),
+    ];
+    for (text, expected) in cases.into_iter().filter(|_| has_tool("z3")) {
+        let result = json(&["prove", "--timeout=60", "-e", text]);
+        assert_eq!(
+            (&result["verdict"], &result["unreached"]),
+            (&json!("proved"), &expected),
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn a_counterexample_is_small_and_its_command_stops_at_the_failure() {
     let text = "// whilst: --set a=[7,7,7,7,7,7]\nread n; (y := 0 [] y := n); {y < 3 + a[5]} skip";
     let ran = whilst(&["prove", "-e", text, "--solver=none"]);

@@ -44,6 +44,7 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     };
     let summary = account.summary(&overrides.heap());
     if let TraceFormat::Json = format {
+        account.caveats().iter().for_each(|caveat| console.remark("warning", caveat));
         let mut fields = account.json();
         fields.outline = lines.iter().map(|line| indented(line).to_string()).collect();
         json::line(&mut console.out, &fields)?;

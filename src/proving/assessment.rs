@@ -46,6 +46,15 @@ pub(crate) struct Ruled {
     pub fate: Fate,
 }
 
+/// A claim that is proved, perhaps only because no run gets there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Unreached {
+    pub duty: Duty,
+    pub span: Span,
+    /// Whether that is proved too. If not, no run that was tried gets there.
+    pub is_certain: bool,
+}
+
 /// Why there is neither a proof nor a counterexample.
 #[derive(Clone, Debug)]
 pub(crate) enum Obstacle {
@@ -69,6 +78,9 @@ pub(crate) struct Assessment {
     pub found: Vec<(Term, Vec<ExprId>)>,
     /// No heap meets the precondition.
     pub is_vacuous: bool,
+    pub unreached: Vec<Unreached>,
+    /// Whether a heap that meets the precondition has been run.
+    pub has_tried_runs: bool,
     pub obstacle: Option<Obstacle>,
 }
 

@@ -21,6 +21,8 @@ const MANY: usize = 50;
 pub(super) struct Walked<'a> {
     pub encoder: Encoder<'a>,
     pub start: World,
+    /// True of the initial heaps that meet the precondition.
+    pub assumed: Formula,
     pub walk: Walk,
 }
 
@@ -29,8 +31,10 @@ impl<'a> Walked<'a> {
         let (program, start) = (&problem.machine.program, encoder.start(&problem.fixed.heap));
         let mut walker = Walker::new(encoder, Some(program), treatment);
         let assumed = program.preconditions().map(|formula| encoder.may_hold(formula, &start));
-        walker.statement(&program.root, start.provided(encoder.logic, encoder.logic.all(assumed)));
-        Walked { encoder, start, walk: walker.walk }
+        let world = start.provided(encoder.logic, encoder.logic.all(assumed));
+        let assumed = world.path;
+        walker.statement(&program.root, world);
+        Walked { encoder, start, assumed, walk: walker.walk }
     }
 
     /// The solver's example of `goal` as a run, if the engine finds that it goes wrong.

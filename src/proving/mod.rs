@@ -10,13 +10,14 @@ mod invariants;
 mod outline;
 mod problem;
 mod prover;
+mod reach;
 mod runs;
 mod solver;
 mod symbolic;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use assessment::{Assessment, Duty, Fate, Obstacle, Ruled, Ruling};
+pub(crate) use assessment::{Assessment, Duty, Fate, Obstacle, Ruled, Ruling, Unreached};
 pub(crate) use deadline::Deadline;
 pub(crate) use equivalence::compare;
 pub(crate) use outline::{Consequence, Item, Outline, outline};

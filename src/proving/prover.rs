@@ -2,7 +2,8 @@
 
 use super::check::Walked;
 use super::invariants::guess::Richness;
-use super::invariants::{BRIEFLY, Hunt, Open};
+use super::invariants::{Hunt, Open};
+use super::reach::unreached_claims;
 use super::runs::Runner;
 use super::solver::Satisfiability;
 use super::solver::logic::Logic;
@@ -83,6 +84,8 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
             tree: program.tree.clone(),
             found: Vec::new(),
             is_vacuous: false,
+            unreached: Vec::new(),
+            has_tried_runs: false,
             obstacle,
         },
         is_settled: false,
@@ -92,8 +95,10 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
             prover.follow(tactic, &prover.deadline.share(share));
         }
     }
-    prover.assessment.is_vacuous =
-        prover.assessment.ruling() == Ruling::Proved && prover.has_no_start();
+    if prover.is_settled && prover.assessment.ruling() == Ruling::Proved {
+        prover.look_for_unreached_claims();
+    }
+    prover.assessment.has_tried_runs = prover.runner.has_met_precondition;
     prover.conclude(deadline)
 }
 
@@ -102,13 +107,18 @@ impl Prover<'_> {
         self.loops.iter().any(|term| term.invariants().is_empty())
     }
 
-    fn has_no_start(&mut self) -> bool {
-        let (machine, logic) = (&self.problem.machine, &Logic::new(&self.deadline));
-        let encoder = self.problem.encoder(logic, machine.tree(), self.theory);
-        let start = encoder.start(&self.problem.fixed.heap);
-        let required = Vec::from_iter(machine.program.preconditions());
-        let met = logic.and(start.path, encoder.all_hold(&required, &start));
-        self.solver.is_impossible(logic, encoder.explained(met), &self.deadline.within(BRIEFLY))
+    fn look_for_unreached_claims(&mut self) {
+        let number = |term: &Term| self.loops.iter().position(|other| other == term);
+        let found = self
+            .assessment
+            .found
+            .iter()
+            .filter_map(|(term, facts)| Some((number(term)?, facts.clone())));
+        let (found, logic) = (Invariants::from_iter(found), Logic::new(&self.deadline));
+        let encoder = self.problem.encoder(&logic, &self.assessment.tree, self.theory);
+        let walked = Walked::new(self.problem, encoder, Treatment::Cut(&found));
+        (self.assessment.is_vacuous, self.assessment.unreached) =
+            unreached_claims(self.problem, &walked, self.solver, &mut self.runner, &self.deadline);
     }
 
     fn applies(&self, tactic: Tactic) -> bool {

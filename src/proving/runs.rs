@@ -43,7 +43,11 @@ pub(super) type Samples = FxHashMap<Span, Vec<Heap>>;
 enum Upshot {
     Wrong(Mishap, Heap),
     Unfinished,
+    Terminated,
+    /// It has aborted, or is stuck in a way that breaks no claim.
     Harmless,
+    /// The heap is not known to meet the precondition.
+    Excluded,
 }
 
 struct Onlooker<'a> {
@@ -90,7 +94,7 @@ fn run(
     let mut run = Run::new(machine.start(&trial.initial, &trial.input), Output::keeping(0));
     let mut preconditions = machine.program.preconditions();
     if !preconditions.all(|formula| machine.holds(formula, &run.state.heap, &mut 0) == Some(true)) {
-        return Upshot::Harmless;
+        return Upshot::Excluded;
     }
     let schedule = Schedule::Listed(trial.schedule.clone());
     let mut watching =
@@ -115,6 +119,7 @@ fn run(
             }
             _ => return Upshot::Harmless,
         },
+        (_, Pause::Ended(Ending::Terminated)) => return Upshot::Terminated,
         (_, Pause::Ended(_)) => return Upshot::Harmless,
         (_, Pause::AtBound | Pause::Observed) => return Upshot::Unfinished,
     };
@@ -147,6 +152,8 @@ pub(super) struct Runner<'a> {
     /// The conjuncts of the precondition and of the tests that the program starts with.
     assumed: Vec<ExprId>,
     pub samples: Samples,
+    pub has_met_precondition: bool,
+    has_terminated: bool,
 }
 
 impl<'a> Runner<'a> {
@@ -184,6 +191,8 @@ impl<'a> Runner<'a> {
                 .flatten(),
             assumed: assumed.flat_map(|formula| tree.conjuncts(formula)).collect(),
             samples: Samples::default(),
+            has_met_precondition: false,
+            has_terminated: false,
         }
     }
 
@@ -263,10 +272,12 @@ impl<'a> Runner<'a> {
         effort: u64,
         deadline: &Deadline,
     ) -> Option<Refutation> {
+        self.has_met_precondition |= !matches!(upshot, Upshot::Excluded);
         match upshot {
             Upshot::Wrong(..) => return self.replay(trial, 2 * effort, deadline),
             Upshot::Unfinished => self.unfinished.push_back(trial),
-            Upshot::Harmless => {}
+            Upshot::Terminated => self.has_terminated = true,
+            Upshot::Harmless | Upshot::Excluded => {}
         }
         None
     }
@@ -291,6 +302,22 @@ impl<'a> Runner<'a> {
             }
         }
         None
+    }
+
+    /// Whether some run terminates, of many short ones and a longer one.
+    pub fn finds_ending(&mut self, deadline: &Deadline) -> bool {
+        const SHORT_RUNS: usize = 200;
+        for _ in 0..SHORT_RUNS {
+            if !self.has_terminated {
+                self.try_short(1, deadline, deadline);
+            }
+        }
+        let machine = self.lenient.as_ref().unwrap_or(&self.problem.machine);
+        let ends = |trial| {
+            matches!(run(machine, trial, LONG_RUN / 10, None, deadline), Upshot::Terminated)
+        };
+        self.has_terminated
+            || self.unfinished.iter().min_by_key(|trial| trial.bulk()).is_some_and(ends)
     }
 
     /// Goes on with those that were cut short.

@@ -7,10 +7,10 @@ use super::report::named_heap;
 use super::{Ink, Printer, Signs, Style, Text, words};
 use crate::analysis::Trial;
 use crate::proving::{
-    Assessment, Duty, Fate, Obstacle, Refutation, Ruled, Ruling, Trouble, TroubleKind,
+    Assessment, Duty, Fate, Obstacle, Refutation, Ruled, Ruling, Trouble, TroubleKind, Unreached,
 };
 use crate::semantics::{FindingKind, Machine};
-use crate::syntax::{Assignments, ExprId, Stmt, printable};
+use crate::syntax::{Assignments, ExprId, Span, Stmt, printable};
 
 /// Of a larger heap, so many entries are shown.
 const MOST_ENTRIES: usize = 40;
@@ -124,13 +124,35 @@ impl Account<'_> {
     }
 
     /// `the postcondition on line 3`
-    fn subject(&self, checked: &Ruled) -> String {
-        let noun = match checked.duty {
+    fn subject(&self, duty: Duty, span: Span) -> String {
+        let noun = match duty {
             Duty::Entry | Duty::Kept => "invariant",
             Duty::Defined => "expression",
-            Duty::Division | Duty::Assertion | Duty::Postcondition => checked.duty.name(),
+            Duty::Division | Duty::Assertion | Duty::Postcondition => duty.name(),
         };
-        format!("the {noun} on line {}", self.machine.line_of(checked.span))
+        format!("the {noun} on line {}", self.machine.line_of(span))
+    }
+
+    fn unreached(&self, claim: &Unreached) -> String {
+        let runs = if claim.is_certain { "no run" } else { "no run that was tried" };
+        format!("{runs} reaches {}", self.subject(claim.duty, claim.span))
+    }
+
+    /// Why `proved` may mean less than it seems to.
+    pub fn caveats(&self) -> Vec<String> {
+        let vacuous =
+            self.assessment.is_vacuous.then(|| "no heap meets the precondition".to_owned());
+        vacuous
+            .into_iter()
+            .chain(self.assessment.unreached.iter().map(|claim| self.unreached(claim)))
+            .collect()
+    }
+
+    fn runs_tried(&self) -> Text {
+        self.prose(match self.assessment.has_tried_runs {
+            true => "No run that was tried goes wrong.",
+            false => "Nothing was run: no heap that was tried is known to meet the precondition.",
+        })
     }
 
     /// `the postcondition on line 3 is false`
@@ -147,43 +169,47 @@ impl Account<'_> {
             .refutation()
             .and_then(|refutation| refutation.heap.findings(FindingKind::FalseAnnotation).next());
         let why = words::lack_of_value(self.machine, finding.and_then(|finding| finding.cause));
-        format!("{} {predicate}{why}", self.subject(checked))
+        format!("{} {predicate}{why}", self.subject(checked.duty, checked.span))
     }
 
     /// The verdict with its reason, and then the details.
     pub fn summary(&self, pinned: &Assignments) -> Vec<Text> {
         let (assessment, ruling) = (self.assessment, self.assessment.ruling());
-        let (reason, mut details) =
-            match assessment.culprit().map(|checked| (checked, &checked.fate)) {
-                Some((checked, Fate::Refuted(refutation))) => {
-                    (self.failure(checked), self.refuted(refutation))
-                }
-                Some((checked, Fate::Weak(term, heap))) => {
-                    self.weak(checked, self.machine.line_of(term.span), heap)
-                }
-                _ if let Some(cause) = &assessment.obstacle => (
-                    obstacle(self.machine, cause),
-                    vec![self.prose("No run that was tried goes wrong.")],
+        let (reason, mut details) = match assessment
+            .culprit()
+            .map(|checked| (checked, &checked.fate))
+        {
+            Some((checked, Fate::Refuted(refutation))) => {
+                (self.failure(checked), self.refuted(refutation))
+            }
+            Some((checked, Fate::Weak(term, heap))) => self.weak(checked, term.span, heap),
+            _ if let Some(cause) = &assessment.obstacle => {
+                (obstacle(self.machine, cause), vec![self.runs_tried()])
+            }
+            _ if let [first, others @ ..] = &self.caveats()[..] => (
+                format!("but {first}"),
+                others
+                    .iter()
+                    .map(|caveat| self.prose(&format!("Also, {caveat}.")))
+                    .chain([self.prose("A claim that no run reaches is proved, whatever it says.")])
+                    .collect(),
+            ),
+            _ if assessment.obligations.is_empty() => (
+                "there is no annotation, `assert` or division that could go wrong".to_owned(),
+                Vec::new(),
+            ),
+            _ if pinned.is_empty() => (
+                "no run goes wrong, from any heap that meets the precondition".to_owned(),
+                Vec::new(),
+            ),
+            _ => (
+                format!(
+                    "no run goes wrong, from any heap that has {} and meets the precondition",
+                    entries(pinned)
                 ),
-                _ if assessment.is_vacuous => {
-                    ("but only because no heap meets the precondition".to_owned(), Vec::new())
-                }
-                _ if assessment.obligations.is_empty() => (
-                    "there is no annotation, `assert` or division that could go wrong".to_owned(),
-                    Vec::new(),
-                ),
-                _ if pinned.is_empty() => (
-                    "no run goes wrong, from any heap that meets the precondition".to_owned(),
-                    Vec::new(),
-                ),
-                _ => (
-                    format!(
-                        "no run goes wrong, from any heap that has {} and meets the precondition",
-                        entries(pinned)
-                    ),
-                    Vec::new(),
-                ),
-            };
+                Vec::new(),
+            ),
+        };
         for (term, facts) in &assessment.found {
             let line = self.machine.line_of(term.span);
             let lead = match term.invariants().is_empty() {
@@ -230,12 +256,15 @@ impl Account<'_> {
         lines.iter().flatten().map(|line| self.prose(line)).collect()
     }
 
-    fn weak(&self, checked: &Ruled, line: usize, heap: &Assignments) -> (String, Vec<Text>) {
-        let is_own = self.machine.program.terms().any(|term| {
-            self.machine.line_of(term.span) == line
-                && term.stmt.is_loop()
-                && term.span.contains(checked.span)
-        });
+    fn weak(&self, checked: &Ruled, whole_loop: Span, heap: &Assignments) -> (String, Vec<Text>) {
+        let (line, is_own) = (
+            self.machine.line_of(whole_loop),
+            whole_loop.contains(checked.span)
+                || self.machine.program.terms().any(|term| {
+                    term.span == whole_loop
+                        && term.invariants().iter().any(|own| own.span == checked.span)
+                }),
+        );
         let lack = match checked.duty {
             Duty::Kept if is_own => "is not kept by the body",
             _ if is_own => "is not enough for the body",
@@ -243,11 +272,7 @@ impl Account<'_> {
         };
         let example =
             format!("It allows {}, and from there {}.", entries(heap), self.failure(checked));
-        let unseen = self
-            .assessment
-            .found
-            .is_empty()
-            .then(|| self.prose("No run that was tried goes wrong."));
+        let unseen = self.assessment.found.is_empty().then(|| self.runs_tried());
         (
             format!("the invariant of the loop on line {line} {lack}"),
             [self.prose(&example)].into_iter().chain(unseen).collect(),
@@ -286,6 +311,14 @@ impl Account<'_> {
                 schedule: trial.schedule.clone(),
             }),
             vacuous: assessment.is_vacuous,
+            unreached: assessment
+                .unreached
+                .iter()
+                .map(|claim| UnreachedFields {
+                    line: machine.line_of(claim.span),
+                    certain: claim.is_certain,
+                })
+                .collect(),
             invariants: found(true),
             missing: found(false),
             reason: assessment.obstacle.as_ref().map(|cause| obstacle(machine, cause)),
@@ -302,6 +335,8 @@ pub(crate) struct AssessmentFields {
     counterexample: Option<RunFields>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     vacuous: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    unreached: Vec<UnreachedFields>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     invariants: Vec<InvariantFields>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -334,4 +369,10 @@ struct RunFields {
 struct InvariantFields {
     line: usize,
     invariant: String,
+}
+
+#[derive(Serialize)]
+struct UnreachedFields {
+    line: usize,
+    certain: bool,
 }

@@ -23,6 +23,8 @@ pub(in crate::proving) enum Treatment<'a> {
 pub(in crate::proving) struct Obligation {
     pub duty: Duty,
     pub span: Span,
+    /// True of the runs that get to it.
+    pub path: Formula,
     /// True of the runs that fail it.
     pub fails: Formula,
     /// So many of the first obligations are taken for granted in it.
@@ -231,19 +233,26 @@ impl<'a> Walker<'a> {
                 Harm::UnsetCell | Harm::Doubt => Duty::Defined,
                 Harm::Stop => continue,
             };
-            self.oblige(duty, hazard.span, logic.and(world.path, hazard.when));
+            self.oblige(duty, hazard.span, world.path, hazard.when);
         }
         self.walk.undecided.extend((translator.undecidable > 0).then_some(world.path));
         world.path = logic.and(world.path, translator.alive);
         value
     }
 
-    fn oblige(&mut self, duty: Duty, span: Span, fails: Formula) -> &mut Obligation {
+    fn oblige(
+        &mut self,
+        duty: Duty,
+        span: Span,
+        path: Formula,
+        is_broken: Formula,
+    ) -> &mut Obligation {
         let (relies_on, loops_before) = (self.walk.obligations.len(), self.walk.loops.len());
         self.walk.obligations.push_mut(Obligation {
             duty,
             span,
-            fails,
+            path,
+            fails: self.encoder.logic.and(path, is_broken),
             relies_on,
             loops_before,
             owner: None,
@@ -261,7 +270,7 @@ impl<'a> Walker<'a> {
     ) -> &mut Obligation {
         let (logic, path) = (self.encoder.logic, world.path);
         world.path = logic.and(path, holds);
-        self.oblige(duty, span, logic.and(path, logic.not(holds)))
+        self.oblige(duty, span, path, logic.not(holds))
     }
 
     fn pass_annotations(&mut self, annotations: &[Annotation], world: &mut World) {
