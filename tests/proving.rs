@@ -140,6 +140,17 @@ fn a_claim_that_no_run_reaches_is_pointed_out() {
 }
 
 #[test]
+fn a_counterexample_that_cannot_be_run_is_not_blamed_on_the_solver() {
+    if has_tool("z3") {
+        let ran = whilst(&["prove", "-e", "{forall k. a[k] = 777} x := a[3] {x = 778}"]);
+        assert!(
+            ran.out.contains("no run confirms it") && ran.out.contains("Nothing was run"),
+            "{ran:?}"
+        );
+    }
+}
+
+#[test]
 fn a_counterexample_is_small_and_its_command_stops_at_the_failure() {
     let text = "// whilst: --set a=[7,7,7,7,7,7]\nread n; (y := 0 [] y := n); {y < 3 + a[5]} skip";
     let ran = whilst(&["prove", "-e", text, "--solver=none"]);

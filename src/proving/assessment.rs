@@ -31,6 +31,8 @@ pub(crate) enum Fate {
     Proved,
     /// It follows from another that is not proved.
     Follows,
+    /// The solver has a counterexample that no invariant could rule out, and no run confirms.
+    Unconfirmed,
     Unknown,
     /// It fails from this heap at the head of this loop, which the invariants allow.
     Weak(Term, Assignments),
@@ -62,7 +64,11 @@ pub(crate) enum Obstacle {
     /// A call, a thread or an instruction of WHILE3ADDR.
     Construct(Term),
     TooLarge,
+    /// Every way of looking for one has come to its end.
     NoInvariant,
+    NoInvariantInTime,
+    /// The solver has a heap on which this obligation fails, but no run bears that out.
+    Unconfirmed(Duty, Span),
     Undecided,
     Time,
     Interrupted,
@@ -112,7 +118,7 @@ impl Fate {
     pub fn ruling(&self) -> Ruling {
         match self {
             Fate::Proved => Ruling::Proved,
-            Fate::Follows | Fate::Unknown => Ruling::Unknown,
+            Fate::Follows | Fate::Unconfirmed | Fate::Unknown => Ruling::Unknown,
             Fate::Weak(..) => Ruling::Weak,
             Fate::Refuted(_) => Ruling::Refuted,
         }

@@ -156,10 +156,11 @@ impl<'a> Walked<'a> {
                     ));
                     let has_written =
                         self.walk.loops.iter().any(|cut| !cut.term.invariants().is_empty());
+                    let has_no_loop = obligation.loops_before == 0 && obligation.owner.is_none();
                     has_written
                         .then(|| self.weakness(obligation, found, solver, &whole.share(0.1)))
                         .flatten()
-                        .unwrap_or(Fate::Unknown)
+                        .unwrap_or(if has_no_loop { Fate::Unconfirmed } else { Fate::Unknown })
                 }
                 Satisfiability::Possible(_) | Satisfiability::Unknown => Fate::Unknown,
             };

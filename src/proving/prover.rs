@@ -60,6 +60,8 @@ struct Prover<'a> {
     /// Invariants of bare loops that are known to be kept, though they are not enough.
     kept: Invariants,
     assessment: Assessment,
+    /// Whether a search for invariants has used up its share of the time.
+    was_cut_short: bool,
     /// Whether more time could change nothing.
     is_settled: bool,
 }
@@ -88,11 +90,15 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
             has_tried_runs: false,
             obstacle,
         },
+        was_cut_short: false,
         is_settled: false,
     };
     for &(tactic, share) in PLAN {
         if !prover.is_settled && !prover.deadline.is_over() && prover.applies(tactic) {
-            prover.follow(tactic, &prover.deadline.share(share));
+            let time = prover.deadline.share(share);
+            prover.follow(tactic, &time);
+            prover.was_cut_short |=
+                time.is_over() && matches!(tactic, Tactic::Guess(..) | Tactic::Horn(_));
         }
     }
     if prover.is_settled && prover.assessment.ruling() == Ruling::Proved {
@@ -324,11 +330,19 @@ impl Prover<'_> {
         }
         let is_open = assessment.ruling() == Ruling::Unknown
             || !self.is_settled && assessment.ruling() == Ruling::Proved;
+        let unconfirmed =
+            assessment.obligations.iter().find(|checked| matches!(checked.fate, Fate::Unconfirmed));
         assessment.obstacle =
             is_open.then(|| match (assessment.obstacle.take(), self.solver.trouble.clone()) {
                 _ if deadline.is_cancelled() => Obstacle::Interrupted,
                 (Some(obstacle), _) => obstacle,
                 (_, Some(trouble)) => Obstacle::Solver(trouble),
+                _ if let Some(checked) = unconfirmed => {
+                    Obstacle::Unconfirmed(checked.duty, checked.span)
+                }
+                _ if has_bare_loop && (self.was_cut_short || deadline.is_over()) => {
+                    Obstacle::NoInvariantInTime
+                }
                 _ if has_bare_loop => Obstacle::NoInvariant,
                 _ if deadline.is_over() => Obstacle::Time,
                 _ => Obstacle::Undecided,

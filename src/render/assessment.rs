@@ -10,7 +10,7 @@ use crate::proving::{
     Assessment, Duty, Fate, Obstacle, Refutation, Ruled, Ruling, Trouble, TroubleKind, Unreached,
 };
 use crate::semantics::{FindingKind, Machine};
-use crate::syntax::{Assignments, ExprId, Span, Stmt, printable};
+use crate::syntax::{Assignments, Expr, ExprId, Span, Stmt, printable};
 
 /// Of a larger heap, so many entries are shown.
 const MOST_ENTRIES: usize = 40;
@@ -33,7 +33,35 @@ pub(crate) fn trouble(trouble: &Trouble) -> String {
     }
 }
 
+/// `the postcondition on line 3`
+fn subject(machine: &Machine, duty: Duty, span: Span) -> String {
+    let noun = match duty {
+        Duty::Entry | Duty::Kept => "invariant",
+        Duty::Defined => "expression",
+        Duty::Division | Duty::Assertion | Duty::Postcondition => duty.name(),
+    };
+    format!("the {noun} on line {}", machine.line_of(span))
+}
+
+/// Why a run may fail to confirm what the solver has found.
+fn unconfirmed(machine: &Machine, duty: Duty, span: Span) -> String {
+    let has = |wanted: fn(&Expr) -> bool| machine.tree().exprs().any(|(_, expr)| wanted(expr));
+    let causes = [
+        has(|expr| matches!(expr, Expr::Quantified(..))).then_some(
+            "; a run can decide a quantifier only if it has bounds, and they are not too wide",
+        ),
+        has(|expr| matches!(expr, Expr::Apply(_)))
+            .then_some("; the solver knows only a few unfoldings of a recursive definition"),
+    ];
+    let causes = String::from_iter(causes.into_iter().flatten());
+    format!(
+        "the solver finds a heap on which {} fails, but no run confirms it{causes}",
+        subject(machine, duty, span)
+    )
+}
+
 fn obstacle(machine: &Machine, obstacle: &Obstacle) -> String {
+    const WRITE_ONE: &str = "write one, as in `while P invariant I do S`";
     match obstacle {
         Obstacle::Solver(cause) => trouble(cause),
         Obstacle::Construct(term) => {
@@ -42,10 +70,19 @@ fn obstacle(machine: &Machine, obstacle: &Obstacle) -> String {
                 Stmt::At(..) => "WHILE3ADDR",
                 _ => "`par` or `await`",
             };
-            format!("{construct} (line {}) cannot be proved; `whilst explore` finds every outcome from one heap", machine.line_of(term.span))
+            format!(
+                "{construct} (line {}) cannot be proved; `whilst explore` finds every outcome from one heap",
+                machine.line_of(term.span)
+            )
         }
         Obstacle::TooLarge => "the program is too large to prove, or nests too deep".to_owned(),
-        Obstacle::NoInvariant => "no invariant was found in the time (see --timeout); write one, as in `while P invariant I do S`".to_owned(),
+        Obstacle::NoInvariant => {
+            format!("no invariant that whilst can guess is enough; {WRITE_ONE}")
+        }
+        Obstacle::NoInvariantInTime => {
+            format!("no invariant was found in the time (see --timeout); {WRITE_ONE}")
+        }
+        Obstacle::Unconfirmed(duty, span) => unconfirmed(machine, *duty, *span),
         Obstacle::Undecided => "the solver cannot decide it".to_owned(),
         Obstacle::Time => "the time ran out (see --timeout)".to_owned(),
         Obstacle::Interrupted => "it was interrupted".to_owned(),
@@ -57,7 +94,7 @@ pub(crate) fn mark(fate: &Fate) -> (Ink, &'static str, &'static str) {
     match fate {
         Fate::Proved => (Ink::Good, "✓", "proved"),
         Fate::Follows => (Ink::Faint, "·", "follows"),
-        Fate::Unknown => (Ink::Accent, "?", "unknown"),
+        Fate::Unconfirmed | Fate::Unknown => (Ink::Accent, "?", "unknown"),
         Fate::Weak(..) => (Ink::Bad, "✗", "weak"),
         Fate::Refuted(_) => (Ink::Bad, "✗", "refuted"),
     }
@@ -123,19 +160,9 @@ impl Account<'_> {
         self.assessment.obligations.iter().map(row).collect()
     }
 
-    /// `the postcondition on line 3`
-    fn subject(&self, duty: Duty, span: Span) -> String {
-        let noun = match duty {
-            Duty::Entry | Duty::Kept => "invariant",
-            Duty::Defined => "expression",
-            Duty::Division | Duty::Assertion | Duty::Postcondition => duty.name(),
-        };
-        format!("the {noun} on line {}", self.machine.line_of(span))
-    }
-
     fn unreached(&self, claim: &Unreached) -> String {
         let runs = if claim.is_certain { "no run" } else { "no run that was tried" };
-        format!("{runs} reaches {}", self.subject(claim.duty, claim.span))
+        format!("{runs} reaches {}", subject(self.machine, claim.duty, claim.span))
     }
 
     /// Why `proved` may mean less than it seems to.
@@ -169,7 +196,7 @@ impl Account<'_> {
             .refutation()
             .and_then(|refutation| refutation.heap.findings(FindingKind::FalseAnnotation).next());
         let why = words::lack_of_value(self.machine, finding.and_then(|finding| finding.cause));
-        format!("{} {predicate}{why}", self.subject(checked.duty, checked.span))
+        format!("{} {predicate}{why}", subject(self.machine, checked.duty, checked.span))
     }
 
     /// The verdict with its reason, and then the details.
