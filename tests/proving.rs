@@ -151,6 +151,18 @@ fn a_counterexample_that_cannot_be_run_is_not_blamed_on_the_solver() {
 }
 
 #[test]
+fn a_claim_in_a_comment_and_a_program_without_a_claim_get_a_warning() {
+    let warnings =
+        |text: &str| whilst(&["prove", "--solver=none", "--timeout=0.1", "-e", text]).err;
+    for comment in ["#post m == 2", "//@ ensures m > 0;", "(* {m = 2} *)", "-- Invariant: m < 3"] {
+        let said = warnings(&format!("m := 1 {{m = 1}}\n{comment}"));
+        assert!(said.contains("this is a comment") && !said.contains("no postcondition"), "{said}");
+    }
+    assert!(warnings("{n > 0} m := n").contains("there is no postcondition"));
+    assert_eq!(warnings("// post the result\nm := 1 {m = 1}"), "");
+}
+
+#[test]
 fn a_counterexample_is_small_and_its_command_stops_at_the_failure() {
     let text = "// whilst: --set a=[7,7,7,7,7,7]\nread n; (y := 0 [] y := n); {y < 3 + a[5]} skip";
     let ran = whilst(&["prove", "-e", text, "--solver=none"]);

@@ -18,6 +18,9 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     let loaded = prepare(named.origin()?.program()?, &overrides)?.for_any_heap();
     console.warnings(&loaded);
     let machine = &*loaded.machine;
+    for warning in machine.program.missed_claims() {
+        console.diagnostic(machine.source(), &warning);
+    }
     let problem = Problem::new(machine, overrides.fixed(), &loaded.initial)
         .map_err(LoadError::at(&machine.program.source))?;
     let is_latex = matches!(format, TraceFormat::Latex(_));

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::read::misleading::MAX_WARNINGS;
 use super::{
-    Diagnostic, Expr, ExprId, OperatorKind, ParsedProgram, Scope, Sort, Span, Stmt, VarId, hints,
-    nearest,
+    Diagnostic, Expr, ExprId, OperatorKind, ParsedProgram, Role, Scope, Sort, Span, Stmt, VarId,
+    hints, nearest,
 };
 use crate::value::Value;
 
@@ -136,6 +136,26 @@ impl ParsedProgram {
         found
     }
 
+    /// For a proof: comments that start as an annotation does, and a program that claims nothing.
+    pub fn missed_claims(&self) -> Vec<Diagnostic> {
+        let commented =
+            self.comments.iter().filter(|span| starts_as_claim(&self.source.text()[span.range()]));
+        let mut found = Vec::from_iter(commented.take(MAX_WARNINGS).map(|&span| {
+            Diagnostic::warning(span, "this is a comment, so it is neither assumed nor checked")
+                .help("without the comment sign, write `{P}`, `pre P`, `post P` or `invariant P`")
+        }));
+        let has_claim = self.annotations.iter().any(|&(_, role)| role != Role::Precondition)
+            || self.terms().any(|term| matches!(term.stmt, Stmt::Assert(_)));
+        found.extend((!has_claim).then(|| {
+            Diagnostic::warning(
+                Span::at(self.root.span.end()),
+                "there is no postcondition, invariant or `assert` to prove",
+            )
+            .help("write the claim at the end, as in `{y > 0}` or `post y > 0`")
+        }));
+        found
+    }
+
     /// For each global that is read, but that neither the program nor `is_given` gives a value.
     pub fn unassigned_reads(&self, is_given: impl Fn(&str) -> bool) -> Vec<Diagnostic> {
         let mut known: FxHashSet<_> = self.given_values().collect();
@@ -168,4 +188,34 @@ impl ParsedProgram {
         };
         unassigned.take(MAX_WARNINGS).map(warn).collect()
     }
+}
+
+/// `#post m == n`, `//@ requires n > 0` or `(* {x = 1} *)`. Prose with no comparison in it is none.
+fn starts_as_claim(comment: &str) -> bool {
+    const WORDS: [&str; 13] = [
+        "pre",
+        "post",
+        "precondition",
+        "postcondition",
+        "requires",
+        "require",
+        "ensures",
+        "ensure",
+        "inv",
+        "invariant",
+        "loop",
+        "assert",
+        "assume",
+    ];
+    let comment = comment.strip_prefix("{-").unwrap_or(comment);
+    let mut lines = comment
+        .lines()
+        .map(|line| line.trim_start_matches(|c: char| c.is_whitespace() || "/(*#-%@!".contains(c)));
+    lines.any(|line| {
+        let line = line.to_lowercase();
+        let word = line.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+        let is_keyword = WORDS.contains(&word) && (word != "loop" || line.contains("invariant"));
+        (is_keyword || line.starts_with('{'))
+            && (line.contains(['=', '<', '>', '≤', '≥', '≠']) || line.contains("false"))
+    })
 }

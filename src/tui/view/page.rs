@@ -188,7 +188,17 @@ impl Content {
                     .summary(&Default::default())
                     .into_iter()
                     .flat_map(|line| line.wrapped(width, 2));
-                rows.chain([Text::new(charset)]).chain(summary).collect()
+                let missed = machine.program.missed_claims().into_iter().flat_map(|warning| {
+                    prose(
+                        Ink::Bad,
+                        &format!(
+                            "warning: line {}: {}",
+                            machine.line_of(warning.span),
+                            warning.message
+                        ),
+                    )
+                });
+                rows.chain([Text::new(charset)]).chain(summary).chain(missed).collect()
             }
             Content::RuleSets(sources) => {
                 let row = |(source, title): &(RuleSource, String)| {
