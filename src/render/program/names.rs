@@ -68,7 +68,7 @@ impl Names {
         charset: Charset,
     ) -> Option<&str> {
         if !self.index.contains_key(&named) {
-            let mut text = Text::limited(charset, widest?);
+            let mut text = Text::limited(Charset::Unicode, widest?);
             named.write(&mut Printer::new(tree, &mut text, Style::BRIEF));
             if !text.is_cut() {
                 return None;

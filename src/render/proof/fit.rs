@@ -10,10 +10,10 @@ use std::collections::BTreeSet;
 /// From nothing abbreviated to everything.
 const ABBREVIATIONS: [Abbreviate; 5] = [
     Abbreviate::NOTHING,
-    Abbreviate { statements: Some(26), heaps: None, shows_updates: true },
-    Abbreviate { statements: Some(26), heaps: Some(2), shows_updates: true },
-    Abbreviate { statements: Some(14), heaps: Some(2), shows_updates: true },
-    Abbreviate { statements: Some(6), heaps: Some(2), shows_updates: true },
+    Abbreviate { statements: Some(26), names_heaps: false, shows_updates: true },
+    Abbreviate { statements: Some(26), names_heaps: true, shows_updates: true },
+    Abbreviate { statements: Some(14), names_heaps: true, shows_updates: true },
+    Abbreviate { statements: Some(6), names_heaps: true, shows_updates: true },
 ];
 
 /// The tree and its legend. The rule that did the work is always among the lines.

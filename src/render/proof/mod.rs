@@ -58,7 +58,7 @@ impl Proof {
             }
         }
         let naming = |widest| {
-            attempt(Abbreviate { statements: Some(widest), heaps: Some(2), shows_updates })
+            attempt(Abbreviate { statements: Some(widest), names_heaps: true, shows_updates })
         };
         let roomy = naming((width / 4).clamp(12, 30));
         if roomy.inferences.iter().all(|inference| inference.least_width() <= width) {

@@ -12,18 +12,20 @@ use crate::semantics::{
 use crate::syntax::{Location, Sort, Term};
 use crate::value::Value;
 
-/// How wide a part may be before it gets a name; `None` for any width.
+/// Which parts of a judgment go by a name. It is the same parts in either charset.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Abbreviate {
+    /// How wide a statement may be before it gets a name; `None` for any width.
     pub statements: Option<usize>,
-    pub heaps: Option<usize>,
+    /// Whether every heap that is not empty gets a name.
+    pub names_heaps: bool,
     /// Writes a heap that is nearly the first one as E[x ↦ 1].
     pub shows_updates: bool,
 }
 
 impl Abbreviate {
     pub const NOTHING: Abbreviate =
-        Abbreviate { statements: None, heaps: None, shows_updates: false };
+        Abbreviate { statements: None, names_heaps: false, shows_updates: false };
 }
 
 pub(crate) struct Notation<'a> {
@@ -280,9 +282,8 @@ impl<'a> Notation<'a> {
     }
 
     pub(crate) fn heap(&mut self, heap: &Bindings) -> Text {
-        let whole = self.whole_heap(heap, self.abbreviate.heaps.unwrap_or(self.limit));
-        if !whole.is_cut() || self.abbreviate.heaps.is_none() {
-            return whole;
+        if !self.abbreviate.names_heaps || heap.entries.is_empty() && !heap.is_partial {
+            return self.whole_heap(heap, self.limit);
         }
         let first = self.heaps.first().filter(|_| self.abbreviate.shows_updates);
         if let Some(update) = first.and_then(|first| self.as_update(heap, first)) {
@@ -315,9 +316,11 @@ impl<'a> Notation<'a> {
             named.write(&mut self.printer(&mut text));
             legend.push(text);
         }
+        let unicode =
+            Notation::new(self.machine, Charset::Unicode, self.style, Abbreviate::NOTHING);
         for (position, (heap, name)) in self.heaps.iter().enumerate() {
             let previous =
-                position.checked_sub(1).filter(|_| self.whole_heap(heap, LONG_HEAP).is_cut());
+                position.checked_sub(1).filter(|_| unicode.whole_heap(heap, LONG_HEAP).is_cut());
             let update = previous.and_then(|previous| self.as_update(heap, &self.heaps[previous]));
             legend.push(
                 entry(name).append(&update.unwrap_or_else(|| self.whole_heap(heap, limit))).clone(),

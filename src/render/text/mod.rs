@@ -202,14 +202,13 @@ impl Text {
         }
     }
 
+    /// What is cut always ends in some of an ellipsis, so that it is not taken for the whole.
     fn cut(&mut self) {
         let ellipsis = self.charset.convert("…");
-        let room = self.limit.checked_sub(ellipsis.width());
+        let ellipsis = &ellipsis[..prefix_of_width(&ellipsis, self.limit)];
         let mut kept = Text::limited(self.charset, self.limit);
-        self.copy_range(0, prefix_of_width(&self.string, room.unwrap_or(0)), &mut kept);
-        if room.is_some() {
-            kept.add(Ink::Faint, &ellipsis);
-        }
+        self.copy_range(0, prefix_of_width(&self.string, self.limit - ellipsis.width()), &mut kept);
+        kept.add(Ink::Faint, ellipsis);
         *self = Text { is_cut: true, ..kept };
     }
 }
