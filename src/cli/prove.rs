@@ -40,8 +40,9 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
         wants_outline.then(|| outline(&problem, &assessment, &mut solver, &deadline)).transpose();
     let outlined =
         outlined.inspect_err(|cause| console.remark("warning", &cause.to_string())).ok().flatten();
-    let mut lines =
-        outlined.map_or_else(Vec::new, |outlined| outline_lines(&outlined, ruling, signs));
+    let mut lines = outlined.map_or_else(Vec::new, |outlined| {
+        outline_lines(&machine.program, &outlined, ruling, signs)
+    });
     let indented = |(columns, line): &(usize, Text)| {
         Text::new(signs.charset).pad_to(*columns).append(line).clone()
     };

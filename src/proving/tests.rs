@@ -11,6 +11,7 @@ use super::equivalence::prove_same;
 use super::*;
 use crate::analysis::{Comparison, Fixed, Trial};
 use crate::load::Loaded;
+use crate::render::{Charset, Signs, outline_lines};
 use crate::semantics::{Ending, FaultKind, FindingKind, Numbers, Output, Run, Schedule};
 use crate::stack::on_large_stack;
 use crate::testing::{for_all, load, solver_within};
@@ -204,6 +205,43 @@ fn no_verdict_contradicts_running_every_heap() {
     let tally = tally.into_inner();
     println!("{tally:?}");
     assert!(tally[&Ruling::Proved] >= 25 && tally[&Ruling::Refuted] >= 25, "{tally:?}");
+}
+
+/// The verdict on `text`, and its outline if it has one.
+fn outlined(text: &str, solving: &Solving) -> (Ruling, Option<String>) {
+    let loaded = load(text, &Default::default());
+    let problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
+    let (mut solver, deadline) = solving.start(Default::default());
+    let assessment = prove(&problem, &mut solver, &deadline.share(0.6));
+    let (ruling, signs) =
+        (assessment.ruling(), Signs::new(&loaded.machine.semantics, Charset::Unicode));
+    let outline = outline(&problem, &assessment, &mut solver, &deadline).ok().map(|outline| {
+        let lines = outline_lines(&loaded.machine.program, &outline, ruling, signs);
+        String::from_iter(lines.iter().map(|(_, line)| format!("{line}\n")))
+    });
+    (ruling, outline)
+}
+
+#[test]
+fn an_outline_reads_back_and_never_gets_the_opposite_verdict() {
+    let Some(solving) = solver_within(Duration::from_millis(1500)) else { return };
+    let same = RefCell::new(0);
+    for_all(60, (opening(), statement(), condition()), |(opening, body, claim)| {
+        let text = format!("{opening}{body}\n{{{claim} or z >= 0}}");
+        let verdicts = on_large_stack(|| {
+            let (first, outline) = outlined(&text, &solving);
+            let outline = outline?;
+            let second = outlined(&outline, &solving).0;
+            let is_decided = |ruling| matches!(ruling, Ruling::Proved | Ruling::Refuted);
+            assert!(
+                first == second || !is_decided(first) || !is_decided(second),
+                "{text}\n\n{outline}"
+            );
+            Some((first, second))
+        });
+        *same.borrow_mut() += u32::from(verdicts.is_some_and(|(first, second)| first == second));
+    });
+    assert!(*same.borrow() >= 25, "{same:?}");
 }
 
 #[test]

@@ -124,6 +124,7 @@ impl Account<'_> {
     fn conjunction(&self, facts: &[ExprId]) -> Text {
         let (mut tree, mut text) = (self.assessment.tree.clone(), Text::new(self.signs.charset));
         let whole = tree.conjunction(facts.iter().copied());
+        let whole = tree.readable(whole, self.machine.behaviour.truth_test());
         Printer::new(&tree, &mut text, Style::EXACT).with_signs(self.signs).expr(whole);
         text
     }

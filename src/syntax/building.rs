@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 
-use super::{Expr, ExprId, Operator, Quantifier, Scope, Span, Tree, VarId};
+use super::{Expr, ExprId, Operator, OperatorKind, Quantifier, Scope, Sort, Span, Tree, VarId};
 use crate::value::Value;
 
 /// Products with their coefficients. The empty product is 1.
@@ -129,36 +129,96 @@ impl Tree {
         var: VarId,
         claim: impl FnOnce(&mut Tree, ExprId) -> ExprId,
     ) -> ExprId {
-        let mut name = self[var].name.clone();
-        while self.variables().any(|(_, variable)| variable.name == name) {
-            name.push('\'');
-        }
-        let bound = self.add_variable(name, Scope::Quantified);
+        let bound = self.add_variable(self.fresh_name(var), Scope::Quantified);
         let value = self.build(Expr::Var(bound));
         let body = claim(self, value);
         let is_used = self.mentions(body).any(|other| other == bound);
         if is_used { self.build(Expr::Quantified(Quantifier::Forall, bound, body)) } else { body }
     }
 
-    /// Primes each local and bound variable that could be taken for another variable.
-    pub fn rename_apart(&mut self) {
-        use Scope::{Global, Local, Logical, Quantified};
-        let named = |scopes: &[Scope]| {
-            Vec::from_iter(
-                self.variables()
-                    .filter(|(_, variable)| scopes.contains(&variable.scope))
-                    .map(|(var, _)| var),
-            )
-        };
+    /// The name of `var`, primed until no variable has it.
+    fn fresh_name(&self, var: VarId) -> String {
+        let mut name = self[var].name.clone();
+        while self.variables().any(|(_, variable)| variable.name == name) {
+            name.push('\'');
+        }
+        name
+    }
+
+    /// Primes each local that has the name of a global, or of an earlier local.
+    pub fn rename_locals_apart(&mut self) {
         let mut taken = std::collections::BTreeSet::from_iter(
-            named(&[Global, Logical]).into_iter().map(|var| self[var].name.clone()),
+            self.variables()
+                .filter(|(_, variable)| matches!(variable.scope, Scope::Global | Scope::Logical))
+                .map(|(_, variable)| variable.name.clone()),
         );
-        for var in [named(&[Local]), named(&[Quantified])].concat() {
-            let variable = &mut self.variables[var.index()];
-            while taken.contains(&variable.name) {
-                variable.name.push('\'');
+        let locals = self.variables().filter(|(_, variable)| variable.scope == Scope::Local);
+        for local in Vec::from_iter(locals.map(|(var, _)| var)) {
+            if !taken.insert(self[local].name.clone()) {
+                self.variables[local.index()].name = self.fresh_name(local);
             }
-            taken.extend((variable.scope == Local).then(|| variable.name.clone()));
+        }
+    }
+
+    /// `claim` in a form whose text reads back with the same meaning. Substitution can put a condition
+    /// where a number belongs, or a variable under a quantifier of the same name. A number counts as
+    /// true if it stands in the relation `truth_test` to 0.
+    pub fn readable(&mut self, claim: ExprId, truth_test: Operator) -> ExprId {
+        let claim = self.rewritten(claim, &Tree::without_capture);
+        self.with_sort(claim, Sort::Condition, truth_test)
+    }
+
+    /// A quantifier with a new name for its variable, if the body has a free one of that name.
+    fn without_capture(&mut self, part: ExprId) -> Option<ExprId> {
+        let Expr::Quantified(quantifier, bound, body) = self[part] else { return None };
+        let is_bound_here = |var| {
+            let binds =
+                |inner| matches!(self[inner], Expr::Quantified(_, other, _) if other == var);
+            self.subexpressions(part).any(binds)
+        };
+        self.subexpressions(body)
+            .filter_map(|inner| self[inner].variable())
+            .find(|&var| self[var].name == self[bound].name && !is_bound_here(var))?;
+        let fresh = self.add_variable(self.fresh_name(bound), Scope::Quantified);
+        let value = self.build(Expr::Var(fresh));
+        let body = self.substituted(body, bound, value);
+        Some(self.build(Expr::Quantified(quantifier, fresh, body)))
+    }
+
+    fn with_sort(&mut self, expr: ExprId, wanted: Sort, truth_test: Operator) -> ExprId {
+        let node = self[expr].clone();
+        if let Expr::Conditional([guard, yes, no], _) = node {
+            let guard = self.with_sort(guard, self[guard].sort(), truth_test);
+            let [yes, no] = [yes, no].map(|branch| self.with_sort(branch, wanted, truth_test));
+            return self.build(Expr::Conditional([guard, yes, no], wanted));
+        }
+        let operand_sort = match node {
+            Expr::Binary(operator, ..) if operator.kind() != OperatorKind::Connective => {
+                Some(Sort::Number)
+            }
+            Expr::Cell(..) => Some(Sort::Number),
+            Expr::Binary(..) | Expr::Not(_) | Expr::Quantified(..) => Some(Sort::Condition),
+            // An argument may be of either sort, and the rest have no operands.
+            Expr::Apply(_) | Expr::Conditional(..) => None,
+            Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) | Expr::Input(_) => None,
+        };
+        let rebuilt = node.with_operands(|operand| {
+            self.with_sort(operand, operand_sort.unwrap_or(self[operand].sort()), truth_test)
+        });
+        let expr = if rebuilt == node { expr } else { self.build(rebuilt) };
+        match (node.sort(), wanted) {
+            (Sort::Number, Sort::Number) | (Sort::Condition, Sort::Condition) => expr,
+            (Sort::Number, Sort::Condition) => {
+                let zero = self.numeral(0);
+                self.binary(truth_test, expr, zero)
+            }
+            (Sort::Condition, Sort::Number) => match node.literal() {
+                Some(value) => self.build(Expr::Numeral(value)),
+                None => {
+                    let parts = [expr, self.numeral(1), self.numeral(0)];
+                    self.build(Expr::Conditional(parts, Sort::Number))
+                }
+            },
         }
     }
 }

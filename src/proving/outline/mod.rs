@@ -2,6 +2,7 @@
 //! statement. They are worked out backward, as weakest preconditions.
 
 mod frames;
+mod naturals;
 
 use rustc_hash::FxHashMap;
 
@@ -30,8 +31,8 @@ pub(crate) enum Consequence {
 pub(crate) enum Item {
     /// With a consequence if another assertion comes right before it.
     Claim(ExprId, Option<Consequence>),
-    /// With the outline of each of its bodies.
-    Statement(Term, Vec<Vec<Item>>),
+    /// With its invariant if it is a loop, and the outline of each of its bodies.
+    Statement(Term, Option<ExprId>, Vec<Vec<Item>>),
 }
 
 pub(crate) struct Outline {
@@ -53,6 +54,10 @@ pub(crate) enum NoOutline {
     Definition,
     #[error("there is no outline, because a `for` loop changes its own counter or bounds")]
     Counter,
+    #[error(
+        "there is no outline, because an assertion cannot speak of what --input gives to `read`"
+    )]
+    Input,
 }
 
 struct Outliner<'a> {
@@ -94,6 +99,10 @@ pub(crate) fn outline(
     let program = &problem.machine.program;
     if beyond_formulas(program).is_some() {
         return Err(NoOutline::Construct);
+    } else if problem.fixed.input.is_some()
+        && program.terms().any(|term| matches!(term.stmt, Stmt::Read(..)))
+    {
+        return Err(NoOutline::Input);
     } else if assessment.ruling() != Ruling::Proved
         && program.terms().any(|term| term.stmt.is_loop() && term.invariants().is_empty())
     {
@@ -111,12 +120,13 @@ pub(crate) fn outline(
         extra,
         gaps: 0,
     };
-    outliner.tree.rename_apart();
+    outliner.tree.rename_locals_apart();
     let mut items = outliner.whole()?;
     if let gaps @ 1.. = std::mem::take(&mut outliner.gaps) {
         outliner.add_frames(&program.root, &mut Vec::new());
         items = outliner.whole().ok().filter(|_| outliner.gaps < gaps).unwrap_or(items);
     }
+    outliner.make_readable(&mut items);
     Ok(Outline { tree: outliner.tree, items })
 }
 
@@ -142,6 +152,19 @@ impl Outliner<'_> {
         let precondition = self.tree.conjunction(given);
         self.derive_from(precondition, &mut tail);
         Ok(tail.finish())
+    }
+
+    fn make_readable(&mut self, items: &mut [Item]) {
+        let truth_test = self.problem.machine.behaviour.truth_test();
+        for item in items {
+            match item {
+                Item::Claim(claim, _) => *claim = self.tree.readable(*claim, truth_test),
+                Item::Statement(_, invariant, bodies) => {
+                    *invariant = invariant.map(|claim| self.tree.readable(claim, truth_test));
+                    bodies.iter_mut().for_each(|body| self.make_readable(body));
+                }
+            }
+        }
     }
 
     fn consequence(&mut self, premise: ExprId, conclusion: ExprId) -> Consequence {
@@ -201,12 +224,16 @@ impl Outliner<'_> {
                 Stmt::Seq(first, _) => self.block(first, tail)?,
                 _ => {
                     let (precondition, bodies) = self.statement(term, tail)?;
+                    let (precondition, invariant) = match term.stmt.is_loop() {
+                        true => (precondition, Some(self.tree.conjunction(self.invariants(term)))),
+                        false => (self.unless_aborted(term.stmt.expressions(), precondition), None),
+                    };
                     if self.tree.subexpressions(precondition).nth(LARGEST_CLAIM).is_some() {
                         return Err(NoOutline::TooLarge);
                     }
                     tail.items.extend([
                         Item::Claim(tail.claim, None),
-                        Item::Statement(term.clone(), bodies),
+                        Item::Statement(term.clone(), invariant, bodies),
                     ]);
                     tail.claim = precondition;
                 }
@@ -319,6 +346,7 @@ impl Outliner<'_> {
             }
             Stmt::Repeat(ref body, guard) => {
                 let at_test = self.by_cases(guard, tail.claim, invariant);
+                let at_test = self.unless_aborted([guard], at_test);
                 Ok((invariant, self.body_between(invariant, body, at_test)?))
             }
             Stmt::For(counting, ref body) => {
@@ -351,6 +379,8 @@ impl Outliner<'_> {
                     tree.conjunction([at_first, if_empty]),
                     self.by_cases(goes_on, at_next, tail.claim),
                 );
+                let precondition =
+                    self.unless_aborted([counting.first, counting.last], precondition);
                 Ok((precondition, self.body_between(inside, body, after_round)?))
             }
             _ => Err(NoOutline::Construct),

@@ -3,7 +3,7 @@
 use crate::proving::{Consequence, Item, Outline, Ruling};
 use crate::render::{Ink, Printer, Signs, Style, Text};
 
-use crate::syntax::{Piece, Progress, Term};
+use crate::syntax::{ExprId, ParsedProgram, Piece, Progress, Stmt, Term, printable};
 
 const INDENT: usize = 2;
 
@@ -17,11 +17,19 @@ struct Handout<'a> {
 
 /// Each line, with the number of columns that it is indented by.
 pub(crate) fn outline_lines(
+    program: &ParsedProgram,
     outline: &Outline,
     ruling: Ruling,
     signs: Signs<'_>,
 ) -> Vec<(usize, Text)> {
     let mut sheet = Handout { outline, signs, ruling, lines: Vec::new() };
+    for (comment, _) in
+        program.comment_lines().filter(|(comment, _)| comment.starts_with("whilst:"))
+    {
+        sheet.line(0, |printer| {
+            _ = printer.text.push(Ink::Faint, &format!("// {}", printable(comment)))
+        });
+    }
     for definition in &outline.tree.definitions {
         sheet.line(0, |printer| {
             printer.word("define ").text.push(Ink::Meta, &definition.name);
@@ -52,8 +60,9 @@ impl Handout<'_> {
         let last = items.iter().rposition(|item| matches!(item, Item::Statement(..)));
         for (place, item) in items.iter().enumerate() {
             match *item {
-                Item::Statement(ref term, ref bodies) => {
-                    self.statement(term, bodies, depth, if Some(place) == last { "" } else { ";" })
+                Item::Statement(ref term, invariant, ref bodies) => {
+                    let suffix = if Some(place) == last { "" } else { ";" };
+                    self.statement(term, invariant, bodies, depth, suffix)
                 }
                 Item::Claim(claim, consequence) => {
                     let remark = match (consequence, self.ruling) {
@@ -75,8 +84,25 @@ impl Handout<'_> {
     }
 
     /// Every body that no keyword ends gets brackets, since it has several lines.
-    fn statement(&mut self, term: &Term, bodies: &[Vec<Item>], depth: usize, suffix: &str) {
-        let (pieces, mut bodies, mut is_open) = (term.stmt.pieces(), bodies.iter(), false);
+    fn statement(
+        &mut self,
+        term: &Term,
+        invariant: Option<ExprId>,
+        bodies: &[Vec<Item>],
+        depth: usize,
+        suffix: &str,
+    ) {
+        let (mut pieces, mut bodies, mut is_open) = (term.stmt.pieces(), bodies.iter(), false);
+        if let Some(invariant) = invariant {
+            let clause = [Piece::Word(" invariant "), Piece::Expr(invariant)];
+            match term.stmt {
+                Stmt::Repeat(..) => {
+                    self.line(depth, |printer| _ = printer.line(&clause, &Progress::default()))
+                }
+                // The other loops end in `do` and a body.
+                _ => pieces.insert_from_slice(pieces.len() - 2, &clause),
+            }
+        }
         let mut parts = Vec::from_iter(pieces.split_inclusive(|piece| piece.body().is_some()));
         if matches!(pieces.last(), Some(Piece::Body(_))) {
             parts.push(&[]);

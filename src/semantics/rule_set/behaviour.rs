@@ -1,5 +1,6 @@
 //! The choices on which textbooks differ.
 
+use crate::syntax::Operator;
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -88,6 +89,14 @@ impl Behaviour {
         match self.guards {
             Guards::Positive => value.is_positive(),
             Guards::Nonzero => *value != Value::ZERO,
+        }
+    }
+
+    /// How a number that counts as true stands to 0.
+    pub fn truth_test(self) -> Operator {
+        match self.guards {
+            Guards::Positive => Operator::Greater,
+            Guards::Nonzero => Operator::Unequal,
         }
     }
 }
