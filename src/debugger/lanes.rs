@@ -3,7 +3,7 @@
 //! A thread is known by its side of a `par` in the source, so it keeps its number when others end.
 
 use crate::semantics::{Evaluator, Frame, Heap, Machine, Rule, State, Step};
-use crate::syntax::{Expr, ExprId, Location, Progress, Span, Stmt, Term, VarId};
+use crate::syntax::{ExprId, Location, Progress, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 const MOST_ACCESSES: usize = 8;
@@ -111,21 +111,15 @@ impl Accesses {
     }
 
     fn read(&mut self, machine: &Machine, heap: &Heap, expr: ExprId, progress: &Progress) {
-        let node = &machine.tree()[expr];
-        if progress.value_of(expr).is_some()
-            || self.reads.len() == MOST_ACCESSES
-            || matches!(node, Expr::Quantified(..))
-        {
-            return;
+        let mut evaluator = Evaluator::new(machine, heap).after(progress);
+        evaluator.reads = Some(Vec::new());
+        // A step that aborts has still read what came before the fault.
+        _ = evaluator.value(expr);
+        for read in evaluator.reads.into_iter().flatten() {
+            if self.reads.len() < MOST_ACCESSES && !self.reads.contains(&read) {
+                self.reads.push(read);
+            }
         }
-        node.operands().for_each(|operand| self.read(machine, heap, operand, progress));
-        let value = |expr| Evaluator::new(machine, heap).after(progress).value(expr).ok();
-        let found = node.variable().and_then(|var| {
-            Some((Location { var, index: node.operands().next().and_then(value) }, value(expr)?))
-        });
-        self.reads.extend(
-            found.filter(|found| !self.reads.contains(found)).into_iter().collect::<Vec<_>>(),
-        );
     }
 
     /// The cell of an array that was written, or else those that were read.

@@ -213,6 +213,23 @@ fn a_watch_stops_exactly_where_its_variable_changes() {
     });
 }
 
+#[test]
+fn a_step_reads_only_what_it_evaluates() {
+    for (text, expected) in [
+        ("(y := (if 1 = 1 then a else b)) par z := 1", "a"),
+        ("// whilst: --semantics sf\n(y := (a = 1 and b = 1)) par z := 1", "a"),
+        ("(y := (a = 1 and v[b] = a)) par z := 1", "a b v[0]"),
+    ] {
+        let mut session = plain(text);
+        while session.accesses().writes.is_empty() && session.accesses().reads.is_empty() {
+            attempt(&mut session, "step").unwrap();
+        }
+        let reads = session.accesses().reads;
+        let names = Vec::from_iter(reads.iter().map(|(read, _)| session.machine().label(read)));
+        assert_eq!(names.join(" "), expected, "{text}");
+    }
+}
+
 const NESTED: &str =
     "i := 0;\nwhile i < 2 do (\n j := 0;\n while j < 2 do\n  j := j + 1;\n i := i + 1\n);\nr := 1";
 

@@ -9,7 +9,7 @@ pub(crate) mod truth;
 use crate::semantics::ending::Fallible;
 use crate::semantics::evaluate::memo::Memo;
 use crate::semantics::{Behaviour, Fault, FaultKind, Heap, Machine, Truth, Unset};
-use crate::syntax::{Application, Expr, ExprId, Operator, Progress, Sort, Tree, VarId};
+use crate::syntax::{Application, Expr, ExprId, Location, Operator, Progress, Sort, Tree, VarId};
 use crate::value::Value;
 
 /// As deep as the stack allows, also in a debug build.
@@ -46,6 +46,8 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) instances: u64,
     pub effort: u64,
     patience: u64,
+    /// If present, it collects the variables and cells that are read outside quantifiers and definitions.
+    pub reads: Option<Vec<(Location, Value)>>,
 }
 
 /// An expression from outside the program, tied to the program's variables.
@@ -114,6 +116,7 @@ impl<'a> Evaluator<'a> {
             instances: 0,
             effort: 0,
             patience: machine.patience,
+            reads: None,
         }
     }
 
@@ -129,7 +132,7 @@ impl<'a> Evaluator<'a> {
         match self.tree[id] {
             Expr::Numeral(ref value) => Ok(value.clone()),
             Expr::Truth(truth) => Ok(Value::from(truth)),
-            Expr::Var(var) => self.read(var, id),
+            Expr::Var(var) => self.read(var, id).inspect(|value| self.note_read(var, None, value)),
             Expr::Input(position) => self
                 .heap
                 .input
@@ -139,6 +142,7 @@ impl<'a> Evaluator<'a> {
                 let (array, index) = (self.slot(array), self.value(index)?);
                 let value = self.heap.array(array).and_then(|cells| cells.get(&index));
                 self.or_unset(value, FaultKind::UnsetCell(array, index.to_small()), id)
+                    .inspect(|value| self.note_read(array, Some(index), value))
             }
             Expr::Not(inner) => {
                 self.value(inner).map(|value| Value::from(!self.behaviour.is_true(&value)))
@@ -199,6 +203,7 @@ impl<'a> Evaluator<'a> {
             slots: None,
             progress: None,
             memo: None,
+            reads: None,
             ..*self
         };
         let value = inner.value(definition.body);
@@ -234,6 +239,15 @@ impl<'a> Evaluator<'a> {
         }
         let slot = self.slot(var);
         self.or_unset(self.heap.get(slot), FaultKind::Unset(slot), id)
+    }
+
+    #[inline]
+    fn note_read(&mut self, var: VarId, index: Option<Value>, value: &Value) {
+        if let Some(reads) = &mut self.reads
+            && self.bound.is_empty()
+        {
+            reads.push((Location { var, index }, value.clone()));
+        }
     }
 
     fn slot(&self, var: VarId) -> VarId {
