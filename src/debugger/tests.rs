@@ -190,6 +190,47 @@ fn the_fast_tier_changes_no_stop() {
 }
 
 #[test]
+fn a_movement_lands_on_the_same_step_whatever_came_before() {
+    let movements = select(vec!["finish", "finish", "reverse-finish", "next", "reverse-next"]);
+    let moved = Cell::new(0);
+    for_all(150, (looping_case(), 0..60u64, movements), |(case, step, movement)| {
+        // An `if` without `else` leaves a `skip` that is not in the source.
+        let text = case.text().replace("else skip", "");
+        let landings =
+            [(true, "start"), (true, "end"), (false, "start")].map(|(is_fast, before)| {
+                let (mut setup, mut loaded) =
+                    setup(Origin::text("", &text).unwrap(), case.overrides());
+                Arc::get_mut(&mut loaded.machine).unwrap().tier.take_if(|_| !is_fast);
+                setup.step_limit = Some(2500);
+                let mut session = Session::with_spacing(
+                    setup,
+                    loaded,
+                    Spacing { gap: 300, ..Spacing::default() },
+                );
+                for line in [before, &format!("goto {step}"), movement] {
+                    attempt(&mut session, line).unwrap();
+                }
+                (session.step(), session.history.cycle)
+            });
+        // A movement stops at a cycle only to announce it, which it does once.
+        if landings.iter().all(|(_, cycle)| cycle.is_none()) {
+            assert_eq!(landings, [landings[0]; 3]);
+            moved.set(moved.get() + 1);
+        }
+    });
+    assert!(moved.get() > 100, "{moved:?}");
+}
+
+#[test]
+fn finish_leaves_the_loop_where_statements_end_in_bare_states() {
+    let branching = "x := 3; while x > 0 do (if x = 2 then y := 1; x := x - 1); z := 1";
+    check(
+        &format!("// whilst: --semantics nielson\n{branching}"),
+        &[("step 2", 2), ("finish", 18)],
+    );
+}
+
+#[test]
 fn a_watch_stops_exactly_where_its_variable_changes() {
     for_all(200, (case(CONCURRENT), 0..100u64), |(case, seed)| {
         let mut session = session_of(&case, seed);

@@ -178,11 +178,14 @@ impl Thread {
     }
 
     pub fn site(&self, behaviour: Behaviour) -> Site {
-        let (span, kind) = match (&self.focus, self.context.innermost()) {
+        // A `skip` that a rule has made has no place of its own, so it takes that of its context.
+        let is_statement = |term: &Term| {
+            !term.is_skip() || behaviour.has_bare_states() && !term.span.range().is_empty()
+        };
+        let innermost = self.context.frames().find(|frame| !matches!(frame, Frame::After(_)));
+        let (span, kind) = match (&self.focus, innermost) {
             (Focus::Par(fork), _) => (fork.span, SiteKind::Closing),
-            (Focus::Term(term), _) if !term.is_skip() || behaviour.has_bare_states() => {
-                (term.span, SiteKind::Statement)
-            }
+            (Focus::Term(term), _) if is_statement(term) => (term.span, SiteKind::Statement),
             (_, Some(Frame::Before(rest))) => (rest.span, SiteKind::Approach),
             (_, Some(Frame::Round(rest))) => (rest.span, SiteKind::Repetition),
             (_, Some(Frame::Block(.., span))) => {

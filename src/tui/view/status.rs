@@ -112,6 +112,7 @@ impl App {
         let rule = self.signs().name(taken.rule);
         let place = match taken.rule {
             Rule::SeqSkip | Rule::LeftDone | Rule::RightDone | Rule::BothDone => String::new(),
+            Rule::Skip if taken.redex.span.range().is_empty() => String::new(),
             _ if taken.site.span.range().is_empty() => String::new(),
             _ => format!(", line {}", machine.line_of(taken.site.span)),
         };
