@@ -10,7 +10,7 @@ mod trial;
 
 pub(crate) use equivalence::{Comparison, Hindrance, Tester, Verdict};
 pub(crate) use explore::graph::{Graph, graph};
-pub(crate) use explore::witness::{Route, Witness};
+pub(crate) use explore::witness::{FalseAnnotation, Route, Witness};
 pub(crate) use explore::{Cut, Exploration, Search, SearchLimits};
 pub(crate) use finals::Finals;
 

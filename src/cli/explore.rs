@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use super::Status;
 use super::args::{ExploreArgs, Format};
 use super::console::{Console, interruption};
-use crate::analysis::{Cut, Exploration, Search, SearchLimits, graph};
+use crate::analysis::{Cut, Exploration, Route, Search, SearchLimits, graph};
 use crate::load::Loaded;
 use crate::render::{dot, json, report, spell, words};
 use crate::semantics::Ending;
@@ -41,26 +41,35 @@ pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Statu
             {
                 console.line("--observe with only the variables that matter, as in --observe x, makes the search smaller.")?;
             }
-            let bad = found
-                .outcomes
-                .iter()
-                .filter(|witness| witness.ending != Ending::Terminated)
-                .min_by_key(|witness| witness.route.steps);
-            if let Some(witness) =
-                bad.or(found.outcomes.first().filter(|_| found.outcomes.len() > 1))
-            {
+            if let Some((what, route)) = most_telling(&found) {
                 let command = args.program.named()?.command(
                     "debug",
                     &args.program.rules.overrides(),
-                    &["--schedule", &report::schedule(witness)],
+                    &["--schedule", &report::schedule(route)],
                 );
-                let which = if bad.is_some() { witness.ending.outcome().name() } else { "first" };
-                writeln!(console.out, "To step through the {which} outcome:\n  {command}")?;
+                writeln!(console.out, "To step through the {what}:\n  {command}")?;
             }
         }
         _ => {}
     }
     Ok(Status::success_if(found.always_terminates()))
+}
+
+/// The run that is most worth stepping through, and what to call it.
+fn most_telling(found: &Exploration) -> Option<(String, &Route)> {
+    if let Some(annotation) = found.false_annotations.first() {
+        return Some(("first false annotation".to_owned(), &annotation.route));
+    }
+    let bad = found.outcomes.iter().filter(|witness| witness.ending != Ending::Terminated);
+    match bad.min_by_key(|witness| witness.route.steps) {
+        Some(witness) => {
+            Some((format!("{} outcome", witness.ending.outcome().name()), &witness.route))
+        }
+        None if let [first, _, ..] = &found.outcomes[..] => {
+            Some(("first outcome".to_owned(), &first.route))
+        }
+        None => None,
+    }
 }
 
 fn search(args: &ExploreArgs, loaded: &Loaded, console: &mut Console) -> Result<Exploration> {

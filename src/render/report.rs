@@ -3,9 +3,9 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{Charset, Notation, Style, Text, words};
-use crate::analysis::{Exploration, Witness};
+use crate::analysis::{Exploration, FalseAnnotation, Route, Witness};
 use crate::semantics::{Heap, Machine};
-use crate::syntax::VarId;
+use crate::syntax::{Location, VarId};
 use crate::value::Value;
 
 /// Of a long list, this many entries are shown.
@@ -48,18 +48,40 @@ pub(crate) fn columns(rows: &[Vec<String>]) -> Vec<String> {
         .collect()
 }
 
-pub(crate) fn schedule(witness: &Witness) -> String {
-    let moves = witness.route.schedule();
+pub(crate) fn schedule(route: &Route) -> String {
+    let moves = route.schedule();
     if moves.is_empty() { "0".to_owned() } else { words::listed(&moves) }
 }
 
-pub(crate) fn outcome_heap(machine: &Machine, witness: &Witness, text: &mut Text) {
-    let notation = Notation::of_trace(machine, text.charset, Style::BRIEF);
-    text.append(&notation.store(
-        witness.store.iter().map(|(location, value)| (location.clone(), value)),
-        false,
-        usize::MAX,
-    ));
+/// One thing that a search has found, as a row of its report.
+pub(crate) struct FoundRow<'a> {
+    /// The name of an outcome, or `false` for an annotation.
+    pub name: &'static str,
+    pub heap: Text,
+    pub route: &'a Route,
+    pub reason: Option<String>,
+}
+
+/// The annotations that can be false, and then the outcomes.
+pub(crate) fn found_rows<'a>(
+    machine: &'a Machine,
+    found: &'a Exploration,
+    charset: Charset,
+) -> impl Iterator<Item = FoundRow<'a>> {
+    let heap = move |store: &[(Location, Value)]| {
+        let entries = store.iter().map(|(location, value)| (location.clone(), value));
+        Notation::of_trace(machine, charset, Style::BRIEF).store(entries, false, usize::MAX)
+    };
+    let annotations =
+        found.false_annotations.iter().map(move |FalseAnnotation { span, store, route }| {
+            let (role, line) = (machine.program.role_at(*span).name(), machine.line_of(*span));
+            let reason = Some(format!("the {role} on line {line} is false"));
+            FoundRow { name: "false", heap: heap(store), route, reason }
+        });
+    annotations.chain(found.outcomes.iter().map(move |Witness { ending, store, route }| {
+        let reason = words::reason(machine, ending);
+        FoundRow { name: ending.outcome().name(), heap: heap(store), route, reason }
+    }))
 }
 
 /// How far the search got, and whether some run never ends.
@@ -88,32 +110,18 @@ pub(crate) fn search_summary(machine: &Machine, found: &Exploration) -> [String;
 
 pub(crate) fn exploration(machine: &Machine, found: &Exploration, charset: Charset) -> Vec<String> {
     const WIDEST_ALIGNED: usize = 50;
-    let shown = &found.outcomes
-        [..found.outcomes.len().min(if found.cut.is_some() { SHOWN } else { usize::MAX })];
-    let heaps = shown.iter().map(|witness| {
-        let mut text = Text::new(charset);
-        outcome_heap(machine, witness, &mut text);
-        text
-    });
-    let heaps: Vec<Text> = heaps.collect();
-    let width = heaps.iter().map(Text::width).max().unwrap_or(0).min(WIDEST_ALIGNED);
+    let rows = found_rows(machine, found, charset);
+    let shown = Vec::from_iter(rows.take(if found.cut.is_some() { SHOWN } else { usize::MAX }));
+    let width = shown.iter().map(|row| row.heap.width()).max().unwrap_or(0).min(WIDEST_ALIGNED);
+    let hidden = found.routes().count() - shown.len();
     let mut lines = Vec::new();
-    for (witness, mut heap) in shown.iter().zip(heaps) {
-        lines.push(format!(
-            "{:<10}  {}  --schedule {}",
-            witness.ending.outcome().name(),
-            heap.pad_to(width),
-            schedule(witness)
-        ));
-        lines.extend(
-            words::reason(machine, &witness.ending).map(|reason| format!("{:12}{reason}", "")),
-        );
+    for FoundRow { name, mut heap, route, reason } in shown {
+        lines.push(format!("{name:<10}  {}  --schedule {}", heap.pad_to(width), schedule(route)));
+        lines.extend(reason.map(|reason| format!("{:12}{reason}", "")));
     }
-    if shown.len() < found.outcomes.len() {
-        lines.push(format!(
-            "and {} more, which --format json lists",
-            words::grouped((found.outcomes.len() - shown.len()) as u64)
-        ));
+    if hidden > 0 {
+        lines
+            .push(format!("and {} more, which --format json lists", words::grouped(hidden as u64)));
     }
     lines.extend((!lines.is_empty()).then(String::new));
     lines.extend(search_summary(machine, found));

@@ -258,7 +258,7 @@ impl Stmt {
     }
 }
 
-/// A shared statement. Equal text from two places in the source makes two terms, except for `skip`.
+/// A shared statement. Equal text from two places in the source makes two terms, except for a `skip` without annotations.
 #[derive(Clone)]
 pub(crate) struct Term(Arc<Node>);
 
@@ -446,7 +446,7 @@ impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
             || self.0.hash == other.0.hash
-                && (self.span == other.span || self.is_skip())
+                && (self.span == other.span || self.is_skip() && self.margin == other.margin)
                 && self.progress.values == other.progress.values
                 && self.stmt == other.stmt
     }

@@ -1,17 +1,18 @@
 //! Lowering and exploring, against what they must agree with.
 
 use std::cell::Cell;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use proptest::sample::subsequence;
+use proptest::prelude::*;
+use proptest::sample::{select, subsequence};
 
 use super::generate::{CONCURRENT, Case, Features, NAMES, SEQUENTIAL, case};
 use super::naive::{Heap, Move, S};
 use super::{for_all, load, run_to_end, store};
 use crate::analysis::{Search, SearchLimits, lower};
-use crate::load::Overrides;
+use crate::load::{Loaded, Overrides};
 use crate::render::{Charset, lowered};
-use crate::semantics::{Ending, Outcome, Schedule};
+use crate::semantics::{Effects, Ending, FindingKind, Outcome, Schedule, State};
 use crate::syntax::split_cell;
 
 #[test]
@@ -165,4 +166,77 @@ fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
         compared.get() > 250 && cyclic.get() > 10,
         "{compared:?} compared, {cyclic:?} with a cycle"
     );
+}
+
+/// Threads over few values, with annotations wherever they may stand.
+fn annotated_threads() -> impl Strategy<Value = String> {
+    let name = || select(&["x", "y", "p", "q"][..]);
+    let claim =
+        move || (name(), name(), 0..4).prop_map(|(x, y, n)| format!("{{{x} + {y} != {n}}}"));
+    let leaf = prop_oneof![
+        4 => (name(), name()).prop_map(|(x, y)| format!("{x} := ({y} + 1) % 3")),
+        2 => (name(), 0..3).prop_map(|(x, n)| format!("{x} := {n}")),
+        1 => Just("skip".to_owned()),
+        1 => name().prop_map(|x| format!("await {x} > 0 protect {x} := 0 end")),
+    ];
+    let statement = leaf.prop_recursive(3, 7, 2, move |inner| {
+        prop_oneof![
+            3 => (inner.clone(), inner.clone()).prop_map(|(s, t)| format!("({s}; {t})")),
+            2 => (inner.clone(), claim()).prop_map(|(s, p)| format!("({s} {p})")),
+            2 => (inner.clone(), claim(), inner.clone()).prop_map(|(s, p, t)| format!("({s}; {p} {t})")),
+            2 => (inner.clone(), inner.clone()).prop_map(|(s, t)| format!("({s} par {t})")),
+            1 => (name(), inner.clone()).prop_map(|(x, s)| format!("(while {x} = 1 invariant y < 2 do {s})")),
+            1 => (name(), inner.clone(), inner).prop_map(|(x, s, t)| format!("(if {x} = 1 then {s} else {t})")),
+        ]
+    });
+    let rules = select(&["classic", "classic", "nielson", "cmu", "fine"][..]);
+    (rules, statement.clone(), claim(), statement).prop_map(|(rules, left, claim, right)| {
+        format!("// whilst: --semantics {rules} --unset zero\n({left} {claim}) par {right}")
+    })
+}
+
+fn false_in(state: &State) -> impl Iterator<Item = usize> {
+    state.heap.findings(FindingKind::FalseAnnotation).map(|finding| finding.span.start())
+}
+
+/// Where the annotations start that some run finds false; `None` if there are too many states.
+fn false_in_any_run(loaded: &Loaded) -> Option<BTreeSet<usize>> {
+    let (machine, mut effects) = (&*loaded.machine, Effects::silent());
+    let (mut found, mut seen, mut pending) =
+        (BTreeSet::new(), HashSet::new(), vec![loaded.start()]);
+    while let Some(state) = pending.pop() {
+        found.extend(false_in(&state));
+        for next in machine.moves(&state, 0, &mut effects).iter().filter(|_| !seen.contains(&state))
+        {
+            let mut successor = state.clone();
+            pending.extend(machine.apply(&mut successor, next, 0, &mut effects).map(|_| successor));
+        }
+        seen.insert(state);
+        (seen.len() < 2000).then_some(())?;
+    }
+    Some(found)
+}
+
+#[test]
+fn the_reduced_search_finds_each_annotation_that_can_be_false() {
+    let (false_ones, true_ones) = (Cell::new(0), Cell::new(0));
+    for_all(300, annotated_threads(), |text| {
+        let loaded = load(&text, &Overrides::default());
+        let Some(expected) = false_in_any_run(&loaded) else { return };
+        let machine = &*loaded.machine;
+        let mut search = Search::new(machine, loaded.start(), Vec::new(), SearchLimits::default());
+        search.work(machine, u64::MAX);
+        let found = search.finish(machine).false_annotations;
+        assert_eq!(BTreeSet::from_iter(found.iter().map(|found| found.span.start())), expected);
+        for found in &found {
+            let (_, run) = run_to_end(&loaded, &Schedule::Listed(found.route.schedule()), 1000);
+            let mut findings = run.state.heap.findings(FindingKind::FalseAnnotation);
+            let step =
+                findings.find(|finding| finding.span == found.span).map(|finding| finding.step);
+            assert_eq!(step, Some(found.route.steps));
+        }
+        false_ones.set(false_ones.get() + found.len());
+        true_ones.set(true_ones.get() + machine.program.annotations.len() - found.len());
+    });
+    assert!(false_ones.get() > 150 && true_ones.get() > 150, "{false_ones:?} {true_ones:?}");
 }

@@ -59,6 +59,11 @@ impl Liveness {
                 && machine.program.terms().count().saturating_mul(count) <= MAX_TABLE_BITS,
         };
         liveness.observed.extend(observed.iter().map(|var| var.index()));
+        // The search also looks for false annotations, so it never forgets their variables.
+        let claims = machine.program.annotations.iter().map(|(annotation, _)| annotation.formula);
+        liveness
+            .observed
+            .extend(claims.flat_map(|claim| machine.tree().mentions(claim)).map(VarId::index));
         while liveness.is_tracked && liveness.spread_through_listing(machine) {}
         liveness
     }

@@ -12,12 +12,12 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::explore::reduction::Reduction;
 use crate::analysis::explore::state_set::{StateId, StateSet};
-use crate::analysis::explore::witness::{Tracer, Witness};
+use crate::analysis::explore::witness::{FalseAnnotation, Route, Tracer, Witness};
 use crate::semantics::{
-    Action, Effects, Ending, Fallible, Fault, FaultKind, Heap, Machine, Move, Numbers, Outcome,
-    Rule, State, ThreadId, Unset,
+    Action, Effects, Ending, Fallible, Fault, FaultKind, FindingKind, Heap, Machine, Move, Numbers,
+    Outcome, Rule, State, ThreadId, Unset,
 };
-use crate::syntax::Location;
+use crate::syntax::{Location, Span};
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +55,8 @@ pub(crate) struct Exploration {
     pub states: usize,
     pub can_diverge: bool,
     pub outcomes: Vec<Witness>,
+    /// In the order of the text.
+    pub false_annotations: Vec<FalseAnnotation>,
 }
 
 pub(crate) struct Search {
@@ -70,6 +72,9 @@ pub(crate) struct Search {
     edge_ends: Vec<u32>,
     expanded: usize,
     pub(crate) outcomes: BTreeMap<(Outcome, Observation), StateId>,
+    /// Each annotation that can be false, with the first state that has a move to make it so.
+    /// There is no such state if it is false before the first stored one.
+    false_annotations: FxHashMap<Span, Option<StateId>>,
     /// What the schedules of the outcomes will take. An endless search can find endlessly many.
     witness_bytes: usize,
     pub(crate) cut: Option<Cut>,
@@ -103,6 +108,7 @@ impl Search {
             edge_ends: Vec::new(),
             expanded: 0,
             outcomes: BTreeMap::new(),
+            false_annotations: FxHashMap::default(),
             witness_bytes: 0,
             cut: None,
             undecided: None,
@@ -113,6 +119,7 @@ impl Search {
         };
         search.reduction.hurry(machine, &mut origin, &mut search.effects, None);
         let control = search.reduction.number(machine, &origin.program);
+        search.note_false_annotations(&origin.heap, None);
         search.arrive(machine, control, &origin.heap, (0, 0));
         search
     }
@@ -176,6 +183,7 @@ impl Search {
         for next in &moves {
             match self.take(machine, from, next, successor) {
                 Ok(control) => {
+                    self.note_false_annotations(&successor.heap, Some(id));
                     let arrival = (id, self.arrivals[id as usize].1 + 1);
                     let reached = self.arrive(machine, control, &successor.heap, arrival);
                     self.edges.extend(self.reduction.has_loops.then_some(reached));
@@ -216,7 +224,11 @@ impl Search {
         let reached = self.reduction.number(machine, &successor.program);
         let is_plain =
             step.rule == Rule::Assign && step.released.is_empty() && !machine.has_procedures();
-        if ignores_heap && is_plain && machine.behaviour.numbers != Numbers::Nat {
+        if ignores_heap
+            && is_plain
+            && !step.has_checked_annotation
+            && machine.behaviour.numbers != Numbers::Nat
+        {
             self.shortcuts.insert((control, next.thread), reached);
         }
         Ok(reached)
@@ -237,6 +249,12 @@ impl Search {
             self.arrivals.push(arrival);
         }
         id
+    }
+
+    fn note_false_annotations(&mut self, heap: &Heap, from: Option<StateId>) {
+        for finding in heap.findings(FindingKind::FalseAnnotation) {
+            self.false_annotations.entry(finding.span).or_insert(from);
+        }
     }
 
     fn record(&mut self, machine: &Machine, outcome: Outcome, state: &State, id: StateId) {
@@ -272,11 +290,19 @@ impl Search {
     pub fn finish(mut self, machine: &Machine) -> Exploration {
         let can_diverge = self.has_cycle();
         let mut tracer = Tracer::new(machine, &mut self.reduction, &self.states, &self.origin);
-        let witnesses = self.outcomes.into_iter().filter_map(|(key, id)| {
+        let path_to = |id: Option<StateId>| {
             let parent = |&id: &StateId| (id != 0).then(|| self.arrivals[id as usize].0);
-            let mut path: Vec<StateId> = std::iter::successors(Some(id), parent).collect();
+            let mut path: Vec<StateId> = std::iter::successors(id, parent).collect();
             path.reverse();
-            tracer.trace(&path, key.0, &self.observed).map(|witness| (key, witness))
+            path
+        };
+        let mut false_annotations =
+            Vec::from_iter(self.false_annotations.iter().filter_map(|(&span, &from)| {
+                tracer.trace_false_annotation(&path_to(from), span, &self.observed)
+            }));
+        false_annotations.sort_by_key(|found| found.span.start());
+        let witnesses = self.outcomes.into_iter().filter_map(|(key, id)| {
+            tracer.trace(&path_to(Some(id)), key.0, &self.observed).map(|witness| (key, witness))
         });
         let mut witnesses: BTreeMap<_, _> = witnesses.collect();
         // Breadth first, a search that is cut short may not have seen any run end.
@@ -295,6 +321,7 @@ impl Search {
             states: self.states.len(),
             can_diverge,
             outcomes: witnesses.into_values().collect(),
+            false_annotations,
         }
     }
 }
@@ -316,6 +343,11 @@ pub(crate) fn observe(machine: &Machine, state: &State, observed: &[Location]) -
 }
 
 impl Exploration {
+    /// To each annotation that can be false, and then to each outcome.
+    pub fn routes(&self) -> impl Iterator<Item = &Route> {
+        let to_annotations = self.false_annotations.iter().map(|found| &found.route);
+        to_annotations.chain(self.outcomes.iter().map(|witness| &witness.route))
+    }
     pub fn always_terminates(&self) -> bool {
         let terminates = |witness: &Witness| witness.ending == Ending::Terminated;
         self.cut.is_none() && !self.can_diverge && self.outcomes.iter().all(terminates)

@@ -1,5 +1,5 @@
-//! Shrinks a search without losing an outcome or a cycle. Steps that no other thread can observe
-//! are taken at once instead of being branched on, and dead variables are forgotten.
+//! Shrinks a search without losing an outcome, a cycle or a false annotation. Steps that no other
+//! thread can observe are taken at once instead of being branched on, and dead variables are forgotten.
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -141,13 +141,20 @@ impl Reduction {
             let is_alone = candidates.len() == 1;
             let before = (seen.is_some() && !is_alone).then(|| state.clone());
             let taken = candidates.iter().find(|&&(thread, kind)| {
-                let is_safe = kind == StepKind::Private || kind == StepKind::Shared && is_alone;
+                let is_safe = match kind {
+                    StepKind::Private => is_alone || !bears_on_annotation(machine, state, thread),
+                    StepKind::Shared => is_alone,
+                    StepKind::Barrier => false,
+                };
                 // A stuck step changes nothing, and is left for the search to report.
                 is_safe && {
                     let step =
                         machine.apply(state, &Move { thread, action: Action::Reduce }, 0, effects);
                     ignores_heap &= step.as_ref().is_ok_and(|step| {
-                        step.redex.is_skip() && step.wrote.is_none() && step.released.is_empty()
+                        step.redex.is_skip()
+                            && step.wrote.is_none()
+                            && step.released.is_empty()
+                            && !step.has_checked_annotation
                     });
                     step.is_ok()
                 }
@@ -180,6 +187,16 @@ impl Reduction {
     }
 }
 
+/// Whether the next step of `thread` checks an annotation, or ends the thread: the last thread to
+/// end checks what follows the `par`. Other threads can tell when either happens.
+fn bears_on_annotation(machine: &Machine, state: &State, thread: ThreadId) -> bool {
+    let next = Move { thread, action: Action::Reduce };
+    !machine.program.annotations.is_empty()
+        && machine
+            .apply(&mut state.clone(), &next, 0, &mut Effects::silent())
+            .is_ok_and(|step| step.has_checked_annotation || step.heirs == 0)
+}
+
 /// The variables that two sides of `par` use, and that some side writes.
 fn shared_variables(machine: &Machine) -> FixedBitSet {
     let count = machine.tree().variables().len();
@@ -194,7 +211,10 @@ fn shared_variables(machine: &Machine) -> FixedBitSet {
         pending.extend(term.stmt.bodies().map(|body| (body, side_of(body), is_atomic)));
         let Some(side) = side else { continue };
         written.extend(term.stmt.targets().map(VarId::index));
-        let read = term.stmt.expressions().flat_map(|expr| machine.tree().mentions(expr));
+        let claims =
+            term.margin.iter().flat_map(|margin| margin.all()).map(|annotation| annotation.formula);
+        let read =
+            term.stmt.expressions().chain(claims).flat_map(|expr| machine.tree().mentions(expr));
         for var in read.chain(term.stmt.targets()) {
             if *first_user[var.index()].get_or_insert(side) != side {
                 contended.insert(var.index());

@@ -5,8 +5,10 @@
 
 use super::reduction::Reduction;
 use super::state_set::{StateId, StateSet};
-use crate::semantics::{Effects, Ending, Machine, Outcome, Output, Run, Schedule, State, ThreadId};
-use crate::syntax::Location;
+use crate::semantics::{
+    Effects, Ending, FindingKind, Machine, Outcome, Output, Run, Schedule, State, ThreadId,
+};
+use crate::syntax::{Location, Span};
 use crate::value::Value;
 
 /// An outcome, and one way to reach it.
@@ -14,6 +16,15 @@ use crate::value::Value;
 pub(crate) struct Witness {
     pub ending: Ending,
     /// The observed variables that are set at the end.
+    pub store: Vec<(Location, Value)>,
+    pub route: Route,
+}
+
+/// An annotation that some run finds false, and the way to where it does.
+#[derive(Clone, Debug)]
+pub(crate) struct FalseAnnotation {
+    pub span: Span,
+    /// The observed variables that are set there.
     pub store: Vec<(Location, Value)>,
     pub route: Route,
 }
@@ -64,12 +75,8 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    pub fn trace(
-        &mut self,
-        path: &[StateId],
-        outcome: Outcome,
-        observed: &[Location],
-    ) -> Option<Witness> {
+    /// The whole state at the end of `path`, and the route to it.
+    fn follow(&mut self, path: &[StateId]) -> Option<(State, Route)> {
         let machine = self.machine;
         let (mut state, mut trial, mut route) =
             (self.origin.clone(), self.origin.clone(), Route::default());
@@ -86,6 +93,51 @@ impl<'a> Tracer<'a> {
             route.steps += 1;
             self.hurry(&mut state, &mut route);
         }
+        Some((state, route))
+    }
+
+    /// The annotation at `span` is false just after `path`, or on the way along it.
+    pub fn trace_false_annotation(
+        &mut self,
+        path: &[StateId],
+        span: Span,
+        observed: &[Location],
+    ) -> Option<FalseAnnotation> {
+        let machine = self.machine;
+        let is_false = |state: &State| {
+            state.heap.findings(FindingKind::FalseAnnotation).any(|finding| finding.span == span)
+        };
+        let (state, mut route) = self.follow(path)?;
+        if !is_false(&state) {
+            let moves = machine.moves(&state, 0, &mut self.effects);
+            route = moves.iter().enumerate().find_map(|(choice, candidate)| {
+                let (mut state, mut route) = (state.clone(), route.clone());
+                machine.apply(&mut state, candidate, 0, &mut self.effects).ok()?;
+                route.choose(choice, moves.len());
+                route.steps += 1;
+                self.hurry(&mut state, &mut route);
+                is_false(&state).then_some(route)
+            })?;
+        }
+        // The steps that were taken at once may have gone past the annotation.
+        let schedule = Schedule::Listed(route.schedule());
+        let mut run = Run::new(self.origin.clone(), Output::keeping(0));
+        while !is_false(&run.state) && run.step < route.steps {
+            run.step_by(machine, &schedule, None).ok()?;
+        }
+        route.steps = run.step;
+        route.choices.retain(|&(step, _)| step < run.step);
+        Some(FalseAnnotation { span, store: store_of(&run.state, observed), route })
+    }
+
+    pub fn trace(
+        &mut self,
+        path: &[StateId],
+        outcome: Outcome,
+        observed: &[Location],
+    ) -> Option<Witness> {
+        let machine = self.machine;
+        let (state, mut route) = self.follow(path)?;
         let ending = if outcome == Outcome::Stuck {
             let moves = machine.moves(&state, 0, &mut self.effects);
             let (choice, fault) = moves.iter().enumerate().find_map(|(choice, candidate)| {

@@ -86,7 +86,8 @@ impl Session {
             Command::Input(values) => self.supply(&values)?,
             Command::Choose(choice) => return self.choose(choice),
             Command::Outcomes => {
-                let (machine, state) = (self.machine(), self.here.run.state.clone());
+                let (machine, mut state) = (self.machine(), self.here.run.state.clone());
+                state.heap.forget_findings_before(self.step());
                 self.job = Some(Job::Outcomes(Box::new(Search::new(
                     machine,
                     state,

@@ -216,6 +216,8 @@ pub(crate) struct Explored {
     states: usize,
     can_diverge: bool,
     outcomes: Vec<OutcomeFields>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    failed: Vec<FalseAnnotationFields>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
@@ -227,6 +229,12 @@ struct OutcomeFields {
     schedule: Vec<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+}
+
+#[derive(Serialize)]
+struct FalseAnnotationFields {
+    line: usize,
+    schedule: Vec<usize>,
 }
 
 pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
@@ -241,6 +249,10 @@ pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
         states: found.states,
         can_diverge: found.can_diverge,
         outcomes: outcomes.collect(),
+        failed: Vec::from_iter(found.false_annotations.iter().map(|found| FalseAnnotationFields {
+            line: machine.line_of(found.span),
+            schedule: found.route.schedule(),
+        })),
         reason: found.cut.map(|cut| words::cut(machine, cut)),
     }
 }

@@ -222,6 +222,13 @@ impl Heap {
         );
     }
 
+    pub fn forget_findings_before(&mut self, step: u64) {
+        let later = |all: Arc<[Finding]>| {
+            all.iter().copied().filter(|finding| finding.step >= step).collect()
+        };
+        self.findings = self.findings.take().map(later);
+    }
+
     pub fn cell_count(&self) -> usize {
         self.arrays.iter().map(Array::length).sum()
     }

@@ -91,6 +91,7 @@ impl Rewriter<'_> {
 
     fn check(&mut self, annotations: &[Annotation], instead: Option<Heap>) {
         const KIND: FindingKind = FindingKind::FalseAnnotation;
+        self.step.has_checked_annotation |= !annotations.is_empty();
         for &Annotation { formula, span, .. } in annotations {
             let is_news = self.heap.findings(KIND).all(|finding| finding.span != span)
                 && self.heap.findings(KIND).count() < MOST_FAILURES;

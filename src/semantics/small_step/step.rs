@@ -44,6 +44,8 @@ pub(crate) struct Step {
     pub callee: Option<usize>,
     /// How many of the innermost congruences are those for a statement that finishes.
     pub finished: usize,
+    /// Whether it came to an annotation, and so read that annotation's variables.
+    pub has_checked_annotation: bool,
 }
 
 impl Step {
@@ -154,6 +156,7 @@ impl<'a> Rewriter<'a> {
             released: Vec::new(),
             callee: None,
             finished: 0,
+            has_checked_annotation: false,
         };
         Rewriter { machine, heap, effects, now, outer_calls: 0, threads: 1, step }
     }

@@ -69,7 +69,7 @@ impl Overlay {
     /// How many of the first lines can be selected.
     pub fn choices(&self) -> usize {
         match &self.content {
-            Content::Outcomes(found) => found.outcomes.len(),
+            Content::Outcomes(found) => found.routes().count(),
             Content::Proof(obligations, _) => *obligations,
             Content::RuleSets(sources) => sources.len(),
             _ => 0,
@@ -171,9 +171,9 @@ impl App {
                 return true;
             }
             (Key::Enter, Content::Outcomes(found))
-                if let Some(witness) = found.outcomes.get(position) =>
+                if let Some(route) = Vec::from_iter(found.routes()).get(position).copied() =>
             {
-                let report = self.session.follow(&witness.route);
+                let report = self.session.follow(route);
                 (self.overlay, self.stopped_by) = (None, None);
                 self.accept(Ok(report));
                 return true;

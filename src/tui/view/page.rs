@@ -164,16 +164,20 @@ impl Content {
                 &format!("{}\n\n:delete N removes one, and :delete all of them.", lines.join("\n")),
             ),
             Content::Outcomes(found) => {
-                let outcomes = found.outcomes.iter().map(|witness| {
-                    let mut line = Text::limited(charset, width);
-                    line.push(Ink::Meta, witness.ending.outcome().name()).pad_to(11);
-                    report::outcome_heap(machine, witness, &mut line);
-                    line.push(
-                        Ink::Faint,
-                        &format!("  in {}", words::count(witness.route.steps, "step")),
-                    );
-                    line
-                });
+                let outcomes =
+                    report::found_rows(machine, found, charset).enumerate().map(|(place, row)| {
+                        let mut line = Text::limited(charset, width);
+                        match found.false_annotations.get(place) {
+                            Some(annotation) => line.push(
+                                Ink::Bad,
+                                &format!("line {} is false ", machine.line_of(annotation.span)),
+                            ),
+                            None => line.push(Ink::Meta, row.name),
+                        };
+                        let steps = format!("  in {}", words::count(row.route.steps, "step"));
+                        line.pad_to(11).append(&row.heap).push(Ink::Faint, &steps);
+                        line
+                    });
                 outcomes
                     .chain(prose(
                         Ink::Prose,
