@@ -18,7 +18,8 @@ use crate::load::{Loaded, Origin, Overrides, is_stream, prepare};
 use crate::proving::{Assessment, Solving};
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
-    Bound, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step, ThreadId, Unobserved,
+    Bound, Effects, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step, ThreadId,
+    Unobserved,
 };
 use crate::syntax::Term;
 
@@ -271,6 +272,15 @@ impl Session {
 
     pub fn wants_input(&self) -> bool {
         self.here.ending.as_ref().is_some_and(Ending::wants_input)
+    }
+
+    /// Whether the move that the schedule picks is stuck, but another move is not.
+    pub fn has_other_step(&self) -> bool {
+        let state = &self.here.run.state;
+        let steps = |other| {
+            self.machine().apply(&mut state.clone(), other, 0, &mut Effects::silent()).is_ok()
+        };
+        matches!(self.here.ending, Some(Ending::Failed(_))) && self.here.moves.iter().any(steps)
     }
 
     pub fn is_working(&self) -> bool {

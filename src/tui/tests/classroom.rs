@@ -149,3 +149,17 @@ fn a_click_in_the_picker_selects_and_a_second_one_opens() {
         matches!(picker.handle(&click, &scene), Some(Picked::Sample(sample)) if sample.name() == "gcd")
     );
 }
+
+#[test]
+fn a_stuck_thread_is_not_said_to_stop_the_others() {
+    let mut driver = lecture("assert x = 1 par x := 1");
+    driver.shows("this thread is stuck").shows("Another can move").shows("to this thread");
+    driver.keys("t1G").shows("terminated");
+    assert!(!lecture("assert x = 1").screen().contains("this thread"));
+}
+
+#[test]
+fn outcomes_lists_a_false_annotation_and_follows_its_schedule() {
+    let mut driver = lecture("(k := k + 1;\n{k = 1}\nk := k - 1) par k := k + 1");
+    driver.keys(":outcomes\r").shows("line 2 is false {k ↦ 2}").keys("\r").shows("k ↦ 2");
+}

@@ -74,10 +74,14 @@ impl App {
         let (machine, charset, (width, height)) =
             (self.session.machine(), self.charset(), inside(area));
         let premise = derive_failure(machine, &self.session.here.run.state, fault, MOST_PARTS);
+        let (subject, whom) = match self.session.has_other_step() {
+            true => ("This thread has", " to this thread"),
+            false => ("There is", ""),
+        };
         let cause = Text::of(
             charset,
             Ink::Prose,
-            &format!(" There is no step, because of this: {}.", words::cause(machine, fault)),
+            &format!(" {subject} no step, because of this: {}.", words::cause(machine, fault)),
         );
         let drawn = premise.and_then(|premise| {
             fit_failure(machine, &premise, charset, width.saturating_sub(1), height)
@@ -91,6 +95,6 @@ impl App {
             },
         );
         Panel::new(area, "Rule", lines)
-            .noting(format!("step {}: no rule applies", self.session.step() + 1))
+            .noting(format!("step {}: no rule applies{whom}", self.session.step() + 1))
     }
 }

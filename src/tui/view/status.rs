@@ -67,6 +67,8 @@ impl App {
             let sentence = words::ending(machine, ending, here.run.step, &here.run.state);
             if *ending == Ending::Terminated {
                 (Ink::Meta, format!("✓ {sentence}"))
+            } else if self.session.has_other_step() {
+                (Ink::Bad, format!("✗ this thread is {sentence}. Another can move: t chooses it."))
             } else {
                 (Ink::Bad, format!("✗ {sentence}"))
             }
