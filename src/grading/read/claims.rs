@@ -316,12 +316,12 @@ impl<'a> Assembler<'a> {
 
     fn finish(mut self) -> Answer<'a> {
         if let Some(arrow) = self.arrow.take() {
-            let claim = if arrow.ends_in_dots {
-                Claim::GoesOn
-            } else {
-                Claim::Unreadable("no configuration follows this arrow")
-            };
-            self.claim(claim, arrow.start);
+            let is_spare = !self.plain.text[arrow.start..].contains(char::is_alphanumeric);
+            if arrow.ends_in_dots {
+                self.claim(Claim::GoesOn, arrow.start);
+            } else if !is_spare {
+                self.claim(Claim::Unreadable("no configuration follows this arrow"), arrow.start);
+            }
         }
         self.answer.claims.append(&mut self.waiting);
         let unused =

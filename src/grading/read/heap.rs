@@ -52,11 +52,12 @@ impl<'a> WrittenHeap<'a> {
                     Production::symbol => heap.base = Base::Named(pair.as_str()),
                     Production::earlier => heap.base = Base::Earlier,
                     Production::loose => heap.base = Base::Loose,
-                    Production::binding
+                    Production::simultaneous
+                    | Production::binding
                     | Production::assignment
                     | Production::substitution
                     | Production::pair
-                    | Production::pushed => heap.bindings.push(bound(pair)?),
+                    | Production::pushed => heap.bindings.extend(bindings(pair)?),
                     _ => {}
                 }
             }
@@ -85,7 +86,7 @@ impl<'a> WrittenHeap<'a> {
 
     /// Whether prose would hardly be written so. That cannot be said of `x = 3` or of `(x = 3)`.
     pub fn is_evident(&self) -> bool {
-        let maps = || ["↦", "|-", "|→", "!"].iter().any(|sign| self.text.contains(sign));
+        let maps = || ["↦", "|-", "|→", "7→", "!"].iter().any(|sign| self.text.contains(sign));
         match self.base {
             Base::Named(_) => self.text.contains(['[', '{', '(']) || maps(),
             _ if self.base == Base::Loose || self.text.starts_with('(') => maps(),
@@ -113,16 +114,18 @@ fn content(pair: Pair<'_>) -> Option<WrittenValue> {
     })
 }
 
-fn bound(binding: Pair<'_>) -> Option<WrittenBinding<'_>> {
-    let (mut variable, mut index, mut value) = (None, None, None);
-    for pair in binding.into_inner() {
+/// Pairs each target with its value, whichever of them is written first.
+fn bindings(written: Pair<'_>) -> Option<Vec<WrittenBinding<'_>>> {
+    let (mut targets, mut values) = (Vec::new(), Vec::new());
+    for pair in written.into_inner() {
         match pair.as_rule() {
-            Production::variable => variable = Some(pair.as_str()),
-            Production::index => index = number(&pair),
-            _ => value = content(pair),
+            Production::variable => targets.push((pair.as_str(), None)),
+            Production::index => targets.last_mut()?.1 = number(&pair),
+            _ => values.push(content(pair)?),
         }
     }
-    Some(WrittenBinding { variable: variable?, index, content: value? })
+    let bind = |((variable, index), content)| WrittenBinding { variable, index, content };
+    (targets.len() == values.len()).then(|| targets.into_iter().zip(values).map(bind).collect())
 }
 
 /// The number or truth value that `text` starts with, and its length.

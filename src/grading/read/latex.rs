@@ -22,6 +22,8 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("⇒", "Rightarrow Longrightarrow implies"),
     ("⇝", "leadsto rightsquigarrow"),
     ("→*", "twoheadrightarrow"),
+    ("↛", "nrightarrow nRightarrow"),
+    ("\u{338}", "not"),
     ("←", "leftarrow gets"),
     (":=", "coloneqq coloneq"),
     (":", "colon"),

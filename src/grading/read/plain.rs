@@ -94,6 +94,18 @@ pub(in crate::grading) fn tidy(row: &str) -> String {
             '\u{F0E0}' | '\u{F0AE}' | '🡪' | '🡒' => tidied.push('→'),
             '\u{F0E8}' | '\u{F0DE}' | '🡺' => tidied.push('⇒'),
             '⟼' => tidied.push('↦'),
+            // A stroke through the sign before it, or in LaTeX through the sign after it.
+            '\u{338}' => {
+                let is_struck = |sign: char| "→⟶⇒⟹=".contains(sign);
+                let sign = match rest.trim_start().chars().next().filter(|&sign| is_struck(sign)) {
+                    Some(sign) => {
+                        rest = &rest.trim_start()[sign.len_utf8()..];
+                        Some(sign)
+                    }
+                    None => tidied.ends_with(is_struck).then(|| tidied.pop()).flatten(),
+                };
+                tidied.push(if sign == Some('=') { '≠' } else { '↛' });
+            }
             '↠' => tidied.push_str("→*"),
             '⋅' | '∙' => tidied.push('·'),
             '“' | '”' | '„' => tidied.push('"'),
