@@ -4,6 +4,7 @@ mod claims;
 mod extent;
 mod grammar;
 pub(super) mod heap;
+mod html;
 mod latex;
 mod own_notation;
 pub(super) mod plain;

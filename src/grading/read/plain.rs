@@ -1,10 +1,11 @@
-//! An answer as plain rows of text, whether it came from Word, Markdown, LaTeX or JSON.
+//! An answer as plain rows of text, whether it came from Word, Markdown, HTML, LaTeX or JSON.
 
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
 
+use super::html;
 use super::latex::{self, LINE_BREAK, ROW_BREAK};
 use super::own_notation::OwnNotation;
 use crate::semantics::Semantics;
@@ -20,6 +21,8 @@ impl Plain {
     /// `None` if it is LaTeX whose macros never end.
     pub fn of(answer: &str, semantics: &Semantics) -> Option<Plain> {
         let is_json = answer.lines().next().and_then(from_json).is_some();
+        let shown = (!is_json && html::is_html(answer)).then(|| html::to_text(answer));
+        let answer = shown.as_deref().unwrap_or(answer);
         let typeset =
             if !is_json && latex::is_latex(answer) { Some(latex::to_text(answer)?) } else { None };
         let notation = OwnNotation::of(semantics);
