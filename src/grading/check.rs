@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 
 use super::compare::{Sought, essential, listed};
-use super::meaning::{Meanings, is_pattern};
+use super::meaning::{Meanings, bases, is_pattern};
 use super::read::vocabulary::is_brief;
 use super::read::{Answer, Claim, Coverage, RuleLabel, Steps, Written};
 use super::search::{Miss, Reached, Seeker};
@@ -77,10 +77,31 @@ pub(super) fn check(marker: &Examiner, answer: &Answer<'_>, budget: u64) -> Chec
     let last_step = answer.claims.iter().rposition(|(claim, _)| is_step(claim));
     let checked = answer.claims.iter().enumerate().try_for_each(|(position, (claim, line))| {
         let leads_on = answer.claims.get(position + 1).is_some_and(|(next, _)| is_step(next));
-        checker.claim(claim, *line, leads_on, Some(position) > last_step)
+        checker
+            .claim(claim, *line, leads_on, Some(position) > last_step)
+            .map_err(|problem| doubted(answer, claim.heap(), problem))
     });
-    let problem = checked.and_then(|()| checker.finish()).err();
+    let problem = checked
+        .and_then(|()| checker.finish().map_err(|problem| doubted(answer, None, problem)))
+        .err();
     Checked { problem, ..checker.result }
+}
+
+/// A claim is wrong only if all of it was read, with the definitions that its `heap` rests on.
+fn doubted(
+    answer: &Answer<'_>,
+    heap: Option<&str>,
+    (problem, line): (Objection, usize),
+) -> (Objection, usize) {
+    let is_doubtful = answer.doubtful_lines.contains(&line)
+        || heap.is_some_and(|heap| {
+            bases(answer, heap).any(|name| answer.doubtful_heaps.contains(&name))
+        });
+    match problem {
+        Objection::Unreadable(_) => (problem, line),
+        _ if is_doubtful => (Objection::Doubtful(Box::new(problem)), line),
+        _ => (problem, line),
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -170,6 +191,19 @@ impl<'a> Checker<'a> {
             self.path.truncate(position + 1);
             self.here = self.path[position].state.clone().unwrap_or_else(|| self.here.clone());
             return Ok(());
+        }
+        let mut recent = self.path.iter().rev().take(2).filter_map(|visit| visit.state.as_ref());
+        if leads_on && recent.any(|state| target.is_part_of(state)) {
+            return Err(Objection::Unreadable(
+                "this looks like a premise, and only the steps of the whole program can be checked"
+                    .to_owned(),
+            ));
+        }
+        let next = self.seeker.successors(&Reached::at(self.here.clone())).0;
+        if !self.path.is_empty() && next.iter().any(|next| target.is(&next.state, &mut 0)) {
+            return Err(Objection::Unreadable(
+                "this is the next step, but no arrow was found before it".to_owned(),
+            ));
         }
         let problem =
             if self.path.is_empty() { Objection::WrongStart } else { Objection::MissingArrow };

@@ -138,6 +138,14 @@ impl<'a> Sought<'a> {
                 .eq(without_spaces(written))
     }
 
+    /// Whether its statement is a part of that of `state`, as that of a premise is.
+    pub fn is_part_of(&self, state: &State) -> bool {
+        let whole = spell(self.machine.tree(), &self.machine.residual(state));
+        let mut spellings =
+            self.program.iter().flat_map(|written| &self.reading(written).spellings);
+        spellings.any(|part| *part != whole && whole.contains(part.as_str()))
+    }
+
     fn shown(&self, term: &Term, charset: Charset) -> Text {
         Notation::of_trace(self.machine, charset, Style::EXACT).control(term)
     }

@@ -45,29 +45,18 @@ impl<'a> Meanings<'a> {
             used: FxHashSet::default(),
             expanded: 0,
         };
-        let base = |heap: &str| {
-            WrittenHeap::at(heap).and_then(|heap| {
-                if let Base::Named(name) = heap.base { Some(key(name)) } else { None }
-            })
-        };
-        for (claim, _) in answer.claims.iter().filter(|_| !answer.heaps.is_empty()) {
-            if let Claim::Reaches(_, Written { heap, .. }, _)
-            | Claim::Is(Written { heap, .. })
-            | Claim::Evaluates(Written { heap, .. }, _)
-            | Claim::Heap(heap, _)
-            | Claim::Defines(_, heap) = claim
-            {
-                meanings.used.extend(base(heap));
-            }
-        }
+        let heaps = answer
+            .claims
+            .iter()
+            .filter(|_| !answer.heaps.is_empty())
+            .filter_map(|(claim, _)| claim.heap());
+        meanings.used.extend(heaps.filter_map(base));
         let first = answer.claims.iter().find_map(|(claim, _)| {
             if let Claim::Is(written) = claim { Some(*written) } else { None }
         });
         let Some(Written { program: written, heap }) = first else { return meanings };
-        let mut bases = std::iter::successors(base(heap), |name| base(answer.heaps.get(name)?))
-            .take(MAX_NESTING);
-        if let Some(root) =
-            bases.find(|name| !answer.heaps.contains_key(name) && meanings.pattern(name).is_none())
+        if let Some(root) = bases(answer, heap)
+            .find(|name| !answer.heaps.contains_key(name) && meanings.pattern(name).is_none())
         {
             let values: String = initial.values().map(Value::to_string).collect();
             let stem = root
@@ -242,6 +231,16 @@ impl<'a> Meanings<'a> {
         }
         Ok(())
     }
+}
+
+/// The key of the heap that `heap` updates.
+fn base(heap: &str) -> Option<String> {
+    if let Base::Named(name) = WrittenHeap::at(heap)?.base { Some(key(name)) } else { None }
+}
+
+/// The keys of all the heaps that `heap` is defined by, the nearest first.
+pub(super) fn bases(answer: &Answer<'_>, heap: &str) -> impl Iterator<Item = String> {
+    std::iter::successors(base(heap), |name| base(answer.heaps.get(name)?)).take(MAX_NESTING)
 }
 
 /// Whether the values in `heap` are letters of its name.

@@ -48,6 +48,8 @@ pub(crate) struct Grade {
 /// The first thing in an answer that does not hold, or cannot be checked.
 enum Objection {
     Unreadable(String),
+    /// This would be wrong, but some of its text may not have been read.
+    Doubtful(Box<Objection>),
     WrongStart(Box<State>),
     /// A configuration with no arrow before it is not this one.
     MissingArrow(Box<State>),
@@ -107,7 +109,7 @@ impl Grade {
     pub fn verdict(&self) -> Grading {
         match self.problem {
             None => Grading::Correct,
-            Some(Objection::Unreadable(_)) => Grading::Unreadable,
+            Some(Objection::Unreadable(_) | Objection::Doubtful(_)) => Grading::Unreadable,
             Some(_) => Grading::Wrong,
         }
     }

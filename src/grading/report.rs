@@ -30,6 +30,13 @@ fn explain(machine: &Machine, problem: &Objection, charset: Charset) -> Vec<Stri
     notation.limit = 400;
     let at = |state: &State| vec![Reached::at(state.clone())];
     let (lead, expected) = match problem {
+        Objection::Doubtful(as_read) => {
+            let mut lines = explain(machine, as_read, charset);
+            lines.iter_mut().take(1).for_each(|lead| {
+                lead.insert_str(0, "some of this step may not have been read; without that, ")
+            });
+            return lines;
+        }
         Objection::WrongStep(expected) => match expected.first().map_or(0, |reached| reached.steps)
         {
             1 => ("one step leads to".to_owned(), expected.clone()),

@@ -6,7 +6,7 @@ use proptest::prelude::any;
 use rand_core::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::generate::{CONCURRENT, SEQUENTIAL, case};
+use super::generate::{CONCURRENT, Case, SEQUENTIAL, case};
 use super::{for_all, load, run_to_end};
 use crate::grading::{Grader, Grading};
 use crate::load::{Loaded, RuleSource, rule_sets};
@@ -254,22 +254,103 @@ impl Student<'_> {
     }
 }
 
+/// A program under some rule set, and a right trace of it to its end.
+fn question(case: &Case, seed: u64, dice: &mut Dice) -> Option<(Loaded, Grader, Vec<Line>)> {
+    let mut overrides = case.overrides();
+    let built_in = rule_sets::names().nth(dice.below(14));
+    overrides.rule_set = built_in.map(RuleSource::BuiltIn).or(overrides.rule_set);
+    let (loaded, schedule) = (load(&case.text(), &overrides), Schedule::Random { seed });
+    let (ending, end) = run_to_end(&loaded, &schedule, 30);
+    let lines = lines(&loaded, &schedule, end.step, dice);
+    let is_fit =
+        !matches!(ending, Ending::StepLimit | Ending::Diverges(_)) && !lines[0].program.is_empty();
+    is_fit.then(|| (loaded.clone(), Grader::new(loaded, overrides), lines))
+}
+
+#[test]
+fn a_right_answer_with_one_part_made_unreadable_is_never_wrong() {
+    /// Each leaves the answer as true as it was, for a person.
+    const GARBLES: &[(&str, &[&str])] = &[
+        (" ↦ ", &[" ↦ 0 + ", " becomes ", " ⇸ ", " ↦ the number "]),
+        ("|->", &["|-> 1 * ", " is now "]),
+        ("σ[", &["σ with [", "σ † [", "σ except that [", "σ⟦"]),
+        ("σ(", &["σ but (", "σ ◁ ("]),
+        ("→", &["⟿", "→ⁿ ", "leads to"]),
+        ("->", &["⤳", "->^k ", "gives"]),
+        ("⟨", &["⦇", "the pair "]),
+        ("⟩", &["⦈"]),
+        (" := ", &[" ⇐ ", " gets "]),
+        ("skip", &["nothing", "ε"]),
+    ];
+    let garbled = Cell::new(0);
+    for_all(120, (case(SEQUENTIAL), any::<u64>()), |(case, seed)| {
+        let mut dice = Dice(Pcg32::seed_from_u64(seed));
+        let Some((loaded, grader, lines)) = question(&case, seed, &mut dice) else { return };
+        let mut student =
+            Student { machine: &loaded.machine, dice, definitions: Vec::new(), is_exact: false };
+        let answer = student.answer(&lines);
+        for (part, garbles) in GARBLES {
+            let places = Vec::from_iter(answer.match_indices(part).map(|(at, _)| at));
+            let Some(at) = (!places.is_empty()).then(|| student.dice.pick(&places)) else {
+                continue;
+            };
+            let answer =
+                [&answer[..at], student.dice.pick(garbles), &answer[at + part.len()..]].concat();
+            let grade = grader.grade(&answer);
+            let reason = crate::grading::report::reason(&loaded.machine, &grade, Charset::Unicode);
+            assert_ne!(
+                grade.verdict(),
+                Grading::Wrong,
+                "{answer}\nline {:?}: {reason:?}",
+                grade.line
+            );
+            garbled.set(garbled.get() + u32::from(grade.verdict() == Grading::Unreadable));
+        }
+    });
+    assert!(garbled.get() > 200, "{garbled:?}");
+}
+
+#[test]
+fn the_trace_that_whilst_prints_is_correct() {
+    let cases = proptest::prop_oneof![3 => case(SEQUENTIAL), 1 => case(CONCURRENT)];
+    for_all(200, (cases, any::<u64>()), |(case, seed)| {
+        let Some((loaded, grader, _)) =
+            question(&case, seed, &mut Dice(Pcg32::seed_from_u64(seed)))
+        else {
+            return;
+        };
+        let (machine, schedule) = (&*loaded.machine, Schedule::Random { seed });
+        for charset in [Charset::Unicode, Charset::Ascii] {
+            let mut notation = Notation::of_trace(machine, charset, Style::EXACT);
+            let mut run = Run::new(loaded.start(), Output::keeping(0));
+            let mut trace = notation.state(&run.state).to_string();
+            while run.step_by(machine, &schedule, None).is_ok() {
+                trace += &format!(
+                    "\n{} {}",
+                    charset.convert(notation.arrow()),
+                    notation.state(&run.state)
+                );
+            }
+            let grade = grader.grade(&trace);
+            let reason = crate::grading::report::reason(machine, &grade, charset);
+            assert_eq!(
+                grade.verdict(),
+                Grading::Correct,
+                "{trace}\nline {:?}: {reason:?}",
+                grade.line
+            );
+        }
+    });
+}
+
 #[test]
 fn a_right_trace_is_correct_in_any_notation_and_a_false_one_never() {
     let (right, spoilt) = (Cell::new(0), Cell::new(0));
     let cases = proptest::prop_oneof![3 => case(SEQUENTIAL), 1 => case(CONCURRENT)];
     for_all(120, (cases, any::<u64>()), |(case, seed)| {
-        let (mut dice, mut overrides) = (Dice(Pcg32::seed_from_u64(seed)), case.overrides());
-        let built_in = rule_sets::names().nth(dice.below(14));
-        overrides.rule_set = built_in.map(RuleSource::BuiltIn).or(overrides.rule_set);
-        let (loaded, schedule) = (load(&case.text(), &overrides), Schedule::Random { seed });
-        let (machine, (ending, end)) = (&*loaded.machine, run_to_end(&loaded, &schedule, 30));
-        let lines = lines(&loaded, &schedule, end.step, &mut dice);
-        if matches!(ending, Ending::StepLimit | Ending::Diverges(_)) || lines[0].program.is_empty()
-        {
-            return;
-        }
-        let grader = Grader::new(loaded.clone(), overrides);
+        let mut dice = Dice(Pcg32::seed_from_u64(seed));
+        let Some((loaded, grader, lines)) = question(&case, seed, &mut dice) else { return };
+        let machine = &*loaded.machine;
         let mut graded = |lines: &[Line], is_exact: bool| {
             let dice = Dice(Pcg32::seed_from_u64(dice.0.next_u64()));
             let answer = Student { machine, dice, definitions: Vec::new(), is_exact }.answer(lines);

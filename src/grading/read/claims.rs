@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extent::{Defined, Finder};
 use super::latex::INFERENCE;
 use super::plain::Plain;
 use super::scan::{Fragment, scan};
+use super::unread::{self, Sequel};
 use super::vocabulary::{Vocabulary, key};
 use crate::grading::labels::{RuleNames, is_distinctive};
 use crate::value::Value;
@@ -19,6 +20,10 @@ pub(in crate::grading) struct Answer<'a> {
     /// The first definition of each name, by its key.
     pub heaps: FxHashMap<String, &'a str>,
     pub phrases: FxHashMap<String, &'a str>,
+    /// The lines of the claims that may not have been read whole.
+    pub doubtful_lines: FxHashSet<usize>,
+    /// The keys of the heaps whose definitions may not have been read whole.
+    pub doubtful_heaps: FxHashSet<String>,
 }
 
 pub(in crate::grading) enum Claim<'a> {
@@ -61,6 +66,20 @@ pub(in crate::grading) struct Steps {
 pub(in crate::grading) enum Coverage {
     All,
     Some,
+}
+
+impl<'a> Claim<'a> {
+    /// The heap that it speaks of, as written.
+    pub fn heap(&self) -> Option<&'a str> {
+        match *self {
+            Claim::Reaches(_, Written { heap, .. }, _)
+            | Claim::Is(Written { heap, .. })
+            | Claim::Evaluates(Written { heap, .. }, _)
+            | Claim::Heap(heap, _)
+            | Claim::Defines(_, heap) => Some(heap),
+            Claim::Mentions(_) | Claim::GoesOn | Claim::Unreadable(_) => None,
+        }
+    }
 }
 
 impl<'a> Written<'a> {
@@ -118,8 +137,10 @@ pub(in crate::grading) fn read<'a>(
             _ => {}
         }
     }
+    let finder = Finder { vocabulary, rule_names, defined: &defined, work: Cell::new(0) };
     let mut assembler = Assembler {
         plain,
+        passed_over: String::new(),
         rows,
         answer: Answer::default(),
         has_arrows: has_arrows(&parts),
@@ -131,7 +152,7 @@ pub(in crate::grading) fn read<'a>(
         has_stepped: false,
     };
     let mut parts = parts.into_iter().peekable();
-    let mut last_word_row = None;
+    let (mut last_word_row, mut read_until) = (None, 0);
     while let Some((part, start, end)) = parts.next() {
         let row = plain.row_of(start);
         let next_on_row =
@@ -140,10 +161,31 @@ pub(in crate::grading) fn read<'a>(
         last_word_row = matches!(part, Fragment::Word).then_some(row);
         // As in "the guard is true => the body runs".
         let is_in_sentence = follows_word && matches!(next_on_row, Some(Fragment::Word));
-        if !(matches!(part, Fragment::Arrow(_)) && is_in_sentence) {
-            assembler.take(part, start, end, follows_word);
+        if matches!(part, Fragment::Word) || matches!(part, Fragment::Arrow(_)) && is_in_sentence {
+            continue;
+        }
+        assembler.passed_over += plain.text.get(read_until..start).unwrap_or_default();
+        read_until = end;
+        let ends_in_heap = match &part {
+            Fragment::Configuration(written) => plain.text[..end].ends_with(written.heap),
+            other => matches!(other, Fragment::Heap(..) | Fragment::NamedHeap(..)),
+        };
+        let sequel =
+            if ends_in_heap { finder.sequel(&plain.text[end..]) } else { Sequel::Unrelated };
+        if sequel != Sequel::Unrelated {
+            assembler.doubt(start);
+            assembler.answer.doubtful_heaps.extend(if let Fragment::NamedHeap(name, _) = part {
+                Some(key(name))
+            } else {
+                None
+            });
+        }
+        assembler.take(part, start, end, follows_word);
+        if sequel == Sequel::UnreadUpdate {
+            assembler.claim(Claim::Unreadable("this is not an update, such as s[x ↦ 1]"), end);
         }
     }
+    assembler.passed_over += &plain.text[read_until..];
     assembler.finish()
 }
 
@@ -169,6 +211,7 @@ struct AnswerRow {
 /// The last configuration so far.
 #[derive(Clone, Copy)]
 struct Before {
+    start: usize,
     last_row: usize,
     /// The claim of the step that led to it, if there is one.
     step: Option<usize>,
@@ -179,6 +222,8 @@ struct PendingArrow {
     steps: Steps,
     start: usize,
     ends_in_dots: bool,
+    /// How much had been passed over before it.
+    passed_over: usize,
 }
 
 struct Assembler<'a> {
@@ -187,6 +232,8 @@ struct Assembler<'a> {
     answer: Answer<'a>,
     has_arrows: bool,
     before: Option<Before>,
+    /// The text since that configuration which is no part of any claim.
+    passed_over: String,
     arrow: Option<PendingArrow>,
     /// Those of the step to come.
     labels: Vec<RuleLabel<'a>>,
@@ -198,7 +245,14 @@ struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
+    fn doubt(&mut self, offset: usize) {
+        self.answer.doubtful_lines.insert(self.plain.line_of(offset));
+    }
+
     fn claim(&mut self, claim: Claim<'a>, offset: usize) {
+        if let Claim::Unreadable(_) = claim {
+            self.doubt(offset);
+        }
         let is_held = self.arrow.is_some() && !matches!(claim, Claim::Unreadable(_));
         (if is_held { &mut self.waiting } else { &mut self.answer.claims })
             .push((claim, self.plain.line_of(offset)));
@@ -244,8 +298,10 @@ impl<'a> Assembler<'a> {
             Fragment::Label(name) => self.label(name, start),
             Fragment::Unreadable(cause) => self.claim(Claim::Unreadable(cause), start),
             // Before the trace, these are the question.
-            Fragment::Arrow(_) | Fragment::Omission | Fragment::Statement
-                if self.before.is_none() => {}
+            Fragment::Arrow(_) if self.before.is_none() => self.doubt(start),
+            Fragment::Omission | Fragment::Statement if self.before.is_none() => {
+                self.passed_over += &self.plain.text[start..end]
+            }
             Fragment::Arrow(steps) => self.arrow(steps, start, false),
             Fragment::Omission => self.arrow(Steps::ANY, start, true),
             Fragment::Statement => {
@@ -256,19 +312,21 @@ impl<'a> Assembler<'a> {
     }
 
     fn arrow(&mut self, steps: Steps, start: usize, is_dots: bool) {
+        let arrow = PendingArrow {
+            steps,
+            start,
+            ends_in_dots: is_dots,
+            passed_over: self.passed_over.len(),
+        };
         let Some(earlier) = self.arrow else {
-            self.arrow = Some(PendingArrow { steps, start, ends_in_dots: is_dots });
+            self.arrow = Some(arrow);
             return;
         };
         let is_repeated = earlier.steps == steps
             && self.plain.row_of(earlier.start) < self.plain.row_of(start)
             && !self.plain.text[earlier.start..start].contains(char::is_alphanumeric);
         if is_dots || earlier.ends_in_dots {
-            self.arrow = Some(PendingArrow {
-                steps: earlier.steps.and(steps),
-                start,
-                ends_in_dots: is_dots,
-            });
+            self.arrow = Some(PendingArrow { steps: earlier.steps.and(steps), ..arrow });
         } else if !is_repeated {
             self.claim(Claim::Unreadable("no configuration follows this arrow"), earlier.start);
         }
@@ -300,10 +358,26 @@ impl<'a> Assembler<'a> {
     }
 
     fn configuration(&mut self, written: Written<'a>, start: usize, end: usize) {
+        let passed_over = std::mem::take(&mut self.passed_over);
+        let counts_steps =
+            unread::counts_steps(&passed_over) || unread::row_counts_steps(&self.plain.text[end..]);
+        let is_doubtful = match (self.arrow, self.before) {
+            (Some(arrow), _) => {
+                counts_steps || unread::qualifies_arrow(&passed_over[arrow.passed_over..])
+            }
+            // With no arrow of its own it may be quoted in a sentence, or follow a sign that is not known.
+            (None, Some(_)) if self.has_arrows => unread::says_something(&passed_over),
+            (None, Some(_)) => counts_steps || unread::may_hide_configuration(&passed_over),
+            (None, None) => unread::may_hide_configuration(&passed_over),
+        };
+        if is_doubtful {
+            self.doubt(start);
+        }
         let implied = (self.before.is_some() && !self.has_arrows).then_some(Steps::exactly(1));
         let steps = self.arrow.take().map(|arrow| arrow.steps).or(implied);
         self.has_stepped |= steps.is_some();
         self.before = Some(Before {
+            start,
             last_row: self.plain.row_of(end),
             step: steps.map(|_| self.answer.claims.len()),
         });
@@ -315,6 +389,11 @@ impl<'a> Assembler<'a> {
     }
 
     fn finish(mut self) -> Answer<'a> {
+        if let Some(last) =
+            self.before.filter(|_| unread::may_hide_configuration(&self.passed_over))
+        {
+            self.doubt(last.start);
+        }
         if let Some(arrow) = self.arrow.take() {
             let is_spare = !self.plain.text[arrow.start..].contains(char::is_alphanumeric);
             if arrow.ends_in_dots {

@@ -104,7 +104,7 @@ impl Finder<'_> {
         starts_with(Production::maybe_statement_start, text) || is_abbreviation()
     }
 
-    fn starts_definition(&self, text: &str) -> bool {
+    pub fn starts_definition(&self, text: &str) -> bool {
         let name = prefix(Production::maybe_definition, text)
             .and_then(|head| head.into_inner().find(|part| part.as_rule() == Production::symbol));
         name.is_some_and(|name| {

@@ -9,6 +9,7 @@ mod latex;
 mod own_notation;
 pub(super) mod plain;
 mod scan;
+mod unread;
 pub(super) mod vocabulary;
 
 pub(super) use claims::{Answer, Claim, Coverage, RuleLabel, Steps, Written, read};
