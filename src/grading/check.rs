@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::compare::{Sought, essential, listed};
 use super::meaning::{Meanings, bases, is_pattern};
 use super::read::vocabulary::is_brief;
-use super::read::{Answer, Claim, Coverage, RuleLabel, Steps, Written};
+use super::read::{Answer, Claim, Coverage, Moment, RuleLabel, Steps, Written};
 use super::search::{Miss, Reached, Seeker};
 use super::{Examiner, Objection};
 use crate::render::{exact, words};
@@ -134,6 +134,18 @@ impl<'a> Checker<'a> {
             }
             Claim::Evaluates(written, ref value) => {
                 return self.evaluate(written, value).map_err(|problem| (problem, line));
+            }
+            Claim::Concludes(word, ref value, moment) => {
+                let name = self.marker.vocabulary.variable(word).unwrap_or(word);
+                let holds = |heap: &Assignments| heap.get(name).unwrap_or(&Value::ZERO) == value;
+                let is_true = holds(&listed(self.machine, &self.here.heap))
+                    || moment == Moment::StartOrEnd && holds(self.meanings.initial());
+                let cause = format!("the last heap does not have {name} = {}", value.brief());
+                return if is_true || self.path.is_empty() {
+                    Ok(())
+                } else {
+                    Err(unreadable(cause))
+                };
             }
             Claim::Mentions(name) => {
                 let is_borne_out = !self

@@ -5,11 +5,12 @@ use std::cell::Cell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extent::{Defined, Finder};
+use super::heap;
 use super::latex::INFERENCE;
 use super::plain::Plain;
 use super::scan::{Fragment, scan};
 use super::unread::{self, Sequel};
-use super::vocabulary::{Vocabulary, key};
+use super::vocabulary::{Vocabulary, key, tokens};
 use crate::grading::labels::{RuleNames, is_distinctive};
 use crate::value::Value;
 
@@ -35,6 +36,8 @@ pub(in crate::grading) enum Claim<'a> {
     Heap(&'a str, Coverage),
     Defines(&'a str, &'a str),
     Evaluates(Written<'a>, Value),
+    /// A value that a sentence after the last step gives to a variable.
+    Concludes(&'a str, Value, Moment),
     /// A rule that a sentence names.
     Mentions(&'a str),
     /// An arrow to dots, at the end.
@@ -68,6 +71,13 @@ pub(in crate::grading) enum Coverage {
     Some,
 }
 
+/// Which heap a sentence after the trace may be about.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::grading) enum Moment {
+    End,
+    StartOrEnd,
+}
+
 impl<'a> Claim<'a> {
     /// The heap that it speaks of, as written.
     pub fn heap(&self) -> Option<&'a str> {
@@ -77,7 +87,9 @@ impl<'a> Claim<'a> {
             | Claim::Evaluates(Written { heap, .. }, _)
             | Claim::Heap(heap, _)
             | Claim::Defines(_, heap) => Some(heap),
-            Claim::Mentions(_) | Claim::GoesOn | Claim::Unreadable(_) => None,
+            Claim::Concludes(..) | Claim::Mentions(_) | Claim::GoesOn | Claim::Unreadable(_) => {
+                None
+            }
         }
     }
 }
@@ -131,7 +143,10 @@ pub(in crate::grading) fn read<'a>(
     for (part, start, end) in &parts {
         match part {
             Fragment::Word => rows.entry(plain.row_of(*start)).or_default().words += 1,
-            Fragment::Configuration(_) | Fragment::Heap(..) | Fragment::Arrow(_) => [start, end]
+            Fragment::Configuration(_)
+            | Fragment::Heap(..)
+            | Fragment::Arrow(_)
+            | Fragment::BigStep => [start, end]
                 .into_iter()
                 .for_each(|&at| rows.entry(plain.row_of(at)).or_default().has_step = true),
             _ => {}
@@ -150,9 +165,12 @@ pub(in crate::grading) fn read<'a>(
         waiting: Vec::new(),
         labels_lead: false,
         has_stepped: false,
+        has_small_step: false,
+        big_step: None,
     };
     let mut parts = parts.into_iter().peekable();
     let (mut last_word_row, mut read_until) = (None, 0);
+    let mut closing_words = Vec::new();
     while let Some((part, start, end)) = parts.next() {
         let row = plain.row_of(start);
         let next_on_row =
@@ -161,6 +179,11 @@ pub(in crate::grading) fn read<'a>(
         last_word_row = matches!(part, Fragment::Word).then_some(row);
         // As in "the guard is true => the body runs".
         let is_in_sentence = follows_word && matches!(next_on_row, Some(Fragment::Word));
+        match part {
+            Fragment::Word => closing_words.push(start),
+            Fragment::Configuration(_) | Fragment::Arrow(_) => closing_words.clear(),
+            _ => {}
+        }
         if matches!(part, Fragment::Word) || matches!(part, Fragment::Arrow(_)) && is_in_sentence {
             continue;
         }
@@ -186,14 +209,39 @@ pub(in crate::grading) fn read<'a>(
         }
     }
     assembler.passed_over += &plain.text[read_until..];
-    assembler.finish()
+    let mut answer = assembler.finish();
+    let conclusions = closing_words.into_iter().filter_map(|start| {
+        Some((conclusion(&plain.text, start, vocabulary)?, plain.line_of(start)))
+    });
+    answer.claims.extend(conclusions);
+    answer
+}
+
+/// The claim of "so finally y = 1", if the word at `start` is its variable.
+fn conclusion<'a>(text: &'a str, start: usize, vocabulary: &Vocabulary) -> Option<Claim<'a>> {
+    const OF_THE_START: &[&str] =
+        &["from", "initial", "initially", "start", "starting", "input", "given", "for", "when"];
+    let (variable, value) =
+        heap::stated(&text[start..]).filter(|(name, _)| vocabulary.variable(name).is_some())?;
+    let before = &text[text.floor_char_boundary(start.saturating_sub(200))..start];
+    let sentence = before.rsplit(['.', '\n']).next().unwrap_or_default().to_lowercase();
+    let is_operand = sentence.trim_end_matches([' ', '(']).ends_with(|c| "+-−*×/%¬!".contains(c))
+        && sentence.contains(char::is_alphanumeric)
+        || sentence.contains(['#', '¬'])
+        || sentence.contains("//");
+    let is_of_start = tokens(&sentence).any(|word| OF_THE_START.contains(&word));
+    (!is_operand).then_some(Claim::Concludes(
+        variable,
+        value,
+        if is_of_start { Moment::StartOrEnd } else { Moment::End },
+    ))
 }
 
 /// Whether some arrow stands after one configuration and before another.
 fn has_arrows(parts: &[(Fragment<'_>, usize, usize)]) -> bool {
     let mut parts = parts.iter().map(|(part, ..)| part);
     parts.any(|part| matches!(part, Fragment::Configuration(_)))
-        && parts.any(|part| matches!(part, Fragment::Arrow(_)))
+        && parts.any(|part| matches!(part, Fragment::Arrow(_) | Fragment::BigStep))
         && parts.any(|part| {
             matches!(
                 part,
@@ -242,6 +290,9 @@ struct Assembler<'a> {
     /// Whether a label after a configuration names the step from it, and not the step to it.
     labels_lead: bool,
     has_stepped: bool,
+    has_small_step: bool,
+    /// Where the first `⇓` stands. It may sum up a trace, but is none by itself.
+    big_step: Option<usize>,
 }
 
 impl<'a> Assembler<'a> {
@@ -299,10 +350,19 @@ impl<'a> Assembler<'a> {
             Fragment::Unreadable(cause) => self.claim(Claim::Unreadable(cause), start),
             // Before the trace, these are the question.
             Fragment::Arrow(_) if self.before.is_none() => self.doubt(start),
-            Fragment::Omission | Fragment::Statement if self.before.is_none() => {
+            Fragment::BigStep | Fragment::Omission | Fragment::Statement
+                if self.before.is_none() =>
+            {
                 self.passed_over += &self.plain.text[start..end]
             }
-            Fragment::Arrow(steps) => self.arrow(steps, start, false),
+            Fragment::Arrow(steps) => {
+                self.has_small_step = true;
+                self.arrow(steps, start, false)
+            }
+            Fragment::BigStep => {
+                self.big_step.get_or_insert(start);
+                self.arrow(Steps::ANY, start, false)
+            }
             Fragment::Omission => self.arrow(Steps::ANY, start, true),
             Fragment::Statement => {
                 self.claim(Claim::Unreadable("this statement has no heap beside it"), start)
@@ -403,6 +463,12 @@ impl<'a> Assembler<'a> {
             }
         }
         self.answer.claims.append(&mut self.waiting);
+        if let Some(start) = self.big_step.filter(|_| !self.has_small_step) {
+            self.claim(
+                Claim::Unreadable("this is a big step, and only a trace can be checked"),
+                start,
+            );
+        }
         let unused =
             self.labels.into_iter().map(|RuleLabel { name, line }| (Claim::Mentions(name), line));
         self.answer.claims.extend(unused);

@@ -255,6 +255,7 @@ impl Finder<'_> {
         };
         let first = self.heap_first(inside, close).and_then(sides);
         let may_be_program = open == '⟨'
+            || inside[..inside.floor_char_boundary(200)].contains('⇓')
             || self.starts_statement(inside)
             || inside.starts_with(|c: char| c.is_ascii_digit());
         let last =

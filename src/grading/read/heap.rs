@@ -128,6 +128,16 @@ fn bindings(written: Pair<'_>) -> Option<Vec<WrittenBinding<'_>>> {
     (targets.len() == values.len()).then(|| targets.into_iter().zip(values).map(bind).collect())
 }
 
+/// The variable and the value of the `y = 1` that `text` starts with.
+pub(super) fn stated(text: &str) -> Option<(&str, Value)> {
+    match bindings(prefix(Production::maybe_stated, text)?)?.pop()? {
+        WrittenBinding { variable, content: WrittenValue::Number(value), .. } => {
+            Some((variable, value))
+        }
+        _ => None,
+    }
+}
+
 /// The number or truth value that `text` starts with, and its length.
 pub(super) fn result(text: &str) -> Option<(Value, usize)> {
     let pair = prefix(Production::maybe_result, text)?;

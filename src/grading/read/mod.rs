@@ -12,4 +12,4 @@ mod scan;
 mod unread;
 pub(super) mod vocabulary;
 
-pub(super) use claims::{Answer, Claim, Coverage, RuleLabel, Steps, Written, read};
+pub(super) use claims::{Answer, Claim, Coverage, Moment, RuleLabel, Steps, Written, read};

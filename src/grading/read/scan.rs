@@ -16,6 +16,8 @@ pub(super) enum Fragment<'a> {
     /// `⟨x + 1, s⟩ ⇓ 3`
     Evaluation(Written<'a>, Value),
     Arrow(Steps),
+    /// The `⇓` of `⟨S, s⟩ ⇓ s'`.
+    BigStep,
     /// Dots, for steps that are left out.
     Omission,
     Label(&'a str),
@@ -100,7 +102,7 @@ pub(super) fn scan<'a>(text: &'a str, finder: &Finder<'_>) -> Vec<(Fragment<'a>,
 impl<'a> Scanner<'a, '_> {
     fn push(&mut self, part: Fragment<'a>, offset: usize, length: usize) -> usize {
         (self.after, self.awaits_target) = match part {
-            Fragment::Arrow(_) => (After::Arrow, true),
+            Fragment::Arrow(_) | Fragment::BigStep => (After::Arrow, true),
             Fragment::Label(_) | Fragment::Omission => (After::Part, self.awaits_target),
             Fragment::Word => (After::Word, self.awaits_target),
             _ => (After::Part, false),
@@ -132,10 +134,10 @@ impl<'a> Scanner<'a, '_> {
             .as_ref()
             .is_some_and(|heap| heap.base == Base::Empty || heap.text.starts_with('('));
         // `(x := 1, <>)` and `(x = 1, y = 2)` start alike, and only one of them is read whole as a heap.
-        if !is_listed && let Some(found) = self.bracketed(rest) {
-            return Some(found);
+        let configuration = |(written, end)| configuration(written, rest, end);
+        if !is_listed && let Some(found) = self.finder.bracketed(rest) {
+            return Some(configuration(found));
         }
-        let configuration = |(written, length)| (Fragment::Configuration(written), length);
         let likelihood = heap.as_ref().map_or(Likelihood::No, |heap| self.finder.likelihood(heap));
         let is_due = self.awaits_target
             || self.after == After::Margin && self.finder.vocabulary.is_heap_first;
@@ -181,17 +183,6 @@ impl<'a> Scanner<'a, '_> {
         };
         (is_target || heap.is_evident() && !is_bullet)
             .then(|| (Fragment::Heap(heap.text, extent), heap.text.len()))
-    }
-
-    fn bracketed(&self, rest: &'a str) -> Found<Fragment<'a>> {
-        let (written, end) = self.finder.bracketed(rest)?;
-        let result = rest[end..].trim_start().strip_prefix(['⇓', '↓']);
-        Some(match result.zip(result.and_then(heap::result)) {
-            Some((after, (value, length))) => {
-                (Fragment::Evaluation(written, value), rest.len() - after.len() + length)
-            }
-            None => (Fragment::Configuration(written), end),
-        })
     }
 
     fn definition(&self, rest: &'a str) -> Found<Fragment<'a>> {
@@ -282,7 +273,10 @@ impl<'a> Scanner<'a, '_> {
             '↦' => "this is not a heap, such as {x ↦ 1, y ↦ 2}",
             '|' if rest.starts_with("|->") => "this is not a heap, such as {x ↦ 1, y ↦ 2}",
             '⇓' if self.after == After::Part => {
-                return self.push(Fragment::Arrow(Steps::ANY), offset, first.len_utf8());
+                return self.push(Fragment::BigStep, offset, first.len_utf8());
+            }
+            '⇓' if heap::result(&rest[first.len_utf8()..]).is_some() => {
+                "this is not a side condition, such as ⟨x > 0, s⟩ ⇓ true"
             }
             _ => "",
         };
@@ -370,9 +364,29 @@ impl<'a> Scanner<'a, '_> {
     }
 }
 
+/// What `text` starts with, given that `written` fills it up to `end`: a result may follow.
+fn configuration<'a>(written: Written<'a>, text: &str, end: usize) -> (Fragment<'a>, usize) {
+    let result = text[end..].trim_start().strip_prefix(['⇓', '↓']);
+    match result.zip(result.and_then(heap::result)) {
+        Some((after, (value, length))) => {
+            (Fragment::Evaluation(written, value), text.len() - after.len() + length)
+        }
+        None => (Fragment::Configuration(written), end),
+    }
+}
+
+/// Whether `text` is the rest of Markdown's `*…*` around a configuration.
+fn is_emphasised(text: &str) -> bool {
+    let row = text[..text.floor_char_boundary(4000)].split('\n').next().unwrap_or_default();
+    !row.starts_with(' ') && [">*", "⟩*", ")*", "}*", "]*"].iter().any(|close| row.contains(close))
+}
+
 fn arrow(text: &str) -> Found<Fragment<'static>> {
     let pair = prefix(Production::maybe_arrow, text)?;
     let length = pair.as_str().len();
+    if pair.as_str().ends_with(" *") && is_emphasised(&text[length..]) {
+        return Some((Fragment::Arrow(Steps::exactly(1)), length));
+    }
     let steps = match pair.into_inner().next() {
         None => Steps::exactly(1),
         Some(count) if count.as_rule() == Production::any_number => Steps::ANY,
