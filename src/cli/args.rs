@@ -331,6 +331,9 @@ pub(super) struct GradeArgs {
     /// The answers: files, or folders of them; - reads standard input
     #[arg(value_name = "ANSWER", value_hint = ValueHint::AnyPath)]
     pub answers: Vec<PathBuf>,
+    /// Ask for the first N steps, and not for the whole run
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub steps: Option<u64>,
     /// The form of the result
     #[arg(long, default_value = "text", value_parser = among(&[Format::Text, Format::Json, Format::Csv]))]
     pub format: Format,

@@ -33,7 +33,7 @@ pub(super) fn grade(mut args: GradeArgs, console: &mut Console) -> Result<Status
     }
     let loaded = args.program.load(console)?;
     let (machine, grader) =
-        (&*loaded.machine, Grader::new(loaded.clone(), args.program.rules.overrides()));
+        (&*loaded.machine, Grader::new(loaded.clone(), args.program.rules.overrides(), args.steps));
     match &named[..] {
         [path] if !path.is_dir() && args.format != Format::Csv => {
             one(&grader, machine, path, args.format, console)

@@ -55,7 +55,12 @@ struct Checker<'a> {
 
 type Checking = Result<(), (Objection, usize)>;
 
-pub(super) fn check(marker: &Examiner, answer: &Answer<'_>, budget: u64) -> Checked {
+pub(super) fn check(
+    marker: &Examiner,
+    answer: &Answer<'_>,
+    steps_asked: Option<u64>,
+    budget: u64,
+) -> Checked {
     let (machine, start) = (&*marker.loaded.machine, marker.loaded.start());
     let (program, initial) =
         (exact(machine.tree(), &machine.residual(&start)), listed(machine, &start.heap));
@@ -82,7 +87,9 @@ pub(super) fn check(marker: &Examiner, answer: &Answer<'_>, budget: u64) -> Chec
             .map_err(|problem| doubted(answer, claim.heap(), problem))
     });
     let problem = checked
-        .and_then(|()| checker.finish().map_err(|problem| doubted(answer, None, problem)))
+        .and_then(|()| {
+            checker.finish(steps_asked).map_err(|problem| doubted(answer, None, problem))
+        })
         .err();
     Checked { problem, ..checker.result }
 }
@@ -365,7 +372,7 @@ impl<'a> Checker<'a> {
         if can_end || twins.any(is_back) { Ok(()) } else { Err(next) }
     }
 
-    fn finish(&mut self) -> Checking {
+    fn finish(&mut self, steps_asked: Option<u64>) -> Checking {
         if self.path.is_empty() {
             return Err((
                 Objection::Unreadable(
@@ -374,6 +381,11 @@ impl<'a> Checker<'a> {
                 ),
                 1,
             ));
+        } else if let Some(asked) = steps_asked {
+            let (next, can_end) = self.seeker.successors(&Reached::at(self.result.last.clone()));
+            if self.result.steps < asked && !can_end {
+                return Err((Objection::StopsEarly(next), self.last_line));
+            }
         } else if !self.is_complete {
             self.ending().map_err(|next| (Objection::StopsEarly(next), self.last_line))?;
         }

@@ -77,6 +77,8 @@ struct Examiner {
 /// Grades any number of answers about one program.
 pub(crate) struct Grader {
     own: Examiner,
+    /// How many steps the question asks for, if not all.
+    steps_asked: Option<u64>,
     overrides: Overrides,
     others: OnceCell<Vec<Examiner>>,
     /// The length of the run, if there is only one.
@@ -125,8 +127,9 @@ impl Examiner {
 
 impl Grader {
     /// `overrides` are those that `loaded` was prepared with.
-    pub fn new(loaded: Loaded, overrides: Overrides) -> Grader {
+    pub fn new(loaded: Loaded, overrides: Overrides, steps_asked: Option<u64>) -> Grader {
         Grader {
+            steps_asked,
             own: Examiner::new(loaded),
             overrides,
             others: OnceCell::new(),
@@ -139,7 +142,8 @@ impl Grader {
             return Grade::unreadable("its LaTeX macros never end".to_owned());
         };
         let answer = read::read(&plain, &self.own.vocabulary, &self.own.rule_names);
-        let Checked { last, steps, configurations, problem } = check(&self.own, &answer, BUDGET);
+        let Checked { last, steps, configurations, problem } =
+            check(&self.own, &answer, self.steps_asked, BUDGET);
         let (problem, line) = problem.unzip();
         let (mut steps_in_all, mut right_under) = (Some(steps), Vec::new());
         if problem.is_some() {
@@ -150,10 +154,12 @@ impl Grader {
                     .get_or_init(|| self.steps_from(self.own.loaded.start()))
                     .map(|length| length.max(steps)),
             };
-            let fitting = self
-                .others()
-                .iter()
-                .filter(|other| check(other, &answer, BUDGET_ELSEWHERE).problem.is_none());
+            if let Some(asked) = self.steps_asked {
+                steps_in_all = Some(steps_in_all.map_or(asked, |all| all.min(asked)).max(steps));
+            }
+            let fitting = self.others().iter().filter(|other| {
+                check(other, &answer, self.steps_asked, BUDGET_ELSEWHERE).problem.is_none()
+            });
             right_under =
                 fitting.map(|other| other.loaded.machine.semantics.name.clone()).collect();
         }

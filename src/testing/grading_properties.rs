@@ -264,7 +264,7 @@ fn question(case: &Case, seed: u64, dice: &mut Dice) -> Option<(Loaded, Grader, 
     let lines = lines(&loaded, &schedule, end.step, dice);
     let is_fit =
         !matches!(ending, Ending::StepLimit | Ending::Diverges(_)) && !lines[0].program.is_empty();
-    is_fit.then(|| (loaded.clone(), Grader::new(loaded, overrides), lines))
+    is_fit.then(|| (loaded.clone(), Grader::new(loaded, overrides, None), lines))
 }
 
 #[test]
