@@ -139,6 +139,22 @@ fn a_class_is_graded_past_its_bad_files() {
 }
 
 #[test]
+fn a_student_with_an_empty_folder_or_an_archive_gets_a_row() {
+    let class = tempfile::tempdir().unwrap();
+    for student in ["ann", "bo", "cy"] {
+        std::fs::create_dir(class.path().join(student)).unwrap();
+    }
+    save(class.path(), "ann/answer.txt", RIGHT);
+    save(class.path(), "cy/answer.zip", b"PK\x03\x04\x14\0\0\0answer.txt");
+    let grades = json_lines(&["grade", "-e", "x := 1", class.path().to_str().unwrap()]);
+    let reasons = Vec::from_iter(grades.iter().map(|grade| grade["reason"].as_str()));
+    assert_eq!(
+        reasons,
+        [None, Some("there is no answer in this folder"), Some("it is an archive; unzip it")]
+    );
+}
+
+#[test]
 #[cfg(unix)]
 fn a_students_text_stays_text() {
     let folder = tempfile::tempdir().unwrap();

@@ -115,25 +115,30 @@ fn files(named: &[PathBuf], machine: &Machine) -> Result<Vec<Submission>> {
                     && entry.file_name() != "__MACOSX"
         };
         for entry in WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_shown) {
-            match entry {
+            let (path, refusal) = match entry {
                 Ok(entry)
-                    if entry.file_type().is_dir()
-                        || entry
-                            .path()
-                            .canonicalize()
-                            .is_ok_and(|path| question.contains(&path)) => {}
-                // Opening a pipe would wait for ever.
-                Ok(entry) => files.push((
-                    entry.path().to_owned(),
-                    is_stream(entry.path()).then(|| "it is not an ordinary file".to_owned()),
-                )),
-                Err(error) => {
-                    files.push((error.path().unwrap_or(path).to_owned(), Some(error.to_string())))
+                    if entry.path().canonicalize().is_ok_and(|path| question.contains(&path)) =>
+                {
+                    continue;
                 }
-            }
+                Ok(entry) if entry.file_type().is_dir() => {
+                    (entry.into_path(), Some("there is no answer in this folder".to_owned()))
+                }
+                // Opening a pipe would wait for ever.
+                Ok(entry) if is_stream(entry.path()) => {
+                    (entry.into_path(), Some("it is not an ordinary file".to_owned()))
+                }
+                Ok(entry) => (entry.into_path(), None),
+                Err(error) => (error.path().unwrap_or(path).to_owned(), Some(error.to_string())),
+            };
+            // A folder keeps its row only until something is found in it.
+            files.pop_if(|(folder, _): &mut Submission| {
+                path.starts_with(&folder) && folder.is_dir()
+            });
+            files.push((path, refusal));
         }
     }
-    if files.is_empty() {
+    if matches!((named, &files[..]), ([folder], [(only, _)]) if only == folder && only.is_dir()) {
         bail!(
             "there are no answers in `{}`",
             named.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>().join("`, `")

@@ -22,13 +22,24 @@ pub(crate) fn table(out: &mut dyn Write, rows: &[Vec<String>]) -> io::Result<()>
 }
 
 pub(crate) fn row(out: &mut dyn Write, cells: &[impl AsRef<str>]) -> io::Result<()> {
-    let mut writer = csv::Writer::from_writer(out);
+    // The row goes through a buffer of its own, because the CSV writer flushes what it writes to.
+    let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
     writer.write_record(cells.iter().map(|cell| as_text(cell.as_ref())))?;
-    writer.flush()
+    out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
 }
 
 fn as_text(cell: &str) -> String {
     let is_formula =
         cell.trim_start().starts_with(['=', '+', '-', '@']) && Value::parse(cell).is_none();
     format!("{}{}", if is_formula { "'" } else { "" }, printable(cell))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn rows_stay_in_the_callers_buffer() {
+        let mut out = std::io::BufWriter::new(Vec::new());
+        super::table(&mut out, &[vec!["a".to_owned()], vec!["b,c".to_owned()]]).unwrap();
+        assert_eq!(out.buffer(), b"a\n\"b,c\"\n");
+    }
 }

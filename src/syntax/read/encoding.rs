@@ -16,6 +16,8 @@ pub(crate) enum DecodeError {
     Utf32,
     #[error("it is a document with formatting, not plain text; copy its text into a text file")]
     Document,
+    #[error("it is an archive; unzip it")]
+    Archive,
 }
 
 pub(crate) fn decode(bytes: &[u8], most_bytes: usize) -> Result<String, DecodeError> {
@@ -25,8 +27,21 @@ pub(crate) fn decode(bytes: &[u8], most_bytes: usize) -> Result<String, DecodeEr
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(DecodeError::Utf32);
     }
-    if bytes.starts_with(b"%PDF-") || bytes.starts_with(b"{\\rtf") {
+    // Word and LibreOffice save zip files too, which start with an entry that tells so.
+    let has_early = |name: &[u8]| bytes.windows(name.len()).take(2000).any(|part| part == name);
+    let is_zip = bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06");
+    let is_office = is_zip
+        && [&b"[Content_Types].xml"[..], b"_rels/", b"word/", b"mimetype"]
+            .into_iter()
+            .any(has_early);
+    if bytes.starts_with(b"%PDF-") || bytes.starts_with(b"{\\rtf") || is_office {
         return Err(DecodeError::Document);
+    } else if is_zip
+        || [&b"\x1F\x8B"[..], b"7z\xBC\xAF", b"Rar!\x1A"]
+            .iter()
+            .any(|start| bytes.starts_with(start))
+    {
+        return Err(DecodeError::Archive);
     }
     // `decode` lets a byte-order mark override the guess.
     let (text, _, _) = guess(bytes).decode(bytes);
