@@ -289,3 +289,16 @@ fn a_plain_terminal_gets_ascii_and_a_missing_editor_is_named() {
     terminal.at_step(0).send("s").shows("x |-> 1").send("e").shows("`nosuch` was not found");
     assert!(terminal.parser.screen().contents().is_ascii());
 }
+
+#[test]
+fn saving_keeps_the_bytes_of_comments_in_any_encoding_or_asks() {
+    let folder = tempfile::tempdir().unwrap();
+    let shift_jis = b"// \x93\xFA\x96\x7B\x8C\xEA\x81\x42\n";
+    let file = save(folder.path(), "p.while", [&b"x := 1\n"[..], shift_jis].concat());
+    let mut terminal = open(&[&file]);
+    terminal.send("i").shows("Ctrl-S").send("y\x13").shows("Saved");
+    let saved = [&b"yx := 1\n"[..], shift_jis].concat();
+    assert_eq!(std::fs::read(&file).unwrap(), saved);
+    terminal.send(DOWN).send("/\x13").shows("saving line 2 changes bytes");
+    assert_eq!(std::fs::read(&file).unwrap(), saved);
+}

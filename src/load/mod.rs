@@ -1,6 +1,7 @@
 //! From a file, a sample or typed text to a machine that is ready to run.
 
 mod defaults;
+pub(crate) mod reencoding;
 pub(crate) mod rule_sets;
 pub(crate) mod samples;
 pub(crate) mod saving;

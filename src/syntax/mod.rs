@@ -19,7 +19,7 @@ pub(crate) use listing::{Address, InstructionKind, Listing};
 pub(crate) use procedure::{Argument, Call, Held, Mode, OpenCall, Procedure};
 pub(crate) use program::{INPUT_WORDS, ParsedProgram, read_expression};
 pub(crate) use read::comments::find as find_comments;
-pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode};
+pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode, encoding_of};
 pub(crate) use read::grammar::is_keyword;
 pub(crate) use read::heap::{Assignments, Binding, cell_name, read_heap, read_numbers, split_cell};
 use read::hints;

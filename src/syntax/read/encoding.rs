@@ -43,17 +43,19 @@ pub(crate) fn decode(bytes: &[u8], most_bytes: usize) -> Result<String, DecodeEr
     {
         return Err(DecodeError::Archive);
     }
-    // `decode` lets a byte-order mark override the guess.
-    let (text, _, _) = guess(bytes).decode(bytes);
+    let (text, _) = encoding_of(bytes).decode_with_bom_removal(bytes);
     if text.contains('\0') { Err(DecodeError::Binary) } else { Ok(text.into_owned()) }
 }
 
-fn guess(bytes: &[u8]) -> &'static Encoding {
+/// By its byte-order mark, or else by a guess.
+pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     // Programs are mostly ASCII, so in UTF-16 most of one half of the bytes is zero.
     let mostly_zero = |half: usize| {
         bytes.iter().skip(half).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len()
     };
-    if mostly_zero(1) {
+    if let Some((marked, _)) = Encoding::for_bom(bytes) {
+        marked
+    } else if mostly_zero(1) {
         UTF_16LE
     } else if mostly_zero(0) {
         UTF_16BE

@@ -10,6 +10,7 @@ use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
 
 use crate::debugger::path_of;
+use crate::load::reencoding::{Reencoded, reencode};
 use crate::load::saving::{IfExists, save, why_unwritten};
 use crate::load::{Origin, is_stream};
 use crate::syntax::{Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, find_comments};
@@ -36,6 +37,8 @@ pub(crate) enum Dialogue {
     Quit,
     Name(Input, Afterwards),
     Overwrite(PathBuf, Afterwards),
+    /// Saving would lose bytes, because of the line with this number.
+    Lossy(usize, Afterwards),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -209,6 +212,10 @@ impl Editor {
             _ if cancels => {}
             (Dialogue::Quit, Some('s')) => return self.save(Afterwards::Quit),
             (Dialogue::Quit, Some('d')) => return Wish::Quit,
+            (Dialogue::Lossy(_, then), Some('y')) => return self.save_in_place(then),
+            (Dialogue::Lossy(_, then), Some('n')) => {
+                self.question = Some(Dialogue::Name(Input::default(), then))
+            }
             (Dialogue::Overwrite(path, then), Some('y')) => {
                 return self.write(path, IfExists::Replace, then);
             }
@@ -233,7 +240,16 @@ impl Editor {
         Wish::Nothing
     }
 
+    fn reencoded(&self) -> Reencoded {
+        reencode(self.on_disk.as_deref().unwrap_or_default(), self.area.lines())
+    }
+
     fn save(&mut self, then: Afterwards) -> Wish {
+        self.question = self.reencoded().lossy_line.map(|line| Dialogue::Lossy(line, then));
+        if self.question.is_some() { Wish::Nothing } else { self.save_in_place(then) }
+    }
+
+    fn save_in_place(&mut self, then: Afterwards) -> Wish {
         let Some(path) = self.path.clone() else {
             self.question = Some(Dialogue::Name(Input::default(), then));
             return Wish::Nothing;
@@ -243,10 +259,8 @@ impl Editor {
     }
 
     fn write(&mut self, path: PathBuf, if_exists: IfExists, then: Afterwards) -> Wish {
-        let is_windows_text =
-            self.on_disk.as_ref().is_some_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
-        let text = if is_windows_text { self.text().replace('\n', "\r\n") } else { self.text() };
-        match save(&path, text.as_bytes(), if_exists) {
+        let bytes = self.reencoded().bytes;
+        match save(&path, &bytes[..], if_exists) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
                 self.question = Some(Dialogue::Overwrite(path, then))
             }
@@ -257,7 +271,7 @@ impl Editor {
             Ok(()) => {
                 self.notice = Some(format!("Saved {}", path.display()));
                 (self.path, self.on_disk, self.kept) =
-                    (Some(path), Some(text.into_bytes()), self.area.lines().to_vec());
+                    (Some(path), Some(bytes), self.area.lines().to_vec());
                 self.check(CHECKED_AS_TYPED);
                 return if then == Afterwards::Quit { Wish::Quit } else { Wish::Nothing };
             }

@@ -36,6 +36,7 @@ impl Editor {
             Some(Dialogue::Overwrite(..)) => {
                 &[("y", "overwrite"), ("n", "another name"), ("Esc", "cancel")]
             }
+            Some(Dialogue::Lossy(..)) => &[("y", "save"), ("n", "another name"), ("Esc", "cancel")],
             Some(Dialogue::Name(..)) => &[("Enter", "save"), ("Esc", "cancel")],
         };
         let hints: Vec<_> = hints.iter().map(|&(key, action)| (key.to_owned(), action)).collect();
@@ -99,7 +100,8 @@ impl Editor {
                     if Some(path) == self.path.as_ref() { "has changed on disk" } else { "exists" };
                 lines.extend(line(Ink::Bad, &format!("{} {state}. Overwrite it?", path.display())));
             }
-            (Some(Dialogue::Name(input, _)), _) => {
+            (Some(Dialogue::Lossy(number, _)), _) => lines.extend(line(Ink::Bad, &format!("The file is not all UTF-8, and saving line {number} changes bytes that you did not type over. Save it even so?"))),
+(Some(Dialogue::Name(input, _)), _) => {
                 lines.extend(line(Ink::Meta, &format!("Save as: {}_", input.value())))
             }
             (None, Some(problem)) => {
