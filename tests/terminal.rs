@@ -302,3 +302,28 @@ fn saving_keeps_the_bytes_of_comments_in_any_encoding_or_asks() {
     terminal.send(DOWN).send("/\x13").shows("saving line 2 changes bytes");
     assert_eq!(std::fs::read(&file).unwrap(), saved);
 }
+
+#[test]
+fn a_save_from_elsewhere_reaches_the_open_editor_and_the_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = save(folder.path(), "p.while", "first := 1");
+    let mut terminal = open(&[&file]);
+    terminal.send("i").shows("Ctrl-S");
+    save(folder.path(), "p.while", "second := 1");
+    terminal.shows("second := 1").shows("Ctrl-S").send("\x12").shows("Residual");
+    save(folder.path(), "p.while", "third := 1");
+    terminal.shows("third := 1");
+}
+
+#[test]
+fn a_text_that_runs_unsaved_says_so_and_its_file_still_reloads() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = save(folder.path(), "p.while", "first := 1");
+    let is_saved = |screen: &vt100::Screen| !screen.contents().contains("not saved");
+    let mut terminal = open(&[&file]);
+    terminal.send("imy\x12").shows("Residual").shows("myfirst").shows("not saved");
+    terminal.send("r").shows("Reloaded").until(is_saved);
+    terminal.send("i").shows("myfirst").send("\x12").shows("Residual").shows("not saved");
+    save(folder.path(), "p.while", "second := 1");
+    terminal.shows("second := 1").until(is_saved).send("i").shows("myfirst");
+}

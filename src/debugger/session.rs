@@ -234,7 +234,7 @@ impl Session {
     pub fn is_current(&self) -> bool {
         let says = |origin: &Origin, text: &str| {
             origin.path().is_some_and(is_stream)
-                || origin.source().is_ok_and(|source| source.text() == text)
+                || origin.source().is_ok_and(|source| source.text().trim_end() == text.trim_end())
         };
         says(&self.setup.origin, self.machine().source().text())
             && self

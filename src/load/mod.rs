@@ -29,6 +29,8 @@ use crate::value::Value;
 pub(crate) enum Origin {
     File(PathBuf),
     Text(Arc<Source>),
+    /// Text from the editor that is not saved. It may belong in a file.
+    Draft(Arc<Source>),
 }
 
 #[derive(Clone, Debug)]
@@ -95,7 +97,17 @@ impl Origin {
         match self {
             Origin::File(path) => Some(path),
             Origin::Text(_) => None,
+            Origin::Draft(source) => source.path(),
         }
+    }
+
+    /// The same, but for a draft the file that it belongs in.
+    pub fn as_saved(&self) -> Origin {
+        self.path().map_or_else(|| self.clone(), |path| Origin::File(path.to_owned()))
+    }
+
+    pub fn is_draft(&self) -> bool {
+        matches!(self, Origin::Draft(_))
     }
 
     pub fn source(&self) -> Result<Arc<Source>, LoadError> {
@@ -104,7 +116,7 @@ impl Origin {
                 read_source(&path.to_string_lossy(), File::open(path), MAX_SOURCE_BYTES)
                     .map(|source| Arc::new(source.read_from(Some(path))))
             }
-            Origin::Text(source) => Ok(Arc::clone(source)),
+            Origin::Text(source) | Origin::Draft(source) => Ok(Arc::clone(source)),
         }
     }
 

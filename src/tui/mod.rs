@@ -123,7 +123,7 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
             }
             Some(Errand::Suspend) | None => {}
         }
-        if let Err(error) = events.watch(app.session.files()) {
+        if let Err(error) = events.watch(app.files()) {
             app.say(Ink::Bad, &format!("Saving will not reload the file ({error}); r does"));
         }
         let scene = app.scene(screen.area()?, &mut cache);

@@ -99,7 +99,7 @@ impl Session {
             Command::Prove => return Ok(self.begin_proof().map(|()| None)?),
             Command::Semantics(rule_set) => self.switch(rule_set)?,
             Command::Reload => {
-                self.open(self.setup.origin.clone())?;
+                self.open(self.setup.origin.as_saved())?;
                 format!("Reloaded {}", self.machine().source().name())
             }
             Command::Export { path, overwrites } => {

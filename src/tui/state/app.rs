@@ -140,18 +140,18 @@ impl App {
     /// When `tick` has something to do; `None` while idle.
     pub fn wakes_at(&self) -> Option<Instant> {
         if self.mode != Activity::Stepping {
-            return None;
+            return self.reloads_at;
         }
         let is_busy = self.session.is_working() || !self.queue.is_empty();
         [is_busy.then(Instant::now), self.plays_at, self.reloads_at].into_iter().flatten().min()
     }
 
     pub fn tick(&mut self, now: Instant) {
-        if self.mode != Activity::Stepping {
-            return;
-        }
         if self.reloads_at.take_if(|due| *due <= now).is_some() {
             self.reload_if_changed();
+        }
+        if self.mode != Activity::Stepping {
+            return;
         }
         if !self.session.is_working() && self.plays_at.is_some_and(|due| due <= now) {
             self.plays_at = Some(now + Duration::from_millis(PACES[self.pace]));
@@ -269,6 +269,12 @@ impl App {
         }
     }
 
+    /// Those whose saving changes what is on the screen.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let edited = self.editor.iter().filter_map(|editor| editor.path.clone());
+        self.session.files().into_iter().chain(edited).collect()
+    }
+
     pub fn notice_file_change(&mut self, now: Instant) {
         self.reloads_at = Some(now + SAVE_SETTLES);
     }
@@ -281,11 +287,20 @@ impl App {
     }
 
     /// Saving without a change must not throw the run away.
-    fn reload_if_changed(&mut self) {
-        if self.session.is_current() {
-            self.overlay.take_if(|overlay| matches!(overlay.content, Content::LoadError(_)));
-        } else {
-            self.perform(Command::Reload);
+    pub fn reload_if_changed(&mut self) {
+        let is_saved_elsewhere = self.editor.as_mut().is_some_and(Editor::follow_file);
+        let origin = self.session.setup.origin.clone();
+        match (origin.is_draft(), self.session.is_current()) {
+            (true, _) if is_saved_elsewhere => self.perform(Command::Reload),
+            (_, true) => {
+                _ = self.overlay.take_if(|overlay| matches!(overlay.content, Content::LoadError(_)))
+            }
+            (false, false) => self.perform(Command::Reload),
+            // Only the rule set has changed, so the draft goes on running.
+            (true, false) => match self.session.open(origin) {
+                Ok(()) => self.start_afresh(None),
+                Err(error) => self.accept(Err(error)),
+            },
         }
     }
 }

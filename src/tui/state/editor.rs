@@ -23,6 +23,8 @@ pub(crate) struct Editor {
     pub path: Option<PathBuf>,
     /// The file's bytes when they were last read or written; `None` if there was no file.
     on_disk: Option<Vec<u8>>,
+    /// The file's bytes when it was last looked at, which another program may have written.
+    last_seen: Option<Vec<u8>>,
     /// The lines that can be had again without saving.
     kept: Vec<String>,
     /// The text as it has been read, or as far as colouring needs.
@@ -51,6 +53,7 @@ pub(crate) enum Afterwards {
 pub(crate) enum Wish {
     Nothing,
     Run,
+    Saved,
     Leave,
     Quit,
 }
@@ -74,6 +77,7 @@ impl Editor {
         let mut editor = Editor {
             area,
             path,
+            last_seen: on_disk.clone(),
             on_disk,
             kept: lines,
             program,
@@ -100,15 +104,45 @@ impl Editor {
         self.area.lines() != self.kept
     }
 
-    /// The file, if that says the same; so the debugger goes on watching it.
+    /// The file, if that says the same.
     pub fn origin(&self) -> Origin {
-        let is_on_disk = |path: &&PathBuf| {
-            !self.is_unsaved() && self.on_disk.is_some() && self.on_disk == bytes_of(path)
-        };
-        self.path.as_ref().filter(is_on_disk).map_or_else(
-            || Origin::Text(Arc::clone(&self.program.source)),
-            |path| Origin::File(path.clone()),
-        )
+        let source = Arc::clone(&self.program.source);
+        match &self.path {
+            _ if self.is_unsaved() => Origin::Draft(source),
+            Some(path) if self.on_disk.is_some() && self.on_disk == bytes_of(path) => {
+                Origin::File(path.clone())
+            }
+            Some(_) => Origin::Draft(source),
+            None => Origin::Text(source),
+        }
+    }
+
+    /// Takes in what another program has saved, unless that would drop typed text.
+    /// Returns whether the file has changed since the last look.
+    pub fn follow_file(&mut self) -> bool {
+        let Some(path) = self.path.clone() else { return false };
+        let bytes = bytes_of(&path);
+        if bytes.is_none() || bytes == self.last_seen {
+            return false;
+        }
+        self.last_seen = bytes;
+        match Origin::File(path.clone()).source() {
+            Ok(source) if !self.is_unsaved() => {
+                let (cursor, small) =
+                    (self.area.cursor(), |number| u16::try_from(number).unwrap_or(u16::MAX));
+                *self = Editor::new(source.text(), Some(&path));
+                self.area.move_cursor(CursorMove::Jump(small(cursor.0), small(cursor.1)));
+                self.notice =
+                    Some("The file has changed on disk, and this is its new text".to_owned());
+            }
+            _ => {
+                self.notice = Some(
+                    "The file has changed on disk; Ctrl-S asks before it overwrites that"
+                        .to_owned(),
+                )
+            }
+        }
+        true
     }
 
     fn check(&mut self, longest: usize) {
@@ -270,10 +304,11 @@ impl Editor {
             }
             Ok(()) => {
                 self.notice = Some(format!("Saved {}", path.display()));
+                self.last_seen = Some(bytes.clone());
                 (self.path, self.on_disk, self.kept) =
                     (Some(path), Some(bytes), self.area.lines().to_vec());
                 self.check(CHECKED_AS_TYPED);
-                return if then == Afterwards::Quit { Wish::Quit } else { Wish::Nothing };
+                return if then == Afterwards::Quit { Wish::Quit } else { Wish::Saved };
             }
         }
         Wish::Nothing

@@ -28,7 +28,7 @@ impl App {
 
     /// On the file as it is now, unless there is text that has not been saved.
     pub fn open_editor(&mut self) {
-        let origin = &self.session.setup.origin;
+        let origin = &self.session.setup.origin.as_saved();
         if self.unsaved().is_none() && (self.editor.is_none() || origin.path().is_some()) {
             let is_readable = !origin.path().is_some_and(crate::load::is_stream);
             let source = is_readable.then(|| origin.source().ok()).flatten();
@@ -43,7 +43,11 @@ impl App {
     pub fn type_into_editor(&mut self, event: &Event) {
         let Some(editor) = &mut self.editor else { return };
         match editor.handle(event) {
-            Wish::Nothing => {}
+            Wish::Saved if self.session.setup.origin.is_draft() => {
+                self.session.setup.origin = editor.origin();
+                self.reload_if_changed();
+            }
+            Wish::Nothing | Wish::Saved => {}
             Wish::Quit => self.request = Some(Errand::Quit),
             Wish::Leave if self.mode == Activity::TypingFirst => {
                 editor.notice = Some("Ctrl-R runs the text, and Ctrl-Q quits".to_owned())

@@ -34,6 +34,9 @@ impl App {
         if machine.behaviour.numbers != Numbers::Int {
             rules.symbol(" ").push(Ink::Keyword, machine.behaviour.numbers.name());
         }
+        if self.session.setup.origin.is_draft() {
+            rules.push(Ink::Bad, "  not saved");
+        }
         let warnings = self.session.loaded.warnings().count() + self.session.loaded.remarks.len();
         if warnings > 0 {
             rules.push(Ink::Bad, &format!("  {}", words::count(warnings as u64, "warning")));
