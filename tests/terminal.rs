@@ -327,3 +327,23 @@ fn a_text_that_runs_unsaved_says_so_and_its_file_still_reloads() {
     save(folder.path(), "p.while", "second := 1");
     terminal.shows("second := 1").until(is_saved).send("i").shows("myfirst");
 }
+
+#[test]
+fn saving_and_exporting_keep_a_hard_link() {
+    let folder = tempfile::tempdir().unwrap();
+    let [program, trace] =
+        [("p.while", "x := 1\n".to_owned()), ("t.txt", "old ".repeat(999))].map(|(name, text)| {
+            let file = save(folder.path(), name, text);
+            std::fs::hard_link(&file, format!("{file}.link")).unwrap();
+            file
+        });
+    let linked = |file: &str| std::fs::read_to_string(format!("{file}.link")).unwrap();
+    let mut terminal = open(&[&program]);
+    terminal
+        .send(&format!("G:export! {trace}\r"))
+        .shows("t.txt")
+        .until(|screen| screen.contents().contains("? help"));
+    terminal.send("i").shows("Ctrl-S").send("y\x13").shows("Saved");
+    assert_eq!(linked(&program), "yx := 1\n");
+    assert!(linked(&trace).contains("x ↦ 1") && !linked(&trace).contains("old"));
+}

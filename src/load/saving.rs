@@ -1,8 +1,10 @@
 //! Writes a file whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum IfExists {
@@ -37,12 +39,43 @@ pub(crate) fn save(path: &Path, mut contents: impl Read, if_exists: IfExists) ->
         file.as_file().set_permissions(old.permissions())?;
     }
     io::copy(&mut contents, &mut file)?;
+    file.as_file().sync_all()?;
+    if if_exists == IfExists::Replace && has_other_names(&path) {
+        return overwrite(&path, file);
+    }
     let saved = if if_exists == IfExists::Replace {
         file.persist(&path)
     } else {
         file.persist_noclobber(&path)
     };
     saved.map(drop).map_err(|error| error.error)
+}
+
+#[cfg(unix)]
+fn has_other_names(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| std::os::unix::fs::MetadataExt::nlink(&found) > 1)
+}
+
+#[cfg(not(unix))]
+fn has_other_names(_: &Path) -> bool {
+    false
+}
+
+/// A rename would cut a hard link, so such a file is written in place. If that fails, `whole` stays.
+fn overwrite(path: &Path, mut whole: NamedTempFile) -> io::Result<()> {
+    let mut file = File::options().write(true).open(path)?;
+    whole.rewind()?;
+    let written = io::copy(&mut whole, &mut file)
+        .and_then(|length| file.set_len(length))
+        .and_then(|()| file.sync_all());
+    written.map_err(|error| {
+        whole.disable_cleanup(true);
+        io::Error::other(format!(
+            "{}; the new text is in `{}`",
+            error.kind(),
+            whole.path().display()
+        ))
+    })
 }
 
 pub(crate) fn why_unwritten(path: &Path, error: &io::Error) -> String {
