@@ -347,3 +347,20 @@ fn saving_and_exporting_keep_a_hard_link() {
     assert_eq!(linked(&program), "yx := 1\n");
     assert!(linked(&trace).contains("x ↦ 1") && !linked(&trace).contains("old"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn only_the_files_own_folder_is_watched_and_not_for_reading() {
+    const OPENED_OR_READ: u32 = 0x20 | 0x10 | 0x1;
+    let folder = tempfile::tempdir().unwrap();
+    let terminal = open(&[&save(folder.path(), "p.while", "x := 1")]);
+    let descriptors = format!("/proc/{}/fdinfo", terminal.child.process_id().unwrap());
+    let infos = std::fs::read_dir(descriptors)
+        .unwrap()
+        .flat_map(|entry| std::fs::read_to_string(entry.unwrap().path()));
+    let infos = String::from_iter(infos);
+    let masks = infos.split(' ').filter_map(|field| field.strip_prefix("mask:"));
+    let read =
+        Vec::from_iter(masks.map(|mask| u32::from_str_radix(mask, 16).unwrap() & OPENED_OR_READ));
+    assert_eq!(read, [0]);
+}

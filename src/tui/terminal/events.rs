@@ -2,12 +2,12 @@
 //! debugger uses no CPU.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Instant;
 use std::{io, thread};
 
-use notify::{RecommendedWatcher, RecursiveMode, Watcher};
+use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 use crate::load::saving::links;
 
@@ -72,8 +72,7 @@ impl Events {
         Some(event)
     }
 
-    /// Watches every folder on the way to each file, because editors save by renaming, and a folder
-    /// or a link may be made anew.
+    /// Watches folders and not the files themselves, because editors save by renaming.
     pub fn watch(&mut self, files: Vec<PathBuf>) -> notify::Result<()> {
         let is_same = std::mem::replace(&mut self.watched, files) == self.watched;
         if !std::mem::take(&mut self.is_stale) && is_same || self.watched.is_empty() {
@@ -88,28 +87,36 @@ impl Events {
         let names: BTreeSet<_> =
             paths.iter().flat_map(|path| path.iter().map(ToOwned::to_owned)).collect();
         let sender = self.sender.clone();
-        let mut watcher =
-            notify::recommended_watcher(move |change: notify::Result<notify::Event>| {
-                let is_ours =
-                    |path: &PathBuf| path.file_name().is_some_and(|name| names.contains(name));
-                // After an error, a change may have been missed.
-                if change.map_or(true, |change| {
-                    change.need_rescan()
-                        || !change.kind.is_access() && change.paths.iter().any(is_ours)
-                }) {
-                    sender.send(Event::FileChanged).ok();
-                }
-            })?;
-        let mut result = Ok(());
-        for (height, folder) in paths.iter().flat_map(|path| path.ancestors().skip(1).enumerate()) {
-            let watched = watcher.watch(folder, RecursiveMode::NonRecursive);
-            if height == 0 && folder.is_dir() {
-                result = result.and(watched);
+        let on_change = move |change: notify::Result<notify::Event>| {
+            let is_ours =
+                |path: &PathBuf| path.file_name().is_some_and(|name| names.contains(name));
+            // After an error, a change may have been missed.
+            if change
+                .map_or(true, |change| change.need_rescan() || change.paths.iter().any(is_ours))
+            {
+                sender.send(Event::FileChanged).ok();
             }
+        };
+        let changes_only = Config::default().with_event_kinds(EventKindMask::CORE);
+        let watcher = self.watcher.insert(RecommendedWatcher::new(on_change, changes_only)?);
+        let folders = folders_to_watch(&paths);
+        let watched = Vec::from_iter(
+            folders.iter().map(|folder| watcher.watch(folder, RecursiveMode::NonRecursive)),
+        );
+        // A folder may have come or gone in the meantime.
+        if folders != folders_to_watch(&paths) {
+            self.sender.send(Event::FileChanged).ok();
+            return Ok(());
         }
-        self.watcher = Some(watcher);
-        result
+        watched.into_iter().collect()
     }
+}
+
+/// The nearest folder that exists above each file, and above each symbolic link on the way to it.
+fn folders_to_watch(files: &[PathBuf]) -> BTreeSet<&Path> {
+    let links = files.iter().flat_map(|file| file.ancestors().filter(|part| part.is_symlink()));
+    let entries = files.iter().map(PathBuf::as_path).chain(links);
+    entries.filter_map(|entry| entry.ancestors().skip(1).find(|folder| folder.is_dir())).collect()
 }
 
 #[cfg(unix)]
