@@ -364,3 +364,18 @@ fn only_the_files_own_folder_is_watched_and_not_for_reading() {
         Vec::from_iter(masks.map(|mask| u32::from_str_radix(mask, 16).unwrap() & OPENED_OR_READ));
     assert_eq!(read, [0]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_sigint_that_the_parent_ignores_stays_ignored() {
+    const SIGINT: u64 = 1 << 1;
+    for (arguments, shown) in [("explore --sample lp", "exploring: "), ("--sample gcd", "Residual")]
+    {
+        let line = format!("trap '' INT; exec '{BINARY}' {arguments}");
+        let mut terminal = Terminal::start(command("sh", &["-c", &line]));
+        let process = terminal.shows(shown).child.process_id().unwrap();
+        let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
+        let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+        assert_eq!(u64::from_str_radix(ignored.trim(), 16).unwrap() & SIGINT, SIGINT);
+    }
+}

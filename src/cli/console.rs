@@ -148,7 +148,9 @@ impl Console {
 /// Set by the first Ctrl-C. While it is set, Ctrl-C ends the process.
 pub(super) fn interruption() -> io::Result<Arc<AtomicBool>> {
     let is_interrupted = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&is_interrupted))?;
-    signal_hook::flag::register(SIGINT, Arc::clone(&is_interrupted))?;
+    if !crate::tui::signals::is_ignored(SIGINT) {
+        signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&is_interrupted))?;
+        signal_hook::flag::register(SIGINT, Arc::clone(&is_interrupted))?;
+    }
     Ok(is_interrupted)
 }

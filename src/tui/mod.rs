@@ -20,6 +20,7 @@ use self::state::editor::Editor;
 use self::state::typing::Activity;
 use self::terminal::events::{Event, Events};
 use self::terminal::screen::Screen;
+pub(crate) use self::terminal::signals;
 use self::terminal::{editor, rescue, screen};
 use crate::debugger::{Command, Session};
 use crate::load::Origin;

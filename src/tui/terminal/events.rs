@@ -130,11 +130,13 @@ mod unix {
     use signal_hook::low_level::emulate_default_handler;
 
     use crate::tui::Event;
+    use crate::tui::terminal::signals::is_ignored;
     use crate::tui::terminal::{rescue, screen};
 
     /// Signals are acted on here, so that they work even in the middle of a slow step.
     pub fn listen(sender: Sender<Event>) -> io::Result<()> {
-        let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
+        let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP];
+        let mut signals = Signals::new(wanted.into_iter().filter(|&signal| !is_ignored(signal)))?;
         let hangup = sender.clone();
         thread::Builder::new().spawn(move || {
             for signal in signals.forever() {

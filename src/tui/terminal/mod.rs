@@ -5,3 +5,4 @@ pub(crate) mod events;
 pub(crate) mod paint;
 pub(crate) mod rescue;
 pub(crate) mod screen;
+pub(crate) mod signals;
