@@ -1,6 +1,7 @@
 //! Whether a written configuration is a real one.
 
 use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use super::read::plain::{tidy, typeset};
 use super::read::vocabulary::tokens;
 use crate::render::{Charset, Notation, Style, Text, exact, latex, spell};
 use crate::semantics::{Effects, Ending, Heap, Machine, State, Unset};
-use crate::syntax::{Assignments, Location, ParsedProgram, Source, Term};
+use crate::syntax::{Assignments, Location, ParsedProgram, Source, Term, Tree};
 use crate::value::Value;
 
 /// What the programs' reader makes of a statement.
@@ -36,7 +37,7 @@ pub(super) struct Sought<'a> {
 }
 
 impl Readings {
-    fn of(&self, text: &str) -> Rc<Spellings> {
+    fn of(&self, text: &str, tree: &Tree) -> Rc<Spellings> {
         const MOST_REMEMBERED: usize = 20_000;
         const LONGEST_REMEMBERED: usize = 4000;
         if let Some(known) = self.0.borrow().get(text) {
@@ -44,8 +45,17 @@ impl Readings {
         }
         let mut reading = Spellings { spellings: Vec::new(), is_ambiguous: false, error: None };
         let layouts = [Some(text.replace('\n', " ")), text.contains('\n').then(|| text.to_owned())];
+        // By itself, `a := [1]` would be read as giving a number its value.
+        let arrays = BTreeSet::from_iter(
+            tokens(text).filter(|word| tree.global(word).is_some_and(|var| tree.is_array(var))),
+        );
+        let declarations =
+            String::from_iter(arrays.iter().map(|array| format!("int {array}[1];\n")));
         for layout in layouts.into_iter().flatten() {
-            match ParsedProgram::read(&Arc::new(Source::new("", &layout))) {
+            match ParsedProgram::read(&Arc::new(Source::new(
+                "",
+                &format!("{declarations}{layout}"),
+            ))) {
                 Ok(program)
                     if program.annotations.is_empty() && !program.root.span.range().is_empty() =>
                 {
@@ -151,7 +161,7 @@ impl<'a> Sought<'a> {
     }
 
     fn reading(&self, written: &str) -> &Spellings {
-        self.reading.get_or_init(|| self.marker.readings.of(written))
+        self.reading.get_or_init(|| self.marker.readings.of(written, self.machine.tree()))
     }
 
     /// Why it may be one of `expected` all the same, so that a person has to look.

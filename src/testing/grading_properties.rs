@@ -7,6 +7,7 @@ use rand_core::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::generate::{CONCURRENT, Case, SEQUENTIAL, case};
+use super::naive::{A, S, seq};
 use super::{for_all, load, run_to_end};
 use crate::grading::{Grader, Grading};
 use crate::load::{Loaded, RuleSource, rule_sets};
@@ -230,6 +231,7 @@ impl Student<'_> {
         }
         let escaped = answer
             .replace('\\', "\\backslash ")
+            .replace("\\backslash /", "\\backslash/")
             .replace("^{", "^(")
             .replace('{', "\\{")
             .replace('}', "\\}")
@@ -313,7 +315,11 @@ fn a_right_answer_with_one_part_made_unreadable_is_never_wrong() {
 #[test]
 fn the_trace_that_whilst_prints_is_correct() {
     let cases = proptest::prop_oneof![3 => case(SEQUENTIAL), 1 => case(CONCURRENT)];
-    for_all(200, (cases, any::<u64>()), |(case, seed)| {
+    let comparisons = proptest::sample::select(&["<", "<=", ">", ">=", "="][..]);
+    for_all(200, (cases, comparisons, any::<u64>()), |(mut case, comparison, seed)| {
+        // Last, so that it comes to stand alone between the angle brackets.
+        let compared = A::Op(comparison, Box::new(A::Var("x")), Box::new(A::Var("y")));
+        case.program = seq(case.program, S::Assign("z", compared));
         let Some((loaded, grader, _)) =
             question(&case, seed, &mut Dice(Pcg32::seed_from_u64(seed)))
         else {

@@ -317,7 +317,12 @@ impl<'a> Assembler<'a> {
             Fragment::Heap(heap, extent) if is_target || is_next && extent == Coverage::All => {
                 self.configuration(Written::new(None, heap), start, end)
             }
-            Fragment::Heap(heap, extent) => self.claim(Claim::Heap(heap, extent), start),
+            Fragment::Heap(heap, extent) => {
+                if unread::breaks_off(&self.passed_over) {
+                    self.doubt(start);
+                }
+                self.claim(Claim::Heap(heap, extent), start)
+            }
             Fragment::NamedHeap(name, heap) => {
                 self.answer.heaps.entry(key(name)).or_insert(heap);
                 let is_on_arrow = self.arrow.is_some_and(|arrow| {
@@ -426,11 +431,10 @@ impl<'a> Assembler<'a> {
                 counts_steps || unread::qualifies_arrow(&passed_over[arrow.passed_over..])
             }
             // With no arrow of its own it may be quoted in a sentence, or follow a sign that is not known.
-            (None, Some(_)) if self.has_arrows => unread::says_something(&passed_over),
-            (None, Some(_)) => counts_steps || unread::may_hide_configuration(&passed_over),
+            (None, Some(_)) => counts_steps || unread::says_something(&passed_over),
             (None, None) => unread::may_hide_configuration(&passed_over),
         };
-        if is_doubtful {
+        if is_doubtful || unread::breaks_off(&passed_over) {
             self.doubt(start);
         }
         let implied = (self.before.is_some() && !self.has_arrows).then_some(Steps::exactly(1));

@@ -99,7 +99,8 @@ impl Finder<'_> {
             let goes_on = [";", "/", ",", ")", "par", "|", "∥", "[]", "or"]
                 .iter()
                 .any(|sign| rest.trim_start().starts_with(sign));
-            self.is_statement(name) || is_brief(name) && goes_on
+            self.is_statement(name)
+                || is_brief(name) && goes_on && self.vocabulary.variable(name).is_none()
         };
         starts_with(Production::maybe_statement_start, text) || is_abbreviation()
     }
@@ -188,7 +189,10 @@ impl Finder<'_> {
     fn is_implication(&self, before: &str, arrow: &str, next: &str) -> bool {
         let is_heap = |heap: WrittenHeap<'_>| {
             let goes_on = next[heap.text.len()..].trim_start_matches(' ').starts_with([';', ',']);
-            heap.is_evident() || goes_on && self.likelihood(&heap) >= Likelihood::Likely
+            let is_variable =
+                heap.name().is_some_and(|name| self.vocabulary.variable(name).is_some());
+            heap.is_evident()
+                || goes_on && !is_variable && self.likelihood(&heap) >= Likelihood::Likely
         };
         let leads_on = || {
             next.starts_with(['⟨', '<', '[', '\n'])

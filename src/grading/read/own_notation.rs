@@ -83,6 +83,7 @@ impl OwnNotation {
     }
 
     pub fn translate(&self, row: &str) -> String {
+        let row = row.trim_start();
         let is_known = length(Production::maybe_arrow, &self.arrow) == Some(self.arrow.len());
         let stands_alone = |&(at, arrow): &(usize, &str)| {
             (at == 0 || row[..at].ends_with(' '))
@@ -99,9 +100,9 @@ impl OwnNotation {
     }
 
     /// Rewrites the longest stretch of `text` that is a configuration or a heap.
+    /// The number of the row, or the count of an arrow, may come first.
     fn with_configuration(&self, text: &str) -> String {
-        let margin =
-            text.len() - text.trim_start().trim_start_matches(|c: char| c.is_ascii_digit()).len();
+        let margin = text.len() - text.trim_start_matches(|c: char| c.is_ascii_digit()).len();
         let starts = [if text[margin..].starts_with(' ') { margin } else { 0 }, 0];
         let remarks = text
             .rmatch_indices(" //")

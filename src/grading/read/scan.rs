@@ -4,7 +4,7 @@ use super::claims::{Coverage, Steps, Written};
 use super::extent::{Finder, Found, Likelihood};
 use super::grammar::{Production, length, prefix};
 use super::heap::{self, Base};
-use super::vocabulary::{is_brief, key};
+use super::vocabulary::{is_brief, key, tokens};
 use crate::grading::labels::Setting;
 use crate::syntax::is_keyword;
 use crate::value::Value;
@@ -130,9 +130,17 @@ impl<'a> Scanner<'a, '_> {
                 && rest.strip_prefix(name).is_some_and(|next| next.starts_with([' ', ',']))
         };
         let heap = self.finder.heap(rest).filter(|heap| !matches!(heap.base, Base::Named(name) if heap.name().is_none() &&  is_noun(name)));
-        let is_listed = heap
-            .as_ref()
-            .is_some_and(|heap| heap.base == Base::Empty || heap.text.starts_with('('));
+        // In `⟨b := 1 > 0, {}⟩`, the `>` closes no heap.
+        let ends_in_comparison = |heap: &heap::WrittenHeap<'_>| {
+            let next =
+                tokens(rest[heap.text.len()..].trim_start_matches(' ')).next().unwrap_or_default();
+            heap.text.ends_with('>')
+                && (next.starts_with(|c: char| c.is_ascii_digit() || "=-(".contains(c))
+                    || self.finder.vocabulary.variable(next).is_some())
+        };
+        let is_listed = heap.as_ref().is_some_and(|heap| {
+            heap.base == Base::Empty && !ends_in_comparison(heap) || heap.text.starts_with('(')
+        });
         // `(x := 1, <>)` and `(x = 1, y = 2)` start alike, and only one of them is read whole as a heap.
         let configuration = |(written, end)| configuration(written, rest, end);
         if !is_listed && let Some(found) = self.finder.bracketed(rest) {

@@ -82,7 +82,14 @@ pub(super) fn may_hide_configuration(text: &str) -> bool {
     text.lines().any(|row| has_statement(row) && row.contains([',', '|', '/', '{', '[']))
 }
 
+/// Whether what follows `text` may be just the end of a statement or a heap that starts in it.
+pub(super) fn breaks_off(text: &str) -> bool {
+    let last_row = text.rsplit('\n').next().unwrap_or_default();
+    let is_open = text.matches(['(', '[', '{']).count() > text.matches([')', ']', '}']).count();
+    is_open || text.trim_end().ends_with(';') || may_hide_configuration(&format!("{last_row},"))
+}
+
 /// Whether `text` is more than the numbering of a row.
 pub(super) fn says_something(text: &str) -> bool {
-    !text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,:[]()|".contains(c))
+    !text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,:[]()|-".contains(c))
 }
