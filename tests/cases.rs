@@ -71,7 +71,7 @@ fn assert_ending(command: &[&str], expected: &Value, name: &Value) -> Value {
 
 /// The expected verdict may be `same or unknown`.
 fn assert_verdict(result: &Value, expected: &Value, name: &Value) {
-    assert_fields(result, expected, &["verdict"], name);
+    assert_fields(result, expected, &["verdict", "warns", "outline", "pastes_back"], name);
     let allowed = expected["verdict"].as_str().map(|allowed| allowed.split(" or "));
     assert!(
         allowed.is_none_or(|mut allowed| allowed.any(|one| result["verdict"] == one)),
@@ -140,13 +140,67 @@ fn check(case: &Value) {
                 "{name}"
             );
         }
+        "ascii" => {
+            let command = [&strings(&case["command"]), &[&*file][..], &flags].concat();
+            let [unicode, ascii] =
+                [&[][..], &["--ascii"]].map(|more| whilst(&[&command, more].concat()).out);
+            assert!(ascii.is_ascii() && ascii.contains("|->"), "{name}: {ascii}");
+            assert_eq!(ascii.matches("{}").count(), unicode.matches("{}").count(), "{name}");
+        }
+        "breaches" => {
+            let result = json(&with(&["explore"]));
+            let lines = result["failed"]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .map(|found| found["line"].clone());
+            assert_eq!(Value::from_iter(lines), expected["failed"], "{name}");
+        }
         kind @ ("equiv" | "grade") => {
-            let result = json(&[vec![kind, &file, &other], strings(&case["flags"])].concat());
+            if kind == "grade" && case["answer"].is_null() {
+                save(folder.path(), "other", whilst(&with(&["trace"])).out);
+            }
+            let result = json(
+                &[
+                    vec![kind, &file, &other],
+                    strings(&case["flags"]),
+                    strings(&case["grade_flags"]),
+                ]
+                .concat(),
+            );
             assert_verdict(&result, expected, name);
         }
         "prove" => {
             let result = json(&with(&["prove"]));
             assert_verdict(&result, expected, name);
+            if let Some(warns) = expected["warns"].as_bool() {
+                assert_eq!(
+                    whilst(&with(&["prove", "--format=json"])).err.contains("warning"),
+                    warns,
+                    "{name}"
+                );
+            }
+            let verdict_on = |text: &str| {
+                json(&[&["prove", "-e", text], &flags[..]].concat())["verdict"].clone()
+            };
+            if expected["outline"] == true {
+                assert_eq!(
+                    verdict_on(&whilst(&with(&["prove", "--outline"])).out),
+                    result["verdict"],
+                    "{name}"
+                );
+            }
+            if expected["pastes_back"] == true {
+                let head = format!(
+                    " invariant {} do ",
+                    result["invariants"][0]["invariant"].as_str().unwrap()
+                );
+                assert_eq!(
+                    verdict_on(&text("program").replacen(" do ", &head, 1)),
+                    "proved",
+                    "{name}"
+                );
+            }
             if result["verdict"] == "refuted" {
                 common::assert_goes_wrong(
                     &[&[&*file], &flags[..]].concat(),
@@ -187,4 +241,4 @@ macro_rules! groups {
     )*};
 }
 
-groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, proving with "z3");
+groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, proving with "z3", truth with "z3");

@@ -207,6 +207,50 @@ fn no_verdict_contradicts_running_every_heap() {
     assert!(tally[&Ruling::Proved] >= 25 && tally[&Ruling::Refuted] >= 25, "{tally:?}");
 }
 
+/// A right program, with `@` wherever a claim may stand and the spellings that it may have there.
+const CLAIMED: (&str, [&[&str]; 6]) = (
+    "{true} @ x = 1;\n@ y := 1; @\nwhile y < 3 @ do (y := y + 1 @);\nif y > 0 then x := 1 else skip\n@",
+    [
+        &["{Z}", "{{ Z }}", "({Z} skip);"],
+        &["{Z}", "assert Z;", "{{ Z }}"],
+        &["{Z} skip;", "skip {Z};"],
+        &["invariant Z", "{Z}", "inv Z"],
+        &["{Z}", "; {Z} skip", "; assert Z"],
+        &["{Z}", "{{ Z }}", "post Z", "ensures Z"],
+    ],
+);
+
+#[test]
+fn no_annotation_goes_unnoticed() {
+    let Some(solving) = solver_within(Duration::from_secs(20)) else { return };
+    let assessed = |claims: &[String]| {
+        let text =
+            claims.iter().fold(CLAIMED.0.to_owned(), |text, claim| text.replacen('@', claim, 1));
+        let loaded = load(&text, &Default::default());
+        let problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
+        let (mut solver, deadline) = solving.start(Default::default());
+        let assessment = on_large_stack(|| prove(&problem, &mut solver, &deadline));
+        let written = assessment.obligations.iter().filter(|checked| !checked.is_found);
+        (assessment.ruling(), written.count(), text)
+    };
+    let truths = select(&[("z = z", "z = z + 1"), ("z <= z", "z < z"), ("true", "false")][..]);
+    for_all(
+        24,
+        (CLAIMED.1.map(select), truths, 0..6usize),
+        |(spellings, (truth, falsehood), place)| {
+            let mut claims = spellings.map(|spelling| spelling.replace('Z', truth));
+            let (ruling, obligations, text) = assessed(&claims);
+            assert_eq!(ruling, Ruling::Proved, "{text}");
+            claims[place] = spellings[place].replace('Z', falsehood);
+            let (ruling, _, text) = assessed(&claims);
+            assert_eq!(ruling, Ruling::Refuted, "{text}");
+            claims[place].clear();
+            let (_, fewer, text) = assessed(&claims);
+            assert!(fewer < obligations, "{text}");
+        },
+    );
+}
+
 /// The verdict on `text`, and its outline if it has one.
 fn outlined(text: &str, solving: &Solving) -> (Ruling, Option<String>) {
     let loaded = load(text, &Default::default());
