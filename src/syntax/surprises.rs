@@ -16,6 +16,7 @@ impl ParsedProgram {
         let parts = self
             .terms()
             .flat_map(|term| term.stmt.expressions())
+            .chain(self.annotations.iter().map(|(annotation, _)| annotation.formula))
             .flat_map(|whole| self.tree.subexpressions(whole));
         let mut found: Vec<_> =
             parts.filter_map(|part| self.odd_connective(part)).take(MAX_WARNINGS).collect();
