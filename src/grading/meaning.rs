@@ -127,6 +127,12 @@ impl<'a> Meanings<'a> {
             Base::Named(name) => Assignments::clone(&*self.named(name, before, depth)?),
         };
         for (position, bound) in written.bindings.into_iter().enumerate() {
+            if let Some(meant) = self.vocabulary.in_other_case(bound.variable) {
+                return Err(format!(
+                    "the program has `{meant:.40}`, and no `{:.40}`",
+                    bound.variable
+                ));
+            }
             let variable = self.vocabulary.variable(bound.variable).unwrap_or(bound.variable);
             let name = bound
                 .index

@@ -229,7 +229,8 @@ fn conclusion<'a>(text: &'a str, start: usize, vocabulary: &Vocabulary) -> Optio
         && sentence.contains(char::is_alphanumeric)
         || sentence.contains(['#', '¬'])
         || sentence.contains("//");
-    let is_of_start = tokens(&sentence).any(|word| OF_THE_START.contains(&word));
+    let is_of_start =
+        tokens(&sentence).any(|word| OF_THE_START.contains(&word)) || sentence.ends_with('(');
     (!is_operand).then_some(Claim::Concludes(
         variable,
         value,

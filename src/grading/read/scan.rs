@@ -122,6 +122,8 @@ impl<'a> Scanner<'a, '_> {
             return Some(found);
         } else if rest.starts_with(|c: char| c.is_ascii_digit()) || rest.starts_with("(*") {
             return None;
+        } else if let Some(found) = denotation(rest) {
+            return Some(found);
         }
         // "The state [x ↦ 1]" is no update of a heap called `state`.
         let is_noun = |name: &str| {
@@ -381,6 +383,15 @@ fn configuration<'a>(written: Written<'a>, text: &str, end: usize) -> (Fragment<
         }
         None => (Fragment::Configuration(written), end),
     }
+}
+
+/// `B⟦x > 0⟧s = tt`
+fn denotation(text: &str) -> Found<Fragment<'_>> {
+    let head =
+        text.starts_with(['A', 'B', 'ℬ']).then(|| prefix(Production::maybe_denotation, text))??;
+    let (end, mut parts) = (head.as_str().len(), head.into_inner().map(|part| part.as_str()));
+    let (value, length) = heap::result(&text[end..])?;
+    Some((Fragment::Evaluation(Written::new(parts.next(), parts.next()?), value), end + length))
 }
 
 /// Whether `text` is the rest of Markdown's `*…*` around a configuration.

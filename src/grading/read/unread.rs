@@ -36,7 +36,8 @@ impl Finder<'_> {
                 _ if is_label => Sequel::Unrelated,
                 false => Sequel::UnreadUpdate,
                 true if has_variable
-                    && text.trim_start_matches(' ').starts_with(['[', '{', '(']) =>
+                    && (text.trim_start().starts_with('[')
+                        || !text.trim_start_matches(' ').starts_with('\n')) =>
                 {
                     Sequel::Doubtful
                 }

@@ -84,6 +84,12 @@ impl Vocabulary {
         self.names.get(word).or_else(|| self.by_key.get(&key(word))).map(String::as_str)
     }
 
+    /// The program's name that differs from `word` only in case, if `word` itself is none.
+    pub fn in_other_case(&self, word: &str) -> Option<&str> {
+        let mut others = [word.to_lowercase(), word.to_uppercase()].into_iter();
+        others.find_map(|other| self.variable(&other)).filter(|_| self.variable(word).is_none())
+    }
+
     /// Whether it is like `s`, `σ₁` or `st'`.
     pub fn suggests_heap(&self, name: &str) -> bool {
         let stem = stem(name);
