@@ -6,7 +6,7 @@ use proptest::sample::select;
 
 use super::history::checkpoints::Spacing;
 use super::{Command, Session, Stop, TABLE};
-use crate::load::{Origin, Overrides};
+use crate::load::{Origin, Overrides, rule_sets};
 use crate::semantics::{Output, Run, Schedule};
 use crate::testing::generate::{CONCURRENT, Case, NAMES, case, looping_case};
 use crate::testing::{for_all, setup};
@@ -193,13 +193,21 @@ fn the_fast_tier_changes_no_stop() {
 fn a_movement_lands_on_the_same_step_whatever_came_before() {
     let movements = select(vec!["finish", "finish", "reverse-finish", "next", "reverse-next"]);
     let moved = Cell::new(0);
-    for_all(150, (looping_case(), 0..60u64, movements), |(case, step, movement)| {
-        // An `if` without `else` leaves a `skip` that is not in the source.
-        let text = case.text().replace("else skip", "");
+    // An `if` without `else` leaves a `skip` that is not in the source, here only in later rounds.
+    let bodies = select(vec!["if i < 9 then y := i", "j := 0; while j < i do j := j + 1"]);
+    let plain = (select(Vec::from_iter(rule_sets::names())), bodies).prop_map(|(rules, body)| {
+        let text = format!(
+            "// whilst: --semantics {rules}\ni := 0; while i < 20 do ({body}; i := i + 1); z := 1"
+        );
+        (text, Overrides::default())
+    });
+    let programs =
+        prop_oneof![plain, looping_case().prop_map(|case| (case.text(), case.overrides()))];
+    for_all(150, (programs, 0..40u64, movements), |((text, overrides), step, movement)| {
         let landings =
             [(true, "start"), (true, "end"), (false, "start")].map(|(is_fast, before)| {
                 let (mut setup, mut loaded) =
-                    setup(Origin::text("", &text).unwrap(), case.overrides());
+                    setup(Origin::text("", &text).unwrap(), overrides.clone());
                 Arc::get_mut(&mut loaded.machine).unwrap().tier.take_if(|_| !is_fast);
                 setup.step_limit = Some(2500);
                 let mut session = Session::with_spacing(
