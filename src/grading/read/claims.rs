@@ -260,6 +260,8 @@ struct AnswerRow {
 /// The last configuration so far.
 #[derive(Clone, Copy)]
 struct Before {
+    /// Whether its step was not read whole. A `→*` may then have led somewhere else than was meant.
+    may_be_misread: bool,
     start: usize,
     last_row: usize,
     /// The claim of the step that led to it, if there is one.
@@ -435,13 +437,15 @@ impl<'a> Assembler<'a> {
             (None, Some(_)) => counts_steps || unread::says_something(&passed_over),
             (None, None) => unread::may_hide_configuration(&passed_over),
         };
-        if is_doubtful || unread::breaks_off(&passed_over) {
+        let is_doubtful = is_doubtful || unread::breaks_off(&passed_over);
+        if is_doubtful || self.before.is_some_and(|before| before.may_be_misread) {
             self.doubt(start);
         }
         let implied = (self.before.is_some() && !self.has_arrows).then_some(Steps::exactly(1));
         let steps = self.arrow.take().map(|arrow| arrow.steps).or(implied);
         self.has_stepped |= steps.is_some();
         self.before = Some(Before {
+            may_be_misread: is_doubtful && steps.is_some(),
             start,
             last_row: self.plain.row_of(end),
             step: steps.map(|_| self.answer.claims.len()),
