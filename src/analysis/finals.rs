@@ -131,10 +131,9 @@ impl Finals {
                 finals.is_cut = true;
                 break;
             }
-            let (bound, before) = (
-                Bound::after(&run, allowance.effort).not_past(allowance.steps.saturating_add(1)),
-                run.effects.effort,
-            );
+            let bound =
+                Bound::after(&run, allowance.effort).not_past(allowance.steps.saturating_add(1));
+            let before = run.effects.effort;
             let pause = match may_branch(&run) {
                 true => Pause::Observed,
                 false => CycleDetector::new(&run).advance(

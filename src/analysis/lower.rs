@@ -333,8 +333,8 @@ impl Lowerer<'_> {
                 if operator.kind() == OperatorKind::Connective
                     && self.behaviour.short_circuits() =>
             {
-                let (name, settled) =
-                    (self.constant(i64::from(operator != Operator::And)), self.label());
+                let name = self.constant(i64::from(operator != Operator::And));
+                let settled = self.label();
                 self.jump_if(left, operator == Operator::Or, settled)?;
                 let right = self.flag(right, true)?;
                 self.emit(Line::Copy(name.clone(), right));
@@ -343,8 +343,8 @@ impl Lowerer<'_> {
             }
             // No short cut: the right operand may be stuck, and the source always evaluates it.
             Expr::Binary(operator, left, right) if operator.kind() == OperatorKind::Connective => {
-                let (left, right) =
-                    (self.flag(left, operator != Operator::Implies)?, self.flag(right, true)?);
+                let left = self.flag(left, operator != Operator::Implies)?;
+                let right = self.flag(right, true)?;
                 let combine =
                     if operator == Operator::And { Operator::Multiply } else { Operator::Add };
                 Ok(Criterion {

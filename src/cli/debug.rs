@@ -240,8 +240,8 @@ fn table(session: &Session) -> Vec<Vec<String>> {
 
 fn drawn(session: &Session, detail: &Detail) -> Vec<String> {
     const WIDTH: usize = 100;
-    let (charset, used) =
-        (session.setup.charset, session.here.run.last.as_ref().map(|taken| taken.rule));
+    let charset = session.setup.charset;
+    let used = session.here.run.last.as_ref().map(|taken| taken.rule);
     let lines = match detail {
         Detail::Rules(rules) => {
             rule_book::pages(&session.machine().semantics, rules, used, charset, WIDTH).0

@@ -32,8 +32,8 @@ pub(super) fn grade(mut args: GradeArgs, console: &mut Console) -> Result<Status
         bail!("only one of the program and the answers can come from standard input");
     }
     let loaded = args.program.load(console)?;
-    let (machine, grader) =
-        (&*loaded.machine, Grader::new(loaded.clone(), args.program.rules.overrides(), args.steps));
+    let machine = &*loaded.machine;
+    let grader = Grader::new(loaded.clone(), args.program.rules.overrides(), args.steps);
     match &named[..] {
         [path] if !path.is_dir() && args.format != Format::Csv => {
             one(&grader, machine, path, args.format, console)

@@ -137,8 +137,8 @@ fn take_input(
 pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
     let format = args.output.resolve(console)?;
     let (program, lone) = super::derive::read(&args.program.named()?.origin()?.source()?)?;
-    let (loaded, schedule) =
-        (args.program.prepare(program, console)?, args.scheduling.schedule(console)?);
+    let loaded = args.program.prepare(program, console)?;
+    let schedule = args.scheduling.schedule(console)?;
     let machine = &*loaded.machine;
     if lone.is_some() && !machine.behaviour.steps_in_expressions() {
         bail!(

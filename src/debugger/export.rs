@@ -158,8 +158,8 @@ impl Export {
     }
 
     pub fn write_step(&mut self, history: &History) -> Result<(), CommandError> {
-        let (next, slice) =
-            (self.run.step + 1, Bound::after(&self.run, 1 << 20).not_past(self.last_step));
+        let next = self.run.step + 1;
+        let slice = Bound::after(&self.run, 1 << 20).not_past(self.last_step);
         match &mut self.content {
             Exported::Trace { .. } => history.replay_to(&mut self.run, next),
             Exported::Table { matcher, .. } => {

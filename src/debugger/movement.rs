@@ -15,8 +15,8 @@ impl Session {
     /// The report, or `None` if a job has been started.
     pub(super) fn begin(&mut self, movement: Movement) -> Option<Report> {
         use Direction::{Backward, Forward};
-        let (here, calls) =
-            (self.step(), self.here.run.state.program.get(self.here.thread).context.calls());
+        let here = self.step();
+        let calls = self.here.run.state.program.get(self.here.thread).context.calls();
         match movement {
             Movement::Step(_, 0) | Movement::Next(_, 0) | Movement::Continue(_, 0) => {
                 Some(Report::default())
@@ -161,8 +161,8 @@ impl Session {
             Cause::End => (Stop::End, String::new()),
             Cause::Diverges => (Stop::Diverges, String::new()),
             Cause::Hit(Hit::Annotation(Finding { span, cause, .. })) => {
-                let (role, line) =
-                    (self.machine().program.role_at(span).name(), self.machine().line_of(span));
+                let role = self.machine().program.role_at(span).name();
+                let line = self.machine().line_of(span);
                 let why = words::lack_of_value(self.machine(), cause);
                 (Stop::Annotation, format!("{role} on line {line}: false{why}"))
             }
@@ -187,8 +187,8 @@ impl Session {
         if self.stops.is_empty() || self.furthest > SHORT_RUN {
             return steps;
         }
-        let (mut matcher, mut run) =
-            (self.matcher(Goal::Stops(&self.stops)), self.history.seek(0, None));
+        let mut matcher = self.matcher(Goal::Stops(&self.stops));
+        let mut run = self.history.seek(0, None);
         let mut bound = Bound { step: self.furthest, effort: 40 * SHORT_RUN };
         matcher.prime(&run.state.heap);
         steps.extend(matcher.arrival(&self.history, &run).map(|_| 0));

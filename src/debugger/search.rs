@@ -101,8 +101,8 @@ impl Forward {
             } else if slice.is_reached(&self.run) {
                 return None;
             }
-            let (before, bound) =
-                (self.run.step, slice.not_past(self.target).not_past(turn.unwrap_or(u64::MAX)));
+            let before = self.run.step;
+            let bound = slice.not_past(self.target).not_past(turn.unwrap_or(u64::MAX));
             let pause = match &mut self.matcher {
                 None => history.advance(&mut self.run, bound, &mut Unobserved),
                 Some((matcher, wanted)) => {

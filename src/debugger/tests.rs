@@ -118,8 +118,8 @@ fn any_walk_equals_a_fresh_run_and_stops_agree_in_both_directions() {
                 if attempt(&mut session, line).is_err() {
                     assert_eq!(session.step(), before);
                 }
-                let (here, fresh) =
-                    (&session.here.run, &fresh_run(&session)[session.step() as usize]);
+                let here = &session.here.run;
+                let fresh = &fresh_run(&session)[session.step() as usize];
                 assert_eq!(
                     (&here.state, &here.last, here.effects.output.count()),
                     (&fresh.state, &fresh.last, fresh.effects.output.count())

@@ -62,8 +62,8 @@ pub(super) fn check(
     budget: u64,
 ) -> Checked {
     let (machine, start) = (&*marker.loaded.machine, marker.loaded.start());
-    let (program, initial) =
-        (exact(machine.tree(), &machine.residual(&start)), listed(machine, &start.heap));
+    let program = exact(machine.tree(), &machine.residual(&start));
+    let initial = listed(machine, &start.heap);
     let mut checker = Checker {
         marker,
         machine,
@@ -314,10 +314,8 @@ impl<'a> Checker<'a> {
 
     /// A heap that a sentence gives. Only after the last step is it clear which one that means.
     fn restate(&mut self, text: &str, extent: Coverage, is_last: bool) -> Result<(), Objection> {
-        let (written, real) = (
-            self.heap(text).map_err(Objection::Unreadable)?,
-            listed(self.machine, &self.here.heap),
-        );
+        let written = self.heap(text).map_err(Objection::Unreadable)?;
+        let real = listed(self.machine, &self.here.heap);
         let mut whole = if extent == Coverage::All { Assignments::new() } else { real.clone() };
         whole.extend(written);
         let [whole, real, initial] = [whole, real, self.meanings.initial().clone()]

@@ -176,10 +176,8 @@ impl<'a> Sought<'a> {
         let bare = |text: &str, is_left_out: fn(&str) -> bool| {
             without_spaces(text).filter(|token| !is_left_out(token)).collect::<String>()
         };
-        let (is_bracket, is_number) = (
-            |token: &str| "()".contains(token),
-            |token: &str| token == "-" || Value::parse(token).is_some(),
-        );
+        let is_bracket = |token: &str| "()".contains(token);
+        let is_number = |token: &str| token == "-" || Value::parse(token).is_some();
         let mut terms = expected
             .take(100)
             .map(|state| (self.machine.residual(state), self.has_heap(&state.heap)));

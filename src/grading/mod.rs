@@ -119,8 +119,8 @@ impl Grade {
 
 impl Examiner {
     fn new(loaded: Loaded) -> Examiner {
-        let (vocabulary, rule_names) =
-            (Vocabulary::of(&loaded.machine), RuleNames::of(&loaded.machine));
+        let vocabulary = Vocabulary::of(&loaded.machine);
+        let rule_names = RuleNames::of(&loaded.machine);
         Examiner { loaded, vocabulary, rule_names, readings: Readings::default() }
     }
 }

@@ -103,8 +103,8 @@ fn never_ends(
     deadline: &Deadline,
 ) -> Option<()> {
     let problem = &Problem::new(machine, fixed, &Default::default()).ok()?;
-    let (theory, logic) =
-        (&Theory::of(&problem.machine, solver, &deadline.share(0.2)), &Logic::new(deadline));
+    let theory = &Theory::of(&problem.machine, solver, &deadline.share(0.2));
+    let logic = &Logic::new(deadline);
     let walk_with = |tree: &Tree, found: &Invariants| -> (Formula, Walk) {
         let encoder = problem.encoder(logic, tree, theory);
         let mut walker = Walker::new(encoder, None, Treatment::Cut(found));

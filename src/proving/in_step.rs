@@ -79,8 +79,8 @@ fn anywhere(encoder: Encoder<'_>, summary: &LoopSummary) -> World {
 
 impl<'a> TwoPrograms<'a> {
     pub fn new(comparison: &'a Comparison<'a>, encoders: [Encoder<'a>; 2]) -> TwoPrograms<'a> {
-        let (logic, [left, mut right]) =
-            (encoders[0].logic, encoders.map(|encoder| encoder.start(&comparison.fixed.heap)));
+        let logic = encoders[0].logic;
+        let [left, mut right] = encoders.map(|encoder| encoder.start(&comparison.fixed.heap));
         for var in left.variables() {
             let twin = encoders[1].tree.global(&encoders[0].tree[var].name);
             right.holders.extend(twin.map(|twin| (Holder::Var(twin), left.get(Holder::Var(var)))));
@@ -112,8 +112,8 @@ impl<'a> TwoPrograms<'a> {
 
     /// All that is known of the loops in two passages.
     fn facts<T>(&self, passages: &[Passage<T>; 2]) -> Formula {
-        let (logic, [left, right]) =
-            (self.logic, passages.each_ref().map(|passage| &passage.summaries));
+        let logic = self.logic;
+        let [left, right] = passages.each_ref().map(|passage| &passage.summaries);
         let mut facts = [&left.facts[..], &right.facts].concat();
         for InStep { loops, agreeing } in self.in_step.iter().take_while(|_| !logic.gives_up()) {
             for one in left.made.iter().filter(|summary| summary.term.span == loops[0]) {
@@ -140,8 +140,8 @@ impl<'a> TwoPrograms<'a> {
     fn end_alike(&self, ends: [&World; 2]) -> Formula {
         let observed = self.comparison.observed.iter().map(|name| {
             let [left, right] = [0, 1].map(|side| {
-                let (encoder, location) =
-                    (self.encoders[side], self.encoders[side].tree.location(name)?);
+                let encoder = self.encoders[side];
+                let location = self.encoders[side].tree.location(name)?;
                 let content = ends[side].get(Holder::Var(location.var));
                 Some(
                     location
@@ -156,8 +156,8 @@ impl<'a> TwoPrograms<'a> {
 
     /// One of them has a way to terminate that no choices of the other can match.
     fn differ(&self, passages: &[Passage<World>; 2]) -> Formula {
-        let (logic, alike) =
-            (self.logic, self.end_alike(passages.each_ref().map(|passage| &passage.result)));
+        let logic = self.logic;
+        let alike = self.end_alike(passages.each_ref().map(|passage| &passage.result));
         logic.any([(0, 1), (1, 0)].map(|(one, other)| {
             let choices =
                 Vec::from_iter(passages[other].walk.choices.iter().map(|draw| draw.value));
@@ -201,10 +201,9 @@ impl<'a> TwoPrograms<'a> {
                 exprs.flat_map(|expr| self.encoders[side].tree.mentions(expr)).map(Holder::Var);
             BTreeSet::from_iter(read.chain(changed_by(&loops[side].term)))
         });
-        let ([left, right], trees) = (
-            [0, 1].map(|side| visible(self.encoders[side].tree, &loops[side].before)),
-            self.encoders.map(|encoder| encoder.tree),
-        );
+        let [left, right] =
+            [0, 1].map(|side| visible(self.encoders[side].tree, &loops[side].before));
+        let trees = self.encoders.map(|encoder| encoder.tree);
         let twins = left.into_iter().filter_map(|one| {
             let is_twin = |&other: &VarId| {
                 trees[0][one].name == trees[1][other].name

@@ -68,10 +68,8 @@ struct Prover<'a> {
 
 pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> Assessment {
     let (machine, program) = (&problem.machine, &problem.machine.program);
-    let (theory, trials) = (
-        &Theory::of(machine, solver, &deadline.share(0.2)),
-        Trials::new(&[machine], &problem.fixed, 0),
-    );
+    let theory = &Theory::of(machine, solver, &deadline.share(0.2));
+    let trials = Trials::new(&[machine], &problem.fixed, 0);
     let obstacle = beyond_formulas(program).cloned().map(Obstacle::Construct);
     let mut prover = Prover {
         problem,
@@ -246,8 +244,8 @@ impl Prover<'_> {
 
     /// By guessing, or with no `richness` by asking the solver.
     fn look_for_invariants(&mut self, richness: Option<Richness>, open: Open, time: &Deadline) {
-        let (mut found, open) =
-            (self.kept.clone(), if self.has_bare_loop() { open } else { Open::All });
+        let mut found = self.kept.clone();
+        let open = if self.has_bare_loop() { open } else { Open::All };
         let Some((more, is_enough)) =
             self.hunt(&found.clone(), open, |hunt, runner| match richness {
                 Some(richness) => hunt

@@ -68,8 +68,8 @@ impl Observer for Onlooker<'_> {
             && let Some(term) =
                 run.state.program.term().filter(|term| term.stmt.is_loop() && term.is_at_start())
         {
-            let (taken, kept) =
-                (self.taken.entry(term.span).or_default(), samples.entry(term.span).or_default());
+            let taken = self.taken.entry(term.span).or_default();
+            let kept = samples.entry(term.span).or_default();
             *taken += 1;
             if *taken <= SAMPLES_A_RUN && kept.len() < SAMPLES_A_LOOP {
                 let seen = self.machine.before_test(term, heap).unwrap_or_else(|| heap.clone());
@@ -241,8 +241,8 @@ impl<'a> Runner<'a> {
     pub fn replay(&self, trial: Trial, effort: u64, deadline: &Deadline) -> Option<Refutation> {
         let trial = self.mended(trial);
         let (mishap, heap) = self.mishap(&trial, effort, deadline)?;
-        let (mut found, time) =
-            (Refutation { trial: trial.clone(), mishap, heap }, deadline.share(0.1));
+        let mut found = Refutation { trial: trial.clone(), mishap, heap };
+        let time = deadline.share(0.1);
         // A smaller run that is much longer would be no help in class.
         let effort = effort.min(SHORT_RUN + mishap.step.saturating_mul(100));
         let goes_wrong = |trial: &Trial| {

@@ -139,10 +139,8 @@ impl Runs {
     }
 
     fn of_every_heap(loaded: &Loaded) -> Option<Runs> {
-        let (mut runs, low) = (
-            Runs::default(),
-            if loaded.machine.behaviour.numbers == Numbers::Int { -2 } else { 0 },
-        );
+        let mut runs = Runs::default();
+        let low = if loaded.machine.behaviour.numbers == Numbers::Int { -2 } else { 0 };
         for (x, y) in (low..=2).flat_map(|x| (low..=2).map(move |y| (x, y))) {
             let initial = [("x", x), ("y", y), ("z", 1)]
                 .map(|(name, value)| (name.to_owned(), Value::Small(value)));
@@ -257,8 +255,8 @@ fn outlined(text: &str, solving: &Solving) -> (Ruling, Option<String>) {
     let problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
     let (mut solver, deadline) = solving.start(Default::default());
     let assessment = prove(&problem, &mut solver, &deadline.share(0.6));
-    let (ruling, signs) =
-        (assessment.ruling(), Signs::new(&loaded.machine.semantics, Charset::Unicode));
+    let ruling = assessment.ruling();
+    let signs = Signs::new(&loaded.machine.semantics, Charset::Unicode);
     let outline = outline(&problem, &assessment, &mut solver, &deadline).ok().map(|outline| {
         let lines = outline_lines(&loaded.machine.program, &outline, ruling, signs);
         String::from_iter(lines.iter().map(|(_, line)| format!("{line}\n")))

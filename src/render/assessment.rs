@@ -137,8 +137,8 @@ impl Account<'_> {
     pub fn rows(&self) -> Vec<Text> {
         let digits = self.machine.source().line_count().to_string().len();
         let row = |checked: &Ruled| {
-            let ((ink, sign, word), line) =
-                (mark(&checked.fate), self.machine.line_of(checked.span));
+            let (ink, sign, word) = mark(&checked.fate);
+            let line = self.machine.line_of(checked.span);
             let duty = match checked.duty {
                 Duty::Entry => "invariant, on entry",
                 Duty::Kept => "invariant, kept",
@@ -285,14 +285,12 @@ impl Account<'_> {
     }
 
     fn weak(&self, checked: &Ruled, whole_loop: Span, heap: &Assignments) -> (String, Vec<Text>) {
-        let (line, is_own) = (
-            self.machine.line_of(whole_loop),
-            whole_loop.contains(checked.span)
-                || self.machine.program.terms().any(|term| {
-                    term.span == whole_loop
-                        && term.invariants().iter().any(|own| own.span == checked.span)
-                }),
-        );
+        let line = self.machine.line_of(whole_loop);
+        let is_own = whole_loop.contains(checked.span)
+            || self.machine.program.terms().any(|term| {
+                term.span == whole_loop
+                    && term.invariants().iter().any(|own| own.span == checked.span)
+            });
         let lack = match checked.duty {
             Duty::Kept if is_own => "is not kept by the body",
             _ if is_own => "is not enough for the body",

@@ -128,8 +128,8 @@ pub(crate) fn json(verdict: &Verdict) -> VerdictFields {
         let outputs = |finals: &Finals| {
             finals.found.iter().filter(|_| has_output).map(|found| found.output.clone()).collect()
         };
-        let ([left, right], [left_output, right_output]) =
-            (found.finals.each_ref().map(stores), found.finals.each_ref().map(outputs));
+        let [left, right] = found.finals.each_ref().map(stores);
+        let [left_output, right_output] = found.finals.each_ref().map(outputs);
         DifferenceFields { start: start(&found.trial), left, right, left_output, right_output }
     });
     VerdictFields {

@@ -10,8 +10,8 @@ pub(crate) fn false_annotations<'a>(
     heap: &'a Heap,
 ) -> impl Iterator<Item = Diagnostic> {
     heap.findings(FindingKind::FalseAnnotation).map(|finding| {
-        let (role, step) =
-            (machine.program.role_at(finding.span).name(), words::grouped(finding.step));
+        let role = machine.program.role_at(finding.span).name();
+        let step = words::grouped(finding.step);
         let why = words::lack_of_value(machine, finding.cause);
         Diagnostic::warning(finding.span, format!("the {role} is false at step {step}{why}"))
     })

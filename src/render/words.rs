@@ -191,8 +191,8 @@ pub(crate) fn step(
     let (written, stored) = taken.wrote.clone().unzip();
     let stored = stored.flatten().map(|stored| stored.brief().into_owned());
     let variable = written.or(taken.released.first().map(|&local| local.into()));
-    let (code, name) =
-        (text.as_str(), variable.map_or_else(String::new, |variable| machine.label(&variable)));
+    let code = text.as_str();
+    let name = variable.map_or_else(String::new, |variable| machine.label(&variable));
     // The guard of an `await` has been evaluated before its step.
     let holds = taken.evaluated.as_ref().is_none_or(|(_, value)| machine.behaviour.is_true(value));
     let guard = match (sort, machine.behaviour.guards, holds) {

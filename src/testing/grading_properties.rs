@@ -51,8 +51,8 @@ fn lines(loaded: &Loaded, schedule: &Schedule, last: u64, dice: &mut Dice) -> Ve
             rules |= machine.congruences(&before, step).into_iter().collect::<Rules>() | step.rule;
         }
         let label = rules.iter().nth(dice.below(2 * rules.len() + 1));
-        let (term, charset) =
-            (machine.residual(&run.state), dice.pick(&[Charset::Unicode, Charset::Ascii]));
+        let term = machine.residual(&run.state);
+        let charset = dice.pick(&[Charset::Unicode, Charset::Ascii]);
         let program = Notation::of_trace(machine, charset, Style::EXACT).control(&term).to_string();
         let heap =
             run.state.heap.store().map(|(at, value)| (machine.label(&at), value.clone())).collect();

@@ -253,8 +253,8 @@ fn mutated_rule_sets_never_panic() {
     let mutations =
         prop::collection::vec((any::<Index>(), 0..9usize, select(pieces.to_vec())), 1..4);
     let starter = |name| rule_sets::starter(&RuleSource::BuiltIn(name).load().unwrap()).join("\n");
-    let (folder, texts) =
-        (tempfile::tempdir().unwrap(), Vec::from_iter(rule_sets::names().map(starter)));
+    let folder = tempfile::tempdir().unwrap();
+    let texts = Vec::from_iter(rule_sets::names().map(starter));
     for_all(150, (select(texts), mutations), |(text, mutations)| {
         let path = folder.path().join("mutant.toml");
         std::fs::write(&path, mutated(&text, mutations)).unwrap();

@@ -178,8 +178,8 @@ impl Reduction {
 
     /// A state in a few bytes, without the values that cannot matter.
     pub fn pack(&self, machine: &Machine, number: usize, heap: &Heap, packed: &mut Vec<u8>) {
-        let (live, zero_is_unset) =
-            (&self.controls[number].1, machine.behaviour.unset == Unset::Zero);
+        let live = &self.controls[number].1;
+        let zero_is_unset = machine.behaviour.unset == Unset::Zero;
         let matters = |var: VarId, value: &Value| {
             live[var.index()] && !(zero_is_unset && *value == Value::ZERO)
         };

@@ -307,8 +307,8 @@ impl Matcher {
                 self.hit = self.hit.take().or(changed);
                 continue;
             }
-            let (new, sort) =
-                (watch.read(&self.machine, heap, &mut self.effort), watch.probe.sort());
+            let new = watch.read(&self.machine, heap, &mut self.effort);
+            let sort = watch.probe.sort();
             let counts = match sort {
                 // A local that goes out of scope has not changed.
                 _ if watch.probe.reads().any(|var| step.released.contains(&var)) => false,

@@ -401,8 +401,8 @@ impl<'a> Assembler<'a> {
     }
 
     fn label(&mut self, name: &'a str, start: usize) {
-        let (row, label) =
-            (self.plain.row_of(start), RuleLabel { name, line: self.plain.line_of(start) });
+        let row = self.plain.row_of(start);
+        let label = RuleLabel { name, line: self.plain.line_of(start) };
         let AnswerRow { words, has_step } = self.rows.get(&row).copied().unwrap_or_default();
         let Some(before) = self.before else {
             // A heading may well say "Assignment 2".

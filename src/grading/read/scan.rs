@@ -201,8 +201,8 @@ impl<'a> Scanner<'a, '_> {
         let parts: Vec<_> = head.into_inner().collect();
         let part =
             |wanted| parts.iter().find(|part| part.as_rule() == wanted).map(|part| part.as_str());
-        let (name, is_introduced) =
-            (part(Production::symbol)?, part(Production::introduction).is_some());
+        let name = part(Production::symbol)?;
+        let is_introduced = part(Production::introduction).is_some();
         let is_apt = is_introduced
             || is_brief(name)
             || self.finder.vocabulary.suggests_heap(name)

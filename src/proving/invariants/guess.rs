@@ -51,10 +51,8 @@ fn material(problem: &Problem, cut: &CutLoop) -> Material {
         .subterms()
         .flat_map(|term| term.stmt.expressions())
         .flat_map(|expr| tree.mentions(expr));
-    let (in_loop, read) = (
-        FxHashSet::from_iter(in_loop),
-        FxHashSet::from_iter(tree.exprs().filter_map(|(_, expr)| expr.variable())),
-    );
+    let in_loop = FxHashSet::from_iter(in_loop);
+    let read = FxHashSet::from_iter(tree.exprs().filter_map(|(_, expr)| expr.variable()));
     let is_changed = |var| changed.contains(&Holder::Var(var));
     let mut variables = Vec::from_iter(
         cut.variables.iter().copied().filter(|var| read.contains(var) || is_changed(*var)),
@@ -240,8 +238,8 @@ impl Hunt<'_> {
         deadline: &Deadline,
     ) -> Option<bool> {
         let (facts, world) = (&found[&number], &self.walk.loops[number].visits[visit]);
-        let (encoder, logic) =
-            (self.problem.encoder(self.logic, self.tree, self.theory), self.logic);
+        let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
+        let logic = self.logic;
         let arrives = logic.and(world.path, self.granted(found));
         let values =
             Vec::from_iter(guess.material.variables.iter().map(|&var| world.get(Holder::Var(var))));

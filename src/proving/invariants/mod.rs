@@ -78,8 +78,8 @@ impl<'a> Hunt<'a> {
 
     /// The runs that get to its loop, or come round, without it.
     fn breaches(&self, (number, fact): Placed) -> [Formula; 2] {
-        let (encoder, logic) =
-            (self.problem.encoder(self.logic, self.tree, self.theory), self.logic);
+        let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
+        let logic = self.logic;
         self.walk.loops[number]
             .visits
             .each_ref()

@@ -200,10 +200,8 @@ impl Fact {
             Fact::Condition(number, true) => material.conditions[*number],
             Fact::Condition(number, false) => tree.negation(material.conditions[*number]),
             Fact::Provided((number, truth), fact) => {
-                let (premise, conclusion) = (
-                    Fact::Condition(*number, *truth).written(tree, material),
-                    fact.written(tree, material),
-                );
+                let premise = Fact::Condition(*number, *truth).written(tree, material);
+                let conclusion = fact.written(tree, material);
                 tree.implication(premise, conclusion)
             }
             Fact::Never => tree.build(Expr::Truth(false)),

@@ -283,12 +283,10 @@ impl Outliner<'_> {
             Stmt::Assign(x, a) => tree.substituted(post, x, a),
             Stmt::Store(a, i, e) => stored(tree, post, a, &[(i, e)], None),
             Stmt::Fill(a, ref cells) => {
-                let (cells, zero) = (
-                    Vec::from_iter(
-                        cells.iter().enumerate().map(|(index, &cell)| (tree.numeral(index), cell)),
-                    ),
-                    tree.numeral(0),
+                let cells = Vec::from_iter(
+                    cells.iter().enumerate().map(|(index, &cell)| (tree.numeral(index), cell)),
                 );
+                let zero = tree.numeral(0);
                 stored(tree, post, a, &cells, Some(zero))
             }
             Stmt::Read(x, None) => {
@@ -362,10 +360,8 @@ impl Outliner<'_> {
                 let next = tree.binary(step, counter, one);
                 let [at_first, at_next] = [counting.first, next]
                     .map(|value| tree.substituted(invariant, counting.counter, value));
-                let (is_empty, goes_on) = (
-                    tree.binary(before, counting.last, counting.first),
-                    tree.binary(before, counter, counting.last),
-                );
+                let is_empty = tree.binary(before, counting.last, counting.first);
+                let goes_on = tree.binary(before, counter, counting.last);
                 let mut inside = vec![invariant, tree.binary(up_to, counter, counting.last)];
                 if !tree
                     .mentions(counting.first)
@@ -373,12 +369,10 @@ impl Outliner<'_> {
                 {
                     inside.insert(1, tree.binary(up_to, counting.first, counter));
                 }
-                let (inside, if_empty) =
-                    (tree.conjunction(inside), tree.implication(is_empty, tail.claim));
-                let (precondition, after_round) = (
-                    tree.conjunction([at_first, if_empty]),
-                    self.by_cases(goes_on, at_next, tail.claim),
-                );
+                let inside = tree.conjunction(inside);
+                let if_empty = tree.implication(is_empty, tail.claim);
+                let precondition = tree.conjunction([at_first, if_empty]);
+                let after_round = self.by_cases(goes_on, at_next, tail.claim);
                 let precondition =
                     self.unless_aborted([counting.first, counting.last], precondition);
                 Ok((precondition, self.body_between(inside, body, after_round)?))

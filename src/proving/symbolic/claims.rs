@@ -96,8 +96,8 @@ impl Encoder<'_> {
 impl Translator<'_> {
     /// A connective or a quantifier inside a larger part of an annotation, such as a definition.
     pub(super) fn inner_claim(&mut self, id: ExprId) -> Formula {
-        let (Encoder { logic, tree, .. }, Bounds { surely, possibly }) =
-            (self.encoder, self.bounds(id));
+        let Encoder { logic, tree, .. } = self.encoder;
+        let Bounds { surely, possibly } = self.bounds(id);
         self.risk(Harm::Stop, tree.expr_span(id), logic.not(possibly.has_value(logic)));
         self.risk(Harm::Doubt, tree.expr_span(id), logic.not(surely.has_value(logic)));
         possibly.is_true

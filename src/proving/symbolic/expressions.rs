@@ -202,8 +202,8 @@ impl Translator<'_> {
     }
 
     fn connect(&mut self, connective: Operator, left: ExprId, right: ExprId) -> Formula {
-        let (Encoder { logic, tree, behaviour, .. }, undecidable) =
-            (self.encoder, self.undecidable);
+        let Encoder { logic, tree, behaviour, .. } = self.encoder;
+        let undecidable = self.undecidable;
         let left = self.truth(left);
         let right = if !behaviour.short_circuits() {
             self.truth(right)
@@ -285,8 +285,8 @@ impl Translator<'_> {
     ) -> Formula {
         let logic = self.encoder.logic;
         let bound = logic.unknown(Type::Int);
-        let (exists, is_tried) =
-            (self.encoder.admits(bound), self.range_tried(quantifier, var, body, bound));
+        let exists = self.encoder.admits(bound);
+        let is_tried = self.range_tried(quantifier, var, body, bound);
         self.holders.insert(Holder::Var(var), bound);
         self.quantifiers += 1;
         let (truth, faults) = self.perhaps(|this| this.truth(body));

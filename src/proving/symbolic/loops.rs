@@ -66,8 +66,8 @@ impl Walker<'_> {
         let outer_bounds = [Holder::Next, Holder::Last]
             .map(|holder| (holder, world.holders.get(&holder).copied()));
         if let Stmt::For(counting, _) = term.stmt {
-            let (first, last) =
-                (self.number(counting.first, &mut world), self.number(counting.last, &mut world));
+            let first = self.number(counting.first, &mut world);
+            let last = self.number(counting.last, &mut world);
             world.holders.extend([(Holder::Next, first), (Holder::Last, last)]);
         }
         let entry = self.arrive(term, self.walk.loops.len(), Duty::Entry, &world);
@@ -194,8 +194,8 @@ impl Walker<'_> {
     }
 
     fn unroll(&mut self, term: &Term, rounds: usize, mut world: World) -> World {
-        let (logic, mut exits) =
-            (self.encoder.logic, world.provided(self.encoder.logic, Logic::FALSE));
+        let logic = self.encoder.logic;
+        let mut exits = world.provided(self.encoder.logic, Logic::FALSE);
         for _ in 0..=rounds {
             if world.path == Logic::FALSE || logic.gives_up() {
                 break;

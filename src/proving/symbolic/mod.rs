@@ -162,8 +162,8 @@ impl Encoder<'_> {
     /// Every initial heap that has the `pinned` values. All its variables and cells are set.
     pub fn start(&self, pinned: &Assignments) -> World {
         let holders = [Holder::Consumed, Holder::Output].map(|holder| (holder, Logic::ZERO));
-        let (logic, mut world) =
-            (self.logic, World { path: Logic::TRUE, holders: holders.into_iter().collect() });
+        let logic = self.logic;
+        let mut world = World { path: Logic::TRUE, holders: holders.into_iter().collect() };
         for &holder in &self.theory.globals {
             match holder {
                 Holder::IsSet(_) => world.set(holder, logic.array([], 1)),

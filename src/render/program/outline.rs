@@ -109,10 +109,8 @@ impl Handout<'_> {
         }
         for part in parts {
             let body = part.last().filter(|piece| piece.body().is_some());
-            let (words, opens) = (
-                &part[..part.len() - usize::from(body.is_some())],
-                matches!(body, Some(Piece::Body(_))),
-            );
+            let words = &part[..part.len() - usize::from(body.is_some())];
+            let opens = matches!(body, Some(Piece::Body(_)));
             self.line(depth, |printer| {
                 let gap = if words.is_empty() { "" } else { " " };
                 if is_open {

@@ -153,8 +153,8 @@ impl<'a> Notation<'a> {
         let tree = self.machine.tree();
         self.part(|this, text| match judgment {
             Judgment::Evaluates { expr, heap, result } => {
-                let (subject, heap) =
-                    (this.part(|this, text| this.printer(text).expr(*expr)), this.heap(heap));
+                let subject = this.part(|this, text| this.printer(text).expr(*expr));
+                let heap = this.heap(heap);
                 let sort = tree[*expr].sort();
                 let result = this.part(|this, text| match result {
                     Evaluation::Value(value) => _ = this.printer(text).value(value, sort),

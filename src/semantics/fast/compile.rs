@@ -241,8 +241,8 @@ impl<'a> Compiler<'a> {
             }
             Stmt::Store(var, index, value) => {
                 self.steps += 1;
-                let (index, value) =
-                    (self.operand(self.own(index))?, self.operand(self.own(value))?);
+                let index = self.operand(self.own(index))?;
+                let value = self.operand(self.own(value))?;
                 let array = self.array(var)?;
                 self.emit(Opcode::Store, value, index, array);
                 self.after_writing(var)?;
@@ -303,8 +303,8 @@ impl<'a> Compiler<'a> {
                     self.branch(TreeExpr::of_probe(probe), !truth, self.give_up)?
                 }
                 Watching::Number(old) => {
-                    let (new, old) =
-                        (self.operand(TreeExpr::of_probe(probe))?, self.constant(old)?);
+                    let new = self.operand(TreeExpr::of_probe(probe))?;
+                    let old = self.constant(old)?;
                     self.jump_if(Opcode::Unequal, new, old, self.give_up);
                 }
                 Watching::Writes => self.jump(self.give_up),
@@ -370,8 +370,8 @@ impl<'a> Compiler<'a> {
         [first, last]: [Register; 2],
     ) -> Option<()> {
         let (round, end, counter) = (self.label(), self.label(), self.variable(counting.counter)?);
-        let (stride, dropped) =
-            (self.constant(counting.stride)?, i32::from(!self.machine.behaviour.has_bare_states()));
+        let stride = self.constant(counting.stride)?;
+        let dropped = i32::from(!self.machine.behaviour.has_bare_states());
         let (high, low) = if counting.stride > 0 { (last, first) } else { (first, last) };
         let may_assign = |inner: &Term| {
             matches!(inner.stmt, Stmt::Call(_))

@@ -89,8 +89,8 @@ impl Registers {
             address += 1;
             macro_rules! write {
                 (|$left:ident, $right:pat_param| $result:expr) => {{
-                    let ($left, $right) =
-                        (self.values[usize::from(*a)], self.values[usize::from(*b)]);
+                    let $left = self.values[usize::from(*a)];
+                    let $right = self.values[usize::from(*b)];
                     match $result {
                         Some(value) if value != self.avoided[usize::from(*to)] => {
                             self.values[usize::from(*to)] = value;
@@ -128,8 +128,8 @@ impl Registers {
                 Opcode::SubtractToZero => write!(|m, n| Some((m - n).max(0))),
                 Opcode::Load => write!(|index, _| self.cell(*b, index)),
                 Opcode::Store => {
-                    let (index, number) =
-                        (self.values[usize::from(*a)], self.values[usize::from(*to)]);
+                    let index = self.values[usize::from(*a)];
+                    let number = self.values[usize::from(*to)];
                     if !self.store(*b, index, number, count + i64::from(*steps)) {
                         break;
                     }
@@ -213,8 +213,8 @@ impl Registers {
         }
         let heap = &mut run.state.heap;
         for &(var, register) in &code.variables {
-            let (value, stamp) =
-                (self.values[usize::from(register)], self.stamps[usize::from(register)]);
+            let value = self.values[usize::from(register)];
+            let stamp = self.stamps[usize::from(register)];
             if stamp != 0 {
                 heap.write(
                     var,

@@ -96,8 +96,8 @@ impl Compiler<'_> {
                 return Some(());
             }
             Expr::Cell(array, index) => {
-                let (array, index) =
-                    (self.array(formula.slot(array))?, self.operand(formula.part(index))?);
+                let array = self.array(formula.slot(array))?;
+                let index = self.operand(formula.part(index))?;
                 self.steps += formula.steps;
                 self.emit(Opcode::Load, to, index, array);
                 self.temporaries = in_use;

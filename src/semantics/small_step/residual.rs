@@ -32,8 +32,8 @@ impl Machine {
                 let side = |side, first| {
                     self.plug(side, first, &self.view_from(side, Cow::Borrowed(heap)))
                 };
-                let (left, right) =
-                    (side(&fork.left, first), side(&fork.right, first + fork.left.count()));
+                let left = side(&fork.left, first);
+                let right = side(&fork.right, first + fork.left.count());
                 Term::derived(Stmt::Par(left, right), fork.span)
             }
         };

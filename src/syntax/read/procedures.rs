@@ -96,8 +96,8 @@ impl Resolver<'_> {
 
     fn procedure(&mut self, number: usize) -> Resolved {
         let procedure = &mut self.procedures[number];
-        let (mut body, span) =
-            (std::mem::replace(&mut procedure.body, Term::skip()), procedure.span);
+        let mut body = std::mem::replace(&mut procedure.body, Term::skip());
+        let span = procedure.span;
         let names: Vec<_> = procedure.parameters.iter().map(|&(name, _)| name).collect();
         let closed_off = procedure
             .own

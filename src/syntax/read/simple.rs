@@ -93,16 +93,12 @@ pub(super) fn increment(
     pair: Pair<'_, Production>,
     builder: &mut Builder<'_>,
 ) -> Result<Stmt, Diagnostic> {
-    let (span, operator) = (
-        builder.span(&pair),
-        child(&pair, Production::by_one).filter(|sign| sign.as_str() == "++"),
-    );
+    let span = builder.span(&pair);
+    let operator = child(&pair, Production::by_one).filter(|sign| sign.as_str() == "++");
     let target = child(&pair, Production::cell).or_else(|| child(&pair, Production::name));
     let target = target.ok_or_else(|| unknown(pair.as_rule(), span))?;
-    let (old, one) = (
-        builder.target(target.clone())?,
-        builder.tree().add_expr(Expr::Numeral(Value::Small(1)), span),
-    );
+    let old = builder.target(target.clone())?;
+    let one = builder.tree().add_expr(Expr::Numeral(Value::Small(1)), span);
     let new = builder.tree().add_expr(
         Expr::Binary(operator.map_or(Operator::Subtract, |_| Operator::Add), old, one),
         span,

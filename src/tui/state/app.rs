@@ -178,8 +178,8 @@ impl App {
         if let Command::Screen(verb) = command {
             return self.act(verb, None);
         }
-        let (restarts, variable) =
-            (matches!(command, Command::Reload | Command::Semantics(_)), self.selection.variable);
+        let restarts = matches!(command, Command::Reload | Command::Semantics(_));
+        let variable = self.selection.variable;
         let is_reload = command == Command::Reload;
         let is_answer = matches!(command, Command::Input(_)) && self.session.wants_input();
         if !matches!(

@@ -71,8 +71,8 @@ impl Editor {
         let mut area = TextArea::new(lines.clone());
         area.set_tab_length(2);
         area.set_max_histories(10_000);
-        let (path, program) =
-            (path.map(Path::to_owned), ParsedProgram::unread(&source, Vec::new()));
+        let path = path.map(Path::to_owned);
+        let program = ParsedProgram::unread(&source, Vec::new());
         let on_disk = path.as_deref().and_then(bytes_of);
         let mut editor = Editor {
             area,
@@ -128,8 +128,8 @@ impl Editor {
         self.last_seen = bytes;
         match Origin::File(path.clone()).source() {
             Ok(source) if !self.is_unsaved() => {
-                let (cursor, small) =
-                    (self.area.cursor(), |number| u16::try_from(number).unwrap_or(u16::MAX));
+                let cursor = self.area.cursor();
+                let small = |number| u16::try_from(number).unwrap_or(u16::MAX);
                 *self = Editor::new(source.text(), Some(&path));
                 self.area.move_cursor(CursorMove::Jump(small(cursor.0), small(cursor.1)));
                 self.notice =
@@ -157,8 +157,8 @@ impl Editor {
     }
 
     fn go_to_error(&mut self) {
-        let (source, small) =
-            (&self.program.source, |number: usize| u16::try_from(number - 1).unwrap_or(u16::MAX));
+        let source = &self.program.source;
+        let small = |number: usize| u16::try_from(number - 1).unwrap_or(u16::MAX);
         if let Some(offset) = self.error.as_ref().map(|error| error.span.start()) {
             self.area.move_cursor(CursorMove::Jump(
                 small(source.line_of(offset)),

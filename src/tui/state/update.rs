@@ -227,8 +227,8 @@ impl App {
                     Some(line.clamp(1, self.session.machine().source().line_count().max(1)));
             }
             Pane::Trace if !self.table_steps.is_empty() => {
-                let (steps, from) =
-                    (&self.table_steps, self.selection.step.unwrap_or(self.session.step()));
+                let steps = &self.table_steps;
+                let from = self.selection.step.unwrap_or(self.session.step());
                 let wanted =
                     steps.partition_point(|&step| step <= from).saturating_add_signed(rows);
                 self.selection.step = Some(steps[wanted.clamp(1, steps.len()) - 1]);

@@ -83,8 +83,8 @@ fn svg(frames: &[Buffer]) -> String {
     let (share, length) = (100.0 / frames.len() as f64, SECONDS_A_FRAME * frames.len() as f64);
     writeln!(svg, "<style>g{{animation:turn {length}s step-end infinite}}@keyframes turn{{0%{{opacity:1}}{share:.3}%,100%{{opacity:0}}}}</style>").unwrap();
     for (number, frame) in frames.iter().enumerate() {
-        let (delay, opacity) =
-            (SECONDS_A_FRAME * number as f64 - length, u8::from(number + 2 == frames.len()));
+        let delay = SECONDS_A_FRAME * number as f64 - length;
+        let opacity = u8::from(number + 2 == frames.len());
         writeln!(
             svg,
             "<g opacity=\"{opacity}\" style=\"animation-delay:{delay}s\">\n{}</g>",

@@ -41,8 +41,8 @@ impl App {
 
     /// `[5, 2, 7]`, or `[… 40: 5, 2, …]`.
     pub(super) fn array_row(&self, var: VarId, width: usize) -> Text {
-        let (charset, length) =
-            (self.charset(), self.session.here.heap.array(var).map_or(0, |array| array.length()));
+        let charset = self.charset();
+        let length = self.session.here.heap.array(var).map_or(0, |array| array.length());
         let written = |most: usize| {
             let (cells, mut text, mut expected) =
                 (self.cells(var, most), Text::of(charset, Ink::Symbol, "["), 0);

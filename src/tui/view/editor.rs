@@ -105,10 +105,8 @@ impl Editor {
                 lines.extend(line(Ink::Meta, &format!("Save as: {}_", input.value())))
             }
             (None, Some(problem)) => {
-                let (sign, number) = (
-                    if self.error.is_some() { "✗" } else { "warning:" },
-                    self.program.source.line_of(problem.span.start()),
-                );
+let sign = if self.error.is_some() { "✗" } else { "warning:" };
+let number = self.program.source.line_of(problem.span.start());
                 lines.extend(line(Ink::Bad, &format!("{sign} line {number}: {}", problem.message)));
                 lines.extend(
                     problem.help.iter().flat_map(|help| line(Ink::Prose, &format!("  {help}"))),

@@ -91,8 +91,8 @@ impl App {
 
     /// A pane that is zoomed has the whole screen.
     fn panes(&self, screen: Rect, message_lines: u16) -> Areas {
-        let (whole, usual) =
-            (body(screen, message_lines), areas(screen, &self.needs(message_lines, screen.width)));
+        let whole = body(screen, message_lines);
+        let usual = areas(screen, &self.needs(message_lines, screen.width));
         let only = |pane| if self.focus == pane { whole } else { Rect::default() };
         if !self.is_zoomed {
             return usual;

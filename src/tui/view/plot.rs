@@ -14,8 +14,8 @@ pub(in crate::tui) fn plot(
     width: usize,
     height: usize,
 ) -> Vec<Text> {
-    let (samples, charset) =
-        (session.history.sample(var, &session.here.run, width), session.setup.charset);
+    let samples = session.history.sample(var, &session.here.run, width);
+    let charset = session.setup.charset;
     let (Some(lowest), Some(highest)) =
         (samples.iter().flatten().min(), samples.iter().flatten().max())
     else {

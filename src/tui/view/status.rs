@@ -175,10 +175,8 @@ impl App {
             ];
         }
         let (here, has_past) = (&self.session.here, self.session.step() > 0);
-        let (has_future, has_variable) = (
-            here.next.is_some() || self.session.wants_input(),
-            self.focus == Pane::Heap && self.selection.variable.is_some(),
-        );
+        let has_future = here.next.is_some() || self.session.wants_input();
+        let has_variable = self.focus == Pane::Heap && self.selection.variable.is_some();
         let candidates = [
             (self.is_zoomed, Verb::Zoom, "all panes"),
             (has_future, Verb::Step, "step"),

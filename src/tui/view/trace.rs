@@ -39,10 +39,8 @@ impl TraceRow {
         let step = before.zip(run.last.as_ref()).filter(|_| machine.has_threads());
         let accesses =
             step.map(|(before, step)| Accesses::of(machine, before, step, &run.state, run.step));
-        let (accesses, lane) = (
-            described(machine, &accesses.unwrap_or_default(), charset),
-            step.and_then(|(before, step)| session.lanes.of_step(before, step)),
-        );
+        let accesses = described(machine, &accesses.unwrap_or_default(), charset);
+        let lane = step.and_then(|(before, step)| session.lanes.of_step(before, step));
         let residual = machine.residual(&run.state);
         // The outer calls would fill every row alike.
         let spine = std::iter::successors(Some(&residual), |term| {
