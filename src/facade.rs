@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::debugger::{Command, Direction, Movement, Session, Setup, Stop};
 use crate::load::{Loaded, Origin, Overrides, RuleSource, prepare};
-use crate::proving::Solving;
+use crate::proving::SolverConfig;
 use crate::render::{Charset, exact};
 use crate::semantics::{Numbers, Outcome, Schedule, Unset};
 use crate::stack::on_large_stack;
@@ -99,7 +99,7 @@ impl Program {
             schedule: Schedule::default(),
             step_limit: None,
             charset: Charset::Unicode,
-            solving: Solving::default(),
+            solver_config: SolverConfig::default(),
         };
         Ok(Program { setup, loaded })
     }

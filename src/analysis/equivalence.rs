@@ -62,7 +62,7 @@ pub(crate) struct Counterexample {
 
 impl Comparison<'_> {
     /// For the machines, so that no one expression can use up the budget.
-    pub fn patience(max_steps: Option<u64>) -> u64 {
+    pub fn effort_limit(max_steps: Option<u64>) -> u64 {
         max_steps.unwrap_or(0).max(DEFAULT_STEPS).saturating_mul(EFFORT_PER_STEP / 10)
     }
     /// The order in which threads print is not compared.

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::load::{Overrides, RuleSource, choose};
-use crate::proving::Solving;
+use crate::proving::SolverConfig;
 use crate::semantics::{Choice, Numbers, Unset};
 use crate::syntax::{Binding, read_heap, read_numbers};
 use crate::value::Value;
@@ -275,9 +275,9 @@ pub(super) struct SolverArgs {
 }
 
 impl SolverArgs {
-    pub fn solving(&self) -> Solving {
-        let usual = Solving::default();
-        Solving {
+    pub fn solver_config(&self) -> SolverConfig {
+        let usual = SolverConfig::default();
+        SolverConfig {
             program: self.solver.clone().unwrap_or(usual.program),
             time: self.timeout.unwrap_or(usual.time),
         }

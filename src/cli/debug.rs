@@ -16,8 +16,8 @@ use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setu
 use crate::load::saving::folder_of;
 use crate::load::{LoadError, Loaded, Origin, prepare};
 use crate::render::Charset;
-use crate::render::assessment::AssessmentFields;
-use crate::render::{Notation, Proof, Style, json, page, report, rule_book, words};
+use crate::render::proof_report::ProofFields;
+use crate::render::{DerivationFigure, Notation, Style, json, page, report, rule_book, words};
 use crate::syntax::nearest;
 use crate::tui::{self, Appearance, Opener, Start};
 
@@ -98,7 +98,7 @@ impl Launch<'_> {
                 schedule,
                 step_limit,
                 charset: self.console.charset,
-                solving: self.args.solver.solving(),
+                solver_config: self.args.solver.solver_config(),
             },
             loaded,
         ))
@@ -175,8 +175,8 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
     match report.detail {
         Detail::Value(..) | Detail::Array(_) => Vec::from_iter(report.detail.value()),
         Detail::Rules(_) | Detail::Derivation(_) => drawn(session, &report.detail),
-        Detail::Proof if let Some(account) = session.account() => {
-            [account.summary(&Default::default()), account.rows()]
+        Detail::Proof if let Some(proof_report) = session.proof_report() => {
+            [proof_report.summary(&Default::default()), proof_report.rows()]
                 .concat()
                 .iter()
                 .map(ToString::to_string)
@@ -247,7 +247,7 @@ fn drawn(session: &Session, detail: &Detail) -> Vec<String> {
             rule_book::pages(&session.machine().semantics, rules, used, charset, WIDTH).0
         }
         Detail::Derivation(found) => {
-            page(&Proof::within(&found.0, &found.1, charset, WIDTH), WIDTH)
+            page(&DerivationFigure::within(&found.0, &found.1, charset, WIDTH), WIDTH)
         }
         _ => Vec::new(),
     };
@@ -270,7 +270,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         #[serde(skip_serializing_if = "Option::is_none")]
         reachable: Option<json::Explored>,
         #[serde(skip_serializing_if = "Option::is_none")]
-        proof: Option<AssessmentFields>,
+        proof: Option<ProofFields>,
         #[serde(skip_serializing_if = "Option::is_none")]
         failed: Option<Vec<json::Failure>>,
         #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -298,7 +298,9 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
     match &report.detail {
         Detail::Stops(lines) => answer.stops = Some(lines),
         Detail::Outcomes(found) => answer.reachable = Some(json::exploration(machine, found)),
-        Detail::Proof => answer.proof = session.account().map(|account| account.json()),
+        Detail::Proof => {
+            answer.proof = session.proof_report().map(|proof_report| proof_report.json())
+        }
         Detail::Table => answer.table = table(session),
         Detail::None
         | Detail::Value(..)

@@ -9,7 +9,7 @@ use super::args::DeriveArgs;
 use super::console::Console;
 use super::run::checked;
 use crate::load::{LoadError, Loaded};
-use crate::render::{Charset, Proof, TraceFormat, json, latex, page, words};
+use crate::render::{Charset, DerivationFigure, TraceFormat, json, latex, page, words};
 use crate::semantics::{
     Bound, Derivation, DeriveError, Ending, Output, Pause, Run, Unobserved, derive_expression,
     derive_program, derive_step,
@@ -58,12 +58,17 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
             }
         }
         TraceFormat::Latex(extent) => {
-            let proof = Proof::within(machine, &derivation, Charset::Unicode, latex::width(extent));
-            latex::proof(&mut console.out, &proof, extent)?;
+            let figure = DerivationFigure::within(
+                machine,
+                &derivation,
+                Charset::Unicode,
+                latex::width(extent),
+            );
+            latex::figure(&mut console.out, &figure, extent)?;
         }
         TraceFormat::Text(charset, _) => {
             let width = console.width();
-            page(&Proof::within(machine, &derivation, charset, width), width)
+            page(&DerivationFigure::within(machine, &derivation, charset, width), width)
                 .iter()
                 .try_for_each(|line| console.text(line))?;
         }

@@ -13,7 +13,7 @@ use super::input::Named;
 use crate::analysis::Comparison;
 use crate::load::{Loaded, Overrides, prepare};
 use crate::proving::compare;
-use crate::render::{assessment, comparison, json};
+use crate::render::{comparison, json, proof_report};
 use crate::syntax::{Expr, ParsedProgram};
 
 pub(super) fn equiv(
@@ -26,7 +26,7 @@ pub(super) fn equiv(
     let max_steps = args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit });
     let [left, right] = load(named, &overrides, console)?.map(|mut loaded| {
         if let Some(machine) = Arc::get_mut(&mut loaded.machine) {
-            machine.patience = machine.patience.min(Comparison::patience(max_steps));
+            machine.effort_limit = machine.effort_limit.min(Comparison::effort_limit(max_steps));
         }
         loaded
     });
@@ -39,10 +39,10 @@ pub(super) fn equiv(
         max_states: args.search.state_limit(),
         seed: args.seed,
     };
-    let (mut solver, deadline) = args.solver.solving().start(Arc::default());
+    let (mut solver, deadline) = args.solver.solver_config().start(Arc::default());
     let verdict = compare(&comparison, &mut solver, &deadline);
-    if let Some(cause) = solver.trouble.as_ref().filter(|_| verdict.counterexample.is_none()) {
-        console.remark("note", &format!("nothing can be proved: {}", assessment::trouble(cause)));
+    if let Some(cause) = solver.error.as_ref().filter(|_| verdict.counterexample.is_none()) {
+        console.remark("note", &format!("nothing can be proved: {}", proof_report::error(cause)));
     }
     if args.output.format == Format::Json {
         json::line(&mut console.out, &comparison::json(&verdict))?;

@@ -8,8 +8,8 @@ use super::Status;
 use super::args::ProveArgs;
 use super::console::{Console, interruption};
 use crate::load::{LoadError, prepare};
-use crate::proving::{self, Problem, Refutation, Ruling, outline};
-use crate::render::assessment::Account;
+use crate::proving::{self, Problem, ProofVerdict, Refutation, outline};
+use crate::render::proof_report::ProofReport;
 use crate::render::{Charset, Ink, Signs, Text, TraceFormat, json, latex, outline_lines, words};
 
 pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
@@ -25,34 +25,34 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
         .map_err(LoadError::at(&machine.program.source))?;
     let is_latex = matches!(format, TraceFormat::Latex(_));
     let wants_outline = args.outline || is_latex;
-    let (mut solver, deadline) = args.solver.solving().start(interruption()?);
-    let assessment = proving::prove(
+    let (mut solver, deadline) = args.solver.solver_config().start(interruption()?);
+    let proof = proving::prove(
         &problem,
         &mut solver,
         &deadline.share(if wants_outline { 0.9 } else { 1.0 }),
     );
 
-    let ruling = assessment.ruling();
+    let verdict = proof.verdict();
     let signs =
         Signs::new(&machine.semantics, if is_latex { Charset::Unicode } else { console.charset });
-    let account = Account { machine, assessment: &assessment, signs };
+    let proof_report = ProofReport { machine, proof: &proof, signs };
     let outlined =
-        wants_outline.then(|| outline(&problem, &assessment, &mut solver, &deadline)).transpose();
+        wants_outline.then(|| outline(&problem, &proof, &mut solver, &deadline)).transpose();
     let outlined =
         outlined.inspect_err(|cause| console.remark("warning", &cause.to_string())).ok().flatten();
     let mut lines = outlined.map_or_else(Vec::new, |outlined| {
-        outline_lines(&machine.program, &outlined, ruling, signs)
+        outline_lines(&machine.program, &outlined, verdict, signs)
     });
     let indented = |(columns, line): &(usize, Text)| {
         Text::new(signs.charset).pad_to(*columns).append(line).clone()
     };
-    let summary = account.summary(&overrides.heap());
+    let summary = proof_report.summary(&overrides.heap());
     if let TraceFormat::Json = format {
-        account.caveats().iter().for_each(|caveat| console.remark("warning", caveat));
-        let mut fields = account.json();
+        proof_report.caveats().iter().for_each(|caveat| console.remark("warning", caveat));
+        let mut fields = proof_report.json();
         fields.outline = lines.iter().map(|line| indented(line).to_string()).collect();
         json::line(&mut console.out, &fields)?;
-        return Ok(Status::success_if(ruling == Ruling::Proved));
+        return Ok(Status::success_if(verdict == ProofVerdict::Proved));
     }
     let has_outline = !lines.is_empty();
     for (place, line) in summary.iter().enumerate() {
@@ -60,21 +60,20 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
         let mut text = Text::of(signs.charset, Ink::Faint, if has_outline { "// " } else { "" });
         lines.push((0, text.symbol(if place > 0 { "  " } else { "" }).append(line).clone()));
     }
-    if !has_outline && !assessment.obligations.is_empty() {
+    if !has_outline && !proof.obligations.is_empty() {
         lines.extend(
-            [Text::new(signs.charset)].into_iter().chain(account.rows()).map(|row| (0, row)),
+            [Text::new(signs.charset)].into_iter().chain(proof_report.rows()).map(|row| (0, row)),
         );
     }
     if let TraceFormat::Latex(extent) = format {
         latex::listing(&mut console.out, &lines, extent)?;
-        return Ok(Status::success_if(ruling == Ruling::Proved));
+        return Ok(Status::success_if(verdict == ProofVerdict::Proved));
     }
     lines.iter().try_for_each(|line| console.text(&indented(line)))?;
-    if let Some(Refutation { trial, mishap, .. }) = assessment.refutation().filter(|_| !has_outline)
-    {
+    if let Some(Refutation { trial, violation, .. }) = proof.refutation().filter(|_| !has_outline) {
         let schedule = words::listed(&trial.schedule);
         let schedule = if schedule.is_empty() { vec![] } else { vec!["--schedule", &schedule] };
-        let movement: &[&str] = if mishap.step > 0 { &["-x", "continue"] } else { &[] };
+        let movement: &[&str] = if violation.step > 0 { &["-x", "continue"] } else { &[] };
         console.line("\nTo step through it:")?;
         writeln!(
             console.out,
@@ -82,5 +81,5 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
             named.command("debug", &overrides.for_trial(trial), &[&schedule, movement].concat())
         )?;
     }
-    Ok(Status::success_if(ruling == Ruling::Proved))
+    Ok(Status::success_if(verdict == ProofVerdict::Proved))
 }

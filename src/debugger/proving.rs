@@ -10,8 +10,8 @@ use super::session::Job;
 use super::{CommandError, Direction, Movement, Report, Session};
 use crate::analysis::Fixed;
 use crate::load::{Loaded, prepare};
-use crate::proving::{Assessment, Problem, Refutation, prove};
-use crate::render::assessment::Account;
+use crate::proving::{Problem, ProofResult, Refutation, prove};
+use crate::render::proof_report::ProofReport;
 use crate::semantics::Schedule;
 use crate::stack::on_large_stack;
 
@@ -20,15 +20,15 @@ const GLANCE: Duration = Duration::from_millis(20);
 
 /// Dropping it stops the work, and the solver with it.
 pub(super) struct Proving {
-    result: Receiver<Assessment>,
+    result: Receiver<ProofResult>,
     is_cancelled: Arc<AtomicBool>,
     pub started: Instant,
 }
 
 impl Proving {
-    pub fn wait(&self) -> Result<Option<Assessment>, String> {
+    pub fn wait(&self) -> Result<Option<ProofResult>, String> {
         match self.result.recv_timeout(GLANCE) {
-            Ok(assessment) => Ok(Some(assessment)),
+            Ok(proof) => Ok(Some(proof)),
             Err(RecvTimeoutError::Timeout) => Ok(None),
             Err(RecvTimeoutError::Disconnected) => Err("the proof came to nothing".to_owned()),
         }
@@ -46,12 +46,12 @@ impl Session {
     pub(super) fn begin_proof(&mut self) -> Result<(), String> {
         let problem = Problem::new(self.machine(), Fixed::default(), &self.loaded.initial)
             .map_err(|error| error.message)?;
-        let (solving, is_cancelled, (finished, result)) =
-            (self.setup.solving.clone(), Arc::<AtomicBool>::default(), mpsc::channel());
+        let (solver_config, is_cancelled, (finished, result)) =
+            (self.setup.solver_config.clone(), Arc::<AtomicBool>::default(), mpsc::channel());
         let proving =
             Proving { result, is_cancelled: Arc::clone(&is_cancelled), started: Instant::now() };
         let work = move || {
-            let (mut solver, deadline) = solving.start(Arc::clone(&is_cancelled));
+            let (mut solver, deadline) = solver_config.start(Arc::clone(&is_cancelled));
             finished.send(prove(&problem, &mut solver, &deadline)).ok();
         };
         thread::Builder::new()
@@ -62,10 +62,10 @@ impl Session {
     }
 
     /// Of the last `prove`, as long as the program and its rules are the same.
-    pub fn account(&self) -> Option<Account<'_>> {
-        Some(Account {
+    pub fn proof_report(&self) -> Option<ProofReport<'_>> {
+        Some(ProofReport {
             machine: self.machine(),
-            assessment: self.assessment.as_ref()?,
+            proof: self.proof.as_ref()?,
             signs: self.signs(),
         })
     }
@@ -73,18 +73,18 @@ impl Session {
     /// Restarts on a counterexample, and goes to where it fails. Reloading brings back the usual heap.
     pub fn replay(
         &mut self,
-        Refutation { trial, mishap, .. }: &Refutation,
+        Refutation { trial, violation, .. }: &Refutation,
     ) -> Result<Option<Report>, CommandError> {
         let loaded =
             prepare(self.machine().program.clone(), &self.setup.overrides.for_trial(trial))?
                 .for_any_heap();
-        let assessment = self.assessment.take();
+        let proof = self.proof.take();
         self.setup.schedule = Schedule::Listed(trial.schedule.clone());
         self.restart(Loaded { remarks: Vec::new(), ..loaded });
-        self.assessment = assessment;
+        self.proof = proof;
         // No watch or breakpoint may end this movement.
         let stops = std::mem::take(&mut self.stops);
-        let report = self.begin(if mishap.step > 0 {
+        let report = self.begin(if violation.step > 0 {
             Movement::Continue(Direction::Forward, 1)
         } else {
             Movement::Goto(0)

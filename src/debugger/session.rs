@@ -15,7 +15,7 @@ use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
 use crate::analysis::{Cut, Search};
 use crate::load::{Loaded, Origin, Overrides, is_stream, prepare};
-use crate::proving::{Assessment, Solving};
+use crate::proving::{ProofResult, SolverConfig};
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
     Bound, Effects, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step, ThreadId,
@@ -35,7 +35,7 @@ pub(crate) struct Setup {
     pub schedule: Schedule,
     pub step_limit: Option<u64>,
     pub charset: Charset,
-    pub solving: Solving,
+    pub solver_config: SolverConfig,
 }
 
 /// The configuration on show, with what lies just behind and ahead.
@@ -72,7 +72,7 @@ pub(crate) struct Session {
     pub(super) displays: Displays,
     pub lanes: Lanes,
     pub marks: BTreeMap<String, u64>,
-    pub assessment: Option<Assessment>,
+    pub proof: Option<ProofResult>,
     /// The loop whose table is open.
     pub(super) tabled: Option<Term>,
     /// The furthest step that has been on show.
@@ -148,7 +148,7 @@ impl Session {
             stops: Stops::default(),
             displays: Displays::default(),
             marks: BTreeMap::new(),
-            assessment: None,
+            proof: None,
             tabled: None,
             furthest: 0,
             revision: 0,
@@ -312,9 +312,9 @@ impl Session {
                 None
             }
             Job::Prove(proving) => match proving.wait()? {
-                Some(assessment) => {
-                    let message = assessment.ruling().name().to_owned();
-                    self.assessment = Some(assessment);
+                Some(proof) => {
+                    let message = proof.verdict().name().to_owned();
+                    self.proof = Some(proof);
                     return Ok(Some(Report { detail: Detail::Proof, ..message.into() }));
                 }
                 None => None,

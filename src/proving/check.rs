@@ -5,9 +5,9 @@ use super::runs::{LONG_RUN, Runner};
 use super::solver::Satisfiability;
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::loops::Invariants;
-use super::symbolic::statements::{Obligation, Treatment, Walk, Walker};
-use super::symbolic::{Encoder, World};
-use super::{Deadline, Duty, Fate, Problem, Refutation, Ruled, Solver};
+use super::symbolic::statements::{Execution, Executor, LoopTreatment, VerificationCondition};
+use super::symbolic::{Encoder, SymbolicState};
+use super::{Deadline, Obligation, ObligationKind, ObligationStatus, Problem, Refutation, Solver};
 use crate::syntax::split_cell;
 use crate::value::Value;
 
@@ -18,23 +18,27 @@ const MOST_EXAMPLES: usize = 8;
 const MANY: usize = 50;
 
 /// A program that has been gone through.
-pub(super) struct Walked<'a> {
+pub(super) struct ExecutedProgram<'a> {
     pub encoder: Encoder<'a>,
-    pub start: World,
+    pub start: SymbolicState,
     /// True of the initial heaps that meet the precondition.
     pub assumed: Formula,
-    pub walk: Walk,
+    pub execution: Execution,
 }
 
-impl<'a> Walked<'a> {
-    pub fn new(problem: &'a Problem, encoder: Encoder<'a>, treatment: Treatment<'a>) -> Walked<'a> {
+impl<'a> ExecutedProgram<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        encoder: Encoder<'a>,
+        treatment: LoopTreatment<'a>,
+    ) -> ExecutedProgram<'a> {
         let (program, start) = (&problem.machine.program, encoder.start(&problem.fixed.heap));
-        let mut walker = Walker::new(encoder, Some(program), treatment);
+        let mut executor = Executor::new(encoder, Some(program), treatment);
         let assumed = program.preconditions().map(|formula| encoder.may_hold(formula, &start));
-        let world = start.provided(encoder.logic, encoder.logic.all(assumed));
-        let assumed = world.path;
-        walker.statement(&program.root, world);
-        Walked { encoder, start, assumed, walk: walker.walk }
+        let state = start.provided(encoder.logic, encoder.logic.all(assumed));
+        let assumed = state.path;
+        executor.statement(&program.root, state);
+        ExecutedProgram { encoder, start, assumed, execution: executor.execution }
     }
 
     /// The solver's example of `goal` as a run, if the engine finds that it goes wrong.
@@ -45,7 +49,7 @@ impl<'a> Walked<'a> {
         runner: &Runner<'_>,
         [deadline, whole]: [&Deadline; 2],
     ) -> Option<Refutation> {
-        let query = RunQuery::new(self.encoder, &self.start, &self.walk, goal);
+        let query = RunQuery::new(self.encoder, &self.start, &self.execution, goal);
         let model = small_model(
             self.encoder,
             solver,
@@ -57,7 +61,7 @@ impl<'a> Walked<'a> {
         // Past a loop that was cut, the example is only a hint, and its run may be endless.
         runner.replay(
             trial,
-            if self.walk.loops.is_empty() { LONG_RUN } else { LONG_RUN / 100 },
+            if self.execution.loops.is_empty() { LONG_RUN } else { LONG_RUN / 100 },
             whole,
         )
     }
@@ -65,12 +69,12 @@ impl<'a> Walked<'a> {
     /// The heap from which `obligation` fails, if the invariants that are written are to blame.
     fn weakness(
         &self,
-        obligation: &Obligation,
+        obligation: &VerificationCondition,
         found: &Invariants,
         solver: &mut Solver,
         deadline: &Deadline,
-    ) -> Option<Fate> {
-        let (loops, goal) = (&self.walk.loops[..obligation.loops_before], obligation.fails);
+    ) -> Option<ObligationStatus> {
+        let (loops, goal) = (&self.execution.loops[..obligation.loops_before], obligation.fails);
         let queries =
             Vec::from_iter(loops.iter().map(|cut| HeapQuery::new(self.encoder, &cut.head, goal)));
         let wanted = queries
@@ -91,11 +95,11 @@ impl<'a> Walked<'a> {
         if !passed.iter().all(|number| is_written(number) || found.contains_key(number)) {
             return None;
         }
-        let owner = obligation.owner.filter(|_| obligation.duty == Duty::Kept);
+        let owner = obligation.owner.filter(|_| obligation.kind == ObligationKind::Kept);
         let number = owner.filter(is_written).or(passed.into_iter().rfind(is_written))?;
         let mut heap = queries[number].heap(self.encoder, &model);
         heap.retain(|name, value| *value != Value::ZERO || split_cell(name).1.is_none());
-        Some(Fate::Weak(loops[number].term.clone(), heap))
+        Some(ObligationStatus::Weak(loops[number].term.clone(), heap))
     }
 
     /// The fate of each obligation, and any runs that were found to go wrong.
@@ -105,8 +109,8 @@ impl<'a> Walked<'a> {
         solver: &mut Solver,
         runner: &Runner<'_>,
         [deadline, whole]: [&Deadline; 2],
-    ) -> (Vec<Ruled>, Vec<Refutation>) {
-        let (logic, obligations) = (self.encoder.logic, &self.walk.obligations);
+    ) -> (Vec<Obligation>, Vec<Refutation>) {
+        let (logic, obligations) = (self.encoder.logic, &self.execution.obligations);
         let mut answers = Vec::from_iter(obligations.iter().map(|_| Satisfiability::Unknown));
         let any_fails = || {
             self.encoder.explained(logic.any(obligations.iter().map(|obligation| obligation.fails)))
@@ -136,16 +140,16 @@ impl<'a> Walked<'a> {
         let is_valid = |place: usize| matches!(answers[place], Satisfiability::Impossible);
         // A run that divides by zero goes no further, so what follows does not rely on that.
         let first_doubt = (0..obligations.len())
-            .find(|&place| !is_valid(place) && obligations[place].duty != Duty::Division);
+            .find(|&place| !is_valid(place) && obligations[place].kind != ObligationKind::Division);
         let (mut refutations, mut examples, mut all) = (Vec::new(), 0, Vec::new());
         for (obligation, answer) in obligations.iter().zip(&answers) {
-            let fate = match answer {
+            let status = match answer {
                 Satisfiability::Impossible
                     if first_doubt.is_some_and(|doubt| doubt < obligation.relies_on) =>
                 {
-                    Fate::Follows
+                    ObligationStatus::Follows
                 }
-                Satisfiability::Impossible => Fate::Proved,
+                Satisfiability::Impossible => ObligationStatus::Proved,
                 Satisfiability::Possible(_) if examples < MOST_EXAMPLES && !obligation.is_found => {
                     examples += 1;
                     refutations.extend(self.refute(
@@ -155,27 +159,31 @@ impl<'a> Walked<'a> {
                         [&whole.share(0.1), whole],
                     ));
                     let has_written =
-                        self.walk.loops.iter().any(|cut| !cut.term.invariants().is_empty());
+                        self.execution.loops.iter().any(|cut| !cut.term.invariants().is_empty());
                     let has_no_loop = obligation.loops_before == 0 && obligation.owner.is_none();
                     has_written
                         .then(|| self.weakness(obligation, found, solver, &whole.share(0.1)))
                         .flatten()
-                        .unwrap_or(if has_no_loop { Fate::Unconfirmed } else { Fate::Unknown })
+                        .unwrap_or(if has_no_loop {
+                            ObligationStatus::Unconfirmed
+                        } else {
+                            ObligationStatus::Unknown
+                        })
                 }
-                Satisfiability::Possible(_) | Satisfiability::Unknown => Fate::Unknown,
+                Satisfiability::Possible(_) | Satisfiability::Unknown => ObligationStatus::Unknown,
             };
-            all.push(Ruled {
-                duty: obligation.duty,
+            all.push(Obligation {
+                kind: obligation.kind,
                 span: obligation.span,
                 is_found: obligation.is_found,
-                fate,
+                status,
             });
         }
         (all, refutations)
     }
 
     pub fn goals(&self) -> Vec<Formula> {
-        let written = self.walk.obligations.iter().filter(|obligation| !obligation.is_found);
+        let written = self.execution.obligations.iter().filter(|obligation| !obligation.is_found);
         written.map(|obligation| obligation.fails).filter(|&fails| fails != Logic::FALSE).collect()
     }
 }

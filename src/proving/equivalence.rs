@@ -1,14 +1,14 @@
 //! Compares two programs: by running them, and by proof where there is a solver.
 
 use super::in_step::TwoPrograms;
-use super::invariants::guess::Richness;
-use super::invariants::{Hunt, Open};
+use super::invariants::guess::GuessKind;
+use super::invariants::{InvariantSearch, TargetLoops};
 use super::runs::Samples;
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::definitions::Theory;
 use super::symbolic::loops::Invariants;
-use super::symbolic::statements::{Treatment, Walk, Walker, beyond_formulas};
-use super::symbolic::{Encoder, Supply};
+use super::symbolic::statements::{Execution, Executor, LoopTreatment, beyond_formulas};
+use super::symbolic::{Encoder, InputSource};
 use super::{Deadline, Problem, Solver};
 use crate::analysis::{Comparison, Fixed, Tester, Trial, Trials, Verdict};
 use crate::semantics::Machine;
@@ -75,8 +75,10 @@ pub(super) fn prove_same(
         theories[1].first_number = left.tree().definitions.len();
     }
     let logic = &Logic::new(deadline);
-    let supply =
-        Supply { is_followed: true, ..Supply::new(logic, comparison.fixed.input.as_deref()) };
+    let supply = InputSource {
+        is_followed: true,
+        ..InputSource::new(logic, comparison.fixed.input.as_deref())
+    };
     let encoders = [0, 1].map(|side| {
         let machine = comparison.machines[side];
         Encoder {
@@ -105,32 +107,32 @@ fn never_ends(
     let problem = &Problem::new(machine, fixed, &Default::default()).ok()?;
     let theory = &Theory::of(&problem.machine, solver, &deadline.share(0.2));
     let logic = &Logic::new(deadline);
-    let walk_with = |tree: &Tree, found: &Invariants| -> (Formula, Walk) {
+    let walk_with = |tree: &Tree, found: &Invariants| -> (Formula, Execution) {
         let encoder = problem.encoder(logic, tree, theory);
-        let mut walker = Walker::new(encoder, None, Treatment::Cut(found));
-        let ends = walker
+        let mut executor = Executor::new(encoder, None, LoopTreatment::Cut(found));
+        let ends = executor
             .statement(&problem.machine.program.root, encoder.start(&problem.fixed.heap))
             .path;
-        (ends, walker.walk)
+        (ends, executor.execution)
     };
     let mut tree = problem.machine.tree().clone();
-    let (ends, walk) = walk_with(&tree, &Invariants::new());
-    let mut hunt = Hunt {
+    let (ends, execution) = walk_with(&tree, &Invariants::new());
+    let mut invariant_search = InvariantSearch {
         problem,
         logic,
         theory,
         tree: &mut tree,
         solver,
-        walk: &walk,
+        execution: &execution,
         goals: vec![ends],
-        open: Open::All,
+        open: TargetLoops::All,
     };
-    let found = hunt.guess(Richness::Linear, &Samples::default(), deadline)?;
-    let (ends, walk) = walk_with(&tree, &found);
-    let breaches = walk
+    let found = invariant_search.guess(GuessKind::Linear, &Samples::default(), deadline)?;
+    let (ends, execution) = walk_with(&tree, &found);
+    let violations = execution
         .obligations
         .iter()
         .filter(|obligation| obligation.is_found)
         .map(|obligation| obligation.fails);
-    solver.is_impossible(logic, logic.any(breaches.chain([ends])), deadline).then_some(())
+    solver.is_impossible(logic, logic.any(violations.chain([ends])), deadline).then_some(())
 }

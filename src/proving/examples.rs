@@ -5,8 +5,8 @@ use std::time::Duration;
 use super::solver::logic::{Formula, Head, Type};
 use super::solver::{Model, Satisfiability};
 use super::symbolic::loops::visible;
-use super::symbolic::statements::{Draw, Walk};
-use super::symbolic::{Encoder, Holder, World};
+use super::symbolic::statements::{Execution, FreeChoice};
+use super::symbolic::{Encoder, StateVar, SymbolicState};
 use super::{Deadline, Solver};
 use crate::analysis::Trial;
 use crate::syntax::{Assignments, Expr, Location, VarId};
@@ -22,7 +22,7 @@ const MOST_CORRECTIONS: usize = 12;
 pub(super) struct HeapQuery(Vec<(VarId, Option<Formula>, Formula)>);
 
 impl HeapQuery {
-    pub fn new(encoder: Encoder<'_>, world: &World, goal: Formula) -> HeapQuery {
+    pub fn new(encoder: Encoder<'_>, state: &SymbolicState, goal: Formula) -> HeapQuery {
         let logic = encoder.logic;
         let index = |part| {
             Some(logic.node(part))
@@ -31,8 +31,8 @@ impl HeapQuery {
         };
         let named = logic.parts_of(goal).into_iter().filter_map(index).take(MOST_INDICES);
         let indices = Vec::from_iter((0..=LAST_CELL).map(|index| logic.small(index)).chain(named));
-        let entries = visible(encoder.tree, world).into_iter().flat_map(|var| {
-            let content = world.get(Holder::Var(var));
+        let entries = visible(encoder.tree, state).into_iter().flat_map(|var| {
+            let content = state.get(StateVar::Var(var));
             match encoder.tree.is_array(var) {
                 true => indices
                     .iter()
@@ -65,24 +65,29 @@ impl HeapQuery {
 /// The formulas whose values make up a run.
 pub(super) struct RunQuery {
     heap: HeapQuery,
-    reads: Vec<Draw>,
-    choices: Vec<Draw>,
+    reads: Vec<FreeChoice>,
+    choices: Vec<FreeChoice>,
     /// The start of the input, where it is taken by position.
     positions: Vec<Formula>,
 }
 
 impl RunQuery {
-    pub fn new(encoder: Encoder<'_>, start: &World, walk: &Walk, goal: Formula) -> RunQuery {
+    pub fn new(
+        encoder: Encoder<'_>,
+        start: &SymbolicState,
+        execution: &Execution,
+        goal: Formula,
+    ) -> RunQuery {
         const MOST_POSITIONS: usize = 1000;
         let named = encoder.tree.exprs().filter_map(|(_, expr)| {
             if let Expr::Input(position) = expr { Some(position.saturating_add(1)) } else { None }
         });
-        let followed = if encoder.supply.is_followed { walk.reads.len() } else { 0 };
+        let followed = if encoder.supply.is_followed { execution.reads.len() } else { 0 };
         let count = named.chain([followed]).max().unwrap_or(0).min(MOST_POSITIONS);
         RunQuery {
             heap: HeapQuery::new(encoder, start, goal),
-            reads: if encoder.supply.is_followed { Vec::new() } else { walk.reads.clone() },
-            choices: walk.choices.clone(),
+            reads: if encoder.supply.is_followed { Vec::new() } else { execution.reads.clone() },
+            choices: execution.choices.clone(),
             positions: (0..count)
                 .map(|position| {
                     encoder.cell(encoder.supply.numbers, encoder.logic.small(position as i64))
@@ -104,7 +109,7 @@ impl RunQuery {
     }
 
     pub fn trial(&self, encoder: Encoder<'_>, model: &Model) -> Trial {
-        let drawn = |draws: &[Draw]| {
+        let drawn = |draws: &[FreeChoice]| {
             Vec::from_iter(
                 draws
                     .iter()

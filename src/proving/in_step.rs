@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use super::examples::{RunQuery, small_model};
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::loops::{changed_by, visible};
-use super::symbolic::statements::{Treatment, Walk, Walker};
+use super::symbolic::statements::{Execution, Executor, LoopTreatment};
 use super::symbolic::summaries::{LoopSummary, Summaries};
-use super::symbolic::{Encoder, Holder, World};
-use super::{Deadline, Duty, Solver};
+use super::symbolic::{Encoder, StateVar, SymbolicState};
+use super::{Deadline, ObligationKind, Solver};
 use crate::analysis::{Comparison, Trial};
 use crate::syntax::{Span, Stmt, VarId};
 
@@ -18,9 +18,9 @@ const MOST_PAIRS: usize = 100;
 const ROUNDS: [usize; 2] = [2, 8];
 
 /// Two loops that, from heaps that agree on these holders, terminate alike and agree on them again.
-struct InStep {
+struct Lockstep {
     loops: [Span; 2],
-    agreeing: Vec<[Holder; 2]>,
+    agreeing: Vec<[StateVar; 2]>,
 }
 
 pub(super) struct TwoPrograms<'a> {
@@ -28,53 +28,58 @@ pub(super) struct TwoPrograms<'a> {
     logic: &'a Logic,
     encoders: [Encoder<'a>; 2],
     /// One heap, as each program has it.
-    starts: [World; 2],
+    starts: [SymbolicState; 2],
     is_real: Formula,
-    in_step: Vec<InStep>,
+    in_step: Vec<Lockstep>,
 }
 
 /// A part of one program that has been gone through.
-struct Passage<T> {
+struct Segment<T> {
     result: T,
-    walk: Walk,
+    execution: Execution,
     summaries: Summaries,
 }
 
 fn pass<T>(
     encoder: Encoder<'_>,
-    treatment: Treatment<'_>,
-    go: impl FnOnce(&mut Walker<'_>) -> T,
-) -> Passage<T> {
-    let mut walker = Walker::new(encoder, None, treatment);
-    let result = go(&mut walker);
-    let summaries = if let Treatment::Summarise(summaries) = walker.treatment {
+    treatment: LoopTreatment<'_>,
+    go: impl FnOnce(&mut Executor<'_>) -> T,
+) -> Segment<T> {
+    let mut executor = Executor::new(encoder, None, treatment);
+    let result = go(&mut executor);
+    let summaries = if let LoopTreatment::Summarise(summaries) = executor.treatment {
         summaries
     } else {
         Summaries::default()
     };
-    Passage { result, walk: walker.walk, summaries }
+    Segment { result, execution: executor.execution, summaries }
 }
 
-fn unfolding(unfoldings: usize) -> Treatment<'static> {
-    Treatment::Summarise(Summaries { unfoldings, ..Summaries::default() })
+fn unfolding(unfoldings: usize) -> LoopTreatment<'static> {
+    LoopTreatment::Summarise(Summaries { unfoldings, ..Summaries::default() })
 }
 
-impl<T> Passage<T> {
+impl<T> Segment<T> {
     /// The runs on which the engine might fault though the formulas do not say so.
     fn doubts(&self, logic: &Logic) -> Formula {
-        let undefined =
-            self.walk.obligations.iter().filter(|obligation| obligation.duty == Duty::Defined);
+        let undefined = self
+            .execution
+            .obligations
+            .iter()
+            .filter(|obligation| obligation.kind == ObligationKind::Defined);
         logic.any(
-            undefined.map(|obligation| obligation.fails).chain(self.walk.undecided.iter().copied()),
+            undefined
+                .map(|obligation| obligation.fails)
+                .chain(self.execution.undecided.iter().copied()),
         )
     }
 }
 
 /// Any heap at the start of a loop like that of `summary`.
-fn anywhere(encoder: Encoder<'_>, summary: &LoopSummary) -> World {
-    let mut world = summary.before.clone();
-    summary.before.holders.keys().for_each(|&holder| encoder.forget(&mut world, holder));
-    World { path: Logic::TRUE, ..world }
+fn anywhere(encoder: Encoder<'_>, summary: &LoopSummary) -> SymbolicState {
+    let mut state = summary.before.clone();
+    summary.before.values.keys().for_each(|&state_var| encoder.forget(&mut state, state_var));
+    SymbolicState { path: Logic::TRUE, ..state }
 }
 
 impl<'a> TwoPrograms<'a> {
@@ -83,18 +88,20 @@ impl<'a> TwoPrograms<'a> {
         let [left, mut right] = encoders.map(|encoder| encoder.start(&comparison.fixed.heap));
         for var in left.variables() {
             let twin = encoders[1].tree.global(&encoders[0].tree[var].name);
-            right.holders.extend(twin.map(|twin| (Holder::Var(twin), left.get(Holder::Var(var)))));
+            right
+                .values
+                .extend(twin.map(|twin| (StateVar::Var(twin), left.get(StateVar::Var(var)))));
         }
         let is_real = logic.and(encoders[0].is_real(&left), encoders[1].is_real(&right));
-        let starts = [left, right].map(|world| World { path: Logic::TRUE, ..world });
+        let starts = [left, right].map(|state| SymbolicState { path: Logic::TRUE, ..state });
         TwoPrograms { comparison, logic, encoders, starts, is_real, in_step: Vec::new() }
     }
 
-    fn whole(&self, treatment: impl Fn() -> Treatment<'static>) -> [Passage<World>; 2] {
+    fn whole(&self, treatment: impl Fn() -> LoopTreatment<'static>) -> [Segment<SymbolicState>; 2] {
         [0, 1].map(|side| {
             let root = &self.comparison.machines[side].program.root;
-            pass(self.encoders[side], treatment(), |walker| {
-                walker.statement(root, self.starts[side].clone())
+            pass(self.encoders[side], treatment(), |executor| {
+                executor.statement(root, self.starts[side].clone())
             })
         })
     }
@@ -104,18 +111,18 @@ impl<'a> TwoPrograms<'a> {
         solver.is_impossible(self.logic, goal, deadline)
     }
 
-    fn agree(&self, holders: &[[Holder; 2]], [left, right]: [&World; 2]) -> Formula {
+    fn agree(&self, values: &[[StateVar; 2]], [left, right]: [&SymbolicState; 2]) -> Formula {
         self.logic.all(
-            holders.iter().map(|&[one, other]| self.logic.equal(left.get(one), right.get(other))),
+            values.iter().map(|&[one, other]| self.logic.equal(left.get(one), right.get(other))),
         )
     }
 
     /// All that is known of the loops in two passages.
-    fn facts<T>(&self, passages: &[Passage<T>; 2]) -> Formula {
+    fn facts<T>(&self, segments: &[Segment<T>; 2]) -> Formula {
         let logic = self.logic;
-        let [left, right] = passages.each_ref().map(|passage| &passage.summaries);
+        let [left, right] = segments.each_ref().map(|segment| &segment.summaries);
         let mut facts = [&left.facts[..], &right.facts].concat();
-        for InStep { loops, agreeing } in self.in_step.iter().take_while(|_| !logic.gives_up()) {
+        for Lockstep { loops, agreeing } in self.in_step.iter().take_while(|_| !logic.gives_up()) {
             for one in left.made.iter().filter(|summary| summary.term.span == loops[0]) {
                 for other in right.made.iter().filter(|summary| summary.term.span == loops[1]) {
                     let are_real = logic.and(
@@ -137,12 +144,12 @@ impl<'a> TwoPrograms<'a> {
     }
 
     /// The two end with the same observed values and the same output.
-    fn end_alike(&self, ends: [&World; 2]) -> Formula {
+    fn end_alike(&self, ends: [&SymbolicState; 2]) -> Formula {
         let observed = self.comparison.observed.iter().map(|name| {
             let [left, right] = [0, 1].map(|side| {
                 let encoder = self.encoders[side];
                 let location = self.encoders[side].tree.location(name)?;
-                let content = ends[side].get(Holder::Var(location.var));
+                let content = ends[side].get(StateVar::Var(location.var));
                 Some(
                     location
                         .index
@@ -151,19 +158,19 @@ impl<'a> TwoPrograms<'a> {
             });
             left.zip(right).map_or(Logic::FALSE, |(left, right)| self.logic.equal(left, right))
         });
-        self.logic.all(observed.chain([self.agree(&[[Holder::Output; 2]], ends)]))
+        self.logic.all(observed.chain([self.agree(&[[StateVar::Output; 2]], ends)]))
     }
 
     /// One of them has a way to terminate that no choices of the other can match.
-    fn differ(&self, passages: &[Passage<World>; 2]) -> Formula {
+    fn differ(&self, segments: &[Segment<SymbolicState>; 2]) -> Formula {
         let logic = self.logic;
-        let alike = self.end_alike(passages.each_ref().map(|passage| &passage.result));
+        let alike = self.end_alike(segments.each_ref().map(|segment| &segment.result));
         logic.any([(0, 1), (1, 0)].map(|(one, other)| {
             let choices =
-                Vec::from_iter(passages[other].walk.choices.iter().map(|draw| draw.value));
+                Vec::from_iter(segments[other].execution.choices.iter().map(|draw| draw.value));
             logic.and(
-                passages[one].result.path,
-                logic.not(logic.exists(&choices, logic.and(passages[other].result.path, alike))),
+                segments[one].result.path,
+                logic.not(logic.exists(&choices, logic.and(segments[other].result.path, alike))),
             )
         }))
     }
@@ -180,11 +187,11 @@ impl<'a> TwoPrograms<'a> {
             (self.encoders[side], outermost.to_vec(), Vec::<LoopSummary>::new());
         while let Some(summary) = pending.pop() {
             if all.iter().all(|known| known.term.span != summary.term.span) {
-                let world = anywhere(encoder, &summary);
-                let round = pass(encoder, unfolding(0), |walker| {
-                    walker.one_round(&summary.term, world.clone())
+                let state = anywhere(encoder, &summary);
+                let round = pass(encoder, unfolding(0), |executor| {
+                    executor.one_round(&summary.term, state.clone())
                 });
-                let doubts = self.logic.and(encoder.is_real(&world), round.doubts(self.logic));
+                let doubts = self.logic.and(encoder.is_real(&state), round.doubts(self.logic));
                 self.rules_out(doubts, solver, deadline).then_some(())?;
                 pending.extend(round.summaries.made);
                 all.push(summary);
@@ -194,11 +201,11 @@ impl<'a> TwoPrograms<'a> {
     }
 
     /// The holders that have the same name in both loops, and matter to either.
-    fn namesakes(&self, loops: [&LoopSummary; 2]) -> Vec<[Holder; 2]> {
+    fn common_state_vars(&self, loops: [&LoopSummary; 2]) -> Vec<[StateVar; 2]> {
         let used = [0, 1].map(|side| {
             let exprs = loops[side].term.subterms().flat_map(|term| term.stmt.expressions());
             let read =
-                exprs.flat_map(|expr| self.encoders[side].tree.mentions(expr)).map(Holder::Var);
+                exprs.flat_map(|expr| self.encoders[side].tree.mentions(expr)).map(StateVar::Var);
             BTreeSet::from_iter(read.chain(changed_by(&loops[side].term)))
         });
         let [left, right] =
@@ -209,11 +216,11 @@ impl<'a> TwoPrograms<'a> {
                 trees[0][one].name == trees[1][other].name
                     && trees[0].is_array(one) == trees[1].is_array(other)
             };
-            Some([one, right.iter().copied().find(is_twin)?].map(Holder::Var))
+            Some([one, right.iter().copied().find(is_twin)?].map(StateVar::Var))
         });
-        let twins = twins.chain([[Holder::Consumed; 2], [Holder::Output; 2]]);
+        let twins = twins.chain([[StateVar::Consumed; 2], [StateVar::Output; 2]]);
         let both_count = loops.iter().all(|summary| matches!(summary.term.stmt, Stmt::For(..)));
-        let bounds = [[Holder::Next; 2], [Holder::Last; 2]].into_iter().filter(|_| both_count);
+        let bounds = [[StateVar::Next; 2], [StateVar::Last; 2]].into_iter().filter(|_| both_count);
         twins
             .filter(|[one, other]| used[0].contains(one) || used[1].contains(other))
             .chain(bounds)
@@ -221,26 +228,26 @@ impl<'a> TwoPrograms<'a> {
     }
 
     /// Starts from agreement on everything, and drops what a round does not keep.
-    fn keep_in_step(
+    fn keep_in_lockstep(
         &self,
         loops: [&LoopSummary; 2],
         solver: &mut Solver,
         deadline: &Deadline,
-    ) -> Option<InStep> {
-        let (logic, mut agreeing) = (self.logic, self.namesakes(loops));
+    ) -> Option<Lockstep> {
+        let (logic, mut agreeing) = (self.logic, self.common_state_vars(loops));
         loop {
-            let mut worlds = [0, 1].map(|side| anywhere(self.encoders[side], loops[side]));
+            let mut states = [0, 1].map(|side| anywhere(self.encoders[side], loops[side]));
             for &[one, other] in &agreeing {
-                worlds[1].set(other, worlds[0].get(one));
+                states[1].set(other, states[0].get(one));
             }
             let rounds = [0, 1].map(|side| {
-                pass(self.encoders[side], unfolding(1), |walker| {
-                    walker.one_round(&loops[side].term, worlds[side].clone())
+                pass(self.encoders[side], unfolding(1), |executor| {
+                    executor.one_round(&loops[side].term, states[side].clone())
                 })
             });
             let given = logic.all([
-                self.encoders[0].is_real(&worlds[0]),
-                self.encoders[1].is_real(&worlds[1]),
+                self.encoders[0].is_real(&states[0]),
+                self.encoders[1].is_real(&states[1]),
                 self.facts(&rounds),
             ]);
             let ways = [0, 1].map(|way| [&rounds[0].result[way], &rounds[1].result[way]]);
@@ -249,15 +256,15 @@ impl<'a> TwoPrograms<'a> {
             self.rules_out(logic.and(given, part_ways), solver, &deadline.share(0.2))
                 .then_some(())?;
             let count = agreeing.len();
-            agreeing.retain(|&holders| {
+            agreeing.retain(|&values| {
                 let disagree =
                     logic.any(ways.map(|ends| {
-                        logic.and(ends[0].path, logic.not(self.agree(&[holders], ends)))
+                        logic.and(ends[0].path, logic.not(self.agree(&[values], ends)))
                     }));
                 self.rules_out(logic.and(given, disagree), solver, &deadline.share(0.1))
             });
             if agreeing.len() == count {
-                return Some(InStep { loops: loops.map(|summary| summary.term.span), agreeing });
+                return Some(Lockstep { loops: loops.map(|summary| summary.term.span), agreeing });
             }
         }
     }
@@ -286,17 +293,17 @@ impl<'a> TwoPrograms<'a> {
             loops.iter().map(|summary| summary.term.subterms().count()).sum::<usize>()
         });
         for loops in pairs {
-            let in_step = self.keep_in_step(loops, solver, &deadline.share(0.5));
+            let in_step = self.keep_in_lockstep(loops, solver, &deadline.share(0.5));
             self.in_step.extend(in_step);
         }
         let most = if left.is_empty() && right.is_empty() { 0 } else { MOST_UNFOLDINGS };
         (0..=most).any(|unfoldings| {
-            let (logic, passages) = (self.logic, self.whole(|| unfolding(unfoldings)));
+            let (logic, segments) = (self.logic, self.whole(|| unfolding(unfoldings)));
             let fails =
-                logic.any([self.differ(&passages), plain[0].doubts(logic), plain[1].doubts(logic)]);
+                logic.any([self.differ(&segments), plain[0].doubts(logic), plain[1].doubts(logic)]);
             let share = 1.0 / (most + 1 - unfoldings) as f64;
             self.rules_out(
-                logic.all([self.is_real, self.facts(&passages), fails]),
+                logic.all([self.is_real, self.facts(&segments), fails]),
                 solver,
                 &deadline.share(share),
             )
@@ -307,19 +314,20 @@ impl<'a> TwoPrograms<'a> {
     pub fn suspects(&self, solver: &mut Solver, deadline: &Deadline) -> Vec<Trial> {
         let mut suspects = Vec::new();
         for rounds in ROUNDS {
-            let (logic, passages) = (self.logic, self.whole(|| Treatment::Unroll(rounds)));
-            let differ = logic.and(self.is_real, self.differ(&passages));
-            let reads = passages.iter().flat_map(|passage| passage.walk.reads.clone()).collect();
+            let (logic, segments) = (self.logic, self.whole(|| LoopTreatment::Unroll(rounds)));
+            let differ = logic.and(self.is_real, self.differ(&segments));
+            let reads =
+                segments.iter().flat_map(|segment| segment.execution.reads.clone()).collect();
             let query = RunQuery::new(
                 self.encoders[0],
                 &self.starts[0],
-                &Walk { reads, ..Walk::default() },
+                &Execution { reads, ..Execution::default() },
                 differ,
             );
-            let undecided = passages.iter().flat_map(|passage| passage.walk.undecided.clone());
+            let undecided = segments.iter().flat_map(|segment| segment.execution.undecided.clone());
             // If only one has ended, the other may just need more rounds.
             for goal in [
-                logic.all([differ, passages[0].result.path, passages[1].result.path]),
+                logic.all([differ, segments[0].result.path, segments[1].result.path]),
                 differ,
                 logic.and(self.is_real, logic.any(undecided)),
             ] {

@@ -1,6 +1,5 @@
 //! Claims about all heaps. A solver proves them, and the engine replays whatever refutes them.
 
-mod assessment;
 mod check;
 mod deadline;
 mod equivalence;
@@ -11,17 +10,21 @@ mod outline;
 mod problem;
 mod prover;
 mod reach;
+mod result;
 mod runs;
 mod solver;
 mod symbolic;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use assessment::{Assessment, Duty, Fate, Obstacle, Ruled, Ruling, Unreached};
 pub(crate) use deadline::Deadline;
 pub(crate) use equivalence::compare;
 pub(crate) use outline::{Consequence, Item, Outline, outline};
 pub(crate) use problem::Problem;
 pub(crate) use prover::prove;
+pub(crate) use result::{
+    Obligation, ObligationKind, ObligationStatus, ProofResult, ProofVerdict, UnknownReason,
+    Unreached,
+};
 pub(crate) use runs::Refutation;
-pub(crate) use solver::{Solver, Solving, Trouble, TroubleKind};
+pub(crate) use solver::{Solver, SolverConfig, SolverError, SolverErrorKind};

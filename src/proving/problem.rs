@@ -3,13 +3,13 @@
 use super::invariants::conditions;
 use super::solver::logic::Logic;
 use super::symbolic::definitions::Theory;
-use super::symbolic::{Encoder, Supply};
+use super::symbolic::{Encoder, InputSource};
 use crate::analysis::Fixed;
 use crate::semantics::Machine;
 use crate::syntax::{Assignments, Diagnostic, Expr, ExprId, Scope, Tree};
 
 /// A trial gives up an expression after about a hundredth of a second.
-const PATIENCE: u64 = 1_000_000;
+const EFFORT_LIMIT: u64 = 1_000_000;
 
 pub(crate) struct Problem {
     pub(super) machine: Machine,
@@ -34,7 +34,7 @@ impl Problem {
         logical.for_each(|(_, variable)| program.declare(&variable.name));
         let conditions = conditions::of(&mut program);
         let mut machine = Machine::new(program, machine.semantics.clone())?;
-        machine.patience = PATIENCE;
+        machine.effort_limit = EFFORT_LIMIT;
         Ok(Problem { machine, fixed, defaults: defaults.clone(), conditions })
     }
 
@@ -52,7 +52,7 @@ impl Problem {
         tree: &'a Tree,
         theory: &'a Theory,
     ) -> Encoder<'a> {
-        let supply = Supply::new(logic, self.fixed.input.as_deref());
+        let supply = InputSource::new(logic, self.fixed.input.as_deref());
         Encoder { logic, tree, behaviour: self.machine.behaviour, theory, supply }
     }
 }

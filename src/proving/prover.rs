@@ -1,16 +1,19 @@
 //! Takes turns at proving a program and at refuting it, cheap ways first.
 
-use super::check::Walked;
-use super::invariants::guess::Richness;
-use super::invariants::{Hunt, Open};
+use super::check::ExecutedProgram;
+use super::invariants::guess::GuessKind;
+use super::invariants::{InvariantSearch, TargetLoops};
 use super::reach::unreached_claims;
 use super::runs::Runner;
 use super::solver::Satisfiability;
 use super::solver::logic::Logic;
 use super::symbolic::definitions::Theory;
 use super::symbolic::loops::Invariants;
-use super::symbolic::statements::{Treatment, beyond_formulas};
-use super::{Assessment, Deadline, Fate, Obstacle, Problem, Refutation, Ruled, Ruling, Solver};
+use super::symbolic::statements::{LoopTreatment, beyond_formulas};
+use super::{
+    Deadline, Obligation, ObligationStatus, Problem, ProofResult, ProofVerdict, Refutation, Solver,
+    UnknownReason,
+};
 use crate::analysis::Trials;
 use crate::syntax::Term;
 
@@ -22,8 +25,8 @@ enum Tactic {
     LongRuns,
     /// Asks the solver for a bad run with at most so many rounds.
     Unroll(usize),
-    Guess(Richness, Open),
-    Horn(Open),
+    Guess(GuessKind, TargetLoops),
+    Horn(TargetLoops),
 }
 
 /// Each tactic, with its share of the time that is left by then. Where no loop is bare, those for
@@ -31,19 +34,19 @@ enum Tactic {
 const PLAN: &[(Tactic, f64)] = &[
     (Tactic::Check, 0.15),
     (Tactic::ShortRuns(200), 0.02),
-    (Tactic::Guess(Richness::Linear, Open::Bare), 0.2),
+    (Tactic::Guess(GuessKind::Linear, TargetLoops::Bare), 0.2),
     (Tactic::Unroll(4), 0.04),
-    (Tactic::Guess(Richness::Quadratic, Open::Bare), 0.25),
-    (Tactic::Horn(Open::Bare), 0.08),
+    (Tactic::Guess(GuessKind::Quadratic, TargetLoops::Bare), 0.25),
+    (Tactic::Horn(TargetLoops::Bare), 0.08),
     (Tactic::LongRuns, 0.15),
-    (Tactic::Guess(Richness::Cases, Open::Bare), 0.35),
-    (Tactic::Guess(Richness::Linear, Open::All), 0.3),
-    (Tactic::Guess(Richness::Quadratic, Open::All), 0.3),
-    (Tactic::Horn(Open::All), 0.1),
+    (Tactic::Guess(GuessKind::Cases, TargetLoops::Bare), 0.35),
+    (Tactic::Guess(GuessKind::Linear, TargetLoops::All), 0.3),
+    (Tactic::Guess(GuessKind::Quadratic, TargetLoops::All), 0.3),
+    (Tactic::Horn(TargetLoops::All), 0.1),
     (Tactic::ShortRuns(usize::MAX), 0.15),
     (Tactic::Unroll(256), 0.3),
     (Tactic::LongRuns, 0.3),
-    (Tactic::Horn(Open::Bare), 0.8),
+    (Tactic::Horn(TargetLoops::Bare), 0.8),
     (Tactic::Check, 1.0),
 ];
 /// Once an invariant is known to be weak, the search for a bad run gets this share of the time.
@@ -59,18 +62,18 @@ struct Prover<'a> {
     loops: Vec<Term>,
     /// Invariants of bare loops that are known to be kept, though they are not enough.
     kept: Invariants,
-    assessment: Assessment,
+    proof: ProofResult,
     /// Whether a search for invariants has used up its share of the time.
     was_cut_short: bool,
     /// Whether more time could change nothing.
     is_settled: bool,
 }
 
-pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> Assessment {
+pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> ProofResult {
     let (machine, program) = (&problem.machine, &problem.machine.program);
     let theory = &Theory::of(machine, solver, &deadline.share(0.2));
     let trials = Trials::new(&[machine], &problem.fixed, 0);
-    let obstacle = beyond_formulas(program).cloned().map(Obstacle::Construct);
+    let unknown_reason = beyond_formulas(program).cloned().map(UnknownReason::Construct);
     let mut prover = Prover {
         problem,
         solver,
@@ -79,14 +82,14 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
         deadline: deadline.clone(),
         loops: program.root.subterms().filter(|term| term.stmt.is_loop()).cloned().collect(),
         kept: Invariants::new(),
-        assessment: Assessment {
+        proof: ProofResult {
             obligations: Vec::new(),
             tree: program.tree.clone(),
             found: Vec::new(),
             is_vacuous: false,
             unreached: Vec::new(),
             has_tried_runs: false,
-            obstacle,
+            unknown_reason,
         },
         was_cut_short: false,
         is_settled: false,
@@ -99,10 +102,10 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
                 time.is_over() && matches!(tactic, Tactic::Guess(..) | Tactic::Horn(_));
         }
     }
-    if prover.is_settled && prover.assessment.ruling() == Ruling::Proved {
+    if prover.is_settled && prover.proof.verdict() == ProofVerdict::Proved {
         prover.look_for_unreached_claims();
     }
-    prover.assessment.has_tried_runs = prover.runner.has_met_precondition;
+    prover.proof.has_tried_runs = prover.runner.has_met_precondition;
     prover.conclude(deadline)
 }
 
@@ -114,31 +117,36 @@ impl Prover<'_> {
     fn look_for_unreached_claims(&mut self) {
         let number = |term: &Term| self.loops.iter().position(|other| other == term);
         let found = self
-            .assessment
+            .proof
             .found
             .iter()
             .filter_map(|(term, facts)| Some((number(term)?, facts.clone())));
         let (found, logic) = (Invariants::from_iter(found), Logic::new(&self.deadline));
-        let encoder = self.problem.encoder(&logic, &self.assessment.tree, self.theory);
-        let walked = Walked::new(self.problem, encoder, Treatment::Cut(&found));
-        (self.assessment.is_vacuous, self.assessment.unreached) =
-            unreached_claims(self.problem, &walked, self.solver, &mut self.runner, &self.deadline);
+        let encoder = self.problem.encoder(&logic, &self.proof.tree, self.theory);
+        let executed = ExecutedProgram::new(self.problem, encoder, LoopTreatment::Cut(&found));
+        (self.proof.is_vacuous, self.proof.unreached) = unreached_claims(
+            self.problem,
+            &executed,
+            self.solver,
+            &mut self.runner,
+            &self.deadline,
+        );
     }
 
     fn applies(&self, tactic: Tactic) -> bool {
-        let can_ask = self.solver.is_working() && self.assessment.obstacle.is_none();
-        let fates = || self.assessment.obligations.iter().map(|checked| &checked.fate);
+        let can_ask = self.solver.is_working() && self.proof.unknown_reason.is_none();
+        let fates = || self.proof.obligations.iter().map(|checked| &checked.status);
         match tactic {
             Tactic::ShortRuns(_) | Tactic::LongRuns => true,
-            Tactic::Check if self.assessment.obligations.is_empty() => {
-                self.assessment.obstacle.is_none()
+            Tactic::Check if self.proof.obligations.is_empty() => {
+                self.proof.unknown_reason.is_none()
             }
             Tactic::Check => {
                 can_ask
-                    && self.assessment.ruling() == Ruling::Unknown
-                    && fates().any(|fate| matches!(fate, Fate::Unknown))
+                    && self.proof.verdict() == ProofVerdict::Unknown
+                    && fates().any(|status| matches!(status, ObligationStatus::Unknown))
             }
-            Tactic::Guess(_, Open::All) | Tactic::Horn(Open::All) => {
+            Tactic::Guess(_, TargetLoops::All) | Tactic::Horn(TargetLoops::All) => {
                 can_ask
                     && self.has_bare_loop()
                     && self.loops.iter().any(|term| !term.invariants().is_empty())
@@ -155,8 +163,8 @@ impl Prover<'_> {
             Tactic::LongRuns => self.runner.try_long(time, &self.deadline),
             Tactic::Unroll(most) => self.unroll(most, time),
             Tactic::Check => return self.check(&Invariants::new(), time),
-            Tactic::Guess(richness, open) => {
-                return self.look_for_invariants(Some(richness), open, time);
+            Tactic::Guess(guess_kind, open) => {
+                return self.look_for_invariants(Some(guess_kind), open, time);
             }
             Tactic::Horn(open) => return self.look_for_invariants(None, open, time),
         };
@@ -164,16 +172,19 @@ impl Prover<'_> {
     }
 
     fn record(&mut self, refutation: Refutation) {
-        let (mishap, obligations) = (refutation.mishap, &mut self.assessment.obligations);
-        let is_it = |checked: &Ruled| (checked.duty, checked.span) == (mishap.duty, mishap.span);
-        if !obligations.iter().any(|checked| is_it(checked) && checked.fate.refutation().is_some())
+        let (violation, obligations) = (refutation.violation, &mut self.proof.obligations);
+        let is_it =
+            |checked: &Obligation| (checked.kind, checked.span) == (violation.kind, violation.span);
+        if !obligations
+            .iter()
+            .any(|checked| is_it(checked) && checked.status.refutation().is_some())
         {
             obligations.retain(|checked| !is_it(checked));
-            obligations.push(Ruled {
-                duty: mishap.duty,
-                span: mishap.span,
+            obligations.push(Obligation {
+                kind: violation.kind,
+                span: violation.span,
                 is_found: false,
-                fate: Fate::Refuted(Box::new(refutation)),
+                status: ObligationStatus::Refuted(Box::new(refutation)),
             });
         }
         self.is_settled = true;
@@ -181,19 +192,20 @@ impl Prover<'_> {
 
     fn check(&mut self, found: &Invariants, time: &Deadline) {
         let logic = Logic::new(&self.deadline);
-        let encoder = self.problem.encoder(&logic, &self.assessment.tree, self.theory);
-        let walked = Walked::new(self.problem, encoder, Treatment::Cut(found));
+        let encoder = self.problem.encoder(&logic, &self.proof.tree, self.theory);
+        let executed = ExecutedProgram::new(self.problem, encoder, LoopTreatment::Cut(found));
         let (obligations, refutations) =
-            walked.check(found, self.solver, &self.runner, [time, &self.deadline]);
+            executed.check(found, self.solver, &self.runner, [time, &self.deadline]);
         if logic.is_abandoned() {
-            self.assessment.obstacle = (!self.deadline.is_over()).then_some(Obstacle::TooLarge);
+            self.proof.unknown_reason =
+                (!self.deadline.is_over()).then_some(UnknownReason::TooLarge);
             return;
         }
-        let was_weak = self.assessment.ruling() == Ruling::Weak;
-        self.assessment.obligations = obligations;
-        self.is_settled = self.assessment.ruling() == Ruling::Proved && self.solver.is_working();
+        let was_weak = self.proof.verdict() == ProofVerdict::Weak;
+        self.proof.obligations = obligations;
+        self.is_settled = self.proof.verdict() == ProofVerdict::Proved && self.solver.is_working();
         refutations.into_iter().for_each(|refutation| self.record(refutation));
-        if !was_weak && self.assessment.ruling() == Ruling::Weak {
+        if !was_weak && self.proof.verdict() == ProofVerdict::Weak {
             self.deadline = self.deadline.share(AFTER_WEAKNESS);
         }
     }
@@ -204,12 +216,13 @@ impl Prover<'_> {
         {
             let logic = Logic::new(time);
             let encoder = self.problem.encoder(&logic, self.problem.machine.tree(), self.theory);
-            let walked = Walked::new(self.problem, encoder, Treatment::Unroll(rounds));
-            let goal = encoder.explained(logic.any(walked.goals()));
+            let executed =
+                ExecutedProgram::new(self.problem, encoder, LoopTreatment::Unroll(rounds));
+            let goal = encoder.explained(logic.any(executed.goals()));
             match self.solver.solve(&logic, goal, &[], time) {
                 Satisfiability::Impossible => {}
                 Satisfiability::Possible(_) => {
-                    return walked.refute(
+                    return executed.refute(
                         goal,
                         self.solver,
                         &self.runner,
@@ -223,71 +236,82 @@ impl Prover<'_> {
     }
 
     /// Runs `search` on the program with `known` in place.
-    fn hunt<T>(
+    fn invariant_search<T>(
         &mut self,
         known: &Invariants,
-        open: Open,
-        search: impl FnOnce(&mut Hunt<'_>, &Runner<'_>) -> Option<T>,
+        open: TargetLoops,
+        search: impl FnOnce(&mut InvariantSearch<'_>, &Runner<'_>) -> Option<T>,
     ) -> Option<T> {
         let (problem, theory, logic) = (self.problem, self.theory, &Logic::new(&self.deadline));
-        let walked = Walked::new(
+        let executed = ExecutedProgram::new(
             problem,
-            problem.encoder(logic, &self.assessment.tree, theory),
-            Treatment::Cut(known),
+            problem.encoder(logic, &self.proof.tree, theory),
+            LoopTreatment::Cut(known),
         );
-        let (goals, walk) = (walked.goals(), &{ walked }.walk);
-        let (tree, solver) = (&mut self.assessment.tree, &mut *self.solver);
-        let mut hunt = Hunt { problem, logic, theory, tree, solver, walk, goals, open };
+        let (goals, execution) = (executed.goals(), &{ executed }.execution);
+        let (tree, solver) = (&mut self.proof.tree, &mut *self.solver);
+        let mut invariant_search =
+            InvariantSearch { problem, logic, theory, tree, solver, execution, goals, open };
         // A walk that was given up may lack some loops.
-        if logic.is_abandoned() { None } else { search(&mut hunt, &self.runner) }
+        if logic.is_abandoned() { None } else { search(&mut invariant_search, &self.runner) }
     }
 
     /// By guessing, or with no `richness` by asking the solver.
-    fn look_for_invariants(&mut self, richness: Option<Richness>, open: Open, time: &Deadline) {
+    fn look_for_invariants(
+        &mut self,
+        guess_kind: Option<GuessKind>,
+        open: TargetLoops,
+        time: &Deadline,
+    ) {
         let mut found = self.kept.clone();
-        let open = if self.has_bare_loop() { open } else { Open::All };
-        let Some((more, is_enough)) =
-            self.hunt(&found.clone(), open, |hunt, runner| match richness {
-                Some(richness) => hunt
-                    .guess(richness, &runner.samples, time)
-                    .map(|more| (more.clone(), hunt.is_enough(&more, time))),
-                None => hunt.ask_for_invariants(time).map(|more| (more, true)),
-            })
-        else {
+        let open = if self.has_bare_loop() { open } else { TargetLoops::All };
+        let Some((more, is_enough)) = self.invariant_search(
+            &found.clone(),
+            open,
+            |invariant_search, runner| match guess_kind {
+                Some(guess_kind) => invariant_search
+                    .guess(guess_kind, &runner.samples, time)
+                    .map(|more| (more.clone(), invariant_search.is_enough(&more, time))),
+                None => invariant_search.ask_for_invariants(time).map(|more| (more, true)),
+            },
+        ) else {
             return;
         };
         for (number, facts) in more {
             let known = found.entry(number).or_default();
-            let new = Vec::from_iter(facts.into_iter().filter(|&fact| {
-                !known.iter().any(|&other| self.assessment.tree.reads_as(fact, other))
-            }));
+            let new =
+                Vec::from_iter(facts.into_iter().filter(|&fact| {
+                    !known.iter().any(|&other| self.proof.tree.reads_as(fact, other))
+                }));
             known.extend(new);
         }
         if is_enough {
             let time = self.deadline.share(0.3);
-            let needed = self.hunt(&Invariants::new(), open, |hunt, _| hunt.needed(&found, &time));
+            let needed = self.invariant_search(&Invariants::new(), open, |invariant_search, _| {
+                invariant_search.needed(&found, &time)
+            });
             for candidate in needed.into_iter().chain([found]) {
                 if !self.is_settled {
                     self.try_out(candidate);
                 }
             }
-        } else if (richness, open) == (Some(Richness::Linear), Open::Bare) {
+        } else if (guess_kind, open) == (Some(GuessKind::Linear), TargetLoops::Bare) {
             self.kept = found;
         }
     }
 
     /// A proof that needs more than a loop's own invariants shows that these are weak.
     fn try_out(&mut self, mut found: Invariants) {
-        let (before, deadline) = (self.assessment.obligations.clone(), self.deadline.clone());
+        let (before, deadline) = (self.proof.obligations.clone(), self.deadline.clone());
         self.check(&found, &deadline.share(0.6));
-        if self.assessment.ruling() != Ruling::Proved || !self.is_settled {
+        if self.proof.verdict() != ProofVerdict::Proved || !self.is_settled {
             if !self.is_settled {
-                (self.assessment.obligations, self.deadline) = (before, deadline);
+                (self.proof.obligations, self.deadline) = (before, deadline);
             }
             return;
         }
         found.retain(|_, facts| !facts.is_empty());
-        self.assessment.found = found
+        self.proof.found = found
             .iter()
             .map(|(&number, facts)| (self.loops[number].clone(), facts.clone()))
             .collect();
@@ -296,55 +320,58 @@ impl Prover<'_> {
             let of_bare = (0..self.loops.len())
                 .filter(is_bare)
                 .map(|number| (number, found.get(&number).cloned().unwrap_or_default()));
-            self.assessment.obligations = before;
+            self.proof.obligations = before;
             self.check(&of_bare.collect(), &deadline.share(0.6));
             self.is_settled = true;
         }
     }
 
-    fn conclude(self, deadline: &Deadline) -> Assessment {
-        let (has_bare_loop, mut assessment) = (self.has_bare_loop(), self.assessment);
-        let obligations = &mut assessment.obligations;
+    fn conclude(self, deadline: &Deadline) -> ProofResult {
+        let (has_bare_loop, mut proof) = (self.has_bare_loop(), self.proof);
+        let obligations = &mut proof.obligations;
         // A definition's body is gone through for each use, and found invariants are shown as one.
         obligations.sort_by_key(|checked| {
             (
                 checked.span.start(),
                 checked.span.end(),
-                checked.duty,
-                std::cmp::Reverse(checked.fate.gravity()),
+                checked.kind,
+                std::cmp::Reverse(checked.status.severity()),
             )
         });
-        obligations.dedup_by_key(|checked| (checked.span, checked.duty));
-        if assessment.ruling() == Ruling::Refuted {
-            let is_weak = |checked: &&mut Ruled| checked.fate.ruling() == Ruling::Weak;
-            assessment
+        obligations.dedup_by_key(|checked| (checked.span, checked.kind));
+        if proof.verdict() == ProofVerdict::Refuted {
+            let is_weak =
+                |checked: &&mut Obligation| checked.status.verdict() == ProofVerdict::Weak;
+            proof
                 .obligations
                 .iter_mut()
                 .filter(is_weak)
-                .for_each(|checked| checked.fate = Fate::Unknown);
+                .for_each(|checked| checked.status = ObligationStatus::Unknown);
         }
-        if assessment.ruling() == Ruling::Proved {
-            assessment.found.retain(|(term, _)| term.invariants().is_empty());
+        if proof.verdict() == ProofVerdict::Proved {
+            proof.found.retain(|(term, _)| term.invariants().is_empty());
         }
-        let is_open = assessment.ruling() == Ruling::Unknown
-            || !self.is_settled && assessment.ruling() == Ruling::Proved;
-        let unconfirmed =
-            assessment.obligations.iter().find(|checked| matches!(checked.fate, Fate::Unconfirmed));
-        assessment.obstacle =
-            is_open.then(|| match (assessment.obstacle.take(), self.solver.trouble.clone()) {
-                _ if deadline.is_cancelled() => Obstacle::Interrupted,
-                (Some(obstacle), _) => obstacle,
-                (_, Some(trouble)) => Obstacle::Solver(trouble),
+        let is_open = proof.verdict() == ProofVerdict::Unknown
+            || !self.is_settled && proof.verdict() == ProofVerdict::Proved;
+        let unconfirmed = proof
+            .obligations
+            .iter()
+            .find(|checked| matches!(checked.status, ObligationStatus::Unconfirmed));
+        proof.unknown_reason =
+            is_open.then(|| match (proof.unknown_reason.take(), self.solver.error.clone()) {
+                _ if deadline.is_cancelled() => UnknownReason::Interrupted,
+                (Some(unknown_reason), _) => unknown_reason,
+                (_, Some(error)) => UnknownReason::Solver(error),
                 _ if let Some(checked) = unconfirmed => {
-                    Obstacle::Unconfirmed(checked.duty, checked.span)
+                    UnknownReason::Unconfirmed(checked.kind, checked.span)
                 }
                 _ if has_bare_loop && (self.was_cut_short || deadline.is_over()) => {
-                    Obstacle::NoInvariantInTime
+                    UnknownReason::NoInvariantInTime
                 }
-                _ if has_bare_loop => Obstacle::NoInvariant,
-                _ if deadline.is_over() => Obstacle::Time,
-                _ => Obstacle::Undecided,
+                _ if has_bare_loop => UnknownReason::NoInvariant,
+                _ if deadline.is_over() => UnknownReason::Time,
+                _ => UnknownReason::Undecided,
             });
-        assessment
+        proof
     }
 }

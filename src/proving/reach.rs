@@ -1,12 +1,12 @@
 //! A claim that no run reaches is proved whatever it says. This looks for such claims, so that the
 //! verdict can say so.
 
-use super::check::Walked;
-use super::invariants::BRIEFLY;
+use super::check::ExecutedProgram;
+use super::invariants::SHORT_TIME;
 use super::runs::Runner;
 use super::solver::Satisfiability;
-use super::symbolic::statements::Obligation;
-use super::{Deadline, Duty, Problem, Solver, Unreached};
+use super::symbolic::statements::VerificationCondition;
+use super::{Deadline, ObligationKind, Problem, Solver, Unreached};
 use crate::syntax::Stmt;
 
 const MOST_CLAIMS: usize = 8;
@@ -14,29 +14,30 @@ const MOST_CLAIMS: usize = 8;
 /// Whether no heap meets the precondition, and otherwise the claims that no run reaches.
 pub(super) fn unreached_claims(
     problem: &Problem,
-    walked: &Walked<'_>,
+    executed: &ExecutedProgram<'_>,
     solver: &mut Solver,
     runner: &mut Runner<'_>,
     deadline: &Deadline,
 ) -> (bool, Vec<Unreached>) {
-    let (encoder, logic) = (walked.encoder, walked.encoder.logic);
+    let (encoder, logic) = (executed.encoder, executed.encoder.logic);
     let some_run_ends = runner.finds_ending(&deadline.share(0.1));
     if !runner.has_met_precondition
-        && solver.is_impossible(logic, encoder.explained(walked.assumed), &deadline.share(0.3))
+        && solver.is_impossible(logic, encoder.explained(executed.assumed), &deadline.share(0.3))
     {
         return (true, Vec::new());
     }
     let statements = problem.machine.program.root.sequence();
     let last_assert = statements.last().filter(|last| matches!(last.stmt, Stmt::Assert(_)));
-    let is_last = |claim: &Obligation| {
-        claim.duty == Duty::Postcondition || last_assert.is_some_and(|last| last.span == claim.span)
+    let is_last = |claim: &VerificationCondition| {
+        claim.kind == ObligationKind::Postcondition
+            || last_assert.is_some_and(|last| last.span == claim.span)
     };
-    let claims = walked.walk.obligations.iter().rev().filter(|claim| {
-        matches!(claim.duty, Duty::Postcondition | Duty::Assertion)
+    let claims = executed.execution.obligations.iter().rev().filter(|claim| {
+        matches!(claim.kind, ObligationKind::Postcondition | ObligationKind::Assertion)
             && !(some_run_ends && is_last(claim))
     });
     let (mut unreached, time) = (Vec::new(), deadline.share(0.1));
-    let time = if some_run_ends { time.within(BRIEFLY) } else { time };
+    let time = if some_run_ends { time.within(SHORT_TIME) } else { time };
     for claim in claims.take(MOST_CLAIMS) {
         let is_certain =
             match solver.solve(logic, encoder.explained(claim.path), &[], &time.share(0.5)) {
@@ -46,7 +47,7 @@ pub(super) fn unreached_claims(
                 Satisfiability::Possible(_) | Satisfiability::Unknown if is_last(claim) => false,
                 Satisfiability::Possible(_) | Satisfiability::Unknown => continue,
             };
-        unreached.insert(0, Unreached { duty: claim.duty, span: claim.span, is_certain });
+        unreached.insert(0, Unreached { kind: claim.kind, span: claim.span, is_certain });
     }
     (false, unreached)
 }

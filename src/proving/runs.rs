@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Deadline, Duty, Problem};
+use super::{Deadline, ObligationKind, Problem};
 use crate::analysis::{Trial, Trials};
 use crate::semantics::{
     Array, Bound, Ending, Evaluator, FaultKind, FindingKind, Heap, Machine, Observer, Output,
@@ -23,8 +23,8 @@ const SAMPLES_A_LOOP: usize = 600;
 
 /// How a run goes wrong.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Mishap {
-    pub duty: Duty,
+pub(crate) struct Violation {
+    pub kind: ObligationKind,
     pub span: Span,
     pub step: u64,
 }
@@ -32,7 +32,7 @@ pub(crate) struct Mishap {
 #[derive(Clone, Debug)]
 pub(crate) struct Refutation {
     pub trial: Trial,
-    pub mishap: Mishap,
+    pub violation: Violation,
     /// As it is when the run goes wrong.
     pub heap: Heap,
 }
@@ -40,8 +40,8 @@ pub(crate) struct Refutation {
 /// Heaps that invariants have seen, by the span of their loop.
 pub(super) type Samples = FxHashMap<Span, Vec<Heap>>;
 
-enum Upshot {
-    Wrong(Mishap, Heap),
+enum RunResult {
+    Wrong(Violation, Heap),
     Unfinished,
     Terminated,
     /// It has aborted, or is stuck in a way that breaks no claim.
@@ -50,7 +50,7 @@ enum Upshot {
     Excluded,
 }
 
-struct Onlooker<'a> {
+struct RunObserver<'a> {
     machine: &'a Machine,
     /// The last statement that took a step.
     last_site: Span,
@@ -58,7 +58,7 @@ struct Onlooker<'a> {
     taken: FxHashMap<Span, usize>,
 }
 
-impl Observer for Onlooker<'_> {
+impl Observer for RunObserver<'_> {
     fn pauses(&mut self, run: &Run) -> bool {
         let (heap, site) = (&run.state.heap, run.last.as_ref().map(|taken| taken.site));
         self.last_site = site
@@ -90,15 +90,15 @@ fn run(
     effort: u64,
     samples: Option<&mut Samples>,
     deadline: &Deadline,
-) -> Upshot {
+) -> RunResult {
     let mut run = Run::new(machine.start(&trial.initial, &trial.input), Output::keeping(0));
     let mut preconditions = machine.program.preconditions();
     if !preconditions.all(|formula| machine.holds(formula, &run.state.heap, &mut 0) == Some(true)) {
-        return Upshot::Excluded;
+        return RunResult::Excluded;
     }
     let schedule = Schedule::Listed(trial.schedule.clone());
     let mut watching =
-        Onlooker { machine, last_site: Span::default(), samples, taken: FxHashMap::default() };
+        RunObserver { machine, last_site: Span::default(), samples, taken: FxHashMap::default() };
     let mut pause = if watching.pauses(&run) { Pause::Observed } else { Pause::AtBound };
     while pause == Pause::AtBound && run.effects.effort < effort && !deadline.is_over() {
         pause =
@@ -106,38 +106,43 @@ fn run(
     }
     let failed =
         run.state.heap.findings(FindingKind::FalseAnnotation).next().map(|finding| finding.span);
-    let (duty, span) = match (failed, pause) {
-        (Some(span), _) => (duty_of(machine, span, watching.last_site, run.step), span),
+    let (kind, span) = match (failed, pause) {
+        (Some(span), _) => (obligation_kind(machine, span, watching.last_site, run.step), span),
         (_, Pause::Ended(Ending::Failed(fault))) => match fault.kind {
-            FaultKind::FalseAssertion => (Duty::Assertion, fault.span),
-            FaultKind::DivisionByZero => (Duty::Division, fault.span),
+            FaultKind::FalseAssertion => (ObligationKind::Assertion, fault.span),
+            FaultKind::DivisionByZero => (ObligationKind::Division, fault.span),
             // A claim is about heaps whose every cell is set, and a trial sets only a few.
             FaultKind::UnsetCell(array, _)
                 if run.state.heap.array(array).is_some_and(Array::was_replaced) =>
             {
-                (Duty::Defined, fault.span)
+                (ObligationKind::Defined, fault.span)
             }
-            _ => return Upshot::Harmless,
+            _ => return RunResult::Harmless,
         },
-        (_, Pause::Ended(Ending::Terminated)) => return Upshot::Terminated,
-        (_, Pause::Ended(_)) => return Upshot::Harmless,
-        (_, Pause::AtBound | Pause::Observed) => return Upshot::Unfinished,
+        (_, Pause::Ended(Ending::Terminated)) => return RunResult::Terminated,
+        (_, Pause::Ended(_)) => return RunResult::Harmless,
+        (_, Pause::AtBound | Pause::Observed) => return RunResult::Unfinished,
     };
-    Upshot::Wrong(Mishap { duty, span, step: run.step }, run.state.heap)
+    RunResult::Wrong(Violation { kind, span, step: run.step }, run.state.heap)
 }
 
-fn duty_of(machine: &Machine, annotation: Span, last_site: Span, step: u64) -> Duty {
+fn obligation_kind(
+    machine: &Machine,
+    annotation: Span,
+    last_site: Span,
+    step: u64,
+) -> ObligationKind {
     let mut loops = machine
         .program
         .terms()
         .filter(|term| term.invariants().iter().any(|own| own.span == annotation));
     match machine.program.role_at(annotation) {
         Role::Invariant if step > 0 && loops.any(|term| term.span.contains(last_site)) => {
-            Duty::Kept
+            ObligationKind::Kept
         }
-        Role::Invariant => Duty::Entry,
-        Role::Postcondition => Duty::Postcondition,
-        Role::Precondition | Role::Assertion => Duty::Assertion,
+        Role::Invariant => ObligationKind::Entry,
+        Role::Postcondition => ObligationKind::Postcondition,
+        Role::Precondition | Role::Assertion => ObligationKind::Assertion,
     }
 }
 
@@ -197,7 +202,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Few heaps meet an equation by chance, so its variable is given the value of its other side.
-    fn mended(&self, trial: Trial) -> Trial {
+    fn adjusted(&self, trial: Trial) -> Trial {
         let (machine, tree) = (&self.problem.machine, self.problem.machine.tree());
         let (mut trial, mut settled) = (self.trials.completed(trial), Vec::new());
         for name in self.problem.defaults.keys() {
@@ -227,30 +232,37 @@ impl<'a> Runner<'a> {
         trial
     }
 
-    fn mishap(&self, trial: &Trial, effort: u64, deadline: &Deadline) -> Option<(Mishap, Heap)> {
-        let Upshot::Wrong(mishap, heap) = run(&self.problem.machine, trial, effort, None, deadline)
+    fn violation(
+        &self,
+        trial: &Trial,
+        effort: u64,
+        deadline: &Deadline,
+    ) -> Option<(Violation, Heap)> {
+        let RunResult::Wrong(violation, heap) =
+            run(&self.problem.machine, trial, effort, None, deadline)
         else {
             return None;
         };
-        let is_wrong_anyway = |machine| matches!(run(machine, trial, effort, None, deadline), Upshot::Wrong(other, _) if other.span == mishap.span);
-        (mishap.duty == Duty::Defined || self.lenient.as_ref().is_none_or(is_wrong_anyway))
-            .then_some((mishap, heap))
+        let is_wrong_anyway = |machine| matches!(run(machine, trial, effort, None, deadline), RunResult::Wrong(other, _) if other.span == violation.span);
+        (violation.kind == ObligationKind::Defined
+            || self.lenient.as_ref().is_none_or(is_wrong_anyway))
+        .then_some((violation, heap))
     }
 
     /// If the run goes wrong, the smallest one found that goes wrong in the same place.
     pub fn replay(&self, trial: Trial, effort: u64, deadline: &Deadline) -> Option<Refutation> {
-        let trial = self.mended(trial);
-        let (mishap, heap) = self.mishap(&trial, effort, deadline)?;
-        let mut found = Refutation { trial: trial.clone(), mishap, heap };
+        let trial = self.adjusted(trial);
+        let (violation, heap) = self.violation(&trial, effort, deadline)?;
+        let mut found = Refutation { trial: trial.clone(), violation, heap };
         let time = deadline.share(0.1);
         // A smaller run that is much longer would be no help in class.
-        let effort = effort.min(SHORT_RUN + mishap.step.saturating_mul(100));
+        let effort = effort.min(SHORT_RUN + violation.step.saturating_mul(100));
         let goes_wrong = |trial: &Trial| {
-            self.mishap(trial, effort, &time)
-                .filter(|(other, _)| (other.duty, other.span) == (mishap.duty, mishap.span))
+            self.violation(trial, effort, &time)
+                .filter(|(other, _)| (other.kind, other.span) == (violation.kind, violation.span))
         };
         let retry =
-            |smaller| Some(self.mended(smaller)).filter(|smaller| goes_wrong(smaller).is_some());
+            |smaller| Some(self.adjusted(smaller)).filter(|smaller| goes_wrong(smaller).is_some());
         let mut trial = self.trials.shrink(trial, retry, &|| !time.is_over());
         if self.lenient.is_none() {
             let is_given = |name: &String| {
@@ -258,8 +270,8 @@ impl<'a> Runner<'a> {
             };
             trial.initial.retain(|name, value| *value != Value::ZERO || is_given(name));
         }
-        if let Some((mishap, heap)) = self.mishap(&trial, effort, deadline) {
-            found = Refutation { trial, mishap, heap };
+        if let Some((violation, heap)) = self.violation(&trial, effort, deadline) {
+            found = Refutation { trial, violation, heap };
         }
         Some(found)
     }
@@ -268,16 +280,16 @@ impl<'a> Runner<'a> {
     fn follow_up(
         &mut self,
         trial: Trial,
-        upshot: Upshot,
+        result: RunResult,
         effort: u64,
         deadline: &Deadline,
     ) -> Option<Refutation> {
-        self.has_met_precondition |= !matches!(upshot, Upshot::Excluded);
-        match upshot {
-            Upshot::Wrong(..) => return self.replay(trial, 2 * effort, deadline),
-            Upshot::Unfinished => self.unfinished.push_back(trial),
-            Upshot::Terminated => self.has_terminated = true,
-            Upshot::Harmless | Upshot::Excluded => {}
+        self.has_met_precondition |= !matches!(result, RunResult::Excluded);
+        match result {
+            RunResult::Wrong(..) => return self.replay(trial, 2 * effort, deadline),
+            RunResult::Unfinished => self.unfinished.push_back(trial),
+            RunResult::Terminated => self.has_terminated = true,
+            RunResult::Harmless | RunResult::Excluded => {}
         }
         None
     }
@@ -291,13 +303,13 @@ impl<'a> Runner<'a> {
     ) -> Option<Refutation> {
         for _ in (0..count).take_while(|_| !deadline.is_over()) {
             let trial = self.untried.next()?;
-            let trial = self.mended(trial);
+            let trial = self.adjusted(trial);
             if !self.seen.insert(trial.clone()) {
                 continue;
             }
-            let upshot =
+            let result =
                 run(&self.problem.machine, &trial, SHORT_RUN, Some(&mut self.samples), deadline);
-            if let Some(found) = self.follow_up(trial, upshot, SHORT_RUN, whole) {
+            if let Some(found) = self.follow_up(trial, result, SHORT_RUN, whole) {
                 return Some(found);
             }
         }
@@ -314,7 +326,7 @@ impl<'a> Runner<'a> {
         }
         let machine = self.lenient.as_ref().unwrap_or(&self.problem.machine);
         let ends = |trial| {
-            matches!(run(machine, trial, LONG_RUN / 10, None, deadline), Upshot::Terminated)
+            matches!(run(machine, trial, LONG_RUN / 10, None, deadline), RunResult::Terminated)
         };
         self.has_terminated
             || self.unfinished.iter().min_by_key(|trial| trial.bulk()).is_some_and(ends)
@@ -326,8 +338,8 @@ impl<'a> Runner<'a> {
             let time = if effort < LONG_RUN { deadline.share(0.25) } else { deadline.clone() };
             for _ in (0..self.unfinished.len()).take_while(|_| !time.is_over()) {
                 let trial = self.unfinished.pop_front()?;
-                let upshot = run(&self.problem.machine, &trial, effort, None, &time);
-                if let Some(found) = self.follow_up(trial, upshot, effort, whole) {
+                let result = run(&self.problem.machine, &trial, effort, None, &time);
+                if let Some(found) = self.follow_up(trial, result, effort, whole) {
                     return Some(found);
                 }
             }

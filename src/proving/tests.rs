@@ -155,8 +155,8 @@ impl Runs {
 
 #[test]
 fn no_verdict_contradicts_running_every_heap() {
-    let Some(solving) = solver_within(Duration::from_millis(1500)) else { return };
-    let tally = RefCell::new(BTreeMap::<Ruling, u32>::new());
+    let Some(solver_config) = solver_within(Duration::from_millis(1500)) else { return };
+    let tally = RefCell::new(BTreeMap::<ProofVerdict, u32>::new());
     for_all(
         120,
         (opening(), statement(), proptest::option::weighted(0.3, any::<Index>())),
@@ -178,31 +178,31 @@ fn no_verdict_contradicts_running_every_heap() {
                     [&["false"], &finals[..]].concat().join(" or ")
                 );
                 let loaded = load(&text, &Default::default());
-                let (mut solver, deadline) = solving.start(Default::default());
-                let assessment = prove(
+                let (mut solver, deadline) = solver_config.start(Default::default());
+                let proof = prove(
                     &Problem::new(&loaded.machine, fixed(), &loaded.initial).unwrap(),
                     &mut solver,
                     &deadline,
                 );
                 assert_ne!(
-                    assessment.ruling(),
-                    if is_wrong { Ruling::Proved } else { Ruling::Refuted },
+                    proof.verdict(),
+                    if is_wrong { ProofVerdict::Proved } else { ProofVerdict::Refuted },
                     "{text}"
                 );
-                if let Some(refutation) = assessment.refutation() {
+                if let Some(refutation) = proof.refutation() {
                     let mut replayed = Runs::default();
                     replayed.add(&loaded, &refutation.trial);
                     assert!(replayed.goes_wrong, "{text}\n{:?}", refutation.trial);
                 }
-                Some(assessment.ruling())
+                Some(proof.verdict())
             })
             .into_iter()
-            .for_each(|ruling| *tally.borrow_mut().entry(ruling).or_default() += 1);
+            .for_each(|verdict| *tally.borrow_mut().entry(verdict).or_default() += 1);
         },
     );
     let tally = tally.into_inner();
     println!("{tally:?}");
-    assert!(tally[&Ruling::Proved] >= 25 && tally[&Ruling::Refuted] >= 25, "{tally:?}");
+    assert!(tally[&ProofVerdict::Proved] >= 25 && tally[&ProofVerdict::Refuted] >= 25, "{tally:?}");
 }
 
 /// A right program, with `@` wherever a claim may stand and the spellings that it may have there.
@@ -220,16 +220,16 @@ const CLAIMED: (&str, [&[&str]; 6]) = (
 
 #[test]
 fn no_annotation_goes_unnoticed() {
-    let Some(solving) = solver_within(Duration::from_secs(20)) else { return };
+    let Some(solver_config) = solver_within(Duration::from_secs(20)) else { return };
     let assessed = |claims: &[String]| {
         let text =
             claims.iter().fold(CLAIMED.0.to_owned(), |text, claim| text.replacen('@', claim, 1));
         let loaded = load(&text, &Default::default());
         let problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
-        let (mut solver, deadline) = solving.start(Default::default());
-        let assessment = on_large_stack(|| prove(&problem, &mut solver, &deadline));
-        let written = assessment.obligations.iter().filter(|checked| !checked.is_found);
-        (assessment.ruling(), written.count(), text)
+        let (mut solver, deadline) = solver_config.start(Default::default());
+        let proof = on_large_stack(|| prove(&problem, &mut solver, &deadline));
+        let written = proof.obligations.iter().filter(|checked| !checked.is_found);
+        (proof.verdict(), written.count(), text)
     };
     let truths = select(&[("z = z", "z = z + 1"), ("z <= z", "z < z"), ("true", "false")][..]);
     for_all(
@@ -237,11 +237,11 @@ fn no_annotation_goes_unnoticed() {
         (CLAIMED.1.map(select), truths, 0..6usize),
         |(spellings, (truth, falsehood), place)| {
             let mut claims = spellings.map(|spelling| spelling.replace('Z', truth));
-            let (ruling, obligations, text) = assessed(&claims);
-            assert_eq!(ruling, Ruling::Proved, "{text}");
+            let (verdict, obligations, text) = assessed(&claims);
+            assert_eq!(verdict, ProofVerdict::Proved, "{text}");
             claims[place] = spellings[place].replace('Z', falsehood);
-            let (ruling, _, text) = assessed(&claims);
-            assert_eq!(ruling, Ruling::Refuted, "{text}");
+            let (verdict, _, text) = assessed(&claims);
+            assert_eq!(verdict, ProofVerdict::Refuted, "{text}");
             claims[place].clear();
             let (_, fewer, text) = assessed(&claims);
             assert!(fewer < obligations, "{text}");
@@ -250,31 +250,32 @@ fn no_annotation_goes_unnoticed() {
 }
 
 /// The verdict on `text`, and its outline if it has one.
-fn outlined(text: &str, solving: &Solving) -> (Ruling, Option<String>) {
+fn outlined(text: &str, solver_config: &SolverConfig) -> (ProofVerdict, Option<String>) {
     let loaded = load(text, &Default::default());
     let problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
-    let (mut solver, deadline) = solving.start(Default::default());
-    let assessment = prove(&problem, &mut solver, &deadline.share(0.6));
-    let ruling = assessment.ruling();
+    let (mut solver, deadline) = solver_config.start(Default::default());
+    let proof = prove(&problem, &mut solver, &deadline.share(0.6));
+    let verdict = proof.verdict();
     let signs = Signs::new(&loaded.machine.semantics, Charset::Unicode);
-    let outline = outline(&problem, &assessment, &mut solver, &deadline).ok().map(|outline| {
-        let lines = outline_lines(&loaded.machine.program, &outline, ruling, signs);
+    let outline = outline(&problem, &proof, &mut solver, &deadline).ok().map(|outline| {
+        let lines = outline_lines(&loaded.machine.program, &outline, verdict, signs);
         String::from_iter(lines.iter().map(|(_, line)| format!("{line}\n")))
     });
-    (ruling, outline)
+    (verdict, outline)
 }
 
 #[test]
 fn an_outline_reads_back_and_never_gets_the_opposite_verdict() {
-    let Some(solving) = solver_within(Duration::from_millis(1500)) else { return };
+    let Some(solver_config) = solver_within(Duration::from_millis(1500)) else { return };
     let same = RefCell::new(0);
     for_all(60, (opening(), statement(), condition()), |(opening, body, claim)| {
         let text = format!("{opening}{body}\n{{{claim} or z >= 0}}");
         let verdicts = on_large_stack(|| {
-            let (first, outline) = outlined(&text, &solving);
+            let (first, outline) = outlined(&text, &solver_config);
             let outline = outline?;
-            let second = outlined(&outline, &solving).0;
-            let is_decided = |ruling| matches!(ruling, Ruling::Proved | Ruling::Refuted);
+            let second = outlined(&outline, &solver_config).0;
+            let is_decided =
+                |verdict| matches!(verdict, ProofVerdict::Proved | ProofVerdict::Refuted);
             assert!(
                 first == second || !is_decided(first) || !is_decided(second),
                 "{text}\n\n{outline}"
@@ -299,7 +300,7 @@ fn programs_that_are_proved_the_same_end_alike_from_every_heap() {
         ("z", "x"),
         ("2", "(1 + 1)"),
     ];
-    let Some(solving) = solver_within(Duration::from_millis(1500)) else { return };
+    let Some(solver_config) = solver_within(Duration::from_millis(1500)) else { return };
     let tally = RefCell::new(BTreeMap::<(bool, bool), u32>::new());
     for_all(100, (opening(), statement(), any::<Index>()), |(opening, body, place)| {
         let mut words = Vec::from_iter(body.split(' '));
@@ -324,7 +325,7 @@ fn programs_that_are_proved_the_same_end_alike_from_every_heap() {
                 max_states: None,
                 seed: 0,
             };
-            let (mut solver, deadline) = solving.start(Default::default());
+            let (mut solver, deadline) = solver_config.start(Default::default());
             let is_proved = prove_same(&comparison, &mut solver, &deadline).is_ok();
             assert!(is_same || !is_proved, "{}\n{}", texts[0], texts[1]);
             Some((is_same, is_proved))

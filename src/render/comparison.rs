@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::assessment::start;
 use super::json::{Store, named_store};
+use super::proof_report::start;
 use super::report::{SHOWN, named_heap};
 use super::words;
 use crate::analysis::{Finals, Hindrance, Trial, Verdict};

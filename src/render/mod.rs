@@ -1,16 +1,22 @@
 //! Programs, configurations and derivations as text, JSON, LaTeX and DOT. Never steps a program.
 
-pub(crate) mod assessment;
 pub(crate) mod comparison;
+mod derivation;
 pub(crate) mod diagnostic;
 pub(crate) mod findings;
 mod formats;
 mod program;
-mod proof;
+pub(crate) mod proof_report;
 pub(crate) mod report;
 mod text;
 pub(crate) mod words;
 
+pub(crate) use derivation::DerivationFigure;
+pub(crate) use derivation::figure::page;
+pub(crate) use derivation::fit::{fit_failure, fit_step, legend_of, packed_legend};
+pub(crate) use derivation::notation::{Abbreviate, Notation};
+pub(crate) use derivation::rule_book;
+pub(crate) use derivation::signs::{Level, Signs, fill, unscripted};
 pub(crate) use formats::trace::{TraceFormat, TraceWriter};
 pub(crate) use formats::{csv, dot, json, latex};
 pub(crate) use program::indented::{Guide, Marker, indented, lane_heading};
@@ -18,12 +24,6 @@ pub(crate) use program::lowered;
 pub(crate) use program::outline::outline_lines;
 pub(crate) use program::printer::{Printer, Style, exact, quoted, spell};
 pub(crate) use program::source::source_line;
-pub(crate) use proof::Proof;
-pub(crate) use proof::figure::page;
-pub(crate) use proof::fit::{fit_failure, fit_step, legend_of, packed_legend};
-pub(crate) use proof::notation::{Abbreviate, Notation};
-pub(crate) use proof::rule_book;
-pub(crate) use proof::signs::{Level, Signs, fill, unscripted};
 pub(crate) use text::charset::Charset;
 pub(crate) use text::colors::{Colors, Hue, Weight};
 pub(crate) use text::{Ink, Text};

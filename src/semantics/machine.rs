@@ -20,7 +20,7 @@ pub(crate) struct Machine {
     pub tier: Option<Tier>,
     pub takes_input: bool,
     /// The effort after which quantifiers and definitions are given up.
-    pub patience: u64,
+    pub effort_limit: u64,
     /// With no global set.
     pub(super) empty: Heap,
     pub(super) memo: Memo,
@@ -48,7 +48,7 @@ impl Machine {
             rules: Rules::empty(),
             tier: Some(Tier::default()),
             takes_input: false,
-            patience: MAX_EFFORT,
+            effort_limit: MAX_EFFORT,
             memo: Memo::default(),
             program,
             semantics,

@@ -18,7 +18,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::debugger::Setup;
 use crate::load::{Loaded, Origin, Overrides, prepare};
-use crate::proving::Solving;
+use crate::proving::SolverConfig;
 use crate::render::Charset;
 use crate::semantics::{Ending, Machine, Output, Run, Schedule, Scout};
 use crate::syntax::{ParsedProgram, Source};
@@ -42,10 +42,10 @@ pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) 
 }
 
 /// `None` if Z3 is not installed. `.ci/run` installs it, and so does not allow that.
-pub fn solver_within(time: Duration) -> Option<Solving> {
-    let is_there = Solving::default().start(Default::default()).0.is_working();
+pub fn solver_within(time: Duration) -> Option<SolverConfig> {
+    let is_there = SolverConfig::default().start(Default::default()).0.is_working();
     assert!(is_there || std::env::var_os("WHILST_TEST_ALL_TOOLS").is_none(), "z3 is missing");
-    is_there.then(|| Solving { time, ..Solving::default() })
+    is_there.then(|| SolverConfig { time, ..SolverConfig::default() })
 }
 
 pub fn read(text: &str) -> ParsedProgram {
@@ -66,7 +66,7 @@ pub fn setup(origin: Origin, overrides: Overrides) -> (Setup, Loaded) {
             schedule: Schedule::default(),
             step_limit: None,
             charset: Charset::Unicode,
-            solving: Solving::default(),
+            solver_config: SolverConfig::default(),
         },
         loaded,
     )

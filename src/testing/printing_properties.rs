@@ -4,10 +4,10 @@ use std::cell::Cell;
 
 use super::generate::{SEQUENTIAL, case};
 use super::{for_all, load};
-use crate::render::{Charset, Proof, Text, unscripted};
+use crate::render::{Charset, DerivationFigure, Text, unscripted};
 use crate::semantics::{Schedule, derive_program};
 
-fn lines(proof: &Proof) -> impl Iterator<Item = &Text> {
+fn lines(proof: &DerivationFigure) -> impl Iterator<Item = &Text> {
     let judgments = proof
         .inferences
         .iter()
@@ -28,7 +28,7 @@ fn a_derivation_in_ascii_is_the_unicode_one_sign_for_sign() {
             return;
         };
         let [unicode, ascii] = [Charset::Unicode, Charset::Ascii]
-            .map(|charset| Proof::within(&loaded.machine, &derivation, charset, WIDTH));
+            .map(|charset| DerivationFigure::within(&loaded.machine, &derivation, charset, WIDTH));
         assert_eq!(lines(&unicode).count(), lines(&ascii).count());
         for (unicode, ascii) in lines(&unicode).zip(lines(&ascii)) {
             let level = |sign| unscripted(sign).map_or(sign, |(plain, _)| plain);

@@ -6,11 +6,11 @@ use std::collections::BTreeSet;
 use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Hunt;
-use super::shape::{Case, Fact, Hull, Material, Point};
+use super::InvariantSearch;
+use super::shape::{Abstraction, Case, Fact, LoopFeatures, Point};
 use crate::proving::runs::Samples;
 use crate::proving::solver::Satisfiability;
-use crate::proving::symbolic::Holder;
+use crate::proving::symbolic::StateVar;
 use crate::proving::symbolic::loops::{CutLoop, Invariants, changed_by};
 use crate::proving::{Deadline, Problem};
 use crate::syntax::{Expr, ExprId, Scope, Tree, VarId};
@@ -23,7 +23,7 @@ const MOST_SPLITS: usize = 8;
 
 /// How much is guessed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::proving) enum Richness {
+pub(in crate::proving) enum GuessKind {
     Linear,
     Quadratic,
     /// Linear facts, each for the heaps on one side of a condition.
@@ -31,10 +31,10 @@ pub(in crate::proving) enum Richness {
 }
 
 struct Guess {
-    material: Material,
-    richness: Richness,
+    features: LoopFeatures,
+    guess_kind: GuessKind,
     /// For all heaps, and then for each case. `None` until a heap is seen.
-    shapes: Vec<(Option<Case>, Option<Hull>)>,
+    shapes: Vec<(Option<Case>, Option<Abstraction>)>,
     /// Conditions with quantifiers or definitions. The solver is asked only to prove these, since it
     /// is slow to find heaps that decide them.
     hard: Vec<ExprId>,
@@ -43,7 +43,7 @@ struct Guess {
     written: FxHashMap<Fact, ExprId>,
 }
 
-fn material(problem: &Problem, cut: &CutLoop) -> Material {
+fn features(problem: &Problem, cut: &CutLoop) -> LoopFeatures {
     let (program, tree, changed) =
         (&problem.machine.program, problem.machine.tree(), changed_by(&cut.term));
     let in_loop = cut
@@ -53,7 +53,7 @@ fn material(problem: &Problem, cut: &CutLoop) -> Material {
         .flat_map(|expr| tree.mentions(expr));
     let in_loop = FxHashSet::from_iter(in_loop);
     let read = FxHashSet::from_iter(tree.exprs().filter_map(|(_, expr)| expr.variable()));
-    let is_changed = |var| changed.contains(&Holder::Var(var));
+    let is_changed = |var| changed.contains(&StateVar::Var(var));
     let mut variables = Vec::from_iter(
         cut.variables.iter().copied().filter(|var| read.contains(var) || is_changed(*var)),
     );
@@ -88,7 +88,7 @@ fn material(problem: &Problem, cut: &CutLoop) -> Material {
     let thresholds = constants
         .flat_map(|constant| [-1, 0, 1].map(|offset| &constant + offset))
         .flat_map(|bound: IBig| [-&bound, bound]);
-    Material {
+    LoopFeatures {
         unchanged: variables.iter().filter(|&&var| !is_changed(var)).count(),
         variables,
         conditions: conditions.collect(),
@@ -100,27 +100,27 @@ impl Guess {
     fn new(
         problem: &Problem,
         cut: &CutLoop,
-        richness: Richness,
+        guess_kind: GuessKind,
         samples: &Samples,
         deadline: &Deadline,
     ) -> Guess {
-        let (machine, tree, mut material) =
-            (&problem.machine, problem.machine.tree(), material(problem, cut));
+        let (machine, tree, mut features) =
+            (&problem.machine, problem.machine.tree(), features(problem, cut));
         let is_hard = |part| matches!(tree[part], Expr::Quantified(..) | Expr::Apply(_));
-        let hard = material
+        let hard = features
             .conditions
             .extract_if(.., |condition| tree.subexpressions(*condition).any(is_hard))
             .collect();
-        let splits = if richness == Richness::Cases {
-            material.conditions.len().min(MOST_SPLITS)
+        let splits = if guess_kind == GuessKind::Cases {
+            features.conditions.len().min(MOST_SPLITS)
         } else {
             0
         };
         let cases = (0..splits).flat_map(|number| [Some((number, true)), Some((number, false))]);
         let shapes = [None].into_iter().chain(cases).map(|case| (case, None)).collect();
         let mut guess = Guess {
-            material,
-            richness,
+            features,
+            guess_kind,
             shapes,
             hard,
             dropped: FxHashSet::default(),
@@ -135,7 +135,7 @@ impl Guess {
                     .hard
                     .retain(|&condition| machine.holds(condition, heap, &mut 0) != Some(false));
             }
-            let Material { variables, conditions, .. } = &guess.material;
+            let LoopFeatures { variables, conditions, .. } = &guess.features;
             let values =
                 Vec::from_iter(variables.iter().map(|&var| heap.get(var).unwrap_or(&Value::ZERO)));
             let truths: Option<Vec<_>> = conditions
@@ -158,12 +158,12 @@ impl Guess {
             |case: &Option<Case>| case.is_none_or(|(number, truth)| point.truths[number] == truth);
         for (_, shape) in self.shapes.iter_mut().filter(|(case, _)| is_case(case)) {
             match shape {
-                Some(shape) => shape.include(point, &self.material),
+                Some(shape) => shape.include(point, &self.features),
                 None => {
-                    *shape = Some(Hull::around(
+                    *shape = Some(Abstraction::around(
                         point,
-                        &self.material,
-                        self.richness == Richness::Quadratic,
+                        &self.features,
+                        self.guess_kind == GuessKind::Quadratic,
                     ))
                 }
             }
@@ -175,7 +175,7 @@ impl Guess {
         for (case, shape) in &self.shapes {
             for fact in shape
                 .as_ref()
-                .map_or_else(|| vec![Fact::Never], |shape| shape.facts(&self.material))
+                .map_or_else(|| vec![Fact::Never], |shape| shape.facts(&self.features))
             {
                 match *case {
                     None => _ = facts.insert(fact),
@@ -187,7 +187,7 @@ impl Guess {
         }
         let written = facts.into_iter().map(|fact| {
             *self.written.entry(fact).or_insert_with_key(|fact| {
-                let written = fact.written(tree, &self.material);
+                let written = fact.written(tree, &self.features);
                 self.dropped.extend((!problem.can_say(tree, written)).then_some(written));
                 written
             })
@@ -198,16 +198,16 @@ impl Guess {
     }
 }
 
-impl Hunt<'_> {
+impl InvariantSearch<'_> {
     /// Invariants that the loops keep, given those that the walk already has. `None` if time runs out.
     pub fn guess(
         &mut self,
-        richness: Richness,
+        guess_kind: GuessKind,
         samples: &Samples,
         deadline: &Deadline,
     ) -> Option<Invariants> {
         let open = self.open_loops().map(|(number, cut)| {
-            (number, Guess::new(self.problem, cut, richness, samples, &deadline.share(0.3)))
+            (number, Guess::new(self.problem, cut, guess_kind, samples, &deadline.share(0.3)))
         });
         let mut guesses = Vec::from_iter(open);
         let mut found = Invariants::from_iter(
@@ -237,18 +237,19 @@ impl Hunt<'_> {
         (number, visit): (usize, usize),
         deadline: &Deadline,
     ) -> Option<bool> {
-        let (facts, world) = (&found[&number], &self.walk.loops[number].visits[visit]);
+        let (facts, state) = (&found[&number], &self.execution.loops[number].visits[visit]);
         let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
         let logic = self.logic;
-        let arrives = logic.and(world.path, self.granted(found));
-        let values =
-            Vec::from_iter(guess.material.variables.iter().map(|&var| world.get(Holder::Var(var))));
+        let arrives = logic.and(state.path, self.granted(found));
+        let values = Vec::from_iter(
+            guess.features.variables.iter().map(|&var| state.get(StateVar::Var(var))),
+        );
         let truths = Vec::from_iter(
-            guess.material.conditions.iter().map(|&condition| encoder.holds(condition, world)),
+            guess.features.conditions.iter().map(|&condition| encoder.holds(condition, state)),
         );
         let (mut alone, easy): (Vec<_>, Vec<_>) =
             facts.iter().partition(|fact| guess.hard.contains(fact));
-        let goal = encoder.explained(logic.and(arrives, logic.not(encoder.all_hold(&easy, world))));
+        let goal = encoder.explained(logic.and(arrives, logic.not(encoder.all_hold(&easy, state))));
         let dropped = guess.dropped.len();
         match self.solver.solve(
             logic,
@@ -274,7 +275,7 @@ impl Hunt<'_> {
         }
         let encoder = self.problem.encoder(logic, self.tree, self.theory);
         for fact in alone {
-            let goal = encoder.explained(logic.and(arrives, logic.not(encoder.holds(fact, world))));
+            let goal = encoder.explained(logic.and(arrives, logic.not(encoder.holds(fact, state))));
             if !self.solver.is_impossible(logic, goal, &deadline.share(0.1)) {
                 guess.dropped.insert(fact);
             }

@@ -3,12 +3,12 @@
 
 use dashu_int::IBig;
 
-use super::Hunt;
+use super::InvariantSearch;
 use crate::proving::Deadline;
 use crate::proving::solver::Clause;
 use crate::proving::solver::logic::{Function, Logic, Type};
 use crate::proving::solver::reply::Reply;
-use crate::proving::symbolic::Holder;
+use crate::proving::symbolic::StateVar;
 use crate::proving::symbolic::loops::Invariants;
 use crate::syntax::{Expr, ExprId, MAX_NESTING, Operator, Sort, Summands, Tree, VarId};
 
@@ -138,14 +138,14 @@ impl<'a> Writer<'a> {
     }
 }
 
-impl Hunt<'_> {
+impl InvariantSearch<'_> {
     /// Invariants that carry the whole proof, beside those that the walk already has.
     pub fn ask_for_invariants(&mut self, deadline: &Deadline) -> Option<Invariants> {
         let logic = self.logic;
         let mut clauses = Vec::from_iter(
             self.goals.iter().map(|&premise| Clause { premise, conclusion: Logic::FALSE }),
         );
-        for (number, cut) in self.walk.loops.iter().enumerate() {
+        for (number, cut) in self.execution.loops.iter().enumerate() {
             if !self.is_open(cut) {
                 // Nothing may be added to what is written.
                 let anything =
@@ -155,20 +155,20 @@ impl Hunt<'_> {
                     conclusion: logic.call(Function::Invariant(number), &anything),
                 });
             }
-            clauses.extend(cut.visits.iter().map(|world| {
+            clauses.extend(cut.visits.iter().map(|state| {
                 let values =
-                    Vec::from_iter(cut.variables.iter().map(|&var| world.get(Holder::Var(var))));
+                    Vec::from_iter(cut.variables.iter().map(|&var| state.get(StateVar::Var(var))));
                 Clause {
-                    premise: world.path,
+                    premise: state.path,
                     conclusion: logic.call(Function::Invariant(number), &values),
                 }
             }));
         }
         let predicates =
-            self.solver.solve_horn(logic, &clauses, self.walk.loops.len(), deadline)?;
+            self.solver.solve_horn(logic, &clauses, self.execution.loops.len(), deadline)?;
         let mut found = Invariants::new();
         for (number, predicate) in &predicates {
-            let variables = self.walk.loops[*number].variables.iter().copied();
+            let variables = self.execution.loops[*number].variables.iter().copied();
             let parameters =
                 predicate.parameters.iter().map(String::as_str).zip(variables).collect();
             let mut writer = Writer {

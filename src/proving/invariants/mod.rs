@@ -11,32 +11,32 @@ use std::time::Duration;
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::definitions::Theory;
 use super::symbolic::loops::{CutLoop, Invariants};
-use super::symbolic::statements::Walk;
+use super::symbolic::statements::Execution;
 use super::{Deadline, Problem, Solver};
 use crate::syntax::{ExprId, Tree};
 
 /// For a question that no verdict depends on.
-pub(super) const BRIEFLY: Duration = Duration::from_millis(250);
+pub(super) const SHORT_TIME: Duration = Duration::from_millis(250);
 
 /// Which loops may be given invariants.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Open {
+pub(super) enum TargetLoops {
     /// Those that have none.
     Bare,
     All,
 }
 
 /// A search for invariants that make every goal impossible.
-pub(super) struct Hunt<'a> {
+pub(super) struct InvariantSearch<'a> {
     pub problem: &'a Problem,
     pub logic: &'a Logic,
     pub theory: &'a Theory,
     /// The program's, to which the invariants are added.
     pub tree: &'a mut Tree,
     pub solver: &'a mut Solver,
-    pub walk: &'a Walk,
+    pub execution: &'a Execution,
     pub goals: Vec<Formula>,
-    pub open: Open,
+    pub open: TargetLoops,
 }
 
 /// One invariant, with the number of its loop.
@@ -48,20 +48,20 @@ fn by_loop(facts: &[Placed]) -> Invariants {
     found
 }
 
-impl<'a> Hunt<'a> {
+impl<'a> InvariantSearch<'a> {
     fn is_open(&self, cut: &CutLoop) -> bool {
-        self.open == Open::All || cut.term.invariants().is_empty()
+        self.open == TargetLoops::All || cut.term.invariants().is_empty()
     }
 
     fn open_loops(&self) -> impl Iterator<Item = (usize, &'a CutLoop)> {
-        self.walk.loops.iter().enumerate().filter(|(_, cut)| self.is_open(cut))
+        self.execution.loops.iter().enumerate().filter(|(_, cut)| self.is_open(cut))
     }
 
     /// That `found` holds at the head of each loop that a run passes.
     fn granted(&self, found: &Invariants) -> Formula {
         let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
         self.logic.all(found.iter().map(|(&number, facts)| {
-            let cut = &self.walk.loops[number];
+            let cut = &self.execution.loops[number];
             self.logic.implies(cut.placeholder, encoder.all_hold(facts, &cut.head))
         }))
     }
@@ -77,13 +77,13 @@ impl<'a> Hunt<'a> {
     }
 
     /// The runs that get to its loop, or come round, without it.
-    fn breaches(&self, (number, fact): Placed) -> [Formula; 2] {
+    fn violations(&self, (number, fact): Placed) -> [Formula; 2] {
         let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
         let logic = self.logic;
-        self.walk.loops[number]
+        self.execution.loops[number]
             .visits
             .each_ref()
-            .map(|world| logic.and(world.path, logic.not(encoder.holds(fact, world))))
+            .map(|state| logic.and(state.path, logic.not(encoder.holds(fact, state))))
     }
 
     /// Those of `found` that the proof needs. Of several that would do, it takes the earliest.
@@ -91,24 +91,24 @@ impl<'a> Hunt<'a> {
         let mut all = Vec::from_iter(
             found.iter().flat_map(|(&number, facts)| facts.iter().map(move |&fact| (number, fact))),
         );
-        all.sort_by_key(|&(number, _)| !self.walk.loops[number].term.invariants().is_empty());
+        all.sort_by_key(|&(number, _)| !self.execution.loops[number].term.invariants().is_empty());
         let (mut needed, mut goals) = (Vec::new(), self.goals.clone());
         while let Some(goal) = goals.pop() {
             let mut candidates = &all[..];
-            while !self.rules_out(&by_loop(&needed), goal, &deadline.within(BRIEFLY)) {
+            while !self.rules_out(&by_loop(&needed), goal, &deadline.within(SHORT_TIME)) {
                 let lengths = Vec::from_iter(1..candidates.len());
                 let last = lengths.partition_point(|&length| {
                     !self.rules_out(
                         &by_loop(&[&needed, &candidates[..length]].concat()),
                         goal,
-                        &deadline.within(BRIEFLY),
+                        &deadline.within(SHORT_TIME),
                     )
                 });
                 let fact = *candidates.get(last).filter(|_| !deadline.is_over())?;
                 candidates = &candidates[..last];
                 if !needed.contains(&fact) {
                     needed.push(fact);
-                    goals.extend(self.breaches(fact));
+                    goals.extend(self.violations(fact));
                 }
             }
         }
@@ -118,9 +118,13 @@ impl<'a> Hunt<'a> {
             let others = [&needed[..place], &needed[place + 1..]].concat();
             let goals = others
                 .iter()
-                .flat_map(|&fact| self.breaches(fact))
+                .flat_map(|&fact| self.violations(fact))
                 .chain(self.goals.iter().copied());
-            if self.rules_out(&by_loop(&others), self.logic.any(goals), &deadline.within(BRIEFLY)) {
+            if self.rules_out(
+                &by_loop(&others),
+                self.logic.any(goals),
+                &deadline.within(SHORT_TIME),
+            ) {
                 needed = others;
             }
         }

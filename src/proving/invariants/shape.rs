@@ -22,7 +22,7 @@ fn total(signed: &Signed, values: &[IBig]) -> IBig {
 }
 
 /// What can be said of a loop.
-pub(super) struct Material {
+pub(super) struct LoopFeatures {
     /// Those that the loop leaves alone come first.
     pub variables: Vec<VarId>,
     pub unchanged: usize,
@@ -62,7 +62,7 @@ pub(super) enum Fact {
 }
 
 #[derive(Clone)]
-pub(super) struct Hull {
+pub(super) struct Abstraction {
     first: Vec<IBig>,
     equations: Equations,
     bounds: Vec<(Signed, IBig)>,
@@ -71,20 +71,20 @@ pub(super) struct Hull {
     truths: Vec<Option<bool>>,
 }
 
-impl Hull {
-    pub fn around(point: &Point, material: &Material, has_products: bool) -> Hull {
-        let count = material.variables.len();
-        let sums = (material.unchanged..count)
+impl Abstraction {
+    pub fn around(point: &Point, features: &LoopFeatures, has_products: bool) -> Abstraction {
+        let count = features.variables.len();
+        let sums = (features.unchanged..count)
             .flat_map(|place| [1, -1].map(|sign| (sign, place)))
             .flat_map(|own| {
                 let others = (0..own.1).flat_map(|place| [1, -1].map(|sign| (sign, place)));
                 others.map(move |other| vec![own, other]).chain([vec![own]])
             });
-        let differences = (material.unchanged..count).filter(|_| has_products);
+        let differences = (features.unchanged..count).filter(|_| has_products);
         let differences =
             differences.flat_map(|own| (0..own).map(move |other| vec![(1, own), (-1, other)]));
-        let highest = material.thresholds.last().cloned().unwrap_or_default();
-        let mut shape = Hull {
+        let highest = features.thresholds.last().cloned().unwrap_or_default();
+        let mut shape = Abstraction {
             first: point.values.clone(),
             equations: Equations::new(count, has_products),
             bounds: sums.map(|signed| (signed, highest.clone())).collect(),
@@ -95,11 +95,11 @@ impl Hull {
                 .collect(),
             truths: point.truths.iter().copied().map(Some).collect(),
         };
-        shape.include(point, material);
+        shape.include(point, features);
         shape
     }
 
-    pub fn include(&mut self, point: &Point, Material { thresholds, .. }: &Material) {
+    pub fn include(&mut self, point: &Point, LoopFeatures { thresholds, .. }: &LoopFeatures) {
         self.equations.include(&point.values);
         self.bounds.retain_mut(|(signed, least)| {
             let sum = total(signed, &point.values);
@@ -119,8 +119,8 @@ impl Hull {
         }
     }
 
-    pub fn facts(&self, material: &Material) -> Vec<Fact> {
-        let is_changed = |place: &usize| *place >= material.unchanged;
+    pub fn facts(&self, features: &LoopFeatures) -> Vec<Fact> {
+        let is_changed = |place: &usize| *place >= features.unchanged;
         let equations = self
             .equations
             .all()
@@ -167,8 +167,8 @@ impl Hull {
 }
 
 impl Fact {
-    pub fn written(&self, tree: &mut Tree, material: &Material) -> ExprId {
-        let mut variable = |place: usize| tree.build(Expr::Var(material.variables[place]));
+    pub fn written(&self, tree: &mut Tree, features: &LoopFeatures) -> ExprId {
+        let mut variable = |place: usize| tree.build(Expr::Var(features.variables[place]));
         match self {
             Fact::Linear(sum) | Fact::Quadratic(sum) => {
                 // The side with the simpler monomials goes first, as in `2 * s = i * i + i`.
@@ -197,11 +197,11 @@ impl Fact {
                 let remainder = tree.binary(Operator::Remainder, sum, modulus);
                 tree.binary(Operator::Equal, remainder, zero)
             }
-            Fact::Condition(number, true) => material.conditions[*number],
-            Fact::Condition(number, false) => tree.negation(material.conditions[*number]),
+            Fact::Condition(number, true) => features.conditions[*number],
+            Fact::Condition(number, false) => tree.negation(features.conditions[*number]),
             Fact::Provided((number, truth), fact) => {
-                let premise = Fact::Condition(*number, *truth).written(tree, material);
-                let conclusion = fact.written(tree, material);
+                let premise = Fact::Condition(*number, *truth).written(tree, features);
+                let conclusion = fact.written(tree, features);
                 tree.implication(premise, conclusion)
             }
             Fact::Never => tree.build(Expr::Truth(false)),

@@ -1,7 +1,7 @@
 //! Carries what is known forward through the program, into the invariants of its loops.
 
 use super::Outliner;
-use crate::proving::symbolic::Holder;
+use crate::proving::symbolic::StateVar;
 use crate::proving::symbolic::loops::changed_by;
 use crate::syntax::{Annotation, Expr, ExprId, Operator, Sort, Stmt, Term, Tree};
 
@@ -22,7 +22,7 @@ impl Outliner<'_> {
             }
             let (changed, mut inside) = (changed_by(term), known.clone());
             known.retain(|&fact| {
-                !self.tree.mentions(fact).any(|var| changed.contains(&Holder::Var(var)))
+                !self.tree.mentions(fact).any(|var| changed.contains(&StateVar::Var(var)))
             });
             if term.stmt.is_loop() {
                 self.extra.entry(term.span).or_default().extend(known.iter());

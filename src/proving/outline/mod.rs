@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::solver::Satisfiability;
 use super::solver::logic::Logic;
-use super::symbolic::Holder;
+use super::symbolic::StateVar;
 use super::symbolic::definitions::Theory;
 use super::symbolic::loops::changed_by;
 use super::symbolic::statements::beyond_formulas;
-use super::{Assessment, Deadline, Problem, Ruling, Solver};
+use super::{Deadline, Problem, ProofResult, ProofVerdict, Solver};
 use crate::syntax::{
     Annotation, Expr, ExprId, Operator, Role, Scope, Sort, Span, Stmt, Term, Tree, VarId,
 };
@@ -92,7 +92,7 @@ impl Tail {
 
 pub(crate) fn outline(
     problem: &Problem,
-    assessment: &Assessment,
+    proof: &ProofResult,
     solver: &mut Solver,
     deadline: &Deadline,
 ) -> Result<Outline, NoOutline> {
@@ -103,23 +103,16 @@ pub(crate) fn outline(
         && program.terms().any(|term| matches!(term.stmt, Stmt::Read(..)))
     {
         return Err(NoOutline::Input);
-    } else if assessment.ruling() != Ruling::Proved
+    } else if proof.verdict() != ProofVerdict::Proved
         && program.terms().any(|term| term.stmt.is_loop() && term.invariants().is_empty())
     {
         return Err(NoOutline::NoInvariant);
     }
-    let found = assessment.found.iter().filter(|(term, _)| term.invariants().is_empty());
+    let found = proof.found.iter().filter(|(term, _)| term.invariants().is_empty());
     let theory = &Theory::of(&problem.machine, solver, &deadline.share(0.2));
     let extra = found.map(|(term, facts)| (term.span, facts.clone())).collect();
-    let mut outliner = Outliner {
-        problem,
-        theory,
-        solver,
-        deadline,
-        tree: assessment.tree.clone(),
-        extra,
-        gaps: 0,
-    };
+    let mut outliner =
+        Outliner { problem, theory, solver, deadline, tree: proof.tree.clone(), extra, gaps: 0 };
     outliner.tree.rename_locals_apart();
     let mut items = outliner.whole()?;
     if let gaps @ 1.. = std::mem::take(&mut outliner.gaps) {
@@ -170,13 +163,13 @@ impl Outliner<'_> {
     fn consequence(&mut self, premise: ExprId, conclusion: ExprId) -> Consequence {
         let logic = &Logic::new(self.deadline);
         let encoder = self.problem.encoder(logic, &self.tree, self.theory);
-        let mut world = encoder.start(&Default::default());
+        let mut state = encoder.start(&Default::default());
         let locals = self.tree.variables().filter(|(_, variable)| variable.scope == Scope::Local);
-        locals.for_each(|(local, _)| encoder.forget(&mut world, Holder::Var(local)));
+        locals.for_each(|(local, _)| encoder.forget(&mut state, StateVar::Var(local)));
         let goal = logic.all([
-            world.path,
-            encoder.holds(premise, &world),
-            logic.not(encoder.holds(conclusion, &world)),
+            state.path,
+            encoder.holds(premise, &state),
+            logic.not(encoder.holds(conclusion, &state)),
         ]);
         match self.solver.solve(logic, encoder.explained(goal), &[], &self.deadline.share(0.2)) {
             Satisfiability::Impossible => Consequence::Follows,
@@ -349,7 +342,7 @@ impl Outliner<'_> {
             }
             Stmt::For(counting, ref body) => {
                 let is_bound = |var| tree.mentions(counting.last).any(|other| other == var);
-                if is_bound(counting.counter) || changed_by(body).iter().any(|holder| matches!(*holder, Holder::Var(var) if var == counting.counter || is_bound(var))) {
+                if is_bound(counting.counter) || changed_by(body).iter().any(|state_var| matches!(*state_var, StateVar::Var(var) if var == counting.counter || is_bound(var))) {
                     return Err(NoOutline::Counter);
                 }
                 let (counter, one) = (tree.build(Expr::Var(counting.counter)), tree.numeral(1));
@@ -365,7 +358,7 @@ impl Outliner<'_> {
                 let mut inside = vec![invariant, tree.binary(up_to, counter, counting.last)];
                 if !tree
                     .mentions(counting.first)
-                    .any(|var| changed_by(term).contains(&Holder::Var(var)))
+                    .any(|var| changed_by(term).contains(&StateVar::Var(var)))
                 {
                     inside.insert(1, tree.binary(up_to, counting.first, counter));
                 }

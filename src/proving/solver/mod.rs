@@ -13,7 +13,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use self::logic::{Formula, Function, Head, Logic};
-use self::process::{Process, Silence};
+use self::process::{Process, ReplyError};
 use self::reply::Reply;
 use self::script::{Dialect, SmtText, function_name, name};
 use super::Deadline;
@@ -32,42 +32,42 @@ const FIRST_TURN: Duration = Duration::from_millis(100);
 
 /// Which solver to use, and for how long in all.
 #[derive(Clone, Debug)]
-pub(crate) struct Solving {
+pub(crate) struct SolverConfig {
     pub program: PathBuf,
     pub time: Duration,
 }
 
-impl Default for Solving {
-    fn default() -> Solving {
-        Solving { program: "z3".into(), time: Duration::from_secs(10) }
+impl Default for SolverConfig {
+    fn default() -> SolverConfig {
+        SolverConfig { program: "z3".into(), time: Duration::from_secs(10) }
     }
 }
 
-impl Solving {
+impl SolverConfig {
     pub fn start(&self, is_cancelled: Arc<AtomicBool>) -> (Solver, Deadline) {
         let deadline = Deadline::after(self.time, is_cancelled);
         let mut solver = Solver {
             program: self.program.clone(),
             process: None,
             deadline: deadline.clone(),
-            trouble: None,
+            error: None,
         };
-        solver.trouble = solver.launch().err();
+        solver.error = solver.launch().err();
         (solver, deadline)
     }
 }
 
 /// Why there is no solver to ask.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Trouble {
+pub(crate) struct SolverError {
     pub program: PathBuf,
-    pub kind: TroubleKind,
+    pub kind: SolverErrorKind,
     /// What the system or the solver has said of it, in one line. It may be empty.
     pub detail: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum TroubleKind {
+pub(crate) enum SolverErrorKind {
     Missing,
     CannotStart,
     Hung,
@@ -102,7 +102,7 @@ pub(crate) struct Solver {
     process: Option<Process>,
     /// For starting it, which may take longer than a question is given.
     deadline: Deadline,
-    pub trouble: Option<Trouble>,
+    pub error: Option<SolverError>,
 }
 
 impl Model {
@@ -120,36 +120,36 @@ impl Solver {
     ///
     /// Between questions exactly one scope is open, and each question starts by replacing it. So a
     /// question that is never sent, for lack of time, leaves nothing to undo.
-    fn launch(&mut self) -> Result<(), Trouble> {
+    fn launch(&mut self) -> Result<(), SolverError> {
         const TEST: &str = "(push)(declare-const x Int)(assert (= (* 2 x) 14))(check-sat)(get-value (x))\
             (assert (< x 7))(check-sat)";
         let mut process = Process::start(&self.program).map_err(|error| match error.kind() {
             ErrorKind::NotFound if !self.program.is_file() => {
-                self.trouble(TroubleKind::Missing, String::new())
+                self.error(SolverErrorKind::Missing, String::new())
             }
             ErrorKind::NotFound => {
-                self.trouble(TroubleKind::CannotStart, "its interpreter is missing".to_owned())
+                self.error(SolverErrorKind::CannotStart, "its interpreter is missing".to_owned())
             }
-            kind => self.trouble(TroubleKind::CannotStart, kind.to_string()),
+            kind => self.error(SolverErrorKind::CannotStart, kind.to_string()),
         })?;
         let kind = match process.ask(TEST, &self.deadline.share(0.7).within(TIME_TO_START)) {
             Ok(replies) if Reply::read_all("sat ((x 7)) unsat").as_ref() == Some(&replies) => {
                 self.process = Some(process);
                 return Ok(());
             }
-            Err(Silence::Late) => TroubleKind::Hung,
-            Err(Silence::Died) => TroubleKind::Died,
-            Ok(_) | Err(Silence::Nonsense) => TroubleKind::Nonsense,
+            Err(ReplyError::Late) => SolverErrorKind::Hung,
+            Err(ReplyError::Died) => SolverErrorKind::Died,
+            Ok(_) | Err(ReplyError::Nonsense) => SolverErrorKind::Nonsense,
         };
-        Err(self.trouble(kind, process.first_words()))
+        Err(self.error(kind, process.first_words()))
     }
 
-    fn trouble(&self, kind: TroubleKind, detail: String) -> Trouble {
-        Trouble { program: self.program.clone(), kind, detail }
+    fn error(&self, kind: SolverErrorKind, detail: String) -> SolverError {
+        SolverError { program: self.program.clone(), kind, detail }
     }
 
     pub fn is_working(&self) -> bool {
-        self.trouble.is_none()
+        self.error.is_none()
     }
 
     /// The one reply to `commands`, with the time limit set for them.
@@ -158,7 +158,7 @@ impl Solver {
             return None;
         } else if self.process.is_none() {
             // It has worked before, so a late start is only a lack of time.
-            self.trouble = self.launch().err().filter(|trouble| trouble.kind != TroubleKind::Hung);
+            self.error = self.launch().err().filter(|error| error.kind != SolverErrorKind::Hung);
         }
         let mut process = self.process.take()?;
         // A limit that is left on would also cut short the commands that follow.
@@ -178,9 +178,9 @@ impl Solver {
                 return Some(only.clone());
             }
             // Z3 runs out of memory on some questions, and serves the next one well.
-            Err(Silence::Late | Silence::Died) => {}
-            Ok(_) | Err(Silence::Nonsense) => {
-                self.trouble = Some(self.trouble(TroubleKind::Nonsense, process.first_words()))
+            Err(ReplyError::Late | ReplyError::Died) => {}
+            Ok(_) | Err(ReplyError::Nonsense) => {
+                self.error = Some(self.error(SolverErrorKind::Nonsense, process.first_words()))
             }
         }
         None
@@ -194,8 +194,9 @@ impl Solver {
             Some("unsat") => return Some(false),
             Some("unknown") => {}
             other => {
-                self.trouble =
-                    Some(self.trouble(TroubleKind::Nonsense, other.unwrap_or_default().to_owned()))
+                self.error = Some(
+                    self.error(SolverErrorKind::Nonsense, other.unwrap_or_default().to_owned()),
+                )
             }
         }
         None

@@ -13,12 +13,12 @@ use crate::proving::Deadline;
 const LONGEST_REPLY: usize = 4 << 20;
 const LONGEST_COMPLAINT: u64 = 1000;
 /// How soon a cancellation is noticed.
-const GLANCE: Duration = Duration::from_millis(20);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 /// The solver is told to say this after each reply.
 const END: &str = "end-of-reply";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Silence {
+pub(super) enum ReplyError {
     Late,
     Died,
     Nonsense,
@@ -26,7 +26,7 @@ pub(super) enum Silence {
 
 pub(super) struct Process {
     child: Child,
-    warden: Option<Child>,
+    watchdog: Option<Child>,
     questions: Sender<String>,
     replies: Receiver<Vec<u8>>,
     /// The first line on its standard error.
@@ -38,18 +38,18 @@ pub(super) struct Process {
 /// Leads a process group, and kills all of it once its own input closes. That happens however
 /// whilst ends, also by SIGKILL.
 #[cfg(unix)]
-fn warden_of(solver: &mut Command) -> Option<Child> {
+fn start_watchdog(solver: &mut Command) -> Option<Child> {
     use std::os::unix::process::CommandExt;
-    let mut warden = Command::new("/bin/sh");
-    warden.args(["-c", "read line; kill -s KILL 0"]).process_group(0);
-    let warden =
-        warden.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok()?;
-    solver.process_group(i32::try_from(warden.id()).ok()?);
-    Some(warden)
+    let mut watchdog = Command::new("/bin/sh");
+    watchdog.args(["-c", "read line; kill -s KILL 0"]).process_group(0);
+    let watchdog =
+        watchdog.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok()?;
+    solver.process_group(i32::try_from(watchdog.id()).ok()?);
+    Some(watchdog)
 }
 
 #[cfg(not(unix))]
-fn warden_of(_: &mut Command) -> Option<Child> {
+fn start_watchdog(_: &mut Command) -> Option<Child> {
     None
 }
 
@@ -58,14 +58,14 @@ impl Process {
         let mut command = Command::new(program);
         command.args(["-in", "-smt2", "-memory:2048"]);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut warden = warden_of(&mut command);
-        let mut child = command.spawn().inspect_err(|_| _ = warden.as_mut().map(Child::wait))?;
+        let mut watchdog = start_watchdog(&mut command);
+        let mut child = command.spawn().inspect_err(|_| _ = watchdog.as_mut().map(Child::wait))?;
         let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
         let (complained, complaint) = mpsc::channel();
         let (questions, to_ask) = mpsc::channel::<String>();
         // Bounded, so that a solver that prints without end fills no memory.
         let (heard, replies) = mpsc::sync_channel(16);
-        let process = Process { child, warden, questions, replies, complaint, heard: Vec::new() };
+        let process = Process { child, watchdog, questions, replies, complaint, heard: Vec::new() };
         let ((mut input, mut output), errors) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         thread::Builder::new().spawn(move || {
             let (mut errors, mut line) = (BufReader::new(errors), Vec::new());
@@ -86,25 +86,26 @@ impl Process {
 
     /// The first line of its errors, or else of its last reply. It may be empty.
     pub fn first_words(&self) -> String {
-        let complaint = self.complaint.recv_timeout(5 * GLANCE).unwrap_or_default();
+        let complaint = self.complaint.recv_timeout(5 * POLL_INTERVAL).unwrap_or_default();
         let reply = String::from_utf8_lossy(&self.heard);
         let mut lines = complaint.lines().chain(reply.lines()).map(str::trim);
         lines.find(|line| !line.is_empty() && *line != END).unwrap_or_default().to_owned()
     }
 
     /// After an error the process is of no more use.
-    pub fn ask(&mut self, commands: &str, deadline: &Deadline) -> Result<Vec<Reply>, Silence> {
+    pub fn ask(&mut self, commands: &str, deadline: &Deadline) -> Result<Vec<Reply>, ReplyError> {
         self.questions.send(format!("{commands}\n(echo \"{END}\")\n")).ok();
         let heard = &mut self.heard;
         heard.clear();
         loop {
             if let Some(reply) = heard.trim_ascii_end().strip_suffix(END.as_bytes()) {
-                return Reply::read_all(&String::from_utf8_lossy(reply)).ok_or(Silence::Nonsense);
+                return Reply::read_all(&String::from_utf8_lossy(reply))
+                    .ok_or(ReplyError::Nonsense);
             }
-            match self.replies.recv_timeout(deadline.left().min(GLANCE)) {
-                _ if heard.len() > LONGEST_REPLY => return Err(Silence::Nonsense),
-                Err(RecvTimeoutError::Disconnected) => return Err(Silence::Died),
-                _ if deadline.is_over() => return Err(Silence::Late),
+            match self.replies.recv_timeout(deadline.left().min(POLL_INTERVAL)) {
+                _ if heard.len() > LONGEST_REPLY => return Err(ReplyError::Nonsense),
+                Err(RecvTimeoutError::Disconnected) => return Err(ReplyError::Died),
+                _ if deadline.is_over() => return Err(ReplyError::Late),
                 Ok(more) => heard.extend(more),
                 Err(RecvTimeoutError::Timeout) => {}
             }
@@ -116,7 +117,7 @@ impl Drop for Process {
     fn drop(&mut self) {
         self.child.kill().ok();
         // Waiting closes the warden's input first.
-        self.warden.as_mut().map(Child::wait);
+        self.watchdog.as_mut().map(Child::wait);
         self.child.wait().ok();
     }
 }

@@ -1,8 +1,8 @@
 //! The truth of an annotation as a formula. As in the engine, a part without a value does not
 //! matter where the other side of a connective, or another instance of a quantifier, decides.
 
-use super::expressions::{Harm, Translator};
-use super::{Encoder, Holder, World};
+use super::expressions::{FaultEffect, Translator};
+use super::{Encoder, StateVar, SymbolicState};
 use crate::proving::solver::logic::{Formula, Logic, Type};
 use crate::semantics::Purpose;
 use crate::syntax::{Expr, ExprId, Operator, OperatorKind, Quantifier};
@@ -72,24 +72,24 @@ impl Bounds {
 }
 
 impl Encoder<'_> {
-    fn bounds(&self, claim: ExprId, world: &World) -> Bounds {
-        let mut translator = self.translator(&world.holders);
+    fn bounds(&self, claim: ExprId, state: &SymbolicState) -> Bounds {
+        let mut translator = self.translator(&state.values);
         translator.purpose = Purpose::Annotation;
         translator.bounds(claim)
     }
 
     /// `claim` surely has a value in `world`, and is true.
-    pub fn holds(&self, claim: ExprId, world: &World) -> Formula {
-        self.bounds(claim, world).surely.is_true
+    pub fn holds(&self, claim: ExprId, state: &SymbolicState) -> Formula {
+        self.bounds(claim, state).surely.is_true
     }
 
     /// `claim` is true in `world`, unless a recursion in it never ends. Assuming this loses no run.
-    pub fn may_hold(&self, claim: ExprId, world: &World) -> Formula {
-        self.bounds(claim, world).possibly.is_true
+    pub fn may_hold(&self, claim: ExprId, state: &SymbolicState) -> Formula {
+        self.bounds(claim, state).possibly.is_true
     }
 
-    pub fn all_hold(&self, claims: &[ExprId], world: &World) -> Formula {
-        self.logic.all(claims.iter().map(|&claim| self.holds(claim, world)))
+    pub fn all_hold(&self, claims: &[ExprId], state: &SymbolicState) -> Formula {
+        self.logic.all(claims.iter().map(|&claim| self.holds(claim, state)))
     }
 }
 
@@ -98,8 +98,8 @@ impl Translator<'_> {
     pub(super) fn inner_claim(&mut self, id: ExprId) -> Formula {
         let Encoder { logic, tree, .. } = self.encoder;
         let Bounds { surely, possibly } = self.bounds(id);
-        self.risk(Harm::Stop, tree.expr_span(id), logic.not(possibly.has_value(logic)));
-        self.risk(Harm::Doubt, tree.expr_span(id), logic.not(surely.has_value(logic)));
+        self.risk(FaultEffect::Stop, tree.expr_span(id), logic.not(possibly.has_value(logic)));
+        self.risk(FaultEffect::Doubt, tree.expr_span(id), logic.not(surely.has_value(logic)));
         possibly.is_true
     }
 
@@ -122,7 +122,7 @@ impl Translator<'_> {
             }
             Expr::Quantified(quantifier, var, body) => {
                 let bound = logic.unknown(Type::Int);
-                self.holders.insert(Holder::Var(var), bound);
+                self.values.insert(StateVar::Var(var), bound);
                 self.quantifiers += 1;
                 let body = self.bounds(body);
                 self.quantifiers -= 1;

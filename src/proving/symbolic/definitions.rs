@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Encoder, Holder, Holdings, Supply, global_holders};
+use super::{Encoder, InputSource, StateVar, Valuation, global_state_vars};
 use crate::proving::solver::logic::{Formula, Function, Head, Logic, Type};
 use crate::proving::{Deadline, Solver};
 use crate::semantics::Machine;
@@ -23,9 +23,9 @@ type Floors = Vec<(usize, i64)>;
 
 /// What is known of a program before its statements are looked at.
 pub(in crate::proving) struct Theory {
-    pub globals: Vec<Holder>,
+    pub globals: Vec<StateVar>,
     /// Those that definitions read.
-    pub read: Vec<Holder>,
+    pub read: Vec<StateVar>,
     /// Keeps the definitions of two programs apart.
     pub first_number: usize,
     pub has_quantifiers: bool,
@@ -50,8 +50,8 @@ fn reaches_itself(tree: &Tree, definition: usize) -> bool {
 impl Theory {
     pub fn of(machine: &Machine, solver: &mut Solver, deadline: &Deadline) -> Theory {
         let (tree, behaviour) = (machine.tree(), machine.behaviour);
-        let globals = global_holders(&machine.program, behaviour);
-        let is_read = |holder: &Holder| matches!(holder, Holder::Var(var) | Holder::IsSet(var) if tree.read_by_definitions.contains(var));
+        let globals = global_state_vars(&machine.program, behaviour);
+        let is_read = |state_var: &StateVar| matches!(state_var, StateVar::Var(var) | StateVar::IsSet(var) if tree.read_by_definitions.contains(var));
         let mut parts =
             tree.definitions.iter().flat_map(|definition| tree.subexpressions(definition.body));
         let mut theory = Theory {
@@ -74,7 +74,7 @@ impl Theory {
                     tree,
                     behaviour,
                     theory: &theory,
-                    supply: Supply::new(logic, None),
+                    supply: InputSource::new(logic, None),
                 };
                 theory.domains[definition] =
                     encoder.find_domain(definition, solver, &deadline.share(0.5));
@@ -115,15 +115,18 @@ impl Encoder<'_> {
         deadline: &Deadline,
     ) -> Option<Floors> {
         let (logic, parameters) = (self.logic, &self.tree.definitions[definition].parameters);
-        let mut world = self.start(&Default::default());
-        let holders = Vec::from_iter(
-            parameters.iter().map(|&var| Holder::Var(var)).chain(self.theory.read.iter().copied()),
+        let mut state = self.start(&Default::default());
+        let values = Vec::from_iter(
+            parameters
+                .iter()
+                .map(|&var| StateVar::Var(var))
+                .chain(self.theory.read.iter().copied()),
         );
-        holders.iter().for_each(|&holder| self.forget(&mut world, holder));
-        let arguments = Vec::from_iter(holders.iter().map(|&holder| world.get(holder)));
-        let mut translator = self.translator(&Holdings::new());
+        values.iter().for_each(|&state_var| self.forget(&mut state, state_var));
+        let arguments = Vec::from_iter(values.iter().map(|&state_var| state.get(state_var)));
+        let mut translator = self.translator(&Valuation::new());
         translator.body(definition, &arguments);
-        let faults = logic.and(world.path, logic.not(translator.is_safe()));
+        let faults = logic.and(state.path, logic.not(translator.is_safe()));
         let is_inner =
             |&part: &Formula| logic.node(part).head == Head::Call(Function::HasValue(definition));
         let inner_calls = Vec::from_iter(logic.parts_of(faults).into_iter().filter(is_inner));
@@ -221,7 +224,7 @@ impl Encoder<'_> {
         if let Some(&known) = logic.lemmas_about(value).first() {
             return known;
         }
-        let mut translator = self.translator(&Holdings::new());
+        let mut translator = self.translator(&Valuation::new());
         let body = translator.body_as_number(definition, arguments);
         // On a branch that no run takes, an argument may be a number that does not exist.
         let is_real = logic.all(

@@ -1,6 +1,6 @@
 //! The value of an expression as a formula, and the ways in which it may have none.
 
-use super::{Encoder, Holder, Holdings};
+use super::{Encoder, StateVar, Valuation};
 use crate::proving::solver::logic::{Formula, Logic, Type};
 use crate::semantics::{Guard, Guards, Numbers, Purpose};
 use crate::syntax::{
@@ -11,7 +11,7 @@ use crate::syntax::{
 const MOST_NESTED_QUANTIFIERS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Harm {
+pub(super) enum FaultEffect {
     DivisionByZero,
     UnsetCell,
     /// The run ends here, and breaks no claim by that.
@@ -21,8 +21,8 @@ pub(super) enum Harm {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Hazard {
-    pub harm: Harm,
+pub(super) struct PossibleFault {
+    pub effect: FaultEffect,
     pub span: Span,
     pub when: Formula,
 }
@@ -30,11 +30,11 @@ pub(super) struct Hazard {
 /// Goes through expressions in the engine's order.
 pub(super) struct Translator<'a> {
     pub encoder: Encoder<'a>,
-    pub holders: Holdings,
+    pub values: Valuation,
     pub purpose: Purpose,
     /// Evaluation gets this far.
     pub alive: Formula,
-    pub hazards: Vec<Hazard>,
+    pub faults: Vec<PossibleFault>,
     /// How many parts so far the engine may be unable to decide.
     pub undecidable: usize,
     pub depth: usize,
@@ -42,14 +42,14 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    pub(super) fn translator(&self, holders: &Holdings) -> Translator<'a> {
-        let (holders, hazards) = (holders.clone(), Vec::new());
+    pub(super) fn translator(&self, values: &Valuation) -> Translator<'a> {
+        let (values, faults) = (values.clone(), Vec::new());
         Translator {
             encoder: *self,
-            holders,
+            values,
             purpose: Purpose::Statement,
             alive: Logic::TRUE,
-            hazards,
+            faults,
             undecidable: 0,
             depth: 0,
             quantifiers: 0,
@@ -59,16 +59,14 @@ impl<'a> Encoder<'a> {
 
 impl Translator<'_> {
     pub fn is_safe(&self) -> Formula {
-        self.encoder
-            .logic
-            .not(self.encoder.logic.any(self.hazards.iter().map(|hazard| hazard.when)))
+        self.encoder.logic.not(self.encoder.logic.any(self.faults.iter().map(|fault| fault.when)))
     }
 
-    pub fn risk(&mut self, harm: Harm, span: Span, condition: Formula) {
+    pub fn risk(&mut self, effect: FaultEffect, span: Span, condition: Formula) {
         let logic = self.encoder.logic;
         let when = logic.and(self.alive, condition);
-        self.hazards.extend((when != Logic::FALSE).then_some(Hazard { harm, span, when }));
-        if harm != Harm::Doubt {
+        self.faults.extend((when != Logic::FALSE).then_some(PossibleFault { effect, span, when }));
+        if effect != FaultEffect::Doubt {
             self.alive = logic.and(self.alive, logic.not(condition));
         }
     }
@@ -100,13 +98,13 @@ impl Translator<'_> {
     pub fn input(&mut self, position: Formula, span: Span) -> Formula {
         let Encoder { logic, supply, .. } = self.encoder;
         if let Some(length) = supply.length {
-            self.risk(Harm::Stop, span, logic.at_most(logic.small(length as i64), position));
+            self.risk(FaultEffect::Stop, span, logic.at_most(logic.small(length as i64), position));
         }
         self.encoder.cell(supply.numbers, position)
     }
 
-    fn get(&self, holder: Holder) -> Formula {
-        self.holders.get(&holder).copied().unwrap_or_else(|| {
+    fn get(&self, state_var: StateVar) -> Formula {
+        self.values.get(&state_var).copied().unwrap_or_else(|| {
             self.encoder.logic.abandon();
             Logic::ZERO
         })
@@ -130,20 +128,20 @@ impl Translator<'_> {
         let value = match tree[id] {
             Expr::Numeral(ref value) => logic.number(value.clone()),
             Expr::Truth(truth) => logic.truth(truth),
-            Expr::Var(var) => self.get(Holder::Var(var)),
+            Expr::Var(var) => self.get(StateVar::Var(var)),
             Expr::Input(position) => {
                 self.input(logic.small(i64::try_from(position).unwrap_or(i64::MAX)), span)
             }
             Expr::Cell(array, index) => {
                 let index = self.number(index);
-                if let Some(&is_set) = self.holders.get(&Holder::IsSet(array)) {
+                if let Some(&is_set) = self.values.get(&StateVar::IsSet(array)) {
                     self.risk(
-                        Harm::UnsetCell,
+                        FaultEffect::UnsetCell,
                         span,
                         logic.equal(logic.select(is_set, index), Logic::ZERO),
                     );
                 }
-                self.encoder.cell(self.get(Holder::Var(array)), index)
+                self.encoder.cell(self.get(StateVar::Var(array)), index)
             }
             Expr::Not(inner) => logic.not(self.truth(inner)),
             Expr::Binary(Operator::And | Operator::Or | Operator::Implies, ..)
@@ -195,9 +193,9 @@ impl Translator<'_> {
     /// A part that may or may not be evaluated. Returns its value, and when it might fault.
     pub fn perhaps(&mut self, part: impl FnOnce(&mut Self) -> Formula) -> (Formula, Formula) {
         let before =
-            (std::mem::replace(&mut self.alive, Logic::TRUE), std::mem::take(&mut self.hazards));
+            (std::mem::replace(&mut self.alive, Logic::TRUE), std::mem::take(&mut self.faults));
         let (value, is_safe) = (part(self), self.is_safe());
-        (self.alive, self.hazards) = before;
+        (self.alive, self.faults) = before;
         (value, self.encoder.logic.not(is_safe))
     }
 
@@ -213,7 +211,7 @@ impl Translator<'_> {
             })
         } else {
             let (truth, faults) = self.perhaps(|this| this.truth(right));
-            self.risk(Harm::Doubt, tree.expr_span(right), faults);
+            self.risk(FaultEffect::Doubt, tree.expr_span(right), faults);
             truth
         };
         match connective {
@@ -243,13 +241,13 @@ impl Translator<'_> {
                         logic.choose(is_below, logic.add(difference, modulus), difference)
                     }
                     Numbers::Nat => {
-                        self.risk(Harm::Stop, span, is_below);
+                        self.risk(FaultEffect::Stop, span, is_below);
                         difference
                     }
                 }
             }
             (Operator::Divide | Operator::Remainder, _) => {
-                self.risk(Harm::DivisionByZero, span, logic.equal(b, Logic::ZERO));
+                self.risk(FaultEffect::DivisionByZero, span, logic.equal(b, Logic::ZERO));
                 let euclid = |a| {
                     if operator == Operator::Divide { logic.div(a, b) } else { logic.modulo(a, b) }
                 };
@@ -287,11 +285,15 @@ impl Translator<'_> {
         let bound = logic.unknown(Type::Int);
         let exists = self.encoder.admits(bound);
         let is_tried = self.range_tried(quantifier, var, body, bound);
-        self.holders.insert(Holder::Var(var), bound);
+        self.values.insert(StateVar::Var(var), bound);
         self.quantifiers += 1;
         let (truth, faults) = self.perhaps(|this| this.truth(body));
         self.quantifiers -= 1;
-        self.risk(Harm::Doubt, span, logic.exists(&[bound], logic.all([exists, is_tried, faults])));
+        self.risk(
+            FaultEffect::Doubt,
+            span,
+            logic.exists(&[bound], logic.all([exists, is_tried, faults])),
+        );
         match quantifier {
             Quantifier::Exists => logic.exists(&[bound], logic.and(exists, truth)),
             Quantifier::Forall => {
@@ -321,7 +323,7 @@ impl Translator<'_> {
                     continue;
                 }
                 let (limit, faults) = self.perhaps(|this| this.number(far));
-                self.risk(Harm::Doubt, tree.expr_span(far), faults);
+                self.risk(FaultEffect::Doubt, tree.expr_span(far), faults);
                 let is_small = tree[far].literal().and_then(|value| value.to_small()).is_some();
                 if tree[near] == Expr::Var(var) && is_upper {
                     upper.push((logic.at_most(logic.add(bound, gap), limit), is_small));
@@ -344,13 +346,13 @@ impl Translator<'_> {
         let Encoder { logic, theory, .. } = self.encoder;
         let mut arguments: Vec<_> =
             application.arguments.iter().map(|&argument| self.number(argument)).collect();
-        arguments.extend(theory.read.iter().map(|&holder| self.get(holder)));
+        arguments.extend(theory.read.iter().map(|&state_var| self.get(state_var)));
         if !theory.is_recursive(application.definition) {
             return self.body(application.definition, &arguments);
         }
         self.undecidable += usize::from(theory.has_quantifiers);
         self.risk(
-            Harm::Doubt,
+            FaultEffect::Doubt,
             span,
             logic.not(self.encoder.has_value(application.definition, &arguments)),
         );
@@ -359,16 +361,16 @@ impl Translator<'_> {
 
     /// `arguments` go on with the globals that definitions read.
     pub fn body(&mut self, definition: usize, arguments: &[Formula]) -> Formula {
-        let (Encoder { logic, tree, theory, .. }, outer) = (self.encoder, self.holders.clone());
+        let (Encoder { logic, tree, theory, .. }, outer) = (self.encoder, self.values.clone());
         let definition = &tree.definitions[definition];
-        let holders = definition
+        let values = definition
             .parameters
             .iter()
-            .map(|&var| Holder::Var(var))
+            .map(|&var| StateVar::Var(var))
             .chain(theory.read.iter().copied());
-        self.holders = holders.zip(arguments.iter().copied()).collect();
+        self.values = values.zip(arguments.iter().copied()).collect();
         let value = if logic.gives_up() { Logic::ZERO } else { self.value(definition.body) };
-        self.holders = outer;
+        self.values = outer;
         value
     }
 

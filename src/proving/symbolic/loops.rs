@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::statements::{Treatment, Walker};
-use super::{Holder, World};
-use crate::proving::Duty;
+use super::statements::{Executor, LoopTreatment};
+use super::{StateVar, SymbolicState};
+use crate::proving::ObligationKind;
 use crate::proving::solver::logic::{Formula, Function, Logic};
 use crate::syntax::{Annotation, ExprId, Role, Span, Stmt, Term, Tree, VarId};
 
@@ -20,69 +20,77 @@ pub(in crate::proving) struct CutLoop {
     /// Stands in the path of `head` for whatever else is true there.
     pub placeholder: Formula,
     /// At the start of any round.
-    pub head: World,
+    pub head: SymbolicState,
     /// On getting to the loop, and on coming round.
-    pub visits: [World; 2],
+    pub visits: [SymbolicState; 2],
 }
 
 /// The runs that come round, and those that leave the loop.
 pub(super) struct Round {
-    pub again: World,
-    pub exit: World,
+    pub again: SymbolicState,
+    pub exit: SymbolicState,
 }
 
 /// What a round of the loop may change.
-pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<Holder> {
+pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<StateVar> {
     let mut changed =
-        BTreeSet::from_iter(matches!(term.stmt, Stmt::For(..)).then_some(Holder::Next));
+        BTreeSet::from_iter(matches!(term.stmt, Stmt::For(..)).then_some(StateVar::Next));
     for inner in term.subterms() {
-        changed.extend(inner.stmt.targets().flat_map(|var| [Holder::Var(var), Holder::IsSet(var)]));
-        changed.extend(matches!(inner.stmt, Stmt::Read(..)).then_some(Holder::Consumed));
-        changed
-            .extend(matches!(inner.stmt, Stmt::Print(_) | Stmt::Say(_)).then_some(Holder::Output));
+        changed.extend(
+            inner.stmt.targets().flat_map(|var| [StateVar::Var(var), StateVar::IsSet(var)]),
+        );
+        changed.extend(matches!(inner.stmt, Stmt::Read(..)).then_some(StateVar::Consumed));
+        changed.extend(
+            matches!(inner.stmt, Stmt::Print(_) | Stmt::Say(_)).then_some(StateVar::Output),
+        );
     }
     changed
 }
 
 /// The variables of `world`, without those that a local hides.
-pub(in crate::proving) fn visible(tree: &Tree, world: &World) -> Vec<VarId> {
+pub(in crate::proving) fn visible(tree: &Tree, state: &SymbolicState) -> Vec<VarId> {
     // A local is numbered after what it hides.
-    let by_name = BTreeMap::from_iter(world.variables().map(|var| (&tree[var].name, var)));
+    let by_name = BTreeMap::from_iter(state.variables().map(|var| (&tree[var].name, var)));
     by_name.into_values().collect()
 }
 
 /// The invariant of a `for` loop sees the counter at the value that it is about to get.
-fn as_invariants_see(term: &Term, world: &World) -> World {
-    let mut seen = world.clone();
+fn as_invariants_see(term: &Term, state: &SymbolicState) -> SymbolicState {
+    let mut seen = state.clone();
     if let Stmt::For(counting, _) = term.stmt {
-        seen.set(Holder::Var(counting.counter), world.get(Holder::Next));
+        seen.set(StateVar::Var(counting.counter), state.get(StateVar::Next));
     }
     seen
 }
 
-impl Walker<'_> {
-    pub(super) fn repetition(&mut self, term: &Term, mut world: World) -> World {
+impl Executor<'_> {
+    pub(super) fn repetition(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {
         let logic = self.encoder.logic;
-        let outer_bounds = [Holder::Next, Holder::Last]
-            .map(|holder| (holder, world.holders.get(&holder).copied()));
+        let outer_bounds = [StateVar::Next, StateVar::Last]
+            .map(|state_var| (state_var, state.values.get(&state_var).copied()));
         if let Stmt::For(counting, _) = term.stmt {
-            let first = self.number(counting.first, &mut world);
-            let last = self.number(counting.last, &mut world);
-            world.holders.extend([(Holder::Next, first), (Holder::Last, last)]);
+            let first = self.number(counting.first, &mut state);
+            let last = self.number(counting.last, &mut state);
+            state.values.extend([(StateVar::Next, first), (StateVar::Last, last)]);
         }
-        let entry = self.arrive(term, self.walk.loops.len(), Duty::Entry, &world);
-        let has_rounds = self.counts_up_to(term, world.get(Holder::Next), world.get(Holder::Last));
-        let entering = world.provided(logic, has_rounds);
+        let entry = self.arrive(term, self.execution.loops.len(), ObligationKind::Entry, &state);
+        let has_rounds =
+            self.counts_up_to(term, state.get(StateVar::Next), state.get(StateVar::Last));
+        let entering = state.provided(logic, has_rounds);
         let exit = match self.treatment {
-            Treatment::Cut(_) => self.cut(term, entry, entering),
-            Treatment::Unroll(rounds) => self.unroll(term, rounds, entering),
-            Treatment::Summarise(_) => self.summarise(term, entering),
+            LoopTreatment::Cut(_) => self.cut(term, entry, entering),
+            LoopTreatment::Unroll(rounds) => self.unroll(term, rounds, entering),
+            LoopTreatment::Summarise(_) => self.summarise(term, entering),
         };
-        let mut after =
-            World::merged(logic, has_rounds, exit, world.provided(logic, logic.not(has_rounds)));
-        for (holder, value) in outer_bounds {
-            after.holders.remove(&holder);
-            after.holders.extend(value.map(|value| (holder, value)));
+        let mut after = SymbolicState::merged(
+            logic,
+            has_rounds,
+            exit,
+            state.provided(logic, logic.not(has_rounds)),
+        );
+        for (state_var, value) in outer_bounds {
+            after.values.remove(&state_var);
+            after.values.extend(value.map(|value| (state_var, value)));
         }
         after
     }
@@ -97,39 +105,39 @@ impl Walker<'_> {
         }
     }
 
-    pub(super) fn round(&mut self, term: &Term, mut world: World) -> Round {
+    pub(super) fn round(&mut self, term: &Term, mut state: SymbolicState) -> Round {
         let logic = self.encoder.logic;
         let goes_on = match term.stmt {
             Stmt::Repeat(ref body, guard) => {
-                world = self.statement(body, world);
-                logic.not(self.truth(guard, &mut world))
+                state = self.statement(body, state);
+                logic.not(self.truth(guard, &mut state))
             }
             Stmt::For(counting, ref body) => {
-                let next = world.get(Holder::Next);
-                world.set(Holder::Var(counting.counter), next);
-                world = self.statement(body, world);
-                world.set(Holder::Next, logic.add(next, logic.small(counting.stride)));
-                self.counts_up_to(term, world.get(Holder::Next), world.get(Holder::Last))
+                let next = state.get(StateVar::Next);
+                state.set(StateVar::Var(counting.counter), next);
+                state = self.statement(body, state);
+                state.set(StateVar::Next, logic.add(next, logic.small(counting.stride)));
+                self.counts_up_to(term, state.get(StateVar::Next), state.get(StateVar::Last))
             }
-            _ => return self.round_from_test(term, world),
+            _ => return self.round_from_test(term, state),
         };
         Round {
-            again: world.provided(logic, goes_on),
-            exit: world.provided(logic, logic.not(goes_on)),
+            again: state.provided(logic, goes_on),
+            exit: state.provided(logic, logic.not(goes_on)),
         }
     }
 
     /// A round of `while`, or of `repeat` from its test on.
-    pub(super) fn round_from_test(&mut self, term: &Term, mut world: World) -> Round {
+    pub(super) fn round_from_test(&mut self, term: &Term, mut state: SymbolicState) -> Round {
         let logic = self.encoder.logic;
         let (goes_on, body) = match term.stmt {
-            Stmt::While(guard, ref body) => (self.truth(guard, &mut world), body),
-            Stmt::Repeat(ref body, guard) => (logic.not(self.truth(guard, &mut world)), body),
-            _ => return self.round(term, world),
+            Stmt::While(guard, ref body) => (self.truth(guard, &mut state), body),
+            Stmt::Repeat(ref body, guard) => (logic.not(self.truth(guard, &mut state)), body),
+            _ => return self.round(term, state),
         };
         Round {
-            again: self.statement(body, world.provided(logic, goes_on)),
-            exit: world.provided(logic, logic.not(goes_on)),
+            again: self.statement(body, state.provided(logic, goes_on)),
+            exit: state.provided(logic, logic.not(goes_on)),
         }
     }
 
@@ -137,7 +145,7 @@ impl Walker<'_> {
     fn invariants(&self, term: &Term, number: usize) -> Vec<(Annotation, bool)> {
         let written = term.invariants().iter().filter(|_| self.annotated.is_some());
         let found =
-            if let Treatment::Cut(found) = self.treatment { found.get(&number) } else { None };
+            if let LoopTreatment::Cut(found) = self.treatment { found.get(&number) } else { None };
         let span = Span::at(term.span.start());
         let found = found
             .into_iter()
@@ -147,29 +155,41 @@ impl Walker<'_> {
     }
 
     /// Demands the invariants at the head of a loop. Returns the world as they see it.
-    fn arrive(&mut self, term: &Term, number: usize, duty: Duty, world: &World) -> World {
-        let seen = as_invariants_see(term, world);
+    fn arrive(
+        &mut self,
+        term: &Term,
+        number: usize,
+        kind: ObligationKind,
+        state: &SymbolicState,
+    ) -> SymbolicState {
+        let seen = as_invariants_see(term, state);
         for (Annotation { formula, span, .. }, is_found) in self.invariants(term, number) {
             // Each is demanded without the others, so that each can be blamed alone.
             let obligation =
-                self.demand(duty, span, self.encoder.holds(formula, &seen), &mut seen.clone());
+                self.demand(kind, span, self.encoder.holds(formula, &seen), &mut seen.clone());
             (obligation.owner, obligation.is_found) = (Some(number), is_found);
         }
         seen
     }
 
-    fn cut(&mut self, term: &Term, entry: World, mut world: World) -> World {
-        let (encoder, logic, number) = (self.encoder, self.encoder.logic, self.walk.loops.len());
-        let (first, first_inside) = (world.get(Holder::Next), self.walk.obligations.len());
-        for holder in changed_by(term) {
-            if world.holders.contains_key(&holder) {
-                encoder.forget(&mut world, holder);
+    fn cut(
+        &mut self,
+        term: &Term,
+        entry: SymbolicState,
+        mut state: SymbolicState,
+    ) -> SymbolicState {
+        let (encoder, logic, number) =
+            (self.encoder, self.encoder.logic, self.execution.loops.len());
+        let (first, first_inside) = (state.get(StateVar::Next), self.execution.obligations.len());
+        for state_var in changed_by(term) {
+            if state.values.contains_key(&state_var) {
+                encoder.forget(&mut state, state_var);
             }
         }
-        let (next, seen) = (world.get(Holder::Next), as_invariants_see(term, &world));
+        let (next, seen) = (state.get(StateVar::Next), as_invariants_see(term, &state));
         let mut variables = visible(encoder.tree, &seen);
         variables.retain(|&var| !encoder.tree.is_array(var));
-        let values = Vec::from_iter(variables.iter().map(|&var| seen.get(Holder::Var(var))));
+        let values = Vec::from_iter(variables.iter().map(|&var| seen.get(StateVar::Var(var))));
         let placeholder = logic.call(Function::Invariant(number), &values);
         let invariants = self
             .invariants(term, number)
@@ -177,32 +197,39 @@ impl Walker<'_> {
             .map(|(invariant, _)| encoder.holds(invariant.formula, &seen));
         let in_range = [
             self.counts_up_to(term, first, next),
-            self.counts_up_to(term, next, world.get(Holder::Last)),
+            self.counts_up_to(term, next, state.get(StateVar::Last)),
         ];
-        world.path =
-            logic.all([world.path, placeholder].into_iter().chain(in_range).chain(invariants));
-        let (head, visits) = (World { path: world.path, ..seen }, [entry.clone(), entry]);
-        self.walk.loops.push(CutLoop { term: term.clone(), variables, placeholder, head, visits });
+        state.path =
+            logic.all([state.path, placeholder].into_iter().chain(in_range).chain(invariants));
+        let (head, visits) = (SymbolicState { path: state.path, ..seen }, [entry.clone(), entry]);
+        self.execution.loops.push(CutLoop {
+            term: term.clone(),
+            variables,
+            placeholder,
+            head,
+            visits,
+        });
 
-        let Round { again, exit } = self.round(term, world);
-        self.walk.loops[number].visits[1] = self.arrive(term, number, Duty::Kept, &again);
-        let count = self.walk.obligations.len();
-        self.walk.obligations[first_inside..]
+        let Round { again, exit } = self.round(term, state);
+        self.execution.loops[number].visits[1] =
+            self.arrive(term, number, ObligationKind::Kept, &again);
+        let count = self.execution.obligations.len();
+        self.execution.obligations[first_inside..]
             .iter_mut()
             .for_each(|obligation| obligation.relies_on = count);
         exit
     }
 
-    fn unroll(&mut self, term: &Term, rounds: usize, mut world: World) -> World {
+    fn unroll(&mut self, term: &Term, rounds: usize, mut state: SymbolicState) -> SymbolicState {
         let logic = self.encoder.logic;
-        let mut exits = world.provided(self.encoder.logic, Logic::FALSE);
+        let mut exits = state.provided(self.encoder.logic, Logic::FALSE);
         for _ in 0..=rounds {
-            if world.path == Logic::FALSE || logic.gives_up() {
+            if state.path == Logic::FALSE || logic.gives_up() {
                 break;
             }
-            let Round { again, exit } = self.round(term, world);
-            (exits, world) = (World::merged(logic, exit.path, exit, exits), again);
-            self.arrive(term, 0, Duty::Kept, &world);
+            let Round { again, exit } = self.round(term, state);
+            (exits, state) = (SymbolicState::merged(logic, exit.path, exit, exits), again);
+            self.arrive(term, 0, ObligationKind::Kept, &state);
         }
         exits
     }

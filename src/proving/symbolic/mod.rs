@@ -18,7 +18,7 @@ use crate::value::Value;
 
 /// Something that has a value at each point of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Holder {
+pub(super) enum StateVar {
     Var(VarId),
     /// Has 1 for each cell of this array that is set, where reading another is stuck.
     IsSet(VarId),
@@ -30,18 +30,18 @@ pub(super) enum Holder {
     Last,
 }
 
-pub(super) type Holdings = OrdMap<Holder, Formula>;
+pub(super) type Valuation = OrdMap<StateVar, Formula>;
 
 /// The runs that get to some point, and what they hold there.
 #[derive(Clone)]
-pub(super) struct World {
+pub(super) struct SymbolicState {
     pub path: Formula,
-    pub holders: Holdings,
+    pub values: Valuation,
 }
 
 /// Where `read` gets its numbers.
 #[derive(Clone, Copy)]
-pub(super) struct Supply {
+pub(super) struct InputSource {
     pub numbers: Formula,
     /// How many there are, if they are given.
     pub length: Option<usize>,
@@ -55,15 +55,15 @@ pub(super) struct Encoder<'a> {
     pub tree: &'a Tree,
     pub behaviour: Behaviour,
     pub theory: &'a Theory,
-    pub supply: Supply,
+    pub supply: InputSource,
 }
 
-impl Supply {
-    pub fn new(logic: &Logic, given: Option<&[Value]>) -> Supply {
+impl InputSource {
+    pub fn new(logic: &Logic, given: Option<&[Value]>) -> InputSource {
         let listed = |values: &[Value]| {
             logic.array(values.iter().map(|value| logic.number(value.clone())), 0)
         };
-        Supply {
+        InputSource {
             numbers: given.map_or_else(|| logic.unknown(Type::Array), listed),
             length: given.map(<[Value]>::len),
             is_followed: given.is_some(),
@@ -71,53 +71,59 @@ impl Supply {
     }
 }
 
-impl World {
-    pub fn get(&self, holder: Holder) -> Formula {
-        self.holders.get(&holder).copied().unwrap_or(Logic::ZERO)
+impl SymbolicState {
+    pub fn get(&self, state_var: StateVar) -> Formula {
+        self.values.get(&state_var).copied().unwrap_or(Logic::ZERO)
     }
 
-    pub fn set(&mut self, holder: Holder, value: Formula) {
-        self.holders.insert(holder, value);
+    pub fn set(&mut self, state_var: StateVar, value: Formula) {
+        self.values.insert(state_var, value);
     }
 
     /// Those of its runs for which `condition` holds.
-    pub fn provided(&self, logic: &Logic, condition: Formula) -> World {
-        World { path: logic.and(self.path, condition), holders: self.holders.clone() }
+    pub fn provided(&self, logic: &Logic, condition: Formula) -> SymbolicState {
+        SymbolicState { path: logic.and(self.path, condition), values: self.values.clone() }
     }
 
     /// The runs of both. `guard` is true for those of `yes`, and false for those of `no`.
-    pub fn merged(logic: &Logic, guard: Formula, yes: World, no: World) -> World {
+    pub fn merged(
+        logic: &Logic,
+        guard: Formula,
+        yes: SymbolicState,
+        no: SymbolicState,
+    ) -> SymbolicState {
         if yes.path == Logic::FALSE || no.path == Logic::FALSE {
             return if no.path == Logic::FALSE { yes } else { no };
         }
-        let mut merged = World { path: logic.or(yes.path, no.path), holders: yes.holders.clone() };
-        for (&holder, &value) in
-            yes.holders.iter().filter(|(holder, value)| no.get(**holder) != **value)
+        let mut merged =
+            SymbolicState { path: logic.or(yes.path, no.path), values: yes.values.clone() };
+        for (&state_var, &value) in
+            yes.values.iter().filter(|(state_var, value)| no.get(**state_var) != **value)
         {
-            merged.set(holder, logic.choose(guard, value, no.get(holder)));
+            merged.set(state_var, logic.choose(guard, value, no.get(state_var)));
         }
         merged
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
-        self.holders
-            .keys()
-            .filter_map(|holder| if let Holder::Var(var) = holder { Some(*var) } else { None })
+        self.values.keys().filter_map(|state_var| {
+            if let StateVar::Var(var) = state_var { Some(*var) } else { None }
+        })
     }
 }
 
 /// The holders that a run of `program` starts with, apart from its input and output.
-pub(super) fn global_holders(program: &ParsedProgram, behaviour: Behaviour) -> Vec<Holder> {
+pub(super) fn global_state_vars(program: &ParsedProgram, behaviour: Behaviour) -> Vec<StateVar> {
     let mut globals = Vec::from_iter(
         program.tree.variables().filter(|(_, variable)| variable.scope == Scope::Global),
     );
     globals.sort_by_key(|(_, variable)| &variable.name);
     let emptied = program.terms().filter_map(|term| match term.stmt {
-        Stmt::Fill(array, _) if behaviour.unset == Unset::Stuck => Some(Holder::IsSet(array)),
+        Stmt::Fill(array, _) if behaviour.unset == Unset::Stuck => Some(StateVar::IsSet(array)),
         _ => None,
     });
     let emptied = std::collections::BTreeSet::from_iter(emptied);
-    globals.into_iter().map(|(var, _)| Holder::Var(var)).chain(emptied).collect()
+    globals.into_iter().map(|(var, _)| StateVar::Var(var)).chain(emptied).collect()
 }
 
 impl Encoder<'_> {
@@ -131,10 +137,10 @@ impl Encoder<'_> {
     }
 
     /// On a branch that no run takes, a variable may hold a number that does not exist.
-    pub fn is_real(&self, world: &World) -> Formula {
-        let numbers = world.variables().filter(|&var| !self.tree.is_array(var)).map(Holder::Var);
-        let numbers = numbers.chain([Holder::Next, Holder::Last]);
-        self.logic.all(numbers.map(|holder| self.admits(world.get(holder))))
+    pub fn is_real(&self, state: &SymbolicState) -> Formula {
+        let numbers = state.variables().filter(|&var| !self.tree.is_array(var)).map(StateVar::Var);
+        let numbers = numbers.chain([StateVar::Next, StateVar::Last]);
+        self.logic.all(numbers.map(|state_var| self.admits(state.get(state_var))))
     }
 
     /// The solver's arrays hold any integers, so those that no run can hold stand for 0.
@@ -144,41 +150,44 @@ impl Encoder<'_> {
     }
 
     /// Gives `holder` any value that it can have.
-    pub fn forget(&self, world: &mut World, holder: Holder) {
-        let of_type = match holder {
-            Holder::Var(var) if self.tree.is_array(var) => Type::Array,
-            Holder::IsSet(_) => Type::Array,
-            Holder::Var(_) | Holder::Consumed | Holder::Output | Holder::Next | Holder::Last => {
-                Type::Int
-            }
+    pub fn forget(&self, state: &mut SymbolicState, state_var: StateVar) {
+        let of_type = match state_var {
+            StateVar::Var(var) if self.tree.is_array(var) => Type::Array,
+            StateVar::IsSet(_) => Type::Array,
+            StateVar::Var(_)
+            | StateVar::Consumed
+            | StateVar::Output
+            | StateVar::Next
+            | StateVar::Last => Type::Int,
         };
         let value = self.logic.unknown(of_type);
-        if of_type == Type::Int && matches!(holder, Holder::Var(_)) {
-            world.path = self.logic.and(world.path, self.admits(value));
+        if of_type == Type::Int && matches!(state_var, StateVar::Var(_)) {
+            state.path = self.logic.and(state.path, self.admits(value));
         }
-        world.set(holder, value);
+        state.set(state_var, value);
     }
 
     /// Every initial heap that has the `pinned` values. All its variables and cells are set.
-    pub fn start(&self, pinned: &Assignments) -> World {
-        let holders = [Holder::Consumed, Holder::Output].map(|holder| (holder, Logic::ZERO));
+    pub fn start(&self, pinned: &Assignments) -> SymbolicState {
+        let values =
+            [StateVar::Consumed, StateVar::Output].map(|state_var| (state_var, Logic::ZERO));
         let logic = self.logic;
-        let mut world = World { path: Logic::TRUE, holders: holders.into_iter().collect() };
-        for &holder in &self.theory.globals {
-            match holder {
-                Holder::IsSet(_) => world.set(holder, logic.array([], 1)),
-                _ => self.forget(&mut world, holder),
+        let mut state = SymbolicState { path: Logic::TRUE, values: values.into_iter().collect() };
+        for &state_var in &self.theory.globals {
+            match state_var {
+                StateVar::IsSet(_) => state.set(state_var, logic.array([], 1)),
+                _ => self.forget(&mut state, state_var),
             }
         }
         for (location, value) in
             pinned.iter().filter_map(|(name, value)| Some((self.tree.location(name)?, value)))
         {
-            let (holder, value) = (Holder::Var(location.var), logic.number(value.clone()));
+            let (state_var, value) = (StateVar::Var(location.var), logic.number(value.clone()));
             let stored = location
                 .index
-                .map(|index| logic.store(world.get(holder), logic.number(index), value));
-            world.set(holder, stored.unwrap_or(value));
+                .map(|index| logic.store(state.get(state_var), logic.number(index), value));
+            state.set(state_var, stored.unwrap_or(value));
         }
-        world
+        state
     }
 }

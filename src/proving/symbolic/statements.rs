@@ -1,16 +1,16 @@
 //! Goes through a program once, for all its runs, and notes what must be proved on the way.
 
-use super::expressions::{Harm, Translator};
+use super::expressions::{FaultEffect, Translator};
 use super::loops::{CutLoop, Invariants};
 use super::summaries::Summaries;
-use super::{Encoder, Holder, World};
-use crate::proving::Duty;
+use super::{Encoder, StateVar, SymbolicState};
+use crate::proving::ObligationKind;
 use crate::proving::solver::logic::{Formula, Function, Logic, Type};
 use crate::syntax::{Annotation, ExprId, ParsedProgram, PrintItem, Role, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// How loops are got past.
-pub(in crate::proving) enum Treatment<'a> {
+pub(in crate::proving) enum LoopTreatment<'a> {
     /// By their invariants: those that are written, and these.
     Cut(&'a Invariants),
     /// Only the runs with at most so many rounds are followed.
@@ -20,8 +20,8 @@ pub(in crate::proving) enum Treatment<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::proving) struct Obligation {
-    pub duty: Duty,
+pub(in crate::proving) struct VerificationCondition {
+    pub kind: ObligationKind,
     pub span: Span,
     /// True of the runs that get to it.
     pub path: Formula,
@@ -39,26 +39,26 @@ pub(in crate::proving) struct Obligation {
 
 /// A number that is read, or a side that is chosen, by the runs on `path`.
 #[derive(Clone, Copy)]
-pub(in crate::proving) struct Draw {
+pub(in crate::proving) struct FreeChoice {
     pub path: Formula,
     pub value: Formula,
 }
 
-pub(in crate::proving) struct Walker<'a> {
+pub(in crate::proving) struct Executor<'a> {
     pub encoder: Encoder<'a>,
     /// Whose annotations count. With none, they are passed over.
     pub(super) annotated: Option<&'a ParsedProgram>,
-    pub treatment: Treatment<'a>,
-    pub walk: Walk,
+    pub treatment: LoopTreatment<'a>,
+    pub execution: Execution,
 }
 
 /// What a walker has met, in order.
 #[derive(Default)]
-pub(in crate::proving) struct Walk {
-    pub obligations: Vec<Obligation>,
+pub(in crate::proving) struct Execution {
+    pub obligations: Vec<VerificationCondition>,
     pub loops: Vec<CutLoop>,
-    pub reads: Vec<Draw>,
-    pub choices: Vec<Draw>,
+    pub reads: Vec<FreeChoice>,
+    pub choices: Vec<FreeChoice>,
     /// The runs that get to a quantifier which the engine may be unable to decide.
     pub undecided: Vec<Formula>,
 }
@@ -71,185 +71,192 @@ pub(in crate::proving) fn beyond_formulas(program: &ParsedProgram) -> Option<&Te
     program.root.subterms().find(is_beyond)
 }
 
-impl<'a> Walker<'a> {
+impl<'a> Executor<'a> {
     pub fn new(
         encoder: Encoder<'a>,
         annotated: Option<&'a ParsedProgram>,
-        treatment: Treatment<'a>,
-    ) -> Walker<'a> {
-        Walker { encoder, annotated, treatment, walk: Walk::default() }
+        treatment: LoopTreatment<'a>,
+    ) -> Executor<'a> {
+        Executor { encoder, annotated, treatment, execution: Execution::default() }
     }
 
     /// The runs of `world` that get to the end of `term`.
-    pub fn statement(&mut self, mut term: &Term, mut world: World) -> World {
+    pub fn statement(&mut self, mut term: &Term, mut state: SymbolicState) -> SymbolicState {
         let mut afterwards = Vec::new();
         // A sequence is as deep as it is long.
         while !self.encoder.logic.gives_up() {
             if let Some(margin) = &term.margin {
-                self.pass_annotations(&margin.before, &mut world);
+                self.pass_annotations(&margin.before, &mut state);
                 afterwards.push(&margin.after);
             }
             let Stmt::Seq(first, rest) = &term.stmt else {
-                world = self.single(term, world);
+                state = self.single(term, state);
                 break;
             };
-            (world, term) = (self.statement(first, world), rest);
+            (state, term) = (self.statement(first, state), rest);
         }
         afterwards
             .into_iter()
             .rev()
-            .for_each(|annotations| self.pass_annotations(annotations, &mut world));
-        world
+            .for_each(|annotations| self.pass_annotations(annotations, &mut state));
+        state
     }
 
-    fn single(&mut self, term: &Term, mut world: World) -> World {
+    fn single(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {
         let (logic, span) = (self.encoder.logic, term.span);
         match term.stmt {
             Stmt::Skip => {}
-            Stmt::Abort => world.path = Logic::FALSE,
+            Stmt::Abort => state.path = Logic::FALSE,
             Stmt::Assign(x, a) => {
-                let value = self.number(a, &mut world);
-                world.set(Holder::Var(x), value);
+                let value = self.number(a, &mut state);
+                state.set(StateVar::Var(x), value);
             }
             Stmt::Store(a, i, e) => {
-                let (index, value) = (self.number(i, &mut world), self.number(e, &mut world));
-                store(logic, &mut world, a, index, value);
+                let (index, value) = (self.number(i, &mut state), self.number(e, &mut state));
+                store(logic, &mut state, a, index, value);
             }
             Stmt::Fill(a, ref cells) => {
                 let values =
-                    Vec::from_iter(cells.iter().map(|&cell| self.number(cell, &mut world)));
-                world.set(Holder::Var(a), logic.array(values, 0));
-                if world.holders.contains_key(&Holder::IsSet(a)) {
-                    world.set(
-                        Holder::IsSet(a),
+                    Vec::from_iter(cells.iter().map(|&cell| self.number(cell, &mut state)));
+                state.set(StateVar::Var(a), logic.array(values, 0));
+                if state.values.contains_key(&StateVar::IsSet(a)) {
+                    state.set(
+                        StateVar::IsSet(a),
                         logic.array(cells.iter().map(|_| logic.small(1)), 0),
                     );
                 }
             }
             Stmt::Read(x, i) => {
-                let index = i.map(|i| self.number(i, &mut world));
-                let value = self.read(span, &mut world);
+                let index = i.map(|i| self.number(i, &mut state));
+                let value = self.read(span, &mut state);
                 match index {
-                    Some(index) => store(logic, &mut world, x, index, value),
-                    None => world.set(Holder::Var(x), value),
+                    Some(index) => store(logic, &mut state, x, index, value),
+                    None => state.set(StateVar::Var(x), value),
                 }
             }
-            Stmt::Print(_) => self.print(term, &mut world),
+            Stmt::Print(_) => self.print(term, &mut state),
             Stmt::Say(ref items) => {
-                world.set(
-                    Holder::Output,
+                state.set(
+                    StateVar::Output,
                     logic.call(
                         Function::Say,
-                        &[world.get(Holder::Output), logic.number(template(items))],
+                        &[state.get(StateVar::Output), logic.number(template(items))],
                     ),
                 );
-                self.print(term, &mut world);
+                self.print(term, &mut state);
             }
             Stmt::Test(p) => {
-                let holds = self.truth(p, &mut world);
-                return world.provided(logic, holds);
+                let holds = self.truth(p, &mut state);
+                return state.provided(logic, holds);
             }
             Stmt::Assert(p) => {
-                let holds = self.truth(p, &mut world);
-                self.demand(Duty::Assertion, span, holds, &mut world);
+                let holds = self.truth(p, &mut state);
+                self.demand(ObligationKind::Assertion, span, holds, &mut state);
             }
             Stmt::If(p, ref yes, ref no) => {
-                let guard = self.truth(p, &mut world);
-                return self.branch(guard, yes, no, &world);
+                let guard = self.truth(p, &mut state);
+                return self.branch(guard, yes, no, &state);
             }
             Stmt::Choice(ref left, ref right) => {
                 let takes_right = logic.unknown(Type::Bool);
-                self.walk.choices.push(Draw { path: world.path, value: takes_right });
-                return self.branch(logic.not(takes_right), left, right, &world);
+                self.execution.choices.push(FreeChoice { path: state.path, value: takes_right });
+                return self.branch(logic.not(takes_right), left, right, &state);
             }
             Stmt::Block(x, a, ref body) => {
-                let value = self.number(a, &mut world);
-                world.set(Holder::Var(x), value);
-                world = self.statement(body, world);
-                world.holders.remove(&Holder::Var(x));
+                let value = self.number(a, &mut state);
+                state.set(StateVar::Var(x), value);
+                state = self.statement(body, state);
+                state.values.remove(&StateVar::Var(x));
             }
             Stmt::While(..) | Stmt::Repeat(..) | Stmt::For(..) => {
-                return self.repetition(term, world);
+                return self.repetition(term, state);
             }
-            Stmt::Seq(..) => return self.statement(term, world),
+            Stmt::Seq(..) => return self.statement(term, state),
             Stmt::Par(..) | Stmt::Await(..) | Stmt::Call(_) | Stmt::At(..) => logic.abandon(),
             Stmt::Inside(..) | Stmt::Lone(_) | Stmt::Finished => logic.abandon(),
         }
-        world
+        state
     }
 
-    fn branch(&mut self, guard: Formula, yes: &Term, no: &Term, world: &World) -> World {
+    fn branch(
+        &mut self,
+        guard: Formula,
+        yes: &Term,
+        no: &Term,
+        state: &SymbolicState,
+    ) -> SymbolicState {
         let logic = self.encoder.logic;
         let [when_true, when_false] =
-            [guard, logic.not(guard)].map(|guard| world.provided(logic, guard));
+            [guard, logic.not(guard)].map(|guard| state.provided(logic, guard));
         let paths = (when_true.path, when_false.path);
         let (yes, no) = (self.statement(yes, when_true), self.statement(no, when_false));
         let loses_no_run = paths == (yes.path, no.path);
-        let merged = World::merged(logic, guard, yes, no);
-        if loses_no_run { World { path: world.path, ..merged } } else { merged }
+        let merged = SymbolicState::merged(logic, guard, yes, no);
+        if loses_no_run { SymbolicState { path: state.path, ..merged } } else { merged }
     }
 
     /// Adds the numbers that `term` prints to the output.
-    fn print(&mut self, term: &Term, world: &mut World) {
+    fn print(&mut self, term: &Term, state: &mut SymbolicState) {
         for a in term.stmt.expressions() {
-            let arguments = [world.get(Holder::Output), self.number(a, world)];
-            world.set(Holder::Output, self.encoder.logic.call(Function::Print, &arguments));
+            let arguments = [state.get(StateVar::Output), self.number(a, state)];
+            state.set(StateVar::Output, self.encoder.logic.call(Function::Print, &arguments));
         }
     }
 
-    fn read(&mut self, span: Span, world: &mut World) -> Formula {
-        let (logic, consumed) = (self.encoder.logic, world.get(Holder::Consumed));
+    fn read(&mut self, span: Span, state: &mut SymbolicState) -> Formula {
+        let (logic, consumed) = (self.encoder.logic, state.get(StateVar::Consumed));
         let value = if self.encoder.supply.is_followed {
-            world.set(Holder::Consumed, logic.add(consumed, logic.small(1)));
-            self.evaluate(world, |translator| translator.input(consumed, span))
+            state.set(StateVar::Consumed, logic.add(consumed, logic.small(1)));
+            self.evaluate(state, |translator| translator.input(consumed, span))
         } else {
             let value = logic.unknown(Type::Int);
-            world.path = logic.and(world.path, self.encoder.admits(value));
+            state.path = logic.and(state.path, self.encoder.admits(value));
             value
         };
-        self.walk.reads.push(Draw { path: world.path, value });
+        self.execution.reads.push(FreeChoice { path: state.path, value });
         value
     }
 
-    pub(super) fn number(&mut self, expr: ExprId, world: &mut World) -> Formula {
-        self.evaluate(world, |translator| translator.number(expr))
+    pub(super) fn number(&mut self, expr: ExprId, state: &mut SymbolicState) -> Formula {
+        self.evaluate(state, |translator| translator.number(expr))
     }
 
-    pub(super) fn truth(&mut self, guard: ExprId, world: &mut World) -> Formula {
-        self.evaluate(world, |translator| translator.truth(guard))
+    pub(super) fn truth(&mut self, guard: ExprId, state: &mut SymbolicState) -> Formula {
+        self.evaluate(state, |translator| translator.truth(guard))
     }
 
     /// The runs that fault leave `world`.
     fn evaluate(
         &mut self,
-        world: &mut World,
+        state: &mut SymbolicState,
         part: impl FnOnce(&mut Translator<'_>) -> Formula,
     ) -> Formula {
-        let (logic, mut translator) = (self.encoder.logic, self.encoder.translator(&world.holders));
+        let (logic, mut translator) = (self.encoder.logic, self.encoder.translator(&state.values));
         let value = part(&mut translator);
-        for hazard in &translator.hazards {
-            let duty = match hazard.harm {
-                Harm::DivisionByZero => Duty::Division,
-                Harm::UnsetCell | Harm::Doubt => Duty::Defined,
-                Harm::Stop => continue,
+        for fault in &translator.faults {
+            let kind = match fault.effect {
+                FaultEffect::DivisionByZero => ObligationKind::Division,
+                FaultEffect::UnsetCell | FaultEffect::Doubt => ObligationKind::Defined,
+                FaultEffect::Stop => continue,
             };
-            self.oblige(duty, hazard.span, world.path, hazard.when);
+            self.add_obligation(kind, fault.span, state.path, fault.when);
         }
-        self.walk.undecided.extend((translator.undecidable > 0).then_some(world.path));
-        world.path = logic.and(world.path, translator.alive);
+        self.execution.undecided.extend((translator.undecidable > 0).then_some(state.path));
+        state.path = logic.and(state.path, translator.alive);
         value
     }
 
-    fn oblige(
+    fn add_obligation(
         &mut self,
-        duty: Duty,
+        kind: ObligationKind,
         span: Span,
         path: Formula,
         is_broken: Formula,
-    ) -> &mut Obligation {
-        let (relies_on, loops_before) = (self.walk.obligations.len(), self.walk.loops.len());
-        self.walk.obligations.push_mut(Obligation {
-            duty,
+    ) -> &mut VerificationCondition {
+        let (relies_on, loops_before) =
+            (self.execution.obligations.len(), self.execution.loops.len());
+        self.execution.obligations.push_mut(VerificationCondition {
+            kind,
             span,
             path,
             fails: self.encoder.logic.and(path, is_broken),
@@ -263,26 +270,26 @@ impl<'a> Walker<'a> {
     /// `holds` must be proved here, and may be used from here on.
     pub(super) fn demand(
         &mut self,
-        duty: Duty,
+        kind: ObligationKind,
         span: Span,
         holds: Formula,
-        world: &mut World,
-    ) -> &mut Obligation {
-        let (logic, path) = (self.encoder.logic, world.path);
-        world.path = logic.and(path, holds);
-        self.oblige(duty, span, path, logic.not(holds))
+        state: &mut SymbolicState,
+    ) -> &mut VerificationCondition {
+        let (logic, path) = (self.encoder.logic, state.path);
+        state.path = logic.and(path, holds);
+        self.add_obligation(kind, span, path, logic.not(holds))
     }
 
-    fn pass_annotations(&mut self, annotations: &[Annotation], world: &mut World) {
+    fn pass_annotations(&mut self, annotations: &[Annotation], state: &mut SymbolicState) {
         let Some(program) = self.annotated else { return };
         for &Annotation { formula, span, .. } in annotations {
-            let duty = match program.role_at(span) {
-                Role::Postcondition => Duty::Postcondition,
-                Role::Assertion | Role::Invariant => Duty::Assertion,
+            let kind = match program.role_at(span) {
+                Role::Postcondition => ObligationKind::Postcondition,
+                Role::Assertion | Role::Invariant => ObligationKind::Assertion,
                 // It was assumed at the start.
                 Role::Precondition => continue,
             };
-            self.demand(duty, span, self.encoder.holds(formula, world), world);
+            self.demand(kind, span, self.encoder.holds(formula, state), state);
         }
     }
 }
@@ -297,10 +304,12 @@ fn template(items: &[PrintItem]) -> Value {
     Value::from(dashu_int::IBig::from(dashu_int::UBig::from_be_bytes(&digits)))
 }
 
-fn store(logic: &Logic, world: &mut World, array: VarId, index: Formula, value: Formula) {
-    for (holder, value) in [(Holder::Var(array), value), (Holder::IsSet(array), logic.small(1))] {
-        if let Some(&cells) = world.holders.get(&holder) {
-            world.set(holder, logic.store(cells, index, value));
+fn store(logic: &Logic, state: &mut SymbolicState, array: VarId, index: Formula, value: Formula) {
+    for (state_var, value) in
+        [(StateVar::Var(array), value), (StateVar::IsSet(array), logic.small(1))]
+    {
+        if let Some(&cells) = state.values.get(&state_var) {
+            state.set(state_var, logic.store(cells, index, value));
         }
     }
 }

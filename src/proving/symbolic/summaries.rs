@@ -1,9 +1,9 @@
 //! A loop as a function of the heap, of which only two things are known: that it equals its own
 //! unfolding, and what two loops that run in step have in common.
 
-use super::World;
+use super::SymbolicState;
 use super::loops::{Round, changed_by};
-use super::statements::{Treatment, Walker};
+use super::statements::{Executor, LoopTreatment};
 use crate::proving::solver::logic::{Formula, Logic, Type};
 use crate::syntax::{Stmt, Term};
 
@@ -11,9 +11,9 @@ use crate::syntax::{Stmt, Term};
 #[derive(Clone)]
 pub(in crate::proving) struct LoopSummary {
     pub term: Term,
-    pub before: World,
+    pub before: SymbolicState,
     /// Its path says whether the loop terminates.
-    pub after: World,
+    pub after: SymbolicState,
 }
 
 #[derive(Default)]
@@ -25,37 +25,37 @@ pub(in crate::proving) struct Summaries {
     pub facts: Vec<Formula>,
 }
 
-impl Walker<'_> {
-    pub(super) fn summarise(&mut self, term: &Term, mut world: World) -> World {
+impl Executor<'_> {
+    pub(super) fn summarise(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {
         if let Stmt::Repeat(body, _) = &term.stmt {
-            world = self.statement(body, world);
+            state = self.statement(body, state);
         }
-        let after = self.summary(term, &world);
-        after.provided(self.encoder.logic, world.path)
+        let after = self.summary(term, &state);
+        after.provided(self.encoder.logic, state.path)
     }
 
     /// The runs that come round and those that leave, after one round from where a summary starts.
-    pub fn one_round(&mut self, term: &Term, world: World) -> [World; 2] {
-        let Round { again, exit } = self.round_from_test(term, world);
+    pub fn one_round(&mut self, term: &Term, state: SymbolicState) -> [SymbolicState; 2] {
+        let Round { again, exit } = self.round_from_test(term, state);
         [again, exit]
     }
 
-    fn summary(&mut self, term: &Term, world: &World) -> World {
+    fn summary(&mut self, term: &Term, state: &SymbolicState) -> SymbolicState {
         let (encoder, logic) = (self.encoder, self.encoder.logic);
-        let before = World { path: Logic::TRUE, ..world.clone() };
+        let before = SymbolicState { path: Logic::TRUE, ..state.clone() };
         let mut changed = changed_by(term);
-        changed.retain(|holder| before.holders.contains_key(holder));
-        let mut after = World { path: logic.unknown(Type::Bool), ..before.clone() };
-        changed.iter().for_each(|&holder| encoder.forget(&mut after, holder));
+        changed.retain(|state_var| before.values.contains_key(state_var));
+        let mut after = SymbolicState { path: logic.unknown(Type::Bool), ..before.clone() };
+        changed.iter().for_each(|&state_var| encoder.forget(&mut after, state_var));
         if let Stmt::While(guard, _) | Stmt::Repeat(_, guard) = term.stmt {
-            let mut translator = encoder.translator(&after.holders);
+            let mut translator = encoder.translator(&after.values);
             let truth = translator.truth(guard);
             after.path = logic.and(
                 after.path,
                 if matches!(term.stmt, Stmt::While(..)) { logic.not(truth) } else { truth },
             );
         }
-        let Treatment::Summarise(summaries) = &mut self.treatment else { return after };
+        let LoopTreatment::Summarise(summaries) = &mut self.treatment else { return after };
         summaries.made.push(LoopSummary {
             term: term.clone(),
             before: before.clone(),
@@ -68,15 +68,17 @@ impl Walker<'_> {
         summaries.unfoldings -= 1;
         let [again, exit] = self.one_round(term, before);
         let rest = self.summary(term, &again).provided(logic, again.path);
-        let unfolded = World::merged(logic, exit.path, exit, rest);
+        let unfolded = SymbolicState::merged(logic, exit.path, exit, rest);
         let agree = logic.all(
-            changed.iter().map(|&holder| logic.equal(after.get(holder), unfolded.get(holder))),
+            changed
+                .iter()
+                .map(|&state_var| logic.equal(after.get(state_var), unfolded.get(state_var))),
         );
-        if let Treatment::Summarise(summaries) = &mut self.treatment {
+        if let LoopTreatment::Summarise(summaries) = &mut self.treatment {
             summaries.unfoldings = unfoldings;
             let fact =
                 logic.and(logic.equal(after.path, unfolded.path), logic.implies(after.path, agree));
-            summaries.facts.push(logic.implies(encoder.is_real(world), fact));
+            summaries.facts.push(logic.implies(encoder.is_real(state), fact));
         }
         after
     }

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::render::proof::figure::Pieces;
-use crate::render::{Charset, Ink, Level, Proof, Text, rule_book, unscripted};
+use crate::render::derivation::figure::Pieces;
+use crate::render::{Charset, DerivationFigure, Ink, Level, Text, rule_book, unscripted};
 use crate::semantics::Semantics;
 
 /// About how many characters fit a line. A fragment may land on a page with wide margins.
@@ -248,13 +248,17 @@ pub(crate) fn table_end(out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, r"\end{{longtable}}").and_then(|()| end(out, Extent::Standalone))
 }
 
-pub(crate) fn proof(out: &mut dyn Write, proof: &Proof, extent: Extent) -> io::Result<()> {
+pub(crate) fn figure(
+    out: &mut dyn Write,
+    figure: &DerivationFigure,
+    extent: Extent,
+) -> io::Result<()> {
     let (open, close) = match extent {
         Extent::Fragment => (r"\begin{prooftree}", r"\end{prooftree}"),
         Extent::Standalone => (r"\fitted{%", r"\DisplayProof}"),
     };
     begin(out, extent, "amssymb,bussproofs")?;
-    let pieces = Pieces::fitting(proof, width(extent));
+    let pieces = Pieces::fitting(figure, width(extent));
     for root in pieces.roots() {
         if let Some(name) = &pieces.names[root] {
             writeln!(out, r"\noindent {}:\par\nopagebreak", styled(name))?;
@@ -263,10 +267,10 @@ pub(crate) fn proof(out: &mut dyn Write, proof: &Proof, extent: Extent) -> io::R
         inference(out, &pieces, root)?;
         writeln!(out, "{close}")?;
     }
-    if !proof.legend.is_empty() {
+    if !figure.legend.is_empty() {
         writeln!(out, r"\noindent where\par\nopagebreak")?;
     }
-    for entry in &proof.legend {
+    for entry in &figure.legend {
         hanging(out, "4em", &format!(r"\quad {}", styled(entry)))?;
     }
     end(out, extent)
@@ -313,7 +317,7 @@ pub(crate) fn rule_book(
 /// Recurses only within one piece, whose height is limited.
 fn inference(out: &mut dyn Write, pieces: &Pieces<'_>, index: usize) -> io::Result<()> {
     const BY_PREMISES: [&str; 6] = ["Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary"];
-    let this = &pieces.proof.inferences[index];
+    let this = &pieces.figure.inferences[index];
     let axiom = |out: &mut dyn Write, content: String| writeln!(out, r"\AxiomC{{{content}}}");
     let Some(rule) = &this.rule else { return axiom(out, styled(&this.conclusion)) };
     // bussproofs takes five premises at most, so any more stand side by side as one.
@@ -325,7 +329,7 @@ fn inference(out: &mut dyn Write, pieces: &Pieces<'_>, index: usize) -> io::Resu
         }
     }
     let brief = |&premise: &usize| {
-        pieces.names[premise].as_ref().unwrap_or(&pieces.proof.inferences[premise].conclusion)
+        pieces.names[premise].as_ref().unwrap_or(&pieces.figure.inferences[premise].conclusion)
     };
     let extra: Vec<_> = listed.iter().map(brief).chain(&this.conditions).map(styled).collect();
     let has_extra = !extra.is_empty() || drawn.is_empty();

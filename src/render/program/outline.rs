@@ -1,6 +1,6 @@
 //! A proof outline, as a program with annotations.
 
-use crate::proving::{Consequence, Item, Outline, Ruling};
+use crate::proving::{Consequence, Item, Outline, ProofVerdict};
 use crate::render::{Ink, Printer, Signs, Style, Text};
 
 use crate::syntax::{ExprId, ParsedProgram, Piece, Progress, Stmt, Term, printable};
@@ -10,7 +10,7 @@ const INDENT: usize = 2;
 struct Handout<'a> {
     outline: &'a Outline,
     signs: Signs<'a>,
-    ruling: Ruling,
+    verdict: ProofVerdict,
     /// Each with its depth.
     lines: Vec<(usize, Text)>,
 }
@@ -19,10 +19,10 @@ struct Handout<'a> {
 pub(crate) fn outline_lines(
     program: &ParsedProgram,
     outline: &Outline,
-    ruling: Ruling,
+    verdict: ProofVerdict,
     signs: Signs<'_>,
 ) -> Vec<(usize, Text)> {
-    let mut sheet = Handout { outline, signs, ruling, lines: Vec::new() };
+    let mut sheet = Handout { outline, signs, verdict, lines: Vec::new() };
     for (comment, _) in
         program.comment_lines().filter(|(comment, _)| comment.starts_with("whilst:"))
     {
@@ -65,10 +65,10 @@ impl Handout<'_> {
                     self.statement(term, invariant, bodies, depth, suffix)
                 }
                 Item::Claim(claim, consequence) => {
-                    let remark = match (consequence, self.ruling) {
+                    let remark = match (consequence, self.verdict) {
                         (None, _) => "",
                         (Some(Consequence::Follows), _) => "  // by consequence",
-                        (Some(_), Ruling::Proved) => {
+                        (Some(_), ProofVerdict::Proved) => {
                             "  // by consequence, with what is known from earlier"
                         }
                         (Some(Consequence::DoesNotFollow), _) => "  // DOES NOT FOLLOW",

@@ -45,7 +45,7 @@ pub(crate) struct Evaluator<'a> {
     /// How often the body of a quantifier has been evaluated.
     pub(crate) instances: u64,
     pub effort: u64,
-    patience: u64,
+    effort_limit: u64,
     /// If present, it collects the variables and cells that are read outside quantifiers and definitions.
     pub reads: Option<Vec<(Location, Value)>>,
 }
@@ -115,7 +115,7 @@ impl<'a> Evaluator<'a> {
             bound: Vec::new(),
             instances: 0,
             effort: 0,
-            patience: machine.patience,
+            effort_limit: machine.effort_limit,
             reads: None,
         }
     }
@@ -191,7 +191,7 @@ impl<'a> Evaluator<'a> {
             .map(|(&parameter, &argument)| Ok((parameter, self.value(argument)?)))
             .collect::<Fallible<_>>()?;
         let depth = self.depth + definition.depth + 1;
-        if depth > MAX_DEPTH || self.effort > self.patience {
+        if depth > MAX_DEPTH || self.effort > self.effort_limit {
             return Err(FaultKind::DefinitionTooCostly.at(self.tree.expr_span(id)));
         }
         let effort = self.effort + APPLICATION_COST;

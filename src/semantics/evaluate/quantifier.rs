@@ -180,7 +180,7 @@ impl Evaluator<'_> {
         let mut result = Truth::Known(!decisive);
         for value in values {
             self.instances += 1;
-            if self.instances > MAX_INSTANCES || self.effort > self.patience {
+            if self.instances > MAX_INSTANCES || self.effort > self.effort_limit {
                 return Err(FaultKind::GuardTooCostly.at(self.tree.expr_span(whole)));
             }
             self.effort += value.spilled_bytes() as u64 / 8;

@@ -6,8 +6,8 @@ use super::app::App;
 use crate::analysis::Exploration;
 use crate::debugger::{Command, Key, Verb};
 use crate::load::{LoadError, RuleSource, rule_sets};
-use crate::proving::Ruling;
-use crate::render::{Ink, Text, assessment};
+use crate::proving::ProofVerdict;
+use crate::render::{Ink, Text, proof_report};
 use crate::semantics::{Derivation, Machine, Rule};
 use crate::syntax::VarId;
 use crate::tui::scene::inside;
@@ -23,7 +23,7 @@ pub(crate) enum Content {
     Stops(Vec<String>),
     Outcomes(Exploration),
     /// The session's assessment, which has so many obligations.
-    Proof(usize, Ruling),
+    Proof(usize, ProofVerdict),
     /// Each with its title.
     RuleSets(Vec<(RuleSource, String)>),
     Warnings,
@@ -94,32 +94,36 @@ impl App {
 
     /// The list opens on the obligation that is to blame.
     pub fn open_proof(&mut self) {
-        let Some(assessment) = &self.session.assessment else { return };
-        let (obligations, culprit) = (&assessment.obligations, assessment.culprit());
-        let position = obligations
-            .iter()
-            .position(|checked| culprit.is_some_and(|culprit| std::ptr::eq(checked, culprit)));
+        let Some(proof) = &self.session.proof else { return };
+        let (obligations, deciding_obligation) = (&proof.obligations, proof.deciding_obligation());
+        let position = obligations.iter().position(|checked| {
+            deciding_obligation
+                .is_some_and(|deciding_obligation| std::ptr::eq(checked, deciding_obligation))
+        });
         self.overlay = Some(Overlay {
             position: position.unwrap_or(0),
-            ..Overlay::new(Content::Proof(obligations.len(), assessment.ruling()))
+            ..Overlay::new(Content::Proof(obligations.len(), proof.verdict()))
         });
     }
 
     /// Restarts on the counterexample of the first refuted obligation that is `wanted`, if there is one.
     pub fn replay_refuted(&mut self, wanted: impl Fn(usize, usize) -> bool) {
-        let Some(account) = self.session.account() else { return };
-        let obligations = account.assessment.obligations.iter().enumerate();
+        let Some(proof_report) = self.session.proof_report() else { return };
+        let obligations = proof_report.proof.obligations.iter().enumerate();
         let mut chosen = obligations
-            .filter(|(place, checked)| wanted(*place, account.machine.line_of(checked.span)));
+            .filter(|(place, checked)| wanted(*place, proof_report.machine.line_of(checked.span)));
         let Some((refutation, failure)) = chosen.find_map(|(_, checked)| {
-            Some((checked.fate.refutation()?.clone(), account.failure(checked)))
+            Some((checked.status.refutation()?.clone(), proof_report.failure(checked)))
         }) else {
             return;
         };
         let report = self.session.replay(&refutation);
         self.start_afresh(None);
         (self.stopped_by, self.shows_source) = (None, self.shows_source || !self.is_wide);
-        self.say(Ink::Prose, &format!("From {}, {failure}", assessment::start(&refutation.trial)));
+        self.say(
+            Ink::Prose,
+            &format!("From {}, {failure}", proof_report::start(&refutation.trial)),
+        );
         self.accept(report);
     }
 

@@ -11,7 +11,7 @@ const WRONG: &str =
 #[test]
 fn enter_restarts_on_the_counterexample_and_stops_where_it_fails() {
     let mut driver = Driver::new(WRONG, 80, 24);
-    driver.app.session.setup.solving.program = "none".into();
+    driver.app.session.setup.solver_config.program = "none".into();
     driver
         .keys(":watch i\r:prove\r")
         .shows("✗ refuted  line 3  invariant, kept")
@@ -24,9 +24,9 @@ fn enter_restarts_on_the_counterexample_and_stops_where_it_fails() {
 
 #[test]
 fn each_annotation_is_marked_until_the_rules_change() {
-    let Some(solving) = solver_within(Duration::from_secs(60)) else { return };
+    let Some(solver_config) = solver_within(Duration::from_secs(60)) else { return };
     let mut driver = Driver::new("weak-invariant", 160, 45);
-    driver.app.session.setup.solving = solving;
+    driver.app.session.setup.solver_config = solver_config;
     driver.keys(":prove\r").shows("also needs i <= n");
     driver.keys("\r").shows("invariant s = 2 * i  ✓ proved").shows("{s = 2 * n}  ✗ weak");
     assert!(!driver.keys(":semantics imp\r").screen().contains("proved"));
@@ -37,5 +37,5 @@ fn a_key_cancels_a_proof_that_is_under_way() {
     let mut driver = Driver::new("while x > 0 do (x := x + 1); assert x <= 0", 80, 24);
     driver.app.perform(crate::debugger::Command::Prove);
     driver.shows("Proving").keys("x").shows("The proof was cancelled");
-    assert!(driver.app.session.assessment.is_none());
+    assert!(driver.app.session.proof.is_none());
 }

@@ -6,10 +6,12 @@ use super::help::help;
 use super::plot::plot;
 use crate::debugger::Session;
 use crate::load::RuleSource;
-use crate::proving::Ruling;
+use crate::proving::ProofVerdict;
 use crate::render::diagnostic::snippet;
 use crate::render::legend_of;
-use crate::render::{Colors, Ink, Proof, Text, packed_legend, page, report, rule_book, words};
+use crate::render::{
+    Colors, DerivationFigure, Ink, Text, packed_legend, page, report, rule_book, words,
+};
 use crate::semantics::{Derivation, derive_program, derive_step};
 use crate::syntax::printable;
 use crate::tui::scene::{Panel, Row, inside, window};
@@ -71,7 +73,7 @@ impl Overlay {
             Content::StepDerivation => &[("← →", "step"), ("d", "big-step derivation")],
             Content::BigStepDerivation => &[("d", "this step's derivation")],
             Content::Outcomes(_) => &[("↑↓", "select"), ("Enter", "follow")],
-            Content::Proof(_, Ruling::Refuted) => {
+            Content::Proof(_, ProofVerdict::Refuted) => {
                 &[("↑↓", "select"), ("Enter", "run a refuted one")]
             }
             Content::RuleSets(_) => &[("↑↓", "select"), ("Enter", "restart under it")],
@@ -120,9 +122,9 @@ impl Content {
                 .collect::<Vec<_>>()
         };
         let mut tree = |machine, derivation: &Derivation| {
-            let proof = Proof::within(machine, derivation, charset, width);
-            legend.clone_from(&proof.legend);
-            page(&proof, width)
+            let figure = DerivationFigure::within(machine, derivation, charset, width);
+            legend.clone_from(&figure.legend);
+            page(&figure, width)
         };
         match self {
             Content::Rules(_) => Vec::new(),
@@ -186,9 +188,9 @@ impl Content {
                     .collect()
             }
             Content::Proof(..) => {
-                let Some(account) = session.account() else { return Vec::new() };
-                let rows = account.rows().into_iter().map(|row| row.cut_to(width));
-                let summary = account
+                let Some(proof_report) = session.proof_report() else { return Vec::new() };
+                let rows = proof_report.rows().into_iter().map(|row| row.cut_to(width));
+                let summary = proof_report
                     .summary(&Default::default())
                     .into_iter()
                     .flat_map(|line| line.wrapped(width, 2));

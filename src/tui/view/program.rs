@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::render::assessment::mark;
+use crate::render::proof_report::mark;
 use crate::render::{Guide, Ink, Marker, Printer, Style, Text, indented, source_line};
 use crate::semantics::{Ending, Rule, SiteKind, ThreadId};
 use crate::syntax::{Span, Stmt, Term};
@@ -127,14 +127,13 @@ impl App {
 
     /// The worst that `prove` has said of a line.
     fn verdict_on(&self, line: usize) -> Text {
-        let obligations =
-            self.session.assessment.iter().flat_map(|assessment| &assessment.obligations);
+        let obligations = self.session.proof.iter().flat_map(|proof| &proof.obligations);
         let own = obligations.filter(|checked| {
             !checked.is_found && self.session.machine().line_of(checked.span) == line
         });
         let mut text = Text::new(self.charset());
         if let Some((ink, sign, word)) =
-            own.map(|checked| &checked.fate).max_by_key(|fate| fate.gravity()).map(mark)
+            own.map(|checked| &checked.status).max_by_key(|status| status.severity()).map(mark)
         {
             text.symbol("  ")
                 .push(ink, sign)

@@ -1,7 +1,7 @@
 //! The rules in their general form, under a rule set's names and in its notation.
 
 use super::signs::{Signs, fill};
-use super::{Drawn, Proof};
+use super::{DerivationFigure, DrawnInference};
 use crate::render::{Charset, Ink, Text, page};
 use crate::semantics::{Chapter, Rule, Rules, Semantics, Sign};
 
@@ -31,14 +31,18 @@ pub(crate) fn chapters(semantics: &Semantics) -> Vec<(&'static str, Vec<Rule>)> 
     chapters.filter(|(_, rules)| !rules.is_empty()).collect()
 }
 
-pub(crate) fn figure(semantics: &Semantics, rule: Rule, charset: Charset) -> Proof {
+pub(crate) fn figure(semantics: &Semantics, rule: Rule, charset: Charset) -> DerivationFigure {
     let signs = Signs::new(semantics, charset);
     let mut conditions: Vec<_> =
         claims(semantics, rule).iter().map(|claim| judgment(signs, claim)).collect();
     let conclusion = conditions.pop().unwrap_or_else(|| Text::new(charset));
-    let only =
-        Drawn { rule: Some(signs.label(rule)), conclusion, premises: Vec::new(), conditions };
-    Proof { inferences: vec![only], legend: Vec::new() }
+    let only = DrawnInference {
+        rule: Some(signs.label(rule)),
+        conclusion,
+        premises: Vec::new(),
+        conditions,
+    };
+    DerivationFigure { inferences: vec![only], legend: Vec::new() }
 }
 
 /// `rules`, or with none the whole book. Returns also the line where `marked` starts.

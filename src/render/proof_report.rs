@@ -7,7 +7,8 @@ use super::report::named_heap;
 use super::{Ink, Printer, Signs, Style, Text, words};
 use crate::analysis::Trial;
 use crate::proving::{
-    Assessment, Duty, Fate, Obstacle, Refutation, Ruled, Ruling, Trouble, TroubleKind, Unreached,
+    Obligation, ObligationKind, ObligationStatus, ProofResult, ProofVerdict, Refutation,
+    SolverError, SolverErrorKind, UnknownReason, Unreached,
 };
 use crate::semantics::{FindingKind, Machine};
 use crate::syntax::{Assignments, Expr, ExprId, Span, Stmt, printable};
@@ -15,36 +16,40 @@ use crate::syntax::{Assignments, Expr, ExprId, Span, Stmt, printable};
 /// Of a larger heap, so many entries are shown.
 const MOST_ENTRIES: usize = 40;
 
-pub(crate) fn trouble(trouble: &Trouble) -> String {
+pub(crate) fn error(error: &SolverError) -> String {
     const HELP: &str = "install Z3 with `apt-get install z3` or `pip install z3-solver`, or name it with --solver PATH";
-    let path = printable(&trouble.program.to_string_lossy());
-    let detail = match trouble.detail.as_str() {
+    let path = printable(&error.program.to_string_lossy());
+    let detail = match error.detail.as_str() {
         "" => String::new(),
         line => format!(" ({:.200})", printable(line)),
     };
-    match trouble.kind {
-        TroubleKind::Missing => format!("there is no solver `{path}`; {HELP}"),
-        TroubleKind::CannotStart => {
+    match error.kind {
+        SolverErrorKind::Missing => format!("there is no solver `{path}`; {HELP}"),
+        SolverErrorKind::CannotStart => {
             format!("the solver `{path}` cannot be started{detail}; {HELP}")
         }
-        TroubleKind::Hung => format!("the solver `{path}` does not answer{detail}"),
-        TroubleKind::Died => format!("the solver `{path}` has died{detail}"),
-        TroubleKind::Nonsense => format!("the solver `{path}` does not answer as Z3 does{detail}"),
+        SolverErrorKind::Hung => format!("the solver `{path}` does not answer{detail}"),
+        SolverErrorKind::Died => format!("the solver `{path}` has died{detail}"),
+        SolverErrorKind::Nonsense => {
+            format!("the solver `{path}` does not answer as Z3 does{detail}")
+        }
     }
 }
 
 /// `the postcondition on line 3`
-fn subject(machine: &Machine, duty: Duty, span: Span) -> String {
-    let noun = match duty {
-        Duty::Entry | Duty::Kept => "invariant",
-        Duty::Defined => "expression",
-        Duty::Division | Duty::Assertion | Duty::Postcondition => duty.name(),
+fn subject(machine: &Machine, kind: ObligationKind, span: Span) -> String {
+    let noun = match kind {
+        ObligationKind::Entry | ObligationKind::Kept => "invariant",
+        ObligationKind::Defined => "expression",
+        ObligationKind::Division | ObligationKind::Assertion | ObligationKind::Postcondition => {
+            kind.name()
+        }
     };
     format!("the {noun} on line {}", machine.line_of(span))
 }
 
 /// Why a run may fail to confirm what the solver has found.
-fn unconfirmed(machine: &Machine, duty: Duty, span: Span) -> String {
+fn unconfirmed(machine: &Machine, kind: ObligationKind, span: Span) -> String {
     let has = |wanted: fn(&Expr) -> bool| machine.tree().exprs().any(|(_, expr)| wanted(expr));
     let causes = [
         has(|expr| matches!(expr, Expr::Quantified(..))).then_some(
@@ -56,15 +61,15 @@ fn unconfirmed(machine: &Machine, duty: Duty, span: Span) -> String {
     let causes = String::from_iter(causes.into_iter().flatten());
     format!(
         "the solver finds a heap on which {} fails, but no run confirms it{causes}",
-        subject(machine, duty, span)
+        subject(machine, kind, span)
     )
 }
 
-fn obstacle(machine: &Machine, obstacle: &Obstacle) -> String {
+fn unknown_reason(machine: &Machine, unknown_reason: &UnknownReason) -> String {
     const WRITE_ONE: &str = "write one, as in `while P invariant I do S`";
-    match obstacle {
-        Obstacle::Solver(cause) => trouble(cause),
-        Obstacle::Construct(term) => {
+    match unknown_reason {
+        UnknownReason::Solver(cause) => error(cause),
+        UnknownReason::Construct(term) => {
             let construct = match term.stmt {
                 Stmt::Call(_) => "a procedure",
                 Stmt::At(..) => "WHILE3ADDR",
@@ -75,28 +80,30 @@ fn obstacle(machine: &Machine, obstacle: &Obstacle) -> String {
                 machine.line_of(term.span)
             )
         }
-        Obstacle::TooLarge => "the program is too large to prove, or nests too deep".to_owned(),
-        Obstacle::NoInvariant => {
+        UnknownReason::TooLarge => {
+            "the program is too large to prove, or nests too deep".to_owned()
+        }
+        UnknownReason::NoInvariant => {
             format!("no invariant that whilst can guess is enough; {WRITE_ONE}")
         }
-        Obstacle::NoInvariantInTime => {
+        UnknownReason::NoInvariantInTime => {
             format!("no invariant was found in the time (see --timeout); {WRITE_ONE}")
         }
-        Obstacle::Unconfirmed(duty, span) => unconfirmed(machine, *duty, *span),
-        Obstacle::Undecided => "the solver cannot decide it".to_owned(),
-        Obstacle::Time => "the time ran out (see --timeout)".to_owned(),
-        Obstacle::Interrupted => "it was interrupted".to_owned(),
+        UnknownReason::Unconfirmed(kind, span) => unconfirmed(machine, *kind, *span),
+        UnknownReason::Undecided => "the solver cannot decide it".to_owned(),
+        UnknownReason::Time => "the time ran out (see --timeout)".to_owned(),
+        UnknownReason::Interrupted => "it was interrupted".to_owned(),
     }
 }
 
 /// A sign and a word for the fate of an obligation.
-pub(crate) fn mark(fate: &Fate) -> (Ink, &'static str, &'static str) {
-    match fate {
-        Fate::Proved => (Ink::Good, "✓", "proved"),
-        Fate::Follows => (Ink::Faint, "·", "follows"),
-        Fate::Unconfirmed | Fate::Unknown => (Ink::Accent, "?", "unknown"),
-        Fate::Weak(..) => (Ink::Bad, "✗", "weak"),
-        Fate::Refuted(_) => (Ink::Bad, "✗", "refuted"),
+pub(crate) fn mark(status: &ObligationStatus) -> (Ink, &'static str, &'static str) {
+    match status {
+        ObligationStatus::Proved => (Ink::Good, "✓", "proved"),
+        ObligationStatus::Follows => (Ink::Faint, "·", "follows"),
+        ObligationStatus::Unconfirmed | ObligationStatus::Unknown => (Ink::Accent, "?", "unknown"),
+        ObligationStatus::Weak(..) => (Ink::Bad, "✗", "weak"),
+        ObligationStatus::Refuted(_) => (Ink::Bad, "✗", "refuted"),
     }
 }
 
@@ -114,15 +121,15 @@ pub(crate) fn start(trial: &Trial) -> String {
     [Some(entries(&trial.initial)), input, schedule].into_iter().flatten().collect()
 }
 
-pub(crate) struct Account<'a> {
+pub(crate) struct ProofReport<'a> {
     pub machine: &'a Machine,
-    pub assessment: &'a Assessment,
+    pub proof: &'a ProofResult,
     pub signs: Signs<'a>,
 }
 
-impl Account<'_> {
+impl ProofReport<'_> {
     fn conjunction(&self, facts: &[ExprId]) -> Text {
-        let (mut tree, mut text) = (self.assessment.tree.clone(), Text::new(self.signs.charset));
+        let (mut tree, mut text) = (self.proof.tree.clone(), Text::new(self.signs.charset));
         let whole = tree.conjunction(facts.iter().copied());
         let whole = tree.readable(whole, self.machine.behaviour.truth_test());
         Printer::new(&tree, &mut text, Style::EXACT).with_signs(self.signs).expr(whole);
@@ -136,20 +143,20 @@ impl Account<'_> {
     /// One line for each obligation.
     pub fn rows(&self) -> Vec<Text> {
         let digits = self.machine.source().line_count().to_string().len();
-        let row = |checked: &Ruled| {
-            let (ink, sign, word) = mark(&checked.fate);
+        let row = |checked: &Obligation| {
+            let (ink, sign, word) = mark(&checked.status);
             let line = self.machine.line_of(checked.span);
-            let duty = match checked.duty {
-                Duty::Entry => "invariant, on entry",
-                Duty::Kept => "invariant, kept",
-                Duty::Division => "divisor is not 0",
-                Duty::Defined => "has a value",
-                Duty::Assertion | Duty::Postcondition => checked.duty.name(),
+            let kind = match checked.kind {
+                ObligationKind::Entry => "invariant, on entry",
+                ObligationKind::Kept => "invariant, kept",
+                ObligationKind::Division => "divisor is not 0",
+                ObligationKind::Defined => "has a value",
+                ObligationKind::Assertion | ObligationKind::Postcondition => checked.kind.name(),
             };
             let mut row = Text::of(self.signs.charset, ink, sign);
             row.push(if ink == Ink::Bad { ink } else { Ink::Prose }, &format!(" {word:<7}  "));
             row.push(Ink::Faint, &format!("line {line:>digits$}  "))
-                .push(Ink::Prose, &format!("{duty:<19}  "));
+                .push(Ink::Prose, &format!("{kind:<19}  "));
             match checked.is_found {
                 true => row.push(Ink::Faint, "the one that was found"),
                 false => row.symbol(
@@ -158,61 +165,62 @@ impl Account<'_> {
             };
             row
         };
-        self.assessment.obligations.iter().map(row).collect()
+        self.proof.obligations.iter().map(row).collect()
     }
 
     fn unreached(&self, claim: &Unreached) -> String {
         let runs = if claim.is_certain { "no run" } else { "no run that was tried" };
-        format!("{runs} reaches {}", subject(self.machine, claim.duty, claim.span))
+        format!("{runs} reaches {}", subject(self.machine, claim.kind, claim.span))
     }
 
     /// Why `proved` may mean less than it seems to.
     pub fn caveats(&self) -> Vec<String> {
-        let vacuous =
-            self.assessment.is_vacuous.then(|| "no heap meets the precondition".to_owned());
+        let vacuous = self.proof.is_vacuous.then(|| "no heap meets the precondition".to_owned());
         vacuous
             .into_iter()
-            .chain(self.assessment.unreached.iter().map(|claim| self.unreached(claim)))
+            .chain(self.proof.unreached.iter().map(|claim| self.unreached(claim)))
             .collect()
     }
 
     fn runs_tried(&self) -> Text {
-        self.prose(match self.assessment.has_tried_runs {
+        self.prose(match self.proof.has_tried_runs {
             true => "No run that was tried goes wrong.",
             false => "Nothing was run: no heap that was tried is known to meet the precondition.",
         })
     }
 
     /// `the postcondition on line 3 is false`
-    pub fn failure(&self, checked: &Ruled) -> String {
-        let predicate = match checked.duty {
-            Duty::Entry => "is false on entry",
-            Duty::Kept => "is false after a round",
-            Duty::Division => "divides by zero",
-            Duty::Defined => "has no value",
-            Duty::Assertion | Duty::Postcondition => "is false",
+    pub fn failure(&self, checked: &Obligation) -> String {
+        let predicate = match checked.kind {
+            ObligationKind::Entry => "is false on entry",
+            ObligationKind::Kept => "is false after a round",
+            ObligationKind::Division => "divides by zero",
+            ObligationKind::Defined => "has no value",
+            ObligationKind::Assertion | ObligationKind::Postcondition => "is false",
         };
         let finding = checked
-            .fate
+            .status
             .refutation()
             .and_then(|refutation| refutation.heap.findings(FindingKind::FalseAnnotation).next());
         let why = words::lack_of_value(self.machine, finding.and_then(|finding| finding.cause));
-        format!("{} {predicate}{why}", subject(self.machine, checked.duty, checked.span))
+        format!("{} {predicate}{why}", subject(self.machine, checked.kind, checked.span))
     }
 
     /// The verdict with its reason, and then the details.
     pub fn summary(&self, pinned: &Assignments) -> Vec<Text> {
-        let (assessment, ruling) = (self.assessment, self.assessment.ruling());
-        let (reason, mut details) = match assessment
-            .culprit()
-            .map(|checked| (checked, &checked.fate))
+        let (proof, verdict) = (self.proof, self.proof.verdict());
+        let (reason, mut details) = match proof
+            .deciding_obligation()
+            .map(|checked| (checked, &checked.status))
         {
-            Some((checked, Fate::Refuted(refutation))) => {
+            Some((checked, ObligationStatus::Refuted(refutation))) => {
                 (self.failure(checked), self.refuted(refutation))
             }
-            Some((checked, Fate::Weak(term, heap))) => self.weak(checked, term.span, heap),
-            _ if let Some(cause) = &assessment.obstacle => {
-                (obstacle(self.machine, cause), vec![self.runs_tried()])
+            Some((checked, ObligationStatus::Weak(term, heap))) => {
+                self.weak(checked, term.span, heap)
+            }
+            _ if let Some(cause) = &proof.unknown_reason => {
+                (unknown_reason(self.machine, cause), vec![self.runs_tried()])
             }
             _ if let [first, others @ ..] = &self.caveats()[..] => (
                 format!("but {first}"),
@@ -222,7 +230,7 @@ impl Account<'_> {
                     .chain([self.prose("A claim that no run reaches is proved, whatever it says.")])
                     .collect(),
             ),
-            _ if assessment.obligations.is_empty() => (
+            _ if proof.obligations.is_empty() => (
                 "there is no annotation, `assert` or division that could go wrong".to_owned(),
                 Vec::new(),
             ),
@@ -238,7 +246,7 @@ impl Account<'_> {
                 Vec::new(),
             ),
         };
-        for (term, facts) in &assessment.found {
+        for (term, facts) in &proof.found {
             let line = self.machine.line_of(term.span);
             let lead = match term.invariants().is_empty() {
                 true => format!("The loop on line {line} has the invariant "),
@@ -246,34 +254,41 @@ impl Account<'_> {
             };
             details.push(self.prose(&lead).append(&self.conjunction(facts)).clone());
         }
-        if assessment.obligations.iter().any(|checked| matches!(checked.fate, Fate::Follows)) {
+        if proof
+            .obligations
+            .iter()
+            .any(|checked| matches!(checked.status, ObligationStatus::Follows))
+        {
             details.push(Text::of(
                 self.signs.charset,
                 Ink::Faint,
                 "What only follows is true if the others are.",
             ));
         }
-        let ink =
-            if matches!(ruling, Ruling::Refuted | Ruling::Weak) { Ink::Bad } else { Ink::Meta };
-        let mut headline = Text::of(self.signs.charset, ink, ruling.name());
+        let ink = if matches!(verdict, ProofVerdict::Refuted | ProofVerdict::Weak) {
+            Ink::Bad
+        } else {
+            Ink::Meta
+        };
+        let mut headline = Text::of(self.signs.charset, ink, verdict.name());
         headline.push(Ink::Prose, &format!(": {reason}"));
         [vec![headline], details].concat()
     }
 
-    fn refuted(&self, Refutation { trial, mishap, heap }: &Refutation) -> Vec<Text> {
+    fn refuted(&self, Refutation { trial, violation, heap }: &Refutation) -> Vec<Text> {
         let there = heap
             .store()
             .take(MOST_ENTRIES + 1)
             .map(|(location, value)| (self.machine.label(&location), value.clone()));
         let is_opening = self.machine.program.root.sequence().next().is_some_and(|first| {
-            first.span == mishap.span && matches!(first.stmt, Stmt::Assert(_))
+            first.span == violation.span && matches!(first.stmt, Stmt::Assert(_))
         });
         let lines = [
             Some(format!("The run starts from {}", start(trial))),
-            (mishap.step > 0).then(|| {
+            (violation.step > 0).then(|| {
                 format!(
                     "After {} it has {}",
-                    words::count(mishap.step, "step"),
+                    words::count(violation.step, "step"),
                     entries(&there.collect())
                 )
             }),
@@ -284,35 +299,40 @@ impl Account<'_> {
         lines.iter().flatten().map(|line| self.prose(line)).collect()
     }
 
-    fn weak(&self, checked: &Ruled, whole_loop: Span, heap: &Assignments) -> (String, Vec<Text>) {
+    fn weak(
+        &self,
+        checked: &Obligation,
+        whole_loop: Span,
+        heap: &Assignments,
+    ) -> (String, Vec<Text>) {
         let line = self.machine.line_of(whole_loop);
         let is_own = whole_loop.contains(checked.span)
             || self.machine.program.terms().any(|term| {
                 term.span == whole_loop
                     && term.invariants().iter().any(|own| own.span == checked.span)
             });
-        let lack = match checked.duty {
-            Duty::Kept if is_own => "is not kept by the body",
+        let lack = match checked.kind {
+            ObligationKind::Kept if is_own => "is not kept by the body",
             _ if is_own => "is not enough for the body",
             _ => "is not enough at the exit",
         };
         let example =
             format!("It allows {}, and from there {}.", entries(heap), self.failure(checked));
-        let unseen = self.assessment.found.is_empty().then(|| self.runs_tried());
+        let unseen = self.proof.found.is_empty().then(|| self.runs_tried());
         (
             format!("the invariant of the loop on line {line} {lack}"),
             [self.prose(&example)].into_iter().chain(unseen).collect(),
         )
     }
 
-    pub fn json(&self) -> AssessmentFields {
-        let (machine, assessment) = (self.machine, self.assessment);
-        let obligations = assessment.obligations.iter().map(|checked| ObligationFields {
+    pub fn json(&self) -> ProofFields {
+        let (machine, proof) = (self.machine, self.proof);
+        let obligations = proof.obligations.iter().map(|checked| ObligationFields {
             line: machine.line_of(checked.span),
-            kind: checked.duty.name(),
-            verdict: checked.fate.ruling().name(),
-            follows: matches!(checked.fate, Fate::Follows),
-            heap: if let Fate::Weak(_, heap) = &checked.fate {
+            kind: checked.kind.name(),
+            verdict: checked.status.verdict().name(),
+            follows: matches!(checked.status, ObligationStatus::Follows),
+            heap: if let ObligationStatus::Weak(_, heap) = &checked.status {
                 Some(named_store(heap))
             } else {
                 None
@@ -320,7 +340,7 @@ impl Account<'_> {
         });
         let found = |is_bare: bool| {
             let found =
-                assessment.found.iter().filter(|(term, _)| term.invariants().is_empty() == is_bare);
+                proof.found.iter().filter(|(term, _)| term.invariants().is_empty() == is_bare);
             found
                 .map(|(term, facts)| InvariantFields {
                     line: machine.line_of(term.span),
@@ -328,16 +348,16 @@ impl Account<'_> {
                 })
                 .collect()
         };
-        AssessmentFields {
-            verdict: assessment.ruling().name(),
+        ProofFields {
+            verdict: proof.verdict().name(),
             obligations: obligations.collect(),
-            counterexample: assessment.refutation().map(|Refutation { trial, .. }| RunFields {
+            counterexample: proof.refutation().map(|Refutation { trial, .. }| RunFields {
                 initial: named_store(&trial.initial),
                 input: trial.input.iter().map(ToString::to_string).collect(),
                 schedule: trial.schedule.clone(),
             }),
-            vacuous: assessment.is_vacuous,
-            unreached: assessment
+            vacuous: proof.is_vacuous,
+            unreached: proof
                 .unreached
                 .iter()
                 .map(|claim| UnreachedFields {
@@ -347,14 +367,14 @@ impl Account<'_> {
                 .collect(),
             invariants: found(true),
             missing: found(false),
-            reason: assessment.obstacle.as_ref().map(|cause| obstacle(machine, cause)),
+            reason: proof.unknown_reason.as_ref().map(|cause| unknown_reason(machine, cause)),
             outline: Vec::new(),
         }
     }
 }
 
 #[derive(Serialize)]
-pub(crate) struct AssessmentFields {
+pub(crate) struct ProofFields {
     verdict: &'static str,
     obligations: Vec<ObligationFields>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,6 +1,6 @@
 //! Lays a proof out as stacked inferences, in named pieces if it is too wide, or as an outline.
 
-use crate::render::{Charset, Ink, Proof, Text};
+use crate::render::{Charset, DerivationFigure, Ink, Text};
 
 const GAP: usize = 3;
 /// A piece of a tree is at most this many lines high.
@@ -20,13 +20,13 @@ struct Geometry {
 
 /// A proof cut into pieces that each fit.
 pub(crate) struct Pieces<'a> {
-    pub proof: &'a Proof,
+    pub figure: &'a DerivationFigure,
     /// For each inference that starts a piece of its own, the piece's name.
     pub names: Vec<Option<Text>>,
     geometry: Vec<Geometry>,
 }
 
-impl Proof {
+impl DerivationFigure {
     pub(crate) fn stacked_width(&self) -> usize {
         Pieces::whole(self).geometry.first().map_or(0, |root| root.width)
     }
@@ -37,22 +37,22 @@ impl Proof {
 }
 
 impl<'a> Pieces<'a> {
-    fn whole(proof: &'a Proof) -> Pieces<'a> {
-        Pieces::new(proof, usize::MAX, usize::MAX)
+    fn whole(figure: &'a DerivationFigure) -> Pieces<'a> {
+        Pieces::new(figure, usize::MAX, usize::MAX)
     }
 
-    pub fn fitting(proof: &'a Proof, width: usize) -> Pieces<'a> {
-        Pieces::new(proof, width, TALLEST)
+    pub fn fitting(figure: &'a DerivationFigure, width: usize) -> Pieces<'a> {
+        Pieces::new(figure, width, TALLEST)
     }
 
     /// From the leaves down, moves out the widest premise of whatever does not fit.
-    fn new(proof: &'a Proof, width: usize, height: usize) -> Pieces<'a> {
-        let count = proof.inferences.len();
+    fn new(figure: &'a DerivationFigure, width: usize, height: usize) -> Pieces<'a> {
+        let count = figure.inferences.len();
         let mut pieces =
-            Pieces { proof, names: vec![None; count], geometry: vec![Geometry::default(); count] };
+            Pieces { figure, names: vec![None; count], geometry: vec![Geometry::default(); count] };
         let name =
             |charset: Charset, number| Text::of(charset, Ink::Meta, &charset.numbered("D", number));
-        for (index, inference) in proof.inferences.iter().enumerate().rev() {
+        for (index, inference) in figure.inferences.iter().enumerate().rev() {
             loop {
                 let geometry = pieces.measure(index);
                 let inline = inference
@@ -84,7 +84,7 @@ impl<'a> Pieces<'a> {
     }
 
     fn measure(&self, index: usize) -> Geometry {
-        let inference = &self.proof.inferences[index];
+        let inference = &self.figure.inferences[index];
         let own = inference.conclusion.width();
         let Some(rule) = &inference.rule else {
             return Geometry { width: own, height: 1, ..Geometry::default() };
@@ -98,7 +98,7 @@ impl<'a> Pieces<'a> {
                 (
                     width,
                     height,
-                    conclusion..conclusion + self.proof.inferences[premise].conclusion.width(),
+                    conclusion..conclusion + self.figure.inferences[premise].conclusion.width(),
                 )
             }
         });
@@ -127,7 +127,7 @@ impl<'a> Pieces<'a> {
     }
 
     fn draw(&self, root: usize) -> Vec<Text> {
-        let charset = self.proof.inferences[root].conclusion.charset;
+        let charset = self.figure.inferences[root].conclusion.charset;
         let mut rows = vec![Text::new(charset); self.geometry[root].height];
         let bottom = rows.len() - 1;
         // Left to right, so that each row only ever grows.
@@ -140,7 +140,7 @@ impl<'a> Pieces<'a> {
                     continue;
                 }
             };
-            let (inference, geometry) = (&self.proof.inferences[index], &self.geometry[index]);
+            let (inference, geometry) = (&self.figure.inferences[index], &self.geometry[index]);
             rows[row].pad_to(left + geometry.conclusion).append(&inference.conclusion);
             let Some(rule) = &inference.rule else { continue };
             rows[row - 1]
@@ -163,10 +163,10 @@ impl<'a> Pieces<'a> {
 }
 
 /// The whole proof and its legend, in lines no wider than `width`.
-pub(crate) fn page(proof: &Proof, width: usize) -> Vec<Text> {
-    let Some(first) = proof.inferences.first() else { return Vec::new() };
+pub(crate) fn page(figure: &DerivationFigure, width: usize) -> Vec<Text> {
+    let Some(first) = figure.inferences.first() else { return Vec::new() };
     let blank = Text::new(first.conclusion.charset);
-    let pieces = Pieces::fitting(proof, width);
+    let pieces = Pieces::fitting(figure, width);
     let mut lines = Vec::new();
     if pieces.roots().all(|root| pieces.geometry[root].width <= width) {
         for root in pieces.roots() {
@@ -176,23 +176,23 @@ pub(crate) fn page(proof: &Proof, width: usize) -> Vec<Text> {
             lines.extend(pieces.draw(root));
         }
     } else {
-        lines = outline(proof, width);
+        lines = outline(figure, width);
     }
-    if !proof.legend.is_empty() {
+    if !figure.legend.is_empty() {
         lines.extend([blank.clone(), Text::of(blank.charset, Ink::Faint, "where")]);
     }
-    for entry in &proof.legend {
+    for entry in &figure.legend {
         lines.extend(blank.clone().symbol("  ").append(entry).wrapped(width, 6));
     }
     lines
 }
 
 /// Each conclusion above its premises, which are indented. Past a point, a number gives the depth.
-fn outline(proof: &Proof, width: usize) -> Vec<Text> {
+fn outline(figure: &DerivationFigure, width: usize) -> Vec<Text> {
     let deepest = width / 6;
-    let mut depths = vec![0usize; proof.inferences.len()];
+    let mut depths = vec![0usize; figure.inferences.len()];
     let mut lines = Vec::new();
-    for (index, inference) in proof.inferences.iter().enumerate() {
+    for (index, inference) in figure.inferences.iter().enumerate() {
         let depth = depths[index];
         inference.premises.iter().for_each(|&premise| depths[premise] = depth + 1);
         let mut line = Text::new(inference.conclusion.charset);

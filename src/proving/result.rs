@@ -1,11 +1,11 @@
 //! What `prove` finds out.
 
-use super::{Refutation, Trouble};
+use super::{Refutation, SolverError};
 use crate::syntax::{Assignments, ExprId, Span, Term, Tree};
 
 /// What an obligation asks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Duty {
+pub(crate) enum ObligationKind {
     /// An invariant holds on getting to its loop.
     Entry,
     /// An invariant holds again after a round.
@@ -19,7 +19,7 @@ pub(crate) enum Duty {
 
 /// In the order in which one outweighs another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Ruling {
+pub(crate) enum ProofVerdict {
     Proved,
     Unknown,
     Weak,
@@ -27,7 +27,7 @@ pub(crate) enum Ruling {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Fate {
+pub(crate) enum ObligationStatus {
     Proved,
     /// It follows from another that is not proved.
     Follows,
@@ -40,18 +40,18 @@ pub(crate) enum Fate {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Ruled {
-    pub duty: Duty,
+pub(crate) struct Obligation {
+    pub kind: ObligationKind,
     pub span: Span,
     /// Whether it is about the invariants that were found for the loop at `span`.
     pub is_found: bool,
-    pub fate: Fate,
+    pub status: ObligationStatus,
 }
 
 /// A claim that is proved, perhaps only because no run gets there.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Unreached {
-    pub duty: Duty,
+    pub kind: ObligationKind,
     pub span: Span,
     /// Whether that is proved too. If not, no run that was tried gets there.
     pub is_certain: bool,
@@ -59,8 +59,8 @@ pub(crate) struct Unreached {
 
 /// Why there is neither a proof nor a counterexample.
 #[derive(Clone, Debug)]
-pub(crate) enum Obstacle {
-    Solver(Trouble),
+pub(crate) enum UnknownReason {
+    Solver(SolverError),
     /// A call, a thread or an instruction of WHILE3ADDR.
     Construct(Term),
     TooLarge,
@@ -68,16 +68,16 @@ pub(crate) enum Obstacle {
     NoInvariant,
     NoInvariantInTime,
     /// The solver has a heap on which this obligation fails, but no run bears that out.
-    Unconfirmed(Duty, Span),
+    Unconfirmed(ObligationKind, Span),
     Undecided,
     Time,
     Interrupted,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Assessment {
+pub(crate) struct ProofResult {
     /// In the order of the text.
-    pub obligations: Vec<Ruled>,
+    pub obligations: Vec<Obligation>,
     /// The program's, with the expressions of `found`.
     pub tree: Tree,
     /// Invariants that the proof needs. For a loop that has some, these would mend it.
@@ -87,68 +87,78 @@ pub(crate) struct Assessment {
     pub unreached: Vec<Unreached>,
     /// Whether a heap that meets the precondition has been run.
     pub has_tried_runs: bool,
-    pub obstacle: Option<Obstacle>,
+    pub unknown_reason: Option<UnknownReason>,
 }
 
-impl Duty {
+impl ObligationKind {
     pub fn name(self) -> &'static str {
         match self {
-            Duty::Entry => "invariant-entry",
-            Duty::Kept => "invariant-kept",
-            Duty::Division => "division",
-            Duty::Defined => "defined",
-            Duty::Assertion => "assertion",
-            Duty::Postcondition => "postcondition",
+            ObligationKind::Entry => "invariant-entry",
+            ObligationKind::Kept => "invariant-kept",
+            ObligationKind::Division => "division",
+            ObligationKind::Defined => "defined",
+            ObligationKind::Assertion => "assertion",
+            ObligationKind::Postcondition => "postcondition",
         }
     }
 }
 
-impl Ruling {
+impl ProofVerdict {
     pub fn name(self) -> &'static str {
         match self {
-            Ruling::Proved => "proved",
-            Ruling::Unknown => "unknown",
-            Ruling::Weak => "weak",
-            Ruling::Refuted => "refuted",
+            ProofVerdict::Proved => "proved",
+            ProofVerdict::Unknown => "unknown",
+            ProofVerdict::Weak => "weak",
+            ProofVerdict::Refuted => "refuted",
         }
     }
 }
 
-impl Fate {
-    pub fn ruling(&self) -> Ruling {
+impl ObligationStatus {
+    pub fn verdict(&self) -> ProofVerdict {
         match self {
-            Fate::Proved => Ruling::Proved,
-            Fate::Follows | Fate::Unconfirmed | Fate::Unknown => Ruling::Unknown,
-            Fate::Weak(..) => Ruling::Weak,
-            Fate::Refuted(_) => Ruling::Refuted,
+            ObligationStatus::Proved => ProofVerdict::Proved,
+            ObligationStatus::Follows
+            | ObligationStatus::Unconfirmed
+            | ObligationStatus::Unknown => ProofVerdict::Unknown,
+            ObligationStatus::Weak(..) => ProofVerdict::Weak,
+            ObligationStatus::Refuted(_) => ProofVerdict::Refuted,
         }
     }
 
     /// Greater for one that is worse.
-    pub fn gravity(&self) -> impl Ord + use<> {
-        (self.ruling(), !matches!(self, Fate::Follows))
+    pub fn severity(&self) -> impl Ord + use<> {
+        (self.verdict(), !matches!(self, ObligationStatus::Follows))
     }
 
     pub fn refutation(&self) -> Option<&Refutation> {
-        if let Fate::Refuted(refutation) = self { Some(refutation) } else { None }
+        if let ObligationStatus::Refuted(refutation) = self { Some(refutation) } else { None }
     }
 }
 
-impl Assessment {
-    pub fn ruling(&self) -> Ruling {
-        let floor = if self.obstacle.is_some() { Ruling::Unknown } else { Ruling::Proved };
-        self.obligations.iter().map(|checked| checked.fate.ruling()).fold(floor, Ruling::max)
+impl ProofResult {
+    pub fn verdict(&self) -> ProofVerdict {
+        let floor = if self.unknown_reason.is_some() {
+            ProofVerdict::Unknown
+        } else {
+            ProofVerdict::Proved
+        };
+        self.obligations
+            .iter()
+            .map(|checked| checked.status.verdict())
+            .fold(floor, ProofVerdict::max)
     }
 
     /// The first obligation that the ruling is owed to.
-    pub fn culprit(&self) -> Option<&Ruled> {
-        let ruling = Some(self.ruling()).filter(|&ruling| ruling != Ruling::Proved)?;
+    pub fn deciding_obligation(&self) -> Option<&Obligation> {
+        let verdict = Some(self.verdict()).filter(|&verdict| verdict != ProofVerdict::Proved)?;
         self.obligations.iter().find(|checked| {
-            checked.fate.ruling() == ruling && !matches!(checked.fate, Fate::Follows)
+            checked.status.verdict() == verdict
+                && !matches!(checked.status, ObligationStatus::Follows)
         })
     }
 
     pub fn refutation(&self) -> Option<&Refutation> {
-        self.culprit()?.fate.refutation()
+        self.deciding_obligation()?.status.refutation()
     }
 }

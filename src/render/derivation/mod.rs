@@ -9,13 +9,13 @@ pub(crate) mod signs;
 use crate::render::{Abbreviate, Charset, Ink, Notation, Style, Text};
 use crate::semantics::{Derivation, Inference, Judgment, Machine};
 
-pub(crate) struct Proof {
+pub(crate) struct DerivationFigure {
     /// Each inference comes before its premises.
-    pub(crate) inferences: Vec<Drawn>,
+    pub(crate) inferences: Vec<DrawnInference>,
     pub(crate) legend: Vec<Text>,
 }
 
-pub(crate) struct Drawn {
+pub(crate) struct DrawnInference {
     /// `None` draws the conclusion alone, with no line above it.
     pub rule: Option<Text>,
     pub conclusion: Text,
@@ -31,14 +31,14 @@ pub(crate) struct Part {
     pub derives_expressions: bool,
 }
 
-impl Proof {
+impl DerivationFigure {
     /// The whole derivation, with as few abbreviations as let its judgments fit `width`.
     pub fn within(
         machine: &Machine,
         derivation: &Derivation,
         charset: Charset,
         width: usize,
-    ) -> Proof {
+    ) -> DerivationFigure {
         const WIDEST_JUDGMENT: usize = 400;
         const SMALL_TREE: usize = 12;
         let whole = Part { root: 0, derives_expressions: true };
@@ -49,7 +49,7 @@ impl Proof {
         let attempt = |abbreviate| {
             let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
             notation.limit = WIDEST_JUDGMENT;
-            Proof::new(derivation, whole, &mut notation, usize::MAX)
+            DerivationFigure::new(derivation, whole, &mut notation, usize::MAX)
         };
         if derivation.nodes.len() <= SMALL_TREE {
             let plain = attempt(Abbreviate::NOTHING);
@@ -73,7 +73,7 @@ impl Proof {
         part: Part,
         notation: &mut Notation<'_>,
         legend_width: usize,
-    ) -> Proof {
+    ) -> DerivationFigure {
         let (signs, charset) = (notation.signs, notation.signs.charset);
         // Heaps are numbered in the order the run meets them, though the root mentions the last first.
         for node in &derivation.nodes {
@@ -81,7 +81,7 @@ impl Proof {
                 notation.heap(&from.heap);
             }
         }
-        let mut inferences: Vec<Drawn> = Vec::new();
+        let mut inferences: Vec<DrawnInference> = Vec::new();
         let mut pending = vec![(part.root, None::<usize>)];
         while let Some((index, parent)) = pending.pop() {
             let (node, position) = (&derivation.nodes[index], inferences.len());
@@ -93,8 +93,12 @@ impl Proof {
             };
             notation.marks_redex = is_step(&index) && !node.premises.iter().any(is_step);
             let conclusion = notation.judgment(&node.conclusion);
-            let mut inference =
-                Drawn { rule: None, conclusion, premises: Vec::new(), conditions: Vec::new() };
+            let mut inference = DrawnInference {
+                rule: None,
+                conclusion,
+                premises: Vec::new(),
+                conditions: Vec::new(),
+            };
             if part.derives_expressions || !matches!(node.conclusion, Judgment::Evaluates { .. }) {
                 inference.rule = Some(match node.rule {
                     Some(rule) => signs.label(rule),
@@ -110,11 +114,11 @@ impl Proof {
                 inferences[parent].premises.push(position);
             }
         }
-        Proof { inferences, legend: notation.legend(legend_width) }
+        DerivationFigure { inferences, legend: notation.legend(legend_width) }
     }
 }
 
-impl Drawn {
+impl DrawnInference {
     /// Its width once every premise has been moved to a sub-derivation.
     pub fn least_width(&self) -> usize {
         let above = self.conditions.iter().map(|condition| condition.width() + 3).sum::<usize>()

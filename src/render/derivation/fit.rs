@@ -1,7 +1,7 @@
 //! Fits the derivation of one step into a pane, giving up the least important parts first.
 
 use super::Part;
-use crate::render::{Abbreviate, Charset, Notation, Proof, Signs, Style, Text};
+use crate::render::{Abbreviate, Charset, DerivationFigure, Notation, Signs, Style, Text};
 use crate::semantics::{Derivation, Evaluation, Judgment, Machine};
 
 use crate::render::Ink;
@@ -28,19 +28,20 @@ pub(crate) fn fit_step(
     let attempt = |part, abbreviate, limit| {
         let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
         notation.limit = limit;
-        Proof::new(derivation, part, &mut notation, width)
+        DerivationFigure::new(derivation, part, &mut notation, width)
     };
     let outermost = working.saturating_sub(height.saturating_sub(2) / 2);
     let whole = (outermost == 0).then_some(Part { root: 0, derives_expressions: true });
     let parts = (outermost..=working).map(|root| Part { root, derives_expressions: false });
     for part in whole.into_iter().chain(parts) {
         let fitting = ABBREVIATIONS.iter().map(|&abbreviate| attempt(part, abbreviate, width + 1));
-        let Some(proof) = fitting.into_iter().find(|proof| proof.stacked_width() <= width) else {
+        let Some(figure) = fitting.into_iter().find(|figure| figure.stacked_width() <= width)
+        else {
             continue;
         };
-        let tree = proof.stacked();
+        let tree = figure.stacked();
         if tree.len() <= height
-            && let Some(lines) = with_legend(tree, &proof.legend, width, height)
+            && let Some(lines) = with_legend(tree, &figure.legend, width, height)
         {
             return lines;
         }
@@ -53,21 +54,21 @@ pub(crate) fn fit_step(
     let cut = [ABBREVIATIONS[4], Abbreviate::NOTHING].into_iter().find_map(|abbreviate| {
         let conclusion_rows = if height > 4 { 2 } else { 1 };
         let limit = (conclusion_rows * room).saturating_sub(16 * (conclusion_rows - 1));
-        let mut proof =
+        let mut figure =
             attempt(Part { root: working, derives_expressions: false }, abbreviate, limit);
-        let mut conclusion = proof.inferences[0].conclusion.wrapped(room, 4).into_iter();
-        proof.inferences[0].conclusion = conclusion.next()?;
-        proof.inferences[1..]
+        let mut conclusion = figure.inferences[0].conclusion.wrapped(room, 4).into_iter();
+        figure.inferences[0].conclusion = conclusion.next()?;
+        figure.inferences[1..]
             .iter_mut()
             .for_each(|premise| premise.conclusion = premise.conclusion.cut_to(room));
-        if proof.stacked_width() > width {
-            proof.inferences[0].conditions.clear();
+        if figure.stacked_width() > width {
+            figure.inferences[0].conditions.clear();
         }
-        let mut tree = proof.stacked();
+        let mut tree = figure.stacked();
         tree.extend(conclusion.take(1));
-        let rows = height.saturating_sub(usize::from(!proof.legend.is_empty())).max(2);
+        let rows = height.saturating_sub(usize::from(!figure.legend.is_empty())).max(2);
         tree.drain(..tree.len().saturating_sub(rows));
-        with_legend(tree, &proof.legend, width, height)
+        with_legend(tree, &figure.legend, width, height)
     });
     cut.unwrap_or_default()
 }
@@ -93,16 +94,16 @@ pub(crate) fn fit_failure(
         |(root, abbreviate)| {
             let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
             notation.limit = width + 1;
-            let proof = Proof::new(
+            let figure = DerivationFigure::new(
                 derivation,
                 Part { root, derives_expressions: true },
                 &mut notation,
                 width,
             );
-            let tree = (proof.stacked_width() <= width)
-                .then(|| proof.stacked())
+            let tree = (figure.stacked_width() <= width)
+                .then(|| figure.stacked())
                 .filter(|tree| tree.len() <= height)?;
-            with_legend(tree, &proof.legend, width, height)
+            with_legend(tree, &figure.legend, width, height)
         },
     )
 }
