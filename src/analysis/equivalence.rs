@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
 
-use super::finals::Allowance;
-use super::{Finals, Fixed, Trial, Trials};
+use super::finals::RunLimits;
+use super::{FinalStates, Fixed, Trial, Trials};
 use crate::semantics::{FaultKind, Machine};
 
 const DEFAULT_STEPS: u64 = 200_000;
@@ -15,7 +15,7 @@ const BUDGET_IN_RUNS: u64 = 3000;
 /// How much slower than ordinary ones the steps of a run may be.
 const EFFORT_PER_STEP: u64 = 100;
 /// Every heap gets this much before any gets more.
-const GLANCE: Allowance = Allowance { steps: 2000, states: 500, effort: 50_000 };
+const QUICK_LIMITS: RunLimits = RunLimits { steps: 2000, states: 500, effort: 50_000 };
 /// A budget that runs out before so many heaps have been tried has run out early.
 const ENOUGH_HEAPS: usize = 100;
 
@@ -30,7 +30,7 @@ pub(crate) struct Comparison<'a> {
 }
 
 #[derive(Default)]
-pub(crate) struct Verdict {
+pub(crate) struct EquivVerdict {
     pub tried: usize,
     /// The heaps that show nothing, because a run hit a limit.
     pub set_aside: usize,
@@ -40,11 +40,11 @@ pub(crate) struct Verdict {
     pub is_pinned: bool,
     pub counterexample: Option<Counterexample>,
     /// A heap on which the two may differ.
-    pub doubt: Option<(Trial, Hindrance)>,
+    pub doubt: Option<(Trial, Inconclusive)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Hindrance {
+pub(crate) enum Inconclusive {
     /// Only the program with this number hits a limit.
     Limit(usize),
     /// The program with this number has a guard that is undecided.
@@ -57,7 +57,7 @@ pub(crate) enum Hindrance {
 #[derive(Clone)]
 pub(crate) struct Counterexample {
     pub trial: Trial,
-    pub finals: [Finals; 2],
+    pub finals: [FinalStates; 2],
 }
 
 impl Comparison<'_> {
@@ -71,7 +71,7 @@ impl Comparison<'_> {
     }
 }
 
-impl Verdict {
+impl EquivVerdict {
     pub fn is_same(&self) -> bool {
         self.counterexample.is_none() && self.doubt.is_none()
     }
@@ -87,8 +87,9 @@ impl Verdict {
 
 impl Counterexample {
     fn differs(&self) -> bool {
-        let lacks =
-            |one: &Finals, other: &Finals| one.is_complete() && !other.found.is_subset(&one.found);
+        let lacks = |one: &FinalStates, other: &FinalStates| {
+            one.is_complete() && !other.found.is_subset(&one.found)
+        };
         lacks(&self.finals[0], &self.finals[1]) || lacks(&self.finals[1], &self.finals[0])
     }
 
@@ -99,24 +100,26 @@ impl Counterexample {
     }
 
     /// `None` if nothing hinders, or the same limit hinders both.
-    fn hindrance(&self) -> Option<Hindrance> {
+    fn why_inconclusive(&self) -> Option<Inconclusive> {
         let is_guard = |kind| kind != FaultKind::NoInput;
         let guard = self.finals.iter().position(|finals| finals.undecided.is_some_and(is_guard));
         let [left, right] = self.finals.each_ref().map(|finals| finals.is_cut);
-        let is_one_sided = left != right && self.finals.iter().any(Finals::is_complete);
-        guard.map(Hindrance::Guard).or(is_one_sided.then_some(Hindrance::Limit(usize::from(right))))
+        let is_one_sided = left != right && self.finals.iter().any(FinalStates::is_complete);
+        guard
+            .map(Inconclusive::Guard)
+            .or(is_one_sided.then_some(Inconclusive::Limit(usize::from(right))))
     }
 }
 
 pub(crate) struct Tester<'a> {
     comparison: &'a Comparison<'a>,
     trials: &'a Trials<'a>,
-    whole: Allowance,
+    whole: RunLimits,
     seen: FxHashSet<Trial>,
     budget: Cell<u64>,
     /// The trials on which some run has not been followed to its end.
     unsettled: Vec<Counterexample>,
-    verdict: Verdict,
+    verdict: EquivVerdict,
 }
 
 impl<'a> Tester<'a> {
@@ -129,7 +132,7 @@ impl<'a> Tester<'a> {
         Tester {
             comparison,
             trials,
-            whole: Allowance {
+            whole: RunLimits {
                 steps,
                 states,
                 effort: steps.max(DEFAULT_STEPS).saturating_mul(EFFORT_PER_STEP),
@@ -137,7 +140,7 @@ impl<'a> Tester<'a> {
             seen: FxHashSet::default(),
             budget: Cell::new(steps.max(DEFAULT_STEPS).saturating_mul(BUDGET_IN_RUNS)),
             unsettled: Vec::new(),
-            verdict: Verdict { ignores_output, is_pinned, ..Verdict::default() },
+            verdict: EquivVerdict { ignores_output, is_pinned, ..EquivVerdict::default() },
         }
     }
 
@@ -149,7 +152,7 @@ impl<'a> Tester<'a> {
         self.budget.set(self.budget.get().saturating_sub(cost));
     }
 
-    fn run(&self, trial: Trial, allowance: Allowance) -> Counterexample {
+    fn run(&self, trial: Trial, limits: RunLimits) -> Counterexample {
         let finals = self.comparison.machines.map(|machine| {
             let observed = self
                 .comparison
@@ -159,7 +162,7 @@ impl<'a> Tester<'a> {
                 .collect();
             let start = machine.start(&trial.initial, &trial.input);
             let mut finals =
-                Finals::of(machine, start, observed, self.comparison.counts_output(), allowance);
+                FinalStates::of(machine, start, observed, self.comparison.counts_output(), limits);
             // Input that is given is all there is.
             finals.undecided.take_if(|kind| {
                 *kind == FaultKind::NoInput && self.comparison.fixed.input.is_some()
@@ -177,18 +180,18 @@ impl<'a> Tester<'a> {
     fn note(&mut self, result: Counterexample) {
         if result.differs() {
             self.verdict.counterexample = Some(result);
-        } else if !result.finals.iter().all(Finals::is_complete) {
+        } else if !result.finals.iter().all(FinalStates::is_complete) {
             self.unsettled.push(result);
         }
     }
 
     /// Short runs, until one shows a difference or half of the budget is gone.
-    pub fn glance_at(&mut self, trials: impl Iterator<Item = Trial>) {
-        let Allowance { steps, states, .. } = self.whole;
-        let allowance = Allowance {
-            steps: steps.min(GLANCE.steps),
-            states: states.min(GLANCE.states),
-            ..GLANCE
+    pub fn try_briefly(&mut self, trials: impl Iterator<Item = Trial>) {
+        let RunLimits { steps, states, .. } = self.whole;
+        let limits = RunLimits {
+            steps: steps.min(QUICK_LIMITS.steps),
+            states: states.min(QUICK_LIMITS.states),
+            ..QUICK_LIMITS
         };
         let reserve = self.budget.get() / 2;
         for trial in trials {
@@ -196,11 +199,11 @@ impl<'a> Tester<'a> {
                 return;
             } else if self.budget.get() < reserve {
                 let is_early = self.verdict.tried < ENOUGH_HEAPS;
-                self.verdict.doubt = is_early.then_some((trial, Hindrance::Budget));
+                self.verdict.doubt = is_early.then_some((trial, Inconclusive::Budget));
                 return;
             } else if self.seen.insert(trial.clone()) {
                 self.verdict.tried += 1;
-                self.note(self.run(trial, allowance));
+                self.note(self.run(trial, limits));
             }
         }
     }
@@ -211,15 +214,15 @@ impl<'a> Tester<'a> {
         unsettled.sort_by_cached_key(|result| {
             (
                 !self.trials.is_small(&result.trial),
-                result.hindrance().is_none(),
-                result.trial.bulk(),
+                result.why_inconclusive().is_none(),
+                result.trial.complexity(),
             )
         });
         unsettled
     }
 
     /// Gives the runs that were cut short all that they are allowed.
-    pub fn persevere(&mut self) {
+    pub fn retry_cut_runs(&mut self) {
         for result in self.take_unsettled() {
             let is_worth_it = self.budget.get() > 0
                 && !self.has_counterexample()
@@ -233,7 +236,7 @@ impl<'a> Tester<'a> {
         const MOST_FAILURES: usize = 3;
         let mut failures = 0;
         for mut result in self.take_unsettled() {
-            if let Some(Hindrance::Limit(side)) = result.hindrance()
+            if let Some(Inconclusive::Limit(side)) = result.why_inconclusive()
                 && result.finals[side].found.is_empty()
                 && failures < MOST_FAILURES
                 && !self.has_counterexample()
@@ -246,7 +249,7 @@ impl<'a> Tester<'a> {
         }
     }
 
-    pub fn verdict(mut self, is_proved: bool) -> Verdict {
+    pub fn verdict(mut self, is_proved: bool) -> EquivVerdict {
         let unsettled = self.take_unsettled();
         if let Some(found) = self.verdict.counterexample.take() {
             self.budget.set(DEFAULT_STEPS * BUDGET_IN_RUNS / 10);
@@ -257,16 +260,19 @@ impl<'a> Tester<'a> {
                 Some(smallest.trial.clone())
             };
             self.trials.shrink(found.trial, retry, &|| self.budget.get() > 0);
-            return Verdict { counterexample: Some(smallest), doubt: None, ..self.verdict };
+            return EquivVerdict { counterexample: Some(smallest), doubt: None, ..self.verdict };
         }
         let shows_nothing = unsettled.len() == self.verdict.tried;
         let doubt = unsettled.iter().find_map(|result| {
-            let hindrance = result.hindrance().filter(|_| {
+            let why_inconclusive = result.why_inconclusive().filter(|_| {
                 self.trials.is_small(&result.trial) || result.has_undecided_quantifier()
             });
-            Some((result.trial.clone(), hindrance.or(shows_nothing.then_some(Hindrance::Limits))?))
+            Some((
+                result.trial.clone(),
+                why_inconclusive.or(shows_nothing.then_some(Inconclusive::Limits))?,
+            ))
         });
         let doubt = doubt.or(self.verdict.doubt.take()).filter(|_| !is_proved);
-        Verdict { is_proved, set_aside: unsettled.len(), doubt, ..self.verdict }
+        EquivVerdict { is_proved, set_aside: unsettled.len(), doubt, ..self.verdict }
     }
 }

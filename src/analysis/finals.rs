@@ -16,14 +16,14 @@ use crate::syntax::{Location, Stmt};
 const ITEMS_COMPARED: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Final {
+pub(crate) struct FinalState {
     pub heap: Observation,
     pub output: Vec<String>,
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Finals {
-    pub found: BTreeSet<Final>,
+pub(crate) struct FinalStates {
+    pub found: BTreeSet<FinalState>,
     /// Some run was not followed to its end.
     pub is_cut: bool,
     pub undecided: Option<FaultKind>,
@@ -32,7 +32,7 @@ pub(crate) struct Finals {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
+pub(super) struct RunLimits {
     pub steps: u64,
     pub states: usize,
     pub effort: u64,
@@ -71,7 +71,7 @@ fn printed(run: &Run) -> Vec<String> {
         .collect()
 }
 
-impl Finals {
+impl FinalStates {
     pub fn is_complete(&self) -> bool {
         !self.is_cut && self.undecided.is_none()
     }
@@ -81,22 +81,22 @@ impl Finals {
         start: State,
         observed: Vec<Location>,
         counts_output: bool,
-        allowance: Allowance,
-    ) -> Finals {
+        limits: RunLimits,
+    ) -> FinalStates {
         let counts_output = counts_output && machine.can_print();
         if machine.can_branch() && !counts_output {
-            return Finals::by_search(machine, start, observed, allowance);
+            return FinalStates::by_search(machine, start, observed, limits);
         }
         let output = Output::keeping(if counts_output { ITEMS_COMPARED } else { 0 });
-        Finals::by_runs(machine, Run::new(start, output), &observed, allowance)
+        FinalStates::by_runs(machine, Run::new(start, output), &observed, limits)
     }
 
     fn by_search(
         machine: &Machine,
         start: State,
         observed: Vec<Location>,
-        Allowance { states, effort, .. }: Allowance,
-    ) -> Finals {
+        RunLimits { states, effort, .. }: RunLimits,
+    ) -> FinalStates {
         let mut search = Search::new(
             machine,
             start,
@@ -108,8 +108,8 @@ impl Finals {
         let (cost, is_cut, undecided) = (search.cost(), search.cut.is_some(), search.undecided);
         let terminated =
             search.outcomes.into_keys().filter(|(outcome, _)| *outcome == Outcome::Terminated);
-        Finals {
-            found: terminated.map(|(_, heap)| Final { heap, output: Vec::new() }).collect(),
+        FinalStates {
+            found: terminated.map(|(_, heap)| FinalState { heap, output: Vec::new() }).collect(),
             is_cut,
             undecided,
             cost,
@@ -121,18 +121,17 @@ impl Finals {
         machine: &Machine,
         first: Run,
         observed: &[Location],
-        allowance: Allowance,
-    ) -> Finals {
-        let (mut finals, schedule) = (Finals::default(), Schedule::default());
+        limits: RunLimits,
+    ) -> FinalStates {
+        let (mut finals, schedule) = (FinalStates::default(), Schedule::default());
         let (mut pending, mut seen, mut effort) =
             (VecDeque::from([first]), FxHashSet::default(), 0);
         while let Some(mut run) = pending.pop_front() {
-            if effort > allowance.effort || seen.len() > allowance.states {
+            if effort > limits.effort || seen.len() > limits.states {
                 finals.is_cut = true;
                 break;
             }
-            let bound =
-                Bound::after(&run, allowance.effort).not_past(allowance.steps.saturating_add(1));
+            let bound = Bound::after(&run, limits.effort).not_past(limits.steps.saturating_add(1));
             let before = run.effects.effort;
             let pause = match may_branch(&run) {
                 true => Pause::Observed,
@@ -168,13 +167,13 @@ impl Finals {
                 Pause::Observed => {}
             }
         }
-        Finals { cost: effort / 2, ..finals }
+        FinalStates { cost: effort / 2, ..finals }
     }
 
     fn note(&mut self, machine: &Machine, run: &Run, ending: &Ending, observed: &[Location]) {
         match ending {
             Ending::Terminated => {
-                _ = self.found.insert(Final {
+                _ = self.found.insert(FinalState {
                     heap: observe(machine, &run.state, observed),
                     output: printed(run),
                 })

@@ -48,7 +48,7 @@ impl Lowered {
 }
 
 /// A condition that has the value `means` exactly when `name` passes `test`.
-struct Criterion {
+struct GuardTest {
     name: Name,
     test: ZeroTest,
     means: bool,
@@ -163,7 +163,7 @@ impl Lowerer<'_> {
             Stmt::At(..) => return Err(already_lowered()),
             Stmt::Seq(..) => self.sequence(term)?,
             Stmt::Assign(var, value) => self.store(value, Some(self.name(var))).map(drop)?,
-            Stmt::Print(value) | Stmt::Lone(value) => {
+            Stmt::Print(value) | Stmt::Expression(value) => {
                 self.operand(value).map(|name| self.emit(Line::Print(name)))?
             }
             Stmt::Block(var, value, ref body) => {
@@ -172,7 +172,7 @@ impl Lowerer<'_> {
                 self.sequence(body)?;
             }
             Stmt::If(guard, ref yes, ref no) => {
-                let (Criterion { name, test, means }, target, end) =
+                let (GuardTest { name, test, means }, target, end) =
                     (self.probe(guard)?, self.label(), self.label());
                 let (jumped_to, fallen_into) = if means { (yes, no) } else { (no, yes) };
                 self.emit(Line::Branch(name, test, target));
@@ -196,7 +196,7 @@ impl Lowerer<'_> {
             }
             Stmt::For(counting, ref body) => self.count(counting, body)?,
             Stmt::Store(..) | Stmt::Fill(..) => return Err(refuse(span, "an array", "arrays")),
-            Stmt::Say(_) => return Err(refuse(span, "printed text", "text")),
+            Stmt::PrintText(_) => return Err(refuse(span, "printed text", "text")),
             Stmt::Read(..) => {
                 return Err(refuse(span, "`read`", "way to use input up; it has `x := input 0`"));
             }
@@ -295,7 +295,7 @@ impl Lowerer<'_> {
         truth: bool,
         target: JumpTarget,
     ) -> Result<(), Diagnostic> {
-        let Criterion { name, test, means } = self.probe(guard)?;
+        let GuardTest { name, test, means } = self.probe(guard)?;
         if means == truth {
             self.emit(Line::Branch(name, test, target));
         } else {
@@ -309,7 +309,7 @@ impl Lowerer<'_> {
 
     /// A temporary that is 1 if `guard` has the value `truth`, and otherwise 0.
     fn flag(&mut self, guard: ExprId, truth: bool) -> Result<Name, Diagnostic> {
-        let (Criterion { name, test, means }, done) = (self.probe(guard)?, self.label());
+        let (GuardTest { name, test, means }, done) = (self.probe(guard)?, self.label());
         let flag = self.constant(i64::from(means == truth));
         self.emit(Line::Branch(name, test, done));
         self.emit(Line::Const(flag.clone(), Value::from(means != truth)));
@@ -317,13 +317,13 @@ impl Lowerer<'_> {
         Ok(flag)
     }
 
-    fn probe(&mut self, guard: ExprId) -> Result<Criterion, Diagnostic> {
+    fn probe(&mut self, guard: ExprId) -> Result<GuardTest, Diagnostic> {
         match self.tree[guard] {
             Expr::Truth(means) => {
-                Ok(Criterion { name: self.constant(0), test: ZeroTest::Equal, means })
+                Ok(GuardTest { name: self.constant(0), test: ZeroTest::Equal, means })
             }
             Expr::Not(inner) => {
-                self.probe(inner).map(|probe| Criterion { means: !probe.means, ..probe })
+                self.probe(inner).map(|probe| GuardTest { means: !probe.means, ..probe })
             }
             Expr::Apply(_) | Expr::Conditional(..) => Err(self.no_definitions(guard)),
             Expr::Quantified(..) => {
@@ -339,7 +339,7 @@ impl Lowerer<'_> {
                 let right = self.flag(right, true)?;
                 self.emit(Line::Copy(name.clone(), right));
                 self.place(settled);
-                Ok(Criterion { name, test: ZeroTest::Equal, means: false })
+                Ok(GuardTest { name, test: ZeroTest::Equal, means: false })
             }
             // No short cut: the right operand may be stuck, and the source always evaluates it.
             Expr::Binary(operator, left, right) if operator.kind() == OperatorKind::Connective => {
@@ -347,7 +347,7 @@ impl Lowerer<'_> {
                 let right = self.flag(right, true)?;
                 let combine =
                     if operator == Operator::And { Operator::Multiply } else { Operator::Add };
-                Ok(Criterion {
+                Ok(GuardTest {
                     name: self.arith(None, left, combine, right),
                     test: ZeroTest::Equal,
                     means: false,
@@ -368,18 +368,18 @@ impl Lowerer<'_> {
                 } else {
                     ZeroTest::Less
                 };
-                Ok(Criterion {
+                Ok(GuardTest {
                     name,
                     test,
                     means: matches!(operator, Operator::Less | Operator::Greater | Operator::Equal),
                 })
             }
             _ if self.behaviour.guards == Guards::Nonzero => {
-                Ok(Criterion { name: self.operand(guard)?, test: ZeroTest::Equal, means: false })
+                Ok(GuardTest { name: self.operand(guard)?, test: ZeroTest::Equal, means: false })
             }
             _ => {
                 let (number, zero) = (self.operand(guard)?, self.constant(0));
-                Ok(Criterion {
+                Ok(GuardTest {
                     name: self.arith(None, zero, Operator::Subtract, number),
                     test: ZeroTest::Less,
                     means: true,

@@ -8,11 +8,11 @@ mod lower;
 mod test_heaps;
 mod trial;
 
-pub(crate) use equivalence::{Comparison, Hindrance, Tester, Verdict};
+pub(crate) use equivalence::{Comparison, EquivVerdict, Inconclusive, Tester};
 pub(crate) use explore::graph::{Graph, graph};
 pub(crate) use explore::witness::{FalseAnnotation, Route, Witness};
 pub(crate) use explore::{Cut, Exploration, Search, SearchLimits};
-pub(crate) use finals::Finals;
+pub(crate) use finals::FinalStates;
 
 pub(crate) use lower::{Line, Lowered, ZeroTest, lower};
 
@@ -21,4 +21,4 @@ pub(crate) use trial::{Fixed, Trial, Trials};
 use crate::syntax::{Term, Tree};
 
 /// Writes a term so that equal programs give equal text. Printing belongs to a higher layer.
-pub(crate) type Spell = fn(&Tree, &Term) -> String;
+pub(crate) type CanonicalText = fn(&Tree, &Term) -> String;

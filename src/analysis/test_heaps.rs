@@ -16,15 +16,15 @@ const PER_KIND: usize = 1000;
 
 type Heaps<'a> = Box<dyn Iterator<Item = Vec<Value>> + 'a>;
 
-pub(super) struct Pools {
+pub(super) struct ValuePools {
     small: Vec<Value>,
     constants: Vec<Value>,
     neighbours: Vec<Value>,
     edges: Vec<Value>,
 }
 
-impl Pools {
-    pub fn new(constants: impl Iterator<Item = Value>) -> Pools {
+impl ValuePools {
+    pub fn new(constants: impl Iterator<Item = Value>) -> ValuePools {
         let by_size = |mut values: Vec<Value>| {
             values.sort_by_cached_key(size);
             values.dedup();
@@ -36,7 +36,7 @@ impl Pools {
         let edges = [i64::MAX, i64::MIN, i32::MAX.into(), i32::MIN.into(), u32::MAX.into()]
             .map(Value::Small);
         let edges = edges.into_iter().chain([Value::from(dashu_int::IBig::from(u64::MAX))]);
-        Pools {
+        ValuePools {
             small: by_size((-DENSE..=DENSE).map(Value::Small).collect()),
             neighbours: by_size(constants.iter().flat_map(around).collect()),
             edges: by_size(edges.flat_map(|edge| around(&edge)).collect()),

@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 
-use super::test_heaps::{Pools, is_small, size, weight};
+use super::test_heaps::{ValuePools, is_small, size, weight};
 use crate::semantics::Machine;
 use crate::syntax::{Assignments, Expr, cell_name};
 use crate::value::Value;
@@ -33,13 +33,13 @@ pub(crate) struct Trials<'a> {
     fixed: &'a Fixed,
     free: Vec<String>,
     varies_input: bool,
-    pools: Pools,
+    pools: ValuePools,
     seed: u64,
 }
 
 impl Trial {
     /// Less for one that is easier to follow.
-    pub fn bulk(&self) -> impl Ord + use<> {
+    pub fn complexity(&self) -> impl Ord + use<> {
         let lengths = self.input.len() + self.schedule.len();
         (
             lengths,
@@ -66,7 +66,7 @@ impl<'a> Trials<'a> {
             free: names.filter(|name| !fixed.heap.contains_key(name)).collect(),
             varies_input: fixed.input.is_none()
                 && machines.iter().any(|machine| machine.takes_input),
-            pools: Pools::new(exprs.filter_map(|(_, expr)| {
+            pools: ValuePools::new(exprs.filter_map(|(_, expr)| {
                 matches!(expr, Expr::Numeral(_)).then(|| expr.literal())?
             })),
             seed,
@@ -164,7 +164,7 @@ impl<'a> Trials<'a> {
                 part = 0;
                 continue;
             };
-            let is_smaller = |trial: &Trial| trial.bulk() < best.bulk();
+            let is_smaller = |trial: &Trial| trial.complexity() < best.complexity();
             let mut variants = variants.take_while(|_| may_go_on()).filter(is_smaller);
             let smaller = variants.find_map(|variant| retry(variant).filter(is_smaller));
             drop(variants);

@@ -10,7 +10,7 @@ use super::args::{ExploreArgs, Format};
 use super::console::{Console, interruption};
 use crate::analysis::{Cut, Exploration, Route, Search, SearchLimits, graph};
 use crate::load::Loaded;
-use crate::render::{dot, json, report, spell, words};
+use crate::render::{canonical_text, dot, json, report, words};
 use crate::semantics::Ending;
 
 /// More than Graphviz lays out in a reasonable time, or anyone can read.
@@ -22,7 +22,7 @@ pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Statu
     let machine = &*loaded.machine;
     if args.format == Format::Dot {
         let limit = args.search.state_limit().unwrap_or(GRAPH_STATES);
-        let Some(graph) = graph(machine, loaded.start(), limit, spell) else {
+        let Some(graph) = graph(machine, loaded.start(), limit, canonical_text) else {
             bail!(
                 "the graph has more than {}, too many to draw (see --max-states)",
                 words::count(limit as u64, "configuration")

@@ -13,7 +13,7 @@ use super::console::{Console, interruption};
 use crate::load::Loaded;
 use crate::render::{Ink, Text, TraceWriter, findings, json, report, words};
 use crate::semantics::{
-    Bound, Ending, FaultKind, Machine, Outcome, Output, Run, Schedule, Scout, Unobserved,
+    BatchRun, Bound, Ending, FaultKind, Machine, Outcome, Output, Run, Schedule, Unobserved,
 };
 use crate::syntax::{Diagnostic, read_numbers};
 
@@ -28,50 +28,50 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
     let (loaded, schedule) = (args.program.load(console)?, args.scheduling.schedule(console)?);
     let machine = &*loaded.machine;
     let start = Run::new(loaded.start(), Output::keeping(OUTPUT_KEPT));
-    let mut scout = Scout::new(machine, &schedule, start, args.scheduling.step_limit(RUN_LIMIT));
-    let (mut follower, mut printed) = (scout.follower(), 0);
+    let mut batch = BatchRun::new(machine, &schedule, start, args.scheduling.step_limit(RUN_LIMIT));
+    let (mut follower, mut printed) = (batch.follower(), 0);
     let (started, is_interrupted) = (Instant::now(), interruption()?);
     let ending = loop {
-        scout.work(SLICE);
-        if scout.ending.is_none() && is_interrupted.load(Ordering::Relaxed) {
-            scout.ending = Some(Ending::Interrupted);
-        } else if scout.ending.is_none()
+        batch.work(SLICE);
+        if batch.ending.is_none() && is_interrupted.load(Ordering::Relaxed) {
+            batch.ending = Some(Ending::Interrupted);
+        } else if batch.ending.is_none()
             && args.timeout.is_some_and(|limit| started.elapsed() > limit)
         {
-            scout.ending = Some(Ending::TimeLimit);
+            batch.ending = Some(Ending::TimeLimit);
         }
         if args.output.format == Format::Text {
-            print_output(machine, &schedule, &scout, (&mut follower, &mut printed), console)?;
+            print_output(machine, &schedule, &batch, (&mut follower, &mut printed), console)?;
         }
-        if scout.ending.as_ref().is_some_and(Ending::wants_input) {
+        if batch.ending.as_ref().is_some_and(Ending::wants_input) {
             // While it waits, Ctrl-C ends the process at once.
             is_interrupted.store(true, Ordering::Relaxed);
-            take_input(&args.program, &loaded, &mut scout, console)?;
+            take_input(&args.program, &loaded, &mut batch, console)?;
             is_interrupted.store(false, Ordering::Relaxed);
         }
-        match &scout.ending {
-            Some(ending) => break checked(machine, ending, &scout.run)?,
+        match &batch.ending {
+            Some(ending) => break checked(machine, ending, &batch.run)?,
             None if console.out.get_ref().is_closed => return Ok(Status::Success),
             None => console.show_progress(|| {
                 format!(
                     "running: {} (Ctrl-C stops it, and prints the heap)",
-                    words::count(scout.run.step, "step")
+                    words::count(batch.run.step, "step")
                 )
             }),
         }
     };
     console.end_progress();
-    warn_of_findings(&loaded, &scout.run, ending, console);
+    warn_of_findings(&loaded, &batch.run, ending, console);
     if args.output.format == Format::Json {
-        json::ending(&mut console.out, machine, &scout.run, ending, &mut scout.printed())?;
+        json::ending(&mut console.out, machine, &batch.run, ending, &mut batch.printed())?;
     } else {
         let ink = if *ending == Ending::Terminated { Ink::Meta } else { Ink::Bad };
         console.text(&Text::of(
             console.charset,
             ink,
-            &words::ending(machine, ending, scout.run.step, &scout.run.state),
+            &words::ending(machine, ending, batch.run.step, &batch.run.state),
         ))?;
-        report::heap(machine, &scout.run.state.heap).try_for_each(|line| console.line(&line))?;
+        report::heap(machine, &batch.run.state.heap).try_for_each(|line| console.line(&line))?;
         point_at_failure(machine, ending, console);
     }
     Ok(Status::success_if(*ending == Ending::Terminated))
@@ -81,16 +81,16 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
 fn print_output(
     machine: &Machine,
     schedule: &Schedule,
-    scout: &Scout<'_>,
+    batch: &BatchRun<'_>,
     (follower, printed): (&mut Run, &mut u64),
     console: &mut Console,
 ) -> Result<()> {
-    let known = &scout.run.effects.output;
-    while follower.step < scout.certain_step() && *printed < known.count() {
+    let known = &batch.run.effects.output;
+    while follower.step < batch.certain_step() && *printed < known.count() {
         let is_kept =
-            scout.ending.is_some() && known.count() - *printed <= known.latest().len() as u64;
+            batch.ending.is_some() && known.count() - *printed <= known.latest().len() as u64;
         if !is_kept {
-            let bound = Bound::after(follower, TRACE_SLICE).not_past(scout.certain_step());
+            let bound = Bound::after(follower, TRACE_SLICE).not_past(batch.certain_step());
             follower.advance(machine, schedule, bound, &mut Unobserved);
         }
         let output = if is_kept { known } else { &follower.effects.output };
@@ -107,11 +107,11 @@ fn print_output(
 fn take_input(
     args: &ProgramArgs,
     loaded: &Loaded,
-    scout: &mut Scout<'_>,
+    batch: &mut BatchRun<'_>,
     console: &mut Console,
 ) -> Result<()> {
     const LONGEST_LINE: u64 = 64 << 20;
-    if args.rules.input.is_some() || !scout.ending.as_ref().is_some_and(Ending::wants_input) {
+    if args.rules.input.is_some() || !batch.ending.as_ref().is_some_and(Ending::wants_input) {
         return Ok(());
     }
     let (is_typed, mut line) = (io::stdin().is_terminal(), Vec::new());
@@ -126,11 +126,11 @@ fn take_input(
     match read_numbers(&String::from_utf8_lossy(&line))
         .and_then(|new| numbers.check(&new).map(|()| new))
     {
-        Ok(new) => scout.run.state.heap.input.supply(usize::MAX, &new),
+        Ok(new) => batch.run.state.heap.input.supply(usize::MAX, &new),
         Err(cause) if is_typed => console.remark("error", &cause),
         Err(cause) => bail!("standard input: {cause}"),
     }
-    scout.ending = None;
+    batch.ending = None;
     Ok(())
 }
 
@@ -146,28 +146,29 @@ pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
         );
     }
     let start = Run::new(loaded.start(), Output::keeping(OUTPUT_KEPT));
-    let mut scout = Scout::new(machine, &schedule, start, args.scheduling.step_limit(TRACE_LIMIT));
-    let mut follower = scout.follower();
+    let mut batch =
+        BatchRun::new(machine, &schedule, start, args.scheduling.step_limit(TRACE_LIMIT));
+    let mut follower = batch.follower();
     let mut writer = TraceWriter::begin(&mut console.out, format)?;
     writer.step(&mut console.out, machine, &follower, &[])?;
     let ending = loop {
-        scout.work(TRACE_SLICE);
-        while follower.step < scout.certain_step()
+        batch.work(TRACE_SLICE);
+        while follower.step < batch.certain_step()
             && follower.step_by(machine, &schedule, None).is_ok()
         {
             writer.step(&mut console.out, machine, &follower, &[])?;
             follower.effects.output.drain().for_each(drop);
         }
         console.out.flush()?;
-        take_input(&args.program, &loaded, &mut scout, console)?;
-        if let Some(ending) = &scout.ending {
-            break checked(machine, ending, &scout.run)?;
+        take_input(&args.program, &loaded, &mut batch, console)?;
+        if let Some(ending) = &batch.ending {
+            break checked(machine, ending, &batch.run)?;
         } else if console.out.get_ref().is_closed {
             return Ok(Status::Success);
         }
     };
-    warn_of_findings(&loaded, &scout.run, ending, console);
-    writer.finish(&mut console.out, machine, &scout.run, ending, &mut scout.printed())?;
+    warn_of_findings(&loaded, &batch.run, ending, console);
+    writer.finish(&mut console.out, machine, &batch.run, ending, &mut batch.printed())?;
     Ok(Status::success_if(*ending == Ending::Terminated))
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Examiner;
 use super::read::plain::{tidy, typeset};
 use super::read::vocabulary::tokens;
-use crate::render::{Charset, Notation, Style, Text, exact, latex, spell};
+use crate::render::{Charset, Notation, Style, Text, canonical_text, exact, latex};
 use crate::semantics::{Effects, Ending, Heap, Machine, State, Unset};
 use crate::syntax::{Assignments, Location, ParsedProgram, Source, Term, Tree};
 use crate::value::Value;
@@ -60,7 +60,7 @@ impl Readings {
                     if program.annotations.is_empty() && !program.root.span.range().is_empty() =>
                 {
                     reading.is_ambiguous |= !program.warnings.is_empty();
-                    reading.spellings.push(spell(&program.tree, &program.root));
+                    reading.spellings.push(canonical_text(&program.tree, &program.root));
                 }
                 Ok(_) => {
                     reading.error =
@@ -141,7 +141,7 @@ impl<'a> Sought<'a> {
             ]
             .map(|text| tidy(&text))
         };
-        self.reading(written).spellings.contains(&spell(self.machine.tree(), &term))
+        self.reading(written).spellings.contains(&canonical_text(self.machine.tree(), &term))
             || otherwise().iter().any(|shown| is_shown(shown))
             || without_spaces(&typeset(&latex::styled(&shown)))
                 .map(|token| self.marker.vocabulary.variable(token).unwrap_or(token))
@@ -150,7 +150,7 @@ impl<'a> Sought<'a> {
 
     /// Whether its statement is a part of that of `state`, as that of a premise is.
     pub fn is_part_of(&self, state: &State) -> bool {
-        let whole = spell(self.machine.tree(), &self.machine.residual(state));
+        let whole = canonical_text(self.machine.tree(), &self.machine.residual(state));
         let mut spellings =
             self.program.iter().flat_map(|written| &self.reading(written).spellings);
         spellings.any(|part| *part != whole && whole.contains(part.as_str()))
@@ -192,7 +192,7 @@ impl<'a> Sought<'a> {
             (Some(spelling), _) if reading.is_ambiguous => {
                 let fits = terms.any(|(term, has_heap)| {
                     has_heap
-                        && bare(&spell(self.machine.tree(), &term), is_bracket)
+                        && bare(&canonical_text(self.machine.tree(), &term), is_bracket)
                             == bare(spelling, is_bracket)
                 });
                 fits.then(|| "without brackets, it is not clear how far a body reaches".to_owned())

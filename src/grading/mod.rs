@@ -17,7 +17,7 @@ use self::read::plain::Plain;
 use self::read::vocabulary::Vocabulary;
 use self::search::Reached;
 use crate::load::{Loaded, Overrides, RuleSource, prepare, rule_sets};
-use crate::semantics::{Outcome, Output, Rules, Run, Schedule, Scout, State};
+use crate::semantics::{BatchRun, Outcome, Output, Rules, Run, Schedule, State};
 
 pub(crate) const MAX_ANSWER_BYTES: usize = 64 << 20;
 /// The work allowed for one arrow, in ordinary steps: some seconds.
@@ -169,14 +169,14 @@ impl Grader {
     /// To the end of the run, or until a configuration comes back.
     fn steps_from(&self, state: State) -> Option<u64> {
         let schedule = Schedule::default();
-        let mut scout = Scout::new(
+        let mut batch = BatchRun::new(
             &self.own.loaded.machine,
             &schedule,
             Run::new(state, Output::keeping(0)),
             Some(LONGEST_COUNTED),
         );
-        scout.work(BUDGET / 100);
-        scout.ending.filter(|ending| ending.outcome() != Outcome::Limit).map(|_| scout.run.step)
+        batch.work(BUDGET / 100);
+        batch.ending.filter(|ending| ending.outcome() != Outcome::Limit).map(|_| batch.run.step)
     }
 
     fn others(&self) -> &[Examiner] {

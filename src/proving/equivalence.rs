@@ -10,7 +10,7 @@ use super::symbolic::loops::Invariants;
 use super::symbolic::statements::{Execution, Executor, LoopTreatment, beyond_formulas};
 use super::symbolic::{Encoder, InputSource};
 use super::{Deadline, Problem, Solver};
-use crate::analysis::{Comparison, Fixed, Tester, Trial, Trials, Verdict};
+use crate::analysis::{Comparison, EquivVerdict, Fixed, Tester, Trial, Trials};
 use crate::semantics::Machine;
 use crate::syntax::Tree;
 
@@ -21,10 +21,10 @@ pub(crate) fn compare(
     comparison: &Comparison<'_>,
     solver: &mut Solver,
     deadline: &Deadline,
-) -> Verdict {
+) -> EquivVerdict {
     let trials = Trials::new(&comparison.machines, comparison.fixed, comparison.seed);
     let (mut tester, mut small) = (Tester::new(comparison, &trials), trials.small());
-    tester.glance_at(small.by_ref().take(FIRST_HEAPS));
+    tester.try_briefly(small.by_ref().take(FIRST_HEAPS));
     if !tester.has_counterexample()
         && solver.is_working()
         && comparison.machines.into_iter().all(fits_formulas)
@@ -32,13 +32,13 @@ pub(crate) fn compare(
         match prove_same(comparison, solver, &deadline.share(0.6)) {
             Ok(()) => return tester.verdict(true),
             Err(suspects) => {
-                tester.glance_at(suspects.into_iter().filter_map(|trial| trials.admitted(trial)))
+                tester.try_briefly(suspects.into_iter().filter_map(|trial| trials.admitted(trial)))
             }
         }
     }
-    tester.glance_at(small);
-    tester.glance_at(trials.others());
-    tester.persevere();
+    tester.try_briefly(small);
+    tester.try_briefly(trials.others());
+    tester.retry_cut_runs();
     tester.settle_limits(|machine, trial| {
         let fixed = Fixed { heap: trial.initial.clone(), ..comparison.fixed.clone() };
         solver.is_working()

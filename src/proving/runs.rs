@@ -329,7 +329,7 @@ impl<'a> Runner<'a> {
             matches!(run(machine, trial, LONG_RUN / 10, None, deadline), RunResult::Terminated)
         };
         self.has_terminated
-            || self.unfinished.iter().min_by_key(|trial| trial.bulk()).is_some_and(ends)
+            || self.unfinished.iter().min_by_key(|trial| trial.complexity()).is_some_and(ends)
     }
 
     /// Goes on with those that were cut short.

@@ -6,21 +6,21 @@ use super::json::{Store, named_store};
 use super::proof_report::start;
 use super::report::{SHOWN, named_heap};
 use super::words;
-use crate::analysis::{Finals, Hindrance, Trial, Verdict};
+use crate::analysis::{EquivVerdict, FinalStates, Inconclusive, Trial};
 use crate::syntax::printable;
 
-fn hindrance(hindrance: Hindrance, names: [&str; 2]) -> String {
-    match hindrance {
-        Hindrance::Limit(side) => format!("only {} hits a limit (see --max-steps)", names[side]),
-        Hindrance::Guard(side) => format!("{} has a guard that is undecided", names[side]),
-        Hindrance::Limits => {
+fn why_inconclusive(why_inconclusive: Inconclusive, names: [&str; 2]) -> String {
+    match why_inconclusive {
+        Inconclusive::Limit(side) => format!("only {} hits a limit (see --max-steps)", names[side]),
+        Inconclusive::Guard(side) => format!("{} has a guard that is undecided", names[side]),
+        Inconclusive::Limits => {
             "a run hits a limit, as on every other heap (see --max-steps)".to_owned()
         }
-        Hindrance::Budget => "the budget had run out (see --max-steps)".to_owned(),
+        Inconclusive::Budget => "the budget had run out (see --max-steps)".to_owned(),
     }
 }
 
-fn endings(name: &str, finals: &Finals) -> String {
+fn endings(name: &str, finals: &FinalStates) -> String {
     let shown = finals.found.iter().take(SHOWN).map(|found| {
         let heap = named_heap(found.heap.iter().map(|(name, value)| (name, value.as_ref())));
         let more = if found.output.len() > SHOWN { ", …" } else { "" };
@@ -36,7 +36,7 @@ fn endings(name: &str, finals: &Finals) -> String {
     }
 }
 
-pub(crate) fn lines(verdict: &Verdict, names: [&str; 2]) -> Vec<String> {
+pub(crate) fn lines(verdict: &EquivVerdict, names: [&str; 2]) -> Vec<String> {
     let heaps = words::count((verdict.tried - verdict.set_aside) as u64, "heap");
     let mut lines = match (&verdict.counterexample, &verdict.doubt) {
         (Some(found), _) => {
@@ -50,7 +50,7 @@ pub(crate) fn lines(verdict: &Verdict, names: [&str; 2]) -> Vec<String> {
         (_, Some((trial, cause))) => vec![format!(
             "unknown: no difference on {heaps}, but on {} {}.",
             start(trial),
-            hindrance(*cause, names)
+            why_inconclusive(*cause, names)
         )],
         _ if verdict.is_proved && verdict.is_pinned => {
             vec!["same: proved for every heap, with the values that were given.".to_owned()]
@@ -108,12 +108,12 @@ pub(crate) struct VerdictFields {
     reason: Option<String>,
 }
 
-pub(crate) fn json(verdict: &Verdict) -> VerdictFields {
+pub(crate) fn json(verdict: &EquivVerdict) -> VerdictFields {
     let start = |trial: &Trial| StartFields {
         initial: named_store(&trial.initial),
         input: trial.input.iter().map(ToString::to_string).collect(),
     };
-    let stores = |finals: &Finals| {
+    let stores = |finals: &FinalStates| {
         let named = |(name, value): &(String, Option<_>)| {
             Some((name.clone(), ToString::to_string(value.as_ref()?)))
         };
@@ -125,7 +125,7 @@ pub(crate) fn json(verdict: &Verdict) -> VerdictFields {
             .iter()
             .flat_map(|finals| &finals.found)
             .any(|found| !found.output.is_empty());
-        let outputs = |finals: &Finals| {
+        let outputs = |finals: &FinalStates| {
             finals.found.iter().filter(|_| has_output).map(|found| found.output.clone()).collect()
         };
         let [left, right] = found.finals.each_ref().map(stores);
@@ -143,6 +143,6 @@ pub(crate) fn json(verdict: &Verdict) -> VerdictFields {
         reason: verdict
             .doubt
             .as_ref()
-            .map(|(_, cause)| hindrance(*cause, ["the first", "the second"])),
+            .map(|(_, cause)| why_inconclusive(*cause, ["the first", "the second"])),
     }
 }

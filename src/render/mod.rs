@@ -22,7 +22,7 @@ pub(crate) use formats::{csv, dot, json, latex};
 pub(crate) use program::indented::{Guide, Marker, indented, lane_heading};
 pub(crate) use program::lowered;
 pub(crate) use program::outline::outline_lines;
-pub(crate) use program::printer::{Printer, Style, exact, quoted, spell};
+pub(crate) use program::printer::{Printer, Style, canonical_text, exact, quoted};
 pub(crate) use program::source::source_line;
 pub(crate) use text::charset::Charset;
 pub(crate) use text::colors::{Colors, Hue, Weight};

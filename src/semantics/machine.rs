@@ -2,7 +2,7 @@
 
 use super::evaluate::memo::Memo;
 use super::evaluate::quantifier::MAX_EFFORT;
-use super::{Behaviour, Heap, Input, Numbers, Rule, Rules, Semantics, State, Tier, Unset};
+use super::{Behaviour, FastTier, Heap, Input, Numbers, Rule, Rules, Semantics, State, Unset};
 use crate::syntax::{
     Assignments, Diagnostic, Expr, Location, ParsedProgram, Source, Span, Stmt, Tree, VarId,
 };
@@ -17,7 +17,7 @@ pub(crate) struct Machine {
     /// Every rule that a step might use.
     pub rules: Rules,
     /// `None` switches the fast tier off, which changes no result.
-    pub tier: Option<Tier>,
+    pub tier: Option<FastTier>,
     pub takes_input: bool,
     /// The effort after which quantifiers and definitions are given up.
     pub effort_limit: u64,
@@ -46,7 +46,7 @@ impl Machine {
         let mut machine = Machine {
             behaviour,
             rules: Rules::empty(),
-            tier: Some(Tier::default()),
+            tier: Some(FastTier::default()),
             takes_input: false,
             effort_limit: MAX_EFFORT,
             memo: Memo::default(),
@@ -121,7 +121,7 @@ impl Machine {
     }
 
     pub fn can_print(&self) -> bool {
-        !self.rules.is_disjoint(Rule::Print | Rule::Say | Rule::StepPrint)
+        !self.rules.is_disjoint(Rule::Print | Rule::PrintText | Rule::StepPrint)
     }
 
     /// Whether a run may be stuck on a cell of a global array that nothing has set.

@@ -23,9 +23,9 @@ use evaluate::arithmetic;
 pub(crate) use evaluate::arithmetic::MAX_BITS;
 pub(crate) use evaluate::quantifier::{Guard, MAX_INSTANCES, SEARCH_RADIUS};
 pub(crate) use evaluate::truth::Truth;
-pub(crate) use evaluate::{Evaluator, Probe, Purpose};
-pub(crate) use fast::{Lookout, Permit, Tier};
-pub(crate) use heap::{Array, Desk, Finding, FindingKind, Heap, Input, MAX_CELLS, Slot};
+pub(crate) use evaluate::{Evaluator, ExternalExpr, Purpose};
+pub(crate) use fast::{FastTier, Permit, StopConditions};
+pub(crate) use heap::{Array, ArrayCache, Finding, FindingKind, Heap, Input, MAX_CELLS, Slot};
 pub(crate) use machine::Machine;
 pub(crate) use rule_set::behaviour::{
     Behaviour, Choice, ExpressionPremises, Guards, RoundPremises,
@@ -33,10 +33,10 @@ pub(crate) use rule_set::behaviour::{
 pub use rule_set::behaviour::{Numbers, Unset};
 pub(crate) use rule_set::rule::{Chapter, Rule, Rules};
 pub(crate) use rule_set::{SIGNS, Semantics, Shape, Sign};
+pub(crate) use run::batch::BatchRun;
 pub(crate) use run::cycle::{CycleDetector, first_repeat};
 pub(crate) use run::output::{Output, Printed};
 pub(crate) use run::schedule::Schedule;
-pub(crate) use run::scout::Scout;
 pub(crate) use run::{Bound, Observer, Pause, Run, Unobserved};
 
 pub(crate) use small_step::atomic::MAX_ATOMIC_STEPS;

@@ -21,7 +21,7 @@ pub(crate) enum Role {
 
 /// The annotations of one statement.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Margin {
+pub(crate) struct AnnotationSet {
     pub before: Vec<Annotation>,
     /// Of a loop: these hold before each of its tests.
     pub invariants: Vec<Annotation>,
@@ -39,7 +39,7 @@ impl Role {
     }
 }
 
-impl Margin {
+impl AnnotationSet {
     pub fn all(&self) -> impl Iterator<Item = &Annotation> {
         self.before.iter().chain(&self.invariants).chain(&self.after)
     }
@@ -59,23 +59,23 @@ impl ParsedProgram {
                 }
             };
             std::iter::successors(Some(self.root.clone()), inner)
-                .filter_map(|term| term.margin.clone())
+                .filter_map(|term| term.attached.clone())
         };
         let mut opening: Vec<_> =
-            edge(|(first, _)| first.clone()).flat_map(|margin| margin.before.clone()).collect();
+            edge(|(first, _)| first.clone()).flat_map(|attached| attached.before.clone()).collect();
         let first = opening.iter().map(|annotation| annotation.span.start()).min();
         opening.retain(|annotation| {
             annotation.written_as == Role::Precondition || Some(annotation.span.start()) == first
         });
         let closing: Vec<_> =
-            edge(|(_, rest)| rest.clone()).flat_map(|margin| margin.after.clone()).collect();
+            edge(|(_, rest)| rest.clone()).flat_map(|attached| attached.after.clone()).collect();
         let mut all: Vec<_> =
             (opening.into_iter().map(|annotation| (annotation, Role::Precondition)))
                 .chain(closing.into_iter().map(|annotation| (annotation, Role::Postcondition)))
                 .collect();
-        for margin in self.terms().filter_map(|term| term.margin.as_ref()) {
-            all.extend(margin.invariants.iter().map(|&annotation| (annotation, Role::Invariant)));
-            all.extend(margin.all().map(|&annotation| (annotation, Role::Assertion)));
+        for attached in self.terms().filter_map(|term| term.attached.as_ref()) {
+            all.extend(attached.invariants.iter().map(|&annotation| (annotation, Role::Invariant)));
+            all.extend(attached.all().map(|&annotation| (annotation, Role::Assertion)));
         }
         all.sort_by_key(|(annotation, _)| annotation.span.start());
         all.dedup_by_key(|(annotation, _)| *annotation);

@@ -3,20 +3,20 @@
 mod annotation;
 mod building;
 mod diagnostic;
+mod lints;
 mod listing;
 mod procedure;
 mod program;
 mod read;
 mod source;
-mod surprises;
 mod term;
 mod tree;
 
-pub(crate) use annotation::{Annotation, Margin, Role};
+pub(crate) use annotation::{Annotation, AnnotationSet, Role};
 pub(crate) use building::Summands;
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest};
 pub(crate) use listing::{Address, InstructionKind, Listing};
-pub(crate) use procedure::{Argument, Call, Held, Mode, OpenCall, Procedure};
+pub(crate) use procedure::{Argument, Call, Held, OpenCall, ParameterMode, Procedure};
 pub(crate) use program::{INPUT_WORDS, ParsedProgram, read_expression};
 pub(crate) use read::comments::find as find_comments;
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode, encoding_of};
@@ -25,7 +25,7 @@ pub(crate) use read::heap::{Assignments, Binding, cell_name, read_heap, read_num
 use read::hints;
 pub(crate) use read::layout::next_tab_stop;
 pub(crate) use source::{Source, Span, printable};
-pub(crate) use term::{Counting, Piece, PrintItem, Progress, Standing, Stmt, Term};
+pub(crate) use term::{Counting, Piece, PrintItem, Progress, Provenance, Stmt, Term};
 pub(crate) use tree::*;
 
 /// How deep brackets, bodies and operator chains may nest.

@@ -10,7 +10,7 @@ pub(crate) struct Procedure {
     pub span: Span,
     /// The sequence that declares it.
     pub visible_in: Span,
-    pub parameters: Vec<(VarId, Mode)>,
+    pub parameters: Vec<(VarId, ParameterMode)>,
     /// With `begin ... end` in the place of `is`: its other variables, which start at 0 in each call.
     pub own: Option<Vec<VarId>>,
     /// The locals of the blocks in its body.
@@ -21,7 +21,7 @@ pub(crate) struct Procedure {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mode {
+pub(crate) enum ParameterMode {
     Value,
     Result,
 }

@@ -75,7 +75,7 @@ impl ParsedProgram {
         resolver.statement(&mut self.root)?;
         resolver.procedures_in(Span::new(0, code.len()))?;
         self.procedures = resolver.procedures;
-        self.warnings.extend(self.surprises());
+        self.warnings.extend(self.lints());
         Ok(())
     }
 
@@ -126,7 +126,7 @@ impl ParsedProgram {
             if end < code.len() {
                 return Err(hints::expected(code, end, "an operator"));
             }
-            *root = Term::source(Stmt::Lone(lone), tree.expr_span(lone));
+            *root = Term::source(Stmt::Expression(lone), tree.expr_span(lone));
             let mut resolver = Resolver::new(tree);
             resolver.borrow_definitions(definitions);
             resolver.expression(lone)

@@ -9,7 +9,8 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::{
-    Address, Annotation, Argument, Call, ExprId, InstructionKind, Margin, OpenCall, Span, VarId,
+    Address, Annotation, AnnotationSet, Argument, Call, ExprId, InstructionKind, OpenCall, Span,
+    VarId,
 };
 use crate::value::Value;
 
@@ -41,7 +42,7 @@ pub(crate) enum Stmt {
     /// `print a`
     Print(ExprId),
     /// `print "text"`, or `print "text", a` for several items on one line
-    Say(Arc<[PrintItem]>),
+    PrintText(Arc<[PrintItem]>),
     /// `?P`
     Test(ExprId),
     /// `assert P`
@@ -59,7 +60,7 @@ pub(crate) enum Stmt {
     /// Only in a residual on show: what is left of the body of a call.
     Inside(Arc<OpenCall>, Term),
     /// A lone expression, which is reduced to its value.
-    Lone(ExprId),
+    Expression(ExprId),
     /// No statement at all: the program has finished in a bare state.
     Finished,
     /// WHILE3ADDR's program counter, with the instruction there if there is one.
@@ -147,7 +148,7 @@ impl Stmt {
                 smallvec![Word("read "), Var(a), Word("["), Expr(i), Word("]")]
             }
             Stmt::Print(a) => smallvec![Word("print "), Expr(a)],
-            Stmt::Say(ref items) => {
+            Stmt::PrintText(ref items) => {
                 let items = items.iter().flat_map(|item| match item {
                     PrintItem::Text(text) => [Word(", "), Piece::Quoted(text)],
                     PrintItem::Number(a) => [Word(", "), Expr(*a)],
@@ -203,7 +204,7 @@ impl Stmt {
                     .chain([is, Enclosed(s), Word(" end")])
                     .collect()
             }
-            Stmt::Lone(a) => smallvec![Expr(a)],
+            Stmt::Expression(a) => smallvec![Expr(a)],
             Stmt::Finished => smallvec![],
             Stmt::At(_, instruction) => {
                 instruction.map(InstructionKind::pieces).unwrap_or_default()
@@ -217,9 +218,11 @@ impl Stmt {
             Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) | Stmt::Call(_) => {
                 (None, vec![])
             }
-            Stmt::Print(_) | Stmt::Say(_) | Stmt::Lone(_) | Stmt::Test(_) | Stmt::Assert(_) => {
-                (None, vec![])
-            }
+            Stmt::Print(_)
+            | Stmt::PrintText(_)
+            | Stmt::Expression(_)
+            | Stmt::Test(_)
+            | Stmt::Assert(_) => (None, vec![]),
             Stmt::Assign(x, _) | Stmt::Store(x, ..) | Stmt::Fill(x, _) | Stmt::Read(x, _) => {
                 (Some(x), vec![])
             }
@@ -268,13 +271,13 @@ pub(crate) struct Node {
     /// For a term that a rule has made, the span of the statement that it came from.
     pub span: Span,
     pub progress: Progress,
-    pub standing: Standing,
-    pub margin: Option<Arc<Margin>>,
+    pub provenance: Provenance,
+    pub attached: Option<Arc<AnnotationSet>>,
     hash: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Standing {
+pub(crate) enum Provenance {
     /// As it was written.
     Source,
     /// Made by a rule.
@@ -304,29 +307,29 @@ impl Progress {
 }
 
 impl Term {
-    pub fn new(stmt: Stmt, span: Span, progress: Progress, standing: Standing) -> Term {
-        Term::with_margin(stmt, span, progress, standing, None)
+    pub fn new(stmt: Stmt, span: Span, progress: Progress, provenance: Provenance) -> Term {
+        Term::with_attached(stmt, span, progress, provenance, None)
     }
 
-    fn with_margin(
+    fn with_attached(
         stmt: Stmt,
         span: Span,
         progress: Progress,
-        standing: Standing,
-        margin: Option<Arc<Margin>>,
+        provenance: Provenance,
+        attached: Option<Arc<AnnotationSet>>,
     ) -> Term {
         // Variables stay out of the hash, so that scopes can be resolved in place.
         let place = (stmt != Stmt::Skip).then_some(span);
         let hash = FxBuildHasher.hash_one((std::mem::discriminant(&stmt), place, &progress.values));
-        Term(Arc::new(Node { stmt, span, progress, standing, margin, hash }))
+        Term(Arc::new(Node { stmt, span, progress, provenance, attached, hash }))
     }
 
     pub fn source(stmt: Stmt, span: Span) -> Term {
-        Term::new(stmt, span, Progress::default(), Standing::Source)
+        Term::new(stmt, span, Progress::default(), Provenance::Source)
     }
 
     pub fn derived(stmt: Stmt, span: Span) -> Term {
-        Term::new(stmt, span, Progress::default(), Standing::Derived)
+        Term::new(stmt, span, Progress::default(), Provenance::Derived)
     }
 
     pub fn skip() -> Term {
@@ -358,12 +361,12 @@ impl Term {
 
     /// The same statement, with these parts of its expressions replaced by values.
     pub fn with_values(&self, values: Vec<(ExprId, Value)>) -> Term {
-        Term::with_margin(
+        Term::with_attached(
             self.stmt.clone(),
             self.span,
             Progress::of(values),
-            Standing::Derived,
-            self.margin.clone(),
+            Provenance::Derived,
+            self.attached.clone(),
         )
     }
 
@@ -371,28 +374,28 @@ impl Term {
     pub fn counting_on(&self, from: Value, to: Value) -> Term {
         let Stmt::For(Counting { first, last, .. }, _) = self.stmt else { return self.clone() };
         let bounds = Progress::of(vec![(first, from), (last, to)]);
-        Term::with_margin(
+        Term::with_attached(
             self.stmt.clone(),
             self.span,
             bounds,
-            Standing::Again,
-            self.margin.clone(),
+            Provenance::Again,
+            self.attached.clone(),
         )
     }
 
     /// The same statement, with other annotations.
-    pub fn annotated(mut self, change: impl FnOnce(&mut Margin)) -> Term {
-        let mut margin = self.margin.as_deref().cloned().unwrap_or_default();
-        change(&mut margin);
-        let margin = (margin != Margin::default()).then(|| Arc::new(margin));
-        if margin != self.margin {
-            Arc::make_mut(&mut self.0).margin = margin;
+    pub fn annotated(mut self, change: impl FnOnce(&mut AnnotationSet)) -> Term {
+        let mut attached = self.attached.as_deref().cloned().unwrap_or_default();
+        change(&mut attached);
+        let attached = (attached != AnnotationSet::default()).then(|| Arc::new(attached));
+        if attached != self.attached {
+            Arc::make_mut(&mut self.0).attached = attached;
         }
         self
     }
 
     pub fn invariants(&self) -> &[Annotation] {
-        self.margin.as_ref().map_or(&[], |margin| &margin.invariants)
+        self.attached.as_ref().map_or(&[], |attached| &attached.invariants)
     }
 
     pub(super) fn stmt_mut(&mut self) -> &mut Stmt {
@@ -404,12 +407,12 @@ impl Term {
     }
 
     pub fn is_source(&self) -> bool {
-        self.standing == Standing::Source
+        self.provenance == Provenance::Source
     }
 
     /// Whether its next step is the first of a statement of the source, or of a round.
     pub fn is_at_start(&self) -> bool {
-        matches!(self.standing, Standing::Source | Standing::Again)
+        matches!(self.provenance, Provenance::Source | Provenance::Again)
     }
 
     /// The statements of `S1; S2; ...; Sn`, or just this one if it is no sequence.
@@ -446,7 +449,7 @@ impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
             || self.0.hash == other.0.hash
-                && (self.span == other.span || self.is_skip() && self.margin == other.margin)
+                && (self.span == other.span || self.is_skip() && self.attached == other.attached)
                 && self.progress.values == other.progress.values
                 && self.stmt == other.stmt
     }

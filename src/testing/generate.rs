@@ -161,7 +161,7 @@ fn rich_statement(features: Features) -> BoxedStrategy<S> {
         8 => (small(), small()).prop_map(|(index, value)| S::Store(index, value)),
         1 => prop::collection::vec(small(), 0..3).prop_map(S::Fill),
         1 => select(features.names).prop_map(S::Read),
-        1 => Just(S::Say),
+        1 => Just(S::PrintText),
         4 => (prop_oneof![small(), Just(num(if features.is_finite { 2 } else { 5 }))], select(features.names)).prop_map(|(value, name)| S::Call(value, name)),
     ]
     .boxed()

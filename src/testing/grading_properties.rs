@@ -11,7 +11,7 @@ use super::naive::{A, S, seq};
 use super::{for_all, load, run_to_end};
 use crate::grading::{Grader, Grading};
 use crate::load::{Loaded, RuleSource, rule_sets};
-use crate::render::{Charset, Notation, Signs, Style, spell};
+use crate::render::{Charset, Notation, Signs, Style, canonical_text};
 use crate::semantics::{Ending, Machine, Output, Rule, Rules, Run, Schedule, Unset};
 use crate::value::Value;
 
@@ -61,7 +61,7 @@ fn lines(loaded: &Loaded, schedule: &Schedule, last: u64, dice: &mut Dice) -> Ve
             rules,
             label,
             program,
-            spelling: spell(machine.tree(), &term),
+            spelling: canonical_text(machine.tree(), &term),
             heap,
         });
     }

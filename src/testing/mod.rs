@@ -20,7 +20,7 @@ use crate::debugger::Setup;
 use crate::load::{Loaded, Origin, Overrides, prepare};
 use crate::proving::SolverConfig;
 use crate::render::Charset;
-use crate::semantics::{Ending, Machine, Output, Run, Schedule, Scout};
+use crate::semantics::{BatchRun, Ending, Machine, Output, Run, Schedule};
 use crate::syntax::{ParsedProgram, Source};
 
 /// Checks `property` on the same `cases` values in every run, and shrinks one that fails.
@@ -74,9 +74,9 @@ pub fn setup(origin: Origin, overrides: Overrides) -> (Setup, Loaded) {
 
 pub fn run_to_end(loaded: &Loaded, schedule: &Schedule, step_limit: u64) -> (Ending, Run) {
     let start = Run::new(loaded.start(), Output::keeping_all());
-    let mut scout = Scout::new(&loaded.machine, schedule, start, Some(step_limit));
-    scout.work(u64::MAX);
-    (scout.ending.unwrap(), scout.run)
+    let mut batch = BatchRun::new(&loaded.machine, schedule, start, Some(step_limit));
+    batch.work(u64::MAX);
+    (batch.ending.unwrap(), batch.run)
 }
 
 pub fn store(machine: &Machine, run: &Run) -> Vec<(String, String)> {

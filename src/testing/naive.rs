@@ -38,7 +38,7 @@ pub enum S {
     Store(A, A),
     Fill(Vec<A>),
     Read(&'static str),
-    Say,
+    PrintText,
     /// `call p(a; x)`, for `proc p(val x, res y) is S end`, which is declared around the program.
     Call(A, &'static str),
     /// With the values of `x` and `y`, and the variable for the result.
@@ -341,7 +341,7 @@ impl Rules {
                 )
             }
             S::Print(expr) => printing(number(&value(expr)?).to_string()),
-            S::Say => printing("a \"text\"".to_owned()),
+            S::PrintText => printing("a \"text\"".to_owned()),
             S::Repeat(body, guard) => step(
                 "S-REPEAT",
                 &seq(

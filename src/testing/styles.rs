@@ -31,7 +31,7 @@ pub const DRESSES: [Dress; 9] = [
 ];
 
 fn expression(expr: &A, dress: Dress) -> String {
-    let spell = |plain: &str| {
+    let canonical_text = |plain: &str| {
         let (typeset, braces) = match plain {
             "and" => ("∧", "&&"),
             "or" => ("∨", "||"),
@@ -56,15 +56,15 @@ fn expression(expr: &A, dress: Dress) -> String {
     };
     match expr {
         A::Num(number) => number.to_string(),
-        A::Bool(truth) => spell(&truth.to_string()),
+        A::Bool(truth) => canonical_text(&truth.to_string()),
         A::Var("not") => "(not)".to_owned(),
         A::Var(name) => (*name).to_owned(),
         A::Cell(index) => format!("v[{}]", expression(index, dress)),
-        A::Not(inner) => format!("({}{})", spell("not "), expression(inner, dress)),
+        A::Not(inner) => format!("({}{})", canonical_text("not "), expression(inner, dress)),
         A::Op(operator, left, right) => format!(
             "({} {} {})",
             expression(left, dress),
-            spell(operator),
+            canonical_text(operator),
             expression(right, dress)
         ),
     }
@@ -193,7 +193,7 @@ pub fn write(program: &S, dress: Dress) -> String {
         }
         (S::Read(name), Dress::Braces) => format!("{name} = read()"),
         (S::Read(name), _) => format!("{} {name}", word("read")),
-        (S::Say, _) => r#"print "a \"text\"""#.to_owned(),
+        (S::PrintText, _) => r#"print "a \"text\"""#.to_owned(),
         (S::Call(value, name), Dress::Bare) => format!("p({}, {name})", expr(value)),
         (S::Call(value, name), _) => format!("{} p({}; {name})", word("call"), expr(value)),
         (S::Inside(..), _) => panic!("an open call does not read back"),

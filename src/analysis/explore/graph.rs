@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::Spell;
+use crate::analysis::CanonicalText;
 use crate::semantics::{Effects, Machine, Outcome, Rule, State};
 use crate::syntax::Term;
 
@@ -19,13 +19,18 @@ pub(crate) fn graph(
     machine: &Machine,
     start: State,
     max_states: usize,
-    spell: Spell,
+    canonical_text: CanonicalText,
 ) -> Option<Graph> {
     // Two places in the source can leave the same residual, which is one configuration.
     let identity = |state: &State| {
         let store: Vec<_> = state.heap.store().map(|(var, value)| (var, value.clone())).collect();
         let address = state.program.term().and_then(Term::counter);
-        (spell(machine.tree(), &machine.residual(state)), address, store, state.heap.input.consumed)
+        (
+            canonical_text(machine.tree(), &machine.residual(state)),
+            address,
+            store,
+            state.heap.input.consumed,
+        )
     };
     let mut numbers = FxHashMap::from_iter([(identity(&start), 0)]);
     let mut graph = Graph { nodes: vec![(start, None)], edges: Vec::new() };
@@ -37,7 +42,7 @@ pub(crate) fn graph(
         }
         let moves = machine.moves(&state, 0, &mut effects);
         if moves.is_empty() {
-            graph.nodes[from].1 = Some(machine.standstill(&state, &effects).outcome());
+            graph.nodes[from].1 = Some(machine.ending_without_moves(&state, &effects).outcome());
         }
         for next in &moves {
             let mut successor = state.clone();

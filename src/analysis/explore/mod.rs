@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::explore::reduction::Reduction;
 use crate::analysis::explore::state_set::{StateId, StateSet};
-use crate::analysis::explore::witness::{FalseAnnotation, Route, Tracer, Witness};
+use crate::analysis::explore::witness::{FalseAnnotation, Route, Witness, WitnessBuilder};
 use crate::semantics::{
     Action, Effects, Ending, Fallible, Fault, FaultKind, FindingKind, Heap, Machine, Move, Numbers,
     Outcome, Rule, State, ThreadId, Unset,
@@ -117,7 +117,7 @@ impl Search {
             shortcuts: FxHashMap::default(),
             packed: Vec::new(),
         };
-        search.reduction.hurry(machine, &mut origin, &mut search.effects, None);
+        search.reduction.take_local_steps(machine, &mut origin, &mut search.effects, None);
         let control = search.reduction.number(machine, &origin.program);
         search.note_false_annotations(&origin.heap, None);
         search.arrive(machine, control, &origin.heap, (0, 0));
@@ -177,7 +177,7 @@ impl Search {
         let (_, state) = from;
         let moves = machine.moves(state, 0, &mut self.effects);
         if moves.is_empty() {
-            let ending = machine.standstill(state, &self.effects);
+            let ending = machine.ending_without_moves(state, &self.effects);
             self.record(machine, ending.outcome(), state, id);
         }
         for next in &moves {
@@ -220,7 +220,8 @@ impl Search {
         }
         successor.program = state.program.clone();
         let step = machine.apply(successor, next, 0, &mut self.effects)?;
-        let ignores_heap = self.reduction.hurry(machine, successor, &mut self.effects, None);
+        let ignores_heap =
+            self.reduction.take_local_steps(machine, successor, &mut self.effects, None);
         let reached = self.reduction.number(machine, &successor.program);
         let is_plain =
             step.rule == Rule::Assign && step.released.is_empty() && !machine.has_procedures();
@@ -289,7 +290,8 @@ impl Search {
 
     pub fn finish(mut self, machine: &Machine) -> Exploration {
         let can_diverge = self.has_cycle();
-        let mut tracer = Tracer::new(machine, &mut self.reduction, &self.states, &self.origin);
+        let mut builder =
+            WitnessBuilder::new(machine, &mut self.reduction, &self.states, &self.origin);
         let path_to = |id: Option<StateId>| {
             let parent = |&id: &StateId| (id != 0).then(|| self.arrivals[id as usize].0);
             let mut path: Vec<StateId> = std::iter::successors(id, parent).collect();
@@ -298,11 +300,11 @@ impl Search {
         };
         let mut false_annotations =
             Vec::from_iter(self.false_annotations.iter().filter_map(|(&span, &from)| {
-                tracer.trace_false_annotation(&path_to(from), span, &self.observed)
+                builder.trace_false_annotation(&path_to(from), span, &self.observed)
             }));
         false_annotations.sort_by_key(|found| found.span.start());
         let witnesses = self.outcomes.into_iter().filter_map(|(key, id)| {
-            tracer.trace(&path_to(Some(id)), key.0, &self.observed).map(|witness| (key, witness))
+            builder.trace(&path_to(Some(id)), key.0, &self.observed).map(|witness| (key, witness))
         });
         let mut witnesses: BTreeMap<_, _> = witnesses.collect();
         // Breadth first, a search that is cut short may not have seen any run end.

@@ -25,7 +25,7 @@ pub(crate) struct Reduction {
 }
 
 /// Is told of each step: its thread, and the state before it if there was a choice.
-type Onlooker<'a> = &'a mut dyn FnMut(ThreadId, Option<State>);
+type StepCallback<'a> = &'a mut dyn FnMut(ThreadId, Option<State>);
 
 #[derive(Clone, Copy, PartialEq)]
 enum StepKind {
@@ -125,12 +125,12 @@ impl Reduction {
 
     /// Takes steps that need no branching for as long as there are any. Returns whether the heap
     /// had no part in that: whether it only dropped `skip`s.
-    pub fn hurry(
+    pub fn take_local_steps(
         &mut self,
         machine: &Machine,
         state: &mut State,
         effects: &mut Effects,
-        mut seen: Option<Onlooker<'_>>,
+        mut seen: Option<StepCallback<'_>>,
     ) -> bool {
         let mut ignores_heap = true;
         while machine.finished(state, effects).is_none() {
@@ -194,7 +194,7 @@ fn bears_on_annotation(machine: &Machine, state: &State, thread: ThreadId) -> bo
     !machine.program.annotations.is_empty()
         && machine
             .apply(&mut state.clone(), &next, 0, &mut Effects::silent())
-            .is_ok_and(|step| step.has_checked_annotation || step.heirs == 0)
+            .is_ok_and(|step| step.has_checked_annotation || step.threads_after == 0)
 }
 
 /// The variables that two sides of `par` use, and that some side writes.
@@ -211,8 +211,11 @@ fn shared_variables(machine: &Machine) -> FixedBitSet {
         pending.extend(term.stmt.bodies().map(|body| (body, side_of(body), is_atomic)));
         let Some(side) = side else { continue };
         written.extend(term.stmt.targets().map(VarId::index));
-        let claims =
-            term.margin.iter().flat_map(|margin| margin.all()).map(|annotation| annotation.formula);
+        let claims = term
+            .attached
+            .iter()
+            .flat_map(|attached| attached.all())
+            .map(|annotation| annotation.formula);
         let read =
             term.stmt.expressions().chain(claims).flat_map(|expr| machine.tree().mentions(expr));
         for var in read.chain(term.stmt.targets()) {

@@ -49,7 +49,7 @@ impl Route {
     }
 }
 
-pub(crate) struct Tracer<'a> {
+pub(crate) struct WitnessBuilder<'a> {
     machine: &'a Machine,
     reduction: &'a mut Reduction,
     states: &'a StateSet,
@@ -58,14 +58,14 @@ pub(crate) struct Tracer<'a> {
     packed: Vec<u8>,
 }
 
-impl<'a> Tracer<'a> {
+impl<'a> WitnessBuilder<'a> {
     pub fn new(
         machine: &'a Machine,
         reduction: &'a mut Reduction,
         states: &'a StateSet,
         origin: &'a State,
-    ) -> Tracer<'a> {
-        Tracer {
+    ) -> WitnessBuilder<'a> {
+        WitnessBuilder {
             machine,
             reduction,
             states,
@@ -80,7 +80,7 @@ impl<'a> Tracer<'a> {
         let machine = self.machine;
         let (mut state, mut trial, mut route) =
             (self.origin.clone(), self.origin.clone(), Route::default());
-        self.hurry(&mut state, &mut route);
+        self.take_local_steps(&mut state, &mut route);
         for &target in path.iter().skip(1) {
             let moves = machine.moves(&state, 0, &mut self.effects);
             let choice = moves.iter().position(|candidate| {
@@ -91,7 +91,7 @@ impl<'a> Tracer<'a> {
             machine.apply(&mut state, &moves[choice], 0, &mut self.effects).ok()?;
             route.choose(choice, moves.len());
             route.steps += 1;
-            self.hurry(&mut state, &mut route);
+            self.take_local_steps(&mut state, &mut route);
         }
         Some((state, route))
     }
@@ -115,7 +115,7 @@ impl<'a> Tracer<'a> {
                 machine.apply(&mut state, candidate, 0, &mut self.effects).ok()?;
                 route.choose(choice, moves.len());
                 route.steps += 1;
-                self.hurry(&mut state, &mut route);
+                self.take_local_steps(&mut state, &mut route);
                 is_false(&state).then_some(route)
             })?;
         }
@@ -148,19 +148,19 @@ impl<'a> Tracer<'a> {
             route.choose(choice, moves.len());
             Ending::Failed(fault)
         } else {
-            machine.standstill(&state, &self.effects)
+            machine.ending_without_moves(&state, &self.effects)
         };
         Some(Witness { ending, store: store_of(&state, observed), route })
     }
 
     fn leads_to(&mut self, state: &mut State, target: StateId) -> bool {
-        self.reduction.hurry(self.machine, state, &mut self.effects, None);
+        self.reduction.take_local_steps(self.machine, state, &mut self.effects, None);
         let control = self.reduction.number(self.machine, &state.program);
         self.reduction.pack(self.machine, control, &state.heap, &mut self.packed);
         self.packed == self.states.packed(target)
     }
 
-    fn hurry(&mut self, state: &mut State, route: &mut Route) {
+    fn take_local_steps(&mut self, state: &mut State, route: &mut Route) {
         let machine = self.machine;
         let mut note = |thread: ThreadId, before: Option<State>| {
             if let Some(before) = before {
@@ -172,7 +172,7 @@ impl<'a> Tracer<'a> {
             }
             route.steps += 1;
         };
-        self.reduction.hurry(machine, state, &mut self.effects, Some(&mut note));
+        self.reduction.take_local_steps(machine, state, &mut self.effects, Some(&mut note));
     }
 }
 

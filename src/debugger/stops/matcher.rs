@@ -8,8 +8,8 @@ use super::starts::{self, StatementStart};
 use super::{Stops, Trigger};
 use crate::debugger::history::History;
 use crate::semantics::{
-    Array, Finding, FindingKind, Heap, Lookout, Machine, Observer, Permit, Probe, Rule, Rules, Run,
-    Step, Thread, ThreadId, Tier,
+    Array, ExternalExpr, FastTier, Finding, FindingKind, Heap, Machine, Observer, Permit, Rule,
+    Rules, Run, Step, StopConditions, Thread, ThreadId,
 };
 use crate::syntax::{Scope, Sort, Span, Stmt, Term, VarId};
 use crate::value::Value;
@@ -53,7 +53,7 @@ pub(crate) enum Hit {
 
 struct Watch {
     number: usize,
-    probe: Probe,
+    probe: ExternalExpr,
     /// If that is all there is to it. An unset one then has no value, where it would read as 0.
     variable: Option<VarId>,
     value: Option<Value>,
@@ -64,7 +64,7 @@ struct Watch {
 struct Breakpoint {
     number: usize,
     starts: Vec<StatementStart>,
-    condition: Option<Probe>,
+    condition: Option<ExternalExpr>,
 }
 
 pub(crate) struct Matcher {
@@ -72,11 +72,11 @@ pub(crate) struct Matcher {
     watches: Vec<Watch>,
     rules: Vec<(usize, Rules)>,
     /// The stop's number, the procedure, and the condition.
-    entries: Vec<(usize, usize, Option<Probe>)>,
+    entries: Vec<(usize, usize, Option<ExternalExpr>)>,
     breakpoints: Vec<Breakpoint>,
     place: Option<Destination>,
     minds_annotations: bool,
-    tier: Tier,
+    tier: FastTier,
     /// Found while observing the last step.
     hit: Option<Hit>,
     /// Spent on conditions since it was last asked for.
@@ -96,7 +96,7 @@ impl Matcher {
             breakpoints: Vec::new(),
             place: None,
             minds_annotations: false,
-            tier: Tier::default(),
+            tier: FastTier::default(),
             hit: None,
             effort: 0,
         };
@@ -111,15 +111,15 @@ impl Matcher {
             }
             Goal::Place(place) => matcher.place = Some(place),
         }
-        Matcher { tier: Tier::new(matcher.lookout()), ..matcher }
+        Matcher { tier: FastTier::new(matcher.stop_conditions()), ..matcher }
     }
 
     fn arm(&mut self, number: usize, trigger: Trigger) {
         let watch = |probe, variable| Watch { number, probe, variable, value: None, cells: None };
         match trigger {
-            Trigger::Variables(vars) => self
-                .watches
-                .extend(vars.into_iter().map(|var| watch(Probe::of_variable(var), Some(var)))),
+            Trigger::Variables(vars) => self.watches.extend(
+                vars.into_iter().map(|var| watch(ExternalExpr::of_variable(var), Some(var))),
+            ),
             Trigger::Expression(query) => self.watches.push(watch(query.0, None)),
             Trigger::Line(starts, condition) => {
                 let condition = condition.map(|query| query.0);
@@ -134,7 +134,7 @@ impl Matcher {
         }
     }
 
-    fn lookout(&self) -> Lookout {
+    fn stop_conditions(&self) -> StopConditions {
         let breaks = self.breakpoints.iter().flat_map(|breakpoint| {
             breakpoint.starts.iter().map(|start| (start.first, breakpoint.condition.clone()))
         });
@@ -143,7 +143,7 @@ impl Matcher {
         } else {
             None
         };
-        Lookout {
+        StopConditions {
             watches: self.watches.iter().map(|watch| watch.probe.clone()).collect(),
             breaks: breaks.chain(tested).collect(),
             rules: self
@@ -242,10 +242,11 @@ impl Matcher {
                 run.step == 0 && is_inside(span, calls)
             }
             (&Some(Destination::LoopStart(span, calls)), Some(last)) => {
-                let mut heirs =
-                    (0..last.heirs).map(|heir| program.get(ThreadId(last.thread.0 + heir)));
+                let mut threads_after = (0..last.threads_after)
+                    .map(|thread| program.get(ThreadId(last.thread.0 + thread)));
                 (last.rule == Rule::Call || !last.site.is_in_loop(span) && last.callee.is_none())
-                    && heirs.any(|heir| heir.context.calls() == calls && is_in(heir, span, calls))
+                    && threads_after
+                        .any(|thread| thread.context.calls() == calls && is_in(thread, span, calls))
             }
             (&Some(Destination::LoopEnd(span, calls)), last) => {
                 last.as_ref()
@@ -262,7 +263,7 @@ impl Matcher {
         let is_new_round = (run.last.as_ref()).is_some_and(|last| last.site.is_in_loop(next));
         let starts_here =
             |start: &StatementStart| start.first == next && (!is_new_round || start.whole == next);
-        let mut holds = |condition: &Probe| {
+        let mut holds = |condition: &ExternalExpr| {
             let mut threads = (0..run.state.program.count()).map(ThreadId);
             let id = threads
                 .find(|&id| std::ptr::eq(run.state.program.get(id), mover))
@@ -330,7 +331,7 @@ impl Matcher {
                 .rules
                 .iter()
                 .find(|(_, rules)| !rules.is_disjoint(step.congruences | step.rule));
-            let mut holds = |condition: &Probe| {
+            let mut holds = |condition: &ExternalExpr| {
                 condition
                     .value(&self.machine, heap, &mut self.effort)
                     .is_ok_and(|value| self.machine.behaviour.is_true(&value))

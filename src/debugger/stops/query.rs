@@ -2,12 +2,12 @@
 
 use crate::load::suggestion;
 use crate::render::{Charset, Printer, Style, Text};
-use crate::semantics::{FaultKind, Heap, Machine, Probe};
+use crate::semantics::{ExternalExpr, FaultKind, Heap, Machine};
 use crate::syntax::{Expr, Scope, Sort, VarId, Variable, read_expression};
 use crate::value::Value;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Query(pub Probe);
+pub(crate) struct Query(pub ExternalExpr);
 
 /// Which variable a name means where a local and a global share it.
 #[derive(Clone, Copy)]
@@ -80,7 +80,7 @@ impl Query {
         if tree.exprs().any(|(_, expr)| matches!(expr, Expr::Apply(_))) {
             slots.extend(machine.tree().read_by_definitions.iter().copied().map(Some));
         }
-        Ok(Query(Probe { tree, root, slots }))
+        Ok(Query(ExternalExpr { tree, root, slots }))
     }
 
     pub fn sort(&self) -> Sort {

@@ -15,7 +15,9 @@ impl Outliner<'_> {
             )
         };
         for term in term.suffixes() {
-            known.extend(term.margin.iter().flat_map(|margin| claims(&self.tree, &margin.before)));
+            known.extend(
+                term.attached.iter().flat_map(|attached| claims(&self.tree, &attached.before)),
+            );
             if let Stmt::Seq(first, _) = &term.stmt {
                 self.add_frames(first, known);
                 continue;

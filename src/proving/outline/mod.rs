@@ -210,8 +210,8 @@ impl Outliner<'_> {
         let spine = Vec::from_iter(term.suffixes());
         spine
             .iter()
-            .filter_map(|term| term.margin.as_ref())
-            .for_each(|margin| self.annotations(&margin.after, tail));
+            .filter_map(|term| term.attached.as_ref())
+            .for_each(|attached| self.annotations(&attached.after, tail));
         for term in spine.into_iter().rev() {
             match &term.stmt {
                 Stmt::Seq(first, _) => self.block(first, tail)?,
@@ -231,7 +231,7 @@ impl Outliner<'_> {
                     tail.claim = precondition;
                 }
             }
-            term.margin.iter().for_each(|margin| self.annotations(&margin.before, tail));
+            term.attached.iter().for_each(|attached| self.annotations(&attached.before, tail));
         }
         Ok(())
     }
@@ -271,7 +271,7 @@ impl Outliner<'_> {
             return Err(NoOutline::Definition);
         }
         let precondition = match term.stmt {
-            Stmt::Skip | Stmt::Print(_) | Stmt::Say(_) => post,
+            Stmt::Skip | Stmt::Print(_) | Stmt::PrintText(_) => post,
             Stmt::Abort => tree.build(Expr::Truth(true)),
             Stmt::Assign(x, a) => tree.substituted(post, x, a),
             Stmt::Store(a, i, e) => stored(tree, post, a, &[(i, e)], None),
@@ -308,7 +308,7 @@ impl Outliner<'_> {
             Stmt::Seq(..) | Stmt::Par(..) | Stmt::Await(..) | Stmt::Call(_) => {
                 return Err(NoOutline::Construct);
             }
-            Stmt::At(..) | Stmt::Inside(..) | Stmt::Lone(_) | Stmt::Finished => {
+            Stmt::At(..) | Stmt::Inside(..) | Stmt::Expression(_) | Stmt::Finished => {
                 return Err(NoOutline::Construct);
             }
         };

@@ -32,7 +32,7 @@ pub(crate) enum Function {
     /// The output, after one more number.
     Print,
     /// The output, after the text with this number.
-    Say,
+    PrintText,
     /// What is yet to be found out about the head of a loop.
     Invariant(usize),
 }
@@ -328,7 +328,7 @@ impl Logic {
 
     pub fn call(&self, function: Function, arguments: &[Formula]) -> Formula {
         let of_type = match function {
-            Function::Value(_) | Function::Print | Function::Say => Type::Int,
+            Function::Value(_) | Function::Print | Function::PrintText => Type::Int,
             Function::HasValue(_) | Function::Invariant(_) => Type::Bool,
         };
         self.make(Head::Call(function), arguments, of_type)

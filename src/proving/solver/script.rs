@@ -29,7 +29,7 @@ pub(super) fn function_name(function: Function) -> String {
         Function::HasValue(number) => format!("has{number}"),
         Function::Invariant(number) => format!("invariant{number}"),
         Function::Print => "print".to_owned(),
-        Function::Say => "say".to_owned(),
+        Function::PrintText => "say".to_owned(),
     }
 }
 

@@ -41,7 +41,7 @@ pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<StateVar> {
         );
         changed.extend(matches!(inner.stmt, Stmt::Read(..)).then_some(StateVar::Consumed));
         changed.extend(
-            matches!(inner.stmt, Stmt::Print(_) | Stmt::Say(_)).then_some(StateVar::Output),
+            matches!(inner.stmt, Stmt::Print(_) | Stmt::PrintText(_)).then_some(StateVar::Output),
         );
     }
     changed

@@ -85,9 +85,9 @@ impl<'a> Executor<'a> {
         let mut afterwards = Vec::new();
         // A sequence is as deep as it is long.
         while !self.encoder.logic.gives_up() {
-            if let Some(margin) = &term.margin {
-                self.pass_annotations(&margin.before, &mut state);
-                afterwards.push(&margin.after);
+            if let Some(attached) = &term.attached {
+                self.pass_annotations(&attached.before, &mut state);
+                afterwards.push(&attached.after);
             }
             let Stmt::Seq(first, rest) = &term.stmt else {
                 state = self.single(term, state);
@@ -135,11 +135,11 @@ impl<'a> Executor<'a> {
                 }
             }
             Stmt::Print(_) => self.print(term, &mut state),
-            Stmt::Say(ref items) => {
+            Stmt::PrintText(ref items) => {
                 state.set(
                     StateVar::Output,
                     logic.call(
-                        Function::Say,
+                        Function::PrintText,
                         &[state.get(StateVar::Output), logic.number(template(items))],
                     ),
                 );
@@ -173,7 +173,7 @@ impl<'a> Executor<'a> {
             }
             Stmt::Seq(..) => return self.statement(term, state),
             Stmt::Par(..) | Stmt::Await(..) | Stmt::Call(_) | Stmt::At(..) => logic.abandon(),
-            Stmt::Inside(..) | Stmt::Lone(_) | Stmt::Finished => logic.abandon(),
+            Stmt::Inside(..) | Stmt::Expression(_) | Stmt::Finished => logic.abandon(),
         }
         state
     }

@@ -3,7 +3,7 @@
 
 use crate::render::{Charset, Ink, Printer, Signs, Style, Text};
 use crate::semantics::ThreadId;
-use crate::syntax::{Piece, Span, Standing, Stmt, Term, Tree};
+use crate::syntax::{Piece, Provenance, Span, Stmt, Term, Tree};
 
 const INDENT: usize = 2;
 const NARROWEST_COLUMN: usize = 17;
@@ -110,7 +110,7 @@ impl Indenter<'_> {
     }
 
     fn term(&mut self, term: &Term, depth: usize, suffix: &str) {
-        if let Standing::Next(thread) = term.standing {
+        if let Provenance::Next(thread) = term.provenance {
             (self.pending, self.remaining) =
                 (Some(self.guide.marker(ThreadId(thread))), self.share);
         }

@@ -47,7 +47,7 @@ pub(crate) struct Printer<'a> {
 }
 
 /// The spelling by which programs are compared. How a sequence is bracketed does not count.
-pub(crate) fn spell(tree: &Tree, term: &Term) -> String {
+pub(crate) fn canonical_text(tree: &Tree, term: &Term) -> String {
     one_line(tree, term, Style { is_flat: true, ..Style::EXACT })
 }
 

@@ -1,8 +1,8 @@
 //! The big-step rules, which build their derivation as they go.
 
 use crate::semantics::{
-    Bindings, Condition, Configuration, Cycle, Derivation, Ending, Fault, FaultKind, Finish, Heap,
-    Judgment, Machine, Output, RoundPremises, Rule, Run, Schedule, Scout, State,
+    BatchRun, Bindings, Condition, Configuration, Cycle, Derivation, Ending, Fault, FaultKind,
+    Finish, Heap, Judgment, Machine, Output, RoundPremises, Rule, Run, Schedule, State,
 };
 use crate::syntax::{Call, Counting, ExprId, Location, Stmt, Term, VarId};
 use crate::value::Value;
@@ -26,7 +26,7 @@ pub(crate) enum DeriveError {
     TooCostly,
 }
 
-pub(super) enum Halted {
+pub(super) enum DeriveStop {
     Fails(Fault),
     Refused(DeriveError),
 }
@@ -72,10 +72,10 @@ pub(crate) fn derive_program(
     deriver.success = if machine.can_abort() { Finish::Skip } else { Finish::Plain };
     let result = deriver.execute(machine.program.root.clone(), None);
     deriver.conclude(result).map_err(|error| {
-        let mut scout =
-            Scout::new(machine, schedule, Run::new(start.clone(), Output::keeping(0)), None);
-        scout.work(DIVERGENCE_CHECK);
-        match scout.ending {
+        let mut batch =
+            BatchRun::new(machine, schedule, Run::new(start.clone(), Output::keeping(0)), None);
+        batch.work(DIVERGENCE_CHECK);
+        match batch.ending {
             Some(Ending::Diverges(cycle)) => DeriveError::Diverges(cycle),
             _ => error,
         }
@@ -122,22 +122,26 @@ impl<'a> Deriver<'a> {
         }
     }
 
-    fn conclude<T>(mut self, result: Result<T, Halted>) -> Result<Derivation, DeriveError> {
+    fn conclude<T>(mut self, result: Result<T, DeriveStop>) -> Result<Derivation, DeriveError> {
         match result {
             Ok(_) => {}
-            Err(Halted::Fails(fault)) => self.derivation.failure = Some(fault),
-            Err(Halted::Refused(error)) => return Err(error),
+            Err(DeriveStop::Fails(fault)) => self.derivation.failure = Some(fault),
+            Err(DeriveStop::Refused(error)) => return Err(error),
         }
         Ok(self.derivation)
     }
 
-    pub fn open(&mut self, parent: Option<usize>, conclusion: Judgment) -> Result<usize, Halted> {
+    pub fn open(
+        &mut self,
+        parent: Option<usize>,
+        conclusion: Judgment,
+    ) -> Result<usize, DeriveStop> {
         const MAX_EFFORT: u64 = 1_000_000_000;
         if self.derivation.nodes.len() >= self.max_nodes {
-            return Err(Halted::Refused(DeriveError::TooLarge { max_nodes: self.max_nodes }));
+            return Err(DeriveStop::Refused(DeriveError::TooLarge { max_nodes: self.max_nodes }));
         }
         if self.bindings_made > MAX_BINDINGS || self.effort > MAX_EFFORT {
-            return Err(Halted::Refused(DeriveError::TooCostly));
+            return Err(DeriveStop::Refused(DeriveError::TooCostly));
         }
         Ok(self.derivation.add(parent, None, conclusion))
     }
@@ -150,10 +154,10 @@ impl<'a> Deriver<'a> {
         self.derivation.nodes[node].conditions.push(condition);
     }
 
-    pub fn fail(&mut self, node: usize, fault: Fault) -> Halted {
+    pub fn fail(&mut self, node: usize, fault: Fault) -> DeriveStop {
         self.derivation.nodes[node].rule = None;
         self.note(node, Condition::Fails(fault));
-        Halted::Fails(fault)
+        DeriveStop::Fails(fault)
     }
 
     /// Brings the bindings up to date with the heap and the scope.
@@ -169,10 +173,10 @@ impl<'a> Deriver<'a> {
         self.rebind();
     }
 
-    fn execute(&mut self, mut term: Term, mut parent: Option<usize>) -> Result<Finish, Halted> {
+    fn execute(&mut self, mut term: Term, mut parent: Option<usize>) -> Result<Finish, DeriveStop> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err(Halted::Refused(DeriveError::TooCostly));
+            return Err(DeriveStop::Refused(DeriveError::TooCostly));
         }
         let mut waiting = Vec::new();
         let finish = loop {
@@ -193,13 +197,13 @@ impl<'a> Deriver<'a> {
         Ok(finish)
     }
 
-    fn apply(&mut self, term: &Term, node: usize) -> Result<Rest, Halted> {
+    fn apply(&mut self, term: &Term, node: usize) -> Result<Rest, DeriveStop> {
         let can_abort = self.success == Finish::Skip;
         let succeeded = match term.stmt {
             Stmt::Par(..) | Stmt::Await(..) => {
-                return Err(Halted::Refused(DeriveError::Concurrent));
+                return Err(DeriveStop::Refused(DeriveError::Concurrent));
             }
-            Stmt::At(..) => return Err(Halted::Refused(DeriveError::Listing)),
+            Stmt::At(..) => return Err(DeriveStop::Refused(DeriveError::Listing)),
             Stmt::Call(ref call) => return self.call(term, call, node).map(Rest::Done),
             Stmt::Inside(_, ref body) => return Ok(Rest::Tail(body.clone())),
             Stmt::Skip | Stmt::Finished => {
@@ -268,7 +272,7 @@ impl<'a> Deriver<'a> {
                 self.assign(Location { var, index: index.pop() }, value);
                 true
             }
-            Stmt::Print(_) | Stmt::Say(_) | Stmt::Lone(_) => {
+            Stmt::Print(_) | Stmt::PrintText(_) | Stmt::Expression(_) => {
                 self.name(node, Rule::BigPrint);
                 self.premises(term, node)?.is_some()
             }
@@ -288,7 +292,7 @@ impl<'a> Deriver<'a> {
         Ok(Rest::Done(if succeeded { self.success } else { Finish::Abort }))
     }
 
-    fn sequence(&mut self, first: &Term, rest: &Term, node: usize) -> Result<Rest, Halted> {
+    fn sequence(&mut self, first: &Term, rest: &Term, node: usize) -> Result<Rest, DeriveStop> {
         self.name(
             node,
             if self.success == Finish::Plain { Rule::BigSeq } else { Rule::SeqSucceeds },
@@ -306,7 +310,7 @@ impl<'a> Deriver<'a> {
         yes: &Term,
         no: &Term,
         node: usize,
-    ) -> Result<Rest, Halted> {
+    ) -> Result<Rest, DeriveStop> {
         let holds = self.guard(guard, node)?;
         self.name(
             node,
@@ -326,7 +330,7 @@ impl<'a> Deriver<'a> {
         guard: ExprId,
         body: &Term,
         node: usize,
-    ) -> Result<Rest, Halted> {
+    ) -> Result<Rest, DeriveStop> {
         let holds = self.guard(guard, node)? == Some(true);
         self.name(node, if holds { Rule::BigWhileTrue } else { Rule::BigWhileFalse });
         if !holds {
@@ -340,7 +344,7 @@ impl<'a> Deriver<'a> {
     }
 
     /// The values of all the expressions of `term`. `None` if one aborts.
-    fn premises(&mut self, term: &Term, node: usize) -> Result<Option<Vec<Value>>, Halted> {
+    fn premises(&mut self, term: &Term, node: usize) -> Result<Option<Vec<Value>>, DeriveStop> {
         let values = term.stmt.expressions().map(|expr| match term.progress.value_of(expr) {
             Some(numeral) => Ok(Some(numeral.clone())),
             None => self.premise(expr, node),
@@ -354,7 +358,7 @@ impl<'a> Deriver<'a> {
         counting: Counting,
         body: &Term,
         node: usize,
-    ) -> Result<Rest, Halted> {
+    ) -> Result<Rest, DeriveStop> {
         let Some(Ok([m, n])) = self.premises(term, node)?.map(<[Value; 2]>::try_from) else {
             self.name(node, Rule::ForAborts);
             return Ok(Rest::Done(Finish::Abort));
@@ -370,7 +374,7 @@ impl<'a> Deriver<'a> {
         Ok(Rest::Tail(if order.is_lt() { term.seq(body, &rest) } else { body.clone() }))
     }
 
-    fn call(&mut self, term: &Term, call: &Call, node: usize) -> Result<Finish, Halted> {
+    fn call(&mut self, term: &Term, call: &Call, node: usize) -> Result<Finish, DeriveStop> {
         self.name(node, Rule::BigCall);
         let Some(values) = self.premises(term, node)? else { return Ok(Finish::Abort) };
         let (machine, procedure) = (self.machine, self.machine.callee(call));
@@ -395,7 +399,7 @@ impl<'a> Deriver<'a> {
         value: ExprId,
         body: &Term,
         node: usize,
-    ) -> Result<Finish, Halted> {
+    ) -> Result<Finish, DeriveStop> {
         self.name(node, Rule::BigBlock);
         let Some(value) = self.premise(value, node)? else { return Ok(Finish::Abort) };
         self.locals.push(var);

@@ -1,6 +1,6 @@
 //! The big-step rules for expressions.
 
-use super::big_step::{Deriver, Halted};
+use super::big_step::{DeriveStop, Deriver};
 use crate::semantics::{
     Condition, Evaluation, Evaluator, ExpressionPremises, Fault, FaultKind, Judgment, Rule,
     arithmetic,
@@ -10,7 +10,7 @@ use crate::value::Value;
 
 impl Deriver<'_> {
     /// `None` if the guard aborts.
-    pub fn guard(&mut self, guard: ExprId, node: usize) -> Result<Option<bool>, Halted> {
+    pub fn guard(&mut self, guard: ExprId, node: usize) -> Result<Option<bool>, DeriveStop> {
         let value = self.premise(guard, node)?;
         if let Some(number) =
             value.clone().filter(|_| self.machine.tree()[guard].sort() == Sort::Number)
@@ -21,7 +21,7 @@ impl Deriver<'_> {
     }
 
     /// The value of a statement's expression, as a tree or as a side condition. `None` if it aborts.
-    pub fn premise(&mut self, expr: ExprId, node: usize) -> Result<Option<Value>, Halted> {
+    pub fn premise(&mut self, expr: ExprId, node: usize) -> Result<Option<Value>, DeriveStop> {
         if self.machine.behaviour.premises == ExpressionPremises::Trees {
             return self.evaluate(expr, Some(node));
         }
@@ -40,13 +40,13 @@ impl Deriver<'_> {
         &mut self,
         expr: ExprId,
         parent: Option<usize>,
-    ) -> Result<Option<Value>, Halted> {
+    ) -> Result<Option<Value>, DeriveStop> {
         let conclusion =
             Judgment::Evaluates { expr, heap: self.bindings.clone(), result: Evaluation::Fails };
         let node = self.open(parent, conclusion)?;
         let value = match self.evaluate_premises(expr, node) {
             // One operand may decide a connective although the other is undecided.
-            Err(Halted::Fails(fault))
+            Err(DeriveStop::Fails(fault))
                 if fault.kind == FaultKind::Undecided
                     && let Ok(value) = self.whole(expr) =>
             {
@@ -69,7 +69,7 @@ impl Deriver<'_> {
         value.map_err(|fault| *fault)
     }
 
-    fn evaluate_premises(&mut self, id: ExprId, node: usize) -> Result<Option<Value>, Halted> {
+    fn evaluate_premises(&mut self, id: ExprId, node: usize) -> Result<Option<Value>, DeriveStop> {
         let machine = self.machine;
         let expr = &machine.tree()[id];
         self.name(

@@ -179,8 +179,8 @@ mod tests {
     fn no_product_and_no_factor_is_left_out() {
         let margins = || (option::of(0..9i128), option::of(0..9i128));
         let around = |number: i128, (below, above): (Option<i128>, Option<i128>)| Interval {
-            low: below.map(|margin| number - margin),
-            high: above.map(|margin| number + margin),
+            low: below.map(|attached| number - attached),
+            high: above.map(|attached| number + attached),
         };
         let has = |interval: Interval, number| !interval.meet(Interval::point(number)).is_empty();
         for_all(5000, (-7..7i128, -7..7i128, margins(), margins()), |(a, b, one, other)| {

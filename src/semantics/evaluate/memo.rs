@@ -13,18 +13,18 @@ const WORTH_REMEMBERING: u64 = 100_000;
 const CAPACITY: usize = 64;
 
 #[derive(Debug, Default)]
-pub(crate) struct Memo(Mutex<VecDeque<Remembered>>);
+pub(crate) struct Memo(Mutex<VecDeque<MemoEntry>>);
 
 #[derive(Debug)]
-struct Remembered {
-    question: Asked,
+struct MemoEntry {
+    key: MemoKey,
     value: Fallible<Value>,
     /// The evaluator's instances and effort afterwards.
     spent: (u64, u64),
 }
 
 #[derive(Debug, PartialEq)]
-struct Asked {
+struct MemoKey {
     expr: ExprId,
     purpose: Purpose,
     inputs: Vec<Option<Value>>,
@@ -33,7 +33,7 @@ struct Asked {
 }
 
 impl Evaluator<'_> {
-    pub(crate) fn remembering(
+    pub(crate) fn memoised(
         &mut self,
         expr: ExprId,
         decide: impl FnOnce(&mut Self) -> Fallible<Value>,
@@ -47,21 +47,21 @@ impl Evaluator<'_> {
             return decide(self);
         };
         let inputs = self.tree.mentions(expr).map(|var| self.heap.get(var).cloned()).collect();
-        let question =
-            Asked { expr, purpose: self.purpose, inputs, spent: (self.instances, self.effort) };
+        let key =
+            MemoKey { expr, purpose: self.purpose, inputs, spent: (self.instances, self.effort) };
         if let Ok(entries) = memo.lock()
-            && let Some(entry) = entries.iter().find(|entry| entry.question == question)
+            && let Some(entry) = entries.iter().find(|entry| entry.key == key)
         {
             (self.instances, self.effort) = entry.spent;
             return entry.value.clone();
         }
         let value = decide(self);
-        if self.effort - question.spent.1 > WORTH_REMEMBERING
+        if self.effort - key.spent.1 > WORTH_REMEMBERING
             && let Ok(mut entries) = memo.lock()
         {
             entries.truncate(CAPACITY - 1);
-            entries.push_front(Remembered {
-                question,
+            entries.push_front(MemoEntry {
+                key,
                 value: value.clone(),
                 spent: (self.instances, self.effort),
             });

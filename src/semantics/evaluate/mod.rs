@@ -52,17 +52,17 @@ pub(crate) struct Evaluator<'a> {
 
 /// An expression from outside the program, tied to the program's variables.
 #[derive(Clone, Debug)]
-pub(crate) struct Probe {
+pub(crate) struct ExternalExpr {
     pub tree: Tree,
     pub root: ExprId,
     /// For each variable of `tree`, the program's. Then those that it reads through definitions.
     pub slots: Vec<Option<VarId>>,
 }
 
-impl Probe {
-    pub fn of_variable(var: VarId) -> Probe {
+impl ExternalExpr {
+    pub fn of_variable(var: VarId) -> ExternalExpr {
         let (tree, root) = Tree::of_one_variable();
-        Probe { tree, root, slots: vec![Some(var)] }
+        ExternalExpr { tree, root, slots: vec![Some(var)] }
     }
     pub fn reads(&self) -> impl Iterator<Item = VarId> {
         self.slots.iter().flatten().copied()
@@ -170,13 +170,11 @@ impl<'a> Evaluator<'a> {
                 arithmetic::apply(operator, &left, &right, self.behaviour.numbers, &mut self.effort)
                     .map_err(|kind| kind.at(self.tree.expr_span(id)))
             }
-            Expr::Quantified(quantifier, var, body) => self.remembering(id, |this| {
+            Expr::Quantified(quantifier, var, body) => self.memoised(id, |this| {
                 let truth = this.quantify(quantifier, var, body, id)?;
                 this.decided(truth, id)
             }),
-            Expr::Apply(ref application) => {
-                self.remembering(id, |this| this.apply(application, id))
-            }
+            Expr::Apply(ref application) => self.memoised(id, |this| this.apply(application, id)),
             Expr::Conditional([guard, yes, no], _) => {
                 let holds = self.value(guard).map(|truth| self.behaviour.is_true(&truth))?;
                 self.value(if holds { yes } else { no })

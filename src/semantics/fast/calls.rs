@@ -1,6 +1,6 @@
 //! Compiles a call, with every procedure that it can reach. A call runs whole or not at all.
 
-use super::code::{Layer, Opcode, Register, Seldom};
+use super::code::{CompiledFrame, Opcode, RareOpcode, Register};
 use super::compile::Compiler;
 use crate::syntax::{Argument, Call, VarId};
 
@@ -10,14 +10,14 @@ impl Compiler<'_> {
         self.machine.program.annotations.is_empty().then_some(())?;
         self.code.is_call = true;
         self.call(call)?;
-        self.emit(Opcode::Other(Seldom::Leave), 0, 0, 0);
+        self.emit(Opcode::Other(RareOpcode::Leave), 0, 0, 0);
         let mut done = 0;
         while let Some(&(procedure, entry)) = self.procedures.get(done) {
             let body = &self.machine.program.procedures[procedure].body;
 
             self.place(entry);
             self.statement(body)?;
-            self.emit(Opcode::Other(Seldom::Return), 0, 0, 0);
+            self.emit(Opcode::Other(RareOpcode::Return), 0, 0, 0);
             done += 1;
         }
         Some(())
@@ -40,10 +40,12 @@ impl Compiler<'_> {
         // A recursive call would also overwrite the bounds of the loops around it.
         let mut saved: Vec<Register> =
             procedure.slots().map(|var| self.variable(var)).collect::<Option<_>>()?;
-        saved.extend(self.frames.iter().flat_map(|layer| {
-            if let Layer::Counting(_, bounds) = layer { &bounds[..] } else { &[] }
+        saved.extend(self.frames.iter().flat_map(|frame| {
+            if let CompiledFrame::Counting(_, bounds) = frame { &bounds[..] } else { &[] }
         }));
-        saved.iter().for_each(|&register| self.emit(Opcode::Other(Seldom::Push), 0, register, 0));
+        saved
+            .iter()
+            .for_each(|&register| self.emit(Opcode::Other(RareOpcode::Push), 0, register, 0));
         given.resize(procedure.variables().count(), self.constant(0)?);
         given.into_iter().zip(&saved).for_each(|(from, &to)| self.emit(Opcode::Copy, to, from, 0));
         for &local in &procedure.locals {
@@ -59,7 +61,7 @@ impl Compiler<'_> {
             .map(|&(_, entry)| entry);
         let entry = known.unwrap_or_else(|| self.label());
         self.procedures.extend(known.is_none().then_some((call.procedure, entry)));
-        self.emit(Opcode::Other(Seldom::Enter), 0, 0, 0);
+        self.emit(Opcode::Other(RareOpcode::Enter), 0, 0, 0);
         self.jump(entry);
         self.steps += i32::from(!machine.behaviour.has_bare_states());
         self.copy_out(procedure.results(call).collect(), &saved)
@@ -75,7 +77,7 @@ impl Compiler<'_> {
         saved
             .iter()
             .rev()
-            .for_each(|&register| self.emit(Opcode::Other(Seldom::Pop), register, 0, 0));
+            .for_each(|&register| self.emit(Opcode::Other(RareOpcode::Pop), register, 0, 0));
         copies.into_iter().for_each(|(to, from)| self.emit(Opcode::Copy, to, from, 0));
         Some(())
     }

@@ -31,11 +31,11 @@ pub(super) enum Opcode {
     AtMost,
     Equal,
     Unequal,
-    Other(Seldom),
+    Other(RareOpcode),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Seldom {
+pub(super) enum RareOpcode {
     SubtractNatural,
     Wrap32,
     Unset,
@@ -69,16 +69,16 @@ pub(super) struct Operation {
 
 /// What the code relies on when it is entered.
 #[derive(Debug, Default, PartialEq)]
-pub(super) struct Premises {
+pub(super) struct Assumptions {
     /// Unset or big, so that they must be written before they are read.
     pub unreadable: Vec<VarId>,
-    pub watches: Vec<Watching>,
+    pub watches: Vec<WatchState>,
     /// Until a guard has been negative, the first that is must be left to the rewriter.
     pub has_seen_negative: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Watching {
+pub(super) enum WatchState {
     Truth(bool),
     Number(i64),
     /// It cannot be computed here, so any write to its variables gives up.
@@ -87,17 +87,17 @@ pub(super) enum Watching {
 
 /// A place where the run can be handed back: the start of a round, in any of the nested loops.
 #[derive(Debug)]
-pub(super) struct Resumption {
+pub(super) struct ResumePoint {
     pub address: usize,
     /// The steps on the straight way here.
     pub steps: i32,
     /// Outermost first.
-    pub frames: Vec<Layer>,
+    pub frames: Vec<CompiledFrame>,
     pub body: Term,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Layer {
+pub(super) enum CompiledFrame {
     Fixed(Frame),
     /// The rest of a `for` loop, with the registers of this round's count and of the last one.
     Counting(Term, [Register; 2]),
@@ -105,7 +105,7 @@ pub(super) enum Layer {
 
 #[derive(Debug, Default)]
 pub(super) struct Code {
-    pub premises: Premises,
+    pub assumptions: Assumptions,
     /// Then it has no resumptions.
     pub is_call: bool,
     pub operations: Vec<Operation>,
@@ -114,7 +114,7 @@ pub(super) struct Code {
     /// Where the outermost loop is a `for`, the registers for its bounds.
     pub bounds: Option<[Register; 2]>,
     pub constants: Vec<(i64, Register)>,
-    pub resumptions: Vec<Resumption>,
+    pub resume_points: Vec<ResumePoint>,
     /// No way from one resumption to the next takes more steps.
     pub longest_path: u64,
     /// Where the loop's test can take more or fewer steps: written just before each test.

@@ -1,11 +1,12 @@
 //! Compiles the statements of a loop, counting for each the steps that the rules take.
 
-use super::Lookout;
+use super::StopConditions;
 use super::code::{
-    Code, Layer, Opcode, Operation, Premises, Register, Resumption, Seldom, Watching,
+    Assumptions, Code, CompiledFrame, Opcode, Operation, RareOpcode, Register, ResumePoint,
+    WatchState,
 };
 use super::expressions::{TreeExpr, is_plain};
-use crate::semantics::{Frame, Machine, Probe};
+use crate::semantics::{ExternalExpr, Frame, Machine};
 use crate::syntax::{Counting, Expr, ExprId, OperatorKind, Stmt, Term, VarId};
 
 /// Each resumption has its own copy of the frames.
@@ -17,7 +18,7 @@ pub(super) struct Label(usize);
 /// Every method gives `None` to decline the loop.
 pub(super) struct Compiler<'a> {
     pub machine: &'a Machine,
-    lookout: &'a Lookout,
+    stop_conditions: &'a StopConditions,
     pub code: Code,
     /// The steps on the straight way from the top to here.
     pub steps: i32,
@@ -25,7 +26,7 @@ pub(super) struct Compiler<'a> {
     labels: Vec<(usize, i32)>,
     jumps: Vec<(usize, Label)>,
     pub give_up: Label,
-    pub frames: Vec<Layer>,
+    pub frames: Vec<CompiledFrame>,
     /// Those that are called, each with its entry.
     pub procedures: Vec<(usize, Label)>,
     /// Temporaries count up from 0, and start again with each statement.
@@ -37,22 +38,22 @@ pub(super) struct Compiler<'a> {
 
 pub(super) fn compile(
     machine: &Machine,
-    lookout: &Lookout,
+    stop_conditions: &StopConditions,
     term: &Term,
-    premises: Premises,
+    assumptions: Assumptions,
 ) -> Option<Code> {
     let crosses = |inner| term.span.contains(inner) && term.span != inner;
-    if lookout.boundary.is_some_and(crosses)
-        || term.subterms().any(|inner| inner.margin.is_some())
-        || !lookout.rules.is_empty()
-            && !lookout.rules.is_disjoint(machine.rules_in(term.subterms()))
+    if stop_conditions.boundary.is_some_and(crosses)
+        || term.subterms().any(|inner| inner.attached.is_some())
+        || !stop_conditions.rules.is_empty()
+            && !stop_conditions.rules.is_disjoint(machine.rules_in(term.subterms()))
     {
         return None;
     }
     let mut compiler = Compiler {
         machine,
-        lookout,
-        code: Code { premises, ..Code::default() },
+        stop_conditions,
+        code: Code { assumptions, ..Code::default() },
         steps: 0,
         labels: vec![(0, 0)],
         jumps: Vec::new(),
@@ -64,8 +65,11 @@ pub(super) fn compile(
         lowest_fixed: usize::from(Register::MAX) + 1,
     };
     // All of these get registers, whatever the premises, so that each version has the same.
-    let probes = lookout.watches.iter().chain(lookout.breaks.iter().flat_map(|(_, probe)| probe));
-    probes.flat_map(Probe::reads).try_for_each(|var| compiler.variable(var).map(drop))?;
+    let probes = stop_conditions
+        .watches
+        .iter()
+        .chain(stop_conditions.breaks.iter().flat_map(|(_, probe)| probe));
+    probes.flat_map(ExternalExpr::reads).try_for_each(|var| compiler.variable(var).map(drop))?;
     compiler.outermost(term)?;
     compiler.finish()
 }
@@ -74,7 +78,7 @@ impl<'a> Compiler<'a> {
     fn finish(mut self) -> Option<Code> {
         self.code.longest_path += u64::from(self.steps.unsigned_abs());
         self.place(self.give_up);
-        self.emit(Opcode::Other(Seldom::GiveUp), 0, 0, 0);
+        self.emit(Opcode::Other(RareOpcode::GiveUp), 0, 0, 0);
         for (address, Label(label)) in self.jumps {
             let (jump, (target, steps)) = (&mut self.code.operations[address], self.labels[label]);
             (jump.target, jump.steps) = (target.try_into().ok()?, jump.steps - steps);
@@ -159,7 +163,7 @@ impl<'a> Compiler<'a> {
                 return self.count(term, counting, body, bounds);
             }
             Stmt::Call(ref call) => {
-                return self.lookout.is_empty().then(|| self.whole_call(call))?;
+                return self.stop_conditions.is_empty().then(|| self.whole_call(call))?;
             }
             _ => return self.statement(term),
         };
@@ -170,7 +174,7 @@ impl<'a> Compiler<'a> {
         }
         let test_steps = self.repetition(term, guard, body)?;
         self.steps -= test_steps;
-        self.emit(Opcode::Other(Seldom::Leave), 0, 0, 0);
+        self.emit(Opcode::Other(RareOpcode::Leave), 0, 0, 0);
         self.steps += test_steps;
         Some(())
     }
@@ -191,7 +195,7 @@ impl<'a> Compiler<'a> {
             Stmt::Seq(..) => {
                 let mut rest = term;
                 while let Stmt::Seq(first, second) = &rest.stmt {
-                    self.inside(Layer::Fixed(Frame::Before(second.clone())), first)?;
+                    self.inside(CompiledFrame::Fixed(Frame::Before(second.clone())), first)?;
                     rest = second;
                 }
                 self.statement(rest)?;
@@ -201,7 +205,9 @@ impl<'a> Compiler<'a> {
                 self.steps += 1;
                 self.branch(self.own(guard), false, otherwise)?;
                 self.statement(yes)?;
-                if no.is_skip() && self.lookout.breaks.iter().all(|(span, _)| *span != no.span) {
+                if no.is_skip()
+                    && self.stop_conditions.breaks.iter().all(|(span, _)| *span != no.span)
+                {
                     // The jump itself counts the `skip`, so the first branch need not jump over it.
                     self.labels[otherwise.0] =
                         (self.code.operations.len(), self.steps - skip_steps);
@@ -219,8 +225,11 @@ impl<'a> Compiler<'a> {
             }
             Stmt::Repeat(ref body, guard) => {
                 let (round, end) = (self.label(), self.label());
-                let rest =
-                    Layer::Fixed(Frame::Round(term.branch(guard, Term::skip(), term.clone())));
+                let rest = CompiledFrame::Fixed(Frame::Round(term.branch(
+                    guard,
+                    Term::skip(),
+                    term.clone(),
+                )));
                 self.arrive(term)?;
                 self.steps += 1;
                 self.round(round, rest, body)?;
@@ -251,7 +260,7 @@ impl<'a> Compiler<'a> {
             Stmt::Print(value) => {
                 self.steps += 1;
                 let register = self.operand(self.own(value))?;
-                self.emit(Opcode::Other(Seldom::Print), 0, register, 0);
+                self.emit(Opcode::Other(RareOpcode::Print), 0, register, 0);
             }
             Stmt::Test(guard) | Stmt::Assert(guard) => {
                 self.steps += 1;
@@ -264,12 +273,12 @@ impl<'a> Compiler<'a> {
                     self.steps += i32::from(!behaviour.steps_in_expressions());
                     self.assign(var, initial)?;
                 }
-                self.inside(Layer::Fixed(Frame::Block(var, initial, term.span)), body)?;
+                self.inside(CompiledFrame::Fixed(Frame::Block(var, initial, term.span)), body)?;
                 if is_numeral {
                     return self.assign(var, initial);
                 }
                 let register = self.variable(var)?;
-                self.emit(Opcode::Other(Seldom::Unset), register, 0, 0);
+                self.emit(Opcode::Other(RareOpcode::Unset), register, 0, 0);
             }
             // Whatever is not known is declined, so a new construct needs nothing here.
             _ => return None,
@@ -278,7 +287,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// `body`, and the step that drops the `skip` which it ends as.
-    fn inside(&mut self, frame: Layer, body: &Term) -> Option<()> {
+    fn inside(&mut self, frame: CompiledFrame, body: &Term) -> Option<()> {
         self.frames.push(frame);
         (self.frames.len() <= DEEPEST).then_some(())?;
         self.statement(body)?;
@@ -295,19 +304,21 @@ impl<'a> Compiler<'a> {
 
     /// Gives up if a watch has changed.
     fn after_writing(&mut self, var: VarId) -> Option<()> {
-        let watches = self.lookout.watches.iter().zip(self.code.premises.watches.clone());
-        for (probe, watching) in watches.filter(|(probe, _)| probe.reads().any(|read| read == var))
+        let watches =
+            self.stop_conditions.watches.iter().zip(self.code.assumptions.watches.clone());
+        for (probe, watch_state) in
+            watches.filter(|(probe, _)| probe.reads().any(|read| read == var))
         {
-            match watching {
-                Watching::Truth(truth) => {
+            match watch_state {
+                WatchState::Truth(truth) => {
                     self.branch(TreeExpr::of_probe(probe), !truth, self.give_up)?
                 }
-                Watching::Number(old) => {
+                WatchState::Number(old) => {
                     let new = self.operand(TreeExpr::of_probe(probe))?;
                     let old = self.constant(old)?;
                     self.jump_if(Opcode::Unequal, new, old, self.give_up);
                 }
-                Watching::Writes => self.jump(self.give_up),
+                WatchState::Writes => self.jump(self.give_up),
             }
         }
         Some(())
@@ -315,7 +326,9 @@ impl<'a> Compiler<'a> {
 
     /// Gives up if there is a breakpoint here.
     fn arrive(&mut self, term: &Term) -> Option<()> {
-        for (_, condition) in self.lookout.breaks.iter().filter(|(span, _)| *span == term.span) {
+        for (_, condition) in
+            self.stop_conditions.breaks.iter().filter(|(span, _)| *span == term.span)
+        {
             match condition.as_ref().filter(|probe| is_plain(probe)) {
                 Some(probe) => self.branch(TreeExpr::of_probe(probe), true, self.give_up)?,
                 None => self.jump(self.give_up),
@@ -340,7 +353,7 @@ impl<'a> Compiler<'a> {
     fn repetition(&mut self, term: &Term, guard: ExprId, body: &Term) -> Option<i32> {
         let (round, end) = (self.label(), self.label());
         self.test(term, guard, false, end)?;
-        self.round(round, Layer::Fixed(Frame::Round(term.clone())), body)?;
+        self.round(round, CompiledFrame::Fixed(Frame::Round(term.clone())), body)?;
         let before = self.steps;
         self.test(term, guard, true, round)?;
         self.place(end);
@@ -348,11 +361,11 @@ impl<'a> Compiler<'a> {
     }
 
     /// The body of a loop, at whose start the run can be handed back.
-    fn round(&mut self, start: Label, rest: Layer, body: &Term) -> Option<()> {
+    fn round(&mut self, start: Label, rest: CompiledFrame, body: &Term) -> Option<()> {
         self.place(start);
         let frames = self.frames.iter().chain([&rest]).cloned().collect();
         let (address, steps) = (self.code.operations.len(), self.steps);
-        self.code.resumptions.extend((!self.code.is_call).then(|| Resumption {
+        self.code.resume_points.extend((!self.code.is_call).then(|| ResumePoint {
             address,
             steps,
             frames,
@@ -383,7 +396,7 @@ impl<'a> Compiler<'a> {
         self.jump_if(Opcode::Less, high, low, end);
         self.emit(Opcode::Copy, counter, first, 0);
         self.after_writing(counting.counter)?;
-        self.round(round, Layer::Counting(term.clone(), [next, last]), body)?;
+        self.round(round, CompiledFrame::Counting(term.clone(), [next, last]), body)?;
         // The last round has no loop after it, and so no `skip` to drop.
         self.steps -= dropped;
         self.jump_if(Opcode::Equal, next, last, end);
@@ -397,7 +410,7 @@ impl<'a> Compiler<'a> {
         self.after_writing(counting.counter)?;
         if is_outermost {
             self.jump_if(Opcode::Unequal, next, last, round);
-            self.emit(Opcode::Other(Seldom::LastRound), 0, 0, 0);
+            self.emit(Opcode::Other(RareOpcode::LastRound), 0, 0, 0);
         } else {
             self.jump(round);
         }

@@ -1,7 +1,7 @@
 //! Runs register code, and hands the result back to the run.
 
-use super::code::{Code, Layer, Opcode, Operation, Resumption, Seldom};
-use crate::semantics::{Desk, Frame, MAX_CALLS, MAX_CELLS, Machine, Printed, Run, Unset};
+use super::code::{Code, CompiledFrame, Opcode, Operation, RareOpcode, ResumePoint};
+use crate::semantics::{ArrayCache, Frame, MAX_CALLS, MAX_CELLS, Machine, Printed, Run, Unset};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -15,7 +15,7 @@ pub(super) struct Registers {
     /// Writing this value gives up.
     avoided: [i64; COUNT],
     printed: Vec<i64>,
-    arrays: Vec<Desk>,
+    arrays: Vec<ArrayCache>,
     /// What an unset cell reads as, if anything.
     unset: Option<i64>,
 
@@ -29,7 +29,7 @@ pub(super) struct Registers {
 
 pub(super) enum Exit<'a> {
     /// After so many steps, at the start of a round, or else at the loop itself.
-    At(Option<&'a Resumption>, u64),
+    At(Option<&'a ResumePoint>, u64),
     /// After about so many steps.
     GaveUp(u64),
 }
@@ -48,7 +48,7 @@ impl Registers {
             stamps: [0; COUNT],
             avoided: [i64::MIN; COUNT],
             printed: Vec::new(),
-            arrays: code.arrays.iter().map(|&array| run.state.heap.desk(array, room)).collect(),
+            arrays: code.arrays.iter().map(|&array| run.state.heap.cache(array, room)).collect(),
             unset: (machine.behaviour.unset == Unset::Zero).then_some(0),
 
             first_step: run.step,
@@ -139,33 +139,38 @@ impl Registers {
                 Opcode::Equal => jump_if!(==),
                 Opcode::Unequal => jump_if!(!=),
                 Opcode::Other(other) => match other {
-                    Seldom::SubtractNatural => write!(|m, n| (m >= n).then(|| m - n)),
-                    Seldom::Wrap32 => write!(|m, _| Some(m & i64::from(u32::MAX))),
-                    Seldom::Unset => self.stamps[usize::from(*to)] = -(count + i64::from(*steps)),
-                    Seldom::Print => self.printed.push(self.values[usize::from(*a)]),
-                    Seldom::Need if self.stamps[usize::from(*a)] > 0 => {}
-                    Seldom::Push => self
+                    RareOpcode::SubtractNatural => write!(|m, n| (m >= n).then(|| m - n)),
+                    RareOpcode::Wrap32 => write!(|m, _| Some(m & i64::from(u32::MAX))),
+                    RareOpcode::Unset => {
+                        self.stamps[usize::from(*to)] = -(count + i64::from(*steps))
+                    }
+                    RareOpcode::Print => self.printed.push(self.values[usize::from(*a)]),
+                    RareOpcode::Need if self.stamps[usize::from(*a)] > 0 => {}
+                    RareOpcode::Push => self
                         .saved
                         .push((self.values[usize::from(*a)], self.stamps[usize::from(*a)])),
-                    Seldom::Pop => {
+                    RareOpcode::Pop => {
                         (self.values[usize::from(*to)], self.stamps[usize::from(*to)]) =
                             self.saved.pop().unwrap_or_default();
                     }
-                    Seldom::Enter if self.returns.len() < self.most_calls => {
+                    RareOpcode::Enter if self.returns.len() < self.most_calls => {
                         self.returns.push((address + 1, *steps))
                     }
-                    Seldom::Return if let Some((back, there)) = self.returns.pop() => {
+                    RareOpcode::Return if let Some((back, there)) = self.returns.pop() => {
                         (address, count) = (back, count + i64::from(*steps - there));
                     }
-                    Seldom::LastRound => {
+                    RareOpcode::LastRound => {
                         return Exit::At(
-                            code.resumptions.first(),
+                            code.resume_points.first(),
                             (count + i64::from(*steps)) as u64,
                         );
                     }
-                    Seldom::Leave if count + i64::from(*steps) > budget as i64 => break,
-                    Seldom::Need | Seldom::Enter | Seldom::Return | Seldom::GiveUp => break,
-                    Seldom::Leave => {
+                    RareOpcode::Leave if count + i64::from(*steps) > budget as i64 => break,
+                    RareOpcode::Need
+                    | RareOpcode::Enter
+                    | RareOpcode::Return
+                    | RareOpcode::GiveUp => break,
+                    RareOpcode::Leave => {
                         let clock = code.clock.map(|clock| self.stamps[usize::from(clock)]);
                         return Exit::At(None, clock.unwrap_or(count + i64::from(*steps)) as u64);
                     }
@@ -183,15 +188,15 @@ impl Registers {
 
     #[inline]
     fn store(&mut self, array: u8, index: i64, number: i64, steps: i64) -> bool {
-        let desk = self.arrays.get_mut(usize::from(array));
-        desk.and_then(|desk| desk.set(index, number, self.first_step + steps as u64)).is_some()
+        let cache = self.arrays.get_mut(usize::from(array));
+        cache.and_then(|cache| cache.set(index, number, self.first_step + steps as u64)).is_some()
     }
 
     /// `None` in the last round of a `for` loop.
-    fn frame(&self, layer: &Layer) -> Option<Frame> {
-        match layer {
-            Layer::Fixed(frame) => Some(frame.clone()),
-            Layer::Counting(term, bounds) => {
+    fn frame(&self, frame: &CompiledFrame) -> Option<Frame> {
+        match frame {
+            CompiledFrame::Fixed(frame) => Some(frame.clone()),
+            CompiledFrame::Counting(term, bounds) => {
                 let [count, last] = bounds.map(|register| self.values[usize::from(register)]);
                 let next =
                     (count != last).then(|| if count < last { count + 1 } else { count - 1 })?;
@@ -204,7 +209,7 @@ impl Registers {
         &mut self,
         machine: &Machine,
         code: &Code,
-        resumption: Option<&Resumption>,
+        resume_point: Option<&ResumePoint>,
         steps: u64,
         run: &mut Run,
     ) {
@@ -226,11 +231,11 @@ impl Registers {
         code.arrays
             .iter()
             .zip(self.arrays.drain(..))
-            .for_each(|(&array, desk)| heap.put_back(array, desk));
-        if let Some(Resumption { frames, body, .. }) = resumption {
+            .for_each(|(&array, cache)| heap.put_back(array, cache));
+        if let Some(ResumePoint { frames, body, .. }) = resume_point {
             frames
                 .iter()
-                .filter_map(|layer| self.frame(layer))
+                .filter_map(|frame| self.frame(frame))
                 .for_each(|frame| run.state.program.context.push(frame));
             run.state.program.continue_as(&machine.thread(body, heap, run.step + steps));
         }
@@ -247,6 +252,6 @@ fn resume(code: &Code, address: usize, count: i64) -> Option<Exit<'_>> {
     if code.is_call {
         return Some(Exit::GaveUp(count as u64));
     }
-    let place = code.resumptions.iter().find(|place| place.address == address)?;
+    let place = code.resume_points.iter().find(|place| place.address == address)?;
     Some(Exit::At(Some(place), (count + i64::from(place.steps)) as u64))
 }

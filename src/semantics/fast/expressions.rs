@@ -1,8 +1,8 @@
 //! Compiles expressions: numbers into registers, and conditions into jumps.
 
-use super::code::{Opcode, Register, Seldom};
+use super::code::{Opcode, RareOpcode, Register};
 use super::compile::{Compiler, Label};
-use crate::semantics::{Guards, Machine, Numbers, Probe};
+use crate::semantics::{ExternalExpr, Guards, Machine, Numbers};
 use crate::syntax::{Expr, ExprId, Operator, OperatorKind, Sort, Tree, VarId};
 use crate::value::Value;
 
@@ -17,7 +17,7 @@ pub(super) struct TreeExpr<'a> {
 }
 
 /// Whether it is made only of what can be compiled.
-pub(super) fn is_plain(probe: &Probe) -> bool {
+pub(super) fn is_plain(probe: &ExternalExpr) -> bool {
     probe.tree.exprs().all(|(_, expr)| {
         matches!(
             expr,
@@ -36,7 +36,7 @@ impl<'a> TreeExpr<'a> {
         TreeExpr { tree: machine.tree(), id, slots: &[], steps }
     }
 
-    pub fn of_probe(probe: &'a Probe) -> TreeExpr<'a> {
+    pub fn of_probe(probe: &'a ExternalExpr) -> TreeExpr<'a> {
         TreeExpr { tree: &probe.tree, id: probe.root, slots: &probe.slots, steps: 0 }
     }
 
@@ -77,8 +77,8 @@ impl Compiler<'_> {
 
     pub fn readable(&mut self, var: VarId) -> Option<Register> {
         let register = self.variable(var)?;
-        if self.code.premises.unreadable.contains(&var) {
-            self.emit(Opcode::Other(Seldom::Need), 0, register, 0);
+        if self.code.assumptions.unreadable.contains(&var) {
+            self.emit(Opcode::Other(RareOpcode::Need), 0, register, 0);
         }
         Some(register)
     }
@@ -133,7 +133,7 @@ impl Compiler<'_> {
         let (opcode, b) = match (operator, power) {
             (Operator::Add, _) => (Opcode::Add, b),
             (Operator::Subtract, _) if numbers == Numbers::Nat => {
-                (Opcode::Other(Seldom::SubtractNatural), b)
+                (Opcode::Other(RareOpcode::SubtractNatural), b)
             }
             (Operator::Subtract, _) if numbers == Numbers::Monus => (Opcode::SubtractToZero, b),
             (Operator::Subtract, _) => (Opcode::Subtract, b),
@@ -148,7 +148,7 @@ impl Compiler<'_> {
         if numbers == Numbers::U32 {
             let wide = self.temporary()?;
             self.emit(opcode, wide, a, b);
-            self.emit(Opcode::Other(Seldom::Wrap32), to, wide, 0);
+            self.emit(Opcode::Other(RareOpcode::Wrap32), to, wide, 0);
         } else {
             self.emit(opcode, to, a, b);
         }
@@ -177,7 +177,7 @@ impl Compiler<'_> {
             _ => {
                 let (number, zero) = (self.operand(guard)?, self.constant(0)?);
                 let is_positive = self.machine.behaviour.guards == Guards::Positive;
-                if is_positive && !self.code.premises.has_seen_negative {
+                if is_positive && !self.code.assumptions.has_seen_negative {
                     self.jump_if(Opcode::Less, number, zero, self.give_up);
                 }
                 self.compare(
@@ -248,7 +248,7 @@ impl Compiler<'_> {
 
     fn can_fail(&self, formula: TreeExpr<'_>) -> bool {
         formula.tree.subexpressions(formula.id).any(|id| match formula.tree[id] {
-            Expr::Var(var) => self.code.premises.unreadable.contains(&formula.slot(var)),
+            Expr::Var(var) => self.code.assumptions.unreadable.contains(&formula.slot(var)),
             Expr::Binary(Operator::Divide | Operator::Remainder, _, divisor) => {
                 formula.part(divisor).number().is_none_or(|number| number == 0)
             }

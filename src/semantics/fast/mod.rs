@@ -14,10 +14,11 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
-use self::code::{Code, Premises, Watching};
+use self::code::{Assumptions, Code, WatchState};
 use self::execute::{Exit, Registers};
 use super::{
-    Bound, FindingKind, Focus, Heap, Machine, Observer, Probe, Rules, Run, Schedule, Thread, Unset,
+    Bound, ExternalExpr, FindingKind, Focus, Heap, Machine, Observer, Rules, Run, Schedule, Thread,
+    Unset,
 };
 use crate::syntax::{Sort, Span, Stmt, Term, VarId};
 use crate::value::Value;
@@ -33,11 +34,11 @@ const VERSIONS_KEPT: usize = 8;
 
 /// The stops that must not be run past.
 #[derive(Debug, Default)]
-pub(crate) struct Lookout {
+pub(crate) struct StopConditions {
     /// Any change of these values.
-    pub watches: Vec<Probe>,
+    pub watches: Vec<ExternalExpr>,
     /// Arriving at the statement with this span, if the condition holds.
-    pub breaks: Vec<(Span, Option<Probe>)>,
+    pub breaks: Vec<(Span, Option<ExternalExpr>)>,
     /// A step that uses one of these.
     pub rules: Rules,
     /// Entering or leaving the loop with this span.
@@ -46,8 +47,8 @@ pub(crate) struct Lookout {
 
 /// The loops that have been compiled for one lookout.
 #[derive(Debug, Default)]
-pub(crate) struct Tier {
-    lookout: Lookout,
+pub(crate) struct FastTier {
+    stop_conditions: StopConditions,
     /// `None` for a loop that is declined.
     loops: Mutex<FxHashMap<Span, Option<Loop>>>,
 }
@@ -56,7 +57,7 @@ pub(crate) struct Tier {
 #[derive(Default)]
 pub(crate) struct Permit<'a> {
     /// `None` if there is nothing to look out for.
-    pub tier: Option<&'a Tier>,
+    pub tier: Option<&'a FastTier>,
     /// This variable must not get this value unseen.
     pub avoided: Option<(VarId, i64)>,
     /// This program must not be passed unseen. A call heeds this in the place of `avoided`.
@@ -72,7 +73,7 @@ struct Loop {
     next_rest: u32,
 }
 
-impl Lookout {
+impl StopConditions {
     fn is_empty(&self) -> bool {
         self.watches.is_empty()
             && self.breaks.is_empty()
@@ -81,15 +82,15 @@ impl Lookout {
     }
 }
 
-impl Tier {
-    pub fn new(lookout: Lookout) -> Tier {
-        Tier { lookout, loops: Mutex::default() }
+impl FastTier {
+    pub fn new(stop_conditions: StopConditions) -> FastTier {
+        FastTier { stop_conditions, loops: Mutex::default() }
     }
 }
 
 impl Run {
     /// Takes a stretch of steps, if a loop is in focus and that pays. Returns whether it took any.
-    pub(super) fn sprint(
+    pub(super) fn run_fast(
         &mut self,
         machine: &Machine,
         bound: Bound,
@@ -97,7 +98,7 @@ impl Run {
     ) -> bool {
         if let Some(term) = self.state.program.term().filter(|term| {
             term.stmt.is_loop() || matches!(term.stmt, Stmt::Call(_)) && term.is_source()
-        }) && self.step >= self.slow_until
+        }) && self.step >= self.rewrite_until
             && bound.step - self.step > WORTH_ENTERING
             && let Some(plain) = &machine.tier
             && let Some(Permit { tier, avoided, marked }) = observer.permit(self)
@@ -105,10 +106,11 @@ impl Run {
                 || marked.is_none_or(|marked| {
                     !marked.context.may_be_inside(&self.state.program.context)
                 }))
-            && let Tier { lookout, loops } = tier.unwrap_or(plain)
+            && let FastTier { stop_conditions, loops } = tier.unwrap_or(plain)
             && let Ok(mut loops) = loops.lock()
             && let Some(known) = loops.entry(term.span).or_insert_with(|| {
-                let code = compile::compile(machine, lookout, term, Premises::default())?;
+                let code =
+                    compile::compile(machine, stop_conditions, term, Assumptions::default())?;
                 Some(Loop { versions: vec![code], resting: 0, next_rest: 1 })
             })
         {
@@ -117,8 +119,8 @@ impl Run {
                 return false;
             }
             let start = self.step;
-            let has_paid =
-                (known.version(machine, lookout, term, &self.state.heap)).is_some_and(|code| {
+            let has_paid = (known.version(machine, stop_conditions, term, &self.state.heap))
+                .is_some_and(|code| {
                     self.stretch(machine, code, bound, avoided.filter(|_| !code.is_call))
                 });
             (known.resting, known.next_rest) = match has_paid {
@@ -164,7 +166,7 @@ impl Run {
                     if code.is_call {
                         return false;
                     }
-                    self.slow_until = start + steps;
+                    self.rewrite_until = start + steps;
                     budget = steps.saturating_sub(code.longest_path).min(budget - 1);
                     least = 4 * code.longest_path;
                 }
@@ -188,7 +190,7 @@ impl Loop {
     fn version(
         &mut self,
         machine: &Machine,
-        lookout: &Lookout,
+        stop_conditions: &StopConditions,
         term: &Term,
         heap: &Heap,
     ) -> Option<&Code> {
@@ -197,31 +199,33 @@ impl Loop {
             is_small(var) || heap.get(var).is_none() && machine.behaviour.unset == Unset::Zero
         };
         let first = self.versions.first()?;
-        let watching = |probe: &Probe| {
+        let watch_state = |probe: &ExternalExpr| {
             let is_plain = probe.reads().all(is_small) && expressions::is_plain(probe);
             match is_plain.then(|| probe.value(machine, heap, &mut 0)) {
                 Some(Ok(value)) if probe.sort() == Sort::Condition => {
-                    Watching::Truth(value.is_positive())
+                    WatchState::Truth(value.is_positive())
                 }
-                Some(Ok(Value::Small(number))) => Watching::Number(number),
-                _ => Watching::Writes,
+                Some(Ok(Value::Small(number))) => WatchState::Number(number),
+                _ => WatchState::Writes,
             }
         };
-        let premises = Premises {
+        let assumptions = Assumptions {
             unreadable: first
                 .variables
                 .iter()
                 .map(|&(var, _)| var)
                 .filter(|&var| !is_readable(var))
                 .collect(),
-            watches: lookout.watches.iter().map(watching).collect(),
+            watches: stop_conditions.watches.iter().map(watch_state).collect(),
             has_seen_negative: heap.findings(FindingKind::NegativeGuard).next().is_some(),
         };
-        if let Some(position) = self.versions.iter().position(|code| code.premises == premises) {
+        if let Some(position) =
+            self.versions.iter().position(|code| code.assumptions == assumptions)
+        {
             return self.versions.get(position);
         }
         self.versions.truncate(VERSIONS_KEPT - 1);
-        self.versions.insert(0, compile::compile(machine, lookout, term, premises)?);
+        self.versions.insert(0, compile::compile(machine, stop_conditions, term, assumptions)?);
         self.versions.first()
     }
 }

@@ -1,8 +1,8 @@
 //! The heap: one slot for each global and local. Copying it costs the same however many there are.
 
 mod array;
+mod cache;
 mod cells;
-mod desk;
 mod input;
 
 use std::hash::{Hash, Hasher};
@@ -10,8 +10,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use self::array::Array;
+pub(crate) use self::cache::ArrayCache;
 use self::cells::Cells;
-pub(crate) use self::desk::Desk;
 pub(crate) use self::input::Input;
 use crate::semantics::Fault;
 use crate::syntax::{Location, Scope, Span, Tree, VarId};
@@ -183,13 +183,13 @@ impl Heap {
         self.touch(location, step);
     }
 
-    pub fn desk(&self, array: VarId, room: usize) -> Desk {
-        self.array(array).map(|array| Desk::new(&array.cells, room)).unwrap_or_default()
+    pub fn cache(&self, array: VarId, room: usize) -> ArrayCache {
+        self.array(array).map(|array| ArrayCache::new(&array.cells, room)).unwrap_or_default()
     }
 
-    pub fn put_back(&mut self, var: VarId, desk: Desk) {
-        let Some(((index, step), number)) = desk.last.zip(self.array_number(var)) else { return };
-        self.arrays[number].length += desk.put_back(&mut self.arrays[number].cells);
+    pub fn put_back(&mut self, var: VarId, cache: ArrayCache) {
+        let Some(((index, step), number)) = cache.last.zip(self.array_number(var)) else { return };
+        self.arrays[number].length += cache.put_back(&mut self.arrays[number].cells);
         self.touch(&Location { var, index: Some(Value::Small(index)) }, step);
     }
 

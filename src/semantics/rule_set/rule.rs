@@ -101,7 +101,7 @@ rules! {
         Read "read" "S-READ" ["n is the next input", "read x, E → done, E[x ↦ n]"]
             "The next input is {stored}, and {name} gets it.";
         Print "print" "S-PRINT" ["a, E ⇓ n", "print a, E → done, E"] "The value of {code} joins the output.";
-        Say "print-text" "" of Print ["print \"text\", E → done, E"] "The text joins the output.";
+        PrintText "print-text" "" of Print ["print \"text\", E → done, E"] "The text joins the output.";
         Test "test" "S-TEST" ["P, E ⇓ true", "?P, E → done, E"] "{guard}, so the test passes.";
         Assert "assert" "S-ASSERT" ["P, E ⇓ true", "assert P, E → done, E"] "{guard}, so the assertion holds.";
         Abort "abort" "S-ABORT" ["the next step in S aborts", "S, E → abort, E"] "The run aborts: {cause}.";
@@ -349,9 +349,9 @@ impl Machine {
         use Rule::*;
         let (behaviour, tree) = (self.behaviour, self.tree());
         let of_statement = |stmt: &Stmt| match *stmt {
-            Stmt::Finished | Stmt::Lone(_) | Stmt::At(_, None | Some(InstructionKind::Halt)) => {
-                Rules::empty()
-            }
+            Stmt::Finished
+            | Stmt::Expression(_)
+            | Stmt::At(_, None | Some(InstructionKind::Halt)) => Rules::empty(),
             Stmt::Skip => Skip.into(),
             Stmt::Assign(..) => Assign.into(),
             Stmt::Store(..) => Store.into(),
@@ -366,7 +366,7 @@ impl Machine {
             Stmt::For(..) => ForTrue | ForFalse | SeqSkip | InSeq,
             Stmt::Choice(..) => OrLeft | OrRight,
             Stmt::Print(_) => Print.into(),
-            Stmt::Say(_) => Say.into(),
+            Stmt::PrintText(_) => PrintText.into(),
             Stmt::Read(..) => Read.into(),
             Stmt::Test(_) => Test | Abort,
             Stmt::Assert(_) => Assert.into(),

@@ -1,9 +1,9 @@
 //! A run in progress: a configuration, its step number, and its place in the schedule.
 
+pub(crate) mod batch;
 pub(crate) mod cycle;
 pub(crate) mod output;
 pub(crate) mod schedule;
-pub(crate) mod scout;
 
 use super::{
     Action, Effects, Ending, FaultKind, Machine, Move, Moves, Output, Permit, Schedule, State,
@@ -20,7 +20,7 @@ pub(crate) struct Run {
     choices_made: u64,
     pub effects: Effects,
     /// The fast tier has given up on the steps before this one.
-    pub(super) slow_until: u64,
+    pub(super) rewrite_until: u64,
 }
 
 /// Sees the run after each step, or after each stretch of the fast tier.
@@ -79,7 +79,7 @@ impl Bound {
 impl Run {
     pub fn new(state: State, output: Output) -> Run {
         let effects = Effects::new(output);
-        Run { state, step: 0, last: None, choices_made: 0, effects, slow_until: 0 }
+        Run { state, step: 0, last: None, choices_made: 0, effects, rewrite_until: 0 }
     }
 
     pub fn advance(
@@ -90,7 +90,7 @@ impl Run {
         observer: &mut impl Observer,
     ) -> Pause {
         while !bound.is_reached(self) {
-            if !self.sprint(machine, bound, observer)
+            if !self.run_fast(machine, bound, observer)
                 && let Err(ending) = self.step_by(machine, schedule, None)
             {
                 return Pause::Ended(ending);
@@ -128,7 +128,7 @@ impl Run {
         }
         let moves = machine.moves(&self.state, self.step + 1, &mut self.effects);
         if moves.is_empty() {
-            return Err(machine.standstill(&self.state, &self.effects));
+            return Err(machine.ending_without_moves(&self.state, &self.effects));
         }
         let scheduled = self.scheduled(schedule, moves.len());
         let wanted = chosen.or(scheduled).unwrap_or(0);

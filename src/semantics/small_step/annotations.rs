@@ -67,24 +67,24 @@ impl Machine {
 
 impl Rewriter<'_> {
     /// On arriving at `term`. What it returns has only those annotations that are due again.
-    pub(super) fn pass_margin(&mut self, thread: &mut Thread, term: Term) -> Term {
-        let Some(margin) = term.margin.clone() else { return term };
-        self.check(&margin.before, None);
-        if term.is_at_start() && !margin.invariants.is_empty() {
-            self.check(&margin.invariants, self.machine.before_test(&term, self.heap));
+    pub(super) fn check_on_arrival(&mut self, thread: &mut Thread, term: Term) -> Term {
+        let Some(attached) = term.attached.clone() else { return term };
+        self.check(&attached.before, None);
+        if term.is_at_start() && !attached.invariants.is_empty() {
+            self.check(&attached.invariants, self.machine.before_test(&term, self.heap));
         }
-        if !margin.after.is_empty() {
-            thread.context.push(Frame::After(Arc::clone(&margin)));
-        } else if margin.before.is_empty() {
+        if !attached.after.is_empty() {
+            thread.context.push(Frame::After(Arc::clone(&attached)));
+        } else if attached.before.is_empty() {
             return term;
         }
-        term.annotated(|margin| (margin.before, margin.after) = Default::default())
+        term.annotated(|attached| (attached.before, attached.after) = Default::default())
     }
 
     /// Checks the annotations after a statement that has finished.
-    pub(super) fn pass_ends(&mut self, thread: &mut Thread) {
-        while let Some(Frame::After(margin)) = thread.context.innermost() {
-            self.check(&margin.after, None);
+    pub(super) fn check_on_leaving(&mut self, thread: &mut Thread) {
+        while let Some(Frame::After(attached)) = thread.context.innermost() {
+            self.check(&attached.after, None);
             thread.context.pop();
         }
     }

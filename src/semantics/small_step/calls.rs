@@ -23,7 +23,7 @@ pub(crate) const MAX_THREADS: usize = 4000;
 
 /// The slots of one procedure.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Aside {
+pub(crate) struct SavedLocals {
     procedure: usize,
     slots: Vec<Slot>,
 }
@@ -87,7 +87,9 @@ impl Machine {
 
     /// The heap as `side` of a `par` sees it.
     pub(super) fn view_from<'a>(&self, side: &Thread, mut heap: Cow<'a, Heap>) -> Cow<'a, Heap> {
-        side.aside.iter().for_each(|own| self.restore(heap.to_mut(), own.procedure, &own.slots));
+        side.saved_locals
+            .iter()
+            .for_each(|own| self.restore(heap.to_mut(), own.procedure, &own.slots));
         heap
     }
 
@@ -104,12 +106,13 @@ impl Machine {
         heap: &Heap,
         mut visit: impl FnMut(&Frame, &Heap) -> bool,
     ) {
-        let (mut heap, mut aside) = (Cow::Borrowed(heap), thread.aside.iter().rev());
+        let (mut heap, mut saved_locals) = (Cow::Borrowed(heap), thread.saved_locals.iter().rev());
         for frame in thread.context.frames() {
             if !visit(frame, &heap) {
                 return;
             } else if let Frame::Call(call, _, hidden) = frame
-                && let Some(hidden) = hidden.as_deref().or_else(|| Some(&aside.next()?.slots))
+                && let Some(hidden) =
+                    hidden.as_deref().or_else(|| Some(&saved_locals.next()?.slots))
             {
                 self.restore(heap.to_mut(), call.procedure, hidden);
             }
@@ -145,10 +148,10 @@ impl Rewriter<'_> {
             return Err(FaultKind::TooManyThreads.at(span));
         }
         let slots = self.machine.bind(self.heap, call, values, self.now);
-        let hidden = if thread.aside.iter().any(|own| own.procedure == call.procedure) {
+        let hidden = if thread.saved_locals.iter().any(|own| own.procedure == call.procedure) {
             Some(slots.into())
         } else {
-            thread.aside.push(Aside { procedure: call.procedure, slots });
+            thread.saved_locals.push(SavedLocals { procedure: call.procedure, slots });
             None
         };
 
@@ -162,7 +165,8 @@ impl Rewriter<'_> {
         call: &Call,
         hidden: Option<Box<[Slot]>>,
     ) {
-        let hidden = hidden.or_else(|| Some(thread.aside.pop()?.slots.into())).unwrap_or_default();
+        let hidden =
+            hidden.or_else(|| Some(thread.saved_locals.pop()?.slots.into())).unwrap_or_default();
         for (target, value) in self.machine.unbind(self.heap, call, &hidden) {
             self.write(target, value);
         }
@@ -170,14 +174,14 @@ impl Rewriter<'_> {
     }
 
     /// Before a step of one side of a `par`.
-    pub(super) fn bring_in(&mut self, side: &mut Thread) {
-        for own in &mut side.aside {
+    pub(super) fn swap_in_locals(&mut self, side: &mut Thread) {
+        for own in &mut side.saved_locals {
             self.machine.exchange(self.heap, own.procedure, &mut own.slots);
         }
     }
 
-    pub(super) fn put_aside(&mut self, side: &mut Thread) {
-        for own in side.aside.iter_mut().rev() {
+    pub(super) fn swap_out_locals(&mut self, side: &mut Thread) {
+        for own in side.saved_locals.iter_mut().rev() {
             self.machine.exchange(self.heap, own.procedure, &mut own.slots);
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 
 use crate::semantics::{Rule, Rules, Slot};
-use crate::syntax::{Call, ExprId, Margin, Span, Term, VarId};
+use crate::syntax::{AnnotationSet, Call, ExprId, Span, Term, VarId};
 
 /// One layer of a context. A step inside it uses the frame's congruence rule.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -20,7 +20,7 @@ pub(crate) enum Frame {
     /// The body of the call at the span, with the locals that it hides unless the thread has them
     Call(Arc<Call>, Span, Option<Box<[Slot]>>),
     /// `[] {P}`, which no rule sees
-    After(Arc<Margin>),
+    After(Arc<AnnotationSet>),
 }
 
 /// A stack of frames. Copies share it, so a step costs the same however deep it is.

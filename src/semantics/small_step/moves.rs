@@ -82,7 +82,7 @@ impl Machine {
     }
 
     /// The ending of a configuration that has no moves.
-    pub fn standstill(&self, state: &State, effects: &Effects) -> Ending {
+    pub fn ending_without_moves(&self, state: &State, effects: &Effects) -> Ending {
         self.finished(state, effects).unwrap_or(Ending::Deadlock)
     }
 
@@ -97,7 +97,7 @@ impl Machine {
         }
         let is_over =
             matches!(term.stmt, Stmt::Finished | Stmt::At(_, Some(InstructionKind::Halt)))
-                || matches!(term.stmt, Stmt::Lone(a) if self.is_value(a, &term.progress));
+                || matches!(term.stmt, Stmt::Expression(a) if self.is_value(a, &term.progress));
         (is_over || term.is_skip() && !self.behaviour.has_bare_states())
             .then_some(Ending::Terminated)
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::context::Frame;
 use super::thread::{Focus, State, Thread, ThreadId};
 use crate::semantics::{Effects, Heap, Machine, Rule, Step};
-use crate::syntax::{OpenCall, Progress, Standing, Stmt, Term, VarId};
+use crate::syntax::{OpenCall, Progress, Provenance, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// A residual leaves out the calls around these, so that it costs the same however deep they are.
@@ -26,7 +26,7 @@ impl Machine {
             Focus::Term(term) => {
                 let progress =
                     Progress { redex: self.redex(term, &mut drop), ..term.progress.clone() };
-                Term::new(term.stmt.clone(), term.span, progress, Standing::Next(first))
+                Term::new(term.stmt.clone(), term.span, progress, Provenance::Next(first))
             }
             Focus::Par(fork) => {
                 let side = |side, first| {
@@ -45,7 +45,7 @@ impl Machine {
                 Frame::Block(var, initial, span) => {
                     let value = heap.get(var).cloned().unwrap_or(Value::ZERO);
                     let progress = Progress::of(vec![(initial, value)]);
-                    Term::new(Stmt::Block(var, initial, inner), span, progress, Standing::Derived)
+                    Term::new(Stmt::Block(var, initial, inner), span, progress, Provenance::Derived)
                 }
                 Frame::After(_) => inner,
                 Frame::Call(ref call, span, _) => {

@@ -94,9 +94,9 @@ impl Rewriter<'_> {
                 self.print(a)?;
                 (Rule::Print, Done)
             }
-            Stmt::Say(ref items) => {
+            Stmt::PrintText(ref items) => {
                 self.print_line(items)?;
-                (Rule::Say, Done)
+                (Rule::PrintText, Done)
             }
             // ⟨?P, E⟩ → ⟨skip, E⟩
             Stmt::Test(p) => match self.holds(p)? {
@@ -127,7 +127,11 @@ impl Rewriter<'_> {
             Stmt::At(n, Some(instruction)) => self.execute(n, instruction)?,
             Stmt::At(n, None) => return Err(FaultKind::MissingInstruction(n).at(term.span)),
             // These are never the redex by themselves: see `step` and `focus_on`.
-            Stmt::Finished | Stmt::Seq(..) | Stmt::Par(..) | Stmt::Inside(..) | Stmt::Lone(_) => {
+            Stmt::Finished
+            | Stmt::Seq(..)
+            | Stmt::Par(..)
+            | Stmt::Inside(..)
+            | Stmt::Expression(_) => {
                 return Err(FaultKind::NoSuchMove { wanted: 0, available: 0 }.at(term.span));
             }
         })
@@ -204,9 +208,9 @@ impl Rewriter<'_> {
             true => side.finishing(),
             false => {
                 self.outer_calls += thread.context.calls();
-                self.bring_in(moving);
+                self.swap_in_locals(moving);
                 let rule = self.step(moving, mover, action);
-                self.put_aside(moving);
+                self.swap_out_locals(moving);
                 let rule = rule?;
                 // ⟨S1 par S2, E⟩ → ⟨S1' par S2, E'⟩ or ⟨S1 par S2', E'⟩
                 if !moving.term().is_some_and(Term::is_finished) {
@@ -216,12 +220,12 @@ impl Rewriter<'_> {
                 }
                 // ⟨S1 par S2, E⟩ → ⟨S2, E'⟩, if ⟨S1, E⟩ → E'; and its mirror image
                 self.step.finish(side.finishing());
-                self.step.heirs = 0;
+                self.step.threads_after = 0;
                 rule
             }
         };
         let mut other = other.clone();
-        self.bring_in(&mut other);
+        self.swap_in_locals(&mut other);
         if self.step.finished == 0 {
             self.step.site = thread.site(behaviour);
         }
@@ -242,7 +246,7 @@ impl Rewriter<'_> {
         while let Done = next
             && self.machine.behaviour.has_bare_states()
         {
-            self.pass_ends(thread);
+            self.check_on_leaving(thread);
             let Some(frame) = thread.context.pop() else {
                 next = To(Term::finished());
                 break;
@@ -261,7 +265,7 @@ impl Rewriter<'_> {
             Done => Term::skip(),
         };
         self.focus_on(thread, next);
-        self.step.heirs = thread.count();
+        self.step.threads_after = thread.count();
         Ok(rule)
     }
 
@@ -288,7 +292,7 @@ impl Rewriter<'_> {
     /// The congruences: goes down to the part of `term` that moves, leaving a frame for each.
     pub(super) fn focus_on(&mut self, thread: &mut Thread, mut term: Term) {
         thread.focus = loop {
-            term = self.pass_margin(thread, term);
+            term = self.check_on_arrival(thread, term);
             // ⟨S1; S2, E⟩ → ⟨S1'; S2, E'⟩, if ⟨S1, E⟩ → ⟨S1', E'⟩
             if let Stmt::Seq(s1, s2) = &term.stmt {
                 let frame = if term.is_source() { Frame::Before } else { Frame::Round };
@@ -315,7 +319,7 @@ impl Rewriter<'_> {
     /// Where statements end as `skip`, the annotations after one are due as soon as it is that.
     fn settle(&mut self, thread: &mut Thread) {
         if thread.term().is_some_and(Term::is_skip) && !self.machine.behaviour.has_bare_states() {
-            self.pass_ends(thread);
+            self.check_on_leaving(thread);
         }
     }
 }
@@ -329,7 +333,7 @@ impl Machine {
         }
         let is_open = |expr: &ExprId| !self.is_value(*expr, &term.progress);
         let mut redex = term.stmt.expressions().find(is_open)?;
-        if !matches!(term.stmt, Stmt::Lone(_)) {
+        if !matches!(term.stmt, Stmt::Expression(_)) {
             within(Rule::around_expression(&term.stmt));
         }
         loop {

@@ -33,7 +33,7 @@ pub(crate) struct Step {
     pub site: Site,
     pub thread: ThreadId,
     /// How many threads the one that moved has become.
-    pub heirs: usize,
+    pub threads_after: usize,
     /// The last expression that it evaluated.
     pub evaluated: Option<(ExprId, Value)>,
     /// The first thing that it wrote, with the value unless that is a whole array.
@@ -150,7 +150,7 @@ impl<'a> Rewriter<'a> {
             redex: Term::skip(),
             site: Site::default(),
             thread: ThreadId(0),
-            heirs: 0,
+            threads_after: 0,
             evaluated: None,
             wrote: None,
             released: Vec::new(),

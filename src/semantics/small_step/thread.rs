@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::calls::Aside;
+use super::calls::SavedLocals;
 use super::context::{Context, Frame};
 use crate::semantics::{Behaviour, Heap, Rule};
 use crate::syntax::{Span, Term};
@@ -18,7 +18,7 @@ pub(crate) struct State {
 pub(crate) struct Thread {
     pub focus: Focus,
     pub context: Context,
-    pub(super) aside: Vec<Aside>,
+    pub(super) saved_locals: Vec<SavedLocals>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -119,7 +119,7 @@ impl Thread {
     }
 
     pub fn at(redex: Term) -> Thread {
-        Thread { focus: Focus::Term(redex), context: Context::default(), aside: Vec::new() }
+        Thread { focus: Focus::Term(redex), context: Context::default(), saved_locals: Vec::new() }
     }
 
     /// Without all but its innermost `frames`.
@@ -174,7 +174,7 @@ impl Thread {
         let frames: Vec<_> = inner.context.frames().collect();
         frames.into_iter().rev().for_each(|frame| self.context.push(frame.clone()));
         self.focus = inner.focus.clone();
-        self.aside.extend_from_slice(&inner.aside);
+        self.saved_locals.extend_from_slice(&inner.saved_locals);
     }
 
     pub fn site(&self, behaviour: Behaviour) -> Site {

@@ -2,13 +2,13 @@
 
 use super::nesting::{Nester, Read};
 use super::phrase::Kind;
-use crate::syntax::{Annotation, Diagnostic, Margin, Role, Term};
+use crate::syntax::{Annotation, AnnotationSet, Diagnostic, Role, Term};
 
 /// Puts annotations outside those that `term` has.
 pub(super) fn around(term: Term, before: Vec<Annotation>, after: Vec<Annotation>) -> Term {
-    term.annotated(|margin| {
-        margin.before.splice(..0, before);
-        margin.after.extend(after);
+    term.annotated(|attached| {
+        attached.before.splice(..0, before);
+        attached.after.extend(after);
     })
 }
 
@@ -31,7 +31,7 @@ impl Nester<'_> {
 
     /// A statement, with the annotations before it. `read` reads the statement itself.
     pub(super) fn annotated(&mut self, read: impl FnOnce(&mut Self) -> Read<Term>) -> Read<Term> {
-        let mut leading = Margin::default();
+        let mut leading = AnnotationSet::default();
         while let Some(&Kind::Annotation(annotation)) = self.peek().map(|phrase| &phrase.kind) {
             match annotation.written_as {
                 Role::Invariant => leading.invariants.push(annotation),
@@ -50,7 +50,8 @@ impl Nester<'_> {
         if let Some(invariant) = leading.invariants.first().filter(|_| !term.stmt.is_loop()) {
             return Err(misplaced(invariant));
         }
-        let term = term.annotated(|margin| drop(margin.invariants.splice(..0, leading.invariants)));
+        let term =
+            term.annotated(|attached| drop(attached.invariants.splice(..0, leading.invariants)));
         leading.after.extend(self.closing_annotations());
         Ok(around(term, leading.before, leading.after))
     }

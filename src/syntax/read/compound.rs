@@ -77,7 +77,7 @@ impl<'a> Nester<'a> {
         }
         let repetition = Term::source(Stmt::While(*guard, body), self.since(*start));
         Ok(self.join(
-            &[&first[..], &[repetition.annotated(|margin| margin.invariants = invariants)]]
+            &[&first[..], &[repetition.annotated(|attached| attached.invariants = invariants)]]
                 .concat(),
         ))
     }
@@ -108,7 +108,7 @@ impl<'a> Nester<'a> {
     ) -> Read<Term> {
         let (invariants, body) = self.loop_body(head)?;
         Ok(Term::source(make(body), self.since(head.span))
-            .annotated(|margin| margin.invariants = invariants))
+            .annotated(|attached| attached.invariants = invariants))
     }
 
     pub(super) fn loop_body(&mut self, head: &'a Phrase) -> Read<(Vec<Annotation>, Term)> {

@@ -40,9 +40,9 @@ impl<'a> Ruler<'a> {
         if span.start() >= self.line.end() {
             self.line = self.source.line_span(self.source.line_of(span.start()));
             let text = &self.source.text()[self.line.range()];
-            let margin = &text[..text.len() - text.trim_start_matches(is_blank).len()];
-            self.text_start = self.line.start() + margin.len();
-            self.indent = margin.chars().fold(0, |column, blank| match blank {
+            let attached = &text[..text.len() - text.trim_start_matches(is_blank).len()];
+            self.text_start = self.line.start() + attached.len();
+            self.indent = attached.chars().fold(0, |column, blank| match blank {
                 '\t' => next_tab_stop(column),
                 '\u{200B}' | '\u{FEFF}' => column,
                 _ => column + 1,

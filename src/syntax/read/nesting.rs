@@ -5,7 +5,7 @@ use super::layout::Place;
 use super::phrase::{Closer, Declares, Kind, Phrase};
 use super::readings::Nested;
 use crate::syntax::{
-    Diagnostic, MAX_NESTING, Margin, Procedure, Role, Source, Span, Stmt, Term, hints,
+    AnnotationSet, Diagnostic, MAX_NESTING, Procedure, Role, Source, Span, Stmt, Term, hints,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -124,7 +124,7 @@ impl<'a> Nester<'a> {
         let (mut items, mut declared, start) = (Vec::new(), Vec::new(), self.next);
         let mut declarations = 0;
         // Those for the whole sequence, and those that wait for the next statement.
-        let (mut whole, mut waiting) = (Margin::default(), Margin::default());
+        let (mut whole, mut waiting) = (AnnotationSet::default(), AnnotationSet::default());
         loop {
             self.take(&Kind::Semicolon);
             let Some(phrase) = self.peek_statement() else { break };
@@ -168,9 +168,9 @@ impl<'a> Nester<'a> {
                 .get_mut(count)
                 .filter(|item| waiting.invariants.is_empty() || item.stmt.is_loop())
             {
-                let Margin { before, invariants, .. } = std::mem::take(&mut waiting);
+                let AnnotationSet { before, invariants, .. } = std::mem::take(&mut waiting);
                 *item = around(item.clone(), before, Vec::new())
-                    .annotated(|margin| drop(margin.invariants.splice(..0, invariants)));
+                    .annotated(|attached| drop(attached.invariants.splice(..0, invariants)));
             } else if items.len() > count {
                 break;
             }

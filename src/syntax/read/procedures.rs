@@ -9,7 +9,7 @@ use super::grammar::{Production, name_of};
 use super::phrase::child;
 use super::scope::{Resolved, Resolver};
 use crate::syntax::{
-    Argument, Call, Diagnostic, Expr, Mode, Procedure, Scope, Span, Stmt, Term, nearest,
+    Argument, Call, Diagnostic, Expr, ParameterMode, Procedure, Scope, Span, Stmt, Term, nearest,
 };
 
 /// The body is left to be found.
@@ -21,11 +21,11 @@ pub(super) fn head(
         let error = builder.expected_after(pair, "parameters and then `is` or `begin`");
         return Err(error.help("write `proc p(val a, res r) is ... end`"));
     }
-    let (mut parameters, mut mode) = (Vec::new(), Mode::Value);
+    let (mut parameters, mut mode) = (Vec::new(), ParameterMode::Value);
     for part in child(pair, Production::parameters).into_iter().flat_map(Pair::into_inner) {
         match part.as_rule() {
-            Production::by_value => mode = Mode::Value,
-            Production::by_result | Production::semicolon => mode = Mode::Result,
+            Production::by_value => mode = ParameterMode::Value,
+            Production::by_result | Production::semicolon => mode = ParameterMode::Result,
             _ => parameters.push((builder.name(&part), mode)),
         }
     }
@@ -150,7 +150,7 @@ impl Resolver<'_> {
         let refuse = |message: String| {
             Diagnostic::error(span, message).related(declared, "it is declared here")
         };
-        let values = modes.iter().filter(|&&mode| mode == Mode::Value).count();
+        let values = modes.iter().filter(|&&mode| mode == ParameterMode::Value).count();
         if modes.len() != call.arguments.len()
             || call.results_from.is_some_and(|given| given != values)
         {
@@ -162,11 +162,13 @@ impl Resolver<'_> {
             )));
         }
         call.results_from =
-            modes[..values].iter().all(|&mode| mode == Mode::Value).then_some(values);
+            modes[..values].iter().all(|&mode| mode == ParameterMode::Value).then_some(values);
         for (argument, mode) in call.arguments.iter_mut().zip(modes) {
             match (*argument, mode) {
-                (Argument::Value(expr), Mode::Value) => self.expression(expr)?,
-                (Argument::Value(expr), Mode::Result) if let Expr::Var(name) = self.tree[expr] => {
+                (Argument::Value(expr), ParameterMode::Value) => self.expression(expr)?,
+                (Argument::Value(expr), ParameterMode::Result)
+                    if let Expr::Var(name) = self.tree[expr] =>
+                {
                     *argument = Argument::Result(self.variable(name, span)?);
                 }
                 _ => {

@@ -113,9 +113,9 @@ impl<'a> Resolver<'a> {
 
     pub fn statement(&mut self, mut term: &mut Term) -> Resolved {
         loop {
-            term.margin
+            term.attached
                 .iter()
-                .flat_map(|margin| margin.all())
+                .flat_map(|attached| attached.all())
                 .try_for_each(|claim| self.expression(claim.formula))?;
             if !matches!(term.stmt, Stmt::Seq(..)) {
                 break;

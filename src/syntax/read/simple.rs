@@ -70,7 +70,7 @@ pub(super) fn printing(
     Ok(if let [PrintItem::Number(only)] = items[..] {
         Stmt::Print(only)
     } else {
-        Stmt::Say(items.into())
+        Stmt::PrintText(items.into())
     })
 }
 

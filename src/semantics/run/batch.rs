@@ -5,7 +5,7 @@ use crate::semantics::{
     first_repeat,
 };
 
-pub(crate) struct Scout<'a> {
+pub(crate) struct BatchRun<'a> {
     machine: &'a Machine,
     schedule: &'a Schedule,
     step_limit: u64,
@@ -16,15 +16,15 @@ pub(crate) struct Scout<'a> {
     pub ending: Option<Ending>,
 }
 
-impl<'a> Scout<'a> {
+impl<'a> BatchRun<'a> {
     pub fn new(
         machine: &'a Machine,
         schedule: &'a Schedule,
         run: Run,
         step_limit: Option<u64>,
-    ) -> Scout<'a> {
+    ) -> BatchRun<'a> {
         let (origin, detector) = (run.clone(), CycleDetector::new(&run));
-        Scout {
+        BatchRun {
             machine,
             schedule,
             step_limit: step_limit.unwrap_or(u64::MAX),

@@ -9,15 +9,15 @@ use crate::value::Value;
 /// Pages with these numbers are found without hashing.
 const NEAR_PAGES: i64 = 1 << 14;
 /// Bounds the memory that a sparse array takes here.
-const MOST_SHEETS: usize = 1 << 15;
+const MAX_PAGES: usize = 1 << 15;
 
 #[derive(Default)]
-pub(crate) struct Desk {
+pub(crate) struct ArrayCache {
     source: Cells,
-    sheets: Vec<Sheet>,
+    cached_pages: Vec<CachedPage>,
     /// The page of each sheet.
     pages: Vec<i64>,
-    most_sheets: usize,
+    max_pages: usize,
     /// For each page, its place among the sheets, or `NOWHERE`.
     near: Vec<u32>,
     far: FxHashMap<i64, u32>,
@@ -28,28 +28,28 @@ pub(crate) struct Desk {
 const NOWHERE: u32 = u32::MAX;
 
 /// Each number with its stamp: one of these two, or the step that wrote it here plus `COPIED`.
-type Sheet = [(i64, u64); PAGE_SIZE as usize];
+type CachedPage = [(i64, u64); PAGE_SIZE as usize];
 const NOT_SMALL: u64 = 0;
 const COPIED: u64 = 1;
 
-impl Desk {
+impl ArrayCache {
     /// It will take no more than `room` cells.
-    pub(super) fn new(source: &Cells, room: usize) -> Desk {
-        Desk {
+    pub(super) fn new(source: &Cells, room: usize) -> ArrayCache {
+        ArrayCache {
             source: source.clone(),
-            most_sheets: MOST_SHEETS.min(room >> PAGE_BITS),
-            ..Desk::default()
+            max_pages: MAX_PAGES.min(room >> PAGE_BITS),
+            ..ArrayCache::default()
         }
     }
 
     #[inline]
-    fn sheet(&mut self, index: i64) -> Option<&mut Sheet> {
+    fn cached(&mut self, index: i64) -> Option<&mut CachedPage> {
         let page = index >> PAGE_BITS;
         let place = match self.near.get(page as usize) {
             Some(&place) if place != NOWHERE => place,
             _ => self.fetch(page)?,
         };
-        self.sheets.get_mut(place as usize)
+        self.cached_pages.get_mut(place as usize)
     }
 
     #[inline(never)]
@@ -57,12 +57,12 @@ impl Desk {
         if let Some(&place) = self.far.get(&page) {
             return Some(place);
         }
-        let place = u32::try_from(self.sheets.len())
+        let place = u32::try_from(self.cached_pages.len())
             .ok()
-            .filter(|_| self.sheets.len() < self.most_sheets)?;
-        let sheet = self.sheets.push_mut([(0, NOT_SMALL); PAGE_SIZE as usize]);
+            .filter(|_| self.cached_pages.len() < self.max_pages)?;
+        let cached = self.cached_pages.push_mut([(0, NOT_SMALL); PAGE_SIZE as usize]);
         self.source.each_in_page(page, |offset, value| {
-            sheet[offset] = value.to_small().map_or((0, NOT_SMALL), |number| (number, COPIED));
+            cached[offset] = value.to_small().map_or((0, NOT_SMALL), |number| (number, COPIED));
         });
         self.pages.push(page);
         if (0..NEAR_PAGES).contains(&page) {
@@ -77,7 +77,7 @@ impl Desk {
     /// `None` for a number that is not small. An unset cell reads as `unset`.
     #[inline]
     pub fn get(&mut self, index: i64, unset: Option<i64>) -> Option<i64> {
-        match self.sheet(index)?[(index & (PAGE_SIZE - 1)) as usize] {
+        match self.cached(index)?[(index & (PAGE_SIZE - 1)) as usize] {
             (_, NOT_SMALL) => unset.filter(|_| self.source.get(index).is_none()),
             (number, _) => Some(number),
         }
@@ -86,7 +86,7 @@ impl Desk {
     /// `None` if there is no room.
     #[inline]
     pub fn set(&mut self, index: i64, number: i64, step: u64) -> Option<()> {
-        self.sheet(index)?[(index & (PAGE_SIZE - 1)) as usize] = (number, step + COPIED);
+        self.cached(index)?[(index & (PAGE_SIZE - 1)) as usize] = (number, step + COPIED);
         self.last = Some((index, step));
         Some(())
     }
@@ -95,8 +95,8 @@ impl Desk {
     pub(super) fn put_back(self, cells: &mut Cells) -> usize {
         drop(self.source);
         let mut added = 0;
-        for (sheet, page) in self.sheets.iter().zip(self.pages) {
-            let written = (0..).zip(sheet).filter(|(_, (_, stamp))| *stamp > COPIED);
+        for (cached, page) in self.cached_pages.iter().zip(self.pages) {
+            let written = (0..).zip(cached).filter(|(_, (_, stamp))| *stamp > COPIED);
             let slot = |&(number, stamp)| Slot::new(Some(Value::Small(number)), stamp - COPIED);
             let mut slots = written.map(|(offset, cell)| (offset, slot(cell))).peekable();
             if slots.peek().is_some() {
