@@ -233,12 +233,12 @@ impl<'a> Tester<'a> {
 
     /// `never_ends` says whether a program is proved not to terminate on a trial.
     pub fn settle_limits(&mut self, mut never_ends: impl FnMut(&Machine, &Trial) -> bool) {
-        const MOST_FAILURES: usize = 3;
+        const MAX_FAILURES: usize = 3;
         let mut failures = 0;
         for mut result in self.take_unsettled() {
             if let Some(Inconclusive::Limit(side)) = result.why_inconclusive()
                 && result.finals[side].found.is_empty()
-                && failures < MOST_FAILURES
+                && failures < MAX_FAILURES
                 && !self.has_counterexample()
             {
                 result.finals[side].is_cut =

@@ -10,7 +10,7 @@ const DENSE: i64 = 100;
 /// A run that is long on values up to this size says something about the program.
 const SMALL: i64 = 20;
 /// How many values all the heaps of one kind may have.
-const MOST_VALUES: usize = 1_000_000;
+const MAX_VALUES: usize = 1_000_000;
 /// How many heaps each kind of value gets at most.
 const PER_KIND: usize = 1000;
 
@@ -47,7 +47,7 @@ impl ValuePools {
     /// Values near 0 for `width` variables: first every combination that there is room for, in order.
     pub fn small_heaps(&self, width: usize, seed: u64) -> impl Iterator<Item = Vec<Value>> {
         let mut dense = Vec::from_iter(
-            combinations(&self.small, width).take(PER_KIND.min(1 + MOST_VALUES / width.max(1))),
+            combinations(&self.small, width).take(PER_KIND.min(1 + MAX_VALUES / width.max(1))),
         );
         dense.sort_by_cached_key(|values| weight(values));
         let mut generator = Pcg32::seed_from_u64(seed);

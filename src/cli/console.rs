@@ -91,7 +91,7 @@ impl Console {
     }
 
     /// A line on standard error. There is nowhere to report it if that fails.
-    fn aside(&mut self, line: &str) {
+    fn error_line(&mut self, line: &str) {
         self.end_progress();
         self.out.flush().ok();
         writeln!(io::stderr(), "{line}").ok();
@@ -101,11 +101,11 @@ impl Console {
         let mut text =
             Text::of(self.charset, if label == "error" { Ink::Bad } else { Ink::Meta }, label);
         text.symbol(": ").push(Ink::Prose, &printable(message));
-        self.aside(&self.error_colors.paint(&text));
+        self.error_line(&self.error_colors.paint(&text));
     }
 
     pub fn diagnostic(&mut self, source: &Source, diagnostic: &Diagnostic) {
-        self.aside(&snippet(source, diagnostic, self.charset, self.error_colors));
+        self.error_line(&snippet(source, diagnostic, self.charset, self.error_colors));
     }
 
     pub fn warnings(&mut self, loaded: &Loaded) {

@@ -19,7 +19,7 @@ use crate::render::Charset;
 use crate::render::proof_report::ProofFields;
 use crate::render::{DerivationFigure, Notation, Style, json, page, report, rule_book, words};
 use crate::syntax::nearest;
-use crate::tui::{self, Appearance, Opener, Start};
+use crate::tui::{self, Appearance, SessionFactory, Start};
 
 pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
     if args.batch {
@@ -115,7 +115,7 @@ impl Launch<'_> {
     }
 }
 
-impl Opener for Launch<'_> {
+impl SessionFactory for Launch<'_> {
     fn open(&mut self, origin: Origin) -> Result<Session> {
         let loaded = self.args.program.prepare(origin.program()?, self.console)?;
         let mut session = self.session(origin, loaded)?;
@@ -225,14 +225,10 @@ fn displays(session: &Session) -> impl Iterator<Item = (&str, Option<String>)> {
 
 /// The heading, and the rows around here.
 fn table(session: &Session) -> Vec<Vec<String>> {
-    const MOST_ROWS: usize = 200;
+    const MAX_ROWS: usize = 200;
     let Some(table) = session.table() else { return Vec::new() };
-    let rows = KnownRows::default().around(
-        session,
-        &table,
-        (session.step(), session.horizon()),
-        MOST_ROWS,
-    );
+    let rows =
+        KnownRows::default().around(session, &table, (session.step(), session.horizon()), MAX_ROWS);
     std::iter::once(table.heading(session.machine()))
         .chain(rows.into_iter().map(|(_, row)| row))
         .collect()

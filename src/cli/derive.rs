@@ -17,7 +17,7 @@ use crate::semantics::{
 use crate::syntax::{ExprId, ParsedProgram, Source, find_comments};
 
 /// Even with no limit asked for, an endless run must not fill the memory.
-const MOST_NODES: usize = 5_000_000;
+const MAX_NODES: usize = 5_000_000;
 const DEEPEST_FOR_ANY_READER: usize = 60;
 
 pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status> {
@@ -25,7 +25,7 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
     let (program, lone) = read(&args.trace.program.named()?.origin()?.source()?)?;
     let loaded = args.trace.program.prepare(program, console)?;
     let (machine, start) = (&*loaded.machine, loaded.start());
-    let max_nodes = if args.max_nodes == 0 { MOST_NODES } else { args.max_nodes.min(MOST_NODES) };
+    let max_nodes = if args.max_nodes == 0 { MAX_NODES } else { args.max_nodes.min(MAX_NODES) };
     let derivation = match (args.step, lone) {
         (Some(_), Some(_)) => bail!("--step needs a program; this is an expression"),
         (Some(step), None) => Ok(small_step(args, &loaded, step, max_nodes, console)?),

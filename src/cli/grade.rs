@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 use super::Status;
 use super::args::{Format, GradeArgs};
 use super::console::Console;
-use crate::grading::{Grade, Grader, Grading, MAX_ANSWER_BYTES, report};
+use crate::grading::{Grade, GradeVerdict, Grader, MAX_ANSWER_BYTES, report};
 use crate::load::{LoadError, is_stream, read_source};
 use crate::render::report::columns;
 use crate::render::{Ink, Text, csv, words};
@@ -63,7 +63,7 @@ fn one(
     let grade = grader.grade(answer.text());
     if format == Format::Json {
         report::json(&mut console.out, machine, &grade, None, charset)?;
-    } else if grade.verdict() == Grading::Correct {
+    } else if grade.verdict() == GradeVerdict::Correct {
         let checked =
             format!(": {} checked", words::count(grade.configurations as u64, "configuration"));
         console.text(Text::of(charset, Ink::Good, "correct").push(Ink::Prose, &checked))?;
@@ -87,7 +87,7 @@ fn one(
             words::count(grade.steps_right, "step")
         ))?;
     }
-    Ok(Status::success_if(grade.verdict() == Grading::Correct))
+    Ok(Status::success_if(grade.verdict() == GradeVerdict::Correct))
 }
 
 /// An answer, or why it is not opened.
@@ -203,19 +203,20 @@ fn many(
         csv::table(&mut console.out, &rows)?;
     } else if format == Format::Text {
         columns(&rows).iter().try_for_each(|row| console.line(row))?;
-        let count = |verdict: Grading| {
+        let count = |verdict: GradeVerdict| {
             format!(
                 "{} {}",
                 verdicts.iter().filter(|&&found| found == verdict).count(),
                 verdict.name()
             )
         };
-        let counts = [Grading::Correct, Grading::Wrong, Grading::Unreadable].map(count);
+        let counts =
+            [GradeVerdict::Correct, GradeVerdict::Wrong, GradeVerdict::Unreadable].map(count);
         console.line(&format!(
             "\n{}: {}",
             words::count(files.len() as u64, "answer"),
             counts.join(", ")
         ))?;
     }
-    Ok(Status::success_if(verdicts.iter().all(|&verdict| verdict == Grading::Correct)))
+    Ok(Status::success_if(verdicts.iter().all(|&verdict| verdict == GradeVerdict::Correct)))
 }

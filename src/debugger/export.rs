@@ -89,7 +89,7 @@ impl Export {
         let (history, ending) = (&session.history, ending_of(&path));
         let table = match ending.as_str() {
             "csv" => {
-                let repetition = session.tabled.clone().or_else(|| session.nearest_loop());
+                let repetition = session.table_loop.clone().or_else(|| session.nearest_loop());
                 Some(session.table_of(&repetition.ok_or_else(|| {
                     "a .csv gets the table of a loop, and this program has none".to_owned()
                 })?))

@@ -6,7 +6,7 @@ use crate::semantics::{Evaluator, Frame, Heap, Machine, Rule, State, Step};
 use crate::syntax::{ExprId, Location, Progress, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
-const MOST_ACCESSES: usize = 8;
+const MAX_ACCESSES: usize = 8;
 
 #[derive(Default)]
 pub(crate) struct Lanes {
@@ -89,7 +89,7 @@ impl Accesses {
             reduced.is_none() && (step.evaluated.is_some() || step.rule == Rule::Await);
         for expr in reduced
             .into_iter()
-            .chain(redex.stmt.expressions().filter(|_| has_evaluated).take(MOST_ACCESSES))
+            .chain(redex.stmt.expressions().filter(|_| has_evaluated).take(MAX_ACCESSES))
         {
             accesses.read(machine, &heap, expr, &redex.progress);
         }
@@ -102,7 +102,7 @@ impl Accesses {
                 .flat_map(|term| term.stmt.targets())
                 .filter(|&var| after.heap.written_at(var) == now);
             accesses.writes = targets
-                .take(MOST_ACCESSES)
+                .take(MAX_ACCESSES)
                 .map(|var| (var.into(), after.heap.get(var).cloned()))
                 .collect();
             accesses.writes.dedup();
@@ -116,7 +116,7 @@ impl Accesses {
         // A step that aborts has still read what came before the fault.
         _ = evaluator.value(expr);
         for read in evaluator.reads.into_iter().flatten() {
-            if self.reads.len() < MOST_ACCESSES && !self.reads.contains(&read) {
+            if self.reads.len() < MAX_ACCESSES && !self.reads.contains(&read) {
                 self.reads.push(read);
             }
         }

@@ -11,7 +11,7 @@ use crate::render::{report, words};
 use crate::semantics::{Bound, Machine, Pause, Run, ThreadId};
 use crate::syntax::{Role, Scope, Sort, Stmt, Term, VarId};
 
-const MOST_VARIABLES: usize = 12;
+const MAX_VARIABLES: usize = 12;
 /// Spent on each side of the middle row, at most, so that a key stays quick where tests are rare.
 const SEARCH_EFFORT: u64 = 1 << 22;
 
@@ -35,8 +35,8 @@ pub(crate) struct KnownRows {
 impl Session {
     /// Opens the table of the innermost loop, or outside any of the nearest; or closes it.
     pub(super) fn toggle_table(&mut self) -> Result<(), String> {
-        if self.tabled.take().is_none() {
-            self.tabled = Some(self.nearest_loop().ok_or("this program has no loop")?);
+        if self.table_loop.take().is_none() {
+            self.table_loop = Some(self.nearest_loop().ok_or("this program has no loop")?);
         }
         Ok(())
     }
@@ -55,11 +55,11 @@ impl Session {
     }
 
     pub fn has_table(&self) -> bool {
-        self.tabled.is_some()
+        self.table_loop.is_some()
     }
 
     pub fn table(&self) -> Option<LoopTable> {
-        self.tabled.as_ref().map(|repetition| self.table_of(repetition))
+        self.table_loop.as_ref().map(|repetition| self.table_of(repetition))
     }
 
     pub(super) fn table_of(&self, repetition: &Term) -> LoopTable {
@@ -82,7 +82,7 @@ impl Session {
         });
         LoopTable {
             repetition: repetition.clone(),
-            variables: variables.take(MOST_VARIABLES).collect(),
+            variables: variables.take(MAX_VARIABLES).collect(),
             pins: written.chain(self.typed_pins(&locals)).collect(),
         }
     }

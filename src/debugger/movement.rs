@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::search::{Backward, Cause, Forward, Landing, OnCycle};
+use super::search::{Backward, Forward, OnCycle, SearchResult, StopCause};
 use super::session::{Job, SHORT_RUN};
 use super::stops::matcher::{Destination, Goal, Hit, Matcher};
 use super::{Direction, Movement, Report, Session, Stop};
@@ -28,10 +28,10 @@ impl Session {
                 self.begin(Movement::Goto(here - steps))
             }
             Movement::Step(Backward, _) | Movement::All(Backward) => {
-                Some(self.arrive(Landing { step: 0, cause: Cause::Start }))
+                Some(self.arrive(SearchResult { step: 0, cause: StopCause::Start }))
             }
             Movement::Goto(step) if step <= self.history.frontier => {
-                Some(self.arrive(Landing { step, cause: Cause::Arrived }))
+                Some(self.arrive(SearchResult { step, cause: StopCause::Arrived }))
             }
             Movement::Goto(step) => self.forward(step, OnCycle::GoOn, None),
             Movement::All(Forward) => self.forward(u64::MAX, OnCycle::Stop, None),
@@ -40,8 +40,9 @@ impl Session {
                 let mut run = self.history.seek(here.saturating_sub(2), None);
                 matcher.prime(&run.state.heap);
                 self.history.replay(&mut run, Bound::step(here - 1), &mut matcher);
-                let cause = matcher.verdict(&self.history, &run).map_or(Cause::Arrived, Cause::Hit);
-                Some(self.arrive(Landing { step: here - 1, cause }))
+                let cause =
+                    matcher.verdict(&self.history, &run).map_or(StopCause::Arrived, StopCause::Hit);
+                Some(self.arrive(SearchResult { step: here - 1, cause }))
             }
             Movement::Tick(Backward) => self.begin(Movement::All(Backward)),
             Movement::Tick(Forward) => {
@@ -149,25 +150,25 @@ impl Session {
         }
     }
 
-    pub(super) fn arrive(&mut self, Landing { step, cause }: Landing) -> Report {
+    pub(super) fn arrive(&mut self, SearchResult { step, cause }: SearchResult) -> Report {
         self.land(step);
         let describe = |number: usize| {
             let stop = self.stops.list.iter().find(|stop| stop.number == number);
             stop.map(|stop| stop.request.describe(self.machine())).unwrap_or_default()
         };
         let (stop, message) = match cause {
-            Cause::Arrived | Cause::Hit(Hit::Goal) => return Report::default(),
-            Cause::Start => (Stop::Start, String::new()),
-            Cause::End => (Stop::End, String::new()),
-            Cause::Diverges => (Stop::Diverges, String::new()),
-            Cause::Hit(Hit::Annotation(Finding { span, cause, .. })) => {
+            StopCause::Arrived | StopCause::Hit(Hit::Goal) => return Report::default(),
+            StopCause::Start => (Stop::Start, String::new()),
+            StopCause::End => (Stop::End, String::new()),
+            StopCause::Diverges => (Stop::Diverges, String::new()),
+            StopCause::Hit(Hit::Annotation(Finding { span, cause, .. })) => {
                 let role = self.machine().program.role_at(span).name();
                 let line = self.machine().line_of(span);
                 let why = words::lack_of_value(self.machine(), cause);
                 (Stop::Annotation, format!("{role} on line {line}: false{why}"))
             }
-            Cause::Hit(Hit::Break { number }) => (Stop::Break, describe(number)),
-            Cause::Hit(Hit::Watch { number, index, old, new, sort }) => {
+            StopCause::Hit(Hit::Break { number }) => (Stop::Break, describe(number)),
+            StopCause::Hit(Hit::Watch { number, index, old, new, sort }) => {
                 let cell = index.map_or_else(String::new, |index| format!("[{}]", index.brief()));
                 let show = |value: Option<Value>| {
                     value.map_or_else(|| "unset".to_owned(), |value| words::value(&value, sort))

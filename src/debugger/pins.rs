@@ -2,14 +2,14 @@
 
 use super::Session;
 use super::stops::query::{Lookup, Query};
-use super::stops::{Request, Trigger};
+use super::stops::{StopRequest, Trigger};
 use crate::render::{Charset, Printer, Style, Text, words};
 use crate::semantics::{FindingKind, Heap, Machine};
 use crate::syntax::{Annotation, ExprId, Role, Scope, Sort, VarId};
 use crate::value::Value;
 
 /// Of more annotations than this, those nearest to the next step are shown.
-const MOST_ANNOTATIONS: usize = 4;
+const MAX_ANNOTATIONS: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Displays {
@@ -99,7 +99,7 @@ impl Session {
             self.displays.list.iter().map(|(number, text)| (PinKind::Displayed(*number), text));
         let watched =
             self.stops.list.iter().filter_map(|stop| match (&stop.request, &stop.trigger) {
-                (Request::Watch(text), Ok(Trigger::Expression(_))) => {
+                (StopRequest::Watch(text), Ok(Trigger::Expression(_))) => {
                     Some((PinKind::Watched, text))
                 }
                 _ => None,
@@ -123,11 +123,11 @@ impl Session {
                 self.here.next.as_ref().map_or(usize::MAX, |(taken, _)| taken.site.span.start());
             let nearest = all.partition_point(|(annotation, _)| annotation.span.start() < place);
             let first = nearest
-                .saturating_sub(MOST_ANNOTATIONS / 2)
-                .min(all.len().saturating_sub(MOST_ANNOTATIONS));
+                .saturating_sub(MAX_ANNOTATIONS / 2)
+                .min(all.len().saturating_sub(MAX_ANNOTATIONS));
             let is_in_scope =
                 |var: VarId| machine.tree()[var].scope != Scope::Local || locals.contains(&var);
-            let near = all[first..].iter().take(MOST_ANNOTATIONS);
+            let near = all[first..].iter().take(MAX_ANNOTATIONS);
             let written = near
                 .filter(|(annotation, _)| {
                     machine.tree().mentions(annotation.formula).all(is_in_scope)

@@ -16,18 +16,18 @@ use crate::semantics::Schedule;
 use crate::stack::on_large_stack;
 
 /// How long a slice of the job waits.
-const GLANCE: Duration = Duration::from_millis(20);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Dropping it stops the work, and the solver with it.
-pub(super) struct Proving {
+pub(super) struct BackgroundProof {
     result: Receiver<ProofResult>,
     is_cancelled: Arc<AtomicBool>,
     pub started: Instant,
 }
 
-impl Proving {
+impl BackgroundProof {
     pub fn wait(&self) -> Result<Option<ProofResult>, String> {
-        match self.result.recv_timeout(GLANCE) {
+        match self.result.recv_timeout(POLL_INTERVAL) {
             Ok(proof) => Ok(Some(proof)),
             Err(RecvTimeoutError::Timeout) => Ok(None),
             Err(RecvTimeoutError::Disconnected) => Err("the proof came to nothing".to_owned()),
@@ -35,7 +35,7 @@ impl Proving {
     }
 }
 
-impl Drop for Proving {
+impl Drop for BackgroundProof {
     fn drop(&mut self) {
         self.is_cancelled.store(true, Ordering::Relaxed);
     }
@@ -48,8 +48,11 @@ impl Session {
             .map_err(|error| error.message)?;
         let (solver_config, is_cancelled, (finished, result)) =
             (self.setup.solver_config.clone(), Arc::<AtomicBool>::default(), mpsc::channel());
-        let proving =
-            Proving { result, is_cancelled: Arc::clone(&is_cancelled), started: Instant::now() };
+        let proving = BackgroundProof {
+            result,
+            is_cancelled: Arc::clone(&is_cancelled),
+            started: Instant::now(),
+        };
         let work = move || {
             let (mut solver, deadline) = solver_config.start(Arc::clone(&is_cancelled));
             finished.send(prove(&problem, &mut solver, &deadline)).ok();

@@ -10,12 +10,12 @@ use crate::semantics::{Bound, Pause, Run, Unobserved};
 const PAUSE_COST: u64 = 20;
 
 /// Where a search has ended up, and why.
-pub(super) struct Landing {
+pub(super) struct SearchResult {
     pub step: u64,
-    pub cause: Cause,
+    pub cause: StopCause,
 }
 
-pub(super) enum Cause {
+pub(super) enum StopCause {
     Arrived,
     Hit(Hit),
     Start,
@@ -90,14 +90,14 @@ impl Forward {
     }
 
     /// Spends about `cost` in effort.
-    pub fn work(&mut self, history: &mut History, cost: u64) -> Option<Landing> {
+    pub fn work(&mut self, history: &mut History, cost: u64) -> Option<SearchResult> {
         let mut slice = Bound::after(&self.run, cost);
         loop {
             let turn = self.turning_point(history);
             if let Some(step) = turn.filter(|&step| step <= self.run.step) {
-                return Some(Landing { step, cause: Cause::Diverges });
+                return Some(SearchResult { step, cause: StopCause::Diverges });
             } else if self.run.step >= self.target {
-                return Some(Landing { step: self.target, cause: Cause::Arrived });
+                return Some(SearchResult { step: self.target, cause: StopCause::Arrived });
             } else if slice.is_reached(&self.run) {
                 return None;
             }
@@ -113,7 +113,10 @@ impl Forward {
                         *wanted -= 1;
                         self.from = self.run.step;
                         if *wanted == 0 {
-                            return Some(Landing { step: self.run.step, cause: Cause::Hit(hit) });
+                            return Some(SearchResult {
+                                step: self.run.step,
+                                cause: StopCause::Hit(hit),
+                            });
                         }
                     }
                     slice.effort = slice.effort.saturating_sub(matcher.take_effort() + PAUSE_COST);
@@ -121,7 +124,7 @@ impl Forward {
                 }
             };
             if matches!(pause, Pause::Ended(_)) {
-                return Some(Landing { step: self.run.step, cause: Cause::End });
+                return Some(SearchResult { step: self.run.step, cause: StopCause::End });
             }
         }
     }
@@ -148,7 +151,7 @@ impl Backward {
     }
 
     /// Replays at most one stretch, and spends about `cost` in effort.
-    pub fn work(&mut self, history: &History, here: &Run, cost: u64) -> Option<Landing> {
+    pub fn work(&mut self, history: &History, here: &Run, cost: u64) -> Option<SearchResult> {
         let Stretch { first, mut run, mut hits } =
             self.stretch.take().unwrap_or_else(|| self.next_stretch(history, here));
         let mut slice = Bound::after(&run, cost).not_past(self.last);
@@ -167,8 +170,10 @@ impl Backward {
         self.wanted -= hits.len() as u64;
         self.last = first;
         match hits.pop_front() {
-            Some((step, hit)) if self.wanted == 0 => Some(Landing { step, cause: Cause::Hit(hit) }),
-            _ => (first == 0).then_some(Landing { step: 0, cause: Cause::Start }),
+            Some((step, hit)) if self.wanted == 0 => {
+                Some(SearchResult { step, cause: StopCause::Hit(hit) })
+            }
+            _ => (first == 0).then_some(SearchResult { step: 0, cause: StopCause::Start }),
         }
     }
 }

@@ -6,10 +6,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::export::Export;
 use super::history::History;
-use super::history::checkpoints::Spacing;
+use super::history::checkpoints::CheckpointSpacing;
 use super::history::script::Script;
 use super::pins::{Displays, Pin, Reading};
-use super::proving::Proving;
+use super::proving::BackgroundProof;
 use super::search::{Backward, Forward};
 use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
@@ -60,7 +60,7 @@ pub(super) enum Job {
     Backward(Backward),
     Export(Box<Export>),
     Outcomes(Box<Search>),
-    Prove(Proving),
+    Prove(BackgroundProof),
 }
 
 pub(crate) struct Session {
@@ -74,7 +74,7 @@ pub(crate) struct Session {
     pub marks: BTreeMap<String, u64>,
     pub proof: Option<ProofResult>,
     /// The loop whose table is open.
-    pub(super) tabled: Option<Term>,
+    pub(super) table_loop: Option<Term>,
     /// The furthest step that has been on show.
     pub furthest: u64,
     /// Counts the times that history has been rewritten, for those who keep parts of it.
@@ -85,7 +85,7 @@ pub(crate) struct Session {
     pub(super) undo: Vec<(u64, Script)>,
     pub(super) has_announced_cycle: bool,
     pub(super) job: Option<Job>,
-    spacing: Spacing,
+    spacing: CheckpointSpacing,
 }
 
 impl Position {
@@ -132,10 +132,14 @@ impl Position {
 
 impl Session {
     pub fn new(setup: Setup, loaded: Loaded) -> Session {
-        Session::with_spacing(setup, loaded, Spacing::default())
+        Session::with_spacing(setup, loaded, CheckpointSpacing::default())
     }
 
-    pub(super) fn with_spacing(setup: Setup, loaded: Loaded, spacing: Spacing) -> Session {
+    pub(super) fn with_spacing(
+        setup: Setup,
+        loaded: Loaded,
+        spacing: CheckpointSpacing,
+    ) -> Session {
         let (machine, start) = (Arc::clone(&loaded.machine), loaded.start());
         let mut history =
             History::new(machine, start, setup.schedule.clone(), setup.step_limit, spacing);
@@ -149,7 +153,7 @@ impl Session {
             displays: Displays::default(),
             marks: BTreeMap::new(),
             proof: None,
-            tabled: None,
+            table_loop: None,
             furthest: 0,
             revision: 0,
             stops_seen: BTreeSet::new(),
@@ -164,14 +168,14 @@ impl Session {
     pub(super) fn restart(&mut self, loaded: Loaded) {
         let mut stops = std::mem::take(&mut self.stops);
         stops.rebind(self.machine().source(), &loaded.machine);
-        let had_table = self.tabled.is_some();
+        let had_table = self.table_loop.is_some();
         *self = Session {
             stops,
             displays: std::mem::take(&mut self.displays),
             revision: self.revision + 1,
             ..Session::with_spacing(self.setup.clone(), loaded, self.spacing)
         };
-        self.tabled = had_table.then(|| self.nearest_loop()).flatten();
+        self.table_loop = had_table.then(|| self.nearest_loop()).flatten();
     }
 
     /// Runs another program, or leaves this one as it is.
@@ -301,7 +305,7 @@ impl Session {
     /// Does a slice of the job under way. Returns its report once it is done.
     pub fn work(&mut self) -> Result<Option<Report>, CommandError> {
         let Some(mut job) = self.job.take() else { return Ok(Some(Report::default())) };
-        let landing = match &mut job {
+        let result = match &mut job {
             Job::Forward(search) => search.work(&mut self.history, SLICE),
             Job::Backward(search) => search.work(&self.history, &self.here.run, SLICE),
             Job::Export(export) if !export.is_written() => {
@@ -321,8 +325,8 @@ impl Session {
             },
             Job::Export(_) | Job::Outcomes(_) => return self.conclude(job).map(Some),
         };
-        self.job = landing.is_none().then_some(job);
-        Ok(landing.map(|landing| self.arrive(landing)))
+        self.job = result.is_none().then_some(job);
+        Ok(result.map(|result| self.arrive(result)))
     }
 
     /// Ends the job under way where it has got to.

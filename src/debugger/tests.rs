@@ -4,7 +4,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::history::checkpoints::Spacing;
+use super::history::checkpoints::CheckpointSpacing;
 use super::{Command, Session, Stop, TABLE};
 use crate::load::{Origin, Overrides, rule_sets};
 use crate::semantics::{Output, Run, Schedule};
@@ -14,9 +14,14 @@ use crate::testing::{for_all, setup};
 const STEP_LIMIT: u64 = 120;
 
 /// So tight that the checkpoints are thinned several times in a short run.
-const TINY: Spacing = Spacing { gap: 20, budget_bytes: 9000 };
+const TINY: CheckpointSpacing = CheckpointSpacing { gap: 20, budget_bytes: 9000 };
 
-fn open(text: &str, overrides: Overrides, schedule: Schedule, spacing: Spacing) -> Session {
+fn open(
+    text: &str,
+    overrides: Overrides,
+    schedule: Schedule,
+    spacing: CheckpointSpacing,
+) -> Session {
     let (mut setup, loaded) = setup(Origin::text("test", text).unwrap(), overrides);
     (setup.schedule, setup.step_limit) =
         (schedule, (spacing.gap == TINY.gap).then_some(STEP_LIMIT));
@@ -24,7 +29,7 @@ fn open(text: &str, overrides: Overrides, schedule: Schedule, spacing: Spacing) 
 }
 
 fn plain(text: &str) -> Session {
-    open(text, Overrides::default(), Schedule::default(), Spacing::default())
+    open(text, Overrides::default(), Schedule::default(), CheckpointSpacing::default())
 }
 
 fn attempt(session: &mut Session, line: &str) -> Result<Option<Stop>, String> {
@@ -169,7 +174,7 @@ fn the_fast_tier_changes_no_stop() {
                 setup(Origin::text("", &case.text()).unwrap(), case.overrides());
             Arc::get_mut(&mut loaded.machine).unwrap().tier.take_if(|_| !is_fast);
             setup.step_limit = Some(2500);
-            Session::with_spacing(setup, loaded, Spacing { gap, budget_bytes: 20_000 })
+            Session::with_spacing(setup, loaded, CheckpointSpacing { gap, budget_bytes: 20_000 })
         });
         for line in commands.iter().flat_map(|line| [line, "continue"]) {
             let stop = attempt(&mut fast, line);
@@ -213,7 +218,7 @@ fn a_movement_lands_on_the_same_step_whatever_came_before() {
                 let mut session = Session::with_spacing(
                     setup,
                     loaded,
-                    Spacing { gap: 300, ..Spacing::default() },
+                    CheckpointSpacing { gap: 300, ..CheckpointSpacing::default() },
                 );
                 for line in [before, &format!("goto {step}"), movement] {
                     attempt(&mut session, line).unwrap();

@@ -5,19 +5,19 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::compare::{Sought, essential, listed};
-use super::meaning::{Meanings, bases, is_pattern};
+use super::compare::{TargetConfiguration, essential, listed};
+use super::meaning::{NameResolver, bases, is_pattern};
 use super::read::vocabulary::is_brief;
 use super::read::{Answer, Claim, Coverage, Moment, RuleLabel, Steps, Written};
-use super::search::{Miss, Reached, Seeker};
-use super::{Examiner, Objection};
+use super::search::{ArrowSearch, Reached, SearchFailure};
+use super::{GradeProblem, RuleSetGrader};
 use crate::render::{exact, words};
 use crate::semantics::{Chapter, Evaluator, Machine, Rules, State};
 use crate::syntax::{Assignments, Diagnostic, ParsedProgram, Source};
 use crate::value::Value;
 
 /// An answer may go back to one of its first configurations, to sum up.
-const MOST_KEPT: usize = 10_000;
+const MAX_KEPT: usize = 10_000;
 
 /// How far an answer is right.
 pub(super) struct Checked {
@@ -25,7 +25,7 @@ pub(super) struct Checked {
     pub steps: u64,
     pub configurations: usize,
     /// With its line.
-    pub problem: Option<(Objection, usize)>,
+    pub problem: Option<(GradeProblem, usize)>,
 }
 
 /// A configuration on the way from the start to where the answer stands.
@@ -36,10 +36,10 @@ struct Visit {
 }
 
 struct Checker<'a> {
-    marker: &'a Examiner,
+    marker: &'a RuleSetGrader,
     machine: &'a Machine,
-    meanings: Meanings<'a>,
-    seeker: Seeker<'a>,
+    resolver: NameResolver<'a>,
+    search: ArrowSearch<'a>,
     here: State,
     path: Vec<Visit>,
     result: Checked,
@@ -53,10 +53,10 @@ struct Checker<'a> {
     mentions: Vec<RuleLabel<'a>>,
 }
 
-type Checking = Result<(), (Objection, usize)>;
+type Checking = Result<(), (GradeProblem, usize)>;
 
 pub(super) fn check(
-    marker: &Examiner,
+    marker: &RuleSetGrader,
     answer: &Answer<'_>,
     steps_asked: Option<u64>,
     budget: u64,
@@ -67,8 +67,8 @@ pub(super) fn check(
     let mut checker = Checker {
         marker,
         machine,
-        meanings: Meanings::new(answer, &marker.vocabulary, &program, &initial),
-        seeker: Seeker::new(machine, budget),
+        resolver: NameResolver::new(answer, &marker.vocabulary, &program, &initial),
+        search: ArrowSearch::new(machine, budget),
         result: Checked { last: start.clone(), steps: 0, configurations: 0, problem: None },
         here: start,
         path: Vec::new(),
@@ -98,15 +98,15 @@ pub(super) fn check(
 fn doubted(
     answer: &Answer<'_>,
     heap: Option<&str>,
-    (problem, line): (Objection, usize),
-) -> (Objection, usize) {
+    (problem, line): (GradeProblem, usize),
+) -> (GradeProblem, usize) {
     let is_doubtful = answer.doubtful_lines.contains(&line)
         || heap.is_some_and(|heap| {
             bases(answer, heap).any(|name| answer.doubtful_heaps.contains(&name))
         });
     match problem {
-        Objection::Unreadable(_) => (problem, line),
-        _ if is_doubtful => (Objection::Doubtful(Box::new(problem)), line),
+        GradeProblem::Unreadable(_) => (problem, line),
+        _ if is_doubtful => (GradeProblem::Doubtful(Box::new(problem)), line),
         _ => (problem, line),
     }
 }
@@ -114,7 +114,7 @@ fn doubted(
 impl<'a> Checker<'a> {
     /// `leads_on` if a step is taken from it, and `is_last` if no step follows at all.
     fn claim(&mut self, claim: &Claim<'a>, line: usize, leads_on: bool, is_last: bool) -> Checking {
-        let unreadable = |cause: String| (Objection::Unreadable(cause), line);
+        let unreadable = |cause: String| (GradeProblem::Unreadable(cause), line);
         match *claim {
             Claim::Is(written) => {
                 self.stay(written, leads_on).map_err(|problem| (problem, line))?
@@ -133,7 +133,7 @@ impl<'a> Checker<'a> {
                     false => {
                         Err(unreadable(format!("`{name:.40}` has been defined as another heap")))
                     }
-                    true if self.meanings.is_used(name) => Ok(()),
+                    true if self.resolver.is_used(name) => Ok(()),
                     true => self
                         .restate(heap, Coverage::All, is_last && !is_brief(name))
                         .map_err(|problem| (problem, line)),
@@ -146,7 +146,7 @@ impl<'a> Checker<'a> {
                 let name = self.marker.vocabulary.variable(word).unwrap_or(word);
                 let holds = |heap: &Assignments| heap.get(name).unwrap_or(&Value::ZERO) == value;
                 let is_true = holds(&listed(self.machine, &self.here.heap))
-                    || moment == Moment::StartOrEnd && holds(self.meanings.initial());
+                    || moment == Moment::StartOrEnd && holds(self.resolver.initial());
                 let cause = format!("the last heap does not have {name} = {}", value.brief());
                 return if is_true || self.path.is_empty() {
                     Ok(())
@@ -164,9 +164,9 @@ impl<'a> Checker<'a> {
                 return Ok(());
             }
             Claim::GoesOn
-                if self.seeker.successors(&Reached::at(self.here.clone())).0.is_empty() =>
+                if self.search.successors(&Reached::at(self.here.clone())).0.is_empty() =>
             {
-                return Err((Objection::PastTheEnd(0), line));
+                return Err((GradeProblem::PastTheEnd(0), line));
             }
             Claim::GoesOn => return Ok(()),
             Claim::Unreadable(cause) => return Err(unreadable(cause.to_owned())),
@@ -176,17 +176,17 @@ impl<'a> Checker<'a> {
     }
 
     fn heap(&mut self, text: &str) -> Result<Assignments, String> {
-        self.meanings.heap(text, &|| listed(self.machine, &self.here.heap))
+        self.resolver.heap(text, &|| listed(self.machine, &self.here.heap))
     }
 
-    fn target(&mut self, written: Written<'_>) -> Result<Sought<'a>, Objection> {
-        let program = written.program.map(|text| self.meanings.statement(text)).transpose();
-        let heap = self.heap(written.heap).map_err(Objection::Unreadable)?;
-        Ok(Sought::new(self.marker, program.map_err(Objection::Unreadable)?, heap))
+    fn target(&mut self, written: Written<'_>) -> Result<TargetConfiguration<'a>, GradeProblem> {
+        let program = written.program.map(|text| self.resolver.statement(text)).transpose();
+        let heap = self.heap(written.heap).map_err(GradeProblem::Unreadable)?;
+        Ok(TargetConfiguration::new(self.marker, program.map_err(GradeProblem::Unreadable)?, heap))
     }
 
     fn arrive(&mut self, state: State, steps: u64) {
-        let kept = (self.path.len() < MOST_KEPT).then(|| state.clone());
+        let kept = (self.path.len() < MAX_KEPT).then(|| state.clone());
         self.path.push(Visit { hash: FxBuildHasher.hash_one(&state), steps, state: kept });
         if steps >= self.result.steps {
             (self.result.last, self.result.steps) = (state.clone(), steps);
@@ -194,7 +194,7 @@ impl<'a> Checker<'a> {
         self.here = state;
     }
 
-    fn stay(&mut self, written: Written<'_>, leads_on: bool) -> Result<(), Objection> {
+    fn stay(&mut self, written: Written<'_>, leads_on: bool) -> Result<(), GradeProblem> {
         let target = self.target(written)?;
         if target.is(&self.here, &mut 0) {
             if self.path.is_empty() {
@@ -213,22 +213,25 @@ impl<'a> Checker<'a> {
         }
         let mut recent = self.path.iter().rev().take(2).filter_map(|visit| visit.state.as_ref());
         if leads_on && recent.any(|state| target.is_part_of(state)) {
-            return Err(Objection::Unreadable(
+            return Err(GradeProblem::Unreadable(
                 "this looks like a premise, and only the steps of the whole program can be checked"
                     .to_owned(),
             ));
         }
-        let next = self.seeker.successors(&Reached::at(self.here.clone())).0;
+        let next = self.search.successors(&Reached::at(self.here.clone())).0;
         if !self.path.is_empty() && next.iter().any(|next| target.is(&next.state, &mut 0)) {
-            return Err(Objection::Unreadable(
+            return Err(GradeProblem::Unreadable(
                 "this is the next step, but no arrow was found before it".to_owned(),
             ));
         }
-        let problem =
-            if self.path.is_empty() { Objection::WrongStart } else { Objection::MissingArrow };
+        let problem = if self.path.is_empty() {
+            GradeProblem::WrongStart
+        } else {
+            GradeProblem::MissingArrow
+        };
         Err(target
             .doubt([&self.here].into_iter())
-            .map_or_else(|| problem(self.here.clone().into()), Objection::Unreadable))
+            .map_or_else(|| problem(self.here.clone().into()), GradeProblem::Unreadable))
     }
 
     fn step(
@@ -241,27 +244,28 @@ impl<'a> Checker<'a> {
         let target = self.target(written).map_err(|problem| (problem, line))?;
         let names = &self.marker.rule_names;
         let rules: Vec<_> = labels.iter().map(|label| names.rules(label.name)).collect();
-        let reached = self.seeker.follow(&self.here, steps, &target, &rules).map_err(|miss| {
+        let reached = self.search.follow(&self.here, steps, &target, &rules).map_err(|miss| {
             let problem = match miss {
-                Miss::ByOtherRules(used) => {
+                SearchFailure::ByOtherRules(used) => {
                     let false_one =
                         labels.iter().zip(&rules).find(|(_, rules)| rules.is_disjoint(used));
-                    return false_one.map_or((Objection::NeverReached, line), |(label, &rules)| {
-                        (self.mislabelled(label.name, rules, used), label.line)
-                    });
+                    return false_one
+                        .map_or((GradeProblem::NeverReached, line), |(label, &rules)| {
+                            (self.mislabelled(label.name, rules, used), label.line)
+                        });
                 }
-                Miss::Elsewhere(expected) => {
+                SearchFailure::Elsewhere(expected) => {
                     match target.doubt(expected.iter().map(|reached| &reached.state)) {
-                        Some(doubt) => Objection::Unreadable(doubt),
-                        None => Objection::WrongStep(expected),
+                        Some(doubt) => GradeProblem::Unreadable(doubt),
+                        None => GradeProblem::WrongStep(expected),
                     }
                 }
                 _ if let Some(doubt) = target.doubt(std::iter::empty()) => {
-                    Objection::Unreadable(doubt)
+                    GradeProblem::Unreadable(doubt)
                 }
-                Miss::PastTheEnd(steps) => Objection::PastTheEnd(steps),
-                Miss::NeverReached => Objection::NeverReached,
-                Miss::TooFar => Objection::Unreadable(
+                SearchFailure::PastTheEnd(steps) => GradeProblem::PastTheEnd(steps),
+                SearchFailure::NeverReached => GradeProblem::NeverReached,
+                SearchFailure::TooFar => GradeProblem::Unreadable(
                     "this configuration was not reached within the steps that can be checked"
                         .to_owned(),
                 ),
@@ -281,18 +285,18 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn mislabelled(&self, name: &str, meant: Rules, used: Rules) -> Objection {
+    fn mislabelled(&self, name: &str, meant: Rules, used: Rules) -> GradeProblem {
         // The value of an expression has premises, which a step does not record.
         let is_premise = meant.iter().any(|rule| rule.row().chapter == Chapter::Values);
         if meant.is_empty() {
-            Objection::Unreadable(format!(
+            GradeProblem::Unreadable(format!(
                 "`{name:.40}` is not the name of a rule of {}",
                 self.machine.semantics.name
             ))
         } else if self.marker.rule_names.is_deliberate(name) && !is_premise {
-            Objection::WrongRule(name.to_owned(), used)
+            GradeProblem::WrongRule(name.to_owned(), used)
         } else {
-            Objection::Unreadable(format!(
+            GradeProblem::Unreadable(format!(
                 "`{name:.40}` looks like the name of a rule, and this step is by another"
             ))
         }
@@ -303,7 +307,7 @@ impl<'a> Checker<'a> {
             Ok(()),
             |RuleLabel { name, line }| {
                 Err((
-                    Objection::Unreadable(format!(
+                    GradeProblem::Unreadable(format!(
                         "`{name:.40}` is named here, but no step beside it is by that rule"
                     )),
                     *line,
@@ -313,32 +317,32 @@ impl<'a> Checker<'a> {
     }
 
     /// A heap that a sentence gives. Only after the last step is it clear which one that means.
-    fn restate(&mut self, text: &str, extent: Coverage, is_last: bool) -> Result<(), Objection> {
-        let written = self.heap(text).map_err(Objection::Unreadable)?;
+    fn restate(&mut self, text: &str, extent: Coverage, is_last: bool) -> Result<(), GradeProblem> {
+        let written = self.heap(text).map_err(GradeProblem::Unreadable)?;
         let real = listed(self.machine, &self.here.heap);
         let mut whole = if extent == Coverage::All { Assignments::new() } else { real.clone() };
         whole.extend(written);
-        let [whole, real, initial] = [whole, real, self.meanings.initial().clone()]
+        let [whole, real, initial] = [whole, real, self.resolver.initial().clone()]
             .map(|heap| essential(self.machine, heap));
         match whole == real {
             true => Ok(()),
             false if is_last && whole != initial && !self.path.is_empty() => {
-                Err(Objection::WrongHeap(self.here.clone().into()))
+                Err(GradeProblem::WrongHeap(self.here.clone().into()))
             }
-            false => Err(Objection::Unreadable(
+            false => Err(GradeProblem::Unreadable(
                 "this heap is not that of the configuration before it".to_owned(),
             )),
         }
     }
 
-    fn evaluate(&mut self, written: Written<'_>, claimed: &Value) -> Result<(), Objection> {
+    fn evaluate(&mut self, written: Written<'_>, claimed: &Value) -> Result<(), GradeProblem> {
         let text = self
-            .meanings
+            .resolver
             .statement(written.program.unwrap_or_default())
-            .map_err(Objection::Unreadable)?;
-        let heap = self.heap(written.heap).map_err(Objection::Unreadable)?;
+            .map_err(GradeProblem::Unreadable)?;
+        let heap = self.heap(written.heap).map_err(GradeProblem::Unreadable)?;
         let unreadable = |error: Diagnostic| {
-            Objection::Unreadable(format!("in its expression, {}", error.message))
+            GradeProblem::Unreadable(format!("in its expression, {}", error.message))
         };
         let (program, expr) = ParsedProgram::of_expression(&Arc::new(Source::new("", &text)), &[])
             .map_err(unreadable)?;
@@ -346,15 +350,15 @@ impl<'a> Checker<'a> {
         match Evaluator::new(&machine, &machine.start(&heap, &[]).heap).value(expr) {
             Ok(value) if value == *claimed => Ok(()),
             Ok(value) => {
-                Err(Objection::WrongValue(words::value(&value, machine.tree()[expr].sort())))
+                Err(GradeProblem::WrongValue(words::value(&value, machine.tree()[expr].sort())))
             }
-            Err(fault) => Err(Objection::Unreadable(words::cause(&machine, &fault))),
+            Err(fault) => Err(GradeProblem::Unreadable(words::cause(&machine, &fault))),
         }
     }
 
     /// The error is what could follow, where the run neither ends nor has come round.
     fn ending(&mut self) -> Result<(), Vec<Reached>> {
-        let (next, can_end) = self.seeker.successors(&Reached::at(self.here.clone()));
+        let (next, can_end) = self.search.successors(&Reached::at(self.here.clone()));
         let Some((last, earlier)) = self.path.split_last() else { return Err(next) };
         let mut twins = earlier
             .iter()
@@ -363,7 +367,7 @@ impl<'a> Checker<'a> {
             .take(8);
         let is_back = |visit: &Visit| {
             visit.state.as_ref().map_or_else(
-                || self.seeker.returns_to(&self.here, last.steps - visit.steps),
+                || self.search.returns_to(&self.here, last.steps - visit.steps),
                 |state| *state == self.here,
             )
         };
@@ -373,19 +377,19 @@ impl<'a> Checker<'a> {
     fn finish(&mut self, steps_asked: Option<u64>) -> Checking {
         if self.path.is_empty() {
             return Err((
-                Objection::Unreadable(
+                GradeProblem::Unreadable(
                     "there is no configuration, such as ⟨x := 1, {y ↦ 2}⟩, in the answer"
                         .to_owned(),
                 ),
                 1,
             ));
         } else if let Some(asked) = steps_asked {
-            let (next, can_end) = self.seeker.successors(&Reached::at(self.result.last.clone()));
+            let (next, can_end) = self.search.successors(&Reached::at(self.result.last.clone()));
             if self.result.steps < asked && !can_end {
-                return Err((Objection::StopsEarly(next), self.last_line));
+                return Err((GradeProblem::StopsEarly(next), self.last_line));
             }
         } else if !self.is_complete {
-            self.ending().map_err(|next| (Objection::StopsEarly(next), self.last_line))?;
+            self.ending().map_err(|next| (GradeProblem::StopsEarly(next), self.last_line))?;
         }
         self.unconfirmed(|_| true)
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Examiner;
+use super::RuleSetGrader;
 use super::read::plain::{tidy, typeset};
 use super::read::vocabulary::tokens;
 use crate::render::{Charset, Notation, Style, Text, canonical_text, exact, latex};
@@ -27,9 +27,9 @@ struct Spellings {
 #[derive(Default)]
 pub(super) struct Readings(RefCell<FxHashMap<String, Rc<Spellings>>>);
 
-pub(super) struct Sought<'a> {
+pub(super) struct TargetConfiguration<'a> {
     machine: &'a Machine,
-    marker: &'a Examiner,
+    marker: &'a RuleSetGrader,
     program: Option<String>,
     reading: OnceCell<Rc<Spellings>>,
     /// `None` if it binds a variable that the program lacks.
@@ -38,7 +38,7 @@ pub(super) struct Sought<'a> {
 
 impl Readings {
     fn of(&self, text: &str, tree: &Tree) -> Rc<Spellings> {
-        const MOST_REMEMBERED: usize = 20_000;
+        const MAX_REMEMBERED: usize = 20_000;
         const LONGEST_REMEMBERED: usize = 4000;
         if let Some(known) = self.0.borrow().get(text) {
             return Rc::clone(known);
@@ -70,7 +70,7 @@ impl Readings {
             }
         }
         let (reading, mut all) = (Rc::new(reading), self.0.borrow_mut());
-        if all.len() < MOST_REMEMBERED && text.len() < LONGEST_REMEMBERED {
+        if all.len() < MAX_REMEMBERED && text.len() < LONGEST_REMEMBERED {
             all.insert(text.to_owned(), Rc::clone(&reading));
         }
         reading
@@ -96,13 +96,23 @@ fn counts(machine: &Machine, value: &Value) -> bool {
     machine.behaviour.unset == Unset::Stuck || *value != Value::ZERO
 }
 
-impl<'a> Sought<'a> {
-    pub fn new(marker: &'a Examiner, program: Option<String>, heap: Assignments) -> Sought<'a> {
+impl<'a> TargetConfiguration<'a> {
+    pub fn new(
+        marker: &'a RuleSetGrader,
+        program: Option<String>,
+        heap: Assignments,
+    ) -> TargetConfiguration<'a> {
         let machine = &*marker.loaded.machine;
         let located = essential(machine, heap)
             .into_iter()
             .map(|(name, value)| Some((machine.tree().location(&name)?, value)));
-        Sought { machine, marker, program, reading: OnceCell::new(), heap: located.collect() }
+        TargetConfiguration {
+            machine,
+            marker,
+            program,
+            reading: OnceCell::new(),
+            heap: located.collect(),
+        }
     }
 
     pub fn has_heap(&self, heap: &Heap) -> bool {

@@ -32,7 +32,7 @@ const LONGEST: usize = 160;
 
 /// Where a word stands.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Setting {
+pub(super) enum LabelPosition {
     InSentence,
     /// In the margin, on an arrow, after `by`, or alone after a configuration.
     Apart,
@@ -163,7 +163,7 @@ impl RuleNames {
 
     /// Whether `word` names a rule in any rule set, and which in this one.
     fn look_up(&self, word: &str) -> (bool, Rules) {
-        const MOST_REMEMBERED: usize = 100_000;
+        const MAX_REMEMBERED: usize = 100_000;
         if word.is_empty() || word.len() > LONGEST {
             return (false, Rules::empty());
         } else if let Some(&known) = self.known.borrow().get(word) {
@@ -204,7 +204,7 @@ impl RuleNames {
             rules,
         );
         let mut known = self.known.borrow_mut();
-        if known.len() < MOST_REMEMBERED {
+        if known.len() < MAX_REMEMBERED {
             known.insert(word.to_owned(), found);
         }
         found
@@ -229,7 +229,7 @@ impl RuleNames {
     }
 
     /// Whether `word` has to be checked as a label, even if no rule has that name.
-    pub fn looks_like_one(&self, word: &str, setting: Setting) -> bool {
+    pub fn looks_like_one(&self, word: &str, setting: LabelPosition) -> bool {
         let is_remark = || REMARKS.split(' ').any(|remark| remark.eq_ignore_ascii_case(word));
         let is_of_family = || {
             let parts = parts(word);
@@ -247,12 +247,14 @@ impl RuleNames {
             && word.chars().filter(char::is_ascii_uppercase).count() > 2
             && !word.contains(char::is_lowercase);
         match setting {
-            Setting::Variable => false,
-            Setting::InSentence => is_distinctive(word) && (self.is_known(word) || is_of_family()),
-            Setting::Apart => {
+            LabelPosition::Variable => false,
+            LabelPosition::InSentence => {
+                is_distinctive(word) && (self.is_known(word) || is_of_family())
+            }
+            LabelPosition::Apart => {
                 self.is_known(word) || !is_remark() && (is_of_family() || is_capitals)
             }
-            Setting::Bracketed => {
+            LabelPosition::Bracketed => {
                 self.is_known(word)
                     || !is_remark() && word.chars().filter(|c| c.is_alphabetic()).count() > 2
             }

@@ -11,9 +11,9 @@ use crate::syntax::{Assignments, Binding, MAX_NESTING, MAX_SOURCE_BYTES, cell_na
 use crate::value::Value;
 
 /// Of the bindings in all named heaps, and the bytes in all abbreviations as they are written out.
-const MOST_EXPANDED: usize = 50_000_000;
+const MAX_EXPANDED: usize = 50_000_000;
 
-pub(super) struct Meanings<'a> {
+pub(super) struct NameResolver<'a> {
     answer: &'a Answer<'a>,
     vocabulary: &'a Vocabulary,
     initial: &'a Assignments,
@@ -27,15 +27,15 @@ pub(super) struct Meanings<'a> {
     expanded: usize,
 }
 
-impl<'a> Meanings<'a> {
+impl<'a> NameResolver<'a> {
     /// Names that the first configuration leaves undefined stand for `program` and `initial`.
     pub fn new(
         answer: &'a Answer<'a>,
         vocabulary: &'a Vocabulary,
         program: &str,
         initial: &'a Assignments,
-    ) -> Meanings<'a> {
-        let mut meanings = Meanings {
+    ) -> NameResolver<'a> {
+        let mut resolver = NameResolver {
             answer,
             vocabulary,
             initial,
@@ -50,32 +50,32 @@ impl<'a> Meanings<'a> {
             .iter()
             .filter(|_| !answer.heaps.is_empty())
             .filter_map(|(claim, _)| claim.heap());
-        meanings.used.extend(heaps.filter_map(base));
+        resolver.used.extend(heaps.filter_map(base));
         let first = answer.claims.iter().find_map(|(claim, _)| {
             if let Claim::Is(written) = claim { Some(*written) } else { None }
         });
-        let Some(Written { program: written, heap }) = first else { return meanings };
+        let Some(Written { program: written, heap }) = first else { return resolver };
         if let Some(root) = bases(answer, heap)
-            .find(|name| !answer.heaps.contains_key(name) && meanings.pattern(name).is_none())
+            .find(|name| !answer.heaps.contains_key(name) && resolver.pattern(name).is_none())
         {
             let values: String = initial.values().map(Value::to_string).collect();
             let stem = root
                 .strip_suffix(&values)
                 .filter(|_| initial.len() > 1 && values.len() == initial.len());
-            meanings.digits =
+            resolver.digits =
                 stem.map(|stem| (stem.to_owned(), initial.keys().map(String::as_str).collect()));
-            meanings.heaps.insert(root, Arc::new(initial.clone()));
+            resolver.heaps.insert(root, Arc::new(initial.clone()));
         }
         let name = written.filter(|&name| {
             tokens(name).count() == 1
                 && name.starts_with(char::is_alphabetic)
                 && (is_brief(name) || name.to_lowercase().starts_with("prog"))
         });
-        meanings.whole = name
+        resolver.whole = name
             .map(key)
             .filter(|name| !answer.phrases.contains_key(name))
             .map(|name| (name, program.to_owned()));
-        meanings
+        resolver
     }
 
     /// Whether anything refers to the heap of that name, or to one of its pattern.
@@ -200,7 +200,7 @@ impl<'a> Meanings<'a> {
 
     fn spend(&mut self, amount: usize) -> Result<(), String> {
         self.expanded += amount;
-        if self.expanded > MOST_EXPANDED {
+        if self.expanded > MAX_EXPANDED {
             Err("the names stand for too much to check".to_owned())
         } else {
             Ok(())

@@ -28,14 +28,14 @@ const BUDGET_ELSEWHERE: u64 = BUDGET / 1000;
 const LONGEST_COUNTED: u64 = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Grading {
+pub(crate) enum GradeVerdict {
     Correct,
     Wrong,
     Unreadable,
 }
 
 pub(crate) struct Grade {
-    problem: Option<Objection>,
+    problem: Option<GradeProblem>,
     pub line: Option<usize>,
     pub configurations: usize,
     pub steps_right: u64,
@@ -46,10 +46,10 @@ pub(crate) struct Grade {
 }
 
 /// The first thing in an answer that does not hold, or cannot be checked.
-enum Objection {
+enum GradeProblem {
     Unreadable(String),
     /// This would be wrong, but some of its text may not have been read.
-    Doubtful(Box<Objection>),
+    Doubtful(Box<GradeProblem>),
     WrongStart(Box<State>),
     /// A configuration with no arrow before it is not this one.
     MissingArrow(Box<State>),
@@ -67,7 +67,7 @@ enum Objection {
 }
 
 /// What it takes to check answers under one rule set.
-struct Examiner {
+struct RuleSetGrader {
     loaded: Loaded,
     vocabulary: Vocabulary,
     rule_names: RuleNames,
@@ -76,21 +76,21 @@ struct Examiner {
 
 /// Grades any number of answers about one program.
 pub(crate) struct Grader {
-    own: Examiner,
+    own: RuleSetGrader,
     /// How many steps the question asks for, if not all.
     steps_asked: Option<u64>,
     overrides: Overrides,
-    others: OnceCell<Vec<Examiner>>,
+    others: OnceCell<Vec<RuleSetGrader>>,
     /// The length of the run, if there is only one.
     length: OnceCell<Option<u64>>,
 }
 
-impl Grading {
+impl GradeVerdict {
     pub fn name(self) -> &'static str {
         match self {
-            Grading::Correct => "correct",
-            Grading::Wrong => "wrong",
-            Grading::Unreadable => "unreadable",
+            GradeVerdict::Correct => "correct",
+            GradeVerdict::Wrong => "wrong",
+            GradeVerdict::Unreadable => "unreadable",
         }
     }
 }
@@ -99,7 +99,7 @@ impl Grade {
     /// Of a file that holds no text to grade.
     pub fn unreadable(cause: String) -> Grade {
         Grade {
-            problem: Some(Objection::Unreadable(cause)),
+            problem: Some(GradeProblem::Unreadable(cause)),
             line: None,
             configurations: 0,
             steps_right: 0,
@@ -108,20 +108,22 @@ impl Grade {
         }
     }
 
-    pub fn verdict(&self) -> Grading {
+    pub fn verdict(&self) -> GradeVerdict {
         match self.problem {
-            None => Grading::Correct,
-            Some(Objection::Unreadable(_) | Objection::Doubtful(_)) => Grading::Unreadable,
-            Some(_) => Grading::Wrong,
+            None => GradeVerdict::Correct,
+            Some(GradeProblem::Unreadable(_) | GradeProblem::Doubtful(_)) => {
+                GradeVerdict::Unreadable
+            }
+            Some(_) => GradeVerdict::Wrong,
         }
     }
 }
 
-impl Examiner {
-    fn new(loaded: Loaded) -> Examiner {
+impl RuleSetGrader {
+    fn new(loaded: Loaded) -> RuleSetGrader {
         let vocabulary = Vocabulary::of(&loaded.machine);
         let rule_names = RuleNames::of(&loaded.machine);
-        Examiner { loaded, vocabulary, rule_names, readings: Readings::default() }
+        RuleSetGrader { loaded, vocabulary, rule_names, readings: Readings::default() }
     }
 }
 
@@ -130,7 +132,7 @@ impl Grader {
     pub fn new(loaded: Loaded, overrides: Overrides, steps_asked: Option<u64>) -> Grader {
         Grader {
             steps_asked,
-            own: Examiner::new(loaded),
+            own: RuleSetGrader::new(loaded),
             overrides,
             others: OnceCell::new(),
             length: OnceCell::new(),
@@ -179,7 +181,7 @@ impl Grader {
         batch.ending.filter(|ending| ending.outcome() != Outcome::Limit).map(|_| batch.run.step)
     }
 
-    fn others(&self) -> &[Examiner] {
+    fn others(&self) -> &[RuleSetGrader] {
         self.others.get_or_init(|| {
             let machine = &self.own.loaded.machine;
             let names = rule_sets::names()
@@ -190,7 +192,7 @@ impl Grader {
             };
             names
                 .filter_map(|name| prepare(machine.program.clone(), &under(name)).ok())
-                .map(Examiner::new)
+                .map(RuleSetGrader::new)
                 .collect()
         })
     }

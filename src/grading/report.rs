@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::search::Reached;
-use super::{Grade, Grading, Objection};
+use super::{Grade, GradeProblem, GradeVerdict};
 use crate::render::{Charset, Notation, Style, json, words};
 use crate::semantics::{Machine, State};
 
@@ -24,36 +24,37 @@ pub(crate) fn reason(machine: &Machine, grade: &Grade, charset: Charset) -> Vec<
     lines.iter().map(|line| charset.convert(line).into_owned()).collect()
 }
 
-fn explain(machine: &Machine, problem: &Objection, charset: Charset) -> Vec<String> {
+fn explain(machine: &Machine, problem: &GradeProblem, charset: Charset) -> Vec<String> {
     const ALTERNATIVES: usize = 6;
     let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
     notation.limit = 400;
     let at = |state: &State| vec![Reached::at(state.clone())];
     let (lead, expected) = match problem {
-        Objection::Doubtful(as_read) => {
+        GradeProblem::Doubtful(as_read) => {
             let mut lines = explain(machine, as_read, charset);
             lines.iter_mut().take(1).for_each(|lead| {
                 lead.insert_str(0, "some of this step may not have been read; without that, ")
             });
             return lines;
         }
-        Objection::WrongStep(expected) => match expected.first().map_or(0, |reached| reached.steps)
-        {
-            1 => ("one step leads to".to_owned(), expected.clone()),
-            steps => (format!("{} lead to", words::count(steps, "step")), expected.clone()),
-        },
-        Objection::StopsEarly(expected) => {
+        GradeProblem::WrongStep(expected) => {
+            match expected.first().map_or(0, |reached| reached.steps) {
+                1 => ("one step leads to".to_owned(), expected.clone()),
+                steps => (format!("{} lead to", words::count(steps, "step")), expected.clone()),
+            }
+        }
+        GradeProblem::StopsEarly(expected) => {
             ("the trace stops early; the next step leads to".to_owned(), expected.clone())
         }
-        Objection::WrongStart(state) => (
+        GradeProblem::WrongStart(state) => (
             "this is not the start; with the heap that --set gives, the run starts from".to_owned(),
             at(state),
         ),
-        Objection::MissingArrow(state) => {
+        GradeProblem::MissingArrow(state) => {
             ("a step begins with an arrow; with none, this has to repeat".to_owned(), at(state))
         }
-        Objection::WrongHeap(state) => ("this is not the heap of".to_owned(), at(state)),
-        Objection::WrongRule(label, used) => {
+        GradeProblem::WrongHeap(state) => ("this is not the heap of".to_owned(), at(state)),
+        GradeProblem::WrongRule(label, used) => {
             let mut rules = machine.semantics.distinct(*used);
             rules.sort_by_key(|rule| rule.is_congruence(machine.behaviour));
             let names: Vec<_> = rules.into_iter().map(|rule| machine.rule_name(rule)).collect();
@@ -65,17 +66,17 @@ fn explain(machine: &Machine, problem: &Objection, charset: Charset) -> Vec<Stri
                 Vec::new(),
             )
         }
-        Objection::WrongValue(value) => (format!("the value is {value}"), Vec::new()),
-        Objection::Unreadable(cause) => (cause.clone(), Vec::new()),
-        Objection::PastTheEnd(0) => (
+        GradeProblem::WrongValue(value) => (format!("the value is {value}"), Vec::new()),
+        GradeProblem::Unreadable(cause) => (cause.clone(), Vec::new()),
+        GradeProblem::PastTheEnd(0) => (
             "no rule applies to the configuration before, so the run has ended there".to_owned(),
             Vec::new(),
         ),
-        Objection::PastTheEnd(steps) => (
+        GradeProblem::PastTheEnd(steps) => (
             format!("the run ends {} after the configuration before", words::count(*steps, "step")),
             Vec::new(),
         ),
-        Objection::NeverReached => (
+        GradeProblem::NeverReached => (
             "no number of steps leads from the configuration before to this one".to_owned(),
             Vec::new(),
         ),
@@ -119,7 +120,7 @@ pub(crate) fn json(
         out,
         &Graded {
             file,
-            correct: verdict == Grading::Correct,
+            correct: verdict == GradeVerdict::Correct,
             verdict: verdict.name(),
             steps_right,
             steps_in_all,

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::compare::Sought;
+use super::compare::TargetConfiguration;
 use super::read::Steps;
 use crate::semantics::{Effects, Machine, Rule, Rules, State};
 
@@ -18,7 +18,7 @@ pub(super) struct Reached {
     pub used: Rules,
 }
 
-pub(super) enum Miss {
+pub(super) enum SearchFailure {
     /// What the arrow does lead to.
     Elsewhere(Vec<Reached>),
     /// The run is over after so many steps.
@@ -29,7 +29,7 @@ pub(super) enum Miss {
     TooFar,
 }
 
-pub(super) struct Seeker<'a> {
+pub(super) struct ArrowSearch<'a> {
     machine: &'a Machine,
     effects: Effects,
     /// The work allowed for one arrow.
@@ -42,9 +42,9 @@ impl Reached {
     }
 }
 
-impl<'a> Seeker<'a> {
-    pub fn new(machine: &'a Machine, budget: u64) -> Seeker<'a> {
-        Seeker { machine, effects: Effects::silent(), budget }
+impl<'a> ArrowSearch<'a> {
+    pub fn new(machine: &'a Machine, budget: u64) -> ArrowSearch<'a> {
+        ArrowSearch { machine, effects: Effects::silent(), budget }
     }
 
     /// The configurations one step on, and whether a run can end here instead.
@@ -72,9 +72,9 @@ impl<'a> Seeker<'a> {
         &mut self,
         from: &State,
         steps: Steps,
-        target: &Sought<'_>,
+        target: &TargetConfiguration<'_>,
         labels: &[Rules],
-    ) -> Result<Reached, Miss> {
+    ) -> Result<Reached, SearchFailure> {
         let mut mislabelled = None;
         let found = self.search(
             from,
@@ -89,7 +89,7 @@ impl<'a> Seeker<'a> {
                 is_there && is_labelled
             },
         );
-        found.map_err(|miss| mislabelled.map_or(miss, Miss::ByOtherRules))
+        found.map_err(|miss| mislabelled.map_or(miss, SearchFailure::ByOtherRules))
     }
 
     /// Whether `state` comes back after so many steps.
@@ -107,7 +107,7 @@ impl<'a> Seeker<'a> {
         steps: Steps,
         named: Rules,
         mut is_goal: impl FnMut(&Reached, &mut u64) -> bool,
-    ) -> Result<Reached, Miss> {
+    ) -> Result<Reached, SearchFailure> {
         self.effects.effort = 0;
         let identity = |reached: &Reached| (reached.state.clone(), reached.used & named);
         let (mut level, mut seen, mut bytes) =
@@ -119,7 +119,7 @@ impl<'a> Seeker<'a> {
                 {
                     return Ok(level.swap_remove(found));
                 } else if depth == steps.most {
-                    return Err(Miss::Elsewhere(level));
+                    return Err(SearchFailure::Elsewhere(level));
                 }
                 // On a single path a few marks are enough to notice a cycle.
                 if level.len() > 1 || (depth + 1).is_power_of_two() {
@@ -135,7 +135,7 @@ impl<'a> Seeker<'a> {
             }
             level = level.iter().flat_map(|from| self.successors(from).0).collect();
             if level.is_empty() && (depth < steps.least) {
-                return Err(Miss::PastTheEnd(depth));
+                return Err(SearchFailure::PastTheEnd(depth));
             } else if level.len() > 1 {
                 let mut distinct = FxHashSet::default();
                 level.retain(|reached| distinct.insert(identity(reached)));
@@ -143,9 +143,9 @@ impl<'a> Seeker<'a> {
             }
             level.retain(|reached| seen.is_empty() || !seen.contains(&identity(reached)));
             if level.is_empty() {
-                return Err(Miss::NeverReached);
+                return Err(SearchFailure::NeverReached);
             }
         }
-        Err(Miss::TooFar)
+        Err(SearchFailure::TooFar)
     }
 }

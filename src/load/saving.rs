@@ -14,9 +14,9 @@ pub(crate) enum IfExists {
 
 /// `path`, and each place that it leads to as a symbolic link, even if nothing is there yet.
 pub(crate) fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
-    const MOST_LINKS: usize = 40;
+    const MAX_LINKS: usize = 40;
     let next = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS)
+    std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS)
 }
 
 pub(crate) fn folder_of(path: &Path) -> &Path {

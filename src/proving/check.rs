@@ -12,7 +12,7 @@ use crate::syntax::split_cell;
 use crate::value::Value;
 
 /// So many failures get an example. That takes several questions each.
-const MOST_EXAMPLES: usize = 8;
+const MAX_EXAMPLES: usize = 8;
 
 /// More obligations are first tried all at once, since each question repeats the program before it.
 const MANY: usize = 50;
@@ -150,7 +150,7 @@ impl<'a> ExecutedProgram<'a> {
                     ObligationStatus::Follows
                 }
                 Satisfiability::Impossible => ObligationStatus::Proved,
-                Satisfiability::Possible(_) if examples < MOST_EXAMPLES && !obligation.is_found => {
+                Satisfiability::Possible(_) if examples < MAX_EXAMPLES && !obligation.is_found => {
                     examples += 1;
                     refutations.extend(self.refute(
                         obligation.fails,

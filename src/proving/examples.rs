@@ -13,10 +13,10 @@ use crate::syntax::{Assignments, Expr, Location, VarId};
 
 /// The cells from 0 to here are asked for, beside those that a formula names.
 const LAST_CELL: i64 = 8;
-const MOST_INDICES: usize = 40;
+const MAX_INDICES: usize = 40;
 const RANGES: [(i64, i64); 3] = [(0, 3), (-LAST_CELL, LAST_CELL), (-1000, 1000)];
 const TIME_FOR_SMALLER: Duration = Duration::from_millis(300);
-const MOST_CORRECTIONS: usize = 12;
+const MAX_CORRECTIONS: usize = 12;
 
 /// The formulas whose values make up the heap of a world.
 pub(super) struct HeapQuery(Vec<(VarId, Option<Formula>, Formula)>);
@@ -29,7 +29,7 @@ impl HeapQuery {
                 .filter(|node| node.head == Head::Select)
                 .map(|node| node.parts[1])
         };
-        let named = logic.parts_of(goal).into_iter().filter_map(index).take(MOST_INDICES);
+        let named = logic.parts_of(goal).into_iter().filter_map(index).take(MAX_INDICES);
         let indices = Vec::from_iter((0..=LAST_CELL).map(|index| logic.small(index)).chain(named));
         let entries = visible(encoder.tree, state).into_iter().flat_map(|var| {
             let content = state.get(StateVar::Var(var));
@@ -78,12 +78,12 @@ impl RunQuery {
         execution: &Execution,
         goal: Formula,
     ) -> RunQuery {
-        const MOST_POSITIONS: usize = 1000;
+        const MAX_POSITIONS: usize = 1000;
         let named = encoder.tree.exprs().filter_map(|(_, expr)| {
             if let Expr::Input(position) = expr { Some(position.saturating_add(1)) } else { None }
         });
         let followed = if encoder.supply.is_followed { execution.reads.len() } else { 0 };
-        let count = named.chain([followed]).max().unwrap_or(0).min(MOST_POSITIONS);
+        let count = named.chain([followed]).max().unwrap_or(0).min(MAX_POSITIONS);
         RunQuery {
             heap: HeapQuery::new(encoder, start, goal),
             reads: if encoder.supply.is_followed { Vec::new() } else { execution.reads.clone() },
@@ -169,7 +169,7 @@ fn true_model(
     let is_number = |&argument: &Formula| logic.type_of(argument) == Type::Int;
     let arguments = calls.iter().flat_map(|(_, arguments)| arguments).copied().filter(is_number);
     let (wanted, mut told) = (Vec::from_iter(wanted.iter().copied().chain(arguments)), Vec::new());
-    for _ in 0..MOST_CORRECTIONS {
+    for _ in 0..MAX_CORRECTIONS {
         let facts = told.iter().map(|&call| logic.all(logic.lemmas_about(call)));
         let question = logic.and(encoder.explained(goal), logic.all(facts));
         let Satisfiability::Possible(model) = solver.solve(logic, question, &wanted, deadline)

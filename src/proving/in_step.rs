@@ -12,8 +12,8 @@ use super::{Deadline, ObligationKind, Solver};
 use crate::analysis::{Comparison, Trial};
 use crate::syntax::{Span, Stmt, VarId};
 
-const MOST_UNFOLDINGS: usize = 2;
-const MOST_PAIRS: usize = 100;
+const MAX_UNFOLDINGS: usize = 2;
+const MAX_PAIRS: usize = 100;
 /// How many rounds a difference is looked for in.
 const ROUNDS: [usize; 2] = [2, 8];
 
@@ -284,9 +284,7 @@ impl<'a> TwoPrograms<'a> {
             return false;
         };
         let mut pairs = Vec::from_iter(
-            left.iter()
-                .flat_map(|one| right.iter().map(move |other| [one, other]))
-                .take(MOST_PAIRS),
+            left.iter().flat_map(|one| right.iter().map(move |other| [one, other])).take(MAX_PAIRS),
         );
         // Inner loops come first, because the rounds of outer ones need them.
         pairs.sort_by_cached_key(|loops| {
@@ -296,7 +294,7 @@ impl<'a> TwoPrograms<'a> {
             let in_step = self.keep_in_lockstep(loops, solver, &deadline.share(0.5));
             self.in_step.extend(in_step);
         }
-        let most = if left.is_empty() && right.is_empty() { 0 } else { MOST_UNFOLDINGS };
+        let most = if left.is_empty() && right.is_empty() { 0 } else { MAX_UNFOLDINGS };
         (0..=most).any(|unfoldings| {
             let (logic, segments) = (self.logic, self.whole(|| unfolding(unfoldings)));
             let fails =

@@ -9,7 +9,7 @@ use super::symbolic::statements::VerificationCondition;
 use super::{Deadline, ObligationKind, Problem, Solver, Unreached};
 use crate::syntax::Stmt;
 
-const MOST_CLAIMS: usize = 8;
+const MAX_CLAIMS: usize = 8;
 
 /// Whether no heap meets the precondition, and otherwise the claims that no run reaches.
 pub(super) fn unreached_claims(
@@ -38,7 +38,7 @@ pub(super) fn unreached_claims(
     });
     let (mut unreached, time) = (Vec::new(), deadline.share(0.1));
     let time = if some_run_ends { time.within(SHORT_TIME) } else { time };
-    for claim in claims.take(MOST_CLAIMS) {
+    for claim in claims.take(MAX_CLAIMS) {
         let is_certain =
             match solver.solve(logic, encoder.explained(claim.path), &[], &time.share(0.5)) {
                 Satisfiability::Impossible => true,

@@ -14,7 +14,7 @@ use crate::semantics::{FindingKind, Machine};
 use crate::syntax::{Assignments, Expr, ExprId, Span, Stmt, printable};
 
 /// Of a larger heap, so many entries are shown.
-const MOST_ENTRIES: usize = 40;
+const MAX_ENTRIES: usize = 40;
 
 pub(crate) fn error(error: &SolverError) -> String {
     const HELP: &str = "install Z3 with `apt-get install z3` or `pip install z3-solver`, or name it with --solver PATH";
@@ -108,8 +108,8 @@ pub(crate) fn mark(status: &ObligationStatus) -> (Ink, &'static str, &'static st
 }
 
 fn entries(heap: &Assignments) -> String {
-    let shown = named_heap(heap.iter().take(MOST_ENTRIES).map(|(name, value)| (name, Some(value))));
-    if heap.len() > MOST_ENTRIES { shown.replace('}', ", …}") } else { shown }
+    let shown = named_heap(heap.iter().take(MAX_ENTRIES).map(|(name, value)| (name, Some(value))));
+    if heap.len() > MAX_ENTRIES { shown.replace('}', ", …}") } else { shown }
 }
 
 /// `{x ↦ 1}`, with the input and the schedule if there are any.
@@ -278,7 +278,7 @@ impl ProofReport<'_> {
     fn refuted(&self, Refutation { trial, violation, heap }: &Refutation) -> Vec<Text> {
         let there = heap
             .store()
-            .take(MOST_ENTRIES + 1)
+            .take(MAX_ENTRIES + 1)
             .map(|(location, value)| (self.machine.label(&location), value.clone()));
         let is_opening = self.machine.program.root.sequence().next().is_some_and(|first| {
             first.span == violation.span && matches!(first.stmt, Stmt::Assert(_))

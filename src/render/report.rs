@@ -10,12 +10,12 @@ use crate::value::Value;
 
 /// Of a long list, this many entries are shown.
 pub(super) const SHOWN: usize = 20;
-pub(crate) const MOST_CELLS: usize = 1000;
+pub(crate) const MAX_CELLS_SHOWN: usize = 1000;
 
 /// A line for each global that is set.
 pub(crate) fn heap<'a>(machine: &'a Machine, heap: &'a Heap) -> impl Iterator<Item = String> + 'a {
     let set =
-        heap.globals().iter().filter_map(|&var| Some((var, contents(heap, var, MOST_CELLS)?)));
+        heap.globals().iter().filter_map(|&var| Some((var, contents(heap, var, MAX_CELLS_SHOWN)?)));
     set.map(|(var, contents)| format!("{} ↦ {contents}", machine.name(var)))
 }
 

@@ -9,7 +9,7 @@ use rand_pcg::Pcg32;
 use super::generate::{CONCURRENT, Case, SEQUENTIAL, case};
 use super::naive::{A, S, seq};
 use super::{for_all, load, run_to_end};
-use crate::grading::{Grader, Grading};
+use crate::grading::{GradeVerdict, Grader};
 use crate::load::{Loaded, RuleSource, rule_sets};
 use crate::render::{Charset, Notation, Signs, Style, canonical_text};
 use crate::semantics::{Ending, Machine, Output, Rule, Rules, Run, Schedule, Unset};
@@ -302,11 +302,11 @@ fn a_right_answer_with_one_part_made_unreadable_is_never_wrong() {
             let reason = crate::grading::report::reason(&loaded.machine, &grade, Charset::Unicode);
             assert_ne!(
                 grade.verdict(),
-                Grading::Wrong,
+                GradeVerdict::Wrong,
                 "{answer}\nline {:?}: {reason:?}",
                 grade.line
             );
-            garbled.set(garbled.get() + u32::from(grade.verdict() == Grading::Unreadable));
+            garbled.set(garbled.get() + u32::from(grade.verdict() == GradeVerdict::Unreadable));
         }
     });
     assert!(garbled.get() > 200, "{garbled:?}");
@@ -341,7 +341,7 @@ fn the_trace_that_whilst_prints_is_correct() {
             let reason = crate::grading::report::reason(machine, &grade, charset);
             assert_eq!(
                 grade.verdict(),
-                Grading::Correct,
+                GradeVerdict::Correct,
                 "{trace}\nline {:?}: {reason:?}",
                 grade.line
             );
@@ -368,14 +368,14 @@ fn a_right_trace_is_correct_in_any_notation_and_a_false_one_never() {
             )
         };
         let (verdict, shown) = graded(&lines, false);
-        assert_eq!(verdict, Grading::Correct, "{shown}");
+        assert_eq!(verdict, GradeVerdict::Correct, "{shown}");
         right.set(right.get() + 1);
         let mut spoiler = Dice(Pcg32::seed_from_u64(!seed));
         for _ in 0..if machine.can_branch() { 0 } else { 4 } {
             let mut changed = lines.clone();
             if spoil(machine, &mut changed, &mut spoiler) {
                 let (verdict, shown) = graded(&changed, true);
-                assert_ne!(verdict, Grading::Correct, "{shown}");
+                assert_ne!(verdict, GradeVerdict::Correct, "{shown}");
                 spoilt.set(spoilt.get() + 1);
             }
         }

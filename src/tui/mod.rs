@@ -15,9 +15,9 @@ use std::time::Instant;
 use anyhow::Result;
 
 use self::picker::{Picked, Picker};
-use self::state::app::{App, Errand};
+use self::state::app::{App, Request};
 use self::state::editor::Editor;
-use self::state::typing::Activity;
+use self::state::typing::Mode;
 use self::terminal::events::{Event, Events};
 use self::terminal::screen::Screen;
 pub(crate) use self::terminal::signals;
@@ -41,7 +41,7 @@ pub(crate) enum Start {
 }
 
 /// Makes sessions as the command line asks for them.
-pub(crate) trait Opener {
+pub(crate) trait SessionFactory {
     fn open(&mut self, origin: Origin) -> Result<Session>;
 
     /// One with no program yet, and the commands that set its stops once it has one.
@@ -51,7 +51,7 @@ pub(crate) trait Opener {
 pub(crate) fn run(
     appearance: Appearance,
     start: Start,
-    opener: &mut dyn Opener,
+    factory: &mut dyn SessionFactory,
     commands: Vec<Command>,
 ) -> Result<()> {
     let mut events = Events::start()?;
@@ -61,10 +61,10 @@ pub(crate) fn run(
         .then(|| pick(&mut Screen::enter(appearance)?, &mut events, appearance));
     let mut app = match (start, picked.transpose()?) {
         (Start::Run(session), _) => App::new(*session, commands),
-        (_, Some(Picked::Sample(sample))) => App::new(opener.open(sample.origin())?, commands),
+        (_, Some(Picked::Sample(sample))) => App::new(factory.open(sample.origin())?, commands),
         (_, Some(Picked::Nothing | Picked::Suspend)) => return Ok(()),
         (start, picked) => {
-            let (session, stops) = opener.blank()?;
+            let (session, stops) = factory.blank()?;
             let mut app = App::new(session, [stops, commands].concat());
             if let Some(Picked::New(text)) = picked {
                 pasted = text;
@@ -74,7 +74,7 @@ pub(crate) fn run(
             } else {
                 Editor::new("", None)
             };
-            app.mode = Activity::TypingFirst;
+            app.mode = Mode::TypingFirst;
             app.editor = Some(editor);
             app
         }
@@ -110,19 +110,19 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
         let request = app.request.take();
         rescue::keep(
             app.unsaved()
-                .filter(|_| !matches!(request, Some(Errand::Quit)))
+                .filter(|_| !matches!(request, Some(Request::Quit)))
                 .map(|editor| Arc::clone(&editor.program.source)),
         );
         match request {
-            Some(Errand::Quit) => return Ok(()),
-            Some(Errand::Suspend) if !screen::suspend() => {
+            Some(Request::Quit) => return Ok(()),
+            Some(Request::Suspend) if !screen::suspend() => {
                 app.say(Ink::Prose, "There is no shell to suspend to")
             }
-            Some(Errand::Edit(path)) => {
+            Some(Request::Edit(path)) => {
                 let edited = screen.leave_for(|| editor::edit(&path))?;
                 app.after_editing(edited);
             }
-            Some(Errand::Suspend) | None => {}
+            Some(Request::Suspend) | None => {}
         }
         if let Err(error) = events.watch(app.files()) {
             app.say(Ink::Bad, &format!("Saving will not reload the file ({error}); r does"));

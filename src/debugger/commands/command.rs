@@ -112,7 +112,7 @@ impl Movement {
 
 /// These leave a start that they share with another command to that command, so that adding one
 /// changes the meaning of no abbreviation.
-const YIELDING: &[&str] = &[
+const NEWER_COMMANDS: &[&str] = &[
     "input",
     "display",
     "undisplay",
@@ -132,8 +132,8 @@ pub(crate) fn verb_named(word: &str) -> Result<Verb, String> {
         return Ok(entry.verb);
     }
     let mut candidates: Vec<_> = full_names().filter(|name| name.starts_with(word)).collect();
-    if candidates.iter().any(|name| !YIELDING.contains(name)) {
-        candidates.retain(|name| !YIELDING.contains(name));
+    if candidates.iter().any(|name| !NEWER_COMMANDS.contains(name)) {
+        candidates.retain(|name| !NEWER_COMMANDS.contains(name));
     }
     match candidates.as_slice() {
         _ if word.is_empty() => Err("expected a command; `help` lists them".to_owned()),

@@ -6,7 +6,7 @@ use crate::debugger::Verb;
 use crate::load::rule_sets;
 use crate::semantics::Machine;
 
-const MOST: usize = 50;
+const MAX_CANDIDATES: usize = 50;
 
 /// Where the last word starts, and what it could become.
 pub(crate) fn completions<'a>(machine: &'a Machine, line: &str) -> (usize, Vec<&'a str>) {
@@ -65,7 +65,7 @@ pub(crate) fn completions<'a>(machine: &'a Machine, line: &str) -> (usize, Vec<&
         candidates
             .into_iter()
             .filter(|candidate| candidate.to_lowercase().starts_with(&typed))
-            .take(MOST)
+            .take(MAX_CANDIDATES)
             .collect(),
     )
 }

@@ -4,7 +4,7 @@ use crate::analysis::{Route, Search, SearchLimits};
 use crate::debugger::export::Export;
 use crate::debugger::history::script::Edit;
 use crate::debugger::session::Job;
-use crate::debugger::stops::Request;
+use crate::debugger::stops::StopRequest;
 use crate::debugger::stops::query::{Lookup, Query};
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session};
 use crate::load::saving::IfExists;
@@ -25,13 +25,15 @@ impl Session {
         self.here.pins.take();
         let message = match command {
             Command::Move(movement) => return Ok(self.begin(movement)),
-            Command::Watch(text) => self.toggle(&Request::Watch(text))?,
+            Command::Watch(text) => self.toggle(&StopRequest::Watch(text))?,
             Command::BreakLine { line, condition } => {
-                self.toggle(&Request::Line(line, condition))?
+                self.toggle(&StopRequest::Line(line, condition))?
             }
-            Command::BreakRule(name) => self.toggle(&Request::of_rule(self.machine(), &name)?)?,
+            Command::BreakRule(name) => {
+                self.toggle(&StopRequest::of_rule(self.machine(), &name)?)?
+            }
             Command::BreakProcedure { name, condition } => {
-                self.toggle(&Request::Procedure(name, condition))?
+                self.toggle(&StopRequest::Procedure(name, condition))?
             }
             Command::Display(text) => {
                 let message = self.display(&text)?;
@@ -44,7 +46,7 @@ impl Session {
             Command::Table => {
                 self.toggle_table()?;
                 self.look_ahead();
-                return Ok(Some(shown(if self.tabled.is_some() {
+                return Ok(Some(shown(if self.table_loop.is_some() {
                     Detail::Table
                 } else {
                     Detail::None
@@ -114,7 +116,7 @@ impl Session {
         Ok(Some(message.into()))
     }
 
-    fn toggle(&mut self, request: &Request) -> Result<String, String> {
+    fn toggle(&mut self, request: &StopRequest) -> Result<String, String> {
         self.stops_seen.clear();
         self.stops.toggle(&self.loaded.machine, request)
     }
@@ -158,7 +160,7 @@ impl Session {
         let query = self.query(text)?;
         if let Some(array) = query.as_variable().filter(|&var| self.machine().tree().is_array(var))
         {
-            let cells = report::contents(&self.here.heap, array, report::MOST_CELLS)
+            let cells = report::contents(&self.here.heap, array, report::MAX_CELLS_SHOWN)
                 .unwrap_or_else(|| "[]".to_owned());
             let message = format!("{} is {cells}", query.spelling());
             return Ok(Report { detail: Detail::Array(cells), ..message.into() });
@@ -186,7 +188,7 @@ impl Session {
 
     /// As the guard of a program of its own, which has the definitions and the variables in scope.
     fn derive(&self, text: &str) -> Result<(Machine, Derivation), CommandError> {
-        const MOST_NODES: usize = 10_000;
+        const MAX_NODES: usize = 10_000;
         let (query, machine, heap) = (self.query(text)?, self.machine(), &self.here.heap);
         let definitions = machine
             .tree()
@@ -198,14 +200,15 @@ impl Session {
             &format!("{};\n?({text}\n)", Vec::from_iter(definitions).join(";\n")),
         )?
         .program()?;
-        let held =
-            query.0.reads().flat_map(|var| heap.contents(&var.into()).take(report::MOST_CELLS));
-        let initial: Assignments =
-            held.map(|(location, value)| (machine.label(&location), value.clone())).collect();
-        let is_whole = query
+        let held = query
             .0
             .reads()
-            .all(|var| heap.array(var).is_none_or(|array| array.length() <= report::MOST_CELLS));
+            .flat_map(|var| heap.contents(&var.into()).take(report::MAX_CELLS_SHOWN));
+        let initial: Assignments =
+            held.map(|(location, value)| (machine.label(&location), value.clone())).collect();
+        let is_whole = query.0.reads().all(|var| {
+            heap.array(var).is_none_or(|array| array.length() <= report::MAX_CELLS_SHOWN)
+        });
         let expr = program
             .root
             .stmt
@@ -216,7 +219,7 @@ impl Session {
         initial.keys().for_each(|name| program.declare(name));
         let alone =
             Machine::new(program, machine.semantics.clone()).map_err(|error| error.message)?;
-        let derivation = derive_expression(&alone, &alone.start(&initial, &[]), expr, MOST_NODES);
+        let derivation = derive_expression(&alone, &alone.start(&initial, &[]), expr, MAX_NODES);
         let derivation = derivation.map_err(|error| words::no_derivation(machine, error))?;
         Ok((alone, derivation))
     }

@@ -3,29 +3,29 @@
 use crate::semantics::{Printed, Run};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Spacing {
+pub(crate) struct CheckpointSpacing {
     /// The effort between two checkpoints. Thinning doubles it.
     pub gap: u64,
     pub budget_bytes: usize,
 }
 
-impl Default for Spacing {
-    fn default() -> Spacing {
-        Spacing { gap: 1 << 14, budget_bytes: 32 << 20 }
+impl Default for CheckpointSpacing {
+    fn default() -> CheckpointSpacing {
+        CheckpointSpacing { gap: 1 << 14, budget_bytes: 32 << 20 }
     }
 }
 
 /// Never empty: the first is step 0, so every step stays reachable.
 pub(crate) struct Checkpoints {
     runs: Vec<Run>,
-    spacing: Spacing,
+    spacing: CheckpointSpacing,
     bytes: usize,
     /// Those of the last one. The larger it is, the later the next is due.
     last_bytes: usize,
 }
 
 impl Checkpoints {
-    pub fn new(start: Run, spacing: Spacing) -> Checkpoints {
+    pub fn new(start: Run, spacing: CheckpointSpacing) -> Checkpoints {
         Checkpoints { runs: vec![start], spacing, bytes: 0, last_bytes: 0 }
     }
 

@@ -5,7 +5,7 @@ pub(crate) mod script;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::debugger::history::checkpoints::{Checkpoints, Spacing};
+use crate::debugger::history::checkpoints::{CheckpointSpacing, Checkpoints};
 use crate::debugger::history::script::Script;
 use crate::semantics::{
     Bound, Cycle, CycleDetector, Ending, Machine, Observer, Output, Pause, Run, Schedule, State,
@@ -42,7 +42,7 @@ impl History {
         start: State,
         schedule: Schedule,
         step_limit: Option<u64>,
-        spacing: Spacing,
+        spacing: CheckpointSpacing,
     ) -> History {
         let origin = Run::new(start, Output::keeping(OUTPUT_KEPT));
         History {

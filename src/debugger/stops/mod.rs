@@ -13,7 +13,7 @@ use crate::semantics::{Machine, Rule, Rules};
 use crate::syntax::{Scope, Source, Span, Stmt, VarId};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Request {
+pub(crate) enum StopRequest {
     Watch(String),
     Line(usize, Option<String>),
     Procedure(String, Option<String>),
@@ -35,7 +35,7 @@ pub(crate) enum Trigger {
 
 pub(crate) struct StopPoint {
     pub number: usize,
-    pub request: Request,
+    pub request: StopRequest,
     /// An error if, after a reload, the program no longer has what it refers to.
     pub trigger: Result<Trigger, String>,
 }
@@ -46,8 +46,8 @@ pub(crate) struct Stops {
     numbers_given: usize,
 }
 
-impl Request {
-    pub fn of_rule(machine: &Machine, name: &str) -> Result<Request, String> {
+impl StopRequest {
+    pub fn of_rule(machine: &Machine, name: &str) -> Result<StopRequest, String> {
         // A rule that this program never uses is allowed: it just never stops.
         let rules = || machine.small_step_rules().iter();
         let signs = Signs::new(&machine.semantics, Charset::Unicode);
@@ -55,7 +55,7 @@ impl Request {
             .find(|&rule| {
                 machine.rule_name(rule).eq_ignore_ascii_case(name) || signs.name(rule) == name
             })
-            .map(Request::Rule)
+            .map(StopRequest::Rule)
             .ok_or_else(|| {
                 format!(
                     "there is no rule `{name:.40}` here{}",
@@ -65,15 +65,15 @@ impl Request {
     }
 
     /// The trigger, and the request in its standard spelling.
-    fn resolve(&self, machine: &Machine) -> Result<(Request, Trigger), String> {
+    fn resolve(&self, machine: &Machine) -> Result<(StopRequest, Trigger), String> {
         match self {
-            Request::Rule(rule) => {
+            StopRequest::Rule(rule) => {
                 let is_namesake =
                     |other: &Rule| machine.rule_name(*other) == machine.rule_name(*rule);
                 let rules = machine.small_step_rules().iter().filter(is_namesake);
                 Ok((self.clone(), Trigger::Rules(rules.collect())))
             }
-            Request::Procedure(name, condition) => {
+            StopRequest::Procedure(name, condition) => {
                 let procedures = machine.program.procedures.iter();
                 let entries = procedures
                     .clone()
@@ -96,13 +96,13 @@ impl Request {
                     format!("`{name:.40}` is neither a line number nor a procedure{hint}")
                 })?;
                 Ok((
-                    Request::Procedure(name.clone(), query.as_ref().map(Query::spelling)),
+                    StopRequest::Procedure(name.clone(), query.as_ref().map(Query::spelling)),
                     Trigger::Entry(entries),
                 ))
             }
-            Request::Watch(text) => {
+            StopRequest::Watch(text) => {
                 let query = Query::new(machine, text, Lookup::Anywhere)?;
-                let request = Request::Watch(query.spelling());
+                let request = StopRequest::Watch(query.spelling());
                 Ok((
                     request,
                     match query.as_variable() {
@@ -116,7 +116,7 @@ impl Request {
                     },
                 ))
             }
-            Request::Line(line, condition) => {
+            StopRequest::Line(line, condition) => {
                 let starts = statements_on(machine, *line)?;
                 let locals = locals_around(machine, starts[0].whole);
                 let query = condition
@@ -124,7 +124,7 @@ impl Request {
                     .map(|text| Query::new(machine, text, Lookup::InScope(&locals)))
                     .transpose()?;
                 Ok((
-                    Request::Line(*line, query.as_ref().map(Query::spelling)),
+                    StopRequest::Line(*line, query.as_ref().map(Query::spelling)),
                     Trigger::Line(starts, query),
                 ))
             }
@@ -133,12 +133,12 @@ impl Request {
 
     pub fn describe(&self, machine: &Machine) -> String {
         match self {
-            Request::Watch(text) => format!("watch {text}"),
-            Request::Line(line, None) => format!("break {line}"),
-            Request::Line(line, Some(condition)) => format!("break {line} if {condition}"),
-            Request::Procedure(name, None) => format!("break {name}"),
-            Request::Procedure(name, Some(condition)) => format!("break {name} if {condition}"),
-            Request::Rule(rule) => format!("break rule {}", machine.rule_name(*rule)),
+            StopRequest::Watch(text) => format!("watch {text}"),
+            StopRequest::Line(line, None) => format!("break {line}"),
+            StopRequest::Line(line, Some(condition)) => format!("break {line} if {condition}"),
+            StopRequest::Procedure(name, None) => format!("break {name}"),
+            StopRequest::Procedure(name, Some(condition)) => format!("break {name} if {condition}"),
+            StopRequest::Rule(rule) => format!("break rule {}", machine.rule_name(*rule)),
         }
     }
 }
@@ -217,7 +217,7 @@ impl Stops {
     pub(crate) fn toggle(
         &mut self,
         machine: &Machine,
-        request: &Request,
+        request: &StopRequest,
     ) -> Result<String, String> {
         let resolved = request.resolve(machine);
         let standard = resolved.as_ref().map_or(request, |(standard, _)| standard);
@@ -253,7 +253,7 @@ impl Stops {
     /// Ties every stop to a new program. A breakpoint goes along with its line.
     pub(crate) fn rebind(&mut self, old: &Source, machine: &Machine) {
         for stop in &mut self.list {
-            if let Request::Line(line, _) = &mut stop.request {
+            if let StopRequest::Line(line, _) = &mut stop.request {
                 let Some(new) = moved_line(old.text(), machine.source().text(), *line)
                     .filter(|_| stop.trigger.is_ok())
                 else {
@@ -296,7 +296,7 @@ impl Stops {
 
     pub fn breaks_on(&self, line: usize) -> bool {
         self.list.iter().any(|stop| {
-            stop.trigger.is_ok() && matches!(stop.request, Request::Line(at, _) if at == line)
+            stop.trigger.is_ok() && matches!(stop.request, StopRequest::Line(at, _) if at == line)
         })
     }
 }

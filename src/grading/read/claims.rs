@@ -4,12 +4,12 @@ use std::cell::Cell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::extent::{Defined, Finder};
+use super::extent::{Defined, ExtentFinder};
 use super::heap;
 use super::latex::INFERENCE;
 use super::plain::Plain;
 use super::scan::{Fragment, scan};
-use super::unread::{self, Sequel};
+use super::unread::{self, AfterHeap};
 use super::vocabulary::{Vocabulary, key, tokens};
 use crate::grading::labels::{RuleNames, is_distinctive};
 use crate::value::Value;
@@ -125,7 +125,7 @@ pub(in crate::grading) fn read<'a>(
         return Answer { claims: vec![(claim, plain.line_of(offset))], ..Answer::default() };
     }
     let scan_knowing = |defined: &Defined| {
-        scan(&plain.text, &Finder { vocabulary, rule_names, defined, work: Cell::new(0) })
+        scan(&plain.text, &ExtentFinder { vocabulary, rule_names, defined, work: Cell::new(0) })
     };
     let (mut defined, mut parts) = (Defined::default(), scan_knowing(&Defined::default()));
     for (part, ..) in &parts {
@@ -152,7 +152,7 @@ pub(in crate::grading) fn read<'a>(
             _ => {}
         }
     }
-    let finder = Finder { vocabulary, rule_names, defined: &defined, work: Cell::new(0) };
+    let finder = ExtentFinder { vocabulary, rule_names, defined: &defined, work: Cell::new(0) };
     let mut assembler = Assembler {
         plain,
         passed_over: String::new(),
@@ -193,9 +193,12 @@ pub(in crate::grading) fn read<'a>(
             Fragment::Configuration(written) => plain.text[..end].ends_with(written.heap),
             other => matches!(other, Fragment::Heap(..) | Fragment::NamedHeap(..)),
         };
-        let sequel =
-            if ends_in_heap { finder.sequel(&plain.text[end..]) } else { Sequel::Unrelated };
-        if sequel != Sequel::Unrelated {
+        let what_follows_heap = if ends_in_heap {
+            finder.what_follows_heap(&plain.text[end..])
+        } else {
+            AfterHeap::Unrelated
+        };
+        if what_follows_heap != AfterHeap::Unrelated {
             assembler.doubt(start);
             assembler.answer.doubtful_heaps.extend(if let Fragment::NamedHeap(name, _) = part {
                 Some(key(name))
@@ -204,7 +207,7 @@ pub(in crate::grading) fn read<'a>(
             });
         }
         assembler.take(part, start, end, follows_word);
-        if sequel == Sequel::UnreadUpdate {
+        if what_follows_heap == AfterHeap::UnreadUpdate {
             assembler.claim(Claim::Unreadable("this is not an update, such as s[x ↦ 1]"), end);
         }
     }

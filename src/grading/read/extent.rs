@@ -17,7 +17,7 @@ pub(super) struct Defined {
     pub statements: FxHashSet<String>,
 }
 
-pub(super) struct Finder<'a> {
+pub(super) struct ExtentFinder<'a> {
     pub vocabulary: &'a Vocabulary,
     pub rule_names: &'a RuleNames,
     pub defined: &'a Defined,
@@ -36,7 +36,7 @@ pub(super) enum Likelihood {
 
 /// What may end a statement, apart from a bracket that closes around it.
 #[derive(Clone, Copy, PartialEq)]
-enum Fence {
+enum StatementEnd {
     Nothing,
     Arrows,
     /// Arrows, labels, remarks and the end of a row.
@@ -56,7 +56,7 @@ fn is_unfinished(text: &str) -> bool {
         || LINKS.split(' ').any(|link| link.eq_ignore_ascii_case(word))
 }
 
-impl Finder<'_> {
+impl ExtentFinder<'_> {
     pub fn heap<'t>(&self, text: &'t str) -> Option<WrittenHeap<'t>> {
         let heap = WrittenHeap::at(text)?;
         self.work.set(self.work.get() + heap.text.len());
@@ -119,7 +119,7 @@ impl Finder<'_> {
     fn walk<T>(
         &self,
         text: &str,
-        fence: Fence,
+        fence: StatementEnd,
         mut visit: impl FnMut(usize, char) -> Option<T>,
     ) -> Result<T, usize> {
         let (mut depth, mut offset, mut previous) = (0usize, 0, ' ');
@@ -149,10 +149,10 @@ impl Finder<'_> {
         result
     }
 
-    fn is_fenced(&self, before: &str, rest: &str, previous: char, fence: Fence) -> bool {
+    fn is_fenced(&self, before: &str, rest: &str, previous: char, fence: StatementEnd) -> bool {
         let may_be_arrow = rest.starts_with(|c: char| "-=~".contains(c) || !c.is_ascii())
             && !"<|-=".contains(previous);
-        if fence != Fence::Nothing
+        if fence != StatementEnd::Nothing
             && may_be_arrow
             && let Some(end) = length(Production::maybe_arrow, rest)
         {
@@ -160,7 +160,7 @@ impl Finder<'_> {
             let end = rest[..end].find(' ').unwrap_or(end);
             return !self.is_implication(before, &rest[..end], rest[end..].trim_start_matches(' '));
         }
-        if fence != Fence::Anything {
+        if fence != StatementEnd::Anything {
             return false;
         }
         let is_final =
@@ -229,7 +229,7 @@ impl Finder<'_> {
                 || self.starts_definition(next)
                 || !self.is_code(next.split([' ', '\n']).next().unwrap_or_default())
         };
-        let end = self.walk(text, Fence::Anything, |offset, character| {
+        let end = self.walk(text, StatementEnd::Anything, |offset, character| {
             (character == ',' && is_next_definition(offset)).then_some(offset)
         });
         text[..end.unwrap_or_else(|end| end)].trim_end().len()
@@ -241,7 +241,7 @@ impl Finder<'_> {
             [('⟨', '⟩'), ('<', '>'), ('(', ')'), ('[', ']'), ('{', '}'), ('⟦', '⟧')];
         let (open, close) = BRACKETS.into_iter().find(|(open, _)| text.starts_with(*open))?;
         let inside = text[open.len_utf8()..].trim_start();
-        let fence = if open == '⟨' { Fence::Nothing } else { Fence::Arrows };
+        let fence = if open == '⟨' { StatementEnd::Nothing } else { StatementEnd::Arrows };
         let is_angled = "⟨<".contains(open);
         let least = if is_angled { Likelihood::Possible } else { Likelihood::Likely };
         let sides = |(program, heap, rest): (&'t str, WrittenHeap<'t>, &'t str)| {
@@ -277,7 +277,7 @@ impl Finder<'_> {
         &self,
         inside: &'t str,
         close: char,
-        fence: Fence,
+        fence: StatementEnd,
     ) -> Option<(&'t str, WrittenHeap<'t>, &'t str)> {
         let split = |offset: usize, character: char| {
             let rest = inside[offset..].strip_prefix([',', '|', ';', '/'])?.trim_start();
@@ -302,7 +302,7 @@ impl Finder<'_> {
         let end = if close == '>' {
             // Comparisons come before the bracket, so it is the last `>`.
             let mut last = None;
-            let _: Result<(), _> = self.walk(program, Fence::Arrows, |offset, character| {
+            let _: Result<(), _> = self.walk(program, StatementEnd::Arrows, |offset, character| {
                 let is_sign = program[..offset].ends_with(['-', '='])
                     || program[offset..].starts_with(">=") && !program[offset..].starts_with(">=>");
                 last = if character == '>' && !is_sign { Some(offset) } else { last };
@@ -317,7 +317,7 @@ impl Finder<'_> {
             });
             last?
         } else {
-            self.walk(program, Fence::Nothing, |offset, character| {
+            self.walk(program, StatementEnd::Nothing, |offset, character| {
                 (character == close).then_some(offset)
             })
             .ok()?
@@ -360,7 +360,7 @@ impl Finder<'_> {
                 (Written::new(Some(program), heap.text), text.len() - rest.len() + heap.text.len())
             })
         };
-        self.walk(text, Fence::Anything, split).ok()
+        self.walk(text, StatementEnd::Anything, split).ok()
     }
 }
 

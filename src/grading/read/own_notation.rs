@@ -26,7 +26,7 @@ struct Template {
 }
 
 /// A row with more places to try than this is left to the grammar.
-const MOST_ATTEMPTS: usize = 200;
+const MAX_ATTEMPTS: usize = 200;
 
 impl Template {
     fn new(text: &str, [first, second]: [&str; 2]) -> Template {
@@ -47,8 +47,8 @@ impl Template {
     /// Each way in which `inside` could fill the two placeholders, those at either end first.
     fn splits<'a>(&self, inside: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
         let [forward, backward]: [Vec<_>; 2] = [
-            inside.match_indices(&self.middle).take(MOST_ATTEMPTS).collect(),
-            inside.rmatch_indices(&self.middle).take(MOST_ATTEMPTS).collect(),
+            inside.match_indices(&self.middle).take(MAX_ATTEMPTS).collect(),
+            inside.rmatch_indices(&self.middle).take(MAX_ATTEMPTS).collect(),
         ];
         forward.into_iter().chain(backward).map(move |(at, middle)| {
             let (first, second) = (inside[..at].trim(), inside[at + middle.len()..].trim());

@@ -1,11 +1,11 @@
 //! Cuts an answer into its parts, in the order written. What is left over is prose.
 
 use super::claims::{Coverage, Steps, Written};
-use super::extent::{Finder, Found, Likelihood};
+use super::extent::{ExtentFinder, Found, Likelihood};
 use super::grammar::{Production, length, prefix};
 use super::heap::{self, Base};
 use super::vocabulary::{is_brief, key, tokens};
-use crate::grading::labels::Setting;
+use crate::grading::labels::LabelPosition;
 use crate::syntax::is_keyword;
 use crate::value::Value;
 
@@ -54,7 +54,7 @@ fn is_among(words: &str, word: &str) -> bool {
 }
 
 pub(super) struct Scanner<'a, 'f> {
-    finder: &'f Finder<'f>,
+    finder: &'f ExtentFinder<'f>,
     text: &'a str,
     after: After,
     /// Whether the last part, labels aside, is an arrow.
@@ -63,7 +63,10 @@ pub(super) struct Scanner<'a, 'f> {
     parts: Vec<(Fragment<'a>, usize, usize)>,
 }
 
-pub(super) fn scan<'a>(text: &'a str, finder: &Finder<'_>) -> Vec<(Fragment<'a>, usize, usize)> {
+pub(super) fn scan<'a>(
+    text: &'a str,
+    finder: &ExtentFinder<'_>,
+) -> Vec<(Fragment<'a>, usize, usize)> {
     /// Attempts that come to nothing cost about as much as looking at so many bytes.
     const PROSE_COST: usize = 100;
     let allowed = finder.work.get() + (4 * text.len()).max(50_000_000);
@@ -326,21 +329,21 @@ impl<'a> Scanner<'a, '_> {
         let is_statement = word.chars().all(|c| c.is_ascii_lowercase()) && is_keyword(word);
         let setting = match self.after {
             After::Arrow if self.text[..offset].ends_with(['^', '_']) || word.starts_with('_') => {
-                Setting::Bracketed
+                LabelPosition::Bracketed
             }
             _ if self.finder.vocabulary.variable(word).is_some() && !is_before_part
                 || self.finder.defined.heaps.contains(&key(word)) =>
             {
-                Setting::Variable
+                LabelPosition::Variable
             }
-            After::Square if next.starts_with([']', ',']) => Setting::Bracketed,
+            After::Square if next.starts_with([']', ',']) => LabelPosition::Bracketed,
             After::Margin | After::Sign | After::Arrow if is_statement && !is_before_part => {
-                Setting::InSentence
+                LabelPosition::InSentence
             }
-            After::Word if !is_among(CONNECTIVES, next_word) => Setting::InSentence,
-            After::Arrow | After::Connective => Setting::Apart,
-            _ if is_closed => Setting::Apart,
-            _ => Setting::InSentence,
+            After::Word if !is_among(CONNECTIVES, next_word) => LabelPosition::InSentence,
+            After::Arrow | After::Connective => LabelPosition::Apart,
+            _ if is_closed => LabelPosition::Apart,
+            _ => LabelPosition::InSentence,
         };
         self.push(
             if names.looks_like_one(word, setting) {

@@ -1,13 +1,13 @@
 //! Tells whether the text that was passed over beside a step may belong to that step.
 //! If it may, the step has not been read whole, and cannot be marked wrong.
 
-use super::extent::Finder;
+use super::extent::ExtentFinder;
 use super::grammar::{Production, length, starts_with};
 use super::vocabulary::tokens;
 
 /// What follows a heap that no bracket of a configuration closes.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Sequel {
+pub(super) enum AfterHeap {
     /// A label, an arrow, a reason or the end of the row.
     Unrelated,
     /// Something that may change the heap, as in `s with a set to 1`.
@@ -25,23 +25,23 @@ fn first_row(text: &str) -> &str {
     text[..text.floor_char_boundary(LONGEST)].split('\n').next().unwrap_or_default()
 }
 
-impl Finder<'_> {
-    pub fn sequel(&self, text: &str) -> Sequel {
+impl ExtentFinder<'_> {
+    pub fn what_follows_heap(&self, text: &str) -> AfterHeap {
         if let Some(inside) = text.trim_start().strip_prefix(['[', '{', '(']) {
             let inside = first_row(inside).split([']', '}', ')']).next().unwrap_or_default();
             let has_variable = tokens(inside).any(|word| self.vocabulary.variable(word).is_some());
             let is_label = length(Production::maybe_phrase, inside)
                 .is_some_and(|end| self.rule_names.is_known(&inside[..end]));
             return match text.starts_with(char::is_whitespace) {
-                _ if is_label => Sequel::Unrelated,
-                false => Sequel::UnreadUpdate,
+                _ if is_label => AfterHeap::Unrelated,
+                false => AfterHeap::UnreadUpdate,
                 true if has_variable
                     && (text.trim_start().starts_with('[')
                         || !text.trim_start_matches(' ').starts_with('\n')) =>
                 {
-                    Sequel::Doubtful
+                    AfterHeap::Doubtful
                 }
-                true => Sequel::Unrelated,
+                true => AfterHeap::Unrelated,
             };
         }
         let next = text.trim_start_matches([' ', ',', ';']);
@@ -56,7 +56,7 @@ impl Finder<'_> {
             || self.starts_definition(next)
             || ["and", "where"].contains(&word)
                 && (self.starts_definition(after_word) || after_word.starts_with("let "));
-        if is_unrelated { Sequel::Unrelated } else { Sequel::Doubtful }
+        if is_unrelated { AfterHeap::Unrelated } else { AfterHeap::Doubtful }
     }
 }
 

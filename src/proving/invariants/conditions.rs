@@ -4,7 +4,7 @@ use crate::syntax::{
     Expr, ExprId, Operator, OperatorKind, ParsedProgram, Role, Sort, Stmt, Tree, VarId,
 };
 
-const MOST: usize = 24;
+const MAX_CONDITIONS: usize = 24;
 
 /// `formula`, and the parts that its connectives join.
 fn parts(tree: &Tree, formula: ExprId) -> Vec<ExprId> {
@@ -34,7 +34,7 @@ fn counters(program: &ParsedProgram) -> Vec<(VarId, VarId)> {
         }
         _ => None,
     };
-    program.terms().filter_map(|term| counter(&term.stmt)).take(MOST).collect()
+    program.terms().filter_map(|term| counter(&term.stmt)).take(MAX_CONDITIONS).collect()
 }
 
 /// Guards and claims. A claim about `n` is also tried for the counter that runs up to `n`.
@@ -48,22 +48,22 @@ pub(in crate::proving) fn of(program: &mut ParsedProgram) -> Vec<ExprId> {
     let asserted = program
         .terms()
         .filter_map(|term| if let Stmt::Assert(p) = term.stmt { Some(p) } else { None });
-    let claims = Vec::from_iter(annotated.chain(asserted).take(MOST));
+    let claims = Vec::from_iter(annotated.chain(asserted).take(MAX_CONDITIONS));
     let guards = program.terms().flat_map(|term| match term.stmt {
         Stmt::While(p, _) | Stmt::Repeat(_, p) | Stmt::If(p, ..) => Some(p),
         _ => None,
     });
-    let wholes = Vec::from_iter(claims.iter().copied().chain(guards.take(MOST)));
+    let wholes = Vec::from_iter(claims.iter().copied().chain(guards.take(MAX_CONDITIONS)));
     let mut all = Vec::from_iter(
-        wholes.into_iter().flat_map(|whole| parts(&program.tree, whole)).take(4 * MOST),
+        wholes.into_iter().flat_map(|whole| parts(&program.tree, whole)).take(4 * MAX_CONDITIONS),
     );
     for (limit, counter) in counters(program) {
         let tree = &mut program.tree;
         let (counter, one) = (tree.build(Expr::Var(counter)), tree.numeral(1));
         let before = tree.binary(Operator::Subtract, counter, one);
-        for claim in
-            Vec::from_iter(claims.iter().flat_map(|&claim| tree.conjuncts(claim)).take(MOST))
-        {
+        for claim in Vec::from_iter(
+            claims.iter().flat_map(|&claim| tree.conjuncts(claim)).take(MAX_CONDITIONS),
+        ) {
             // Bounds and equations say the plain ones better.
             let is_plain = tree.subexpressions(claim).all(|part| {
                 matches!(tree[part], Expr::Var(_) | Expr::Numeral(_) | Expr::Binary(..))
@@ -76,7 +76,10 @@ pub(in crate::proving) fn of(program: &mut ParsedProgram) -> Vec<ExprId> {
     let mut distinct: Vec<ExprId> = Vec::new();
     for condition in all {
         let is_new = !distinct.iter().any(|&other| program.tree.reads_as(condition, other));
-        if distinct.len() < MOST && is_new && program.tree.mentions(condition).next().is_some() {
+        if distinct.len() < MAX_CONDITIONS
+            && is_new
+            && program.tree.mentions(condition).next().is_some()
+        {
             distinct.push(condition);
         }
     }

@@ -16,10 +16,10 @@ use crate::proving::{Deadline, Problem};
 use crate::syntax::{Expr, ExprId, Scope, Tree, VarId};
 use crate::value::Value;
 
-const MOST_VARIABLES: usize = 12;
-const MOST_CONSTANTS: usize = 12;
+const MAX_VARIABLES: usize = 12;
+const MAX_CONSTANTS: usize = 12;
 /// So many conditions split the heaps into cases.
-const MOST_SPLITS: usize = 8;
+const MAX_SPLITS: usize = 8;
 
 /// How much is guessed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,7 +58,7 @@ fn features(problem: &Problem, cut: &CutLoop) -> LoopFeatures {
         cut.variables.iter().copied().filter(|var| read.contains(var) || is_changed(*var)),
     );
     variables.sort_by_key(|&var| (!is_changed(var), !in_loop.contains(&var)));
-    variables.truncate(MOST_VARIABLES);
+    variables.truncate(MAX_VARIABLES);
     // The counter comes before what is computed from it, so that equations give that in its terms.
     let tested = Vec::from_iter(
         cut.term
@@ -84,7 +84,7 @@ fn features(problem: &Problem, cut: &CutLoop) -> LoopFeatures {
     let constants = BTreeSet::from_iter(
         numerals.chain(problem.fixed.heap.values()).map(|value| value.to_big().into_owned()),
     );
-    let constants = constants.into_iter().rev().take(MOST_CONSTANTS).chain([0, 2].map(IBig::from));
+    let constants = constants.into_iter().rev().take(MAX_CONSTANTS).chain([0, 2].map(IBig::from));
     let thresholds = constants
         .flat_map(|constant| [-1, 0, 1].map(|offset| &constant + offset))
         .flat_map(|bound: IBig| [-&bound, bound]);
@@ -112,7 +112,7 @@ impl Guess {
             .extract_if(.., |condition| tree.subexpressions(*condition).any(is_hard))
             .collect();
         let splits = if guess_kind == GuessKind::Cases {
-            features.conditions.len().min(MOST_SPLITS)
+            features.conditions.len().min(MAX_SPLITS)
         } else {
             0
         };

@@ -7,7 +7,7 @@ use super::equations::{Equations, Monomial};
 use crate::syntax::{Expr, ExprId, Operator, Tree, VarId};
 
 /// A longer equation with products is an accident of the heaps seen, and makes the solver slow.
-const MOST_SUMMANDS: usize = 7;
+const MAX_SUMMANDS: usize = 7;
 const LARGEST_COEFFICIENT: u32 = 1_000_000;
 const LARGEST_MODULUS: u32 = 1000;
 
@@ -127,7 +127,7 @@ impl Abstraction {
             .into_iter()
             .filter(|sum| sum.iter().flat_map(|(_, monomial)| monomial).any(is_changed));
         let equations = equations.filter_map(|sum| {
-            let is_brief = sum.len() <= MOST_SUMMANDS
+            let is_brief = sum.len() <= MAX_SUMMANDS
                 && sum
                     .iter()
                     .all(|(number, _)| number.unsigned_abs() <= LARGEST_COEFFICIENT.into());

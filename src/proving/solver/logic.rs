@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use crate::proving::Deadline;
 use crate::value::Value;
 
-const MOST_NODES: usize = 1_000_000;
+const MAX_NODES: usize = 1_000_000;
 /// Larger numbers are left for the solver to compute.
-const MOST_FOLDED_BITS: usize = 4096;
+const MAX_FOLDED_BITS: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Formula(pub(super) usize);
@@ -110,7 +110,7 @@ impl Logic {
 
     /// For those who build formulas: whether to stop, for lack of time or memory.
     pub fn gives_up(&self) -> bool {
-        if self.nodes.borrow().len() > MOST_NODES || self.deadline.is_over() {
+        if self.nodes.borrow().len() > MAX_NODES || self.deadline.is_over() {
             self.abandon();
         }
         self.is_abandoned()
@@ -195,7 +195,7 @@ impl Logic {
 
     fn arithmetic(&self, head: Head, left: Formula, right: Formula) -> Formula {
         let known = self.literal(left).zip(self.literal(right));
-        let Some((a, b)) = known.filter(|(a, b)| a.bits() + b.bits() <= MOST_FOLDED_BITS) else {
+        let Some((a, b)) = known.filter(|(a, b)| a.bits() + b.bits() <= MAX_FOLDED_BITS) else {
             return self.make(head, &[left, right], Type::Int);
         };
         let is_plain = a >= Value::ZERO && b.is_positive();

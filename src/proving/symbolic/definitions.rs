@@ -12,9 +12,9 @@ use crate::syntax::{Expr, Tree};
 /// How often a call on unknown numbers is unfolded. Z3 gets slow on more.
 const UNFOLDINGS: usize = 2;
 /// Calls on numerals are unfolded to the end, up to so many.
-const MOST_CALLS: usize = 300;
+const MAX_CALLS: usize = 300;
 /// So many of a definition's numbers are searched for one that shrinks.
-const MOST_MEASURED: usize = 4;
+const MAX_MEASURED: usize = 4;
 /// Any floor makes a measure that shrinks come to an end.
 const LEAST_MEASURE: i64 = -1000;
 
@@ -133,7 +133,7 @@ impl Encoder<'_> {
 
         let places =
             (0..arguments.len()).filter(|&place| logic.type_of(arguments[place]) == Type::Int);
-        let places = Vec::from_iter(places.take(MOST_MEASURED));
+        let places = Vec::from_iter(places.take(MAX_MEASURED));
         let measures = |arguments: &[Formula]| {
             let numbers = Vec::from_iter(places.iter().map(|&place| arguments[place]));
             let gaps = numbers
@@ -201,7 +201,7 @@ impl Encoder<'_> {
             let mut equations = Vec::new();
             for call in calls {
                 let is_wanted =
-                    level < UNFOLDINGS || seen.len() < MOST_CALLS && call.1.iter().all(is_concrete);
+                    level < UNFOLDINGS || seen.len() < MAX_CALLS && call.1.iter().all(is_concrete);
                 is_complete &= is_wanted || seen.contains(&call);
                 if is_wanted && seen.insert(call.clone()) {
                     equations.push(self.equation(call.0, &call.1));

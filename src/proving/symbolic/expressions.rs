@@ -8,7 +8,7 @@ use crate::syntax::{
 };
 
 /// The text of a formula doubles with each.
-const MOST_NESTED_QUANTIFIERS: usize = 8;
+const MAX_NESTED_QUANTIFIERS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum FaultEffect {
@@ -112,7 +112,7 @@ impl Translator<'_> {
 
     /// Abandons the formula if it nests too deep. Returns whether it is abandoned.
     pub fn gives_up(&self) -> bool {
-        if self.depth > 2 * MAX_NESTING || self.quantifiers > MOST_NESTED_QUANTIFIERS {
+        if self.depth > 2 * MAX_NESTING || self.quantifiers > MAX_NESTED_QUANTIFIERS {
             self.encoder.logic.abandon();
         }
         self.encoder.logic.is_abandoned()

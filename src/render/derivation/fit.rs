@@ -122,14 +122,14 @@ fn with_legend(
 
 /// The entries of `legend` for the names in `lines`, and for those in the entries themselves.
 pub(crate) fn legend_of(lines: &[Text], legend: &[Text], width: usize) -> Vec<Text> {
-    const MOST_NAMES: usize = 500;
+    const MAX_NAMES: usize = 500;
     let names = |line: &Text| {
         Vec::from_iter(
             line.pieces().filter(|piece| piece.1 == Ink::Meta).map(|piece| piece.0.to_owned()),
         )
     };
     let (mut wanted, mut found) = (Vec::from_iter(lines.iter().flat_map(names)), BTreeSet::new());
-    for position in 0..MOST_NAMES {
+    for position in 0..MAX_NAMES {
         let Some(name) = wanted.get(position) else { break };
         let defines = |entry: &Text| entry.pieces().next().is_some_and(|piece| piece.0 == name);
         if let Some(entry) = legend.iter().position(defines).filter(|&entry| found.insert(entry)) {

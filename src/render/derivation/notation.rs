@@ -265,12 +265,12 @@ impl<'a> Notation<'a> {
 
     /// `base[x ↦ 1]`, if `heap` differs from the heap of that name in little.
     fn as_update(&self, heap: &Bindings, (base, name): &(Bindings, String)) -> Option<Text> {
-        const MOST_UPDATES: usize = 2;
+        const MAX_UPDATES: usize = 2;
         let machine = self.machine;
         let is_new = |(var, value): &(Location, &Value)| base.namesake(machine, var) != Some(value);
-        let updates: Vec<_> = entries(heap).filter(is_new).take(MOST_UPDATES + 1).collect();
+        let updates: Vec<_> = entries(heap).filter(is_new).take(MAX_UPDATES + 1).collect();
         let keeps_all = entries(base).all(|(var, _)| heap.namesake(machine, &var).is_some());
-        if updates.len() > MOST_UPDATES || !keeps_all {
+        if updates.len() > MAX_UPDATES || !keeps_all {
             return None;
         }
         let base = Text::of(self.charset, Ink::Meta, name);

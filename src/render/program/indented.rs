@@ -23,7 +23,7 @@ pub(crate) enum Marker {
     Idle,
 }
 
-pub(crate) trait Guide {
+pub(crate) trait ThreadMarkers {
     fn marker(&self, thread: ThreadId) -> Marker;
 
     /// The number of the thread that is `side` of the `par` at `whole`.
@@ -39,7 +39,7 @@ struct Indenter<'a> {
     tree: &'a Tree,
     signs: Signs<'a>,
     charset: Charset,
-    guide: &'a dyn Guide,
+    markers: &'a dyn ThreadMarkers,
     /// Whether lines have been left out.
     is_cut: bool,
     gutter: usize,
@@ -60,13 +60,13 @@ pub(crate) fn indented(
     term: &Term,
     signs: Signs<'_>,
     (width, height): (usize, usize),
-    guide: &dyn Guide,
+    markers: &dyn ThreadMarkers,
 ) -> (Vec<Text>, usize) {
     let mut page = Indenter {
         tree,
         signs,
         charset: signs.charset,
-        guide,
+        markers,
         is_cut: false,
         gutter: 2,
         width,
@@ -112,7 +112,7 @@ impl Indenter<'_> {
     fn term(&mut self, term: &Term, depth: usize, suffix: &str) {
         if let Provenance::Next(thread) = term.provenance {
             (self.pending, self.remaining) =
-                (Some(self.guide.marker(ThreadId(thread))), self.share);
+                (Some(self.markers.marker(ThreadId(thread))), self.share);
         }
         let mut items = term.sequence().peekable();
         while let Some(item) = items.next() {
@@ -134,10 +134,10 @@ impl Indenter<'_> {
     fn threads(&mut self, term: &Term, depth: usize, is_followed: bool) {
         let (mut sides, mut last, mut whole) = (Vec::new(), term, term.span);
         while let Stmt::Par(left, right) = &last.stmt {
-            sides.push((left, self.guide.lane(last.span, left, false)));
+            sides.push((left, self.markers.lane(last.span, left, false)));
             (whole, last) = (last.span, right);
         }
-        sides.push((last, self.guide.lane(whole, last, true)));
+        sides.push((last, self.markers.lane(whole, last, true)));
         let column_width = (self.width + 1) / sides.len();
         let is_side_by_side = column_width >= NARROWEST_COLUMN;
         let (width, share) = match is_side_by_side {

@@ -7,7 +7,7 @@ use crate::syntax::{ExprId, ParsedProgram, Piece, Progress, Stmt, Term, printabl
 
 const INDENT: usize = 2;
 
-struct Handout<'a> {
+struct OutlineWriter<'a> {
     outline: &'a Outline,
     signs: Signs<'a>,
     verdict: ProofVerdict,
@@ -22,7 +22,7 @@ pub(crate) fn outline_lines(
     verdict: ProofVerdict,
     signs: Signs<'_>,
 ) -> Vec<(usize, Text)> {
-    let mut sheet = Handout { outline, signs, verdict, lines: Vec::new() };
+    let mut sheet = OutlineWriter { outline, signs, verdict, lines: Vec::new() };
     for (comment, _) in
         program.comment_lines().filter(|(comment, _)| comment.starts_with("whilst:"))
     {
@@ -47,7 +47,7 @@ pub(crate) fn outline_lines(
     sheet.lines
 }
 
-impl Handout<'_> {
+impl OutlineWriter<'_> {
     fn line(&mut self, depth: usize, write: impl FnOnce(&mut Printer<'_>)) {
         let mut text = Text::new(self.signs.charset);
         write(

@@ -25,7 +25,7 @@ impl Style {
 
 /// Where a statement stands, which decides its brackets.
 #[derive(Clone, Copy, PartialEq)]
-enum Surroundings {
+enum Placement {
     /// Between brackets or keywords that end it.
     Whole,
     /// Before a `;`.
@@ -122,7 +122,7 @@ impl<'a> Printer<'a> {
 
     /// A statement with its outermost construct written out.
     pub fn definition(&mut self, term: &Term) {
-        self.expanded(term, Surroundings::Whole);
+        self.expanded(term, Placement::Whole);
     }
 
     /// Writes the abbreviation of a statement, if it is to have one.
@@ -136,14 +136,14 @@ impl<'a> Printer<'a> {
         name.map(|name| self.text.push(Ink::Meta, name)).is_some()
     }
 
-    fn stmt(&mut self, term: &Term, place: Surroundings) {
+    fn stmt(&mut self, term: &Term, place: Placement) {
         if !self.text.is_cut() && !self.named(term) {
             self.expanded(term, place);
         }
     }
 
-    fn expanded(&mut self, term: &Term, place: Surroundings) {
-        use Surroundings::{Body, First, Inner, Whole};
+    fn expanded(&mut self, term: &Term, place: Placement) {
+        use Placement::{Body, First, Inner, Whole};
         let pieces = term.stmt.pieces();
         let is_infix = matches!(pieces.first(), Some(Piece::Body(_)));
         let open_bodies = pieces.iter().filter(|piece| matches!(piece, Piece::Body(_))).count();
@@ -186,9 +186,9 @@ impl<'a> Printer<'a> {
     fn rest(&mut self, mut term: &Term, is_followed: bool) {
         while !self.text.is_cut() && !self.named(term) {
             let Stmt::Seq(first, rest) = &term.stmt else {
-                return self.expanded(term, Surroundings::Body { is_followed });
+                return self.expanded(term, Placement::Body { is_followed });
             };
-            self.stmt(first, Surroundings::First);
+            self.stmt(first, Placement::First);
             self.symbol("; ");
             term = rest;
         }
@@ -207,7 +207,7 @@ impl<'a> Printer<'a> {
             }
             Piece::Held(var, None) => _ = self.variable(var),
             Piece::Target(address) => _ = self.text.push(Ink::Number, &address.to_string()),
-            Piece::Enclosed(body) | Piece::Body(body) => self.stmt(body, Surroundings::Whole),
+            Piece::Enclosed(body) | Piece::Body(body) => self.stmt(body, Placement::Whole),
         }
     }
 

@@ -28,7 +28,7 @@ pub(crate) enum Ink {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Stroke {
+struct Segment {
     end: usize,
     ink: Ink,
     is_marked: bool,
@@ -37,7 +37,7 @@ struct Stroke {
 #[derive(Clone, Debug)]
 pub(crate) struct Text {
     string: String,
-    pieces: Vec<Stroke>,
+    pieces: Vec<Segment>,
     width: usize,
     limit: usize,
     is_cut: bool,
@@ -198,7 +198,7 @@ impl Text {
         let (end, is_marked) = (self.string.len(), self.is_marking);
         match self.pieces.last_mut() {
             Some(last) if (last.ink, last.is_marked) == (ink, is_marked) => last.end = end,
-            _ => self.pieces.push(Stroke { end, ink, is_marked }),
+            _ => self.pieces.push(Segment { end, ink, is_marked }),
         }
     }
 

@@ -9,7 +9,7 @@ use crate::semantics::{Evaluator, Finding, FindingKind, Heap, Machine, Purpose, 
 use crate::syntax::{Annotation, Expr, ExprId, Operator, Scope, Stmt, Term};
 
 /// More would bury the first ones, and slow every later check.
-const MOST_FAILURES: usize = 100;
+const MAX_FAILURES: usize = 100;
 
 impl Machine {
     /// The truth of an annotation. It is undecided if it mentions a logical variable that has no value.
@@ -94,7 +94,7 @@ impl Rewriter<'_> {
         self.step.has_checked_annotation |= !annotations.is_empty();
         for &Annotation { formula, span, .. } in annotations {
             let is_news = self.heap.findings(KIND).all(|finding| finding.span != span)
-                && self.heap.findings(KIND).count() < MOST_FAILURES;
+                && self.heap.findings(KIND).count() < MAX_FAILURES;
             if !is_news {
                 continue;
             }

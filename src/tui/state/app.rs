@@ -8,7 +8,7 @@ use super::editor::Editor;
 use super::overlay::{Content, Overlay};
 use super::prompt::Prompt;
 use super::quiz::Quiz;
-use super::typing::Activity;
+use super::typing::Mode;
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session, Stop};
 use crate::load::LoadError;
 use crate::render::{Charset, Ink, Signs};
@@ -23,7 +23,7 @@ const SAVE_SETTLES: Duration = Duration::from_millis(120);
 pub(crate) const PACES: [u64; 7] = [2000, 1000, 500, 250, 100, 40, 10];
 
 /// What only the owner of the terminal can do.
-pub(crate) enum Errand {
+pub(crate) enum Request {
     Quit,
     Suspend,
     Edit(PathBuf),
@@ -40,7 +40,7 @@ pub(crate) struct Selection {
 
 pub(crate) struct App {
     pub session: Session,
-    pub mode: Activity,
+    pub mode: Mode,
     /// It keeps its text while the program is stepped.
     pub editor: Option<Editor>,
     pub focus: Pane,
@@ -69,7 +69,7 @@ pub(crate) struct App {
     /// When auto-play takes its next step, if it is on.
     pub plays_at: Option<Instant>,
     pub pace: usize,
-    pub request: Option<Errand>,
+    pub request: Option<Request>,
     /// How far the residual program can be scrolled, as far as is known.
     pub furthest_scroll: usize,
     /// The commands of `-x` that have not run yet.
@@ -83,7 +83,7 @@ impl App {
     pub fn new(session: Session, commands: Vec<Command>) -> App {
         let mut app = App {
             session,
-            mode: Activity::Stepping,
+            mode: Mode::Stepping,
             editor: None,
             focus: Pane::Heap,
             is_zoomed: false,
@@ -139,7 +139,7 @@ impl App {
 
     /// When `tick` has something to do; `None` while idle.
     pub fn wakes_at(&self) -> Option<Instant> {
-        if self.mode != Activity::Stepping {
+        if self.mode != Mode::Stepping {
             return self.reloads_at;
         }
         let is_busy = self.session.is_working() || !self.queue.is_empty();
@@ -150,7 +150,7 @@ impl App {
         if self.reloads_at.take_if(|due| *due <= now).is_some() {
             self.reload_if_changed();
         }
-        if self.mode != Activity::Stepping {
+        if self.mode != Mode::Stepping {
             return;
         }
         if !self.session.is_working() && self.plays_at.is_some_and(|due| due <= now) {

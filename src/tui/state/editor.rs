@@ -30,27 +30,27 @@ pub(crate) struct Editor {
     /// The text as it has been read, or as far as colouring needs.
     pub program: ParsedProgram,
     pub error: Option<Diagnostic>,
-    pub question: Option<Dialogue>,
+    pub question: Option<EditorQuestion>,
     /// Stays until the next key.
     pub notice: Option<String>,
 }
 
-pub(crate) enum Dialogue {
+pub(crate) enum EditorQuestion {
     Quit,
-    Name(Input, Afterwards),
-    Overwrite(PathBuf, Afterwards),
+    Name(Input, AfterSave),
+    Overwrite(PathBuf, AfterSave),
     /// Saving would lose bytes, because of the line with this number.
-    Lossy(usize, Afterwards),
+    Lossy(usize, AfterSave),
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Afterwards {
+pub(crate) enum AfterSave {
     Stay,
     Quit,
 }
 
 /// What a key in the editor asks of the debugger.
-pub(crate) enum Wish {
+pub(crate) enum EditorAction {
     Nothing,
     Run,
     Saved,
@@ -177,10 +177,10 @@ impl Editor {
         self.check(CHECKED_AS_TYPED);
     }
 
-    pub fn handle(&mut self, event: &Event) -> Wish {
+    pub fn handle(&mut self, event: &Event) -> EditorAction {
         match (event, &mut self.question) {
             (Event::Paste(text), None) => self.paste(text),
-            (Event::Paste(text), Some(Dialogue::Name(input, _))) => {
+            (Event::Paste(text), Some(EditorQuestion::Name(input, _))) => {
                 *input = format!("{}{}", input.value(), text.trim()).into()
             }
             (&Event::Key(key), _) if key.kind != KeyEventKind::Release => {
@@ -192,10 +192,10 @@ impl Editor {
             }
             _ => {}
         }
-        Wish::Nothing
+        EditorAction::Nothing
     }
 
-    fn press(&mut self, key: KeyEvent) -> Wish {
+    fn press(&mut self, key: KeyEvent) -> EditorAction {
         const PAGE: usize = 15;
         match (key.code, key.modifiers == KeyModifiers::CONTROL) {
             (KeyCode::Char('r'), true) | (KeyCode::F(5), _) => {
@@ -203,11 +203,15 @@ impl Editor {
                 self.go_to_error();
                 self.notice =
                     self.error.as_ref().map(|_| "Mend this first; the cursor is on it".to_owned());
-                return if self.error.is_none() { Wish::Run } else { Wish::Nothing };
+                return if self.error.is_none() {
+                    EditorAction::Run
+                } else {
+                    EditorAction::Nothing
+                };
             }
-            (KeyCode::Char('s'), true) => return self.save(Afterwards::Stay),
+            (KeyCode::Char('s'), true) => return self.save(AfterSave::Stay),
             (KeyCode::Char('q' | 'c'), true) => return self.quit(),
-            (KeyCode::Esc, _) => return Wish::Leave,
+            (KeyCode::Esc, _) => return EditorAction::Leave,
             (KeyCode::Char('z'), true) => _ = self.area.undo(),
             (KeyCode::Char('y'), true) => _ = self.area.redo(),
             (KeyCode::Char('v'), true) => _ = self.area.paste(),
@@ -222,19 +226,19 @@ impl Editor {
             {
                 self.area.insert_char(sign)
             }
-            _ if !self.area.input(key) => return Wish::Nothing,
+            _ if !self.area.input(key) => return EditorAction::Nothing,
             _ => {}
         }
         self.check(CHECKED_AS_TYPED);
-        Wish::Nothing
+        EditorAction::Nothing
     }
 
-    pub fn quit(&mut self) -> Wish {
-        self.question = self.is_unsaved().then_some(Dialogue::Quit);
-        if self.is_unsaved() { Wish::Nothing } else { Wish::Quit }
+    pub fn quit(&mut self) -> EditorAction {
+        self.question = self.is_unsaved().then_some(EditorQuestion::Quit);
+        if self.is_unsaved() { EditorAction::Nothing } else { EditorAction::Quit }
     }
 
-    fn answer(&mut self, question: Dialogue, key: KeyEvent) -> Wish {
+    fn answer(&mut self, question: EditorQuestion, key: KeyEvent) -> EditorAction {
         let letter = key
             .code
             .as_char()
@@ -244,19 +248,19 @@ impl Editor {
             key.code == KeyCode::Esc || key.code == KeyCode::Char('c') && letter.is_none();
         match (question, letter) {
             _ if cancels => {}
-            (Dialogue::Quit, Some('s')) => return self.save(Afterwards::Quit),
-            (Dialogue::Quit, Some('d')) => return Wish::Quit,
-            (Dialogue::Lossy(_, then), Some('y')) => return self.save_in_place(then),
-            (Dialogue::Lossy(_, then), Some('n')) => {
-                self.question = Some(Dialogue::Name(Input::default(), then))
+            (EditorQuestion::Quit, Some('s')) => return self.save(AfterSave::Quit),
+            (EditorQuestion::Quit, Some('d')) => return EditorAction::Quit,
+            (EditorQuestion::Lossy(_, then), Some('y')) => return self.save_in_place(then),
+            (EditorQuestion::Lossy(_, then), Some('n')) => {
+                self.question = Some(EditorQuestion::Name(Input::default(), then))
             }
-            (Dialogue::Overwrite(path, then), Some('y')) => {
+            (EditorQuestion::Overwrite(path, then), Some('y')) => {
                 return self.write(path, IfExists::Replace, then);
             }
-            (Dialogue::Overwrite(_, then), Some('n')) => {
-                self.question = Some(Dialogue::Name(Input::default(), then))
+            (EditorQuestion::Overwrite(_, then), Some('n')) => {
+                self.question = Some(EditorQuestion::Name(Input::default(), then))
             }
-            (Dialogue::Name(input, then), _)
+            (EditorQuestion::Name(input, then), _)
                 if key.code == KeyCode::Enter && !input.value().trim().is_empty() =>
             {
                 let mut path = path_of(input.value().trim());
@@ -265,42 +269,42 @@ impl Editor {
                 }
                 return self.write(path, IfExists::Refuse, then);
             }
-            (Dialogue::Name(mut input, then), _) => {
+            (EditorQuestion::Name(mut input, then), _) => {
                 input.handle_event(&Event::Key(key));
-                self.question = Some(Dialogue::Name(input, then));
+                self.question = Some(EditorQuestion::Name(input, then));
             }
             (other, _) => self.question = Some(other),
         }
-        Wish::Nothing
+        EditorAction::Nothing
     }
 
     fn reencoded(&self) -> Reencoded {
         reencode(self.on_disk.as_deref().unwrap_or_default(), self.area.lines())
     }
 
-    fn save(&mut self, then: Afterwards) -> Wish {
-        self.question = self.reencoded().lossy_line.map(|line| Dialogue::Lossy(line, then));
-        if self.question.is_some() { Wish::Nothing } else { self.save_in_place(then) }
+    fn save(&mut self, then: AfterSave) -> EditorAction {
+        self.question = self.reencoded().lossy_line.map(|line| EditorQuestion::Lossy(line, then));
+        if self.question.is_some() { EditorAction::Nothing } else { self.save_in_place(then) }
     }
 
-    fn save_in_place(&mut self, then: Afterwards) -> Wish {
+    fn save_in_place(&mut self, then: AfterSave) -> EditorAction {
         let Some(path) = self.path.clone() else {
-            self.question = Some(Dialogue::Name(Input::default(), then));
-            return Wish::Nothing;
+            self.question = Some(EditorQuestion::Name(Input::default(), then));
+            return EditorAction::Nothing;
         };
         let is_as_read = self.on_disk.is_some() && self.on_disk == bytes_of(&path);
         self.write(path, if is_as_read { IfExists::Replace } else { IfExists::Refuse }, then)
     }
 
-    fn write(&mut self, path: PathBuf, if_exists: IfExists, then: Afterwards) -> Wish {
+    fn write(&mut self, path: PathBuf, if_exists: IfExists, then: AfterSave) -> EditorAction {
         let bytes = self.reencoded().bytes;
         match save(&path, &bytes[..], if_exists) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-                self.question = Some(Dialogue::Overwrite(path, then))
+                self.question = Some(EditorQuestion::Overwrite(path, then))
             }
             Err(error) => {
                 self.notice = Some(why_unwritten(&path, &error));
-                self.question = Some(Dialogue::Name(Input::default(), then));
+                self.question = Some(EditorQuestion::Name(Input::default(), then));
             }
             Ok(()) => {
                 self.notice = Some(format!("Saved {}", path.display()));
@@ -308,10 +312,14 @@ impl Editor {
                 (self.path, self.on_disk, self.kept) =
                     (Some(path), Some(bytes), self.area.lines().to_vec());
                 self.check(CHECKED_AS_TYPED);
-                return if then == Afterwards::Quit { Wish::Quit } else { Wish::Saved };
+                return if then == AfterSave::Quit {
+                    EditorAction::Quit
+                } else {
+                    EditorAction::Saved
+                };
             }
         }
-        Wish::Nothing
+        EditorAction::Nothing
     }
 }
 

@@ -2,14 +2,14 @@
 
 use crossterm::event::Event;
 
-use super::app::{App, Errand};
-use super::editor::{Editor, Wish};
+use super::app::{App, Request};
+use super::editor::{Editor, EditorAction};
 use crate::debugger::{Command, CommandError};
 use crate::load::LoadError;
 use crate::render::Ink;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Activity {
+pub(crate) enum Mode {
     Stepping,
     Typing,
     /// No program has been run yet.
@@ -19,7 +19,7 @@ pub(crate) enum Activity {
 impl App {
     /// The editor, if it is on the screen.
     pub fn typing(&self) -> Option<&Editor> {
-        self.editor.as_ref().filter(|_| self.mode != Activity::Stepping)
+        self.editor.as_ref().filter(|_| self.mode != Mode::Stepping)
     }
 
     pub fn unsaved(&self) -> Option<&Editor> {
@@ -37,23 +37,23 @@ impl App {
                 origin.path(),
             ));
         }
-        (self.mode, self.overlay) = (Activity::Typing, None);
+        (self.mode, self.overlay) = (Mode::Typing, None);
     }
 
     pub fn type_into_editor(&mut self, event: &Event) {
         let Some(editor) = &mut self.editor else { return };
         match editor.handle(event) {
-            Wish::Saved if self.session.setup.origin.is_draft() => {
+            EditorAction::Saved if self.session.setup.origin.is_draft() => {
                 self.session.setup.origin = editor.origin();
                 self.reload_if_changed();
             }
-            Wish::Nothing | Wish::Saved => {}
-            Wish::Quit => self.request = Some(Errand::Quit),
-            Wish::Leave if self.mode == Activity::TypingFirst => {
+            EditorAction::Nothing | EditorAction::Saved => {}
+            EditorAction::Quit => self.request = Some(Request::Quit),
+            EditorAction::Leave if self.mode == Mode::TypingFirst => {
                 editor.notice = Some("Ctrl-R runs the text, and Ctrl-Q quits".to_owned())
             }
-            Wish::Leave => {
-                self.mode = Activity::Stepping;
+            EditorAction::Leave => {
+                self.mode = Mode::Stepping;
                 if editor.program.source.text().trim_end()
                     != self.session.machine().source().text().trim_end()
                 {
@@ -63,9 +63,9 @@ impl App {
                     );
                 }
             }
-            Wish::Run => match self.session.open(editor.origin()) {
+            EditorAction::Run => match self.session.open(editor.origin()) {
                 Ok(()) => {
-                    (self.mode, self.notice, self.stopped_by) = (Activity::Stepping, None, None);
+                    (self.mode, self.notice, self.stopped_by) = (Mode::Stepping, None, None);
                     self.start_afresh(None);
                 }
                 Err(CommandError::Load(LoadError::Invalid(source, error)))
@@ -90,13 +90,13 @@ impl App {
             self.editor = Some(Editor::new("", None));
         }
         self.editor.iter_mut().for_each(|editor| editor.paste(text));
-        (self.mode, self.overlay) = (Activity::Typing, None);
+        (self.mode, self.overlay) = (Mode::Typing, None);
     }
 
     pub fn quit(&mut self) {
         match self.editor.as_mut().map(Editor::quit) {
-            None | Some(Wish::Quit) => self.request = Some(Errand::Quit),
-            Some(_) => self.mode = Activity::Typing,
+            None | Some(EditorAction::Quit) => self.request = Some(Request::Quit),
+            Some(_) => self.mode = Mode::Typing,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use crossterm::event::Event;
 
-use super::app::{App, Errand, PACES, Selection};
+use super::app::{App, PACES, Request, Selection};
 use super::keys::{Press, press};
 use super::overlay::{Content, Overlay};
 use super::prompt::Typed;
@@ -30,7 +30,7 @@ impl App {
         }
         let Some(press) = press(event) else { return };
         let key = match press {
-            Press::Suspend => return self.request = Some(Errand::Suspend),
+            Press::Suspend => return self.request = Some(Request::Suspend),
             _ if self.interrupt(press) => return,
             _ if self.prompt.is_open() => return self.type_into_prompt(press, event),
             Press::Interrupt => return self.quit(),
@@ -131,7 +131,7 @@ impl App {
                     Ink::Prose,
                     "This program has no file. i opens it in the built-in editor, which can save it",
                 ),
-                Some(path) => self.request = Some(Errand::Edit(path.to_owned())),
+                Some(path) => self.request = Some(Request::Edit(path.to_owned())),
             },
             Verb::Quiz if self.quiz.is_some() => self.end_quiz(),
             Verb::Quiz => self.quiz = Some(Quiz::new(&self.session)),

@@ -9,7 +9,7 @@ use ratatui::style::Color;
 use super::Driver;
 use crate::render::Charset;
 use crate::tui::picker::{Picked, Picker};
-use crate::tui::state::app::Errand;
+use crate::tui::state::app::Request;
 
 fn lecture(program: &str) -> Driver {
     Driver::new(program, 80, 24)
@@ -22,7 +22,7 @@ impl Driver {
     }
 
     fn has_quit(&self) -> bool {
-        matches!(self.app.request, Some(Errand::Quit))
+        matches!(self.app.request, Some(Request::Quit))
     }
 }
 

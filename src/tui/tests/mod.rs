@@ -17,7 +17,7 @@ use ratatui::layout::Rect;
 use super::Appearance;
 use super::picker::Picker;
 use super::scene::Scene;
-use super::state::app::{App, Errand};
+use super::state::app::{App, Request};
 use super::terminal::paint::paint;
 use super::terminal::screen;
 use crate::debugger::Session;
@@ -259,7 +259,7 @@ fn any_keys_leave_a_whole_screen_and_only_ascii_under_ascii() {
                     screen.replace(['σ', 'ü'], "").is_ascii() && screen.contains("step "),
                     "{screen}"
                 );
-                assert!(!matches!(driver.app.request, Some(Errand::Quit)));
+                assert!(!matches!(driver.app.request, Some(Request::Quit)));
             }
         },
     );

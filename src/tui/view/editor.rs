@@ -6,7 +6,7 @@ use super::layout::body;
 use crate::render::{Charset, Ink, Text, source_line};
 use crate::syntax::{Span, printable};
 use crate::tui::scene::{Panel, Scene, hint_bar, inside, window};
-use crate::tui::state::editor::{Dialogue, Editor};
+use crate::tui::state::editor::{Editor, EditorQuestion};
 
 impl Editor {
     pub(super) fn scene(&self, area: Rect, charset: Charset, can_leave: bool) -> Scene {
@@ -32,12 +32,14 @@ impl Editor {
             None => {
                 &[("Ctrl-R", "run"), ("Ctrl-S", "save"), ("Ctrl-Z", "undo"), ("Ctrl-Q", "quit")]
             }
-            Some(Dialogue::Quit) => &[("s", "save"), ("d", "discard"), ("Esc", "go on")],
-            Some(Dialogue::Overwrite(..)) => {
+            Some(EditorQuestion::Quit) => &[("s", "save"), ("d", "discard"), ("Esc", "go on")],
+            Some(EditorQuestion::Overwrite(..)) => {
                 &[("y", "overwrite"), ("n", "another name"), ("Esc", "cancel")]
             }
-            Some(Dialogue::Lossy(..)) => &[("y", "save"), ("n", "another name"), ("Esc", "cancel")],
-            Some(Dialogue::Name(..)) => &[("Enter", "save"), ("Esc", "cancel")],
+            Some(EditorQuestion::Lossy(..)) => {
+                &[("y", "save"), ("n", "another name"), ("Esc", "cancel")]
+            }
+            Some(EditorQuestion::Name(..)) => &[("Enter", "save"), ("Esc", "cancel")],
         };
         let hints: Vec<_> = hints.iter().map(|&(key, action)| (key.to_owned(), action)).collect();
         scene.put(0, area.height.saturating_sub(1), hint_bar(&hints, charset, area.width.into()));
@@ -92,16 +94,16 @@ impl Editor {
         let mut lines =
             self.notice.as_deref().map(|notice| line(Ink::Meta, notice)).unwrap_or_default();
         match (&self.question, self.error.as_ref().or(self.program.warnings.first())) {
-            (Some(Dialogue::Quit), _) => {
+            (Some(EditorQuestion::Quit), _) => {
                 lines.extend(line(Ink::Bad, "This text is not saved. Save it before quitting?"))
             }
-            (Some(Dialogue::Overwrite(path, _)), _) => {
+            (Some(EditorQuestion::Overwrite(path, _)), _) => {
                 let state =
                     if Some(path) == self.path.as_ref() { "has changed on disk" } else { "exists" };
                 lines.extend(line(Ink::Bad, &format!("{} {state}. Overwrite it?", path.display())));
             }
-            (Some(Dialogue::Lossy(number, _)), _) => lines.extend(line(Ink::Bad, &format!("The file is not all UTF-8, and saving line {number} changes bytes that you did not type over. Save it even so?"))),
-(Some(Dialogue::Name(input, _)), _) => {
+            (Some(EditorQuestion::Lossy(number, _)), _) => lines.extend(line(Ink::Bad, &format!("The file is not all UTF-8, and saving line {number} changes bytes that you did not type over. Save it even so?"))),
+(Some(EditorQuestion::Name(input, _)), _) => {
                 lines.extend(line(Ink::Meta, &format!("Save as: {}_", input.value())))
             }
             (None, Some(problem)) => {

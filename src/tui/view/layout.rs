@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 pub(in crate::tui) const WIDE: u16 = 130;
 
 #[derive(Default)]
-pub(in crate::tui) struct Needs {
+pub(in crate::tui) struct PaneNeeds {
     pub has_output: bool,
     pub has_threads: bool,
     pub message_lines: u16,
@@ -49,7 +49,7 @@ pub(in crate::tui) fn take_right(area: &mut Rect, columns: u16) -> Rect {
 }
 
 /// The rows of the Rule and Trace panes. They get whatever the panes above do not need.
-fn share_out(rows: u32, needs: &Needs) -> (u32, u32) {
+fn share_out(rows: u32, needs: &PaneNeeds) -> (u32, u32) {
     const TALLEST_RULE: u32 = 18;
     const LANE_ROWS: u32 = 8;
     let rule = if rows < 7 { 0 } else { (rows * 7 / 17).clamp(3, 11) };
@@ -67,7 +67,7 @@ fn share_out(rows: u32, needs: &Needs) -> (u32, u32) {
     (rule, lower - rule)
 }
 
-pub(in crate::tui) fn areas(screen: Rect, needs: &Needs) -> Areas {
+pub(in crate::tui) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
     let mut top = body(screen, needs.message_lines);
     // Reckoned for one line of message, so that a longer one does not reshape the Rule pane.
     let rows = u32::from(body(screen, 1).height.saturating_sub(4));

@@ -19,18 +19,18 @@ mod trace;
 
 use ratatui::layout::{Position, Rect};
 
-use self::layout::{Areas, Needs, WIDE, areas, body};
+use self::layout::{Areas, PaneNeeds, WIDE, areas, body};
 pub(super) use self::trace::RowCache;
 use super::scene::{Panel, Scene, inside};
 use super::state::app::App;
-use super::state::typing::Activity;
+use super::state::typing::Mode;
 use crate::syntax::{Stmt, Term};
 use crate::tui::scene::Pane;
 
 impl App {
     pub fn scene(&mut self, area: Rect, cache: &mut RowCache) -> Scene {
         if let Some(editor) = self.typing() {
-            return editor.scene(area, self.charset(), self.mode == Activity::Typing);
+            return editor.scene(area, self.charset(), self.mode == Mode::Typing);
         }
         self.fit_focus(area);
         let mut scene = Scene { area, ..Scene::default() };
@@ -62,14 +62,14 @@ impl App {
         }
     }
 
-    fn needs(&self, message_lines: u16, width: u16) -> Needs {
-        const MOST_COUNTED: usize = 100;
+    fn needs(&self, message_lines: u16, width: u16) -> PaneNeeds {
+        const MAX_COUNTED: usize = 100;
         let machine = self.session.machine();
         let is_line = |term: &&Term| !matches!(term.stmt, Stmt::Seq(..) | Stmt::Par(..));
         let lines =
             |term: &Term| if term.stmt.is_loop() { 4 } else { 1 + term.stmt.bodies().count() };
         let program: usize =
-            machine.program.terms().filter(is_line).take(MOST_COUNTED).map(lines).sum();
+            machine.program.terms().filter(is_line).take(MAX_COUNTED).map(lines).sum();
         let program = program.div_ceil(self.session.lanes.count.clamp(1, 2))
             + 1
             + if machine.has_procedures() { 8 } else { 0 };
@@ -79,13 +79,13 @@ impl App {
             if self.selection.variable.is_some() && self.charted().is_none() { 5 } else { 0 };
         let heap = machine.tree().variables().len() + self.session.pins().len() + detail;
         let output = if machine.can_print() { 7 } else { 0 };
-        Needs {
+        PaneNeeds {
             has_output: self.session.here.run.effects.output.count() > 0,
             has_threads: machine.has_threads(),
             has_table: self.session.has_table(),
             message_lines,
             heap_columns: self.least_heap_width(),
-            top_rows: program.max(source).max(heap).max(output).clamp(3, MOST_COUNTED) as u16,
+            top_rows: program.max(source).max(heap).max(output).clamp(3, MAX_COUNTED) as u16,
         }
     }
 

@@ -146,7 +146,7 @@ impl Content {
                 }
             }
             Content::Variable(var) => {
-                let value = report::contents(&session.here.heap, *var, report::MOST_CELLS)
+                let value = report::contents(&session.here.heap, *var, report::MAX_CELLS_SHOWN)
                     .unwrap_or_else(|| "unset".to_owned())
                     .replace('…', "...");
                 let digits = value

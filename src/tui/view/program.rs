@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::render::proof_report::mark;
-use crate::render::{Guide, Ink, Marker, Printer, Style, Text, indented, source_line};
+use crate::render::{Ink, Marker, Printer, Style, Text, ThreadMarkers, indented, source_line};
 use crate::semantics::{Ending, Rule, SiteKind, ThreadId};
 use crate::syntax::{Span, Stmt, Term};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
@@ -51,7 +51,7 @@ impl App {
     }
 }
 
-impl Guide for App {
+impl ThreadMarkers for App {
     fn lane(&self, whole: Span, side: &Term, is_right: bool) -> Option<usize> {
         let lanes = &self.session.lanes;
         lanes.at(side.span).filter(|_| is_right).or_else(|| lanes.beside(whole, is_right))

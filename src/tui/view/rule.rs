@@ -8,7 +8,7 @@ use crate::tui::scene::{Panel, inside};
 use crate::tui::state::app::App;
 
 /// More variables or expression nodes than this could not be shown anyway.
-const MOST_PARTS: usize = 64;
+const MAX_PARTS: usize = 64;
 /// With fewer rows the tree needs them all, and the sentence moves to the message line.
 const ROWS_FOR_SENTENCE: usize = 4;
 
@@ -44,7 +44,7 @@ impl App {
             })
             .unwrap_or_default();
         lines.truncate(height.saturating_sub(3).min(2));
-        let derivation = derive_step(machine, before, taken, after, MOST_PARTS);
+        let derivation = derive_step(machine, before, taken, after, MAX_PARTS);
         let tree =
             fit_step(machine, &derivation, charset, width.saturating_sub(1), height - lines.len());
         if !lines.is_empty() && lines.len() + tree.len() < height {
@@ -73,7 +73,7 @@ impl App {
     fn failure_panel(&self, area: Rect, fault: &Fault) -> Panel {
         let (machine, charset, (width, height)) =
             (self.session.machine(), self.charset(), inside(area));
-        let premise = derive_failure(machine, &self.session.here.run.state, fault, MOST_PARTS);
+        let premise = derive_failure(machine, &self.session.here.run.state, fault, MAX_PARTS);
         let (subject, whom) = match self.session.has_other_step() {
             true => ("This thread has", " to this thread"),
             false => ("There is", ""),

@@ -9,7 +9,7 @@ use crate::syntax::printable;
 use crate::tui::scene::{Pane, hint_bar};
 use crate::tui::state::app::App;
 
-const MOST_MESSAGE_LINES: usize = 3;
+const MAX_MESSAGE_LINES: usize = 3;
 
 impl App {
     pub(super) fn header(&self, width: usize) -> Text {
@@ -96,7 +96,7 @@ impl App {
         if parts.is_empty() {
             // One line exactly, so that the panes keep still while stepping.
             return vec![
-                line((Ink::Prose, sentence.unwrap_or_else(|| self.outlook()))).cut_to(width),
+                line((Ink::Prose, sentence.unwrap_or_else(|| self.next_step_line()))).cut_to(width),
             ];
         } else if self.quiz.is_some() {
             parts.extend(sentence.map(|sentence| (Ink::Prose, sentence)));
@@ -104,12 +104,12 @@ impl App {
         parts
             .into_iter()
             .flat_map(|part| line(part).wrapped(width, 3))
-            .take(MOST_MESSAGE_LINES)
+            .take(MAX_MESSAGE_LINES)
             .collect()
     }
 
     /// What comes next.
-    fn outlook(&self) -> String {
+    fn next_step_line(&self) -> String {
         let (machine, here) = (self.session.machine(), &self.session.here);
         let Some((taken, _)) = here.next.as_ref().filter(|_| self.quiz.is_none()) else {
             return String::new();
