@@ -9,7 +9,7 @@ use super::misleading::MAX_WARNINGS;
 use super::phrase::{Closer, Kind, Phrase, child};
 use crate::syntax::{Diagnostic, Source, Span, Stmt, Tree, hints};
 
-/// What the `=` of `{x = 3}` means, where the braces are not plainly a body.
+/// What the `=` of `{x = 3}` means, where the braces could be a body or an annotation.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum EqualsSign {
     Compares,

@@ -14,7 +14,8 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
     let mut stripped = Stripped { code: String::with_capacity(text.len()), comments: Vec::new() };
     let (mut offset, mut starts_line) = (0, true);
     while let Some(character) = text[offset..].chars().next() {
-        // The grammar is asked only where a comment could start, which is many times faster.
+        // The grammar is asked only where a comment could start, which is many times faster than
+        // asking everywhere.
         if character == '#' && !starts_line {
             stripped.code.push_str(&text[stripped.code.len()..offset]);
             if is_unequal_sign(&stripped.code, &text[offset + 1..]) {
@@ -40,7 +41,7 @@ pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
         };
         let span = Span::new(offset, offset + pair.as_str().len());
         if pair.as_rule() == Production::text {
-            // Blanked too, so that its brackets and words count for nothing.
+            // Quoted text is blanked too, so that its brackets and words count for nothing.
             stripped.code.push_str(&text[stripped.code.len()..offset]);
             stripped.code.push_str(&format!("\"{}\"", " ".repeat(span.range().len() - 2)));
             offset = span.end();

@@ -139,7 +139,7 @@ impl<'a> Nester<'a> {
         if self.style == BodyStyle::Closed {
             return self.nested(0, |this| {
                 let yes = this.sequence()?;
-                // An `elif` takes the closing keyword for all that come before it.
+                // The last `elif` takes the one closing keyword, for all the branches before it.
                 if this
                     .take(&Kind::Else)
                     .zip(this.peek())
@@ -171,7 +171,7 @@ impl<'a> Nester<'a> {
         Ok(Stmt::If(guard, self.join(&yes), self.join(&no)))
     }
 
-    /// For `if P S1 S2`, where `arm` is `S1` and starts at phrase `first`.
+    /// Whether a second arm follows in `if P S1 S2`. `arm` is `S1`, which starts at phrase `first`.
     pub(super) fn second_arm_follows(
         &self,
         head: &Phrase,

@@ -60,14 +60,14 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    /// For an expression from outside the program that has these definitions.
+    /// Makes the program's definitions known to an expression from outside the program.
     pub fn borrow_definitions(&mut self, definitions: &[Definition]) {
         self.tree.definitions = definitions.to_vec();
         self.defined =
             definitions.iter().map(|definition| definition.name.clone()).zip(0..).collect();
     }
 
-    /// A definition without parameters is used as a variable is.
+    /// Whether `name` is a definition without parameters, which is used as a variable is.
     pub(super) fn is_constant(&self, name: VarId) -> bool {
         let number =
             self.defined.get(&self.tree[name].name).filter(|_| !self.meaning.contains_key(&name));
@@ -100,7 +100,7 @@ impl Resolver<'_> {
         })))
     }
 
-    /// A branch may be an application, whose sort is known only now.
+    /// Gives a conditional its sort. A branch may be an application, whose sort is known only now.
     pub(super) fn conditional(&mut self, parts: [ExprId; 3]) -> Resolved<Expr> {
         parts.into_iter().try_for_each(|part| self.expression(part))?;
         let is_condition =

@@ -47,7 +47,7 @@ pub(crate) fn decode(bytes: &[u8], most_bytes: usize) -> Result<String, DecodeEr
     if text.contains('\0') { Err(DecodeError::Binary) } else { Ok(text.into_owned()) }
 }
 
-/// By its byte-order mark, or else by a guess.
+/// The encoding of a file, by its byte-order mark or else by a guess.
 pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     // Programs are mostly ASCII, so in UTF-16 most of one half of the bytes is zero.
     let mostly_zero = |half: usize| {
@@ -66,7 +66,8 @@ pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// Windows-1252 text hardly ever forms a UTF-8 sequence, so one stray byte does not make a file that.
+/// Whether the text is UTF-8 with a few stray bytes. Windows-1252 text hardly ever forms a valid
+/// UTF-8 sequence.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let wide = |chunk: Utf8Chunk<'_>| {
         chunk.valid().chars().filter(|character| !character.is_ascii()).count()

@@ -14,7 +14,7 @@ use crate::syntax::{
 };
 use crate::value::Value;
 
-/// Loosest first.
+/// The operators' precedence, loosest first.
 static PRECEDENCE: LazyLock<PrattParser<Production>> = LazyLock::new(|| {
     let left = |rule| Op::infix(rule, Assoc::Left);
     let order = left(Production::less)
@@ -48,7 +48,7 @@ pub(crate) struct Builder<'a> {
 #[derive(Clone, Copy)]
 struct Built {
     id: ExprId,
-    /// With its brackets, if it has any.
+    /// The span with the expression's brackets, if it has any.
     span: Span,
     depth: usize,
     form: Form,
@@ -110,7 +110,7 @@ impl<'a> Builder<'a> {
         hints::expected(self.code, self.span(pair).end(), what)
     }
 
-    /// Fails on `int f(...)`.
+    /// Refuses a function declaration such as `int f(...)`.
     pub fn check_plain_name(&self, declared: &Pair<'_, Production>) -> Result<(), Diagnostic> {
         let end = self.span(declared).end();
         if self.code[end..].starts_with('(') { Err(hints::call(self.code, end)) } else { Ok(()) }
@@ -153,7 +153,7 @@ impl<'a> Builder<'a> {
         Ok((self.name(&array), self.tree.borrow()[cell].operands().next()))
     }
 
-    /// The same, as an expression.
+    /// A name or a cell that is assigned to, as an expression that reads it.
     pub fn target(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
         self.operand(pair, 0).map(|built| built.id)
     }
@@ -200,7 +200,7 @@ impl<'a> Builder<'a> {
             .parse(parts)
     }
 
-    /// From the last `else` back.
+    /// Builds a chain of conditionals, from the last `else` back.
     fn conditional(
         &self,
         pair: &Pair<'_, Production>,

@@ -137,7 +137,7 @@ pub(crate) fn hash(offset: usize) -> Diagnostic {
     .help("write `!=` for the one, and `//` for the other")
 }
 
-/// A name directly before the `(` at `bracket`.
+/// The error for a name directly before the `(` at `bracket`, which looks like a call.
 pub(crate) fn call(code: &str, bracket: usize) -> Diagnostic {
     let start = code[..bracket].trim_end_matches(char::is_alphanumeric).len();
     let span = Span::new(start, bracket);
@@ -176,7 +176,7 @@ pub(crate) fn check_numeral(span: Span, after: &str) -> Result<(), Diagnostic> {
     Err(Diagnostic::error(Span::new(span.start(), span.end() + 1), message).help(help))
 }
 
-/// `a -- b` could subtract a negation, or be `a` and a comment.
+/// Refuses `a -- b`, which could subtract a negation or be `a` and a comment.
 pub(crate) fn check_double_dash(code: &str, second: Span) -> Result<(), Diagnostic> {
     if !code[..second.start()].ends_with('-') || !code[second.start()..].starts_with("- ") {
         return Ok(());
@@ -230,7 +230,7 @@ pub(crate) fn missing_operand(code: &str, offset: usize) -> Diagnostic {
     }
 }
 
-/// The bracket at `opening`, inside one statement, should have been closed at `offset`.
+/// The error for a bracket at `opening` that should have been closed at `offset`.
 pub(crate) fn unclosed(code: &str, opening: usize, offset: usize) -> Diagnostic {
     let offset = skip_blanks(code, offset);
     let (open, close) = match code.as_bytes().get(opening) {
@@ -247,7 +247,7 @@ pub(crate) fn unclosed(code: &str, opening: usize, offset: usize) -> Diagnostic 
     }
 }
 
-/// The annotation that opens at `opening` has a whole condition up to `end`, and then something else.
+/// The error for an annotation that has a whole condition up to `end`, and then something else.
 pub(crate) fn unfinished_annotation(code: &str, opening: usize, end: usize) -> Diagnostic {
     let error = unclosed(code, opening, end);
     let help = match code[end..].trim_start_matches(' ').chars().next() {
@@ -264,14 +264,14 @@ pub(crate) fn unfinished_annotation(code: &str, opening: usize, end: usize) -> D
     error.help(help)
 }
 
-/// The comma at `offset`, if it stands between two digits.
+/// The error for a comma at `offset`, if it stands between two digits.
 fn separator(code: &str, offset: usize) -> Option<Diagnostic> {
     let around = code.as_bytes().get(offset.checked_sub(1)?..offset + 2)?;
     matches!(around, [b'0'..=b'9', b',', b'0'..=b'9'])
         .then(|| Diagnostic::error(token_at(code, offset), SEPARATORS.0).help(SEPARATORS.1))
 }
 
-/// No phrase starts at `offset`.
+/// The error for text at `offset` that starts no phrase.
 pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
     let span = token_at(code, offset);
     let before = code[..offset].trim_end_matches(is_blank);
@@ -352,7 +352,7 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
         span,
         format!("`{shown}` starts no statement: it is not a keyword, and no `:=` follows it"),
     );
-    // Any single letter is close to `if` or `do`.
+    // A single letter gets no suggestion, because any is close to `if` or `do`.
     let keyword = nearest(word, KEYWORDS.iter().copied()).filter(|_| word.chars().count() > 1);
     match after.as_bytes() {
         [b'[', ..] if keyword.is_none() => {

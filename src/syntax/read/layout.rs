@@ -3,7 +3,8 @@
 use super::grammar::is_blank;
 use crate::syntax::{Diagnostic, Source, Span};
 
-/// Shared with the Source pane, so that indentation is shown as it is read.
+/// The column of the next tab stop. The Source pane uses it too, so that indentation is shown as it
+/// is read.
 pub(crate) fn next_tab_stop(column: usize) -> usize {
     const TAB_WIDTH: usize = 8;
     (column / TAB_WIDTH + 1) * TAB_WIDTH
@@ -18,7 +19,8 @@ pub(crate) struct Place {
     pub leads_line: bool,
     /// The indentation of the line that the phrase starts on.
     pub indent: usize,
-    /// Exact for a phrase that leads its line; further on, bytes stand in for columns.
+    /// The column. It is exact for a phrase that leads its line; further on, bytes stand in for
+    /// columns.
     pub column: usize,
 }
 
@@ -55,7 +57,7 @@ impl<'a> Ruler<'a> {
     }
 }
 
-/// `next` looks as if it belonged to `body`, but does not. `head` is all that precedes the body,
+/// The warning that `next` looks as if it belonged to `body`. `head` is all that precedes the body,
 /// and `joint` is the `;` or `par` before `next`.
 pub(crate) fn looks_inside(
     source: &Source,

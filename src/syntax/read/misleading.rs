@@ -6,7 +6,7 @@ use super::phrase::{Kind, Phrase};
 use super::readings::Nested;
 use crate::syntax::{Diagnostic, Source, Span, Stmt, Term};
 
-/// More would only bury the first ones.
+/// The most warnings of one kind. More would only bury the first ones.
 pub(crate) const MAX_WARNINGS: usize = 10;
 
 impl Nester<'_> {
@@ -77,7 +77,7 @@ impl Nester<'_> {
         }
     }
 
-    /// Past any opening brackets.
+    /// The span of the first statement from `start` on, past any opening brackets.
     pub(super) fn first_statement_of(&self, start: &Phrase) -> Span {
         let mut ahead =
             self.phrases[self.next..].iter().skip_while(|phrase| phrase.span != start.span);

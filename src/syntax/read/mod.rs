@@ -1,4 +1,8 @@
-//! The passes from text to a tree.
+//! The reader.
+//!
+//! Source text goes in, and terms with resolved names come out. `comments.rs` blanks out comments,
+//! `phrase.rs` parses one phrase at a time with pest, `nesting.rs` fits the phrases together, and
+//! `scope.rs` resolves names. Read `phrase.rs` first. `hints.rs` words the errors.
 
 pub(crate) mod annotations;
 pub(crate) mod braces;

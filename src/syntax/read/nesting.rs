@@ -123,7 +123,7 @@ impl<'a> Nester<'a> {
     pub fn items(&mut self) -> Read<Vec<Term>> {
         let (mut items, mut declared, start) = (Vec::new(), Vec::new(), self.next);
         let mut declarations = 0;
-        // Those for the whole sequence, and those that wait for the next statement.
+        // The annotations of the whole sequence, and those that wait for the next statement.
         let (mut whole, mut waiting) = (AnnotationSet::default(), AnnotationSet::default());
         loop {
             self.take(&Kind::Semicolon);
@@ -213,7 +213,8 @@ impl<'a> Nester<'a> {
         earlier.iter().rev().fold(last.clone(), |rest, first| pair(Stmt::Seq, first.clone(), rest))
     }
 
-    /// `is_preceded` by a statement of the same sequence.
+    /// Reads statements joined by `par`. `is_preceded` says that a statement of the same sequence
+    /// comes before.
     pub fn parallel(&mut self, is_preceded: bool) -> Read<Term> {
         let left = self.choice()?;
         let joint = self.next;

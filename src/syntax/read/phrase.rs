@@ -63,7 +63,8 @@ pub(crate) enum Kind {
     /// `(`, `{` or `begin`, with what must close it
     Open(Closer),
     Close(Closer),
-    /// Always the last phrase. It is reported only if nothing before it is wrong.
+    /// Text that is no phrase. It is always the last, and is reported only if nothing before it is
+    /// wrong.
     Unreadable(Box<Diagnostic>),
 }
 
@@ -327,7 +328,8 @@ fn piece(
     })
 }
 
-/// The grammar and this file are out of step. No phrase is ever dropped in silence.
+/// The error for a production that this file does not know, so that no phrase is dropped in
+/// silence.
 pub(super) fn unknown(production: Production, span: Span) -> Diagnostic {
     Diagnostic::error(span, format!("this phrase ({production:?}) cannot be used here"))
 }

@@ -12,7 +12,7 @@ use crate::syntax::{
     Argument, Call, Diagnostic, Expr, ParameterMode, Procedure, Scope, Span, Stmt, Term, nearest,
 };
 
-/// The body is left to be found.
+/// Reads the head of a procedure. Its body is found later, by nesting.
 pub(super) fn head(
     pair: &Pair<'_, Production>,
     builder: &Builder<'_>,
@@ -48,7 +48,7 @@ pub(super) fn head(
     })
 }
 
-/// Which arguments are results is left until the procedure is known.
+/// Reads a call. Which arguments are results is decided later, when the procedure is known.
 pub(super) fn call(pair: &Pair<'_, Production>, builder: &Builder<'_>) -> Result<Stmt, Diagnostic> {
     let name = child(pair, Production::name).map(|name| name_of(&name)).unwrap_or_default();
     let mut call = Call { name, procedure: 0, arguments: Vec::new(), results_from: None };
@@ -85,7 +85,7 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    /// Those that are declared in `span`, and not under a binder that has been left.
+    /// Resolves the procedures that are declared in `span` and are still in scope.
     pub fn procedures_in(&mut self, span: Span) -> Resolved {
         while let Some((&start, &number)) = self.unresolved.range(span.range()).next() {
             self.unresolved.remove(&start);

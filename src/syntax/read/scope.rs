@@ -11,7 +11,7 @@ pub(super) type Resolved<T = ()> = Result<T, Diagnostic>;
 
 pub(crate) struct Resolver<'a> {
     pub(super) tree: &'a mut Tree,
-    /// The names that do not mean their globals here.
+    /// The slot of each name that a binder has taken over here.
     pub(super) meaning: FxHashMap<VarId, VarId>,
     /// `x := read` takes input, if nothing gives the word a value.
     pub input_words: Vec<VarId>,
@@ -61,7 +61,7 @@ impl<'a> Resolver<'a> {
         var
     }
 
-    /// A name that holds one number.
+    /// Resolves a name that must hold one number, and not an array.
     pub fn variable(&mut self, name: VarId, span: Span) -> Resolved<VarId> {
         if self.is_constant(name) {
             let message =
