@@ -105,7 +105,7 @@ impl Program {
     }
 }
 
-/// Spares a small program the cost of a thread for each call.
+/// Runs `work` on a stack that is deep enough. A small program is spared the cost of a thread.
 fn with_room<T: Send>(loaded: &Loaded, mut work: impl FnMut() -> T + Send) -> T {
     const SHALLOW_FOR_SURE: usize = 100;
     let (program, tree) = (&loaded.machine.program, loaded.machine.tree());

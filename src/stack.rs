@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::thread;
 
-/// Address space only: pages are committed as they are touched.
+/// The size of the large stack. It is only address space: pages are committed as they are touched.
 const STACK_BYTES: usize = 256 << 20;
 
 thread_local! {

@@ -58,7 +58,8 @@ impl Value {
         }
     }
 
-    /// Truth is 1 and falsity 0, so this also reads a condition's value.
+    /// Whether the value is greater than 0. A condition's value is 1 or 0, so this also reads
+    /// those.
     pub fn is_positive(&self) -> bool {
         match self {
             Value::Small(small) => *small > 0,

@@ -6,7 +6,8 @@ use super::{ExprId, ParsedProgram, Span, Stmt, Term};
 pub(crate) struct Annotation {
     pub formula: ExprId,
     pub span: Span,
-    /// What its own keyword says; `Assertion` for braces. [`ParsedProgram::role_at`] also goes by its place.
+    /// The role that its keyword gives it, or `Assertion` for braces. [`ParsedProgram::role_at`]
+    /// also considers its place.
     pub written_as: Role,
 }
 
@@ -23,7 +24,7 @@ pub(crate) enum Role {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct AnnotationSet {
     pub before: Vec<Annotation>,
-    /// Of a loop: these hold before each of its tests.
+    /// A loop's invariants, which hold before each of its tests.
     pub invariants: Vec<Annotation>,
     pub after: Vec<Annotation>,
 }
@@ -46,9 +47,9 @@ impl AnnotationSet {
 }
 
 impl ParsedProgram {
-    /// In the order of the text. Only the whole program has a precondition and a postcondition.
-    /// A precondition is assumed, so of those in braces only the first is one: the next is a step
-    /// of the proof, which has to follow from it.
+    /// Lists the annotations with their roles, in the order of the text. Only the whole program has
+    /// a precondition and a postcondition. Of opening annotations in braces only the first is a
+    /// precondition, which is assumed; the next has to follow from it.
     pub(super) fn list_annotations(&self) -> Vec<(Annotation, Role)> {
         let edge = |side: fn((&Term, &Term)) -> Term| {
             let inner = move |term: &Term| {

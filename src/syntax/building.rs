@@ -1,4 +1,4 @@
-//! Makes expressions that no source has, as a person would write them.
+//! Builds new expressions, for invariants and outlines, in the form that a person would write.
 
 use dashu_int::IBig;
 
@@ -26,7 +26,7 @@ impl Tree {
         whole.unwrap_or_else(|| self.build(empty))
     }
 
-    /// Without `true`, repeats or inner brackets.
+    /// The conjunction of `parts`, without `true`, repeats or inner brackets.
     pub fn conjunction(&mut self, parts: impl IntoIterator<Item = ExprId>) -> ExprId {
         let mut distinct: Vec<ExprId> = Vec::new();
         for part in parts.into_iter().flat_map(|part| self.conjuncts(part)) {
@@ -145,7 +145,7 @@ impl Tree {
         name
     }
 
-    /// Primes each local that has the name of a global, or of an earlier local.
+    /// Renames each local that has the name of a global or of an earlier local, by adding primes.
     pub fn rename_locals_apart(&mut self) {
         let mut taken = std::collections::BTreeSet::from_iter(
             self.variables()

@@ -1,4 +1,5 @@
-//! Warns of what is read without a doubt, but may well mean something else to its author.
+//! Lints: warnings about text that has only one reading, but that its author may well have meant
+//! differently.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -137,7 +138,8 @@ impl ParsedProgram {
         found
     }
 
-    /// For a proof: comments that start as an annotation does, and a program that claims nothing.
+    /// Warnings for `prove`: comments that look like annotations, and a program that claims
+    /// nothing.
     pub fn missed_claims(&self) -> Vec<Diagnostic> {
         let commented =
             self.comments.iter().filter(|span| starts_as_claim(&self.source.text()[span.range()]));
@@ -157,7 +159,8 @@ impl ParsedProgram {
         found
     }
 
-    /// For each global that is read, but that neither the program nor `is_given` gives a value.
+    /// A warning for each global that is read, but that neither the program nor `is_given` gives a
+    /// value.
     pub fn unassigned_reads(&self, is_given: impl Fn(&str) -> bool) -> Vec<Diagnostic> {
         let mut known: FxHashSet<_> = self.given_values().collect();
         let assigned: Vec<_> = self
@@ -177,7 +180,7 @@ impl ParsedProgram {
                 "`--set {name:.40}={}`",
                 if self.tree.is_array(var) { "[1,2]" } else { "5" }
             );
-            // Any single letter is close to any other.
+            // Short names get no suggestion, because any single letter is close to any other.
             let help = match nearest(name, assigned.iter().copied())
                 .filter(|_| name.chars().count() > 2)
             {
@@ -191,7 +194,8 @@ impl ParsedProgram {
     }
 }
 
-/// `#post m == n`, `//@ requires n > 0` or `(* {x = 1} *)`. Prose with no comparison in it is none.
+/// Whether a comment looks like an annotation, as `#post m == n` and `(* {x = 1} *)` do. Prose
+/// without a comparison does not.
 fn starts_as_claim(comment: &str) -> bool {
     const WORDS: [&str; 13] = [
         "pre",

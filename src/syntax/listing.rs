@@ -19,7 +19,7 @@ pub(crate) type Address = u64;
 pub(crate) struct Listing {
     /// The instructions that are written, in the order of their numbers.
     pub lines: Vec<Term>,
-    /// Also the numbers that control can reach although no instruction has them.
+    /// The term for every address that control can reach, even one that has no instruction.
     terms: BTreeMap<Address, Term>,
 }
 
@@ -148,7 +148,7 @@ fn instruction(
     let address_in = |holder: Option<Pair<'_, Production>>| {
         let numeral =
             holder.and_then(|holder| child(&holder, Production::numeral)).ok_or_else(malformed)?;
-        // One below the largest, so that the number after the last instruction exists.
+        // The largest address is refused, so that the address after the last instruction exists.
         let address = numeral.as_str().parse().ok().filter(|&address| address < Address::MAX);
         address.ok_or_else(|| Diagnostic::error(span, "this instruction number is too large"))
     };

@@ -1,4 +1,8 @@
-//! From bytes to a tree: decoding, comments, phrases, nesting, scopes. Knows nothing of running.
+//! The syntax of WHILE.
+//!
+//! Bytes go in, and a `ParsedProgram` of shared terms comes out, or a diagnostic that points into
+//! the source. Read `term.rs` and `tree.rs` first, for statements and expressions. `program.rs`
+//! runs the passes of `read/` in order. Nothing here knows how a program runs.
 
 mod annotation;
 mod building;

@@ -11,7 +11,8 @@ pub(crate) struct Procedure {
     /// The sequence that declares it.
     pub visible_in: Span,
     pub parameters: Vec<(VarId, ParameterMode)>,
-    /// With `begin ... end` in the place of `is`: its other variables, which start at 0 in each call.
+    /// For a procedure written with `begin ... end` instead of `is`: its other variables, which
+    /// start at 0 in each call.
     pub own: Option<Vec<VarId>>,
     /// The locals of the blocks in its body.
     pub locals: Vec<VarId>,
@@ -57,12 +58,12 @@ pub(crate) struct OpenCall {
 }
 
 impl Procedure {
-    /// What is in scope throughout its body, apart from what it sees.
+    /// The parameters and the procedure's own variables, which are in scope throughout its body.
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
         self.parameters.iter().map(|&(var, _)| var).chain(self.own.iter().flatten().copied())
     }
 
-    /// Each call has these to itself.
+    /// The variables of which each call has its own copy.
     pub fn slots(&self) -> impl Iterator<Item = VarId> {
         self.variables().chain(self.locals.iter().copied())
     }

@@ -24,13 +24,13 @@ pub(crate) struct ParsedProgram {
     pub root: Term,
     pub listing: Option<Listing>,
     pub procedures: Vec<Procedure>,
-    /// In the order of the text.
+    /// Every annotation with its role, in the order of the text.
     pub annotations: Vec<(Annotation, Role)>,
     pub comments: Vec<Span>,
     pub warnings: Vec<Diagnostic>,
 }
 
-/// In `x := read` and `x := input`.
+/// The words that take input in `x := read` and `x := input`, unless they are variables.
 pub(crate) const INPUT_WORDS: [&str; 2] = ["read", "input"];
 
 impl ParsedProgram {
@@ -38,7 +38,8 @@ impl ParsedProgram {
         ParsedProgram::read_with(source, &INPUT_WORDS)
     }
 
-    /// `input_words` are those that have no value from outside.
+    /// Reads a program. Of `INPUT_WORDS`, only `input_words` may take input; the others are
+    /// variables that the user has set.
     pub fn read_with(
         source: &Arc<Source>,
         input_words: &[&str],
@@ -134,7 +135,7 @@ impl ParsedProgram {
         Ok((program, lone))
     }
 
-    /// With no statements, which is enough for colouring its text.
+    /// A program with no statements, which is enough to colour its text.
     pub fn unread(source: &Arc<Source>, comments: Vec<Span>) -> ParsedProgram {
         ParsedProgram {
             source: Arc::clone(source),
@@ -171,8 +172,8 @@ impl ParsedProgram {
             .flat_map(Term::subterms)
     }
 
-    /// A variable's first declaration, if it has no value and is in no loop, keeps the initial one.
-    /// `initial` gives that as a numeral, or as the variable itself.
+    /// Makes a declaration such as `int x;` keep the initial value of x, if it is the first write
+    /// to x and is in no loop. `initial` gives that value as a numeral, or as the variable itself.
     pub fn keep_initial_values(&mut self, initial: impl Fn(VarId, &str) -> Option<Expr>) {
         let (mut assigned, mut looping) = (FxHashSet::default(), Span::default());
         for term in self.root.subterms().take(if self.tree.placeholders.is_empty() {

@@ -57,7 +57,8 @@ pub(crate) enum Stmt {
     Await(ExprId, Term),
     /// `call p(a; x)`
     Call(Arc<Call>),
-    /// Only in a residual on show: what is left of the body of a call.
+    /// What is left of the body of an open call. It occurs only in a residual program that is
+    /// shown.
     Inside(Arc<OpenCall>, Term),
     /// A lone expression, which is reduced to its value.
     Expression(ExprId),
@@ -284,7 +285,8 @@ pub(crate) enum Provenance {
     Derived,
     /// A `for` loop that has come round.
     Again,
-    /// In a residual on show: the thread with this number takes its next step here.
+    /// The thread with this number takes its next step here. It occurs only in a residual program
+    /// that is shown.
     Next(usize),
 }
 
@@ -469,7 +471,7 @@ impl std::fmt::Debug for Term {
     }
 }
 
-/// By a loop, because a sequence is as deep as it is long.
+/// Drops a sequence by a loop, because it is as deep as it is long.
 impl Drop for Node {
     fn drop(&mut self) {
         while let Stmt::Seq(_, Term(rest)) = std::mem::take(&mut self.stmt) {

@@ -120,7 +120,7 @@ pub(crate) enum Scope {
     Global,
     Local,
     Quantified,
-    /// Only annotations mention it.
+    /// A logical variable, which only annotations mention.
     Logical,
     /// A global that nothing refers to: its name occurs only under a binder, or as `tt` or `ff`.
     Unused,
@@ -155,7 +155,7 @@ pub(crate) struct Tree {
     /// The zeros that stand for the values which declarations leave out.
     pub(super) placeholders: FxHashSet<ExprId>,
     pub definitions: Vec<Definition>,
-    /// The globals that any of them mentions.
+    /// The globals that any definition mentions.
     pub read_by_definitions: Vec<VarId>,
 }
 
