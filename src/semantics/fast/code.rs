@@ -8,7 +8,7 @@ use crate::syntax::{Term, VarId};
 
 pub(super) type Register = u8;
 
-/// With at most 16 of these, the compiler gives each its own copy of the dispatch.
+/// The common operations. With at most 16 of them, rustc gives each its own copy of the dispatch.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(u8)]
 pub(super) enum Opcode {
@@ -19,7 +19,7 @@ pub(super) enum Opcode {
     Multiply,
     Divide,
     Remainder,
-    /// By 2 to the power `b`, which is no register here.
+    /// Divides by 2 to the power `b`, where `b` is a number and not a register.
     DivideByPower,
     RemainderByPower,
     SubtractToZero,
@@ -70,7 +70,7 @@ pub(super) struct Operation {
 /// What the code relies on when it is entered.
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Assumptions {
-    /// Unset or big, so that they must be written before they are read.
+    /// The variables that are unset or big. They must be written before they are read.
     pub unreadable: Vec<VarId>,
     pub watches: Vec<WatchState>,
     /// Until a guard has been negative, the first that is must be left to the rewriter.
@@ -81,11 +81,12 @@ pub(super) struct Assumptions {
 pub(super) enum WatchState {
     Truth(bool),
     Number(i64),
-    /// It cannot be computed here, so any write to its variables gives up.
+    /// The watch cannot be compiled, so the code gives up at any write to its variables.
     Writes,
 }
 
-/// A place where the run can be handed back: the start of a round, in any of the nested loops.
+/// A place where the run can be handed back to the rewriter: the start of a round, in any of the
+/// nested loops.
 #[derive(Debug)]
 pub(super) struct ResumePoint {
     pub address: usize,
@@ -106,7 +107,7 @@ pub(super) enum CompiledFrame {
 #[derive(Debug, Default)]
 pub(super) struct Code {
     pub assumptions: Assumptions,
-    /// Then it has no resumptions.
+    /// Whether this is the code of a call, which has no resume points.
     pub is_call: bool,
     pub operations: Vec<Operation>,
     pub variables: Vec<(VarId, Register)>,
@@ -115,8 +116,8 @@ pub(super) struct Code {
     pub bounds: Option<[Register; 2]>,
     pub constants: Vec<(i64, Register)>,
     pub resume_points: Vec<ResumePoint>,
-    /// No way from one resumption to the next takes more steps.
+    /// The most steps on any path from one resume point to the next.
     pub longest_path: u64,
-    /// Where the loop's test can take more or fewer steps: written just before each test.
+    /// A register that is stamped just before each test, where the steps of a test can vary.
     pub clock: Option<Register>,
 }

@@ -9,13 +9,13 @@ use super::expressions::{TreeExpr, is_plain};
 use crate::semantics::{ExternalExpr, Frame, Machine};
 use crate::syntax::{Counting, Expr, ExprId, OperatorKind, Stmt, Term, VarId};
 
-/// Each resumption has its own copy of the frames.
+/// The deepest nesting that is compiled, because each resume point has its own copy of the frames.
 const DEEPEST: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) struct Label(usize);
 
-/// Every method gives `None` to decline the loop.
+/// Compiles one loop or call. Any method may return `None`, which declines it.
 pub(super) struct Compiler<'a> {
     pub machine: &'a Machine,
     stop_conditions: &'a StopConditions,
@@ -27,7 +27,7 @@ pub(super) struct Compiler<'a> {
     jumps: Vec<(usize, Label)>,
     pub give_up: Label,
     pub frames: Vec<CompiledFrame>,
-    /// Those that are called, each with its entry.
+    /// The procedures that are called, each with the label of its entry.
     pub procedures: Vec<(usize, Label)>,
     /// Temporaries count up from 0, and start again with each statement.
     pub temporaries: usize,
@@ -64,7 +64,8 @@ pub(super) fn compile(
         most_temporaries: 0,
         lowest_fixed: usize::from(Register::MAX) + 1,
     };
-    // All of these get registers, whatever the premises, so that each version has the same.
+    // The stops' variables always get registers, so that every version of the code has the same
+    // layout.
     let probes = stop_conditions
         .watches
         .iter()
@@ -151,8 +152,8 @@ impl<'a> Compiler<'a> {
         TreeExpr::of_program(self.machine, expr)
     }
 
-    /// The rewriter takes the step that ends the loop: a `while` leaves before its last test, a
-    /// `for` before its last round, and a `repeat` gives up.
+    /// Compiles the outermost loop. The rewriter takes the step that ends it: a `while` leaves
+    /// before its last test, a `for` before its last round, and a `repeat` gives up.
     fn outermost(&mut self, term: &Term) -> Option<()> {
         let (guard, body) = match term.stmt {
             Stmt::While(guard, ref body) => (guard, body),
@@ -286,7 +287,7 @@ impl<'a> Compiler<'a> {
         Some(())
     }
 
-    /// `body`, and the step that drops the `skip` which it ends as.
+    /// Compiles `body` inside `frame`, and counts the step that drops its final `skip`.
     fn inside(&mut self, frame: CompiledFrame, body: &Term) -> Option<()> {
         self.frames.push(frame);
         (self.frames.len() <= DEEPEST).then_some(())?;
@@ -302,7 +303,7 @@ impl<'a> Compiler<'a> {
         self.after_writing(var)
     }
 
-    /// Gives up if a watch has changed.
+    /// Emits code that gives up if writing `var` has changed a watch.
     fn after_writing(&mut self, var: VarId) -> Option<()> {
         let watches =
             self.stop_conditions.watches.iter().zip(self.code.assumptions.watches.clone());
@@ -324,7 +325,7 @@ impl<'a> Compiler<'a> {
         Some(())
     }
 
-    /// Gives up if there is a breakpoint here.
+    /// Emits code that gives up if `term` has a breakpoint whose condition holds.
     fn arrive(&mut self, term: &Term) -> Option<()> {
         for (_, condition) in
             self.stop_conditions.breaks.iter().filter(|(span, _)| *span == term.span)
@@ -348,8 +349,8 @@ impl<'a> Compiler<'a> {
         self.branch(if unfolds { self.own(guard) } else { self.own(guard).whole() }, truth, label)
     }
 
-    /// The guard stands both before and after the body, so that a round takes one jump.
-    /// Returns the steps of one test.
+    /// Compiles a `while`, and returns the steps of one test. The guard stands both before and
+    /// after the body, so that a round takes one jump.
     fn repetition(&mut self, term: &Term, guard: ExprId, body: &Term) -> Option<i32> {
         let (round, end) = (self.label(), self.label());
         self.test(term, guard, false, end)?;

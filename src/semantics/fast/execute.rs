@@ -5,14 +5,15 @@ use crate::semantics::{ArrayCache, Frame, MAX_CALLS, MAX_CELLS, Machine, Printed
 use crate::syntax::VarId;
 use crate::value::Value;
 
-/// As many as a `u8` can name, so that no access needs a check.
+/// The number of registers. A `u8` can name no more, so no access needs a bounds check.
 const COUNT: usize = 256;
 
 pub(super) struct Registers {
     values: [i64; COUNT],
     /// The step of the last write, counted from the stretch's start; negative if that unset it.
     stamps: [i64; COUNT],
-    /// Writing this value gives up.
+    /// For each register, a value that it must not get here, because the cycle detector has to see
+    /// that step.
     avoided: [i64; COUNT],
     printed: Vec<i64>,
     arrays: Vec<ArrayCache>,
@@ -28,14 +29,15 @@ pub(super) struct Registers {
 }
 
 pub(super) enum Exit<'a> {
-    /// After so many steps, at the start of a round, or else at the loop itself.
+    /// The code stopped after this many steps: at the start of a round, or else at the loop itself.
     At(Option<&'a ResumePoint>, u64),
-    /// After about so many steps.
+    /// The code gave up after about this many steps.
     GaveUp(u64),
 }
 
 impl Registers {
-    /// `None` for a `for` loop whose bounds are not numerals yet.
+    /// Loads the registers from `run`. Returns `None` for a `for` loop whose bounds are not
+    /// numerals yet.
     pub fn load(
         machine: &Machine,
         code: &Code,
@@ -75,7 +77,7 @@ impl Registers {
         Some(registers)
     }
 
-    /// Takes at most `budget` steps, which must be more than the code's longest path.
+    /// Runs `code` for at most `budget` steps, which must be more than its longest path.
     #[inline(never)]
     pub fn run<'a>(&mut self, code: &'a Code, budget: u64) -> Exit<'a> {
         let limit = budget as i64 - 2 * code.longest_path as i64;
@@ -192,7 +194,7 @@ impl Registers {
         cache.and_then(|cache| cache.set(index, number, self.first_step + steps as u64)).is_some()
     }
 
-    /// `None` in the last round of a `for` loop.
+    /// The rewriter's frame for a compiled one. The last round of a `for` loop has none.
     fn frame(&self, frame: &CompiledFrame) -> Option<Frame> {
         match frame {
             CompiledFrame::Fixed(frame) => Some(frame.clone()),

@@ -16,7 +16,7 @@ pub(super) struct TreeExpr<'a> {
     steps: i32,
 }
 
-/// Whether it is made only of what can be compiled.
+/// Whether `probe` is made only of parts that can be compiled.
 pub(super) fn is_plain(probe: &ExternalExpr) -> bool {
     probe.tree.exprs().all(|(_, expr)| {
         matches!(
@@ -40,7 +40,7 @@ impl<'a> TreeExpr<'a> {
         TreeExpr { tree: &probe.tree, id: probe.root, slots: &probe.slots, steps: 0 }
     }
 
-    /// Evaluated inside one step, or counted apart.
+    /// The same expression, with no steps counted for its parts.
     pub fn whole(self) -> TreeExpr<'a> {
         TreeExpr { steps: 0, ..self }
     }
@@ -83,7 +83,8 @@ impl Compiler<'_> {
         Some(register)
     }
 
-    /// Only the last operation writes `to`.
+    /// Compiles `formula` into the register `to`. Only the last operation writes it, so `to` may
+    /// also be an operand.
     pub fn compute(&mut self, formula: TreeExpr<'_>, to: Register) -> Option<()> {
         let in_use = self.temporaries;
         let source = match *formula.expr() {
@@ -212,7 +213,7 @@ impl Compiler<'_> {
         self.jump_if(opcode, a, b, label);
     }
 
-    /// Where the rules evaluate both sides, skipping the right one is safe only if it cannot fail.
+    /// Compiles a connective. Under strict rules the right side is skipped only if it cannot fail.
     fn connect(
         &mut self,
         connective: Operator,

@@ -1,8 +1,10 @@
-//! The fast tier: runs whole rounds of a loop, or a whole call, as register code, and counts the steps that the rules
-//! would have taken. It changes no result, and the product is whole without it.
+//! The fast tier.
 //!
-//! It declines a loop with anything in it that it does not know. On overflow, a fault or a stop it
-//! gives up: it runs the stretch again to a round before that, and leaves the rest to the rewriter.
+//! A loop or a call goes in; it is compiled to register code and run, and the heap and the number
+//! of steps that the rules would have taken come out. It changes no result. It declines any
+//! construct that it does not know. On overflow, a fault or a stop it gives up: it runs the stretch
+//! again to an earlier round, and leaves the rest to the rewriter. Read this file first, then
+//! `code.rs` and `compile.rs`.
 
 mod calls;
 mod code;
@@ -23,9 +25,9 @@ use super::{
 use crate::syntax::{Sort, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
-/// So many steps here cost one unit of effort, and twice as many where expressions take steps.
+/// This many compiled steps cost one unit of effort, or twice as many where expressions take steps.
 const STEPS_PER_EFFORT: u64 = 8;
-/// Bounds what is printed before it is handed on, and what giving up wastes.
+/// The longest stretch. It bounds the output that is buffered, and the work that giving up wastes.
 const LONGEST_STRETCH: u64 = 1 << 23;
 /// Fewer steps than this do not repay setting up the registers.
 const WORTH_ENTERING: u64 = 24;
@@ -35,40 +37,43 @@ const VERSIONS_KEPT: usize = 8;
 /// The stops that must not be run past.
 #[derive(Debug, Default)]
 pub(crate) struct StopConditions {
-    /// Any change of these values.
+    /// The code must stop when one of these values changes.
     pub watches: Vec<ExternalExpr>,
-    /// Arriving at the statement with this span, if the condition holds.
+    /// It must stop at the statement with this span, if the condition holds.
     pub breaks: Vec<(Span, Option<ExternalExpr>)>,
-    /// A step that uses one of these.
+    /// It must stop at a step that uses one of these rules.
     pub rules: Rules,
-    /// Entering or leaving the loop with this span.
+    /// It must stop on entering or leaving the loop with this span.
     pub boundary: Option<Span>,
 }
 
-/// The loops that have been compiled for one lookout.
+/// The loops that have been compiled for one set of stop conditions.
 #[derive(Debug, Default)]
 pub(crate) struct FastTier {
     stop_conditions: StopConditions,
-    /// `None` for a loop that is declined.
+    /// The code of each loop, or `None` if it was declined.
     loops: Mutex<FxHashMap<Span, Option<Loop>>>,
 }
 
-/// An observer's leave to take steps that it does not see.
+/// An observer's permission to take steps that it does not see.
 #[derive(Default)]
 pub(crate) struct Permit<'a> {
-    /// `None` if there is nothing to look out for.
+    /// The tier to use, which knows the observer's stops. `None` means the machine's own, which has
+    /// none.
     pub tier: Option<&'a FastTier>,
     /// This variable must not get this value unseen.
     pub avoided: Option<(VarId, i64)>,
-    /// This program must not be passed unseen. A call heeds this in the place of `avoided`.
+    /// The cycle detector's marked program, which must not be passed unseen. Calls check this
+    /// instead of `avoided`.
     pub marked: Option<&'a Thread>,
 }
 
 #[derive(Debug)]
 struct Loop {
-    /// One for each state of its variables that it has been entered in. Never empty.
+    /// One version of the code for each set of assumptions that the loop has been entered with. It
+    /// is never empty.
     versions: Vec<Code>,
-    /// After a stretch that did not pay, so many rounds are left to the rewriter.
+    /// How many more rounds are left to the rewriter, after a stretch that was too short to pay.
     resting: u32,
     next_rest: u32,
 }
@@ -89,7 +94,8 @@ impl FastTier {
 }
 
 impl Run {
-    /// Takes a stretch of steps, if a loop is in focus and that pays. Returns whether it took any.
+    /// Runs a stretch of compiled steps, if a loop or a call is in focus. Returns whether it took
+    /// any.
     pub(super) fn run_fast(
         &mut self,
         machine: &Machine,
@@ -132,7 +138,8 @@ impl Run {
         false
     }
 
-    /// Returns whether trying was worth it, or the bound was at fault.
+    /// Runs `code` once. Returns false if the stretch was too short to pay, unless `bound` cut it
+    /// short.
     fn stretch(
         &mut self,
         machine: &Machine,

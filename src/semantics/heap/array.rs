@@ -6,11 +6,11 @@ use super::Slot;
 use super::cells::Cells;
 use crate::value::Value;
 
-/// Two arrays are equal if their values are, whenever those were written.
+/// The cells of an array. Equality compares the values, and ignores when they were written.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Array {
     pub(super) cells: Cells,
-    /// For indices past 64 bits.
+    /// The cells whose indices do not fit 64 bits.
     beyond: OrdMap<Value, Slot>,
     /// How many cells are set.
     pub(super) length: usize,
@@ -66,7 +66,7 @@ impl Array {
         beyond(false).chain(near).chain(beyond(true))
     }
 
-    /// Those of them whose indices are in `indices`.
+    /// The cells that are set and whose indices are in `indices`.
     pub fn range(
         &self,
         indices: std::ops::RangeInclusive<i64>,

@@ -1,4 +1,4 @@
-//! A working copy of the cells of one array that are in use, as plain numbers.
+//! The fast tier's working copy of an array: the pages that are in use, as plain numbers.
 
 use rustc_hash::FxHashMap;
 
@@ -6,19 +6,19 @@ use super::Slot;
 use super::cells::{Cells, PAGE_BITS, PAGE_SIZE};
 use crate::value::Value;
 
-/// Pages with these numbers are found without hashing.
+/// Pages with numbers below this are found without hashing.
 const NEAR_PAGES: i64 = 1 << 14;
-/// Bounds the memory that a sparse array takes here.
+/// The most pages that are cached, which bounds the memory of a sparse array.
 const MAX_PAGES: usize = 1 << 15;
 
 #[derive(Default)]
 pub(crate) struct ArrayCache {
     source: Cells,
     cached_pages: Vec<CachedPage>,
-    /// The page of each sheet.
+    /// The number of each cached page.
     pages: Vec<i64>,
     max_pages: usize,
-    /// For each page, its place among the sheets, or `NOWHERE`.
+    /// For each page number, its place in the cache, or `NOWHERE`.
     near: Vec<u32>,
     far: FxHashMap<i64, u32>,
     /// The index and the step of the last write.
@@ -27,13 +27,13 @@ pub(crate) struct ArrayCache {
 
 const NOWHERE: u32 = u32::MAX;
 
-/// Each number with its stamp: one of these two, or the step that wrote it here plus `COPIED`.
+/// Each cell with a stamp: `NOT_SMALL`, `COPIED`, or `COPIED` plus the step that wrote it here.
 type CachedPage = [(i64, u64); PAGE_SIZE as usize];
 const NOT_SMALL: u64 = 0;
 const COPIED: u64 = 1;
 
 impl ArrayCache {
-    /// It will take no more than `room` cells.
+    /// An empty cache of `source`, which will take at most `room` cells.
     pub(super) fn new(source: &Cells, room: usize) -> ArrayCache {
         ArrayCache {
             source: source.clone(),
@@ -74,7 +74,7 @@ impl ArrayCache {
         Some(place)
     }
 
-    /// `None` for a number that is not small. An unset cell reads as `unset`.
+    /// Reads a cell, or returns `None` if its number is not small. An unset cell reads as `unset`.
     #[inline]
     pub fn get(&mut self, index: i64, unset: Option<i64>) -> Option<i64> {
         match self.cached(index)?[(index & (PAGE_SIZE - 1)) as usize] {
@@ -83,7 +83,7 @@ impl ArrayCache {
         }
     }
 
-    /// `None` if there is no room.
+    /// Writes a cell, or returns `None` if the cache is full.
     #[inline]
     pub fn set(&mut self, index: i64, number: i64, step: u64) -> Option<()> {
         self.cached(index)?[(index & (PAGE_SIZE - 1)) as usize] = (number, step + COPIED);
@@ -91,7 +91,7 @@ impl ArrayCache {
         Some(())
     }
 
-    /// Returns how many cells are new.
+    /// Writes the changed cells back into `cells`, and returns how many are new.
     pub(super) fn put_back(self, cells: &mut Cells) -> usize {
         drop(self.source);
         let mut added = 0;

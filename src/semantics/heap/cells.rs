@@ -12,17 +12,18 @@ use crate::value::Value;
 pub(super) const PAGE_BITS: u32 = 6;
 pub(super) const PAGE_SIZE: i64 = 1 << PAGE_BITS;
 
-/// Two tables are equal if their values are, whenever those were written.
+/// A table of slots. Equality compares the values, and ignores when they were written.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cells {
     pages: OrdMap<i64, Page>,
 }
 
-/// Two pages are equal only if they are shared, which is what finds the unshared ones quickly.
+/// A shared page. Pages are equal only if they are the same allocation, so that a diff finds the
+/// unshared ones quickly.
 #[derive(Clone, Debug, Default)]
 struct Page(Arc<WrittenPage>);
 
-/// Only the slots that have been written take room.
+/// The contents of a page. Only the slots that have been written take room, and `mask` says which.
 #[derive(Clone, Debug, Default)]
 struct WrittenPage {
     mask: u64,
@@ -77,7 +78,7 @@ impl Cells {
         page.slot_mut(index & (PAGE_SIZE - 1))
     }
 
-    /// The values of one page, by their offsets.
+    /// Visits the values of one page, with their offsets.
     pub(super) fn each_in_page(&self, number: i64, mut visit: impl FnMut(usize, &Value)) {
         let Some(Page(page)) = self.pages.get(&number) else { return };
         let mut mask = page.mask;

@@ -4,7 +4,8 @@ use std::sync::{Arc, RwLock};
 
 use crate::value::Value;
 
-/// All copies share the values, so that more can be supplied to a run and its history at once.
+/// A run's input. All copies share the values, so that more can be supplied to a run and its
+/// history at once.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Input {
     /// `None` for a program that takes no input.

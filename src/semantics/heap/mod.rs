@@ -1,4 +1,8 @@
-//! The heap: one slot for each global and local. Copying it costs the same however many there are.
+//! The heap E, with one slot for each global and local.
+//!
+//! It is a persistent structure: a copy costs the same however many variables there are, which is
+//! what makes checkpoints cheap. Read this file first. `cells.rs` has the shared pages, and
+//! `array.rs` the arrays built on them.
 
 mod array;
 mod cache;
@@ -17,11 +21,11 @@ use crate::semantics::Fault;
 use crate::syntax::{Location, Scope, Span, Tree, VarId};
 use crate::value::Value;
 
-/// So many slots are held directly, which is all of them in most programs.
+/// This many slots are held directly, which is all of them in most programs.
 const NEAR: usize = 64;
 pub(crate) const MAX_CELLS: usize = 10_000_000;
 
-/// Two heaps are equal if their values are, whenever those were written.
+/// The values of all variables. Equality compares the values, and ignores when they were written.
 #[derive(Clone, Debug)]
 pub(crate) struct Heap {
     layout: Arc<Layout>,
@@ -36,7 +40,7 @@ pub(crate) struct Heap {
     findings: Option<Arc<[Finding]>>,
 }
 
-/// Something to warn of, the first time that it happens. It changes no result.
+/// Something to warn of, recorded the first time that it happens. It changes no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Finding {
     pub kind: FindingKind,
@@ -49,11 +53,12 @@ pub(crate) struct Finding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FindingKind {
     FalseAnnotation,
-    /// It counts as false here, and as true in some courses.
+    /// A guard was negative. That counts as false here, and as true in some courses.
     NegativeGuard,
 }
 
-/// The globals come first, by name, so that any part of the store can be listed by itself.
+/// The order of the slots. The globals come first, sorted by name, so that any part of the store
+/// can be listed by itself.
 #[derive(Debug)]
 struct Layout {
     order: Vec<VarId>,
@@ -66,7 +71,8 @@ struct Layout {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slot {
     value: Option<Value>,
-    /// Lets a search back through history skip every stretch that did not write the slot.
+    /// The step that last wrote the slot. With it, a search back skips every stretch that did not
+    /// write it.
     written_at: u64,
 }
 
@@ -165,7 +171,7 @@ impl Heap {
         self.arrays.get(self.array_number(var)?)
     }
 
-    /// By name.
+    /// The arrays, sorted by name.
     pub fn arrays(&self) -> impl Iterator<Item = (VarId, &Array)> {
         self.layout.arrays.iter().map(|&position| self.layout.order[position]).zip(&self.arrays)
     }
@@ -211,7 +217,7 @@ impl Heap {
         self.write(var, None, step);
     }
 
-    /// In the order found.
+    /// The findings of one kind, in the order found.
     pub fn findings(&self, kind: FindingKind) -> impl Iterator<Item = &Finding> {
         self.findings.iter().flat_map(|all| all.iter()).filter(move |finding| finding.kind == kind)
     }
@@ -266,7 +272,7 @@ impl Heap {
         &self.layout.order
     }
 
-    /// By name.
+    /// The globals, sorted by name.
     pub fn globals(&self) -> &[VarId] {
         &self.layout.order[..self.layout.globals]
     }
