@@ -72,7 +72,8 @@ pub(crate) enum FaultKind {
     AtomicTooLong,
 }
 
-/// Boxed, so that a successful step returns in registers.
+/// A result that may be a fault. The fault is boxed, so that a successful step returns in
+/// registers.
 pub(crate) type Fallible<T> = Result<T, Box<Fault>>;
 
 impl Outcome {
@@ -135,7 +136,7 @@ impl FaultKind {
         }
     }
 
-    /// The rules may well go on from here, but whilst cannot tell how.
+    /// Whether the rules may go on from here although whilst cannot tell how.
     pub fn is_undecided(self) -> bool {
         matches!(self, Self::Undecided | Self::GuardTooCostly | Self::NoInput)
     }

@@ -12,16 +12,16 @@ use crate::value::Value;
 pub(crate) struct Machine {
     pub program: ParsedProgram,
     pub semantics: Semantics,
-    /// That of `semantics`.
+    /// A copy of the behaviour of `semantics`, which nearly every step reads.
     pub behaviour: Behaviour,
     /// Every rule that a step might use.
     pub rules: Rules,
     /// `None` switches the fast tier off, which changes no result.
     pub tier: Option<FastTier>,
     pub takes_input: bool,
-    /// The effort after which quantifiers and definitions are given up.
+    /// The effort after which the evaluator gives up on a quantifier or a definition.
     pub effort_limit: u64,
-    /// With no global set.
+    /// The heap in which no global is set.
     pub(super) empty: Heap,
     pub(super) memo: Memo,
 }
@@ -94,7 +94,7 @@ impl Machine {
         self.tree().label(location)
     }
 
-    /// By name.
+    /// The globals, sorted by name.
     pub fn globals(&self) -> &[VarId] {
         self.empty.globals()
     }

@@ -1,6 +1,9 @@
-//! The rules, and the engine that applies them. Does no I/O.
+//! The semantics, and the engine that applies it.
 //!
-//! `small_step/rules.rs` defines the language. `fast/` only gets to the same configurations sooner.
+//! A parsed program and a rule set go in; configurations, steps and derivations come out. Read
+//! `small_step/rules.rs` first: it defines the language. `run/` takes steps by a schedule,
+//! `derive/` builds derivations, and `fast/` only gets to the same configurations sooner. Nothing
+//! here does I/O.
 
 mod derive;
 mod ending;

@@ -7,9 +7,9 @@ use crate::semantics::{
 use crate::syntax::{Call, Counting, ExprId, Location, Stmt, Term, VarId};
 use crate::value::Value;
 
-/// Every judgment holds a heap, so many variables cost memory as many nodes do.
+/// Every judgment holds a copy of the heap, so the total number of bindings is limited too.
 const MAX_BINDINGS: usize = 20_000_000;
-/// Recursion in the program is recursion here.
+/// Nested calls in the program are nested calls here, so their depth is limited.
 const MAX_DEPTH: usize = 20_000;
 /// How much work is spent on telling an endless run from a long one.
 const DIVERGENCE_CHECK: u64 = 20_000_000;
@@ -52,7 +52,8 @@ pub(super) struct Deriver<'a> {
 /// What is left of a rule once its earlier premises hold.
 enum Rest {
     Done(Finish),
-    /// A last premise with the result of the conclusion. Looping on it keeps the stack flat.
+    /// A last premise whose result is the conclusion's. It is derived by a loop, so that a long
+    /// `while` needs no deep stack.
     Tail(Term),
 }
 
@@ -343,7 +344,7 @@ impl<'a> Deriver<'a> {
         Ok(Rest::Tail(term.clone()))
     }
 
-    /// The values of all the expressions of `term`. `None` if one aborts.
+    /// Derives the values of all the expressions of `term`. Returns `None` if one aborts.
     fn premises(&mut self, term: &Term, node: usize) -> Result<Option<Vec<Value>>, DeriveStop> {
         let values = term.stmt.expressions().map(|expr| match term.progress.value_of(expr) {
             Some(numeral) => Ok(Some(numeral.clone())),

@@ -9,7 +9,7 @@ use crate::syntax::{Expr, ExprId, Location, Operator, OperatorKind, Sort};
 use crate::value::Value;
 
 impl Deriver<'_> {
-    /// `None` if the guard aborts.
+    /// Derives the truth of a guard. Returns `None` if the guard aborts.
     pub fn guard(&mut self, guard: ExprId, node: usize) -> Result<Option<bool>, DeriveStop> {
         let value = self.premise(guard, node)?;
         if let Some(number) =
@@ -35,7 +35,7 @@ impl Deriver<'_> {
         Ok(value)
     }
 
-    /// `None` if the expression aborts.
+    /// Derives the value of `expr`. Returns `None` if it aborts.
     pub fn evaluate(
         &mut self,
         expr: ExprId,

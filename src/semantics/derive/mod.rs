@@ -1,4 +1,8 @@
-//! Derivation trees, of one small step or of a whole big-step run.
+//! Derivation trees.
+//!
+//! A program or the record of a step goes in, and a flat list of inferences comes out, for `render`
+//! to draw. Read this file first for the judgments. `big_step.rs` is the natural semantics, and
+//! `step.rs` derives one small step.
 
 pub(crate) mod big_step;
 mod expressions;
@@ -54,7 +58,8 @@ pub(crate) enum Evaluation {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Finish {
-    /// Of a program that cannot abort, whose judgment leaves the `skip` out.
+    /// The statement has finished, in a program that cannot abort. Its judgment leaves the `skip`
+    /// out.
     Plain,
     Skip,
     Abort,
@@ -84,7 +89,7 @@ pub(crate) enum Condition {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Bindings {
     pub entries: Arc<[(Location, Value)]>,
-    /// Whether more are set than were copied.
+    /// Whether the heap has more entries than were copied.
     pub is_partial: bool,
 }
 

@@ -9,7 +9,8 @@ use crate::semantics::{
 };
 use crate::syntax::{Expr, ExprId, Held, Location, Progress, Scope, Stmt, Term};
 
-/// `most` bounds the variables copied for each heap, and the nodes spent on an expression.
+/// Derives one step. `most` bounds the variables copied for each heap, and the nodes spent on an
+/// expression.
 pub(crate) fn derive_step(
     machine: &Machine,
     before: &State,
@@ -148,7 +149,8 @@ pub(crate) fn derive_failure(
     Some(deriver.derivation)
 }
 
-/// Under many calls, the step as one of the innermost few alone.
+/// Cuts a step down to its innermost few calls, so that its derivation stays small under deep
+/// recursion.
 fn excerpt(
     machine: &Machine,
     before: &State,

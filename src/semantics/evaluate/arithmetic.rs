@@ -6,7 +6,7 @@ use crate::value::Value;
 
 pub(crate) const MAX_BITS: usize = 1 << 22;
 
-/// `None` if the result does not fit, or there is none.
+/// Applies an operator to machine integers. Returns `None` on overflow or division by zero.
 #[inline(always)]
 pub(crate) fn apply_small(operator: Operator, left: i64, right: i64) -> Option<i64> {
     let truth = match operator {
@@ -28,7 +28,7 @@ pub(crate) fn apply_small(operator: Operator, left: i64, right: i64) -> Option<i
     Some(i64::from(truth))
 }
 
-/// Adds to `effort` roughly the number of ordinary steps that take as long.
+/// Applies an operator under the given kind of numbers, and adds its cost to `effort`.
 #[inline]
 pub(crate) fn apply(
     operator: Operator,

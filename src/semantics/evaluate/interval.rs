@@ -3,7 +3,8 @@
 
 use crate::syntax::Operator;
 
-/// `None` for no bound. A bound that would overflow is dropped, which is always safe.
+/// A range of integers. `None` is no bound; a bound that would overflow is dropped, which is always
+/// safe.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Interval {
     pub low: Option<i128>,
@@ -12,9 +13,9 @@ pub(super) struct Interval {
 
 pub(super) enum Polynomial {
     Within(Interval),
-    /// By its place in the list of ranges.
+    /// An unknown, by its place in the list of ranges.
     Unknown(usize),
-    /// By `+`, `-` or `*`.
+    /// A sum, a difference or a product.
     Combined(Operator, Box<[Polynomial; 2]>),
 }
 
@@ -53,7 +54,8 @@ impl Interval {
         Interval { low: sum(self.low, other.low), high: sum(self.high, other.high) }
     }
 
-    /// The part that is 0 or more, and the rest with its sign changed.
+    /// Splits the interval into its part from 0 up and its negative part, which is negated and
+    /// marked `true`.
     fn halves(self) -> impl Iterator<Item = (bool, Interval)> {
         let from = |low| Interval { low: Some(low), high: None };
         [(false, self.meet(from(0))), (true, self.negated().meet(from(1)))]
@@ -155,7 +157,7 @@ impl Polynomial {
     }
 }
 
-/// An empty range means that nothing meets the inequalities.
+/// Narrows `ranges` by the inequalities. An empty range means that they have no solution.
 pub(super) fn narrow(inequalities: &[Inequality], ranges: &mut [Interval]) {
     const ROUNDS: usize = 3;
     for Inequality { lesser, greater, gap } in std::iter::repeat_n(inequalities, ROUNDS).flatten() {

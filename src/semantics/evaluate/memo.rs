@@ -28,7 +28,7 @@ struct MemoKey {
     expr: ExprId,
     purpose: Purpose,
     inputs: Vec<Option<Value>>,
-    /// What was spent before matters, because the limits are for the whole guard.
+    /// The work spent before. It is part of the key, because the limits apply to the whole guard.
     spent: (u64, u64),
 }
 

@@ -1,4 +1,8 @@
-//! Evaluates a whole expression.
+//! The evaluator.
+//!
+//! An expression and a heap go in, and a value or a fault comes out. Read this file first.
+//! `arithmetic.rs` has the operators, and `quantifier.rs` decides quantifiers by trying values,
+//! within bounds that `interval.rs` finds by interval arithmetic.
 
 pub(crate) mod arithmetic;
 mod interval;
@@ -12,7 +16,8 @@ use crate::semantics::{Behaviour, Fault, FaultKind, Heap, Machine, Truth, Unset}
 use crate::syntax::{Application, Expr, ExprId, Location, Operator, Progress, Sort, Tree, VarId};
 use crate::value::Value;
 
-/// As deep as the stack allows, also in a debug build.
+/// The deepest that applications of definitions may nest. The stack holds this much, also in a
+/// debug build.
 const MAX_DEPTH: usize = 60_000;
 const APPLICATION_COST: u64 = 10;
 
@@ -28,13 +33,13 @@ pub(crate) enum Purpose {
 pub(crate) struct Evaluator<'a> {
     pub(crate) purpose: Purpose,
     pub(crate) tree: &'a Tree,
-    /// The program's own, which has the definitions.
+    /// The program's own tree, which has the definitions.
     home: &'a Tree,
     /// How deep the definitions that are being applied nest.
     depth: usize,
     pub(crate) behaviour: Behaviour,
     pub(crate) heap: &'a Heap,
-    /// Absent for the expressions of another tree.
+    /// The cache of costly results. It is `None` for expressions of another tree.
     pub(crate) memo: Option<&'a Memo>,
     /// The heap slot of each variable, if `tree` is not the program's own.
     slots: Option<&'a [Option<VarId>]>,
@@ -46,7 +51,8 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) instances: u64,
     pub effort: u64,
     effort_limit: u64,
-    /// If present, it collects the variables and cells that are read outside quantifiers and definitions.
+    /// If this is `Some`, it collects the variables and cells that are read outside quantifiers and
+    /// definitions.
     pub reads: Option<Vec<(Location, Value)>>,
 }
 
@@ -76,7 +82,7 @@ impl ExternalExpr {
         self.value_of(self.root, machine, heap, effort)
     }
 
-    /// As `value`, but a lone cell that is unset has none, as a lone variable has none.
+    /// Like `value`, except that an expression which is just an unset cell has no value.
     pub fn stored(&self, machine: &Machine, heap: &Heap, effort: &mut u64) -> Option<Value> {
         let Expr::Cell(array, index) = self.tree[self.root] else {
             return self.value(machine, heap, effort).ok();

@@ -13,7 +13,8 @@ pub(crate) const SEARCH_RADIUS: i64 = 1000;
 /// A range that only interval arithmetic has found is searched whole up to this size.
 const WIDEST_RANGE: i128 = 1_000_000;
 pub(crate) const MAX_INSTANCES: u64 = 10_000_000;
-/// Ends a long formula, or one over huge numbers, after about as much time as a short one gets.
+/// The most effort for one guard. It stops a long formula after about as much time as
+/// `MAX_INSTANCES` gives a short one.
 pub(crate) const MAX_EFFORT: u64 = 30 * MAX_INSTANCES;
 
 /// `lesser + gap <= greater` holds wherever the body matters.
@@ -108,7 +109,7 @@ impl Evaluator<'_> {
         let is_whole =
             low.zip(high).is_some_and(|(low, high)| high.saturating_sub(low) <= WIDEST_RANGE);
         let radius = if is_whole { WIDEST_RANGE } else { SEARCH_RADIUS.into() };
-        // Outward from the value nearest to 0.
+        // Values are tried outward from the one nearest to 0.
         let centre = 0.max(low.unwrap_or(0)).min(high.unwrap_or(i128::MAX));
         let room = |bound: Option<i128>| {
             bound.map_or(radius, |bound| {
@@ -127,7 +128,8 @@ impl Evaluator<'_> {
         Ok(if is_whole { truth } else { truth.join(Truth::Undecided, decisive) })
     }
 
-    /// The range of the quantified variable. Arithmetic that wraps round says nothing of it.
+    /// The range of the quantified variable, by interval arithmetic. Under `u32` nothing is known,
+    /// because arithmetic wraps.
     fn narrowed(&mut self, guard: &Guard) -> Interval {
         let low = (self.behaviour.numbers != Numbers::Int).then_some(0);
         let mut ranges = vec![Interval { low, high: None }; guard.unknown.len()];

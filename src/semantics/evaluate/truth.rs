@@ -8,7 +8,8 @@ pub(crate) enum Truth {
     Known(bool),
     /// whilst cannot tell, as for a quantifier without bounds.
     Undecided,
-    /// Only in an annotation. In a statement the same fault ends the step.
+    /// The condition has no value. This arises only in an annotation; in a statement the fault ends
+    /// the step.
     NoValue(Fault),
 }
 
@@ -28,7 +29,7 @@ impl Truth {
     pub(super) fn join(self, other: Truth, decisive: bool) -> Truth {
         match (self, other) {
             _ if [self, other].contains(&Truth::Known(decisive)) => Truth::Known(decisive),
-            // What is undecided might be decisive.
+            // An undecided side might be the decisive one, so the whole is undecided.
             (Truth::Undecided, _) | (_, Truth::Undecided) => Truth::Undecided,
             (Truth::NoValue(_), _) => self,
             (Truth::Known(_), _) => other,

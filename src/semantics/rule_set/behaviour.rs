@@ -84,7 +84,8 @@ impl Behaviour {
         self.par_ends == ParEnds::Both && !self.has_bare_states()
     }
 
-    /// Truth is 1 and falsity 0, so this also reads a condition's value.
+    /// Whether a guard with this value holds. A condition's value is 1 or 0, so this reads those
+    /// too.
     pub fn is_true(self, value: &Value) -> bool {
         match self.guards {
             Guards::Positive => value.is_positive(),
@@ -161,7 +162,7 @@ impl Numbers {
             .map_or(Ok(()), |value| Err(self.out_of_range(value)))
     }
 
-    /// Why `value` is refused.
+    /// The message for a value that this kind of numbers lacks.
     pub(crate) fn out_of_range(self, value: &Value) -> String {
         let range = if self == Numbers::U32 { "from 0 to 4294967295" } else { "0 or more" };
         format!(

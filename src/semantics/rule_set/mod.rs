@@ -1,4 +1,7 @@
 //! A rule set: how the rules behave, what they are called, and how judgments are written.
+//!
+//! These are only data, which `load` reads from TOML. Read `behaviour.rs` first, for the choices on
+//! which textbooks differ. `rule.rs` is the table of all rules.
 
 pub(crate) mod behaviour;
 pub(crate) mod rule;
@@ -16,7 +19,8 @@ pub(crate) struct Semantics {
     /// The file that it was read from, and that file's text.
     pub file: Option<(PathBuf, String)>,
     pub behaviour: Behaviour,
-    /// Interned, because the library hands rule names out as `&'static str`.
+    /// The names that the rule set gives. They are interned, because the library returns them as
+    /// `&'static str`.
     pub names: BTreeMap<Rule, &'static str>,
     pub notation: BTreeMap<Sign, &'static str>,
 }
@@ -72,7 +76,7 @@ signs! {
 }
 
 impl Semantics {
-    /// A special case that has no name of its own goes by that of its general rule.
+    /// The name of `rule`. A special case without a name of its own has that of its general rule.
     pub fn rule_name(&self, rule: Rule) -> &'static str {
         match (self.names.get(&rule), rule.general()) {
             (Some(name), _) => name,
@@ -81,7 +85,7 @@ impl Semantics {
         }
     }
 
-    /// Those of `rules` that a name tells apart: the first of each name.
+    /// The first rule of each name among `rules`.
     pub fn distinct(&self, rules: Rules) -> Vec<Rule> {
         let mut distinct: Vec<Rule> = Vec::new();
         for rule in rules {

@@ -27,7 +27,7 @@ pub(crate) struct RuleRow {
     pub name: &'static str,
     /// The premises and then the conclusion. `done` is `skip`, or a bare state.
     pub form: &'static [&'static str],
-    /// What a step by it did.
+    /// A template for the sentence that says what a step did.
     pub sentence: &'static str,
 }
 
@@ -51,7 +51,7 @@ macro_rules! rules {
                 match self {$($(Rule::$rule => None$(.or(Some(Rule::$general)))?,)*)*}
             }
 
-            /// Whether the rules have it, where they behave like this.
+            /// Whether the rule exists under this behaviour.
             pub fn applies(self, behaviour: Behaviour) -> bool {
                 match self {$($(Rule::$rule => true $(&& ($applies as Applies)(behaviour))?,)*)*}
             }
@@ -265,7 +265,8 @@ const BY_OPERATOR: [(Operator, [Rule; 3]); 6] = [
 ];
 
 impl Rule {
-    /// Where statements finish in a bare state, the rules that drop a `skip` are congruences.
+    /// Whether the rule only carries a step inside a larger term. With bare states, the rules that
+    /// drop a `skip` do that too.
     pub fn is_congruence(self, behaviour: Behaviour) -> bool {
         self.row().chapter == Chapter::Congruences
             || behaviour.has_bare_states()
@@ -284,7 +285,8 @@ impl Rule {
         pairs.into_iter().find(|(goes_on, _)| *goes_on == self).map(|(_, finishes)| finishes)
     }
 
-    /// A special case has that of its general rule, unless it has one of its own.
+    /// The template of the rule's sentence. A special case without one has that of its general
+    /// rule.
     pub fn sentence(self) -> &'static str {
         let own = self.row().sentence;
         self.general().filter(|_| own.is_empty()).map_or(own, Rule::sentence)

@@ -11,7 +11,8 @@ pub(crate) struct BatchRun<'a> {
     step_limit: u64,
     origin: Run,
     detector: CycleDetector,
-    /// Once there is an ending, the last configuration: for a cycle, the first that came back.
+    /// The run so far. Once it has ended, this is its last configuration: for a cycle, the first
+    /// that came back.
     pub run: Run,
     pub ending: Option<Ending>,
 }
@@ -35,7 +36,7 @@ impl<'a> BatchRun<'a> {
         }
     }
 
-    /// Spends about `cost` in effort.
+    /// Runs on for about `cost` in effort.
     pub fn work(&mut self, cost: u64) {
         if self.ending.is_some() {
             return;
@@ -66,12 +67,12 @@ impl<'a> BatchRun<'a> {
             };
     }
 
-    /// A run from the start that keeps what it prints, to follow behind the scout.
+    /// A second run from the start, which keeps all that it prints.
     pub fn follower(&self) -> Run {
         Run::new(self.origin.state.clone(), Output::keeping_all())
     }
 
-    /// Everything printed so far. What the scout has not kept is printed again by a follower.
+    /// Everything printed so far. What this run has not kept is printed again by a follower.
     pub fn printed(&self) -> Box<dyn Iterator<Item = Printed> + '_> {
         const BATCH: u64 = 1 << 16;
         let output = &self.run.effects.output;

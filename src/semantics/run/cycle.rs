@@ -9,7 +9,8 @@ use crate::value::Value;
 pub(crate) struct CycleDetector {
     mark: Run,
     window: u64,
-    /// The position of a variable that differs from the mark. While it does, nothing else is compared.
+    /// The position of a variable that differs from the mark. As long as it does, nothing else is
+    /// compared.
     witness: usize,
 }
 
@@ -24,7 +25,7 @@ impl<O: Observer> Observer for Comparing<'_, O> {
     fn pauses(&mut self, run: &Run) -> bool {
         self.other_paused = self.other.pauses(run);
         if self.detector.witness(run).is_none() {
-            // Taking turns settles on a variable that rarely has its marked value.
+            // Trying the variables in turn soon finds one that rarely has its marked value.
             let count = run.state.heap.variables().len().max(1);
             self.detector.witness = (self.detector.witness + 1) % count;
             self.is_at_mark = run.repeats(&self.detector.mark);
@@ -56,7 +57,7 @@ impl CycleDetector {
         ours.variables().get(self.witness).copied().filter(|&var| ours.get(var) != marked.get(var))
     }
 
-    /// As [`Run::advance`], but ends at a cycle. Its start may not be the earliest.
+    /// Like [`Run::advance`], but it ends at a cycle. The cycle's start may not be the earliest.
     pub fn advance(
         &mut self,
         run: &mut Run,

@@ -1,4 +1,8 @@
 //! A run in progress: a configuration, its step number, and its place in the schedule.
+//!
+//! A bound goes in, and the run advances until the bound, an observer or an ending stops it. Read
+//! this file first. `cycle.rs` detects divergence by Brent's method, and `batch.rs` runs to the end
+//! without history.
 
 pub(crate) mod batch;
 pub(crate) mod cycle;
@@ -14,7 +18,8 @@ use super::{
 pub(crate) struct Run {
     pub state: State,
     pub step: u64,
-    /// The step that led here, unless the fast tier did. It never takes the last of a step bound.
+    /// The step that led here, or `None` if the fast tier did. The fast tier never takes the last
+    /// step before a step bound.
     pub last: Option<Step>,
     /// How much of the schedule has been used.
     choices_made: u64,
@@ -27,7 +32,7 @@ pub(crate) struct Run {
 pub(crate) trait Observer {
     fn pauses(&mut self, run: &Run) -> bool;
 
-    /// On what terms steps may go unseen; `None` if none may.
+    /// The terms on which the fast tier may take steps unseen, or `None` if it may not.
     fn permit(&self, run: &Run) -> Option<Permit<'_>>;
 }
 
@@ -62,7 +67,7 @@ impl Bound {
         Bound { step, effort: u64::MAX }
     }
 
-    /// About `effort` past `run`.
+    /// A bound that is about `effort` past `run`.
     pub fn after(run: &Run, effort: u64) -> Bound {
         Bound { step: u64::MAX, effort: run.effects.effort.saturating_add(effort) }
     }

@@ -1,4 +1,4 @@
-//! Who moves when several can.
+//! The schedule, which picks a move wherever there are several.
 
 use rand_core::{Rng, SeedableRng};
 use rand_pcg::Pcg32;

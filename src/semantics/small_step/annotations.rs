@@ -8,7 +8,8 @@ use super::thread::Thread;
 use crate::semantics::{Evaluator, Finding, FindingKind, Heap, Machine, Purpose, Truth};
 use crate::syntax::{Annotation, Expr, ExprId, Operator, Scope, Stmt, Term};
 
-/// More would bury the first ones, and slow every later check.
+/// The most false annotations that are recorded. More would bury the first ones, and slow every
+/// later check.
 const MAX_FAILURES: usize = 100;
 
 impl Machine {
@@ -24,7 +25,8 @@ impl Machine {
         truth
     }
 
-    /// `None` if it is undecided. An annotation that has no value is false.
+    /// Whether an annotation holds, or `None` if it is undecided. An annotation without a value is
+    /// false.
     pub fn holds(&self, formula: ExprId, heap: &Heap, effort: &mut u64) -> Option<bool> {
         match self.truth_of(formula, heap, effort) {
             Truth::NoValue(_) => Some(false),
@@ -54,8 +56,8 @@ impl Machine {
         }
     }
 
-    /// The heap on which the invariants of a loop are checked. That of a `for` has the counter at
-    /// the value that it is about to get.
+    /// For a `for` loop, the heap on which its invariants are checked: the counter has the value
+    /// that it is about to get.
     pub fn before_test(&self, term: &Term, heap: &Heap) -> Option<Heap> {
         let Stmt::For(counting, _) = term.stmt else { return None };
         let mut ahead = heap.clone();
@@ -66,7 +68,8 @@ impl Machine {
 }
 
 impl Rewriter<'_> {
-    /// On arriving at `term`. What it returns has only those annotations that are due again.
+    /// Checks the annotations that are due on arriving at `term`. The term returned keeps only
+    /// those that are due again.
     pub(super) fn check_on_arrival(&mut self, thread: &mut Thread, term: Term) -> Term {
         let Some(attached) = term.attached.clone() else { return term };
         self.check(&attached.before, None);

@@ -87,7 +87,7 @@ impl AtomicSearch<'_> {
 
     /// Follows one path until it ends, forks, or repeats itself (by Brent's method).
     fn follow(&mut self, mut state: State, mut effects: Effects, first: Option<Move>) {
-        // Most bodies end before a copy is worth making.
+        // The first mark is made late, because most bodies end before a copy is worth making.
         const FIRST_MARK: u64 = 64;
         let machine = self.machine;
         let mut moves = Moves::from_iter(first);
@@ -132,7 +132,7 @@ impl AtomicSearch<'_> {
         }
     }
 
-    /// `end` is a fault that is stuck, or else the cause if the path has aborted.
+    /// Records how a path ended: stuck with a fault, or finished, with the cause if it aborted.
     fn record(&mut self, state: State, mut effects: Effects, end: Result<Option<Fault>, Fault>) {
         let is_only_path = self.forks_seen.is_empty();
         let result = || end.map(|abort_cause| (state.heap.clone(), abort_cause.is_some()));

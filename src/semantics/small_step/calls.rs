@@ -21,7 +21,7 @@ pub(crate) const MAX_CALLS: usize = 100_000;
 /// Recursion through `par` nests threads, and a step costs as much as they are deep.
 pub(crate) const MAX_THREADS: usize = 4000;
 
-/// The slots of one procedure.
+/// The slots of one procedure, while they are not in the heap.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SavedLocals {
     procedure: usize,
@@ -99,7 +99,7 @@ impl Machine {
         sides.fold(Cow::Borrowed(&state.heap), |heap, (side, _)| self.view_from(side, heap))
     }
 
-    /// The frames of `thread`, innermost first, each with the heap as it is seen just inside it.
+    /// Visits the frames of `thread`, innermost first, each with the heap as seen just inside it.
     pub(super) fn unwind(
         &self,
         thread: &Thread,
@@ -134,7 +134,7 @@ impl Machine {
 }
 
 impl Rewriter<'_> {
-    /// Returns the frame for the body.
+    /// Opens a call, and returns the frame for its body.
     pub(super) fn enter(&mut self, thread: &mut Thread, call: &Arc<Call>) -> Fallible<Frame> {
         let (mut values, span) = (SmallVec::<[Value; 4]>::new(), self.step.redex.span);
         for argument in &call.arguments {
@@ -173,7 +173,7 @@ impl Rewriter<'_> {
         self.step.callee = Some(call.procedure);
     }
 
-    /// Before a step of one side of a `par`.
+    /// Puts the locals of one side of a `par` into the heap, before that side takes a step.
     pub(super) fn swap_in_locals(&mut self, side: &mut Thread) {
         for own in &mut side.saved_locals {
             self.machine.exchange(self.heap, own.procedure, &mut own.slots);

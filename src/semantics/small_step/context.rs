@@ -92,7 +92,7 @@ impl Context {
         self.0.as_ref().map_or(0, |link| link.calls)
     }
 
-    /// Whether `outer` may be what is left of this when its inner frames are taken away.
+    /// Whether this context may be `outer` with more frames inside it. In doubt, the answer is yes.
     pub fn may_be_inside(&self, outer: &Context) -> bool {
         const LOOKED_THROUGH: usize = 200;
         let hash = |link: Option<&Link>| link.map(|link| link.hash);
@@ -146,7 +146,7 @@ impl std::fmt::Debug for Context {
     }
 }
 
-/// By a loop, because a context can be far deeper than the stack.
+/// Drops the frames by a loop, because a context can be far deeper than the stack.
 impl Drop for Context {
     fn drop(&mut self) {
         while let Some(mut link) = self.0.take().and_then(Arc::into_inner) {

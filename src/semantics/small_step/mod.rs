@@ -1,4 +1,9 @@
-//! The small-step semantics. `rules.rs` is the definition; the rest holds its configurations.
+//! The small-step semantics.
+//!
+//! A configuration and a move go in; the next configuration and a record of the step come out. Read
+//! `rules.rs` first: it is the definition. A configuration is kept as a focus in an evaluation
+//! context (`thread.rs`, `context.rs`), and `refocus.rs` finds the next redex from the last one,
+//! which is Danvy's refocusing.
 
 mod annotations;
 pub(crate) mod atomic;

@@ -62,7 +62,8 @@ impl Machine {
             && self.finished(state, effects).is_none()
     }
 
-    /// Visits the threads that may have a move, given that `thread` starts at number `first`.
+    /// Visits the threads that may have a move. The first thread inside `thread` has the number
+    /// `first`.
     pub fn movers<'a>(
         &self,
         thread: &'a Thread,

@@ -1,4 +1,4 @@
-//! Puts a focus back into its context, for those who look at the whole program.
+//! Plugs a focus back into its context, to show the whole residual program.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use crate::semantics::{Effects, Heap, Machine, Rule, Step};
 use crate::syntax::{OpenCall, Progress, Provenance, Stmt, Term, VarId};
 use crate::value::Value;
 
-/// A residual leaves out the calls around these, so that it costs the same however deep they are.
+/// A residual shows only this many innermost calls, so that it costs the same at any depth.
 const CALLS_SHOWN: usize = 50;
 
 impl Machine {
@@ -106,8 +106,8 @@ impl Machine {
         rules
     }
 
-    /// The locals in scope, outermost and leftmost first: in any thread, or if procedures can give
-    /// each its own, in thread `id`.
+    /// The locals in scope, outermost and leftmost first. With procedures each thread has its own,
+    /// so only those of thread `id` count.
     pub fn locals(&self, program: &Thread, id: ThreadId) -> Vec<VarId> {
         let threads: Vec<_> = match self.has_procedures() {
             true => program.path(id).map(|(thread, _)| thread).collect(),

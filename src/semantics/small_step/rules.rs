@@ -14,7 +14,7 @@ use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Stmt, Term
 enum Next {
     To(Term),
     Within(Frame, Term),
-    /// It has done its work.
+    /// The statement has finished: it is `skip`, or leaves a bare state.
     Done,
 }
 use Next::{Done, To, Within};
@@ -359,7 +359,8 @@ impl Machine {
         Some(redex)
     }
 
-    /// The guards that are needed again are never replaced by their values.
+    /// Whether the expressions of `stmt` take steps. Guards that are needed again never do, since
+    /// their values would replace them.
     pub fn reduces_expressions_of(&self, stmt: &Stmt) -> bool {
         self.behaviour.steps_in_expressions()
             && !matches!(stmt, Stmt::While(..) | Stmt::Repeat(..) | Stmt::Await(..) | Stmt::At(..))

@@ -32,7 +32,7 @@ pub(crate) struct Step {
     pub redex: Term,
     pub site: Site,
     pub thread: ThreadId,
-    /// How many threads the one that moved has become.
+    /// How many threads the one that moved has become: 0 if it ended, and more than 1 if it forked.
     pub threads_after: usize,
     /// The last expression that it evaluated.
     pub evaluated: Option<(ExprId, Value)>,
@@ -72,7 +72,7 @@ impl Effects {
         Effects { output, effort: 0, abort_cause: None, atomic_depth: 0 }
     }
 
-    /// For steps whose output nobody reads.
+    /// Effects that keep no output.
     pub fn silent() -> Effects {
         Effects::new(Output::keeping(0))
     }
@@ -111,7 +111,7 @@ impl Machine {
             (Some(reduced), _) => self.tree().expr_span(reduced),
             (_, Some(guard)) => site.span.to(self.tree().expr_span(guard)),
             _ if site.kind == SiteKind::Statement => site.span,
-            // Housekeeping belongs to no statement; it only leads to one.
+            // A step that drops a `skip` belongs to no statement, so it gets an empty span.
             _ => Span::at(site.span.start()),
         }
     }
@@ -136,7 +136,7 @@ impl Machine {
             && operator.settled_by(self.is_known_true(left, progress)).is_some()
     }
 
-    /// `term`, ready for its first step.
+    /// A thread that is ready for the first step of `term`.
     pub fn thread(&self, term: &Term, heap: &mut Heap, now: u64) -> Thread {
         Rewriter::new(self, heap, &mut Effects::silent(), now).start(term)
     }
@@ -255,14 +255,14 @@ impl<'a> Rewriter<'a> {
         Ok(())
     }
 
-    /// A local that is out of scope rests at its numeral, or unset, so that equal programs are
-    /// equal states.
+    /// Ends the scope of a local. Its slot is reset to its numeral, or unset, so that equal
+    /// programs give equal states.
     pub fn release(&mut self, local: VarId, initial: ExprId) {
         self.heap.write(local, self.machine.tree()[initial].literal(), self.now);
         self.step.released.push(local);
     }
 
-    /// Takes over what the body of an `await` has done.
+    /// Takes over the heap and the output that the body of an `await` has produced.
     pub fn adopt(&mut self, action: &Action) -> Fallible<()> {
         match action {
             Action::Atomic(result) => {

@@ -43,7 +43,7 @@ pub(crate) enum Side {
     Right,
 }
 
-/// A thread that is no `par` itself. They are numbered from 0, left to right through the program.
+/// The number of a thread that is not itself a `par`. Threads are numbered from 0, left to right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct ThreadId(pub usize);
 
@@ -122,7 +122,7 @@ impl Thread {
         Thread { focus: Focus::Term(redex), context: Context::default(), saved_locals: Vec::new() }
     }
 
-    /// Without all but its innermost `frames`.
+    /// This thread with only its innermost `frames` frames.
     pub fn excerpt(&self, frames: usize) -> Thread {
         Thread { context: self.context.innermost_frames(frames), ..self.clone() }
     }
