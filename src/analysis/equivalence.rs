@@ -1,4 +1,4 @@
-//! Looks for an initial heap from which two programs can terminate in different ways.
+//! Tests two programs on many initial heaps, to find one from which they terminate differently.
 
 use std::cell::Cell;
 
@@ -10,16 +10,17 @@ use crate::semantics::{FaultKind, Machine};
 
 const DEFAULT_STEPS: u64 = 200_000;
 const DEFAULT_STATES: usize = 50_000;
-/// All the work, as a number of runs that reach the step limit: a second or two by default.
+/// The budget of a whole comparison, in runs that reach the step limit. By default it lasts a
+/// second or two.
 const BUDGET_IN_RUNS: u64 = 3000;
-/// How much slower than ordinary ones the steps of a run may be.
+/// A run may cost this much effort for each step that it is allowed.
 const EFFORT_PER_STEP: u64 = 100;
-/// Every heap gets this much before any gets more.
+/// The limits of the first pass. Every heap gets a short run before any gets a long one.
 const QUICK_LIMITS: RunLimits = RunLimits { steps: 2000, states: 500, effort: 50_000 };
-/// A budget that runs out before so many heaps have been tried has run out early.
+/// If the budget ends before this many heaps have been tried, the verdict is `unknown`.
 const ENOUGH_HEAPS: usize = 100;
 
-/// Both machines must have all the variables of either.
+/// Two programs to compare. Each machine must have the variables of both.
 pub(crate) struct Comparison<'a> {
     pub machines: [&'a Machine; 2],
     pub fixed: &'a Fixed,
@@ -32,14 +33,14 @@ pub(crate) struct Comparison<'a> {
 #[derive(Default)]
 pub(crate) struct EquivVerdict {
     pub tried: usize,
-    /// The heaps that show nothing, because a run hit a limit.
+    /// The number of heaps that show nothing, because a run hit a limit.
     pub set_aside: usize,
     pub is_proved: bool,
     pub ignores_output: bool,
     /// Whether some variable, or the input, was the same in every trial.
     pub is_pinned: bool,
     pub counterexample: Option<Counterexample>,
-    /// A heap on which the two may differ.
+    /// A heap on which the programs may differ, and why the test cannot tell.
     pub doubt: Option<(Trial, Inconclusive)>,
 }
 
@@ -47,7 +48,7 @@ pub(crate) struct EquivVerdict {
 pub(crate) enum Inconclusive {
     /// Only the program with this number hits a limit.
     Limit(usize),
-    /// The program with this number has a guard that is undecided.
+    /// The program with this number has a guard that the evaluator cannot decide.
     Guard(usize),
     /// On no heap do the runs end within the limits.
     Limits,
@@ -61,11 +62,12 @@ pub(crate) struct Counterexample {
 }
 
 impl Comparison<'_> {
-    /// For the machines, so that no one expression can use up the budget.
+    /// The effort that one expression may take, so that it cannot use up the whole budget.
     pub fn effort_limit(max_steps: Option<u64>) -> u64 {
         max_steps.unwrap_or(0).max(DEFAULT_STEPS).saturating_mul(EFFORT_PER_STEP / 10)
     }
-    /// The order in which threads print is not compared.
+    /// Whether output is compared. With threads it is not, because its order depends on the
+    /// schedule.
     pub fn counts_output(&self) -> bool {
         !self.machines.iter().any(|machine| machine.has_threads())
     }
@@ -93,13 +95,14 @@ impl Counterexample {
         lacks(&self.finals[0], &self.finals[1]) || lacks(&self.finals[1], &self.finals[0])
     }
 
-    /// Numbers near the edge of 64 bits are left out: there the engine gives up on most quantifiers.
+    /// Whether a quantifier was undecided on ordinary numbers. Near the edge of 64 bits the engine
+    /// gives up on most quantifiers, so that says nothing of the programs.
     fn has_undecided_quantifier(&self) -> bool {
         self.finals.iter().any(|finals| finals.undecided == Some(FaultKind::Undecided))
             && self.trial.initial.values().chain(&self.trial.input).all(|value| value.bits() < 32)
     }
 
-    /// `None` if nothing hinders, or the same limit hinders both.
+    /// Why this trial is inconclusive. `None` if it is not, or if both programs hit the same limit.
     fn why_inconclusive(&self) -> Option<Inconclusive> {
         let is_guard = |kind| kind != FaultKind::NoInput;
         let guard = self.finals.iter().position(|finals| finals.undecided.is_some_and(is_guard));
@@ -163,7 +166,7 @@ impl<'a> Tester<'a> {
             let start = machine.start(&trial.initial, &trial.input);
             let mut finals =
                 FinalStates::of(machine, start, observed, self.comparison.counts_output(), limits);
-            // Input that is given is all there is.
+            // Where the user has given the input, running out of it is a real outcome.
             finals.undecided.take_if(|kind| {
                 *kind == FaultKind::NoInput && self.comparison.fixed.input.is_some()
             });
@@ -185,7 +188,7 @@ impl<'a> Tester<'a> {
         }
     }
 
-    /// Short runs, until one shows a difference or half of the budget is gone.
+    /// Gives each trial a short run, until one shows a difference or half of the budget is gone.
     pub fn try_briefly(&mut self, trials: impl Iterator<Item = Trial>) {
         let RunLimits { steps, states, .. } = self.whole;
         let limits = RunLimits {
@@ -208,7 +211,7 @@ impl<'a> Tester<'a> {
         }
     }
 
-    /// Those that matter most come first.
+    /// Takes the unsettled trials, the smallest and most telling first.
     fn take_unsettled(&mut self) -> Vec<Counterexample> {
         let mut unsettled = std::mem::take(&mut self.unsettled);
         unsettled.sort_by_cached_key(|result| {
@@ -221,7 +224,7 @@ impl<'a> Tester<'a> {
         unsettled
     }
 
-    /// Gives the runs that were cut short all that they are allowed.
+    /// Runs the trials that were cut short again, with the full limits.
     pub fn retry_cut_runs(&mut self) {
         for result in self.take_unsettled() {
             let is_worth_it = self.budget.get() > 0
@@ -231,7 +234,8 @@ impl<'a> Tester<'a> {
         }
     }
 
-    /// `never_ends` says whether a program is proved not to terminate on a trial.
+    /// Settles trials on which only one program hits a limit. `never_ends` says whether that
+    /// program is proved not to terminate.
     pub fn settle_limits(&mut self, mut never_ends: impl FnMut(&Machine, &Trial) -> bool) {
         const MAX_FAILURES: usize = 3;
         let mut failures = 0;

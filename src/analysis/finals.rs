@@ -1,4 +1,4 @@
-//! The ways in which a program can terminate from one heap.
+//! The set of final states that a program can reach from one heap.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -12,7 +12,7 @@ use crate::semantics::{
 };
 use crate::syntax::{Location, Stmt};
 
-/// Of a longer output, the last so many items are compared, and the length.
+/// Of a longer output, only this many last items and the length are compared.
 const ITEMS_COMPARED: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,7 +27,7 @@ pub(crate) struct FinalStates {
     /// Some run was not followed to its end.
     pub is_cut: bool,
     pub undecided: Option<FaultKind>,
-    /// About the number of ordinary steps that it took.
+    /// The work that it took to find these, in ordinary steps.
     pub(super) cost: u64,
 }
 
@@ -116,7 +116,8 @@ impl FinalStates {
         }
     }
 
-    /// The search knows nothing of output, so here each run of a program without threads is followed.
+    /// Follows every run of a program without threads. This is for programs that print, because the
+    /// search ignores output.
     fn by_runs(
         machine: &Machine,
         first: Run,

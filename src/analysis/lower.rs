@@ -47,7 +47,8 @@ impl Lowered {
     }
 }
 
-/// A condition that has the value `means` exactly when `name` passes `test`.
+/// A compiled condition: it has the truth value `means` exactly when the variable `name` passes
+/// `test`.
 struct GuardTest {
     name: Name,
     test: ZeroTest,
@@ -218,7 +219,8 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    /// The bounds are kept apart from the counter, which the body may change.
+    /// Lowers a `for` loop. The bounds get variables of their own, because the body may change the
+    /// counter.
     fn count(&mut self, counting: Counting, body: &Term) -> Result<(), Diagnostic> {
         let [next, last] = ["next", "last"].map(|stem| self.fresh(stem));
         self.store(counting.first, Some(next.clone()))?;
@@ -341,7 +343,7 @@ impl Lowerer<'_> {
                 self.place(settled);
                 Ok(GuardTest { name, test: ZeroTest::Equal, means: false })
             }
-            // No short cut: the right operand may be stuck, and the source always evaluates it.
+            // Strict connectives evaluate both sides, because the right one may be stuck.
             Expr::Binary(operator, left, right) if operator.kind() == OperatorKind::Connective => {
                 let left = self.flag(left, operator != Operator::Implies)?;
                 let right = self.flag(right, true)?;

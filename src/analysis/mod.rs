@@ -1,4 +1,8 @@
-//! Questions about whole programs, answered with the engine: it has no rules of its own.
+//! Questions about all the runs of a program, answered with the engine and no rules of its own.
+//!
+//! A machine goes in, and outcomes, a counterexample or a translation come out. `explore/` searches
+//! every interleaving, `equivalence.rs` tests two programs on the heaps of `trial.rs`, and
+//! `lower.rs` translates to WHILE3ADDR. Read `explore/mod.rs` first.
 
 mod equivalence;
 mod explore;

@@ -5,11 +5,12 @@ use rand_pcg::Pcg32;
 
 use crate::value::Value;
 
-/// With few variables, every value is tried up to this size.
+/// With few variables, every value up to this magnitude is tried.
 const DENSE: i64 = 100;
-/// A run that is long on values up to this size says something about the program.
+/// A run that hits a limit on values this small says something of the program, and not only of its
+/// input.
 const SMALL: i64 = 20;
-/// How many values all the heaps of one kind may have.
+/// The most values that the heaps of one kind may hold in all.
 const MAX_VALUES: usize = 1_000_000;
 /// How many heaps each kind of value gets at most.
 const PER_KIND: usize = 1000;
@@ -68,7 +69,8 @@ impl ValuePools {
         ])
     }
 
-    /// What is read after the first few numbers. Many loops go on until they read 0, so some inputs have few.
+    /// Makes the input that follows the first few numbers. Many loops read until they get 0, so
+    /// some inputs have few zeros.
     pub fn input(&self, length: usize, seed: u64) -> Vec<Value> {
         let mut generator = Pcg32::seed_from_u64(seed);
         let rarity = [2, 8, 64][(seed % 3) as usize];
@@ -97,7 +99,7 @@ impl ValuePools {
     }
 }
 
-/// So that each kind gets a share of a short budget.
+/// Interleaves the kinds of heaps, so that each gets a share of a short budget.
 fn in_turns<const KINDS: usize>(kinds: [Heaps<'_>; KINDS]) -> impl Iterator<Item = Vec<Value>> {
     let mut kinds = kinds.map(Iterator::fuse);
     (0..PER_KIND * KINDS).filter_map(move |turn| kinds[turn % KINDS].next())
@@ -122,7 +124,8 @@ pub(super) fn size(value: &Value) -> (Value, bool) {
     if *value < Value::ZERO { (value.negated(), true) } else { (value.clone(), false) }
 }
 
-/// Every combination of as many of the pool's first values as the share allows.
+/// Every combination of the pool's first values, using as many of them as keeps the count near
+/// `PER_KIND`.
 fn combinations(pool: &[Value], width: usize) -> Heaps<'_> {
     let count = |base: usize| base.saturating_pow(width as u32);
     let base = (1..=pool.len())
@@ -139,7 +142,8 @@ fn combinations(pool: &[Value], width: usize) -> Heaps<'_> {
     }))
 }
 
-/// Each value in every variable at once, and then in one variable beside ones.
+/// Heaps with each value in every variable, and then with each value in one variable and 1 in the
+/// others.
 fn one_at_a_time(pool: &[Value], width: usize) -> Heaps<'_> {
     let everywhere = pool.iter().map(move |value| vec![value.clone(); width]);
     let alone = pool.iter().flat_map(move |value| {

@@ -1,4 +1,5 @@
-//! What a run is tried on, in the search for a counterexample, and how one is made smaller.
+//! A *trial* is what a run starts from: a heap, input and a schedule. This makes trials in the
+//! search for a counterexample, and shrinks one that fails.
 
 use dashu_int::IBig;
 
@@ -7,9 +8,9 @@ use crate::semantics::Machine;
 use crate::syntax::{Assignments, Expr, cell_name};
 use crate::value::Value;
 
-/// So many cells of each array get values.
+/// This many cells of each array are given values.
 const CELLS_TRIED: i64 = 4;
-/// So many numbers of the input are chosen as variables are.
+/// This many first numbers of the input are varied in the same way as variables.
 const INPUTS_TRIED: usize = 2;
 const INPUT_LENGTH: usize = 200;
 
@@ -38,7 +39,7 @@ pub(crate) struct Trials<'a> {
 }
 
 impl Trial {
-    /// Less for one that is easier to follow.
+    /// A key that orders trials from the easiest to follow to the hardest.
     pub fn complexity(&self) -> impl Ord + use<> {
         let lengths = self.input.len() + self.schedule.len();
         (
@@ -112,7 +113,7 @@ impl<'a> Trials<'a> {
         Some(self.completed(Trial { initial, input, schedule: Vec::new() }))
     }
 
-    /// With what is fixed, and with 0 for whatever else has no value.
+    /// Adds the fixed values to `trial`, and 0 for each variable that still has none.
     pub fn completed(&self, mut trial: Trial) -> Trial {
         trial.initial.extend(self.fixed.heap.clone());
         for name in &self.free {
@@ -121,7 +122,8 @@ impl<'a> Trials<'a> {
         Trial { input: self.fixed.input.clone().unwrap_or(trial.input), ..trial }
     }
 
-    /// `trial` completed, if every program has its numbers. It has more input than it is known to need.
+    /// Completes `trial`, and pads its input with zeros. Returns `None` if it has a number that
+    /// some program's rule set lacks.
     pub fn admitted(&self, mut trial: Trial) -> Option<Trial> {
         trial.input.extend(std::iter::repeat_n(
             Value::ZERO,
@@ -135,7 +137,7 @@ impl<'a> Trials<'a> {
             .then(|| self.completed(trial))
     }
 
-    /// Moves for a run that has choices. Some schedules nearly always take the same side.
+    /// Makes schedule number `number`. Some schedules nearly always take the same side.
     pub fn schedule(&self, number: u64) -> Vec<usize> {
         let draws = self.pools.input(INPUT_LENGTH, self.seed.wrapping_sub(number)).into_iter();
         draws.map(|draw| usize::from((draw == Value::ZERO) == number.is_multiple_of(2))).collect()
@@ -147,8 +149,8 @@ impl<'a> Trials<'a> {
         chosen.map(|(_, value)| value).chain(input).all(is_small)
     }
 
-    /// Makes `best` smaller, part by part. `retry` says whether a trial still shows the same, and
-    /// may mend it. It is not asked again once `may_go_on` is false.
+    /// Shrinks `best`, one part at a time, for as long as `may_go_on` allows. `retry` returns a
+    /// trial if it still shows the fault, and may adjust it.
     pub fn shrink(
         &self,
         mut best: Trial,
@@ -204,7 +206,7 @@ impl<'a> Trials<'a> {
     }
 }
 
-/// The list without a tail, or without one of its first items.
+/// Shorter versions of `list`: without a tail, or without one of its first items.
 fn shorter<T: Clone>(list: &[T]) -> impl Iterator<Item = Vec<T>> {
     let cuts =
         std::iter::successors(Some(list.len()), |cut| Some(cut / 2)).take_while(|&cut| cut > 0);

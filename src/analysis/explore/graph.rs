@@ -21,7 +21,8 @@ pub(crate) fn graph(
     max_states: usize,
     canonical_text: CanonicalText,
 ) -> Option<Graph> {
-    // Two places in the source can leave the same residual, which is one configuration.
+    // Two places in the source can leave the same residual program, so nodes are compared by their
+    // text.
     let identity = |state: &State| {
         let store: Vec<_> = state.heap.store().map(|(var, value)| (var, value.clone())).collect();
         let address = state.program.term().and_then(Term::counter);

@@ -1,4 +1,4 @@
-//! Which variables a program may still read.
+//! Live-variable analysis: which variables the rest of a program may read before it writes them.
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -12,17 +12,18 @@ const MAX_TABLE_BITS: usize = 1 << 26;
 /// What running a statement does to the set of live variables.
 #[derive(Clone)]
 struct Summary {
-    /// May be read before they are written.
+    /// The variables that may be read before they are written.
     reads: FixedBitSet,
-    /// Are not always overwritten.
+    /// The variables that some run of the statement does not overwrite.
     survivors: FixedBitSet,
 }
 
-/// A variable that is live for no thread is dead: whoever reads it later has written it first.
+/// The live variables of residual programs. The search may forget a variable that is live in no
+/// thread.
 pub(super) struct Liveness {
     observed: FixedBitSet,
     summaries: FxHashMap<Term, Summary>,
-    /// For WHILE3ADDR, by instruction.
+    /// The live variables at each instruction of WHILE3ADDR.
     at_counter: FxHashMap<Term, FixedBitSet>,
     is_tracked: bool,
 }
@@ -138,14 +139,15 @@ impl Liveness {
                 own.then(either)
             }
         };
-        // Half-reduced statements are as many as their values.
+        // Only source statements are cached: there is a half-reduced statement for every value.
         if term.is_source() {
             self.summaries.insert(term.clone(), summary.clone());
         }
         summary
     }
 
-    /// From the back, by a loop: a sequence is as deep as it is long.
+    /// Summarises a sequence from its end. It uses a loop, because a long sequence is too deep for
+    /// recursion.
     fn sequence(&mut self, machine: &Machine, mut term: &Term) -> Summary {
         let mut earlier = Vec::new();
         while let Stmt::Seq(first, rest) = &term.stmt
@@ -162,7 +164,7 @@ impl Liveness {
         })
     }
 
-    /// Returns whether anything changed.
+    /// One round of the fixed-point iteration for WHILE3ADDR. Returns whether anything changed.
     fn spread_through_listing(&mut self, machine: &Machine) -> bool {
         let Some(listing) = &machine.program.listing else { return false };
         let mut has_changed = false;

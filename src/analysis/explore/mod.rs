@@ -1,4 +1,8 @@
-//! Breadth-first search of every interleaving, a slice at a time.
+//! `explore`: a breadth-first search of every interleaving, which works a slice at a time.
+//!
+//! A start state goes in, and each outcome comes out with a schedule that leads to it. Read this
+//! file first. `reduction.rs` has the partial-order reduction, `state_set.rs` packs the states that
+//! were seen, and `witness.rs` turns paths into schedules.
 
 pub(crate) mod graph;
 pub(crate) mod liveness;
@@ -40,14 +44,15 @@ const SAMPLE_EFFORT: u64 = 200_000;
 pub(crate) enum Cut {
     States,
     Memory,
-    /// The outcomes found would have too long a list of schedules.
+    /// The schedules of the outcomes found would take too much memory.
     Schedules,
     Interrupted,
     /// Some run ended as `limit`.
     Run(Fault),
 }
 
-/// The observed variables, and the cells of observed arrays that do not read as if they were unset.
+/// What an outcome is told apart by: the observed variables, and the cells of observed arrays that
+/// are set.
 pub(crate) type Observation = Vec<(String, Option<Value>)>;
 
 pub(crate) struct Exploration {
@@ -55,7 +60,7 @@ pub(crate) struct Exploration {
     pub states: usize,
     pub can_diverge: bool,
     pub outcomes: Vec<Witness>,
-    /// In the order of the text.
+    /// The annotations that can be false, in the order of the text.
     pub false_annotations: Vec<FalseAnnotation>,
 }
 
@@ -65,9 +70,10 @@ pub(crate) struct Search {
     limits: SearchLimits,
     reduction: Reduction,
     states: StateSet,
-    /// For each state, the one it was first reached from, and how many lie before it.
+    /// For each state, the state that it was first reached from, and its distance from the start.
     arrivals: Vec<(StateId, u32)>,
-    /// The successors of each expanded state, in a row. Kept only if a cycle is possible.
+    /// The successors of all expanded states, one state after another. They are kept only if the
+    /// program can loop.
     edges: Vec<StateId>,
     edge_ends: Vec<u32>,
     expanded: usize,
@@ -75,14 +81,16 @@ pub(crate) struct Search {
     /// Each annotation that can be false, with the first state that has a move to make it so.
     /// There is no such state if it is false before the first stored one.
     false_annotations: FxHashMap<Span, Option<StateId>>,
-    /// What the schedules of the outcomes will take. An endless search can find endlessly many.
+    /// The memory that the outcomes' schedules will take. It counts toward the limit, because an
+    /// endless search can find endlessly many outcomes.
     witness_bytes: usize,
     pub(crate) cut: Option<Cut>,
-    /// Whether some run is stuck only because whilst cannot tell what comes next.
+    /// Set if some run is stuck only because whilst cannot decide its next step.
     pub(crate) undecided: Option<FaultKind>,
     is_stopped: bool,
     effects: Effects,
-    /// The control that a thread's assignment leads to from another, where the heap has no say.
+    /// A cache from a residual program and a thread to the next residual program, for assignments
+    /// whose successor does not depend on the heap.
     shortcuts: FxHashMap<(usize, ThreadId), usize>,
     packed: Vec<u8>,
 }
@@ -143,7 +151,7 @@ impl Search {
         }
     }
 
-    /// Spends about `cost` in effort.
+    /// Expands states until about `cost` in effort is spent.
     pub fn work(&mut self, machine: &Machine, cost: u64) {
         let until = self.cost().saturating_add(cost);
         let (mut state, mut successor) = (self.origin.clone(), self.origin.clone());
@@ -201,8 +209,8 @@ impl Search {
         self.edge_ends.extend(self.reduction.has_loops.then_some(self.edges.len() as u32));
     }
 
-    /// Takes a move, and the steps that need no branching after it. Returns the new control's
-    /// number, and leaves the new heap in `successor`.
+    /// Takes a move, and then the steps that need no branching. Returns the number of the new
+    /// residual program, and leaves the new heap in `successor`.
     fn take(
         &mut self,
         machine: &Machine,
@@ -212,7 +220,8 @@ impl Search {
     ) -> Fallible<usize> {
         successor.heap.clone_from(&state.heap);
         if let Some(&known) = self.shortcuts.get(&(control, next.thread)) {
-            // Rebuilding the rest of the program is most of what a step costs.
+            // Rebuilding the rest of the program is most of a step's cost, so only the assignment
+            // itself is run.
             successor.program.focus = state.program.get(next.thread).focus.clone();
             successor.program.context = Default::default();
             let alone = Move { thread: ThreadId(0), action: Action::Reduce };
@@ -269,7 +278,8 @@ impl Search {
         });
     }
 
-    /// Whether the states found so far lie on a cycle: some remain after peeling off the sources.
+    /// Whether the graph so far has a cycle. By Kahn's algorithm, it has one if states remain after
+    /// all sources are removed.
     fn has_cycle(&self) -> bool {
         if !self.reduction.has_loops {
             return false;
@@ -307,7 +317,8 @@ impl Search {
             builder.trace(&path_to(Some(id)), key.0, &self.observed).map(|witness| (key, witness))
         });
         let mut witnesses: BTreeMap<_, _> = witnesses.collect();
-        // Breadth first, a search that is cut short may not have seen any run end.
+        // A breadth-first search that is cut short may not have seen any run end, so some random
+        // runs are added.
         let is_cut_short = matches!(self.cut, Some(Cut::States | Cut::Memory | Cut::Interrupted));
         for seed in (0..SAMPLED_RUNS).filter(|_| is_cut_short && machine.can_branch()) {
             if let Some((end, witness)) =
@@ -345,7 +356,7 @@ pub(crate) fn observe(machine: &Machine, state: &State, observed: &[Location]) -
 }
 
 impl Exploration {
-    /// To each annotation that can be false, and then to each outcome.
+    /// The routes to each annotation that can be false, and then to each outcome.
     pub fn routes(&self) -> impl Iterator<Item = &Route> {
         let to_annotations = self.false_annotations.iter().map(|found| &found.route);
         to_annotations.chain(self.outcomes.iter().map(|witness| &witness.route))

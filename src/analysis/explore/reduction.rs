@@ -1,5 +1,5 @@
-//! Shrinks a search without losing an outcome, a cycle or a false annotation. Steps that no other
-//! thread can observe are taken at once instead of being branched on, and dead variables are forgotten.
+//! Partial-order reduction. A step that no other thread can observe is taken at once, without
+//! branching, and dead variables are forgotten. No outcome, cycle or false annotation is lost.
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -18,23 +18,24 @@ pub(crate) struct Reduction {
     visible: FixedBitSet,
     kinds: FxHashMap<Span, StepKind>,
     liveness: Liveness,
-    /// Each residual program that a stored state has, with its live variables.
+    /// The *controls*: each distinct residual program of a stored state, with its live variables.
     controls: Vec<(Thread, FixedBitSet)>,
     numbers: FxHashMap<Thread, usize>,
     pub has_loops: bool,
 }
 
-/// Is told of each step: its thread, and the state before it if there was a choice.
+/// A callback for each step. It gets the thread, and the state before the step if there was a
+/// choice.
 type StepCallback<'a> = &'a mut dyn FnMut(ThreadId, Option<State>);
 
 #[derive(Clone, Copy, PartialEq)]
 enum StepKind {
-    /// Commutes with every step of every other thread.
+    /// The step commutes with every step of every other thread.
     Private,
-    /// Can be taken at once only when no other thread is there.
+    /// The step may be taken at once only if no other thread is left.
     Shared,
-    /// Never taken at once: an `await`, an `or`, or a jump back. As every cycle has one of the latter, a
-    /// spinning thread cannot starve the others, and the search sees the cycle.
+    /// An `await`, an `or` or a jump back, which is never taken at once. Every cycle has a jump
+    /// back, so a spinning thread cannot starve the others, and the search sees the cycle.
     Barrier,
 }
 
@@ -71,7 +72,7 @@ impl Reduction {
         self.controls[number].0.clone()
     }
 
-    /// Roughly what the controls take.
+    /// An estimate of the memory that the controls take, in bytes.
     pub fn memory(&self) -> usize {
         let threads = self.controls.last().map_or(0, |(program, _)| program.count());
         self.controls.len() * (200 + 150 * threads.min(8) + self.visible.len() / 8)
@@ -123,8 +124,8 @@ impl Reduction {
         if is_seen { StepKind::Shared } else { StepKind::Private }
     }
 
-    /// Takes steps that need no branching for as long as there are any. Returns whether the heap
-    /// had no part in that: whether it only dropped `skip`s.
+    /// Takes steps that need no branching, for as long as there are any. Returns whether they only
+    /// dropped `skip`s, and so did not depend on the heap.
     pub fn take_local_steps(
         &mut self,
         machine: &Machine,
@@ -176,7 +177,7 @@ impl Reduction {
         })
     }
 
-    /// A state in a few bytes, without the values that cannot matter.
+    /// Packs a state into a few bytes, leaving out the values of dead variables.
     pub fn pack(&self, machine: &Machine, number: usize, heap: &Heap, packed: &mut Vec<u8>) {
         let live = &self.controls[number].1;
         let zero_is_unset = machine.behaviour.unset == Unset::Zero;
@@ -202,7 +203,8 @@ fn shared_variables(machine: &Machine) -> FixedBitSet {
     let count = machine.tree().variables().len();
     let mut first_user = vec![None; count];
     let [mut contended, mut written] = [0, 1].map(|_| FixedBitSet::with_capacity(count));
-    // Each statement with the innermost side that it is in, and whether it is inside an `await`.
+    // Each entry is a statement, the innermost side of a `par` around it, and whether it is inside
+    // an `await`.
     let mut pending = vec![(&machine.program.root, None::<Span>, false)];
     while let Some((term, side, is_atomic)) = pending.pop() {
         let forks = matches!(term.stmt, Stmt::Par(..)) && !is_atomic;

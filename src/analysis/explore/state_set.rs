@@ -12,7 +12,8 @@ use crate::value::Value;
 
 pub(crate) type StateId = u32;
 
-// A slot is one variable-length number: one of these, or a small value folded to be positive.
+// Each slot is packed as a variable-length number: `UNSET`, `BIG`, or a zigzag-encoded value from
+// `FIRST_SMALL` on.
 const UNSET: u128 = 0;
 const BIG: u128 = 1;
 const FIRST_SMALL: u128 = 2;
@@ -21,11 +22,11 @@ const FIRST_SMALL: u128 = 2;
 pub(crate) struct StateSet {
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    /// With each hash, so that growing the table does not have to visit `bytes`.
+    /// The table keeps each state's hash, so that it can grow without reading `bytes`.
     index: HashTable<(StateId, u32)>,
 }
 
-/// Leaves out each value that does not matter.
+/// Writes a state into `packed`. A value for which `matters` is false is packed as unset.
 pub(crate) fn pack(
     control: usize,
     heap: &Heap,
@@ -112,7 +113,7 @@ impl StateSet {
         &self.bytes[start..self.ends[id as usize]]
     }
 
-    /// The state's number, which is the old `len` if it is new.
+    /// Adds a state if it is new, and returns its number.
     pub fn insert(&mut self, packed: &[u8]) -> StateId {
         let hash = (FxBuildHasher.hash_one(packed) >> 16) as u32;
         let widen = |hash: u32| u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15);
@@ -128,7 +129,8 @@ impl StateSet {
         id
     }
 
-    /// Overwrites `heap`, which must be of the same program. Returns the control's number.
+    /// Unpacks state `id` into `heap`, which must belong to the same program. Returns the number of
+    /// its control.
     pub fn unpack(&self, id: StateId, heap: &mut Heap) -> usize {
         let mut packed = self.packed(id);
         let control = pop(&mut packed) as usize;

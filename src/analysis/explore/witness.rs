@@ -37,7 +37,7 @@ pub(crate) struct Route {
 }
 
 impl Route {
-    /// The argument of `--schedule`. Zeros at the end go without saying.
+    /// The argument of `--schedule`. Trailing zeros are left out, because 0 is the default move.
     pub fn schedule(&self) -> Vec<usize> {
         let length =
             self.choices.iter().rposition(|&(_, choice)| choice != 0).map_or(0, |last| last + 1);
@@ -96,7 +96,8 @@ impl<'a> WitnessBuilder<'a> {
         Some((state, route))
     }
 
-    /// The annotation at `span` is false just after `path`, or on the way along it.
+    /// Finds the route to the false annotation at `span`, which lies along `path` or one move after
+    /// it.
     pub fn trace_false_annotation(
         &mut self,
         path: &[StateId],
@@ -176,7 +177,7 @@ impl<'a> WitnessBuilder<'a> {
     }
 }
 
-/// One run to its end by a random schedule; `None` if it does not get there with `effort`.
+/// Runs to the end by a random schedule. Returns `None` if `effort` is not enough.
 pub(super) fn sample(
     machine: &Machine,
     origin: &State,
@@ -188,7 +189,7 @@ pub(super) fn sample(
         (Run::new(origin.clone(), Output::keeping(0)), Schedule::Random { seed }, Route::default());
     while run.effects.effort < effort {
         let available = run.moves(machine).len();
-        // The first run has no interleaving at all, which chance would hardly give.
+        // Seed 0 runs the threads one after another, which a random schedule would hardly ever do.
         let choice = run.scheduled(&schedule, available).filter(|_| seed > 0).unwrap_or(0);
         route.choose(choice, available);
         match run.step_by(machine, &schedule, Some(choice)) {
