@@ -1,4 +1,5 @@
-//! Formulas over integers and arrays. Equal ones are one node, and each comes after its parts.
+//! Formulas over integers and arrays. They are hash-consed: equal ones are one node, and each comes
+//! after its parts.
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -33,7 +34,7 @@ pub(crate) enum Function {
     Print,
     /// The output, after the text with this number.
     PrintText,
-    /// What is yet to be found out about the head of a loop.
+    /// The unknown invariant of the loop with this number.
     Invariant(usize),
 }
 
@@ -41,7 +42,7 @@ pub(crate) enum Function {
 pub(crate) enum Head {
     Number(Value),
     Truth(bool),
-    /// Distinct from every other, by its place.
+    /// An unknown. Its number makes it distinct from every other.
     Unknown(usize),
     Add,
     Subtract,
@@ -74,7 +75,7 @@ pub(crate) struct Operation {
 pub(crate) struct Logic {
     nodes: RefCell<Vec<Operation>>,
     places: RefCell<FxHashMap<Operation, Formula>>,
-    /// Truths that the solver is told whenever a question has this part.
+    /// For a formula, the lemmas that the solver is told whenever a question contains it.
     lemmas: RefCell<FxHashMap<Formula, Vec<Formula>>>,
     deadline: Deadline,
     is_abandoned: Cell<bool>,
@@ -99,7 +100,8 @@ impl Logic {
         logic
     }
 
-    /// From now on formulas may be incomplete, and so the solver takes no question about them.
+    /// Gives up. Formulas may be incomplete from now on, so the solver takes no more questions
+    /// about them.
     pub fn abandon(&self) {
         self.is_abandoned.set(true);
     }
@@ -108,7 +110,7 @@ impl Logic {
         self.is_abandoned.get()
     }
 
-    /// For those who build formulas: whether to stop, for lack of time or memory.
+    /// Whether to stop building formulas, for lack of time or memory.
     pub fn gives_up(&self) -> bool {
         if self.nodes.borrow().len() > MAX_NODES || self.deadline.is_over() {
             self.abandon();
@@ -264,7 +266,7 @@ impl Logic {
         }
     }
 
-    /// One part that is `decisive` settles the whole.
+    /// A conjunction or a disjunction. One part that equals `decisive` settles the whole.
     fn join(
         &self,
         head: Head,

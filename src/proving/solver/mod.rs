@@ -1,4 +1,8 @@
-//! Puts questions to Z3. Whatever goes wrong, the answer is "unknown".
+//! The SMT solver.
+//!
+//! A formula goes in, and whether it is satisfiable comes out, with a model. Whatever goes wrong,
+//! the answer is "unknown". Read `logic.rs` first, for the formulas. `script.rs` writes them as
+//! SMT-LIB, and `reply.rs` reads Z3's answers.
 
 pub(super) mod logic;
 mod process;
@@ -22,7 +26,7 @@ use crate::value::Value;
 /// How long past its own time limit the solver may take before it is killed.
 const GRACE: Duration = Duration::from_millis(100);
 const TIME_TO_START: Duration = Duration::from_secs(20);
-/// Z3 gives up on products, or hangs, depending on how it is asked. So these take turns.
+/// Three tactics for nonlinear questions. Each gives up or hangs on some, so they take turns.
 const WAYS_TO_ASK: [&str; 3] = [
     "(check-sat)",
     "(check-sat-using (then simplify propagate-values solve-eqs (using-params simplify :som true) smt))",
@@ -100,7 +104,7 @@ pub(super) struct Predicate {
 pub(crate) struct Solver {
     program: PathBuf,
     process: Option<Process>,
-    /// For starting it, which may take longer than a question is given.
+    /// The deadline for starting the solver, which may take longer than one question is given.
     deadline: Deadline,
     pub error: Option<SolverError>,
 }
@@ -152,7 +156,7 @@ impl Solver {
         self.error.is_none()
     }
 
-    /// The one reply to `commands`, with the time limit set for them.
+    /// Sends `commands` with a time limit, and returns their one reply.
     fn ask(&mut self, commands: &str, deadline: &Deadline) -> Option<Reply> {
         if !self.is_working() || deadline.is_over() {
             return None;
@@ -186,7 +190,8 @@ impl Solver {
         None
     }
 
-    /// Whether there is a model. The question is the last line of `commands`.
+    /// Whether there is a model, or `None` if that is unknown. The question is the last line of
+    /// `commands`.
     fn check(&mut self, commands: &str, deadline: &Deadline) -> Option<bool> {
         let reply = self.ask(commands, deadline)?;
         match reply.word() {
@@ -224,7 +229,8 @@ impl Solver {
         } else if goal == Logic::FALSE {
             return Satisfiability::Impossible;
         }
-        // The solver gives the values of unknowns only.
+        // The solver gives the values of unknowns only, so each wanted formula is equated with a
+        // new one.
         let wanted = BTreeSet::from_iter(wanted.iter().copied());
         let meters: Vec<_> =
             wanted.iter().map(|&formula| logic.unknown(logic.type_of(formula))).collect();
@@ -284,7 +290,7 @@ impl Solver {
         (values.len() == unknowns.len()).then_some(values)
     }
 
-    /// A command that has no reply.
+    /// Sends a command that has no reply.
     fn tell(&mut self, command: &str) {
         let deadline = self.deadline.within(GRACE).extended(GRACE);
         self.process.take_if(|process| process.ask(command, &deadline) != Ok(Vec::new()));
@@ -342,7 +348,8 @@ impl Solver {
     }
 }
 
-/// Such questions the solver always decides, given the time.
+/// Whether the question is linear and has no quantifier. The solver always decides those, given the
+/// time.
 fn is_linear(logic: &Logic, parts: &BTreeSet<Formula>) -> bool {
     parts.iter().map(|&part| logic.node(part)).all(|node| {
         let is_literal = |part: &Formula| logic.literal(*part).is_some();

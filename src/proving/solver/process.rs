@@ -29,14 +29,14 @@ pub(super) struct Process {
     watchdog: Option<Child>,
     questions: Sender<String>,
     replies: Receiver<Vec<u8>>,
-    /// The first line on its standard error.
+    /// The first line of the solver's standard error.
     complaint: Receiver<String>,
-    /// What it has said to the last question.
+    /// What the solver has replied to the last question.
     heard: Vec<u8>,
 }
 
-/// Leads a process group, and kills all of it once its own input closes. That happens however
-/// whilst ends, also by SIGKILL.
+/// Starts a shell that leads the solver's process group, and kills the group when its own input
+/// closes. That happens however whilst ends, even by SIGKILL.
 #[cfg(unix)]
 fn start_watchdog(solver: &mut Command) -> Option<Child> {
     use std::os::unix::process::CommandExt;
@@ -92,7 +92,7 @@ impl Process {
         lines.find(|line| !line.is_empty() && *line != END).unwrap_or_default().to_owned()
     }
 
-    /// After an error the process is of no more use.
+    /// Sends `commands`, and waits for the replies. After an error the process is of no more use.
     pub fn ask(&mut self, commands: &str, deadline: &Deadline) -> Result<Vec<Reply>, ReplyError> {
         self.questions.send(format!("{commands}\n(echo \"{END}\")\n")).ok();
         let heard = &mut self.heard;
@@ -116,7 +116,7 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         self.child.kill().ok();
-        // Waiting closes the warden's input first.
+        // Waiting closes the watchdog's input first, which makes it kill the group.
         self.watchdog.as_mut().map(Child::wait);
         self.child.wait().ok();
     }

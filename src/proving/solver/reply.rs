@@ -17,7 +17,7 @@ pub(crate) enum Reply {
 }
 
 impl Reply {
-    /// `None` for text that is no list of s-expressions.
+    /// Reads a list of s-expressions, or returns `None` if `text` is not one.
     pub(super) fn read_all(text: &str) -> Option<Vec<Reply>> {
         let mut depths = text.bytes().scan(0usize, |depth, byte| {
             *depth = (*depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));

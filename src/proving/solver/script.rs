@@ -91,7 +91,7 @@ impl SmtText<'_> {
         if is_bare { &[] } else { &node.parts }
     }
 
-    /// `None` for an unknown, which is only its name.
+    /// The SMT-LIB text of a formula, or `None` for an unknown, which is only its name.
     fn text(&self, formula: Formula) -> Option<String> {
         let node = self.logic.node(formula);
         let operator = match &node.head {

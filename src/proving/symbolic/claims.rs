@@ -14,7 +14,8 @@ struct Cases {
     is_false: Formula,
 }
 
-/// The two differ only where a recursive definition is not known to have a value.
+/// A lower and an upper bound on when a condition is true or false. They differ only where a
+/// recursive definition is not known to have a value.
 #[derive(Clone, Copy)]
 struct Bounds {
     surely: Cases,
@@ -22,7 +23,7 @@ struct Bounds {
 }
 
 impl Cases {
-    /// Of a condition that always has a value.
+    /// The cases of a condition that always has a value.
     fn total(logic: &Logic, truth: Formula) -> Cases {
         Cases { is_true: truth, is_false: logic.not(truth) }
     }

@@ -9,13 +9,13 @@ use crate::proving::{Deadline, Solver};
 use crate::semantics::Machine;
 use crate::syntax::{Expr, Tree};
 
-/// How often a call on unknown numbers is unfolded. Z3 gets slow on more.
+/// How often a call on unknown numbers is unfolded. Z3 gets slow with more.
 const UNFOLDINGS: usize = 2;
 /// Calls on numerals are unfolded to the end, up to so many.
 const MAX_CALLS: usize = 300;
-/// So many of a definition's numbers are searched for one that shrinks.
+/// This many of a definition's arguments are searched for a measure that shrinks.
 const MAX_MEASURED: usize = 4;
-/// Any floor makes a measure that shrinks come to an end.
+/// The floor of a measure. Any floor will do: a measure that shrinks reaches it.
 const LEAST_MEASURE: i64 = -1000;
 
 /// Least values for some arguments, by their places.
@@ -24,9 +24,9 @@ type Floors = Vec<(usize, i64)>;
 /// What is known of a program before its statements are looked at.
 pub(in crate::proving) struct Theory {
     pub globals: Vec<StateVar>,
-    /// Those that definitions read.
+    /// The state variables that definitions read.
     pub read: Vec<StateVar>,
-    /// Keeps the definitions of two programs apart.
+    /// The number of this program's first definition, which keeps those of two programs apart.
     pub first_number: usize,
     pub has_quantifiers: bool,
     recursive: BTreeSet<usize>,
@@ -64,7 +64,7 @@ impl Theory {
                 .collect(),
             domains: vec![None; tree.definitions.len()],
         };
-        // One may call a later one, so each gets a second chance.
+        // A definition may call a later one, so there are two passes.
         for definition in [theory.recursive.clone(), theory.recursive.clone()].into_iter().flatten()
         {
             if theory.domains[definition].is_none() {
@@ -107,7 +107,8 @@ impl Encoder<'_> {
         )
     }
 
-    /// By induction on a measure: if the calls that it makes have a value, so has the definition.
+    /// Finds where a definition has a value, by induction on a measure: if the calls that it makes
+    /// have one, so has it.
     fn find_domain(
         &self,
         definition: usize,

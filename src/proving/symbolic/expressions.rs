@@ -7,7 +7,7 @@ use crate::syntax::{
     Application, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier, Span, VarId,
 };
 
-/// The text of a formula doubles with each.
+/// Quantifiers may nest only this deep, because each doubles the text of a formula.
 const MAX_NESTED_QUANTIFIERS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,12 +27,12 @@ pub(super) struct PossibleFault {
     pub when: Formula,
 }
 
-/// Goes through expressions in the engine's order.
+/// Translates expressions to formulas, in the engine's order of evaluation.
 pub(super) struct Translator<'a> {
     pub encoder: Encoder<'a>,
     pub values: Valuation,
     pub purpose: Purpose,
-    /// Evaluation gets this far.
+    /// The runs on which evaluation gets this far.
     pub alive: Formula,
     pub faults: Vec<PossibleFault>,
     /// How many parts so far the engine may be unable to decide.
@@ -251,7 +251,8 @@ impl Translator<'_> {
                 let euclid = |a| {
                     if operator == Operator::Divide { logic.div(a, b) } else { logic.modulo(a, b) }
                 };
-                // Rounding toward zero agrees with Euclid on what is not negative, and is symmetric.
+                // SMT-LIB's division is Euclidean. Rounding toward zero agrees with it on numbers
+                // that are not negative, and is symmetric.
                 match numbers {
                     Numbers::Int => logic.choose(
                         logic.at_most(Logic::ZERO, a),
@@ -359,7 +360,8 @@ impl Translator<'_> {
         self.encoder.call(application.definition, &arguments)
     }
 
-    /// `arguments` go on with the globals that definitions read.
+    /// The body of a definition. `arguments` are its parameters, followed by the globals that
+    /// definitions read.
     pub fn body(&mut self, definition: usize, arguments: &[Formula]) -> Formula {
         let (Encoder { logic, tree, theory, .. }, outer) = (self.encoder, self.values.clone());
         let definition = &tree.definitions[definition];

@@ -11,17 +11,17 @@ use crate::syntax::{Annotation, ExprId, Role, Span, Stmt, Term, Tree, VarId};
 /// Invariants that the program does not state, by the number of their loop.
 pub(in crate::proving) type Invariants = BTreeMap<usize, Vec<ExprId>>;
 
-/// A loop that has been replaced by its invariants. Its worlds are as an invariant sees them.
+/// A loop that has been replaced by its invariants. Its states are as an invariant sees them.
 #[derive(Clone)]
 pub(in crate::proving) struct CutLoop {
     pub term: Term,
     /// The numbers that an invariant can name.
     pub variables: Vec<VarId>,
-    /// Stands in the path of `head` for whatever else is true there.
+    /// A conjunct in the path of `head` that stands for the invariants yet to be found.
     pub placeholder: Formula,
-    /// At the start of any round.
+    /// The state at the start of any round.
     pub head: SymbolicState,
-    /// On getting to the loop, and on coming round.
+    /// The states on entry to the loop, and after a round.
     pub visits: [SymbolicState; 2],
 }
 
@@ -47,7 +47,7 @@ pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<StateVar> {
     changed
 }
 
-/// The variables of `world`, without those that a local hides.
+/// The variables of a state, without those that a local hides.
 pub(in crate::proving) fn visible(tree: &Tree, state: &SymbolicState) -> Vec<VarId> {
     // A local is numbered after what it hides.
     let by_name = BTreeMap::from_iter(state.variables().map(|var| (&tree[var].name, var)));
@@ -154,7 +154,7 @@ impl Executor<'_> {
         written.map(|&annotation| (annotation, false)).chain(found).collect()
     }
 
-    /// Demands the invariants at the head of a loop. Returns the world as they see it.
+    /// Demands the invariants at the head of a loop. Returns the state as they see it.
     fn arrive(
         &mut self,
         term: &Term,

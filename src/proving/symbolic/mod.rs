@@ -1,5 +1,8 @@
-//! What a program does, said in formulas. It must agree with the engine on every run: where that
-//! cannot be said exactly, it allows more runs and more faults.
+//! Symbolic execution.
+//!
+//! A program goes in, and verification conditions come out: formulas that say which runs break each
+//! claim. It must agree with the engine on every run; where that cannot be said exactly, it allows
+//! more runs and more faults. Read `statements.rs` first. This file has the symbolic states.
 
 mod claims;
 pub(super) mod definitions;
@@ -16,7 +19,7 @@ use crate::semantics::{Behaviour, Numbers, Unset};
 use crate::syntax::{Assignments, ParsedProgram, Scope, Stmt, Tree, VarId};
 use crate::value::Value;
 
-/// Something that has a value at each point of a run.
+/// A part of the state: a variable, or something else that a run changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum StateVar {
     Var(VarId),
@@ -32,7 +35,7 @@ pub(super) enum StateVar {
 
 pub(super) type Valuation = OrdMap<StateVar, Formula>;
 
-/// The runs that get to some point, and what they hold there.
+/// A set of runs at one point of the program: their path condition, and their values.
 #[derive(Clone)]
 pub(super) struct SymbolicState {
     pub path: Formula,
@@ -43,7 +46,7 @@ pub(super) struct SymbolicState {
 #[derive(Clone, Copy)]
 pub(super) struct InputSource {
     pub numbers: Formula,
-    /// How many there are, if they are given.
+    /// How many numbers there are, if the user has given them.
     pub length: Option<usize>,
     /// Whether `read` takes them in order. If not it gets any number, which is easier to reason about.
     pub is_followed: bool,
@@ -112,7 +115,7 @@ impl SymbolicState {
     }
 }
 
-/// The holders that a run of `program` starts with, apart from its input and output.
+/// The state variables that a run of `program` starts with, apart from its input and output.
 pub(super) fn global_state_vars(program: &ParsedProgram, behaviour: Behaviour) -> Vec<StateVar> {
     let mut globals = Vec::from_iter(
         program.tree.variables().filter(|(_, variable)| variable.scope == Scope::Global),
@@ -149,7 +152,7 @@ impl Encoder<'_> {
         self.logic.choose(self.admits(content), content, Logic::ZERO)
     }
 
-    /// Gives `holder` any value that it can have.
+    /// Havoc: gives a state variable any value that it can have.
     pub fn forget(&self, state: &mut SymbolicState, state_var: StateVar) {
         let of_type = match state_var {
             StateVar::Var(var) if self.tree.is_array(var) => Type::Array,

@@ -1,4 +1,5 @@
-//! Goes through a program once, for all its runs, and notes what must be proved on the way.
+//! Executes statements symbolically, once for all runs, and collects what must be proved on the
+//! way.
 
 use super::expressions::{FaultEffect, Translator};
 use super::loops::{CutLoop, Invariants};
@@ -9,13 +10,13 @@ use crate::proving::solver::logic::{Formula, Function, Logic, Type};
 use crate::syntax::{Annotation, ExprId, ParsedProgram, PrintItem, Role, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
-/// How loops are got past.
+/// How symbolic execution gets past a loop.
 pub(in crate::proving) enum LoopTreatment<'a> {
-    /// By their invariants: those that are written, and these.
+    /// The loop is replaced by its invariants: those that are written, and these.
     Cut(&'a Invariants),
     /// Only the runs with at most so many rounds are followed.
     Unroll(usize),
-    /// As functions of the heap that nothing more is known of.
+    /// The loop is an uninterpreted function of the heap.
     Summarise(Summaries),
 }
 
@@ -27,9 +28,9 @@ pub(in crate::proving) struct VerificationCondition {
     pub path: Formula,
     /// True of the runs that fail it.
     pub fails: Formula,
-    /// So many of the first obligations are taken for granted in it.
+    /// This many earlier obligations are assumed in it.
     pub relies_on: usize,
-    /// So many loops begin before it.
+    /// This many loops begin before it.
     pub loops_before: usize,
     /// The loop whose invariant it is.
     pub owner: Option<usize>,
@@ -46,13 +47,13 @@ pub(in crate::proving) struct FreeChoice {
 
 pub(in crate::proving) struct Executor<'a> {
     pub encoder: Encoder<'a>,
-    /// Whose annotations count. With none, they are passed over.
+    /// The program whose annotations count. With `None`, annotations are ignored.
     pub(super) annotated: Option<&'a ParsedProgram>,
     pub treatment: LoopTreatment<'a>,
     pub execution: Execution,
 }
 
-/// What a walker has met, in order.
+/// What a symbolic execution has met, in order.
 #[derive(Default)]
 pub(in crate::proving) struct Execution {
     pub obligations: Vec<VerificationCondition>,
@@ -83,7 +84,7 @@ impl<'a> Executor<'a> {
     /// The runs of `world` that get to the end of `term`.
     pub fn statement(&mut self, mut term: &Term, mut state: SymbolicState) -> SymbolicState {
         let mut afterwards = Vec::new();
-        // A sequence is as deep as it is long.
+        // A loop walks the sequence, which is too deep for recursion.
         while !self.encoder.logic.gives_up() {
             if let Some(attached) = &term.attached {
                 self.pass_annotations(&attached.before, &mut state);
@@ -225,7 +226,7 @@ impl<'a> Executor<'a> {
         self.evaluate(state, |translator| translator.truth(guard))
     }
 
-    /// The runs that fault leave `world`.
+    /// Evaluates expressions, and removes the runs that fault from the state.
     fn evaluate(
         &mut self,
         state: &mut SymbolicState,

@@ -12,7 +12,7 @@ use crate::syntax::{Stmt, Term};
 pub(in crate::proving) struct LoopSummary {
     pub term: Term,
     pub before: SymbolicState,
-    /// Its path says whether the loop terminates.
+    /// The state after the loop. Its path says whether the loop terminates.
     pub after: SymbolicState,
 }
 
@@ -21,7 +21,7 @@ pub(in crate::proving) struct Summaries {
     /// How many more times a loop is unfolded.
     pub unfoldings: usize,
     pub made: Vec<LoopSummary>,
-    /// True of all the summaries made.
+    /// Facts that hold of all the summaries made.
     pub facts: Vec<Formula>,
 }
 
