@@ -11,13 +11,13 @@ use super::{Deadline, Obligation, ObligationKind, ObligationStatus, Problem, Ref
 use crate::syntax::split_cell;
 use crate::value::Value;
 
-/// So many failures get an example. That takes several questions each.
+/// This many failures get an example, which takes several questions each.
 const MAX_EXAMPLES: usize = 8;
 
 /// More obligations are first tried all at once, since each question repeats the program before it.
 const MANY: usize = 50;
 
-/// A program that has been gone through.
+/// A program that has been executed symbolically.
 pub(super) struct ExecutedProgram<'a> {
     pub encoder: Encoder<'a>,
     pub start: SymbolicState,
@@ -41,7 +41,7 @@ impl<'a> ExecutedProgram<'a> {
         ExecutedProgram { encoder, start, assumed, execution: executor.execution }
     }
 
-    /// The solver's example of `goal` as a run, if the engine finds that it goes wrong.
+    /// Runs the solver's example of `goal` on the engine, and returns it if it really goes wrong.
     pub fn refute(
         &self,
         goal: Formula,
@@ -102,7 +102,7 @@ impl<'a> ExecutedProgram<'a> {
         Some(ObligationStatus::Weak(loops[number].term.clone(), heap))
     }
 
-    /// The fate of each obligation, and any runs that were found to go wrong.
+    /// Returns the status of each obligation, and any runs that were found to go wrong.
     pub fn check(
         &self,
         found: &Invariants,
@@ -120,7 +120,8 @@ impl<'a> ExecutedProgram<'a> {
         {
             answers.fill_with(|| Satisfiability::Impossible);
         }
-        // A hard one must not take all the time from the others.
+        // The first pass is short, so that one hard obligation cannot take all the time from the
+        // others.
         for share in [0.2, 1.0] {
             for (answer, obligation) in answers
                 .iter_mut()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// All that are made from one are cancelled together.
+/// A time limit. Deadlines that are derived from one another are cancelled together.
 #[derive(Clone, Debug)]
 pub(crate) struct Deadline {
     until: Instant,
@@ -21,7 +21,7 @@ impl Deadline {
         Deadline { until: self.until.min(Instant::now() + time), ..self.clone() }
     }
 
-    /// After this part of the time that is left.
+    /// A deadline after this fraction of the time that is left.
     pub fn share(&self, part: f64) -> Deadline {
         self.within(self.left().mul_f64(part))
     }

@@ -14,7 +14,7 @@ use crate::analysis::{Comparison, EquivVerdict, Fixed, Tester, Trial, Trials};
 use crate::semantics::Machine;
 use crate::syntax::Tree;
 
-/// So many heaps are tried before a proof is.
+/// This many heaps are tested before a proof is tried.
 const FIRST_HEAPS: usize = 300;
 
 pub(crate) fn compare(
@@ -48,12 +48,13 @@ pub(crate) fn compare(
     tester.verdict(false)
 }
 
-/// Where reading an unset cell is stuck, it matters which cells are set, and formulas do not say.
+/// Whether formulas can describe the program. They cannot if reading an unset cell is stuck, since
+/// they do not say which cells are set.
 fn fits_formulas(machine: &Machine) -> bool {
     beyond_formulas(&machine.program).is_none() && !machine.can_miss_cells()
 }
 
-/// Without a proof, some heaps on which the two may differ.
+/// Tries to prove the programs the same. The error has some heaps on which they may differ.
 pub(super) fn prove_same(
     comparison: &Comparison<'_>,
     solver: &mut Solver,
@@ -97,7 +98,7 @@ pub(super) fn prove_same(
     }
 }
 
-/// Proves the postcondition `false`.
+/// Whether the program never terminates on a trial, by a proof of the postcondition `false`.
 fn never_ends(
     machine: &Machine,
     fixed: Fixed,

@@ -18,7 +18,7 @@ const RANGES: [(i64, i64); 3] = [(0, 3), (-LAST_CELL, LAST_CELL), (-1000, 1000)]
 const TIME_FOR_SMALLER: Duration = Duration::from_millis(300);
 const MAX_CORRECTIONS: usize = 12;
 
-/// The formulas whose values make up the heap of a world.
+/// The formulas whose values make up the heap of a symbolic state.
 pub(super) struct HeapQuery(Vec<(VarId, Option<Formula>, Formula)>);
 
 impl HeapQuery {
@@ -48,7 +48,7 @@ impl HeapQuery {
         self.0.iter().flat_map(|&(_, index, content)| index.into_iter().chain([content]))
     }
 
-    /// Those that an example may choose freely.
+    /// The formulas that an example may choose freely.
     pub fn contents(&self) -> impl Iterator<Item = Formula> {
         self.0.iter().map(|&(_, _, content)| content)
     }

@@ -1,4 +1,4 @@
-//! Proves that two programs terminate alike, where their loops run in step.
+//! Proves that two programs terminate alike, where their loops run in lockstep.
 
 use std::collections::BTreeSet;
 
@@ -17,7 +17,8 @@ const MAX_PAIRS: usize = 100;
 /// How many rounds a difference is looked for in.
 const ROUNDS: [usize; 2] = [2, 8];
 
-/// Two loops that, from heaps that agree on these holders, terminate alike and agree on them again.
+/// Two loops that, from heaps that agree on these state variables, terminate alike and agree on
+/// them again.
 struct Lockstep {
     loops: [Span; 2],
     agreeing: Vec<[StateVar; 2]>,
@@ -33,7 +34,7 @@ pub(super) struct TwoPrograms<'a> {
     in_step: Vec<Lockstep>,
 }
 
-/// A part of one program that has been gone through.
+/// A part of one program that has been executed symbolically.
 struct Segment<T> {
     result: T,
     execution: Execution,
@@ -200,7 +201,7 @@ impl<'a> TwoPrograms<'a> {
         Some(all)
     }
 
-    /// The holders that have the same name in both loops, and matter to either.
+    /// The state variables that have the same name in both loops, and matter to either.
     fn common_state_vars(&self, loops: [&LoopSummary; 2]) -> Vec<[StateVar; 2]> {
         let used = [0, 1].map(|side| {
             let exprs = loops[side].term.subterms().flat_map(|term| term.stmt.expressions());
@@ -227,7 +228,8 @@ impl<'a> TwoPrograms<'a> {
             .collect()
     }
 
-    /// Starts from agreement on everything, and drops what a round does not keep.
+    /// Finds what two loops agree on, as Houdini does: it assumes everything, and drops what a
+    /// round does not keep.
     fn keep_in_lockstep(
         &self,
         loops: [&LoopSummary; 2],

@@ -1,4 +1,9 @@
-//! Claims about all heaps. A solver proves them, and the engine replays whatever refutes them.
+//! `prove` and the proofs of `equiv`: claims about all heaps, by Hoare logic and an SMT solver.
+//!
+//! An annotated program goes in, and `proved`, `refuted`, `weak` or `unknown` comes out. Read
+//! `prover.rs` first, which orders the tactics. `symbolic/` turns the program into verification
+//! conditions, `solver/` asks Z3, and `invariants/` guesses. A run is called wrong only after the
+//! engine has replayed it.
 
 mod check;
 mod deadline;

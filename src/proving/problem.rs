@@ -8,15 +8,16 @@ use crate::analysis::Fixed;
 use crate::semantics::Machine;
 use crate::syntax::{Assignments, Diagnostic, Expr, ExprId, Scope, Tree};
 
-/// A trial gives up an expression after about a hundredth of a second.
+/// The effort after which a trial gives up on an expression: about a hundredth of a second.
 const EFFORT_LIMIT: u64 = 1_000_000;
 
 pub(crate) struct Problem {
     pub(super) machine: Machine,
     pub(super) fixed: Fixed,
-    /// What a run has unless it is told otherwise. A counterexample must say otherwise.
+    /// The program's default heap. A counterexample must set each of its variables, or the default
+    /// would apply.
     pub(super) defaults: Assignments,
-    /// What the program itself asks or claims, and so may be part of an invariant.
+    /// The program's own guards and claims, which may be parts of an invariant.
     pub(super) conditions: Vec<ExprId>,
 }
 
@@ -45,7 +46,7 @@ impl Problem {
         })
     }
 
-    /// `tree` is the program's, perhaps with more expressions.
+    /// An encoder for the program. `tree` is the program's tree, perhaps with more expressions.
     pub(super) fn encoder<'a>(
         &self,
         logic: &'a Logic,

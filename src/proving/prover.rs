@@ -1,4 +1,6 @@
-//! Takes turns at proving a program and at refuting it, cheap ways first.
+//! The prover's plan. It takes turns at proving a program and at refuting it, with the cheap
+//! tactics first. A proof trusts this file, because it decides that the obligations have been
+//! checked.
 
 use super::check::ExecutedProgram;
 use super::invariants::guess::GuessKind;
@@ -19,7 +21,7 @@ use crate::syntax::Term;
 
 #[derive(Clone, Copy, Debug)]
 enum Tactic {
-    /// With the invariants that are written.
+    /// Checks the obligations with the invariants that are written.
     Check,
     ShortRuns(usize),
     LongRuns,
@@ -58,7 +60,7 @@ struct Prover<'a> {
     theory: &'a Theory,
     runner: Runner<'a>,
     deadline: Deadline,
-    /// In the order in which they are numbered.
+    /// The loops, in the order of their numbers.
     loops: Vec<Term>,
     /// Invariants of bare loops that are known to be kept, though they are not enough.
     kept: Invariants,
@@ -252,11 +254,12 @@ impl Prover<'_> {
         let (tree, solver) = (&mut self.proof.tree, &mut *self.solver);
         let mut invariant_search =
             InvariantSearch { problem, logic, theory, tree, solver, execution, goals, open };
-        // A walk that was given up may lack some loops.
+        // An execution that was abandoned may lack some loops.
         if logic.is_abandoned() { None } else { search(&mut invariant_search, &self.runner) }
     }
 
-    /// By guessing, or with no `richness` by asking the solver.
+    /// Looks for invariants by guessing, or by asking the Horn-clause engine if no kind of guess is
+    /// given.
     fn look_for_invariants(
         &mut self,
         guess_kind: Option<GuessKind>,

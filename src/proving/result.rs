@@ -1,4 +1,4 @@
-//! What `prove` finds out.
+//! The result of `prove`: a verdict, and the status of each obligation.
 
 use super::{Refutation, SolverError};
 use crate::syntax::{Assignments, ExprId, Span, Term, Tree};
@@ -17,7 +17,7 @@ pub(crate) enum ObligationKind {
     Postcondition,
 }
 
-/// In the order in which one outweighs another.
+/// The verdict on a whole program. Of two, the later one wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum ProofVerdict {
     Proved,
@@ -29,7 +29,7 @@ pub(crate) enum ProofVerdict {
 #[derive(Clone, Debug)]
 pub(crate) enum ObligationStatus {
     Proved,
-    /// It follows from another that is not proved.
+    /// It holds if another obligation does, which is not proved.
     Follows,
     /// The solver has a counterexample that no invariant could rule out, and no run confirms.
     Unconfirmed,
@@ -76,9 +76,9 @@ pub(crate) enum UnknownReason {
 
 #[derive(Clone, Debug)]
 pub(crate) struct ProofResult {
-    /// In the order of the text.
+    /// The obligations, in the order of the text.
     pub obligations: Vec<Obligation>,
-    /// The program's, with the expressions of `found`.
+    /// The program's tree, with the expressions of `found` added.
     pub tree: Tree,
     /// Invariants that the proof needs. For a loop that has some, these would mend it.
     pub found: Vec<(Term, Vec<ExprId>)>,
@@ -126,7 +126,7 @@ impl ObligationStatus {
         }
     }
 
-    /// Greater for one that is worse.
+    /// A key that orders statuses from the best to the worst.
     pub fn severity(&self) -> impl Ord + use<> {
         (self.verdict(), !matches!(self, ObligationStatus::Follows))
     }
@@ -149,7 +149,7 @@ impl ProofResult {
             .fold(floor, ProofVerdict::max)
     }
 
-    /// The first obligation that the ruling is owed to.
+    /// The first obligation that has the program's verdict, unless that is `proved`.
     pub fn deciding_obligation(&self) -> Option<&Obligation> {
         let verdict = Some(self.verdict()).filter(|&verdict| verdict != ProofVerdict::Proved)?;
         self.obligations.iter().find(|checked| {

@@ -14,14 +14,15 @@ use crate::semantics::{
 use crate::syntax::{Expr, ExprId, Operator, Role, Span, Stmt, split_cell};
 use crate::value::Value;
 
-/// In effort: a few hundred steps, and a second or so.
+/// The effort of a short run, which is a few hundred steps, and of a long one, which is about a
+/// second.
 pub(super) const SHORT_RUN: u64 = 10_000;
 pub(super) const LONG_RUN: u64 = 100_000_000;
 const SLICE: u64 = 500_000;
 const SAMPLES_A_RUN: usize = 12;
 const SAMPLES_A_LOOP: usize = 600;
 
-/// How a run goes wrong.
+/// The claim that a run breaks, and the step at which it does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Violation {
     pub kind: ObligationKind,
@@ -33,7 +34,7 @@ pub(crate) struct Violation {
 pub(crate) struct Refutation {
     pub trial: Trial,
     pub violation: Violation,
-    /// As it is when the run goes wrong.
+    /// The heap at the step where the run goes wrong.
     pub heap: Heap,
 }
 
@@ -152,7 +153,8 @@ pub(super) struct Runner<'a> {
     untried: Box<dyn Iterator<Item = Trial> + 'a>,
     seen: FxHashSet<Trial>,
     unfinished: VecDeque<Trial>,
-    /// Reads an unset cell as 0, for a rule set that does not. A claim is about heaps whose every cell is set.
+    /// A machine that reads unset cells as 0, where the rule set does not. A claim is about heaps
+    /// whose every cell is set.
     lenient: Option<Machine>,
     /// The conjuncts of the precondition and of the tests that the program starts with.
     assumed: Vec<ExprId>,
@@ -201,7 +203,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Few heaps meet an equation by chance, so its variable is given the value of its other side.
+    /// Adjusts a trial to the precondition's equations, which few heaps meet by chance: the
+    /// variable gets the value of the other side.
     fn adjusted(&self, trial: Trial) -> Trial {
         let (machine, tree) = (&self.problem.machine, self.problem.machine.tree());
         let (mut trial, mut settled) = (self.trials.completed(trial), Vec::new());
@@ -249,7 +252,8 @@ impl<'a> Runner<'a> {
         .then_some((violation, heap))
     }
 
-    /// If the run goes wrong, the smallest one found that goes wrong in the same place.
+    /// Runs `trial`. If it goes wrong, returns the smallest trial found that goes wrong in the same
+    /// place.
     pub fn replay(&self, trial: Trial, effort: u64, deadline: &Deadline) -> Option<Refutation> {
         let trial = self.adjusted(trial);
         let (violation, heap) = self.violation(&trial, effort, deadline)?;
@@ -332,7 +336,7 @@ impl<'a> Runner<'a> {
             || self.unfinished.iter().min_by_key(|trial| trial.complexity()).is_some_and(ends)
     }
 
-    /// Goes on with those that were cut short.
+    /// Gives long runs to the trials that were cut short.
     pub fn try_long(&mut self, deadline: &Deadline, whole: &Deadline) -> Option<Refutation> {
         for effort in [LONG_RUN / 1000, LONG_RUN / 30, LONG_RUN] {
             let time = if effort < LONG_RUN { deadline.share(0.25) } else { deadline.clone() };

@@ -1,4 +1,4 @@
-//! The polynomial equations that all of some points satisfy.
+//! Finds the polynomial equations that a set of points satisfies, by Gaussian elimination.
 
 use dashu_int::ops::Gcd;
 use dashu_int::{IBig, UBig};
@@ -9,12 +9,13 @@ pub(super) type Monomial = Vec<usize>;
 #[derive(Clone)]
 pub(super) struct Equations {
     monomials: Vec<Monomial>,
-    /// The coefficients of each. Its last monomial is in no other, so it gives that one in terms of earlier ones.
+    /// The coefficients of each equation. Its last monomial is in no other, so it gives that one in
+    /// terms of earlier ones.
     basis: Vec<Vec<IBig>>,
 }
 
 impl Equations {
-    /// Before any point, every equation holds.
+    /// Starts with no points, so that every equation holds.
     pub fn new(variables: usize, has_products: bool) -> Equations {
         let products = (0..variables)
             .filter(|_| has_products)
@@ -46,7 +47,8 @@ impl Equations {
         };
         let mut errors = Vec::from_iter(self.basis.iter().map(error));
         let Some(first) = errors.iter().position(|error| !error.is_zero()) else { return };
-        // The first equation that fails is used up in mending the others.
+        // The first equation that fails is the pivot: it is used to correct the others, and then
+        // dropped.
         let (pivot, pivot_error) = (self.basis.remove(first), errors.remove(first));
         for (equation, error) in
             self.basis.iter_mut().zip(errors).filter(|(_, error)| !error.is_zero())

@@ -1,5 +1,5 @@
-//! Guesses invariants from real heaps, and weakens them by each heap that the solver finds against
-//! them, until the loops keep them.
+//! Guesses invariants from real heaps, as Daikon does. Each heap that the solver finds against a
+//! guess weakens it, as in Houdini, until the loops keep what is left.
 
 use std::collections::BTreeSet;
 
@@ -21,7 +21,7 @@ const MAX_CONSTANTS: usize = 12;
 /// So many conditions split the heaps into cases.
 const MAX_SPLITS: usize = 8;
 
-/// How much is guessed.
+/// The kinds of facts that are guessed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::proving) enum GuessKind {
     Linear,
@@ -33,12 +33,13 @@ pub(in crate::proving) enum GuessKind {
 struct Guess {
     features: LoopFeatures,
     guess_kind: GuessKind,
-    /// For all heaps, and then for each case. `None` until a heap is seen.
+    /// What the heaps have in common: all of them, and then those of each case. It is `None` until
+    /// a heap is seen.
     shapes: Vec<(Option<Case>, Option<Abstraction>)>,
     /// Conditions with quantifiers or definitions. The solver is asked only to prove these, since it
     /// is slow to find heaps that decide them.
     hard: Vec<ExprId>,
-    /// Those that are no use, though every heap seen has them.
+    /// Facts that are of no use, though every heap seen has them.
     dropped: FxHashSet<ExprId>,
     written: FxHashMap<Fact, ExprId>,
 }
@@ -129,7 +130,8 @@ impl Guess {
         for heap in
             samples.get(&cut.term.span).into_iter().flatten().take_while(|_| !deadline.is_over())
         {
-            // On larger numbers they take long to evaluate.
+            // The hard conditions are tested only on small numbers, because they are slow on larger
+            // ones.
             if heap.store().all(|(_, value)| value.bits() <= 4) {
                 guess
                     .hard
@@ -199,7 +201,8 @@ impl Guess {
 }
 
 impl InvariantSearch<'_> {
-    /// Invariants that the loops keep, given those that the walk already has. `None` if time runs out.
+    /// Returns invariants that the loops keep, given those that are known already, or `None` if
+    /// time runs out.
     pub fn guess(
         &mut self,
         guess_kind: GuessKind,

@@ -1,5 +1,5 @@
-//! Asks Z3's Horn-clause engine for invariants, and writes them in WHILE. A slip here can lose a
-//! proof but not make one, because they are checked afterwards.
+//! Asks Z3's Horn-clause engine (Spacer) for invariants, and writes them in WHILE. A mistake here
+//! can lose a proof but not make one, because they are checked afterwards.
 
 use dashu_int::IBig;
 
@@ -47,7 +47,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// What says that `reply` has the value `truth`.
+    /// A condition that holds exactly when `reply` has the value `truth`.
     fn condition(&mut self, reply: &'a Reply, truth: bool) -> Option<ExprId> {
         let reply = self.expanded(reply)?;
         if let Some(word @ ("true" | "false")) = reply.word() {
@@ -139,7 +139,7 @@ impl<'a> Writer<'a> {
 }
 
 impl InvariantSearch<'_> {
-    /// Invariants that carry the whole proof, beside those that the walk already has.
+    /// Asks for invariants that complete the proof, beside those that are known already.
     pub fn ask_for_invariants(&mut self, deadline: &Deadline) -> Option<Invariants> {
         let logic = self.logic;
         let mut clauses = Vec::from_iter(

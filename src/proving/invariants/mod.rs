@@ -1,4 +1,8 @@
-//! Finds invariants. Nothing here is trusted: what it finds is checked as if it had been written.
+//! Invariant inference.
+//!
+//! A program and the heaps of some runs go in, and candidate invariants come out. Nothing here is
+//! trusted: a candidate is checked as if the user had written it. Read this file first, then
+//! `guess.rs`, which works like Daikon and Houdini, and `horn.rs`, which asks Z3.
 
 pub(super) mod conditions;
 mod equations;
@@ -15,13 +19,13 @@ use super::symbolic::statements::Execution;
 use super::{Deadline, Problem, Solver};
 use crate::syntax::{ExprId, Tree};
 
-/// For a question that no verdict depends on.
+/// The time for a question that no verdict depends on.
 pub(super) const SHORT_TIME: Duration = Duration::from_millis(250);
 
 /// Which loops may be given invariants.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum TargetLoops {
-    /// Those that have none.
+    /// Only the loops that have no written invariant.
     Bare,
     All,
 }
@@ -31,7 +35,7 @@ pub(super) struct InvariantSearch<'a> {
     pub problem: &'a Problem,
     pub logic: &'a Logic,
     pub theory: &'a Theory,
-    /// The program's, to which the invariants are added.
+    /// The program's tree, to which the invariants are added.
     pub tree: &'a mut Tree,
     pub solver: &'a mut Solver,
     pub execution: &'a Execution,
@@ -57,7 +61,7 @@ impl<'a> InvariantSearch<'a> {
         self.execution.loops.iter().enumerate().filter(|(_, cut)| self.is_open(cut))
     }
 
-    /// That `found` holds at the head of each loop that a run passes.
+    /// The assumption that `found` holds at the head of each loop that a run passes.
     fn granted(&self, found: &Invariants) -> Formula {
         let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
         self.logic.all(found.iter().map(|(&number, facts)| {
@@ -76,7 +80,7 @@ impl<'a> InvariantSearch<'a> {
         self.goals.clone().into_iter().all(|goal| self.rules_out(found, goal, deadline))
     }
 
-    /// The runs that get to its loop, or come round, without it.
+    /// The runs on which the invariant is false: on entry to its loop, and after a round.
     fn violations(&self, (number, fact): Placed) -> [Formula; 2] {
         let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
         let logic = self.logic;
@@ -86,7 +90,8 @@ impl<'a> InvariantSearch<'a> {
             .map(|state| logic.and(state.path, logic.not(encoder.holds(fact, state))))
     }
 
-    /// Those of `found` that the proof needs. Of several that would do, it takes the earliest.
+    /// The invariants of `found` that the proof needs. Of several that would do, it takes the
+    /// earliest.
     pub fn needed(&mut self, found: &Invariants, deadline: &Deadline) -> Option<Invariants> {
         let mut all = Vec::from_iter(
             found.iter().flat_map(|(&number, facts)| facts.iter().map(move |&fact| (number, fact))),

@@ -21,9 +21,9 @@ fn total(signed: &Signed, values: &[IBig]) -> IBig {
     signed.iter().map(|&(sign, place)| sign * &values[place]).sum()
 }
 
-/// What can be said of a loop.
+/// The variables, conditions and constants from which a loop's invariants are built.
 pub(super) struct LoopFeatures {
-    /// Those that the loop leaves alone come first.
+    /// The variables. Those that the loop does not change come first.
     pub variables: Vec<VarId>,
     pub unchanged: usize,
     pub conditions: Vec<ExprId>,
@@ -31,13 +31,13 @@ pub(super) struct LoopFeatures {
     pub thresholds: Vec<IBig>,
 }
 
-/// A heap, by the variables and conditions of a material.
+/// A heap, as the values of a loop's variables and conditions.
 pub(super) struct Point {
     pub values: Vec<IBig>,
     pub truths: Vec<bool>,
 }
 
-/// Those that a person would rather read come first.
+/// A fact about a loop's heaps. The kinds that are easier to read come first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Fact {
     /// The sum is 0.

@@ -6,8 +6,8 @@ use crate::proving::symbolic::loops::changed_by;
 use crate::syntax::{Annotation, Expr, ExprId, Operator, Sort, Stmt, Term, Tree};
 
 impl Outliner<'_> {
-    /// The proof may use what a loop leaves alone, but an outline must carry that in the invariant.
-    /// `known` is true before `term`, and then after it.
+    /// Adds to each loop's invariant the facts that the loop leaves alone, because an outline must
+    /// state them. `known` holds before `term`, and is updated to hold after it.
     pub(super) fn add_frames(&mut self, term: &Term, known: &mut Vec<ExprId>) {
         let claims = |tree: &Tree, annotations: &[Annotation]| {
             Vec::from_iter(

@@ -1,5 +1,7 @@
-//! The proof as it is written in class: the program, with an assertion before and after each
-//! statement. They are worked out backward, as weakest preconditions.
+//! Proof outlines, as written in class.
+//!
+//! A program and its proof go in, and the program with an assertion before and after each statement
+//! comes out. The assertions are weakest preconditions, worked out backward. Read this file first.
 
 mod frames;
 mod naturals;
@@ -17,7 +19,7 @@ use crate::syntax::{
     Annotation, Expr, ExprId, Operator, Role, Scope, Sort, Span, Stmt, Term, Tree, VarId,
 };
 
-/// Nobody would read a longer assertion. Each `if` can double its size.
+/// The largest assertion that is written, in parts. Each `if` can double its size.
 const LARGEST_CLAIM: usize = 600;
 
 /// Whether an assertion follows from the one right above it.
@@ -29,9 +31,9 @@ pub(crate) enum Consequence {
 }
 
 pub(crate) enum Item {
-    /// With a consequence if another assertion comes right before it.
+    /// An assertion. If another comes right before it, it says whether it follows from that one.
     Claim(ExprId, Option<Consequence>),
-    /// With its invariant if it is a loop, and the outline of each of its bodies.
+    /// A statement, with its invariant if it is a loop, and the outline of each of its bodies.
     Statement(Term, Option<ExprId>, Vec<Vec<Item>>),
 }
 
@@ -190,7 +192,8 @@ impl Outliner<'_> {
         tail.claim = stronger;
     }
 
-    /// An annotation takes the place of what is needed after it, if it is enough for that.
+    /// Passes annotations backward. Each replaces the assertion that is needed after it, if it
+    /// implies that one.
     fn annotations(&mut self, annotations: &[Annotation], tail: &mut Tail) {
         let program = &self.problem.machine.program;
         let claimed = annotations

@@ -44,7 +44,8 @@ impl Outliner<'_> {
                 let [yes, no] = [yes, no].map(|branch| self.stays_natural(branch));
                 [self.stays_natural(guard), self.by_cases(guard, yes, no)]
             }
-            // Which instances are evaluated is the evaluator's business.
+            // Only the evaluator knows which instances of a quantifier it evaluates, so nothing is
+            // claimed.
             Expr::Quantified(..) => return self.tree.build(Expr::Truth(true)),
             ref other => return self.stay_natural(other.operands()),
         };
