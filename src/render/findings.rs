@@ -29,7 +29,8 @@ pub(crate) fn negative_guard(machine: &Machine, heap: &Heap) -> Option<Diagnosti
     )
 }
 
-/// For a run that was cut short: a loop that waits for a variable to be 0, which it has gone past.
+/// Warns of a loop that waits for a variable to be 0 after it has gone below. This explains many
+/// runs that hit a limit.
 pub(crate) fn count_past_zero(machine: &Machine, heap: &Heap) -> Option<Diagnostic> {
     let tree = machine.tree();
     let compared_with_zero = |part: ExprId| -> Option<VarId> {

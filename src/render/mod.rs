@@ -1,4 +1,9 @@
-//! Programs, configurations and derivations as text, JSON, LaTeX and DOT. Never steps a program.
+//! Rendering.
+//!
+//! Programs, configurations, derivations and results go in, and lines of text, JSON, LaTeX or DOT
+//! come out. Read `text/mod.rs` first: nearly everything here builds its `Text`. `program/` prints
+//! programs, `derivation/` draws trees, and `words.rs` has the sentences. Nothing here steps a
+//! program.
 
 pub(crate) mod comparison;
 mod derivation;

@@ -36,7 +36,7 @@ pub(crate) fn error(error: &SolverError) -> String {
     }
 }
 
-/// `the postcondition on line 3`
+/// Names an obligation, as in `the postcondition on line 3`.
 fn subject(machine: &Machine, kind: ObligationKind, span: Span) -> String {
     let noun = match kind {
         ObligationKind::Entry | ObligationKind::Kept => "invariant",
@@ -96,7 +96,7 @@ fn unknown_reason(machine: &Machine, unknown_reason: &UnknownReason) -> String {
     }
 }
 
-/// A sign and a word for the fate of an obligation.
+/// The colour, the sign and the word for an obligation's status.
 pub(crate) fn mark(status: &ObligationStatus) -> (Ink, &'static str, &'static str) {
     match status {
         ObligationStatus::Proved => (Ink::Good, "✓", "proved"),
@@ -189,7 +189,7 @@ impl ProofReport<'_> {
         })
     }
 
-    /// `the postcondition on line 3 is false`
+    /// Says how an obligation fails, as in `the postcondition on line 3 is false`.
     pub fn failure(&self, checked: &Obligation) -> String {
         let predicate = match checked.kind {
             ObligationKind::Entry => "is false on entry",

@@ -133,7 +133,7 @@ pub(crate) fn ending(machine: &Machine, ending: &Ending, steps: u64, state: &Sta
     }
 }
 
-/// In some textbooks, a program leaves its result in one variable.
+/// The value of the answer variable, in which some textbooks' programs leave their result.
 pub(super) fn answer<'a>(
     machine: &Machine,
     ending: &Ending,

@@ -45,7 +45,8 @@ impl<'a> Pieces<'a> {
         Pieces::new(figure, width, TALLEST)
     }
 
-    /// From the leaves down, moves out the widest premise of whatever does not fit.
+    /// Cuts the tree into pieces. From the leaves down, it moves out the widest premise of whatever
+    /// does not fit.
     fn new(figure: &'a DerivationFigure, width: usize, height: usize) -> Pieces<'a> {
         let count = figure.inferences.len();
         let mut pieces =
@@ -67,7 +68,8 @@ impl<'a> Pieces<'a> {
                 };
                 pieces.geometry[index] = geometry;
                 let Some(largest) = largest else { break };
-                // As wide as any name can be, until the pieces have been counted.
+                // The name is a placeholder of the greatest width, until the pieces have been
+                // counted.
                 pieces.names[largest] = Some(name(inference.conclusion.charset, count));
             }
         }
@@ -130,7 +132,7 @@ impl<'a> Pieces<'a> {
         let charset = self.figure.inferences[root].conclusion.charset;
         let mut rows = vec![Text::new(charset); self.geometry[root].height];
         let bottom = rows.len() - 1;
-        // Left to right, so that each row only ever grows.
+        // Items are drawn from left to right, so that each row is only appended to.
         let mut pending = vec![(Ok(root), 0, bottom)];
         while let Some((item, left, row)) = pending.pop() {
             let index = match item {

@@ -7,7 +7,7 @@ use crate::semantics::{Derivation, Evaluation, Judgment, Machine};
 use crate::render::Ink;
 use std::collections::BTreeSet;
 
-/// From nothing abbreviated to everything.
+/// The levels of abbreviation to try, from none to the most.
 const ABBREVIATIONS: [Abbreviate; 5] = [
     Abbreviate::NOTHING,
     Abbreviate { statements: Some(26), names_heaps: false, shows_updates: true },
@@ -108,7 +108,7 @@ pub(crate) fn fit_failure(
     )
 }
 
-/// `None` if some name would go undefined.
+/// Adds the legend under `lines`. Returns `None` if there is no room to define every name.
 fn with_legend(
     mut lines: Vec<Text>,
     legend: &[Text],
@@ -139,8 +139,8 @@ pub(crate) fn legend_of(lines: &[Text], legend: &[Text], width: usize) -> Vec<Te
     found.into_iter().map(|entry| legend[entry].cut_to(width)).collect()
 }
 
-/// The entries side by side in `rows` lines, the longest giving way. If they need more even so,
-/// that is the error.
+/// Packs the entries side by side into `rows` lines, cutting the longest. If they still do not fit,
+/// the error has the lines that they need.
 pub(crate) fn packed_legend(
     legend: &[Text],
     width: usize,

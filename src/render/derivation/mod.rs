@@ -1,4 +1,8 @@
-//! A derivation with every judgment written out, ready to be laid out.
+//! Derivation trees as text.
+//!
+//! A derivation goes in, and stacked inferences with a legend come out. Read this file first: it
+//! writes out each judgment, in the notation of `notation.rs`. `figure.rs` lays the tree out, and
+//! `fit.rs` shrinks it to a pane.
 
 pub(crate) mod figure;
 pub(crate) mod fit;
@@ -16,7 +20,7 @@ pub(crate) struct DerivationFigure {
 }
 
 pub(crate) struct DrawnInference {
-    /// `None` draws the conclusion alone, with no line above it.
+    /// The rule's label. With `None`, the conclusion is drawn alone, with no line above it.
     pub rule: Option<Text>,
     pub conclusion: Text,
     pub premises: Vec<usize>,

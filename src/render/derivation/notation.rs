@@ -70,7 +70,7 @@ impl<'a> Notation<'a> {
         }
     }
 
-    /// For a trace, where some notes write a sequence without brackets.
+    /// The notation for a trace, where some textbooks write a sequence without brackets.
     pub fn of_trace(machine: &'a Machine, charset: Charset, style: Style) -> Notation<'a> {
         let style = Style { is_flat: machine.semantics.sign(Sign::Sequences) == "flat", ..style };
         Notation::new(machine, charset, style, Abbreviate::NOTHING)
@@ -263,7 +263,7 @@ impl<'a> Notation<'a> {
         self.store(entries(heap), heap.is_partial, limit)
     }
 
-    /// `base[x ↦ 1]`, if `heap` differs from the heap of that name in little.
+    /// Writes `heap` as `base[x ↦ 1]`, if it differs from `base` in only a few variables.
     fn as_update(&self, heap: &Bindings, (base, name): &(Bindings, String)) -> Option<Text> {
         const MAX_UPDATES: usize = 2;
         let machine = self.machine;

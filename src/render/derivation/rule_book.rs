@@ -45,7 +45,8 @@ pub(crate) fn figure(semantics: &Semantics, rule: Rule, charset: Charset) -> Der
     DerivationFigure { inferences: vec![only], legend: Vec::new() }
 }
 
-/// `rules`, or with none the whole book. Returns also the line where `marked` starts.
+/// The pages of `rules`, or of the whole book if that is empty. Also returns the line where
+/// `marked` starts.
 pub(crate) fn pages(
     semantics: &Semantics,
     rules: &[Rule],
@@ -102,7 +103,8 @@ fn substitute(text: &str, pairs: &[(&str, &str)]) -> String {
         .collect()
 }
 
-/// The table has each rule in its most general form. This is its form under one behaviour.
+/// The premises and the conclusion of `rule` under this behaviour. The table has only its most
+/// general form.
 fn claims(semantics: &Semantics, rule: Rule) -> Vec<String> {
     let (behaviour, form) = (semantics.behaviour, rule.form(semantics.behaviour));
     let Some((&conclusion, premises)) = form.split_last() else { return Vec::new() };

@@ -47,7 +47,8 @@ fn with_scripts(name: &str) -> Option<String> {
     Some(format!("{stem}{}{}", scripted(raised, RAISED)?, scripted(lowered, LOWERED)?))
 }
 
-/// What fills a placeholder is never searched for placeholders itself.
+/// Fills the placeholders of `template`. What is filled in is never searched for placeholders
+/// itself.
 pub(crate) fn fill(charset: Charset, mut template: &str, parts: &[(&str, &Text)]) -> Text {
     let mut text = Text::new(charset);
     while let Some((at, hole, part)) = parts
@@ -71,7 +72,7 @@ impl<'a> Signs<'a> {
         fill(self.charset, self.semantics.sign(sign), parts)
     }
 
-    /// A program that has finished leaves a bare heap.
+    /// Writes a configuration. If the program has finished, that is the bare heap.
     pub fn configuration(self, program: &Text, heap: &Text) -> Text {
         match program.as_str() {
             "" => heap.clone(),

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::syntax::printable;
 use crate::value::Value;
 
-/// Without a byte-order mark, Excel misreads UTF-8.
+/// Writes a byte-order mark if a cell is not ASCII, because Excel misreads UTF-8 without one.
 fn mark(out: &mut dyn Write, cells: impl IntoIterator<Item = impl AsRef<str>>) -> io::Result<()> {
     let is_ascii = cells.into_iter().all(|cell| cell.as_ref().is_ascii());
     out.write_all(if is_ascii { b"" } else { "\u{FEFF}".as_bytes() })
@@ -15,7 +15,7 @@ pub(crate) fn heading(out: &mut dyn Write, cells: &[impl AsRef<str>]) -> io::Res
     mark(out, cells).and_then(|()| row(out, cells))
 }
 
-/// The first row is the heading.
+/// Writes a whole table. The first row is the heading.
 pub(crate) fn table(out: &mut dyn Write, rows: &[Vec<String>]) -> io::Result<()> {
     mark(out, rows.iter().flatten())?;
     rows.iter().try_for_each(|cells| row(out, cells))

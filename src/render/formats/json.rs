@@ -23,7 +23,7 @@ pub(crate) fn named_store(heap: &Assignments) -> Store {
     heap.iter().map(|(name, value)| (name.clone(), value.to_string())).collect()
 }
 
-/// Written straight from the heap, which may have millions of cells.
+/// A heap that is serialised without a copy, because it may have millions of cells.
 struct WholeStore<'a>(&'a Machine, &'a Heap);
 
 impl Serialize for WholeStore<'_> {
@@ -101,7 +101,7 @@ pub(crate) fn failures(machine: &Machine, heap: &Heap) -> Option<Vec<Failure>> {
     (!machine.program.annotations.is_empty()).then(|| failures.collect())
 }
 
-/// Writes values as they come, since there may be more than memory holds.
+/// Output that is serialised as it comes, because there may be more than memory holds.
 struct Streamed<'a>(Cell<Option<&'a mut dyn Iterator<Item = Printed>>>);
 
 impl Serialize for Streamed<'_> {
@@ -155,7 +155,8 @@ pub(crate) fn ending(
     )
 }
 
-/// Nested by hand, because serde would recurse as deep as the tree.
+/// Writes a derivation as nested JSON. It keeps its own stack, because serde would recurse as deep
+/// as the tree.
 pub(crate) fn derivation(
     out: &mut dyn Write,
     machine: &Machine,

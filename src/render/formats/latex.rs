@@ -30,7 +30,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 \begin{document}
 \small";
 
-/// Longer spellings come before their prefixes.
+/// Each sign with its LaTeX. Longer spellings come before their prefixes.
 const SYMBOLS: &[(&str, &str)] = &[
     (":=", ":="),
     ("<=", r"\leq"),
@@ -314,7 +314,8 @@ pub(crate) fn rule_book(
     end(out, extent)
 }
 
-/// Recurses only within one piece, whose height is limited.
+/// Writes one inference and its premises. It recurses only within one piece, whose height is
+/// limited.
 fn inference(out: &mut dyn Write, pieces: &Pieces<'_>, index: usize) -> io::Result<()> {
     const BY_PREMISES: [&str; 6] = ["Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary"];
     let this = &pieces.figure.inferences[index];

@@ -30,7 +30,7 @@ impl TraceWriter {
         Ok(TraceWriter { format, previous: None, printed: 0 })
     }
 
-    /// `edits` are what the debugger's `set` changed in this configuration.
+    /// Writes one configuration. `edits` are what the debugger's `set` changed in it.
     pub fn step(
         &mut self,
         out: &mut dyn Write,

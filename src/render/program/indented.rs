@@ -46,7 +46,7 @@ struct Indenter<'a> {
     width: usize,
     /// How many lines each thread may show from its redex on.
     share: usize,
-    /// How many more the present one may show.
+    /// How many more lines the present thread may show.
     remaining: usize,
     lines: Vec<Text>,
     first_redex: Option<usize>,
@@ -130,7 +130,7 @@ impl Indenter<'_> {
         }
     }
 
-    /// A line under the threads sets them off from whatever follows.
+    /// Lays out the sides of a `par`. If something follows them, a line under them sets it off.
     fn threads(&mut self, term: &Term, depth: usize, is_followed: bool) {
         let (mut sides, mut last, mut whole) = (Vec::new(), term, term.span);
         while let Stmt::Par(left, right) = &last.stmt {
@@ -227,7 +227,8 @@ impl Indenter<'_> {
         }
     }
 
-    /// A redex inside an expression takes the highlight from the line.
+    /// Writes one line of a statement. A redex inside an expression is highlighted instead of the
+    /// whole line.
     fn words(
         &mut self,
         term: &Term,

@@ -1,4 +1,7 @@
 //! Programs and expressions as text.
+//!
+//! A term goes in, and text that reads back as the same term comes out. Read `printer.rs` first,
+//! which writes one line; `indented.rs` and `outline.rs` use it to write several.
 
 pub(crate) mod indented;
 pub(crate) mod lowered;

@@ -13,11 +13,11 @@ pub(crate) enum Abbreviated {
 
 #[derive(Default)]
 pub(crate) struct Names {
-    /// Whatever is wider gets a name; `None` gives out no more names.
+    /// Anything wider than this gets a name. With `None`, no more names are given.
     pub widest: Option<usize>,
     /// What statements other than loops are called.
     letter: &'static str,
-    /// In the order given.
+    /// The names, in the order given.
     pub given: Vec<(Abbreviated, String)>,
     index: FxHashMap<Abbreviated, usize>,
     /// The statements among them, by where they end in the source.
@@ -35,7 +35,8 @@ impl Names {
         self.name(Abbreviated::Stmt(term.clone()), stem, self.widest, tree, charset)
     }
 
-    /// The name of a statement that reads as `term` does, which a step has brought into focus.
+    /// The name of a statement with the same text as `term`. A step copies the statement that it
+    /// brings into focus, and the copy keeps the name.
     pub fn of_twin(&self, tree: &Tree, term: &Term) -> Option<&str> {
         const COMPARED: usize = 300;
         let spelled = |term: &Term| {
@@ -51,7 +52,8 @@ impl Names {
             .map(|(_, name)| name.as_str())
     }
 
-    /// Expressions are the point of most steps, so they may be much wider.
+    /// The name of an expression, if it is wide enough. Expressions may be much wider than
+    /// statements, since they are the point of most steps.
     pub fn of_expr(&mut self, tree: &Tree, id: ExprId, charset: Charset) -> Option<&str> {
         let stem = if tree[id].sort() == Sort::Number { "a" } else { "P" };
         let widest =

@@ -11,7 +11,7 @@ struct OutlineWriter<'a> {
     outline: &'a Outline,
     signs: Signs<'a>,
     verdict: ProofVerdict,
-    /// Each with its depth.
+    /// The lines, each with its indentation.
     lines: Vec<(usize, Text)>,
 }
 
@@ -83,7 +83,8 @@ impl OutlineWriter<'_> {
         }
     }
 
-    /// Every body that no keyword ends gets brackets, since it has several lines.
+    /// Writes a statement. Every body that no keyword ends gets brackets, since it has several
+    /// lines.
     fn statement(
         &mut self,
         term: &Term,

@@ -42,11 +42,12 @@ pub(crate) struct Printer<'a> {
     pub text: &'a mut Text,
     style: Style,
     names: Option<&'a mut Names>,
-    /// Without them, operators are in their plain spelling.
+    /// The rule set's signs. Without them, operators have their plain spelling.
     signs: Option<Signs<'a>>,
 }
 
-/// The spelling by which programs are compared. How a sequence is bracketed does not count.
+/// The canonical text of a term, by which programs are compared. The bracketing of sequences is
+/// left out.
 pub(crate) fn canonical_text(tree: &Tree, term: &Term) -> String {
     one_line(tree, term, Style { is_flat: true, ..Style::EXACT })
 }
@@ -56,7 +57,7 @@ pub(crate) fn exact(tree: &Tree, term: &Term) -> String {
     one_line(tree, term, Style::EXACT)
 }
 
-/// As `print` reads it.
+/// `text` in quotes, with the escapes that `print` reads.
 pub(crate) fn quoted(text: &str) -> String {
     format!(
         "\"{}\"",
@@ -113,7 +114,8 @@ impl<'a> Printer<'a> {
         self
     }
 
-    /// A loop goes by its name wherever it stands; anything else shows the part that moves.
+    /// Writes a whole program. A loop is written by its abbreviation; any other statement shows the
+    /// part that moves.
     pub fn term(&mut self, term: &Term) {
         if !((term.stmt.is_loop() || !term.is_source()) && self.named(term)) {
             self.definition(term);
@@ -250,7 +252,7 @@ impl<'a> Printer<'a> {
         self.operator(id, &Progress::default());
     }
 
-    /// An expression, in brackets unless it binds at least as tightly as `tightness`.
+    /// Writes an expression, in brackets unless it binds at least as tightly as `tightness`.
     pub(crate) fn operand(&mut self, id: ExprId, progress: &Progress, tightness: u8) -> &mut Self {
         let expr = &self.tree[id];
         let is_untouched = progress.redex.is_none() && progress.values.is_empty();

@@ -1,4 +1,4 @@
-//! A line of source as written, coloured by a glance at each word.
+//! A line of source as written, with each word coloured by itself and no parsing.
 
 use crate::render::{Charset, Ink, Text};
 use crate::syntax::{ParsedProgram, Span, is_keyword, next_tab_stop};

@@ -10,7 +10,8 @@ pub(crate) enum Charset {
 }
 
 impl Charset {
-    /// Letters are left alone: they may be part of a name.
+    /// Replaces symbols by their ASCII stand-ins. Letters are left alone, because they may be part
+    /// of a name.
     pub fn convert(self, text: &str) -> Cow<'_, str> {
         if self == Charset::Unicode || text.is_ascii() {
             return Cow::Borrowed(text);

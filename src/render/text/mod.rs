@@ -1,4 +1,7 @@
-//! One line of text, with the role of each part, that cuts itself off at a given width.
+//! Styled text: one line, with the role of each part, that cuts itself off at a given width.
+//!
+//! The cut is what keeps printing cheap for a huge program. Read this file first. `charset.rs` has
+//! the ASCII stand-ins, and `colors.rs` the look of each role.
 
 pub(crate) mod charset;
 pub(crate) mod colors;
@@ -19,7 +22,7 @@ pub(crate) enum Ink {
     Rule,
     Prose,
     Faint,
-    /// Points at something.
+    /// Something to draw the eye, such as the next redex.
     Accent,
     Good,
     Bad,
@@ -69,7 +72,8 @@ impl Text {
         line
     }
 
-    /// Good news has a green sign, and words that can be read on white.
+    /// A line of good or bad news. Only the sign is green, because green words are hard to read on
+    /// white.
     pub fn verdict(charset: Charset, is_good: bool, words: &str) -> Text {
         let (sign, ink) = if is_good {
             (Text::of(charset, Ink::Good, "✓ "), Ink::Meta)
@@ -138,14 +142,14 @@ impl Text {
         cut
     }
 
-    /// The same, all highlighted or not at all.
+    /// A copy that is highlighted throughout, or not at all.
     pub fn marked(&self, is_marked: bool) -> Text {
         let mut text = self.clone();
         text.pieces.iter_mut().for_each(|piece| piece.is_marked = is_marked);
         text
     }
 
-    /// Without its first `columns`.
+    /// A copy without its first `columns` columns.
     pub fn scrolled(&self, columns: usize) -> Text {
         let mut rest = Text::new(self.charset);
         self.copy_range(prefix_of_width(&self.string, columns), self.string.len(), &mut rest);
@@ -202,7 +206,8 @@ impl Text {
         }
     }
 
-    /// What is cut always ends in some of an ellipsis, so that it is not taken for the whole.
+    /// Cuts the text to its limit. It always ends in at least part of an ellipsis, so that it is
+    /// not taken for the whole.
     fn cut(&mut self) {
         let ellipsis = self.charset.convert("…");
         let ellipsis = &ellipsis[..prefix_of_width(&ellipsis, self.limit)];
