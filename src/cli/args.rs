@@ -354,7 +354,7 @@ pub(super) struct RulesArgs {
 
 const PLAIN: &[Format] = &[Format::Text, Format::Json];
 
-/// Each command has only some of the formats.
+/// A parser that accepts only `formats`, since no command has them all.
 fn among(formats: &[Format]) -> impl TypedValueParser<Value = Format> + use<> {
     PossibleValuesParser::new(formats.iter().filter_map(Format::to_possible_value))
         .try_map(|word| Format::from_str(&word, true))
@@ -383,7 +383,7 @@ fn count<T: std::str::FromStr>(text: &str) -> Result<T, &'static str> {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.trim_end_matches('s').parse().ok().filter(|&seconds: &f64| seconds > 0.0);
-    // A year stands for any longer time, which a clock could not add.
+    // Times are capped at a year, because adding a longer one to the clock could overflow.
     seconds
         .map(|seconds| Duration::from_secs_f64(seconds.min(3e7)))
         .ok_or("expected a number of seconds, more than 0")

@@ -27,7 +27,8 @@ pub(super) struct Console {
     progress: Option<ProgressBar>,
 }
 
-/// Standard output. Once its reader has gone it drops what is written, so that the status is right.
+/// Standard output. If its reader has gone, it drops what is written, so that the exit status is
+/// still the program's.
 pub(super) struct Pipe {
     pub is_closed: bool,
 }
@@ -90,7 +91,7 @@ impl Console {
         writeln!(self.out, "{}", self.colors.paint(text))
     }
 
-    /// A line on standard error. There is nowhere to report it if that fails.
+    /// Writes a line to standard error. If that fails, there is nowhere to report it.
     fn error_line(&mut self, line: &str) {
         self.end_progress();
         self.out.flush().ok();
@@ -124,7 +125,7 @@ impl Console {
         }
     }
 
-    /// Shown only on a terminal, and only once the work has taken a second.
+    /// Shows a progress line, but only on a terminal and after the work has taken a second.
     pub fn show_progress(&mut self, message: impl FnOnce() -> String) {
         if self.started.elapsed() > QUIET_START && io::stderr().is_terminal() {
             let spinner = || {
@@ -145,7 +146,7 @@ impl Console {
     }
 }
 
-/// Set by the first Ctrl-C. While it is set, Ctrl-C ends the process.
+/// Returns a flag that the first Ctrl-C sets. While the flag is set, Ctrl-C ends the process.
 pub(super) fn interruption() -> io::Result<Arc<AtomicBool>> {
     let is_interrupted = Arc::new(AtomicBool::new(false));
     if !crate::tui::signals::is_ignored(SIGINT) {

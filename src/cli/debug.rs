@@ -26,7 +26,7 @@ pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
         let session = Launch { args, console }.open(origin_of(args.program.named()?)?)?;
         return batch(args, session, console);
     }
-    // These terminals cannot show the signs.
+    // These terminals cannot show Unicode symbols.
     if std::env::var("TERM")
         .is_ok_and(|name| name == "linux" || name == "dumb" || name.starts_with("vt"))
     {
@@ -52,7 +52,8 @@ pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
     Ok(Status::Success)
 }
 
-/// A file that does not exist may be a mistyped command.
+/// Finds the program. A file that does not exist may be a mistyped command, so the error suggests
+/// one.
 fn origin_of(named: Named<'_>) -> Result<Origin> {
     if let Named::File(path) = named
         && !path.exists()
@@ -71,7 +72,7 @@ struct Launch<'a> {
 }
 
 impl Launch<'_> {
-    /// On a terminal, a new file and a text with an error open in the editor.
+    /// Decides how the screen starts. A new file, or a text with an error, opens in the editor.
     fn start(&mut self, origin: Origin) -> Result<Start> {
         let path = origin.path().map(Path::to_owned);
         let is_new =
@@ -104,7 +105,8 @@ impl Launch<'_> {
         ))
     }
 
-    /// The command for each `--watch` and `--break`. Giving one twice must not toggle it off.
+    /// The command for each `--watch` and `--break`. Repeats are dropped, because a second one
+    /// would toggle the stop off.
     fn stops(&self) -> Vec<String> {
         let watches = self.args.watch.iter().map(|watched| format!("watch {watched}"));
         let mut seen = BTreeSet::new();
@@ -223,7 +225,7 @@ fn displays(session: &Session) -> impl Iterator<Item = (&str, Option<String>)> {
     })
 }
 
-/// The heading, and the rows around here.
+/// The loop table's heading, and the rows around the present step.
 fn table(session: &Session) -> Vec<Vec<String>> {
     const MAX_ROWS: usize = 200;
     let Some(table) = session.table() else { return Vec::new() };

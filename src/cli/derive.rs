@@ -81,7 +81,8 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
     Ok(Status::success_if(args.step.is_some() || derivation.succeeds()))
 }
 
-/// A program, or else a lone expression. If it is neither, the error is the one that got further.
+/// Reads a program, or else a lone expression. If the text is neither, the error is that of the
+/// reading which got further.
 pub(super) fn read(source: &Arc<Source>) -> Result<(ParsedProgram, Option<ExprId>), LoadError> {
     let as_program = match ParsedProgram::read(source) {
         Ok(program) => return Ok((program, None)),

@@ -62,7 +62,7 @@ pub(super) fn equiv(
     Ok(Status::success_if(verdict.is_same()))
 }
 
-/// The two programs in the order given, however each was named.
+/// The two programs in the order of the command line, whether each is a file, a text or a sample.
 fn in_order<'a>(args: &'a EquivArgs, matches: &ArgMatches) -> Result<[Named<'a>; 2]> {
     let positions = |id| matches.indices_of(id).into_iter().flatten();
     let mut given: Vec<_> = (positions("files")
@@ -82,7 +82,7 @@ fn in_order<'a>(args: &'a EquivArgs, matches: &ArgMatches) -> Result<[Named<'a>;
     }
 }
 
-/// Each program gets the other's variables too, so that their heaps can be compared.
+/// Loads both programs. Each gets the other's variables too, so that their heaps can be compared.
 fn load(
     named: [Named<'_>; 2],
     overrides: &Overrides,

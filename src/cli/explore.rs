@@ -13,7 +13,7 @@ use crate::load::Loaded;
 use crate::render::{canonical_text, dot, json, report, words};
 use crate::semantics::Ending;
 
-/// More than Graphviz lays out in a reasonable time, or anyone can read.
+/// A larger graph is too slow for Graphviz to lay out, and too large to read.
 const GRAPH_STATES: usize = 2000;
 const SLICE: u64 = 1 << 22;
 

@@ -90,10 +90,11 @@ fn one(
     Ok(Status::success_if(grade.verdict() == GradeVerdict::Correct))
 }
 
-/// An answer, or why it is not opened.
+/// The path of an answer, with the reason if it will not be opened.
 type Submission = (PathBuf, Option<String>);
 
-/// Each folder stands for the files in it, apart from hidden ones and those that set the question.
+/// Lists the answers. A folder stands for the files in it, apart from hidden ones, the program and
+/// its rule set.
 fn files(named: &[PathBuf], machine: &Machine) -> Result<Vec<Submission>> {
     let rules = machine.semantics.file.as_ref().map(|(path, _)| path.as_path());
     let question: Vec<_> = machine
@@ -131,7 +132,8 @@ fn files(named: &[PathBuf], machine: &Machine) -> Result<Vec<Submission>> {
                 Ok(entry) => (entry.into_path(), None),
                 Err(error) => (error.path().unwrap_or(path).to_owned(), Some(error.to_string())),
             };
-            // A folder keeps its row only until something is found in it.
+            // A folder gets a row only if it is empty, so its row is removed when something is
+            // found in it.
             files.pop_if(|(folder, _): &mut Submission| {
                 path.starts_with(&folder) && folder.is_dir()
             });

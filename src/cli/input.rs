@@ -120,7 +120,7 @@ impl ScheduleArgs {
             (Some(ScheduleChoice::Listed(moves)), None) => Schedule::Listed(moves.clone()),
             (Some(ScheduleChoice::Random), Some(seed)) => Schedule::Random { seed },
             (Some(ScheduleChoice::Random), None) => {
-                // Short enough to copy from a projector.
+                // The seed is kept short enough to copy from a projector.
                 let seed = RandomState::new().hash_one(()) % 1_000_000;
                 console.remark("note", &format!("repeat this schedule with --seed {seed}"));
                 Schedule::Random { seed }

@@ -1,4 +1,8 @@
-//! The command line: arguments in, results out. Knows no rule.
+//! The command line.
+//!
+//! Arguments go in; text, JSON or LaTeX and an exit status come out. Read `args.rs` first, which
+//! declares every command and flag. Each command then has a file of its own, which loads a program,
+//! calls a lower layer and prints the result. Nothing here knows a rule.
 
 mod args;
 mod console;

@@ -56,7 +56,8 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     }
     let has_outline = !lines.is_empty();
     for (place, line) in summary.iter().enumerate() {
-        // As comments, so that an outline is a program.
+        // Under an outline the summary is written as comments, so that the whole output is still a
+        // program.
         let mut text = Text::of(signs.charset, Ink::Faint, if has_outline { "// " } else { "" });
         lines.push((0, text.symbol(if place > 0 { "  " } else { "" }).append(line).clone()));
     }

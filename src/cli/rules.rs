@@ -30,7 +30,7 @@ pub(super) fn rules(args: &RulesArgs, console: &mut Console) -> Result<Status> {
         (Some(Format::Latex), false) => {
             latex::rule_book(&mut console.out, &semantics, Extent::Fragment)?
         }
-        // Not through the console, whose --ascii would change the signs in the file.
+        // The file bypasses the console, because `--ascii` must not change the signs in it.
         (Some(Format::Toml), false) => std::io::Write::write_all(
             &mut console.out,
             (starter(&semantics).join("\n") + "\n").as_bytes(),

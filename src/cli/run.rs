@@ -1,5 +1,5 @@
-//! `whilst run` and `whilst trace`. A scout finds how the run ends, and a follower prints it, so
-//! that both stop exactly where a cycle first closes.
+//! `whilst run` and `whilst trace`. A batch run goes ahead to find how the run ends, and a second
+//! run follows it and prints. So the output stops exactly where a cycle first closes.
 
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::sync::atomic::Ordering;
@@ -77,7 +77,7 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
     Ok(Status::success_if(*ending == Ending::Terminated))
 }
 
-/// Prints what the scout is sure of and the follower has not printed yet.
+/// Prints the output that the batch run has confirmed and the follower has not printed yet.
 fn print_output(
     machine: &Machine,
     schedule: &Schedule,
@@ -103,7 +103,8 @@ fn print_output(
     Ok(console.out.flush()?)
 }
 
-/// Lets a run that is stuck for input go on with a line of standard input, unless `--input` is all.
+/// If the run is stuck for lack of input, gives it a line of standard input. With `--input` there
+/// is no more to give.
 fn take_input(
     args: &ProgramArgs,
     loaded: &Loaded,

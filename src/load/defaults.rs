@@ -11,7 +11,7 @@ pub(crate) struct Overrides {
     pub rule_set: Option<RuleSource>,
     pub numbers: Option<Numbers>,
     pub unset: Option<Unset>,
-    /// Later ones win.
+    /// The initial values. A later binding overrides an earlier one.
     pub set: Vec<Binding>,
     pub input: Option<Vec<Value>>,
 }
@@ -86,7 +86,7 @@ pub(crate) fn choose<T: Choice>(word: &str) -> Result<T, String> {
     T::named(word).ok_or_else(|| format!("`{word:.40}` is not one of {}", T::names().join(", ")))
 }
 
-/// For text that no shell has seen: drops one pair of quotes around it.
+/// Drops one pair of quotes around text that no shell has seen.
 pub(crate) fn unquoted(text: &str) -> &str {
     let inside = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
     ['"', '\''].into_iter().find_map(inside).unwrap_or(text)
@@ -95,7 +95,7 @@ pub(crate) fn unquoted(text: &str) -> &str {
 pub(super) fn of(program: &ParsedProgram) -> Result<Overrides, Diagnostic> {
     let mut defaults = Overrides::default();
     for (comment, span) in program.comment_lines() {
-        // Prose that merely starts with our name has no flag after it.
+        // A comment that only starts with `whilst:` is prose unless a flag follows.
         let Some(flags) =
             comment.strip_prefix("whilst:").and_then(|rest| rest.trim_start().strip_prefix("--"))
         else {

@@ -1,4 +1,8 @@
-//! From a file, a sample or typed text to a machine that is ready to run.
+//! Loading.
+//!
+//! A file, a sample or typed text goes in with the user's flags, and a machine that is ready to run
+//! comes out. Read `prepare` in this file first. `defaults.rs` reads a program's `// whilst:` line,
+//! and `rule_sets/` reads rule sets.
 
 mod defaults;
 pub(crate) mod reencoding;
@@ -29,7 +33,8 @@ use crate::value::Value;
 pub(crate) enum Origin {
     File(PathBuf),
     Text(Arc<Source>),
-    /// Text from the editor that is not saved. It may belong in a file.
+    /// Text from the editor that is not saved. Its source has the path of its file, if there is
+    /// one.
     Draft(Arc<Source>),
 }
 
@@ -38,7 +43,8 @@ pub(crate) struct Loaded {
     pub machine: Arc<Machine>,
     pub initial: Assignments,
     pub input: Vec<Value>,
-    /// Of variables that nothing gives a value. To `equiv`, `prove` and `lower` those are inputs.
+    /// Warnings about variables that nothing gives a value. `equiv`, `prove` and `lower` drop them,
+    /// because there such variables are inputs.
     pub unassigned: Vec<Diagnostic>,
     pub has_default_rules: bool,
     /// Warnings that have no place in the source; the others are the program's.
@@ -60,7 +66,7 @@ impl Loaded {
         self.machine.program.warnings.iter().chain(&self.unassigned)
     }
 
-    /// For those who take every variable that has no value for an input.
+    /// Drops the warnings about unassigned variables, for commands that treat those as inputs.
     pub fn for_any_heap(self) -> Loaded {
         Loaded { unassigned: Vec::new(), ..self }
     }
@@ -87,7 +93,7 @@ impl Origin {
         read_source(name, Ok(input), MAX_SOURCE_BYTES).map(|source| Origin::Text(Arc::new(source)))
     }
 
-    /// A pipe is read now, and only once.
+    /// The program in a file. A pipe is read now, because it can be read only once.
     pub fn file(path: &Path) -> Result<Origin, LoadError> {
         let origin = Origin::File(path.to_owned());
         Ok(if is_stream(path) { Origin::Text(origin.source()?) } else { origin })
@@ -101,7 +107,7 @@ impl Origin {
         }
     }
 
-    /// The same, but for a draft the file that it belongs in.
+    /// This origin, except that a draft is replaced by the file that it belongs in.
     pub fn as_saved(&self) -> Origin {
         self.path().map_or_else(|| self.clone(), |path| Origin::File(path.to_owned()))
     }
@@ -136,7 +142,7 @@ impl Origin {
     }
 }
 
-/// Reading it again would give nothing, or wait for ever.
+/// Whether `path` is a pipe or a device. Reading one again would give nothing, or block.
 pub(crate) fn is_stream(path: &Path) -> bool {
     path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
@@ -148,7 +154,7 @@ pub(crate) fn read_source(
 ) -> Result<Source, LoadError> {
     let unreadable = |cause: String| LoadError::Unreadable { name: printable(name), cause };
     let mut bytes = Vec::new();
-    // One byte past the limit tells that it is passed, even for a stream without end.
+    // Reading one byte past the limit shows that the input is too long, even if it never ends.
     let read = input.and_then(|input| input.take(most_bytes as u64 + 1).read_to_end(&mut bytes));
     read.map_err(|error| unreadable(explain(name, &error)))?;
     let text = decode(&bytes, most_bytes).map_err(|error| unreadable(error.to_string()))?;

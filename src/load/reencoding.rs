@@ -17,7 +17,7 @@ pub(crate) struct Reencoded {
     pub lossy_line: Option<usize>,
 }
 
-/// `None` if the encoding lacks one of the characters.
+/// Encodes `text`, or returns `None` if the encoding lacks one of its characters.
 fn encode(text: &str, encoding: &'static Encoding) -> Option<Vec<u8>> {
     if encoding == UTF_16LE || encoding == UTF_16BE {
         let in_order = if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
@@ -42,7 +42,7 @@ fn raw_lines<'a>(mut bytes: &'a [u8], feed: &[u8], back: &[u8]) -> Vec<&'a [u8]>
     lines
 }
 
-/// `lines` are those of the file `original`, after editing.
+/// Encodes `lines`, which are the lines of the file `original` after editing.
 pub(crate) fn reencode(original: &[u8], lines: &[String]) -> Reencoded {
     let encoding = encoding_of(original);
     let [feed, back] = ["\n", "\r"].map(|sign| encode(sign, encoding).unwrap_or_default());

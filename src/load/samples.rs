@@ -52,7 +52,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Sample> {
     TOPICS.iter().flat_map(|topic| topic.samples)
 }
 
-/// By its name, or that of its file.
+/// Finds a sample by its name, or by the name of its file.
 pub(crate) fn find(name: &str) -> Result<&'static Sample, NoSuchSample> {
     let found = all().find(|sample| {
         [sample.name(), sample.file].iter().any(|known| known.eq_ignore_ascii_case(name))

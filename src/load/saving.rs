@@ -23,10 +23,11 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// A link stays a link, and a file that is replaced keeps its permissions.
+/// Writes a file by way of a temporary one. A link stays a link, and a replaced file keeps its
+/// permissions.
 pub(crate) fn save(path: &Path, mut contents: impl Read, if_exists: IfExists) -> io::Result<()> {
     let path = links(path).last().unwrap_or_default();
-    // Made as any file is, so that it gets the usual permissions.
+    // The file is created as any other is, so that it gets the usual permissions.
     let mut file = tempfile::Builder::new()
         .prefix(".whilst")
         .make_in(folder_of(&path), |path| File::create_new(path))?;

@@ -63,7 +63,8 @@ fn span<T>(spanned: &Spanned<T>) -> Span {
     Span::new(spanned.span().start, spanned.span().end)
 }
 
-/// The library promises names that live for ever. Reading a file again adds none.
+/// Interns `text`, because the library's API returns rule names as `&'static str`. Reading a file
+/// again leaks nothing new.
 fn interned(text: &str) -> &'static str {
     static KNOWN: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
@@ -92,7 +93,7 @@ fn string(item: &TomlItem<'_>) -> Result<String, Diagnostic> {
     item.get_ref().as_str().map(printable).ok_or_else(refused)
 }
 
-/// `base` is what the file extends if it names nothing.
+/// Reads a rule set. `base` is what it extends if it has no `extends` key.
 pub(super) fn read(source: &Arc<Source>, base: Option<RuleSource>) -> Result<Semantics, LoadError> {
     let invalid = LoadError::at(source);
     let document = DeTable::parse(source.text()).map_err(|error| {
@@ -192,7 +193,7 @@ fn misplaced(key: &str, place: Span) -> Option<Diagnostic> {
     )
 }
 
-/// It is natural to write a rule's old name where its key belongs.
+/// The error for a rule's name written where its key belongs, which is an easy slip.
 fn named_rule(semantics: &Semantics, word: &str, place: Span) -> Option<Diagnostic> {
     let rule =
         Rules::all().iter().find(|&rule| semantics.rule_name(rule).eq_ignore_ascii_case(word))?;

@@ -1,4 +1,7 @@
-//! Rule sets by name or from a file. The built-in ones are the files beside this one.
+//! Rule sets.
+//!
+//! A name or a TOML file goes in, and a `Semantics` comes out. Read `file.rs` first. The built-in
+//! rule sets are the TOML files in this folder, read in the same way as a user's.
 
 mod file;
 mod starter;
@@ -15,7 +18,7 @@ macro_rules! built_in {
     ($($name:literal),*) => { [$(($name, include_str!(concat!($name, ".toml")))),*] };
 }
 
-/// The first is the default, and what a file extends if it names no other.
+/// The built-in rule sets. The first is the default, and the base of a file that names no other.
 const BUILT_IN: [(&str, &str); 10] = built_in!(
     "classic", "imp", "fine", "nielson", "eth", "concrete", "sf", "cornell", "hennessy", "cmu"
 );
@@ -63,7 +66,7 @@ impl RuleSource {
         })
     }
 
-    /// A path that a program gives is relative to that program.
+    /// Resolves a rule-set path in a `// whilst:` line against the folder of the program.
     pub fn beside(self, program: Option<&Path>) -> RuleSource {
         match (self, program.and_then(Path::parent)) {
             (RuleSource::File(path), Some(folder)) => RuleSource::File(folder.join(path)),
@@ -71,7 +74,7 @@ impl RuleSource {
         }
     }
 
-    /// As it is typed.
+    /// The name or the path, as it is typed after `--semantics`.
     pub fn word(&self) -> String {
         match self {
             RuleSource::BuiltIn(name) => (*name).to_owned(),

@@ -9,7 +9,7 @@ fn entry(key: &str, value: &str, comment: &str) -> String {
     format!("{assignment:<39} # {comment}")
 }
 
-/// Everything about `semantics`, so that it reads back as the same rule set.
+/// The lines of a file that reads back as exactly `semantics`.
 pub(crate) fn starter(semantics: &Semantics) -> Vec<String> {
     let mut lines = vec![
         "# A rule set for whilst. Save it as mine.toml, change what you like, and then run:"
@@ -49,7 +49,8 @@ pub(crate) fn starter(semantics: &Semantics) -> Vec<String> {
         );
         match rule.general() {
             _ if !is_named && !rule.applies(semantics.behaviour) => {}
-            // Left alone, a special case follows the name of its general rule.
+            // An unnamed special case follows its general rule's name, so its line is commented
+            // out.
             Some(_) if !is_named => lines.push(format!("# {line}")),
             _ => lines.push(line),
         }
