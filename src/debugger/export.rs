@@ -12,7 +12,7 @@ use crate::render::latex::{self, Extent};
 use crate::render::{Colors, TraceFormat, TraceWriter, csv, words};
 use crate::semantics::{Bound, Ending, Output, Printed, Run};
 
-/// Text under one of these names would only mislead.
+/// Formats that whilst cannot write. Plain text under such a name would mislead.
 const OTHER_FORMATS: [&str; 14] = [
     "pdf", "doc", "docx", "odt", "rtf", "html", "htm", "png", "jpg", "svg", "xls", "xlsx", "pptx",
     "zip",
@@ -21,7 +21,7 @@ const OTHER_FORMATS: [&str; 14] = [
 pub(super) struct Export {
     path: PathBuf,
     if_exists: IfExists,
-    /// It has no name, so nothing is left of it if the process is killed.
+    /// A scratch file without a name, so nothing is left of it if the process is killed.
     file: BufWriter<File>,
     content: Exported,
     pub run: Run,
@@ -29,7 +29,7 @@ pub(super) struct Export {
 }
 
 enum Exported {
-    /// One that stops before the run does ends as one cut by `--max-steps`.
+    /// A trace. If it stops before the run does, it ends like one cut by `--max-steps`.
     Trace {
         writer: TraceWriter,
         ending: Ending,
@@ -43,7 +43,7 @@ enum Exported {
     },
 }
 
-/// Refuses to write over a program, and over anything else without leave.
+/// Refuses to overwrite a program, and any other file unless the user has agreed.
 fn check_target(path: &Path, session: &Session, if_exists: IfExists) -> Result<(), CommandError> {
     let (real, ending) = (|path: &Path| path.canonicalize().ok(), ending_of(path));
     let is_program =
@@ -79,7 +79,7 @@ fn failed(path: &Path, error: &io::Error) -> CommandError {
 }
 
 impl Export {
-    /// A .csv gets the table, and so does a .tex while the table is open.
+    /// Starts an export. A .csv gets the loop table, and so does a .tex while the table is open.
     pub fn new(
         session: &Session,
         path: PathBuf,

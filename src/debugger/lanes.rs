@@ -10,7 +10,7 @@ const MAX_ACCESSES: usize = 8;
 
 #[derive(Default)]
 pub(crate) struct Lanes {
-    /// Each `par`, outermost first, with its sides and the first lane of each.
+    /// Each `par`, outermost first, with the span and the first lane of each side.
     forks: Vec<(Span, [(Span, usize); 2])>,
     pub count: usize,
 }
@@ -18,7 +18,7 @@ pub(crate) struct Lanes {
 #[derive(Default)]
 pub(crate) struct Accesses {
     pub reads: Vec<(Location, Value)>,
-    /// With no value for a whole array.
+    /// What was written. The value is `None` for a whole array.
     pub writes: Vec<(Location, Option<Value>)>,
     /// What an operator was reduced to.
     pub computes: Option<(ExprId, Value)>,
@@ -35,7 +35,7 @@ impl Lanes {
         lanes
     }
 
-    /// Returns how many lanes `term` takes, from `first` on.
+    /// Numbers the lanes of `term` from `first` on, and returns how many it takes.
     fn number(&mut self, term: &Term, first: usize) -> usize {
         let widths = term.sequence().map(|item| match &item.stmt {
             Stmt::Await(..) => 1,
@@ -65,7 +65,7 @@ impl Lanes {
             .map(|(_, sides)| sides[usize::from(is_right)].1)
     }
 
-    /// `None` outside every `par`.
+    /// The lane of a step, or `None` if it is outside every `par`.
     pub fn of_step(&self, before: &State, step: &Step) -> Option<usize> {
         const FRAMES_LOOKED_AT: usize = 500;
         if matches!(step.rule, Rule::LeftDone | Rule::RightDone) {

@@ -12,7 +12,8 @@ use crate::semantics::{Bound, Machine, Pause, Run, ThreadId};
 use crate::syntax::{Role, Scope, Sort, Stmt, Term, VarId};
 
 const MAX_VARIABLES: usize = 12;
-/// Spent on each side of the middle row, at most, so that a key stays quick where tests are rare.
+/// The most effort spent on each side of the middle row, so that a key stays quick where tests are
+/// rare.
 const SEARCH_EFFORT: u64 = 1 << 22;
 
 #[derive(Clone)]
@@ -23,7 +24,7 @@ pub(crate) struct LoopTable {
     pins: Vec<Pin>,
 }
 
-/// The rows that have been found, which are all those from step `first` to step `last`.
+/// A cache of the table's rows. It has every row from step `first` to step `last`.
 #[derive(Default)]
 pub(crate) struct KnownRows {
     made_for: (u64, Vec<String>, usize),
@@ -33,7 +34,7 @@ pub(crate) struct KnownRows {
 }
 
 impl Session {
-    /// Opens the table of the innermost loop, or outside any of the nearest; or closes it.
+    /// Opens the table of the innermost or nearest loop, or closes the table if it is open.
     pub(super) fn toggle_table(&mut self) -> Result<(), String> {
         if self.table_loop.take().is_none() {
             self.table_loop = Some(self.nearest_loop().ok_or("this program has no loop")?);
@@ -93,7 +94,7 @@ impl LoopTable {
         machine.line_of(self.repetition.span)
     }
 
-    /// The first column has the steps.
+    /// The column headings. The first column has the step numbers.
     pub fn heading(&self, machine: &Machine) -> Vec<String> {
         let names = self.variables.iter().map(|&var| machine.name(var).to_owned());
         std::iter::once("step".to_owned())
@@ -102,7 +103,7 @@ impl LoopTable {
             .collect()
     }
 
-    /// The column of the guard, whose falsity is no failure.
+    /// The column of the loop's guard. `false` is no failure there, so it is not shown in red.
     pub fn guard_column(&self) -> Option<usize> {
         (!matches!(self.repetition.stmt, Stmt::For(..))).then_some(1 + self.variables.len())
     }
@@ -111,7 +112,7 @@ impl LoopTable {
         Matcher::new(&history.machine, Goal::Place(Destination::Test(self.repetition.clone())))
     }
 
-    /// For a run that is at a test.
+    /// The row for `run`, which must be at a test of the loop.
     pub(super) fn row(&self, history: &History, run: &Run, most_cells: usize) -> Vec<String> {
         let (machine, program) = (&*history.machine, &run.state.program);
         let is_there = |&id: &ThreadId| {
@@ -134,8 +135,8 @@ impl LoopTable {
 }
 
 impl KnownRows {
-    /// Up to `count` rows, with the last one at or before `middle` a third of the way from the end.
-    /// None is past step `end`.
+    /// Returns up to `count` rows, none past step `end`. The row for `middle` is a third of the way
+    /// from the bottom.
     pub fn around(
         &mut self,
         session: &Session,

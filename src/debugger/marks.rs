@@ -4,7 +4,7 @@ use super::Session;
 use crate::load::suggestion;
 
 impl Session {
-    /// With no name, the first free letter.
+    /// Gives the present step a name: `name`, or the first free letter if that is empty.
     pub(super) fn mark(&mut self, name: &str) -> Result<String, String> {
         let mut letters =
             ('a'..='z').map(String::from).filter(|letter| !self.marks.contains_key(letter));

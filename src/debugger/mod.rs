@@ -1,4 +1,8 @@
-//! Commands, stops and history. Never touches the terminal.
+//! The debugger without a screen.
+//!
+//! A command goes in, and a report and a new position in the run come out. Read `session.rs` first.
+//! `commands/` parses and carries out commands, `history/` makes every step reachable, and `stops/`
+//! decides where a movement ends. Nothing here touches the terminal.
 
 mod commands;
 mod export;

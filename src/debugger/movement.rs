@@ -1,4 +1,4 @@
-//! Starts each kind of movement, and words its result.
+//! Starts each kind of movement, and reports where it ended.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +12,7 @@ use crate::syntax::Span;
 use crate::value::Value;
 
 impl Session {
-    /// The report, or `None` if a job has been started.
+    /// Starts `movement`. Returns its report, or `None` if it goes on as a job.
     pub(super) fn begin(&mut self, movement: Movement) -> Option<Report> {
         use Direction::{Backward, Forward};
         let here = self.step();
@@ -92,7 +92,8 @@ impl Session {
         Matcher::new(&self.loaded.machine, goal)
     }
 
-    /// Going back from the very start of a loop means the loop around it.
+    /// The loop that `finish` leaves. Going back from the very start of a loop, that is the loop
+    /// around it.
     pub(super) fn innermost_loop(&self, direction: Direction) -> Option<Span> {
         let run = &self.here.run;
         let mover = self

@@ -21,7 +21,7 @@ pub(super) struct Displays {
 pub(crate) enum PinKind {
     Displayed(usize),
     Watched,
-    /// With whether it has been false where it was due.
+    /// An annotation, and whether it has failed where it was due.
     Annotation(Role, bool),
 }
 
@@ -29,7 +29,7 @@ pub(crate) enum PinKind {
 pub(crate) struct Pin {
     pub kind: PinKind,
     pub text: String,
-    /// `None` if a name in it is not in scope.
+    /// The expression, or `None` if a name in it is out of scope.
     formula: Option<Pinned>,
 }
 
@@ -39,7 +39,7 @@ enum Pinned {
     Written(ExprId),
 }
 
-/// `None` where there is no value.
+/// The value of a pin, or `None` if it has none.
 pub(crate) type Reading = Option<(Value, Sort)>;
 
 impl Pin {
@@ -79,7 +79,7 @@ impl Session {
         Ok(format!("Display {number}: {spelling}"))
     }
 
-    /// By its number or its text, or with neither all of them.
+    /// Removes the display with this number or text, or all of them if `which` is empty.
     pub(super) fn undisplay(&mut self, which: &str) -> Result<String, String> {
         let spelling =
             Query::new(self.machine(), which, Lookup::Anywhere).map(|query| query.spelling());
@@ -93,7 +93,7 @@ impl Session {
         }
     }
 
-    /// The displayed and the watched expressions, as they are meant among these locals.
+    /// The displayed and watched expressions, with their names looked up among `locals`.
     pub(super) fn typed_pins(&self, locals: &[VarId]) -> Vec<Pin> {
         let displayed =
             self.displays.list.iter().map(|(number, text)| (PinKind::Displayed(*number), text));
@@ -114,7 +114,7 @@ impl Session {
         displayed.chain(watched).map(pin).collect()
     }
 
-    /// Each with its value here. A slow one is evaluated only once for each step.
+    /// The pins with their present values. They are cached, because one may be slow to evaluate.
     pub fn pins(&self) -> &[(Pin, Reading)] {
         self.here.pins.get_or_init(|| {
             let (machine, heap, locals) = (self.machine(), &self.here.heap, self.locals());

@@ -1,4 +1,4 @@
-//! `prove` in the debugger. It works on a thread of its own, so that the screen stays alive.
+//! `prove` in the debugger. It works in the background, so that the screen stays responsive.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,10 +15,10 @@ use crate::render::proof_report::ProofReport;
 use crate::semantics::Schedule;
 use crate::stack::on_large_stack;
 
-/// How long a slice of the job waits.
+/// How long one slice of the job waits for the result.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
-/// Dropping it stops the work, and the solver with it.
+/// A proof under way. Dropping it cancels the proof and ends the solver.
 pub(super) struct BackgroundProof {
     result: Receiver<ProofResult>,
     is_cancelled: Arc<AtomicBool>,
@@ -42,7 +42,7 @@ impl Drop for BackgroundProof {
 }
 
 impl Session {
-    /// For every heap: here `--set` only says where the run on show starts.
+    /// Starts a proof for every heap. Here `--set` only says where the run on the screen starts.
     pub(super) fn begin_proof(&mut self) -> Result<(), String> {
         let problem = Problem::new(self.machine(), Fixed::default(), &self.loaded.initial)
             .map_err(|error| error.message)?;
@@ -64,7 +64,7 @@ impl Session {
         Ok(())
     }
 
-    /// Of the last `prove`, as long as the program and its rules are the same.
+    /// The report of the last `prove`, unless the program or its rules have changed since.
     pub fn proof_report(&self) -> Option<ProofReport<'_>> {
         Some(ProofReport {
             machine: self.machine(),

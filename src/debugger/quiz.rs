@@ -6,7 +6,8 @@ use crate::syntax::Location;
 use crate::value::Value;
 
 pub(crate) struct Question {
-    /// The same at every step of a program, so that the list gives nothing away.
+    /// The rules to choose from. They are the same at every step, so that the list gives nothing
+    /// away.
     pub options: Vec<Rule>,
     pub rule: Rule,
     pub thread: ThreadId,
@@ -21,7 +22,7 @@ pub(crate) struct Score {
 }
 
 impl Question {
-    /// `None` if no step is left.
+    /// The question about the next step, or `None` if the run has ended.
     pub fn of(session: &Session) -> Option<Question> {
         let (machine, (taken, _)) = (session.machine(), session.here.next.as_ref()?);
         let core = Rule::Assign

@@ -26,7 +26,7 @@ pub enum Stop {
 #[derive(Default)]
 pub(crate) struct Report {
     pub stop: Option<Stop>,
-    /// May be empty, where the new position says it all.
+    /// A sentence for the user. It is empty where the new position says it all.
     pub message: String,
     pub detail: Detail,
 }
@@ -35,17 +35,17 @@ pub(crate) struct Report {
 pub(crate) enum Detail {
     #[default]
     None,
-    /// In full, where the message may have shortened it.
+    /// The whole value, which the message may have shortened.
     Value(Value, Sort),
-    /// Its cells, written out.
+    /// The cells of an array, written out.
     Array(String),
     Stops(Vec<String>),
     Outcomes(Exploration),
-    /// Rules to show in their general form, or with none the whole rule book.
+    /// Rules to show in their general form. An empty list means the whole rule book.
     Rules(Vec<Rule>),
-    /// Of an expression, with a machine that has nothing else.
+    /// The derivation of an expression, with the machine that was made for it.
     Derivation(Box<(Machine, Derivation)>),
-    /// The session has a new assessment.
+    /// The session has a new proof result.
     Proof,
     /// The loop table has been opened.
     Table,

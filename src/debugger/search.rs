@@ -23,13 +23,14 @@ pub(super) enum StopCause {
     Diverges,
 }
 
-/// What a forward search does about a run that is known to go round in a cycle.
+/// What a forward search does when the run is known to cycle.
 #[derive(Clone, Copy)]
 pub(super) enum OnCycle {
     GoOn,
     /// Stop where the cycle closes, or at once if that is behind.
     Stop,
-    /// The same, but from behind it go round once more, in case there is a stop on the way.
+    /// Like `Stop`, but a search that starts past that point goes round once more, in case the
+    /// cycle has a stop.
     GoRound,
 }
 
@@ -38,7 +39,7 @@ pub(super) struct Forward {
     from: u64,
     target: u64,
     on_cycle: OnCycle,
-    /// With the number of hits still wanted.
+    /// What to look for, and how many hits are still wanted.
     matcher: Option<(Matcher, u64)>,
 }
 
@@ -54,7 +55,7 @@ pub(super) struct Backward {
 struct Stretch {
     first: u64,
     run: Run,
-    /// The latest ones, and no more than are wanted.
+    /// The latest hits, no more than are wanted.
     hits: VecDeque<(u64, Hit)>,
 }
 
@@ -89,7 +90,7 @@ impl Forward {
         }
     }
 
-    /// Spends about `cost` in effort.
+    /// Searches on for about `cost` in effort. Returns the result once there is one.
     pub fn work(&mut self, history: &mut History, cost: u64) -> Option<SearchResult> {
         let mut slice = Bound::after(&self.run, cost);
         loop {

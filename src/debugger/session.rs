@@ -1,4 +1,4 @@
-//! One program under the debugger: where it stands, and the job that is under way.
+//! One program under the debugger: its present step, and the job that is under way.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -25,7 +25,7 @@ use crate::syntax::Term;
 
 /// The effort between two chances to pause: a few milliseconds.
 const SLICE: u64 = 1 << 20;
-/// So many steps can be gone through between two keys.
+/// This many steps can be replayed between two keys without a noticeable delay.
 pub(super) const SHORT_RUN: u64 = 20_000;
 
 #[derive(Clone, Debug)]
@@ -47,7 +47,7 @@ pub(crate) struct Position {
     pub ending: Option<Ending>,
     /// The step to come, and the state as it leaves it.
     pub next: Option<(Step, State)>,
-    /// Listed only if the program can branch.
+    /// The possible moves. They are listed only if the program can branch.
     pub moves: Moves,
     /// The thread that moves next, and the heap with the locals of its calls.
     pub thread: ThreadId,
@@ -77,7 +77,7 @@ pub(crate) struct Session {
     pub(super) table_loop: Option<Term>,
     /// The furthest step that has been on show.
     pub furthest: u64,
-    /// Counts the times that history has been rewritten, for those who keep parts of it.
+    /// How often history has been rewritten. Caches of rows compare it to know when they are stale.
     pub revision: u64,
     /// The stops that have been landed on.
     pub(super) stops_seen: BTreeSet<u64>,
@@ -204,7 +204,8 @@ impl Session {
         }
     }
 
-    /// The last step that a table shows: the end of the run, if that is known.
+    /// The last step that a table shows: the end of the run if that is known, or else the furthest
+    /// step seen.
     pub fn horizon(&self) -> u64 {
         self.history.last_step().unwrap_or(0).max(self.furthest)
     }
@@ -216,7 +217,7 @@ impl Session {
         Some(words::step(self.machine(), taken, after, abort_cause))
     }
 
-    /// Those of the step just taken.
+    /// What the last step read and wrote.
     pub fn accesses(&self) -> Accesses {
         let of = |(before, taken, after)| {
             Accesses::of(self.machine(), before, taken, after, self.step())
@@ -228,7 +229,7 @@ impl Session {
         Signs::new(&self.machine().semantics, self.setup.charset)
     }
 
-    /// The program's file and the rule set's, as far as they have one.
+    /// The files of the program and of the rule set, where they have one.
     pub fn files(&self) -> Vec<PathBuf> {
         let rules = self.machine().semantics.file.iter().map(|(path, _)| path.clone());
         self.setup.origin.path().map(Path::to_owned).into_iter().chain(rules).collect()
@@ -354,7 +355,7 @@ impl Session {
         Ok("Paused".to_owned().into())
     }
 
-    /// Brings the position along with a forward run, so that the screen shows it going.
+    /// Moves the position to where a forward job has got, so that the screen shows its progress.
     pub fn catch_up(&mut self) {
         if let Some(Job::Forward(search)) = &self.job {
             self.land(search.run.step);

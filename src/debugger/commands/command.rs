@@ -26,7 +26,7 @@ pub(crate) enum Command {
     Mark(String),
     GotoMark(String),
     Table,
-    /// Those of this name, or with none all.
+    /// Shows the rules of this name, or all rules if the name is empty.
     Rules(String),
     Derive(String),
     Stops,
@@ -48,7 +48,7 @@ pub(crate) enum Command {
         path: PathBuf,
         overwrites: bool,
     },
-    /// One that only makes sense on a screen.
+    /// A verb that only the full-screen debugger can carry out.
     Screen(Verb),
 }
 
@@ -58,10 +58,10 @@ pub(crate) enum Movement {
     Next(Direction, u64),
     Finish(Direction),
     Continue(Direction, u64),
-    /// `end` or `start`
+    /// `end` or `start`: all the way in one direction, ignoring stops.
     All(Direction),
     Goto(u64),
-    /// One step that reports a stop if it lands on one.
+    /// One step of auto-play, which reports a stop if it lands on one.
     Tick(Direction),
 }
 
@@ -71,7 +71,7 @@ pub(crate) enum Direction {
     Backward,
 }
 
-/// A command that fails has changed nothing.
+/// Why a command failed. A command that fails has changed nothing.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum CommandError {
     #[error("{0}")]
@@ -110,8 +110,8 @@ impl Movement {
     }
 }
 
-/// These leave a start that they share with another command to that command, so that adding one
-/// changes the meaning of no abbreviation.
+/// Commands that were added after abbreviations were promised. They lose a shared prefix to an
+/// older command, so that no abbreviation changes its meaning.
 const NEWER_COMMANDS: &[&str] = &[
     "input",
     "display",
@@ -125,7 +125,7 @@ const NEWER_COMMANDS: &[&str] = &[
     "prove",
 ];
 
-/// The verb that `word` names, in full, by a short name or by an unambiguous start.
+/// Finds the verb that `word` names: in full, by a short name, or by an unambiguous prefix.
 pub(crate) fn verb_named(word: &str) -> Result<Verb, String> {
     let full_names = || entries().filter_map(|entry| entry.names.first().copied());
     if let Some(entry) = entries().find(|entry| entry.names.contains(&word)) {
@@ -227,7 +227,7 @@ impl Command {
     }
 }
 
-/// No shell has seen the text, so quotes and `~` are read here.
+/// Reads a path typed in the debugger. No shell has seen it, so quotes and `~` are handled here.
 pub(crate) fn path_of(text: &str) -> PathBuf {
     let text = unquoted(text);
     let in_home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));

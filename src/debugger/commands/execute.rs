@@ -19,7 +19,8 @@ fn shown(detail: Detail) -> Report {
 }
 
 impl Session {
-    /// The report, or `None` if a job has been started: then call `work` until it is done.
+    /// Carries out `command`, and returns its report. `None` means that a job has started: call
+    /// `work` until it is done.
     pub fn execute(&mut self, command: Command) -> Result<Option<Report>, CommandError> {
         self.job = None;
         self.here.pins.take();
@@ -130,7 +131,7 @@ impl Session {
         Query::new(self.machine(), text, Lookup::InScope(&self.locals()))
     }
 
-    /// A variable, an array, or a cell whose index is any expression.
+    /// Reads a variable, an array, or a cell whose index is any expression.
     fn location(&self, text: &str) -> Result<Location, String> {
         let (name, index) = text.strip_suffix(']').and_then(|cell| cell.split_once('[')).unzip();
         let var =
@@ -186,7 +187,8 @@ impl Session {
         Ok(named)
     }
 
-    /// As the guard of a program of its own, which has the definitions and the variables in scope.
+    /// Derives the value of an expression. It becomes the guard of a small program that has this
+    /// one's definitions and variables.
     fn derive(&self, text: &str) -> Result<(Machine, Derivation), CommandError> {
         const MAX_NODES: usize = 10_000;
         let (query, machine, heap) = (self.query(text)?, self.machine(), &self.here.heap);
@@ -261,7 +263,8 @@ impl Session {
             return Err("this program reads no input".to_owned());
         }
         machine.behaviour.numbers.check(values)?;
-        // What is taken by its position may have been looked at already.
+        // Input that is taken by position may have been read already, so it can only be appended
+        // to.
         input.supply(
             if machine.program.indexes_input() { usize::MAX } else { input.consumed },
             values,

@@ -1,4 +1,8 @@
-//! From a typed line to its effect.
+//! The debugger's commands.
+//!
+//! A typed line goes in, and a change to the session and a report come out. Read `table.rs` first:
+//! it lists every command with its keys and help. `command.rs` parses a line, and `execute.rs`
+//! carries it out.
 
 pub(crate) mod command;
 pub(crate) mod completion;

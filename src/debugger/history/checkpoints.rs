@@ -15,12 +15,12 @@ impl Default for CheckpointSpacing {
     }
 }
 
-/// Never empty: the first is step 0, so every step stays reachable.
+/// The checkpoints in order. The first is always step 0, so every step stays reachable.
 pub(crate) struct Checkpoints {
     runs: Vec<Run>,
     spacing: CheckpointSpacing,
     bytes: usize,
-    /// Those of the last one. The larger it is, the later the next is due.
+    /// The size of the last checkpoint. The larger it is, the later the next one is due.
     last_bytes: usize,
 }
 
@@ -29,7 +29,7 @@ impl Checkpoints {
         Checkpoints { runs: vec![start], spacing, bytes: 0, last_bytes: 0 }
     }
 
-    /// How many there are at `step` or before.
+    /// The number of checkpoints at `step` or before.
     pub fn count_until(&self, step: u64) -> usize {
         self.runs.partition_point(|run| run.step <= step)
     }
@@ -42,7 +42,7 @@ impl Checkpoints {
         self.runs.get(self.runs.partition_point(|run| run.step < step))
     }
 
-    /// How much work `run`, which is past them all, may do before the next one is due.
+    /// The effort that `run`, which is past every checkpoint, may spend before the next one is due.
     pub fn slack(&self, run: &Run) -> u64 {
         let due = self
             .at_or_before(run.step)
@@ -70,11 +70,11 @@ impl Checkpoints {
         }
     }
 
-    /// Drops those at `step` and later. `start` is step 0 as it now is.
+    /// Drops the checkpoints from `step` on. `start` is the new configuration at step 0.
     pub fn rewrite_from(&mut self, step: u64, start: Run, gap: u64) {
         self.runs.truncate(self.runs.partition_point(|run| run.step < step).max(1));
         self.runs[0] = start;
-        // What follows may be cheap to keep again, and is thinned anew if it is not.
+        // The new future may be cheap to keep, so the gap starts small again.
         self.spacing.gap = gap;
         self.recount();
     }

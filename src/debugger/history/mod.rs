@@ -1,4 +1,8 @@
-//! The whole run, as checkpoints plus deterministic replay.
+//! The history of a run, kept as checkpoints and deterministic replay.
+//!
+//! A step number goes in, and the run at that step comes out. Read this file first.
+//! `checkpoints.rs` keeps copies within a memory budget, and `script.rs` holds what replay cannot
+//! compute: the user's choices and edits.
 
 pub(crate) mod checkpoints;
 pub(crate) mod script;
@@ -26,7 +30,8 @@ pub(crate) struct History {
     pub(crate) script: Script,
     pub(crate) checkpoints: Checkpoints,
     first_gap: u64,
-    /// Ever closer before the step last sought, so that going on back needs little replay.
+    /// Copies of the run at shrinking distances before the step last sought, so that stepping
+    /// further back needs little replay.
     landmarks: Mutex<Vec<Run>>,
     /// The furthest step computed so far.
     pub(crate) frontier: u64,
@@ -85,9 +90,11 @@ impl History {
         self.edits_at(step).iter().any(|(edited, _)| edited.var == var)
     }
 
-    /// The run at a step that has been computed. `nearby` is replayed from if that is shorter.
+    /// Returns the run at a step that has been computed. It replays from `nearby` if that is the
+    /// shortest way.
     pub fn seek(&self, step: u64, nearby: Option<&Run>) -> Run {
-        // One before, because a checkpoint need not know the step that led to it.
+        // Replay starts at least one step earlier, because a checkpoint may not record the step
+        // that led to it.
         let checkpoint = self.checkpoints.at_or_before(step.saturating_sub(1));
         let mut landmarks = self.landmarks.lock().unwrap_or_else(PoisonError::into_inner);
         let starts = landmarks
@@ -117,7 +124,7 @@ impl History {
         }
     }
 
-    /// Goes on by the script. Returns early at each of its events.
+    /// Advances `run` as the script says. It returns early at each choice or edit.
     pub(crate) fn replay(
         &self,
         run: &mut Run,
@@ -154,7 +161,8 @@ impl History {
         }
     }
 
-    /// As `replay`, but also goes past the frontier. A cycle is noted, and ends nothing.
+    /// Like `replay`, but it also computes new steps. A cycle is recorded, and does not end the
+    /// run.
     pub(crate) fn advance(
         &mut self,
         run: &mut Run,

@@ -68,7 +68,7 @@ impl Script {
         choice.into_iter().chain(edit).min().unwrap_or(u64::MAX)
     }
 
-    /// From this step on the run is left to itself, so a repeat proves divergence.
+    /// The step after the last choice or edit. Only from there on does a repeat prove divergence.
     pub fn settles_at(&self) -> u64 {
         let choice = self.choices.last_key_value().map(|(&at, _)| at + 1);
         choice.max(self.edits.last_key_value().map(|(&at, _)| at)).unwrap_or(0)

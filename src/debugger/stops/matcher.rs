@@ -19,7 +19,8 @@ pub(crate) enum Goal<'a> {
     Place(Destination),
 }
 
-/// With the number of calls that are open where the movement starts. It passes over deeper ones.
+/// A place in the run. `calls` is how many calls are open where the movement starts, and deeper
+/// ones are passed over.
 #[derive(Clone)]
 pub(crate) enum Destination {
     Statement {
@@ -36,7 +37,7 @@ pub(crate) enum Destination {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Hit {
-    /// If a whole array is watched, with the index of a cell that changed.
+    /// A watch has changed. For a whole array, `index` is a cell that changed.
     Watch {
         number: usize,
         index: Option<Value>,
@@ -54,10 +55,11 @@ pub(crate) enum Hit {
 struct Watch {
     number: usize,
     probe: ExternalExpr,
-    /// If that is all there is to it. An unset one then has no value, where it would read as 0.
+    /// The variable, if the watch is just that. An unset variable then has no value, although it
+    /// reads as 0.
     variable: Option<VarId>,
     value: Option<Value>,
-    /// Where that variable is an array.
+    /// The cells as last seen, if that variable is an array.
     cells: Option<Array>,
 }
 
@@ -77,13 +79,13 @@ pub(crate) struct Matcher {
     place: Option<Destination>,
     minds_annotations: bool,
     tier: FastTier,
-    /// Found while observing the last step.
+    /// What the last step observed has hit.
     hit: Option<Hit>,
-    /// Spent on conditions since it was last asked for.
+    /// The effort spent on conditions since `take_effort`.
     effort: u64,
 }
 
-/// A costly condition returns control this often.
+/// Costly conditions make the search pause after this much effort.
 const EFFORT_SLICE: u64 = 1 << 20;
 
 impl Matcher {
@@ -174,7 +176,8 @@ impl Matcher {
     /// The last step, up to that of `later`, that can match. Only watches allow such a shortcut.
     pub fn last_chance(&self, later: &Run) -> u64 {
         let watched = self.watches.iter().flat_map(|watch| watch.probe.reads());
-        // A return brings back the caller's locals, as old as they were.
+        // A return restores the caller's locals with their old write steps, so those steps prove
+        // nothing.
         let is_hidden = |var: VarId| {
             self.machine.has_procedures() && self.machine.tree()[var].scope == Scope::Local
         };
@@ -200,7 +203,7 @@ impl Matcher {
         }
     }
 
-    /// The verdict on `run`, whose last step has just been observed.
+    /// What `run` has hit, given that its last step has just been observed.
     pub fn verdict(&mut self, history: &History, run: &Run) -> Option<Hit> {
         if !history.edits_at(run.step).is_empty() {
             self.prime(&run.state.heap);
@@ -213,7 +216,8 @@ impl Matcher {
         seeks_places.then(|| self.arrival_of(history.next_mover(run), run)).flatten()
     }
 
-    /// `mover` is the thread that takes the next step.
+    /// Whether `run` has arrived at the goal or at a breakpoint. `mover` is the thread that takes
+    /// the next step.
     fn arrival_of(&mut self, mover: Option<&Thread>, run: &Run) -> Option<Hit> {
         let (program, behaviour) = (&run.state.program, self.machine.behaviour);
         let is_in = |thread: &Thread, span, calls| match thread.context.calls().cmp(&calls) {
@@ -259,7 +263,8 @@ impl Matcher {
 
     fn breakpoint(&mut self, mover: &Thread, run: &Run) -> Option<Hit> {
         let next = mover.term().filter(|term| term.is_at_start())?.span;
-        // A block starts with a loop at its start, but is not entered by each round.
+        // A block that opens with a loop starts where the loop does, but later rounds do not enter
+        // the block again.
         let is_new_round = (run.last.as_ref()).is_some_and(|last| last.site.is_in_loop(next));
         let starts_here =
             |start: &StatementStart| start.first == next && (!is_new_round || start.whole == next);

@@ -1,4 +1,8 @@
-//! Watches and breakpoints. Each keeps what was typed, so that it survives a reload.
+//! Watches and breakpoints.
+//!
+//! What the user typed goes in, and a trigger tied to the program comes out. A stop keeps its text,
+//! so that it survives a reload. Read this file first, and then `matcher.rs`, which tests each
+//! configuration against the stops.
 
 pub(crate) mod matcher;
 pub(crate) mod query;
@@ -27,7 +31,7 @@ pub(crate) enum Trigger {
     Expression(Query),
     /// The statements that start on a line.
     Line(Vec<StatementStart>, Option<Query>),
-    /// The procedures that go by one name, each with the condition as it is meant there.
+    /// The procedures of one name, each with the condition as read in its scope.
     Entry(Vec<(usize, Option<Query>)>),
     /// The rules that go by one name.
     Rules(Rules),
@@ -64,7 +68,7 @@ impl StopRequest {
             })
     }
 
-    /// The trigger, and the request in its standard spelling.
+    /// Ties the request to the program. Returns it in its standard spelling, with its trigger.
     fn resolve(&self, machine: &Machine) -> Result<(StopRequest, Trigger), String> {
         match self {
             StopRequest::Rule(rule) => {
@@ -143,7 +147,7 @@ impl StopRequest {
     }
 }
 
-/// At least one statement.
+/// The statements that start on `line`. It is an error if there are none.
 fn statements_on(machine: &Machine, line: usize) -> Result<Vec<StatementStart>, String> {
     let (source, statements) = (machine.source(), starts::of(machine));
     if !(1..=source.line_count()).contains(&line) {
@@ -172,7 +176,7 @@ fn statements_on(machine: &Machine, line: usize) -> Result<Vec<StatementStart>, 
     Ok(starts)
 }
 
-/// Outermost first.
+/// The locals in scope at `span`, outermost first.
 pub(super) fn locals_around(machine: &Machine, span: Span) -> Vec<VarId> {
     let procedures =
         machine.program.procedures.iter().filter(|procedure| procedure.body.span.contains(span));
@@ -188,7 +192,7 @@ pub(super) fn locals_around(machine: &Machine, span: Span) -> Vec<VarId> {
     outer.chain(blocks).collect()
 }
 
-/// The number of a line of `old` in `new`, where it may have been changed in place.
+/// The number that line `line` of `old` has in `new`, even if it was edited in place.
 fn moved_line(old: &str, new: &str, line: usize) -> Option<usize> {
     let [old, new] = [old, new]
         .map(|text| Vec::from_iter(text.lines().map(|line| line.trim().trim_end_matches(';'))));
@@ -213,7 +217,7 @@ fn moved_line(old: &str, new: &str, line: usize) -> Option<usize> {
 }
 
 impl Stops {
-    /// Adds the stop, or removes it if it is there. Says which.
+    /// Adds the stop, or removes it if it is there. Returns a message that says which.
     pub(crate) fn toggle(
         &mut self,
         machine: &Machine,

@@ -14,7 +14,7 @@ pub(crate) struct Query(pub ExternalExpr);
 pub(crate) enum Lookup<'a> {
     /// The last of these locals that has the name, or else the global.
     InScope(&'a [VarId]),
-    /// The global, or else any local: for what must hold over the whole run.
+    /// The global, or else any local. A watch uses this, because it lasts for the whole run.
     Anywhere,
 }
 
@@ -87,13 +87,13 @@ impl Query {
         self.0.sort()
     }
 
-    /// The variable, if that is all there is to it.
+    /// The variable, if the expression is just a variable.
     pub fn as_variable(&self) -> Option<VarId> {
         let Expr::Var(var) = self.0.tree[self.0.root] else { return None };
         self.0.slots[var.index()]
     }
 
-    /// In one spelling, so that typing it again in another is recognised.
+    /// The expression in a standard spelling, so that it is recognised however it is typed again.
     pub fn spelling(&self) -> String {
         let mut text = Text::new(Charset::Unicode);
         Printer::new(&self.0.tree, &mut text, Style::EXACT).expr(self.0.root);

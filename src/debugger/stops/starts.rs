@@ -6,7 +6,8 @@ use crate::syntax::{Progress, Span, Stmt, Term};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StatementStart {
     pub whole: Span,
-    /// The statement in focus when it starts: itself, or the first in a block that needs no step.
+    /// The statement in focus when this one starts. It is this one, unless this is a block that
+    /// takes no step to enter.
     pub first: Span,
 }
 
