@@ -16,7 +16,7 @@ use crate::semantics::{Chapter, Evaluator, Machine, Rules, State};
 use crate::syntax::{Assignments, Diagnostic, ParsedProgram, Source};
 use crate::value::Value;
 
-/// An answer may go back to one of its first configurations, to sum up.
+/// This many first configurations are kept, because an answer may go back to one to sum up.
 const MAX_KEPT: usize = 10_000;
 
 /// How far an answer is right.
@@ -24,7 +24,7 @@ pub(super) struct Checked {
     pub last: State,
     pub steps: u64,
     pub configurations: usize,
-    /// With its line.
+    /// The first problem, with its line.
     pub problem: Option<(GradeProblem, usize)>,
 }
 
@@ -94,7 +94,8 @@ pub(super) fn check(
     Checked { problem, ..checker.result }
 }
 
-/// A claim is wrong only if all of it was read, with the definitions that its `heap` rests on.
+/// Turns `wrong` into `unreadable`, unless the claim and the definitions behind its `heap` were
+/// read whole.
 fn doubted(
     answer: &Answer<'_>,
     heap: Option<&str>,
@@ -112,7 +113,8 @@ fn doubted(
 }
 
 impl<'a> Checker<'a> {
-    /// `leads_on` if a step is taken from it, and `is_last` if no step follows at all.
+    /// Checks one claim. `leads_on` says that a step is taken from it, and `is_last` that no step
+    /// follows at all.
     fn claim(&mut self, claim: &Claim<'a>, line: usize, leads_on: bool, is_last: bool) -> Checking {
         let unreadable = |cause: String| (GradeProblem::Unreadable(cause), line);
         match *claim {
@@ -275,7 +277,7 @@ impl<'a> Checker<'a> {
 
         self.used = [reached.used, self.used[1] | reached.used];
         let mentions = std::mem::take(&mut self.mentions).into_iter();
-        // What is said before the first step may be about any.
+        // A rule that is named before the first step may be about any step.
         let first_line = *self.first_step_line.get_or_insert(line);
         self.mentions = mentions
             .filter(|mention| names.rules(mention.name).is_disjoint(reached.used))
@@ -316,7 +318,8 @@ impl<'a> Checker<'a> {
         )
     }
 
-    /// A heap that a sentence gives. Only after the last step is it clear which one that means.
+    /// Checks a heap that a sentence gives. Only after the last step is it clear which heap the
+    /// sentence means.
     fn restate(&mut self, text: &str, extent: Coverage, is_last: bool) -> Result<(), GradeProblem> {
         let written = self.heap(text).map_err(GradeProblem::Unreadable)?;
         let real = listed(self.machine, &self.here.heap);
@@ -356,7 +359,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The error is what could follow, where the run neither ends nor has come round.
+    /// Checks that the run ends or cycles here. The error has the configurations that could follow.
     fn ending(&mut self) -> Result<(), Vec<Reached>> {
         let (next, can_end) = self.search.successors(&Reached::at(self.here.clone()));
         let Some((last, earlier)) = self.path.split_last() else { return Err(next) };

@@ -15,15 +15,16 @@ use crate::semantics::{Effects, Ending, Heap, Machine, State, Unset};
 use crate::syntax::{Assignments, Location, ParsedProgram, Source, Term, Tree};
 use crate::value::Value;
 
-/// What the programs' reader makes of a statement.
+/// The canonical texts of a written statement.
 struct Spellings {
-    /// One for each way in which its layout can be taken.
+    /// One text for each way in which its layout can be read.
     spellings: Vec<String>,
     is_ambiguous: bool,
     error: Option<String>,
 }
 
-/// A class writes the same few statements again and again.
+/// A cache of the statements that have been read, because a class writes the same few again and
+/// again.
 #[derive(Default)]
 pub(super) struct Readings(RefCell<FxHashMap<String, Rc<Spellings>>>);
 
@@ -32,7 +33,7 @@ pub(super) struct TargetConfiguration<'a> {
     marker: &'a RuleSetGrader,
     program: Option<String>,
     reading: OnceCell<Rc<Spellings>>,
-    /// `None` if it binds a variable that the program lacks.
+    /// The written heap, or `None` if it binds a variable that the program lacks.
     heap: Option<Vec<(Location, Value)>>,
 }
 
@@ -86,7 +87,7 @@ pub(super) fn listed(machine: &Machine, heap: &Heap) -> Assignments {
     heap.store().map(|(location, value)| (machine.label(&location), value.clone())).collect()
 }
 
-/// Without the bindings that make no difference.
+/// `heap` without the bindings that make no difference under this rule set.
 pub(super) fn essential(machine: &Machine, mut heap: Assignments) -> Assignments {
     heap.retain(|_, value| counts(machine, value));
     heap
@@ -127,7 +128,7 @@ impl<'a> TargetConfiguration<'a> {
         })
     }
 
-    /// Adds to `effort` what comparing the programs costs.
+    /// Whether this is the configuration `state`. The cost of comparing is added to `effort`.
     pub fn is(&self, state: &State, effort: &mut u64) -> bool {
         if !self.has_heap(&state.heap) {
             return false;
@@ -142,7 +143,8 @@ impl<'a> TargetConfiguration<'a> {
         if is_shown(shown.as_str()) || term.counter().is_some() || term.is_finished() {
             return is_shown(shown.as_str()) && !term.is_finished();
         }
-        // What whilst prints need not read back: calls that are open do not.
+        // Open calls are printed in a form that does not read back, so the texts are compared
+        // directly too.
         let otherwise = || {
             [
                 self.shown(&term, Charset::Ascii).to_string(),
@@ -174,7 +176,7 @@ impl<'a> TargetConfiguration<'a> {
         self.reading.get_or_init(|| self.marker.readings.of(written, self.machine.tree()))
     }
 
-    /// Why it may be one of `expected` all the same, so that a person has to look.
+    /// A reason why this may be one of `expected` after all, so that a person has to look.
     pub fn doubt<'s>(&self, expected: impl Iterator<Item = &'s State>) -> Option<String> {
         let written = self.program.as_ref()?;
         if self.machine.is_listing() {

@@ -24,7 +24,7 @@ const SYNONYMS: [&str; 8] = [
 ];
 /// Parts that many names share.
 const FAMILIES: [&str; 9] = ["s", "b", "e", "cs", "small", "big", "step", "sos", "ns"];
-/// What stands beside a step without naming its rule.
+/// Words that stand beside a step without naming its rule.
 const REMARKS: &str = "qed done end final stuck terminal terminated terminates halt halts start initial step steps stop finished result answer \
     ok note aborted diverges deadlock cycle again true false state heap store program configuration config so then thus hence finally therefore";
 /// No rule set allows a longer name.
@@ -38,7 +38,7 @@ pub(super) enum LabelPosition {
     Apart,
     /// Where nothing but a label stands.
     Bracketed,
-    /// The answer or the program gives it another meaning.
+    /// Where the answer or the program uses the word as a name.
     Variable,
 }
 
@@ -82,7 +82,8 @@ fn is_same(label: &[String], name: &[String]) -> bool {
         || label.len() == name.len() && is_short_for(label, name)
 }
 
-/// As `S-SEQ.S` is for `S-SEQ.SKIP`, and `comp2` for `comp2_sos`.
+/// Whether `label` abbreviates `name`, as `S-SEQ.S` does `S-SEQ.SKIP`, and `comp2` does
+/// `comp2_sos`.
 fn is_short_for(label: &[String], name: &[String]) -> bool {
     let Some(stem) = name.iter().find(|part| !FAMILIES.contains(&part.as_str())) else {
         return false;
@@ -115,7 +116,8 @@ fn names(semantics: &Semantics) -> Vec<(Rule, Vec<String>)> {
     Rules::all().iter().map(|rule| (rule, parts(semantics.rule_name(rule)))).collect()
 }
 
-/// Those of small steps in every built-in rule set: a student may have read another book.
+/// The names of small-step rules in every built-in rule set, since a student may have read another
+/// book.
 static FAMILIAR: LazyLock<BTreeSet<Vec<String>>> = LazyLock::new(|| {
     let is_small = |rule: &Rule| {
         matches!(

@@ -10,7 +10,8 @@ use super::read::{Answer, Claim, Written};
 use crate::syntax::{Assignments, Binding, MAX_NESTING, MAX_SOURCE_BYTES, cell_name};
 use crate::value::Value;
 
-/// Of the bindings in all named heaps, and the bytes in all abbreviations as they are written out.
+/// The most that may be expanded: the bindings of all named heaps, and the bytes of all
+/// abbreviations.
 const MAX_EXPANDED: usize = 50_000_000;
 
 pub(super) struct NameResolver<'a> {
@@ -28,7 +29,8 @@ pub(super) struct NameResolver<'a> {
 }
 
 impl<'a> NameResolver<'a> {
-    /// Names that the first configuration leaves undefined stand for `program` and `initial`.
+    /// Resolves an answer's names. Those that its first configuration leaves undefined stand for
+    /// `program` and `initial`.
     pub fn new(
         answer: &'a Answer<'a>,
         vocabulary: &'a Vocabulary,
@@ -104,7 +106,8 @@ impl<'a> NameResolver<'a> {
         })
     }
 
-    /// `before` is what dots stand for. An error is a sentence.
+    /// The bindings of a written heap. `before` is what dots stand for. An error is a sentence for
+    /// the student.
     pub fn heap(
         &mut self,
         text: &str,
@@ -207,7 +210,7 @@ impl<'a> NameResolver<'a> {
         }
     }
 
-    /// With each abbreviation written out, in brackets.
+    /// The statement `text`, with each abbreviation written out in brackets.
     pub fn statement(&mut self, text: &str) -> Result<String, String> {
         let mut whole = String::with_capacity(text.len());
         self.expand(text, &mut whole, 0).map(|()| whole)

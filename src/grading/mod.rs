@@ -1,4 +1,8 @@
-//! Marks the traces that students write. It passes nothing unchecked, and has no rules of its own.
+//! `grade`: marks the traces that students write.
+//!
+//! A program and an answer go in; `correct`, `wrong` or `unreadable` comes out, with a line and a
+//! reason. `read/` turns the answer into claims, and `check.rs`, which is the file to read first,
+//! checks each against the engine. It passes nothing unchecked, and has no rules of its own.
 
 mod check;
 mod compare;
@@ -22,9 +26,9 @@ use crate::semantics::{BatchRun, Outcome, Output, Rules, Run, Schedule, State};
 pub(crate) const MAX_ANSWER_BYTES: usize = 64 << 20;
 /// The work allowed for one arrow, in ordinary steps: some seconds.
 const BUDGET: u64 = 1_500_000_000;
-/// The same, under a rule set that the student may have had in mind.
+/// The work allowed for one arrow under another rule set, which the student may have had in mind.
 const BUDGET_ELSEWHERE: u64 = BUDGET / 1000;
-/// A run that is longer has no number of steps to mark against.
+/// The steps of a longer run are not counted, so its grade has no total.
 const LONGEST_COUNTED: u64 = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,9 +43,9 @@ pub(crate) struct Grade {
     pub line: Option<usize>,
     pub configurations: usize,
     pub steps_right: u64,
-    /// Of the whole run, as far as it is known.
+    /// The steps of the whole run, if that is known.
     pub steps_in_all: Option<u64>,
-    /// The built-in rule sets under which an answer that is not correct would be.
+    /// If the answer is not correct, the built-in rule sets under which it would be.
     right_under: Vec<String>,
 }
 
@@ -96,7 +100,7 @@ impl GradeVerdict {
 }
 
 impl Grade {
-    /// Of a file that holds no text to grade.
+    /// The grade of a file that holds no text.
     pub fn unreadable(cause: String) -> Grade {
         Grade {
             problem: Some(GradeProblem::Unreadable(cause)),
@@ -168,7 +172,7 @@ impl Grader {
         Grade { problem, line, configurations, steps_right: steps, steps_in_all, right_under }
     }
 
-    /// To the end of the run, or until a configuration comes back.
+    /// The number of steps from `state` to the end of the run, or until a configuration comes back.
     fn steps_from(&self, state: State) -> Option<u64> {
         let schedule = Schedule::default();
         let mut batch = BatchRun::new(

@@ -9,7 +9,7 @@ use super::{Grade, GradeProblem, GradeVerdict};
 use crate::render::{Charset, Notation, Style, json, words};
 use crate::semantics::{Machine, State};
 
-/// What is wrong, and then what should stand there. Nothing for a correct answer.
+/// The lines that say what is wrong, and what should stand there. A correct answer has none.
 pub(crate) fn reason(machine: &Machine, grade: &Grade, charset: Charset) -> Vec<String> {
     let mut lines = grade
         .problem
@@ -93,7 +93,7 @@ fn explain(machine: &Machine, problem: &GradeProblem, charset: Charset) -> Vec<S
     std::iter::once(lead).chain(alternatives).chain(more).collect()
 }
 
-/// `file` is given where there are many.
+/// Writes a grade as JSON. `file` names the answer, where there are several.
 pub(crate) fn json(
     out: &mut dyn Write,
     machine: &Machine,

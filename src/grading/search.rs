@@ -14,7 +14,7 @@ pub(super) struct Reached {
     pub steps: u64,
     /// The rule of the last step there.
     pub rule: Option<Rule>,
-    /// Those of all steps there, with their congruences.
+    /// The rules of all steps on the way there, with their congruences.
     pub used: Rules,
 }
 
@@ -24,7 +24,7 @@ pub(super) enum SearchFailure {
     /// The run is over after so many steps.
     PastTheEnd(u64),
     NeverReached,
-    /// It is reached by these, and not by the rules that were named.
+    /// The configuration is reached by these rules, and not by those that were named.
     ByOtherRules(Rules),
     TooFar,
 }
@@ -67,7 +67,8 @@ impl<'a> ArrowSearch<'a> {
         (stepped, can_end)
     }
 
-    /// Each of `labels` must have one of its rules used on the way.
+    /// Finds `target` so many steps from `from`. Each of `labels` must have one of its rules used
+    /// on the way.
     pub fn follow(
         &mut self,
         from: &State,
@@ -100,7 +101,8 @@ impl<'a> ArrowSearch<'a> {
         .is_ok()
     }
 
-    /// Breadth first. Two ways to one configuration are told apart by the `named` rules that they use.
+    /// Searches breadth first. Two paths to one configuration count as different if they use
+    /// different `named` rules.
     fn search(
         &mut self,
         from: &State,

@@ -16,7 +16,7 @@ use crate::value::Value;
 
 #[derive(Default)]
 pub(in crate::grading) struct Answer<'a> {
-    /// Each with its line, in the order written.
+    /// The claims with their lines, in the order written.
     pub claims: Vec<(Claim<'a>, usize)>,
     /// The first definition of each name, by its key.
     pub heaps: FxHashMap<String, &'a str>,
@@ -28,9 +28,9 @@ pub(in crate::grading) struct Answer<'a> {
 }
 
 pub(in crate::grading) enum Claim<'a> {
-    /// So many steps on from the configuration before, by these rules.
+    /// This configuration is reached from the one before, in so many steps and by these rules.
     Reaches(Steps, Written<'a>, Vec<RuleLabel<'a>>),
-    /// With no arrow before it.
+    /// The run is at this configuration, which has no arrow before it.
     Is(Written<'a>),
     /// What the heap is here.
     Heap(&'a str, Coverage),
@@ -289,7 +289,7 @@ struct Assembler<'a> {
     /// The text since that configuration which is no part of any claim.
     passed_over: String,
     arrow: Option<PendingArrow>,
-    /// Those of the step to come.
+    /// The labels of the step to come.
     labels: Vec<RuleLabel<'a>>,
     /// What was said on an arrow, and holds once its step is taken.
     waiting: Vec<(Claim<'a>, usize)>,
@@ -359,7 +359,7 @@ impl<'a> Assembler<'a> {
             }
             Fragment::Label(name) => self.label(name, start),
             Fragment::Unreadable(cause) => self.claim(Claim::Unreadable(cause), start),
-            // Before the trace, these are the question.
+            // Arrows before the first configuration belong to the question.
             Fragment::Arrow(_) if self.before.is_none() => self.doubt(start),
             Fragment::BigStep | Fragment::Omission | Fragment::Statement
                 if self.before.is_none() =>
@@ -436,7 +436,8 @@ impl<'a> Assembler<'a> {
             (Some(arrow), _) => {
                 counts_steps || unread::qualifies_arrow(&passed_over[arrow.passed_over..])
             }
-            // With no arrow of its own it may be quoted in a sentence, or follow a sign that is not known.
+            // A configuration without an arrow may be quoted in a sentence, or follow an arrow that
+            // is not recognised.
             (None, Some(_)) => counts_steps || unread::says_something(&passed_over),
             (None, None) => unread::may_hide_configuration(&passed_over),
         };

@@ -10,7 +10,7 @@ use super::heap::{Base, WrittenHeap};
 use super::vocabulary::{Vocabulary, is_brief, key};
 use crate::grading::labels::RuleNames;
 
-/// What a finder knows of the names in an answer.
+/// The names that an answer defines.
 #[derive(Default)]
 pub(super) struct Defined {
     pub heaps: FxHashSet<String>,
@@ -21,7 +21,8 @@ pub(super) struct ExtentFinder<'a> {
     pub vocabulary: &'a Vocabulary,
     pub rule_names: &'a RuleNames,
     pub defined: &'a Defined,
-    /// The bytes looked at. Text can be made so that every attempt reads all the rest of it.
+    /// How many bytes have been looked at. It is limited, because crafted text could make every
+    /// attempt scan to the end, which takes quadratic time.
     pub work: Cell<usize>,
 }
 
@@ -114,8 +115,8 @@ impl ExtentFinder<'_> {
         })
     }
 
-    /// Shows `visit` each character outside brackets and quotes, until it gives a result or the
-    /// statement ends. The error is that end.
+    /// Calls `visit` on each character outside brackets and quotes, until it gives a result. If the
+    /// statement ends first, the error is where.
     fn walk<T>(
         &self,
         text: &str,

@@ -21,7 +21,8 @@ pub(super) fn length(rule: Rule, text: &str) -> Option<usize> {
     prefix(rule, text).map(|pair| pair.as_str().len())
 }
 
-/// For rules that only look ahead, and are asked in so many places that they must not look far.
+/// Whether `rule` matches at the start of `text`. It is asked so often that it looks only a short
+/// way ahead.
 pub(super) fn starts_with(rule: Rule, text: &str) -> bool {
     const LOOKAHEAD: usize = 1200;
     prefix(rule, &text[..text.floor_char_boundary(LOOKAHEAD)]).is_some()

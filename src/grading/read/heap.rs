@@ -6,7 +6,7 @@ use crate::value::Value;
 pub(in crate::grading) struct WrittenHeap<'a> {
     pub text: &'a str,
     pub base: Base<'a>,
-    /// Later ones win.
+    /// The bindings in the order written. A later one overrides an earlier one.
     pub bindings: Vec<WrittenBinding<'a>>,
     /// How many of them stand together in the brackets of a whole heap, where none may repeat.
     pub listed: usize,
@@ -84,7 +84,7 @@ impl<'a> WrittenHeap<'a> {
         }
     }
 
-    /// Whether prose would hardly be written so. That cannot be said of `x = 3` or of `(x = 3)`.
+    /// Whether this is surely a heap and not prose. `x = 3` and `(x = 3)` could be either.
     pub fn is_evident(&self) -> bool {
         let maps = || ["↦", "|-", "|→", "7→", "!"].iter().any(|sign| self.text.contains(sign));
         match self.base {

@@ -110,7 +110,7 @@ pub(super) fn is_latex(text: &str) -> bool {
     )
 }
 
-/// `None` if its macros never end.
+/// The text that LaTeX `source` prints, or `None` if its macros never end.
 pub(super) fn to_text(source: &str) -> Option<String> {
     let mut typesetter = Typesetter { fuel: 8 * source.len() + (1 << 20), ..Typesetter::default() };
     typesetter.set(source, 0).map(|()| typesetter.text)

@@ -1,4 +1,8 @@
-//! From a student's text to the claims that it makes. Runs nothing.
+//! Reads a student's answer.
+//!
+//! Text in any of several formats goes in, and a list of claims comes out; nothing is run. Read
+//! `answer.rs` first, for what a claim is. `plain.rs` strips the format, `scan.rs` cuts the text
+//! into fragments, and `claims.rs` joins those into claims.
 
 mod claims;
 mod extent;

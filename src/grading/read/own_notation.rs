@@ -58,7 +58,8 @@ impl Template {
 }
 
 impl OwnNotation {
-    /// In each character set. The grammar knows the notations of the built-in rule sets.
+    /// The notation of `semantics` in each character set. Built-in rule sets need none, because the
+    /// grammar knows theirs.
     pub fn of(semantics: &Semantics) -> Vec<OwnNotation> {
         let in_charset = |charset: Charset| {
             let sign = |sign| charset.convert(semantics.sign(sign));

@@ -18,7 +18,7 @@ pub(in crate::grading) struct Plain {
 }
 
 impl Plain {
-    /// `None` if it is LaTeX whose macros never end.
+    /// The rows of `answer`, or `None` if it is LaTeX whose macros never end.
     pub fn of(answer: &str, semantics: &Semantics) -> Option<Plain> {
         let is_json = answer.lines().next().and_then(from_json).is_some();
         let shown = (!is_json && html::is_html(answer)).then(|| html::to_text(answer));
@@ -53,7 +53,7 @@ pub(in crate::grading) fn typeset(source: &str) -> String {
     tidy(&latex::to_text(source).unwrap_or_default())
 }
 
-/// One row, with one spelling for what programs that handle text spell in several.
+/// Normalises one row: signs that word processors spell in several ways get one spelling.
 pub(in crate::grading) fn tidy(row: &str) -> String {
     let (mut tidied, mut rest) = (String::with_capacity(row.len()), row);
     while let Some(character) = rest.chars().next() {

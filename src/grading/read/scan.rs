@@ -59,7 +59,7 @@ pub(super) struct Scanner<'a, 'f> {
     after: After,
     /// Whether the last part, labels aside, is an arrow.
     awaits_target: bool,
-    /// Each part with where it starts and ends.
+    /// The fragments, each with where it starts and ends.
     parts: Vec<(Fragment<'a>, usize, usize)>,
 }
 
@@ -67,7 +67,7 @@ pub(super) fn scan<'a>(
     text: &'a str,
     finder: &ExtentFinder<'_>,
 ) -> Vec<(Fragment<'a>, usize, usize)> {
-    /// Attempts that come to nothing cost about as much as looking at so many bytes.
+    /// A failed attempt to read a fragment is charged as this many bytes of work.
     const PROSE_COST: usize = 100;
     let allowed = finder.work.get() + (4 * text.len()).max(50_000_000);
     let mut scanner =
@@ -356,7 +356,8 @@ impl<'a> Scanner<'a, '_> {
         )
     }
 
-    /// Only its labels are read, and none if it holds a step that has been struck out.
+    /// Reads a comment. Only its labels count, and none do if it holds a step that was commented
+    /// out.
     fn comment(&mut self, start: usize, length: usize) {
         let text = &self.text[start..start + length];
         if text.contains(['⟨', '↦', '"']) || text.contains(", {") {

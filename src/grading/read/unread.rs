@@ -71,7 +71,7 @@ pub(super) fn counts_steps(text: &str) -> bool {
     tokens(text).any(|word| ["steps", "twice", "thrice", "times"].contains(&word))
 }
 
-/// The same, of the row that `text` starts with.
+/// Whether the first row of `text` may count steps in words.
 pub(super) fn row_counts_steps(text: &str) -> bool {
     counts_steps(first_row(text))
 }
