@@ -1,4 +1,9 @@
-//! The full-screen debugger: event, update, scene, paint. Knows no rule.
+//! The full-screen debugger.
+//!
+//! Key and mouse events go in, and a painted frame comes out. `state/` turns an event into a change
+//! of `App`, `view/` builds a scene from that, and `paint.rs` draws the scene. Read
+//! `state/update.rs` first. Only `terminal/` touches a real terminal, and nothing here knows a
+//! rule.
 
 mod picker;
 mod scene;
@@ -44,7 +49,7 @@ pub(crate) enum Start {
 pub(crate) trait SessionFactory {
     fn open(&mut self, origin: Origin) -> Result<Session>;
 
-    /// One with no program yet, and the commands that set its stops once it has one.
+    /// Makes a session with no program yet, and the commands that set its stops once it has one.
     fn blank(&mut self) -> Result<(Session, Vec<Command>)>;
 }
 

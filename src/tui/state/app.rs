@@ -15,14 +15,15 @@ use crate::render::{Charset, Ink, Signs};
 use crate::syntax::{VarId, printable};
 use crate::tui::scene::Pane;
 
-/// How long a job runs between frames. Keys typed ahead of a shorter one do not pause it.
+/// How long a job runs between two frames. Keys typed ahead do not pause a job that is shorter.
 const FRAME: Duration = Duration::from_millis(80);
-/// Saving is often several events, with the file empty or missing in between.
+/// How long to wait after a file changes. An editor's save is often several events, with the file
+/// empty in between.
 const SAVE_SETTLES: Duration = Duration::from_millis(120);
 /// Milliseconds between the steps of auto-play, slowest first.
 pub(crate) const PACES: [u64; 7] = [2000, 1000, 500, 250, 100, 40, 10];
 
-/// What only the owner of the terminal can do.
+/// What the app asks its main loop to do, because it cannot do it itself.
 pub(crate) enum Request {
     Quit,
     Suspend,
@@ -41,13 +42,13 @@ pub(crate) struct Selection {
 pub(crate) struct App {
     pub session: Session,
     pub mode: Mode,
-    /// It keeps its text while the program is stepped.
+    /// The built-in editor. It keeps its text while the program is stepped.
     pub editor: Option<Editor>,
     pub focus: Pane,
     pub is_zoomed: bool,
     /// The steps of the rows of the table that are on show.
     pub table_steps: Vec<u64>,
-    /// After `t` with one move left, the digit that was meant for it is no count.
+    /// Set after `t` with only one move, so that the digit typed next is not taken for a count.
     pub drops_digit: bool,
     pub play_direction: Direction,
     /// The revision of history whose future has been looked at.
@@ -57,14 +58,14 @@ pub(crate) struct App {
     pub selection: Selection,
     /// The digits typed before a key.
     pub count: Option<u64>,
-    /// Stays until the next key.
+    /// A message that stays until the next key.
     pub notice: Option<(Ink, String)>,
     /// The watch or breakpoint that ended the last movement.
     pub stopped_by: Option<String>,
     pub prompt: Prompt,
     pub overlay: Option<Overlay>,
     pub quiz: Option<Quiz>,
-    /// A file that `export` asks leave to overwrite.
+    /// A file that `export` is asking whether to overwrite.
     pub overwrite: Option<PathBuf>,
     /// When auto-play takes its next step, if it is on.
     pub plays_at: Option<Instant>,
@@ -208,7 +209,7 @@ impl App {
         }
     }
 
-    /// After the session has restarted.
+    /// Resets the screen's state after the session has restarted.
     pub fn start_afresh(&mut self, variable: Option<VarId>) {
         (self.plays_at, self.overlay) = (None, None);
         self.selection = Selection { variable, ..Selection::default() };
@@ -269,7 +270,7 @@ impl App {
         }
     }
 
-    /// Those whose saving changes what is on the screen.
+    /// The files to watch: saving one of them changes the screen.
     pub fn files(&self) -> Vec<PathBuf> {
         let edited = self.editor.iter().filter_map(|editor| editor.path.clone());
         self.session.files().into_iter().chain(edited).collect()
@@ -286,7 +287,7 @@ impl App {
         }
     }
 
-    /// Saving without a change must not throw the run away.
+    /// Reloads the program if its file has changed. A save without a change keeps the run.
     pub fn reload_if_changed(&mut self) {
         let is_saved_elsewhere = self.editor.as_mut().is_some_and(Editor::follow_file);
         let origin = self.session.setup.origin.clone();

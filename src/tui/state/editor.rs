@@ -25,13 +25,14 @@ pub(crate) struct Editor {
     on_disk: Option<Vec<u8>>,
     /// The file's bytes when it was last looked at, which another program may have written.
     last_seen: Option<Vec<u8>>,
-    /// The lines that can be had again without saving.
+    /// The lines as last saved or opened. The text is unsaved if it differs from these.
     kept: Vec<String>,
-    /// The text as it has been read, or as far as colouring needs.
+    /// The parsed text. If it has an error, only the comments are known, which is enough for
+    /// colouring.
     pub program: ParsedProgram,
     pub error: Option<Diagnostic>,
     pub question: Option<EditorQuestion>,
-    /// Stays until the next key.
+    /// A message that stays until the next key.
     pub notice: Option<String>,
 }
 
@@ -104,7 +105,7 @@ impl Editor {
         self.area.lines() != self.kept
     }
 
-    /// The file, if that says the same.
+    /// Where the program comes from: the file if it has this text, or else the editor.
     pub fn origin(&self) -> Origin {
         let source = Arc::clone(&self.program.source);
         match &self.path {

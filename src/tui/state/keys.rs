@@ -11,11 +11,11 @@ pub(crate) enum Press {
     Interrupt,
     /// Ctrl-Z
     Suspend,
-    /// Of use only in a line that is being typed.
+    /// Any other key. Only a line that is being typed has a use for it.
     Other,
 }
 
-/// `None` for anything but a key going down: Windows also reports releases.
+/// Classifies a key event. Returns `None` for any other event.
 pub(crate) fn press(event: &Event) -> Option<Press> {
     let Event::Key(KeyEvent {
         code,

@@ -1,4 +1,7 @@
-//! What the screen remembers, and what keys do to it. Knows no view.
+//! What the screen remembers, and what keys do to it.
+//!
+//! An event goes in, and a changed `App` comes out. Read `app.rs` first for the state, and then
+//! `update.rs` for the keys. Nothing here knows how it is drawn.
 
 pub(crate) mod app;
 pub(crate) mod editor;

@@ -17,14 +17,14 @@ pub(crate) enum Content {
     StepDerivation,
     BigStepDerivation,
     Expression(Box<(Machine, Derivation)>),
-    /// With none, the whole rule book.
+    /// Rules in their general form. An empty list means the whole rule book.
     Rules(Vec<Rule>),
     Variable(VarId),
     Stops(Vec<String>),
     Outcomes(Exploration),
-    /// The session's assessment, which has so many obligations.
+    /// The result of `prove`: the number of its obligations, and its verdict.
     Proof(usize, ProofVerdict),
-    /// Each with its title.
+    /// The rule sets to choose from, each with its title.
     RuleSets(Vec<(RuleSource, String)>),
     Warnings,
     LoadError(LoadError),
@@ -92,7 +92,7 @@ impl App {
         self.overlay = Some(Overlay::new(content));
     }
 
-    /// The list opens on the obligation that is to blame.
+    /// Opens the result of `prove`, with the obligation that decided the verdict selected.
     pub fn open_proof(&mut self) {
         let Some(proof) = &self.session.proof else { return };
         let (obligations, deciding_obligation) = (&proof.obligations, proof.deciding_obligation());
@@ -127,7 +127,8 @@ impl App {
         self.accept(report);
     }
 
-    /// The list opens on the rule set after the present one, so that `m` and Enter go round them.
+    /// Opens the list of rule sets with the next one selected, so that `m` and Enter cycle through
+    /// them.
     pub fn open_rule_sets(&mut self) {
         let present = &self.session.machine().semantics;
         self.rule_file =
@@ -143,14 +144,15 @@ impl App {
         self.overlay = Some(Overlay { position, ..Overlay::new(Content::RuleSets(titled)) });
     }
 
-    /// Returns whether the key was one for the overlay.
+    /// Gives a key to the open page. Returns whether the page used it.
     pub fn overlay_takes(&mut self, key: Key) -> bool {
         let Some(overlay) = &mut self.overlay else { return false };
         let (page, position) = (overlay.height().saturating_sub(1).max(1), overlay.position);
         let wanted = match (key, &overlay.content) {
             (Key::Up | Key::Char('k'), _) => position.saturating_sub(1),
             (Key::Down | Key::Char('j'), _) => position + 1,
-            // A clicker's keys step, as long as there is nothing to scroll.
+            // A presenter's remote sends these keys, so they step whenever there is nothing to
+            // scroll.
             (Key::PageUp | Key::PageDown | Key::Char(' '), Content::StepDerivation)
                 if overlay.last_position() == 0 =>
             {

@@ -13,7 +13,7 @@ pub(crate) struct Prompt {
     pub input: Option<Input>,
     /// What Tab found, if it was more than one thing.
     pub candidates: Vec<String>,
-    /// One digit is the whole argument, and needs no Enter.
+    /// Whether one digit completes the line, without Enter.
     takes_digit: bool,
     history: Vec<String>,
     /// How far back in the history the line is from.
@@ -41,7 +41,7 @@ impl Prompt {
         self.takes_digit = true;
     }
 
-    /// It is never submitted by a line break in it.
+    /// Inserts pasted text. A line break in it never submits the line.
     pub fn paste(&mut self, text: &str) {
         const LONGEST: usize = 4000;
         let input = self.input.get_or_insert_default();

@@ -7,7 +7,7 @@ use crate::value::Value;
 
 pub(crate) struct Quiz {
     pub score: Score,
-    /// `None` while the answer to the last one is on show.
+    /// The open question, or `None` while the last answer is shown.
     pub question: Option<Question>,
     pub stage: Stage,
 }
@@ -16,7 +16,7 @@ pub(crate) enum Stage {
     Rule {
         selected: usize,
     },
-    /// With what was wrong about the rule, if anything.
+    /// The new value is asked for. `rule_mistake` says what was wrong about the rule, if anything.
     Value {
         typed: String,
         rule_mistake: Option<String>,
@@ -55,7 +55,7 @@ impl App {
         }
     }
 
-    /// Returns whether the key was one for the quiz.
+    /// Gives a key to the quiz. Returns whether the quiz used it.
     pub fn quiz_takes(&mut self, key: Key) -> bool {
         let Some(quiz) = &mut self.quiz else { return false };
         let verb = Verb::of_key(key);
@@ -138,7 +138,8 @@ impl App {
         self.reveal(Some(mistakes));
     }
 
-    /// Takes the step, whose derivation then explains the answer. `None` if none was given.
+    /// Takes the step, whose derivation then explains the answer. `mistakes` is `None` if no answer
+    /// was given.
     fn reveal(&mut self, mistakes: Option<Vec<String>>) {
         let Some(question) = self.quiz.as_mut().and_then(|quiz| quiz.question.take()) else {
             return;

@@ -26,7 +26,7 @@ impl App {
         self.editor.as_ref().filter(|editor| editor.is_unsaved())
     }
 
-    /// On the file as it is now, unless there is text that has not been saved.
+    /// Opens the editor on the file as it is now, or on the unsaved text if there is some.
     pub fn open_editor(&mut self) {
         let origin = &self.session.setup.origin.as_saved();
         if self.unsaved().is_none() && (self.editor.is_none() || origin.path().is_some()) {
@@ -78,7 +78,8 @@ impl App {
         }
     }
 
-    /// A command goes to the command line, and anything else is a new program.
+    /// Handles a paste. A command goes to the command line, and anything else opens as a new
+    /// program.
     pub fn paste(&mut self, text: &str) {
         if self.prompt.is_open()
             || !text.trim().contains(['\n', '\r'])

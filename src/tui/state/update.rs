@@ -17,7 +17,7 @@ use crate::syntax::Span;
 use crate::tui::scene::{Pane, Scene};
 
 impl App {
-    /// `scene` is the frame that the user was looking at.
+    /// Handles one event. `scene` is the frame that the user was looking at.
     pub fn handle(&mut self, event: &Event, scene: &Scene) {
         match event {
             _ if self.typing().is_some() => return self.type_into_editor(event),
@@ -256,7 +256,8 @@ impl App {
         }
     }
 
-    /// The steps ahead stay in view after a rewind, except in a quiz.
+    /// The last step that the Trace pane shows. Steps ahead stay in view after a rewind, except in
+    /// a quiz.
     pub fn last_visible_step(&self) -> u64 {
         if self.quiz.is_some() { self.session.step() } else { self.session.furthest }
     }

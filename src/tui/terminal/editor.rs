@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::process::Command;
 
-/// Waits for the editor. An error is a sentence for the status line.
+/// Runs the user's editor on `path`, and waits for it. An error is a sentence for the status line.
 pub(crate) fn edit(path: &Path) -> Result<(), String> {
     let chosen = ["VISUAL", "EDITOR"]
         .into_iter()
@@ -25,7 +25,8 @@ pub(crate) fn edit(path: &Path) -> Result<(), String> {
     }
 }
 
-/// It may carry flags, as in `code --wait`. No shell is involved, so the file name stays text.
+/// Splits an editor's command, such as `code --wait`, into words. No shell is involved, so the file
+/// name stays text.
 fn words_of(editor: &str) -> Vec<String> {
     if Path::new(editor).is_file() {
         return vec![editor.to_owned()];

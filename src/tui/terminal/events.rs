@@ -22,13 +22,14 @@ pub(crate) enum Event {
 pub(crate) struct Events {
     sender: Sender<Event>,
     receiver: Receiver<Event>,
-    /// The reader takes one event for each permit. Between two it is idle, and so cannot take
+    /// The reader thread reads one event for each permit. Otherwise it is idle, and so cannot take
     /// keys that are meant for an editor.
     permits: Sender<()>,
     is_reading: bool,
     watcher: Option<RecommendedWatcher>,
     watched: Vec<PathBuf>,
-    /// After a change, a link may lead elsewhere, and a folder may be a new one.
+    /// Set after a change, because a link may now lead elsewhere and a folder may have been
+    /// replaced.
     is_stale: bool,
 }
 
@@ -55,7 +56,7 @@ impl Events {
         })
     }
 
-    /// `None` once the deadline has passed.
+    /// Waits for the next event. Returns `None` once the deadline has passed.
     pub fn next(&mut self, deadline: Option<Instant>) -> Option<Event> {
         if !std::mem::replace(&mut self.is_reading, true) {
             self.permits.send(()).ok();

@@ -1,4 +1,7 @@
-//! What touches the real terminal.
+//! The real terminal.
+//!
+//! Events come in from crossterm, signals and file changes, and frames go out. Read `main_loop.rs`
+//! first. `screen.rs` takes the terminal over and always gives it back.
 
 pub(crate) mod editor;
 pub(crate) mod events;

@@ -13,7 +13,7 @@ pub(crate) fn keep(text: Option<Arc<Source>>) {
     }
 }
 
-/// To a new file among the temporary ones. There is nowhere to report it if that fails.
+/// Writes the unsaved text to a new temporary file. If that fails, there is nowhere to report it.
 pub(crate) fn write() {
     let Ok(mut unsaved) = UNSAVED.lock() else { return };
     let save = |source: Arc<Source>| {

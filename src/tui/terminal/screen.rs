@@ -18,12 +18,13 @@ use super::paint::paint;
 use crate::tui::Appearance;
 use crate::tui::scene::Scene;
 
-// Statics, because the panic hook and the signal thread restore the terminal too.
-// The lock on standard output keeps them from doing so in the middle of a frame.
+// These are statics because the panic hook and the signal thread restore the terminal too. The lock
+// on standard output keeps them from doing so in the middle of a frame.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 static USES_MOUSE: AtomicBool = AtomicBool::new(false);
 
-/// Draws through the backend itself: dropping a `ratatui::Terminal` aborts if the terminal is gone.
+/// The terminal while it is taken over. It draws through the backend directly, because dropping a
+/// `ratatui::Terminal` aborts if the terminal is gone.
 pub(crate) struct Screen {
     backend: CrosstermBackend<io::BufWriter<Stdout>>,
     shown: Buffer,
@@ -42,7 +43,8 @@ pub(crate) fn take() -> io::Result<()> {
     execute!(out, EnterAlternateScreen, cursor::Hide)
 }
 
-/// Returns whether the terminal had been taken. Errors mean that it is gone, and are dropped.
+/// Gives the terminal back, and returns whether it had been taken. Errors are ignored: they mean
+/// that it is gone.
 pub(crate) fn restore() -> bool {
     let mut out = io::stdout().lock();
     let was_taken = IS_TAKEN.swap(false, Ordering::SeqCst);

@@ -20,7 +20,8 @@ impl App {
         (here.heap.written_at(var) == here.run.step).then_some(here.before.as_ref()?.heap.get(var))
     }
 
-    /// The same at every step, so that the panes keep still.
+    /// The width that the Heap pane needs. It is the same at every step, so that the panes keep
+    /// still.
     pub(super) fn least_heap_width(&self) -> u16 {
         let machine = self.session.machine();
         let names =
@@ -140,7 +141,7 @@ impl App {
         }
     }
 
-    /// The whole value, if its row has shortened it, and the plot.
+    /// The rows under the selected variable: its whole value if that was shortened, and its plot.
     fn detail(&self, var: VarId, width: usize, height: usize) -> Vec<Text> {
         let mut lines = Vec::new();
         if let Some(value) = self
@@ -199,7 +200,7 @@ impl App {
     }
 }
 
-/// `name` in `width` columns, with the part kept in which it differs from those most like it.
+/// Shortens `name` to `width` columns, keeping the part in which it differs from similar names.
 fn shortened(name: &str, others: &[&str], width: usize, charset: Charset) -> Text {
     let whole = Text::of(charset, Ink::Name, name);
     let shared = |other: &&str| {

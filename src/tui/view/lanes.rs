@@ -13,13 +13,14 @@ const NARROWEST: usize = 12;
 /// Where the columns are, from the left edge of the pane's inside.
 pub(super) struct Columns {
     left: usize,
-    /// 0 if there are too many for each to have its own.
+    /// The width of one lane, or 0 if there are too many threads for each to have a column.
     lane: usize,
     count: usize,
     width: usize,
 }
 
-/// `reads x = 0`, `writes x ↦ 1`; and the same without its verbs.
+/// Describes a step's accesses in two lengths: `reads x = 0; writes x ↦ 1`, and the same without
+/// the verbs.
 pub(super) fn described(machine: &Machine, accesses: &Accesses, charset: Charset) -> [Text; 2] {
     let reads = accesses
         .reads
@@ -55,7 +56,7 @@ pub(super) fn described(machine: &Machine, accesses: &Accesses, charset: Charset
 }
 
 impl Columns {
-    /// The heap has a column too, if there is room.
+    /// Shares `width` among `count` lanes. The heap gets a column too, if there is room.
     pub fn new(left: usize, width: usize, count: usize) -> Columns {
         const ROOMY: usize = 22;
         let (left, room) = (left.max(8), width.saturating_sub(left.max(8)));
@@ -67,7 +68,7 @@ impl Columns {
         Columns { left, lane: if lane < NARROWEST { 0 } else { lane }, count, width }
     }
 
-    /// On the pane's upper border.
+    /// Writes the lanes' headings on the pane's upper border.
     pub fn add_headings(&self, scene: &mut Scene, area: Rect, charset: Charset) {
         for lane in (0..self.count).filter(|_| self.lane > 0) {
             scene.put(

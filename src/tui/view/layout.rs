@@ -10,16 +10,16 @@ pub(in crate::tui) struct PaneNeeds {
     pub has_output: bool,
     pub has_threads: bool,
     pub message_lines: u16,
-    /// Enough for a name and a short value.
+    /// The columns for a name and a short value.
     pub heap_columns: u16,
-    /// Enough for the program and the heap, at any step.
+    /// The rows for the program and the heap, at any step.
     pub top_rows: u16,
-    /// It takes the place of the Rule pane too.
+    /// Whether the loop table is open. It also takes the place of the Rule pane.
     pub has_table: bool,
 }
 
 pub(in crate::tui) struct Areas {
-    /// Only on a wide screen.
+    /// The Source pane beside the residual program, on a wide screen.
     pub source: Option<Rect>,
     pub program: Rect,
     pub heap: Rect,
@@ -28,7 +28,7 @@ pub(in crate::tui) struct Areas {
     pub trace: Option<Rect>,
 }
 
-/// Between the top line and the message and hint lines.
+/// The area between the top line and the message and hint lines.
 pub(in crate::tui) fn body(screen: Rect, message_lines: u16) -> Rect {
     Rect { y: 1, height: screen.height.saturating_sub(2 + message_lines), ..screen }
         .intersection(screen)
@@ -69,7 +69,8 @@ fn share_out(rows: u32, needs: &PaneNeeds) -> (u32, u32) {
 
 pub(in crate::tui) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
     let mut top = body(screen, needs.message_lines);
-    // Reckoned for one line of message, so that a longer one does not reshape the Rule pane.
+    // The rows are shared as if the message had one line, so that a longer one does not reshape the
+    // Rule pane.
     let rows = u32::from(body(screen, 1).height.saturating_sub(4));
     let (rule_rows, trace_rows) = share_out(rows, needs);
     let trace = take_bottom(&mut top, trace_rows as u16);

@@ -1,4 +1,8 @@
-//! Builds the scene of the debugger, pane by pane. Each builds only the rows that can be seen.
+//! The views.
+//!
+//! An `App` and a size go in, and a `Scene` of panels and lines comes out. Read this file first: it
+//! asks `layout.rs` for the areas, and each pane's file for its rows. A pane builds only the rows
+//! that can be seen, so a frame costs the same in a run of any size.
 
 mod array;
 mod editor;
@@ -54,7 +58,7 @@ impl App {
         scene
     }
 
-    /// A resize can hide the pane that has the focus.
+    /// Moves the focus if a resize has hidden its pane.
     fn fit_focus(&mut self, area: Rect) {
         self.is_wide = area.width >= WIDE;
         if !self.is_wide && matches!(self.focus, Pane::Source | Pane::Residual) {
@@ -89,7 +93,7 @@ impl App {
         }
     }
 
-    /// A pane that is zoomed has the whole screen.
+    /// The areas of the panes. A zoomed pane has the whole screen.
     fn panes(&self, screen: Rect, message_lines: u16) -> Areas {
         let whole = body(screen, message_lines);
         let usual = areas(screen, &self.needs(message_lines, screen.width));

@@ -6,7 +6,8 @@ use crate::syntax::{OpenCall, Role, Sort};
 use crate::tui::state::app::App;
 
 impl App {
-    /// Annotations give way first, unless they are due now or again and again.
+    /// The rows of at most `most` pins. Annotations are dropped first, except invariants and those
+    /// that have failed or are due.
     pub(super) fn pin_rows(&self, width: usize, most: usize) -> Vec<Text> {
         let mut pins: Vec<_> = self.session.pins().iter().enumerate().collect();
         let has_ended = self.session.here.next.is_none();
@@ -19,7 +20,7 @@ impl App {
         pins.into_iter().map(|(_, (pin, reading))| self.pin_row(pin, reading, width)).collect()
     }
 
-    /// The expression is shortened, never its value.
+    /// The row of one pin. The expression may be shortened, but never its value.
     fn pin_row(&self, pin: &Pin, reading: &Reading, width: usize) -> Text {
         let charset = self.charset();
         let mut text =
@@ -58,7 +59,7 @@ impl App {
         text
     }
 
-    /// Outermost first, so that the list grows as calls open.
+    /// The rows of the open calls, outermost first, so that the list grows downward as calls open.
     pub(super) fn call_rows(&self, most: usize) -> Vec<Text> {
         let (machine, here) = (self.session.machine(), &self.session.here);
         let (mut calls, count) = machine.open_calls(&here.run.state, here.thread, most);

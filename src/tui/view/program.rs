@@ -28,7 +28,7 @@ impl App {
                 [Text::of(self.charset(), Ink::Faint, "  none: the run has finished")],
             );
         }
-        // One more page than is shown, so that it is known whether scrolling further is possible.
+        // One more page is built than is shown, to know whether scrolling further is possible.
         let wanted = (
             width,
             height + 1 + self.selection.scroll + if self.selection.scroll > 0 { height } else { 0 },
@@ -115,7 +115,8 @@ impl App {
         rows.collect()
     }
 
-    /// The line of the last statement to take a step, looking past one step of housekeeping.
+    /// The line of the last statement that took a step. A step that only drops a `skip` is passed
+    /// over.
     fn line_just_run(&self) -> Option<usize> {
         let mut last = self.session.here.run.last.clone()?;
         if last.rule == Rule::SeqSkip {

@@ -9,7 +9,8 @@ use crate::tui::state::app::App;
 
 /// More variables or expression nodes than this could not be shown anyway.
 const MAX_PARTS: usize = 64;
-/// With fewer rows the tree needs them all, and the sentence moves to the message line.
+/// In a Rule pane with fewer rows the tree needs them all, and the sentence moves to the message
+/// line.
 const ROWS_FOR_SENTENCE: usize = 4;
 
 impl App {

@@ -55,7 +55,7 @@ impl App {
         header
     }
 
-    /// At least one line.
+    /// The lines under the panes. There is always at least one.
     pub(super) fn message(&self, screen: Rect) -> Vec<Text> {
         let (machine, here) = (self.session.machine(), &self.session.here);
         let ending = here.ending.as_ref().map(|ending| {
@@ -108,7 +108,7 @@ impl App {
             .collect()
     }
 
-    /// What comes next.
+    /// The line that names the next step's rule.
     fn next_step_line(&self) -> String {
         let (machine, here) = (self.session.machine(), &self.session.here);
         let Some((taken, _)) = here.next.as_ref().filter(|_| self.quiz.is_none()) else {

@@ -7,7 +7,7 @@ use crate::tui::scene::Scene;
 use crate::tui::state::app::App;
 
 impl App {
-    /// Until the run is known to end, so is the line: it goes on dotted.
+    /// Draws the timeline. Its end is dotted until the run is known to end.
     pub(super) fn add_timeline(&self, scene: &mut Scene, border: Rect) {
         let (here, known) = (self.session.step(), self.session.horizon());
         let is_open = self.session.history.last_step().is_none();
@@ -33,7 +33,7 @@ impl App {
         signs[cell_of(here)] = (Ink::Accent, '●');
         let mut text = Text::of(self.charset(), Ink::Symbol, " ");
         for (name, &step) in &self.session.marks {
-            // Beside the position, if that is on it.
+            // A mark that shares the position's cell is drawn beside it.
             let cell = if cell_of(step) == cell_of(here) {
                 cell_of(step).checked_sub(1).unwrap_or(1)
             } else {

@@ -13,7 +13,8 @@ use crate::syntax::Stmt;
 use crate::tui::scene::{Panel, Row, Scene, Target, inside};
 use crate::tui::state::app::App;
 
-/// The rows last shown. Stepping then replays one step, however slow the steps around it are.
+/// The rows last shown. With them a step replays only one new row, however slow the steps around it
+/// are.
 #[derive(Default)]
 pub(crate) struct RowCache {
     /// The revision of history, and the width of a configuration.
@@ -26,7 +27,7 @@ pub(super) struct TraceRow {
     rule: Option<Rule>,
     control: Text,
     pub heap: Text,
-    /// For a program with threads.
+    /// The step's lane, if the program has threads.
     pub lane: Option<usize>,
     pub accesses: [Text; 2],
 }
