@@ -10,6 +10,7 @@ pub(crate) mod atomic;
 pub(crate) mod calls;
 pub(crate) mod context;
 pub(crate) mod moves;
+mod refocus;
 pub(crate) mod residual;
 pub(crate) mod rules;
 pub(crate) mod step;

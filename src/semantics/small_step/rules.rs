@@ -3,25 +3,27 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use Next::{Done, To, Within};
+
 use super::context::Frame;
 use super::moves::Action;
 use super::step::Rewriter;
-use super::thread::{Focus, Fork, Side, Thread, ThreadId};
+use super::thread::{Focus, Fork, Side, Thread};
+use crate::semantics::rule_set::behaviour::Behaviour;
 use crate::semantics::{Fallible, FaultKind, Machine, Rule};
 use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Stmt, Term};
 
 /// What a statement steps to.
-enum Next {
+pub(super) enum Next {
     To(Term),
     Within(Frame, Term),
     /// The statement has finished: it is `skip`, or leaves a bare state.
     Done,
 }
-use Next::{Done, To, Within};
 
 impl Rewriter<'_> {
     /// The axioms: ⟨S, E⟩ → ⟨S', E'⟩, where S is the redex itself.
-    fn contract(
+    pub(super) fn contract(
         &mut self,
         thread: &mut Thread,
         term: &Term,
@@ -126,7 +128,7 @@ impl Rewriter<'_> {
             ),
             Stmt::At(n, Some(instruction)) => self.execute(n, instruction)?,
             Stmt::At(n, None) => return Err(FaultKind::MissingInstruction(n).at(term.span)),
-            // These are never the redex by themselves: see `step` and `focus_on`.
+            // These are never the redex by themselves: see `focus_on`.
             Stmt::Finished
             | Stmt::Seq(..)
             | Stmt::Par(..)
@@ -188,89 +190,8 @@ impl Rewriter<'_> {
         Ok((rule, self.machine.program.listing.as_ref().map_or(Done, |all| To(all.at(next)))))
     }
 
-    /// One step of thread `mover`, somewhere in `thread`.
-    pub(super) fn step(
-        &mut self,
-        thread: &mut Thread,
-        mover: ThreadId,
-        action: &Action,
-    ) -> Fallible<Rule> {
-        let behaviour = self.machine.behaviour;
-        let Focus::Par(fork) = &mut thread.focus else { return self.step_alone(thread, action) };
-        let fork = Arc::make_mut(fork);
-        let (side, mover) = fork.locate(mover);
-        let (moving, other) = fork.sides_mut(side);
-        self.step.congruences |= thread.context.congruences();
-        let rule = match moving.is_skip() && !behaviour.has_bare_states() {
-            // ⟨skip par skip, E⟩ → ⟨skip, E⟩
-            true if behaviour.joins_both() => Rule::BothDone,
-            // ⟨skip par S, E⟩ → ⟨S, E⟩ and ⟨S par skip, E⟩ → ⟨S, E⟩
-            true => side.finishing(),
-            false => {
-                self.outer_calls += thread.context.calls();
-                self.swap_in_locals(moving);
-                let rule = self.step(moving, mover, action);
-                self.swap_out_locals(moving);
-                let rule = rule?;
-                // ⟨S1 par S2, E⟩ → ⟨S1' par S2, E'⟩ or ⟨S1 par S2', E'⟩
-                if !moving.term().is_some_and(Term::is_finished) {
-                    self.step.congruences |= side.congruence();
-                    fork.recount();
-                    return Ok(rule);
-                }
-                // ⟨S1 par S2, E⟩ → ⟨S2, E'⟩, if ⟨S1, E⟩ → E'; and its mirror image
-                self.step.finish(side.finishing());
-                self.step.threads_after = 0;
-                rule
-            }
-        };
-        let mut other = other.clone();
-        self.swap_in_locals(&mut other);
-        if self.step.finished == 0 {
-            self.step.site = thread.site(behaviour);
-        }
-        thread.continue_as(&other);
-        self.settle(thread);
-        Ok(rule)
-    }
-
-    fn step_alone(&mut self, thread: &mut Thread, action: &Action) -> Fallible<Rule> {
-        let term = thread.term().cloned().unwrap_or_else(Term::finished);
-        (self.step.redex, self.step.site) = (term.clone(), thread.site(self.machine.behaviour));
-        let drops_skip = term.is_skip() && !self.machine.behaviour.has_bare_states();
-        let (rule, mut next) = match drops_skip.then(|| thread.context.pop()).flatten() {
-            Some(frame) => self.leave(thread, frame),
-            None => self.contract(thread, &term, action)?,
-        };
-        // With bare states, what finishes a statement leaves its frame in the same step.
-        while let Done = next
-            && self.machine.behaviour.has_bare_states()
-        {
-            self.check_on_leaving(thread);
-            let Some(frame) = thread.context.pop() else {
-                next = To(Term::finished());
-                break;
-            };
-            let congruence;
-            (congruence, next) = self.leave(thread, frame);
-            self.step.finish(congruence);
-        }
-        self.step.congruences |= thread.context.congruences();
-        let next = match next {
-            To(term) => term,
-            Within(frame, term) => {
-                thread.context.push(frame);
-                term
-            }
-            Done => Term::skip(),
-        };
-        self.focus_on(thread, next);
-        self.step.threads_after = thread.count();
-        Ok(rule)
-    }
-
     /// What is around a statement that is `skip`, or has finished.
-    fn leave(&mut self, thread: &mut Thread, frame: Frame) -> (Rule, Next) {
+    pub(super) fn leave(&mut self, thread: &mut Thread, frame: Frame) -> (Rule, Next) {
         match frame {
             // ⟨skip; S, E⟩ → ⟨S, E⟩
             Frame::Before(s) | Frame::Round(s) => (Rule::SeqSkip, To(s)),
@@ -284,7 +205,7 @@ impl Rewriter<'_> {
                 self.return_from(thread, &call, hidden);
                 (Rule::Return, Done)
             }
-            // Never innermost around `skip`: see `settle`.
+            // Never innermost around `skip`: see `settle` in refocus.rs.
             Frame::After(_) => (Rule::Skip, Done),
         }
     }
@@ -305,7 +226,7 @@ impl Rewriter<'_> {
                 term.progress.value_of(a).into_iter().for_each(|n| self.write(x, Some(n.clone())));
                 thread.context.push(Frame::Block(x, a, term.span));
                 term = s.clone();
-            // ⟨S1 par S2, E⟩ steps as either side does
+            // ⟨S1 par S2, E⟩ → ⟨S1' par S2, E'⟩ or ⟨S1 par S2', E'⟩, as either side steps
             } else if let Stmt::Par(s1, s2) = &term.stmt {
                 let (left, right) = (self.start(s1), self.start(s2));
                 break Focus::Par(Arc::new(Fork::new(left, right, term.span)));
@@ -315,13 +236,24 @@ impl Rewriter<'_> {
         };
         self.settle(thread);
     }
+}
 
-    /// Where statements end as `skip`, the annotations after one are due as soon as it is that.
-    fn settle(&mut self, thread: &mut Thread) {
-        if thread.term().is_some_and(Term::is_skip) && !self.machine.behaviour.has_bare_states() {
-            self.check_on_leaving(thread);
-        }
+/// The rule for a side of `par` that is `skip`.
+pub(super) fn skip_in_par(behaviour: Behaviour, side: Side) -> Rule {
+    match side {
+        // ⟨skip par skip, E⟩ → ⟨skip, E⟩
+        _ if behaviour.joins_both() => Rule::BothDone,
+        // ⟨skip par S, E⟩ → ⟨S, E⟩
+        Side::Left => Rule::LeftDone,
+        // ⟨S par skip, E⟩ → ⟨S, E⟩
+        Side::Right => Rule::RightDone,
     }
+}
+
+/// ⟨S, E⟩ → ⟨abort, E⟩, if the next step in S aborts. The whole program goes, with all its threads.
+pub(super) fn abort(program: &mut Thread) -> Rule {
+    *program = Thread::at(Term::abort());
+    Rule::Abort
 }
 
 impl Machine {

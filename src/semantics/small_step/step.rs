@@ -1,6 +1,7 @@
 //! Taking a step: what the rules work with, and the record that they leave.
 
 use super::moves::{Action, Move};
+use super::rules::abort;
 use super::thread::{Site, SiteKind, State, Thread, ThreadId};
 use crate::semantics::{
     Evaluator, Fallible, Fault, FaultKind, Finding, FindingKind, Heap, MAX_CELLS, Machine, Output,
@@ -95,9 +96,9 @@ impl Machine {
         match stepped {
             Ok(rule) => Ok(Step { rule, ..step }),
             Err(fault) if fault.kind.aborts() => {
-                state.program = Thread::at(Term::abort());
                 effects.abort_cause = Some(*fault);
-                Ok(Step { rule: Rule::Abort, congruences: Rules::empty(), finished: 0, ..step })
+                let rule = abort(&mut state.program);
+                Ok(Step { rule, congruences: Rules::empty(), finished: 0, ..step })
             }
             Err(fault) => Err(fault),
         }
