@@ -2,8 +2,8 @@
 //!
 //! A thread is known by its side of a `par` in the source, so it keeps its number when others end.
 
-use crate::semantics::{Evaluator, Frame, Heap, Machine, Rule, State, Step};
-use crate::syntax::{ExprId, Location, Progress, Span, Stmt, Term, VarId};
+use crate::semantics::{Frame, Machine, Rule, State, Step};
+use crate::syntax::{ExprId, Location, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 const MAX_ACCESSES: usize = 8;
@@ -81,23 +81,20 @@ impl Lanes {
 }
 
 impl Accesses {
-    pub fn of(machine: &Machine, before: &State, step: &Step, after: &State, now: u64) -> Accesses {
-        let (mut accesses, redex, heap) =
-            (Accesses::default(), &step.redex, machine.view(before, step.thread));
-        let reduced = machine.redex(redex, &mut drop);
-        let has_evaluated =
-            reduced.is_none() && (step.evaluated.is_some() || step.rule == Rule::Await);
-        for expr in reduced
-            .into_iter()
-            .chain(redex.stmt.expressions().filter(|_| has_evaluated).take(MAX_ACCESSES))
-        {
-            accesses.read(machine, &heap, expr, &redex.progress);
+    /// The accesses of `step`, which is step number `now` and has led to `after`.
+    pub fn of(step: &Step, after: &State, now: u64) -> Accesses {
+        let mut accesses = Accesses::default();
+        for read in &step.reads {
+            if accesses.reads.len() < MAX_ACCESSES && !accesses.reads.contains(read) {
+                accesses.reads.push(read.clone());
+            }
         }
         accesses.writes.extend(step.wrote.clone());
         accesses.computes =
-            step.evaluated.clone().filter(|_| reduced.is_some() && accesses.reads.is_empty());
+            step.reduced.and(step.evaluated.last().cloned()).filter(|_| step.reads.is_empty());
         if step.rule == Rule::Await {
-            let targets = redex
+            let targets = step
+                .redex
                 .subterms()
                 .flat_map(|term| term.stmt.targets())
                 .filter(|&var| after.heap.written_at(var) == now);
@@ -108,18 +105,6 @@ impl Accesses {
             accesses.writes.dedup();
         }
         accesses
-    }
-
-    fn read(&mut self, machine: &Machine, heap: &Heap, expr: ExprId, progress: &Progress) {
-        let mut evaluator = Evaluator::new(machine, heap).after(progress);
-        evaluator.reads = Some(Vec::new());
-        // A step that aborts has still read what came before the fault.
-        _ = evaluator.value(expr);
-        for read in evaluator.reads.into_iter().flatten() {
-            if self.reads.len() < MAX_ACCESSES && !self.reads.contains(&read) {
-                self.reads.push(read);
-            }
-        }
     }
 
     /// The cell of an array that was written, or else those that were read.

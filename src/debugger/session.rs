@@ -219,9 +219,7 @@ impl Session {
 
     /// What the last step read and wrote.
     pub fn accesses(&self) -> Accesses {
-        let of = |(before, taken, after)| {
-            Accesses::of(self.machine(), before, taken, after, self.step())
-        };
+        let of = |(_, taken, after)| Accesses::of(taken, after, self.step());
         self.here.transition().map(of).unwrap_or_default()
     }
 

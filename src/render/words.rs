@@ -176,7 +176,7 @@ pub(crate) fn step(
     const WIDEST_CODE: usize = 36;
     let (tree, redex) = (machine.tree(), &taken.redex);
     let mut text = Text::limited(Charset::Unicode, WIDEST_CODE);
-    let expr = taken.evaluated.as_ref().map(|(expr, _)| *expr).or(redex.stmt.expressions().next());
+    let expr = taken.evaluated.last().map(|(expr, _)| *expr).or(redex.stmt.expressions().next());
     if let Some(expr) = expr {
         let signs = Signs::new(&machine.semantics, Charset::Unicode);
         Printer::new(tree, &mut text, Style::BRIEF).with_signs(signs).operand(
@@ -186,15 +186,14 @@ pub(crate) fn step(
         );
     }
     let sort = expr.map_or(Sort::Number, |expr| tree[expr].sort());
-    let result =
-        taken.evaluated.as_ref().map_or_else(String::new, |(_, result)| value(result, sort));
+    let result = taken.evaluated.last().map_or_else(String::new, |(_, result)| value(result, sort));
     let (written, stored) = taken.wrote.clone().unzip();
     let stored = stored.flatten().map(|stored| stored.brief().into_owned());
     let variable = written.or(taken.released.first().map(|&local| local.into()));
     let code = text.as_str();
     let name = variable.map_or_else(String::new, |variable| machine.label(&variable));
-    // The guard of an `await` has been evaluated before its step.
-    let holds = taken.evaluated.as_ref().is_none_or(|(_, value)| machine.behaviour.is_true(value));
+
+    let holds = taken.evaluated.last().is_none_or(|(_, value)| machine.behaviour.is_true(value));
     let guard = match (sort, machine.behaviour.guards, holds) {
         _ if code == "true" || code == "false" => format!("The guard is {code}"),
         (Sort::Condition, ..) => format!("{code} is {holds}"),

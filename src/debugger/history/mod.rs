@@ -49,7 +49,10 @@ impl History {
         step_limit: Option<u64>,
         spacing: CheckpointSpacing,
     ) -> History {
-        let origin = Run::new(start, Output::keeping(OUTPUT_KEPT));
+        let mut origin = Run::new(start, Output::keeping(OUTPUT_KEPT));
+        // The screen shows reads in the lanes of threads, and on the cells of arrays.
+        origin.effects.records_reads =
+            machine.has_threads() || origin.state.heap.arrays().next().is_some();
         History {
             machine,
             schedule,

@@ -53,8 +53,7 @@ pub(crate) fn derive_step(
         from = inner;
     }
     let mut node = parent.unwrap_or(0);
-    let reduced = machine.redex(redex, &mut drop).filter(|_| step.rule != Rule::Abort);
-    if let Some((reduced, value)) = reduced.and(step.evaluated.clone()) {
+    if let Some((reduced, value)) = step.reduced.and(step.evaluated.last().cloned()) {
         let before = Arc::new(Progress { redex: Some(reduced), ..redex.progress.clone() });
         let values = before.values.iter().cloned().chain([(reduced, value.clone())]);
         let after = Arc::new(Progress::of(values.collect()));
@@ -88,7 +87,7 @@ pub(crate) fn derive_step(
     } else {
         Vec::new()
     };
-    let has_evaluated = step.evaluated.is_some() || matches!(step.rule, Rule::Await | Rule::Abort);
+    let has_evaluated = !step.evaluated.is_empty() || step.rule == Rule::Abort;
     let is_premise = |&expr: &ExprId| redex.progress.value_of(expr).is_none();
     let premises =
         redex.stmt.expressions().filter(|_| is_whole && has_evaluated).filter(is_premise);
@@ -98,11 +97,8 @@ pub(crate) fn derive_step(
         derivation =
             with_premise(machine, derivation, node, &redex.stmt, expr, (seen, scope), most);
     }
-    let bound = |expr| Evaluator::new(machine, seen).after(&redex.progress).value(expr);
-    if let Stmt::For(counting, _) = redex.stmt
-        && let (Ok(m), Ok(n)) = (bound(counting.first), bound(counting.last))
-    {
-        derivation.nodes[node].conditions.push(Condition::Bounds(m, n));
+    if let (Stmt::For(..), [(_, m), (_, n)]) = (&redex.stmt, &step.evaluated[..]) {
+        derivation.nodes[node].conditions.push(Condition::Bounds(m.clone(), n.clone()));
     }
     if let (Rule::Await, Stmt::Await(_, body)) = (step.rule, &redex.stmt) {
         let run = [

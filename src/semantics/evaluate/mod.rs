@@ -53,7 +53,7 @@ pub(crate) struct Evaluator<'a> {
     effort_limit: u64,
     /// If this is `Some`, it collects the variables and cells that are read outside quantifiers and
     /// definitions.
-    pub reads: Option<Vec<(Location, Value)>>,
+    pub reads: Option<&'a mut Vec<(Location, Value)>>,
 }
 
 /// An expression from outside the program, tied to the program's variables.

@@ -31,6 +31,7 @@ impl Rewriter<'_> {
     ) -> Fallible<(Rule, Next)> {
         let behaviour = self.machine.behaviour;
         if let Some(redex) = self.machine.redex(term, &mut |rule| self.step.congruences |= rule) {
+            self.step.reduced = Some(redex);
             return self.reduce(term, redex);
         }
         Ok(match term.stmt {
@@ -117,7 +118,8 @@ impl Rewriter<'_> {
                 (Rule::BlockInit, To(term.with_values(vec![(a, self.value(a)?)])))
             }
             // ⟨await P protect S end, E⟩ → ⟨skip, E'⟩, if P holds and ⟨S, E⟩ →* ⟨skip, E'⟩
-            Stmt::Await(..) => {
+            Stmt::Await(p, _) => {
+                self.value(p)?;
                 self.adopt(action)?;
                 (Rule::Await, Done)
             }

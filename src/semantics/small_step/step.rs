@@ -1,5 +1,7 @@
 //! Taking a step: what the rules work with, and the record that they leave.
 
+use smallvec::SmallVec;
+
 use super::moves::{Action, Move};
 use super::rules::abort;
 use super::thread::{Site, SiteKind, State, Thread, ThreadId};
@@ -20,6 +22,8 @@ pub(crate) struct Effects {
     /// The work done, in units of about what one operator costs.
     pub effort: u64,
     pub abort_cause: Option<Fault>,
+    /// Whether steps record what they read. Only the debugger shows that, so only it pays for it.
+    pub records_reads: bool,
     /// How many `await`s these steps are inside.
     pub(super) atomic_depth: usize,
 }
@@ -35,8 +39,12 @@ pub(crate) struct Step {
     pub thread: ThreadId,
     /// How many threads the one that moved has become: 0 if it ended, and more than 1 if it forked.
     pub threads_after: usize,
-    /// The last expression that it evaluated.
-    pub evaluated: Option<(ExprId, Value)>,
+    /// The part of an expression that it reduced, where expressions take steps.
+    pub reduced: Option<ExprId>,
+    /// The expressions that it evaluated, in order, with their values.
+    pub evaluated: SmallVec<[(ExprId, Value); 2]>,
+    /// The variables and cells that it read, if [`Effects::records_reads`] is set.
+    pub reads: Vec<(Location, Value)>,
     /// The first thing that it wrote, with the value unless that is a whole array.
     pub wrote: Option<(Location, Option<Value>)>,
     /// The locals that went out of scope.
@@ -70,7 +78,7 @@ pub(super) struct Rewriter<'a> {
 
 impl Effects {
     pub fn new(output: Output) -> Effects {
-        Effects { output, effort: 0, abort_cause: None, atomic_depth: 0 }
+        Effects { output, effort: 0, abort_cause: None, records_reads: false, atomic_depth: 0 }
     }
 
     /// Effects that keep no output.
@@ -105,10 +113,10 @@ impl Machine {
     }
 
     /// The part of the source that a step is about: a redex, or a statement up to its first body.
-    pub fn span_of(&self, Step { redex, site, .. }: &Step) -> Span {
+    pub fn span_of(&self, Step { redex, site, reduced, .. }: &Step) -> Span {
         let guard =
             redex.stmt.expressions().last().filter(|_| redex.stmt.bodies().next().is_some());
-        match (self.redex(redex, &mut drop), guard) {
+        match (*reduced, guard) {
             (Some(reduced), _) => self.tree().expr_span(reduced),
             (_, Some(guard)) => site.span.to(self.tree().expr_span(guard)),
             _ if site.kind == SiteKind::Statement => site.span,
@@ -152,7 +160,9 @@ impl<'a> Rewriter<'a> {
             site: Site::default(),
             thread: ThreadId(0),
             threads_after: 0,
-            evaluated: None,
+            reduced: None,
+            evaluated: SmallVec::new(),
+            reads: Vec::new(),
             wrote: None,
             released: Vec::new(),
             callee: None,
@@ -172,9 +182,10 @@ impl<'a> Rewriter<'a> {
     pub fn value(&mut self, expr: ExprId) -> Fallible<Value> {
         let mut evaluator =
             Evaluator::new(self.machine, self.heap).after(&self.step.redex.progress);
+        evaluator.reads = self.effects.records_reads.then_some(&mut self.step.reads);
         let value = evaluator.value(expr);
         self.effects.effort += evaluator.effort;
-        self.step.evaluated = value.as_ref().ok().map(|value| (expr, value.clone()));
+        self.step.evaluated.extend(value.as_ref().ok().map(|value| (expr, value.clone())));
         value
     }
 

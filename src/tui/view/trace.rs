@@ -38,8 +38,7 @@ impl TraceRow {
         let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
         notation.limit = width;
         let step = before.zip(run.last.as_ref()).filter(|_| machine.has_threads());
-        let accesses =
-            step.map(|(before, step)| Accesses::of(machine, before, step, &run.state, run.step));
+        let accesses = step.map(|(_, step)| Accesses::of(step, &run.state, run.step));
         let accesses = described(machine, &accesses.unwrap_or_default(), charset);
         let lane = step.and_then(|(before, step)| session.lanes.of_step(before, step));
         let residual = machine.residual(&run.state);
