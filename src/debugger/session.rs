@@ -280,9 +280,7 @@ impl Session {
     /// Whether the move that the schedule picks is stuck, but another move is not.
     pub fn has_other_step(&self) -> bool {
         let state = &self.here.run.state;
-        let steps = |other| {
-            self.machine().apply(&mut state.clone(), other, 0, &mut Effects::silent()).is_ok()
-        };
+        let steps = |other| self.machine().successor(state, other, &mut Effects::silent()).is_ok();
         matches!(self.here.ending, Some(Ending::Failed(_))) && self.here.moves.iter().any(steps)
     }
 

@@ -52,9 +52,9 @@ impl<'a> ArrowSearch<'a> {
         const COPY_COST: u64 = 60;
         let moves = self.machine.moves(&from.state, 0, &mut self.effects);
         let stepped = moves.iter().filter_map(|next| {
-            let mut state = from.state.clone();
             self.effects.effort += COPY_COST;
-            let step = self.machine.apply(&mut state, next, 0, &mut self.effects).ok()?;
+            let (step, state) =
+                self.machine.successor(&from.state, next, &mut self.effects).ok()?;
             Some(Reached {
                 state,
                 steps: from.steps + 1,

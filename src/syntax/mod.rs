@@ -24,9 +24,9 @@ pub(crate) use procedure::{Argument, Call, Held, OpenCall, ParameterMode, Proced
 pub(crate) use program::{INPUT_WORDS, ParsedProgram, read_expression};
 pub(crate) use read::comments::find as find_comments;
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode, encoding_of};
-pub(crate) use read::grammar::is_keyword;
 pub(crate) use read::heap::{Assignments, Binding, cell_name, read_heap, read_numbers, split_cell};
 use read::hints;
+pub(crate) use read::keywords::{Keywords, is_keyword};
 pub(crate) use read::layout::next_tab_stop;
 pub(crate) use source::{Source, Span, printable};
 pub(crate) use term::{Counting, Piece, PrintItem, Progress, Provenance, Stmt, Term};

@@ -8,6 +8,7 @@ use std::sync::{Arc, LazyLock};
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
+use super::tree::Tree;
 use super::{
     Address, Annotation, AnnotationSet, Argument, Call, ExprId, InstructionKind, OpenCall, Span,
     VarId,
@@ -299,6 +300,11 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
+    /// The variables that `expr` mentions, apart from those in parts that are values already.
+    pub fn unread(&self, tree: &Tree, expr: ExprId) -> impl Iterator<Item = VarId> {
+        let parts = tree.parts_where(expr, |part| self.value_of(part).is_none());
+        parts.flat_map(|part| tree.read_by(part))
+    }
     pub fn of(values: Vec<(ExprId, Value)>) -> Progress {
         Progress { values, redex: None }
     }

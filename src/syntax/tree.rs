@@ -321,9 +321,18 @@ impl Tree {
 
     /// `expr` and everything inside it, outermost and leftmost first.
     pub fn subexpressions(&self, expr: ExprId) -> impl Iterator<Item = ExprId> {
-        let mut pending = vec![expr];
+        self.parts_where(expr, |_| true)
+    }
+
+    /// Like `subexpressions`, but a part that is not `wanted` is left out with all inside it.
+    pub fn parts_where(
+        &self,
+        expr: ExprId,
+        wanted: impl Fn(ExprId) -> bool,
+    ) -> impl Iterator<Item = ExprId> {
+        let mut pending: SmallVec<[ExprId; 8]> = smallvec![expr];
         std::iter::from_fn(move || {
-            let current = pending.pop()?;
+            let current = std::iter::from_fn(|| pending.pop()).find(|&part| wanted(part))?;
             pending.extend(self[current].operands().rev());
             Some(current)
         })

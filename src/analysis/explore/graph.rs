@@ -46,10 +46,9 @@ pub(crate) fn graph(
             graph.nodes[from].1 = Some(machine.ending_without_moves(&state, &effects).outcome());
         }
         for next in &moves {
-            let mut successor = state.clone();
-            match machine.apply(&mut successor, next, 0, &mut effects) {
+            match machine.successor(&state, next, &mut effects) {
                 Err(fault) => graph.nodes[from].1 = Some(fault.kind.outcome()),
-                Ok(taken) => {
+                Ok((taken, successor)) => {
                     let to = *numbers.entry(identity(&successor)).or_insert(graph.nodes.len());
                     if to == graph.nodes.len() {
                         graph.nodes.push((successor, None));

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::semantics::{Focus, Frame, Machine, Thread};
-use crate::syntax::{ExprId, InstructionKind, Progress, Stmt, Term, Tree, VarId};
+use crate::syntax::{InstructionKind, Stmt, Term, VarId};
 
 /// Beyond this many statements times variables, the summaries are not worth their memory.
 const MAX_TABLE_BITS: usize = 1 << 26;
@@ -26,14 +26,6 @@ pub(super) struct Liveness {
     /// The live variables at each instruction of WHILE3ADDR.
     at_counter: FxHashMap<Term, FixedBitSet>,
     is_tracked: bool,
-}
-
-/// The variables in the parts of `expr` that are not values yet.
-pub(super) fn reads(tree: &Tree, expr: ExprId, progress: &Progress, found: &mut impl FnMut(VarId)) {
-    if progress.value_of(expr).is_none() {
-        tree.read_by(expr).for_each(&mut *found);
-        tree[expr].operands().for_each(|operand| reads(tree, operand, progress, found));
-    }
 }
 
 impl Summary {
@@ -113,7 +105,7 @@ impl Liveness {
         let nothing = Summary { reads: self.set(false), survivors: self.set(true) };
         let mut own = nothing.clone();
         for expr in term.stmt.expressions() {
-            reads(machine.tree(), expr, &term.progress, &mut |var| own.reads.insert(var.index()));
+            own.reads.extend(term.progress.unread(machine.tree(), expr).map(VarId::index));
         }
         let summary = match &term.stmt {
             Stmt::Seq(..) => return self.sequence(machine, term),

@@ -5,7 +5,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::liveness::{Liveness, reads};
+use super::liveness::Liveness;
 use super::state_set::pack;
 use crate::semantics::{
     Action, Effects, Frame, Heap, Machine, Move, Numbers, Rule, State, Thread, ThreadId, Unset,
@@ -119,7 +119,7 @@ impl Reduction {
             || matches!(stmt, Stmt::Read(..) | Stmt::Call(_))
             || writes && stmt.targets().any(|var| self.visible[var.index()]);
         for expr in redex.into_iter().chain(stmt.expressions().filter(|_| redex.is_none())) {
-            reads(tree, expr, &term.progress, &mut |var| is_seen |= self.visible[var.index()]);
+            is_seen |= term.progress.unread(tree, expr).any(|var| self.visible[var.index()]);
         }
         if is_seen { StepKind::Shared } else { StepKind::Private }
     }
@@ -194,8 +194,8 @@ fn bears_on_annotation(machine: &Machine, state: &State, thread: ThreadId) -> bo
     let next = Move { thread, action: Action::Reduce };
     !machine.program.annotations.is_empty()
         && machine
-            .apply(&mut state.clone(), &next, 0, &mut Effects::silent())
-            .is_ok_and(|step| step.has_checked_annotation || step.threads_after == 0)
+            .successor(state, &next, &mut Effects::silent())
+            .is_ok_and(|(step, _)| step.has_checked_annotation || step.threads_after == 0)
 }
 
 /// The variables that two sides of `par` use, and that some side writes.

@@ -112,8 +112,9 @@ impl<'a> WitnessBuilder<'a> {
         if !is_false(&state) {
             let moves = machine.moves(&state, 0, &mut self.effects);
             route = moves.iter().enumerate().find_map(|(choice, candidate)| {
-                let (mut state, mut route) = (state.clone(), route.clone());
-                machine.apply(&mut state, candidate, 0, &mut self.effects).ok()?;
+                let (_, mut state) =
+                    machine.successor(&state, candidate, &mut self.effects).ok()?;
+                let mut route = route.clone();
                 route.choose(choice, moves.len());
                 route.steps += 1;
                 self.take_local_steps(&mut state, &mut route);
@@ -142,8 +143,7 @@ impl<'a> WitnessBuilder<'a> {
         let ending = if outcome == Outcome::Stuck {
             let moves = machine.moves(&state, 0, &mut self.effects);
             let (choice, fault) = moves.iter().enumerate().find_map(|(choice, candidate)| {
-                let fault =
-                    machine.apply(&mut state.clone(), candidate, 0, &mut self.effects).err()?;
+                let fault = machine.successor(&state, candidate, &mut self.effects).err()?;
                 (fault.kind.outcome() == Outcome::Stuck).then_some((choice, *fault))
             })?;
             route.choose(choice, moves.len());

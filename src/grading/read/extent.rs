@@ -9,6 +9,7 @@ use super::grammar::{Production, length, prefix, starts_with};
 use super::heap::{Base, WrittenHeap};
 use super::vocabulary::{Vocabulary, is_brief, key};
 use crate::grading::labels::RuleNames;
+use crate::syntax::Keywords;
 
 /// The names that an answer defines.
 #[derive(Default)]
@@ -49,12 +50,11 @@ pub(super) type Found<T> = Option<(T, usize)>;
 
 /// Whether a statement could not end with `text`.
 fn is_unfinished(text: &str) -> bool {
-    const LINKS: &str = "if then else while do repeat until par or and not begin print read call assert for to await protect is";
     let text = text.trim_end();
     let word = text.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
     text.is_empty()
         || text.ends_with(|c| ";=+-*/<≤≥∧∨¬←|&?".contains(c))
-        || LINKS.split(' ').any(|link| link.eq_ignore_ascii_case(word))
+        || Keywords::UNFINISHED.iter().any(|link| link.eq_ignore_ascii_case(word))
 }
 
 impl ExtentFinder<'_> {

@@ -3,7 +3,9 @@
 use smallvec::SmallVec;
 
 use super::atomic::AtomicResult;
+use super::step::Step;
 use super::thread::{Focus, Side, State, Thread, ThreadId};
+use crate::semantics::ending::Fallible;
 use crate::semantics::{Effects, Ending, Fault, FaultKind, Machine};
 use crate::syntax::{InstructionKind, Stmt};
 
@@ -50,6 +52,17 @@ impl Machine {
             }
         });
         moves
+    }
+
+    /// Takes `next` from a copy of `state`. Every search over configurations steps with this.
+    pub fn successor(
+        &self,
+        state: &State,
+        next: &Move,
+        effects: &mut Effects,
+    ) -> Fallible<(Step, State)> {
+        let mut after = state.clone();
+        Ok((self.apply(&mut after, next, 0, effects)?, after))
     }
 
     /// Whether the only move is to reduce the one redex. That is quicker than listing the moves.

@@ -1,6 +1,7 @@
 //! Finds comments and blanks them out, keeping every other byte where it was.
 
-use super::grammar::{Production, is_blank, is_keyword, prefix, words};
+use super::grammar::{Production, is_blank, prefix, words};
+use super::keywords::{Keywords, is_keyword};
 use crate::syntax::{Diagnostic, MAX_NESTING, Source, Span, hints};
 
 pub(crate) struct Stripped {
@@ -74,36 +75,23 @@ const UNEQUAL: char = '\u{2}';
 /// Whether a `#` between these two is in a condition, after a number that nothing compares yet.
 fn is_unequal_sign(before: &str, after: &str) -> bool {
     const LOOKED_BACK: usize = 200;
-    const CONDITIONS: [&str; 14] = [
-        "if",
-        "elif",
-        "elsif",
-        "while",
-        "until",
-        "await",
-        "assert",
-        "assume",
-        "pre",
-        "post",
-        "requires",
-        "ensures",
-        "inv",
-        "invariant",
-    ];
+
     let recent = &before[before.ceil_char_boundary(before.len().saturating_sub(LOOKED_BACK))..];
     let line = recent.rsplit(['\n', ';']).next().unwrap_or_default().to_ascii_lowercase();
-    let after_last = |wanted: &[&str]| {
+    let after_last = |wanted: Keywords| {
         words(&line)
             .filter(|(_, word)| wanted.contains(word))
             .last()
             .map(|(at, word)| at + word.len())
     };
-    let Some(start) = after_last(&CONDITIONS).max(line.rfind(['?', '{']).map(|at| at + 1)) else {
+    let Some(start) =
+        after_last(Keywords::BEFORE_CONDITION).max(line.rfind(['?', '{']).map(|at| at + 1))
+    else {
         return false;
     };
-    let is_over = after_last(&["then", "do", "else", "protect"]) > Some(start)
+    let is_over = after_last(Keywords::AFTER_CONDITION) > Some(start)
         || line[start..].contains([':', '≔', '←', '}']);
-    let start = after_last(&["and", "or", "not", "implies"]).unwrap_or(0).max(start);
+    let start = after_last(Keywords::CONNECTIVES).unwrap_or(0).max(start);
     let operand =
         line[start..].rsplit(['&', '|', '∧', '∨', '→', '¬']).next().unwrap_or_default().trim();
     let is_number = !operand.trim_start_matches(['(', ' ']).is_empty()

@@ -41,11 +41,6 @@ pub(crate) fn name_of(pair: &Pair<'_, Rule>) -> String {
     pair.as_str().replace(['′', '’'], "'")
 }
 
-/// Whether `word` is one that the grammar gives a meaning, somewhere.
-pub(crate) fn is_keyword(word: &str) -> bool {
-    prefix(Rule::keyword, word).is_some_and(|pair| pair.as_str() == word)
-}
-
 /// Each word of `code`, with its offset.
 pub(crate) fn words(code: &str) -> impl Iterator<Item = (usize, &str)> {
     let is_apart = |c: char| !(c.is_alphanumeric() || matches!(c, '_' | '\'' | '′' | '’'));

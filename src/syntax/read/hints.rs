@@ -1,40 +1,8 @@
 //! Names the cause, and the fix, when text cannot be read.
 
 use super::grammar::{Production, is_blank, prefix, skip_blanks};
+use super::keywords::Keywords;
 use crate::syntax::{Diagnostic, Span, nearest};
-
-const RESERVED: &[&str] = &["skip", "if", "then", "else", "while", "do", "true", "false"];
-
-const KEYWORDS: &[&str] = &[
-    "while",
-    "if",
-    "then",
-    "else",
-    "do",
-    "skip",
-    "print",
-    "begin",
-    "end",
-    "assert",
-    "abort",
-    "await",
-    "protect",
-    "par",
-    "and",
-    "or",
-    "not",
-    "done",
-    "endif",
-    "endwhile",
-    "write",
-    "repeat",
-    "until",
-    "for",
-    "read",
-    "call",
-    "proc",
-    "procedure",
-];
 
 const AS_PROC: &str = "write `proc f(val n, res r) is r := ... end` and `call f(2; x)`, \
     or for an expression `define f(n) = ...`";
@@ -277,7 +245,7 @@ pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
     let before = code[..offset].trim_end_matches(is_blank);
     if let Some(name) = before.strip_suffix('(')
         && name.ends_with(char::is_alphabetic)
-        && !RESERVED.iter().any(|keyword| name.ends_with(keyword))
+        && !Keywords::RESERVED.iter().any(|keyword| name.ends_with(keyword))
     {
         return call(code, name.len());
     }
@@ -330,7 +298,7 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
     } else if lower == "for" {
         return Diagnostic::error(span, "this `for` is in neither of the two forms")
             .help("write `for i := 1 to n do S` or `for (i = 0; i < n; i++) S`");
-    } else if RESERVED.contains(&word) {
+    } else if Keywords::RESERVED.contains(word) {
         return match prefix(Production::assigns, after) {
             Some(_) => Diagnostic::error(
                 span,
@@ -353,7 +321,7 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
         format!("`{shown}` starts no statement: it is not a keyword, and no `:=` follows it"),
     );
     // A single letter gets no suggestion, because any is close to `if` or `do`.
-    let keyword = nearest(word, KEYWORDS.iter().copied()).filter(|_| word.chars().count() > 1);
+    let keyword = nearest(word, Keywords::SUGGESTED.iter()).filter(|_| word.chars().count() > 1);
     match after.as_bytes() {
         [b'[', ..] if keyword.is_none() => {
             error.help(format!("set one cell with `{shown}[i] := ...`; an array has one index"))

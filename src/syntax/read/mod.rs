@@ -14,6 +14,7 @@ pub(crate) mod expression;
 pub(crate) mod grammar;
 pub(crate) mod heap;
 pub(crate) mod hints;
+pub(crate) mod keywords;
 pub(crate) mod layout;
 pub(crate) mod misleading;
 pub(crate) mod nesting;
