@@ -10,7 +10,7 @@ use crate::semantics::{
     Bound, CycleDetector, Ending, FaultKind, Machine, Observer, Outcome, Output, Pause, Permit,
     Printed, Run, Schedule, State,
 };
-use crate::syntax::{Location, Stmt};
+use crate::syntax::{Location, Property};
 
 /// Of a longer output, only this many last items and the length are compared.
 const ITEMS_COMPARED: usize = 10_000;
@@ -39,10 +39,7 @@ pub(super) struct RunLimits {
 }
 
 fn may_branch(run: &Run) -> bool {
-    run.state
-        .program
-        .term()
-        .is_some_and(|term| matches!(term.stmt, Stmt::Choice(..) | Stmt::Await(..)))
+    run.state.program.term().is_some_and(|term| term.stmt.has(Property::Branches))
 }
 
 struct AtBranches;

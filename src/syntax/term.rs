@@ -238,10 +238,6 @@ impl Stmt {
         }
     }
 
-    pub fn is_loop(&self) -> bool {
-        matches!(self, Stmt::While(..) | Stmt::Repeat(..) | Stmt::For(..))
-    }
-
     /// The expressions that the statement itself evaluates, from left to right.
     pub fn expressions(&self) -> impl Iterator<Item = ExprId> {
         self.pieces().into_iter().filter_map(|piece| match piece {

@@ -169,6 +169,16 @@ impl Operator {
         }
     }
 
+    /// Whether some pair of integers gives no result.
+    pub fn is_partial(self) -> bool {
+        use Operator::*;
+        match self {
+            Divide | Remainder => true,
+            Add | Subtract | Multiply | And | Or | Implies => false,
+            Less | AtMost | Equal | Unequal | Greater | AtLeast => false,
+        }
+    }
+
     /// The value of a connective whose left side is enough to know it.
     pub fn settled_by(self, left: bool) -> Option<bool> {
         let is_enough = self.kind() == OperatorKind::Connective && left == (self == Operator::Or);

@@ -120,8 +120,28 @@ impl Liveness {
                 whole.survivors.remove(local.index());
                 whole
             }
-            // Any one body runs, or for a loop perhaps none. That is safe for a new construct too.
-            other => {
+            // These go on at the next statement, so the summary of their bodies is all there is to them.
+            other @ (Stmt::Skip
+            | Stmt::Finished
+            | Stmt::Expression(_)
+            | Stmt::Store(..)
+            | Stmt::Fill(..)
+            | Stmt::Read(..)
+            | Stmt::Print(_)
+            | Stmt::PrintText(_)
+            | Stmt::Test(_)
+            | Stmt::Assert(_)
+            | Stmt::If(..)
+            | Stmt::Choice(..)
+            | Stmt::While(..)
+            | Stmt::Repeat(..)
+            | Stmt::For(..)
+            | Stmt::Par(..)
+            | Stmt::Await(..)
+            | Stmt::Call(_)
+            | Stmt::Inside(..)
+            | Stmt::At(..)) => {
+                // Any one body runs, or for a loop perhaps none.
                 let mut either = nothing;
                 either.survivors.set_range(.., other.is_loop() || other.bodies().next().is_none());
                 for body in other.bodies().map(|body| self.summary(machine, body)) {

@@ -10,7 +10,7 @@ use super::state_set::pack;
 use crate::semantics::{
     Action, Effects, Frame, Heap, Machine, Move, Numbers, Rule, State, Thread, ThreadId, Unset,
 };
-use crate::syntax::{Expr, InstructionKind, Operator, Span, Stmt, Term, VarId};
+use crate::syntax::{Expr, Property, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 pub(crate) struct Reduction {
@@ -39,11 +39,6 @@ enum StepKind {
     Barrier,
 }
 
-fn may_jump(stmt: &Stmt) -> bool {
-    use InstructionKind::{Branch, Goto, Nop};
-    matches!(stmt, Stmt::At(_, Some(Goto(_) | Branch(..) | Nop)))
-}
-
 impl Reduction {
     pub fn new(machine: &Machine, observed: &[VarId]) -> Reduction {
         let mut visible = shared_variables(machine);
@@ -64,7 +59,7 @@ impl Reduction {
             has_loops: machine
                 .program
                 .terms()
-                .any(|term| term.stmt.is_loop() || may_jump(&term.stmt)),
+                .any(|term| term.stmt.has(Property::Loops | Property::Jumps)),
         }
     }
 
@@ -102,21 +97,20 @@ impl Reduction {
     fn kind_of_term(&self, machine: &Machine, term: &Term) -> StepKind {
         let (tree, stmt, redex) = (machine.tree(), &term.stmt, machine.redex(term, &mut drop));
         // With bare states no step of its own leads back to a loop's head, so the head is the barrier.
-        if matches!(stmt, Stmt::Await(..) | Stmt::Choice(..))
-            || may_jump(stmt)
+        if stmt.has(Property::Branches | Property::Jumps)
             || stmt.is_loop() && machine.behaviour.has_bare_states()
         {
             return StepKind::Barrier;
         } else if matches!(stmt, Stmt::While(..)) && machine.behaviour.unfolds_loops() {
             return StepKind::Private;
         }
-        let can_abort = redex.is_none() && matches!(stmt, Stmt::Abort | Stmt::Test(_))
+        let can_abort = redex.is_none() && stmt.has(Property::MayAbort)
             || machine.behaviour.numbers == Numbers::Nat && stmt.expressions().next().is_some();
         // The last step in a block's expression also gives the local its value.
         let writes = redex
             .is_none_or(|redex| matches!(*stmt, Stmt::Block(_, initial, _) if initial == redex));
         let mut is_seen = can_abort
-            || matches!(stmt, Stmt::Read(..) | Stmt::Call(_))
+            || stmt.has(Property::TakesInput | Property::Calls)
             || writes && stmt.targets().any(|var| self.visible[var.index()]);
         for expr in redex.into_iter().chain(stmt.expressions().filter(|_| redex.is_none())) {
             is_seen |= term.progress.unread(tree, expr).any(|var| self.visible[var.index()]);
@@ -231,13 +225,12 @@ fn shared_variables(machine: &Machine) -> FixedBitSet {
 }
 
 fn can_end_abruptly(machine: &Machine) -> bool {
-    let is_partial = |expr: &Expr| {
-        matches!(
-            expr,
-            Expr::Binary(Operator::Divide | Operator::Remainder, ..)
-                | Expr::Quantified(..)
-                | Expr::Apply(_)
-        )
+    let is_partial = |expr: &Expr| match expr {
+        Expr::Binary(operator, ..) => operator.is_partial(),
+        Expr::Quantified(..) | Expr::Apply(_) => true,
+        Expr::Numeral(_) | Expr::Truth(_) | Expr::Not(_) | Expr::Conditional(..) => false,
+        // These fail only under `--unset stuck` or without input, which are checked below.
+        Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => false,
     };
     machine.behaviour.unset == Unset::Stuck
         || machine.takes_input

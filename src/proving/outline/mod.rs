@@ -16,7 +16,7 @@ use super::symbolic::loops::changed_by;
 use super::symbolic::statements::beyond_formulas;
 use super::{Deadline, Problem, ProofResult, ProofVerdict, Solver};
 use crate::syntax::{
-    Annotation, Expr, ExprId, Operator, Role, Scope, Sort, Span, Stmt, Term, Tree, VarId,
+    Annotation, Expr, ExprId, Operator, Property, Role, Scope, Sort, Span, Stmt, Term, Tree, VarId,
 };
 
 /// The largest assertion that is written, in parts. Each `if` can double its size.
@@ -102,7 +102,7 @@ pub(crate) fn outline(
     if beyond_formulas(program).is_some() {
         return Err(NoOutline::Construct);
     } else if problem.fixed.input.is_some()
-        && program.terms().any(|term| matches!(term.stmt, Stmt::Read(..)))
+        && program.terms().any(|term| term.stmt.has(Property::TakesInput))
     {
         return Err(NoOutline::Input);
     } else if proof.verdict() != ProofVerdict::Proved

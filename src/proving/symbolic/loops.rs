@@ -6,7 +6,7 @@ use super::statements::{Executor, LoopTreatment};
 use super::{StateVar, SymbolicState};
 use crate::proving::ObligationKind;
 use crate::proving::solver::logic::{Formula, Function, Logic};
-use crate::syntax::{Annotation, ExprId, Role, Span, Stmt, Term, Tree, VarId};
+use crate::syntax::{Annotation, ExprId, Property, Role, Span, Stmt, Term, Tree, VarId};
 
 /// Invariants that the program does not state, by the number of their loop.
 pub(in crate::proving) type Invariants = BTreeMap<usize, Vec<ExprId>>;
@@ -39,10 +39,8 @@ pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<StateVar> {
         changed.extend(
             inner.stmt.targets().flat_map(|var| [StateVar::Var(var), StateVar::IsSet(var)]),
         );
-        changed.extend(matches!(inner.stmt, Stmt::Read(..)).then_some(StateVar::Consumed));
-        changed.extend(
-            matches!(inner.stmt, Stmt::Print(_) | Stmt::PrintText(_)).then_some(StateVar::Output),
-        );
+        changed.extend(inner.stmt.has(Property::TakesInput).then_some(StateVar::Consumed));
+        changed.extend(inner.stmt.has(Property::Prints).then_some(StateVar::Output));
     }
     changed
 }

@@ -7,7 +7,9 @@ use super::summaries::Summaries;
 use super::{Encoder, StateVar, SymbolicState};
 use crate::proving::ObligationKind;
 use crate::proving::solver::logic::{Formula, Function, Logic, Type};
-use crate::syntax::{Annotation, ExprId, ParsedProgram, PrintItem, Role, Span, Stmt, Term, VarId};
+use crate::syntax::{
+    Annotation, ExprId, ParsedProgram, PrintItem, Property, Role, Span, Stmt, Term, VarId,
+};
 use crate::value::Value;
 
 /// How symbolic execution gets past a loop.
@@ -66,10 +68,8 @@ pub(in crate::proving) struct Execution {
 
 /// The first statement that formulas cannot describe.
 pub(in crate::proving) fn beyond_formulas(program: &ParsedProgram) -> Option<&Term> {
-    let is_beyond = |term: &&Term| {
-        matches!(term.stmt, Stmt::Par(..) | Stmt::Await(..) | Stmt::Call(_) | Stmt::At(..))
-    };
-    program.root.subterms().find(is_beyond)
+    let beyond = Property::Concurrent | Property::Calls | Property::Instruction;
+    program.root.subterms().find(|term| term.stmt.has(beyond))
 }
 
 impl<'a> Executor<'a> {

@@ -7,7 +7,7 @@ use crate::semantics::{
     Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Fault, FaultKind, Frame,
     Heap, Judgment, Machine, Rule, State, Step, Thread, ThreadId,
 };
-use crate::syntax::{Expr, ExprId, Held, Location, Progress, Scope, Stmt, Term};
+use crate::syntax::{Expr, ExprId, Held, Location, Progress, Property, Scope, Stmt, Term};
 
 /// Derives one step. `most` bounds the variables copied for each heap, and the nodes spent on an
 /// expression.
@@ -251,10 +251,7 @@ fn with_premise(
     let size = derivation.nodes.len();
     let mut deriver =
         Deriver::new(machine, heap.clone(), scope.clone(), derivation, size.saturating_add(most));
-    let is_guard = matches!(
-        stmt,
-        Stmt::If(..) | Stmt::While(..) | Stmt::Test(_) | Stmt::Assert(_) | Stmt::Await(..)
-    );
+    let is_guard = stmt.has(Property::TestsGuard);
     let fits = if is_guard {
         deriver.guard(expr, node).is_ok()
     } else {

@@ -66,7 +66,18 @@ fn apply_big(operator: Operator, left: &Value, right: &Value) -> Result<Value, F
         Operator::Divide => a / b,
         Operator::Remainder => a % b,
         // Comparing two numbers is comparing their order with 0.
-        _ => return Ok(Value::from(apply_small(operator, a.cmp(b) as i64, 0) == Some(1))),
+        Operator::Less
+        | Operator::AtMost
+        | Operator::Equal
+        | Operator::Unequal
+        | Operator::Greater
+        | Operator::AtLeast => {
+            return Ok(Value::from(apply_small(operator, a.cmp(b) as i64, 0) == Some(1)));
+        }
+        Operator::And | Operator::Or | Operator::Implies => {
+            let [left, right] = [left, right].map(|side| i64::from(side.is_positive()));
+            return Ok(Value::from(apply_small(operator, left, right) == Some(1)));
+        }
     }))
 }
 

@@ -7,7 +7,7 @@ use super::code::{
 };
 use super::expressions::{TreeExpr, is_plain};
 use crate::semantics::{ExternalExpr, Frame, Machine};
-use crate::syntax::{Counting, Expr, ExprId, OperatorKind, Stmt, Term, VarId};
+use crate::syntax::{Counting, Expr, ExprId, OperatorKind, Property, Stmt, Term, VarId};
 
 /// The deepest nesting that is compiled, because each resume point has its own copy of the frames.
 const DEEPEST: usize = 64;
@@ -388,7 +388,7 @@ impl<'a> Compiler<'a> {
         let dropped = i32::from(!self.machine.behaviour.has_bare_states());
         let (high, low) = if counting.stride > 0 { (last, first) } else { (first, last) };
         let may_assign = |inner: &Term| {
-            matches!(inner.stmt, Stmt::Call(_))
+            inner.stmt.has(Property::Calls)
                 || inner.stmt.targets().any(|var| var == counting.counter)
         };
         let next = if body.subterms().any(may_assign) { first } else { counter };

@@ -173,7 +173,7 @@ impl Compiler<'_> {
             Expr::Binary(comparison, left, right) if guard.expr().sort() == Sort::Condition => {
                 let (a, b) = (self.operand(guard.part(left))?, self.operand(guard.part(right))?);
                 self.steps += guard.steps;
-                self.compare(comparison, a, b, truth, label);
+                self.compare(comparison, a, b, truth, label)?;
             }
             _ => {
                 let (number, zero) = (self.operand(guard)?, self.constant(0)?);
@@ -187,7 +187,7 @@ impl Compiler<'_> {
                     zero,
                     truth,
                     label,
-                );
+                )?;
             }
         }
         self.temporaries = in_use;
@@ -201,16 +201,18 @@ impl Compiler<'_> {
         b: Register,
         truth: bool,
         label: Label,
-    ) {
+    ) -> Option<()> {
         let (opcode, a, b) = match (comparison, truth) {
             (Operator::Less, true) | (Operator::AtLeast, false) => (Opcode::Less, a, b),
             (Operator::AtMost, true) | (Operator::Greater, false) => (Opcode::AtMost, a, b),
             (Operator::Greater, true) | (Operator::AtMost, false) => (Opcode::Less, b, a),
             (Operator::AtLeast, true) | (Operator::Less, false) => (Opcode::AtMost, b, a),
             (Operator::Equal, true) | (Operator::Unequal, false) => (Opcode::Equal, a, b),
-            _ => (Opcode::Unequal, a, b),
+            (Operator::Unequal, true) | (Operator::Equal, false) => (Opcode::Unequal, a, b),
+            _ => return None,
         };
         self.jump_if(opcode, a, b, label);
+        Some(())
     }
 
     /// Compiles a connective. Under strict rules the right side is skipped only if it cannot fail.

@@ -7,7 +7,7 @@ use super::step::Step;
 use super::thread::{Focus, Side, State, Thread, ThreadId};
 use crate::semantics::ending::Fallible;
 use crate::semantics::{Effects, Ending, Fault, FaultKind, Machine};
-use crate::syntax::{InstructionKind, Stmt};
+use crate::syntax::{InstructionKind, Property, Stmt};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Move {
@@ -68,10 +68,7 @@ impl Machine {
     /// Whether the only move is to reduce the one redex. That is quicker than listing the moves.
     #[inline]
     pub fn has_one_move(&self, state: &State, effects: &Effects) -> bool {
-        state
-            .program
-            .term()
-            .is_some_and(|term| !matches!(term.stmt, Stmt::Await(..) | Stmt::Choice(..)))
+        state.program.term().is_some_and(|term| !term.stmt.has(Property::Branches))
             && self.finished(state, effects).is_none()
     }
 

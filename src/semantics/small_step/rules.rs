@@ -11,7 +11,7 @@ use super::step::Rewriter;
 use super::thread::{Focus, Fork, Side, Thread};
 use crate::semantics::rule_set::behaviour::Behaviour;
 use crate::semantics::{Fallible, FaultKind, Machine, Rule};
-use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Stmt, Term};
+use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Property, Stmt, Term};
 
 /// What a statement steps to.
 pub(super) enum Next {
@@ -296,7 +296,6 @@ impl Machine {
     /// Whether the expressions of `stmt` take steps. Guards that are needed again never do, since
     /// their values would replace them.
     pub fn reduces_expressions_of(&self, stmt: &Stmt) -> bool {
-        self.behaviour.steps_in_expressions()
-            && !matches!(stmt, Stmt::While(..) | Stmt::Repeat(..) | Stmt::Await(..) | Stmt::At(..))
+        self.behaviour.steps_in_expressions() && !stmt.has(Property::KeepsExpressions)
     }
 }
