@@ -1,19 +1,17 @@
-//! WHILE3ADDR: numbered instructions.
+//! A WHILE3ADDR program, which is a list of numbered instructions, and its reader.
 
 use std::collections::BTreeMap;
 
 use pest::iterators::Pair;
 use smallvec::{SmallVec, smallvec};
 
+use super::instruction::{Address, InstructionKind};
 use super::read::expression::Builder;
-use super::read::grammar::{Production, name_of, prefix, skip_blanks};
-use super::read::phrase::child;
+use super::read::grammar::{Production, child, name_of, prefix, skip_blanks};
 use super::read::scope::Resolver;
 use super::term::{Node, Piece, Stmt, Term};
-use super::{Diagnostic, Expr, ExprId, Operator, Source, Span, Tree, VarId, hints};
+use super::{Diagnostic, Expr, ExprId, Operator, Source, Span, Tree, hints};
 use crate::value::Value;
-
-pub(crate) type Address = u64;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Listing {
@@ -28,22 +26,6 @@ struct Instruction {
     address: Address,
     kind: InstructionKind,
     span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum InstructionKind {
-    /// `x := n`, `x := y` or `x := y op z`
-    Assign(VarId, ExprId),
-    /// `goto N`
-    Goto(Address),
-    /// `if x < 0 goto N` or `if x = 0 goto N`
-    Branch(ExprId, Address),
-    /// `print x`
-    Print(ExprId),
-    /// `nop`
-    Nop,
-    /// `halt`
-    Halt,
 }
 
 const FORMS: &str = "instructions are `x := n`, `x := y`, `x := y op z`, `goto N`, \

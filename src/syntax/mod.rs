@@ -6,22 +6,31 @@
 
 mod annotation;
 mod building;
+mod call;
 mod diagnostic;
+mod instruction;
 mod lints;
 mod listing;
 mod procedure;
 mod program;
 mod properties;
 mod read;
+mod roles;
 mod source;
 mod term;
 mod tree;
 
 pub(crate) use annotation::{Annotation, AnnotationSet, Role};
 pub(crate) use building::Summands;
+pub(crate) use call::Argument;
+pub(crate) use call::Call;
+pub(crate) use call::Held;
+pub(crate) use call::OpenCall;
 pub(crate) use diagnostic::{Diagnostic, Severity, nearest};
-pub(crate) use listing::{Address, InstructionKind, Listing};
-pub(crate) use procedure::{Argument, Call, Held, OpenCall, ParameterMode, Procedure};
+pub(crate) use instruction::Address;
+pub(crate) use instruction::InstructionKind;
+pub(crate) use listing::Listing;
+pub(crate) use procedure::{ParameterMode, Procedure};
 pub(crate) use program::{INPUT_WORDS, ParsedProgram, read_expression};
 pub(crate) use properties::Property;
 pub(crate) use read::comments::find as find_comments;

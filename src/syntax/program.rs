@@ -9,7 +9,7 @@ use super::read::definitions::{self, mark_applications};
 use super::read::expression::Builder;
 use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
-use super::read::{braces, hints, phrase, readings};
+use super::read::{braces, hints, readings, scan};
 use super::{
     Annotation, Definition, Diagnostic, Expr, ExprId, Listing, Procedure, Role, Scope, Source,
     Span, Stmt, Term, Tree, VarId, listing,
@@ -57,7 +57,7 @@ impl ParsedProgram {
 
     fn read_statements(&mut self, code: &str, input_words: &[&str]) -> Result<(), Diagnostic> {
         let code = &mark_applications(code, definitions::names(code));
-        let (phrases, warnings) = phrase::scan(&self.source, code, &mut self.tree);
+        let (phrases, warnings) = scan::scan(&self.source, code, &mut self.tree);
         let nested = readings::nest(&self.source, code, &phrases).map_err(|error| {
             braces::annotation_error(&self.source, code, &phrases, &error).unwrap_or(error)
         })?;

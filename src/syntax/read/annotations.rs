@@ -1,16 +1,8 @@
 //! Finds the statement that an annotation is about.
 
-use super::nesting::{Nester, Read};
+use super::nesting::{Nester, Read, around, misplaced};
 use super::phrase::Kind;
-use crate::syntax::{Annotation, AnnotationSet, Diagnostic, Role, Term};
-
-/// Puts annotations outside those that `term` has.
-pub(super) fn around(term: Term, before: Vec<Annotation>, after: Vec<Annotation>) -> Term {
-    term.annotated(|attached| {
-        attached.before.splice(..0, before);
-        attached.after.extend(after);
-    })
-}
+use crate::syntax::{Annotation, AnnotationSet, Role, Term};
 
 impl Nester<'_> {
     /// Takes the annotations that come next, as long as they have one of these roles.
@@ -69,9 +61,4 @@ impl Nester<'_> {
         self.next = start;
         Vec::new()
     }
-}
-
-pub(super) fn misplaced(invariant: &Annotation) -> Diagnostic {
-    Diagnostic::error(invariant.span, "this invariant belongs to no loop")
-        .help("write it before `while`, or before `do`")
 }

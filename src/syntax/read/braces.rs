@@ -4,9 +4,9 @@
 use pest::iterators::Pair;
 
 use super::expression::Builder;
-use super::grammar::{Production, prefix, skip_blanks, span_of, words};
+use super::grammar::{Production, child, prefix, skip_blanks, span_of, words};
 use super::misleading::MAX_WARNINGS;
-use super::phrase::{Closer, Kind, Phrase, child};
+use super::phrase::{Closer, Kind, Phrase};
 use crate::syntax::{Diagnostic, Source, Span, Stmt, Tree, hints};
 
 /// What the `=` of `{x = 3}` means, where the braces could be a body or an annotation.

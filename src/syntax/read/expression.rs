@@ -6,8 +6,7 @@ use std::sync::{Arc, LazyLock};
 use pest::iterators::Pair;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::grammar::{Production, name_of, skip_blanks, span_of};
-use super::phrase::{child, children};
+use super::grammar::{Production, child, children, name_of, skip_blanks, span_of};
 use crate::syntax::{
     Application, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind,
     Quantifier, Sort, Source, Span, Tree, VarId, hints,

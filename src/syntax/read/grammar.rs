@@ -3,7 +3,7 @@
 use pest::Parser;
 use pest::iterators::Pair;
 
-use crate::syntax::Span;
+use crate::syntax::{Diagnostic, Span};
 
 pub(crate) use self::Rule as Production;
 
@@ -46,4 +46,24 @@ pub(crate) fn words(code: &str) -> impl Iterator<Item = (usize, &str)> {
     let is_apart = |c: char| !(c.is_alphanumeric() || matches!(c, '_' | '\'' | '′' | '’'));
     let words = code.split(is_apart).filter(|word| !word.is_empty());
     words.map(|word| (word.as_ptr().addr() - code.as_ptr().addr(), word))
+}
+
+pub(crate) fn child<'i>(
+    pair: &Pair<'i, Production>,
+    rule: Production,
+) -> Option<Pair<'i, Production>> {
+    children(pair, rule).next()
+}
+
+pub(crate) fn children<'i>(
+    pair: &Pair<'i, Production>,
+    rule: Production,
+) -> impl Iterator<Item = Pair<'i, Production>> + use<'i> {
+    pair.clone().into_inner().filter(move |inner| inner.as_rule() == rule)
+}
+
+/// The error for a production that this file does not know, so that no phrase is dropped in
+/// silence.
+pub(super) fn unknown(production: Production, span: Span) -> Diagnostic {
+    Diagnostic::error(span, format!("this phrase ({production:?}) cannot be used here"))
 }

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use pest::Parser;
 use pest::iterators::Pair;
 
-use super::grammar::{Grammar, Production, name_of};
-use super::phrase::{child, children};
+use super::grammar::{Grammar, Production, child, children, name_of};
 use crate::syntax::printable;
 use crate::value::Value;
 

@@ -1,9 +1,8 @@
 //! Warns where the layout suggests another reading.
 
 use super::layout::{self, INDENT};
-use super::nesting::Nester;
+use super::nesting::{Nested, Nester};
 use super::phrase::{Kind, Phrase};
-use super::readings::Nested;
 use crate::syntax::{Diagnostic, Source, Span, Stmt, Term};
 
 /// The most warnings of one kind. More would only bury the first ones.

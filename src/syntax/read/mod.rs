@@ -1,7 +1,7 @@
 //! The reader.
 //!
 //! Source text goes in, and terms with resolved names come out. `comments.rs` blanks out comments,
-//! `phrase.rs` parses one phrase at a time with pest, `nesting.rs` fits the phrases together, and
+//! `scan.rs` parses one phrase at a time with pest, `nesting.rs` fits the phrases together, and
 //! `scope.rs` resolves names. Read `phrase.rs` first. `hints.rs` words the errors.
 
 pub(crate) mod annotations;
@@ -21,5 +21,6 @@ pub(crate) mod nesting;
 pub(crate) mod phrase;
 pub(crate) mod procedures;
 pub(crate) mod readings;
+pub(crate) mod scan;
 pub(crate) mod scope;
 mod simple;

@@ -1,11 +1,10 @@
 //! Fits phrases together into statements, by brackets, closing keywords and indentation.
 
-use super::annotations::{around, misplaced};
 use super::layout::Place;
 use super::phrase::{Closer, Declares, Kind, Phrase};
-use super::readings::Nested;
 use crate::syntax::{
-    AnnotationSet, Diagnostic, MAX_NESTING, Procedure, Role, Source, Span, Stmt, Term, hints,
+    Annotation, AnnotationSet, Diagnostic, MAX_NESTING, Procedure, Role, Source, Span, Stmt, Term,
+    hints,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -334,4 +333,24 @@ impl<'a> Nester<'a> {
 pub(super) fn pair(make: fn(Term, Term) -> Stmt, left: Term, right: Term) -> Term {
     let span = left.span.to(right.span);
     Term::source(make(left, right), span)
+}
+
+#[derive(Default)]
+pub(crate) struct Nested {
+    pub root: Option<Term>,
+    pub procedures: Vec<Procedure>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Puts annotations outside those that `term` has.
+pub(super) fn around(term: Term, before: Vec<Annotation>, after: Vec<Annotation>) -> Term {
+    term.annotated(|attached| {
+        attached.before.splice(..0, before);
+        attached.after.extend(after);
+    })
+}
+
+pub(super) fn misplaced(invariant: &Annotation) -> Diagnostic {
+    Diagnostic::error(invariant.span, "this invariant belongs to no loop")
+        .help("write it before `while`, or before `do`")
 }

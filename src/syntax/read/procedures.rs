@@ -5,8 +5,7 @@ use std::sync::Arc;
 use pest::iterators::Pair;
 
 use super::expression::Builder;
-use super::grammar::{Production, name_of};
-use super::phrase::child;
+use super::grammar::{Production, child, name_of};
 use super::scope::{Resolved, Resolver};
 use crate::syntax::{
     Argument, Call, Diagnostic, Expr, ParameterMode, Procedure, Scope, Span, Stmt, Term, nearest,

@@ -2,16 +2,9 @@
 
 use super::layout::TWO_ARMS;
 use super::misleading::{indentation_matters, is_irregular};
-use super::nesting::{BodyStyle, EndedProcedures, Nester, Read};
+use super::nesting::{BodyStyle, EndedProcedures, Nested, Nester, Read};
 use super::phrase::{Closer, Kind, Phrase};
-use crate::syntax::{Diagnostic, Procedure, Source, Term};
-
-#[derive(Default)]
-pub(crate) struct Nested {
-    pub root: Option<Term>,
-    pub procedures: Vec<Procedure>,
-    pub warnings: Vec<Diagnostic>,
-}
+use crate::syntax::Source;
 
 /// The first reading that fits. If none does, the error is that of the usual one.
 pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {

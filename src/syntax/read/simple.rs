@@ -1,11 +1,12 @@
 //! Builds assignments, declarations and the heads of counting loops.
 
+use pest::iterators::Pair;
+
 use super::expression::{Builder, operator_of};
-use super::grammar::{Production, name_of};
-use super::phrase::{Declares, Kind, build, child, children, unknown};
+use super::grammar::{Production, child, children, name_of, unknown};
+use super::phrase::{Declares, Kind};
 use crate::syntax::{Counting, Diagnostic, Expr, ExprId, Operator, PrintItem, Stmt, Term};
 use crate::value::Value;
-use pest::iterators::Pair;
 
 pub(super) fn counting(
     pair: &Pair<'_, Production>,
@@ -113,36 +114,6 @@ pub(super) fn storing(
 ) -> Result<Stmt, Diagnostic> {
     let (var, index) = builder.location(target)?;
     Ok(index.map_or(Stmt::Assign(var, value), |index| Stmt::Store(var, index, value)))
-}
-
-pub(super) fn c_loop(
-    pair: Pair<'_, Production>,
-    builder: &mut Builder<'_>,
-) -> Result<Kind, Diagnostic> {
-    let (mut clauses, mut guard, mut start) = ([Vec::new(), Vec::new()], None, None);
-    for part in pair.into_inner().skip(1) {
-        let clause = &mut clauses[usize::from(start.is_some())];
-        let statements = match part.as_rule() {
-            Production::clause => part.into_inner().collect(),
-            Production::declaration => vec![part],
-            rule => {
-                start.get_or_insert(builder.span(&part));
-                guard = guard
-                    .or((rule == Production::formula).then(|| builder.guard(part)).transpose()?);
-                continue;
-            }
-        };
-        for statement in statements {
-            match build(statement, builder)? {
-                Some(Kind::Simple(term)) => clause.push(term),
-                Some(Kind::Several(terms, _)) => clause.extend(terms),
-                _ => {}
-            }
-        }
-    }
-    let ([first, next], start) = (clauses, start.unwrap_or_default());
-    let guard = guard.unwrap_or_else(|| builder.tree().add_expr(Expr::Truth(true), start));
-    Ok(Kind::Loop(Box::new((first, guard, start, next))))
 }
 
 pub(super) fn declaration(

@@ -1,0 +1,240 @@
+//! Splits a program into phrases, one pest parse each, so that memory stays small.
+
+use pest::iterators::Pair;
+use rustc_hash::FxHashSet;
+
+use super::braces::{Braces, EqualsSign};
+use super::expression::Builder;
+use super::grammar::{Production, child, name_of, prefix, skip_blanks, span_of, unknown, words};
+use super::layout::Ruler;
+use super::phrase::{Closer, Declares, Kind, Phrase};
+use super::procedures;
+use super::simple::{assignment, counting, declaration, increment, printing, reading};
+use crate::syntax::{
+    Annotation, Diagnostic, Expr, ExprId, Role, Source, Span, Stmt, Term, Tree, VarId, hints,
+};
+
+/// The phrases of `code`, and warnings about braces. `tree` must be empty.
+pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> (Vec<Phrase>, Vec<Diagnostic>) {
+    let mut braces = Braces::new(code, EqualsSign::Compares);
+    let mut phrases = scan_with(source, code, tree, &mut braces);
+    if braces.should_assign(&phrases) {
+        (*tree, braces) = (Tree::default(), Braces::new(code, EqualsSign::Assigns));
+        phrases = scan_with(source, code, tree, &mut braces);
+    }
+    let warnings = braces.warnings(&phrases);
+    (phrases, warnings)
+}
+
+fn scan_with<'a>(
+    source: &Source,
+    code: &'a str,
+    tree: &mut Tree,
+    braces: &mut Braces<'a>,
+) -> Vec<Phrase> {
+    let mut phrases = Vec::new();
+    let mut ruler = Ruler::new(source);
+    let mut offset = skip_blanks(code, 0);
+
+    let is_proc =
+        |word: &str| ["proc", "procedure"].iter().any(|proc| word.eq_ignore_ascii_case(proc));
+    let declared = words(code).zip(words(code).skip(1)).filter(|((_, word), _)| is_proc(word));
+    let procedures: FxHashSet<_> = declared
+        .map(|(_, (_, name))| name)
+        .filter(|&name| !["if", "while"].contains(&name))
+        .collect();
+    while offset < code.len() {
+        // A spare `;` adds nothing.
+        if code[offset..].starts_with(';')
+            && phrases.last().is_some_and(|last: &Phrase| last.kind == Kind::Semicolon)
+        {
+            offset = skip_blanks(code, offset + 1);
+            continue;
+        }
+        let rest = &code[offset..];
+        // The claims of a program may stand between its header and its `is`.
+        if let [header, claims @ ..] = phrases.as_mut_slice()
+            && header.kind == Kind::Header(false)
+            && let Some(word) = prefix(Production::maybe_is, rest)
+            && claims
+                .iter()
+                .all(|claim| matches!(claim.kind, Kind::Annotation(_) | Kind::Semicolon))
+        {
+            header.kind = Kind::Header(true);
+            offset = skip_blanks(code, span_of(&word, offset).end());
+            continue;
+        }
+        let is_callee = !procedures.is_empty()
+            && prefix(Production::maybe_name, rest)
+                .is_some_and(|name| procedures.contains(name.as_str()));
+        let call = is_callee.then(|| prefix(Production::maybe_bare_call, rest)).flatten();
+        let claim = || braces.annotation(offset, phrases.last().map(|last| &last.kind));
+        let (span, kind) = match call.or_else(claim).or_else(|| prefix(Production::phrase, rest)) {
+            Some(pair)
+                if pair.as_rule() == Production::protect
+                    && !matches!(phrases.last(), Some(Phrase { kind: Kind::Await(_), .. })) =>
+            {
+                let span = span_of(&pair, offset);
+                (span, Ok(Some(Kind::Atomic(tree.add_expr(Expr::Truth(true), span)))))
+            }
+            Some(pair) => {
+                // `elif` is an `else` and an `if` that start at the same place.
+                if let Some(word) = child(&pair, Production::elif_word) {
+                    let span = span_of(&word, offset);
+                    phrases.push(Phrase { kind: Kind::Else, span, place: ruler.measure(span) });
+                }
+                (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))
+            }
+            None => (Span::at(offset), Err(hints::unreadable(code, offset))),
+        };
+        offset = if kind.is_ok() { skip_blanks(code, span.end()) } else { code.len() };
+        if let Some(kind) = kind.unwrap_or_else(|error| Some(Kind::Unreadable(Box::new(error)))) {
+            phrases.push(Phrase { kind, span, place: ruler.measure(span) });
+        }
+    }
+    phrases
+}
+
+pub(super) fn build(
+    pair: Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Option<Kind>, Diagnostic> {
+    let span = builder.span(&pair);
+    match pair.as_rule() {
+        Production::for_head => return counting(&pair, builder).map(|head| Some(Kind::For(head))),
+        Production::read => return reading(pair, builder).map(Some),
+        Production::print => {
+            return printing(pair, builder)
+                .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
+        }
+        Production::definition => {
+            return builder
+                .define(&pair)
+                .map(|()| Some(Kind::Several(Vec::new(), Declares::Names)));
+        }
+        Production::header => {
+            return Ok(Some(Kind::Header(child(&pair, Production::is_word).is_some())));
+        }
+        Production::c_for_head => return c_loop(pair, builder).map(Some),
+        Production::increment => {
+            return increment(pair, builder)
+                .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
+        }
+        Production::procedure => {
+            let has_brackets = child(&pair, Production::parameters).is_some();
+            return procedures::head(&pair, builder)
+                .map(|head| Some(Kind::Procedure(Box::new(head), has_brackets)));
+        }
+        Production::call | Production::bare_call => {
+            return procedures::call(&pair, builder)
+                .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
+        }
+        Production::assignment => {
+            return assignment(&pair, builder)
+                .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
+        }
+        _ => {}
+    }
+    let guard =
+        child(&pair, Production::formula).map(|formula| builder.guard(formula)).transpose()?;
+    let number =
+        child(&pair, Production::numeric).map(|numeric| builder.value(numeric)).transpose()?;
+    let target = child(&pair, Production::name).map(|name| builder.tree().intern(name_of(&name)));
+    if pair.as_rule() == Production::assert {
+        builder.check_closed(pair.clone())?;
+    }
+    let stmt = match (pair.as_rule(), target, guard.or(number)) {
+        (Production::test, _, Some(guard)) => Stmt::Test(guard),
+        (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
+        (Production::annotation | Production::braced, _, Some(formula)) => {
+            let written_as = match pair.into_inner().next().map(|word| word.as_rule()) {
+                Some(Production::pre_word) => Role::Precondition,
+                Some(Production::post_word) => Role::Postcondition,
+                Some(Production::inv_word) => Role::Invariant,
+                _ => Role::Assertion,
+            };
+            return Ok(Some(Kind::Annotation(Annotation { formula, span, written_as })));
+        }
+        (Production::skip, ..) => Stmt::Skip,
+        (Production::abort, ..) => Stmt::Abort,
+
+        (Production::declaration, ..) => return declaration(pair, builder).map(Some),
+        (Production::labelled, ..) if let Some(inner) = pair.clone().into_inner().next() => {
+            let simple = build(inner, builder)?;
+            return builder.check_closed(pair).map(|()| simple);
+        }
+        (Production::scope_head, Some(var), Some(value))
+            if child(&pair, Production::ref_word).is_some() =>
+        {
+            return Ok(Some(Kind::Let(var, value)));
+        }
+        (rule, target, expr) => return Ok(piece(rule, span, target, expr)),
+    };
+    Ok(Some(Kind::Simple(Term::source(stmt, span))))
+}
+
+/// A piece of a compound statement; `None` for the `#` of a comment.
+fn piece(
+    rule: Production,
+    span: Span,
+    target: Option<VarId>,
+    expr: Option<ExprId>,
+) -> Option<Kind> {
+    Some(match rule {
+        Production::if_head | Production::elif_head => Kind::If(expr?),
+        Production::while_head => Kind::While(expr?),
+        Production::await_head => Kind::Await(expr?),
+        Production::cobegin => Kind::Cobegin,
+        Production::coend => Kind::Close(Closer::Coend),
+        Production::block_head | Production::scope_head => Kind::Block(target?, expr?),
+        Production::repeat => Kind::Repeat,
+        Production::until => Kind::Until(expr?),
+        Production::then => Kind::Then,
+        Production::do_word => Kind::Do,
+        Production::else_word => Kind::Else,
+        Production::protect => Kind::Protect,
+        Production::par => Kind::Par,
+        Production::choice => Kind::Choice,
+        Production::semicolon => Kind::Semicolon,
+        Production::open_round => Kind::Open(Closer::Round),
+        Production::open_curly => Kind::Open(Closer::Curly),
+        Production::begin => Kind::Open(Closer::End),
+        Production::close_round => Kind::Close(Closer::Round),
+        Production::close_curly => Kind::Close(Closer::Curly),
+        Production::end => Kind::Close(Closer::End),
+        Production::end_if => Kind::Close(Closer::EndIf),
+        Production::end_while => Kind::Close(Closer::EndWhile),
+        Production::remark => return None,
+        other => return Some(Kind::Unreadable(Box::new(unknown(other, span)))),
+    })
+}
+
+pub(super) fn c_loop(
+    pair: Pair<'_, Production>,
+    builder: &mut Builder<'_>,
+) -> Result<Kind, Diagnostic> {
+    let (mut clauses, mut guard, mut start) = ([Vec::new(), Vec::new()], None, None);
+    for part in pair.into_inner().skip(1) {
+        let clause = &mut clauses[usize::from(start.is_some())];
+        let statements = match part.as_rule() {
+            Production::clause => part.into_inner().collect(),
+            Production::declaration => vec![part],
+            rule => {
+                start.get_or_insert(builder.span(&part));
+                guard = guard
+                    .or((rule == Production::formula).then(|| builder.guard(part)).transpose()?);
+                continue;
+            }
+        };
+        for statement in statements {
+            match build(statement, builder)? {
+                Some(Kind::Simple(term)) => clause.push(term),
+                Some(Kind::Several(terms, _)) => clause.extend(terms),
+                _ => {}
+            }
+        }
+    }
+    let ([first, next], start) = (clauses, start.unwrap_or_default());
+    let guard = guard.unwrap_or_else(|| builder.tree().add_expr(Expr::Truth(true), start));
+    Ok(Kind::Loop(Box::new((first, guard, start, next))))
+}
