@@ -12,6 +12,7 @@ mod fast;
 mod heap;
 mod machine;
 mod rule_set;
+mod rules_used;
 mod run;
 mod small_step;
 
@@ -25,10 +26,14 @@ pub(crate) use ending::{Cycle, Ending, Fallible, Fault, FaultKind};
 use evaluate::arithmetic;
 pub(crate) use evaluate::arithmetic::MAX_BITS;
 pub(crate) use evaluate::quantifier::{Guard, MAX_INSTANCES, SEARCH_RADIUS};
+pub(crate) use evaluate::truth::Purpose;
 pub(crate) use evaluate::truth::Truth;
-pub(crate) use evaluate::{Evaluator, ExternalExpr, Purpose};
-pub(crate) use fast::{FastTier, Permit, StopConditions};
-pub(crate) use heap::{Array, ArrayCache, Finding, FindingKind, Heap, Input, MAX_CELLS, Slot};
+pub(crate) use evaluate::{Evaluator, ExternalExpr};
+pub(crate) use fast::tier::FastTier;
+pub(crate) use fast::tier::Permit;
+pub(crate) use fast::tier::StopConditions;
+pub(crate) use heap::Slot;
+pub(crate) use heap::{Array, ArrayCache, Finding, FindingKind, Heap, Input, MAX_CELLS};
 pub(crate) use machine::Machine;
 pub(crate) use rule_set::behaviour::{
     Behaviour, Choice, ExpressionPremises, Guards, RoundPremises,
@@ -42,9 +47,11 @@ pub(crate) use run::output::{Output, Printed};
 pub(crate) use run::schedule::Schedule;
 pub(crate) use run::{Bound, Observer, Pause, Run, Unobserved};
 
+pub(crate) use small_step::action::Action;
+pub(crate) use small_step::action::Move;
+pub(crate) use small_step::action::Moves;
 pub(crate) use small_step::atomic::MAX_ATOMIC_STEPS;
 pub(crate) use small_step::calls::{MAX_CALLS, MAX_THREADS};
 pub(crate) use small_step::context::Frame;
-pub(crate) use small_step::moves::{Action, Move, Moves};
 pub(crate) use small_step::step::{Effects, Step};
 pub(crate) use small_step::thread::{Focus, SiteKind, State, Thread, ThreadId};

@@ -10,9 +10,10 @@ pub(crate) mod memo;
 pub(crate) mod quantifier;
 pub(crate) mod truth;
 
-use crate::semantics::ending::Fallible;
-use crate::semantics::evaluate::memo::Memo;
-use crate::semantics::{Behaviour, Fault, FaultKind, Heap, Machine, Truth, Unset};
+use self::memo::{CAPACITY, Memo, MemoEntry, MemoKey, WORTH_REMEMBERING};
+use self::truth::Purpose;
+use super::ending::Fallible;
+use super::{Behaviour, Fault, FaultKind, Heap, Machine, Truth, Unset};
 use crate::syntax::{Application, Expr, ExprId, Location, Operator, Progress, Sort, Tree, VarId};
 use crate::value::Value;
 
@@ -20,15 +21,6 @@ use crate::value::Value;
 /// debug build.
 const MAX_DEPTH: usize = 60_000;
 const APPLICATION_COST: u64 = 10;
-
-/// What an expression is evaluated for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    /// The rule set says which operands are evaluated, and the first fault ends the step.
-    Statement,
-    /// Under every rule set, an operand without a value does not matter if the other decides.
-    Annotation,
-}
 
 pub(crate) struct Evaluator<'a> {
     pub(crate) purpose: Purpose,
@@ -265,5 +257,43 @@ impl<'a> Evaluator<'a> {
             (None, Unset::Zero) => Ok(Value::ZERO),
             (None, Unset::Stuck) => Err(fault.at(self.tree.expr_span(id))),
         }
+    }
+}
+
+impl Evaluator<'_> {
+    pub(crate) fn memoised(
+        &mut self,
+        expr: ExprId,
+        decide: impl FnOnce(&mut Self) -> Fallible<Value>,
+    ) -> Fallible<Value> {
+        let reads_cells = || {
+            let bodies = self.tree.definitions.iter().map(|definition| definition.body);
+            let mut parts = bodies.chain([expr]).flat_map(|whole| self.tree.subexpressions(whole));
+            parts.any(|part| matches!(self.tree[part], Expr::Cell(..) | Expr::Input(_)))
+        };
+        let Some(Memo(memo)) = self.memo.filter(|_| self.bound.is_empty() && !reads_cells()) else {
+            return decide(self);
+        };
+        let inputs = self.tree.mentions(expr).map(|var| self.heap.get(var).cloned()).collect();
+        let key =
+            MemoKey { expr, purpose: self.purpose, inputs, spent: (self.instances, self.effort) };
+        if let Ok(entries) = memo.lock()
+            && let Some(entry) = entries.iter().find(|entry| entry.key == key)
+        {
+            (self.instances, self.effort) = entry.spent;
+            return entry.value.clone();
+        }
+        let value = decide(self);
+        if self.effort - key.spent.1 > WORTH_REMEMBERING
+            && let Ok(mut entries) = memo.lock()
+        {
+            entries.truncate(CAPACITY - 1);
+            entries.push_front(MemoEntry {
+                key,
+                value: value.clone(),
+                spent: (self.instances, self.effort),
+            });
+        }
+        value
     }
 }

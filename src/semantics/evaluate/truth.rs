@@ -36,3 +36,12 @@ impl Truth {
         }
     }
 }
+
+/// What an expression is evaluated for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// The rule set says which operands are evaluated, and the first fault ends the step.
+    Statement,
+    /// Under every rule set, an operand without a value does not matter if the other decides.
+    Annotation,
+}

@@ -1,11 +1,11 @@
 //! Compiles the statements of a loop, counting for each the steps that the rules take.
 
-use super::StopConditions;
 use super::code::{
     Assumptions, Code, CompiledFrame, Opcode, Operation, RareOpcode, Register, ResumePoint,
     WatchState,
 };
-use super::expressions::{TreeExpr, is_plain};
+use super::tier::StopConditions;
+use super::tree_expr::{TreeExpr, is_plain};
 use crate::semantics::{ExternalExpr, Frame, Machine};
 use crate::syntax::{Counting, Expr, ExprId, OperatorKind, Property, Stmt, Term, VarId};
 

@@ -2,65 +2,10 @@
 
 use super::code::{Opcode, RareOpcode, Register};
 use super::compile::{Compiler, Label};
-use crate::semantics::{ExternalExpr, Guards, Machine, Numbers};
-use crate::syntax::{Expr, ExprId, Operator, OperatorKind, Sort, Tree, VarId};
+use super::tree_expr::TreeExpr;
+use crate::semantics::{Guards, Numbers};
+use crate::syntax::{Expr, Operator, OperatorKind, Sort, VarId};
 use crate::value::Value;
-
-/// An expression of the program, or of a stop.
-#[derive(Clone, Copy)]
-pub(super) struct TreeExpr<'a> {
-    tree: &'a Tree,
-    id: ExprId,
-    slots: &'a [Option<VarId>],
-    /// The steps that each variable and operator takes.
-    steps: i32,
-}
-
-/// Whether `probe` is made only of parts that can be compiled.
-pub(super) fn is_plain(probe: &ExternalExpr) -> bool {
-    probe.tree.exprs().all(|(_, expr)| {
-        matches!(
-            expr,
-            Expr::Numeral(Value::Small(_))
-                | Expr::Truth(_)
-                | Expr::Var(_)
-                | Expr::Not(_)
-                | Expr::Binary(..)
-        )
-    })
-}
-
-impl<'a> TreeExpr<'a> {
-    pub fn of_program(machine: &'a Machine, id: ExprId) -> TreeExpr<'a> {
-        let steps = machine.behaviour.steps_in_expressions().into();
-        TreeExpr { tree: machine.tree(), id, slots: &[], steps }
-    }
-
-    pub fn of_probe(probe: &'a ExternalExpr) -> TreeExpr<'a> {
-        TreeExpr { tree: &probe.tree, id: probe.root, slots: &probe.slots, steps: 0 }
-    }
-
-    /// The same expression, with no steps counted for its parts.
-    pub fn whole(self) -> TreeExpr<'a> {
-        TreeExpr { steps: 0, ..self }
-    }
-
-    fn part(self, id: ExprId) -> TreeExpr<'a> {
-        TreeExpr { id, ..self }
-    }
-
-    fn expr(self) -> &'a Expr {
-        &self.tree[self.id]
-    }
-
-    fn slot(self, var: VarId) -> VarId {
-        self.slots.get(var.index()).copied().flatten().unwrap_or(var)
-    }
-
-    fn number(self) -> Option<i64> {
-        if let Some(Value::Small(number)) = self.expr().literal() { Some(number) } else { None }
-    }
-}
 
 impl Compiler<'_> {
     /// A register that holds the value.

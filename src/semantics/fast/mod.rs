@@ -11,18 +11,16 @@ mod code;
 mod compile;
 mod execute;
 mod expressions;
-
-use std::sync::Mutex;
-
-use rustc_hash::FxHashMap;
+pub(crate) mod tier;
+mod tree_expr;
 
 use self::code::{Assumptions, Code, WatchState};
 use self::execute::{Exit, Registers};
+use self::tier::{FastTier, Loop, Permit, StopConditions};
 use super::{
-    Bound, ExternalExpr, FindingKind, Focus, Heap, Machine, Observer, Rules, Run, Schedule, Thread,
-    Unset,
+    Bound, ExternalExpr, FindingKind, Focus, Heap, Machine, Observer, Run, Schedule, Unset,
 };
-use crate::syntax::{Sort, Span, Stmt, Term, VarId};
+use crate::syntax::{Sort, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// This many compiled steps cost one unit of effort, or twice as many where expressions take steps.
@@ -33,65 +31,6 @@ const LONGEST_STRETCH: u64 = 1 << 23;
 const WORTH_ENTERING: u64 = 24;
 const LONGEST_REST: u32 = 512;
 const VERSIONS_KEPT: usize = 8;
-
-/// The stops that must not be run past.
-#[derive(Debug, Default)]
-pub(crate) struct StopConditions {
-    /// The code must stop when one of these values changes.
-    pub watches: Vec<ExternalExpr>,
-    /// It must stop at the statement with this span, if the condition holds.
-    pub breaks: Vec<(Span, Option<ExternalExpr>)>,
-    /// It must stop at a step that uses one of these rules.
-    pub rules: Rules,
-    /// It must stop on entering or leaving the loop with this span.
-    pub boundary: Option<Span>,
-}
-
-/// The loops that have been compiled for one set of stop conditions.
-#[derive(Debug, Default)]
-pub(crate) struct FastTier {
-    stop_conditions: StopConditions,
-    /// The code of each loop, or `None` if it was declined.
-    loops: Mutex<FxHashMap<Span, Option<Loop>>>,
-}
-
-/// An observer's permission to take steps that it does not see.
-#[derive(Default)]
-pub(crate) struct Permit<'a> {
-    /// The tier to use, which knows the observer's stops. `None` means the machine's own, which has
-    /// none.
-    pub tier: Option<&'a FastTier>,
-    /// This variable must not get this value unseen.
-    pub avoided: Option<(VarId, i64)>,
-    /// The cycle detector's marked program, which must not be passed unseen. Calls check this
-    /// instead of `avoided`.
-    pub marked: Option<&'a Thread>,
-}
-
-#[derive(Debug)]
-struct Loop {
-    /// One version of the code for each set of assumptions that the loop has been entered with. It
-    /// is never empty.
-    versions: Vec<Code>,
-    /// How many more rounds are left to the rewriter, after a stretch that was too short to pay.
-    resting: u32,
-    next_rest: u32,
-}
-
-impl StopConditions {
-    fn is_empty(&self) -> bool {
-        self.watches.is_empty()
-            && self.breaks.is_empty()
-            && self.rules.is_empty()
-            && self.boundary.is_none()
-    }
-}
-
-impl FastTier {
-    pub fn new(stop_conditions: StopConditions) -> FastTier {
-        FastTier { stop_conditions, loops: Mutex::default() }
-    }
-}
 
 impl Run {
     /// Runs a stretch of compiled steps, if a loop or a call is in focus. Returns whether it took
@@ -207,7 +146,7 @@ impl Loop {
         };
         let first = self.versions.first()?;
         let watch_state = |probe: &ExternalExpr| {
-            let is_plain = probe.reads().all(is_small) && expressions::is_plain(probe);
+            let is_plain = probe.reads().all(is_small) && tree_expr::is_plain(probe);
             match is_plain.then(|| probe.value(machine, heap, &mut 0)) {
                 Some(Ok(value)) if probe.sort() == Sort::Condition => {
                     WatchState::Truth(value.is_positive())

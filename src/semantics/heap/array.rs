@@ -2,8 +2,8 @@
 
 use imbl::OrdMap;
 
-use super::Slot;
 use super::cells::Cells;
+use super::slot::Slot;
 use crate::value::Value;
 
 /// The cells of an array. Equality compares the values, and ignores when they were written.

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Slot;
 use super::cells::{Cells, PAGE_BITS, PAGE_SIZE};
+use super::slot::Slot;
 use crate::value::Value;
 
 /// Pages with numbers below this are found without hashing.

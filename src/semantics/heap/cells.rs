@@ -6,7 +6,7 @@ use std::sync::Arc;
 use imbl::OrdMap;
 use imbl::ordmap::DiffItem;
 
-use super::Slot;
+use super::slot::Slot;
 use crate::value::Value;
 
 pub(super) const PAGE_BITS: u32 = 6;

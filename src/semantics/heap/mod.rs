@@ -8,6 +8,7 @@ mod array;
 mod cache;
 mod cells;
 mod input;
+mod slot;
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -17,6 +18,7 @@ pub(crate) use self::array::Array;
 pub(crate) use self::cache::ArrayCache;
 use self::cells::Cells;
 pub(crate) use self::input::Input;
+pub(crate) use self::slot::Slot;
 use crate::semantics::Fault;
 use crate::syntax::{Location, Scope, Span, Tree, VarId};
 use crate::value::Value;
@@ -66,42 +68,6 @@ struct Layout {
     globals: usize,
     /// The positions of the arrays, in order.
     arrays: Vec<usize>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Slot {
-    value: Option<Value>,
-    /// The step that last wrote the slot. With it, a search back skips every stretch that did not
-    /// write it.
-    written_at: u64,
-}
-
-impl PartialEq for Slot {
-    fn eq(&self, other: &Slot) -> bool {
-        self.value == other.value
-    }
-}
-
-impl Eq for Slot {}
-
-impl Hash for Slot {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.value.hash(hasher);
-    }
-}
-
-impl Slot {
-    pub fn new(value: Option<Value>, written_at: u64) -> Slot {
-        Slot { value, written_at }
-    }
-
-    fn bytes_beside(&self, other: Option<&Slot>) -> usize {
-        let spilled = match (&self.value, other.and_then(|other| other.value.as_ref())) {
-            (Some(Value::Big(ours)), Some(Value::Big(theirs))) if Arc::ptr_eq(ours, theirs) => 0,
-            (value, _) => value.as_ref().map_or(0, Value::spilled_bytes),
-        };
-        size_of::<Slot>() + spilled
-    }
 }
 
 impl Heap {

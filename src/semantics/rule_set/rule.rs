@@ -3,8 +3,7 @@
 use enumset::{EnumSet, EnumSetType};
 
 use super::behaviour::{Behaviour, RoundPremises};
-use crate::semantics::Machine;
-use crate::syntax::{Expr, InstructionKind, Operator, Stmt, Term};
+use crate::syntax::{Expr, Operator, Stmt};
 
 pub(crate) type Rules = EnumSet<Rule>;
 
@@ -327,93 +326,5 @@ impl Rule {
         } else {
             Rule::InStatement
         }
-    }
-}
-
-impl Machine {
-    /// The rules of this program's language, whether it uses them or not.
-    pub fn small_step_rules(&self) -> Rules {
-        let is_of_language = |rule: &Rule| match rule.row().chapter {
-            Chapter::Statements | Chapter::Congruences | Chapter::ExpressionSteps => {
-                !self.is_listing()
-            }
-            Chapter::Instructions => self.is_listing(),
-            Chapter::BigSteps | Chapter::Values | Chapter::Aborts => false,
-        };
-        Rules::all()
-            .iter()
-            .filter(is_of_language)
-            .filter(|rule| rule.applies(self.behaviour))
-            .collect()
-    }
-    /// Every rule that a step of one of `terms` might use, apart from the steps of their bodies.
-    pub fn rules_in<'a>(&self, terms: impl Iterator<Item = &'a Term>) -> Rules {
-        use Rule::*;
-        let (behaviour, tree) = (self.behaviour, self.tree());
-        let of_statement = |stmt: &Stmt| match *stmt {
-            Stmt::Finished
-            | Stmt::Expression(_)
-            | Stmt::At(_, None | Some(InstructionKind::Halt)) => Rules::empty(),
-            Stmt::Skip => Skip.into(),
-            Stmt::Assign(..) => Assign.into(),
-            Stmt::Store(..) => Store.into(),
-            Stmt::Fill(..) => Fill.into(),
-            Stmt::Seq(..) => SeqSkip | InSeq,
-            Stmt::If(..) => IfTrue | IfFalse,
-            Stmt::While(..) if behaviour.unfolds_loops() => {
-                Unfold | IfTrue | IfFalse | SeqSkip | InSeq | Skip
-            }
-            Stmt::While(..) => WhileTrue | WhileFalse | SeqSkip | InSeq,
-            Stmt::Repeat(..) => Repeat | IfTrue | IfFalse | SeqSkip | InSeq | Skip,
-            Stmt::For(..) => ForTrue | ForFalse | SeqSkip | InSeq,
-            Stmt::Choice(..) => OrLeft | OrRight,
-            Stmt::Print(_) => Print.into(),
-            Stmt::PrintText(_) => PrintText.into(),
-            Stmt::Read(..) => Read.into(),
-            Stmt::Test(_) => Test | Abort,
-            Stmt::Assert(_) => Assert.into(),
-            Stmt::Abort => Abort.into(),
-            Stmt::Block(_, a, _) if tree[a].literal().is_some() => BlockEnd | InBlock,
-            Stmt::Block(..) => BlockInit | BlockEnd | InBlock,
-            Stmt::Par(..) => LeftDone | RightDone | BothDone | InLeft | InRight,
-            Stmt::Await(..) => Await.into(),
-            Stmt::Call(_) | Stmt::Inside(..) => Call | InCall | Return,
-            Stmt::At(_, Some(InstructionKind::Assign(_, a))) => Rule::of_store(&tree[a]).into(),
-            Stmt::At(_, Some(InstructionKind::Goto(_))) => StepGoto.into(),
-            Stmt::At(_, Some(InstructionKind::Branch(..))) => StepIfTrue | StepIfFalse,
-            Stmt::At(_, Some(InstructionKind::Print(_))) => StepPrint.into(),
-            Stmt::At(_, Some(InstructionKind::Nop)) => StepNop.into(),
-        };
-        let of_expression = |expr: &Expr| match *expr {
-            Expr::Numeral(_) | Expr::Truth(_) => Rules::empty(),
-            Expr::Var(_) | Expr::Input(_) => Var.into(),
-            Expr::Cell(..) => Var | InIndex,
-            Expr::Not(_) => NotTrue | NotFalse | InNot,
-            Expr::Binary(Operator::And, ..) if behaviour.short_circuits() => {
-                AndLeft | AndRight | AndTrue | AndFalse | FalseAnd
-            }
-            Expr::Binary(Operator::And, ..) => {
-                AndLeft | AndRight | AndTrue | AndFalse | InRightOperand | Op
-            }
-            Expr::Binary(Operator::Or | Operator::Implies, ..) => {
-                InLeftOperand | InRightOperand | Op | ShortCircuit
-            }
-            Expr::Binary(operator, ..) => Rule::of_operator(operator).into_iter().collect(),
-            Expr::Quantified(..) => Quantifier.into(),
-            Expr::Apply(_) => Apply.into(),
-            Expr::Conditional(..) => Conditional.into(),
-        };
-        let mut rules = Rules::empty();
-        for stmt in terms.map(|term| &term.stmt) {
-            rules |= of_statement(stmt);
-            // A loop's guard is reduced in the `if` that the loop becomes.
-            if self.reduces_expressions_of(stmt) || of_statement(stmt).contains(IfTrue) {
-                for part in stmt.expressions().flat_map(|expr| tree.subexpressions(expr)) {
-                    let own = of_expression(&tree[part]);
-                    rules |= if own.is_empty() { own } else { own | Rule::around_expression(stmt) };
-                }
-            }
-        }
-        rules.iter().filter(|rule| rule.applies(behaviour)).collect()
     }
 }

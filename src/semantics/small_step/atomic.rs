@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::action::AtomicResult;
 use crate::semantics::{
     Action, Effects, Ending, Evaluator, Fault, FaultKind, Heap, Machine, Move, Moves, Output,
     Printed, State,
@@ -11,13 +12,6 @@ use crate::syntax::{ExprId, MAX_NESTING, Span, Term};
 pub(crate) const MAX_ATOMIC_STEPS: u64 = 1_000_000;
 /// A step cannot be interrupted, so a body of very slow steps is cut short too.
 const MAX_ATOMIC_EFFORT: u64 = 1000 * MAX_ATOMIC_STEPS;
-
-#[derive(Clone, Debug)]
-pub(crate) struct AtomicResult {
-    pub(super) heap: Heap,
-    pub(super) output: Vec<Printed>,
-    pub(super) abort_cause: Option<Fault>,
-}
 
 struct AtomicSearch<'a> {
     machine: &'a Machine,

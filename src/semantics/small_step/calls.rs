@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::context::Frame;
 use super::step::Rewriter;
-use super::thread::{State, Thread, ThreadId};
+use super::thread::{SavedLocals, State, Thread, ThreadId};
 use crate::semantics::{Fallible, FaultKind, Heap, Machine, Slot, Unset};
 use crate::syntax::{Argument, Call, Held, OpenCall, Procedure, VarId};
 use crate::value::Value;
@@ -20,13 +20,6 @@ use crate::value::Value;
 pub(crate) const MAX_CALLS: usize = 100_000;
 /// Recursion through `par` nests threads, and a step costs as much as they are deep.
 pub(crate) const MAX_THREADS: usize = 4000;
-
-/// The slots of one procedure, while they are not in the heap.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct SavedLocals {
-    procedure: usize,
-    slots: Vec<Slot>,
-}
 
 impl Machine {
     pub fn callee(&self, call: &Call) -> &Procedure {

@@ -5,6 +5,7 @@
 //! context (`thread.rs`, `context.rs`), and `refocus.rs` finds the next redex from the last one,
 //! which is Danvy's refocusing.
 
+pub(crate) mod action;
 mod annotations;
 pub(crate) mod atomic;
 pub(crate) mod calls;

@@ -1,33 +1,11 @@
 //! The moves of a configuration, and the endings of one that has none.
 
-use smallvec::SmallVec;
-
-use super::atomic::AtomicResult;
+use super::action::{Action, Move, Moves};
 use super::step::Step;
 use super::thread::{Focus, Side, State, Thread, ThreadId};
 use crate::semantics::ending::Fallible;
 use crate::semantics::{Effects, Ending, Fault, FaultKind, Machine};
 use crate::syntax::{InstructionKind, Property, Stmt};
-
-#[derive(Clone, Debug)]
-pub(crate) struct Move {
-    pub thread: ThreadId,
-    pub action: Action,
-}
-
-pub(crate) type Moves = SmallVec<[Move; 4]>;
-
-#[derive(Clone, Debug)]
-pub(crate) enum Action {
-    /// The thread's own next step, which may turn out to be stuck.
-    Reduce,
-    /// One side of an `or`.
-    Choose(Side),
-    /// One result of an `await`.
-    Atomic(Box<AtomicResult>),
-    /// An `await` that is stuck.
-    Fail(Box<Fault>),
-}
 
 impl Machine {
     /// The moves, left to right through the program.

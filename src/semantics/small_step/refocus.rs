@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::moves::Action;
+use super::action::Action;
 use super::rules::Next::{Done, To, Within};
 use super::rules::skip_in_par;
 use super::step::Rewriter;

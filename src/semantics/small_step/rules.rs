@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use Next::{Done, To, Within};
 
+use super::action::Action;
 use super::context::Frame;
-use super::moves::Action;
 use super::step::Rewriter;
 use super::thread::{Focus, Fork, Side, Thread};
 use crate::semantics::rule_set::behaviour::Behaviour;

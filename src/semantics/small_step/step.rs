@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::moves::{Action, Move};
+use super::action::{Action, Move};
 use super::rules::abort;
 use super::thread::{Site, SiteKind, State, Thread, ThreadId};
 use crate::semantics::{

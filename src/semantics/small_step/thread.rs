@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::calls::SavedLocals;
 use super::context::{Context, Frame};
-use crate::semantics::{Behaviour, Heap, Rule};
+use crate::semantics::{Behaviour, Heap, Rule, Slot};
 use crate::syntax::{Span, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -209,4 +208,11 @@ impl State {
         });
         threads.sum::<usize>() + self.heap.bytes_beside(other.map(|other| &other.heap))
     }
+}
+
+/// The slots of one procedure, while they are not in the heap.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct SavedLocals {
+    pub procedure: usize,
+    pub slots: Vec<Slot>,
 }

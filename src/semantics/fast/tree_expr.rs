@@ -1,0 +1,61 @@
+//! An expression to compile, which may belong to the program or to a stop.
+
+use crate::semantics::{ExternalExpr, Machine};
+use crate::syntax::{Expr, ExprId, Tree, VarId};
+use crate::value::Value;
+
+/// An expression of the program, or of a stop.
+#[derive(Clone, Copy)]
+pub(super) struct TreeExpr<'a> {
+    pub tree: &'a Tree,
+    pub id: ExprId,
+    slots: &'a [Option<VarId>],
+    /// The steps that each variable and operator takes.
+    pub steps: i32,
+}
+
+/// Whether `probe` is made only of parts that can be compiled.
+pub(super) fn is_plain(probe: &ExternalExpr) -> bool {
+    probe.tree.exprs().all(|(_, expr)| {
+        matches!(
+            expr,
+            Expr::Numeral(Value::Small(_))
+                | Expr::Truth(_)
+                | Expr::Var(_)
+                | Expr::Not(_)
+                | Expr::Binary(..)
+        )
+    })
+}
+
+impl<'a> TreeExpr<'a> {
+    pub fn of_program(machine: &'a Machine, id: ExprId) -> TreeExpr<'a> {
+        let steps = machine.behaviour.steps_in_expressions().into();
+        TreeExpr { tree: machine.tree(), id, slots: &[], steps }
+    }
+
+    pub fn of_probe(probe: &'a ExternalExpr) -> TreeExpr<'a> {
+        TreeExpr { tree: &probe.tree, id: probe.root, slots: &probe.slots, steps: 0 }
+    }
+
+    /// The same expression, with no steps counted for its parts.
+    pub fn whole(self) -> TreeExpr<'a> {
+        TreeExpr { steps: 0, ..self }
+    }
+
+    pub(super) fn part(self, id: ExprId) -> TreeExpr<'a> {
+        TreeExpr { id, ..self }
+    }
+
+    pub(super) fn expr(self) -> &'a Expr {
+        &self.tree[self.id]
+    }
+
+    pub(super) fn slot(self, var: VarId) -> VarId {
+        self.slots.get(var.index()).copied().flatten().unwrap_or(var)
+    }
+
+    pub(super) fn number(self) -> Option<i64> {
+        if let Some(Value::Small(number)) = self.expr().literal() { Some(number) } else { None }
+    }
+}

@@ -1,0 +1,33 @@
+//! A *move* says which thread takes the next step, and which way if it has a choice.
+
+use smallvec::SmallVec;
+
+use super::thread::{Side, ThreadId};
+use crate::semantics::{Fault, Heap, Printed};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Move {
+    pub thread: ThreadId,
+    pub action: Action,
+}
+
+pub(crate) type Moves = SmallVec<[Move; 4]>;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Action {
+    /// The thread's own next step, which may turn out to be stuck.
+    Reduce,
+    /// One side of an `or`.
+    Choose(Side),
+    /// One result of an `await`.
+    Atomic(Box<AtomicResult>),
+    /// An `await` that is stuck.
+    Fail(Box<Fault>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct AtomicResult {
+    pub(super) heap: Heap,
+    pub(super) output: Vec<Printed>,
+    pub(super) abort_cause: Option<Fault>,
+}
