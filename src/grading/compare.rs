@@ -8,7 +8,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::RuleSetGrader;
-use super::read::plain::{tidy, typeset};
+use super::read::plain::typeset;
+use super::read::tidy::tidy;
 use super::read::vocabulary::tokens;
 use crate::render::{Charset, Notation, Style, Text, canonical_text, exact, latex};
 use crate::semantics::{Effects, Ending, Heap, Machine, State, Unset};

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::read::plain::tidy;
+use super::read::tidy::tidy;
 use crate::load::rule_sets;
 use crate::render::{Charset, Signs, unscripted};
 use crate::semantics::{Chapter, Machine, Rule, Rules, Semantics};

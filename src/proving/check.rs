@@ -4,8 +4,9 @@ use super::examples::{HeapQuery, RunQuery, small_model};
 use super::runs::{LONG_RUN, Runner};
 use super::solver::Satisfiability;
 use super::solver::logic::{Formula, Logic};
-use super::symbolic::loops::Invariants;
-use super::symbolic::statements::{Execution, Executor, LoopTreatment, VerificationCondition};
+use super::symbolic::executor::{
+    Execution, Executor, Invariants, LoopTreatment, VerificationCondition,
+};
 use super::symbolic::{Encoder, SymbolicState};
 use super::{Deadline, Obligation, ObligationKind, ObligationStatus, Problem, Refutation, Solver};
 use crate::syntax::split_cell;

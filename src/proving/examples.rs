@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::solver::logic::{Formula, Head, Type};
 use super::solver::{Model, Satisfiability};
+use super::symbolic::executor::{Execution, FreeChoice};
 use super::symbolic::loops::visible;
-use super::symbolic::statements::{Execution, FreeChoice};
 use super::symbolic::{Encoder, StateVar, SymbolicState};
 use super::{Deadline, Solver};
 use crate::analysis::Trial;

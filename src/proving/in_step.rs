@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 
 use super::examples::{RunQuery, small_model};
 use super::solver::logic::{Formula, Logic};
+use super::symbolic::executor::{Execution, Executor, LoopSummary, LoopTreatment, Summaries};
 use super::symbolic::loops::{changed_by, visible};
-use super::symbolic::statements::{Execution, Executor, LoopTreatment};
-use super::symbolic::summaries::{LoopSummary, Summaries};
 use super::symbolic::{Encoder, StateVar, SymbolicState};
 use super::{Deadline, ObligationKind, Solver};
 use crate::analysis::{Comparison, Trial};

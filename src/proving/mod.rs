@@ -27,9 +27,9 @@ pub(crate) use equivalence::compare;
 pub(crate) use outline::{Consequence, Item, Outline, outline};
 pub(crate) use problem::Problem;
 pub(crate) use prover::prove;
+pub(crate) use result::Refutation;
 pub(crate) use result::{
     Obligation, ObligationKind, ObligationStatus, ProofResult, ProofVerdict, UnknownReason,
     Unreached,
 };
-pub(crate) use runs::Refutation;
 pub(crate) use solver::{Solver, SolverConfig, SolverError, SolverErrorKind};

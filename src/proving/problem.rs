@@ -2,8 +2,7 @@
 
 use super::invariants::conditions;
 use super::solver::logic::Logic;
-use super::symbolic::definitions::Theory;
-use super::symbolic::{Encoder, InputSource};
+use super::symbolic::{Encoder, InputSource, Theory};
 use crate::analysis::Fixed;
 use crate::semantics::Machine;
 use crate::syntax::{Assignments, Diagnostic, Expr, ExprId, Scope, Tree};

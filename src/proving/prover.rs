@@ -9,9 +9,9 @@ use super::reach::unreached_claims;
 use super::runs::Runner;
 use super::solver::Satisfiability;
 use super::solver::logic::Logic;
-use super::symbolic::definitions::Theory;
-use super::symbolic::loops::Invariants;
-use super::symbolic::statements::{LoopTreatment, beyond_formulas};
+use super::symbolic::Theory;
+use super::symbolic::executor::{Invariants, LoopTreatment};
+use super::symbolic::statements::beyond_formulas;
 use super::{
     Deadline, Obligation, ObligationStatus, Problem, ProofResult, ProofVerdict, Refutation, Solver,
     UnknownReason,

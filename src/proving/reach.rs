@@ -5,7 +5,7 @@ use super::check::ExecutedProgram;
 use super::invariants::SHORT_TIME;
 use super::runs::Runner;
 use super::solver::Satisfiability;
-use super::symbolic::statements::VerificationCondition;
+use super::symbolic::executor::VerificationCondition;
 use super::{Deadline, ObligationKind, Problem, Solver, Unreached};
 use crate::syntax::Stmt;
 

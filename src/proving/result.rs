@@ -1,6 +1,8 @@
 //! The result of `prove`: a verdict, and the status of each obligation.
 
-use super::{Refutation, SolverError};
+use super::SolverError;
+use crate::analysis::Trial;
+use crate::semantics::Heap;
 use crate::syntax::{Assignments, ExprId, Span, Term, Tree};
 
 /// What an obligation asks.
@@ -161,4 +163,20 @@ impl ProofResult {
     pub fn refutation(&self) -> Option<&Refutation> {
         self.deciding_obligation()?.status.refutation()
     }
+}
+
+/// The claim that a run breaks, and the step at which it does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Violation {
+    pub kind: ObligationKind,
+    pub span: Span,
+    pub step: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Refutation {
+    pub trial: Trial,
+    pub violation: Violation,
+    /// The heap at the step where the run goes wrong.
+    pub heap: Heap,
 }

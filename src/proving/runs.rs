@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::result::{Refutation, Violation};
 use super::{Deadline, ObligationKind, Problem};
 use crate::analysis::{Trial, Trials};
 use crate::semantics::{
@@ -21,22 +22,6 @@ pub(super) const LONG_RUN: u64 = 100_000_000;
 const SLICE: u64 = 500_000;
 const SAMPLES_A_RUN: usize = 12;
 const SAMPLES_A_LOOP: usize = 600;
-
-/// The claim that a run breaks, and the step at which it does.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Violation {
-    pub kind: ObligationKind,
-    pub span: Span,
-    pub step: u64,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Refutation {
-    pub trial: Trial,
-    pub violation: Violation,
-    /// The heap at the step where the run goes wrong.
-    pub heap: Heap,
-}
 
 /// Heaps that invariants have seen, by the span of their loop.
 pub(super) type Samples = FxHashMap<Span, Vec<Heap>>;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
 
-use super::claims::Written;
+use super::answer::Written;
 use super::grammar::{Production, length, prefix, starts_with};
 use super::heap::{Base, WrittenHeap};
 use super::vocabulary::{Vocabulary, is_brief, key};

@@ -4,6 +4,7 @@
 //! `answer.rs` first, for what a claim is. `plain.rs` strips the format, `scan.rs` cuts the text
 //! into fragments, and `claims.rs` joins those into claims.
 
+mod answer;
 mod claims;
 mod extent;
 mod grammar;
@@ -13,7 +14,15 @@ mod latex;
 mod own_notation;
 pub(super) mod plain;
 mod scan;
+pub(super) mod tidy;
 mod unread;
 pub(super) mod vocabulary;
 
-pub(super) use claims::{Answer, Claim, Coverage, Moment, RuleLabel, Steps, Written, read};
+pub(super) use answer::Answer;
+pub(super) use answer::Claim;
+pub(super) use answer::Coverage;
+pub(super) use answer::Moment;
+pub(super) use answer::RuleLabel;
+pub(super) use answer::Steps;
+pub(super) use answer::Written;
+pub(super) use claims::read;

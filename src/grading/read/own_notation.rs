@@ -1,7 +1,7 @@
 //! A rule-set file may choose any notation. This turns it into one that the grammar knows.
 
 use super::grammar::{Production, length};
-use super::plain::tidy;
+use super::tidy::tidy;
 use crate::render::Charset;
 use crate::semantics::{Semantics, Sign};
 use crate::syntax::split_cell;

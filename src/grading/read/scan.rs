@@ -1,6 +1,6 @@
 //! Cuts an answer into its parts, in the order written. What is left over is prose.
 
-use super::claims::{Coverage, Steps, Written};
+use super::answer::{Coverage, Steps, Written};
 use super::extent::{ExtentFinder, Found, Likelihood};
 use super::grammar::{Production, length, prefix};
 use super::heap::{self, Base};

@@ -9,7 +9,7 @@ use crate::proving::solver::Clause;
 use crate::proving::solver::logic::{Function, Logic, Type};
 use crate::proving::solver::reply::Reply;
 use crate::proving::symbolic::StateVar;
-use crate::proving::symbolic::loops::Invariants;
+use crate::proving::symbolic::executor::Invariants;
 use crate::syntax::{Expr, ExprId, MAX_NESTING, Operator, Sort, Summands, Tree, VarId};
 
 struct Writer<'a> {

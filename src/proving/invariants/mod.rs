@@ -13,9 +13,8 @@ mod shape;
 use std::time::Duration;
 
 use super::solver::logic::{Formula, Logic};
-use super::symbolic::definitions::Theory;
-use super::symbolic::loops::{CutLoop, Invariants};
-use super::symbolic::statements::Execution;
+use super::symbolic::Theory;
+use super::symbolic::executor::{CutLoop, Execution, Invariants};
 use super::{Deadline, Problem, Solver};
 use crate::syntax::{ExprId, Tree};
 

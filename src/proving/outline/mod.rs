@@ -10,10 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::solver::Satisfiability;
 use super::solver::logic::Logic;
-use super::symbolic::StateVar;
-use super::symbolic::definitions::Theory;
 use super::symbolic::loops::changed_by;
 use super::symbolic::statements::beyond_formulas;
+use super::symbolic::{StateVar, Theory};
 use super::{Deadline, Problem, ProofResult, ProofVerdict, Solver};
 use crate::syntax::{
     Annotation, Expr, ExprId, Operator, Property, Role, Scope, Sort, Span, Stmt, Term, Tree, VarId,

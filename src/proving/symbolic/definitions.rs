@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Encoder, InputSource, StateVar, Valuation, global_state_vars};
+use super::{Encoder, Floors, InputSource, StateVar, Theory, Valuation, global_state_vars};
 use crate::proving::solver::logic::{Formula, Function, Head, Logic, Type};
 use crate::proving::{Deadline, Solver};
 use crate::semantics::Machine;
@@ -17,22 +17,6 @@ const MAX_CALLS: usize = 300;
 const MAX_MEASURED: usize = 4;
 /// The floor of a measure. Any floor will do: a measure that shrinks reaches it.
 const LEAST_MEASURE: i64 = -1000;
-
-/// Least values for some arguments, by their places.
-type Floors = Vec<(usize, i64)>;
-
-/// What is known of a program before its statements are looked at.
-pub(in crate::proving) struct Theory {
-    pub globals: Vec<StateVar>,
-    /// The state variables that definitions read.
-    pub read: Vec<StateVar>,
-    /// The number of this program's first definition, which keeps those of two programs apart.
-    pub first_number: usize,
-    pub has_quantifiers: bool,
-    recursive: BTreeSet<usize>,
-    /// For each definition, where it has been proved to have a value.
-    domains: Vec<Option<Floors>>,
-}
 
 fn reaches_itself(tree: &Tree, definition: usize) -> bool {
     let (mut seen, mut pending) = (BTreeSet::new(), vec![definition]);

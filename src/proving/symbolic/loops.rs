@@ -2,28 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::statements::{Executor, LoopTreatment};
+use super::executor::{CutLoop, Executor, LoopTreatment};
 use super::{StateVar, SymbolicState};
 use crate::proving::ObligationKind;
 use crate::proving::solver::logic::{Formula, Function, Logic};
-use crate::syntax::{Annotation, ExprId, Property, Role, Span, Stmt, Term, Tree, VarId};
-
-/// Invariants that the program does not state, by the number of their loop.
-pub(in crate::proving) type Invariants = BTreeMap<usize, Vec<ExprId>>;
-
-/// A loop that has been replaced by its invariants. Its states are as an invariant sees them.
-#[derive(Clone)]
-pub(in crate::proving) struct CutLoop {
-    pub term: Term,
-    /// The numbers that an invariant can name.
-    pub variables: Vec<VarId>,
-    /// A conjunct in the path of `head` that stands for the invariants yet to be found.
-    pub placeholder: Formula,
-    /// The state at the start of any round.
-    pub head: SymbolicState,
-    /// The states on entry to the loop, and after a round.
-    pub visits: [SymbolicState; 2],
-}
+use crate::syntax::{Annotation, Property, Role, Span, Stmt, Term, Tree, VarId};
 
 /// The runs that come round, and those that leave the loop.
 pub(super) struct Round {

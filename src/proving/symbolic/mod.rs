@@ -6,14 +6,16 @@
 
 mod claims;
 pub(super) mod definitions;
+pub(super) mod executor;
 mod expressions;
 pub(super) mod loops;
 pub(super) mod statements;
 pub(super) mod summaries;
 
+use std::collections::BTreeSet;
+
 use imbl::OrdMap;
 
-use self::definitions::Theory;
 use super::solver::logic::{Formula, Logic, Type};
 use crate::semantics::{Behaviour, Numbers, Unset};
 use crate::syntax::{Assignments, ParsedProgram, Scope, Stmt, Tree, VarId};
@@ -194,3 +196,19 @@ impl Encoder<'_> {
         state
     }
 }
+
+/// What is known of a program before its statements are looked at.
+pub(in crate::proving) struct Theory {
+    pub globals: Vec<StateVar>,
+    /// The state variables that definitions read.
+    pub read: Vec<StateVar>,
+    /// The number of this program's first definition, which keeps those of two programs apart.
+    pub first_number: usize,
+    pub has_quantifiers: bool,
+    recursive: BTreeSet<usize>,
+    /// For each definition, where it has been proved to have a value.
+    domains: Vec<Option<Floors>>,
+}
+
+/// Least values for some arguments, by their places.
+type Floors = Vec<(usize, i64)>;

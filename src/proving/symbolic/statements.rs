@@ -1,9 +1,8 @@
 //! Executes statements symbolically, once for all runs, and collects what must be proved on the
 //! way.
 
+use super::executor::{Execution, Executor, FreeChoice, LoopTreatment, VerificationCondition};
 use super::expressions::{FaultEffect, Translator};
-use super::loops::{CutLoop, Invariants};
-use super::summaries::Summaries;
 use super::{Encoder, StateVar, SymbolicState};
 use crate::proving::ObligationKind;
 use crate::proving::solver::logic::{Formula, Function, Logic, Type};
@@ -11,60 +10,6 @@ use crate::syntax::{
     Annotation, ExprId, ParsedProgram, PrintItem, Property, Role, Span, Stmt, Term, VarId,
 };
 use crate::value::Value;
-
-/// How symbolic execution gets past a loop.
-pub(in crate::proving) enum LoopTreatment<'a> {
-    /// The loop is replaced by its invariants: those that are written, and these.
-    Cut(&'a Invariants),
-    /// Only the runs with at most so many rounds are followed.
-    Unroll(usize),
-    /// The loop is an uninterpreted function of the heap.
-    Summarise(Summaries),
-}
-
-#[derive(Clone, Copy)]
-pub(in crate::proving) struct VerificationCondition {
-    pub kind: ObligationKind,
-    pub span: Span,
-    /// True of the runs that get to it.
-    pub path: Formula,
-    /// True of the runs that fail it.
-    pub fails: Formula,
-    /// This many earlier obligations are assumed in it.
-    pub relies_on: usize,
-    /// This many loops begin before it.
-    pub loops_before: usize,
-    /// The loop whose invariant it is.
-    pub owner: Option<usize>,
-    /// Whether it is about an invariant that the program does not state.
-    pub is_found: bool,
-}
-
-/// A number that is read, or a side that is chosen, by the runs on `path`.
-#[derive(Clone, Copy)]
-pub(in crate::proving) struct FreeChoice {
-    pub path: Formula,
-    pub value: Formula,
-}
-
-pub(in crate::proving) struct Executor<'a> {
-    pub encoder: Encoder<'a>,
-    /// The program whose annotations count. With `None`, annotations are ignored.
-    pub(super) annotated: Option<&'a ParsedProgram>,
-    pub treatment: LoopTreatment<'a>,
-    pub execution: Execution,
-}
-
-/// What a symbolic execution has met, in order.
-#[derive(Default)]
-pub(in crate::proving) struct Execution {
-    pub obligations: Vec<VerificationCondition>,
-    pub loops: Vec<CutLoop>,
-    pub reads: Vec<FreeChoice>,
-    pub choices: Vec<FreeChoice>,
-    /// The runs that get to a quantifier which the engine may be unable to decide.
-    pub undecided: Vec<Formula>,
-}
 
 /// The first statement that formulas cannot describe.
 pub(in crate::proving) fn beyond_formulas(program: &ParsedProgram) -> Option<&Term> {

@@ -2,28 +2,10 @@
 //! unfolding, and what two loops that run in step have in common.
 
 use super::SymbolicState;
+use super::executor::{Executor, LoopSummary, LoopTreatment};
 use super::loops::{Round, changed_by};
-use super::statements::{Executor, LoopTreatment};
-use crate::proving::solver::logic::{Formula, Logic, Type};
+use crate::proving::solver::logic::{Logic, Type};
 use crate::syntax::{Stmt, Term};
-
-/// One run of a whole loop. That of a `repeat` starts at its first test.
-#[derive(Clone)]
-pub(in crate::proving) struct LoopSummary {
-    pub term: Term,
-    pub before: SymbolicState,
-    /// The state after the loop. Its path says whether the loop terminates.
-    pub after: SymbolicState,
-}
-
-#[derive(Default)]
-pub(in crate::proving) struct Summaries {
-    /// How many more times a loop is unfolded.
-    pub unfoldings: usize,
-    pub made: Vec<LoopSummary>,
-    /// Facts that hold of all the summaries made.
-    pub facts: Vec<Formula>,
-}
 
 impl Executor<'_> {
     pub(super) fn summarise(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {

@@ -1,0 +1,97 @@
+//! The state of a symbolic execution, and what it collects.
+
+use std::collections::BTreeMap;
+
+use super::{Encoder, SymbolicState};
+use crate::proving::ObligationKind;
+use crate::proving::solver::logic::Formula;
+use crate::syntax::{ExprId, ParsedProgram, Span, Term, VarId};
+
+/// How symbolic execution gets past a loop.
+pub(in crate::proving) enum LoopTreatment<'a> {
+    /// The loop is replaced by its invariants: those that are written, and these.
+    Cut(&'a Invariants),
+    /// Only the runs with at most so many rounds are followed.
+    Unroll(usize),
+    /// The loop is an uninterpreted function of the heap.
+    Summarise(Summaries),
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::proving) struct VerificationCondition {
+    pub kind: ObligationKind,
+    pub span: Span,
+    /// True of the runs that get to it.
+    pub path: Formula,
+    /// True of the runs that fail it.
+    pub fails: Formula,
+    /// This many earlier obligations are assumed in it.
+    pub relies_on: usize,
+    /// This many loops begin before it.
+    pub loops_before: usize,
+    /// The loop whose invariant it is.
+    pub owner: Option<usize>,
+    /// Whether it is about an invariant that the program does not state.
+    pub is_found: bool,
+}
+
+/// A number that is read, or a side that is chosen, by the runs on `path`.
+#[derive(Clone, Copy)]
+pub(in crate::proving) struct FreeChoice {
+    pub path: Formula,
+    pub value: Formula,
+}
+
+pub(in crate::proving) struct Executor<'a> {
+    pub encoder: Encoder<'a>,
+    /// The program whose annotations count. With `None`, annotations are ignored.
+    pub(super) annotated: Option<&'a ParsedProgram>,
+    pub treatment: LoopTreatment<'a>,
+    pub execution: Execution,
+}
+
+/// What a symbolic execution has met, in order.
+#[derive(Default)]
+pub(in crate::proving) struct Execution {
+    pub obligations: Vec<VerificationCondition>,
+    pub loops: Vec<CutLoop>,
+    pub reads: Vec<FreeChoice>,
+    pub choices: Vec<FreeChoice>,
+    /// The runs that get to a quantifier which the engine may be unable to decide.
+    pub undecided: Vec<Formula>,
+}
+
+/// Invariants that the program does not state, by the number of their loop.
+pub(in crate::proving) type Invariants = BTreeMap<usize, Vec<ExprId>>;
+
+/// A loop that has been replaced by its invariants. Its states are as an invariant sees them.
+#[derive(Clone)]
+pub(in crate::proving) struct CutLoop {
+    pub term: Term,
+    /// The numbers that an invariant can name.
+    pub variables: Vec<VarId>,
+    /// A conjunct in the path of `head` that stands for the invariants yet to be found.
+    pub placeholder: Formula,
+    /// The state at the start of any round.
+    pub head: SymbolicState,
+    /// The states on entry to the loop, and after a round.
+    pub visits: [SymbolicState; 2],
+}
+
+/// One run of a whole loop. That of a `repeat` starts at its first test.
+#[derive(Clone)]
+pub(in crate::proving) struct LoopSummary {
+    pub term: Term,
+    pub before: SymbolicState,
+    /// The state after the loop. Its path says whether the loop terminates.
+    pub after: SymbolicState,
+}
+
+#[derive(Default)]
+pub(in crate::proving) struct Summaries {
+    /// How many more times a loop is unfolded.
+    pub unfoldings: usize,
+    pub made: Vec<LoopSummary>,
+    /// Facts that hold of all the summaries made.
+    pub facts: Vec<Formula>,
+}
