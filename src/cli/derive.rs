@@ -1,20 +1,18 @@
 //! `whilst derive`.
 
-use std::sync::Arc;
-
 use anyhow::{Result, bail};
 
 use super::Status;
 use super::args::DeriveArgs;
 use super::console::Console;
+use super::input::program_or_expression;
 use super::run::checked;
-use crate::load::{LoadError, Loaded};
+use crate::load::Loaded;
 use crate::render::{Charset, DerivationFigure, TraceFormat, json, latex, page, words};
 use crate::semantics::{
     Bound, Derivation, DeriveError, Ending, Output, Pause, Run, Unobserved, derive_expression,
     derive_program, derive_step,
 };
-use crate::syntax::{ExprId, ParsedProgram, Source, find_comments};
 
 /// Even with no limit asked for, an endless run must not fill the memory.
 const MAX_NODES: usize = 5_000_000;
@@ -22,7 +20,7 @@ const DEEPEST_FOR_ANY_READER: usize = 60;
 
 pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status> {
     let format = args.trace.output.resolve(console)?;
-    let (program, lone) = read(&args.trace.program.named()?.origin()?.source()?)?;
+    let (program, lone) = program_or_expression(&args.trace.program.named()?.origin()?.source()?)?;
     let loaded = args.trace.program.prepare(program, console)?;
     let (machine, start) = (&*loaded.machine, loaded.start());
     let max_nodes = if args.max_nodes == 0 { MAX_NODES } else { args.max_nodes.min(MAX_NODES) };
@@ -79,24 +77,6 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
             .remark(fault.kind.outcome().name(), &format!("the derivation is partial: {reason}"));
     }
     Ok(Status::success_if(args.step.is_some() || derivation.succeeds()))
-}
-
-/// Reads a program, or else a lone expression. If the text is neither, the error is that of the
-/// reading which got further.
-pub(super) fn read(source: &Arc<Source>) -> Result<(ParsedProgram, Option<ExprId>), LoadError> {
-    let as_program = match ParsedProgram::read(source) {
-        Ok(program) => return Ok((program, None)),
-        Err(error) => error,
-    };
-    let as_expression = match ParsedProgram::of_expression(source, &[]) {
-        Ok((program, expr)) => return Ok((program, Some(expr))),
-        Err(error) => error,
-    };
-    // Any word reads as a variable, so only a further token shows that an expression was meant.
-    let code = find_comments(source).map_err(LoadError::at(source))?.code;
-    let further = code.get(as_program.span.end()..as_expression.span.start());
-    let is_expression = further.is_some_and(|tokens| !tokens.trim().is_empty());
-    Err(LoadError::at(source)(if is_expression { as_expression } else { as_program }))
 }
 
 fn small_step(

@@ -3,16 +3,18 @@
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
 use super::args::{Format, ProgramArgs, ScheduleArgs, ScheduleChoice, SearchArgs, TypesetFormat};
 use super::console::Console;
-use crate::load::{Loaded, Origin, Overrides, prepare, samples, suggestion};
+use crate::load::words::suggestion;
+use crate::load::{LoadError, Loaded, Origin, Overrides, prepare, samples};
 use crate::render::latex::Extent;
 use crate::render::{TraceFormat, words};
 use crate::semantics::{Choice, Schedule};
-use crate::syntax::{ParsedProgram, split_cell};
+use crate::syntax::{ExprId, ParsedProgram, Source, find_comments, split_cell};
 
 /// One way of naming a program.
 #[derive(Clone, Copy)]
@@ -171,4 +173,24 @@ impl SearchArgs {
     pub fn state_limit(&self) -> Option<usize> {
         self.max_states.map(|limit| if limit == 0 { usize::MAX } else { limit })
     }
+}
+
+/// Reads a program, or else a lone expression. If the text is neither, the error is that of the
+/// reading which got further.
+pub(super) fn program_or_expression(
+    source: &Arc<Source>,
+) -> Result<(ParsedProgram, Option<ExprId>), LoadError> {
+    let as_program = match ParsedProgram::read(source) {
+        Ok(program) => return Ok((program, None)),
+        Err(error) => error,
+    };
+    let as_expression = match ParsedProgram::of_expression(source, &[]) {
+        Ok((program, expr)) => return Ok((program, Some(expr))),
+        Err(error) => error,
+    };
+    // Any word reads as a variable, so only a further token shows that an expression was meant.
+    let code = find_comments(source).map_err(LoadError::at(source))?.code;
+    let further = code.get(as_program.span.end()..as_expression.span.start());
+    let is_expression = further.is_some_and(|tokens| !tokens.trim().is_empty());
+    Err(LoadError::at(source)(if is_expression { as_expression } else { as_program }))
 }

@@ -10,6 +10,7 @@ use anyhow::{Result, bail};
 use super::Status;
 use super::args::{Format, ProgramArgs, RunArgs, TraceArgs};
 use super::console::{Console, interruption};
+use super::input::program_or_expression;
 use crate::load::Loaded;
 use crate::render::{Ink, Text, TraceWriter, findings, json, report, words};
 use crate::semantics::{
@@ -137,7 +138,7 @@ fn take_input(
 
 pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
     let format = args.output.resolve(console)?;
-    let (program, lone) = super::derive::read(&args.program.named()?.origin()?.source()?)?;
+    let (program, lone) = program_or_expression(&args.program.named()?.origin()?.source()?)?;
     let loaded = args.program.prepare(program, console)?;
     let schedule = args.scheduling.schedule(console)?;
     let machine = &*loaded.machine;

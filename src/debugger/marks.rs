@@ -1,7 +1,7 @@
 //! Names for steps, to come back to.
 
 use super::Session;
-use crate::load::suggestion;
+use crate::load::words::suggestion;
 
 impl Session {
     /// Gives the present step a name: `name`, or the first free letter if that is empty.

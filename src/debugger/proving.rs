@@ -1,27 +1,19 @@
-//! `prove` in the debugger. It works in the background, so that the screen stays responsive.
+//! A proof that works in the background, so that the screen stays responsive.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::thread;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::session::Job;
-use super::{CommandError, Direction, Movement, Report, Session};
-use crate::analysis::Fixed;
-use crate::load::{Loaded, prepare};
-use crate::proving::{Problem, ProofResult, Refutation, prove};
-use crate::render::proof_report::ProofReport;
-use crate::semantics::Schedule;
-use crate::stack::on_large_stack;
+use crate::proving::ProofResult;
 
 /// How long one slice of the job waits for the result.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// A proof under way. Dropping it cancels the proof and ends the solver.
 pub(super) struct BackgroundProof {
-    result: Receiver<ProofResult>,
-    is_cancelled: Arc<AtomicBool>,
+    pub result: Receiver<ProofResult>,
+    pub is_cancelled: Arc<AtomicBool>,
     pub started: Instant,
 }
 
@@ -38,61 +30,5 @@ impl BackgroundProof {
 impl Drop for BackgroundProof {
     fn drop(&mut self) {
         self.is_cancelled.store(true, Ordering::Relaxed);
-    }
-}
-
-impl Session {
-    /// Starts a proof for every heap. Here `--set` only says where the run on the screen starts.
-    pub(super) fn begin_proof(&mut self) -> Result<(), String> {
-        let problem = Problem::new(self.machine(), Fixed::default(), &self.loaded.initial)
-            .map_err(|error| error.message)?;
-        let (solver_config, is_cancelled, (finished, result)) =
-            (self.setup.solver_config.clone(), Arc::<AtomicBool>::default(), mpsc::channel());
-        let proving = BackgroundProof {
-            result,
-            is_cancelled: Arc::clone(&is_cancelled),
-            started: Instant::now(),
-        };
-        let work = move || {
-            let (mut solver, deadline) = solver_config.start(Arc::clone(&is_cancelled));
-            finished.send(prove(&problem, &mut solver, &deadline)).ok();
-        };
-        thread::Builder::new()
-            .spawn(|| on_large_stack(work))
-            .map_err(|error| format!("cannot start the proof: {error}"))?;
-        self.job = Some(Job::Prove(proving));
-        Ok(())
-    }
-
-    /// The report of the last `prove`, unless the program or its rules have changed since.
-    pub fn proof_report(&self) -> Option<ProofReport<'_>> {
-        Some(ProofReport {
-            machine: self.machine(),
-            proof: self.proof.as_ref()?,
-            signs: self.signs(),
-        })
-    }
-
-    /// Restarts on a counterexample, and goes to where it fails. Reloading brings back the usual heap.
-    pub fn replay(
-        &mut self,
-        Refutation { trial, violation, .. }: &Refutation,
-    ) -> Result<Option<Report>, CommandError> {
-        let loaded =
-            prepare(self.machine().program.clone(), &self.setup.overrides.for_trial(trial))?
-                .for_any_heap();
-        let proof = self.proof.take();
-        self.setup.schedule = Schedule::Listed(trial.schedule.clone());
-        self.restart(Loaded { remarks: Vec::new(), ..loaded });
-        self.proof = proof;
-        // No watch or breakpoint may end this movement.
-        let stops = std::mem::take(&mut self.stops);
-        let report = self.begin(if violation.step > 0 {
-            Movement::Continue(Direction::Forward, 1)
-        } else {
-            Movement::Goto(0)
-        });
-        self.stops = stops;
-        Ok(report)
     }
 }

@@ -1,8 +1,9 @@
 //! The settings that a program can carry in a `// whilst:` comment, and a command line can override.
 
+use super::words::{choose, unquoted};
 use super::{LoadError, RuleSource};
 use crate::analysis::{Fixed, Trial};
-use crate::semantics::{Behaviour, Choice, Numbers, Semantics, Sign, Unset};
+use crate::semantics::{Behaviour, Numbers, Semantics, Sign, Unset};
 use crate::syntax::{Assignments, Binding, Diagnostic, ParsedProgram, read_heap, read_numbers};
 use crate::value::Value;
 
@@ -79,17 +80,6 @@ impl Overrides {
         }
         Ok(())
     }
-}
-
-/// The option that is called `word`.
-pub(crate) fn choose<T: Choice>(word: &str) -> Result<T, String> {
-    T::named(word).ok_or_else(|| format!("`{word:.40}` is not one of {}", T::names().join(", ")))
-}
-
-/// Drops one pair of quotes around text that no shell has seen.
-pub(crate) fn unquoted(text: &str) -> &str {
-    let inside = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
-    ['"', '\''].into_iter().find_map(inside).unwrap_or(text)
 }
 
 pub(super) fn of(program: &ParsedProgram) -> Result<Overrides, Diagnostic> {

@@ -9,6 +9,7 @@ pub(crate) mod reencoding;
 pub(crate) mod rule_sets;
 pub(crate) mod samples;
 pub(crate) mod saving;
+pub(super) mod words;
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -17,17 +18,20 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use defaults::{Overrides, choose, unquoted};
-pub(crate) use rule_sets::RuleSource;
-
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors};
 use crate::semantics::{Machine, State, Unset};
 use crate::syntax::{
     Assignments, Diagnostic, Expr, INPUT_WORDS, MAX_SOURCE_BYTES, ParsedProgram, Source, decode,
-    nearest, printable, split_cell,
+    printable, split_cell,
 };
 use crate::value::Value;
+
+pub(crate) use defaults::Overrides;
+pub(crate) use rule_sets::RuleSource;
+pub(crate) use words::choose;
+pub(crate) use words::suggestion;
+pub(crate) use words::unquoted;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
@@ -241,10 +245,4 @@ pub(crate) fn prepare(
         has_default_rules,
         remarks,
     })
-}
-
-/// "; did you mean ...?", or nothing if no candidate is close.
-pub(crate) fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    nearest(word, candidates)
-        .map_or_else(String::new, |nearest| format!("; did you mean `{nearest}`?"))
 }

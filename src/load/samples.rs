@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Origin, suggestion};
+use super::Origin;
+use super::words::suggestion;
 use crate::syntax::{Source, printable};
 
 pub(crate) struct Topic {

@@ -20,16 +20,16 @@ use std::time::Instant;
 use anyhow::Result;
 
 use self::picker::{Picked, Picker};
-use self::state::app::{App, Request};
+use self::state::app::{App, Mode, Request};
 use self::state::editor::Editor;
-use self::state::typing::Mode;
 use self::terminal::events::{Event, Events};
-use self::terminal::screen::Screen;
-pub(crate) use self::terminal::signals;
-use self::terminal::{editor, rescue, screen};
+use self::terminal::screen::{self, Screen};
+use self::terminal::{editor, rescue};
 use crate::debugger::{Command, Session};
 use crate::load::Origin;
 use crate::render::{Charset, Colors, Ink};
+
+pub(crate) use self::terminal::signals;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Appearance {

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::table::entries;
 use crate::debugger::Verb;
-use crate::load::{LoadError, RuleSource, suggestion, unquoted};
+use crate::load::words::suggestion;
+use crate::load::{LoadError, RuleSource, unquoted};
 use crate::syntax::{printable, read_numbers};
 use crate::value::Value;
 

@@ -6,5 +6,7 @@
 
 pub(crate) mod command;
 pub(crate) mod completion;
+mod display;
 pub(crate) mod execute;
+mod prove;
 pub(crate) mod table;

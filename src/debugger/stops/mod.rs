@@ -8,10 +8,9 @@ pub(crate) mod matcher;
 pub(crate) mod query;
 pub(crate) mod starts;
 
+use self::query::{Lookup, Query, locals_named};
 use self::starts::StatementStart;
-
-use crate::debugger::stops::query::{Lookup, Query, locals_named};
-use crate::load::suggestion;
+use crate::load::words::suggestion;
 use crate::render::{Charset, Signs};
 use crate::semantics::{Machine, Rule, Rules};
 use crate::syntax::{Scope, Source, Span, Stmt, VarId};

@@ -1,6 +1,6 @@
 //! An expression typed at the debugger, tied to the program's variables.
 
-use crate::load::suggestion;
+use crate::load::words::suggestion;
 use crate::render::{Charset, Printer, Style, Text};
 use crate::semantics::{ExternalExpr, FaultKind, Heap, Machine};
 use crate::syntax::{Expr, Scope, Sort, VarId, Variable, read_expression};

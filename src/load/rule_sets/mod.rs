@@ -9,10 +9,12 @@ mod starter;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
-pub(crate) use self::starter::starter;
-use super::{LoadError, Origin, suggestion, unquoted};
+use super::words::suggestion;
+use super::{LoadError, Origin, unquoted};
 use crate::semantics::Semantics;
 use crate::syntax::{Source, printable};
+
+pub(crate) use self::starter::starter;
 
 macro_rules! built_in {
     ($($name:literal),*) => { [$(($name, include_str!(concat!($name, ".toml")))),*] };

@@ -8,7 +8,6 @@ use super::editor::Editor;
 use super::overlay::{Content, Overlay};
 use super::prompt::Prompt;
 use super::quiz::Quiz;
-use super::typing::Mode;
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session, Stop};
 use crate::load::LoadError;
 use crate::render::{Charset, Ink, Signs};
@@ -304,4 +303,12 @@ impl App {
             },
         }
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mode {
+    Stepping,
+    Typing,
+    /// No program has been run yet.
+    TypingFirst,
 }

@@ -2,19 +2,11 @@
 
 use crossterm::event::Event;
 
-use super::app::{App, Request};
+use super::app::{App, Mode, Request};
 use super::editor::{Editor, EditorAction};
 use crate::debugger::{Command, CommandError};
 use crate::load::LoadError;
 use crate::render::Ink;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Mode {
-    Stepping,
-    Typing,
-    /// No program has been run yet.
-    TypingFirst,
-}
 
 impl App {
     /// The editor, if it is on the screen.

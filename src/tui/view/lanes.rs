@@ -2,10 +2,8 @@
 
 use ratatui::layout::Rect;
 
-use super::trace::TraceRow;
-use crate::debugger::Accesses;
+use super::trace_row::TraceRow;
 use crate::render::{Charset, Ink, Text, lane_heading};
-use crate::semantics::Machine;
 use crate::tui::scene::Scene;
 
 const NARROWEST: usize = 12;
@@ -17,42 +15,6 @@ pub(super) struct Columns {
     lane: usize,
     count: usize,
     width: usize,
-}
-
-/// Describes a step's accesses in two lengths: `reads x = 0; writes x ↦ 1`, and the same without
-/// the verbs.
-pub(super) fn described(machine: &Machine, accesses: &Accesses, charset: Charset) -> [Text; 2] {
-    let reads = accesses
-        .reads
-        .iter()
-        .map(|(location, value)| format!("{} = {}", machine.label(location), value.brief()));
-    let writes = accesses.writes.iter().map(|(location, value)| match value {
-        Some(value) => format!("{} ↦ {}", machine.label(location), value.brief()),
-        None => machine.label(location),
-    });
-    let (reads, writes) = (Vec::from_iter(reads).join(", "), Vec::from_iter(writes).join(", "));
-    [["reads ", "writes "], ["", ""]].map(|[read, write]| {
-        let mut text = Text::new(charset);
-        if let Some((expr, value)) = &accesses.computes {
-            text.push(
-                Ink::Prose,
-                &format!(
-                    "computes {}",
-                    crate::render::words::value(value, machine.tree()[*expr].sort())
-                ),
-            );
-        }
-        if !reads.is_empty() {
-            text.push(
-                Ink::Prose,
-                &format!("{read}{reads}{}", if writes.is_empty() { "" } else { "; " }),
-            );
-        }
-        if !writes.is_empty() {
-            text.push(Ink::Meta, &format!("{write}{writes}"));
-        }
-        text
-    })
 }
 
 impl Columns {

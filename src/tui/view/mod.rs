@@ -20,16 +20,16 @@ mod status;
 mod table;
 mod timeline;
 mod trace;
+mod trace_row;
 
 use ratatui::layout::{Position, Rect};
 
 use self::layout::{Areas, PaneNeeds, WIDE, areas, body};
-pub(super) use self::trace::RowCache;
-use super::scene::{Panel, Scene, inside};
-use super::state::app::App;
-use super::state::typing::Mode;
+use super::scene::{Pane, Panel, Scene, inside};
+use super::state::app::{App, Mode};
 use crate::syntax::{Stmt, Term};
-use crate::tui::scene::Pane;
+
+pub(super) use self::trace::RowCache;
 
 impl App {
     pub fn scene(&mut self, area: Rect, cache: &mut RowCache) -> Scene {

@@ -5,11 +5,11 @@ use std::ops::RangeInclusive;
 
 use ratatui::layout::Rect;
 
-use super::lanes::{Columns, described};
-use crate::debugger::{Accesses, KnownRows, Session};
-use crate::render::{Ink, Notation, Style, Text};
-use crate::semantics::{Ending, Rule, Run, State};
-use crate::syntax::Stmt;
+use super::lanes::Columns;
+use super::trace_row::TraceRow;
+use crate::debugger::{KnownRows, Session};
+use crate::render::{Ink, Text};
+use crate::semantics::Ending;
 use crate::tui::scene::{Panel, Row, Scene, Target, inside};
 use crate::tui::state::app::App;
 
@@ -21,56 +21,6 @@ pub(crate) struct RowCache {
     made_for: (u64, usize),
     rows: BTreeMap<u64, TraceRow>,
     pub(super) table: KnownRows,
-}
-
-pub(super) struct TraceRow {
-    rule: Option<Rule>,
-    control: Text,
-    pub heap: Text,
-    /// The step's lane, if the program has threads.
-    pub lane: Option<usize>,
-    pub accesses: [Text; 2],
-}
-
-impl TraceRow {
-    fn of(session: &Session, before: Option<&State>, run: &Run, width: usize) -> TraceRow {
-        let (machine, charset) = (session.machine(), session.setup.charset);
-        let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
-        notation.limit = width;
-        let step = before.zip(run.last.as_ref()).filter(|_| machine.has_threads());
-        let accesses = step.map(|(_, step)| Accesses::of(step, &run.state, run.step));
-        let accesses = described(machine, &accesses.unwrap_or_default(), charset);
-        let lane = step.and_then(|(before, step)| session.lanes.of_step(before, step));
-        let residual = machine.residual(&run.state);
-        // The outer calls would fill every row alike.
-        let spine = std::iter::successors(Some(&residual), |term| {
-            term.stmt
-                .bodies()
-                .next()
-                .filter(|_| !term.is_source() && !matches!(term.stmt, Stmt::Par(..)))
-        });
-        let innermost = spine.filter(|term| matches!(term.stmt, Stmt::Inside(..))).skip(1).last();
-        let mut control = Text::limited(charset, width);
-        control.push(Ink::Faint, if innermost.is_some() { "… " } else { "" });
-        control.append(&notation.control(innermost.unwrap_or(&residual)).marked(false));
-        let room = if machine.has_threads() {
-            width / 3
-        } else {
-            width.saturating_sub(control.width()).max(width * 11 / 20)
-        };
-        let whole = notation.store(run.state.heap.store(), false, room);
-        // If not all of it fits, what was written last matters most.
-        let latest = run
-            .state
-            .heap
-            .latest()
-            .and_then(|latest| Some((latest.clone(), run.state.heap.read(latest)?)));
-        let heap = match latest.filter(|_| whole.is_cut()) {
-            Some(latest) => notation.store([latest].into_iter(), run.state.heap.size() > 1, room),
-            None => whole,
-        };
-        TraceRow { rule: run.last.as_ref().map(|taken| taken.rule), control, heap, lane, accesses }
-    }
 }
 
 impl RowCache {

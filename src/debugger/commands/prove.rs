@@ -1,0 +1,72 @@
+//! `prove` in the debugger, and the replay of its counterexamples.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::Instant;
+
+use crate::analysis::Fixed;
+use crate::debugger::proving::BackgroundProof;
+use crate::debugger::session::Job;
+use crate::debugger::{CommandError, Direction, Movement, Report, Session};
+use crate::load::{Loaded, prepare};
+use crate::proving::{Problem, Refutation, prove};
+use crate::render::proof_report::ProofReport;
+use crate::semantics::Schedule;
+use crate::stack::on_large_stack;
+
+impl Session {
+    /// Starts a proof for every heap. Here `--set` only says where the run on the screen starts.
+    pub(super) fn begin_proof(&mut self) -> Result<(), String> {
+        let problem = Problem::new(self.machine(), Fixed::default(), &self.loaded.initial)
+            .map_err(|error| error.message)?;
+        let (solver_config, is_cancelled, (finished, result)) =
+            (self.setup.solver_config.clone(), Arc::<AtomicBool>::default(), mpsc::channel());
+        let proving = BackgroundProof {
+            result,
+            is_cancelled: Arc::clone(&is_cancelled),
+            started: Instant::now(),
+        };
+        let work = move || {
+            let (mut solver, deadline) = solver_config.start(Arc::clone(&is_cancelled));
+            finished.send(prove(&problem, &mut solver, &deadline)).ok();
+        };
+        thread::Builder::new()
+            .spawn(|| on_large_stack(work))
+            .map_err(|error| format!("cannot start the proof: {error}"))?;
+        self.job = Some(Job::Prove(proving));
+        Ok(())
+    }
+
+    /// The report of the last `prove`, unless the program or its rules have changed since.
+    pub fn proof_report(&self) -> Option<ProofReport<'_>> {
+        Some(ProofReport {
+            machine: self.machine(),
+            proof: self.proof.as_ref()?,
+            signs: self.signs(),
+        })
+    }
+
+    /// Restarts on a counterexample, and goes to where it fails. Reloading brings back the usual heap.
+    pub fn replay(
+        &mut self,
+        Refutation { trial, violation, .. }: &Refutation,
+    ) -> Result<Option<Report>, CommandError> {
+        let loaded =
+            prepare(self.machine().program.clone(), &self.setup.overrides.for_trial(trial))?
+                .for_any_heap();
+        let proof = self.proof.take();
+        self.setup.schedule = Schedule::Listed(trial.schedule.clone());
+        self.restart(Loaded { remarks: Vec::new(), ..loaded });
+        self.proof = proof;
+        // No watch or breakpoint may end this movement.
+        let stops = std::mem::take(&mut self.stops);
+        let report = self.begin(if violation.step > 0 {
+            Movement::Continue(Direction::Forward, 1)
+        } else {
+            Movement::Goto(0)
+        });
+        self.stops = stops;
+        Ok(report)
+    }
+}

@@ -1,0 +1,137 @@
+//! Opens the full-screen pages, and handles their keys.
+
+use super::app::App;
+use super::overlay::{Content, Overlay};
+use crate::debugger::{Command, Key, Verb};
+use crate::load::{RuleSource, rule_sets};
+use crate::render::{Ink, proof_report};
+
+impl App {
+    /// Opens the last step's derivation, and from there the big-step one.
+    pub fn open_derivation(&mut self) {
+        let is_on_step = self.overlay.as_ref().map_or(self.session.step() == 0, |overlay| {
+            matches!(overlay.content, Content::StepDerivation)
+        });
+        // The big-step tree would give away the answers of a quiz.
+        let content = if is_on_step && self.quiz.is_none() {
+            Content::BigStepDerivation
+        } else {
+            Content::StepDerivation
+        };
+        self.overlay = Some(Overlay::new(content));
+    }
+
+    /// Opens the result of `prove`, with the obligation that decided the verdict selected.
+    pub fn open_proof(&mut self) {
+        let Some(proof) = &self.session.proof else { return };
+        let (obligations, deciding_obligation) = (&proof.obligations, proof.deciding_obligation());
+        let position = obligations.iter().position(|checked| {
+            deciding_obligation
+                .is_some_and(|deciding_obligation| std::ptr::eq(checked, deciding_obligation))
+        });
+        self.overlay = Some(Overlay {
+            position: position.unwrap_or(0),
+            ..Overlay::new(Content::Proof(obligations.len(), proof.verdict()))
+        });
+    }
+
+    /// Restarts on the counterexample of the first refuted obligation that is `wanted`, if there is one.
+    pub fn replay_refuted(&mut self, wanted: impl Fn(usize, usize) -> bool) {
+        let Some(proof_report) = self.session.proof_report() else { return };
+        let obligations = proof_report.proof.obligations.iter().enumerate();
+        let mut chosen = obligations
+            .filter(|(place, checked)| wanted(*place, proof_report.machine.line_of(checked.span)));
+        let Some((refutation, failure)) = chosen.find_map(|(_, checked)| {
+            Some((checked.status.refutation()?.clone(), proof_report.failure(checked)))
+        }) else {
+            return;
+        };
+        let report = self.session.replay(&refutation);
+        self.start_afresh(None);
+        (self.stopped_by, self.shows_source) = (None, self.shows_source || !self.is_wide);
+        self.say(
+            Ink::Prose,
+            &format!("From {}, {failure}", proof_report::start(&refutation.trial)),
+        );
+        self.accept(report);
+    }
+
+    /// Opens the list of rule sets with the next one selected, so that `m` and Enter cycle through
+    /// them.
+    pub fn open_rule_sets(&mut self) {
+        let present = &self.session.machine().semantics;
+        self.rule_file =
+            present.file.as_ref().map(|(path, _)| path.clone()).or(self.rule_file.take());
+        let sources = rule_sets::names()
+            .map(RuleSource::BuiltIn)
+            .chain(self.rule_file.clone().map(RuleSource::File));
+        let titled: Vec<_> = sources
+            .map(|source| (source.clone(), source.load().map(|set| set.title).unwrap_or_default()))
+            .collect();
+        let here = rule_sets::names().position(|name| name == present.name);
+        let position = here.map_or(0, |here| (here + 1) % titled.len());
+        self.overlay = Some(Overlay { position, ..Overlay::new(Content::RuleSets(titled)) });
+    }
+
+    /// Gives a key to the open page. Returns whether the page used it.
+    pub fn overlay_takes(&mut self, key: Key) -> bool {
+        let Some(overlay) = &mut self.overlay else { return false };
+        let (page, position) = (overlay.height().saturating_sub(1).max(1), overlay.position);
+        let wanted = match (key, &overlay.content) {
+            (Key::Up | Key::Char('k'), _) => position.saturating_sub(1),
+            (Key::Down | Key::Char('j'), _) => position + 1,
+            // A presenter's remote sends these keys, so they step whenever there is nothing to
+            // scroll.
+            (Key::PageUp | Key::PageDown | Key::Char(' '), Content::StepDerivation)
+                if overlay.last_position() == 0 =>
+            {
+                return self.quiz.is_some();
+            }
+            (Key::Left | Key::Right | Key::Char('s' | 'S'), Content::StepDerivation) => {
+                return self.quiz.is_some();
+            }
+            (Key::PageUp | Key::Backspace, _) => position.saturating_sub(page),
+            (Key::PageDown | Key::Char(' '), _) => position + page,
+            (Key::Home | Key::Char('g'), _) => 0,
+            (Key::End | Key::Char('G'), _) => usize::MAX,
+            (Key::Char('d') | Key::Tab, Content::StepDerivation | Content::BigStepDerivation) => {
+                self.open_derivation();
+                return true;
+            }
+            (Key::Char('m'), Content::RuleSets(sources)) => (position + 1) % sources.len(),
+            (Key::Enter, Content::RuleSets(sources)) => {
+                let command = Command::Semantics(sources[position].0.clone());
+                self.overlay = None;
+                self.perform(command);
+                return true;
+            }
+            (Key::Enter, Content::Outcomes(found))
+                if let Some(route) = Vec::from_iter(found.routes()).get(position).copied() =>
+            {
+                let report = self.session.follow(route);
+                (self.overlay, self.stopped_by) = (None, None);
+                self.accept(Ok(report));
+                return true;
+            }
+            (Key::Enter, Content::Proof(..)) => {
+                self.overlay = None;
+                self.replay_refuted(|place, _| place == position);
+                return true;
+            }
+            (Key::Esc | Key::Enter | Key::Char('q' | '?'), _) => {
+                self.overlay = None;
+                return true;
+            }
+            _ => {
+                let passes = matches!(
+                    Verb::of_key(key),
+                    Some(Verb::Prompt | Verb::Type | Verb::Edit | Verb::Reload)
+                );
+                self.overlay.take_if(|_| passes);
+                return !passes;
+            }
+        };
+        overlay.position = wanted.min(overlay.last_position());
+        true
+    }
+}
