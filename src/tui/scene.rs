@@ -5,10 +5,11 @@ use ratatui::layout::{Margin, Position, Rect};
 use crate::render::{Charset, Ink, Text};
 use crate::syntax::VarId;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
 pub(crate) enum Pane {
     Source,
     Residual,
+    #[default]
     Heap,
     Trace,
 }

@@ -38,25 +38,49 @@ pub(crate) struct Selection {
     pub scroll: usize,
 }
 
+/// How the panes are arranged, and what the last frame showed of them.
+#[derive(Default)]
+pub(crate) struct View {
+    pub focus: Pane,
+    pub is_zoomed: bool,
+    pub shows_source: bool,
+    /// Whether the screen has room for the source beside the residual program.
+    pub is_wide: bool,
+    /// The steps of the loop table's visible rows.
+    pub table_steps: Vec<u64>,
+    /// How far the residual program can be scrolled, as far as is known.
+    pub furthest_scroll: usize,
+}
+
+pub(crate) struct AutoPlay {
+    /// When the next step is due, if auto-play is on.
+    pub due: Option<Instant>,
+    pub direction: Direction,
+    /// An index into [`PACES`].
+    pub pace: usize,
+}
+
+/// What earlier keys have begun, and the next key completes.
+#[derive(Default)]
+pub(crate) struct Pending {
+    /// The digits typed before a key.
+    pub count: Option<u64>,
+    /// Set after `t` with only one move, so that the digit typed next is not taken for a count.
+    pub drops_digit: bool,
+    /// A file that `export` is asking whether to overwrite.
+    pub overwrite: Option<PathBuf>,
+}
+
+/// The whole state of the screen.
 pub(crate) struct App {
     pub session: Session,
     pub mode: Mode,
     /// The built-in editor. It keeps its text while the program is stepped.
     pub editor: Option<Editor>,
-    pub focus: Pane,
-    pub is_zoomed: bool,
-    /// The steps of the rows of the table that are on show.
-    pub table_steps: Vec<u64>,
-    /// Set after `t` with only one move, so that the digit typed next is not taken for a count.
-    pub drops_digit: bool,
-    pub play_direction: Direction,
-    /// The revision of history whose future has been looked at.
-    looked_ahead: Option<u64>,
-    pub shows_source: bool,
-    pub is_wide: bool,
+    pub view: View,
     pub selection: Selection,
-    /// The digits typed before a key.
-    pub count: Option<u64>,
+    pub play: AutoPlay,
+    pub pending: Pending,
     /// A message that stays until the next key.
     pub notice: Option<(Ink, String)>,
     /// The watch or breakpoint that ended the last movement.
@@ -64,18 +88,13 @@ pub(crate) struct App {
     pub prompt: Prompt,
     pub overlay: Option<Overlay>,
     pub quiz: Option<Quiz>,
-    /// A file that `export` is asking whether to overwrite.
-    pub overwrite: Option<PathBuf>,
-    /// When auto-play takes its next step, if it is on.
-    pub plays_at: Option<Instant>,
-    pub pace: usize,
     pub request: Option<Request>,
-    /// How far the residual program can be scrolled, as far as is known.
-    pub furthest_scroll: usize,
     /// The commands of `-x` that have not run yet.
     pub queue: VecDeque<Command>,
     /// The last rule-set file in use, which the list of rule sets goes on offering.
     pub rule_file: Option<PathBuf>,
+    /// The revision of history whose future has been looked at.
+    looked_ahead: Option<u64>,
     reloads_at: Option<Instant>,
 }
 
@@ -85,26 +104,17 @@ impl App {
             session,
             mode: Mode::Stepping,
             editor: None,
-            focus: Pane::Heap,
-            is_zoomed: false,
-            table_steps: Vec::new(),
-            drops_digit: false,
-            play_direction: Direction::Forward,
-            looked_ahead: None,
-            shows_source: false,
-            is_wide: false,
+            view: View::default(),
             selection: Selection::default(),
-            count: None,
+            play: AutoPlay { due: None, direction: Direction::Forward, pace: 2 },
+            pending: Pending::default(),
+            looked_ahead: None,
             notice: None,
             stopped_by: None,
             prompt: Prompt::default(),
             overlay: None,
             quiz: None,
-            overwrite: None,
-            plays_at: None,
-            pace: 2,
             request: None,
-            furthest_scroll: 0,
             queue: commands.into(),
             rule_file: None,
             reloads_at: None,
@@ -143,7 +153,7 @@ impl App {
             return self.reloads_at;
         }
         let is_busy = self.session.is_working() || !self.queue.is_empty();
-        [is_busy.then(Instant::now), self.plays_at, self.reloads_at].into_iter().flatten().min()
+        [is_busy.then(Instant::now), self.play.due, self.reloads_at].into_iter().flatten().min()
     }
 
     pub fn tick(&mut self, now: Instant) {
@@ -153,9 +163,9 @@ impl App {
         if self.mode != Mode::Stepping {
             return;
         }
-        if !self.session.is_working() && self.plays_at.is_some_and(|due| due <= now) {
-            self.plays_at = Some(now + Duration::from_millis(PACES[self.pace]));
-            self.perform(Command::Move(Movement::Tick(self.play_direction)));
+        if !self.session.is_working() && self.play.due.is_some_and(|due| due <= now) {
+            self.play.due = Some(now + Duration::from_millis(PACES[self.play.pace]));
+            self.perform(Command::Move(Movement::Tick(self.play.direction)));
         }
         let started = Instant::now();
         while started.elapsed() < FRAME && self.request.is_none() {
@@ -210,7 +220,7 @@ impl App {
 
     /// Resets the screen's state after the session has restarted.
     pub fn start_afresh(&mut self, variable: Option<VarId>) {
-        (self.plays_at, self.overlay) = (None, None);
+        (self.play.due, self.overlay) = (None, None);
         self.selection = Selection { variable, ..Selection::default() };
         self.quiz.iter_mut().for_each(|quiz| quiz.ask(&self.session));
         self.mention_warnings();
@@ -224,7 +234,7 @@ impl App {
             Err(error) => {
                 self.queue.clear();
                 match error {
-                    CommandError::Exists(path) => self.overwrite = Some(path),
+                    CommandError::Exists(path) => self.pending.overwrite = Some(path),
                     CommandError::Load(error) => self.show_load_error(error),
                     CommandError::Refused(message) => self.say(Ink::Bad, &message),
                 }
@@ -233,17 +243,17 @@ impl App {
     }
 
     fn show_load_error(&mut self, error: LoadError) {
-        self.plays_at = None;
+        self.play.due = None;
         self.overlay = Some(Overlay::new(Content::LoadError(error)));
     }
 
     fn show(&mut self, Report { stop, message, detail }: Report) {
-        let is_at_end = match self.play_direction {
+        let is_at_end = match self.play.direction {
             Direction::Forward => self.session.here.next.is_none(),
             Direction::Backward => self.session.step() == 0,
         };
         if stop.is_some() || is_at_end {
-            self.plays_at = None;
+            self.play.due = None;
         }
         if stop == Some(Stop::End) && self.session.wants_input() {
             self.prompt.open("input ");
@@ -263,7 +273,7 @@ impl App {
                 self.overlay = Some(Overlay::new(Content::Expression(found)))
             }
             (_, Detail::Proof) => self.open_proof(),
-            (_, Detail::Table) => self.focus = Pane::Trace,
+            (_, Detail::Table) => self.view.focus = Pane::Trace,
             _ if !message.is_empty() => self.say(Ink::Prose, &message),
             _ => {}
         }

@@ -33,7 +33,7 @@ impl App {
         let at = Position { x, y };
         let panel = scene.find(at);
         let pane = panel.and_then(|(panel, _)| panel.pane);
-        self.focus = pane.unwrap_or(self.focus);
+        self.view.focus = pane.unwrap_or(self.view.focus);
         match (wheel, panel) {
             (Some((_, _, rows)), _) if pane.is_some() => self.select_by(rows),
             (Some((_, verb, _)), _) => self.act(verb, None),

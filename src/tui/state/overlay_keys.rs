@@ -48,7 +48,8 @@ impl App {
         };
         let report = self.session.replay(&refutation);
         self.start_afresh(None);
-        (self.stopped_by, self.shows_source) = (None, self.shows_source || !self.is_wide);
+        (self.stopped_by, self.view.shows_source) =
+            (None, self.view.shows_source || !self.view.is_wide);
         self.say(
             Ink::Prose,
             &format!("From {}, {failure}", proof_report::start(&refutation.trial)),

@@ -38,7 +38,7 @@ impl App {
             Press::Other => return,
         };
         self.notice = None;
-        if let Some(path) = self.overwrite.take() {
+        if let Some(path) = self.pending.overwrite.take() {
             return match key {
                 Key::Char('y' | 'Y') => self.perform(Command::Export { path, overwrites: true }),
                 _ => self.say(Ink::Prose, "Nothing was written"),
@@ -47,11 +47,12 @@ impl App {
         if self.overlay_takes(key) || self.quiz_takes(key) {
             return;
         }
-        let (count, drops_digit) = (self.count.take(), std::mem::take(&mut self.drops_digit));
+        let (count, drops_digit) =
+            (self.pending.count.take(), std::mem::take(&mut self.pending.drops_digit));
         match (key, Verb::of_key(key)) {
             (Key::Char('0'..='9'), _) if drops_digit => {}
             (Key::Char(digit), _) if let Some(digit) = digit.to_digit(10) => {
-                self.count =
+                self.pending.count =
                     Some(count.unwrap_or(0).saturating_mul(10).saturating_add(digit.into()));
             }
             (Key::Esc, _) if count.is_some() => {}
@@ -65,12 +66,12 @@ impl App {
     /// Pauses a long run or auto-play. Returns whether the key is used up by that.
     pub fn interrupt(&mut self, press: Press) -> bool {
         let sets_pace = matches!(press, Press::Key(key) if matches!(Verb::of_key(key), Some(Verb::Faster | Verb::Slower)));
-        if self.plays_at.is_some() && sets_pace
-            || self.plays_at.is_none() && !self.session.is_working()
+        if self.play.due.is_some() && sets_pace
+            || self.play.due.is_none() && !self.session.is_working()
         {
             return false;
         }
-        self.plays_at = None;
+        self.play.due = None;
         self.queue.clear();
         self.say(Ink::Prose, "Paused");
         let paused = self.session.pause();
@@ -98,16 +99,16 @@ impl App {
             Verb::Play | Verb::ReversePlay if self.quiz.is_some() => {
                 self.say(Ink::Prose, "Auto-play would answer the quiz; z ends the quiz")
             }
-            Verb::Play => (self.plays_at, self.play_direction) = (Some(Instant::now()), Direction::Forward),
-            Verb::ReversePlay => (self.plays_at, self.play_direction) = (Some(Instant::now()), Direction::Backward),
+            Verb::Play => (self.play.due, self.play.direction) = (Some(Instant::now()), Direction::Forward),
+            Verb::ReversePlay => (self.play.due, self.play.direction) = (Some(Instant::now()), Direction::Backward),
             Verb::Mark => self.perform(Command::Mark(String::new())),
             Verb::Table => self.perform(Command::Table),
             Verb::Rules => self.perform(Command::Rules(String::new())),
-            Verb::Zoom => self.is_zoomed = !self.is_zoomed,
+            Verb::Zoom => self.view.is_zoomed = !self.view.is_zoomed,
             Verb::Type => self.open_editor(),
             Verb::Edit if self.unsaved().is_some() => self.say(Ink::Prose, "There is text that is not saved: i, and then Ctrl-S"),
-            Verb::Faster => self.set_pace((self.pace + 1).min(PACES.len() - 1)),
-            Verb::Slower => self.set_pace(self.pace.saturating_sub(1)),
+            Verb::Faster => self.set_pace((self.play.pace + 1).min(PACES.len() - 1)),
+            Verb::Slower => self.set_pace(self.play.pace.saturating_sub(1)),
             Verb::Watch if let Some(name) = name => self.perform(Command::Watch(name)),
             Verb::Origin if let Some(var) = self.selection.variable => {
                 let message = self.session.origin(&var.into());
@@ -140,7 +141,7 @@ impl App {
             Verb::Down => self.select_by(amount),
             Verb::Open => self.open_selection(),
             Verb::Prompt => self.prompt.open(""),
-            Verb::Cancel if self.is_zoomed => self.is_zoomed = false,
+            Verb::Cancel if self.view.is_zoomed => self.view.is_zoomed = false,
             Verb::Cancel if self.selection.step.is_none() && self.session.has_table() => self.perform(Command::Table),
             Verb::Cancel => self.selection = Selection::default(),
             Verb::Quit => self.quit(),
@@ -150,15 +151,15 @@ impl App {
     }
 
     fn set_pace(&mut self, pace: usize) {
-        self.pace = pace;
-        self.plays_at = self.plays_at.map(|_| Instant::now());
-        if self.plays_at.is_none() {
+        self.play.pace = pace;
+        self.play.due = self.play.due.map(|_| Instant::now());
+        if self.play.due.is_none() {
             self.say(Ink::Prose, &format!("Auto-play (p) will take {}", self.pace_in_words()));
         }
     }
 
     pub fn pace_in_words(&self) -> String {
-        match PACES[self.pace] {
+        match PACES[self.play.pace] {
             1000 => "1 step a second".to_owned(),
             pause @ 1000.. => format!("a step every {} seconds", pause / 1000),
             pause => format!("{} steps a second", 1000 / pause),
@@ -170,7 +171,7 @@ impl App {
             (Some(choice), _) => self.perform(Command::Choose(choice as usize)),
             (None, 0 | 1) => {
                 self.perform(Command::Choose(0));
-                self.drops_digit = true;
+                self.pending.drops_digit = true;
             }
             (None, 2..=10) => self.prompt.open_for_digit("choose "),
             (None, _) => self.prompt.open("choose "),
@@ -178,7 +179,7 @@ impl App {
     }
 
     pub fn is_source_visible(&self) -> bool {
-        self.shows_source || self.is_wide
+        self.view.shows_source || self.view.is_wide
     }
 
     fn selected_line(&self) -> Option<usize> {
@@ -199,35 +200,35 @@ impl App {
     }
 
     fn toggle_source(&mut self) {
-        self.shows_source = !self.shows_source;
-        self.focus = if self.shows_source { Pane::Source } else { Pane::Heap };
+        self.view.shows_source = !self.view.shows_source;
+        self.view.focus = if self.view.shows_source { Pane::Source } else { Pane::Heap };
         self.selection.line = None;
     }
 
     fn focus_next(&mut self) {
-        self.focus = match self.focus {
+        self.view.focus = match self.view.focus {
             Pane::Heap => Pane::Trace,
             Pane::Trace if self.is_source_visible() => Pane::Source,
             Pane::Trace => Pane::Residual,
-            Pane::Source if self.is_wide => Pane::Residual,
+            Pane::Source if self.view.is_wide => Pane::Residual,
             Pane::Source | Pane::Residual => Pane::Heap,
         };
         (self.selection.line, self.selection.step) = (None, None);
     }
 
     pub fn select_by(&mut self, rows: isize) {
-        match self.focus {
+        match self.view.focus {
             Pane::Residual => {
                 self.selection.scroll =
-                    self.selection.scroll.saturating_add_signed(rows).min(self.furthest_scroll)
+                    self.selection.scroll.saturating_add_signed(rows).min(self.view.furthest_scroll)
             }
             Pane::Source => {
                 let line = self.selected_line().unwrap_or(1).saturating_add_signed(rows);
                 self.selection.line =
                     Some(line.clamp(1, self.session.machine().source().line_count().max(1)));
             }
-            Pane::Trace if !self.table_steps.is_empty() => {
-                let steps = &self.table_steps;
+            Pane::Trace if !self.view.table_steps.is_empty() => {
+                let steps = &self.view.table_steps;
                 let from = self.selection.step.unwrap_or(self.session.step());
                 let wanted =
                     steps.partition_point(|&step| step <= from).saturating_add_signed(rows);
@@ -263,7 +264,7 @@ impl App {
     }
 
     fn open_selection(&mut self) {
-        match (self.focus, self.selection.step, self.selection.variable) {
+        match (self.view.focus, self.selection.step, self.selection.variable) {
             (Pane::Trace, Some(step), _) => self.perform(Command::Move(Movement::Goto(step))),
             (Pane::Source, ..) if let Some(selected) = self.selected_line() => {
                 self.replay_refuted(|_, line| line == selected)

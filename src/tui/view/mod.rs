@@ -60,9 +60,9 @@ impl App {
 
     /// Moves the focus if a resize has hidden its pane.
     fn fit_focus(&mut self, area: Rect) {
-        self.is_wide = area.width >= WIDE;
-        if !self.is_wide && matches!(self.focus, Pane::Source | Pane::Residual) {
-            self.focus = if self.shows_source { Pane::Source } else { Pane::Residual };
+        self.view.is_wide = area.width >= WIDE;
+        if !self.view.is_wide && matches!(self.view.focus, Pane::Source | Pane::Residual) {
+            self.view.focus = if self.view.shows_source { Pane::Source } else { Pane::Residual };
         }
     }
 
@@ -78,7 +78,7 @@ impl App {
             + 1
             + if machine.has_procedures() { 8 } else { 0 };
         let source =
-            if width >= WIDE || self.shows_source { machine.source().line_count() } else { 0 };
+            if width >= WIDE || self.view.shows_source { machine.source().line_count() } else { 0 };
         let detail =
             if self.selection.variable.is_some() && self.charted().is_none() { 5 } else { 0 };
         let heap = machine.tree().variables().len() + self.session.pins().len() + detail;
@@ -97,8 +97,8 @@ impl App {
     fn panes(&self, screen: Rect, message_lines: u16) -> Areas {
         let whole = body(screen, message_lines);
         let usual = areas(screen, &self.needs(message_lines, screen.width));
-        let only = |pane| if self.focus == pane { whole } else { Rect::default() };
-        if !self.is_zoomed {
+        let only = |pane| if self.view.focus == pane { whole } else { Rect::default() };
+        if !self.view.is_zoomed {
             return usual;
         }
         Areas {
@@ -107,7 +107,7 @@ impl App {
             heap: only(Pane::Heap),
             output: None,
             rule: None,
-            trace: (self.focus == Pane::Trace).then_some(whole),
+            trace: (self.view.focus == Pane::Trace).then_some(whole),
         }
     }
 
@@ -115,12 +115,12 @@ impl App {
         let areas = self.panes(scene.area, message_lines);
         let mut panels =
             Vec::from_iter(areas.source.map(|area| (Some(Pane::Source), self.source_panel(area))));
-        panels.push(match self.shows_source && areas.source.is_none() {
+        panels.push(match self.view.shows_source && areas.source.is_none() {
             true => (Some(Pane::Source), self.source_panel(areas.program)),
             false => (Some(Pane::Residual), self.residual_panel(areas.program)),
         });
         let chart = |area| self.charted().map(|array| self.chart_panel(array, area));
-        let zoomed_chart = chart(areas.heap).filter(|_| self.is_zoomed);
+        let zoomed_chart = chart(areas.heap).filter(|_| self.view.is_zoomed);
         panels
             .push((Some(Pane::Heap), zoomed_chart.unwrap_or_else(|| self.heap_panel(areas.heap))));
         panels.extend(areas.output.map(|area| (None, self.output_panel(area))));
@@ -128,7 +128,7 @@ impl App {
             self.quiz_panel(area).or_else(|| chart(area)).unwrap_or_else(|| self.rule_panel(area))
         };
         panels.extend(areas.rule.map(|area| (None, middle(area))));
-        self.table_steps.clear();
+        self.view.table_steps.clear();
         if let Some(area) = areas.trace {
             let question = areas.rule.is_none().then(|| self.quiz_panel(area)).flatten();
             let table = self.table_panel(area, &mut cache.table);
@@ -146,7 +146,7 @@ impl App {
         }
         scene.panels.extend(panels.into_iter().map(|(pane, panel)| Panel {
             pane,
-            has_focus: pane == Some(self.focus),
+            has_focus: pane == Some(self.view.focus),
             ..panel
         }));
     }

@@ -17,7 +17,7 @@ impl App {
         let term = machine.residual(&self.session.here.run.state);
         if let Some((listing, counter)) = machine.program.listing.as_ref().zip(term.counter()) {
             let listing = &listing.lines;
-            self.furthest_scroll = listing.len();
+            self.view.furthest_scroll = listing.len();
             return Panel::new(area, TITLE, self.listing_rows(listing, counter, height))
                 .noting(format!("pc = {counter}"));
         }
@@ -37,7 +37,7 @@ impl App {
         let top = (redex + height.div_ceil(2))
             .saturating_sub(height)
             .min(lines.len().saturating_sub(height));
-        self.furthest_scroll = (lines.len() + 1).saturating_sub(top + height);
+        self.view.furthest_scroll = (lines.len() + 1).saturating_sub(top + height);
         let next = self
             .session
             .here

@@ -76,7 +76,7 @@ impl App {
                 (Ink::Bad, format!("✗ {sentence}"))
             }
         });
-        let mut parts = match (self.session.progress(), &self.overwrite) {
+        let mut parts = match (self.session.progress(), &self.pending.overwrite) {
             (Some(progress), _) => vec![(Ink::Accent, progress)],
             (_, Some(path)) => vec![(
                 Ink::Bad,
@@ -153,19 +153,19 @@ impl App {
         };
         if self.session.is_working() {
             return literal(&[("any key", "pauses")]);
-        } else if self.plays_at.is_some() {
+        } else if self.play.due.is_some() {
             return vec![
                 (format!("Playing {}", self.pace_in_words()), ""),
                 ("+ -".to_owned(), "speed"),
                 ("any key".to_owned(), "pauses"),
             ];
-        } else if self.overwrite.is_some() {
+        } else if self.pending.overwrite.is_some() {
             return literal(&[("y", "overwrite"), ("n", "keep the file")]);
         } else if let Some(overlay) = &self.overlay {
             return overlay.hints();
         } else if let Some(quiz) = &self.quiz {
             return quiz.hints();
-        } else if let Some(count) = self.count {
+        } else if let Some(count) = self.pending.count {
             return vec![
                 (count.to_string(), "then"),
                 ("s".to_owned(), "step"),
@@ -176,9 +176,9 @@ impl App {
         }
         let (here, has_past) = (&self.session.here, self.session.step() > 0);
         let has_future = here.next.is_some() || self.session.wants_input();
-        let has_variable = self.focus == Pane::Heap && self.selection.variable.is_some();
+        let has_variable = self.view.focus == Pane::Heap && self.selection.variable.is_some();
         let candidates = [
-            (self.is_zoomed, Verb::Zoom, "all panes"),
+            (self.view.is_zoomed, Verb::Zoom, "all panes"),
             (has_future, Verb::Step, "step"),
             (has_past, Verb::Back, "back"),
             (here.moves.len() > 1, Verb::Choose, "choose"),
@@ -187,7 +187,7 @@ impl App {
             (has_future && self.charted().is_some(), Verb::Play, "play"),
             (has_past && self.charted().is_some(), Verb::ReversePlay, "play back"),
             (self.editor.is_some(), Verb::Type, "edit"),
-            (self.focus == Pane::Source, Verb::Break, "break"),
+            (self.view.focus == Pane::Source, Verb::Break, "break"),
             (has_variable, Verb::Watch, "watch"),
             (has_future, Verb::Continue, "continue"),
             (has_past && !self.session.stops.is_empty(), Verb::ReverseContinue, "reverse"),
@@ -195,7 +195,11 @@ impl App {
             (!has_future && has_past, Verb::Start, "start"),
             (!has_variable, Verb::Watch, "watch"),
             (true, Verb::Prompt, "command"),
-            (!self.is_wide, Verb::Source, if self.shows_source { "residual" } else { "source" }),
+            (
+                !self.view.is_wide,
+                Verb::Source,
+                if self.view.shows_source { "residual" } else { "source" },
+            ),
             (true, Verb::Quit, "quit"),
             (self.selection.variable.is_none(), Verb::Down, "select"),
             (true, Verb::Derive, "derivation"),

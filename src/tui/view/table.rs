@@ -62,7 +62,7 @@ impl App {
         );
         let panel =
             panel.noting(format!("at each test of the loop on line {}", table.line(machine)));
-        self.table_steps = rows.iter().map(|&(step, _)| step).collect();
+        self.view.table_steps = rows.iter().map(|&(step, _)| step).collect();
         Some(panel)
     }
 }
