@@ -15,11 +15,14 @@ use super::input::Named;
 use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setup, Verb};
 use crate::load::saving::folder_of;
 use crate::load::{LoadError, Loaded, Origin, prepare};
-use crate::render::Charset;
 use crate::render::proof_report::ProofFields;
-use crate::render::{DerivationFigure, Notation, Style, json, page, report, rule_book, words};
+use crate::render::{
+    Charset, DerivationFigure, Notation, Style, json, page, report, rule_book, words,
+};
 use crate::syntax::nearest;
-use crate::tui::{self, Appearance, SessionFactory, Start};
+use crate::tui;
+use crate::tui::Appearance;
+use crate::tui::{SessionFactory, Start};
 
 pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
     if args.batch {

@@ -11,7 +11,7 @@ use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 use crate::load::saving::links;
 
-pub(crate) enum Event {
+pub(crate) enum Wakeup {
     Terminal(crossterm::event::Event),
     FileChanged,
     /// Back from being suspended.
@@ -20,8 +20,8 @@ pub(crate) enum Event {
 }
 
 pub(crate) struct Events {
-    sender: Sender<Event>,
-    receiver: Receiver<Event>,
+    sender: Sender<Wakeup>,
+    receiver: Receiver<Wakeup>,
     /// The reader thread reads one event for each permit. Otherwise it is idle, and so cannot take
     /// keys that are meant for an editor.
     permits: Sender<()>,
@@ -40,7 +40,7 @@ impl Events {
         let keys = sender.clone();
         thread::Builder::new().spawn(move || {
             for () in permitted {
-                keys.send(crossterm::event::read().map_or(Event::Closed, Event::Terminal)).ok();
+                keys.send(crossterm::event::read().map_or(Wakeup::Closed, Wakeup::Terminal)).ok();
             }
         })?;
         #[cfg(unix)]
@@ -57,7 +57,7 @@ impl Events {
     }
 
     /// Waits for the next event. Returns `None` once the deadline has passed.
-    pub fn next(&mut self, deadline: Option<Instant>) -> Option<Event> {
+    pub fn next(&mut self, deadline: Option<Instant>) -> Option<Wakeup> {
         if !std::mem::replace(&mut self.is_reading, true) {
             self.permits.send(()).ok();
         }
@@ -66,10 +66,10 @@ impl Events {
                 .receiver
                 .recv_timeout(deadline.saturating_duration_since(Instant::now()))
                 .ok()?,
-            None => self.receiver.recv().unwrap_or(Event::Closed),
+            None => self.receiver.recv().unwrap_or(Wakeup::Closed),
         };
-        self.is_reading &= !matches!(event, Event::Terminal(_));
-        self.is_stale |= matches!(event, Event::FileChanged);
+        self.is_reading &= !matches!(event, Wakeup::Terminal(_));
+        self.is_stale |= matches!(event, Wakeup::FileChanged);
         Some(event)
     }
 
@@ -95,7 +95,7 @@ impl Events {
             if change
                 .map_or(true, |change| change.need_rescan() || change.paths.iter().any(is_ours))
             {
-                sender.send(Event::FileChanged).ok();
+                sender.send(Wakeup::FileChanged).ok();
             }
         };
         let changes_only = Config::default().with_event_kinds(EventKindMask::CORE);
@@ -106,7 +106,7 @@ impl Events {
         );
         // A folder may have come or gone in the meantime.
         if folders != folders_to_watch(&paths) {
-            self.sender.send(Event::FileChanged).ok();
+            self.sender.send(Wakeup::FileChanged).ok();
             return Ok(());
         }
         watched.into_iter().collect()
@@ -130,12 +130,12 @@ mod unix {
     use signal_hook::iterator::Signals;
     use signal_hook::low_level::emulate_default_handler;
 
-    use crate::tui::Event;
+    use super::Wakeup;
     use crate::tui::terminal::signals::is_ignored;
     use crate::tui::terminal::{rescue, screen};
 
     /// Signals are acted on here, so that they work even in the middle of a slow step.
-    pub fn listen(sender: Sender<Event>) -> io::Result<()> {
+    pub fn listen(sender: Sender<Wakeup>) -> io::Result<()> {
         let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP];
         let mut signals = Signals::new(wanted.into_iter().filter(|&signal| !is_ignored(signal)))?;
         let hangup = sender.clone();
@@ -154,7 +154,7 @@ mod unix {
                 }
                 emulate_default_handler(signal).ok();
                 let is_back = !was_taken || screen::take().is_ok();
-                sender.send(if is_back { Event::Resumed } else { Event::Closed }).ok();
+                sender.send(if is_back { Wakeup::Resumed } else { Wakeup::Closed }).ok();
             }
         })?;
         // A closed terminal does not always send SIGHUP, and crossterm would spin on it.
@@ -163,7 +163,7 @@ mod unix {
             let mut terminal = [PollFd::new(&out, PollFlags::empty())];
             while poll(&mut terminal, None) == Err(rustix::io::Errno::INTR) {}
             if terminal[0].revents().contains(PollFlags::HUP) {
-                hangup.send(Event::Closed).ok();
+                hangup.send(Wakeup::Closed).ok();
             }
         })?;
         Ok(())

@@ -5,7 +5,7 @@
 
 pub(crate) mod editor;
 pub(crate) mod events;
-pub(crate) mod paint;
+pub(crate) mod main_loop;
 pub(crate) mod rescue;
 pub(crate) mod screen;
 pub(crate) mod signals;

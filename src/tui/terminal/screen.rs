@@ -14,8 +14,7 @@ use ratatui::backend::{Backend, CrosstermBackend};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::paint::paint;
-use crate::tui::Appearance;
+use crate::tui::paint::{Appearance, paint};
 use crate::tui::scene::Scene;
 
 // These are statics because the panic hook and the signal thread restore the terminal too. The lock

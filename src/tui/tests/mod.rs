@@ -14,11 +14,10 @@ use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::Appearance;
+use super::paint::{Appearance, paint};
 use super::picker::Picker;
 use super::scene::Scene;
 use super::state::app::{App, Request};
-use super::terminal::paint::paint;
 use super::terminal::screen;
 use crate::debugger::Session;
 use crate::load::{Origin, Overrides, samples};

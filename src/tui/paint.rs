@@ -7,9 +7,8 @@ use ratatui::symbols::border;
 use ratatui::symbols::merge::MergeStrategy;
 use ratatui::widgets::{Block, Widget};
 
+use super::scene::{Panel, Scene, inside};
 use crate::render::{Charset, Colors, Hue, Ink, Text, Weight};
-use crate::tui::Appearance;
-use crate::tui::scene::{Panel, Scene, inside};
 
 const ASCII_BORDER: border::Set<'_> = border::Set {
     top_left: "+",
@@ -109,4 +108,11 @@ fn style(ink: Ink, is_marked: bool, colors: Colors) -> Style {
         Weight::Normal => Modifier::empty(),
         Weight::Bold => Modifier::BOLD,
     })
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Appearance {
+    pub charset: Charset,
+    pub colors: Colors,
+    pub uses_mouse: bool,
 }
