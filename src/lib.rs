@@ -27,6 +27,7 @@ mod cli;
 mod debugger;
 mod facade;
 mod grading;
+mod host;
 mod load;
 mod proving;
 mod render;

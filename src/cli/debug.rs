@@ -13,16 +13,14 @@ use super::args::{Cli, DebugArgs, Format};
 use super::console::Console;
 use super::input::Named;
 use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setup, Verb};
-use crate::load::saving::folder_of;
+use crate::host::folder_of;
 use crate::load::{LoadError, Loaded, Origin, prepare};
 use crate::render::proof_report::ProofFields;
 use crate::render::{
     Charset, DerivationFigure, Notation, Style, json, page, report, rule_book, words,
 };
 use crate::syntax::nearest;
-use crate::tui;
-use crate::tui::Appearance;
-use crate::tui::{SessionFactory, Start};
+use crate::tui::{self, Appearance, SessionFactory, Start};
 
 pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
     if args.batch {

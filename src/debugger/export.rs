@@ -1,13 +1,12 @@
 //! Writes the trace, or the loop table. The file appears only once it is whole.
 
-use std::fs::File;
 use std::io::{self, BufWriter, Seek};
 use std::path::{Path, PathBuf};
 
 use super::history::History;
 use super::stops::matcher::Matcher;
 use super::{CommandError, LoopTable, Report, Session};
-use crate::load::saving::{IfExists, folder_of, save, why_unwritten};
+use crate::host::{self, FileKind, IfExists, save, why_unwritten};
 use crate::render::latex::{self, Extent};
 use crate::render::{Colors, TraceFormat, TraceWriter, csv, words};
 use crate::semantics::{Bound, Ending, Output, Printed, Run};
@@ -22,7 +21,7 @@ pub(super) struct Export {
     path: PathBuf,
     if_exists: IfExists,
     /// A scratch file without a name, so nothing is left of it if the process is killed.
-    file: BufWriter<File>,
+    file: BufWriter<host::Scratch>,
     content: Exported,
     pub run: Run,
     last_step: u64,
@@ -45,9 +44,8 @@ enum Exported {
 
 /// Refuses to overwrite a program, and any other file unless the user has agreed.
 fn check_target(path: &Path, session: &Session, if_exists: IfExists) -> Result<(), CommandError> {
-    let (real, ending) = (|path: &Path| path.canonicalize().ok(), ending_of(path));
-    let is_program =
-        real(path).is_some() && session.files().iter().any(|file| real(file) == real(path));
+    let ending = ending_of(path);
+    let is_program = session.files().iter().any(|file| host::is_same_file(file, path));
     if is_program || matches!(ending.as_str(), "while" | "w3a") {
         return Err("that is the name of a program; export to a .txt, .json or .tex file"
             .to_owned()
@@ -58,11 +56,13 @@ fn check_target(path: &Path, session: &Session, if_exists: IfExists) -> Result<(
         )
         .into());
     }
-    match path.metadata() {
-        Ok(existing) if !existing.is_file() => {
+    match host::file_kind(path) {
+        Some(FileKind::Folder | FileKind::Stream) => {
             Err(format!("`{}` is not an ordinary file", path.display()).into())
         }
-        Ok(_) if if_exists == IfExists::Refuse => Err(CommandError::Exists(path.to_owned())),
+        Some(FileKind::File) if if_exists == IfExists::Refuse => {
+            Err(CommandError::Exists(path.to_owned()))
+        }
         _ => Ok(()),
     }
 }
@@ -101,7 +101,7 @@ impl Export {
         let mut run = history.seek(0, None);
         run.effects.output = Output::keeping(if table.is_some() { 0 } else { usize::MAX });
         let begin = || {
-            let mut file = BufWriter::new(tempfile::tempfile_in(folder_of(&path))?);
+            let mut file = BufWriter::new(host::scratch_beside(&path)?);
             let content = if let Some(table) = table {
                 let (heading, is_latex) = (table.heading(&history.machine), ending == "tex");
                 if is_latex {

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use crate::host::{self, Instant};
 use crate::proving::ProofResult;
 
 /// How long one slice of the job waits for the result.
@@ -19,7 +20,7 @@ pub(super) struct BackgroundProof {
 
 impl BackgroundProof {
     pub fn wait(&self) -> Result<Option<ProofResult>, String> {
-        match self.result.recv_timeout(POLL_INTERVAL) {
+        match host::wait_for(&self.result, POLL_INTERVAL) {
             Ok(proof) => Ok(Some(proof)),
             Err(RecvTimeoutError::Timeout) => Ok(None),
             Err(RecvTimeoutError::Disconnected) => Err("the proof came to nothing".to_owned()),

@@ -14,7 +14,8 @@ use super::search::{Backward, Forward};
 use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
 use crate::analysis::{Cut, Search};
-use crate::load::{Loaded, Origin, Overrides, is_stream, prepare};
+use crate::host::is_stream;
+use crate::load::{Loaded, Origin, Overrides, prepare};
 use crate::proving::{ProofResult, SolverConfig};
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{

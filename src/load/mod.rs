@@ -8,16 +8,16 @@ mod defaults;
 pub(crate) mod reencoding;
 pub(crate) mod rule_sets;
 pub(crate) mod samples;
-pub(crate) mod saving;
+
 pub(super) mod words;
 
-use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use crate::host::{self, FileKind, is_stream};
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors};
 use crate::semantics::{Machine, State, Unset};
@@ -123,7 +123,7 @@ impl Origin {
     pub fn source(&self) -> Result<Arc<Source>, LoadError> {
         match self {
             Origin::File(path) => {
-                read_source(&path.to_string_lossy(), File::open(path), MAX_SOURCE_BYTES)
+                read_source(&path.to_string_lossy(), host::open(path), MAX_SOURCE_BYTES)
                     .map(|source| Arc::new(source.read_from(Some(path))))
             }
             Origin::Text(source) | Origin::Draft(source) => Ok(Arc::clone(source)),
@@ -146,11 +146,6 @@ impl Origin {
     }
 }
 
-/// Whether `path` is a pipe or a device. Reading one again would give nothing, or block.
-pub(crate) fn is_stream(path: &Path) -> bool {
-    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
 pub(crate) fn read_source(
     name: &str,
     input: io::Result<impl Read>,
@@ -168,8 +163,10 @@ pub(crate) fn read_source(
 fn explain(name: &str, error: &io::Error) -> String {
     let with_ending = format!("{name}.while");
     match error.kind() {
-        _ if Path::new(name).is_dir() => "it is a directory; name a program file in it".to_owned(),
-        ErrorKind::NotFound if Path::new(&with_ending).is_file() => {
+        _ if host::file_kind(Path::new(name)) == Some(FileKind::Folder) => {
+            "it is a directory; name a program file in it".to_owned()
+        }
+        ErrorKind::NotFound if host::file_kind(Path::new(&with_ending)) == Some(FileKind::File) => {
             format!("no such file; did you mean `{}`?", printable(&with_ending))
         }
         ErrorKind::NotFound if samples::find(name).is_ok() => {
@@ -234,9 +231,7 @@ pub(crate) fn prepare(
         .unassigned_reads(|name| semantics.behaviour.unset == Unset::Stuck || given.contains(name));
     let has_default_rules = chosen.rule_set.unwrap_or_default() == RuleSource::default();
     let mut machine = Machine::new(program, semantics).map_err(invalid)?;
-    machine
-        .tier
-        .take_if(|_| std::env::var_os("WHILST_FAST_TIER").is_some_and(|value| value == "off"));
+    machine.tier.take_if(|_| host::is_fast_tier_off());
     Ok(Loaded {
         machine: Arc::new(machine),
         initial,

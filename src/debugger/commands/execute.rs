@@ -7,7 +7,7 @@ use crate::debugger::session::Job;
 use crate::debugger::stops::StopRequest;
 use crate::debugger::stops::query::{Lookup, Query};
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session};
-use crate::load::saving::IfExists;
+use crate::host::IfExists;
 use crate::load::words::suggestion;
 use crate::load::{Loaded, Origin, Overrides, RuleSource, prepare};
 use crate::render::{report, rule_book, words};

@@ -2,18 +2,16 @@
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, mpsc};
-use std::thread;
-use std::time::Instant;
 
 use crate::analysis::Fixed;
 use crate::debugger::proving::BackgroundProof;
 use crate::debugger::session::Job;
 use crate::debugger::{CommandError, Direction, Movement, Report, Session};
+use crate::host::{self, Instant};
 use crate::load::{Loaded, prepare};
 use crate::proving::{Problem, Refutation, prove};
 use crate::render::proof_report::ProofReport;
 use crate::semantics::Schedule;
-use crate::stack::on_large_stack;
 
 impl Session {
     /// Starts a proof for every heap. Here `--set` only says where the run on the screen starts.
@@ -31,9 +29,7 @@ impl Session {
             let (mut solver, deadline) = solver_config.start(Arc::clone(&is_cancelled));
             finished.send(prove(&problem, &mut solver, &deadline)).ok();
         };
-        thread::Builder::new()
-            .spawn(|| on_large_stack(work))
-            .map_err(|error| format!("cannot start the proof: {error}"))?;
+        host::in_background(work).map_err(|error| format!("cannot start the proof: {error}"))?;
         self.job = Some(Job::Prove(proving));
         Ok(())
     }

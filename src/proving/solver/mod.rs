@@ -5,7 +5,7 @@
 //! SMT-LIB, and `reply.rs` reads Z3's answers.
 
 pub(super) mod logic;
-mod process;
+
 pub(super) mod reply;
 mod script;
 
@@ -17,10 +17,10 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use self::logic::{Formula, Function, Head, Logic};
-use self::process::{Process, ReplyError};
 use self::reply::Reply;
 use self::script::{Dialect, SmtText, function_name, name};
 use super::Deadline;
+use crate::host::{self, FileKind, ReplyError, SolverProcess};
 use crate::value::Value;
 
 /// How long past its own time limit the solver may take before it is killed.
@@ -103,7 +103,7 @@ pub(super) struct Predicate {
 
 pub(crate) struct Solver {
     program: PathBuf,
-    process: Option<Process>,
+    process: Option<SolverProcess>,
     /// The deadline for starting the solver, which may take longer than one question is given.
     deadline: Deadline,
     pub error: Option<SolverError>,
@@ -127,24 +127,25 @@ impl Solver {
     fn launch(&mut self) -> Result<(), SolverError> {
         const TEST: &str = "(push)(declare-const x Int)(assert (= (* 2 x) 14))(check-sat)(get-value (x))\
             (assert (< x 7))(check-sat)";
-        let mut process = Process::start(&self.program).map_err(|error| match error.kind() {
-            ErrorKind::NotFound if !self.program.is_file() => {
-                self.error(SolverErrorKind::Missing, String::new())
-            }
-            ErrorKind::NotFound => {
-                self.error(SolverErrorKind::CannotStart, "its interpreter is missing".to_owned())
-            }
-            kind => self.error(SolverErrorKind::CannotStart, kind.to_string()),
-        })?;
-        let kind = match process.ask(TEST, &self.deadline.share(0.7).within(TIME_TO_START)) {
-            Ok(replies) if Reply::read_all("sat ((x 7)) unsat").as_ref() == Some(&replies) => {
-                self.process = Some(process);
-                return Ok(());
-            }
-            Err(ReplyError::Late) => SolverErrorKind::Hung,
-            Err(ReplyError::Died) => SolverErrorKind::Died,
-            Ok(_) | Err(ReplyError::Nonsense) => SolverErrorKind::Nonsense,
-        };
+        let mut process =
+            SolverProcess::start(&self.program).map_err(|error| match error.kind() {
+                ErrorKind::NotFound if host::file_kind(&self.program) != Some(FileKind::File) => {
+                    self.error(SolverErrorKind::Missing, String::new())
+                }
+                ErrorKind::NotFound => self
+                    .error(SolverErrorKind::CannotStart, "its interpreter is missing".to_owned()),
+                kind => self.error(SolverErrorKind::CannotStart, kind.to_string()),
+            })?;
+        let kind =
+            match replies(&mut process, TEST, &self.deadline.share(0.7).within(TIME_TO_START)) {
+                Ok(replies) if Reply::read_all("sat ((x 7)) unsat").as_ref() == Some(&replies) => {
+                    self.process = Some(process);
+                    return Ok(());
+                }
+                Err(ReplyError::Late) => SolverErrorKind::Hung,
+                Err(ReplyError::Died) => SolverErrorKind::Died,
+                Ok(_) | Err(ReplyError::Nonsense) => SolverErrorKind::Nonsense,
+            };
         Err(self.error(kind, process.first_words()))
     }
 
@@ -172,7 +173,7 @@ impl Solver {
             "{before}(set-option :timeout {limit}){question}(set-option :timeout {})",
             u32::MAX
         );
-        match process.ask(&commands, &deadline.extended(GRACE)).as_deref() {
+        match replies(&mut process, &commands, &deadline.extended(GRACE)).as_deref() {
             Ok(replies)
                 if replies
                     .iter()
@@ -293,7 +294,7 @@ impl Solver {
     /// Sends a command that has no reply.
     fn tell(&mut self, command: &str) {
         let deadline = self.deadline.within(GRACE).extended(GRACE);
-        self.process.take_if(|process| process.ask(command, &deadline) != Ok(Vec::new()));
+        self.process.take_if(|process| replies(process, command, &deadline) != Ok(Vec::new()));
     }
 
     /// Predicates for the invariants with these numbers that make every clause true.
@@ -360,4 +361,12 @@ fn is_linear(logic: &Logic, parts: &BTreeSet<Formula>) -> bool {
             _ => true,
         }
     })
+}
+
+fn replies(
+    process: &mut SolverProcess,
+    commands: &str,
+    deadline: &Deadline,
+) -> Result<Vec<Reply>, ReplyError> {
+    Reply::read_all(&process.ask(commands, || deadline.left())?).ok_or(ReplyError::Nonsense)
 }

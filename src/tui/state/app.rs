@@ -2,13 +2,14 @@
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::editor::Editor;
 use super::overlay::{Content, Overlay};
 use super::prompt::Prompt;
 use super::quiz::Quiz;
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session, Stop};
+use crate::host::Instant;
 use crate::load::LoadError;
 use crate::render::{Charset, Ink, Signs};
 use crate::syntax::{VarId, printable};

@@ -1,6 +1,6 @@
 //! The built-in editor. What has been typed is never dropped without a question.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,9 +10,9 @@ use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
 
 use crate::debugger::path_of;
+use crate::host::{self, IfExists, is_stream, save, why_unwritten};
+use crate::load::Origin;
 use crate::load::reencoding::{Reencoded, reencode};
-use crate::load::saving::{IfExists, save, why_unwritten};
-use crate::load::{Origin, is_stream};
 use crate::syntax::{Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, find_comments};
 
 /// A longer text is checked only when it is run, so that typing stays quick.
@@ -325,5 +325,7 @@ impl Editor {
 }
 
 fn bytes_of(path: &Path) -> Option<Vec<u8>> {
-    (!is_stream(path)).then(|| std::fs::read(path).ok())?
+    let mut bytes = Vec::new();
+    (!is_stream(path)).then(|| host::open(path).ok())??.read_to_end(&mut bytes).ok()?;
+    Some(bytes)
 }

@@ -22,7 +22,7 @@ impl App {
     pub fn open_editor(&mut self) {
         let origin = &self.session.setup.origin.as_saved();
         if self.unsaved().is_none() && (self.editor.is_none() || origin.path().is_some()) {
-            let is_readable = !origin.path().is_some_and(crate::load::is_stream);
+            let is_readable = !origin.path().is_some_and(crate::host::is_stream);
             let source = is_readable.then(|| origin.source().ok()).flatten();
             self.editor = Some(Editor::new(
                 source.as_deref().unwrap_or(self.session.machine().source()).text(),

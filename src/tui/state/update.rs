@@ -1,7 +1,5 @@
 //! What each key does.
 
-use std::time::Instant;
-
 use crossterm::event::Event;
 
 use super::app::{App, PACES, Request, Selection};
@@ -11,6 +9,7 @@ use super::prompt::Typed;
 use super::quiz::Quiz;
 use super::variables::heap_variables;
 use crate::debugger::{Command, Direction, Key, Movement, Verb};
+use crate::host::Instant;
 use crate::render::Ink;
 use crate::semantics::Ending;
 use crate::syntax::Span;

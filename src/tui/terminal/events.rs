@@ -9,7 +9,7 @@ use std::{io, thread};
 
 use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
-use crate::load::saving::links;
+use crate::host::links;
 
 pub(crate) enum Wakeup {
     Terminal(crossterm::event::Event),

@@ -7,8 +7,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
-use super::reply::Reply;
-use crate::proving::Deadline;
+use crate::host::ReplyError;
 
 const LONGEST_REPLY: usize = 4 << 20;
 const LONGEST_COMPLAINT: u64 = 1000;
@@ -17,14 +16,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 /// The solver is told to say this after each reply.
 const END: &str = "end-of-reply";
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum ReplyError {
-    Late,
-    Died,
-    Nonsense,
-}
-
-pub(super) struct Process {
+pub(crate) struct SolverProcess {
     child: Child,
     watchdog: Option<Child>,
     questions: Sender<String>,
@@ -53,8 +45,8 @@ fn start_watchdog(_: &mut Command) -> Option<Child> {
     None
 }
 
-impl Process {
-    pub fn start(program: &Path) -> io::Result<Process> {
+impl SolverProcess {
+    pub fn start(program: &Path) -> io::Result<SolverProcess> {
         let mut command = Command::new(program);
         command.args(["-in", "-smt2", "-memory:2048"]);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -65,7 +57,8 @@ impl Process {
         let (questions, to_ask) = mpsc::channel::<String>();
         // Bounded, so that a solver that prints without end fills no memory.
         let (heard, replies) = mpsc::sync_channel(16);
-        let process = Process { child, watchdog, questions, replies, complaint, heard: Vec::new() };
+        let process =
+            SolverProcess { child, watchdog, questions, replies, complaint, heard: Vec::new() };
         let ((mut input, mut output), errors) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         thread::Builder::new().spawn(move || {
             let (mut errors, mut line) = (BufReader::new(errors), Vec::new());
@@ -93,19 +86,22 @@ impl Process {
     }
 
     /// Sends `commands`, and waits for the replies. After an error the process is of no more use.
-    pub fn ask(&mut self, commands: &str, deadline: &Deadline) -> Result<Vec<Reply>, ReplyError> {
+    pub fn ask(
+        &mut self,
+        commands: &str,
+        time_left: impl Fn() -> Duration,
+    ) -> Result<String, ReplyError> {
         self.questions.send(format!("{commands}\n(echo \"{END}\")\n")).ok();
         let heard = &mut self.heard;
         heard.clear();
         loop {
             if let Some(reply) = heard.trim_ascii_end().strip_suffix(END.as_bytes()) {
-                return Reply::read_all(&String::from_utf8_lossy(reply))
-                    .ok_or(ReplyError::Nonsense);
+                return Ok(String::from_utf8_lossy(reply).into_owned());
             }
-            match self.replies.recv_timeout(deadline.left().min(POLL_INTERVAL)) {
+            match self.replies.recv_timeout(time_left().min(POLL_INTERVAL)) {
                 _ if heard.len() > LONGEST_REPLY => return Err(ReplyError::Nonsense),
                 Err(RecvTimeoutError::Disconnected) => return Err(ReplyError::Died),
-                _ if deadline.is_over() => return Err(ReplyError::Late),
+                _ if time_left().is_zero() => return Err(ReplyError::Late),
                 Ok(more) => heard.extend(more),
                 Err(RecvTimeoutError::Timeout) => {}
             }
@@ -113,7 +109,7 @@ impl Process {
     }
 }
 
-impl Drop for Process {
+impl Drop for SolverProcess {
     fn drop(&mut self) {
         self.child.kill().ok();
         // Waiting closes the watchdog's input first, which makes it kill the group.

@@ -1,4 +1,4 @@
-//! Writes a file whole or not at all.
+//! Real files. A file is saved whole or not at all.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
@@ -6,11 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum IfExists {
-    Refuse,
-    Replace,
-}
+use crate::host::{FileKind, IfExists};
 
 /// `path`, and each place that it leads to as a symbolic link, even if nothing is there yet.
 pub(crate) fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
@@ -79,11 +75,25 @@ fn overwrite(path: &Path, mut whole: NamedTempFile) -> io::Result<()> {
     })
 }
 
-pub(crate) fn why_unwritten(path: &Path, error: &io::Error) -> String {
-    let cause = match error.kind() {
-        io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
-        io::ErrorKind::Other => error.to_string(),
-        kind => kind.to_string(),
-    };
-    format!("cannot write `{}`: {cause}", path.display())
+pub(crate) fn file_kind(path: &Path) -> Option<FileKind> {
+    Some(match path.metadata().ok()? {
+        found if found.is_file() => FileKind::File,
+        found if found.is_dir() => FileKind::Folder,
+        _ => FileKind::Stream,
+    })
+}
+
+pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+}
+
+pub(crate) fn open(path: &Path) -> io::Result<impl Read + use<>> {
+    File::open(path)
+}
+
+/// A file without a name, which disappears with the process.
+pub(crate) type Scratch = File;
+
+pub(crate) fn scratch_beside(path: &Path) -> io::Result<Scratch> {
+    tempfile::tempfile_in(folder_of(path))
 }
