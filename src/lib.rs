@@ -22,7 +22,11 @@
 //! # Ok::<(), whilst::Error>(())
 //! ```
 
+// Without the command line, the commands that only it offers have no caller.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod analysis;
+#[cfg(feature = "cli")]
 mod cli;
 mod debugger;
 mod facade;
@@ -39,6 +43,7 @@ mod testing;
 mod tui;
 mod value;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
 pub use debugger::Stop;

@@ -9,11 +9,15 @@ mod paint;
 mod picker;
 mod scene;
 mod state;
+#[cfg(feature = "cli")]
 mod terminal;
 #[cfg(test)]
 mod tests;
 mod view;
 
 pub(crate) use self::paint::Appearance;
-pub(crate) use self::terminal::main_loop::{SessionFactory, Start, run};
-pub(crate) use self::terminal::signals;
+#[cfg(feature = "cli")]
+pub(crate) use self::terminal::{
+    main_loop::{SessionFactory, Start, run},
+    signals,
+};

@@ -1,10 +1,9 @@
 //! The list of built-in samples, with a preview.
 
-use crossterm::event::{Event, MouseButton, MouseEventKind};
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::Rect;
 
 use super::scene::{Panel, Row, Scene, Target, hint_bar, inside, window};
-use super::state::keys::{Press, press};
+use super::state::keys::{Event, MouseAction, Press, press};
 use super::view::layout::{body, take_right};
 use crate::debugger::Key;
 use crate::load::samples::{self, Sample, TOPICS};
@@ -30,17 +29,15 @@ impl Picker {
     pub fn handle(&mut self, event: &Event, scene: &Scene) -> Option<Picked> {
         let key = match (event, press(event)) {
             (Event::Paste(text), _) => return Some(Picked::New(text.clone())),
-            (Event::Mouse(mouse), _) if mouse.kind == MouseEventKind::Down(MouseButton::Left) => {
-                let (_, Some(Target::Choice(row))) =
-                    scene.find(Position { x: mouse.column, y: mouse.row })?
-                else {
+            (&Event::Mouse(MouseAction::Click, at), _) => {
+                let (_, Some(Target::Choice(row))) = scene.find(at)? else {
                     return None;
                 };
                 // A click selects, and a second one opens.
                 (std::mem::replace(&mut self.selected, row) == row).then_some(Key::Enter)?
             }
-            (Event::Mouse(mouse), _) if mouse.kind == MouseEventKind::ScrollUp => Key::Up,
-            (Event::Mouse(mouse), _) if mouse.kind == MouseEventKind::ScrollDown => Key::Down,
+            (Event::Mouse(MouseAction::ScrollUp, _), _) => Key::Up,
+            (Event::Mouse(MouseAction::ScrollDown, _), _) => Key::Down,
             (_, Some(Press::Interrupt | Press::Key(Key::Char('q')))) => {
                 return Some(Picked::Nothing);
             }

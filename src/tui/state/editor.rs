@@ -4,11 +4,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use ratatui_textarea::{CursorMove, TextArea};
 use tui_input::Input;
-use tui_input::backend::crossterm::EventHandler;
 
+use super::keys::{Event, KeyCode, KeyEvent, edit_line};
 use crate::debugger::path_of;
 use crate::host::{self, IfExists, is_stream, save, why_unwritten};
 use crate::load::Origin;
@@ -184,11 +183,11 @@ impl Editor {
             (Event::Paste(text), Some(EditorQuestion::Name(input, _))) => {
                 *input = format!("{}{}", input.value(), text.trim()).into()
             }
-            (&Event::Key(key), _) if key.kind != KeyEventKind::Release => {
+            (Event::Key(key), _) => {
                 self.notice = None;
                 return match self.question.take() {
                     Some(question) => self.answer(question, key),
-                    None => self.press(key),
+                    None => self.press(key.clone()),
                 };
             }
             _ => {}
@@ -198,7 +197,7 @@ impl Editor {
 
     fn press(&mut self, key: KeyEvent) -> EditorAction {
         const PAGE: usize = 15;
-        match (key.code, key.modifiers == KeyModifiers::CONTROL) {
+        match (key.key, key.ctrl && !key.alt && !key.shift) {
             (KeyCode::Char('r'), true) | (KeyCode::F(5), _) => {
                 self.check(usize::MAX);
                 self.go_to_error();
@@ -222,11 +221,7 @@ impl Editor {
                 (0..PAGE).for_each(|_| self.area.move_cursor(CursorMove::Down))
             }
             // AltGr arrives as Ctrl and Alt together, and types an ordinary character.
-            (KeyCode::Char(sign), _)
-                if key.modifiers.contains(KeyModifiers::CONTROL | KeyModifiers::ALT) =>
-            {
-                self.area.insert_char(sign)
-            }
+            (KeyCode::Char(sign), _) if key.ctrl && key.alt => self.area.insert_char(sign),
             _ if !self.area.input(key) => return EditorAction::Nothing,
             _ => {}
         }
@@ -239,14 +234,12 @@ impl Editor {
         if self.is_unsaved() { EditorAction::Nothing } else { EditorAction::Quit }
     }
 
-    fn answer(&mut self, question: EditorQuestion, key: KeyEvent) -> EditorAction {
-        let letter = key
-            .code
-            .as_char()
-            .filter(|_| (key.modifiers - KeyModifiers::SHIFT).is_empty())
-            .map(|letter| letter.to_ascii_lowercase());
-        let cancels =
-            key.code == KeyCode::Esc || key.code == KeyCode::Char('c') && letter.is_none();
+    fn answer(&mut self, question: EditorQuestion, key: &KeyEvent) -> EditorAction {
+        let letter = match key.key {
+            KeyCode::Char(letter) if !key.ctrl && !key.alt => Some(letter.to_ascii_lowercase()),
+            _ => None,
+        };
+        let cancels = key.key == KeyCode::Esc || key.key == KeyCode::Char('c') && letter.is_none();
         match (question, letter) {
             _ if cancels => {}
             (EditorQuestion::Quit, Some('s')) => return self.save(AfterSave::Quit),
@@ -262,7 +255,7 @@ impl Editor {
                 self.question = Some(EditorQuestion::Name(Input::default(), then))
             }
             (EditorQuestion::Name(input, then), _)
-                if key.code == KeyCode::Enter && !input.value().trim().is_empty() =>
+                if key.key == KeyCode::Enter && !input.value().trim().is_empty() =>
             {
                 let mut path = path_of(input.value().trim());
                 if path.extension().is_none() {
@@ -271,7 +264,7 @@ impl Editor {
                 return self.write(path, IfExists::Refuse, then);
             }
             (EditorQuestion::Name(mut input, then), _) => {
-                input.handle_event(&Event::Key(key));
+                edit_line(&mut input, key);
                 self.question = Some(EditorQuestion::Name(input, then));
             }
             (other, _) => self.question = Some(other),

@@ -1,8 +1,25 @@
-//! From the terminal's key events to the keys of the command table.
+//! The events that the screen reacts to, whatever their source, and the keys of the command table.
 
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use ratatui::layout::Position;
+use tui_input::InputRequest;
 
 use crate::debugger::Key;
+
+pub(crate) use ratatui_textarea::{Input as KeyEvent, Key as KeyCode};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Event {
+    Key(KeyEvent),
+    Paste(String),
+    Mouse(MouseAction, Position),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MouseAction {
+    Click,
+    ScrollUp,
+    ScrollDown,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Press {
@@ -17,22 +34,13 @@ pub(crate) enum Press {
 
 /// Classifies a key event. Returns `None` for any other event.
 pub(crate) fn press(event: &Event) -> Option<Press> {
-    let Event::Key(KeyEvent {
-        code,
-        modifiers,
-        kind: KeyEventKind::Press | KeyEventKind::Repeat,
-        ..
-    }) = *event
-    else {
-        return None;
-    };
-    // AltGr arrives as Ctrl and Alt together, and types an ordinary character.
-    let is_control =
-        modifiers.contains(KeyModifiers::CONTROL) && !modifiers.contains(KeyModifiers::ALT);
-    if modifiers.contains(KeyModifiers::ALT) && !modifiers.contains(KeyModifiers::CONTROL) {
+    let &Event::Key(KeyEvent { key, ctrl, alt, .. }) = event else { return None };
+    if alt && !ctrl {
         return Some(Press::Other);
     }
-    Some(Press::Key(match code {
+    // AltGr arrives as Ctrl and Alt together, and types an ordinary character.
+    let is_control = ctrl && !alt;
+    Some(Press::Key(match key {
         KeyCode::Char('c') if is_control => return Some(Press::Interrupt),
         KeyCode::Char('z') if is_control => return Some(Press::Suspend),
         KeyCode::Char('j' | 'm') if is_control => Key::Enter,
@@ -52,4 +60,26 @@ pub(crate) fn press(event: &Event) -> Option<Press> {
         KeyCode::Esc => Key::Esc,
         _ => return Some(Press::Other),
     }))
+}
+
+/// Applies a key to a line that is being typed, with the bindings of Readline.
+pub(crate) fn edit_line(line: &mut tui_input::Input, KeyEvent { key, ctrl, alt, .. }: &KeyEvent) {
+    use KeyCode::{Backspace, Char, Delete, End, Home, Left, Right};
+    line.handle(match (key, ctrl, alt) {
+        (&Char(character), ..) if ctrl == alt => InputRequest::InsertChar(character),
+        (Char('w'), true, _) | (Backspace, _, true) => InputRequest::DeletePrevWord,
+        (Backspace, ..) | (Char('h'), true, _) => InputRequest::DeletePrevChar,
+        (Delete, true, _) => InputRequest::DeleteNextWord,
+        (Delete, ..) => InputRequest::DeleteNextChar,
+        (Left, true, _) => InputRequest::GoToPrevWord,
+        (Right, true, _) => InputRequest::GoToNextWord,
+        (Left, ..) | (Char('b'), true, _) => InputRequest::GoToPrevChar,
+        (Right, ..) | (Char('f'), true, _) => InputRequest::GoToNextChar,
+        (Home, ..) | (Char('a'), true, _) => InputRequest::GoToStart,
+        (End, ..) | (Char('e'), true, _) => InputRequest::GoToEnd,
+        (Char('u'), true, _) => InputRequest::DeleteLine,
+        (Char('k'), true, _) => InputRequest::DeleteTillEnd,
+        (Char('y'), true, _) => InputRequest::Yank,
+        _ => return,
+    });
 }

@@ -1,10 +1,9 @@
 //! The wheel and clicks, under `--mouse`.
 
-use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
 use super::app::App;
-use super::keys::Press;
+use super::keys::{MouseAction, Press};
 use crate::debugger::{Command, Key, Movement, Verb};
 use crate::tui::scene::{Scene, Target};
 
@@ -14,14 +13,14 @@ const GUTTER: u16 = 6;
 impl App {
     pub fn handle_mouse(
         &mut self,
-        MouseEvent { kind, column: x, row: y, .. }: MouseEvent,
+        action: MouseAction,
+        at @ Position { x, .. }: Position,
         scene: &Scene,
     ) {
-        let wheel = match kind {
-            MouseEventKind::ScrollUp => Some((Key::Up, Verb::Back, -1)),
-            MouseEventKind::ScrollDown => Some((Key::Down, Verb::Step, 1)),
-            MouseEventKind::Down(MouseButton::Left) => None,
-            _ => return,
+        let wheel = match action {
+            MouseAction::ScrollUp => Some((Key::Up, Verb::Back, -1)),
+            MouseAction::ScrollDown => Some((Key::Down, Verb::Step, 1)),
+            MouseAction::Click => None,
         };
         if self.interrupt(Press::Other) || self.prompt.is_open() || self.is_asking() {
             return;
@@ -30,7 +29,7 @@ impl App {
         if self.overlay.is_some() {
             return wheel.into_iter().for_each(|(key, ..)| _ = self.overlay_takes(key));
         }
-        let at = Position { x, y };
+
         let panel = scene.find(at);
         let pane = panel.and_then(|(panel, _)| panel.pane);
         self.view.focus = pane.unwrap_or(self.view.focus);

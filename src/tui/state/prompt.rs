@@ -1,10 +1,8 @@
 //! The command line, with history and completion.
 
-use crossterm::event::Event;
-use tui_input::backend::crossterm::EventHandler;
 use tui_input::{Input, InputRequest};
 
-use super::keys::Press;
+use super::keys::{Event, Press, edit_line};
 use crate::debugger::{Key, completions};
 use crate::semantics::Machine;
 
@@ -71,7 +69,8 @@ impl Prompt {
                 }
             }
             Press::Key(Key::Char(_)) => {}
-            _ => _ = input.handle_event(event),
+            _ if let Event::Key(key) = event => edit_line(input, key),
+            _ => {}
         }
         Typed::Nothing
     }

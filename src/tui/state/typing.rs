@@ -1,9 +1,8 @@
 //! Going between the debugger and the built-in editor.
 
-use crossterm::event::Event;
-
 use super::app::{App, Mode, Request};
 use super::editor::{Editor, EditorAction};
+use super::keys::Event;
 use crate::debugger::{Command, CommandError};
 use crate::load::LoadError;
 use crate::render::Ink;

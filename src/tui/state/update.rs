@@ -1,9 +1,7 @@
 //! What each key does.
 
-use crossterm::event::Event;
-
 use super::app::{App, PACES, Request, Selection};
-use super::keys::{Press, press};
+use super::keys::{Event, Press, press};
 use super::overlay::{Content, Overlay};
 use super::prompt::Typed;
 use super::quiz::Quiz;
@@ -20,7 +18,7 @@ impl App {
     pub fn handle(&mut self, event: &Event, scene: &Scene) {
         match event {
             _ if self.typing().is_some() => return self.type_into_editor(event),
-            Event::Mouse(mouse) => return self.handle_mouse(*mouse, scene),
+            &Event::Mouse(action, at) => return self.handle_mouse(action, at, scene),
             Event::Paste(text) => {
                 self.interrupt(Press::Other);
                 return self.paste(text);

@@ -10,9 +10,11 @@ use std::{io, thread};
 use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 use crate::host::links;
+use crate::tui::state::keys::{Event, MouseAction};
 
 pub(crate) enum Wakeup {
-    Terminal(crossterm::event::Event),
+    /// An event of the terminal. It is `None` for one that needs only a new frame, such as a resize.
+    Terminal(Option<Event>),
     FileChanged,
     /// Back from being suspended.
     Resumed,
@@ -33,6 +35,26 @@ pub(crate) struct Events {
     is_stale: bool,
 }
 
+fn translate(event: crossterm::event::Event) -> Option<Event> {
+    use crossterm::event::Event::{Key, Mouse, Paste};
+    use crossterm::event::{KeyEventKind, MouseButton, MouseEventKind};
+    match event {
+        // Windows also reports a key going up.
+        Key(key) if key.kind != KeyEventKind::Release => Some(Event::Key(key.into())),
+        Paste(text) => Some(Event::Paste(text)),
+        Mouse(mouse) => {
+            let action = match mouse.kind {
+                MouseEventKind::Down(MouseButton::Left) => MouseAction::Click,
+                MouseEventKind::ScrollUp => MouseAction::ScrollUp,
+                MouseEventKind::ScrollDown => MouseAction::ScrollDown,
+                _ => return None,
+            };
+            Some(Event::Mouse(action, (mouse.column, mouse.row).into()))
+        }
+        _ => None,
+    }
+}
+
 impl Events {
     pub fn start() -> io::Result<Events> {
         let (sender, receiver) = mpsc::channel();
@@ -40,7 +62,12 @@ impl Events {
         let keys = sender.clone();
         thread::Builder::new().spawn(move || {
             for () in permitted {
-                keys.send(crossterm::event::read().map_or(Wakeup::Closed, Wakeup::Terminal)).ok();
+                keys.send(
+                    crossterm::event::read()
+                        .map(translate)
+                        .map_or(Wakeup::Closed, Wakeup::Terminal),
+                )
+                .ok();
             }
         })?;
         #[cfg(unix)]

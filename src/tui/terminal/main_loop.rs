@@ -75,14 +75,14 @@ fn pick(screen: &mut Screen, events: &mut Events, appearance: Appearance) -> Res
         let scene = picker.scene(screen.area()?, appearance.charset);
         screen.draw(&scene)?;
         match events.next(None) {
-            Some(Wakeup::Terminal(event)) => match picker.handle(&event, &scene) {
+            Some(Wakeup::Terminal(Some(event))) => match picker.handle(&event, &scene) {
                 Some(Picked::Suspend) => _ = screen::suspend(),
                 Some(picked) => return Ok(picked),
                 None => {}
             },
             Some(Wakeup::Resumed) => screen.forget(),
             Some(Wakeup::Closed) => return Ok(Picked::Nothing),
-            Some(Wakeup::FileChanged) | None => {}
+            Some(Wakeup::FileChanged | Wakeup::Terminal(None)) | None => {}
         }
     }
 }
@@ -114,11 +114,11 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
         let scene = app.scene(screen.area()?, &mut cache);
         screen.draw(&scene)?;
         match events.next(app.wakes_at()) {
-            Some(Wakeup::Terminal(event)) => app.handle(&event, &scene),
+            Some(Wakeup::Terminal(Some(event))) => app.handle(&event, &scene),
             Some(Wakeup::FileChanged) => app.notice_file_change(Instant::now()),
             Some(Wakeup::Resumed) => screen.forget(),
             Some(Wakeup::Closed) => return Ok(()),
-            None => {}
+            Some(Wakeup::Terminal(None)) | None => {}
         }
     }
 }

@@ -1,8 +1,5 @@
 //! What a class must be able to read off the screen.
 
-use crossterm::event::{
-    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
-};
 use ratatui::layout::Rect;
 use ratatui::style::Color;
 
@@ -10,14 +7,19 @@ use super::Driver;
 use crate::render::Charset;
 use crate::tui::picker::{Picked, Picker};
 use crate::tui::state::app::Request;
+use crate::tui::state::keys::{Event, KeyCode, KeyEvent, MouseAction};
 
 fn lecture(program: &str) -> Driver {
     Driver::new(program, 80, 24)
 }
 
 impl Driver {
-    fn with(&mut self, modifiers: KeyModifiers, key: char) -> &mut Driver {
-        self.send(Event::Key(KeyEvent::new(KeyCode::Char(key), modifiers)));
+    fn control(&mut self, key: char) -> &mut Driver {
+        self.send(Event::Key(KeyEvent {
+            key: KeyCode::Char(key),
+            ctrl: true,
+            ..KeyEvent::default()
+        }));
         self
     }
 
@@ -131,19 +133,20 @@ fn a_row_of_the_table_leads_to_its_step() {
 #[test]
 fn a_paste_is_never_keys_and_alt_is_not_ignored() {
     let mut driver = lecture("factorial");
-    assert!(!driver.with(KeyModifiers::ALT, 'q').has_quit());
+    driver.send(Event::Key(KeyEvent { key: KeyCode::Char('q'), alt: true, ..KeyEvent::default() }));
+    assert!(!driver.has_quit());
     driver.send(Event::Paste("quit\n".to_owned()));
     driver.shows(":quit").keys("\x1b").send(Event::Paste("q := 7;\rr := q".to_owned()));
-    driver.shows("2  r := q").with(KeyModifiers::CONTROL, 'r').keys("G").shows("r ↦ 7");
+    driver.shows("2  r := q").control('r').keys("G").shows("r ↦ 7");
     assert!(!driver.keys("q").shows("not saved. Save it").has_quit());
     assert!(driver.keys("d").has_quit());
 }
 
 #[test]
 fn a_click_in_the_picker_selects_and_a_second_one_opens() {
-    let (mut picker, kind) = (Picker::default(), MouseEventKind::Down(MouseButton::Left));
+    let mut picker = Picker::default();
     let scene = picker.scene(Rect::new(0, 0, 80, 24), Charset::Unicode);
-    let click = Event::Mouse(MouseEvent { kind, column: 6, row: 5, modifiers: KeyModifiers::NONE });
+    let click = Event::Mouse(MouseAction::Click, (6, 5).into());
     assert!(picker.handle(&click, &scene).is_none());
     assert!(
         matches!(picker.handle(&click, &scene), Some(Picked::Sample(sample)) if sample.name() == "gcd")

@@ -7,7 +7,6 @@ mod terminal;
 
 use std::time::Instant;
 
-use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use proptest::sample::select;
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
@@ -18,6 +17,7 @@ use super::paint::{Appearance, paint};
 use super::picker::Picker;
 use super::scene::Scene;
 use super::state::app::{App, Request};
+use super::state::keys::{Event, KeyCode, KeyEvent, MouseAction};
 use super::terminal::screen;
 use crate::debugger::Session;
 use crate::load::{Origin, Overrides, samples};
@@ -71,25 +71,21 @@ impl Driver {
 
     fn keys(&mut self, keys: &str) -> &mut Driver {
         for key in keys.chars() {
-            self.send(Event::Key(KeyCode::into(match key {
+            let key = match key {
                 '\r' => KeyCode::Enter,
                 '\t' => KeyCode::Tab,
                 '\x1b' => KeyCode::Esc,
                 '↑' => KeyCode::Up,
                 '↓' => KeyCode::Down,
                 other => KeyCode::Char(other),
-            })));
+            };
+            self.send(Event::Key(KeyEvent { key, ..KeyEvent::default() }));
         }
         self
     }
 
     fn click(&mut self, column: u16, row: u16) -> &mut Driver {
-        self.send(Event::Mouse(MouseEvent {
-            kind: MouseEventKind::Down(MouseButton::Left),
-            column,
-            row,
-            modifiers: KeyModifiers::NONE,
-        }));
+        self.send(Event::Mouse(MouseAction::Click, (column, row).into()));
         self
     }
 
