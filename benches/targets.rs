@@ -1,6 +1,7 @@
 //! Measures the targets of docs/performance.md, as ratios within one run.
 //! A peer that is not installed (python3, lua5.4, spin) is left out. Memory is read from Linux's /proc.
 
+#[allow(dead_code)]
 #[path = "../tests/common/terminal.rs"]
 mod terminal;
 

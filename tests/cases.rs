@@ -1,10 +1,8 @@
 //! The cases in `tests/cases/`, which a separate, model-written reference implementation computed.
-#![cfg(test)]
 
-mod common;
-
-use common::{json, json_lines, save, whilst};
 use serde_json::Value;
+
+use crate::common::{json, json_lines, save, whilst};
 
 fn strings(list: &Value) -> Vec<&str> {
     list.as_array().into_iter().flatten().map(|word| word.as_str().unwrap()).collect()
@@ -202,7 +200,7 @@ fn check(case: &Value) {
                 );
             }
             if result["verdict"] == "refuted" {
-                common::assert_goes_wrong(
+                crate::common::assert_goes_wrong(
                     &[&[&*file], &flags[..]].concat(),
                     &result["counterexample"],
                 );
@@ -232,7 +230,7 @@ macro_rules! groups {
     ($($group:ident $(with $tool:literal)?),*) => {$(
         #[test]
         fn $group() {
-            $(if !common::has_tool($tool) {
+            $(if !crate::common::has_tool($tool) {
                 return;
             })?
             let cases = include_str!(concat!("cases/", stringify!($group), ".jsonl"));

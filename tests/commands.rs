@@ -1,12 +1,9 @@
 //! The commands, their formats and their exit status.
-#![cfg(test)]
-
-mod common;
 
 use std::io::Read;
 use std::process::{Command, Stdio};
 
-use common::{BINARY, heap, json, json_lines, piped, save, whilst};
+use crate::common::{BINARY, heap, json, json_lines, piped, save, whilst};
 
 /// Compares the outcome of each program, and words of its reason.
 fn check_endings(cases: &[(&str, &str, &str)]) {
@@ -361,7 +358,7 @@ fn a_closed_pipe_changes_no_verdict_and_ends_an_endless_trace() {
     let status = |arguments: &[&str]| {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        std::process::Command::new(common::BINARY)
+        std::process::Command::new(crate::common::BINARY)
             .args(arguments)
             .stdout(writer)
             .output()

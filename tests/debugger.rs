@@ -1,11 +1,8 @@
 //! What the debugger offers a class, in batch mode.
 
-#![cfg(test)]
-
-mod common;
-
-use common::{json_lines, save, whilst};
 use serde_json::{Value, json};
+
+use crate::common::{json_lines, save, whilst};
 
 fn batch(program: &[&str], commands: &[&str]) -> Vec<Value> {
     let commands = commands.iter().flat_map(|command| ["-x", command]);
@@ -111,7 +108,8 @@ fn export_keeps_a_link_and_permissions_and_writes_no_pdf() {
 #[cfg(unix)]
 #[test]
 fn a_program_from_a_pipe_is_kept_on_reload() {
-    let script = format!("'{}' debug --batch <(echo 'x := 7') -x reload -x end", common::BINARY);
+    let script =
+        format!("'{}' debug --batch <(echo 'x := 7') -x reload -x end", crate::common::BINARY);
     let shown = std::process::Command::new("bash").args(["-c", &script]).output().unwrap().stdout;
     assert!(String::from_utf8(shown).unwrap().contains("x ↦ 7"));
 }

@@ -1,12 +1,7 @@
 //! Gives the lessons of docs/demo.md, key by key, on the real binary.
-#![cfg(test)]
 #![cfg(unix)]
 
-mod common;
-#[path = "common/terminal.rs"]
-mod terminal;
-
-use terminal::{Terminal, command};
+use crate::common::terminal::{Terminal, command};
 
 fn quoted(cell: &str) -> impl Iterator<Item = &str> {
     cell.split('`').skip(1).step_by(2)
@@ -38,7 +33,8 @@ fn each_lesson_shows_what_it_says_at_both_sizes() {
     {
         let start = lesson.lines().find_map(|line| line.strip_prefix("whilst")).unwrap();
         let arguments: Vec<_> = start.split_whitespace().collect();
-        let mut terminal = Terminal::of_size(command(common::BINARY, &arguments), width, height);
+        let mut terminal =
+            Terminal::of_size(command(crate::common::BINARY, &arguments), width, height);
         terminal.shows("whilst");
         for row in lesson.lines().filter(|line| line.starts_with("| `")) {
             let cells: Vec<_> = row.split(" | ").collect();

@@ -1,10 +1,8 @@
 //! `whilst grade`: answers in many styles, and a whole class of them.
-#![cfg(test)]
 
-mod common;
-
-use common::{json_lines, piped, sample_files, save, whilst};
 use serde_json::Value;
+
+use crate::common::{json_lines, piped, sample_files, save, whilst};
 
 const RIGHT: &str = "⟨x := 1, {}⟩ → ⟨skip, {x ↦ 1}⟩";
 
@@ -163,7 +161,7 @@ fn a_students_text_stays_text() {
         save(folder.path(), name, answer);
     }
     let graded = |arguments: &[&str]| {
-        let mut command = assert_cmd::Command::new(common::BINARY);
+        let mut command = assert_cmd::Command::new(crate::common::BINARY);
         command.current_dir(folder.path()).args(["grade", "-e", "x := 1"]).args(arguments);
         String::from_utf8(command.output().unwrap().stdout).unwrap()
     };

@@ -1,11 +1,8 @@
 //! The LaTeX compiles. Without pdflatex these tests are left out, except under `.ci/run`.
-#![cfg(test)]
-
-mod common;
 
 use std::process::Command;
 
-use common::{has_tool, save, whilst};
+use crate::common::{has_tool, save, whilst};
 
 #[track_caller]
 fn assert_compiles(arguments: &[&str]) {

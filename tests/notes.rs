@@ -1,10 +1,8 @@
 //! The worked examples of the lecture notes, step for step.
-#![cfg(test)]
 
-mod common;
-
-use common::{heap, json, json_lines, whilst};
 use serde_json::Value;
+
+use crate::common::{heap, json, json_lines, whilst};
 
 /// Compares the program and heap at each of the given steps.
 fn check_trace(arguments: &[&str], expected: &[(usize, &str, &str)]) {

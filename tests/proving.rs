@@ -1,11 +1,9 @@
 //! `prove` and `equiv`, with Z3 and with stand-ins for it. Without Z3 those that need it are left
 //! out, except under `.ci/run`.
-#![cfg(test)]
 
-mod common;
-
-use common::{assert_goes_wrong, has_tool, json, whilst};
 use serde_json::json;
+
+use crate::common::{assert_goes_wrong, has_tool, json, whilst};
 
 /// The parts of each case of a file, which a line starting with `##` opens and `--` lines divide.
 fn cases(file: &'static str) -> impl Iterator<Item = (Vec<&'static str>, Vec<&'static str>)> {
@@ -245,8 +243,8 @@ mod stand_ins {
     use std::process::{Command, Stdio};
     use std::time::{Duration, Instant};
 
-    use super::common::{BINARY, save};
     use super::*;
+    use crate::common::{BINARY, save};
 
     /// Answers the first question as Z3 does.
     const HONEST_START: &str = "read line; read line; echo 'sat ((x 7)) unsat'; echo end-of-reply";

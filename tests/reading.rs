@@ -1,9 +1,6 @@
 //! What the reader accepts, what it says when it does not, and its limits.
-#![cfg(test)]
 
-mod common;
-
-use common::{heap, json, json_lines, piped, save, whilst};
+use crate::common::{heap, json, json_lines, piped, save, whilst};
 
 #[test]
 fn these_forms_read_as_shown() {

@@ -1,9 +1,6 @@
 //! Rule sets as files, and the textbooks that are built in.
-#![cfg(test)]
 
-mod common;
-
-use common::{json_lines, piped, save, whilst};
+use crate::common::{json_lines, piped, save, whilst};
 
 fn built_in() -> Vec<String> {
     whilst(&["rules"]).out.lines().map(|line| line.split(' ').next().unwrap().to_owned()).collect()

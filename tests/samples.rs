@@ -1,10 +1,8 @@
 //! Every sample does what its comments say, however it is saved.
-#![cfg(test)]
 
-mod common;
-
-use common::{has_tool, heap, json, piped, sample_files, whilst};
 use serde_json::Value;
+
+use crate::common::{has_tool, heap, json, piped, sample_files, whilst};
 
 fn summary(result: &Value) -> String {
     format!("{} {}", result["outcome"].as_str().unwrap(), heap(&result["store"]))

@@ -1,18 +1,14 @@
 //! The real binary in a pseudo-terminal.
-#![cfg(test)]
 #![cfg(unix)]
-
-mod common;
-#[path = "common/terminal.rs"]
-mod terminal;
 
 use std::io::Read;
 use std::process::Command;
 use std::time::Duration;
 
-use common::{BINARY, save};
 use portable_pty::{PtySize, native_pty_system};
-use terminal::{Terminal, command};
+
+use crate::common::terminal::{Terminal, command};
+use crate::common::{BINARY, save};
 
 const RIGHT: &str = "\x1b[C";
 const DOWN: &str = "\x1b[B";

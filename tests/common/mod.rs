@@ -1,7 +1,7 @@
 //! Runs the real binary.
 
-// Each test crate uses its own part of this, and a failed assumption should fail the test.
-#![allow(dead_code, clippy::unwrap_used, clippy::panic)]
+#[cfg(unix)]
+pub mod terminal;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

@@ -1,7 +1,5 @@
 //! Drives a program in a pseudo-terminal, and reads its screen.
 
-#![allow(dead_code, clippy::unwrap_used)]
-
 use std::io::{Read, Write};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};

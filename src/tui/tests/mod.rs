@@ -2,6 +2,7 @@ mod classroom;
 mod proving;
 mod screenshots;
 #[cfg(unix)]
+#[allow(dead_code)]
 #[path = "../../../tests/common/terminal.rs"]
 mod terminal;
 

@@ -1,0 +1,16 @@
+//! The tests of the real binary. They are one crate, so that they link once and share the cores.
+#![cfg(test)]
+
+mod cases;
+mod commands;
+mod common;
+mod debugger;
+mod demo;
+mod grading;
+mod latex;
+mod notes;
+mod proving;
+mod reading;
+mod rule_sets;
+mod samples;
+mod terminal;
