@@ -17,10 +17,16 @@ fn cases(file: &'static str) -> impl Iterator<Item = (Vec<&'static str>, Vec<&'s
 fn each_claim_gets_its_verdict() {
     for (head, programs) in cases(include_str!("cases/claims.txt")).filter(|_| has_tool("z3")) {
         let arguments = [&["-e", programs[0]], &head[1..]].concat();
-        // Time is not what is tested.
-        let time = if head[0] == "unknown" { "--timeout=1" } else { "--timeout=60" };
+        // Only a case that names a time limit may end by running out of time.
+        let is_timed = head.iter().any(|flag| flag.starts_with("--timeout"));
+        let time = if is_timed { "--color=never" } else { "--timeout=60" };
         let result = json(&[&["prove", time], &arguments[..]].concat());
         assert_eq!(result["verdict"], head[0], "{}\n{result}", programs[0]);
+        assert!(
+            is_timed || !result["reason"].to_string().contains("time"),
+            "{}\n{result}",
+            programs[0]
+        );
         if head[0] == "refuted" {
             assert_goes_wrong(&arguments, &result["counterexample"]);
         }

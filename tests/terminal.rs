@@ -54,7 +54,7 @@ fn a_lecturer_steps_rewinds_and_follows_a_watch_both_ways() {
         .send("c")
         .shows("watch y: 1 → 5");
     terminal.send("c").at_step(9).send("C").at_step(4).send("\x1b");
-    while !terminal.is_quiet(Duration::from_millis(300)) {}
+    terminal.settle(Duration::from_millis(300));
     assert!(terminal.is_quiet(Duration::from_millis(500)) && !is_cooked(&terminal));
     terminal.send("q").until(is_restored);
     assert!(terminal.exit().success() && is_cooked(&terminal));

@@ -153,9 +153,13 @@ impl Runs {
     }
 }
 
+/// Time only decides between a verdict and `unknown`, which every property here allows. The floors
+/// on the counts are far below what a slow machine reaches, and show that the properties bite.
+const TIME_LIMIT: Duration = Duration::from_millis(1500);
+
 #[test]
 fn no_verdict_contradicts_running_every_heap() {
-    let Some(solver_config) = solver_within(Duration::from_millis(1500)) else { return };
+    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
     let tally = RefCell::new(BTreeMap::<ProofVerdict, u32>::new());
     for_all(
         120,
@@ -266,7 +270,7 @@ fn outlined(text: &str, solver_config: &SolverConfig) -> (ProofVerdict, Option<S
 
 #[test]
 fn an_outline_reads_back_and_never_gets_the_opposite_verdict() {
-    let Some(solver_config) = solver_within(Duration::from_millis(1500)) else { return };
+    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
     let same = RefCell::new(0);
     for_all(60, (opening(), statement(), condition()), |(opening, body, claim)| {
         let text = format!("{opening}{body}\n{{{claim} or z >= 0}}");
@@ -300,7 +304,7 @@ fn programs_that_are_proved_the_same_end_alike_from_every_heap() {
         ("z", "x"),
         ("2", "(1 + 1)"),
     ];
-    let Some(solver_config) = solver_within(Duration::from_millis(1500)) else { return };
+    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
     let tally = RefCell::new(BTreeMap::<(bool, bool), u32>::new());
     for_all(100, (opening(), statement(), any::<Index>()), |(opening, body, place)| {
         let mut words = Vec::from_iter(body.split(' '));

@@ -9,6 +9,8 @@ mod printing_properties;
 mod reading_properties;
 mod rule_properties;
 mod styles;
+#[path = "../../tests/common/tools.rs"]
+mod tools;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -43,9 +45,7 @@ pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) 
 
 /// `None` if Z3 is not installed. `.ci/run` installs it, and so does not allow that.
 pub fn solver_within(time: Duration) -> Option<SolverConfig> {
-    let is_there = SolverConfig::default().start(Default::default()).0.is_working();
-    assert!(is_there || std::env::var_os("WHILST_TEST_ALL_TOOLS").is_none(), "z3 is missing");
-    is_there.then(|| SolverConfig { time, ..SolverConfig::default() })
+    tools::has_tool("z3").then(|| SolverConfig { time, ..SolverConfig::default() })
 }
 
 pub fn read(text: &str) -> ParsedProgram {

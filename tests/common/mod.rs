@@ -2,11 +2,14 @@
 
 #[cfg(unix)]
 pub mod terminal;
+mod tools;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde_json::Value;
+
+pub use self::tools::has_tool;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_whilst");
 
@@ -84,11 +87,4 @@ pub fn save(folder: &Path, name: &str, contents: impl AsRef<[u8]>) -> String {
 pub fn sample_files() -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("samples");
     std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
-}
-
-/// Whether `name` is installed. `.ci/run` installs every tool, and so allows none to be missing.
-pub fn has_tool(name: &str) -> bool {
-    let is_there = std::process::Command::new(name).arg("--version").output().is_ok();
-    assert!(is_there || std::env::var_os("WHILST_TEST_ALL_TOOLS").is_none(), "{name} is missing");
-    is_there
 }

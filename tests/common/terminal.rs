@@ -85,8 +85,28 @@ impl Terminal {
         self.output.recv_timeout(period).map(|bytes| self.parser.process(&bytes)).is_err()
     }
 
+    /// Waits until nothing has been written for `period`.
+    pub fn settle(&mut self, period: Duration) -> &mut Terminal {
+        let deadline = Instant::now() + PATIENCE;
+        while !self.is_quiet(period) {
+            assert!(Instant::now() < deadline, "the screen never went quiet");
+        }
+        self
+    }
+
     pub fn exit(&mut self) -> ExitStatus {
-        self.child.wait().unwrap()
+        let deadline = Instant::now() + PATIENCE;
+        loop {
+            if let Some(status) = self.child.try_wait().unwrap() {
+                return status;
+            }
+            assert!(
+                Instant::now() < deadline,
+                "it is still running:\n{}",
+                self.parser.screen().contents()
+            );
+            std::thread::sleep(Duration::from_millis(10));
+        }
     }
 }
 
