@@ -4,7 +4,9 @@ use super::words::{choose, unquoted};
 use super::{LoadError, RuleSource};
 use crate::analysis::{Fixed, Trial};
 use crate::semantics::{Behaviour, Numbers, Semantics, Sign, Unset};
-use crate::syntax::{Assignments, Binding, Diagnostic, ParsedProgram, read_heap, read_numbers};
+use crate::syntax::{
+    Assignments, Binding, Diagnostic, Parsed, ParsedProgram, read_heap, read_numbers,
+};
 use crate::value::Value;
 
 #[derive(Clone, Debug, Default)]
@@ -82,7 +84,7 @@ impl Overrides {
     }
 }
 
-pub(super) fn of(program: &ParsedProgram) -> Result<Overrides, Diagnostic> {
+pub(super) fn of(program: &ParsedProgram) -> Parsed<Overrides> {
     let mut defaults = Overrides::default();
     for (comment, span) in program.comment_lines() {
         // A comment that only starts with `whilst:` is prose unless a flag follows.

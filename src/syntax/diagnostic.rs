@@ -18,6 +18,9 @@ pub(crate) struct Diagnostic {
     pub help: Vec<String>,
 }
 
+/// What was read from a text, or the error in that text.
+pub(crate) type Parsed<T> = Result<T, Diagnostic>;
+
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
         let message = message.into();

@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use pest::iterators::Pair;
 use smallvec::{SmallVec, smallvec};
 
 use super::instruction::{Address, InstructionKind};
 use super::read::expression::Builder;
-use super::read::grammar::{Production, child, name_of, prefix, skip_blanks};
+use super::read::grammar::{Pair, Production, child, name_of, prefix, skip_blanks};
 use super::read::scope::Resolver;
 use super::term::{Node, Piece, Stmt, Term};
-use super::{Diagnostic, Expr, ExprId, Operator, Source, Span, Tree, hints};
+use super::{Diagnostic, Expr, ExprId, Operator, Parsed, Source, Span, Tree, hints};
 use crate::value::Value;
 
 #[derive(Clone, Debug)]
@@ -35,7 +34,7 @@ pub(super) fn starts_with_address(code: &str) -> bool {
     prefix(Production::address, &code[skip_blanks(code, 0)..]).is_some()
 }
 
-pub(super) fn read(source: &Source, code: &str, tree: &mut Tree) -> Result<Listing, Diagnostic> {
+pub(super) fn read(source: &Source, code: &str, tree: &mut Tree) -> Parsed<Listing> {
     let mut listing = BTreeMap::new();
     let mut offset = skip_blanks(code, 0);
     while offset < code.len() {
@@ -120,14 +119,10 @@ impl InstructionKind {
     }
 }
 
-fn instruction(
-    pair: Pair<'_, Production>,
-    code: &str,
-    builder: &mut Builder<'_>,
-) -> Result<Instruction, Diagnostic> {
+fn instruction(pair: Pair<'_>, code: &str, builder: &mut Builder<'_>) -> Parsed<Instruction> {
     let span = builder.span(&pair);
     let malformed = || Diagnostic::error(span, "this is not a WHILE3ADDR instruction").help(FORMS);
-    let address_in = |holder: Option<Pair<'_, Production>>| {
+    let address_in = |holder: Option<Pair<'_>>| {
         let numeral =
             holder.and_then(|holder| child(&holder, Production::numeral)).ok_or_else(malformed)?;
         // The largest address is refused, so that the address after the last instruction exists.

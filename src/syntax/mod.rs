@@ -26,7 +26,7 @@ pub(crate) use call::Argument;
 pub(crate) use call::Call;
 pub(crate) use call::Held;
 pub(crate) use call::OpenCall;
-pub(crate) use diagnostic::{Diagnostic, Severity, nearest};
+pub(crate) use diagnostic::{Diagnostic, Parsed, Severity, nearest};
 pub(crate) use instruction::Address;
 pub(crate) use instruction::InstructionKind;
 pub(crate) use listing::Listing;

@@ -11,8 +11,8 @@ use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
 use super::read::{braces, hints, readings, scan};
 use super::{
-    Annotation, Definition, Diagnostic, Expr, ExprId, Listing, Procedure, Role, Scope, Source,
-    Span, Stmt, Term, Tree, VarId, listing,
+    Annotation, Definition, Diagnostic, Expr, ExprId, Listing, Parsed, Procedure, Role, Scope,
+    Source, Span, Stmt, Term, Tree, VarId, listing,
 };
 use crate::stack::on_large_stack;
 
@@ -34,16 +34,13 @@ pub(crate) struct ParsedProgram {
 pub(crate) const INPUT_WORDS: [&str; 2] = ["read", "input"];
 
 impl ParsedProgram {
-    pub fn read(source: &Arc<Source>) -> Result<ParsedProgram, Diagnostic> {
+    pub fn read(source: &Arc<Source>) -> Parsed<ParsedProgram> {
         ParsedProgram::read_with(source, &INPUT_WORDS)
     }
 
     /// Reads a program. Of `INPUT_WORDS`, only `input_words` may take input; the others are
     /// variables that the user has set.
-    pub fn read_with(
-        source: &Arc<Source>,
-        input_words: &[&str],
-    ) -> Result<ParsedProgram, Diagnostic> {
+    pub fn read_with(source: &Arc<Source>, input_words: &[&str]) -> Parsed<ParsedProgram> {
         ParsedProgram::build(source, |code, program| {
             let is_listing = source.name().to_ascii_lowercase().ends_with(".w3a");
             if !is_listing && !listing::starts_with_address(code) {
@@ -55,7 +52,7 @@ impl ParsedProgram {
         })
     }
 
-    fn read_statements(&mut self, code: &str, input_words: &[&str]) -> Result<(), Diagnostic> {
+    fn read_statements(&mut self, code: &str, input_words: &[&str]) -> Parsed<()> {
         let code = &mark_applications(code, definitions::names(code));
         let (phrases, warnings) = scan::scan(&self.source, code, &mut self.tree);
         let nested = readings::nest(&self.source, code, &phrases).map_err(|error| {
@@ -112,7 +109,7 @@ impl ParsedProgram {
     pub fn of_expression(
         source: &Arc<Source>,
         definitions: &[Definition],
-    ) -> Result<(ParsedProgram, ExprId), Diagnostic> {
+    ) -> Parsed<(ParsedProgram, ExprId)> {
         let mut lone = ExprId::new(0);
         let program = ParsedProgram::build(source, |code, ParsedProgram { tree, root, .. }| {
             let code = &mark_applications(
@@ -151,8 +148,8 @@ impl ParsedProgram {
 
     fn build(
         source: &Arc<Source>,
-        mut read: impl FnMut(&str, &mut ParsedProgram) -> Result<(), Diagnostic> + Send,
-    ) -> Result<ParsedProgram, Diagnostic> {
+        mut read: impl FnMut(&str, &mut ParsedProgram) -> Parsed<()> + Send,
+    ) -> Parsed<ParsedProgram> {
         on_large_stack(|| {
             let stripped = comments::find(source)?;
             stripped.check_bracket_depth()?;
@@ -240,10 +237,7 @@ impl ParsedProgram {
 }
 
 /// Reads an expression typed at the debugger. Its variables are numbered in a tree of its own.
-pub(crate) fn read_expression(
-    text: &str,
-    definitions: &[Definition],
-) -> Result<(Tree, ExprId), Diagnostic> {
+pub(crate) fn read_expression(text: &str, definitions: &[Definition]) -> Parsed<(Tree, ExprId)> {
     let (program, expr) =
         ParsedProgram::of_expression(&Arc::new(Source::new("", text)), definitions)?;
     Ok((program.tree, expr))

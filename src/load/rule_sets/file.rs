@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use super::RuleSource;
 use crate::load::LoadError;
 use crate::semantics::{Behaviour, Choice, Rules, SIGNS, Semantics, Shape};
-use crate::syntax::{Diagnostic, Source, Span, nearest, printable};
+use crate::syntax::{Diagnostic, Parsed, Source, Span, nearest, printable};
 
 pub(super) const VERSION: &str = "1";
 const LONGEST_NAME: usize = 32;
@@ -87,7 +87,7 @@ fn unknown(place: Span, what: &str, word: &str, known: &[&str]) -> Diagnostic {
     })
 }
 
-fn string(item: &TomlItem<'_>) -> Result<String, Diagnostic> {
+fn string(item: &TomlItem<'_>) -> Parsed<String> {
     let refused =
         || Diagnostic::error(span(item), "this must be text").help("put it in double quotes");
     item.get_ref().as_str().map(printable).ok_or_else(refused)
@@ -119,7 +119,7 @@ pub(super) fn read(source: &Arc<Source>, base: Option<RuleSource>) -> Result<Sem
     Ok(semantics)
 }
 
-fn check_version(item: Option<&TomlItem<'_>>) -> Result<(), Diagnostic> {
+fn check_version(item: Option<&TomlItem<'_>>) -> Parsed<()> {
     let first_line = format!("start the file with `version = {VERSION}`");
     let missing =
         || Diagnostic::error(Span::at(0), "this rule set has no version").help(&first_line);
@@ -143,7 +143,7 @@ fn read_top(
     semantics: &mut Semantics,
     (name, place): (&str, Span),
     item: &TomlItem<'_>,
-) -> Result<(), Diagnostic> {
+) -> Parsed<()> {
     match name {
         "version" | "extends" => return Ok(()),
         "title" => return string(item).map(|title| semantics.title = title),
@@ -208,7 +208,7 @@ fn set(
     index: usize,
     value: &str,
     place: Span,
-) -> Result<(), Diagnostic> {
+) -> Parsed<()> {
     let sized = |longest: usize| match value.chars().count() {
         length if value.trim().is_empty() || length > longest => {
             Err(Diagnostic::error(place, format!("this must have 1 to {longest} characters")))

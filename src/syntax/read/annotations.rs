@@ -1,8 +1,8 @@
 //! Finds the statement that an annotation is about.
 
-use super::nesting::{Nester, Read, around, misplaced};
+use super::nesting::{Nester, around, misplaced};
 use super::phrase::Kind;
-use crate::syntax::{Annotation, AnnotationSet, Role, Term};
+use crate::syntax::{Annotation, AnnotationSet, Parsed, Role, Term};
 
 impl Nester<'_> {
     /// Takes the annotations that come next, as long as they have one of these roles.
@@ -22,7 +22,10 @@ impl Nester<'_> {
     }
 
     /// A statement, with the annotations before it. `read` reads the statement itself.
-    pub(super) fn annotated(&mut self, read: impl FnOnce(&mut Self) -> Read<Term>) -> Read<Term> {
+    pub(super) fn annotated(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Parsed<Term>,
+    ) -> Parsed<Term> {
         let mut leading = AnnotationSet::default();
         while let Some(&Kind::Annotation(annotation)) = self.peek().map(|phrase| &phrase.kind) {
             match annotation.written_as {

@@ -1,10 +1,8 @@
 //! Tells an annotation from a body in braces. `{x = 3}` could be either, so its place and the rest
 //! of the file decide.
 
-use pest::iterators::Pair;
-
 use super::expression::Builder;
-use super::grammar::{Production, child, prefix, skip_blanks, span_of, words};
+use super::grammar::{Pair, Production, child, prefix, skip_blanks, span_of, words};
 use super::misleading::MAX_WARNINGS;
 use super::phrase::{Closer, Kind, Phrase};
 use crate::syntax::{Diagnostic, Source, Span, Stmt, Tree, hints};
@@ -52,11 +50,7 @@ impl<'a> Braces<'a> {
     }
 
     /// The annotation in braces at `offset`, if that is what they hold.
-    pub fn annotation(
-        &mut self,
-        offset: usize,
-        previous: Option<&Kind>,
-    ) -> Option<Pair<'a, Production>> {
+    pub fn annotation(&mut self, offset: usize, previous: Option<&Kind>) -> Option<Pair<'a>> {
         let text = Some(&self.code[offset..]).filter(|text| text.starts_with('{'))?;
         let pair = prefix(Production::maybe_braced, text)?;
         let formula = child(&pair, Production::formula)?;

@@ -2,7 +2,7 @@
 
 use super::grammar::{Production, is_blank, prefix, words};
 use super::keywords::{Keywords, is_keyword};
-use crate::syntax::{Diagnostic, MAX_NESTING, Source, Span, hints};
+use crate::syntax::{Diagnostic, MAX_NESTING, Parsed, Source, Span, hints};
 
 pub(crate) struct Stripped {
     /// The source with spaces in place of comments, and of the text between quotes.
@@ -10,7 +10,7 @@ pub(crate) struct Stripped {
     pub comments: Vec<Span>,
 }
 
-pub(crate) fn find(source: &Source) -> Result<Stripped, Diagnostic> {
+pub(crate) fn find(source: &Source) -> Parsed<Stripped> {
     let text = source.text();
     let mut stripped = Stripped { code: String::with_capacity(text.len()), comments: Vec::new() };
     let (mut offset, mut starts_line) = (0, true);
@@ -119,7 +119,7 @@ fn unclosed(text: &str, start: usize) -> Diagnostic {
 
 impl Stripped {
     /// Refuses deep brackets before the grammar recurses into them.
-    pub(crate) fn check_bracket_depth(&self) -> Result<(), Diagnostic> {
+    pub(crate) fn check_bracket_depth(&self) -> Parsed<()> {
         let mut depth = 0usize;
         for (offset, byte) in self.code.bytes().enumerate() {
             match byte {

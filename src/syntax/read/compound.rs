@@ -1,10 +1,10 @@
 //! The bodies of compound statements.
 
 use super::layout::{self, INDENT, Place};
-use super::nesting::{BodyStyle, EndedProcedures, Nester, Read, pair};
+use super::nesting::{BodyStyle, EndedProcedures, Nester, pair};
 use super::phrase::{Closer, Declares, Kind, Phrase};
 use crate::syntax::{
-    Annotation, Diagnostic, ExprId, MAX_NESTING, Procedure, Role, Span, Stmt, Term, hints,
+    Annotation, Diagnostic, ExprId, MAX_NESTING, Parsed, Procedure, Role, Span, Stmt, Term, hints,
 };
 
 impl<'a> Nester<'a> {
@@ -13,7 +13,7 @@ impl<'a> Nester<'a> {
         head: &Phrase,
         procedure: &Procedure,
         has_brackets: bool,
-    ) -> Read<Procedure> {
+    ) -> Parsed<Procedure> {
         let is_ended = self.ended == EndedProcedures::All
             || self.ended == EndedProcedures::WithBrackets && has_brackets;
         let body = if is_ended || procedure.own.is_some() {
@@ -25,7 +25,7 @@ impl<'a> Nester<'a> {
     }
 
     /// `begin`, with a local for each `var x := a` that follows at once.
-    pub(super) fn block(&mut self, head: &Phrase) -> Read<Term> {
+    pub(super) fn block(&mut self, head: &Phrase) -> Parsed<Term> {
         let mut locals = Vec::new();
         while let Some(Phrase { kind: Kind::Several(assignments, Declares::Variables), .. }) =
             self.phrases.get(self.next)
@@ -52,7 +52,7 @@ impl<'a> Nester<'a> {
     }
 
     /// `cobegin S || S coend`
-    pub(super) fn sides(&mut self, head: &Phrase) -> Read<Term> {
+    pub(super) fn sides(&mut self, head: &Phrase) -> Parsed<Term> {
         self.nested(0, |this| {
             let outer = this.sides_at.replace(this.depth);
             let (mut earlier, mut last) = (Vec::new(), this.sequence()?);
@@ -70,7 +70,7 @@ impl<'a> Nester<'a> {
         &mut self,
         head: &'a Phrase,
         (first, guard, start, next): &(Vec<Term>, ExprId, Span, Vec<Term>),
-    ) -> Read<Term> {
+    ) -> Parsed<Term> {
         let (invariants, mut body) = self.loop_body(head)?;
         if let Some(step) = next.first() {
             body = Term::source(Stmt::Seq(body, self.join(next)), self.since(step.span));
@@ -83,7 +83,7 @@ impl<'a> Nester<'a> {
     }
 
     /// Takes the `then` or `do` after a condition, which may be left out before a statement.
-    pub(super) fn link(&mut self, link: &Kind, spelling: &str) -> Read<Option<&'a Phrase>> {
+    pub(super) fn link(&mut self, link: &Kind, spelling: &str) -> Parsed<Option<&'a Phrase>> {
         let taken = self.take(link);
         if taken.is_some() || self.peek_statement().is_some() {
             return Ok(taken);
@@ -105,13 +105,13 @@ impl<'a> Nester<'a> {
         &mut self,
         head: &'a Phrase,
         make: impl FnOnce(Term) -> Stmt,
-    ) -> Read<Term> {
+    ) -> Parsed<Term> {
         let (invariants, body) = self.loop_body(head)?;
         Ok(Term::source(make(body), self.since(head.span))
             .annotated(|attached| attached.invariants = invariants))
     }
 
-    pub(super) fn loop_body(&mut self, head: &'a Phrase) -> Read<(Vec<Annotation>, Term)> {
+    pub(super) fn loop_body(&mut self, head: &'a Phrase) -> Parsed<(Vec<Annotation>, Term)> {
         let mut invariants = self.annotations(&[Role::Invariant, Role::Assertion]);
         if !invariants.is_empty() {
             self.take(&Kind::Semicolon);
@@ -127,14 +127,14 @@ impl<'a> Nester<'a> {
     }
 
     /// A body in open style that ends its statement.
-    pub(super) fn last_body(&mut self, head: &Phrase) -> Read<Term> {
+    pub(super) fn last_body(&mut self, head: &Phrase) -> Parsed<Term> {
         let first = self.next;
         let body = self.open_body(head.place)?;
         self.warn_if_misleading(head, first);
         Ok(self.join(&body))
     }
 
-    pub(super) fn conditional(&mut self, head: &'a Phrase, guard: ExprId) -> Read<Stmt> {
+    pub(super) fn conditional(&mut self, head: &'a Phrase, guard: ExprId) -> Parsed<Stmt> {
         let then = self.link(&Kind::Then, "then")?;
         if self.style == BodyStyle::Closed {
             return self.nested(0, |this| {
@@ -177,7 +177,7 @@ impl<'a> Nester<'a> {
         head: &Phrase,
         first: usize,
         arm: &[Term],
-    ) -> Read<bool> {
+    ) -> Parsed<bool> {
         if let [one, two] = arm {
             let (one, two) = (one.span, two.span);
             if !self.code[one.end()..two.start()].contains([';', ',']) {
@@ -194,7 +194,7 @@ impl<'a> Nester<'a> {
     }
 
     /// The statements of a body in open style, under a head that stands at `anchor`.
-    pub(super) fn open_body(&mut self, anchor: Place) -> Read<Vec<Term>> {
+    pub(super) fn open_body(&mut self, anchor: Place) -> Parsed<Vec<Term>> {
         match self.peek_statement() {
             // The bracket counts as the level of nesting.
             Some(Phrase { kind: Kind::Open(_), .. }) => Ok(vec![self.statement()?]),

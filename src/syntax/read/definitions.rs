@@ -3,8 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::grammar::words;
-use super::scope::{Resolved, Resolver};
-use crate::syntax::{Application, Definition, Diagnostic, Expr, ExprId, Scope, Sort, Span, VarId};
+use super::scope::Resolver;
+use crate::syntax::{
+    Application, Definition, Diagnostic, Expr, ExprId, Parsed, Scope, Sort, Span, VarId,
+};
 
 /// The names that `code` defines.
 pub(crate) fn names(code: &str) -> impl Iterator<Item = &str> {
@@ -36,7 +38,7 @@ pub(crate) fn mark_applications<'a>(code: &str, defined: impl Iterator<Item = &'
 
 impl Resolver<'_> {
     /// Resolves the tree's own definitions. They see no locals, wherever they stand.
-    pub fn define(&mut self) -> Resolved {
+    pub fn define(&mut self) -> Parsed<()> {
         let definitions = self.tree.definitions.clone();
         for (number, Definition { name, span, .. }) in definitions.iter().enumerate() {
             if let Some(earlier) = self.defined.insert(name.clone(), number) {
@@ -79,7 +81,7 @@ impl Resolver<'_> {
         name: VarId,
         arguments: &[ExprId],
         span: Span,
-    ) -> Resolved<Expr> {
+    ) -> Parsed<Expr> {
         let shown = &self.tree[name].name;
         let undefined = || Diagnostic::error(span, format!("`{shown:.40}` is not defined"));
         let definition = *self.defined.get(shown).ok_or_else(undefined)?;
@@ -101,7 +103,7 @@ impl Resolver<'_> {
     }
 
     /// Gives a conditional its sort. A branch may be an application, whose sort is known only now.
-    pub(super) fn conditional(&mut self, parts: [ExprId; 3]) -> Resolved<Expr> {
+    pub(super) fn conditional(&mut self, parts: [ExprId; 3]) -> Parsed<Expr> {
         parts.into_iter().try_for_each(|part| self.expression(part))?;
         let is_condition =
             parts[1..].iter().any(|&branch| self.tree[branch].sort() == Sort::Condition);

@@ -3,12 +3,11 @@
 use std::cell::RefCell;
 use std::sync::{Arc, LazyLock};
 
-use pest::iterators::Pair;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::grammar::{Production, child, children, name_of, skip_blanks, span_of};
+use super::grammar::{Pair, Production, child, children, name_of, skip_blanks, span_of};
 use crate::syntax::{
-    Application, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind,
+    Application, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Parsed,
     Quantifier, Sort, Source, Span, Tree, VarId, hints,
 };
 use crate::value::Value;
@@ -69,20 +68,20 @@ impl<'a> Builder<'a> {
         self.tree.get_mut()
     }
 
-    pub fn span(&self, pair: &Pair<'_, Production>) -> Span {
+    pub fn span(&self, pair: &Pair<'_>) -> Span {
         span_of(pair, self.base)
     }
 
-    pub fn number(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
+    pub fn number(&self, pair: Pair<'_>) -> Parsed<ExprId> {
         self.expect(self.stored(pair)?, Sort::Number)
     }
 
     /// What a variable can be given: a number, or a condition as 1 or 0.
-    pub fn value(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
+    pub fn value(&self, pair: Pair<'_>) -> Parsed<ExprId> {
         self.stored(pair).map(|built| built.id)
     }
 
-    fn stored(&self, pair: Pair<'_, Production>) -> Result<Built, Diagnostic> {
+    fn stored(&self, pair: Pair<'_>) -> Parsed<Built> {
         let built = self.formula(pair, 0)?;
         let (before, after) = self.code.split_at(built.span.end());
         if after.starts_with('(') && before.ends_with(char::is_alphabetic) {
@@ -92,7 +91,7 @@ impl<'a> Builder<'a> {
     }
 
     /// A condition, or a number that stands for "greater than 0".
-    pub fn guard(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
+    pub fn guard(&self, pair: Pair<'_>) -> Parsed<ExprId> {
         let after = skip_blanks(self.code, self.span(&pair).end());
         let guard = self.formula(pair, 0).map(|built| {
             self.read_truth_word(built.id);
@@ -105,18 +104,18 @@ impl<'a> Builder<'a> {
         guard
     }
 
-    pub fn expected_after(&self, pair: &Pair<'_, Production>, what: &str) -> Diagnostic {
+    pub fn expected_after(&self, pair: &Pair<'_>, what: &str) -> Diagnostic {
         hints::expected(self.code, self.span(pair).end(), what)
     }
 
     /// Refuses a function declaration such as `int f(...)`.
-    pub fn check_plain_name(&self, declared: &Pair<'_, Production>) -> Result<(), Diagnostic> {
+    pub fn check_plain_name(&self, declared: &Pair<'_>) -> Parsed<()> {
         let end = self.span(declared).end();
         if self.code[end..].starts_with('(') { Err(hints::call(self.code, end)) } else { Ok(()) }
     }
 
     /// What stands between the quotes, with its escapes read.
-    pub fn text(&self, quoted: &Pair<'_, Production>) -> Arc<str> {
+    pub fn text(&self, quoted: &Pair<'_>) -> Arc<str> {
         let mut inside = self.source.text()[self.span(quoted).range()].chars();
         inside.next().and(inside.next_back());
         let mut text = String::new();
@@ -130,21 +129,18 @@ impl<'a> Builder<'a> {
         text.into()
     }
 
-    pub fn name(&self, pair: &Pair<'_, Production>) -> VarId {
+    pub fn name(&self, pair: &Pair<'_>) -> VarId {
         self.tree.borrow_mut().intern(name_of(pair))
     }
 
-    pub fn array(&self, name: &Pair<'_, Production>) -> VarId {
+    pub fn array(&self, name: &Pair<'_>) -> VarId {
         let var = self.name(name);
         self.tree.borrow_mut().mark_array(var, self.span(name));
         var
     }
 
     /// The variable of a name or a cell that is assigned to, and the cell's index.
-    pub fn location(
-        &self,
-        pair: Pair<'_, Production>,
-    ) -> Result<(VarId, Option<ExprId>), Diagnostic> {
+    pub fn location(&self, pair: Pair<'_>) -> Parsed<(VarId, Option<ExprId>)> {
         let Some(array) = child(&pair, Production::name) else {
             return Ok((self.name(&pair), None));
         };
@@ -153,12 +149,12 @@ impl<'a> Builder<'a> {
     }
 
     /// A name or a cell that is assigned to, as an expression that reads it.
-    pub fn target(&self, pair: Pair<'_, Production>) -> Result<ExprId, Diagnostic> {
+    pub fn target(&self, pair: Pair<'_>) -> Parsed<ExprId> {
         self.operand(pair, 0).map(|built| built.id)
     }
 
     /// The cells of `[e, e]`, if that is all of `numeric`.
-    pub fn cells(&self, numeric: &Pair<'_, Production>) -> Result<Option<Vec<ExprId>>, Diagnostic> {
+    pub fn cells(&self, numeric: &Pair<'_>) -> Parsed<Option<Vec<ExprId>>> {
         let mut parts = numeric.clone().into_inner();
         let (Some(list), None) = (parts.next(), parts.next()) else { return Ok(None) };
         if !list.as_str().starts_with('[') || child(&list, Production::label).is_some() {
@@ -177,11 +173,7 @@ impl<'a> Builder<'a> {
         self.tree.borrow()[id].sort()
     }
 
-    fn formula(
-        &self,
-        pair: Pair<'_, Production>,
-        outer_operators: usize,
-    ) -> Result<Built, Diagnostic> {
+    fn formula(&self, pair: Pair<'_>, outer_operators: usize) -> Parsed<Built> {
         use Production::{exists, forall, implies, negate, not};
         if pair.as_rule() == Production::conditional {
             return self.conditional(&pair, outer_operators);
@@ -200,11 +192,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Builds a chain of conditionals, from the last `else` back.
-    fn conditional(
-        &self,
-        pair: &Pair<'_, Production>,
-        operators: usize,
-    ) -> Result<Built, Diagnostic> {
+    fn conditional(&self, pair: &Pair<'_>, operators: usize) -> Parsed<Built> {
         let parts = children(pair, Production::formula).map(|part| self.formula(part, operators));
         let (mut parts, span) = (parts.collect::<Result<Vec<_>, _>>()?, self.span(pair));
         while let [.., guard, yes, no] = parts[..] {
@@ -216,7 +204,7 @@ impl<'a> Builder<'a> {
         parts.pop().ok_or_else(|| hints::missing_operand(self.code, span.start()))
     }
 
-    pub fn define(&self, pair: &Pair<'_, Production>) -> Result<(), Diagnostic> {
+    pub fn define(&self, pair: &Pair<'_>) -> Parsed<()> {
         let mut names = children(pair, Production::name);
         let (Some(name), Some(body)) = (names.next(), pair.clone().into_inner().next_back()) else {
             return Err(self.expected_after(pair, "a definition"));
@@ -235,7 +223,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn operand(&self, pair: Pair<'_, Production>, operators: usize) -> Result<Built, Diagnostic> {
+    fn operand(&self, pair: Pair<'_>, operators: usize) -> Parsed<Built> {
         let span = self.span(&pair);
         let after = &self.code[span.end()..];
         match pair.as_rule() {
@@ -294,7 +282,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Fails if the grammar found the closing bracket of `pair` missing.
-    pub fn check_closed(&self, pair: Pair<'_, Production>) -> Result<(), Diagnostic> {
+    pub fn check_closed(&self, pair: Pair<'_>) -> Parsed<()> {
         let start = self.span(&pair).start();
         match pair.into_inner().next_back() {
             Some(last) if last.as_rule() == Production::missing => {
@@ -306,7 +294,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn prefix(&self, operator: Pair<'_, Production>, operand: Built) -> Result<Built, Diagnostic> {
+    fn prefix(&self, operator: Pair<'_>, operand: Built) -> Parsed<Built> {
         let sign = self.span(&operator);
         let span = sign.to(operand.span);
         let expr = match operator.as_rule() {
@@ -343,12 +331,7 @@ impl<'a> Builder<'a> {
         self.add(expr, span, operand.depth + 1)
     }
 
-    fn infix(
-        &self,
-        left: Built,
-        symbol: &Pair<'_, Production>,
-        right: Built,
-    ) -> Result<Built, Diagnostic> {
+    fn infix(&self, left: Built, symbol: &Pair<'_>, right: Built) -> Parsed<Built> {
         let operator = operator_of(symbol.as_rule());
         let (wanted, form) = match operator.kind() {
             OperatorKind::Comparison if left.form == Form::Comparison => {
@@ -374,7 +357,7 @@ impl<'a> Builder<'a> {
         Ok(Built { form, ..built })
     }
 
-    fn add(&self, expr: Expr, span: Span, depth: usize) -> Result<Built, Diagnostic> {
+    fn add(&self, expr: Expr, span: Span, depth: usize) -> Parsed<Built> {
         if depth > MAX_NESTING {
             return Err(Diagnostic::too_deep(Span::at(span.end())));
         }
@@ -382,7 +365,7 @@ impl<'a> Builder<'a> {
         Ok(Built { id, span, depth, form: Form::Other })
     }
 
-    fn expect(&self, built: Built, wanted: Sort) -> Result<ExprId, Diagnostic> {
+    fn expect(&self, built: Built, wanted: Sort) -> Parsed<ExprId> {
         if wanted == Sort::Condition {
             self.read_truth_word(built.id);
         }

@@ -1,11 +1,12 @@
 //! The pest parser, generated from `grammars/`.
 
 use pest::Parser;
-use pest::iterators::Pair;
 
 use crate::syntax::{Diagnostic, Span};
 
 pub(crate) use self::Rule as Production;
+
+pub(crate) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/tokens.pest"]
@@ -17,7 +18,7 @@ pub(crate) use self::Rule as Production;
 pub(crate) struct Grammar;
 
 /// What `rule` matches at the very start of `text`.
-pub(crate) fn prefix(rule: Rule, text: &str) -> Option<Pair<'_, Rule>> {
+pub(crate) fn prefix(rule: Rule, text: &str) -> Option<Pair<'_>> {
     Grammar::parse(rule, text).ok()?.next()
 }
 
@@ -31,13 +32,13 @@ pub(crate) fn skip_blanks(text: &str, offset: usize) -> usize {
 }
 
 /// The span of a pair parsed from `base` on, without the white space that pest leaves at its end.
-pub(crate) fn span_of(pair: &Pair<'_, Rule>, base: usize) -> Span {
+pub(crate) fn span_of(pair: &Pair<'_>, base: usize) -> Span {
     let start = base + pair.as_span().start();
     Span::new(start, start + pair.as_str().trim_end_matches(is_blank).len())
 }
 
 /// A name with its primes in one spelling.
-pub(crate) fn name_of(pair: &Pair<'_, Rule>) -> String {
+pub(crate) fn name_of(pair: &Pair<'_>) -> String {
     pair.as_str().replace(['′', '’'], "'")
 }
 
@@ -48,17 +49,14 @@ pub(crate) fn words(code: &str) -> impl Iterator<Item = (usize, &str)> {
     words.map(|word| (word.as_ptr().addr() - code.as_ptr().addr(), word))
 }
 
-pub(crate) fn child<'i>(
-    pair: &Pair<'i, Production>,
-    rule: Production,
-) -> Option<Pair<'i, Production>> {
+pub(crate) fn child<'i>(pair: &Pair<'i>, rule: Production) -> Option<Pair<'i>> {
     children(pair, rule).next()
 }
 
 pub(crate) fn children<'i>(
-    pair: &Pair<'i, Production>,
+    pair: &Pair<'i>,
     rule: Production,
-) -> impl Iterator<Item = Pair<'i, Production>> + use<'i> {
+) -> impl Iterator<Item = Pair<'i>> + use<'i> {
     pair.clone().into_inner().filter(move |inner| inner.as_rule() == rule)
 }
 

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use pest::Parser;
-use pest::iterators::Pair;
 
-use super::grammar::{Grammar, Production, child, children, name_of};
+use super::grammar::{Grammar, Pair, Production, child, children, name_of};
 use crate::syntax::printable;
 use crate::value::Value;
 
@@ -46,12 +45,12 @@ impl Binding {
     }
 }
 
-pub(crate) fn signed(pair: &Pair<'_, Production>) -> Option<Value> {
+pub(crate) fn signed(pair: &Pair<'_>) -> Option<Value> {
     let magnitude = Value::parse(child(pair, Production::numeral)?.as_str())?;
     Some(if child(pair, Production::negate).is_some() { magnitude.negated() } else { magnitude })
 }
 
-fn binding(pair: &Pair<'_, Production>) -> Option<Binding> {
+fn binding(pair: &Pair<'_>) -> Option<Binding> {
     let name = name_of(&child(pair, Production::name)?);
     let number = |holder| signed(&child(holder, Production::signed)?);
     Some(match (&child(pair, Production::at), child(pair, Production::cells)) {

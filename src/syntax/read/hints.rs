@@ -2,7 +2,7 @@
 
 use super::grammar::{Production, is_blank, prefix, skip_blanks};
 use super::keywords::Keywords;
-use crate::syntax::{Diagnostic, Span, nearest};
+use crate::syntax::{Diagnostic, Parsed, Span, nearest};
 
 const AS_PROC: &str = "write `proc f(val n, res r) is r := ... end` and `call f(2; x)`, \
     or for an expression `define f(n) = ...`";
@@ -128,7 +128,7 @@ fn input(code: &str, span: Span) -> Option<Diagnostic> {
     })
 }
 
-pub(crate) fn check_numeral(span: Span, after: &str) -> Result<(), Diagnostic> {
+pub(crate) fn check_numeral(span: Span, after: &str) -> Parsed<()> {
     let mut following = after.chars();
     let (message, help) = match (following.next(), following.next()) {
         (Some('.'), Some('0'..='9')) | (Some('e' | 'E'), Some('0'..='9')) => (
@@ -145,7 +145,7 @@ pub(crate) fn check_numeral(span: Span, after: &str) -> Result<(), Diagnostic> {
 }
 
 /// Refuses `a -- b`, which could subtract a negation or be `a` and a comment.
-pub(crate) fn check_double_dash(code: &str, second: Span) -> Result<(), Diagnostic> {
+pub(crate) fn check_double_dash(code: &str, second: Span) -> Parsed<()> {
     if !code[..second.start()].ends_with('-') || !code[second.start()..].starts_with("- ") {
         return Ok(());
     }

@@ -3,8 +3,8 @@
 use super::layout::Place;
 use super::phrase::{Closer, Declares, Kind, Phrase};
 use crate::syntax::{
-    Annotation, AnnotationSet, Diagnostic, MAX_NESTING, Procedure, Role, Source, Span, Stmt, Term,
-    hints,
+    Annotation, AnnotationSet, Diagnostic, MAX_NESTING, Parsed, Procedure, Role, Source, Span,
+    Stmt, Term, hints,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,8 +25,6 @@ pub(super) enum EndedProcedures {
     None,
 }
 
-pub(super) type Read<T> = Result<T, Diagnostic>;
-
 pub(super) struct Nester<'a> {
     pub source: &'a Source,
     pub code: &'a str,
@@ -44,7 +42,7 @@ pub(super) struct Nester<'a> {
 }
 
 impl<'a> Nester<'a> {
-    pub fn program(&mut self) -> Read<Term> {
+    pub fn program(&mut self) -> Parsed<Term> {
         let root = self.sequence()?;
         let Some(stray) = self.peek() else { return Ok(root) };
         let word = self.source.excerpt(stray.span);
@@ -103,7 +101,11 @@ impl<'a> Nester<'a> {
         }
     }
 
-    pub fn nested<T>(&mut self, floor: usize, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+    pub fn nested<T>(
+        &mut self,
+        floor: usize,
+        read: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         if self.depth == MAX_NESTING {
             return Err(Diagnostic::too_deep(self.previous().map(|p| p.span).unwrap_or_default()));
         }
@@ -114,12 +116,12 @@ impl<'a> Nester<'a> {
         result
     }
 
-    pub fn sequence(&mut self) -> Read<Term> {
+    pub fn sequence(&mut self) -> Parsed<Term> {
         let items = self.items()?;
         Ok(self.join(&items))
     }
 
-    pub fn items(&mut self) -> Read<Vec<Term>> {
+    pub fn items(&mut self) -> Parsed<Vec<Term>> {
         let (mut items, mut declared, start) = (Vec::new(), Vec::new(), self.next);
         let mut declarations = 0;
         // The annotations of the whole sequence, and those that wait for the next statement.
@@ -192,7 +194,7 @@ impl<'a> Nester<'a> {
         Ok(items)
     }
 
-    pub fn check_separated(&self, phrase: &Phrase) -> Read<()> {
+    pub fn check_separated(&self, phrase: &Phrase) -> Parsed<()> {
         let Some(previous) = self.previous() else { return Ok(()) };
         match previous.kind {
             Kind::Semicolon | Kind::Annotation(..) => Ok(()),
@@ -214,7 +216,7 @@ impl<'a> Nester<'a> {
 
     /// Reads statements joined by `par`. `is_preceded` says that a statement of the same sequence
     /// comes before.
-    pub fn parallel(&mut self, is_preceded: bool) -> Read<Term> {
+    pub fn parallel(&mut self, is_preceded: bool) -> Parsed<Term> {
         let left = self.choice()?;
         let joint = self.next;
         if self.sides_at == Some(self.depth) || self.take(&Kind::Par).is_none() {
@@ -225,7 +227,7 @@ impl<'a> Nester<'a> {
         Ok(pair(Stmt::Par, left, right))
     }
 
-    pub fn choice(&mut self) -> Read<Term> {
+    pub fn choice(&mut self) -> Parsed<Term> {
         let left = self.statement()?;
         if self.take(&Kind::Choice).is_none() {
             return Ok(left);
@@ -234,11 +236,11 @@ impl<'a> Nester<'a> {
         Ok(pair(Stmt::Choice, left, right))
     }
 
-    pub fn statement(&mut self) -> Read<Term> {
+    pub fn statement(&mut self) -> Parsed<Term> {
         self.annotated(Self::bare_statement)
     }
 
-    pub fn bare_statement(&mut self) -> Read<Term> {
+    pub fn bare_statement(&mut self) -> Parsed<Term> {
         let Some(head) = self.peek_statement() else { return Err(self.unexpected("a statement")) };
         self.next += 1;
         let stmt = match head.kind {
@@ -297,14 +299,14 @@ impl<'a> Nester<'a> {
     }
 
     /// A sequence, and the closer of `opening`. Outer indentation does not reach inside.
-    pub fn enclosed(&mut self, opening: &Phrase, closer: Closer) -> Read<Term> {
+    pub fn enclosed(&mut self, opening: &Phrase, closer: Closer) -> Parsed<Term> {
         self.nested(0, |this| {
             let body = this.sequence()?;
             this.close(opening, closer).map(|()| body)
         })
     }
 
-    pub fn close(&mut self, opening: &Phrase, closer: Closer) -> Read<()> {
+    pub fn close(&mut self, opening: &Phrase, closer: Closer) -> Parsed<()> {
         let is_keyword = matches!(closer, Closer::EndIf | Closer::EndWhile);
         if self.take(&Kind::Close(closer)).is_some()
             || is_keyword && self.take(&Kind::Close(Closer::End)).is_some()

@@ -2,20 +2,16 @@
 
 use std::sync::Arc;
 
-use pest::iterators::Pair;
-
 use super::expression::Builder;
-use super::grammar::{Production, child, name_of};
-use super::scope::{Resolved, Resolver};
+use super::grammar::{Pair, Production, child, name_of};
+use super::scope::Resolver;
 use crate::syntax::{
-    Argument, Call, Diagnostic, Expr, ParameterMode, Procedure, Scope, Span, Stmt, Term, nearest,
+    Argument, Call, Diagnostic, Expr, ParameterMode, Parsed, Procedure, Scope, Span, Stmt, Term,
+    nearest,
 };
 
 /// Reads the head of a procedure. Its body is found later, by nesting.
-pub(super) fn head(
-    pair: &Pair<'_, Production>,
-    builder: &Builder<'_>,
-) -> Result<Procedure, Diagnostic> {
+pub(super) fn head(pair: &Pair<'_>, builder: &Builder<'_>) -> Parsed<Procedure> {
     if child(pair, Production::missing).is_some() {
         let error = builder.expected_after(pair, "parameters and then `is` or `begin`");
         return Err(error.help("write `proc p(val a, res r) is ... end`"));
@@ -48,7 +44,7 @@ pub(super) fn head(
 }
 
 /// Reads a call. Which arguments are results is decided later, when the procedure is known.
-pub(super) fn call(pair: &Pair<'_, Production>, builder: &Builder<'_>) -> Result<Stmt, Diagnostic> {
+pub(super) fn call(pair: &Pair<'_>, builder: &Builder<'_>) -> Parsed<Stmt> {
     let name = child(pair, Production::name).map(|name| name_of(&name)).unwrap_or_default();
     let mut call = Call { name, procedure: 0, arguments: Vec::new(), results_from: None };
     if let Some(arguments) = child(pair, Production::arguments) {
@@ -64,7 +60,7 @@ pub(super) fn call(pair: &Pair<'_, Production>, builder: &Builder<'_>) -> Result
 }
 
 impl Resolver<'_> {
-    pub fn declare(&mut self, procedures: Vec<Procedure>) -> Resolved {
+    pub fn declare(&mut self, procedures: Vec<Procedure>) -> Parsed<()> {
         self.procedures = procedures;
         self.procedures
             .sort_by_key(|procedure| (procedure.visible_in.start(), procedure.span.start()));
@@ -85,7 +81,7 @@ impl Resolver<'_> {
     }
 
     /// Resolves the procedures that are declared in `span` and are still in scope.
-    pub fn procedures_in(&mut self, span: Span) -> Resolved {
+    pub fn procedures_in(&mut self, span: Span) -> Parsed<()> {
         while let Some((&start, &number)) = self.unresolved.range(span.range()).next() {
             self.unresolved.remove(&start);
             self.procedure(number)?;
@@ -93,7 +89,7 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn procedure(&mut self, number: usize) -> Resolved {
+    fn procedure(&mut self, number: usize) -> Parsed<()> {
         let procedure = &mut self.procedures[number];
         let mut body = std::mem::replace(&mut procedure.body, Term::skip());
         let span = procedure.span;
@@ -118,7 +114,7 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn callee(&self, name: &str, span: Span) -> Resolved<usize> {
+    fn callee(&self, name: &str, span: Span) -> Parsed<usize> {
         let namesakes = self.namesakes.get(name).map_or(&[][..], Vec::as_slice);
         let scope = |&number: &usize| self.procedures[number].visible_in;
         let begun =
@@ -141,7 +137,7 @@ impl Resolver<'_> {
         })
     }
 
-    pub(super) fn call(&mut self, call: &mut Call, span: Span) -> Resolved {
+    pub(super) fn call(&mut self, call: &mut Call, span: Span) -> Parsed<()> {
         call.procedure = self.callee(&call.name, span)?;
         let Procedure { parameters, span: declared, .. } = &self.procedures[call.procedure];
         let (modes, declared): (Vec<_>, _) =

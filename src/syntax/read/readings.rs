@@ -2,12 +2,12 @@
 
 use super::layout::TWO_ARMS;
 use super::misleading::{indentation_matters, is_irregular};
-use super::nesting::{BodyStyle, EndedProcedures, Nested, Nester, Read};
+use super::nesting::{BodyStyle, EndedProcedures, Nested, Nester};
 use super::phrase::{Closer, Kind, Phrase};
-use crate::syntax::Source;
+use crate::syntax::{Parsed, Source};
 
 /// The first reading that fits. If none does, the error is that of the usual one.
-pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
+pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Parsed<Nested> {
     let is_headed =
         |has_is| matches!(phrases.first(), Some(first) if first.kind == Kind::Header(has_is));
     let whole = || by_procedures(source, code, phrases);
@@ -26,7 +26,7 @@ pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nest
     }
 }
 
-fn by_procedures(source: &Source, code: &str, phrases: &[Phrase]) -> Read<Nested> {
+fn by_procedures(source: &Source, code: &str, phrases: &[Phrase]) -> Parsed<Nested> {
     let usual = in_either_style(source, code, phrases, EndedProcedures::WithBrackets);
     let has_procedures = phrases.iter().any(|phrase| matches!(phrase.kind, Kind::Procedure(..)));
     usual.or_else(|error| {
@@ -42,7 +42,7 @@ fn in_either_style(
     code: &str,
     phrases: &[Phrase],
     ended: EndedProcedures,
-) -> Read<Nested> {
+) -> Parsed<Nested> {
     let attempt = |style| {
         let found = Nested::default();
         let mut nester = Nester {

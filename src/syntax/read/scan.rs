@@ -1,17 +1,19 @@
 //! Splits a program into phrases, one pest parse each, so that memory stays small.
 
-use pest::iterators::Pair;
 use rustc_hash::FxHashSet;
 
 use super::braces::{Braces, EqualsSign};
 use super::expression::Builder;
-use super::grammar::{Production, child, name_of, prefix, skip_blanks, span_of, unknown, words};
+use super::grammar::{
+    Pair, Production, child, name_of, prefix, skip_blanks, span_of, unknown, words,
+};
 use super::layout::Ruler;
 use super::phrase::{Closer, Declares, Kind, Phrase};
 use super::procedures;
 use super::simple::{assignment, counting, declaration, increment, printing, reading};
 use crate::syntax::{
-    Annotation, Diagnostic, Expr, ExprId, Role, Source, Span, Stmt, Term, Tree, VarId, hints,
+    Annotation, Diagnostic, Expr, ExprId, Parsed, Role, Source, Span, Stmt, Term, Tree, VarId,
+    hints,
 };
 
 /// The phrases of `code`, and warnings about braces. `tree` must be empty.
@@ -95,10 +97,7 @@ fn scan_with<'a>(
     phrases
 }
 
-pub(super) fn build(
-    pair: Pair<'_, Production>,
-    builder: &mut Builder<'_>,
-) -> Result<Option<Kind>, Diagnostic> {
+pub(super) fn build(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Option<Kind>> {
     let span = builder.span(&pair);
     match pair.as_rule() {
         Production::for_head => return counting(&pair, builder).map(|head| Some(Kind::For(head))),
@@ -209,10 +208,7 @@ fn piece(
     })
 }
 
-pub(super) fn c_loop(
-    pair: Pair<'_, Production>,
-    builder: &mut Builder<'_>,
-) -> Result<Kind, Diagnostic> {
+pub(super) fn c_loop(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Kind> {
     let (mut clauses, mut guard, mut start) = ([Vec::new(), Vec::new()], None, None);
     for part in pair.into_inner().skip(1) {
         let clause = &mut clauses[usize::from(start.is_some())];

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::syntax::{Diagnostic, Expr, ExprId, Procedure, Scope, Span, Stmt, Term, Tree, VarId};
-
-pub(super) type Resolved<T = ()> = Result<T, Diagnostic>;
+use crate::syntax::{
+    Diagnostic, Expr, ExprId, Parsed, Procedure, Scope, Span, Stmt, Term, Tree, VarId,
+};
 
 pub(crate) struct Resolver<'a> {
     pub(super) tree: &'a mut Tree,
@@ -62,7 +62,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Resolves a name that must hold one number, and not an array.
-    pub fn variable(&mut self, name: VarId, span: Span) -> Resolved<VarId> {
+    pub fn variable(&mut self, name: VarId, span: Span) -> Parsed<VarId> {
         if self.is_constant(name) {
             let message =
                 format!("`{:.40}` is a definition, so it cannot be assigned", self.tree[name].name);
@@ -81,7 +81,7 @@ impl<'a> Resolver<'a> {
         .help(format!("name one cell, as in `{name:.40}[0]`, or choose another name")))
     }
 
-    fn array(&mut self, name: VarId, span: Span) -> Resolved<VarId> {
+    fn array(&mut self, name: VarId, span: Span) -> Parsed<VarId> {
         if self.meaning.contains_key(&name) {
             let message = format!("`{:.40}` is a number here, not an array", self.tree[name].name);
             return Err(
@@ -97,8 +97,8 @@ impl<'a> Resolver<'a> {
         &mut self,
         names: &[VarId],
         scope: Scope,
-        inside: impl FnOnce(&mut Self) -> Resolved,
-    ) -> Resolved<Vec<VarId>> {
+        inside: impl FnOnce(&mut Self) -> Parsed<()>,
+    ) -> Parsed<Vec<VarId>> {
         let fresh = |&name: &VarId| self.tree.add_variable(self.tree[name].name.clone(), scope);
         let vars: Vec<_> = names.iter().map(fresh).collect();
         let hide = |(&name, &var)| (name, self.meaning.insert(name, var));
@@ -111,7 +111,7 @@ impl<'a> Resolver<'a> {
         Ok(vars)
     }
 
-    pub fn statement(&mut self, mut term: &mut Term) -> Resolved {
+    pub fn statement(&mut self, mut term: &mut Term) -> Parsed<()> {
         loop {
             term.attached
                 .iter()
@@ -166,7 +166,7 @@ impl<'a> Resolver<'a> {
         inside(self)
     }
 
-    pub fn expression(&mut self, id: ExprId) -> Resolved {
+    pub fn expression(&mut self, id: ExprId) -> Parsed<()> {
         let span = self.tree.expr_span(id);
         self.tree.exprs[id.index()].0 = match self.tree[id] {
             Expr::Var(name) if self.is_constant(name) => self.application(name, &[], span)?,

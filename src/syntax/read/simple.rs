@@ -1,17 +1,12 @@
 //! Builds assignments, declarations and the heads of counting loops.
 
-use pest::iterators::Pair;
-
 use super::expression::{Builder, operator_of};
-use super::grammar::{Production, child, children, name_of, unknown};
+use super::grammar::{Pair, Production, child, children, name_of, unknown};
 use super::phrase::{Declares, Kind};
-use crate::syntax::{Counting, Diagnostic, Expr, ExprId, Operator, PrintItem, Stmt, Term};
+use crate::syntax::{Counting, Diagnostic, Expr, ExprId, Operator, Parsed, PrintItem, Stmt, Term};
 use crate::value::Value;
 
-pub(super) fn counting(
-    pair: &Pair<'_, Production>,
-    builder: &mut Builder<'_>,
-) -> Result<Counting, Diagnostic> {
+pub(super) fn counting(pair: &Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Counting> {
     let bounds = children(pair, Production::numeric).map(|bound| builder.number(bound));
     let bounds = bounds.collect::<Result<Vec<_>, _>>()?;
     let (Some(name), &[first, last]) = (child(pair, Production::name), bounds.as_slice()) else {
@@ -23,10 +18,7 @@ pub(super) fn counting(
 }
 
 /// An assignment, or a declaration with a value. `x += a` is `x := x + a`.
-pub(super) fn assignment(
-    pair: &Pair<'_, Production>,
-    builder: &mut Builder<'_>,
-) -> Result<Stmt, Diagnostic> {
+pub(super) fn assignment(pair: &Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Stmt> {
     let (span, mut parts) = (builder.span(pair), pair.clone().into_inner());
     let (Some(target), Some(right), Some(sign)) =
         (parts.next(), parts.next_back(), parts.next_back())
@@ -58,10 +50,7 @@ pub(super) fn assignment(
     storing(target, value, builder)
 }
 
-pub(super) fn printing(
-    pair: Pair<'_, Production>,
-    builder: &Builder<'_>,
-) -> Result<Stmt, Diagnostic> {
+pub(super) fn printing(pair: Pair<'_>, builder: &Builder<'_>) -> Parsed<Stmt> {
     let items = pair.into_inner().filter_map(|part| match part.as_rule() {
         Production::text => Some(Ok(PrintItem::Text(builder.text(&part)))),
         Production::numeric => Some(builder.number(part).map(PrintItem::Number)),
@@ -76,10 +65,7 @@ pub(super) fn printing(
 }
 
 /// `read x, y` is `read x; read y`.
-pub(super) fn reading(
-    pair: Pair<'_, Production>,
-    builder: &mut Builder<'_>,
-) -> Result<Kind, Diagnostic> {
+pub(super) fn reading(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Kind> {
     let (whole, targets) = (builder.span(&pair), pair.into_inner().skip(1));
     let is_alone = targets.len() == 1;
     let read = targets.map(|target| {
@@ -90,10 +76,7 @@ pub(super) fn reading(
 }
 
 /// `x++` is `x := x + 1`.
-pub(super) fn increment(
-    pair: Pair<'_, Production>,
-    builder: &mut Builder<'_>,
-) -> Result<Stmt, Diagnostic> {
+pub(super) fn increment(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Stmt> {
     let span = builder.span(&pair);
     let operator = child(&pair, Production::by_one).filter(|sign| sign.as_str() == "++");
     let target = child(&pair, Production::cell).or_else(|| child(&pair, Production::name));
@@ -107,19 +90,12 @@ pub(super) fn increment(
     storing(target, new, builder)
 }
 
-pub(super) fn storing(
-    target: Pair<'_, Production>,
-    value: ExprId,
-    builder: &Builder<'_>,
-) -> Result<Stmt, Diagnostic> {
+pub(super) fn storing(target: Pair<'_>, value: ExprId, builder: &Builder<'_>) -> Parsed<Stmt> {
     let (var, index) = builder.location(target)?;
     Ok(index.map_or(Stmt::Assign(var, value), |index| Stmt::Store(var, index, value)))
 }
 
-pub(super) fn declaration(
-    pair: Pair<'_, Production>,
-    builder: &mut Builder<'_>,
-) -> Result<Kind, Diagnostic> {
+pub(super) fn declaration(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Kind> {
     let (mut assignments, mut declares) = (Vec::new(), Declares::Names);
     let is_var = pair.as_str().get(..3).is_some_and(|word| word.eq_ignore_ascii_case("var"));
     for declared in children(&pair, Production::declared) {
