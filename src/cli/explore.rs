@@ -25,7 +25,7 @@ pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Statu
         let Some(graph) = graph(machine, loaded.start(), limit, canonical_text) else {
             bail!(
                 "the graph has more than {}, too many to draw (see --max-states)",
-                words::count(limit as u64, "configuration")
+                words::count(limit, "configuration")
             );
         };
         dot::write(&mut console.out, machine, &graph, console.charset)?;
@@ -90,7 +90,7 @@ fn search(args: &ExploreArgs, loaded: &Loaded, console: &mut Console) -> Result<
         console.show_progress(|| {
             format!(
                 "exploring: {} (Ctrl-C shows what was found)",
-                words::count(search.states() as u64, "state")
+                words::count(search.states(), "state")
             )
         });
         if is_interrupted.load(Ordering::Relaxed) {

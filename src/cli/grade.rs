@@ -65,8 +65,7 @@ fn one(
     if format == Format::Json {
         report::json(&mut console.out, machine, &grade, None, charset)?;
     } else if grade.verdict() == GradeVerdict::Correct {
-        let checked =
-            format!(": {} checked", words::count(grade.configurations as u64, "configuration"));
+        let checked = format!(": {} checked", words::count(grade.configurations, "configuration"));
         console.text(Text::of(charset, Ink::Good, "correct").push(Ink::Prose, &checked))?;
     } else {
         let line = grade.line.unwrap_or(1);
@@ -217,7 +216,7 @@ fn many(
             [GradeVerdict::Correct, GradeVerdict::Wrong, GradeVerdict::Unreadable].map(count);
         console.line(&format!(
             "\n{}: {}",
-            words::count(files.len() as u64, "answer"),
+            words::count(files.len(), "answer"),
             counts.join(", ")
         ))?;
     }

@@ -47,9 +47,7 @@ fn check_target(path: &Path, session: &Session, if_exists: IfExists) -> Result<(
     let ending = ending_of(path);
     let is_program = session.files().iter().any(|file| host::is_same_file(file, path));
     if is_program || matches!(ending.as_str(), "while" | "w3a") {
-        return Err("that is the name of a program; export to a .txt, .json or .tex file"
-            .to_owned()
-            .into());
+        return Err("that is the name of a program; export to a .txt, .json or .tex file".into());
     } else if OTHER_FORMATS.contains(&ending.as_str()) {
         return Err(format!(
             "whilst writes no .{ending}; export to .txt, .json, .csv, or .tex for pdflatex"

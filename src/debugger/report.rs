@@ -76,8 +76,8 @@ impl Detail {
     }
 }
 
-impl From<String> for Report {
-    fn from(message: String) -> Report {
-        Report { message, ..Report::default() }
+impl<T: Into<String>> From<T> for Report {
+    fn from(message: T) -> Report {
+        Report { message: message.into(), ..Report::default() }
     }
 }

@@ -338,9 +338,9 @@ impl Session {
             Job::Backward(search) => self.land(search.last + 1),
             Job::Export(export) if export.is_written() => return export.finish(&self.history),
             Job::Export(_) => {
-                return Ok("The export was cancelled, and nothing was written".to_owned().into());
+                return Ok("The export was cancelled, and nothing was written".into());
             }
-            Job::Prove(_) => return Ok("The proof was cancelled".to_owned().into()),
+            Job::Prove(_) => return Ok("The proof was cancelled".into()),
             Job::Outcomes(mut search) => {
                 search.stop(Cut::Interrupted);
                 return Ok(Report {
@@ -349,7 +349,7 @@ impl Session {
                 });
             }
         }
-        Ok("Paused".to_owned().into())
+        Ok("Paused".into())
     }
 
     /// Moves the position to where a forward job has got, so that the screen shows its progress.
@@ -369,7 +369,7 @@ impl Session {
             Job::Prove(proving) => format!("Proving: {} s", proving.started.elapsed().as_secs()),
             Job::Export(export) => format!("Exporting: {}", words::count(export.run.step, "step")),
             Job::Outcomes(search) => {
-                format!("Exploring: {}", words::count(search.states() as u64, "state"))
+                format!("Exploring: {}", words::count(search.states(), "state"))
             }
         })
     }

@@ -78,7 +78,7 @@ impl<T> Segment<T> {
 /// Any heap at the start of a loop like that of `summary`.
 fn anywhere(encoder: Encoder<'_>, summary: &LoopSummary) -> SymbolicState {
     let mut state = summary.before.clone();
-    summary.before.values.keys().for_each(|&state_var| encoder.forget(&mut state, state_var));
+    summary.before.values.keys().for_each(|&key| encoder.forget(&mut state, key));
     SymbolicState { path: Logic::TRUE, ..state }
 }
 

@@ -75,7 +75,7 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
     let (machine, program) = (&problem.machine, &problem.machine.program);
     let theory = &Theory::of(machine, solver, &deadline.share(0.2));
     let trials = Trials::new(&[machine], &problem.fixed, 0);
-    let unknown_reason = beyond_formulas(program).cloned().map(UnknownReason::Construct);
+    let reason = beyond_formulas(program).cloned().map(UnknownReason::Construct);
     let mut prover = Prover {
         problem,
         solver,
@@ -91,7 +91,7 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
             is_vacuous: false,
             unreached: Vec::new(),
             has_tried_runs: false,
-            unknown_reason,
+            reason,
         },
         was_cut_short: false,
         is_settled: false,
@@ -136,13 +136,11 @@ impl Prover<'_> {
     }
 
     fn applies(&self, tactic: Tactic) -> bool {
-        let can_ask = self.solver.is_working() && self.proof.unknown_reason.is_none();
+        let can_ask = self.solver.is_working() && self.proof.reason.is_none();
         let fates = || self.proof.obligations.iter().map(|checked| &checked.status);
         match tactic {
             Tactic::ShortRuns(_) | Tactic::LongRuns => true,
-            Tactic::Check if self.proof.obligations.is_empty() => {
-                self.proof.unknown_reason.is_none()
-            }
+            Tactic::Check if self.proof.obligations.is_empty() => self.proof.reason.is_none(),
             Tactic::Check => {
                 can_ask
                     && self.proof.verdict() == ProofVerdict::Unknown
@@ -199,8 +197,7 @@ impl Prover<'_> {
         let (obligations, refutations) =
             executed.check(found, self.solver, &self.runner, [time, &self.deadline]);
         if logic.is_abandoned() {
-            self.proof.unknown_reason =
-                (!self.deadline.is_over()).then_some(UnknownReason::TooLarge);
+            self.proof.reason = (!self.deadline.is_over()).then_some(UnknownReason::TooLarge);
             return;
         }
         let was_weak = self.proof.verdict() == ProofVerdict::Weak;
@@ -360,21 +357,20 @@ impl Prover<'_> {
             .obligations
             .iter()
             .find(|checked| matches!(checked.status, ObligationStatus::Unconfirmed));
-        proof.unknown_reason =
-            is_open.then(|| match (proof.unknown_reason.take(), self.solver.error.clone()) {
-                _ if deadline.is_cancelled() => UnknownReason::Interrupted,
-                (Some(unknown_reason), _) => unknown_reason,
-                (_, Some(error)) => UnknownReason::Solver(error),
-                _ if let Some(checked) = unconfirmed => {
-                    UnknownReason::Unconfirmed(checked.kind, checked.span)
-                }
-                _ if has_bare_loop && (self.was_cut_short || deadline.is_over()) => {
-                    UnknownReason::NoInvariantInTime
-                }
-                _ if has_bare_loop => UnknownReason::NoInvariant,
-                _ if deadline.is_over() => UnknownReason::Time,
-                _ => UnknownReason::Undecided,
-            });
+        proof.reason = is_open.then(|| match (proof.reason.take(), self.solver.error.clone()) {
+            _ if deadline.is_cancelled() => UnknownReason::Interrupted,
+            (Some(reason), _) => reason,
+            (_, Some(error)) => UnknownReason::Solver(error),
+            _ if let Some(checked) = unconfirmed => {
+                UnknownReason::Unconfirmed(checked.kind, checked.span)
+            }
+            _ if has_bare_loop && (self.was_cut_short || deadline.is_over()) => {
+                UnknownReason::NoInvariantInTime
+            }
+            _ if has_bare_loop => UnknownReason::NoInvariant,
+            _ if deadline.is_over() => UnknownReason::Time,
+            _ => UnknownReason::Undecided,
+        });
         proof
     }
 }

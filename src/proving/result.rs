@@ -89,7 +89,7 @@ pub(crate) struct ProofResult {
     pub unreached: Vec<Unreached>,
     /// Whether a heap that meets the precondition has been run.
     pub has_tried_runs: bool,
-    pub unknown_reason: Option<UnknownReason>,
+    pub reason: Option<UnknownReason>,
 }
 
 impl ObligationKind {
@@ -140,11 +140,8 @@ impl ObligationStatus {
 
 impl ProofResult {
     pub fn verdict(&self) -> ProofVerdict {
-        let floor = if self.unknown_reason.is_some() {
-            ProofVerdict::Unknown
-        } else {
-            ProofVerdict::Proved
-        };
+        let floor =
+            if self.reason.is_some() { ProofVerdict::Unknown } else { ProofVerdict::Proved };
         self.obligations
             .iter()
             .map(|checked| checked.status.verdict())

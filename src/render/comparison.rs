@@ -37,7 +37,7 @@ fn endings(name: &str, finals: &FinalStates) -> String {
 }
 
 pub(crate) fn lines(verdict: &EquivVerdict, names: [&str; 2]) -> Vec<String> {
-    let heaps = words::count((verdict.tried - verdict.set_aside) as u64, "heap");
+    let heaps = words::count(verdict.tried - verdict.set_aside, "heap");
     let mut lines = match (&verdict.counterexample, &verdict.doubt) {
         (Some(found), _) => {
             let endings =
@@ -59,7 +59,7 @@ pub(crate) fn lines(verdict: &EquivVerdict, names: [&str; 2]) -> Vec<String> {
         _ => {
             let set_aside = format!(
                 "On {} a run hit a limit, and those are set aside.",
-                words::count(verdict.set_aside as u64, "other heap")
+                words::count(verdict.set_aside, "other heap")
             );
             let tested = format!("same: no difference on {heaps}. That is evidence, not a proof.");
             [tested].into_iter().chain((verdict.set_aside > 0).then_some(set_aside)).collect()

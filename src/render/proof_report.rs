@@ -65,9 +65,9 @@ fn unconfirmed(machine: &Machine, kind: ObligationKind, span: Span) -> String {
     )
 }
 
-fn unknown_reason(machine: &Machine, unknown_reason: &UnknownReason) -> String {
+fn reason(machine: &Machine, reason: &UnknownReason) -> String {
     const WRITE_ONE: &str = "write one, as in `while P invariant I do S`";
-    match unknown_reason {
+    match reason {
         UnknownReason::Solver(cause) => error(cause),
         UnknownReason::Construct(term) => {
             let construct = match term.stmt {
@@ -219,8 +219,8 @@ impl ProofReport<'_> {
             Some((checked, ObligationStatus::Weak(term, heap))) => {
                 self.weak(checked, term.span, heap)
             }
-            _ if let Some(cause) = &proof.unknown_reason => {
-                (unknown_reason(self.machine, cause), vec![self.runs_tried()])
+            _ if let Some(cause) = &proof.reason => {
+                (reason(self.machine, cause), vec![self.runs_tried()])
             }
             _ if let [first, others @ ..] = &self.caveats()[..] => (
                 format!("but {first}"),
@@ -367,7 +367,7 @@ impl ProofReport<'_> {
                 .collect(),
             invariants: found(true),
             missing: found(false),
-            reason: proof.unknown_reason.as_ref().map(|cause| unknown_reason(machine, cause)),
+            reason: proof.reason.as_ref().map(|cause| reason(machine, cause)),
             outline: Vec::new(),
         }
     }

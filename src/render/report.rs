@@ -86,8 +86,8 @@ pub(crate) fn found_rows<'a>(
 
 /// How far the search got, and whether some run never ends.
 pub(crate) fn search_summary(machine: &Machine, found: &Exploration) -> [String; 2] {
-    let outcomes = words::count(found.outcomes.len() as u64, "outcome");
-    let states = words::count(found.states as u64, "state");
+    let outcomes = words::count(found.outcomes.len(), "outcome");
+    let states = words::count(found.states, "state");
     let extent = match found.cut {
         None => format!("{outcomes}; the search is complete ({states})."),
         Some(cut) => format!(

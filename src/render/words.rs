@@ -18,7 +18,8 @@ pub(crate) fn grouped(number: u64) -> String {
 }
 
 /// `1 step`, `2 steps`
-pub(crate) fn count(number: u64, noun: &str) -> String {
+pub(crate) fn count(number: impl TryInto<u64>, noun: &str) -> String {
+    let number = number.try_into().unwrap_or(u64::MAX);
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
@@ -46,14 +47,14 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
         }
         FaultKind::UnsetCell(_, None) => format!("the cell `{code}` is unset"),
         FaultKind::TooManyCells => {
-            format!("the arrays would have more than {}", count(MAX_CELLS as u64, "cell"))
+            format!("the arrays would have more than {}", count(MAX_CELLS, "cell"))
         }
         FaultKind::NoInput => format!("there is no input left for `{code}`"),
         FaultKind::TooManyCalls => {
-            format!("`{code}` would be more than {} deep", count(MAX_CALLS as u64, "call"))
+            format!("`{code}` would be more than {} deep", count(MAX_CALLS, "call"))
         }
         FaultKind::TooManyThreads => {
-            format!("`{code}` is called among more than {}", count(MAX_THREADS as u64, "thread"))
+            format!("`{code}` is called among more than {}", count(MAX_THREADS, "thread"))
         }
         FaultKind::DefinitionTooCostly => format!("`{code}` recurses too deep, or too long"),
         FaultKind::DivisionByZero => format!("division by zero in `{code}`"),
@@ -153,7 +154,7 @@ pub(crate) fn no_derivation(machine: &Machine, error: DeriveError) -> String {
         DeriveError::Diverges(cycle) => format!("there is no derivation, because the program diverges: {}", repetition(machine, cycle)),
         DeriveError::TooLarge { max_nodes } => format!(
             "the derivation has more than {} (see --max-nodes); the run is long, or never ends",
-            count(max_nodes as u64, "node")
+            count(max_nodes, "node")
         ),
         DeriveError::TooCostly => "the derivation is too large: it is too deep, or holds too many variables, or numbers that are too big".to_owned(),
     }

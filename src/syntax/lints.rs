@@ -197,20 +197,10 @@ impl ParsedProgram {
 /// Whether a comment looks like an annotation, as `#post m == n` and `(* {x = 1} *)` do. Prose
 /// without a comparison does not.
 fn starts_as_claim(comment: &str) -> bool {
+    #[rustfmt::skip]
     const WORDS: [&str; 13] = [
-        "pre",
-        "post",
-        "precondition",
-        "postcondition",
-        "requires",
-        "require",
-        "ensures",
-        "ensure",
-        "inv",
-        "invariant",
-        "loop",
-        "assert",
-        "assume",
+        "pre", "post", "precondition", "postcondition", "requires", "require", "ensures", "ensure",
+        "inv", "invariant", "loop", "assert", "assume",
     ];
     let comment = comment.strip_prefix("{-").unwrap_or(comment);
     let mut lines = comment

@@ -65,6 +65,10 @@ pub(super) fn window(wanted: usize, count: usize, height: usize) -> usize {
     wanted.saturating_sub(height.saturating_sub(1) / 2).min(count.saturating_sub(height))
 }
 
+pub(super) fn owned(hints: &[(&str, &'static str)]) -> Vec<(String, &'static str)> {
+    hints.iter().map(|&(key, action)| (key.to_owned(), action)).collect()
+}
+
 /// As many hints as fit, in order. The last is always kept.
 pub(super) fn hint_bar(hints: &[(String, &str)], charset: Charset, width: usize) -> Text {
     let hint = |(key, action): &(String, &str)| {

@@ -83,9 +83,9 @@ pub(crate) enum CommandError {
     Load(#[from] LoadError),
 }
 
-impl From<String> for CommandError {
-    fn from(message: String) -> CommandError {
-        CommandError::Refused(printable(&message))
+impl<T: Into<String>> From<T> for CommandError {
+    fn from(message: T) -> CommandError {
+        CommandError::Refused(printable(&message.into()))
     }
 }
 
@@ -113,16 +113,9 @@ impl Movement {
 
 /// Commands that were added after abbreviations were promised. They lose a shared prefix to an
 /// older command, so that no abbreviation changes its meaning.
+#[rustfmt::skip]
 const NEWER_COMMANDS: &[&str] = &[
-    "input",
-    "display",
-    "undisplay",
-    "mark",
-    "table",
-    "type",
-    "rules",
-    "zoom",
-    "reverse-play",
+    "input", "display", "undisplay", "mark", "table", "type", "rules", "zoom", "reverse-play",
     "prove",
 ];
 
@@ -179,7 +172,7 @@ impl Command {
                     rest.strip_prefix("if").filter(|condition| condition.starts_with([' ', '(']));
                 match (place, condition.map(|condition| condition.trim().to_owned())) {
                     ("rule", _) if rest.is_empty() => {
-                        return Err("usage: break rule NAME".to_owned().into());
+                        return Err("usage: break rule NAME".into());
                     }
                     ("rule", _) => Command::BreakRule(rest.to_owned()),
                     (_, None) if !rest.is_empty() => return Err(usage().into()),

@@ -38,7 +38,7 @@ impl Session {
         });
         match before - self.displays.list.len() {
             0 if !which.is_empty() => Err(format!("there is no display {which:.40}")),
-            removed => Ok(format!("Removed {}", words::count(removed as u64, "display"))),
+            removed => Ok(format!("Removed {}", words::count(removed, "display"))),
         }
     }
 

@@ -67,7 +67,7 @@ impl Session {
                 self.stops.delete(&self.loaded.machine, number)?
             }
             Command::Stops => {
-                let message = words::count(self.stops.list.len() as u64, "stop");
+                let message = words::count(self.stops.list.len(), "stop");
                 return Ok(Some(Report {
                     detail: Detail::Stops(self.stops.listing(self.machine())),
                     ..message.into()
@@ -277,7 +277,7 @@ impl Session {
     fn choose(&mut self, choice: usize) -> Result<Option<Report>, CommandError> {
         let available = self.here.run.moves(self.machine()).len();
         match available {
-            0 => return Err("there is no move from here".to_owned().into()),
+            0 => return Err("there is no move from here".into()),
             _ if choice < available => {}
             1 => return Err(format!("there is no move {choice}: the only move here is 0").into()),
             _ => {
@@ -311,7 +311,7 @@ impl Session {
 
     fn switch(&mut self, rule_set: RuleSource) -> Result<String, CommandError> {
         if self.machine().is_listing() {
-            return Err("WHILE3ADDR has only one set of rules".to_owned().into());
+            return Err("WHILE3ADDR has only one set of rules".into());
         }
         let overrides = Overrides { rule_set: Some(rule_set), ..self.setup.overrides.clone() };
         let loaded = prepare(self.machine().program.clone(), &overrides)?;

@@ -344,7 +344,7 @@ impl Outliner<'_> {
             }
             Stmt::For(counting, ref body) => {
                 let is_bound = |var| tree.mentions(counting.last).any(|other| other == var);
-                if is_bound(counting.counter) || changed_by(body).iter().any(|state_var| matches!(*state_var, StateVar::Var(var) if var == counting.counter || is_bound(var))) {
+                if is_bound(counting.counter) || changed_by(body).iter().any(|key| matches!(*key, StateVar::Var(var) if var == counting.counter || is_bound(var))) {
                     return Err(NoOutline::Counter);
                 }
                 let (counter, one) = (tree.build(Expr::Var(counting.counter)), tree.numeral(1));

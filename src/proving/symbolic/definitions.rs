@@ -35,7 +35,7 @@ impl Theory {
     pub fn of(machine: &Machine, solver: &mut Solver, deadline: &Deadline) -> Theory {
         let (tree, behaviour) = (machine.tree(), machine.behaviour);
         let globals = global_state_vars(&machine.program, behaviour);
-        let is_read = |state_var: &StateVar| matches!(state_var, StateVar::Var(var) | StateVar::IsSet(var) if tree.read_by_definitions.contains(var));
+        let is_read = |key: &StateVar| matches!(key, StateVar::Var(var) | StateVar::IsSet(var) if tree.read_by_definitions.contains(var));
         let mut parts =
             tree.definitions.iter().flat_map(|definition| tree.subexpressions(definition.body));
         let mut theory = Theory {
@@ -107,8 +107,8 @@ impl Encoder<'_> {
                 .map(|&var| StateVar::Var(var))
                 .chain(self.theory.read.iter().copied()),
         );
-        values.iter().for_each(|&state_var| self.forget(&mut state, state_var));
-        let arguments = Vec::from_iter(values.iter().map(|&state_var| state.get(state_var)));
+        values.iter().for_each(|&key| self.forget(&mut state, key));
+        let arguments = Vec::from_iter(values.iter().map(|&key| state.get(key)));
         let mut translator = self.translator(&Valuation::new());
         translator.body(definition, &arguments);
         let faults = logic.and(state.path, logic.not(translator.is_safe()));

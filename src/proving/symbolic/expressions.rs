@@ -103,8 +103,8 @@ impl Translator<'_> {
         self.encoder.cell(supply.numbers, position)
     }
 
-    fn get(&self, state_var: StateVar) -> Formula {
-        self.values.get(&state_var).copied().unwrap_or_else(|| {
+    fn get(&self, key: StateVar) -> Formula {
+        self.values.get(&key).copied().unwrap_or_else(|| {
             self.encoder.logic.abandon();
             Logic::ZERO
         })
@@ -347,7 +347,7 @@ impl Translator<'_> {
         let Encoder { logic, theory, .. } = self.encoder;
         let mut arguments: Vec<_> =
             application.arguments.iter().map(|&argument| self.number(argument)).collect();
-        arguments.extend(theory.read.iter().map(|&state_var| self.get(state_var)));
+        arguments.extend(theory.read.iter().map(|&key| self.get(key)));
         if !theory.is_recursive(application.definition) {
             return self.body(application.definition, &arguments);
         }

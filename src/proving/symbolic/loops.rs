@@ -47,8 +47,8 @@ fn as_invariants_see(term: &Term, state: &SymbolicState) -> SymbolicState {
 impl Executor<'_> {
     pub(super) fn repetition(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {
         let logic = self.encoder.logic;
-        let outer_bounds = [StateVar::Next, StateVar::Last]
-            .map(|state_var| (state_var, state.values.get(&state_var).copied()));
+        let outer_bounds =
+            [StateVar::Next, StateVar::Last].map(|key| (key, state.values.get(&key).copied()));
         if let Stmt::For(counting, _) = term.stmt {
             let first = self.number(counting.first, &mut state);
             let last = self.number(counting.last, &mut state);
@@ -69,9 +69,9 @@ impl Executor<'_> {
             exit,
             state.provided(logic, logic.not(has_rounds)),
         );
-        for (state_var, value) in outer_bounds {
-            after.values.remove(&state_var);
-            after.values.extend(value.map(|value| (state_var, value)));
+        for (key, value) in outer_bounds {
+            after.values.remove(&key);
+            after.values.extend(value.map(|value| (key, value)));
         }
         after
     }
@@ -162,9 +162,9 @@ impl Executor<'_> {
         let (encoder, logic, number) =
             (self.encoder, self.encoder.logic, self.execution.loops.len());
         let (first, first_inside) = (state.get(StateVar::Next), self.execution.obligations.len());
-        for state_var in changed_by(term) {
-            if state.values.contains_key(&state_var) {
-                encoder.forget(&mut state, state_var);
+        for key in changed_by(term) {
+            if state.values.contains_key(&key) {
+                encoder.forget(&mut state, key);
             }
         }
         let (next, seen) = (state.get(StateVar::Next), as_invariants_see(term, &state));

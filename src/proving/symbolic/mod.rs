@@ -77,12 +77,12 @@ impl InputSource {
 }
 
 impl SymbolicState {
-    pub fn get(&self, state_var: StateVar) -> Formula {
-        self.values.get(&state_var).copied().unwrap_or(Logic::ZERO)
+    pub fn get(&self, key: StateVar) -> Formula {
+        self.values.get(&key).copied().unwrap_or(Logic::ZERO)
     }
 
-    pub fn set(&mut self, state_var: StateVar, value: Formula) {
-        self.values.insert(state_var, value);
+    pub fn set(&mut self, key: StateVar, value: Formula) {
+        self.values.insert(key, value);
     }
 
     /// Those of its runs for which `condition` holds.
@@ -102,18 +102,18 @@ impl SymbolicState {
         }
         let mut merged =
             SymbolicState { path: logic.or(yes.path, no.path), values: yes.values.clone() };
-        for (&state_var, &value) in
-            yes.values.iter().filter(|(state_var, value)| no.get(**state_var) != **value)
-        {
-            merged.set(state_var, logic.choose(guard, value, no.get(state_var)));
+        for (&key, &value) in yes.values.iter().filter(|(key, value)| no.get(**key) != **value) {
+            merged.set(key, logic.choose(guard, value, no.get(key)));
         }
         merged
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
-        self.values.keys().filter_map(|state_var| {
-            if let StateVar::Var(var) = state_var { Some(*var) } else { None }
-        })
+        self.values.keys().filter_map(
+            |key| {
+                if let StateVar::Var(var) = key { Some(*var) } else { None }
+            },
+        )
     }
 }
 
@@ -145,7 +145,7 @@ impl Encoder<'_> {
     pub fn is_real(&self, state: &SymbolicState) -> Formula {
         let numbers = state.variables().filter(|&var| !self.tree.is_array(var)).map(StateVar::Var);
         let numbers = numbers.chain([StateVar::Next, StateVar::Last]);
-        self.logic.all(numbers.map(|state_var| self.admits(state.get(state_var))))
+        self.logic.all(numbers.map(|key| self.admits(state.get(key))))
     }
 
     /// The solver's arrays hold any integers, so those that no run can hold stand for 0.
@@ -155,8 +155,8 @@ impl Encoder<'_> {
     }
 
     /// Havoc: gives a state variable any value that it can have.
-    pub fn forget(&self, state: &mut SymbolicState, state_var: StateVar) {
-        let of_type = match state_var {
+    pub fn forget(&self, state: &mut SymbolicState, key: StateVar) {
+        let of_type = match key {
             StateVar::Var(var) if self.tree.is_array(var) => Type::Array,
             StateVar::IsSet(_) => Type::Array,
             StateVar::Var(_)
@@ -166,32 +166,30 @@ impl Encoder<'_> {
             | StateVar::Last => Type::Int,
         };
         let value = self.logic.unknown(of_type);
-        if of_type == Type::Int && matches!(state_var, StateVar::Var(_)) {
+        if of_type == Type::Int && matches!(key, StateVar::Var(_)) {
             state.path = self.logic.and(state.path, self.admits(value));
         }
-        state.set(state_var, value);
+        state.set(key, value);
     }
 
     /// Every initial heap that has the `pinned` values. All its variables and cells are set.
     pub fn start(&self, pinned: &Assignments) -> SymbolicState {
-        let values =
-            [StateVar::Consumed, StateVar::Output].map(|state_var| (state_var, Logic::ZERO));
+        let values = [StateVar::Consumed, StateVar::Output].map(|key| (key, Logic::ZERO));
         let logic = self.logic;
         let mut state = SymbolicState { path: Logic::TRUE, values: values.into_iter().collect() };
-        for &state_var in &self.theory.globals {
-            match state_var {
-                StateVar::IsSet(_) => state.set(state_var, logic.array([], 1)),
-                _ => self.forget(&mut state, state_var),
+        for &key in &self.theory.globals {
+            match key {
+                StateVar::IsSet(_) => state.set(key, logic.array([], 1)),
+                _ => self.forget(&mut state, key),
             }
         }
         for (location, value) in
             pinned.iter().filter_map(|(name, value)| Some((self.tree.location(name)?, value)))
         {
-            let (state_var, value) = (StateVar::Var(location.var), logic.number(value.clone()));
-            let stored = location
-                .index
-                .map(|index| logic.store(state.get(state_var), logic.number(index), value));
-            state.set(state_var, stored.unwrap_or(value));
+            let (key, value) = (StateVar::Var(location.var), logic.number(value.clone()));
+            let stored =
+                location.index.map(|index| logic.store(state.get(key), logic.number(index), value));
+            state.set(key, stored.unwrap_or(value));
         }
         state
     }

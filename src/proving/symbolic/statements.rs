@@ -251,11 +251,9 @@ fn template(items: &[PrintItem]) -> Value {
 }
 
 fn store(logic: &Logic, state: &mut SymbolicState, array: VarId, index: Formula, value: Formula) {
-    for (state_var, value) in
-        [(StateVar::Var(array), value), (StateVar::IsSet(array), logic.small(1))]
-    {
-        if let Some(&cells) = state.values.get(&state_var) {
-            state.set(state_var, logic.store(cells, index, value));
+    for (key, value) in [(StateVar::Var(array), value), (StateVar::IsSet(array), logic.small(1))] {
+        if let Some(&cells) = state.values.get(&key) {
+            state.set(key, logic.store(cells, index, value));
         }
     }
 }

@@ -26,9 +26,9 @@ impl Executor<'_> {
         let (encoder, logic) = (self.encoder, self.encoder.logic);
         let before = SymbolicState { path: Logic::TRUE, ..state.clone() };
         let mut changed = changed_by(term);
-        changed.retain(|state_var| before.values.contains_key(state_var));
+        changed.retain(|key| before.values.contains_key(key));
         let mut after = SymbolicState { path: logic.unknown(Type::Bool), ..before.clone() };
-        changed.iter().for_each(|&state_var| encoder.forget(&mut after, state_var));
+        changed.iter().for_each(|&key| encoder.forget(&mut after, key));
         if let Stmt::While(guard, _) | Stmt::Repeat(_, guard) = term.stmt {
             let mut translator = encoder.translator(&after.values);
             let truth = translator.truth(guard);
@@ -51,11 +51,8 @@ impl Executor<'_> {
         let [again, exit] = self.one_round(term, before);
         let rest = self.summary(term, &again).provided(logic, again.path);
         let unfolded = SymbolicState::merged(logic, exit.path, exit, rest);
-        let agree = logic.all(
-            changed
-                .iter()
-                .map(|&state_var| logic.equal(after.get(state_var), unfolded.get(state_var))),
-        );
+        let agree =
+            logic.all(changed.iter().map(|&key| logic.equal(after.get(key), unfolded.get(key))));
         if let LoopTreatment::Summarise(summaries) = &mut self.treatment {
             summaries.unfoldings = unfoldings;
             let fact =

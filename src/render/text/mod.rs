@@ -142,6 +142,11 @@ impl Text {
         cut
     }
 
+    /// A copy with a space before it, to stand clear of a border.
+    pub fn indented(&self) -> Text {
+        Text::of(self.charset, Ink::Symbol, " ").append(self).clone()
+    }
+
     /// A copy that is highlighted throughout, or not at all.
     pub fn marked(&self, is_marked: bool) -> Text {
         let mut text = self.clone();

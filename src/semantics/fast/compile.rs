@@ -18,7 +18,7 @@ pub(super) struct Label(usize);
 /// Compiles one loop or call. Any method may return `None`, which declines it.
 pub(super) struct Compiler<'a> {
     pub machine: &'a Machine,
-    stop_conditions: &'a StopConditions,
+    stops: &'a StopConditions,
     pub code: Code,
     /// The steps on the straight way from the top to here.
     pub steps: i32,
@@ -38,21 +38,20 @@ pub(super) struct Compiler<'a> {
 
 pub(super) fn compile(
     machine: &Machine,
-    stop_conditions: &StopConditions,
+    stops: &StopConditions,
     term: &Term,
     assumptions: Assumptions,
 ) -> Option<Code> {
     let crosses = |inner| term.span.contains(inner) && term.span != inner;
-    if stop_conditions.boundary.is_some_and(crosses)
+    if stops.boundary.is_some_and(crosses)
         || term.subterms().any(|inner| inner.attached.is_some())
-        || !stop_conditions.rules.is_empty()
-            && !stop_conditions.rules.is_disjoint(machine.rules_in(term.subterms()))
+        || !stops.rules.is_empty() && !stops.rules.is_disjoint(machine.rules_in(term.subterms()))
     {
         return None;
     }
     let mut compiler = Compiler {
         machine,
-        stop_conditions,
+        stops,
         code: Code { assumptions, ..Code::default() },
         steps: 0,
         labels: vec![(0, 0)],
@@ -66,10 +65,7 @@ pub(super) fn compile(
     };
     // The stops' variables always get registers, so that every version of the code has the same
     // layout.
-    let probes = stop_conditions
-        .watches
-        .iter()
-        .chain(stop_conditions.breaks.iter().flat_map(|(_, probe)| probe));
+    let probes = stops.watches.iter().chain(stops.breaks.iter().flat_map(|(_, probe)| probe));
     probes.flat_map(ExternalExpr::reads).try_for_each(|var| compiler.variable(var).map(drop))?;
     compiler.outermost(term)?;
     compiler.finish()
@@ -164,7 +160,7 @@ impl<'a> Compiler<'a> {
                 return self.count(term, counting, body, bounds);
             }
             Stmt::Call(ref call) => {
-                return self.stop_conditions.is_empty().then(|| self.whole_call(call))?;
+                return self.stops.is_empty().then(|| self.whole_call(call))?;
             }
             _ => return self.statement(term),
         };
@@ -206,9 +202,7 @@ impl<'a> Compiler<'a> {
                 self.steps += 1;
                 self.branch(self.own(guard), false, otherwise)?;
                 self.statement(yes)?;
-                if no.is_skip()
-                    && self.stop_conditions.breaks.iter().all(|(span, _)| *span != no.span)
-                {
+                if no.is_skip() && self.stops.breaks.iter().all(|(span, _)| *span != no.span) {
                     // The jump itself counts the `skip`, so the first branch need not jump over it.
                     self.labels[otherwise.0] =
                         (self.code.operations.len(), self.steps - skip_steps);
@@ -305,8 +299,7 @@ impl<'a> Compiler<'a> {
 
     /// Emits code that gives up if writing `var` has changed a watch.
     fn after_writing(&mut self, var: VarId) -> Option<()> {
-        let watches =
-            self.stop_conditions.watches.iter().zip(self.code.assumptions.watches.clone());
+        let watches = self.stops.watches.iter().zip(self.code.assumptions.watches.clone());
         for (probe, watch_state) in
             watches.filter(|(probe, _)| probe.reads().any(|read| read == var))
         {
@@ -327,9 +320,7 @@ impl<'a> Compiler<'a> {
 
     /// Emits code that gives up if `term` has a breakpoint whose condition holds.
     fn arrive(&mut self, term: &Term) -> Option<()> {
-        for (_, condition) in
-            self.stop_conditions.breaks.iter().filter(|(span, _)| *span == term.span)
-        {
+        for (_, condition) in self.stops.breaks.iter().filter(|(span, _)| *span == term.span) {
             match condition.as_ref().filter(|probe| is_plain(probe)) {
                 Some(probe) => self.branch(TreeExpr::of_probe(probe), true, self.give_up)?,
                 None => self.jump(self.give_up),

@@ -51,11 +51,10 @@ impl Run {
                 || marked.is_none_or(|marked| {
                     !marked.context.may_be_inside(&self.state.program.context)
                 }))
-            && let FastTier { stop_conditions, loops } = tier.unwrap_or(plain)
+            && let FastTier { stops, loops } = tier.unwrap_or(plain)
             && let Ok(mut loops) = loops.lock()
             && let Some(known) = loops.entry(term.span).or_insert_with(|| {
-                let code =
-                    compile::compile(machine, stop_conditions, term, Assumptions::default())?;
+                let code = compile::compile(machine, stops, term, Assumptions::default())?;
                 Some(Loop { versions: vec![code], resting: 0, next_rest: 1 })
             })
         {
@@ -64,8 +63,8 @@ impl Run {
                 return false;
             }
             let start = self.step;
-            let has_paid = (known.version(machine, stop_conditions, term, &self.state.heap))
-                .is_some_and(|code| {
+            let has_paid =
+                (known.version(machine, stops, term, &self.state.heap)).is_some_and(|code| {
                     self.stretch(machine, code, bound, avoided.filter(|_| !code.is_call))
                 });
             (known.resting, known.next_rest) = match has_paid {
@@ -136,7 +135,7 @@ impl Loop {
     fn version(
         &mut self,
         machine: &Machine,
-        stop_conditions: &StopConditions,
+        stops: &StopConditions,
         term: &Term,
         heap: &Heap,
     ) -> Option<&Code> {
@@ -162,7 +161,7 @@ impl Loop {
                 .map(|&(var, _)| var)
                 .filter(|&var| !is_readable(var))
                 .collect(),
-            watches: stop_conditions.watches.iter().map(watch_state).collect(),
+            watches: stops.watches.iter().map(watch_state).collect(),
             has_seen_negative: heap.findings(FindingKind::NegativeGuard).next().is_some(),
         };
         if let Some(position) =
@@ -171,7 +170,7 @@ impl Loop {
             return self.versions.get(position);
         }
         self.versions.truncate(VERSIONS_KEPT - 1);
-        self.versions.insert(0, compile::compile(machine, stop_conditions, term, assumptions)?);
+        self.versions.insert(0, compile::compile(machine, stops, term, assumptions)?);
         self.versions.first()
     }
 }

@@ -24,7 +24,7 @@ pub(crate) struct StopConditions {
 /// The loops that have been compiled for one set of stop conditions.
 #[derive(Debug, Default)]
 pub(crate) struct FastTier {
-    pub stop_conditions: StopConditions,
+    pub stops: StopConditions,
     /// The code of each loop, or `None` if it was declined.
     pub(super) loops: Mutex<FxHashMap<Span, Option<Loop>>>,
 }
@@ -62,7 +62,7 @@ impl StopConditions {
 }
 
 impl FastTier {
-    pub fn new(stop_conditions: StopConditions) -> FastTier {
-        FastTier { stop_conditions, loops: Mutex::default() }
+    pub fn new(stops: StopConditions) -> FastTier {
+        FastTier { stops, loops: Mutex::default() }
     }
 }

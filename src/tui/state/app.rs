@@ -11,7 +11,7 @@ use super::quiz::Quiz;
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session, Stop};
 use crate::host::Instant;
 use crate::load::LoadError;
-use crate::render::{Charset, Ink, Signs};
+use crate::render::{Charset, Ink, Signs, Text};
 use crate::syntax::{VarId, printable};
 use crate::tui::scene::Pane;
 
@@ -126,6 +126,10 @@ impl App {
 
     pub fn charset(&self) -> Charset {
         self.session.setup.charset
+    }
+
+    pub fn text(&self, ink: Ink, words: &str) -> Text {
+        Text::of(self.charset(), ink, words)
     }
 
     pub fn signs(&self) -> Signs<'_> {

@@ -104,11 +104,6 @@ impl App {
             _ => self.session.sentence().unwrap_or_default(),
         };
         let title = format!("Array {}", self.session.machine().name(var));
-        Panel::new(
-            area,
-            &title,
-            rows.map(|row| Text::of(charset, Ink::Symbol, " ").append(&row).clone()),
-        )
-        .noting(note)
+        Panel::new(area, &title, rows.map(|row| row.indented())).noting(note)
     }
 }

@@ -5,7 +5,7 @@ use ratatui::layout::{Position, Rect};
 use super::layout::body;
 use crate::render::{Charset, Ink, Text, source_line};
 use crate::syntax::{Span, printable};
-use crate::tui::scene::{Panel, Scene, hint_bar, inside, window};
+use crate::tui::scene::{Panel, Scene, hint_bar, inside, owned, window};
 use crate::tui::state::editor::{Editor, EditorQuestion};
 
 impl Editor {
@@ -41,7 +41,7 @@ impl Editor {
             }
             Some(EditorQuestion::Name(..)) => &[("Enter", "save"), ("Esc", "cancel")],
         };
-        let hints: Vec<_> = hints.iter().map(|&(key, action)| (key.to_owned(), action)).collect();
+        let hints: Vec<_> = owned(hints);
         scene.put(0, area.height.saturating_sub(1), hint_bar(&hints, charset, area.width.into()));
         scene.cursor = scene.cursor.filter(|_| self.question.is_none());
         scene
@@ -119,9 +119,7 @@ let number = self.program.source.line_of(problem.span.start());
                 "Type a program, such as:  x := 3; while x > 0 do x := x - 1",
             )),
             (None, None) => lines.push(
-                Text::of(charset, Ink::Symbol, " ")
-                    .append(&Text::verdict(charset, true, "Ctrl-R runs it"))
-                    .clone(),
+                Text::verdict(charset, true, "Ctrl-R runs it").indented(),
             ),
         }
         lines.resize(lines.len().max(2), Text::new(charset));

@@ -81,7 +81,7 @@ impl App {
             .map(|(&var, name)| self.heap_row(var, name, name_width, width))
             .collect();
         if variables.is_empty() && calls.is_empty() {
-            rows.push(Text::of(self.charset(), Ink::Faint, "  empty").into());
+            rows.push(self.text(Ink::Faint, "  empty").into());
         }
         rows.extend([detail, calls, pins].concat().into_iter().map(Row::from));
         let note =
@@ -160,27 +160,16 @@ impl App {
             } else {
                 (Ink::Faint, " Enter shows every digit".to_owned())
             };
-            lines.extend(
-                Text::of(self.charset(), ink, &whole)
-                    .wrapped(width, 0)
-                    .into_iter()
-                    .take(height - 1),
-            );
+            lines.extend(self.text(ink, &whole).wrapped(width, 0).into_iter().take(height - 1));
         }
         let plotted = plot(&self.session, var, width.saturating_sub(2), height - lines.len());
-        lines.extend(
-            plotted
-                .iter()
-                .map(|line| Text::of(self.charset(), Ink::Symbol, " ").append(line).clone()),
-        );
+        lines.extend(plotted.iter().map(|line| line.indented()));
         lines
     }
 
     pub(super) fn output_panel(&self, area: Rect) -> Panel {
         let (output, (width, height)) = (&self.session.here.run.effects.output, inside(area));
-        let line = |ink, words: &str| {
-            Text::of(self.charset(), ink, &format!(" {}", words.replace('\t', " ")))
-        };
+        let line = |ink, words: &str| self.text(ink, &format!(" {}", words.replace('\t', " ")));
         let rows = output.last(height).flat_map(|item| match item {
             Printed::Number(value) => {
                 vec![line(Ink::Number, &fitting(value, width.saturating_sub(1)))]

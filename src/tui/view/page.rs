@@ -58,7 +58,7 @@ impl Overlay {
         }
         let rows = (first..).zip(&lines).map(|(index, line)| Row {
             is_selected: selected == Some(index),
-            ..Text::of(line.charset, Ink::Symbol, " ").append(line).clone().into()
+            ..line.indented().into()
         });
         let note = if count > height {
             format!("lines {} to {} of {count}", first + 1, (first + height).min(count))

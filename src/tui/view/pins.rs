@@ -65,8 +65,7 @@ impl App {
         let (mut calls, count) = machine.open_calls(&here.run.state, here.thread, most);
         let hidden = (count > most && most > 1).then(|| {
             calls.pop();
-            Text::of(
-                self.charset(),
+            self.text(
                 Ink::Faint,
                 &format!(
                     "   … {} calls",
@@ -75,8 +74,7 @@ impl App {
             )
         });
         let row = |(depth, call): (usize, &OpenCall)| {
-            let mut text =
-                Text::of(self.charset(), Ink::Accent, if depth == 0 { " ▶ " } else { "   " });
+            let mut text = self.text(Ink::Accent, if depth == 0 { " ▶ " } else { "   " });
             text.push(Ink::Meta, &call.name);
             for (var, value) in &call.variables {
                 let is_new = depth == 0 && here.heap.written_at(*var) == here.run.step;

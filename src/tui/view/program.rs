@@ -25,7 +25,7 @@ impl App {
             return Panel::new(
                 area,
                 TITLE,
-                [Text::of(self.charset(), Ink::Faint, "  none: the run has finished")],
+                [self.text(Ink::Faint, "  none: the run has finished")],
             );
         }
         // One more page is built than is shown, to know whether scrolling further is possible.
@@ -91,8 +91,7 @@ impl App {
         let address = |line: &Term| line.counter().unwrap_or(0);
         let digits = listing.last().map_or(0, address).max(counter).to_string().len();
         let row = |address: u64, instruction: Option<&Term>| {
-            let mut text =
-                Text::of(self.charset(), Ink::Accent, if address == counter { "▶ " } else { "  " });
+            let mut text = self.text(Ink::Accent, if address == counter { "▶ " } else { "  " });
             text.push(Ink::Faint, &format!("{address:>digits$}: ")).is_marking = address == counter;
             match instruction {
                 Some(instruction) => {
@@ -151,11 +150,8 @@ impl App {
             1 + window(self.selection.line.or(next).or(just_run).unwrap_or(1) - 1, count, height);
         let (digits, marked) = (count.to_string().len(), self.next_span());
         let rows = (first..=count).map(|line| {
-            let mut text = Text::of(
-                self.charset(),
-                Ink::Bad,
-                if self.session.stops.breaks_on(line) { "◆" } else { " " },
-            );
+            let mut text =
+                self.text(Ink::Bad, if self.session.stops.breaks_on(line) { "◆" } else { " " });
             text.push(Ink::Faint, &format!("{line:>digits$} "));
             match line {
                 _ if Some(line) == next => text.push(Ink::Accent, "▶ "),

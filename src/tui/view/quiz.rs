@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::render::{Ink, Text};
-use crate::tui::scene::{Panel, inside, window};
+use crate::tui::scene::{Panel, inside, owned, window};
 use crate::tui::state::app::App;
 use crate::tui::state::quiz::{Quiz, Stage};
 
@@ -18,7 +18,7 @@ impl Quiz {
                 &[("Enter", "answer"), ("Space", "reveal"), ("z", "end the quiz")]
             }
         };
-        hints.iter().map(|&(key, action)| (key.to_owned(), action)).collect()
+        owned(hints)
     }
 }
 

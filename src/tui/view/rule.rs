@@ -51,9 +51,7 @@ impl App {
         if !lines.is_empty() && lines.len() + tree.len() < height {
             lines.push(Text::new(charset));
         }
-        lines.extend(
-            tree.iter().map(|line| Text::of(charset, Ink::Symbol, " ").append(line).clone()),
-        );
+        lines.extend(tree.iter().map(|line| line.indented()));
         let mut around: Vec<_> =
             derivation.congruences(machine.behaviour).map(|rule| self.signs().name(rule)).collect();
         around.reverse();
@@ -89,11 +87,7 @@ impl App {
         });
         let lines = drawn.map_or_else(
             || cause.wrapped(width, 1),
-            |tree| {
-                tree.iter()
-                    .map(|line| Text::of(charset, Ink::Symbol, " ").append(line).clone())
-                    .collect()
-            },
+            |tree| tree.iter().map(|line| line.indented()).collect(),
         );
         Panel::new(area, "Rule", lines)
             .noting(format!("step {}: no rule applies{whom}", self.session.step() + 1))

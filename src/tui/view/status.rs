@@ -6,7 +6,7 @@ use crate::debugger::Verb;
 use crate::render::{Ink, Text, words};
 use crate::semantics::{Choice, Ending, Numbers, Rule};
 use crate::syntax::printable;
-use crate::tui::scene::{Pane, hint_bar};
+use crate::tui::scene::{Pane, hint_bar, owned};
 use crate::tui::state::app::App;
 
 const MAX_MESSAGE_LINES: usize = 3;
@@ -39,7 +39,7 @@ impl App {
         }
         let warnings = self.session.loaded.warnings().count() + self.session.loaded.remarks.len();
         if warnings > 0 {
-            rules.push(Ink::Bad, &format!("  {}", words::count(warnings as u64, "warning")));
+            rules.push(Ink::Bad, &format!("  {}", words::count(warnings, "warning")));
         }
         let room = width.saturating_sub(right.width() + 2);
         let name = machine.source().name().rsplit(['/', '\\']).next().unwrap_or_default();
@@ -91,8 +91,7 @@ impl App {
         let wants_sentence = !App::has_room_for_sentence(rule_area) && !self.is_asking();
         let sentence = wants_sentence.then(|| self.session.sentence()).flatten();
         let width = usize::from(screen.width);
-        let line =
-            |(ink, words): (Ink, String)| Text::of(self.charset(), ink, &format!(" {words}"));
+        let line = |(ink, words): (Ink, String)| self.text(ink, &format!(" {words}"));
         if parts.is_empty() {
             // One line exactly, so that the panes keep still while stepping.
             return vec![
@@ -137,9 +136,7 @@ impl App {
         };
         let scroll = input.visual_scroll(width.saturating_sub(3));
         let visible: String = input.value().chars().skip(scroll).collect();
-        let line = Text::of(self.charset(), Ink::Accent, " :")
-            .push(Ink::Prose, &printable(&visible))
-            .clone();
+        let line = self.text(Ink::Accent, " :").push(Ink::Prose, &printable(&visible)).clone();
         (
             line,
             Some((input.visual_cursor().saturating_sub(scroll) + 2).min(width.saturating_sub(1))
@@ -148,11 +145,8 @@ impl App {
     }
 
     fn hints(&self) -> Vec<(String, &'static str)> {
-        let literal = |hints: &[(&str, &'static str)]| {
-            hints.iter().map(|&(key, action)| (key.to_owned(), action)).collect()
-        };
         if self.session.is_working() {
-            return literal(&[("any key", "pauses")]);
+            return owned(&[("any key", "pauses")]);
         } else if self.play.due.is_some() {
             return vec![
                 (format!("Playing {}", self.pace_in_words()), ""),
@@ -160,7 +154,7 @@ impl App {
                 ("any key".to_owned(), "pauses"),
             ];
         } else if self.pending.overwrite.is_some() {
-            return literal(&[("y", "overwrite"), ("n", "keep the file")]);
+            return owned(&[("y", "overwrite"), ("n", "keep the file")]);
         } else if let Some(overlay) = &self.overlay {
             return overlay.hints();
         } else if let Some(quiz) = &self.quiz {

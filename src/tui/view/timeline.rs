@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::render::{Ink, Text};
+use crate::render::Ink;
 use crate::tui::scene::Scene;
 use crate::tui::state::app::App;
 
@@ -16,7 +16,7 @@ impl App {
         } else {
             (known, format!(" {known} "))
         };
-        let label = Text::of(self.charset(), Ink::Prose, &label);
+        let label = self.text(Ink::Prose, &label);
         let Some(cells) =
             usize::from(border.width).checked_sub(label.width() + 1).filter(|&cells| cells > 1)
         else {
@@ -31,7 +31,7 @@ impl App {
             signs[cell_of(step)] = (Ink::Bad, '◆');
         }
         signs[cell_of(here)] = (Ink::Accent, '●');
-        let mut text = Text::of(self.charset(), Ink::Symbol, " ");
+        let mut text = self.text(Ink::Symbol, " ");
         for (name, &step) in &self.session.marks {
             // A mark that shares the position's cell is drawn beside it.
             let cell = if cell_of(step) == cell_of(here) {
