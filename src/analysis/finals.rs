@@ -32,7 +32,7 @@ pub(crate) struct FinalStates {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct RunLimits {
+pub(crate) struct RunLimits {
     pub steps: u64,
     pub states: usize,
     pub effort: u64,
@@ -73,7 +73,7 @@ impl FinalStates {
         !self.is_cut && self.undecided.is_none()
     }
 
-    pub(super) fn of(
+    pub fn of(
         machine: &Machine,
         start: State,
         observed: Vec<Location>,

@@ -35,14 +35,14 @@ pub(crate) struct KnownRows {
 
 impl Session {
     /// Opens the table of the innermost or nearest loop, or closes the table if it is open.
-    pub(super) fn toggle_table(&mut self) -> Result<(), String> {
+    pub fn toggle_table(&mut self) -> Result<(), String> {
         if self.table_loop.take().is_none() {
             self.table_loop = Some(self.nearest_loop().ok_or("this program has no loop")?);
         }
         Ok(())
     }
 
-    pub(super) fn nearest_loop(&self) -> Option<Term> {
+    pub fn nearest_loop(&self) -> Option<Term> {
         let loops = || self.machine().program.terms().filter(|term| term.stmt.is_loop());
         let place =
             self.here.next.as_ref().map_or(usize::MAX, |(taken, _)| taken.site.span.start());
@@ -63,7 +63,7 @@ impl Session {
         self.table_loop.as_ref().map(|repetition| self.table_of(repetition))
     }
 
-    pub(super) fn table_of(&self, repetition: &Term) -> LoopTable {
+    pub fn table_of(&self, repetition: &Term) -> LoopTable {
         let (machine, tree) = (self.machine(), self.machine().tree());
         let locals = locals_around(machine, repetition.span);
         let terms = || repetition.subterms().take(1000);
@@ -108,12 +108,12 @@ impl LoopTable {
         (!matches!(self.repetition.stmt, Stmt::For(..))).then_some(1 + self.variables.len())
     }
 
-    pub(super) fn matcher(&self, history: &History) -> Matcher {
+    pub fn matcher(&self, history: &History) -> Matcher {
         Matcher::new(&history.machine, Goal::Place(Destination::Test(self.repetition.clone())))
     }
 
     /// The row for `run`, which must be at a test of the loop.
-    pub(super) fn row(&self, history: &History, run: &Run, most_cells: usize) -> Vec<String> {
+    pub fn row(&self, history: &History, run: &Run, most_cells: usize) -> Vec<String> {
         let (machine, program) = (&*history.machine, &run.state.program);
         let is_there = |&id: &ThreadId| {
             program.get(id).term().is_some_and(|term| term.span == self.repetition.span)

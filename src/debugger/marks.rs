@@ -5,7 +5,7 @@ use crate::load::words::suggestion;
 
 impl Session {
     /// Gives the present step a name: `name`, or the first free letter if that is empty.
-    pub(super) fn mark(&mut self, name: &str) -> Result<String, String> {
+    pub fn mark(&mut self, name: &str) -> Result<String, String> {
         let mut letters =
             ('a'..='z').map(String::from).filter(|letter| !self.marks.contains_key(letter));
         let name = if name.is_empty() {
@@ -20,7 +20,7 @@ impl Session {
         Ok(format!("Marked step {}; `goto {name}` comes back", self.step()))
     }
 
-    pub(super) fn marked(&self, name: &str) -> Result<u64, String> {
+    pub fn marked(&self, name: &str) -> Result<u64, String> {
         let hint = || suggestion(name, self.marks.keys().map(String::as_str));
         self.marks
             .get(name)

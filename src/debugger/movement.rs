@@ -13,7 +13,7 @@ use crate::value::Value;
 
 impl Session {
     /// Starts `movement`. Returns its report, or `None` if it goes on as a job.
-    pub(super) fn begin(&mut self, movement: Movement) -> Option<Report> {
+    pub fn begin(&mut self, movement: Movement) -> Option<Report> {
         use Direction::{Backward, Forward};
         let here = self.step();
         let calls = self.here.run.state.program.get(self.here.thread).context.calls();
@@ -94,7 +94,7 @@ impl Session {
 
     /// The loop that `finish` leaves. Going back from the very start of a loop, that is the loop
     /// around it.
-    pub(super) fn innermost_loop(&self, direction: Direction) -> Option<Span> {
+    pub fn innermost_loop(&self, direction: Direction) -> Option<Span> {
         let run = &self.here.run;
         let mover = self
             .history
@@ -151,7 +151,7 @@ impl Session {
         }
     }
 
-    pub(super) fn arrive(&mut self, SearchResult { step, cause }: SearchResult) -> Report {
+    pub fn arrive(&mut self, SearchResult { step, cause }: SearchResult) -> Report {
         self.land(step);
         let describe = |number: usize| {
             let stop = self.stops.list.iter().find(|stop| stop.number == number);

@@ -38,7 +38,7 @@ pub(crate) enum Pinned {
 pub(crate) type Reading = Option<(Value, Sort)>;
 
 impl Pin {
-    pub(super) fn written(machine: &Machine, kind: PinKind, formula: ExprId) -> Pin {
+    pub fn written(machine: &Machine, kind: PinKind, formula: ExprId) -> Pin {
         let mut text = Text::limited(Charset::Unicode, 200);
         Printer::new(machine.tree(), &mut text, Style::BRIEF).expr(formula);
         Pin { kind, text: text.to_string(), formula: Some(Pinned::Written(formula)) }

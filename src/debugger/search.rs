@@ -10,12 +10,12 @@ use crate::semantics::{Bound, Pause, Run, Unobserved};
 const PAUSE_COST: u64 = 20;
 
 /// Where a search has ended up, and why.
-pub(super) struct SearchResult {
+pub(crate) struct SearchResult {
     pub step: u64,
     pub cause: StopCause,
 }
 
-pub(super) enum StopCause {
+pub(crate) enum StopCause {
     Arrived,
     Hit(Hit),
     Start,
@@ -25,7 +25,7 @@ pub(super) enum StopCause {
 
 /// What a forward search does when the run is known to cycle.
 #[derive(Clone, Copy)]
-pub(super) enum OnCycle {
+pub(crate) enum OnCycle {
     GoOn,
     /// Stop where the cycle closes, or at once if that is behind.
     Stop,
@@ -34,7 +34,7 @@ pub(super) enum OnCycle {
     GoRound,
 }
 
-pub(super) struct Forward {
+pub(crate) struct Forward {
     pub run: Run,
     from: u64,
     target: u64,
@@ -43,7 +43,7 @@ pub(super) struct Forward {
     matcher: Option<(Matcher, u64)>,
 }
 
-pub(super) struct Backward {
+pub(crate) struct Backward {
     /// Every step after this one has been searched.
     pub last: u64,
     matcher: Matcher,

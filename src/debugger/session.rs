@@ -136,11 +136,7 @@ impl Session {
         Session::with_spacing(setup, loaded, CheckpointSpacing::default())
     }
 
-    pub(super) fn with_spacing(
-        setup: Setup,
-        loaded: Loaded,
-        spacing: CheckpointSpacing,
-    ) -> Session {
+    pub fn with_spacing(setup: Setup, loaded: Loaded, spacing: CheckpointSpacing) -> Session {
         let (machine, start) = (Arc::clone(&loaded.machine), loaded.start());
         let mut history =
             History::new(machine, start, setup.schedule.clone(), setup.step_limit, spacing);
@@ -166,7 +162,7 @@ impl Session {
     }
 
     /// Starts again with another program or rule set, and the same stops and displays.
-    pub(super) fn restart(&mut self, loaded: Loaded) {
+    pub fn restart(&mut self, loaded: Loaded) {
         let mut stops = std::mem::take(&mut self.stops);
         stops.rebind(self.machine().source(), &loaded.machine);
         let had_table = self.table_loop.is_some();
@@ -258,13 +254,13 @@ impl Session {
     }
 
     /// Shows a step that has been computed.
-    pub(super) fn land(&mut self, step: u64) {
+    pub fn land(&mut self, step: u64) {
         self.here = Position::at(&mut self.history, step, Some(&self.here.run));
         self.furthest = self.furthest.max(step);
     }
 
     /// Replaces the future from `step` on, and shows that step. Returns the old script.
-    pub(super) fn rewrite(&mut self, script: Script, step: u64) -> Script {
+    pub fn rewrite(&mut self, script: Script, step: u64) -> Script {
         let old = self.history.rewrite(script, step);
         self.here = Position::at(&mut self.history, step, None);
         self.stops_seen.split_off(&step);

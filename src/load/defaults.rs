@@ -38,7 +38,7 @@ impl Overrides {
         Overrides { set: set.collect(), input, ..self.clone() }
     }
 
-    pub(super) fn over(&self, mut weaker: Overrides) -> Overrides {
+    pub fn over(&self, mut weaker: Overrides) -> Overrides {
         weaker.set.extend(self.set.clone());
         Overrides {
             rule_set: self.rule_set.clone().or(weaker.rule_set),
@@ -49,7 +49,7 @@ impl Overrides {
         }
     }
 
-    pub(super) fn semantics(&self, program: &ParsedProgram) -> Result<Semantics, LoadError> {
+    pub fn semantics(&self, program: &ParsedProgram) -> Result<Semantics, LoadError> {
         let mut semantics = self.rule_set.clone().unwrap_or_default().load()?;
         let behaviour = &mut semantics.behaviour;
         // WHILE3ADDR has its own rules and notation, in every textbook.

@@ -39,19 +39,14 @@ impl Problem {
     }
 
     /// Whether the program could have `expr` in it: every numeral is one that its rule set has.
-    pub(super) fn can_say(&self, tree: &Tree, expr: ExprId) -> bool {
+    pub fn can_say(&self, tree: &Tree, expr: ExprId) -> bool {
         tree.subexpressions(expr).all(|part| {
             tree[part].literal().is_none_or(|value| self.machine.behaviour.numbers.admits(&value))
         })
     }
 
     /// An encoder for the program. `tree` is the program's tree, perhaps with more expressions.
-    pub(super) fn encoder<'a>(
-        &self,
-        logic: &'a Logic,
-        tree: &'a Tree,
-        theory: &'a Theory,
-    ) -> Encoder<'a> {
+    pub fn encoder<'a>(&self, logic: &'a Logic, tree: &'a Tree, theory: &'a Theory) -> Encoder<'a> {
         let supply = InputSource::new(logic, self.fixed.input.as_deref());
         Encoder { logic, tree, behaviour: self.machine.behaviour, theory, supply }
     }

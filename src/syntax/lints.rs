@@ -13,7 +13,7 @@ use crate::value::Value;
 const DEREFERENCE: &str = "in Cambridge's L1, `!l` reads a location; here, write just the name";
 
 impl ParsedProgram {
-    pub(super) fn lints(&self) -> Vec<Diagnostic> {
+    pub fn lints(&self) -> Vec<Diagnostic> {
         let parts = self
             .terms()
             .flat_map(|term| term.stmt.expressions())

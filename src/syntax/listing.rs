@@ -104,7 +104,7 @@ impl InstructionKind {
         };
         jump.into_iter().chain(falls_through.then_some(address + 1))
     }
-    pub(super) fn pieces<'a>(self) -> SmallVec<[Piece<'a>; 8]> {
+    pub fn pieces<'a>(self) -> SmallVec<[Piece<'a>; 8]> {
         use Piece::{Expr, Target, Var, Word};
         match self {
             Self::Assign(x, a) => smallvec![Var(x), Word(" := "), Expr(a)],

@@ -7,7 +7,7 @@ impl ParsedProgram {
     /// Lists the annotations with their roles, in the order of the text. Only the whole program has
     /// a precondition and a postcondition. Of opening annotations in braces only the first is a
     /// precondition, which is assumed; the next has to follow from it.
-    pub(super) fn list_annotations(&self) -> Vec<(Annotation, Role)> {
+    pub fn list_annotations(&self) -> Vec<(Annotation, Role)> {
         let edge = |side: fn((&Term, &Term)) -> Term| {
             let inner = move |term: &Term| {
                 if let Stmt::Seq(first, rest) = &term.stmt {

@@ -215,7 +215,7 @@ impl Stmt {
     }
 
     /// The variable that the statement assigns or declares, and its bodies.
-    pub(super) fn parts_mut(&mut self) -> (Option<&mut VarId>, Vec<&mut Term>) {
+    pub fn parts_mut(&mut self) -> (Option<&mut VarId>, Vec<&mut Term>) {
         match self {
             Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) | Stmt::Call(_) => {
                 (None, vec![])
@@ -402,7 +402,7 @@ impl Term {
         self.attached.as_ref().map_or(&[], |attached| &attached.invariants)
     }
 
-    pub(super) fn stmt_mut(&mut self) -> &mut Stmt {
+    pub fn stmt_mut(&mut self) -> &mut Stmt {
         &mut Arc::make_mut(&mut self.0).stmt
     }
 

@@ -255,18 +255,18 @@ impl Tree {
         let root = tree.add_expr(Expr::Var(var), Span::default());
         (tree, root)
     }
-    pub(super) fn add_expr(&mut self, expr: Expr, span: Span) -> ExprId {
+    pub fn add_expr(&mut self, expr: Expr, span: Span) -> ExprId {
         self.exprs.push((expr, span));
         ExprId::new(self.exprs.len() - 1)
     }
 
-    pub(super) fn add_variable(&mut self, name: String, scope: Scope) -> VarId {
+    pub fn add_variable(&mut self, name: String, scope: Scope) -> VarId {
         self.variables.push(Variable { name, scope, indexed_at: None });
         VarId::new(self.variables.len() - 1)
     }
 
     /// The global with this name. It counts as unused until scopes are resolved.
-    pub(super) fn intern(&mut self, name: String) -> VarId {
+    pub fn intern(&mut self, name: String) -> VarId {
         if let Some(&known) = self.globals.get(&name) {
             return known;
         }
@@ -275,7 +275,7 @@ impl Tree {
         var
     }
 
-    pub(super) fn mark_array(&mut self, var: VarId, span: Span) {
+    pub fn mark_array(&mut self, var: VarId, span: Span) {
         self.variables[var.index()].indexed_at.get_or_insert(span);
     }
 
@@ -295,7 +295,7 @@ impl Tree {
         index.as_ref().map_or_else(|| name.clone(), |index| cell_name(name, index))
     }
 
-    pub(super) fn interned(&self, name: &str) -> Option<VarId> {
+    pub fn interned(&self, name: &str) -> Option<VarId> {
         self.globals.get(name).copied()
     }
 

@@ -9,7 +9,7 @@ use crate::semantics::FindingKind;
 use crate::syntax::{Annotation, Scope, VarId};
 
 impl Session {
-    pub(super) fn display(&mut self, text: &str) -> Result<String, String> {
+    pub fn display(&mut self, text: &str) -> Result<String, String> {
         let query = Query::new(self.machine(), text, Lookup::InScope(&self.locals()))
             .or_else(|_| Query::new(self.machine(), text, Lookup::Anywhere))?;
         if query.as_variable().is_some_and(|var| self.machine().tree().is_array(var)) {
@@ -29,7 +29,7 @@ impl Session {
     }
 
     /// Removes the display with this number or text, or all of them if `which` is empty.
-    pub(super) fn undisplay(&mut self, which: &str) -> Result<String, String> {
+    pub fn undisplay(&mut self, which: &str) -> Result<String, String> {
         let spelling =
             Query::new(self.machine(), which, Lookup::Anywhere).map(|query| query.spelling());
         let before = self.displays.list.len();
@@ -43,7 +43,7 @@ impl Session {
     }
 
     /// The displayed and watched expressions, with their names looked up among `locals`.
-    pub(crate) fn typed_pins(&self, locals: &[VarId]) -> Vec<Pin> {
+    pub fn typed_pins(&self, locals: &[VarId]) -> Vec<Pin> {
         let displayed =
             self.displays.list.iter().map(|(number, text)| (PinKind::Displayed(*number), text));
         let watched =

@@ -15,7 +15,7 @@ use crate::semantics::Schedule;
 
 impl Session {
     /// Starts a proof for every heap. Here `--set` only says where the run on the screen starts.
-    pub(super) fn begin_proof(&mut self) -> Result<(), String> {
+    pub fn begin_proof(&mut self) -> Result<(), String> {
         let problem = Problem::new(self.machine(), Fixed::default(), &self.loaded.initial)
             .map_err(|error| error.message)?;
         let (solver_config, is_cancelled, (finished, result)) =

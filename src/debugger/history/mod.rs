@@ -42,7 +42,7 @@ pub(crate) struct History {
 }
 
 impl History {
-    pub(crate) fn new(
+    pub fn new(
         machine: Arc<Machine>,
         start: State,
         schedule: Schedule,
@@ -70,7 +70,7 @@ impl History {
     }
 
     /// Replaces the script by one that differs only from `step` on, and forgets the old future.
-    pub(crate) fn rewrite(&mut self, script: Script, step: u64) -> Script {
+    pub fn rewrite(&mut self, script: Script, step: u64) -> Script {
         self.landmarks = Mutex::default();
         let mut start = self.origin.clone();
         script.apply_edits(&mut start);
@@ -128,12 +128,7 @@ impl History {
     }
 
     /// Advances `run` as the script says. It returns early at each choice or edit.
-    pub(crate) fn replay(
-        &self,
-        run: &mut Run,
-        bound: Bound,
-        observer: &mut impl Observer,
-    ) -> Pause {
+    pub fn replay(&self, run: &mut Run, bound: Bound, observer: &mut impl Observer) -> Pause {
         let before = run.step;
         let pause = self.replay_unedited(run, bound, observer);
         if run.step > before {
@@ -142,7 +137,7 @@ impl History {
         pause
     }
 
-    pub(crate) fn replay_unedited(
+    pub fn replay_unedited(
         &self,
         run: &mut Run,
         bound: Bound,
@@ -166,12 +161,7 @@ impl History {
 
     /// Like `replay`, but it also computes new steps. A cycle is recorded, and does not end the
     /// run.
-    pub(crate) fn advance(
-        &mut self,
-        run: &mut Run,
-        bound: Bound,
-        observer: &mut impl Observer,
-    ) -> Pause {
+    pub fn advance(&mut self, run: &mut Run, bound: Bound, observer: &mut impl Observer) -> Pause {
         if run.step < self.frontier {
             return self.replay(run, bound.not_past(self.frontier), observer);
         }
@@ -213,7 +203,7 @@ impl History {
     }
 
     /// Which of its `available` moves `run` takes next.
-    pub(crate) fn planned_move(&self, run: &Run, available: usize) -> usize {
+    pub fn planned_move(&self, run: &Run, available: usize) -> usize {
         self.script
             .choices
             .get(&run.step)

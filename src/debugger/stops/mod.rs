@@ -217,11 +217,7 @@ fn moved_line(old: &str, new: &str, line: usize) -> Option<usize> {
 
 impl Stops {
     /// Adds the stop, or removes it if it is there. Returns a message that says which.
-    pub(crate) fn toggle(
-        &mut self,
-        machine: &Machine,
-        request: &StopRequest,
-    ) -> Result<String, String> {
+    pub fn toggle(&mut self, machine: &Machine, request: &StopRequest) -> Result<String, String> {
         let resolved = request.resolve(machine);
         let standard = resolved.as_ref().map_or(request, |(standard, _)| standard);
         let description = standard.describe(machine);
@@ -237,11 +233,7 @@ impl Stops {
         Ok(format!("Stop {}: {description}", self.numbers_given))
     }
 
-    pub(crate) fn delete(
-        &mut self,
-        machine: &Machine,
-        number: Option<usize>,
-    ) -> Result<String, String> {
+    pub fn delete(&mut self, machine: &Machine, number: Option<usize>) -> Result<String, String> {
         let Some(number) = number else {
             self.list.clear();
             return Ok("Removed all stops".to_owned());
@@ -254,7 +246,7 @@ impl Stops {
     }
 
     /// Ties every stop to a new program. A breakpoint goes along with its line.
-    pub(crate) fn rebind(&mut self, old: &Source, machine: &Machine) {
+    pub fn rebind(&mut self, old: &Source, machine: &Machine) {
         for stop in &mut self.list {
             if let StopRequest::Line(line, _) = &mut stop.request {
                 let Some(new) = moved_line(old.text(), machine.source().text(), *line)
@@ -269,7 +261,7 @@ impl Stops {
         }
     }
 
-    pub(crate) fn listing(&self, machine: &Machine) -> Vec<String> {
+    pub fn listing(&self, machine: &Machine) -> Vec<String> {
         let line = |stop: &StopPoint| {
             let problem = stop
                 .trigger

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::value::Value;
 
 #[derive(Default)]
-pub(in crate::grading) struct Answer<'a> {
+pub(crate) struct Answer<'a> {
     /// The claims with their lines, in the order written.
     pub claims: Vec<(Claim<'a>, usize)>,
     /// The first definition of each name, by its key.
@@ -17,7 +17,7 @@ pub(in crate::grading) struct Answer<'a> {
     pub doubtful_heaps: FxHashSet<String>,
 }
 
-pub(in crate::grading) enum Claim<'a> {
+pub(crate) enum Claim<'a> {
     /// This configuration is reached from the one before, in so many steps and by these rules.
     Reaches(Steps, Written<'a>, Vec<RuleLabel<'a>>),
     /// The run is at this configuration, which has no arrow before it.
@@ -36,34 +36,34 @@ pub(in crate::grading) enum Claim<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::grading) struct Written<'a> {
+pub(crate) struct Written<'a> {
     /// `None` for a bare heap.
     pub program: Option<&'a str>,
     pub heap: &'a str,
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::grading) struct RuleLabel<'a> {
+pub(crate) struct RuleLabel<'a> {
     pub name: &'a str,
     pub line: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::grading) struct Steps {
+pub(crate) struct Steps {
     pub least: u64,
     pub most: u64,
 }
 
 /// How many of a heap's bindings are listed.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::grading) enum Coverage {
+pub(crate) enum Coverage {
     All,
     Some,
 }
 
 /// Which heap a sentence after the trace may be about.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::grading) enum Moment {
+pub(crate) enum Moment {
     End,
     StartOrEnd,
 }
@@ -97,7 +97,7 @@ impl Steps {
         Steps { least: count, most: count }
     }
 
-    pub(super) fn and(self, more: Steps) -> Steps {
+    pub fn and(self, more: Steps) -> Steps {
         Steps {
             least: self.least.saturating_add(more.least),
             most: self.most.saturating_add(more.most),

@@ -14,7 +14,7 @@ use super::unread::{self, AfterHeap};
 use super::vocabulary::{Vocabulary, key, tokens};
 use crate::grading::labels::{RuleNames, is_distinctive};
 
-pub(in crate::grading) fn read<'a>(
+pub(crate) fn read<'a>(
     plain: &'a Plain,
     vocabulary: &Vocabulary,
     rule_names: &RuleNames,

@@ -3,7 +3,7 @@
 use super::grammar::{Pair, Production, prefix};
 use crate::value::Value;
 
-pub(in crate::grading) struct WrittenHeap<'a> {
+pub(crate) struct WrittenHeap<'a> {
     pub text: &'a str,
     pub base: Base<'a>,
     /// The bindings in the order written. A later one overrides an earlier one.
@@ -13,7 +13,7 @@ pub(in crate::grading) struct WrittenHeap<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::grading) enum Base<'a> {
+pub(crate) enum Base<'a> {
     Empty,
     /// Bindings with nothing around them.
     Loose,
@@ -22,13 +22,13 @@ pub(in crate::grading) enum Base<'a> {
     Earlier,
 }
 
-pub(in crate::grading) struct WrittenBinding<'a> {
+pub(crate) struct WrittenBinding<'a> {
     pub variable: &'a str,
     pub index: Option<Value>,
     pub content: WrittenValue,
 }
 
-pub(in crate::grading) enum WrittenValue {
+pub(crate) enum WrittenValue {
     Number(Value),
     Cells(Vec<Value>),
     /// A letter in the heap's name, whose place a digit takes.

@@ -11,7 +11,7 @@ use super::tidy::tidy;
 use crate::semantics::Semantics;
 use crate::syntax::printable;
 
-pub(in crate::grading) struct Plain {
+pub(crate) struct Plain {
     pub text: String,
     /// Where each row starts in `text`, and the line of the answer that it comes from.
     rows: Vec<(usize, usize)>,
@@ -49,7 +49,7 @@ impl Plain {
 }
 
 /// What is left of LaTeX source for one row.
-pub(in crate::grading) fn typeset(source: &str) -> String {
+pub(crate) fn typeset(source: &str) -> String {
     tidy(&latex::to_text(source).unwrap_or_default())
 }
 

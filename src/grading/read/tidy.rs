@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::latex::{LINE_BREAK, ROW_BREAK};
 
 /// Normalises one row: signs that word processors spell in several ways get one spelling.
-pub(in crate::grading) fn tidy(row: &str) -> String {
+pub(crate) fn tidy(row: &str) -> String {
     let (mut tidied, mut rest) = (String::with_capacity(row.len()), row);
     while let Some(character) = rest.chars().next() {
         rest = &rest[character.len_utf8()..];

@@ -11,7 +11,7 @@ use crate::syntax::{Expr, Operator, is_keyword};
 
 const HEAP_LETTERS: &str = "s st σ Σ E e H h m M μ ρ env state store sigma mem heap";
 
-pub(in crate::grading) struct Vocabulary {
+pub(crate) struct Vocabulary {
     names: FxHashSet<String>,
     by_key: FxHashMap<String, String>,
     heap_letter: &'static str,
@@ -21,7 +21,7 @@ pub(in crate::grading) struct Vocabulary {
 }
 
 /// One spelling for `L1`, `L₁` and `L_1`.
-pub(in crate::grading) fn key(name: &str) -> String {
+pub(crate) fn key(name: &str) -> String {
     if name.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
         return name.to_owned();
     }
@@ -40,13 +40,13 @@ fn stem(name: &str) -> String {
 }
 
 /// Whether it is like `W`, `C₁₁` or `LP`, and so no word of a sentence.
-pub(in crate::grading) fn is_brief(name: &str) -> bool {
+pub(crate) fn is_brief(name: &str) -> bool {
     let stem = stem(name);
     stem.chars().count() == 1 || stem.len() <= 4 && stem.chars().all(char::is_uppercase)
 }
 
 /// `text` in pieces: words, texts in quotes, and single other characters.
-pub(in crate::grading) fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
     let is_in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'');
     std::iter::from_fn(move || {
         let first = text.chars().next()?;

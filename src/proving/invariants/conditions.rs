@@ -38,7 +38,7 @@ fn counters(program: &ParsedProgram) -> Vec<(VarId, VarId)> {
 }
 
 /// Guards and claims. A claim about `n` is also tried for the counter that runs up to `n`.
-pub(in crate::proving) fn of(program: &mut ParsedProgram) -> Vec<ExprId> {
+pub(crate) fn of(program: &mut ParsedProgram) -> Vec<ExprId> {
     let is_goal = |role: Role| matches!(role, Role::Postcondition | Role::Assertion);
     let annotated = program
         .annotations

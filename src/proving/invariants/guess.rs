@@ -24,7 +24,7 @@ const MAX_SPLITS: usize = 8;
 
 /// The kinds of facts that are guessed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::proving) enum GuessKind {
+pub(crate) enum GuessKind {
     Linear,
     Quadratic,
     /// Linear facts, each for the heaps on one side of a condition.

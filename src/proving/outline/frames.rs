@@ -8,7 +8,7 @@ use crate::syntax::{Annotation, Expr, ExprId, Operator, Sort, Stmt, Term, Tree};
 impl Outliner<'_> {
     /// Adds to each loop's invariant the facts that the loop leaves alone, because an outline must
     /// state them. `known` holds before `term`, and is updated to hold after it.
-    pub(super) fn add_frames(&mut self, term: &Term, known: &mut Vec<ExprId>) {
+    pub fn add_frames(&mut self, term: &Term, known: &mut Vec<ExprId>) {
         let claims = |tree: &Tree, annotations: &[Annotation]| {
             Vec::from_iter(
                 annotations.iter().flat_map(|annotation| tree.conjuncts(annotation.formula)),

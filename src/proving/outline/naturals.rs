@@ -6,7 +6,7 @@ use crate::syntax::{Expr, ExprId, Operator};
 
 impl Outliner<'_> {
     /// `claim`, but only of the heaps on which all of `evaluated` have a value.
-    pub(super) fn unless_aborted(
+    pub fn unless_aborted(
         &mut self,
         evaluated: impl IntoIterator<Item = ExprId>,
         claim: ExprId,

@@ -81,22 +81,22 @@ pub(crate) enum SolverErrorKind {
 
 /// The values that were asked for. Truth is 1 and falsity 0.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Model(BTreeMap<Formula, Value>);
+pub(crate) struct Model(BTreeMap<Formula, Value>);
 
-pub(super) enum Satisfiability {
+pub(crate) enum Satisfiability {
     Impossible,
     Possible(Model),
     Unknown,
 }
 
 /// For all values of its unknowns, the premise implies the conclusion.
-pub(super) struct Clause {
+pub(crate) struct Clause {
     pub premise: Formula,
     pub conclusion: Formula,
 }
 
 /// An invariant that the solver has found.
-pub(super) struct Predicate {
+pub(crate) struct Predicate {
     pub parameters: Vec<String>,
     pub body: Reply,
 }
@@ -208,17 +208,12 @@ impl Solver {
         None
     }
 
-    pub(super) fn is_impossible(
-        &mut self,
-        logic: &Logic,
-        goal: Formula,
-        deadline: &Deadline,
-    ) -> bool {
+    pub fn is_impossible(&mut self, logic: &Logic, goal: Formula, deadline: &Deadline) -> bool {
         matches!(self.solve(logic, goal, &[], deadline), Satisfiability::Impossible)
     }
 
     /// Can `goal` be true, and what are the values of `wanted` then?
-    pub(super) fn solve(
+    pub fn solve(
         &mut self,
         logic: &Logic,
         goal: Formula,
@@ -298,7 +293,7 @@ impl Solver {
     }
 
     /// Predicates for the invariants with these numbers that make every clause true.
-    pub(super) fn solve_horn(
+    pub fn solve_horn(
         &mut self,
         logic: &Logic,
         clauses: &[Clause],

@@ -18,7 +18,7 @@ pub(crate) enum Reply {
 
 impl Reply {
     /// Reads a list of s-expressions, or returns `None` if `text` is not one.
-    pub(super) fn read_all(text: &str) -> Option<Vec<Reply>> {
+    pub fn read_all(text: &str) -> Option<Vec<Reply>> {
         let mut depths = text.bytes().scan(0usize, |depth, byte| {
             *depth = (*depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
             Some(*depth)
@@ -52,7 +52,7 @@ impl Reply {
     }
 
     /// A number, or a truth value as 1 or 0.
-    pub(super) fn value(&self) -> Option<Value> {
+    pub fn value(&self) -> Option<Value> {
         match (self.word(), self.application()) {
             (Some(truth @ ("true" | "false")), _) => Some(Value::from(truth == "true")),
             (Some(digits), _) => Value::parse(digits),

@@ -96,7 +96,7 @@ impl Encoder<'_> {
 
 impl Translator<'_> {
     /// A connective or a quantifier inside a larger part of an annotation, such as a definition.
-    pub(super) fn inner_claim(&mut self, id: ExprId) -> Formula {
+    pub fn inner_claim(&mut self, id: ExprId) -> Formula {
         let Encoder { logic, tree, .. } = self.encoder;
         let Bounds { surely, possibly } = self.bounds(id);
         self.risk(FaultEffect::Stop, tree.expr_span(id), logic.not(possibly.has_value(logic)));

@@ -81,7 +81,7 @@ impl Encoder<'_> {
         )
     }
 
-    pub(super) fn has_value(&self, definition: usize, arguments: &[Formula]) -> Formula {
+    pub fn has_value(&self, definition: usize, arguments: &[Formula]) -> Formula {
         let surely = self.theory.domains[definition]
             .as_ref()
             .map_or(Logic::FALSE, |floors| self.is_within(floors, arguments));

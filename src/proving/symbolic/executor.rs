@@ -8,7 +8,7 @@ use crate::proving::solver::logic::Formula;
 use crate::syntax::{ExprId, ParsedProgram, Span, Term, VarId};
 
 /// How symbolic execution gets past a loop.
-pub(in crate::proving) enum LoopTreatment<'a> {
+pub(crate) enum LoopTreatment<'a> {
     /// The loop is replaced by its invariants: those that are written, and these.
     Cut(&'a Invariants),
     /// Only the runs with at most so many rounds are followed.
@@ -18,7 +18,7 @@ pub(in crate::proving) enum LoopTreatment<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::proving) struct VerificationCondition {
+pub(crate) struct VerificationCondition {
     pub kind: ObligationKind,
     pub span: Span,
     /// True of the runs that get to it.
@@ -37,12 +37,12 @@ pub(in crate::proving) struct VerificationCondition {
 
 /// A number that is read, or a side that is chosen, by the runs on `path`.
 #[derive(Clone, Copy)]
-pub(in crate::proving) struct FreeChoice {
+pub(crate) struct FreeChoice {
     pub path: Formula,
     pub value: Formula,
 }
 
-pub(in crate::proving) struct Executor<'a> {
+pub(crate) struct Executor<'a> {
     pub encoder: Encoder<'a>,
     /// The program whose annotations count. With `None`, annotations are ignored.
     pub(super) annotated: Option<&'a ParsedProgram>,
@@ -52,7 +52,7 @@ pub(in crate::proving) struct Executor<'a> {
 
 /// What a symbolic execution has met, in order.
 #[derive(Default)]
-pub(in crate::proving) struct Execution {
+pub(crate) struct Execution {
     pub obligations: Vec<VerificationCondition>,
     pub loops: Vec<CutLoop>,
     pub reads: Vec<FreeChoice>,
@@ -62,11 +62,11 @@ pub(in crate::proving) struct Execution {
 }
 
 /// Invariants that the program does not state, by the number of their loop.
-pub(in crate::proving) type Invariants = BTreeMap<usize, Vec<ExprId>>;
+pub(crate) type Invariants = BTreeMap<usize, Vec<ExprId>>;
 
 /// A loop that has been replaced by its invariants. Its states are as an invariant sees them.
 #[derive(Clone)]
-pub(in crate::proving) struct CutLoop {
+pub(crate) struct CutLoop {
     pub term: Term,
     /// The numbers that an invariant can name.
     pub variables: Vec<VarId>,
@@ -80,7 +80,7 @@ pub(in crate::proving) struct CutLoop {
 
 /// One run of a whole loop. That of a `repeat` starts at its first test.
 #[derive(Clone)]
-pub(in crate::proving) struct LoopSummary {
+pub(crate) struct LoopSummary {
     pub term: Term,
     pub before: SymbolicState,
     /// The state after the loop. Its path says whether the loop terminates.
@@ -88,7 +88,7 @@ pub(in crate::proving) struct LoopSummary {
 }
 
 #[derive(Default)]
-pub(in crate::proving) struct Summaries {
+pub(crate) struct Summaries {
     /// How many more times a loop is unfolded.
     pub unfoldings: usize,
     pub made: Vec<LoopSummary>,

@@ -11,7 +11,7 @@ use crate::syntax::{
 const MAX_NESTED_QUANTIFIERS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum FaultEffect {
+pub(crate) enum FaultEffect {
     DivisionByZero,
     UnsetCell,
     /// The run ends here, and breaks no claim by that.
@@ -21,14 +21,14 @@ pub(super) enum FaultEffect {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct PossibleFault {
+pub(crate) struct PossibleFault {
     pub effect: FaultEffect,
     pub span: Span,
     pub when: Formula,
 }
 
 /// Translates expressions to formulas, in the engine's order of evaluation.
-pub(super) struct Translator<'a> {
+pub(crate) struct Translator<'a> {
     pub encoder: Encoder<'a>,
     pub values: Valuation,
     pub purpose: Purpose,
@@ -42,7 +42,7 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    pub(super) fn translator(&self, values: &Valuation) -> Translator<'a> {
+    pub fn translator(&self, values: &Valuation) -> Translator<'a> {
         let (values, faults) = (values.clone(), Vec::new());
         Translator {
             encoder: *self,

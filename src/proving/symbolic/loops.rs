@@ -9,13 +9,13 @@ use crate::proving::solver::logic::{Formula, Function, Logic};
 use crate::syntax::{Annotation, Property, Role, Span, Stmt, Term, Tree, VarId};
 
 /// The runs that come round, and those that leave the loop.
-pub(super) struct Round {
+pub(crate) struct Round {
     pub again: SymbolicState,
     pub exit: SymbolicState,
 }
 
 /// What a round of the loop may change.
-pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<StateVar> {
+pub(crate) fn changed_by(term: &Term) -> BTreeSet<StateVar> {
     let mut changed =
         BTreeSet::from_iter(matches!(term.stmt, Stmt::For(..)).then_some(StateVar::Next));
     for inner in term.subterms() {
@@ -29,7 +29,7 @@ pub(in crate::proving) fn changed_by(term: &Term) -> BTreeSet<StateVar> {
 }
 
 /// The variables of a state, without those that a local hides.
-pub(in crate::proving) fn visible(tree: &Tree, state: &SymbolicState) -> Vec<VarId> {
+pub(crate) fn visible(tree: &Tree, state: &SymbolicState) -> Vec<VarId> {
     // A local is numbered after what it hides.
     let by_name = BTreeMap::from_iter(state.variables().map(|var| (&tree[var].name, var)));
     by_name.into_values().collect()
@@ -45,7 +45,7 @@ fn as_invariants_see(term: &Term, state: &SymbolicState) -> SymbolicState {
 }
 
 impl Executor<'_> {
-    pub(super) fn repetition(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {
+    pub fn repetition(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {
         let logic = self.encoder.logic;
         let outer_bounds =
             [StateVar::Next, StateVar::Last].map(|key| (key, state.values.get(&key).copied()));
@@ -86,7 +86,7 @@ impl Executor<'_> {
         }
     }
 
-    pub(super) fn round(&mut self, term: &Term, mut state: SymbolicState) -> Round {
+    pub fn round(&mut self, term: &Term, mut state: SymbolicState) -> Round {
         let logic = self.encoder.logic;
         let goes_on = match term.stmt {
             Stmt::Repeat(ref body, guard) => {
@@ -109,7 +109,7 @@ impl Executor<'_> {
     }
 
     /// A round of `while`, or of `repeat` from its test on.
-    pub(super) fn round_from_test(&mut self, term: &Term, mut state: SymbolicState) -> Round {
+    pub fn round_from_test(&mut self, term: &Term, mut state: SymbolicState) -> Round {
         let logic = self.encoder.logic;
         let (goes_on, body) = match term.stmt {
             Stmt::While(guard, ref body) => (self.truth(guard, &mut state), body),

@@ -23,7 +23,7 @@ use crate::value::Value;
 
 /// A part of the state: a variable, or something else that a run changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum StateVar {
+pub(crate) enum StateVar {
     Var(VarId),
     /// Has 1 for each cell of this array that is set, where reading another is stuck.
     IsSet(VarId),
@@ -35,18 +35,18 @@ pub(super) enum StateVar {
     Last,
 }
 
-pub(super) type Valuation = OrdMap<StateVar, Formula>;
+pub(crate) type Valuation = OrdMap<StateVar, Formula>;
 
 /// A set of runs at one point of the program: their path condition, and their values.
 #[derive(Clone)]
-pub(super) struct SymbolicState {
+pub(crate) struct SymbolicState {
     pub path: Formula,
     pub values: Valuation,
 }
 
 /// Where `read` gets its numbers.
 #[derive(Clone, Copy)]
-pub(super) struct InputSource {
+pub(crate) struct InputSource {
     pub numbers: Formula,
     /// How many numbers there are, if the user has given them.
     pub length: Option<usize>,
@@ -55,7 +55,7 @@ pub(super) struct InputSource {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Encoder<'a> {
+pub(crate) struct Encoder<'a> {
     pub logic: &'a Logic,
     pub tree: &'a Tree,
     pub behaviour: Behaviour,
@@ -196,7 +196,7 @@ impl Encoder<'_> {
 }
 
 /// What is known of a program before its statements are looked at.
-pub(in crate::proving) struct Theory {
+pub(crate) struct Theory {
     pub globals: Vec<StateVar>,
     /// The state variables that definitions read.
     pub read: Vec<StateVar>,

@@ -12,7 +12,7 @@ use crate::syntax::{
 use crate::value::Value;
 
 /// The first statement that formulas cannot describe.
-pub(in crate::proving) fn beyond_formulas(program: &ParsedProgram) -> Option<&Term> {
+pub(crate) fn beyond_formulas(program: &ParsedProgram) -> Option<&Term> {
     let beyond = Property::Concurrent | Property::Calls | Property::Instruction;
     program.root.subterms().find(|term| term.stmt.has(beyond))
 }
@@ -163,11 +163,11 @@ impl<'a> Executor<'a> {
         value
     }
 
-    pub(super) fn number(&mut self, expr: ExprId, state: &mut SymbolicState) -> Formula {
+    pub fn number(&mut self, expr: ExprId, state: &mut SymbolicState) -> Formula {
         self.evaluate(state, |translator| translator.number(expr))
     }
 
-    pub(super) fn truth(&mut self, guard: ExprId, state: &mut SymbolicState) -> Formula {
+    pub fn truth(&mut self, guard: ExprId, state: &mut SymbolicState) -> Formula {
         self.evaluate(state, |translator| translator.truth(guard))
     }
 
@@ -214,7 +214,7 @@ impl<'a> Executor<'a> {
     }
 
     /// `holds` must be proved here, and may be used from here on.
-    pub(super) fn demand(
+    pub fn demand(
         &mut self,
         kind: ObligationKind,
         span: Span,

@@ -8,7 +8,7 @@ use crate::proving::solver::logic::{Logic, Type};
 use crate::syntax::{Stmt, Term};
 
 impl Executor<'_> {
-    pub(super) fn summarise(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {
+    pub fn summarise(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {
         if let Stmt::Repeat(body, _) = &term.stmt {
             state = self.statement(body, state);
         }

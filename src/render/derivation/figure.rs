@@ -27,11 +27,11 @@ pub(crate) struct Pieces<'a> {
 }
 
 impl DerivationFigure {
-    pub(crate) fn stacked_width(&self) -> usize {
+    pub fn stacked_width(&self) -> usize {
         Pieces::whole(self).geometry.first().map_or(0, |root| root.width)
     }
 
-    pub(crate) fn stacked(&self) -> Vec<Text> {
+    pub fn stacked(&self) -> Vec<Text> {
         Pieces::whole(self).draw(0)
     }
 }

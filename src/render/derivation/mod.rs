@@ -72,7 +72,7 @@ impl DerivationFigure {
         }
     }
 
-    pub(crate) fn new(
+    pub fn new(
         derivation: &Derivation,
         part: Part,
         notation: &mut Notation<'_>,

@@ -281,7 +281,7 @@ impl<'a> Notation<'a> {
         Some(self.signs.fill(Sign::Update, &[("{heap}", &base), ("{bindings}", &changes)]))
     }
 
-    pub(crate) fn heap(&mut self, heap: &Bindings) -> Text {
+    pub fn heap(&mut self, heap: &Bindings) -> Text {
         if !self.abbreviate.names_heaps || heap.entries.is_empty() && !heap.is_partial {
             return self.whole_heap(heap, self.limit);
         }

@@ -84,16 +84,16 @@ impl<'a> Printer<'a> {
         self.signs.map_or(plain, |signs| signs.spelling(plain))
     }
 
-    pub(crate) fn abbreviating(self, names: &'a mut Names) -> Printer<'a> {
+    pub fn abbreviating(self, names: &'a mut Names) -> Printer<'a> {
         Printer { names: Some(names), ..self }
     }
 
-    pub(crate) fn keyword(&mut self, word: &str) -> &mut Self {
+    pub fn keyword(&mut self, word: &str) -> &mut Self {
         self.text.push(Ink::Keyword, word);
         self
     }
 
-    pub(crate) fn symbol(&mut self, symbol: &str) -> &mut Self {
+    pub fn symbol(&mut self, symbol: &str) -> &mut Self {
         self.text.symbol(symbol);
         self
     }
@@ -196,7 +196,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub(crate) fn piece(&mut self, piece: Piece<'_>, progress: &Progress) {
+    pub fn piece(&mut self, piece: Piece<'_>, progress: &Progress) {
         match piece {
             Piece::Word(word) => _ = self.word(word),
             Piece::Var(var) => _ = self.variable(var),
@@ -214,7 +214,7 @@ impl<'a> Printer<'a> {
     }
 
     /// A keyword or a sign, with the spaces around it.
-    pub(crate) fn word(&mut self, word: &str) -> &mut Self {
+    pub fn word(&mut self, word: &str) -> &mut Self {
         let is_space = |c: char| !c.is_alphabetic();
         let (before, rest) = word.split_at(word.len() - word.trim_start_matches(is_space).len());
         let (keyword, after) = rest.split_at(rest.trim_end_matches(is_space).len());
@@ -226,7 +226,7 @@ impl<'a> Printer<'a> {
     }
 
     /// `pieces` of a statement that fill a line, without the spaces at its ends.
-    pub(crate) fn line(&mut self, pieces: &[Piece<'_>], progress: &Progress) -> &mut Self {
+    pub fn line(&mut self, pieces: &[Piece<'_>], progress: &Progress) -> &mut Self {
         for (index, &piece) in pieces.iter().enumerate() {
             let Piece::Word(word) = piece else {
                 self.piece(piece, progress);
@@ -253,7 +253,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Writes an expression, in brackets unless it binds at least as tightly as `tightness`.
-    pub(crate) fn operand(&mut self, id: ExprId, progress: &Progress, tightness: u8) -> &mut Self {
+    pub fn operand(&mut self, id: ExprId, progress: &Progress, tightness: u8) -> &mut Self {
         let expr = &self.tree[id];
         let is_untouched = progress.redex.is_none() && progress.values.is_empty();
         if self.text.is_cut() {
@@ -320,7 +320,7 @@ impl<'a> Printer<'a> {
         };
     }
 
-    pub(crate) fn infix(&mut self, operator: Operator) -> &mut Self {
+    pub fn infix(&mut self, operator: Operator) -> &mut Self {
         let sign = self.spelling(operator.symbol());
         self.symbol(" ").word(sign).symbol(" ")
     }

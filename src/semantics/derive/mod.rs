@@ -157,7 +157,7 @@ impl Derivation {
         )
     }
 
-    pub(super) fn add(
+    pub fn add(
         &mut self,
         parent: Option<usize>,
         rule: Option<Rule>,

@@ -207,7 +207,7 @@ impl<'a> Evaluator<'a> {
         value
     }
 
-    pub(crate) fn truth(&mut self, id: ExprId) -> Fallible<Truth> {
+    pub fn truth(&mut self, id: ExprId) -> Fallible<Truth> {
         match self.value(id) {
             Ok(value) => Ok(Truth::Known(self.behaviour.is_true(&value))),
             Err(fault) if fault.kind == FaultKind::Undecided => Ok(Truth::Undecided),
@@ -217,7 +217,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether evaluation goes on past `fault`, in case something else decides.
-    pub(crate) fn passes_over(&self, fault: &Fault) -> bool {
+    pub fn passes_over(&self, fault: &Fault) -> bool {
         self.purpose == Purpose::Annotation && fault.kind.is_lack_of_value()
     }
 
@@ -261,7 +261,7 @@ impl<'a> Evaluator<'a> {
 }
 
 impl Evaluator<'_> {
-    pub(crate) fn memoised(
+    pub fn memoised(
         &mut self,
         expr: ExprId,
         decide: impl FnOnce(&mut Self) -> Fallible<Value>,

@@ -85,7 +85,7 @@ enum Extreme {
 }
 
 impl Evaluator<'_> {
-    pub(crate) fn quantify(
+    pub fn quantify(
         &mut self,
         quantifier: Quantifier,
         var: VarId,

@@ -18,7 +18,7 @@ impl Truth {
         if let Truth::Known(truth) = self { Some(truth) } else { None }
     }
 
-    pub(super) fn connect(self, connective: Operator, right: Truth) -> Truth {
+    pub fn connect(self, connective: Operator, right: Truth) -> Truth {
         let left = self
             .known()
             .map_or(self, |left| Truth::Known(left != (connective == Operator::Implies)));
@@ -26,7 +26,7 @@ impl Truth {
     }
 
     /// The `or` of the two if `decisive` is true, and their `and` if it is false.
-    pub(super) fn join(self, other: Truth, decisive: bool) -> Truth {
+    pub fn join(self, other: Truth, decisive: bool) -> Truth {
         match (self, other) {
             _ if [self, other].contains(&Truth::Known(decisive)) => Truth::Known(decisive),
             // An undecided side might be the decisive one, so the whole is undecided.

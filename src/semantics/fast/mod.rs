@@ -35,12 +35,7 @@ const VERSIONS_KEPT: usize = 8;
 impl Run {
     /// Runs a stretch of compiled steps, if a loop or a call is in focus. Returns whether it took
     /// any.
-    pub(super) fn run_fast(
-        &mut self,
-        machine: &Machine,
-        bound: Bound,
-        observer: &impl Observer,
-    ) -> bool {
+    pub fn run_fast(&mut self, machine: &Machine, bound: Bound, observer: &impl Observer) -> bool {
         if let Some(term) = self.state.program.term().filter(|term| {
             term.stmt.is_loop() || matches!(term.stmt, Stmt::Call(_)) && term.is_source()
         }) && self.step >= self.rewrite_until

@@ -53,7 +53,7 @@ pub(super) struct Loop {
 }
 
 impl StopConditions {
-    pub(super) fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.watches.is_empty()
             && self.breaks.is_empty()
             && self.rules.is_empty()

@@ -43,19 +43,19 @@ impl<'a> TreeExpr<'a> {
         TreeExpr { steps: 0, ..self }
     }
 
-    pub(super) fn part(self, id: ExprId) -> TreeExpr<'a> {
+    pub fn part(self, id: ExprId) -> TreeExpr<'a> {
         TreeExpr { id, ..self }
     }
 
-    pub(super) fn expr(self) -> &'a Expr {
+    pub fn expr(self) -> &'a Expr {
         &self.tree[self.id]
     }
 
-    pub(super) fn slot(self, var: VarId) -> VarId {
+    pub fn slot(self, var: VarId) -> VarId {
         self.slots.get(var.index()).copied().flatten().unwrap_or(var)
     }
 
-    pub(super) fn number(self) -> Option<i64> {
+    pub fn number(self) -> Option<i64> {
         if let Some(Value::Small(number)) = self.expr().literal() { Some(number) } else { None }
     }
 }

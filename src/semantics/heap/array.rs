@@ -19,7 +19,7 @@ pub(crate) struct Array {
 }
 
 impl Array {
-    pub(super) fn cleared(step: u64) -> Array {
+    pub fn cleared(step: u64) -> Array {
         Array { cleared_at: step, ..Array::default() }
     }
 
@@ -30,7 +30,7 @@ impl Array {
         }
     }
 
-    pub(super) fn write(&mut self, index: Value, value: Value, step: u64) {
+    pub fn write(&mut self, index: Value, value: Value, step: u64) {
         let slot = match index {
             Value::Small(index) => self.cells.slot_mut(index),
             Value::Big(_) => self.beyond.entry(index).or_default(),
@@ -81,7 +81,7 @@ impl Array {
             .or_else(|| beyond.find(|index| self.get(index) != other.get(index)).cloned())
     }
 
-    pub(super) fn bytes_beside(&self, other: &Array) -> usize {
+    pub fn bytes_beside(&self, other: &Array) -> usize {
         let is_shared = self.beyond.ptr_eq(&other.beyond);
         let beyond = self.beyond.len().abs_diff(other.beyond.len()) + usize::from(!is_shared);
         self.cells.bytes_beside(&other.cells) + 200 * beyond

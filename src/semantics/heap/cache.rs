@@ -34,7 +34,7 @@ const COPIED: u64 = 1;
 
 impl ArrayCache {
     /// An empty cache of `source`, which will take at most `room` cells.
-    pub(super) fn new(source: &Cells, room: usize) -> ArrayCache {
+    pub fn new(source: &Cells, room: usize) -> ArrayCache {
         ArrayCache {
             source: source.clone(),
             max_pages: MAX_PAGES.min(room >> PAGE_BITS),
@@ -92,7 +92,7 @@ impl ArrayCache {
     }
 
     /// Writes the changed cells back into `cells`, and returns how many are new.
-    pub(super) fn put_back(self, cells: &mut Cells) -> usize {
+    pub fn put_back(self, cells: &mut Cells) -> usize {
         drop(self.source);
         let mut added = 0;
         for (cached, page) in self.cached_pages.iter().zip(self.pages) {

@@ -79,7 +79,7 @@ impl Cells {
     }
 
     /// Visits the values of one page, with their offsets.
-    pub(super) fn each_in_page(&self, number: i64, mut visit: impl FnMut(usize, &Value)) {
+    pub fn each_in_page(&self, number: i64, mut visit: impl FnMut(usize, &Value)) {
         let Some(Page(page)) = self.pages.get(&number) else { return };
         let mut mask = page.mask;
         for slot in &page.slots {
@@ -89,11 +89,7 @@ impl Cells {
     }
 
     /// Writes slots of one page, by their offsets. Returns how many had no value before.
-    pub(super) fn write_page(
-        &mut self,
-        number: i64,
-        slots: impl Iterator<Item = (i64, Slot)>,
-    ) -> usize {
+    pub fn write_page(&mut self, number: i64, slots: impl Iterator<Item = (i64, Slot)>) -> usize {
         let page = Arc::make_mut(&mut self.pages.entry(number).or_default().0);
         slots
             .map(|(offset, slot)| {

@@ -32,7 +32,7 @@ impl Slot {
         Slot { value, written_at }
     }
 
-    pub(super) fn bytes_beside(&self, other: Option<&Slot>) -> usize {
+    pub fn bytes_beside(&self, other: Option<&Slot>) -> usize {
         let spilled = match (&self.value, other.and_then(|other| other.value.as_ref())) {
             (Some(Value::Big(ours)), Some(Value::Big(theirs))) if Arc::ptr_eq(ours, theirs) => 0,
             (value, _) => value.as_ref().map_or(0, Value::spilled_bytes),

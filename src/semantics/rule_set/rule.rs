@@ -299,13 +299,13 @@ impl Rule {
     }
 
     /// The rules for a step on the left of `operator`, on its right, and of the operator itself.
-    pub(crate) fn of_operator(operator: Operator) -> [Rule; 3] {
+    pub fn of_operator(operator: Operator) -> [Rule; 3] {
         let own = BY_OPERATOR.into_iter().find(|(known, _)| *known == operator);
         own.map_or([Rule::InLeftOperand, Rule::InRightOperand, Rule::Op], |(_, rules)| rules)
     }
 
     /// The rule of WHILE3ADDR that stores `value`.
-    pub(crate) fn of_store(value: &Expr) -> Rule {
+    pub fn of_store(value: &Expr) -> Rule {
         match value {
             Expr::Numeral(_) | Expr::Truth(_) => Rule::StepConst,
             Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => Rule::StepCopy,
@@ -318,7 +318,7 @@ impl Rule {
     }
 
     /// The congruence for a step inside an expression of `stmt`.
-    pub(crate) fn around_expression(stmt: &Stmt) -> Rule {
+    pub fn around_expression(stmt: &Stmt) -> Rule {
         if matches!(stmt, Stmt::Assign(..) | Stmt::Store(..) | Stmt::Fill(..)) {
             Rule::InAssign
         } else if matches!(stmt, Stmt::If(..) | Stmt::While(..) | Stmt::Repeat(..)) {

@@ -20,7 +20,7 @@ impl Default for Schedule {
 
 impl Schedule {
     /// The move for choice number `made` among `available`; `None` once the schedule is used up.
-    pub(crate) fn pick(&self, made: u64, available: usize) -> Option<usize> {
+    pub fn pick(&self, made: u64, available: usize) -> Option<usize> {
         match self {
             Schedule::Listed(moves) => moves.get(usize::try_from(made).ok()?).copied(),
             Schedule::Random { seed } => {

@@ -41,7 +41,7 @@ impl Machine {
     }
 
     /// A conjunct `x = N` of the precondition gives the logical variable N its value.
-    pub(crate) fn bind_logical_variables(&self, heap: &mut Heap) {
+    pub fn bind_logical_variables(&self, heap: &mut Heap) {
         let tree = self.tree();
         for conjunct in self.program.preconditions().flat_map(|pre| tree.conjuncts(pre)) {
             let Expr::Binary(Operator::Equal, left, right) = tree[conjunct] else { continue };
@@ -70,7 +70,7 @@ impl Machine {
 impl Rewriter<'_> {
     /// Checks the annotations that are due on arriving at `term`. The term returned keeps only
     /// those that are due again.
-    pub(super) fn check_on_arrival(&mut self, thread: &mut Thread, term: Term) -> Term {
+    pub fn check_on_arrival(&mut self, thread: &mut Thread, term: Term) -> Term {
         let Some(attached) = term.attached.clone() else { return term };
         self.check(&attached.before, None);
         if term.is_at_start() && !attached.invariants.is_empty() {
@@ -85,7 +85,7 @@ impl Rewriter<'_> {
     }
 
     /// Checks the annotations after a statement that has finished.
-    pub(super) fn check_on_leaving(&mut self, thread: &mut Thread) {
+    pub fn check_on_leaving(&mut self, thread: &mut Thread) {
         while let Some(Frame::After(attached)) = thread.context.innermost() {
             self.check(&attached.after, None);
             thread.context.pop();

@@ -26,7 +26,7 @@ struct AtomicSearch<'a> {
 }
 
 impl Machine {
-    pub(super) fn await_actions(
+    pub fn await_actions(
         &self,
         heap: &Heap,
         span: Span,

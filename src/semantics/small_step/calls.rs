@@ -31,7 +31,7 @@ impl Machine {
     }
 
     /// Gives the procedure new locals, and returns those that they hide.
-    pub(crate) fn bind(
+    pub fn bind(
         &self,
         heap: &mut Heap,
         call: &Call,
@@ -53,7 +53,7 @@ impl Machine {
     }
 
     /// Brings back what a call hid, and returns its results for the caller's variables.
-    pub(crate) fn unbind(
+    pub fn unbind(
         &self,
         heap: &mut Heap,
         call: &Call,
@@ -79,7 +79,7 @@ impl Machine {
     }
 
     /// The heap as `side` of a `par` sees it.
-    pub(super) fn view_from<'a>(&self, side: &Thread, mut heap: Cow<'a, Heap>) -> Cow<'a, Heap> {
+    pub fn view_from<'a>(&self, side: &Thread, mut heap: Cow<'a, Heap>) -> Cow<'a, Heap> {
         side.saved_locals
             .iter()
             .for_each(|own| self.restore(heap.to_mut(), own.procedure, &own.slots));
@@ -93,7 +93,7 @@ impl Machine {
     }
 
     /// Visits the frames of `thread`, innermost first, each with the heap as seen just inside it.
-    pub(super) fn unwind(
+    pub fn unwind(
         &self,
         thread: &Thread,
         heap: &Heap,
@@ -112,7 +112,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn open_call(&self, call: &Call, heap: &Heap) -> OpenCall {
+    pub fn open_call(&self, call: &Call, heap: &Heap) -> OpenCall {
         let procedure = self.callee(call);
         let held = |vars: &mut dyn Iterator<Item = VarId>| -> Held {
             vars.map(|var| (var, heap.get(var).cloned())).collect()
@@ -128,7 +128,7 @@ impl Machine {
 
 impl Rewriter<'_> {
     /// Opens a call, and returns the frame for its body.
-    pub(super) fn enter(&mut self, thread: &mut Thread, call: &Arc<Call>) -> Fallible<Frame> {
+    pub fn enter(&mut self, thread: &mut Thread, call: &Arc<Call>) -> Fallible<Frame> {
         let (mut values, span) = (SmallVec::<[Value; 4]>::new(), self.step.redex.span);
         for argument in &call.arguments {
             if let Argument::Value(a) = *argument {
@@ -152,12 +152,7 @@ impl Rewriter<'_> {
         Ok(Frame::Call(Arc::clone(call), span, hidden))
     }
 
-    pub(super) fn return_from(
-        &mut self,
-        thread: &mut Thread,
-        call: &Call,
-        hidden: Option<Box<[Slot]>>,
-    ) {
+    pub fn return_from(&mut self, thread: &mut Thread, call: &Call, hidden: Option<Box<[Slot]>>) {
         let hidden =
             hidden.or_else(|| Some(thread.saved_locals.pop()?.slots.into())).unwrap_or_default();
         for (target, value) in self.machine.unbind(self.heap, call, &hidden) {
@@ -167,13 +162,13 @@ impl Rewriter<'_> {
     }
 
     /// Puts the locals of one side of a `par` into the heap, before that side takes a step.
-    pub(super) fn swap_in_locals(&mut self, side: &mut Thread) {
+    pub fn swap_in_locals(&mut self, side: &mut Thread) {
         for own in &mut side.saved_locals {
             self.machine.exchange(self.heap, own.procedure, &mut own.slots);
         }
     }
 
-    pub(super) fn swap_out_locals(&mut self, side: &mut Thread) {
+    pub fn swap_out_locals(&mut self, side: &mut Thread) {
         for own in side.saved_locals.iter_mut().rev() {
             self.machine.exchange(self.heap, own.procedure, &mut own.slots);
         }

@@ -14,7 +14,7 @@ use crate::syntax::Term;
 
 impl Rewriter<'_> {
     /// One step of thread `mover`, somewhere in `thread`.
-    pub(super) fn step(
+    pub fn step(
         &mut self,
         thread: &mut Thread,
         mover: ThreadId,
@@ -92,7 +92,7 @@ impl Rewriter<'_> {
     }
 
     /// Where statements end as `skip`, the annotations after one are due as soon as it is that.
-    pub(super) fn settle(&mut self, thread: &mut Thread) {
+    pub fn settle(&mut self, thread: &mut Thread) {
         if thread.term().is_some_and(Term::is_skip) && !self.machine.behaviour.has_bare_states() {
             self.check_on_leaving(thread);
         }

@@ -23,7 +23,7 @@ pub(super) enum Next {
 
 impl Rewriter<'_> {
     /// The axioms: ⟨S, E⟩ → ⟨S', E'⟩, where S is the redex itself.
-    pub(super) fn contract(
+    pub fn contract(
         &mut self,
         thread: &mut Thread,
         term: &Term,
@@ -193,7 +193,7 @@ impl Rewriter<'_> {
     }
 
     /// What is around a statement that is `skip`, or has finished.
-    pub(super) fn leave(&mut self, thread: &mut Thread, frame: Frame) -> (Rule, Next) {
+    pub fn leave(&mut self, thread: &mut Thread, frame: Frame) -> (Rule, Next) {
         match frame {
             // ⟨skip; S, E⟩ → ⟨S, E⟩
             Frame::Before(s) | Frame::Round(s) => (Rule::SeqSkip, To(s)),
@@ -213,7 +213,7 @@ impl Rewriter<'_> {
     }
 
     /// The congruences: goes down to the part of `term` that moves, leaving a frame for each.
-    pub(super) fn focus_on(&mut self, thread: &mut Thread, mut term: Term) {
+    pub fn focus_on(&mut self, thread: &mut Thread, mut term: Term) {
         thread.focus = loop {
             term = self.check_on_arrival(thread, term);
             // ⟨S1; S2, E⟩ → ⟨S1'; S2, E'⟩, if ⟨S1, E⟩ → ⟨S1', E'⟩

@@ -58,7 +58,7 @@ pub(crate) struct Step {
 }
 
 impl Step {
-    pub(super) fn finish(&mut self, congruence: Rule) {
+    pub fn finish(&mut self, congruence: Rule) {
         self.congruences |= congruence;
         self.finished += 1;
     }
@@ -135,12 +135,12 @@ impl Machine {
         progress.value_of(expr).cloned().or_else(|| self.tree()[expr].literal())
     }
 
-    pub(super) fn is_known_true(&self, expr: ExprId, progress: &Progress) -> bool {
+    pub fn is_known_true(&self, expr: ExprId, progress: &Progress) -> bool {
         self.known(expr, progress).is_some_and(|value| self.behaviour.is_true(&value))
     }
 
     /// Whether the value on the left of `operator` leaves the right side alone.
-    pub(super) fn settles(&self, operator: Operator, left: ExprId, progress: &Progress) -> bool {
+    pub fn settles(&self, operator: Operator, left: ExprId, progress: &Progress) -> bool {
         self.behaviour.short_circuits()
             && operator.settled_by(self.is_known_true(left, progress)).is_some()
     }

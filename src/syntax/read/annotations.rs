@@ -6,7 +6,7 @@ use crate::syntax::{Annotation, AnnotationSet, Parsed, Role, Term};
 
 impl Nester<'_> {
     /// Takes the annotations that come next, as long as they have one of these roles.
-    pub(super) fn annotations(&mut self, roles: &[Role]) -> Vec<Annotation> {
+    pub fn annotations(&mut self, roles: &[Role]) -> Vec<Annotation> {
         let mut taken = Vec::new();
         loop {
             let next = if taken.is_empty() { self.peek() } else { self.peek_past_semicolon() };
@@ -22,10 +22,7 @@ impl Nester<'_> {
     }
 
     /// A statement, with the annotations before it. `read` reads the statement itself.
-    pub(super) fn annotated(
-        &mut self,
-        read: impl FnOnce(&mut Self) -> Parsed<Term>,
-    ) -> Parsed<Term> {
+    pub fn annotated(&mut self, read: impl FnOnce(&mut Self) -> Parsed<Term>) -> Parsed<Term> {
         let mut leading = AnnotationSet::default();
         while let Some(&Kind::Annotation(annotation)) = self.peek().map(|phrase| &phrase.kind) {
             match annotation.written_as {

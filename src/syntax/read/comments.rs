@@ -119,7 +119,7 @@ fn unclosed(text: &str, start: usize) -> Diagnostic {
 
 impl Stripped {
     /// Refuses deep brackets before the grammar recurses into them.
-    pub(crate) fn check_bracket_depth(&self) -> Parsed<()> {
+    pub fn check_bracket_depth(&self) -> Parsed<()> {
         let mut depth = 0usize;
         for (offset, byte) in self.code.bytes().enumerate() {
             match byte {

@@ -8,7 +8,7 @@ use crate::syntax::{
 };
 
 impl<'a> Nester<'a> {
-    pub(super) fn procedure(
+    pub fn procedure(
         &mut self,
         head: &Phrase,
         procedure: &Procedure,
@@ -25,7 +25,7 @@ impl<'a> Nester<'a> {
     }
 
     /// `begin`, with a local for each `var x := a` that follows at once.
-    pub(super) fn block(&mut self, head: &Phrase) -> Parsed<Term> {
+    pub fn block(&mut self, head: &Phrase) -> Parsed<Term> {
         let mut locals = Vec::new();
         while let Some(Phrase { kind: Kind::Several(assignments, Declares::Variables), .. }) =
             self.phrases.get(self.next)
@@ -52,7 +52,7 @@ impl<'a> Nester<'a> {
     }
 
     /// `cobegin S || S coend`
-    pub(super) fn sides(&mut self, head: &Phrase) -> Parsed<Term> {
+    pub fn sides(&mut self, head: &Phrase) -> Parsed<Term> {
         self.nested(0, |this| {
             let outer = this.sides_at.replace(this.depth);
             let (mut earlier, mut last) = (Vec::new(), this.sequence()?);
@@ -66,7 +66,7 @@ impl<'a> Nester<'a> {
     }
 
     /// `for (S1; P; S2) S` is `S1; while P do (S; S2)`.
-    pub(super) fn c_loop(
+    pub fn c_loop(
         &mut self,
         head: &'a Phrase,
         (first, guard, start, next): &(Vec<Term>, ExprId, Span, Vec<Term>),
@@ -83,7 +83,7 @@ impl<'a> Nester<'a> {
     }
 
     /// Takes the `then` or `do` after a condition, which may be left out before a statement.
-    pub(super) fn link(&mut self, link: &Kind, spelling: &str) -> Parsed<Option<&'a Phrase>> {
+    pub fn link(&mut self, link: &Kind, spelling: &str) -> Parsed<Option<&'a Phrase>> {
         let taken = self.take(link);
         if taken.is_some() || self.peek_statement().is_some() {
             return Ok(taken);
@@ -101,7 +101,7 @@ impl<'a> Nester<'a> {
         })
     }
 
-    pub(super) fn repetition(
+    pub fn repetition(
         &mut self,
         head: &'a Phrase,
         make: impl FnOnce(Term) -> Stmt,
@@ -111,7 +111,7 @@ impl<'a> Nester<'a> {
             .annotated(|attached| attached.invariants = invariants))
     }
 
-    pub(super) fn loop_body(&mut self, head: &'a Phrase) -> Parsed<(Vec<Annotation>, Term)> {
+    pub fn loop_body(&mut self, head: &'a Phrase) -> Parsed<(Vec<Annotation>, Term)> {
         let mut invariants = self.annotations(&[Role::Invariant, Role::Assertion]);
         if !invariants.is_empty() {
             self.take(&Kind::Semicolon);
@@ -127,14 +127,14 @@ impl<'a> Nester<'a> {
     }
 
     /// A body in open style that ends its statement.
-    pub(super) fn last_body(&mut self, head: &Phrase) -> Parsed<Term> {
+    pub fn last_body(&mut self, head: &Phrase) -> Parsed<Term> {
         let first = self.next;
         let body = self.open_body(head.place)?;
         self.warn_if_misleading(head, first);
         Ok(self.join(&body))
     }
 
-    pub(super) fn conditional(&mut self, head: &'a Phrase, guard: ExprId) -> Parsed<Stmt> {
+    pub fn conditional(&mut self, head: &'a Phrase, guard: ExprId) -> Parsed<Stmt> {
         let then = self.link(&Kind::Then, "then")?;
         if self.style == BodyStyle::Closed {
             return self.nested(0, |this| {
@@ -172,12 +172,7 @@ impl<'a> Nester<'a> {
     }
 
     /// Whether a second arm follows in `if P S1 S2`. `arm` is `S1`, which starts at phrase `first`.
-    pub(super) fn second_arm_follows(
-        &self,
-        head: &Phrase,
-        first: usize,
-        arm: &[Term],
-    ) -> Parsed<bool> {
+    pub fn second_arm_follows(&self, head: &Phrase, first: usize, arm: &[Term]) -> Parsed<bool> {
         if let [one, two] = arm {
             let (one, two) = (one.span, two.span);
             if !self.code[one.end()..two.start()].contains([';', ',']) {
@@ -194,7 +189,7 @@ impl<'a> Nester<'a> {
     }
 
     /// The statements of a body in open style, under a head that stands at `anchor`.
-    pub(super) fn open_body(&mut self, anchor: Place) -> Parsed<Vec<Term>> {
+    pub fn open_body(&mut self, anchor: Place) -> Parsed<Vec<Term>> {
         match self.peek_statement() {
             // The bracket counts as the level of nesting.
             Some(Phrase { kind: Kind::Open(_), .. }) => Ok(vec![self.statement()?]),

@@ -70,18 +70,13 @@ impl Resolver<'_> {
     }
 
     /// Whether `name` is a definition without parameters, which is used as a variable is.
-    pub(super) fn is_constant(&self, name: VarId) -> bool {
+    pub fn is_constant(&self, name: VarId) -> bool {
         let number =
             self.defined.get(&self.tree[name].name).filter(|_| !self.meaning.contains_key(&name));
         number.is_some_and(|&number| self.tree.definitions[number].parameters.is_empty())
     }
 
-    pub(super) fn application(
-        &mut self,
-        name: VarId,
-        arguments: &[ExprId],
-        span: Span,
-    ) -> Parsed<Expr> {
+    pub fn application(&mut self, name: VarId, arguments: &[ExprId], span: Span) -> Parsed<Expr> {
         let shown = &self.tree[name].name;
         let undefined = || Diagnostic::error(span, format!("`{shown:.40}` is not defined"));
         let definition = *self.defined.get(shown).ok_or_else(undefined)?;
@@ -103,7 +98,7 @@ impl Resolver<'_> {
     }
 
     /// Gives a conditional its sort. A branch may be an application, whose sort is known only now.
-    pub(super) fn conditional(&mut self, parts: [ExprId; 3]) -> Parsed<Expr> {
+    pub fn conditional(&mut self, parts: [ExprId; 3]) -> Parsed<Expr> {
         parts.into_iter().try_for_each(|part| self.expression(part))?;
         let is_condition =
             parts[1..].iter().any(|&branch| self.tree[branch].sort() == Sort::Condition);

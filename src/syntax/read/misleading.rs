@@ -10,7 +10,7 @@ pub(crate) const MAX_WARNINGS: usize = 10;
 
 impl Nester<'_> {
     /// Warns if the statement after the body that starts at phrase `first` seems to be part of it.
-    pub(super) fn warn_if_misleading(&mut self, head: &Phrase, first: usize) {
+    pub fn warn_if_misleading(&mut self, head: &Phrase, first: usize) {
         let joint = self
             .peek()
             .map(|phrase| &phrase.kind)
@@ -54,7 +54,7 @@ impl Nester<'_> {
     }
 
     /// On a line of its own, the `par` at phrase `joint` looks as if it joined whole sequences.
-    pub(super) fn warn_of_loose_par(&mut self, joint: usize, is_preceded: bool, sides: [Span; 2]) {
+    pub fn warn_of_loose_par(&mut self, joint: usize, is_preceded: bool, sides: [Span; 2]) {
         let Some([before, par, after]) = self.phrases.get(joint - 1..=joint + 1) else { return };
         let is_followed = self.peek_past_semicolon().is_some_and(|next| {
             next.kind.starts_statement() && !matches!(next.kind, Kind::Annotation(..))
@@ -77,7 +77,7 @@ impl Nester<'_> {
     }
 
     /// The span of the first statement from `start` on, past any opening brackets.
-    pub(super) fn first_statement_of(&self, start: &Phrase) -> Span {
+    pub fn first_statement_of(&self, start: &Phrase) -> Span {
         let mut ahead =
             self.phrases[self.next..].iter().skip_while(|phrase| phrase.span != start.span);
         ahead.find(|phrase| !matches!(phrase.kind, Kind::Open(_))).unwrap_or(start).span

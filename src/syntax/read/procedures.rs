@@ -137,7 +137,7 @@ impl Resolver<'_> {
         })
     }
 
-    pub(super) fn call(&mut self, call: &mut Call, span: Span) -> Parsed<()> {
+    pub fn call(&mut self, call: &mut Call, span: Span) -> Parsed<()> {
         call.procedure = self.callee(&call.name, span)?;
         let Procedure { parameters, span: declared, .. } = &self.procedures[call.procedure];
         let (modes, declared): (Vec<_>, _) =

@@ -93,7 +93,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Gives each of `names` a new slot, for as long as `inside` takes.
-    pub(super) fn bind(
+    pub fn bind(
         &mut self,
         names: &[VarId],
         scope: Scope,

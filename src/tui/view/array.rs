@@ -14,7 +14,7 @@ type Cell<'a> = (i64, &'a Value, bool);
 
 impl App {
     /// The selected variable, if it is an array.
-    pub(super) fn charted(&self) -> Option<VarId> {
+    pub fn charted(&self) -> Option<VarId> {
         self.selection.variable.filter(|&var| self.session.machine().tree().is_array(var))
     }
 
@@ -40,7 +40,7 @@ impl App {
     }
 
     /// `[5, 2, 7]`, or `[… 40: 5, 2, …]`.
-    pub(super) fn array_row(&self, var: VarId, width: usize) -> Text {
+    pub fn array_row(&self, var: VarId, width: usize) -> Text {
         let charset = self.charset();
         let length = self.session.here.heap.array(var).map_or(0, |array| array.length());
         let written = |most: usize| {
@@ -63,7 +63,7 @@ impl App {
         row
     }
 
-    pub(super) fn chart_panel(&self, var: VarId, area: Rect) -> Panel {
+    pub fn chart_panel(&self, var: VarId, area: Rect) -> Panel {
         const WIDEST_BAR: usize = 8;
         let (charset, (width, height)) = (self.charset(), inside(area));
         let cells = self.cells(var, width.saturating_sub(2).max(1));

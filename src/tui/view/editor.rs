@@ -9,7 +9,7 @@ use crate::tui::scene::{Panel, Scene, hint_bar, inside, owned, window};
 use crate::tui::state::editor::{Editor, EditorQuestion};
 
 impl Editor {
-    pub(super) fn scene(&self, area: Rect, charset: Charset, can_leave: bool) -> Scene {
+    pub fn scene(&self, area: Rect, charset: Charset, can_leave: bool) -> Scene {
         let mut scene = Scene { area, ..Scene::default() };
         let mut message = self.message(charset, area.width.into());
         message.truncate(usize::from(area.height / 4).max(1));

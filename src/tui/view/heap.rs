@@ -22,7 +22,7 @@ impl App {
 
     /// The width that the Heap pane needs. It is the same at every step, so that the panes keep
     /// still.
-    pub(super) fn least_heap_width(&self) -> u16 {
+    pub fn least_heap_width(&self) -> u16 {
         let machine = self.session.machine();
         let names =
             machine.globals().iter().take(100).map(|&var| machine.name(var).chars().count());
@@ -30,7 +30,7 @@ impl App {
             + self.charset().convert("◆●  ↦ 1  was 0").chars().count()) as u16
     }
 
-    pub(super) fn heap_panel(&self, area: Rect) -> Panel {
+    pub fn heap_panel(&self, area: Rect) -> Panel {
         let (width, height) = inside(area);
         let (machine, here) = (self.session.machine(), &self.session.here);
         let mut variables = heap_variables(&self.session, self.selection.variable, height);
@@ -167,7 +167,7 @@ impl App {
         lines
     }
 
-    pub(super) fn output_panel(&self, area: Rect) -> Panel {
+    pub fn output_panel(&self, area: Rect) -> Panel {
         let (output, (width, height)) = (&self.session.here.run.effects.output, inside(area));
         let line = |ink, words: &str| self.text(ink, &format!(" {}", words.replace('\t', " ")));
         let rows = output.last(height).flat_map(|item| match item {

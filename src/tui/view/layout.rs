@@ -3,10 +3,10 @@
 use ratatui::layout::Rect;
 
 /// From this width the source and the residual program are both shown.
-pub(in crate::tui) const WIDE: u16 = 130;
+pub(crate) const WIDE: u16 = 130;
 
 #[derive(Default)]
-pub(in crate::tui) struct PaneNeeds {
+pub(crate) struct PaneNeeds {
     pub has_output: bool,
     pub has_threads: bool,
     pub message_lines: u16,
@@ -18,7 +18,7 @@ pub(in crate::tui) struct PaneNeeds {
     pub has_table: bool,
 }
 
-pub(in crate::tui) struct Areas {
+pub(crate) struct Areas {
     /// The Source pane beside the residual program, on a wide screen.
     pub source: Option<Rect>,
     pub program: Rect,
@@ -29,7 +29,7 @@ pub(in crate::tui) struct Areas {
 }
 
 /// The area between the top line and the message and hint lines.
-pub(in crate::tui) fn body(screen: Rect, message_lines: u16) -> Rect {
+pub(crate) fn body(screen: Rect, message_lines: u16) -> Rect {
     Rect { y: 1, height: screen.height.saturating_sub(2 + message_lines), ..screen }
         .intersection(screen)
 }
@@ -42,7 +42,7 @@ fn take_bottom(area: &mut Rect, rows: u16) -> Option<Rect> {
 }
 
 /// Cuts `columns` inner columns off the right of `area`.
-pub(in crate::tui) fn take_right(area: &mut Rect, columns: u16) -> Rect {
+pub(crate) fn take_right(area: &mut Rect, columns: u16) -> Rect {
     let columns = columns.min(area.width.saturating_sub(2));
     area.width = area.width.saturating_sub(columns + 1);
     Rect { x: area.right().saturating_sub(1), width: columns + 2, ..*area }
@@ -67,7 +67,7 @@ fn share_out(rows: u32, needs: &PaneNeeds) -> (u32, u32) {
     (rule, lower - rule)
 }
 
-pub(in crate::tui) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
+pub(crate) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
     let mut top = body(screen, needs.message_lines);
     // The rows are shared as if the message had one line, so that a longer one does not reshape the
     // Rule pane.

@@ -20,7 +20,7 @@ use crate::tui::state::overlay::{Content, Overlay};
 const MAX_NODES: usize = 10_000;
 
 impl Overlay {
-    pub(super) fn lay_out(&mut self, session: &Session, area: Rect) {
+    pub fn lay_out(&mut self, session: &Session, area: Rect) {
         let made_for = self.made_for.replace((area, session.step()));
         if made_for == self.made_for {
             return;
@@ -45,7 +45,7 @@ impl Overlay {
         self.position = self.position.min(self.last_position());
     }
 
-    pub(super) fn panel(&self, area: Rect) -> Panel {
+    pub fn panel(&self, area: Rect) -> Panel {
         let (height, count) = (self.height(), self.lines.len());
         let selected = (self.choices() > 0).then_some(self.position);
         let first = selected.map_or(self.position, |selected| window(selected, count, height));
@@ -68,7 +68,7 @@ impl Overlay {
         Panel::new(area, self.content.title(), rows).noting(note)
     }
 
-    pub(super) fn hints(&self) -> Vec<(String, &'static str)> {
+    pub fn hints(&self) -> Vec<(String, &'static str)> {
         let own: &[_] = match self.content {
             Content::StepDerivation => &[("← →", "step"), ("d", "big-step derivation")],
             Content::BigStepDerivation => &[("d", "this step's derivation")],

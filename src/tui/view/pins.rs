@@ -8,7 +8,7 @@ use crate::tui::state::app::App;
 impl App {
     /// The rows of at most `most` pins. Annotations are dropped first, except invariants and those
     /// that have failed or are due.
-    pub(super) fn pin_rows(&self, width: usize, most: usize) -> Vec<Text> {
+    pub fn pin_rows(&self, width: usize, most: usize) -> Vec<Text> {
         let mut pins: Vec<_> = self.session.pins().iter().enumerate().collect();
         let has_ended = self.session.here.next.is_none();
         pins.sort_by_key(|(_, (pin, _))| match pin.kind {
@@ -60,7 +60,7 @@ impl App {
     }
 
     /// The rows of the open calls, outermost first, so that the list grows downward as calls open.
-    pub(super) fn call_rows(&self, most: usize) -> Vec<Text> {
+    pub fn call_rows(&self, most: usize) -> Vec<Text> {
         let (machine, here) = (self.session.machine(), &self.session.here);
         let (mut calls, count) = machine.open_calls(&here.run.state, here.thread, most);
         let hidden = (count > most && most > 1).then(|| {

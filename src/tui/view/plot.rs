@@ -8,12 +8,7 @@ use crate::value::Value;
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 
 /// Bars from step 0 to here, and under them their range if there is room.
-pub(in crate::tui) fn plot(
-    session: &Session,
-    var: VarId,
-    width: usize,
-    height: usize,
-) -> Vec<Text> {
+pub(crate) fn plot(session: &Session, var: VarId, width: usize, height: usize) -> Vec<Text> {
     let samples = session.history.sample(var, &session.here.run, width);
     let charset = session.setup.charset;
     let (Some(lowest), Some(highest)) =

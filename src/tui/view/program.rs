@@ -12,7 +12,7 @@ use crate::tui::state::app::App;
 const TITLE: &str = "Residual program";
 
 impl App {
-    pub(super) fn residual_panel(&mut self, area: Rect) -> Panel {
+    pub fn residual_panel(&mut self, area: Rect) -> Panel {
         let (machine, (width, height)) = (self.session.machine(), inside(area));
         let term = machine.residual(&self.session.here.run.state);
         if let Some((listing, counter)) = machine.program.listing.as_ref().zip(term.counter()) {
@@ -142,7 +142,7 @@ impl App {
         text
     }
 
-    pub(super) fn source_panel(&self, area: Rect) -> Panel {
+    pub fn source_panel(&self, area: Rect) -> Panel {
         let (program, (width, height)) = (&self.session.machine().program, inside(area));
         let (count, next, just_run) =
             (program.source.line_count(), self.next_line(), self.line_just_run());

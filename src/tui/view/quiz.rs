@@ -8,7 +8,7 @@ use crate::tui::state::app::App;
 use crate::tui::state::quiz::{Quiz, Stage};
 
 impl Quiz {
-    pub(super) fn hints(&self) -> Vec<(String, &'static str)> {
+    pub fn hints(&self) -> Vec<(String, &'static str)> {
         let hints: &[_] = match (&self.question, &self.stage) {
             (None, _) => &[("→", "next question"), ("←", "back"), ("z", "end the quiz")],
             (_, Stage::Rule { .. }) => {
@@ -24,7 +24,7 @@ impl Quiz {
 
 impl App {
     /// The open question, in the place of the Rule pane.
-    pub(super) fn quiz_panel(&self, area: Rect) -> Option<Panel> {
+    pub fn quiz_panel(&self, area: Rect) -> Option<Panel> {
         let Quiz { question: Some(question), stage, .. } = self.quiz.as_ref()? else { return None };
         let (machine, charset, (width, height)) =
             (self.session.machine(), self.charset(), inside(area));

@@ -14,11 +14,11 @@ const MAX_PARTS: usize = 64;
 const ROWS_FOR_SENTENCE: usize = 4;
 
 impl App {
-    pub(super) fn has_room_for_sentence(area: Option<Rect>) -> bool {
+    pub fn has_room_for_sentence(area: Option<Rect>) -> bool {
         area.is_some_and(|area| inside(area).1 >= ROWS_FOR_SENTENCE)
     }
 
-    pub(super) fn rule_panel(&self, area: Rect) -> Panel {
+    pub fn rule_panel(&self, area: Rect) -> Panel {
         let (machine, charset, (width, height)) =
             (self.session.machine(), self.charset(), inside(area));
         if let Some(ending @ Ending::Failed(fault)) = &self.session.here.ending

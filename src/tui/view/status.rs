@@ -12,7 +12,7 @@ use crate::tui::state::app::App;
 const MAX_MESSAGE_LINES: usize = 3;
 
 impl App {
-    pub(super) fn header(&self, width: usize) -> Text {
+    pub fn header(&self, width: usize) -> Text {
         let (machine, charset) = (self.session.machine(), self.charset());
         let mut right = Text::new(charset);
         right.push(Ink::Meta, &format!("step {}", self.session.step()));
@@ -56,7 +56,7 @@ impl App {
     }
 
     /// The lines under the panes. There is always at least one.
-    pub(super) fn message(&self, screen: Rect) -> Vec<Text> {
+    pub fn message(&self, screen: Rect) -> Vec<Text> {
         let (machine, here) = (self.session.machine(), &self.session.here);
         let ending = here.ending.as_ref().map(|ending| {
             if ending.wants_input() {
@@ -130,7 +130,7 @@ impl App {
     }
 
     /// The command line with its cursor, or the hints.
-    pub(super) fn footer(&self, width: usize) -> (Text, Option<u16>) {
+    pub fn footer(&self, width: usize) -> (Text, Option<u16>) {
         let Some(input) = &self.prompt.input else {
             return (hint_bar(&self.hints(), self.charset(), width), None);
         };

@@ -10,7 +10,7 @@ use crate::tui::state::app::App;
 const GAP: usize = 2;
 
 impl App {
-    pub(super) fn table_panel(&mut self, area: Rect, known: &mut KnownRows) -> Option<Panel> {
+    pub fn table_panel(&mut self, area: Rect, known: &mut KnownRows) -> Option<Panel> {
         let (table, machine, charset) =
             (self.session.table()?, self.session.machine(), self.charset());
         let (here, (width, height)) = (self.session.step(), inside(area));

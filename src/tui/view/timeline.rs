@@ -8,7 +8,7 @@ use crate::tui::state::app::App;
 
 impl App {
     /// Draws the timeline. Its end is dotted until the run is known to end.
-    pub(super) fn add_timeline(&self, scene: &mut Scene, border: Rect) {
+    pub fn add_timeline(&self, scene: &mut Scene, border: Rect) {
         let (here, known) = (self.session.step(), self.session.horizon());
         let is_open = self.session.history.last_step().is_none();
         let (last, label) = if is_open {

@@ -52,7 +52,7 @@ impl RowCache {
 }
 
 impl App {
-    pub(super) fn trace_panel(&self, scene: &mut Scene, area: Rect, cache: &mut RowCache) -> Panel {
+    pub fn trace_panel(&self, scene: &mut Scene, area: Rect, cache: &mut RowCache) -> Panel {
         let (machine, charset, (width, height)) =
             (self.session.machine(), self.charset(), inside(area));
         let (here, furthest) = (self.session.step(), self.last_visible_step());

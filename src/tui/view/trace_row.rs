@@ -51,12 +51,7 @@ pub(super) struct TraceRow {
 }
 
 impl TraceRow {
-    pub(super) fn of(
-        session: &Session,
-        before: Option<&State>,
-        run: &Run,
-        width: usize,
-    ) -> TraceRow {
+    pub fn of(session: &Session, before: Option<&State>, run: &Run, width: usize) -> TraceRow {
         let (machine, charset) = (session.machine(), session.setup.charset);
         let mut notation = Notation::of_trace(machine, charset, Style::BRIEF);
         notation.limit = width;
