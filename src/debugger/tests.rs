@@ -52,6 +52,7 @@ fn check(program: &str, expected: &[(&str, u64)]) {
 fn fresh_run(session: &Session) -> Vec<Run> {
     let (machine, script) = (session.machine(), &session.history.script);
     let mut run = Run::new(session.loaded.start(), Output::keeping_all());
+    run.effects.records_reads = session.here.run.effects.records_reads;
     let mut runs = Vec::new();
     loop {
         script.apply_edits(&mut run);
