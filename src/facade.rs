@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::debugger::{Command, Direction, Movement, Session, Setup, Stop};
 use crate::load::{Loaded, Origin, Overrides, RuleSource, prepare};
-use crate::proving::SolverConfig;
-use crate::render::{Charset, exact};
-use crate::semantics::{Numbers, Outcome, Schedule, Unset};
+use crate::render::exact;
+use crate::semantics::{Numbers, Outcome, Unset};
 use crate::stack::on_large_stack;
 use crate::syntax::Binding;
 use crate::value::Value;
@@ -92,16 +91,7 @@ impl Program {
             .program()
             .and_then(|program| prepare(program, &options.0))
             .map_err(Error::new)?;
-        let overrides = options.0.clone();
-        let setup = Setup {
-            origin,
-            overrides,
-            schedule: Schedule::default(),
-            step_limit: None,
-            charset: Charset::Unicode,
-            solver_config: SolverConfig::default(),
-        };
-        Ok(Program { setup, loaded })
+        Ok(Program { setup: Setup::new(origin, options.0.clone()), loaded })
     }
 }
 

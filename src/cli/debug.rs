@@ -14,13 +14,13 @@ use super::console::Console;
 use super::input::Named;
 use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setup, Verb};
 use crate::host::folder_of;
-use crate::load::{LoadError, Loaded, Origin, prepare};
+use crate::load::{LoadError, Origin};
 use crate::render::proof_report::ProofFields;
 use crate::render::{
     Charset, DerivationFigure, Notation, Style, json, page, report, rule_book, words,
 };
 use crate::syntax::nearest;
-use crate::tui::{self, Appearance, SessionFactory, Start};
+use crate::tui::{self, App, Appearance, Editor};
 
 pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
     if args.batch {
@@ -35,21 +35,17 @@ pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
     }
     let appearance =
         Appearance { charset: console.charset, colors: console.colors, uses_mouse: args.mouse };
-    let mut launch = Launch { args, console };
-    let start = args
-        .program
-        .named_if_any()?
-        .map_or(Ok(Start::Picker), |named| launch.start(origin_of(named)?))?;
+    let origin = args.program.named_if_any()?.map(origin_of).transpose()?;
+    let mut app = Launch { args, console }.start(origin)?;
     if !io::stdout().is_terminal() {
         bail!(
             "the debugger needs a terminal; `whilst trace FILE` prints every step, and `whilst debug FILE --batch -x COMMAND` runs commands"
         );
     }
-    let commands = args
-        .commands
-        .iter()
-        .map(|line| Command::parse(line).with_context(|| format!("-x '{line}'")));
-    tui::run(appearance, start, &mut launch, commands.collect::<Result<_>>()?)?;
+    for line in &args.commands {
+        app.queue.push_back(Command::parse(line).with_context(|| format!("-x '{line}'"))?);
+    }
+    tui::run(appearance, app)?;
     Ok(Status::Success)
 }
 
@@ -74,36 +70,52 @@ struct Launch<'a> {
 
 impl Launch<'_> {
     /// Decides how the screen starts. A new file, or a text with an error, opens in the editor.
-    fn start(&mut self, origin: Origin) -> Result<Start> {
-        let path = origin.path().map(Path::to_owned);
+    fn start(&mut self, origin: Option<Origin>) -> Result<App> {
+        let Some(origin) = origin else { return self.without_program(None) };
         let is_new =
             |path: &Path| !path.exists() && folder_of(path).is_dir() && path.extension().is_some();
         let error = match self.open(origin.clone()) {
-            Ok(session) => return Ok(Start::Run(Box::new(session))),
+            Ok(session) => return Ok(App::new(session, Vec::new())),
             Err(error) if !io::stdout().is_terminal() => return Err(error),
             Err(error) => error,
         };
-        match origin.program() {
-            Err(LoadError::Invalid(source, _)) => Ok(Start::Draft(source.text().to_owned(), path)),
-            Err(_) if path.as_deref().is_some_and(is_new) => Ok(Start::Draft(String::new(), path)),
-            _ => Err(error),
-        }
+        let editor = match origin.program() {
+            Err(LoadError::Invalid(source, _)) => Editor::new(source.text(), origin.path()),
+            Err(_) if origin.path().is_some_and(is_new) => Editor::new("", origin.path()),
+            _ => return Err(error),
+        };
+        self.without_program(Some(editor))
     }
 
-    fn session(&mut self, origin: Origin, loaded: Loaded) -> Result<Session> {
-        let (scheduling, overrides) = (&self.args.scheduling, self.args.program.rules.overrides());
-        let (schedule, step_limit) = (scheduling.schedule(self.console)?, scheduling.step_limit(0));
-        Ok(Session::new(
-            Setup {
-                origin,
-                overrides,
-                schedule,
-                step_limit,
-                charset: self.console.charset,
-                solver_config: self.args.solver.solver_config(),
-            },
-            loaded,
-        ))
+    fn without_program(&mut self, editor: Option<Editor>) -> Result<App> {
+        let session = Session::blank(self.setup(Origin::text("", "")?)?)?;
+        let stops = self
+            .stops()
+            .into_iter()
+            .map(|line| Command::parse(&line).with_context(|| format!("--{line}")));
+        Ok(App::without_program(session, stops.collect::<Result<_>>()?, editor))
+    }
+
+    fn open(&mut self, origin: Origin) -> Result<Session> {
+        let loaded = self.args.program.prepare(origin.program()?, self.console)?;
+        let mut session = Session::new(self.setup(origin)?, loaded);
+        for line in self.stops() {
+            Command::parse(&line)
+                .and_then(|command| session.complete(command))
+                .with_context(|| format!("--{line}"))?;
+        }
+        Ok(session)
+    }
+
+    fn setup(&mut self, origin: Origin) -> Result<Setup> {
+        Ok(Setup {
+            origin,
+            overrides: self.args.program.rules.overrides(),
+            schedule: self.args.scheduling.schedule(self.console)?,
+            step_limit: self.args.scheduling.step_limit(0),
+            charset: self.console.charset,
+            solver_config: self.args.solver.solver_config(),
+        })
     }
 
     /// The command for each `--watch` and `--break`. Repeats are dropped, because a second one
@@ -115,29 +127,6 @@ impl Launch<'_> {
             .chain(self.args.breakpoints.iter().map(|line| format!("break {line}")))
             .filter(|line| seen.insert(line.clone()))
             .collect()
-    }
-}
-
-impl SessionFactory for Launch<'_> {
-    fn open(&mut self, origin: Origin) -> Result<Session> {
-        let loaded = self.args.program.prepare(origin.program()?, self.console)?;
-        let mut session = self.session(origin, loaded)?;
-        for line in self.stops() {
-            Command::parse(&line)
-                .and_then(|command| session.complete(command))
-                .with_context(|| format!("--{line}"))?;
-        }
-        Ok(session)
-    }
-
-    fn blank(&mut self) -> Result<(Session, Vec<Command>)> {
-        let origin = Origin::text("untitled", "")?;
-        let loaded = prepare(origin.program()?, &self.args.program.rules.overrides())?;
-        let stops = self
-            .stops()
-            .into_iter()
-            .map(|line| Command::parse(&line).with_context(|| format!("--{line}")));
-        Ok((self.session(origin, loaded)?, stops.collect::<Result<_>>()?))
     }
 }
 

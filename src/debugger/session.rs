@@ -15,7 +15,7 @@ use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
 use crate::analysis::{Cut, Search};
 use crate::host::is_stream;
-use crate::load::{Loaded, Origin, Overrides, prepare};
+use crate::load::{LoadError, Loaded, Origin, Overrides, prepare};
 use crate::proving::{ProofResult, SolverConfig};
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
@@ -89,6 +89,21 @@ pub(crate) struct Session {
     spacing: CheckpointSpacing,
 }
 
+impl Setup {
+    /// The default schedule and solver, with no step limit.
+    pub fn new(origin: Origin, overrides: Overrides) -> Setup {
+        let (schedule, solver_config) = Default::default();
+        Setup {
+            origin,
+            overrides,
+            schedule,
+            step_limit: None,
+            charset: Charset::Unicode,
+            solver_config,
+        }
+    }
+}
+
 impl Position {
     fn at(history: &mut History, step: u64, nearby: Option<&Run>) -> Position {
         let mut run = history.seek(step.saturating_sub(1), nearby);
@@ -132,6 +147,12 @@ impl Position {
 }
 
 impl Session {
+    /// A session on the empty program, in which the real one is opened later.
+    pub fn blank(setup: Setup) -> Result<Session, LoadError> {
+        let origin = Origin::text("untitled", "")?;
+        let loaded = prepare(origin.program()?, &setup.overrides)?;
+        Ok(Session::new(Setup { origin, ..setup }, loaded))
+    }
     pub fn new(setup: Setup, loaded: Loaded) -> Session {
         Session::with_spacing(setup, loaded, CheckpointSpacing::default())
     }

@@ -29,6 +29,8 @@ use crate::value::Value;
 
 pub(crate) use defaults::Overrides;
 pub(crate) use rule_sets::RuleSource;
+pub(crate) use samples::Sample;
+pub(crate) use samples::TOPICS;
 pub(crate) use words::choose;
 pub(crate) use words::suggestion;
 pub(crate) use words::unquoted;

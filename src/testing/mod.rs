@@ -21,7 +21,6 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use crate::debugger::Setup;
 use crate::load::{Loaded, Origin, Overrides, prepare};
 use crate::proving::SolverConfig;
-use crate::render::Charset;
 use crate::semantics::{BatchRun, Ending, Machine, Output, Run, Schedule};
 use crate::syntax::{ParsedProgram, Source};
 
@@ -59,17 +58,7 @@ pub fn load(text: &str, overrides: &Overrides) -> Loaded {
 
 pub fn setup(origin: Origin, overrides: Overrides) -> (Setup, Loaded) {
     let loaded = prepare(origin.program().unwrap(), &overrides).unwrap();
-    (
-        Setup {
-            origin,
-            overrides,
-            schedule: Schedule::default(),
-            step_limit: None,
-            charset: Charset::Unicode,
-            solver_config: SolverConfig::default(),
-        },
-        loaded,
-    )
+    (Setup::new(origin, overrides), loaded)
 }
 
 pub fn run_to_end(loaded: &Loaded, schedule: &Schedule, step_limit: u64) -> (Ending, Run) {

@@ -6,7 +6,6 @@
 //! rule.
 
 mod paint;
-mod picker;
 mod scene;
 mod state;
 #[cfg(feature = "cli")]
@@ -16,8 +15,6 @@ mod tests;
 mod view;
 
 pub(crate) use self::paint::Appearance;
+pub(crate) use self::state::{app::App, editor::Editor};
 #[cfg(feature = "cli")]
-pub(crate) use self::terminal::{
-    main_loop::{SessionFactory, Start, run},
-    signals,
-};
+pub(crate) use self::terminal::{main_loop::run, signals};

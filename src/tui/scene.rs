@@ -15,7 +15,7 @@ pub(crate) enum Pane {
 }
 
 #[derive(Default)]
-pub(super) struct Scene {
+pub(crate) struct Scene {
     pub area: Rect,
     pub panels: Vec<Panel>,
     /// Lines outside the panels, or on their borders.
@@ -25,7 +25,7 @@ pub(super) struct Scene {
     pub cursor: Option<Position>,
 }
 
-pub(super) struct Panel {
+pub(crate) struct Panel {
     /// With its border.
     pub area: Rect,
     pub title: String,
@@ -37,7 +37,7 @@ pub(super) struct Panel {
 }
 
 #[derive(Clone)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub text: Text,
     pub is_selected: bool,
     pub target: Option<Target>,
@@ -45,7 +45,7 @@ pub(super) struct Row {
 
 /// What a click on a row means.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Target {
+pub(crate) enum Target {
     Line(usize),
     Variable(VarId),
     Step(u64),

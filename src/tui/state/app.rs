@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::editor::Editor;
 use super::overlay::{Content, Overlay};
+use super::picker::Picker;
 use super::prompt::Prompt;
 use super::quiz::Quiz;
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session, Stop};
@@ -76,6 +77,8 @@ pub(crate) struct Pending {
 pub(crate) struct App {
     pub session: Session,
     pub mode: Mode,
+    /// The list of samples. While it is open, it has the screen and the keys.
+    pub picker: Option<Picker>,
     /// The built-in editor. It keeps its text while the program is stepped.
     pub editor: Option<Editor>,
     pub view: View,
@@ -104,6 +107,7 @@ impl App {
         let mut app = App {
             session,
             mode: Mode::Stepping,
+            picker: None,
             editor: None,
             view: View::default(),
             selection: Selection::default(),
@@ -122,6 +126,17 @@ impl App {
         };
         app.mention_warnings();
         app
+    }
+
+    /// An app that has no program yet: `session` is blank, and `commands` wait for the first run.
+    /// It opens `editor`, or else the list of samples.
+    pub fn without_program(
+        session: Session,
+        commands: Vec<Command>,
+        editor: Option<Editor>,
+    ) -> App {
+        let picker = editor.is_none().then(Picker::default);
+        App { mode: Mode::TypingFirst, picker, editor, ..App::new(session, commands) }
     }
 
     pub fn charset(&self) -> Charset {

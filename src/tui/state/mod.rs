@@ -9,6 +9,7 @@ pub(crate) mod keys;
 pub(crate) mod mouse;
 pub(crate) mod overlay;
 mod overlay_keys;
+pub(crate) mod picker;
 pub(crate) mod prompt;
 pub(crate) mod quiz;
 mod quiz_keys;

@@ -1,11 +1,13 @@
-//! Going between the debugger and the built-in editor.
+//! Going between the debugger, the built-in editor and the list of samples.
 
 use super::app::{App, Mode, Request};
 use super::editor::{Editor, EditorAction};
 use super::keys::Event;
+use super::picker::Picked;
 use crate::debugger::{Command, CommandError};
-use crate::load::LoadError;
+use crate::load::{LoadError, Origin};
 use crate::render::Ink;
+use crate::tui::scene::Scene;
 
 impl App {
     /// The editor, if it is on the screen.
@@ -78,11 +80,49 @@ impl App {
                 && Command::parse(text).is_ok()
         {
             return self.prompt.paste(text);
-        } else if self.unsaved().is_none() {
+        }
+        self.type_new_program(text);
+    }
+
+    /// Opens the editor on `text`. If there is unsaved text, `text` is inserted into that instead.
+    pub fn type_new_program(&mut self, text: &str) {
+        if self.unsaved().is_none() {
             self.editor = Some(Editor::new("", None));
         }
         self.editor.iter_mut().for_each(|editor| editor.paste(text));
-        (self.mode, self.overlay) = (Mode::Typing, None);
+        (self.picker, self.overlay) = (None, None);
+        if self.mode == Mode::Stepping {
+            self.mode = Mode::Typing;
+        }
+    }
+
+    /// Gives an event to the list of samples.
+    pub fn pick(&mut self, event: &Event, scene: &Scene) {
+        match self.picker.as_mut().and_then(|picker| picker.handle(event, scene)) {
+            Some(Picked::Sample(sample)) => self.open_program(sample.origin()),
+            Some(Picked::New(text)) => self.type_new_program(&text),
+            Some(Picked::Suspend) => self.request = Some(Request::Suspend),
+            Some(Picked::Nothing) => {
+                self.picker = None;
+                self.quit();
+            }
+            None => {}
+        }
+    }
+
+    /// Runs another program. Unsaved text stays in the editor.
+    pub fn open_program(&mut self, origin: Origin) {
+        match self.session.open(origin) {
+            Ok(()) => {
+                self.editor.take_if(|editor| !editor.is_unsaved());
+                (self.picker, self.mode, self.notice, self.stopped_by) =
+                    (None, Mode::Stepping, None, None);
+                self.start_afresh(None);
+            }
+            Err(error) => {
+                self.picker.iter_mut().for_each(|picker| picker.notice = Some(error.to_string()))
+            }
+        }
     }
 
     pub fn quit(&mut self) {

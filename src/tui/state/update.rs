@@ -17,6 +17,7 @@ impl App {
     /// Handles one event. `scene` is the frame that the user was looking at.
     pub fn handle(&mut self, event: &Event, scene: &Scene) {
         match event {
+            _ if self.picker.is_some() => return self.pick(event, scene),
             _ if self.typing().is_some() => return self.type_into_editor(event),
             &Event::Mouse(action, at) => return self.handle_mouse(action, at, scene),
             Event::Paste(text) => {

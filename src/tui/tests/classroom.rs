@@ -5,9 +5,9 @@ use ratatui::style::Color;
 
 use super::Driver;
 use crate::render::Charset;
-use crate::tui::picker::{Picked, Picker};
 use crate::tui::state::app::Request;
 use crate::tui::state::keys::{Event, KeyCode, KeyEvent, MouseAction};
+use crate::tui::state::picker::{Picked, Picker};
 
 fn lecture(program: &str) -> Driver {
     Driver::new(program, 80, 24)

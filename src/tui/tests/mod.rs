@@ -15,7 +15,6 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::paint::{Appearance, paint};
-use super::picker::Picker;
 use super::scene::Scene;
 use super::state::app::{App, Request};
 use super::state::keys::{Event, KeyCode, KeyEvent, MouseAction};
@@ -25,6 +24,7 @@ use crate::load::{Origin, Overrides, samples};
 use crate::render::{Charset, Colors};
 use crate::stack::on_large_stack;
 use crate::testing::{for_all, setup};
+use crate::tui::state::picker::Picker;
 
 struct Driver {
     app: App,

@@ -11,6 +11,7 @@ mod help;
 mod lanes;
 pub(super) mod layout;
 mod page;
+mod picker;
 mod pins;
 mod plot;
 mod program;
@@ -33,7 +34,9 @@ pub(super) use self::trace::RowCache;
 
 impl App {
     pub fn scene(&mut self, area: Rect, cache: &mut RowCache) -> Scene {
-        if let Some(editor) = self.typing() {
+        if let Some(picker) = &self.picker {
+            return picker.scene(area, self.charset());
+        } else if let Some(editor) = self.typing() {
             return editor.scene(area, self.charset(), self.mode == Mode::Typing);
         }
         self.fit_focus(area);

@@ -2,78 +2,28 @@
 
 use ratatui::layout::Rect;
 
-use super::scene::{Panel, Row, Scene, Target, hint_bar, inside, window};
-use super::state::keys::{Event, MouseAction, Press, press};
-use super::view::layout::{body, take_right};
-use crate::debugger::Key;
+use super::layout::{body, take_right};
 use crate::load::samples::{self, Sample, TOPICS};
 use crate::render::{Charset, Ink, Text, source_line};
+use crate::syntax::printable;
+use crate::tui::scene::{Panel, Row, Scene, Target, hint_bar, inside, window};
+use crate::tui::state::picker::Picker;
 
 const LIST_WIDTH: u16 = 26;
 
-#[derive(Default)]
-pub(super) struct Picker {
-    /// The first row is the new program, and the samples follow.
-    selected: usize,
-}
-
-pub(super) enum Picked {
-    Sample(&'static Sample),
-    /// A new program, which starts as this text.
-    New(String),
-    Nothing,
-    Suspend,
-}
-
 impl Picker {
-    pub fn handle(&mut self, event: &Event, scene: &Scene) -> Option<Picked> {
-        let key = match (event, press(event)) {
-            (Event::Paste(text), _) => return Some(Picked::New(text.clone())),
-            (&Event::Mouse(MouseAction::Click, at), _) => {
-                let (_, Some(Target::Choice(row))) = scene.find(at)? else {
-                    return None;
-                };
-                // A click selects, and a second one opens.
-                (std::mem::replace(&mut self.selected, row) == row).then_some(Key::Enter)?
-            }
-            (Event::Mouse(MouseAction::ScrollUp, _), _) => Key::Up,
-            (Event::Mouse(MouseAction::ScrollDown, _), _) => Key::Down,
-            (_, Some(Press::Interrupt | Press::Key(Key::Char('q')))) => {
-                return Some(Picked::Nothing);
-            }
-            (_, Some(Press::Suspend)) => return Some(Picked::Suspend),
-            (_, Some(Press::Key(key))) => key,
-            _ => return None,
-        };
-        let wanted = match key {
-            Key::Enter | Key::Right | Key::Char(' ') => {
-                return Some(self.sample().map_or(Picked::New(String::new()), Picked::Sample));
-            }
-            Key::Up | Key::PageUp | Key::Char('k') => self.selected.saturating_sub(1),
-            Key::Down | Key::PageDown | Key::Char('j') => self.selected + 1,
-            Key::Home | Key::Char('g') => 0,
-            Key::End | Key::Char('G') => usize::MAX,
-            Key::Tab => {
-                let mut topic_starts = TOPICS.iter().scan(1, |start, topic| {
-                    Some(std::mem::replace(start, *start + topic.samples.len()))
-                });
-                topic_starts.find(|&start| start > self.selected).unwrap_or(0)
-            }
-            _ => self.selected,
-        };
-        self.selected = wanted.min(samples::all().count());
-        None
-    }
-
-    fn sample(&self) -> Option<&'static Sample> {
-        samples::all().nth(self.selected.checked_sub(1)?)
-    }
-
     pub fn scene(&self, area: Rect, charset: Charset) -> Scene {
-        let mut list = body(area, 0);
+        let notice = self.notice.iter().flat_map(|notice| notice.lines().take(1));
+        let notice = notice.flat_map(|line| {
+            Text::of(charset, Ink::Bad, &format!(" {}", printable(line)))
+                .wrapped(area.width.into(), 1)
+        });
+        let notice = Vec::from_iter(notice.take(3));
+        let mut list = body(area, notice.len() as u16);
         let preview_width = list.width.saturating_sub(LIST_WIDTH + 1);
         let preview = take_right(&mut list, preview_width);
         let mut scene = Scene { area, ..Scene::default() };
+        (list.bottom()..).zip(notice).for_each(|(y, line)| scene.put(0, y, line));
         let mut numbers = 0..;
         let mut choice = |name: &str| {
             let number = numbers.next().unwrap_or(0);
@@ -114,7 +64,7 @@ impl Picker {
             0,
             0,
             Text::of(charset, Ink::Accent, " whilst")
-                .push(Ink::Prose, "  pick a program, or start with: whilst FILE")
+                .push(Ink::Prose, "  pick a program, or type your own")
                 .clone(),
         );
         let hints = [("↑↓", "select"), ("Enter", "open"), ("Tab", "next topic"), ("q", "quit")]
