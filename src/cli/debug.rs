@@ -174,6 +174,7 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
                 .map(ToString::to_string)
                 .collect()
         }
+        Detail::Link(link) => vec![link],
         Detail::Table => report::columns(&table(session)),
         Detail::Stops(lines) if !lines.is_empty() => lines,
         Detail::Outcomes(found) => report::exploration(machine, &found, charset),
@@ -267,6 +268,8 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         table: Vec<Vec<String>>,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         lines: Vec<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        link: Option<&'a str>,
     }
     let machine = session.machine();
     let mut answer = Answer {
@@ -277,6 +280,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         outcome: session.here.ending.as_ref().map(|ending| ending.outcome().name()),
         stops: None,
         reachable: None,
+        link: None,
         proof: None,
         displays: displays(session).collect(),
         table: Vec::new(),
@@ -289,6 +293,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         Detail::Proof => {
             answer.proof = session.proof_report().map(|proof_report| proof_report.json())
         }
+        Detail::Link(link) => answer.link = Some(link),
         Detail::Table => answer.table = table(session),
         Detail::None
         | Detail::Value(..)

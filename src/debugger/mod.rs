@@ -8,6 +8,7 @@ mod commands;
 mod export;
 mod history;
 mod lanes;
+mod link;
 mod loop_table;
 mod marks;
 mod movement;

@@ -47,6 +47,8 @@ pub(crate) enum Detail {
     Derivation(Box<(Machine, Derivation)>),
     /// The session has a new proof result.
     Proof,
+    /// The part of a link after `#`.
+    Link(String),
     /// The loop table has been opened.
     Table,
 }

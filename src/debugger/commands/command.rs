@@ -45,6 +45,7 @@ pub(crate) enum Command {
     Prove,
     Semantics(RuleSource),
     Reload,
+    Share,
     Export {
         path: PathBuf,
         overwrites: bool,
@@ -212,6 +213,7 @@ impl Command {
                 built_in => built_in,
             }),
             Verb::Reload => Command::Reload,
+            Verb::Share => Command::Share,
             Verb::Export => {
                 Command::Export { path: path_of(rest), overwrites: word.ends_with('!') }
             }

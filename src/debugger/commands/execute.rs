@@ -111,6 +111,7 @@ impl Session {
                 self.job = Some(Job::Export(Box::new(Export::new(self, path, if_exists)?)));
                 return Ok(None);
             }
+            Command::Share => return Ok(Some(shown(Detail::Link(self.link()?)))),
             Command::Screen(verb) => {
                 return Err(format!("`{}` needs the full-screen debugger", verb.name()).into());
             }

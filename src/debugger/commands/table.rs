@@ -44,6 +44,7 @@ pub(crate) enum Verb {
     Edit,
     Quiz,
     Export,
+    Share,
     Focus,
     Up,
     Down,
@@ -146,6 +147,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Type [Char('i')] ["type"] "" "change it in the built-in editor";
         Edit [Char('e')] ["edit"] "" "open it in $VISUAL or $EDITOR";
         Export [] ["export"] "FILE" "as .txt, .json, .tex or .csv";
+        Share [] ["share"] "" "a link to this program and step";
         Prompt [Char(':')] [] "" "command line; Tab completes";
         Cancel [Esc] [] "" "close or pause; never quits";
         Help [Char('?')] ["help", "h"] "[RULE]" "this list, or one rule";

@@ -51,6 +51,11 @@ impl Script {
         self.edits.get(&step).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether the edits at `step` replace all of `array`.
+    pub fn empties(&self, step: u64, array: VarId) -> bool {
+        self.cleared.contains(&(step, array))
+    }
+
     pub fn apply_edits(&self, run: &mut Run) {
         for &(step, array) in self.cleared.iter().filter(|&&(at, _)| at == run.step) {
             run.state.heap.fill(array, [], step);

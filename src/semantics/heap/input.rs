@@ -23,6 +23,11 @@ impl Input {
         self.values.as_ref()?.read().ok()?.get(position).cloned()
     }
 
+    /// Every value that has been supplied, whether it has been read or not.
+    pub fn all(&self) -> Vec<Value> {
+        (0..).map_while(|position| self.get(position)).collect()
+    }
+
     pub fn take(&mut self) -> Option<Value> {
         self.get(self.consumed).inspect(|_| self.consumed += 1)
     }

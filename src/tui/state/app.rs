@@ -29,6 +29,8 @@ pub(crate) enum Request {
     Quit,
     Suspend,
     Edit(PathBuf),
+    /// Hand this link to the user.
+    Share(String),
 }
 
 #[derive(Default)]
@@ -292,6 +294,7 @@ impl App {
             (_, Detail::Derivation(found)) => {
                 self.overlay = Some(Overlay::new(Content::Expression(found)))
             }
+            (_, Detail::Link(link)) => self.request = Some(Request::Share(link)),
             (_, Detail::Proof) => self.open_proof(),
             (_, Detail::Table) => self.view.focus = Pane::Trace,
             _ if !message.is_empty() => self.say(Ink::Prose, &message),

@@ -25,6 +25,7 @@ pub(crate) enum Content {
     /// The rule sets to choose from, each with its title.
     RuleSets(Vec<(RuleSource, String)>),
     Warnings,
+    Link(String),
     LoadError(LoadError),
 }
 

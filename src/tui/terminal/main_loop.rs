@@ -11,6 +11,7 @@ use super::{editor, rescue};
 use crate::render::Ink;
 use crate::tui::paint::Appearance;
 use crate::tui::state::app::{App, Request};
+use crate::tui::state::overlay::{Content, Overlay};
 
 pub(crate) fn run(appearance: Appearance, app: App) -> Result<()> {
     let mut events = Events::start()?;
@@ -37,6 +38,15 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
             Some(Request::Edit(path)) => {
                 let edited = screen.leave_for(|| editor::edit(&path))?;
                 app.after_editing(edited);
+            }
+            Some(Request::Share(link)) => {
+                // A terminal without a clipboard ignores this, and the link is on the screen too.
+                crossterm::execute!(
+                    std::io::stdout(),
+                    crossterm::clipboard::CopyToClipboard::to_clipboard_from(&link)
+                )
+                .ok();
+                app.overlay = Some(Overlay::new(Content::Link(link)));
             }
             Some(Request::Suspend) | None => {}
         }

@@ -104,6 +104,7 @@ impl Content {
             Content::Proof(..) => "Proof, for every heap",
             Content::RuleSets(_) => "Rule sets",
             Content::Warnings => "Warnings",
+            Content::Link(_) => "Link",
             Content::LoadError(_) => "Not reloaded: the old run is kept",
         }
     }
@@ -222,6 +223,11 @@ impl Content {
                     .map(row)
                     .chain(prose(Ink::Faint, "\n:semantics FILE.toml takes one of your own."))
                     .collect()
+            }
+            Content::Link(link) => {
+                let advice = "Put this after the address of the page and a #. It is on the clipboard, if your terminal allows that.\n";
+                [prose(Ink::Prose, advice), Text::of(charset, Ink::Meta, link).wrapped(width, 0)]
+                    .concat()
             }
             Content::Warnings => {
                 let placed = session

@@ -1,0 +1,259 @@
+//! Links to a lesson: the part of an address after `#`. This is a stored format, which
+//! docs/classroom.md describes.
+//!
+//! A link is a stranger's text, so reading one checks every name and every command.
+// The terminal only writes links.
+#![cfg_attr(feature = "cli", allow(dead_code))]
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use super::{Command, Session, Setup, Verb};
+use crate::load::{Origin, Overrides, RuleSource, choose, samples, suggestion};
+use crate::render::words;
+use crate::semantics::{Choice, Schedule};
+use crate::syntax::{Binding, printable, read_heap, read_numbers};
+
+/// Chromium takes addresses of twice this length.
+const MAX_LINK_BYTES: usize = 1 << 20;
+const NAMES: [&str; 13] = [
+    "program",
+    "sample",
+    "semantics",
+    "rules",
+    "numbers",
+    "unset",
+    "set",
+    "input",
+    "schedule",
+    "seed",
+    "watch",
+    "break",
+    "x",
+];
+
+/// What a link asks for.
+#[derive(Default)]
+pub(crate) struct Link {
+    /// `None` opens the list of samples.
+    pub origin: Option<Origin>,
+    overrides: Overrides,
+    /// The text of a rule-set file.
+    rules: Option<String>,
+    schedule: Schedule,
+    pub commands: Vec<Command>,
+}
+
+impl Link {
+    /// An error is a sentence.
+    pub fn read(fragment: &str) -> Result<Link, String> {
+        if fragment.len() > MAX_LINK_BYTES {
+            return Err("it is longer than 1 MiB".to_owned());
+        }
+        let mut link = Link::default();
+        for (name, value) in form_urlencoded::parse(fragment.trim_start_matches('#').as_bytes()) {
+            link.add(&name, &value)
+                .map_err(|cause| printable(&format!("`{name:.20}`: {cause:.200}")))?;
+        }
+        Ok(link)
+    }
+
+    fn add(&mut self, name: &str, value: &str) -> Result<(), String> {
+        let overrides = &mut self.overrides;
+        match name {
+            "program" | "sample" if self.origin.is_some() => {
+                return Err("there are two programs".to_owned());
+            }
+            "program" => {
+                self.origin =
+                    Some(Origin::text("untitled", value).map_err(|error| error.to_string())?)
+            }
+            "sample" => {
+                self.origin =
+                    Some(samples::find(value).map_err(|error| error.to_string())?.origin())
+            }
+            "semantics" => overrides.rule_set = Some(RuleSource::parse(value)?),
+            "rules" => self.rules = Some(value.to_owned()),
+            "numbers" => overrides.numbers = Some(choose(value)?),
+            "unset" => overrides.unset = Some(choose(value)?),
+            "set" => overrides.set.extend(read_heap(value).map_err(|error| error.to_string())?),
+            "input" => overrides.input = Some(read_numbers(value)?),
+            "schedule" => {
+                let moves = value.split(',').map(|word| word.trim().parse());
+                self.schedule = Schedule::Listed(
+                    moves.collect::<Result<_, _>>().map_err(|_| "expected moves such as 0,1,1")?,
+                );
+            }
+            "seed" => {
+                self.schedule =
+                    Schedule::Random { seed: value.parse().map_err(|_| "expected a whole number")? }
+            }
+            "watch" | "break" => self.commands.push(harmless(&format!("{name} {value}"))?),
+            "x" => self.commands.push(harmless(value)?),
+            _ => return Err(format!("a link has no such part{}", suggestion(name, NAMES))),
+        }
+        Ok(())
+    }
+
+    /// The settings of the link's run. `store` turns the text of a rule set into a file.
+    pub fn setup(&self, store: impl FnOnce(&str) -> PathBuf) -> Result<Setup, String> {
+        let mut overrides = self.overrides.clone();
+        overrides.rule_set =
+            self.rules.as_deref().map(store).map(RuleSource::File).or(overrides.rule_set);
+        let origin = Origin::text("", "").map_err(|error| error.to_string())?;
+        Ok(Setup { schedule: self.schedule.clone(), ..Setup::new(origin, overrides) })
+    }
+}
+
+/// Reads a command that neither writes, copies nor starts anything.
+fn harmless(line: &str) -> Result<Command, String> {
+    match Command::parse(line).map_err(|error| error.to_string())? {
+        Command::Export { .. } | Command::Share | Command::Screen(Verb::Edit | Verb::Quit) => {
+            Err(format!("a link may not run `{line:.40}`"))
+        }
+        command => Ok(command),
+    }
+}
+
+impl Session {
+    /// The link that opens this program with the same stops, history and step.
+    pub(super) fn link(&self) -> Result<String, String> {
+        let stops = self.stops.list.iter().filter(|stop| stop.trigger.is_ok()).filter_map(|stop| {
+            let command = stop.request.describe(self.machine());
+            let (verb, argument) = command.split_once(' ')?;
+            Some((if verb == "watch" { "watch" } else { "break" }, argument.to_owned()))
+        });
+        let commands = self.commands_to_here().into_iter().map(|command| ("x", command));
+        let pairs = self.settings().into_iter().chain(stops).chain(commands);
+        // Some mail programs turn a `+` into a space, or the other way round.
+        let link = form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(pairs)
+            .finish()
+            .replace('+', "%20");
+        match link.len() {
+            0..=MAX_LINK_BYTES => Ok(link),
+            _ => Err("the link would be longer than 1 MiB; hand out the file instead".to_owned()),
+        }
+    }
+
+    fn settings(&self) -> Vec<(&'static str, String)> {
+        let (machine, overrides) = (self.machine(), &self.setup.overrides);
+        let text = machine.source().text();
+        let mut pairs = vec![match samples::all().find(|sample| sample.text == text) {
+            Some(sample) => ("sample", sample.name().to_owned()),
+            None => ("program", text.to_owned()),
+        }];
+        pairs.extend(match &machine.semantics.file {
+            Some((_, text)) => Some(("rules", text.clone())),
+            None => overrides.rule_set.as_ref().map(|source| ("semantics", source.word())),
+        });
+        pairs.extend(overrides.numbers.map(|numbers| ("numbers", numbers.name().to_owned())));
+        pairs.extend(overrides.unset.map(|unset| ("unset", unset.name().to_owned())));
+        pairs.extend(overrides.set.iter().map(|binding| match binding {
+            Binding::One(name, value) => ("set", format!("{name}={value}")),
+            Binding::All(name, values) => ("set", format!("{name}=[{}]", words::listed(values))),
+        }));
+        let input = self.here.heap.input.all();
+        pairs.extend((!input.is_empty()).then(|| ("input", words::listed(&input))));
+        pairs.extend(match &self.setup.schedule {
+            Schedule::Listed(moves) => {
+                (!moves.is_empty()).then(|| ("schedule", words::listed(moves)))
+            }
+            Schedule::Random { seed } => Some(("seed", seed.to_string())),
+        });
+        pairs
+    }
+
+    /// The commands that make the same edits, choices, marks and displays, and end at this step.
+    fn commands_to_here(&self) -> Vec<String> {
+        let (machine, script) = (self.machine(), &self.history.script);
+        let (mut commands, mut at) = (Vec::new(), 0);
+        let mut go = |commands: &mut Vec<String>, step: u64, then: u64| {
+            commands.extend(
+                (std::mem::replace(&mut at, step + then) != step).then(|| format!("goto {step}")),
+            );
+        };
+        for step in BTreeSet::from_iter(script.choices.keys().chain(script.edits.keys()).copied()) {
+            let choice = script.choices.get(&step);
+            go(&mut commands, step, choice.map_or(0, |_| 1));
+            let mut emptied = BTreeSet::new();
+            for (location, value) in script.edits_at(step) {
+                commands.push(
+                    match script.empties(step, location.var) && emptied.insert(location.var) {
+                        true => format!("set {} = [{value}]", machine.name(location.var)),
+                        false => format!("set {} = {value}", machine.label(location)),
+                    },
+                );
+            }
+            commands.extend(choice.map(|choice| format!("choose {choice}")));
+        }
+        for (name, &step) in &self.marks {
+            go(&mut commands, step, 0);
+            commands.push(format!("mark {name}"));
+        }
+        commands.extend(self.displays.list.iter().map(|(_, text)| format!("display {text}")));
+        go(&mut commands, self.step(), 0);
+        commands.extend(self.has_table().then(|| "table".to_owned()));
+        commands
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::exact;
+
+    fn opened(fragment: &str) -> Session {
+        let link = Link::read(fragment).unwrap();
+        let mut session = Session::blank(link.setup(|_| PathBuf::new()).unwrap()).unwrap();
+        session.open(link.origin.unwrap()).unwrap();
+        link.commands.into_iter().for_each(|command| _ = session.complete(command).unwrap());
+        session
+    }
+
+    #[test]
+    fn a_link_reopens_the_same_step_with_the_same_history() {
+        let lessons = [
+            "sample=factorial&semantics=nielson&set=x%3D7&watch=y&break=5+if+x+%3D+2&x=step+6&x=set+y+%3D+-3&x=mark&x=step+9&x=display+x%2By",
+            "sample=lost-update&schedule=1,0&x=step&x=choose+1&x=choose+0&x=end&x=back+3",
+            "sample=lost-update&seed=7&numbers=nat&x=step+5",
+            "program=read+x%3B+a%5B7%5D+:%3D+x%3B+read+y&input=4&x=step&x=set+a+%3D+%5B1,2%5D&x=input+9&x=end",
+        ];
+        let summary = |session: &Session| {
+            let (machine, run) = (session.machine(), &session.here.run);
+            let program = exact(machine.tree(), &machine.residual(&run.state));
+            (
+                run.step,
+                program,
+                crate::testing::store(machine, run),
+                session.stops.listing(machine),
+                session.marks.clone(),
+            )
+        };
+        for lesson in lessons {
+            let first = opened(lesson);
+            let second = opened(&first.link().unwrap());
+            assert!(first.step() > 0);
+            assert_eq!(summary(&first), summary(&second), "{lesson}");
+            assert_eq!(first.link(), second.link());
+        }
+    }
+
+    #[test]
+    fn a_bad_link_gets_its_reason() {
+        let huge = format!("program={}", "x".repeat(MAX_LINK_BYTES));
+        let cases = [
+            ("smaple=gcd", "did you mean `sample`"),
+            ("sample=gcd&program=skip", "two programs"),
+            ("x=export+a.txt", "may not run"),
+            ("x=edit", "may not run"),
+            ("x=share", "may not run"),
+            ("%1B[2J=1", "␛"),
+            ("set=x%3D", "`set`"),
+            (&huge, "1 MiB"),
+        ];
+        for (link, reason) in cases {
+            assert!(Link::read(link).err().unwrap().contains(reason), "{link:.40}");
+        }
+    }
+}
