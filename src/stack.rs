@@ -6,13 +6,18 @@ use std::thread;
 /// The size of the large stack. It is only address space: pages are committed as they are touched.
 const STACK_BYTES: usize = 256 << 20;
 
+/// A limit on recursion: `usual`, or in a browser `in_browser`, whose stack cannot be made larger.
+pub(crate) const fn depth_limit(usual: usize, in_browser: usize) -> usize {
+    if cfg!(target_family = "wasm") { in_browser } else { usual }
+}
+
 thread_local! {
     static IS_LARGE: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Runs `work` on a stack that holds the most deeply nested program, in a debug build too.
 pub(crate) fn on_large_stack<T: Send>(mut work: impl FnMut() -> T + Send) -> T {
-    if IS_LARGE.get() {
+    if IS_LARGE.get() || cfg!(target_family = "wasm") {
         return work();
     }
     let finished = thread::scope(|scope| {

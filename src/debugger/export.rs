@@ -1,6 +1,6 @@
 //! Writes the trace, or the loop table. The file appears only once it is whole.
 
-use std::io::{self, BufWriter, Seek};
+use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
 use super::history::History;
@@ -186,9 +186,7 @@ impl Export {
         };
         ended
             .and_then(|()| self.file.into_inner().map_err(|error| error.into_error()))
-            .and_then(|mut file| {
-                file.rewind().and_then(|()| save(&self.path, file, self.if_exists))
-            })
+            .and_then(|file| save(&self.path, file.into_reader()?, self.if_exists))
             .map_err(|error| failed(&self.path, &error))?;
         Ok(format!("Wrote {what} to {}", crate::syntax::printable(&self.path.to_string_lossy()))
             .into())

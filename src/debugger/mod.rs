@@ -26,6 +26,8 @@ pub(crate) use commands::command::{Command, CommandError, Direction, Movement, p
 pub(crate) use commands::completion::completions;
 pub(crate) use commands::table::{Key, TABLE, Verb};
 pub(crate) use lanes::{Accesses, Lanes};
+#[cfg(not(feature = "cli"))]
+pub(crate) use link::Link;
 pub(crate) use loop_table::{KnownRows, LoopTable};
 pub(crate) use pins::{Pin, PinKind, Reading};
 

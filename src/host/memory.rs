@@ -1,19 +1,68 @@
-//! The host without an operating system: files are kept in memory, and there is no solver.
+//! The host without an operating system. Files are kept in memory, and anything else comes from
+//! the program that embeds whilst, if there is one.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError};
 use std::time::Duration;
 
 use super::{FileKind, IfExists, ReplyError};
 
-thread_local! {
-    static FILES: RefCell<BTreeMap<PathBuf, Vec<u8>>> = const { RefCell::new(BTreeMap::new()) };
+/// What a program that embeds whilst can do for it.
+pub(crate) trait Embedder {
+    /// Hands a saved file to the user.
+    fn deliver(&self, path: &Path, contents: &[u8]);
+    /// Starts a solver that has forgotten everything. Returns whether there is one.
+    fn start_solver(&self) -> bool;
+    fn ask_solver(&self, commands: &str, time: Duration) -> Result<String, ReplyError>;
+    /// Whether the user has pressed a key since the work in the background began.
+    fn is_interrupted(&self) -> bool;
 }
 
-pub(crate) type Scratch = Cursor<Vec<u8>>;
+thread_local! {
+    static FILES: RefCell<BTreeMap<PathBuf, Vec<u8>>> = const { RefCell::new(BTreeMap::new()) };
+    static EMBEDDER: Cell<Option<&'static dyn Embedder>> = const { Cell::new(None) };
+    static BACKGROUND: RefCell<Option<Box<dyn FnMut()>>> = const { RefCell::new(None) };
+}
+
+/// Memory is all that there is, so an export is limited.
+const MAX_SCRATCH_BYTES: usize = 64 << 20;
+
+pub(crate) const SOLVER_HELP: &str = "a page has Z3 only if it is served with its folder z3, so this only looked for a counterexample by running";
+
+pub(crate) fn set_embedder(embedder: &'static dyn Embedder) {
+    EMBEDDER.set(Some(embedder));
+}
+
+pub(crate) fn add_file(path: &Path, contents: &[u8]) {
+    FILES.with_borrow_mut(|files| files.insert(path.to_owned(), contents.to_vec()));
+}
+
+#[derive(Default)]
+pub(crate) struct Scratch(Cursor<Vec<u8>>);
+
+impl Scratch {
+    pub fn into_reader(self) -> io::Result<impl Read> {
+        Ok(Cursor::new(self.0.into_inner()))
+    }
+}
+
+impl Write for Scratch {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.get_ref().len() + bytes.len() > MAX_SCRATCH_BYTES {
+            return Err(io::Error::other(
+                "it is larger than 64 MiB, which is the limit in a browser",
+            ));
+        }
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 pub(crate) fn file_kind(path: &Path) -> Option<FileKind> {
     FILES.with_borrow(|files| files.contains_key(path)).then_some(FileKind::File)
@@ -34,7 +83,8 @@ pub(crate) fn save(path: &Path, mut contents: impl Read, if_exists: IfExists) ->
     }
     let mut bytes = Vec::new();
     contents.read_to_end(&mut bytes)?;
-    FILES.with_borrow_mut(|files| files.insert(path.to_owned(), bytes));
+    add_file(path, &bytes);
+    EMBEDDER.get().inspect(|embedder| embedder.deliver(path, &bytes));
     Ok(())
 }
 
@@ -42,33 +92,56 @@ pub(crate) fn scratch_beside(_: &Path) -> io::Result<Scratch> {
     Ok(Scratch::default())
 }
 
-/// There is no other thread, so the work is done at once.
-pub(crate) fn in_background(mut work: impl FnMut() + Send + 'static) -> io::Result<()> {
-    work();
+/// There is no other thread. The work waits for [`run_background_work`], so that a frame can first
+/// say what is going on; with no embedder to call that, it is done at once.
+pub(crate) fn in_background(work: impl FnMut() + Send + 'static) -> io::Result<()> {
+    BACKGROUND.set(Some(Box::new(work)));
+    if EMBEDDER.get().is_none() {
+        run_background_work();
+    }
     Ok(())
 }
 
+pub(crate) fn has_background_work() -> bool {
+    BACKGROUND.with_borrow(Option::is_some)
+}
+
+pub(crate) fn run_background_work() {
+    BACKGROUND.take().into_iter().for_each(|mut work| work());
+}
+
 pub(crate) fn wait_for<T>(results: &Receiver<T>, _: Duration) -> Result<T, RecvTimeoutError> {
-    results.try_recv().map_err(|_| RecvTimeoutError::Disconnected)
+    results.try_recv().map_err(|error| match error {
+        TryRecvError::Empty => RecvTimeoutError::Timeout,
+        TryRecvError::Disconnected => RecvTimeoutError::Disconnected,
+    })
+}
+
+pub(crate) fn is_interrupted() -> bool {
+    EMBEDDER.get().is_some_and(Embedder::is_interrupted)
 }
 
 pub(crate) fn is_fast_tier_off() -> bool {
     false
 }
 
-/// No solver can be started here, so this has no values.
-pub(crate) enum SolverProcess {}
+pub(crate) struct SolverProcess(&'static dyn Embedder);
 
 impl SolverProcess {
     pub fn start(_: &Path) -> io::Result<SolverProcess> {
-        Err(io::ErrorKind::NotFound.into())
+        let embedder = EMBEDDER.get().filter(|embedder| embedder.start_solver());
+        Ok(SolverProcess(embedder.ok_or(io::ErrorKind::NotFound)?))
     }
 
     pub fn first_words(&self) -> String {
-        match *self {}
+        String::new()
     }
 
-    pub fn ask(&mut self, _: &str, _: impl Fn() -> Duration) -> Result<String, ReplyError> {
-        match *self {}
+    pub fn ask(
+        &mut self,
+        commands: &str,
+        time_left: impl Fn() -> Duration,
+    ) -> Result<String, ReplyError> {
+        self.0.ask_solver(commands, time_left())
     }
 }

@@ -41,7 +41,7 @@ impl Deadline {
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.is_cancelled.load(Ordering::Relaxed)
+        self.is_cancelled.load(Ordering::Relaxed) || crate::host::is_interrupted()
     }
 
     pub fn is_over(&self) -> bool {

@@ -6,6 +6,7 @@ use super::json::{Store, named_store};
 use super::report::named_heap;
 use super::{Ink, Printer, Signs, Style, Text, words};
 use crate::analysis::Trial;
+use crate::host::SOLVER_HELP;
 use crate::proving::{
     Obligation, ObligationKind, ObligationStatus, ProofResult, ProofVerdict, Refutation,
     SolverError, SolverErrorKind, UnknownReason, Unreached,
@@ -17,16 +18,15 @@ use crate::syntax::{Assignments, Expr, ExprId, Span, Stmt, printable};
 const MAX_ENTRIES: usize = 40;
 
 pub(crate) fn error(error: &SolverError) -> String {
-    const HELP: &str = "install Z3 with `apt-get install z3` or `pip install z3-solver`, or name it with --solver PATH";
     let path = printable(&error.program.to_string_lossy());
     let detail = match error.detail.as_str() {
         "" => String::new(),
         line => format!(" ({:.200})", printable(line)),
     };
     match error.kind {
-        SolverErrorKind::Missing => format!("there is no solver `{path}`; {HELP}"),
+        SolverErrorKind::Missing => format!("there is no solver `{path}`; {SOLVER_HELP}"),
         SolverErrorKind::CannotStart => {
-            format!("the solver `{path}` cannot be started{detail}; {HELP}")
+            format!("the solver `{path}` cannot be started{detail}; {SOLVER_HELP}")
         }
         SolverErrorKind::Hung => format!("the solver `{path}` does not answer{detail}"),
         SolverErrorKind::Died => format!("the solver `{path}` has died{detail}"),

@@ -5,6 +5,8 @@
 //! `state/update.rs` first. Only `terminal/` touches a real terminal, and nothing here knows a
 //! rule.
 
+#[cfg(all(feature = "browser", not(feature = "cli")))]
+mod browser;
 mod paint;
 mod scene;
 mod state;

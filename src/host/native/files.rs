@@ -92,8 +92,24 @@ pub(crate) fn open(path: &Path) -> io::Result<impl Read + use<>> {
 }
 
 /// A file without a name, which disappears with the process.
-pub(crate) type Scratch = File;
+pub(crate) struct Scratch(File);
+
+impl Scratch {
+    pub fn into_reader(mut self) -> io::Result<impl Read> {
+        self.0.rewind().map(|()| self.0)
+    }
+}
+
+impl io::Write for Scratch {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
 
 pub(crate) fn scratch_beside(path: &Path) -> io::Result<Scratch> {
-    tempfile::tempfile_in(folder_of(path))
+    tempfile::tempfile_in(folder_of(path)).map(Scratch)
 }

@@ -16,6 +16,8 @@ pub(crate) use self::files::{
 pub(crate) use self::solver::SolverProcess;
 use crate::stack::on_large_stack;
 
+pub(crate) const SOLVER_HELP: &str = "install Z3 with `apt-get install z3` or `pip install z3-solver`, or name it with --solver PATH";
+
 pub(crate) fn in_background(work: impl FnMut() + Send + 'static) -> io::Result<()> {
     std::thread::Builder::new().spawn(|| on_large_stack(work)).map(drop)
 }
@@ -23,6 +25,11 @@ pub(crate) fn in_background(work: impl FnMut() + Send + 'static) -> io::Result<(
 /// Waits up to `time` for a result of work in the background.
 pub(crate) fn wait_for<T>(results: &Receiver<T>, time: Duration) -> Result<T, RecvTimeoutError> {
     results.recv_timeout(time)
+}
+
+/// Work in the background has a thread of its own here, and is cancelled by a flag instead.
+pub(crate) fn is_interrupted() -> bool {
+    false
 }
 
 pub(crate) fn is_fast_tier_off() -> bool {

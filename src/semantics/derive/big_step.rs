@@ -10,7 +10,7 @@ use crate::value::Value;
 /// Every judgment holds a copy of the heap, so the total number of bindings is limited too.
 const MAX_BINDINGS: usize = 20_000_000;
 /// Nested calls in the program are nested calls here, so their depth is limited.
-const MAX_DEPTH: usize = 20_000;
+const MAX_DEPTH: usize = crate::stack::depth_limit(20_000, 600);
 /// How much work is spent on telling an endless run from a long one.
 const DIVERGENCE_CHECK: u64 = 20_000_000;
 

@@ -19,7 +19,7 @@ use crate::value::Value;
 
 /// The deepest that applications of definitions may nest. The stack holds this much, also in a
 /// debug build.
-const MAX_DEPTH: usize = 60_000;
+const MAX_DEPTH: usize = crate::stack::depth_limit(60_000, 1500);
 const APPLICATION_COST: u64 = 10;
 
 pub(crate) struct Evaluator<'a> {

@@ -19,7 +19,7 @@ use crate::value::Value;
 
 pub(crate) const MAX_CALLS: usize = 100_000;
 /// Recursion through `par` nests threads, and a step costs as much as they are deep.
-pub(crate) const MAX_THREADS: usize = 4000;
+pub(crate) const MAX_THREADS: usize = crate::stack::depth_limit(4000, 500);
 
 impl Machine {
     pub fn callee(&self, call: &Call) -> &Procedure {

@@ -100,6 +100,12 @@ impl Editor {
         self.area.lines().join("\n") + "\n"
     }
 
+    /// Records that this text is stored nowhere else.
+    #[cfg(not(feature = "cli"))]
+    pub fn mark_unsaved(&mut self) {
+        self.kept.clear();
+    }
+
     pub fn is_unsaved(&self) -> bool {
         self.area.lines() != self.kept
     }

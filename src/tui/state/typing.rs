@@ -99,7 +99,11 @@ impl App {
     /// Gives an event to the list of samples.
     pub fn pick(&mut self, event: &Event, scene: &Scene) {
         match self.picker.as_mut().and_then(|picker| picker.handle(event, scene)) {
-            Some(Picked::Sample(sample)) => self.open_program(sample.origin()),
+            Some(Picked::Sample(sample)) => {
+                let notice =
+                    self.open_program(sample.origin()).err().map(|error| error.to_string());
+                self.picker.iter_mut().for_each(|picker| picker.notice.clone_from(&notice));
+            }
             Some(Picked::New(text)) => self.type_new_program(&text),
             Some(Picked::Suspend) => self.request = Some(Request::Suspend),
             Some(Picked::Nothing) => {
@@ -111,18 +115,12 @@ impl App {
     }
 
     /// Runs another program. Unsaved text stays in the editor.
-    pub fn open_program(&mut self, origin: Origin) {
-        match self.session.open(origin) {
-            Ok(()) => {
-                self.editor.take_if(|editor| !editor.is_unsaved());
-                (self.picker, self.mode, self.notice, self.stopped_by) =
-                    (None, Mode::Stepping, None, None);
-                self.start_afresh(None);
-            }
-            Err(error) => {
-                self.picker.iter_mut().for_each(|picker| picker.notice = Some(error.to_string()))
-            }
-        }
+    pub fn open_program(&mut self, origin: Origin) -> Result<(), CommandError> {
+        self.session.open(origin)?;
+        self.editor.take_if(|editor| !editor.is_unsaved());
+        (self.picker, self.mode, self.notice, self.stopped_by) = (None, Mode::Stepping, None, None);
+        self.start_afresh(None);
+        Ok(())
     }
 
     pub fn quit(&mut self) {
