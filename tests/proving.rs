@@ -356,3 +356,25 @@ mod stand_ins {
         wait_until(|| are_gone(&solver));
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn z3_is_found_beside_the_file_that_a_link_leads_to() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    // A hard link needs the same file system, and unlike a copy it is never busy.
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let at = |name| folder.path().join(name);
+    std::fs::create_dir(at("bin")).unwrap();
+    std::fs::hard_link(env!("CARGO_BIN_EXE_whilst"), at("bin/whilst")).unwrap();
+    symlink(at("bin/whilst"), at("whilst")).unwrap();
+    let reason = || {
+        let mut whilst = std::process::Command::new(at("whilst"));
+        let output =
+            whilst.args(["prove", "-e", "x := y {x = y}"]).env("PATH", "/nowhere").output();
+        String::from_utf8(output.unwrap().stdout).unwrap()
+    };
+    assert!(reason().contains("install Z3"));
+    std::fs::write(at("bin/z3"), "#!/bin/sh\necho the one beside >&2").unwrap();
+    std::fs::set_permissions(at("bin/z3"), PermissionsExt::from_mode(0o755)).unwrap();
+    assert!(reason().contains("the one beside"));
+}

@@ -1,7 +1,7 @@
 //! The solver as a child process, which can neither block whilst nor outlive it.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
@@ -45,8 +45,24 @@ fn start_watchdog(_: &mut Command) -> Option<Child> {
     None
 }
 
+/// Where a Python wheel puts Z3: in the same folder as whilst. pipx links only whilst onto the PATH.
+fn beside_whilst(program: &Path) -> Option<PathBuf> {
+    let is_bare_name = program.file_name() == Some(program.as_os_str());
+    let whilst = std::env::current_exe().and_then(std::fs::canonicalize).ok()?;
+    is_bare_name.then(|| whilst.with_file_name(program))
+}
+
 impl SolverProcess {
     pub fn start(program: &Path) -> io::Result<SolverProcess> {
+        match SolverProcess::spawn(program) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                SolverProcess::spawn(&beside_whilst(program).ok_or(error)?)
+            }
+            started => started,
+        }
+    }
+
+    fn spawn(program: &Path) -> io::Result<SolverProcess> {
         let mut command = Command::new(program);
         command.args(["-in", "-smt2", "-memory:2048"]);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
