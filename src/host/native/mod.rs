@@ -1,10 +1,11 @@
 //! The host on an operating system.
 //!
-//! `files.rs` reads files and saves them safely, and `solver.rs` runs Z3 as a child process. This
-//! file has the threads and the environment.
+//! `files.rs` reads files and saves them safely, and `solver.rs` runs Z3 as a child process, which
+//! `watchdog.rs` ends with whilst. This file has the threads and the environment.
 
 mod files;
 mod solver;
+mod watchdog;
 
 use std::io;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};

@@ -7,6 +7,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
+use super::watchdog::{Watchdog, spawn_watched};
 use crate::host::ReplyError;
 
 const LONGEST_REPLY: usize = 4 << 20;
@@ -18,31 +19,13 @@ const END: &str = "end-of-reply";
 
 pub(crate) struct SolverProcess {
     child: Child,
-    watchdog: Option<Child>,
+    watchdog: Option<Watchdog>,
     questions: Sender<String>,
     replies: Receiver<Vec<u8>>,
     /// The first line of the solver's standard error.
     complaint: Receiver<String>,
     /// What the solver has replied to the last question.
     heard: Vec<u8>,
-}
-
-/// Starts a shell that leads the solver's process group, and kills the group when its own input
-/// closes. That happens however whilst ends, even by SIGKILL.
-#[cfg(unix)]
-fn start_watchdog(solver: &mut Command) -> Option<Child> {
-    use std::os::unix::process::CommandExt;
-    let mut watchdog = Command::new("/bin/sh");
-    watchdog.args(["-c", "read line; kill -s KILL 0"]).process_group(0);
-    let watchdog =
-        watchdog.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok()?;
-    solver.process_group(i32::try_from(watchdog.id()).ok()?);
-    Some(watchdog)
-}
-
-#[cfg(not(unix))]
-fn start_watchdog(_: &mut Command) -> Option<Child> {
-    None
 }
 
 /// Where a Python wheel puts Z3: in the same folder as whilst. pipx links only whilst onto the PATH.
@@ -66,8 +49,7 @@ impl SolverProcess {
         let mut command = Command::new(program);
         command.args(["-in", "-smt2", "-memory:2048"]);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut watchdog = start_watchdog(&mut command);
-        let mut child = command.spawn().inspect_err(|_| _ = watchdog.as_mut().map(Child::wait))?;
+        let (mut child, watchdog) = spawn_watched(&mut command)?;
         let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
         let (complained, complaint) = mpsc::channel();
         let (questions, to_ask) = mpsc::channel::<String>();
@@ -128,8 +110,7 @@ impl SolverProcess {
 impl Drop for SolverProcess {
     fn drop(&mut self) {
         self.child.kill().ok();
-        // Waiting closes the watchdog's input first, which makes it kill the group.
-        self.watchdog.as_mut().map(Child::wait);
+        drop(self.watchdog.take());
         self.child.wait().ok();
     }
 }

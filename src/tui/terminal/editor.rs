@@ -14,6 +14,9 @@ pub(crate) fn edit(path: &Path) -> Result<(), String> {
     let failed = |cause: String| format!("The editor `{editor}` {cause}; set $VISUAL or $EDITOR");
     let (program, flags) =
         words.split_first().ok_or_else(|| failed("cannot be read as a command".to_owned()))?;
+    // Windows finds only `.exe` files by a bare name, and `code` is `code.cmd`.
+    #[cfg(windows)]
+    let program = which::which(program).unwrap_or_else(|_| program.into());
     let file = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     match Command::new(program).args(flags).arg(file).status() {
         Ok(status) if status.success() => Ok(()),

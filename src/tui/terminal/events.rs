@@ -1,14 +1,15 @@
 //! Everything that wakes the debugger. Each source blocks on a thread of its own, so an idle
 //! debugger uses no CPU.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use std::{io, thread};
 
 use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
+use super::paste::{join_paste, typed};
 use crate::host::links;
 use crate::tui::state::keys::{Event, MouseAction};
 
@@ -55,19 +56,30 @@ fn translate(event: crossterm::event::Event) -> Option<Event> {
     }
 }
 
+/// Waits for the terminal's next event. `unread` keeps those that arrived together with it.
+fn read_event(unread: &mut VecDeque<Event>) -> io::Result<Option<Event>> {
+    use crossterm::event::{poll, read};
+    /// The keys of a paste follow each other sooner than this, and typed ones do not.
+    const GAP: Duration = Duration::from_millis(3);
+    if unread.is_empty() {
+        let mut burst = Vec::from_iter(translate(read()?));
+        while cfg!(windows) && burst.last().and_then(typed).is_some() && poll(GAP)? {
+            burst.extend(translate(read()?));
+        }
+        unread.extend(join_paste(burst));
+    }
+    Ok(unread.pop_front())
+}
+
 impl Events {
     pub fn start() -> io::Result<Events> {
         let (sender, receiver) = mpsc::channel();
         let (permits, permitted) = mpsc::channel();
         let keys = sender.clone();
         thread::Builder::new().spawn(move || {
+            let mut unread = VecDeque::new();
             for () in permitted {
-                keys.send(
-                    crossterm::event::read()
-                        .map(translate)
-                        .map_or(Wakeup::Closed, Wakeup::Terminal),
-                )
-                .ok();
+                keys.send(read_event(&mut unread).map_or(Wakeup::Closed, Wakeup::Terminal)).ok();
             }
         })?;
         #[cfg(unix)]
@@ -184,7 +196,8 @@ mod unix {
                 sender.send(if is_back { Wakeup::Resumed } else { Wakeup::Closed }).ok();
             }
         })?;
-        // A closed terminal does not always send SIGHUP, and crossterm would spin on it.
+        // A closed terminal does not always send SIGHUP, and crossterm would spin on it. macOS cannot poll a
+        // terminal and answers NVAL, which ends this thread; crossterm itself uses `select` there.
         thread::Builder::new().spawn(move || {
             let out = io::stdout();
             let mut terminal = [PollFd::new(&out, PollFlags::empty())];

@@ -6,6 +6,7 @@
 pub(crate) mod editor;
 pub(crate) mod events;
 pub(crate) mod main_loop;
+mod paste;
 pub(crate) mod rescue;
 pub(crate) mod screen;
 pub(crate) mod signals;
