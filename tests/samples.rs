@@ -27,12 +27,14 @@ fn each_sample_is_built_in_and_gives_its_stated_result() {
             is_refused != lowered.out.ends_with("halt\n") && !lowered.err.contains("warning"),
             "{name}"
         );
+        let cases = include_str!("cases/samples.txt").split("\n## ");
+        let case = cases.into_iter().find(|case| case.lines().next() == Some(name)).unwrap();
         let stated =
-            |label| text.lines().filter_map(|line| line.strip_prefix(label)).collect::<Vec<_>>();
-        for verdict in stated("// verdict: ").into_iter().filter(|_| has_tool("z3")) {
+            |label| case.lines().filter_map(|line| line.strip_prefix(label)).collect::<Vec<_>>();
+        for verdict in stated("verdict: ").into_iter().filter(|_| has_tool("z3")) {
             assert_eq!(json(&["prove", "--sample", name])["verdict"], verdict, "{name}");
         }
-        if let [stated] = stated("// result: ")[..] {
+        if let [stated] = stated("result: ")[..] {
             let limit = if stated == "limit" { "100000" } else { "0" };
             let result = json(&["run", "--sample", name, "--max-steps", limit]);
             let actual = format!("{} after {} steps", summary(&result), result["steps"]);
@@ -41,7 +43,7 @@ fn each_sample_is_built_in_and_gives_its_stated_result() {
             let found = json(&["explore", "--sample", name]);
             assert_eq!(
                 found["outcomes"].as_array().unwrap().iter().map(summary).collect::<Vec<_>>(),
-                stated("// outcome: "),
+                stated("outcome: "),
                 "{name}"
             );
         }
