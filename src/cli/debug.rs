@@ -111,6 +111,7 @@ impl Launch<'_> {
         Ok(Setup {
             origin,
             overrides: self.args.program.rules.overrides(),
+            typed_heap: Vec::new(),
             schedule: self.args.scheduling.schedule(self.console)?,
             step_limit: self.args.scheduling.step_limit(0),
             charset: self.console.charset,

@@ -8,6 +8,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use super::initial_heap::usable_in;
 use super::{Command, Session, Setup, Verb};
 use crate::load::{Origin, Overrides, RuleSource, choose, samples, suggestion};
 use crate::render::words;
@@ -149,7 +150,8 @@ impl Session {
         });
         pairs.extend(overrides.numbers.map(|numbers| ("numbers", numbers.name().to_owned())));
         pairs.extend(overrides.unset.map(|unset| ("unset", unset.name().to_owned())));
-        pairs.extend(overrides.set.iter().map(|binding| match binding {
+        let typed = usable_in(&machine.program, &self.setup.typed_heap);
+        pairs.extend(overrides.set.iter().chain(typed).map(|binding| match binding {
             Binding::One(name, value) => ("set", format!("{name}={value}")),
             Binding::All(name, values) => ("set", format!("{name}=[{}]", words::listed(values))),
         }));

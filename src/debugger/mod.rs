@@ -7,6 +7,7 @@
 mod commands;
 mod export;
 mod history;
+mod initial_heap;
 mod lanes;
 mod link;
 mod loop_table;
@@ -22,6 +23,7 @@ mod stops;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use commands::command::is_assignment;
 pub(crate) use commands::command::{Command, CommandError, Direction, Movement, path_of};
 pub(crate) use commands::completion::completions;
 pub(crate) use commands::table::{Key, TABLE, Verb};

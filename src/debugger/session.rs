@@ -22,7 +22,7 @@ use crate::semantics::{
     Bound, Effects, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step, ThreadId,
     Unobserved,
 };
-use crate::syntax::Term;
+use crate::syntax::{Binding, Diagnostic, Term, VarId};
 
 /// The effort between two chances to pause: a few milliseconds.
 const SLICE: u64 = 1 << 20;
@@ -33,6 +33,8 @@ pub(super) const SHORT_RUN: u64 = 20_000;
 pub(crate) struct Setup {
     pub origin: Origin,
     pub overrides: Overrides,
+    /// What was set at step 0 of earlier runs of this program.
+    pub typed_heap: Vec<Binding>,
     pub schedule: Schedule,
     pub step_limit: Option<u64>,
     pub charset: Charset,
@@ -72,6 +74,8 @@ pub(crate) struct Session {
     pub stops: Stops,
     pub(super) displays: Displays,
     pub lanes: Lanes,
+    /// The globals that the program reads before it sets them.
+    pub inputs: Vec<VarId>,
     pub marks: BTreeMap<String, u64>,
     pub proof: Option<ProofResult>,
     /// The loop whose table is open.
@@ -96,6 +100,7 @@ impl Setup {
         Setup {
             origin,
             overrides,
+            typed_heap: Vec::new(),
             schedule,
             step_limit: None,
             charset: Charset::Unicode,
@@ -164,6 +169,7 @@ impl Session {
         Session {
             here: Position::at(&mut history, 0, None),
             lanes: Lanes::of(&loaded.machine),
+            inputs: loaded.machine.program.inputs(),
             setup,
             loaded,
             history,
@@ -206,7 +212,7 @@ impl Session {
             )
             .into());
         }
-        let loaded = prepare(origin.program()?, &self.setup.overrides)?;
+        let loaded = self.prepare_again(origin.program()?, &self.setup.overrides.clone())?;
         self.setup.origin = origin;
         self.restart(loaded);
         Ok(())
@@ -289,6 +295,22 @@ impl Session {
         (self.furthest, self.has_announced_cycle) = (step, false);
         self.revision += 1;
         old
+    }
+
+    /// The inputs that have no value at step 0.
+    pub fn unset_inputs(&self) -> impl Iterator<Item = VarId> {
+        let start = &self.history.checkpoints.at_or_before(0).state.heap;
+        self.inputs.iter().copied().filter(|&var| start.contents(&var.into()).next().is_none())
+    }
+
+    /// The program's warnings, without those about a variable that has since been set at step 0.
+    pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
+        let is_unset = |warning: &&Diagnostic| {
+            let name = self.machine().source().text()[warning.span.range()].split('[').next();
+            let var = name.and_then(|name| self.machine().tree().global(name));
+            var.is_none_or(|var| !self.history.is_edited(var, 0))
+        };
+        self.machine().program.warnings.iter().chain(self.loaded.unassigned.iter().filter(is_unset))
     }
 
     pub fn wants_input(&self) -> bool {

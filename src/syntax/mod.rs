@@ -8,6 +8,7 @@ mod annotation;
 mod building;
 mod call;
 mod diagnostic;
+mod inputs;
 mod instruction;
 mod lints;
 mod listing;

@@ -141,6 +141,9 @@ pub(crate) fn verb_named(word: &str) -> Result<Verb, String> {
 impl Command {
     pub fn parse(line: &str) -> Result<Command, CommandError> {
         let line = line.trim().trim_start_matches(':');
+        if is_assignment(line) {
+            return Command::parse(&format!("set {line}"));
+        }
         let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let (verb, rest) = (verb_named(word.strip_suffix('!').unwrap_or(word))?, rest.trim());
         let arguments = verb.entry().map_or("", |entry| entry.arguments);
@@ -221,6 +224,16 @@ impl Command {
                 .map_or(Command::Screen(verb), Command::Move),
         })
     }
+}
+
+/// Whether `line` starts like `x = 5` or `a[1] := 5`, which is short for `set`.
+pub(crate) fn is_assignment(line: &str) -> bool {
+    let Some((target, value)) = line.split_once(['=', '←', '≔']) else { return false };
+    let target = target.trim_end_matches(':').trim();
+    let name =
+        target.split_once('[').filter(|_| target.ends_with(']')).map_or(target, |(array, _)| array);
+    let is_name = name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '\'');
+    is_name && !name.is_empty() && !value.starts_with('=')
 }
 
 /// Reads a path typed in the debugger. No shell has seen it, so quotes and `~` are handled here.

@@ -63,6 +63,20 @@ impl Session {
         displayed.chain(watched).map(pin).collect()
     }
 
+    /// The variables of the annotations that the last step has found false.
+    pub fn blamed_variables(&self) -> impl Iterator<Item = VarId> {
+        let failed = self
+            .here
+            .heap
+            .findings(FindingKind::FalseAnnotation)
+            .filter(|finding| finding.step == self.step());
+        let program = &self.machine().program;
+        let annotations = failed.flat_map(|finding| {
+            program.annotations.iter().find(|(annotation, _)| annotation.span == finding.span)
+        });
+        annotations.flat_map(|(annotation, _)| program.tree.mentions(annotation.formula))
+    }
+
     /// The pins with their present values. They are cached, because one may be slow to evaluate.
     pub fn pins(&self) -> &[(Pin, Reading)] {
         self.here.pins.get_or_init(|| {

@@ -9,7 +9,7 @@ use crate::debugger::stops::query::{Lookup, Query};
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session};
 use crate::host::IfExists;
 use crate::load::words::suggestion;
-use crate::load::{Loaded, Origin, Overrides, RuleSource, prepare};
+use crate::load::{Loaded, Origin, Overrides, RuleSource};
 use crate::render::{report, rule_book, words};
 use crate::semantics::{Derivation, Machine, Rule, derive_expression};
 use crate::syntax::{Assignments, Location, VarId};
@@ -248,9 +248,12 @@ impl Session {
             (Edit::Set(location.clone(), value.clone()), value.brief().into_owned())
         };
         let name = machine.label(&location);
-        let message = format!(
-            "What if {name} ↦ {shown}? The steps ahead start from here; `undo` takes it back"
-        );
+        let message = match step {
+            0 => format!("{name} starts as {shown}, also after an edit; `undo` takes it back"),
+            _ => format!(
+                "What if {name} ↦ {shown}? The steps ahead start from here; `undo` takes it back"
+            ),
+        };
         let mut script = self.history.script.until(step);
         script.add(step, edit);
         let old = self.rewrite(script, step);
@@ -315,7 +318,7 @@ impl Session {
             return Err("WHILE3ADDR has only one set of rules".into());
         }
         let overrides = Overrides { rule_set: Some(rule_set), ..self.setup.overrides.clone() };
-        let loaded = prepare(self.machine().program.clone(), &overrides)?;
+        let loaded = self.prepare_again(self.machine().program.clone(), &overrides)?;
         self.setup.overrides = overrides;
         self.restart(Loaded { remarks: self.loaded.remarks.clone(), ..loaded });
         Ok(format!("Restarted under {}", self.machine().semantics.name))

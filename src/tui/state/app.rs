@@ -159,7 +159,7 @@ impl App {
 
     fn mention_warnings(&mut self) {
         let (loaded, source) = (&self.session.loaded, self.session.machine().source());
-        let warnings = loaded.warnings();
+        let warnings = self.session.warnings();
         let placed = warnings.map(|warning| {
             format!("line {}: {}", source.line_of(warning.span.start()), warning.message)
         });

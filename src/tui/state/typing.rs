@@ -4,7 +4,7 @@ use super::app::{App, Mode, Request};
 use super::editor::{Editor, EditorAction};
 use super::keys::Event;
 use super::picker::Picked;
-use crate::debugger::{Command, CommandError};
+use crate::debugger::{Command, CommandError, is_assignment};
 use crate::load::{LoadError, Origin};
 use crate::render::Ink;
 use crate::tui::scene::Scene;
@@ -77,6 +77,7 @@ impl App {
         if self.prompt.is_open()
             || !text.trim().contains(['\n', '\r'])
                 && !text.contains(":=")
+                && !is_assignment(text)
                 && Command::parse(text).is_ok()
         {
             return self.prompt.paste(text);

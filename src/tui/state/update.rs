@@ -10,7 +10,7 @@ use crate::debugger::{Command, Direction, Key, Movement, Verb};
 use crate::host::Instant;
 use crate::render::Ink;
 use crate::semantics::Ending;
-use crate::syntax::Span;
+use crate::syntax::{Span, VarId};
 use crate::tui::scene::{Pane, Scene};
 
 impl App {
@@ -261,11 +261,26 @@ impl App {
         if self.quiz.is_some() { self.session.step() } else { self.session.furthest }
     }
 
+    /// The input that Enter asks a value for: the selected one, or else the first that has none.
+    pub fn input_to_set(&self) -> Option<VarId> {
+        let wanted = self.selection.variable;
+        // Once the program has written it, Enter shows that value instead.
+        let is_offered = |&var: &VarId| {
+            wanted.is_none_or(|wanted| wanted == var && self.session.here.heap.written_at(var) == 0)
+        };
+        self.session.unset_inputs().find(is_offered).filter(|_| self.view.focus == Pane::Heap)
+    }
+
     fn open_selection(&mut self) {
         match (self.view.focus, self.selection.step, self.selection.variable) {
             (Pane::Trace, Some(step), _) => self.perform(Command::Move(Movement::Goto(step))),
             (Pane::Source, ..) if let Some(selected) = self.selected_line() => {
                 self.replay_refuted(|_, line| line == selected)
+            }
+            (Pane::Heap, ..) if let Some(var) = self.input_to_set() => {
+                self.perform(Command::Move(Movement::Goto(0)));
+                let bracket = if self.session.machine().tree().is_array(var) { "[" } else { "" };
+                self.prompt.open(&format!("set {} = {bracket}", self.session.machine().name(var)));
             }
             (Pane::Heap, _, Some(var)) => self.overlay = Some(Overlay::new(Content::Variable(var))),
             _ => {}

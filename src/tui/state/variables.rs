@@ -21,6 +21,7 @@ pub(crate) fn heap_variables(
     });
     let mut globals: Vec<_> =
         near.map(|(var, _)| var).chain(selected).chain(session.stops.watched()).collect();
+    globals.extend(session.inputs.iter().copied().chain(session.blamed_variables()));
     globals.extend(heap.arrays().map(|(var, _)| var));
     globals.retain(|&var| tree[var].scope == Scope::Global);
     globals.sort_by_key(|&var| heap.position(var));

@@ -14,7 +14,7 @@ fn lecture(program: &str) -> Driver {
 }
 
 impl Driver {
-    fn control(&mut self, key: char) -> &mut Driver {
+    pub fn control(&mut self, key: char) -> &mut Driver {
         self.send(Event::Key(KeyEvent {
             key: KeyCode::Char(key),
             ctrl: true,

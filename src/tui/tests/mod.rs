@@ -1,4 +1,5 @@
 mod classroom;
+mod comfort;
 mod proving;
 mod screenshots;
 #[cfg(unix)]

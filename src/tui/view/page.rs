@@ -231,7 +231,6 @@ impl Content {
             }
             Content::Warnings => {
                 let placed = session
-                    .loaded
                     .warnings()
                     .map(|warning| snippet(machine.source(), warning, charset, Colors::Off));
                 let all: Vec<_> = placed

@@ -37,7 +37,7 @@ impl App {
         if self.session.setup.origin.is_draft() {
             rules.push(Ink::Bad, "  not saved");
         }
-        let warnings = self.session.loaded.warnings().count() + self.session.loaded.remarks.len();
+        let warnings = self.session.warnings().count() + self.session.loaded.remarks.len();
         if warnings > 0 {
             rules.push(Ink::Bad, &format!("  {}", words::count(warnings, "warning")));
         }
@@ -69,7 +69,11 @@ impl App {
             }
             let sentence = words::ending(machine, ending, here.run.step, &here.run.state);
             if *ending == Ending::Terminated {
-                (Ink::Meta, format!("✓ {sentence}"))
+                let unset = self.session.unset_inputs().next();
+                let remark = unset.map_or_else(String::new, |var| {
+                    format!("; {} was given no value", machine.name(var))
+                });
+                (Ink::Meta, format!("✓ {sentence}{remark}"))
             } else if self.session.has_other_step() {
                 (Ink::Bad, format!("✗ this thread is {sentence}. Another can move: t chooses it."))
             } else {
@@ -175,29 +179,29 @@ impl App {
             (self.view.is_zoomed, Verb::Zoom, "all panes"),
             (has_future, Verb::Step, "step"),
             (has_past, Verb::Back, "back"),
+            (self.input_to_set().is_some(), Verb::Open, "give a value"),
             (here.moves.len() > 1, Verb::Choose, "choose"),
             (self.selection.step.is_some(), Verb::Open, "go there"),
             (self.session.has_table(), Verb::Table, "close the table"),
             (has_future && self.charted().is_some(), Verb::Play, "play"),
             (has_past && self.charted().is_some(), Verb::ReversePlay, "play back"),
-            (self.editor.is_some(), Verb::Type, "edit"),
             (self.view.focus == Pane::Source, Verb::Break, "break"),
             (has_variable, Verb::Watch, "watch"),
             (has_future, Verb::Continue, "continue"),
             (has_past && !self.session.stops.is_empty(), Verb::ReverseContinue, "reverse"),
             (has_variable, Verb::Origin, "origin"),
             (!has_future && has_past, Verb::Start, "start"),
-            (!has_variable, Verb::Watch, "watch"),
-            (true, Verb::Prompt, "command"),
+            (true, Verb::Type, "edit"),
             (
                 !self.view.is_wide,
                 Verb::Source,
                 if self.view.shows_source { "residual" } else { "source" },
             ),
             (true, Verb::Quit, "quit"),
+            (true, Verb::Prompt, "command"),
+            (!has_variable, Verb::Watch, "watch"),
             (self.selection.variable.is_none(), Verb::Down, "select"),
             (true, Verb::Derive, "derivation"),
-            (self.editor.is_none(), Verb::Type, "edit"),
             (true, Verb::Rules, "rules"),
             (true, Verb::Focus, "focus"),
             (true, Verb::Semantics, "rule set"),
