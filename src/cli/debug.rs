@@ -177,7 +177,7 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
         }
         Detail::Link(link) => vec![link],
         Detail::Table => report::columns(&table(session)),
-        Detail::Stops(lines) if !lines.is_empty() => lines,
+        Detail::Stops(lines) | Detail::Backtrace(lines) if !lines.is_empty() => lines,
         Detail::Outcomes(found) => report::exploration(machine, &found, charset),
         _ if has_moved => {
             let ending = session
@@ -294,6 +294,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         Detail::Proof => {
             answer.proof = session.proof_report().map(|proof_report| proof_report.json())
         }
+        Detail::Backtrace(lines) => answer.lines.clone_from(lines),
         Detail::Link(link) => answer.link = Some(link),
         Detail::Table => answer.table = table(session),
         Detail::None

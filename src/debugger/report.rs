@@ -40,6 +40,7 @@ pub(crate) enum Detail {
     /// The cells of an array, written out.
     Array(String),
     Stops(Vec<String>),
+    Backtrace(Vec<String>),
     Outcomes(Exploration),
     /// Rules to show in their general form. An empty list means the whole rule book.
     Rules(Vec<Rule>),

@@ -19,8 +19,8 @@ use crate::load::{LoadError, Loaded, Origin, Overrides, prepare};
 use crate::proving::{ProofResult, SolverConfig};
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
-    Bound, Effects, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step, ThreadId,
-    Unobserved,
+    Activation, Bound, Effects, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step,
+    ThreadId, Unobserved,
 };
 use crate::syntax::{Binding, Diagnostic, Term, VarId};
 
@@ -55,6 +55,8 @@ pub(crate) struct Position {
     /// The thread that moves next, and the heap with the locals of its calls.
     pub thread: ThreadId,
     pub heap: Heap,
+    /// The call that `up` has selected, if it is not the innermost.
+    pub selected_call: Option<Activation>,
     pub(super) pins: OnceLock<Vec<(Pin, Reading)>>,
 }
 
@@ -138,7 +140,18 @@ impl Position {
             if history.machine.can_branch() { run.moves(&history.machine) } else { Moves::new() };
         let thread = next.as_ref().map_or(ThreadId(0), |(taken, _)| taken.thread);
         let heap = history.machine.view(&run.state, thread).into_owned();
-        Position { run, before, unedited, ending, next, moves, thread, heap, pins: OnceLock::new() }
+        Position {
+            run,
+            before,
+            unedited,
+            ending,
+            next,
+            moves,
+            thread,
+            heap,
+            selected_call: None,
+            pins: OnceLock::new(),
+        }
     }
 
     /// The step that led here, with the states on either side of it.

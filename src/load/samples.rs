@@ -35,7 +35,7 @@ macro_rules! topics {
 pub(crate) const TOPICS: &[Topic] = topics! {
     "First steps": "factorial.while", "gcd.while", "collatz.while", "fibonacci.while", "diverge.while", "sum.while";
     "More of the language": "digits.while", "average.while", "coin.while", "bubble-sort.while", "sieve.while",
-        "gcd-recursive.while", "static-scope.while", "sum-invariant.while";
+        "gcd-recursive.while", "hanoi.while", "static-scope.while", "sum-invariant.while";
     "Hennessy's While": "two-assignments.while", "c1.while", "lp.while", "block.while", "block-restore.while",
         "block-nested.while", "abort.while", "below-zero.while";
     "IMP": "imp-factorial.while", "imp-sum.while", "imp-forever.while";

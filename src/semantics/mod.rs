@@ -53,5 +53,6 @@ pub(crate) use small_step::action::Moves;
 pub(crate) use small_step::atomic::MAX_ATOMIC_STEPS;
 pub(crate) use small_step::calls::{MAX_CALLS, MAX_THREADS};
 pub(crate) use small_step::context::Frame;
+pub(crate) use small_step::residual::Activation;
 pub(crate) use small_step::step::{Effects, Step};
 pub(crate) use small_step::thread::{Focus, SiteKind, State, Thread, ThreadId};

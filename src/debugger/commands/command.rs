@@ -46,6 +46,9 @@ pub(crate) enum Command {
     Semantics(RuleSource),
     Reload,
     Share,
+    /// `up` or `down`, by so many calls outward.
+    SelectCall(isize),
+    Backtrace,
     Export {
         path: PathBuf,
         overwrites: bool,
@@ -117,7 +120,7 @@ impl Movement {
 #[rustfmt::skip]
 const NEWER_COMMANDS: &[&str] = &[
     "input", "display", "undisplay", "mark", "table", "type", "rules", "zoom", "reverse-play",
-    "prove",
+    "prove", "up", "down", "backtrace",
 ];
 
 /// Finds the verb that `word` names: in full, by a short name, or by an unambiguous prefix.
@@ -217,6 +220,11 @@ impl Command {
             }),
             Verb::Reload => Command::Reload,
             Verb::Share => Command::Share,
+            Verb::Caller | Verb::Callee => {
+                let calls = isize::try_from(given.map_or(Ok(1), index)?).unwrap_or(isize::MAX);
+                Command::SelectCall(if verb == Verb::Caller { calls } else { -calls })
+            }
+            Verb::Backtrace => Command::Backtrace,
             Verb::Export => {
                 Command::Export { path: path_of(rest), overwrites: word.ends_with('!') }
             }

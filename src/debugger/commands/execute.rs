@@ -12,7 +12,7 @@ use crate::load::words::suggestion;
 use crate::load::{Loaded, Origin, Overrides, RuleSource};
 use crate::render::{report, rule_book, words};
 use crate::semantics::{Derivation, Machine, Rule, derive_expression};
-use crate::syntax::{Assignments, Location, VarId};
+use crate::syntax::{Assignments, Location, Scope, VarId};
 use crate::value::Value;
 
 fn shown(detail: Detail) -> Report {
@@ -111,6 +111,8 @@ impl Session {
                 self.job = Some(Job::Export(Box::new(Export::new(self, path, if_exists)?)));
                 return Ok(None);
             }
+            Command::SelectCall(outward) => self.select_call(outward)?,
+            Command::Backtrace => return Ok(Some(shown(Detail::Backtrace(self.backtrace())))),
             Command::Share => return Ok(Some(shown(Detail::Link(self.link()?)))),
             Command::Screen(verb) => {
                 return Err(format!("`{}` needs the full-screen debugger", verb.name()).into());
@@ -129,25 +131,34 @@ impl Session {
         self.machine().locals(&self.here.run.state.program, self.here.thread)
     }
 
+    /// The locals in scope in the selected call.
+    fn visible_locals(&self) -> Vec<VarId> {
+        self.here
+            .selected_call
+            .as_ref()
+            .map_or_else(|| self.locals(), |call| [&call.sees[..], &call.locals].concat())
+    }
+
     fn query(&self, text: &str) -> Result<Query, String> {
-        Query::new(self.machine(), text, Lookup::InScope(&self.locals()))
+        Query::new(self.machine(), text, Lookup::InScope(&self.visible_locals()))
     }
 
     /// Reads a variable, an array, or a cell whose index is any expression.
     fn location(&self, text: &str) -> Result<Location, String> {
         let (name, index) = text.strip_suffix(']').and_then(|cell| cell.split_once('[')).unzip();
-        let var =
-            Lookup::InScope(&self.locals()).find(self.machine(), name.unwrap_or(text).trim())?;
+        let var = Lookup::InScope(&self.visible_locals())
+            .find(self.machine(), name.unwrap_or(text).trim())?;
         if index.is_some() && !self.machine().tree().is_array(var) {
             return Err(format!("`{}` is a number, not an array", self.machine().name(var)));
         }
-        let index = index.map(|index| self.query(index)?.answer(self.machine(), &self.here.heap));
+        let index =
+            index.map(|index| self.query(index)?.answer(self.machine(), self.visible_heap()));
         Ok(Location { var, index: index.transpose()? })
     }
 
     /// Goes to the step that last wrote `location`.
     pub fn origin(&mut self, location: &Location) -> String {
-        let (var, step) = (location.var, self.here.heap.origin(location));
+        let (var, step) = (location.var, self.visible_heap().origin(location));
         self.land(step);
         let name = self.machine().label(location);
         match step {
@@ -163,12 +174,12 @@ impl Session {
         let query = self.query(text)?;
         if let Some(array) = query.as_variable().filter(|&var| self.machine().tree().is_array(var))
         {
-            let cells = report::contents(&self.here.heap, array, report::MAX_CELLS_SHOWN)
+            let cells = report::contents(self.visible_heap(), array, report::MAX_CELLS_SHOWN)
                 .unwrap_or_else(|| "[]".to_owned());
             let message = format!("{} is {cells}", query.spelling());
             return Ok(Report { detail: Detail::Array(cells), ..message.into() });
         }
-        let value = query.answer(self.machine(), &self.here.heap)?;
+        let value = query.answer(self.machine(), self.visible_heap())?;
         let message = format!("{} is {}", query.spelling(), words::value(&value, query.sort()));
         Ok(Report { detail: Detail::Value(value, query.sort()), ..message.into() })
     }
@@ -193,7 +204,7 @@ impl Session {
     /// one's definitions and variables.
     fn derive(&self, text: &str) -> Result<(Machine, Derivation), CommandError> {
         const MAX_NODES: usize = 10_000;
-        let (query, machine, heap) = (self.query(text)?, self.machine(), &self.here.heap);
+        let (query, machine, heap) = (self.query(text)?, self.machine(), self.visible_heap());
         let definitions = machine
             .tree()
             .definitions
@@ -230,12 +241,14 @@ impl Session {
 
     fn set(&mut self, name: &str, text: &str) -> Result<String, CommandError> {
         let (location, step, machine) = (self.location(name)?, self.step(), self.machine());
-        if self.here.heap.get(location.var) != self.here.run.state.heap.get(location.var) {
+        if self.selected_depth() > 0 && machine.tree()[location.var].scope == Scope::Local {
+            return Err(format!("`{name}` belongs to a call that is waiting; only the innermost call's variables can be set").into());
+        } else if self.here.heap.get(location.var) != self.here.run.state.heap.get(location.var) {
             return Err(
                 format!("`{name}` belongs to a call in one thread, and cannot be set").into()
             );
         }
-        let evaluate = |text| self.query(text)?.answer(machine, &self.here.heap);
+        let evaluate = |text| self.query(text)?.answer(machine, self.visible_heap());
         let (edit, shown) = if location.index.is_none() && machine.tree().is_array(location.var) {
             let cells = text.strip_prefix('[').and_then(|text| text.strip_suffix(']'));
             let cells = cells.ok_or_else(|| {

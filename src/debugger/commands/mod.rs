@@ -4,6 +4,7 @@
 //! it lists every command with its keys and help. `command.rs` parses a line, and `execute.rs`
 //! carries it out.
 
+mod call_stack;
 pub(crate) mod command;
 pub(crate) mod completion;
 mod display;

@@ -45,6 +45,9 @@ pub(crate) enum Verb {
     Quiz,
     Export,
     Share,
+    Caller,
+    Callee,
+    Backtrace,
     Focus,
     Up,
     Down,
@@ -119,6 +122,9 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
     "Ask" {
         Origin [Char('o')] ["origin"] "x" "to the step that last wrote x";
         Print [] ["print", "p"] "EXPR" "evaluate in this heap";
+        Caller [] ["up"] "[N]" "look at the caller's variables";
+        Callee [] ["down"] "[N]" "and back toward the innermost";
+        Backtrace [] ["backtrace", "bt"] "" "list the open calls";
         Display [] ["display"] "EXPR" "keep it in view, with its value";
         Undisplay [] ["undisplay"] "[N]" "remove display N, or all";
         Set [] ["set"] "x = EXPR" "what if: change the heap here";

@@ -1,16 +1,32 @@
 //! Plugs a focus back into its context, to show the whole residual program.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::context::Frame;
 use super::thread::{Focus, State, Thread, ThreadId};
 use crate::semantics::{Effects, Heap, Machine, Rule, Step};
-use crate::syntax::{OpenCall, Progress, Provenance, Stmt, Term, VarId};
+use crate::syntax::{OpenCall, Progress, Provenance, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 /// A residual shows only this many innermost calls, so that it costs the same at any depth.
 const CALLS_SHOWN: usize = 50;
+
+/// One entry of the call stack.
+pub(crate) struct Activation {
+    /// 0 for the innermost.
+    pub depth: usize,
+    pub name: String,
+    /// Its parameters and its locals, those of its open blocks too.
+    pub locals: Vec<VarId>,
+    /// The locals in scope where its procedure is declared.
+    pub sees: Vec<VarId>,
+    /// The heap as it sees it.
+    pub heap: Heap,
+    /// The call that it is waiting for, unless it is the innermost.
+    pub waits_at: Option<Span>,
+}
 
 impl Machine {
     /// The whole program, with a mark where each thread moves next.
@@ -64,24 +80,57 @@ impl Machine {
         whole
     }
 
-    /// The innermost `most` calls that are open in thread `id`, innermost first, and how many are.
-    pub fn open_calls(&self, state: &State, id: ThreadId, most: usize) -> (Vec<OpenCall>, usize) {
-        let (mut calls, mut heap, mut path) = (Vec::new(), Cow::Borrowed(&state.heap), Vec::new());
-        for (depth, (thread, _)) in
-            state.program.path(id).enumerate().filter(|(_, (thread, _))| thread.context.calls() > 0)
-        {
-            heap = if depth > 0 { self.view_from(thread, heap) } else { heap };
+    /// The call stack of thread `id`, innermost first. Only the entries at `depths` are returned, and
+    /// the one after the outermost call is the program itself.
+    pub fn call_stack(&self, state: &State, id: ThreadId, depths: Range<usize>) -> Vec<Activation> {
+        let (mut heap, mut path) = (Cow::Borrowed(&state.heap), Vec::new());
+        for (level, (thread, _)) in state.program.path(id).enumerate() {
+            heap = if level > 0 { self.view_from(thread, heap) } else { heap };
             path.push((thread, heap.clone()));
         }
+        let (mut stack, mut depth, mut waits_at) = (Vec::new(), 0, None);
+        let (mut blocks, mut outermost_heap) = (Vec::new(), None);
         for (thread, heap) in path.iter().rev() {
             self.unwind(thread, heap, |frame, heap| {
-                if let Frame::Call(call, ..) = frame {
-                    calls.extend((calls.len() < most).then(|| self.open_call(call, heap)));
+                match frame {
+                    _ if depth >= depths.end => return false,
+                    Frame::Block(var, ..) if depths.contains(&depth) => {
+                        blocks.insert(0, *var);
+                        outermost_heap.get_or_insert_with(|| heap.clone());
+                    }
+                    Frame::Call(call, span, _) => {
+                        if depths.contains(&depth) {
+                            let procedure = self.callee(call);
+                            let locals = procedure.variables().chain(blocks.drain(..)).collect();
+                            let (name, sees) = (call.name.clone(), procedure.sees.clone());
+                            stack.push(Activation {
+                                depth,
+                                name,
+                                locals,
+                                sees,
+                                heap: heap.clone(),
+                                waits_at,
+                            });
+                        }
+                        (depth, waits_at, outermost_heap) = (depth + 1, Some(*span), None);
+                    }
+                    Frame::Block(..) | Frame::Before(_) | Frame::Round(_) | Frame::After(_) => {}
                 }
-                calls.len() < most
+                true
             });
         }
-        (calls, path.iter().map(|(thread, _)| thread.context.calls()).sum())
+        if depths.contains(&depth) {
+            let heap = outermost_heap.unwrap_or_else(|| state.heap.clone());
+            stack.push(Activation {
+                depth,
+                name: "the program".to_owned(),
+                locals: blocks,
+                sees: Vec::new(),
+                heap,
+                waits_at,
+            });
+        }
+        stack
     }
 
     /// The congruences around a step taken from `before`, outermost first.

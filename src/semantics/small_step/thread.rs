@@ -152,6 +152,11 @@ impl Thread {
         })
     }
 
+    /// How many calls are open around thread `id`.
+    pub fn open_calls(&self, id: ThreadId) -> usize {
+        self.path(id).map(|(thread, _)| thread.context.calls()).sum()
+    }
+
     pub fn get(&self, id: ThreadId) -> &Thread {
         self.path(id).last().map_or(self, |(thread, _)| thread)
     }

@@ -220,6 +220,8 @@ impl App {
                 | Command::BreakLine { .. }
                 | Command::Print(_)
                 | Command::Stops
+                | Command::Backtrace
+                | Command::Share
                 | Command::Display(_)
                 | Command::Mark(_)
                 | Command::Table
@@ -295,6 +297,9 @@ impl App {
                 self.overlay = Some(Overlay::new(Content::Expression(found)))
             }
             (_, Detail::Link(link)) => self.request = Some(Request::Share(link)),
+            (_, Detail::Backtrace(lines)) => {
+                self.overlay = Some(Overlay::new(Content::Backtrace(lines)))
+            }
             (_, Detail::Proof) => self.open_proof(),
             (_, Detail::Table) => self.view.focus = Pane::Trace,
             _ if !message.is_empty() => self.say(Ink::Prose, &message),

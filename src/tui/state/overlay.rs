@@ -19,6 +19,7 @@ pub(crate) enum Content {
     Rules(Vec<Rule>),
     Variable(VarId),
     Stops(Vec<String>),
+    Backtrace(Vec<String>),
     Outcomes(Exploration),
     /// The result of `prove`: the number of its obligations, and its verdict.
     Proof(usize, ProofVerdict),

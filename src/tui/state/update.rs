@@ -190,6 +190,9 @@ impl App {
     }
 
     pub fn next_span(&self) -> Option<Span> {
+        if let Some(call) = &self.session.here.selected_call {
+            return call.waits_at;
+        }
         match (&self.session.here.next, &self.session.here.ending) {
             (Some((taken, _)), _) => Some(self.session.machine().span_of(taken)),
             (None, Some(Ending::Failed(fault) | Ending::Aborted(fault))) => Some(fault.span),

@@ -11,3 +11,39 @@ fn an_input_is_asked_for_and_survives_an_edit_and_another_rule_set() {
     driver.keys("g:x := 4\r:semantics nielson\rG").shows("y ↦ 24");
     driver.keys("g:x = -1\r:semantics sf\r").shows("are not used");
 }
+
+#[test]
+fn each_call_has_its_own_variables_and_none_overwrites_its_caller() {
+    let mut driver = Driver::new("hanoi", 80, 24);
+    let screen = driver
+        .keys(":break 5\rc")
+        .shows("hanoi  n ↦ 3")
+        .shows("▶ hanoi  n ↦ 1")
+        .shows("via ↦ 2")
+        .screen();
+    assert!(!screen.contains("was") && !screen.contains("local"), "{screen}");
+    driver.keys("s").shows("disc 1: 1 to 3│");
+    driver
+        .keys(":up\r")
+        .shows("▶ hanoi  n ↦ 2")
+        .keys(":p n\r")
+        .shows("n is 2")
+        .keys("v")
+        .shows("4 ▶");
+    driver
+        .keys(":set n = 9\r")
+        .shows("only the innermost")
+        .keys(":up 9\r")
+        .shows("#3  the program  at line 9");
+    driver.keys(":bt\r").shows("#2  hanoi  n ↦ 3").keys("\x1bs:p n\r").shows("n is 1");
+    Driver::new("hanoi", 60, 16).keys(":break 5\rc").shows("3 open calls");
+}
+
+#[test]
+fn the_locals_of_a_block_are_in_the_block_of_their_call() {
+    let text = "proc p(val n) is begin loc t := n + 1; if n > 0 then call p(n - 1); t := 7 end end; call p(1)";
+    Driver::new(text, 80, 24)
+        .keys(":watch t\rccc")
+        .shows("p  n ↦ 1  t ↦ 2")
+        .shows("n ↦ 0  ◆t ↦ 7 (was 1)");
+}

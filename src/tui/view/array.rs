@@ -87,15 +87,24 @@ impl App {
                 .pad_to(position * pitch)
                 .append(&Text::of(charset, Ink::Meta, &label).marked(is_touched && has_labels));
         }
+        let mut indices = Text::new(charset);
+        for (position, (index, ..)) in cells.iter().enumerate() {
+            // Narrow bars have an index wherever there is room for one.
+            if position == 0 || indices.width() < position * pitch {
+                indices
+                    .pad_to(position * pitch)
+                    .push(Ink::Faint, &format!("{:^bar_width$}", format!("[{index}]")));
+            }
+        }
         let rows = bars(
             &samples,
             Some(&Value::ZERO),
             [bar_width, pitch],
-            height.saturating_sub(1),
+            height.saturating_sub(2),
             charset,
         )
         .into_iter()
-        .chain([labels]);
+        .chain([labels, indices]);
         let length = self.session.here.heap.array(var).map_or(0, |array| array.length());
         let note = match (cells.first(), cells.last()) {
             (Some(first), Some(last)) if cells.len() < length => {

@@ -32,21 +32,18 @@ impl App {
 
     pub fn heap_panel(&self, area: Rect) -> Panel {
         let (width, height) = inside(area);
-        let (machine, here) = (self.session.machine(), &self.session.here);
+        let (machine, open_calls) = (self.session.machine(), self.session.open_calls());
         let mut variables = heap_variables(&self.session, self.selection.variable, height);
         let mut count = count_variables(&self.session, &variables);
-        // The row of a call shows its variables, if it is wide enough.
-        if self.call_rows(1).iter().all(|row| row.width() <= width) {
-            let (innermost, _) = machine.open_calls(&here.run.state, here.thread, 1);
-            let is_in_row = |var: &mut VarId| {
-                Some(*var) != self.selection.variable
-                    && innermost.iter().flat_map(|call| &call.variables).any(|(own, _)| own == var)
-            };
-            count -= variables.extract_if(.., is_in_row).count();
-        }
-        let others = height - variables.len().min(height.div_ceil(2));
-        let pins = self.pin_rows(width, others);
-        let calls = self.call_rows(others - pins.len());
+        // A call's own variables are in its block, and so are not listed again.
+        let innermost = if open_calls > 0 { self.session.call_stack(0..1) } else { Vec::new() };
+        count -= variables
+            .extract_if(.., |var| innermost.iter().any(|call| call.locals.contains(var)))
+            .count();
+        let others = height
+            - variables.len().min(if open_calls > 0 { height / 3 } else { height.div_ceil(2) });
+        let pins = self.pin_rows(width, others.saturating_sub(open_calls.min(2)));
+        let calls = self.call_rows(width, others - pins.len());
         let height = height - pins.len() - calls.len();
         let selected = variables.iter().position(|&var| Some(var) == self.selection.variable);
         let room = match height.saturating_sub(variables.len()) {
@@ -66,14 +63,31 @@ impl App {
                 .max_by_key(|&position| heap.written_at(variables[position]))
         };
         let first = window(selected.or_else(latest).unwrap_or(0), variables.len(), listed);
-        let shown = &variables[first..variables.len().min(first + listed)];
-        let names: Vec<_> = shown.iter().map(|&var| machine.name(var)).collect();
-        let names: Vec<_> = names
+        // What the last message is about comes before the variables around the window.
+        let wanted = self.selection.variable.into_iter().chain(self.session.blamed_variables());
+        let wanted = wanted
+            .chain(variables.iter().copied().filter(|&var| self.old_value(var).is_some()))
+            .chain(self.session.stops.watched());
+        let mut shown = Vec::new();
+        for var in
+            wanted.filter(|var| variables.contains(var)).chain(variables[first..].iter().copied())
+        {
+            if shown.len() < listed && !shown.contains(&var) {
+                shown.push(var);
+            }
+        }
+        shown.sort_by_key(|var| variables.iter().position(|other| other == var));
+        let widest_value = shown
             .iter()
-            .map(|name| {
-                shortened(name, &names, width.saturating_sub(12).max(width / 2), self.charset())
-            })
-            .collect();
+            .filter_map(|&var| self.session.here.heap.get(var))
+            .map(|value| value.brief().chars().count())
+            .max();
+        // A name is cut before a value is.
+        let name_room =
+            width.saturating_sub(6 + widest_value.unwrap_or(0).clamp(6, 20)).max(width / 4);
+        let names: Vec<_> = shown.iter().map(|&var| machine.name(var)).collect();
+        let names: Vec<_> =
+            names.iter().map(|name| shortened(name, &names, name_room, self.charset())).collect();
         let name_width = names.iter().map(Text::width).max().unwrap_or(0).min(WIDEST_NAME);
         let mut rows: Vec<_> = shown
             .iter()
@@ -84,8 +98,14 @@ impl App {
             rows.push(self.text(Ink::Faint, "  empty").into());
         }
         rows.extend([detail, calls, pins].concat().into_iter().map(Row::from));
-        let note =
-            if shown.len() < count { format!("{} of {count}", shown.len()) } else { String::new() };
+        let note = match open_calls {
+            _ if shown.len() < count && open_calls == 0 => format!("{} of {count}", shown.len()),
+            _ if shown.len() < count => {
+                format!("{} of {count}, {}", shown.len(), words::count(open_calls, "call"))
+            }
+            0 => String::new(),
+            _ => words::count(open_calls, "open call"),
+        };
         Panel::new(area, "Heap", rows).noting(note)
     }
 
@@ -97,8 +117,7 @@ impl App {
         let mut text =
             Text::of(charset, Ink::Bad, if self.session.stops.watches(var) { "◆" } else { " " });
         text.push(Ink::Accent, if old.is_some() || is_edited { "● " } else { "  " });
-        // An array needs the room more than it needs to line up.
-        let name_width = if machine.tree().is_array(var) { 0 } else { name_width };
+
         text.append(&name.marked(self.charted() == Some(var))).pad_to(3 + name_width);
         match heap.get(var) {
             Some(value) => {
@@ -115,11 +134,17 @@ impl App {
             None => text.push(Ink::Faint, "   unset"),
         };
         let is_local = machine.tree()[var].scope == Scope::Local;
-        let was = old.filter(|_| !machine.tree().is_array(var)).map(|old| match old {
-            None => "new".to_owned(),
-            Some(_) if old == heap.get(var) => "again".to_owned(),
-            Some(old) => format!("was {}", old.brief()),
-        });
+        // Across a call or a return, the slot of a local held another variable before.
+        let is_other_variable = is_local
+            && self.session.here.run.last.as_ref().is_some_and(|step| step.callee.is_some());
+        let was =
+            old.filter(|_| !machine.tree().is_array(var) && !is_other_variable).map(
+                |old| match old {
+                    None => "new".to_owned(),
+                    Some(_) if old == heap.get(var) => "again".to_owned(),
+                    Some(old) => format!("was {}", old.brief()),
+                },
+            );
         for remark in
             [is_local.then(|| "local".to_owned()), is_edited.then(|| "set".to_owned()), was]
                 .into_iter()

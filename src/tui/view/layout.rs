@@ -7,7 +7,8 @@ pub(crate) const WIDE: u16 = 130;
 
 #[derive(Default)]
 pub(crate) struct PaneNeeds {
-    pub has_output: bool,
+    /// The width of the latest printed lines, or `None` if nothing has been printed.
+    pub output_columns: Option<u16>,
     pub has_threads: bool,
     pub message_lines: u16,
     /// The columns for a name and a short value.
@@ -77,10 +78,12 @@ pub(crate) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
     let rule = take_bottom(&mut top, rule_rows as u16);
     let share = |percent: u32| (u32::from(screen.width) * percent / 100) as u16;
     let is_wide = screen.width >= WIDE;
-    let output = needs.has_output.then(|| take_right(&mut top, share(14).clamp(8, 20)));
+    let output = needs
+        .output_columns
+        .map(|columns| take_right(&mut top, share(14).clamp(8, 20).max(columns.min(share(26)))));
     let heap = take_right(
         &mut top,
-        share(match (is_wide, needs.has_threads, needs.has_output) {
+        share(match (is_wide, needs.has_threads, needs.output_columns.is_some()) {
             (true, ..) => 23,
             (_, true, _) => 24,
             (_, _, true) => 34,

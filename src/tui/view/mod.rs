@@ -5,6 +5,7 @@
 //! that can be seen, so a frame costs the same in a run of any size.
 
 mod array;
+mod calls;
 mod editor;
 mod heap;
 mod help;
@@ -28,6 +29,7 @@ use ratatui::layout::{Position, Rect};
 use self::layout::{Areas, PaneNeeds, WIDE, areas, body};
 use super::scene::{Pane, Panel, Scene, inside};
 use super::state::app::{App, Mode};
+use crate::semantics::Printed;
 use crate::syntax::{Stmt, Term};
 
 pub(super) use self::trace::RowCache;
@@ -87,7 +89,16 @@ impl App {
         let heap = machine.tree().variables().len() + self.session.pins().len() + detail;
         let output = if machine.can_print() { 7 } else { 0 };
         PaneNeeds {
-            has_output: self.session.here.run.effects.output.count() > 0,
+            output_columns: self
+                .session
+                .here
+                .run
+                .effects
+                .output
+                .latest()
+                .iter()
+                .map(line_width)
+                .max(),
             has_threads: machine.has_threads(),
             has_table: self.session.has_table(),
             message_lines,
@@ -153,4 +164,10 @@ impl App {
             ..panel
         }));
     }
+}
+
+/// The columns that a printed item needs. A number can be shortened, so it asks for none.
+fn line_width(item: &Printed) -> u16 {
+    let Printed::Text(text) = item else { return 0 };
+    text.lines().map(|line| line.chars().take(100).count() as u16 + 1).max().unwrap_or(0)
 }

@@ -100,6 +100,7 @@ impl Content {
             Content::Rules(_) => "Rules",
             Content::Variable(_) => "Variable",
             Content::Stops(_) => "Stops",
+            Content::Backtrace(_) => "Open calls, innermost first",
             Content::Outcomes(_) => "Outcomes from here",
             Content::Proof(..) => "Proof, for every heap",
             Content::RuleSets(_) => "Rule sets",
@@ -224,6 +225,7 @@ impl Content {
                     .chain(prose(Ink::Faint, "\n:semantics FILE.toml takes one of your own."))
                     .collect()
             }
+            Content::Backtrace(lines) => prose(Ink::Prose, &lines.join("\n")),
             Content::Link(link) => {
                 let advice = "Put this after the address of the page and a #. It is on the clipboard, if your terminal allows that.\n";
                 [prose(Ink::Prose, advice), Text::of(charset, Ink::Meta, link).wrapped(width, 0)]

@@ -1,8 +1,8 @@
-//! The rows of the Heap pane for open calls and pinned expressions.
+//! The rows of the Heap pane for pinned expressions.
 
 use crate::debugger::{Pin, PinKind, Reading};
 use crate::render::{Ink, Text};
-use crate::syntax::{OpenCall, Role, Sort};
+use crate::syntax::{Role, Sort};
 use crate::tui::state::app::App;
 
 impl App {
@@ -57,36 +57,5 @@ impl App {
             text.pad_to(width - label.len()).push(ink, &label);
         }
         text
-    }
-
-    /// The rows of the open calls, outermost first, so that the list grows downward as calls open.
-    pub fn call_rows(&self, most: usize) -> Vec<Text> {
-        let (machine, here) = (self.session.machine(), &self.session.here);
-        let (mut calls, count) = machine.open_calls(&here.run.state, here.thread, most);
-        let hidden = (count > most && most > 1).then(|| {
-            calls.pop();
-            self.text(
-                Ink::Faint,
-                &format!(
-                    "   … {} calls",
-                    crate::render::words::grouped((count - calls.len()) as u64)
-                ),
-            )
-        });
-        let row = |(depth, call): (usize, &OpenCall)| {
-            let mut text = self.text(Ink::Accent, if depth == 0 { " ▶ " } else { "   " });
-            text.push(Ink::Meta, &call.name);
-            for (var, value) in &call.variables {
-                let is_new = depth == 0 && here.heap.written_at(*var) == here.run.step;
-                text.push(Ink::Name, &format!("  {}", machine.name(*var)));
-                value.iter().for_each(|value| {
-                    _ = text
-                        .symbol(" ↦ ")
-                        .push(if is_new { Ink::Accent } else { Ink::Number }, &value.brief())
-                });
-            }
-            text
-        };
-        hidden.into_iter().chain(calls.iter().enumerate().rev().map(row)).collect()
     }
 }
