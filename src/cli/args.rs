@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
+use crate::debugger::Layout;
 use crate::load::{Overrides, RuleSource, choose};
 use crate::proving::SolverConfig;
 use crate::semantics::{Choice, Numbers, Unset};
@@ -183,6 +184,9 @@ pub(super) struct DebugArgs {
     /// The form of the results of --batch [default: text]
     #[arg(long, requires = "batch", value_parser = among(PLAIN), help_heading = "Debugger")]
     pub format: Option<Format>,
+    /// How the panes are arranged; L goes round the layouts
+    #[arg(long, value_name = "NAME", default_value = "rule", value_parser = one_of::<Layout>(), help_heading = "Debugger")]
+    pub layout: Layout,
     /// Use the wheel and clicks; this blocks selecting text
     #[arg(long, help_heading = "Debugger")]
     pub mouse: bool,

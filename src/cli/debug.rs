@@ -45,6 +45,7 @@ pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
     for line in &args.commands {
         app.queue.push_back(Command::parse(line).with_context(|| format!("-x '{line}'"))?);
     }
+    app.set_layout(args.layout);
     tui::run(appearance, app)?;
     Ok(Status::Success)
 }

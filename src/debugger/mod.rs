@@ -24,7 +24,7 @@ mod stops;
 mod tests;
 
 pub(crate) use commands::command::is_assignment;
-pub(crate) use commands::command::{Command, CommandError, Direction, Movement, path_of};
+pub(crate) use commands::command::{Command, CommandError, Direction, Layout, Movement, path_of};
 pub(crate) use commands::completion::completions;
 pub(crate) use commands::table::{Key, TABLE, Verb};
 pub(crate) use lanes::{Accesses, Lanes};

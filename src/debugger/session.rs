@@ -231,6 +231,21 @@ impl Session {
         Ok(())
     }
 
+    /// Like `open`, but for an unrelated program, to which the heap, the input and the stops do not apply.
+    pub fn open_another(&mut self, origin: Origin) -> Result<(), CommandError> {
+        let overrides = Overrides { set: Vec::new(), input: None, ..self.setup.overrides.clone() };
+        let setup = Setup {
+            overrides,
+            typed_heap: Vec::new(),
+            schedule: Schedule::default(),
+            ..self.setup.clone()
+        };
+        let mut other = Session { revision: self.revision, ..Session::blank(setup)? };
+        other.open(origin)?;
+        *self = other;
+        Ok(())
+    }
+
     /// Computes a little of the future, which for most programs in a class is all of it.
     pub fn look_ahead(&mut self) {
         const EFFORT: u64 = 1 << 18;

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::table::entries;
 use crate::debugger::Verb;
 use crate::load::words::suggestion;
-use crate::load::{LoadError, RuleSource, unquoted};
+use crate::load::{LoadError, RuleSource, choose, unquoted};
+use crate::semantics::Choice;
 use crate::syntax::{printable, read_numbers};
 use crate::value::Value;
 
@@ -46,6 +47,9 @@ pub(crate) enum Command {
     Semantics(RuleSource),
     Reload,
     Share,
+    Open(PathBuf),
+    Layout(Layout),
+    Search(String),
     /// `up` or `down`, by so many calls outward.
     SelectCall(isize),
     Backtrace,
@@ -74,6 +78,23 @@ pub(crate) enum Movement {
 pub(crate) enum Direction {
     Forward,
     Backward,
+}
+
+/// How the full-screen debugger arranges its panes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Layout {
+    /// The residual program and the heap, above the last step's rule and the trace.
+    #[default]
+    Rule,
+    /// The source and the heap, at full height.
+    Source,
+    /// The small steps beside the big-step tree.
+    Tree,
+}
+
+impl Choice for Layout {
+    const OPTIONS: &'static [(Layout, &'static str)] =
+        &[(Layout::Rule, "rule"), (Layout::Source, "source"), (Layout::Tree, "tree")];
 }
 
 /// Why a command failed. A command that fails has changed nothing.
@@ -120,7 +141,7 @@ impl Movement {
 #[rustfmt::skip]
 const NEWER_COMMANDS: &[&str] = &[
     "input", "display", "undisplay", "mark", "table", "type", "rules", "zoom", "reverse-play",
-    "prove", "up", "down", "backtrace",
+    "prove", "up", "down", "backtrace", "open", "search",
 ];
 
 /// Finds the verb that `word` names: in full, by a short name, or by an unambiguous prefix.
@@ -220,6 +241,9 @@ impl Command {
             }),
             Verb::Reload => Command::Reload,
             Verb::Share => Command::Share,
+            Verb::OpenProgram if given.is_some() => Command::Open(path_of(rest)),
+            Verb::Layout if given.is_some() => Command::Layout(choose(rest)?),
+            Verb::Search => Command::Search(rest.to_owned()),
             Verb::Caller | Verb::Callee => {
                 let calls = isize::try_from(given.map_or(Ok(1), index)?).unwrap_or(isize::MAX);
                 Command::SelectCall(if verb == Verb::Caller { calls } else { -calls })

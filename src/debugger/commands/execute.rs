@@ -7,9 +7,9 @@ use crate::debugger::session::Job;
 use crate::debugger::stops::StopRequest;
 use crate::debugger::stops::query::{Lookup, Query};
 use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session};
-use crate::host::IfExists;
+use crate::host::{self, IfExists};
 use crate::load::words::suggestion;
-use crate::load::{Loaded, Origin, Overrides, RuleSource};
+use crate::load::{Loaded, Origin, Overrides, RuleSource, samples};
 use crate::render::{report, rule_book, words};
 use crate::semantics::{Derivation, Machine, Rule, derive_expression};
 use crate::syntax::{Assignments, Location, Scope, VarId};
@@ -113,6 +113,15 @@ impl Session {
             }
             Command::SelectCall(outward) => self.select_call(outward)?,
             Command::Backtrace => return Ok(Some(shown(Detail::Backtrace(self.backtrace())))),
+            Command::Open(path) => {
+                let sample = samples::find(&path.to_string_lossy())
+                    .ok()
+                    .filter(|_| host::file_kind(&path).is_none());
+                self.open_another(sample.map_or(Origin::File(path), |sample| sample.origin()))?;
+                format!("Opened {}", self.machine().source().name())
+            }
+            Command::Layout(_) => return Err("`layout` needs the full-screen debugger".into()),
+            Command::Search(_) => return Err("`search` needs the full-screen debugger".into()),
             Command::Share => return Ok(Some(shown(Detail::Link(self.link()?)))),
             Command::Screen(verb) => {
                 return Err(format!("`{}` needs the full-screen debugger", verb.name()).into());

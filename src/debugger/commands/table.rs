@@ -45,6 +45,9 @@ pub(crate) enum Verb {
     Quiz,
     Export,
     Share,
+    Layout,
+    Search,
+    OpenProgram,
     Caller,
     Callee,
     Backtrace,
@@ -141,6 +144,8 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Table [Char('T')] ["table"] "" "a row for each test of the loop";
         Rules [Char('R')] ["rules"] "[NAME]" "the rule book, or one rule";
         Source [Char('v')] ["source", "list", "l"] "" "source or residual program";
+        Layout [Char('L')] ["layout"] "[NAME]" "rule, source or tree";
+        Search [Char('/')] ["search"] "TEXT" "the next line that has it";
         Warnings [] ["warnings"] "" "show the program's warnings";
         Focus [Tab] [] "" "focus the next pane";
         Zoom [Char('Z')] ["zoom"] "" "give it the whole screen";
@@ -149,6 +154,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Open [Enter] [] "" "go to the selected row";
     }
     "Files and the rest" {
+        OpenProgram [Char('O')] ["open"] "[FILE]" "another program, or the samples";
         Reload [Char('r')] ["reload"] "" "read the file again";
         Type [Char('i')] ["type"] "" "change it in the built-in editor";
         Edit [Char('e')] ["edit"] "" "open it in $VISUAL or $EDITOR";

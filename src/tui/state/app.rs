@@ -9,7 +9,9 @@ use super::overlay::{Content, Overlay};
 use super::picker::Picker;
 use super::prompt::Prompt;
 use super::quiz::Quiz;
-use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session, Stop};
+use crate::debugger::{
+    Command, CommandError, Detail, Direction, Layout, Movement, Report, Session, Stop,
+};
 use crate::host::Instant;
 use crate::load::LoadError;
 use crate::render::{Charset, Ink, Signs, Text};
@@ -45,6 +47,7 @@ pub(crate) struct Selection {
 /// How the panes are arranged, and what the last frame showed of them.
 #[derive(Default)]
 pub(crate) struct View {
+    pub layout: Layout,
     pub focus: Pane,
     pub is_zoomed: bool,
     pub shows_source: bool,
@@ -207,9 +210,14 @@ impl App {
     }
 
     pub fn perform(&mut self, command: Command) {
-        if let Command::Screen(verb) = command {
-            return self.act(verb, None);
+        match command {
+            Command::Screen(verb) => return self.act(verb, None),
+            Command::Layout(layout) => return self.set_layout(layout),
+            Command::Search(text) => return self.search(&text),
+            _ => {}
         }
+        let (is_origin, is_open) =
+            (matches!(command, Command::Origin(_)), matches!(command, Command::Open(_)));
         let restarts = matches!(command, Command::Reload | Command::Semantics(_));
         let variable = self.selection.variable;
         let is_reload = command == Command::Reload;
@@ -232,13 +240,17 @@ impl App {
                 (Selection { variable, ..Selection::default() }, None);
         }
         let result = self.session.execute(command);
-        let has_restarted = restarts && result.is_ok();
+        let has_restarted = (restarts || is_open) && result.is_ok();
+        self.editor.take_if(|editor| is_open && has_restarted && !editor.is_unsaved());
+        let has_found_origin = is_origin && result.is_ok();
         if is_answer && result.is_ok() {
             self.queue.push_front(Command::Move(Movement::Tick(Direction::Forward)));
         }
         self.accept(result);
         if has_restarted {
-            self.start_afresh(variable.filter(|_| !is_reload));
+            self.start_afresh(variable.filter(|_| !is_reload && !is_open));
+        } else if has_found_origin {
+            self.show_origin();
         }
     }
 

@@ -16,6 +16,8 @@ pub(crate) enum Picked {
     Sample(&'static Sample),
     /// A new program, which starts as this text.
     New(String),
+    /// Back to the program that was open, if there is one.
+    Back,
     Nothing,
     Suspend,
 }
@@ -46,6 +48,7 @@ impl Picker {
             }
             Key::Up | Key::PageUp | Key::Char('k') => self.selected.saturating_sub(1),
             Key::Down | Key::PageDown | Key::Char('j') => self.selected + 1,
+            Key::Esc => return Some(Picked::Back),
             Key::Home | Key::Char('g') => 0,
             Key::End | Key::Char('G') => usize::MAX,
             Key::Tab => {

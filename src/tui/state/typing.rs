@@ -106,6 +106,7 @@ impl App {
                 self.picker.iter_mut().for_each(|picker| picker.notice.clone_from(&notice));
             }
             Some(Picked::New(text)) => self.type_new_program(&text),
+            Some(Picked::Back) => _ = self.picker.take_if(|_| self.mode != Mode::TypingFirst),
             Some(Picked::Suspend) => self.request = Some(Request::Suspend),
             Some(Picked::Nothing) => {
                 self.picker = None;
@@ -117,7 +118,11 @@ impl App {
 
     /// Runs another program. Unsaved text stays in the editor.
     pub fn open_program(&mut self, origin: Origin) -> Result<(), CommandError> {
-        self.session.open(origin)?;
+        // The command line's settings are meant for the first program.
+        match self.mode {
+            Mode::TypingFirst => self.session.open(origin)?,
+            Mode::Stepping | Mode::Typing => self.session.open_another(origin)?,
+        }
         self.editor.take_if(|editor| !editor.is_unsaved());
         (self.picker, self.mode, self.notice, self.stopped_by) = (None, Mode::Stepping, None, None);
         self.start_afresh(None);

@@ -3,10 +3,11 @@
 use super::app::{App, PACES, Request, Selection};
 use super::keys::{Event, Press, press};
 use super::overlay::{Content, Overlay};
+use super::picker::Picker;
 use super::prompt::Typed;
 use super::quiz::Quiz;
 use super::variables::heap_variables;
-use crate::debugger::{Command, Direction, Key, Movement, Verb};
+use crate::debugger::{Command, Direction, Key, Layout, Movement, Verb};
 use crate::host::Instant;
 use crate::render::Ink;
 use crate::semantics::Ending;
@@ -100,7 +101,7 @@ impl App {
             Verb::Play => (self.play.due, self.play.direction) = (Some(Instant::now()), Direction::Forward),
             Verb::ReversePlay => (self.play.due, self.play.direction) = (Some(Instant::now()), Direction::Backward),
             Verb::Mark => self.perform(Command::Mark(String::new())),
-            Verb::Table => self.perform(Command::Table),
+            Verb::Layout => self.next_layout(), Verb::OpenProgram => self.picker = Some(Picker::default()), Verb::Table => self.perform(Command::Table),
             Verb::Rules => self.perform(Command::Rules(String::new())),
             Verb::Zoom => self.view.is_zoomed = !self.view.is_zoomed,
             Verb::Type => self.open_editor(),
@@ -111,7 +112,7 @@ impl App {
             Verb::Origin if let Some(var) = self.selection.variable => {
                 let message = self.session.origin(&var.into());
                 self.stopped_by = None;
-                self.say(Ink::Prose, &message);
+                self.say(Ink::Prose, &message); self.show_origin();
             }
             Verb::Break
                 if let Some(line) = count.map(|line| line as usize).or(self.selected_line()) =>
@@ -177,7 +178,11 @@ impl App {
     }
 
     pub fn is_source_visible(&self) -> bool {
-        self.view.shows_source || self.view.is_wide
+        match self.view.layout {
+            Layout::Rule => self.view.shows_source || self.view.is_wide,
+            Layout::Source => true,
+            Layout::Tree => false,
+        }
     }
 
     fn selected_line(&self) -> Option<usize> {
@@ -201,6 +206,9 @@ impl App {
     }
 
     fn toggle_source(&mut self) {
+        self.view.shows_source = self.view.shows_source && self.view.layout == Layout::Rule
+            || self.view.layout == Layout::Source;
+        self.view.layout = Layout::Rule;
         self.view.shows_source = !self.view.shows_source;
         self.view.focus = if self.view.shows_source { Pane::Source } else { Pane::Heap };
         self.selection.line = None;
@@ -208,6 +216,11 @@ impl App {
 
     fn focus_next(&mut self) {
         self.view.focus = match self.view.focus {
+            _ if self.view.layout == Layout::Tree => Pane::Trace,
+            Pane::Heap if self.view.layout == Layout::Source && !self.session.has_table() => {
+                Pane::Source
+            }
+            Pane::Source if self.view.layout == Layout::Source => Pane::Heap,
             Pane::Heap => Pane::Trace,
             Pane::Trace if self.is_source_visible() => Pane::Source,
             Pane::Trace => Pane::Residual,

@@ -47,3 +47,64 @@ fn the_locals_of_a_block_are_in_the_block_of_their_call() {
         .shows("p  n ↦ 1  t ↦ 2")
         .shows("n ↦ 0  ◆t ↦ 7 (was 1)");
 }
+
+fn sixty_lines() -> String {
+    let padding = String::from_iter((0..26).map(|number| format!("v{number} := {number};\n")));
+    format!(
+        "{padding}i := 0; total := 0;\nwhile i < 3 do (\n  j := 0;\n  while j < 3 do (\n    total := total - j;\n    j := j + 1\n  );\n  i := i + 1\n);\n{}{{total > 0}}",
+        padding.replace('v', "w")
+    )
+}
+
+#[test]
+fn a_long_program_has_the_whole_height_and_origin_shows_its_line() {
+    let mut driver = Driver::new(&sixty_lines(), 80, 24);
+    driver.shows("L layout").keys("L").shows("19   v18 := 18").keys("c").shows("total ↦ -9");
+    driver.keys(":origin total\r").shows("wrote total, on line 31").shows("total := total - j");
+    Driver::new(&sixty_lines(), 80, 24)
+        .keys("c")
+        .shows("total ↦ -9")
+        .keys(":origin j\r")
+        .shows("j := j + 1");
+    driver
+        .keys("/W25\r")
+        .shows("w25 := 25")
+        .shows("match 1 of 1")
+        .keys("/best\r")
+        .shows("No line has `best`");
+}
+
+#[test]
+fn the_source_marks_where_each_thread_is() {
+    Driver::new("peterson-broken", 80, 24)
+        .keys(":outcomes\r↓↓\rL")
+        .shows("inside ↦ 2")
+        .shows("0▶")
+        .shows("1▶");
+}
+
+#[test]
+fn the_tree_marks_the_place_of_each_small_step() {
+    for rules in ["nielson", "classic", "fine"] {
+        let mut driver = Driver::new("factorial", 80, 24);
+        driver.keys(&format!(":semantics {rules}\r:layout tree\r:watch x\rc"));
+        let marked = String::from_iter((2..14).map(|row| driver.highlighted(row)));
+        assert!(marked.contains("x := x - 1"), "{}", driver.screen());
+    }
+    Driver::new("while x < 99999 do x := x + 1", 80, 24).keys("LL").shows("too large to show");
+    Driver::new("race", 80, 24).keys("LL").shows("no big-step rules");
+}
+
+#[test]
+fn another_program_can_be_opened() {
+    let mut driver = Driver::new("factorial", 80, 24);
+    driver.keys(":watch y\rO").shows("New program").keys("\x1b").shows("factorial.while");
+    driver
+        .keys("O↓↓\r")
+        .shows("gcd.while")
+        .keys(":open collatz\r")
+        .shows("collatz.while")
+        .keys(":stops\r")
+        .shows("0 stops");
+    driver.keys(":open nothing.while\r").shows("no such file");
+}

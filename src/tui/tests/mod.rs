@@ -141,6 +141,10 @@ fn screens_at_both_lecture_sizes() {
         ("chart", "bubble-sort", "s↓22s"),
         ("rule-book", "factorial", "sR"),
         ("zoom", "factorial", "G\tZ"),
+        ("inputs", "y := x * x", "↓"),
+        ("hanoi", "hanoi", ":break 5\rcs"),
+        ("source-layout", "peterson-broken", ":outcomes\r↓↓\rL"),
+        ("tree-layout", "factorial", ":semantics nielson\rLL5s"),
     ];
     for (name, program, keys) in scenes {
         let screens = [(80, 24), (60, 16)]
@@ -167,6 +171,9 @@ fn every_size_shows_what_fits() {
         ("gcd-recursive", "7s", "gcd"),
         ("bubble-sort", "s↓22sZ", "Array a"),
         ("gcd", "sR", "Rules"),
+        ("hanoi", "9s:up\r", "hanoi"),
+        ("two-locks", "ssL", "Source"),
+        ("gcd", "9sLL", "Big-step"),
         ("字 := 1", "vs:watch 字", ":watch 字"),
     ];
     for (program, keys, title) in scenes {
@@ -244,6 +251,9 @@ fn any_keys_leave_a_whole_screen_and_only_ascii_under_ascii() {
         "P",
         ":display 1 < 2\r",
         ":derive 1 + 2\r",
+        "L",
+        ":up\r",
+        "/x\r",
     ];
     for_all(
         60,

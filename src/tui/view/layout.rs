@@ -2,6 +2,8 @@
 
 use ratatui::layout::Rect;
 
+use crate::debugger::Layout;
+
 /// From this width the source and the residual program are both shown.
 pub(crate) const WIDE: u16 = 130;
 
@@ -10,6 +12,7 @@ pub(crate) struct PaneNeeds {
     /// The width of the latest printed lines, or `None` if nothing has been printed.
     pub output_columns: Option<u16>,
     pub has_threads: bool,
+    pub layout: Layout,
     pub message_lines: u16,
     /// The columns for a name and a short value.
     pub heap_columns: u16,
@@ -19,7 +22,10 @@ pub(crate) struct PaneNeeds {
     pub has_table: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Areas {
+    /// The big-step tree, in the layout that has it.
+    pub tree: Option<Rect>,
     /// The Source pane beside the residual program, on a wide screen.
     pub source: Option<Rect>,
     pub program: Rect,
@@ -73,11 +79,15 @@ pub(crate) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
     // The rows are shared as if the message had one line, so that a longer one does not reshape the
     // Rule pane.
     let rows = u32::from(body(screen, 1).height.saturating_sub(4));
-    let (rule_rows, trace_rows) = share_out(rows, needs);
+    let (rule_rows, trace_rows) = match needs.layout {
+        Layout::Rule => share_out(rows, needs),
+        Layout::Source => (0, if needs.has_table { rows / 2 } else { 0 }),
+        Layout::Tree => return tree_areas(top),
+    };
     let trace = take_bottom(&mut top, trace_rows as u16);
     let rule = take_bottom(&mut top, rule_rows as u16);
     let share = |percent: u32| (u32::from(screen.width) * percent / 100) as u16;
-    let is_wide = screen.width >= WIDE;
+    let is_wide = screen.width >= WIDE && needs.layout == Layout::Rule;
     let output = needs
         .output_columns
         .map(|columns| take_right(&mut top, share(14).clamp(8, 20).max(columns.min(share(26)))));
@@ -85,6 +95,7 @@ pub(crate) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
         &mut top,
         share(match (is_wide, needs.has_threads, needs.output_columns.is_some()) {
             (true, ..) => 23,
+            (_, _, false) if needs.layout == Layout::Source => 36,
             (_, true, _) => 24,
             (_, _, true) => 34,
             _ => 42,
@@ -94,12 +105,23 @@ pub(crate) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
     let residual_columns =
         (u32::from(top.width) * if needs.has_threads { 62 } else { 50 } / 100) as u16;
     let residual = is_wide.then(|| take_right(&mut top, residual_columns));
-    Areas {
-        source: residual.map(|_| top),
-        program: residual.unwrap_or(top),
-        heap,
-        output,
-        rule,
-        trace,
-    }
+    let (source, program) = match residual {
+        Some(residual) => (Some(top), residual),
+        None if needs.layout == Layout::Source => (Some(top), Rect::default()),
+        None => (None, top),
+    };
+    Areas { tree: None, source, program, heap, output, rule, trace }
+}
+
+/// The small steps stand to the left of the tree, or under it on a narrow screen.
+fn tree_areas(mut whole: Rect) -> Areas {
+    let (trace, tree) = if whole.width >= WIDE {
+        let columns = whole.width / 2;
+        let tree = take_right(&mut whole, columns);
+        (Some(whole), tree)
+    } else {
+        let rows = whole.height * 3 / 10;
+        (take_bottom(&mut whole, rows), whole)
+    };
+    Areas { tree: Some(tree), trace, ..Areas::default() }
 }

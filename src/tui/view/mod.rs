@@ -23,12 +23,14 @@ mod table;
 mod timeline;
 mod trace;
 mod trace_row;
+mod tree;
 
 use ratatui::layout::{Position, Rect};
 
 use self::layout::{Areas, PaneNeeds, WIDE, areas, body};
 use super::scene::{Pane, Panel, Scene, inside};
 use super::state::app::{App, Mode};
+use crate::debugger::Layout;
 use crate::semantics::Printed;
 use crate::syntax::{Stmt, Term};
 
@@ -66,7 +68,10 @@ impl App {
     /// Moves the focus if a resize has hidden its pane.
     fn fit_focus(&mut self, area: Rect) {
         self.view.is_wide = area.width >= WIDE;
-        if !self.view.is_wide && matches!(self.view.focus, Pane::Source | Pane::Residual) {
+        if self.view.layout == Layout::Rule
+            && !self.view.is_wide
+            && matches!(self.view.focus, Pane::Source | Pane::Residual)
+        {
             self.view.focus = if self.view.shows_source { Pane::Source } else { Pane::Residual };
         }
     }
@@ -100,6 +105,8 @@ impl App {
                 .map(line_width)
                 .max(),
             has_threads: machine.has_threads(),
+            // A question needs the Rule pane, and the tree would answer it.
+            layout: if self.quiz.is_some() { Layout::Rule } else { self.view.layout },
             has_table: self.session.has_table(),
             message_lines,
             heap_columns: self.least_heap_width(),
@@ -114,8 +121,11 @@ impl App {
         let only = |pane| if self.view.focus == pane { whole } else { Rect::default() };
         if !self.view.is_zoomed {
             return usual;
+        } else if usual.tree.is_some() {
+            return Areas { tree: Some(whole), ..Areas::default() };
         }
         Areas {
+            tree: None,
             source: Some(only(Pane::Source)),
             program: only(Pane::Residual),
             heap: only(Pane::Heap),
@@ -142,6 +152,7 @@ impl App {
             self.quiz_panel(area).or_else(|| chart(area)).unwrap_or_else(|| self.rule_panel(area))
         };
         panels.extend(areas.rule.map(|area| (None, middle(area))));
+        panels.extend(areas.tree.map(|area| (None, self.tree_panel(area, &mut cache.tree))));
         self.view.table_steps.clear();
         if let Some(area) = areas.trace {
             let question = areas.rule.is_none().then(|| self.quiz_panel(area)).flatten();
@@ -150,10 +161,13 @@ impl App {
                 Some(Pane::Trace),
                 question.or(table).unwrap_or_else(|| self.trace_panel(scene, area, cache)),
             ));
+        }
+        if !self.view.is_zoomed || areas.trace.is_some() {
+            let whole = body(scene.area, message_lines);
             let bar = Rect {
-                x: area.x + 1,
-                y: area.bottom().saturating_sub(1),
-                width: inside(area).0 as u16,
+                x: 1,
+                y: whole.bottom().saturating_sub(1),
+                width: inside(whole).0 as u16,
                 height: 1,
             };
             self.add_timeline(scene, bar);

@@ -142,6 +142,18 @@ impl App {
         text
     }
 
+    /// Where each thread is, as a line and its lane. It is empty outside every `par`.
+    fn thread_lines(&self) -> Vec<(usize, usize)> {
+        const MAX_THREADS_MARKED: usize = 64;
+        let (machine, program) = (self.session.machine(), &self.session.here.run.state.program);
+        let threads =
+            program.all().filter(|thread| thread.term().is_some()).take(MAX_THREADS_MARKED);
+        let spans = threads.map(|thread| thread.site(machine.behaviour).span);
+        spans
+            .filter_map(|span| Some((machine.line_of(span), self.session.lanes.at(span)?)))
+            .collect()
+    }
+
     pub fn source_panel(&self, area: Rect) -> Panel {
         let (program, (width, height)) = (&self.session.machine().program, inside(area));
         let (count, next, just_run) =
@@ -149,11 +161,15 @@ impl App {
         let first =
             1 + window(self.selection.line.or(next).or(just_run).unwrap_or(1) - 1, count, height);
         let (digits, marked) = (count.to_string().len(), self.next_span());
+        let threads = self.thread_lines();
         let rows = (first..=count).map(|line| {
             let mut text =
                 self.text(Ink::Bad, if self.session.stops.breaks_on(line) { "◆" } else { " " });
             text.push(Ink::Faint, &format!("{line:>digits$} "));
             match line {
+                _ if let Some(&(_, lane)) = threads.iter().find(|(at, _)| *at == line) => {
+                    text.push(Ink::Meta, &(lane % 10).to_string()).push(Ink::Lane(lane), "▶")
+                }
                 _ if Some(line) == next => text.push(Ink::Accent, "▶ "),
                 _ if Some(line) == just_run => text.push(Ink::Prose, "✓ "),
                 _ => text.symbol("  "),

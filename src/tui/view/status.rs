@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::debugger::Verb;
+use crate::debugger::{Layout, Verb};
 use crate::render::{Ink, Text, words};
 use crate::semantics::{Choice, Ending, Numbers, Rule};
 use crate::syntax::printable;
@@ -10,6 +10,9 @@ use crate::tui::scene::{Pane, hint_bar, owned};
 use crate::tui::state::app::App;
 
 const MAX_MESSAGE_LINES: usize = 3;
+
+/// For a program with more lines, the hint bar offers the layouts.
+const SHORT_PROGRAM: usize = 14;
 
 impl App {
     pub fn header(&self, width: usize) -> Text {
@@ -93,7 +96,16 @@ impl App {
         };
         let rule_area = self.panes(screen, 1).rule;
         let wants_sentence = !App::has_room_for_sentence(rule_area) && !self.is_asking();
-        let sentence = wants_sentence.then(|| self.session.sentence()).flatten();
+        let rule = here
+            .run
+            .last
+            .as_ref()
+            .filter(|_| self.view.layout != Layout::Rule)
+            .map(|step| format!("{}: ", self.signs().name(step.rule)));
+        let sentence = wants_sentence
+            .then(|| self.session.sentence())
+            .flatten()
+            .map(|sentence| rule.unwrap_or_default() + &sentence);
         let width = usize::from(screen.width);
         let line = |(ink, words): (Ink, String)| self.text(ink, &format!(" {words}"));
         if parts.is_empty() {
@@ -175,6 +187,7 @@ impl App {
         let (here, has_past) = (&self.session.here, self.session.step() > 0);
         let has_future = here.next.is_some() || self.session.wants_input();
         let has_variable = self.view.focus == Pane::Heap && self.selection.variable.is_some();
+        let is_long = self.session.machine().source().line_count() > SHORT_PROGRAM;
         let candidates = [
             (self.view.is_zoomed, Verb::Zoom, "all panes"),
             (has_future, Verb::Step, "step"),
@@ -192,8 +205,9 @@ impl App {
             (has_variable, Verb::Origin, "origin"),
             (!has_future && has_past, Verb::Start, "start"),
             (true, Verb::Type, "edit"),
+            (self.view.layout != Layout::Rule || is_long, Verb::Layout, "layout"),
             (
-                !self.view.is_wide,
+                !self.view.is_wide && self.view.layout == Layout::Rule && !is_long,
                 Verb::Source,
                 if self.view.shows_source { "residual" } else { "source" },
             ),
@@ -202,6 +216,7 @@ impl App {
             (!has_variable, Verb::Watch, "watch"),
             (self.selection.variable.is_none(), Verb::Down, "select"),
             (true, Verb::Derive, "derivation"),
+            (self.view.layout == Layout::Rule && !is_long, Verb::Layout, "layout"),
             (true, Verb::Rules, "rules"),
             (true, Verb::Focus, "focus"),
             (true, Verb::Semantics, "rule set"),

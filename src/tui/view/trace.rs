@@ -7,9 +7,10 @@ use ratatui::layout::Rect;
 
 use super::lanes::Columns;
 use super::trace_row::TraceRow;
+use super::tree::KnownTree;
 use crate::debugger::{KnownRows, Session};
 use crate::render::{Ink, Text};
-use crate::semantics::Ending;
+use crate::semantics::{Ending, Rule};
 use crate::tui::scene::{Panel, Row, Scene, Target, inside};
 use crate::tui::state::app::App;
 
@@ -21,6 +22,7 @@ pub(crate) struct RowCache {
     made_for: (u64, usize),
     rows: BTreeMap<u64, TraceRow>,
     pub(super) table: KnownRows,
+    pub(super) tree: Option<KnownTree>,
 }
 
 impl RowCache {
@@ -63,14 +65,23 @@ impl App {
         let digits = furthest.to_string().len().max(2);
         let label_width = 3 + digits + self.signs().widest(machine.rules).max("start".len()) + 1;
         let room = width.saturating_sub(label_width + 4);
-        cache.fill(&self.session, (last + 1).saturating_sub(rows)..=last, room);
-        let entries = &cache.rows;
+        // Lanes leave out the steps that only drop a `skip`, which are at most every other one or so.
+        let reach = if machine.has_threads() { 3 * rows } else { rows };
+        cache.fill(&self.session, (last + 1).saturating_sub(reach)..=last, room);
+        let is_shown = |&(&step, entry): &(&u64, &TraceRow)| {
+            let is_marked = step == here
+                || Some(step) == self.selection.step
+                || !self.session.history.edits_at(step).is_empty();
+            is_marked || !machine.has_threads() || entry.rule != Some(Rule::SeqSkip)
+        };
+        let entries: BTreeMap<_, _> =
+            cache.rows.iter().rev().filter(is_shown).take(height.max(1)).collect();
         let control_width = room
             .saturating_sub(entries.values().map(|entry| entry.heap.width()).max().unwrap_or(0));
         let lanes = Some(Columns::new(3 + digits, width, self.session.lanes.count.max(1)))
             .filter(|_| machine.has_threads());
         lanes.iter().for_each(|lanes| lanes.add_headings(scene, area, charset));
-        let rows = entries.iter().map(|(&step, entry)| {
+        let rows = entries.iter().map(|(&&step, entry)| {
             let edits = self.session.history.edits_at(step);
             let mut text = Text::of(charset, Ink::Accent, if step == here { "▶" } else { " " });
             let is_in_cycle = matches!(self.session.here.ending, Some(Ending::Diverges(cycle)) if (cycle.start..=cycle.closes_at()).contains(&step));
