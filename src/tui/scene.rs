@@ -49,6 +49,12 @@ pub(crate) enum Target {
     Line(usize),
     Variable(VarId),
     Step(u64),
+    /// A row of the editor. Its text starts at screen column `left`, without its first `scroll` columns.
+    EditorRow {
+        row: usize,
+        left: usize,
+        scroll: usize,
+    },
     /// A row of the picker.
     Choice(usize),
 }

@@ -22,6 +22,8 @@ impl Keywords {
     );
     /// These end a condition.
     pub const AFTER_CONDITION: Keywords = Keywords("then do else protect");
+    /// A body follows these.
+    pub const BEFORE_BODY: Keywords = Keywords("do then else begin repeat is protect");
     pub const CONNECTIVES: Keywords = Keywords("and or not implies");
     /// A statement cannot end with these.
     pub const UNFINISHED: Keywords = Keywords(

@@ -4,15 +4,18 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use ratatui::layout::Position;
 use ratatui_textarea::{CursorMove, TextArea};
 use tui_input::Input;
 
-use super::keys::{Event, KeyCode, KeyEvent, edit_line};
+use super::editing::{HistoryStep, characters_before, new_line, outdent, step_by_word, uses_tabs};
+use super::keys::{Event, KeyCode, KeyEvent, MouseAction, edit_line};
 use crate::debugger::path_of;
 use crate::host::{self, IfExists, is_stream, save, why_unwritten};
 use crate::load::Origin;
 use crate::load::reencoding::{Reencoded, reencode};
 use crate::syntax::{Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, find_comments};
+use crate::tui::scene::{Scene, Target};
 
 /// A longer text is checked only when it is run, so that typing stays quick.
 const CHECKED_AS_TYPED: usize = 50_000;
@@ -70,6 +73,7 @@ impl Editor {
             .collect();
         let mut area = TextArea::new(lines.clone());
         area.set_tab_length(2);
+        area.set_hard_tab_indent(uses_tabs(&lines));
         area.set_max_histories(10_000);
         let path = path.map(Path::to_owned);
         let program = ParsedProgram::unread(&source, Vec::new());
@@ -183,8 +187,9 @@ impl Editor {
         self.check(CHECKED_AS_TYPED);
     }
 
-    pub fn handle(&mut self, event: &Event) -> EditorAction {
+    pub fn handle(&mut self, event: &Event, scene: &Scene) -> EditorAction {
         match (event, &mut self.question) {
+            (&Event::Mouse(action, at), None) => self.point(action, at, scene),
             (Event::Paste(text), None) => self.paste(text),
             (Event::Paste(text), Some(EditorQuestion::Name(input, _))) => {
                 *input = format!("{}{}", input.value(), text.trim()).into()
@@ -199,6 +204,23 @@ impl Editor {
             _ => {}
         }
         EditorAction::Nothing
+    }
+
+    fn point(&mut self, action: MouseAction, at: Position, scene: &Scene) {
+        let small = |number: usize| u16::try_from(number).unwrap_or(u16::MAX);
+        match (action, scene.find(at)) {
+            (MouseAction::ScrollUp, _) => self.area.move_cursor(CursorMove::Up),
+            (MouseAction::ScrollDown, _) => self.area.move_cursor(CursorMove::Down),
+            (MouseAction::Click, Some((_, Some(Target::EditorRow { row, left, scroll })))) => {
+                let column = characters_before(
+                    &self.area.lines()[row],
+                    scroll + usize::from(at.x).saturating_sub(left),
+                );
+                self.area.cancel_selection();
+                self.area.move_cursor(CursorMove::Jump(small(row), small(column)));
+            }
+            (MouseAction::Click, _) => {}
+        }
     }
 
     fn press(&mut self, key: KeyEvent) -> EditorAction {
@@ -218,8 +240,21 @@ impl Editor {
             (KeyCode::Char('s'), true) => return self.save(AfterSave::Stay),
             (KeyCode::Char('q' | 'c'), true) => return self.quit(),
             (KeyCode::Esc, _) => return EditorAction::Leave,
-            (KeyCode::Char('z'), true) => _ = self.area.undo(),
-            (KeyCode::Char('y'), true) => _ = self.area.redo(),
+            (KeyCode::Char('z'), true) => step_by_word(&mut self.area, HistoryStep::Undo),
+            (KeyCode::Char('y'), true) => step_by_word(&mut self.area, HistoryStep::Redo),
+            (KeyCode::Home, true) => [CursorMove::Top, CursorMove::Head]
+                .into_iter()
+                .for_each(|to| self.area.move_cursor(to)),
+            (KeyCode::End, true) => [CursorMove::Bottom, CursorMove::End]
+                .into_iter()
+                .for_each(|to| self.area.move_cursor(to)),
+            (KeyCode::Enter, false) => new_line(&mut self.area),
+            (KeyCode::Backspace, false) if !self.area.is_selecting() && outdent(&mut self.area) => {
+            }
+            (KeyCode::Char(bracket @ (')' | '}')), false) if !key.alt => {
+                outdent(&mut self.area);
+                self.area.insert_char(bracket);
+            }
             (KeyCode::Char('v'), true) => _ = self.area.paste(),
             (KeyCode::Char('j'), true) => self.area.insert_newline(),
             (KeyCode::PageUp, _) => (0..PAGE).for_each(|_| self.area.move_cursor(CursorMove::Up)),

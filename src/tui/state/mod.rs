@@ -4,6 +4,7 @@
 //! `update.rs` for the keys. Nothing here knows how it is drawn.
 
 pub(crate) mod app;
+mod editing;
 pub(crate) mod editor;
 pub(crate) mod keys;
 pub(crate) mod mouse;

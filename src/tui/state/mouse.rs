@@ -43,7 +43,7 @@ impl App {
                 Some(Target::Line(line)) => self.selection.line = Some(line),
                 Some(Target::Variable(var)) => self.selection.variable = Some(var),
                 Some(Target::Step(step)) => self.perform(Command::Move(Movement::Goto(step))),
-                Some(Target::Choice(_)) | None => {}
+                Some(Target::Choice(_) | Target::EditorRow { .. }) | None => {}
             },
             (None, None) => {
                 if let Some((bar, last)) = scene.timeline.filter(|(bar, _)| bar.contains(at)) {

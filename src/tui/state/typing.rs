@@ -33,9 +33,9 @@ impl App {
         (self.mode, self.overlay) = (Mode::Typing, None);
     }
 
-    pub fn type_into_editor(&mut self, event: &Event) {
+    pub fn type_into_editor(&mut self, event: &Event, scene: &Scene) {
         let Some(editor) = &mut self.editor else { return };
-        match editor.handle(event) {
+        match editor.handle(event, scene) {
             EditorAction::Saved if self.session.setup.origin.is_draft() => {
                 self.session.setup.origin = editor.origin();
                 self.reload_if_changed();

@@ -19,7 +19,7 @@ impl App {
     pub fn handle(&mut self, event: &Event, scene: &Scene) {
         match event {
             _ if self.picker.is_some() => return self.pick(event, scene),
-            _ if self.typing().is_some() => return self.type_into_editor(event),
+            _ if self.typing().is_some() => return self.type_into_editor(event, scene),
             &Event::Mouse(action, at) => return self.handle_mouse(action, at, scene),
             Event::Paste(text) => {
                 self.interrupt(Press::Other);

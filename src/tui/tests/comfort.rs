@@ -1,6 +1,7 @@
 //! Inputs, calls, layouts and the editor, on programs of a realistic size.
 
 use super::Driver;
+use crate::tui::state::keys::{Event, KeyCode, KeyEvent};
 
 #[test]
 fn an_input_is_asked_for_and_survives_an_edit_and_another_rule_set() {
@@ -107,4 +108,27 @@ fn another_program_can_be_opened() {
         .keys(":stops\r")
         .shows("0 stops");
     driver.keys(":open nothing.while\r").shows("no such file");
+}
+
+#[test]
+fn the_editor_indents_and_undoes_by_the_word() {
+    let text = |driver: &Driver| driver.app.editor.as_ref().unwrap().text();
+    let mut driver = Driver::new("", 80, 24);
+    driver.keys("iwhile x > 0 do (\rif y then\rcount := 10");
+    assert_eq!(text(&driver), "while x > 0 do (\n  if y then\n    count := 10\n");
+    driver.control('z').control('z');
+    assert_eq!(text(&driver), "while x > 0 do (\n  if y then\n    count \n");
+    driver.control('y').control('y').keys("\r").send(key(KeyCode::Backspace, false));
+    driver.keys(")").send(key(KeyCode::Home, true));
+    driver.keys("x := 1; ").send(key(KeyCode::End, true));
+    driver.keys(";").click(12, 3).keys("a");
+    assert_eq!(text(&driver), "x := 1; while x > 0 do (\n  if ya then\n    count := 10\n);\n");
+
+    let mut tabbed = Driver::new("if x then\n\twhile y do skip", 80, 24);
+    tabbed.keys("i").send(key(KeyCode::End, true));
+    assert!(text(tabbed.keys("; if z then\rskip")).ends_with("then\n\t\tskip\n"));
+}
+
+fn key(key: KeyCode, ctrl: bool) -> Event {
+    Event::Key(KeyEvent { key, ctrl, ..KeyEvent::default() })
 }

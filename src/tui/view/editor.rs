@@ -5,7 +5,7 @@ use ratatui::layout::{Position, Rect};
 use super::layout::body;
 use crate::render::{Charset, Ink, Text, source_line};
 use crate::syntax::{Span, printable};
-use crate::tui::scene::{Panel, Scene, hint_bar, inside, owned, window};
+use crate::tui::scene::{Panel, Row, Scene, Target, hint_bar, inside, owned, window};
 use crate::tui::state::editor::{Editor, EditorQuestion};
 
 impl Editor {
@@ -79,7 +79,8 @@ impl Editor {
                 charset,
                 (2 * (scroll + room)).max(4000),
             );
-            text.append(&whole.scrolled(scroll)).clone()
+            let target = Some(Target::EditorRow { row: line - 1, left: digits + 4, scroll });
+            Row { target, ..text.append(&whole.scrolled(scroll)).clone().into() }
         });
         scene.panels.push(Panel::new(pane, "Program", rows));
         let (x, y) = (digits + 4 + column - scroll, 1 + row.saturating_sub(first));
