@@ -29,6 +29,7 @@ pub(crate) use program::lowered;
 pub(crate) use program::outline::outline_lines;
 pub(crate) use program::printer::{Printer, Style, canonical_text, exact, quoted};
 pub(crate) use program::source::source_line;
+pub(crate) use proof_report::brief_reason;
 pub(crate) use text::charset::Charset;
 pub(crate) use text::colors::{Colors, Hue, Weight};
 pub(crate) use text::{Ink, Text};

@@ -96,6 +96,20 @@ fn reason(machine: &Machine, reason: &UnknownReason) -> String {
     }
 }
 
+/// The reason for `unknown` in a few words, to stand beside an obligation.
+pub(crate) fn brief_reason(reason: &UnknownReason) -> &'static str {
+    match reason {
+        UnknownReason::Solver(_) => "no solver",
+        UnknownReason::Construct(_) => "only run",
+        UnknownReason::TooLarge => "too large",
+        UnknownReason::NoInvariant | UnknownReason::NoInvariantInTime => "no invariant",
+        UnknownReason::Unconfirmed(..) => "no run confirms it",
+        UnknownReason::Undecided => "undecided",
+        UnknownReason::Time => "out of time",
+        UnknownReason::Interrupted => "interrupted",
+    }
+}
+
 /// The colour, the sign and the word for an obligation's status.
 pub(crate) fn mark(status: &ObligationStatus) -> (Ink, &'static str, &'static str) {
     match status {
@@ -163,6 +177,10 @@ impl ProofReport<'_> {
                     self.machine.source().excerpt(checked.span).trim_start_matches("invariant "),
                 ),
             };
+            let reason = self.proof.reason.as_ref().filter(|_| word == "unknown");
+            reason.iter().for_each(|reason| {
+                _ = row.push(Ink::Faint, &format!("  ({})", brief_reason(reason)))
+            });
             row
         };
         self.proof.obligations.iter().map(row).collect()

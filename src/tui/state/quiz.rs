@@ -20,6 +20,9 @@ pub(crate) enum Stage {
     },
 }
 
+/// The key of each choice, in order.
+pub(crate) const CHOICE_KEYS: &str = "1234567890abcdef";
+
 impl Quiz {
     pub fn new(session: &Session) -> Quiz {
         Quiz {

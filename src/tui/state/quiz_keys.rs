@@ -1,7 +1,7 @@
 //! What keys do during a quiz.
 
 use super::app::App;
-use super::quiz::{Quiz, Stage};
+use super::quiz::{CHOICE_KEYS, Quiz, Stage};
 use crate::debugger::{Command, Direction, Key, Movement, Verb};
 use crate::render::Ink;
 use crate::value::Value;
@@ -47,8 +47,10 @@ impl App {
                 *selected = (*selected + count - 1) % count
             }
             (&mut Stage::Rule { selected }, Key::Enter) => self.answer_rule(selected),
-            (Stage::Rule { .. }, Key::Char(digit @ '1'..='9')) => {
-                self.answer_rule(digit as usize - '1' as usize)
+            (Stage::Rule { .. }, Key::Char(choice))
+                if let Some(option) = CHOICE_KEYS.find(choice) =>
+            {
+                self.answer_rule(option)
             }
             (Stage::Value { typed, .. }, Key::Char(sign @ ('0'..='9' | '-'))) => typed.push(sign),
             (Stage::Value { typed, .. }, Key::Backspace) => _ = typed.pop(),
@@ -110,11 +112,14 @@ impl App {
             return;
         };
         let rule = self.signs().name(question.rule);
+        let value = question.assignment.map(|(location, value)| {
+            format!(", and {} ↦ {}", self.session.machine().label(&location), value.brief())
+        });
         self.perform(Command::Move(Movement::Step(Direction::Forward, 1)));
         match mistakes {
             None => self.say(Ink::Prose, &format!("The rule is {rule}.")),
             Some(mistakes) if mistakes.is_empty() => {
-                self.say(Ink::Meta, &format!("✓ Right: {rule}."))
+                self.say(Ink::Meta, &format!("✓ Right: {rule}{}.", value.unwrap_or_default()))
             }
             Some(mistakes) => self.say(Ink::Bad, &format!("✗ {}", mistakes.join(" "))),
         }

@@ -132,3 +132,9 @@ fn the_editor_indents_and_undoes_by_the_word() {
 fn key(key: KeyCode, ctrl: bool) -> Event {
     Event::Key(KeyEvent { key, ctrl, ..KeyEvent::default() })
 }
+
+#[test]
+fn the_quiz_numbers_every_choice_and_acknowledges_a_value() {
+    Driver::new("factorial", 80, 24).keys(":semantics sf\rz").shows("0  ");
+    Driver::new("y := 41", 80, 24).keys("z141\r").shows("Right: S-ASS, and y ↦ 41");
+}

@@ -3,7 +3,9 @@
 use ratatui::layout::Rect;
 
 use crate::render::proof_report::mark;
-use crate::render::{Ink, Marker, Printer, Style, Text, ThreadMarkers, indented, source_line};
+use crate::render::{
+    Ink, Marker, Printer, Style, Text, ThreadMarkers, brief_reason, indented, source_line,
+};
 use crate::semantics::{Ending, Rule, SiteKind, ThreadId};
 use crate::syntax::{Span, Stmt, Term};
 use crate::tui::scene::{Panel, Row, Target, inside, window};
@@ -138,6 +140,15 @@ impl App {
             text.symbol("  ")
                 .push(ink, sign)
                 .push(if ink == Ink::Bad { ink } else { Ink::Faint }, &format!(" {word}"));
+            let reason = self
+                .session
+                .proof
+                .as_ref()
+                .and_then(|proof| proof.reason.as_ref())
+                .filter(|_| word == "unknown");
+            reason.iter().for_each(|reason| {
+                _ = text.push(Ink::Faint, &format!(": {}", brief_reason(reason)))
+            });
         }
         text
     }

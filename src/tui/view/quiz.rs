@@ -5,14 +5,14 @@ use ratatui::layout::Rect;
 use crate::render::{Ink, Text};
 use crate::tui::scene::{Panel, inside, owned, window};
 use crate::tui::state::app::App;
-use crate::tui::state::quiz::{Quiz, Stage};
+use crate::tui::state::quiz::{CHOICE_KEYS, Quiz, Stage};
 
 impl Quiz {
     pub fn hints(&self) -> Vec<(String, &'static str)> {
         let hints: &[_] = match (&self.question, &self.stage) {
             (None, _) => &[("→", "next question"), ("←", "back"), ("z", "end the quiz")],
             (_, Stage::Rule { .. }) => {
-                &[("1-9", "answer"), ("↑↓ Enter", "pick"), ("Space", "reveal"), ("z", "end")]
+                &[("1 2 …", "answer"), ("↑↓ Enter", "pick"), ("Space", "reveal"), ("z", "end")]
             }
             (_, Stage::Value { .. }) => {
                 &[("Enter", "answer"), ("Space", "reveal"), ("z", "end the quiz")]
@@ -60,7 +60,7 @@ impl App {
             let line = lines[index % rows].pad_to(index / rows * column_width + 1);
             line.push(
                 Ink::Accent,
-                &if index < 9 { format!("{} ", index + 1) } else { "  ".to_owned() },
+                &format!("{} ", CHOICE_KEYS.chars().nth(index).unwrap_or(' ')),
             )
             .is_marking = index == selected;
             line.push(Ink::Prose, &format!(" {name} ")).is_marking = false;
