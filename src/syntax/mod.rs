@@ -45,4 +45,4 @@ pub(crate) use term::{Counting, Piece, PrintItem, Progress, Provenance, Stmt, Te
 pub(crate) use tree::*;
 
 /// How deep brackets, bodies and operator chains may nest.
-pub(crate) const MAX_NESTING: usize = 1000;
+pub(crate) const MAX_NESTING: usize = crate::stack::depth_limit(1000, 400);
