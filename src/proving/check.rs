@@ -99,7 +99,13 @@ impl<'a> ExecutedProgram<'a> {
         let owner = obligation.owner.filter(|_| obligation.kind == ObligationKind::Kept);
         let number = owner.filter(is_written).or(passed.into_iter().rfind(is_written))?;
         let mut heap = queries[number].heap(self.encoder, &model);
-        heap.retain(|name, value| *value != Value::ZERO || split_cell(name).1.is_none());
+        // A cell that is 0 may be what makes the claim false, so those that a variable can index stay.
+        let numbers =
+            heap.iter().filter(|(name, _)| split_cell(name).1.is_none()).map(|(_, value)| value);
+        let last = numbers.max().cloned().unwrap_or(Value::ZERO).max(Value::ZERO);
+        heap.retain(|name, value| {
+            *value != Value::ZERO || split_cell(name).1.is_none_or(|index| index <= last)
+        });
         Some(ObligationStatus::Weak(loops[number].term.clone(), heap))
     }
 
