@@ -29,13 +29,7 @@ impl Session {
         let typed = self.typed_heap();
         let mut with_typed = overrides.clone();
         with_typed.set.extend(usable_in(&program, &typed).cloned());
-        let loaded = prepare(program.clone(), &with_typed).or_else(|error| {
-            let mut loaded = prepare(program, overrides)?;
-            loaded
-                .remarks
-                .push(format!("the values that were set at step 0 are not used: {error}"));
-            Ok(loaded)
-        })?;
+        let loaded = prepare(program, &with_typed)?;
         self.setup.typed_heap = typed;
         Ok(loaded)
     }

@@ -10,7 +10,7 @@ fn an_input_is_asked_for_and_survives_an_edit_and_another_rule_set() {
     driver.keys("\r").shows(":set x = ").keys("5\rG").shows("y ↦ 120");
     driver.keys("iz := 0; ").control('r').keys("G").shows("y ↦ 120").shows("z ↦ 0");
     driver.keys("g:x := 4\r:semantics nielson\rG").shows("y ↦ 24");
-    driver.keys("g:x = -1\r:semantics sf\r").shows("are not used");
+    driver.keys("g:x = -1\r:semantics sf\r").shows("-1").shows("nielson");
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn each_call_has_its_own_variables_and_none_overwrites_its_caller() {
 fn the_locals_of_a_block_are_in_the_block_of_their_call() {
     let text = "proc p(val n) is begin loc t := n + 1; if n > 0 then call p(n - 1); t := 7 end end; call p(1)";
     Driver::new(text, 80, 24)
-        .keys(":watch t\rccc")
+        .keys(":watch t\rcccc")
         .shows("p  n ↦ 1  t ↦ 2")
         .shows("n ↦ 0  ◆t ↦ 7 (was 1)");
 }
