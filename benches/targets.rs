@@ -177,6 +177,15 @@ fn screens(folder: &std::path::Path) -> Result<()> {
     )?;
     let deep = "proc down(val n) is if n > 0 then call down(n - 1) end; call down(50000)";
     on_screen("50,000 open calls", &["-e", deep, "-x", "goto 100000"], "step 100000")?;
+    for layout in ["source", "tree"] {
+        let billion = [&sum("n=200000000")[..], &["--layout", layout]].concat();
+        on_screen(&format!("a billion steps, in the layout {layout}"), &billion, "terminated")?;
+        on_screen(
+            &format!("50,000 open calls, in the layout {layout}"),
+            &["-e", deep, "-x", "goto 100000", "--layout", layout],
+            "step 100000",
+        )?;
+    }
     let filling = "for pass := 1 to 10 do for i := 1 to 1000000 do a[i] := pass + i";
     on_screen("a million cells, ten times over", &["-e", filling, "-x", "end"], "terminated")?;
     let programs = [

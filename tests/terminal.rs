@@ -375,3 +375,15 @@ fn a_sigint_that_the_parent_ignores_stays_ignored() {
         assert_eq!(u64::from_str_radix(ignored.trim(), 16).unwrap() & SIGINT, SIGINT);
     }
 }
+
+#[test]
+fn a_typed_program_is_indented_asks_for_its_input_and_keeps_it_after_an_edit() {
+    let mut terminal = Terminal::start(command(BINARY, &[]));
+    terminal
+        .shows("New program")
+        .send("\ry := 1;\rwhile x > 1 do\ry := y * x;\rx := x - 1")
+        .shows("4    x := x - 1");
+    terminal.send("\x12").shows("Enter give a value").send("\r5\rG").shows("y ↦ 120");
+    // Ctrl-Home, a word too many, and Ctrl-Z.
+    terminal.send("i\x1b[1;5Hz := 7; wrong\x1a\x12G").shows("z ↦ 7").shows("y ↦ 120");
+}

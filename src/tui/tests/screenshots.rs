@@ -13,7 +13,7 @@ const MARGIN: usize = 12;
 const PAPER: &str = "#fdfdf8";
 
 /// Each with its sample and the keys. With several groups of keys, it is a recording.
-const SHOTS: [(&str, &str, &[&str], u16, u16); 10] = [
+const SHOTS: [(&str, &str, &[&str], u16, u16); 12] = [
     (
         "recording",
         "sum-invariant",
@@ -30,6 +30,8 @@ const SHOTS: [(&str, &str, &[&str], u16, u16); 10] = [
     ("lost-update", "lost-update", &["t0t1t0t1t0t1"], 80, 24),
     ("sort", "bubble-sort", &["s↓22s"], 80, 24),
     ("calls", "gcd-recursive", &["7s"], 80, 24),
+    ("hanoi", "hanoi", &[":break 5\rcsc"], 80, 24),
+    ("tree", "factorial", &[":semantics nielson\rLL4s"], 80, 24),
 ];
 const SECONDS_A_FRAME: f64 = 1.5;
 

@@ -43,11 +43,11 @@ impl App {
     pub fn array_row(&self, var: VarId, width: usize) -> Text {
         let charset = self.charset();
         let length = self.session.here.heap.array(var).map_or(0, |array| array.length());
-        let written = |most: usize| {
+        let written = |most: usize, comma: &str| {
             let (cells, mut text, mut expected) =
                 (self.cells(var, most), Text::of(charset, Ink::Symbol, "["), 0);
             for (position, &(index, value, is_touched)) in cells.iter().enumerate() {
-                text.symbol(if position > 0 { ", " } else { "" });
+                text.symbol(if position > 0 { comma } else { "" });
                 if std::mem::replace(&mut expected, index.saturating_add(1)) != index {
                     text.push(Ink::Faint, &format!("{index}: "));
                 }
@@ -55,10 +55,14 @@ impl App {
             }
             text.symbol(if cells.len() < length { ", …]" } else { "]" }).clone()
         };
-        let (mut most, mut row) = (width / 3 + 1, written(width / 3 + 1));
+        let (mut most, mut row) = (width / 3 + 1, written(width / 3 + 1, ", "));
+        // Spaces go before cells do, if that lets the whole array fit.
+        if row.width() > width && length <= width && written(length, ",").width() <= width {
+            return written(length, ",");
+        }
         while row.width() > width && most > 1 {
             most = (most * width / row.width()).clamp(1, most - 1);
-            row = written(most);
+            row = written(most, ", ");
         }
         row
     }
