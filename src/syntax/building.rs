@@ -237,7 +237,7 @@ impl Operator {
 }
 
 impl Expr {
-    fn with_operands(&self, mut map: impl FnMut(ExprId) -> ExprId) -> Expr {
+    pub fn with_operands(&self, mut map: impl FnMut(ExprId) -> ExprId) -> Expr {
         let mut expr = self.clone();
         let operands: Vec<&mut ExprId> = match &mut expr {
             Expr::Binary(_, left, right) => vec![left, right],

@@ -9,6 +9,7 @@ mod building;
 mod call;
 mod diagnostic;
 mod inputs;
+mod grown;
 mod instruction;
 mod lints;
 mod listing;

@@ -1,10 +1,12 @@
 //! Expressions and variables. They live in arenas, and statements refer to them by number.
 
 use std::ops::Index;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
+use super::grown::GrownExprs;
 use super::{Span, cell_name};
 use crate::value::Value;
 
@@ -33,7 +35,7 @@ id_type!(
     VarId
 );
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Expr {
     /// `42`, `-3`
     Numeral(Value),
@@ -57,7 +59,7 @@ pub(crate) enum Expr {
     Conditional([ExprId; 3], Sort),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Application {
     pub name: VarId,
     /// Its place among the program's definitions.
@@ -78,13 +80,13 @@ pub(crate) struct Definition {
     pub depth: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Quantifier {
     Forall,
     Exists,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Add,
     Subtract,
@@ -109,7 +111,7 @@ pub(crate) enum OperatorKind {
     Connective,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Sort {
     Number,
     Condition,
@@ -150,6 +152,7 @@ impl From<VarId> for Location {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tree {
     pub(super) exprs: Vec<(Expr, Span)>,
+    grown: Arc<GrownExprs>,
     pub(super) variables: Vec<Variable>,
     globals: FxHashMap<String, VarId>,
     /// The zeros that stand for the values which declarations leave out.
@@ -326,7 +329,16 @@ impl Tree {
     }
 
     pub fn expr_span(&self, expr: ExprId) -> Span {
-        self.exprs[expr.index()].1
+        self.entry(expr).1
+    }
+
+    fn entry(&self, id: ExprId) -> &(Expr, Span) {
+        self.exprs.get(id.index()).unwrap_or_else(|| self.grown.get(id))
+    }
+
+    /// Adds an expression during a run. See [`GrownExprs::add`].
+    pub fn grow(&self, expr: Expr, span: Span, occurrence: usize) -> Option<ExprId> {
+        self.grown.add(expr, span, occurrence)
     }
 
     /// `expr` and everything inside it, outermost and leftmost first.
@@ -364,7 +376,7 @@ impl Tree {
 impl Index<ExprId> for Tree {
     type Output = Expr;
     fn index(&self, id: ExprId) -> &Expr {
-        &self.exprs[id.index()].0
+        &self.entry(id).0
     }
 }
 
