@@ -1,0 +1,95 @@
+//! Matches the left side of a rule against a statement.
+
+use crate::semantics::Machine;
+use crate::syntax::{CustomRule, Expr, ExprId, Letter, Piece, Progress, Sort, Term, VarId};
+use crate::value::Value;
+
+/// What a letter stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Binding {
+    Stmt(Term),
+    Expr(ExprId),
+    Value(Value, Sort),
+    Var(VarId),
+}
+
+/// By the numbers of the letters.
+pub(super) type Bindings = Vec<Option<Binding>>;
+
+struct Matcher<'a> {
+    machine: &'a Machine,
+    rule: &'a CustomRule,
+    bindings: Bindings,
+}
+
+impl Machine {
+    /// What the letters of `rule` stand for, if its left side fits `subject`.
+    pub(super) fn bind_letters(&self, rule: &CustomRule, subject: &Term) -> Option<Bindings> {
+        rule.from.stmt.has_form_of(&subject.stmt).then_some(())?;
+        let mut matcher =
+            Matcher { machine: self, rule, bindings: vec![None; rule.tree.variables().len()] };
+        matcher.statement(&rule.from, subject).map(|()| matcher.bindings)
+    }
+}
+
+impl Matcher<'_> {
+    /// A letter that occurs twice must stand for the same thing.
+    fn bind(&mut self, letter: VarId, binding: Binding) -> Option<()> {
+        (*self.bindings[letter.index()].get_or_insert_with(|| binding.clone()) == binding)
+            .then_some(())
+    }
+
+    /// Statements are compared as they are written, piece by piece.
+    fn statement(&mut self, pattern: &Term, subject: &Term) -> Option<()> {
+        if let Some(letter) = pattern.letter() {
+            return self.bind(letter, Binding::Stmt(subject.clone()));
+        }
+        pattern.stmt.has_form_of(&subject.stmt).then_some(())?;
+        let (wanted, found) = (pattern.stmt.pieces(), subject.stmt.pieces());
+        (wanted.len() == found.len()).then_some(())?;
+        wanted.into_iter().zip(found).try_for_each(|pair| match pair {
+            (Piece::Word(one), Piece::Word(other)) | (Piece::Quoted(one), Piece::Quoted(other)) => {
+                (one == other).then_some(())
+            }
+            (Piece::Var(letter), Piece::Var(var)) => self.bind(letter, Binding::Var(var)),
+            (Piece::Expr(one) | Piece::Atom(one), Piece::Expr(other) | Piece::Atom(other)) => {
+                self.expression(one, other, &subject.progress)
+            }
+            (one, other) => self.statement(one.body()?, other.body()?),
+        })
+    }
+
+    fn expression(&mut self, pattern: ExprId, subject: ExprId, progress: &Progress) -> Option<()> {
+        let (wanted, found) = (&self.rule.tree[pattern], &self.machine.tree()[subject]);
+        let value = self.machine.known(subject, progress);
+        match (wanted, found) {
+            (&Expr::Var(letter), _) => {
+                let binding = match (Letter::of(&self.rule.tree[letter].name)?, value, found) {
+                    (Letter::Variable, None, &Expr::Var(var)) => Binding::Var(var),
+                    (Letter::Numeral, Some(value), _) if found.sort() == Sort::Number => {
+                        Binding::Value(value, Sort::Number)
+                    }
+                    (Letter::Number | Letter::Condition, Some(value), _) => {
+                        Binding::Value(value, found.sort())
+                    }
+                    (Letter::Number | Letter::Condition, None, _) => {
+                        Binding::Expr(self.machine.with_progress(subject, progress)?)
+                    }
+                    _ => return None,
+                };
+                self.bind(letter, binding)
+            }
+            _ if value.is_some() => {
+                (wanted.literal() == value && wanted.sort() == found.sort()).then_some(())
+            }
+            (&Expr::Not(one), &Expr::Not(other)) => self.expression(one, other, progress),
+            (&Expr::Binary(operator, one_left, one_right), &Expr::Binary(other, left, right))
+                if operator == other =>
+            {
+                self.expression(one_left, left, progress)?;
+                self.expression(one_right, right, progress)
+            }
+            _ => None,
+        }
+    }
+}
