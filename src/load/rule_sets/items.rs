@@ -1,0 +1,47 @@
+//! The values of a TOML file, with their places for error messages.
+
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
+use toml::Spanned;
+use toml::de::DeValue;
+
+use crate::syntax::{Diagnostic, Parsed, Span, nearest, printable};
+
+pub(super) type TomlItem<'a> = Spanned<DeValue<'a>>;
+
+pub(super) fn span<T>(spanned: &Spanned<T>) -> Span {
+    Span::new(spanned.span().start, spanned.span().end)
+}
+
+/// Interns `text`, because the library's API returns rule names as `&'static str`. Reading a file
+/// again leaks nothing new.
+pub(super) fn interned(text: &str) -> &'static str {
+    static KNOWN: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    known.get(text).copied().unwrap_or_else(|| {
+        let text: &str = text.to_owned().leak();
+        known.insert(text);
+        text
+    })
+}
+
+pub(super) fn unknown(place: Span, what: &str, word: &str, known: &[&str]) -> Diagnostic {
+    const LISTED: usize = 12;
+    let error = Diagnostic::error(place, format!("`{:.40}` is not {what}", printable(word)));
+    error.help(match nearest(word, known.iter().copied()) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None if known.len() > LISTED => {
+            "`whilst rules NAME --format toml` lists the keys".to_owned()
+        }
+        None => format!("write one of: {}", known.join(", ")),
+    })
+}
+
+pub(super) fn string(item: &TomlItem<'_>) -> Parsed<String> {
+    let refused =
+        || Diagnostic::error(span(item), "this must be text").help("put it in double quotes");
+    item.get_ref().as_str().map(printable).ok_or_else(refused)
+}
+
+pub(super) const LONGEST_NAME: usize = 32;

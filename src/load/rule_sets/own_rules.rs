@@ -1,0 +1,398 @@
+//! Reads the statements and the rules that a rule-set file adds. docs/own-rules.md describes them.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use toml::de::DeTable;
+
+use super::items::{LONGEST_NAME, TomlItem, interned, span, string, unknown};
+use crate::semantics::{Chapter, Rules, Semantics};
+use crate::syntax::{
+    CustomRule, Diagnostic, Expr, ExprId, Extension, Form, Letter, Parsed, RuleEffect, Span, Stmt,
+    Term, Tree, VarId, read_forms, read_letters_expression, read_letters_statement,
+};
+
+const KEYS: [&str; 8] = ["name", "from", "if", "let", "set", "to", "inside", "says"];
+const MAX_FORMS: usize = 32;
+const LONGEST_TEXT: usize = 300;
+const MAX_PATTERN_DEPTH: usize = 8;
+const LETTERS: &str = "the letters are S, a, b, x, n and m, each with optional digits";
+
+/// Adds what `document` has under `statements` and `rule` to `semantics`.
+pub(super) fn read(document: &DeTable<'_>, semantics: &mut Semantics) -> Parsed<()> {
+    let mut extension = Extension {
+        has_dereference: semantics.sign(crate::semantics::Sign::Read).starts_with('!'),
+        ..Extension::default()
+    };
+    let statements = list(
+        document.get("statements"),
+        r#"write `statements = ["loop a times S"]`, above the first heading"#,
+    )?;
+    if let Some(extra) = statements.get(MAX_FORMS) {
+        return Err(Diagnostic::error(
+            span(extra),
+            format!("a file has at most {MAX_FORMS} forms"),
+        ));
+    }
+    let texts = statements.iter().map(text).collect::<Parsed<Vec<_>>>()?;
+    extension.forms = read_forms(&Vec::from_iter(texts.iter().map(String::as_str))).map_err(
+        |(number, cause)| {
+            Diagnostic::error(span(&statements[number]), cause)
+                .help("write words, with S, a, b and x for the parts, as in `loop a times S`")
+        },
+    )?;
+    if !texts.is_empty() {
+        writeln!(extension.text, "statements = {}", toml::Value::from(texts)).ok();
+    }
+    for item in list(document.get("rule"), "start each rule with `[[rule]]`")? {
+        let no_table = || {
+            Diagnostic::error(span(item), "this is not a rule")
+                .help("start each rule with `[[rule]]`")
+        };
+        let table = item.get_ref().as_table().ok_or_else(no_table)?;
+        let (name, rule) = RuleReader {
+            table,
+            place: span(item),
+            forms: &extension.forms,
+            tree: Tree::default(),
+            bound: FxHashSet::default(),
+        }
+        .rule()?;
+        check_congruence(&rule, &extension, span(item))?;
+        let chapter = if matches!(rule.effect, RuleEffect::Inside(_)) {
+            Chapter::Congruences
+        } else {
+            Chapter::Custom
+        };
+        let mut free = Rules::all().iter().filter(|id| {
+            id.is_custom() && id.row().chapter == chapter && !semantics.custom_rules.contains(id)
+        });
+        let id = free.next().ok_or_else(|| {
+            Diagnostic::error(span(item), "a file has at most 40 rules, and 12 more with `inside`")
+        })?;
+        semantics.names.insert(id, interned(&name));
+        semantics.custom_rules.push(id);
+        extension.rules.push(rule);
+        write_rule(&mut extension.text, table)?;
+    }
+    semantics.extension = Arc::new(extension);
+    Ok(())
+}
+
+fn list<'a>(item: Option<&'a TomlItem<'a>>, help: &str) -> Parsed<&'a [TomlItem<'a>]> {
+    let Some(item) = item else { return Ok(&[]) };
+    let items = item
+        .get_ref()
+        .as_array()
+        .ok_or_else(|| Diagnostic::error(span(item), "this must be a list").help(help))?;
+    Ok(items)
+}
+
+fn text(item: &TomlItem<'_>) -> Parsed<String> {
+    let spaced = item
+        .get_ref()
+        .as_str()
+        .map(|text| crate::syntax::printable(&text.replace(['\n', '\r', '\t'], " ")));
+    let text = spaced.map_or_else(|| string(item), Ok)?;
+    if text.chars().count() > LONGEST_TEXT {
+        return Err(Diagnostic::error(
+            span(item),
+            format!("this has more than {LONGEST_TEXT} characters"),
+        ));
+    }
+    Ok(text)
+}
+
+/// Writes a rule as TOML, in one spelling.
+fn write_rule(out: &mut String, table: &DeTable<'_>) -> Parsed<()> {
+    *out += "\n[[rule]]\n";
+    for (key, item) in KEYS.iter().filter_map(|key| Some((key, table.get(*key)?))) {
+        let value = match item.get_ref().as_table() {
+            Some(_) => {
+                let entries = entries(item)?.into_iter().map(|(name, _, value)| {
+                    Ok(format!("{name} = {}", toml::Value::from(text(value)?)))
+                });
+                format!("{{ {} }}", entries.collect::<Parsed<Vec<_>>>()?.join(", "))
+            }
+            None => toml::Value::from(text(item)?).to_string(),
+        };
+        writeln!(out, "{key} = {value}").ok();
+    }
+    Ok(())
+}
+
+/// The keys of `let` or `set` with their places and values, in the order written.
+fn entries<'a>(item: &'a TomlItem<'a>) -> Parsed<Vec<(&'a str, Span, &'a TomlItem<'a>)>> {
+    let no_table = || {
+        Diagnostic::error(span(item), "this must be a table")
+            .help(r#"write `{ n = "a - 1" }` for `let`, or `{ x = "a" }` for `set`"#)
+    };
+    let table = item.get_ref().as_table().ok_or_else(no_table)?;
+    let mut entries =
+        Vec::from_iter(table.iter().map(|(key, value)| (key.get_ref().as_ref(), span(key), value)));
+    entries.sort_by_key(|(_, place, _)| place.start());
+    Ok(entries)
+}
+
+/// The engine steps inside one body at a time, so two congruences must not apply together.
+fn check_congruence(rule: &CustomRule, extension: &Extension, place: Span) -> Parsed<()> {
+    let is_open = |rule: &CustomRule, body: usize| {
+        rule.from.stmt.bodies().nth(body).is_some_and(|body| !body.is_skip())
+    };
+    let clashes = extension.rules.iter().any(|other| match (&rule.effect, &other.effect) {
+        (&RuleEffect::Inside(one), &RuleEffect::Inside(two)) => {
+            rule.from.stmt.has_form_of(&other.from.stmt)
+                && is_open(rule, two)
+                && is_open(other, one)
+        }
+        _ => false,
+    });
+    let error = Diagnostic::error(
+        place,
+        "this congruence and an earlier one can apply to the same statement",
+    );
+    if clashes {
+        Err(error.help("write `skip` for the part that has finished first; to interleave two parts, step to `S1 par S2`"))
+    } else {
+        Ok(())
+    }
+}
+
+struct RuleReader<'a> {
+    table: &'a DeTable<'a>,
+    place: Span,
+    forms: &'a [Arc<Form>],
+    tree: Tree,
+    /// The letters that `from` and `let` have given a meaning so far.
+    bound: FxHashSet<VarId>,
+}
+
+impl RuleReader<'_> {
+    fn rule(mut self) -> Parsed<(String, CustomRule)> {
+        let table = self.table;
+        if let Some((key, _)) =
+            table.iter().find(|(key, _)| !KEYS.contains(&key.get_ref().as_ref()))
+        {
+            let error = unknown(span(key), "a key of a rule", key.get_ref(), &KEYS);
+            return Err(if key.get_ref() == "statements" {
+                error.help("move it to the top, above the first heading")
+            } else {
+                error
+            });
+        }
+        let required = |key: &str, example: &str| {
+            table.get(key).ok_or_else(|| {
+                Diagnostic::error(self.place, format!("this rule has no `{key}`"))
+                    .help(format!("add `{key} = \"{example}\"`"))
+            })
+        };
+        let (name, from) = (required("name", "MY-RULE")?, required("from", "loop a times S")?);
+        if text(name)?.chars().count() > LONGEST_NAME {
+            return Err(Diagnostic::error(
+                span(name),
+                format!("a name has at most {LONGEST_NAME} characters"),
+            ));
+        }
+        let from = self.pattern(from)?;
+        let effect = match table.get("inside") {
+            Some(inside) => self.congruence(&from, inside)?,
+            None => RuleEffect::Rewrite {
+                condition: table.get("if").map(|item| self.expression(item)).transpose()?,
+                lets: self.assignments("let", Letter::Numeral)?,
+                sets: self.assignments("set", Letter::Variable)?,
+                to: table.get("to").map(|item| self.result(item)).transpose()?,
+            },
+        };
+        let says = table.get("says").map(text).transpose()?;
+        Ok((text(name)?, CustomRule { tree: self.tree, from, effect, says }))
+    }
+
+    fn statement(&mut self, item: &TomlItem<'_>) -> Parsed<Term> {
+        let term =
+            read_letters_statement(&text(item)?, self.forms, &mut self.tree).map_err(|error| {
+                let forms =
+                    Vec::from_iter(self.forms.iter().map(|form| format!("`{}`", form.text)));
+                let known = if forms.is_empty() { "none".to_owned() } else { forms.join(", ") };
+                inside(item, error).help(format!(
+                    "a new statement needs its form in `statements`, which has {known}"
+                ))
+            })?;
+        let is_refused = |term: &Term| {
+            matches!(
+                term.stmt,
+                Stmt::Call(_) | Stmt::Store(..) | Stmt::Fill(..) | Stmt::Read(_, Some(_))
+            ) || term.attached.is_some()
+        };
+        if term.subterms().any(is_refused) {
+            return Err(Diagnostic::error(
+                span(item),
+                "a rule cannot spell out a call, an array or an annotation",
+            )
+            .help("let a letter S stand for it"));
+        }
+        Ok(term)
+    }
+
+    fn pattern(&mut self, item: &TomlItem<'_>) -> Parsed<Term> {
+        let term = self.statement(item)?;
+        let refuse =
+            |message: &str, help: &str| Err(Diagnostic::error(span(item), message).help(help));
+        if term.letter().is_some() || term.is_skip() {
+            return refuse(
+                "this would apply to a program that has finished",
+                "write the statement that the rule is for",
+            );
+        } else if term.subterms().any(|part| matches!(part.stmt, Stmt::Par(..))) {
+            return refuse(
+                "a rule cannot look inside `par`",
+                "each thread has its own steps; write a rule for the statement in it",
+            );
+        } else if depth(&term) > MAX_PATTERN_DEPTH {
+            return refuse(
+                &format!("a pattern is at most {MAX_PATTERN_DEPTH} statements deep"),
+                "let a letter S stand for the rest",
+            );
+        }
+        for (letter, kind) in self.letters_of(&term, span(item))? {
+            if !self.bound.insert(letter) && !matches!(kind, Letter::Variable | Letter::Numeral) {
+                let name = &self.tree[letter].name;
+                return refuse(
+                    &format!("`{name}` stands for two parts"),
+                    "give them different digits, as in S1 and S2",
+                );
+            }
+        }
+        Ok(term)
+    }
+
+    fn result(&mut self, item: &TomlItem<'_>) -> Parsed<Term> {
+        let term = self.statement(item)?;
+        if term.subterms().any(|part| matches!(part.stmt, Stmt::Block(..))) {
+            return Err(Diagnostic::error(span(item), "a rule cannot declare a local")
+                .help("keep the old value with `let`, and put it back with `x := n`"));
+        }
+        self.check_bound(self.letters_of(&term, span(item))?, span(item)).map(|()| term)
+    }
+
+    fn congruence(&self, from: &Term, item: &TomlItem<'_>) -> Parsed<RuleEffect> {
+        if let Some((key, _)) = self
+            .table
+            .iter()
+            .find(|(key, _)| !["name", "from", "inside"].contains(&key.get_ref().as_ref()))
+        {
+            return Err(Diagnostic::error(
+                span(key),
+                "a rule with `inside` has no other key but `name` and `from`",
+            )
+            .help("write a second rule for this"));
+        }
+        let letter = self.tree.interned(text(item)?.trim());
+        let place = from.stmt.bodies().position(|body| letter.is_some() && body.letter() == letter);
+        let place = place.filter(|_| !matches!(from.stmt, Stmt::Seq(..) | Stmt::Block(..)));
+        let error = Diagnostic::error(
+            span(item),
+            "this is not a part of `from` that can be stepped inside",
+        );
+        Ok(RuleEffect::Inside(place.ok_or(error.help(
+            "name one of its statement letters; `;` and blocks have their congruences already",
+        ))?))
+    }
+
+    fn expression(&mut self, item: &TomlItem<'_>) -> Parsed<ExprId> {
+        let expr = read_letters_expression(&text(item)?, &mut self.tree)
+            .map_err(|error| inside(item, error))?;
+        self.check_bound(self.letters_in(expr, span(item))?, span(item)).map(|()| expr)
+    }
+
+    /// The entries of `let`, whose keys are new numerals, or of `set`, whose keys are variables.
+    fn assignments(&mut self, key: &str, wanted: Letter) -> Parsed<Vec<(VarId, ExprId)>> {
+        let entries = self.table.get(key).map(entries).transpose()?.unwrap_or_default();
+        let assignments = entries.into_iter().map(|(name, place, value)| {
+            let (expr, letter) = (self.expression(value)?, self.tree.intern(name.to_owned()));
+            let is_new = self.bound.insert(letter);
+            if Letter::of(name) == Some(wanted) && is_new == (wanted == Letter::Numeral) {
+                return Ok((letter, expr));
+            }
+            let help = if wanted == Letter::Numeral {
+                "`let` names a new value: n or m, with optional digits"
+            } else {
+                "`set` writes a variable of `from`: x, with optional digits"
+            };
+            Err(Diagnostic::error(
+                place,
+                format!("`{key}` cannot give `{:.40}` a value", crate::syntax::printable(name)),
+            )
+            .help(help))
+        });
+        assignments.collect()
+    }
+
+    /// Each letter of a statement with its kind, once for each time that it occurs.
+    fn letters_of(&self, term: &Term, place: Span) -> Parsed<Vec<(VarId, Letter)>> {
+        let mut letters = Vec::new();
+        for part in term.subterms() {
+            let wanted = if part.letter().is_some() { Letter::Statement } else { Letter::Variable };
+            for var in part.stmt.targets() {
+                letters.push(self.letter(var, |kind| kind == wanted, place)?);
+            }
+            for expr in part.stmt.expressions() {
+                letters.extend(self.letters_in(expr, place)?);
+            }
+        }
+        Ok(letters)
+    }
+
+    fn letters_in(&self, expr: ExprId, place: Span) -> Parsed<Vec<(VarId, Letter)>> {
+        let letters = self.tree.subexpressions(expr).filter_map(|part| match self.tree[part] {
+            Expr::Var(var) => Some(self.letter(var, |kind| kind != Letter::Statement, place)),
+            Expr::Numeral(_) | Expr::Truth(_) | Expr::Not(_) | Expr::Binary(..) => None,
+            Expr::Cell(..)
+            | Expr::Input(_)
+            | Expr::Quantified(..)
+            | Expr::Apply(_)
+            | Expr::Conditional(..) => Some(Err(Diagnostic::error(
+                place,
+                "an expression of a rule has only letters, numerals and operators",
+            )
+            .help(LETTERS))),
+        });
+        letters.collect()
+    }
+
+    fn letter(
+        &self,
+        var: VarId,
+        fits: impl Fn(Letter) -> bool,
+        place: Span,
+    ) -> Parsed<(VarId, Letter)> {
+        let name = &self.tree[var].name;
+        let message = match Letter::of(name) {
+            Some(kind) if fits(kind) => return Ok((var, kind)),
+            Some(_) => format!("`{name}` is the wrong kind of letter for its place"),
+            None => format!("nothing binds `{name:.40}`: it is not a letter"),
+        };
+        Err(Diagnostic::error(place, message).help(LETTERS))
+    }
+
+    fn check_bound(&self, letters: Vec<(VarId, Letter)>, place: Span) -> Parsed<()> {
+        let Some((letter, _)) =
+            letters.into_iter().find(|(letter, _)| !self.bound.contains(letter))
+        else {
+            return Ok(());
+        };
+        let error = Diagnostic::error(place, format!("nothing binds `{}`", self.tree[letter].name));
+        Err(error.help(
+            "a letter gets its meaning in `from`, or in `let`, which is worked out after `if`",
+        ))
+    }
+}
+
+/// An error in the text of `item`, as one in the file.
+fn inside(item: &TomlItem<'_>, error: Diagnostic) -> Diagnostic {
+    Diagnostic { span: span(item), related: None, help: Vec::new(), ..error }
+}
+
+fn depth(term: &Term) -> usize {
+    1 + term.stmt.bodies().map(depth).max().unwrap_or(0)
+}
