@@ -88,7 +88,7 @@ impl Program {
     pub fn parse(text: &str, options: &Options) -> Result<Program, Error> {
         let origin = Origin::text("<text>", text).map_err(Error::new)?;
         let loaded = origin
-            .program()
+            .program(&options.0)
             .and_then(|program| prepare(program, &options.0))
             .map_err(Error::new)?;
         Ok(Program { setup: Setup::new(origin, options.0.clone()), loaded })

@@ -87,7 +87,11 @@ fn a_bad_file_gets_its_line_the_cause_and_a_suggestion() {
         ("version = 1\nfinal = 'state'", 2, "under `[behaviour]`"),
         ("version = 1\n[names]\nextends = 'sf'", 3, "to the top"),
         ("version = 1\n[names]\nS-ASS = 'Zuw'", 3, "did you mean `assign`"),
-        ("version = 1\n[names]\nassign = ''", 3, "1 to 32 characters"),
+        (
+            "version = 1\n[names]\nassign = 'a-name-that-is-far-too-long-to-be-shown'",
+            3,
+            "1 to 32 characters",
+        ),
         ("version = 1\n[names]\nassign = Zuw", 3, "is TOML"),
         ("version = 1\n[notation]\nconfiguration = '<{program}>'", 3, "`{heap}`"),
     ];

@@ -38,15 +38,18 @@ pub(crate) struct RunLimits {
     pub effort: u64,
 }
 
-fn may_branch(run: &Run) -> bool {
-    run.state.program.term().is_some_and(|term| term.stmt.has(Property::Branches))
+fn may_branch(machine: &Machine, run: &Run) -> bool {
+    match machine.is_extended {
+        true => run.moves(machine).len() > 1,
+        false => run.state.program.term().is_some_and(|term| term.stmt.has(Property::Branches)),
+    }
 }
 
-struct AtBranches;
+struct AtBranches<'a>(&'a Machine);
 
-impl Observer for AtBranches {
+impl Observer for AtBranches<'_> {
     fn pauses(&mut self, run: &Run) -> bool {
-        may_branch(run)
+        may_branch(self.0, run)
     }
 
     fn permit(&self, _: &Run) -> Option<Permit<'_>> {
@@ -81,7 +84,9 @@ impl FinalStates {
         limits: RunLimits,
     ) -> FinalStates {
         let counts_output = counts_output && machine.can_print();
-        if machine.can_branch() && !counts_output {
+        // A file's rules seldom branch, and runs are far quicker than a search without reduction.
+        if (machine.has_threads() || machine.can_branch() && !machine.is_extended) && !counts_output
+        {
             return FinalStates::by_search(machine, start, observed, limits);
         }
         let output = Output::keeping(if counts_output { ITEMS_COMPARED } else { 0 });
@@ -131,14 +136,14 @@ impl FinalStates {
             }
             let bound = Bound::after(&run, limits.effort).not_past(limits.steps.saturating_add(1));
             let before = run.effects.effort;
-            let pause = match may_branch(&run) {
+            let pause = match may_branch(machine, &run) {
                 true => Pause::Observed,
                 false => CycleDetector::new(&run).advance(
                     &mut run,
                     machine,
                     &schedule,
                     bound,
-                    &mut AtBranches,
+                    &mut AtBranches(machine),
                 ),
             };
             effort += run.effects.effort - before;

@@ -72,6 +72,8 @@ pub(crate) fn lower(machine: &Machine) -> Result<Lowered, Diagnostic> {
     let numbers = machine.behaviour.numbers;
     if machine.is_listing() {
         return Err(already_lowered());
+    } else if let Some(term) = machine.program.extended_statement() {
+        return Err(refuse_custom(term));
     } else if numbers != Numbers::Int {
         let message = format!("a program cannot be lowered under `--numbers {}`", numbers.name());
         return Err(Diagnostic::error(Span::at(0), message)
@@ -96,6 +98,10 @@ pub(crate) fn lower(machine: &Machine) -> Result<Lowered, Diagnostic> {
 
 fn already_lowered() -> Diagnostic {
     Diagnostic::error(Span::at(0), "this is a WHILE3ADDR program already")
+}
+
+fn refuse_custom(term: &Term) -> Diagnostic {
+    refuse(term.span, &term.describe_extension(), "such rule")
 }
 
 fn refuse(span: Span, construct: &str, missing: &str) -> Diagnostic {
@@ -161,6 +167,7 @@ impl Lowerer<'_> {
         }
         match term.stmt {
             Stmt::Skip | Stmt::Finished => {}
+            Stmt::Custom(_) => return Err(refuse_custom(term)),
             Stmt::At(..) => return Err(already_lowered()),
             Stmt::Seq(..) => self.sequence(term)?,
             Stmt::Assign(var, value) => self.store(value, Some(self.name(var))).map(drop)?,

@@ -80,9 +80,13 @@ impl Launch<'_> {
             Err(error) if !io::stdout().is_terminal() => return Err(error),
             Err(error) => error,
         };
-        let editor = match origin.program() {
-            Err(LoadError::Invalid(source, _)) => Editor::new(source.text(), origin.path()),
-            Err(_) if origin.path().is_some_and(is_new) => Editor::new("", origin.path()),
+        let editor = match origin.program(&self.args.program.rules.overrides()) {
+            Err(LoadError::Invalid(source, _)) => {
+                Editor::new(source.text(), origin.path(), &self.args.program.rules.overrides())
+            }
+            Err(_) if origin.path().is_some_and(is_new) => {
+                Editor::new("", origin.path(), &self.args.program.rules.overrides())
+            }
             _ => return Err(error),
         };
         self.without_program(Some(editor))
@@ -98,7 +102,10 @@ impl Launch<'_> {
     }
 
     fn open(&mut self, origin: Origin) -> Result<Session> {
-        let loaded = self.args.program.prepare(origin.program()?, self.console)?;
+        let loaded = self
+            .args
+            .program
+            .prepare(origin.program(&self.args.program.rules.overrides())?, self.console)?;
         let mut session = Session::new(self.setup(origin)?, loaded);
         for line in self.stops() {
             Command::parse(&line)

@@ -20,7 +20,10 @@ const DEEPEST_FOR_ANY_READER: usize = 60;
 
 pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status> {
     let format = args.trace.output.resolve(console)?;
-    let (program, lone) = program_or_expression(&args.trace.program.named()?.origin()?.source()?)?;
+    let (program, lone) = program_or_expression(
+        &args.trace.program.named()?.origin()?.source()?,
+        &args.trace.program.rules.overrides(),
+    )?;
     let loaded = args.trace.program.prepare(program, console)?;
     let (machine, start) = (&*loaded.machine, loaded.start());
     let max_nodes = if args.max_nodes == 0 { MAX_NODES } else { args.max_nodes.min(MAX_NODES) };
@@ -34,7 +37,7 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
     };
     let derivation = match derivation {
         Ok(derivation) => derivation,
-        Err(error @ (DeriveError::Concurrent | DeriveError::Listing)) => {
+        Err(error @ (DeriveError::Concurrent | DeriveError::Listing | DeriveError::Custom)) => {
             bail!(words::no_derivation(machine, error))
         }
         Err(error) => {

@@ -88,7 +88,8 @@ fn load(
     overrides: &Overrides,
     console: &mut Console,
 ) -> Result<[Loaded; 2]> {
-    let (mut left, mut right) = (named[0].origin()?.program()?, named[1].origin()?.program()?);
+    let (mut left, mut right) =
+        (named[0].origin()?.program(overrides)?, named[1].origin()?.program(overrides)?);
     let share = |from: &ParsedProgram, to: &mut ParsedProgram| to.declare_those_of(from);
     let clashes = |name: &&str| {
         let [one, other] = [&left, &right]

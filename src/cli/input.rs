@@ -108,7 +108,7 @@ impl ProgramArgs {
     }
 
     pub fn load(&self, console: &mut Console) -> Result<Loaded> {
-        self.prepare(self.named()?.origin()?.program()?, console)
+        self.prepare(self.named()?.origin()?.program(&self.rules.overrides())?, console)
     }
 }
 
@@ -179,11 +179,13 @@ impl SearchArgs {
 /// reading which got further.
 pub(super) fn program_or_expression(
     source: &Arc<Source>,
+    overrides: &Overrides,
 ) -> Result<(ParsedProgram, Option<ExprId>), LoadError> {
-    let as_program = match ParsedProgram::read(source) {
-        Ok(program) => return Ok((program, None)),
-        Err(error) => error,
-    };
+    let as_program =
+        match ParsedProgram::read(source, &crate::load::extension_for(source, overrides)?) {
+            Ok(program) => return Ok((program, None)),
+            Err(error) => error,
+        };
     let as_expression = match ParsedProgram::of_expression(source, &[]) {
         Ok((program, expr)) => return Ok((program, Some(expr))),
         Err(error) => error,

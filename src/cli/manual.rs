@@ -15,7 +15,12 @@ use crate::render::{Ink, Text};
 
 pub(super) fn samples(name: Option<&str>, console: &mut Console) -> Result<Status> {
     if let Some(name) = name {
-        samples::find(name)?.text.lines().try_for_each(|line| console.line(line))?;
+        let rules =
+            samples::RULE_FILES.iter().find(|(file, _)| *file == name).map(|&(_, text)| Ok(text));
+        rules
+            .unwrap_or_else(|| samples::find(name).map(|sample| sample.text))?
+            .lines()
+            .try_for_each(|line| console.line(line))?;
         return Ok(Status::Success);
     }
     let width = samples::all().map(|sample| sample.name().len()).max().unwrap_or(0);

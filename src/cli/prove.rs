@@ -15,7 +15,7 @@ use crate::render::{Charset, Ink, Signs, Text, TraceFormat, json, latex, outline
 pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     let format = args.output.resolve(console)?;
     let (named, overrides) = (args.program.named()?, args.program.rules.overrides());
-    let loaded = prepare(named.origin()?.program()?, &overrides)?.for_any_heap();
+    let loaded = prepare(named.origin()?.program(&overrides)?, &overrides)?.for_any_heap();
     console.warnings(&loaded);
     let machine = &*loaded.machine;
     for warning in machine.program.missed_claims() {

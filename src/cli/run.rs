@@ -138,7 +138,10 @@ fn take_input(
 
 pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
     let format = args.output.resolve(console)?;
-    let (program, lone) = program_or_expression(&args.program.named()?.origin()?.source()?)?;
+    let (program, lone) = program_or_expression(
+        &args.program.named()?.origin()?.source()?,
+        &args.program.rules.overrides(),
+    )?;
     let loaded = args.program.prepare(program, console)?;
     let schedule = args.scheduling.schedule(console)?;
     let machine = &*loaded.machine;

@@ -168,7 +168,7 @@ impl Session {
     /// A session on the empty program, in which the real one is opened later.
     pub fn blank(setup: Setup) -> Result<Session, LoadError> {
         let origin = Origin::text("untitled", "")?;
-        let loaded = prepare(origin.program()?, &setup.overrides)?;
+        let loaded = prepare(origin.program(&setup.overrides)?, &setup.overrides)?;
         Ok(Session::new(Setup { origin, ..setup }, loaded))
     }
     pub fn new(setup: Setup, loaded: Loaded) -> Session {
@@ -225,7 +225,8 @@ impl Session {
             )
             .into());
         }
-        let loaded = self.prepare_again(origin.program()?, &self.setup.overrides.clone())?;
+        let loaded = self
+            .prepare_again(origin.program(&self.setup.overrides)?, &self.setup.overrides.clone())?;
         self.setup.origin = origin;
         self.restart(loaded);
         Ok(())

@@ -13,7 +13,7 @@ use super::read::tidy::tidy;
 use super::read::vocabulary::tokens;
 use crate::render::{Charset, Notation, Style, Text, canonical_text, exact, latex};
 use crate::semantics::{Effects, Ending, Heap, Machine, State, Unset};
-use crate::syntax::{Assignments, Location, ParsedProgram, Source, Term, Tree};
+use crate::syntax::{Assignments, Location, ParsedProgram, Source, Term};
 use crate::value::Value;
 
 /// The canonical texts of a written statement.
@@ -39,7 +39,11 @@ pub(super) struct TargetConfiguration<'a> {
 }
 
 impl Readings {
-    fn of(&self, text: &str, tree: &Tree) -> Rc<Spellings> {
+    fn of(
+        &self,
+        text: &str,
+        ParsedProgram { tree, extension, .. }: &ParsedProgram,
+    ) -> Rc<Spellings> {
         const MAX_REMEMBERED: usize = 20_000;
         const LONGEST_REMEMBERED: usize = 4000;
         if let Some(known) = self.0.borrow().get(text) {
@@ -54,10 +58,10 @@ impl Readings {
         let declarations =
             String::from_iter(arrays.iter().map(|array| format!("int {array}[1];\n")));
         for layout in layouts.into_iter().flatten() {
-            match ParsedProgram::read(&Arc::new(Source::new(
-                "",
-                &format!("{declarations}{layout}"),
-            ))) {
+            match ParsedProgram::read(
+                &Arc::new(Source::new("", &format!("{declarations}{layout}"))),
+                extension,
+            ) {
                 Ok(program)
                     if program.annotations.is_empty() && !program.root.span.range().is_empty() =>
                 {
@@ -174,7 +178,7 @@ impl<'a> TargetConfiguration<'a> {
     }
 
     fn reading(&self, written: &str) -> &Spellings {
-        self.reading.get_or_init(|| self.marker.readings.of(written, self.machine.tree()))
+        self.reading.get_or_init(|| self.marker.readings.of(written, &self.machine.program))
     }
 
     /// A reason why this may be one of `expected` after all, so that a person has to look.

@@ -113,7 +113,11 @@ pub(super) fn is_distinctive(word: &str) -> bool {
 }
 
 fn names(semantics: &Semantics) -> Vec<(Rule, Vec<String>)> {
-    Rules::all().iter().map(|rule| (rule, parts(semantics.rule_name(rule)))).collect()
+    Rules::all()
+        .iter()
+        .filter(|&rule| !semantics.rule_name(rule).is_empty())
+        .map(|rule| (rule, parts(semantics.rule_name(rule))))
+        .collect()
 }
 
 /// The names of small-step rules in every built-in rule set, since a student may have read another

@@ -1,11 +1,14 @@
 //! The settings that a program can carry in a `// whilst:` comment, and a command line can override.
 
+use std::sync::Arc;
+
 use super::words::{choose, unquoted};
 use super::{LoadError, RuleSource};
 use crate::analysis::{Fixed, Trial};
 use crate::semantics::{Behaviour, Numbers, Semantics, Sign, Unset};
 use crate::syntax::{
-    Assignments, Binding, Diagnostic, Parsed, ParsedProgram, read_heap, read_numbers,
+    Assignments, Binding, Diagnostic, Extension, Parsed, ParsedProgram, Source, find_comments,
+    read_heap, read_numbers,
 };
 use crate::value::Value;
 
@@ -105,4 +108,20 @@ pub(super) fn of(program: &ParsedProgram) -> Parsed<Overrides> {
     }
     defaults.rule_set = defaults.rule_set.map(|source| source.beside(program.source.path()));
     Ok(defaults)
+}
+
+/// The forms and rules that `source` is to be read with, by `overrides` or its own `// whilst:` line.
+pub(crate) fn extension_for(
+    source: &Arc<Source>,
+    overrides: &Overrides,
+) -> Result<Arc<Extension>, LoadError> {
+    let own = || {
+        let comments =
+            source.text().contains("whilst:").then(|| find_comments(source).ok())??.comments;
+        of(&ParsedProgram::unread(source, comments)).ok()?.rule_set
+    };
+    Ok(match overrides.rule_set.clone().or_else(own) {
+        Some(file @ RuleSource::File(_)) => file.load()?.extension,
+        Some(RuleSource::BuiltIn(_)) | None => Arc::default(),
+    })
 }

@@ -28,6 +28,7 @@ use crate::syntax::{
 use crate::value::Value;
 
 pub(crate) use defaults::Overrides;
+pub(crate) use defaults::extension_for;
 pub(crate) use rule_sets::RuleSource;
 pub(crate) use samples::Sample;
 pub(crate) use samples::TOPICS;
@@ -132,18 +133,20 @@ impl Origin {
         }
     }
 
-    pub fn program(&self) -> Result<ParsedProgram, LoadError> {
+    /// Reads the program, with the statements that its rule set adds.
+    pub fn program(&self, overrides: &Overrides) -> Result<ParsedProgram, LoadError> {
         let source = self.source()?;
-        let program = ParsedProgram::read(&source).map_err(|error| {
-            match ParsedProgram::of_expression(&source, &[]) {
-                Ok((lone, expr)) if lone.tree[expr].operands().len() > 0 => Diagnostic::error(
-                    lone.tree.expr_span(expr),
-                    "this is an expression, not a program",
-                )
-                .help("`whilst derive` shows how it is evaluated; or write `print` before it"),
-                _ => error,
-            }
-        });
+        let program =
+            ParsedProgram::read(&source, &extension_for(&source, overrides)?).map_err(|error| {
+                match ParsedProgram::of_expression(&source, &[]) {
+                    Ok((lone, expr)) if lone.tree[expr].operands().len() > 0 => Diagnostic::error(
+                        lone.tree.expr_span(expr),
+                        "this is an expression, not a program",
+                    )
+                    .help("`whilst derive` shows how it is evaluated; or write `print` before it"),
+                    _ => error,
+                }
+            });
         program.map_err(LoadError::at(&source))
     }
 }
@@ -201,9 +204,10 @@ pub(crate) fn prepare(
         .map_err(|cause| LoadError::BadFlag { flag: "--input".to_owned(), cause })?;
     let input_words: Vec<_> =
         INPUT_WORDS.into_iter().filter(|&word| !initial.contains_key(word)).collect();
-    if input_words != INPUT_WORDS {
+    if input_words != INPUT_WORDS || program.extension != semantics.extension {
         let earlier = program;
-        program = ParsedProgram::read_with(&earlier.source, &input_words).map_err(&invalid)?;
+        program = ParsedProgram::read_with(&earlier.source, &semantics.extension, &input_words)
+            .map_err(&invalid)?;
         program.declare_those_of(&earlier);
     }
     for (name, value) in &initial {

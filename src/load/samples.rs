@@ -45,9 +45,26 @@ pub(crate) const TOPICS: &[Topic] = topics! {
         "goldbach.while";
     "Proofs": "swap-triple.while", "division.while", "factorial-lemma.while", "fibonacci-invariant.while",
         "weak-invariant.while";
+    "Statements of your own": "counted-loop.while", "exceptions.while", "break.while",
+        "simultaneous.while";
     "Threads": "race.while", "race-two-variables.while", "lost-update.while", "d1.while", "d2.while",
         "two-locks.while", "peterson.while", "peterson-broken.while";
 };
+
+/// The rule-set files that samples name, which are built in as well.
+pub(crate) const RULE_FILES: [(&str, &str); 4] = [
+    ("counted-loop.toml", include_str!("../../samples/counted-loop.toml")),
+    ("exceptions.toml", include_str!("../../samples/exceptions.toml")),
+    ("break.toml", include_str!("../../samples/break.toml")),
+    ("simultaneous.toml", include_str!("../../samples/simultaneous.toml")),
+];
+
+/// The text of a sample's rule-set file, if `path` has its name and there is no such file.
+pub(crate) fn rule_file(path: &std::path::Path) -> Option<&'static str> {
+    let (_, text) =
+        RULE_FILES.iter().find(|(name, _)| path.file_name().is_some_and(|own| own == *name))?;
+    crate::host::file_kind(path).is_none().then_some(text)
+}
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Sample> {
     TOPICS.iter().flat_map(|topic| topic.samples)

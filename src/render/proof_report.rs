@@ -69,6 +69,10 @@ fn reason(machine: &Machine, reason: &UnknownReason) -> String {
     const WRITE_ONE: &str = "write one, as in `while P invariant I do S`";
     match reason {
         UnknownReason::Solver(cause) => error(cause),
+        UnknownReason::Construct(_) if machine.is_extended => format!(
+            "{} has no rule of Hoare logic, so the program is only run",
+            words::extended(machine)
+        ),
         UnknownReason::Construct(term) => {
             let construct = match term.stmt {
                 Stmt::Call(_) => "a procedure",

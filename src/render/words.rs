@@ -49,6 +49,10 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
         FaultKind::TooManyCells => {
             format!("the arrays would have more than {}", count(MAX_CELLS, "cell"))
         }
+        FaultKind::NoRule => "no rule of the rule set applies to this statement".to_owned(),
+        FaultKind::TermTooLarge => format!(
+            "the rules for `{code}` have made the program too large; does it grow without end?"
+        ),
         FaultKind::NoInput => format!("there is no input left for `{code}`"),
         FaultKind::TooManyCalls => {
             format!("`{code}` would be more than {} deep", count(MAX_CALLS, "call"))
@@ -150,7 +154,8 @@ pub(super) fn answer<'a>(
 pub(crate) fn no_derivation(machine: &Machine, error: DeriveError) -> String {
     match error {
         DeriveError::Concurrent => "`par` and `await` have no big-step rules; `explore` finds every outcome".to_owned(),
-        DeriveError::Listing => "WHILE3ADDR has no big-step rules; `trace` shows its steps, and `derive --step N` one of them".to_owned(),
+        DeriveError::Custom => format!("{} has only the small-step rules of {}; `trace` shows them, and `derive --step N` one of them", extended(machine), machine.semantics.name),
+DeriveError::Listing => "WHILE3ADDR has no big-step rules; `trace` shows its steps, and `derive --step N` one of them".to_owned(),
         DeriveError::Diverges(cycle) => format!("there is no derivation, because the program diverges: {}", repetition(machine, cycle)),
         DeriveError::TooLarge { max_nodes } => format!(
             "the derivation has more than {} (see --max-nodes); the run is long, or never ends",
@@ -231,7 +236,27 @@ pub(crate) fn step(
         ("{guard}", guard),
     ];
     let parts = parts.map(|(hole, words)| (hole, Text::of(Charset::Unicode, Ink::Prose, &words)));
-    let sentence = taken.rule.sentence();
+    let custom = taken.custom.as_ref().map(|instance| {
+        let writes = instance.writes.iter().map(|(var, value)| {
+            format!("; {} gets the value {}", machine.name(*var), value.brief())
+        });
+        let result = if instance.result.is_some() {
+            "The statement is rewritten"
+        } else {
+            "The statement is done"
+        };
+        machine
+            .custom_rule(instance.number)
+            .says
+            .clone()
+            .unwrap_or_else(|| format!("{result}{}.", String::from_iter(writes)))
+    });
+    let sentence = custom.as_deref().unwrap_or(taken.rule.sentence());
     fill(Charset::Unicode, sentence, &parts.each_ref().map(|(hole, words)| (*hole, words)))
         .to_string()
+}
+
+/// Names what the rules of the rule-set file bear on in this program.
+pub(crate) fn extended(machine: &Machine) -> String {
+    machine.program.extended_statement().map(Term::describe_extension).unwrap_or_default()
 }

@@ -54,6 +54,10 @@ pub(crate) enum FaultKind {
     Unset(VarId),
     /// With its index, if that is not huge.
     UnsetCell(VarId, Option<i64>),
+    /// No rule of the rule-set file applies to one of its statements.
+    NoRule,
+    /// The rules of the file have made the program too large.
+    TermTooLarge,
     NoInput,
     DivisionByZero,
     FalseAssertion,
@@ -122,14 +126,18 @@ impl FaultKind {
     pub fn outcome(self) -> Outcome {
         match self {
             Self::AbortStatement | Self::FalseTest | Self::BelowZero => Outcome::Aborted,
-            Self::NumberTooLarge | Self::TooManyCells | Self::AtomicTooLong => Outcome::Limit,
+            Self::TermTooLarge
+            | Self::NumberTooLarge
+            | Self::TooManyCells
+            | Self::AtomicTooLong => Outcome::Limit,
             Self::TooManyCalls | Self::TooManyThreads | Self::DefinitionTooCostly => Outcome::Limit,
             Self::Unset(_)
             | Self::UnsetCell(..)
             | Self::DivisionByZero
             | Self::FalseAssertion
             | Self::Undecided => Outcome::Stuck,
-            Self::NoInput
+            Self::NoRule
+            | Self::NoInput
             | Self::GuardTooCostly
             | Self::MissingInstruction(_)
             | Self::NoSuchMove { .. } => Outcome::Stuck,

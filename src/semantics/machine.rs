@@ -19,6 +19,10 @@ pub(crate) struct Machine {
     /// `None` switches the fast tier off, which changes no result.
     pub tier: Option<FastTier>,
     pub takes_input: bool,
+    /// Whether a rule of the rule-set file can apply in this program.
+    pub is_extended: bool,
+    /// How many statements around the focus those rules look at.
+    pub(super) custom_reach: usize,
     /// The effort after which the evaluator gives up on a quantifier or a definition.
     pub effort_limit: u64,
     /// The heap in which no global is set.
@@ -48,6 +52,8 @@ impl Machine {
             rules: Rules::empty(),
             tier: Some(FastTier::default()),
             takes_input: false,
+            is_extended: program.extended_statement().is_some(),
+            custom_reach: 0,
             effort_limit: MAX_EFFORT,
             memo: Memo::default(),
             program,
@@ -55,6 +61,13 @@ impl Machine {
             empty,
         };
         machine.rules = machine.rules_in(machine.program.terms());
+        if machine.is_extended {
+            machine.custom_reach = machine.reach_of_custom_rules();
+            machine.rules |= machine.rules_of_extension();
+            if machine.custom_rules_touch_loops() {
+                machine.tier = None;
+            }
+        }
         machine.takes_input = machine.rules.contains(Rule::Read) || machine.program.indexes_input();
         if behaviour.numbers == Numbers::Nat {
             machine.rules |= Rule::Abort;
@@ -113,7 +126,7 @@ impl Machine {
 
     /// Whether some configuration may have several moves.
     pub fn can_branch(&self) -> bool {
-        self.has_threads() || self.rules.contains(Rule::OrLeft)
+        self.has_threads() || self.rules.contains(Rule::OrLeft) || self.is_extended
     }
 
     pub fn can_abort(&self) -> bool {

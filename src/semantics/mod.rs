@@ -5,6 +5,7 @@
 //! `derive/` builds derivations, and `fast/` only gets to the same configurations sooner. Nothing
 //! here does I/O.
 
+mod custom;
 mod derive;
 mod ending;
 mod evaluate;

@@ -2,7 +2,7 @@
 
 use super::rule_set::rule::{Chapter, Rules};
 use super::{Machine, Rule};
-use crate::syntax::{Expr, InstructionKind, Operator, Stmt, Term};
+use crate::syntax::{Expr, InstructionKind, Operator, RuleEffect, Stmt, Term};
 
 impl Machine {
     /// The rules of this program's language, whether it uses them or not.
@@ -12,19 +12,36 @@ impl Machine {
                 !self.is_listing()
             }
             Chapter::Instructions => self.is_listing(),
+            Chapter::Custom => false,
             Chapter::BigSteps | Chapter::Values | Chapter::Aborts => false,
         };
         Rules::all()
             .iter()
             .filter(is_of_language)
             .filter(|rule| rule.applies(self.behaviour))
+            .chain(self.semantics.custom_rules.iter().copied())
             .collect()
     }
-    /// Every rule that a step of one of `terms` might use, apart from the steps of their bodies.
-    pub fn rules_in<'a>(&self, terms: impl Iterator<Item = &'a Term>) -> Rules {
+
+    /// The rules of the rule-set file, and the built-in ones for whatever those can build.
+    pub fn rules_of_extension(&self) -> Rules {
+        let results = self.program.extension.rules.iter().filter_map(|rule| match &rule.effect {
+            RuleEffect::Rewrite { to, .. } => to.as_ref(),
+            RuleEffect::Inside(_) => None,
+        });
+        let built =
+            results.flat_map(Term::subterms).flat_map(|term| self.rules_of_statement(&term.stmt));
+        let in_expressions = self.small_step_rules().iter().filter(|rule| {
+            rule.row().chapter != Chapter::Statements && !Rule::STRUCTURAL.contains(rule)
+        });
+        let built_in = built.chain([Rule::Skip]).filter(|rule| rule.applies(self.behaviour));
+        built_in.chain(in_expressions).chain(self.semantics.custom_rules.iter().copied()).collect()
+    }
+    fn rules_of_statement(&self, stmt: &Stmt) -> Rules {
         use Rule::*;
         let (behaviour, tree) = (self.behaviour, self.tree());
-        let of_statement = |stmt: &Stmt| match *stmt {
+        match *stmt {
+            Stmt::Custom(_) => self.semantics.custom_rules.iter().copied().collect(),
             Stmt::Finished
             | Stmt::Expression(_)
             | Stmt::At(_, None | Some(InstructionKind::Halt)) => Rules::empty(),
@@ -57,7 +74,13 @@ impl Machine {
             Stmt::At(_, Some(InstructionKind::Branch(..))) => StepIfTrue | StepIfFalse,
             Stmt::At(_, Some(InstructionKind::Print(_))) => StepPrint.into(),
             Stmt::At(_, Some(InstructionKind::Nop)) => StepNop.into(),
-        };
+        }
+    }
+
+    /// Every rule that a step of one of `terms` might use, apart from the steps of their bodies.
+    pub fn rules_in<'a>(&self, terms: impl Iterator<Item = &'a Term>) -> Rules {
+        use Rule::*;
+        let (behaviour, tree) = (self.behaviour, self.tree());
         let of_expression = |expr: &Expr| match *expr {
             Expr::Numeral(_) | Expr::Truth(_) => Rules::empty(),
             Expr::Var(_) | Expr::Input(_) => Var.into(),
@@ -72,22 +95,25 @@ impl Machine {
             Expr::Binary(Operator::Or | Operator::Implies, ..) => {
                 InLeftOperand | InRightOperand | Op | ShortCircuit
             }
-            Expr::Binary(operator, ..) => Rule::of_operator(operator).into_iter().collect(),
+            Expr::Binary(operator, ..) => Rule::of_operator(operator)
+                .into_iter()
+                .chain(Rule::of_comparison(operator).into_iter().flatten())
+                .collect(),
             Expr::Quantified(..) => Quantifier.into(),
             Expr::Apply(_) => Apply.into(),
             Expr::Conditional(..) => Conditional.into(),
         };
         let mut rules = Rules::empty();
         for stmt in terms.map(|term| &term.stmt) {
-            rules |= of_statement(stmt);
+            rules |= self.rules_of_statement(stmt);
             // A loop's guard is reduced in the `if` that the loop becomes.
-            if self.reduces_expressions_of(stmt) || of_statement(stmt).contains(IfTrue) {
+            if self.reduces_expressions_of(stmt) || self.rules_of_statement(stmt).contains(IfTrue) {
                 for part in stmt.expressions().flat_map(|expr| tree.subexpressions(expr)) {
                     let own = of_expression(&tree[part]);
                     rules |= if own.is_empty() { own } else { own | Rule::around_expression(stmt) };
                 }
             }
         }
-        rules.iter().filter(|rule| rule.applies(behaviour)).collect()
+        rules.iter().filter(|rule| rule.applies(behaviour) || rule.is_custom()).collect()
     }
 }

@@ -11,14 +11,16 @@ use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
 use super::read::{braces, hints, readings, scan};
 use super::{
-    Annotation, Definition, Diagnostic, Expr, ExprId, Listing, Parsed, Procedure, Role, Scope,
-    Source, Span, Stmt, Term, Tree, VarId, listing,
+    Annotation, Definition, Diagnostic, Expr, ExprId, Extension, Listing, Parsed, Procedure, Role,
+    Scope, Source, Span, Stmt, Term, Tree, VarId, listing,
 };
 use crate::stack::on_large_stack;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ParsedProgram {
     pub source: Arc<Source>,
+    /// What it was read with.
+    pub extension: Arc<Extension>,
     pub tree: Tree,
     /// What runs first: the whole program, or the first instruction of WHILE3ADDR.
     pub root: Term,
@@ -34,14 +36,19 @@ pub(crate) struct ParsedProgram {
 pub(crate) const INPUT_WORDS: [&str; 2] = ["read", "input"];
 
 impl ParsedProgram {
-    pub fn read(source: &Arc<Source>) -> Parsed<ParsedProgram> {
-        ParsedProgram::read_with(source, &INPUT_WORDS)
+    pub fn read(source: &Arc<Source>, extension: &Arc<Extension>) -> Parsed<ParsedProgram> {
+        ParsedProgram::read_with(source, extension, &INPUT_WORDS)
     }
 
     /// Reads a program. Of `INPUT_WORDS`, only `input_words` may take input; the others are
     /// variables that the user has set.
-    pub fn read_with(source: &Arc<Source>, input_words: &[&str]) -> Parsed<ParsedProgram> {
+    pub fn read_with(
+        source: &Arc<Source>,
+        extension: &Arc<Extension>,
+        input_words: &[&str],
+    ) -> Parsed<ParsedProgram> {
         ParsedProgram::build(source, |code, program| {
+            program.extension = Arc::clone(extension);
             let is_listing = source.name().to_ascii_lowercase().ends_with(".w3a");
             if !is_listing && !listing::starts_with_address(code) {
                 return program.read_statements(code, input_words);
@@ -53,8 +60,13 @@ impl ParsedProgram {
     }
 
     fn read_statements(&mut self, code: &str, input_words: &[&str]) -> Parsed<()> {
-        let code = &mark_applications(code, definitions::names(code));
-        let (phrases, warnings) = scan::scan(&self.source, code, &mut self.tree);
+        let mut code = mark_applications(code, definitions::names(code));
+        if self.extension.has_dereference {
+            code = without_dereferences(&code);
+        }
+        let (code, dialect) =
+            (&code, scan::Dialect { forms: &self.extension.forms, has_letters: false });
+        let (phrases, warnings) = scan::scan(&self.source, code, &mut self.tree, dialect);
         let nested = readings::nest(&self.source, code, &phrases).map_err(|error| {
             braces::annotation_error(&self.source, code, &phrases, &error).unwrap_or(error)
         })?;
@@ -136,6 +148,7 @@ impl ParsedProgram {
     pub fn unread(source: &Arc<Source>, comments: Vec<Span>) -> ParsedProgram {
         ParsedProgram {
             source: Arc::clone(source),
+            extension: Arc::default(),
             tree: Tree::default(),
             root: Term::skip(),
             listing: None,
@@ -192,6 +205,16 @@ impl ParsedProgram {
         }
     }
 
+    /// A statement that the rules of the file bear on, if any of them can apply in this program.
+    pub fn extended_statement(&self) -> Option<&Term> {
+        let custom = self
+            .terms()
+            .take(if self.extension.forms.is_empty() { 0 } else { usize::MAX })
+            .find(|term| term.is_custom());
+        custom.or(Some(&self.root)
+            .filter(|_| self.listing.is_none() && self.extension.changes_built_in()))
+    }
+
     /// Whether some input is taken by its position, and so is never used up.
     pub fn indexes_input(&self) -> bool {
         self.tree.exprs().any(|(_, expr)| matches!(expr, Expr::Input(_)))
@@ -241,4 +264,17 @@ pub(crate) fn read_expression(text: &str, definitions: &[Definition]) -> Parsed<
     let (program, expr) =
         ParsedProgram::of_expression(&Arc::new(Source::new("", text)), definitions)?;
     Ok((program.tree, expr))
+}
+
+/// Blanks each `!` that stands directly before a name, as Cambridge's L1 reads a location.
+fn without_dereferences(code: &str) -> String {
+    let next = code.chars().skip(1).chain([' ']);
+    code.chars()
+        .zip(next)
+        .map(
+            |(this, next)| {
+                if this == '!' && (next.is_alphabetic() || next == '_') { ' ' } else { this }
+            },
+        )
+        .collect()
 }

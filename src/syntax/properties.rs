@@ -48,6 +48,8 @@ impl Stmt {
             Stmt::Print(_) | Stmt::PrintText(_) => Prints.into(),
             Stmt::Test(_) => TestsGuard | MayAbort,
             Stmt::Abort => MayAbort.into(),
+            // The rules of its file decide the rest, so an analysis must ask whether any can apply.
+            Stmt::Custom(_) => KeepsExpressions.into(),
             Stmt::Par(..) => Concurrent.into(),
             Stmt::Await(..) => Concurrent | Branches | TestsGuard | KeepsExpressions,
             Stmt::Call(_) | Stmt::Inside(..) => Calls.into(),

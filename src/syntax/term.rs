@@ -10,8 +10,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::tree::Tree;
 use super::{
-    Address, Annotation, AnnotationSet, Argument, Call, ExprId, InstructionKind, OpenCall, Span,
-    VarId,
+    Address, Annotation, AnnotationSet, Argument, Call, Custom, ExprId, Filler, InstructionKind,
+    OpenCall, Span, VarId,
 };
 use crate::value::Value;
 
@@ -61,6 +61,8 @@ pub(crate) enum Stmt {
     /// What is left of the body of an open call. It occurs only in a residual program that is
     /// shown.
     Inside(Arc<OpenCall>, Term),
+    /// A statement that a rule-set file adds.
+    Custom(Arc<Custom>),
     /// A lone expression, which is reduced to its value.
     Expression(ExprId),
     /// No statement at all: the program has finished in a bare state.
@@ -96,7 +98,7 @@ impl Counting {
 #[derive(Clone, Copy)]
 pub(crate) enum Piece<'a> {
     /// A keyword or a sign, with the spaces around it.
-    Word(&'static str),
+    Word(&'a str),
     Var(VarId),
     Expr(ExprId),
     /// An expression that needs brackets if it has an operator.
@@ -208,34 +210,51 @@ impl Stmt {
             }
             Stmt::Expression(a) => smallvec![Expr(a)],
             Stmt::Finished => smallvec![],
+            Stmt::Custom(ref custom) => custom.pieces(),
             Stmt::At(_, instruction) => {
                 instruction.map(InstructionKind::pieces).unwrap_or_default()
             }
         }
     }
 
-    /// The variable that the statement assigns or declares, and its bodies.
-    pub fn parts_mut(&mut self) -> (Option<&mut VarId>, Vec<&mut Term>) {
+    /// The variables that the statement assigns or declares, its expressions, and its bodies. A call's
+    /// arguments and an instruction's operands are left out.
+    pub fn parts_mut(&mut self) -> (Vec<&mut VarId>, Vec<&mut ExprId>, Vec<&mut Term>) {
+        let (mut vars, mut exprs, mut bodies) = (Vec::new(), Vec::new(), Vec::new());
         match self {
-            Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) | Stmt::Call(_) => {
-                (None, vec![])
+            Stmt::Skip | Stmt::Abort | Stmt::Finished | Stmt::At(..) | Stmt::Call(_) => {}
+            Stmt::Print(a) | Stmt::Expression(a) | Stmt::Test(a) | Stmt::Assert(a) => exprs.push(a),
+            Stmt::PrintText(items) => {
+                let items = Arc::make_mut(items).iter_mut();
+                exprs.extend(items.filter_map(|item| {
+                    if let PrintItem::Number(a) = item { Some(a) } else { None }
+                }));
             }
-            Stmt::Print(_)
-            | Stmt::PrintText(_)
-            | Stmt::Expression(_)
-            | Stmt::Test(_)
-            | Stmt::Assert(_) => (None, vec![]),
-            Stmt::Assign(x, _) | Stmt::Store(x, ..) | Stmt::Fill(x, _) | Stmt::Read(x, _) => {
-                (Some(x), vec![])
+            Stmt::Assign(x, a) => return (vec![x], vec![a], bodies),
+            Stmt::Store(x, i, a) => return (vec![x], vec![i, a], bodies),
+            Stmt::Fill(x, cells) => {
+                return (vec![x], Arc::make_mut(cells).iter_mut().collect(), bodies);
             }
-            Stmt::Block(x, _, s) | Stmt::For(Counting { counter: x, .. }, s) => (Some(x), vec![s]),
-            Stmt::While(_, s) | Stmt::Repeat(s, _) | Stmt::Await(_, s) | Stmt::Inside(_, s) => {
-                (None, vec![s])
+            Stmt::Read(x, i) => return (vec![x], i.iter_mut().collect(), bodies),
+            Stmt::Block(x, a, s) => return (vec![x], vec![a], vec![s]),
+            Stmt::For(Counting { counter, first, last, .. }, s) => {
+                return (vec![counter], vec![first, last], vec![s]);
             }
-            Stmt::Seq(s, t) | Stmt::Par(s, t) | Stmt::Choice(s, t) | Stmt::If(_, s, t) => {
-                (None, vec![s, t])
+            Stmt::While(p, s) | Stmt::Repeat(s, p) | Stmt::Await(p, s) => {
+                return (vars, vec![p], vec![s]);
+            }
+            Stmt::If(p, s, t) => return (vars, vec![p], vec![s, t]),
+            Stmt::Inside(_, s) => bodies.push(s),
+            Stmt::Seq(s, t) | Stmt::Par(s, t) | Stmt::Choice(s, t) => bodies.extend([s, t]),
+            Stmt::Custom(custom) => {
+                Arc::make_mut(custom).fillers.iter_mut().for_each(|filler| match filler {
+                    Filler::Var(x) => vars.push(x),
+                    Filler::Expr(a) => exprs.push(a),
+                    Filler::Stmt(s) => bodies.push(s),
+                })
             }
         }
+        (vars, exprs, bodies)
     }
 
     /// The expressions that the statement itself evaluates, from left to right.
@@ -372,6 +391,15 @@ impl Term {
             Provenance::Derived,
             self.attached.clone(),
         )
+    }
+
+    /// The same statement, with `body` in the place of its body number `place`.
+    pub fn with_body(&self, place: usize, body: Term) -> Term {
+        let mut stmt = self.stmt.clone();
+        if let Some(old) = stmt.parts_mut().2.into_iter().nth(place) {
+            *old = body;
+        }
+        Term::new(stmt, self.span, self.progress.clone(), Provenance::Derived)
     }
 
     /// This `for` loop, with these numerals as its bounds.

@@ -47,8 +47,18 @@ pub fn solver_within(time: Duration) -> Option<SolverConfig> {
     tools::has_tool("z3").then(|| SolverConfig { time, ..SolverConfig::default() })
 }
 
+/// `text`, with so many bytes at each place replaced.
+pub fn mutated(text: &str, mutations: Vec<(proptest::sample::Index, usize, &str)>) -> String {
+    let mut text = text.to_owned();
+    for (place, removed, inserted) in mutations {
+        let start = text.floor_char_boundary(place.index(text.len()));
+        text.replace_range(start..text.ceil_char_boundary(start + removed), inserted);
+    }
+    text
+}
+
 pub fn read(text: &str) -> ParsedProgram {
-    ParsedProgram::read(&Arc::new(Source::new("test", text)))
+    ParsedProgram::read(&Arc::new(Source::new("test", text)), &Default::default())
         .unwrap_or_else(|error| panic!("{text}\n{error:?}"))
 }
 
@@ -57,7 +67,7 @@ pub fn load(text: &str, overrides: &Overrides) -> Loaded {
 }
 
 pub fn setup(origin: Origin, overrides: Overrides) -> (Setup, Loaded) {
-    let loaded = prepare(origin.program().unwrap(), &overrides).unwrap();
+    let loaded = prepare(origin.program(&overrides).unwrap(), &overrides).unwrap();
     (Setup::new(origin, overrides), loaded)
 }
 

@@ -8,11 +8,10 @@ use proptest::sample::{Index, select};
 use super::generate::{AWKWARD_NAMES, CONCURRENT, Features, program};
 use super::naive::S;
 use super::styles::{DRESSES, Dress, declared};
-use super::{for_all, read};
+use super::{for_all, mutated, read};
 use crate::load::{Overrides, RuleSource, prepare, rule_sets, samples};
 use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors, Notation, Style, exact};
-
 use crate::stack::on_large_stack;
 use crate::syntax::{Expr, ParsedProgram, Source, Term, Tree, decode};
 
@@ -104,7 +103,7 @@ fn scattered_white_space_keeps_the_meaning_or_gets_a_warning() {
 fn survives(bytes: &[u8]) {
     let Ok(text) = decode(bytes, usize::MAX) else { return };
     let source = Arc::new(Source::new("test", &text));
-    let shown = match ParsedProgram::read(&source) {
+    let shown = match ParsedProgram::read(&source, &Default::default()) {
         Err(error) => snippet(&source, &error, Charset::Unicode, Colors::Off),
         Ok(program) => prepare(program, &Overrides::default()).map_or_else(
             |error| error.to_string(),
@@ -273,13 +272,4 @@ fn mutated_rule_sets_never_panic() {
             "{shown:?}"
         );
     });
-}
-
-fn mutated(text: &str, mutations: Vec<(Index, usize, &str)>) -> String {
-    let mut text = text.to_owned();
-    for (place, removed, inserted) in mutations {
-        let start = text.floor_char_boundary(place.index(text.len()));
-        text.replace_range(start..text.ceil_char_boundary(start + removed), inserted);
-    }
-    text
 }

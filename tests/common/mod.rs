@@ -86,5 +86,9 @@ pub fn save(folder: &Path, name: &str, contents: impl AsRef<[u8]>) -> String {
 
 pub fn sample_files() -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("samples");
-    std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
+    std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_none_or(|ending| ending != "toml"))
+        .collect()
 }

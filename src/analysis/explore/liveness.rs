@@ -47,8 +47,9 @@ impl Liveness {
             observed: FixedBitSet::with_capacity(count),
             summaries: FxHashMap::default(),
             at_counter: FxHashMap::default(),
-            // A call may read anything.
+            // A call may read anything, and a rule of the file may go on anywhere.
             is_tracked: !machine.has_procedures()
+                && !machine.is_extended
                 && machine.program.terms().count().saturating_mul(count) <= MAX_TABLE_BITS,
         };
         liveness.observed.extend(observed.iter().map(|var| var.index()));
@@ -85,7 +86,7 @@ impl Liveness {
                     live = self.summary(machine, rest).before(live)
                 }
                 Frame::Block(local, ..) => live.remove(local.index()),
-                Frame::Call(..) => live.insert_range(..),
+                Frame::Call(..) | Frame::Custom(..) => live.insert_range(..),
                 Frame::After(_) => {}
             }
         }
@@ -109,6 +110,7 @@ impl Liveness {
         }
         let summary = match &term.stmt {
             Stmt::Seq(..) => return self.sequence(machine, term),
+            Stmt::Custom(_) => Summary { reads: self.set(true), ..own },
             Stmt::Abort => Summary { survivors: self.set(false), ..own },
             Stmt::Assign(var, _) | Stmt::At(_, Some(InstructionKind::Assign(var, _))) => {
                 own.survivors.remove(var.index());

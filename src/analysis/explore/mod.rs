@@ -232,8 +232,10 @@ impl Search {
         let ignores_heap =
             self.reduction.take_local_steps(machine, successor, &mut self.effects, None);
         let reached = self.reduction.number(machine, &successor.program);
-        let is_plain =
-            step.rule == Rule::Assign && step.released.is_empty() && !machine.has_procedures();
+        let is_plain = step.rule == Rule::Assign
+            && step.released.is_empty()
+            && !machine.is_extended
+            && !machine.has_procedures();
         if ignores_heap
             && is_plain
             && !step.has_checked_annotation

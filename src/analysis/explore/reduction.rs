@@ -56,10 +56,11 @@ impl Reduction {
             liveness: Liveness::new(machine, observed),
             controls: Vec::new(),
             numbers: FxHashMap::default(),
-            has_loops: machine
-                .program
-                .terms()
-                .any(|term| term.stmt.has(Property::Loops | Property::Jumps)),
+            has_loops: machine.is_extended
+                || machine
+                    .program
+                    .terms()
+                    .any(|term| term.stmt.has(Property::Loops | Property::Jumps)),
         }
     }
 
@@ -74,6 +75,10 @@ impl Reduction {
     }
 
     fn kind(&mut self, machine: &Machine, mover: &Thread) -> StepKind {
+        // A rule of the file may apply to any statement, and read or write anything.
+        if machine.is_extended {
+            return StepKind::Barrier;
+        }
         let Some(term) = mover.term() else { return StepKind::Private };
         let kind = match mover.context.innermost() {
             _ if term.is_skip() && machine.behaviour.has_bare_states() => StepKind::Private,
@@ -85,7 +90,7 @@ impl Reduction {
                     *self.kinds.entry(term.span).or_insert(kind)
                 }
             },
-            Some(Frame::Round(_)) => StepKind::Barrier,
+            Some(Frame::Round(_) | Frame::Custom(..)) => StepKind::Barrier,
             Some(Frame::Block(local, ..)) if self.visible[local.index()] => StepKind::Shared,
             Some(Frame::Before(_) | Frame::Block(..) | Frame::Call(..) | Frame::After(_))
             | None => StepKind::Private,

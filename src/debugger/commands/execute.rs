@@ -223,7 +223,7 @@ impl Session {
             "",
             &format!("{};\n?({text}\n)", Vec::from_iter(definitions).join(";\n")),
         )?
-        .program()?;
+        .program(&Default::default())?;
         let held = query
             .0
             .reads()

@@ -65,7 +65,9 @@ impl Vocabulary {
     pub fn of(machine: &Machine) -> Vocabulary {
         let variables = machine.tree().variables().map(|(_, variable)| variable.name.clone());
         let procedures = machine.program.procedures.iter().map(|procedure| procedure.name.clone());
-        let names: Vec<_> = variables.chain(procedures).collect();
+        let forms =
+            machine.program.extension.forms.iter().flat_map(|form| form.words()).map(String::from);
+        let names: Vec<_> = variables.chain(procedures).chain(forms).collect();
         let template = machine.semantics.sign(Sign::Configuration);
         Vocabulary {
             by_key: names.iter().map(|name| (key(name), name.clone())).collect(),

@@ -1,21 +1,29 @@
 //! Reads a rule-set file. This is a stored format: docs/rule-sets.md describes version 1.
 
-use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::DeTable;
 
 use super::RuleSource;
+use super::items::{LONGEST_NAME, TomlItem, interned, span, string, unknown};
 use crate::load::LoadError;
-use crate::semantics::{Behaviour, Choice, Rules, SIGNS, Semantics, Shape};
-use crate::syntax::{Diagnostic, Parsed, Source, Span, nearest, printable};
+use crate::semantics::{Behaviour, Choice, Rule, SIGNS, Semantics, Shape};
+use crate::stack::on_large_stack;
+use crate::syntax::{Diagnostic, Parsed, Source, Span, printable};
 
 pub(super) const VERSION: &str = "1";
-const LONGEST_NAME: usize = 32;
 const LONGEST_SIGN: usize = 80;
-const TOP_KEYS: [&str; 7] =
-    ["version", "title", "extends", "behaviour", "derivations", "names", "notation"];
+const TOP_KEYS: [&str; 9] = [
+    "version",
+    "title",
+    "extends",
+    "statements",
+    "behaviour",
+    "derivations",
+    "names",
+    "notation",
+    "rule",
+];
 
 /// A key of `[behaviour]` or `[derivations]`.
 pub(super) struct Switch {
@@ -57,42 +65,6 @@ switches! {
     "derivations" "while" rounds "the premises of a true while, after its guard";
 }
 
-type TomlItem<'a> = Spanned<DeValue<'a>>;
-
-fn span<T>(spanned: &Spanned<T>) -> Span {
-    Span::new(spanned.span().start, spanned.span().end)
-}
-
-/// Interns `text`, because the library's API returns rule names as `&'static str`. Reading a file
-/// again leaks nothing new.
-fn interned(text: &str) -> &'static str {
-    static KNOWN: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
-    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-    known.get(text).copied().unwrap_or_else(|| {
-        let text: &str = text.to_owned().leak();
-        known.insert(text);
-        text
-    })
-}
-
-fn unknown(place: Span, what: &str, word: &str, known: &[&str]) -> Diagnostic {
-    const LISTED: usize = 12;
-    let error = Diagnostic::error(place, format!("`{:.40}` is not {what}", printable(word)));
-    error.help(match nearest(word, known.iter().copied()) {
-        Some(meant) => format!("did you mean `{meant}`?"),
-        None if known.len() > LISTED => {
-            "`whilst rules NAME --format toml` lists the keys".to_owned()
-        }
-        None => format!("write one of: {}", known.join(", ")),
-    })
-}
-
-fn string(item: &TomlItem<'_>) -> Parsed<String> {
-    let refused =
-        || Diagnostic::error(span(item), "this must be text").help("put it in double quotes");
-    item.get_ref().as_str().map(printable).ok_or_else(refused)
-}
-
 /// Reads a rule set. `base` is what it extends if it has no `extends` key.
 pub(super) fn read(source: &Arc<Source>, base: Option<RuleSource>) -> Result<Semantics, LoadError> {
     let invalid = LoadError::at(source);
@@ -116,6 +88,7 @@ pub(super) fn read(source: &Arc<Source>, base: Option<RuleSource>) -> Result<Sem
     for (key, item) in document {
         read_top(&mut semantics, (key.get_ref(), span(key)), item).map_err(&invalid)?;
     }
+    on_large_stack(|| super::own_rules::read(document, &mut semantics)).map_err(&invalid)?;
     Ok(semantics)
 }
 
@@ -145,7 +118,7 @@ fn read_top(
     item: &TomlItem<'_>,
 ) -> Parsed<()> {
     match name {
-        "version" | "extends" => return Ok(()),
+        "version" | "extends" | "statements" | "rule" => return Ok(()),
         "title" => return string(item).map(|title| semantics.title = title),
         _ if TOP_KEYS.contains(&name) => {}
         _ => {
@@ -170,7 +143,7 @@ fn read_top(
 
 fn keys_of(table: &str) -> Vec<&'static str> {
     match table {
-        "names" => Rules::all().iter().map(|rule| rule.row().key).collect(),
+        "names" => Rule::built_in().map(|rule| rule.row().key).collect(),
         "notation" => SIGNS.iter().map(|(_, key, ..)| *key).collect(),
         _ => SWITCHES
             .iter()
@@ -183,7 +156,7 @@ fn keys_of(table: &str) -> Vec<&'static str> {
 fn misplaced(key: &str, place: Span) -> Option<Diagnostic> {
     let home = match TOP_KEYS.iter().find(|table| keys_of(table).contains(&key)) {
         Some(table) => format!("under `[{table}]`"),
-        None => TOP_KEYS[..3]
+        None => TOP_KEYS[..4]
             .contains(&key)
             .then(|| "to the top, above the first heading".to_owned())?,
     };
@@ -196,7 +169,7 @@ fn misplaced(key: &str, place: Span) -> Option<Diagnostic> {
 /// The error for a rule's name written where its key belongs, which is an easy slip.
 fn named_rule(semantics: &Semantics, word: &str, place: Span) -> Option<Diagnostic> {
     let rule =
-        Rules::all().iter().find(|&rule| semantics.rule_name(rule).eq_ignore_ascii_case(word))?;
+        Rule::built_in().find(|&rule| semantics.rule_name(rule).eq_ignore_ascii_case(word))?;
     let message = format!("`{word}` is the name of a rule, not its key");
     Some(Diagnostic::error(place, message).help(format!("did you mean `{}`?", rule.row().key)))
 }
@@ -216,7 +189,9 @@ fn set(
         _ => Ok(interned(value)),
     };
     if table == "names" {
-        semantics.names.extend(Rules::all().iter().nth(index).zip(Some(sized(LONGEST_NAME)?)));
+        // Some books give a rule no name.
+        let name = if value.is_empty() { "" } else { sized(LONGEST_NAME)? };
+        semantics.names.extend(Rule::built_in().nth(index).zip(Some(name)));
     } else if table == "notation" {
         let (sign, key, shape, _) = SIGNS[index];
         let text = match shape {

@@ -4,13 +4,15 @@
 //! rule sets are the TOML files in this folder, read in the same way as a user's.
 
 mod file;
+mod items;
+mod own_rules;
 mod starter;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use super::words::suggestion;
-use super::{LoadError, Origin, unquoted};
+use super::{LoadError, Origin, samples, unquoted};
 use crate::semantics::Semantics;
 use crate::syntax::{Source, printable};
 
@@ -91,13 +93,18 @@ impl RuleSource {
                     BUILT_IN.iter().find(|(known, _)| known == name).map_or("", |(_, text)| text);
                 Arc::new(Source::new(name, text))
             }
+            RuleSource::File(path) if let Some(text) = samples::rule_file(path) => {
+                Arc::new(Source::new(&path.to_string_lossy(), text))
+            }
             RuleSource::File(path) => Origin::File(path.clone()).source()?,
         };
         let base = Some(RuleSource::default()).filter(|base| base != self);
         let mut semantics = file::read(&source, base)?;
         let name = source.name().rsplit(std::path::is_separator).next().unwrap_or_default();
         semantics.name = name.to_owned();
-        if let RuleSource::File(path) = self {
+        if let RuleSource::File(path) = self
+            && samples::rule_file(path).is_none()
+        {
             semantics.file = Some((path.clone(), source.text().to_owned()));
         }
         Ok(semantics)

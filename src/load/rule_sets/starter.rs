@@ -2,7 +2,7 @@
 
 use super::file::{SWITCHES, VERSION};
 use crate::render::rule_book;
-use crate::semantics::{Rules, SIGNS, Semantics, Shape};
+use crate::semantics::{Rule, SIGNS, Semantics, Shape};
 
 fn entry(key: &str, value: &str, comment: &str) -> String {
     let assignment = format!("{key} = {}", toml::Value::from(value));
@@ -25,6 +25,7 @@ pub(crate) fn starter(semantics: &Semantics) -> Vec<String> {
             "where a line is left out, its value comes from here",
         ));
     }
+    lines.extend(semantics.extension.text.lines().map(String::from));
     for table in SWITCHES.chunk_by(|one, other| one.table == other.table) {
         lines.extend([String::new(), format!("[{}]", table[0].table)]);
         lines.extend(table.iter().map(|switch| {
@@ -40,7 +41,7 @@ pub(crate) fn starter(semantics: &Semantics) -> Vec<String> {
         Shape::Template(_) | Shape::Optional => entry(key, semantics.sign(sign), help),
     }));
     lines.extend([String::new(), "[names]".to_owned()]);
-    for rule in Rules::all() {
+    for rule in Rule::built_in() {
         let is_named = semantics.names.contains_key(&rule);
         let line = entry(
             rule.row().key,

@@ -307,7 +307,7 @@ impl Outliner<'_> {
             Stmt::While(..) | Stmt::Repeat(..) | Stmt::For(..) => {
                 return self.repetition(term, tail);
             }
-            Stmt::Seq(..) | Stmt::Par(..) | Stmt::Await(..) | Stmt::Call(_) => {
+            Stmt::Seq(..) | Stmt::Par(..) | Stmt::Await(..) | Stmt::Call(_) | Stmt::Custom(_) => {
                 return Err(NoOutline::Construct);
             }
             Stmt::At(..) | Stmt::Inside(..) | Stmt::Expression(_) | Stmt::Finished => {

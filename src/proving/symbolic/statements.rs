@@ -14,7 +14,9 @@ use crate::value::Value;
 /// The first statement that formulas cannot describe.
 pub(crate) fn beyond_formulas(program: &ParsedProgram) -> Option<&Term> {
     let beyond = Property::Concurrent | Property::Calls | Property::Instruction;
-    program.root.subterms().find(|term| term.stmt.has(beyond))
+    program
+        .extended_statement()
+        .or_else(|| program.root.subterms().find(|term| term.stmt.has(beyond)))
 }
 
 impl<'a> Executor<'a> {
@@ -119,7 +121,9 @@ impl<'a> Executor<'a> {
             }
             Stmt::Seq(..) => return self.statement(term, state),
             Stmt::Par(..) | Stmt::Await(..) | Stmt::Call(_) | Stmt::At(..) => logic.abandon(),
-            Stmt::Inside(..) | Stmt::Expression(_) | Stmt::Finished => logic.abandon(),
+            Stmt::Custom(_) | Stmt::Inside(..) | Stmt::Expression(_) | Stmt::Finished => {
+                logic.abandon()
+            }
         }
         state
     }

@@ -202,7 +202,15 @@ impl<'a> Notation<'a> {
                     ),
                 );
                 text.symbol(" ").symbol(this.machine.semantics.sign(arrow)).symbol(" ");
-                this.printer(text).operand(*expr, after, 0);
+                let result =
+                    this.part(|this, text| _ = this.printer(text).operand(*expr, after, 0));
+                let is_configuration =
+                    this.machine.semantics.sign(Sign::ExpressionStep) == "configuration";
+                text.append(&if is_configuration {
+                    this.signs.configuration(&result, &heap)
+                } else {
+                    result
+                });
             }
         })
     }
@@ -293,8 +301,13 @@ impl<'a> Notation<'a> {
             *self.heap_index.entry(Arc::clone(&heap.entries)).or_insert(self.heaps.len());
         if position == self.heaps.len() {
             let stem = self.machine.semantics.sign(Sign::HeapLetter);
-            let name =
-                if position == 0 { stem.to_owned() } else { self.charset.numbered(stem, position) };
+            // Where a whole heap is written as an update of σ, no heap can be called σ itself.
+            let template = self.machine.semantics.sign(Sign::Heap).replace("{bindings}", "");
+            let name = if position == 0 && !template.contains(stem) {
+                stem.to_owned()
+            } else {
+                self.charset.numbered(stem, position)
+            };
             self.heaps.push((heap.clone(), unlike_variables(name, self.machine.tree())));
         }
         Text::of(self.charset, Ink::Meta, &self.heaps[position].1)

@@ -2,10 +2,12 @@
 
 use super::signs::{Signs, fill};
 use super::{DerivationFigure, DrawnInference};
-use crate::render::{Charset, Ink, Text, page};
-use crate::semantics::{Chapter, Rule, Rules, Semantics, Sign};
+use crate::render::{Charset, Ink, Printer, Style, Text, exact, page};
+use crate::semantics::{Behaviour, Chapter, Rule, Semantics, Sign};
+use crate::syntax::{CustomRule, ExprId, RuleEffect};
 
-const CHAPTERS: [(Chapter, &str); 7] = [
+const CHAPTERS: [(Chapter, &str); 8] = [
+    (Chapter::Custom, "Rules of this file"),
     (Chapter::Statements, "Small steps"),
     (Chapter::Congruences, "Steps inside"),
     (Chapter::ExpressionSteps, "Steps of expressions"),
@@ -18,14 +20,18 @@ const CHAPTERS: [(Chapter, &str); 7] = [
 /// The rules that a rule set has, under their headings.
 pub(crate) fn chapters(semantics: &Semantics) -> Vec<(&'static str, Vec<Rule>)> {
     let is_listed = |rule: &Rule| {
-        rule.applies(semantics.behaviour)
+        semantics.has(*rule)
             && (rule.general().is_none()
                 || !rule.row().sentence.is_empty()
                 || semantics.names.contains_key(rule))
     };
     let chapters = CHAPTERS.into_iter().map(|(chapter, title)| {
-        let rules =
-            Rules::all().iter().filter(|rule| rule.row().chapter == chapter).filter(is_listed);
+        let chapter_of =
+            |rule: Rule| if rule.is_custom() { Chapter::Custom } else { rule.row().chapter };
+        let rules = Rule::built_in()
+            .chain(semantics.custom_rules.iter().copied())
+            .filter(|&rule| chapter_of(rule) == chapter)
+            .filter(is_listed);
         (title, rules.collect::<Vec<_>>())
     });
     chapters.filter(|(_, rules)| !rules.is_empty()).collect()
@@ -87,7 +93,7 @@ fn tokens(text: &str) -> impl Iterator<Item = &str> {
     let mut rest = text;
     std::iter::from_fn(move || {
         let word = rest.find(|c: char| !c.is_alphanumeric() && c != '\'').unwrap_or(rest.len());
-        let length = ["<=", "->"]
+        let length = ["<=", "->", ":="]
             .iter()
             .find(|sign| rest.starts_with(**sign))
             .map_or(word, |sign| sign.len());
@@ -106,6 +112,9 @@ fn substitute(text: &str, pairs: &[(&str, &str)]) -> String {
 /// The premises and the conclusion of `rule` under this behaviour. The table has only its most
 /// general form.
 fn claims(semantics: &Semantics, rule: Rule) -> Vec<String> {
+    if let Some(custom) = semantics.custom(rule) {
+        return custom_claims(custom, semantics.behaviour);
+    }
     let (behaviour, form) = (semantics.behaviour, rule.form(semantics.behaviour));
     let Some((&conclusion, premises)) = form.split_last() else { return Vec::new() };
     let keeps_guard = matches!(rule, Rule::WhileTrue | Rule::WhileFalse | Rule::Await);
@@ -126,6 +135,43 @@ fn claims(semantics: &Semantics, rule: Rule) -> Vec<String> {
     kept.into_iter().chain([conclusion]).map(|claim| substitute(claim, &pairs)).collect()
 }
 
+/// The premises and the conclusion of a file's rule, written as the table's are.
+fn custom_claims(rule: &CustomRule, behaviour: Behaviour) -> Vec<String> {
+    let (tree, from) = (&rule.tree, exact(&rule.tree, &rule.from));
+    let (condition, lets, sets, to) = match &rule.effect {
+        RuleEffect::Rewrite { condition, lets, sets, to } => (condition, lets, sets, to),
+        RuleEffect::Inside(place) => {
+            let body = rule
+                .from
+                .stmt
+                .bodies()
+                .nth(*place)
+                .map(|body| exact(tree, body))
+                .unwrap_or_default();
+            let to = substitute(&from, &[(&body, &format!("{body}'"))]);
+            return vec![format!("{body}, E → {body}', E'"), format!("{from}, E → {to}, E'")];
+        }
+    };
+    let evaluates = |expr: ExprId, value: &str| {
+        let mut text = Text::new(Charset::Unicode);
+        Printer::new(tree, &mut text, Style::EXACT).expr(expr);
+        format!("{text}, E ⇓ {value}")
+    };
+    let mut claims = Vec::from_iter(condition.map(|condition| evaluates(condition, "true")));
+    claims.extend(lets.iter().map(|&(letter, expr)| evaluates(expr, &tree[letter].name)));
+    let mut heap = "E".to_owned();
+    for (number, &(letter, expr)) in (1..).zip(sets) {
+        claims.push(evaluates(expr, &format!("v{number}")));
+        heap += &format!("[{} ↦ v{number}]", tree[letter].name);
+    }
+    let done = if behaviour.has_bare_states() { "" } else { "skip" };
+    claims.push(format!(
+        "{from}, E → {}, {heap}",
+        to.as_ref().map_or(done.to_owned(), |to| exact(tree, to))
+    ));
+    claims
+}
+
 /// A statement, an expression or a side condition.
 fn phrase(signs: Signs<'_>, text: &str) -> Text {
     let mut line = Text::new(signs.charset);
@@ -144,7 +190,9 @@ fn phrase(signs: Signs<'_>, text: &str) -> Text {
             _ if !signs.spelling(token).starts_with(char::is_alphabetic) => {
                 line.symbol(signs.spelling(token))
             }
-            _ if crate::syntax::is_keyword(token) => line.push(Ink::Keyword, token),
+            _ if crate::syntax::is_keyword(token) || signs.semantics.extension.has_word(token) => {
+                line.push(Ink::Keyword, token)
+            }
             _ => line.push(Ink::Prose, token),
         };
     }
@@ -153,7 +201,9 @@ fn phrase(signs: Signs<'_>, text: &str) -> Text {
 
 /// `E'[x ↦ n]`
 fn heap(signs: Signs<'_>, text: &str) -> Text {
-    let update = text.strip_suffix(']').and_then(|text| text.split_once('['));
+    let update = text.strip_suffix(']').and_then(|text| {
+        text.rsplit_once('[').filter(|(_, change)| !change.contains(']')).or(text.split_once('['))
+    });
     let Some((base, (variable, value))) =
         update.and_then(|(base, change)| Some((base, change.split_once(" ↦ ")?)))
     else {
@@ -163,7 +213,7 @@ fn heap(signs: Signs<'_>, text: &str) -> Text {
         Sign::Binding,
         &[("{variable}", &phrase(signs, variable)), ("{value}", &phrase(signs, value))],
     );
-    signs.fill(Sign::Update, &[("{heap}", &phrase(signs, base)), ("{bindings}", &binding)])
+    signs.fill(Sign::Update, &[("{heap}", &heap(signs, base)), ("{bindings}", &binding)])
 }
 
 fn parts(signs: Signs<'_>, text: &str) -> Option<(Text, Text)> {
@@ -184,7 +234,13 @@ fn judgment(signs: Signs<'_>, claim: &str) -> Text {
         Some((parts(signs, left)?, arrow, sign, right))
     });
     let Some(((subject, before), arrow, sign, right)) = split else { return phrase(signs, claim) };
+    let is_of_expression = matches!(sign, Sign::NumberStep | Sign::ConditionStep);
     let result = match parts(signs, right) {
+        None if is_of_expression
+            && signs.semantics.sign(Sign::ExpressionStep) == "configuration" =>
+        {
+            signs.configuration(&phrase(signs, right), &before)
+        }
         Some((program, after)) => signs.configuration(&program, &after),
         None => heap(signs, right),
     };

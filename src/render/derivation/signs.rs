@@ -93,6 +93,11 @@ impl<'a> Signs<'a> {
     /// How an operator is written, given its plain spelling.
     pub fn spelling(self, plain: &str) -> &str {
         self.semantics.sign(match plain {
+            ":=" => Sign::Assign,
+            // There `!` reads a location.
+            "not" if self.has_dereference() && self.semantics.sign(Sign::Not) == "!" => {
+                return plain;
+            }
             "not" => Sign::Not,
             "and" => Sign::And,
             "or" => Sign::Or,
@@ -103,6 +108,10 @@ impl<'a> Signs<'a> {
             "*" if self.charset == Charset::Unicode => Sign::Times,
             _ => return plain,
         })
+    }
+
+    pub fn has_dereference(self) -> bool {
+        self.semantics.extension.has_dereference
     }
 
     /// A rule's name as it is shown.
@@ -116,6 +125,9 @@ impl<'a> Signs<'a> {
     /// The name beside the line of an inference.
     pub fn label(self, rule: Rule) -> Text {
         let name = Text::of(self.charset, Ink::Rule, &self.name(rule));
+        if name.width() == 0 {
+            return name;
+        }
         self.fill(Sign::Label, &[("{name}", &name)]).in_ink(Ink::Rule)
     }
 

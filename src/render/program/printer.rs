@@ -1,12 +1,13 @@
 //! Writes a program on one line, so that it reads back as the same program without a warning.
 
+use std::borrow::Cow;
 use std::mem::discriminant;
 
 use super::names::Names;
 use crate::render::{Charset, Ink, Signs, Text};
 use crate::syntax::{
-    Expr, ExprId, Operator, OperatorKind, Piece, Progress, Quantifier, Sort, Stmt, Term, Tree,
-    VarId,
+    Expr, ExprId, Operator, OperatorKind, Piece, Progress, Quantifier, Scope, Sort, Stmt, Term,
+    Tree, VarId,
 };
 use crate::value::Value;
 
@@ -215,6 +216,10 @@ impl<'a> Printer<'a> {
 
     /// A keyword or a sign, with the spaces around it.
     pub fn word(&mut self, word: &str) -> &mut Self {
+        let word = &match self.spelling(":=") {
+            ":=" => Cow::Borrowed(word),
+            sign => Cow::Owned(word.replace(":=", sign)),
+        };
         let is_space = |c: char| !c.is_alphabetic();
         let (before, rest) = word.split_at(word.len() - word.trim_start_matches(is_space).len());
         let (keyword, after) = rest.split_at(rest.trim_end_matches(is_space).len());
@@ -282,7 +287,15 @@ impl<'a> Printer<'a> {
         match *expr {
             Expr::Numeral(ref value) => self.value(value, Sort::Number),
             Expr::Truth(truth) => self.value(&truth.into(), Sort::Condition),
-            Expr::Var(var) => self.variable(var),
+            Expr::Var(var) => {
+                let is_location = matches!(self.tree[var].scope, Scope::Global | Scope::Local);
+                self.symbol(if is_location && self.signs.is_some_and(Signs::has_dereference) {
+                    "!"
+                } else {
+                    ""
+                })
+                .variable(var)
+            }
             Expr::Apply(ref application) => {
                 self.text.push(Ink::Meta, &self.tree[application.name].name);
                 for (index, &argument) in application.arguments.iter().enumerate() {

@@ -33,7 +33,7 @@ pub(crate) fn source_line(
             _ if comment.is_some_and(|comment| comment.start() <= offset) => Ink::Faint,
             _ if token.starts_with(|c: char| c.is_ascii_digit()) => Ink::Number,
             _ if program.tree.global(token).is_some() => Ink::Name,
-            _ if is_keyword(token) => Ink::Keyword,
+            _ if is_keyword(token) || program.extension.has_word(token) => Ink::Keyword,
             _ => Ink::Symbol,
         };
         text.is_marking = marked.is_some_and(|marked| marked.range().contains(&offset));

@@ -18,6 +18,8 @@ const DIVERGENCE_CHECK: u64 = 20_000_000;
 pub(crate) enum DeriveError {
     Concurrent,
     Listing,
+    /// A rule of the rule-set file bears on the program.
+    Custom,
     Diverges(Cycle),
     TooLarge {
         max_nodes: usize,
@@ -65,6 +67,8 @@ pub(crate) fn derive_program(
 ) -> Result<Derivation, DeriveError> {
     if machine.is_listing() {
         return Err(DeriveError::Listing);
+    } else if machine.is_extended {
+        return Err(DeriveError::Custom);
     } else if machine.has_threads() || machine.rules.contains(Rule::Await) {
         return Err(DeriveError::Concurrent);
     }
@@ -204,6 +208,7 @@ impl<'a> Deriver<'a> {
             Stmt::Par(..) | Stmt::Await(..) => {
                 return Err(DeriveStop::Refused(DeriveError::Concurrent));
             }
+            Stmt::Custom(_) => return Err(DeriveStop::Refused(DeriveError::Custom)),
             Stmt::At(..) => return Err(DeriveStop::Refused(DeriveError::Listing)),
             Stmt::Call(ref call) => return self.call(term, call, node).map(Rest::Done),
             Stmt::Inside(_, ref body) => return Ok(Rest::Tail(body.clone())),

@@ -7,7 +7,9 @@ use crate::semantics::{
     Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Fault, FaultKind, Frame,
     Heap, Judgment, Machine, Rule, State, Step, Thread, ThreadId,
 };
-use crate::syntax::{Expr, ExprId, Held, Location, Progress, Property, Scope, Stmt, Term};
+use crate::syntax::{
+    Expr, ExprId, Held, Location, Progress, Property, RuleEffect, Scope, Stmt, Term,
+};
 
 /// Derives one step. `most` bounds the variables copied for each heap, and the nodes spent on an
 /// expression.
@@ -39,7 +41,8 @@ pub(crate) fn derive_step(
     for rule in rules.by_ref() {
         let judgment = Judgment::Steps { from: from.clone(), to: to.clone() };
         parent = Some(derivation.add(parent, Some(rule), judgment));
-        let goes_on = rule.finishing().is_some();
+        let is_custom = rule.is_custom() && rule.is_congruence(machine.behaviour);
+        let goes_on = rule.finishing().is_some() || is_custom;
         if !goes_on
             && (rule == step.rule || !rule.is_congruence(machine.behaviour) || step.finished == 0)
         {
@@ -50,9 +53,23 @@ pub(crate) fn derive_step(
             true => inside(machine, &to, rule, &globals[1]),
             false => finished(machine, step, &from, to, &globals[1]),
         };
+        if is_custom && step.leaves_skip && to.term.is_skip() {
+            to.term = Term::finished();
+        }
         from = inner;
     }
     let mut node = parent.unwrap_or(0);
+    if let Some(instance) = &step.custom {
+        for (expr, value) in machine.custom_premises(instance) {
+            let judgment = Judgment::Evaluates {
+                expr,
+                heap: from.heap.clone(),
+                result: Evaluation::Value(value),
+            };
+            derivation.nodes[node].conditions.push(Condition::Evaluates(Box::new(judgment)));
+        }
+        return derivation;
+    }
     if let Some((reduced, value)) = step.reduced.and(step.evaluated.last().cloned()) {
         let before = Arc::new(Progress { redex: Some(reduced), ..redex.progress.clone() });
         let values = before.values.iter().cloned().chain([(reduced, value.clone())]);
@@ -182,6 +199,7 @@ fn excerpt(
 fn held_by(term: &Term) -> Held {
     match &term.stmt {
         Stmt::Inside(call, _) => [&call.sees[..], &call.variables].concat(),
+        Stmt::Custom(_) => Vec::new(),
         stmt => stmt
             .targets()
             .zip(term.progress.values.iter().map(|(_, value)| Some(value.clone())))
@@ -233,8 +251,11 @@ fn inside(
     let heap = held_by(term)
         .into_iter()
         .fold(base.clone(), |heap, (var, value)| heap.with(machine, var.into(), value.as_ref()));
-    let inner =
-        term.stmt.bodies().nth(usize::from(matches!(congruence, Rule::InRight | Rule::RightDone)));
+    let place = match machine.semantics.custom(congruence).map(|rule| &rule.effect) {
+        Some(&RuleEffect::Inside(place)) => place,
+        _ => usize::from(matches!(congruence, Rule::InRight | Rule::RightDone)),
+    };
+    let inner = term.stmt.bodies().nth(place);
     Configuration { term: inner.unwrap_or(term).clone(), heap }
 }
 

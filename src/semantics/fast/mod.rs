@@ -38,7 +38,8 @@ impl Run {
     pub fn run_fast(&mut self, machine: &Machine, bound: Bound, observer: &impl Observer) -> bool {
         if let Some(term) = self.state.program.term().filter(|term| {
             term.stmt.is_loop() || matches!(term.stmt, Stmt::Call(_)) && term.is_source()
-        }) && self.step >= self.rewrite_until
+        }) // Code is cached by span, which the loops that a file's rule builds share.
+&& (!machine.is_extended || term.is_source()) && self.step >= self.rewrite_until
             && bound.step - self.step > WORTH_ENTERING
             && let Some(plain) = &machine.tier
             && let Some(Permit { tier, avoided, marked }) = observer.permit(self)

@@ -8,9 +8,11 @@ pub(crate) mod rule;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use self::behaviour::Behaviour;
 use self::rule::{Rule, Rules};
+use crate::syntax::{CustomRule, Extension};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Semantics {
@@ -19,6 +21,10 @@ pub(crate) struct Semantics {
     /// The file that it was read from, and that file's text.
     pub file: Option<(PathBuf, String)>,
     pub behaviour: Behaviour,
+    /// The forms and rules that its file adds.
+    pub extension: Arc<Extension>,
+    /// What each of those rules is known by.
+    pub custom_rules: Vec<Rule>,
     /// The names that the rule set gives. They are interned, because the library returns them as
     /// `&'static str`.
     pub names: BTreeMap<Rule, &'static str>,
@@ -66,6 +72,9 @@ signs! {
     Scripts "names" OneOf ["plain", "scripts"] "scripts shows comp1_sos as comp¹ₛₒₛ";
     Sequences "sequences" OneOf ["bracketed", "flat"] "flat leaves out the brackets of (S1; S2); S3 in a trace";
     Answer "answer" Optional "the variable that is reported as a run's answer";
+    Read "read" OneOf ["{variable}", "!{variable}"] "how a program reads a variable";
+    Assign "assign" OneOf [":=", "←", "<-", "="] "the sign in programs";
+    ExpressionStep "expression-step" OneOf ["expression", "configuration"] "what the step of an expression ends in";
     Not "not" OneOf ["not", "¬", "!", "~"] "the sign in programs";
     And "and" OneOf ["and", "∧", "&&", "&", "/\\"] "the sign in programs";
     Or "or" OneOf ["or", "∨", "||", "|", "\\/"] "the sign in programs";
@@ -94,6 +103,16 @@ impl Semantics {
             }
         }
         distinct
+    }
+
+    /// Whether the rule set has `rule`.
+    pub fn has(&self, rule: Rule) -> bool {
+        rule.applies(self.behaviour) || self.custom_rules.contains(&rule)
+    }
+
+    /// The rule of the file that is known as `rule`.
+    pub fn custom(&self, rule: Rule) -> Option<&CustomRule> {
+        self.extension.rules.get(self.custom_rules.iter().position(|&own| own == rule)?)
     }
 
     pub fn sign(&self, sign: Sign) -> &'static str {

@@ -13,6 +13,8 @@ pub(crate) enum Chapter {
     /// Rules that only carry a step inside a larger statement or expression.
     Congruences,
     ExpressionSteps,
+    /// Rules of a rule-set file, apart from its congruences.
+    Custom,
     Instructions,
     BigSteps,
     Values,
@@ -32,27 +34,28 @@ pub(crate) struct RuleRow {
 
 macro_rules! rules {
     ($($chapter:ident { $($rule:ident $key:literal $name:literal $(of $general:ident)? $(if $applies:expr =>)?
-        [$($claim:literal),+] $($sentence:literal)?;)* })*) => {
-        #[derive(Debug, EnumSetType, PartialOrd, Ord)]
+        [$($claim:literal),+] $($sentence:literal)?;)* })* ; $($slots:ident [$($slot:ident)*])*) => {
+        #[derive(Debug, EnumSetType, Hash, PartialOrd, Ord)]
         #[enumset(repr = "array")]
-        pub(crate) enum Rule { $($($rule,)*)* }
+        pub(crate) enum Rule { $($($rule,)*)* $($($slot,)*)* }
 
         impl Rule {
             pub fn row(self) -> RuleRow {
                 match self {$($(Rule::$rule => RuleRow {
                     chapter: Chapter::$chapter, key: $key, name: $name,
                     form: &[$($claim),+], sentence: concat!($($sentence)?),
-                },)*)*}
+                },)*)*
+                $($(Rule::$slot)|* => RuleRow { chapter: Chapter::$slots, key: "", name: "", form: &[], sentence: "" },)*}
             }
 
             /// The rule of which this is a special case.
             pub fn general(self) -> Option<Rule> {
-                match self {$($(Rule::$rule => None$(.or(Some(Rule::$general)))?,)*)*}
+                match self {$($(Rule::$rule => None$(.or(Some(Rule::$general)))?,)*)* $($(Rule::$slot)|* => None,)*}
             }
 
             /// Whether the rule exists under this behaviour.
             pub fn applies(self, behaviour: Behaviour) -> bool {
-                match self {$($(Rule::$rule => true $(&& ($applies as Applies)(behaviour))?,)*)*}
+                match self {$($(Rule::$rule => true $(&& ($applies as Applies)(behaviour))?,)*)* $($(Rule::$slot)|* => false,)*}
             }
         }
     };
@@ -130,6 +133,18 @@ rules! {
         Multiply "times" "" of Op if STEPS => ["n1 * n2 = n", "n1 * n2, E →a n"];
         Equal "equal" "" of Op if STEPS => ["(n1 = n2) = t", "n1 = n2, E →b t"];
         AtMost "at-most" "" of Op if STEPS => ["(n1 <= n2) = t", "n1 <= n2, E →b t"];
+        EqualTrue "equal-true" "" of Equal if STEPS => ["n1 = n2", "n1 = n2, E →b true"];
+        EqualFalse "equal-false" "" of Equal if STEPS => ["n1 ≠ n2", "n1 = n2, E →b false"];
+        AtMostTrue "at-most-true" "" of AtMost if STEPS => ["n1 ≤ n2", "n1 <= n2, E →b true"];
+        AtMostFalse "at-most-false" "" of AtMost if STEPS => ["n1 > n2", "n1 <= n2, E →b false"];
+        LessTrue "less-true" "" of Op if STEPS => ["n1 < n2", "n1 < n2, E →b true"];
+        LessFalse "less-false" "" of Op if STEPS => ["n1 ≥ n2", "n1 < n2, E →b false"];
+        GreaterTrue "greater-true" "" of Op if STEPS => ["n1 > n2", "n1 > n2, E →b true"];
+        GreaterFalse "greater-false" "" of Op if STEPS => ["n1 ≤ n2", "n1 > n2, E →b false"];
+        AtLeastTrue "at-least-true" "" of Op if STEPS => ["n1 ≥ n2", "n1 >= n2, E →b true"];
+        AtLeastFalse "at-least-false" "" of Op if STEPS => ["n1 < n2", "n1 >= n2, E →b false"];
+        UnequalTrue "unequal-true" "" of Op if STEPS => ["n1 ≠ n2", "n1 != n2, E →b true"];
+        UnequalFalse "unequal-false" "" of Op if STEPS => ["n1 = n2", "n1 != n2, E →b false"];
         AndTrue "and-true-true" "" of Op if STEPS => ["true and true, E →b true"];
         AndFalse "and-true-false" "" of Op if STEPS => ["true and false, E →b false"];
         ShortCircuit "short-circuit" "small-short-circuit" if LAZY => ["t1 settles op as t", "t1 op P, E →b t"]
@@ -250,7 +265,10 @@ rules! {
         IfAborts "big-if-aborts" "B-IF.A" ["P, E ⇓ abort", "if P then S1 else S2, E ⇓ abort, E"];
         Unwind "big-while" "B-WHILE.UN"
             ["if P then (S; while P do S) else skip, E ⇓ S', E'", "while P do S, E ⇓ S', E'"];
-    }
+    };
+    // The rules of a file are known by these, which have no row of their own.
+    Custom [C1 C2 C3 C4 C5 C6 C7 C8 C9 C10 C11 C12 C13 C14 C15 C16 C17 C18 C19 C20 C21 C22 C23 C24 C25 C26 C27 C28 C29 C30 C31 C32 C33 C34 C35 C36 C37 C38 C39 C40]
+    Congruences [In1 In2 In3 In4 In5 In6 In7 In8 In9 In10 In11 In12]
 }
 
 /// The operators whose steps can have names of their own: on the left, on the right, and itself.
@@ -264,6 +282,33 @@ const BY_OPERATOR: [(Operator, [Rule; 3]); 6] = [
 ];
 
 impl Rule {
+    /// The congruences of built-in statements that have bodies.
+    pub const STRUCTURAL: [Rule; 5] =
+        [Rule::InSeq, Rule::InBlock, Rule::InCall, Rule::InLeft, Rule::InRight];
+
+    /// Whether it stands for a rule of a rule-set file.
+    pub fn is_custom(self) -> bool {
+        self.row().key.is_empty()
+    }
+
+    /// Those that a rule-set file can name in `[names]`.
+    pub fn built_in() -> impl Iterator<Item = Rule> {
+        Rules::all().iter().filter(|rule| !rule.is_custom())
+    }
+
+    /// The rules for a comparison that is true, and for one that is false.
+    pub fn of_comparison(operator: Operator) -> Option<[Rule; 2]> {
+        Some(match operator {
+            Operator::Equal => [Rule::EqualTrue, Rule::EqualFalse],
+            Operator::AtMost => [Rule::AtMostTrue, Rule::AtMostFalse],
+            Operator::Less => [Rule::LessTrue, Rule::LessFalse],
+            Operator::Greater => [Rule::GreaterTrue, Rule::GreaterFalse],
+            Operator::AtLeast => [Rule::AtLeastTrue, Rule::AtLeastFalse],
+            Operator::Unequal => [Rule::UnequalTrue, Rule::UnequalFalse],
+            _ => return None,
+        })
+    }
+
     /// Whether the rule only carries a step inside a larger term. With bare states, the rules that
     /// drop a `skip` do that too.
     pub fn is_congruence(self, behaviour: Behaviour) -> bool {

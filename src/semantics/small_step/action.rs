@@ -1,8 +1,11 @@
 //! A *move* says which thread takes the next step, and which way if it has a choice.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::thread::{Side, ThreadId};
+use crate::semantics::custom::Instance;
 use crate::semantics::{Fault, Heap, Printed};
 
 #[derive(Clone, Debug)]
@@ -21,7 +24,9 @@ pub(crate) enum Action {
     Choose(Side),
     /// One result of an `await`.
     Atomic(Box<AtomicResult>),
-    /// An `await` that is stuck.
+    /// A rule of the rule-set file.
+    Custom(Arc<Instance>),
+    /// An `await` or a rule of the file that is stuck.
     Fail(Box<Fault>),
 }
 

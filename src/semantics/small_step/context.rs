@@ -19,6 +19,8 @@ pub(crate) enum Frame {
     Block(VarId, ExprId, Span),
     /// The body of the call at the span, with the locals that it hides unless the thread has them
     Call(Arc<Call>, Span, Option<Box<[Slot]>>),
+    /// The body with this number of a statement that a file's congruence steps inside
+    Custom(Term, usize, Rule),
     /// `[] {P}`, which no rule sees
     After(Arc<AnnotationSet>),
 }
@@ -42,6 +44,7 @@ impl Frame {
             Frame::Before(_) | Frame::Round(_) => Some(Rule::InSeq),
             Frame::Block(..) => Some(Rule::InBlock),
             Frame::Call(..) => Some(Rule::InCall),
+            Frame::Custom(.., rule) => Some(*rule),
             Frame::After(_) => None,
         }
     }

@@ -16,7 +16,13 @@ impl Machine {
         }
         self.movers(&state.program, 0, &mut |thread, mover| {
             effects.effort += 1;
+            let custom = self
+                .is_extended
+                .then(|| self.custom_actions(mover, &self.view(state, thread), effects));
             match mover.term() {
+                _ if let Some(actions) = custom.filter(|actions| !actions.is_empty()) => {
+                    moves.extend(actions.into_iter().map(|action| Move { thread, action }))
+                }
                 Some(term) if let Stmt::Await(guard, body) = &term.stmt => {
                     let heap = self.view(state, thread);
                     let actions = self.await_actions(&heap, term.span, *guard, body, now, effects);
@@ -47,6 +53,7 @@ impl Machine {
     #[inline]
     pub fn has_one_move(&self, state: &State, effects: &Effects) -> bool {
         state.program.term().is_some_and(|term| !term.stmt.has(Property::Branches))
+            && !self.is_extended
             && self.finished(state, effects).is_none()
     }
 

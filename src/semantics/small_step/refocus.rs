@@ -5,12 +5,19 @@
 use std::sync::Arc;
 
 use super::action::Action;
-use super::rules::Next::{Done, To, Within};
+use super::rules::Next::{self, Done, To, Within};
 use super::rules::skip_in_par;
 use super::step::Rewriter;
 use super::thread::{Focus, Thread, ThreadId};
-use crate::semantics::{Fallible, Rule};
-use crate::syntax::Term;
+use crate::semantics::custom::Instance;
+use crate::semantics::{Fallible, FaultKind, Frame, Rule};
+use crate::syntax::{Stmt, Term};
+
+/// A program's own text never nests deeper than this, so only a file's rules can.
+const MAX_FRAMES: usize = crate::stack::depth_limit(3000, 1200);
+
+/// Every step matches the file's rules in every thread, so those rules may fork only this many.
+const MAX_FORKED: usize = 100;
 
 impl Rewriter<'_> {
     /// One step of thread `mover`, somewhere in `thread`.
@@ -60,15 +67,21 @@ impl Rewriter<'_> {
         let term = thread.term().cloned().unwrap_or_else(Term::finished);
         (self.step.redex, self.step.site) = (term.clone(), thread.site(self.machine.behaviour));
         let drops_skip = term.is_skip() && !self.machine.behaviour.has_bare_states();
-        let (rule, mut next) = match drops_skip.then(|| thread.context.pop()).flatten() {
-            Some(frame) => self.leave(thread, frame),
-            None => self.contract(thread, &term, action)?,
+        let (rule, mut next) = match action {
+            Action::Custom(instance) => self.apply_custom(thread, instance)?,
+            Action::Fail(fault) if self.machine.is_extended => return Err(fault.clone()),
+            _ if drops_skip && let Some(frame) = thread.context.pop() => self.leave(thread, frame),
+            _ => self.contract(thread, &term, action)?,
         };
         // With bare states, what finishes a statement leaves its frame in the same step.
         while let Done = next
             && self.machine.behaviour.has_bare_states()
         {
             self.check_on_leaving(thread);
+            if let Some(Frame::Custom(..)) = thread.context.innermost() {
+                self.step.leaves_skip = true;
+                break;
+            }
             let Some(frame) = thread.context.pop() else {
                 next = To(Term::finished());
                 break;
@@ -96,5 +109,40 @@ impl Rewriter<'_> {
         if thread.term().is_some_and(Term::is_skip) && !self.machine.behaviour.has_bare_states() {
             self.check_on_leaving(thread);
         }
+        // A file's rules match the whole statement once the body that steps is `skip`.
+        if thread.term().is_some_and(Term::is_skip)
+            && let Some(Frame::Custom(outer, place, _)) = thread.context.innermost()
+        {
+            let whole = outer.with_body(*place, Term::skip());
+            thread.context.pop();
+            self.focus_on(thread, whole);
+        }
+    }
+
+    /// Replaces the statement that a rule of the file has matched, which may be around the focus.
+    fn apply_custom(
+        &mut self,
+        thread: &mut Thread,
+        instance: &Arc<Instance>,
+    ) -> Fallible<(Rule, Next)> {
+        let is_too_deep = thread.context.depth() > MAX_FRAMES * (1 + thread.context.calls());
+        let forks =
+            |result: &Term| result.subterms().any(|term| matches!(term.stmt, Stmt::Par(..)));
+        if is_too_deep || self.threads > MAX_FORKED && instance.result.as_ref().is_some_and(forks) {
+            return Err(FaultKind::TermTooLarge.at(instance.subject.span));
+        }
+        for _ in 0..instance.frames {
+            if let Some(Frame::Block(local, initial, _)) = thread.context.pop() {
+                self.release(local, initial);
+            }
+        }
+        instance.writes.iter().for_each(|(var, value)| self.write(*var, Some(value.clone())));
+        self.step.reads.clone_from(&instance.reads);
+        (self.step.redex, self.step.custom) =
+            (instance.subject.clone(), Some(Arc::clone(instance)));
+        Ok((
+            self.machine.semantics.custom_rules[instance.number],
+            instance.result.clone().map_or(Done, To),
+        ))
     }
 }

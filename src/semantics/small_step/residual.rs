@@ -64,6 +64,7 @@ impl Machine {
                     Term::new(Stmt::Block(var, initial, inner), span, progress, Provenance::Derived)
                 }
                 Frame::After(_) => inner,
+                Frame::Custom(ref outer, place, _) => outer.with_body(place, inner),
                 Frame::Call(ref call, span, _) => {
                     calls += 1;
                     let open = if calls > CALLS_SHOWN {
@@ -114,7 +115,11 @@ impl Machine {
                         }
                         (depth, waits_at, outermost_heap) = (depth + 1, Some(*span), None);
                     }
-                    Frame::Block(..) | Frame::Before(_) | Frame::Round(_) | Frame::After(_) => {}
+                    Frame::Block(..)
+                    | Frame::Before(_)
+                    | Frame::Round(_)
+                    | Frame::After(_)
+                    | Frame::Custom(..) => {}
                 }
                 true
             });
@@ -145,13 +150,19 @@ impl Machine {
             rules[outer..].reverse();
             rules.extend(side.map(|side| side.congruence()));
         }
+        // The frames that a rule of the file has matched are part of its redex.
+        let matched = step.custom.as_ref().map_or(0, |instance| instance.frames);
+        let frames = before.get(step.thread).context.frames().take(matched);
+        rules.truncate(rules.len() - frames.filter_map(Frame::congruence).count());
         // A `skip` is matched together with the layer around it.
         if step.redex.is_skip() && step.rule != Rule::Skip {
             rules.pop();
         }
         let finished = rules.iter_mut().rev().take(step.finished);
         finished.for_each(|rule| *rule = rule.finishing().unwrap_or(*rule));
-        self.redex(&step.redex, &mut |rule| rules.push(rule));
+        if step.custom.is_none() {
+            self.redex(&step.redex, &mut |rule| rules.push(rule));
+        }
         rules
     }
 
@@ -171,7 +182,7 @@ impl Machine {
                     let outer = procedure.sees.iter().copied().chain(procedure.variables());
                     return outer.chain(locals.into_iter().rev()).collect();
                 }
-                Frame::Before(_) | Frame::Round(_) | Frame::After(_) => {}
+                Frame::Before(_) | Frame::Round(_) | Frame::After(_) | Frame::Custom(..) => {}
             }
         }
         locals.reverse();

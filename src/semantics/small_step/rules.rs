@@ -128,6 +128,8 @@ impl Rewriter<'_> {
                 Rule::Call,
                 Within(self.enter(thread, call)?, self.machine.callee(call).body.clone()),
             ),
+            // The rules of the file have been tried already.
+            Stmt::Custom(_) => return Err(FaultKind::NoRule.at(term.span)),
             Stmt::At(n, Some(instruction)) => self.execute(n, instruction)?,
             Stmt::At(n, None) => return Err(FaultKind::MissingInstruction(n).at(term.span)),
             // These are never the redex by themselves: see `focus_on`.
@@ -161,6 +163,9 @@ impl Rewriter<'_> {
                 } else {
                     Rule::AndFalse
                 }
+            }
+            Expr::Binary(op, ..) if let Some(rules) = Rule::of_comparison(op) => {
+                rules[usize::from(!n.is_positive())]
             }
             Expr::Binary(op, ..) => Rule::of_operator(op)[2],
             Expr::Apply(_) => Rule::Apply,
@@ -208,7 +213,7 @@ impl Rewriter<'_> {
                 (Rule::Return, Done)
             }
             // Never innermost around `skip`: see `settle` in refocus.rs.
-            Frame::After(_) => (Rule::Skip, Done),
+            Frame::After(_) | Frame::Custom(..) => (Rule::Skip, Done),
         }
     }
 
@@ -232,6 +237,16 @@ impl Rewriter<'_> {
             } else if let Stmt::Par(s1, s2) = &term.stmt {
                 let (left, right) = (self.start(s1), self.start(s2));
                 break Focus::Par(Arc::new(Fork::new(left, right, term.span)));
+                // A congruence of the rule-set file
+            } else if self.machine.is_extended
+                && let Some((place, body, rule)) = self.machine.custom_congruence(&term)
+            {
+                thread.context.push(Frame::Custom(
+                    term.with_body(place, Term::skip()),
+                    place,
+                    rule,
+                ));
+                term = body;
             } else {
                 break Focus::Term(term);
             }

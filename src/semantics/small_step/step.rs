@@ -1,10 +1,13 @@
 //! Taking a step: what the rules work with, and the record that they leave.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::action::{Action, Move};
 use super::rules::abort;
 use super::thread::{Site, SiteKind, State, Thread, ThreadId};
+use crate::semantics::custom::Instance;
 use crate::semantics::{
     Evaluator, Fallible, Fault, FaultKind, Finding, FindingKind, Heap, MAX_CELLS, Machine, Output,
     Printed, Rule, Rules,
@@ -39,6 +42,10 @@ pub(crate) struct Step {
     pub thread: ThreadId,
     /// How many threads the one that moved has become: 0 if it ended, and more than 1 if it forked.
     pub threads_after: usize,
+    /// If its rule is one of the rule-set file, how that applied.
+    pub custom: Option<Arc<Instance>>,
+    /// Whether a statement finished in a bare state inside a file's congruence, and so left `skip`.
+    pub leaves_skip: bool,
     /// The part of an expression that it reduced, where expressions take steps.
     pub reduced: Option<ExprId>,
     /// The expressions that it evaluated, in order, with their values.
@@ -160,6 +167,8 @@ impl<'a> Rewriter<'a> {
             site: Site::default(),
             thread: ThreadId(0),
             threads_after: 0,
+            custom: None,
+            leaves_skip: false,
             reduced: None,
             evaluated: SmallVec::new(),
             reads: Vec::new(),
@@ -283,7 +292,7 @@ impl<'a> Rewriter<'a> {
                 result.abort_cause.map_or(Ok(()), |cause| Err(Box::new(cause)))
             }
             Action::Fail(fault) => Err(fault.clone()),
-            Action::Reduce | Action::Choose(_) => Ok(()),
+            Action::Reduce | Action::Choose(_) | Action::Custom(_) => Ok(()),
         }
     }
 }

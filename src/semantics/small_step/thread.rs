@@ -195,6 +195,7 @@ impl Thread {
             (_, Some(Frame::Block(.., span))) => {
                 (Span::new(span.end() - 1, span.end()), SiteKind::Closing)
             }
+            (_, Some(Frame::Custom(outer, ..))) => (outer.span, SiteKind::Closing),
             (_, Some(Frame::Call(_, span, _))) => (*span, SiteKind::Closing),
             (_, None | Some(Frame::After(_))) => (Span::default(), SiteKind::Closing),
         };

@@ -36,7 +36,13 @@ fn wants_body(kind: &Kind) -> bool {
     is_head(kind)
         || matches!(
             kind,
-            Kind::Then | Kind::Else | Kind::Do | Kind::Par | Kind::Choice | Kind::Procedure(..)
+            Kind::Then
+                | Kind::Else
+                | Kind::Do
+                | Kind::Par
+                | Kind::Choice
+                | Kind::Procedure(..)
+                | Kind::Segment { wants_body: true }
         )
 }
 

@@ -45,6 +45,11 @@ pub(crate) fn is_keyword(word: &str) -> bool {
     prefix(Production::keyword, word).is_some_and(|pair| pair.as_str() == word)
 }
 
+/// Whether `word` starts a built-in statement.
+pub(crate) fn starts_statement(word: &str) -> bool {
+    prefix(Production::statement_word, word).is_some_and(|pair| pair.as_str() == word)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -39,6 +39,8 @@ pub(super) struct Nester<'a> {
     /// The depth at which `par` separates the sides of a `cobegin`.
     pub sides_at: Option<usize>,
     pub found: Nested,
+    /// How many phrases have been read for a file's forms that then did not fit.
+    pub backtracked: usize,
 }
 
 impl<'a> Nester<'a> {
@@ -75,7 +77,7 @@ impl<'a> Nester<'a> {
     }
 
     pub fn peek_statement(&self) -> Option<&'a Phrase> {
-        self.peek().filter(|phrase| phrase.kind.starts_statement())
+        self.peek().filter(|phrase| phrase.starts_statement())
     }
 
     pub fn peek_past_semicolon(&mut self) -> Option<&'a Phrase> {
@@ -134,6 +136,9 @@ impl<'a> Nester<'a> {
                 self.check_separated(phrase)?;
             }
             match &phrase.kind {
+                _ if phrase.segments.iter().any(|segment| segment.number == 0) => {
+                    items.push(self.parallel(!items.is_empty())?)
+                }
                 Kind::Header(_) if self.next == 0 => self.next += 1,
                 Kind::Several(assignments, declares)
                     if assignments.len() != 1 || *declares == Declares::Names =>
@@ -242,6 +247,9 @@ impl<'a> Nester<'a> {
 
     pub fn bare_statement(&mut self) -> Parsed<Term> {
         let Some(head) = self.peek_statement() else { return Err(self.unexpected("a statement")) };
+        if let Some(term) = self.custom(head)? {
+            return Ok(term);
+        }
         self.next += 1;
         let stmt = match head.kind {
             Kind::Simple(ref term) => return Ok(term.clone()),
@@ -283,7 +291,8 @@ impl<'a> Nester<'a> {
             Kind::Await(_) => {
                 return Err(self.unexpected("`protect` after the condition of `await`"));
             }
-            Kind::Until(_)
+            Kind::Segment { .. }
+            | Kind::Until(_)
             | Kind::Annotation(..)
             | Kind::Then
             | Kind::Do

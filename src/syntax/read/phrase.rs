@@ -1,12 +1,18 @@
 //! A *phrase* is what pest reads at one time: a simple statement, a head such as `while P`, or a bracket.
 
+use std::sync::Arc;
+
 use super::layout::Place;
-use crate::syntax::{Annotation, Counting, Diagnostic, ExprId, Procedure, Span, Term, VarId};
+use crate::syntax::{
+    Annotation, Counting, Diagnostic, ExprId, Filler, Form, Procedure, Span, Term, VarId,
+};
 
 pub(crate) struct Phrase {
     pub kind: Kind,
     pub span: Span,
     pub place: Place,
+    /// The segments of a file's forms that start here. They are tried before `kind`.
+    pub segments: Vec<Segment>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -52,6 +58,10 @@ pub(crate) enum Kind {
     /// `(`, `{` or `begin`, with what must close it
     Open(Closer),
     Close(Closer),
+    /// Text that is only a segment of a file's form, and whether a statement must follow it.
+    Segment {
+        wants_body: bool,
+    },
     /// Text that is no phrase. It is always the last, and is reported only if nothing before it is
     /// wrong.
     Unreadable(Box<Diagnostic>),
@@ -74,6 +84,23 @@ pub(crate) enum Closer {
     End,
     EndIf,
     EndWhile,
+}
+
+/// A stretch of a form between two of its statements, such as `loop 3 times` or `catch`.
+#[derive(Clone, Debug)]
+pub(crate) struct Segment {
+    pub form: Arc<Form>,
+    /// Its place among the segments of its form.
+    pub number: usize,
+    /// Where it ends, which may be in a later phrase.
+    pub end: usize,
+    pub fillers: Vec<Filler>,
+}
+
+impl Phrase {
+    pub fn starts_statement(&self) -> bool {
+        self.kind.starts_statement() || self.segments.iter().any(|segment| segment.number == 0)
+    }
 }
 
 impl Closer {
@@ -102,7 +129,7 @@ impl Kind {
             Simple(_) | Several(..) | Header(_) | Loop(_) | Atomic(_) | Let(..) | Cobegin
             | If(_) | While(_) | Await(_) | Block(..) | Open(_) | Repeat | For(_)
             | Procedure(..) | Annotation(..) => true,
-            Until(_) | Choice => false,
+            Until(_) | Choice | Segment { .. } => false,
             Then | Do | Else | Protect | Par | Semicolon | Close(_) | Unreadable(_) => false,
         }
     }

@@ -55,6 +55,7 @@ fn in_either_style(
             floor: 0,
             depth: 0,
             sides_at: None,
+            backtracked: 0,
             found,
         };
         match nester.program() {

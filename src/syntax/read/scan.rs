@@ -1,5 +1,7 @@
 //! Splits a program into phrases, one pest parse each, so that memory stays small.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::braces::{Braces, EqualsSign};
@@ -10,19 +12,33 @@ use super::grammar::{
 use super::layout::Ruler;
 use super::phrase::{Closer, Declares, Kind, Phrase};
 use super::procedures;
+use super::segments::segments_at;
 use super::simple::{assignment, counting, declaration, increment, printing, reading};
 use crate::syntax::{
-    Annotation, Diagnostic, Expr, ExprId, Parsed, Role, Source, Span, Stmt, Term, Tree, VarId,
-    hints,
+    Annotation, Custom, Diagnostic, Expr, ExprId, Filler, Form, Letter, Parsed, Role, Source, Span,
+    Stmt, Term, Tree, VarId, hints,
 };
 
+/// What a text may have beyond the built-in language.
+#[derive(Clone, Copy)]
+pub(crate) struct Dialect<'a> {
+    pub forms: &'a [Arc<Form>],
+    /// Whether `S`, `S1` and so on are statements, as they are in a rule.
+    pub has_letters: bool,
+}
+
 /// The phrases of `code`, and warnings about braces. `tree` must be empty.
-pub(crate) fn scan(source: &Source, code: &str, tree: &mut Tree) -> (Vec<Phrase>, Vec<Diagnostic>) {
+pub(crate) fn scan(
+    source: &Source,
+    code: &str,
+    tree: &mut Tree,
+    dialect: Dialect<'_>,
+) -> (Vec<Phrase>, Vec<Diagnostic>) {
     let mut braces = Braces::new(code, EqualsSign::Compares);
-    let mut phrases = scan_with(source, code, tree, &mut braces);
+    let mut phrases = scan_with(source, code, tree, &mut braces, dialect);
     if braces.should_assign(&phrases) {
         (*tree, braces) = (Tree::default(), Braces::new(code, EqualsSign::Assigns));
-        phrases = scan_with(source, code, tree, &mut braces);
+        phrases = scan_with(source, code, tree, &mut braces, dialect);
     }
     let warnings = braces.warnings(&phrases);
     (phrases, warnings)
@@ -33,6 +49,7 @@ fn scan_with<'a>(
     code: &'a str,
     tree: &mut Tree,
     braces: &mut Braces<'a>,
+    dialect: Dialect<'_>,
 ) -> Vec<Phrase> {
     let mut phrases = Vec::new();
     let mut ruler = Ruler::new(source);
@@ -45,6 +62,8 @@ fn scan_with<'a>(
         .map(|(_, (_, name))| name)
         .filter(|&name| !["if", "while"].contains(&name))
         .collect();
+    // The phrase where the longest segment so far starts, and where that segment ends.
+    let mut open_segment = None::<(usize, usize)>;
     while offset < code.len() {
         // A spare `;` adds nothing.
         if code[offset..].starts_with(';')
@@ -71,7 +90,23 @@ fn scan_with<'a>(
                 .is_some_and(|name| procedures.contains(name.as_str()));
         let call = is_callee.then(|| prefix(Production::maybe_bare_call, rest)).flatten();
         let claim = || braces.annotation(offset, phrases.last().map(|last| &last.kind));
-        let (span, kind) = match call.or_else(claim).or_else(|| prefix(Production::phrase, rest)) {
+        let letter = prefix(Production::maybe_name, if dialect.has_letters { rest } else { "" });
+        let letter = letter.filter(|name| Letter::of(name.as_str()) == Some(Letter::Statement));
+        let found = segments_at(dialect.forms, (source, code), offset, tree);
+        let (mut segments, misfit) =
+            found.map_or_else(|misfit| (Vec::new(), misfit), |segments| (segments, None));
+        let (span, mut kind) = match letter
+            .clone()
+            .or(call)
+            .or_else(claim)
+            .or_else(|| prefix(Production::phrase, rest))
+        {
+            Some(name) if letter.is_some() => {
+                let (form, span) = (Arc::new(Form::of_letter()), span_of(&name, offset));
+                let custom =
+                    Custom { form, fillers: vec![Filler::Var(tree.intern(name_of(&name)))] };
+                (span, Ok(Some(Kind::Simple(Term::source(Stmt::Custom(Arc::new(custom)), span)))))
+            }
             Some(pair)
                 if pair.as_rule() == Production::protect
                     && !matches!(phrases.last(), Some(Phrase { kind: Kind::Await(_), .. })) =>
@@ -83,15 +118,50 @@ fn scan_with<'a>(
                 // `elif` is an `else` and an `if` that start at the same place.
                 if let Some(word) = child(&pair, Production::elif_word) {
                     let span = span_of(&word, offset);
-                    phrases.push(Phrase { kind: Kind::Else, span, place: ruler.measure(span) });
+                    phrases.push(Phrase {
+                        kind: Kind::Else,
+                        span,
+                        place: ruler.measure(span),
+                        segments: Vec::new(),
+                    });
                 }
                 (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))
             }
             None => (Span::at(offset), Err(hints::unreadable(code, offset))),
         };
+        // A form's word may still be the name of a variable that is assigned.
+        if matches!(&kind, Ok(Some(Kind::Simple(term))) if term.stmt.targets().next().is_some() && term.stmt.expressions().next().is_some())
+        {
+            segments.retain(|segment| segment.end >= span.end());
+        }
+        open_segment.take_if(|&mut (_, end)| end <= offset);
+        let longest = segments.iter().map(|segment| segment.end).max();
+        open_segment = open_segment.or(longest.map(|end| (phrases.len(), end)));
+        // Built-in phrases that fit a segment exactly are kept, since the text may be either.
+        if let Some((first, end)) =
+            open_segment.filter(|&(_, end)| kind.is_err() || span.end() > end)
+        {
+            let (start, place) = phrases.get(first).map_or_else(
+                || (offset, ruler.measure(Span::new(offset, end))),
+                |first| (first.span.start(), first.place),
+            );
+            let segments = phrases.drain(first..).next().map_or(segments, |first| first.segments);
+            let wants_body = segments
+                .iter()
+                .any(|segment| segment.form.segments().nth(segment.number + 1).is_some());
+            phrases.push(Phrase {
+                kind: Kind::Segment { wants_body },
+                span: Span::new(start, end),
+                place,
+                segments,
+            });
+            offset = skip_blanks(code, end);
+            continue;
+        }
+        kind = kind.map_err(|error| misfit.unwrap_or(error));
         offset = if kind.is_ok() { skip_blanks(code, span.end()) } else { code.len() };
         if let Some(kind) = kind.unwrap_or_else(|error| Some(Kind::Unreadable(Box::new(error)))) {
-            phrases.push(Phrase { kind, span, place: ruler.measure(span) });
+            phrases.push(Phrase { kind, span, place: ruler.measure(span), segments });
         }
     }
     phrases

@@ -148,7 +148,11 @@ impl<'a> Resolver<'a> {
         let declares = matches!(term.stmt, Stmt::Block(..));
         let is_array =
             matches!(term.stmt, Stmt::Store(..) | Stmt::Fill(..) | Stmt::Read(_, Some(_)));
-        let (var, bodies) = term.stmt_mut().parts_mut();
+        let (mut vars, _, bodies) = term.stmt_mut().parts_mut();
+        let var = vars.pop();
+        for var in vars {
+            *var = self.variable(*var, span)?;
+        }
         let inside = |this: &mut Self| bodies.into_iter().try_for_each(|body| this.statement(body));
         match var {
             Some(var) if declares => {

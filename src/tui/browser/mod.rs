@@ -78,7 +78,7 @@ impl Page {
         self.app.queue.retain(|command| !matches!(command, Command::Move(_)));
         self.app.editor = None;
         self.app.type_new_program("");
-        let mut editor = Editor::new(text, None);
+        let mut editor = Editor::new(text, None, &self.app.session.setup.overrides);
         if is_unsaved {
             editor.mark_unsaved();
         }
@@ -223,9 +223,9 @@ fn app_for(link: Link) -> Result<App, String> {
 
 /// Runs a program. One with an error opens in the editor, as it does in the terminal.
 fn open(app: &mut App, origin: Origin) -> Result<(), String> {
-    if let Err(LoadError::Invalid(source, _)) = origin.program() {
+    if let Err(LoadError::Invalid(source, _)) = origin.program(&app.session.setup.overrides) {
         app.type_new_program("");
-        app.editor = Some(Editor::new(source.text(), origin.path()));
+        app.editor = Some(Editor::new(source.text(), origin.path(), &app.session.setup.overrides));
         return Ok(());
     }
     app.open_program(origin).map_err(|error| error.to_string())

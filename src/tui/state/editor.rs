@@ -12,8 +12,8 @@ use super::editing::{HistoryStep, characters_before, new_line, outdent, step_by_
 use super::keys::{Event, KeyCode, KeyEvent, MouseAction, edit_line};
 use crate::debugger::path_of;
 use crate::host::{self, IfExists, is_stream, save, why_unwritten};
-use crate::load::Origin;
 use crate::load::reencoding::{Reencoded, reencode};
+use crate::load::{Origin, Overrides, extension_for};
 use crate::syntax::{Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, find_comments};
 use crate::tui::scene::{Scene, Target};
 
@@ -33,6 +33,8 @@ pub(crate) struct Editor {
     /// colouring.
     pub program: ParsedProgram,
     pub error: Option<Diagnostic>,
+    /// The command line's settings, whose rule set may add statements.
+    overrides: Overrides,
     pub question: Option<EditorQuestion>,
     /// A message that stays until the next key.
     pub notice: Option<String>,
@@ -62,7 +64,7 @@ pub(crate) enum EditorAction {
 }
 
 impl Editor {
-    pub fn new(text: &str, path: Option<&Path>) -> Editor {
+    pub fn new(text: &str, path: Option<&Path>, overrides: &Overrides) -> Editor {
         let source = Arc::new(Source::new("", text));
         let lines: Vec<_> = source
             .text()
@@ -86,12 +88,19 @@ impl Editor {
             kept: lines,
             program,
             error: None,
+            overrides: overrides.clone(),
             question: None,
             notice: None,
         };
         editor.check(MAX_SOURCE_BYTES);
         editor.go_to_error();
         editor
+    }
+
+    /// Reads the text again under another rule set.
+    pub fn set_overrides(&mut self, overrides: &Overrides) {
+        self.overrides = overrides.clone();
+        self.check(CHECKED_AS_TYPED);
     }
 
     pub fn name(&self) -> String {
@@ -140,7 +149,7 @@ impl Editor {
             Ok(source) if !self.is_unsaved() => {
                 let cursor = self.area.cursor();
                 let small = |number| u16::try_from(number).unwrap_or(u16::MAX);
-                *self = Editor::new(source.text(), Some(&path));
+                *self = Editor::new(source.text(), Some(&path), &self.overrides);
                 self.area.move_cursor(CursorMove::Jump(small(cursor.0), small(cursor.1)));
                 self.notice =
                     Some("The file has changed on disk, and this is its new text".to_owned());
@@ -158,8 +167,10 @@ impl Editor {
     fn check(&mut self, longest: usize) {
         let source =
             Arc::new(Source::new(&self.name(), &self.text()).read_from(self.path.as_deref()));
-        let read =
-            (source.text().len() <= longest).then(|| ParsedProgram::read(&source)).transpose();
+        // An error in the rule set is reported when the text is run.
+        let extension =
+            extension_for(&source, &self.overrides).ok().filter(|_| source.text().len() <= longest);
+        let read = extension.map(|extension| ParsedProgram::read(&source, &extension)).transpose();
         self.error = read.as_ref().err().cloned();
         let comments = || find_comments(&source).map(|found| found.comments).unwrap_or_default();
         self.program =

@@ -28,8 +28,12 @@ impl App {
             self.editor = Some(Editor::new(
                 source.as_deref().unwrap_or(self.session.machine().source()).text(),
                 origin.path(),
+                &self.session.setup.overrides,
             ));
         }
+        self.editor
+            .iter_mut()
+            .for_each(|editor| editor.set_overrides(&self.session.setup.overrides));
         (self.mode, self.overlay) = (Mode::Typing, None);
     }
 
@@ -88,7 +92,7 @@ impl App {
     /// Opens the editor on `text`. If there is unsaved text, `text` is inserted into that instead.
     pub fn type_new_program(&mut self, text: &str) {
         if self.unsaved().is_none() {
-            self.editor = Some(Editor::new("", None));
+            self.editor = Some(Editor::new("", None, &self.session.setup.overrides));
         }
         self.editor.iter_mut().for_each(|editor| editor.paste(text));
         (self.picker, self.overlay) = (None, None);

@@ -79,7 +79,7 @@ fn preview_lines(sample: &Sample, charset: Charset, width: usize) -> Vec<Text> {
     let margin = || Text::of(charset, Ink::Symbol, " ");
     let mut lines = margin().push(Ink::Meta, sample.description()).wrapped(width, 1);
     lines.push(margin());
-    if let Ok(program) = sample.origin().program() {
+    if let Ok(program) = sample.origin().program(&Default::default()) {
         let code = (2..=program.source.line_count())
             .map(|line| source_line(&program, line, None, charset, LONGEST_LINE));
         lines.extend(code.flat_map(|line| margin().append(&line).wrapped(width, 4)));
