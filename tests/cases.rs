@@ -169,7 +169,7 @@ fn check(case: &Value) {
                 &[
                     vec![kind, &file, &other],
                     if kind == "equiv" { vec![time_for(case)] } else { vec![] },
-                    strings(&case["flags"]),
+                    flags,
                     strings(&case["grade_flags"]),
                 ]
                 .concat(),
@@ -248,4 +248,4 @@ macro_rules! groups {
     )*};
 }
 
-groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, proving with "z3", truth with "z3");
+groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, extending, proving with "z3", truth with "z3");

@@ -1,5 +1,6 @@
 mod classroom;
 mod comfort;
+mod own_rules;
 mod proving;
 mod screenshots;
 #[cfg(unix)]
