@@ -227,7 +227,7 @@ fn check(case: &Value) {
                 ran.err
             );
             assert!(
-                ran.err.contains(expected["mentions"].as_str().unwrap_or("error")),
+                ran.err.to_lowercase().contains(expected["mentions"].as_str().unwrap_or("error")),
                 "{name}: {}",
                 ran.err
             );
