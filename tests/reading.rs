@@ -146,7 +146,10 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("{forall k. a[k] = } x := 1", "1:19", "expected a number"),
         ("{forall k a[k] = 0} x := 1", "1:9", "to close the `{`"),
         ("x := 1 {{y = 2x}}", "1:15", "`*` or `and` missing"),
-        ("x = 1 {even(x)}", "1:8", "`even` is not defined"),
+        ("x = 1 {prime(x)}", "1:8", "`prime` is not defined"),
+        ("x := 1 {x > 0 ^ y > 0}", "1:15", "a power, or mean \"and\""),
+        ("x := 1 {even(x) ^ y = 1}", "1:9", "a power, or mean \"and\""),
+        ("x := 1 {0 < x > y}", "1:15", "point one way"),
         ("x := 1 {x > 0\ny := 2", "2:1", "to close the `{`"),
         ("while x > 0 { whle x > 1 do skip }", "1:15", "did you mean `while`"),
     ];

@@ -6,7 +6,7 @@ use crate::semantics::{
     Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS, MAX_CALLS,
     MAX_CELLS, MAX_INSTANCES, MAX_THREADS, Machine, SEARCH_RADIUS, Sign, State, Step,
 };
-use crate::syntax::{Sort, Term};
+use crate::syntax::{Predefined, Sort, Term};
 use crate::value::Value;
 
 /// `1234567` as `1,234,567`.
@@ -61,6 +61,10 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
             format!("`{code}` is called among more than {}", count(MAX_THREADS, "thread"))
         }
         FaultKind::DefinitionTooCostly => format!("`{code}` recurses too deep, or too long"),
+        FaultKind::NegativeArgument(Predefined::Power) => {
+            format!("the exponent of `{code}` is negative")
+        }
+        FaultKind::NegativeArgument(_) => format!("the argument of `{code}` is negative"),
         FaultKind::DivisionByZero => format!("division by zero in `{code}`"),
         FaultKind::FalseAssertion => format!("the assertion `{code}` is false"),
         FaultKind::Undecided => format!(

@@ -1,6 +1,6 @@
 //! How a run ends.
 
-use crate::syntax::{Address, Span, VarId};
+use crate::syntax::{Address, Predefined, Span, VarId};
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -60,6 +60,8 @@ pub(crate) enum FaultKind {
     TermTooLarge,
     NoInput,
     DivisionByZero,
+    /// An exponent, or the argument of `!` or `fib`, is below 0.
+    NegativeArgument(Predefined),
     FalseAssertion,
     Undecided,
     GuardTooCostly,
@@ -133,6 +135,7 @@ impl FaultKind {
             Self::TooManyCalls | Self::TooManyThreads | Self::DefinitionTooCostly => Outcome::Limit,
             Self::Unset(_)
             | Self::UnsetCell(..)
+            | Self::NegativeArgument(_)
             | Self::DivisionByZero
             | Self::FalseAssertion
             | Self::Undecided => Outcome::Stuck,
@@ -153,7 +156,11 @@ impl FaultKind {
     pub fn is_lack_of_value(self) -> bool {
         matches!(
             self,
-            Self::DivisionByZero | Self::BelowZero | Self::Unset(_) | Self::UnsetCell(..)
+            Self::NegativeArgument(_)
+                | Self::DivisionByZero
+                | Self::BelowZero
+                | Self::Unset(_)
+                | Self::UnsetCell(..)
         )
     }
 

@@ -2,7 +2,10 @@
 
 use dashu_int::IBig;
 
-use super::{Expr, ExprId, Operator, OperatorKind, Quantifier, Scope, Sort, Span, Tree, VarId};
+use super::{
+    Application, Callee, Expr, ExprId, Operator, OperatorKind, Predefined, Quantifier, Scope, Sort,
+    Span, Tree, VarId,
+};
 use crate::value::Value;
 
 /// Products with their coefficients. The empty product is 1.
@@ -19,6 +22,18 @@ impl Tree {
 
     pub fn binary(&mut self, operator: Operator, left: ExprId, right: ExprId) -> ExprId {
         self.build(Expr::Binary(operator, left, right))
+    }
+
+    pub fn applied(&mut self, function: Predefined, arguments: Vec<ExprId>) -> Expr {
+        let (name, callee) =
+            (self.intern(function.name().to_owned()), Callee::Predefined(function));
+        Expr::Apply(Box::new(Application { name, callee, sort: function.sort(), arguments }))
+    }
+
+    /// A copy that shares no part with `expr`.
+    pub fn copied(&mut self, expr: ExprId) -> ExprId {
+        let copy = self[expr].clone().with_operands(|operand| self.copied(operand));
+        self.add_expr(copy, self.expr_span(expr))
     }
 
     fn chain(&mut self, operator: Operator, parts: Vec<ExprId>, empty: Expr) -> ExprId {
@@ -197,6 +212,9 @@ impl Tree {
                 Some(Sort::Number)
             }
             Expr::Cell(..) => Some(Sort::Number),
+            _ if let Some((function, _)) = node.predefined() => {
+                Some(if function == Predefined::Iff { Sort::Condition } else { Sort::Number })
+            }
             Expr::Binary(..) | Expr::Not(_) | Expr::Quantified(..) => Some(Sort::Condition),
             // An argument may be of either sort, and the rest have no operands.
             Expr::Apply(_) | Expr::Conditional(..) => None,

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::grown::GrownExprs;
-use super::{Span, cell_name};
+use super::{Predefined, Span, cell_name};
 use crate::value::Value;
 
 /// Declares an index into one of the arenas.
@@ -62,10 +62,16 @@ pub(crate) enum Expr {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Application {
     pub name: VarId,
-    /// Its place among the program's definitions.
-    pub definition: usize,
+    pub callee: Callee,
     pub sort: Sort,
     pub arguments: Vec<ExprId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Callee {
+    /// The definition at this place among the program's.
+    Defined(usize),
+    Predefined(Predefined),
 }
 
 /// `even(a) ≜ ∃b. 2 * b = a`
@@ -223,6 +229,13 @@ impl Expr {
         }
     }
 
+    /// The predefined function that it applies, with the arguments.
+    pub fn predefined(&self) -> Option<(Predefined, &[ExprId])> {
+        let Expr::Apply(application) = self else { return None };
+        let Callee::Predefined(function) = application.callee else { return None };
+        Some((function, &application.arguments))
+    }
+
     /// The value of a numeral, `true` or `false`.
     pub fn literal(&self) -> Option<Value> {
         match self {
@@ -367,8 +380,12 @@ impl Tree {
 
     /// What `expr` may read, apart from its operands.
     pub fn read_by(&self, expr: ExprId) -> impl Iterator<Item = VarId> {
-        let indirect =
-            if let Expr::Apply(_) = self[expr] { &self.read_by_definitions[..] } else { &[] };
+        let indirect = if matches!(self[expr], Expr::Apply(_)) && self[expr].predefined().is_none()
+        {
+            &self.read_by_definitions[..]
+        } else {
+            &[]
+        };
         self[expr].variable().into_iter().chain(indirect.iter().copied())
     }
 }

@@ -113,6 +113,9 @@ impl Query {
                 format!("that cell of `{}` is unset", machine.name(array))
             }
             FaultKind::Unset(var) => format!("the variable `{}` is unset", machine.name(var)),
+            FaultKind::NegativeArgument(_) => {
+                "that has no value, because an argument is negative".to_owned()
+            }
             FaultKind::DivisionByZero => "that divides by zero".to_owned(),
             FaultKind::BelowZero => "that subtracts below zero".to_owned(),
             FaultKind::NumberTooLarge => "that number is too large".to_owned(),

@@ -268,7 +268,9 @@ impl Outliner<'_> {
         tail: &mut Tail,
     ) -> Result<(ExprId, Vec<Vec<Item>>), NoOutline> {
         let (tree, post) = (&mut self.tree, tail.claim);
-        let is_applied = tree.subexpressions(post).any(|part| matches!(tree[part], Expr::Apply(_)));
+        let is_applied = tree
+            .subexpressions(post)
+            .any(|part| matches!(tree[part], Expr::Apply(_)) && tree[part].predefined().is_none());
         if is_applied && term.stmt.targets().any(|var| tree.read_by_definitions.contains(&var)) {
             return Err(NoOutline::Definition);
         }

@@ -7,7 +7,7 @@ use super::{Encoder, Floors, InputSource, StateVar, Theory, Valuation, global_st
 use crate::proving::solver::logic::{Formula, Function, Head, Logic, Type};
 use crate::proving::{Deadline, Solver};
 use crate::semantics::Machine;
-use crate::syntax::{Expr, Tree};
+use crate::syntax::{Callee, Expr, Tree};
 
 /// How often a call on unknown numbers is unfolded. Z3 gets slow with more.
 const UNFOLDINGS: usize = 2;
@@ -22,9 +22,10 @@ fn reaches_itself(tree: &Tree, definition: usize) -> bool {
     let (mut seen, mut pending) = (BTreeSet::new(), vec![definition]);
     while let Some(caller) = pending.pop() {
         for part in tree.subexpressions(tree.definitions[caller].body) {
-            if let Expr::Apply(application) = &tree[part] {
-                pending
-                    .extend(seen.insert(application.definition).then_some(application.definition));
+            if let Expr::Apply(application) = &tree[part]
+                && let Callee::Defined(callee) = application.callee
+            {
+                pending.extend(seen.insert(callee).then_some(callee));
             }
         }
     }

@@ -4,7 +4,7 @@ use super::{Encoder, StateVar, Valuation};
 use crate::proving::solver::logic::{Formula, Logic, Type};
 use crate::semantics::{Guard, Guards, Numbers, Purpose};
 use crate::syntax::{
-    Application, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier, Span, VarId,
+    Callee, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Quantifier, Span, VarId,
 };
 
 /// Quantifiers may nest only this deep, because each doubles the text of a formula.
@@ -158,7 +158,13 @@ impl Translator<'_> {
                 self.operate(operator, left, right, span)
             }
             Expr::Quantified(quantifier, var, body) => self.quantify(quantifier, var, body, span),
-            Expr::Apply(ref application) => self.apply(application, span),
+            Expr::Apply(ref application) => match application.callee {
+                Callee::Defined(definition) => self.apply(definition, &application.arguments, span),
+                Callee::Predefined(_) => {
+                    logic.abandon();
+                    Logic::ZERO
+                }
+            },
             Expr::Conditional([guard, yes, no], _) => {
                 let guard = self.truth(guard);
                 let yes = self.only_if(guard, |this| this.value(yes));
@@ -343,21 +349,21 @@ impl Translator<'_> {
         logic.all(lower.into_iter().chain(upper).filter(is_heeded).map(|(limit, _)| limit))
     }
 
-    fn apply(&mut self, application: &Application, span: Span) -> Formula {
+    fn apply(&mut self, definition: usize, arguments: &[ExprId], span: Span) -> Formula {
         let Encoder { logic, theory, .. } = self.encoder;
         let mut arguments: Vec<_> =
-            application.arguments.iter().map(|&argument| self.number(argument)).collect();
+            arguments.iter().map(|&argument| self.number(argument)).collect();
         arguments.extend(theory.read.iter().map(|&key| self.get(key)));
-        if !theory.is_recursive(application.definition) {
-            return self.body(application.definition, &arguments);
+        if !theory.is_recursive(definition) {
+            return self.body(definition, &arguments);
         }
         self.undecidable += usize::from(theory.has_quantifiers);
         self.risk(
             FaultEffect::Doubt,
             span,
-            logic.not(self.encoder.has_value(application.definition, &arguments)),
+            logic.not(self.encoder.has_value(definition, &arguments)),
         );
-        self.encoder.call(application.definition, &arguments)
+        self.encoder.call(definition, &arguments)
     }
 
     /// The body of a definition. `arguments` are its parameters, followed by the globals that

@@ -6,8 +6,8 @@ use std::mem::discriminant;
 use super::names::Names;
 use crate::render::{Charset, Ink, Signs, Text};
 use crate::syntax::{
-    Expr, ExprId, Operator, OperatorKind, Piece, Progress, Quantifier, Scope, Sort, Stmt, Term,
-    Tree, VarId,
+    Expr, ExprId, Operator, OperatorKind, Piece, Predefined, Progress, Quantifier, Scope, Sort,
+    Stmt, Term, Tree, VarId,
 };
 use crate::value::Value;
 
@@ -296,6 +296,15 @@ impl<'a> Printer<'a> {
                 })
                 .variable(var)
             }
+            _ if let Some((Predefined::Iff, &[left, right])) = expr.predefined() => {
+                self.operand(left, progress, 1).symbol(" <-> ").operand(right, progress, 1)
+            }
+            _ if let Some((Predefined::Power, &[base, exponent])) = expr.predefined() => {
+                self.base(base, progress).symbol("^").operand(exponent, progress, POWER)
+            }
+            _ if let Some((Predefined::Factorial, &[number])) = expr.predefined() => {
+                self.base(number, progress).symbol("!")
+            }
             Expr::Apply(ref application) => {
                 self.text.push(Ink::Meta, &self.tree[application.name].name);
                 for (index, &argument) in application.arguments.iter().enumerate() {
@@ -333,17 +342,30 @@ impl<'a> Printer<'a> {
         };
     }
 
+    /// What stands before `^` or `!`. A negative number needs brackets there, as `-2^2` is -4.
+    fn base(&mut self, id: ExprId, progress: &Progress) -> &mut Self {
+        if self.tree[id].literal().is_some_and(|value| value < Value::ZERO) {
+            return self.symbol("(").operand(id, progress, 0).symbol(")");
+        }
+        self.operand(id, progress, ATOM)
+    }
+
     pub fn infix(&mut self, operator: Operator) -> &mut Self {
         let sign = self.spelling(operator.symbol());
         self.symbol(" ").word(sign).symbol(" ")
     }
 }
 
-const ATOM: u8 = 8;
+const POWER: u8 = 8;
+const ATOM: u8 = 9;
 
 fn tightness_of(expr: &Expr) -> u8 {
     match *expr {
         Expr::Quantified(..) => 0,
+        _ if matches!(expr.predefined(), Some((Predefined::Iff, _))) => 0,
+        _ if matches!(expr.predefined(), Some((Predefined::Power | Predefined::Factorial, _))) => {
+            POWER
+        }
         Expr::Binary(Operator::Implies, ..) => 1,
         Expr::Binary(Operator::Or, ..) => 2,
         Expr::Binary(Operator::And, ..) => 3,

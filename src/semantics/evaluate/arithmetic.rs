@@ -44,7 +44,11 @@ pub(crate) fn apply(
         return Ok(Value::Small(result));
     }
     *effort += cost(operator, left, right);
-    let result = apply_big(operator, left, right)?;
+    within(numbers, apply_big(operator, left, right)?)
+}
+
+/// What the integer `result` comes to under the given kind of numbers.
+pub(crate) fn within(numbers: Numbers, result: Value) -> Result<Value, FaultKind> {
     match numbers {
         Numbers::U32 => Ok(Value::from(result.to_big().as_ref() & dashu_int::IBig::from(u32::MAX))),
         Numbers::Monus if !numbers.admits(&result) => Ok(Value::ZERO),

@@ -7,14 +7,19 @@
 pub(crate) mod arithmetic;
 mod interval;
 pub(crate) mod memo;
+pub(crate) mod predefined;
 pub(crate) mod quantifier;
 pub(crate) mod truth;
+
+use smallvec::SmallVec;
 
 use self::memo::{CAPACITY, Memo, MemoEntry, MemoKey, WORTH_REMEMBERING};
 use self::truth::Purpose;
 use super::ending::Fallible;
 use super::{Behaviour, Fault, FaultKind, Heap, Machine, Truth, Unset};
-use crate::syntax::{Application, Expr, ExprId, Location, Operator, Progress, Sort, Tree, VarId};
+use crate::syntax::{
+    Application, Callee, Expr, ExprId, Location, Operator, Predefined, Progress, Sort, Tree, VarId,
+};
 use crate::value::Value;
 
 /// The deepest that applications of definitions may nest. The stack holds this much, also in a
@@ -172,7 +177,14 @@ impl<'a> Evaluator<'a> {
                 let truth = this.quantify(quantifier, var, body, id)?;
                 this.decided(truth, id)
             }),
-            Expr::Apply(ref application) => self.memoised(id, |this| this.apply(application, id)),
+            Expr::Apply(ref application) => match application.callee {
+                Callee::Defined(number) => {
+                    self.memoised(id, |this| this.apply(number, application, id))
+                }
+                Callee::Predefined(function) => {
+                    self.apply_predefined(function, &application.arguments, id)
+                }
+            },
             Expr::Conditional([guard, yes, no], _) => {
                 let holds = self.value(guard).map(|truth| self.behaviour.is_true(&truth))?;
                 self.value(if holds { yes } else { no })
@@ -180,8 +192,36 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn apply(&mut self, application: &Application, id: ExprId) -> Fallible<Value> {
-        let definition = &self.home.definitions[application.definition];
+    fn apply_predefined(
+        &mut self,
+        function: Predefined,
+        arguments: &[ExprId],
+        id: ExprId,
+    ) -> Fallible<Value> {
+        let mut values = SmallVec::<[Value; 2]>::new();
+        for &argument in arguments {
+            let value = self.value(argument)?;
+            values.push(if function == Predefined::Iff {
+                self.behaviour.is_true(&value).into()
+            } else {
+                value
+            });
+        }
+        // Each bit of the result is charged as effort, so the limit on effort also bounds its size.
+        let result = predefined::apply(
+            function,
+            &values,
+            self.effort_limit.saturating_sub(self.effort).try_into().unwrap_or(usize::MAX),
+        );
+        self.effort += APPLICATION_COST
+            + result.as_ref().map_or(0, |value| value.bits().max(values[0].bits()) as u64);
+        result
+            .and_then(|value| arithmetic::within(self.behaviour.numbers, value))
+            .map_err(|kind| kind.at(self.tree.expr_span(id)))
+    }
+
+    fn apply(&mut self, number: usize, application: &Application, id: ExprId) -> Fallible<Value> {
+        let definition = &self.home.definitions[number];
         let arguments = definition.parameters.iter().zip(&application.arguments);
         let bound = arguments
             .map(|(&parameter, &argument)| Ok((parameter, self.value(argument)?)))

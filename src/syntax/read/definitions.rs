@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::grammar::words;
+use super::grammar::{Production, prefix, words};
+use super::hints;
 use super::scope::Resolver;
 use crate::syntax::{
-    Application, Definition, Diagnostic, Expr, ExprId, Parsed, Scope, Sort, Span, VarId,
+    Application, Callee, Definition, Diagnostic, Expr, ExprId, Parsed, Predefined, Scope, Sort,
+    Span, VarId,
 };
 
 /// The names that `code` defines.
@@ -26,11 +28,30 @@ pub(crate) fn names(code: &str) -> impl Iterator<Item = &str> {
 /// Marks the `(` of each application, which the grammar could not tell from `if x(y := 1)`.
 pub(crate) fn mark_applications<'a>(code: &str, defined: impl Iterator<Item = &'a str>) -> String {
     let defined: FxHashSet<_> = defined.collect();
+    let heads = words(code).zip(words(code).skip(1));
+    let heads = heads.filter(|((_, word), _)| {
+        ["proc", "procedure", "program"].iter().any(|head| word.eq_ignore_ascii_case(head))
+    });
+    let heads: Vec<_> =
+        heads.map(|((_, word), name)| (word.eq_ignore_ascii_case("program"), name)).collect();
+    let procedures: FxHashSet<_> =
+        heads.iter().filter(|(is_program, _)| !is_program).map(|(_, (_, name))| *name).collect();
+    let header =
+        heads.first().filter(|(is_program, _)| *is_program).map(|(_, (offset, _))| *offset);
     let mut marked = code.to_owned();
-    for (offset, name) in words(code).filter(|(_, word)| defined.contains(word)) {
-        let bracket = code.len() - code[offset + name.len()..].trim_start_matches(' ').len();
-        if code[bracket..].starts_with('(') {
-            marked.replace_range(bracket..=bracket, "\u{1}");
+    for (offset, name) in words(code) {
+        let is_predefined = Predefined::named(name).is_some()
+            && !procedures.contains(name)
+            && header != Some(offset);
+        if !is_predefined && !defined.contains(name) {
+            continue;
+        }
+        let next = code.len() - code[offset + name.len()..].trim_start_matches(' ').len();
+        let is_body = || {
+            !defined.contains(name) && prefix(Production::maybe_body_ahead, &code[next..]).is_some()
+        };
+        if code[next..].starts_with('(') && !is_body() {
+            marked.replace_range(next..=next, "\u{1}");
         }
     }
     marked
@@ -79,22 +100,45 @@ impl Resolver<'_> {
     pub fn application(&mut self, name: VarId, arguments: &[ExprId], span: Span) -> Parsed<Expr> {
         let shown = &self.tree[name].name;
         let undefined = || Diagnostic::error(span, format!("`{shown:.40}` is not defined"));
-        let definition = *self.defined.get(shown).ok_or_else(undefined)?;
-        let Definition { ref parameters, sort, .. } = self.tree.definitions[definition];
-        if parameters.len() != arguments.len() {
-            let plural = if parameters.len() == 1 { "" } else { "s" };
+        let predefined = || Predefined::named(shown).map(Callee::Predefined);
+        let callee = self
+            .defined
+            .get(shown)
+            .map(|&number| Callee::Defined(number))
+            .or_else(predefined)
+            .ok_or_else(undefined)?;
+        let (arity, sort) = match callee {
+            Callee::Defined(number) => {
+                (self.tree.definitions[number].parameters.len(), self.tree.definitions[number].sort)
+            }
+            Callee::Predefined(function) => (function.arity(), function.sort()),
+        };
+        if arity != arguments.len() {
+            let plural = if arity == 1 { "" } else { "s" };
             return Err(Diagnostic::error(
                 span,
-                format!("`{shown:.40}` takes {} argument{plural}", parameters.len()),
+                format!("`{shown:.40}` takes {arity} argument{plural}"),
             ));
         }
         arguments.iter().try_for_each(|&argument| self.expression(argument))?;
-        Ok(Expr::Apply(Box::new(Application {
-            name,
-            definition,
-            sort,
-            arguments: arguments.to_vec(),
-        })))
+        Ok(Expr::Apply(Box::new(Application { name, callee, sort, arguments: arguments.to_vec() })))
+    }
+
+    /// Resolves the operands of a function that is written as a sign.
+    pub fn signed_application(
+        &mut self,
+        function: Predefined,
+        operands: &[ExprId],
+        span: Span,
+    ) -> Parsed<()> {
+        operands.iter().try_for_each(|&operand| self.expression(operand))?;
+        // An application has its sort only now, and `even(x) ^ y > 0` is no power.
+        if function == Predefined::Power
+            && operands.iter().any(|&operand| self.tree[operand].sort() == Sort::Condition)
+        {
+            return Err(hints::power_or_and(span));
+        }
+        Ok(())
     }
 
     /// Gives a conditional its sort. A branch may be an application, whose sort is known only now.

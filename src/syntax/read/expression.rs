@@ -1,14 +1,16 @@
 //! Builds expressions: precedence by pest's Pratt parser, then the check of sorts.
 
 use std::cell::RefCell;
+use std::cmp::Ordering;
 use std::sync::{Arc, LazyLock};
 
 use pest::pratt_parser::{Assoc, Op, PrattParser};
+use unicode_normalization::UnicodeNormalization;
 
 use super::grammar::{Pair, Production, child, children, name_of, skip_blanks, span_of};
 use crate::syntax::{
-    Application, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Parsed,
-    Quantifier, Sort, Source, Span, Tree, VarId, hints,
+    Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind,
+    Parsed, Predefined, Quantifier, Sort, Source, Span, Tree, VarId, hints,
 };
 use crate::value::Value;
 
@@ -21,6 +23,7 @@ static PRECEDENCE: LazyLock<PrattParser<Production>> = LazyLock::new(|| {
         | left(Production::at_least);
     PrattParser::new()
         .op(Op::prefix(Production::forall) | Op::prefix(Production::exists))
+        .op(left(Production::iff))
         .op(Op::infix(Production::implies, Assoc::Right))
         .op(left(Production::or))
         .op(left(Production::and))
@@ -29,6 +32,10 @@ static PRECEDENCE: LazyLock<PrattParser<Production>> = LazyLock::new(|| {
         .op(left(Production::add) | left(Production::subtract))
         .op(left(Production::multiply) | left(Production::divide) | left(Production::remainder))
         .op(Op::prefix(Production::negate))
+        .op(Op::infix(Production::power, Assoc::Right))
+        .op(Op::postfix(Production::factorial)
+            | Op::postfix(Production::superscript)
+            | Op::postfix(Production::exponent))
 });
 
 /// The Pratt parser recurses on prefixes and `->` before any depth is known, so they are counted
@@ -55,8 +62,21 @@ struct Built {
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     Digits,
-    Comparison,
+    /// One comparison or a chain of them, with its last operand, and the way that its signs point.
+    Comparison {
+        last: ExprId,
+        caret: Option<Span>,
+        direction: Option<Ordering>,
+    },
+    /// Arithmetic that has this `^`, with spaces round it and in no bracket.
+    Caret(Span),
     Other,
+}
+
+impl Form {
+    fn caret(self) -> Option<Span> {
+        if let Form::Caret(span) = self { Some(span) } else { None }
+    }
 }
 
 impl<'a> Builder<'a> {
@@ -174,12 +194,12 @@ impl<'a> Builder<'a> {
     }
 
     fn formula(&self, pair: Pair<'_>, outer_operators: usize) -> Parsed<Built> {
-        use Production::{exists, forall, implies, negate, not};
+        use Production::{exists, forall, implies, negate, not, power};
         if pair.as_rule() == Production::conditional {
             return self.conditional(&pair, outer_operators);
         }
         let (span, parts) = (self.span(&pair), pair.into_inner());
-        let recurses = |rule| matches!(rule, negate | not | forall | exists | implies);
+        let recurses = |rule| matches!(rule, negate | not | forall | exists | implies | power);
         let operators = outer_operators + parts.clone().filter(|p| recurses(p.as_rule())).count();
         if operators > MAX_RECURSIVE_OPERATORS {
             return Err(Diagnostic::too_deep(span));
@@ -187,6 +207,7 @@ impl<'a> Builder<'a> {
         PRECEDENCE
             .map_primary(|operand| self.operand(operand, operators))
             .map_prefix(|operator, operand| self.prefix(operator, operand?))
+            .map_postfix(|operand, operator| self.postfix(operand?, operator, operators))
             .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
             .parse(parts)
     }
@@ -247,7 +268,7 @@ impl<'a> Builder<'a> {
                 let arguments = built.iter().map(|argument| argument.id).collect();
                 let application = Application {
                     name: self.name(&name),
-                    definition: 0,
+                    callee: Callee::Defined(0),
                     sort: Sort::Number,
                     arguments,
                 };
@@ -328,33 +349,125 @@ impl<'a> Builder<'a> {
                 });
             }
         };
-        self.add(expr, span, operand.depth + 1)
+        let form = operand.form.caret().map_or(Form::Other, Form::Caret);
+        Ok(Built { form, ..self.add(expr, span, operand.depth + 1)? })
+    }
+
+    fn postfix(&self, operand: Built, sign: Pair<'_>, operators: usize) -> Parsed<Built> {
+        let span = self.span(&sign);
+        let exponent = match sign.as_rule() {
+            Production::factorial => {
+                return self.apply(Predefined::Factorial, &[operand], operand.span.to(span));
+            }
+            _ if let Some(inside) = child(&sign, Production::formula) => {
+                self.formula(inside, operators)?
+            }
+            _ => {
+                let digits = sign.as_str().nfkc().collect::<String>();
+                self.add(Expr::Numeral(Value::parse(&digits).unwrap_or(Value::ZERO)), span, 0)?
+            }
+        };
+        self.apply(Predefined::Power, &[operand, exponent], operand.span.to(span))
+    }
+
+    fn apply(&self, function: Predefined, operands: &[Built], span: Span) -> Parsed<Built> {
+        let wanted = if function == Predefined::Iff { Sort::Condition } else { Sort::Number };
+        let arguments =
+            operands.iter().map(|&operand| self.expect(operand, wanted)).collect::<Parsed<_>>()?;
+        let expr = self.tree.borrow_mut().applied(function, arguments);
+        self.add(expr, span, operands.iter().map(|operand| operand.depth).max().unwrap_or(0) + 1)
     }
 
     fn infix(&self, left: Built, symbol: &Pair<'_>, right: Built) -> Parsed<Built> {
-        let operator = operator_of(symbol.as_rule());
-        let (wanted, form) = match operator.kind() {
-            OperatorKind::Comparison if left.form == Form::Comparison => {
-                return Err(Diagnostic::error(self.span(symbol), "comparisons cannot be chained")
-                    .help("join two comparisons with `and`, as in `a < b and b < c`"));
+        let (sign, span) = (self.span(symbol), left.span.to(right.span));
+        let caret = left.form.caret().or(right.form.caret());
+        let operator = match symbol.as_rule() {
+            Production::iff => return self.apply(Predefined::Iff, &[left, right], span),
+            Production::power
+                if [left, right].iter().any(|side| self.sort(side.id) == Sort::Condition) =>
+            {
+                return Err(hints::power_or_and(sign));
             }
+            Production::power => {
+                let is_spaced = symbol.as_str() == "^"
+                    && left.span.end() < sign.start()
+                    && sign.end() < right.span.start();
+                let form = caret.or(is_spaced.then_some(sign)).map_or(Form::Other, Form::Caret);
+                return Ok(Built { form, ..self.apply(Predefined::Power, &[left, right], span)? });
+            }
+            rule => operator_of(rule),
+        };
+        match operator.kind() {
+            OperatorKind::Comparison => self.compare(left, (operator, sign), right),
             OperatorKind::Connective
                 if symbol.as_str() == "=>"
                     && [left, right].iter().any(|side| self.is_plain_number(side.id)) =>
             {
-                return Err(Diagnostic::error(
-                    self.span(symbol),
+                Err(Diagnostic::error(
+                    sign,
                     "`=>` means \"implies\", but here it has a number beside it",
                 )
-                .help("write `>=` for \"at least\""));
+                .help("write `>=` for \"at least\""))
             }
-            OperatorKind::Comparison => (Sort::Number, Form::Comparison),
-            OperatorKind::Arithmetic => (Sort::Number, Form::Other),
-            OperatorKind::Connective => (Sort::Condition, Form::Other),
-        };
+            OperatorKind::Connective => self.binary(operator, [left, right], Sort::Condition),
+            OperatorKind::Arithmetic => Ok(Built {
+                form: caret.map_or(Form::Other, Form::Caret),
+                ..self.binary(operator, [left, right], Sort::Number)?
+            }),
+        }
+    }
+
+    fn binary(&self, operator: Operator, [left, right]: [Built; 2], wanted: Sort) -> Parsed<Built> {
         let expr = Expr::Binary(operator, self.expect(left, wanted)?, self.expect(right, wanted)?);
-        let built = self.add(expr, left.span.to(right.span), left.depth.max(right.depth) + 1)?;
-        Ok(Built { form, ..built })
+        self.add(expr, left.span.to(right.span), left.depth.max(right.depth) + 1)
+    }
+
+    /// A comparison. In a chain such as `0 <= k < n`, it is joined to those before it by `and`.
+    fn compare(
+        &self,
+        left: Built,
+        (operator, sign): (Operator, Span),
+        right: Built,
+    ) -> Parsed<Built> {
+        let own = match operator {
+            Operator::Less | Operator::AtMost => Some(Ordering::Less),
+            Operator::Greater | Operator::AtLeast => Some(Ordering::Greater),
+            Operator::Equal => Some(Ordering::Equal),
+            _ => None,
+        };
+        let form =
+            |direction| Form::Comparison { last: right.id, caret: right.form.caret(), direction };
+        let Form::Comparison { last, caret, direction: earlier } = left.form else {
+            return Ok(Built {
+                form: form(own),
+                ..self.binary(operator, [left, right], Sort::Number)?
+            });
+        };
+        let direction = match (earlier, own) {
+            _ if let Some(caret) = caret => return Err(hints::power_or_and(caret)),
+            (Some(earlier), Some(own)) if earlier.then(own) == own.then(earlier) => {
+                earlier.then(own)
+            }
+            _ => {
+                return Err(Diagnostic::error(
+                    sign,
+                    "comparisons can be chained only if their signs point one way",
+                )
+                .help("join these two with `and`"));
+            }
+        };
+        // The middle operand is copied, so chains inside it would double at each level.
+        if self.tree.borrow().subexpressions(last).nth(MAX_NESTING).is_some() {
+            return Err(Diagnostic::too_deep(sign));
+        }
+        let id = self.tree.borrow_mut().copied(last);
+        let middle =
+            Built { id, span: self.tree.borrow().expr_span(id), form: Form::Other, ..left };
+        let link = self.binary(operator, [middle, right], Sort::Number)?;
+        Ok(Built {
+            form: form(Some(direction)),
+            ..self.binary(Operator::And, [left, link], Sort::Condition)?
+        })
     }
 
     fn add(&self, expr: Expr, span: Span, depth: usize) -> Parsed<Built> {

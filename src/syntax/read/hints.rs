@@ -97,6 +97,11 @@ pub(crate) fn any_value(span: Span) -> Diagnostic {
     Diagnostic::error(span, "there is no sign for an arbitrary value").help(FOR_ANY_VALUE)
 }
 
+pub(crate) fn power_or_and(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "this `^` could be a power, or mean \"and\"")
+        .help("for a power, leave out the spaces, as in `2^n`; to join two conditions, write `and`")
+}
+
 pub(crate) fn hash(offset: usize) -> Diagnostic {
     Diagnostic::error(
         Span::new(offset, offset + 1),
@@ -185,7 +190,7 @@ pub(crate) fn missing_operand(code: &str, offset: usize) -> Diagnostic {
         (Some('='), Some('{')) => {
             error.help("the cells of an array go in square brackets: `[1, 2]`")
         }
-        (Some('*'), Some('*')) => error.help("there is no power operator: multiply in a loop"),
+
         (Some('='), Some('<')) => error.help("write `<=`"),
 
         (Some('~'), Some('=')) => error.help("write `!=` for \"not equal\""),
@@ -221,10 +226,6 @@ pub(crate) fn unfinished_annotation(code: &str, opening: usize, end: usize) -> D
     let help = match code[end..].trim_start_matches(' ').chars().next() {
         _ if !error.help.is_empty() => return error,
         Some(',' | ';') => "join two conditions with `and`",
-        Some('^' | '²' | '³') => {
-            "for a power, multiply or use `define`; for \"and\", write `and`"
-        }
-        Some('!') => "there is no factorial sign: use `define`",
         Some(':') => "an annotation holds one condition, and no label",
         Some(next) if next.is_alphanumeric() => "is `*` or `and` missing before it?",
         _ => return error,

@@ -174,6 +174,10 @@ impl<'a> Resolver<'a> {
         let span = self.tree.expr_span(id);
         self.tree.exprs[id.index()].0 = match self.tree[id] {
             Expr::Var(name) if self.is_constant(name) => self.application(name, &[], span)?,
+            ref expr @ Expr::Apply(_) if let Some((function, operands)) = expr.predefined() => {
+                let operands = operands.to_vec();
+                return self.signed_application(function, &operands, span);
+            }
             Expr::Apply(ref applied) => {
                 self.application(applied.name, &applied.arguments.clone(), span)?
             }
