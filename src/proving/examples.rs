@@ -2,14 +2,15 @@
 
 use std::time::Duration;
 
-use super::solver::logic::{Formula, Head, Type};
+use super::solver::logic::{Formula, Function, Head, Type};
 use super::solver::{Model, Satisfiability};
 use super::symbolic::executor::{Execution, FreeChoice};
 use super::symbolic::loops::visible;
-use super::symbolic::{Encoder, StateVar, SymbolicState};
+use super::symbolic::{self, Encoder, StateVar, SymbolicState};
 use super::{Deadline, Solver};
 use crate::analysis::Trial;
 use crate::syntax::{Assignments, Expr, Location, VarId};
+use crate::value::Value;
 
 /// The cells from 0 to here are asked for, beside those that a formula names.
 const LAST_CELL: i64 = 8;
@@ -167,16 +168,37 @@ fn true_model(
     let logic = encoder.logic;
     let calls = encoder.calls(&logic.parts_of(goal));
     let is_number = |&argument: &Formula| logic.type_of(argument) == Type::Int;
-    let arguments = calls.iter().flat_map(|(_, arguments)| arguments).copied().filter(is_number);
+    let predefined = symbolic::predefined::calls(logic, &logic.parts_of(goal));
+    let arguments = calls
+        .iter()
+        .flat_map(|(_, arguments)| arguments)
+        .chain(predefined.iter().flat_map(|(_, arguments)| arguments))
+        .copied()
+        .filter(is_number);
+    let mut values = Vec::new();
     let (wanted, mut told) = (Vec::from_iter(wanted.iter().copied().chain(arguments)), Vec::new());
     for _ in 0..MAX_CORRECTIONS {
         let facts = told.iter().map(|&call| logic.all(logic.lemmas_about(call)));
-        let question = logic.and(encoder.explained(goal), logic.all(facts));
+        let question =
+            logic.and(encoder.explained(goal), logic.all(facts.chain(values.iter().copied())));
         let Satisfiability::Possible(model) = solver.solve(logic, question, &wanted, deadline)
         else {
             return None;
         };
-        let known = told.len();
+        let known = told.len() + values.len();
+        for (function, arguments) in &predefined {
+            let concrete = Vec::from_iter(
+                arguments.iter().map(|&argument| logic.number(model.value(argument))),
+            );
+            let has_no_value = function.is_partial()
+                && arguments.last().is_some_and(|&last| model.value(last) < Value::ZERO);
+            if !has_no_value {
+                let value = symbolic::predefined::computed(logic, *function, &concrete)?;
+                let fact =
+                    logic.equal(logic.call(Function::Predefined(*function), &concrete), value);
+                values.extend((!values.contains(&fact)).then_some(fact));
+            }
+        }
         for (definition, arguments) in &calls {
             let concrete = arguments.iter().map(|argument| {
                 if is_number(argument) { logic.number(model.value(*argument)) } else { *argument }
@@ -186,7 +208,7 @@ fn true_model(
                 told.push(encoder.explain(call).then_some(call)?);
             }
         }
-        if told.len() == known {
+        if told.len() + values.len() == known {
             return Some(model);
         }
     }

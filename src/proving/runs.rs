@@ -96,6 +96,7 @@ fn run(
         (Some(span), _) => (obligation_kind(machine, span, watching.last_site, run.step), span),
         (_, Pause::Ended(Ending::Failed(fault))) => match fault.kind {
             FaultKind::FalseAssertion => (ObligationKind::Assertion, fault.span),
+            FaultKind::NegativeArgument(_) => (ObligationKind::Defined, fault.span),
             FaultKind::DivisionByZero => (ObligationKind::Division, fault.span),
             // A claim is about heaps whose every cell is set, and a trial sets only a few.
             FaultKind::UnsetCell(array, _)

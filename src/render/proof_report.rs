@@ -56,7 +56,7 @@ fn unconfirmed(machine: &Machine, kind: ObligationKind, span: Span) -> String {
             "; a run can decide a quantifier only if it has bounds, and they are not too wide",
         ),
         has(|expr| matches!(expr, Expr::Apply(_)))
-            .then_some("; the solver knows only a few unfoldings of a recursive definition"),
+            .then_some("; the solver knows only a few laws and unfoldings of a function"),
     ];
     let causes = String::from_iter(causes.into_iter().flatten());
     format!(

@@ -48,6 +48,7 @@ pub(crate) use run::output::{Output, Printed};
 pub(crate) use run::schedule::Schedule;
 pub(crate) use run::{Bound, Observer, Pause, Run, Unobserved};
 
+pub(crate) use evaluate::predefined;
 pub(crate) use small_step::action::Action;
 pub(crate) use small_step::action::Move;
 pub(crate) use small_step::action::Moves;

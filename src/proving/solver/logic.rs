@@ -4,9 +4,11 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
+use dashu_int::ops::{DivEuclid, RemEuclid};
 use rustc_hash::FxHashMap;
 
 use crate::proving::Deadline;
+use crate::syntax::Predefined;
 use crate::value::Value;
 
 const MAX_NODES: usize = 1_000_000;
@@ -30,6 +32,7 @@ pub(crate) enum Function {
     Value(usize),
     /// Whether that definition has a value.
     HasValue(usize),
+    Predefined(Predefined),
     /// The output, after one more number.
     Print,
     /// The output, after the text with this number.
@@ -200,14 +203,14 @@ impl Logic {
         let Some((a, b)) = known.filter(|(a, b)| a.bits() + b.bits() <= MAX_FOLDED_BITS) else {
             return self.make(head, &[left, right], Type::Int);
         };
-        let is_plain = a >= Value::ZERO && b.is_positive();
+
         let (a, b) = (&*a.to_big(), &*b.to_big());
         self.number(Value::from(match head {
             Head::Add => a + b,
             Head::Subtract => a - b,
             Head::Multiply => a * b,
-            Head::Div if is_plain => a / b,
-            Head::Mod if is_plain => a % b,
+            Head::Div if !b.is_zero() => a.div_euclid(b),
+            Head::Mod if !b.is_zero() => a.rem_euclid(b).into(),
             _ => return self.make(head, &[left, right], Type::Int),
         }))
     }
@@ -330,10 +333,28 @@ impl Logic {
 
     pub fn call(&self, function: Function, arguments: &[Formula]) -> Formula {
         let of_type = match function {
-            Function::Value(_) | Function::Print | Function::PrintText => Type::Int,
+            Function::Predefined(_)
+            | Function::Value(_)
+            | Function::Print
+            | Function::PrintText => Type::Int,
             Function::HasValue(_) | Function::Invariant(_) => Type::Bool,
         };
         self.make(Head::Call(function), arguments, of_type)
+    }
+
+    /// `root` with `new` in the place of each `old`.
+    pub fn substituted(&self, root: Formula, old: Formula, new: Formula) -> Formula {
+        let mut changed = FxHashMap::from_iter([(old, new)]);
+        for part in self.parts_of(root) {
+            let node = self.node(part);
+            if node.parts.iter().any(|inner| changed.contains_key(inner)) {
+                let parts = Vec::from_iter(
+                    node.parts.iter().map(|inner| *changed.get(inner).unwrap_or(inner)),
+                );
+                changed.insert(part, self.make(node.head, &parts, node.of_type));
+            }
+        }
+        changed.get(&root).copied().unwrap_or(root)
     }
 
     pub fn exists(&self, bound: &[Formula], body: Formula) -> Formula {

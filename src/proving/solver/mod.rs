@@ -311,7 +311,10 @@ impl Solver {
             all_parts.extend(parts);
         }
         let is_foreign = |&part: &Formula| {
-            matches!(logic.node(part).head, Head::Call(Function::Value(_)) | Head::Exists)
+            matches!(
+                logic.node(part).head,
+                Head::Call(Function::Value(_) | Function::Predefined(_)) | Head::Exists
+            )
         };
         if logic.is_abandoned() || all_parts.iter().any(is_foreign) {
             return None;

@@ -28,6 +28,7 @@ pub(super) fn function_name(function: Function) -> String {
         Function::Value(number) => format!("value{number}"),
         Function::HasValue(number) => format!("has{number}"),
         Function::Invariant(number) => format!("invariant{number}"),
+        Function::Predefined(function) => format!("predefined{function:?}"),
         Function::Print => "print".to_owned(),
         Function::PrintText => "say".to_owned(),
     }

@@ -43,6 +43,8 @@ impl Theory {
             read: globals.iter().copied().filter(is_read).collect(),
             globals,
             first_number: 0,
+            has_laws: tree.exprs().any(|(_, expr)| expr.predefined().is_some()),
+            lower_bounds: vec![Vec::new(); tree.definitions.len()],
             has_quantifiers: parts.any(|part| matches!(tree[part], Expr::Quantified(..))),
             recursive: (0..tree.definitions.len())
                 .filter(|&number| deadline.is_over() || reaches_itself(tree, number))
@@ -61,8 +63,11 @@ impl Theory {
                     theory: &theory,
                     supply: InputSource::new(logic, None),
                 };
-                theory.domains[definition] =
-                    encoder.find_domain(definition, solver, &deadline.share(0.5));
+                let (domain, bounds) = (
+                    encoder.find_domain(definition, solver, &deadline.share(0.5)),
+                    encoder.find_lower_bounds(definition, solver, &deadline.share(0.3)),
+                );
+                (theory.domains[definition], theory.lower_bounds[definition]) = (domain, bounds);
             }
         }
         theory
@@ -74,7 +79,7 @@ impl Theory {
 }
 
 impl Encoder<'_> {
-    fn is_within(&self, floors: &Floors, arguments: &[Formula]) -> Formula {
+    pub fn is_within(&self, floors: &Floors, arguments: &[Formula]) -> Formula {
         self.logic.all(
             floors.iter().map(|&(place, floor)| {
                 self.logic.at_most(self.logic.small(floor), arguments[place])
@@ -92,6 +97,16 @@ impl Encoder<'_> {
         )
     }
 
+    /// Any arguments of a definition, with what is true of all such.
+    pub fn any_arguments(&self, definition: usize) -> (Vec<Formula>, Formula) {
+        let mut state = self.start(&Default::default());
+        let parameters =
+            self.tree.definitions[definition].parameters.iter().map(|&var| StateVar::Var(var));
+        let values = Vec::from_iter(parameters.chain(self.theory.read.iter().copied()));
+        values.iter().for_each(|&key| self.forget(&mut state, key));
+        (values.iter().map(|&key| state.get(key)).collect(), state.path)
+    }
+
     /// Finds where a definition has a value, by induction on a measure: if the calls that it makes
     /// have one, so has it.
     fn find_domain(
@@ -100,19 +115,10 @@ impl Encoder<'_> {
         solver: &mut Solver,
         deadline: &Deadline,
     ) -> Option<Floors> {
-        let (logic, parameters) = (self.logic, &self.tree.definitions[definition].parameters);
-        let mut state = self.start(&Default::default());
-        let values = Vec::from_iter(
-            parameters
-                .iter()
-                .map(|&var| StateVar::Var(var))
-                .chain(self.theory.read.iter().copied()),
-        );
-        values.iter().for_each(|&key| self.forget(&mut state, key));
-        let arguments = Vec::from_iter(values.iter().map(|&key| state.get(key)));
+        let (logic, (arguments, are_real)) = (self.logic, self.any_arguments(definition));
         let mut translator = self.translator(&Valuation::new());
         translator.body(definition, &arguments);
-        let faults = logic.and(state.path, logic.not(translator.is_safe()));
+        let faults = logic.and(are_real, logic.not(translator.is_safe()));
         let is_inner =
             |&part: &Formula| logic.node(part).head == Head::Call(Function::HasValue(definition));
         let inner_calls = Vec::from_iter(logic.parts_of(faults).into_iter().filter(is_inner));
@@ -174,11 +180,11 @@ impl Encoder<'_> {
     /// Adds the equations of the calls in `goal` as lemmas. Returns whether they lead to no other call.
     pub fn explain(&self, goal: Formula) -> bool {
         let logic = self.logic;
-        let mut calls = if self.theory.recursive.is_empty() {
-            Vec::new()
-        } else {
-            self.calls(&logic.parts_of(goal))
-        };
+        if self.theory.recursive.is_empty() && !self.theory.has_laws {
+            return true;
+        }
+        let mut parts = self.with_witnesses(goal);
+        let mut calls = self.calls(&parts);
         let (mut seen, mut level, mut is_complete) = (BTreeSet::new(), 0, true);
         while !calls.is_empty() {
             let is_concrete = |part: &Formula| {
@@ -193,9 +199,50 @@ impl Encoder<'_> {
                     equations.push(self.equation(call.0, &call.1));
                 }
             }
-            (calls, level) = (self.calls(&logic.parts_of(logic.all(equations))), level + 1);
+            let further = logic.parts_of(logic.all(equations));
+            (calls, level) = (self.calls(&further), level + 1);
+            parts.extend(further);
+        }
+        let laws = super::predefined::laws(logic, &parts);
+        if laws != Logic::TRUE && !logic.lemmas_about(goal).contains(&laws) {
+            logic.add_lemma(goal, laws);
         }
         is_complete
+    }
+
+    /// The parts of `goal`, and of an instance of each quantifier in it that has a call inside.
+    ///
+    /// The instance is for a new unknown that is a witness if there is any (Skolemisation). Lemmas can
+    /// then speak of the calls on that witness, as they cannot of those on a bound variable.
+    fn with_witnesses(&self, goal: Formula) -> BTreeSet<Formula> {
+        const MAX_WITNESSES: usize = 16;
+        let logic = self.logic;
+        let (mut parts, mut pending, mut count) = (BTreeSet::new(), vec![goal], 0);
+        while let Some(formula) = pending.pop() {
+            for part in logic.parts_of(formula).into_iter().filter(|&part| parts.insert(part)) {
+                let node = logic.node(part);
+                let (Head::Exists, &[bound, body]) = (node.head, &node.parts[..]) else { continue };
+                let is_call = |&inner: &Formula| matches!(logic.node(inner).head, Head::Call(_));
+                if count < MAX_WITNESSES && logic.parts_of(body).iter().any(is_call) {
+                    if logic
+                        .lemmas_about(part)
+                        .iter()
+                        .all(|&lemma| !logic.node(lemma).parts.contains(&logic.not(part)))
+                    {
+                        logic.add_lemma(
+                            part,
+                            logic.implies(
+                                part,
+                                logic.substituted(body, bound, logic.unknown(Type::Int)),
+                            ),
+                        );
+                    }
+                    pending.extend(logic.lemmas_about(part));
+                    count += 1;
+                }
+            }
+        }
+        parts
     }
 
     pub fn explained(&self, goal: Formula) -> Formula {
@@ -220,7 +267,11 @@ impl Encoder<'_> {
                 .map(|&part| self.admits(part)),
         );
         let is_safe = translator.is_safe();
-        let gives_body = logic.all([is_safe, logic.equal(value, body), self.admits(value)]);
+        let bounds = self.theory.lower_bounds[definition]
+            .iter()
+            .map(|bound| bound.holds(self, arguments, value));
+        let gives_body = logic
+            .all([is_safe, logic.equal(value, body), self.admits(value)].into_iter().chain(bounds));
         let equation = logic.and(
             logic.implies(is_safe, has_value),
             logic.implies(self.has_value(definition, arguments), gives_body),

@@ -13,7 +13,8 @@ const MAX_NESTED_QUANTIFIERS: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum FaultEffect {
     DivisionByZero,
-    UnsetCell,
+    /// A cell is unset, or an argument is negative.
+    NoValue,
     /// The run ends here, and breaks no claim by that.
     Stop,
     /// There may be a fault, and there may be none.
@@ -136,7 +137,7 @@ impl Translator<'_> {
                 let index = self.number(index);
                 if let Some(&is_set) = self.values.get(&StateVar::IsSet(array)) {
                     self.risk(
-                        FaultEffect::UnsetCell,
+                        FaultEffect::NoValue,
                         span,
                         logic.equal(logic.select(is_set, index), Logic::ZERO),
                     );
@@ -160,9 +161,8 @@ impl Translator<'_> {
             Expr::Quantified(quantifier, var, body) => self.quantify(quantifier, var, body, span),
             Expr::Apply(ref application) => match application.callee {
                 Callee::Defined(definition) => self.apply(definition, &application.arguments, span),
-                Callee::Predefined(_) => {
-                    logic.abandon();
-                    Logic::ZERO
+                Callee::Predefined(function) => {
+                    self.apply_predefined(function, &application.arguments, span)
                 }
             },
             Expr::Conditional([guard, yes, no], _) => {

@@ -8,7 +8,9 @@ mod claims;
 pub(super) mod definitions;
 pub(super) mod executor;
 mod expressions;
+mod induction;
 pub(super) mod loops;
+pub(super) mod predefined;
 pub(super) mod statements;
 pub(super) mod summaries;
 
@@ -203,7 +205,11 @@ pub(crate) struct Theory {
     /// The number of this program's first definition, which keeps those of two programs apart.
     pub first_number: usize,
     pub has_quantifiers: bool,
+    /// Whether the program applies a predefined function.
+    has_laws: bool,
     recursive: BTreeSet<usize>,
+    /// For each definition, what has been proved of its values by induction.
+    lower_bounds: Vec<Vec<induction::LowerBound>>,
     /// For each definition, where it has been proved to have a value.
     domains: Vec<Option<Floors>>,
 }

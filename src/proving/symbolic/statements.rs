@@ -186,7 +186,7 @@ impl<'a> Executor<'a> {
         for fault in &translator.faults {
             let kind = match fault.effect {
                 FaultEffect::DivisionByZero => ObligationKind::Division,
-                FaultEffect::UnsetCell | FaultEffect::Doubt => ObligationKind::Defined,
+                FaultEffect::NoValue | FaultEffect::Doubt => ObligationKind::Defined,
                 FaultEffect::Stop => continue,
             };
             self.add_obligation(kind, fault.span, state.path, fault.when);
