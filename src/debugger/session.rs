@@ -119,7 +119,7 @@ impl Position {
             before = Some(run.state.clone());
             history.replay_unedited(&mut run, Bound::step(step), &mut Unobserved);
             unedited = (!history.edits_at(step).is_empty()).then(|| run.state.clone());
-            history.script.apply_edits(&mut run);
+            history.script.apply_edits(&history.machine, &mut run);
         }
         let mut ahead = run.clone();
         let (mut next, end) =

@@ -55,7 +55,7 @@ fn fresh_run(session: &Session) -> Vec<Run> {
     run.effects.records_reads = session.here.run.effects.records_reads;
     let mut runs = Vec::new();
     loop {
-        script.apply_edits(&mut run);
+        script.apply_edits(session.machine(), &mut run);
         runs.push(run.clone());
         let chosen = script.choices.get(&run.step).copied();
         if run.step == STEP_LIMIT || run.step_by(machine, &session.setup.schedule, chosen).is_err()

@@ -85,8 +85,10 @@ impl RunQuery {
         });
         let followed = if encoder.supply.is_followed { execution.reads.len() } else { 0 };
         let count = named.chain([followed]).max().unwrap_or(0).min(MAX_POSITIONS);
+        let mut heap = HeapQuery::new(encoder, start, goal);
+        heap.0.retain(|&(var, ..)| !encoder.tree.is_initial_value(var));
         RunQuery {
-            heap: HeapQuery::new(encoder, start, goal),
+            heap,
             reads: if encoder.supply.is_followed { Vec::new() } else { execution.reads.clone() },
             choices: execution.choices.clone(),
             positions: (0..count)

@@ -29,8 +29,9 @@ impl Problem {
         let mut program = machine.program.clone();
         program.keep_initial_values(|var, _| Some(Expr::Var(var)));
         // A logical variable stands for any number, as every other does.
-        let logical =
-            machine.tree().variables().filter(|(_, variable)| variable.scope == Scope::Logical);
+        let logical = machine.tree().variables().filter(|&(var, variable)| {
+            variable.scope == Scope::Logical && !machine.tree().is_initial_value(var)
+        });
         logical.for_each(|(_, variable)| program.declare(&variable.name));
         let conditions = conditions::of(&mut program);
         let mut machine = Machine::new(program, machine.semantics.clone())?;

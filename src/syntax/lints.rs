@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::read::misleading::MAX_WARNINGS;
 use super::{
     Diagnostic, Expr, ExprId, OperatorKind, ParsedProgram, Role, Scope, Sort, Span, Stmt, VarId,
-    hints, nearest,
+    Variable, hints, nearest,
 };
 use crate::value::Value;
 
@@ -26,6 +26,7 @@ impl ParsedProgram {
                 .into_iter()
                 .chain(self.assigned_counters())
                 .chain(self.supposed_choices())
+                .chain(self.supposed_products())
                 .take(MAX_WARNINGS),
         );
         if let Some(first) = self.procedures.first().filter(|_| self.root.span.range().is_empty()) {
@@ -114,6 +115,38 @@ impl ParsedProgram {
             Diagnostic::warning(span, message).help(hints::FOR_ANY_VALUE)
         };
         reads.into_iter().map(warn).collect()
+    }
+
+    /// `{y = qz}`, where q and z are variables of the program.
+    fn supposed_products(&self) -> Vec<Diagnostic> {
+        let is_variable = |letter: char| {
+            self.tree
+                .interned(&letter.to_string())
+                .is_some_and(|var| self.tree[var].scope != Scope::Unused)
+        };
+        let is_product = |var: VarId| {
+            let Variable { name, scope, .. } = &self.tree[var];
+            *scope == Scope::Logical
+                && name.chars().nth(1).is_some()
+                && name.chars().all(is_variable)
+        };
+        let mut seen = FxHashSet::default();
+        let parts = self
+            .annotations
+            .iter()
+            .flat_map(|(annotation, _)| self.tree.subexpressions(annotation.formula));
+        let warnings = parts.filter_map(|part| {
+            let name = &self.tree
+                [self.tree[part].variable().filter(|&var| is_product(var) && seen.insert(var))?]
+            .name;
+            let product = Vec::from_iter(name.chars().map(String::from)).join(" * ");
+            let warning = Diagnostic::warning(
+                self.tree.expr_span(part),
+                format!("`{name:.40}` is one name, so it is a logical variable"),
+            );
+            Some(warning.help(format!("for a product, write `{product:.80}`")))
+        });
+        warnings.collect()
     }
 
     fn assigned_counters(&self) -> Vec<Diagnostic> {

@@ -164,6 +164,8 @@ pub(crate) struct Tree {
     /// The zeros that stand for the values which declarations leave out.
     pub(super) placeholders: FxHashSet<ExprId>,
     pub definitions: Vec<Definition>,
+    /// Each global x of which an annotation says `old(x)`, with the logical variable of that name.
+    pub initial_values: Vec<(VarId, VarId)>,
     /// The globals that any definition mentions.
     pub read_by_definitions: Vec<VarId>,
 }
@@ -289,6 +291,21 @@ impl Tree {
         let var = self.add_variable(name.clone(), Scope::Unused);
         self.globals.insert(name, var);
         var
+    }
+
+    /// The logical variable `old(x)` of the global `var`.
+    pub fn initial_value_of(&mut self, var: VarId) -> VarId {
+        let old = self.intern(format!("old({})", self[var].name));
+        if std::mem::replace(&mut self.variables[old.index()].scope, Scope::Logical)
+            != Scope::Logical
+        {
+            self.initial_values.push((var, old));
+        }
+        old
+    }
+
+    pub fn is_initial_value(&self, var: VarId) -> bool {
+        self.initial_values.iter().any(|&(_, old)| old == var)
     }
 
     pub fn mark_array(&mut self, var: VarId, span: Span) {

@@ -73,7 +73,7 @@ impl History {
     pub fn rewrite(&mut self, script: Script, step: u64) -> Script {
         self.landmarks = Mutex::default();
         let mut start = self.origin.clone();
-        script.apply_edits(&mut start);
+        script.apply_edits(&self.machine, &mut start);
         self.checkpoints.rewrite_from(step, start, self.first_gap);
         (self.frontier, self.detector, self.end, self.cycle) =
             (step.min(self.frontier), None, None, None);
@@ -132,7 +132,7 @@ impl History {
         let before = run.step;
         let pause = self.replay_unedited(run, bound, observer);
         if run.step > before {
-            self.script.apply_edits(run);
+            self.script.apply_edits(&self.machine, run);
         }
         pause
     }

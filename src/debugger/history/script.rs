@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::semantics::Run;
+use crate::semantics::{Machine, Run};
 use crate::syntax::{Location, VarId};
 use crate::value::Value;
 
@@ -56,12 +56,15 @@ impl Script {
         self.cleared.contains(&(step, array))
     }
 
-    pub fn apply_edits(&self, run: &mut Run) {
+    pub fn apply_edits(&self, machine: &Machine, run: &mut Run) {
         for &(step, array) in self.cleared.iter().filter(|&&(at, _)| at == run.step) {
             run.state.heap.fill(array, [], step);
         }
         for (location, value) in self.edits_at(run.step) {
             run.state.heap.assign(location, value.clone(), run.step);
+        }
+        if run.step == 0 && self.edits.contains_key(&0) {
+            machine.start_again(&mut run.state);
         }
     }
 

@@ -143,6 +143,10 @@ impl Outliner<'_> {
             let value = self.tree.build(Expr::Numeral(value.clone()));
             given.push(self.tree.binary(Operator::Equal, place, value));
         }
+        for &(var, old) in &program.tree.initial_values {
+            let [var, old] = [var, old].map(|var| self.tree.build(Expr::Var(var)));
+            given.push(self.tree.binary(Operator::Equal, var, old));
+        }
         let precondition = self.tree.conjunction(given);
         self.derive_from(precondition, &mut tail);
         Ok(tail.finish())
@@ -165,6 +169,7 @@ impl Outliner<'_> {
         let logic = &Logic::new(self.deadline);
         let encoder = self.problem.encoder(logic, &self.tree, self.theory);
         let mut state = encoder.start(&Default::default());
+        encoder.forget_all(&mut state);
         let locals = self.tree.variables().filter(|(_, variable)| variable.scope == Scope::Local);
         locals.for_each(|(local, _)| encoder.forget(&mut state, StateVar::Var(local)));
         let goal = logic.all([

@@ -174,6 +174,14 @@ impl Encoder<'_> {
         state.set(key, value);
     }
 
+    /// Gives every variable of `state` any value, with nothing known of them.
+    pub fn forget_all(&self, state: &mut SymbolicState) {
+        state.path = Logic::TRUE;
+        Vec::from_iter(state.variables())
+            .into_iter()
+            .for_each(|var| self.forget(state, StateVar::Var(var)));
+    }
+
     /// Every initial heap that has the `pinned` values. All its variables and cells are set.
     pub fn start(&self, pinned: &Assignments) -> SymbolicState {
         let values = [StateVar::Consumed, StateVar::Output].map(|key| (key, Logic::ZERO));
@@ -192,6 +200,9 @@ impl Encoder<'_> {
             let stored =
                 location.index.map(|index| logic.store(state.get(key), logic.number(index), value));
             state.set(key, stored.unwrap_or(value));
+        }
+        for &(var, old) in &self.tree.initial_values {
+            state.set(StateVar::Var(old), state.get(StateVar::Var(var)));
         }
         state
     }

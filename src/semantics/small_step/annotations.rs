@@ -5,8 +5,11 @@ use std::sync::Arc;
 use super::context::Frame;
 use super::step::Rewriter;
 use super::thread::Thread;
-use crate::semantics::{Evaluator, Finding, FindingKind, Heap, Machine, Purpose, Truth};
+use crate::semantics::{
+    Evaluator, Finding, FindingKind, Heap, Machine, Purpose, State, Truth, Unset,
+};
 use crate::syntax::{Annotation, Expr, ExprId, Operator, Scope, Stmt, Term};
+use crate::value::Value;
 
 /// The most false annotations that are recorded. More would bury the first ones, and slow every
 /// later check.
@@ -43,6 +46,10 @@ impl Machine {
     /// A conjunct `x = N` of the precondition gives the logical variable N its value.
     pub fn bind_logical_variables(&self, heap: &mut Heap) {
         let tree = self.tree();
+        for &(var, old) in &tree.initial_values {
+            let unset = (self.behaviour.unset == Unset::Zero).then_some(Value::ZERO);
+            heap.write(old, heap.get(var).cloned().or(unset), 0);
+        }
         for conjunct in self.program.preconditions().flat_map(|pre| tree.conjuncts(pre)) {
             let Expr::Binary(Operator::Equal, left, right) = tree[conjunct] else { continue };
             for (name, other) in [(left, right), (right, left)] {
@@ -54,6 +61,17 @@ impl Machine {
                 }
             }
         }
+    }
+
+    /// Works out again what depends on the initial heap, after that has been edited: the logical
+    /// variables, and the annotations that are due before the first step.
+    pub fn start_again(&self, state: &mut State) {
+        let logical =
+            self.tree().variables().filter(|(_, variable)| variable.scope == Scope::Logical);
+        logical.for_each(|(var, _)| state.heap.write(var, None, 0));
+        self.bind_logical_variables(&mut state.heap);
+        state.heap.forget_findings_before(1);
+        state.program = self.thread(&self.program.root, &mut state.heap, 0);
     }
 
     /// For a `for` loop, the heap on which its invariants are checked: the counter has the value

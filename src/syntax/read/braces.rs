@@ -64,6 +64,16 @@ impl<'a> Braces<'a> {
         if parts.clone().flatten().any(|part| part.as_rule() == Production::missing) {
             return None;
         }
+        let rules = Vec::from_iter(parts.clone().take(3).map(|part| part.as_rule()));
+        if child(&pair, Production::claim_label).is_some() {
+            return Some(pair);
+        }
+        // `{p(x)}` calls a procedure.
+        else if rules == [Production::coefficient, Production::bracketed]
+            && formula.as_str().starts_with(char::is_alphabetic)
+        {
+            return None;
+        }
         let has_connective = parts.clone().any(|part| {
             matches!(part.as_rule(), Production::and | Production::or | Production::implies)
         });
@@ -193,7 +203,7 @@ pub(crate) fn annotation_error(
     let place = phrases.iter().rposition(opens)?;
     let opening = phrases[place].span.start();
     let start = skip_blanks(code, opening + if code[opening..].starts_with("{{") { 2 } else { 1 });
-    let pair = prefix(Production::formula, &code[start..])?;
+    let pair = prefix(Production::claim, &code[start..])?;
     let end = span_of(&pair, start).end();
     let closing = code[start..]
         .find(['{', '}'])

@@ -10,6 +10,9 @@ use crate::syntax::{
     Span, VarId,
 };
 
+/// `old(x)` is written as an application, but is the value that x starts with.
+const OLD: &str = "old";
+
 /// The names that `code` defines.
 pub(crate) fn names(code: &str) -> impl Iterator<Item = &str> {
     let pairs = words(code).zip(words(code).skip(1));
@@ -40,7 +43,7 @@ pub(crate) fn mark_applications<'a>(code: &str, defined: impl Iterator<Item = &'
         heads.first().filter(|(is_program, _)| *is_program).map(|(_, (offset, _))| *offset);
     let mut marked = code.to_owned();
     for (offset, name) in words(code) {
-        let is_predefined = Predefined::named(name).is_some()
+        let is_predefined = (Predefined::named(name).is_some() || name == OLD)
             && !procedures.contains(name)
             && header != Some(offset);
         if !is_predefined && !defined.contains(name) {
@@ -52,6 +55,11 @@ pub(crate) fn mark_applications<'a>(code: &str, defined: impl Iterator<Item = &'
         };
         if code[next..].starts_with('(') && !is_body() {
             marked.replace_range(next..=next, "\u{1}");
+        } else if let end = offset + name.len()
+            && end < next
+            && code[next..].starts_with(char::is_alphanumeric)
+        {
+            marked.replace_range(end..=end, "\u{3}");
         }
     }
     marked
@@ -99,6 +107,9 @@ impl Resolver<'_> {
 
     pub fn application(&mut self, name: VarId, arguments: &[ExprId], span: Span) -> Parsed<Expr> {
         let shown = &self.tree[name].name;
+        if let (OLD, &[inner], None) = (shown.as_str(), arguments, self.defined.get(OLD)) {
+            return self.initial_value(inner, span);
+        }
         let undefined = || Diagnostic::error(span, format!("`{shown:.40}` is not defined"));
         let predefined = || Predefined::named(shown).map(Callee::Predefined);
         let callee = self
@@ -122,6 +133,36 @@ impl Resolver<'_> {
         }
         arguments.iter().try_for_each(|&argument| self.expression(argument))?;
         Ok(Expr::Apply(Box::new(Application { name, callee, sort, arguments: arguments.to_vec() })))
+    }
+
+    /// `old(e)`, which is `e` with a logical variable for the initial value of each global.
+    fn initial_value(&mut self, expr: ExprId, span: Span) -> Parsed<Expr> {
+        if !self.is_in_annotation {
+            return Err(Diagnostic::error(span, "only an annotation can speak of `old` values"));
+        }
+        self.expression(expr)?;
+        for part in Vec::from_iter(self.tree.subexpressions(expr)) {
+            let reads_state = self
+                .tree
+                .read_by(part)
+                .any(|var| matches!(self.tree[var].scope, Scope::Global | Scope::Local));
+            match self.tree[part] {
+                Expr::Var(var) if self.tree[var].scope == Scope::Global => {
+                    self.tree.exprs[part.index()].0 = Expr::Var(self.tree.initial_value_of(var))
+                }
+                _ if reads_state => {
+                    let error = Diagnostic::error(
+                        span,
+                        "`old` is only for global variables that hold a number",
+                    );
+                    return Err(
+                        error.help("name the value in the precondition, as in `{a[0] = first}`")
+                    );
+                }
+                _ => {}
+            }
+        }
+        Ok(self.tree[expr].clone())
     }
 
     /// Resolves the operands of a function that is written as a sign.

@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 use unicode_normalization::UnicodeNormalization;
 
-use super::grammar::{Pair, Production, child, children, name_of, skip_blanks, span_of};
+use super::grammar::{Pair, Production, child, children, name_of, skip_blanks, span_of, words};
 use crate::syntax::{
     Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind,
     Parsed, Predefined, Quantifier, Sort, Source, Span, Tree, VarId, hints,
@@ -31,7 +31,7 @@ static PRECEDENCE: LazyLock<PrattParser<Production>> = LazyLock::new(|| {
         .op(order | left(Production::equal) | left(Production::unequal))
         .op(left(Production::add) | left(Production::subtract))
         .op(left(Production::multiply) | left(Production::divide) | left(Production::remainder))
-        .op(Op::prefix(Production::negate))
+        .op(Op::prefix(Production::negate) | Op::prefix(Production::coefficient))
         .op(Op::infix(Production::power, Assoc::Right))
         .op(Op::postfix(Production::factorial)
             | Op::postfix(Production::superscript)
@@ -194,12 +194,13 @@ impl<'a> Builder<'a> {
     }
 
     fn formula(&self, pair: Pair<'_>, outer_operators: usize) -> Parsed<Built> {
-        use Production::{exists, forall, implies, negate, not, power};
+        use Production::{coefficient, exists, forall, implies, negate, not, power};
         if pair.as_rule() == Production::conditional {
             return self.conditional(&pair, outer_operators);
         }
         let (span, parts) = (self.span(&pair), pair.into_inner());
-        let recurses = |rule| matches!(rule, negate | not | forall | exists | implies | power);
+        let recurses =
+            |rule| matches!(rule, negate | not | forall | exists | implies | power | coefficient);
         let operators = outer_operators + parts.clone().filter(|p| recurses(p.as_rule())).count();
         if operators > MAX_RECURSIVE_OPERATORS {
             return Err(Diagnostic::too_deep(span));
@@ -257,14 +258,22 @@ impl<'a> Builder<'a> {
             Production::input if let Some(position) = child(&pair, Production::numeral) => {
                 self.add(Expr::Input(position.as_str().parse().unwrap_or(usize::MAX)), span, 0)
             }
-            Production::application
-                if let Some(name) = child(&pair, Production::name)
-                    && let Some(operands) = child(&pair, Production::operands) =>
-            {
-                let built = children(&operands, Production::formula)
+            Production::argument if let Some(inner) = pair.clone().into_inner().next() => {
+                self.operand(inner, operators)
+            }
+            Production::application if let Some(name) = child(&pair, Production::name) => {
+                let operands = child(&pair, Production::operands);
+                let listed = operands
+                    .iter()
+                    .flat_map(|operands| children(operands, Production::formula))
                     .map(|part| self.formula(part, operators));
-                let built = built.collect::<Result<Vec<_>, _>>()?;
-                self.check_closed(operands)?;
+                let built = listed
+                    .chain(
+                        children(&pair, Production::argument)
+                            .map(|part| self.operand(part, operators)),
+                    )
+                    .collect::<Parsed<Vec<_>>>()?;
+                operands.map_or(Ok(()), |operands| self.check_closed(operands))?;
                 let arguments = built.iter().map(|argument| argument.id).collect();
                 let application = Application {
                     name: self.name(&name),
@@ -294,7 +303,14 @@ impl<'a> Builder<'a> {
                     .help("write `a := [1, 2, 3]`, and then `a[0]`"))
             }
             Production::bracketed if let Some(inside) = pair.clone().into_inner().next() => {
-                let inner = self.formula(inside, operators)?;
+                let mut inner = self.formula(inside, operators)?;
+                if let Some(factor) = child(&pair, Production::bracketed) {
+                    inner = self.binary(
+                        Operator::Multiply,
+                        [inner, self.operand(factor, operators)?],
+                        Sort::Number,
+                    )?;
+                }
                 self.check_closed(pair)?;
                 Ok(Built { span, form: Form::Other, ..inner })
             }
@@ -332,25 +348,55 @@ impl<'a> Builder<'a> {
                 Expr::Binary(Operator::Subtract, zero, self.expect(operand, Sort::Number)?)
             }
             Production::not => Expr::Not(self.expect(operand, Sort::Condition)?),
-            rule => {
-                let kind = if rule == Production::forall {
-                    Quantifier::Forall
-                } else {
-                    Quantifier::Exists
-                };
-                let body = Built { id: self.expect(operand, Sort::Condition)?, ..operand };
-                let mut names = operator.into_inner().skip(1).rev();
-                return names.try_fold(body, |inner, name| {
-                    self.add(
-                        Expr::Quantified(kind, self.name(&name), inner.id),
-                        span,
-                        inner.depth + 1,
-                    )
-                });
-            }
+            Production::coefficient => return self.scaled(operator, operand),
+            _ => return self.quantified(operator, operand),
         };
         let form = operand.form.caret().map_or(Form::Other, Form::Caret);
         Ok(Built { form, ..self.add(expr, span, operand.depth + 1)? })
+    }
+
+    /// `2x` or `n(n + 1)`. A letter is a factor only if the text also has it without a bracket.
+    fn scaled(&self, coefficient: Pair<'_>, operand: Built) -> Parsed<Built> {
+        let (text, span) = (coefficient.as_str(), self.span(&coefficient));
+        let is_variable = || {
+            words(self.code)
+                .any(|(at, word)| word == text && !self.code[at + word.len()..].starts_with('('))
+        };
+        let factor = match Value::parse(text) {
+            Some(value) => Expr::Numeral(value),
+            None if is_variable() => Expr::Var(self.name(&coefficient)),
+            None => return Err(hints::call(self.code, span.end())),
+        };
+        self.binary(Operator::Multiply, [self.add(factor, span, 0)?, operand], Sort::Number)
+    }
+
+    /// A quantifier for each name of `binders`. The type `nat` is a condition on the names before it.
+    fn quantified(&self, binders: Pair<'_>, body: Built) -> Parsed<Built> {
+        let span = self.span(&binders).to(body.span);
+        let (kind, connective) = match binders.as_rule() {
+            Production::forall => (Quantifier::Forall, Operator::Implies),
+            _ => (Quantifier::Exists, Operator::And),
+        };
+        let (mut inner, mut is_natural) =
+            (Built { id: self.expect(body, Sort::Condition)?, ..body }, false);
+        for part in binders.into_inner().skip(1).rev() {
+            if part.as_rule() != Production::name {
+                is_natural = part.as_rule() == Production::naturals;
+                continue;
+            } else if is_natural {
+                let [zero, var] = [Expr::Numeral(Value::ZERO), Expr::Var(self.name(&part))]
+                    .map(|expr| self.add(expr, self.span(&part), 0));
+                let guard = self.binary(Operator::AtMost, [zero?, var?], Sort::Number)?;
+                inner =
+                    self.add(Expr::Binary(connective, guard.id, inner.id), span, inner.depth + 1)?;
+            }
+            inner = self.add(
+                Expr::Quantified(kind, self.name(&part), inner.id),
+                span,
+                inner.depth + 1,
+            )?;
+        }
+        Ok(inner)
     }
 
     fn postfix(&self, operand: Built, sign: Pair<'_>, operators: usize) -> Parsed<Built> {

@@ -23,7 +23,7 @@ pub(crate) fn prefix(rule: Rule, text: &str) -> Option<Pair<'_>> {
 }
 
 pub(crate) fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200B}' | '\u{FEFF}')
+    character.is_whitespace() || matches!(character, '\u{3}' | '\u{200B}' | '\u{FEFF}')
 }
 
 /// The first offset at or after `offset` that is not white space.

@@ -226,7 +226,7 @@ pub(crate) fn unfinished_annotation(code: &str, opening: usize, end: usize) -> D
     let help = match code[end..].trim_start_matches(' ').chars().next() {
         _ if !error.help.is_empty() => return error,
         Some(',' | ';') => "join two conditions with `and`",
-        Some(':') => "an annotation holds one condition, and no label",
+
         Some(next) if next.is_alphanumeric() => "is `*` or `and` missing before it?",
         _ => return error,
     };

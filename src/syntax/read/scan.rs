@@ -85,6 +85,12 @@ fn scan_with<'a>(
             offset = skip_blanks(code, span_of(&word, offset).end());
             continue;
         }
+        if matches!(phrases.last(), Some(Phrase { kind: Kind::Annotation(_), .. }))
+            && let Some(sign) = prefix(Production::maybe_consequence, rest)
+        {
+            offset = skip_blanks(code, span_of(&sign, offset).end());
+            continue;
+        }
         let is_callee = !procedures.is_empty()
             && prefix(Production::maybe_name, rest)
                 .is_some_and(|name| procedures.contains(name.as_str()));
@@ -216,7 +222,12 @@ pub(super) fn build(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Option<
         (Production::test, _, Some(guard)) => Stmt::Test(guard),
         (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
         (Production::annotation | Production::braced, _, Some(formula)) => {
-            let written_as = match pair.into_inner().next().map(|word| word.as_rule()) {
+            let written_as = match child(&pair, Production::claim_label)
+                .unwrap_or(pair)
+                .into_inner()
+                .next()
+                .map(|word| word.as_rule())
+            {
                 Some(Production::pre_word) => Role::Precondition,
                 Some(Production::post_word) => Role::Postcondition,
                 Some(Production::inv_word) => Role::Invariant,

@@ -18,6 +18,7 @@ pub(crate) struct Resolver<'a> {
     /// The names that only annotations mention.
     pub logical: FxHashSet<VarId>,
     pub(super) defined: FxHashMap<String, usize>,
+    pub(super) is_in_annotation: bool,
     pub procedures: Vec<Procedure>,
     pub(super) namesakes: FxHashMap<String, Vec<usize>>,
     /// The procedures whose bodies are still to do, by where they start.
@@ -35,6 +36,7 @@ impl<'a> Resolver<'a> {
             input_words: Vec::new(),
             logical: FxHashSet::default(),
             defined: FxHashMap::default(),
+            is_in_annotation: false,
             procedures: Vec::new(),
             namesakes: FxHashMap::default(),
             unresolved: BTreeMap::new(),
@@ -113,10 +115,12 @@ impl<'a> Resolver<'a> {
 
     pub fn statement(&mut self, mut term: &mut Term) -> Parsed<()> {
         loop {
+            self.is_in_annotation = true;
             term.attached
                 .iter()
                 .flat_map(|attached| attached.all())
                 .try_for_each(|claim| self.expression(claim.formula))?;
+            self.is_in_annotation = false;
             if !matches!(term.stmt, Stmt::Seq(..)) {
                 break;
             }

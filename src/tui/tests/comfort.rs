@@ -138,3 +138,10 @@ fn the_quiz_numbers_every_choice_and_acknowledges_a_value() {
     Driver::new("factorial", 80, 24).keys(":semantics sf\rz").shows("0  ");
     Driver::new("y := 41", 80, 24).keys("z141\r").shows("Right: S-ASS, and y ↦ 41");
 }
+
+#[test]
+fn a_logical_variable_follows_a_value_that_is_set_at_step_0() {
+    let mut driver = Driver::new("{x = N and x > 0} x := x + 1 {x = N + 1 and x > old(x)}", 80, 24);
+    let screen = driver.keys(":x = 5\rc").shows("terminated").shows("✓ x = N + 1").screen();
+    assert!(!screen.contains("failed"), "{screen}");
+}
