@@ -20,7 +20,7 @@ const SEARCH_EFFORT: u64 = 1 << 22;
 pub(crate) struct LoopTable {
     repetition: Term,
     variables: Vec<VarId>,
-    /// The guard, the invariants, and then the pinned expressions.
+    /// The guard, the invariants, the variant, and then the pinned expressions.
     pins: Vec<Pin>,
 }
 
@@ -81,10 +81,13 @@ impl Session {
         let written = formulas.map(|formula| {
             Pin::written(machine, PinKind::Annotation(Role::Invariant, false), formula)
         });
+        let variants = repetition.variants().iter().map(|variant| {
+            Pin::written(machine, PinKind::Annotation(Role::Variant, false), variant.formula)
+        });
         LoopTable {
             repetition: repetition.clone(),
             variables: variables.take(MAX_VARIABLES).collect(),
-            pins: written.chain(self.typed_pins(&locals)).collect(),
+            pins: written.chain(variants).chain(self.typed_pins(&locals)).collect(),
         }
     }
 }

@@ -163,10 +163,13 @@ impl Session {
             StopCause::End => (Stop::End, String::new()),
             StopCause::Diverges => (Stop::Diverges, String::new()),
             StopCause::Hit(Hit::Annotation(Finding { span, cause, .. })) => {
-                let role = self.machine().program.role_at(span).name();
+                let role = self.machine().program.role_at(span);
                 let line = self.machine().line_of(span);
                 let why = words::lack_of_value(self.machine(), cause);
-                (Stop::Annotation, format!("{role} on line {line}: false{why}"))
+                (
+                    Stop::Annotation,
+                    format!("{} on line {line}: {}{why}", role.name(), role.failure()),
+                )
             }
             StopCause::Hit(Hit::Break { number }) => (Stop::Break, describe(number)),
             StopCause::Hit(Hit::Watch { number, index, old, new, sort }) => {

@@ -2,7 +2,7 @@
 
 use super::stops::query::Query;
 use crate::render::{Charset, Printer, Style, Text};
-use crate::semantics::{Heap, Machine};
+use crate::semantics::{Evaluator, Heap, Machine};
 use crate::syntax::{ExprId, Role, Sort};
 use crate::value::Value;
 
@@ -47,6 +47,11 @@ impl Pin {
     pub fn read(&self, machine: &Machine, heap: &Heap) -> Reading {
         match self.formula.as_ref()? {
             Pinned::Typed(query) => Some((query.answer(machine, heap).ok()?, query.sort())),
+            Pinned::Written(formula)
+                if matches!(self.kind, PinKind::Annotation(Role::Variant, _)) =>
+            {
+                Some((Evaluator::new(machine, heap).value(*formula).ok()?, Sort::Number))
+            }
             Pinned::Written(formula) => {
                 Some((machine.holds(*formula, heap, &mut 0)?.into(), Sort::Condition))
             }

@@ -96,7 +96,9 @@ impl<'a> ExecutedProgram<'a> {
         if !passed.iter().all(|number| is_written(number) || found.contains_key(number)) {
             return None;
         }
-        let owner = obligation.owner.filter(|_| obligation.kind == ObligationKind::Kept);
+        let owner = obligation
+            .owner
+            .filter(|_| matches!(obligation.kind, ObligationKind::Kept | ObligationKind::Variant));
         let number = owner.filter(is_written).or(passed.into_iter().rfind(is_written))?;
         let mut heap = queries[number].heap(self.encoder, &model);
         // A cell that is 0 may be what makes the claim false, so those that a variable can index stay.

@@ -12,6 +12,8 @@ pub(crate) enum ObligationKind {
     Entry,
     /// An invariant holds again after a round.
     Kept,
+    /// A variant is not negative when a round starts, and is smaller after it.
+    Variant,
     Division,
     /// An expression has a value: its cells are set, and its recursion ends.
     Defined,
@@ -97,6 +99,7 @@ impl ObligationKind {
         match self {
             ObligationKind::Entry => "invariant-entry",
             ObligationKind::Kept => "invariant-kept",
+            ObligationKind::Variant => "variant",
             ObligationKind::Division => "division",
             ObligationKind::Defined => "defined",
             ObligationKind::Assertion => "assertion",

@@ -128,6 +128,7 @@ fn obligation_kind(
             ObligationKind::Kept
         }
         Role::Invariant => ObligationKind::Entry,
+        Role::Variant => ObligationKind::Variant,
         Role::Postcondition => ObligationKind::Postcondition,
         Role::Precondition | Role::Assertion => ObligationKind::Assertion,
     }

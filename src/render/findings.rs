@@ -10,10 +10,13 @@ pub(crate) fn false_annotations<'a>(
     heap: &'a Heap,
 ) -> impl Iterator<Item = Diagnostic> {
     heap.findings(FindingKind::FalseAnnotation).map(|finding| {
-        let role = machine.program.role_at(finding.span).name();
+        let role = machine.program.role_at(finding.span);
         let step = words::grouped(finding.step);
         let why = words::lack_of_value(machine, finding.cause);
-        Diagnostic::warning(finding.span, format!("the {role} is false at step {step}{why}"))
+        Diagnostic::warning(
+            finding.span,
+            format!("the {} is {} at step {step}{why}", role.name(), role.failure()),
+        )
     })
 }
 

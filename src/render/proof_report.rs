@@ -41,9 +41,10 @@ fn subject(machine: &Machine, kind: ObligationKind, span: Span) -> String {
     let noun = match kind {
         ObligationKind::Entry | ObligationKind::Kept => "invariant",
         ObligationKind::Defined => "expression",
-        ObligationKind::Division | ObligationKind::Assertion | ObligationKind::Postcondition => {
-            kind.name()
-        }
+        ObligationKind::Variant
+        | ObligationKind::Division
+        | ObligationKind::Assertion
+        | ObligationKind::Postcondition => kind.name(),
     };
     format!("the {noun} on line {}", machine.line_of(span))
 }
@@ -167,6 +168,7 @@ impl ProofReport<'_> {
             let kind = match checked.kind {
                 ObligationKind::Entry => "invariant, on entry",
                 ObligationKind::Kept => "invariant, kept",
+                ObligationKind::Variant => "bounded, decreases",
                 ObligationKind::Division => "divisor is not 0",
                 ObligationKind::Defined => "has a value",
                 ObligationKind::Assertion | ObligationKind::Postcondition => checked.kind.name(),
@@ -216,6 +218,7 @@ impl ProofReport<'_> {
         let predicate = match checked.kind {
             ObligationKind::Entry => "is false on entry",
             ObligationKind::Kept => "is false after a round",
+            ObligationKind::Variant => "is negative or no smaller",
             ObligationKind::Division => "divides by zero",
             ObligationKind::Defined => "has no value",
             ObligationKind::Assertion | ObligationKind::Postcondition => "is false",
@@ -335,6 +338,7 @@ impl ProofReport<'_> {
             });
         let lack = match checked.kind {
             ObligationKind::Kept if is_own => "is not kept by the body",
+            _ if checked.kind == ObligationKind::Variant => "is not enough for the variant",
             _ if is_own => "is not enough for the body",
             _ => "is not enough at the exit",
         };

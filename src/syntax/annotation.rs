@@ -1,6 +1,7 @@
 //! Annotations: claims about a run, written beside its statements. They take no step.
 
 use super::{ExprId, Span};
+use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Annotation {
@@ -16,6 +17,8 @@ pub(crate) enum Role {
     Precondition,
     Postcondition,
     Invariant,
+    /// A number that each round of a loop makes smaller, or one of a list of such.
+    Variant,
     /// Between two statements.
     Assertion,
 }
@@ -26,6 +29,10 @@ pub(crate) struct AnnotationSet {
     pub before: Vec<Annotation>,
     /// A loop's invariants, which hold before each of its tests.
     pub invariants: Vec<Annotation>,
+    /// A loop's variant. Several are compared from the left.
+    pub variants: Vec<Annotation>,
+    /// For a loop that has come round, the values of `variants` at its last test.
+    pub measured: Option<Vec<Value>>,
     pub after: Vec<Annotation>,
 }
 
@@ -35,13 +42,26 @@ impl Role {
             Role::Precondition => "precondition",
             Role::Postcondition => "postcondition",
             Role::Invariant => "invariant",
+            Role::Variant => "variant",
             Role::Assertion => "assertion",
         }
+    }
+
+    /// What is wrong with an annotation that fails, to follow "is".
+    pub fn failure(self) -> &'static str {
+        if self == Role::Variant { "negative or no smaller" } else { "false" }
     }
 }
 
 impl AnnotationSet {
+    /// Adds invariants and variants that are written before those that it has.
+    pub fn add_to_loop(&mut self, annotations: Vec<Annotation>) {
+        let (variants, invariants): (Vec<_>, Vec<_>) =
+            annotations.into_iter().partition(|annotation| annotation.written_as == Role::Variant);
+        self.variants.splice(..0, variants);
+        self.invariants.splice(..0, invariants);
+    }
     pub fn all(&self) -> impl Iterator<Item = &Annotation> {
-        self.before.iter().chain(&self.invariants).chain(&self.after)
+        self.before.iter().chain(&self.invariants).chain(&self.variants).chain(&self.after)
     }
 }

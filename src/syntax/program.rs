@@ -12,7 +12,7 @@ use super::read::scope::Resolver;
 use super::read::{braces, hints, readings, scan};
 use super::{
     Annotation, Definition, Diagnostic, Expr, ExprId, Extension, Listing, Parsed, Procedure, Role,
-    Scope, Source, Span, Stmt, Term, Tree, VarId, listing,
+    Scope, Sort, Source, Span, Stmt, Term, Tree, VarId, listing,
 };
 use crate::stack::on_large_stack;
 
@@ -85,6 +85,15 @@ impl ParsedProgram {
         resolver.statement(&mut self.root)?;
         resolver.procedures_in(Span::new(0, code.len()))?;
         self.procedures = resolver.procedures;
+        if let Some((variant, _)) = self.annotations.iter().find(|&&(annotation, role)| {
+            role == Role::Variant && self.tree[annotation.formula].sort() != Sort::Number
+        }) {
+            return Err(Diagnostic::error(
+                variant.span,
+                "a variant is a number, but this is a condition",
+            )
+            .help("write what gets smaller, as in `variant n - i`"));
+        }
         self.warnings.extend(self.lints());
         Ok(())
     }

@@ -33,6 +33,7 @@ impl ParsedProgram {
                 .collect();
         for attached in self.terms().filter_map(|term| term.attached.as_ref()) {
             all.extend(attached.invariants.iter().map(|&annotation| (annotation, Role::Invariant)));
+            all.extend(attached.variants.iter().map(|&annotation| (annotation, Role::Variant)));
             all.extend(attached.all().map(|&annotation| (annotation, Role::Assertion)));
         }
         all.sort_by_key(|(annotation, _)| annotation.span.start());
@@ -45,6 +46,15 @@ impl ParsedProgram {
             .annotations
             .binary_search_by_key(&span.start(), |(annotation, _)| annotation.span.start());
         found.map_or(Role::Assertion, |position| self.annotations[position].1)
+    }
+
+    /// Whether an annotation starts with `⇓`, which claims that every run ends.
+    pub fn claims_termination(&self) -> bool {
+        let texts = self.annotations.iter().map(|(annotation, _)| {
+            &self.source.text()
+                [annotation.span.start()..self.tree.expr_span(annotation.formula).start()]
+        });
+        texts.into_iter().any(|opening| opening.contains('⇓'))
     }
 
     pub fn preconditions(&self) -> impl Iterator<Item = ExprId> {

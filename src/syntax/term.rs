@@ -430,6 +430,10 @@ impl Term {
         self.attached.as_ref().map_or(&[], |attached| &attached.invariants)
     }
 
+    pub fn variants(&self) -> &[Annotation] {
+        self.attached.as_ref().map_or(&[], |attached| &attached.variants)
+    }
+
     pub fn stmt_mut(&mut self) -> &mut Stmt {
         &mut Arc::make_mut(&mut self.0).stmt
     }

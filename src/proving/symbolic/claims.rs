@@ -89,6 +89,29 @@ impl Encoder<'_> {
         self.bounds(claim, state).possibly.is_true
     }
 
+    /// That `variant` is not negative in `start`, and that it is smaller in `end`, compared from the left.
+    pub fn variant_holds(
+        &self,
+        variant: &[ExprId],
+        start: &SymbolicState,
+        end: &SymbolicState,
+    ) -> [Formula; 2] {
+        let logic = self.logic;
+        let [(before, had_value), (after, has_value)] = [start, end].map(|state| {
+            let mut translator = self.translator(&state.values);
+            translator.purpose = Purpose::Annotation;
+            (
+                Vec::from_iter(variant.iter().map(|&part| translator.number(part))),
+                translator.is_safe(),
+            )
+        });
+        let is_smaller = before.iter().zip(after).rfold(Logic::FALSE, |rest, (&before, after)| {
+            logic.or(logic.less(after, before), logic.and(logic.equal(after, before), rest))
+        });
+        let is_bounded = logic.all(before.iter().map(|&value| logic.at_most(Logic::ZERO, value)));
+        [logic.and(had_value, is_bounded), logic.and(has_value, is_smaller)]
+    }
+
     pub fn all_hold(&self, claims: &[ExprId], state: &SymbolicState) -> Formula {
         self.logic.all(claims.iter().map(|&claim| self.holds(claim, state)))
     }

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::executor::{CutLoop, Executor, LoopTreatment};
-use super::{StateVar, SymbolicState};
+use super::{Encoder, StateVar, SymbolicState};
 use crate::proving::ObligationKind;
 use crate::proving::solver::logic::{Formula, Function, Logic};
-use crate::syntax::{Annotation, Property, Role, Span, Stmt, Term, Tree, VarId};
+use crate::syntax::{Annotation, ExprId, Property, Role, Span, Stmt, Term, Tree, VarId};
 
 /// The runs that come round, and those that leave the loop.
 pub(crate) struct Round {
@@ -42,6 +42,30 @@ fn as_invariants_see(term: &Term, state: &SymbolicState) -> SymbolicState {
         seen.set(StateVar::Var(counting.counter), state.get(StateVar::Next));
     }
     seen
+}
+
+impl Encoder<'_> {
+    /// The runs on which `variant` is negative as a round of `term` starts, and those on which that
+    /// round does not make it smaller. `start` and `end` are the states before and after the round.
+    pub fn variant_failures(
+        &self,
+        term: &Term,
+        variant: &[ExprId],
+        start: &SymbolicState,
+        end: &SymbolicState,
+    ) -> [Formula; 2] {
+        let (logic, [is_bounded, is_smaller]) =
+            (self.logic, self.variant_holds(variant, start, end));
+        let has_round = if let Stmt::While(guard, _) = term.stmt {
+            self.translator(&start.values).truth(guard)
+        } else {
+            Logic::TRUE
+        };
+        [
+            logic.all([start.path, has_round, logic.not(is_bounded)]),
+            logic.and(end.path, logic.not(is_smaller)),
+        ]
+    }
 }
 
 impl Executor<'_> {
@@ -106,6 +130,25 @@ impl Executor<'_> {
             again: state.provided(logic, goes_on),
             exit: state.provided(logic, logic.not(goes_on)),
         }
+    }
+
+    /// A round, with the obligations of the loop's variant, if it has one.
+    fn measured_round(&mut self, term: &Term, number: usize, state: SymbolicState) -> Round {
+        let start = as_invariants_see(term, &state);
+        let round = self.round(term, state);
+        if let Some(first) = term.variants().first().filter(|_| self.annotated.is_some()) {
+            let variant = Vec::from_iter(term.variants().iter().map(|part| part.formula));
+            for fails in self.encoder.variant_failures(
+                term,
+                &variant,
+                &start,
+                &as_invariants_see(term, &round.again),
+            ) {
+                self.add_obligation(ObligationKind::Variant, first.span, Logic::TRUE, fails)
+                    .owner = Some(number);
+            }
+        }
+        round
     }
 
     /// A round of `while`, or of `repeat` from its test on.
@@ -191,7 +234,7 @@ impl Executor<'_> {
             visits,
         });
 
-        let Round { again, exit } = self.round(term, state);
+        let Round { again, exit } = self.measured_round(term, number, state);
         self.execution.loops[number].visits[1] =
             self.arrive(term, number, ObligationKind::Kept, &again);
         let count = self.execution.obligations.len();
@@ -208,7 +251,7 @@ impl Executor<'_> {
             if state.path == Logic::FALSE || logic.gives_up() {
                 break;
             }
-            let Round { again, exit } = self.round(term, state);
+            let Round { again, exit } = self.measured_round(term, 0, state);
             (exits, state) = (SymbolicState::merged(logic, exit.path, exit, exits), again);
             self.arrive(term, 0, ObligationKind::Kept, &state);
         }

@@ -196,7 +196,7 @@ impl<'a> Executor<'a> {
         value
     }
 
-    fn add_obligation(
+    pub fn add_obligation(
         &mut self,
         kind: ObligationKind,
         span: Span,
@@ -235,7 +235,7 @@ impl<'a> Executor<'a> {
         for &Annotation { formula, span, .. } in annotations {
             let kind = match program.role_at(span) {
                 Role::Postcondition => ObligationKind::Postcondition,
-                Role::Assertion | Role::Invariant => ObligationKind::Assertion,
+                Role::Assertion | Role::Invariant | Role::Variant => ObligationKind::Assertion,
                 // It was assumed at the start.
                 Role::Precondition => continue,
             };

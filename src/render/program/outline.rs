@@ -95,7 +95,13 @@ impl OutlineWriter<'_> {
     ) {
         let (mut pieces, mut bodies, mut is_open) = (term.stmt.pieces(), bodies.iter(), false);
         if let Some(invariant) = invariant {
-            let clause = [Piece::Word(" invariant "), Piece::Expr(invariant)];
+            let mut clause = vec![Piece::Word(" invariant "), Piece::Expr(invariant)];
+            for (place, variant) in term.variants().iter().enumerate() {
+                clause.extend([
+                    Piece::Word(if place == 0 { " variant " } else { ", " }),
+                    Piece::Expr(variant.formula),
+                ]);
+            }
             match term.stmt {
                 Stmt::Repeat(..) => {
                     self.line(depth, |printer| _ = printer.line(&clause, &Progress::default()))

@@ -6,9 +6,9 @@ use super::context::Frame;
 use super::step::Rewriter;
 use super::thread::Thread;
 use crate::semantics::{
-    Evaluator, Finding, FindingKind, Heap, Machine, Purpose, State, Truth, Unset,
+    Evaluator, Fallible, Fault, Finding, FindingKind, Heap, Machine, Purpose, State, Truth, Unset,
 };
-use crate::syntax::{Annotation, Expr, ExprId, Operator, Scope, Stmt, Term};
+use crate::syntax::{Annotation, AnnotationSet, Expr, ExprId, Operator, Scope, Span, Stmt, Term};
 use crate::value::Value;
 
 /// The most false annotations that are recorded. More would bury the first ones, and slow every
@@ -63,6 +63,20 @@ impl Machine {
         }
     }
 
+    /// Whether the loop `term`, which is at its start, is about to run its body.
+    fn has_round(&self, term: &Term, heap: &Heap) -> bool {
+        let value = |expr| Evaluator::new(self, heap).after(&term.progress).value(expr).ok();
+        match term.stmt {
+            Stmt::While(guard, _) => {
+                value(guard).is_some_and(|truth| self.behaviour.is_true(&truth))
+            }
+            Stmt::For(counting, _) => value(counting.first)
+                .zip(value(counting.last))
+                .is_some_and(|(first, last)| counting.compare(&first, &last).is_le()),
+            _ => true,
+        }
+    }
+
     /// Works out again what depends on the initial heap, after that has been edited: the logical
     /// variables, and the annotations that are due before the first step.
     pub fn start_again(&self, state: &mut State) {
@@ -94,6 +108,11 @@ impl Rewriter<'_> {
         if term.is_at_start() && !attached.invariants.is_empty() {
             self.check(&attached.invariants, self.machine.before_test(&term, self.heap));
         }
+        let term = if term.is_at_start() && !attached.variants.is_empty() {
+            self.check_variant(term, &attached)
+        } else {
+            term
+        };
         if !attached.after.is_empty() {
             thread.context.push(Frame::After(Arc::clone(&attached)));
         } else if attached.before.is_empty() {
@@ -111,21 +130,67 @@ impl Rewriter<'_> {
     }
 
     fn check(&mut self, annotations: &[Annotation], instead: Option<Heap>) {
-        const KIND: FindingKind = FindingKind::FalseAnnotation;
         self.step.has_checked_annotation |= !annotations.is_empty();
         for &Annotation { formula, span, .. } in annotations {
-            let is_news = self.heap.findings(KIND).all(|finding| finding.span != span)
-                && self.heap.findings(KIND).count() < MAX_FAILURES;
-            if !is_news {
+            if !is_news(self.heap, span) {
                 continue;
             }
             let heap = instead.as_ref().unwrap_or(self.heap);
-            let cause = match self.machine.truth_of(formula, heap, &mut self.effects.effort) {
-                Truth::Known(true) | Truth::Undecided => continue,
-                Truth::Known(false) => None,
-                Truth::NoValue(fault) => Some(fault),
-            };
-            self.heap.note(Finding { kind: KIND, span, step: self.now, cause });
+            match self.machine.truth_of(formula, heap, &mut self.effects.effort) {
+                Truth::Known(true) | Truth::Undecided => {}
+                Truth::Known(false) => self.note_failure(span, None),
+                Truth::NoValue(fault) => self.note_failure(span, Some(fault)),
+            }
         }
     }
+
+    /// Checks that the variant of a loop has got smaller, and is not negative if a round follows. The
+    /// loop returned remembers its values. No rule sees those, and so no state depends on them.
+    fn check_variant(&mut self, term: Term, attached: &AnnotationSet) -> Term {
+        let (machine, span) = (self.machine, attached.variants[0].span);
+        self.step.has_checked_annotation = true;
+        if attached.variants.iter().any(|variant| machine.lacks_value(variant.formula, self.heap)) {
+            return term;
+        }
+        let goes_on = machine.has_round(&term, self.heap);
+        let ahead = machine.before_test(&term, self.heap);
+        let mut evaluator = Evaluator::new(machine, ahead.as_ref().unwrap_or(self.heap));
+        evaluator.purpose = Purpose::Annotation;
+        let values = attached
+            .variants
+            .iter()
+            .map(|variant| evaluator.value(variant.formula))
+            .collect::<Fallible<Vec<_>>>();
+        self.effects.effort += evaluator.effort;
+        match (&values, &attached.measured) {
+            (Ok(now), _) if goes_on && now.iter().any(|value| *value < Value::ZERO) => {
+                self.note_failure(span, None)
+            }
+            (Ok(now), Some(before)) if now >= before => self.note_failure(span, None),
+            (Err(fault), before)
+                if fault.kind.is_lack_of_value() && (goes_on || before.is_some()) =>
+            {
+                self.note_failure(span, Some(**fault))
+            }
+            _ => {}
+        }
+        term.annotated(|attached| attached.measured = values.ok())
+    }
+
+    fn note_failure(&mut self, span: Span, cause: Option<Fault>) {
+        if is_news(self.heap, span) {
+            self.heap.note(Finding {
+                kind: FindingKind::FalseAnnotation,
+                span,
+                step: self.now,
+                cause,
+            });
+        }
+    }
+}
+
+/// Whether a failure of the annotation at `span` would still be recorded.
+pub(crate) fn is_news(heap: &Heap, span: Span) -> bool {
+    let failures = || heap.findings(FindingKind::FalseAnnotation);
+    failures().all(|finding| finding.span != span) && failures().count() < MAX_FAILURES
 }

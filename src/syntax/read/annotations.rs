@@ -26,7 +26,7 @@ impl Nester<'_> {
         let mut leading = AnnotationSet::default();
         while let Some(&Kind::Annotation(annotation)) = self.peek().map(|phrase| &phrase.kind) {
             match annotation.written_as {
-                Role::Invariant => leading.invariants.push(annotation),
+                Role::Invariant | Role::Variant => leading.invariants.push(annotation),
                 Role::Postcondition => leading.after.push(annotation),
                 Role::Precondition | Role::Assertion => leading.before.push(annotation),
             }
@@ -42,8 +42,7 @@ impl Nester<'_> {
         if let Some(invariant) = leading.invariants.first().filter(|_| !term.stmt.is_loop()) {
             return Err(misplaced(invariant));
         }
-        let term =
-            term.annotated(|attached| drop(attached.invariants.splice(..0, leading.invariants)));
+        let term = term.annotated(|attached| attached.add_to_loop(leading.invariants));
         leading.after.extend(self.closing_annotations());
         Ok(around(term, leading.before, leading.after))
     }

@@ -1,7 +1,7 @@
 //! The bodies of compound statements.
 
 use super::layout::{self, INDENT, Place};
-use super::nesting::{BodyStyle, EndedProcedures, Nester, pair};
+use super::nesting::{BodyStyle, EndedProcedures, Nester, around, pair};
 use super::phrase::{Closer, Declares, Kind, Phrase};
 use crate::syntax::{
     Annotation, Diagnostic, ExprId, MAX_NESTING, Parsed, Procedure, Role, Span, Stmt, Term, hints,
@@ -77,7 +77,7 @@ impl<'a> Nester<'a> {
         }
         let repetition = Term::source(Stmt::While(*guard, body), self.since(*start));
         Ok(self.join(
-            &[&first[..], &[repetition.annotated(|attached| attached.invariants = invariants)]]
+            &[&first[..], &[repetition.annotated(|attached| attached.add_to_loop(invariants))]]
                 .concat(),
         ))
     }
@@ -108,22 +108,77 @@ impl<'a> Nester<'a> {
     ) -> Parsed<Term> {
         let (invariants, body) = self.loop_body(head)?;
         Ok(Term::source(make(body), self.since(head.span))
-            .annotated(|attached| attached.invariants = invariants))
+            .annotated(|attached| attached.add_to_loop(invariants)))
     }
 
     pub fn loop_body(&mut self, head: &'a Phrase) -> Parsed<(Vec<Annotation>, Term)> {
-        let mut invariants = self.annotations(&[Role::Invariant, Role::Assertion]);
+        let mut invariants = self.annotations(&[Role::Invariant, Role::Variant, Role::Assertion]);
         if !invariants.is_empty() {
             self.take(&Kind::Semicolon);
         }
         self.link(&Kind::Do, "do")?;
-        invariants.extend(self.annotations(&[Role::Assertion]));
+        let is_open_outline = self.style == BodyStyle::Open && self.starts_indented_outline(head);
+        let opening =
+            if is_open_outline { Vec::new() } else { self.annotations(&[Role::Assertion]) };
         let body = if self.style == BodyStyle::Closed {
             self.enclosed(head, Closer::EndWhile)?
         } else {
             self.last_body(head)?
         };
-        Ok((invariants, body))
+        // In Software Foundations a body starts with an assertion, and ends with the invariant.
+        let closing = self.phrases[..self.next]
+            .iter()
+            .rev()
+            .skip(usize::from(self.style == BodyStyle::Closed))
+            .find(|phrase| phrase.kind != Kind::Semicolon);
+        let is_decorated = (is_open_outline
+            || !opening.is_empty() && self.style == BodyStyle::Closed)
+            && matches!(closing, Some(Phrase { kind: Kind::Annotation(_), .. }));
+        if !is_decorated {
+            invariants.extend(opening);
+            return Ok((invariants, body));
+        }
+        let has_invariant =
+            invariants.iter().any(|annotation| annotation.written_as != Role::Variant);
+        let (body, last) =
+            if has_invariant { (body, None) } else { self.without_last_annotation(body) };
+        invariants.extend(last);
+        Ok((invariants, around(body, opening, Vec::new())))
+    }
+
+    /// Whether the lines that are indented under `head` start and end with an annotation, and have a
+    /// statement without a bracket between them.
+    fn starts_indented_outline(&self, head: &Phrase) -> bool {
+        let is_annotation = |phrase: &Phrase| matches!(phrase.kind, Kind::Annotation(_));
+        let Some(first) =
+            self.peek().filter(|first| is_annotation(first) && first.place.leads_line)
+        else {
+            return false;
+        };
+        let lines = self.phrases[self.next..].iter().take_while(|phrase| {
+            !phrase.place.leads_line || phrase.place.indent >= first.place.indent
+        });
+        let mut lines = lines.filter(|phrase| phrase.kind != Kind::Semicolon);
+        first.place.indent >= head.place.indent + INDENT
+            && lines
+                .find(|phrase| !is_annotation(phrase))
+                .is_some_and(|statement| !matches!(statement.kind, Kind::Open(_)))
+            && lines.last().is_some_and(is_annotation)
+    }
+
+    fn without_last_annotation(&self, body: Term) -> (Term, Option<Annotation>) {
+        let mut items = Vec::new();
+        for suffix in body.suffixes() {
+            match (&suffix.stmt, &suffix.attached) {
+                (Stmt::Seq(first, _), None) => items.push(first.clone()),
+                _ => {
+                    let mut last = None;
+                    items.push(suffix.clone().annotated(|attached| last = attached.after.pop()));
+                    return (self.join(&items), last);
+                }
+            }
+        }
+        (body, None)
     }
 
     /// A body in open style that ends its statement.

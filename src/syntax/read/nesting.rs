@@ -157,7 +157,7 @@ impl<'a> Nester<'a> {
                     match annotation.written_as {
                         Role::Precondition => whole.before.push(annotation),
                         Role::Postcondition => whole.after.push(annotation),
-                        Role::Invariant => waiting.invariants.push(annotation),
+                        Role::Invariant | Role::Variant => waiting.invariants.push(annotation),
                         // A precondition may follow the program's declarations, which change nothing.
                         Role::Assertion
                             if items.is_empty()
@@ -176,7 +176,7 @@ impl<'a> Nester<'a> {
             {
                 let AnnotationSet { before, invariants, .. } = std::mem::take(&mut waiting);
                 *item = around(item.clone(), before, Vec::new())
-                    .annotated(|attached| drop(attached.invariants.splice(..0, invariants)));
+                    .annotated(|attached| attached.add_to_loop(invariants));
             } else if items.len() > count {
                 break;
             }
@@ -362,6 +362,9 @@ pub(super) fn around(term: Term, before: Vec<Annotation>, after: Vec<Annotation>
 }
 
 pub(super) fn misplaced(invariant: &Annotation) -> Diagnostic {
-    Diagnostic::error(invariant.span, "this invariant belongs to no loop")
-        .help("write it before `while`, or before `do`")
+    Diagnostic::error(
+        invariant.span,
+        format!("this {} belongs to no loop", invariant.written_as.name()),
+    )
+    .help("write it before `while`, or before `do`")
 }

@@ -95,7 +95,14 @@ fn scan_with<'a>(
             && prefix(Production::maybe_name, rest)
                 .is_some_and(|name| procedures.contains(name.as_str()));
         let call = is_callee.then(|| prefix(Production::maybe_bare_call, rest)).flatten();
-        let claim = || braces.annotation(offset, phrases.last().map(|last| &last.kind));
+        let claim = || match phrases.last().map(|last| &last.kind) {
+            Some(Kind::Annotation(Annotation { written_as: Role::Variant, .. }))
+                if rest.starts_with(',') =>
+            {
+                prefix(Production::maybe_next_variant, rest)
+            }
+            previous => braces.annotation(offset, previous),
+        };
         let letter = prefix(Production::maybe_name, if dialect.has_letters { rest } else { "" });
         let letter = letter.filter(|name| Letter::of(name.as_str()) == Some(Letter::Statement));
         let found = segments_at(dialect.forms, (source, code), offset, tree);
@@ -221,6 +228,14 @@ pub(super) fn build(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Option<
     let stmt = match (pair.as_rule(), target, guard.or(number)) {
         (Production::test, _, Some(guard)) => Stmt::Test(guard),
         (Production::assert, _, Some(guard)) => Stmt::Assert(guard),
+        (Production::next_variant, _, Some(formula)) => {
+            let span = builder.tree().expr_span(formula);
+            return Ok(Some(Kind::Annotation(Annotation {
+                formula,
+                span,
+                written_as: Role::Variant,
+            })));
+        }
         (Production::annotation | Production::braced, _, Some(formula)) => {
             let written_as = match child(&pair, Production::claim_label)
                 .unwrap_or(pair)
@@ -231,6 +246,7 @@ pub(super) fn build(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Option<
                 Some(Production::pre_word) => Role::Precondition,
                 Some(Production::post_word) => Role::Postcondition,
                 Some(Production::inv_word) => Role::Invariant,
+                Some(Production::variant_word | Production::bound_word) => Role::Variant,
                 _ => Role::Assertion,
             };
             return Ok(Some(Kind::Annotation(Annotation { formula, span, written_as })));

@@ -145,3 +145,14 @@ fn a_logical_variable_follows_a_value_that_is_set_at_step_0() {
     let screen = driver.keys(":x = 5\rc").shows("terminated").shows("✓ x = N + 1").screen();
     assert!(!screen.contains("failed"), "{screen}");
 }
+
+#[test]
+fn a_variant_has_a_column_and_stops_the_run_where_it_fails() {
+    let mut driver =
+        Driver::new("n := 70; while i < 3 variant n - i * (3 - i) do i := i + 1", 80, 24);
+    driver
+        .keys("cT")
+        .shows("variant on line 1: negative or no smaller")
+        .shows("i < 3   n - i * (3 - i)")
+        .shows("68");
+}

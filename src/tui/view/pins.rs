@@ -48,6 +48,7 @@ impl App {
                 (Ink::Faint, "not due ".to_owned())
             }
             PinKind::Annotation(Role::Invariant, _) => (Ink::Faint, "inv ".to_owned()),
+            PinKind::Annotation(Role::Variant, _) => (Ink::Faint, "variant ".to_owned()),
             PinKind::Displayed(number) => (Ink::Faint, format!("{number} ")),
             PinKind::Annotation(Role::Assertion, _) | PinKind::Watched => {
                 (Ink::Faint, String::new())
