@@ -73,6 +73,17 @@ pub(crate) fn of(program: &mut ParsedProgram) -> Vec<ExprId> {
             }
         }
     }
+    // A written invariant of one loop may name the function that another loop computes.
+    let invariants = program.annotations.iter().filter(|(_, role)| *role == Role::Invariant);
+    let applies = |&part: &ExprId| {
+        program.tree.subexpressions(part).any(|inner| matches!(program.tree[inner], Expr::Apply(_)))
+    };
+    all.extend(
+        invariants
+            .flat_map(|(annotation, _)| parts(&program.tree, annotation.formula))
+            .filter(applies)
+            .take(MAX_CONDITIONS),
+    );
     let mut distinct: Vec<ExprId> = Vec::new();
     for condition in all {
         let is_new = !distinct.iter().any(|&other| program.tree.reads_as(condition, other));

@@ -14,15 +14,39 @@ pub(super) struct Equations {
     basis: Vec<Vec<IBig>>,
 }
 
+/// All up to `degree`, the lower degrees first. The places in each are in order.
+fn monomials(variables: usize, degree: usize) -> Vec<Monomial> {
+    let higher = |lower: &Vec<Monomial>| {
+        let times = |high| {
+            lower
+                .iter()
+                .filter(move |monomial| monomial.last() <= Some(&high))
+                .map(move |monomial| [&monomial[..], &[high]].concat())
+        };
+        Some((0..variables).flat_map(times).collect())
+    };
+    std::iter::successors(Some(vec![Monomial::new()]), higher).take(degree + 1).flatten().collect()
+}
+
+/// At least 2, and as near to `wanted` as so many variables allow.
+pub(super) fn affordable_degree(variables: usize, wanted: usize) -> usize {
+    const MAX_DEGREE: usize = 6;
+    const MAX_MONOMIALS: usize = 130;
+    (3..=wanted.min(MAX_DEGREE))
+        .take_while(|&degree| monomials(variables, degree).len() <= MAX_MONOMIALS)
+        .last()
+        .unwrap_or(2)
+}
+
+fn divides(factor: &Monomial, product: &Monomial) -> bool {
+    let mut rest = product.iter();
+    factor.iter().all(|place| rest.any(|other| other == place))
+}
+
 impl Equations {
     /// Starts with no points, so that every equation holds.
-    pub fn new(variables: usize, has_products: bool) -> Equations {
-        let products = (0..variables)
-            .filter(|_| has_products)
-            .flat_map(|high| (0..=high).map(move |low| vec![low, high]));
-        let monomials = Vec::from_iter(
-            [vec![]].into_iter().chain((0..variables).map(|place| vec![place])).chain(products),
-        );
+    pub fn new(variables: usize, degree: usize) -> Equations {
+        let monomials = monomials(variables, degree);
         let unit = |place| {
             (0..monomials.len()).map(|other| IBig::from(u8::from(other == place))).collect()
         };
@@ -66,20 +90,17 @@ impl Equations {
         }
     }
 
-    /// Each as a sum that is 0, highest monomial first. Multiples of the linear ones are left out.
+    /// Each as a sum that is 0, highest monomial first. Multiples of lower ones are left out.
     pub fn all(&self) -> Vec<Vec<(IBig, Monomial)>> {
         let summands = |equation: &Vec<IBig>| {
             let all = equation.iter().cloned().zip(self.monomials.iter().cloned());
             Vec::from_iter(all.rev().filter(|(coefficient, _)| !coefficient.is_zero()))
         };
         let mut all = Vec::from_iter(self.basis.iter().map(summands));
-        let solved =
-            Vec::from_iter(all.iter().filter_map(|sum| {
-                if let [place] = sum.first()?.1[..] { Some(place) } else { None }
-            }));
+        let highest = Vec::from_iter(all.iter().filter_map(|sum| Some(sum.first()?.1.clone())));
         all.retain(|sum| {
-            sum.first().is_some_and(|(_, highest)| {
-                highest.len() < 2 || highest.iter().all(|place| !solved.contains(place))
+            sum.first().is_some_and(|(_, own)| {
+                !highest.iter().any(|other| other != own && divides(other, own))
             })
         });
         all
@@ -92,7 +113,7 @@ mod tests {
 
     #[test]
     fn the_sum_of_the_first_numbers_is_found_and_nothing_else() {
-        let mut equations = Equations::new(2, true);
+        let mut equations = Equations::new(2, 2);
         (0..9).for_each(|i| equations.include(&[i, i * (i + 1) / 2].map(IBig::from)));
         let expected = [(1, vec![0, 0]), (-2, vec![1]), (1, vec![0])]
             .map(|(number, monomial)| (IBig::from(number), monomial));

@@ -6,15 +6,16 @@ use std::collections::BTreeSet;
 use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::InvariantSearch;
+use super::equations::affordable_degree;
 use super::shape::{Abstraction, Case, Fact, LoopFeatures, Point};
+use super::{InvariantSearch, applications};
 use crate::proving::runs::Samples;
 use crate::proving::solver::Satisfiability;
 use crate::proving::symbolic::StateVar;
 use crate::proving::symbolic::executor::{CutLoop, Invariants};
 use crate::proving::symbolic::loops::changed_by;
 use crate::proving::{Deadline, Problem};
-use crate::syntax::{Expr, ExprId, Scope, Tree, VarId};
+use crate::syntax::{Expr, ExprId, Operator, Predefined, Scope, Tree, VarId};
 use crate::value::Value;
 
 const MAX_VARIABLES: usize = 12;
@@ -40,9 +41,26 @@ struct Guess {
     /// Conditions with quantifiers or definitions. The solver is asked only to prove these, since it
     /// is slow to find heaps that decide them.
     hard: Vec<ExprId>,
+    /// The same conditions, with those that heaps have refuted.
+    with_functions: Vec<ExprId>,
     /// Facts that are of no use, though every heap seen has them.
     dropped: FxHashSet<ExprId>,
     written: FxHashMap<Fact, ExprId>,
+}
+
+/// The degree of `expr` as a polynomial, or of its sides if it is a condition.
+fn degree_of(tree: &Tree, expr: ExprId) -> usize {
+    let operands = tree[expr].operands().map(|operand| degree_of(tree, operand));
+    match tree[expr] {
+        Expr::Var(_) => 1,
+        Expr::Binary(Operator::Multiply, ..) => operands.fold(0, usize::saturating_add),
+        _ if let Some((Predefined::Power, &[base, exponent])) = tree[expr].predefined() => {
+            let exponent =
+                tree[exponent].literal().and_then(|value| usize::try_from(value.to_small()?).ok());
+            degree_of(tree, base).saturating_mul(exponent.unwrap_or(0))
+        }
+        _ => operands.max().unwrap_or(0),
+    }
 }
 
 fn features(problem: &Problem, cut: &CutLoop) -> LoopFeatures {
@@ -90,7 +108,10 @@ fn features(problem: &Problem, cut: &CutLoop) -> LoopFeatures {
     let thresholds = constants
         .flat_map(|constant| [-1, 0, 1].map(|offset| &constant + offset))
         .flat_map(|bound: IBig| [-&bound, bound]);
+    let degree =
+        problem.conditions.iter().map(|&condition| degree_of(tree, condition)).max().unwrap_or(0);
     LoopFeatures {
+        degree: affordable_degree(variables.len(), degree),
         unchanged: variables.iter().filter(|&&var| !is_changed(var)).count(),
         variables,
         conditions: conditions.collect(),
@@ -109,7 +130,7 @@ impl Guess {
         let (machine, tree, mut features) =
             (&problem.machine, problem.machine.tree(), features(problem, cut));
         let is_hard = |part| matches!(tree[part], Expr::Quantified(..) | Expr::Apply(_));
-        let hard = features
+        let hard: Vec<_> = features
             .conditions
             .extract_if(.., |condition| tree.subexpressions(*condition).any(is_hard))
             .collect();
@@ -124,6 +145,7 @@ impl Guess {
             features,
             guess_kind,
             shapes,
+            with_functions: hard.clone(),
             hard,
             dropped: FxHashSet::default(),
             written: FxHashMap::default(),
@@ -214,6 +236,22 @@ impl InvariantSearch<'_> {
             (number, Guess::new(self.problem, cut, guess_kind, samples, &deadline.share(0.3)))
         });
         let mut guesses = Vec::from_iter(open);
+        for (number, guess) in &mut guesses {
+            let heaps = samples
+                .get(&self.execution.loops[*number].term.span)
+                .map_or(&[][..], Vec::as_slice);
+            let more = applications::candidates(
+                self.problem,
+                self.tree,
+                &guess.features,
+                &guess.with_functions,
+                heaps,
+                &deadline.share(0.2),
+            );
+            guess
+                .hard
+                .splice(..0, more.into_iter().filter(|&fact| self.tree[fact] != Expr::Truth(true)));
+        }
         let mut found = Invariants::from_iter(
             guesses
                 .iter_mut()

@@ -4,6 +4,7 @@
 //! trusted: a candidate is checked as if the user had written it. Read this file first, then
 //! `guess.rs`, which works like Daikon and Houdini, and `horn.rs`, which asks Z3.
 
+mod applications;
 pub(super) mod conditions;
 mod equations;
 pub(super) mod guess;

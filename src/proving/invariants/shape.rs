@@ -26,6 +26,8 @@ pub(super) struct LoopFeatures {
     /// The variables. Those that the loop does not change come first.
     pub variables: Vec<VarId>,
     pub unchanged: usize,
+    /// The highest degree of the equations with products.
+    pub degree: usize,
     pub conditions: Vec<ExprId>,
     /// The bounds that are worth trying, in order. With only these, guessing comes to an end.
     pub thresholds: Vec<IBig>,
@@ -86,7 +88,7 @@ impl Abstraction {
         let highest = features.thresholds.last().cloned().unwrap_or_default();
         let mut shape = Abstraction {
             first: point.values.clone(),
-            equations: Equations::new(count, has_products),
+            equations: Equations::new(count, if has_products { features.degree } else { 1 }),
             bounds: sums.map(|signed| (signed, highest.clone())).collect(),
             strides: (0..count)
                 .map(|place| vec![(1, place)])

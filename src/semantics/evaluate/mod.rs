@@ -47,7 +47,7 @@ pub(crate) struct Evaluator<'a> {
     /// How often the body of a quantifier has been evaluated.
     pub(crate) instances: u64,
     pub effort: u64,
-    effort_limit: u64,
+    pub effort_limit: u64,
     /// If this is `Some`, it collects the variables and cells that are read outside quantifiers and
     /// definitions.
     pub reads: Option<&'a mut Vec<(Location, Value)>>,
