@@ -294,6 +294,9 @@ pub(super) struct ProveArgs {
     pub program: ProgramArgs,
     #[command(flatten)]
     pub solver: SolverArgs,
+    /// Also prove that every run ends
+    #[arg(long)]
+    pub total: bool,
     /// Print the program with its assertions between the statements
     #[arg(long)]
     pub outline: bool,

@@ -18,11 +18,12 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     let loaded = prepare(named.origin()?.program(&overrides)?, &overrides)?.for_any_heap();
     console.warnings(&loaded);
     let machine = &*loaded.machine;
-    for warning in machine.program.missed_claims() {
+    for warning in machine.program.missed_claims(args.total) {
         console.diagnostic(machine.source(), &warning);
     }
-    let problem = Problem::new(machine, overrides.fixed(), &loaded.initial)
+    let mut problem = Problem::new(machine, overrides.fixed(), &loaded.initial)
         .map_err(LoadError::at(&machine.program.source))?;
+    problem.is_total |= args.total;
     let is_latex = matches!(format, TraceFormat::Latex(_));
     let wants_outline = args.outline || is_latex;
     let (mut solver, deadline) = args.solver.solver_config().start(interruption()?);

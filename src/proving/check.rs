@@ -38,7 +38,17 @@ impl<'a> ExecutedProgram<'a> {
         let assumed = program.preconditions().map(|formula| encoder.may_hold(formula, &start));
         let state = start.provided(encoder.logic, encoder.logic.all(assumed));
         let assumed = state.path;
-        executor.statement(&program.root, state);
+        let end = executor.statement(&program.root, state);
+        if problem.is_endless {
+            let ends =
+                encoder.logic.any(executor.execution.stopped.iter().copied().chain([end.path]));
+            executor.add_obligation(
+                ObligationKind::Termination,
+                program.root.span,
+                Logic::TRUE,
+                ends,
+            );
+        }
         ExecutedProgram { encoder, start, assumed, execution: executor.execution }
     }
 

@@ -19,6 +19,7 @@ mod result;
 mod runs;
 mod solver;
 mod symbolic;
+mod termination;
 #[cfg(test)]
 mod tests;
 
@@ -26,10 +27,10 @@ pub(crate) use deadline::Deadline;
 pub(crate) use equivalence::compare;
 pub(crate) use outline::{Consequence, Item, Outline, outline};
 pub(crate) use problem::Problem;
-pub(crate) use prover::prove;
 pub(crate) use result::Refutation;
 pub(crate) use result::{
     Obligation, ObligationKind, ObligationStatus, ProofResult, ProofVerdict, UnknownReason,
     Unreached,
 };
 pub(crate) use solver::{Solver, SolverConfig, SolverError, SolverErrorKind};
+pub(crate) use termination::prove;

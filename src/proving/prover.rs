@@ -71,7 +71,12 @@ struct Prover<'a> {
     is_settled: bool,
 }
 
-pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> ProofResult {
+/// Proves that no run goes wrong. Whether every run ends is left to `termination.rs`.
+pub(super) fn prove_partly(
+    problem: &Problem,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> ProofResult {
     let (machine, program) = (&problem.machine, &problem.machine.program);
     let theory = &Theory::of(machine, solver, &deadline.share(0.2));
     let trials = Trials::new(&[machine], &problem.fixed, 0);
@@ -88,6 +93,8 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
             obligations: Vec::new(),
             tree: program.tree.clone(),
             found: Vec::new(),
+            variants: Vec::new(),
+            is_total: problem.is_total,
             is_vacuous: false,
             unreached: Vec::new(),
             has_tried_runs: false,
@@ -104,7 +111,7 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
                 time.is_over() && matches!(tactic, Tactic::Guess(..) | Tactic::Horn(_));
         }
     }
-    if prover.is_settled && prover.proof.verdict() == ProofVerdict::Proved {
+    if prover.is_settled && prover.proof.verdict() == ProofVerdict::Proved && !problem.is_endless {
         prover.look_for_unreached_claims();
     }
     prover.proof.has_tried_runs = prover.runner.has_met_precondition;

@@ -19,6 +19,8 @@ pub(crate) enum ObligationKind {
     Defined,
     Assertion,
     Postcondition,
+    /// A loop ends.
+    Termination,
 }
 
 /// The verdict on a whole program. Of two, the later one wins.
@@ -71,6 +73,8 @@ pub(crate) enum UnknownReason {
     /// Every way of looking for one has come to its end.
     NoInvariant,
     NoInvariantInTime,
+    /// The loop at this span is not known to end, and no run is known not to.
+    NoVariant(Span),
     /// The solver has a heap on which this obligation fails, but no run bears that out.
     Unconfirmed(ObligationKind, Span),
     Undecided,
@@ -86,6 +90,10 @@ pub(crate) struct ProofResult {
     pub tree: Tree,
     /// Invariants that the proof needs. For a loop that has some, these would mend it.
     pub found: Vec<(Term, Vec<ExprId>)>,
+    /// The variants that were found for loops that have none.
+    pub variants: Vec<(Term, Vec<ExprId>)>,
+    /// Whether the claim is also that every run ends.
+    pub is_total: bool,
     /// No heap meets the precondition.
     pub is_vacuous: bool,
     pub unreached: Vec<Unreached>,
@@ -100,6 +108,7 @@ impl ObligationKind {
             ObligationKind::Entry => "invariant-entry",
             ObligationKind::Kept => "invariant-kept",
             ObligationKind::Variant => "variant",
+            ObligationKind::Termination => "termination",
             ObligationKind::Division => "division",
             ObligationKind::Defined => "defined",
             ObligationKind::Assertion => "assertion",

@@ -323,6 +323,13 @@ impl<'a> Runner<'a> {
             || self.unfinished.iter().min_by_key(|trial| trial.complexity()).is_some_and(ends)
     }
 
+    /// The trials whose short runs have not ended, the simplest first.
+    pub fn unfinished(&self) -> Vec<&Trial> {
+        let mut trials = Vec::from_iter(&self.unfinished);
+        trials.sort_by_key(|trial| trial.complexity());
+        trials
+    }
+
     /// Gives long runs to the trials that were cut short.
     pub fn try_long(&mut self, deadline: &Deadline, whole: &Deadline) -> Option<Refutation> {
         for effort in [LONG_RUN / 1000, LONG_RUN / 30, LONG_RUN] {

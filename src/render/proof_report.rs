@@ -41,6 +41,7 @@ fn subject(machine: &Machine, kind: ObligationKind, span: Span) -> String {
     let noun = match kind {
         ObligationKind::Entry | ObligationKind::Kept => "invariant",
         ObligationKind::Defined => "expression",
+        ObligationKind::Termination => "loop",
         ObligationKind::Variant
         | ObligationKind::Division
         | ObligationKind::Assertion
@@ -94,6 +95,10 @@ fn reason(machine: &Machine, reason: &UnknownReason) -> String {
         UnknownReason::NoInvariantInTime => {
             format!("no invariant was found in the time (see --timeout); {WRITE_ONE}")
         }
+        UnknownReason::NoVariant(span) => format!(
+            "no variant was found for the loop on line {}; write one, as in `while P variant n - i do S`",
+            machine.line_of(*span)
+        ),
         UnknownReason::Unconfirmed(kind, span) => unconfirmed(machine, *kind, *span),
         UnknownReason::Undecided => "the solver cannot decide it".to_owned(),
         UnknownReason::Time => "the time ran out (see --timeout)".to_owned(),
@@ -108,6 +113,7 @@ pub(crate) fn brief_reason(reason: &UnknownReason) -> &'static str {
         UnknownReason::Construct(_) => "only run",
         UnknownReason::TooLarge => "too large",
         UnknownReason::NoInvariant | UnknownReason::NoInvariantInTime => "no invariant",
+        UnknownReason::NoVariant(_) => "no variant",
         UnknownReason::Unconfirmed(..) => "no run confirms it",
         UnknownReason::Undecided => "undecided",
         UnknownReason::Time => "out of time",
@@ -155,6 +161,16 @@ impl ProofReport<'_> {
         text
     }
 
+    fn variant(&self, parts: &[ExprId]) -> Text {
+        let mut text = Text::new(self.signs.charset);
+        let mut printer =
+            Printer::new(&self.proof.tree, &mut text, Style::EXACT).with_signs(self.signs);
+        for (place, &part) in parts.iter().enumerate() {
+            printer.symbol(if place > 0 { ", " } else { "" }).expr(part);
+        }
+        text
+    }
+
     fn prose(&self, words: &str) -> Text {
         Text::of(self.signs.charset, Ink::Prose, words)
     }
@@ -169,6 +185,7 @@ impl ProofReport<'_> {
                 ObligationKind::Entry => "invariant, on entry",
                 ObligationKind::Kept => "invariant, kept",
                 ObligationKind::Variant => "bounded, decreases",
+                ObligationKind::Termination => "the loop ends",
                 ObligationKind::Division => "divisor is not 0",
                 ObligationKind::Defined => "has a value",
                 ObligationKind::Assertion | ObligationKind::Postcondition => checked.kind.name(),
@@ -219,6 +236,7 @@ impl ProofReport<'_> {
             ObligationKind::Entry => "is false on entry",
             ObligationKind::Kept => "is false after a round",
             ObligationKind::Variant => "is negative or no smaller",
+            ObligationKind::Termination => "never ends",
             ObligationKind::Division => "divides by zero",
             ObligationKind::Defined => "has no value",
             ObligationKind::Assertion | ObligationKind::Postcondition => "is false",
@@ -234,6 +252,11 @@ impl ProofReport<'_> {
     /// The verdict with its reason, and then the details.
     pub fn summary(&self, pinned: &Assignments) -> Vec<Text> {
         let (proof, verdict) = (self.proof, self.proof.verdict());
+        let claim = if proof.is_total {
+            "every run ends, and none goes wrong"
+        } else {
+            "no run goes wrong"
+        };
         let (reason, mut details) = match proof
             .deciding_obligation()
             .map(|checked| (checked, &checked.status))
@@ -255,17 +278,16 @@ impl ProofReport<'_> {
                     .chain([self.prose("A claim that no run reaches is proved, whatever it says.")])
                     .collect(),
             ),
-            _ if proof.obligations.is_empty() => (
+            _ if proof.obligations.is_empty() && !proof.is_total => (
                 "there is no annotation, `assert` or division that could go wrong".to_owned(),
                 Vec::new(),
             ),
-            _ if pinned.is_empty() => (
-                "no run goes wrong, from any heap that meets the precondition".to_owned(),
-                Vec::new(),
-            ),
+            _ if pinned.is_empty() => {
+                (format!("{claim}, from any heap that meets the precondition"), Vec::new())
+            }
             _ => (
                 format!(
-                    "no run goes wrong, from any heap that has {} and meets the precondition",
+                    "{claim}, from any heap that has {} and meets the precondition",
                     entries(pinned)
                 ),
                 Vec::new(),
@@ -278,6 +300,11 @@ impl ProofReport<'_> {
                 false => format!("The program is right. The loop on line {line} also needs "),
             };
             details.push(self.prose(&lead).append(&self.conjunction(facts)).clone());
+        }
+        for (term, variant) in &proof.variants {
+            let lead =
+                format!("The loop on line {} has the variant ", self.machine.line_of(term.span));
+            details.push(self.prose(&lead).append(&self.variant(variant)).clone());
         }
         if proof
             .obligations
@@ -393,6 +420,14 @@ impl ProofReport<'_> {
                 .collect(),
             invariants: found(true),
             missing: found(false),
+            variants: proof
+                .variants
+                .iter()
+                .map(|(term, variant)| VariantFields {
+                    line: machine.line_of(term.span),
+                    variant: self.variant(variant).to_string(),
+                })
+                .collect(),
             reason: proof.reason.as_ref().map(|cause| reason(machine, cause)),
             outline: Vec::new(),
         }
@@ -413,6 +448,8 @@ pub(crate) struct ProofFields {
     invariants: Vec<InvariantFields>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     missing: Vec<InvariantFields>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    variants: Vec<VariantFields>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -447,4 +484,10 @@ struct InvariantFields {
 struct UnreachedFields {
     line: usize,
     certain: bool,
+}
+
+#[derive(Serialize)]
+struct VariantFields {
+    line: usize,
+    variant: String,
 }

@@ -173,14 +173,15 @@ impl ParsedProgram {
 
     /// Warnings for `prove`: comments that look like annotations, and a program that claims
     /// nothing.
-    pub fn missed_claims(&self) -> Vec<Diagnostic> {
+    pub fn missed_claims(&self, is_total: bool) -> Vec<Diagnostic> {
         let commented =
             self.comments.iter().filter(|span| starts_as_claim(&self.source.text()[span.range()]));
         let mut found = Vec::from_iter(commented.take(MAX_WARNINGS).map(|&span| {
             Diagnostic::warning(span, "this is a comment, so it is neither assumed nor checked")
                 .help("without the comment sign, write `{P}`, `pre P`, `post P` or `invariant P`")
         }));
-        let has_claim = self.annotations.iter().any(|&(_, role)| role != Role::Precondition)
+        let has_claim = is_total
+            || self.annotations.iter().any(|&(_, role)| role != Role::Precondition)
             || self.terms().any(|term| matches!(term.stmt, Stmt::Assert(_)));
         found.extend((!has_claim).then(|| {
             Diagnostic::warning(

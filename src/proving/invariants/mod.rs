@@ -10,6 +10,7 @@ mod equations;
 pub(super) mod guess;
 mod horn;
 mod shape;
+pub(super) mod variants;
 
 use std::time::Duration;
 

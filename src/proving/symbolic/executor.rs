@@ -59,6 +59,8 @@ pub(crate) struct Execution {
     pub choices: Vec<FreeChoice>,
     /// The runs that get to a quantifier which the engine may be unable to decide.
     pub undecided: Vec<Formula>,
+    /// The runs that end before the end of the program, though they break no claim.
+    pub stopped: Vec<Formula>,
 }
 
 /// Invariants that the program does not state, by the number of their loop.

@@ -54,7 +54,9 @@ impl<'a> Executor<'a> {
         let (logic, span) = (self.encoder.logic, term.span);
         match term.stmt {
             Stmt::Skip => {}
-            Stmt::Abort => state.path = Logic::FALSE,
+            Stmt::Abort => {
+                self.execution.stopped.push(std::mem::replace(&mut state.path, Logic::FALSE))
+            }
             Stmt::Assign(x, a) => {
                 let value = self.number(a, &mut state);
                 state.set(StateVar::Var(x), value);
@@ -95,6 +97,7 @@ impl<'a> Executor<'a> {
             }
             Stmt::Test(p) => {
                 let holds = self.truth(p, &mut state);
+                self.execution.stopped.push(logic.and(state.path, logic.not(holds)));
                 return state.provided(logic, holds);
             }
             Stmt::Assert(p) => {
@@ -187,7 +190,10 @@ impl<'a> Executor<'a> {
             let kind = match fault.effect {
                 FaultEffect::DivisionByZero => ObligationKind::Division,
                 FaultEffect::NoValue | FaultEffect::Doubt => ObligationKind::Defined,
-                FaultEffect::Stop => continue,
+                FaultEffect::Stop => {
+                    self.execution.stopped.push(logic.and(state.path, fault.when));
+                    continue;
+                }
             };
             self.add_obligation(kind, fault.span, state.path, fault.when);
         }

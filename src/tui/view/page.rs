@@ -196,16 +196,20 @@ impl Content {
                     .summary(&Default::default())
                     .into_iter()
                     .flat_map(|line| line.wrapped(width, 2));
-                let missed = machine.program.missed_claims().into_iter().flat_map(|warning| {
-                    prose(
-                        Ink::Bad,
-                        &format!(
-                            "warning: line {}: {}",
-                            machine.line_of(warning.span),
-                            warning.message
-                        ),
-                    )
-                });
+                let missed = machine
+                    .program
+                    .missed_claims(proof_report.proof.is_total)
+                    .into_iter()
+                    .flat_map(|warning| {
+                        prose(
+                            Ink::Bad,
+                            &format!(
+                                "warning: line {}: {}",
+                                machine.line_of(warning.span),
+                                warning.message
+                            ),
+                        )
+                    });
                 rows.chain([Text::new(charset)]).chain(summary).chain(missed).collect()
             }
             Content::RuleSets(sources) => {
