@@ -294,6 +294,9 @@ pub(super) struct ProveArgs {
     pub program: ProgramArgs,
     #[command(flatten)]
     pub solver: SolverArgs,
+    /// Check each annotation from the one before it, and from nothing else
+    #[arg(long)]
+    pub as_written: bool,
     /// Also prove that every run ends
     #[arg(long)]
     pub total: bool,

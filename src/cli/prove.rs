@@ -24,6 +24,7 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     let mut problem = Problem::new(machine, overrides.fixed(), &loaded.initial)
         .map_err(LoadError::at(&machine.program.source))?;
     problem.is_total |= args.total;
+    problem.is_as_written = args.as_written;
     let is_latex = matches!(format, TraceFormat::Latex(_));
     let wants_outline = args.outline || is_latex;
     let (mut solver, deadline) = args.solver.solver_config().start(interruption()?);

@@ -9,8 +9,6 @@ use super::symbolic::executor::{
 };
 use super::symbolic::{Encoder, SymbolicState};
 use super::{Deadline, Obligation, ObligationKind, ObligationStatus, Problem, Refutation, Solver};
-use crate::syntax::split_cell;
-use crate::value::Value;
 
 /// This many failures get an example, which takes several questions each.
 const MAX_EXAMPLES: usize = 8;
@@ -110,14 +108,7 @@ impl<'a> ExecutedProgram<'a> {
             .owner
             .filter(|_| matches!(obligation.kind, ObligationKind::Kept | ObligationKind::Variant));
         let number = owner.filter(is_written).or(passed.into_iter().rfind(is_written))?;
-        let mut heap = queries[number].heap(self.encoder, &model);
-        // A cell that is 0 may be what makes the claim false, so those that a variable can index stay.
-        let numbers =
-            heap.iter().filter(|(name, _)| split_cell(name).1.is_none()).map(|(_, value)| value);
-        let last = numbers.max().cloned().unwrap_or(Value::ZERO).max(Value::ZERO);
-        heap.retain(|name, value| {
-            *value != Value::ZERO || split_cell(name).1.is_none_or(|index| index <= last)
-        });
+        let heap = queries[number].shown_heap(self.encoder, &model);
         Some(ObligationStatus::Weak(loops[number].term.clone(), heap))
     }
 

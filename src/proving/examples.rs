@@ -9,7 +9,7 @@ use super::symbolic::loops::visible;
 use super::symbolic::{self, Encoder, StateVar, SymbolicState};
 use super::{Deadline, Solver};
 use crate::analysis::Trial;
-use crate::syntax::{Assignments, Expr, Location, VarId};
+use crate::syntax::{Assignments, Expr, Location, VarId, split_cell};
 use crate::value::Value;
 
 /// The cells from 0 to here are asked for, beside those that a formula names.
@@ -52,6 +52,18 @@ impl HeapQuery {
     /// The formulas that an example may choose freely.
     pub fn contents(&self) -> impl Iterator<Item = Formula> {
         self.0.iter().map(|&(_, _, content)| content)
+    }
+
+    /// The heap without the cells that are 0 and that no variable can index.
+    pub fn shown_heap(&self, encoder: Encoder<'_>, model: &Model) -> Assignments {
+        let mut heap = self.heap(encoder, model);
+        let numbers =
+            heap.iter().filter(|(name, _)| split_cell(name).1.is_none()).map(|(_, value)| value);
+        let last = numbers.max().cloned().unwrap_or(Value::ZERO).max(Value::ZERO);
+        heap.retain(|name, value| {
+            *value != Value::ZERO || split_cell(name).1.is_none_or(|index| index <= last)
+        });
+        heap
     }
 
     pub fn heap(&self, encoder: Encoder<'_>, model: &Model) -> Assignments {

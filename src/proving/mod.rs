@@ -11,6 +11,7 @@ mod equivalence;
 mod examples;
 mod in_step;
 mod invariants;
+mod marking;
 mod outline;
 mod problem;
 mod prover;
@@ -25,6 +26,7 @@ mod tests;
 
 pub(crate) use deadline::Deadline;
 pub(crate) use equivalence::compare;
+pub(crate) use marking::prove;
 pub(crate) use outline::{Consequence, Item, Outline, outline};
 pub(crate) use problem::Problem;
 pub(crate) use result::Refutation;
@@ -33,4 +35,3 @@ pub(crate) use result::{
     Unreached,
 };
 pub(crate) use solver::{Solver, SolverConfig, SolverError, SolverErrorKind};
-pub(crate) use termination::prove;

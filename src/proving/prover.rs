@@ -95,6 +95,7 @@ pub(super) fn prove_partly(
             found: Vec::new(),
             variants: Vec::new(),
             is_total: problem.is_total,
+            has_false_step: false,
             is_vacuous: false,
             unreached: Vec::new(),
             has_tried_runs: false,

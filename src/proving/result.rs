@@ -42,6 +42,8 @@ pub(crate) enum ObligationStatus {
     Unknown,
     /// It fails from this heap at the head of this loop, which the invariants allow.
     Weak(Term, Assignments),
+    /// It fails from this heap, which the annotation before it allows.
+    DoesNotFollow(Assignments),
     Refuted(Box<Refutation>),
 }
 
@@ -94,6 +96,8 @@ pub(crate) struct ProofResult {
     pub variants: Vec<(Term, Vec<ExprId>)>,
     /// Whether the claim is also that every run ends.
     pub is_total: bool,
+    /// Whether the claim is proved, but not by the steps that its annotations take.
+    pub has_false_step: bool,
     /// No heap meets the precondition.
     pub is_vacuous: bool,
     pub unreached: Vec<Unreached>,
@@ -135,7 +139,7 @@ impl ObligationStatus {
             ObligationStatus::Follows
             | ObligationStatus::Unconfirmed
             | ObligationStatus::Unknown => ProofVerdict::Unknown,
-            ObligationStatus::Weak(..) => ProofVerdict::Weak,
+            ObligationStatus::DoesNotFollow(_) | ObligationStatus::Weak(..) => ProofVerdict::Weak,
             ObligationStatus::Refuted(_) => ProofVerdict::Refuted,
         }
     }
@@ -158,6 +162,14 @@ impl ProofResult {
             .iter()
             .map(|checked| checked.status.verdict())
             .fold(floor, ProofVerdict::max)
+    }
+
+    /// This result, for a claim that goes further than it does.
+    pub fn at_best_unknown(mut self) -> ProofResult {
+        if self.verdict() == ProofVerdict::Proved {
+            self.reason = Some(UnknownReason::Time);
+        }
+        self
     }
 
     /// The first obligation that has the program's verdict, unless that is `proved`.

@@ -24,7 +24,7 @@ const MAX_SUSPECTS: usize = 4;
 /// So many numbers that never grow are tried as the first of a pair.
 const MAX_LEADERS: usize = 4;
 
-pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> ProofResult {
+pub(super) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> ProofResult {
     let loops = problem.machine.program.root.subterms().filter(|term| term.stmt.is_loop());
     // A `for` loop always ends, and a written variant is among the obligations already.
     let open = Vec::from_iter(

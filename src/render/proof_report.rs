@@ -127,7 +127,7 @@ pub(crate) fn mark(status: &ObligationStatus) -> (Ink, &'static str, &'static st
         ObligationStatus::Proved => (Ink::Good, "✓", "proved"),
         ObligationStatus::Follows => (Ink::Faint, "·", "follows"),
         ObligationStatus::Unconfirmed | ObligationStatus::Unknown => (Ink::Accent, "?", "unknown"),
-        ObligationStatus::Weak(..) => (Ink::Bad, "✗", "weak"),
+        ObligationStatus::DoesNotFollow(_) | ObligationStatus::Weak(..) => (Ink::Bad, "✗", "weak"),
         ObligationStatus::Refuted(_) => (Ink::Bad, "✗", "refuted"),
     }
 }
@@ -267,6 +267,20 @@ impl ProofReport<'_> {
             Some((checked, ObligationStatus::Weak(term, heap))) => {
                 self.weak(checked, term.span, heap)
             }
+            Some((checked, ObligationStatus::DoesNotFollow(heap))) => {
+                let example = format!(
+                    "That one allows {}, and from there {}.",
+                    entries(heap),
+                    self.failure(checked)
+                );
+                (
+                    format!(
+                        "{} does not follow from the annotation before it",
+                        subject(self.machine, checked.kind, checked.span)
+                    ),
+                    vec![self.prose(&example)],
+                )
+            }
             _ if let Some(cause) = &proof.reason => {
                 (reason(self.machine, cause), vec![self.runs_tried()])
             }
@@ -300,6 +314,9 @@ impl ProofReport<'_> {
                 false => format!("The program is right. The loop on line {line} also needs "),
             };
             details.push(self.prose(&lead).append(&self.conjunction(facts)).clone());
+        }
+        if proof.has_false_step {
+            details.push(self.prose("But not every annotation follows from the one before it; `prove --as-written` shows where."));
         }
         for (term, variant) in &proof.variants {
             let lead =
@@ -385,7 +402,9 @@ impl ProofReport<'_> {
             kind: checked.kind.name(),
             verdict: checked.status.verdict().name(),
             follows: matches!(checked.status, ObligationStatus::Follows),
-            heap: if let ObligationStatus::Weak(_, heap) = &checked.status {
+            heap: if let ObligationStatus::Weak(_, heap) | ObligationStatus::DoesNotFollow(heap) =
+                &checked.status
+            {
                 Some(named_store(heap))
             } else {
                 None

@@ -43,7 +43,7 @@ pub(crate) enum Command {
     Input(Vec<Value>),
     Choose(usize),
     Outcomes,
-    Prove,
+    Prove(Vec<ProofOption>),
     Semantics(RuleSource),
     Reload,
     Share,
@@ -95,6 +95,17 @@ pub(crate) enum Layout {
 impl Choice for Layout {
     const OPTIONS: &'static [(Layout, &'static str)] =
         &[(Layout::Rule, "rule"), (Layout::Source, "source"), (Layout::Tree, "tree")];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ProofOption {
+    Total,
+    AsWritten,
+}
+
+impl Choice for ProofOption {
+    const OPTIONS: &'static [(ProofOption, &'static str)] =
+        &[(ProofOption::Total, "total"), (ProofOption::AsWritten, "as-written")];
 }
 
 /// Why a command failed. A command that fails has changed nothing.
@@ -234,7 +245,11 @@ impl Command {
             Verb::Input => Command::Input(read_numbers(rest)?),
             Verb::Choose => Command::Choose(index(rest)?),
             Verb::Outcomes => Command::Outcomes,
-            Verb::Prove => Command::Prove,
+            Verb::Prove => Command::Prove(
+                rest.split_whitespace()
+                    .map(|word| choose(word.trim_start_matches("--")))
+                    .collect::<Result<_, _>>()?,
+            ),
             Verb::Semantics => Command::Semantics(match RuleSource::parse(rest)? {
                 RuleSource::File(_) => RuleSource::File(path_of(rest)),
                 built_in => built_in,

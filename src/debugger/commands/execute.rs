@@ -100,7 +100,7 @@ impl Session {
                 ))));
                 return Ok(None);
             }
-            Command::Prove => return Ok(self.begin_proof().map(|()| None)?),
+            Command::Prove(options) => return Ok(self.begin_proof(&options).map(|()| None)?),
             Command::Semantics(rule_set) => self.switch(rule_set)?,
             Command::Reload => {
                 self.open(self.setup.origin.as_saved())?;

@@ -3,6 +3,7 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, mpsc};
 
+use super::command::ProofOption;
 use crate::analysis::Fixed;
 use crate::debugger::proving::BackgroundProof;
 use crate::debugger::session::Job;
@@ -15,9 +16,11 @@ use crate::semantics::Schedule;
 
 impl Session {
     /// Starts a proof for every heap. Here `--set` only says where the run on the screen starts.
-    pub fn begin_proof(&mut self) -> Result<(), String> {
-        let problem = Problem::new(self.machine(), Fixed::default(), &self.loaded.initial)
+    pub fn begin_proof(&mut self, options: &[ProofOption]) -> Result<(), String> {
+        let mut problem = Problem::new(self.machine(), Fixed::default(), &self.loaded.initial)
             .map_err(|error| error.message)?;
+        problem.is_total |= options.contains(&ProofOption::Total);
+        problem.is_as_written = options.contains(&ProofOption::AsWritten);
         let (solver_config, is_cancelled, (finished, result)) =
             (self.setup.solver_config.clone(), Arc::<AtomicBool>::default(), mpsc::channel());
         let proving = BackgroundProof {

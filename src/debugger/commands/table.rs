@@ -135,7 +135,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Input [] ["input"] "NUMBERS" "what read takes from here on";
         Choose [Char('t')] ["choose"] "N" "with par: take move N";
         Outcomes [] ["outcomes"] "" "list what can still happen";
-        Prove [] ["prove"] "" "its annotations, for every heap";
+        Prove [] ["prove"] "[HOW]" "its claims; total, as-written";
         Semantics [Char('m')] ["semantics"] "NAME" "restart under it, or FILE.toml";
         Quiz [Char('z')] ["quiz"] "" "predict each step, for a score";
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::as_written::AsWritten;
 use super::{Encoder, SymbolicState};
 use crate::proving::ObligationKind;
 use crate::proving::solver::logic::Formula;
@@ -25,6 +26,8 @@ pub(crate) struct VerificationCondition {
     pub path: Formula,
     /// True of the runs that fail it.
     pub fails: Formula,
+    /// In an outline that is taken as written, which restart the runs come from.
+    pub restart: Formula,
     /// This many earlier obligations are assumed in it.
     pub relies_on: usize,
     /// This many loops begin before it.
@@ -47,6 +50,8 @@ pub(crate) struct Executor<'a> {
     /// The program whose annotations count. With `None`, annotations are ignored.
     pub(super) annotated: Option<&'a ParsedProgram>,
     pub treatment: LoopTreatment<'a>,
+    /// This is `Some` if each annotation is to follow from the one before it alone.
+    pub as_written: Option<AsWritten>,
     pub execution: Execution,
 }
 

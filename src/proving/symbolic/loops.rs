@@ -78,21 +78,22 @@ impl Executor<'_> {
             let last = self.number(counting.last, &mut state);
             state.values.extend([(StateVar::Next, first), (StateVar::Last, last)]);
         }
-        let entry = self.arrive(term, self.execution.loops.len(), ObligationKind::Entry, &state);
+        let invariants = self.invariants(term, self.execution.loops.len());
+        let entry = self.arrive(
+            term,
+            (self.execution.loops.len(), &invariants),
+            ObligationKind::Entry,
+            &state,
+        );
         let has_rounds =
             self.counts_up_to(term, state.get(StateVar::Next), state.get(StateVar::Last));
         let entering = state.provided(logic, has_rounds);
         let exit = match self.treatment {
-            LoopTreatment::Cut(_) => self.cut(term, entry, entering),
-            LoopTreatment::Unroll(rounds) => self.unroll(term, rounds, entering),
+            LoopTreatment::Cut(_) => self.cut(term, &invariants, entry, entering),
+            LoopTreatment::Unroll(rounds) => self.unroll(term, &invariants, rounds, entering),
             LoopTreatment::Summarise(_) => self.summarise(term, entering),
         };
-        let mut after = SymbolicState::merged(
-            logic,
-            has_rounds,
-            exit,
-            state.provided(logic, logic.not(has_rounds)),
-        );
+        let mut after = self.merged(has_rounds, exit, state.provided(logic, logic.not(has_rounds)));
         for (key, value) in outer_bounds {
             after.values.remove(&key);
             after.values.extend(value.map(|value| (key, value)));
@@ -118,9 +119,15 @@ impl Executor<'_> {
                 logic.not(self.truth(guard, &mut state))
             }
             Stmt::For(counting, ref body) => {
-                let next = state.get(StateVar::Next);
+                let mut next = state.get(StateVar::Next);
                 state.set(StateVar::Var(counting.counter), next);
                 state = self.statement(body, state);
+                if self.as_written.is_some()
+                    && !changed_by(body).contains(&StateVar::Var(counting.counter))
+                {
+                    self.recover_bounds(term, &mut state);
+                    next = state.get(StateVar::Var(counting.counter));
+                }
                 state.set(StateVar::Next, logic.add(next, logic.small(counting.stride)));
                 self.counts_up_to(term, state.get(StateVar::Next), state.get(StateVar::Last))
             }
@@ -175,19 +182,24 @@ impl Executor<'_> {
             .into_iter()
             .flatten()
             .map(|&formula| (Annotation { formula, span, written_as: Role::Invariant }, true));
-        written.map(|&annotation| (annotation, false)).chain(found).collect()
+        written
+            .copied()
+            .chain(self.implied_invariants(term))
+            .map(|annotation| (annotation, false))
+            .chain(found)
+            .collect()
     }
 
     /// Demands the invariants at the head of a loop. Returns the state as they see it.
     fn arrive(
         &mut self,
         term: &Term,
-        number: usize,
+        (number, invariants): (usize, &[(Annotation, bool)]),
         kind: ObligationKind,
         state: &SymbolicState,
     ) -> SymbolicState {
         let seen = as_invariants_see(term, state);
-        for (Annotation { formula, span, .. }, is_found) in self.invariants(term, number) {
+        for &(Annotation { formula, span, .. }, is_found) in invariants {
             // Each is demanded without the others, so that each can be blamed alone.
             let obligation =
                 self.demand(kind, span, self.encoder.holds(formula, &seen), &mut seen.clone());
@@ -199,12 +211,15 @@ impl Executor<'_> {
     fn cut(
         &mut self,
         term: &Term,
+        invariants: &[(Annotation, bool)],
         entry: SymbolicState,
         mut state: SymbolicState,
     ) -> SymbolicState {
         let (encoder, logic, number) =
             (self.encoder, self.encoder.logic, self.execution.loops.len());
         let (first, first_inside) = (state.get(StateVar::Next), self.execution.obligations.len());
+        self.restart_from(&[], &mut state);
+        let first = self.recover_bounds(term, &mut state).unwrap_or(first);
         for key in changed_by(term) {
             if state.values.contains_key(&key) {
                 encoder.forget(&mut state, key);
@@ -215,16 +230,22 @@ impl Executor<'_> {
         variables.retain(|&var| !encoder.tree.is_array(var));
         let values = Vec::from_iter(variables.iter().map(|&var| seen.get(StateVar::Var(var))));
         let placeholder = logic.call(Function::Invariant(number), &values);
-        let invariants = self
-            .invariants(term, number)
-            .into_iter()
-            .map(|(invariant, _)| encoder.holds(invariant.formula, &seen));
+        let assumed =
+            invariants.iter().map(|(invariant, _)| encoder.holds(invariant.formula, &seen));
         let in_range = [
             self.counts_up_to(term, first, next),
             self.counts_up_to(term, next, state.get(StateVar::Last)),
         ];
         state.path =
-            logic.all([state.path, placeholder].into_iter().chain(in_range).chain(invariants));
+            logic.all([state.path, placeholder].into_iter().chain(in_range).chain(assumed));
+        if let Some(outline) = &mut self.as_written {
+            outline.latest = invariants.iter().map(|&(invariant, _)| invariant).collect();
+            outline
+                .restarts
+                .last_mut()
+                .into_iter()
+                .for_each(|restart| restart.values = seen.values.clone());
+        }
         let (head, visits) = (SymbolicState { path: state.path, ..seen }, [entry.clone(), entry]);
         self.execution.loops.push(CutLoop {
             term: term.clone(),
@@ -236,7 +257,7 @@ impl Executor<'_> {
 
         let Round { again, exit } = self.measured_round(term, number, state);
         self.execution.loops[number].visits[1] =
-            self.arrive(term, number, ObligationKind::Kept, &again);
+            self.arrive(term, (number, invariants), ObligationKind::Kept, &again);
         let count = self.execution.obligations.len();
         self.execution.obligations[first_inside..]
             .iter_mut()
@@ -244,7 +265,13 @@ impl Executor<'_> {
         exit
     }
 
-    fn unroll(&mut self, term: &Term, rounds: usize, mut state: SymbolicState) -> SymbolicState {
+    fn unroll(
+        &mut self,
+        term: &Term,
+        invariants: &[(Annotation, bool)],
+        rounds: usize,
+        mut state: SymbolicState,
+    ) -> SymbolicState {
         let logic = self.encoder.logic;
         let mut exits = state.provided(self.encoder.logic, Logic::FALSE);
         for _ in 0..=rounds {
@@ -253,7 +280,7 @@ impl Executor<'_> {
             }
             let Round { again, exit } = self.measured_round(term, 0, state);
             (exits, state) = (SymbolicState::merged(logic, exit.path, exit, exits), again);
-            self.arrive(term, 0, ObligationKind::Kept, &state);
+            self.arrive(term, (0, invariants), ObligationKind::Kept, &state);
         }
         exits
     }

@@ -4,6 +4,7 @@
 //! claim. It must agree with the engine on every run; where that cannot be said exactly, it allows
 //! more runs and more faults. Read `statements.rs` first. This file has the symbolic states.
 
+pub(super) mod as_written;
 mod claims;
 pub(super) mod definitions;
 pub(super) mod executor;
@@ -35,6 +36,8 @@ pub(crate) enum StateVar {
     /// The bounds of the innermost `for` loop.
     Next,
     Last,
+    /// In an outline that is taken as written, the annotation that the run has passed last.
+    Restart,
 }
 
 pub(crate) type Valuation = OrdMap<StateVar, Formula>;
@@ -164,6 +167,7 @@ impl Encoder<'_> {
             StateVar::Var(_)
             | StateVar::Consumed
             | StateVar::Output
+            | StateVar::Restart
             | StateVar::Next
             | StateVar::Last => Type::Int,
         };

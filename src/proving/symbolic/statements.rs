@@ -25,7 +25,13 @@ impl<'a> Executor<'a> {
         annotated: Option<&'a ParsedProgram>,
         treatment: LoopTreatment<'a>,
     ) -> Executor<'a> {
-        Executor { encoder, annotated, treatment, execution: Execution::default() }
+        Executor {
+            encoder,
+            annotated,
+            treatment,
+            as_written: None,
+            execution: Execution::default(),
+        }
     }
 
     /// The runs of `world` that get to the end of `term`.
@@ -144,7 +150,7 @@ impl<'a> Executor<'a> {
         let paths = (when_true.path, when_false.path);
         let (yes, no) = (self.statement(yes, when_true), self.statement(no, when_false));
         let loses_no_run = paths == (yes.path, no.path);
-        let merged = SymbolicState::merged(logic, guard, yes, no);
+        let merged = self.merged(guard, yes, no);
         if loses_no_run { SymbolicState { path: state.path, ..merged } } else { merged }
     }
 
@@ -216,6 +222,7 @@ impl<'a> Executor<'a> {
             span,
             path,
             fails: self.encoder.logic.and(path, is_broken),
+            restart: Logic::ZERO,
             relies_on,
             loops_before,
             owner: None,
@@ -233,19 +240,31 @@ impl<'a> Executor<'a> {
     ) -> &mut VerificationCondition {
         let (logic, path) = (self.encoder.logic, state.path);
         state.path = logic.and(path, holds);
-        self.add_obligation(kind, span, path, logic.not(holds))
+        let obligation = self.add_obligation(kind, span, path, logic.not(holds));
+        obligation.restart = state.get(StateVar::Restart);
+        obligation
     }
 
     fn pass_annotations(&mut self, annotations: &[Annotation], state: &mut SymbolicState) {
         let Some(program) = self.annotated else { return };
-        for &Annotation { formula, span, .. } in annotations {
-            let kind = match program.role_at(span) {
-                Role::Postcondition => ObligationKind::Postcondition,
-                Role::Assertion | Role::Invariant | Role::Variant => ObligationKind::Assertion,
-                // It was assumed at the start.
-                Role::Precondition => continue,
-            };
-            self.demand(kind, span, self.encoder.holds(formula, state), state);
+        // Several `ensures` are one claim, in parts.
+        let is_one = |one: &Annotation, next: &Annotation| {
+            [one, next].iter().all(|part| part.written_as == Role::Postcondition)
+        };
+        for claims in annotations.chunk_by(is_one) {
+            let passed = self.execution.obligations.len();
+            for &Annotation { formula, span, .. } in claims {
+                let kind = match program.role_at(span) {
+                    Role::Postcondition => ObligationKind::Postcondition,
+                    Role::Assertion | Role::Invariant | Role::Variant => ObligationKind::Assertion,
+                    // It was assumed at the start.
+                    Role::Precondition => continue,
+                };
+                self.demand(kind, span, self.encoder.holds(formula, state), state);
+            }
+            if self.execution.obligations.len() > passed {
+                self.restart_from(claims, state);
+            }
         }
     }
 }

@@ -35,7 +35,7 @@ fn each_annotation_is_marked_until_the_rules_change() {
 #[test]
 fn a_key_cancels_a_proof_that_is_under_way() {
     let mut driver = Driver::new("while x > 0 do (x := x + 1); assert x <= 0", 80, 24);
-    driver.app.perform(crate::debugger::Command::Prove);
+    driver.app.perform(crate::debugger::Command::Prove(Vec::new()));
     driver.shows("Proving").keys("x").shows("The proof was cancelled");
     assert!(driver.app.session.proof.is_none());
 }
