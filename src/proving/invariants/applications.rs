@@ -91,8 +91,10 @@ impl Guesser<'_> {
         let one = self.tree.numeral(1);
         let each = self.changed().to_vec().into_iter().flat_map(|var| {
             let counter = self.tree.build(Expr::Var(var));
+            let next = self.tree.binary(Operator::Add, limit, one);
             let others = [
                 (Operator::Add, counter, one),
+                (Operator::Subtract, next, counter),
                 (Operator::Subtract, counter, one),
                 (Operator::Subtract, limit, counter),
             ];

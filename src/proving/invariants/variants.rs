@@ -93,7 +93,7 @@ pub(crate) fn candidates(tree: &mut Tree, cut: &CutLoop) -> Vec<ExprId> {
     let mut all: Vec<ExprId> = Vec::new();
     let (first, rest) = plain.split_at(of_guard + moving.len());
     for candidate in
-        [first, &sums.into_iter().flatten().collect::<Vec<_>>(), &clipped, &sizes, rest].concat()
+        [first, sums[0].as_slice(), &sizes, &clipped, sums[1].as_slice(), rest].concat()
     {
         all.extend(all.iter().all(|&other| !tree.reads_as(candidate, other)).then_some(candidate));
     }

@@ -95,7 +95,7 @@ pub(crate) fn calls(logic: &Logic, parts: &BTreeSet<Formula>) -> Vec<Call> {
 /// What is true of the calls among `parts`.
 pub(super) fn laws(logic: &Logic, parts: &BTreeSet<Formula>) -> Formula {
     let calls = calls(logic, parts);
-    // Laws with a remainder make a question nonlinear, so they are only for one that has such already.
+    // Laws with a remainder or a square make a question harder, so they are only for one that has such.
     let nodes = parts
         .iter()
         .map(|&part| logic.node(part))
@@ -113,7 +113,12 @@ pub(super) fn laws(logic: &Logic, parts: &BTreeSet<Formula>) -> Formula {
         ));
         let others = calls.iter().filter(|(other, _)| other == function).take(MAX_PAIRED);
         for (_, other) in others.filter(|(_, other)| other != arguments) {
-            all.extend(laws_of_two(logic, *function, [arguments, other], !divisors.is_empty()));
+            let is_nonlinear = if *function == Predefined::Power {
+                parts.contains(&logic.multiply(arguments[0], arguments[0]))
+            } else {
+                !divisors.is_empty()
+            };
+            all.extend(laws_of_two(logic, *function, [arguments, other], is_nonlinear));
         }
     }
     logic.all(all)
@@ -200,7 +205,7 @@ fn laws_of_two(
     logic: &Logic,
     function: Predefined,
     [one, other]: [&[Formula]; 2],
-    has_remainders: bool,
+    is_nonlinear: bool,
 ) -> Vec<Formula> {
     let [(a, n, value), (b, m, other)] = [one, other].map(|arguments| {
         (arguments[0], arguments[arguments.len() - 1], applied(logic, function, arguments))
@@ -210,11 +215,14 @@ fn laws_of_two(
     let twice = |number| logic.add(number, number);
     let grows = logic.at_most(other, value);
     match function {
+        Predefined::Power if !is_nonlinear => laws_from(
+            logic,
+            &[(&[from(1, a), equal(a, b), from(0, m), logic.at_most(m, n)], grows)],
+        ),
+        // These two are what exponentiation by squaring rests on.
         Predefined::Power => laws_from(
             logic,
             &[
-                (&[from(1, a), equal(a, b), from(0, m), logic.at_most(m, n)], grows),
-                // These two are what exponentiation by squaring rests on.
                 (
                     &[from(0, m), equal(b, logic.multiply(a, a)), equal(n, twice(m))],
                     equal(value, other),
@@ -235,7 +243,7 @@ fn laws_of_two(
         Predefined::Gcd => {
             // One argument stays, and the other changes in a way that keeps the common divisors.
             let follows = |kept, old, new| {
-                let remainder = has_remainders.then(|| {
+                let remainder = is_nonlinear.then(|| {
                     logic.and(
                         logic.not(equal(kept, Logic::ZERO)),
                         equal(new, logic.modulo(old, kept)),
@@ -284,8 +292,11 @@ fn each_law_is_true_of_the_values() {
         let calls = BTreeSet::from_iter(pairs);
         for one in &calls {
             // On numerals every law folds to a truth value, unless it speaks of a call that has no value.
-            let pairs =
-                calls.iter().flat_map(|other| laws_of_two(logic, function, [one, other], true));
+            let pairs = calls.iter().flat_map(|other| {
+                [true, false]
+                    .map(|is_nonlinear| laws_of_two(logic, function, [one, other], is_nonlinear))
+                    .concat()
+            });
             let broken = laws_of_one(logic, function, one, true)
                 .into_iter()
                 .chain(pairs)
