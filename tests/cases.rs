@@ -76,7 +76,12 @@ fn assert_ending(command: &[&str], expected: &Value, name: &Value) -> Value {
 
 /// The expected verdict may be `same or unknown`.
 fn assert_verdict(result: &Value, expected: &Value, name: &Value) {
-    assert_fields(result, expected, &["verdict", "warns", "outline", "pastes_back"], name);
+    assert_fields(
+        result,
+        expected,
+        &["verdict", "warns", "outline", "pastes_back", "fails_on", "never_ends"],
+        name,
+    );
     let allowed = expected["verdict"].as_str().map(|allowed| allowed.split(" or "));
     assert!(
         allowed.is_none_or(|mut allowed| allowed.any(|one| result["verdict"] == one)),
@@ -177,7 +182,18 @@ fn check(case: &Value) {
             assert_verdict(&result, expected, name);
         }
         "prove" => {
-            let result = json(&with(&["prove", time_for(case)]));
+            let result =
+                json(&[with(&["prove", time_for(case)]), strings(&case["prove_flags"])].concat());
+            let weak = result["obligations"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|one| one["verdict"] == "weak");
+            let weak = Value::from_iter(weak.map(|one| one["line"].clone()));
+            assert!(
+                expected.get("fails_on").is_none_or(|lines| *lines == weak),
+                "{name}: {result}"
+            );
             assert_verdict(&result, expected, name);
             if let Some(warns) = expected["warns"].as_bool() {
                 assert_eq!(
@@ -209,10 +225,7 @@ fn check(case: &Value) {
                 );
             }
             if result["verdict"] == "refuted" {
-                crate::common::assert_goes_wrong(
-                    &[&[&*file], &flags[..]].concat(),
-                    &result["counterexample"],
-                );
+                crate::common::assert_goes_wrong(&[&[&*file], &flags[..]].concat(), &result);
             }
         }
         kind => {
@@ -248,4 +261,4 @@ macro_rules! groups {
     )*};
 }
 
-groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, extending, proving with "z3", truth with "z3");
+groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, extending, proving with "z3", truth with "z3", hoare with "z3");

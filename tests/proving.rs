@@ -15,7 +15,8 @@ fn cases(file: &'static str) -> impl Iterator<Item = (Vec<&'static str>, Vec<&'s
 
 #[test]
 fn each_claim_gets_its_verdict() {
-    for (head, programs) in cases(include_str!("cases/claims.txt")).filter(|_| has_tool("z3")) {
+    let all = [include_str!("cases/claims.txt"), include_str!("cases/exercises.txt")];
+    for (head, programs) in all.into_iter().flat_map(cases).filter(|_| has_tool("z3")) {
         let arguments = [&["-e", programs[0]], &head[1..]].concat();
         // Only a case that names a time limit may end by running out of time.
         let is_timed = head.iter().any(|flag| flag.starts_with("--timeout"));
@@ -28,7 +29,14 @@ fn each_claim_gets_its_verdict() {
             programs[0]
         );
         if head[0] == "refuted" {
-            assert_goes_wrong(&arguments, &result["counterexample"]);
+            assert_goes_wrong(
+                &Vec::from_iter(
+                    arguments.into_iter().filter(|flag| {
+                        !["--total"].contains(flag) && !flag.starts_with("--timeout")
+                    }),
+                ),
+                &result,
+            );
         }
     }
 }
@@ -377,4 +385,24 @@ fn z3_is_found_beside_the_file_that_a_link_leads_to() {
     std::fs::write(at("bin/z3"), "#!/bin/sh\necho the one beside >&2").unwrap();
     std::fs::set_permissions(at("bin/z3"), PermissionsExt::from_mode(0o755)).unwrap();
     assert!(reason().contains("the one beside"));
+}
+
+#[test]
+fn an_outline_passes_as_written_until_an_assertion_is_weakened() {
+    for sample in
+        ["swap-triple", "division", "factorial-lemma"].into_iter().filter(|_| has_tool("z3"))
+    {
+        let outline = whilst(&["prove", "--sample", sample, "--outline", "--timeout=60"]).out;
+        let marked = |text: &str| {
+            json(&["prove", "--as-written", "--timeout=60", "-e", text])["verdict"].clone()
+        };
+        assert_eq!(marked(&outline), "proved", "{outline}");
+        let lines = Vec::from_iter(outline.lines());
+        let before_assignment =
+            (1..lines.len()).rfind(|&place| lines[place].contains(":=")).unwrap() - 1;
+        let weakened = [&lines[..before_assignment], &["{true}"], &lines[before_assignment + 1..]]
+            .concat()
+            .join("\n");
+        assert_eq!(marked(&weakened), "weak", "{weakened}");
+    }
 }

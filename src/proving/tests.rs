@@ -12,7 +12,7 @@ use super::*;
 use crate::analysis::{Comparison, Fixed, Trial};
 use crate::load::Loaded;
 use crate::render::{Charset, Signs, outline_lines};
-use crate::semantics::{Ending, FaultKind, FindingKind, Numbers, Output, Run, Schedule};
+use crate::semantics::{BatchRun, Ending, FaultKind, FindingKind, Numbers, Output, Run, Schedule};
 use crate::stack::on_large_stack;
 use crate::testing::{for_all, load, solver_within};
 use crate::value::Value;
@@ -29,7 +29,8 @@ fn number() -> BoxedStrategy<String> {
             10 => (inner.clone(), operator, inner.clone()).prop_map(|(a, op, b)| format!("({a} {op} {b})")),
             4 => (inner.clone(), select(&["/", "%"][..])).prop_map(|(a, op)| format!("({a} {op} 2)")),
             1 => (select(&["half", "down"][..]), inner.clone()).prop_map(|(name, a)| format!("{name}({a} % 4)")),
-            1 => (inner.clone(), inner).prop_map(|(a, b)| format!("(if y then {a} else {b})")),
+            2 => (select(&["abs(A)", "(A % 4)!", "(A)^(y % 3)", "(A)²", "fib(A % 5)", "gcd(A, y)", "min(A, z)", "max(x, A)"][..]), inner.clone()).prop_map(|(shape, a)| shape.replace('A', &a)),
+1 => (inner.clone(), inner).prop_map(|(a, b)| format!("(if y then {a} else {b})")),
         ]
     });
     tree.boxed()
@@ -37,7 +38,7 @@ fn number() -> BoxedStrategy<String> {
 
 fn condition() -> BoxedStrategy<String> {
     let comparison = (number(), select(&["<", "<=", "=", "!=", ">", ">="][..]), number());
-    let leaf = prop_oneof![8 => comparison.prop_map(|(a, op, b)| format!("{a} {op} {b}")), 1 => Just("x".to_owned())];
+    let leaf = prop_oneof![8 => comparison.prop_map(|(a, op, b)| format!("{a} {op} {b}")), 1 => Just("x".to_owned()), 2 => (select(&["even(A)", "odd(A)", "0 <= A < 2", "(x > 0 <-> A = 1)"][..]), number()).prop_map(|(shape, a)| shape.replace('A', &a))];
     let tree = leaf.prop_recursive(2, 3, 2, |inner| {
         prop_oneof![
             6 => (inner.clone(), select(&["and", "or", "->"][..]), inner.clone()).prop_map(|(p, op, q)| format!("({p} {op} {q})")),
@@ -63,7 +64,7 @@ fn statement() -> BoxedStrategy<String> {
         1 => name().prop_map(|x| format!("read {x}")),
     ];
     let tree = leaf.prop_recursive(3, 7, 2, move |inner| {
-        let invariant = || prop_oneof![4 => Just(String::new()), 1 => condition().prop_map(|p| format!("invariant (z >= 0 or {p})"))];
+        let invariant = || prop_oneof![4 => Just(String::new()), 1 => number().prop_map(|a| format!("variant {a}")), 1 => condition().prop_map(|p| format!("invariant (z >= 0 or {p})"))];
         prop_oneof![
             8 => (inner.clone(), inner.clone()).prop_map(|(s, t)| format!("{s}; {t}")),
             4 => (condition(), inner.clone(), inner.clone()).prop_map(|(p, s, t)| format!("(if {p} then ({s}) else ({t}))")),
@@ -126,7 +127,8 @@ impl Runs {
                     }
                     Err(Ending::Failed(fault))
                         if [FaultKind::DivisionByZero, FaultKind::FalseAssertion]
-                            .contains(&fault.kind) =>
+                            .contains(&fault.kind)
+                            || matches!(fault.kind, FaultKind::NegativeArgument(_)) =>
                     {
                         self.goes_wrong = true
                     }
@@ -209,6 +211,85 @@ fn no_verdict_contradicts_running_every_heap() {
     assert!(tally[&ProofVerdict::Proved] >= 25 && tally[&ProofVerdict::Refuted] >= 25, "{tally:?}");
 }
 
+#[test]
+fn no_verdict_on_termination_contradicts_running_every_heap() {
+    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
+    let guard = select(
+        &[
+            "x != 0",
+            "x < y",
+            "x != y",
+            "x > 0 and y > 0",
+            "x > 0 or y > 0",
+            "x <= 2",
+            "x",
+            "not (x = 2)",
+        ][..],
+    );
+    let update = || {
+        select(
+            &[
+                "x := x - 1",
+                "x := x + 1",
+                "x := x - 2",
+                "x := x / 2",
+                "y := y - 1",
+                "x := x - y",
+                "y := x",
+                "x := 2 - x",
+                "?(x < 9)",
+                "skip",
+            ][..],
+        )
+    };
+    let shape = select(
+        &[
+            "while P do (S; T)",
+            "while P do S",
+            "repeat S; T until not (P)",
+            "while P do if odd(y) then S else T",
+            "while P do (S; while y > 0 do T)",
+        ][..],
+    );
+    let tally = RefCell::new(BTreeMap::<ProofVerdict, u32>::new());
+    for_all(40, (opening(), shape, guard, update(), update()), |(opening, shape, guard, s, t)| {
+        let text = opening + &shape.replace('P', guard).replace('S', s).replace('T', t);
+        let loaded = load(&text, &Default::default());
+        let ends = |initial: &_| {
+            let start = Run::new(loaded.machine.start(initial, &[]), Output::keeping(0));
+            let schedule = Schedule::default();
+            let mut batch = BatchRun::new(&loaded.machine, &schedule, start, Some(3000));
+            batch.work(u64::MAX);
+            !matches!(batch.ending, Some(Ending::Diverges(_) | Ending::StepLimit))
+        };
+        let mut problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
+        problem.is_total = true;
+        let (mut solver, deadline) = solver_config.start(Default::default());
+        let proof = on_large_stack(|| prove(&problem, &mut solver, &deadline));
+        let numbers = loaded.machine.behaviour.numbers;
+        let low = if numbers == Numbers::Int { -2 } else { 0 };
+        // Under `u32` a run may count through every number before it ends.
+        for (x, y) in (low..=2)
+            .flat_map(|x| (low..=2).map(move |y| (x, y)))
+            .filter(|_| numbers != Numbers::U32)
+        {
+            let initial = [("x", x), ("y", y), ("z", 1)]
+                .map(|(name, value)| (name.to_owned(), Value::Small(value)));
+            assert!(
+                proof.verdict() != ProofVerdict::Proved || ends(&initial.into()),
+                "{text}\n{x} {y}"
+            );
+        }
+        assert!(
+            proof.refutation().is_none_or(|refutation| !ends(&refutation.trial.initial)),
+            "{text}"
+        );
+        *tally.borrow_mut().entry(proof.verdict()).or_default() += 1;
+    });
+    let tally = tally.into_inner();
+    assert!(tally[&ProofVerdict::Proved] >= 4 && tally[&ProofVerdict::Refuted] >= 4, "{tally:?}");
+}
+
 /// A right program, with `@` wherever a claim may stand and the spellings that it may have there.
 const CLAIMED: (&str, [&[&str]; 6]) = (
     "{true} @ x = 1;\n@ y := 1; @\nwhile y < 3 @ do (y := y + 1 @);\nif y > 0 then x := 1 else skip\n@",
@@ -254,9 +335,14 @@ fn no_annotation_goes_unnoticed() {
 }
 
 /// The verdict on `text`, and its outline if it has one.
-fn outlined(text: &str, solver_config: &SolverConfig) -> (ProofVerdict, Option<String>) {
+fn outlined(
+    text: &str,
+    is_as_written: bool,
+    solver_config: &SolverConfig,
+) -> (ProofVerdict, Option<String>) {
     let loaded = load(text, &Default::default());
-    let problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
+    let mut problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
+    problem.is_as_written = is_as_written;
     let (mut solver, deadline) = solver_config.start(Default::default());
     let proof = prove(&problem, &mut solver, &deadline.share(0.6));
     let verdict = proof.verdict();
@@ -275,9 +361,11 @@ fn an_outline_reads_back_and_never_gets_the_opposite_verdict() {
     for_all(60, (opening(), statement(), condition()), |(opening, body, claim)| {
         let text = format!("{opening}{body}\n{{{claim} or z >= 0}}");
         let verdicts = on_large_stack(|| {
-            let (first, outline) = outlined(&text, &solver_config);
+            let (first, outline) = outlined(&text, false, &solver_config);
             let outline = outline?;
-            let second = outlined(&outline, &solver_config).0;
+            let is_whole = first == ProofVerdict::Proved && !outline.contains("known from earlier");
+            let second = outlined(&outline, is_whole, &solver_config).0;
+            assert!(!is_whole || second != ProofVerdict::Weak, "{text}\n\n{outline}");
             let is_decided =
                 |verdict| matches!(verdict, ProofVerdict::Proved | ProofVerdict::Refuted);
             assert!(

@@ -60,7 +60,13 @@ pub fn heap(store: &Value) -> String {
 
 /// Runs a program on a counterexample that `prove` has given.
 #[track_caller]
-pub fn assert_goes_wrong(program: &[&str], counterexample: &Value) {
+pub fn assert_goes_wrong(program: &[&str], proof: &Value) {
+    let counterexample = &proof["counterexample"];
+    let never_ends = proof["obligations"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .any(|one| one["kind"] == "termination" && one["verdict"] == "refuted");
     let bare = |value: &Value| value.to_string().replace('"', "");
     let initial = counterexample["initial"].as_object().unwrap().iter();
     let mut flags =
@@ -69,10 +75,12 @@ pub fn assert_goes_wrong(program: &[&str], counterexample: &Value) {
         let items = Vec::from_iter(counterexample[list].as_array().unwrap().iter().map(bare));
         flags.extend((!items.is_empty()).then(|| format!("--{list}={}", items.join(","))));
     }
+    flags.extend(never_ends.then(|| "--max-steps=100000".to_owned()));
     let again =
         json(&[&["run"], program, &Vec::from_iter(flags.iter().map(String::as_str))].concat());
     assert!(
-        again["outcome"] == "stuck"
+        never_ends && (again["outcome"] == "diverges" || again["outcome"] == "limit")
+            || again["outcome"] == "stuck"
             || again["failed"].as_array().is_some_and(|failed| !failed.is_empty()),
         "{program:?} {flags:?}: {again}"
     );

@@ -39,3 +39,16 @@ fn a_key_cancels_a_proof_that_is_under_way() {
     driver.shows("Proving").keys("x").shows("The proof was cancelled");
     assert!(driver.app.session.proof.is_none());
 }
+
+#[test]
+fn a_step_that_does_not_follow_is_marked_in_the_source() {
+    let Some(solver_config) = solver_within(Duration::from_secs(60)) else { return };
+    let mut driver = Driver::new("{x = 1}\ny := x;\n{y > 0}\nz := y\n{z = 1}", 160, 45);
+    driver.app.session.setup.solver_config = solver_config;
+    driver
+        .keys(":prove\r")
+        .shows("--as-written")
+        .keys("\x1b:prove as-written\r")
+        .shows("does not follow");
+    driver.keys("\r").shows("{y > 0}  ✓ proved").shows("{z = 1}  ✗ weak");
+}
