@@ -19,6 +19,7 @@ pub(crate) struct Machine {
     /// `None` switches the fast tier off, which changes no result.
     pub tier: Option<FastTier>,
     pub takes_input: bool,
+    pub(super) has_logical_variables: bool,
     /// Whether a rule of the rule-set file can apply in this program.
     pub is_extended: bool,
     /// How many statements around the focus those rules look at.
@@ -47,11 +48,14 @@ impl Machine {
                 empty.write(local, tree[initial].literal(), 0);
             }
         }
+        let has_logical_variables =
+            tree.variables().any(|(_, variable)| variable.scope == crate::syntax::Scope::Logical);
         let mut machine = Machine {
             behaviour,
             rules: Rules::empty(),
             tier: Some(FastTier::default()),
             takes_input: false,
+            has_logical_variables,
             is_extended: program.extended_statement().is_some(),
             custom_reach: 0,
             effort_limit: MAX_EFFORT,

@@ -18,7 +18,8 @@ use self::truth::Purpose;
 use super::ending::Fallible;
 use super::{Behaviour, Fault, FaultKind, Heap, Machine, Truth, Unset};
 use crate::syntax::{
-    Application, Callee, Expr, ExprId, Location, Operator, Predefined, Progress, Sort, Tree, VarId,
+    Application, Callee, Expr, ExprId, Location, Operator, OperatorKind, Predefined, Progress,
+    Sort, Tree, VarId,
 };
 use crate::value::Value;
 
@@ -125,6 +126,36 @@ impl<'a> Evaluator<'a> {
 
     pub fn after(self, progress: &'a Progress) -> Evaluator<'a> {
         Evaluator { progress: Some(progress).filter(|known| !known.values.is_empty()), ..self }
+    }
+
+    /// The value of a whole expression of the program. It is that of `value`, but most expressions are
+    /// only operators on small numbers, and those are tried first.
+    #[inline]
+    pub fn whole_value(&mut self, id: ExprId) -> Fallible<Value> {
+        let is_plain = self.progress.is_none() && self.reads.is_none();
+        is_plain
+            .then(|| self.small(id))
+            .flatten()
+            .map_or_else(|| self.value(id), |number| Ok(Value::Small(number)))
+    }
+
+    #[inline(always)]
+    fn small(&mut self, id: ExprId) -> Option<i64> {
+        self.effort += 1;
+        match self.tree[id] {
+            Expr::Numeral(Value::Small(number)) => Some(number),
+            Expr::Var(var) => self.heap.get(var)?.to_small(),
+            Expr::Binary(operator, left, right) => self.small_operation(operator, left, right),
+            _ => None,
+        }
+    }
+
+    fn small_operation(&mut self, operator: Operator, left: ExprId, right: ExprId) -> Option<i64> {
+        let (left, right) = (self.small(left)?, self.small(right)?);
+        // Whether a negative number is true depends on the rule set.
+        let is_doubtful = left.min(right) < 0 && operator.kind() == OperatorKind::Connective;
+        arithmetic::apply_small(operator, left, right)
+            .filter(|&result| !is_doubtful && self.behaviour.numbers.admits_small(result))
     }
 
     pub fn value(&mut self, id: ExprId) -> Fallible<Value> {

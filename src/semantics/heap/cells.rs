@@ -91,11 +91,16 @@ impl Cells {
     /// Writes slots of one page, by their offsets. Returns how many had no value before.
     pub fn write_page(&mut self, number: i64, slots: impl Iterator<Item = (i64, Slot)>) -> usize {
         let page = Arc::make_mut(&mut self.pages.entry(number).or_default().0);
-        slots
-            .map(|(offset, slot)| {
-                usize::from(std::mem::replace(page.slot_mut(offset), slot).value.is_none())
-            })
-            .sum()
+        let mut added = 0;
+        for (offset, slot) in slots {
+            let place = if page.mask == u64::MAX {
+                &mut page.slots[offset as usize]
+            } else {
+                page.slot_mut(offset)
+            };
+            added += usize::from(std::mem::replace(place, slot).value.is_none());
+        }
+        added
     }
 
     /// The values that are set, in the order of their indices.

@@ -117,7 +117,8 @@ impl Heap {
         }
     }
 
-    /// Puts `slot` in the place of a local, and returns what was there.
+    /// Puts `slot` in the place of a variable, and returns what was there. It is for a local, or for a
+    /// global that is put back at once, because it keeps no count of the globals.
     pub fn exchange(&mut self, local: VarId, slot: Slot) -> Slot {
         std::mem::replace(self.slot_mut(self.position(local)), slot)
     }
@@ -231,6 +232,11 @@ impl Heap {
     /// The global that was written last.
     pub fn latest(&self) -> Option<&Location> {
         self.latest.as_ref()
+    }
+
+    /// The first of [`Heap::variables`] with their values, which are quick to get.
+    pub fn near_variables(&self) -> impl ExactSizeIterator<Item = (VarId, Option<&Value>)> {
+        self.layout.order.iter().zip(&self.near).map(|(&var, slot)| (var, slot.value.as_ref()))
     }
 
     /// Every variable that has a slot, the globals first.

@@ -23,7 +23,11 @@ impl Machine {
         }
         let mut evaluator = Evaluator::new(self, heap);
         evaluator.purpose = Purpose::Annotation;
-        let truth = evaluator.truth(formula).unwrap_or(Truth::Undecided);
+        let truth = match evaluator.whole_value(formula) {
+            Ok(value) => Truth::Known(self.behaviour.is_true(&value)),
+            Err(fault) if evaluator.passes_over(&fault) => Truth::NoValue(*fault),
+            Err(_) => Truth::Undecided,
+        };
         *effort += evaluator.effort;
         truth
     }
@@ -37,10 +41,17 @@ impl Machine {
         }
     }
 
+    /// Whether a run can still record a failure of `annotation`.
+    pub fn checks(&self, annotation: &Annotation, heap: &Heap) -> bool {
+        is_news(heap, annotation.span) && !self.lacks_value(annotation.formula, heap)
+    }
+
     fn lacks_value(&self, formula: ExprId, heap: &Heap) -> bool {
-        self.tree()
-            .mentions(formula)
-            .any(|var| self.tree()[var].scope == Scope::Logical && heap.get(var).is_none())
+        self.has_logical_variables
+            && self
+                .tree()
+                .mentions(formula)
+                .any(|var| self.tree()[var].scope == Scope::Logical && heap.get(var).is_none())
     }
 
     /// A conjunct `x = N` of the precondition gives the logical variable N its value.
@@ -102,23 +113,28 @@ impl Machine {
 impl Rewriter<'_> {
     /// Checks the annotations that are due on arriving at `term`. The term returned keeps only
     /// those that are due again.
+    #[inline]
     pub fn check_on_arrival(&mut self, thread: &mut Thread, term: Term) -> Term {
-        let Some(attached) = term.attached.clone() else { return term };
+        if term.attached.is_none() { term } else { self.check_attached(thread, term) }
+    }
+
+    fn check_attached(&mut self, thread: &mut Thread, term: Term) -> Term {
+        let Some(attached) = &term.attached else { return term };
         self.check(&attached.before, None);
         if term.is_at_start() && !attached.invariants.is_empty() {
             self.check(&attached.invariants, self.machine.before_test(&term, self.heap));
         }
-        let term = if term.is_at_start() && !attached.variants.is_empty() {
-            self.check_variant(term, &attached)
-        } else {
-            term
-        };
+        let measures = term.is_at_start() && !attached.variants.is_empty();
         if !attached.after.is_empty() {
-            thread.context.push(Frame::After(Arc::clone(&attached)));
-        } else if attached.before.is_empty() {
+            thread.context.push(Frame::After(Arc::clone(attached)));
+        } else if attached.before.is_empty() && !measures {
             return term;
         }
-        term.annotated(|attached| (attached.before, attached.after) = Default::default())
+        let measured = measures.then(|| self.check_variant(&term, attached)).flatten();
+        term.annotated(|attached| {
+            (attached.before, attached.after) = Default::default();
+            attached.measured = measured;
+        })
     }
 
     /// Checks the annotations after a statement that has finished.
@@ -144,16 +160,16 @@ impl Rewriter<'_> {
         }
     }
 
-    /// Checks that the variant of a loop has got smaller, and is not negative if a round follows. The
-    /// loop returned remembers its values. No rule sees those, and so no state depends on them.
-    fn check_variant(&mut self, term: Term, attached: &AnnotationSet) -> Term {
+    /// Checks that the variant of a loop has got smaller, and is not negative if a round follows.
+    /// Returns its values, which the loop carries to its next test. No rule sees them there.
+    fn check_variant(&mut self, term: &Term, attached: &AnnotationSet) -> Option<Vec<Value>> {
         let (machine, span) = (self.machine, attached.variants[0].span);
         self.step.has_checked_annotation = true;
         if attached.variants.iter().any(|variant| machine.lacks_value(variant.formula, self.heap)) {
-            return term;
+            return None;
         }
-        let goes_on = machine.has_round(&term, self.heap);
-        let ahead = machine.before_test(&term, self.heap);
+        let goes_on = machine.has_round(term, self.heap);
+        let ahead = machine.before_test(term, self.heap);
         let mut evaluator = Evaluator::new(machine, ahead.as_ref().unwrap_or(self.heap));
         evaluator.purpose = Purpose::Annotation;
         let values = attached
@@ -174,7 +190,7 @@ impl Rewriter<'_> {
             }
             _ => {}
         }
-        term.annotated(|attached| attached.measured = values.ok())
+        values.ok()
     }
 
     fn note_failure(&mut self, span: Span, cause: Option<Fault>) {
@@ -190,7 +206,7 @@ impl Rewriter<'_> {
 }
 
 /// Whether a failure of the annotation at `span` would still be recorded.
-pub(crate) fn is_news(heap: &Heap, span: Span) -> bool {
+fn is_news(heap: &Heap, span: Span) -> bool {
     let failures = || heap.findings(FindingKind::FalseAnnotation);
     failures().all(|finding| finding.span != span) && failures().count() < MAX_FAILURES
 }

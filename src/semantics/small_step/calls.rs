@@ -87,7 +87,11 @@ impl Machine {
     }
 
     /// The heap as thread `id` sees it.
+    #[inline]
     pub fn view<'a>(&self, state: &'a State, id: ThreadId) -> Cow<'a, Heap> {
+        if state.program.term().is_some() || !self.has_procedures() {
+            return Cow::Borrowed(&state.heap);
+        }
         let sides = state.program.path(id).skip(1);
         sides.fold(Cow::Borrowed(&state.heap), |heap, (side, _)| self.view_from(side, heap))
     }

@@ -64,14 +64,13 @@ impl Rewriter<'_> {
     }
 
     fn step_alone(&mut self, thread: &mut Thread, action: &Action) -> Fallible<Rule> {
-        let term = thread.term().cloned().unwrap_or_else(Term::finished);
-        (self.step.redex, self.step.site) = (term.clone(), thread.site(self.machine.behaviour));
-        let drops_skip = term.is_skip() && !self.machine.behaviour.has_bare_states();
+        self.step.site = thread.site(self.machine.behaviour);
+        let drops_skip = self.step.redex.is_skip() && !self.machine.behaviour.has_bare_states();
         let (rule, mut next) = match action {
             Action::Custom(instance) => self.apply_custom(thread, instance)?,
             Action::Fail(fault) if self.machine.is_extended => return Err(fault.clone()),
             _ if drops_skip && let Some(frame) = thread.context.pop() => self.leave(thread, frame),
-            _ => self.contract(thread, &term, action)?,
+            _ => self.contract(thread, &self.step.redex.clone(), action)?,
         };
         // With bare states, what finishes a statement leaves its frame in the same step.
         while let Done = next

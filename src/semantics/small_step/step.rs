@@ -96,6 +96,7 @@ impl Effects {
 
 impl Machine {
     /// Takes a move as step number `now`. If it is stuck, the state is as it was.
+    #[inline]
     pub fn apply(
         &self,
         state: &mut State,
@@ -104,19 +105,20 @@ impl Machine {
         effects: &mut Effects,
     ) -> Fallible<Step> {
         effects.effort += STEP_EFFORT;
-        let mut rewriter = Rewriter::new(self, &mut state.heap, effects, now);
-        rewriter.threads = state.program.count();
-        let stepped = rewriter.step(&mut state.program, chosen.thread, &chosen.action);
-        let step = Step { thread: chosen.thread, ..rewriter.step };
-        match stepped {
-            Ok(rule) => Ok(Step { rule, ..step }),
+        let redex = state.program.get(chosen.thread).term().cloned().unwrap_or_else(Term::finished);
+        let mut rewriter = Rewriter::new(self, &mut state.heap, effects, now, redex);
+        (rewriter.threads, rewriter.step.thread) = (state.program.count(), chosen.thread);
+        match rewriter.step(&mut state.program, chosen.thread, &chosen.action) {
+            Ok(rule) => rewriter.step.rule = rule,
             Err(fault) if fault.kind.aborts() => {
-                effects.abort_cause = Some(*fault);
-                let rule = abort(&mut state.program);
-                Ok(Step { rule, congruences: Rules::empty(), finished: 0, ..step })
+                rewriter.effects.abort_cause = Some(*fault);
+                let step = &mut rewriter.step;
+                (step.rule, step.congruences, step.finished) =
+                    (abort(&mut state.program), Rules::empty(), 0);
             }
-            Err(fault) => Err(fault),
+            Err(fault) => return Err(fault),
         }
+        Ok(rewriter.step)
     }
 
     /// The part of the source that a step is about: a redex, or a statement up to its first body.
@@ -154,16 +156,23 @@ impl Machine {
 
     /// A thread that is ready for the first step of `term`.
     pub fn thread(&self, term: &Term, heap: &mut Heap, now: u64) -> Thread {
-        Rewriter::new(self, heap, &mut Effects::silent(), now).start(term)
+        Rewriter::new(self, heap, &mut Effects::silent(), now, Term::skip()).start(term)
     }
 }
 
 impl<'a> Rewriter<'a> {
-    fn new(machine: &'a Machine, heap: &'a mut Heap, effects: &'a mut Effects, now: u64) -> Self {
+    #[inline(always)]
+    fn new(
+        machine: &'a Machine,
+        heap: &'a mut Heap,
+        effects: &'a mut Effects,
+        now: u64,
+        redex: Term,
+    ) -> Self {
         let step = Step {
             rule: Rule::Abort,
             congruences: Rules::empty(),
-            redex: Term::skip(),
+            redex,
             site: Site::default(),
             thread: ThreadId(0),
             threads_after: 0,
@@ -192,10 +201,9 @@ impl<'a> Rewriter<'a> {
         let mut evaluator =
             Evaluator::new(self.machine, self.heap).after(&self.step.redex.progress);
         evaluator.reads = self.effects.records_reads.then_some(&mut self.step.reads);
-        let value = evaluator.value(expr);
+        let value = evaluator.whole_value(expr);
         self.effects.effort += evaluator.effort;
-        self.step.evaluated.extend(value.as_ref().ok().map(|value| (expr, value.clone())));
-        value
+        value.inspect(|value| self.step.evaluated.push((expr, value.clone())))
     }
 
     pub fn holds(&mut self, guard: ExprId) -> Fallible<bool> {

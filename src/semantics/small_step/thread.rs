@@ -157,8 +157,15 @@ impl Thread {
         self.path(id).map(|(thread, _)| thread.context.calls()).sum()
     }
 
+    #[inline]
     pub fn get(&self, id: ThreadId) -> &Thread {
-        self.path(id).last().map_or(self, |(thread, _)| thread)
+        let (mut thread, mut id) = (self, id);
+        while let Focus::Par(fork) = &thread.focus {
+            let side;
+            (side, id) = fork.locate(id);
+            thread = fork.side(side);
+        }
+        thread
     }
 
     /// This thread and all under it, outermost and leftmost first.
