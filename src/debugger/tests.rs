@@ -8,7 +8,7 @@ use super::history::checkpoints::CheckpointSpacing;
 use super::{Command, Session, Stop, TABLE};
 use crate::load::{Origin, Overrides, rule_sets};
 use crate::semantics::{Output, Run, Schedule};
-use crate::testing::generate::{CONCURRENT, Case, NAMES, case, looping_case};
+use crate::testing::generate::{CONCURRENT, Case, NAMES, case, looping_case, looping_program};
 use crate::testing::{for_all, setup};
 
 const STEP_LIMIT: u64 = 120;
@@ -169,10 +169,10 @@ fn any_walk_equals_a_fresh_run_and_stops_agree_in_both_directions() {
 fn the_fast_tier_changes_no_stop() {
     let stops = Cell::new(0);
     let scripts = prop::collection::vec(command(), 4..14);
-    for_all(300, (looping_case(), scripts, 1..4000u64), |(case, commands, gap)| {
+    for_all(300, (looping_program(), scripts, 1..4000u64), |((text, overrides), commands, gap)| {
         let [mut fast, mut slow] = [true, false].map(|is_fast| {
             let (mut setup, mut loaded) =
-                setup(Origin::text("", &case.text()).unwrap(), case.overrides());
+                setup(Origin::text("", &text).unwrap(), overrides.clone());
             Arc::get_mut(&mut loaded.machine).unwrap().tier.take_if(|_| !is_fast);
             setup.step_limit = Some(2500);
             Session::with_spacing(setup, loaded, CheckpointSpacing { gap, budget_bytes: 20_000 })

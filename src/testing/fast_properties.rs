@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::generate::{Case, looping_case};
+use super::generate::looping_program;
 use super::{for_all, load, run_to_end};
-use crate::load::Loaded;
+use crate::load::{Loaded, Overrides};
 use crate::semantics::{Bound, Ending, FindingKind, Output, Pause, Run, Schedule, Unobserved};
 
-fn on_and_off(case: &Case) -> [Loaded; 2] {
-    let [on, mut off] = [0, 1].map(|_| load(&case.text(), &case.overrides()));
+fn on_and_off((text, overrides): &(String, Overrides)) -> [Loaded; 2] {
+    let [on, mut off] = [0, 1].map(|_| load(text, overrides));
     Arc::get_mut(&mut off.machine).unwrap().tier = None;
     [on, off]
 }
@@ -23,7 +23,11 @@ fn assert_same(fast: &Run, slow: &Run) {
         let cells = heap.store().map(|(location, _)| heap.origin(&location));
         let origins: Vec<_> =
             heap.variables().iter().map(|&var| heap.written_at(var)).chain(cells).collect();
-        (origins, Vec::from_iter(heap.findings(FindingKind::NegativeGuard).copied()))
+        (
+            origins,
+            [FindingKind::NegativeGuard, FindingKind::FalseAnnotation]
+                .map(|kind| Vec::from_iter(heap.findings(kind).copied())),
+        )
     };
     assert_eq!((fast.step, &fast.state, origins(fast)), (slow.step, &slow.state, origins(slow)));
     assert_eq!(fast.effects.output.latest(), slow.effects.output.latest());
@@ -33,7 +37,7 @@ fn assert_same(fast: &Run, slow: &Run) {
 fn every_budget_reaches_the_same_step_heap_and_origins() {
     let (sprinted, overflowed) = (Cell::new(0), Cell::new(0));
     let budgets = prop::collection::vec((prop_oneof![1..30u64, 30..900u64], 1..400u64), 8);
-    for_all(400, (looping_case(), budgets), |(case, budgets)| {
+    for_all(600, (looping_program(), budgets), |(case, budgets)| {
         let ([on, off], schedule) = (on_and_off(&case), Schedule::default());
         let mut fast = Run::new(on.start(), Output::keeping_all());
         let mut slow = fast.clone();
@@ -58,7 +62,7 @@ fn every_budget_reaches_the_same_step_heap_and_origins() {
 #[test]
 fn endings_and_cycles_are_the_same_under_any_step_limit() {
     let cycles = Cell::new(0);
-    for_all(400, (looping_case(), 1..6000u64), |(case, limit)| {
+    for_all(600, (looping_program(), 1..6000u64), |(case, limit)| {
         let [(ending, fast), (expected, slow)] =
             on_and_off(&case).map(|loaded| run_to_end(&loaded, &Schedule::default(), limit));
         assert_eq!(ending, expected);

@@ -314,6 +314,95 @@ pub fn looping_case() -> impl Strategy<Value = Case> {
     )
 }
 
+/// The text and the settings of a `looping_case`, or of loops with annotations, variants and calls.
+pub fn looping_program() -> impl Strategy<Value = (String, Overrides)> {
+    let claim = || {
+        select(
+            &[
+                "x >= 0",
+                "x != 37",
+                "y < 60",
+                "x + y != N + 50",
+                "M > 0",
+                "100 / (30 - x) < 999",
+                "i != 7 or x < 20",
+                "v[1] < 9",
+                "gcd(x, 6) < 6 or y < 40",
+                "j < 3",
+                "forall k. 0 <= k < 2 -> k != x - 44",
+            ][..],
+        )
+    };
+    let variant = || {
+        select(
+            &[
+                "",
+                "",
+                "variant 99 - C",
+                "variant 5 - C",
+                "variant 99 - C / 2, 9 - C % 2",
+                "variant abs(C - 6)",
+                "variant 999 - x",
+            ][..],
+        )
+    };
+    let leaf = select(
+        &[
+            "x := x + 1",
+            "x := x + 1",
+            "y := y + x % 3",
+            "v[x % 2] := v[x % 2] + 1",
+            "skip",
+            "call p(x % 4; y)",
+            "call p(1; z)",
+            "call q",
+            "z := max(x, y) + 2^(x % 70)",
+            "if even(x) and odd(y) then y := y + 1",
+        ][..],
+    );
+    let counted = move |counter: &'static str, body: BoxedStrategy<String>| {
+        let shape = select(
+            &[
+                "C := 0; while C < 9 invariant P V do (S; C := C + 1)",
+                "C := 0; while C < 9 V do (S; C := C + 1)",
+                "for C := 1 to 9 invariant P do (S)",
+                "C := 0; invariant P repeat S; C := C + 1 until C > 8",
+            ][..],
+        );
+        (shape, claim(), variant(), body).prop_map(move |(shape, claim, variant, body)| {
+            format!(
+                "({})",
+                shape
+                    .replace('V', variant)
+                    .replace('C', counter)
+                    .replace('P', claim)
+                    .replace('S', &body)
+            )
+        })
+    };
+    let statement = leaf.prop_map(String::from).prop_recursive(2, 5, 2, move |inner| {
+        prop_oneof![
+            3 => (inner.clone(), inner.clone()).prop_map(|(s, t)| format!("{s}; {t}")),
+            2 => (inner.clone(), claim()).prop_map(|(s, p)| format!("({s} {{{p}}})")),
+            1 => (claim(), inner.clone()).prop_map(|(p, s)| format!("({{{p}}} {s})")),
+            1 => (inner.clone(), claim()).prop_map(|(s, p)| format!("(if x % 3 = 0 then ({s}) else (skip {{{p}}}))")),
+            1 => inner.prop_map(|s| format!("begin loc z := x; {s} end")),
+        ]
+    });
+    let statement = statement.boxed();
+    let inner = prop_oneof![
+        statement.clone(),
+        (counted("j", statement.clone()), statement).prop_map(|(s, t)| format!("{s}; {t}"))
+    ];
+    let in_procedure = counted("h", Just("g := g + 1".to_owned()).boxed());
+    let annotated = (counted("i", inner.boxed()), in_procedure, claim(), case(SEQUENTIAL)).prop_map(|(body, in_procedure, claim, case)| {
+        let procedures = format!("proc p(val n, res r) is if n > 0 then (call p(n - 1; r); x := x + 1 {{{claim}}}); r := r + 1 end;\nproc q() is {in_procedure} end;");
+        let start = "{x = N} x := 0; y := 0; z := 0; g := 0; i := 0; j := 0; v := [0, 0];";
+        (format!("{start}\n{procedures}\nfor t1 := 1 to 4 do {body}"), case.overrides())
+    });
+    prop_oneof![2 => looping_case().prop_map(|case| (case.text(), case.overrides())), 1 => annotated]
+}
+
 pub fn case(features: Features) -> impl Strategy<Value = Case> {
     select(&["int", "int", "int", "int", "nat", "u32", "monus"][..]).prop_flat_map(move |numbers| {
         let features =

@@ -1,20 +1,24 @@
-//! Compiles a call, with every procedure that it can reach. A call runs whole or not at all.
+//! Compiles calls, with every procedure that they can reach. A call runs whole or not at all.
 
 use super::code::{CompiledFrame, Opcode, RareOpcode, Register};
 use super::compile::Compiler;
-use crate::syntax::{Argument, Call, VarId};
+use crate::syntax::{Argument, Call, Term, VarId};
 
 impl Compiler<'_> {
-    pub fn whole_call(&mut self, call: &Call) -> Option<()> {
-        // An annotation could be due as the call ends.
-        self.machine.program.annotations.is_empty().then_some(())?;
+    pub fn whole_call(&mut self, term: &Term, call: &Call) -> Option<()> {
         self.code.is_call = true;
-        self.call(call)?;
+        self.call(term, call)?;
         self.emit(Opcode::Other(RareOpcode::Leave), 0, 0, 0);
+        Some(())
+    }
+
+    /// The bodies of the procedures that have been called so far, and of those that they call.
+    pub fn called_procedures(&mut self) -> Option<()> {
+        self.is_in_procedure = true;
         let mut done = 0;
         while let Some(&(procedure, entry)) = self.procedures.get(done) {
             let body = &self.machine.program.procedures[procedure].body;
-
+            (!self.stops.has_rule_of(self.machine, body)).then_some(())?;
             self.place(entry);
             self.statement(body)?;
             self.emit(Opcode::Other(RareOpcode::Return), 0, 0, 0);
@@ -23,7 +27,8 @@ impl Compiler<'_> {
         Some(())
     }
 
-    pub fn call(&mut self, call: &Call) -> Option<()> {
+    pub fn call(&mut self, term: &Term, call: &Call) -> Option<()> {
+        (self.stops.allows_calls(self.machine) && term.is_source()).then_some(())?;
         let (machine, procedure) = (self.machine, self.machine.callee(call));
         let mut given = Vec::new();
         for argument in &call.arguments {
@@ -40,8 +45,12 @@ impl Compiler<'_> {
         // A recursive call would also overwrite the bounds of the loops around it.
         let mut saved: Vec<Register> =
             procedure.slots().map(|var| self.variable(var)).collect::<Option<_>>()?;
-        saved.extend(self.frames.iter().flat_map(|frame| {
-            if let CompiledFrame::Counting(_, bounds) = frame { &bounds[..] } else { &[] }
+        saved.extend(self.frames.iter().filter(|_| self.is_in_procedure).flat_map(|frame| {
+            match frame {
+                CompiledFrame::Counting(_, bounds) => &bounds[..],
+                CompiledFrame::Measured(_, variant) => variant,
+                CompiledFrame::Fixed(_) => &[],
+            }
         }));
         saved
             .iter()
@@ -72,13 +81,17 @@ impl Compiler<'_> {
         for (parameter, target) in results {
             let (temporary, from) = (self.temporary()?, self.variable(parameter)?);
             self.emit(Opcode::Copy, temporary, from, 0);
-            copies.push((self.variable(target)?, temporary));
+            copies.push((target, temporary));
         }
         saved
             .iter()
             .rev()
             .for_each(|&register| self.emit(Opcode::Other(RareOpcode::Pop), register, 0, 0));
-        copies.into_iter().for_each(|(to, from)| self.emit(Opcode::Copy, to, from, 0));
+        for (target, from) in copies {
+            let to = self.variable(target)?;
+            self.emit(Opcode::Copy, to, from, 0);
+            self.after_writing(target)?;
+        }
         Some(())
     }
 }

@@ -4,7 +4,7 @@
 //! the top, and a jump adds the difference between its own way and that of its target.
 
 use crate::semantics::Frame;
-use crate::syntax::{Term, VarId};
+use crate::syntax::{Annotation, Predefined, Span, Term, VarId};
 
 pub(super) type Register = u8;
 
@@ -49,6 +49,11 @@ pub(super) enum RareOpcode {
     /// Before the jump to a procedure, whose `Return` comes back after that jump.
     Enter,
     Return,
+    /// `to` gets the predefined function number `target` of `a` and `b`.
+    Apply,
+    /// The start of a round, in a loop that has calls. Their steps have no bound, so only here is it
+    /// known whether to hand back.
+    Round,
     /// Hands back at the start of the outermost loop's body.
     LastRound,
     /// The loop is about to end, or the call has.
@@ -75,6 +80,8 @@ pub(super) struct Assumptions {
     pub watches: Vec<WatchState>,
     /// Until a guard has been negative, the first that is must be left to the rewriter.
     pub has_seen_negative: bool,
+    /// The annotations that have failed already, or that mention a logical variable without a value.
+    pub unchecked: Vec<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,6 +109,8 @@ pub(super) enum CompiledFrame {
     Fixed(Frame),
     /// The rest of a `for` loop, with the registers of this round's count and of the last one.
     Counting(Term, [Register; 2]),
+    /// The rest of a loop, with the registers that hold its variant.
+    Measured(Term, Vec<Register>),
 }
 
 #[derive(Debug, Default)]
@@ -109,7 +118,11 @@ pub(super) struct Code {
     pub assumptions: Assumptions,
     /// Whether this is the code of a call, which has no resume points.
     pub is_call: bool,
+    /// Whether it is the code of a loop that has calls.
+    pub has_calls: bool,
     pub operations: Vec<Operation>,
+    pub functions: Vec<Predefined>,
+    pub annotations: Vec<Annotation>,
     pub variables: Vec<(VarId, Register)>,
     pub arrays: Vec<VarId>,
     /// Where the outermost loop is a `for`, the registers for its bounds.

@@ -18,8 +18,12 @@ pub(super) struct Label(usize);
 /// Compiles one loop or call. Any method may return `None`, which declines it.
 pub(super) struct Compiler<'a> {
     pub machine: &'a Machine,
-    stops: &'a StopConditions,
+    pub stops: &'a StopConditions,
     pub code: Code,
+    /// Whether a procedure's body is being compiled, where the run cannot be handed back.
+    pub is_in_procedure: bool,
+    /// A variable, and the register that is read in its place.
+    pub stand_in: Option<(VarId, Register)>,
     /// The steps on the straight way from the top to here.
     pub steps: i32,
     /// The address of each label, and the steps on the straight way to it.
@@ -43,16 +47,20 @@ pub(super) fn compile(
     assumptions: Assumptions,
 ) -> Option<Code> {
     let crosses = |inner| term.span.contains(inner) && term.span != inner;
-    if stops.boundary.is_some_and(crosses)
-        || term.subterms().any(|inner| inner.attached.is_some())
-        || !stops.rules.is_empty() && !stops.rules.is_disjoint(machine.rules_in(term.subterms()))
-    {
+    if stops.boundary.is_some_and(crosses) || stops.has_rule_of(machine, term) {
         return None;
     }
     let mut compiler = Compiler {
         machine,
         stops,
-        code: Code { assumptions, ..Code::default() },
+        code: Code {
+            assumptions,
+            has_calls: term.stmt.is_loop()
+                && term.subterms().any(|inner| inner.stmt.has(Property::Calls)),
+            ..Code::default()
+        },
+        is_in_procedure: false,
+        stand_in: None,
         steps: 0,
         labels: vec![(0, 0)],
         jumps: Vec::new(),
@@ -68,6 +76,7 @@ pub(super) fn compile(
     let probes = stops.watches.iter().chain(stops.breaks.iter().flat_map(|(_, probe)| probe));
     probes.flat_map(ExternalExpr::reads).try_for_each(|var| compiler.variable(var).map(drop))?;
     compiler.outermost(term)?;
+    compiler.called_procedures()?;
     compiler.finish()
 }
 
@@ -113,7 +122,7 @@ impl<'a> Compiler<'a> {
         (self.temporaries - 1).try_into().ok()
     }
 
-    fn fixed(&mut self) -> Option<Register> {
+    pub fn fixed(&mut self) -> Option<Register> {
         self.lowest_fixed = self.lowest_fixed.checked_sub(1)?;
         self.lowest_fixed.try_into().ok()
     }
@@ -157,12 +166,19 @@ impl<'a> Compiler<'a> {
                 let bounds = [self.fixed()?, self.fixed()?];
                 self.code.bounds = Some(bounds);
                 self.arrive(term)?;
-                return self.count(term, counting, body, bounds);
+                self.check_invariants(term, Some(bounds[0]))?;
+                self.count(term, counting, body, bounds)?;
+                self.jump(self.give_up);
+                return Some(());
             }
             Stmt::Call(ref call) => {
-                return self.stops.is_empty().then(|| self.whole_call(call))?;
+                return self.whole_call(term, call);
             }
-            _ => return self.statement(term),
+            _ => {
+                self.bare_statement(term)?;
+                self.jump(self.give_up);
+                return Some(());
+            }
         };
         let (behaviour, tree) = (self.machine.behaviour, self.machine.tree());
         let is_connective = |part| matches!(tree[part], Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Connective);
@@ -177,6 +193,14 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn statement(&mut self, term: &Term) -> Option<()> {
+        match &term.attached {
+            Some(attached) => self.annotated(term, attached),
+            None => self.bare_statement(term),
+        }
+    }
+
+    /// A statement, without the annotations before and after it.
+    pub fn bare_statement(&mut self, term: &Term) -> Option<()> {
         self.temporaries = 0;
         if !term.stmt.is_loop() {
             self.arrive(term)?;
@@ -191,7 +215,9 @@ impl<'a> Compiler<'a> {
             }
             Stmt::Seq(..) => {
                 let mut rest = term;
-                while let Stmt::Seq(first, second) = &rest.stmt {
+                while let Stmt::Seq(first, second) = &rest.stmt
+                    && rest.attached.is_none()
+                {
                     self.inside(CompiledFrame::Fixed(Frame::Before(second.clone())), first)?;
                     rest = second;
                 }
@@ -202,7 +228,10 @@ impl<'a> Compiler<'a> {
                 self.steps += 1;
                 self.branch(self.own(guard), false, otherwise)?;
                 self.statement(yes)?;
-                if no.is_skip() && self.stops.breaks.iter().all(|(span, _)| *span != no.span) {
+                if no.is_skip()
+                    && no.attached.is_none()
+                    && self.stops.breaks.iter().all(|(span, _)| *span != no.span)
+                {
                     // The jump itself counts the `skip`, so the first branch need not jump over it.
                     self.labels[otherwise.0] =
                         (self.code.operations.len(), self.steps - skip_steps);
@@ -225,11 +254,13 @@ impl<'a> Compiler<'a> {
                     Term::skip(),
                     term.clone(),
                 )));
+                self.check_invariants(term, None)?;
                 self.arrive(term)?;
                 self.steps += 1;
                 self.round(round, rest, body)?;
                 (self.temporaries, self.steps) = (0, self.steps + 1);
                 self.branch(self.own(guard), true, end)?;
+                self.check_invariants(term, None)?;
                 self.arrive(term)?;
                 self.steps += 1;
                 self.jump(round);
@@ -241,6 +272,7 @@ impl<'a> Compiler<'a> {
                 self.arrive(term)?;
                 self.compute(self.own(counting.first), bounds[0])?;
                 self.compute(self.own(counting.last), bounds[1])?;
+                self.check_invariants(term, Some(bounds[0]))?;
                 self.count(term, counting, body, bounds)?;
             }
             Stmt::Store(var, index, value) => {
@@ -251,7 +283,7 @@ impl<'a> Compiler<'a> {
                 self.emit(Opcode::Store, value, index, array);
                 self.after_writing(var)?;
             }
-            Stmt::Call(ref call) if self.code.is_call => self.call(call)?,
+            Stmt::Call(ref call) => self.call(term, call)?,
             Stmt::Print(value) => {
                 self.steps += 1;
                 let register = self.operand(self.own(value))?;
@@ -291,6 +323,10 @@ impl<'a> Compiler<'a> {
         Some(())
     }
 
+    fn is_outermost(&self) -> bool {
+        self.frames.is_empty() && !self.is_in_procedure
+    }
+
     fn assign(&mut self, var: VarId, value: ExprId) -> Option<()> {
         let register = self.variable(var)?;
         self.compute(self.own(value), register)?;
@@ -298,7 +334,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Emits code that gives up if writing `var` has changed a watch.
-    fn after_writing(&mut self, var: VarId) -> Option<()> {
+    pub fn after_writing(&mut self, var: VarId) -> Option<()> {
         let watches = self.stops.watches.iter().zip(self.code.assumptions.watches.clone());
         for (probe, watch_state) in
             watches.filter(|(probe, _)| probe.reads().any(|read| read == var))
@@ -330,9 +366,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn test(&mut self, term: &Term, guard: ExprId, truth: bool, label: Label) -> Option<()> {
+        self.check_invariants(term, None)?;
         self.temporaries = 0;
         self.arrive(term)?;
-        if let Some(clock) = self.code.clock.filter(|_| self.frames.is_empty()) {
+        if let Some(clock) = self.code.clock.filter(|_| self.is_outermost()) {
             self.emit(Opcode::Copy, clock, clock, 0);
         }
         let unfolds = self.machine.behaviour.unfolds_loops();
@@ -344,8 +381,11 @@ impl<'a> Compiler<'a> {
     /// after the body, so that a round takes one jump.
     fn repetition(&mut self, term: &Term, guard: ExprId, body: &Term) -> Option<i32> {
         let (round, end) = (self.label(), self.label());
+        let variant = self.variant_registers(term)?;
+        self.measure(term, &variant, false)?;
         self.test(term, guard, false, end)?;
-        self.round(round, CompiledFrame::Fixed(Frame::Round(term.clone())), body)?;
+        self.round(round, CompiledFrame::Measured(term.clone(), variant.clone()), body)?;
+        self.measure(term, &variant, true)?;
         let before = self.steps;
         self.test(term, guard, true, round)?;
         self.place(end);
@@ -357,12 +397,15 @@ impl<'a> Compiler<'a> {
         self.place(start);
         let frames = self.frames.iter().chain([&rest]).cloned().collect();
         let (address, steps) = (self.code.operations.len(), self.steps);
-        self.code.resume_points.extend((!self.code.is_call).then(|| ResumePoint {
+        self.code.resume_points.extend((!self.is_in_procedure).then(|| ResumePoint {
             address,
             steps,
             frames,
             body: body.clone(),
         }));
+        if self.code.has_calls && !self.is_in_procedure {
+            self.emit(Opcode::Other(RareOpcode::Round), 0, 0, 0);
+        }
         self.inside(rest, body)
     }
 
@@ -383,7 +426,7 @@ impl<'a> Compiler<'a> {
                 || inner.stmt.targets().any(|var| var == counting.counter)
         };
         let next = if body.subterms().any(may_assign) { first } else { counter };
-        let is_outermost = self.frames.is_empty() && !self.code.is_call;
+        let is_outermost = self.is_outermost();
         self.steps += 1;
         self.jump_if(Opcode::Less, high, low, end);
         self.emit(Opcode::Copy, counter, first, 0);
@@ -396,6 +439,7 @@ impl<'a> Compiler<'a> {
         self.arrive(term)?;
         self.steps += 1;
         self.emit(Opcode::Add, next, next, stride);
+        self.check_invariants(term, Some(next))?;
         if next != counter {
             self.emit(Opcode::Copy, counter, next, 0);
         }

@@ -1,7 +1,9 @@
 //! Runs register code, and hands the result back to the run.
 
 use super::code::{Code, CompiledFrame, Opcode, Operation, RareOpcode, ResumePoint};
-use crate::semantics::{ArrayCache, Frame, MAX_CALLS, MAX_CELLS, Machine, Printed, Run, Unset};
+use crate::semantics::{
+    ArrayCache, Frame, MAX_CALLS, MAX_CELLS, Machine, Printed, Run, Unset, predefined,
+};
 use crate::syntax::VarId;
 use crate::value::Value;
 
@@ -26,6 +28,10 @@ pub(super) struct Registers {
     /// For each open call, where it returns to, and the steps on the straight way there.
     returns: Vec<(usize, i32)>,
     most_calls: usize,
+    /// In a loop that has calls: the code hands back at the first round that starts after so many steps.
+    pub goal: i64,
+    /// And the steps before the last round that has started.
+    pub last_round: i64,
 }
 
 pub(super) enum Exit<'a> {
@@ -56,6 +62,8 @@ impl Registers {
             first_step: run.step,
             saved: Vec::new(),
             returns: Vec::new(),
+            goal: 0,
+            last_round: 0,
             most_calls: MAX_CALLS - run.state.program.context.calls(),
         };
         let term = run.state.program.term()?;
@@ -80,7 +88,7 @@ impl Registers {
     /// Runs `code` for at most `budget` steps, which must be more than its longest path.
     #[inline(never)]
     pub fn run<'a>(&mut self, code: &'a Code, budget: u64) -> Exit<'a> {
-        let limit = budget as i64 - 2 * code.longest_path as i64;
+        let limit = budget as i64 - if code.has_calls { 0 } else { 2 * code.longest_path as i64 };
         let operations = code.operations.as_slice();
         // The length is a power of two, and masking spares each fetch its check.
         let Some(last) = operations.len().checked_sub(1) else { return Exit::GaveUp(0) };
@@ -161,6 +169,20 @@ impl Registers {
                     RareOpcode::Return if let Some((back, there)) = self.returns.pop() => {
                         (address, count) = (back, count + i64::from(*steps - there));
                     }
+                    RareOpcode::Apply => write!(|m, n| applied(code, *target, m, n)),
+                    RareOpcode::Round | RareOpcode::LastRound
+                        if count + i64::from(*steps) > budget as i64 =>
+                    {
+                        break;
+                    }
+                    RareOpcode::Round => {
+                        self.last_round = count + i64::from(*steps);
+                        if self.last_round >= self.goal
+                            && let Some(exit) = hand_back_at(code, address - 1, count)
+                        {
+                            return exit;
+                        }
+                    }
                     RareOpcode::LastRound => {
                         return Exit::At(
                             code.resume_points.first(),
@@ -198,6 +220,17 @@ impl Registers {
     fn frame(&self, frame: &CompiledFrame) -> Option<Frame> {
         match frame {
             CompiledFrame::Fixed(frame) => Some(frame.clone()),
+            CompiledFrame::Measured(term, variant) if variant.is_empty() => {
+                Some(Frame::Round(term.clone()))
+            }
+            CompiledFrame::Measured(term, variant) => {
+                let values = variant
+                    .iter()
+                    .map(|&register| Value::Small(self.values[usize::from(register)]));
+                Some(Frame::Round(
+                    term.clone().annotated(|attached| attached.measured = Some(values.collect())),
+                ))
+            }
             CompiledFrame::Counting(term, bounds) => {
                 let [count, last] = bounds.map(|register| self.values[usize::from(register)]);
                 let next =
@@ -251,9 +284,20 @@ impl Registers {
 
 #[cold]
 fn resume(code: &Code, address: usize, count: i64) -> Option<Exit<'_>> {
-    if code.is_call {
+    if code.is_call || code.has_calls {
         return Some(Exit::GaveUp(count as u64));
     }
+    hand_back_at(code, address, count)
+}
+
+#[inline(never)]
+fn applied(code: &Code, number: u16, first: i64, last: i64) -> Option<i64> {
+    let function = *code.functions.get(usize::from(number))?;
+    predefined::apply(function, &[first, last].map(Value::Small), 64).ok()?.to_small()
+}
+
+#[cold]
+fn hand_back_at(code: &Code, address: usize, count: i64) -> Option<Exit<'_>> {
     let place = code.resume_points.iter().find(|place| place.address == address)?;
     Some(Exit::At(Some(place), (count + i64::from(place.steps)) as u64))
 }

@@ -21,6 +21,9 @@ impl Compiler<'_> {
     }
 
     pub fn readable(&mut self, var: VarId) -> Option<Register> {
+        if let Some((_, register)) = self.stand_in.filter(|&(counter, _)| counter == var) {
+            return Some(register);
+        }
         let register = self.variable(var)?;
         if self.code.assumptions.unreadable.contains(&var) {
             self.emit(Opcode::Other(RareOpcode::Need), 0, register, 0);
@@ -48,6 +51,30 @@ impl Compiler<'_> {
                 self.emit(Opcode::Load, to, index, array);
                 self.temporaries = in_use;
                 return Some(());
+            }
+            ref expr
+                if let Some((function, arguments)) = expr.predefined()
+                    && formula.can_compile() =>
+            {
+                let registers = arguments
+                    .iter()
+                    .map(|&argument| self.operand(formula.part(argument).whole()))
+                    .collect::<Option<Vec<_>>>()?;
+                let (result, number) =
+                    (self.temporary()?, self.code.functions.len().try_into().ok()?);
+                self.code.functions.push(function);
+                self.steps += formula.steps;
+                self.emit(
+                    Opcode::Other(RareOpcode::Apply),
+                    result,
+                    *registers.first()?,
+                    *registers.last()?,
+                );
+                self.code.operations.last_mut()?.target = number;
+                if self.machine.behaviour.numbers == Numbers::U32 {
+                    self.emit(Opcode::Other(RareOpcode::Wrap32), result, result, 0);
+                }
+                result
             }
             Expr::Binary(..) | Expr::Not(_) => {
                 let (truth, known) = (self.temporary()?, self.label());
@@ -173,9 +200,7 @@ impl Compiler<'_> {
         (self.code.operations.len() < LONGEST_CODE).then_some(())?;
         let is_strict = !self.machine.behaviour.short_circuits();
         if is_strict {
-            let parts = right.tree.subexpressions(right.id).map(|id| &right.tree[id]);
-            self.steps +=
-                right.steps * parts.filter(|part| part.literal().is_none()).count() as i32;
+            self.steps += right.steps * right.redexes();
         }
         let right = if is_strict { right.whole() } else { right };
         // The value of the left side that settles the result, and where that result leads.

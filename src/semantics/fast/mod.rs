@@ -6,6 +6,7 @@
 //! again to an earlier round, and leaves the rest to the rewriter. Read this file first, then
 //! `code.rs` and `compile.rs`.
 
+mod annotations;
 mod calls;
 mod code;
 mod compile;
@@ -18,7 +19,7 @@ use self::code::{Assumptions, Code, WatchState};
 use self::execute::{Exit, Registers};
 use self::tier::{FastTier, Loop, Permit, StopConditions};
 use super::{
-    Bound, ExternalExpr, FindingKind, Focus, Heap, Machine, Observer, Run, Schedule, Unset,
+    Bound, ExternalExpr, FindingKind, Focus, Frame, Heap, Machine, Observer, Run, Schedule, Unset,
 };
 use crate::syntax::{Sort, Stmt, Term, VarId};
 use crate::value::Value;
@@ -37,16 +38,18 @@ impl Run {
     /// any.
     pub fn run_fast(&mut self, machine: &Machine, bound: Bound, observer: &impl Observer) -> bool {
         if let Some(term) = self.state.program.term().filter(|term| {
-            term.stmt.is_loop() || matches!(term.stmt, Stmt::Call(_)) && term.is_source()
+            // What is due at the end of a call is left to the rewriter.
+let is_due = || matches!(self.state.program.context.innermost(), Some(Frame::After(_) | Frame::Custom(..)));
+term.stmt.is_loop() || matches!(term.stmt, Stmt::Call(_)) && term.is_source() && !is_due()
         }) // Code is cached by span, which the loops that a file's rule builds share.
 && (!machine.is_extended || term.is_source()) && self.step >= self.rewrite_until
             && bound.step - self.step > WORTH_ENTERING
             && let Some(plain) = &machine.tier
             && let Some(Permit { tier, avoided, marked }) = observer.permit(self)
-            && (term.stmt.is_loop()
-                || marked.is_none_or(|marked| {
-                    !marked.context.may_be_inside(&self.state.program.context)
-                }))
+            && let context = &self.state.program.context
+// In a call a local may be unset unseen, so a call has only `avoided` to rely on, or else the context.
+&& let may_pass_mark = marked.is_some_and(|marked| marked.context.may_be_inside(context))
+&& (term.stmt.is_loop() || !may_pass_mark)
             && let FastTier { stops, loops } = tier.unwrap_or(plain)
             && let Ok(mut loops) = loops.lock()
             && let Some(known) = loops.entry(term.span).or_insert_with(|| {
@@ -59,9 +62,13 @@ impl Run {
                 return false;
             }
             let start = self.step;
-            let has_paid =
-                (known.version(machine, stops, term, &self.state.heap)).is_some_and(|code| {
-                    self.stretch(machine, code, bound, avoided.filter(|_| !code.is_call))
+            let has_paid = (known.version(machine, stops, term, &self.state.heap))
+                .filter(|code| {
+                    !(code.has_calls && may_pass_mark && avoided.is_none() && context.calls() > 0)
+                })
+                .is_some_and(|code| match code.has_calls {
+                    true => self.stretch_with_calls(machine, code, bound, avoided),
+                    false => self.stretch(machine, code, bound, avoided.filter(|_| !code.is_call)),
                 });
             (known.resting, known.next_rest) = match has_paid {
                 true => (0, 1),
@@ -81,9 +88,7 @@ impl Run {
         bound: Bound,
         avoided: Option<(VarId, i64)>,
     ) -> bool {
-        let pace = STEPS_PER_EFFORT << u8::from(machine.behaviour.steps_in_expressions());
-        let effort = (bound.effort - self.effects.effort).saturating_mul(pace);
-        let wanted = effort.min(LONGEST_STRETCH) + 3 * code.longest_path;
+        let (pace, wanted) = self.pace_and_length(machine, code, bound);
         let mut budget = wanted.min(bound.step - self.step - 1);
         let (start, mut least) = (self.step, 0);
         while budget > code.longest_path {
@@ -114,6 +119,45 @@ impl Run {
             }
         }
         least == 0
+    }
+
+    /// The steps for a unit of effort, and the length of a stretch that uses up the effort of `bound`.
+    fn pace_and_length(&self, machine: &Machine, code: &Code, bound: Bound) -> (u64, u64) {
+        let pace = STEPS_PER_EFFORT << u8::from(machine.behaviour.steps_in_expressions());
+        let effort = (bound.effort - self.effects.effort).saturating_mul(pace);
+        (pace, effort.min(LONGEST_STRETCH) + 3 * code.longest_path)
+    }
+
+    /// Like `stretch`, for a loop whose rounds may be of any length. If the code gives up, it runs once
+    /// more, to the start of the last round that it had come to.
+    fn stretch_with_calls(
+        &mut self,
+        machine: &Machine,
+        code: &Code,
+        bound: Bound,
+        avoided: Option<(VarId, i64)>,
+    ) -> bool {
+        let (pace, wanted) = self.pace_and_length(machine, code, bound);
+        let budget = (2 * wanted).min(bound.step - self.step - 1);
+        let mut goal = wanted.min(budget.saturating_sub(2 * code.longest_path)) as i64;
+        for _ in 0..2 {
+            let Some(mut registers) = Registers::load(machine, code, self, avoided) else {
+                return true;
+            };
+            registers.goal = goal;
+            let exit = registers.run(code, budget);
+            let (Exit::At(_, steps) | Exit::GaveUp(steps)) = exit;
+            self.effects.effort += steps / pace + WORTH_ENTERING;
+            if let Exit::At(point, steps) = exit {
+                registers.hand_back(machine, code, point, steps, self);
+                return steps >= WORTH_ENTERING.max(2 * code.longest_path) || budget < wanted;
+            }
+            goal = registers.last_round;
+            if goal == 0 {
+                break;
+            }
+        }
+        false
     }
 
     /// With bare states, a call's last step also finishes what is around it, as a `skip` would.
@@ -158,6 +202,12 @@ impl Loop {
                 .filter(|&var| !is_readable(var))
                 .collect(),
             watches: stops.watches.iter().map(watch_state).collect(),
+            unchecked: first
+                .annotations
+                .iter()
+                .filter(|annotation| !machine.checks(annotation, heap))
+                .map(|annotation| annotation.span)
+                .collect(),
             has_seen_negative: heap.findings(FindingKind::NegativeGuard).next().is_some(),
         };
         if let Some(position) =

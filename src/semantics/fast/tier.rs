@@ -5,8 +5,8 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::code::Code;
-use crate::semantics::{ExternalExpr, Rules, Thread};
-use crate::syntax::{Span, VarId};
+use crate::semantics::{ExternalExpr, Machine, Rules, Thread};
+use crate::syntax::{Scope, Span, Term, VarId};
 
 /// The stops that must not be run past.
 #[derive(Debug, Default)]
@@ -53,11 +53,19 @@ pub(super) struct Loop {
 }
 
 impl StopConditions {
-    pub fn is_empty(&self) -> bool {
-        self.watches.is_empty()
-            && self.breaks.is_empty()
-            && self.rules.is_empty()
-            && self.boundary.is_none()
+    /// Whether a step of `term` might use one of the rules to stop at.
+    pub fn has_rule_of(&self, machine: &Machine, term: &Term) -> bool {
+        !self.rules.is_empty() && !self.rules.is_disjoint(machine.rules_in(term.subterms()))
+    }
+
+    /// Whether the code can keep these conditions through a call, which changes what a local's name means.
+    pub fn allows_calls(&self, machine: &Machine) -> bool {
+        let mut read = self
+            .watches
+            .iter()
+            .chain(self.breaks.iter().flat_map(|(_, probe)| probe))
+            .flat_map(ExternalExpr::reads);
+        self.boundary.is_none() && read.all(|var| machine.tree()[var].scope == Scope::Global)
     }
 }
 
