@@ -13,15 +13,16 @@ pub(crate) mod witness;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use crate::analysis::explore::reduction::Reduction;
-use crate::analysis::explore::state_set::{StateId, StateSet};
-use crate::analysis::explore::witness::{FalseAnnotation, Route, Witness, WitnessBuilder};
+use self::reduction::Reduction;
+use self::state_set::{StateId, StateSet};
+use self::witness::{FalseAnnotation, Route, Witness, WitnessBuilder};
 use crate::semantics::{
-    Action, Effects, Ending, Fallible, Fault, FaultKind, FindingKind, Heap, Machine, Move, Numbers,
-    Outcome, Rule, State, ThreadId, Unset,
+    Effects, Ending, Evaluator, Fallible, Fault, FaultKind, FindingKind, Heap, Machine, Move,
+    Outcome, Rule, Slot, State, Thread, Unset,
 };
-use crate::syntax::{Location, Span};
+use crate::syntax::{Location, Span, Stmt, Term, VarId};
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +39,17 @@ impl Default for SearchLimits {
 
 const SAMPLED_RUNS: u64 = 100;
 const SAMPLE_EFFORT: u64 = 200_000;
+
+/// A move that only assigns, and then comes to the residual program `next` whatever the heap is.
+#[derive(Clone)]
+struct Shortcut {
+    redex: Term,
+    next: usize,
+}
+
+/// The shortcut of each move of a residual program. It is empty until that has been expanded.
+/// Rebuilding the rest of the program is most of a step's cost, and these avoid it.
+type Shortcuts = Vec<Option<Shortcut>>;
 
 /// Why a search is incomplete.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,10 +101,25 @@ pub(crate) struct Search {
     pub(crate) undecided: Option<FaultKind>,
     is_stopped: bool,
     effects: Effects,
-    /// A cache from a residual program and a thread to the next residual program, for assignments
-    /// whose successor does not depend on the heap.
-    shortcuts: FxHashMap<(usize, ThreadId), usize>,
+    /// For each residual program, what is known of its moves.
+    shortcuts: Vec<Shortcuts>,
     packed: Vec<u8>,
+}
+
+impl Shortcut {
+    /// The next residual program, and what is written. `None` leaves a fault to the rules.
+    fn take(
+        &self,
+        machine: &Machine,
+        heap: &Heap,
+        effects: &mut Effects,
+    ) -> Option<(usize, VarId, Value)> {
+        let Stmt::Assign(var, expr) = self.redex.stmt else { return None };
+        let mut evaluator = Evaluator::new(machine, heap).after(&self.redex.progress);
+        let value = evaluator.whole_value(expr).ok();
+        effects.effort += evaluator.effort;
+        Some((self.next, var, value?))
+    }
 }
 
 impl Search {
@@ -122,7 +149,7 @@ impl Search {
             undecided: None,
             is_stopped: false,
             effects: Effects::silent(),
-            shortcuts: FxHashMap::default(),
+            shortcuts: Vec::new(),
             packed: Vec::new(),
         };
         search.reduction.take_local_steps(machine, &mut origin, &mut search.effects, None);
@@ -170,9 +197,44 @@ impl Search {
             let id = self.expanded as StateId;
             self.expanded += 1;
             let control = self.states.unpack(id, &mut state.heap);
-            state.program = self.reduction.control(control);
-            self.expand(machine, id, (control, &state), &mut successor);
+            if !self.expand_by_shortcuts(machine, id, control, &mut state.heap) {
+                state.program = self.reduction.control(control);
+                self.expand(machine, id, (control, &state), &mut successor);
+            }
+            self.edge_ends.extend(self.reduction.has_loops.then_some(self.edges.len() as u32));
         }
+    }
+
+    /// Expands a state without its residual program, if every move has a shortcut and a value.
+    fn expand_by_shortcuts(
+        &mut self,
+        machine: &Machine,
+        id: StateId,
+        control: usize,
+        heap: &mut Heap,
+    ) -> bool {
+        let mut successors = SmallVec::<[(usize, VarId, Value); 8]>::new();
+        for shortcut in self.shortcuts.get(control).into_iter().flatten() {
+            let Some(successor) =
+                shortcut.as_ref().and_then(|known| known.take(machine, heap, &mut self.effects))
+            else {
+                return false;
+            };
+            successors.push(successor);
+        }
+        let is_expanded = !successors.is_empty();
+        for (next, var, value) in successors {
+            let old = heap.exchange(var, Slot::new(Some(value), 0));
+            self.follow(machine, id, next, heap);
+            heap.exchange(var, old);
+        }
+        is_expanded
+    }
+
+    /// Adds the edge from state `id` to the state with this residual program and heap.
+    fn follow(&mut self, machine: &Machine, id: StateId, control: usize, heap: &Heap) {
+        let reached = self.arrive(machine, control, heap, (id, self.arrivals[id as usize].1 + 1));
+        self.edges.extend(self.reduction.has_loops.then_some(reached));
     }
 
     fn expand(
@@ -182,19 +244,26 @@ impl Search {
         from: (usize, &State),
         successor: &mut State,
     ) {
-        let (_, state) = from;
+        let (control, state) = from;
         let moves = machine.moves(state, 0, &mut self.effects);
+        // The moves of an `await` depend on the heap, and so do those of a file's rules.
+        let has_fixed_moves = !machine.is_extended
+            && state
+                .program
+                .all()
+                .filter_map(Thread::term)
+                .all(|term| !matches!(term.stmt, Stmt::Await(..)));
+        self.shortcuts.resize(self.shortcuts.len().max(control + 1), Vec::new());
+        self.shortcuts[control].resize(if has_fixed_moves { moves.len() } else { 0 }, None);
         if moves.is_empty() {
             let ending = machine.ending_without_moves(state, &self.effects);
             self.record(machine, ending.outcome(), state, id);
         }
-        for next in &moves {
-            match self.take(machine, from, next, successor) {
+        for (place, next) in moves.iter().enumerate() {
+            match self.take(machine, from, (place, next), successor) {
                 Ok(control) => {
                     self.note_false_annotations(&successor.heap, Some(id));
-                    let arrival = (id, self.arrivals[id as usize].1 + 1);
-                    let reached = self.arrive(machine, control, &successor.heap, arrival);
-                    self.edges.extend(self.reduction.has_loops.then_some(reached));
+                    self.follow(machine, id, control, &successor.heap);
                 }
                 Err(fault) if fault.kind.outcome() == Outcome::Limit => {
                     self.cut = Some(Cut::Run(*fault))
@@ -206,7 +275,6 @@ impl Search {
                 }
             }
         }
-        self.edge_ends.extend(self.reduction.has_loops.then_some(self.edges.len() as u32));
     }
 
     /// Takes a move, and then the steps that need no branching. Returns the number of the new
@@ -215,33 +283,30 @@ impl Search {
         &mut self,
         machine: &Machine,
         (control, state): (usize, &State),
-        next: &Move,
+        (place, next): (usize, &Move),
         successor: &mut State,
     ) -> Fallible<usize> {
         successor.heap.clone_from(&state.heap);
-        if let Some(&known) = self.shortcuts.get(&(control, next.thread)) {
-            // Rebuilding the rest of the program is most of a step's cost, so only the assignment
-            // itself is run.
-            successor.program.focus = state.program.get(next.thread).focus.clone();
-            successor.program.context = Default::default();
-            let alone = Move { thread: ThreadId(0), action: Action::Reduce };
-            return machine.apply(successor, &alone, 0, &mut self.effects).map(|_| known);
+        let shortcut = self.shortcuts[control].get(place).and_then(Option::as_ref);
+        if let Some((next, var, value)) =
+            shortcut.and_then(|known| known.take(machine, &state.heap, &mut self.effects))
+        {
+            successor.heap.write(var, Some(value), 0);
+            return Ok(next);
         }
         successor.program = state.program.clone();
         let step = machine.apply(successor, next, 0, &mut self.effects)?;
         let ignores_heap =
             self.reduction.take_local_steps(machine, successor, &mut self.effects, None);
         let reached = self.reduction.number(machine, &successor.program);
-        let is_plain = step.rule == Rule::Assign
-            && step.released.is_empty()
-            && !machine.is_extended
-            && !machine.has_procedures();
+        let is_plain =
+            step.rule == Rule::Assign && step.released.is_empty() && !machine.has_procedures();
         if ignores_heap
             && is_plain
             && !step.has_checked_annotation
-            && machine.behaviour.numbers != Numbers::Nat
+            && let Some(unknown) = self.shortcuts[control].get_mut(place)
         {
-            self.shortcuts.insert((control, next.thread), reached);
+            *unknown = Some(Shortcut { redex: step.redex, next: reached });
         }
         Ok(reached)
     }

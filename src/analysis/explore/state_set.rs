@@ -36,7 +36,10 @@ pub(crate) fn pack(
     packed.clear();
     push(packed, control as u128);
     push(packed, heap.input.consumed as u128);
-    for &var in heap.variables() {
+    for (var, value) in heap.near_variables() {
+        push_value(packed, value.filter(|value| matters(var, value)));
+    }
+    for &var in &heap.variables()[heap.near_variables().len()..] {
         push_value(packed, heap.get(var).filter(|value| matters(var, value)));
     }
     for (var, array) in heap.arrays() {
@@ -51,7 +54,7 @@ pub(crate) fn pack(
 #[inline]
 fn push_value(packed: &mut Vec<u8>, value: Option<&Value>) {
     match value {
-        None => push(packed, UNSET),
+        None => packed.push(UNSET as u8),
         Some(&Value::Small(n)) => {
             push(packed, u128::from(((n << 1) ^ (n >> 63)) as u64) + FIRST_SMALL)
         }
@@ -79,6 +82,7 @@ fn pop_value(packed: &mut &[u8]) -> Option<Value> {
     }
 }
 
+#[inline]
 fn push(packed: &mut Vec<u8>, mut number: u128) {
     while number >= 0x80 {
         packed.push(number as u8 | 0x80);
@@ -136,7 +140,11 @@ impl StateSet {
         let control = pop(&mut packed) as usize;
         heap.input.consumed = pop(&mut packed) as usize;
         for position in 0..heap.variables().len() {
-            heap.write(heap.variables()[position], pop_value(&mut packed), 0);
+            let (var, value) = (heap.variables()[position], pop_value(&mut packed));
+            // Neighbours in the search differ in few variables.
+            if heap.get(var) != value.as_ref() {
+                heap.write(var, value, 0);
+            }
         }
         for var in heap.arrays().map(|(var, _)| var).collect::<Vec<_>>() {
             heap.fill(var, [], 0);
