@@ -326,12 +326,7 @@ impl Matcher {
                 self.hit = Some(Hit::Watch { number: watch.number, index: None, old, new, sort });
             }
         }
-        if self.minds_annotations
-            && let Some(finding) =
-                heap.findings(FindingKind::FalseAnnotation).find(|finding| finding.step == *now)
-        {
-            self.hit = Some(Hit::Annotation(*finding));
-        } else if self.hit.is_none() {
+        if self.hit.is_none() {
             let used = self
                 .rules
                 .iter()
@@ -356,6 +351,16 @@ impl Matcher {
 impl Observer for Matcher {
     fn pauses(&mut self, run: &Run) -> bool {
         run.last.iter().for_each(|step| self.examine(step, run));
+        // The last step of a fast stretch has no record, but it may have come to a false annotation.
+        if self.minds_annotations
+            && let Some(finding) = run
+                .state
+                .heap
+                .findings(FindingKind::FalseAnnotation)
+                .find(|finding| finding.step == run.step)
+        {
+            self.hit = Some(Hit::Annotation(*finding));
+        }
         let program = &run.state.program;
         let may_have_arrived = match program.term() {
             _ if self.place.is_none() && self.breakpoints.is_empty() => false,
