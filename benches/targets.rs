@@ -1,7 +1,7 @@
 //! Measures the targets of docs/performance.md, as ratios within one run.
 //! A peer that is not installed (python3, lua5.4, spin) is left out. Memory is read from Linux's /proc.
 
-#[allow(dead_code)]
+#[allow(dead_code, clippy::unwrap_used)]
 #[path = "../tests/common/terminal.rs"]
 mod terminal;
 
@@ -79,7 +79,9 @@ fn speed() {
         }
     }
     beside("sum", LUA, &["--watch", "r < 0"]);
-    beside("sieve", LUA, &[]);
+    for name in ["invariant", "calls", "sieve"] {
+        beside(name, LUA, &[]);
+    }
     beside("fibonacci", ("python3", "py"), &[]);
     for tier in ["on", "off"] {
         let switch = format!("WHILST_FAST_TIER={tier}");

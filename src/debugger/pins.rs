@@ -30,7 +30,7 @@ pub(crate) struct Pin {
 
 #[derive(Clone)]
 pub(crate) enum Pinned {
-    Typed(Query),
+    Typed(Box<Query>),
     Written(ExprId),
 }
 

@@ -56,8 +56,10 @@ impl Session {
         let watched =
             watched.filter(|(_, text)| self.displays.list.iter().all(|(_, other)| other != *text));
         let pin = |(kind, text): (PinKind, &String)| {
-            let formula =
-                Query::new(self.machine(), text, Lookup::InScope(locals)).ok().map(Pinned::Typed);
+            let formula = Query::new(self.machine(), text, Lookup::InScope(locals))
+                .ok()
+                .map(Box::new)
+                .map(Pinned::Typed);
             Pin { kind, text: text.clone(), formula }
         };
         displayed.chain(watched).map(pin).collect()
