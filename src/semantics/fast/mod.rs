@@ -37,46 +37,71 @@ impl Run {
     /// Runs a stretch of compiled steps, if a loop or a call is in focus. Returns whether it took
     /// any.
     pub fn run_fast(&mut self, machine: &Machine, bound: Bound, observer: &impl Observer) -> bool {
-        if let Some(term) = self.state.program.term().filter(|term| {
-            // What is due at the end of a call is left to the rewriter.
-let is_due = || matches!(self.state.program.context.innermost(), Some(Frame::After(_) | Frame::Custom(..)));
-term.stmt.is_loop() || matches!(term.stmt, Stmt::Call(_)) && term.is_source() && !is_due()
-        }) // Code is cached by span, which the loops that a file's rule builds share.
-&& (!machine.is_extended || term.is_source()) && self.step >= self.rewrite_until
-            && bound.step - self.step > WORTH_ENTERING
-            && let Some(plain) = &machine.tier
-            && let Some(Permit { tier, avoided, marked }) = observer.permit(self)
-            && let context = &self.state.program.context
-// In a call a local may be unset unseen, so a call has only `avoided` to rely on, or else the context.
-&& let may_pass_mark = marked.is_some_and(|marked| marked.context.may_be_inside(context))
-&& (term.stmt.is_loop() || !may_pass_mark)
-            && let FastTier { stops, loops } = tier.unwrap_or(plain)
-            && let Ok(mut loops) = loops.lock()
-            && let Some(known) = loops.entry(term.span).or_insert_with(|| {
-                let code = compile::compile(machine, stops, term, Assumptions::default())?;
-                Some(Loop { versions: vec![code], resting: 0, next_rest: 1 })
-            })
-        {
-            if known.resting > 0 {
-                known.resting -= 1;
-                return false;
-            }
-            let start = self.step;
-            let has_paid = (known.version(machine, stops, term, &self.state.heap))
-                .filter(|code| {
-                    !(code.has_calls && may_pass_mark && avoided.is_none() && context.calls() > 0)
-                })
-                .is_some_and(|code| match code.has_calls {
-                    true => self.stretch_with_calls(machine, code, bound, avoided),
-                    false => self.stretch(machine, code, bound, avoided.filter(|_| !code.is_call)),
-                });
-            (known.resting, known.next_rest) = match has_paid {
-                true => (0, 1),
-                false => (known.next_rest, LONGEST_REST.min(2 * known.next_rest)),
-            };
-            return self.step > start;
+        let start = self.step;
+        self.try_stretch(machine, bound, observer);
+        self.step > start
+    }
+
+    /// The statement in focus, if it is of a kind that is compiled.
+    fn compilable(&self, machine: &Machine) -> Option<&Term> {
+        let term = self.state.program.term()?;
+        // Code is cached by span, which all the terms that one rule of a file builds have in common.
+        let is_compilable = if term.stmt.is_loop() {
+            !machine.is_extended || term.is_source()
+        } else {
+            // Whatever is due at the end of a call is left to the rewriter.
+            let around = || self.state.program.context.innermost();
+            matches!(term.stmt, Stmt::Call(_))
+                && term.is_source()
+                && !matches!(around(), Some(Frame::After(_) | Frame::Custom(..)))
+        };
+        is_compilable.then_some(term)
+    }
+
+    fn try_stretch(
+        &mut self,
+        machine: &Machine,
+        bound: Bound,
+        observer: &impl Observer,
+    ) -> Option<()> {
+        let term = self.compilable(machine)?;
+        if self.step < self.rewrite_until || bound.step - self.step <= WORTH_ENTERING {
+            return None;
         }
-        false
+        let plain = machine.tier.as_ref()?;
+        let Permit { tier, avoided, marked } = observer.permit(self)?;
+        // Inside a call `avoided` does not show that the marked configuration is missed, because a
+        // local may be unset unseen. The context has to show it.
+        let context = &self.state.program.context;
+        let may_pass_mark = marked.is_some_and(|marked| marked.context.may_be_inside(context));
+        if may_pass_mark && !term.stmt.is_loop() {
+            return None;
+        }
+        let may_call = !may_pass_mark || avoided.is_some() || context.calls() == 0;
+
+        let FastTier { stops, loops } = tier.unwrap_or(plain);
+        let mut loops = loops.lock().ok()?;
+        let known = loops.entry(term.span).or_insert_with(|| {
+            let code = compile::compile(machine, stops, term, Assumptions::default())?;
+            Some(Loop { versions: vec![code], resting: 0, next_rest: 1 })
+        });
+        let known = known.as_mut()?;
+        if known.resting > 0 {
+            known.resting -= 1;
+            return None;
+        }
+        let has_paid = match known.version(machine, stops, term, &self.state.heap) {
+            Some(code) if code.has_calls => {
+                may_call && self.stretch_with_calls(machine, code, bound, avoided)
+            }
+            Some(code) => self.stretch(machine, code, bound, avoided.filter(|_| !code.is_call)),
+            None => false,
+        };
+        (known.resting, known.next_rest) = match has_paid {
+            true => (0, 1),
+            false => (known.next_rest, LONGEST_REST.min(2 * known.next_rest)),
+        };
+        Some(())
     }
 
     /// Runs `code` once. Returns false if the stretch was too short to pay, unless `bound` cut it
