@@ -68,7 +68,8 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
         FaultKind::DivisionByZero => format!("division by zero in `{code}`"),
         FaultKind::FalseAssertion => format!("the assertion `{code}` is false"),
         FaultKind::Undecided => format!(
-            "the guard is undecided: its quantifier has no bounds, and no value among the nearest {} on either side settles it",
+            "the guard is undecided: its quantifier has no bounds, and no value among the nearest \
+             {} on either side settles it",
             grouped(SEARCH_RADIUS.unsigned_abs())
         ),
         FaultKind::GuardTooCostly => format!(
@@ -157,15 +158,29 @@ pub(super) fn answer<'a>(
 
 pub(crate) fn no_derivation(machine: &Machine, error: DeriveError) -> String {
     match error {
-        DeriveError::Concurrent => "`par` and `await` have no big-step rules; `explore` finds every outcome".to_owned(),
-        DeriveError::Custom => format!("{} has only the small-step rules of {}; `trace` shows them, and `derive --step N` one of them", extended(machine), machine.semantics.name),
-DeriveError::Listing => "WHILE3ADDR has no big-step rules; `trace` shows its steps, and `derive --step N` one of them".to_owned(),
-        DeriveError::Diverges(cycle) => format!("there is no derivation, because the program diverges: {}", repetition(machine, cycle)),
+        DeriveError::Concurrent => {
+            "`par` and `await` have no big-step rules; `explore` finds every outcome".to_owned()
+        }
+        DeriveError::Custom => format!(
+            "{} has only the small-step rules of {}; `trace` shows them, and `derive --step N` \
+             one of them",
+            extended(machine),
+            machine.semantics.name
+        ),
+        DeriveError::Listing => "WHILE3ADDR has no big-step rules; `trace` shows its steps, and \
+                                 `derive --step N` one of them"
+            .to_owned(),
+        DeriveError::Diverges(cycle) => format!(
+            "there is no derivation, because the program diverges: {}",
+            repetition(machine, cycle)
+        ),
         DeriveError::TooLarge { max_nodes } => format!(
             "the derivation has more than {} (see --max-nodes); the run is long, or never ends",
             count(max_nodes, "node")
         ),
-        DeriveError::TooCostly => "the derivation is too large: it is too deep, or holds too many variables, or numbers that are too big".to_owned(),
+        DeriveError::TooCostly => "the derivation is too large: it is too deep, or holds too many \
+                                   variables, or numbers that are too big"
+            .to_owned(),
     }
 }
 

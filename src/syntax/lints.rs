@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::read::misleading::MAX_WARNINGS;
 use super::{
-    Diagnostic, Expr, ExprId, OperatorKind, ParsedProgram, Role, Scope, Sort, Span, Stmt, VarId,
-    Variable, hints, nearest,
+    Diagnostic, Expr, ExprId, ParsedProgram, Role, Scope, Sort, Span, Stmt, VarId, Variable, hints,
+    nearest,
 };
 use crate::value::Value;
 
@@ -59,7 +59,7 @@ impl ParsedProgram {
             );
             return Some(Diagnostic::warning(span, message).help(DEREFERENCE));
         }
-        let joins = matches!(tree[expr], Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Connective);
+        let joins = tree[expr].is_connective();
         let numeral =
             tree[expr].operands().find(|&side| joins && matches!(tree[side], Expr::Numeral(_)))?;
         let warning = Diagnostic::warning(

@@ -247,6 +247,10 @@ impl Expr {
         }
     }
 
+    pub fn is_connective(&self) -> bool {
+        matches!(self, Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Connective)
+    }
+
     /// The variable or array that it reads itself.
     pub fn variable(&self) -> Option<VarId> {
         if let Expr::Var(var) | Expr::Cell(var, _) = *self { Some(var) } else { None }

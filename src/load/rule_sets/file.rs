@@ -71,8 +71,10 @@ pub(super) fn read(source: &Arc<Source>, base: Option<RuleSource>) -> Result<Sem
     let document = DeTable::parse(source.text()).map_err(|error| {
         let text = source.text();
         let place = error.span().unwrap_or_default();
-        let place = Span::new(text.floor_char_boundary(place.start), text.ceil_char_boundary(place.end));
-        let help = r#"a rule set is TOML: lines such as `assign = "Zuw"`, under headings such as `[names]`"#;
+        let place =
+            Span::new(text.floor_char_boundary(place.start), text.ceil_char_boundary(place.end));
+        let help = "a rule set is TOML: lines such as `assign = \"Zuw\"`, under headings such \
+                    as `[names]`";
         invalid(Diagnostic::error(place, printable(error.message())).help(help))
     })?;
     let document = document.get_ref();

@@ -351,7 +351,10 @@ impl Outliner<'_> {
             }
             Stmt::For(counting, ref body) => {
                 let is_bound = |var| tree.mentions(counting.last).any(|other| other == var);
-                if is_bound(counting.counter) || changed_by(body).iter().any(|key| matches!(*key, StateVar::Var(var) if var == counting.counter || is_bound(var))) {
+                let is_fixed = |var| var == counting.counter || is_bound(var);
+                let changes_it =
+                    |key: &StateVar| matches!(*key, StateVar::Var(var) if is_fixed(var));
+                if is_bound(counting.counter) || changed_by(body).iter().any(changes_it) {
                     return Err(NoOutline::Counter);
                 }
                 let (counter, one) = (tree.build(Expr::Var(counting.counter)), tree.numeral(1));

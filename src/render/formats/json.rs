@@ -205,9 +205,20 @@ pub(crate) fn flat_derivation(
 ) -> io::Result<()> {
     let mut notation = Notation::new(machine, charset, Style::EXACT, Abbreviate::NOTHING);
     derivation.nodes.iter().enumerate().try_for_each(|(id, node)| {
-        let conditions: Vec<_> = node.conditions.iter().map(|condition| notation.condition(condition).to_string()).collect();
-        let (rule, conclusion) = (node.rule.map(|rule| machine.rule_name(rule)), notation.judgment(&node.conclusion).to_string());
-        line(out, &json!({"id": id, "rule": rule, "conclusion": conclusion, "conditions": conditions, "premises": node.premises}))
+        let conditions: Vec<_> = node
+            .conditions
+            .iter()
+            .map(|condition| notation.condition(condition).to_string())
+            .collect();
+        let (rule, conclusion) = (
+            node.rule.map(|rule| machine.rule_name(rule)),
+            notation.judgment(&node.conclusion).to_string(),
+        );
+        let fields = json!({
+            "id": id, "rule": rule, "conclusion": conclusion,
+            "conditions": conditions, "premises": node.premises,
+        });
+        line(out, &fields)
     })
 }
 

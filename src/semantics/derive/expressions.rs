@@ -5,7 +5,7 @@ use crate::semantics::{
     Condition, Evaluation, Evaluator, ExpressionPremises, Fault, FaultKind, Judgment, Rule,
     arithmetic,
 };
-use crate::syntax::{Expr, ExprId, Location, Operator, OperatorKind, Sort};
+use crate::syntax::{Expr, ExprId, Location, Operator, Sort};
 use crate::value::Value;
 
 impl Deriver<'_> {
@@ -118,8 +118,7 @@ impl Deriver<'_> {
                     self.name(node, Rule::BigShortCircuit);
                     return Ok(Some(truth.into()));
                 }
-                let is_truth = matches!(expr, Expr::Not(_))
-                    || matches!(expr, Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Connective);
+                let is_truth = matches!(expr, Expr::Not(_)) || expr.is_connective();
                 operands.push(if is_truth {
                     machine.behaviour.is_true(&value).into()
                 } else {

@@ -7,7 +7,7 @@ use super::code::{
 use super::tier::StopConditions;
 use super::tree_expr::{TreeExpr, is_plain};
 use crate::semantics::{ExternalExpr, Frame, Machine};
-use crate::syntax::{Counting, Expr, ExprId, OperatorKind, Property, Stmt, Term, VarId};
+use crate::syntax::{Counting, ExprId, Property, Stmt, Term, VarId};
 
 /// The deepest nesting that is compiled, because each resume point has its own copy of the frames.
 const DEEPEST: usize = 64;
@@ -181,7 +181,7 @@ impl<'a> Compiler<'a> {
             }
         };
         let (behaviour, tree) = (self.machine.behaviour, self.machine.tree());
-        let is_connective = |part| matches!(tree[part], Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Connective);
+        let is_connective = |part: ExprId| tree[part].is_connective();
         if behaviour.short_circuits() && tree.subexpressions(guard).any(is_connective) {
             self.code.clock = Some(self.fixed()?);
         }

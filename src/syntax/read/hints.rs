@@ -4,8 +4,8 @@ use super::grammar::{Production, is_blank, prefix, skip_blanks};
 use super::keywords::Keywords;
 use crate::syntax::{Diagnostic, Parsed, Span, nearest};
 
-const AS_PROC: &str = "write `proc f(val n, res r) is r := ... end` and `call f(2; x)`, \
-    or for an expression `define f(n) = ...`";
+const AS_PROC: &str = "write `proc f(val n, res r) is r := ... end` and `call f(2; x)`, or for an \
+                       expression `define f(n) = ...`";
 
 /// The words that start a construct of other languages, its name, and the nearest way to write it.
 const LACKING: &[(&[&str], &str, &str)] = &[
@@ -83,10 +83,14 @@ pub(crate) fn expected(code: &str, offset: usize, what: &str) -> Diagnostic {
         ),
     );
     match code[span.range()].chars().next() {
-Some('\u{2400}'..='\u{2421}') => error.help("that is a control character, perhaps from a terminal's colour codes; delete it"),
-Some('�') => error.help("that is a byte or character that cannot be shown; delete it, and save the file as UTF-8"),
-_ => error,
-}
+        Some('\u{2400}'..='\u{2421}') => error
+            .help("that is a control character, perhaps from a terminal's colour codes; delete it"),
+        Some('�') => error.help(
+            "that is a byte or character that cannot be shown; delete it, and save the file as \
+             UTF-8",
+        ),
+        _ => error,
+    }
 }
 
 /// Verifiers write `*` or `nondet` for a value that is chosen anew each time.

@@ -98,21 +98,30 @@ impl App {
             Verb::Play | Verb::ReversePlay if self.quiz.is_some() => {
                 self.say(Ink::Prose, "Auto-play would answer the quiz; z ends the quiz")
             }
-            Verb::Play => (self.play.due, self.play.direction) = (Some(Instant::now()), Direction::Forward),
-            Verb::ReversePlay => (self.play.due, self.play.direction) = (Some(Instant::now()), Direction::Backward),
+            Verb::Play => {
+                (self.play.due, self.play.direction) = (Some(Instant::now()), Direction::Forward)
+            }
+            Verb::ReversePlay => {
+                (self.play.due, self.play.direction) = (Some(Instant::now()), Direction::Backward)
+            }
             Verb::Mark => self.perform(Command::Mark(String::new())),
-            Verb::Layout => self.next_layout(), Verb::OpenProgram => self.picker = Some(Picker::default()), Verb::Table => self.perform(Command::Table),
+            Verb::Layout => self.next_layout(),
+            Verb::OpenProgram => self.picker = Some(Picker::default()),
+            Verb::Table => self.perform(Command::Table),
             Verb::Rules => self.perform(Command::Rules(String::new())),
             Verb::Zoom => self.view.is_zoomed = !self.view.is_zoomed,
             Verb::Type => self.open_editor(),
-            Verb::Edit if self.unsaved().is_some() => self.say(Ink::Prose, "There is text that is not saved: i, and then Ctrl-S"),
+            Verb::Edit if self.unsaved().is_some() => {
+                self.say(Ink::Prose, "There is text that is not saved: i, and then Ctrl-S")
+            }
             Verb::Faster => self.set_pace((self.play.pace + 1).min(PACES.len() - 1)),
             Verb::Slower => self.set_pace(self.play.pace.saturating_sub(1)),
             Verb::Watch if let Some(name) = name => self.perform(Command::Watch(name)),
             Verb::Origin if let Some(var) = self.selection.variable => {
                 let message = self.session.origin(&var.into());
                 self.stopped_by = None;
-                self.say(Ink::Prose, &message); self.show_origin();
+                self.say(Ink::Prose, &message);
+                self.show_origin();
             }
             Verb::Break
                 if let Some(line) = count.map(|line| line as usize).or(self.selected_line()) =>
@@ -129,7 +138,8 @@ impl App {
             Verb::Reload | Verb::Edit => match self.session.setup.origin.path() {
                 None => self.say(
                     Ink::Prose,
-                    "This program has no file. i opens it in the built-in editor, which can save it",
+                    "This program has no file. i opens it in the built-in editor, which can save \
+                     it",
                 ),
                 Some(path) => self.request = Some(Request::Edit(path.to_owned())),
             },
@@ -141,7 +151,9 @@ impl App {
             Verb::Open => self.open_selection(),
             Verb::Prompt => self.prompt.open(""),
             Verb::Cancel if self.view.is_zoomed => self.view.is_zoomed = false,
-            Verb::Cancel if self.selection.step.is_none() && self.session.has_table() => self.perform(Command::Table),
+            Verb::Cancel if self.selection.step.is_none() && self.session.has_table() => {
+                self.perform(Command::Table)
+            }
             Verb::Cancel => self.selection = Selection::default(),
             Verb::Quit => self.quit(),
             // With nothing selected, the command line asks for the argument.

@@ -103,13 +103,19 @@ impl Editor {
                     if Some(path) == self.path.as_ref() { "has changed on disk" } else { "exists" };
                 lines.extend(line(Ink::Bad, &format!("{} {state}. Overwrite it?", path.display())));
             }
-            (Some(EditorQuestion::Lossy(number, _)), _) => lines.extend(line(Ink::Bad, &format!("The file is not all UTF-8, and saving line {number} changes bytes that you did not type over. Save it even so?"))),
-(Some(EditorQuestion::Name(input, _)), _) => {
+            (Some(EditorQuestion::Lossy(number, _)), _) => lines.extend(line(
+                Ink::Bad,
+                &format!(
+                    "The file is not all UTF-8, and saving line {number} changes bytes that you \
+                     did not type over. Save it even so?"
+                ),
+            )),
+            (Some(EditorQuestion::Name(input, _)), _) => {
                 lines.extend(line(Ink::Meta, &format!("Save as: {}_", input.value())))
             }
             (None, Some(problem)) => {
-let sign = if self.error.is_some() { "✗" } else { "warning:" };
-let number = self.program.source.line_of(problem.span.start());
+                let sign = if self.error.is_some() { "✗" } else { "warning:" };
+                let number = self.program.source.line_of(problem.span.start());
                 lines.extend(line(Ink::Bad, &format!("{sign} line {number}: {}", problem.message)));
                 lines.extend(
                     problem.help.iter().flat_map(|help| line(Ink::Prose, &format!("  {help}"))),
@@ -119,9 +125,7 @@ let number = self.program.source.line_of(problem.span.start());
                 Ink::Prose,
                 "Type a program, such as:  x := 3; while x > 0 do x := x - 1",
             )),
-            (None, None) => lines.push(
-                Text::verdict(charset, true, "Ctrl-R runs it").indented(),
-            ),
+            (None, None) => lines.push(Text::verdict(charset, true, "Ctrl-R runs it").indented()),
         }
         lines.resize(lines.len().max(2), Text::new(charset));
         lines

@@ -84,19 +84,29 @@ impl App {
         let rows = entries.iter().map(|(&&step, entry)| {
             let edits = self.session.history.edits_at(step);
             let mut text = Text::of(charset, Ink::Accent, if step == here { "▶" } else { " " });
-            let is_in_cycle = matches!(self.session.here.ending, Some(Ending::Diverges(cycle)) if (cycle.start..=cycle.closes_at()).contains(&step));
+            let is_in_cycle = match self.session.here.ending {
+                Some(Ending::Diverges(cycle)) => (cycle.start..=cycle.closes_at()).contains(&step),
+                _ => false,
+            };
             text.push(Ink::Bad, if is_in_cycle { "↻" } else { " " });
             text.push(
                 if step == here { Ink::Meta } else { Ink::Prose },
                 &format!("{step:>digits$} "),
             );
-            let rule = entry.rule.map_or_else(|| "start".to_owned(), |rule| self.signs().name(rule));
-            let edit = edits.last().map_or_else(String::new, |(location, _)| format!("set {} ", machine.label(location)));
+            let rule =
+                entry.rule.map_or_else(|| "start".to_owned(), |rule| self.signs().name(rule));
+            let edit = edits.last().map_or_else(String::new, |(location, _)| {
+                format!("set {} ", machine.label(location))
+            });
             if let Some(lanes) = &lanes {
                 lanes.fill(text.push(Ink::Bad, &edit), entry, &rule);
             } else {
-                text.push(if entry.rule.is_some() { Ink::Rule } else { Ink::Faint }, &rule).pad_to(label_width).push(Ink::Bad, &edit);
-                let control = entry.control.cut_to(control_width.saturating_sub(text.width() - label_width).max(1));
+                text.push(if entry.rule.is_some() { Ink::Rule } else { Ink::Faint }, &rule)
+                    .pad_to(label_width)
+                    .push(Ink::Bad, &edit);
+                let control = entry
+                    .control
+                    .cut_to(control_width.saturating_sub(text.width() - label_width).max(1));
                 text.append(&self.signs().configuration(&control, &entry.heap));
             }
             let text = if step > here { text.in_ink(Ink::Faint) } else { text };
