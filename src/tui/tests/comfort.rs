@@ -153,6 +153,6 @@ fn a_variant_has_a_column_and_stops_the_run_where_it_fails() {
     driver
         .keys("cT")
         .shows("variant on line 1: negative or no smaller")
-        .shows("i < 3   n - i * (3 - i)")
+        .shows("i < 3    n - i * (3 - i)")
         .shows("68");
 }
