@@ -64,6 +64,9 @@ fn whatever_trace_prints_is_correct() {
     let samples = files.iter().zip(rule_sets.iter().cycle());
     let mut checked = 0;
     for (file, rules) in samples.chain(rule_sets.iter().map(|rules| (&awkward, rules))) {
+        // A sample that adds statements can be read only under its own rule-set file.
+        let own = file.replace(".while", ".toml");
+        let rules = if std::path::Path::new(&own).exists() { &own } else { *rules };
         let question = [file.as_str(), "--semantics", rules];
         let traces = forms.map(|form| {
             whilst(&[&["trace", "--max-steps", "120"], &question[..], form].concat()).out
