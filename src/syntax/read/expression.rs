@@ -1,6 +1,6 @@
 //! Builds expressions: precedence by pest's Pratt parser, then the check of sorts.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::sync::{Arc, LazyLock};
 
@@ -48,6 +48,8 @@ pub(crate) struct Builder<'a> {
     code: &'a str,
     base: usize,
     tree: RefCell<&'a mut Tree>,
+    /// The sign that last continued a chain of comparisons.
+    chained_at: Cell<Option<Span>>,
 }
 
 #[derive(Clone, Copy)]
@@ -81,7 +83,7 @@ impl Form {
 
 impl<'a> Builder<'a> {
     pub fn new(source: &'a Source, code: &'a str, base: usize, tree: &'a mut Tree) -> Builder<'a> {
-        Builder { source, code, base, tree: RefCell::new(tree) }
+        Builder { source, code, base, tree: RefCell::new(tree), chained_at: Cell::new(None) }
     }
 
     pub fn tree(&mut self) -> &mut Tree {
@@ -122,6 +124,17 @@ impl<'a> Builder<'a> {
             return Err(hints::hash(after));
         }
         guard
+    }
+
+    /// The guard of a branch or a loop. A chain is refused here: no textbook has a rule to step
+    /// through one, and in C it means something else.
+    pub fn unchained_guard(&self, pair: Pair<'_>) -> Parsed<ExprId> {
+        self.chained_at.set(None);
+        let guard = self.guard(pair)?;
+        self.chained_at.get().map_or(Ok(guard), |sign| {
+            Err(Diagnostic::error(sign, "comparisons cannot be chained in a guard")
+                .help("join these two with `and`"))
+        })
     }
 
     pub fn expected_after(&self, pair: &Pair<'_>, what: &str) -> Diagnostic {
@@ -506,6 +519,7 @@ impl<'a> Builder<'a> {
         if self.tree.borrow().subexpressions(last).nth(MAX_NESTING).is_some() {
             return Err(Diagnostic::too_deep(sign));
         }
+        self.chained_at.set(Some(sign));
         let id = self.tree.borrow_mut().copied(last);
         let middle =
             Built { id, span: self.tree.borrow().expr_span(id), form: Form::Other, ..left };
