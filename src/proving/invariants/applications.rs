@@ -37,29 +37,69 @@ pub(super) fn candidates(
 ) -> Vec<ExprId> {
     let mut heaps = Vec::from_iter(heaps);
     heaps.sort_by_cached_key(|heap| heap.store().map(|(_, value)| value.bits()).sum::<usize>());
-    let stride = heaps.len().div_ceil(2 * MAX_HEAPS).max(1);
-    let heaps = heaps.into_iter().step_by(stride).take(MAX_HEAPS).collect();
-    let mut guesser = Guesser { problem, tree, features, heaps };
-    let mut facts = Vec::new();
-    for (claim, application) in guesser.applications(claims) {
-        let mut kept = Vec::new();
-        for candidate in guesser.generalised(claim, application) {
-            kept.extend(
-                (!deadline.is_over() && guesser.is_borne_out(candidate)).then_some(candidate),
-            );
-        }
-        for varied in guesser.varied(application).into_iter().take_while(|_| !deadline.is_over()) {
-            let equations = guesser.equations(application, varied);
-            kept.extend(equations.into_iter().filter(|&equation| guesser.is_borne_out(equation)));
-        }
-        facts.extend(kept);
+    let mut guesser = Guesser { problem, tree, features, heaps: spread(&heaps) };
+    let mut facts = guesser.facts(claims, deadline);
+    // A counter that has passed the limit in `while x != 0` never ends the loop, so no fact need hold
+    // there.
+    for side in if facts.is_empty() { guesser.sides_of_limits() } else { Vec::new() } {
+        let is_on_side = |heap: &&Heap| guesser.truth(side, heap) == Some(true);
+        guesser.heaps = spread(&Vec::from_iter(heaps.iter().copied().filter(is_on_side)));
+        let found = guesser.facts(claims, deadline);
+        facts.extend(found.into_iter().map(|fact| guesser.tree.implication(side, fact)));
     }
     facts.sort_by_key(|&fact| tree.subexpressions(fact).count());
     let whole = tree.conjunction(facts.into_iter().take(4 * MAX_FACTS));
     tree.conjuncts(whole).into_iter().take(MAX_FACTS).collect()
 }
 
+/// Some of the earlier heaps, evenly spread.
+fn spread<'a>(heaps: &[&'a Heap]) -> Vec<&'a Heap> {
+    let stride = heaps.len().div_ceil(2 * MAX_HEAPS).max(1);
+    heaps.iter().copied().step_by(stride).take(MAX_HEAPS).collect()
+}
+
 impl Guesser<'_> {
+    fn facts(&mut self, claims: &[ExprId], deadline: &Deadline) -> Vec<ExprId> {
+        let mut facts = Vec::new();
+        let mut keep = |this: &Self, candidates: Vec<ExprId>| {
+            let in_time = candidates.into_iter().take_while(|_| !deadline.is_over());
+            facts.extend(in_time.filter(|&candidate| this.is_borne_out(candidate)));
+        };
+        for (claim, application) in self.applications(claims) {
+            if self.varies(application) {
+                let candidates = self.values_of(application);
+                keep(self, candidates);
+                continue;
+            }
+            let candidates = self.generalised(claim, application);
+            keep(self, candidates);
+            for varied in self.varied(application).into_iter().take_while(|_| !deadline.is_over()) {
+                let candidates = self.equations(application, varied);
+                keep(self, candidates);
+            }
+        }
+        facts
+    }
+
+    /// `x >= n` and `x <= n`, for the first condition that is `x != n` or `x = n` of a counter `x`.
+    fn sides_of_limits(&mut self) -> Vec<ExprId> {
+        let tree = &*self.tree;
+        let test = self.features.conditions.iter().find_map(|&condition| match tree[condition] {
+            Expr::Binary(Operator::Equal | Operator::Unequal, left, right)
+                if self.varies(condition) && tree[left].variable().is_some() =>
+            {
+                Some((left, right))
+            }
+            _ => None,
+        });
+        let Some((left, right)) = test else { return Vec::new() };
+        [Operator::AtLeast, Operator::AtMost].map(|sign| self.tree.binary(sign, left, right)).into()
+    }
+
+    fn varies(&self, expr: ExprId) -> bool {
+        self.tree.mentions(expr).any(|var| self.changed().contains(&var))
+    }
+
     fn changed(&self) -> &[VarId] {
         &self.features.variables[self.features.unchanged..]
     }
@@ -76,12 +116,12 @@ impl Guesser<'_> {
                 .parts_where(claim, |part| !matches!(tree[part], Expr::Quantified(..)))
                 .filter(is_wanted)
             {
-                let is_constant = !tree.mentions(part).any(|var| self.changed().contains(&var));
-                if is_constant && found.iter().all(|&(_, other)| !tree.reads_as(part, other)) {
+                if found.iter().all(|&(_, other)| !tree.reads_as(part, other)) {
                     found.push((claim, part));
                 }
             }
         }
+        found.sort_by_key(|&(_, application)| self.varies(application));
         found.truncate(MAX_APPLICATIONS);
         found
     }
@@ -139,6 +179,15 @@ impl Guesser<'_> {
         built.collect()
     }
 
+    /// That some variable keeps up with `application`, as in `p = 2^k`.
+    fn values_of(&mut self, application: ExprId) -> Vec<ExprId> {
+        let equations = self.changed().to_vec().into_iter().map(|var| {
+            let var = self.tree.build(Expr::Var(var));
+            self.tree.binary(Operator::Equal, var, application)
+        });
+        equations.collect()
+    }
+
     /// The usual ways in which a variable, `varied` and the `whole` application are related.
     fn equations(&mut self, whole: ExprId, varied: ExprId) -> Vec<ExprId> {
         let (changed, all) = (self.changed().to_vec(), self.features.variables.clone());
@@ -159,17 +208,24 @@ impl Guesser<'_> {
         sides.into_iter().map(|(left, right)| tree.binary(Operator::Equal, left, right)).collect()
     }
 
-    /// Whether `fact` is false on no heap, and true on some.
+    /// Whether `fact` is false on no heap, and true on most.
     fn is_borne_out(&self, fact: ExprId) -> bool {
-        let truths = self.heaps.iter().map(|heap| {
-            let mut evaluator = Evaluator::new(&self.problem.machine, heap);
-            (evaluator.tree, evaluator.memo) = (&*self.tree, None);
-            (evaluator.purpose, evaluator.effort_limit) = (Purpose::Annotation, MAX_EFFORT);
-            match evaluator.value(fact) {
-                Ok(value) => (value != Value::ZERO).then_some(1),
-                Err(fault) => (!fault.kind.is_lack_of_value()).then_some(0),
-            }
+        let counts = self.heaps.iter().map(|heap| match self.truth(fact, heap) {
+            Some(true) => Some(1),
+            Some(false) => None,
+            None => Some(0),
         });
-        truths.sum::<Option<usize>>().is_some_and(|confirmed| 2 * confirmed > self.heaps.len())
+        counts.sum::<Option<usize>>().is_some_and(|confirmed| 2 * confirmed > self.heaps.len())
+    }
+
+    /// `None` if that takes too long to tell. A fact without a value is false.
+    fn truth(&self, fact: ExprId, heap: &Heap) -> Option<bool> {
+        let mut evaluator = Evaluator::new(&self.problem.machine, heap);
+        (evaluator.tree, evaluator.memo) = (&*self.tree, None);
+        (evaluator.purpose, evaluator.effort_limit) = (Purpose::Annotation, MAX_EFFORT);
+        match evaluator.value(fact) {
+            Ok(value) => Some(value != Value::ZERO),
+            Err(fault) => fault.kind.is_lack_of_value().then_some(false),
+        }
     }
 }
