@@ -87,7 +87,7 @@ impl Compiler<'_> {
             self.jump(self.give_up);
             self.place(smaller);
         }
-        values.into_iter().zip(kept).for_each(|(now, &to)| self.emit(Opcode::Copy, to, now, 0));
+        values.into_iter().zip(kept).for_each(|(now, &to)| self.copy(to, now));
         // At the last test a negative value is no failure, but the rewriter can tell that.
         for &value in kept {
             let zero = self.constant(0)?;

@@ -36,7 +36,7 @@ impl Compiler<'_> {
             match *argument {
                 Argument::Value(value) => self.compute(self.own(value), temporary)?,
                 Argument::Result(var) => {
-                    self.readable(var).map(|from| self.emit(Opcode::Copy, temporary, from, 0))?
+                    self.readable(var).map(|from| self.copy(temporary, from))?
                 }
             }
             given.push(temporary);
@@ -56,11 +56,11 @@ impl Compiler<'_> {
             .iter()
             .for_each(|&register| self.emit(Opcode::Other(RareOpcode::Push), 0, register, 0));
         given.resize(procedure.variables().count(), self.constant(0)?);
-        given.into_iter().zip(&saved).for_each(|(from, &to)| self.emit(Opcode::Copy, to, from, 0));
+        given.into_iter().zip(&saved).for_each(|(from, &to)| self.copy(to, from));
         for &local in &procedure.locals {
             if let Some(resting) = machine.empty.get(local) {
                 let (to, from) = (self.variable(local)?, self.constant(resting.to_small()?)?);
-                self.emit(Opcode::Copy, to, from, 0);
+                self.copy(to, from);
             }
         }
         let known = self
@@ -80,7 +80,7 @@ impl Compiler<'_> {
         let mut copies = Vec::new();
         for (parameter, target) in results {
             let (temporary, from) = (self.temporary()?, self.variable(parameter)?);
-            self.emit(Opcode::Copy, temporary, from, 0);
+            self.copy(temporary, from);
             copies.push((target, temporary));
         }
         saved
@@ -89,7 +89,7 @@ impl Compiler<'_> {
             .for_each(|&register| self.emit(Opcode::Other(RareOpcode::Pop), register, 0, 0));
         for (target, from) in copies {
             let to = self.variable(target)?;
-            self.emit(Opcode::Copy, to, from, 0);
+            self.copy(to, from);
             self.after_writing(target)?;
         }
         Some(())

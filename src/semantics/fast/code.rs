@@ -8,12 +8,14 @@ use crate::syntax::{Annotation, Predefined, Span, Term, VarId};
 
 pub(super) type Register = u8;
 
+/// This register is never written.
+pub(super) const ZERO: Register = Register::MAX;
+
 /// The common operations. With at most 16 of them, rustc gives each its own copy of the dispatch.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(u8)]
 pub(super) enum Opcode {
     // `to` gets `a op b`.
-    Copy,
     Add,
     Subtract,
     Multiply,
@@ -31,6 +33,8 @@ pub(super) enum Opcode {
     AtMost,
     Equal,
     Unequal,
+    /// Unless `a` has reached `b`, moves it one nearer, gives that value to `to`, and jumps.
+    CountOn,
     Other(RareOpcode),
 }
 
@@ -68,8 +72,10 @@ pub(super) struct Operation {
     pub a: Register,
     pub b: Register,
     pub target: u16,
-    /// For a jump, what it adds to the count. Otherwise the steps on the straight way here.
+    /// The steps on the straight way here.
     pub steps: i32,
+    /// What a jump adds to the count.
+    pub gain: i32,
 }
 
 /// What the code relies on when it is entered.

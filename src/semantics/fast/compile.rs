@@ -2,7 +2,7 @@
 
 use super::code::{
     Assumptions, Code, CompiledFrame, Opcode, Operation, RareOpcode, Register, ResumePoint,
-    WatchState,
+    WatchState, ZERO,
 };
 use super::tier::StopConditions;
 use super::tree_expr::{TreeExpr, is_plain};
@@ -69,7 +69,7 @@ pub(super) fn compile(
         procedures: Vec::new(),
         temporaries: 0,
         most_temporaries: 0,
-        lowest_fixed: usize::from(Register::MAX) + 1,
+        lowest_fixed: usize::from(ZERO),
     };
     // The stops' variables always get registers, so that every version of the code has the same
     // layout.
@@ -87,7 +87,7 @@ impl<'a> Compiler<'a> {
         self.emit(Opcode::Other(RareOpcode::GiveUp), 0, 0, 0);
         for (address, Label(label)) in self.jumps {
             let (jump, (target, steps)) = (&mut self.code.operations[address], self.labels[label]);
-            (jump.target, jump.steps) = (target.try_into().ok()?, jump.steps - steps);
+            (jump.target, jump.gain) = (target.try_into().ok()?, jump.steps - steps);
         }
         let (length, last) = (self.code.operations.len(), *self.code.operations.last()?);
         self.code.operations.resize(length.next_power_of_two(), last);
@@ -95,7 +95,12 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn emit(&mut self, opcode: Opcode, to: Register, a: Register, b: Register) {
-        self.code.operations.push(Operation { opcode, to, a, b, target: 0, steps: self.steps });
+        let steps = self.steps;
+        self.code.operations.push(Operation { opcode, to, a, b, target: 0, steps, gain: 0 });
+    }
+
+    pub fn copy(&mut self, to: Register, from: Register) {
+        self.emit(Opcode::Add, to, from, ZERO);
     }
 
     pub fn label(&mut self) -> Label {
@@ -370,7 +375,7 @@ impl<'a> Compiler<'a> {
         self.temporaries = 0;
         self.arrive(term)?;
         if let Some(clock) = self.code.clock.filter(|_| self.is_outermost()) {
-            self.emit(Opcode::Copy, clock, clock, 0);
+            self.copy(clock, clock);
         }
         let unfolds = self.machine.behaviour.unfolds_loops();
         self.steps += 1 + i32::from(unfolds);
@@ -429,10 +434,22 @@ impl<'a> Compiler<'a> {
         let is_outermost = self.is_outermost();
         self.steps += 1;
         self.jump_if(Opcode::Less, high, low, end);
-        self.emit(Opcode::Copy, counter, first, 0);
+        self.copy(counter, first);
         self.after_writing(counting.counter)?;
         self.round(round, CompiledFrame::Counting(term.clone(), [next, last]), body)?;
-        // The last round has no loop after it, and so no `skip` to drop.
+        let has_checks = !(term.invariants().is_empty()
+            && self.stops.breaks.is_empty()
+            && self.stops.watches.is_empty());
+        if !is_outermost && !has_checks {
+            self.steps += 1;
+            self.jumps.push((self.code.operations.len(), round));
+            self.emit(Opcode::CountOn, counter, next, last);
+            // The last round has no loop after it, and so no `skip` to drop.
+            self.steps -= 1 + dropped;
+            self.code.longest_path += 2;
+            self.place(end);
+            return Some(());
+        }
         self.steps -= dropped;
         self.jump_if(Opcode::Equal, next, last, end);
         (self.temporaries, self.steps) = (0, self.steps + dropped);
@@ -441,7 +458,7 @@ impl<'a> Compiler<'a> {
         self.emit(Opcode::Add, next, next, stride);
         self.check_invariants(term, Some(next))?;
         if next != counter {
-            self.emit(Opcode::Copy, counter, next, 0);
+            self.copy(counter, next);
         }
         self.after_writing(counting.counter)?;
         if is_outermost {

@@ -95,7 +95,7 @@ impl Registers {
         let (mut address, mut count) = (0, 0i64);
         // Each arm reads its own fields. That keeps the dispatch short enough to be copied into each.
         loop {
-            let Operation { opcode, to, a, b, target, steps } = &operations[address & last];
+            let Operation { opcode, to, a, b, target, steps, gain } = &operations[address & last];
             address += 1;
             macro_rules! write {
                 (|$left:ident, $right:pat_param| $result:expr) => {{
@@ -113,13 +113,20 @@ impl Registers {
                     }
                 }};
             }
+            macro_rules! jump {
+                () => {{
+                    (address, count) = (usize::from(*target), count + i64::from(*gain));
+                    if count > limit
+                        && let Some(exit) = resume(code, address, count)
+                    {
+                        return exit;
+                    }
+                }};
+            }
             macro_rules! jump_if {
                 ($relation:tt) => {
                     if self.values[usize::from(*a)] $relation self.values[usize::from(*b)] {
-                        (address, count) = (usize::from(*target), count + i64::from(*steps));
-                        if count > limit && let Some(exit) = resume(code, address, count) {
-                            return exit;
-                        }
+                        jump!()
                     }
                 };
             }
@@ -127,7 +134,6 @@ impl Registers {
             // Rounds a negative number toward zero when it is shifted.
             let bias = |number: i64| (number >> 63) & mask();
             match opcode {
-                Opcode::Copy => write!(|m, _| Some(m)),
                 Opcode::Add => write!(|m, n| m.checked_add(n)),
                 Opcode::Subtract => write!(|m, n| m.checked_sub(n)),
                 Opcode::Multiply => write!(|m, n| m.checked_mul(n)),
@@ -148,6 +154,13 @@ impl Registers {
                 Opcode::AtMost => jump_if!(<=),
                 Opcode::Equal => jump_if!(==),
                 Opcode::Unequal => jump_if!(!=),
+                Opcode::CountOn => {
+                    if self.values[usize::from(*a)] != self.values[usize::from(*b)] {
+                        write!(|m, n| Some(if m < n { m + 1 } else { m - 1 }));
+                        self.values[usize::from(*a)] = self.values[usize::from(*to)];
+                        jump!()
+                    }
+                }
                 Opcode::Other(other) => match other {
                     RareOpcode::SubtractNatural => write!(|m, n| (m >= n).then(|| m - n)),
                     RareOpcode::Wrap32 => write!(|m, _| Some(m & i64::from(u32::MAX))),

@@ -79,15 +79,15 @@ impl Compiler<'_> {
             Expr::Binary(..) | Expr::Not(_) => {
                 let (truth, known) = (self.temporary()?, self.label());
                 let (zero, one) = (self.constant(0)?, self.constant(1)?);
-                self.emit(Opcode::Copy, truth, zero, 0);
+                self.copy(truth, zero);
                 self.branch(formula, false, known)?;
-                self.emit(Opcode::Copy, truth, one, 0);
+                self.copy(truth, one);
                 self.place(known);
                 truth
             }
             _ => return None,
         };
-        self.emit(Opcode::Copy, to, source, 0);
+        self.copy(to, source);
         self.temporaries = in_use;
         Some(())
     }
