@@ -94,12 +94,15 @@ impl Forward {
     pub fn work(&mut self, history: &mut History, cost: u64) -> Option<SearchResult> {
         let mut slice = Bound::after(&self.run, cost);
         loop {
+            // Each stretch of the fast tier copies the arrays that it uses, so a short last one is not
+            // worth starting.
+            let is_spent = slice.effort <= self.run.effects.effort + cost / 2;
             let turn = self.turning_point(history);
             if let Some(step) = turn.filter(|&step| step <= self.run.step) {
                 return Some(SearchResult { step, cause: StopCause::Diverges });
             } else if self.run.step >= self.target {
                 return Some(SearchResult { step: self.target, cause: StopCause::Arrived });
-            } else if slice.is_reached(&self.run) {
+            } else if is_spent {
                 return None;
             }
             let before = self.run.step;

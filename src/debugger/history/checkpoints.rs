@@ -48,7 +48,7 @@ impl Checkpoints {
             .at_or_before(run.step)
             .effects
             .effort
-            .saturating_add(self.spacing.gap.max(self.last_bytes as u64 / 4));
+            .saturating_add(self.spacing.gap.max(self.last_bytes as u64 / 3));
         due.saturating_sub(run.effects.effort)
     }
 

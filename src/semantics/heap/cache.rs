@@ -21,8 +21,15 @@ pub(crate) struct ArrayCache {
     /// For each page number, its place in the cache, or `NOWHERE`.
     near: Vec<u32>,
     far: FxHashMap<i64, u32>,
-    /// The index and the step of the last write.
-    pub(super) last: Option<(i64, u64)>,
+}
+
+/// What the fast tier has done to an array.
+#[derive(Default)]
+pub(super) struct Writes {
+    /// How many cells had no value before.
+    pub added: usize,
+    /// The step and the index of the last write.
+    pub last: Option<(u64, i64)>,
 }
 
 const NOWHERE: u32 = u32::MAX;
@@ -87,22 +94,31 @@ impl ArrayCache {
     #[inline]
     pub fn set(&mut self, index: i64, number: i64, step: u64) -> Option<()> {
         self.cached(index)?[(index & (PAGE_SIZE - 1)) as usize] = (number, step + COPIED);
-        self.last = Some((index, step));
         Some(())
     }
 
-    /// Writes the changed cells back into `cells`, and returns how many are new.
-    pub fn put_back(self, cells: &mut Cells) -> usize {
+    /// Writes the changed cells back into `cells`.
+    pub(super) fn put_back(self, cells: &mut Cells) -> Writes {
         drop(self.source);
-        let mut added = 0;
+        let mut writes = Writes::default();
         for (cached, page) in self.cached_pages.iter().zip(self.pages) {
-            let written = (0..).zip(cached).filter(|(_, (_, stamp))| *stamp > COPIED);
-            let slot = |&(number, stamp)| Slot::new(Some(Value::Small(number)), stamp - COPIED);
-            let mut slots = written.map(|(offset, cell)| (offset, slot(cell))).peekable();
-            if slots.peek().is_some() {
-                added += cells.write_page(page, slots);
+            let (mut written, mut latest) = (0u64, COPIED);
+            for (offset, &(_, stamp)) in cached.iter().enumerate() {
+                written |= u64::from(stamp > COPIED) << offset;
+                latest = latest.max(stamp);
             }
+            if written == 0 {
+                continue;
+            }
+            if writes.last.is_none_or(|(step, _)| step < latest - COPIED) {
+                let offset = cached.iter().take_while(|&&(_, stamp)| stamp != latest).count();
+                writes.last = Some((latest - COPIED, page << PAGE_BITS | offset as i64));
+            }
+            writes.added += cells.write_page(page, written, |offset| {
+                let (number, stamp) = cached[offset];
+                Slot::new(Some(Value::Small(number)), stamp - COPIED)
+            });
         }
-        added
+        writes
     }
 }

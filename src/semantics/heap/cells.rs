@@ -88,17 +88,25 @@ impl Cells {
         }
     }
 
-    /// Writes slots of one page, by their offsets. Returns how many had no value before.
-    pub fn write_page(&mut self, number: i64, slots: impl Iterator<Item = (i64, Slot)>) -> usize {
+    /// Writes the slots of one page whose offsets are in `mask`. Returns how many had no value before.
+    pub fn write_page(
+        &mut self,
+        number: i64,
+        mut mask: u64,
+        slot: impl Fn(usize) -> Slot,
+    ) -> usize {
         let page = Arc::make_mut(&mut self.pages.entry(number).or_default().0);
         let mut added = 0;
-        for (offset, slot) in slots {
+        while mask != 0 {
+            let offset = mask.trailing_zeros() as usize;
             let place = if page.mask == u64::MAX {
-                &mut page.slots[offset as usize]
+                &mut page.slots[offset]
             } else {
-                page.slot_mut(offset)
+                page.slot_mut(offset as i64)
             };
-            added += usize::from(std::mem::replace(place, slot).value.is_none());
+            added += usize::from(place.value.is_none());
+            *place = slot(offset);
+            mask &= mask - 1;
         }
         added
     }

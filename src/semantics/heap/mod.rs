@@ -161,9 +161,12 @@ impl Heap {
     }
 
     pub fn put_back(&mut self, var: VarId, cache: ArrayCache) {
-        let Some(((index, step), number)) = cache.last.zip(self.array_number(var)) else { return };
-        self.arrays[number].length += cache.put_back(&mut self.arrays[number].cells);
-        self.touch(&Location { var, index: Some(Value::Small(index)) }, step);
+        let Some(number) = self.array_number(var) else { return };
+        let writes = cache.put_back(&mut self.arrays[number].cells);
+        self.arrays[number].length += writes.added;
+        if let Some((step, index)) = writes.last {
+            self.touch(&Location { var, index: Some(Value::Small(index)) }, step);
+        }
     }
 
     /// Notes that a cell has been written.
