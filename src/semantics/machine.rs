@@ -27,7 +27,7 @@ pub(crate) struct Machine {
     /// The effort after which the evaluator gives up on a quantifier or a definition.
     pub effort_limit: u64,
     /// The heap in which no global is set.
-    pub(super) empty: Heap,
+    pub(crate) empty: Heap,
     pub(super) memo: Memo,
 }
 

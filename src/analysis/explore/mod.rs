@@ -196,7 +196,7 @@ impl Search {
             }
             let id = self.expanded as StateId;
             self.expanded += 1;
-            let control = self.states.unpack(id, &mut state.heap);
+            let control = self.reduction.unpack(self.states.packed(id), &mut state.heap);
             if !self.expand_by_shortcuts(machine, id, control, &mut state.heap) {
                 state.program = self.reduction.control(control);
                 self.expand(machine, id, (control, &state), &mut successor);

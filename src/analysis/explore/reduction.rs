@@ -6,19 +6,19 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::liveness::Liveness;
-use super::state_set::pack;
+use super::state_set::{pack, unpack};
 use crate::semantics::{
     Action, Effects, Frame, Heap, Machine, Move, Numbers, Rule, State, Thread, ThreadId, Unset,
 };
 use crate::syntax::{Expr, Property, Span, Stmt, Term, VarId};
-use crate::value::Value;
 
 pub(crate) struct Reduction {
     /// The variables that another thread, or a run that ends abruptly, can see.
     visible: FixedBitSet,
     kinds: FxHashMap<Span, StepKind>,
     liveness: Liveness,
-    /// The *controls*: each distinct residual program of a stored state, with its live variables.
+    /// The *controls*: each distinct residual program of a stored state, with the positions in the heap
+    /// of its live variables.
     controls: Vec<(Thread, FixedBitSet)>,
     numbers: FxHashMap<Thread, usize>,
     pub has_loops: bool,
@@ -171,19 +171,23 @@ impl Reduction {
     pub fn number(&mut self, machine: &Machine, program: &Thread) -> usize {
         self.numbers.get(program).copied().unwrap_or_else(|| {
             self.numbers.insert(program.clone(), self.controls.len());
-            self.controls.push((program.clone(), self.liveness.of(machine, program)));
+            let live = self.liveness.of(machine, program);
+            let mut positions = FixedBitSet::with_capacity(live.len());
+            positions.extend(live.ones().map(|var| machine.empty.position(VarId::new(var))));
+            self.controls.push((program.clone(), positions));
             self.controls.len() - 1
         })
     }
 
     /// Packs a state into a few bytes, leaving out the values of dead variables.
     pub fn pack(&self, machine: &Machine, number: usize, heap: &Heap, packed: &mut Vec<u8>) {
-        let live = &self.controls[number].1;
-        let zero_is_unset = machine.behaviour.unset == Unset::Zero;
-        let matters = |var: VarId, value: &Value| {
-            live[var.index()] && !(zero_is_unset && *value == Value::ZERO)
-        };
-        pack(number, heap, matters, packed);
+        let blank = (machine.behaviour.unset == Unset::Zero).then_some(0);
+        pack(number, heap, &self.controls[number].1, blank, packed);
+    }
+
+    /// Unpacks a state into `heap`, and returns the number of its control.
+    pub fn unpack(&self, packed: &[u8], heap: &mut Heap) -> usize {
+        unpack(packed, |number| &self.controls[number].1, heap)
     }
 }
 

@@ -93,8 +93,18 @@ impl Heap {
 
     #[inline]
     fn slot(&self, var: VarId) -> Option<&Slot> {
-        let position = *self.layout.positions.get(var.index())?;
+        self.slot_at(*self.layout.positions.get(var.index())?)
+    }
+
+    #[inline]
+    fn slot_at(&self, position: usize) -> Option<&Slot> {
         self.near.get(position).or_else(|| self.far.get(position as i64))
+    }
+
+    /// The value of the variable at this position of [`Heap::variables`].
+    #[inline]
+    pub fn value_at(&self, position: usize) -> Option<&Value> {
+        self.slot_at(position)?.value.as_ref()
     }
 
     #[inline]
@@ -119,10 +129,12 @@ impl Heap {
 
     /// Puts `slot` in the place of a variable, and returns what was there. It is for a local, or for a
     /// global that is put back at once, because it keeps no count of the globals.
+    #[inline]
     pub fn exchange(&mut self, local: VarId, slot: Slot) -> Slot {
         std::mem::replace(self.slot_mut(self.position(local)), slot)
     }
 
+    #[inline]
     fn slot_mut(&mut self, position: usize) -> &mut Slot {
         match self.near.get_mut(position) {
             Some(slot) => slot,
@@ -237,11 +249,6 @@ impl Heap {
         self.latest.as_ref()
     }
 
-    /// The first of [`Heap::variables`] with their values, which are quick to get.
-    pub fn near_variables(&self) -> impl ExactSizeIterator<Item = (VarId, Option<&Value>)> {
-        self.layout.order.iter().zip(&self.near).map(|(&var, slot)| (var, slot.value.as_ref()))
-    }
-
     /// Every variable that has a slot, the globals first.
     pub fn variables(&self) -> &[VarId] {
         &self.layout.order
@@ -253,6 +260,7 @@ impl Heap {
     }
 
     /// Where `var` is in [`Heap::variables`].
+    #[inline]
     pub fn position(&self, var: VarId) -> usize {
         self.layout.positions[var.index()]
     }
