@@ -125,7 +125,7 @@ impl Position {
         let (mut next, end) =
             match history.advance(&mut ahead, Bound::step(step + 1), &mut Unobserved) {
                 Pause::Ended(ending) => (None, Some(ending)),
-                _ => (ahead.last.map(|taken| (taken, ahead.state)), None),
+                _ => (ahead.last.map(|taken| (*taken, ahead.state)), None),
             };
         if !history.edits_at(step + 1).is_empty()
             && let Some((_, after)) = &mut next

@@ -1,6 +1,6 @@
 //! Copies of the run to replay from, thinned to a budget in bytes.
 
-use crate::semantics::{Printed, Run};
+use crate::semantics::{Printed, Run, Step};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CheckpointSpacing {
@@ -89,6 +89,7 @@ fn bytes(run: &Run, previous: &Run) -> usize {
     let newly_printed = output.count() - previous.effects.output.count();
     let spilled: usize = output.last(newly_printed as usize).map(Printed::spilled_bytes).sum();
     size_of::<Run>()
+        + 2 * size_of::<Step>()
         + run.state.bytes_beside(Some(&previous.state))
         + output.latest().len() * size_of::<Printed>()
         + spilled

@@ -287,6 +287,7 @@ impl Matcher {
         Some(Hit::Break { number: hit.number })
     }
 
+    #[inline(never)]
     fn examine(&mut self, step: &Step, Run { state, step: now, .. }: &Run) {
         let heap = &*self.machine.view(state, step.thread);
         for watch in &mut self.watches {
@@ -350,7 +351,11 @@ impl Matcher {
 
 impl Observer for Matcher {
     fn pauses(&mut self, run: &Run) -> bool {
-        run.last.iter().for_each(|step| self.examine(step, run));
+        let has_triggers =
+            !(self.watches.is_empty() && self.rules.is_empty() && self.entries.is_empty());
+        if has_triggers && let Some(step) = &run.last {
+            self.examine(step, run);
+        }
         // The last step of a fast stretch has no record, but it may have come to a false annotation.
         if self.minds_annotations
             && let Some(finding) = run

@@ -24,7 +24,7 @@ struct Comparing<'a, O> {
 impl<O: Observer> Observer for Comparing<'_, O> {
     fn pauses(&mut self, run: &Run) -> bool {
         self.other_paused = self.other.pauses(run);
-        if self.detector.witness(run).is_none() {
+        if !self.detector.differs(run) {
             // Trying the variables in turn soon finds one that rarely has its marked value.
             let count = run.state.heap.variables().len().max(1);
             self.detector.witness = (self.detector.witness + 1) % count;
@@ -52,9 +52,13 @@ impl CycleDetector {
         CycleDetector { mark: run.clone(), window: 1, witness: 0 }
     }
 
+    #[inline]
+    fn differs(&self, run: &Run) -> bool {
+        run.state.heap.value_at(self.witness) != self.mark.state.heap.value_at(self.witness)
+    }
+
     fn witness(&self, run: &Run) -> Option<VarId> {
-        let (ours, marked) = (&run.state.heap, &self.mark.state.heap);
-        ours.variables().get(self.witness).copied().filter(|&var| ours.get(var) != marked.get(var))
+        run.state.heap.variables().get(self.witness).copied().filter(|_| self.differs(run))
     }
 
     /// Like [`Run::advance`], but it ends at a cycle. The cycle's start may not be the earliest.

@@ -20,7 +20,9 @@ pub(crate) struct Run {
     pub step: u64,
     /// The step that led here, or `None` if the fast tier did. The fast tier never takes the last
     /// step before a step bound.
-    pub last: Option<Step>,
+    pub last: Option<Box<Step>>,
+    /// The record before that, whose memory the next step uses.
+    spare: Option<Box<Step>>,
     /// How much of the schedule has been used.
     choices_made: u64,
     pub effects: Effects,
@@ -84,7 +86,7 @@ impl Bound {
 impl Run {
     pub fn new(state: State, output: Output) -> Run {
         let effects = Effects::new(output);
-        Run { state, step: 0, last: None, choices_made: 0, effects, rewrite_until: 0 }
+        Run { state, step: 0, last: None, spare: None, choices_made: 0, effects, rewrite_until: 0 }
     }
 
     pub fn advance(
@@ -126,10 +128,7 @@ impl Run {
     ) -> Result<&Step, Ending> {
         if chosen.is_none() && machine.has_one_move(&self.state, &self.effects) {
             let only = Move { thread: ThreadId(0), action: Action::Reduce };
-            let step = machine.apply(&mut self.state, &only, self.step + 1, &mut self.effects);
-            let step = self.last.insert(step.map_err(|fault| Ending::Failed(*fault))?);
-            self.step += 1;
-            return Ok(step);
+            return self.take(machine, &only, self.choices_made);
         }
         let moves = machine.moves(&self.state, self.step + 1, &mut self.effects);
         if moves.is_empty() {
@@ -137,20 +136,33 @@ impl Run {
         }
         let scheduled = self.scheduled(schedule, moves.len());
         let wanted = chosen.or(scheduled).unwrap_or(0);
-        let step = match moves.get(wanted) {
-            Some(next) => machine.apply(&mut self.state, next, self.step + 1, &mut self.effects),
-            None => Err(FaultKind::NoSuchMove { wanted, available: moves.len() }.at(self
-                .state
-                .program
-                .site(machine.behaviour)
-                .span)),
+        let Some(next) = moves.get(wanted) else {
+            let span = self.state.program.site(machine.behaviour).span;
+            let fault = FaultKind::NoSuchMove { wanted, available: moves.len() }.at(span);
+            return Err(Ending::Failed(*fault));
         };
-        let step = step.map_err(|fault| Ending::Failed(*fault))?;
-        self.choices_made = match schedule {
+        let choices_made = match schedule {
             Schedule::Listed(listed) if chosen.is_some() => listed.len() as u64,
             _ => self.choices_made + u64::from(scheduled.is_some()),
         };
-        self.step += 1;
+        self.take(machine, next, choices_made)
+    }
+
+    #[inline(always)]
+    fn take(&mut self, machine: &Machine, next: &Move, choices_made: u64) -> Result<&Step, Ending> {
+        let blank = || Step::blank(&self.state.program, next.thread);
+        let mut step = match self.spare.take() {
+            Some(mut spare) => {
+                *spare = blank();
+                spare
+            }
+            None => Box::new(blank()),
+        };
+        machine
+            .apply_into(&mut self.state, next, self.step + 1, &mut self.effects, &mut step)
+            .map_err(|fault| Ending::Failed(*fault))?;
+        (self.step, self.choices_made, self.spare) =
+            (self.step + 1, choices_made, self.last.take());
         Ok(self.last.insert(step))
     }
 

@@ -10,6 +10,8 @@ use crate::syntax::{AnnotationSet, Call, ExprId, Span, Term, VarId};
 
 /// One layer of a context. A step inside it uses the frame's congruence rule.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+// Every step moves a frame, and with a tag of one byte those moves are unaligned and slow.
+#[repr(u64)]
 pub(crate) enum Frame {
     /// `[]; S`
     Before(Term),
@@ -51,6 +53,7 @@ impl Frame {
 }
 
 impl Context {
+    #[inline]
     pub fn push(&mut self, frame: Frame) {
         let outer = std::mem::take(self);
         self.0 = Some(Arc::new(Link {
@@ -65,6 +68,7 @@ impl Context {
         }));
     }
 
+    #[inline]
     pub fn pop(&mut self) -> Option<Frame> {
         let (frame, outer) = match Arc::try_unwrap(self.0.take()?) {
             Ok(Link { frame, outer, .. }) => (frame, outer),

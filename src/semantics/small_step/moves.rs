@@ -83,10 +83,11 @@ impl Machine {
     }
 
     /// The ending, if the configuration is final.
+    #[inline]
     pub fn finished(&self, state: &State, effects: &Effects) -> Option<Ending> {
         let term =
             state.program.term().filter(|_| state.program.context.congruences().is_empty())?;
-        if term.stmt == Stmt::Abort {
+        if matches!(term.stmt, Stmt::Abort) {
             let statement = Fault { kind: FaultKind::AbortStatement, span: term.span };
             let cause = effects.abort_cause.filter(|_| !term.is_source());
             return Some(Ending::Aborted(cause.unwrap_or(statement)));

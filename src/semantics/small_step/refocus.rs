@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::action::Action;
-use super::rules::Next::{self, Done, To, Within};
+use super::rules::Next::{self, Done, Round, To, Within};
 use super::rules::skip_in_par;
 use super::step::Rewriter;
 use super::thread::{Focus, Thread, ThreadId};
@@ -21,7 +21,20 @@ const MAX_FORKED: usize = 100;
 
 impl Rewriter<'_> {
     /// One step of thread `mover`, somewhere in `thread`.
+    #[inline]
     pub fn step(
+        &mut self,
+        thread: &mut Thread,
+        mover: ThreadId,
+        action: &Action,
+    ) -> Fallible<Rule> {
+        match thread.focus {
+            Focus::Term(_) => self.step_alone(thread, action),
+            Focus::Par(_) => self.step_in_par(thread, mover, action),
+        }
+    }
+
+    fn step_in_par(
         &mut self,
         thread: &mut Thread,
         mover: ThreadId,
@@ -92,8 +105,12 @@ impl Rewriter<'_> {
         self.step.congruences |= thread.context.congruences();
         let next = match next {
             To(term) => term,
+            Round(body, rest) => {
+                thread.context.push(Frame::Round(rest));
+                body
+            }
             Within(frame, term) => {
-                thread.context.push(frame);
+                thread.context.push(*frame);
                 term
             }
             Done => Term::skip(),
@@ -104,14 +121,21 @@ impl Rewriter<'_> {
     }
 
     /// Where statements end as `skip`, the annotations after one are due as soon as it is that.
+    #[inline]
     pub fn settle(&mut self, thread: &mut Thread) {
-        if thread.term().is_some_and(Term::is_skip) && !self.machine.behaviour.has_bare_states() {
+        let is_due =
+            || matches!(thread.context.innermost(), Some(Frame::After(_) | Frame::Custom(..)));
+        if thread.term().is_some_and(Term::is_skip) && is_due() {
+            self.settle_skip(thread);
+        }
+    }
+
+    fn settle_skip(&mut self, thread: &mut Thread) {
+        if !self.machine.behaviour.has_bare_states() {
             self.check_on_leaving(thread);
         }
         // A file's rules match the whole statement once the body that steps is `skip`.
-        if thread.term().is_some_and(Term::is_skip)
-            && let Some(Frame::Custom(outer, place, _)) = thread.context.innermost()
-        {
+        if let Some(Frame::Custom(outer, place, _)) = thread.context.innermost() {
             let whole = outer.with_body(*place, Term::skip());
             thread.context.pop();
             self.focus_on(thread, whole);

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use Next::{Done, To, Within};
+use Next::{Done, Round, To, Within};
 
 use super::action::Action;
 use super::context::Frame;
@@ -16,7 +16,9 @@ use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Property, 
 /// What a statement steps to.
 pub(super) enum Next {
     To(Term),
-    Within(Frame, Term),
+    /// `S1; S2`, where S1 is a loop's body and S2 is the rest of that loop.
+    Round(Term, Term),
+    Within(Box<Frame>, Term),
     /// The statement has finished: it is `skip`, or leaves a bare state.
     Done,
 }
@@ -64,23 +66,25 @@ impl Rewriter<'_> {
             }
             // ⟨while P do S, E⟩ → ⟨S; while P do S, E⟩ or ⟨skip, E⟩
             Stmt::While(p, ref s) => match self.holds(p)? {
-                true => (Rule::WhileTrue, To(term.seq(s, term))),
+                true => (Rule::WhileTrue, Round(s.clone(), term.clone())),
                 false => (Rule::WhileFalse, Done),
             },
             // ⟨repeat S until P, E⟩ → ⟨S; if P then skip else (repeat S until P), E⟩
             Stmt::Repeat(ref s, p) => {
-                (Rule::Repeat, To(term.seq(s, &term.branch(p, Term::skip(), term.clone()))))
+                (Rule::Repeat, Round(s.clone(), term.branch(p, Term::skip(), term.clone())))
             }
             // ⟨for x := m to n do S, E⟩ → ⟨S; for x := m + 1 to n do S, E[x ↦ m]⟩, ⟨S, E[x ↦ m]⟩ or ⟨skip, E⟩
             Stmt::For(counting, ref s) => {
                 let (m, n) = (self.value(counting.first)?, self.value(counting.last)?);
                 let next = match counting.compare(&m, &n) {
-                    Ordering::Less => term.seq(s, &term.counting_on(m.plus(counting.stride), n)),
-                    Ordering::Equal => s.clone(),
+                    Ordering::Less => {
+                        Round(s.clone(), term.counting_on(m.plus(counting.stride), n))
+                    }
+                    Ordering::Equal => To(s.clone()),
                     Ordering::Greater => return Ok((Rule::ForFalse, Done)),
                 };
                 self.write(counting.counter, Some(m));
-                (Rule::ForTrue, To(next))
+                (Rule::ForTrue, next)
             }
             // ⟨S1 or S2, E⟩ → ⟨S1, E⟩ or ⟨S2, E⟩
             Stmt::Choice(ref s1, ref s2) => match action {
@@ -124,10 +128,10 @@ impl Rewriter<'_> {
                 (Rule::Await, Done)
             }
             // ⟨call p(a; y), E⟩ → ⟨p(x ↦ n, r ↦ E(y)) is S end, E⟩, for proc p(val x, res r) is S
-            Stmt::Call(ref call) => (
-                Rule::Call,
-                Within(self.enter(thread, call)?, self.machine.callee(call).body.clone()),
-            ),
+            Stmt::Call(ref call) => {
+                let frame = Box::new(self.enter(thread, call)?);
+                (Rule::Call, Within(frame, self.machine.callee(call).body.clone()))
+            }
             // The rules of the file have been tried already.
             Stmt::Custom(_) => return Err(FaultKind::NoRule.at(term.span)),
             Stmt::At(n, Some(instruction)) => self.execute(n, instruction)?,

@@ -65,6 +65,30 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    /// The record of a step that `thread` has not taken yet.
+    #[inline(always)]
+    pub fn blank(program: &Thread, thread: ThreadId) -> Step {
+        let redex = program.get(thread).term().cloned().unwrap_or_else(Term::finished);
+        Step {
+            rule: Rule::Abort,
+            congruences: Rules::empty(),
+            redex,
+            site: Site::default(),
+            thread,
+            threads_after: 0,
+            custom: None,
+            leaves_skip: false,
+            reduced: None,
+            evaluated: SmallVec::new(),
+            reads: Vec::new(),
+            wrote: None,
+            released: Vec::new(),
+            callee: None,
+            finished: 0,
+            has_checked_annotation: false,
+        }
+    }
+
     pub fn finish(&mut self, congruence: Rule) {
         self.congruences |= congruence;
         self.finished += 1;
@@ -80,7 +104,7 @@ pub(super) struct Rewriter<'a> {
     /// The calls that are open around the `par`s on the way to the redex.
     pub outer_calls: usize,
     pub threads: usize,
-    pub step: Step,
+    pub step: &'a mut Step,
 }
 
 impl Effects {
@@ -96,7 +120,6 @@ impl Effects {
 
 impl Machine {
     /// Takes a move as step number `now`. If it is stuck, the state is as it was.
-    #[inline]
     pub fn apply(
         &self,
         state: &mut State,
@@ -104,21 +127,33 @@ impl Machine {
         now: u64,
         effects: &mut Effects,
     ) -> Fallible<Step> {
+        let mut step = Step::blank(&state.program, chosen.thread);
+        self.apply_into(state, chosen, now, effects, &mut step).map(|()| step)
+    }
+
+    /// Like `apply`, but it fills in a blank record. A record is large, and this saves copying it.
+    #[inline]
+    pub fn apply_into(
+        &self,
+        state: &mut State,
+        chosen: &Move,
+        now: u64,
+        effects: &mut Effects,
+        step: &mut Step,
+    ) -> Fallible<()> {
         effects.effort += STEP_EFFORT;
-        let redex = state.program.get(chosen.thread).term().cloned().unwrap_or_else(Term::finished);
-        let mut rewriter = Rewriter::new(self, &mut state.heap, effects, now, redex);
-        (rewriter.threads, rewriter.step.thread) = (state.program.count(), chosen.thread);
+        let mut rewriter = Rewriter::new(self, &mut state.heap, effects, now, step);
+        rewriter.threads = state.program.count();
         match rewriter.step(&mut state.program, chosen.thread, &chosen.action) {
-            Ok(rule) => rewriter.step.rule = rule,
+            Ok(rule) => step.rule = rule,
             Err(fault) if fault.kind.aborts() => {
-                rewriter.effects.abort_cause = Some(*fault);
-                let step = &mut rewriter.step;
+                effects.abort_cause = Some(*fault);
                 (step.rule, step.congruences, step.finished) =
                     (abort(&mut state.program), Rules::empty(), 0);
             }
             Err(fault) => return Err(fault),
         }
-        Ok(rewriter.step)
+        Ok(())
     }
 
     /// The part of the source that a step is about: a redex, or a statement up to its first body.
@@ -156,7 +191,8 @@ impl Machine {
 
     /// A thread that is ready for the first step of `term`.
     pub fn thread(&self, term: &Term, heap: &mut Heap, now: u64) -> Thread {
-        Rewriter::new(self, heap, &mut Effects::silent(), now, Term::skip()).start(term)
+        let mut step = Step::blank(&Thread::skip(), ThreadId(0));
+        Rewriter::new(self, heap, &mut Effects::silent(), now, &mut step).start(term)
     }
 }
 
@@ -167,26 +203,8 @@ impl<'a> Rewriter<'a> {
         heap: &'a mut Heap,
         effects: &'a mut Effects,
         now: u64,
-        redex: Term,
+        step: &'a mut Step,
     ) -> Self {
-        let step = Step {
-            rule: Rule::Abort,
-            congruences: Rules::empty(),
-            redex,
-            site: Site::default(),
-            thread: ThreadId(0),
-            threads_after: 0,
-            custom: None,
-            leaves_skip: false,
-            reduced: None,
-            evaluated: SmallVec::new(),
-            reads: Vec::new(),
-            wrote: None,
-            released: Vec::new(),
-            callee: None,
-            finished: 0,
-            has_checked_annotation: false,
-        };
         Rewriter { machine, heap, effects, now, outer_calls: 0, threads: 1, step }
     }
 
@@ -197,13 +215,16 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The value of one of the redex's expressions.
+    #[inline]
     pub fn value(&mut self, expr: ExprId) -> Fallible<Value> {
         let mut evaluator =
             Evaluator::new(self.machine, self.heap).after(&self.step.redex.progress);
         evaluator.reads = self.effects.records_reads.then_some(&mut self.step.reads);
         let value = evaluator.whole_value(expr);
         self.effects.effort += evaluator.effort;
-        value.inspect(|value| self.step.evaluated.push((expr, value.clone())))
+        let value = value?;
+        self.step.evaluated.push((expr, value.clone()));
+        Ok(value)
     }
 
     pub fn holds(&mut self, guard: ExprId) -> Fallible<bool> {
