@@ -17,7 +17,8 @@ pub(crate) enum Wakeup {
     /// An event of the terminal. It is `None` for one that needs only a new frame, such as a resize.
     Terminal(Option<Event>),
     FileChanged,
-    /// Back from being suspended.
+    /// Back from being suspended, which only Unix does.
+    #[cfg_attr(not(unix), expect(dead_code))]
     Resumed,
     Closed,
 }
