@@ -20,6 +20,11 @@ use crate::value::Value;
 const DEFINITIONS: &str =
     "define half(k) = k / 2; define down(k) = if k <= 0 then 1 else k + down(k - 1);";
 
+/// One of `shapes`, with a `part` in the place of its `A`.
+fn shaped(shapes: &'static [&str], part: BoxedStrategy<String>) -> impl Strategy<Value = String> {
+    (select(shapes), part).prop_map(|(shape, part)| shape.replace('A', &part))
+}
+
 fn number() -> BoxedStrategy<String> {
     let leaf = select(&["x", "x", "y", "y", "z", "0", "1", "2", "3", "v[x]", "v[1]"][..])
         .prop_map(String::from);
@@ -29,8 +34,9 @@ fn number() -> BoxedStrategy<String> {
             10 => (inner.clone(), operator, inner.clone()).prop_map(|(a, op, b)| format!("({a} {op} {b})")),
             4 => (inner.clone(), select(&["/", "%"][..])).prop_map(|(a, op)| format!("({a} {op} 2)")),
             1 => (select(&["half", "down"][..]), inner.clone()).prop_map(|(name, a)| format!("{name}({a} % 4)")),
-            2 => (select(&["abs(A)", "(A % 4)!", "(A)^(y % 3)", "(A)²", "fib(A % 5)", "gcd(A, y)", "min(A, z)", "max(x, A)"][..]), inner.clone()).prop_map(|(shape, a)| shape.replace('A', &a)),
-1 => (inner.clone(), inner).prop_map(|(a, b)| format!("(if y then {a} else {b})")),
+            2 => shaped(&["abs(A)", "(A % 4)!", "(A)^(y % 3)", "(A)²"], inner.clone()),
+            2 => shaped(&["fib(A % 5)", "gcd(A, y)", "min(A, z)", "max(x, A)"], inner.clone()),
+            1 => (inner.clone(), inner).prop_map(|(a, b)| format!("(if y then {a} else {b})")),
         ]
     });
     tree.boxed()
@@ -38,7 +44,11 @@ fn number() -> BoxedStrategy<String> {
 
 fn condition() -> BoxedStrategy<String> {
     let comparison = (number(), select(&["<", "<=", "=", "!=", ">", ">="][..]), number());
-    let leaf = prop_oneof![8 => comparison.prop_map(|(a, op, b)| format!("{a} {op} {b}")), 1 => Just("x".to_owned()), 2 => (select(&["even(A)", "odd(A)", "0 <= A < 2", "(x > 0 <-> A = 1)"][..]), number()).prop_map(|(shape, a)| shape.replace('A', &a))];
+    let leaf = prop_oneof![
+        8 => comparison.prop_map(|(a, op, b)| format!("{a} {op} {b}")),
+        1 => Just("x".to_owned()),
+        2 => shaped(&["even(A)", "odd(A)", "(x > 0 <-> A = 1)"], number()),
+    ];
     let tree = leaf.prop_recursive(2, 3, 2, |inner| {
         prop_oneof![
             6 => (inner.clone(), select(&["and", "or", "->"][..]), inner.clone()).prop_map(|(p, op, q)| format!("({p} {op} {q})")),
@@ -60,6 +70,7 @@ fn statement() -> BoxedStrategy<String> {
         2 => condition().prop_map(|p| format!("?({p})")),
         1 => (condition(), condition()).prop_map(|(p, q)| format!("(skip {{{p} or {q}}})")),
         1 => condition().prop_map(|p| format!("assert {p}")),
+        1 => shaped(&["?(0 <= A < 2)", "(skip {9 > A >= 0})"], number()),
         1 => number().prop_map(|a| format!("print {a}")),
         1 => name().prop_map(|x| format!("read {x}")),
     ];
