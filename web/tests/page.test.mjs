@@ -56,7 +56,7 @@ test("the page shows what the terminal shows", async () => {
 
 test("a shared link reopens the same step", async () => {
   const tab = await open(served + link({ sample: "lost-update", semantics: "classic" }), { permissions: ["clipboard-read", "clipboard-write"] });
-  await (await tab.press(":watch x", "Enter", "t1t0", ":set x = 7", "Enter", "t1")).shows("step 3");
+  await (await tab.press(":watch x", "Enter", "t1", ":set x = 7", "Enter", "t0")).shows("step 2: S-ASS", "x ↦ 8");
   const heap = (await tab.rows()).slice(0, 8);
   await tab.page.click("#share");
   await tab.shows("on the clipboard");
