@@ -85,6 +85,17 @@ fn the_source_marks_where_each_thread_is() {
 }
 
 #[test]
+fn an_edit_is_marked_inside_its_lane() {
+    let mut driver = Driver::new("x := 1 par y := 2", 100, 30);
+    let screen = driver.keys("t1:set x = 7\rt0").shows("set x").screen();
+    let borders = |step: &str| {
+        let row = screen.lines().find(|row| row.contains(step)).unwrap();
+        Vec::from_iter(row.chars().enumerate().filter(|(_, c)| "│┃".contains(*c)).map(|(at, _)| at))
+    };
+    assert_eq!(borders("y ↦ 2 set x"), borders("▶  2 "), "{screen}");
+}
+
+#[test]
 fn the_tree_marks_the_place_of_each_small_step() {
     for rules in ["nielson", "classic", "fine"] {
         let mut driver = Driver::new("factorial", 80, 24);

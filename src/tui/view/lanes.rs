@@ -41,20 +41,24 @@ impl Columns {
         }
     }
 
-    pub fn fill(&self, text: &mut Text, row: &TraceRow, rule: &str) {
+    /// `edit` names what was set by hand after the step, if anything was.
+    pub fn fill(&self, text: &mut Text, row: &TraceRow, rule: &str, edit: &str) {
+        let edit = Text::of(text.charset, Ink::Bad, format!(" {edit}").trim_end());
         let room = if self.lane == 0 || row.lane.is_none() {
             self.width.saturating_sub(self.left + 12)
         } else {
             self.lane - 2
         };
+        let room = room.saturating_sub(edit.width());
         let fitting =
             row.accesses.iter().find(|words| words.width() <= room).unwrap_or(&row.accesses[1]);
-        let words = if fitting.width() == 0 {
+        let mut words = if fitting.width() == 0 {
             Text::of(text.charset, Ink::Faint, rule)
         } else {
             fitting.clone()
         }
         .cut_to(room);
+        words.append(&edit);
         match row.lane {
             Some(lane) if self.lane == 0 => {
                 let heading = lane_heading(text.charset, lane);

@@ -99,7 +99,7 @@ impl App {
                 format!("set {} ", machine.label(location))
             });
             if let Some(lanes) = &lanes {
-                lanes.fill(text.push(Ink::Bad, &edit), entry, &rule);
+                lanes.fill(&mut text, entry, &rule, &edit);
             } else {
                 text.push(if entry.rule.is_some() { Ink::Rule } else { Ink::Faint }, &rule)
                     .pad_to(label_width)
