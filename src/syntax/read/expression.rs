@@ -1,16 +1,16 @@
-//! Builds expressions: precedence by pest's Pratt parser, then the check of sorts.
+//! Builds expressions: precedence by pest's Pratt parser, then the check of sorts. What each
+//! operator builds is in `operators.rs`.
 
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::sync::{Arc, LazyLock};
 
 use pest::pratt_parser::{Assoc, Op, PrattParser};
-use unicode_normalization::UnicodeNormalization;
 
-use super::grammar::{Pair, Production, child, children, name_of, skip_blanks, span_of, words};
+use super::grammar::{Pair, Production, child, children, name_of, skip_blanks, span_of};
 use crate::syntax::{
-    Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind,
-    Parsed, Predefined, Quantifier, Sort, Source, Span, Tree, VarId, hints,
+    Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, Parsed, Sort,
+    Source, Span, Tree, VarId, hints,
 };
 use crate::value::Value;
 
@@ -45,24 +45,24 @@ const MAX_RECURSIVE_OPERATORS: usize = 4 * MAX_NESTING;
 /// Builds the expressions of pairs that were parsed from offset `base` of `code`.
 pub(crate) struct Builder<'a> {
     source: &'a Source,
-    code: &'a str,
+    pub(super) code: &'a str,
     base: usize,
-    tree: RefCell<&'a mut Tree>,
+    pub(super) tree: RefCell<&'a mut Tree>,
     /// The sign that last continued a chain of comparisons.
-    chained_at: Cell<Option<Span>>,
+    pub(super) chained_at: Cell<Option<Span>>,
 }
 
 #[derive(Clone, Copy)]
-struct Built {
-    id: ExprId,
+pub(super) struct Built {
+    pub id: ExprId,
     /// The span with the expression's brackets, if it has any.
-    span: Span,
-    depth: usize,
-    form: Form,
+    pub span: Span,
+    pub depth: usize,
+    pub form: Form,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Form {
+pub(super) enum Form {
     Digits,
     /// One comparison or a chain of them, with its last operand, and the way that its signs point.
     Comparison {
@@ -76,7 +76,7 @@ enum Form {
 }
 
 impl Form {
-    fn caret(self) -> Option<Span> {
+    pub fn caret(self) -> Option<Span> {
         if let Form::Caret(span) = self { Some(span) } else { None }
     }
 }
@@ -198,15 +198,15 @@ impl<'a> Builder<'a> {
         self.check_closed(list).map(|()| Some(cells))
     }
 
-    fn is_plain_number(&self, id: ExprId) -> bool {
+    pub(super) fn is_plain_number(&self, id: ExprId) -> bool {
         self.sort(id) == Sort::Number && !matches!(self.tree.borrow()[id], Expr::Apply(_))
     }
 
-    fn sort(&self, id: ExprId) -> Sort {
+    pub(super) fn sort(&self, id: ExprId) -> Sort {
         self.tree.borrow()[id].sort()
     }
 
-    fn formula(&self, pair: Pair<'_>, outer_operators: usize) -> Parsed<Built> {
+    pub(super) fn formula(&self, pair: Pair<'_>, outer_operators: usize) -> Parsed<Built> {
         use Production::{coefficient, exists, forall, implies, negate, not, power};
         if pair.as_rule() == Production::conditional {
             return self.conditional(&pair, outer_operators);
@@ -258,7 +258,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn operand(&self, pair: Pair<'_>, operators: usize) -> Parsed<Built> {
+    pub(super) fn operand(&self, pair: Pair<'_>, operators: usize) -> Parsed<Built> {
         let span = self.span(&pair);
         let after = &self.code[span.end()..];
         match pair.as_rule() {
@@ -344,193 +344,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn prefix(&self, operator: Pair<'_>, operand: Built) -> Parsed<Built> {
-        let sign = self.span(&operator);
-        let span = sign.to(operand.span);
-        let expr = match operator.as_rule() {
-            Production::negate if operand.form == Form::Digits => {
-                let (numeral, numeral_span) = &mut self.tree.borrow_mut().exprs[operand.id.index()];
-                if let Expr::Numeral(value) = numeral {
-                    (*value, *numeral_span) = (value.negated(), span);
-                }
-                return Ok(Built { span, form: Form::Other, ..operand });
-            }
-            Production::negate => {
-                hints::check_double_dash(self.code, sign)?;
-                let zero = self.add(Expr::Numeral(Value::ZERO), sign, 0)?.id;
-                Expr::Binary(Operator::Subtract, zero, self.expect(operand, Sort::Number)?)
-            }
-            Production::not => Expr::Not(self.expect(operand, Sort::Condition)?),
-            Production::coefficient => return self.scaled(operator, operand),
-            _ => return self.quantified(operator, operand),
-        };
-        let form = operand.form.caret().map_or(Form::Other, Form::Caret);
-        Ok(Built { form, ..self.add(expr, span, operand.depth + 1)? })
-    }
-
-    /// `2x` or `n(n + 1)`. A letter is a factor only if the text also has it without a bracket.
-    fn scaled(&self, coefficient: Pair<'_>, operand: Built) -> Parsed<Built> {
-        let (text, span) = (coefficient.as_str(), self.span(&coefficient));
-        let is_variable = || {
-            words(self.code)
-                .any(|(at, word)| word == text && !self.code[at + word.len()..].starts_with('('))
-        };
-        let factor = match Value::parse(text) {
-            Some(value) => Expr::Numeral(value),
-            None if is_variable() => Expr::Var(self.name(&coefficient)),
-            None => return Err(hints::call(self.code, span.end())),
-        };
-        self.binary(Operator::Multiply, [self.add(factor, span, 0)?, operand], Sort::Number)
-    }
-
-    /// A quantifier for each name of `binders`. The type `nat` is a condition on the names before it.
-    fn quantified(&self, binders: Pair<'_>, body: Built) -> Parsed<Built> {
-        let span = self.span(&binders).to(body.span);
-        let (kind, connective) = match binders.as_rule() {
-            Production::forall => (Quantifier::Forall, Operator::Implies),
-            _ => (Quantifier::Exists, Operator::And),
-        };
-        let (mut inner, mut is_natural) =
-            (Built { id: self.expect(body, Sort::Condition)?, ..body }, false);
-        for part in binders.into_inner().skip(1).rev() {
-            if part.as_rule() != Production::name {
-                is_natural = part.as_rule() == Production::naturals;
-                continue;
-            } else if is_natural {
-                let [zero, var] = [Expr::Numeral(Value::ZERO), Expr::Var(self.name(&part))]
-                    .map(|expr| self.add(expr, self.span(&part), 0));
-                let guard = self.binary(Operator::AtMost, [zero?, var?], Sort::Number)?;
-                inner =
-                    self.add(Expr::Binary(connective, guard.id, inner.id), span, inner.depth + 1)?;
-            }
-            inner = self.add(
-                Expr::Quantified(kind, self.name(&part), inner.id),
-                span,
-                inner.depth + 1,
-            )?;
-        }
-        Ok(inner)
-    }
-
-    fn postfix(&self, operand: Built, sign: Pair<'_>, operators: usize) -> Parsed<Built> {
-        let span = self.span(&sign);
-        let exponent = match sign.as_rule() {
-            Production::factorial => {
-                return self.apply(Predefined::Factorial, &[operand], operand.span.to(span));
-            }
-            _ if let Some(inside) = child(&sign, Production::formula) => {
-                self.formula(inside, operators)?
-            }
-            _ => {
-                let digits = sign.as_str().nfkc().collect::<String>();
-                self.add(Expr::Numeral(Value::parse(&digits).unwrap_or(Value::ZERO)), span, 0)?
-            }
-        };
-        self.apply(Predefined::Power, &[operand, exponent], operand.span.to(span))
-    }
-
-    fn apply(&self, function: Predefined, operands: &[Built], span: Span) -> Parsed<Built> {
-        let wanted = if function == Predefined::Iff { Sort::Condition } else { Sort::Number };
-        let arguments =
-            operands.iter().map(|&operand| self.expect(operand, wanted)).collect::<Parsed<_>>()?;
-        let expr = self.tree.borrow_mut().applied(function, arguments);
-        self.add(expr, span, operands.iter().map(|operand| operand.depth).max().unwrap_or(0) + 1)
-    }
-
-    fn infix(&self, left: Built, symbol: &Pair<'_>, right: Built) -> Parsed<Built> {
-        let (sign, span) = (self.span(symbol), left.span.to(right.span));
-        let caret = left.form.caret().or(right.form.caret());
-        let operator = match symbol.as_rule() {
-            Production::iff => return self.apply(Predefined::Iff, &[left, right], span),
-            Production::power
-                if [left, right].iter().any(|side| self.sort(side.id) == Sort::Condition) =>
-            {
-                return Err(hints::power_or_and(sign));
-            }
-            Production::power => {
-                let is_spaced = symbol.as_str() == "^"
-                    && left.span.end() < sign.start()
-                    && sign.end() < right.span.start();
-                let form = caret.or(is_spaced.then_some(sign)).map_or(Form::Other, Form::Caret);
-                return Ok(Built { form, ..self.apply(Predefined::Power, &[left, right], span)? });
-            }
-            rule => operator_of(rule),
-        };
-        match operator.kind() {
-            OperatorKind::Comparison => self.compare(left, (operator, sign), right),
-            OperatorKind::Connective
-                if symbol.as_str() == "=>"
-                    && [left, right].iter().any(|side| self.is_plain_number(side.id)) =>
-            {
-                Err(Diagnostic::error(
-                    sign,
-                    "`=>` means \"implies\", but here it has a number beside it",
-                )
-                .help("write `>=` for \"at least\""))
-            }
-            OperatorKind::Connective => self.binary(operator, [left, right], Sort::Condition),
-            OperatorKind::Arithmetic => Ok(Built {
-                form: caret.map_or(Form::Other, Form::Caret),
-                ..self.binary(operator, [left, right], Sort::Number)?
-            }),
-        }
-    }
-
-    fn binary(&self, operator: Operator, [left, right]: [Built; 2], wanted: Sort) -> Parsed<Built> {
-        let expr = Expr::Binary(operator, self.expect(left, wanted)?, self.expect(right, wanted)?);
-        self.add(expr, left.span.to(right.span), left.depth.max(right.depth) + 1)
-    }
-
-    /// A comparison. In a chain such as `0 <= k < n`, it is joined to those before it by `and`.
-    fn compare(
-        &self,
-        left: Built,
-        (operator, sign): (Operator, Span),
-        right: Built,
-    ) -> Parsed<Built> {
-        let own = match operator {
-            Operator::Less | Operator::AtMost => Some(Ordering::Less),
-            Operator::Greater | Operator::AtLeast => Some(Ordering::Greater),
-            Operator::Equal => Some(Ordering::Equal),
-            _ => None,
-        };
-        let form =
-            |direction| Form::Comparison { last: right.id, caret: right.form.caret(), direction };
-        let Form::Comparison { last, caret, direction: earlier } = left.form else {
-            return Ok(Built {
-                form: form(own),
-                ..self.binary(operator, [left, right], Sort::Number)?
-            });
-        };
-        let direction = match (earlier, own) {
-            _ if let Some(caret) = caret => return Err(hints::power_or_and(caret)),
-            (Some(earlier), Some(own)) if earlier.then(own) == own.then(earlier) => {
-                earlier.then(own)
-            }
-            _ => {
-                return Err(Diagnostic::error(
-                    sign,
-                    "comparisons can be chained only if their signs point one way",
-                )
-                .help("join these two with `and`"));
-            }
-        };
-        // The middle operand is copied, so chains inside it would double at each level.
-        if self.tree.borrow().subexpressions(last).nth(MAX_NESTING).is_some() {
-            return Err(Diagnostic::too_deep(sign));
-        }
-        self.chained_at.set(Some(sign));
-        let id = self.tree.borrow_mut().copied(last);
-        let middle =
-            Built { id, span: self.tree.borrow().expr_span(id), form: Form::Other, ..left };
-        let link = self.binary(operator, [middle, right], Sort::Number)?;
-        Ok(Built {
-            form: form(Some(direction)),
-            ..self.binary(Operator::And, [left, link], Sort::Condition)?
-        })
-    }
-
-    fn add(&self, expr: Expr, span: Span, depth: usize) -> Parsed<Built> {
+    pub(super) fn add(&self, expr: Expr, span: Span, depth: usize) -> Parsed<Built> {
         if depth > MAX_NESTING {
             return Err(Diagnostic::too_deep(Span::at(span.end())));
         }
@@ -538,7 +352,7 @@ impl<'a> Builder<'a> {
         Ok(Built { id, span, depth, form: Form::Other })
     }
 
-    fn expect(&self, built: Built, wanted: Sort) -> Parsed<ExprId> {
+    pub(super) fn expect(&self, built: Built, wanted: Sort) -> Parsed<ExprId> {
         if wanted == Sort::Condition {
             self.read_truth_word(built.id);
         }
@@ -574,24 +388,5 @@ impl<'a> Builder<'a> {
             _ => return,
         };
         tree.exprs[id.index()].0 = Expr::Truth(truth);
-    }
-}
-
-pub(crate) fn operator_of(rule: Production) -> Operator {
-    match rule {
-        Production::add | Production::add_to => Operator::Add,
-        Production::subtract | Production::take_from => Operator::Subtract,
-        Production::multiply | Production::multiply_by => Operator::Multiply,
-        Production::divide => Operator::Divide,
-        Production::remainder => Operator::Remainder,
-        Production::less => Operator::Less,
-        Production::at_most => Operator::AtMost,
-        Production::equal => Operator::Equal,
-        Production::unequal => Operator::Unequal,
-        Production::greater => Operator::Greater,
-        Production::at_least => Operator::AtLeast,
-        Production::and => Operator::And,
-        Production::or => Operator::Or,
-        _ => Operator::Implies,
     }
 }

@@ -19,6 +19,7 @@ pub(crate) mod keywords;
 pub(crate) mod layout;
 pub(crate) mod misleading;
 pub(crate) mod nesting;
+pub(crate) mod operators;
 pub(crate) mod phrase;
 pub(crate) mod procedures;
 pub(crate) mod readings;

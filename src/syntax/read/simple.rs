@@ -1,7 +1,8 @@
 //! Builds assignments, declarations and the heads of counting loops.
 
-use super::expression::{Builder, operator_of};
+use super::expression::Builder;
 use super::grammar::{Pair, Production, child, children, name_of, unknown};
+use super::operators::operator_of;
 use super::phrase::{Declares, Kind};
 use crate::syntax::{Counting, Diagnostic, Expr, ExprId, Operator, Parsed, PrintItem, Stmt, Term};
 use crate::value::Value;
