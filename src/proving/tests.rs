@@ -47,7 +47,7 @@ fn condition() -> BoxedStrategy<String> {
     let leaf = prop_oneof![
         8 => comparison.prop_map(|(a, op, b)| format!("{a} {op} {b}")),
         1 => Just("x".to_owned()),
-        2 => shaped(&["even(A)", "odd(A)", "(x > 0 <-> A = 1)"], number()),
+        2 => shaped(&["even(A)", "odd(A)", "0 <= A < 2", "(x > 0 <-> A = 1)"], number()),
     ];
     let tree = leaf.prop_recursive(2, 3, 2, |inner| {
         prop_oneof![
@@ -70,7 +70,6 @@ fn statement() -> BoxedStrategy<String> {
         2 => condition().prop_map(|p| format!("?({p})")),
         1 => (condition(), condition()).prop_map(|(p, q)| format!("(skip {{{p} or {q}}})")),
         1 => condition().prop_map(|p| format!("assert {p}")),
-        1 => shaped(&["?(0 <= A < 2)", "(skip {9 > A >= 0})"], number()),
         1 => number().prop_map(|a| format!("print {a}")),
         1 => name().prop_map(|x| format!("read {x}")),
     ];

@@ -1,7 +1,7 @@
 //! Builds expressions: precedence by pest's Pratt parser, then the check of sorts. What each
 //! operator builds is in `operators.rs`.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::sync::{Arc, LazyLock};
 
@@ -48,8 +48,6 @@ pub(crate) struct Builder<'a> {
     pub(super) code: &'a str,
     base: usize,
     pub(super) tree: RefCell<&'a mut Tree>,
-    /// The sign that last continued a chain of comparisons.
-    pub(super) chained_at: Cell<Option<Span>>,
 }
 
 #[derive(Clone, Copy)]
@@ -83,7 +81,7 @@ impl Form {
 
 impl<'a> Builder<'a> {
     pub fn new(source: &'a Source, code: &'a str, base: usize, tree: &'a mut Tree) -> Builder<'a> {
-        Builder { source, code, base, tree: RefCell::new(tree), chained_at: Cell::new(None) }
+        Builder { source, code, base, tree: RefCell::new(tree) }
     }
 
     pub fn tree(&mut self) -> &mut Tree {
@@ -124,17 +122,6 @@ impl<'a> Builder<'a> {
             return Err(hints::hash(after));
         }
         guard
-    }
-
-    /// The guard of a branch or a loop. A chain is refused here: no textbook has a rule to step
-    /// through one, and in C it means something else.
-    pub fn unchained_guard(&self, pair: Pair<'_>) -> Parsed<ExprId> {
-        self.chained_at.set(None);
-        let guard = self.guard(pair)?;
-        self.chained_at.get().map_or(Ok(guard), |sign| {
-            Err(Diagnostic::error(sign, "comparisons cannot be chained in a guard")
-                .help("join these two with `and`"))
-        })
     }
 
     pub fn expected_after(&self, pair: &Pair<'_>, what: &str) -> Diagnostic {

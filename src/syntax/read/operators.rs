@@ -198,7 +198,6 @@ impl Builder<'_> {
         if self.tree.borrow().subexpressions(last).nth(MAX_NESTING).is_some() {
             return Err(Diagnostic::too_deep(sign));
         }
-        self.chained_at.set(Some(sign));
         let id = self.tree.borrow_mut().copied(last);
         let middle =
             Built { id, span: self.tree.borrow().expr_span(id), form: Form::Other, ..left };

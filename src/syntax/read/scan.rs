@@ -217,15 +217,8 @@ pub(super) fn build(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Option<
         }
         _ => {}
     }
-    let read_guard = |formula| match pair.as_rule() {
-        Production::if_head
-        | Production::elif_head
-        | Production::while_head
-        | Production::await_head
-        | Production::until => builder.unchained_guard(formula),
-        _ => builder.guard(formula),
-    };
-    let guard = child(&pair, Production::formula).map(read_guard).transpose()?;
+    let guard =
+        child(&pair, Production::formula).map(|formula| builder.guard(formula)).transpose()?;
     let number =
         child(&pair, Production::numeric).map(|numeric| builder.value(numeric)).transpose()?;
     let target = child(&pair, Production::name).map(|name| builder.tree().intern(name_of(&name)));
@@ -321,9 +314,8 @@ pub(super) fn c_loop(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Kind> 
             Production::declaration => vec![part],
             rule => {
                 start.get_or_insert(builder.span(&part));
-                guard = guard.or((rule == Production::formula)
-                    .then(|| builder.unchained_guard(part))
-                    .transpose()?);
+                guard = guard
+                    .or((rule == Production::formula).then(|| builder.guard(part)).transpose()?);
                 continue;
             }
         };
