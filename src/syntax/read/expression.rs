@@ -9,8 +9,8 @@ use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::grammar::{Pair, Production, child, children, name_of, skip_blanks, span_of};
 use crate::syntax::{
-    Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, Parsed, Sort,
-    Source, Span, Tree, VarId, hints,
+    Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, Parsed,
+    Predefined, Sort, Source, Span, Tree, VarId, hints,
 };
 use crate::value::Value;
 
@@ -284,6 +284,11 @@ impl<'a> Builder<'a> {
                 let depth = built.iter().map(|argument| argument.depth).max().unwrap_or(0);
                 self.add(Expr::Apply(Box::new(application)), span, depth + 1)
             }
+            Production::absolute if let Some(inside) = child(&pair, Production::magnitude) => {
+                let inner = self.formula(inside, operators)?;
+                self.check_closed(pair)?;
+                self.apply(Predefined::Abs, &[inner], span)
+            }
             Production::name => self.add(Expr::Var(self.name(&pair)), span, 0),
             Production::cell
                 if let Some(name) = child(&pair, Production::name)
@@ -324,7 +329,7 @@ impl<'a> Builder<'a> {
         match pair.into_inner().next_back() {
             Some(last) if last.as_rule() == Production::missing => {
                 let opening =
-                    start + self.code[start..].find(['(', '\u{1}', '[', '{']).unwrap_or(0);
+                    start + self.code[start..].find(['(', '\u{1}', '[', '{', '|']).unwrap_or(0);
                 Err(hints::unclosed(self.code, opening, self.span(&last).start()))
             }
             _ => Ok(()),

@@ -213,6 +213,7 @@ pub(crate) fn unclosed(code: &str, opening: usize, offset: usize) -> Diagnostic 
     let (open, close) = match code.as_bytes().get(opening) {
         Some(b'[') => ('[', ']'),
         Some(b'{') => ('{', '}'),
+        Some(b'|') => ('|', '|'),
         _ => ('(', ')'),
     };
     match code[offset..].chars().next() {

@@ -103,7 +103,12 @@ impl Builder<'_> {
         self.apply(Predefined::Power, &[operand, exponent], operand.span.to(span))
     }
 
-    fn apply(&self, function: Predefined, operands: &[Built], span: Span) -> Parsed<Built> {
+    pub(super) fn apply(
+        &self,
+        function: Predefined,
+        operands: &[Built],
+        span: Span,
+    ) -> Parsed<Built> {
         let wanted = if function == Predefined::Iff { Sort::Condition } else { Sort::Number };
         let arguments =
             operands.iter().map(|&operand| self.expect(operand, wanted)).collect::<Parsed<_>>()?;
