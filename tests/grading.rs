@@ -65,8 +65,8 @@ fn whatever_trace_prints_is_correct() {
     let mut checked = 0;
     for (file, rules) in samples.chain(rule_sets.iter().map(|rules| (&awkward, rules))) {
         // A sample that adds statements can be read only under its own rule-set file.
-        let own = file.replace(".while", ".toml");
-        let rules = if std::path::Path::new(&own).exists() { &own } else { *rules };
+        let own = std::path::Path::new(file).with_extension("toml");
+        let rules = if own.exists() { own.to_str().unwrap() } else { *rules };
         let question = [file.as_str(), "--semantics", rules];
         let traces = forms.map(|form| {
             whilst(&[&["trace", "--max-steps", "120"], &question[..], form].concat()).out
