@@ -205,8 +205,15 @@ impl<'a> Builder<'a> {
         if operators > MAX_RECURSIVE_OPERATORS {
             return Err(Diagnostic::too_deep(span));
         }
+        // Wording an error can take a pass over the text, and only the first is shown.
+        let mut first_error: Option<Diagnostic> = None;
         PRECEDENCE
-            .map_primary(|operand| self.operand(operand, operators))
+            .map_primary(|operand| match &first_error {
+                Some(error) => Err(error.clone()),
+                None => self
+                    .operand(operand, operators)
+                    .inspect_err(|error| first_error = Some(error.clone())),
+            })
             .map_prefix(|operator, operand| self.prefix(operator, operand?))
             .map_postfix(|operand, operator| self.postfix(operand?, operator, operators))
             .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
