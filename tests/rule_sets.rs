@@ -115,3 +115,20 @@ fn a_name_stays_text_in_dot_and_on_the_terminal() {
     let dot = whilst(&["explore", "-e", "x := 1", "--format", "dot", "--semantics", &file]).out;
     assert!(dot.contains(r#"[label=" a\"];␛[2J"];"#), "{dot}");
 }
+
+#[test]
+fn a_form_may_have_an_operator_after_an_expression() {
+    let folder = tempfile::tempdir().unwrap();
+    let rule = |side| {
+        format!(
+            "[[rule]]\nname = 'G{side}'\nfrom = 'if b1 -> S1 [] b2 -> S2 fi'\nif = 'b{side}'\nto = 'S{side}'\n"
+        )
+    };
+    let rules =
+        format!("version = 1\nstatements = ['if b1 -> S1 [] b2 -> S2 fi']\n{}{}", rule(1), rule(2));
+    let file = save(folder.path(), "guarded.toml", &rules);
+    let trace = |program: &str| json_lines(&["trace", "-e", program, "--semantics", &file]);
+    let steps = trace("if (x = 0 -> x > 0) -> m := 1 [] x - 1 <= 0 -> m := 2; n := 3 fi");
+    assert_eq!((&steps[1]["rule"], &steps[1]["program"]), (&"G2".into(), &"m := 2; n := 3".into()));
+    assert_eq!(trace(steps[0]["program"].as_str().unwrap()), steps);
+}

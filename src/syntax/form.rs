@@ -71,6 +71,15 @@ impl Letter {
     }
 }
 
+impl Part {
+    /// The sign that these words start with, if an expression could take it for an operator.
+    pub fn leading_operator(&self) -> Option<&str> {
+        let Part::Words(words) = self else { return None };
+        let is_operator = |sign: &&str| sign.starts_with(|c| "+-*/%^<=>|&→⇒".contains(c));
+        tokens(words.trim_start()).next().filter(is_operator)
+    }
+}
+
 pub(crate) fn is_word_character(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | '\'')
 }
@@ -178,12 +187,15 @@ fn check(text: &str, parts: &[Part]) -> Result<(), String> {
 impl Custom {
     pub fn pieces(&self) -> SmallVec<[Piece<'_>; 8]> {
         let mut fillers = self.fillers.iter();
-        let pieces = self.form.parts.iter().filter_map(|part| {
+        let parts = &self.form.parts;
+        let pieces = parts.iter().enumerate().filter_map(|(place, part)| {
+            let meets_operator = || parts.get(place + 1).and_then(Part::leading_operator).is_some();
             Some(match part {
                 Part::Words(words) => Piece::Word(words),
                 Part::Hole(_) | Part::Sequence | Part::Body => match fillers.next()? {
                     Filler::Stmt(term) if *part == Part::Sequence => Piece::Enclosed(term),
                     Filler::Stmt(term) => Piece::Body(term),
+                    Filler::Expr(expr) if meets_operator() => Piece::Atom(*expr),
                     Filler::Expr(expr) => Piece::Expr(*expr),
                     Filler::Var(var) => Piece::Var(*var),
                 },

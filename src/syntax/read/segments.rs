@@ -29,7 +29,11 @@ pub(super) fn segments_at(
                 fillers: Vec::new(),
                 has_seen_word: false,
             };
-            match parts.iter().try_for_each(|part| reader.read(part, offset)) {
+            let sign_after = |place: usize| parts.get(place + 1).and_then(Part::leading_operator);
+            let mut numbered = parts.iter().enumerate();
+            match numbered
+                .try_for_each(|(place, part)| reader.read(part, sign_after(place), offset))
+            {
                 Ok(()) => found.push(Segment {
                     form: Arc::clone(form),
                     number,
@@ -58,8 +62,9 @@ struct SegmentReader<'a> {
 }
 
 impl SegmentReader<'_> {
-    /// Reads one part of the segment that starts at `first`.
-    fn read(&mut self, part: &Part, first: usize) -> Parsed<()> {
+    /// Reads one part of the segment that starts at `first`. An expression ends at the operator
+    /// `until`, which belongs to the form.
+    fn read(&mut self, part: &Part, until: Option<&str>, first: usize) -> Parsed<()> {
         let (production, what) = match part {
             Part::Words(words) => {
                 return tokens(words)
@@ -71,8 +76,16 @@ impl SegmentReader<'_> {
             Part::Hole(_) | Part::Sequence | Part::Body => (Production::numeric, "a number"),
         };
         let start = skip_blanks(self.code, self.end);
-        let pair = prefix(production, &self.code[start..])
-            .ok_or_else(|| hints::expected(self.code, start, what))?;
+        let parse =
+            |text| prefix(production, text).ok_or_else(|| hints::expected(self.code, start, what));
+        let mut pair = parse(&self.code[start..])?;
+        if let Some(sign) = pair
+            .clone()
+            .into_inner()
+            .find(|inner| Some(inner.as_str()) == until && inner.as_rule() != Production::negate)
+        {
+            pair = parse(&self.code[start..span_of(&sign, start).start()])?;
+        }
         self.end = span_of(&pair, start).end();
         let builder = Builder::new(self.source, self.code, start, self.tree);
         self.fillers.push(match production {
