@@ -203,14 +203,16 @@ fn screens(folder: &std::path::Path) -> Result<()> {
     Ok(())
 }
 
+/// The seconds to explore `threads` that each increment `x` so many times, through a copy.
+fn explore(threads: usize, rounds: usize) -> Result<f64> {
+    let thread = |k| format!("({})", format!("t{k} := x; x := t{k} + 1;").repeat(rounds));
+    let program = Vec::from_iter((0..threads).map(thread)).join(" par ");
+    process(BINARY, &["explore", "-e", &program, "--observe", "x"])
+}
+
 fn race(folder: &std::path::Path) -> Result<()> {
-    let threads: Vec<_> = (0..4)
-        .map(|thread| format!("({})", format!("t{thread} := x; x := t{thread} + 1;").repeat(3)))
-        .collect();
-    let ours =
-        median((0..5).map(|_| {
-            process(BINARY, &["explore", "-e", &threads.join(" par "), "--observe", "x"])
-        }))?;
+    report("seconds for a race of 6 threads and 2 rounds", explore(6, 2));
+    let ours = median((0..5).map(|_| explore(4, 3)))?;
     report("seconds for a race of 4 threads and 3 rounds", Ok(ours));
     let model = format!(
         "byte x; active [4] proctype racer() {{ byte t; {} end: false }}",
