@@ -94,7 +94,7 @@ impl Registers {
         let Some(last) = operations.len().checked_sub(1) else { return Exit::GaveUp(0) };
         let (mut address, mut count) = (0, 0i64);
         // Each arm reads its own fields. That keeps the dispatch short enough to be copied into each.
-        loop {
+        let steps = loop {
             let Operation { opcode, to, a, b, target, steps, gain } = &operations[address & last];
             address += 1;
             macro_rules! write {
@@ -108,7 +108,7 @@ impl Registers {
                         }
                         _ => {
                             std::hint::cold_path();
-                            break;
+                            break *steps;
                         }
                     }
                 }};
@@ -116,10 +116,11 @@ impl Registers {
             macro_rules! jump {
                 () => {{
                     (address, count) = (usize::from(*target), count + i64::from(*gain));
-                    if count > limit
-                        && let Some(exit) = resume(code, address, count)
-                    {
-                        return exit;
+                    if count > limit {
+                        std::hint::cold_path();
+                        if let Some(exit) = resume(code, address, count) {
+                            return exit;
+                        }
                     }
                 }};
             }
@@ -147,7 +148,7 @@ impl Registers {
                     let index = self.values[usize::from(*a)];
                     let number = self.values[usize::from(*to)];
                     if !self.store(*b, index, number, count + i64::from(*steps)) {
-                        break;
+                        break *steps;
                     }
                 }
                 Opcode::Less => jump_if!(<),
@@ -186,7 +187,7 @@ impl Registers {
                     RareOpcode::Round | RareOpcode::LastRound
                         if count + i64::from(*steps) > budget as i64 =>
                     {
-                        break;
+                        break *steps;
                     }
                     RareOpcode::Round => {
                         self.last_round = count + i64::from(*steps);
@@ -202,19 +203,18 @@ impl Registers {
                             (count + i64::from(*steps)) as u64,
                         );
                     }
-                    RareOpcode::Leave if count + i64::from(*steps) > budget as i64 => break,
+                    RareOpcode::Leave if count + i64::from(*steps) > budget as i64 => break *steps,
                     RareOpcode::Need
                     | RareOpcode::Enter
                     | RareOpcode::Return
-                    | RareOpcode::GiveUp => break,
+                    | RareOpcode::GiveUp => break *steps,
                     RareOpcode::Leave => {
                         let clock = code.clock.map(|clock| self.stamps[usize::from(clock)]);
                         return Exit::At(None, clock.unwrap_or(count + i64::from(*steps)) as u64);
                     }
                 },
             }
-        }
-        let steps = operations.get(address - 1).map_or(0, |failed| failed.steps);
+        };
         Exit::GaveUp((count + i64::from(steps)).max(0) as u64)
     }
 
@@ -295,7 +295,7 @@ impl Registers {
     }
 }
 
-#[cold]
+#[inline(never)]
 fn resume(code: &Code, address: usize, count: i64) -> Option<Exit<'_>> {
     if code.is_call || code.has_calls {
         return Some(Exit::GaveUp(count as u64));
