@@ -94,11 +94,13 @@ impl Registers {
         let Some(last) = operations.len().checked_sub(1) else { return Exit::GaveUp(0) };
         let (mut address, mut count) = (0, 0i64);
         // Each arm reads its own fields. That keeps the dispatch short enough to be copied into each.
-        let steps = loop {
-            let Operation { opcode, to, a, b, target, steps, gain } = &operations[address & last];
+        let steps = 'dispatch: loop {
+            let mut operation = &operations[address & last];
+            let Operation { opcode, to, a, b, target, steps, gain } = operation;
             address += 1;
             macro_rules! write {
                 (|$left:ident, $right:pat_param| $result:expr) => {{
+                    let Operation { to, a, b, steps, .. } = operation;
                     let $left = self.values[usize::from(*a)];
                     let $right = self.values[usize::from(*b)];
                     match $result {
@@ -108,10 +110,24 @@ impl Registers {
                         }
                         _ => {
                             std::hint::cold_path();
-                            break *steps;
+                            break 'dispatch *steps;
                         }
                     }
                 }};
+            }
+            // Some processors mispredict a dispatch that leads back to its own arm, as in
+            // `s := s + i; i := i + 1`. So equal operations in a row are done without one.
+            macro_rules! write_each {
+                ($opcode:ident, $($function:tt)*) => {
+                    loop {
+                        write!($($function)*);
+                        operation = &operations[address & last];
+                        if !matches!(operation.opcode, Opcode::$opcode) {
+                            break;
+                        }
+                        address += 1;
+                    }
+                };
             }
             macro_rules! jump {
                 () => {{
@@ -135,8 +151,8 @@ impl Registers {
             // Rounds a negative number toward zero when it is shifted.
             let bias = |number: i64| (number >> 63) & mask();
             match opcode {
-                Opcode::Add => write!(|m, n| m.checked_add(n)),
-                Opcode::Subtract => write!(|m, n| m.checked_sub(n)),
+                Opcode::Add => write_each!(Add, |m, n| m.checked_add(n)),
+                Opcode::Subtract => write_each!(Subtract, |m, n| m.checked_sub(n)),
                 Opcode::Multiply => write!(|m, n| m.checked_mul(n)),
                 Opcode::Divide => write!(|m, n| m.checked_div(n)),
                 Opcode::Remainder => write!(|m, n| m.checked_rem(n)),
