@@ -6,7 +6,7 @@ import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { DIST, FROM_DISK, Tab, launch, link } from "./tests/driver.mjs";
 
-const RUNS = 3;
+const RUNS = 5;
 const median = (numbers) => numbers.sort((one, other) => one - other)[numbers.length >> 1];
 const browser = await launch();
 
@@ -35,7 +35,8 @@ for (const name of ["sum", "collatz", "gcd", "primes", "digits"]) {
     const tab = await Tab.open(browser, FROM_DISK + link({ program }));
     started = performance.now();
     await tab.press("c");
-    await tab.page.getByText("terminated").waitFor();
+    // This looks at every frame. A locator looks ever more seldom, and its delay would be timed too.
+    await tab.page.waitForFunction(() => document.querySelector(".xterm-rows").textContent.includes("terminated"));
     const inPage = performance.now() - started;
     await tab.context.close();
     return native / inPage;
