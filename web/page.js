@@ -12,7 +12,10 @@ let memory;
 let sent = 0;
 
 const compiled = (async () => {
-  const bytes = Uint8Array.from(atob(document.getElementById("module").textContent), (byte) => byte.charCodeAt(0));
+  const text = atob(document.getElementById("module").textContent);
+  // `Uint8Array.from` would make a string for each of two million bytes, which delays the first screen.
+  const bytes = new Uint8Array(text.length);
+  for (let place = 0; place < text.length; place++) bytes[place] = text.charCodeAt(place);
   const unzipped = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   return WebAssembly.compile(await new Response(unzipped).arrayBuffer());
 })();
