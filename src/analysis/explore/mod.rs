@@ -33,7 +33,8 @@ pub(crate) struct SearchLimits {
 
 impl Default for SearchLimits {
     fn default() -> SearchLimits {
-        SearchLimits { states: 20_000_000, bytes: 900 << 20 }
+        // The bytes leave room for that many small states, with their tables at their emptiest.
+        SearchLimits { states: 20_000_000, bytes: 1250 << 20 }
     }
 }
 
