@@ -15,7 +15,7 @@ use super::input::Named;
 use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setup, Verb};
 use crate::host::folder_of;
 use crate::load::{LoadError, Origin};
-use crate::render::proof_report::ProofFields;
+use crate::render::proof_json::ProofFields;
 use crate::render::{
     Charset, DerivationFigure, Notation, Style, json, page, report, rule_book, words,
 };

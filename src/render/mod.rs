@@ -11,6 +11,7 @@ pub(crate) mod diagnostic;
 pub(crate) mod findings;
 mod formats;
 mod program;
+pub(crate) mod proof_json;
 pub(crate) mod proof_report;
 pub(crate) mod report;
 mod text;
