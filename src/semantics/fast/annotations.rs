@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::code::{CompiledFrame, Opcode, Register};
+use super::code::{CompiledFrame, Opcode, Register, ZERO};
 use super::compile::Compiler;
 use crate::semantics::Frame;
 use crate::syntax::{Annotation, AnnotationSet, Stmt, Term};
@@ -90,8 +90,7 @@ impl Compiler<'_> {
         values.into_iter().zip(kept).for_each(|(now, &to)| self.copy(to, now));
         // At the last test a negative value is no failure, but the rewriter can tell that.
         for &value in kept {
-            let zero = self.constant(0)?;
-            self.jump_if(Opcode::Less, value, zero, self.give_up);
+            self.jump_if(Opcode::Less, value, ZERO, self.give_up);
         }
         Some(())
     }

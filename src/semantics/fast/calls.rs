@@ -1,6 +1,6 @@
 //! Compiles calls, with every procedure that they can reach. A call runs whole or not at all.
 
-use super::code::{CompiledFrame, Opcode, RareOpcode, Register};
+use super::code::{CompiledFrame, Opcode, RareOpcode, Register, ZERO};
 use super::compile::Compiler;
 use crate::syntax::{Argument, Call, Term, VarId};
 
@@ -55,7 +55,7 @@ impl Compiler<'_> {
         saved
             .iter()
             .for_each(|&register| self.emit(Opcode::Other(RareOpcode::Push), 0, register, 0));
-        given.resize(procedure.variables().count(), self.constant(0)?);
+        given.resize(procedure.variables().count(), ZERO);
         given.into_iter().zip(&saved).for_each(|(from, &to)| self.copy(to, from));
         for &local in &procedure.locals {
             if let Some(resting) = machine.empty.get(local) {

@@ -8,7 +8,7 @@ use crate::syntax::{Annotation, Predefined, Span, Term, VarId};
 
 pub(super) type Register = u8;
 
-/// This register is never written.
+/// The register of the constant 0.
 pub(super) const ZERO: Register = Register::MAX;
 
 /// The common operations. With at most 16 of them, rustc gives each its own copy of the dispatch.

@@ -149,6 +149,9 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn constant(&mut self, number: i64) -> Option<Register> {
+        if number == 0 {
+            return Some(ZERO);
+        }
         if let Some(&(_, register)) = self.code.constants.iter().find(|(known, _)| *known == number)
         {
             return Some(register);

@@ -1,6 +1,6 @@
 //! Compiles expressions: numbers into registers, and conditions into jumps.
 
-use super::code::{Opcode, RareOpcode, Register};
+use super::code::{Opcode, RareOpcode, Register, ZERO};
 use super::compile::{Compiler, Label};
 use super::tree_expr::TreeExpr;
 use crate::semantics::{Guards, Numbers};
@@ -78,8 +78,8 @@ impl Compiler<'_> {
             }
             Expr::Binary(..) | Expr::Not(_) => {
                 let (truth, known) = (self.temporary()?, self.label());
-                let (zero, one) = (self.constant(0)?, self.constant(1)?);
-                self.copy(truth, zero);
+                let one = self.constant(1)?;
+                self.copy(truth, ZERO);
                 self.branch(formula, false, known)?;
                 self.copy(truth, one);
                 self.place(known);
@@ -148,15 +148,15 @@ impl Compiler<'_> {
                 self.compare(comparison, a, b, truth, label)?;
             }
             _ => {
-                let (number, zero) = (self.operand(guard)?, self.constant(0)?);
+                let number = self.operand(guard)?;
                 let is_positive = self.machine.behaviour.guards == Guards::Positive;
                 if is_positive && !self.code.assumptions.has_seen_negative {
-                    self.jump_if(Opcode::Less, number, zero, self.give_up);
+                    self.jump_if(Opcode::Less, number, ZERO, self.give_up);
                 }
                 self.compare(
                     if is_positive { Operator::Greater } else { Operator::Unequal },
                     number,
-                    zero,
+                    ZERO,
                     truth,
                     label,
                 )?;
