@@ -88,6 +88,7 @@ fn bytes(run: &Run, previous: &Run) -> usize {
     let output = &run.effects.output;
     let newly_printed = output.count() - previous.effects.output.count();
     let spilled: usize = output.last(newly_printed as usize).map(Printed::spilled_bytes).sum();
+    // A run has two boxed records of steps: its last, and a spare.
     size_of::<Run>()
         + 2 * size_of::<Step>()
         + run.state.bytes_beside(Some(&previous.state))

@@ -41,11 +41,13 @@ pub(super) fn candidates(
     let mut facts = guesser.facts(claims, deadline);
     // A counter that has passed the limit in `while x != 0` never ends the loop, so no fact need hold
     // there.
-    for side in if facts.is_empty() { guesser.sides_of_limits() } else { Vec::new() } {
-        let is_on_side = |heap: &&Heap| guesser.truth(side, heap) == Some(true);
-        guesser.heaps = spread(&Vec::from_iter(heaps.iter().copied().filter(is_on_side)));
-        let found = guesser.facts(claims, deadline);
-        facts.extend(found.into_iter().map(|fact| guesser.tree.implication(side, fact)));
+    if facts.is_empty() {
+        for side in guesser.sides_of_limits() {
+            let is_on_side = |heap: &&Heap| guesser.truth(side, heap) == Some(true);
+            guesser.heaps = spread(&Vec::from_iter(heaps.iter().copied().filter(is_on_side)));
+            let found = guesser.facts(claims, deadline);
+            facts.extend(found.into_iter().map(|fact| guesser.tree.implication(side, fact)));
+        }
     }
     facts.sort_by_key(|&fact| tree.subexpressions(fact).count());
     let whole = tree.conjunction(facts.into_iter().take(4 * MAX_FACTS));
