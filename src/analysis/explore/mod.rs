@@ -20,7 +20,7 @@ use self::state_set::{StateId, StateSet};
 use self::witness::{FalseAnnotation, Route, Witness, WitnessBuilder};
 use crate::semantics::{
     Effects, Ending, Evaluator, Fallible, Fault, FaultKind, FindingKind, Heap, Machine, Move,
-    Outcome, Rule, Slot, State, Thread, Unset,
+    Outcome, Rule, Slot, State, Thread,
 };
 use crate::syntax::{Location, Span, Stmt, Term, VarId};
 use crate::value::Value;
@@ -33,7 +33,7 @@ pub(crate) struct SearchLimits {
 
 impl Default for SearchLimits {
     fn default() -> SearchLimits {
-        // The bytes leave room for that many small states, with their tables at their emptiest.
+        // With small states, the limit on states should be reached before the limit on memory.
         SearchLimits { states: 20_000_000, bytes: 1250 << 20 }
     }
 }
@@ -408,7 +408,7 @@ impl Search {
 }
 
 pub(crate) fn observe(machine: &Machine, state: &State, observed: &[Location]) -> Observation {
-    let unset = (machine.behaviour.unset == Unset::Zero).then_some(&Value::ZERO);
+    let unset = machine.behaviour.unset.value();
     let mut observation = Vec::new();
     for location in observed {
         if location.index.is_none() && machine.tree().is_array(location.var) {

@@ -11,6 +11,7 @@ use crate::semantics::{
     Action, Effects, Frame, Heap, Machine, Move, Numbers, Rule, State, Thread, ThreadId, Unset,
 };
 use crate::syntax::{Expr, Property, Span, Stmt, Term, VarId};
+use crate::value::Value;
 
 pub(crate) struct Reduction {
     /// The variables that another thread, or a run that ends abruptly, can see.
@@ -181,7 +182,7 @@ impl Reduction {
 
     /// Packs a state into a few bytes, leaving out the values of dead variables.
     pub fn pack(&self, machine: &Machine, number: usize, heap: &Heap, packed: &mut Vec<u8>) {
-        let blank = (machine.behaviour.unset == Unset::Zero).then_some(0);
+        let blank = machine.behaviour.unset.value().and_then(Value::to_small);
         pack(number, heap, &self.controls[number].1, blank, packed);
     }
 

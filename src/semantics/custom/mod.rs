@@ -12,7 +12,7 @@ use std::sync::Arc;
 use self::matching::{Binding, Bindings};
 use super::evaluate::arithmetic;
 use super::small_step::action::Action;
-use super::{Effects, Evaluator, Fallible, FaultKind, Frame, Heap, Machine, Rule, Thread, Unset};
+use super::{Effects, Evaluator, Fallible, FaultKind, Frame, Heap, Machine, Rule, Thread};
 use crate::syntax::{
     CustomRule, Expr, ExprId, Location, OperatorKind, Progress, Provenance, RuleEffect, Span, Stmt,
     Term, VarId,
@@ -164,10 +164,7 @@ impl Machine {
                     value
                 }
                 Some(Binding::Var(var)) => {
-                    let value = heap
-                        .get(var)
-                        .cloned()
-                        .or((behaviour.unset == Unset::Zero).then_some(Value::ZERO));
+                    let value = heap.get(var).or(behaviour.unset.value()).cloned();
                     instance.reads.extend(value.clone().map(|value| (var.into(), value)));
                     value.ok_or_else(|| FaultKind::Unset(var).at(span))
                 }

@@ -2,7 +2,7 @@
 
 use super::code::{Code, CompiledFrame, Opcode, Operation, RareOpcode, ResumePoint};
 use crate::semantics::{
-    ArrayCache, Frame, MAX_CALLS, MAX_CELLS, Machine, Printed, Run, Unset, predefined,
+    ArrayCache, Frame, MAX_CALLS, MAX_CELLS, Machine, Printed, Run, predefined,
 };
 use crate::syntax::VarId;
 use crate::value::Value;
@@ -57,7 +57,7 @@ impl Registers {
             avoided: [i64::MIN; COUNT],
             printed: Vec::new(),
             arrays: code.arrays.iter().map(|&array| run.state.heap.cache(array, room)).collect(),
-            unset: (machine.behaviour.unset == Unset::Zero).then_some(0),
+            unset: machine.behaviour.unset.value().and_then(Value::to_small),
 
             first_step: run.step,
             saved: Vec::new(),

@@ -128,6 +128,16 @@ pub enum Unset {
     Stuck,
 }
 
+impl Unset {
+    /// What an unset variable or cell reads as, if anything.
+    pub(crate) fn value(self) -> Option<&'static Value> {
+        match self {
+            Unset::Zero => Some(&Value::ZERO),
+            Unset::Stuck => None,
+        }
+    }
+}
+
 impl Choice for Numbers {
     const OPTIONS: &'static [(Self, &'static str)] =
         &[(Self::Int, "int"), (Self::Nat, "nat"), (Self::U32, "u32"), (Self::Monus, "monus")];

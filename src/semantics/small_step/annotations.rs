@@ -6,7 +6,7 @@ use super::context::Frame;
 use super::step::Rewriter;
 use super::thread::Thread;
 use crate::semantics::{
-    Evaluator, Fallible, Fault, Finding, FindingKind, Heap, Machine, Purpose, State, Truth, Unset,
+    Evaluator, Fallible, Fault, Finding, FindingKind, Heap, Machine, Purpose, State, Truth,
 };
 use crate::syntax::{Annotation, AnnotationSet, Expr, ExprId, Operator, Scope, Span, Stmt, Term};
 use crate::value::Value;
@@ -58,8 +58,7 @@ impl Machine {
     pub fn bind_logical_variables(&self, heap: &mut Heap) {
         let tree = self.tree();
         for &(var, old) in &tree.initial_values {
-            let unset = (self.behaviour.unset == Unset::Zero).then_some(Value::ZERO);
-            heap.write(old, heap.get(var).cloned().or(unset), 0);
+            heap.write(old, heap.get(var).or(self.behaviour.unset.value()).cloned(), 0);
         }
         for conjunct in self.program.preconditions().flat_map(|pre| tree.conjuncts(pre)) {
             let Expr::Binary(Operator::Equal, left, right) = tree[conjunct] else { continue };

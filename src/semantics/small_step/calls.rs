@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::context::Frame;
 use super::step::Rewriter;
 use super::thread::{SavedLocals, State, Thread, ThreadId};
-use crate::semantics::{Fallible, FaultKind, Heap, Machine, Slot, Unset};
+use crate::semantics::{Fallible, FaultKind, Heap, Machine, Slot};
 use crate::syntax::{Argument, Call, Held, OpenCall, Procedure, VarId};
 use crate::value::Value;
 
@@ -39,7 +39,7 @@ impl Machine {
         now: u64,
     ) -> Vec<Slot> {
         let (procedure, mut values) = (self.callee(call), values.into_iter());
-        let zero = (self.behaviour.unset == Unset::Zero).then_some(&Value::ZERO);
+        let zero = self.behaviour.unset.value();
         let given = call.arguments.iter().map(|argument| match *argument {
             Argument::Value(_) => values.next(),
             Argument::Result(x) => heap.get(x).or(zero).cloned(),
