@@ -93,6 +93,8 @@ fn an_edit_is_marked_inside_its_lane() {
         Vec::from_iter(row.chars().enumerate().filter(|(_, c)| "│┃".contains(*c)).map(|(at, _)| at))
     };
     assert_eq!(borders("y ↦ 2 set x"), borders("▶  2 "), "{screen}");
+    let mut narrow = Driver::new("x := x + 1 par x := x + 1", 80, 24);
+    narrow.keys("t1:set x = 7\rt0").shows("x = 0; x ↦ 1 set x");
 }
 
 #[test]

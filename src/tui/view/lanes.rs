@@ -52,13 +52,14 @@ impl Columns {
         let room = room.saturating_sub(edit.width());
         let fitting =
             row.accesses.iter().find(|words| words.width() <= room).unwrap_or(&row.accesses[1]);
-        let mut words = if fitting.width() == 0 {
+        let accesses = if fitting.width() == 0 {
             Text::of(text.charset, Ink::Faint, rule)
         } else {
             fitting.clone()
         }
         .cut_to(room);
-        words.append(&edit);
+        let mut words = Text::new(text.charset);
+        words.append(&accesses).append(&edit);
         match row.lane {
             Some(lane) if self.lane == 0 => {
                 let heading = lane_heading(text.charset, lane);
