@@ -1,5 +1,8 @@
 //! Writes the JavaScript that calls a WebAssembly module. The `wasm-bindgen` command does the same,
 //! but takes several times as long to compile.
+//!
+//! It is an example and no binary, because `cargo install --git` refuses to choose between two
+//! packages that have binaries.
 
 use std::error::Error;
 
