@@ -5,6 +5,7 @@ mod fast_properties;
 pub mod generate;
 mod grading_properties;
 mod naive;
+mod notation_properties;
 mod own_rule_properties;
 mod printing_properties;
 mod reading_properties;

@@ -64,12 +64,12 @@ impl<'a> Braces<'a> {
         if parts.clone().flatten().any(|part| part.as_rule() == Production::missing) {
             return None;
         }
-        let rules = Vec::from_iter(parts.clone().take(3).map(|part| part.as_rule()));
+        let rules = Vec::from_iter(parts.clone().take(4).map(|part| part.as_rule()));
         if child(&pair, Production::claim_label).is_some() {
             return Some(pair);
         }
         // `{p(x)}` calls a procedure.
-        else if rules == [Production::coefficient, Production::bracketed]
+        else if rules == [Production::coefficient, Production::beside, Production::bracketed]
             && formula.as_str().starts_with(char::is_alphabetic)
         {
             return None;

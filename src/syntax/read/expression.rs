@@ -9,8 +9,8 @@ use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::grammar::{Pair, Production, child, children, name_of, skip_blanks, span_of};
 use crate::syntax::{
-    Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Operator, Parsed,
-    Predefined, Sort, Source, Span, Tree, VarId, hints,
+    Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Parsed, Predefined,
+    Sort, Source, Span, Tree, VarId, hints,
 };
 use crate::value::Value;
 
@@ -31,7 +31,8 @@ static PRECEDENCE: LazyLock<PrattParser<Production>> = LazyLock::new(|| {
         .op(order | left(Production::equal) | left(Production::unequal))
         .op(left(Production::add) | left(Production::subtract))
         .op(left(Production::multiply) | left(Production::divide) | left(Production::remainder))
-        .op(Op::prefix(Production::negate) | Op::prefix(Production::coefficient))
+        .op(Op::prefix(Production::negate))
+        .op(Op::infix(Production::beside, Assoc::Right))
         .op(Op::infix(Production::power, Assoc::Right))
         .op(Op::postfix(Production::factorial)
             | Op::postfix(Production::superscript)
@@ -194,13 +195,13 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn formula(&self, pair: Pair<'_>, outer_operators: usize) -> Parsed<Built> {
-        use Production::{coefficient, exists, forall, implies, negate, not, power};
+        use Production::{beside, exists, forall, implies, negate, not, power};
         if pair.as_rule() == Production::conditional {
             return self.conditional(&pair, outer_operators);
         }
         let (span, parts) = (self.span(&pair), pair.into_inner());
         let recurses =
-            |rule| matches!(rule, negate | not | forall | exists | implies | power | coefficient);
+            |rule| matches!(rule, negate | not | forall | exists | implies | power | beside);
         let operators = outer_operators + parts.clone().filter(|p| recurses(p.as_rule())).count();
         if operators > MAX_RECURSIVE_OPERATORS {
             return Err(Diagnostic::too_deep(span));
@@ -260,6 +261,7 @@ impl<'a> Builder<'a> {
                 hints::check_numeral(span, after)?;
                 Ok(Built { form: Form::Digits, ..self.add(Expr::Numeral(value), span, 0)? })
             }
+            Production::coefficient => self.coefficient(&pair),
             Production::truth => self.add(Expr::Truth(true), span, 0),
             Production::falsity => self.add(Expr::Truth(false), span, 0),
             Production::input if let Some(position) = child(&pair, Production::numeral) => {
@@ -315,14 +317,7 @@ impl<'a> Builder<'a> {
                     .help("write `a := [1, 2, 3]`, and then `a[0]`"))
             }
             Production::bracketed if let Some(inside) = pair.clone().into_inner().next() => {
-                let mut inner = self.formula(inside, operators)?;
-                if let Some(factor) = child(&pair, Production::bracketed) {
-                    inner = self.binary(
-                        Operator::Multiply,
-                        [inner, self.operand(factor, operators)?],
-                        Sort::Number,
-                    )?;
-                }
+                let inner = self.formula(inside, operators)?;
                 self.check_closed(pair)?;
                 Ok(Built { span, form: Form::Other, ..inner })
             }

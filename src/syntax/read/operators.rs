@@ -30,26 +30,26 @@ impl Builder<'_> {
                 Expr::Binary(Operator::Subtract, zero, self.expect(operand, Sort::Number)?)
             }
             Production::not => Expr::Not(self.expect(operand, Sort::Condition)?),
-            Production::coefficient => return self.scaled(operator, operand),
             _ => return self.quantified(operator, operand),
         };
         let form = operand.form.caret().map_or(Form::Other, Form::Caret);
         Ok(Built { form, ..self.add(expr, span, operand.depth + 1)? })
     }
 
-    /// `2x` or `n(n + 1)`. A letter is a factor only if the text also has it without a bracket.
-    fn scaled(&self, coefficient: Pair<'_>, operand: Built) -> Parsed<Built> {
-        let (text, span) = (coefficient.as_str(), self.span(&coefficient));
+    /// The first factor of `2x` or `n(n + 1)`. A letter is one only if the text also has it without
+    /// a bracket.
+    pub(super) fn coefficient(&self, coefficient: &Pair<'_>) -> Parsed<Built> {
+        let (text, span) = (coefficient.as_str(), self.span(coefficient));
         let is_variable = || {
             words(self.code)
                 .any(|(at, word)| word == text && !self.code[at + word.len()..].starts_with('('))
         };
         let factor = match Value::parse(text) {
             Some(value) => Expr::Numeral(value),
-            None if is_variable() => Expr::Var(self.name(&coefficient)),
+            None if is_variable() => Expr::Var(self.name(coefficient)),
             None => return Err(hints::call(self.code, span.end())),
         };
-        self.binary(Operator::Multiply, [self.add(factor, span, 0)?, operand], Sort::Number)
+        self.add(factor, span, 0)
     }
 
     /// A quantifier for each name of `binders`. The type `nat` is a condition on the names before it.
@@ -218,7 +218,7 @@ pub(crate) fn operator_of(rule: Production) -> Operator {
     match rule {
         Production::add | Production::add_to => Operator::Add,
         Production::subtract | Production::take_from => Operator::Subtract,
-        Production::multiply | Production::multiply_by => Operator::Multiply,
+        Production::multiply | Production::multiply_by | Production::beside => Operator::Multiply,
         Production::divide => Operator::Divide,
         Production::remainder => Operator::Remainder,
         Production::less => Operator::Less,
