@@ -322,6 +322,8 @@ fn what_would_surprise_gets_a_warning_and_what_is_tidy_gets_none() {
         ("{true} x = 0; while (x < 1) {x = 1} {x = 2;}", "a block that assigns"),
         ("{true} x = 1; if (x) {x = 2} else {x = 3} {x = 2}", ""),
         ("{x = 1} par {x = 2}", ""),
+        ("b := 2 > 1; c := 0 {b | c}", "this bar is `or`"),
+        ("b := 2; c := 4 {b | c} {b > 2 | c > 2} {odd(b) | even(c)} {T}", ""),
     ];
     for (text, words) in cases {
         let ran = whilst(&["run", "-e", text]);

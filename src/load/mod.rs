@@ -22,8 +22,8 @@ use crate::render::diagnostic::snippet;
 use crate::render::{Charset, Colors};
 use crate::semantics::{Machine, State, Unset};
 use crate::syntax::{
-    Assignments, Diagnostic, Expr, INPUT_WORDS, MAX_SOURCE_BYTES, ParsedProgram, Source, decode,
-    printable, split_cell,
+    Assignments, Diagnostic, Expr, MAX_SOURCE_BYTES, PREDEFINED_NAMES, ParsedProgram, Source,
+    decode, printable, split_cell,
 };
 use crate::value::Value;
 
@@ -202,11 +202,11 @@ pub(crate) fn prepare(
     numbers
         .check(&input)
         .map_err(|cause| LoadError::BadFlag { flag: "--input".to_owned(), cause })?;
-    let input_words: Vec<_> =
-        INPUT_WORDS.into_iter().filter(|&word| !initial.contains_key(word)).collect();
-    if input_words != INPUT_WORDS || program.extension != semantics.extension {
+    let variables =
+        Vec::from_iter(PREDEFINED_NAMES.into_iter().filter(|&name| initial.contains_key(name)));
+    if !variables.is_empty() || program.extension != semantics.extension {
         let earlier = program;
-        program = ParsedProgram::read_with(&earlier.source, &semantics.extension, &input_words)
+        program = ParsedProgram::read_with(&earlier.source, &semantics.extension, &variables)
             .map_err(&invalid)?;
         program.declare_those_of(&earlier);
     }

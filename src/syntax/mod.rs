@@ -39,7 +39,7 @@ pub(crate) use instruction::InstructionKind;
 pub(crate) use listing::Listing;
 pub(crate) use predefined::Predefined;
 pub(crate) use procedure::{ParameterMode, Procedure};
-pub(crate) use program::{INPUT_WORDS, ParsedProgram, read_expression};
+pub(crate) use program::{PREDEFINED_NAMES, ParsedProgram, read_expression};
 pub(crate) use properties::Property;
 pub(crate) use read::comments::find as find_comments;
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode, encoding_of};

@@ -15,6 +15,8 @@ pub(crate) enum Predefined {
     Factorial,
     /// `P <-> Q`
     Iff,
+    /// `a | b`, in an annotation
+    Divides,
 }
 
 impl Predefined {
@@ -38,18 +40,19 @@ impl Predefined {
             Self::Power => "^",
             Self::Factorial => "!",
             Self::Iff => "<->",
+            Self::Divides => "|",
         }
     }
 
     pub fn arity(self) -> usize {
         match self {
             Self::Abs | Self::Even | Self::Odd | Self::Fibonacci | Self::Factorial => 1,
-            Self::Min | Self::Max | Self::Gcd | Self::Power | Self::Iff => 2,
+            Self::Min | Self::Max | Self::Gcd | Self::Power | Self::Iff | Self::Divides => 2,
         }
     }
 
     pub fn sort(self) -> super::Sort {
-        if matches!(self, Self::Even | Self::Odd | Self::Iff) {
+        if matches!(self, Self::Even | Self::Odd | Self::Iff | Self::Divides) {
             super::Sort::Condition
         } else {
             super::Sort::Number

@@ -9,6 +9,7 @@ use super::read::definitions::{self, mark_applications};
 use super::read::expression::Builder;
 use super::read::grammar::{Production, prefix, skip_blanks, span_of};
 use super::read::scope::Resolver;
+use super::read::truths::OrBars;
 use super::read::{braces, hints, readings, scan};
 use super::{
     Annotation, Definition, Diagnostic, Expr, ExprId, Extension, Listing, Parsed, Procedure, Role,
@@ -32,26 +33,28 @@ pub(crate) struct ParsedProgram {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// The words that take input in `x := read` and `x := input`, unless they are variables.
-pub(crate) const INPUT_WORDS: [&str; 2] = ["read", "input"];
+/// The words that take input in `x := read` and `x := input`.
+const INPUT_WORDS: [&str; 2] = ["read", "input"];
+
+/// The names that have a meaning of their own, unless the program or `--set` makes them variables.
+pub(crate) const PREDEFINED_NAMES: [&str; 4] = [INPUT_WORDS[0], INPUT_WORDS[1], "T", "F"];
 
 impl ParsedProgram {
     pub fn read(source: &Arc<Source>, extension: &Arc<Extension>) -> Parsed<ParsedProgram> {
-        ParsedProgram::read_with(source, extension, &INPUT_WORDS)
+        ParsedProgram::read_with(source, extension, &[])
     }
 
-    /// Reads a program. Of `INPUT_WORDS`, only `input_words` may take input; the others are
-    /// variables that the user has set.
+    /// Reads a program. `variables` are those of `PREDEFINED_NAMES` that the user has set.
     pub fn read_with(
         source: &Arc<Source>,
         extension: &Arc<Extension>,
-        input_words: &[&str],
+        variables: &[&str],
     ) -> Parsed<ParsedProgram> {
         ParsedProgram::build(source, |code, program| {
             program.extension = Arc::clone(extension);
             let is_listing = source.name().to_ascii_lowercase().ends_with(".w3a");
             if !is_listing && !listing::starts_with_address(code) {
-                return program.read_statements(code, input_words);
+                return program.read_with_bars(code, variables);
             }
             let listing = listing::read(source, code, &mut program.tree)?;
             (program.root, program.listing) = (listing.start(), Some(listing));
@@ -59,13 +62,26 @@ impl ParsedProgram {
         })
     }
 
-    fn read_statements(&mut self, code: &str, input_words: &[&str]) -> Parsed<()> {
+    /// Whether a bar divides is known only once names are resolved, and it changes the precedence.
+    /// So a text with a bar beside a truth value is read a second time.
+    fn read_with_bars(&mut self, code: &str, variables: &[&str]) -> Parsed<()> {
+        let mut bars = OrBars::default();
+        self.read_statements(code, variables, &bars)?;
+        if self.find_or_bars(code, &mut bars) {
+            self.tree = Tree::default();
+            self.read_statements(code, variables, &bars)?;
+        }
+        self.warnings.extend(bars.warnings);
+        Ok(())
+    }
+
+    fn read_statements(&mut self, code: &str, variables: &[&str], bars: &OrBars) -> Parsed<()> {
         let mut code = mark_applications(code, definitions::names(code));
         if self.extension.has_dereference {
             code = without_dereferences(&code);
         }
-        let (code, dialect) =
-            (&code, scan::Dialect { forms: &self.extension.forms, has_letters: false });
+        let (code, forms) = (&code, &self.extension.forms);
+        let dialect = scan::Dialect { forms, has_letters: false, or_bars: &bars.offsets };
         let (phrases, warnings) = scan::scan(&self.source, code, &mut self.tree, dialect);
         let nested = readings::nest(&self.source, code, &phrases).map_err(|error| {
             braces::annotation_error(&self.source, code, &phrases, &error).unwrap_or(error)
@@ -73,10 +89,15 @@ impl ParsedProgram {
         self.root = nested.root.unwrap_or_else(Term::skip);
         (self.procedures, self.warnings) =
             (nested.procedures, [warnings, nested.warnings].concat());
-        let mut words: Vec<_> =
-            input_words.iter().filter_map(|word| self.tree.interned(word)).collect();
+        let input_words = INPUT_WORDS.iter().filter(|word| !variables.contains(word));
+        let mut words = Vec::from_iter(input_words.filter_map(|word| self.tree.interned(word)));
         words.retain(|&word| self.given_values().all(|var| var != word));
         self.annotations = self.list_annotations();
+        for (letter, truth) in [("T", true), ("F", false)] {
+            if !variables.contains(&letter) {
+                self.read_truth_letter(letter, truth);
+            }
+        }
         let logical = self.logical_names();
         let mut resolver = Resolver::new(&mut self.tree);
         (resolver.input_words, resolver.logical) = (words, logical);

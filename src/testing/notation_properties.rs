@@ -59,3 +59,16 @@ fn a_product_without_signs_has_its_usual_value() {
         assert_eq!(holds(&format!("{text} = {value}")), Some(true), "{text} = {value}");
     });
 }
+
+#[test]
+fn a_bar_between_numbers_divides() {
+    for_all(200, (product(), number(), 0..3), |((left, a), (right, b), context)| {
+        let divides = b % a == 0;
+        let (text, truth) = match context {
+            0 => (format!("k > 0 and {left} | {right}"), divides),
+            1 => (format!("not {left} | {right}"), !divides),
+            _ => (format!("k > 1 | ({left} | {right})"), divides),
+        };
+        assert_eq!(holds(&text), Some(truth), "{text}");
+    });
+}

@@ -52,6 +52,11 @@ fn applied(logic: &Logic, function: Predefined, arguments: &[Formula]) -> Formul
         Predefined::Even => is_even(logic, a),
         Predefined::Odd => logic.not(is_even(logic, a)),
         Predefined::Iff => logic.choose(a, b, logic.not(b)),
+        Predefined::Divides => logic.choose(
+            logic.equal(a, Logic::ZERO),
+            logic.equal(b, Logic::ZERO),
+            logic.equal(logic.modulo(b, a), Logic::ZERO),
+        ),
         Predefined::Power if let Some(count) = factors => (0..count)
             .map(|_| a)
             .reduce(|product, a| logic.multiply(product, a))

@@ -299,6 +299,9 @@ impl<'a> Printer<'a> {
             _ if let Some((Predefined::Iff, &[left, right])) = expr.predefined() => {
                 self.operand(left, progress, 1).symbol(" <-> ").operand(right, progress, 1)
             }
+            _ if let Some((Predefined::Divides, &[left, right])) = expr.predefined() => {
+                self.operand(left, progress, 6).symbol(" | ").operand(right, progress, 6)
+            }
             _ if let Some((Predefined::Power, &[base, exponent])) = expr.predefined() => {
                 self.base(base, progress).symbol("^").operand(exponent, progress, POWER)
             }
@@ -366,6 +369,7 @@ fn tightness_of(expr: &Expr) -> u8 {
         _ if matches!(expr.predefined(), Some((Predefined::Power | Predefined::Factorial, _))) => {
             POWER
         }
+        _ if matches!(expr.predefined(), Some((Predefined::Divides, _))) => 5,
         Expr::Binary(Operator::Implies, ..) => 1,
         Expr::Binary(Operator::Or, ..) => 2,
         Expr::Binary(Operator::And, ..) => 3,

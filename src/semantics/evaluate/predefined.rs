@@ -38,6 +38,8 @@ pub(crate) fn apply(
         Predefined::Even => (!is_odd(a)).into(),
         Predefined::Odd => is_odd(a).into(),
         Predefined::Iff => (first == last).into(),
+        Predefined::Divides if a.is_zero() => b.is_zero().into(),
+        Predefined::Divides => (b % a).is_zero().into(),
         Predefined::Power if b.is_zero() => Value::Small(1),
         // The powers of -1, 0 and 1 depend only on whether the exponent is odd.
         Predefined::Power if first.bits() <= 1 => a.pow(if is_odd(b) { 1 } else { 2 }).into(),

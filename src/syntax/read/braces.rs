@@ -75,7 +75,8 @@ impl<'a> Braces<'a> {
             return None;
         }
         let has_connective = parts.clone().any(|part| {
-            matches!(part.as_rule(), Production::and | Production::or | Production::implies)
+            use Production::{and, bar, implies, or};
+            matches!(part.as_rule(), and | or | bar | implies)
         });
         let (inside, span) = (formula.as_str().trim_end(), span_of(&pair, offset));
         let statement = prefix(Production::simple, inside)

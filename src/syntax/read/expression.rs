@@ -3,11 +3,12 @@
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::grammar::{Pair, Production, child, children, name_of, skip_blanks, span_of};
+use super::grammar::{Pair, Production, child, children, name_of, prefix, skip_blanks, span_of};
 use crate::syntax::{
     Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Parsed, Predefined,
     Sort, Source, Span, Tree, VarId, hints,
@@ -25,10 +26,10 @@ static PRECEDENCE: LazyLock<PrattParser<Production>> = LazyLock::new(|| {
         .op(Op::prefix(Production::forall) | Op::prefix(Production::exists))
         .op(left(Production::iff))
         .op(Op::infix(Production::implies, Assoc::Right))
-        .op(left(Production::or))
+        .op(left(Production::or) | left(Production::bar))
         .op(left(Production::and))
         .op(Op::prefix(Production::not))
-        .op(order | left(Production::equal) | left(Production::unequal))
+        .op(order | left(Production::equal) | left(Production::unequal) | left(Production::divides))
         .op(left(Production::add) | left(Production::subtract))
         .op(left(Production::multiply) | left(Production::divide) | left(Production::remainder))
         .op(Op::prefix(Production::negate))
@@ -48,6 +49,8 @@ pub(crate) struct Builder<'a> {
     source: &'a Source,
     pub(super) code: &'a str,
     base: usize,
+    /// The offsets of the bars that mean `or`, whatever stands beside them.
+    or_bars: &'a BTreeSet<usize>,
     pub(super) tree: RefCell<&'a mut Tree>,
 }
 
@@ -69,6 +72,10 @@ pub(super) enum Form {
         caret: Option<Span>,
         direction: Option<Ordering>,
     },
+    /// `a | b` or a chain of such, with its last operand.
+    Divides {
+        last: ExprId,
+    },
     /// Arithmetic that has this `^`, with spaces round it and in no bracket.
     Caret(Span),
     Other,
@@ -82,7 +89,12 @@ impl Form {
 
 impl<'a> Builder<'a> {
     pub fn new(source: &'a Source, code: &'a str, base: usize, tree: &'a mut Tree) -> Builder<'a> {
-        Builder { source, code, base, tree: RefCell::new(tree) }
+        static NONE: BTreeSet<usize> = BTreeSet::new();
+        Builder { source, code, base, or_bars: &NONE, tree: RefCell::new(tree) }
+    }
+
+    pub fn with_or_bars(self, or_bars: &'a BTreeSet<usize>) -> Builder<'a> {
+        Builder { or_bars, ..self }
     }
 
     pub fn tree(&mut self) -> &mut Tree {
@@ -218,7 +230,36 @@ impl<'a> Builder<'a> {
             .map_prefix(|operator, operand| self.prefix(operator, operand?))
             .map_postfix(|operand, operator| self.postfix(operand?, operator, operators))
             .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
-            .parse(parts)
+            .parse(self.with_divides(parts.collect()).into_iter())
+    }
+
+    /// Reads as "divides" each bar that has no comparison between it and the next connective, on
+    /// either side. That has to be settled first, because the two meanings differ in precedence.
+    fn with_divides<'i>(&self, mut parts: Vec<Pair<'i>>) -> Vec<Pair<'i>> {
+        use Production::*;
+        for place in 0..parts.len() {
+            let is_arithmetic = |part: &&Pair<'_>| {
+                !matches!(
+                    part.as_rule(),
+                    iff | implies | bar | divides | or | and | not | forall | exists
+                )
+            };
+            let compares = |part: &Pair<'_>| {
+                matches!(part.as_rule(), equal | unequal | at_most | at_least | less | greater)
+            };
+            let starts_condition =
+                |part: &Pair<'_>| matches!(part.as_rule(), not | forall | exists);
+            if parts[place].as_rule() == bar
+                && !self.or_bars.contains(&self.span(&parts[place]).start())
+                && !parts[..place].iter().rev().take_while(is_arithmetic).any(compares)
+                && !parts[place + 1..].iter().take_while(is_arithmetic).any(compares)
+                && !parts.get(place + 1).is_some_and(starts_condition)
+                && let Some(sign) = prefix(divides, parts[place].as_str())
+            {
+                parts[place] = sign;
+            }
+        }
+        parts
     }
 
     /// Builds a chain of conditionals, from the last `else` back.

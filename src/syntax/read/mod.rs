@@ -28,3 +28,4 @@ pub(crate) mod scope;
 mod segments;
 mod simple;
 pub(crate) mod templates;
+pub(crate) mod truths;

@@ -7,8 +7,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::expression::{Builder, Built, Form};
 use super::grammar::{Pair, Production, child, words};
 use crate::syntax::{
-    Diagnostic, Expr, MAX_NESTING, Operator, OperatorKind, Parsed, Predefined, Quantifier, Sort,
-    Span, hints,
+    Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Parsed, Predefined, Quantifier,
+    Sort, Span, hints,
 };
 use crate::value::Value;
 
@@ -121,6 +121,7 @@ impl Builder<'_> {
         let caret = left.form.caret().or(right.form.caret());
         let operator = match symbol.as_rule() {
             Production::iff => return self.apply(Predefined::Iff, &[left, right], span),
+            Production::divides => return self.divides(left, right),
             Production::power
                 if [left, right].iter().any(|side| self.sort(side.id) == Sort::Condition) =>
             {
@@ -165,6 +166,34 @@ impl Builder<'_> {
         self.add(expr, left.span.to(right.span), left.depth.max(right.depth) + 1)
     }
 
+    /// `a | b`, or the next link of `a | b | c`. The sorts are not checked: if a side turns out to
+    /// be a condition, the text is read again with `or` for this bar.
+    fn divides(&self, left: Built, right: Built) -> Parsed<Built> {
+        let link = |divisor: Built| {
+            let expr =
+                self.tree.borrow_mut().applied(Predefined::Divides, vec![divisor.id, right.id]);
+            self.add(expr, divisor.span.to(right.span), divisor.depth.max(right.depth) + 1)
+        };
+        let whole = match left.form {
+            Form::Divides { last } => {
+                let link = link(self.shared_operand(last, left)?)?;
+                self.binary(Operator::And, [left, link], Sort::Condition)?
+            }
+            _ => link(left)?,
+        };
+        Ok(Built { form: Form::Divides { last: right.id }, ..whole })
+    }
+
+    /// A copy of the `last` operand of `chain`, for the next link.
+    fn shared_operand(&self, last: ExprId, chain: Built) -> Parsed<Built> {
+        // Chains inside the operand would double at each level.
+        if self.tree.borrow().subexpressions(last).nth(MAX_NESTING).is_some() {
+            return Err(Diagnostic::too_deep(Span::at(chain.span.end())));
+        }
+        let id = self.tree.borrow_mut().copied(last);
+        Ok(Built { id, span: self.tree.borrow().expr_span(id), form: Form::Other, ..chain })
+    }
+
     /// A comparison. In a chain such as `0 <= k < n`, it is joined to those before it by `and`.
     fn compare(
         &self,
@@ -199,14 +228,8 @@ impl Builder<'_> {
                 .help("join these two with `and`"));
             }
         };
-        // The middle operand is copied, so chains inside it would double at each level.
-        if self.tree.borrow().subexpressions(last).nth(MAX_NESTING).is_some() {
-            return Err(Diagnostic::too_deep(sign));
-        }
-        let id = self.tree.borrow_mut().copied(last);
-        let middle =
-            Built { id, span: self.tree.borrow().expr_span(id), form: Form::Other, ..left };
-        let link = self.binary(operator, [middle, right], Sort::Number)?;
+        let link =
+            self.binary(operator, [self.shared_operand(last, left)?, right], Sort::Number)?;
         Ok(Built {
             form: form(Some(direction)),
             ..self.binary(Operator::And, [left, link], Sort::Condition)?
@@ -228,7 +251,7 @@ pub(crate) fn operator_of(rule: Production) -> Operator {
         Production::greater => Operator::Greater,
         Production::at_least => Operator::AtLeast,
         Production::and => Operator::And,
-        Production::or => Operator::Or,
+        Production::or | Production::bar => Operator::Or,
         _ => Operator::Implies,
     }
 }

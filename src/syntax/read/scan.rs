@@ -1,5 +1,6 @@
 //! Splits a program into phrases, one pest parse each, so that memory stays small.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -25,6 +26,8 @@ pub(crate) struct Dialect<'a> {
     pub forms: &'a [Arc<Form>],
     /// Whether `S`, `S1` and so on are statements, as they are in a rule.
     pub has_letters: bool,
+    /// The offsets of the bars that are known to mean `or`.
+    pub or_bars: &'a BTreeSet<usize>,
 }
 
 /// The phrases of `code`, and warnings about braces. `tree` must be empty.
@@ -138,7 +141,8 @@ fn scan_with<'a>(
                         segments: Vec::new(),
                     });
                 }
-                (span_of(&pair, offset), build(pair, &mut Builder::new(source, code, offset, tree)))
+                let builder = Builder::new(source, code, offset, tree);
+                (span_of(&pair, offset), build(pair, &mut builder.with_or_bars(dialect.or_bars)))
             }
             None => (Span::at(offset), Err(hints::unreadable(code, offset))),
         };

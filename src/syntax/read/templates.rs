@@ -34,7 +34,8 @@ pub(crate) fn read_letters_statement(
 ) -> Parsed<Term> {
     let source = Source::new("", text);
     let stripped = comments::find(&source)?;
-    let (phrases, _) = scan(&source, &stripped.code, tree, Dialect { forms, has_letters: true });
+    let dialect = Dialect { forms, has_letters: true, or_bars: &Default::default() };
+    let (phrases, _) = scan(&source, &stripped.code, tree, dialect);
     Ok(readings::nest(&source, &stripped.code, &phrases)?.root.unwrap_or_else(Term::skip))
 }
 
