@@ -22,6 +22,10 @@ fn these_forms_read_as_shown() {
         ),
         ("x := - 3 * -y", "x := -3 * (0 - y)"),
         ("x := not - 1", "x := (not) - 1"),
+        ("{ x = 1 } { y = x + 1 } { z = y }", "x := 1; y := x + 1; z := y"),
+        ("int y; { inv[0] = 2 }", "y := 0; inv[0] := 2"),
+        ("proc bound(n) is skip end; { bound(3) }", "call bound(3)"),
+        ("proc := abs(3); program := min(1, 2)", "proc := abs(3); program := min(1, 2)"),
         ("x′ := 1; x’’ := x'", "x' := 1; x'' := x'"),
         ("var a = 2, b", "a := 2; b := 0"),
         (

@@ -4,7 +4,7 @@
 use super::expression::Builder;
 use super::grammar::{Pair, Production, child, prefix, skip_blanks, span_of, words};
 use super::misleading::MAX_WARNINGS;
-use super::phrase::{Closer, Kind, Phrase};
+use super::phrase::{Closer, Declares, Kind, Phrase};
 use crate::syntax::{Diagnostic, Source, Span, Stmt, Tree, hints};
 
 /// What the `=` of `{x = 3}` means, where the braces could be a body or an annotation.
@@ -114,17 +114,22 @@ impl<'a> Braces<'a> {
         (self.sign == EqualsSign::Compares).then_some(pair)
     }
 
-    /// Whether the file, read as `phrases`, shows that its undecided braces assign: it assigns with
-    /// `=` elsewhere, has no other annotation, and is not shaped as a triple.
+    /// Whether the file, read as `phrases`, shows that its undecided braces assign. It has no other
+    /// annotation. And either it has no statement for them to be about, or it assigns with `=`
+    /// elsewhere and is not shaped as a triple.
     pub fn should_assign(&self, phrases: &[Phrase]) -> bool {
         let is_triple = matches!(phrases, [first, second, .., last]
             if second.kind != Kind::Semicolon
                 && self.undecided.first() == Some(&first.span)
                 && self.undecided.last() == Some(&last.span));
+        let is_statement = |phrase: &Phrase| {
+            matches!(phrase.kind, Kind::Simple(_) | Kind::Segment { .. })
+                || matches!(phrase.kind, Kind::Several(_, declares) if declares != Declares::Names)
+        };
         !self.undecided.is_empty()
-            && !is_triple
             && phrases.iter().filter(|phrase| is_annotation(phrase)).count() == self.undecided.len()
-            && phrases.iter().any(|phrase| self.assigns_with_equals(phrase))
+            && (!phrases.iter().any(is_statement)
+                || !is_triple && phrases.iter().any(|phrase| self.assigns_with_equals(phrase)))
     }
 
     fn assigns_with_equals(&self, phrase: &Phrase) -> bool {

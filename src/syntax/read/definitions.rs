@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::grammar::{Production, prefix, words};
+use super::grammar::{Production, is_blank, prefix, words};
 use super::hints;
 use super::scope::Resolver;
 use crate::syntax::{
@@ -13,34 +13,37 @@ use crate::syntax::{
 /// `old(x)` is written as an application, but is the value that x starts with.
 const OLD: &str = "old";
 
+pub(super) const PROC_WORDS: &[&str] = &["proc", "procedure"];
+
+/// Each name that directly follows one of `keywords`, with its offset.
+pub(super) fn names_after<'a>(
+    code: &'a str,
+    keywords: &[&str],
+) -> impl Iterator<Item = (usize, &'a str)> {
+    let pairs = words(code).zip(words(code).skip(1));
+    let declarations = pairs.filter(|((at, word), (next, _))| {
+        keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
+            && code[at + word.len()..*next].chars().all(is_blank)
+    });
+    declarations.map(|(_, name)| name)
+}
+
 /// The names that `code` defines.
 pub(crate) fn names(code: &str) -> impl Iterator<Item = &str> {
-    let pairs = words(code).zip(words(code).skip(1));
-    let by_word = pairs.filter(|((at, word), (next, _))| {
-        word.eq_ignore_ascii_case("define") && code[at + word.len()..*next].trim().is_empty()
-    });
     let heads = code.split_inclusive(['≜', '≝']).filter_map(|part| part.strip_suffix(['≜', '≝']));
     let by_sign = heads.filter_map(|head| {
         let head = head.trim_end();
         let name = if head.ends_with(')') { &head[..head.rfind('(')?] } else { head };
         words(name).last()
     });
-    by_word.map(|(_, name)| name).chain(by_sign).map(|(_, name)| name)
+    names_after(code, &["define"]).chain(by_sign).map(|(_, name)| name)
 }
 
 /// Marks the `(` of each application, which the grammar could not tell from `if x(y := 1)`.
 pub(crate) fn mark_applications<'a>(code: &str, defined: impl Iterator<Item = &'a str>) -> String {
     let defined: FxHashSet<_> = defined.collect();
-    let heads = words(code).zip(words(code).skip(1));
-    let heads = heads.filter(|((_, word), _)| {
-        ["proc", "procedure", "program"].iter().any(|head| word.eq_ignore_ascii_case(head))
-    });
-    let heads: Vec<_> =
-        heads.map(|((_, word), name)| (word.eq_ignore_ascii_case("program"), name)).collect();
-    let procedures: FxHashSet<_> =
-        heads.iter().filter(|(is_program, _)| !is_program).map(|(_, (_, name))| *name).collect();
-    let header =
-        heads.first().filter(|(is_program, _)| *is_program).map(|(_, (offset, _))| *offset);
+    let procedures: FxHashSet<_> = names_after(code, PROC_WORDS).map(|(_, name)| name).collect();
+    let header = names_after(code, &["program"]).next().map(|(offset, _)| offset);
     let mut marked = code.to_owned();
     for (offset, name) in words(code) {
         let is_predefined = (Predefined::named(name).is_some() || name == OLD)

@@ -7,14 +7,12 @@ use rustc_hash::FxHashSet;
 
 use super::braces::{Braces, EqualsSign};
 use super::expression::Builder;
-use super::grammar::{
-    Pair, Production, child, name_of, prefix, skip_blanks, span_of, unknown, words,
-};
+use super::grammar::{Pair, Production, child, name_of, prefix, skip_blanks, span_of, unknown};
 use super::layout::Ruler;
 use super::phrase::{Closer, Declares, Kind, Phrase};
-use super::procedures;
 use super::segments::segments_at;
 use super::simple::{assignment, counting, declaration, increment, printing, reading};
+use super::{definitions, procedures};
 use crate::syntax::{
     Annotation, Custom, Diagnostic, Expr, ExprId, Filler, Form, Letter, Parsed, Role, Source, Span,
     Stmt, Term, Tree, VarId, hints,
@@ -58,13 +56,9 @@ fn scan_with<'a>(
     let mut ruler = Ruler::new(source);
     let mut offset = skip_blanks(code, 0);
 
-    let is_proc =
-        |word: &str| ["proc", "procedure"].iter().any(|proc| word.eq_ignore_ascii_case(proc));
-    let declared = words(code).zip(words(code).skip(1)).filter(|((_, word), _)| is_proc(word));
-    let procedures: FxHashSet<_> = declared
-        .map(|(_, (_, name))| name)
-        .filter(|&name| !["if", "while"].contains(&name))
-        .collect();
+    let declared = definitions::names_after(code, definitions::PROC_WORDS);
+    let procedures: FxHashSet<_> =
+        declared.map(|(_, name)| name).filter(|&name| !["if", "while"].contains(&name)).collect();
     // The phrase where the longest segment so far starts, and where that segment ends.
     let mut open_segment = None::<(usize, usize)>;
     while offset < code.len() {
@@ -104,7 +98,11 @@ fn scan_with<'a>(
             {
                 prefix(Production::maybe_next_variant, rest)
             }
-            previous => braces.annotation(offset, previous),
+            // `{ bound(3) }` calls a procedure, if there is one of that name.
+            previous => braces.annotation(offset, previous).filter(|braced| {
+                child(braced, Production::claim_label)
+                    .is_none_or(|label| !procedures.contains(label.as_str().trim()))
+            }),
         };
         let letter = prefix(Production::maybe_name, if dialect.has_letters { rest } else { "" });
         let letter = letter.filter(|name| Letter::of(name.as_str()) == Some(Letter::Statement));
