@@ -14,8 +14,8 @@ impl<'a> Nester<'a> {
         procedure: &Procedure,
         has_brackets: bool,
     ) -> Parsed<Procedure> {
-        let is_ended = self.ended == EndedProcedures::All
-            || self.ended == EndedProcedures::WithBrackets && has_brackets;
+        let is_ended = self.reading.ended == EndedProcedures::All
+            || self.reading.ended == EndedProcedures::WithBrackets && has_brackets;
         let body = if is_ended || procedure.own.is_some() {
             self.enclosed(head, Closer::End)?
         } else {
@@ -117,10 +117,11 @@ impl<'a> Nester<'a> {
             self.take(&Kind::Semicolon);
         }
         self.link(&Kind::Do, "do")?;
-        let is_open_outline = self.style == BodyStyle::Open && self.starts_indented_outline(head);
+        let is_open_outline =
+            self.reading.style == BodyStyle::Open && self.starts_indented_outline(head);
         let opening =
             if is_open_outline { Vec::new() } else { self.annotations(&[Role::Assertion]) };
-        let body = if self.style == BodyStyle::Closed {
+        let body = if self.reading.style == BodyStyle::Closed {
             self.enclosed(head, Closer::EndWhile)?
         } else {
             self.last_body(head)?
@@ -129,10 +130,10 @@ impl<'a> Nester<'a> {
         let closing = self.phrases[..self.next]
             .iter()
             .rev()
-            .skip(usize::from(self.style == BodyStyle::Closed))
+            .skip(usize::from(self.reading.style == BodyStyle::Closed))
             .find(|phrase| phrase.kind != Kind::Semicolon);
         let is_decorated = (is_open_outline
-            || !opening.is_empty() && self.style == BodyStyle::Closed)
+            || !opening.is_empty() && self.reading.style == BodyStyle::Closed)
             && matches!(closing, Some(Phrase { kind: Kind::Annotation(_), .. }));
         if !is_decorated {
             invariants.extend(opening);
@@ -191,8 +192,9 @@ impl<'a> Nester<'a> {
 
     pub fn conditional(&mut self, head: &'a Phrase, guard: ExprId) -> Parsed<Stmt> {
         let then = self.link(&Kind::Then, "then")?;
-        if self.style == BodyStyle::Closed {
+        if self.reading.style == BodyStyle::Closed {
             return self.nested(0, |this| {
+                let first = this.next;
                 let yes = this.sequence()?;
                 // The last `elif` takes the one closing keyword, for all the branches before it.
                 if this
@@ -203,7 +205,9 @@ impl<'a> Nester<'a> {
                     return Ok(Stmt::If(guard, yes, this.statement()?));
                 }
                 let no = this.sequence()?;
-                this.close(head, Closer::EndIf).map(|()| Stmt::If(guard, yes, no))
+                this.close(head, Closer::EndIf)?;
+                this.check_layout(head, first);
+                Ok(Stmt::If(guard, yes, no))
             });
         }
         let anchor = then.filter(|then| then.place.leads_line).unwrap_or(head);
@@ -251,7 +255,7 @@ impl<'a> Nester<'a> {
             Some(Phrase { place, .. })
                 if place.leads_line
                     && place.indent >= anchor.indent + INDENT
-                    && self.style != BodyStyle::Flat =>
+                    && self.reading.style != BodyStyle::Flat =>
             {
                 self.nested(place.indent, Self::items)
             }

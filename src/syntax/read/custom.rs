@@ -60,7 +60,9 @@ impl<'a> Nester<'a> {
                 _ if !after.is_empty() => {
                     self.open_body(head.place).map(|items| self.join(&items))?
                 }
-                _ if self.style == BodyStyle::Closed => self.enclosed(head, Closer::EndWhile)?,
+                _ if self.reading.style == BodyStyle::Closed => {
+                    self.enclosed(head, Closer::EndWhile)?
+                }
                 _ => self.last_body(head)?,
             };
             fillers.push(Filler::Stmt(body));

@@ -1,14 +1,64 @@
 //! Warns where the layout suggests another reading.
 
+use rustc_hash::FxHashMap;
+
 use super::layout::{self, INDENT};
 use super::nesting::{Nested, Nester};
-use super::phrase::{Kind, Phrase};
+use super::phrase::{Closer, Kind, Phrase};
 use crate::syntax::{Diagnostic, Source, Span, Stmt, Term};
 
 /// The most warnings of one kind. More would only bury the first ones.
 pub(crate) const MAX_WARNINGS: usize = 10;
 
+/// A closing word that goes against the indentation.
+pub(super) struct Conflict {
+    /// What to say if no other reading fits. A word that is merely out of line gets no warning.
+    pub warning: Option<Diagnostic>,
+}
+
 impl Nester<'_> {
+    /// Compares the indentation with the word that has just closed `head`, whose body starts at
+    /// phrase `first`.
+    pub fn check_layout(&mut self, head: &Phrase, first: usize) {
+        let Some((closer, body)) = self.phrases[first..self.next].split_last() else { return };
+        if matches!(closer.kind, Kind::Close(Closer::Round | Closer::Curly))
+            || self.found.conflict.as_ref().is_some_and(|earlier| earlier.warning.is_some())
+        {
+            return;
+        }
+        let mut statements = body.iter().enumerate().filter(|(_, phrase)| {
+            phrase.kind.starts_statement() && !matches!(phrase.kind, Kind::Annotation(_))
+        });
+        let is_indented = statements.next().is_some_and(|(_, phrase)| {
+            phrase.place.leads_line && phrase.place.indent >= head.place.indent + INDENT
+        });
+        // The `if` of an `elif` starts where its `else` does, and so never leads its line.
+        let outdented = statements.find(|(_, phrase)| {
+            is_indented && phrase.place.leads_line && phrase.place.indent <= head.place.indent
+        });
+        let is_out_of_line = closer.place.leads_line
+            && [head.place.indent, head.place.column]
+                .iter()
+                .all(|column| column.abs_diff(closer.place.indent) >= INDENT);
+        if let Some((place, stray)) = outdented {
+            let [opening, line, word, inside, whole] = [
+                head.span,
+                stray.span,
+                closer.span,
+                head.span.to(body[place - 1].span),
+                head.span.to(closer.span),
+            ]
+            .map(|span| self.source.excerpt(span));
+            let message = format!("`{line}` is inside `{opening}`, but is not indented under it");
+            let warning = Diagnostic::warning(stray.span, message)
+                .help(format!("by the `{word}`, it is read as  ({whole})"))
+                .help(format!("by the indentation, it would be  ({inside}) {line}"));
+            self.found.conflict = Some(Conflict { warning: Some(warning) });
+        } else if is_out_of_line {
+            self.found.conflict = Some(Conflict { warning: None });
+        }
+    }
+
     /// Warns if the statement after the body that starts at phrase `first` seems to be part of it.
     pub fn warn_if_misleading(&mut self, head: &Phrase, first: usize) {
         let joint = self
@@ -129,6 +179,43 @@ fn opens_body(line: &[Phrase], next: &Phrase) -> bool {
     !next.kind.starts_statement()
         || !line.iter().any(is_statement)
         || last.is_some_and(|last| last.kind.opens_bracket())
+}
+
+/// The warning that a statement ends elsewhere `by_layout`, which is the reading that is taken,
+/// than it would `by_words`.
+pub(super) fn two_readings(
+    source: &Source,
+    phrases: &[Phrase],
+    by_layout: &Nested,
+    by_words: &Nested,
+) -> Option<Diagnostic> {
+    let spans = |reading: &Nested| {
+        let bodies = reading.procedures.iter().map(|procedure| &procedure.body);
+        let terms = reading.root.iter().chain(bodies).flat_map(Term::subterms);
+        let compound = terms.filter(|term| !matches!(term.stmt, Stmt::Seq(..) | Stmt::Skip));
+        let procedures = reading.procedures.iter().map(|procedure| procedure.span);
+        Vec::from_iter(compound.map(|term| term.span).chain(procedures))
+    };
+    // Only a statement that changes sides makes another reading; a closing word does not.
+    let is_simple = |phrase: &&Phrase| matches!(phrase.kind, Kind::Simple(_) | Kind::Several(..));
+    let starts = Vec::from_iter(phrases.iter().filter(is_simple).map(|phrase| phrase.span.start()));
+    let reach = |span: Span| starts.partition_point(|&start| start < span.end());
+    // A `par` starts where its first thread does, and the later entry is the inner one.
+    let by_start =
+        |reading| FxHashMap::from_iter(spans(reading).into_iter().map(|span| (span.start(), span)));
+    let others = by_start(by_words);
+    let pairs = by_start(by_layout)
+        .into_iter()
+        .filter_map(|(start, span)| Some((span, *others.get(&start)?)));
+    let (taken, other) = pairs
+        .filter(|&(taken, other)| reach(taken) != reach(other))
+        .max_by_key(|(taken, _)| taken.start())?;
+    let message = "indentation and closing words disagree on where this ends; indentation decides";
+    Some(
+        Diagnostic::warning(taken, message)
+            .help(format!("it is read as  ({})", source.excerpt(taken)))
+            .help(format!("by the closing words, it would be  ({})", source.excerpt(other))),
+    )
 }
 
 /// The first statement that indentation makes longer.

@@ -1,6 +1,7 @@
 //! Fits phrases together into statements, by brackets, closing keywords and indentation.
 
 use super::layout::Place;
+use super::misleading::Conflict;
 use super::phrase::{Closer, Declares, Kind, Phrase};
 use crate::syntax::{
     Annotation, AnnotationSet, Diagnostic, MAX_NESTING, Parsed, Procedure, Role, Source, Span,
@@ -25,13 +26,21 @@ pub(super) enum EndedProcedures {
     None,
 }
 
+/// One way of reading a whole file.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    pub style: BodyStyle,
+    pub ended: EndedProcedures,
+    /// Whether `let x := a in (S)` is complete without an `end`.
+    pub do_brackets_end_scopes: bool,
+}
+
 pub(super) struct Nester<'a> {
     pub source: &'a Source,
     pub code: &'a str,
     pub phrases: &'a [Phrase],
 
-    pub style: BodyStyle,
-    pub ended: EndedProcedures,
+    pub reading: Reading,
     pub next: usize,
     /// A line indented less than this ends the body that is being read.
     pub floor: usize,
@@ -44,6 +53,27 @@ pub(super) struct Nester<'a> {
 }
 
 impl<'a> Nester<'a> {
+    pub fn new(
+        source: &'a Source,
+        code: &'a str,
+        phrases: &'a [Phrase],
+        reading: Reading,
+    ) -> Nester<'a> {
+        let found = Nested::default();
+        Nester {
+            source,
+            code,
+            phrases,
+            reading,
+            next: 0,
+            floor: 0,
+            depth: 0,
+            sides_at: None,
+            found,
+            backtracked: 0,
+        }
+    }
+
     pub fn program(&mut self) -> Parsed<Term> {
         let root = self.sequence()?;
         let Some(stray) = self.peek() else { return Ok(root) };
@@ -268,7 +298,15 @@ impl<'a> Nester<'a> {
             Kind::If(guard) => self.conditional(head, guard)?,
             Kind::While(guard) => return self.repetition(head, |body| Stmt::While(guard, body)),
             Kind::For(counting) => return self.repetition(head, |body| Stmt::For(counting, body)),
-            Kind::Block(var, value) => Stmt::Block(var, value, self.enclosed(head, Closer::End)?),
+            Kind::Scope(var, value)
+                if self.reading.do_brackets_end_scopes
+                    && self.peek().is_some_and(|next| matches!(next.kind, Kind::Open(_))) =>
+            {
+                Stmt::Block(var, value, self.statement()?)
+            }
+            Kind::Block(var, value) | Kind::Scope(var, value) => {
+                Stmt::Block(var, value, self.enclosed(head, Closer::End)?)
+            }
             Kind::Repeat => self.nested(0, |this| {
                 let body = this.sequence()?;
                 let Some(&Kind::Until(guard)) = this.peek().map(|phrase| &phrase.kind) else {
@@ -310,8 +348,11 @@ impl<'a> Nester<'a> {
     /// A sequence, and the closer of `opening`. Outer indentation does not reach inside.
     pub fn enclosed(&mut self, opening: &Phrase, closer: Closer) -> Parsed<Term> {
         self.nested(0, |this| {
+            let first = this.next;
             let body = this.sequence()?;
-            this.close(opening, closer).map(|()| body)
+            this.close(opening, closer)?;
+            this.check_layout(opening, first);
+            Ok(body)
         })
     }
 
@@ -351,6 +392,8 @@ pub(crate) struct Nested {
     pub root: Option<Term>,
     pub procedures: Vec<Procedure>,
     pub warnings: Vec<Diagnostic>,
+    /// The first closing word that goes against the indentation.
+    pub(super) conflict: Option<Conflict>,
 }
 
 /// Puts annotations outside those that `term` has.

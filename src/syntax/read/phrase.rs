@@ -44,6 +44,8 @@ pub(crate) enum Kind {
     Await(ExprId),
     /// `begin loc x := a`
     Block(VarId, ExprId),
+    /// `let x := a in` or `var x := a in`
+    Scope(VarId, ExprId),
     Repeat,
     /// `until P`
     Until(ExprId),
@@ -120,14 +122,14 @@ impl Kind {
     /// Whether it starts a statement that has an end of its own.
     pub fn opens_bracket(&self) -> bool {
         use Kind::*;
-        matches!(self, Open(_) | Block(..) | Await(_) | Atomic(_) | Cobegin | Repeat)
+        matches!(self, Open(_) | Block(..) | Scope(..) | Await(_) | Atomic(_) | Cobegin | Repeat)
     }
 
     pub fn starts_statement(&self) -> bool {
         use Kind::*;
         match self {
             Simple(_) | Several(..) | Header(_) | Loop(_) | Atomic(_) | Let(..) | Cobegin
-            | If(_) | While(_) | Await(_) | Block(..) | Open(_) | Repeat | For(_)
+            | If(_) | While(_) | Await(_) | Block(..) | Scope(..) | Open(_) | Repeat | For(_)
             | Procedure(..) | Annotation(..) => true,
             Until(_) | Choice | Segment { .. } => false,
             Then | Do | Else | Protect | Par | Semicolon | Close(_) | Unreadable(_) => false,

@@ -1,68 +1,93 @@
 //! Tries the ways of reading a file, in order, until one fits.
 
 use super::layout::TWO_ARMS;
-use super::misleading::{indentation_matters, is_irregular};
-use super::nesting::{BodyStyle, EndedProcedures, Nested, Nester};
+use super::misleading::{indentation_matters, is_irregular, two_readings};
+use super::nesting::{BodyStyle, EndedProcedures, Nested, Nester, Reading};
 use super::phrase::{Closer, Kind, Phrase};
-use crate::syntax::{Parsed, Source};
+use crate::syntax::{Diagnostic, Parsed, Source};
 
-/// The first reading that fits. If none does, the error is that of the usual one.
+/// The first reading that fits, unless its closing words go against the indentation and those of
+/// a later one do not. If none fits, the error is that of the usual one.
 pub(crate) fn nest(source: &Source, code: &str, phrases: &[Phrase]) -> Parsed<Nested> {
-    let is_headed =
-        |has_is| matches!(phrases.first(), Some(first) if first.kind == Kind::Header(has_is));
-    let whole = || by_procedures(source, code, phrases);
-    // A last `end` may be that of the program itself.
-    let last = phrases.iter().rposition(|phrase| phrase.kind != Kind::Semicolon);
-    let Some(last) = last.filter(|&last| phrases[last].kind == Kind::Close(Closer::End)) else {
-        return whole();
-    };
-    let without_end = || by_procedures(source, code, &phrases[..last]);
-    if is_headed(true) {
-        without_end().or_else(|error| whole().or(Err(error)))
-    } else if is_headed(false) || code[phrases[last].span.range()].ends_with('.') {
-        whole().or_else(|error| without_end().or(Err(error)))
-    } else {
-        whole()
+    let candidates = candidates(code, phrases);
+    let mut attempts =
+        candidates.iter().map(|&(phrases, reading)| in_any_style(source, code, phrases, reading));
+    let usual = attempts.next().unwrap_or_else(|| Ok(Nested::default()));
+    let mut first = usual.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
+    let Some(conflict) = first.conflict.take() else { return Ok(first) };
+    let mut others = candidates.iter().flat_map(|&(phrases, reading)| {
+        [BodyStyle::Open, BodyStyle::Closed].into_iter().filter_map(move |style| {
+            attempt(source, code, phrases, Reading { style, ..reading }).ok()
+        })
+    });
+    match others.find(|other| other.conflict.is_none()) {
+        Some(mut by_layout) => {
+            by_layout.warnings.extend(two_readings(source, phrases, &by_layout, &first));
+            Ok(by_layout)
+        }
+        None => {
+            first.warnings.extend(conflict.warning);
+            Ok(first)
+        }
     }
 }
 
-fn by_procedures(source: &Source, code: &str, phrases: &[Phrase]) -> Parsed<Nested> {
-    let usual = in_either_style(source, code, phrases, EndedProcedures::WithBrackets);
-    let has_procedures = phrases.iter().any(|phrase| matches!(phrase.kind, Kind::Procedure(..)));
-    usual.or_else(|error| {
-        let mut others =
-            [EndedProcedures::All, EndedProcedures::None].into_iter().filter(|_| has_procedures);
-        others.find_map(|ended| in_either_style(source, code, phrases, ended).ok()).ok_or(error)
-    })
+/// The ways of pairing each `end` with what it closes, the usual one first.
+fn candidates<'a>(code: &str, phrases: &'a [Phrase]) -> Vec<(&'a [Phrase], Reading)> {
+    let has = |wanted: fn(&Kind) -> bool| phrases.iter().any(|phrase| wanted(&phrase.kind));
+    let procedures: &[_] = match has(|kind| matches!(kind, Kind::Procedure(..))) {
+        true => &[EndedProcedures::WithBrackets, EndedProcedures::All, EndedProcedures::None],
+        false => &[EndedProcedures::WithBrackets],
+    };
+    let scopes: &[_] =
+        if has(|kind| matches!(kind, Kind::Scope(..))) { &[false, true] } else { &[false] };
+    let mut candidates = Vec::new();
+    for &do_brackets_end_scopes in scopes {
+        for phrases in extents(code, phrases) {
+            candidates.extend(procedures.iter().map(|&ended| {
+                (phrases, Reading { style: BodyStyle::Open, ended, do_brackets_end_scopes })
+            }));
+        }
+    }
+    candidates
 }
 
-/// If neither style fits, the error is that of the one that got further.
-fn in_either_style(
+/// The phrases, with and without a last `end` that may be that of the program itself.
+fn extents<'a>(code: &str, phrases: &'a [Phrase]) -> Vec<&'a [Phrase]> {
+    let last = phrases.iter().rposition(|phrase| phrase.kind != Kind::Semicolon);
+    let Some(last) = last.filter(|&last| phrases[last].kind == Kind::Close(Closer::End)) else {
+        return vec![phrases];
+    };
+    match phrases[0].kind {
+        Kind::Header(true) => vec![&phrases[..last], phrases],
+        Kind::Header(false) => vec![phrases, &phrases[..last]],
+        _ if code[phrases[last].span.range()].ends_with('.') => vec![phrases, &phrases[..last]],
+        _ => vec![phrases],
+    }
+}
+
+/// An error comes with the number of phrases that did fit.
+fn attempt(
     source: &Source,
     code: &str,
     phrases: &[Phrase],
-    ended: EndedProcedures,
+    reading: Reading,
+) -> Result<Nested, (usize, Diagnostic)> {
+    let mut nester = Nester::new(source, code, phrases, reading);
+    match nester.program() {
+        Ok(root) => Ok(Nested { root: Some(root), ..nester.found }),
+        Err(error) => Err((nester.next, error)),
+    }
+}
+
+/// If no style fits, the error is that of the one that got further.
+fn in_any_style(
+    source: &Source,
+    code: &str,
+    phrases: &[Phrase],
+    reading: Reading,
 ) -> Parsed<Nested> {
-    let attempt = |style| {
-        let found = Nested::default();
-        let mut nester = Nester {
-            source,
-            code,
-            phrases,
-            style,
-            ended,
-            next: 0,
-            floor: 0,
-            depth: 0,
-            sides_at: None,
-            backtracked: 0,
-            found,
-        };
-        match nester.program() {
-            Ok(root) => Ok(Nested { root: Some(root), ..nester.found }),
-            Err(error) => Err((nester.next, error)),
-        }
-    };
+    let attempt = |style| attempt(source, code, phrases, Reading { style, ..reading });
     let closes = |phrase: &Phrase| {
         matches!(phrase.kind, Kind::Close(Closer::End | Closer::EndIf | Closer::EndWhile))
     };
