@@ -135,7 +135,14 @@ impl<'a> Braces<'a> {
     fn assigns_with_equals(&self, phrase: &Phrase) -> bool {
         let assigns = match &phrase.kind {
             Kind::Simple(term) => {
-                matches!(term.stmt, Stmt::Assign(..) | Stmt::Store(..) | Stmt::Fill(..))
+                matches!(
+                    term.stmt,
+                    Stmt::Assign(..)
+                        | Stmt::Store(..)
+                        | Stmt::Fill(..)
+                        | Stmt::Block(..)
+                        | Stmt::Seq(..)
+                )
             }
             Kind::Several(terms, _) => !terms.is_empty(),
             kind => matches!(kind, Kind::Loop(_)),

@@ -272,11 +272,10 @@ pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
         Some(':') if code[offset..].starts_with(":=") => {
             error.help("only a variable can be assigned to; in a condition, compare with `=`")
         }
-        Some(':') if ["then", "else", "do"].iter().any(|word| before.ends_with(word)) => {
+        Some(':') if ["then", "do"].iter().any(|word| before.ends_with(word)) => {
             error.help("leave out the `:`")
         }
-        Some(':') => error
-            .help("write `then` after the condition of an `if`, and `do` after that of a `while`"),
+        Some(':') => error.help("a colon can follow only `else`, or the guard of `if` or `while`"),
         Some('0'..='9') if before.ends_with("repeat") => {
             error.help("to count rounds, write `for i := 1 to n do S`")
         }
@@ -338,7 +337,7 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
         }
         [b'=', b'=', ..] => error.help("`==` compares; `:=` assigns"),
         [b':', b' ', b'=', ..] => error.help("write `:=` with nothing between the two signs"),
-        [b',', ..] => error.help("assign one variable at a time"),
+        [b',', ..] => error.help("to assign several at once, write `x, y := 1, 2`"),
         _ if let Some(keyword) = keyword.filter(|&keyword| keyword != lower) => {
             error.help(format!("did you mean `{keyword}`?"))
         }

@@ -11,7 +11,9 @@ use super::grammar::{Pair, Production, child, name_of, prefix, skip_blanks, span
 use super::layout::Ruler;
 use super::phrase::{Closer, Declares, Kind, Phrase};
 use super::segments::segments_at;
-use super::simple::{assignment, counting, declaration, increment, printing, reading};
+use super::simple::{
+    assignment, counting, declaration, increment, printing, reading, simultaneous,
+};
 use super::{definitions, procedures};
 use crate::syntax::{
     Annotation, Custom, Diagnostic, Expr, ExprId, Filler, Form, Letter, Parsed, Role, Source, Span,
@@ -128,6 +130,15 @@ fn scan_with<'a>(
                 let span = span_of(&pair, offset);
                 (span, Ok(Some(Kind::Atomic(tree.add_expr(Expr::Truth(true), span)))))
             }
+            Some(pair) if pair.as_rule() == Production::colon => {
+                let link = match phrases.last().map(|last| &last.kind) {
+                    Some(Kind::If(_)) => Ok(Some(Kind::Then)),
+                    Some(Kind::While(_)) => Ok(Some(Kind::Do)),
+                    Some(Kind::Else) => Ok(None),
+                    _ => Err(hints::unreadable(code, offset)),
+                };
+                (span_of(&pair, offset), link)
+            }
             Some(pair) => {
                 // `elif` is an `else` and an `if` that start at the same place.
                 if let Some(word) = child(&pair, Production::elif_word) {
@@ -213,6 +224,9 @@ pub(super) fn build(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Option<
             return procedures::call(&pair, builder)
                 .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
         }
+        Production::simultaneous => {
+            return simultaneous(&pair, builder).map(|term| Some(Kind::Simple(term)));
+        }
         Production::assignment => {
             return assignment(&pair, builder)
                 .map(|stmt| Some(Kind::Simple(Term::source(stmt, span))));
@@ -271,7 +285,7 @@ pub(super) fn build(pair: Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Option<
     Ok(Some(Kind::Simple(Term::source(stmt, span))))
 }
 
-/// A piece of a compound statement; `None` for the `#` of a comment.
+/// A piece of a compound statement; `None` for a sign that adds nothing.
 fn piece(
     rule: Production,
     span: Span,
@@ -303,7 +317,7 @@ fn piece(
         Production::end => Kind::Close(Closer::End),
         Production::end_if => Kind::Close(Closer::EndIf),
         Production::end_while => Kind::Close(Closer::EndWhile),
-        Production::remark => return None,
+        Production::remark | Production::turnstile => return None,
         other => return Some(Kind::Unreadable(Box::new(unknown(other, span)))),
     })
 }

@@ -1,10 +1,12 @@
 //! Builds assignments, declarations and the heads of counting loops.
 
 use super::expression::Builder;
-use super::grammar::{Pair, Production, child, children, name_of, unknown};
+use super::grammar::{Pair, Production, child, children, name_of, unknown, words};
 use super::operators::operator_of;
 use super::phrase::{Declares, Kind};
-use crate::syntax::{Counting, Diagnostic, Expr, ExprId, Operator, Parsed, PrintItem, Stmt, Term};
+use crate::syntax::{
+    Counting, Diagnostic, Expr, ExprId, Operator, Parsed, PrintItem, Scope, Span, Stmt, Term,
+};
 use crate::value::Value;
 
 pub(super) fn counting(pair: &Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Counting> {
@@ -49,6 +51,62 @@ pub(super) fn assignment(pair: &Pair<'_>, builder: &mut Builder<'_>) -> Parsed<S
         value = builder.tree().add_expr(combined, span);
     }
     storing(target, value, builder)
+}
+
+/// `x, y := y, x` is `begin loc y' := x; x := y; y := y' end`: whatever the later assignments read
+/// is held in a local before the first is made.
+pub(super) fn simultaneous(pair: &Pair<'_>, builder: &mut Builder<'_>) -> Parsed<Term> {
+    const MAX_TARGETS: usize = 16;
+    let span = builder.span(pair);
+    let parts = pair.clone().into_inner();
+    let targets = Vec::from_iter(parts.take_while(|part| part.as_rule() != Production::becomes));
+    let values = Vec::from_iter(children(pair, Production::numeric));
+    if targets.len() != values.len() {
+        let message =
+            format!("there are {} variables, so there must be as many values", targets.len());
+        return Err(Diagnostic::error(span, message));
+    } else if targets.len() > MAX_TARGETS {
+        let message = format!("at most {MAX_TARGETS} variables can be assigned at once");
+        return Err(Diagnostic::error(span, message));
+    }
+    let mut taken = Vec::from_iter(words(pair.as_str()).map(|(_, word)| word.to_owned()));
+    let (mut locals, mut assignments) = (Vec::new(), Vec::<Term>::new());
+    for (target, value) in targets.into_iter().zip(values) {
+        let place = builder.span(&target);
+        let ((var, index), value) = (builder.location(target)?, builder.value(value)?);
+        if assignments.iter().any(|earlier| matches!(earlier.stmt, Stmt::Assign(x, _) if x == var))
+        {
+            return Err(Diagnostic::error(place, "this variable is assigned twice at once"));
+        }
+        let tree = builder.tree();
+        let mut held = |expr: ExprId| {
+            if assignments.is_empty() || tree[expr].literal().is_some() {
+                return expr;
+            }
+            let mut name = tree[var].name.clone();
+            while taken.contains(&name) || name == tree[var].name {
+                name.push('\'');
+            }
+            taken.push(name.clone());
+            // It is not interned, so no name of the program can mean it.
+            let local = tree.add_variable(name, Scope::Unused);
+            locals.push((local, expr));
+            tree.add_expr(Expr::Var(local), tree.expr_span(expr))
+        };
+        let stmt = match index {
+            Some(index) => Stmt::Store(var, held(index), held(value)),
+            None => Stmt::Assign(var, held(value)),
+        };
+        assignments.push(Term::source(stmt, place));
+    }
+    let in_order = assignments.into_iter().rev().reduce(|rest, first| {
+        let span = first.span.to(Span::at(span.end()));
+        Term::source(Stmt::Seq(first, rest), span)
+    });
+    let body = in_order.unwrap_or_else(Term::skip);
+    Ok(locals
+        .into_iter()
+        .rfold(body, |inner, (local, value)| Term::source(Stmt::Block(local, value, inner), span)))
 }
 
 pub(super) fn printing(pair: Pair<'_>, builder: &Builder<'_>) -> Parsed<Stmt> {
