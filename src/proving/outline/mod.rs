@@ -144,8 +144,17 @@ impl Outliner<'_> {
             given.push(self.tree.binary(Operator::Equal, place, value));
         }
         for &(var, old) in &program.tree.initial_values {
-            let [var, old] = [var, old].map(|var| self.tree.build(Expr::Var(var)));
-            given.push(self.tree.binary(Operator::Equal, var, old));
+            let is_as_at_start = |tree: &mut Tree, index: Option<ExprId>| {
+                let place = |var| index.map_or(Expr::Var(var), |index| Expr::Cell(var, index));
+                let [now, then] = [var, old].map(|var| tree.build(place(var)));
+                tree.binary(Operator::Equal, now, then)
+            };
+            given.push(match self.tree.is_array(var) {
+                true => self
+                    .tree
+                    .for_all_values_of(var, |tree, index| is_as_at_start(tree, Some(index))),
+                false => is_as_at_start(&mut self.tree, None),
+            });
         }
         let precondition = self.tree.conjunction(given);
         self.derive_from(precondition, &mut tail);

@@ -323,6 +323,16 @@ impl<'a> Printer<'a> {
                 self.word(" else ").operand(no, progress, 0).symbol(")")
             }
             Expr::Input(position) => self.word("input ").symbol(&position.to_string()),
+            Expr::Cell(old, index)
+                if let Some(&(array, _)) =
+                    self.tree.initial_values.iter().find(|(_, other)| *other == old) =>
+            {
+                self.symbol("old(")
+                    .variable(array)
+                    .symbol("[")
+                    .operand(index, progress, 0)
+                    .symbol("])")
+            }
             Expr::Cell(array, index) => {
                 self.variable(array).symbol("[").operand(index, progress, 0).symbol("]")
             }

@@ -35,6 +35,8 @@ pub(crate) struct Heap {
     far: Cells,
     /// An array's own slot has no value, and only tells when any of its cells was last written.
     arrays: Vec<Array>,
+    /// What `old(a[i])` reads. These never change, and are no part of the store.
+    initial_arrays: Option<Arc<Vec<(VarId, Array)>>>,
     /// How many globals are set, apart from cells.
     size: usize,
     latest: Option<Location>,
@@ -84,6 +86,7 @@ impl Heap {
             near: vec![Slot::default(); order.len().min(NEAR)],
             far: Cells::default(),
             layout: Arc::new(Layout { order, positions, globals, arrays }),
+            initial_arrays: None,
             size: 0,
             latest: None,
             findings: None,
@@ -147,7 +150,21 @@ impl Heap {
     }
 
     pub fn array(&self, var: VarId) -> Option<&Array> {
-        self.arrays.get(self.array_number(var)?)
+        match self.array_number(var) {
+            Some(number) => self.arrays.get(number),
+            None => self
+                .initial_arrays
+                .as_ref()?
+                .iter()
+                .rfind(|(old, _)| *old == var)
+                .map(|(_, array)| array),
+        }
+    }
+
+    /// Makes `old` a name for what `array` holds now.
+    pub fn keep_initial_array(&mut self, array: VarId, old: VarId) {
+        let cells = self.array(array).cloned().unwrap_or_default();
+        Arc::make_mut(self.initial_arrays.get_or_insert_default()).push((old, cells));
     }
 
     /// The arrays, sorted by name.

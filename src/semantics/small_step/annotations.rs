@@ -48,17 +48,23 @@ impl Machine {
 
     fn lacks_value(&self, formula: ExprId, heap: &Heap) -> bool {
         self.has_logical_variables
-            && self
-                .tree()
-                .mentions(formula)
-                .any(|var| self.tree()[var].scope == Scope::Logical && heap.get(var).is_none())
+            && self.tree().mentions(formula).any(|var| {
+                self.tree()[var].scope == Scope::Logical
+                    && heap.get(var).is_none()
+                    && heap.array(var).is_none()
+            })
     }
 
     /// A conjunct `x = N` of the precondition gives the logical variable N its value.
     pub fn bind_logical_variables(&self, heap: &mut Heap) {
         let tree = self.tree();
         for &(var, old) in &tree.initial_values {
-            heap.write(old, heap.get(var).or(self.behaviour.unset.value()).cloned(), 0);
+            match tree.is_array(var) {
+                true => heap.keep_initial_array(var, old),
+                false => {
+                    heap.write(old, heap.get(var).or(self.behaviour.unset.value()).cloned(), 0)
+                }
+            }
         }
         for conjunct in self.program.preconditions().flat_map(|pre| tree.conjuncts(pre)) {
             let Expr::Binary(Operator::Equal, left, right) = tree[conjunct] else { continue };

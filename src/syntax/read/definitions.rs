@@ -140,8 +140,9 @@ impl Resolver<'_> {
 
     /// `old(e)`, which is `e` with a logical variable for the initial value of each global.
     fn initial_value(&mut self, expr: ExprId, span: Span) -> Parsed<Expr> {
-        if !self.is_in_annotation {
-            return Err(Diagnostic::error(span, "only an annotation can speak of `old` values"));
+        if !self.is_in_claim {
+            let message = "only an annotation or an `assert` can speak of `old` values";
+            return Err(Diagnostic::error(span, message));
         }
         self.expression(expr)?;
         for part in Vec::from_iter(self.tree.subexpressions(expr)) {
@@ -153,14 +154,15 @@ impl Resolver<'_> {
                 Expr::Var(var) if self.tree[var].scope == Scope::Global => {
                     self.tree.exprs[part.index()].0 = Expr::Var(self.tree.initial_value_of(var))
                 }
+                Expr::Cell(array, index) if self.tree[array].scope == Scope::Global => {
+                    let old = self.tree.initial_value_of(array);
+                    self.tree.mark_array(old, span);
+                    self.tree.exprs[part.index()].0 = Expr::Cell(old, index);
+                }
                 _ if reads_state => {
-                    let error = Diagnostic::error(
-                        span,
-                        "`old` is only for global variables that hold a number",
-                    );
-                    return Err(
-                        error.help("name the value in the precondition, as in `{a[0] = first}`")
-                    );
+                    let message = "`old` is not for a local, or a definition that reads a variable";
+                    return Err(Diagnostic::error(span, message)
+                        .help("name the value in the precondition, as in `{x = first}`"));
                 }
                 _ => {}
             }

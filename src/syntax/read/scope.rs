@@ -18,7 +18,8 @@ pub(crate) struct Resolver<'a> {
     /// The names that only annotations mention.
     pub logical: FxHashSet<VarId>,
     pub(super) defined: FxHashMap<String, usize>,
-    pub(super) is_in_annotation: bool,
+    /// Whether the expression at hand is an annotation or an `assert`.
+    pub(super) is_in_claim: bool,
     pub procedures: Vec<Procedure>,
     pub(super) namesakes: FxHashMap<String, Vec<usize>>,
     /// The procedures whose bodies are still to do, by where they start.
@@ -36,7 +37,7 @@ impl<'a> Resolver<'a> {
             input_words: Vec::new(),
             logical: FxHashSet::default(),
             defined: FxHashMap::default(),
-            is_in_annotation: false,
+            is_in_claim: false,
             procedures: Vec::new(),
             namesakes: FxHashMap::default(),
             unresolved: BTreeMap::new(),
@@ -115,12 +116,12 @@ impl<'a> Resolver<'a> {
 
     pub fn statement(&mut self, mut term: &mut Term) -> Parsed<()> {
         loop {
-            self.is_in_annotation = true;
+            self.is_in_claim = true;
             term.attached
                 .iter()
                 .flat_map(|attached| attached.all())
                 .try_for_each(|claim| self.expression(claim.formula))?;
-            self.is_in_annotation = false;
+            self.is_in_claim = false;
             if !matches!(term.stmt, Stmt::Seq(..)) {
                 break;
             }
@@ -148,7 +149,9 @@ impl<'a> Resolver<'a> {
         if let Stmt::Call(call) = term.stmt_mut() {
             return self.call(Arc::make_mut(call), span);
         }
+        self.is_in_claim = matches!(term.stmt, Stmt::Assert(_));
         term.stmt.expressions().try_for_each(|expr| self.expression(expr))?;
+        self.is_in_claim = false;
         let declares = matches!(term.stmt, Stmt::Block(..));
         let is_array =
             matches!(term.stmt, Stmt::Store(..) | Stmt::Fill(..) | Stmt::Read(_, Some(_)));
