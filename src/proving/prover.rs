@@ -17,12 +17,14 @@ use super::{
     UnknownReason,
 };
 use crate::analysis::Trials;
-use crate::syntax::Term;
+use crate::syntax::{Stmt, Term};
 
 #[derive(Clone, Copy, Debug)]
 enum Tactic {
     /// Checks the obligations with the invariants that are written.
     Check,
+    /// Takes an annotation in the body of each bare loop for its invariant.
+    Decorations,
     ShortRuns(usize),
     LongRuns,
     /// Asks the solver for a bad run with at most so many rounds.
@@ -35,6 +37,7 @@ enum Tactic {
 /// bare loops look for what the written invariants lack.
 const PLAN: &[(Tactic, f64)] = &[
     (Tactic::Check, 0.15),
+    (Tactic::Decorations, 0.15),
     (Tactic::ShortRuns(200), 0.02),
     (Tactic::Guess(GuessKind::Linear, TargetLoops::Bare), 0.2),
     (Tactic::Unroll(4), 0.04),
@@ -124,6 +127,20 @@ impl Prover<'_> {
         self.loops.iter().any(|term| term.invariants().is_empty())
     }
 
+    /// The annotation of each bare loop's body that stands nearest to where an invariant holds.
+    fn decorations(&self) -> Invariants {
+        let bare = self.loops.iter().enumerate().filter(|(_, term)| term.invariants().is_empty());
+        let decorations = bare.filter_map(|(number, term)| {
+            let body = term.stmt.bodies().next()?;
+            let nearest = match term.stmt {
+                Stmt::While(..) => body.closing_annotation(),
+                _ => body.opening_annotation(),
+            };
+            Some((number, vec![nearest?.formula]))
+        });
+        decorations.collect()
+    }
+
     fn look_for_unreached_claims(&mut self) {
         let number = |term: &Term| self.loops.iter().position(|other| other == term);
         let found = self
@@ -154,6 +171,7 @@ impl Prover<'_> {
                     && self.proof.verdict() == ProofVerdict::Unknown
                     && fates().any(|status| matches!(status, ObligationStatus::Unknown))
             }
+            Tactic::Decorations => can_ask && !self.decorations().is_empty(),
             Tactic::Guess(_, TargetLoops::All) | Tactic::Horn(TargetLoops::All) => {
                 can_ask
                     && self.has_bare_loop()
@@ -171,6 +189,7 @@ impl Prover<'_> {
             Tactic::LongRuns => self.runner.try_long(time, &self.deadline),
             Tactic::Unroll(most) => self.unroll(most, time),
             Tactic::Check => return self.check(&Invariants::new(), time),
+            Tactic::Decorations => return self.try_out(self.decorations()),
             Tactic::Guess(guess_kind, open) => {
                 return self.look_for_invariants(Some(guess_kind), open, time);
             }

@@ -1,6 +1,6 @@
 //! Annotations: claims about a run, written beside its statements. They take no step.
 
-use super::{ExprId, Span};
+use super::{ExprId, Span, Stmt, Term};
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,6 +50,22 @@ impl Role {
     /// What is wrong with an annotation that fails, to follow "is".
     pub fn failure(self) -> &'static str {
         if self == Role::Variant { "negative or no smaller" } else { "false" }
+    }
+}
+
+impl Term {
+    /// The annotation that a run of this statement passes first, if it starts with one.
+    pub fn opening_annotation(&self) -> Option<Annotation> {
+        let mut firsts = std::iter::successors(Some(self), |term| match &term.stmt {
+            Stmt::Seq(first, _) => Some(first),
+            _ => None,
+        });
+        firsts.find_map(|term| term.attached.as_ref()?.before.first().copied())
+    }
+
+    /// The annotation that a run of this statement passes last, if it ends with one.
+    pub fn closing_annotation(&self) -> Option<Annotation> {
+        self.suffixes().find_map(|rest| rest.attached.as_ref()?.after.last().copied())
     }
 }
 

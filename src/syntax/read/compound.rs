@@ -126,7 +126,7 @@ impl<'a> Nester<'a> {
         } else {
             self.last_body(head)?
         };
-        // In Software Foundations a body starts with an assertion, and ends with the invariant.
+        // In a body that also ends with an annotation, the first is an assertion like the last.
         let closing = self.phrases[..self.next]
             .iter()
             .rev()
@@ -139,11 +139,6 @@ impl<'a> Nester<'a> {
             invariants.extend(opening);
             return Ok((invariants, body));
         }
-        let has_invariant =
-            invariants.iter().any(|annotation| annotation.written_as != Role::Variant);
-        let (body, last) =
-            if has_invariant { (body, None) } else { self.without_last_annotation(body) };
-        invariants.extend(last);
         Ok((invariants, around(body, opening, Vec::new())))
     }
 
@@ -165,21 +160,6 @@ impl<'a> Nester<'a> {
                 .find(|phrase| !is_annotation(phrase))
                 .is_some_and(|statement| !matches!(statement.kind, Kind::Open(_)))
             && lines.last().is_some_and(is_annotation)
-    }
-
-    fn without_last_annotation(&self, body: Term) -> (Term, Option<Annotation>) {
-        let mut items = Vec::new();
-        for suffix in body.suffixes() {
-            match (&suffix.stmt, &suffix.attached) {
-                (Stmt::Seq(first, _), None) => items.push(first.clone()),
-                _ => {
-                    let mut last = None;
-                    items.push(suffix.clone().annotated(|attached| last = attached.after.pop()));
-                    return (self.join(&items), last);
-                }
-            }
-        }
-        (body, None)
     }
 
     /// A body in open style that ends its statement.
