@@ -1,11 +1,12 @@
 //! Checks each obligation of a program, with given invariants. Only this can say "proved".
 
-use super::examples::{HeapQuery, RunQuery, small_model};
+use super::confirm::Confirmer;
+use super::examples::{RunQuery, small_model};
 use super::runs::{LONG_RUN, Runner};
 use super::solver::Satisfiability;
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::executor::{
-    Execution, Executor, Invariants, LoopTreatment, VerificationCondition,
+    Execution, Executor, Invariants, LoopTreatment, Point, VerificationCondition,
 };
 use super::symbolic::{Encoder, SymbolicState};
 use super::{Deadline, Obligation, ObligationKind, ObligationStatus, Problem, Refutation, Solver};
@@ -18,6 +19,7 @@ const MANY: usize = 50;
 
 /// A program that has been executed symbolically.
 pub(super) struct ExecutedProgram<'a> {
+    problem: &'a Problem,
     pub encoder: Encoder<'a>,
     pub start: SymbolicState,
     /// True of the initial heaps that meet the precondition.
@@ -47,7 +49,7 @@ impl<'a> ExecutedProgram<'a> {
                 ends,
             );
         }
-        ExecutedProgram { encoder, start, assumed, execution: executor.execution }
+        ExecutedProgram { problem, encoder, start, assumed, execution: executor.execution }
     }
 
     /// Runs the solver's example of `goal` on the engine, and returns it if it really goes wrong.
@@ -75,7 +77,7 @@ impl<'a> ExecutedProgram<'a> {
         )
     }
 
-    /// The heap from which `obligation` fails, if the invariants that are written are to blame.
+    /// A heap that the written invariants of a loop allow, and from which a run fails `obligation`.
     fn weakness(
         &self,
         obligation: &VerificationCondition,
@@ -83,33 +85,28 @@ impl<'a> ExecutedProgram<'a> {
         solver: &mut Solver,
         deadline: &Deadline,
     ) -> Option<ObligationStatus> {
-        let (loops, goal) = (&self.execution.loops[..obligation.loops_before], obligation.fails);
-        let queries =
-            Vec::from_iter(loops.iter().map(|cut| HeapQuery::new(self.encoder, &cut.head, goal)));
-        let wanted = queries
-            .iter()
-            .flat_map(HeapQuery::formulas)
-            .chain(loops.iter().map(|cut| cut.head.path))
-            .collect();
-        let model = small_model(
-            self.encoder,
-            solver,
-            goal,
-            (wanted, queries.iter().flat_map(HeapQuery::contents).collect()),
-            deadline,
-        )?;
-        let passed =
-            Vec::from_iter((0..loops.len()).filter(|&number| model.holds(loops[number].head.path)));
-        let is_written = |number: &usize| !loops[*number].term.invariants().is_empty();
-        if !passed.iter().all(|number| is_written(number) || found.contains_key(number)) {
-            return None;
-        }
-        let owner = obligation
-            .owner
-            .filter(|_| matches!(obligation.kind, ObligationKind::Kept | ObligationKind::Variant));
-        let number = owner.filter(is_written).or(passed.into_iter().rfind(is_written))?;
-        let heap = queries[number].shown_heap(self.encoder, &model);
-        Some(ObligationStatus::Weak(loops[number].term.clone(), heap))
+        let ExecutedProgram { problem, encoder, ref execution, .. } = *self;
+        let owner = obligation.owner.filter(|_| obligation.kind != ObligationKind::Entry);
+        let earlier = (0..obligation.loops_before).rev().filter(|&number| Some(number) != owner);
+        // Here each loop has one restart, which has the loop's number.
+        let heads =
+            owner.into_iter().chain(earlier).filter_map(|number| execution.restarts.get(number));
+        let written =
+            heads.filter(|head| !head.claims.is_empty()).map(|head| (head, head.state.path));
+        let written = Some(Vec::from_iter(written)).filter(|written| !written.is_empty())?;
+        let confirmer =
+            Confirmer { problem, root: &problem.machine.program.root, encoder, execution };
+        // Past a loop that has no invariant yet, too little is known to blame those of another.
+        let passed = execution.loops[..obligation.loops_before].iter().enumerate();
+        let bare = passed.filter(|(number, cut)| {
+            cut.term.invariants().is_empty() && !found.contains_key(number)
+        });
+        let avoids_bare = bare.map(|(_, cut)| encoder.logic.not(cut.head.path));
+        let fails = encoder.logic.all(avoids_bare.chain([obligation.fails]));
+        let obligation = &VerificationCondition { fails, ..*obligation };
+        let (head, heap) = confirmer.failing_start(obligation, &written, solver, deadline)?;
+        let blamed = execution.loops.iter().find(|cut| Point::Head(cut.term.span) == head.point)?;
+        Some(ObligationStatus::Weak(blamed.term.clone(), heap))
     }
 
     /// Returns the status of each obligation, and any runs that were found to go wrong.
@@ -169,17 +166,15 @@ impl<'a> ExecutedProgram<'a> {
                         runner,
                         [&whole.share(0.1), whole],
                     ));
-                    let has_written =
-                        self.execution.loops.iter().any(|cut| !cut.term.invariants().is_empty());
-                    let has_no_loop = obligation.loops_before == 0 && obligation.owner.is_none();
-                    has_written
-                        .then(|| self.weakness(obligation, found, solver, &whole.share(0.1)))
-                        .flatten()
-                        .unwrap_or(if has_no_loop {
+                    let passed = &self.execution.loops[..obligation.loops_before];
+                    let has_bare_loop = passed.iter().any(|cut| cut.term.invariants().is_empty());
+                    self.weakness(obligation, found, solver, &whole.share(0.1)).unwrap_or(
+                        if !has_bare_loop {
                             ObligationStatus::Unconfirmed
                         } else {
                             ObligationStatus::Unknown
-                        })
+                        },
+                    )
                 }
                 Satisfiability::Possible(_) | Satisfiability::Unknown => ObligationStatus::Unknown,
             };

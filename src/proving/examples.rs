@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use super::solver::logic::{Formula, Function, Head, Type};
 use super::solver::{Model, Satisfiability};
-use super::symbolic::executor::{Execution, FreeChoice};
+use super::symbolic::executor::{Execution, FreeChoice, Restart, VerificationCondition};
 use super::symbolic::loops::visible;
 use super::symbolic::{self, Encoder, StateVar, SymbolicState};
 use super::{Deadline, Solver};
 use crate::analysis::Trial;
+use crate::semantics::{Heap, Input, Machine, Schedule};
 use crate::syntax::{Assignments, Expr, Location, VarId, split_cell};
 use crate::value::Value;
 
@@ -20,7 +21,12 @@ const TIME_FOR_SMALLER: Duration = Duration::from_millis(300);
 const MAX_CORRECTIONS: usize = 12;
 
 /// The formulas whose values make up the heap of a symbolic state.
-pub(super) struct HeapQuery(Vec<(VarId, Option<Formula>, Formula)>);
+pub(super) struct HeapQuery {
+    /// Each variable or cell, with its index and its content.
+    entries: Vec<(VarId, Option<Formula>, Formula)>,
+    /// The variables that no local hides.
+    visible: Vec<VarId>,
+}
 
 impl HeapQuery {
     pub fn new(encoder: Encoder<'_>, state: &SymbolicState, goal: Formula) -> HeapQuery {
@@ -32,7 +38,7 @@ impl HeapQuery {
         };
         let named = logic.parts_of(goal).into_iter().filter_map(index).take(MAX_INDICES);
         let indices = Vec::from_iter((0..=LAST_CELL).map(|index| logic.small(index)).chain(named));
-        let entries = visible(encoder.tree, state).into_iter().flat_map(|var| {
+        let entries = state.variables().flat_map(|var| {
             let content = state.get(StateVar::Var(var));
             match encoder.tree.is_array(var) {
                 true => indices
@@ -42,16 +48,16 @@ impl HeapQuery {
                 false => vec![(var, None, content)],
             }
         });
-        HeapQuery(entries.collect())
+        HeapQuery { entries: entries.collect(), visible: visible(encoder.tree, state) }
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = Formula> {
-        self.0.iter().flat_map(|&(_, index, content)| index.into_iter().chain([content]))
+        self.entries.iter().flat_map(|&(_, index, content)| index.into_iter().chain([content]))
     }
 
     /// The formulas that an example may choose freely.
     pub fn contents(&self) -> impl Iterator<Item = Formula> {
-        self.0.iter().map(|&(_, _, content)| content)
+        self.entries.iter().map(|&(_, _, content)| content)
     }
 
     /// The heap without the cells that are 0 and that no variable can index.
@@ -71,13 +77,34 @@ impl HeapQuery {
             let location = Location { var, index: index.map(|index| model.value(index)) };
             (encoder.tree.label(&location), model.value(content))
         };
-        self.0.iter().map(entry).collect()
+        self.entries.iter().filter(|(var, ..)| self.visible.contains(var)).map(entry).collect()
+    }
+
+    /// The heap for the engine, with its locals and its `old` values.
+    fn engine_heap(&self, machine: &Machine, model: &Model) -> Heap {
+        let (mut heap, mut at_start) = (machine.empty.clone(), machine.empty.clone());
+        let old_arrays = || {
+            machine.tree().initial_values.iter().filter(|(var, _)| machine.tree().is_array(*var))
+        };
+        for &(var, index, content) in &self.entries {
+            let (index, value) = (index.map(|index| model.value(index)), model.value(content));
+            match old_arrays().find(|(_, old)| *old == var) {
+                Some(&(var, _)) => at_start.assign(&Location { var, index }, value, 0),
+                None => heap.assign(&Location { var, index }, value, 0),
+            }
+        }
+        for &(var, old) in old_arrays() {
+            heap.set_initial_array(old, at_start.array(var).cloned().unwrap_or_default());
+        }
+        heap
     }
 }
 
 /// The formulas whose values make up a run.
 pub(super) struct RunQuery {
-    heap: HeapQuery,
+    pub heap: HeapQuery,
+    /// How much of an input that the user has given is used up.
+    consumed: Formula,
     reads: Vec<FreeChoice>,
     choices: Vec<FreeChoice>,
     /// The start of the input, where it is taken by position.
@@ -98,9 +125,10 @@ impl RunQuery {
         let followed = if encoder.supply.is_followed { execution.reads.len() } else { 0 };
         let count = named.chain([followed]).max().unwrap_or(0).min(MAX_POSITIONS);
         let mut heap = HeapQuery::new(encoder, start, goal);
-        heap.0.retain(|&(var, ..)| !encoder.tree.is_initial_value(var));
+        heap.visible.retain(|&var| !encoder.tree.is_initial_value(var));
         RunQuery {
             heap,
+            consumed: start.get(StateVar::Consumed),
             reads: if encoder.supply.is_followed { Vec::new() } else { execution.reads.clone() },
             choices: execution.choices.clone(),
             positions: (0..count)
@@ -111,9 +139,50 @@ impl RunQuery {
         }
     }
 
+    /// The run that goes from `restart` to `obligation`.
+    pub fn from_restart(
+        encoder: Encoder<'_>,
+        restart: &Restart,
+        execution: &Execution,
+        obligation: &VerificationCondition,
+    ) -> RunQuery {
+        let logic = encoder.logic;
+        let mut query = RunQuery::new(encoder, &restart.state, execution, obligation.fails);
+        let since = |draws: &[FreeChoice], earlier: usize| {
+            Vec::from_iter(draws.iter().skip(earlier).map(|&draw| {
+                let is_between = logic.equal(draw.restart, obligation.restart);
+                FreeChoice { path: logic.and(draw.path, is_between), ..draw }
+            }))
+        };
+        query.reads = since(&query.reads, restart.reads_before);
+        query.choices = since(&query.choices, restart.choices_before);
+        query.heap.visible = visible(encoder.tree, &restart.state);
+        query
+    }
+
+    /// The heap and the schedule with which the engine takes up that run.
+    pub fn resumption(
+        &self,
+        encoder: Encoder<'_>,
+        machine: &Machine,
+        model: &Model,
+    ) -> (Heap, Schedule) {
+        let Trial { input, schedule, .. } = self.trial(encoder, model);
+        let mut heap = self.heap.engine_heap(machine, model);
+        heap.input = Input::of(&input);
+        let consumed = model.value(self.consumed).to_small();
+        heap.input.consumed =
+            consumed.and_then(|count| count.try_into().ok()).unwrap_or(usize::MAX);
+        (heap, Schedule::Listed(schedule))
+    }
+
     pub fn formulas(&self) -> impl Iterator<Item = Formula> {
         let draws = self.reads.iter().chain(&self.choices).flat_map(|draw| [draw.path, draw.value]);
-        self.heap.formulas().chain(draws).chain(self.positions.iter().copied())
+        self.heap
+            .formulas()
+            .chain([self.consumed])
+            .chain(draws)
+            .chain(self.positions.iter().copied())
     }
 
     pub fn contents(&self) -> impl Iterator<Item = Formula> {

@@ -1,11 +1,14 @@
 //! Marks an outline: whether each annotation follows from the one before it. A proof trusts this file.
 
-use super::examples::{HeapQuery, small_model};
+use super::confirm::Confirmer;
+use super::result::keep_worst;
 use super::solver::Satisfiability;
 use super::solver::logic::Logic;
 use super::symbolic::Theory;
-use super::symbolic::as_written::AsWritten;
-use super::symbolic::executor::{Executor, Invariants, LoopTreatment};
+use super::symbolic::as_written::with_implied_invariants;
+use super::symbolic::executor::{
+    Executor, Invariants, LoopTreatment, Point, VerificationCondition,
+};
 use super::symbolic::statements::beyond_formulas;
 use super::{
     Deadline, Obligation, ObligationKind, ObligationStatus, Problem, ProofResult, ProofVerdict,
@@ -52,8 +55,8 @@ pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
     proof.found.clear();
     let reason = proof.reason.take();
     let is_open = others_are_open && !has_false_step || proof.verdict() == ProofVerdict::Unknown;
-    proof.reason =
-        is_open.then(|| reason.filter(|_| others_are_open).unwrap_or(UnknownReason::Undecided));
+    let reason = reason.filter(|_| others_are_open).or_else(|| proof.unconfirmed());
+    proof.reason = is_open.then(|| reason.unwrap_or(UnknownReason::Undecided));
     proof
 }
 
@@ -79,54 +82,41 @@ fn steps(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> Option<
         logic,
         logic.all(program.preconditions().map(|formula| encoder.may_hold(formula, &start))),
     );
-    let latest = program
-        .annotations
-        .iter()
-        .filter(|(_, role)| *role == Role::Precondition)
-        .map(|&(annotation, _)| annotation);
+    let root = &with_implied_invariants(program);
     let mut executor = Executor::new(encoder, Some(program), LoopTreatment::Cut(&none));
-    executor.as_written =
-        Some(AsWritten { restarts: vec![start.clone()], latest: latest.collect() });
-    executor.statement(&program.root, start);
-    let restarts = executor.as_written.filter(|_| !logic.is_abandoned())?.restarts;
-
-    let steps =
-        executor.execution.obligations.iter().filter(|step| is_step(step.kind)).map(|step| {
-            let answer =
-                solver.solve(logic, encoder.explained(step.fails), &[], &deadline.share(0.3));
-            let mut counterexample = || {
-                let parts = logic.parts_of(step.restart);
-                let places =
-                    (0..restarts.len()).filter(|&place| parts.contains(&logic.small(place as i64)));
-                let queries =
-                    Vec::from_iter(places.map(|place| {
-                        (place, HeapQuery::new(encoder, &restarts[place], step.fails))
-                    }));
-                let wanted = queries
-                    .iter()
-                    .flat_map(|(_, query)| query.formulas())
-                    .chain([step.restart])
-                    .collect();
-                let chosen = queries.iter().flat_map(|(_, query)| query.contents()).collect();
-                let model = small_model(
-                    encoder,
-                    solver,
-                    step.fails,
-                    (wanted, chosen),
-                    &deadline.share(0.3),
-                )?;
-                let (_, query) = queries.iter().find(|(place, _)| {
-                    model.value(step.restart).to_small() == Some(*place as i64)
-                })?;
-                Some(query.shown_heap(encoder, &model))
-            };
-            let status = match answer {
+    executor.is_as_written = true;
+    executor.note_restart(Point::Start, program.preconditions().collect(), &start);
+    executor.statement(root, start);
+    let execution = Some(&executor.execution).filter(|_| !logic.is_abandoned())?;
+    let confirmer = Confirmer { problem, root, encoder, execution };
+    let mark = |step: &VerificationCondition| {
+        let status =
+            match solver.solve(logic, encoder.explained(step.fails), &[], &deadline.share(0.3)) {
                 Satisfiability::Impossible => ObligationStatus::Proved,
-                Satisfiability::Possible(_) => counterexample()
-                    .map_or(ObligationStatus::Unknown, ObligationStatus::DoesNotFollow),
+                Satisfiability::Possible(_) => {
+                    let parts = logic.parts_of(step.restart);
+                    let numbered = execution
+                        .restarts
+                        .iter()
+                        .zip(0..)
+                        .map(|(restart, number)| (restart, logic.small(number)));
+                    let sources = numbered.filter(|(_, number)| parts.contains(number));
+                    let sources = Vec::from_iter(
+                        sources
+                            .map(|(restart, number)| (restart, logic.equal(step.restart, number))),
+                    );
+                    let failing =
+                        confirmer.failing_start(step, &sources, solver, &deadline.share(0.3));
+                    failing.map_or(ObligationStatus::Unconfirmed, |(_, heap)| {
+                        ObligationStatus::DoesNotFollow(heap)
+                    })
+                }
                 Satisfiability::Unknown => ObligationStatus::Unknown,
             };
-            Obligation { kind: step.kind, span: step.span, is_found: false, status }
-        });
-    Some(steps.collect())
+        Obligation { kind: step.kind, span: step.span, is_found: false, status }
+    };
+    let mut steps =
+        Vec::from_iter(execution.obligations.iter().filter(|step| is_step(step.kind)).map(mark));
+    keep_worst(&mut steps);
+    Some(steps)
 }

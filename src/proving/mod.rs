@@ -2,10 +2,11 @@
 //!
 //! An annotated program goes in, and `proved`, `refuted`, `weak` or `unknown` comes out. Read
 //! `prover.rs` first, which orders the tactics. `symbolic/` turns the program into verification
-//! conditions, `solver/` asks Z3, and `invariants/` guesses. A run is called wrong only after the
-//! engine has replayed it.
+//! conditions, `solver/` asks Z3, and `invariants/` guesses. A run is called wrong, and an
+//! annotation weak, only after the engine has shown it.
 
 mod check;
+mod confirm;
 mod deadline;
 mod equivalence;
 mod examples;

@@ -6,6 +6,7 @@ use super::check::ExecutedProgram;
 use super::invariants::guess::GuessKind;
 use super::invariants::{InvariantSearch, TargetLoops};
 use super::reach::unreached_claims;
+use super::result::keep_worst;
 use super::runs::Runner;
 use super::solver::Satisfiability;
 use super::solver::logic::Logic;
@@ -355,17 +356,8 @@ impl Prover<'_> {
 
     fn conclude(self, deadline: &Deadline) -> ProofResult {
         let (has_bare_loop, mut proof) = (self.has_bare_loop(), self.proof);
-        let obligations = &mut proof.obligations;
         // A definition's body is gone through for each use, and found invariants are shown as one.
-        obligations.sort_by_key(|checked| {
-            (
-                checked.span.start(),
-                checked.span.end(),
-                checked.kind,
-                std::cmp::Reverse(checked.status.severity()),
-            )
-        });
-        obligations.dedup_by_key(|checked| (checked.span, checked.kind));
+        keep_worst(&mut proof.obligations);
         if proof.verdict() == ProofVerdict::Refuted {
             let is_weak =
                 |checked: &&mut Obligation| checked.status.verdict() == ProofVerdict::Weak;
@@ -380,17 +372,12 @@ impl Prover<'_> {
         }
         let is_open = proof.verdict() == ProofVerdict::Unknown
             || !self.is_settled && proof.verdict() == ProofVerdict::Proved;
-        let unconfirmed = proof
-            .obligations
-            .iter()
-            .find(|checked| matches!(checked.status, ObligationStatus::Unconfirmed));
+        let unconfirmed = proof.unconfirmed();
         proof.reason = is_open.then(|| match (proof.reason.take(), self.solver.error.clone()) {
             _ if deadline.is_cancelled() => UnknownReason::Interrupted,
             (Some(reason), _) => reason,
             (_, Some(error)) => UnknownReason::Solver(error),
-            _ if let Some(checked) = unconfirmed => {
-                UnknownReason::Unconfirmed(checked.kind, checked.span)
-            }
+            _ if let Some(reason) = unconfirmed => reason,
             _ if has_bare_loop && (self.was_cut_short || deadline.is_over()) => {
                 UnknownReason::NoInvariantInTime
             }

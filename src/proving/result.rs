@@ -154,7 +154,24 @@ impl ObligationStatus {
     }
 }
 
+/// Sorts obligations by their places. Of several with one place and kind, only the worst stays.
+pub(super) fn keep_worst(obligations: &mut Vec<Obligation>) {
+    obligations.sort_by_key(|checked| {
+        let severity = std::cmp::Reverse(checked.status.severity());
+        (checked.span.start(), checked.span.end(), checked.kind, severity)
+    });
+    obligations.dedup_by_key(|checked| (checked.span, checked.kind));
+}
+
 impl ProofResult {
+    /// The reason for `unknown`, if the solver has a counterexample that no run confirms.
+    pub(super) fn unconfirmed(&self) -> Option<UnknownReason> {
+        let mut obligations = self.obligations.iter();
+        let first =
+            obligations.find(|checked| matches!(checked.status, ObligationStatus::Unconfirmed))?;
+        Some(UnknownReason::Unconfirmed(first.kind, first.span))
+    }
+
     pub fn verdict(&self) -> ProofVerdict {
         let floor =
             if self.reason.is_some() { ProofVerdict::Unknown } else { ProofVerdict::Proved };

@@ -390,6 +390,63 @@ fn an_outline_reads_back_and_never_gets_the_opposite_verdict() {
 }
 
 #[test]
+fn a_bare_triple_without_loops_is_as_true_as_written() {
+    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
+    let is_bare =
+        |body: &String| !["while", "repeat", "for ", "{"].iter().any(|word| body.contains(word));
+    let proved = RefCell::new(0);
+    for_all(
+        40,
+        (opening(), statement().prop_filter("", is_bare), condition()),
+        |(opening, body, claim)| {
+            let text = format!("{opening}{body}\n{{{claim} or z >= 0}}");
+            let [plain, as_written] = [false, true].map(|is_as_written| {
+                on_large_stack(|| outlined(&text, is_as_written, &solver_config).0)
+            });
+            assert!(plain != ProofVerdict::Proved || as_written <= ProofVerdict::Unknown, "{text}");
+            *proved.borrow_mut() += u32::from(as_written == ProofVerdict::Proved);
+        },
+    );
+    assert!(*proved.borrow() >= 10, "{proved:?}");
+}
+
+/// The heap of a `weak` is checked from outside, as the start of a program of just that step.
+#[test]
+fn a_step_that_does_not_follow_fails_in_a_run_from_its_heap() {
+    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
+    let is_step = |body: &String| {
+        !["while", "repeat", "for ", "{", "read"].iter().any(|word| body.contains(word))
+    };
+    let weak = RefCell::new(0);
+    for_all(
+        40,
+        (condition(), statement().prop_filter("", is_step), condition()),
+        |(before, step, after)| {
+            // No run gets past the `abort`, so nothing is refuted.
+            let step = format!("{DEFINITIONS} skip {{{before}}}\n{step}\n{{{after}}}");
+            let loaded = load(&format!("abort; {step}"), &Default::default());
+            let mut problem =
+                Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
+            problem.is_as_written = true;
+            let (mut solver, deadline) = solver_config.start(Default::default());
+            for checked in on_large_stack(|| prove(&problem, &mut solver, &deadline)).obligations {
+                let super::ObligationStatus::DoesNotFollow(initial) = checked.status else {
+                    continue;
+                };
+                let mut runs = Runs::default();
+                runs.add(
+                    &load(&format!("{step}; a, b, x, y, z := 0, 0, 0, 0, 0"), &Default::default()),
+                    &Trial { initial, ..Trial::default() },
+                );
+                assert!(runs.goes_wrong, "{step}");
+                *weak.borrow_mut() += 1;
+            }
+        },
+    );
+    assert!(*weak.borrow() >= 10, "{weak:?}");
+}
+
+#[test]
 fn programs_that_are_proved_the_same_end_alike_from_every_heap() {
     const SLIPS: [(&str, &str); 9] = [
         ("x", "y"),

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::as_written::AsWritten;
 use super::{Encoder, SymbolicState};
 use crate::proving::ObligationKind;
 use crate::proving::solver::logic::Formula;
@@ -43,6 +42,40 @@ pub(crate) struct VerificationCondition {
 pub(crate) struct FreeChoice {
     pub path: Formula,
     pub value: Formula,
+    /// In an outline that is taken as written, which restart the runs come from.
+    pub restart: Formula,
+}
+
+/// A place in the program.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Point {
+    Start,
+    /// Before the test of the loop that has this span.
+    Head(Span),
+    /// Just past the annotation that has this span.
+    After(Span),
+}
+
+/// A point from which execution goes on with annotations in the place of what it knew before.
+pub(crate) struct Restart {
+    pub point: Point,
+    pub claims: Vec<ExprId>,
+    /// The state, as `claims` see it.
+    pub state: SymbolicState,
+    /// The `for` loops around the point.
+    pub counting: Vec<CountingLoop>,
+    /// How many reads and how many choices come before it.
+    pub reads_before: usize,
+    pub choices_before: usize,
+}
+
+/// A `for` loop that is under way, with its bounds and the number that this round counts.
+#[derive(Clone)]
+pub(crate) struct CountingLoop {
+    pub term: Term,
+    pub first: Formula,
+    pub current: Formula,
+    pub last: Formula,
 }
 
 pub(crate) struct Executor<'a> {
@@ -50,8 +83,10 @@ pub(crate) struct Executor<'a> {
     /// The program whose annotations count. With `None`, annotations are ignored.
     pub(super) annotated: Option<&'a ParsedProgram>,
     pub treatment: LoopTreatment<'a>,
-    /// This is `Some` if each annotation is to follow from the one before it alone.
-    pub as_written: Option<AsWritten>,
+    /// Whether each annotation is to follow from the one before it alone.
+    pub is_as_written: bool,
+    /// The `for` loops around the statement at hand, from the outermost.
+    pub(super) counting: Vec<CountingLoop>,
     pub execution: Execution,
 }
 
@@ -60,6 +95,8 @@ pub(crate) struct Executor<'a> {
 pub(crate) struct Execution {
     pub obligations: Vec<VerificationCondition>,
     pub loops: Vec<CutLoop>,
+    /// [`super::StateVar::Restart`] is a place in this list.
+    pub restarts: Vec<Restart>,
     pub reads: Vec<FreeChoice>,
     pub choices: Vec<FreeChoice>,
     /// The runs that get to a quantifier which the engine may be unable to decide.

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::executor::{CutLoop, Executor, LoopTreatment};
+use super::as_written::is_cut_in_its_body;
+use super::executor::{CountingLoop, CutLoop, Executor, LoopTreatment, Point};
 use super::{Encoder, StateVar, SymbolicState};
 use crate::proving::ObligationKind;
 use crate::proving::solver::logic::{Formula, Function, Logic};
@@ -44,6 +45,12 @@ fn as_invariants_see(term: &Term, state: &SymbolicState) -> SymbolicState {
     seen
 }
 
+fn counting_loop(term: &Term, state: &SymbolicState) -> CountingLoop {
+    let [first, current, last] =
+        [StateVar::First, StateVar::Next, StateVar::Last].map(|key| state.get(key));
+    CountingLoop { term: term.clone(), first, current, last }
+}
+
 impl Encoder<'_> {
     /// The runs on which `variant` is negative as a round of `term` starts, and those on which that
     /// round does not make it smaller. `start` and `end` are the states before and after the round.
@@ -71,12 +78,16 @@ impl Encoder<'_> {
 impl Executor<'_> {
     pub fn repetition(&mut self, term: &Term, mut state: SymbolicState) -> SymbolicState {
         let logic = self.encoder.logic;
-        let outer_bounds =
-            [StateVar::Next, StateVar::Last].map(|key| (key, state.values.get(&key).copied()));
+        let outer_bounds = [StateVar::First, StateVar::Next, StateVar::Last]
+            .map(|key| (key, state.values.get(&key).copied()));
         if let Stmt::For(counting, _) = term.stmt {
             let first = self.number(counting.first, &mut state);
             let last = self.number(counting.last, &mut state);
-            state.values.extend([(StateVar::Next, first), (StateVar::Last, last)]);
+            state.values.extend([
+                (StateVar::First, first),
+                (StateVar::Next, first),
+                (StateVar::Last, last),
+            ]);
         }
         let invariants = self.invariants(term, self.execution.loops.len());
         let entry = self.arrive(
@@ -89,6 +100,9 @@ impl Executor<'_> {
             self.counts_up_to(term, state.get(StateVar::Next), state.get(StateVar::Last));
         let entering = state.provided(logic, has_rounds);
         let exit = match self.treatment {
+            _ if self.is_as_written && is_cut_in_its_body(term) => {
+                self.rounds_between_annotations(term, entering)
+            }
             LoopTreatment::Cut(_) => self.cut(term, &invariants, entry, entering),
             LoopTreatment::Unroll(rounds) => self.unroll(term, &invariants, rounds, entering),
             LoopTreatment::Summarise(_) => self.summarise(term, entering),
@@ -102,7 +116,7 @@ impl Executor<'_> {
     }
 
     /// Whether a `for` loop that is at `from` gets to `to`. Any other loop does.
-    fn counts_up_to(&self, term: &Term, from: Formula, to: Formula) -> Formula {
+    pub fn counts_up_to(&self, term: &Term, from: Formula, to: Formula) -> Formula {
         let Stmt::For(counting, _) = term.stmt else { return Logic::TRUE };
         if counting.stride > 0 {
             self.encoder.logic.at_most(from, to)
@@ -119,17 +133,19 @@ impl Executor<'_> {
                 logic.not(self.truth(guard, &mut state))
             }
             Stmt::For(counting, ref body) => {
-                let mut next = state.get(StateVar::Next);
-                state.set(StateVar::Var(counting.counter), next);
+                let round = counting_loop(term, &state);
+                state.set(StateVar::Var(counting.counter), round.current);
+                self.counting.push(round.clone());
                 state = self.statement(body, state);
-                if self.as_written.is_some()
-                    && !changed_by(body).contains(&StateVar::Var(counting.counter))
-                {
-                    self.recover_bounds(term, &mut state);
-                    next = state.get(StateVar::Var(counting.counter));
-                }
-                state.set(StateVar::Next, logic.add(next, logic.small(counting.stride)));
-                self.counts_up_to(term, state.get(StateVar::Next), state.get(StateVar::Last))
+                self.counting.pop();
+                let CountingLoop { first, current, last, .. } = self.recovered(&round, &state);
+                let next = logic.add(current, logic.small(counting.stride));
+                state.values.extend([
+                    (StateVar::First, first),
+                    (StateVar::Next, next),
+                    (StateVar::Last, last),
+                ]);
+                self.counts_up_to(term, next, last)
             }
             _ => return self.round_from_test(term, state),
         };
@@ -182,12 +198,7 @@ impl Executor<'_> {
             .into_iter()
             .flatten()
             .map(|&formula| (Annotation { formula, span, written_as: Role::Invariant }, true));
-        written
-            .copied()
-            .chain(self.implied_invariants(term))
-            .map(|annotation| (annotation, false))
-            .chain(found)
-            .collect()
+        written.copied().map(|annotation| (annotation, false)).chain(found).collect()
     }
 
     /// Demands the invariants at the head of a loop. Returns the state as they see it.
@@ -217,9 +228,16 @@ impl Executor<'_> {
     ) -> SymbolicState {
         let (encoder, logic, number) =
             (self.encoder, self.encoder.logic, self.execution.loops.len());
-        let (first, first_inside) = (state.get(StateVar::Next), self.execution.obligations.len());
-        self.restart_from(&[], &mut state);
-        let first = self.recover_bounds(term, &mut state).unwrap_or(first);
+        let (first_inside, is_for) =
+            (self.execution.obligations.len(), matches!(term.stmt, Stmt::For(..)));
+        if self.is_as_written {
+            self.forget_outline(&mut state);
+        }
+        if is_for {
+            let CountingLoop { first, last, .. } =
+                self.recovered(&counting_loop(term, &state), &state);
+            state.values.extend([(StateVar::First, first), (StateVar::Last, last)]);
+        }
         for key in changed_by(term) {
             if state.values.contains_key(&key) {
                 encoder.forget(&mut state, key);
@@ -233,20 +251,16 @@ impl Executor<'_> {
         let assumed =
             invariants.iter().map(|(invariant, _)| encoder.holds(invariant.formula, &seen));
         let in_range = [
-            self.counts_up_to(term, first, next),
+            self.counts_up_to(term, state.get(StateVar::First), next),
             self.counts_up_to(term, next, state.get(StateVar::Last)),
         ];
         state.path =
             logic.all([state.path, placeholder].into_iter().chain(in_range).chain(assumed));
-        if let Some(outline) = &mut self.as_written {
-            outline.latest = invariants.iter().map(|&(invariant, _)| invariant).collect();
-            outline
-                .restarts
-                .last_mut()
-                .into_iter()
-                .for_each(|restart| restart.values = seen.values.clone());
-        }
         let (head, visits) = (SymbolicState { path: state.path, ..seen }, [entry.clone(), entry]);
+        let claims = term.invariants().iter().map(|invariant| invariant.formula).collect();
+        self.counting.extend(is_for.then(|| counting_loop(term, &head)));
+        self.note_restart(Point::Head(term.span), claims, &head);
+        self.counting.pop_if(|_| is_for);
         self.execution.loops.push(CutLoop {
             term: term.clone(),
             variables,

@@ -34,6 +34,7 @@ pub(crate) enum StateVar {
     Consumed,
     Output,
     /// The bounds of the innermost `for` loop.
+    First,
     Next,
     Last,
     /// In an outline that is taken as written, the annotation that the run has passed last.
@@ -168,6 +169,7 @@ impl Encoder<'_> {
             | StateVar::Consumed
             | StateVar::Output
             | StateVar::Restart
+            | StateVar::First
             | StateVar::Next
             | StateVar::Last => Type::Int,
         };

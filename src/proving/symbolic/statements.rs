@@ -1,7 +1,9 @@
 //! Executes statements symbolically, once for all runs, and collects what must be proved on the
 //! way.
 
-use super::executor::{Execution, Executor, FreeChoice, LoopTreatment, VerificationCondition};
+use super::executor::{
+    Execution, Executor, FreeChoice, LoopTreatment, Point, Restart, VerificationCondition,
+};
 use super::expressions::{FaultEffect, Translator};
 use super::{Encoder, StateVar, SymbolicState};
 use crate::proving::ObligationKind;
@@ -29,12 +31,25 @@ impl<'a> Executor<'a> {
             encoder,
             annotated,
             treatment,
-            as_written: None,
+            is_as_written: false,
+            counting: Vec::new(),
             execution: Execution::default(),
         }
     }
 
-    /// The runs of `world` that get to the end of `term`.
+    pub fn note_restart(&mut self, point: Point, claims: Vec<ExprId>, state: &SymbolicState) {
+        let restart = Restart {
+            point,
+            claims,
+            state: state.clone(),
+            counting: self.counting_in(state),
+            reads_before: self.execution.reads.len(),
+            choices_before: self.execution.choices.len(),
+        };
+        self.execution.restarts.push(restart);
+    }
+
+    /// The runs of `state` that get to the end of `term`.
     pub fn statement(&mut self, mut term: &Term, mut state: SymbolicState) -> SymbolicState {
         let mut afterwards = Vec::new();
         // A loop walks the sequence, which is too deep for recursion.
@@ -116,7 +131,7 @@ impl<'a> Executor<'a> {
             }
             Stmt::Choice(ref left, ref right) => {
                 let takes_right = logic.unknown(Type::Bool);
-                self.execution.choices.push(FreeChoice { path: state.path, value: takes_right });
+                self.execution.choices.push(free_choice(&state, takes_right));
                 return self.branch(logic.not(takes_right), left, right, &state);
             }
             Stmt::Block(x, a, ref body) => {
@@ -149,7 +164,8 @@ impl<'a> Executor<'a> {
             [guard, logic.not(guard)].map(|guard| state.provided(logic, guard));
         let paths = (when_true.path, when_false.path);
         let (yes, no) = (self.statement(yes, when_true), self.statement(no, when_false));
-        let loses_no_run = paths == (yes.path, no.path);
+        let loses_no_run =
+            paths == (yes.path, no.path) && yes.get(StateVar::Restart) == no.get(StateVar::Restart);
         let merged = self.merged(guard, yes, no);
         if loses_no_run { SymbolicState { path: state.path, ..merged } } else { merged }
     }
@@ -172,7 +188,7 @@ impl<'a> Executor<'a> {
             state.path = logic.and(state.path, self.encoder.admits(value));
             value
         };
-        self.execution.reads.push(FreeChoice { path: state.path, value });
+        self.execution.reads.push(free_choice(state, value));
         value
     }
 
@@ -263,10 +279,14 @@ impl<'a> Executor<'a> {
                 self.demand(kind, span, self.encoder.holds(formula, state), state);
             }
             if self.execution.obligations.len() > passed {
-                self.restart_from(claims, state);
+                self.restart_after(claims, state);
             }
         }
     }
+}
+
+fn free_choice(state: &SymbolicState, value: Formula) -> FreeChoice {
+    FreeChoice { path: state.path, value, restart: state.get(StateVar::Restart) }
 }
 
 /// A number whose digits are the bytes of the text. A byte that UTF-8 lacks marks each gap for a number.

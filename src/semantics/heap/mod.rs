@@ -161,9 +161,8 @@ impl Heap {
         }
     }
 
-    /// Makes `old` a name for what `array` holds now.
-    pub fn keep_initial_array(&mut self, array: VarId, old: VarId) {
-        let cells = self.array(array).cloned().unwrap_or_default();
+    /// Gives `old`, which names the initial value of an array, these cells.
+    pub fn set_initial_array(&mut self, old: VarId, cells: Array) {
         Arc::make_mut(self.initial_arrays.get_or_insert_default()).push((old, cells));
     }
 

@@ -60,7 +60,7 @@ impl Machine {
         let tree = self.tree();
         for &(var, old) in &tree.initial_values {
             match tree.is_array(var) {
-                true => heap.keep_initial_array(var, old),
+                true => heap.set_initial_array(old, heap.array(var).cloned().unwrap_or_default()),
                 false => {
                     heap.write(old, heap.get(var).or(self.behaviour.unset.value()).cloned(), 0)
                 }
