@@ -89,7 +89,8 @@ impl Encoder<'_> {
         self.bounds(claim, state).possibly.is_true
     }
 
-    /// That `variant` is not negative in `start`, and that it is smaller in `end`, compared from the left.
+    /// That a round may start with the `variant` of `start`, and that it is smaller in `end`. Its parts
+    /// are compared from the left, and the one that decides must not have been negative.
     pub fn variant_holds(
         &self,
         variant: &[ExprId],
@@ -106,9 +107,11 @@ impl Encoder<'_> {
             )
         });
         let is_smaller = before.iter().zip(after).rfold(Logic::FALSE, |rest, (&before, after)| {
-            logic.or(logic.less(after, before), logic.and(logic.equal(after, before), rest))
+            let decides = logic.and(logic.less(after, before), logic.at_most(Logic::ZERO, before));
+            logic.or(decides, logic.and(logic.equal(after, before), rest))
         });
-        let is_bounded = logic.all(before.iter().map(|&value| logic.at_most(Logic::ZERO, value)));
+        let is_bounded =
+            if let [only] = before[..] { logic.at_most(Logic::ZERO, only) } else { Logic::TRUE };
         [logic.and(had_value, is_bounded), logic.and(has_value, is_smaller)]
     }
 

@@ -165,7 +165,8 @@ impl Rewriter<'_> {
         }
     }
 
-    /// Checks that the variant of a loop has got smaller, and is not negative if a round follows.
+    /// Checks that the variant of a loop has got smaller. One of a single part is sure to decide the
+    /// next comparison, so it must not be negative if a round follows.
     /// Returns its values, which the loop carries to its next test. No rule sees them there.
     fn check_variant(&mut self, term: &Term, attached: &AnnotationSet) -> Option<Vec<Value>> {
         let (machine, span) = (self.machine, attached.variants[0].span);
@@ -184,10 +185,10 @@ impl Rewriter<'_> {
             .collect::<Fallible<Vec<_>>>();
         self.effects.effort += evaluator.effort;
         match (&values, &attached.measured) {
-            (Ok(now), _) if goes_on && now.iter().any(|value| *value < Value::ZERO) => {
+            (Ok(now), _) if goes_on && matches!(&now[..], [only] if *only < Value::ZERO) => {
                 self.note_failure(span, None)
             }
-            (Ok(now), Some(before)) if now >= before => self.note_failure(span, None),
+            (Ok(now), Some(before)) if !has_decreased(before, now) => self.note_failure(span, None),
             (Err(fault), before)
                 if fault.kind.is_lack_of_value() && (goes_on || before.is_some()) =>
             {
@@ -208,6 +209,12 @@ impl Rewriter<'_> {
             });
         }
     }
+}
+
+/// Whether the first part of a variant that has changed is smaller, and was not negative.
+fn has_decreased(before: &[Value], now: &[Value]) -> bool {
+    let deciding = before.iter().zip(now).find(|(before, now)| before != now);
+    deciding.is_some_and(|(before, now)| now < before && *before >= Value::ZERO)
 }
 
 /// Whether a failure of the annotation at `span` would still be recorded.
