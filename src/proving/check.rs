@@ -1,7 +1,7 @@
 //! Checks each obligation of a program, with given invariants. Only this can say "proved".
 
 use super::confirm::Confirmer;
-use super::examples::{RunQuery, small_model};
+use super::examples::{RunQuery, decide, small_model};
 use super::runs::{LONG_RUN, Runner};
 use super::solver::Satisfiability;
 use super::solver::logic::{Formula, Logic};
@@ -136,12 +136,8 @@ impl<'a> ExecutedProgram<'a> {
                 .filter(|(answer, _)| matches!(answer, Satisfiability::Unknown))
             {
                 if !deadline.is_over() {
-                    *answer = solver.solve(
-                        logic,
-                        self.encoder.explained(obligation.fails),
-                        &[],
-                        &deadline.share(share),
-                    );
+                    *answer =
+                        decide(self.encoder, solver, obligation.fails, &deadline.share(share));
                 }
             }
         }

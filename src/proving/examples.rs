@@ -6,7 +6,7 @@ use super::solver::logic::{Formula, Function, Head, Type};
 use super::solver::{Model, Satisfiability};
 use super::symbolic::executor::{Execution, FreeChoice, Restart, VerificationCondition};
 use super::symbolic::loops::visible;
-use super::symbolic::{self, Encoder, StateVar, SymbolicState};
+use super::symbolic::{Encoder, StateVar, SymbolicState, predefined};
 use super::{Deadline, Solver};
 use crate::analysis::Trial;
 use crate::semantics::{Heap, Input, Machine, Schedule};
@@ -227,31 +227,55 @@ pub(super) fn small_model(
             chosen.iter().copied().filter(is_free).map(|number| logic.between(low, number, high)),
         )
     };
+    let mut model_of = |goal, deadline: &Deadline| match with_true_values(
+        encoder, solver, goal, &wanted, deadline,
+    ) {
+        Satisfiability::Possible(model) => Some(model),
+        Satisfiability::Impossible | Satisfiability::Unknown => None,
+    };
     let smaller = RANGES.into_iter().find_map(|range| {
-        true_model(
-            encoder,
-            solver,
-            logic.and(goal, within(range)),
-            &wanted,
-            &deadline.share(0.3).within(TIME_FOR_SMALLER),
-        )
+        model_of(logic.and(goal, within(range)), &deadline.share(0.3).within(TIME_FOR_SMALLER))
     });
-    smaller.or_else(|| true_model(encoder, solver, goal, &wanted, deadline))
+    smaller.or_else(|| model_of(goal, deadline))
+}
+
+/// Whether `goal` can be true. Where that seems so only because the solver knows too little of a
+/// function, it is told more and asked again.
+pub(super) fn decide(
+    encoder: Encoder<'_>,
+    solver: &mut Solver,
+    goal: Formula,
+    deadline: &Deadline,
+) -> Satisfiability {
+    let (logic, parts) = (encoder.logic, encoder.logic.parts_of(goal));
+    let answer = solver.solve(logic, encoder.explained(goal), &[], deadline);
+    let has_calls =
+        !encoder.calls(&parts).is_empty() || !predefined::calls(logic, &parts).is_empty();
+    if !has_calls || !matches!(answer, Satisfiability::Possible(_)) {
+        return answer;
+    }
+    let with_laws = logic.and(goal, predefined::further_laws(logic, &parts));
+    let is_impossible = solver.is_impossible(logic, with_laws, &deadline.share(0.3))
+        || matches!(
+            with_true_values(encoder, solver, goal, &[], &deadline.share(0.5)),
+            Satisfiability::Impossible
+        );
+    if is_impossible { Satisfiability::Impossible } else { answer }
 }
 
 /// The solver knows only some equations of a recursive definition, and may make up other values.
 /// So it is told the values for the arguments that it has chosen, until it chooses no new ones.
-fn true_model(
+fn with_true_values(
     encoder: Encoder<'_>,
     solver: &mut Solver,
     goal: Formula,
     wanted: &[Formula],
     deadline: &Deadline,
-) -> Option<Model> {
+) -> Satisfiability {
     let logic = encoder.logic;
     let calls = encoder.calls(&logic.parts_of(goal));
     let is_number = |&argument: &Formula| logic.type_of(argument) == Type::Int;
-    let predefined = symbolic::predefined::calls(logic, &logic.parts_of(goal));
+    let predefined = predefined::calls(logic, &logic.parts_of(goal));
     let arguments = calls
         .iter()
         .flat_map(|(_, arguments)| arguments)
@@ -264,9 +288,9 @@ fn true_model(
         let facts = told.iter().map(|&call| logic.all(logic.lemmas_about(call)));
         let question =
             logic.and(encoder.explained(goal), logic.all(facts.chain(values.iter().copied())));
-        let Satisfiability::Possible(model) = solver.solve(logic, question, &wanted, deadline)
-        else {
-            return None;
+        let model = match solver.solve(logic, question, &wanted, deadline) {
+            Satisfiability::Possible(model) => model,
+            other => return other,
         };
         let known = told.len() + values.len();
         for (function, arguments) in &predefined {
@@ -276,7 +300,9 @@ fn true_model(
             let has_no_value = function.is_partial()
                 && arguments.last().is_some_and(|&last| model.value(last) < Value::ZERO);
             if !has_no_value {
-                let value = symbolic::predefined::computed(logic, *function, &concrete)?;
+                let Some(value) = predefined::computed(logic, *function, &concrete) else {
+                    return Satisfiability::Unknown;
+                };
                 let fact =
                     logic.equal(logic.call(Function::Predefined(*function), &concrete), value);
                 values.extend((!values.contains(&fact)).then_some(fact));
@@ -288,12 +314,15 @@ fn true_model(
             });
             let call = encoder.call(*definition, &Vec::from_iter(concrete));
             if !told.contains(&call) {
-                told.push(encoder.explain(call).then_some(call)?);
+                if !encoder.explain(call) {
+                    return Satisfiability::Unknown;
+                }
+                told.push(call);
             }
         }
         if told.len() + values.len() == known {
-            return Some(model);
+            return Satisfiability::Possible(model);
         }
     }
-    None
+    Satisfiability::Unknown
 }

@@ -1,6 +1,7 @@
 //! Marks an outline: whether each annotation follows from the one before it. A proof trusts this file.
 
 use super::confirm::Confirmer;
+use super::examples::decide;
 use super::result::keep_worst;
 use super::solver::Satisfiability;
 use super::solver::logic::Logic;
@@ -90,29 +91,26 @@ fn steps(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> Option<
     let execution = Some(&executor.execution).filter(|_| !logic.is_abandoned())?;
     let confirmer = Confirmer { problem, root, encoder, execution };
     let mark = |step: &VerificationCondition| {
-        let status =
-            match solver.solve(logic, encoder.explained(step.fails), &[], &deadline.share(0.3)) {
-                Satisfiability::Impossible => ObligationStatus::Proved,
-                Satisfiability::Possible(_) => {
-                    let parts = logic.parts_of(step.restart);
-                    let numbered = execution
-                        .restarts
-                        .iter()
-                        .zip(0..)
-                        .map(|(restart, number)| (restart, logic.small(number)));
-                    let sources = numbered.filter(|(_, number)| parts.contains(number));
-                    let sources = Vec::from_iter(
-                        sources
-                            .map(|(restart, number)| (restart, logic.equal(step.restart, number))),
-                    );
-                    let failing =
-                        confirmer.failing_start(step, &sources, solver, &deadline.share(0.3));
-                    failing.map_or(ObligationStatus::Unconfirmed, |(_, heap)| {
-                        ObligationStatus::DoesNotFollow(heap)
-                    })
-                }
-                Satisfiability::Unknown => ObligationStatus::Unknown,
-            };
+        let status = match decide(encoder, solver, step.fails, &deadline.share(0.3)) {
+            Satisfiability::Impossible => ObligationStatus::Proved,
+            Satisfiability::Possible(_) => {
+                let parts = logic.parts_of(step.restart);
+                let numbered = execution
+                    .restarts
+                    .iter()
+                    .zip(0..)
+                    .map(|(restart, number)| (restart, logic.small(number)));
+                let sources = numbered.filter(|(_, number)| parts.contains(number));
+                let sources = Vec::from_iter(
+                    sources.map(|(restart, number)| (restart, logic.equal(step.restart, number))),
+                );
+                let failing = confirmer.failing_start(step, &sources, solver, &deadline.share(0.3));
+                failing.map_or(ObligationStatus::Unconfirmed, |(_, heap)| {
+                    ObligationStatus::DoesNotFollow(heap)
+                })
+            }
+            Satisfiability::Unknown => ObligationStatus::Unknown,
+        };
         Obligation { kind: step.kind, span: step.span, is_found: false, status }
     };
     let mut steps =

@@ -8,6 +8,7 @@ mod naturals;
 
 use rustc_hash::FxHashMap;
 
+use super::examples::decide;
 use super::solver::Satisfiability;
 use super::solver::logic::Logic;
 use super::symbolic::loops::changed_by;
@@ -186,7 +187,7 @@ impl Outliner<'_> {
             encoder.holds(premise, &state),
             logic.not(encoder.holds(conclusion, &state)),
         ]);
-        match self.solver.solve(logic, encoder.explained(goal), &[], &self.deadline.share(0.2)) {
+        match decide(encoder, self.solver, goal, &self.deadline.share(0.2)) {
             Satisfiability::Impossible => Consequence::Follows,
             Satisfiability::Possible(_) => Consequence::DoesNotFollow,
             Satisfiability::Unknown => Consequence::Undecided,

@@ -1,7 +1,7 @@
 //! The predefined functions as formulas. The simple ones are written out. Of the others the solver
 //! knows only their laws, which are stated for the calls that occur in a question.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use super::expressions::{FaultEffect, Translator};
 use crate::proving::solver::logic::{Formula, Function, Head, Logic, Type};
@@ -127,6 +127,51 @@ pub(super) fn laws(logic: &Logic, parts: &BTreeSet<Formula>) -> Formula {
         }
     }
     logic.all(all)
+}
+
+/// The laws for the calls among `parts` and for those that they lead to in a few steps, such as
+/// `(n - 2)!` from `n!`. They make a question harder, so they are for a second try.
+pub(crate) fn further_laws(logic: &Logic, parts: &BTreeSet<Formula>) -> Formula {
+    let (mut known, mut pending) = (parts.clone(), VecDeque::from(calls(logic, parts)));
+    let mut count = pending.len();
+    while let Some((function, arguments)) = pending.pop_front() {
+        for earlier in earlier_arguments(logic, function, &arguments) {
+            if count < MAX_PAIRED
+                && known.insert(logic.call(Function::Predefined(function), &earlier))
+            {
+                count += 1;
+                pending.push_back((function, earlier));
+            }
+        }
+    }
+    laws(logic, &known)
+}
+
+/// The arguments of the calls that a call's value follows from.
+fn earlier_arguments(
+    logic: &Logic,
+    function: Predefined,
+    arguments: &[Formula],
+) -> Vec<Vec<Formula>> {
+    let with = |place: usize, argument| {
+        let mut earlier = arguments.to_vec();
+        earlier[place] = argument;
+        earlier
+    };
+    let last = arguments.len() - 1;
+    if function != Predefined::Gcd {
+        return vec![with(last, logic.subtract(arguments[last], logic.small(1)))];
+    }
+    // Euclid's steps are undone, the latest first. A formula's number tells when it was made.
+    let newer = usize::from(arguments[0] < arguments[last]);
+    let node = logic.node(arguments[newer]);
+    match (node.head, &node.parts[..]) {
+        (Head::IfThenElse, &[_, yes, no]) => vec![with(newer, yes), with(newer, no)],
+        (Head::Subtract | Head::Mod | Head::Add, &[old, _]) if logic.literal(old).is_none() => {
+            vec![with(newer, old)]
+        }
+        _ => Vec::new(),
+    }
 }
 
 /// Each law as its conditions, and what holds under them.
