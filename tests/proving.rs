@@ -406,3 +406,23 @@ fn an_outline_passes_as_written_until_an_assertion_is_weakened() {
         assert_eq!(marked(&weakened), "weak", "{weakened}");
     }
 }
+
+#[test]
+fn what_prove_prints_can_be_pasted_back() {
+    if !has_tool("z3") {
+        return;
+    }
+    let verdict = |text: &str| json(&["prove", "--timeout=120", "-e", text])["verdict"].clone();
+    let outline = whilst(&["prove", "--outline", "--numbers", "nat", "-e", "y := x {y >= 0}"]).out;
+    assert_eq!(verdict(&outline), "proved", "{outline}");
+
+    let text = "{true} d := 1; while x > 0 HEAD do (x := x - d; d := d + 1) {x <= 0}";
+    let found = json(&["prove", "--total", "--timeout=120", "-e", &text.replace("HEAD", "")]);
+    let [invariant, variant] =
+        [&found["invariants"][0]["invariant"], &found["variants"][0]["variant"]]
+            .map(|part| part.as_str().unwrap());
+    assert_eq!(
+        verdict(&text.replace("HEAD", &format!("invariant {invariant} variant {variant}"))),
+        "proved"
+    );
+}

@@ -13,7 +13,7 @@ use crate::load::words::suggestion;
 use crate::load::{LoadError, Loaded, Origin, Overrides, prepare, samples};
 use crate::render::latex::Extent;
 use crate::render::{TraceFormat, words};
-use crate::semantics::{Choice, Schedule};
+use crate::semantics::Schedule;
 use crate::syntax::{ExprId, ParsedProgram, Source, find_comments, split_cell};
 
 /// One way of naming a program.
@@ -52,17 +52,15 @@ impl Named<'_> {
         let heap: Vec<_> =
             overrides.heap().iter().map(|(name, value)| format!("{name}={value}")).collect();
         let heap = Some(heap.join(",")).filter(|heap| !heap.is_empty());
-        let rule_set = overrides.rule_set.as_ref().map(|source| source.word());
-        let flags = [
-            ("--semantics", rule_set.as_deref()),
-            ("--numbers", overrides.numbers.map(|numbers| numbers.name())),
-            ("--unset", overrides.unset.map(|unset| unset.name())),
-            ("--set", heap.as_deref()),
-        ];
         let input = overrides.input.as_deref().map(words::listed);
-        let flags = flags.into_iter().chain([("--input", input.as_deref())]);
-        let given = flags.filter_map(|(flag, value)| Some([flag, value?])).flatten();
-        words.extend(given.chain(more.iter().copied()).map(String::from));
+        let values = heap
+            .map(|heap| ("--set", heap))
+            .into_iter()
+            .chain(input.map(|input| ("--input", input)));
+        words.extend(
+            overrides.rule_flags().chain(values).flat_map(|(flag, value)| [flag.to_owned(), value]),
+        );
+        words.extend(more.iter().copied().map(String::from));
         words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ")
     }
 }

@@ -11,6 +11,7 @@ use crate::load::{LoadError, prepare};
 use crate::proving::{self, Problem, ProofVerdict, Refutation, outline};
 use crate::render::proof_report::ProofReport;
 use crate::render::{Charset, Ink, Signs, Text, TraceFormat, json, latex, outline_lines, words};
+use crate::syntax::printable;
 
 pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     let format = args.output.resolve(console)?;
@@ -45,6 +46,15 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     let mut lines = outlined.map_or_else(Vec::new, |outlined| {
         outline_lines(&machine.program, &outlined, verdict, signs)
     });
+    let flags =
+        String::from_iter(overrides.rule_flags().map(|(flag, value)| format!(" {flag} {value}")));
+    if !lines.is_empty() && !flags.is_empty() && !is_latex {
+        // It comes after the program's own line, and so overrides it as the flags did.
+        let own = lines.iter().take_while(|(_, line)| line.to_string().starts_with("// whilst:"));
+        let comment =
+            Text::of(signs.charset, Ink::Faint, &format!("// whilst:{}", printable(&flags)));
+        lines.insert(own.count(), (0, comment));
+    }
     let indented = |(columns, line): &(usize, Text)| {
         Text::new(signs.charset).pad_to(*columns).append(line).clone()
     };

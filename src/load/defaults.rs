@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::words::{choose, unquoted};
 use super::{LoadError, RuleSource};
 use crate::analysis::{Fixed, Trial};
-use crate::semantics::{Behaviour, Numbers, Semantics, Sign, Unset};
+use crate::semantics::{Behaviour, Choice, Numbers, Semantics, Sign, Unset};
 use crate::syntax::{
     Assignments, Binding, Diagnostic, Extension, Parsed, ParsedProgram, Source, find_comments,
     read_heap, read_numbers,
@@ -27,6 +27,16 @@ impl Overrides {
         let mut heap = Assignments::new();
         self.set.iter().for_each(|binding| binding.clone().apply_to(&mut heap));
         heap
+    }
+
+    /// The flags that choose the rules, with their values.
+    pub fn rule_flags(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let flags = [
+            ("--semantics", self.rule_set.as_ref().map(RuleSource::word)),
+            ("--numbers", self.numbers.map(|numbers| numbers.name().to_owned())),
+            ("--unset", self.unset.map(|unset| unset.name().to_owned())),
+        ];
+        flags.into_iter().filter_map(|(flag, value)| Some((flag, value?)))
     }
 
     pub fn fixed(&self) -> Fixed {

@@ -170,6 +170,7 @@ fn find_variants(
         {
             return;
         }
+        let known = proof.variants.len();
         for &(number, term) in open {
             if proof.variants.iter().all(|(other, _)| other != term)
                 && let Some(variant) =
@@ -177,6 +178,24 @@ fn find_variants(
             {
                 proof.variants.push((term.clone(), variant));
             }
+        }
+        if guess_kind.is_some() && proof.variants.len() > known {
+            let execution = &execute(&proof.tree, &Invariants::new());
+            let encoder = problem.encoder(logic, &proof.tree, theory);
+            let failures = proof.variants.iter().filter_map(|(term, variant)| {
+                let cut = execution.loops.get(number(term)?)?;
+                Some(encoder.variant_failures(term, variant, &cut.head, &cut.visits[1]))
+            });
+            let obligations = execution.obligations.iter().map(|obligation| obligation.fails);
+            let goals = obligations.chain(failures.flatten()).collect();
+            let (tree, open) = (&mut proof.tree, TargetLoops::All);
+            let mut search =
+                InvariantSearch { problem, logic, theory, tree, solver, execution, goals, open };
+            // The invariants that are shown must also be enough for the variants that are shown.
+            let needed =
+                search.needed(&found, &deadline.share(0.5)).unwrap_or_else(|| found.clone());
+            let needed = needed.into_iter().filter(|(_, facts)| !facts.is_empty());
+            proof.found = needed.map(|(number, facts)| (loops[number].clone(), facts)).collect();
         }
         if proof.variants.len() == open.len() {
             return;
