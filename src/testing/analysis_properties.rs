@@ -171,8 +171,10 @@ fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
 /// Threads over few values, with annotations wherever they may stand.
 fn annotated_threads() -> impl Strategy<Value = String> {
     let name = || select(&["x", "y", "p", "q"][..]);
-    let claim =
-        move || (name(), name(), 0..4).prop_map(|(x, y, n)| format!("{{{x} + {y} != {n}}}"));
+    let claim = move || {
+        let term = select(&["x", "y", "p", "q", "old(x)", "old(y)"][..]);
+        (name(), term, 0..4).prop_map(|(x, y, n)| format!("{{{x} + {y} != {n}}}"))
+    };
     let leaf = prop_oneof![
         4 => (name(), name()).prop_map(|(x, y)| format!("{x} := ({y} + 1) % 3")),
         2 => (name(), 0..3).prop_map(|(x, n)| format!("{x} := {n}")),
@@ -186,6 +188,7 @@ fn annotated_threads() -> impl Strategy<Value = String> {
             2 => (inner.clone(), claim(), inner.clone()).prop_map(|(s, p, t)| format!("({s}; {p} {t})")),
             2 => (inner.clone(), inner.clone()).prop_map(|(s, t)| format!("({s} par {t})")),
             1 => (name(), inner.clone()).prop_map(|(x, s)| format!("(while {x} = 1 invariant y < 2 do {s})")),
+            1 => (name(), name(), inner.clone()).prop_map(|(x, y, s)| format!("(while {x} < 2 variant 4 - {x} - {y} do ({s}; {x} := {x} + 1))")),
             1 => (name(), inner.clone(), inner).prop_map(|(x, s, t)| format!("(if {x} = 1 then {s} else {t})")),
         ]
     });
@@ -206,15 +209,35 @@ fn false_in_any_run(loaded: &Loaded) -> Option<BTreeSet<usize>> {
         (BTreeSet::new(), HashSet::new(), vec![loaded.start()]);
     while let Some(state) = pending.pop() {
         found.extend(false_in(&state));
-        for next in machine.moves(&state, 0, &mut effects).iter().filter(|_| !seen.contains(&state))
-        {
+        // Equal states may differ in what their variants were at the last test.
+        let residual = machine.residual(&state);
+        let loops =
+            state.program.all().filter_map(|thread| thread.term()).chain(residual.subterms());
+        let key = (
+            state.clone(),
+            Vec::from_iter(loops.filter_map(|term| term.attached.as_ref()?.measured.clone())),
+        );
+        for next in machine.moves(&state, 0, &mut effects).iter().filter(|_| !seen.contains(&key)) {
             let mut successor = state.clone();
             pending.extend(machine.apply(&mut successor, next, 0, &mut effects).map(|_| successor));
         }
-        seen.insert(state);
+        seen.insert(key);
         (seen.len() < 2000).then_some(())?;
     }
     Some(found)
+}
+
+#[test]
+fn a_branch_of_an_await_that_ends_like_another_can_still_break_an_annotation() {
+    for body in
+        ["skip [] (x := 1 {x = 0} x := 0)", "(skip [] (x := 1 {x = 0} x := 0)); (skip [] skip)"]
+    {
+        let loaded = load(&format!("x := 0; await true protect {body} end"), &Overrides::default());
+        let mut search =
+            Search::new(&loaded.machine, loaded.start(), Vec::new(), SearchLimits::default());
+        search.work(&loaded.machine, u64::MAX);
+        assert_eq!(search.finish(&loaded.machine).false_annotations.len(), 1, "{body}");
+    }
 }
 
 #[test]

@@ -21,7 +21,9 @@ pub(crate) struct Reduction {
     /// The *controls*: each distinct residual program of a stored state, with the positions in the heap
     /// of its live variables.
     controls: Vec<(Thread, FixedBitSet)>,
-    numbers: FxHashMap<Thread, usize>,
+    /// Programs that read alike are told apart by what their variants were at the last test.
+    numbers: FxHashMap<(Thread, Vec<Value>), usize>,
+    has_variants: bool,
     pub has_loops: bool,
 }
 
@@ -57,6 +59,7 @@ impl Reduction {
             liveness: Liveness::new(machine, observed),
             controls: Vec::new(),
             numbers: FxHashMap::default(),
+            has_variants: machine.program.terms().any(|term| !term.variants().is_empty()),
             has_loops: machine.is_extended
                 || machine
                     .program
@@ -170,8 +173,9 @@ impl Reduction {
     }
 
     pub fn number(&mut self, machine: &Machine, program: &Thread) -> usize {
-        self.numbers.get(program).copied().unwrap_or_else(|| {
-            self.numbers.insert(program.clone(), self.controls.len());
+        let key = (program.clone(), if self.has_variants { measured(program) } else { Vec::new() });
+        self.numbers.get(&key).copied().unwrap_or_else(|| {
+            self.numbers.insert(key, self.controls.len());
             let live = self.liveness.of(machine, program);
             let mut positions = FixedBitSet::with_capacity(live.len());
             positions.extend(live.ones().map(|var| machine.empty.position(VarId::new(var))));
@@ -190,6 +194,25 @@ impl Reduction {
     pub fn unpack(&self, packed: &[u8], heap: &mut Heap) -> usize {
         unpack(packed, |number| &self.controls[number].1, heap)
     }
+}
+
+/// The values that the loops under way in `program` have kept of their variants.
+fn measured(program: &Thread) -> Vec<Value> {
+    let (mut pending, mut values) = (Vec::new(), Vec::new());
+    for thread in program.all() {
+        pending.extend(thread.term());
+        pending.extend(thread.context.frames().filter_map(|frame| match frame {
+            Frame::Before(rest) | Frame::Round(rest) | Frame::Custom(rest, ..) => Some(rest),
+            Frame::Block(..) | Frame::Call(..) | Frame::After(_) => None,
+        }));
+    }
+    while let Some(term) = pending.pop() {
+        values.extend(
+            term.attached.iter().flat_map(|attached| attached.measured.iter().flatten()).cloned(),
+        );
+        pending.extend(term.stmt.bodies().filter(|_| !term.is_source()));
+    }
+    values
 }
 
 /// Whether the next step of `thread` checks an annotation, or ends the thread: the last thread to

@@ -35,8 +35,8 @@ type Key = [u8; 8];
 /// Every hash has this bit set. No short heap does, because the last byte of a number lacks it.
 const HASHED: u64 = 1 << 63;
 
-/// Writes a state into `packed`. `live` has the positions in the heap that matter. A value that equals
-/// `blank` is packed as unset.
+/// Writes a state into `packed`. `live` has the positions in the heap that matter. A global that equals
+/// `blank` is packed as unset. A logical variable is not, as it would then have no value.
 pub(crate) fn pack(
     control: usize,
     heap: &Heap,
@@ -48,7 +48,13 @@ pub(crate) fn pack(
     packed.clear();
     push(packed, control as u128);
     push(packed, heap.input.consumed as u128);
-    live.ones().for_each(|position| push_value(packed, heap.value_at(position).filter(is_set)));
+    let globals = heap.globals().len();
+    for position in live.ones() {
+        push_value(
+            packed,
+            heap.value_at(position).filter(|value| position >= globals || is_set(value)),
+        );
+    }
     for (_, array) in heap.arrays().filter(|&(var, _)| live[heap.position(var)]) {
         for (index, value) in array.iter().filter(|(_, value)| is_set(value)) {
             push_value(packed, Some(&index));

@@ -226,6 +226,15 @@ impl Heap {
         );
     }
 
+    /// Adds the false annotations that only `other` has found.
+    pub fn note_failures_of(&mut self, other: &Heap) {
+        for finding in other.findings(FindingKind::FalseAnnotation) {
+            if self.findings(FindingKind::FalseAnnotation).all(|known| known.span != finding.span) {
+                self.note(*finding);
+            }
+        }
+    }
+
     pub fn forget_findings_before(&mut self, step: u64) {
         let later = |all: Arc<[Finding]>| {
             all.iter().copied().filter(|finding| finding.step >= step).collect()

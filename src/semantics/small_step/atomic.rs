@@ -1,11 +1,11 @@
 //! B-AWAIT: runs a protected body to its end, over every interleaving inside it.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::action::AtomicResult;
 use crate::semantics::{
-    Action, Effects, Ending, Evaluator, Fault, FaultKind, Heap, Machine, Move, Moves, Output,
-    Printed, State,
+    Action, Effects, Ending, Evaluator, Fault, FaultKind, FindingKind, Heap, Machine, Move, Moves,
+    Output, Printed, State,
 };
 use crate::syntax::{ExprId, MAX_NESTING, Span, Term};
 
@@ -20,8 +20,10 @@ struct AtomicSearch<'a> {
     effort: u64,
     /// Paths still to follow, each with the move to take first.
     pending: Vec<(State, Effects, Option<Move>)>,
-    forks_seen: FxHashSet<State>,
-    results_seen: FxHashSet<Result<(Heap, bool), Fault>>,
+    /// Each state that has forked, with the annotations that were false on the way there.
+    forks_seen: FxHashSet<(State, Vec<Span>)>,
+    /// The place of each result in `actions`.
+    results_seen: FxHashMap<Result<(Heap, bool), Fault>, usize>,
     actions: Vec<Action>,
 }
 
@@ -58,7 +60,7 @@ impl Machine {
             effort: 0,
             pending: vec![(start, effects, None)],
             forks_seen: FxHashSet::default(),
-            results_seen: FxHashSet::default(),
+            results_seen: FxHashMap::default(),
             actions: Vec::new(),
         };
         while let Some((state, effects, first)) =
@@ -119,7 +121,8 @@ impl AtomicSearch<'_> {
         // Charging for the copies also bounds the memory that they take.
         let copy = state.bytes_beside(None) + effects.output.latest().len() * size_of::<Printed>();
         self.effort += (copy * (moves.len() + 1)) as u64;
-        if self.forks_seen.insert(state.clone()) {
+        let failed = state.heap.findings(FindingKind::FalseAnnotation).map(|finding| finding.span);
+        if self.forks_seen.insert((state.clone(), failed.collect())) {
             let paths =
                 moves.into_iter().rev().map(|first| (state.clone(), effects.clone(), Some(first)));
             self.pending.extend(paths);
@@ -130,7 +133,14 @@ impl AtomicSearch<'_> {
     fn record(&mut self, state: State, mut effects: Effects, end: Result<Option<Fault>, Fault>) {
         let is_only_path = self.forks_seen.is_empty();
         let result = || end.map(|abort_cause| (state.heap.clone(), abort_cause.is_some()));
-        if !is_only_path && !self.results_seen.insert(result()) {
+        let next = self.actions.len();
+        let place =
+            if is_only_path { next } else { *self.results_seen.entry(result()).or_insert(next) };
+        // Paths that end alike are one move, which breaks every annotation that any of them does.
+        if let Some(earlier) = self.actions.get_mut(place) {
+            if let Action::Atomic(earlier) = earlier {
+                earlier.heap.note_failures_of(&state.heap);
+            }
             return;
         }
         self.actions.push(match end {
