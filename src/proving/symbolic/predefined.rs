@@ -15,6 +15,9 @@ const MAX_FACTORS: i64 = 8;
 /// Laws about two calls are stated for at most this many calls of a function.
 const MAX_PAIRED: usize = 12;
 
+/// Laws about multiples go so many operators deep into a number.
+const DEPTH_OF_MULTIPLES: usize = 6;
+
 type Call = (Predefined, Vec<Formula>);
 
 impl Translator<'_> {
@@ -52,11 +55,7 @@ fn applied(logic: &Logic, function: Predefined, arguments: &[Formula]) -> Formul
         Predefined::Even => is_even(logic, a),
         Predefined::Odd => logic.not(is_even(logic, a)),
         Predefined::Iff => logic.choose(a, b, logic.not(b)),
-        Predefined::Divides => logic.choose(
-            logic.equal(a, Logic::ZERO),
-            logic.equal(b, Logic::ZERO),
-            logic.equal(logic.modulo(b, a), Logic::ZERO),
-        ),
+        Predefined::Divides => divides(logic, a, b, DEPTH_OF_MULTIPLES),
         Predefined::Power if let Some(count) = factors => (0..count)
             .map(|_| a)
             .reduce(|product, a| logic.multiply(product, a))
@@ -77,6 +76,42 @@ pub(crate) fn computed(
     let values =
         arguments.iter().map(|&argument| logic.literal(argument)).collect::<Option<Vec<_>>>()?;
     predefined::apply(function, &values, MAX_BITS).ok().map(|value| logic.number(value))
+}
+
+/// Whether `divisor` divides `number`. The solver cannot reason about a remainder by an unknown, so
+/// it is also told how that follows from the parts of `number`.
+fn divides(logic: &Logic, divisor: Formula, number: Formula, depth: usize) -> Formula {
+    let is_zero = |number| logic.equal(number, Logic::ZERO);
+    let whole =
+        logic.choose(is_zero(divisor), is_zero(number), is_zero(logic.modulo(number, divisor)));
+    if depth == 0 || logic.literal(divisor).is_some() || !logic.lemmas_about(whole).is_empty() {
+        return whole;
+    }
+    let part = |part| divides(logic, divisor, part, depth - 1);
+    let iff = |one, other| logic.choose(one, other, logic.not(other));
+    let node = logic.node(number);
+    let by_parts = match (node.head, &node.parts[..]) {
+        (Head::Add | Head::Subtract, &[left, right]) => {
+            let [left, right] = [left, right].map(part);
+            logic
+                .and(logic.implies(left, iff(right, whole)), logic.implies(right, iff(left, whole)))
+        }
+        (Head::Multiply, &[left, right]) => logic.implies(logic.or(part(left), part(right)), whole),
+        (Head::Mod, &[left, right]) => {
+            logic.implies(logic.and(logic.not(is_zero(right)), part(right)), iff(part(left), whole))
+        }
+        (Head::IfThenElse, &[guard, yes, no]) => {
+            iff(whole, logic.choose(guard, part(yes), part(no)))
+        }
+        _ => Logic::TRUE,
+    };
+    let is_trivial = logic.any([
+        is_zero(number),
+        logic.equal(number, divisor),
+        logic.equal(divisor, logic.small(1)),
+    ]);
+    logic.add_lemma(whole, logic.and(logic.implies(is_trivial, whole), by_parts));
+    whole
 }
 
 fn is_even(logic: &Logic, number: Formula) -> Formula {
