@@ -24,6 +24,8 @@ pub(crate) struct Machine {
     pub is_extended: bool,
     /// How many statements around the focus those rules look at.
     pub(super) custom_reach: usize,
+    /// Whether one of those rules starts threads, which may then be copies of one block.
+    pub(super) copies_into_threads: bool,
     /// The effort after which the evaluator gives up on a quantifier or a definition.
     pub effort_limit: u64,
     /// The heap in which no global is set.
@@ -58,6 +60,7 @@ impl Machine {
             has_logical_variables,
             is_extended: program.extended_statement().is_some(),
             custom_reach: 0,
+            copies_into_threads: false,
             effort_limit: MAX_EFFORT,
             memo: Memo::default(),
             program,
@@ -68,7 +71,8 @@ impl Machine {
         if machine.is_extended {
             machine.custom_reach = machine.reach_of_custom_rules();
             machine.rules |= machine.rules_of_extension();
-            if machine.custom_rules_touch_loops() {
+            machine.copies_into_threads = machine.program.extension.starts_threads();
+            if machine.copies_into_threads || machine.custom_rules_touch_loops() {
                 machine.tier = None;
             }
         }

@@ -45,10 +45,22 @@ impl PartialEq for Extension {
     }
 }
 
+impl CustomRule {
+    /// What it steps to, unless the statement is done or it is a congruence.
+    pub fn result(&self) -> Option<&Term> {
+        if let RuleEffect::Rewrite { to, .. } = &self.effect { to.as_ref() } else { None }
+    }
+}
+
 impl Extension {
     /// Whether `word` is in one of the forms.
     pub fn has_word(&self, word: &str) -> bool {
         self.forms.iter().flat_map(|form| form.words()).any(|own| own == word)
+    }
+
+    pub fn starts_threads(&self) -> bool {
+        let results = self.rules.iter().filter_map(CustomRule::result);
+        results.flat_map(Term::subterms).any(|part| matches!(part.stmt, Stmt::Par(..)))
     }
 
     /// Whether some rule can apply in a program that has no statement of a new form.

@@ -4,14 +4,14 @@ use std::cell::Cell;
 use std::collections::{BTreeSet, HashSet};
 
 use proptest::prelude::*;
-use proptest::sample::select;
+use proptest::sample::{Index, select};
 
 use super::{for_all, run_to_end, setup, store};
 use crate::analysis::{Search, SearchLimits};
 use crate::debugger::{Command, Session};
 use crate::load::{Loaded, Origin, Overrides, RuleSource, samples};
-use crate::render::exact;
-use crate::semantics::{Effects, Outcome, Schedule};
+use crate::render::{canonical_text, exact};
+use crate::semantics::{Effects, Outcome, Schedule, State};
 
 const AGAIN: &str = r#"
 statements = ["redo S till b", "either S1 orelse S2 end"]
@@ -134,6 +134,66 @@ fn explore_finds_what_a_plain_search_does_in_programs_that_throw() {
         },
     );
     assert!(compared.get() > 150 && uncaught.get() > 20, "{compared:?} {uncaught:?}");
+}
+
+/// Each move as the program and the store that it leads to.
+fn moves_as_text(loaded: &Loaded, state: &State) -> Vec<(String, Vec<String>)> {
+    let (machine, effects) = (&*loaded.machine, &mut Effects::silent());
+    let moves = machine.moves(state, 0, effects);
+    let successors = moves.iter().filter_map(|next| machine.successor(state, next, effects).ok());
+    Vec::from_iter(successors.map(|(_, after)| {
+        let store = after
+            .heap
+            .store()
+            .map(|(location, value)| format!("{}={value}", machine.label(&location)));
+        (canonical_text(machine.tree(), &machine.residual(&after)), store.collect())
+    }))
+}
+
+#[test]
+fn each_configuration_has_the_same_moves_when_it_is_printed_and_read_back() {
+    let rules = r#"
+statements = ["both S end", "twice S end", "redo S till b"]
+rule = [
+    { name = "BOTH", from = "both S end", to = "S par S" },
+    { name = "TWICE", from = "twice S end", to = "S; S" },
+    { name = "REDO", from = "redo S till b", to = "S; if b then skip else redo S till b" },
+]"#;
+    let shapes =
+        &["both S end", "both begin loc x := y; S end end", "twice S end", "(redo S till P)"];
+    let compared = Cell::new(0);
+    for_all(
+        60,
+        (programs(&[], shapes), prop::collection::vec(any::<Index>(), 16)),
+        |(text, walk)| {
+            let loaded = under(rules, &format!("// whilst: --set x=1,y=2\n{text}")).1;
+            let (machine, mut state) = (&*loaded.machine, loaded.start());
+            for choice in walk {
+                let store = state
+                    .heap
+                    .store()
+                    .map(|(location, value)| format!("{}={value}", machine.label(&location)));
+                let program = exact(machine.tree(), &machine.residual(&state));
+                let again = under(
+                    rules,
+                    &format!("// whilst: --set {}\n{program}", Vec::from_iter(store).join(",")),
+                )
+                .1;
+                assert_eq!(
+                    moves_as_text(&loaded, &state),
+                    moves_as_text(&again, &again.start()),
+                    "{program}"
+                );
+                compared.set(compared.get() + 1);
+                let moves = machine.moves(&state, 0, &mut Effects::silent());
+                if moves.is_empty() {
+                    break;
+                }
+                machine.apply(&mut state, choice.get(&moves), 0, &mut Effects::silent()).unwrap();
+            }
+        },
+    );
+    assert!(compared.get() > 300, "{compared:?}");
 }
 
 fn y_in(loaded: &Loaded, heap: &crate::semantics::Heap) -> String {

@@ -3,7 +3,8 @@
 //! The heap holds those of the innermost call of each procedure, so reading one costs no more than
 //! reading a global. A call moves what it hides into its frame. The outermost call in a thread moves
 //! it into the thread instead, which exchanges it with the heap around each of its steps: so two
-//! threads can be in one procedure at once.
+//! threads can be in one procedure at once. Where a file's rules can copy a block into two threads,
+//! its local is kept in the same way.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -12,9 +13,9 @@ use smallvec::SmallVec;
 
 use super::context::Frame;
 use super::step::Rewriter;
-use super::thread::{SavedLocals, State, Thread, ThreadId};
+use super::thread::{Owner, SavedLocals, State, Thread, ThreadId};
 use crate::semantics::{Fallible, FaultKind, Heap, Machine, Slot};
-use crate::syntax::{Argument, Call, Held, OpenCall, Procedure, VarId};
+use crate::syntax::{Argument, Call, ExprId, Held, OpenCall, Procedure, VarId};
 use crate::value::Value;
 
 pub(crate) const MAX_CALLS: usize = 100_000;
@@ -48,7 +49,7 @@ impl Machine {
         let resting = procedure.locals.iter().map(|&local| self.empty.get(local).cloned());
         let mut slots: Vec<_> =
             given.chain(own).chain(resting).map(|value| Slot::new(value, now)).collect();
-        self.exchange(heap, call.procedure, &mut slots);
+        self.exchange(heap, Owner::Procedure(call.procedure), &mut slots);
         slots
     }
 
@@ -62,17 +63,30 @@ impl Machine {
         let results = self.callee(call).results(call);
         let results =
             results.map(|(parameter, target)| (target, heap.get(parameter).cloned())).collect();
-        self.restore(heap, call.procedure, hidden);
+        self.restore(heap, Owner::Procedure(call.procedure), hidden);
         results
     }
 
-    fn restore(&self, heap: &mut Heap, procedure: usize, slots: &[Slot]) {
-        let locals = self.program.procedures[procedure].slots();
+    /// Whether two threads can each have a copy of one local.
+    pub fn has_thread_locals(&self) -> bool {
+        self.has_procedures() || self.copies_into_threads
+    }
+
+    fn locals_of(&self, owner: Owner) -> impl Iterator<Item = VarId> {
+        let (procedure, local) = match owner {
+            Owner::Procedure(number) => (Some(&self.program.procedures[number]), None),
+            Owner::Block(local) => (None, Some(local)),
+        };
+        procedure.into_iter().flat_map(Procedure::slots).chain(local)
+    }
+
+    fn restore(&self, heap: &mut Heap, owner: Owner, slots: &[Slot]) {
+        let locals = self.locals_of(owner);
         locals.zip(slots).for_each(|(local, slot)| drop(heap.exchange(local, slot.clone())));
     }
 
-    fn exchange(&self, heap: &mut Heap, procedure: usize, slots: &mut [Slot]) {
-        let locals = self.program.procedures[procedure].slots();
+    fn exchange(&self, heap: &mut Heap, owner: Owner, slots: &mut [Slot]) {
+        let locals = self.locals_of(owner);
         locals
             .zip(slots)
             .for_each(|(local, slot)| *slot = heap.exchange(local, std::mem::take(slot)));
@@ -80,16 +94,14 @@ impl Machine {
 
     /// The heap as `side` of a `par` sees it.
     pub fn view_from<'a>(&self, side: &Thread, mut heap: Cow<'a, Heap>) -> Cow<'a, Heap> {
-        side.saved_locals
-            .iter()
-            .for_each(|own| self.restore(heap.to_mut(), own.procedure, &own.slots));
+        side.saved_locals.iter().for_each(|own| self.restore(heap.to_mut(), own.owner, &own.slots));
         heap
     }
 
     /// The heap as thread `id` sees it.
     #[inline]
     pub fn view<'a>(&self, state: &'a State, id: ThreadId) -> Cow<'a, Heap> {
-        if state.program.term().is_some() || !self.has_procedures() {
+        if state.program.term().is_some() || !self.has_thread_locals() {
             return Cow::Borrowed(&state.heap);
         }
         let sides = state.program.path(id).skip(1);
@@ -103,7 +115,9 @@ impl Machine {
         heap: &Heap,
         mut visit: impl FnMut(&Frame, &Heap) -> bool,
     ) {
-        let (mut heap, mut saved_locals) = (Cow::Borrowed(heap), thread.saved_locals.iter().rev());
+        let mut heap = Cow::Borrowed(heap);
+        let mut saved_locals =
+            thread.saved_locals.iter().rev().filter(|own| matches!(own.owner, Owner::Procedure(_)));
         for frame in thread.context.frames() {
             if !visit(frame, &heap) {
                 return;
@@ -111,7 +125,7 @@ impl Machine {
                 && let Some(hidden) =
                     hidden.as_deref().or_else(|| Some(&saved_locals.next()?.slots))
             {
-                self.restore(heap.to_mut(), call.procedure, hidden);
+                self.restore(heap.to_mut(), Owner::Procedure(call.procedure), hidden);
             }
         }
     }
@@ -145,10 +159,11 @@ impl Rewriter<'_> {
             return Err(FaultKind::TooManyThreads.at(span));
         }
         let slots = self.machine.bind(self.heap, call, values, self.now);
-        let hidden = if thread.saved_locals.iter().any(|own| own.procedure == call.procedure) {
+        let owner = Owner::Procedure(call.procedure);
+        let hidden = if thread.saved_locals.iter().any(|own| own.owner == owner) {
             Some(slots.into())
         } else {
-            thread.saved_locals.push(SavedLocals { procedure: call.procedure, slots });
+            thread.saved_locals.push(SavedLocals { owner, slots });
             None
         };
 
@@ -165,16 +180,35 @@ impl Rewriter<'_> {
         self.step.callee = Some(call.procedure);
     }
 
+    /// Starts the scope of a local. Without `value`, its slot holds its numeral already.
+    pub fn open_block(&mut self, thread: &mut Thread, local: VarId, value: Option<&Value>) {
+        if self.machine.copies_into_threads {
+            let slots = vec![Slot::new(self.heap.get(local).cloned(), 0)];
+            thread.saved_locals.push(SavedLocals { owner: Owner::Block(local), slots });
+        }
+        if let Some(value) = value {
+            self.write(local, Some(value.clone()));
+        }
+    }
+
+    /// Ends the scope of a local. Its slot is reset to its numeral, or unset, so that equal
+    /// programs give equal states.
+    pub fn close_block(&mut self, thread: &mut Thread, local: VarId, initial: ExprId) {
+        thread.saved_locals.pop_if(|own| own.owner == Owner::Block(local));
+        self.heap.write(local, self.machine.tree()[initial].literal(), self.now);
+        self.step.released.push(local);
+    }
+
     /// Puts the locals of one side of a `par` into the heap, before that side takes a step.
     pub fn swap_in_locals(&mut self, side: &mut Thread) {
         for own in &mut side.saved_locals {
-            self.machine.exchange(self.heap, own.procedure, &mut own.slots);
+            self.machine.exchange(self.heap, own.owner, &mut own.slots);
         }
     }
 
     pub fn swap_out_locals(&mut self, side: &mut Thread) {
         for own in side.saved_locals.iter_mut().rev() {
-            self.machine.exchange(self.heap, own.procedure, &mut own.slots);
+            self.machine.exchange(self.heap, own.owner, &mut own.slots);
         }
     }
 }

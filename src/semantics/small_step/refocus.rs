@@ -156,7 +156,7 @@ impl Rewriter<'_> {
         }
         for _ in 0..instance.frames {
             if let Some(Frame::Block(local, initial, _)) = thread.context.pop() {
-                self.release(local, initial);
+                self.close_block(thread, local, initial);
             }
         }
         instance.writes.iter().for_each(|(var, value)| self.write(*var, Some(value.clone())));

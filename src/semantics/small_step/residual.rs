@@ -166,10 +166,10 @@ impl Machine {
         rules
     }
 
-    /// The locals in scope, outermost and leftmost first. With procedures each thread has its own,
-    /// so only those of thread `id` count.
+    /// The locals in scope, outermost and leftmost first. Where each thread has its own,
+    /// only those of thread `id` count.
     pub fn locals(&self, program: &Thread, id: ThreadId) -> Vec<VarId> {
-        let threads: Vec<_> = match self.has_procedures() {
+        let threads: Vec<_> = match self.has_thread_locals() {
             true => program.path(id).map(|(thread, _)| thread).collect(),
             false => program.all().collect(),
         };

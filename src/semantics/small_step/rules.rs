@@ -208,7 +208,7 @@ impl Rewriter<'_> {
             Frame::Before(s) | Frame::Round(s) => (Rule::SeqSkip, To(s)),
             // ⟨begin loc x := n; skip end, E⟩ → ⟨skip, E⟩
             Frame::Block(x, a, _) => {
-                self.release(x, a);
+                self.close_block(thread, x, a);
                 (Rule::BlockEnd, Done)
             }
             // ⟨p(x ↦ m, r ↦ n) is skip end, E⟩ → ⟨skip, E[y ↦ n]⟩
@@ -234,12 +234,16 @@ impl Rewriter<'_> {
             } else if let Stmt::Block(x, a, ref s) = term.stmt
                 && self.machine.is_value(a, &term.progress)
             {
-                term.progress.value_of(a).into_iter().for_each(|n| self.write(x, Some(n.clone())));
+                self.open_block(thread, x, term.progress.value_of(a));
                 thread.context.push(Frame::Block(x, a, term.span));
                 term = s.clone();
             // ⟨S1 par S2, E⟩ → ⟨S1' par S2, E'⟩ or ⟨S1 par S2', E'⟩, as either side steps
             } else if let Stmt::Par(s1, s2) = &term.stmt {
-                let (left, right) = (self.start(s1), self.start(s2));
+                let [left, right] = [s1, s2].map(|side| {
+                    let mut side = self.start(side);
+                    self.swap_out_locals(&mut side);
+                    side
+                });
                 break Focus::Par(Arc::new(Fork::new(left, right, term.span)));
                 // A congruence of the rule-set file
             } else if self.machine.is_extended

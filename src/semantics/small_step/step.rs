@@ -305,13 +305,6 @@ impl<'a> Rewriter<'a> {
         Ok(())
     }
 
-    /// Ends the scope of a local. Its slot is reset to its numeral, or unset, so that equal
-    /// programs give equal states.
-    pub fn release(&mut self, local: VarId, initial: ExprId) {
-        self.heap.write(local, self.machine.tree()[initial].literal(), self.now);
-        self.step.released.push(local);
-    }
-
     /// Takes over the heap and the output that the body of an `await` has produced.
     pub fn adopt(&mut self, action: &Action) -> Fallible<()> {
         match action {

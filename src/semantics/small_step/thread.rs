@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::context::{Context, Frame};
 use crate::semantics::{Behaviour, Heap, Rule, Slot};
-use crate::syntax::{Span, Term};
+use crate::syntax::{Span, Term, VarId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct State {
@@ -223,9 +223,17 @@ impl State {
     }
 }
 
-/// The slots of one procedure, while they are not in the heap.
+/// The slots of one procedure or block, while they are not in the heap.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SavedLocals {
-    pub procedure: usize,
+    pub owner: Owner,
     pub slots: Vec<Slot>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Owner {
+    /// The procedure with this number.
+    Procedure(usize),
+    /// The block that declares this local.
+    Block(VarId),
 }
