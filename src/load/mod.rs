@@ -237,6 +237,14 @@ pub(crate) fn prepare(
         .unassigned_reads(|name| semantics.behaviour.unset == Unset::Stuck || given.contains(name));
     let has_default_rules = chosen.rule_set.unwrap_or_default() == RuleSource::default();
     let mut machine = Machine::new(program, semantics).map_err(invalid)?;
+    if machine.is_extended {
+        let lost = machine.lost_annotations().into_iter();
+        let known = &machine.program.warnings;
+        machine
+            .program
+            .warnings
+            .extend(Vec::from_iter(lost.filter(|warning| !known.contains(warning))));
+    }
     machine.tier.take_if(|_| host::is_fast_tier_off());
     Ok(Loaded {
         machine: Arc::new(machine),

@@ -47,6 +47,7 @@ pub(crate) use read::heap::{Assignments, Binding, cell_name, read_heap, read_num
 use read::hints;
 pub(crate) use read::keywords::{Keywords, is_keyword};
 pub(crate) use read::layout::next_tab_stop;
+pub(crate) use read::misleading::MAX_WARNINGS;
 pub(crate) use read::templates::{read_forms, read_letters_expression, read_letters_statement};
 pub(crate) use source::{Source, Span, printable};
 pub(crate) use term::{Counting, Piece, PrintItem, Progress, Provenance, Stmt, Term};

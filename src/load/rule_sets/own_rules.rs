@@ -204,6 +204,11 @@ impl RuleReader<'_> {
                 to: table.get("to").map(|item| self.result(item)).transpose()?,
             },
         };
+        if let (RuleEffect::Rewrite { sets, to, .. }, Some(item)) =
+            (&effect, table.get("to").or(table.get("set")))
+        {
+            self.check_scopes(&from, to.as_ref(), sets, span(item))?;
+        }
         let says = table.get("says").map(text).transpose()?;
         Ok((text(name)?, CustomRule { tree: self.tree, from, effect, says }))
     }
@@ -273,6 +278,35 @@ impl RuleReader<'_> {
                 .help("keep the old value with `let`, and put it back with `x := n`"));
         }
         self.check_bound(self.letters_of(&term, span(item))?, span(item)).map(|()| term)
+    }
+
+    /// Refuses a rule that takes a local, or a statement that may use it, out of its block. The name
+    /// would then mean another variable, which the program may not even have.
+    fn check_scopes(
+        &self,
+        from: &Term,
+        to: Option<&Term>,
+        sets: &[(VarId, ExprId)],
+        place: Span,
+    ) -> Parsed<()> {
+        let mut kept = Vec::from_iter(sets.iter().map(|&(letter, _)| letter));
+        if let Some(to) = to {
+            kept.extend(self.letters_of(to, place)?.into_iter().map(|(letter, _)| letter));
+        }
+        for block in from.subterms() {
+            let Stmt::Block(local, _, body) = &block.stmt else { continue };
+            let mut inside = body.subterms().filter_map(Term::letter).chain([*local]);
+            if let Some(letter) = inside.find(|letter| kept.contains(letter)) {
+                let message = format!(
+                    "this takes `{}` out of the block that it is in",
+                    self.tree[letter].name
+                );
+                return Err(Diagnostic::error(place, message).help(
+                    "give the block a form of its own, such as `with x := a do S`; its x is a global",
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn congruence(&self, from: &Term, item: &TomlItem<'_>) -> Parsed<RuleEffect> {

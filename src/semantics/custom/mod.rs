@@ -14,8 +14,8 @@ use super::evaluate::arithmetic;
 use super::small_step::action::Action;
 use super::{Effects, Evaluator, Fallible, FaultKind, Frame, Heap, Machine, Rule, Thread};
 use crate::syntax::{
-    CustomRule, Expr, ExprId, Location, OperatorKind, Progress, Provenance, RuleEffect, Span, Stmt,
-    Term, VarId,
+    CustomRule, Diagnostic, Expr, ExprId, Location, MAX_WARNINGS, OperatorKind, Progress,
+    Provenance, RuleEffect, Span, Stmt, Term, VarId,
 };
 use crate::value::Value;
 
@@ -116,6 +116,9 @@ impl Machine {
         let (premises, reads, writes) = Default::default();
         let mut instance =
             Instance { number, subject, frames, bindings, premises, reads, writes, result: None };
+        if self.leaks_local(rule, &instance) {
+            return Ok(None);
+        }
         let mut premise = |instance: &mut Instance, expr: ExprId| {
             let value = self.value_in_rule(instance, expr, heap, effects)?;
             instance.premises.push((expr, value.clone()));
@@ -140,6 +143,52 @@ impl Machine {
             instance.result = Some(result.ok_or_else(|| FaultKind::TermTooLarge.at(span))?);
         }
         Ok(Some(instance))
+    }
+
+    /// Whether a letter of `to` stands for something that mentions a local of a block that the rule
+    /// removes. Such a rule does not apply, as if it had the usual side condition.
+    fn leaks_local(&self, rule: &CustomRule, instance: &Instance) -> bool {
+        let mut locals = rule.from.subterms().filter_map(|part| match part.stmt {
+            Stmt::Block(letter, ..) => instance.variable(letter),
+            _ => None,
+        });
+        locals.any(|local| {
+            let parts = rule.result().into_iter().flat_map(Term::subterms);
+            let mut letters = parts.flat_map(|part| {
+                part.stmt
+                    .targets()
+                    .chain(part.stmt.expressions().flat_map(|expr| rule.tree.mentions(expr)))
+            });
+            letters.any(|letter| match instance.bindings[letter.index()] {
+                Some(Binding::Var(var)) => var == local,
+                Some(Binding::Expr(expr)) => self.tree().mentions(expr).any(|var| var == local),
+                _ => false,
+            })
+        })
+    }
+
+    /// A warning for each loop whose annotations a rule of the file loses, by replacing the loop.
+    pub fn lost_annotations(&self) -> Vec<Diagnostic> {
+        let replaces = |rule: &CustomRule, term: &Term| {
+            let mut parts = rule.result().into_iter().flat_map(Term::subterms);
+            rule.result().is_some_and(|to| !to.is_skip())
+                && self.bind_letters(rule, term).is_some()
+                && !parts.any(|part| rule.is_written_alike(part, &rule.from))
+        };
+        let warnings = self.program.terms().filter_map(|term| {
+            let claim = term.invariants().first().or(term.variants().first())?;
+            let number =
+                self.program.extension.rules.iter().position(|rule| replaces(rule, term))?;
+            let message = format!(
+                "the rule {} replaces this loop, so after its first round this is not checked",
+                self.rule_name(self.semantics.custom_rules[number])
+            );
+            Some(
+                Diagnostic::warning(claim.span, message)
+                    .help("write it as an assertion in the body"),
+            )
+        });
+        warnings.take(MAX_WARNINGS).collect()
     }
 
     /// Evaluates an expression of a rule without building it, so that a long run builds nothing.
