@@ -55,7 +55,7 @@ fn lacking(span: Span, construct: &str, fix: &str) -> Diagnostic {
 }
 
 fn word_at(code: &str, offset: usize) -> Option<&str> {
-    prefix(Production::word, &code[offset..]).map(|pair| pair.as_str())
+    prefix(Production::maybe_word, &code[offset..]).map(|pair| pair.as_str())
 }
 
 /// The word, numeral or character at `offset`.

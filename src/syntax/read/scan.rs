@@ -115,7 +115,7 @@ fn scan_with<'a>(
             .clone()
             .or(call)
             .or_else(claim)
-            .or_else(|| prefix(Production::phrase, rest))
+            .or_else(|| prefix(Production::maybe_phrase, rest))
         {
             Some(name) if letter.is_some() => {
                 let (form, span) = (Arc::new(Form::of_letter()), span_of(&name, offset));
