@@ -426,3 +426,19 @@ fn what_prove_prints_can_be_pasted_back() {
         "proved"
     );
 }
+
+#[test]
+fn equiv_says_when_same_rests_on_endings_without_a_result() {
+    let said = |other| whilst(&["equiv", "-e", "?(x > 0)", "-e", other]).out;
+    assert!(said("while x <= 0 do skip").contains("can abort, but the second can run forever"));
+    assert!(!said("if x <= 0 then abort").contains("alike"));
+}
+
+#[test]
+fn the_timeout_of_equiv_also_bounds_its_runs() {
+    let endless = ["-e", "while true do x := x + 1", "-e", "while true do x := x + 1 par skip"];
+    let result = json(
+        &[&["equiv", "--max-steps=0", "--max-states=0", "--timeout=1"], &endless[..]].concat(),
+    );
+    assert!(result["reason"].as_str().unwrap().contains("--timeout"), "{result}");
+}

@@ -3,10 +3,11 @@
 use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
+use web_time::Instant;
 
 use super::finals::RunLimits;
 use super::{FinalStates, Fixed, Trial, Trials};
-use crate::semantics::{FaultKind, Machine};
+use crate::semantics::{FaultKind, Machine, Outcome};
 
 const DEFAULT_STEPS: u64 = 200_000;
 const DEFAULT_STATES: usize = 50_000;
@@ -16,7 +17,9 @@ const BUDGET_IN_RUNS: u64 = 3000;
 /// A run may cost this much effort for each step that it is allowed.
 const EFFORT_PER_STEP: u64 = 100;
 /// The limits of the first pass. Every heap gets a short run before any gets a long one.
-const QUICK_LIMITS: RunLimits = RunLimits { steps: 2000, states: 500, effort: 50_000 };
+const QUICK_STEPS: u64 = 2000;
+const QUICK_STATES: usize = 500;
+const QUICK_EFFORT: u64 = 50_000;
 /// If the budget ends before this many heaps have been tried, the verdict is `unknown`.
 const ENOUGH_HEAPS: usize = 100;
 
@@ -40,6 +43,8 @@ pub(crate) struct EquivVerdict {
     /// Whether some variable, or the input, was the same in every trial.
     pub is_pinned: bool,
     pub counterexample: Option<Counterexample>,
+    /// A heap from which they have the same final states, but fail to terminate in different ways.
+    pub ends_unlike: Option<Counterexample>,
     /// A heap on which the programs may differ, and why the test cannot tell.
     pub doubt: Option<(Trial, Inconclusive)>,
 }
@@ -53,6 +58,7 @@ pub(crate) enum Inconclusive {
     /// On no heap do the runs end within the limits.
     Limits,
     Budget,
+    Time,
 }
 
 #[derive(Clone)]
@@ -126,7 +132,11 @@ pub(crate) struct Tester<'a> {
 }
 
 impl<'a> Tester<'a> {
-    pub fn new(comparison: &'a Comparison<'a>, trials: &'a Trials<'a>) -> Tester<'a> {
+    pub fn new(
+        comparison: &'a Comparison<'a>,
+        trials: &'a Trials<'a>,
+        until: Instant,
+    ) -> Tester<'a> {
         let steps = comparison.max_steps.unwrap_or(DEFAULT_STEPS);
         let states = comparison.max_states.unwrap_or(DEFAULT_STATES);
         let is_pinned = !comparison.fixed.heap.is_empty() || comparison.fixed.input.is_some();
@@ -139,6 +149,7 @@ impl<'a> Tester<'a> {
                 steps,
                 states,
                 effort: steps.max(DEFAULT_STEPS).saturating_mul(EFFORT_PER_STEP),
+                until,
             },
             seen: FxHashSet::default(),
             budget: Cell::new(steps.max(DEFAULT_STEPS).saturating_mul(BUDGET_IN_RUNS)),
@@ -149,6 +160,10 @@ impl<'a> Tester<'a> {
 
     pub fn has_counterexample(&self) -> bool {
         self.verdict.counterexample.is_some()
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        Instant::now() >= self.whole.until
     }
 
     fn spend(&self, cost: u64) {
@@ -185,20 +200,24 @@ impl<'a> Tester<'a> {
             self.verdict.counterexample = Some(result);
         } else if !result.finals.iter().all(FinalStates::is_complete) {
             self.unsettled.push(result);
+        } else if self.verdict.ends_unlike.is_none()
+            && result.finals[0].failures != result.finals[1].failures
+        {
+            self.verdict.ends_unlike = Some(result);
         }
     }
 
     /// Gives each trial a short run, until one shows a difference or half of the budget is gone.
     pub fn try_briefly(&mut self, trials: impl Iterator<Item = Trial>) {
-        let RunLimits { steps, states, .. } = self.whole;
-        let limits = RunLimits {
-            steps: steps.min(QUICK_LIMITS.steps),
-            states: states.min(QUICK_LIMITS.states),
-            ..QUICK_LIMITS
-        };
+        let RunLimits { steps, states, until, .. } = self.whole;
+        let (steps, states) = (steps.min(QUICK_STEPS), states.min(QUICK_STATES));
+        let limits = RunLimits { steps, states, effort: QUICK_EFFORT, until };
         let reserve = self.budget.get() / 2;
         for trial in trials {
             if self.has_counterexample() {
+                return;
+            } else if self.is_out_of_time() {
+                self.verdict.doubt = Some((trial, Inconclusive::Time));
                 return;
             } else if self.budget.get() < reserve {
                 let is_early = self.verdict.tried < ENOUGH_HEAPS;
@@ -228,6 +247,7 @@ impl<'a> Tester<'a> {
     pub fn retry_cut_runs(&mut self) {
         for result in self.take_unsettled() {
             let is_worth_it = self.budget.get() > 0
+                && !self.is_out_of_time()
                 && !self.has_counterexample()
                 && result.finals.iter().any(|finals| finals.is_cut);
             self.note(if is_worth_it { self.run(result.trial, self.whole) } else { result });
@@ -248,6 +268,8 @@ impl<'a> Tester<'a> {
                 result.finals[side].is_cut =
                     !never_ends(self.comparison.machines[side], &result.trial);
                 failures += usize::from(result.finals[side].is_cut);
+                let endless = (!result.finals[side].is_cut).then_some(Outcome::Diverges);
+                result.finals[side].failures.extend(endless);
             }
             self.note(result);
         }
@@ -263,7 +285,8 @@ impl<'a> Tester<'a> {
                 smallest = result;
                 Some(smallest.trial.clone())
             };
-            self.trials.shrink(found.trial, retry, &|| self.budget.get() > 0);
+            self.trials
+                .shrink(found.trial, retry, &|| self.budget.get() > 0 && !self.is_out_of_time());
             return EquivVerdict { counterexample: Some(smallest), doubt: None, ..self.verdict };
         }
         let shows_nothing = unsettled.len() == self.verdict.tried;
@@ -275,6 +298,10 @@ impl<'a> Tester<'a> {
                 result.trial.clone(),
                 why_inconclusive.or(shows_nothing.then_some(Inconclusive::Limits))?,
             ))
+        });
+        // A run that the clock has cut short looks as if it had hit a limit.
+        let doubt = doubt.map(|(trial, cause)| {
+            (trial, if self.is_out_of_time() { Inconclusive::Time } else { cause })
         });
         let doubt = doubt.or(self.verdict.doubt.take()).filter(|_| !is_proved);
         EquivVerdict { is_proved, set_aside: unsettled.len(), doubt, ..self.verdict }

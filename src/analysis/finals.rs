@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashSet;
+use web_time::Instant;
 
 use super::explore::{Observation, observe};
 use super::{Cut, Search, SearchLimits};
@@ -14,6 +15,11 @@ use crate::syntax::{Location, Property};
 
 /// Of a longer output, only this many last items and the length are compared.
 const ITEMS_COMPARED: usize = 10_000;
+/// The clock is read after this much effort.
+const SLICE: u64 = 500_000;
+/// Effort is counted as the fast tier would spend it. With a file's rules, which are matched at
+/// every step, a unit takes about this many times as long.
+const COST_OF_CUSTOM_RULES: u64 = 24;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct FinalState {
@@ -27,6 +33,8 @@ pub(crate) struct FinalStates {
     /// Some run was not followed to its end.
     pub is_cut: bool,
     pub undecided: Option<FaultKind>,
+    /// The ways in which runs fail to terminate.
+    pub failures: BTreeSet<Outcome>,
     /// The work that it took to find these, in ordinary steps.
     pub(super) cost: u64,
 }
@@ -36,6 +44,7 @@ pub(crate) struct RunLimits {
     pub steps: u64,
     pub states: usize,
     pub effort: u64,
+    pub until: Instant,
 }
 
 fn may_branch(machine: &Machine, run: &Run) -> bool {
@@ -54,6 +63,20 @@ impl Observer for AtBranches<'_> {
 
     fn permit(&self, _: &Run) -> Option<Permit<'_>> {
         Some(Permit::default())
+    }
+}
+
+fn advance_to_branch(machine: &Machine, run: &mut Run, limits: RunLimits) -> Pause {
+    let (mut cycles, schedule) = (CycleDetector::new(run), Schedule::default());
+    let most_effort = run.effects.effort.saturating_add(limits.effort);
+    loop {
+        let slice = SLICE.min(most_effort.saturating_sub(run.effects.effort));
+        let bound = Bound::after(run, slice).not_past(limits.steps.saturating_add(1));
+        let pause = cycles.advance(run, machine, &schedule, bound, &mut AtBranches(machine));
+        let is_within_limits = run.step <= limits.steps && run.effects.effort < most_effort;
+        if pause != Pause::AtBound || !is_within_limits || Instant::now() >= limits.until {
+            return pause;
+        }
     }
 }
 
@@ -97,7 +120,7 @@ impl FinalStates {
         machine: &Machine,
         start: State,
         observed: Vec<Location>,
-        RunLimits { states, effort, .. }: RunLimits,
+        RunLimits { states, effort, until, .. }: RunLimits,
     ) -> FinalStates {
         let mut search = Search::new(
             machine,
@@ -105,15 +128,23 @@ impl FinalStates {
             observed,
             SearchLimits { states, ..SearchLimits::default() },
         );
-        search.work(machine, effort.max((states as u64).saturating_mul(1000)));
+        let effort = effort.max((states as u64).saturating_mul(1000));
+        while !search.is_done() && search.cost() < effort && Instant::now() < until {
+            search.work(machine, SLICE.min(effort - search.cost()));
+        }
         search.stop(Cut::Interrupted);
         let (cost, is_cut, undecided) = (search.cost(), search.cut.is_some(), search.undecided);
+        let ends_otherwise = |outcome: &Outcome| *outcome != Outcome::Terminated;
+        let mut failures =
+            BTreeSet::from_iter(search.outcomes.keys().map(|key| key.0).filter(ends_otherwise));
+        failures.extend(search.has_cycle().then_some(Outcome::Diverges));
         let terminated =
             search.outcomes.into_keys().filter(|(outcome, _)| *outcome == Outcome::Terminated);
         FinalStates {
             found: terminated.map(|(_, heap)| FinalState { heap, output: Vec::new() }).collect(),
             is_cut,
             undecided,
+            failures,
             cost,
         }
     }
@@ -130,21 +161,17 @@ impl FinalStates {
         let (mut pending, mut seen, mut effort) =
             (VecDeque::from([first]), FxHashSet::default(), 0);
         while let Some(mut run) = pending.pop_front() {
-            if effort > limits.effort || seen.len() > limits.states {
+            if effort > limits.effort
+                || seen.len() > limits.states
+                || Instant::now() >= limits.until
+            {
                 finals.is_cut = true;
                 break;
             }
-            let bound = Bound::after(&run, limits.effort).not_past(limits.steps.saturating_add(1));
             let before = run.effects.effort;
             let pause = match may_branch(machine, &run) {
                 true => Pause::Observed,
-                false => CycleDetector::new(&run).advance(
-                    &mut run,
-                    machine,
-                    &schedule,
-                    bound,
-                    &mut AtBranches(machine),
-                ),
+                false => advance_to_branch(machine, &mut run, limits),
             };
             effort += run.effects.effort - before;
             match pause {
@@ -170,7 +197,8 @@ impl FinalStates {
                 Pause::Observed => {}
             }
         }
-        FinalStates { cost: effort / 2, ..finals }
+        let weight = if machine.is_extended { COST_OF_CUSTOM_RULES } else { 1 };
+        FinalStates { cost: effort.saturating_mul(weight) / 2, ..finals }
     }
 
     fn note(&mut self, machine: &Machine, run: &Run, ending: &Ending, observed: &[Location]) {
@@ -182,7 +210,8 @@ impl FinalStates {
                 })
             }
             Ending::Failed(fault) if fault.kind.is_undecided() => self.undecided = Some(fault.kind),
-            _ => self.is_cut |= ending.outcome() == Outcome::Limit,
+            _ if ending.outcome() == Outcome::Limit => self.is_cut = true,
+            _ => _ = self.failures.insert(ending.outcome()),
         }
     }
 }

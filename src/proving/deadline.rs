@@ -32,6 +32,10 @@ impl Deadline {
         Deadline { until: self.until + time, ..self.clone() }
     }
 
+    pub fn until(&self) -> Instant {
+        self.until
+    }
+
     pub fn left(&self) -> Duration {
         if self.is_cancelled() {
             Duration::ZERO

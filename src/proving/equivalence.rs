@@ -22,7 +22,8 @@ pub(crate) fn compare(
     deadline: &Deadline,
 ) -> EquivVerdict {
     let trials = Trials::new(&comparison.machines, comparison.fixed, comparison.seed);
-    let (mut tester, mut small) = (Tester::new(comparison, &trials), trials.small());
+    let (mut tester, mut small) =
+        (Tester::new(comparison, &trials, deadline.until()), trials.small());
     tester.try_briefly(small.by_ref().take(FIRST_HEAPS));
     if !tester.has_counterexample()
         && solver.is_working()

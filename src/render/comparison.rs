@@ -7,6 +7,7 @@ use super::proof_report::start;
 use super::report::{SHOWN, named_heap};
 use super::words;
 use crate::analysis::{EquivVerdict, FinalStates, Inconclusive, Trial};
+use crate::semantics::Outcome;
 use crate::syntax::printable;
 
 fn why_inconclusive(why_inconclusive: Inconclusive, names: [&str; 2]) -> String {
@@ -16,6 +17,7 @@ fn why_inconclusive(why_inconclusive: Inconclusive, names: [&str; 2]) -> String 
         Inconclusive::Limits => {
             "a run hits a limit, as on every other heap (see --max-steps)".to_owned()
         }
+        Inconclusive::Time => "the time had run out (see --timeout)".to_owned(),
         Inconclusive::Budget => "the budget had run out (see --max-steps)".to_owned(),
     }
 }
@@ -33,6 +35,18 @@ fn endings(name: &str, finals: &FinalStates) -> String {
     match finals.found.len() {
         0 => format!("  {name} does not terminate normally"),
         _ => format!("  {name} ends in {}{more}", Vec::from_iter(shown).join(" or ")),
+    }
+}
+
+fn failures(name: &str, finals: &FinalStates) -> String {
+    let ways = finals.failures.iter().map(|outcome| match outcome {
+        Outcome::Aborted => "abort",
+        Outcome::Diverges => "run forever",
+        _ => "get stuck",
+    });
+    match finals.failures.is_empty() {
+        true => format!("{name} always terminates"),
+        false => format!("{name} can {}", Vec::from_iter(ways).join(" or ")),
     }
 }
 
@@ -65,6 +79,14 @@ pub(crate) fn lines(verdict: &EquivVerdict, names: [&str; 2]) -> Vec<String> {
             [tested].into_iter().chain((verdict.set_aside > 0).then_some(set_aside)).collect()
         }
     };
+    if let Some(unlike) = verdict.ends_unlike.as_ref().filter(|_| verdict.is_same()) {
+        lines.push(
+            "This takes an abort, a stuck run and an endless one as alike: none gives a result."
+                .to_owned(),
+        );
+        let [first, second] = [0, 1].map(|side| failures(names[side], &unlike.finals[side]));
+        lines.push(format!("  From {}, {first}, but {second}.", start(&unlike.trial)));
+    }
     lines.extend(
         verdict
             .ignores_output
@@ -105,6 +127,8 @@ pub(crate) struct VerdictFields {
     #[serde(skip_serializing_if = "Option::is_none")]
     undecided: Option<StartFields>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    ends_unlike: Option<StartFields>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
 
@@ -140,6 +164,11 @@ pub(crate) fn json(verdict: &EquivVerdict) -> VerdictFields {
         ignores_output: verdict.ignores_output,
         counterexample,
         undecided: verdict.doubt.as_ref().map(|(trial, _)| start(trial)),
+        ends_unlike: verdict
+            .ends_unlike
+            .as_ref()
+            .filter(|_| verdict.is_same())
+            .map(|unlike| start(&unlike.trial)),
         reason: verdict
             .doubt
             .as_ref()

@@ -348,7 +348,7 @@ impl Search {
 
     /// Whether the graph so far has a cycle. By Kahn's algorithm, it has one if states remain after
     /// all sources are removed.
-    fn has_cycle(&self) -> bool {
+    pub fn has_cycle(&self) -> bool {
         if !self.reduction.has_loops {
             return false;
         }
