@@ -12,7 +12,7 @@ use super::read::{Answer, Claim, Coverage, Moment, RuleLabel, Steps, Written};
 use super::search::{ArrowSearch, Reached, SearchFailure};
 use super::{GradeProblem, RuleSetGrader};
 use crate::render::{exact, words};
-use crate::semantics::{Chapter, Evaluator, Machine, Rules, State};
+use crate::semantics::{Chapter, Effects, Evaluator, Machine, Outcome, Rules, State};
 use crate::syntax::{Assignments, Diagnostic, ParsedProgram, Source};
 use crate::value::Value;
 
@@ -88,7 +88,8 @@ pub(super) fn check(
     });
     let problem = checked
         .and_then(|()| {
-            checker.finish(steps_asked).map_err(|problem| doubted(answer, None, problem))
+            checker.finish(steps_asked).map_err(|problem| doubted(answer, None, problem))?;
+            checker.check_endings(answer)
         })
         .err();
     Checked { problem, ..checker.result }
@@ -162,7 +163,11 @@ impl<'a> Checker<'a> {
                     .rule_names
                     .rules(name)
                     .is_disjoint(self.used[usize::from(is_last)]);
-                self.mentions.extend((!is_borne_out).then_some(RuleLabel { name, line }));
+                self.mentions.extend((!is_borne_out).then_some(RuleLabel {
+                    name,
+                    line,
+                    is_in_remark: true,
+                }));
                 return Ok(());
             }
             Claim::GoesOn
@@ -170,7 +175,8 @@ impl<'a> Checker<'a> {
             {
                 return Err((GradeProblem::PastTheEnd(0), line));
             }
-            Claim::GoesOn => return Ok(()),
+            // What is said of the ending is checked once the trace is known to be whole.
+            Claim::GoesOn | Claim::Ends { .. } => return Ok(()),
             Claim::Unreadable(cause) => return Err(unreadable(cause.to_owned())),
         }
         (self.result.configurations, self.last_line) = (self.result.configurations + 1, line);
@@ -246,6 +252,13 @@ impl<'a> Checker<'a> {
         let target = self.target(written).map_err(|problem| (problem, line))?;
         let names = &self.marker.rule_names;
         let rules: Vec<_> = labels.iter().map(|label| names.rules(label.name)).collect();
+        let is_big = |rules: &Rules| {
+            !rules.is_empty() && rules.iter().all(|rule| rule.row().chapter == Chapter::BigSteps)
+        };
+        if written.program.is_none() && rules.iter().any(is_big) {
+            let cause = "this is a big step, and only a trace can be checked";
+            return Err((GradeProblem::Unreadable(cause.to_owned()), line));
+        }
         let reached = self.search.follow(&self.here, steps, &target, &rules).map_err(|miss| {
             let problem = match miss {
                 SearchFailure::ByOtherRules(used) => {
@@ -253,7 +266,7 @@ impl<'a> Checker<'a> {
                         labels.iter().zip(&rules).find(|(_, rules)| rules.is_disjoint(used));
                     return false_one
                         .map_or((GradeProblem::NeverReached, line), |(label, &rules)| {
-                            (self.mislabelled(label.name, rules, used), label.line)
+                            (self.mislabelled(label, rules, used), label.line)
                         });
                 }
                 SearchFailure::Elsewhere(expected) => {
@@ -287,7 +300,8 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn mislabelled(&self, name: &str, meant: Rules, used: Rules) -> GradeProblem {
+    fn mislabelled(&self, label: &RuleLabel<'_>, meant: Rules, used: Rules) -> GradeProblem {
+        let name = label.name;
         // The value of an expression has premises, which a step does not record.
         let is_premise = meant.iter().any(|rule| rule.row().chapter == Chapter::Values);
         if meant.is_empty() {
@@ -295,7 +309,7 @@ impl<'a> Checker<'a> {
                 "`{name:.40}` is not the name of a rule of {}",
                 self.machine.semantics.name
             ))
-        } else if self.marker.rule_names.is_deliberate(name) && !is_premise {
+        } else if self.marker.rule_names.is_deliberate(name) && !is_premise && !label.is_in_remark {
             GradeProblem::WrongRule(name.to_owned(), used)
         } else {
             GradeProblem::Unreadable(format!(
@@ -307,7 +321,7 @@ impl<'a> Checker<'a> {
     fn unconfirmed(&self, is_due: impl Fn(&RuleLabel<'_>) -> bool) -> Checking {
         self.mentions.iter().find(|mention| is_due(mention)).map_or(
             Ok(()),
-            |RuleLabel { name, line }| {
+            |RuleLabel { name, line, .. }| {
                 Err((
                     GradeProblem::Unreadable(format!(
                         "`{name:.40}` is named here, but no step beside it is by that rule"
@@ -375,6 +389,32 @@ impl<'a> Checker<'a> {
             )
         };
         if can_end || twins.any(is_back) { Ok(()) } else { Err(next) }
+    }
+
+    /// How the run ends where the answer has got furthest, if it ends or cycles there.
+    fn outcome(&mut self) -> Option<Outcome> {
+        let last = self.result.last.clone();
+        let (_, can_end) = self.search.successors(&Reached::at(last.clone()));
+        if !can_end {
+            return (self.is_complete || self.ending().is_ok()).then_some(Outcome::Diverges);
+        }
+        let mut effects = Effects::silent();
+        Some(match self.machine.moves(&last, 0, &mut effects).is_empty() {
+            true => self.machine.ending_without_moves(&last, &effects).outcome(),
+            false => Outcome::Stuck,
+        })
+    }
+
+    fn check_endings(&mut self, answer: &Answer<'_>) -> Checking {
+        for (claim, line) in &answer.claims {
+            if let Claim::Ends { outcomes, is_denied } = *claim
+                && self.outcome().is_none_or(|outcome| outcomes.contains(&outcome) == is_denied)
+            {
+                let cause = "the trace does not bear out what this says of how the run ends";
+                return Err((GradeProblem::Unreadable(cause.to_owned()), *line));
+            }
+        }
+        Ok(())
     }
 
     fn finish(&mut self, steps_asked: Option<u64>) -> Checking {

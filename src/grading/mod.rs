@@ -17,7 +17,7 @@ use std::cell::OnceCell;
 use self::check::{Checked, check};
 use self::compare::Readings;
 use self::labels::RuleNames;
-use self::read::plain::Plain;
+use self::read::plain::{Plain, struck_line};
 use self::read::vocabulary::Vocabulary;
 use self::search::Reached;
 use crate::load::{Loaded, Overrides, RuleSource, prepare, rule_sets};
@@ -144,6 +144,9 @@ impl Grader {
     }
 
     pub fn grade(&self, text: &str) -> Grade {
+        if let line @ Some(_) = struck_line(text) {
+            return Grade { line, ..Grade::unreadable("something here is struck out".to_owned()) };
+        }
         let Some(plain) = Plain::of(text, &self.own.loaded.machine.semantics) else {
             return Grade::unreadable("its LaTeX macros never end".to_owned());
         };

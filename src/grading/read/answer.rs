@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::semantics::Outcome;
 use crate::value::Value;
 
 #[derive(Default)]
@@ -28,6 +29,11 @@ pub(crate) enum Claim<'a> {
     Evaluates(Written<'a>, Value),
     /// A value that a sentence after the last step gives to a variable.
     Concludes(&'a str, Value, Moment),
+    /// A sentence after the last step says that the run ends in one of these ways, or in none.
+    Ends {
+        outcomes: &'static [Outcome],
+        is_denied: bool,
+    },
     /// A rule that a sentence names.
     Mentions(&'a str),
     /// An arrow to dots, at the end.
@@ -46,6 +52,8 @@ pub(crate) struct Written<'a> {
 pub(crate) struct RuleLabel<'a> {
     pub name: &'a str,
     pub line: usize,
+    /// Whether words stand beside it, which may say that the rule does not apply.
+    pub is_in_remark: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,9 +85,11 @@ impl<'a> Claim<'a> {
             | Claim::Evaluates(Written { heap, .. }, _)
             | Claim::Heap(heap, _)
             | Claim::Defines(_, heap) => Some(heap),
-            Claim::Concludes(..) | Claim::Mentions(_) | Claim::GoesOn | Claim::Unreadable(_) => {
-                None
-            }
+            Claim::Concludes(..)
+            | Claim::Ends { .. }
+            | Claim::Mentions(_)
+            | Claim::GoesOn
+            | Claim::Unreadable(_) => None,
         }
     }
 }

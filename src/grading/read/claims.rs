@@ -6,13 +6,16 @@ use rustc_hash::FxHashMap;
 
 use super::answer::{Answer, Claim, Coverage, Moment, RuleLabel, Steps, Written};
 use super::extent::{Defined, ExtentFinder};
-use super::heap;
 use super::latex::INFERENCE;
 use super::plain::Plain;
 use super::scan::{Fragment, scan};
 use super::unread::{self, AfterHeap};
 use super::vocabulary::{Vocabulary, key, tokens};
+use super::{endings, heap};
 use crate::grading::labels::{RuleNames, is_distinctive};
+
+/// After one of these, the words beside a rule's name say why it applies.
+const REASONS: [&str; 5] = ["since", "because", "as", "with", "then"];
 
 pub(crate) fn read<'a>(
     plain: &'a Plain,
@@ -69,18 +72,24 @@ pub(crate) fn read<'a>(
     };
     let mut parts = parts.into_iter().peekable();
     let (mut last_word_row, mut read_until) = (None, 0);
-    let mut closing_words = Vec::new();
+    let (mut closing_words, mut closing_labels, mut closing_text) = (Vec::new(), Vec::new(), 0);
     while let Some((part, start, end)) = parts.next() {
         let row = plain.row_of(start);
-        let next_on_row =
-            parts.peek().filter(|next| plain.row_of(next.1) == row).map(|next| &next.0);
+        let next_on_row = parts.peek().filter(|next| plain.row_of(next.1) == row);
+        let word_after =
+            next_on_row.filter(|next| matches!(next.0, Fragment::Word)).map(|next| next.1);
         let follows_word = last_word_row == Some(row);
         last_word_row = matches!(part, Fragment::Word).then_some(row);
         // As in "the guard is true => the body runs".
-        let is_in_sentence = follows_word && matches!(next_on_row, Some(Fragment::Word));
+        let is_in_sentence = follows_word && word_after.is_some();
         match part {
             Fragment::Word => closing_words.push(start),
-            Fragment::Configuration(_) | Fragment::Arrow(_) => closing_words.clear(),
+            Fragment::Configuration(_) | Fragment::Arrow(_) => {
+                closing_words.clear();
+                closing_labels.clear();
+                closing_text = end;
+            }
+            Fragment::Label(_) => closing_labels.push(start..end),
             _ => {}
         }
         if matches!(part, Fragment::Word) || matches!(part, Fragment::Arrow(_)) && is_in_sentence {
@@ -105,7 +114,19 @@ pub(crate) fn read<'a>(
                 None
             });
         }
-        assembler.take(part, start, end, follows_word);
+        match part {
+            Fragment::Label(name) => {
+                let gap = word_after.map(|next| &plain.text[end..next]);
+                let leads_words =
+                    gap.is_some_and(|gap| !tokens(gap).any(|word| REASONS.contains(&word)));
+                assembler.label(name, start, follows_word || leads_words);
+            }
+            Fragment::Heap(..) if assembler.may_end_big_step(vocabulary) => {
+                assembler.doubt(start);
+                assembler.take(part, start, end, follows_word);
+            }
+            _ => assembler.take(part, start, end, follows_word),
+        }
         if what_follows_heap == AfterHeap::UnreadUpdate {
             assembler.claim(Claim::Unreadable("this is not an update, such as s[x ↦ 1]"), end);
         }
@@ -116,6 +137,20 @@ pub(crate) fn read<'a>(
         Some((conclusion(&plain.text, start, vocabulary)?, plain.line_of(start)))
     });
     answer.claims.extend(conclusions);
+    // A rule's name, or a variable such as `finished`, is no word of a sentence.
+    let is_prose = |start: usize| {
+        let word = &plain.text[start..];
+        let word = &word[..word.find(|c: char| !c.is_alphanumeric()).unwrap_or(word.len())];
+        vocabulary.variable(word).is_none()
+            && closing_labels.iter().all(|label| !label.contains(&start))
+    };
+    let endings = endings::claims(&plain.text[closing_text..]).into_iter();
+    let endings = endings.map(|(claim, offset)| (claim, closing_text + offset));
+    answer.claims.extend(
+        endings
+            .filter(|&(_, start)| is_prose(start))
+            .map(|(claim, start)| (claim, plain.line_of(start))),
+    );
     answer
 }
 
@@ -256,7 +291,6 @@ impl<'a> Assembler<'a> {
             Fragment::Evaluation(written, value) => {
                 self.claim(Claim::Evaluates(written, value), start)
             }
-            Fragment::Label(name) => self.label(name, start),
             Fragment::Unreadable(cause) => self.claim(Claim::Unreadable(cause), start),
             // Arrows before the first configuration belong to the question.
             Fragment::Arrow(_) if self.before.is_none() => self.doubt(start),
@@ -277,8 +311,16 @@ impl<'a> Assembler<'a> {
             Fragment::Statement => {
                 self.claim(Claim::Unreadable("this statement has no heap beside it"), start)
             }
-            Fragment::Word => {}
+            Fragment::Label(_) | Fragment::Word => {}
         }
+    }
+
+    /// Whether a heap here would end the first step, by the arrow that the rule set has for a big one.
+    fn may_end_big_step(&self, vocabulary: &Vocabulary) -> bool {
+        let arrow = self.arrow.filter(|_| !self.has_stepped);
+        arrow.is_some_and(|arrow| {
+            vocabulary.starts_with_big_step_arrow(&self.plain.text[arrow.start..])
+        })
     }
 
     fn arrow(&mut self, steps: Steps, start: usize, is_dots: bool) {
@@ -302,9 +344,9 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    fn label(&mut self, name: &'a str, start: usize) {
+    fn label(&mut self, name: &'a str, start: usize, is_in_remark: bool) {
         let row = self.plain.row_of(start);
-        let label = RuleLabel { name, line: self.plain.line_of(start) };
+        let label = RuleLabel { name, line: self.plain.line_of(start), is_in_remark };
         let AnswerRow { words, has_step } = self.rows.get(&row).copied().unwrap_or_default();
         let Some(before) = self.before else {
             // A heading may well say "Assignment 2".
@@ -381,8 +423,10 @@ impl<'a> Assembler<'a> {
                 start,
             );
         }
-        let unused =
-            self.labels.into_iter().map(|RuleLabel { name, line }| (Claim::Mentions(name), line));
+        let unused = self
+            .labels
+            .into_iter()
+            .map(|RuleLabel { name, line, .. }| (Claim::Mentions(name), line));
         self.answer.claims.extend(unused);
         self.answer
     }

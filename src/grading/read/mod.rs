@@ -6,6 +6,7 @@
 
 mod answer;
 mod claims;
+mod endings;
 mod extent;
 mod grammar;
 pub(super) mod heap;

@@ -17,6 +17,24 @@ pub(crate) struct Plain {
     rows: Vec<(usize, usize)>,
 }
 
+/// The first line that has text which is struck out in a way whose extent is not read.
+pub(crate) fn struck_line(answer: &str) -> Option<usize> {
+    const SIGNS: [&str; 6] =
+        ["line-through", "\\sout", "\\cancel", "\\xcancel", "\\st{", "\u{336}"];
+    // Tildes also make an arrow, `~~>`, and the fence around a block of code.
+    let has_tildes = |line: &str| {
+        let mut runs = line.split_inclusive(|c| c != '~');
+        runs.any(|run| run.matches('~').count() == 2 && !run.ends_with('>'))
+    };
+    // In LaTeX a tilde is a space.
+    let reads_tildes = answer.contains("~~") && !latex::is_latex(answer);
+    let is_struck = |code: &str| reads_tildes && has_tildes(code);
+    let position = answer.lines().position(|line| {
+        SIGNS.iter().any(|sign| line.contains(sign)) || line.split('"').step_by(2).any(is_struck)
+    });
+    position.map(|position| position + 1)
+}
+
 impl Plain {
     /// The rows of `answer`, or `None` if it is LaTeX whose macros never end.
     pub fn of(answer: &str, semantics: &Semantics) -> Option<Plain> {

@@ -16,6 +16,8 @@ pub(crate) struct Vocabulary {
     by_key: FxHashMap<String, String>,
     heap_letter: &'static str,
     pub is_heap_first: bool,
+    /// The arrow of a big step, if a trace could have it too and the rule set's traces do not.
+    big_step_arrow: Option<[&'static str; 4]>,
     /// Whether an arrow can be part of a statement.
     pub has_implications: bool,
 }
@@ -67,9 +69,16 @@ impl Vocabulary {
         let procedures = machine.program.procedures.iter().map(|procedure| procedure.name.clone());
         let forms =
             machine.program.extension.forms.iter().flat_map(|form| form.words()).map(String::from);
+        // The sign of a function, such as `^`, is in the tree as a name too.
+        let variables =
+            variables.filter(|name| name.contains(|c: char| c.is_alphabetic() || c == '_'));
         let names: Vec<_> = variables.chain(procedures).chain(forms).collect();
         let template = machine.semantics.sign(Sign::Configuration);
+        let [big, small] = [Sign::BigStep, Sign::Step].map(|sign| machine.semantics.sign(sign));
+        let mut arrows = [["→", "⟶", "->", "-->"], ["⇒", "⟹", "=>", "==>"]].into_iter();
         Vocabulary {
+            big_step_arrow: arrows
+                .find(|[arrow, ..]| big.contains(arrow) && !small.contains(arrow)),
             by_key: names.iter().map(|name| (key(name), name.clone())).collect(),
             names: names.into_iter().collect(),
             heap_letter: machine.semantics.sign(Sign::HeapLetter),
@@ -79,6 +88,10 @@ impl Vocabulary {
                 .exprs()
                 .any(|(_, expr)| matches!(expr, Expr::Binary(Operator::Implies, ..))),
         }
+    }
+
+    pub fn starts_with_big_step_arrow(&self, text: &str) -> bool {
+        self.big_step_arrow.iter().flatten().any(|arrow| text.starts_with(arrow))
     }
 
     /// The program's own spelling of one of its names.
