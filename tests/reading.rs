@@ -129,6 +129,11 @@ fn each_slip_gets_its_place_cause_and_fix() {
         ("while (n != 0);", "1:15", "do skip"),
         ("x, y := 1", "1:1", "as many values"),
         ("x, x := 1, 2", "1:4", "assigned twice"),
+        ("x := 1 {inv I: x > }", "1:20", "expected a number"),
+        ("x := 1 {x = 1 * 2 * … * n}", "1:21", "`n!`"),
+        ("x := 1 {x = 1 + ... + n}", "1:17", "dots cannot"),
+        ("if rand() then skip", "1:4", "`S1 or S2`"),
+        ("while more() > 0 do skip", "1:7", "`more` is not defined"),
         ("frobnicate x", "1:1", "starts no statement"),
         ("x := !y + 1", "1:7", "compare it"),
         ("inv x > 0; x := 1; while x do skip", "1:1", "belongs to no loop"),
@@ -353,4 +358,12 @@ fn what_would_surprise_gets_a_warning_and_what_is_tidy_gets_none() {
             ran.err
         );
     }
+}
+
+#[test]
+fn a_refusal_outside_the_text_names_its_true_cause() {
+    assert!(whilst(&["analyse", "a.while"]).err.contains("there is no command `analyse`"));
+    assert!(whilst(&["prvoe", "a.while"]).err.contains("did you mean `prove`"));
+    // It has 2.9 million bits, and so is within the limit.
+    assert_eq!(json(&["run", "-e", "x := fib(4200000) % 10"])["store"]["x"], "0");
 }

@@ -19,7 +19,7 @@ mod run;
 
 use std::ffi::{OsStr, OsString};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -28,6 +28,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use self::args::{Cli, ProgramArgs, Task};
 use self::console::Console;
 use crate::analysis::lower;
+use crate::load::suggestion;
 use crate::load::{LoadError, prepare};
 use crate::render::lowered;
 use crate::stack::on_large_stack;
@@ -87,6 +88,17 @@ fn parse(mut words: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error> {
     if is_misplaced && let Some(position) = words.iter().skip(1).position(|word| is_command(word)) {
         words[1..=position + 1].rotate_right(1);
         parsed = command.clone().try_get_matches_from(&words);
+    }
+    // A mistyped command before a file is taken for FILE, and the file for a command.
+    if let (Err(_), [_, first, _, ..]) = (&parsed, &words[..])
+        && let Some(word) = first.to_str().filter(|word| word.chars().all(char::is_alphabetic))
+        && !is_command(first)
+        && !Path::new(first).exists()
+    {
+        let hint = suggestion(word, command.get_subcommands().map(clap::Command::get_name));
+        let hint = if hint.is_empty() { "; `whilst --help` lists them".to_owned() } else { hint };
+        let message = format!("there is no command `{word:.40}`{hint}\n");
+        return Err(clap::Error::raw(clap::error::ErrorKind::InvalidSubcommand, message));
     }
     let matches = parsed?;
     Ok((Cli::from_arg_matches(&matches)?, matches))

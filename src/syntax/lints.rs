@@ -96,11 +96,8 @@ impl ParsedProgram {
 
     /// `while (nondet)`: a variable that nothing assigns, under a name that verifiers give to a choice.
     fn supposed_choices(&self) -> Vec<Diagnostic> {
-        const NAMES: [&str; 7] = ["unknown", "random", "rand", "havoc", "nd", "any", "arbitrary"];
         let is_choice = |&(var, _): &(VarId, Span)| {
-            let name = self.tree[var].name.to_lowercase();
-            self.tree[var].scope == Scope::Global
-                && (name.contains("nondet") || NAMES.contains(&name.as_str()))
+            self.tree[var].scope == Scope::Global && hints::is_name_of_choice(&self.tree[var].name)
         };
         let mut reads = Vec::from_iter(self.reads().filter(is_choice));
         if !reads.is_empty() {

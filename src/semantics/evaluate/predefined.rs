@@ -47,7 +47,12 @@ pub(crate) fn apply(
         Predefined::Factorial => {
             IBig::from(product(1, count(last.bits().saturating_sub(2))?)).into()
         }
-        Predefined::Fibonacci => IBig::from(fibonacci(count(1)?).0).into(),
+        Predefined::Fibonacci => {
+            // Each Fibonacci number is longer than the one before by a little over 0.694 bits.
+            let fits = |n: &usize| (n / 1000).saturating_mul(694) <= most_bits.min(MAX_BITS);
+            let n = usize::try_from(b).ok().filter(fits).ok_or(FaultKind::NumberTooLarge)?;
+            IBig::from(fibonacci(n).0).into()
+        }
     })
 }
 

@@ -216,6 +216,9 @@ pub(crate) fn annotation_error(
     let place = phrases.iter().rposition(opens)?;
     let opening = phrases[place].span.start();
     let start = skip_blanks(code, opening + if code[opening..].starts_with("{{") { 2 } else { 1 });
+    let label = prefix(Production::claim_label, &code[start..]);
+    let start =
+        label.as_ref().map_or(start, |label| skip_blanks(code, span_of(label, start).end()));
     let pair = prefix(Production::claim, &code[start..])?;
     let end = span_of(&pair, start).end();
     let closing = code[start..]
@@ -223,8 +226,8 @@ pub(crate) fn annotation_error(
         .map(|at| start + at)
         .filter(|&at| code[at..].starts_with('}'));
     let inside = &code[start..closing.unwrap_or(end)];
-    let is_claim =
-        !has_assignment_sign(inside) && looks_like_claim(code, inside, phrases.split_at(place));
+    let is_claim = !has_assignment_sign(inside)
+        && (label.is_some() || looks_like_claim(code, inside, phrases.split_at(place)));
     if !is_claim || error.span.start() > closing.unwrap_or(code.len()) {
         return None;
     }

@@ -97,6 +97,13 @@ pub(crate) fn expected(code: &str, offset: usize, what: &str) -> Diagnostic {
 pub(crate) const FOR_ANY_VALUE: &str =
     "for a new value each time, write `read x`; for a free choice, write `S1 or S2`";
 
+/// Whether verifiers use this name for such a value.
+pub(crate) fn is_name_of_choice(name: &str) -> bool {
+    const NAMES: [&str; 7] = ["unknown", "random", "rand", "havoc", "nd", "any", "arbitrary"];
+    let name = name.to_lowercase();
+    name.contains("nondet") || NAMES.contains(&name.as_str())
+}
+
 pub(crate) fn any_value(span: Span) -> Diagnostic {
     Diagnostic::error(span, "there is no sign for an arbitrary value").help(FOR_ANY_VALUE)
 }
@@ -118,6 +125,11 @@ pub(crate) fn hash(offset: usize) -> Diagnostic {
 pub(crate) fn call(code: &str, bracket: usize) -> Diagnostic {
     let start = code[..bracket].trim_end_matches(char::is_alphanumeric).len();
     let span = Span::new(start, bracket);
+    if is_name_of_choice(&code[span.range()]) {
+        let message =
+            format!("there is no function `{:.40}` for an arbitrary value", &code[span.range()]);
+        return Diagnostic::error(span, message).help(FOR_ANY_VALUE);
+    }
     input(code, span).unwrap_or_else(|| {
         let message = format!(
             "`{:.40}` is not defined, so it cannot be applied in an expression",
@@ -189,6 +201,11 @@ pub(crate) fn missing_operand(code: &str, offset: usize) -> Diagnostic {
         _ if let Some(error) = string(code, offset) => error,
         (Some(last), Some('*' | '⋆' | '?')) if last.is_alphabetic() || "(=".contains(last) => {
             any_value(token_at(code, offset))
+        }
+        _ if ["…", "⋯", "..", ". ."].iter().any(|dots| code[offset..].starts_with(dots)) => {
+            Diagnostic::error(error.span, "dots cannot stand for the terms that are left out").help(
+                "write `n!`, or a definition such as `define sum(n) = if n <= 0 then 0 else n + sum(n - 1)`",
+            )
         }
         (_, Some('.')) => error.help("every value is an integer: there are no decimal numbers"),
         (Some('='), Some('{')) => {

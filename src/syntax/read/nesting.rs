@@ -122,6 +122,14 @@ impl<'a> Nester<'a> {
         let Some(found) = self.phrases.get(self.next) else {
             return hints::expected(self.code, self.code.len(), wanted);
         };
+        // In `if rand() then`, the brackets have been taken for an empty body.
+        if let [.., head, open, close] = &self.phrases[..self.next]
+            && matches!(head.kind, Kind::If(_) | Kind::While(_))
+            && self.code[head.span.range()].ends_with(char::is_alphanumeric)
+            && self.code[head.span.end()..close.span.end()] == *"()"
+        {
+            return hints::call(self.code, open.span.start());
+        }
         let error = hints::expected(self.code, found.span.start(), wanted);
         match &found.kind {
             Kind::Unreadable(cause) => (**cause).clone(),
