@@ -4,6 +4,7 @@
 //! `commands/` parses and carries out commands, `history/` makes every step reachable, and `stops/`
 //! decides where a movement ends. Nothing here touches the terminal.
 
+mod big_step;
 mod commands;
 mod export;
 mod history;

@@ -12,7 +12,7 @@ use crate::render::legend_of;
 use crate::render::{
     Colors, DerivationFigure, Ink, Text, packed_legend, page, report, rule_book, words,
 };
-use crate::semantics::{Derivation, derive_program, derive_step};
+use crate::semantics::{Derivation, derive_step};
 use crate::syntax::printable;
 use crate::tui::scene::{Panel, Row, inside, window};
 use crate::tui::state::overlay::{Content, Overlay};
@@ -140,13 +140,10 @@ impl Content {
                 ]
                 .concat(),
             },
-            Content::BigStepDerivation => {
-                let start = session.history.seek(0, None).state;
-                match derive_program(machine, &start, &session.setup.schedule, MAX_NODES) {
-                    Ok(derivation) => tree(machine, &derivation),
-                    Err(error) => prose(Ink::Prose, &words::no_derivation(machine, error)),
-                }
-            }
+            Content::BigStepDerivation => match session.big_step_tree() {
+                Ok(derivation) => tree(machine, &derivation),
+                Err(reason) => prose(Ink::Prose, &reason),
+            },
             Content::Variable(var) => {
                 let value = report::contents(&session.here.heap, *var, report::MAX_CELLS_SHOWN)
                     .unwrap_or_else(|| "unset".to_owned())

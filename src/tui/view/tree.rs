@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::debugger::Session;
 use crate::render::{DerivationFigure, Ink, Text, legend_of, packed_legend, words};
-use crate::semantics::{DeriveError, Judgment, SiteKind, derive_program};
+use crate::semantics::{DeriveError, Judgment, SiteKind};
 use crate::syntax::{Stmt, Term};
 use crate::tui::scene::{Panel, Row, inside, window};
 use crate::tui::state::app::App;
@@ -12,7 +12,6 @@ use crate::tui::state::app::App;
 const TITLE: &str = "Big-step tree";
 /// A longer run is refused before anything is derived.
 const MAX_STEPS: u64 = 2000;
-const MAX_NODES: usize = 10_000;
 
 /// The tree as last laid out, or the reason why there is none.
 pub(crate) struct KnownTree {
@@ -70,18 +69,12 @@ impl App {
 impl Outline {
     fn of(session: &Session, width: usize) -> Result<Outline, String> {
         let (machine, history) = (session.machine(), &session.history);
-        let derived = match (history.cycle, history.last_step()) {
-            _ if machine.has_threads() => Err(DeriveError::Concurrent),
-            (Some(cycle), _) => Err(DeriveError::Diverges(cycle)),
-            _ if history.script.settles_at() > 0 => {
-                return Err("This run was changed by hand, so no one tree describes it".to_owned());
+        let derivation = match (history.cycle, history.last_step()) {
+            _ if machine.has_threads() => session.big_step_tree()?,
+            (Some(cycle), _) => {
+                return Err(words::no_derivation(machine, DeriveError::Diverges(cycle)));
             }
-            (None, Some(0..=MAX_STEPS)) => derive_program(
-                machine,
-                &history.seek(0, None).state,
-                &session.setup.schedule,
-                MAX_NODES,
-            ),
+            (None, Some(0..=MAX_STEPS)) => session.big_step_tree()?,
             (None, _) => {
                 return Err(format!(
                     "The tree is too large to show: the run has more than {}, or costly ones",
@@ -89,7 +82,6 @@ impl Outline {
                 ));
             }
         };
-        let derivation = derived.map_err(|error| words::no_derivation(machine, error))?;
         // Names are given as for a narrower pane, because the rows are indented.
         let figure =
             DerivationFigure::within(machine, &derivation, session.setup.charset, width * 2 / 3);
