@@ -1,5 +1,9 @@
 //! Questions about the step to come.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
 use super::Session;
 use crate::semantics::{Rule, ThreadId};
 use crate::syntax::Location;
@@ -11,6 +15,8 @@ pub(crate) struct Question {
     pub options: Vec<Rule>,
     pub rule: Rule,
     pub thread: ThreadId,
+    /// Equal for two questions about the same step from the same configuration.
+    pub key: u64,
     /// The variable and its new value, if the step assigns.
     pub assignment: Option<(Location, Value)>,
 }
@@ -49,6 +55,7 @@ impl Question {
             options: machine.semantics.distinct(offered),
             rule: taken.rule,
             thread: taken.thread,
+            key: FxBuildHasher.hash_one((session.step(), &session.here.run.state, taken.thread)),
             assignment: target.and_then(|(location, value)| Some((location, value?))),
         })
     }

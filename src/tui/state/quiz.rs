@@ -1,5 +1,7 @@
 //! The quiz: before each step the class names its rule, and for an assignment the new value.
 
+use rustc_hash::FxHashSet;
+
 use crate::debugger::{Question, Score, Session};
 
 pub(crate) struct Quiz {
@@ -7,6 +9,9 @@ pub(crate) struct Quiz {
     /// The open question, or `None` while the last answer is shown.
     pub question: Option<Question>,
     pub stage: Stage,
+    /// The questions that have been answered or revealed. They count only the first time.
+    seen: FxHashSet<u64>,
+    is_repeat: bool,
 }
 
 pub(crate) enum Stage {
@@ -29,11 +34,23 @@ impl Quiz {
             score: Score::default(),
             question: Question::of(session),
             stage: Stage::Rule { selected: 0 },
+            seen: FxHashSet::default(),
+            is_repeat: false,
         }
     }
 
     pub fn ask(&mut self, session: &Session) {
-        *self = Quiz { score: self.score, ..Quiz::new(session) };
+        (self.question, self.stage) = (Question::of(session), Stage::Rule { selected: 0 });
+        self.is_repeat =
+            self.question.as_ref().is_some_and(|question| self.seen.contains(&question.key));
+    }
+
+    /// Notes that the open question has been answered, rightly or not, or else revealed.
+    pub fn settle(&mut self, is_right: Option<bool>) {
+        self.seen.extend(self.question.as_ref().map(|question| question.key));
+        if let Some(is_right) = is_right.filter(|_| !self.is_repeat) {
+            self.score.add(is_right);
+        }
     }
 
     pub fn question(&self) -> Option<&Question> {

@@ -73,24 +73,26 @@ impl App {
     }
 
     fn answer_rule(&mut self, option: usize) {
-        let Some(Quiz { score, question: Some(question), stage }) = &mut self.quiz else { return };
+        let Some(quiz) = &mut self.quiz else { return };
+        let Some(question) = &quiz.question else { return };
         let Some(&guess) = question.options.get(option) else { return };
         let signs = self.session.signs();
         let name = |rule| signs.name(rule);
         let mistake = (name(guess) != name(question.rule))
             .then(|| format!("The rule is {}, not {}.", name(question.rule), name(guess)));
-        score.add(mistake.is_none());
-        match question.assignment {
-            Some(_) => *stage = Stage::Value { typed: String::new(), rule_mistake: mistake },
-            None => self.reveal(Some(Vec::from_iter(mistake))),
+        let asks_value = question.assignment.is_some();
+        quiz.settle(Some(mistake.is_none()));
+        match asks_value {
+            true => quiz.stage = Stage::Value { typed: String::new(), rule_mistake: mistake },
+            false => self.reveal(Some(Vec::from_iter(mistake))),
         }
     }
 
     fn answer_value(&mut self) {
         let Some(Quiz {
-            score,
             question: Some(question),
             stage: Stage::Value { typed, rule_mistake },
+            ..
         }) = &mut self.quiz
         else {
             return;
@@ -100,14 +102,16 @@ impl App {
         };
         let mistake = (guess != *value)
             .then(|| format!("The value is {}, not {}.", value.brief(), guess.brief()));
-        score.add(mistake.is_none());
+        let is_right = mistake.is_none();
         let mistakes = rule_mistake.take().into_iter().chain(mistake).collect();
+        self.quiz.iter_mut().for_each(|quiz| quiz.settle(Some(is_right)));
         self.reveal(Some(mistakes));
     }
 
     /// Takes the step, whose derivation then explains the answer. `mistakes` is `None` if no answer
     /// was given.
     fn reveal(&mut self, mistakes: Option<Vec<String>>) {
+        self.quiz.iter_mut().for_each(|quiz| quiz.settle(None));
         let Some(question) = self.quiz.as_mut().and_then(|quiz| quiz.question.take()) else {
             return;
         };

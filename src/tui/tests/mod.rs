@@ -324,7 +324,8 @@ fn the_quiz_hides_the_answer_explains_it_and_keeps_score() {
         "{asking}"
     );
     driver.keys("140\r").shows("The value is 41, not 40").shows("x + 41 is 41").shows("score 1/2");
-    driver.keys(" 2").shows("Right: S-SEQ.SKIP").keys("z").shows("2 of 3 right");
+    driver.keys(" 2").shows("Right: S-SEQ.SKIP").keys("gs141\r").shows("✓ Right: S-ASS");
+    driver.keys("z").shows("2 of 3 right");
 }
 
 #[test]
