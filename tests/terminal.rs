@@ -68,6 +68,12 @@ fn an_endless_run_shows_progress_and_ctrl_c_first_pauses_it() {
 }
 
 #[test]
+fn a_long_run_goes_on_and_can_be_paused_after_a_key_that_is_not_known() {
+    let mut terminal = open(&["--sample", "lp"]);
+    terminal.send("c\x1b[999~").shows("Running: ").send(" ").shows("Paused");
+}
+
+#[test]
 fn sigterm_restores_the_terminal() {
     let mut terminal = open(&["--sample", "lp", "--mouse", "-x", "continue"]);
     signal(&terminal, "TERM");

@@ -17,6 +17,9 @@ pub(crate) enum Wakeup {
     /// An event of the terminal. It is `None` for one that needs only a new frame, such as a resize.
     Terminal(Option<Event>),
     FileChanged,
+    /// The window has another size. Only Unix tells that apart from the terminal's events.
+    #[cfg_attr(not(unix), expect(dead_code))]
+    Resized,
     /// Back from being suspended, which only Unix does.
     #[cfg_attr(not(unix), expect(dead_code))]
     Resumed,
@@ -58,6 +61,9 @@ fn translate(event: crossterm::event::Event) -> Option<Event> {
 }
 
 /// Waits for the terminal's next event. `unread` keeps those that arrived together with it.
+///
+/// After a key that it does not know, crossterm blocks until the next one, whatever timeout it was
+/// given. So this never runs on the thread that works and draws, and resizes are watched apart.
 fn read_event(unread: &mut VecDeque<Event>) -> io::Result<Option<Event>> {
     use crossterm::event::{poll, read};
     /// The keys of a paste follow each other sooner than this, and typed ones do not.
@@ -166,7 +172,7 @@ mod unix {
     use std::{io, thread};
 
     use rustix::event::{PollFd, PollFlags, poll};
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
     use signal_hook::iterator::Signals;
     use signal_hook::low_level::emulate_default_handler;
 
@@ -176,11 +182,15 @@ mod unix {
 
     /// Signals are acted on here, so that they work even in the middle of a slow step.
     pub fn listen(sender: Sender<Wakeup>) -> io::Result<()> {
-        let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP];
+        let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH];
         let mut signals = Signals::new(wanted.into_iter().filter(|&signal| !is_ignored(signal)))?;
         let hangup = sender.clone();
         thread::Builder::new().spawn(move || {
             for signal in signals.forever() {
+                if signal == SIGWINCH {
+                    sender.send(Wakeup::Resized).ok();
+                    continue;
+                }
                 let _no_frames = io::stdout().lock();
                 // While an editor has the terminal, Ctrl-C is meant for the editor.
                 if signal == SIGINT && !screen::is_taken()

@@ -60,7 +60,7 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
             Some(Wakeup::FileChanged) => app.notice_file_change(Instant::now()),
             Some(Wakeup::Resumed) => screen.forget(),
             Some(Wakeup::Closed) => return Ok(()),
-            Some(Wakeup::Terminal(None)) | None => {}
+            Some(Wakeup::Terminal(None) | Wakeup::Resized) | None => {}
         }
     }
 }
