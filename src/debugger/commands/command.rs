@@ -30,6 +30,8 @@ pub(crate) enum Command {
     Table,
     /// Shows the rules of this name, or all rules if the name is empty.
     Rules(String),
+    /// Explains the rule or the command of this name.
+    Help(String),
     Derive(String),
     Stops,
     Delete(Option<usize>),
@@ -227,7 +229,7 @@ impl Command {
             Verb::Goto if is_name(rest) => Command::GotoMark(rest.to_owned()),
             Verb::Table => Command::Table,
             Verb::Rules => Command::Rules(rest.to_owned()),
-            Verb::Help if given.is_some() => Command::Rules(rest.to_owned()),
+            Verb::Help if given.is_some() => Command::Help(rest.to_owned()),
             Verb::Derive if given.is_some() => Command::Derive(rest.to_owned()),
             Verb::Stops => Command::Stops,
             Verb::Delete => Command::Delete(given.map(index).transpose()?),

@@ -1,5 +1,7 @@
 //! Carries out commands.
 
+use super::command::verb_named;
+use super::table::Verb;
 use crate::analysis::{Route, Search, SearchLimits};
 use crate::debugger::export::Export;
 use crate::debugger::history::script::Edit;
@@ -56,6 +58,15 @@ impl Session {
             }
             Command::Rules(name) => {
                 return Ok(Some(shown(Detail::Rules(self.rules_named(&name)?))));
+            }
+            Command::Help(name) => {
+                match (self.rules_named(&name), verb_named(&name).map(Verb::entry)) {
+                    (Ok(rules), _) => return Ok(Some(shown(Detail::Rules(rules)))),
+                    (_, Ok(Some(entry))) => format!("{}: {}", entry.usage(), entry.help),
+                    (Err(no_rule), _) => {
+                        return Err(no_rule.replacen("rule", "command or rule", 1).into());
+                    }
+                }
             }
             Command::Derive(text) => {
                 return self

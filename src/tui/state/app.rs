@@ -234,6 +234,7 @@ impl App {
                 | Command::Mark(_)
                 | Command::Table
                 | Command::Rules(_)
+                | Command::Help(_)
                 | Command::Derive(_)
         ) {
             (self.selection, self.stopped_by) =

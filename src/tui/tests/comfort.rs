@@ -169,3 +169,19 @@ fn a_variant_has_a_column_and_stops_the_run_where_it_fails() {
         .shows("i < 3    n - i * (3 - i)")
         .shows("68");
 }
+
+#[test]
+fn the_big_step_tree_is_that_of_the_run_on_show() {
+    let mut driver = Driver::new("(x := 1 or x := 2); y := x", 80, 24);
+    driver.keys("t1dd").shows("y ↦ 2").keys("q:set x = 7\rdd").shows("changed by hand");
+}
+
+#[test]
+fn help_explains_a_command_as_well_as_a_rule() {
+    let mut driver = Driver::new("skip", 80, 24);
+    driver
+        .keys(":help watch\r")
+        .shows("watch EXPR: stop")
+        .keys(":help wach\r")
+        .shows("no command or rule");
+}
