@@ -12,7 +12,9 @@ use super::{for_all, load, run_to_end, store};
 use crate::analysis::{Search, SearchLimits, lower};
 use crate::load::{Loaded, Overrides};
 use crate::render::{Charset, lowered};
-use crate::semantics::{Effects, Ending, FindingKind, Outcome, Schedule, State};
+use crate::semantics::{
+    Bound, Effects, Ending, FindingKind, Outcome, Output, Run, Schedule, State, Unobserved,
+};
 use crate::syntax::split_cell;
 
 #[test]
@@ -252,7 +254,10 @@ fn the_reduced_search_finds_each_annotation_that_can_be_false() {
         let found = search.finish(machine).false_annotations;
         assert_eq!(BTreeSet::from_iter(found.iter().map(|found| found.span.start())), expected);
         for found in &found {
-            let (_, run) = run_to_end(&loaded, &Schedule::Listed(found.route.schedule()), 1000);
+            // A whole run would stop where a configuration comes back, which a variant may outlast.
+            let (mut run, schedule) =
+                (Run::new(loaded.start(), Output::keeping(0)), found.route.schedule());
+            run.advance(machine, &Schedule::Listed(schedule), Bound::step(1000), &mut Unobserved);
             let mut findings = run.state.heap.findings(FindingKind::FalseAnnotation);
             let step =
                 findings.find(|finding| finding.span == found.span).map(|finding| finding.step);

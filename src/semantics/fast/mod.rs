@@ -19,7 +19,8 @@ use self::code::{Assumptions, Code, WatchState};
 use self::execute::{Exit, Registers};
 use self::tier::{FastTier, Loop, Permit, StopConditions};
 use super::{
-    Bound, ExternalExpr, FindingKind, Focus, Frame, Heap, Machine, Observer, Run, Schedule, Unset,
+    Bound, Evaluator, ExternalExpr, FindingKind, Focus, Frame, Heap, Machine, Observer, Run,
+    Schedule, Unset,
 };
 use crate::syntax::{Sort, Stmt, Term, VarId};
 use crate::value::Value;
@@ -67,6 +68,12 @@ impl Run {
         let term = self.compilable(machine)?;
         if self.step < self.rewrite_until || bound.step - self.step <= WORTH_ENTERING {
             return None;
+        }
+        // Compiled code works a variant out anew, but a thread or an edit may have changed it since.
+        let measured = term.attached.iter().flat_map(|attached| attached.measured.iter().flatten());
+        for (variant, before) in term.variants().iter().zip(measured) {
+            let now = Evaluator::new(machine, &self.state.heap).value(variant.formula).ok()?;
+            (now == *before).then_some(())?;
         }
         let plain = machine.tier.as_ref()?;
         let Permit { tier, avoided, marked } = observer.permit(self)?;
