@@ -254,8 +254,11 @@ pub(super) fn decide(
     if !has_calls || !matches!(answer, Satisfiability::Possible(_)) {
         return answer;
     }
-    let with_laws = logic.and(goal, predefined::further_laws(logic, &parts));
-    let is_impossible = solver.is_impossible(logic, with_laws, &deadline.share(0.3))
+    let mut with_laws = [1, 2, 4]
+        .into_iter()
+        .map(|steps| logic.and(goal, predefined::further_laws(logic, &parts, steps)));
+    let is_impossible = with_laws
+        .any(|goal| solver.is_impossible(logic, goal, &deadline.share(0.2)))
         || matches!(
             with_true_values(encoder, solver, goal, &[], &deadline.share(0.5)),
             Satisfiability::Impossible

@@ -1,7 +1,7 @@
 //! The predefined functions as formulas. The simple ones are written out. Of the others the solver
 //! knows only their laws, which are stated for the calls that occur in a question.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
 use super::expressions::{FaultEffect, Translator};
 use crate::proving::solver::logic::{Formula, Function, Head, Logic, Type};
@@ -164,20 +164,18 @@ pub(super) fn laws(logic: &Logic, parts: &BTreeSet<Formula>) -> Formula {
     logic.all(all)
 }
 
-/// The laws for the calls among `parts` and for those that they lead to in a few steps, such as
-/// `(n - 2)!` from `n!`. They make a question harder, so they are for a second try.
-pub(crate) fn further_laws(logic: &Logic, parts: &BTreeSet<Formula>) -> Formula {
-    let (mut known, mut pending) = (parts.clone(), VecDeque::from(calls(logic, parts)));
-    let mut count = pending.len();
-    while let Some((function, arguments)) = pending.pop_front() {
-        for earlier in earlier_arguments(logic, function, &arguments) {
-            if count < MAX_PAIRED
-                && known.insert(logic.call(Function::Predefined(function), &earlier))
-            {
-                count += 1;
-                pending.push_back((function, earlier));
-            }
-        }
+/// The laws for the calls among `parts` and for those that they lead to in so many `steps`, such as
+/// `(n - 1)!` from `n!`. They make a question harder, so they are for a second try.
+pub(crate) fn further_laws(logic: &Logic, parts: &BTreeSet<Formula>, steps: usize) -> Formula {
+    let mut known = parts.clone();
+    for _ in 0..steps {
+        let calls = calls(logic, &known);
+        let earlier = calls.iter().flat_map(|(function, arguments)| {
+            let earlier = earlier_arguments(logic, *function, arguments).into_iter();
+            earlier.map(|arguments| logic.call(Function::Predefined(*function), &arguments))
+        });
+        let new = Vec::from_iter(earlier.filter(|call| !known.contains(call)));
+        known.extend(new.into_iter().take(MAX_PAIRED.saturating_sub(calls.len())));
     }
     laws(logic, &known)
 }
