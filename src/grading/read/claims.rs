@@ -72,7 +72,7 @@ pub(crate) fn read<'a>(
     };
     let mut parts = parts.into_iter().peekable();
     let (mut last_word_row, mut read_until) = (None, 0);
-    let (mut closing_words, mut closing_labels, mut closing_text) = (Vec::new(), Vec::new(), 0);
+    let (mut closing_words, mut closing_parts, mut closing_text) = (Vec::new(), Vec::new(), 0);
     while let Some((part, start, end)) = parts.next() {
         let row = plain.row_of(start);
         let next_on_row = parts.peek().filter(|next| plain.row_of(next.1) == row);
@@ -86,11 +86,10 @@ pub(crate) fn read<'a>(
             Fragment::Word => closing_words.push(start),
             Fragment::Configuration(_) | Fragment::Arrow(_) => {
                 closing_words.clear();
-                closing_labels.clear();
+                closing_parts.clear();
                 closing_text = end;
             }
-            Fragment::Label(_) => closing_labels.push(start..end),
-            _ => {}
+            _ => closing_parts.push(start..end),
         }
         if matches!(part, Fragment::Word) || matches!(part, Fragment::Arrow(_)) && is_in_sentence {
             continue;
@@ -137,12 +136,12 @@ pub(crate) fn read<'a>(
         Some((conclusion(&plain.text, start, vocabulary)?, plain.line_of(start)))
     });
     answer.claims.extend(conclusions);
-    // A rule's name, or a variable such as `finished`, is no word of a sentence.
+    // A label, a definition, or a variable such as `finished`, is no word of a sentence.
     let is_prose = |start: usize| {
         let word = &plain.text[start..];
         let word = &word[..word.find(|c: char| !c.is_alphanumeric()).unwrap_or(word.len())];
         vocabulary.variable(word).is_none()
-            && closing_labels.iter().all(|label| !label.contains(&start))
+            && closing_parts.iter().all(|part| !part.contains(&start))
     };
     let endings = endings::claims(&plain.text[closing_text..]).into_iter();
     let endings = endings.map(|(claim, offset)| (claim, closing_text + offset));

@@ -25,7 +25,7 @@ const ENDINGS: &[(&str, &[Outcome])] = &[
     ("indefinite", &[Outcome::Diverges]),
 ];
 
-const NEGATIONS: &[&str] = &["not", "never", "no", "non", "cannot", "fails", "without", "t"];
+const NEGATIONS: &[&str] = &["not", "never", "no", "non", "cannot", "fails", "without"];
 
 /// The claim of each word of `text` that speaks of an ending, with its offset.
 pub(super) fn claims(text: &str) -> Vec<(Claim<'static>, usize)> {
@@ -46,7 +46,9 @@ pub(super) fn claims(text: &str) -> Vec<(Claim<'static>, usize)> {
         negated_for = match word.as_str() {
             _ if piece.ends_with(['.', ',', ';', ':', '\n']) => 0,
             "" => negated_for,
-            word if NEGATIONS.contains(&word) => REACH,
+            word if NEGATIONS.contains(&word) || word == "t" && text[..offset].ends_with("n'") => {
+                REACH
+            }
             _ => negated_for.saturating_sub(1),
         };
         offset += piece.len();
