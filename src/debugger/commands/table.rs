@@ -162,7 +162,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Share [] ["share"] "" "a link to this program and step";
         Prompt [Char(':')] [] "" "command line; Tab completes";
         Cancel [Esc] [] "" "close or pause; never quits";
-        Help [Char('?')] ["help", "h"] "[NAME]" "this list, a command or a rule";
+        Help [Char('?')] ["help", "h"] "[NAME]" "this list, or one topic";
         Quit [Char('q')] ["quit", "q", "exit"] "" "leave";
     }
 };
