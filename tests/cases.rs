@@ -261,4 +261,4 @@ macro_rules! groups {
     )*};
 }
 
-groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, extending, proving with "z3", truth with "z3", hoare with "z3");
+groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, extending, proving with "z3", truth with "z3", hoare with "z3", meaning with "z3");
