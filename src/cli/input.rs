@@ -14,7 +14,7 @@ use crate::load::{LoadError, Loaded, Origin, Overrides, prepare, samples};
 use crate::render::latex::Extent;
 use crate::render::{TraceFormat, words};
 use crate::semantics::Schedule;
-use crate::syntax::{ExprId, ParsedProgram, Source, find_comments, split_cell};
+use crate::syntax::{ExprId, ParsedProgram, Source, lex, split_cell};
 
 /// One way of naming a program.
 #[derive(Clone, Copy)]
@@ -189,7 +189,7 @@ pub(super) fn program_or_expression(
         Err(error) => error,
     };
     // Any word reads as a variable, so only a further token shows that an expression was meant.
-    let code = find_comments(source).map_err(LoadError::at(source))?.code;
+    let code = lex(source).map_err(LoadError::at(source))?.code;
     let further = code.get(as_program.span.end()..as_expression.span.start());
     let is_expression = further.is_some_and(|tokens| !tokens.trim().is_empty());
     Err(LoadError::at(source)(if is_expression { as_expression } else { as_program }))

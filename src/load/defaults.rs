@@ -7,8 +7,8 @@ use super::{LoadError, RuleSource};
 use crate::analysis::{Fixed, Trial};
 use crate::semantics::{Behaviour, Choice, Numbers, Semantics, Sign, Unset};
 use crate::syntax::{
-    Assignments, Binding, Diagnostic, Extension, Parsed, ParsedProgram, Source, find_comments,
-    read_heap, read_numbers,
+    Assignments, Binding, Diagnostic, Extension, Parsed, ParsedProgram, Source, lex, read_heap,
+    read_numbers,
 };
 use crate::value::Value;
 
@@ -126,8 +126,7 @@ pub(crate) fn extension_for(
     overrides: &Overrides,
 ) -> Result<Arc<Extension>, LoadError> {
     let own = || {
-        let comments =
-            source.text().contains("whilst:").then(|| find_comments(source).ok())??.comments;
+        let comments = source.text().contains("whilst:").then(|| lex(source).ok())??.comments;
         of(&ParsedProgram::unread(source, comments)).ok()?.rule_set
     };
     Ok(match overrides.rule_set.clone().or_else(own) {

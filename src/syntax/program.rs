@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::read::comments::{self, Stripped};
-use super::read::definitions::{self, mark_applications};
 use super::read::expression::Builder;
-use super::read::grammar::{Production, prefix, skip_blanks, span_of};
+use super::read::grammar::{Production, skip_blanks, span_of};
+use super::read::lexer::{Lexed, lex};
 use super::read::scope::Resolver;
 use super::read::truths::OrBars;
 use super::read::{braces, hints, readings, scan};
@@ -50,13 +49,16 @@ impl ParsedProgram {
         extension: &Arc<Extension>,
         variables: &[&str],
     ) -> Parsed<ParsedProgram> {
-        ParsedProgram::build(source, |code, program| {
+        ParsedProgram::build(source, |mut lexed, program| {
             program.extension = Arc::clone(extension);
             let is_listing = source.name().to_ascii_lowercase().ends_with(".w3a");
-            if !is_listing && !listing::starts_with_address(code) {
-                return program.read_with_bars(code, variables);
+            if !is_listing && !listing::starts_with_address(&lexed.code) {
+                if extension.has_dereference {
+                    lexed.code = without_dereferences(&lexed.code);
+                }
+                return program.read_with_bars(&lexed, variables);
             }
-            let listing = listing::read(source, code, &mut program.tree)?;
+            let listing = listing::read(source, &lexed.code, &mut program.tree)?;
             (program.root, program.listing) = (listing.start(), Some(listing));
             Ok(())
         })
@@ -64,27 +66,23 @@ impl ParsedProgram {
 
     /// Whether a bar divides is known only once names are resolved, and it changes the precedence.
     /// So a text with a bar beside a truth value is read a second time.
-    fn read_with_bars(&mut self, code: &str, variables: &[&str]) -> Parsed<()> {
+    fn read_with_bars(&mut self, lexed: &Lexed, variables: &[&str]) -> Parsed<()> {
         let mut bars = OrBars::default();
-        self.read_statements(code, variables, &bars)?;
-        if self.find_or_bars(code, &mut bars) {
+        self.read_statements(lexed, variables, &bars)?;
+        if self.find_or_bars(&lexed.code, &mut bars) {
             self.tree = Tree::default();
-            self.read_statements(code, variables, &bars)?;
+            self.read_statements(lexed, variables, &bars)?;
         }
         self.warnings.extend(bars.warnings);
         Ok(())
     }
 
-    fn read_statements(&mut self, code: &str, variables: &[&str], bars: &OrBars) -> Parsed<()> {
-        let mut code = mark_applications(code, definitions::names(code));
-        if self.extension.has_dereference {
-            code = without_dereferences(&code);
-        }
-        let (code, forms) = (&code, &self.extension.forms);
-        let dialect = scan::Dialect { forms, has_letters: false, or_bars: &bars.offsets };
-        let (phrases, warnings) = scan::scan(&self.source, code, &mut self.tree, dialect);
+    fn read_statements(&mut self, lexed: &Lexed, variables: &[&str], bars: &OrBars) -> Parsed<()> {
+        let (code, forms) = (&lexed.code, &self.extension.forms);
+        let dialect = scan::Dialect { lexed, forms, has_letters: false, or_bars: &bars.offsets };
+        let (phrases, warnings) = scan::scan(&self.source, &mut self.tree, dialect);
         let nested = readings::nest(&self.source, code, &phrases).map_err(|error| {
-            braces::annotation_error(&self.source, code, &phrases, &error).unwrap_or(error)
+            braces::annotation_error(&self.source, dialect, &phrases, &error).unwrap_or(error)
         })?;
         self.root = nested.root.unwrap_or_else(Term::skip);
         (self.procedures, self.warnings) =
@@ -153,13 +151,11 @@ impl ParsedProgram {
         definitions: &[Definition],
     ) -> Parsed<(ParsedProgram, ExprId)> {
         let mut lone = ExprId::new(0);
-        let program = ParsedProgram::build(source, |code, ParsedProgram { tree, root, .. }| {
-            let code = &mark_applications(
-                code,
-                definitions.iter().map(|definition| definition.name.as_str()),
-            );
-            let start = skip_blanks(code, 0);
-            let pair = prefix(Production::formula, &code[start..]);
+        let program = ParsedProgram::build(source, |lexed, ParsedProgram { tree, root, .. }| {
+            let Lexed { code, mut functions, .. } = lexed;
+            functions.defined.extend(definitions.iter().map(|definition| definition.name.clone()));
+            let (code, start) = (&code, skip_blanks(&code, 0));
+            let pair = functions.read(Production::formula, &code[start..]);
             let pair = pair.ok_or_else(|| hints::missing_operand(code, start))?;
             let end = skip_blanks(code, span_of(&pair, start).end());
             lone = Builder::new(source, code, start, tree).guard(pair)?;
@@ -191,14 +187,13 @@ impl ParsedProgram {
 
     fn build(
         source: &Arc<Source>,
-        mut read: impl FnMut(&str, &mut ParsedProgram) -> Parsed<()> + Send,
+        mut read: impl FnMut(Lexed, &mut ParsedProgram) -> Parsed<()> + Send,
     ) -> Parsed<ParsedProgram> {
         on_large_stack(|| {
-            let stripped = comments::find(source)?;
-            stripped.check_bracket_depth()?;
-            let Stripped { code, comments } = stripped;
-            let mut program = ParsedProgram::unread(source, comments);
-            read(&code, &mut program).map(|()| program)
+            let mut lexed = lex(source)?;
+            lexed.check_bracket_depth()?;
+            let mut program = ParsedProgram::unread(source, std::mem::take(&mut lexed.comments));
+            read(lexed, &mut program).map(|()| program)
         })
     }
 

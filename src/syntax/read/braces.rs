@@ -3,8 +3,10 @@
 
 use super::expression::Builder;
 use super::grammar::{Pair, Production, child, prefix, skip_blanks, span_of, words};
+use super::lexer::Lexed;
 use super::misleading::MAX_WARNINGS;
 use super::phrase::{Closer, Declares, Kind, Phrase};
+use super::scan::Dialect;
 use crate::syntax::{Diagnostic, Source, Span, Stmt, Tree, hints};
 
 /// What the `=` of `{x = 3}` means, where the braces could be a body or an annotation.
@@ -16,8 +18,7 @@ pub(super) enum EqualsSign {
 
 pub(super) struct Braces<'a> {
     code: &'a str,
-    /// Whether the file assigns with `:=` or an arrow, and so has no need to assign with `=`.
-    has_assignment_sign: bool,
+    lexed: &'a Lexed,
     sign: EqualsSign,
     /// Each `{x = 3}` that only `sign` decided.
     undecided: Vec<Span>,
@@ -51,27 +52,29 @@ fn is_annotation(phrase: &Phrase) -> bool {
 }
 
 impl<'a> Braces<'a> {
-    pub fn new(code: &'a str, sign: EqualsSign) -> Braces<'a> {
-        Braces { code, has_assignment_sign: has_assignment_sign(code), sign, undecided: Vec::new() }
+    pub fn new(lexed: &'a Lexed, sign: EqualsSign) -> Braces<'a> {
+        Braces { code: &lexed.code, lexed, sign, undecided: Vec::new() }
     }
 
     /// The annotation in braces at `offset`, if that is what they hold.
     pub fn annotation(&mut self, offset: usize, previous: Option<&Kind>) -> Option<Pair<'a>> {
         let text = Some(&self.code[offset..]).filter(|text| text.starts_with('{'))?;
-        let pair = prefix(Production::maybe_braced, text)?;
+        let functions = &self.lexed.functions;
+        let pair = functions.read(Production::maybe_braced, text)?;
         let formula = child(&pair, Production::formula)?;
         let parts = formula.clone().into_inner();
         if parts.clone().flatten().any(|part| part.as_rule() == Production::missing) {
             return None;
         }
-        let rules = Vec::from_iter(parts.clone().take(4).map(|part| part.as_rule()));
-        if child(&pair, Production::claim_label).is_some() {
-            return Some(pair);
-        }
-        // `{p(x)}` calls a procedure.
-        else if rules == [Production::coefficient, Production::beside, Production::bracketed]
-            && formula.as_str().starts_with(char::is_alphabetic)
-        {
+        // `{p(x)}` calls a procedure, and so does `{ bound(3) }` if there is one of that name.
+        let is_lone_letter_applied = |only: Pair<'_>| {
+            only.as_rule() == Production::application
+                && child(&only, Production::beside).is_some()
+                && !functions.defined.contains(&only.as_str()[..1])
+        };
+        if let Some(label) = child(&pair, Production::claim_label) {
+            return (!functions.procedures.contains(label.as_str().trim())).then_some(pair);
+        } else if parts.len() == 1 && parts.clone().all(is_lone_letter_applied) {
             return None;
         }
         let has_connective = parts.clone().any(|part| {
@@ -94,7 +97,7 @@ impl<'a> Braces<'a> {
         let next = prefix(Production::maybe_link, after).map(|link| link.as_rule());
         if previous.is_some_and(is_head) {
             return (next == Some(Production::do_word)).then_some(pair);
-        } else if self.has_assignment_sign || has_connective {
+        } else if self.lexed.has_assignment_sign || has_connective {
             return Some(pair);
         }
         let is_body = match (previous, next) {
@@ -156,7 +159,7 @@ impl<'a> Braces<'a> {
 
     /// Warns of braces that hold only assignments with `=`, where a claim could have been meant.
     pub fn warnings(&self, phrases: &[Phrase]) -> Vec<Diagnostic> {
-        let expects_claims = self.has_assignment_sign || phrases.iter().any(is_annotation);
+        let expects_claims = self.lexed.has_assignment_sign || phrases.iter().any(is_annotation);
         let doubtful = |open: usize| {
             let is_inside = |phrase: &&Phrase| {
                 phrase.kind == Kind::Semicolon || self.assigns_with_equals(phrase)
@@ -173,7 +176,7 @@ impl<'a> Braces<'a> {
                 }
                 // A block in C ends in `;`.
                 _ => {
-                    self.has_assignment_sign
+                    self.lexed.has_assignment_sign
                         || expects_claims && phrases[open + length].kind != Kind::Semicolon
                         || self
                             .undecided
@@ -206,10 +209,11 @@ fn looks_like_body_of(head: &Phrase, next: &Phrase) -> bool {
 /// If they look like an annotation, this is what is wrong with it.
 pub(crate) fn annotation_error(
     source: &Source,
-    code: &str,
+    dialect: Dialect<'_>,
     phrases: &[Phrase],
     error: &Diagnostic,
 ) -> Option<Diagnostic> {
+    let code = &dialect.lexed.code;
     let opens = |phrase: &Phrase| {
         phrase.kind == Kind::Open(Closer::Curly) && phrase.span.start() <= error.span.start()
     };
@@ -219,7 +223,7 @@ pub(crate) fn annotation_error(
     let label = prefix(Production::claim_label, &code[start..]);
     let start =
         label.as_ref().map_or(start, |label| skip_blanks(code, span_of(label, start).end()));
-    let pair = prefix(Production::claim, &code[start..])?;
+    let pair = dialect.lexed.functions.read(Production::claim, &code[start..])?;
     let end = span_of(&pair, start).end();
     let closing = code[start..]
         .find(['{', '}'])
@@ -232,7 +236,10 @@ pub(crate) fn annotation_error(
         return None;
     }
     let is_whole = closing == Some(skip_blanks(code, end));
-    let own = Builder::new(source, code, start, &mut Tree::default()).guard(pair).err();
+    let own = Builder::new(source, code, start, &mut Tree::default())
+        .in_dialect(dialect)
+        .guard(pair)
+        .err();
     own.or_else(|| (!is_whole).then(|| hints::unfinished_annotation(code, opening, end)))
 }
 

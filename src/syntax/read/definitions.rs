@@ -1,8 +1,5 @@
-//! Finds definitions, and ties each application to its definition.
+//! Ties each application to its definition.
 
-use rustc_hash::FxHashSet;
-
-use super::grammar::{Production, is_blank, prefix, words};
 use super::hints;
 use super::scope::Resolver;
 use crate::syntax::{
@@ -11,62 +8,7 @@ use crate::syntax::{
 };
 
 /// `old(x)` is written as an application, but is the value that x starts with.
-const OLD: &str = "old";
-
-pub(super) const PROC_WORDS: &[&str] = &["proc", "procedure"];
-
-/// Each name that directly follows one of `keywords`, with its offset.
-pub(super) fn names_after<'a>(
-    code: &'a str,
-    keywords: &[&str],
-) -> impl Iterator<Item = (usize, &'a str)> {
-    let pairs = words(code).zip(words(code).skip(1));
-    let declarations = pairs.filter(|((at, word), (next, _))| {
-        keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
-            && code[at + word.len()..*next].chars().all(is_blank)
-    });
-    declarations.map(|(_, name)| name)
-}
-
-/// The names that `code` defines.
-pub(crate) fn names(code: &str) -> impl Iterator<Item = &str> {
-    let heads = code.split_inclusive(['≜', '≝']).filter_map(|part| part.strip_suffix(['≜', '≝']));
-    let by_sign = heads.filter_map(|head| {
-        let head = head.trim_end();
-        let name = if head.ends_with(')') { &head[..head.rfind('(')?] } else { head };
-        words(name).last()
-    });
-    names_after(code, &["define"]).chain(by_sign).map(|(_, name)| name)
-}
-
-/// Marks the `(` of each application, which the grammar could not tell from `if x(y := 1)`.
-pub(crate) fn mark_applications<'a>(code: &str, defined: impl Iterator<Item = &'a str>) -> String {
-    let defined: FxHashSet<_> = defined.collect();
-    let procedures: FxHashSet<_> = names_after(code, PROC_WORDS).map(|(_, name)| name).collect();
-    let header = names_after(code, &["program"]).next().map(|(offset, _)| offset);
-    let mut marked = code.to_owned();
-    for (offset, name) in words(code) {
-        let is_predefined = (Predefined::named(name).is_some() || name == OLD)
-            && !procedures.contains(name)
-            && header != Some(offset);
-        if !is_predefined && !defined.contains(name) {
-            continue;
-        }
-        let next = code.len() - code[offset + name.len()..].trim_start_matches(' ').len();
-        let is_body = || {
-            !defined.contains(name) && prefix(Production::maybe_body_ahead, &code[next..]).is_some()
-        };
-        if code[next..].starts_with('(') && !is_body() {
-            marked.replace_range(next..=next, "\u{1}");
-        } else if let end = offset + name.len()
-            && end < next
-            && code[next..].starts_with(char::is_alphanumeric)
-        {
-            marked.replace_range(end..=end, "\u{3}");
-        }
-    }
-    marked
-}
+pub(super) const OLD: &str = "old";
 
 impl Resolver<'_> {
     /// Resolves the tree's own definitions. They see no locals, wherever they stand.

@@ -3,12 +3,14 @@
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
-use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::grammar::{Pair, Production, child, children, name_of, prefix, skip_blanks, span_of};
+use super::grammar::{
+    Pair, Production, child, children, name_of, prefix, skip_blanks, span_of, words,
+};
+use super::scan::Dialect;
 use crate::syntax::{
     Application, Callee, Definition, Diagnostic, Expr, ExprId, MAX_NESTING, Parsed, Predefined,
     Sort, Source, Span, Tree, VarId, hints,
@@ -49,8 +51,8 @@ pub(crate) struct Builder<'a> {
     source: &'a Source,
     pub(super) code: &'a str,
     base: usize,
-    /// The offsets of the bars that mean `or`, whatever stands beside them.
-    or_bars: &'a BTreeSet<usize>,
+    /// It is needed only for annotations.
+    dialect: Option<Dialect<'a>>,
     pub(super) tree: RefCell<&'a mut Tree>,
 }
 
@@ -89,12 +91,11 @@ impl Form {
 
 impl<'a> Builder<'a> {
     pub fn new(source: &'a Source, code: &'a str, base: usize, tree: &'a mut Tree) -> Builder<'a> {
-        static NONE: BTreeSet<usize> = BTreeSet::new();
-        Builder { source, code, base, or_bars: &NONE, tree: RefCell::new(tree) }
+        Builder { source, code, base, dialect: None, tree: RefCell::new(tree) }
     }
 
-    pub fn with_or_bars(self, or_bars: &'a BTreeSet<usize>) -> Builder<'a> {
-        Builder { or_bars, ..self }
+    pub fn in_dialect(self, dialect: Dialect<'a>) -> Builder<'a> {
+        Builder { dialect: Some(dialect), ..self }
     }
 
     pub fn tree(&mut self) -> &mut Tree {
@@ -211,10 +212,10 @@ impl<'a> Builder<'a> {
         if pair.as_rule() == Production::conditional {
             return self.conditional(&pair, outer_operators);
         }
-        let (span, parts) = (self.span(&pair), pair.into_inner());
+        let (span, parts) = (self.span(&pair), self.with_products(pair)?);
         let recurses =
             |rule| matches!(rule, negate | not | forall | exists | implies | power | beside);
-        let operators = outer_operators + parts.clone().filter(|p| recurses(p.as_rule())).count();
+        let operators = outer_operators + parts.iter().filter(|p| recurses(p.as_rule())).count();
         if operators > MAX_RECURSIVE_OPERATORS {
             return Err(Diagnostic::too_deep(span));
         }
@@ -230,7 +231,35 @@ impl<'a> Builder<'a> {
             .map_prefix(|operator, operand| self.prefix(operator, operand?))
             .map_postfix(|operand, operator| self.postfix(operand?, operator, operators))
             .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
-            .parse(self.with_divides(parts.collect()).into_iter())
+            .parse(self.with_divides(parts).into_iter())
+    }
+
+    /// The parts of `formula`, where `n(n + 1)` has become a product unless n is a function. A letter
+    /// is a factor only if the text also has it without a bracket.
+    fn with_products<'i>(&self, formula: Pair<'i>) -> Parsed<Vec<Pair<'i>>> {
+        let mut parts = Vec::new();
+        for part in formula.into_inner() {
+            let inner = (part.as_rule() == Production::application)
+                .then(|| Vec::from_iter(part.clone().into_inner()));
+            let is_defined = |name: &str| {
+                self.dialect.is_some_and(|dialect| dialect.lexed.functions.defined.contains(name))
+            };
+            match inner.as_deref() {
+                Some([sign, letter, bracket])
+                    if sign.as_rule() == Production::beside && !is_defined(letter.as_str()) =>
+                {
+                    let is_bare = |(at, word): (usize, &str)| {
+                        word == letter.as_str() && !self.code[at + 1..].starts_with('(')
+                    };
+                    if !words(self.code).any(is_bare) {
+                        return Err(hints::call(self.code, self.span(letter).end()));
+                    }
+                    parts.extend([letter, sign, bracket].map(Pair::clone));
+                }
+                _ => parts.push(part),
+            }
+        }
+        Ok(parts)
     }
 
     /// Reads as "divides" each bar that has no comparison between it and the next connective, on
@@ -250,7 +279,9 @@ impl<'a> Builder<'a> {
             let starts_condition =
                 |part: &Pair<'_>| matches!(part.as_rule(), not | forall | exists);
             if parts[place].as_rule() == bar
-                && !self.or_bars.contains(&self.span(&parts[place]).start())
+                && self.dialect.is_none_or(|dialect| {
+                    !dialect.or_bars.contains(&self.span(&parts[place]).start())
+                })
                 && !parts[..place].iter().rev().take_while(is_arithmetic).any(compares)
                 && !parts[place + 1..].iter().take_while(is_arithmetic).any(compares)
                 && !parts.get(place + 1).is_some_and(starts_condition)
@@ -302,7 +333,9 @@ impl<'a> Builder<'a> {
                 hints::check_numeral(span, after)?;
                 Ok(Built { form: Form::Digits, ..self.add(Expr::Numeral(value), span, 0)? })
             }
-            Production::coefficient => self.coefficient(&pair),
+            Production::coefficient if let Some(value) = Value::parse(pair.as_str()) => {
+                self.add(Expr::Numeral(value), span, 0)
+            }
             Production::truth => self.add(Expr::Truth(true), span, 0),
             Production::falsity => self.add(Expr::Truth(false), span, 0),
             Production::input if let Some(position) = child(&pair, Production::numeral) => {
@@ -315,7 +348,8 @@ impl<'a> Builder<'a> {
                 let operands = child(&pair, Production::operands);
                 let listed = operands
                     .iter()
-                    .flat_map(|operands| children(operands, Production::formula))
+                    .flat_map(|operands| operands.clone().into_inner())
+                    .filter(|part| part.as_rule() != Production::missing)
                     .map(|part| self.formula(part, operators));
                 let built = listed
                     .chain(
@@ -353,11 +387,23 @@ impl<'a> Builder<'a> {
                     inner.depth + 1,
                 )
             }
+            Production::operands
+                if pair
+                    .clone()
+                    .into_inner()
+                    .filter(|part| part.as_rule() != Production::missing)
+                    .count()
+                    != 1 =>
+            {
+                Err(hints::call(self.code, span.start()))
+            }
             Production::bracketed if children(&pair, Production::formula).count() > 1 => {
                 Err(Diagnostic::error(span, "a list of cells can only be assigned to an array")
                     .help("write `a := [1, 2, 3]`, and then `a[0]`"))
             }
-            Production::bracketed if let Some(inside) = pair.clone().into_inner().next() => {
+            Production::bracketed | Production::operands
+                if let Some(inside) = pair.clone().into_inner().next() =>
+            {
                 let inner = self.formula(inside, operators)?;
                 self.check_closed(pair)?;
                 Ok(Built { span, form: Form::Other, ..inner })
@@ -371,8 +417,7 @@ impl<'a> Builder<'a> {
         let start = self.span(&pair).start();
         match pair.into_inner().next_back() {
             Some(last) if last.as_rule() == Production::missing => {
-                let opening =
-                    start + self.code[start..].find(['(', '\u{1}', '[', '{', '|']).unwrap_or(0);
+                let opening = start + self.code[start..].find(['(', '[', '{', '|']).unwrap_or(0);
                 Err(hints::unclosed(self.code, opening, self.span(&last).start()))
             }
             _ => Ok(()),

@@ -23,7 +23,7 @@ pub(crate) fn prefix(rule: Rule, text: &str) -> Option<Pair<'_>> {
 }
 
 pub(crate) fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{3}' | '\u{200B}' | '\u{FEFF}')
+    character.is_whitespace() || matches!(character, '\u{200B}' | '\u{FEFF}')
 }
 
 /// The first offset at or after `offset` that is not white space.
@@ -39,7 +39,8 @@ pub(crate) fn span_of(pair: &Pair<'_>, base: usize) -> Span {
 
 /// A name with its primes in one spelling.
 pub(crate) fn name_of(pair: &Pair<'_>) -> String {
-    pair.as_str().replace(['′', '’'], "'")
+    let name = pair.as_str();
+    if name.is_ascii() { name.to_owned() } else { name.replace(['′', '’'], "'") }
 }
 
 /// Each word of `code`, with its offset.

@@ -1,5 +1,6 @@
 //! Names the cause, and the fix, when text cannot be read.
 
+use super::functions::Functions;
 use super::grammar::{Production, is_blank, prefix, skip_blanks};
 use super::keywords::Keywords;
 use crate::syntax::{Diagnostic, Parsed, Span, nearest};
@@ -75,13 +76,8 @@ pub(crate) fn expected(code: &str, offset: usize, what: &str) -> Diagnostic {
             format!("expected {what}, but the text ends here"),
         );
     }
-    let error = Diagnostic::error(
-        span,
-        format!(
-            "expected {what}, found `{:.40}`",
-            code[span.range()].replace('\u{1}', "(").replace('\u{2}', "#")
-        ),
-    );
+    let error =
+        Diagnostic::error(span, format!("expected {what}, found `{:.40}`", &code[span.range()]));
     match code[span.range()].chars().next() {
         Some('\u{2400}'..='\u{2421}') => error
             .help("that is a control character, perhaps from a terminal's colour codes; delete it"),
@@ -263,7 +259,7 @@ fn separator(code: &str, offset: usize) -> Option<Diagnostic> {
 }
 
 /// The error for text at `offset` that starts no phrase.
-pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
+pub(crate) fn unreadable(code: &str, offset: usize, functions: &Functions) -> Diagnostic {
     let span = token_at(code, offset);
     let before = code[..offset].trim_end_matches(is_blank);
     if let Some(name) = before.strip_suffix('(')
@@ -273,7 +269,7 @@ pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
         return call(code, name.len());
     }
     if word_at(code, offset).is_some() {
-        return stray_word(code, span);
+        return stray_word(code, span, functions);
     }
     let error = expected(code, offset, "a statement");
     match code[offset..].chars().next() {
@@ -304,7 +300,7 @@ pub(crate) fn unreadable(code: &str, offset: usize) -> Diagnostic {
     }
 }
 
-fn stray_word(code: &str, span: Span) -> Diagnostic {
+fn stray_word(code: &str, span: Span, functions: &Functions) -> Diagnostic {
     let word = &code[span.range()];
     let lower = word.to_lowercase();
     let after = code[span.end()..].trim_start_matches([' ', '\t']);
@@ -330,7 +326,7 @@ fn stray_word(code: &str, span: Span) -> Diagnostic {
             None => expected(code, span.start(), "a statement"),
         };
     }
-    if lower == "define" || after.starts_with('\u{1}') {
+    if lower == "define" || after.starts_with('(') && functions.is_applied(word, after) {
         return Diagnostic::error(span, "this is neither a statement nor a whole definition").help(
             "write `define f(n) = ...` or `f(n) ≜ ...`, and use it in an expression: `x := f(3)`",
         );

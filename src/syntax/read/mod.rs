@@ -1,22 +1,24 @@
 //! The reader.
 //!
-//! Source text goes in, and terms with resolved names come out. `comments.rs` blanks out comments,
+//! Source text goes in, and terms with resolved names come out. `lexer.rs` blanks out comments,
 //! `scan.rs` parses one phrase at a time with pest, `nesting.rs` fits the phrases together, and
 //! `scope.rs` resolves names. Read `phrase.rs` first. `hints.rs` words the errors.
 
 pub(crate) mod annotations;
 pub(crate) mod braces;
-pub(crate) mod comments;
+mod comments;
 mod compound;
 mod custom;
 pub(crate) mod definitions;
 pub(crate) mod encoding;
 pub(crate) mod expression;
+pub(crate) mod functions;
 pub(crate) mod grammar;
 pub(crate) mod heap;
 pub(crate) mod hints;
 pub(crate) mod keywords;
 pub(crate) mod layout;
+pub(crate) mod lexer;
 pub(crate) mod misleading;
 pub(crate) mod nesting;
 pub(crate) mod operators;

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use unicode_normalization::UnicodeNormalization;
 
 use super::expression::{Builder, Built, Form};
-use super::grammar::{Pair, Production, child, words};
+use super::grammar::{Pair, Production, child};
 use crate::syntax::{
     Diagnostic, Expr, ExprId, MAX_NESTING, Operator, OperatorKind, Parsed, Predefined, Quantifier,
     Sort, Span, hints,
@@ -34,22 +34,6 @@ impl Builder<'_> {
         };
         let form = operand.form.caret().map_or(Form::Other, Form::Caret);
         Ok(Built { form, ..self.add(expr, span, operand.depth + 1)? })
-    }
-
-    /// The first factor of `2x` or `n(n + 1)`. A letter is one only if the text also has it without
-    /// a bracket.
-    pub(super) fn coefficient(&self, coefficient: &Pair<'_>) -> Parsed<Built> {
-        let (text, span) = (coefficient.as_str(), self.span(coefficient));
-        let is_variable = || {
-            words(self.code)
-                .any(|(at, word)| word == text && !self.code[at + word.len()..].starts_with('('))
-        };
-        let factor = match Value::parse(text) {
-            Some(value) => Expr::Numeral(value),
-            None if is_variable() => Expr::Var(self.name(coefficient)),
-            None => return Err(hints::call(self.code, span.end())),
-        };
-        self.add(factor, span, 0)
     }
 
     /// A quantifier for each name of `binders`. The type `nat` is a condition on the names before it.

@@ -3,26 +3,26 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::braces::{Braces, EqualsSign};
 use super::expression::Builder;
 use super::grammar::{Pair, Production, child, name_of, prefix, skip_blanks, span_of, unknown};
 use super::layout::Ruler;
+use super::lexer::{Lexed, Token, first_token};
 use super::phrase::{Closer, Declares, Kind, Phrase};
+use super::procedures;
 use super::segments::segments_at;
 use super::simple::{
     assignment, counting, declaration, increment, printing, reading, simultaneous,
 };
-use super::{definitions, procedures};
 use crate::syntax::{
     Annotation, Custom, Diagnostic, Expr, ExprId, Filler, Form, Letter, Parsed, Role, Source, Span,
     Stmt, Term, Tree, VarId, hints,
 };
 
-/// What a text may have beyond the built-in language.
+/// A text, with what it may have beyond the built-in language.
 #[derive(Clone, Copy)]
 pub(crate) struct Dialect<'a> {
+    pub lexed: &'a Lexed,
     pub forms: &'a [Arc<Form>],
     /// Whether `S`, `S1` and so on are statements, as they are in a rule.
     pub has_letters: bool,
@@ -30,37 +30,70 @@ pub(crate) struct Dialect<'a> {
     pub or_bars: &'a BTreeSet<usize>,
 }
 
-/// The phrases of `code`, and warnings about braces. `tree` must be empty.
+/// The phrases of the text, and warnings about braces. `tree` must be empty.
 pub(crate) fn scan(
     source: &Source,
-    code: &str,
     tree: &mut Tree,
     dialect: Dialect<'_>,
 ) -> (Vec<Phrase>, Vec<Diagnostic>) {
-    let mut braces = Braces::new(code, EqualsSign::Compares);
-    let mut phrases = scan_with(source, code, tree, &mut braces, dialect);
+    let mut braces = Braces::new(dialect.lexed, EqualsSign::Compares);
+    let mut phrases = scan_with(source, tree, &mut braces, dialect);
     if braces.should_assign(&phrases) {
-        (*tree, braces) = (Tree::default(), Braces::new(code, EqualsSign::Assigns));
-        phrases = scan_with(source, code, tree, &mut braces, dialect);
+        (*tree, braces) = (Tree::default(), Braces::new(dialect.lexed, EqualsSign::Assigns));
+        phrases = scan_with(source, tree, &mut braces, dialect);
     }
     let warnings = braces.warnings(&phrases);
     (phrases, warnings)
 }
 
+/// The phrase that `code` starts with, and its length, if it is one token that can be nothing else.
+fn lone_token(code: &str) -> Option<(Production, usize)> {
+    let (token, spelling) = first_token(code)?;
+    let after = &code[spelling.len()..];
+    // A keyword that is assigned to is an error, which the grammar finds.
+    let is_link = || {
+        after.trim_start().starts_with(|next: char| next.is_ascii_alphabetic() || next == '(')
+            && after.starts_with([' ', '\n'])
+    };
+    let production = match (token, spelling) {
+        (Token::Semicolon, _) => Production::semicolon,
+        (Token::Open, "(") if !after.starts_with('|') => Production::open_round,
+        (Token::Close, ")") => Production::close_round,
+        (Token::Close, "}") => Production::close_curly,
+        (Token::Word, "then") if is_link() => Production::then,
+        (Token::Word, "else") if is_link() => Production::else_word,
+        (Token::Word, "do") if is_link() => Production::do_word,
+        _ => return None,
+    };
+    Some((production, spelling.len()))
+}
+
+/// Any other phrase. Its first token says which part of the grammar to ask.
+fn built_in_phrase<'a>(code: &'a str, Lexed { functions, .. }: &Lexed) -> Option<Pair<'a>> {
+    let first = first_token(code).map_or("", |(_, spelling)| spelling);
+    let call = functions
+        .procedures
+        .contains(first)
+        .then(|| functions.read(Production::maybe_bare_call, code));
+    let production = if ["if", "while"].contains(&first) {
+        Production::maybe_head
+    } else {
+        Production::maybe_phrase
+    };
+    call.flatten().or_else(|| functions.read(production, code))
+}
+
 fn scan_with<'a>(
     source: &Source,
-    code: &'a str,
     tree: &mut Tree,
     braces: &mut Braces<'a>,
-    dialect: Dialect<'_>,
+    dialect: Dialect<'a>,
 ) -> Vec<Phrase> {
+    let Lexed { code, functions, .. } = dialect.lexed;
     let mut phrases = Vec::new();
     let mut ruler = Ruler::new(source);
     let mut offset = skip_blanks(code, 0);
 
-    let declared = definitions::names_after(code, definitions::PROC_WORDS);
-    let procedures: FxHashSet<_> =
-        declared.map(|(_, name)| name).filter(|&name| !["if", "while"].contains(&name)).collect();
     // The phrase where the longest segment so far starts, and where that segment ends.
     let mut open_segment = None::<(usize, usize)>;
     while offset < code.len() {
@@ -90,33 +123,27 @@ fn scan_with<'a>(
             offset = skip_blanks(code, span_of(&sign, offset).end());
             continue;
         }
-        let is_callee = !procedures.is_empty()
-            && prefix(Production::maybe_name, rest)
-                .is_some_and(|name| procedures.contains(name.as_str()));
-        let call = is_callee.then(|| prefix(Production::maybe_bare_call, rest)).flatten();
         let claim = || match phrases.last().map(|last| &last.kind) {
             Some(Kind::Annotation(Annotation { written_as: Role::Variant, .. }))
                 if rest.starts_with(',') =>
             {
-                prefix(Production::maybe_next_variant, rest)
+                functions.read(Production::maybe_next_variant, rest)
             }
-            // `{ bound(3) }` calls a procedure, if there is one of that name.
-            previous => braces.annotation(offset, previous).filter(|braced| {
-                child(braced, Production::claim_label)
-                    .is_none_or(|label| !procedures.contains(label.as_str().trim()))
-            }),
+            previous => braces.annotation(offset, previous),
         };
-        let letter = prefix(Production::maybe_name, if dialect.has_letters { rest } else { "" });
+        let letter = dialect.has_letters.then(|| prefix(Production::maybe_name, rest)).flatten();
         let letter = letter.filter(|name| Letter::of(name.as_str()) == Some(Letter::Statement));
-        let found = segments_at(dialect.forms, (source, code), offset, tree);
+        let found = segments_at(source, dialect, offset, tree);
         let (mut segments, misfit) =
             found.map_or_else(|misfit| (Vec::new(), misfit), |segments| (segments, None));
-        let (span, mut kind) = match letter
-            .clone()
-            .or(call)
-            .or_else(claim)
-            .or_else(|| prefix(Production::maybe_phrase, rest))
-        {
+        let token = lone_token(rest);
+        let pair =
+            || letter.clone().or_else(claim).or_else(|| built_in_phrase(rest, dialect.lexed));
+        let (span, mut kind) = match token.is_none().then(pair).flatten() {
+            None if let Some((production, length)) = token => {
+                let span = Span::new(offset, offset + length);
+                (span, Ok(piece(production, span, None, None)))
+            }
             Some(name) if letter.is_some() => {
                 let (form, span) = (Arc::new(Form::of_letter()), span_of(&name, offset));
                 let custom =
@@ -135,7 +162,7 @@ fn scan_with<'a>(
                     Some(Kind::If(_)) => Ok(Some(Kind::Then)),
                     Some(Kind::While(_)) => Ok(Some(Kind::Do)),
                     Some(Kind::Else) => Ok(None),
-                    _ => Err(hints::unreadable(code, offset)),
+                    _ => Err(hints::unreadable(code, offset, functions)),
                 };
                 (span_of(&pair, offset), link)
             }
@@ -151,9 +178,9 @@ fn scan_with<'a>(
                     });
                 }
                 let builder = Builder::new(source, code, offset, tree);
-                (span_of(&pair, offset), build(pair, &mut builder.with_or_bars(dialect.or_bars)))
+                (span_of(&pair, offset), build(pair, &mut builder.in_dialect(dialect)))
             }
-            None => (Span::at(offset), Err(hints::unreadable(code, offset))),
+            None => (Span::at(offset), Err(hints::unreadable(code, offset, functions))),
         };
         // A form's word may still be the name of a variable that is assigned.
         if matches!(&kind, Ok(Some(Kind::Simple(term))) if term.stmt.targets().next().is_some() && term.stmt.expressions().next().is_some())

@@ -3,18 +3,20 @@
 use std::sync::Arc;
 
 use super::expression::Builder;
+use super::functions::Functions;
 use super::grammar::{Production, prefix, skip_blanks, span_of};
 use super::hints;
 use super::keywords::starts_statement;
 use super::phrase::Segment;
+use super::scan::Dialect;
 use crate::syntax::form::{is_word_character, tokens};
-use crate::syntax::{Diagnostic, Filler, Form, Letter, Parsed, Part, Source, Tree};
+use crate::syntax::{Diagnostic, Filler, Letter, Parsed, Part, Source, Tree};
 
 /// The segments that start at `offset`. If there are none, the error may say why a form whose first
 /// word is there does not fit.
 pub(super) fn segments_at(
-    forms: &[Arc<Form>],
-    (source, code): (&Source, &str),
+    source: &Source,
+    Dialect { forms, lexed, .. }: Dialect<'_>,
     offset: usize,
     tree: &mut Tree,
 ) -> Result<Vec<Segment>, Option<Diagnostic>> {
@@ -23,7 +25,8 @@ pub(super) fn segments_at(
         for (number, parts) in form.segments().enumerate().filter(|(_, parts)| !parts.is_empty()) {
             let mut reader = SegmentReader {
                 source,
-                code,
+                code: &lexed.code,
+                functions: &lexed.functions,
                 tree,
                 end: offset,
                 fillers: Vec::new(),
@@ -54,6 +57,7 @@ pub(super) fn segments_at(
 struct SegmentReader<'a> {
     source: &'a Source,
     code: &'a str,
+    functions: &'a Functions,
     tree: &'a mut Tree,
     /// The end of what has been read.
     end: usize,
@@ -76,8 +80,11 @@ impl SegmentReader<'_> {
             Part::Hole(_) | Part::Sequence | Part::Body => (Production::numeric, "a number"),
         };
         let start = skip_blanks(self.code, self.end);
-        let parse =
-            |text| prefix(production, text).ok_or_else(|| hints::expected(self.code, start, what));
+        let parse = |text| {
+            self.functions
+                .read(production, text)
+                .ok_or_else(|| hints::expected(self.code, start, what))
+        };
         let mut pair = parse(&self.code[start..])?;
         if let Some(sign) = pair
             .clone()

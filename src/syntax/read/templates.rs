@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::expression::Builder;
 use super::grammar::{Production, prefix, skip_blanks, span_of};
 use super::keywords::starts_statement;
+use super::lexer::lex;
 use super::scan::{Dialect, scan};
-use super::{comments, hints, readings};
+use super::{hints, readings};
 use crate::syntax::form::tokens;
 use crate::syntax::{ExprId, Form, Parsed, Source, Term, Tree};
 
@@ -33,10 +34,10 @@ pub(crate) fn read_letters_statement(
     tree: &mut Tree,
 ) -> Parsed<Term> {
     let source = Source::new("", text);
-    let stripped = comments::find(&source)?;
-    let dialect = Dialect { forms, has_letters: true, or_bars: &Default::default() };
-    let (phrases, _) = scan(&source, &stripped.code, tree, dialect);
-    Ok(readings::nest(&source, &stripped.code, &phrases)?.root.unwrap_or_else(Term::skip))
+    let lexed = &lex(&source)?;
+    let dialect = Dialect { lexed, forms, has_letters: true, or_bars: &Default::default() };
+    let (phrases, _) = scan(&source, tree, dialect);
+    Ok(readings::nest(&source, &lexed.code, &phrases)?.root.unwrap_or_else(Term::skip))
 }
 
 pub(crate) fn read_letters_expression(text: &str, tree: &mut Tree) -> Parsed<ExprId> {

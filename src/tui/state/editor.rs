@@ -14,7 +14,7 @@ use crate::debugger::path_of;
 use crate::host::{self, IfExists, is_stream, save, why_unwritten};
 use crate::load::reencoding::{Reencoded, reencode};
 use crate::load::{Origin, Overrides, extension_for};
-use crate::syntax::{Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, find_comments};
+use crate::syntax::{Diagnostic, MAX_SOURCE_BYTES, ParsedProgram, Source, lex};
 use crate::tui::scene::{Scene, Target};
 
 /// A longer text is checked only when it is run, so that typing stays quick.
@@ -172,7 +172,7 @@ impl Editor {
             extension_for(&source, &self.overrides).ok().filter(|_| source.text().len() <= longest);
         let read = extension.map(|extension| ParsedProgram::read(&source, &extension)).transpose();
         self.error = read.as_ref().err().cloned();
-        let comments = || find_comments(&source).map(|found| found.comments).unwrap_or_default();
+        let comments = || lex(&source).map(|found| found.comments).unwrap_or_default();
         self.program =
             read.ok().flatten().unwrap_or_else(|| ParsedProgram::unread(&source, comments()));
     }
