@@ -14,21 +14,23 @@ const DEREFERENCE: &str = "in Cambridge's L1, `!l` reads a location; here, write
 
 impl ParsedProgram {
     pub fn lints(&self) -> Vec<Diagnostic> {
-        let parts = self
-            .terms()
-            .flat_map(|term| term.stmt.expressions())
-            .chain(self.annotations.iter().map(|(annotation, _)| annotation.formula))
-            .flat_map(|whole| self.tree.subexpressions(whole));
-        let mut found: Vec<_> =
-            parts.filter_map(|part| self.odd_connective(part)).take(MAX_WARNINGS).collect();
-        found.extend(
-            self.negated_numbers()
-                .into_iter()
-                .chain(self.assigned_counters())
-                .chain(self.supposed_choices())
-                .chain(self.supposed_products())
-                .take(MAX_WARNINGS),
-        );
+        let mut found = Vec::new();
+        let mut others = Vec::new();
+        // Each search walks the whole program, so it is made only if it can find something.
+        if self.tree.exprs().any(|(_, expr)| expr.is_connective() || matches!(expr, Expr::Not(_))) {
+            let claims = self.annotations.iter().map(|(annotation, _)| annotation.formula);
+            let wholes = self.terms().flat_map(|term| term.stmt.expressions()).chain(claims);
+            let parts = wholes.flat_map(|whole| self.tree.subexpressions(whole));
+            found.extend(parts.filter_map(|part| self.odd_connective(part)).take(MAX_WARNINGS));
+            others.extend(self.negated_numbers());
+        }
+        if self.terms().any(|term| matches!(term.stmt, Stmt::For(..))) {
+            others.extend(self.assigned_counters());
+        }
+        if self.tree.variables().any(|(_, variable)| hints::is_name_of_choice(&variable.name)) {
+            others.extend(self.supposed_choices());
+        }
+        found.extend(others.into_iter().chain(self.supposed_products()).take(MAX_WARNINGS));
         if let Some(first) = self.procedures.first().filter(|_| self.root.span.range().is_empty()) {
             found.push(
                 Diagnostic::warning(

@@ -468,7 +468,14 @@ impl Term {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let current = pending.pop()?;
-            pending.extend(current.stmt.bodies().rev());
+            // Most statements are of the first three kinds, and listing their pieces is slow.
+            match &current.stmt {
+                Stmt::Assign(..) => {}
+                Stmt::Seq(first, second) | Stmt::If(_, first, second) => {
+                    pending.extend([second, first])
+                }
+                other => pending.extend(other.bodies().rev()),
+            }
             Some(current)
         })
     }

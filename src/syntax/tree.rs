@@ -389,7 +389,11 @@ impl Tree {
         let mut pending: SmallVec<[ExprId; 8]> = smallvec![expr];
         std::iter::from_fn(move || {
             let current = std::iter::from_fn(|| pending.pop()).find(|&part| wanted(part))?;
-            pending.extend(self[current].operands().rev());
+            match self[current] {
+                Expr::Numeral(_) | Expr::Var(_) => {}
+                Expr::Binary(_, left, right) => pending.extend_from_slice(&[right, left]),
+                ref other => pending.extend(other.operands().rev()),
+            }
             Some(current)
         })
     }

@@ -237,8 +237,9 @@ impl<'a> Builder<'a> {
     /// The parts of `formula`, where `n(n + 1)` has become a product unless n is a function. A letter
     /// is a factor only if the text also has it without a bracket.
     fn with_products<'i>(&self, formula: Pair<'i>) -> Parsed<Vec<Pair<'i>>> {
-        let mut parts = Vec::new();
-        for part in formula.into_inner() {
+        let written = formula.into_inner();
+        let mut parts = Vec::with_capacity(written.len());
+        for part in written {
             let inner = (part.as_rule() == Production::application)
                 .then(|| Vec::from_iter(part.clone().into_inner()));
             let is_defined = |name: &str| {

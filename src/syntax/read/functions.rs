@@ -39,6 +39,11 @@ impl Functions {
     /// where one is not, the text is read again as if it ended after that name.
     pub fn read<'t>(&self, rule: Production, text: &'t str) -> Option<Pair<'t>> {
         let whole = prefix(rule, text)?;
+        // Only an annotation can apply a function without brackets.
+        let is_plain = matches!(whole.as_rule(), Production::assignment | Production::if_head);
+        if is_plain && !whole.as_str().contains('(') {
+            return Some(whole);
+        }
         let parts = whole.clone().into_inner().flatten();
         let applications = parts.filter(|part| part.as_rule() == Production::application);
         // In an annotation, `n(n + 1)` is read whole either way.
