@@ -39,8 +39,8 @@ pub(super) fn equiv(
         max_states: args.search.state_limit(),
         seed: args.seed,
     };
-    let (mut solver, deadline) = args.solver.solver_config().start(Arc::default());
-    let verdict = compare(&comparison, &mut solver, &deadline);
+    let (mut solver, budget) = args.solver.solver_config().start(Arc::default());
+    let verdict = compare(&comparison, &mut solver, &budget);
     if let Some(cause) = solver.error.as_ref().filter(|_| verdict.counterexample.is_none()) {
         console.remark("note", &format!("nothing can be proved: {}", proof_report::error(cause)));
     }

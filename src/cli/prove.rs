@@ -28,19 +28,16 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     problem.is_as_written = args.as_written;
     let is_latex = matches!(format, TraceFormat::Latex(_));
     let wants_outline = args.outline || is_latex;
-    let (mut solver, deadline) = args.solver.solver_config().start(interruption()?);
-    let proof = proving::prove(
-        &problem,
-        &mut solver,
-        &deadline.share(if wants_outline { 0.9 } else { 1.0 }),
-    );
+    let (mut solver, budget) = args.solver.solver_config().start(interruption()?);
+    let proof =
+        proving::prove(&problem, &mut solver, &budget.share(if wants_outline { 0.9 } else { 1.0 }));
 
     let verdict = proof.verdict();
     let signs =
         Signs::new(&machine.semantics, if is_latex { Charset::Unicode } else { console.charset });
     let proof_report = ProofReport { machine, proof: &proof, signs };
     let outlined =
-        wants_outline.then(|| outline(&problem, &proof, &mut solver, &deadline)).transpose();
+        wants_outline.then(|| outline(&problem, &proof, &mut solver, &budget)).transpose();
     let outlined =
         outlined.inspect_err(|cause| console.remark("warning", &cause.to_string())).ok().flatten();
     let mut lines = outlined.map_or_else(Vec::new, |outlined| {

@@ -9,7 +9,7 @@ use super::symbolic::executor::{
     Execution, Executor, Invariants, LoopTreatment, Point, VerificationCondition,
 };
 use super::symbolic::{Encoder, SymbolicState};
-use super::{Deadline, Obligation, ObligationKind, ObligationStatus, Problem, Refutation, Solver};
+use super::{Budget, Obligation, ObligationKind, ObligationStatus, Problem, Refutation, Solver};
 
 /// This many failures get an example, which takes several questions each.
 const MAX_EXAMPLES: usize = 8;
@@ -58,7 +58,7 @@ impl<'a> ExecutedProgram<'a> {
         goal: Formula,
         solver: &mut Solver,
         runner: &Runner<'_>,
-        [deadline, whole]: [&Deadline; 2],
+        [budget, whole]: [&Budget; 2],
     ) -> Option<Refutation> {
         let query = RunQuery::new(self.encoder, &self.start, &self.execution, goal);
         let model = small_model(
@@ -66,7 +66,7 @@ impl<'a> ExecutedProgram<'a> {
             solver,
             goal,
             (query.formulas().collect(), query.contents().collect()),
-            deadline,
+            budget,
         )?;
         let trial = query.trial(self.encoder, &model);
         // Past a loop that was cut, the example is only a hint, and its run may be endless.
@@ -83,7 +83,7 @@ impl<'a> ExecutedProgram<'a> {
         obligation: &VerificationCondition,
         found: &Invariants,
         solver: &mut Solver,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Option<ObligationStatus> {
         let ExecutedProgram { problem, encoder, ref execution, .. } = *self;
         let owner = obligation.owner.filter(|_| obligation.kind != ObligationKind::Entry);
@@ -104,7 +104,7 @@ impl<'a> ExecutedProgram<'a> {
         let avoids_bare = bare.map(|(_, cut)| encoder.logic.not(cut.head.path));
         let fails = encoder.logic.all(avoids_bare.chain([obligation.fails]));
         let obligation = &VerificationCondition { fails, ..*obligation };
-        let (head, heap) = confirmer.failing_start(obligation, &written, solver, deadline)?;
+        let (head, heap) = confirmer.failing_start(obligation, &written, solver, budget)?;
         let blamed = execution.loops.iter().find(|cut| Point::Head(cut.term.span) == head.point)?;
         Some(ObligationStatus::Weak(blamed.term.clone(), heap))
     }
@@ -115,15 +115,14 @@ impl<'a> ExecutedProgram<'a> {
         found: &Invariants,
         solver: &mut Solver,
         runner: &Runner<'_>,
-        [deadline, whole]: [&Deadline; 2],
+        [budget, whole]: [&Budget; 2],
     ) -> (Vec<Obligation>, Vec<Refutation>) {
         let (logic, obligations) = (self.encoder.logic, &self.execution.obligations);
         let mut answers = Vec::from_iter(obligations.iter().map(|_| Satisfiability::Unknown));
         let any_fails = || {
             self.encoder.explained(logic.any(obligations.iter().map(|obligation| obligation.fails)))
         };
-        if obligations.len() > MANY
-            && solver.is_impossible(logic, any_fails(), &deadline.share(0.6))
+        if obligations.len() > MANY && solver.is_impossible(logic, any_fails(), &budget.share(0.6))
         {
             answers.fill_with(|| Satisfiability::Impossible);
         }
@@ -135,9 +134,8 @@ impl<'a> ExecutedProgram<'a> {
                 .zip(obligations)
                 .filter(|(answer, _)| matches!(answer, Satisfiability::Unknown))
             {
-                if !deadline.is_over() {
-                    *answer =
-                        decide(self.encoder, solver, obligation.fails, &deadline.share(share));
+                if !budget.is_over() {
+                    *answer = decide(self.encoder, solver, obligation.fails, &budget.share(share));
                 }
             }
         }

@@ -7,7 +7,7 @@ use super::solver::Model;
 use super::solver::logic::Formula;
 use super::symbolic::Encoder;
 use super::symbolic::executor::{CountingLoop, Execution, Point, Restart, VerificationCondition};
-use super::{Deadline, Problem, Solver};
+use super::{Budget, Problem, Solver};
 use crate::semantics::{
     BatchRun, Ending, FindingKind, Heap, Machine, Output, Run, Schedule, State, Unset,
 };
@@ -29,7 +29,7 @@ impl Confirmer<'_> {
         obligation: &VerificationCondition,
         restarts: &[(&'r Restart, Formula)],
         solver: &mut Solver,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Option<(&'r Restart, Assignments)> {
         let queries = Vec::from_iter(restarts.iter().map(|(restart, _)| {
             RunQuery::from_restart(self.encoder, restart, self.execution, obligation)
@@ -40,7 +40,7 @@ impl Confirmer<'_> {
             .chain(restarts.iter().map(|&(_, is_on_path)| is_on_path));
         let chosen = queries.iter().flat_map(RunQuery::contents);
         let questions = (wanted.collect(), chosen.collect());
-        let model = small_model(self.encoder, solver, obligation.fails, questions, deadline)?;
+        let model = small_model(self.encoder, solver, obligation.fails, questions, budget)?;
         let machine = self.machine()?;
         let mut on_path = restarts.iter().zip(&queries).filter(|((_, on), _)| model.holds(*on));
         on_path.find_map(|(&(restart, _), query)| {

@@ -8,7 +8,7 @@ use super::solver::logic::{Formula, Logic};
 use super::symbolic::executor::{Execution, Executor, Invariants, LoopTreatment};
 use super::symbolic::statements::beyond_formulas;
 use super::symbolic::{Encoder, InputSource, Theory};
-use super::{Deadline, Problem, Solver};
+use super::{Budget, Problem, Solver};
 use crate::analysis::{Comparison, EquivVerdict, Fixed, Tester, Trial, Trials};
 use crate::semantics::Machine;
 use crate::syntax::Tree;
@@ -19,17 +19,17 @@ const FIRST_HEAPS: usize = 300;
 pub(crate) fn compare(
     comparison: &Comparison<'_>,
     solver: &mut Solver,
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> EquivVerdict {
     let trials = Trials::new(&comparison.machines, comparison.fixed, comparison.seed);
     let (mut tester, mut small) =
-        (Tester::new(comparison, &trials, deadline.until()), trials.small());
+        (Tester::new(comparison, &trials, budget.until()), trials.small());
     tester.try_briefly(small.by_ref().take(FIRST_HEAPS));
     if !tester.has_counterexample()
         && solver.is_working()
         && comparison.machines.into_iter().all(fits_formulas)
     {
-        match prove_same(comparison, solver, &deadline.share(0.6)) {
+        match prove_same(comparison, solver, &budget.share(0.6)) {
             Ok(()) => return tester.verdict(true),
             Err(suspects) => {
                 tester.try_briefly(suspects.into_iter().filter_map(|trial| trials.admitted(trial)))
@@ -43,7 +43,7 @@ pub(crate) fn compare(
         let fixed = Fixed { heap: trial.initial.clone(), ..comparison.fixed.clone() };
         solver.is_working()
             && fits_formulas(machine)
-            && never_ends(machine, fixed, solver, &deadline.share(0.3)).is_some()
+            && never_ends(machine, fixed, solver, &budget.share(0.3)).is_some()
     });
     tester.verdict(false)
 }
@@ -58,11 +58,11 @@ fn fits_formulas(machine: &Machine) -> bool {
 pub(super) fn prove_same(
     comparison: &Comparison<'_>,
     solver: &mut Solver,
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> Result<(), Vec<Trial>> {
     let [left, right] = comparison.machines;
     let mut theories =
-        comparison.machines.map(|machine| Theory::of(machine, solver, &deadline.share(0.15)));
+        comparison.machines.map(|machine| Theory::of(machine, solver, &budget.share(0.15)));
     let written = |machine: &Machine| {
         Vec::from_iter(
             machine
@@ -75,7 +75,7 @@ pub(super) fn prove_same(
     if written(left) != written(right) || left.behaviour != right.behaviour {
         theories[1].first_number = left.tree().definitions.len();
     }
-    let logic = &Logic::new(deadline);
+    let logic = &Logic::new(budget);
     let supply = InputSource {
         is_followed: true,
         ..InputSource::new(logic, comparison.fixed.input.as_deref())
@@ -91,23 +91,18 @@ pub(super) fn prove_same(
         }
     });
     let mut pair = TwoPrograms::new(comparison, encoders);
-    if pair.is_proved_same(solver, &deadline.share(0.6)) {
+    if pair.is_proved_same(solver, &budget.share(0.6)) {
         Ok(())
     } else {
-        Err(pair.suspects(solver, &deadline.share(0.5)))
+        Err(pair.suspects(solver, &budget.share(0.5)))
     }
 }
 
 /// Whether the program never terminates on a trial, by a proof of the postcondition `false`.
-fn never_ends(
-    machine: &Machine,
-    fixed: Fixed,
-    solver: &mut Solver,
-    deadline: &Deadline,
-) -> Option<()> {
+fn never_ends(machine: &Machine, fixed: Fixed, solver: &mut Solver, budget: &Budget) -> Option<()> {
     let problem = &Problem::new(machine, fixed, &Default::default()).ok()?;
-    let theory = &Theory::of(&problem.machine, solver, &deadline.share(0.2));
-    let logic = &Logic::new(deadline);
+    let theory = &Theory::of(&problem.machine, solver, &budget.share(0.2));
+    let logic = &Logic::new(budget);
     let walk_with = |tree: &Tree, found: &Invariants| -> (Formula, Execution) {
         let encoder = problem.encoder(logic, tree, theory);
         let mut executor = Executor::new(encoder, None, LoopTreatment::Cut(found));
@@ -128,12 +123,12 @@ fn never_ends(
         goals: vec![ends],
         open: TargetLoops::All,
     };
-    let found = invariant_search.guess(GuessKind::Linear, &Samples::default(), deadline)?;
+    let found = invariant_search.guess(GuessKind::Linear, &Samples::default(), budget)?;
     let (ends, execution) = walk_with(&tree, &found);
     let violations = execution
         .obligations
         .iter()
         .filter(|obligation| obligation.is_found)
         .map(|obligation| obligation.fails);
-    solver.is_impossible(logic, logic.any(violations.chain([ends])), deadline).then_some(())
+    solver.is_impossible(logic, logic.any(violations.chain([ends])), budget).then_some(())
 }

@@ -7,7 +7,7 @@ use super::solver::{Model, Satisfiability};
 use super::symbolic::executor::{Execution, FreeChoice, Restart, VerificationCondition};
 use super::symbolic::loops::visible;
 use super::symbolic::{Encoder, StateVar, SymbolicState, predefined};
-use super::{Deadline, Solver};
+use super::{Budget, Solver};
 use crate::analysis::Trial;
 use crate::semantics::{Heap, Input, Machine, Schedule};
 use crate::syntax::{Assignments, Expr, Location, VarId, split_cell};
@@ -216,7 +216,7 @@ pub(super) fn small_model(
     solver: &mut Solver,
     goal: Formula,
     (wanted, chosen): (Vec<Formula>, Vec<Formula>),
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> Option<Model> {
     let logic = encoder.logic;
     let is_free = |&number: &Formula| {
@@ -227,16 +227,15 @@ pub(super) fn small_model(
             chosen.iter().copied().filter(is_free).map(|number| logic.between(low, number, high)),
         )
     };
-    let mut model_of = |goal, deadline: &Deadline| match with_true_values(
-        encoder, solver, goal, &wanted, deadline,
-    ) {
-        Satisfiability::Possible(model) => Some(model),
-        Satisfiability::Impossible | Satisfiability::Unknown => None,
-    };
+    let mut model_of =
+        |goal, budget: &Budget| match with_true_values(encoder, solver, goal, &wanted, budget) {
+            Satisfiability::Possible(model) => Some(model),
+            Satisfiability::Impossible | Satisfiability::Unknown => None,
+        };
     let smaller = RANGES.into_iter().find_map(|range| {
-        model_of(logic.and(goal, within(range)), &deadline.share(0.3).within(TIME_FOR_SMALLER))
+        model_of(logic.and(goal, within(range)), &budget.share(0.3).within(TIME_FOR_SMALLER))
     });
-    smaller.or_else(|| model_of(goal, deadline))
+    smaller.or_else(|| model_of(goal, budget))
 }
 
 /// Whether `goal` can be true. Where that seems so only because the solver knows too little of a
@@ -245,10 +244,10 @@ pub(super) fn decide(
     encoder: Encoder<'_>,
     solver: &mut Solver,
     goal: Formula,
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> Satisfiability {
     let (logic, parts) = (encoder.logic, encoder.logic.parts_of(goal));
-    let answer = solver.solve(logic, encoder.explained(goal), &[], deadline);
+    let answer = solver.solve(logic, encoder.explained(goal), &[], budget);
     let has_calls =
         !encoder.calls(&parts).is_empty() || !predefined::calls(logic, &parts).is_empty();
     if !has_calls || !matches!(answer, Satisfiability::Possible(_)) {
@@ -257,10 +256,9 @@ pub(super) fn decide(
     let mut with_laws = [1, 2, 4]
         .into_iter()
         .map(|steps| logic.and(goal, predefined::further_laws(logic, &parts, steps)));
-    let is_impossible = with_laws
-        .any(|goal| solver.is_impossible(logic, goal, &deadline.share(0.2)))
+    let is_impossible = with_laws.any(|goal| solver.is_impossible(logic, goal, &budget.share(0.2)))
         || matches!(
-            with_true_values(encoder, solver, goal, &[], &deadline.share(0.5)),
+            with_true_values(encoder, solver, goal, &[], &budget.share(0.5)),
             Satisfiability::Impossible
         );
     if is_impossible { Satisfiability::Impossible } else { answer }
@@ -273,7 +271,7 @@ fn with_true_values(
     solver: &mut Solver,
     goal: Formula,
     wanted: &[Formula],
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> Satisfiability {
     let logic = encoder.logic;
     let calls = encoder.calls(&logic.parts_of(goal));
@@ -291,7 +289,7 @@ fn with_true_values(
         let facts = told.iter().map(|&call| logic.all(logic.lemmas_about(call)));
         let question =
             logic.and(encoder.explained(goal), logic.all(facts.chain(values.iter().copied())));
-        let model = match solver.solve(logic, question, &wanted, deadline) {
+        let model = match solver.solve(logic, question, &wanted, budget) {
             Satisfiability::Possible(model) => model,
             other => return other,
         };

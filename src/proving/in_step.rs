@@ -7,7 +7,7 @@ use super::solver::logic::{Formula, Logic};
 use super::symbolic::executor::{Execution, Executor, LoopSummary, LoopTreatment, Summaries};
 use super::symbolic::loops::{changed_by, visible};
 use super::symbolic::{Encoder, StateVar, SymbolicState};
-use super::{Deadline, ObligationKind, Solver};
+use super::{Budget, ObligationKind, Solver};
 use crate::analysis::{Comparison, Trial};
 use crate::syntax::{Span, Stmt, VarId};
 
@@ -106,9 +106,9 @@ impl<'a> TwoPrograms<'a> {
         })
     }
 
-    fn rules_out(&self, goal: Formula, solver: &mut Solver, deadline: &Deadline) -> bool {
+    fn rules_out(&self, goal: Formula, solver: &mut Solver, budget: &Budget) -> bool {
         let goal = self.encoders.iter().fold(goal, |goal, encoder| encoder.explained(goal));
-        solver.is_impossible(self.logic, goal, deadline)
+        solver.is_impossible(self.logic, goal, budget)
     }
 
     fn agree(&self, values: &[[StateVar; 2]], [left, right]: [&SymbolicState; 2]) -> Formula {
@@ -181,7 +181,7 @@ impl<'a> TwoPrograms<'a> {
         side: usize,
         outermost: &[LoopSummary],
         solver: &mut Solver,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Option<Vec<LoopSummary>> {
         let (encoder, mut pending, mut all) =
             (self.encoders[side], outermost.to_vec(), Vec::<LoopSummary>::new());
@@ -192,7 +192,7 @@ impl<'a> TwoPrograms<'a> {
                     executor.one_round(&summary.term, state.clone())
                 });
                 let doubts = self.logic.and(encoder.is_real(&state), round.doubts(self.logic));
-                self.rules_out(doubts, solver, deadline).then_some(())?;
+                self.rules_out(doubts, solver, budget).then_some(())?;
                 pending.extend(round.summaries.made);
                 all.push(summary);
             }
@@ -233,7 +233,7 @@ impl<'a> TwoPrograms<'a> {
         &self,
         loops: [&LoopSummary; 2],
         solver: &mut Solver,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Option<Lockstep> {
         let (logic, mut agreeing) = (self.logic, self.common_state_vars(loops));
         loop {
@@ -254,15 +254,14 @@ impl<'a> TwoPrograms<'a> {
             let ways = [0, 1].map(|way| [&rounds[0].result[way], &rounds[1].result[way]]);
             let part_ways =
                 logic.any(ways.map(|[left, right]| logic.not(logic.equal(left.path, right.path))));
-            self.rules_out(logic.and(given, part_ways), solver, &deadline.share(0.2))
-                .then_some(())?;
+            self.rules_out(logic.and(given, part_ways), solver, &budget.share(0.2)).then_some(())?;
             let count = agreeing.len();
             agreeing.retain(|&values| {
                 let disagree =
                     logic.any(ways.map(|ends| {
                         logic.and(ends[0].path, logic.not(self.agree(&[values], ends)))
                     }));
-                self.rules_out(logic.and(given, disagree), solver, &deadline.share(0.1))
+                self.rules_out(logic.and(given, disagree), solver, &budget.share(0.1))
             });
             if agreeing.len() == count {
                 return Some(Lockstep { loops: loops.map(|summary| summary.term.span), agreeing });
@@ -270,7 +269,7 @@ impl<'a> TwoPrograms<'a> {
         }
     }
 
-    pub fn is_proved_same(&mut self, solver: &mut Solver, deadline: &Deadline) -> bool {
+    pub fn is_proved_same(&mut self, solver: &mut Solver, budget: &Budget) -> bool {
         let plain = self.whole(|| unfolding(0));
         // A loop that has a choice before it or in it is no function of the initial heap.
         let chooses_and_loops = |side: usize| {
@@ -280,7 +279,7 @@ impl<'a> TwoPrograms<'a> {
             return false;
         }
         let [Some(left), Some(right)] =
-            [0, 1].map(|side| self.loops(side, &plain[side].summaries.made, solver, deadline))
+            [0, 1].map(|side| self.loops(side, &plain[side].summaries.made, solver, budget))
         else {
             return false;
         };
@@ -292,7 +291,7 @@ impl<'a> TwoPrograms<'a> {
             loops.iter().map(|summary| summary.term.subterms().count()).sum::<usize>()
         });
         for loops in pairs {
-            let in_step = self.keep_in_lockstep(loops, solver, &deadline.share(0.5));
+            let in_step = self.keep_in_lockstep(loops, solver, &budget.share(0.5));
             self.in_step.extend(in_step);
         }
         let most = if left.is_empty() && right.is_empty() { 0 } else { MAX_UNFOLDINGS };
@@ -304,13 +303,13 @@ impl<'a> TwoPrograms<'a> {
             self.rules_out(
                 logic.all([self.is_real, self.facts(&segments), fails]),
                 solver,
-                &deadline.share(share),
+                &budget.share(share),
             )
         })
     }
 
     /// Heaps on which the solver sees a difference within a few rounds.
-    pub fn suspects(&self, solver: &mut Solver, deadline: &Deadline) -> Vec<Trial> {
+    pub fn suspects(&self, solver: &mut Solver, budget: &Budget) -> Vec<Trial> {
         let mut suspects = Vec::new();
         for rounds in ROUNDS {
             let (logic, segments) = (self.logic, self.whole(|| LoopTreatment::Unroll(rounds)));
@@ -330,7 +329,7 @@ impl<'a> TwoPrograms<'a> {
                 differ,
                 logic.and(self.is_real, logic.any(undecided)),
             ] {
-                let (goal, time) = (self.encoders[1].explained(goal), deadline.share(0.4));
+                let (goal, time) = (self.encoders[1].explained(goal), budget.share(0.4));
                 let model = small_model(
                     self.encoders[0],
                     solver,

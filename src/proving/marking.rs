@@ -12,33 +12,30 @@ use super::symbolic::executor::{
 };
 use super::symbolic::statements::beyond_formulas;
 use super::{
-    Deadline, Obligation, ObligationKind, ObligationStatus, Problem, ProofResult, ProofVerdict,
+    Budget, Obligation, ObligationKind, ObligationStatus, Problem, ProofResult, ProofVerdict,
     Solver, UnknownReason, termination,
 };
 use crate::syntax::Role;
 
-pub(crate) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> ProofResult {
+pub(crate) fn prove(problem: &Problem, solver: &mut Solver, budget: &Budget) -> ProofResult {
     if !problem.is_as_written {
-        let mut proof = termination::prove(problem, solver, deadline);
+        let mut proof = termination::prove(problem, solver, budget);
         let is_decorated =
             problem.machine.program.annotations.iter().any(|&(_, role)| role == Role::Assertion);
         if is_decorated && proof.verdict() == ProofVerdict::Proved {
-            let steps = steps(problem, solver, &deadline.share(0.2)).unwrap_or_default();
+            let steps = steps(problem, solver, &budget.share(0.2)).unwrap_or_default();
             proof.has_false_step =
                 steps.iter().any(|step| step.status.verdict() == ProofVerdict::Weak);
         }
         return proof;
     }
-    let Some(steps) = steps(problem, solver, &deadline.share(0.4)) else {
-        return termination::prove(problem, solver, deadline).at_best_unknown();
+    let Some(steps) = steps(problem, solver, &budget.share(0.4)) else {
+        return termination::prove(problem, solver, budget).at_best_unknown();
     };
     // The usual proof has what is no step of the outline, such as a divisor or a variant, and any bad run.
     let has_false_step = steps.iter().any(|step| step.status.verdict() == ProofVerdict::Weak);
-    let mut proof = termination::prove(
-        problem,
-        solver,
-        &deadline.share(if has_false_step { 0.3 } else { 1.0 }),
-    );
+    let mut proof =
+        termination::prove(problem, solver, &budget.share(if has_false_step { 0.3 } else { 1.0 }));
     if proof.verdict() == ProofVerdict::Refuted {
         return proof;
     }
@@ -72,11 +69,11 @@ fn is_step(kind: ObligationKind) -> bool {
 }
 
 /// The status of each step, or `None` if the program cannot be put into formulas.
-fn steps(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> Option<Vec<Obligation>> {
+fn steps(problem: &Problem, solver: &mut Solver, budget: &Budget) -> Option<Vec<Obligation>> {
     let (program, none) = (&problem.machine.program, Invariants::new());
     (beyond_formulas(program).is_none() && solver.is_working()).then_some(())?;
     let (logic, theory) =
-        (&Logic::new(deadline), &Theory::of(&problem.machine, solver, &deadline.share(0.2)));
+        (&Logic::new(budget), &Theory::of(&problem.machine, solver, &budget.share(0.2)));
     let encoder = problem.encoder(logic, &program.tree, theory);
     let start = encoder.start(&problem.fixed.heap);
     let start = start.provided(
@@ -91,7 +88,7 @@ fn steps(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> Option<
     let execution = Some(&executor.execution).filter(|_| !logic.is_abandoned())?;
     let confirmer = Confirmer { problem, root, encoder, execution };
     let mark = |step: &VerificationCondition| {
-        let status = match decide(encoder, solver, step.fails, &deadline.share(0.3)) {
+        let status = match decide(encoder, solver, step.fails, &budget.share(0.3)) {
             Satisfiability::Impossible => ObligationStatus::Proved,
             Satisfiability::Possible(_) => {
                 let parts = logic.parts_of(step.restart);
@@ -104,7 +101,7 @@ fn steps(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> Option<
                 let sources = Vec::from_iter(
                     sources.map(|(restart, number)| (restart, logic.equal(step.restart, number))),
                 );
-                let failing = confirmer.failing_start(step, &sources, solver, &deadline.share(0.3));
+                let failing = confirmer.failing_start(step, &sources, solver, &budget.share(0.3));
                 failing.map_or(ObligationStatus::Unconfirmed, |(_, heap)| {
                     ObligationStatus::DoesNotFollow(heap)
                 })

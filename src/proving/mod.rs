@@ -5,9 +5,10 @@
 //! conditions, `solver/` asks Z3, and `invariants/` guesses. A run is called wrong, and an
 //! annotation weak, only after the engine has shown it.
 
+mod budget;
 mod check;
 mod confirm;
-mod deadline;
+
 mod equivalence;
 mod examples;
 mod in_step;
@@ -25,7 +26,7 @@ mod termination;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use deadline::Deadline;
+pub(crate) use budget::Budget;
 pub(crate) use equivalence::compare;
 pub(crate) use marking::prove;
 pub(crate) use outline::{Consequence, Item, Outline, outline};

@@ -14,7 +14,7 @@ use super::symbolic::Theory;
 use super::symbolic::executor::{Invariants, LoopTreatment};
 use super::symbolic::statements::beyond_formulas;
 use super::{
-    Deadline, Obligation, ObligationStatus, Problem, ProofResult, ProofVerdict, Refutation, Solver,
+    Budget, Obligation, ObligationStatus, Problem, ProofResult, ProofVerdict, Refutation, Solver,
     UnknownReason,
 };
 use crate::analysis::Trials;
@@ -63,7 +63,7 @@ struct Prover<'a> {
     solver: &'a mut Solver,
     theory: &'a Theory,
     runner: Runner<'a>,
-    deadline: Deadline,
+    budget: Budget,
     /// The loops, in the order of their numbers.
     loops: Vec<Term>,
     /// Invariants of bare loops that are known to be kept, though they are not enough.
@@ -76,13 +76,9 @@ struct Prover<'a> {
 }
 
 /// Proves that no run goes wrong. Whether every run ends is left to `termination.rs`.
-pub(super) fn prove_partly(
-    problem: &Problem,
-    solver: &mut Solver,
-    deadline: &Deadline,
-) -> ProofResult {
+pub(super) fn prove_partly(problem: &Problem, solver: &mut Solver, budget: &Budget) -> ProofResult {
     let (machine, program) = (&problem.machine, &problem.machine.program);
-    let theory = &Theory::of(machine, solver, &deadline.share(0.2));
+    let theory = &Theory::of(machine, solver, &budget.share(0.2));
     let trials = Trials::new(&[machine], &problem.fixed, 0);
     let reason = beyond_formulas(program).cloned().map(UnknownReason::Construct);
     let mut prover = Prover {
@@ -90,7 +86,7 @@ pub(super) fn prove_partly(
         solver,
         theory,
         runner: Runner::new(problem, &trials),
-        deadline: deadline.clone(),
+        budget: budget.clone(),
         loops: program.root.subterms().filter(|term| term.stmt.is_loop()).cloned().collect(),
         kept: Invariants::new(),
         proof: ProofResult {
@@ -109,8 +105,8 @@ pub(super) fn prove_partly(
         is_settled: false,
     };
     for &(tactic, share) in PLAN {
-        if !prover.is_settled && !prover.deadline.is_over() && prover.applies(tactic) {
-            let time = prover.deadline.share(share);
+        if !prover.is_settled && !prover.budget.is_over() && prover.applies(tactic) {
+            let time = prover.budget.share(share);
             prover.follow(tactic, &time);
             prover.was_cut_short |=
                 time.is_over() && matches!(tactic, Tactic::Guess(..) | Tactic::Horn(_));
@@ -120,7 +116,7 @@ pub(super) fn prove_partly(
         prover.look_for_unreached_claims();
     }
     prover.proof.has_tried_runs = prover.runner.has_met_precondition;
-    prover.conclude(deadline)
+    prover.conclude(budget)
 }
 
 impl Prover<'_> {
@@ -149,16 +145,11 @@ impl Prover<'_> {
             .found
             .iter()
             .filter_map(|(term, facts)| Some((number(term)?, facts.clone())));
-        let (found, logic) = (Invariants::from_iter(found), Logic::new(&self.deadline));
+        let (found, logic) = (Invariants::from_iter(found), Logic::new(&self.budget));
         let encoder = self.problem.encoder(&logic, &self.proof.tree, self.theory);
         let executed = ExecutedProgram::new(self.problem, encoder, LoopTreatment::Cut(&found));
-        (self.proof.is_vacuous, self.proof.unreached) = unreached_claims(
-            self.problem,
-            &executed,
-            self.solver,
-            &mut self.runner,
-            &self.deadline,
-        );
+        (self.proof.is_vacuous, self.proof.unreached) =
+            unreached_claims(self.problem, &executed, self.solver, &mut self.runner, &self.budget);
     }
 
     fn applies(&self, tactic: Tactic) -> bool {
@@ -184,10 +175,10 @@ impl Prover<'_> {
         }
     }
 
-    fn follow(&mut self, tactic: Tactic, time: &Deadline) {
+    fn follow(&mut self, tactic: Tactic, time: &Budget) {
         let refutation = match tactic {
-            Tactic::ShortRuns(count) => self.runner.try_short(count, time, &self.deadline),
-            Tactic::LongRuns => self.runner.try_long(time, &self.deadline),
+            Tactic::ShortRuns(count) => self.runner.try_short(count, time, &self.budget),
+            Tactic::LongRuns => self.runner.try_long(time, &self.budget),
             Tactic::Unroll(most) => self.unroll(most, time),
             Tactic::Check => return self.check(&Invariants::new(), time),
             Tactic::Decorations => return self.try_out(self.decorations()),
@@ -218,14 +209,14 @@ impl Prover<'_> {
         self.is_settled = true;
     }
 
-    fn check(&mut self, found: &Invariants, time: &Deadline) {
-        let logic = Logic::new(&self.deadline);
+    fn check(&mut self, found: &Invariants, time: &Budget) {
+        let logic = Logic::new(&self.budget);
         let encoder = self.problem.encoder(&logic, &self.proof.tree, self.theory);
         let executed = ExecutedProgram::new(self.problem, encoder, LoopTreatment::Cut(found));
         let (obligations, refutations) =
-            executed.check(found, self.solver, &self.runner, [time, &self.deadline]);
+            executed.check(found, self.solver, &self.runner, [time, &self.budget]);
         if logic.is_abandoned() {
-            self.proof.reason = (!self.deadline.is_over()).then_some(UnknownReason::TooLarge);
+            self.proof.reason = (!self.budget.is_over()).then_some(UnknownReason::TooLarge);
             return;
         }
         let was_weak = self.proof.verdict() == ProofVerdict::Weak;
@@ -233,11 +224,11 @@ impl Prover<'_> {
         self.is_settled = self.proof.verdict() == ProofVerdict::Proved && self.solver.is_working();
         refutations.into_iter().for_each(|refutation| self.record(refutation));
         if !was_weak && self.proof.verdict() == ProofVerdict::Weak {
-            self.deadline = self.deadline.share(AFTER_WEAKNESS);
+            self.budget = self.budget.share(AFTER_WEAKNESS);
         }
     }
 
-    fn unroll(&mut self, most: usize, time: &Deadline) -> Option<Refutation> {
+    fn unroll(&mut self, most: usize, time: &Budget) -> Option<Refutation> {
         for rounds in std::iter::successors(Some(1), |rounds| Some(rounds * 2))
             .take_while(|&rounds| rounds <= most)
         {
@@ -253,7 +244,7 @@ impl Prover<'_> {
                         goal,
                         self.solver,
                         &self.runner,
-                        [&self.deadline.share(0.3), &self.deadline],
+                        [&self.budget.share(0.3), &self.budget],
                     );
                 }
                 Satisfiability::Unknown => break,
@@ -269,7 +260,7 @@ impl Prover<'_> {
         open: TargetLoops,
         search: impl FnOnce(&mut InvariantSearch<'_>, &Runner<'_>) -> Option<T>,
     ) -> Option<T> {
-        let (problem, theory, logic) = (self.problem, self.theory, &Logic::new(&self.deadline));
+        let (problem, theory, logic) = (self.problem, self.theory, &Logic::new(&self.budget));
         let executed = ExecutedProgram::new(
             problem,
             problem.encoder(logic, &self.proof.tree, theory),
@@ -289,7 +280,7 @@ impl Prover<'_> {
         &mut self,
         guess_kind: Option<GuessKind>,
         open: TargetLoops,
-        time: &Deadline,
+        time: &Budget,
     ) {
         let mut found = self.kept.clone();
         let open = if self.has_bare_loop() { open } else { TargetLoops::All };
@@ -314,7 +305,7 @@ impl Prover<'_> {
             known.extend(new);
         }
         if is_enough {
-            let time = self.deadline.share(0.3);
+            let time = self.budget.share(0.3);
             let needed = self.invariant_search(&Invariants::new(), open, |invariant_search, _| {
                 invariant_search.needed(&found, &time)
             });
@@ -330,11 +321,11 @@ impl Prover<'_> {
 
     /// A proof that needs more than a loop's own invariants shows that these are weak.
     fn try_out(&mut self, mut found: Invariants) {
-        let (before, deadline) = (self.proof.obligations.clone(), self.deadline.clone());
-        self.check(&found, &deadline.share(0.6));
+        let (before, budget) = (self.proof.obligations.clone(), self.budget.clone());
+        self.check(&found, &budget.share(0.6));
         if self.proof.verdict() != ProofVerdict::Proved || !self.is_settled {
             if !self.is_settled {
-                (self.proof.obligations, self.deadline) = (before, deadline);
+                (self.proof.obligations, self.budget) = (before, budget);
             }
             return;
         }
@@ -349,12 +340,12 @@ impl Prover<'_> {
                 .filter(is_bare)
                 .map(|number| (number, found.get(&number).cloned().unwrap_or_default()));
             self.proof.obligations = before;
-            self.check(&of_bare.collect(), &deadline.share(0.6));
+            self.check(&of_bare.collect(), &budget.share(0.6));
             self.is_settled = true;
         }
     }
 
-    fn conclude(self, deadline: &Deadline) -> ProofResult {
+    fn conclude(self, budget: &Budget) -> ProofResult {
         let (has_bare_loop, mut proof) = (self.has_bare_loop(), self.proof);
         // A definition's body is gone through for each use, and found invariants are shown as one.
         keep_worst(&mut proof.obligations);
@@ -374,15 +365,15 @@ impl Prover<'_> {
             || !self.is_settled && proof.verdict() == ProofVerdict::Proved;
         let unconfirmed = proof.unconfirmed();
         proof.reason = is_open.then(|| match (proof.reason.take(), self.solver.error.clone()) {
-            _ if deadline.is_cancelled() => UnknownReason::Interrupted,
+            _ if budget.is_cancelled() => UnknownReason::Interrupted,
             (Some(reason), _) => reason,
             (_, Some(error)) => UnknownReason::Solver(error),
             _ if let Some(reason) = unconfirmed => reason,
-            _ if has_bare_loop && (self.was_cut_short || deadline.is_over()) => {
+            _ if has_bare_loop && (self.was_cut_short || budget.is_over()) => {
                 UnknownReason::NoInvariantInTime
             }
             _ if has_bare_loop => UnknownReason::NoInvariant,
-            _ if deadline.is_over() => UnknownReason::Time,
+            _ if budget.is_over() => UnknownReason::Time,
             _ => UnknownReason::Undecided,
         });
         proof

@@ -6,7 +6,7 @@ use super::invariants::SHORT_TIME;
 use super::runs::Runner;
 use super::solver::Satisfiability;
 use super::symbolic::executor::VerificationCondition;
-use super::{Deadline, ObligationKind, Problem, Solver, Unreached};
+use super::{Budget, ObligationKind, Problem, Solver, Unreached};
 use crate::syntax::Stmt;
 
 const MAX_CLAIMS: usize = 8;
@@ -17,12 +17,12 @@ pub(super) fn unreached_claims(
     executed: &ExecutedProgram<'_>,
     solver: &mut Solver,
     runner: &mut Runner<'_>,
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> (bool, Vec<Unreached>) {
     let (encoder, logic) = (executed.encoder, executed.encoder.logic);
-    let some_run_ends = runner.finds_ending(&deadline.share(0.1));
+    let some_run_ends = runner.finds_ending(&budget.share(0.1));
     if !runner.has_met_precondition
-        && solver.is_impossible(logic, encoder.explained(executed.assumed), &deadline.share(0.3))
+        && solver.is_impossible(logic, encoder.explained(executed.assumed), &budget.share(0.3))
     {
         return (true, Vec::new());
     }
@@ -36,7 +36,7 @@ pub(super) fn unreached_claims(
         matches!(claim.kind, ObligationKind::Postcondition | ObligationKind::Assertion)
             && !(some_run_ends && is_last(claim))
     });
-    let (mut unreached, time) = (Vec::new(), deadline.share(0.1));
+    let (mut unreached, time) = (Vec::new(), budget.share(0.1));
     let time = if some_run_ends { time.within(SHORT_TIME) } else { time };
     for claim in claims.take(MAX_CLAIMS) {
         let is_certain =

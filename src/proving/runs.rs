@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::result::{Refutation, Violation};
-use super::{Deadline, ObligationKind, Problem};
+use super::{Budget, ObligationKind, Problem};
 use crate::analysis::{Trial, Trials};
 use crate::semantics::{
     Array, Bound, Ending, Evaluator, FaultKind, FindingKind, Heap, Machine, Observer, Output,
@@ -75,7 +75,7 @@ fn run(
     trial: &Trial,
     effort: u64,
     samples: Option<&mut Samples>,
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> RunResult {
     let mut run = Run::new(machine.start(&trial.initial, &trial.input), Output::keeping(0));
     let mut preconditions = machine.program.preconditions();
@@ -86,7 +86,7 @@ fn run(
     let mut watching =
         RunObserver { machine, last_site: Span::default(), samples, taken: FxHashMap::default() };
     let mut pause = if watching.pauses(&run) { Pause::Observed } else { Pause::AtBound };
-    while pause == Pause::AtBound && run.effects.effort < effort && !deadline.is_over() {
+    while pause == Pause::AtBound && run.effects.effort < effort && !budget.is_over() {
         pause =
             run.advance(machine, &schedule, Bound::after(&run, effort.min(SLICE)), &mut watching);
     }
@@ -222,18 +222,13 @@ impl<'a> Runner<'a> {
         trial
     }
 
-    fn violation(
-        &self,
-        trial: &Trial,
-        effort: u64,
-        deadline: &Deadline,
-    ) -> Option<(Violation, Heap)> {
+    fn violation(&self, trial: &Trial, effort: u64, budget: &Budget) -> Option<(Violation, Heap)> {
         let RunResult::Wrong(violation, heap) =
-            run(&self.problem.machine, trial, effort, None, deadline)
+            run(&self.problem.machine, trial, effort, None, budget)
         else {
             return None;
         };
-        let is_wrong_anyway = |machine| matches!(run(machine, trial, effort, None, deadline), RunResult::Wrong(other, _) if other.span == violation.span);
+        let is_wrong_anyway = |machine| matches!(run(machine, trial, effort, None, budget), RunResult::Wrong(other, _) if other.span == violation.span);
         (violation.kind == ObligationKind::Defined
             || self.lenient.as_ref().is_none_or(is_wrong_anyway))
         .then_some((violation, heap))
@@ -241,11 +236,11 @@ impl<'a> Runner<'a> {
 
     /// Runs `trial`. If it goes wrong, returns the smallest trial found that goes wrong in the same
     /// place.
-    pub fn replay(&self, trial: Trial, effort: u64, deadline: &Deadline) -> Option<Refutation> {
+    pub fn replay(&self, trial: Trial, effort: u64, budget: &Budget) -> Option<Refutation> {
         let trial = self.adjusted(trial);
-        let (violation, heap) = self.violation(&trial, effort, deadline)?;
+        let (violation, heap) = self.violation(&trial, effort, budget)?;
         let mut found = Refutation { trial: trial.clone(), violation, heap };
-        let time = deadline.share(0.1);
+        let time = budget.share(0.1);
         // A smaller run that is much longer would be no help in class.
         let effort = effort.min(SHORT_RUN + violation.step.saturating_mul(100));
         let goes_wrong = |trial: &Trial| {
@@ -261,7 +256,7 @@ impl<'a> Runner<'a> {
             };
             trial.initial.retain(|name, value| *value != Value::ZERO || is_given(name));
         }
-        if let Some((violation, heap)) = self.violation(&trial, effort, deadline) {
+        if let Some((violation, heap)) = self.violation(&trial, effort, budget) {
             found = Refutation { trial, violation, heap };
         }
         Some(found)
@@ -273,11 +268,11 @@ impl<'a> Runner<'a> {
         trial: Trial,
         result: RunResult,
         effort: u64,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Option<Refutation> {
         self.has_met_precondition |= !matches!(result, RunResult::Excluded);
         match result {
-            RunResult::Wrong(..) => return self.replay(trial, 2 * effort, deadline),
+            RunResult::Wrong(..) => return self.replay(trial, 2 * effort, budget),
             RunResult::Unfinished => self.unfinished.push_back(trial),
             RunResult::Terminated => self.has_terminated = true,
             RunResult::Harmless | RunResult::Excluded => {}
@@ -289,17 +284,17 @@ impl<'a> Runner<'a> {
     pub fn try_short(
         &mut self,
         count: usize,
-        deadline: &Deadline,
-        whole: &Deadline,
+        budget: &Budget,
+        whole: &Budget,
     ) -> Option<Refutation> {
-        for _ in (0..count).take_while(|_| !deadline.is_over()) {
+        for _ in (0..count).take_while(|_| !budget.is_over()) {
             let trial = self.untried.next()?;
             let trial = self.adjusted(trial);
             if !self.seen.insert(trial.clone()) {
                 continue;
             }
             let result =
-                run(&self.problem.machine, &trial, SHORT_RUN, Some(&mut self.samples), deadline);
+                run(&self.problem.machine, &trial, SHORT_RUN, Some(&mut self.samples), budget);
             if let Some(found) = self.follow_up(trial, result, SHORT_RUN, whole) {
                 return Some(found);
             }
@@ -308,16 +303,16 @@ impl<'a> Runner<'a> {
     }
 
     /// Whether some run terminates, of many short ones and a longer one.
-    pub fn finds_ending(&mut self, deadline: &Deadline) -> bool {
+    pub fn finds_ending(&mut self, budget: &Budget) -> bool {
         const SHORT_RUNS: usize = 200;
         for _ in 0..SHORT_RUNS {
             if !self.has_terminated {
-                self.try_short(1, deadline, deadline);
+                self.try_short(1, budget, budget);
             }
         }
         let machine = self.lenient.as_ref().unwrap_or(&self.problem.machine);
         let ends = |trial| {
-            matches!(run(machine, trial, LONG_RUN / 10, None, deadline), RunResult::Terminated)
+            matches!(run(machine, trial, LONG_RUN / 10, None, budget), RunResult::Terminated)
         };
         self.has_terminated
             || self.unfinished.iter().min_by_key(|trial| trial.complexity()).is_some_and(ends)
@@ -331,9 +326,9 @@ impl<'a> Runner<'a> {
     }
 
     /// Gives long runs to the trials that were cut short.
-    pub fn try_long(&mut self, deadline: &Deadline, whole: &Deadline) -> Option<Refutation> {
+    pub fn try_long(&mut self, budget: &Budget, whole: &Budget) -> Option<Refutation> {
         for effort in [LONG_RUN / 1000, LONG_RUN / 30, LONG_RUN] {
-            let time = if effort < LONG_RUN { deadline.share(0.25) } else { deadline.clone() };
+            let time = if effort < LONG_RUN { budget.share(0.25) } else { budget.clone() };
             for _ in (0..self.unfinished.len()).take_while(|_| !time.is_over()) {
                 let trial = self.unfinished.pop_front()?;
                 let result = run(&self.problem.machine, &trial, effort, None, &time);

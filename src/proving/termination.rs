@@ -11,7 +11,7 @@ use super::solver::logic::{Formula, Logic};
 use super::symbolic::Theory;
 use super::symbolic::executor::{CutLoop, Invariants, LoopTreatment};
 use super::{
-    Deadline, Obligation, ObligationKind, ObligationStatus, Problem, ProofResult, ProofVerdict,
+    Budget, Obligation, ObligationKind, ObligationStatus, Problem, ProofResult, ProofVerdict,
     Refutation, Solver, UnknownReason,
 };
 use crate::analysis::{Trial, Trials};
@@ -24,7 +24,7 @@ const MAX_SUSPECTS: usize = 4;
 /// So many numbers that never grow are tried as the first of a pair.
 const MAX_LEADERS: usize = 4;
 
-pub(super) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline) -> ProofResult {
+pub(super) fn prove(problem: &Problem, solver: &mut Solver, budget: &Budget) -> ProofResult {
     let loops = problem.machine.program.root.subterms().filter(|term| term.stmt.is_loop());
     // A `for` loop always ends, and a written variant is among the obligations already.
     let open = Vec::from_iter(
@@ -33,17 +33,17 @@ pub(super) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
             .filter(|(_, term)| !matches!(term.stmt, Stmt::For(..)) && term.variants().is_empty()),
     );
     if !problem.is_total || open.is_empty() {
-        return prove_partly(problem, solver, deadline);
+        return prove_partly(problem, solver, budget);
     }
-    let mut proof = prove_partly(problem, solver, &deadline.share(0.6));
+    let mut proof = prove_partly(problem, solver, &budget.share(0.6));
     if proof.verdict() == ProofVerdict::Refuted {
         return proof;
     }
     let trials = Trials::new(&[&problem.machine], &problem.fixed, 0);
     let mut runner = Runner::new(problem, &trials);
-    runner.try_short(SHORT_RUNS, &deadline.share(0.1), deadline);
+    runner.try_short(SHORT_RUNS, &budget.share(0.1), budget);
     if proof.verdict() == ProofVerdict::Proved {
-        find_variants(problem, &mut proof, &open, (solver, &runner), &deadline.share(0.6));
+        find_variants(problem, &mut proof, &open, (solver, &runner), &budget.share(0.6));
     }
     let obligation = |span, status| Obligation {
         kind: ObligationKind::Termination,
@@ -64,10 +64,10 @@ pub(super) fn prove(problem: &Problem, solver: &mut Solver, deadline: &Deadline)
     let suspects =
         runner.unfinished().into_iter().filter(|_| proof.verdict() != ProofVerdict::Proved);
     let long = suspects
-        .take_while(|_| !deadline.is_over())
+        .take_while(|_| !budget.is_over())
         .filter_map(|trial| Some((trial, long_run(problem, trial)?)));
     let endless = long.take(MAX_SUSPECTS).find(|(trial, (ending, _))| {
-        ending.is_some() || never_ends(problem, trial, solver, &deadline.share(0.6))
+        ending.is_some() || never_ends(problem, trial, solver, &budget.share(0.6))
     });
     if let Some((trial, (_, span))) = endless {
         let violation = Violation { kind: ObligationKind::Termination, span, step: 0 };
@@ -101,9 +101,9 @@ fn long_run(problem: &Problem, trial: &Trial) -> Option<(Option<Ending>, Span)> 
 }
 
 /// Whether invariants show that the run of `trial` neither gets to the end nor stops on the way.
-fn never_ends(problem: &Problem, trial: &Trial, solver: &mut Solver, deadline: &Deadline) -> bool {
+fn never_ends(problem: &Problem, trial: &Trial, solver: &mut Solver, budget: &Budget) -> bool {
     problem.that_never_ends(trial).is_some_and(|endless| {
-        prove_partly(&endless, solver, deadline).verdict() == ProofVerdict::Proved
+        prove_partly(&endless, solver, budget).verdict() == ProofVerdict::Proved
     })
 }
 
@@ -113,9 +113,9 @@ fn find_variants(
     proof: &mut ProofResult,
     open: &[(usize, &Term)],
     (solver, runner): (&mut Solver, &Runner<'_>),
-    deadline: &Deadline,
+    budget: &Budget,
 ) {
-    let theory = &Theory::of(&problem.machine, solver, &deadline.share(0.2));
+    let theory = &Theory::of(&problem.machine, solver, &budget.share(0.2));
     let loops =
         Vec::from_iter(problem.machine.program.root.subterms().filter(|term| term.stmt.is_loop()));
     let number = |term: &Term| loops.iter().position(|&other| other == term);
@@ -124,7 +124,7 @@ fn find_variants(
     );
     // A variant may need facts that the rest of the proof does not, such as that a step is positive.
     for guess_kind in [None, Some(GuessKind::Linear), Some(GuessKind::Quadratic)] {
-        let (logic, time) = (&Logic::new(deadline), deadline.share(0.5));
+        let (logic, time) = (&Logic::new(budget), budget.share(0.5));
         let execute = |tree: &Tree, found: &Invariants| {
             ExecutedProgram::new(
                 problem,
@@ -159,7 +159,7 @@ fn find_variants(
             theory,
             tree: &mut proof.tree,
             solver,
-            deadline: &deadline.share(0.6),
+            budget: &budget.share(0.6),
         };
         // The written invariants are proved already, and the guessed ones are checked here.
         if !execution
@@ -192,8 +192,7 @@ fn find_variants(
             let mut search =
                 InvariantSearch { problem, logic, theory, tree, solver, execution, goals, open };
             // The invariants that are shown must also be enough for the variants that are shown.
-            let needed =
-                search.needed(&found, &deadline.share(0.5)).unwrap_or_else(|| found.clone());
+            let needed = search.needed(&found, &budget.share(0.5)).unwrap_or_else(|| found.clone());
             let needed = needed.into_iter().filter(|(_, facts)| !facts.is_empty());
             proof.found = needed.map(|(number, facts)| (loops[number].clone(), facts)).collect();
         }
@@ -209,13 +208,13 @@ struct VariantProver<'a> {
     theory: &'a Theory,
     tree: &'a mut Tree,
     solver: &'a mut Solver,
-    deadline: &'a Deadline,
+    budget: &'a Budget,
 }
 
 impl VariantProver<'_> {
     fn rules_out(&mut self, goal: Formula) -> bool {
         let goal = self.problem.encoder(self.logic, self.tree, self.theory).explained(goal);
-        self.solver.is_impossible(self.logic, goal, &self.deadline.within(2 * SHORT_TIME))
+        self.solver.is_impossible(self.logic, goal, &self.budget.within(2 * SHORT_TIME))
     }
 
     /// Checks `variant` just as if it were written.

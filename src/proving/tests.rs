@@ -194,11 +194,11 @@ fn no_verdict_contradicts_running_every_heap() {
                     [&["false"], &finals[..]].concat().join(" or ")
                 );
                 let loaded = load(&text, &Default::default());
-                let (mut solver, deadline) = solver_config.start(Default::default());
+                let (mut solver, budget) = solver_config.start(Default::default());
                 let proof = prove(
                     &Problem::new(&loaded.machine, fixed(), &loaded.initial).unwrap(),
                     &mut solver,
-                    &deadline,
+                    &budget,
                 );
                 assert_ne!(
                     proof.verdict(),
@@ -274,8 +274,8 @@ fn no_verdict_on_termination_contradicts_running_every_heap() {
         };
         let mut problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
         problem.is_total = true;
-        let (mut solver, deadline) = solver_config.start(Default::default());
-        let proof = on_large_stack(|| prove(&problem, &mut solver, &deadline));
+        let (mut solver, budget) = solver_config.start(Default::default());
+        let proof = on_large_stack(|| prove(&problem, &mut solver, &budget));
         let numbers = loaded.machine.behaviour.numbers;
         let low = if numbers == Numbers::Int { -2 } else { 0 };
         // Under `u32` a run may count through every number before it ends.
@@ -321,8 +321,8 @@ fn no_annotation_goes_unnoticed() {
             claims.iter().fold(CLAIMED.0.to_owned(), |text, claim| text.replacen('@', claim, 1));
         let loaded = load(&text, &Default::default());
         let problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
-        let (mut solver, deadline) = solver_config.start(Default::default());
-        let proof = on_large_stack(|| prove(&problem, &mut solver, &deadline));
+        let (mut solver, budget) = solver_config.start(Default::default());
+        let proof = on_large_stack(|| prove(&problem, &mut solver, &budget));
         let written = proof.obligations.iter().filter(|checked| !checked.is_found);
         (proof.verdict(), written.count(), text)
     };
@@ -353,11 +353,11 @@ fn outlined(
     let loaded = load(text, &Default::default());
     let mut problem = Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
     problem.is_as_written = is_as_written;
-    let (mut solver, deadline) = solver_config.start(Default::default());
-    let proof = prove(&problem, &mut solver, &deadline.share(0.6));
+    let (mut solver, budget) = solver_config.start(Default::default());
+    let proof = prove(&problem, &mut solver, &budget.share(0.6));
     let verdict = proof.verdict();
     let signs = Signs::new(&loaded.machine.semantics, Charset::Unicode);
-    let outline = outline(&problem, &proof, &mut solver, &deadline).ok().map(|outline| {
+    let outline = outline(&problem, &proof, &mut solver, &budget).ok().map(|outline| {
         let lines = outline_lines(&loaded.machine.program, &outline, verdict, signs);
         String::from_iter(lines.iter().map(|(_, line)| format!("{line}\n")))
     });
@@ -428,8 +428,8 @@ fn a_step_that_does_not_follow_fails_in_a_run_from_its_heap() {
             let mut problem =
                 Problem::new(&loaded.machine, Fixed::default(), &loaded.initial).unwrap();
             problem.is_as_written = true;
-            let (mut solver, deadline) = solver_config.start(Default::default());
-            for checked in on_large_stack(|| prove(&problem, &mut solver, &deadline)).obligations {
+            let (mut solver, budget) = solver_config.start(Default::default());
+            for checked in on_large_stack(|| prove(&problem, &mut solver, &budget)).obligations {
                 let super::ObligationStatus::DoesNotFollow(initial) = checked.status else {
                     continue;
                 };
@@ -484,8 +484,8 @@ fn programs_that_are_proved_the_same_end_alike_from_every_heap() {
                 max_states: None,
                 seed: 0,
             };
-            let (mut solver, deadline) = solver_config.start(Default::default());
-            let is_proved = prove_same(&comparison, &mut solver, &deadline).is_ok();
+            let (mut solver, budget) = solver_config.start(Default::default());
+            let is_proved = prove_same(&comparison, &mut solver, &budget).is_ok();
             assert!(is_same || !is_proved, "{}\n{}", texts[0], texts[1]);
             Some((is_same, is_proved))
         });

@@ -29,8 +29,8 @@ impl Session {
             started: Instant::now(),
         };
         let work = move || {
-            let (mut solver, deadline) = solver_config.start(Arc::clone(&is_cancelled));
-            finished.send(prove(&problem, &mut solver, &deadline)).ok();
+            let (mut solver, budget) = solver_config.start(Arc::clone(&is_cancelled));
+            finished.send(prove(&problem, &mut solver, &budget)).ok();
         };
         host::in_background(work).map_err(|error| format!("cannot start the proof: {error}"))?;
         self.job = Some(Job::Prove(proving));

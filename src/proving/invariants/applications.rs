@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::shape::LoopFeatures;
-use crate::proving::{Deadline, Problem};
+use crate::proving::{Budget, Problem};
 use crate::semantics::{Evaluator, Heap, Purpose};
 use crate::syntax::{Expr, ExprId, Operator, Sort, Tree, VarId};
 use crate::value::Value;
@@ -33,19 +33,19 @@ pub(super) fn candidates(
     features: &LoopFeatures,
     claims: &[ExprId],
     heaps: &[Heap],
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> Vec<ExprId> {
     let mut heaps = Vec::from_iter(heaps);
     heaps.sort_by_cached_key(|heap| heap.store().map(|(_, value)| value.bits()).sum::<usize>());
     let mut guesser = Guesser { problem, tree, features, heaps: spread(&heaps) };
-    let mut facts = guesser.facts(claims, deadline);
+    let mut facts = guesser.facts(claims, budget);
     // A counter that has passed the limit in `while x != 0` never ends the loop, so no fact need hold
     // there.
     if facts.is_empty() {
         for side in guesser.sides_of_limits() {
             let is_on_side = |heap: &&Heap| guesser.truth(side, heap) == Some(true);
             guesser.heaps = spread(&Vec::from_iter(heaps.iter().copied().filter(is_on_side)));
-            let found = guesser.facts(claims, deadline);
+            let found = guesser.facts(claims, budget);
             facts.extend(found.into_iter().map(|fact| guesser.tree.implication(side, fact)));
         }
     }
@@ -61,10 +61,10 @@ fn spread<'a>(heaps: &[&'a Heap]) -> Vec<&'a Heap> {
 }
 
 impl Guesser<'_> {
-    fn facts(&mut self, claims: &[ExprId], deadline: &Deadline) -> Vec<ExprId> {
+    fn facts(&mut self, claims: &[ExprId], budget: &Budget) -> Vec<ExprId> {
         let mut facts = Vec::new();
         let mut keep = |this: &Self, candidates: Vec<ExprId>| {
-            let in_time = candidates.into_iter().take_while(|_| !deadline.is_over());
+            let in_time = candidates.into_iter().take_while(|_| !budget.is_over());
             facts.extend(in_time.filter(|&candidate| this.is_borne_out(candidate)));
         };
         for (claim, application) in self.applications(claims) {
@@ -75,7 +75,7 @@ impl Guesser<'_> {
             }
             let candidates = self.generalised(claim, application);
             keep(self, candidates);
-            for varied in self.varied(application).into_iter().take_while(|_| !deadline.is_over()) {
+            for varied in self.varied(application).into_iter().take_while(|_| !budget.is_over()) {
                 let candidates = self.equations(application, varied);
                 keep(self, candidates);
             }

@@ -14,7 +14,7 @@ use crate::proving::solver::Satisfiability;
 use crate::proving::symbolic::StateVar;
 use crate::proving::symbolic::executor::{CutLoop, Invariants};
 use crate::proving::symbolic::loops::changed_by;
-use crate::proving::{Deadline, Problem};
+use crate::proving::{Budget, Problem};
 use crate::syntax::{Expr, ExprId, Operator, Predefined, Scope, Tree, VarId};
 use crate::value::Value;
 
@@ -125,7 +125,7 @@ impl Guess {
         cut: &CutLoop,
         guess_kind: GuessKind,
         samples: &Samples,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Guess {
         let (machine, tree, mut features) =
             (&problem.machine, problem.machine.tree(), features(problem, cut));
@@ -151,7 +151,7 @@ impl Guess {
             written: FxHashMap::default(),
         };
         for heap in
-            samples.get(&cut.term.span).into_iter().flatten().take_while(|_| !deadline.is_over())
+            samples.get(&cut.term.span).into_iter().flatten().take_while(|_| !budget.is_over())
         {
             // The hard conditions are tested only on small numbers, because they are slow on larger
             // ones.
@@ -230,10 +230,10 @@ impl InvariantSearch<'_> {
         &mut self,
         guess_kind: GuessKind,
         samples: &Samples,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Option<Invariants> {
         let open = self.open_loops().map(|(number, cut)| {
-            (number, Guess::new(self.problem, cut, guess_kind, samples, &deadline.share(0.3)))
+            (number, Guess::new(self.problem, cut, guess_kind, samples, &budget.share(0.3)))
         });
         let mut guesses = Vec::from_iter(open);
         for (number, guess) in &mut guesses {
@@ -246,7 +246,7 @@ impl InvariantSearch<'_> {
                 &guess.features,
                 &guess.with_functions,
                 heaps,
-                &deadline.share(0.2),
+                &budget.share(0.2),
             );
             guess
                 .hard
@@ -261,7 +261,7 @@ impl InvariantSearch<'_> {
         while unshaken < 2 * guesses.len() {
             let place = turn / 2 % guesses.len();
             let (number, guess) = &mut guesses[place];
-            if self.weaken(guess, &found, (*number, turn % 2), deadline)? {
+            if self.weaken(guess, &found, (*number, turn % 2), budget)? {
                 found.insert(*number, guess.invariants(self.tree, self.problem));
                 unshaken = 0;
             } else {
@@ -277,7 +277,7 @@ impl InvariantSearch<'_> {
         guess: &mut Guess,
         found: &Invariants,
         (number, visit): (usize, usize),
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Option<bool> {
         let (facts, state) = (&found[&number], &self.execution.loops[number].visits[visit]);
         let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
@@ -293,12 +293,8 @@ impl InvariantSearch<'_> {
             facts.iter().partition(|fact| guess.hard.contains(fact));
         let goal = encoder.explained(logic.and(arrives, logic.not(encoder.all_hold(&easy, state))));
         let dropped = guess.dropped.len();
-        match self.solver.solve(
-            logic,
-            goal,
-            &[&values[..], &truths].concat(),
-            &deadline.share(0.25),
-        ) {
+        match self.solver.solve(logic, goal, &[&values[..], &truths].concat(), &budget.share(0.25))
+        {
             Satisfiability::Impossible => {}
             Satisfiability::Possible(model) => {
                 let values =
@@ -318,10 +314,10 @@ impl InvariantSearch<'_> {
         let encoder = self.problem.encoder(logic, self.tree, self.theory);
         for fact in alone {
             let goal = encoder.explained(logic.and(arrives, logic.not(encoder.holds(fact, state))));
-            if !self.solver.is_impossible(logic, goal, &deadline.share(0.1)) {
+            if !self.solver.is_impossible(logic, goal, &budget.share(0.1)) {
                 guess.dropped.insert(fact);
             }
         }
-        (!deadline.is_over()).then_some(guess.dropped.len() > dropped)
+        (!budget.is_over()).then_some(guess.dropped.len() > dropped)
     }
 }

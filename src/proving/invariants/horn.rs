@@ -4,7 +4,7 @@
 use dashu_int::IBig;
 
 use super::InvariantSearch;
-use crate::proving::Deadline;
+use crate::proving::Budget;
 use crate::proving::solver::Clause;
 use crate::proving::solver::logic::{Function, Logic, Type};
 use crate::proving::solver::reply::Reply;
@@ -140,7 +140,7 @@ impl<'a> Writer<'a> {
 
 impl InvariantSearch<'_> {
     /// Asks for invariants that complete the proof, beside those that are known already.
-    pub fn ask_for_invariants(&mut self, deadline: &Deadline) -> Option<Invariants> {
+    pub fn ask_for_invariants(&mut self, budget: &Budget) -> Option<Invariants> {
         let logic = self.logic;
         let mut clauses = Vec::from_iter(
             self.goals.iter().map(|&premise| Clause { premise, conclusion: Logic::FALSE }),
@@ -165,7 +165,7 @@ impl InvariantSearch<'_> {
             }));
         }
         let predicates =
-            self.solver.solve_horn(logic, &clauses, self.execution.loops.len(), deadline)?;
+            self.solver.solve_horn(logic, &clauses, self.execution.loops.len(), budget)?;
         let mut found = Invariants::new();
         for (number, predicate) in &predicates {
             let variables = self.execution.loops[*number].variables.iter().copied();

@@ -17,7 +17,7 @@ use std::time::Duration;
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::Theory;
 use super::symbolic::executor::{CutLoop, Execution, Invariants};
-use super::{Deadline, Problem, Solver};
+use super::{Budget, Problem, Solver};
 use crate::syntax::{ExprId, Tree};
 
 /// The time for a question that no verdict depends on.
@@ -71,14 +71,14 @@ impl<'a> InvariantSearch<'a> {
         }))
     }
 
-    fn rules_out(&mut self, found: &Invariants, goal: Formula, deadline: &Deadline) -> bool {
+    fn rules_out(&mut self, found: &Invariants, goal: Formula, budget: &Budget) -> bool {
         let encoder = self.problem.encoder(self.logic, self.tree, self.theory);
         let goal = encoder.explained(self.logic.and(goal, self.granted(found)));
-        self.solver.is_impossible(self.logic, goal, deadline)
+        self.solver.is_impossible(self.logic, goal, budget)
     }
 
-    pub fn is_enough(&mut self, found: &Invariants, deadline: &Deadline) -> bool {
-        self.goals.clone().into_iter().all(|goal| self.rules_out(found, goal, deadline))
+    pub fn is_enough(&mut self, found: &Invariants, budget: &Budget) -> bool {
+        self.goals.clone().into_iter().all(|goal| self.rules_out(found, goal, budget))
     }
 
     /// The runs on which the invariant is false: on entry to its loop, and after a round.
@@ -93,7 +93,7 @@ impl<'a> InvariantSearch<'a> {
 
     /// The invariants of `found` that the proof needs. Of several that would do, it takes the
     /// earliest.
-    pub fn needed(&mut self, found: &Invariants, deadline: &Deadline) -> Option<Invariants> {
+    pub fn needed(&mut self, found: &Invariants, budget: &Budget) -> Option<Invariants> {
         let mut all = Vec::from_iter(
             found.iter().flat_map(|(&number, facts)| facts.iter().map(move |&fact| (number, fact))),
         );
@@ -101,16 +101,16 @@ impl<'a> InvariantSearch<'a> {
         let (mut needed, mut goals) = (Vec::new(), self.goals.clone());
         while let Some(goal) = goals.pop() {
             let mut candidates = &all[..];
-            while !self.rules_out(&by_loop(&needed), goal, &deadline.within(SHORT_TIME)) {
+            while !self.rules_out(&by_loop(&needed), goal, &budget.within(SHORT_TIME)) {
                 let lengths = Vec::from_iter(1..candidates.len());
                 let last = lengths.partition_point(|&length| {
                     !self.rules_out(
                         &by_loop(&[&needed, &candidates[..length]].concat()),
                         goal,
-                        &deadline.within(SHORT_TIME),
+                        &budget.within(SHORT_TIME),
                     )
                 });
-                let fact = *candidates.get(last).filter(|_| !deadline.is_over())?;
+                let fact = *candidates.get(last).filter(|_| !budget.is_over())?;
                 candidates = &candidates[..last];
                 if !needed.contains(&fact) {
                     needed.push(fact);
@@ -126,11 +126,8 @@ impl<'a> InvariantSearch<'a> {
                 .iter()
                 .flat_map(|&fact| self.violations(fact))
                 .chain(self.goals.iter().copied());
-            if self.rules_out(
-                &by_loop(&others),
-                self.logic.any(goals),
-                &deadline.within(SHORT_TIME),
-            ) {
+            if self.rules_out(&by_loop(&others), self.logic.any(goals), &budget.within(SHORT_TIME))
+            {
                 needed = others;
             }
         }

@@ -14,7 +14,7 @@ use super::solver::logic::Logic;
 use super::symbolic::loops::changed_by;
 use super::symbolic::statements::beyond_formulas;
 use super::symbolic::{StateVar, Theory};
-use super::{Deadline, Problem, ProofResult, ProofVerdict, Solver};
+use super::{Budget, Problem, ProofResult, ProofVerdict, Solver};
 use crate::syntax::{
     Annotation, Expr, ExprId, Operator, Property, Role, Scope, Sort, Span, Stmt, Term, Tree, VarId,
 };
@@ -66,7 +66,7 @@ struct Outliner<'a> {
     problem: &'a Problem,
     theory: &'a Theory,
     solver: &'a mut Solver,
-    deadline: &'a Deadline,
+    budget: &'a Budget,
     tree: Tree,
     /// What each loop has beside the invariants that are written, by its span.
     extra: FxHashMap<Span, Vec<ExprId>>,
@@ -96,7 +96,7 @@ pub(crate) fn outline(
     problem: &Problem,
     proof: &ProofResult,
     solver: &mut Solver,
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> Result<Outline, NoOutline> {
     let program = &problem.machine.program;
     if beyond_formulas(program).is_some() {
@@ -111,10 +111,10 @@ pub(crate) fn outline(
         return Err(NoOutline::NoInvariant);
     }
     let found = proof.found.iter().filter(|(term, _)| term.invariants().is_empty());
-    let theory = &Theory::of(&problem.machine, solver, &deadline.share(0.2));
+    let theory = &Theory::of(&problem.machine, solver, &budget.share(0.2));
     let extra = found.map(|(term, facts)| (term.span, facts.clone())).collect();
     let mut outliner =
-        Outliner { problem, theory, solver, deadline, tree: proof.tree.clone(), extra, gaps: 0 };
+        Outliner { problem, theory, solver, budget, tree: proof.tree.clone(), extra, gaps: 0 };
     outliner.tree.rename_locals_apart();
     let mut items = outliner.whole()?;
     if let gaps @ 1.. = std::mem::take(&mut outliner.gaps) {
@@ -176,7 +176,7 @@ impl Outliner<'_> {
     }
 
     fn consequence(&mut self, premise: ExprId, conclusion: ExprId) -> Consequence {
-        let logic = &Logic::new(self.deadline);
+        let logic = &Logic::new(self.budget);
         let encoder = self.problem.encoder(logic, &self.tree, self.theory);
         let mut state = encoder.start(&Default::default());
         encoder.forget_all(&mut state);
@@ -187,7 +187,7 @@ impl Outliner<'_> {
             encoder.holds(premise, &state),
             logic.not(encoder.holds(conclusion, &state)),
         ]);
-        match decide(encoder, self.solver, goal, &self.deadline.share(0.2)) {
+        match decide(encoder, self.solver, goal, &self.budget.share(0.2)) {
             Satisfiability::Impossible => Consequence::Follows,
             Satisfiability::Possible(_) => Consequence::DoesNotFollow,
             Satisfiability::Unknown => Consequence::Undecided,

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use dashu_int::ops::{DivEuclid, RemEuclid};
 use rustc_hash::FxHashMap;
 
-use crate::proving::Deadline;
+use crate::proving::Budget;
 use crate::syntax::Predefined;
 use crate::value::Value;
 
@@ -80,7 +80,7 @@ pub(crate) struct Logic {
     places: RefCell<FxHashMap<Operation, Formula>>,
     /// For a formula, the lemmas that the solver is told whenever a question contains it.
     lemmas: RefCell<FxHashMap<Formula, Vec<Formula>>>,
-    deadline: Deadline,
+    budget: Budget,
     is_abandoned: Cell<bool>,
 }
 
@@ -89,12 +89,12 @@ impl Logic {
     pub const TRUE: Formula = Formula(1);
     pub const ZERO: Formula = Formula(2);
 
-    pub fn new(deadline: &Deadline) -> Logic {
+    pub fn new(budget: &Budget) -> Logic {
         let logic = Logic {
             nodes: RefCell::default(),
             places: RefCell::default(),
             lemmas: RefCell::default(),
-            deadline: deadline.clone(),
+            budget: budget.clone(),
             is_abandoned: Cell::new(false),
         };
         logic.make(Head::Truth(false), &[], Type::Bool);
@@ -115,7 +115,7 @@ impl Logic {
 
     /// Whether to stop building formulas, for lack of time or memory.
     pub fn gives_up(&self) -> bool {
-        if self.nodes.borrow().len() > MAX_NODES || self.deadline.is_over() {
+        if self.nodes.borrow().len() > MAX_NODES || self.budget.is_over() {
             self.abandon();
         }
         self.is_abandoned()

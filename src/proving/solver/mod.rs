@@ -19,7 +19,7 @@ use std::time::Duration;
 use self::logic::{Formula, Function, Head, Logic};
 use self::reply::Reply;
 use self::script::{Dialect, SmtText, function_name, name};
-use super::Deadline;
+use super::Budget;
 use crate::host::{self, FileKind, ReplyError, SolverProcess};
 use crate::value::Value;
 
@@ -48,16 +48,16 @@ impl Default for SolverConfig {
 }
 
 impl SolverConfig {
-    pub fn start(&self, is_cancelled: Arc<AtomicBool>) -> (Solver, Deadline) {
-        let deadline = Deadline::after(self.time, is_cancelled);
+    pub fn start(&self, is_cancelled: Arc<AtomicBool>) -> (Solver, Budget) {
+        let budget = Budget::after(self.time, is_cancelled);
         let mut solver = Solver {
             program: self.program.clone(),
             process: None,
-            deadline: deadline.clone(),
+            budget: budget.clone(),
             error: None,
         };
         solver.error = solver.launch().err();
-        (solver, deadline)
+        (solver, budget)
     }
 }
 
@@ -104,8 +104,8 @@ pub(crate) struct Predicate {
 pub(crate) struct Solver {
     program: PathBuf,
     process: Option<SolverProcess>,
-    /// The deadline for starting the solver, which may take longer than one question is given.
-    deadline: Deadline,
+    /// The budget for starting the solver, which may take longer than one question is given.
+    budget: Budget,
     pub error: Option<SolverError>,
 }
 
@@ -136,16 +136,16 @@ impl Solver {
                     .error(SolverErrorKind::CannotStart, "its interpreter is missing".to_owned()),
                 kind => self.error(SolverErrorKind::CannotStart, kind.to_string()),
             })?;
-        let kind =
-            match replies(&mut process, TEST, &self.deadline.share(0.7).within(TIME_TO_START)) {
-                Ok(replies) if Reply::read_all("sat ((x 7)) unsat").as_ref() == Some(&replies) => {
-                    self.process = Some(process);
-                    return Ok(());
-                }
-                Err(ReplyError::Late) => SolverErrorKind::Hung,
-                Err(ReplyError::Died) => SolverErrorKind::Died,
-                Ok(_) | Err(ReplyError::Nonsense) => SolverErrorKind::Nonsense,
-            };
+        let kind = match replies(&mut process, TEST, &self.budget.share(0.7).within(TIME_TO_START))
+        {
+            Ok(replies) if Reply::read_all("sat ((x 7)) unsat").as_ref() == Some(&replies) => {
+                self.process = Some(process);
+                return Ok(());
+            }
+            Err(ReplyError::Late) => SolverErrorKind::Hung,
+            Err(ReplyError::Died) => SolverErrorKind::Died,
+            Ok(_) | Err(ReplyError::Nonsense) => SolverErrorKind::Nonsense,
+        };
         Err(self.error(kind, process.first_words()))
     }
 
@@ -158,8 +158,8 @@ impl Solver {
     }
 
     /// Sends `commands` with a time limit, and returns their one reply.
-    fn ask(&mut self, commands: &str, deadline: &Deadline) -> Option<Reply> {
-        if !self.is_working() || deadline.is_over() {
+    fn ask(&mut self, commands: &str, budget: &Budget) -> Option<Reply> {
+        if !self.is_working() || budget.is_over() {
             return None;
         } else if self.process.is_none() {
             // It has worked before, so a late start is only a lack of time.
@@ -167,13 +167,13 @@ impl Solver {
         }
         let mut process = self.process.take()?;
         // A limit that is left on would also cut short the commands that follow.
-        let limit = deadline.left().as_millis().clamp(1, i32::MAX as u128);
+        let limit = budget.left().as_millis().clamp(1, i32::MAX as u128);
         let (before, question) = commands.rsplit_once('\n').unwrap_or(("", commands));
         let commands = format!(
             "{before}(set-option :timeout {limit}){question}(set-option :timeout {})",
             u32::MAX
         );
-        match replies(&mut process, &commands, &deadline.extended(GRACE)).as_deref() {
+        match replies(&mut process, &commands, &budget.extended(GRACE)).as_deref() {
             Ok(replies)
                 if replies
                     .iter()
@@ -193,8 +193,8 @@ impl Solver {
 
     /// Whether there is a model, or `None` if that is unknown. The question is the last line of
     /// `commands`.
-    fn check(&mut self, commands: &str, deadline: &Deadline) -> Option<bool> {
-        let reply = self.ask(commands, deadline)?;
+    fn check(&mut self, commands: &str, budget: &Budget) -> Option<bool> {
+        let reply = self.ask(commands, budget)?;
         match reply.word() {
             Some("sat") => return Some(true),
             Some("unsat") => return Some(false),
@@ -208,8 +208,8 @@ impl Solver {
         None
     }
 
-    pub fn is_impossible(&mut self, logic: &Logic, goal: Formula, deadline: &Deadline) -> bool {
-        matches!(self.solve(logic, goal, &[], deadline), Satisfiability::Impossible)
+    pub fn is_impossible(&mut self, logic: &Logic, goal: Formula, budget: &Budget) -> bool {
+        matches!(self.solve(logic, goal, &[], budget), Satisfiability::Impossible)
     }
 
     /// Can `goal` be true, and what are the values of `wanted` then?
@@ -218,9 +218,9 @@ impl Solver {
         logic: &Logic,
         goal: Formula,
         wanted: &[Formula],
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Satisfiability {
-        if logic.is_abandoned() || !self.is_working() || deadline.is_over() {
+        if logic.is_abandoned() || !self.is_working() || budget.is_over() {
             return Satisfiability::Unknown;
         } else if goal == Logic::FALSE {
             return Satisfiability::Impossible;
@@ -246,15 +246,15 @@ impl Solver {
         );
 
         let ways = if is_linear(logic, &parts) { &WAYS_TO_ASK[..1] } else { &WAYS_TO_ASK };
-        let mut turn = if ways.len() == 1 { deadline.left() } else { FIRST_TURN };
+        let mut turn = if ways.len() == 1 { budget.left() } else { FIRST_TURN };
         loop {
-            let could_be_longer = turn < deadline.left();
+            let could_be_longer = turn < budget.left();
             let mut was_cut_short = false;
             for way in ways {
-                let time = deadline.within(turn);
+                let time = budget.within(turn);
                 let answer = match self.check(&format!("{statement}\n{way}"), &time) {
                     Some(false) => Satisfiability::Impossible,
-                    Some(true) => match self.values(&meters, deadline) {
+                    Some(true) => match self.values(&meters, budget) {
                         Some(values) => Satisfiability::Possible(Model(
                             wanted.iter().copied().zip(values).collect(),
                         )),
@@ -268,19 +268,19 @@ impl Solver {
                 }
                 was_cut_short |= time.left() < turn / 4;
             }
-            if !was_cut_short || !could_be_longer || deadline.is_over() {
+            if !was_cut_short || !could_be_longer || budget.is_over() {
                 return Satisfiability::Unknown;
             }
             turn *= 4;
         }
     }
 
-    fn values(&mut self, unknowns: &[Formula], deadline: &Deadline) -> Option<Vec<Value>> {
+    fn values(&mut self, unknowns: &[Formula], budget: &Budget) -> Option<Vec<Value>> {
         if unknowns.is_empty() {
             return Some(Vec::new());
         }
         let names = Vec::from_iter(unknowns.iter().copied().map(name)).join(" ");
-        let reply = self.ask(&format!("(get-value ({names}))"), &deadline.extended(GRACE))?;
+        let reply = self.ask(&format!("(get-value ({names}))"), &budget.extended(GRACE))?;
         let values: Vec<_> =
             reply.items().iter().filter_map(|pair| pair.items().last()?.value()).collect();
         (values.len() == unknowns.len()).then_some(values)
@@ -288,8 +288,8 @@ impl Solver {
 
     /// Sends a command that has no reply.
     fn tell(&mut self, command: &str) {
-        let deadline = self.deadline.within(GRACE).extended(GRACE);
-        self.process.take_if(|process| replies(process, command, &deadline) != Ok(Vec::new()));
+        let budget = self.budget.within(GRACE).extended(GRACE);
+        self.process.take_if(|process| replies(process, command, &budget) != Ok(Vec::new()));
     }
 
     /// Predicates for the invariants with these numbers that make every clause true.
@@ -298,7 +298,7 @@ impl Solver {
         logic: &Logic,
         clauses: &[Clause],
         invariants: usize,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Option<BTreeMap<usize, Predicate>> {
         let script = SmtText { logic, dialect: Dialect::Horn };
         let (mut assertions, mut all_parts) = (String::new(), BTreeSet::new());
@@ -327,8 +327,8 @@ impl Solver {
             "(reset){}(set-logic HORN){functions}{assertions}\n(check-sat)",
             options.concat()
         );
-        let is_solved = self.check(&commands, deadline) == Some(true);
-        let model = is_solved.then(|| self.ask("(get-model)", &deadline.extended(GRACE))).flatten();
+        let is_solved = self.check(&commands, budget) == Some(true);
+        let model = is_solved.then(|| self.ask("(get-model)", &budget.extended(GRACE))).flatten();
         self.tell("(reset)(push)");
         let predicate = |definition: &Reply| {
             let ("define-fun", [function, parameters, _, body]) = definition.application()? else {
@@ -364,7 +364,7 @@ fn is_linear(logic: &Logic, parts: &BTreeSet<Formula>) -> bool {
 fn replies(
     process: &mut SolverProcess,
     commands: &str,
-    deadline: &Deadline,
+    budget: &Budget,
 ) -> Result<Vec<Reply>, ReplyError> {
-    Reply::read_all(&process.ask(commands, || deadline.left())?).ok_or(ReplyError::Nonsense)
+    Reply::read_all(&process.ask(commands, || budget.left())?).ok_or(ReplyError::Nonsense)
 }

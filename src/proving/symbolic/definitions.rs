@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::{Encoder, Floors, InputSource, StateVar, Theory, Valuation, global_state_vars};
 use crate::proving::solver::logic::{Formula, Function, Head, Logic, Type};
-use crate::proving::{Deadline, Solver};
+use crate::proving::{Budget, Solver};
 use crate::semantics::Machine;
 use crate::syntax::{Callee, Expr, Tree};
 
@@ -33,7 +33,7 @@ fn reaches_itself(tree: &Tree, definition: usize) -> bool {
 }
 
 impl Theory {
-    pub fn of(machine: &Machine, solver: &mut Solver, deadline: &Deadline) -> Theory {
+    pub fn of(machine: &Machine, solver: &mut Solver, budget: &Budget) -> Theory {
         let (tree, behaviour) = (machine.tree(), machine.behaviour);
         let globals = global_state_vars(&machine.program, behaviour);
         let is_read = |key: &StateVar| matches!(key, StateVar::Var(var) | StateVar::IsSet(var) if tree.read_by_definitions.contains(var));
@@ -47,7 +47,7 @@ impl Theory {
             lower_bounds: vec![Vec::new(); tree.definitions.len()],
             has_quantifiers: parts.any(|part| matches!(tree[part], Expr::Quantified(..))),
             recursive: (0..tree.definitions.len())
-                .filter(|&number| deadline.is_over() || reaches_itself(tree, number))
+                .filter(|&number| budget.is_over() || reaches_itself(tree, number))
                 .collect(),
             domains: vec![None; tree.definitions.len()],
         };
@@ -55,7 +55,7 @@ impl Theory {
         for definition in [theory.recursive.clone(), theory.recursive.clone()].into_iter().flatten()
         {
             if theory.domains[definition].is_none() {
-                let logic = &Logic::new(deadline);
+                let logic = &Logic::new(budget);
                 let encoder = Encoder {
                     logic,
                     tree,
@@ -64,8 +64,8 @@ impl Theory {
                     supply: InputSource::new(logic, None),
                 };
                 let (domain, bounds) = (
-                    encoder.find_domain(definition, solver, &deadline.share(0.5)),
-                    encoder.find_lower_bounds(definition, solver, &deadline.share(0.3)),
+                    encoder.find_domain(definition, solver, &budget.share(0.5)),
+                    encoder.find_lower_bounds(definition, solver, &budget.share(0.3)),
                 );
                 (theory.domains[definition], theory.lower_bounds[definition]) = (domain, bounds);
             }
@@ -113,7 +113,7 @@ impl Encoder<'_> {
         &self,
         definition: usize,
         solver: &mut Solver,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Option<Floors> {
         let (logic, (arguments, are_real)) = (self.logic, self.any_arguments(definition));
         let mut translator = self.translator(&Valuation::new());
@@ -153,7 +153,7 @@ impl Encoder<'_> {
                 });
                 let goal =
                     logic.all(hypotheses.chain([self.is_within(floors, &arguments), faults]));
-                solver.is_impossible(logic, goal, &deadline.share(0.3))
+                solver.is_impossible(logic, goal, &budget.share(0.3))
             })
         })
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Encoder, Floors, Valuation};
 use crate::proving::solver::logic::{Formula, Logic};
-use crate::proving::{Deadline, Solver};
+use crate::proving::{Budget, Solver};
 use crate::syntax::Sort;
 
 /// A bound that is not proved at once is not worth waiting for.
@@ -42,7 +42,7 @@ impl Encoder<'_> {
         &self,
         definition: usize,
         solver: &mut Solver,
-        deadline: &Deadline,
+        budget: &Budget,
     ) -> Vec<LowerBound> {
         // Under a quantifier, which calls are made depends on how the engine searches.
         if self.theory.has_quantifiers || self.tree.definitions[definition].sort != Sort::Number {
@@ -78,7 +78,7 @@ impl Encoder<'_> {
                 let goal = logic.all(
                     hypotheses.chain([has_value, logic.not(bound.holds(self, &arguments, value))]),
                 );
-                solver.is_impossible(logic, goal, &deadline.within(TIME_FOR_EACH))
+                solver.is_impossible(logic, goal, &budget.within(TIME_FOR_EACH))
             });
             proved.extend(found);
         }

@@ -362,9 +362,9 @@ fn laws_of_two(
 
 #[test]
 fn each_law_is_true_of_the_values() {
-    let deadline =
-        crate::proving::Deadline::after(std::time::Duration::from_secs(3600), Default::default());
-    let logic = &Logic::new(&deadline);
+    let budget =
+        crate::proving::Budget::after(std::time::Duration::from_secs(3600), Default::default());
+    let logic = &Logic::new(&budget);
     for function in
         [Predefined::Power, Predefined::Factorial, Predefined::Fibonacci, Predefined::Gcd]
     {

@@ -6,30 +6,30 @@ use std::time::Duration;
 
 use crate::host::Instant;
 
-/// A time limit. Deadlines that are derived from one another are cancelled together.
+/// A time limit. Budgets that are derived from one another are cancelled together.
 #[derive(Clone, Debug)]
-pub(crate) struct Deadline {
+pub(crate) struct Budget {
     until: Instant,
     is_cancelled: Arc<AtomicBool>,
 }
 
-impl Deadline {
-    pub fn after(time: Duration, is_cancelled: Arc<AtomicBool>) -> Deadline {
-        Deadline { until: Instant::now() + time, is_cancelled }
+impl Budget {
+    pub fn after(time: Duration, is_cancelled: Arc<AtomicBool>) -> Budget {
+        Budget { until: Instant::now() + time, is_cancelled }
     }
 
     /// The earlier of this one and `time` from now.
-    pub fn within(&self, time: Duration) -> Deadline {
-        Deadline { until: self.until.min(Instant::now() + time), ..self.clone() }
+    pub fn within(&self, time: Duration) -> Budget {
+        Budget { until: self.until.min(Instant::now() + time), ..self.clone() }
     }
 
-    /// A deadline after this fraction of the time that is left.
-    pub fn share(&self, part: f64) -> Deadline {
+    /// A budget after this fraction of the time that is left.
+    pub fn share(&self, part: f64) -> Budget {
         self.within(self.left().mul_f64(part))
     }
 
-    pub fn extended(&self, time: Duration) -> Deadline {
-        Deadline { until: self.until + time, ..self.clone() }
+    pub fn extended(&self, time: Duration) -> Budget {
+        Budget { until: self.until + time, ..self.clone() }
     }
 
     pub fn until(&self) -> Instant {
