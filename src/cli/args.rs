@@ -276,14 +276,24 @@ pub(super) struct SolverArgs {
     /// Give up on a proof after so long [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Proving")]
     timeout: Option<Duration>,
+    /// Work so many times as hard as usual [default: a tenth of --timeout]
+    #[arg(long, value_name = "FACTOR", value_parser = factor, help_heading = "Proving")]
+    effort: Option<f64>,
+}
+
+fn factor(text: &str) -> Result<f64, String> {
+    let factor = text.parse().ok().filter(|factor: &f64| factor.is_finite() && *factor > 0.0);
+    factor.ok_or_else(|| "expected a number above 0, such as 0.5 or 4".to_owned())
 }
 
 impl SolverArgs {
     pub fn solver_config(&self) -> SolverConfig {
         let usual = SolverConfig::default();
+        let time = self.timeout.unwrap_or(usual.time);
         SolverConfig {
             program: self.solver.clone().unwrap_or(usual.program),
-            time: self.timeout.unwrap_or(usual.time),
+            time,
+            work: usual.work.times(self.effort.unwrap_or(time.div_duration_f64(usual.time))),
         }
     }
 }

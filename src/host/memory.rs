@@ -133,6 +133,16 @@ impl SolverProcess {
         Ok(SolverProcess(embedder.ok_or(io::ErrorKind::NotFound)?))
     }
 
+    /// Z3 is several times as slow in a browser, and takes seconds to start again.
+    pub fn patience_for(&self, rlimit: u64) -> Duration {
+        Duration::from_secs(2) + Duration::from_micros(10 * rlimit)
+    }
+
+    pub fn stopwatch(&self) -> impl Fn() -> Duration + use<> {
+        let started = super::Instant::now();
+        move || started.elapsed()
+    }
+
     pub fn first_words(&self) -> String {
         String::new()
     }

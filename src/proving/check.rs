@@ -126,7 +126,7 @@ impl<'a> ExecutedProgram<'a> {
         {
             answers.fill_with(|| Satisfiability::Impossible);
         }
-        // The first pass is short, so that one hard obligation cannot take all the time from the
+        // The first pass is short, so that one hard obligation cannot take all the work from the
         // others.
         for share in [0.2, 1.0] {
             for (answer, obligation) in answers

@@ -23,7 +23,7 @@ pub(crate) fn compare(
 ) -> EquivVerdict {
     let trials = Trials::new(&comparison.machines, comparison.fixed, comparison.seed);
     let (mut tester, mut small) =
-        (Tester::new(comparison, &trials, budget.until()), trials.small());
+        (Tester::new(comparison, &trials, budget.deadline()), trials.small());
     tester.try_briefly(small.by_ref().take(FIRST_HEAPS));
     if !tester.has_counterexample()
         && solver.is_working()

@@ -1,13 +1,11 @@
 //! Turns the solver's models into heaps and runs, with small numbers where it can.
 
-use std::time::Duration;
-
 use super::solver::logic::{Formula, Function, Head, Type};
 use super::solver::{Model, Satisfiability};
 use super::symbolic::executor::{Execution, FreeChoice, Restart, VerificationCondition};
 use super::symbolic::loops::visible;
 use super::symbolic::{Encoder, StateVar, SymbolicState, predefined};
-use super::{Budget, Solver};
+use super::{Budget, Solver, Work};
 use crate::analysis::Trial;
 use crate::semantics::{Heap, Input, Machine, Schedule};
 use crate::syntax::{Assignments, Expr, Location, VarId, split_cell};
@@ -17,7 +15,7 @@ use crate::value::Value;
 const LAST_CELL: i64 = 8;
 const MAX_INDICES: usize = 40;
 const RANGES: [(i64, i64); 3] = [(0, 3), (-LAST_CELL, LAST_CELL), (-1000, 1000)];
-const TIME_FOR_SMALLER: Duration = Duration::from_millis(300);
+const WORK_FOR_SMALLER: Work = Work(300_000);
 const MAX_CORRECTIONS: usize = 12;
 
 /// The formulas whose values make up the heap of a symbolic state.
@@ -233,7 +231,7 @@ pub(super) fn small_model(
             Satisfiability::Impossible | Satisfiability::Unknown => None,
         };
     let smaller = RANGES.into_iter().find_map(|range| {
-        model_of(logic.and(goal, within(range)), &budget.share(0.3).within(TIME_FOR_SMALLER))
+        model_of(logic.and(goal, within(range)), &budget.share(0.3).within(WORK_FOR_SMALLER))
     });
     smaller.or_else(|| model_of(goal, budget))
 }

@@ -329,13 +329,13 @@ impl<'a> TwoPrograms<'a> {
                 differ,
                 logic.and(self.is_real, logic.any(undecided)),
             ] {
-                let (goal, time) = (self.encoders[1].explained(goal), budget.share(0.4));
+                let (goal, share) = (self.encoders[1].explained(goal), budget.share(0.4));
                 let model = small_model(
                     self.encoders[0],
                     solver,
                     goal,
                     (query.formulas().collect(), query.contents().collect()),
-                    &time,
+                    &share,
                 );
                 suspects.extend(model.map(|model| query.trial(self.encoders[0], &model)));
             }

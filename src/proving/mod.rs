@@ -26,7 +26,7 @@ mod termination;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use budget::Budget;
+pub(crate) use budget::{Budget, Work};
 pub(crate) use equivalence::compare;
 pub(crate) use marking::prove;
 pub(crate) use outline::{Consequence, Item, Outline, outline};

@@ -34,7 +34,7 @@ enum Tactic {
     Horn(TargetLoops),
 }
 
-/// Each tactic, with its share of the time that is left by then. Where no loop is bare, those for
+/// Each tactic, with its share of the work that is left by then. Where no loop is bare, those for
 /// bare loops look for what the written invariants lack.
 const PLAN: &[(Tactic, f64)] = &[
     (Tactic::Check, 0.15),
@@ -55,7 +55,7 @@ const PLAN: &[(Tactic, f64)] = &[
     (Tactic::Horn(TargetLoops::Bare), 0.8),
     (Tactic::Check, 1.0),
 ];
-/// Once an invariant is known to be weak, the search for a bad run gets this share of the time.
+/// Once an invariant is known to be weak, the search for a bad run gets this share of the work.
 const AFTER_WEAKNESS: f64 = 0.3;
 
 struct Prover<'a> {
@@ -69,9 +69,9 @@ struct Prover<'a> {
     /// Invariants of bare loops that are known to be kept, though they are not enough.
     kept: Invariants,
     proof: ProofResult,
-    /// Whether a search for invariants has used up its share of the time.
+    /// Whether a search for invariants has used up its share of the work.
     was_cut_short: bool,
-    /// Whether more time could change nothing.
+    /// Whether more work could change nothing.
     is_settled: bool,
 }
 
@@ -104,12 +104,12 @@ pub(super) fn prove_partly(problem: &Problem, solver: &mut Solver, budget: &Budg
         was_cut_short: false,
         is_settled: false,
     };
-    for &(tactic, share) in PLAN {
+    for &(tactic, part) in PLAN {
         if !prover.is_settled && !prover.budget.is_over() && prover.applies(tactic) {
-            let time = prover.budget.share(share);
-            prover.follow(tactic, &time);
+            let share = prover.budget.share(part);
+            prover.follow(tactic, &share);
             prover.was_cut_short |=
-                time.is_over() && matches!(tactic, Tactic::Guess(..) | Tactic::Horn(_));
+                share.is_over() && matches!(tactic, Tactic::Guess(..) | Tactic::Horn(_));
         }
     }
     if prover.is_settled && prover.proof.verdict() == ProofVerdict::Proved && !problem.is_endless {
@@ -175,17 +175,17 @@ impl Prover<'_> {
         }
     }
 
-    fn follow(&mut self, tactic: Tactic, time: &Budget) {
+    fn follow(&mut self, tactic: Tactic, share: &Budget) {
         let refutation = match tactic {
-            Tactic::ShortRuns(count) => self.runner.try_short(count, time, &self.budget),
-            Tactic::LongRuns => self.runner.try_long(time, &self.budget),
-            Tactic::Unroll(most) => self.unroll(most, time),
-            Tactic::Check => return self.check(&Invariants::new(), time),
+            Tactic::ShortRuns(count) => self.runner.try_short(count, share, &self.budget),
+            Tactic::LongRuns => self.runner.try_long(share, &self.budget),
+            Tactic::Unroll(most) => self.unroll(most, share),
+            Tactic::Check => return self.check(&Invariants::new(), share),
             Tactic::Decorations => return self.try_out(self.decorations()),
             Tactic::Guess(guess_kind, open) => {
-                return self.look_for_invariants(Some(guess_kind), open, time);
+                return self.look_for_invariants(Some(guess_kind), open, share);
             }
-            Tactic::Horn(open) => return self.look_for_invariants(None, open, time),
+            Tactic::Horn(open) => return self.look_for_invariants(None, open, share),
         };
         refutation.into_iter().for_each(|refutation| self.record(refutation));
     }
@@ -209,12 +209,12 @@ impl Prover<'_> {
         self.is_settled = true;
     }
 
-    fn check(&mut self, found: &Invariants, time: &Budget) {
+    fn check(&mut self, found: &Invariants, share: &Budget) {
         let logic = Logic::new(&self.budget);
         let encoder = self.problem.encoder(&logic, &self.proof.tree, self.theory);
         let executed = ExecutedProgram::new(self.problem, encoder, LoopTreatment::Cut(found));
         let (obligations, refutations) =
-            executed.check(found, self.solver, &self.runner, [time, &self.budget]);
+            executed.check(found, self.solver, &self.runner, [share, &self.budget]);
         if logic.is_abandoned() {
             self.proof.reason = (!self.budget.is_over()).then_some(UnknownReason::TooLarge);
             return;
@@ -228,16 +228,16 @@ impl Prover<'_> {
         }
     }
 
-    fn unroll(&mut self, most: usize, time: &Budget) -> Option<Refutation> {
+    fn unroll(&mut self, most: usize, share: &Budget) -> Option<Refutation> {
         for rounds in std::iter::successors(Some(1), |rounds| Some(rounds * 2))
             .take_while(|&rounds| rounds <= most)
         {
-            let logic = Logic::new(time);
+            let logic = Logic::new(share);
             let encoder = self.problem.encoder(&logic, self.problem.machine.tree(), self.theory);
             let executed =
                 ExecutedProgram::new(self.problem, encoder, LoopTreatment::Unroll(rounds));
             let goal = encoder.explained(logic.any(executed.goals()));
-            match self.solver.solve(&logic, goal, &[], time) {
+            match self.solver.solve(&logic, goal, &[], share) {
                 Satisfiability::Impossible => {}
                 Satisfiability::Possible(_) => {
                     return executed.refute(
@@ -280,7 +280,7 @@ impl Prover<'_> {
         &mut self,
         guess_kind: Option<GuessKind>,
         open: TargetLoops,
-        time: &Budget,
+        share: &Budget,
     ) {
         let mut found = self.kept.clone();
         let open = if self.has_bare_loop() { open } else { TargetLoops::All };
@@ -289,9 +289,9 @@ impl Prover<'_> {
             open,
             |invariant_search, runner| match guess_kind {
                 Some(guess_kind) => invariant_search
-                    .guess(guess_kind, &runner.samples, time)
-                    .map(|more| (more.clone(), invariant_search.is_enough(&more, time))),
-                None => invariant_search.ask_for_invariants(time).map(|more| (more, true)),
+                    .guess(guess_kind, &runner.samples, share)
+                    .map(|more| (more.clone(), invariant_search.is_enough(&more, share))),
+                None => invariant_search.ask_for_invariants(share).map(|more| (more, true)),
             },
         ) else {
             return;
@@ -305,9 +305,9 @@ impl Prover<'_> {
             known.extend(new);
         }
         if is_enough {
-            let time = self.budget.share(0.3);
+            let share = self.budget.share(0.3);
             let needed = self.invariant_search(&Invariants::new(), open, |invariant_search, _| {
-                invariant_search.needed(&found, &time)
+                invariant_search.needed(&found, &share)
             });
             for candidate in needed.into_iter().chain([found]) {
                 if !self.is_settled {
@@ -368,12 +368,13 @@ impl Prover<'_> {
             _ if budget.is_cancelled() => UnknownReason::Interrupted,
             (Some(reason), _) => reason,
             (_, Some(error)) => UnknownReason::Solver(error),
+            _ if budget.is_out_of_time() => UnknownReason::Time,
             _ if let Some(reason) = unconfirmed => reason,
             _ if has_bare_loop && (self.was_cut_short || budget.is_over()) => {
-                UnknownReason::NoInvariantInTime
+                UnknownReason::NoInvariantYet
             }
             _ if has_bare_loop => UnknownReason::NoInvariant,
-            _ if budget.is_over() => UnknownReason::Time,
+            _ if budget.is_over() => UnknownReason::Effort,
             _ => UnknownReason::Undecided,
         });
         proof

@@ -2,7 +2,7 @@
 //! verdict can say so.
 
 use super::check::ExecutedProgram;
-use super::invariants::SHORT_TIME;
+use super::invariants::LITTLE_WORK;
 use super::runs::Runner;
 use super::solver::Satisfiability;
 use super::symbolic::executor::VerificationCondition;
@@ -36,11 +36,11 @@ pub(super) fn unreached_claims(
         matches!(claim.kind, ObligationKind::Postcondition | ObligationKind::Assertion)
             && !(some_run_ends && is_last(claim))
     });
-    let (mut unreached, time) = (Vec::new(), budget.share(0.1));
-    let time = if some_run_ends { time.within(SHORT_TIME) } else { time };
+    let (mut unreached, share) = (Vec::new(), budget.share(0.1));
+    let share = if some_run_ends { share.within(LITTLE_WORK) } else { share };
     for claim in claims.take(MAX_CLAIMS) {
         let is_certain =
-            match solver.solve(logic, encoder.explained(claim.path), &[], &time.share(0.5)) {
+            match solver.solve(logic, encoder.explained(claim.path), &[], &share.share(0.5)) {
                 Satisfiability::Impossible => true,
                 // Past a loop, the solver's run may not be a real one.
                 Satisfiability::Possible(_) if claim.loops_before == 0 => continue,

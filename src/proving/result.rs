@@ -74,12 +74,14 @@ pub(crate) enum UnknownReason {
     TooLarge,
     /// Every way of looking for one has come to its end.
     NoInvariant,
-    NoInvariantInTime,
+    NoInvariantYet,
     /// The loop at this span is not known to end, and no run is known not to.
     NoVariant(Span),
     /// The solver has a heap on which this obligation fails, but no run bears that out.
     Unconfirmed(ObligationKind, Span),
     Undecided,
+    /// The budget of work is used up.
+    Effort,
     Time,
     Interrupted,
 }
@@ -184,7 +186,7 @@ impl ProofResult {
     /// This result, for a claim that goes further than it does.
     pub fn at_best_unknown(mut self) -> ProofResult {
         if self.verdict() == ProofVerdict::Proved {
-            self.reason = Some(UnknownReason::Time);
+            self.reason = Some(UnknownReason::Effort);
         }
         self
     }

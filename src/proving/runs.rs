@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::result::{Refutation, Violation};
-use super::{Budget, ObligationKind, Problem};
+use super::{Budget, ObligationKind, Problem, Work};
 use crate::analysis::{Trial, Trials};
 use crate::semantics::{
     Array, Bound, Ending, Evaluator, FaultKind, FindingKind, Heap, Machine, Observer, Output,
@@ -20,6 +20,9 @@ use crate::value::Value;
 pub(super) const SHORT_RUN: u64 = 10_000;
 pub(super) const LONG_RUN: u64 = 100_000_000;
 const SLICE: u64 = 500_000;
+/// What a run costs: to start it, and one unit of work for so much effort.
+const WORK_OF_STARTING: Work = Work(50);
+const EFFORT_PER_WORK: u64 = 100;
 const SAMPLES_A_RUN: usize = 12;
 const SAMPLES_A_LOOP: usize = 600;
 
@@ -78,8 +81,13 @@ fn run(
     budget: &Budget,
 ) -> RunResult {
     let mut run = Run::new(machine.start(&trial.initial, &trial.input), Output::keeping(0));
+    budget.spend(WORK_OF_STARTING);
     let mut preconditions = machine.program.preconditions();
-    if !preconditions.all(|formula| machine.holds(formula, &run.state.heap, &mut 0) == Some(true)) {
+    let mut spent = 0;
+    let is_admitted = preconditions
+        .all(|formula| machine.holds(formula, &run.state.heap, &mut spent) == Some(true));
+    budget.spend(Work(spent / EFFORT_PER_WORK));
+    if !is_admitted {
         return RunResult::Excluded;
     }
     let schedule = Schedule::Listed(trial.schedule.clone());
@@ -87,8 +95,12 @@ fn run(
         RunObserver { machine, last_site: Span::default(), samples, taken: FxHashMap::default() };
     let mut pause = if watching.pauses(&run) { Pause::Observed } else { Pause::AtBound };
     while pause == Pause::AtBound && run.effects.effort < effort && !budget.is_over() {
+        let before = run.effects.effort;
         pause =
             run.advance(machine, &schedule, Bound::after(&run, effort.min(SLICE)), &mut watching);
+        // A run that is sampled takes no shortcuts.
+        let weight = if watching.samples.is_some() { 4 } else { 1 };
+        budget.spend(Work(weight * (run.effects.effort - before) / EFFORT_PER_WORK));
     }
     let failed =
         run.state.heap.findings(FindingKind::FalseAnnotation).next().map(|finding| finding.span);
@@ -240,16 +252,16 @@ impl<'a> Runner<'a> {
         let trial = self.adjusted(trial);
         let (violation, heap) = self.violation(&trial, effort, budget)?;
         let mut found = Refutation { trial: trial.clone(), violation, heap };
-        let time = budget.share(0.1);
+        let share = budget.share(0.1);
         // A smaller run that is much longer would be no help in class.
         let effort = effort.min(SHORT_RUN + violation.step.saturating_mul(100));
         let goes_wrong = |trial: &Trial| {
-            self.violation(trial, effort, &time)
+            self.violation(trial, effort, &share)
                 .filter(|(other, _)| (other.kind, other.span) == (violation.kind, violation.span))
         };
         let retry =
             |smaller| Some(self.adjusted(smaller)).filter(|smaller| goes_wrong(smaller).is_some());
-        let mut trial = self.trials.shrink(trial, retry, &|| !time.is_over());
+        let mut trial = self.trials.shrink(trial, retry, &|| !share.is_over());
         if self.lenient.is_none() {
             let is_given = |name: &String| {
                 self.problem.defaults.contains_key(name) || split_cell(name).1.is_none()
@@ -291,6 +303,7 @@ impl<'a> Runner<'a> {
             let trial = self.untried.next()?;
             let trial = self.adjusted(trial);
             if !self.seen.insert(trial.clone()) {
+                budget.spend(WORK_OF_STARTING);
                 continue;
             }
             let result =
@@ -328,10 +341,10 @@ impl<'a> Runner<'a> {
     /// Gives long runs to the trials that were cut short.
     pub fn try_long(&mut self, budget: &Budget, whole: &Budget) -> Option<Refutation> {
         for effort in [LONG_RUN / 1000, LONG_RUN / 30, LONG_RUN] {
-            let time = if effort < LONG_RUN { budget.share(0.25) } else { budget.clone() };
-            for _ in (0..self.unfinished.len()).take_while(|_| !time.is_over()) {
+            let share = if effort < LONG_RUN { budget.share(0.25) } else { budget.clone() };
+            for _ in (0..self.unfinished.len()).take_while(|_| !share.is_over()) {
                 let trial = self.unfinished.pop_front()?;
-                let result = run(&self.problem.machine, &trial, effort, None, &time);
+                let result = run(&self.problem.machine, &trial, effort, None, &share);
                 if let Some(found) = self.follow_up(trial, result, effort, whole) {
                     return Some(found);
                 }

@@ -3,7 +3,7 @@
 
 use super::check::ExecutedProgram;
 use super::invariants::guess::GuessKind;
-use super::invariants::{InvariantSearch, SHORT_TIME, TargetLoops, variants};
+use super::invariants::{InvariantSearch, LITTLE_WORK, TargetLoops, variants};
 use super::prover::prove_partly;
 use super::result::Violation;
 use super::runs::{LONG_RUN, Runner};
@@ -124,7 +124,7 @@ fn find_variants(
     );
     // A variant may need facts that the rest of the proof does not, such as that a step is positive.
     for guess_kind in [None, Some(GuessKind::Linear), Some(GuessKind::Quadratic)] {
-        let (logic, time) = (&Logic::new(budget), budget.share(0.5));
+        let (logic, share) = (&Logic::new(budget), budget.share(0.5));
         let execute = |tree: &Tree, found: &Invariants| {
             ExecutedProgram::new(
                 problem,
@@ -146,7 +146,7 @@ fn find_variants(
                 open: TargetLoops::All,
             };
             let more = (!logic.is_abandoned())
-                .then(|| search.guess(guess_kind, &runner.samples, &time))
+                .then(|| search.guess(guess_kind, &runner.samples, &share))
                 .flatten();
             more.into_iter()
                 .flatten()
@@ -214,7 +214,7 @@ struct VariantProver<'a> {
 impl VariantProver<'_> {
     fn rules_out(&mut self, goal: Formula) -> bool {
         let goal = self.problem.encoder(self.logic, self.tree, self.theory).explained(goal);
-        self.solver.is_impossible(self.logic, goal, &self.budget.within(2 * SHORT_TIME))
+        self.solver.is_impossible(self.logic, goal, &self.budget.within(LITTLE_WORK.times(2.0)))
     }
 
     /// Checks `variant` just as if it were written.

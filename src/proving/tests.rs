@@ -2,7 +2,6 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -14,7 +13,7 @@ use crate::load::Loaded;
 use crate::render::{Charset, Signs, outline_lines};
 use crate::semantics::{BatchRun, Ending, FaultKind, FindingKind, Numbers, Output, Run, Schedule};
 use crate::stack::on_large_stack;
-use crate::testing::{for_all, load, solver_within};
+use crate::testing::{for_all, load, solver_with};
 use crate::value::Value;
 
 const DEFINITIONS: &str =
@@ -165,13 +164,13 @@ impl Runs {
     }
 }
 
-/// Time only decides between a verdict and `unknown`, which every property here allows. The floors
-/// on the counts are far below what a slow machine reaches, and show that the properties bite.
-const TIME_LIMIT: Duration = Duration::from_millis(1500);
+/// Effort only decides between a verdict and `unknown`, which every property here allows. The floors
+/// on the counts show that the properties bite.
+const EFFORT: f64 = 0.08;
 
 #[test]
 fn no_verdict_contradicts_running_every_heap() {
-    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
+    let Some(solver_config) = solver_with(EFFORT) else { return };
     let tally = RefCell::new(BTreeMap::<ProofVerdict, u32>::new());
     for_all(
         120,
@@ -223,7 +222,7 @@ fn no_verdict_contradicts_running_every_heap() {
 
 #[test]
 fn no_verdict_on_termination_contradicts_running_every_heap() {
-    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
+    let Some(solver_config) = solver_with(EFFORT) else { return };
     let guard = select(
         &[
             "x != 0",
@@ -315,7 +314,7 @@ const CLAIMED: (&str, [&[&str]; 6]) = (
 
 #[test]
 fn no_annotation_goes_unnoticed() {
-    let Some(solver_config) = solver_within(Duration::from_secs(20)) else { return };
+    let Some(solver_config) = solver_with(1.0) else { return };
     let assessed = |claims: &[String]| {
         let text =
             claims.iter().fold(CLAIMED.0.to_owned(), |text, claim| text.replacen('@', claim, 1));
@@ -366,7 +365,7 @@ fn outlined(
 
 #[test]
 fn an_outline_reads_back_and_never_gets_the_opposite_verdict() {
-    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
+    let Some(solver_config) = solver_with(EFFORT) else { return };
     let same = RefCell::new(0);
     for_all(60, (opening(), statement(), condition()), |(opening, body, claim)| {
         let text = format!("{opening}{body}\n{{{claim} or z >= 0}}");
@@ -391,7 +390,7 @@ fn an_outline_reads_back_and_never_gets_the_opposite_verdict() {
 
 #[test]
 fn a_bare_triple_without_loops_is_as_true_as_written() {
-    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
+    let Some(solver_config) = solver_with(EFFORT) else { return };
     let is_bare =
         |body: &String| !["while", "repeat", "for ", "{"].iter().any(|word| body.contains(word));
     let proved = RefCell::new(0);
@@ -413,7 +412,7 @@ fn a_bare_triple_without_loops_is_as_true_as_written() {
 /// The heap of a `weak` is checked from outside, as the start of a program of just that step.
 #[test]
 fn a_step_that_does_not_follow_fails_in_a_run_from_its_heap() {
-    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
+    let Some(solver_config) = solver_with(EFFORT) else { return };
     let is_step = |body: &String| {
         !["while", "repeat", "for ", "{", "read"].iter().any(|word| body.contains(word))
     };
@@ -459,7 +458,7 @@ fn programs_that_are_proved_the_same_end_alike_from_every_heap() {
         ("z", "x"),
         ("2", "(1 + 1)"),
     ];
-    let Some(solver_config) = solver_within(TIME_LIMIT) else { return };
+    let Some(solver_config) = solver_with(EFFORT) else { return };
     let tally = RefCell::new(BTreeMap::<(bool, bool), u32>::new());
     for_all(100, (opening(), statement(), any::<Index>()), |(opening, body, place)| {
         let mut words = Vec::from_iter(body.split(' '));

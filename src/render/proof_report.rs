@@ -89,8 +89,8 @@ pub(super) fn reason(machine: &Machine, reason: &UnknownReason) -> String {
         UnknownReason::NoInvariant => {
             format!("no invariant that whilst can guess is enough; {WRITE_ONE}")
         }
-        UnknownReason::NoInvariantInTime => {
-            format!("no invariant was found in the time (see --timeout); {WRITE_ONE}")
+        UnknownReason::NoInvariantYet => {
+            format!("no invariant was found with this much effort; {WRITE_ONE}")
         }
         UnknownReason::NoVariant(span) => format!(
             "no variant was found for the loop on line {}; write one, as in `while P variant n - i do S`",
@@ -98,6 +98,7 @@ pub(super) fn reason(machine: &Machine, reason: &UnknownReason) -> String {
         ),
         UnknownReason::Unconfirmed(kind, span) => unconfirmed(machine, *kind, *span),
         UnknownReason::Undecided => "the solver cannot decide it".to_owned(),
+        UnknownReason::Effort => "it needs more effort than was allowed".to_owned(),
         UnknownReason::Time => "the time ran out (see --timeout)".to_owned(),
         UnknownReason::Interrupted => "it was interrupted".to_owned(),
     }
@@ -109,10 +110,11 @@ pub(crate) fn brief_reason(reason: &UnknownReason) -> &'static str {
         UnknownReason::Solver(_) => "no solver",
         UnknownReason::Construct(_) => "only run",
         UnknownReason::TooLarge => "too large",
-        UnknownReason::NoInvariant | UnknownReason::NoInvariantInTime => "no invariant",
+        UnknownReason::NoInvariant | UnknownReason::NoInvariantYet => "no invariant",
         UnknownReason::NoVariant(_) => "no variant",
         UnknownReason::Unconfirmed(..) => "no run confirms it",
         UnknownReason::Undecided => "undecided",
+        UnknownReason::Effort => "too hard",
         UnknownReason::Time => "out of time",
         UnknownReason::Interrupted => "interrupted",
     }

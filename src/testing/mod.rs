@@ -45,8 +45,9 @@ pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) 
 }
 
 /// `None` if Z3 is not installed. `.ci/run` installs it, and so does not allow that.
-pub fn solver_within(time: Duration) -> Option<SolverConfig> {
-    tools::has_tool("z3").then(|| SolverConfig { time, ..SolverConfig::default() })
+pub fn solver_with(effort: f64) -> Option<SolverConfig> {
+    let (usual, time) = (SolverConfig::default(), Duration::from_secs(600));
+    tools::has_tool("z3").then(|| SolverConfig { time, work: usual.work.times(effort), ..usual })
 }
 
 /// `text`, with so many bytes at each place replaced.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::watchdog::{Watchdog, spawn_watched};
 use crate::host::ReplyError;
@@ -73,6 +73,30 @@ impl SolverProcess {
             {}
         })?;
         Ok(process)
+    }
+
+    /// How long by the [`Self::stopwatch`] a question with this `rlimit` can take, with room to spare.
+    pub fn patience_for(&self, rlimit: u64) -> Duration {
+        Duration::from_millis(200) + Duration::from_micros(2 * rlimit)
+    }
+
+    /// Measures from now. On Linux it counts the processor time of the solver, which is the same on
+    /// a busy machine.
+    pub fn stopwatch(&self) -> impl Fn() -> Duration + use<> {
+        let (started, stat) = (Instant::now(), format!("/proc/{}/stat", self.child.id()));
+        let processor_time = move || {
+            let stat = std::fs::read_to_string(&stat).ok()?;
+            // After the name come eleven other fields, and then two times in hundredths of a second.
+            let times = stat.rsplit(')').next()?.split_whitespace().skip(11).take(2);
+            let ticks: Option<u64> = times.map(|ticks| ticks.parse::<u64>().ok()).sum();
+            Some(Duration::from_millis(10 * ticks?))
+        };
+        let before = processor_time();
+        move || {
+            before
+                .zip(processor_time())
+                .map_or_else(|| started.elapsed(), |(before, now)| now.saturating_sub(before))
+        }
     }
 
     /// The first line of its errors, or else of its last reply. It may be empty.

@@ -225,7 +225,7 @@ impl Guess {
 
 impl InvariantSearch<'_> {
     /// Returns invariants that the loops keep, given those that are known already, or `None` if
-    /// time runs out.
+    /// budget runs out.
     pub fn guess(
         &mut self,
         guess_kind: GuessKind,

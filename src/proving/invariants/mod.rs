@@ -12,16 +12,14 @@ mod horn;
 mod shape;
 pub(super) mod variants;
 
-use std::time::Duration;
-
 use super::solver::logic::{Formula, Logic};
 use super::symbolic::Theory;
 use super::symbolic::executor::{CutLoop, Execution, Invariants};
-use super::{Budget, Problem, Solver};
+use super::{Budget, Problem, Solver, Work};
 use crate::syntax::{ExprId, Tree};
 
-/// The time for a question that no verdict depends on.
-pub(super) const SHORT_TIME: Duration = Duration::from_millis(250);
+/// The work for a question that no verdict depends on.
+pub(super) const LITTLE_WORK: Work = Work(250_000);
 
 /// Which loops may be given invariants.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -101,13 +99,13 @@ impl<'a> InvariantSearch<'a> {
         let (mut needed, mut goals) = (Vec::new(), self.goals.clone());
         while let Some(goal) = goals.pop() {
             let mut candidates = &all[..];
-            while !self.rules_out(&by_loop(&needed), goal, &budget.within(SHORT_TIME)) {
+            while !self.rules_out(&by_loop(&needed), goal, &budget.within(LITTLE_WORK)) {
                 let lengths = Vec::from_iter(1..candidates.len());
                 let last = lengths.partition_point(|&length| {
                     !self.rules_out(
                         &by_loop(&[&needed, &candidates[..length]].concat()),
                         goal,
-                        &budget.within(SHORT_TIME),
+                        &budget.within(LITTLE_WORK),
                     )
                 });
                 let fact = *candidates.get(last).filter(|_| !budget.is_over())?;
@@ -126,7 +124,7 @@ impl<'a> InvariantSearch<'a> {
                 .iter()
                 .flat_map(|&fact| self.violations(fact))
                 .chain(self.goals.iter().copied());
-            if self.rules_out(&by_loop(&others), self.logic.any(goals), &budget.within(SHORT_TIME))
+            if self.rules_out(&by_loop(&others), self.logic.any(goals), &budget.within(LITTLE_WORK))
             {
                 needed = others;
             }

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use dashu_int::ops::{DivEuclid, RemEuclid};
 use rustc_hash::FxHashMap;
 
-use crate::proving::Budget;
+use crate::proving::{Budget, Work};
 use crate::syntax::Predefined;
 use crate::value::Value;
 
@@ -113,7 +113,7 @@ impl Logic {
         self.is_abandoned.get()
     }
 
-    /// Whether to stop building formulas, for lack of time or memory.
+    /// Whether to stop building formulas, for lack of work, time or memory.
     pub fn gives_up(&self) -> bool {
         if self.nodes.borrow().len() > MAX_NODES || self.budget.is_over() {
             self.abandon();
@@ -124,6 +124,7 @@ impl Logic {
     pub fn make(&self, head: Head, parts: &[Formula], of_type: Type) -> Formula {
         let node = Operation { head, parts: parts.to_vec(), of_type };
         *self.places.borrow_mut().entry(node).or_insert_with_key(|node| {
+            self.budget.spend(Work(1));
             let mut nodes = self.nodes.borrow_mut();
             nodes.push(node.clone());
             Formula(nodes.len() - 1)

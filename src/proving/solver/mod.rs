@@ -19,12 +19,15 @@ use std::time::Duration;
 use self::logic::{Formula, Function, Head, Logic};
 use self::reply::Reply;
 use self::script::{Dialect, SmtText, function_name, name};
-use super::Budget;
-use crate::host::{self, FileKind, ReplyError, SolverProcess};
+use super::{Budget, Work};
+use crate::host::{self, FileKind, Instant, ReplyError, SolverProcess};
 use crate::value::Value;
 
-/// How long past its own time limit the solver may take before it is killed.
-const GRACE: Duration = Duration::from_millis(100);
+/// What a question costs before Z3 counts anything: to send it, and for each of its bytes.
+const WORK_OF_ASKING: u64 = 1000;
+const BYTES_PER_WORK: u64 = 4;
+/// For the commands that search nothing, such as reading a model.
+const WORK_OF_LOOKING_UP: Work = Work(1_000_000);
 const TIME_TO_START: Duration = Duration::from_secs(20);
 /// Three tactics for nonlinear questions. Each gives up or hangs on some, so they take turns.
 const WAYS_TO_ASK: [&str; 3] = [
@@ -32,24 +35,25 @@ const WAYS_TO_ASK: [&str; 3] = [
     "(check-sat-using (then simplify propagate-values solve-eqs (using-params simplify :som true) smt))",
     "(check-sat-using default)",
 ];
-const FIRST_TURN: Duration = Duration::from_millis(100);
+const FIRST_TURN: Work = Work(100_000);
 
-/// Which solver to use, and for how long in all.
+/// Which solver to use, and for how long and how much work in all.
 #[derive(Clone, Debug)]
 pub(crate) struct SolverConfig {
     pub program: PathBuf,
     pub time: Duration,
+    pub work: Work,
 }
 
 impl Default for SolverConfig {
     fn default() -> SolverConfig {
-        SolverConfig { program: "z3".into(), time: Duration::from_secs(10) }
+        SolverConfig { program: "z3".into(), time: Duration::from_secs(10), work: Work::USUAL }
     }
 }
 
 impl SolverConfig {
     pub fn start(&self, is_cancelled: Arc<AtomicBool>) -> (Solver, Budget) {
-        let budget = Budget::after(self.time, is_cancelled);
+        let budget = Budget::new(self.work, self.time, is_cancelled);
         let mut solver = Solver {
             program: self.program.clone(),
             process: None,
@@ -104,7 +108,7 @@ pub(crate) struct Predicate {
 pub(crate) struct Solver {
     program: PathBuf,
     process: Option<SolverProcess>,
-    /// The budget for starting the solver, which may take longer than one question is given.
+    /// The budget of the whole, whose clock also bounds the start of the solver.
     budget: Budget,
     pub error: Option<SolverError>,
 }
@@ -136,8 +140,11 @@ impl Solver {
                     .error(SolverErrorKind::CannotStart, "its interpreter is missing".to_owned()),
                 kind => self.error(SolverErrorKind::CannotStart, kind.to_string()),
             })?;
-        let kind = match replies(&mut process, TEST, &self.budget.share(0.7).within(TIME_TO_START))
-        {
+        // A solver that hangs must leave some time for the runs.
+        let due = Instant::now() + self.budget.time_left().mul_f64(0.7).min(TIME_TO_START);
+        let time_left =
+            || due.saturating_duration_since(Instant::now()).min(self.budget.time_left());
+        let kind = match replies(&mut process, TEST, time_left) {
             Ok(replies) if Reply::read_all("sat ((x 7)) unsat").as_ref() == Some(&replies) => {
                 self.process = Some(process);
                 return Ok(());
@@ -157,9 +164,9 @@ impl Solver {
         self.error.is_none()
     }
 
-    /// Sends `commands` with a time limit, and returns their one reply.
-    fn ask(&mut self, commands: &str, budget: &Budget) -> Option<Reply> {
-        if !self.is_working() || budget.is_over() {
+    /// Sends `commands`, whose last line may do so much `work`, and returns their one reply.
+    fn ask(&mut self, commands: &str, work: Work) -> Option<Reply> {
+        if !self.is_working() || work == Work(0) || self.budget.is_out_of_time() {
             return None;
         } else if self.process.is_none() {
             // It has worked before, so a late start is only a lack of time.
@@ -167,18 +174,31 @@ impl Solver {
         }
         let mut process = self.process.take()?;
         // A limit that is left on would also cut short the commands that follow.
-        let limit = budget.left().as_millis().clamp(1, i32::MAX as u128);
+        let limit = work.0.min(i32::MAX as u64);
         let (before, question) = commands.rsplit_once('\n').unwrap_or(("", commands));
         let commands = format!(
-            "{before}(set-option :timeout {limit}){question}(set-option :timeout {})",
-            u32::MAX
+            "{before}(get-info :rlimit)(set-option :rlimit {limit}){question}(set-option :rlimit 0)(get-info :rlimit)"
         );
-        match replies(&mut process, &commands, &budget.extended(GRACE)).as_deref() {
+        // On some nonlinear questions Z3 works on without counting, and then it is stopped.
+        let (patience, stopwatch) = (process.patience_for(limit), process.stopwatch());
+        let time_left = || patience.saturating_sub(stopwatch()).min(self.budget.time_left());
+        let replies = replies(&mut process, &commands, time_left);
+        let count = |reply: &Reply| u64::try_from(reply.items().last()?.value()?.to_small()?).ok();
+        let counted = match replies.as_deref() {
+            Ok([first, _, last]) => {
+                count(first).zip(count(last)).and_then(|(first, last)| last.checked_sub(first))
+            }
+            _ => None,
+        };
+        self.budget.spend(Work(
+            counted.unwrap_or(limit) + WORK_OF_ASKING + commands.len() as u64 / BYTES_PER_WORK,
+        ));
+        match replies.as_deref() {
             Ok(replies)
                 if replies
                     .iter()
                     .any(|reply| matches!(reply.application(), Some(("error", _)))) => {}
-            Ok([only]) => {
+            Ok([_, only, _]) => {
                 self.process = Some(process);
                 return Some(only.clone());
             }
@@ -194,7 +214,7 @@ impl Solver {
     /// Whether there is a model, or `None` if that is unknown. The question is the last line of
     /// `commands`.
     fn check(&mut self, commands: &str, budget: &Budget) -> Option<bool> {
-        let reply = self.ask(commands, budget)?;
+        let reply = self.ask(commands, budget.left())?;
         match reply.word() {
             Some("sat") => return Some(true),
             Some("unsat") => return Some(false),
@@ -251,10 +271,10 @@ impl Solver {
             let could_be_longer = turn < budget.left();
             let mut was_cut_short = false;
             for way in ways {
-                let time = budget.within(turn);
-                let answer = match self.check(&format!("{statement}\n{way}"), &time) {
+                let share = budget.within(turn);
+                let answer = match self.check(&format!("{statement}\n{way}"), &share) {
                     Some(false) => Satisfiability::Impossible,
-                    Some(true) => match self.values(&meters, budget) {
+                    Some(true) => match self.values(&meters) {
                         Some(values) => Satisfiability::Possible(Model(
                             wanted.iter().copied().zip(values).collect(),
                         )),
@@ -266,21 +286,21 @@ impl Solver {
                 if !matches!(answer, Satisfiability::Unknown) {
                     return answer;
                 }
-                was_cut_short |= time.left() < turn / 4;
+                was_cut_short |= share.left() < turn.times(0.25);
             }
             if !was_cut_short || !could_be_longer || budget.is_over() {
                 return Satisfiability::Unknown;
             }
-            turn *= 4;
+            turn = turn.times(4.0);
         }
     }
 
-    fn values(&mut self, unknowns: &[Formula], budget: &Budget) -> Option<Vec<Value>> {
+    fn values(&mut self, unknowns: &[Formula]) -> Option<Vec<Value>> {
         if unknowns.is_empty() {
             return Some(Vec::new());
         }
         let names = Vec::from_iter(unknowns.iter().copied().map(name)).join(" ");
-        let reply = self.ask(&format!("(get-value ({names}))"), &budget.extended(GRACE))?;
+        let reply = self.ask(&format!("(get-value ({names}))"), WORK_OF_LOOKING_UP)?;
         let values: Vec<_> =
             reply.items().iter().filter_map(|pair| pair.items().last()?.value()).collect();
         (values.len() == unknowns.len()).then_some(values)
@@ -288,8 +308,8 @@ impl Solver {
 
     /// Sends a command that has no reply.
     fn tell(&mut self, command: &str) {
-        let budget = self.budget.within(GRACE).extended(GRACE);
-        self.process.take_if(|process| replies(process, command, &budget) != Ok(Vec::new()));
+        let time_left = || self.budget.time_left();
+        self.process.take_if(|process| replies(process, command, time_left) != Ok(Vec::new()));
     }
 
     /// Predicates for the invariants with these numbers that make every clause true.
@@ -328,7 +348,7 @@ impl Solver {
             options.concat()
         );
         let is_solved = self.check(&commands, budget) == Some(true);
-        let model = is_solved.then(|| self.ask("(get-model)", &budget.extended(GRACE))).flatten();
+        let model = is_solved.then(|| self.ask("(get-model)", WORK_OF_LOOKING_UP)).flatten();
         self.tell("(reset)(push)");
         let predicate = |definition: &Reply| {
             let ("define-fun", [function, parameters, _, body]) = definition.application()? else {
@@ -364,7 +384,7 @@ fn is_linear(logic: &Logic, parts: &BTreeSet<Formula>) -> bool {
 fn replies(
     process: &mut SolverProcess,
     commands: &str,
-    budget: &Budget,
+    time_left: impl Fn() -> Duration,
 ) -> Result<Vec<Reply>, ReplyError> {
-    Reply::read_all(&process.ask(commands, || budget.left())?).ok_or(ReplyError::Nonsense)
+    Reply::read_all(&process.ask(commands, time_left)?).ok_or(ReplyError::Nonsense)
 }

@@ -1,15 +1,13 @@
 //! Proves lower bounds on a recursive definition, such as `fact(n) >= 1`, by induction on its own
 //! recursion: if the calls that it makes are within a bound, so is its value.
 
-use std::time::Duration;
-
 use super::{Encoder, Floors, Valuation};
 use crate::proving::solver::logic::{Formula, Logic};
-use crate::proving::{Budget, Solver};
+use crate::proving::{Budget, Solver, Work};
 use crate::syntax::Sort;
 
 /// A bound that is not proved at once is not worth waiting for.
-const TIME_FOR_EACH: Duration = Duration::from_millis(100);
+const WORK_FOR_EACH: Work = Work(100_000);
 /// So many of a definition's arguments are tried as bounds.
 const MAX_ARGUMENTS: usize = 3;
 
@@ -78,7 +76,7 @@ impl Encoder<'_> {
                 let goal = logic.all(
                     hypotheses.chain([has_value, logic.not(bound.holds(self, &arguments, value))]),
                 );
-                solver.is_impossible(logic, goal, &budget.within(TIME_FOR_EACH))
+                solver.is_impossible(logic, goal, &budget.within(WORK_FOR_EACH))
             });
             proved.extend(found);
         }

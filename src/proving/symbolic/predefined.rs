@@ -362,8 +362,9 @@ fn laws_of_two(
 
 #[test]
 fn each_law_is_true_of_the_values() {
+    use crate::proving::{Budget, Work};
     let budget =
-        crate::proving::Budget::after(std::time::Duration::from_secs(3600), Default::default());
+        Budget::new(Work(u64::MAX), std::time::Duration::from_secs(3600), Default::default());
     let logic = &Logic::new(&budget);
     for function in
         [Predefined::Power, Predefined::Factorial, Predefined::Fibonacci, Predefined::Gcd]

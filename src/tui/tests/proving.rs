@@ -1,9 +1,7 @@
 //! `prove` on the screen.
 
-use std::time::Duration;
-
 use super::*;
-use crate::testing::solver_within;
+use crate::testing::solver_with;
 
 const WRONG: &str =
     "{n >= 0}\ni := 0;\nwhile i < n invariant i != 3 do (\n  i := i + 1 [] i := i + 3\n)\n{i >= n}";
@@ -24,7 +22,7 @@ fn enter_restarts_on_the_counterexample_and_stops_where_it_fails() {
 
 #[test]
 fn each_annotation_is_marked_until_the_rules_change() {
-    let Some(solver_config) = solver_within(Duration::from_secs(60)) else { return };
+    let Some(solver_config) = solver_with(1.0) else { return };
     let mut driver = Driver::new("weak-invariant", 160, 45);
     driver.app.session.setup.solver_config = solver_config;
     driver.keys(":prove\r").shows("also needs i <= n");
@@ -42,7 +40,7 @@ fn a_key_cancels_a_proof_that_is_under_way() {
 
 #[test]
 fn a_step_that_does_not_follow_is_marked_in_the_source() {
-    let Some(solver_config) = solver_within(Duration::from_secs(60)) else { return };
+    let Some(solver_config) = solver_with(1.0) else { return };
     let mut driver = Driver::new("{x = 1}\ny := x;\n{y > 0}\nz := y\n{z = 1}", 160, 45);
     driver.app.session.setup.solver_config = solver_config;
     driver
