@@ -2,36 +2,9 @@
 
 use serde_json::Value;
 
-use crate::common::{json_lines, piped, sample_files, save, whilst};
+use crate::common::{json_lines, sample_files, save, whilst};
 
 const RIGHT: &str = "⟨x := 1, {}⟩ → ⟨skip, {x ↦ 1}⟩";
-
-fn graded(question: &[&str], answer: &[u8]) -> Value {
-    let ran = piped(&[&["grade"], question, &["-", "--format", "json"]].concat(), answer);
-    let grade: Value = serde_json::from_str(&ran.out).unwrap_or_else(|_| panic!("{ran:?}"));
-    assert_eq!(ran.status, i32::from(grade["verdict"] != "correct"));
-    grade
-}
-
-#[test]
-fn each_answer_gets_its_verdict() {
-    let mut failures = Vec::new();
-    for section in include_str!("cases/answers.txt").split("\n@ ").skip(1) {
-        let mut answers = section.split("\n= ");
-        let question = shlex::split(answers.next().unwrap()).unwrap();
-        let question: Vec<_> = question.iter().map(String::as_str).collect();
-        for (expected, answer) in answers.map(|answer| answer.split_once('\n').unwrap()) {
-            let (expected, words) = expected.split_once(" : ").unwrap_or((expected, ""));
-            let grade = graded(&question, answer.as_bytes());
-            let found = format!("{} {}", grade["verdict"].as_str().unwrap(), grade["line"])
-                .replace(" null", "");
-            if found != expected || !grade["reason"].as_str().unwrap_or("").contains(words) {
-                failures.push(format!("{answer}\nexpected {expected}, got {grade}\n"));
-            }
-        }
-    }
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
-}
 
 #[test]
 fn whatever_trace_prints_is_correct() {

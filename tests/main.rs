@@ -1,7 +1,6 @@
 //! The tests of the real binary. They are one crate, so that they link once and share the cores.
 #![cfg(test)]
 
-mod cases;
 mod commands;
 mod common;
 mod debugger;

@@ -3,58 +3,7 @@
 
 use serde_json::json;
 
-use crate::common::{assert_goes_wrong, has_tool, json, whilst};
-
-/// The parts of each case of a file, which a line starting with `##` opens and `--` lines divide.
-fn cases(file: &'static str) -> impl Iterator<Item = (Vec<&'static str>, Vec<&'static str>)> {
-    file.split("\n## ").skip(1).map(|case| {
-        let (head, programs) = case.split_once('\n').unwrap();
-        (head.split(':').next().unwrap().split(' ').collect(), programs.split("\n--\n").collect())
-    })
-}
-
-#[test]
-fn each_claim_gets_its_verdict() {
-    let all = [include_str!("cases/claims.txt"), include_str!("cases/exercises.txt")];
-    for (head, programs) in all.into_iter().flat_map(cases).filter(|_| has_tool("z3")) {
-        let arguments = [&["-e", programs[0]], &head[1..]].concat();
-        // Only a case that names a time limit may end by running out of time.
-        let is_timed = head.iter().any(|flag| flag.starts_with("--timeout"));
-        let time = if is_timed { "--color=never" } else { "--timeout=60" };
-        let result = json(&[&["prove", time], &arguments[..]].concat());
-        assert_eq!(result["verdict"], head[0], "{}\n{result}", programs[0]);
-        assert!(
-            is_timed || !result["reason"].to_string().contains("time"),
-            "{}\n{result}",
-            programs[0]
-        );
-        if head[0] == "refuted" {
-            assert_goes_wrong(
-                &Vec::from_iter(
-                    arguments.into_iter().filter(|flag| {
-                        !["--total"].contains(flag) && !flag.starts_with("--timeout")
-                    }),
-                ),
-                &result,
-            );
-        }
-    }
-}
-
-#[test]
-fn each_pair_gets_its_verdict() {
-    for (head, programs) in cases(include_str!("cases/pairs.txt")) {
-        if head.contains(&"--solver=none") || has_tool("z3") {
-            let result = json(
-                &[&["equiv", "--timeout=60", "-e", programs[0], "-e", programs[1]], &head[1..]]
-                    .concat(),
-            );
-            let verdict =
-                if result["proved"] == true { &json!("proved") } else { &result["verdict"] };
-            assert_eq!(verdict, head[0], "{programs:?}\n{result}");
-        }
-    }
-}
+use crate::common::{has_tool, json, whilst};
 
 #[test]
 fn invariants_that_are_found_prove_the_program_when_they_are_written_in() {
@@ -69,8 +18,7 @@ fn invariants_that_are_found_prove_the_program_when_they_are_written_in() {
         ("{n >= 0} s := 0; for i := n downto 1", "do (s := s + 2) {s = 2 * n}", "int"),
     ];
     for (head, rest, numbers) in loops.into_iter().filter(|_| has_tool("z3")) {
-        let prove =
-            |text: String| json(&["prove", "--timeout=60", "--numbers", numbers, "-e", &text]);
+        let prove = |text: String| json(&["prove", "--numbers", numbers, "-e", &text]);
         let found = prove(format!("{head} {rest}"));
         let again = prove(format!(
             "{head} invariant {} {rest}",
@@ -87,7 +35,7 @@ fn invariants_that_are_found_prove_the_program_when_they_are_written_in() {
 #[test]
 fn a_weak_invariant_is_shown_with_its_heap_and_what_it_lacks() {
     if has_tool("z3") {
-        let result = json(&["prove", "--sample", "weak-invariant", "--timeout=60"]);
+        let result = json(&["prove", "--sample", "weak-invariant"]);
         let weak = &result["obligations"][2];
         let number = |name: &str| weak["heap"][name].as_str().unwrap().parse::<i64>().unwrap();
         assert_eq!((&weak["kind"], &weak["verdict"]), (&json!("postcondition"), &json!("weak")));
@@ -142,7 +90,7 @@ fn a_claim_that_no_run_reaches_is_pointed_out() {
         ("{x * 3 = 37035} y := x {y > 0}", json!(null)),
     ];
     for (text, expected) in cases.into_iter().filter(|_| has_tool("z3")) {
-        let result = json(&["prove", "--timeout=60", "-e", text]);
+        let result = json(&["prove", "-e", text]);
         assert_eq!(
             (&result["verdict"], &result["unreached"]),
             (&json!("proved"), &expected),
@@ -165,7 +113,7 @@ fn a_counterexample_that_cannot_be_run_is_not_blamed_on_the_solver() {
 #[test]
 fn a_claim_in_a_comment_and_a_program_without_a_claim_get_a_warning() {
     let warnings =
-        |text: &str| whilst(&["prove", "--solver=none", "--timeout=0.1", "-e", text]).err;
+        |text: &str| whilst(&["prove", "--solver=none", "--effort=0.01", "-e", text]).err;
     for comment in ["#post m == 2", "//@ ensures m > 0;", "(* {m = 2} *)", "-- Invariant: m < 3"] {
         let said = warnings(&format!("m := 1 {{m = 1}}\n{comment}"));
         assert!(said.contains("this is a comment") && !said.contains("no postcondition"), "{said}");
@@ -199,7 +147,7 @@ fn an_outline_is_a_program_whose_every_assertion_holds() {
         "?(n > 1); if n > 2 then x := n else x := 3; assert x > 2; read y; ?(y > x) {y > 3}",
     ];
     for text in programs.into_iter().filter(|_| has_tool("z3")) {
-        let ran = whilst(&["prove", "--outline", "--timeout=60", "-e", text]);
+        let ran = whilst(&["prove", "--outline", "-e", text]);
         assert!(
             ran.status == 0
                 && ran.out.matches('{').count() > 4
@@ -214,8 +162,7 @@ fn an_outline_is_a_program_whose_every_assertion_holds() {
 #[test]
 fn outlines_and_reports_read_well() {
     if has_tool("z3") {
-        let shown =
-            |arguments: &[&str]| whilst(&[&["prove", "--timeout=60"], arguments].concat()).out;
+        let shown = |arguments: &[&str]| whilst(&[&["prove"], arguments].concat()).out;
         let reports = [
             shown(&["--sample", "division", "--outline"]),
             shown(&["--sample", "division"]),
@@ -302,8 +249,8 @@ mod stand_ins {
             "yes unsat",
             "yes '('",
             "cat /dev/urandom",
-            // Nonsense, when most of the time for the question has gone.
-            "while read line; do case $line in *:timeout*) ms=${line#*:timeout }; ms=${ms%%\\)*}; sleep $((ms * 4 / 5))e-3;; *echo*) echo 'what?'; echo end-of-reply;; esac; done",
+            // Nonsense that comes late.
+            "while read line; do case $line in *echo*) sleep 0.2; echo 'what?'; echo end-of-reply;; esac; done",
             "while read line; do case $line in *echo*) echo 'what?'; echo end-of-reply;; esac; done",
             "while read line; do case $line in *echo*) echo '(error \"no\") unsat'; echo end-of-reply;; esac; done",
         ];
@@ -392,10 +339,8 @@ fn an_outline_passes_as_written_until_an_assertion_is_weakened() {
     for sample in
         ["swap-triple", "division", "factorial-lemma"].into_iter().filter(|_| has_tool("z3"))
     {
-        let outline = whilst(&["prove", "--sample", sample, "--outline", "--timeout=60"]).out;
-        let marked = |text: &str| {
-            json(&["prove", "--as-written", "--timeout=60", "-e", text])["verdict"].clone()
-        };
+        let outline = whilst(&["prove", "--sample", sample, "--outline"]).out;
+        let marked = |text: &str| json(&["prove", "--as-written", "-e", text])["verdict"].clone();
         assert_eq!(marked(&outline), "proved", "{outline}");
         let lines = Vec::from_iter(outline.lines());
         let before_assignment =
@@ -412,12 +357,12 @@ fn what_prove_prints_can_be_pasted_back() {
     if !has_tool("z3") {
         return;
     }
-    let verdict = |text: &str| json(&["prove", "--timeout=120", "-e", text])["verdict"].clone();
+    let verdict = |text: &str| json(&["prove", "-e", text])["verdict"].clone();
     let outline = whilst(&["prove", "--outline", "--numbers", "nat", "-e", "y := x {y >= 0}"]).out;
     assert_eq!(verdict(&outline), "proved", "{outline}");
 
     let text = "{true} d := 1; while x > 0 HEAD do (x := x - d; d := d + 1) {x <= 0}";
-    let found = json(&["prove", "--total", "--timeout=120", "-e", &text.replace("HEAD", "")]);
+    let found = json(&["prove", "--total", "-e", &text.replace("HEAD", "")]);
     let [invariant, variant] =
         [&found["invariants"][0]["invariant"], &found["variants"][0]["variant"]]
             .map(|part| part.as_str().unwrap());

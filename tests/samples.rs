@@ -1,54 +1,6 @@
-//! Every sample does what its comments say, however it is saved.
+//! Every sample runs alike, however it is saved.
 
-use serde_json::Value;
-
-use crate::common::{has_tool, heap, json, piped, sample_files, whilst};
-
-fn summary(result: &Value) -> String {
-    format!("{} {}", result["outcome"].as_str().unwrap(), heap(&result["store"]))
-}
-
-#[test]
-fn each_sample_is_built_in_and_gives_its_stated_result() {
-    let listing = whilst(&["samples"]).out;
-    for path in sample_files() {
-        let (name, text) =
-            (path.file_stem().unwrap().to_str().unwrap(), std::fs::read_to_string(&path).unwrap());
-        assert_eq!(whilst(&["samples", name]).out, text);
-        assert!(
-            listing.contains(text.lines().next().unwrap().strip_prefix("// ").unwrap()),
-            "{name}"
-        );
-        let lowered = whilst(&["lower", "--sample", name]);
-        let is_refused =
-            ["cannot be lowered", "already"].iter().any(|why| lowered.err.contains(why));
-        assert_eq!(lowered.status, if is_refused { 2 } else { 0 }, "{name}: {lowered:?}");
-        assert!(
-            is_refused != lowered.out.ends_with("halt\n") && !lowered.err.contains("warning"),
-            "{name}"
-        );
-        let cases = include_str!("cases/samples.txt").split("\n## ");
-        let case = cases.into_iter().find(|case| case.lines().next() == Some(name)).unwrap();
-        let stated =
-            |label| case.lines().filter_map(|line| line.strip_prefix(label)).collect::<Vec<_>>();
-        for verdict in stated("verdict: ").into_iter().filter(|_| has_tool("z3")) {
-            assert_eq!(json(&["prove", "--sample", name])["verdict"], verdict, "{name}");
-        }
-        if let [stated] = stated("result: ")[..] {
-            let limit = if stated == "limit" { "100000" } else { "0" };
-            let result = json(&["run", "--sample", name, "--max-steps", limit]);
-            let actual = format!("{} after {} steps", summary(&result), result["steps"]);
-            assert!(actual.starts_with(stated), "{name}: {actual}");
-        } else {
-            let found = json(&["explore", "--sample", name]);
-            assert_eq!(
-                found["outcomes"].as_array().unwrap().iter().map(summary).collect::<Vec<_>>(),
-                stated("outcome: "),
-                "{name}"
-            );
-        }
-    }
-}
+use crate::common::{piped, sample_files};
 
 #[test]
 fn encodings_and_line_ends_do_not_matter() {

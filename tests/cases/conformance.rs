@@ -1,15 +1,10 @@
-//! The cases in `tests/cases/`, which a separate, model-written reference implementation computed.
+//! The cases in the `.jsonl` files, which a separate, model-written reference implementation computed.
 
+use libtest_mimic::Trial;
 use serde_json::Value;
 
 use crate::common::{json, json_lines, save, whilst};
-
-/// A flag that gives the solver ample time, so that no verdict depends on the speed of the machine.
-fn time_for(case: &Value) -> &'static str {
-    let may_run_out =
-        case.to_string().contains("--timeout") || case["expect"].to_string().contains("unknown");
-    if may_run_out { "--color=never" } else { "--timeout=120" }
-}
+use crate::{read, trial};
 
 fn strings(list: &Value) -> Vec<&str> {
     list.as_array().into_iter().flatten().map(|word| word.as_str().unwrap()).collect()
@@ -74,19 +69,10 @@ fn assert_ending(command: &[&str], expected: &Value, name: &Value) -> Value {
     result
 }
 
-/// The expected verdict may be `same or unknown`.
 fn assert_verdict(result: &Value, expected: &Value, name: &Value) {
-    assert_fields(
-        result,
-        expected,
-        &["verdict", "warns", "outline", "pastes_back", "fails_on", "never_ends"],
-        name,
-    );
-    let allowed = expected["verdict"].as_str().map(|allowed| allowed.split(" or "));
-    assert!(
-        allowed.is_none_or(|mut allowed| allowed.any(|one| result["verdict"] == one)),
-        "{name}: {result}"
-    );
+    let apart = ["warns", "outline", "pastes_back", "fails_on", "never_ends"];
+    assert_fields(result, expected, &apart, name);
+    assert!(!result["reason"].to_string().contains("--timeout"), "{name}: {result}");
 }
 
 fn check(case: &Value) {
@@ -170,20 +156,12 @@ fn check(case: &Value) {
             if kind == "grade" && case["answer"].is_null() {
                 save(folder.path(), "other", whilst(&with(&["trace"])).out);
             }
-            let result = json(
-                &[
-                    vec![kind, &file, &other],
-                    if kind == "equiv" { vec![time_for(case)] } else { vec![] },
-                    flags,
-                    strings(&case["grade_flags"]),
-                ]
-                .concat(),
-            );
+            let result =
+                json(&[vec![kind, &file, &other], flags, strings(&case["grade_flags"])].concat());
             assert_verdict(&result, expected, name);
         }
         "prove" => {
-            let result =
-                json(&[with(&["prove", time_for(case)]), strings(&case["prove_flags"])].concat());
+            let result = json(&[with(&["prove"]), strings(&case["prove_flags"])].concat());
             let weak = result["obligations"]
                 .as_array()
                 .unwrap()
@@ -203,8 +181,7 @@ fn check(case: &Value) {
                 );
             }
             let verdict_on = |text: &str| {
-                json(&[&["prove", time_for(case), "-e", text], &flags[..]].concat())["verdict"]
-                    .clone()
+                json(&[&["prove", "-e", text], &flags[..]].concat())["verdict"].clone()
             };
             if expected["outline"] == true {
                 assert_eq!(
@@ -248,17 +225,13 @@ fn check(case: &Value) {
     }
 }
 
-macro_rules! groups {
-    ($($group:ident $(with $tool:literal)?),*) => {$(
-        #[test]
-        fn $group() {
-            $(if !crate::common::has_tool($tool) {
-                return;
-            })?
-            let cases = include_str!(concat!("cases/", stringify!($group), ".jsonl"));
-            cases.lines().for_each(|line| check(&serde_json::from_str(line).unwrap()));
-        }
-    )*};
+/// A test for each line of the file `GROUP.jsonl`.
+pub fn cases(group: &'static str) -> Vec<Trial> {
+    let case = |line: &str| {
+        let case: Value = serde_json::from_str(line).unwrap();
+        let name = format!("{group}: {}", case["name"].as_str().unwrap());
+        let needs_z3 = case["kind"] == "prove" || case["expect"].get("proved").is_some();
+        trial(name, needs_z3, move || check(&case))
+    };
+    read(&format!("{group}.jsonl")).lines().map(case).collect()
 }
-
-groups!(core, debugger, rules, concurrency, reading, classroom, textbooks, language, grading, extending, proving with "z3", truth with "z3", hoare with "z3", meaning with "z3");

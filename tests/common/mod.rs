@@ -24,10 +24,22 @@ pub fn whilst(arguments: &[&str]) -> Ran {
     piped(arguments, b"")
 }
 
+/// The flags that give a proof its usual effort and all the time that it needs, so that no verdict
+/// depends on the speed of the machine.
+fn ample_time(arguments: &[&str]) -> &'static [&'static str] {
+    let has = |flag| arguments.iter().any(|argument| argument.starts_with(flag));
+    match arguments {
+        ["prove" | "equiv", ..] if has("--effort") => &["--timeout=280"],
+        ["prove" | "equiv", ..] if !has("--timeout") => &["--timeout=280", "--effort=1"],
+        _ => &[],
+    }
+}
+
 pub fn piped(arguments: &[&str], input: &[u8]) -> Ran {
     let mut command = assert_cmd::Command::new(BINARY);
     let output = command
         .args(arguments)
+        .args(ample_time(arguments))
         .write_stdin(input)
         .timeout(Duration::from_secs(300))
         .output()
