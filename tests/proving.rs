@@ -261,7 +261,8 @@ mod stand_ins {
             .chain([liar])
         {
             let folder = tempfile::tempdir().unwrap();
-            let flags = ["--timeout=1", "--solver", &stand_in(folder.path(), &script)];
+            let flags =
+                ["--timeout=2", "--effort=0.01", "--solver", &stand_in(folder.path(), &script)];
             let result = json(&[&["prove", "-e", "y := x + 1; assert y > x"], &flags[..]].concat());
             assert!(
                 result["verdict"] == "unknown" && result["reason"].is_string(),
@@ -274,7 +275,7 @@ mod stand_ins {
                 (&json!("same"), &json!(false)),
                 "{script}"
             );
-            wait_until(|| !script.ends_with(HANG) || are_gone(flags[2]));
+            wait_until(|| !script.ends_with(HANG) || are_gone(flags[3]));
         }
     }
 

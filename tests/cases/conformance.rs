@@ -202,7 +202,7 @@ fn check(case: &Value) {
                 );
             }
             if result["verdict"] == "refuted" {
-                crate::common::assert_goes_wrong(&[&[&*file], &flags[..]].concat(), &result);
+                crate::verdicts::assert_goes_wrong(&[&[&*file], &flags[..]].concat(), &result);
             }
         }
         kind => {

@@ -1,8 +1,9 @@
 //! Claims for `prove` and pairs of programs for `equiv`.
 
 use libtest_mimic::Trial;
+use serde_json::Value;
 
-use crate::common::{assert_goes_wrong, json};
+use crate::common::json;
 use crate::{read, trial};
 
 /// A case is opened by a line `## VERDICT FLAGS: NAME`, and `--` lines divide its programs.
@@ -50,4 +51,32 @@ pub fn pairs() -> Vec<Trial> {
         assert_eq!(verdict, case.verdict, "{result}");
         assert!(!result["reason"].to_string().contains("--timeout"), "{result}");
     })
+}
+
+/// Runs a program on a counterexample that `prove` has given.
+#[track_caller]
+pub fn assert_goes_wrong(program: &[&str], proof: &Value) {
+    let counterexample = &proof["counterexample"];
+    let never_ends = proof["obligations"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .any(|one| one["kind"] == "termination" && one["verdict"] == "refuted");
+    let bare = |value: &Value| value.to_string().replace('"', "");
+    let initial = counterexample["initial"].as_object().unwrap().iter();
+    let mut flags =
+        Vec::from_iter(initial.map(|(name, value)| format!("--set={name}={}", bare(value))));
+    for list in ["input", "schedule"] {
+        let items = Vec::from_iter(counterexample[list].as_array().unwrap().iter().map(bare));
+        flags.extend((!items.is_empty()).then(|| format!("--{list}={}", items.join(","))));
+    }
+    flags.extend(never_ends.then(|| "--max-steps=100000".to_owned()));
+    let again =
+        json(&[&["run"], program, &Vec::from_iter(flags.iter().map(String::as_str))].concat());
+    assert!(
+        never_ends && (again["outcome"] == "diverges" || again["outcome"] == "limit")
+            || again["outcome"] == "stuck"
+            || again["failed"].as_array().is_some_and(|failed| !failed.is_empty()),
+        "{program:?} {flags:?}: {again}"
+    );
 }

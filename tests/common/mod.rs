@@ -29,8 +29,9 @@ pub fn whilst(arguments: &[&str]) -> Ran {
 fn ample_time(arguments: &[&str]) -> &'static [&'static str] {
     let has = |flag| arguments.iter().any(|argument| argument.starts_with(flag));
     match arguments {
+        _ if has("--timeout") => &[],
         ["prove" | "equiv", ..] if has("--effort") => &["--timeout=280"],
-        ["prove" | "equiv", ..] if !has("--timeout") => &["--timeout=280", "--effort=1"],
+        ["prove" | "equiv", ..] => &["--timeout=280", "--effort=1"],
         _ => &[],
     }
 }
@@ -68,34 +69,6 @@ pub fn heap(store: &Value) -> String {
         .iter()
         .map(|(name, value)| format!("{name} ↦ {}", value.as_str().unwrap()));
     format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
-}
-
-/// Runs a program on a counterexample that `prove` has given.
-#[track_caller]
-pub fn assert_goes_wrong(program: &[&str], proof: &Value) {
-    let counterexample = &proof["counterexample"];
-    let never_ends = proof["obligations"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .any(|one| one["kind"] == "termination" && one["verdict"] == "refuted");
-    let bare = |value: &Value| value.to_string().replace('"', "");
-    let initial = counterexample["initial"].as_object().unwrap().iter();
-    let mut flags =
-        Vec::from_iter(initial.map(|(name, value)| format!("--set={name}={}", bare(value))));
-    for list in ["input", "schedule"] {
-        let items = Vec::from_iter(counterexample[list].as_array().unwrap().iter().map(bare));
-        flags.extend((!items.is_empty()).then(|| format!("--{list}={}", items.join(","))));
-    }
-    flags.extend(never_ends.then(|| "--max-steps=100000".to_owned()));
-    let again =
-        json(&[&["run"], program, &Vec::from_iter(flags.iter().map(String::as_str))].concat());
-    assert!(
-        never_ends && (again["outcome"] == "diverges" || again["outcome"] == "limit")
-            || again["outcome"] == "stuck"
-            || again["failed"].as_array().is_some_and(|failed| !failed.is_empty()),
-        "{program:?} {flags:?}: {again}"
-    );
 }
 
 pub fn save(folder: &Path, name: &str, contents: impl AsRef<[u8]>) -> String {

@@ -80,23 +80,16 @@ impl SolverProcess {
         Duration::from_millis(200) + Duration::from_micros(2 * rlimit)
     }
 
-    /// Measures from now. On Linux it counts the processor time of the solver, which is the same on
-    /// a busy machine.
+    /// Measures from now. On Linux it leaves out the time that the solver waits for a processor, so
+    /// it reads the same on a busy machine.
     pub fn stopwatch(&self) -> impl Fn() -> Duration + use<> {
-        let (started, stat) = (Instant::now(), format!("/proc/{}/stat", self.child.id()));
-        let processor_time = move || {
-            let stat = std::fs::read_to_string(&stat).ok()?;
-            // After the name come eleven other fields, and then two times in hundredths of a second.
-            let times = stat.rsplit(')').next()?.split_whitespace().skip(11).take(2);
-            let ticks: Option<u64> = times.map(|ticks| ticks.parse::<u64>().ok()).sum();
-            Some(Duration::from_millis(10 * ticks?))
+        let path = format!("/proc/{}/schedstat", self.child.id());
+        let waited = move || {
+            let fields = std::fs::read_to_string(&path).ok()?;
+            Some(Duration::from_nanos(fields.split(' ').nth(1)?.parse().ok()?))
         };
-        let before = processor_time();
-        move || {
-            before
-                .zip(processor_time())
-                .map_or_else(|| started.elapsed(), |(before, now)| now.saturating_sub(before))
-        }
+        let (started, before) = (Instant::now(), waited().unwrap_or_default());
+        move || (started.elapsed() + before).saturating_sub(waited().unwrap_or(before))
     }
 
     /// The first line of its errors, or else of its last reply. It may be empty.
