@@ -19,7 +19,7 @@ const ITEMS_COMPARED: usize = 10_000;
 const SLICE: u64 = 500_000;
 /// Effort is counted as the fast tier would spend it. With a file's rules, which are matched at
 /// every step, a unit takes about this many times as long.
-const COST_OF_CUSTOM_RULES: u64 = 24;
+const COST_OF_CUSTOM_RULES: u64 = 48;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct FinalState {
