@@ -17,7 +17,7 @@ use crate::host::folder_of;
 use crate::load::{LoadError, Origin};
 use crate::render::proof_json::ProofFields;
 use crate::render::{
-    Charset, DerivationFigure, Notation, Style, json, page, report, rule_book, words,
+    Audience, Charset, DerivationFigure, Notation, Style, json, page, report, rule_book, words,
 };
 use crate::syntax::nearest;
 use crate::tui::{self, App, Appearance, Editor};
@@ -192,7 +192,7 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
                 .here
                 .ending
                 .as_ref()
-                .map(|ending| words::ending(machine, ending, run.step, &run.state));
+                .map(|ending| words::ending(machine, ending, run, Audience::CommandLine));
             let remarks = [Some(report.message).filter(|message| !message.is_empty()), ending];
             let remarks: String =
                 remarks.into_iter().flatten().map(|remark| format!("  // {remark}")).collect();

@@ -8,7 +8,7 @@ use super::console::Console;
 use super::input::program_or_expression;
 use super::run::checked;
 use crate::load::Loaded;
-use crate::render::{Charset, DerivationFigure, TraceFormat, json, latex, page, words};
+use crate::render::{Audience, Charset, DerivationFigure, TraceFormat, json, latex, page, words};
 use crate::semantics::{
     Bound, Derivation, DeriveError, Ending, Output, Pause, Run, Unobserved, derive_expression,
     derive_program, derive_step,
@@ -38,10 +38,10 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
     let derivation = match derivation {
         Ok(derivation) => derivation,
         Err(error @ (DeriveError::Concurrent | DeriveError::Listing | DeriveError::Custom)) => {
-            bail!(words::no_derivation(machine, error))
+            bail!(words::no_derivation(machine, error, Audience::CommandLine))
         }
         Err(error) => {
-            console.remark("error", &words::no_derivation(machine, error));
+            console.remark("error", &words::no_derivation(machine, error, Audience::CommandLine));
             return Ok(Status::Otherwise);
         }
     };
@@ -75,7 +75,8 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
         }
     }
     if let Some(fault) = derivation.failure {
-        let reason = words::reason(machine, &Ending::Failed(fault)).unwrap_or_default();
+        let reason = words::reason(machine, &Ending::Failed(fault), Audience::CommandLine)
+            .unwrap_or_default();
         console
             .remark(fault.kind.outcome().name(), &format!("the derivation is partial: {reason}"));
     }
@@ -108,7 +109,7 @@ fn small_step(
             let ending = checked(machine, &ending, &run)?;
             bail!(
                 "there is no step {step}: the run is over ({})",
-                words::ending(machine, ending, run.step, &run.state)
+                words::ending(machine, ending, &run, Audience::CommandLine)
             )
         }
     }

@@ -10,7 +10,9 @@ use super::console::{Console, interruption};
 use crate::load::{LoadError, prepare};
 use crate::proving::{self, Problem, ProofVerdict, Refutation, outline};
 use crate::render::proof_report::ProofReport;
-use crate::render::{Charset, Ink, Signs, Text, TraceFormat, json, latex, outline_lines, words};
+use crate::render::{
+    Audience, Charset, Ink, Signs, Text, TraceFormat, json, latex, outline_lines, words,
+};
 use crate::syntax::printable;
 
 pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
@@ -35,7 +37,8 @@ pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     let verdict = proof.verdict();
     let signs =
         Signs::new(&machine.semantics, if is_latex { Charset::Unicode } else { console.charset });
-    let proof_report = ProofReport { machine, proof: &proof, signs };
+    let proof_report =
+        ProofReport { machine, proof: &proof, signs, audience: Audience::CommandLine };
     let outlined =
         wants_outline.then(|| outline(&problem, &proof, &mut solver, &budget)).transpose();
     let outlined =

@@ -12,7 +12,7 @@ use super::args::{Format, ProgramArgs, RunArgs, TraceArgs};
 use super::console::{Console, interruption};
 use super::input::program_or_expression;
 use crate::load::Loaded;
-use crate::render::{Ink, Text, TraceWriter, findings, json, report, words};
+use crate::render::{Audience, Ink, Text, TraceWriter, findings, json, report, words};
 use crate::semantics::{
     BatchRun, Bound, Ending, FaultKind, Machine, Outcome, Output, Run, Schedule, Unobserved,
 };
@@ -70,7 +70,7 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
         console.text(&Text::of(
             console.charset,
             ink,
-            &words::ending(machine, ending, batch.run.step, &batch.run.state),
+            &words::ending(machine, ending, &batch.run, Audience::CommandLine),
         ))?;
         report::heap(machine, &batch.run.state.heap).try_for_each(|line| console.line(&line))?;
         point_at_failure(machine, ending, console);

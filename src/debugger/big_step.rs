@@ -1,6 +1,7 @@
 //! The big-step tree that belongs to the run on show.
 
 use super::Session;
+use crate::render::Audience;
 use crate::render::words;
 use crate::semantics::{Derivation, Schedule, derive_program};
 
@@ -19,7 +20,7 @@ impl Session {
             false => self.choices_made(),
         };
         derive_program(machine, &start, &schedule, MAX_NODES)
-            .map_err(|error| words::no_derivation(machine, error))
+            .map_err(|error| words::no_derivation(machine, error, Audience::Debugger))
     }
 
     /// The run's choices as a schedule, as far as a tree that can be shown has any.

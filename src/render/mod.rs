@@ -34,3 +34,4 @@ pub(crate) use proof_report::brief_reason;
 pub(crate) use text::charset::Charset;
 pub(crate) use text::colors::{Colors, Hue, Weight};
 pub(crate) use text::{Ink, Text};
+pub(crate) use words::Audience;

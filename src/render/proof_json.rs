@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::json::{Store, named_store};
 use super::proof_report::{ProofReport, reason};
 use crate::proving::{ObligationStatus, Refutation};
+use crate::render::Audience;
 
 impl ProofReport<'_> {
     pub fn json(&self) -> ProofFields {
@@ -59,7 +60,10 @@ impl ProofReport<'_> {
                     variant: self.variant(variant).to_string(),
                 })
                 .collect(),
-            reason: proof.reason.as_ref().map(|cause| reason(machine, cause)),
+            reason: proof
+                .reason
+                .as_ref()
+                .map(|cause| reason(machine, cause, Audience::CommandLine)),
             outline: Vec::new(),
         }
     }

@@ -8,6 +8,7 @@ use crate::proving::{
     Obligation, ObligationKind, ObligationStatus, ProofResult, ProofVerdict, Refutation,
     SolverError, SolverErrorKind, UnknownReason, Unreached,
 };
+use crate::render::Audience;
 use crate::semantics::{FindingKind, Machine};
 use crate::syntax::{Assignments, Expr, ExprId, Span, Stmt, printable};
 
@@ -64,7 +65,7 @@ fn unconfirmed(machine: &Machine, kind: ObligationKind, span: Span) -> String {
     )
 }
 
-pub(super) fn reason(machine: &Machine, reason: &UnknownReason) -> String {
+pub(super) fn reason(machine: &Machine, reason: &UnknownReason, audience: Audience) -> String {
     const WRITE_ONE: &str = "write one, as in `while P invariant I do S`";
     match reason {
         UnknownReason::Solver(cause) => error(cause),
@@ -99,7 +100,7 @@ pub(super) fn reason(machine: &Machine, reason: &UnknownReason) -> String {
         UnknownReason::Unconfirmed(kind, span) => unconfirmed(machine, *kind, *span),
         UnknownReason::Undecided => "the solver cannot decide it".to_owned(),
         UnknownReason::Effort => "it needs more effort than was allowed".to_owned(),
-        UnknownReason::Time => "the time ran out (see --timeout)".to_owned(),
+        UnknownReason::Time => format!("the time ran out{}", audience.see("--timeout")),
         UnknownReason::Interrupted => "it was interrupted".to_owned(),
     }
 }
@@ -149,6 +150,7 @@ pub(crate) struct ProofReport<'a> {
     pub machine: &'a Machine,
     pub proof: &'a ProofResult,
     pub signs: Signs<'a>,
+    pub audience: Audience,
 }
 
 impl ProofReport<'_> {
@@ -281,7 +283,7 @@ impl ProofReport<'_> {
                 )
             }
             _ if let Some(cause) = &proof.reason => {
-                (reason(self.machine, cause), vec![self.runs_tried()])
+                (reason(self.machine, cause, self.audience), vec![self.runs_tried()])
             }
             _ if let [first, others @ ..] = &self.caveats()[..] => (
                 format!("but {first}"),
@@ -315,7 +317,8 @@ impl ProofReport<'_> {
             details.push(self.prose(&lead).append(&self.conjunction(facts)).clone());
         }
         if proof.has_false_step {
-            details.push(self.prose("But not every annotation follows from the one before it; `prove --as-written` shows where."));
+            let dashes = if self.audience == Audience::CommandLine { "--" } else { "" };
+            details.push(self.prose(&format!("But not every annotation follows from the one before it; `prove {dashes}as-written` shows where.")));
         }
         for (term, variant) in &proof.variants {
             let lead =

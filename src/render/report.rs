@@ -4,6 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Charset, Notation, Style, Text, words};
 use crate::analysis::{Exploration, FalseAnnotation, Route, Witness};
+use crate::render::Audience;
 use crate::semantics::{Heap, Machine};
 use crate::syntax::{Location, VarId};
 use crate::value::Value;
@@ -79,20 +80,24 @@ pub(crate) fn found_rows<'a>(
             FoundRow { name: "false", heap: heap(store), route, reason }
         });
     annotations.chain(found.outcomes.iter().map(move |Witness { ending, store, route }| {
-        let reason = words::reason(machine, ending);
+        let reason = words::reason(machine, ending, Audience::Debugger);
         FoundRow { name: ending.outcome().name(), heap: heap(store), route, reason }
     }))
 }
 
 /// How far the search got, and whether some run never ends.
-pub(crate) fn search_summary(machine: &Machine, found: &Exploration) -> [String; 2] {
+pub(crate) fn search_summary(
+    machine: &Machine,
+    found: &Exploration,
+    audience: Audience,
+) -> [String; 2] {
     let outcomes = words::count(found.outcomes.len(), "outcome");
     let states = words::count(found.states, "state");
     let extent = match found.cut {
         None => format!("{outcomes}; the search is complete ({states})."),
         Some(cut) => format!(
             "{outcomes} so far; the search is incomplete ({states}): {}.",
-            words::cut(machine, cut)
+            words::cut(machine, cut, audience)
         ),
     };
     let divergence = match (found.can_diverge, found.cut) {
@@ -122,7 +127,7 @@ pub(crate) fn exploration(machine: &Machine, found: &Exploration, charset: Chars
             .push(format!("and {} more, which --format json lists", words::grouped(hidden as u64)));
     }
     lines.extend((!lines.is_empty()).then(String::new));
-    lines.extend(search_summary(machine, found));
+    lines.extend(search_summary(machine, found, Audience::CommandLine));
     lines
 }
 

@@ -4,10 +4,24 @@ use super::{Charset, Ink, Printer, Signs, Style, Text, fill};
 use crate::analysis::Cut;
 use crate::semantics::{
     Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS, MAX_CALLS,
-    MAX_CELLS, MAX_INSTANCES, MAX_THREADS, Machine, SEARCH_RADIUS, Sign, State, Step,
+    MAX_CELLS, MAX_INSTANCES, MAX_THREADS, Machine, Run, SEARCH_RADIUS, Sign, State, Step,
 };
 use crate::syntax::{Predefined, Sort, Term};
 use crate::value::Value;
+
+/// Where a sentence is read. Only a command line has flags to point to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Audience {
+    CommandLine,
+    Debugger,
+}
+
+impl Audience {
+    /// What follows the mention of a limit that `flag` changes.
+    pub fn see(self, flag: &str) -> String {
+        if self == Audience::CommandLine { format!(" (see {flag})") } else { String::new() }
+    }
+}
 
 /// `1234567` as `1,234,567`.
 pub(crate) fn grouped(number: u64) -> String {
@@ -100,7 +114,7 @@ pub(crate) fn lack_of_value(machine: &Machine, fault: Option<Fault>) -> String {
 }
 
 /// Why a run did not terminate; `None` if it did.
-pub(crate) fn reason(machine: &Machine, ending: &Ending) -> Option<String> {
+pub(crate) fn reason(machine: &Machine, ending: &Ending, audience: Audience) -> Option<String> {
     Some(match ending {
         Ending::Terminated => return None,
         Ending::Aborted(fault) | Ending::Failed(fault) => {
@@ -116,9 +130,9 @@ pub(crate) fn reason(machine: &Machine, ending: &Ending) -> Option<String> {
             "every thread waits for a guard that is false, or in a body that cannot end".to_owned()
         }
         Ending::Diverges(cycle) => repetition(machine, *cycle),
-        Ending::TimeLimit => "the time limit was reached (see --timeout)".to_owned(),
+        Ending::TimeLimit => format!("the time limit was reached{}", audience.see("--timeout")),
         Ending::Interrupted => "it was interrupted".to_owned(),
-        Ending::StepLimit => "the step limit was reached (see --max-steps)".to_owned(),
+        Ending::StepLimit => format!("the step limit was reached{}", audience.see("--max-steps")),
     })
 }
 
@@ -133,13 +147,13 @@ fn repetition(machine: &Machine, cycle: Cycle) -> String {
 }
 
 /// `terminated after 15 steps`, or the outcome with its reason.
-pub(crate) fn ending(machine: &Machine, ending: &Ending, steps: u64, state: &State) -> String {
+pub(crate) fn ending(machine: &Machine, ending: &Ending, run: &Run, audience: Audience) -> String {
     let outcome = ending.outcome().name();
     let summary = match ending {
         Ending::Diverges(_) => outcome.to_owned(),
-        _ => format!("{outcome} after {}", count(steps, "step")),
+        _ => format!("{outcome} after {}", count(run.step, "step")),
     };
-    match (reason(machine, ending), answer(machine, ending, state)) {
+    match (reason(machine, ending, audience), answer(machine, ending, &run.state)) {
         (Some(reason), _) => format!("{summary}: {reason}"),
         (None, Some(answer)) => format!("{summary}; the answer (ans) is {}", answer.brief()),
         (None, None) => summary,
@@ -156,27 +170,31 @@ pub(super) fn answer<'a>(
     state.heap.get(answer.filter(|_| *ending == Ending::Terminated)?)
 }
 
-pub(crate) fn no_derivation(machine: &Machine, error: DeriveError) -> String {
+pub(crate) fn no_derivation(machine: &Machine, error: DeriveError, audience: Audience) -> String {
+    let (instead, outcomes) = match audience {
+        Audience::CommandLine => {
+            ("`trace` shows its steps, and `derive --step N` one of them", "explore")
+        }
+        Audience::Debugger => ("each of its steps has a derivation", "outcomes"),
+    };
     match error {
         DeriveError::Concurrent => {
-            "`par` and `await` have no big-step rules; `explore` finds every outcome".to_owned()
+            format!("`par` and `await` have no big-step rules; `{outcomes}` finds every outcome")
         }
         DeriveError::Custom => format!(
-            "{} has only the small-step rules of {}; `trace` shows them, and `derive --step N` \
-             one of them",
+            "{} has only the small-step rules of {}; {instead}",
             extended(machine),
             machine.semantics.name
         ),
-        DeriveError::Listing => "WHILE3ADDR has no big-step rules; `trace` shows its steps, and \
-                                 `derive --step N` one of them"
-            .to_owned(),
+        DeriveError::Listing => format!("WHILE3ADDR has no big-step rules; {instead}"),
         DeriveError::Diverges(cycle) => format!(
             "there is no derivation, because the program diverges: {}",
             repetition(machine, cycle)
         ),
         DeriveError::TooLarge { max_nodes } => format!(
-            "the derivation has more than {} (see --max-nodes); the run is long, or never ends",
-            count(max_nodes, "node")
+            "the derivation has more than {}{}; the run is long, or never ends",
+            count(max_nodes, "node"),
+            audience.see("--max-nodes")
         ),
         DeriveError::TooCostly => "the derivation is too large: it is too deep, or holds too many \
                                    variables, or numbers that are too big"
@@ -184,9 +202,9 @@ pub(crate) fn no_derivation(machine: &Machine, error: DeriveError) -> String {
     }
 }
 
-pub(crate) fn cut(machine: &Machine, cut: Cut) -> String {
+pub(crate) fn cut(machine: &Machine, cut: Cut, audience: Audience) -> String {
     match cut {
-        Cut::States => "it reached the limit on states (see --max-states)".to_owned(),
+        Cut::States => format!("it reached the limit on states{}", audience.see("--max-states")),
         Cut::Memory => "it reached its memory bound".to_owned(),
         Cut::Schedules => "there are too many outcomes to list with their schedules".to_owned(),
         Cut::Interrupted => "it was interrupted".to_owned(),

@@ -12,7 +12,7 @@ use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report
 use crate::host::{self, IfExists};
 use crate::load::words::suggestion;
 use crate::load::{Loaded, Origin, Overrides, RuleSource, samples};
-use crate::render::{report, rule_book, words};
+use crate::render::{Audience, report, rule_book, words};
 use crate::semantics::{Derivation, Machine, Rule, derive_expression};
 use crate::syntax::{Assignments, Location, Scope, VarId};
 use crate::value::Value;
@@ -255,7 +255,8 @@ impl Session {
         let alone =
             Machine::new(program, machine.semantics.clone()).map_err(|error| error.message)?;
         let derivation = derive_expression(&alone, &alone.start(&initial, &[]), expr, MAX_NODES);
-        let derivation = derivation.map_err(|error| words::no_derivation(machine, error))?;
+        let derivation =
+            derivation.map_err(|error| words::no_derivation(machine, error, Audience::Debugger))?;
         Ok((alone, derivation))
     }
 

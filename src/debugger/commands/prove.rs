@@ -11,6 +11,7 @@ use crate::debugger::{CommandError, Direction, Movement, Report, Session};
 use crate::host::{self, Instant};
 use crate::load::{Loaded, prepare};
 use crate::proving::{Problem, Refutation, prove};
+use crate::render::Audience;
 use crate::render::proof_report::ProofReport;
 use crate::semantics::Schedule;
 
@@ -43,6 +44,7 @@ impl Session {
             machine: self.machine(),
             proof: self.proof.as_ref()?,
             signs: self.signs(),
+            audience: Audience::Debugger,
         })
     }
 

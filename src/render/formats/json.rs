@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use crate::analysis::Exploration;
-use crate::render::{Abbreviate, Charset, Notation, Style, exact, words};
+use crate::render::{Abbreviate, Audience, Charset, Notation, Style, exact, words};
 use crate::semantics::{Derivation, Ending, FindingKind, Heap, Machine, Printed, Rule, Run, State};
 use crate::syntax::{Assignments, Location};
 use crate::value::Value;
@@ -144,7 +144,7 @@ pub(crate) fn ending(
             steps: run.step,
             store: WholeStore(machine, &run.state.heap),
             output: Streamed(Cell::new(Some(output))),
-            reason: words::reason(machine, ending),
+            reason: words::reason(machine, ending, Audience::CommandLine),
             cycle: match ending {
                 Ending::Diverges(cycle) => Some(Cycle { start: cycle.start, length: cycle.length }),
                 _ => None,
@@ -254,7 +254,7 @@ pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
         outcome: witness.ending.outcome().name(),
         store: store(machine, &witness.store),
         schedule: witness.route.schedule(),
-        reason: words::reason(machine, &witness.ending),
+        reason: words::reason(machine, &witness.ending, Audience::CommandLine),
     });
     Explored {
         complete: found.cut.is_none(),
@@ -265,6 +265,6 @@ pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
             line: machine.line_of(found.span),
             schedule: found.route.schedule(),
         })),
-        reason: found.cut.map(|cut| words::cut(machine, cut)),
+        reason: found.cut.map(|cut| words::cut(machine, cut, Audience::CommandLine)),
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::latex::{self, Extent};
-use crate::render::{Charset, Colors, Ink, Notation, Style, Text, json, quoted, words};
+use crate::render::{Audience, Charset, Colors, Ink, Notation, Style, Text, json, quoted, words};
 use crate::semantics::{Ending, Machine, Printed, Run, Thread};
 use crate::syntax::Location;
 use crate::value::Value;
@@ -112,7 +112,7 @@ impl TraceWriter {
         ending: &Ending,
         output: &mut dyn Iterator<Item = Printed>,
     ) -> io::Result<()> {
-        let sentence = words::ending(machine, ending, run.step, &run.state);
+        let sentence = words::ending(machine, ending, run, Audience::CommandLine);
         match self.format {
             TraceFormat::Json => json::ending(out, machine, run, ending, output),
             TraceFormat::Text(charset, _) => writeln!(out, "// {}", charset.convert(&sentence)),

@@ -10,7 +10,7 @@ use crate::proving::ProofVerdict;
 use crate::render::diagnostic::snippet;
 use crate::render::legend_of;
 use crate::render::{
-    Colors, DerivationFigure, Ink, Text, packed_legend, page, report, rule_book, words,
+    Audience, Colors, DerivationFigure, Ink, Text, packed_legend, page, report, rule_book, words,
 };
 use crate::semantics::{Derivation, derive_step};
 use crate::syntax::printable;
@@ -182,7 +182,10 @@ impl Content {
                 outcomes
                     .chain(prose(
                         Ink::Prose,
-                        &format!("\n{}", report::search_summary(machine, found).join("\n")),
+                        &format!(
+                            "\n{}",
+                            report::search_summary(machine, found, Audience::Debugger).join("\n")
+                        ),
                     ))
                     .collect()
             }

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::debugger::{Layout, Verb};
-use crate::render::{Ink, Text, words};
+use crate::render::{Audience, Ink, Text, words};
 use crate::semantics::{Choice, Ending, Numbers, Rule};
 use crate::syntax::printable;
 use crate::tui::scene::{Pane, hint_bar, owned};
@@ -70,7 +70,7 @@ impl App {
                 };
                 return (Ink::Accent, format!("The program waits for input. {how}."));
             }
-            let sentence = words::ending(machine, ending, here.run.step, &here.run.state);
+            let sentence = words::ending(machine, ending, &here.run, Audience::Debugger);
             if *ending == Ending::Terminated {
                 let unset = self.session.unset_inputs().next();
                 let remark = unset.map_or_else(String::new, |var| {

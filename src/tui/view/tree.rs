@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::debugger::Session;
-use crate::render::{DerivationFigure, Ink, Text, legend_of, packed_legend, words};
+use crate::render::{Audience, DerivationFigure, Ink, Text, legend_of, packed_legend, words};
 use crate::semantics::{DeriveError, Judgment, SiteKind};
 use crate::syntax::{Stmt, Term};
 use crate::tui::scene::{Panel, Row, inside, window};
@@ -72,7 +72,11 @@ impl Outline {
         let derivation = match (history.cycle, history.last_step()) {
             _ if machine.has_threads() => session.big_step_tree()?,
             (Some(cycle), _) => {
-                return Err(words::no_derivation(machine, DeriveError::Diverges(cycle)));
+                return Err(words::no_derivation(
+                    machine,
+                    DeriveError::Diverges(cycle),
+                    Audience::Debugger,
+                ));
             }
             (None, Some(0..=MAX_STEPS)) => session.big_step_tree()?,
             (None, _) => {
