@@ -146,14 +146,6 @@ fn batch(args: &DebugArgs, mut session: Session, console: &mut Console) -> Resul
         if command == Command::Screen(Verb::Quit) {
             break;
         }
-        let moves = matches!(
-            command,
-            Command::Move(_)
-                | Command::GotoMark(_)
-                | Command::Choose(_)
-                | Command::Origin(_)
-                | Command::Undo
-        );
         let mut report = session.execute(command).with_context(context)?;
         while report.is_none() {
             report = session.work().with_context(context)?;
@@ -162,16 +154,14 @@ fn batch(args: &DebugArgs, mut session: Session, console: &mut Console) -> Resul
         console.end_progress();
         match (report.unwrap_or_default(), args.format) {
             (report, Some(Format::Json)) => write_json(&session, &report, &mut console.out)?,
-            (report, _) => {
-                text(&session, report, moves).iter().try_for_each(|line| console.line(line))?
-            }
+            (report, _) => text(&session, report).iter().try_for_each(|line| console.line(line))?,
         }
         console.out.flush()?;
     }
     Ok(Status::Success)
 }
 
-fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
+fn text(session: &Session, report: Report) -> Vec<String> {
     let (machine, run, charset) = (session.machine(), &session.here.run, session.setup.charset);
     match report.detail {
         Detail::Value(..) | Detail::Array(_) => Vec::from_iter(report.detail.value()),
@@ -187,7 +177,7 @@ fn text(session: &Session, report: Report, has_moved: bool) -> Vec<String> {
         Detail::Table => report::columns(&table(session)),
         Detail::Stops(lines) | Detail::Backtrace(lines) if !lines.is_empty() => lines,
         Detail::Outcomes(found) => report::exploration(machine, &found, charset),
-        _ if has_moved => {
+        _ if report.change.is_movement() => {
             let ending = session
                 .here
                 .ending

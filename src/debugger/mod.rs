@@ -36,5 +36,5 @@ pub(crate) use pins::{Pin, PinKind, Reading};
 
 pub(crate) use quiz::{Question, Score};
 pub use report::Stop;
-pub(crate) use report::{Detail, Report};
+pub(crate) use report::{Change, Detail, Report};
 pub(crate) use session::{Session, Setup};

@@ -6,6 +6,7 @@ use super::search::{Backward, Forward, OnCycle, SearchResult, StopCause};
 use super::session::{Job, SHORT_RUN};
 use super::stops::matcher::{Destination, Goal, Hit, Matcher};
 use super::{Direction, Movement, Report, Session, Stop};
+use crate::debugger::Change;
 use crate::render::words;
 use crate::semantics::{Bound, Finding, Pause};
 use crate::syntax::Span;
@@ -19,7 +20,7 @@ impl Session {
         let calls = self.here.run.state.program.get(self.here.thread).context.calls();
         match movement {
             Movement::Step(_, 0) | Movement::Next(_, 0) | Movement::Continue(_, 0) => {
-                Some(Report::default())
+                Some(Change::Moved.saying(""))
             }
             Movement::Step(Forward, steps) => {
                 self.begin(Movement::Goto(here.saturating_add(steps)))
@@ -158,7 +159,7 @@ impl Session {
             stop.map(|stop| stop.request.describe(self.machine())).unwrap_or_default()
         };
         let (stop, message) = match cause {
-            StopCause::Arrived | StopCause::Hit(Hit::Goal) => return Report::default(),
+            StopCause::Arrived | StopCause::Hit(Hit::Goal) => return Change::Moved.saying(""),
             StopCause::Start => (Stop::Start, String::new()),
             StopCause::End => (Stop::End, String::new()),
             StopCause::Diverges => (Stop::Diverges, String::new()),
@@ -181,9 +182,11 @@ impl Session {
             }
         };
         self.has_announced_cycle |= stop == Stop::Diverges;
-        self.stops_seen
-            .extend(matches!(stop, Stop::Watch | Stop::Break | Stop::Annotation).then_some(step));
-        Report { stop: Some(stop), ..message.into() }
+        if matches!(stop, Stop::Watch | Stop::Break | Stop::Annotation) {
+            self.stops_seen.insert(step);
+            self.here.stopped_by = Some(message.clone());
+        }
+        Report { stop: Some(stop), ..Change::Moved.saying(message) }
     }
 
     /// The steps that are stops: all in a short run, and those that were landed on in a long one.

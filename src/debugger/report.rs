@@ -1,5 +1,7 @@
 //! What a command answers.
 
+use serde::Serialize;
+
 use crate::analysis::Exploration;
 use crate::semantics::{Derivation, Machine, Rule};
 use crate::syntax::Sort;
@@ -25,10 +27,34 @@ pub enum Stop {
 
 #[derive(Default)]
 pub(crate) struct Report {
+    pub change: Change,
     pub stop: Option<Stop>,
     /// A sentence for the user. It is empty where the new position says it all.
     pub message: String,
     pub detail: Detail,
+}
+
+/// What a command has done to the run on show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(crate) enum Change {
+    #[default]
+    Nothing,
+    Moved,
+    /// It has moved to the step that wrote a variable, which was taken on this line.
+    FoundOrigin {
+        line: usize,
+    },
+    /// The step is the same, but its heap, its future or the selected call is another.
+    Edited,
+    /// It has supplied the input that the next step was waiting for.
+    Answered,
+    /// The same program has started again, under other rules or from another heap.
+    Restarted,
+    /// The program has been read again.
+    Reloaded,
+    /// Another program has been opened.
+    Opened,
 }
 
 #[derive(Default)]
@@ -76,6 +102,16 @@ impl Detail {
             Detail::Array(cells) => Some(cells.clone()),
             _ => None,
         }
+    }
+}
+
+impl Change {
+    pub fn saying(self, message: impl Into<String>) -> Report {
+        Report { change: self, ..message.into().into() }
+    }
+
+    pub fn is_movement(self) -> bool {
+        matches!(self, Change::Moved | Change::FoundOrigin { .. })
     }
 }
 

@@ -14,6 +14,7 @@ use super::search::{Backward, Forward};
 use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
 use crate::analysis::{Cut, Search};
+use crate::debugger::Change;
 use crate::host::is_stream;
 use crate::load::{LoadError, Loaded, Origin, Overrides, prepare};
 use crate::proving::{ProofResult, SolverConfig};
@@ -57,6 +58,8 @@ pub(crate) struct Position {
     pub heap: Heap,
     /// The call that `up` has selected, if it is not the innermost.
     pub selected_call: Option<Activation>,
+    /// The watch, breakpoint or annotation that ended the movement to here.
+    pub stopped_by: Option<String>,
     pub(super) pins: OnceLock<Vec<(Pin, Reading)>>,
 }
 
@@ -150,6 +153,7 @@ impl Position {
             thread,
             heap,
             selected_call: None,
+            stopped_by: None,
             pins: OnceLock::new(),
         }
     }
@@ -417,7 +421,7 @@ impl Session {
                 });
             }
         }
-        Ok("Paused".into())
+        Ok(Change::Moved.saying("Paused"))
     }
 
     /// Moves the position to where a forward job has got, so that the screen shows its progress.

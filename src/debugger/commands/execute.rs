@@ -8,7 +8,9 @@ use crate::debugger::history::script::Edit;
 use crate::debugger::session::Job;
 use crate::debugger::stops::StopRequest;
 use crate::debugger::stops::query::{Lookup, Query};
-use crate::debugger::{Command, CommandError, Detail, Direction, Movement, Report, Session};
+use crate::debugger::{
+    Change, Command, CommandError, Detail, Direction, Movement, Report, Session,
+};
 use crate::host::{self, IfExists};
 use crate::load::words::suggestion;
 use crate::load::{Loaded, Origin, Overrides, RuleSource, samples};
@@ -84,9 +86,11 @@ impl Session {
                     ..message.into()
                 }));
             }
-            Command::Origin(name) => self.origin(&self.location(&name)?),
+            Command::Origin(name) => return Ok(Some(self.origin(&self.location(&name)?))),
             Command::Print(text) => return self.print(&text).map(Some),
-            Command::Set { name, value } => self.set(&name, &value)?,
+            Command::Set { name, value } => {
+                return Ok(Some(Change::Edited.saying(self.set(&name, &value)?)));
+            }
             Command::Undo => {
                 let (step, script) =
                     self.undo.pop().ok_or_else(|| "there is no `set` to undo".to_owned())?;
@@ -96,9 +100,12 @@ impl Session {
                 if computed < step {
                     return Ok(self.begin(Movement::Goto(step)));
                 }
-                format!("Took back the set at step {step}")
+                return Ok(Some(Change::Moved.saying(format!("Took back the set at step {step}"))));
             }
-            Command::Input(values) => self.supply(&values)?,
+            Command::Input(values) => {
+                let change = if self.wants_input() { Change::Answered } else { Change::Edited };
+                return Ok(Some(change.saying(self.supply(&values)?)));
+            }
             Command::Choose(choice) => return self.choose(choice),
             Command::Outcomes => {
                 let (machine, mut state) = (self.machine(), self.here.run.state.clone());
@@ -112,24 +119,30 @@ impl Session {
                 return Ok(None);
             }
             Command::Prove(options) => return Ok(self.begin_proof(&options).map(|()| None)?),
-            Command::Semantics(rule_set) => self.switch(rule_set)?,
+            Command::Semantics(rule_set) => {
+                return Ok(Some(Change::Restarted.saying(self.switch(rule_set)?)));
+            }
             Command::Reload => {
                 self.open(self.setup.origin.as_saved())?;
-                format!("Reloaded {}", self.machine().source().name())
+                let name = self.machine().source().name();
+                return Ok(Some(Change::Reloaded.saying(format!("Reloaded {name}"))));
             }
             Command::Export { path, overwrites } => {
                 let if_exists = if overwrites { IfExists::Replace } else { IfExists::Refuse };
                 self.job = Some(Job::Export(Box::new(Export::new(self, path, if_exists)?)));
                 return Ok(None);
             }
-            Command::SelectCall(outward) => self.select_call(outward)?,
+            Command::SelectCall(outward) => {
+                return Ok(Some(Change::Edited.saying(self.select_call(outward)?)));
+            }
             Command::Backtrace => return Ok(Some(shown(Detail::Backtrace(self.backtrace())))),
             Command::Open(path) => {
                 let sample = samples::find(&path.to_string_lossy())
                     .ok()
                     .filter(|_| host::file_kind(&path).is_none());
                 self.open_another(sample.map_or(Origin::File(path), |sample| sample.origin()))?;
-                format!("Opened {}", self.machine().source().name())
+                let name = self.machine().source().name();
+                return Ok(Some(Change::Opened.saying(format!("Opened {name}"))));
             }
             Command::Layout(_) => return Err("`layout` needs the full-screen debugger".into()),
             Command::Search(_) => return Err("`search` needs the full-screen debugger".into()),
@@ -177,17 +190,19 @@ impl Session {
     }
 
     /// Goes to the step that last wrote `location`.
-    pub fn origin(&mut self, location: &Location) -> String {
+    pub fn origin(&mut self, location: &Location) -> Report {
         let (var, step) = (location.var, self.visible_heap().origin(location));
         self.land(step);
         let name = self.machine().label(location);
-        match step {
-            _ if self.history.is_edited(var, step) => {
-                format!("{name} was set by hand here")
-            }
+        let is_edited = !self.history.edits_at(step).is_empty();
+        let taken = self.here.run.last.as_ref().filter(|_| !is_edited);
+        let line = taken.map(|taken| self.machine().line_of(taken.site.span));
+        let change = line.map_or(Change::Moved, |line| Change::FoundOrigin { line });
+        change.saying(match step {
+            _ if self.history.is_edited(var, step) => format!("{name} was set by hand here"),
             0 => format!("No step has written {name}"),
             _ => format!("This step wrote {name}"),
-        }
+        })
     }
 
     fn print(&self, text: &str) -> Result<Report, CommandError> {

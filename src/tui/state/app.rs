@@ -10,7 +10,7 @@ use super::picker::Picker;
 use super::prompt::Prompt;
 use super::quiz::Quiz;
 use crate::debugger::{
-    Command, CommandError, Detail, Direction, Layout, Movement, Report, Session, Stop,
+    Change, Command, CommandError, Detail, Direction, Layout, Movement, Report, Session, Stop,
 };
 use crate::host::Instant;
 use crate::load::LoadError;
@@ -92,8 +92,6 @@ pub(crate) struct App {
     pub pending: Pending,
     /// A message that stays until the next key.
     pub notice: Option<(Ink, String)>,
-    /// The watch or breakpoint that ended the last movement.
-    pub stopped_by: Option<String>,
     pub prompt: Prompt,
     pub overlay: Option<Overlay>,
     pub quiz: Option<Quiz>,
@@ -120,7 +118,6 @@ impl App {
             pending: Pending::default(),
             looked_ahead: None,
             notice: None,
-            stopped_by: None,
             prompt: Prompt::default(),
             overlay: None,
             quiz: None,
@@ -211,47 +208,13 @@ impl App {
 
     pub fn perform(&mut self, command: Command) {
         match command {
-            Command::Screen(verb) => return self.act(verb, None),
-            Command::Layout(layout) => return self.set_layout(layout),
-            Command::Search(text) => return self.search(&text),
-            _ => {}
-        }
-        let (is_origin, is_open) =
-            (matches!(command, Command::Origin(_)), matches!(command, Command::Open(_)));
-        let restarts = matches!(command, Command::Reload | Command::Semantics(_));
-        let variable = self.selection.variable;
-        let is_reload = command == Command::Reload;
-        let is_answer = matches!(command, Command::Input(_)) && self.session.wants_input();
-        if !matches!(
-            command,
-            Command::Watch(_)
-                | Command::BreakLine { .. }
-                | Command::Print(_)
-                | Command::Stops
-                | Command::Backtrace
-                | Command::Share
-                | Command::Display(_)
-                | Command::Mark(_)
-                | Command::Table
-                | Command::Rules(_)
-                | Command::Help(_)
-                | Command::Derive(_)
-        ) {
-            (self.selection, self.stopped_by) =
-                (Selection { variable, ..Selection::default() }, None);
-        }
-        let result = self.session.execute(command);
-        let has_restarted = (restarts || is_open) && result.is_ok();
-        self.editor.take_if(|editor| is_open && has_restarted && !editor.is_unsaved());
-        let has_found_origin = is_origin && result.is_ok();
-        if is_answer && result.is_ok() {
-            self.queue.push_front(Command::Move(Movement::Tick(Direction::Forward)));
-        }
-        self.accept(result);
-        if has_restarted {
-            self.start_afresh(variable.filter(|_| !is_reload && !is_open));
-        } else if has_found_origin {
-            self.show_origin();
+            Command::Screen(verb) => self.act(verb, None),
+            Command::Layout(layout) => self.set_layout(layout),
+            Command::Search(text) => self.search(&text),
+            command => {
+                let result = self.session.execute(command);
+                self.accept(result);
+            }
         }
     }
 
@@ -284,7 +247,7 @@ impl App {
         self.overlay = Some(Overlay::new(Content::LoadError(error)));
     }
 
-    fn show(&mut self, Report { stop, message, detail }: Report) {
+    fn show(&mut self, Report { change, stop, message, detail }: Report) {
         let is_at_end = match self.play.direction {
             Direction::Forward => self.session.here.next.is_none(),
             Direction::Backward => self.session.step() == 0,
@@ -296,9 +259,8 @@ impl App {
             self.prompt.open("input ");
         }
         match (stop, detail) {
-            (Some(Stop::Watch | Stop::Break | Stop::Annotation), _) => {
-                self.stopped_by = Some(message)
-            }
+            // The top line has the message, for as long as the run stays here.
+            (Some(Stop::Watch | Stop::Break | Stop::Annotation), _) => {}
             (_, Detail::Stops(lines)) if !lines.is_empty() => {
                 self.overlay = Some(Overlay::new(Content::Stops(lines)))
             }
@@ -317,6 +279,28 @@ impl App {
             (_, Detail::Table) => self.view.focus = Pane::Trace,
             _ if !message.is_empty() => self.say(Ink::Prose, &message),
             _ => {}
+        }
+        self.follow(change);
+    }
+
+    /// Brings the selection and the editor into line with what a command has changed.
+    fn follow(&mut self, change: Change) {
+        let variable = self.selection.variable;
+        if change != Change::Nothing {
+            self.selection = Selection { variable, ..Selection::default() };
+        }
+        match change {
+            Change::Nothing | Change::Moved | Change::Edited => {}
+            Change::FoundOrigin { line } => self.show_origin(line),
+            Change::Answered => {
+                self.queue.push_front(Command::Move(Movement::Tick(Direction::Forward)))
+            }
+            Change::Restarted => self.start_afresh(variable),
+            Change::Reloaded => self.start_afresh(None),
+            Change::Opened => {
+                self.editor.take_if(|editor| !editor.is_unsaved());
+                self.start_afresh(None);
+            }
         }
     }
 

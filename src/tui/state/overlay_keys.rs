@@ -48,8 +48,7 @@ impl App {
         };
         let report = self.session.replay(&refutation);
         self.start_afresh(None);
-        (self.stopped_by, self.view.shows_source) =
-            (None, self.view.shows_source || !self.view.is_wide);
+        self.view.shows_source |= !self.view.is_wide;
         self.say(
             Ink::Prose,
             &format!("From {}, {failure}", proof_report::start(&refutation.trial)),
@@ -110,7 +109,7 @@ impl App {
                 if let Some(route) = Vec::from_iter(found.routes()).get(position).copied() =>
             {
                 let report = self.session.follow(route);
-                (self.overlay, self.stopped_by) = (None, None);
+                self.overlay = None;
                 self.accept(Ok(report));
                 return true;
             }

@@ -39,15 +39,9 @@ impl App {
     }
 
     /// After `origin`: shows the line of the step that has been found, and names it in the message.
-    pub fn show_origin(&mut self) {
-        let Some(step) = &self.session.here.run.last else { return };
-        let line = self.session.machine().line_of(step.site.span);
-        if self.session.history.edits_at(self.session.step()).is_empty() {
-            self.notice
-                .iter_mut()
-                .for_each(|(_, message)| *message += &format!(", on line {line}"));
-            self.show_line(line);
-        }
+    pub fn show_origin(&mut self, line: usize) {
+        self.notice.iter_mut().for_each(|(_, message)| *message += &format!(", on line {line}"));
+        self.show_line(line);
     }
 
     fn show_line(&mut self, line: usize) {

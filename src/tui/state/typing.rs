@@ -62,7 +62,7 @@ impl App {
             }
             EditorAction::Run => match self.session.open(editor.origin()) {
                 Ok(()) => {
-                    (self.mode, self.notice, self.stopped_by) = (Mode::Stepping, None, None);
+                    (self.mode, self.notice) = (Mode::Stepping, None);
                     self.start_afresh(None);
                 }
                 Err(CommandError::Load(LoadError::Invalid(source, error)))
@@ -128,7 +128,7 @@ impl App {
             Mode::Stepping | Mode::Typing => self.session.open_another(origin)?,
         }
         self.editor.take_if(|editor| !editor.is_unsaved());
-        (self.picker, self.mode, self.notice, self.stopped_by) = (None, Mode::Stepping, None, None);
+        (self.picker, self.mode, self.notice) = (None, Mode::Stepping, None);
         self.start_afresh(None);
         Ok(())
     }

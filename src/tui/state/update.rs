@@ -118,10 +118,8 @@ impl App {
             Verb::Slower => self.set_pace(self.play.pace.saturating_sub(1)),
             Verb::Watch if let Some(name) = name => self.perform(Command::Watch(name)),
             Verb::Origin if let Some(var) = self.selection.variable => {
-                let message = self.session.origin(&var.into());
-                self.stopped_by = None;
-                self.say(Ink::Prose, &message);
-                self.show_origin();
+                let report = self.session.origin(&var.into());
+                self.accept(Ok(Some(report)));
             }
             Verb::Break
                 if let Some(line) = count.map(|line| line as usize).or(self.selected_line()) =>

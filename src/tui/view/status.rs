@@ -22,7 +22,7 @@ impl App {
         if let Some(quiz) = &self.quiz {
             right.push(Ink::Accent, &format!("  score {}/{}", quiz.score.right, quiz.score.asked));
         }
-        if let Some(stop) = &self.stopped_by {
+        if let Some(stop) = &self.session.here.stopped_by {
             // The expression is shortened, never its value.
             let (what, values) = stop.split_at(stop.rfind(": ").unwrap_or(stop.len()));
             let [what, values] = [what, values].map(|part| Text::of(charset, Ink::Bad, part));
