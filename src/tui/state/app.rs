@@ -78,12 +78,21 @@ pub(crate) struct Pending {
     pub overwrite: Option<PathBuf>,
 }
 
+/// What is open, and so has the keys.
+pub(crate) enum Screen {
+    /// The panes of the run.
+    Run,
+    Overlay(Overlay),
+    Editor,
+    Samples(Picker),
+}
+
 /// The whole state of the screen.
 pub(crate) struct App {
     pub session: Session,
-    pub mode: Mode,
-    /// The list of samples. While it is open, it has the screen and the keys.
-    pub picker: Option<Picker>,
+    pub screen: Screen,
+    /// Until a program has been run, the session is blank.
+    pub has_program: bool,
     /// The built-in editor. It keeps its text while the program is stepped.
     pub editor: Option<Editor>,
     pub view: View,
@@ -93,7 +102,6 @@ pub(crate) struct App {
     /// A message that stays until the next key.
     pub notice: Option<(Ink, String)>,
     pub prompt: Prompt,
-    pub overlay: Option<Overlay>,
     pub quiz: Option<Quiz>,
     pub request: Option<Request>,
     /// The commands of `-x` that have not run yet.
@@ -109,8 +117,8 @@ impl App {
     pub fn new(session: Session, commands: Vec<Command>) -> App {
         let mut app = App {
             session,
-            mode: Mode::Stepping,
-            picker: None,
+            screen: Screen::Run,
+            has_program: true,
             editor: None,
             view: View::default(),
             selection: Selection::default(),
@@ -119,7 +127,6 @@ impl App {
             looked_ahead: None,
             notice: None,
             prompt: Prompt::default(),
-            overlay: None,
             quiz: None,
             request: None,
             queue: commands.into(),
@@ -137,8 +144,31 @@ impl App {
         commands: Vec<Command>,
         editor: Option<Editor>,
     ) -> App {
-        let picker = editor.is_none().then(Picker::default);
-        App { mode: Mode::TypingFirst, picker, editor, ..App::new(session, commands) }
+        let screen =
+            if editor.is_some() { Screen::Editor } else { Screen::Samples(Picker::default()) };
+        App { screen, has_program: false, editor, ..App::new(session, commands) }
+    }
+
+    /// Whether jobs, auto-play and the queue go on.
+    fn is_running(&self) -> bool {
+        self.has_program && !matches!(self.screen, Screen::Editor)
+    }
+
+    pub fn overlay(&self) -> Option<&Overlay> {
+        if let Screen::Overlay(overlay) = &self.screen { Some(overlay) } else { None }
+    }
+
+    /// Puts `overlay` over the run. It never takes the screen from the editor or the samples.
+    pub fn open_overlay(&mut self, overlay: impl Into<Overlay>) {
+        if matches!(self.screen, Screen::Run | Screen::Overlay(_)) {
+            self.screen = Screen::Overlay(overlay.into());
+        }
+    }
+
+    pub fn close_overlay(&mut self) {
+        if self.overlay().is_some() {
+            self.screen = Screen::Run;
+        }
     }
 
     pub fn charset(&self) -> Charset {
@@ -171,7 +201,7 @@ impl App {
 
     /// When `tick` has something to do; `None` while idle.
     pub fn wakes_at(&self) -> Option<Instant> {
-        if self.mode != Mode::Stepping {
+        if !self.is_running() {
             return self.reloads_at;
         }
         let is_busy = self.session.is_working() || !self.queue.is_empty();
@@ -182,7 +212,7 @@ impl App {
         if self.reloads_at.take_if(|due| *due <= now).is_some() {
             self.reload_if_changed();
         }
-        if self.mode != Mode::Stepping {
+        if !self.is_running() {
             return;
         }
         if !self.session.is_working() && self.play.due.is_some_and(|due| due <= now) {
@@ -220,7 +250,8 @@ impl App {
 
     /// Resets the screen's state after the session has restarted.
     pub fn start_afresh(&mut self, variable: Option<VarId>) {
-        (self.play.due, self.overlay) = (None, None);
+        self.play.due = None;
+        self.close_overlay();
         self.selection = Selection { variable, ..Selection::default() };
         self.quiz.iter_mut().for_each(|quiz| quiz.ask(&self.session));
         self.mention_warnings();
@@ -244,7 +275,7 @@ impl App {
 
     fn show_load_error(&mut self, error: LoadError) {
         self.play.due = None;
-        self.overlay = Some(Overlay::new(Content::LoadError(error)));
+        self.open_overlay(Content::LoadError(error));
     }
 
     fn show(&mut self, Report { change, stop, message, detail }: Report) {
@@ -262,19 +293,13 @@ impl App {
             // The top line has the message, for as long as the run stays here.
             (Some(Stop::Watch | Stop::Break | Stop::Annotation), _) => {}
             (_, Detail::Stops(lines)) if !lines.is_empty() => {
-                self.overlay = Some(Overlay::new(Content::Stops(lines)))
+                self.open_overlay(Content::Stops(lines))
             }
-            (_, Detail::Outcomes(found)) => {
-                self.overlay = Some(Overlay::new(Content::Outcomes(found)))
-            }
-            (_, Detail::Rules(rules)) => self.overlay = Some(Overlay::new(Content::Rules(rules))),
-            (_, Detail::Derivation(found)) => {
-                self.overlay = Some(Overlay::new(Content::Expression(found)))
-            }
+            (_, Detail::Outcomes(found)) => self.open_overlay(Content::Outcomes(found)),
+            (_, Detail::Rules(rules)) => self.open_overlay(Content::Rules(rules)),
+            (_, Detail::Derivation(found)) => self.open_overlay(Content::Expression(found)),
             (_, Detail::Link(link)) => self.request = Some(Request::Share(link)),
-            (_, Detail::Backtrace(lines)) => {
-                self.overlay = Some(Overlay::new(Content::Backtrace(lines)))
-            }
+            (_, Detail::Backtrace(lines)) => self.open_overlay(Content::Backtrace(lines)),
             (_, Detail::Proof) => self.open_proof(),
             (_, Detail::Table) => self.view.focus = Pane::Trace,
             _ if !message.is_empty() => self.say(Ink::Prose, &message),
@@ -328,7 +353,12 @@ impl App {
         match (origin.is_draft(), self.session.is_current()) {
             (true, _) if is_saved_elsewhere => self.perform(Command::Reload),
             (_, true) => {
-                _ = self.overlay.take_if(|overlay| matches!(overlay.content, Content::LoadError(_)))
+                if self
+                    .overlay()
+                    .is_some_and(|overlay| matches!(overlay.content, Content::LoadError(_)))
+                {
+                    self.close_overlay();
+                }
             }
             (false, false) => self.perform(Command::Reload),
             // Only the rule set has changed, so the draft goes on running.
@@ -338,12 +368,4 @@ impl App {
             },
         }
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Mode {
-    Stepping,
-    Typing,
-    /// No program has been run yet.
-    TypingFirst,
 }

@@ -26,7 +26,7 @@ impl App {
             return;
         }
         self.notice = None;
-        if self.overlay.is_some() {
+        if self.overlay().is_some() {
             return wheel.into_iter().for_each(|(key, ..)| _ = self.overlay_takes(key));
         }
 

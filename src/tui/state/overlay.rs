@@ -41,11 +41,13 @@ pub(crate) struct Overlay {
     pub made_for: Option<(Rect, u64)>,
 }
 
-impl Overlay {
-    pub fn new(content: Content) -> Overlay {
+impl From<Content> for Overlay {
+    fn from(content: Content) -> Overlay {
         Overlay { content, position: 0, lines: Vec::new(), legend: Vec::new(), made_for: None }
     }
+}
 
+impl Overlay {
     pub fn height(&self) -> usize {
         self.made_for.map_or(1, |(area, _)| (inside(area).1 - self.legend_rows(area)).max(1))
     }

@@ -5,11 +5,12 @@ use super::overlay::{Content, Overlay};
 use crate::debugger::{Command, Key, Verb};
 use crate::load::{RuleSource, rule_sets};
 use crate::render::{Ink, proof_report};
+use crate::tui::state::app::Screen;
 
 impl App {
     /// Opens the last step's derivation, and from there the big-step one.
     pub fn open_derivation(&mut self) {
-        let is_on_step = self.overlay.as_ref().map_or(self.session.step() == 0, |overlay| {
+        let is_on_step = self.overlay().map_or(self.session.step() == 0, |overlay| {
             matches!(overlay.content, Content::StepDerivation)
         });
         // The big-step tree would give away the answers of a quiz.
@@ -18,7 +19,7 @@ impl App {
         } else {
             Content::StepDerivation
         };
-        self.overlay = Some(Overlay::new(content));
+        self.open_overlay(content);
     }
 
     /// Opens the result of `prove`, with the obligation that decided the verdict selected.
@@ -29,9 +30,9 @@ impl App {
             deciding_obligation
                 .is_some_and(|deciding_obligation| std::ptr::eq(checked, deciding_obligation))
         });
-        self.overlay = Some(Overlay {
+        self.open_overlay(Overlay {
             position: position.unwrap_or(0),
-            ..Overlay::new(Content::Proof(obligations.len(), proof.verdict()))
+            ..Content::Proof(obligations.len(), proof.verdict()).into()
         });
     }
 
@@ -70,12 +71,12 @@ impl App {
             .collect();
         let here = rule_sets::names().position(|name| name == present.name);
         let position = here.map_or(0, |here| (here + 1) % titled.len());
-        self.overlay = Some(Overlay { position, ..Overlay::new(Content::RuleSets(titled)) });
+        self.open_overlay(Overlay { position, ..Content::RuleSets(titled).into() });
     }
 
     /// Gives a key to the open page. Returns whether the page used it.
     pub fn overlay_takes(&mut self, key: Key) -> bool {
-        let Some(overlay) = &mut self.overlay else { return false };
+        let Screen::Overlay(overlay) = &mut self.screen else { return false };
         let (page, position) = (overlay.height().saturating_sub(1).max(1), overlay.position);
         let wanted = match (key, &overlay.content) {
             (Key::Up | Key::Char('k'), _) => position.saturating_sub(1),
@@ -101,7 +102,7 @@ impl App {
             (Key::Char('m'), Content::RuleSets(sources)) => (position + 1) % sources.len(),
             (Key::Enter, Content::RuleSets(sources)) => {
                 let command = Command::Semantics(sources[position].0.clone());
-                self.overlay = None;
+                self.close_overlay();
                 self.perform(command);
                 return true;
             }
@@ -109,17 +110,17 @@ impl App {
                 if let Some(route) = Vec::from_iter(found.routes()).get(position).copied() =>
             {
                 let report = self.session.follow(route);
-                self.overlay = None;
+                self.close_overlay();
                 self.accept(Ok(report));
                 return true;
             }
             (Key::Enter, Content::Proof(..)) => {
-                self.overlay = None;
+                self.close_overlay();
                 self.replay_refuted(|place, _| place == position);
                 return true;
             }
             (Key::Esc | Key::Enter | Key::Char('q' | '?'), _) => {
-                self.overlay = None;
+                self.close_overlay();
                 return true;
             }
             _ => {
@@ -127,7 +128,9 @@ impl App {
                     Verb::of_key(key),
                     Some(Verb::Prompt | Verb::Type | Verb::Edit | Verb::Reload)
                 );
-                self.overlay.take_if(|_| passes);
+                if passes {
+                    self.close_overlay();
+                }
                 return !passes;
             }
         };

@@ -1,6 +1,6 @@
 //! Going between the debugger, the built-in editor and the list of samples.
 
-use super::app::{App, Mode, Request};
+use super::app::{App, Request, Screen};
 use super::editor::{Editor, EditorAction};
 use super::keys::Event;
 use super::picker::Picked;
@@ -12,7 +12,7 @@ use crate::tui::scene::Scene;
 impl App {
     /// The editor, if it is on the screen.
     pub fn typing(&self) -> Option<&Editor> {
-        self.editor.as_ref().filter(|_| self.mode != Mode::Stepping)
+        self.editor.as_ref().filter(|_| matches!(self.screen, Screen::Editor))
     }
 
     pub fn unsaved(&self) -> Option<&Editor> {
@@ -34,7 +34,7 @@ impl App {
         self.editor
             .iter_mut()
             .for_each(|editor| editor.set_overrides(&self.session.setup.overrides));
-        (self.mode, self.overlay) = (Mode::Typing, None);
+        self.screen = Screen::Editor;
     }
 
     pub fn type_into_editor(&mut self, event: &Event, scene: &Scene) {
@@ -46,11 +46,11 @@ impl App {
             }
             EditorAction::Nothing | EditorAction::Saved => {}
             EditorAction::Quit => self.request = Some(Request::Quit),
-            EditorAction::Leave if self.mode == Mode::TypingFirst => {
+            EditorAction::Leave if !self.has_program => {
                 editor.notice = Some("Ctrl-R runs the text, and Ctrl-Q quits".to_owned())
             }
             EditorAction::Leave => {
-                self.mode = Mode::Stepping;
+                self.screen = Screen::Run;
                 if editor.program.source.text().trim_end()
                     != self.session.machine().source().text().trim_end()
                 {
@@ -62,7 +62,7 @@ impl App {
             }
             EditorAction::Run => match self.session.open(editor.origin()) {
                 Ok(()) => {
-                    (self.mode, self.notice) = (Mode::Stepping, None);
+                    (self.screen, self.has_program, self.notice) = (Screen::Run, true, None);
                     self.start_afresh(None);
                 }
                 Err(CommandError::Load(LoadError::Invalid(source, error)))
@@ -95,40 +95,37 @@ impl App {
             self.editor = Some(Editor::new("", None, &self.session.setup.overrides));
         }
         self.editor.iter_mut().for_each(|editor| editor.paste(text));
-        (self.picker, self.overlay) = (None, None);
-        if self.mode == Mode::Stepping {
-            self.mode = Mode::Typing;
-        }
+        self.screen = Screen::Editor;
     }
 
     /// Gives an event to the list of samples.
     pub fn pick(&mut self, event: &Event, scene: &Scene) {
-        match self.picker.as_mut().and_then(|picker| picker.handle(event, scene)) {
+        let Screen::Samples(picker) = &mut self.screen else { return };
+        match picker.handle(event, scene) {
             Some(Picked::Sample(sample)) => {
-                let notice =
-                    self.open_program(sample.origin()).err().map(|error| error.to_string());
-                self.picker.iter_mut().for_each(|picker| picker.notice.clone_from(&notice));
+                if let Err(error) = self.open_program(sample.origin())
+                    && let Screen::Samples(picker) = &mut self.screen
+                {
+                    picker.notice = Some(error.to_string());
+                }
             }
             Some(Picked::New(text)) => self.type_new_program(&text),
-            Some(Picked::Back) => _ = self.picker.take_if(|_| self.mode != Mode::TypingFirst),
+            Some(Picked::Back) if self.has_program => self.screen = Screen::Run,
             Some(Picked::Suspend) => self.request = Some(Request::Suspend),
-            Some(Picked::Nothing) => {
-                self.picker = None;
-                self.quit();
-            }
-            None => {}
+            Some(Picked::Nothing) => self.quit(),
+            Some(Picked::Back) | None => {}
         }
     }
 
     /// Runs another program. Unsaved text stays in the editor.
     pub fn open_program(&mut self, origin: Origin) -> Result<(), CommandError> {
         // The command line's settings are meant for the first program.
-        match self.mode {
-            Mode::TypingFirst => self.session.open(origin)?,
-            Mode::Stepping | Mode::Typing => self.session.open_another(origin)?,
+        match self.has_program {
+            false => self.session.open(origin)?,
+            true => self.session.open_another(origin)?,
         }
         self.editor.take_if(|editor| !editor.is_unsaved());
-        (self.picker, self.mode, self.notice) = (None, Mode::Stepping, None);
+        (self.screen, self.has_program, self.notice) = (Screen::Run, true, None);
         self.start_afresh(None);
         Ok(())
     }
@@ -136,7 +133,7 @@ impl App {
     pub fn quit(&mut self) {
         match self.editor.as_mut().map(Editor::quit) {
             None | Some(EditorAction::Quit) => self.request = Some(Request::Quit),
-            Some(_) => self.mode = Mode::Typing,
+            Some(_) => self.screen = Screen::Editor,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::app::{App, PACES, Request, Selection};
 use super::keys::{Event, Press, press};
-use super::overlay::{Content, Overlay};
+use super::overlay::Content;
 use super::picker::Picker;
 use super::prompt::Typed;
 use super::quiz::Quiz;
@@ -13,12 +13,13 @@ use crate::render::Ink;
 use crate::semantics::Ending;
 use crate::syntax::{Span, VarId};
 use crate::tui::scene::{Pane, Scene};
+use crate::tui::state::app::Screen;
 
 impl App {
     /// Handles one event. `scene` is the frame that the user was looking at.
     pub fn handle(&mut self, event: &Event, scene: &Scene) {
         match event {
-            _ if self.picker.is_some() => return self.pick(event, scene),
+            _ if matches!(self.screen, Screen::Samples(_)) => return self.pick(event, scene),
             _ if self.typing().is_some() => return self.type_into_editor(event, scene),
             &Event::Mouse(action, at) => return self.handle_mouse(action, at, scene),
             Event::Paste(text) => {
@@ -106,7 +107,7 @@ impl App {
             }
             Verb::Mark => self.perform(Command::Mark(String::new())),
             Verb::Layout => self.next_layout(),
-            Verb::OpenProgram => self.picker = Some(Picker::default()),
+            Verb::OpenProgram => self.screen = Screen::Samples(Picker::default()),
             Verb::Table => self.perform(Command::Table),
             Verb::Rules => self.perform(Command::Rules(String::new())),
             Verb::Zoom => self.view.is_zoomed = !self.view.is_zoomed,
@@ -131,8 +132,8 @@ impl App {
             Verb::Reload if !self.session.files().is_empty() => self.perform(Command::Reload),
             Verb::Derive => self.open_derivation(),
             Verb::Source => self.toggle_source(),
-            Verb::Warnings => self.overlay = Some(Overlay::new(Content::Warnings)),
-            Verb::Help => self.overlay = Some(Overlay::new(Content::Help)),
+            Verb::Warnings => self.open_overlay(Content::Warnings),
+            Verb::Help => self.open_overlay(Content::Help),
             Verb::Reload | Verb::Edit => match self.session.setup.origin.path() {
                 None => self.say(
                     Ink::Prose,
@@ -308,7 +309,7 @@ impl App {
                 let bracket = if self.session.machine().tree().is_array(var) { "[" } else { "" };
                 self.prompt.open(&format!("set {} = {bracket}", self.session.machine().name(var)));
             }
-            (Pane::Heap, _, Some(var)) => self.overlay = Some(Overlay::new(Content::Variable(var))),
+            (Pane::Heap, _, Some(var)) => self.open_overlay(Content::Variable(var)),
             _ => {}
         }
     }

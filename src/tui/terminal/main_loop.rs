@@ -11,7 +11,7 @@ use super::{editor, rescue};
 use crate::render::Ink;
 use crate::tui::paint::Appearance;
 use crate::tui::state::app::{App, Request};
-use crate::tui::state::overlay::{Content, Overlay};
+use crate::tui::state::overlay::Content;
 
 pub(crate) fn run(appearance: Appearance, app: App) -> Result<()> {
     let mut events = Events::start()?;
@@ -46,7 +46,7 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
                     crossterm::clipboard::CopyToClipboard::to_clipboard_from(&link)
                 )
                 .ok();
-                app.overlay = Some(Overlay::new(Content::Link(link)));
+                app.open_overlay(Content::Link(link));
             }
             Some(Request::Suspend) | None => {}
         }

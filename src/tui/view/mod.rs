@@ -29,7 +29,7 @@ use ratatui::layout::{Position, Rect};
 
 use self::layout::{Areas, PaneNeeds, WIDE, areas, body};
 use super::scene::{Pane, Panel, Scene, inside};
-use super::state::app::{App, Mode};
+use super::state::app::{App, Screen};
 use crate::debugger::Layout;
 use crate::semantics::Printed;
 use crate::syntax::{Stmt, Term};
@@ -38,21 +38,21 @@ pub(super) use self::trace::RowCache;
 
 impl App {
     pub fn scene(&mut self, area: Rect, cache: &mut RowCache) -> Scene {
-        if let Some(picker) = &self.picker {
+        if let Screen::Samples(picker) = &self.screen {
             return picker.scene(area, self.charset());
         } else if let Some(editor) = self.typing() {
-            return editor.scene(area, self.charset(), self.mode == Mode::Typing);
+            return editor.scene(area, self.charset(), self.has_program);
         }
         self.fit_focus(area);
         let mut scene = Scene { area, ..Scene::default() };
-        let message = if self.overlay.is_some() { Vec::new() } else { self.message(area) };
+        let message = if self.overlay().is_some() { Vec::new() } else { self.message(area) };
         let message_lines = message.len() as u16;
-        match &mut self.overlay {
-            Some(overlay) => {
+        match &mut self.screen {
+            Screen::Overlay(overlay) => {
                 overlay.lay_out(&self.session, body(area, 0));
                 scene.panels.push(overlay.panel(body(area, 0)));
             }
-            None => self.add_panes(&mut scene, message_lines, cache),
+            _ => self.add_panes(&mut scene, message_lines, cache),
         }
         let bottom = area.height.saturating_sub(1);
         for (y, line) in (bottom.saturating_sub(message_lines)..).zip(message) {

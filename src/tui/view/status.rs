@@ -171,7 +171,7 @@ impl App {
             ];
         } else if self.pending.overwrite.is_some() {
             return owned(&[("y", "overwrite"), ("n", "keep the file")]);
-        } else if let Some(overlay) = &self.overlay {
+        } else if let Some(overlay) = self.overlay() {
             return overlay.hints();
         } else if let Some(quiz) = &self.quiz {
             return quiz.hints();
