@@ -34,7 +34,7 @@ pub(crate) use link::Link;
 pub(crate) use loop_table::{KnownRows, LoopTable};
 pub(crate) use pins::{Pin, PinKind, Reading};
 
-pub(crate) use quiz::{Question, Score};
+pub(crate) use quiz::{Asked, QuizAction, QuizState};
 pub use report::Stop;
-pub(crate) use report::{Change, Detail, Report};
+pub(crate) use report::{Change, Detail, Report, Tone};
 pub(crate) use session::{Session, Setup};

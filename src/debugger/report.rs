@@ -31,7 +31,18 @@ pub(crate) struct Report {
     pub stop: Option<Stop>,
     /// A sentence for the user. It is empty where the new position says it all.
     pub message: String,
+    pub tone: Tone,
     pub detail: Detail,
+}
+
+/// Whether a message is the verdict on an answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Tone {
+    #[default]
+    Plain,
+    Right,
+    Wrong,
 }
 
 /// What a command has done to the run on show.

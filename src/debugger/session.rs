@@ -15,6 +15,7 @@ use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
 use crate::analysis::{Cut, Search};
 use crate::debugger::Change;
+use crate::debugger::quiz::Quiz;
 use crate::host::is_stream;
 use crate::load::{LoadError, Loaded, Origin, Overrides, prepare};
 use crate::proving::{ProofResult, SolverConfig};
@@ -83,6 +84,7 @@ pub(crate) struct Session {
     pub inputs: Vec<VarId>,
     pub marks: BTreeMap<String, u64>,
     pub proof: Option<ProofResult>,
+    pub(super) quiz: Option<Quiz>,
     /// The loop whose table is open.
     pub(super) table_loop: Option<Term>,
     /// The furthest step that has been on show.
@@ -194,6 +196,7 @@ impl Session {
             displays: Displays::default(),
             marks: BTreeMap::new(),
             proof: None,
+            quiz: None,
             table_loop: None,
             furthest: 0,
             revision: 0,
@@ -213,10 +216,12 @@ impl Session {
         *self = Session {
             stops,
             displays: std::mem::take(&mut self.displays),
+            quiz: self.quiz.take(),
             revision: self.revision + 1,
             ..Session::with_spacing(self.setup.clone(), loaded, self.spacing)
         };
         self.table_loop = had_table.then(|| self.nearest_loop()).flatten();
+        self.ask();
     }
 
     /// Runs another program, or leaves this one as it is.
@@ -317,6 +322,7 @@ impl Session {
     pub fn land(&mut self, step: u64) {
         self.here = Position::at(&mut self.history, step, Some(&self.here.run));
         self.furthest = self.furthest.max(step);
+        self.withdraw_question();
     }
 
     /// Replaces the future from `step` on, and shows that step. Returns the old script.
@@ -327,6 +333,7 @@ impl Session {
         self.marks.retain(|_, marked| *marked <= step);
         (self.furthest, self.has_announced_cycle) = (step, false);
         self.revision += 1;
+        self.withdraw_question();
         old
     }
 
@@ -344,6 +351,11 @@ impl Session {
             var.is_none_or(|var| !self.history.is_edited(var, 0))
         };
         self.machine().program.warnings.iter().chain(self.loaded.unassigned.iter().filter(is_unset))
+    }
+
+    /// The thread that the quiz is asking about.
+    pub fn asked_thread(&self) -> Option<ThreadId> {
+        self.question().map(|question| question.thread)
     }
 
     pub fn wants_input(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::table::entries;
-use crate::debugger::Verb;
+use crate::debugger::{QuizAction, Verb};
 use crate::load::words::suggestion;
 use crate::load::{LoadError, RuleSource, choose, unquoted};
 use crate::semantics::Choice;
@@ -45,6 +45,7 @@ pub(crate) enum Command {
     Input(Vec<Value>),
     Choose(usize),
     Outcomes,
+    Quiz(QuizAction),
     Prove(Vec<ProofOption>),
     Semantics(RuleSource),
     Reload,

@@ -118,6 +118,7 @@ impl Session {
                 ))));
                 return Ok(None);
             }
+            Command::Quiz(action) => return Ok(Some(self.take_quiz(action))),
             Command::Prove(options) => return Ok(self.begin_proof(&options).map(|()| None)?),
             Command::Semantics(rule_set) => {
                 return Ok(Some(Change::Restarted.saying(self.switch(rule_set)?)));

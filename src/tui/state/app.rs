@@ -8,9 +8,9 @@ use super::editor::Editor;
 use super::overlay::{Content, Overlay};
 use super::picker::Picker;
 use super::prompt::Prompt;
-use super::quiz::Quiz;
+use super::quiz::Answer;
 use crate::debugger::{
-    Change, Command, CommandError, Detail, Direction, Layout, Movement, Report, Session, Stop,
+    Change, Command, CommandError, Detail, Direction, Layout, Movement, Report, Session, Stop, Tone,
 };
 use crate::host::Instant;
 use crate::load::LoadError;
@@ -102,7 +102,7 @@ pub(crate) struct App {
     /// A message that stays until the next key.
     pub notice: Option<(Ink, String)>,
     pub prompt: Prompt,
-    pub quiz: Option<Quiz>,
+    pub answer: Answer,
     pub request: Option<Request>,
     /// The commands of `-x` that have not run yet.
     pub queue: VecDeque<Command>,
@@ -127,7 +127,7 @@ impl App {
             looked_ahead: None,
             notice: None,
             prompt: Prompt::default(),
-            quiz: None,
+            answer: Answer::default(),
             request: None,
             queue: commands.into(),
             rule_file: None,
@@ -253,7 +253,7 @@ impl App {
         self.play.due = None;
         self.close_overlay();
         self.selection = Selection { variable, ..Selection::default() };
-        self.quiz.iter_mut().for_each(|quiz| quiz.ask(&self.session));
+        self.answer = Answer::default();
         self.mention_warnings();
     }
 
@@ -278,7 +278,7 @@ impl App {
         self.open_overlay(Content::LoadError(error));
     }
 
-    fn show(&mut self, Report { change, stop, message, detail }: Report) {
+    fn show(&mut self, Report { change, stop, message, tone, detail }: Report) {
         let is_at_end = match self.play.direction {
             Direction::Forward => self.session.here.next.is_none(),
             Direction::Backward => self.session.step() == 0,
@@ -302,6 +302,8 @@ impl App {
             (_, Detail::Backtrace(lines)) => self.open_overlay(Content::Backtrace(lines)),
             (_, Detail::Proof) => self.open_proof(),
             (_, Detail::Table) => self.view.focus = Pane::Trace,
+            _ if tone == Tone::Right => self.say(Ink::Meta, &format!("✓ {message}")),
+            _ if tone == Tone::Wrong => self.say(Ink::Bad, &format!("✗ {message}")),
             _ if !message.is_empty() => self.say(Ink::Prose, &message),
             _ => {}
         }

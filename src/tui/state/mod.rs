@@ -13,7 +13,6 @@ mod overlay_keys;
 pub(crate) mod picker;
 pub(crate) mod prompt;
 pub(crate) mod quiz;
-mod quiz_keys;
 pub(crate) mod source;
 pub(crate) mod typing;
 pub(crate) mod update;

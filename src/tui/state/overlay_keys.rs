@@ -14,7 +14,7 @@ impl App {
             matches!(overlay.content, Content::StepDerivation)
         });
         // The big-step tree would give away the answers of a quiz.
-        let content = if is_on_step && self.quiz.is_none() {
+        let content = if is_on_step && !self.session.has_quiz() {
             Content::BigStepDerivation
         } else {
             Content::StepDerivation
@@ -86,10 +86,10 @@ impl App {
             (Key::PageUp | Key::PageDown | Key::Char(' '), Content::StepDerivation)
                 if overlay.last_position() == 0 =>
             {
-                return self.quiz.is_some();
+                return self.session.has_quiz();
             }
             (Key::Left | Key::Right | Key::Char('s' | 'S'), Content::StepDerivation) => {
-                return self.quiz.is_some();
+                return self.session.has_quiz();
             }
             (Key::PageUp | Key::Backspace, _) => position.saturating_sub(page),
             (Key::PageDown | Key::Char(' '), _) => position + page,

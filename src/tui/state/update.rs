@@ -5,9 +5,8 @@ use super::keys::{Event, Press, press};
 use super::overlay::Content;
 use super::picker::Picker;
 use super::prompt::Typed;
-use super::quiz::Quiz;
 use super::variables::heap_variables;
-use crate::debugger::{Command, Direction, Key, Layout, Movement, Verb};
+use crate::debugger::{Command, Direction, Key, Layout, Movement, QuizAction, Verb};
 use crate::host::Instant;
 use crate::render::Ink;
 use crate::semantics::Ending;
@@ -96,7 +95,7 @@ impl App {
         let amount = isize::try_from(count.unwrap_or(1)).unwrap_or(isize::MAX);
         let name = self.selection.variable.map(|var| self.session.machine().name(var).to_owned());
         match verb {
-            Verb::Play | Verb::ReversePlay if self.quiz.is_some() => {
+            Verb::Play | Verb::ReversePlay if self.session.has_quiz() => {
                 self.say(Ink::Prose, "Auto-play would answer the quiz; z ends the quiz")
             }
             Verb::Play => {
@@ -142,8 +141,7 @@ impl App {
                 ),
                 Some(path) => self.request = Some(Request::Edit(path.to_owned())),
             },
-            Verb::Quiz if self.quiz.is_some() => self.end_quiz(),
-            Verb::Quiz => self.quiz = Some(Quiz::new(&self.session)),
+            Verb::Quiz => self.perform(Command::Quiz(QuizAction::Toggle)),
             Verb::Focus => self.focus_next(),
             Verb::Up => self.select_by(-amount),
             Verb::Down => self.select_by(amount),
@@ -285,7 +283,7 @@ impl App {
     /// The last step that the Trace pane shows. Steps ahead stay in view after a rewind, except in
     /// a quiz.
     pub fn last_visible_step(&self) -> u64 {
-        if self.quiz.is_some() { self.session.step() } else { self.session.furthest }
+        if self.session.has_quiz() { self.session.step() } else { self.session.furthest }
     }
 
     /// The input that Enter asks a value for: the selected one, or else the first that has none.

@@ -106,7 +106,7 @@ impl App {
                 .max(),
             has_threads: machine.has_threads(),
             // A question needs the Rule pane, and the tree would answer it.
-            layout: if self.quiz.is_some() { Layout::Rule } else { self.view.layout },
+            layout: if self.session.has_quiz() { Layout::Rule } else { self.view.layout },
             has_table: self.session.has_table(),
             message_lines,
             heap_columns: self.least_heap_width(),

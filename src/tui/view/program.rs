@@ -64,8 +64,7 @@ impl ThreadMarkers for App {
         let (program, mover) = (&here.run.state.program, here.run.state.program.get(thread));
         let first = here.moves.iter().position(|candidate| candidate.thread == thread);
         // A question is about one thread, so only that one is marked.
-        let asked =
-            self.quiz.as_ref().and_then(|quiz| quiz.question()).map(|question| question.thread);
+        let asked = self.session.asked_thread();
         match first {
             _ if asked == Some(thread) => Marker::Next,
             Some(_) if asked.is_some() => Marker::Idle,

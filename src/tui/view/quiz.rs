@@ -2,60 +2,50 @@
 
 use ratatui::layout::Rect;
 
+use crate::debugger::{Asked, QuizState};
 use crate::render::{Ink, Text};
 use crate::tui::scene::{Panel, inside, owned, window};
 use crate::tui::state::app::App;
-use crate::tui::state::quiz::{CHOICE_KEYS, Quiz, Stage};
+use crate::tui::state::quiz::CHOICE_KEYS;
 
-impl Quiz {
-    pub fn hints(&self) -> Vec<(String, &'static str)> {
-        let hints: &[_] = match (&self.question, &self.stage) {
-            (None, _) => &[("→", "next question"), ("←", "back"), ("z", "end the quiz")],
-            (_, Stage::Rule { .. }) => {
-                &[("1 2 …", "answer"), ("↑↓ Enter", "pick"), ("Space", "reveal"), ("z", "end")]
-            }
-            (_, Stage::Value { .. }) => {
-                &[("Enter", "answer"), ("Space", "reveal"), ("z", "end the quiz")]
-            }
-        };
-        owned(hints)
-    }
+pub(super) fn hints(quiz: &QuizState) -> Vec<(String, &'static str)> {
+    owned(match quiz.asks {
+        None => &[("→", "next question"), ("←", "back"), ("z", "end the quiz")],
+        Some(Asked::Rule { .. }) => {
+            &[("1 2 …", "answer"), ("↑↓ Enter", "pick"), ("Space", "reveal"), ("z", "end")]
+        }
+        Some(Asked::Value { .. }) => {
+            &[("Enter", "answer"), ("Space", "reveal"), ("z", "end the quiz")]
+        }
+    })
 }
 
 impl App {
     /// The open question, in the place of the Rule pane.
     pub fn quiz_panel(&self, area: Rect) -> Option<Panel> {
-        let Quiz { question: Some(question), stage, .. } = self.quiz.as_ref()? else { return None };
-        let (machine, charset, (width, height)) =
-            (self.session.machine(), self.charset(), inside(area));
-        let line = |ink, words: &str| Text::of(charset, ink, &format!(" {words}"));
-        let selected = match stage {
-            Stage::Rule { selected } => *selected,
-            Stage::Value { typed, rule_mistake } => {
-                let name = question
-                    .assignment
-                    .as_ref()
-                    .map_or_else(String::new, |(location, _)| machine.label(location));
-                let verdict = match rule_mistake {
-                    Some(mistake) => line(Ink::Bad, &format!("✗ {mistake}")),
-                    None => {
-                        line(Ink::Meta, &format!("✓ Right: {}.", self.signs().name(question.rule)))
-                    }
-                };
-                let answer = line(Ink::Prose, &format!("{name} ↦ "))
-                    .push(Ink::Number, typed)
-                    .push(Ink::Accent, "_")
-                    .clone();
-                return Some(
-                    Panel::new(area, "Quiz", [verdict, answer])
-                        .noting(format!("What is the new value of {name}?")),
-                );
+        let quiz = self.session.quiz_state()?;
+        let (lines, question) = match quiz.asks.as_ref()? {
+            Asked::Rule { options } => {
+                (self.option_lines(options, area), "Which rule makes the next step?".to_owned())
+            }
+            Asked::Value { name, verdict, was_right } => {
+                let (ink, sign) = if *was_right { (Ink::Meta, '✓') } else { (Ink::Bad, '✗') };
+                let mut answer = self.text(Ink::Prose, &format!(" {name} ↦ "));
+                answer.push(Ink::Number, &self.answer.typed).push(Ink::Accent, "_");
+                (
+                    vec![self.text(ink, &format!(" {sign} {verdict}")), answer],
+                    format!("What is the new value of {name}?"),
+                )
             }
         };
-        let names: Vec<_> = question.options.iter().map(|&rule| self.signs().name(rule)).collect();
+        Some(Panel::new(area, "Quiz", lines).noting(question))
+    }
+
+    fn option_lines(&self, names: &[String], area: Rect) -> Vec<Text> {
+        let (selected, (width, height)) = (self.answer.option, inside(area));
         let column_width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0) + 6;
         let rows = names.len().div_ceil((width / column_width).max(1)).max(height.min(3)).max(1);
-        let mut lines = vec![Text::new(charset); rows];
+        let mut lines = vec![Text::new(self.charset()); rows];
         for (index, name) in names.iter().enumerate() {
             let line = lines[index % rows].pad_to(index / rows * column_width + 1);
             line.push(
@@ -65,9 +55,10 @@ impl App {
             .is_marking = index == selected;
             line.push(Ink::Prose, &format!(" {name} ")).is_marking = false;
         }
-        let margin = vec![Text::new(charset); height.saturating_sub(rows) / 2];
-        let shown =
-            margin.into_iter().chain(lines.into_iter().skip(window(selected % rows, rows, height)));
-        Some(Panel::new(area, "Quiz", shown).noting("Which rule makes the next step?".to_owned()))
+        let margin = vec![Text::new(self.charset()); height.saturating_sub(rows) / 2];
+        margin
+            .into_iter()
+            .chain(lines.into_iter().skip(window(selected % rows, rows, height)))
+            .collect()
     }
 }

@@ -19,7 +19,7 @@ impl App {
         let (machine, charset) = (self.session.machine(), self.charset());
         let mut right = Text::new(charset);
         right.push(Ink::Meta, &format!("step {}", self.session.step()));
-        if let Some(quiz) = &self.quiz {
+        if let Some(quiz) = self.session.quiz_state() {
             right.push(Ink::Accent, &format!("  score {}/{}", quiz.score.right, quiz.score.asked));
         }
         if let Some(stop) = &self.session.here.stopped_by {
@@ -113,7 +113,7 @@ impl App {
             return vec![
                 line((Ink::Prose, sentence.unwrap_or_else(|| self.next_step_line()))).cut_to(width),
             ];
-        } else if self.quiz.is_some() {
+        } else if self.session.has_quiz() {
             parts.extend(sentence.map(|sentence| (Ink::Prose, sentence)));
         }
         parts
@@ -126,7 +126,7 @@ impl App {
     /// The line that names the next step's rule.
     fn next_step_line(&self) -> String {
         let (machine, here) = (self.session.machine(), &self.session.here);
-        let Some((taken, _)) = here.next.as_ref().filter(|_| self.quiz.is_none()) else {
+        let Some((taken, _)) = here.next.as_ref().filter(|_| !self.session.has_quiz()) else {
             return String::new();
         };
         let rule = self.signs().name(taken.rule);
@@ -173,8 +173,8 @@ impl App {
             return owned(&[("y", "overwrite"), ("n", "keep the file")]);
         } else if let Some(overlay) = self.overlay() {
             return overlay.hints();
-        } else if let Some(quiz) = &self.quiz {
-            return quiz.hints();
+        } else if let Some(quiz) = self.session.quiz_state() {
+            return super::quiz::hints(&quiz);
         } else if let Some(count) = self.pending.count {
             return vec![
                 (count.to_string(), "then"),

@@ -14,7 +14,7 @@ impl App {
         let (table, machine, charset) =
             (self.session.table()?, self.session.machine(), self.charset());
         let (here, (width, height)) = (self.session.step(), inside(area));
-        let end = if self.quiz.is_some() { here } else { self.session.horizon() };
+        let end = if self.session.has_quiz() { here } else { self.session.horizon() };
         let rows = known.around(
             &self.session,
             &table,
