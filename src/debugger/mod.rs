@@ -20,6 +20,7 @@ mod quiz;
 mod report;
 mod search;
 mod session;
+pub(crate) mod snapshot;
 mod stops;
 #[cfg(test)]
 mod tests;

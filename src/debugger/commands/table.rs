@@ -1,6 +1,8 @@
 //! The one table behind keys, commands, completion, help and the reference in the docs.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum Verb {
     Step,
     Back,

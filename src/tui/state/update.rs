@@ -9,8 +9,7 @@ use super::variables::heap_variables;
 use crate::debugger::{Command, Direction, Key, Layout, Movement, QuizAction, Verb};
 use crate::host::Instant;
 use crate::render::Ink;
-use crate::semantics::Ending;
-use crate::syntax::{Span, VarId};
+use crate::syntax::VarId;
 use crate::tui::scene::{Pane, Scene};
 use crate::tui::state::app::Screen;
 
@@ -195,23 +194,7 @@ impl App {
     }
 
     fn selected_line(&self) -> Option<usize> {
-        self.selection.line.or(self.next_line()).filter(|_| self.is_source_visible())
-    }
-
-    /// The source line of the statement that moves next, or is stuck.
-    pub fn next_line(&self) -> Option<usize> {
-        self.next_span().map(|span| self.session.machine().source().line_of(span.start()))
-    }
-
-    pub fn next_span(&self) -> Option<Span> {
-        if let Some(call) = &self.session.here.selected_call {
-            return call.waits_at;
-        }
-        match (&self.session.here.next, &self.session.here.ending) {
-            (Some((taken, _)), _) => Some(self.session.machine().span_of(taken)),
-            (None, Some(Ending::Failed(fault) | Ending::Aborted(fault))) => Some(fault.span),
-            (None, _) => None,
-        }
+        self.selection.line.or(self.session.next_line()).filter(|_| self.is_source_visible())
     }
 
     fn toggle_source(&mut self) {

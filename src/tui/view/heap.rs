@@ -3,6 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::plot::plot;
+use crate::debugger::snapshot::Sizes;
 use crate::render::{Charset, Ink, Text, words};
 use crate::semantics::Printed;
 use crate::syntax::{Scope, VarId};
@@ -22,11 +23,8 @@ impl App {
 
     /// The width that the Heap pane needs. It is the same at every step, so that the panes keep
     /// still.
-    pub fn least_heap_width(&self) -> u16 {
-        let machine = self.session.machine();
-        let names =
-            machine.globals().iter().take(100).map(|&var| machine.name(var).chars().count());
-        (names.max().unwrap_or(0).min(WIDEST_NAME)
+    pub fn least_heap_width(&self, sizes: &Sizes) -> u16 {
+        (sizes.longest_name.min(WIDEST_NAME)
             + self.charset().convert("◆●  ↦ 1  was 0").chars().count()) as u16
     }
 

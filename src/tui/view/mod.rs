@@ -31,8 +31,7 @@ use self::layout::{Areas, PaneNeeds, WIDE, areas, body};
 use super::scene::{Pane, Panel, Scene, inside};
 use super::state::app::{App, Screen};
 use crate::debugger::Layout;
-use crate::semantics::Printed;
-use crate::syntax::{Stmt, Term};
+use crate::debugger::snapshot::Status;
 
 pub(super) use self::trace::RowCache;
 
@@ -45,23 +44,25 @@ impl App {
         }
         self.fit_focus(area);
         let mut scene = Scene { area, ..Scene::default() };
-        let message = if self.overlay().is_some() { Vec::new() } else { self.message(area) };
+        let status = &self.session.status();
+        let message =
+            if self.overlay().is_some() { Vec::new() } else { self.message(status, area) };
         let message_lines = message.len() as u16;
         match &mut self.screen {
             Screen::Overlay(overlay) => {
                 overlay.lay_out(&self.session, body(area, 0));
                 scene.panels.push(overlay.panel(body(area, 0)));
             }
-            _ => self.add_panes(&mut scene, message_lines, cache),
+            _ => self.add_panes(&mut scene, status, message_lines, cache),
         }
         let bottom = area.height.saturating_sub(1);
         for (y, line) in (bottom.saturating_sub(message_lines)..).zip(message) {
             scene.put(0, y, line);
         }
-        let (footer, cursor) = self.footer(area.width.into());
+        let (footer, cursor) = self.footer(status, area.width.into());
         scene.cursor = cursor.map(|x| Position { x, y: bottom });
         scene.put(0, bottom, footer);
-        scene.put(0, 0, self.header(area.width.into()));
+        scene.put(0, 0, self.header(status, area.width.into()));
         scene
     }
 
@@ -76,48 +77,30 @@ impl App {
         }
     }
 
-    fn needs(&self, message_lines: u16, width: u16) -> PaneNeeds {
-        const MAX_COUNTED: usize = 100;
-        let machine = self.session.machine();
-        let is_line = |term: &&Term| !matches!(term.stmt, Stmt::Seq(..) | Stmt::Par(..));
-        let lines =
-            |term: &Term| if term.stmt.is_loop() { 4 } else { 1 + term.stmt.bodies().count() };
-        let program: usize =
-            machine.program.terms().filter(is_line).take(MAX_COUNTED).map(lines).sum();
-        let program = program.div_ceil(self.session.lanes.count.clamp(1, 2))
-            + 1
-            + if machine.has_procedures() { 8 } else { 0 };
-        let source =
-            if width >= WIDE || self.view.shows_source { machine.source().line_count() } else { 0 };
+    fn needs(&self, status: &Status, message_lines: u16, width: u16) -> PaneNeeds {
+        const MOST_ROWS: usize = 100;
+        let sizes = &status.sizes;
+        let source = if width >= WIDE || self.view.shows_source { sizes.source_lines } else { 0 };
         let detail =
             if self.selection.variable.is_some() && self.charted().is_none() { 5 } else { 0 };
-        let heap = machine.tree().variables().len() + self.session.pins().len() + detail;
-        let output = if machine.can_print() { 7 } else { 0 };
+        let output = if sizes.can_print { 7 } else { 0 };
+        let rows = sizes.residual_lines.max(source).max(sizes.heap_entries + detail).max(output);
         PaneNeeds {
-            output_columns: self
-                .session
-                .here
-                .run
-                .effects
-                .output
-                .latest()
-                .iter()
-                .map(line_width)
-                .max(),
-            has_threads: machine.has_threads(),
+            output_columns: sizes.longest_printed.map(|columns| columns as u16),
+            has_threads: sizes.lanes > 0,
             // A question needs the Rule pane, and the tree would answer it.
-            layout: if self.session.has_quiz() { Layout::Rule } else { self.view.layout },
-            has_table: self.session.has_table(),
+            layout: if status.quiz.is_some() { Layout::Rule } else { self.view.layout },
+            has_table: status.has_table,
             message_lines,
-            heap_columns: self.least_heap_width(),
-            top_rows: program.max(source).max(heap).max(output).clamp(3, MAX_COUNTED) as u16,
+            heap_columns: self.least_heap_width(sizes),
+            top_rows: rows.clamp(3, MOST_ROWS) as u16,
         }
     }
 
     /// The areas of the panes. A zoomed pane has the whole screen.
-    fn panes(&self, screen: Rect, message_lines: u16) -> Areas {
+    fn panes(&self, status: &Status, screen: Rect, message_lines: u16) -> Areas {
         let whole = body(screen, message_lines);
-        let usual = areas(screen, &self.needs(message_lines, screen.width));
+        let usual = areas(screen, &self.needs(status, message_lines, screen.width));
         let only = |pane| if self.view.focus == pane { whole } else { Rect::default() };
         if !self.view.is_zoomed {
             return usual;
@@ -135,8 +118,14 @@ impl App {
         }
     }
 
-    fn add_panes(&mut self, scene: &mut Scene, message_lines: u16, cache: &mut RowCache) {
-        let areas = self.panes(scene.area, message_lines);
+    fn add_panes(
+        &mut self,
+        scene: &mut Scene,
+        status: &Status,
+        message_lines: u16,
+        cache: &mut RowCache,
+    ) {
+        let areas = self.panes(status, scene.area, message_lines);
         let mut panels =
             Vec::from_iter(areas.source.map(|area| (Some(Pane::Source), self.source_panel(area))));
         panels.push(match self.view.shows_source && areas.source.is_none() {
@@ -149,13 +138,15 @@ impl App {
             .push((Some(Pane::Heap), zoomed_chart.unwrap_or_else(|| self.heap_panel(areas.heap))));
         panels.extend(areas.output.map(|area| (None, self.output_panel(area))));
         let middle = |area| {
-            self.quiz_panel(area).or_else(|| chart(area)).unwrap_or_else(|| self.rule_panel(area))
+            self.quiz_panel(status, area)
+                .or_else(|| chart(area))
+                .unwrap_or_else(|| self.rule_panel(area))
         };
         panels.extend(areas.rule.map(|area| (None, middle(area))));
         panels.extend(areas.tree.map(|area| (None, self.tree_panel(area, &mut cache.tree))));
         self.view.table_steps.clear();
         if let Some(area) = areas.trace {
-            let question = areas.rule.is_none().then(|| self.quiz_panel(area)).flatten();
+            let question = areas.rule.is_none().then(|| self.quiz_panel(status, area)).flatten();
             let table = self.table_panel(area, &mut cache.table);
             panels.push((
                 Some(Pane::Trace),
@@ -178,10 +169,4 @@ impl App {
             ..panel
         }));
     }
-}
-
-/// The columns that a printed item needs. A number can be shortened, so it asks for none.
-fn line_width(item: &Printed) -> u16 {
-    let Printed::Text(text) = item else { return 0 };
-    text.lines().map(|line| line.chars().take(100).count() as u16 + 1).max().unwrap_or(0)
 }

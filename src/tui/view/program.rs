@@ -167,10 +167,10 @@ impl App {
     pub fn source_panel(&self, area: Rect) -> Panel {
         let (program, (width, height)) = (&self.session.machine().program, inside(area));
         let (count, next, just_run) =
-            (program.source.line_count(), self.next_line(), self.line_just_run());
+            (program.source.line_count(), self.session.next_line(), self.line_just_run());
         let first =
             1 + window(self.selection.line.or(next).or(just_run).unwrap_or(1) - 1, count, height);
-        let (digits, marked) = (count.to_string().len(), self.next_span());
+        let (digits, marked) = (count.to_string().len(), self.session.next_span());
         let threads = self.thread_lines();
         let rows = (first..=count).map(|line| {
             let mut text =

@@ -2,6 +2,7 @@
 
 use ratatui::layout::Rect;
 
+use crate::debugger::snapshot::Status;
 use crate::debugger::{Asked, QuizState};
 use crate::render::{Ink, Text};
 use crate::tui::scene::{Panel, inside, owned, window};
@@ -22,9 +23,8 @@ pub(super) fn hints(quiz: &QuizState) -> Vec<(String, &'static str)> {
 
 impl App {
     /// The open question, in the place of the Rule pane.
-    pub fn quiz_panel(&self, area: Rect) -> Option<Panel> {
-        let quiz = self.session.quiz_state()?;
-        let (lines, question) = match quiz.asks.as_ref()? {
+    pub fn quiz_panel(&self, status: &Status, area: Rect) -> Option<Panel> {
+        let (lines, question) = match status.quiz.as_ref()?.asks.as_ref()? {
             Asked::Rule { options } => {
                 (self.option_lines(options, area), "Which rule makes the next step?".to_owned())
             }

@@ -2,9 +2,9 @@
 
 use ratatui::layout::Rect;
 
+use crate::debugger::snapshot::{EndingKind, NextStep, RunEnding, Status};
 use crate::debugger::{Layout, Verb};
-use crate::render::{Audience, Ink, Text, words};
-use crate::semantics::{Choice, Ending, Numbers, Rule};
+use crate::render::{Ink, Text, words};
 use crate::syntax::printable;
 use crate::tui::scene::{Pane, hint_bar, owned};
 use crate::tui::state::app::App;
@@ -15,37 +15,32 @@ const MAX_MESSAGE_LINES: usize = 3;
 const SHORT_PROGRAM: usize = 14;
 
 impl App {
-    pub fn header(&self, width: usize) -> Text {
-        let (machine, charset) = (self.session.machine(), self.charset());
+    pub fn header(&self, status: &Status, width: usize) -> Text {
+        let charset = self.charset();
         let mut right = Text::new(charset);
-        right.push(Ink::Meta, &format!("step {}", self.session.step()));
-        if let Some(quiz) = self.session.quiz_state() {
+        right.push(Ink::Meta, &format!("step {}", status.step));
+        if let Some(quiz) = &status.quiz {
             right.push(Ink::Accent, &format!("  score {}/{}", quiz.score.right, quiz.score.asked));
         }
-        if let Some(stop) = &self.session.here.stopped_by {
+        if let Some(stop) = &status.stopped_by {
             // The expression is shortened, never its value.
             let (what, values) = stop.split_at(stop.rfind(": ").unwrap_or(stop.len()));
             let [what, values] = [what, values].map(|part| Text::of(charset, Ink::Bad, part));
             let room = (width * 3 / 5).saturating_sub(right.width() + values.width()).max(8);
             right.symbol("  ").append(&what.cut_to(room)).append(&values);
         }
-        let mut rules = Text::of(
-            charset,
-            Ink::Keyword,
-            if machine.is_listing() { "WHILE3ADDR" } else { &machine.semantics.name },
-        );
-        if machine.behaviour.numbers != Numbers::Int {
-            rules.symbol(" ").push(Ink::Keyword, machine.behaviour.numbers.name());
+        let mut rules = Text::of(charset, Ink::Keyword, &status.rule_set);
+        if let Some(numbers) = status.numbers {
+            rules.symbol(" ").push(Ink::Keyword, numbers);
         }
-        if self.session.setup.origin.is_draft() {
+        if status.is_draft {
             rules.push(Ink::Bad, "  not saved");
         }
-        let warnings = self.session.warnings().count() + self.session.loaded.remarks.len();
-        if warnings > 0 {
-            rules.push(Ink::Bad, &format!("  {}", words::count(warnings, "warning")));
+        if status.warnings > 0 {
+            rules.push(Ink::Bad, &format!("  {}", words::count(status.warnings, "warning")));
         }
-        let room = width.saturating_sub(right.width() + 2);
-        let name = machine.source().name().rsplit(['/', '\\']).next().unwrap_or_default();
+
+        let (room, name) = (width.saturating_sub(right.width() + 2), &status.name);
         let mut line = Text::limited(charset, room);
         if room >= 12 + name.chars().count() + rules.width() {
             line.push(Ink::Accent, " whilst ");
@@ -59,32 +54,10 @@ impl App {
     }
 
     /// The lines under the panes. There is always at least one.
-    pub fn message(&self, screen: Rect) -> Vec<Text> {
-        let (machine, here) = (self.session.machine(), &self.session.here);
-        let ending = here.ending.as_ref().map(|ending| {
-            if ending.wants_input() {
-                let how = if self.prompt.is_open() {
-                    "Type a number, and Enter"
-                } else {
-                    "→ asks for it"
-                };
-                return (Ink::Accent, format!("The program waits for input. {how}."));
-            }
-            let sentence = words::ending(machine, ending, &here.run, Audience::Debugger);
-            if *ending == Ending::Terminated {
-                let unset = self.session.unset_inputs().next();
-                let remark = unset.map_or_else(String::new, |var| {
-                    format!("; {} was given no value", machine.name(var))
-                });
-                (Ink::Meta, format!("✓ {sentence}{remark}"))
-            } else if self.session.has_other_step() {
-                (Ink::Bad, format!("✗ this thread is {sentence}. Another can move: t chooses it."))
-            } else {
-                (Ink::Bad, format!("✗ {sentence}"))
-            }
-        });
-        let mut parts = match (self.session.progress(), &self.pending.overwrite) {
-            (Some(progress), _) => vec![(Ink::Accent, progress)],
+    pub fn message(&self, status: &Status, screen: Rect) -> Vec<Text> {
+        let ending = status.ending.as_ref().map(|ending| self.ending_line(ending));
+        let mut parts = match (&status.progress, &self.pending.overwrite) {
+            (Some(progress), _) => vec![(Ink::Accent, progress.clone())],
             (_, Some(path)) => vec![(
                 Ink::Bad,
                 format!("{} exists. Overwrite it?", printable(&path.to_string_lossy())),
@@ -94,26 +67,22 @@ impl App {
             }
             _ => self.notice.clone().into_iter().chain(ending).collect(),
         };
-        let rule_area = self.panes(screen, 1).rule;
+        let rule_area = self.panes(status, screen, 1).rule;
         let wants_sentence = !App::has_room_for_sentence(rule_area) && !self.is_asking();
-        let rule = here
-            .run
-            .last
-            .as_ref()
-            .filter(|_| self.view.layout != Layout::Rule)
-            .map(|step| format!("{}: ", self.signs().name(step.rule)));
-        let sentence = wants_sentence
-            .then(|| self.session.sentence())
-            .flatten()
-            .map(|sentence| rule.unwrap_or_default() + &sentence);
+        let sentence =
+            status.taken.as_ref().filter(|_| wants_sentence).map(|taken| match self.view.layout {
+                Layout::Rule => taken.sentence.clone(),
+                Layout::Source | Layout::Tree => format!("{}: {}", taken.rule, taken.sentence),
+            });
         let width = usize::from(screen.width);
         let line = |(ink, words): (Ink, String)| self.text(ink, &format!(" {words}"));
         if parts.is_empty() {
             // One line exactly, so that the panes keep still while stepping.
             return vec![
-                line((Ink::Prose, sentence.unwrap_or_else(|| self.next_step_line()))).cut_to(width),
+                line((Ink::Prose, sentence.unwrap_or_else(|| next_step_line(status))))
+                    .cut_to(width),
             ];
-        } else if self.session.has_quiz() {
+        } else if status.quiz.is_some() {
             parts.extend(sentence.map(|sentence| (Ink::Prose, sentence)));
         }
         parts
@@ -123,32 +92,34 @@ impl App {
             .collect()
     }
 
-    /// The line that names the next step's rule.
-    fn next_step_line(&self) -> String {
-        let (machine, here) = (self.session.machine(), &self.session.here);
-        let Some((taken, _)) = here.next.as_ref().filter(|_| !self.session.has_quiz()) else {
-            return String::new();
-        };
-        let rule = self.signs().name(taken.rule);
-        let place = match taken.rule {
-            Rule::SeqSkip | Rule::LeftDone | Rule::RightDone | Rule::BothDone => String::new(),
-            Rule::Skip if taken.redex.span.range().is_empty() => String::new(),
-            _ if taken.site.span.range().is_empty() => String::new(),
-            _ => format!(", line {}", machine.line_of(taken.site.span)),
-        };
-        match here.moves.iter().position(|candidate| candidate.thread == taken.thread) {
-            Some(choice) if here.moves.len() > 1 => format!(
-                "Next: move {choice} ({rule}{place}), or choose one of {} with t",
-                here.moves.len()
-            ),
-            _ => format!("Next: {rule}{place}"),
+    fn ending_line(
+        &self,
+        RunEnding { kind, sentence, unset_input, .. }: &RunEnding,
+    ) -> (Ink, String) {
+        match (kind, unset_input) {
+            (EndingKind::WantsInput, _) => {
+                let how = if self.prompt.is_open() {
+                    "Type a number, and Enter"
+                } else {
+                    "→ asks for it"
+                };
+                (Ink::Accent, format!("The program waits for input. {how}."))
+            }
+            (EndingKind::Terminated, None) => (Ink::Meta, format!("✓ {sentence}")),
+            (EndingKind::Terminated, Some(name)) => {
+                (Ink::Meta, format!("✓ {sentence}; {name} was given no value"))
+            }
+            (EndingKind::OneMoveStuck, _) => {
+                (Ink::Bad, format!("✗ this thread is {sentence}. Another can move: t chooses it."))
+            }
+            (EndingKind::Failed, _) => (Ink::Bad, format!("✗ {sentence}")),
         }
     }
 
     /// The command line with its cursor, or the hints.
-    pub fn footer(&self, width: usize) -> (Text, Option<u16>) {
+    pub fn footer(&self, status: &Status, width: usize) -> (Text, Option<u16>) {
         let Some(input) = &self.prompt.input else {
-            return (hint_bar(&self.hints(), self.charset(), width), None);
+            return (hint_bar(&self.hints(status), self.charset(), width), None);
         };
         let scroll = input.visual_scroll(width.saturating_sub(3));
         let visible: String = input.value().chars().skip(scroll).collect();
@@ -160,8 +131,8 @@ impl App {
         )
     }
 
-    fn hints(&self) -> Vec<(String, &'static str)> {
-        if self.session.is_working() {
+    fn hints(&self, status: &Status) -> Vec<(String, &'static str)> {
+        if status.progress.is_some() {
             return owned(&[("any key", "pauses")]);
         } else if self.play.due.is_some() {
             return vec![
@@ -173,8 +144,8 @@ impl App {
             return owned(&[("y", "overwrite"), ("n", "keep the file")]);
         } else if let Some(overlay) = self.overlay() {
             return overlay.hints();
-        } else if let Some(quiz) = self.session.quiz_state() {
-            return super::quiz::hints(&quiz);
+        } else if let Some(quiz) = &status.quiz {
+            return super::quiz::hints(quiz);
         } else if let Some(count) = self.pending.count {
             return vec![
                 (count.to_string(), "then"),
@@ -184,24 +155,23 @@ impl App {
                 ("Esc".to_owned(), "cancel"),
             ];
         }
-        let (here, has_past) = (&self.session.here, self.session.step() > 0);
-        let has_future = here.next.is_some() || self.session.wants_input();
+        let (has_past, has_future) = (status.allows(Verb::Back), status.allows(Verb::Step));
         let has_variable = self.view.focus == Pane::Heap && self.selection.variable.is_some();
-        let is_long = self.session.machine().source().line_count() > SHORT_PROGRAM;
+        let is_long = status.sizes.source_lines > SHORT_PROGRAM;
         let candidates = [
             (self.view.is_zoomed, Verb::Zoom, "all panes"),
             (has_future, Verb::Step, "step"),
             (has_past, Verb::Back, "back"),
             (self.input_to_set().is_some(), Verb::Open, "give a value"),
-            (here.moves.len() > 1, Verb::Choose, "choose"),
+            (status.allows(Verb::Choose), Verb::Choose, "choose"),
             (self.selection.step.is_some(), Verb::Open, "go there"),
-            (self.session.has_table(), Verb::Table, "close the table"),
+            (status.has_table, Verb::Table, "close the table"),
             (has_future && self.charted().is_some(), Verb::Play, "play"),
             (has_past && self.charted().is_some(), Verb::ReversePlay, "play back"),
             (self.view.focus == Pane::Source, Verb::Break, "break"),
             (has_variable, Verb::Watch, "watch"),
             (has_future, Verb::Continue, "continue"),
-            (has_past && !self.session.stops.is_empty(), Verb::ReverseContinue, "reverse"),
+            (has_past && !status.stops.is_empty(), Verb::ReverseContinue, "reverse"),
             (has_variable, Verb::Origin, "origin"),
             (!has_future && has_past, Verb::Start, "start"),
             (true, Verb::Type, "edit"),
@@ -228,5 +198,16 @@ impl App {
         applying
             .filter_map(|(_, verb, action)| Some((verb.entry()?.keys.first()?.to_string(), action)))
             .collect()
+    }
+}
+
+fn next_step_line(status: &Status) -> String {
+    let Some(NextStep { rule, line, choice }) = &status.next else { return String::new() };
+    let place = line.map_or_else(String::new, |line| format!(", line {line}"));
+    match choice {
+        Some(choice) => {
+            format!("Next: move {choice} ({rule}{place}), or choose one of {} with t", status.moves)
+        }
+        None => format!("Next: {rule}{place}"),
     }
 }
