@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
+use serde::Serialize;
 
 /// An integer. `Big` never holds one that fits `Small`, so equality is structural.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -154,6 +155,13 @@ impl fmt::Display for Value {
             Value::Small(small) => small.fmt(formatter),
             Value::Big(big) => big.number.fmt(formatter),
         }
+    }
+}
+
+/// A value is serialised for a screen, and so in its brief form.
+impl Serialize for Value {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.brief())
     }
 }
 

@@ -1,5 +1,7 @@
 //! Annotations: claims about a run, written beside its statements. They take no step.
 
+use serde::Serialize;
+
 use super::{ExprId, Span, Stmt, Term};
 use crate::value::Value;
 
@@ -12,7 +14,8 @@ pub(crate) struct Annotation {
     pub written_as: Role,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Role {
     Precondition,
     Postcondition,

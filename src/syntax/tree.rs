@@ -4,6 +4,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
 use super::grown::GrownExprs;
@@ -32,6 +33,7 @@ macro_rules! id_type {
 id_type!(ExprId);
 id_type!(
     /// A variable, and its slot in the heap. Each binder has its own, whatever its name.
+    #[derive(Deserialize, Serialize)]
     VarId
 );
 

@@ -4,6 +4,57 @@
 //! the viewport, and not the run or the program. Read this file first, and then `status.rs`. Each
 //! of the other files fills in the parts that it is named for.
 
+mod bars;
+mod heap;
 mod status;
 
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::bars::*;
+pub(crate) use self::heap::*;
 pub(crate) use self::status::*;
+use super::Session;
+use crate::syntax::VarId;
+
+/// Which parts a front end wants, and how much of each. By default it gets only the status.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct Viewport {
+    /// How many variables, and how many calls, on each side of those that matter now.
+    pub heap_rows: usize,
+    /// How many cells of each array, on each side of the one that matters now.
+    pub cells: usize,
+    pub output_rows: usize,
+    /// The variable that is selected. It is listed wherever it is in the heap.
+    pub variable: Option<VarId>,
+    /// How many values the plot of that variable has, or how many cells its chart.
+    pub bars: usize,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Snapshot {
+    pub status: Status,
+    pub heap: HeapWindow,
+    pub calls: CallWindow,
+    pub pins: Vec<PinEntry>,
+    pub output: OutputWindow,
+    pub plot: Option<Plot>,
+    pub chart: Option<Chart>,
+}
+
+impl Session {
+    pub fn snapshot(&mut self, viewport: &Viewport) -> Snapshot {
+        let exists = |var: &VarId| var.index() < self.machine().tree().variables().len();
+        let selected = viewport.variable.filter(exists);
+        let plotted = selected.filter(|_| viewport.bars > 0);
+        Snapshot {
+            status: self.status(),
+            heap: self.heap_window(selected, viewport),
+            calls: self.call_window(viewport),
+            pins: self.pin_entries(),
+            output: self.output_window(viewport.output_rows),
+            plot: plotted.and_then(|var| self.plot(var, viewport.bars)),
+            chart: plotted.and_then(|var| self.chart(var, viewport.bars)),
+        }
+    }
+}

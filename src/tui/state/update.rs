@@ -5,7 +5,6 @@ use super::keys::{Event, Press, press};
 use super::overlay::Content;
 use super::picker::Picker;
 use super::prompt::Typed;
-use super::variables::heap_variables;
 use crate::debugger::{Command, Direction, Key, Layout, Movement, QuizAction, Verb};
 use crate::host::Instant;
 use crate::render::Ink;
@@ -250,7 +249,7 @@ impl App {
             }
             Pane::Heap => {
                 let variables =
-                    heap_variables(&self.session, self.selection.variable, rows.unsigned_abs());
+                    self.session.variables_near(self.selection.variable, rows.unsigned_abs());
                 let last = variables.len().saturating_sub(1);
                 let position =
                     match variables.iter().position(|&var| Some(var) == self.selection.variable) {
@@ -267,6 +266,11 @@ impl App {
     /// a quiz.
     pub fn last_visible_step(&self) -> u64 {
         if self.session.has_quiz() { self.session.step() } else { self.session.furthest }
+    }
+
+    /// The selected variable, if it is an array.
+    pub fn charted(&self) -> Option<VarId> {
+        self.selection.variable.filter(|&var| self.session.machine().tree().is_array(var))
     }
 
     /// The input that Enter asks a value for: the selected one, or else the first that has none.
