@@ -33,7 +33,7 @@ pub(crate) use lanes::{Accesses, Lanes};
 #[cfg(not(feature = "cli"))]
 pub(crate) use link::Link;
 pub(crate) use loop_table::{KnownRows, LoopTable};
-pub(crate) use pins::{Pin, PinKind, Reading};
+pub(crate) use pins::PinKind;
 
 pub(crate) use quiz::{Asked, QuizAction, QuizState};
 pub use report::Stop;

@@ -65,12 +65,6 @@ pub(super) fn inside(area: Rect) -> (usize, usize) {
     (inner.width.into(), inner.height.into())
 }
 
-/// The first row to show, out of `count` in a pane of `height`, so that row `wanted` is near the
-/// middle.
-pub(super) fn window(wanted: usize, count: usize, height: usize) -> usize {
-    wanted.saturating_sub(height.saturating_sub(1) / 2).min(count.saturating_sub(height))
-}
-
 pub(super) fn owned(hints: &[(&str, &'static str)]) -> Vec<(String, &'static str)> {
     hints.iter().map(|&(key, action)| (key.to_owned(), action)).collect()
 }

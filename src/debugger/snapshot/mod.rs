@@ -58,3 +58,9 @@ impl Session {
         }
     }
 }
+
+/// The first row to show, out of `count` in a window of `height`, so that row `wanted` is near the
+/// middle.
+pub(crate) fn window(wanted: usize, count: usize, height: usize) -> usize {
+    wanted.saturating_sub(height.saturating_sub(1) / 2).min(count.saturating_sub(height))
+}

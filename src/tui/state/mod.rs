@@ -16,4 +16,3 @@ pub(crate) mod quiz;
 pub(crate) mod source;
 pub(crate) mod typing;
 pub(crate) mod update;
-pub(crate) mod variables;

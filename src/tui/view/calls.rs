@@ -1,8 +1,7 @@
 //! The rows of the Heap pane for open calls. The selected call is whole, and each other has one row.
 
+use crate::debugger::snapshot::{Before, CallEntry, CallWindow, HeapEntry};
 use crate::render::{Ink, Text, words};
-use crate::semantics::Activation;
-use crate::syntax::VarId;
 use crate::tui::state::app::App;
 
 /// The indentation of the rows after a call's first.
@@ -10,13 +9,15 @@ const HANG: usize = 5;
 
 impl App {
     /// At most `height` rows, outermost first, so that the list grows downward as calls open.
-    pub fn call_rows(&self, width: usize, height: usize) -> Vec<Text> {
-        let (count, selected) = (self.session.open_calls(), self.session.selected_depth());
+    pub fn call_rows(&self, window: &CallWindow, width: usize, height: usize) -> Vec<Text> {
+        let (count, selected) = (window.open, window.selected);
         if count == 0 || height == 0 {
             return Vec::new();
         }
         let first = selected.saturating_sub(height / 3);
-        let calls = self.session.call_stack(first..(first + height).min(count.max(selected + 1)));
+        let calls = Vec::from_iter(
+            window.entries.iter().filter(|call| (first..first + height).contains(&call.depth)),
+        );
         let whole = calls
             .iter()
             .find(|call| call.depth == selected)
@@ -47,18 +48,18 @@ impl App {
             call.locals
                 .iter()
                 .take(width)
-                .for_each(|&var| _ = row.symbol("  ").append(&self.local(call, var, false)));
+                .for_each(|local| _ = row.symbol("  ").append(&self.local(local, false)));
             rows.push(row);
         }
         rows
     }
 
     /// The call's name and all its variables, on as many rows as they need.
-    fn whole_call(&self, call: &Activation, width: usize) -> Vec<Text> {
+    fn whole_call(&self, call: &CallEntry, width: usize) -> Vec<Text> {
         let mut rows = Vec::new();
         let mut row = self.text(Ink::Accent, " ▶ ").push(Ink::Meta, &call.name).clone();
-        for &var in &call.locals {
-            let local = self.local(call, var, call.depth == 0);
+        for local in &call.locals {
+            let local = self.local(local, call.depth == 0);
             if row.width() + 2 + local.width() > width {
                 rows.push(std::mem::replace(
                     &mut row,
@@ -71,31 +72,21 @@ impl App {
         rows
     }
 
-    /// `n ↦ 3`. Only an assignment has a value before it: a call's variables are new.
-    fn local(&self, call: &Activation, var: VarId, is_innermost: bool) -> Text {
-        let here = &self.session.here;
-        let is_written = is_innermost && call.heap.written_at(var) == here.run.step;
-        let mut text = self
-            .text(Ink::Bad, if is_innermost && self.session.stops.watches(var) { "◆" } else { "" });
+    /// `n ↦ 3`, with its marks if the call is the one that runs.
+    fn local(&self, local: &HeapEntry, has_marks: bool) -> Text {
+        let mut text = self.text(Ink::Bad, if has_marks && local.is_watched { "◆" } else { "" });
         text.append(
             &self
-                .text(Ink::Name, self.session.machine().name(var))
-                .marked(is_innermost && self.selection.variable == Some(var)),
+                .text(Ink::Name, &local.name)
+                .marked(has_marks && self.selection.variable == Some(local.id)),
         );
-        match call.heap.get(var) {
-            Some(value) => text
-                .symbol(" ↦ ")
-                .push(if is_written { Ink::Accent } else { Ink::Number }, &value.brief()),
+        let ink = if has_marks && local.is_written { Ink::Accent } else { Ink::Number };
+        match local.contents.number() {
+            Some(value) => text.symbol(" ↦ ").push(ink, &value.brief()),
             None => text.push(Ink::Faint, " unset"),
         };
-        let assignment = here.transition().filter(|(_, step, _)| {
-            is_written && step.callee.is_none() && step.thread == here.thread
-        });
-        let old = assignment.and_then(|(before, step, _)| {
-            self.session.machine().view(before, step.thread).get(var).cloned()
-        });
-        if let Some(old) = old.filter(|old| Some(old) != call.heap.get(var)) {
-            text.push(Ink::Prose, &format!(" (was {})", old.brief()));
+        if let Some(Before::Other { value }) = local.before.as_ref().filter(|_| has_marks) {
+            text.push(Ink::Prose, &format!(" (was {})", value.brief()));
         }
         text
     }

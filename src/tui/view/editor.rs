@@ -3,9 +3,10 @@
 use ratatui::layout::{Position, Rect};
 
 use super::layout::body;
+use crate::debugger::snapshot::window;
 use crate::render::{Charset, Ink, Text, source_line};
 use crate::syntax::{Span, printable};
-use crate::tui::scene::{Panel, Row, Scene, Target, hint_bar, inside, owned, window};
+use crate::tui::scene::{Panel, Row, Scene, Target, hint_bar, inside, owned};
 use crate::tui::state::editor::{Editor, EditorQuestion};
 
 impl Editor {

@@ -27,11 +27,13 @@ mod tree;
 
 use ratatui::layout::{Position, Rect};
 
+use self::array::chart_panel;
 use self::layout::{Areas, PaneNeeds, WIDE, areas, body};
 use super::scene::{Pane, Panel, Scene, inside};
 use super::state::app::{App, Screen};
+use super::state::overlay::Content;
 use crate::debugger::Layout;
-use crate::debugger::snapshot::Status;
+use crate::debugger::snapshot::{Snapshot, Status, Viewport};
 
 pub(super) use self::trace::RowCache;
 
@@ -48,12 +50,14 @@ impl App {
         let message =
             if self.overlay().is_some() { Vec::new() } else { self.message(status, area) };
         let message_lines = message.len() as u16;
+        let areas = self.panes(status, area, message_lines);
+        let snapshot = &self.session.snapshot(&self.viewport(&areas, area));
         match &mut self.screen {
             Screen::Overlay(overlay) => {
-                overlay.lay_out(&self.session, body(area, 0));
+                overlay.lay_out(&self.session, snapshot, body(area, 0));
                 scene.panels.push(overlay.panel(body(area, 0)));
             }
-            _ => self.add_panes(&mut scene, status, message_lines, cache),
+            _ => self.add_panes(&mut scene, snapshot, &areas, message_lines, cache),
         }
         let bottom = area.height.saturating_sub(1);
         for (y, line) in (bottom.saturating_sub(message_lines)..).zip(message) {
@@ -118,25 +122,47 @@ impl App {
         }
     }
 
+    /// What the panes in `areas`, or else the overlay, have room for.
+    fn viewport(&self, areas: &Areas, screen: Rect) -> Viewport {
+        let bars_in = |area| inside(area).0.saturating_sub(2).max(1);
+        let variable = self.selection.variable;
+        if let Some(overlay) = self.overlay() {
+            let bars =
+                if matches!(overlay.content, Content::Variable(_)) { bars_in(screen) } else { 0 };
+            return Viewport { variable, bars, ..Viewport::default() };
+        }
+        let chart = areas.rule.filter(|_| self.charted().is_some());
+        Viewport {
+            heap_rows: inside(areas.heap).1,
+            cells: inside(areas.heap).0 + 1,
+            output_rows: areas.output.map_or(0, |area| inside(area).1),
+            variable,
+            bars: bars_in(chart.unwrap_or(areas.heap)),
+        }
+    }
+
     fn add_panes(
         &mut self,
         scene: &mut Scene,
-        status: &Status,
+        snapshot: &Snapshot,
+        areas: &Areas,
         message_lines: u16,
         cache: &mut RowCache,
     ) {
-        let areas = self.panes(status, scene.area, message_lines);
+        let status = &snapshot.status;
         let mut panels =
             Vec::from_iter(areas.source.map(|area| (Some(Pane::Source), self.source_panel(area))));
         panels.push(match self.view.shows_source && areas.source.is_none() {
             true => (Some(Pane::Source), self.source_panel(areas.program)),
             false => (Some(Pane::Residual), self.residual_panel(areas.program)),
         });
-        let chart = |area| self.charted().map(|array| self.chart_panel(array, area));
+        let chart = |area| chart_panel(snapshot, self.charset(), area);
         let zoomed_chart = chart(areas.heap).filter(|_| self.view.is_zoomed);
-        panels
-            .push((Some(Pane::Heap), zoomed_chart.unwrap_or_else(|| self.heap_panel(areas.heap))));
-        panels.extend(areas.output.map(|area| (None, self.output_panel(area))));
+        panels.push((
+            Some(Pane::Heap),
+            zoomed_chart.unwrap_or_else(|| self.heap_panel(snapshot, areas.heap)),
+        ));
+        panels.extend(areas.output.map(|area| (None, self.output_panel(&snapshot.output, area))));
         let middle = |area| {
             self.quiz_panel(status, area)
                 .or_else(|| chart(area))

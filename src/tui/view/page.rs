@@ -3,8 +3,9 @@
 use ratatui::layout::Rect;
 
 use super::help::help;
-use super::plot::plot;
+use super::plot::plot_lines;
 use crate::debugger::Session;
+use crate::debugger::snapshot::{Snapshot, window};
 use crate::load::RuleSource;
 use crate::proving::ProofVerdict;
 use crate::render::diagnostic::snippet;
@@ -14,13 +15,13 @@ use crate::render::{
 };
 use crate::semantics::{Derivation, derive_step};
 use crate::syntax::printable;
-use crate::tui::scene::{Panel, Row, inside, window};
+use crate::tui::scene::{Panel, Row, inside};
 use crate::tui::state::overlay::{Content, Overlay};
 
 const MAX_NODES: usize = 10_000;
 
 impl Overlay {
-    pub fn lay_out(&mut self, session: &Session, area: Rect) {
+    pub fn lay_out(&mut self, session: &Session, snapshot: &Snapshot, area: Rect) {
         let made_for = self.made_for.replace((area, session.step()));
         if made_for == self.made_for {
             return;
@@ -40,7 +41,8 @@ impl Overlay {
             );
         } else {
             self.legend.clear();
-            self.lines = self.content.lines(session, width, inside(area).1, &mut self.legend);
+            self.lines =
+                self.content.lines(session, snapshot, width, inside(area).1, &mut self.legend);
         }
         self.position = self.position.min(self.last_position());
     }
@@ -113,6 +115,7 @@ impl Content {
     fn lines(
         &self,
         session: &Session,
+        snapshot: &Snapshot,
         width: usize,
         height: usize,
         legend: &mut Vec<Text>,
@@ -152,7 +155,12 @@ impl Content {
                     .as_bytes()
                     .chunks(width.max(1))
                     .map(|row| Text::of(charset, Ink::Number, &String::from_utf8_lossy(row)));
-                let mut lines = plot(session, *var, width, (height / 2).min(10));
+                let mut lines = Vec::from_iter(
+                    snapshot
+                        .plot
+                        .iter()
+                        .flat_map(|plot| plot_lines(plot, charset, width, (height / 2).min(10))),
+                );
                 lines.extend(
                     prose(Ink::Prose, &format!("\n{} ↦", machine.name(*var)))
                         .into_iter()

@@ -3,10 +3,11 @@
 use ratatui::layout::Rect;
 
 use super::layout::{body, take_right};
+use crate::debugger::snapshot::window;
 use crate::load::samples::{self, Sample, TOPICS};
 use crate::render::{Charset, Ink, Text, source_line};
 use crate::syntax::printable;
-use crate::tui::scene::{Panel, Row, Scene, Target, hint_bar, inside, window};
+use crate::tui::scene::{Panel, Row, Scene, Target, hint_bar, inside};
 use crate::tui::state::picker::Picker;
 
 const LIST_WIDTH: u16 = 26;

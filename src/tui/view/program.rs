@@ -2,13 +2,14 @@
 
 use ratatui::layout::Rect;
 
+use crate::debugger::snapshot::window;
 use crate::render::proof_report::mark;
 use crate::render::{
     Ink, Marker, Printer, Style, Text, ThreadMarkers, brief_reason, indented, source_line,
 };
 use crate::semantics::{Ending, Rule, SiteKind, ThreadId};
 use crate::syntax::{Span, Stmt, Term};
-use crate::tui::scene::{Panel, Row, Target, inside, window};
+use crate::tui::scene::{Panel, Row, Target, inside};
 use crate::tui::state::app::App;
 
 const TITLE: &str = "Residual program";

@@ -3,9 +3,10 @@
 use ratatui::layout::Rect;
 
 use crate::debugger::snapshot::Status;
+use crate::debugger::snapshot::window;
 use crate::debugger::{Asked, QuizState};
 use crate::render::{Ink, Text};
-use crate::tui::scene::{Panel, inside, owned, window};
+use crate::tui::scene::{Panel, inside, owned};
 use crate::tui::state::app::App;
 use crate::tui::state::quiz::CHOICE_KEYS;
 

@@ -3,10 +3,11 @@
 use ratatui::layout::Rect;
 
 use crate::debugger::Session;
+use crate::debugger::snapshot::window;
 use crate::render::{Audience, DerivationFigure, Ink, Text, legend_of, packed_legend, words};
 use crate::semantics::{DeriveError, Judgment, SiteKind};
 use crate::syntax::{Stmt, Term};
-use crate::tui::scene::{Panel, Row, inside, window};
+use crate::tui::scene::{Panel, Row, inside};
 use crate::tui::state::app::App;
 
 const TITLE: &str = "Big-step tree";
