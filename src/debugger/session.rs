@@ -353,11 +353,6 @@ impl Session {
         self.machine().program.warnings.iter().chain(self.loaded.unassigned.iter().filter(is_unset))
     }
 
-    /// The thread that the quiz is asking about.
-    pub fn asked_thread(&self) -> Option<ThreadId> {
-        self.question().map(|question| question.thread)
-    }
-
     pub fn wants_input(&self) -> bool {
         self.here.ending.as_ref().is_some_and(Ending::wants_input)
     }

@@ -25,7 +25,7 @@ pub(crate) use derivation::rule_book;
 pub(crate) use derivation::signs::{Level, Signs, fill, unscripted};
 pub(crate) use formats::trace::{TraceFormat, TraceWriter};
 pub(crate) use formats::{csv, dot, json, latex};
-pub(crate) use program::indented::{Marker, ThreadMarkers, indented, lane_heading};
+pub(crate) use program::indented::{Block, Column, Marker, ThreadMarkers, indented};
 pub(crate) use program::lowered;
 pub(crate) use program::outline::outline_lines;
 pub(crate) use program::printer::{Printer, Style, canonical_text, exact, quoted};

@@ -6,12 +6,14 @@
 
 mod bars;
 mod heap;
+mod residual;
 mod status;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::bars::*;
 pub(crate) use self::heap::*;
+pub(crate) use self::residual::*;
 pub(crate) use self::status::*;
 use super::Session;
 use crate::syntax::VarId;
@@ -20,6 +22,11 @@ use crate::syntax::VarId;
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default)]
 pub(crate) struct Viewport {
+    /// How many lines of the residual program, from each thread's redex on.
+    pub residual_lines: usize,
+    /// How many instructions of WHILE3ADDR, and how far below the program counter they are.
+    pub listing_lines: usize,
+    pub listing_scroll: usize,
     /// How many variables, and how many calls, on each side of those that matter now.
     pub heap_rows: usize,
     /// How many cells of each array, on each side of the one that matters now.
@@ -34,6 +41,7 @@ pub(crate) struct Viewport {
 #[derive(Serialize)]
 pub(crate) struct Snapshot {
     pub status: Status,
+    pub residual: Option<Residual>,
     pub heap: HeapWindow,
     pub calls: CallWindow,
     pub pins: Vec<PinEntry>,
@@ -49,6 +57,7 @@ impl Session {
         let plotted = selected.filter(|_| viewport.bars > 0);
         Snapshot {
             status: self.status(),
+            residual: (viewport.residual_lines > 0).then(|| self.residual(viewport)),
             heap: self.heap_window(selected, viewport),
             calls: self.call_window(viewport),
             pins: self.pin_entries(),

@@ -26,6 +26,7 @@ pub(crate) struct Status {
     /// The stop that ended the movement to here.
     pub stopped_by: Option<String>,
     pub taken: Option<TakenStep>,
+    pub has_next: bool,
     /// `None` at the end of the run, and during a quiz.
     pub next: Option<NextStep>,
     /// How many moves there are to choose from, if the program can branch.
@@ -131,6 +132,7 @@ impl Session {
                 rule: self.signs().name(taken.rule),
                 sentence,
             }),
+            has_next: self.here.next.is_some(),
             next: self.next_step().filter(|_| !self.has_quiz()),
             moves: self.here.moves.len(),
             ending: self.here.ending.as_ref().map(|ending| self.run_ending(ending)),

@@ -1,15 +1,20 @@
-//! The residual program over several lines, with threads side by side where they fit.
-//! Only as many lines are built as can be seen.
+//! The residual program over several lines, with a column for each thread. Only as many lines are
+//! built as are asked for, and a front end then fits them to its width.
 
-use crate::render::{Charset, Ink, Printer, Signs, Style, Text};
+use serde::Serialize;
+
+use crate::render::{Ink, Printer, Signs, Style, Text};
 use crate::semantics::ThreadId;
 use crate::syntax::{Piece, Provenance, Span, Stmt, Term, Tree};
 
-const INDENT: usize = 2;
-const NARROWEST_COLUMN: usize = 17;
+/// A line is cut off here, where it would fill any screen.
+const LONGEST_LINE: usize = 8000;
+/// More threads than this never stand side by side, so they share the lines.
+const MAX_COLUMNS: usize = 32;
 
 /// What stands beside a thread's next redex.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Marker {
     /// There is no choice.
     Next,
@@ -25,88 +30,82 @@ pub(crate) enum Marker {
 
 pub(crate) trait ThreadMarkers {
     fn marker(&self, thread: ThreadId) -> Marker;
-
     /// The number of the thread that is `side` of the `par` at `whole`.
     fn lane(&self, whole: Span, side: &Term, is_right: bool) -> Option<usize>;
 }
 
-/// The heading of a thread's column.
-pub(crate) fn lane_heading(charset: Charset, lane: usize) -> Text {
-    Text::of(charset, Ink::Lane(lane), "┃").push(Ink::Meta, &format!(" thread {lane} ")).clone()
+/// A program, or one of its threads.
+#[derive(Default, Serialize)]
+pub(crate) struct Column {
+    pub lane: Option<usize>,
+    pub blocks: Vec<Block>,
+    /// Whether lines have been left out at the end.
+    pub is_cut: bool,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(crate) enum Block {
+    Line {
+        depth: usize,
+        marker: Option<Marker>,
+        text: Text,
+    },
+    /// The sides of a `par`, and whether a `;` follows them.
+    Threads {
+        depth: usize,
+        columns: Vec<Column>,
+        is_followed: bool,
+    },
 }
 
 struct Indenter<'a> {
     tree: &'a Tree,
     signs: Signs<'a>,
-    charset: Charset,
     markers: &'a dyn ThreadMarkers,
-    /// Whether lines have been left out.
-    is_cut: bool,
-    gutter: usize,
-    width: usize,
     /// How many lines each thread may show from its redex on.
     share: usize,
     /// How many more lines the present thread may show.
     remaining: usize,
-    lines: Vec<Text>,
-    first_redex: Option<usize>,
+    column: Column,
     /// The marker for the next line.
     pending: Option<Marker>,
 }
 
-/// The lines, and the index of the first that holds a redex.
+/// The lines up to each thread's redex, and `lines` more from there.
 pub(crate) fn indented(
     tree: &Tree,
     term: &Term,
     signs: Signs<'_>,
-    (width, height): (usize, usize),
+    lines: usize,
     markers: &dyn ThreadMarkers,
-) -> (Vec<Text>, usize) {
+) -> Column {
+    let column = Column::default();
     let mut page = Indenter {
         tree,
         signs,
-        charset: signs.charset,
         markers,
-        is_cut: false,
-        gutter: 2,
-        width,
-        share: height,
+        share: lines,
         remaining: usize::MAX,
-        lines: Vec::new(),
-        first_redex: None,
+        column,
         pending: None,
     };
     page.term(term, 0, "");
-    (page.lines, page.first_redex.unwrap_or(0))
+    page.column
 }
 
 impl Indenter<'_> {
     fn line(&mut self, depth: usize, write: impl FnOnce(&mut Printer<'_>)) {
         if self.remaining == 0 {
-            self.is_cut = true;
+            self.column.is_cut = true;
             return;
         }
-        let marker = self.pending.take();
-        let mut text =
-            Text::limited(self.charset, self.width.saturating_mul(self.share.clamp(2, 40)));
-        match marker {
-            Some(Marker::Moves { first, .. }) => text.push(Ink::Accent, &format!("{first}▶")),
-            Some(Marker::Next) => text.push(Ink::Accent, "▶"),
-            Some(Marker::Waiting) => text.push(Ink::Bad, "○"),
-            Some(Marker::Idle) | None => &mut text,
-        };
-        let margin = self.gutter + (INDENT * depth).min(self.width / 2);
-        text.pad_to(margin);
+        let (marker, mut text) =
+            (self.pending.take(), Text::limited(self.signs.charset, LONGEST_LINE));
         text.is_marking = matches!(marker, Some(Marker::Next | Marker::Moves { .. }));
         write(&mut Printer::new(self.tree, &mut text, Style::BRIEF).with_signs(self.signs));
-        let wrapped = text.wrapped(self.width, margin + INDENT);
-        if marker.is_some() {
-            let marked =
-                wrapped.iter().position(|line| line.pieces().any(|(_, _, is_marked)| is_marked));
-            self.first_redex.get_or_insert(self.lines.len() + marked.unwrap_or(0));
-        }
-        self.remaining = self.remaining.saturating_sub(wrapped.len());
-        self.lines.extend(wrapped);
+        self.remaining -= 1;
+        self.column.blocks.push(Block::Line { depth, marker, text });
     }
 
     fn term(&mut self, term: &Term, depth: usize, suffix: &str) {
@@ -118,76 +117,34 @@ impl Indenter<'_> {
         while let Some(item) = items.next() {
             let suffix = if items.peek().is_some() { ";" } else { suffix };
             if self.remaining == 0 && item.is_source() {
-                self.is_cut = true;
+                self.column.is_cut = true;
                 return;
             } else if matches!(term.stmt, Stmt::Seq(..)) {
                 self.term(item, depth, suffix);
             } else if matches!(term.stmt, Stmt::Par(..)) && !term.is_source() {
-                self.threads(term, depth, depth > 0 || !suffix.is_empty());
+                let (columns, is_followed) = (self.threads(term), !suffix.is_empty());
+                self.column.blocks.push(Block::Threads { depth, columns, is_followed });
+                self.remaining = self.share;
             } else {
                 self.compound(term, depth, suffix);
             }
         }
     }
 
-    /// Lays out the sides of a `par`. If something follows them, a line under them sets it off.
-    fn threads(&mut self, term: &Term, depth: usize, is_followed: bool) {
+    fn threads(&self, term: &Term) -> Vec<Column> {
         let (mut sides, mut last, mut whole) = (Vec::new(), term, term.span);
         while let Stmt::Par(left, right) = &last.stmt {
             sides.push((left, self.markers.lane(last.span, left, false)));
             (whole, last) = (last.span, right);
         }
         sides.push((last, self.markers.lane(whole, last, true)));
-        let column_width = (self.width + 1) / sides.len();
-        let is_side_by_side = column_width >= NARROWEST_COLUMN;
-        let (width, share) = match is_side_by_side {
-            true => (column_width - 1, self.share),
-            false => (self.width, (self.share / sides.len()).saturating_sub(1).max(1)),
+        let share =
+            if sides.len() > MAX_COLUMNS { self.share.div_ceil(sides.len()) } else { self.share };
+        let column = |(side, lane)| Column {
+            lane,
+            ..indented(self.tree, side, self.signs, share, self.markers)
         };
-        let columns = sides.iter().map(|&(side, lane)| {
-            let gutter = if sides.len() > 10 { 4 } else { 3 };
-            let mut page = Indenter {
-                gutter,
-                width,
-                share,
-                remaining: usize::MAX,
-                lines: Vec::new(),
-                first_redex: None,
-                is_cut: false,
-                ..*self
-            };
-            page.term(side, if is_side_by_side { 0 } else { depth }, "");
-            if let Some(last) = page.lines.last_mut().filter(|_| page.is_cut && !is_side_by_side) {
-                *last =
-                    last.cut_to(width.saturating_sub(2)).scrolled(0).push(Ink::Prose, " …").clone();
-            }
-            let heading = lane.map_or_else(
-                || Text::of(self.charset, Ink::Keyword, "par"),
-                |lane| lane_heading(self.charset, lane),
-            );
-            [vec![heading], page.lines].concat()
-        });
-        let columns: Vec<_> = columns.collect();
-        self.first_redex.get_or_insert(self.lines.len());
-        let rule = if is_side_by_side {
-            for row in 0..columns.iter().map(Vec::len).max().unwrap_or(0) {
-                let mut line = Text::new(self.charset);
-                for (index, column) in columns.iter().enumerate() {
-                    if index > 0 && row > 0 {
-                        line.pad_to(index * column_width - 1).push(Ink::Faint, "│");
-                    }
-                    line.pad_to((index * column_width).saturating_sub(1));
-                    column.get(row).into_iter().for_each(|part| _ = line.append(part));
-                }
-                self.lines.push(line);
-            }
-            vec!["─".repeat(column_width - 1); columns.len()].join("┴")
-        } else {
-            self.lines.extend(columns.concat());
-            "─".repeat(self.width)
-        };
-        self.lines.extend(is_followed.then(|| Text::of(self.charset, Ink::Faint, &rule)));
-        self.remaining = self.share;
+        sides.into_iter().map(column).collect()
     }
 
     /// The words of a statement on lines of their own, with its bodies indented between them.

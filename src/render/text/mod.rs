@@ -6,12 +6,14 @@
 pub(crate) mod charset;
 pub(crate) mod colors;
 
+use serde::Serialize;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::render::Charset;
 
 /// The role of a piece of text. The terminal and LaTeX each choose a look for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Ink {
     Symbol,
     Keyword,
@@ -236,5 +238,12 @@ fn prefix_of_width(text: &str, width: usize) -> usize {
 impl std::fmt::Display for Text {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str(&self.string)
+    }
+}
+
+/// A text is serialised as its pieces, each as `[words, ink, is_marked]`.
+impl Serialize for Text {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.pieces())
     }
 }

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::trace_row::TraceRow;
-use crate::render::{Charset, Ink, Text, lane_heading};
+use crate::render::{Charset, Ink, Text};
 use crate::tui::scene::Scene;
 
 const NARROWEST: usize = 12;
@@ -82,4 +82,9 @@ impl Columns {
             text.pad_to(heap).push(Ink::Faint, "│ ").append(&row.heap);
         }
     }
+}
+
+/// The heading of a thread's column.
+pub(super) fn lane_heading(charset: Charset, lane: usize) -> Text {
+    Text::of(charset, Ink::Lane(lane), "┃").push(Ink::Meta, &format!(" thread {lane} ")).clone()
 }

@@ -17,6 +17,7 @@ mod pins;
 mod plot;
 mod program;
 mod quiz;
+mod residual;
 mod rule;
 mod status;
 mod table;
@@ -131,8 +132,12 @@ impl App {
                 if matches!(overlay.content, Content::Variable(_)) { bars_in(screen) } else { 0 };
             return Viewport { variable, bars, ..Viewport::default() };
         }
+        let program_rows = inside(areas.program).1;
         let chart = areas.rule.filter(|_| self.charted().is_some());
         Viewport {
+            residual_lines: if program_rows > 0 { self.residual_rows(program_rows) } else { 0 },
+            listing_lines: program_rows,
+            listing_scroll: self.selection.scroll,
             heap_rows: inside(areas.heap).1,
             cells: inside(areas.heap).0 + 1,
             output_rows: areas.output.map_or(0, |area| inside(area).1),
@@ -154,7 +159,7 @@ impl App {
             Vec::from_iter(areas.source.map(|area| (Some(Pane::Source), self.source_panel(area))));
         panels.push(match self.view.shows_source && areas.source.is_none() {
             true => (Some(Pane::Source), self.source_panel(areas.program)),
-            false => (Some(Pane::Residual), self.residual_panel(areas.program)),
+            false => (Some(Pane::Residual), self.residual_panel(snapshot, areas.program)),
         });
         let chart = |area| chart_panel(snapshot, self.charset(), area);
         let zoomed_chart = chart(areas.heap).filter(|_| self.view.is_zoomed);
