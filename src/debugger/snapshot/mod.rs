@@ -7,6 +7,7 @@
 mod bars;
 mod heap;
 mod residual;
+mod source;
 mod status;
 
 use serde::{Deserialize, Serialize};
@@ -14,9 +15,20 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::bars::*;
 pub(crate) use self::heap::*;
 pub(crate) use self::residual::*;
+pub(crate) use self::source::*;
 pub(crate) use self::status::*;
 use super::Session;
 use crate::syntax::VarId;
+
+/// A line of the source or the trace is cut off after so many characters.
+const LONGEST_TEXT: usize = 600;
+
+/// So many rows, around the one that is given or else the one that matters now.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+pub(crate) struct Window<T> {
+    pub around: Option<T>,
+    pub rows: usize,
+}
 
 /// Which parts a front end wants, and how much of each. By default it gets only the status.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -27,6 +39,7 @@ pub(crate) struct Viewport {
     /// How many instructions of WHILE3ADDR, and how far below the program counter they are.
     pub listing_lines: usize,
     pub listing_scroll: usize,
+    pub source: Window<usize>,
     /// How many variables, and how many calls, on each side of those that matter now.
     pub heap_rows: usize,
     /// How many cells of each array, on each side of the one that matters now.
@@ -42,6 +55,7 @@ pub(crate) struct Viewport {
 pub(crate) struct Snapshot {
     pub status: Status,
     pub residual: Option<Residual>,
+    pub source: Vec<SourceLine>,
     pub heap: HeapWindow,
     pub calls: CallWindow,
     pub pins: Vec<PinEntry>,
@@ -58,6 +72,7 @@ impl Session {
         Snapshot {
             status: self.status(),
             residual: (viewport.residual_lines > 0).then(|| self.residual(viewport)),
+            source: self.source_lines(viewport.source),
             heap: self.heap_window(selected, viewport),
             calls: self.call_window(viewport),
             pins: self.pin_entries(),

@@ -15,10 +15,10 @@ mod page;
 mod picker;
 mod pins;
 mod plot;
-mod program;
 mod quiz;
 mod residual;
 mod rule;
+mod source;
 mod status;
 mod table;
 mod timeline;
@@ -34,7 +34,7 @@ use super::scene::{Pane, Panel, Scene, inside};
 use super::state::app::{App, Screen};
 use super::state::overlay::Content;
 use crate::debugger::Layout;
-use crate::debugger::snapshot::{Snapshot, Status, Viewport};
+use crate::debugger::snapshot::{Snapshot, Status, Viewport, Window};
 
 pub(super) use self::trace::RowCache;
 
@@ -133,11 +133,16 @@ impl App {
             return Viewport { variable, bars, ..Viewport::default() };
         }
         let program_rows = inside(areas.program).1;
+        let source = areas.source.or(self.view.shows_source.then_some(areas.program));
         let chart = areas.rule.filter(|_| self.charted().is_some());
         Viewport {
             residual_lines: if program_rows > 0 { self.residual_rows(program_rows) } else { 0 },
             listing_lines: program_rows,
             listing_scroll: self.selection.scroll,
+            source: Window {
+                around: self.selection.line,
+                rows: source.map_or(0, |area| inside(area).1),
+            },
             heap_rows: inside(areas.heap).1,
             cells: inside(areas.heap).0 + 1,
             output_rows: areas.output.map_or(0, |area| inside(area).1),
@@ -155,10 +160,11 @@ impl App {
         cache: &mut RowCache,
     ) {
         let status = &snapshot.status;
-        let mut panels =
-            Vec::from_iter(areas.source.map(|area| (Some(Pane::Source), self.source_panel(area))));
+        let mut panels = Vec::from_iter(
+            areas.source.map(|area| (Some(Pane::Source), self.source_panel(snapshot, area))),
+        );
         panels.push(match self.view.shows_source && areas.source.is_none() {
-            true => (Some(Pane::Source), self.source_panel(areas.program)),
+            true => (Some(Pane::Source), self.source_panel(snapshot, areas.program)),
             false => (Some(Pane::Residual), self.residual_panel(snapshot, areas.program)),
         });
         let chart = |area| chart_panel(snapshot, self.charset(), area);
