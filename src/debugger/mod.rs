@@ -29,7 +29,7 @@ pub(crate) use commands::command::is_assignment;
 pub(crate) use commands::command::{Command, CommandError, Direction, Layout, Movement, path_of};
 pub(crate) use commands::completion::completions;
 pub(crate) use commands::table::{Key, TABLE, Verb};
-pub(crate) use lanes::{Accesses, Lanes};
+use lanes::{Accesses, Lanes};
 #[cfg(not(feature = "cli"))]
 pub(crate) use link::Link;
 pub(crate) use loop_table::{KnownRows, LoopTable};

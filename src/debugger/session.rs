@@ -11,6 +11,7 @@ use super::history::script::Script;
 use super::pins::{Displays, Pin, Reading};
 use super::proving::BackgroundProof;
 use super::search::{Backward, Forward};
+use super::snapshot::KnownTrace;
 use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
 use crate::analysis::{Cut, Search};
@@ -91,6 +92,7 @@ pub(crate) struct Session {
     pub furthest: u64,
     /// How often history has been rewritten. Caches of rows compare it to know when they are stale.
     pub revision: u64,
+    pub(super) known_trace: KnownTrace,
     /// The stops that have been landed on.
     pub(super) stops_seen: BTreeSet<u64>,
     /// For each `set`, its step and the script before it.
@@ -200,6 +202,7 @@ impl Session {
             table_loop: None,
             furthest: 0,
             revision: 0,
+            known_trace: KnownTrace::new(),
             stops_seen: BTreeSet::new(),
             undo: Vec::new(),
             has_announced_cycle: false,
@@ -333,6 +336,7 @@ impl Session {
         self.marks.retain(|_, marked| *marked <= step);
         (self.furthest, self.has_announced_cycle) = (step, false);
         self.revision += 1;
+        self.known_trace.clear();
         self.withdraw_question();
         old
     }

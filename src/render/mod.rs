@@ -22,7 +22,7 @@ pub(crate) use derivation::figure::page;
 pub(crate) use derivation::fit::{fit_failure, fit_step, legend_of, packed_legend};
 pub(crate) use derivation::notation::{Abbreviate, Notation};
 pub(crate) use derivation::rule_book;
-pub(crate) use derivation::signs::{Level, Signs, fill, unscripted};
+pub(crate) use derivation::signs::{Level, Signs, configuration, fill, unscripted};
 pub(crate) use formats::trace::{TraceFormat, TraceWriter};
 pub(crate) use formats::{csv, dot, json, latex};
 pub(crate) use program::indented::{Block, Column, Marker, ThreadMarkers, indented};

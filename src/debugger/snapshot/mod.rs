@@ -9,6 +9,7 @@ mod heap;
 mod residual;
 mod source;
 mod status;
+mod trace;
 
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +18,7 @@ pub(crate) use self::heap::*;
 pub(crate) use self::residual::*;
 pub(crate) use self::source::*;
 pub(crate) use self::status::*;
+pub(crate) use self::trace::*;
 use super::Session;
 use crate::syntax::VarId;
 
@@ -49,6 +51,8 @@ pub(crate) struct Viewport {
     pub variable: Option<VarId>,
     /// How many values the plot of that variable has, or how many cells its chart.
     pub bars: usize,
+    pub trace: Window<u64>,
+    pub has_timeline: bool,
 }
 
 #[derive(Serialize)]
@@ -62,6 +66,8 @@ pub(crate) struct Snapshot {
     pub output: OutputWindow,
     pub plot: Option<Plot>,
     pub chart: Option<Chart>,
+    pub trace: Option<TraceWindow>,
+    pub timeline: Option<Timeline>,
 }
 
 impl Session {
@@ -79,6 +85,8 @@ impl Session {
             output: self.output_window(viewport.output_rows),
             plot: plotted.and_then(|var| self.plot(var, viewport.bars)),
             chart: plotted.and_then(|var| self.chart(var, viewport.bars)),
+            trace: (viewport.trace.rows > 0).then(|| self.trace_window(viewport.trace)),
+            timeline: viewport.has_timeline.then(|| self.timeline()),
         }
     }
 }

@@ -63,6 +63,14 @@ pub(crate) fn fill(charset: Charset, mut template: &str, parts: &[(&str, &Text)]
     text
 }
 
+/// Writes a configuration. If the program has finished, that is the bare heap.
+pub(crate) fn configuration(template: &str, program: &Text, heap: &Text) -> Text {
+    match program.as_str() {
+        "" => heap.clone(),
+        _ => fill(heap.charset, template, &[("{program}", program), ("{heap}", heap)]),
+    }
+}
+
 impl<'a> Signs<'a> {
     pub fn new(semantics: &'a Semantics, charset: Charset) -> Signs<'a> {
         Signs { semantics, charset }
@@ -72,12 +80,8 @@ impl<'a> Signs<'a> {
         fill(self.charset, self.semantics.sign(sign), parts)
     }
 
-    /// Writes a configuration. If the program has finished, that is the bare heap.
     pub fn configuration(self, program: &Text, heap: &Text) -> Text {
-        match program.as_str() {
-            "" => heap.clone(),
-            _ => self.fill(Sign::Configuration, &[("{program}", program), ("{heap}", heap)]),
-        }
+        configuration(self.semantics.sign(Sign::Configuration), program, heap)
     }
 
     /// The big step of a statement, or the value of a number or a condition.

@@ -245,7 +245,7 @@ impl App {
                     .step
                     .unwrap_or(self.session.step())
                     .saturating_add_signed(rows as i64);
-                self.selection.step = Some(step.min(self.last_visible_step()));
+                self.selection.step = Some(step.min(self.session.last_visible_step()));
             }
             Pane::Heap => {
                 let variables =
@@ -260,12 +260,6 @@ impl App {
                 self.selection.variable = variables.get(position.min(last)).copied();
             }
         }
-    }
-
-    /// The last step that the Trace pane shows. Steps ahead stay in view after a rewind, except in
-    /// a quiz.
-    pub fn last_visible_step(&self) -> u64 {
-        if self.session.has_quiz() { self.session.step() } else { self.session.furthest }
     }
 
     /// The selected variable, if it is an array.

@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use super::trace_row::TraceRow;
+use crate::debugger::snapshot::TraceRow;
 use crate::render::{Charset, Ink, Text};
 use crate::tui::scene::Scene;
 
@@ -42,7 +42,7 @@ impl Columns {
     }
 
     /// `edit` names what was set by hand after the step, if anything was.
-    pub fn fill(&self, text: &mut Text, row: &TraceRow, rule: &str, edit: &str) {
+    pub fn fill(&self, text: &mut Text, (row, store): (&TraceRow, &Text), rule: &str, edit: &str) {
         let edit = Text::of(text.charset, Ink::Bad, format!(" {edit}").trim_end());
         let room = if self.lane == 0 || row.lane.is_none() {
             self.width.saturating_sub(self.left + 12)
@@ -79,7 +79,7 @@ impl Columns {
         }
         let heap = self.left + self.count * self.lane;
         if self.lane > 0 && heap + NARROWEST <= self.width && text.width() <= heap {
-            text.pad_to(heap).push(Ink::Faint, "│ ").append(&row.heap);
+            text.pad_to(heap).push(Ink::Faint, "│ ").append(store);
         }
     }
 }

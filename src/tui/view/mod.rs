@@ -23,7 +23,6 @@ mod status;
 mod table;
 mod timeline;
 mod trace;
-mod trace_row;
 mod tree;
 
 use ratatui::layout::{Position, Rect};
@@ -52,7 +51,7 @@ impl App {
             if self.overlay().is_some() { Vec::new() } else { self.message(status, area) };
         let message_lines = message.len() as u16;
         let areas = self.panes(status, area, message_lines);
-        let snapshot = &self.session.snapshot(&self.viewport(&areas, area));
+        let snapshot = &self.session.snapshot(&self.viewport(status, &areas, area));
         match &mut self.screen {
             Screen::Overlay(overlay) => {
                 overlay.lay_out(&self.session, snapshot, body(area, 0));
@@ -124,7 +123,7 @@ impl App {
     }
 
     /// What the panes in `areas`, or else the overlay, have room for.
-    fn viewport(&self, areas: &Areas, screen: Rect) -> Viewport {
+    fn viewport(&self, status: &Status, areas: &Areas, screen: Rect) -> Viewport {
         let bars_in = |area| inside(area).0.saturating_sub(2).max(1);
         let variable = self.selection.variable;
         if let Some(overlay) = self.overlay() {
@@ -134,6 +133,7 @@ impl App {
         }
         let program_rows = inside(areas.program).1;
         let source = areas.source.or(self.view.shows_source.then_some(areas.program));
+        let trace_rows = areas.trace.map_or(0, |area| inside(area).1.max(1));
         let chart = areas.rule.filter(|_| self.charted().is_some());
         Viewport {
             residual_lines: if program_rows > 0 { self.residual_rows(program_rows) } else { 0 },
@@ -148,6 +148,11 @@ impl App {
             output_rows: areas.output.map_or(0, |area| inside(area).1),
             variable,
             bars: bars_in(chart.unwrap_or(areas.heap)),
+            trace: Window {
+                around: self.selection.step,
+                rows: if status.has_table { 0 } else { trace_rows },
+            },
+            has_timeline: !self.view.is_zoomed || areas.trace.is_some(),
         }
     }
 
@@ -185,12 +190,11 @@ impl App {
         if let Some(area) = areas.trace {
             let question = areas.rule.is_none().then(|| self.quiz_panel(status, area)).flatten();
             let table = self.table_panel(area, &mut cache.table);
-            panels.push((
-                Some(Pane::Trace),
-                question.or(table).unwrap_or_else(|| self.trace_panel(scene, area, cache)),
-            ));
+            let trace = || Some(self.trace_panel(scene, status, snapshot.trace.as_ref()?, area));
+            panels
+                .extend(question.or(table).or_else(trace).map(|panel| (Some(Pane::Trace), panel)));
         }
-        if !self.view.is_zoomed || areas.trace.is_some() {
+        if let Some(timeline) = &snapshot.timeline {
             let whole = body(scene.area, message_lines);
             let bar = Rect {
                 x: 1,
@@ -198,7 +202,7 @@ impl App {
                 width: inside(whole).0 as u16,
                 height: 1,
             };
-            self.add_timeline(scene, bar);
+            self.add_timeline(scene, timeline, status.step, bar);
         }
         scene.panels.extend(panels.into_iter().map(|(pane, panel)| Panel {
             pane,

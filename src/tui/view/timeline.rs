@@ -2,15 +2,15 @@
 
 use ratatui::layout::Rect;
 
+use crate::debugger::snapshot::Timeline;
 use crate::render::Ink;
 use crate::tui::scene::Scene;
 use crate::tui::state::app::App;
 
 impl App {
     /// Draws the timeline. Its end is dotted until the run is known to end.
-    pub fn add_timeline(&self, scene: &mut Scene, border: Rect) {
-        let (here, known) = (self.session.step(), self.session.horizon());
-        let is_open = self.session.history.last_step().is_none();
+    pub fn add_timeline(&self, scene: &mut Scene, timeline: &Timeline, here: u64, border: Rect) {
+        let (known, is_open) = (timeline.known, !timeline.is_whole);
         let (last, label) = if is_open {
             (known.saturating_add(10.max(known / 4)), " … ".to_owned())
         } else {
@@ -27,12 +27,12 @@ impl App {
         let mut signs = vec![(Ink::Faint, '┄'); cells];
         signs[..=if is_open { cell_of(known) } else { cells - 1 }].fill((Ink::Faint, '─'));
         signs[..cell_of(here)].fill((Ink::Accent, '━'));
-        for &step in self.session.stop_steps().range(..=self.last_visible_step()) {
+        for &step in &timeline.stops {
             signs[cell_of(step)] = (Ink::Bad, '◆');
         }
         signs[cell_of(here)] = (Ink::Accent, '●');
         let mut text = self.text(Ink::Symbol, " ");
-        for (name, &step) in &self.session.marks {
+        for &(ref name, step) in &timeline.marks {
             // A mark that shares the position's cell is drawn beside it.
             let cell = if cell_of(step) == cell_of(here) {
                 cell_of(step).checked_sub(1).unwrap_or(1)
