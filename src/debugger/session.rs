@@ -8,6 +8,7 @@ use super::export::Export;
 use super::history::History;
 use super::history::checkpoints::CheckpointSpacing;
 use super::history::script::Script;
+use super::loop_table::KnownRows;
 use super::pins::{Displays, Pin, Reading};
 use super::proving::BackgroundProof;
 use super::search::{Backward, Forward};
@@ -93,6 +94,7 @@ pub(crate) struct Session {
     /// How often history has been rewritten. Caches of rows compare it to know when they are stale.
     pub revision: u64,
     pub(super) known_trace: KnownTrace,
+    pub(super) known_table: KnownRows,
     /// The stops that have been landed on.
     pub(super) stops_seen: BTreeSet<u64>,
     /// For each `set`, its step and the script before it.
@@ -203,6 +205,7 @@ impl Session {
             furthest: 0,
             revision: 0,
             known_trace: KnownTrace::new(),
+            known_table: KnownRows::default(),
             stops_seen: BTreeSet::new(),
             undo: Vec::new(),
             has_announced_cycle: false,

@@ -5,19 +5,23 @@
 //! of the other files fills in the parts that it is named for.
 
 mod bars;
+mod derivation;
 mod heap;
 mod residual;
 mod source;
 mod status;
+mod table;
 mod trace;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::bars::*;
+pub(crate) use self::derivation::*;
 pub(crate) use self::heap::*;
 pub(crate) use self::residual::*;
 pub(crate) use self::source::*;
 pub(crate) use self::status::*;
+pub(crate) use self::table::*;
 pub(crate) use self::trace::*;
 use super::Session;
 use crate::syntax::VarId;
@@ -52,7 +56,10 @@ pub(crate) struct Viewport {
     /// How many values the plot of that variable has, or how many cells its chart.
     pub bars: usize,
     pub trace: Window<u64>,
+    pub table: Window<u64>,
     pub has_timeline: bool,
+    /// How many variables and expression nodes the last step's derivation may have.
+    pub derivation_parts: usize,
 }
 
 #[derive(Serialize)]
@@ -67,13 +74,17 @@ pub(crate) struct Snapshot {
     pub plot: Option<Plot>,
     pub chart: Option<Chart>,
     pub trace: Option<TraceWindow>,
+    pub table: Option<TableWindow>,
     pub timeline: Option<Timeline>,
+    pub derivation: Option<StepDerivation>,
+    pub failure: Option<Failure>,
 }
 
 impl Session {
     pub fn snapshot(&mut self, viewport: &Viewport) -> Snapshot {
         let exists = |var: &VarId| var.index() < self.machine().tree().variables().len();
         let selected = viewport.variable.filter(exists);
+        let parts = Some(viewport.derivation_parts).filter(|&parts| parts > 0);
         let plotted = selected.filter(|_| viewport.bars > 0);
         Snapshot {
             status: self.status(),
@@ -86,7 +97,10 @@ impl Session {
             plot: plotted.and_then(|var| self.plot(var, viewport.bars)),
             chart: plotted.and_then(|var| self.chart(var, viewport.bars)),
             trace: (viewport.trace.rows > 0).then(|| self.trace_window(viewport.trace)),
+            table: self.table_window(viewport.table),
             timeline: viewport.has_timeline.then(|| self.timeline()),
+            derivation: parts.and_then(|most| self.step_derivation(most)),
+            failure: parts.and_then(|most| self.failure(most)),
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::debugger::{
 };
 use crate::host::Instant;
 use crate::load::LoadError;
-use crate::render::{Charset, Ink, Signs, Text};
+use crate::render::{Charset, Ink, Text};
 use crate::syntax::{VarId, printable};
 use crate::tui::scene::Pane;
 
@@ -177,10 +177,6 @@ impl App {
 
     pub fn text(&self, ink: Ink, words: &str) -> Text {
         Text::of(self.charset(), ink, words)
-    }
-
-    pub fn signs(&self) -> Signs<'_> {
-        self.session.signs()
     }
 
     pub fn say(&mut self, ink: Ink, message: &str) {

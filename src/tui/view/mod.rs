@@ -152,6 +152,11 @@ impl App {
                 around: self.selection.step,
                 rows: if status.has_table { 0 } else { trace_rows },
             },
+            table: Window {
+                around: self.selection.step,
+                rows: areas.trace.map_or(0, |_| (trace_rows - 1).max(1)),
+            },
+            derivation_parts: areas.rule.map_or(0, |_| rule::MAX_PARTS),
             has_timeline: !self.view.is_zoomed || areas.trace.is_some(),
         }
     }
@@ -182,14 +187,15 @@ impl App {
         let middle = |area| {
             self.quiz_panel(status, area)
                 .or_else(|| chart(area))
-                .unwrap_or_else(|| self.rule_panel(area))
+                .unwrap_or_else(|| self.rule_panel(snapshot, area))
         };
         panels.extend(areas.rule.map(|area| (None, middle(area))));
         panels.extend(areas.tree.map(|area| (None, self.tree_panel(area, &mut cache.tree))));
-        self.view.table_steps.clear();
+        let table_rows = snapshot.table.iter().flat_map(|table| &table.rows);
+        self.view.table_steps = table_rows.map(|row| row.step).collect();
         if let Some(area) = areas.trace {
             let question = areas.rule.is_none().then(|| self.quiz_panel(status, area)).flatten();
-            let table = self.table_panel(area, &mut cache.table);
+            let table = snapshot.table.as_ref().map(|table| self.table_panel(table, area));
             let trace = || Some(self.trace_panel(scene, status, snapshot.trace.as_ref()?, area));
             panels
                 .extend(question.or(table).or_else(trace).map(|panel| (Some(Pane::Trace), panel)));

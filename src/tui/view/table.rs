@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::debugger::KnownRows;
+use crate::debugger::snapshot::{TableCell, TableWindow};
 use crate::render::{Ink, Text};
 use crate::tui::scene::{Panel, Row, Target, inside};
 use crate::tui::state::app::App;
@@ -10,33 +10,17 @@ use crate::tui::state::app::App;
 const GAP: usize = 2;
 
 impl App {
-    pub fn table_panel(&mut self, area: Rect, known: &mut KnownRows) -> Option<Panel> {
-        let (table, machine, charset) =
-            (self.session.table()?, self.session.machine(), self.charset());
-        let (here, (width, height)) = (self.session.step(), inside(area));
-        let end = if self.session.has_quiz() { here } else { self.session.horizon() };
-        let rows = known.around(
-            &self.session,
-            &table,
-            (self.selection.step.unwrap_or(here), end),
-            height.saturating_sub(1).max(1),
-        );
-        let cell = |column: usize, words: &str| match words {
-            "true" => Text::of(charset, Ink::Good, "✓").push(Ink::Prose, " true").clone(),
-            "false" if Some(column) == table.guard_column() => {
-                Text::of(charset, Ink::Prose, "  false")
-            }
-            "false" => Text::verdict(charset, false, words),
-            _ => Text::of(charset, Ink::Number, words),
+    pub fn table_panel(&self, table: &TableWindow, area: Rect) -> Panel {
+        let (charset, rows, width) = (self.charset(), &table.rows, inside(area).0);
+        let cell = |TableCell { text, holds }: &TableCell| match holds {
+            Some(true) => Text::of(charset, Ink::Good, "✓").push(Ink::Prose, " true").clone(),
+            Some(false) => Text::verdict(charset, false, text),
+            None if text == "false" => Text::of(charset, Ink::Prose, "  false"),
+            None => Text::of(charset, Ink::Number, text),
         };
-        let heading: Vec<_> =
-            table.heading(machine).iter().map(|name| Text::of(charset, Ink::Meta, name)).collect();
-        let cells: Vec<Vec<_>> = rows
-            .iter()
-            .map(|(_, row)| {
-                row.iter().enumerate().map(|(column, words)| cell(column, words)).collect()
-            })
-            .collect();
+        let heading = Vec::from_iter(table.heading.iter().map(|name| self.text(Ink::Meta, name)));
+        let cells =
+            Vec::from_iter(rows.iter().map(|row| Vec::from_iter(row.cells.iter().map(cell))));
         let widths = fitted(&heading, &cells, width.saturating_sub(2));
         let line = |sign, cells: &[Text]| {
             let mut text = Text::of(charset, Ink::Accent, sign);
@@ -46,11 +30,10 @@ impl App {
             }
             text
         };
-        let current = rows.iter().map(|&(step, _)| step).rfind(|&step| step <= here);
-        let body = rows.iter().zip(&cells).map(|(&(step, _), cells)| Row {
-            text: line(if Some(step) == current { "▶ " } else { "  " }, cells),
-            is_selected: self.selection.step == Some(step),
-            target: Some(Target::Step(step)),
+        let body = rows.iter().zip(&cells).map(|(row, cells)| Row {
+            text: line(if Some(row.step) == table.current { "▶ " } else { "  " }, cells),
+            is_selected: self.selection.step == Some(row.step),
+            target: Some(Target::Step(row.step)),
         });
         let nothing = rows
             .is_empty()
@@ -60,10 +43,7 @@ impl App {
             "Table",
             [line("  ", &heading).into()].into_iter().chain(body).chain(nothing),
         );
-        let panel =
-            panel.noting(format!("at each test of the loop on line {}", table.line(machine)));
-        self.view.table_steps = rows.iter().map(|&(step, _)| step).collect();
-        Some(panel)
+        panel.noting(format!("at each test of the loop on line {}", table.line))
     }
 }
 

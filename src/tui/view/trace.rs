@@ -4,7 +4,6 @@ use ratatui::layout::Rect;
 
 use super::lanes::Columns;
 use super::tree::KnownTree;
-use crate::debugger::KnownRows;
 use crate::debugger::snapshot::{Status, TraceRow, TraceWindow};
 use crate::render::{Ink, Text, configuration};
 use crate::tui::scene::{Panel, Row, Scene, Target, inside};
@@ -12,7 +11,6 @@ use crate::tui::state::app::App;
 
 #[derive(Default)]
 pub(crate) struct RowCache {
-    pub(super) table: KnownRows,
     pub(super) tree: Option<KnownTree>,
 }
 
