@@ -25,6 +25,7 @@ mod stops;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use big_step::{NoTree, RunTree};
 pub(crate) use commands::command::is_assignment;
 pub(crate) use commands::command::{Command, CommandError, Direction, Layout, Movement, path_of};
 pub(crate) use commands::completion::completions;

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use super::big_step::KnownTree;
 use super::export::Export;
 use super::history::History;
 use super::history::checkpoints::CheckpointSpacing;
@@ -95,6 +96,7 @@ pub(crate) struct Session {
     pub revision: u64,
     pub(super) known_trace: KnownTrace,
     pub(super) known_table: KnownRows,
+    pub(super) known_tree: Option<KnownTree>,
     /// The stops that have been landed on.
     pub(super) stops_seen: BTreeSet<u64>,
     /// For each `set`, its step and the script before it.
@@ -206,6 +208,7 @@ impl Session {
             revision: 0,
             known_trace: KnownTrace::new(),
             known_table: KnownRows::default(),
+            known_tree: None,
             stops_seen: BTreeSet::new(),
             undo: Vec::new(),
             has_announced_cycle: false,

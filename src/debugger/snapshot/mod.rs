@@ -13,6 +13,8 @@ mod status;
 mod table;
 mod trace;
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::bars::*;
@@ -23,7 +25,7 @@ pub(crate) use self::source::*;
 pub(crate) use self::status::*;
 pub(crate) use self::table::*;
 pub(crate) use self::trace::*;
-use super::Session;
+use super::{NoTree, RunTree, Session};
 use crate::syntax::VarId;
 
 /// A line of the source or the trace is cut off after so many characters.
@@ -60,6 +62,7 @@ pub(crate) struct Viewport {
     pub has_timeline: bool,
     /// How many variables and expression nodes the last step's derivation may have.
     pub derivation_parts: usize,
+    pub has_tree: bool,
 }
 
 #[derive(Serialize)]
@@ -78,6 +81,7 @@ pub(crate) struct Snapshot {
     pub timeline: Option<Timeline>,
     pub derivation: Option<StepDerivation>,
     pub failure: Option<Failure>,
+    pub tree: Option<Result<Arc<RunTree>, NoTree>>,
 }
 
 impl Session {
@@ -101,6 +105,7 @@ impl Session {
             timeline: viewport.has_timeline.then(|| self.timeline()),
             derivation: parts.and_then(|most| self.step_derivation(most)),
             failure: parts.and_then(|most| self.failure(most)),
+            tree: viewport.has_tree.then(|| self.run_tree()),
         }
     }
 }

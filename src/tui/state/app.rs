@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::editor::Editor;
@@ -10,7 +11,8 @@ use super::picker::Picker;
 use super::prompt::Prompt;
 use super::quiz::Answer;
 use crate::debugger::{
-    Change, Command, CommandError, Detail, Direction, Layout, Movement, Report, Session, Stop, Tone,
+    Change, Command, CommandError, Detail, Direction, Layout, Movement, Report, RunTree, Session,
+    Stop, Tone,
 };
 use crate::host::Instant;
 use crate::load::LoadError;
@@ -57,6 +59,16 @@ pub(crate) struct View {
     pub table_steps: Vec<u64>,
     /// How far the residual program can be scrolled, as far as is known.
     pub furthest_scroll: usize,
+    pub outline: Option<Outline>,
+}
+
+/// The big-step tree as it was last laid out.
+pub(crate) struct Outline {
+    pub run: Arc<RunTree>,
+    pub width: usize,
+    /// One row for each statement's judgment.
+    pub rows: Vec<Text>,
+    pub legend: Vec<Text>,
 }
 
 pub(crate) struct AutoPlay {

@@ -21,7 +21,6 @@ pub(crate) fn run(appearance: Appearance, app: App) -> Result<()> {
 }
 
 fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
-    let mut cache = crate::tui::view::RowCache::default();
     loop {
         app.tick(Instant::now());
         let request = app.request.take();
@@ -53,7 +52,7 @@ fn debug(mut app: App, screen: &mut Screen, events: &mut Events) -> Result<()> {
         if let Err(error) = events.watch(app.files()) {
             app.say(Ink::Bad, &format!("Saving will not reload the file ({error}); r does"));
         }
-        let scene = app.scene(screen.area()?, &mut cache);
+        let scene = app.scene(screen.area()?);
         screen.draw(&scene)?;
         match events.next(app.wakes_at()) {
             Some(Wakeup::Terminal(Some(event))) => app.handle(&event, &scene),

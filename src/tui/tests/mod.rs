@@ -31,7 +31,6 @@ use crate::tui::state::picker::Picker;
 struct Driver {
     app: App,
     area: Rect,
-    cache: super::view::RowCache,
 }
 
 fn draw(scene: &Scene, charset: Charset) -> TestBackend {
@@ -53,7 +52,6 @@ impl Driver {
         setup.step_limit = Some(5000);
         Driver {
             app: App::new(Session::new(setup, loaded), Vec::new()),
-            cache: Default::default(),
             area: Rect::new(0, 0, width, height),
         }
     }
@@ -64,7 +62,7 @@ impl Driver {
     }
 
     fn send(&mut self, event: Event) {
-        let scene = self.app.scene(self.area, &mut self.cache);
+        let scene = self.app.scene(self.area);
         self.app.handle(&event, &scene);
         self.app.tick(Instant::now());
         while self.app.session.is_working() {
@@ -93,7 +91,7 @@ impl Driver {
     }
 
     fn backend(&mut self) -> TestBackend {
-        draw(&self.app.scene(self.area, &mut self.cache), self.app.charset())
+        draw(&self.app.scene(self.area), self.app.charset())
     }
 
     fn buffer(&mut self) -> Buffer {

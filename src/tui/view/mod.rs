@@ -35,10 +35,8 @@ use super::state::overlay::Content;
 use crate::debugger::Layout;
 use crate::debugger::snapshot::{Snapshot, Status, Viewport, Window};
 
-pub(super) use self::trace::RowCache;
-
 impl App {
-    pub fn scene(&mut self, area: Rect, cache: &mut RowCache) -> Scene {
+    pub fn scene(&mut self, area: Rect) -> Scene {
         if let Screen::Samples(picker) = &self.screen {
             return picker.scene(area, self.charset());
         } else if let Some(editor) = self.typing() {
@@ -57,7 +55,7 @@ impl App {
                 overlay.lay_out(&self.session, snapshot, body(area, 0));
                 scene.panels.push(overlay.panel(body(area, 0)));
             }
-            _ => self.add_panes(&mut scene, snapshot, &areas, message_lines, cache),
+            _ => self.add_panes(&mut scene, snapshot, &areas, message_lines),
         }
         let bottom = area.height.saturating_sub(1);
         for (y, line) in (bottom.saturating_sub(message_lines)..).zip(message) {
@@ -157,6 +155,7 @@ impl App {
                 rows: areas.trace.map_or(0, |_| (trace_rows - 1).max(1)),
             },
             derivation_parts: areas.rule.map_or(0, |_| rule::MAX_PARTS),
+            has_tree: areas.tree.is_some(),
             has_timeline: !self.view.is_zoomed || areas.trace.is_some(),
         }
     }
@@ -167,7 +166,6 @@ impl App {
         snapshot: &Snapshot,
         areas: &Areas,
         message_lines: u16,
-        cache: &mut RowCache,
     ) {
         let status = &snapshot.status;
         let mut panels = Vec::from_iter(
@@ -190,7 +188,7 @@ impl App {
                 .unwrap_or_else(|| self.rule_panel(snapshot, area))
         };
         panels.extend(areas.rule.map(|area| (None, middle(area))));
-        panels.extend(areas.tree.map(|area| (None, self.tree_panel(area, &mut cache.tree))));
+        panels.extend(areas.tree.and_then(|area| Some((None, self.tree_panel(snapshot, area)?))));
         let table_rows = snapshot.table.iter().flat_map(|table| &table.rows);
         self.view.table_steps = table_rows.map(|row| row.step).collect();
         if let Some(area) = areas.trace {

@@ -144,8 +144,8 @@ impl Content {
                 .concat(),
             },
             Content::BigStepDerivation => match session.big_step_tree() {
-                Ok(derivation) => tree(machine, &derivation),
-                Err(reason) => prose(Ink::Prose, &reason),
+                Ok(whole) => tree(machine, &whole.derivation),
+                Err(reason) => prose(Ink::Prose, &reason.to_string()),
             },
             Content::Variable(var) => {
                 let value = report::contents(&session.here.heap, *var, report::MAX_CELLS_SHOWN)

@@ -3,16 +3,10 @@
 use ratatui::layout::Rect;
 
 use super::lanes::Columns;
-use super::tree::KnownTree;
 use crate::debugger::snapshot::{Status, TraceRow, TraceWindow};
 use crate::render::{Ink, Text, configuration};
 use crate::tui::scene::{Panel, Row, Scene, Target, inside};
 use crate::tui::state::app::App;
-
-#[derive(Default)]
-pub(crate) struct RowCache {
-    pub(super) tree: Option<KnownTree>,
-}
 
 impl App {
     pub fn trace_panel(
