@@ -16,9 +16,7 @@ use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setu
 use crate::host::folder_of;
 use crate::load::{LoadError, Origin};
 use crate::render::proof_json::ProofFields;
-use crate::render::{
-    Audience, Charset, DerivationFigure, Notation, Style, json, page, report, rule_book, words,
-};
+use crate::render::{Audience, Charset, Notation, Style, json, page, report, words};
 use crate::syntax::nearest;
 use crate::tui::{self, App, Appearance, Editor};
 
@@ -164,9 +162,9 @@ fn batch(args: &DebugArgs, mut session: Session, console: &mut Console) -> Resul
 fn text(session: &Session, report: Report) -> Vec<String> {
     let (machine, run, charset) = (session.machine(), &session.here.run, session.setup.charset);
     match report.detail {
-        Detail::Value(..) | Detail::Array(_) => Vec::from_iter(report.detail.value()),
+        Detail::Value(value) => vec![value],
         Detail::Rules(_) | Detail::Derivation(_) => drawn(session, &report.detail),
-        Detail::Proof if let Some(proof_report) = session.proof_report() => {
+        Detail::Proof(_) if let Some(proof_report) = session.proof_report() => {
             [proof_report.summary(&Default::default()), proof_report.rows()]
                 .concat()
                 .iter()
@@ -176,7 +174,9 @@ fn text(session: &Session, report: Report) -> Vec<String> {
         Detail::Link(link) => vec![link],
         Detail::Table => report::columns(&table(session)),
         Detail::Stops(lines) | Detail::Backtrace(lines) if !lines.is_empty() => lines,
-        Detail::Outcomes(found) => report::exploration(machine, &found, charset),
+        Detail::Outcomes(_) if let Some(found) = &session.here.outcomes => {
+            report::exploration(machine, found, charset)
+        }
         _ if report.change.is_movement() => {
             let ending = session
                 .here
@@ -210,7 +210,13 @@ fn displays(session: &Session) -> impl Iterator<Item = (&str, Option<String>)> {
     displayed.map(|(pin, reading)| {
         (
             pin.text.as_str(),
-            reading.clone().and_then(|(value, sort)| Detail::Value(value, sort).value()),
+            reading.clone().and_then(|(value, sort)| {
+                Some(if sort == crate::syntax::Sort::Number {
+                    value.to_string()
+                } else {
+                    value.is_positive().to_string()
+                })
+            }),
         )
     })
 }
@@ -229,14 +235,9 @@ fn table(session: &Session) -> Vec<Vec<String>> {
 fn drawn(session: &Session, detail: &Detail) -> Vec<String> {
     const WIDTH: usize = 100;
     let charset = session.setup.charset;
-    let used = session.here.run.last.as_ref().map(|taken| taken.rule);
     let lines = match detail {
-        Detail::Rules(rules) => {
-            rule_book::pages(&session.machine().semantics, rules, used, charset, WIDTH).0
-        }
-        Detail::Derivation(found) => {
-            page(&DerivationFigure::within(&found.0, &found.1, charset, WIDTH), WIDTH)
-        }
+        Detail::Rules(book) => book.pages(charset, WIDTH).0,
+        Detail::Derivation(tree) => page(&tree.figure(WIDTH), WIDTH),
         _ => Vec::new(),
     };
     lines.iter().map(ToString::to_string).collect()
@@ -275,7 +276,7 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
         step: session.step(),
         configuration: json::configuration(machine, &session.here.run.state),
         stop: report.stop.map(|stop| stop.name()),
-        value: report.detail.value(),
+        value: None,
         outcome: session.here.ending.as_ref().map(|ending| ending.outcome().name()),
         stops: None,
         reachable: None,
@@ -288,18 +289,18 @@ fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Re
     };
     match &report.detail {
         Detail::Stops(lines) => answer.stops = Some(lines),
-        Detail::Outcomes(found) => answer.reachable = Some(json::exploration(machine, found)),
-        Detail::Proof => {
+        Detail::Value(value) => answer.value = Some(value.clone()),
+        Detail::Outcomes(_) => {
+            answer.reachable =
+                session.here.outcomes.as_ref().map(|found| json::exploration(machine, found))
+        }
+        Detail::Proof(_) => {
             answer.proof = session.proof_report().map(|proof_report| proof_report.json())
         }
         Detail::Backtrace(lines) => answer.lines.clone_from(lines),
         Detail::Link(link) => answer.link = Some(link),
         Detail::Table => answer.table = table(session),
-        Detail::None
-        | Detail::Value(..)
-        | Detail::Array(_)
-        | Detail::Rules(_)
-        | Detail::Derivation(_) => {}
+        Detail::None | Detail::Rules(_) | Detail::Derivation(_) => {}
     }
     json::line(out, &answer)
 }

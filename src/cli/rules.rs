@@ -41,7 +41,8 @@ pub(super) fn rules(args: &RulesArgs, console: &mut Console) -> Result<Status> {
                     .push(Ink::Prose, &format!(": {}", semantics.title)),
             )?;
             console.line("")?;
-            let (lines, _) = rule_book::pages(&semantics, &[], None, charset, console.width());
+            let (lines, _) = rule_book::RuleBook::new(&semantics, &[], None, charset)
+                .pages(charset, console.width());
             lines.iter().try_for_each(|line| console.text(line))?;
         }
     }

@@ -7,6 +7,7 @@
 mod big_step;
 mod commands;
 mod export;
+mod findings;
 mod history;
 mod initial_heap;
 mod lanes;
@@ -27,9 +28,12 @@ mod tests;
 
 pub(crate) use big_step::{NoTree, RunTree};
 pub(crate) use commands::command::is_assignment;
-pub(crate) use commands::command::{Command, CommandError, Direction, Layout, Movement, path_of};
+pub(crate) use commands::command::{
+    Command, CommandError, Direction, Layout, Movement, Refuted, path_of,
+};
 pub(crate) use commands::completion::completions;
 pub(crate) use commands::table::{Key, TABLE, Verb};
+pub(crate) use findings::{OutcomeList, OutcomeRow, ProofSummary, Warning};
 use lanes::{Accesses, Lanes};
 #[cfg(not(feature = "cli"))]
 pub(crate) use link::Link;

@@ -2,10 +2,9 @@
 
 use serde::Serialize;
 
-use crate::analysis::Exploration;
-use crate::semantics::{Derivation, Machine, Rule};
-use crate::syntax::Sort;
-use crate::value::Value;
+use crate::debugger::snapshot::DerivationTree;
+use crate::debugger::{OutcomeList, ProofSummary};
+use crate::render::rule_book::RuleBook;
 
 /// What ended a movement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,23 +67,20 @@ pub(crate) enum Change {
     Opened,
 }
 
-#[derive(Default)]
+/// What a command has found, where one sentence does not hold it.
+#[derive(Default, Serialize)]
+#[serde(tag = "kind", content = "content", rename_all = "snake_case")]
 pub(crate) enum Detail {
     #[default]
     None,
-    /// The whole value, which the message may have shortened.
-    Value(Value, Sort),
-    /// The cells of an array, written out.
-    Array(String),
+    /// The whole value or array, which the message may have shortened.
+    Value(String),
     Stops(Vec<String>),
     Backtrace(Vec<String>),
-    Outcomes(Exploration),
-    /// Rules to show in their general form. An empty list means the whole rule book.
-    Rules(Vec<Rule>),
-    /// The derivation of an expression, with the machine that was made for it.
-    Derivation(Box<(Machine, Derivation)>),
-    /// The session has a new proof result.
-    Proof,
+    Outcomes(OutcomeList),
+    Rules(RuleBook),
+    Derivation(DerivationTree),
+    Proof(ProofSummary),
     /// The part of a link after `#`.
     Link(String),
     /// The loop table has been opened.
@@ -100,18 +96,6 @@ impl Stop {
             Stop::End => "end",
             Stop::Diverges => "diverges",
             Stop::Annotation => "annotation",
-        }
-    }
-}
-
-impl Detail {
-    /// The whole value of a `print`.
-    pub fn value(&self) -> Option<String> {
-        match self {
-            Detail::Value(value, Sort::Number) => Some(value.to_string()),
-            Detail::Value(value, Sort::Condition) => Some(value.is_positive().to_string()),
-            Detail::Array(cells) => Some(cells.clone()),
-            _ => None,
         }
     }
 }

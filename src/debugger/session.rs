@@ -16,7 +16,7 @@ use super::search::{Backward, Forward};
 use super::snapshot::KnownTrace;
 use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
-use crate::analysis::{Cut, Search};
+use crate::analysis::{Cut, Exploration, Search};
 use crate::debugger::Change;
 use crate::debugger::quiz::Quiz;
 use crate::host::is_stream;
@@ -62,6 +62,8 @@ pub(crate) struct Position {
     pub heap: Heap,
     /// The call that `up` has selected, if it is not the innermost.
     pub selected_call: Option<Activation>,
+    /// What `outcomes` has found from here.
+    pub outcomes: Option<Exploration>,
     /// The watch, breakpoint or annotation that ended the movement to here.
     pub stopped_by: Option<String>,
     pub(super) pins: OnceLock<Vec<(Pin, Reading)>>,
@@ -161,6 +163,7 @@ impl Position {
             thread,
             heap,
             selected_call: None,
+            outcomes: None,
             stopped_by: None,
             pins: OnceLock::new(),
         }
@@ -406,7 +409,8 @@ impl Session {
                 Some(proof) => {
                     let message = proof.verdict().name().to_owned();
                     self.proof = Some(proof);
-                    return Ok(Some(Report { detail: Detail::Proof, ..message.into() }));
+                    let detail = self.proof_summary().map_or(Detail::None, Detail::Proof);
+                    return Ok(Some(Report { detail, ..message.into() }));
                 }
                 None => None,
             },
@@ -432,10 +436,10 @@ impl Session {
             Job::Prove(_) => return Ok("The proof was cancelled".into()),
             Job::Outcomes(mut search) => {
                 search.stop(Cut::Interrupted);
-                return Ok(Report {
-                    detail: Detail::Outcomes(search.finish(self.machine())),
-                    ..Report::default()
-                });
+                let found = search.finish(self.machine());
+                let detail = Detail::Outcomes(self.outcome_list(&found));
+                self.here.outcomes = Some(found);
+                return Ok(Report { detail, ..Report::default() });
             }
         }
         Ok(Change::Moved.saying("Paused"))

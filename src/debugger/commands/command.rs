@@ -45,6 +45,10 @@ pub(crate) enum Command {
     Input(Vec<Value>),
     Choose(usize),
     Outcomes,
+    /// Takes the route to this row of the outcomes that have just been listed.
+    Follow(usize),
+    /// Restarts on the counterexample of an obligation, and goes to where it fails.
+    Replay(Refuted),
     Quiz(QuizAction),
     Prove(Vec<ProofOption>),
     Semantics(RuleSource),
@@ -81,6 +85,13 @@ pub(crate) enum Movement {
 pub(crate) enum Direction {
     Forward,
     Backward,
+}
+
+/// Picks an obligation of the last proof.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Refuted {
+    InRow(usize),
+    OnLine(usize),
 }
 
 /// How the full-screen debugger arranges its panes.

@@ -2,10 +2,11 @@
 
 use super::command::verb_named;
 use super::table::Verb;
-use crate::analysis::{Route, Search, SearchLimits};
+use crate::analysis::{Search, SearchLimits};
 use crate::debugger::export::Export;
 use crate::debugger::history::script::Edit;
 use crate::debugger::session::Job;
+use crate::debugger::snapshot::DerivationTree;
 use crate::debugger::stops::StopRequest;
 use crate::debugger::stops::query::{Lookup, Query};
 use crate::debugger::{
@@ -15,8 +16,8 @@ use crate::host::{self, IfExists};
 use crate::load::words::suggestion;
 use crate::load::{Loaded, Origin, Overrides, RuleSource, samples};
 use crate::render::{Audience, report, rule_book, words};
-use crate::semantics::{Derivation, Machine, Rule, derive_expression};
-use crate::syntax::{Assignments, Location, Scope, VarId};
+use crate::semantics::{Machine, derive_expression};
+use crate::syntax::{Assignments, Location, Scope, Sort, VarId};
 use crate::value::Value;
 
 fn shown(detail: Detail) -> Report {
@@ -59,10 +60,10 @@ impl Session {
                 })));
             }
             Command::Rules(name) => {
-                return Ok(Some(shown(Detail::Rules(self.rules_named(&name)?))));
+                return Ok(Some(shown(Detail::Rules(self.rule_book(&name)?))));
             }
             Command::Help(name) => {
-                match (self.rules_named(&name), verb_named(&name).map(Verb::entry)) {
+                match (self.rule_book(&name), verb_named(&name).map(Verb::entry)) {
                     (Ok(rules), _) => return Ok(Some(shown(Detail::Rules(rules)))),
                     (_, Ok(Some(entry))) => format!("{}: {}", entry.usage(), entry.help),
                     (Err(no_rule), _) => {
@@ -71,9 +72,7 @@ impl Session {
                 }
             }
             Command::Derive(text) => {
-                return self
-                    .derive(&text)
-                    .map(|found| Some(shown(Detail::Derivation(Box::new(found)))));
+                return self.derive(&text).map(|found| Some(shown(Detail::Derivation(found))));
             }
             Command::Delete(number) => {
                 self.stops_seen.clear();
@@ -118,6 +117,8 @@ impl Session {
                 ))));
                 return Ok(None);
             }
+            Command::Follow(row) => return Ok(self.follow(row)),
+            Command::Replay(wanted) => return self.replay(wanted).map(Some),
             Command::Quiz(action) => return Ok(Some(self.take_quiz(action))),
             Command::Prove(options) => return Ok(self.begin_proof(&options).map(|()| None)?),
             Command::Semantics(rule_set) => {
@@ -206,6 +207,11 @@ impl Session {
         })
     }
 
+    /// All that a variable holds, written out.
+    pub fn whole_value(&self, var: VarId) -> Option<String> {
+        report::contents(&self.here.heap, var, report::MAX_CELLS_SHOWN)
+    }
+
     fn print(&self, text: &str) -> Result<Report, CommandError> {
         let query = self.query(text)?;
         if let Some(array) = query.as_variable().filter(|&var| self.machine().tree().is_array(var))
@@ -213,14 +219,18 @@ impl Session {
             let cells = report::contents(self.visible_heap(), array, report::MAX_CELLS_SHOWN)
                 .unwrap_or_else(|| "[]".to_owned());
             let message = format!("{} is {cells}", query.spelling());
-            return Ok(Report { detail: Detail::Array(cells), ..message.into() });
+            return Ok(Report { detail: Detail::Value(cells), ..message.into() });
         }
         let value = query.answer(self.machine(), self.visible_heap())?;
         let message = format!("{} is {}", query.spelling(), words::value(&value, query.sort()));
-        Ok(Report { detail: Detail::Value(value, query.sort()), ..message.into() })
+        let whole = match query.sort() {
+            Sort::Number => value.to_string(),
+            Sort::Condition => value.is_positive().to_string(),
+        };
+        Ok(Report { detail: Detail::Value(whole), ..message.into() })
     }
 
-    fn rules_named(&self, name: &str) -> Result<Vec<Rule>, String> {
+    fn rule_book(&self, name: &str) -> Result<rule_book::RuleBook, String> {
         let (machine, signs) = (self.machine(), self.signs());
         let all =
             || rule_book::chapters(&machine.semantics).into_iter().flat_map(|(_, rules)| rules);
@@ -233,12 +243,13 @@ impl Session {
             let hint = suggestion(name, all().map(|rule| machine.rule_name(rule)));
             return Err(format!("there is no rule `{name:.40}`{hint}"));
         }
-        Ok(named)
+        let used = self.here.run.last.as_ref().map(|taken| taken.rule);
+        Ok(rule_book::RuleBook::new(&machine.semantics, &named, used, self.setup.charset))
     }
 
     /// Derives the value of an expression. It becomes the guard of a small program that has this
     /// one's definitions and variables.
-    fn derive(&self, text: &str) -> Result<(Machine, Derivation), CommandError> {
+    fn derive(&self, text: &str) -> Result<DerivationTree, CommandError> {
         const MAX_NODES: usize = 10_000;
         let (query, machine, heap) = (self.query(text)?, self.machine(), self.visible_heap());
         let definitions = machine
@@ -273,7 +284,7 @@ impl Session {
         let derivation = derive_expression(&alone, &alone.start(&initial, &[]), expr, MAX_NODES);
         let derivation =
             derivation.map_err(|error| words::no_derivation(machine, error, Audience::Debugger))?;
-        Ok((alone, derivation))
+        Ok(DerivationTree { machine: alone.into(), ..self.tree_of(derivation) })
     }
 
     fn set(&mut self, name: &str, text: &str) -> Result<String, CommandError> {
@@ -349,7 +360,11 @@ impl Session {
     }
 
     /// Takes a route that `outcomes` has found from here.
-    pub fn follow(&mut self, route: &Route) -> Option<Report> {
+    fn follow(&mut self, row: usize) -> Option<Report> {
+        let found = self.here.outcomes.take();
+        let Some(route) = found.as_ref().and_then(|found| found.routes().nth(row)) else {
+            return Some(Report::default());
+        };
         self.plan(&route.choices);
         self.begin(Movement::Step(Direction::Forward, route.steps))
     }

@@ -7,7 +7,7 @@ use super::command::ProofOption;
 use crate::analysis::Fixed;
 use crate::debugger::proving::BackgroundProof;
 use crate::debugger::session::Job;
-use crate::debugger::{CommandError, Direction, Movement, Report, Session};
+use crate::debugger::{Change, CommandError, Direction, Movement, Refuted, Report, Session};
 use crate::host::{self, Instant};
 use crate::load::{Loaded, prepare};
 use crate::proving::{Problem, Refutation, prove};
@@ -48,11 +48,21 @@ impl Session {
         })
     }
 
-    /// Restarts on a counterexample, and goes to where it fails. Reloading brings back the usual heap.
-    pub fn replay(
-        &mut self,
-        Refutation { trial, violation, .. }: &Refutation,
-    ) -> Result<Option<Report>, CommandError> {
+    /// Restarts on a counterexample, and starts the job that goes to where it fails. Reloading brings
+    /// back the usual heap.
+    pub(super) fn replay(&mut self, wanted: Refuted) -> Result<Report, CommandError> {
+        let found = self.proof_report().and_then(|report| {
+            let mut rows = report.proof.obligations.iter().enumerate().filter(|(row, checked)| {
+                [Refuted::InRow(*row), Refuted::OnLine(report.machine.line_of(checked.span))]
+                    .contains(&wanted)
+            });
+            rows.find_map(|(_, checked)| {
+                Some((checked.status.refutation()?.clone(), report.failure(checked)))
+            })
+        });
+        let Some((Refutation { trial, violation, .. }, failure)) = &found else {
+            return Ok(Report::default());
+        };
         let loaded =
             prepare(self.machine().program.clone(), &self.setup.overrides.for_trial(trial))?
                 .for_any_heap();
@@ -62,12 +72,13 @@ impl Session {
         self.proof = proof;
         // No watch or breakpoint may end this movement.
         let stops = std::mem::take(&mut self.stops);
-        let report = self.begin(if violation.step > 0 {
+        self.begin(if violation.step > 0 {
             Movement::Continue(Direction::Forward, 1)
         } else {
             Movement::Goto(0)
         });
         self.stops = stops;
-        Ok(report)
+        Ok(Change::Restarted
+            .saying(format!("From {}, {failure}", crate::render::proof_report::start(trial))))
     }
 }

@@ -15,14 +15,14 @@ use serde::Serialize;
 use crate::render::{Abbreviate, Charset, Ink, Notation, Style, Text};
 use crate::semantics::{Derivation, Inference, Judgment, Machine};
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(crate) struct DerivationFigure {
     /// Each inference comes before its premises.
     pub(crate) inferences: Vec<DrawnInference>,
     pub(crate) legend: Vec<Text>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(crate) struct DrawnInference {
     /// The rule's label. With `None`, the conclusion is drawn alone, with no line above it.
     pub rule: Option<Text>,

@@ -1,5 +1,7 @@
 //! The rules in their general form, under a rule set's names and in its notation.
 
+use serde::Serialize;
+
 use super::signs::{Signs, fill};
 use super::{DerivationFigure, DrawnInference};
 use crate::render::{Charset, Ink, Printer, Style, Text, exact, page};
@@ -51,37 +53,65 @@ pub(crate) fn figure(semantics: &Semantics, rule: Rule, charset: Charset) -> Der
     DerivationFigure { inferences: vec![only], legend: Vec::new() }
 }
 
-/// The pages of `rules`, or of the whole book if that is empty. Also returns the line where
-/// `marked` starts.
-pub(crate) fn pages(
-    semantics: &Semantics,
-    rules: &[Rule],
-    marked: Option<Rule>,
-    charset: Charset,
-    width: usize,
-) -> (Vec<Text>, usize) {
-    let (mut lines, mut start, blank) = (Vec::new(), 0, Text::new(charset));
-    for (title, chapter) in
-        if rules.is_empty() { chapters(semantics) } else { vec![("", rules.to_vec())] }
-    {
-        lines.extend(
-            [Text::of(charset, Ink::Meta, title), blank.clone()]
-                .into_iter()
-                .filter(|_| !title.is_empty()),
-        );
-        let marked =
-            marked.filter(|rule| chapter.contains(rule)).or(marked.and_then(Rule::general));
-        for rule in chapter {
-            let mut drawn = figure(semantics, rule, charset);
-            if let Some(name) = drawn.inferences[0].rule.as_mut().filter(|_| Some(rule) == marked) {
-                *name = name.marked(true).push(Ink::Accent, " ◀ just used").clone();
-                start = lines.len();
-            }
-            lines.extend(page(&drawn, width).into_iter().chain([blank.clone()]));
-        }
+/// Some rules in their general form, under their headings.
+#[derive(Serialize)]
+pub(crate) struct RuleBook {
+    pub chapters: Vec<BookChapter>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct BookChapter {
+    /// Empty if the book has only the rules that were asked for.
+    pub title: &'static str,
+    pub rules: Vec<BookRule>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct BookRule {
+    pub figure: DerivationFigure,
+    pub is_just_used: bool,
+}
+
+impl RuleBook {
+    /// The book of `rules`, or the whole book if that is empty.
+    pub fn new(
+        semantics: &Semantics,
+        rules: &[Rule],
+        used: Option<Rule>,
+        charset: Charset,
+    ) -> RuleBook {
+        let chapter = |(title, rules): (&'static str, Vec<Rule>)| {
+            let used = used.filter(|rule| rules.contains(rule)).or(used.and_then(Rule::general));
+            let entry = |rule| BookRule {
+                figure: figure(semantics, rule, charset),
+                is_just_used: Some(rule) == used,
+            };
+            BookChapter { title, rules: rules.into_iter().map(entry).collect() }
+        };
+        let listed =
+            if rules.is_empty() { chapters(semantics) } else { vec![("", rules.to_vec())] };
+        RuleBook { chapters: listed.into_iter().map(chapter).collect() }
     }
-    lines.pop();
-    (lines, start)
+
+    /// The lines of the book, and the number of the one where the rule just used starts.
+    pub fn pages(&self, charset: Charset, width: usize) -> (Vec<Text>, usize) {
+        let (mut lines, mut start, blank) = (Vec::new(), 0, Text::new(charset));
+        for BookChapter { title, rules } in &self.chapters {
+            if !title.is_empty() {
+                lines.extend([Text::of(charset, Ink::Meta, title), blank.clone()]);
+            }
+            for BookRule { figure, is_just_used } in rules {
+                let mut drawn = figure.clone();
+                if let Some(name) = drawn.inferences[0].rule.as_mut().filter(|_| *is_just_used) {
+                    *name = name.marked(true).push(Ink::Accent, " ◀ just used").clone();
+                    start = lines.len();
+                }
+                lines.extend(page(&drawn, width).into_iter().chain([blank.clone()]));
+            }
+        }
+        lines.pop();
+        (lines, start)
+    }
 }
 
 pub(crate) fn conclusion(semantics: &Semantics, rule: Rule) -> String {

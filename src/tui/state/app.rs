@@ -12,7 +12,7 @@ use super::prompt::Prompt;
 use super::quiz::Answer;
 use crate::debugger::{
     Change, Command, CommandError, Detail, Direction, Layout, Movement, Report, RunTree, Session,
-    Stop, Tone,
+    Stop, Tone, Warning,
 };
 use crate::host::Instant;
 use crate::load::LoadError;
@@ -196,14 +196,10 @@ impl App {
     }
 
     fn mention_warnings(&mut self) {
-        let (loaded, source) = (&self.session.loaded, self.session.machine().source());
-        let warnings = self.session.warnings();
-        let placed = warnings.map(|warning| {
-            format!("line {}: {}", source.line_of(warning.span.start()), warning.message)
-        });
-        let first = placed.chain(loaded.remarks.iter().cloned()).next();
-        if let Some(first) = first {
-            self.say(Ink::Bad, &format!("warning: {first} (see :warnings)"));
+        let first = self.session.warning_list().next();
+        if let Some(Warning { line, message, .. }) = first {
+            let place = line.map_or_else(String::new, |line| format!("line {line}: "));
+            self.say(Ink::Bad, &format!("warning: {place}{message} (see :warnings)"));
         }
     }
 
@@ -308,7 +304,10 @@ impl App {
             (_, Detail::Derivation(found)) => self.open_overlay(Content::Expression(found)),
             (_, Detail::Link(link)) => self.request = Some(Request::Share(link)),
             (_, Detail::Backtrace(lines)) => self.open_overlay(Content::Backtrace(lines)),
-            (_, Detail::Proof) => self.open_proof(),
+            (_, Detail::Proof(proof)) => self.open_overlay(Overlay {
+                position: proof.deciding.unwrap_or(0),
+                ..Content::Proof(proof).into()
+            }),
             (_, Detail::Table) => self.view.focus = Pane::Trace,
             _ if tone == Tone::Right => self.say(Ink::Meta, &format!("✓ {message}")),
             _ if tone == Tone::Wrong => self.say(Ink::Bad, &format!("✗ {message}")),

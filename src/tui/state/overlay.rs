@@ -2,30 +2,31 @@
 
 use ratatui::layout::Rect;
 
-use crate::analysis::Exploration;
+use crate::debugger::snapshot::DerivationTree;
+use crate::debugger::{NoTree, OutcomeList, ProofSummary, Warning};
 use crate::load::{LoadError, RuleSource};
-use crate::proving::ProofVerdict;
 use crate::render::Text;
-use crate::semantics::{Derivation, Machine, Rule};
-use crate::syntax::VarId;
+use crate::render::rule_book::RuleBook;
 use crate::tui::scene::inside;
 
 pub(crate) enum Content {
     Help,
     StepDerivation,
-    BigStepDerivation,
-    Expression(Box<(Machine, Derivation)>),
-    /// Rules in their general form. An empty list means the whole rule book.
-    Rules(Vec<Rule>),
-    Variable(VarId),
+    BigStepDerivation(Result<DerivationTree, NoTree>),
+    Expression(DerivationTree),
+    Rules(RuleBook),
+    /// The selected variable, with all of its value.
+    Variable {
+        name: String,
+        value: Option<String>,
+    },
     Stops(Vec<String>),
     Backtrace(Vec<String>),
-    Outcomes(Exploration),
-    /// The result of `prove`: the number of its obligations, and its verdict.
-    Proof(usize, ProofVerdict),
+    Outcomes(OutcomeList),
+    Proof(ProofSummary),
     /// The rule sets to choose from, each with its title.
     RuleSets(Vec<(RuleSource, String)>),
-    Warnings,
+    Warnings(Vec<Warning>),
     Link(String),
     LoadError(LoadError),
 }
@@ -71,8 +72,8 @@ impl Overlay {
     /// How many of the first lines can be selected.
     pub fn choices(&self) -> usize {
         match &self.content {
-            Content::Outcomes(found) => found.routes().count(),
-            Content::Proof(obligations, _) => *obligations,
+            Content::Outcomes(found) => found.rows.len(),
+            Content::Proof(proof) => proof.obligations.len(),
             Content::RuleSets(sources) => sources.len(),
             _ => 0,
         }

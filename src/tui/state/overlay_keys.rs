@@ -2,9 +2,8 @@
 
 use super::app::App;
 use super::overlay::{Content, Overlay};
-use crate::debugger::{Command, Key, Verb};
+use crate::debugger::{Change, Command, Key, Refuted, Verb};
 use crate::load::{RuleSource, rule_sets};
-use crate::render::{Ink, proof_report};
 use crate::tui::state::app::Screen;
 
 impl App {
@@ -15,46 +14,20 @@ impl App {
         });
         // The big-step tree would give away the answers of a quiz.
         let content = if is_on_step && !self.session.has_quiz() {
-            Content::BigStepDerivation
+            Content::BigStepDerivation(self.session.big_step_tree())
         } else {
             Content::StepDerivation
         };
         self.open_overlay(content);
     }
 
-    /// Opens the result of `prove`, with the obligation that decided the verdict selected.
-    pub fn open_proof(&mut self) {
-        let Some(proof) = &self.session.proof else { return };
-        let (obligations, deciding_obligation) = (&proof.obligations, proof.deciding_obligation());
-        let position = obligations.iter().position(|checked| {
-            deciding_obligation
-                .is_some_and(|deciding_obligation| std::ptr::eq(checked, deciding_obligation))
-        });
-        self.open_overlay(Overlay {
-            position: position.unwrap_or(0),
-            ..Content::Proof(obligations.len(), proof.verdict()).into()
-        });
-    }
-
-    /// Restarts on the counterexample of the first refuted obligation that is `wanted`, if there is one.
-    pub fn replay_refuted(&mut self, wanted: impl Fn(usize, usize) -> bool) {
-        let Some(proof_report) = self.session.proof_report() else { return };
-        let obligations = proof_report.proof.obligations.iter().enumerate();
-        let mut chosen = obligations
-            .filter(|(place, checked)| wanted(*place, proof_report.machine.line_of(checked.span)));
-        let Some((refutation, failure)) = chosen.find_map(|(_, checked)| {
-            Some((checked.status.refutation()?.clone(), proof_report.failure(checked)))
-        }) else {
-            return;
-        };
-        let report = self.session.replay(&refutation);
-        self.start_afresh(None);
-        self.view.shows_source |= !self.view.is_wide;
-        self.say(
-            Ink::Prose,
-            &format!("From {}, {failure}", proof_report::start(&refutation.trial)),
-        );
-        self.accept(report);
+    /// Steps into the run that breaks an obligation, if there is one, with the source in view.
+    pub fn replay(&mut self, wanted: Refuted) {
+        let result = self.session.execute(Command::Replay(wanted));
+        if matches!(&result, Ok(Some(report)) if report.change == Change::Restarted) {
+            self.view.shows_source |= !self.view.is_wide;
+        }
+        self.accept(result);
     }
 
     /// Opens the list of rule sets with the next one selected, so that `m` and Enter cycle through
@@ -95,7 +68,10 @@ impl App {
             (Key::PageDown | Key::Char(' '), _) => position + page,
             (Key::Home | Key::Char('g'), _) => 0,
             (Key::End | Key::Char('G'), _) => usize::MAX,
-            (Key::Char('d') | Key::Tab, Content::StepDerivation | Content::BigStepDerivation) => {
+            (
+                Key::Char('d') | Key::Tab,
+                Content::StepDerivation | Content::BigStepDerivation(_),
+            ) => {
                 self.open_derivation();
                 return true;
             }
@@ -106,17 +82,14 @@ impl App {
                 self.perform(command);
                 return true;
             }
-            (Key::Enter, Content::Outcomes(found))
-                if let Some(route) = Vec::from_iter(found.routes()).get(position).copied() =>
-            {
-                let report = self.session.follow(route);
+            (Key::Enter, Content::Outcomes(_)) => {
                 self.close_overlay();
-                self.accept(Ok(report));
+                self.perform(Command::Follow(position));
                 return true;
             }
             (Key::Enter, Content::Proof(..)) => {
                 self.close_overlay();
-                self.replay_refuted(|place, _| place == position);
+                self.replay(Refuted::InRow(position));
                 return true;
             }
             (Key::Esc | Key::Enter | Key::Char('q' | '?'), _) => {

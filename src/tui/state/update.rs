@@ -5,7 +5,7 @@ use super::keys::{Event, Press, press};
 use super::overlay::Content;
 use super::picker::Picker;
 use super::prompt::Typed;
-use crate::debugger::{Command, Direction, Key, Layout, Movement, QuizAction, Verb};
+use crate::debugger::{Command, Direction, Key, Layout, Movement, QuizAction, Refuted, Verb};
 use crate::host::Instant;
 use crate::render::Ink;
 use crate::syntax::VarId;
@@ -129,7 +129,9 @@ impl App {
             Verb::Reload if !self.session.files().is_empty() => self.perform(Command::Reload),
             Verb::Derive => self.open_derivation(),
             Verb::Source => self.toggle_source(),
-            Verb::Warnings => self.open_overlay(Content::Warnings),
+            Verb::Warnings => {
+                self.open_overlay(Content::Warnings(self.session.warning_list().collect()))
+            }
             Verb::Help => self.open_overlay(Content::Help),
             Verb::Reload | Verb::Edit => match self.session.setup.origin.path() {
                 None => self.say(
@@ -281,14 +283,17 @@ impl App {
         match (self.view.focus, self.selection.step, self.selection.variable) {
             (Pane::Trace, Some(step), _) => self.perform(Command::Move(Movement::Goto(step))),
             (Pane::Source, ..) if let Some(selected) = self.selected_line() => {
-                self.replay_refuted(|_, line| line == selected)
+                self.replay(Refuted::OnLine(selected))
             }
             (Pane::Heap, ..) if let Some(var) = self.input_to_set() => {
                 self.perform(Command::Move(Movement::Goto(0)));
                 let bracket = if self.session.machine().tree().is_array(var) { "[" } else { "" };
                 self.prompt.open(&format!("set {} = {bracket}", self.session.machine().name(var)));
             }
-            (Pane::Heap, _, Some(var)) => self.open_overlay(Content::Variable(var)),
+            (Pane::Heap, _, Some(var)) => {
+                let name = self.session.machine().name(var).to_owned();
+                self.open_overlay(Content::Variable { name, value: self.session.whole_value(var) })
+            }
             _ => {}
         }
     }

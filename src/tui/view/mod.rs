@@ -48,11 +48,11 @@ impl App {
         let message =
             if self.overlay().is_some() { Vec::new() } else { self.message(status, area) };
         let message_lines = message.len() as u16;
-        let areas = self.panes(status, area, message_lines);
+        let (areas, charset) = (self.panes(status, area, message_lines), self.charset());
         let snapshot = &self.session.snapshot(&self.viewport(status, &areas, area));
         match &mut self.screen {
             Screen::Overlay(overlay) => {
-                overlay.lay_out(&self.session, snapshot, body(area, 0));
+                overlay.lay_out(snapshot, charset, body(area, 0));
                 scene.panels.push(overlay.panel(body(area, 0)));
             }
             _ => self.add_panes(&mut scene, snapshot, &areas, message_lines),
@@ -125,9 +125,15 @@ impl App {
         let bars_in = |area| inside(area).0.saturating_sub(2).max(1);
         let variable = self.selection.variable;
         if let Some(overlay) = self.overlay() {
-            let bars =
-                if matches!(overlay.content, Content::Variable(_)) { bars_in(screen) } else { 0 };
-            return Viewport { variable, bars, ..Viewport::default() };
+            return match overlay.content {
+                Content::Variable { .. } => {
+                    Viewport { variable, bars: bars_in(screen), ..Viewport::default() }
+                }
+                Content::StepDerivation => {
+                    Viewport { derivation_parts: page::MAX_NODES, ..Viewport::default() }
+                }
+                _ => Viewport::default(),
+            };
         }
         let program_rows = inside(areas.program).1;
         let source = areas.source.or(self.view.shows_source.then_some(areas.program));

@@ -4,45 +4,27 @@ use ratatui::layout::Rect;
 
 use super::help::help;
 use super::plot::plot_lines;
-use crate::debugger::Session;
-use crate::debugger::snapshot::{Snapshot, window};
+use crate::debugger::snapshot::{DerivationTree, Snapshot, window};
+use crate::debugger::{OutcomeList, OutcomeRow, ProofSummary};
 use crate::load::RuleSource;
-use crate::proving::ProofVerdict;
-use crate::render::diagnostic::snippet;
-use crate::render::legend_of;
-use crate::render::{
-    Audience, Colors, DerivationFigure, Ink, Text, packed_legend, page, report, rule_book, words,
-};
-use crate::semantics::{Derivation, derive_step};
+use crate::render::{Charset, Ink, Text, legend_of, packed_legend, page, words};
 use crate::syntax::printable;
 use crate::tui::scene::{Panel, Row, inside};
 use crate::tui::state::overlay::{Content, Overlay};
 
-const MAX_NODES: usize = 10_000;
+pub(super) const MAX_NODES: usize = 10_000;
 
 impl Overlay {
-    pub fn lay_out(&mut self, session: &Session, snapshot: &Snapshot, area: Rect) {
-        let made_for = self.made_for.replace((area, session.step()));
+    pub fn lay_out(&mut self, snapshot: &Snapshot, charset: Charset, area: Rect) {
+        let made_for = self.made_for.replace((area, snapshot.status.step));
         if made_for == self.made_for {
             return;
         }
-        let (width, machine, charset) =
-            (inside(area).0.saturating_sub(2), session.machine(), session.setup.charset);
-        if let Content::Rules(rules) = &self.content {
-            let used = session.here.run.last.as_ref().map(|taken| taken.rule);
-            let (lines, start) = rule_book::pages(&machine.semantics, rules, used, charset, width);
-            (self.lines, self.position) = (
-                lines,
-                if made_for.is_none() {
-                    start.saturating_sub(inside(area).1 / 3)
-                } else {
-                    self.position
-                },
-            );
-        } else {
-            self.legend.clear();
-            self.lines =
-                self.content.lines(session, snapshot, width, inside(area).1, &mut self.legend);
+        let (width, height) = (inside(area).0.saturating_sub(2), inside(area).1);
+        self.legend.clear();
+        self.lines = self.content.lines(snapshot, charset, (width, height), &mut self.legend);
+        if let (Content::Rules(book), None) = (&self.content, made_for) {
+            self.position = book.pages(charset, width).1.saturating_sub(height / 3);
         }
         self.position = self.position.min(self.last_position());
     }
@@ -71,11 +53,11 @@ impl Overlay {
     }
 
     pub fn hints(&self) -> Vec<(String, &'static str)> {
-        let own: &[_] = match self.content {
+        let own: &[_] = match &self.content {
             Content::StepDerivation => &[("← →", "step"), ("d", "big-step derivation")],
-            Content::BigStepDerivation => &[("d", "this step's derivation")],
+            Content::BigStepDerivation(_) => &[("d", "this step's derivation")],
             Content::Outcomes(_) => &[("↑↓", "select"), ("Enter", "follow")],
-            Content::Proof(_, ProofVerdict::Refuted) => {
+            Content::Proof(proof) if proof.obligations.iter().any(|row| row.is_refuted) => {
                 &[("↑↓", "select"), ("Enter", "run a refuted one")]
             }
             Content::RuleSets(_) => &[("↑↓", "select"), ("Enter", "restart under it")],
@@ -97,16 +79,16 @@ impl Content {
         match self {
             Content::Help => "Help",
             Content::StepDerivation => "Derivation of this step",
-            Content::BigStepDerivation => "Big-step derivation",
+            Content::BigStepDerivation(_) => "Big-step derivation",
             Content::Expression(_) => "Derivation",
             Content::Rules(_) => "Rules",
-            Content::Variable(_) => "Variable",
+            Content::Variable { .. } => "Variable",
             Content::Stops(_) => "Stops",
             Content::Backtrace(_) => "Open calls, innermost first",
             Content::Outcomes(_) => "Outcomes from here",
             Content::Proof(..) => "Proof, for every heap",
             Content::RuleSets(_) => "Rule sets",
-            Content::Warnings => "Warnings",
+            Content::Warnings(_) => "Warnings",
             Content::Link(_) => "Link",
             Content::LoadError(_) => "Not reloaded: the old run is kept",
         }
@@ -114,110 +96,61 @@ impl Content {
 
     fn lines(
         &self,
-        session: &Session,
         snapshot: &Snapshot,
-        width: usize,
-        height: usize,
+        charset: Charset,
+        (width, height): (usize, usize),
         legend: &mut Vec<Text>,
     ) -> Vec<Text> {
-        let (machine, charset) = (session.machine(), session.setup.charset);
         let prose = |ink, text: &str| {
-            text.split('\n')
-                .flat_map(|line| Text::of(charset, ink, line).wrapped(width, 2))
-                .collect::<Vec<_>>()
+            Vec::from_iter(
+                text.split('\n').flat_map(|line| Text::of(charset, ink, line).wrapped(width, 2)),
+            )
         };
-        let mut tree = |machine, derivation: &Derivation| {
-            let figure = DerivationFigure::within(machine, derivation, charset, width);
+        let mut drawn = |tree: &DerivationTree| {
+            let figure = tree.figure(width);
             legend.clone_from(&figure.legend);
             page(&figure, width)
         };
         match self {
-            Content::Rules(_) => Vec::new(),
-            Content::Expression(found) => tree(&found.0, &found.1),
+            Content::Rules(book) => book.pages(charset, width).0,
+            Content::Expression(tree) | Content::BigStepDerivation(Ok(tree)) => drawn(tree),
+            Content::BigStepDerivation(Err(reason)) => prose(Ink::Prose, &reason.to_string()),
             Content::Help => help(charset, width),
-            Content::StepDerivation => match session.here.transition().zip(session.sentence()) {
-                None => prose(Ink::Prose, "No step has been taken yet."),
-                Some(((before, taken, after), sentence)) => [
-                    prose(Ink::Prose, &format!("{sentence}\n")),
-                    tree(machine, &derive_step(machine, before, taken, after, MAX_NODES)),
-                ]
-                .concat(),
-            },
-            Content::BigStepDerivation => match session.big_step_tree() {
-                Ok(whole) => tree(machine, &whole.derivation),
-                Err(reason) => prose(Ink::Prose, &reason.to_string()),
-            },
-            Content::Variable(var) => {
-                let value = report::contents(&session.here.heap, *var, report::MAX_CELLS_SHOWN)
-                    .unwrap_or_else(|| "unset".to_owned())
-                    .replace('…', "...");
+            Content::StepDerivation => {
+                match snapshot.status.taken.as_ref().zip(snapshot.derivation.as_ref()) {
+                    None => prose(Ink::Prose, "No step has been taken yet."),
+                    Some((taken, derived)) => {
+                        [prose(Ink::Prose, &format!("{}\n", taken.sentence)), drawn(&derived.tree)]
+                            .concat()
+                    }
+                }
+            }
+            Content::Variable { name, value } => {
+                let value = value.as_deref().unwrap_or("unset").replace('…', "...");
                 let digits = value
                     .as_bytes()
                     .chunks(width.max(1))
                     .map(|row| Text::of(charset, Ink::Number, &String::from_utf8_lossy(row)));
-                let mut lines = Vec::from_iter(
-                    snapshot
-                        .plot
-                        .iter()
-                        .flat_map(|plot| plot_lines(plot, charset, width, (height / 2).min(10))),
-                );
-                lines.extend(
-                    prose(Ink::Prose, &format!("\n{} ↦", machine.name(*var)))
-                        .into_iter()
-                        .chain(digits),
-                );
-                lines
+                let plot = snapshot
+                    .plot
+                    .iter()
+                    .flat_map(|plot| plot_lines(plot, charset, width, (height / 2).min(10)));
+                plot.chain(prose(Ink::Prose, &format!("\n{name} ↦"))).chain(digits).collect()
             }
             Content::Stops(lines) => prose(
                 Ink::Prose,
                 &format!("{}\n\n:delete N removes one, and :delete all of them.", lines.join("\n")),
             ),
-            Content::Outcomes(found) => {
-                let outcomes =
-                    report::found_rows(machine, found, charset).enumerate().map(|(place, row)| {
-                        let mut line = Text::limited(charset, width);
-                        match found.false_annotations.get(place) {
-                            Some(annotation) => line.push(
-                                Ink::Bad,
-                                &format!("line {} is false ", machine.line_of(annotation.span)),
-                            ),
-                            None => line.push(Ink::Meta, row.name),
-                        };
-                        let steps = format!("  in {}", words::count(row.route.steps, "step"));
-                        line.pad_to(11).append(&row.heap).push(Ink::Faint, &steps);
-                        line
-                    });
-                outcomes
-                    .chain(prose(
-                        Ink::Prose,
-                        &format!(
-                            "\n{}",
-                            report::search_summary(machine, found, Audience::Debugger).join("\n")
-                        ),
-                    ))
-                    .collect()
+            Content::Outcomes(OutcomeList { rows, summary }) => {
+                let outcomes = rows.iter().map(|row| outcome_line(row).cut_to(width));
+                outcomes.chain(prose(Ink::Prose, &format!("\n{}", summary.join("\n")))).collect()
             }
-            Content::Proof(..) => {
-                let Some(proof_report) = session.proof_report() else { return Vec::new() };
-                let rows = proof_report.rows().into_iter().map(|row| row.cut_to(width));
-                let summary = proof_report
-                    .summary(&Default::default())
-                    .into_iter()
-                    .flat_map(|line| line.wrapped(width, 2));
-                let missed = machine
-                    .program
-                    .missed_claims(proof_report.proof.is_total)
-                    .into_iter()
-                    .flat_map(|warning| {
-                        prose(
-                            Ink::Bad,
-                            &format!(
-                                "warning: line {}: {}",
-                                machine.line_of(warning.span),
-                                warning.message
-                            ),
-                        )
-                    });
+            Content::Proof(ProofSummary { obligations, summary, warnings, .. }) => {
+                let rows = obligations.iter().map(|row| row.text.cut_to(width));
+                let summary = summary.iter().flat_map(|line| line.wrapped(width, 2));
+                let missed = warnings
+                    .iter()
+                    .flat_map(|warning| prose(Ink::Bad, &format!("warning: {warning}")));
                 rows.chain([Text::new(charset)]).chain(summary).chain(missed).collect()
             }
             Content::RuleSets(sources) => {
@@ -226,7 +159,7 @@ impl Content {
                     let mut line = Text::of(
                         charset,
                         Ink::Accent,
-                        if word.ends_with(&machine.semantics.name) { "● " } else { "  " },
+                        if word.ends_with(&snapshot.status.rule_set) { "● " } else { "  " },
                     );
                     line.push(Ink::Meta, &word).pad_to(10).push(Ink::Prose, &format!("  {title}"));
                     line
@@ -243,19 +176,21 @@ impl Content {
                 [prose(Ink::Prose, advice), Text::of(charset, Ink::Meta, link).wrapped(width, 0)]
                     .concat()
             }
-            Content::Warnings => {
-                let placed = session
-                    .warnings()
-                    .map(|warning| snippet(machine.source(), warning, charset, Colors::Off));
-                let all: Vec<_> = placed
-                    .chain(session.loaded.remarks.iter().map(|remark| format!("warning: {remark}")))
-                    .collect();
-                prose(
-                    Ink::Prose,
-                    &if all.is_empty() { "There are none.".to_owned() } else { all.join("\n\n") },
-                )
-            }
+            Content::Warnings(all) if all.is_empty() => prose(Ink::Prose, "There are none."),
+            Content::Warnings(all) => prose(
+                Ink::Prose,
+                &Vec::from_iter(all.iter().map(|warning| warning.report.as_str())).join("\n\n"),
+            ),
             Content::LoadError(error) => prose(Ink::Prose, &error.to_string()),
         }
     }
+}
+
+fn outcome_line(row: &OutcomeRow) -> Text {
+    let mut line = match row.false_line {
+        Some(line) => Text::of(row.heap.charset, Ink::Bad, &format!("line {line} is false ")),
+        None => Text::of(row.heap.charset, Ink::Meta, row.outcome),
+    };
+    let steps = format!("  in {}", words::count(row.steps, "step"));
+    line.pad_to(11).append(&row.heap).push(Ink::Faint, &steps).clone()
 }
