@@ -1,29 +1,27 @@
 //! `whilst debug`: hands a session to the screen, or runs its commands in a batch.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, IsTerminal, Write};
+use std::collections::BTreeSet;
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use clap::CommandFactory;
-use serde::Serialize;
 
 use super::Status;
-use super::args::{Cli, DebugArgs, Format};
+use super::args::{Cli, DebugArgs};
 use super::console::Console;
 use super::input::Named;
-use crate::debugger::{Command, Detail, KnownRows, PinKind, Report, Session, Setup, Verb};
+use crate::debugger::{Command, Session, Setup};
 use crate::host::folder_of;
 use crate::load::{LoadError, Origin};
-use crate::render::proof_json::ProofFields;
-use crate::render::{Audience, Charset, Notation, Style, json, page, report, words};
+use crate::render::Charset;
 use crate::syntax::nearest;
 use crate::tui::{self, App, Appearance, Editor};
 
 pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
     if args.batch {
         let session = Launch { args, console }.open(origin_of(args.program.named()?)?)?;
-        return batch(args, session, console);
+        return super::batch::batch(args, session, console);
     }
     // These terminals cannot show Unicode symbols.
     if std::env::var("TERM")
@@ -135,172 +133,4 @@ impl Launch<'_> {
             .filter(|line| seen.insert(line.clone()))
             .collect()
     }
-}
-
-fn batch(args: &DebugArgs, mut session: Session, console: &mut Console) -> Result<Status> {
-    for line in &args.commands {
-        let context = || format!("-x '{line}'");
-        let command = Command::parse(line).with_context(context)?;
-        if command == Command::Screen(Verb::Quit) {
-            break;
-        }
-        let mut report = session.execute(command).with_context(context)?;
-        while report.is_none() {
-            report = session.work().with_context(context)?;
-            console.show_progress(|| session.progress().unwrap_or_default());
-        }
-        console.end_progress();
-        match (report.unwrap_or_default(), args.format) {
-            (report, Some(Format::Json)) => write_json(&session, &report, &mut console.out)?,
-            (report, _) => text(&session, report).iter().try_for_each(|line| console.line(line))?,
-        }
-        console.out.flush()?;
-    }
-    Ok(Status::Success)
-}
-
-fn text(session: &Session, report: Report) -> Vec<String> {
-    let (machine, run, charset) = (session.machine(), &session.here.run, session.setup.charset);
-    match report.detail {
-        Detail::Value(value) => vec![value],
-        Detail::Rules(_) | Detail::Derivation(_) => drawn(session, &report.detail),
-        Detail::Proof(_) if let Some(proof_report) = session.proof_report() => {
-            [proof_report.summary(&Default::default()), proof_report.rows()]
-                .concat()
-                .iter()
-                .map(ToString::to_string)
-                .collect()
-        }
-        Detail::Link(link) => vec![link],
-        Detail::Table => report::columns(&table(session)),
-        Detail::Stops(lines) | Detail::Backtrace(lines) if !lines.is_empty() => lines,
-        Detail::Outcomes(_) if let Some(found) = &session.here.outcomes => {
-            report::exploration(machine, found, charset)
-        }
-        _ if report.change.is_movement() => {
-            let ending = session
-                .here
-                .ending
-                .as_ref()
-                .map(|ending| words::ending(machine, ending, run, Audience::CommandLine));
-            let remarks = [Some(report.message).filter(|message| !message.is_empty()), ending];
-            let remarks: String =
-                remarks.into_iter().flatten().map(|remark| format!("  // {remark}")).collect();
-            let rule = run.last.as_ref().map_or_else(String::new, |taken| {
-                format!("  {}", session.signs().name(taken.rule))
-            });
-            vec![format!(
-                "step {}{rule}  {}{remarks}",
-                run.step,
-                Notation::of_trace(machine, charset, Style::EXACT).state(&run.state)
-            )]
-            .into_iter()
-            .chain(displays(session).map(|(expression, value)| {
-                format!("  {expression} is {}", value.as_deref().unwrap_or("undefined"))
-            }))
-            .collect()
-        }
-        _ => vec![report.message],
-    }
-}
-
-fn displays(session: &Session) -> impl Iterator<Item = (&str, Option<String>)> {
-    let displayed =
-        session.pins().iter().filter(|(pin, _)| matches!(pin.kind, PinKind::Displayed(_)));
-    displayed.map(|(pin, reading)| {
-        (
-            pin.text.as_str(),
-            reading.clone().and_then(|(value, sort)| {
-                Some(if sort == crate::syntax::Sort::Number {
-                    value.to_string()
-                } else {
-                    value.is_positive().to_string()
-                })
-            }),
-        )
-    })
-}
-
-/// The loop table's heading, and the rows around the present step.
-fn table(session: &Session) -> Vec<Vec<String>> {
-    const MAX_ROWS: usize = 200;
-    let Some(table) = session.table() else { return Vec::new() };
-    let rows =
-        KnownRows::default().around(session, &table, (session.step(), session.horizon()), MAX_ROWS);
-    std::iter::once(table.heading(session.machine()))
-        .chain(rows.into_iter().map(|(_, row)| row))
-        .collect()
-}
-
-fn drawn(session: &Session, detail: &Detail) -> Vec<String> {
-    const WIDTH: usize = 100;
-    let charset = session.setup.charset;
-    let lines = match detail {
-        Detail::Rules(book) => book.pages(charset, WIDTH).0,
-        Detail::Derivation(tree) => page(&tree.figure(WIDTH), WIDTH),
-        _ => Vec::new(),
-    };
-    lines.iter().map(ToString::to_string).collect()
-}
-
-fn write_json(session: &Session, report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    #[derive(Serialize)]
-    struct Answer<'a> {
-        step: u64,
-        #[serde(flatten)]
-        configuration: json::ConfigurationFields<'a>,
-        stop: Option<&'static str>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        value: Option<String>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        outcome: Option<&'static str>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        stops: Option<&'a [String]>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        reachable: Option<json::Explored>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        proof: Option<ProofFields>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        failed: Option<Vec<json::Failure>>,
-        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-        displays: BTreeMap<&'a str, Option<String>>,
-        #[serde(skip_serializing_if = "Vec::is_empty")]
-        table: Vec<Vec<String>>,
-        #[serde(skip_serializing_if = "Vec::is_empty")]
-        lines: Vec<String>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        link: Option<&'a str>,
-    }
-    let machine = session.machine();
-    let mut answer = Answer {
-        step: session.step(),
-        configuration: json::configuration(machine, &session.here.run.state),
-        stop: report.stop.map(|stop| stop.name()),
-        value: None,
-        outcome: session.here.ending.as_ref().map(|ending| ending.outcome().name()),
-        stops: None,
-        reachable: None,
-        link: None,
-        proof: None,
-        displays: displays(session).collect(),
-        table: Vec::new(),
-        lines: drawn(session, &report.detail),
-        failed: json::failures(machine, &session.here.run.state.heap),
-    };
-    match &report.detail {
-        Detail::Stops(lines) => answer.stops = Some(lines),
-        Detail::Value(value) => answer.value = Some(value.clone()),
-        Detail::Outcomes(_) => {
-            answer.reachable =
-                session.here.outcomes.as_ref().map(|found| json::exploration(machine, found))
-        }
-        Detail::Proof(_) => {
-            answer.proof = session.proof_report().map(|proof_report| proof_report.json())
-        }
-        Detail::Backtrace(lines) => answer.lines.clone_from(lines),
-        Detail::Link(link) => answer.link = Some(link),
-        Detail::Table => answer.table = table(session),
-        Detail::None | Detail::Rules(_) | Detail::Derivation(_) => {}
-    }
-    json::line(out, &answer)
 }

@@ -5,6 +5,7 @@
 //! calls a lower layer and prints the result. Nothing here knows a rule.
 
 mod args;
+mod batch;
 mod console;
 mod debug;
 mod derive;

@@ -2,7 +2,8 @@
 //!
 //! A command goes in, and a report and a new position in the run come out. Read `session.rs` first.
 //! `commands/` parses and carries out commands, `history/` makes every step reachable, and `stops/`
-//! decides where a movement ends. Nothing here touches the terminal.
+//! decides where a movement ends. `snapshot/` is what a front end draws. Nothing here touches the
+//! terminal, and no message names a key.
 
 mod big_step;
 mod commands;
@@ -37,8 +38,7 @@ pub(crate) use findings::{OutcomeList, OutcomeRow, ProofSummary, Warning};
 use lanes::{Accesses, Lanes};
 #[cfg(not(feature = "cli"))]
 pub(crate) use link::Link;
-pub(crate) use loop_table::{KnownRows, LoopTable};
-pub(crate) use pins::PinKind;
+use loop_table::LoopTable;
 
 pub(crate) use quiz::{Asked, QuizAction, QuizState};
 pub use report::Stop;

@@ -340,7 +340,7 @@ fn a_local_can_be_watched_printed_and_set() {
     for line in ["watch t", "continue", "set t = t * 10", "end"] {
         attempt(&mut session, line).unwrap();
     }
-    assert_eq!(session.complete(Command::Print("y".into())).unwrap().detail.value().unwrap(), "20");
+    assert_eq!(session.complete(Command::Print("y".into())).unwrap().message, "y is 20");
     assert_eq!(attempt(&mut session, "print t").unwrap_err(), "the local `t` is not in scope here");
 }
 
@@ -447,4 +447,37 @@ fn export_does_not_overwrite_a_file_that_appears_meanwhile() {
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
     std::fs::write(&path, "mine").unwrap();
     assert!(session.work().is_err() && std::fs::read_to_string(path).unwrap() == "mine");
+}
+
+fn snapshot_after(text: &str, commands: &[&str]) -> String {
+    let (setup, loaded) =
+        crate::testing::setup(crate::load::Origin::text("test", text).unwrap(), Default::default());
+    let mut session = Session::new(setup, loaded);
+    commands.iter().for_each(|line| _ = session.complete(Command::parse(line).unwrap()).unwrap());
+    let viewport = serde_json::json!({
+        "residual_lines": 9, "source": {"rows": 9}, "heap_rows": 4, "cells": 4, "output_rows": 4,
+        "trace": {"rows": 3}, "has_timeline": true, "derivation_parts": 16,
+    });
+    serde_json::to_string(&session.snapshot(&serde_json::from_value(viewport).unwrap())).unwrap()
+}
+
+#[test]
+fn a_snapshot_is_plain_data() {
+    let snapshot = snapshot_after("x := 2;\nprint x", &["watch x", "continue"]);
+    let snapshot: serde_json::Value = serde_json::from_str(&snapshot).unwrap();
+    assert_eq!(snapshot["status"]["stopped_by"], "watch x: unset → 2");
+    assert_eq!(snapshot["heap"]["entries"][0]["contents"]["value"], "2");
+    assert_eq!(snapshot["source"][0]["place"]["kind"], "just_run");
+    assert_eq!(snapshot["trace"]["rows"][1]["rule"], "S-ASS");
+    assert_eq!(snapshot["derivation"]["tree"]["inferences"][0]["rule"][0][0], "S-SEQ.LEFT");
+}
+
+#[test]
+fn a_snapshot_does_not_grow_with_the_run_or_the_program() {
+    let sizes = [1000, 4000].map(|size| {
+        let assignments =
+            String::from_iter((0..size).map(|n| format!("v{n:04} := 1; a[{n}] := 1; print 1;\n")));
+        snapshot_after(&assignments, &[&format!("goto {}", size * 3)]).len()
+    });
+    assert!(sizes[1] < sizes[0] * 11 / 10, "{sizes:?}");
 }

@@ -1,4 +1,4 @@
-//! What one frame shows. Building it changes nothing, and painting it needs nothing else.
+//! What one frame shows, cut into rows. Painting it needs nothing else, and a click is looked up in it.
 
 use ratatui::layout::{Margin, Position, Rect};
 

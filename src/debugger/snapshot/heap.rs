@@ -183,6 +183,10 @@ impl Session {
         }
     }
 
+    pub fn wants_value(&self, var: VarId) -> bool {
+        self.here.heap.written_at(var) == 0 && self.unset_inputs().any(|input| input == var)
+    }
+
     fn heap_entry(&self, var: VarId, cells: usize) -> HeapEntry {
         let (here, tree) = (&self.here, self.machine().tree());
         let (value, written_at) = (here.heap.get(var), here.heap.written_at(var));
@@ -205,7 +209,7 @@ impl Session {
             is_blamed: false,
             is_written: earlier.is_some(),
             is_edited: self.history.is_edited(var, self.step()),
-            wants_value: written_at == 0 && self.unset_inputs().any(|input| input == var),
+            wants_value: self.wants_value(var),
             written_at,
             before: old.map(|old| match old.heap.get(var) {
                 None => Before::Unset,

@@ -12,6 +12,7 @@ mod source;
 mod status;
 mod table;
 mod trace;
+mod whole;
 
 use std::sync::Arc;
 
@@ -25,6 +26,7 @@ pub(crate) use self::source::*;
 pub(crate) use self::status::*;
 pub(crate) use self::table::*;
 pub(crate) use self::trace::*;
+pub(crate) use self::whole::*;
 use super::{NoTree, RunTree, Session};
 use crate::syntax::VarId;
 
@@ -63,6 +65,8 @@ pub(crate) struct Viewport {
     /// How many variables and expression nodes the last step's derivation may have.
     pub derivation_parts: usize,
     pub has_tree: bool,
+    #[serde(skip)]
+    pub has_whole: bool,
 }
 
 #[derive(Serialize)]
@@ -82,6 +86,8 @@ pub(crate) struct Snapshot {
     pub derivation: Option<StepDerivation>,
     pub failure: Option<Failure>,
     pub tree: Option<Result<Arc<RunTree>, NoTree>>,
+    #[serde(skip)]
+    pub whole: Option<WholeConfiguration>,
 }
 
 impl Session {
@@ -106,6 +112,10 @@ impl Session {
             derivation: parts.and_then(|most| self.step_derivation(most)),
             failure: parts.and_then(|most| self.failure(most)),
             tree: viewport.has_tree.then(|| self.run_tree()),
+            whole: viewport.has_whole.then(|| WholeConfiguration {
+                machine: Arc::clone(&self.loaded.machine),
+                state: self.here.run.state.clone(),
+            }),
         }
     }
 }

@@ -75,6 +75,7 @@ pub(crate) enum EndingKind {
     WantsInput,
     /// The move that the schedule picks is stuck, but another is not.
     OneMoveStuck,
+    StepLimit,
     Failed,
 }
 
@@ -197,6 +198,7 @@ impl Session {
         RunEnding {
             kind: match ending {
                 Ending::Terminated => EndingKind::Terminated,
+                Ending::StepLimit => EndingKind::StepLimit,
                 _ if ending.wants_input() => EndingKind::WantsInput,
                 _ if self.has_other_step() => EndingKind::OneMoveStuck,
                 _ => EndingKind::Failed,

@@ -10,6 +10,7 @@ use super::overlay::{Content, Overlay};
 use super::picker::Picker;
 use super::prompt::Prompt;
 use super::quiz::Answer;
+use crate::debugger::snapshot::{Snapshot, Status, Viewport};
 use crate::debugger::{
     Change, Command, CommandError, Detail, Direction, Layout, Movement, Report, RunTree, Session,
     Stop, Tone, Warning,
@@ -101,7 +102,8 @@ pub(crate) enum Screen {
 
 /// The whole state of the screen.
 pub(crate) struct App {
-    pub session: Session,
+    /// The views cannot reach it, and so show only what a snapshot has.
+    pub(super) session: Session,
     pub screen: Screen,
     /// Until a program has been run, the session is blank.
     pub has_program: bool,
@@ -181,6 +183,19 @@ impl App {
         if self.overlay().is_some() {
             self.screen = Screen::Run;
         }
+    }
+
+    pub fn status(&self) -> Status {
+        self.session.status()
+    }
+
+    pub fn snapshot(&mut self, viewport: &Viewport) -> Snapshot {
+        self.session.snapshot(viewport)
+    }
+
+    #[cfg(test)]
+    pub fn session(&mut self) -> &mut Session {
+        &mut self.session
     }
 
     pub fn charset(&self) -> Charset {
@@ -284,7 +299,7 @@ impl App {
 
     fn show(&mut self, Report { change, stop, message, tone, detail }: Report) {
         let is_at_end = match self.play.direction {
-            Direction::Forward => self.session.here.next.is_none(),
+            Direction::Forward => !self.session.status().has_next,
             Direction::Backward => self.session.step() == 0,
         };
         if stop.is_some() || is_at_end {

@@ -175,7 +175,7 @@ impl App {
     }
 
     fn choose(&mut self, count: Option<u64>) {
-        match (count, self.session.here.moves.len()) {
+        match (count, self.session.status().moves) {
             (Some(choice), _) => self.perform(Command::Choose(choice as usize)),
             (None, 0 | 1) => {
                 self.perform(Command::Choose(0));
@@ -273,10 +273,11 @@ impl App {
     pub fn input_to_set(&self) -> Option<VarId> {
         let wanted = self.selection.variable;
         // Once the program has written it, Enter shows that value instead.
-        let is_offered = |&var: &VarId| {
-            wanted.is_none_or(|wanted| wanted == var && self.session.here.heap.written_at(var) == 0)
+        let offered = match wanted {
+            Some(var) => self.session.wants_value(var).then_some(var),
+            None => self.session.unset_inputs().next(),
         };
-        self.session.unset_inputs().find(is_offered).filter(|_| self.view.focus == Pane::Heap)
+        offered.filter(|_| self.view.focus == Pane::Heap)
     }
 
     fn open_selection(&mut self) {

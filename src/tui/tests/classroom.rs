@@ -84,7 +84,7 @@ fn the_timeline_shows_the_length_of_a_short_run_and_the_open_end_of_a_long_one()
     lecture("factorial").keys("sMs").shows("─ 23 ┘").shows("━a━");
 
     let mut endless = lecture("while true do x := x + 1");
-    endless.app.session.setup.step_limit = None;
+    endless.app.session().setup.step_limit = None;
     endless.keys(":semantics classic\rs").shows("┄ … ┘");
 }
 

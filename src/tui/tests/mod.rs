@@ -57,7 +57,7 @@ impl Driver {
     }
 
     fn ascii(mut self) -> Driver {
-        self.app.session.setup.charset = Charset::Ascii;
+        self.app.session().setup.charset = Charset::Ascii;
         self
     }
 
@@ -65,7 +65,7 @@ impl Driver {
         let scene = self.app.scene(self.area);
         self.app.handle(&event, &scene);
         self.app.tick(Instant::now());
-        while self.app.session.is_working() {
+        while self.app.session().is_working() {
             self.app.tick(Instant::now());
         }
     }
@@ -182,7 +182,7 @@ fn every_size_shows_what_fits() {
             for height in (1..=16).chain([60]) {
                 driver.area = Rect::new(0, 0, width, height);
                 let screen = driver.screen();
-                let step = format!("step {}", driver.app.session.step());
+                let step = format!("step {}", driver.app.session().step());
                 assert!(width < 21 || screen.contains(&step), "{screen}");
                 assert!(width < 45 || height < 12 || screen.contains(title), "{screen}");
             }

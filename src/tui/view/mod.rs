@@ -1,8 +1,8 @@
 //! The views.
 //!
 //! An `App` and a size go in, and a `Scene` of panels and lines comes out. Read this file first: it
-//! asks `layout.rs` for the areas, and each pane's file for its rows. A pane builds only the rows
-//! that can be seen, so a frame costs the same in a run of any size.
+//! asks `layout.rs` for the areas, the session for a snapshot with as much as they hold, and each
+//! pane's file for its rows. So a frame costs the same in a run of any size.
 
 mod array;
 mod calls;
@@ -44,12 +44,12 @@ impl App {
         }
         self.fit_focus(area);
         let mut scene = Scene { area, ..Scene::default() };
-        let status = &self.session.status();
+        let status = &self.status();
         let message =
             if self.overlay().is_some() { Vec::new() } else { self.message(status, area) };
         let message_lines = message.len() as u16;
         let (areas, charset) = (self.panes(status, area, message_lines), self.charset());
-        let snapshot = &self.session.snapshot(&self.viewport(status, &areas, area));
+        let snapshot = &self.snapshot(&self.viewport(status, &areas, area));
         match &mut self.screen {
             Screen::Overlay(overlay) => {
                 overlay.lay_out(snapshot, charset, body(area, 0));
@@ -162,6 +162,7 @@ impl App {
             },
             derivation_parts: areas.rule.map_or(0, |_| rule::MAX_PARTS),
             has_tree: areas.tree.is_some(),
+            has_whole: false,
             has_timeline: !self.view.is_zoomed || areas.trace.is_some(),
         }
     }

@@ -112,6 +112,7 @@ impl App {
             (EndingKind::OneMoveStuck, _) => {
                 (Ink::Bad, format!("✗ this thread is {sentence}. Another can move: t chooses it."))
             }
+            (EndingKind::StepLimit, _) => (Ink::Bad, format!("✗ {sentence} (see --max-steps)")),
             (EndingKind::Failed, _) => (Ink::Bad, format!("✗ {sentence}")),
         }
     }
