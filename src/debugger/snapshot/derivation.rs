@@ -41,7 +41,15 @@ impl DerivationTree {
 impl Serialize for DerivationTree {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         const LINE_OF_A_BOOK: usize = 100;
-        self.figure(LINE_OF_A_BOOK).serialize(serializer)
+        let DerivationTree { machine, derivation, charset } = self;
+        DerivationFigure::with_legend_cut(
+            machine,
+            derivation,
+            *charset,
+            LINE_OF_A_BOOK,
+            super::LONGEST_TEXT,
+        )
+        .serialize(serializer)
     }
 }
 

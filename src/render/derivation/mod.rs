@@ -47,6 +47,17 @@ impl DerivationFigure {
         charset: Charset,
         width: usize,
     ) -> DerivationFigure {
+        DerivationFigure::with_legend_cut(machine, derivation, charset, width, usize::MAX)
+    }
+
+    /// Like `within`, but each entry of the legend is cut off at `legend_width`.
+    pub fn with_legend_cut(
+        machine: &Machine,
+        derivation: &Derivation,
+        charset: Charset,
+        width: usize,
+        legend_width: usize,
+    ) -> DerivationFigure {
         const WIDEST_JUDGMENT: usize = 400;
         const SMALL_TREE: usize = 12;
         let whole = Part { root: 0, derives_expressions: true };
@@ -57,7 +68,7 @@ impl DerivationFigure {
         let attempt = |abbreviate| {
             let mut notation = Notation::new(machine, charset, Style::BRIEF, abbreviate);
             notation.limit = WIDEST_JUDGMENT;
-            DerivationFigure::new(derivation, whole, &mut notation, usize::MAX)
+            DerivationFigure::new(derivation, whole, &mut notation, legend_width)
         };
         if derivation.nodes.len() <= SMALL_TREE {
             let plain = attempt(Abbreviate::NOTHING);

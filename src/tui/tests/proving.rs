@@ -45,7 +45,7 @@ fn a_step_that_does_not_follow_is_marked_in_the_source() {
     driver.app.session().setup.solver_config = solver_config;
     driver
         .keys(":prove\r")
-        .shows("--as-written")
+        .shows("`prove as-written`")
         .keys("\x1b:prove as-written\r")
         .shows("does not follow");
     driver.keys("\r").shows("{y > 0}  ✓ proved").shows("{z = 1}  ✗ weak");
