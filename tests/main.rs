@@ -4,7 +4,7 @@
 mod commands;
 mod common;
 mod debugger;
-mod demo;
+mod docs;
 mod grading;
 mod latex;
 mod notes;
