@@ -2,11 +2,13 @@
 //! docs/classroom.md describes.
 //!
 //! A link is a stranger's text, so reading one checks every name and every command.
+//! A link that whilst writes is sealed: it starts with the length and the checksum of its parts, and
+//! ends with a part of no meaning, which takes whatever a mail program sticks onto it.
 // The terminal only writes links.
 #![cfg_attr(feature = "cli", allow(dead_code))]
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::path::PathBuf;
 
 use super::initial_heap::usable_in;
 use super::{Command, Session, Setup, Verb};
@@ -33,6 +35,21 @@ const NAMES: [&str; 13] = [
     "x",
 ];
 
+const SEAL: &str = "check";
+const END: &str = "end";
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum LinkError {
+    #[error("it is longer than 1 MiB")]
+    TooLong,
+    #[error("it is cut short, so ask for it again")]
+    CutShort,
+    #[error("it was changed on the way here, so ask for it again")]
+    Damaged,
+    #[error("{}", printable(&format!("`{name:.20}`: {cause:.200}")))]
+    BadPart { name: String, cause: String },
+}
+
 /// What a link asks for.
 #[derive(Default)]
 pub(crate) struct Link {
@@ -40,23 +57,42 @@ pub(crate) struct Link {
     pub origin: Option<Origin>,
     overrides: Overrides,
     /// The text of a rule-set file.
-    rules: Option<String>,
+    pub rules: Option<String>,
     schedule: Schedule,
+    /// The parts other than the program and the rule-set file, as [`Session::place`] writes them.
+    pub place: String,
     pub commands: Vec<Command>,
 }
 
 impl Link {
-    /// An error is a sentence.
-    pub fn read(fragment: &str) -> Result<Link, String> {
+    pub fn read(fragment: &str) -> Result<Link, LinkError> {
         if fragment.len() > MAX_LINK_BYTES {
-            return Err("it is longer than 1 MiB".to_owned());
+            return Err(LinkError::TooLong);
         }
-        let mut link = Link::default();
-        for (name, value) in form_urlencoded::parse(fragment.trim_start_matches('#').as_bytes()) {
-            link.add(&name, &value)
-                .map_err(|cause| printable(&format!("`{name:.20}`: {cause:.200}")))?;
+        // The sentence that a link stands in may end right after it.
+        let bare = fragment.trim_end_matches(['.', ',', ';', ':', '!', '?', ')', '>']);
+        Link::of_place(fragment).or_else(|error| Link::of_place(bare).or(Err(error)))
+    }
+
+    /// Like `read`, for text of any length that whilst has kept itself.
+    pub fn of_place(fragment: &str) -> Result<Link, LinkError> {
+        let parts =
+            Vec::from_iter(form_urlencoded::parse(fragment.trim_start_matches('#').as_bytes()));
+        let is_sealed = check_seal(&parts)?;
+        let (mut link, mut place) = (Link::default(), Vec::new());
+        for (name, value) in &parts {
+            // A name that is nearly one of ours is a slip, in a link that was typed.
+            let is_foreign = || is_sealed || suggestion(name, NAMES).is_empty();
+            if !NAMES.contains(&name.as_ref()) && is_foreign() {
+                continue;
+            }
+            link.add(name, value)
+                .map_err(|cause| LinkError::BadPart { name: name.to_string(), cause })?;
+            place.extend(
+                (!["program", "sample", "rules"].contains(&name.as_ref())).then_some((name, value)),
+            );
         }
-        Ok(link)
+        Ok(Link { place: encoded(&place), ..link })
     }
 
     fn add(&mut self, name: &str, value: &str) -> Result<(), String> {
@@ -96,13 +132,37 @@ impl Link {
         Ok(())
     }
 
-    /// The settings of the link's run. `store` turns the text of a rule set into a file.
-    pub fn setup(&self, store: impl FnOnce(&str) -> PathBuf) -> Result<Setup, String> {
-        let mut overrides = self.overrides.clone();
-        overrides.rule_set =
-            self.rules.as_deref().map(store).map(RuleSource::File).or(overrides.rule_set);
-        let origin = Origin::text("", "").map_err(|error| error.to_string())?;
-        Ok(Setup { schedule: self.schedule.clone(), ..Setup::new(origin, overrides) })
+    /// The settings for a run of `origin` as the link asks for it.
+    pub fn setup(&self, origin: Origin) -> Setup {
+        Setup { schedule: self.schedule.clone(), ..Setup::new(origin, self.overrides.clone()) }
+    }
+}
+
+fn encoded(parts: &[(impl AsRef<str>, impl AsRef<str>)]) -> String {
+    let pairs = parts.iter().map(|(name, value)| (name.as_ref(), value.as_ref()));
+    // Some mail programs turn a `+` into a space, or the other way round.
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish().replace('+', "%20")
+}
+
+/// The length and the checksum. They are of the parts as whilst encodes them, so a link that has
+/// only been encoded in another way still passes.
+fn seal_of(body: &str) -> String {
+    format!("{}-{:08x}", body.len(), crc32fast::hash(body.as_bytes()))
+}
+
+/// Whether there is a seal. It is an error if the parts do not match it.
+fn check_seal(parts: &[(Cow<'_, str>, Cow<'_, str>)]) -> Result<bool, LinkError> {
+    let Some(((_, seal), rest)) = parts.split_first().filter(|((name, _), _)| name == SEAL) else {
+        let is_stump = matches!(parts, [(name, _)] if SEAL.starts_with(name.as_ref()));
+        return if is_stump { Err(LinkError::CutShort) } else { Ok(false) };
+    };
+    // A link that has lost only some of its last part has lost nothing.
+    let end = rest.iter().position(|(name, _)| END.starts_with(name.as_ref()));
+    let body = encoded(&rest[..end.unwrap_or(rest.len())]);
+    match end {
+        _ if seal_of(&body) == *seal => Ok(true),
+        None => Err(LinkError::CutShort),
+        Some(_) => Err(LinkError::Damaged),
     }
 }
 
@@ -119,35 +179,41 @@ fn harmless(line: &str) -> Result<Command, String> {
 impl Session {
     /// The link that opens this program with the same stops, history and step.
     pub(super) fn link(&self) -> Result<String, String> {
-        let stops = self.stops.list.iter().filter(|stop| stop.trigger.is_ok()).filter_map(|stop| {
-            let command = stop.request.describe(self.machine());
-            let (verb, argument) = command.split_once(' ')?;
-            Some((if verb == "watch" { "watch" } else { "break" }, argument.to_owned()))
-        });
-        let commands = self.commands_to_here().into_iter().map(|command| ("x", command));
-        let pairs = self.settings().into_iter().chain(stops).chain(commands);
-        // Some mail programs turn a `+` into a space, or the other way round.
-        let link = form_urlencoded::Serializer::new(String::new())
-            .extend_pairs(pairs)
-            .finish()
-            .replace('+', "%20");
+        let text = self.machine().source().text();
+        let mut parts = vec![match samples::all().find(|sample| sample.text == text) {
+            Some(sample) => ("sample", sample.name().to_owned()),
+            None => ("program", text.to_owned()),
+        }];
+        let rules = self.machine().semantics.file.as_ref();
+        parts.extend(rules.map(|(_, text)| ("rules", text.clone())));
+        parts.extend(self.parts().filter(|(name, _)| *name != "semantics" || rules.is_none()));
+        let body = encoded(&parts);
+        let link = format!("{SEAL}={}&{body}&{END}=1", seal_of(&body));
         match link.len() {
             0..=MAX_LINK_BYTES => Ok(link),
             _ => Err("the link would be longer than 1 MiB; hand out the file instead".to_owned()),
         }
     }
 
+    /// What brings the same program and rule-set file back to here.
+    pub fn place(&self) -> String {
+        encoded(&Vec::from_iter(self.parts()))
+    }
+
+    fn parts(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let stops = self.stops.list.iter().filter(|stop| stop.trigger.is_ok()).filter_map(|stop| {
+            let command = stop.request.describe(self.machine());
+            let (verb, argument) = command.split_once(' ')?;
+            Some((if verb == "watch" { "watch" } else { "break" }, argument.to_owned()))
+        });
+        let commands = self.commands_to_here().into_iter().map(|command| ("x", command));
+        self.settings().into_iter().chain(stops).chain(commands)
+    }
+
     fn settings(&self) -> Vec<(&'static str, String)> {
         let (machine, overrides) = (self.machine(), &self.setup.overrides);
-        let text = machine.source().text();
-        let mut pairs = vec![match samples::all().find(|sample| sample.text == text) {
-            Some(sample) => ("sample", sample.name().to_owned()),
-            None => ("program", text.to_owned()),
-        }];
-        pairs.extend(match &machine.semantics.file {
-            Some((_, text)) => Some(("rules", text.clone())),
-            None => overrides.rule_set.as_ref().map(|source| ("semantics", source.word())),
-        });
+        let mut pairs =
+            Vec::from_iter(overrides.rule_set.as_ref().map(|source| ("semantics", source.word())));
         pairs.extend(overrides.numbers.map(|numbers| ("numbers", numbers.name().to_owned())));
         pairs.extend(overrides.unset.map(|unset| ("unset", unset.name().to_owned())));
         let typed = usable_in(&machine.program, &self.setup.typed_heap);
@@ -207,8 +273,7 @@ mod tests {
 
     fn opened(fragment: &str) -> Session {
         let link = Link::read(fragment).unwrap();
-        let mut session = Session::blank(link.setup(|_| PathBuf::new()).unwrap()).unwrap();
-        session.open(link.origin.unwrap()).unwrap();
+        let mut session = Session::load(link.setup(link.origin.clone().unwrap())).unwrap();
         link.commands.into_iter().for_each(|command| _ = session.complete(command).unwrap());
         session
     }
@@ -250,12 +315,33 @@ mod tests {
             ("x=export+a.txt", "may not run"),
             ("x=edit", "may not run"),
             ("x=share", "may not run"),
-            ("%1B[2J=1", "␛"),
+            ("x=%1B[2J", "␛"),
             ("set=x%3D", "`set`"),
             (&huge, "1 MiB"),
         ];
         for (link, reason) in cases {
-            assert!(Link::read(link).err().unwrap().contains(reason), "{link:.40}");
+            assert!(Link::read(link).err().unwrap().to_string().contains(reason), "{link:.40}");
+        }
+    }
+
+    #[test]
+    fn a_link_that_is_cut_or_changed_never_opens_as_another() {
+        let link = opened("program=x+:%3D+12%3B+y+:%3D+x&watch=y&x=step+2").link().unwrap();
+        let whole = link.strip_suffix("&end=1").unwrap().len();
+        for length in 1..whole {
+            assert_eq!(Link::read(&link[..length]).err(), Some(LinkError::CutShort), "{length}");
+        }
+        assert_eq!(Link::read(&link.replace("12", "13")).err(), Some(LinkError::Damaged));
+        for harmless in [
+            format!("{link}."),
+            format!("{link}&utm_source=mail&sett=1"),
+            link.replace("%20", "+"),
+            link[..whole + 3].to_owned(),
+        ] {
+            assert_eq!(opened(&harmless).link().unwrap(), link, "{harmless}");
+        }
+        for released in ["sample=gcd&x=step+2.", "utm_source=mail&sample=gcd&x=step+2&fbclid=1"] {
+            assert_eq!(opened(released).step(), 2);
         }
     }
 }

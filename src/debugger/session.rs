@@ -182,9 +182,12 @@ impl Position {
 impl Session {
     /// A session on the empty program, in which the real one is opened later.
     pub fn blank(setup: Setup) -> Result<Session, LoadError> {
-        let origin = Origin::text("untitled", "")?;
-        let loaded = prepare(origin.program(&setup.overrides)?, &setup.overrides)?;
-        Ok(Session::new(Setup { origin, ..setup }, loaded))
+        Session::load(Setup { origin: Origin::text("untitled", "")?, ..setup })
+    }
+
+    pub fn load(setup: Setup) -> Result<Session, LoadError> {
+        let loaded = prepare(setup.origin.program(&setup.overrides)?, &setup.overrides)?;
+        Ok(Session::new(setup, loaded))
     }
     pub fn new(setup: Setup, loaded: Loaded) -> Session {
         Session::with_spacing(setup, loaded, CheckpointSpacing::default())
