@@ -256,11 +256,11 @@ impl Session {
         Ok(())
     }
 
-    /// Like `open`, but for an unrelated program, to which the heap, the input and the stops do not apply.
+    /// Like `open`, but for an unrelated program, which starts clean: by its own rules, and with
+    /// no heap, input or stops.
     pub fn open_another(&mut self, origin: Origin) -> Result<(), CommandError> {
-        let overrides = Overrides { set: Vec::new(), input: None, ..self.setup.overrides.clone() };
         let setup = Setup {
-            overrides,
+            overrides: Overrides::default(),
             typed_heap: Vec::new(),
             schedule: Schedule::default(),
             ..self.setup.clone()

@@ -333,7 +333,7 @@ impl App {
     }
 
     /// Brings the selection and the editor into line with what a command has changed.
-    fn follow(&mut self, change: Change) {
+    pub fn follow(&mut self, change: Change) {
         let variable = self.selection.variable;
         if change != Change::Nothing {
             self.selection = Selection { variable, ..Selection::default() };
@@ -348,9 +348,19 @@ impl App {
             Change::Reloaded => self.start_afresh(None),
             Change::Opened => {
                 self.editor.take_if(|editor| !editor.is_unsaved());
-                self.start_afresh(None);
+                self.editor.iter_mut().for_each(|editor| editor.is_new_program = true);
+                self.start_clean();
             }
         }
+    }
+
+    /// Forgets how the screen was arranged for the program before, if there was one.
+    pub fn start_clean(&mut self) {
+        if std::mem::replace(&mut self.has_program, true) {
+            (self.view, self.rule_file) = (View::default(), None);
+        }
+        self.screen = Screen::Run;
+        self.start_afresh(None);
     }
 
     /// The files to watch: saving one of them changes the screen.

@@ -35,6 +35,8 @@ pub(crate) struct Editor {
     pub error: Option<Diagnostic>,
     /// The command line's settings, whose rule set may add statements.
     overrides: Overrides,
+    /// Whether the text has nothing to do with the program that runs.
+    pub is_new_program: bool,
     pub question: Option<EditorQuestion>,
     /// A message that stays until the next key.
     pub notice: Option<String>,
@@ -89,6 +91,7 @@ impl Editor {
             program,
             error: None,
             overrides: overrides.clone(),
+            is_new_program: false,
             question: None,
             notice: None,
         };
@@ -111,12 +114,6 @@ impl Editor {
 
     pub fn text(&self) -> String {
         self.area.lines().join("\n") + "\n"
-    }
-
-    /// Records that this text is stored nowhere else.
-    #[cfg(not(feature = "cli"))]
-    pub fn mark_unsaved(&mut self) {
-        self.kept.clear();
     }
 
     pub fn is_unsaved(&self) -> bool {

@@ -4,7 +4,7 @@ use super::app::{App, Request, Screen};
 use super::editor::{Editor, EditorAction};
 use super::keys::Event;
 use super::picker::Picked;
-use crate::debugger::{Command, CommandError, is_assignment};
+use crate::debugger::{Change, Command, CommandError, is_assignment};
 use crate::load::{LoadError, Origin};
 use crate::render::Ink;
 use crate::tui::scene::Scene;
@@ -31,9 +31,8 @@ impl App {
                 &self.session.setup.overrides,
             ));
         }
-        self.editor
-            .iter_mut()
-            .for_each(|editor| editor.set_overrides(&self.session.setup.overrides));
+        let revisions = self.editor.iter_mut().filter(|editor| !editor.is_new_program);
+        revisions.for_each(|editor| editor.set_overrides(&self.session.setup.overrides));
         self.screen = Screen::Editor;
     }
 
@@ -60,18 +59,28 @@ impl App {
                     );
                 }
             }
-            EditorAction::Run => match self.session.open(editor.origin()) {
-                Ok(()) => {
-                    (self.screen, self.has_program, self.notice) = (Screen::Run, true, None);
-                    self.start_afresh(None);
-                }
-                Err(CommandError::Load(LoadError::Invalid(source, error)))
-                    if source.text() == editor.program.source.text() =>
-                {
-                    editor.error = Some(*error)
-                }
-                Err(error) => editor.notice = error.to_string().lines().next().map(String::from),
-            },
+            EditorAction::Run => self.run_typed(),
+        }
+    }
+
+    fn run_typed(&mut self) {
+        let Some(editor) = &mut self.editor else { return };
+        let is_another = editor.is_new_program || !self.has_program;
+        let opened = match is_another && self.has_program {
+            true => self.session.open_another(editor.origin()),
+            false => self.session.open(editor.origin()),
+        };
+        match opened {
+            Ok(()) => {
+                (editor.is_new_program, self.screen, self.notice) = (false, Screen::Run, None);
+                if is_another { self.start_clean() } else { self.start_afresh(None) }
+            }
+            Err(CommandError::Load(LoadError::Invalid(source, error)))
+                if source.text() == editor.program.source.text() =>
+            {
+                editor.error = Some(*error)
+            }
+            Err(error) => editor.notice = error.to_string().lines().next().map(String::from),
         }
     }
 
@@ -89,12 +98,19 @@ impl App {
         self.type_new_program(text);
     }
 
-    /// Opens the editor on `text`. If there is unsaved text, `text` is inserted into that instead.
+    /// Opens the editor on `text`, unless it has unsaved text, which is then shown instead.
     pub fn type_new_program(&mut self, text: &str) {
-        if self.unsaved().is_none() {
-            self.editor = Some(Editor::new("", None, &self.session.setup.overrides));
+        if let Some(editor) = self.editor.as_mut().filter(|editor| editor.is_unsaved()) {
+            let advice = "This text is not saved, so nothing has replaced it. Save it first, or paste into it here";
+            editor.notice = Some(advice.to_owned());
+        } else {
+            // The command line's settings are meant for the first program.
+            let overrides =
+                if self.has_program { &Default::default() } else { &self.session.setup.overrides };
+            let editor = self.editor.insert(Editor::new("", None, overrides));
+            editor.is_new_program = true;
+            editor.paste(text);
         }
-        self.editor.iter_mut().for_each(|editor| editor.paste(text));
         self.screen = Screen::Editor;
     }
 
@@ -124,9 +140,8 @@ impl App {
             false => self.session.open(origin)?,
             true => self.session.open_another(origin)?,
         }
-        self.editor.take_if(|editor| !editor.is_unsaved());
-        (self.screen, self.has_program, self.notice) = (Screen::Run, true, None);
-        self.start_afresh(None);
+        self.notice = None;
+        self.follow(Change::Opened);
         Ok(())
     }
 

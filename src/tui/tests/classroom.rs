@@ -166,3 +166,27 @@ fn outcomes_lists_a_false_annotation_and_follows_its_schedule() {
     let mut driver = lecture("(k := k + 1;\n{k = 1}\nk := k - 1) par k := k + 1");
     driver.keys(":outcomes\r").shows("line 2 is false {k ↦ 2}").keys("\r").shows("k ↦ 2");
 }
+
+#[test]
+fn another_program_starts_clean() {
+    for by_paste in [false, true] {
+        let mut driver = lecture("factorial");
+        driver.keys(":semantics nielson\r:x = 7\r:watch x\rL");
+        if by_paste {
+            driver.send(Event::Paste("y := x;\nx := 2".to_owned()));
+            driver.control('r');
+        } else {
+            driver.keys(":open lost-update\r");
+        }
+        driver.shows("classic").shows("Residual program");
+        assert!(!driver.screen().contains("↦ 7") && driver.app.status().stops.is_empty());
+    }
+}
+
+#[test]
+fn a_pasted_program_is_not_spliced_into_unsaved_text() {
+    let mut driver = lecture("factorial");
+    driver.send(Event::Paste("kept := 1;\nq := 2".to_owned()));
+    driver.control('r').send(Event::Paste("other := 1;\nq := 3".to_owned()));
+    assert!(!driver.shows("nothing has replaced it").shows("kept := 1").screen().contains("other"));
+}
