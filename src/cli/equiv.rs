@@ -11,10 +11,9 @@ use super::args::{EquivArgs, Format};
 use super::console::Console;
 use super::input::Named;
 use crate::analysis::Comparison;
-use crate::load::{Loaded, Overrides, prepare};
+use crate::load::prepare_pair;
 use crate::proving::compare;
-use crate::render::{comparison, json, proof_report};
-use crate::syntax::{Expr, ParsedProgram};
+use crate::render::{Audience, comparison, json, proof_report};
 
 pub(super) fn equiv(
     args: &EquivArgs,
@@ -24,12 +23,10 @@ pub(super) fn equiv(
     let named = in_order(args, matches)?;
     let overrides = args.rules.overrides();
     let max_steps = args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit });
-    let [left, right] = load(named, &overrides, console)?.map(|mut loaded| {
-        if let Some(machine) = Arc::get_mut(&mut loaded.machine) {
-            machine.effort_limit = machine.effort_limit.min(Comparison::effort_limit(max_steps));
-        }
-        loaded
-    });
+    let [left, right] =
+        prepare_pair([named[0].origin()?, named[1].origin()?], &overrides, max_steps)?;
+    console.warnings(&left);
+    console.warnings(&right);
     let observed = args.search.observed(&left.machine.program)?;
     let comparison = Comparison {
         machines: [&left.machine, &right.machine],
@@ -50,7 +47,9 @@ pub(super) fn equiv(
     }
     let names = [&left, &right].map(|loaded| loaded.machine.source().name());
     let names = if names[0] == names[1] { ["the first", "the second"] } else { names };
-    comparison::lines(&verdict, names).iter().try_for_each(|line| console.line(line))?;
+    comparison::lines(&verdict, names, Audience::CommandLine)
+        .iter()
+        .try_for_each(|line| console.line(line))?;
     if let Some(found) = &verdict.counterexample {
         console.line("To replay it:")?;
         let overrides = overrides.for_trial(&found.trial);
@@ -80,37 +79,4 @@ fn in_order<'a>(args: &'a EquivArgs, matches: &ArgMatches) -> Result<[Named<'a>;
         [(_, left), (_, right)] => Ok([left, right]),
         _ => bail!("give two programs, each as a FILE, -e TEXT or --sample NAME"),
     }
-}
-
-/// Loads both programs. Each gets the other's variables too, so that their heaps can be compared.
-fn load(
-    named: [Named<'_>; 2],
-    overrides: &Overrides,
-    console: &mut Console,
-) -> Result<[Loaded; 2]> {
-    let (mut left, mut right) =
-        (named[0].origin()?.program(overrides)?, named[1].origin()?.program(overrides)?);
-    let share = |from: &ParsedProgram, to: &mut ParsedProgram| to.declare_those_of(from);
-    let clashes = |name: &&str| {
-        let [one, other] = [&left, &right]
-            .map(|program| program.tree.global(name).map(|var| program.tree.is_array(var)));
-        other.is_some() && one != other
-    };
-    if let Some(name) = left.global_names().find(clashes) {
-        bail!("`{name}` is an array in one program, and a number in the other");
-    }
-    for program in [&mut left, &mut right] {
-        program.keep_initial_values(|var, _| Some(Expr::Var(var)));
-    }
-    share(&right, &mut left);
-    share(&left, &mut right);
-    let left = prepare(left, overrides)?.for_any_heap();
-    share(&left.machine.program, &mut right);
-    let right = prepare(right, overrides)?.for_any_heap();
-    console.warnings(&left);
-    console.warnings(&right);
-    // A variable that only the second program's own defaults set must exist in the first as well.
-    let mut first = left.machine.program.clone();
-    share(&right.machine.program, &mut first);
-    Ok([prepare(first, overrides)?, right])
 }

@@ -14,7 +14,7 @@ use crate::grading::{Grade, GradeVerdict, Grader, MAX_ANSWER_BYTES, report};
 use crate::host::is_stream;
 use crate::load::{LoadError, read_source};
 use crate::render::report::columns;
-use crate::render::{Ink, Text, csv, words};
+use crate::render::{Audience, Ink, Text, csv, words};
 use crate::semantics::Machine;
 use crate::syntax::{Source, printable};
 
@@ -76,7 +76,9 @@ fn one(
         ))?;
         let written = answer.text()[answer.line_span(line).range()].trim();
         console.text(Text::limited(charset, 400).symbol("  ").push(Ink::Prose, written))?;
-        for (index, line) in report::reason(machine, &grade, charset).iter().enumerate() {
+        for (index, line) in
+            report::reason(machine, &grade, charset, Audience::CommandLine).iter().enumerate()
+        {
             console.line(&format!("{}{}", if index > 0 { "  " } else { "" }, printable(line)))?;
         }
         let in_all = grade
@@ -189,7 +191,9 @@ fn many(
         }
         let number =
             |number: Option<u64>| number.map(|number| number.to_string()).unwrap_or_default();
-        let reason = printable(&report::reason(machine, &grade, console.charset).join(" "));
+        let reason = printable(
+            &report::reason(machine, &grade, console.charset, Audience::CommandLine).join(" "),
+        );
         let line = number(grade.line.map(|line| line as u64));
         rows.push(vec![
             name,

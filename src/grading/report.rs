@@ -6,11 +6,16 @@ use serde::Serialize;
 
 use super::search::Reached;
 use super::{Grade, GradeProblem, GradeVerdict};
-use crate::render::{Charset, Notation, Style, json, words};
+use crate::render::{Audience, Charset, Notation, Style, json, words};
 use crate::semantics::{Machine, State};
 
 /// The lines that say what is wrong, and what should stand there. A correct answer has none.
-pub(crate) fn reason(machine: &Machine, grade: &Grade, charset: Charset) -> Vec<String> {
+pub(crate) fn reason(
+    machine: &Machine,
+    grade: &Grade,
+    charset: Charset,
+    audience: Audience,
+) -> Vec<String> {
     let mut lines = grade
         .problem
         .as_ref()
@@ -19,7 +24,12 @@ pub(crate) fn reason(machine: &Machine, grade: &Grade, charset: Charset) -> Vec<
     if let Some((first, others)) = grade.right_under.split_first() {
         let others =
             if others.is_empty() { String::new() } else { format!(" (or {})", others.join(", ")) };
-        lines.push(format!("(it would be correct with --semantics {first}{others})"));
+        let lead = if audience == Audience::CommandLine {
+            "with --semantics"
+        } else {
+            "under the rule set"
+        };
+        lines.push(format!("(it would be correct {lead} {first}{others})"));
     }
     lines.iter().map(|line| charset.convert(line).into_owned()).collect()
 }
@@ -47,7 +57,8 @@ fn explain(machine: &Machine, problem: &GradeProblem, charset: Charset) -> Vec<S
             ("the trace stops early; the next step leads to".to_owned(), expected.clone())
         }
         GradeProblem::WrongStart(state) => (
-            "this is not the start; with the heap that --set gives, the run starts from".to_owned(),
+            "this is not the start; with the initial heap that is given, the run starts from"
+                .to_owned(),
             at(state),
         ),
         GradeProblem::MissingArrow(state) => {
@@ -115,7 +126,8 @@ pub(crate) fn json(
         reason: String,
     }
     let &Grade { line, steps_right, steps_in_all, .. } = grade;
-    let (verdict, reason) = (grade.verdict(), reason(machine, grade, charset).join(" "));
+    let (verdict, reason) =
+        (grade.verdict(), reason(machine, grade, charset, Audience::CommandLine).join(" "));
     json::line(
         out,
         &Graded {

@@ -5,6 +5,7 @@
 //! and `rule_sets/` reads rule sets.
 
 mod defaults;
+mod pair;
 pub(crate) mod reencoding;
 pub(crate) mod rule_sets;
 pub(crate) mod samples;
@@ -29,6 +30,7 @@ use crate::value::Value;
 
 pub(crate) use defaults::Overrides;
 pub(crate) use defaults::extension_for;
+pub(crate) use pair::prepare_pair;
 pub(crate) use rule_sets::RuleSource;
 pub(crate) use samples::Sample;
 pub(crate) use samples::TOPICS;
@@ -64,6 +66,8 @@ pub(crate) enum LoadError {
     Unreadable { name: String, cause: String },
     #[error("{}", snippet(.0, .1, Charset::Unicode, Colors::Off))]
     Invalid(Arc<Source>, Box<Diagnostic>),
+    #[error("`{0}` is an array in one program, and a number in the other")]
+    Clash(String),
     #[error("{flag}: {cause}")]
     BadFlag { flag: String, cause: String },
 }

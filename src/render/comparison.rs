@@ -7,18 +7,18 @@ use super::proof_report::start;
 use super::report::{SHOWN, named_heap};
 use super::words;
 use crate::analysis::{EquivVerdict, FinalStates, Inconclusive, Trial};
+use crate::render::Audience;
 use crate::semantics::Outcome;
 use crate::syntax::printable;
 
-fn why_inconclusive(why_inconclusive: Inconclusive, names: [&str; 2]) -> String {
-    match why_inconclusive {
-        Inconclusive::Limit(side) => format!("only {} hits a limit (see --max-steps)", names[side]),
+fn why_inconclusive(cause: Inconclusive, names: [&str; 2], audience: Audience) -> String {
+    let steps = audience.see("--max-steps");
+    match cause {
+        Inconclusive::Limit(side) => format!("only {} hits a limit{steps}", names[side]),
         Inconclusive::Guard(side) => format!("{} has a guard that is undecided", names[side]),
-        Inconclusive::Limits => {
-            "a run hits a limit, as on every other heap (see --max-steps)".to_owned()
-        }
-        Inconclusive::Time => "the time had run out (see --timeout)".to_owned(),
-        Inconclusive::Budget => "the budget had run out (see --max-steps)".to_owned(),
+        Inconclusive::Limits => format!("a run hits a limit, as on every other heap{steps}"),
+        Inconclusive::Time => format!("the time had run out{}", audience.see("--timeout")),
+        Inconclusive::Budget => format!("the budget had run out{steps}"),
     }
 }
 
@@ -50,7 +50,7 @@ fn failures(name: &str, finals: &FinalStates) -> String {
     }
 }
 
-pub(crate) fn lines(verdict: &EquivVerdict, names: [&str; 2]) -> Vec<String> {
+pub(crate) fn lines(verdict: &EquivVerdict, names: [&str; 2], audience: Audience) -> Vec<String> {
     let heaps = words::count(verdict.tried - verdict.set_aside, "heap");
     let mut lines = match (&verdict.counterexample, &verdict.doubt) {
         (Some(found), _) => {
@@ -64,7 +64,7 @@ pub(crate) fn lines(verdict: &EquivVerdict, names: [&str; 2]) -> Vec<String> {
         (_, Some((trial, cause))) => vec![format!(
             "unknown: no difference on {heaps}, but on {} {}.",
             start(trial),
-            why_inconclusive(*cause, names)
+            why_inconclusive(*cause, names, audience)
         )],
         _ if verdict.is_proved && verdict.is_pinned => {
             vec!["same: proved for every heap, with the values that were given.".to_owned()]
@@ -169,9 +169,8 @@ pub(crate) fn json(verdict: &EquivVerdict) -> VerdictFields {
             .as_ref()
             .filter(|_| verdict.is_same())
             .map(|unlike| start(&unlike.trial)),
-        reason: verdict
-            .doubt
-            .as_ref()
-            .map(|(_, cause)| why_inconclusive(*cause, ["the first", "the second"])),
+        reason: verdict.doubt.as_ref().map(|(_, cause)| {
+            why_inconclusive(*cause, ["the first", "the second"], Audience::CommandLine)
+        }),
     }
 }
