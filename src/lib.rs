@@ -40,6 +40,7 @@ mod stack;
 mod syntax;
 #[cfg(test)]
 mod testing;
+#[cfg(feature = "cli")]
 mod tui;
 mod value;
 

@@ -17,27 +17,25 @@ pub(crate) trait Embedder {
     /// Starts a solver that has forgotten everything. Returns whether there is one.
     fn start_solver(&self) -> bool;
     fn ask_solver(&self, commands: &str, time: Duration) -> Result<String, ReplyError>;
-    /// Whether the user has pressed a key since the work in the background began.
-    fn is_interrupted(&self) -> bool;
 }
 
 thread_local! {
     static FILES: RefCell<BTreeMap<PathBuf, Vec<u8>>> = const { RefCell::new(BTreeMap::new()) };
     static EMBEDDER: Cell<Option<&'static dyn Embedder>> = const { Cell::new(None) };
-    static BACKGROUND: RefCell<Option<Box<dyn FnMut()>>> = const { RefCell::new(None) };
 }
 
 /// Memory is all that there is, so an export is limited.
 const MAX_SCRATCH_BYTES: usize = 64 << 20;
 
-pub(crate) const SOLVER_HELP: &str = "a page has Z3 only if it is served with its folder z3, so this only looked for a counterexample by running";
+pub(crate) const SOLVER_HELP: &str = "so this only looked for a counterexample, by running";
 
 pub(crate) fn set_embedder(embedder: &'static dyn Embedder) {
     EMBEDDER.set(Some(embedder));
 }
 
-pub(crate) fn add_file(path: &Path, contents: &[u8]) {
-    FILES.with_borrow_mut(|files| files.insert(path.to_owned(), contents.to_vec()));
+/// Makes these the only files, and returns those that there were.
+pub(crate) fn replace_files(files: BTreeMap<PathBuf, Vec<u8>>) -> BTreeMap<PathBuf, Vec<u8>> {
+    FILES.replace(files)
 }
 
 #[derive(Default)]
@@ -77,13 +75,10 @@ pub(crate) fn open(path: &Path) -> io::Result<impl Read + use<>> {
     Ok(Cursor::new(bytes.ok_or(io::ErrorKind::NotFound)?))
 }
 
-pub(crate) fn save(path: &Path, mut contents: impl Read, if_exists: IfExists) -> io::Result<()> {
-    if if_exists == IfExists::Refuse && file_kind(path).is_some() {
-        return Err(io::ErrorKind::AlreadyExists.into());
-    }
+/// The user's own system decides where the file goes, and so whether it replaces one.
+pub(crate) fn save(path: &Path, mut contents: impl Read, _: IfExists) -> io::Result<()> {
     let mut bytes = Vec::new();
     contents.read_to_end(&mut bytes)?;
-    add_file(path, &bytes);
     EMBEDDER.get().inspect(|embedder| embedder.deliver(path, &bytes));
     Ok(())
 }
@@ -92,22 +87,11 @@ pub(crate) fn scratch_beside(_: &Path) -> io::Result<Scratch> {
     Ok(Scratch::default())
 }
 
-/// There is no other thread. The work waits for [`run_background_work`], so that a frame can first
-/// say what is going on; with no embedder to call that, it is done at once.
-pub(crate) fn in_background(work: impl FnMut() + Send + 'static) -> io::Result<()> {
-    BACKGROUND.set(Some(Box::new(work)));
-    if EMBEDDER.get().is_none() {
-        run_background_work();
-    }
+/// There is no other thread, so the work is done at once. The page gives such work a worker of its
+/// own, and ends that to cancel it.
+pub(crate) fn in_background(mut work: impl FnMut() + Send + 'static) -> io::Result<()> {
+    work();
     Ok(())
-}
-
-pub(crate) fn has_background_work() -> bool {
-    BACKGROUND.with_borrow(Option::is_some)
-}
-
-pub(crate) fn run_background_work() {
-    BACKGROUND.take().into_iter().for_each(|mut work| work());
 }
 
 pub(crate) fn wait_for<T>(results: &Receiver<T>, _: Duration) -> Result<T, RecvTimeoutError> {
@@ -118,7 +102,7 @@ pub(crate) fn wait_for<T>(results: &Receiver<T>, _: Duration) -> Result<T, RecvT
 }
 
 pub(crate) fn is_interrupted() -> bool {
-    EMBEDDER.get().is_some_and(Embedder::is_interrupted)
+    false
 }
 
 pub(crate) fn is_fast_tier_off() -> bool {

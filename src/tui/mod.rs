@@ -5,12 +5,9 @@
 //! `state/update.rs` first. Only `terminal/` touches a real terminal, and nothing here knows a
 //! rule.
 
-#[cfg(all(feature = "browser", not(feature = "cli")))]
-mod browser;
 mod paint;
 mod scene;
 mod state;
-#[cfg(feature = "cli")]
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -18,5 +15,4 @@ mod view;
 
 pub(crate) use self::paint::Appearance;
 pub(crate) use self::state::{app::App, editor::Editor};
-#[cfg(feature = "cli")]
 pub(crate) use self::terminal::{main_loop::run, signals};
