@@ -17,6 +17,7 @@ const MAX_STEPS: u64 = 2000;
 
 /// The tree of the whole run, with the place of each small step in it.
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct RunTree {
     pub tree: DerivationTree,
     /// The judgments about statements, each before those of its premises.
@@ -26,6 +27,7 @@ pub(crate) struct RunTree {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct TreeStatement {
     pub node: usize,
     pub depth: usize,

@@ -8,6 +8,7 @@ use crate::render::diagnostic::snippet;
 use crate::render::{Audience, Colors, Text, report};
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct ProofSummary {
     pub obligations: Vec<ObligationRow>,
     /// The obligation that decided the verdict.
@@ -18,13 +19,16 @@ pub(crate) struct ProofSummary {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct ObligationRow {
     pub text: Text,
+    pub line: usize,
     /// Whether there is a run that breaks it, to step through.
     pub is_refuted: bool,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct OutcomeList {
     pub rows: Vec<OutcomeRow>,
     /// How far the search got, and whether some run never ends.
@@ -32,6 +36,7 @@ pub(crate) struct OutcomeList {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct OutcomeRow {
     pub outcome: &'static str,
     /// If the row is for an annotation that can be false, its line.
@@ -43,6 +48,7 @@ pub(crate) struct OutcomeRow {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Warning {
     pub line: Option<usize>,
     pub message: String,
@@ -61,7 +67,7 @@ impl Session {
             obligations: rows
                 .map(|(text, checked)| ObligationRow {
                     text,
-                    is_refuted: checked.status.refutation().is_some(),
+                    line: machine.line_of(checked.span), is_refuted: checked.status.refutation().is_some(),
                 })
                 .collect(),
             deciding: deciding

@@ -11,6 +11,7 @@ use crate::syntax::Location;
 use crate::value::Value;
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum QuizAction {
     /// Starts the quiz, or ends it.
@@ -31,6 +32,7 @@ pub(crate) enum QuizAction {
 
 /// The quiz as a snapshot shows it. It does not have the answers.
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct QuizState {
     pub score: Score,
     /// `None` while the last answer is shown.
@@ -38,6 +40,7 @@ pub(crate) struct QuizState {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Asked {
     Rule {
@@ -52,6 +55,7 @@ pub(crate) enum Asked {
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Score {
     pub right: usize,
     pub asked: usize,

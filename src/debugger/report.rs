@@ -36,6 +36,7 @@ pub(crate) struct Report {
 
 /// Whether a message is the verdict on an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Tone {
     #[default]
@@ -46,6 +47,7 @@ pub(crate) enum Tone {
 
 /// What a command has done to the run on show.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Change {
     #[default]
@@ -69,6 +71,7 @@ pub(crate) enum Change {
 
 /// What a command has found, where one sentence does not hold it.
 #[derive(Default, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", content = "content", rename_all = "snake_case")]
 pub(crate) enum Detail {
     #[default]

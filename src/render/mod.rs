@@ -29,6 +29,8 @@ pub(crate) use program::indented::{Block, Column, Marker, ThreadMarkers, indente
 pub(crate) use program::lowered;
 pub(crate) use program::outline::outline_lines;
 pub(crate) use program::printer::{Printer, Style, canonical_text, exact, quoted};
+#[cfg(not(feature = "cli"))]
+pub(crate) use program::source::inked_tokens;
 pub(crate) use program::source::source_line;
 pub(crate) use proof_report::brief_reason;
 pub(crate) use text::charset::Charset;

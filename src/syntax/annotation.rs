@@ -15,6 +15,7 @@ pub(crate) struct Annotation {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Role {
     Precondition,

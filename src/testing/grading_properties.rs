@@ -299,7 +299,12 @@ fn a_right_answer_with_one_part_made_unreadable_is_never_wrong() {
             let answer =
                 [&answer[..at], student.dice.pick(garbles), &answer[at + part.len()..]].concat();
             let grade = grader.grade(&answer);
-            let reason = crate::grading::report::reason(&loaded.machine, &grade, Charset::Unicode);
+            let reason = crate::grading::report::reason(
+                &loaded.machine,
+                &grade,
+                Charset::Unicode,
+                crate::render::Audience::CommandLine,
+            );
             assert_ne!(
                 grade.verdict(),
                 GradeVerdict::Wrong,
@@ -338,7 +343,12 @@ fn the_trace_that_whilst_prints_is_correct() {
                 );
             }
             let grade = grader.grade(&trace);
-            let reason = crate::grading::report::reason(machine, &grade, charset);
+            let reason = crate::grading::report::reason(
+                machine,
+                &grade,
+                charset,
+                crate::render::Audience::CommandLine,
+            );
             assert_eq!(
                 grade.verdict(),
                 GradeVerdict::Correct,
@@ -361,7 +371,12 @@ fn a_right_trace_is_correct_in_any_notation_and_a_false_one_never() {
             let dice = Dice(Pcg32::seed_from_u64(dice.0.next_u64()));
             let answer = Student { machine, dice, definitions: Vec::new(), is_exact }.answer(lines);
             let grade = grader.grade(&answer);
-            let reason = crate::grading::report::reason(machine, &grade, Charset::Unicode);
+            let reason = crate::grading::report::reason(
+                machine,
+                &grade,
+                Charset::Unicode,
+                crate::render::Audience::CommandLine,
+            );
             (
                 grade.verdict(),
                 format!("{}\n{answer}\nline {:?}: {reason:?}", machine.semantics.name, grade.line),

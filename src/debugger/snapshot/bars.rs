@@ -8,6 +8,7 @@ use crate::syntax::VarId;
 use crate::value::Value;
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Plot {
     /// From step 0 to here, each between 0 and 1. `None` where the variable is unset.
     pub heights: Vec<Option<f64>>,
@@ -16,6 +17,7 @@ pub(crate) struct Plot {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Chart {
     pub name: String,
     /// How many cells are set.

@@ -18,6 +18,7 @@ pub(crate) struct DerivationTree {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct StepDerivation {
     pub tree: DerivationTree,
     /// The congruences around the rule, innermost first, each with how often it repeats.
@@ -26,6 +27,7 @@ pub(crate) struct StepDerivation {
 
 /// Why the next step cannot be taken.
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Failure {
     pub cause: String,
     /// The premise that fails, as far as it can be derived.

@@ -10,6 +10,7 @@ use crate::syntax::{Role, Scope, Sort, VarId};
 use crate::value::Value;
 
 #[derive(Default, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct HeapWindow {
     /// The globals by name, and then the locals of open blocks.
     pub entries: Vec<HeapEntry>,
@@ -18,6 +19,7 @@ pub(crate) struct HeapWindow {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct HeapEntry {
     pub id: VarId,
     pub name: String,
@@ -39,6 +41,7 @@ pub(crate) struct HeapEntry {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Contents {
     Unset,
@@ -47,6 +50,7 @@ pub(crate) enum Contents {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Before {
     Unset,
@@ -55,6 +59,7 @@ pub(crate) enum Before {
 }
 
 #[derive(Default, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Cells {
     /// How many cells are set.
     pub length: usize,
@@ -65,6 +70,7 @@ pub(crate) struct Cells {
 }
 
 #[derive(Clone, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Cell {
     pub index: i64,
     pub value: Value,
@@ -72,6 +78,7 @@ pub(crate) struct Cell {
 }
 
 #[derive(Default, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct CallWindow {
     pub open: usize,
     /// The depth of the selected call, where 0 is the innermost.
@@ -81,6 +88,7 @@ pub(crate) struct CallWindow {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct CallEntry {
     pub depth: usize,
     pub name: String,
@@ -88,6 +96,7 @@ pub(crate) struct CallEntry {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct PinEntry {
     pub text: String,
     pub source: PinSource,
@@ -97,6 +106,7 @@ pub(crate) struct PinEntry {
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum PinSource {
     Display { number: usize },
@@ -105,6 +115,7 @@ pub(crate) enum PinSource {
 }
 
 #[derive(PartialEq, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum PinValue {
     Number {
@@ -118,6 +129,7 @@ pub(crate) enum PinValue {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct OutputWindow {
     pub count: u64,
     pub latest: Vec<Printed>,

@@ -35,6 +35,7 @@ const LONGEST_TEXT: usize = 600;
 
 /// So many rows, around the one that is given or else the one that matters now.
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Window<T> {
     pub around: Option<T>,
     pub rows: usize,
@@ -42,6 +43,7 @@ pub(crate) struct Window<T> {
 
 /// Which parts a front end wants, and how much of each. By default it gets only the status.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(default)]
 pub(crate) struct Viewport {
     /// How many lines of the residual program, from each thread's redex on.
@@ -49,6 +51,8 @@ pub(crate) struct Viewport {
     /// How many instructions of WHILE3ADDR, and how far below the program counter they are.
     pub listing_lines: usize,
     pub listing_scroll: usize,
+    /// How many of the moves are described, where there is a choice.
+    pub moves: usize,
     pub source: Window<usize>,
     /// How many variables, and how many calls, on each side of those that matter now.
     pub heap_rows: usize,
@@ -70,9 +74,11 @@ pub(crate) struct Viewport {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Snapshot {
     pub status: Status,
     pub residual: Option<Residual>,
+    pub moves: Vec<MoveEntry>,
     pub source: Vec<SourceLine>,
     pub heap: HeapWindow,
     pub calls: CallWindow,
@@ -99,6 +105,7 @@ impl Session {
         Snapshot {
             status: self.status(),
             residual: (viewport.residual_lines > 0).then(|| self.residual(viewport)),
+            moves: self.move_entries(viewport.moves),
             source: self.source_lines(viewport.source),
             heap: self.heap_window(selected, viewport),
             calls: self.call_window(viewport),

@@ -5,10 +5,11 @@ use serde::Serialize;
 use super::{Viewport, window};
 use crate::debugger::Session;
 use crate::render::{Column, Ink, Marker, Printer, Style, Text, ThreadMarkers, indented};
-use crate::semantics::{Ending, ThreadId};
+use crate::semantics::{Effects, Ending, Move, ThreadId};
 use crate::syntax::{Span, Stmt, Term};
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Residual {
     /// The run has ended in a bare state.
@@ -24,12 +25,37 @@ pub(crate) enum Residual {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct ListingLine {
     pub address: u64,
     pub text: Text,
 }
 
+/// One of the moves that can be chosen.
+#[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
+pub(crate) struct MoveEntry {
+    pub lane: Option<usize>,
+    /// `None` if the move is stuck.
+    pub rule: Option<String>,
+    pub line: usize,
+}
+
 impl Session {
+    pub(super) fn move_entries(&self, most: usize) -> Vec<MoveEntry> {
+        let (machine, state, moves) = (self.machine(), &self.here.run.state, &self.here.moves);
+        let entry = |candidate: &Move| {
+            let step = machine.successor(state, candidate, &mut Effects::silent()).ok();
+            let span = state.program.get(candidate.thread).site(machine.behaviour).span;
+            MoveEntry {
+                lane: step.as_ref().and_then(|(step, _)| self.lanes.of_step(state, step)),
+                rule: step.map(|(step, _)| self.signs().name(step.rule)),
+                line: machine.line_of(span),
+            }
+        };
+        moves.iter().take(if moves.len() > 1 { most } else { 0 }).map(entry).collect()
+    }
+
     pub(super) fn residual(&self, viewport: &Viewport) -> Residual {
         let machine = self.machine();
         let term = machine.residual(&self.here.run.state);

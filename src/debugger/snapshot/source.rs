@@ -9,6 +9,7 @@ use crate::render::{Ink, Text, brief_reason, source_line};
 use crate::semantics::{Rule, SiteKind};
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct SourceLine {
     pub number: usize,
     /// With the next redex marked.
@@ -21,6 +22,7 @@ pub(crate) struct SourceLine {
 
 /// What the run has to do with a line.
 #[derive(Clone, Copy, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Place {
     Thread { lane: usize },

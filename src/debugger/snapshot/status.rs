@@ -13,6 +13,7 @@ const MAX_COUNTED: usize = 100;
 
 /// The part of a snapshot that needs no viewport. A front end chooses its viewport by it.
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Status {
     /// The program's file, without its folders.
     pub name: String,
@@ -43,6 +44,7 @@ pub(crate) struct Status {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct TakenStep {
     pub rule: String,
     /// What it did, in words.
@@ -50,6 +52,7 @@ pub(crate) struct TakenStep {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct NextStep {
     pub rule: String,
     /// `None` if it belongs to no statement, as when it only drops a `skip`.
@@ -59,6 +62,7 @@ pub(crate) struct NextStep {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct RunEnding {
     pub kind: EndingKind,
     /// The outcome's word in JSON.
@@ -69,6 +73,7 @@ pub(crate) struct RunEnding {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum EndingKind {
     Terminated,
@@ -80,6 +85,7 @@ pub(crate) enum EndingKind {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct StopEntry {
     pub number: usize,
     /// The command that sets it.
@@ -90,6 +96,7 @@ pub(crate) struct StopEntry {
 
 /// How much there is to show. Most of it is the same at every step, so that panes can keep still.
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Sizes {
     /// About how many lines the residual program takes at most.
     pub residual_lines: usize,

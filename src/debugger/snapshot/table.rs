@@ -6,6 +6,7 @@ use super::Window;
 use crate::debugger::Session;
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct TableWindow {
     /// The line of the loop.
     pub line: usize,
@@ -16,12 +17,14 @@ pub(crate) struct TableWindow {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct TableRow {
     pub step: u64,
     pub cells: Vec<TableCell>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct TableCell {
     pub text: String,
     /// For a claim, whether it holds. A guard that is false is no failure, and so has `None`.

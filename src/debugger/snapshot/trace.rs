@@ -13,6 +13,7 @@ use crate::semantics::{Ending, Machine, Rule, Run, Sign, State};
 use crate::syntax::Stmt;
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct TraceWindow {
     pub rows: Vec<Arc<TraceRow>>,
     /// The last step that may be shown.
@@ -24,6 +25,7 @@ pub(crate) struct TraceWindow {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct TraceRow {
     pub step: u64,
     /// `None` at step 0.
@@ -43,6 +45,7 @@ pub(crate) struct TraceRow {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Timeline {
     /// The end of the run if `is_whole`, or else the furthest step seen.
     pub known: u64,

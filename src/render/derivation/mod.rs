@@ -16,6 +16,7 @@ use crate::render::{Abbreviate, Charset, Ink, Notation, Style, Text};
 use crate::semantics::{Derivation, Inference, Judgment, Machine};
 
 #[derive(Clone, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct DerivationFigure {
     /// Each inference comes before its premises.
     pub(crate) inferences: Vec<DrawnInference>,
@@ -23,6 +24,7 @@ pub(crate) struct DerivationFigure {
 }
 
 #[derive(Clone, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct DrawnInference {
     /// The rule's label. With `None`, the conclusion is drawn alone, with no line above it.
     pub rule: Option<Text>,

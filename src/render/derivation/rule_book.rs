@@ -55,11 +55,13 @@ pub(crate) fn figure(semantics: &Semantics, rule: Rule, charset: Charset) -> Der
 
 /// Some rules in their general form, under their headings.
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct RuleBook {
     pub chapters: Vec<BookChapter>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct BookChapter {
     /// Empty if the book has only the rules that were asked for.
     pub title: &'static str,
@@ -67,6 +69,7 @@ pub(crate) struct BookChapter {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct BookRule {
     pub figure: DerivationFigure,
     pub is_just_used: bool,

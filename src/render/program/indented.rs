@@ -14,6 +14,7 @@ const MAX_COLUMNS: usize = 32;
 
 /// What stands beside a thread's next redex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Marker {
     /// There is no choice.
@@ -36,6 +37,7 @@ pub(crate) trait ThreadMarkers {
 
 /// A program, or one of its threads.
 #[derive(Default, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 pub(crate) struct Column {
     pub lane: Option<usize>,
     pub blocks: Vec<Block>,
@@ -44,6 +46,7 @@ pub(crate) struct Column {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Block {
     Line {

@@ -13,6 +13,7 @@ use crate::render::Charset;
 
 /// The role of a piece of text. The terminal and LaTeX each choose a look for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Ink {
     Symbol,

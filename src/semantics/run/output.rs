@@ -9,6 +9,7 @@ use serde::Serialize;
 use crate::value::Value;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
 #[serde(untagged)]
 pub(crate) enum Printed {
     Number(Value),

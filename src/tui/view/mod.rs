@@ -162,6 +162,7 @@ impl App {
             },
             derivation_parts: areas.rule.map_or(0, |_| rule::MAX_PARTS),
             has_tree: areas.tree.is_some(),
+            moves: 0,
             has_whole: false,
             has_timeline: !self.view.is_zoomed || areas.trace.is_some(),
         }
