@@ -33,6 +33,8 @@ mod facade;
 mod grading;
 mod host;
 mod load;
+#[cfg(all(feature = "browser", not(feature = "cli")))]
+mod page;
 mod proving;
 mod render;
 mod semantics;

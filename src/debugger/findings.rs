@@ -67,7 +67,8 @@ impl Session {
             obligations: rows
                 .map(|(text, checked)| ObligationRow {
                     text,
-                    line: machine.line_of(checked.span), is_refuted: checked.status.refutation().is_some(),
+                    line: machine.line_of(checked.span),
+                    is_refuted: checked.status.refutation().is_some(),
                 })
                 .collect(),
             deciding: deciding

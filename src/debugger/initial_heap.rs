@@ -26,12 +26,17 @@ impl Session {
         program: ParsedProgram,
         overrides: &Overrides,
     ) -> Result<Loaded, LoadError> {
-        let typed = self.typed_heap();
-        let mut with_typed = overrides.clone();
-        with_typed.set.extend(usable_in(&program, &typed).cloned());
+        let with_typed = self.with_typed_heap(&program, overrides);
         let loaded = prepare(program, &with_typed)?;
-        self.setup.typed_heap = typed;
+        self.setup.typed_heap = self.typed_heap();
         Ok(loaded)
+    }
+
+    /// `overrides`, with those of the values set at step 0 that `program` has a use for.
+    pub fn with_typed_heap(&self, program: &ParsedProgram, overrides: &Overrides) -> Overrides {
+        let mut with_typed = overrides.clone();
+        with_typed.set.extend(usable_in(program, &self.typed_heap()).cloned());
+        with_typed
     }
 }
 

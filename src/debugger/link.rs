@@ -55,7 +55,7 @@ pub(crate) enum LinkError {
 pub(crate) struct Link {
     /// `None` opens the list of samples.
     pub origin: Option<Origin>,
-    overrides: Overrides,
+    pub overrides: Overrides,
     /// The text of a rule-set file.
     pub rules: Option<String>,
     schedule: Schedule,

@@ -37,7 +37,7 @@ pub(crate) use commands::table::{Key, TABLE, Verb};
 pub(crate) use findings::{OutcomeList, OutcomeRow, ProofSummary, Warning};
 use lanes::{Accesses, Lanes};
 #[cfg(not(feature = "cli"))]
-pub(crate) use link::{Link, LinkError};
+pub(crate) use link::Link;
 use loop_table::LoopTable;
 
 pub(crate) use quiz::{Asked, QuizAction, QuizState};

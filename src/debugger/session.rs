@@ -96,6 +96,7 @@ pub(crate) struct Session {
     pub furthest: u64,
     /// How often history has been rewritten. Caches of rows compare it to know when they are stale.
     pub revision: u64,
+    looked_ahead: Option<u64>,
     pub(super) known_trace: KnownTrace,
     pub(super) known_table: KnownRows,
     pub(super) known_tree: Option<KnownTree>,
@@ -212,6 +213,7 @@ impl Session {
             table_loop: None,
             furthest: 0,
             revision: 0,
+            looked_ahead: None,
             known_trace: KnownTrace::new(),
             known_table: KnownRows::default(),
             known_tree: None,
@@ -269,6 +271,13 @@ impl Session {
         other.open(origin)?;
         *self = other;
         Ok(())
+    }
+
+    /// Looks ahead, unless that has been done since history was last rewritten.
+    pub fn look_ahead_once(&mut self) {
+        if self.looked_ahead.replace(self.revision) != Some(self.revision) {
+            self.look_ahead();
+        }
     }
 
     /// Computes a little of the future, which for most programs in a class is all of it.

@@ -33,19 +33,29 @@ pub(crate) fn source_line(
 }
 
 /// Each word of `span`, and each other character, with its offset and its ink.
-pub(crate) fn inked_tokens(program: &ParsedProgram, span: Span) -> impl Iterator<Item = (usize, &str, Ink)> {
+pub(crate) fn inked_tokens(
+    program: &ParsedProgram,
+    span: Span,
+) -> impl Iterator<Item = (usize, &str, Ink)> {
     let mut next = span.start();
     std::iter::from_fn(move || {
         let (offset, rest) = (next, &program.source.text()[next..span.end()]);
-        let comment = program.comments.get(program.comments.partition_point(|comment| comment.end() <= offset));
+        let comment = program
+            .comments
+            .get(program.comments.partition_point(|comment| comment.end() <= offset));
         let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
-        let token = &rest[..rest.find(|c| !is_word(c)).unwrap_or(rest.len()).max(rest.ceil_char_boundary(1))];
+        let token = &rest
+            [..rest.find(|c| !is_word(c)).unwrap_or(rest.len()).max(rest.ceil_char_boundary(1))];
         let ink = match token {
             "" => return None,
             _ if comment.is_some_and(|comment| comment.start() <= offset) => Ink::Faint,
             _ if token.starts_with(|c: char| c.is_ascii_digit()) => Ink::Number,
             _ if program.tree.global(token).is_some() => Ink::Name,
-            _ if token.starts_with(is_word) && (is_keyword(token) || program.extension.has_word(token)) => Ink::Keyword,
+            _ if token.starts_with(is_word)
+                && (is_keyword(token) || program.extension.has_word(token)) =>
+            {
+                Ink::Keyword
+            }
             _ => Ink::Symbol,
         };
         next += token.len();

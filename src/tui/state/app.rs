@@ -122,8 +122,6 @@ pub(crate) struct App {
     pub queue: VecDeque<Command>,
     /// The last rule-set file in use, which the list of rule sets goes on offering.
     pub rule_file: Option<PathBuf>,
-    /// The revision of history whose future has been looked at.
-    looked_ahead: Option<u64>,
     reloads_at: Option<Instant>,
 }
 
@@ -138,7 +136,6 @@ impl App {
             selection: Selection::default(),
             play: AutoPlay { due: None, direction: Direction::Forward, pace: 2 },
             pending: Pending::default(),
-            looked_ahead: None,
             notice: None,
             prompt: Prompt::default(),
             answer: Answer::default(),
@@ -246,10 +243,7 @@ impl App {
             } else if let Some(command) = self.queue.pop_front() {
                 self.perform(command);
             } else {
-                if self.looked_ahead.replace(self.session.revision) != Some(self.session.revision) {
-                    self.session.look_ahead();
-                }
-                return;
+                return self.session.look_ahead_once();
             }
         }
         self.session.catch_up();

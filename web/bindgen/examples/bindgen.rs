@@ -11,5 +11,5 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err("usage: bindgen MODULE FOLDER".into());
     };
     let mut bindgen = wasm_bindgen_cli_support::Bindgen::new();
-    Ok(bindgen.input_path(module).no_modules(true)?.remove_name_section(true).generate(folder)?)
+    Ok(bindgen.input_path(module).web(true)?.typescript(true).omit_default_module_path(true).remove_name_section(true).generate(folder)?)
 }

@@ -1,0 +1,180 @@
+//! Work that cannot be done in slices. The page gives it a worker of its own, and ends that worker
+//! to cancel it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use tsify::Tsify;
+
+use super::document::{Document, TextFile};
+use crate::analysis::Comparison;
+use crate::debugger::snapshot::Viewport;
+use crate::debugger::{Command, CommandError, Detail, ProofSummary, Refuted, Session};
+use crate::grading::{GradeVerdict, Grader, report};
+use crate::load::{Overrides, prepare, prepare_pair};
+use crate::proving::compare;
+use crate::render::latex::{self, Extent};
+use crate::render::{Audience, Charset, comparison, page, words};
+
+/// Z3 is several times as slow here as in the terminal, and gets as much work.
+const TIME_FOR_PROOF: Duration = Duration::from_secs(120);
+const MAX_REPLAYS: usize = 20;
+const MAX_PARTS: usize = 10_000;
+const TEXT_WIDTH: usize = 100;
+
+#[derive(Deserialize, Tsify)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(super) enum Job {
+    /// `options` are the words after the command `prove`.
+    Prove {
+        options: String,
+    },
+    Equiv {
+        other: TextFile,
+        observed: Vec<String>,
+    },
+    Grade {
+        answer: String,
+        steps: Option<u64>,
+    },
+    Derive {
+        is_big_step: bool,
+        is_latex: bool,
+    },
+}
+
+#[derive(Serialize, Tsify)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(super) enum JobResult {
+    /// For each refuted obligation, `places` has its row and the place where its run fails.
+    Prove {
+        proof: ProofSummary,
+        places: Vec<(usize, String)>,
+    },
+    Equiv {
+        verdict: &'static str,
+        lines: Vec<String>,
+    },
+    Grade {
+        verdict: &'static str,
+        line: Option<usize>,
+        lines: Vec<String>,
+    },
+    Derive {
+        text: String,
+    },
+}
+
+pub(super) fn run(document: &Document, job: Job) -> Result<JobResult, CommandError> {
+    let (mut session, commands) = document.open()?;
+    session.setup.solver_config.time = TIME_FOR_PROOF;
+    // Only a derivation is of the step on show. The rest needs just what is set at step 0.
+    let is_needed = |command: &Command| {
+        matches!(job, Job::Derive { .. })
+            || !matches!(command, Command::Move(_) | Command::Choose(_))
+    };
+    for command in commands.into_iter().take_while(is_needed) {
+        session.complete(command)?;
+    }
+    match job {
+        Job::Prove { options } => prove(session, &options),
+        Job::Equiv { other, observed } => equiv(&session, &other, observed),
+        Job::Grade { answer, steps } => grade(&session, &answer, steps),
+        Job::Derive { is_big_step, is_latex } => derive(session, is_big_step, is_latex),
+    }
+}
+
+fn prove(mut session: Session, options: &str) -> Result<JobResult, CommandError> {
+    let Detail::Proof(proof) =
+        session.complete(Command::parse(&format!("prove {options}"))?)?.detail
+    else {
+        return Err("the proof came to nothing".into());
+    };
+    let mut places = Vec::new();
+    for row in (0..proof.obligations.len())
+        .filter(|&row| proof.obligations[row].is_refuted)
+        .take(MAX_REPLAYS)
+    {
+        session.execute(Command::Replay(Refuted::InRow(row)))?;
+        while session.work()?.is_none() {}
+        places.push((row, session.place()));
+    }
+    Ok(JobResult::Prove { proof, places })
+}
+
+fn equiv(
+    session: &Session,
+    other: &TextFile,
+    mut observed: Vec<String>,
+) -> Result<JobResult, CommandError> {
+    // Programs are compared from every heap, and not from the one that is being stepped through.
+    let overrides = Overrides { set: Vec::new(), input: None, ..session.setup.overrides.clone() };
+    let [left, right] =
+        prepare_pair([session.setup.origin.clone(), other.origin()?], &overrides, None)?;
+    let program = &left.machine.program;
+    if let Some(name) = observed.iter().find(|name| program.tree.location(name).is_none()) {
+        return Err(format!("there is no variable `{name}` in either program").into());
+    } else if observed.is_empty() {
+        observed.extend(program.global_names().map(String::from));
+    }
+    observed.sort_unstable();
+    observed.dedup();
+    let (machines, fixed) = ([&*left.machine, &*right.machine], &overrides.fixed());
+    let pair = Comparison {
+        machines,
+        fixed,
+        observed: &observed,
+        max_steps: None,
+        max_states: None,
+        seed: 0,
+    };
+    let (mut solver, budget) = session.setup.solver_config.start(Arc::default());
+    let verdict = compare(&pair, &mut solver, &budget);
+    let lines = comparison::lines(&verdict, ["the first", "the second"], Audience::Debugger);
+    Ok(JobResult::Equiv { verdict: verdict.name(), lines })
+}
+
+fn grade(session: &Session, answer: &str, steps: Option<u64>) -> Result<JobResult, CommandError> {
+    let (program, overrides) = (&session.machine().program, &session.setup.overrides);
+    let overrides = session.with_typed_heap(program, overrides);
+    let loaded = prepare(program.clone(), &overrides)?;
+    let grader = Grader::new(loaded.clone(), overrides, steps.filter(|&steps| steps > 0));
+    let grade = grader.grade(crate::syntax::Source::new("", answer).text());
+    let mut lines = report::reason(&loaded.machine, &grade, Charset::Unicode, Audience::Debugger);
+    lines.push(match grade.verdict() {
+        GradeVerdict::Correct => {
+            format!("{} checked", words::count(grade.configurations, "configuration"))
+        }
+        _ => format!("right up to there: {}", words::count(grade.steps_right, "step")),
+    });
+    Ok(JobResult::Grade { verdict: grade.verdict().name(), line: grade.line, lines })
+}
+
+fn derive(
+    mut session: Session,
+    is_big_step: bool,
+    is_latex: bool,
+) -> Result<JobResult, CommandError> {
+    let tree = match is_big_step {
+        true => session.big_step_tree().map_err(String::from)?,
+        false => {
+            let snapshot =
+                session.snapshot(&Viewport { derivation_parts: MAX_PARTS, ..Viewport::default() });
+            snapshot.derivation.ok_or("no step has been taken yet")?.tree
+        }
+    };
+    let mut bytes = Vec::new();
+    if is_latex {
+        let figure = tree.figure(latex::width(Extent::Standalone));
+        latex::figure(&mut bytes, &figure, Extent::Standalone)
+            .map_err(|error| error.to_string())?;
+    } else {
+        bytes.extend(
+            page(&tree.figure(TEXT_WIDTH), TEXT_WIDTH)
+                .iter()
+                .flat_map(|line| format!("{line}\n").into_bytes()),
+        );
+    }
+    Ok(JobResult::Derive { text: String::from_utf8_lossy(&bytes).into_owned() })
+}
