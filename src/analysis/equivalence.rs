@@ -210,7 +210,10 @@ impl<'a> Tester<'a> {
     /// Gives each trial a short run, until one shows a difference or half of the budget is gone.
     pub fn try_briefly(&mut self, trials: impl Iterator<Item = Trial>) {
         let RunLimits { steps, states, until, .. } = self.whole;
-        let (steps, states) = (steps.min(QUICK_STEPS), states.min(QUICK_STATES));
+        // A file's rules are matched at every step, which makes a run many times as slow.
+        let is_slow = self.comparison.machines.iter().any(|machine| machine.is_extended);
+        let quick_steps = if is_slow { QUICK_STEPS / 4 } else { QUICK_STEPS };
+        let (steps, states) = (steps.min(quick_steps), states.min(QUICK_STATES));
         let limits = RunLimits { steps, states, effort: QUICK_EFFORT, until };
         let reserve = self.budget.get() / 2;
         for trial in trials {
