@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::debugger::commands::table::entries;
+use crate::debugger::stops::StopRequest;
 use crate::debugger::{QuizState, Session, Verb};
 use crate::render::{Audience, words};
 use crate::semantics::{Choice, Ending, Numbers, Printed, Rule};
@@ -90,6 +91,8 @@ pub(crate) struct StopEntry {
     pub number: usize,
     /// The command that sets it.
     pub command: String,
+    /// The line of a breakpoint that is on.
+    pub line: Option<usize>,
     /// Why it is off, if the program no longer has what it refers to.
     pub problem: Option<String>,
 }
@@ -125,6 +128,10 @@ impl Session {
         let stops = self.stops.list.iter().map(|stop| StopEntry {
             number: stop.number,
             command: stop.request.describe(machine),
+            line: match (&stop.request, &stop.trigger) {
+                (StopRequest::Line(line, _), Ok(_)) => Some(*line),
+                _ => None,
+            },
             problem: stop.trigger.as_ref().err().cloned(),
         });
         Status {
