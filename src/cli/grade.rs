@@ -34,12 +34,13 @@ pub(super) fn grade(mut args: GradeArgs, console: &mut Console) -> Result<Status
     }
     let loaded = args.program.load(console)?;
     let machine = &*loaded.machine;
-    let grader = Grader::new(loaded.clone(), args.program.rules.overrides(), args.steps);
+    let overrides = args.program.rules.overrides();
+    let grader = || Grader::new(loaded.clone(), overrides.clone(), args.steps);
     match &named[..] {
         [path] if !path.is_dir() && args.format != Format::Csv => {
-            one(&grader, machine, path, args.format, console)
+            one(&grader(), machine, path, args.format, console)
         }
-        _ => many(&grader, machine, &files(&named, machine)?, args.format, console),
+        _ => many(grader, machine, &files(&named, machine)?, args.format, console),
     }
 }
 
@@ -167,18 +168,21 @@ fn grade_file(grader: &Grader, (path, refusal): &Submission) -> Grade {
 }
 
 fn many(
-    grader: &Grader,
+    grader: impl Fn() -> Grader + Sync,
     machine: &Machine,
     files: &[Submission],
     format: Format,
     console: &mut Console,
 ) -> Result<Status> {
     let (mut rows, mut verdicts) = (vec![COLUMNS.map(String::from).to_vec()], Vec::new());
-    for (done, file) in files.iter().enumerate() {
+    let worker = || {
+        let grader = grader();
+        move |file: &Submission| grade_file(&grader, file)
+    };
+    super::parallel::for_each(files, worker, |file, grade| {
         let name = printable(&file.0.to_string_lossy());
-        console.show_progress(|| format!("Grading {} of {}: {name}", done + 1, files.len()));
-        let grade = grade_file(grader, file);
         verdicts.push(grade.verdict());
+        console.show_progress(|| format!("Graded {} of {}: {name}", verdicts.len(), files.len()));
         if format == Format::Json {
             report::json(
                 &mut console.out,
@@ -187,7 +191,7 @@ fn many(
                 Some(&file.0.to_string_lossy()),
                 console.charset,
             )?;
-            continue;
+            return Ok(());
         }
         let number =
             |number: Option<u64>| number.map(|number| number.to_string()).unwrap_or_default();
@@ -203,7 +207,8 @@ fn many(
             line,
             reason,
         ]);
-    }
+        Ok(())
+    })?;
     console.end_progress();
     if format == Format::Csv {
         csv::table(&mut console.out, &rows)?;

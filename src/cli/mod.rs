@@ -14,6 +14,7 @@ mod explore;
 mod grade;
 mod input;
 mod manual;
+mod parallel;
 mod prove;
 mod rules;
 mod run;
