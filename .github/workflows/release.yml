@@ -37,6 +37,7 @@ jobs:
     needs: [packages, page]
     runs-on: ubuntu-latest
     permissions: { contents: write, pages: write, id-token: write }
+    # This environment refuses tags until `v*` is added under Settings, Environments, Deployment branches and tags.
     environment: github-pages
     steps:
       - uses: actions/download-artifact@v4
