@@ -46,19 +46,6 @@ impl PartialEq for Extension {
 }
 
 impl CustomRule {
-    /// Whether two of its statements have the same words and letters.
-    pub fn is_written_alike(&self, one: &Term, other: &Term) -> bool {
-        let mut expressions = one.stmt.expressions().zip(other.stmt.expressions());
-        one.stmt.has_form_of(&other.stmt)
-            && one.stmt.targets().eq(other.stmt.targets())
-            && expressions.all(|(one, other)| self.tree.reads_as(one, other))
-            && one
-                .stmt
-                .bodies()
-                .zip(other.stmt.bodies())
-                .all(|(one, other)| self.is_written_alike(one, other))
-    }
-
     /// What it steps to, unless the statement is done or it is a congruence.
     pub fn result(&self) -> Option<&Term> {
         if let RuleEffect::Rewrite { to, .. } = &self.effect { to.as_ref() } else { None }

@@ -69,6 +69,14 @@ impl Letter {
             _ => return None,
         })
     }
+
+    /// The kind of a name in a rule, where a value may also be `v` or `t`, and have primes.
+    pub fn in_rule(name: &str) -> Option<Letter> {
+        match name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'') {
+            "n" | "m" | "v" | "t" => Some(Letter::Numeral),
+            _ => Letter::of(name),
+        }
+    }
 }
 
 impl Part {
@@ -85,7 +93,7 @@ pub(crate) fn is_word_character(character: char) -> bool {
 }
 
 /// Words, runs of signs, and runs of white space.
-pub(super) fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
     let class = |c: char| (is_word_character(c), c.is_whitespace());
     std::iter::from_fn(move || {
         let first = class(text.chars().next()?);

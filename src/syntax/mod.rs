@@ -13,6 +13,7 @@ mod form;
 mod grown;
 mod inputs;
 mod instruction;
+mod letters;
 mod lints;
 mod listing;
 mod predefined;

@@ -45,3 +45,33 @@ pub(super) fn string(item: &TomlItem<'_>) -> Parsed<String> {
 }
 
 pub(super) const LONGEST_NAME: usize = 32;
+const LONGEST_TEXT: usize = 300;
+
+pub(super) fn list<'a>(item: Option<&'a TomlItem<'a>>, help: &str) -> Parsed<&'a [TomlItem<'a>]> {
+    let Some(item) = item else { return Ok(&[]) };
+    let items = item
+        .get_ref()
+        .as_array()
+        .ok_or_else(|| Diagnostic::error(span(item), "this must be a list").help(help))?;
+    Ok(items)
+}
+
+pub(super) fn text(item: &TomlItem<'_>) -> Parsed<String> {
+    let spaced = item
+        .get_ref()
+        .as_str()
+        .map(|text| crate::syntax::printable(&text.replace(['\n', '\r', '\t'], " ")));
+    let text = spaced.map_or_else(|| string(item), Ok)?;
+    if text.chars().count() > LONGEST_TEXT {
+        return Err(Diagnostic::error(
+            span(item),
+            format!("this has more than {LONGEST_TEXT} characters"),
+        ));
+    }
+    Ok(text)
+}
+
+/// Makes an error in the text of `item` into one in the file.
+pub(super) fn within(item: &TomlItem<'_>) -> impl Fn(Diagnostic) -> Diagnostic {
+    move |error| Diagnostic { span: span(item), related: None, ..error }
+}

@@ -6,18 +6,16 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use toml::de::DeTable;
 
-use super::items::{LONGEST_NAME, TomlItem, interned, span, string, unknown};
+use super::items::{LONGEST_NAME, TomlItem, interned, span, unknown};
+use super::items::{list, text, within};
 use crate::semantics::{Chapter, Rules, Semantics};
 use crate::syntax::{
-    CustomRule, Diagnostic, Expr, ExprId, Extension, Form, Letter, Parsed, RuleEffect, Span, Stmt,
-    Term, Tree, VarId, read_forms, read_letters_expression, read_letters_statement,
+    CustomRule, Diagnostic, ExprId, Extension, Form, Letter, Parsed, RuleEffect, Span, Stmt, Term,
+    Tree, VarId, read_forms, read_letters_expression, read_letters_statement,
 };
 
 const KEYS: [&str; 8] = ["name", "from", "if", "let", "set", "to", "inside", "says"];
 const MAX_FORMS: usize = 32;
-const LONGEST_TEXT: usize = 300;
-const MAX_PATTERN_DEPTH: usize = 8;
-const LETTERS: &str = "the letters are S, a, b, x, n and m, each with optional digits";
 
 /// Adds what `document` has under `statements` and `rule` to `semantics`.
 pub(super) fn read(document: &DeTable<'_>, semantics: &mut Semantics) -> Parsed<()> {
@@ -78,30 +76,6 @@ pub(super) fn read(document: &DeTable<'_>, semantics: &mut Semantics) -> Parsed<
     }
     semantics.extension = Arc::new(extension);
     Ok(())
-}
-
-fn list<'a>(item: Option<&'a TomlItem<'a>>, help: &str) -> Parsed<&'a [TomlItem<'a>]> {
-    let Some(item) = item else { return Ok(&[]) };
-    let items = item
-        .get_ref()
-        .as_array()
-        .ok_or_else(|| Diagnostic::error(span(item), "this must be a list").help(help))?;
-    Ok(items)
-}
-
-fn text(item: &TomlItem<'_>) -> Parsed<String> {
-    let spaced = item
-        .get_ref()
-        .as_str()
-        .map(|text| crate::syntax::printable(&text.replace(['\n', '\r', '\t'], " ")));
-    let text = spaced.map_or_else(|| string(item), Ok)?;
-    if text.chars().count() > LONGEST_TEXT {
-        return Err(Diagnostic::error(
-            span(item),
-            format!("this has more than {LONGEST_TEXT} characters"),
-        ));
-    }
-    Ok(text)
 }
 
 /// Writes a rule as TOML, in one spelling.
@@ -214,70 +188,24 @@ impl RuleReader<'_> {
     }
 
     fn statement(&mut self, item: &TomlItem<'_>) -> Parsed<Term> {
-        let term =
-            read_letters_statement(&text(item)?, self.forms, &mut self.tree).map_err(|error| {
-                let forms =
-                    Vec::from_iter(self.forms.iter().map(|form| format!("`{}`", form.text)));
-                let known = if forms.is_empty() { "none".to_owned() } else { forms.join(", ") };
-                inside(item, error).help(format!(
-                    "a new statement needs its form in `statements`, which has {known}"
-                ))
-            })?;
-        let is_refused = |term: &Term| {
-            matches!(
-                term.stmt,
-                Stmt::Call(_) | Stmt::Store(..) | Stmt::Fill(..) | Stmt::Read(_, Some(_))
-            ) || term.attached.is_some()
-        };
-        if term.subterms().any(is_refused) {
-            return Err(Diagnostic::error(
-                span(item),
-                "a rule cannot spell out a call, an array or an annotation",
-            )
-            .help("let a letter S stand for it"));
-        }
-        Ok(term)
+        read_letters_statement(&text(item)?, self.forms, &mut self.tree).map_err(within(item))
     }
 
     fn pattern(&mut self, item: &TomlItem<'_>) -> Parsed<Term> {
         let term = self.statement(item)?;
-        let refuse =
-            |message: &str, help: &str| Err(Diagnostic::error(span(item), message).help(help));
         if term.letter().is_some() || term.is_skip() {
-            return refuse(
-                "this would apply to a program that has finished",
-                "write the statement that the rule is for",
-            );
-        } else if term.subterms().any(|part| matches!(part.stmt, Stmt::Par(..))) {
-            return refuse(
-                "a rule cannot look inside `par`",
-                "each thread has its own steps; write a rule for the statement in it",
-            );
-        } else if depth(&term) > MAX_PATTERN_DEPTH {
-            return refuse(
-                &format!("a pattern is at most {MAX_PATTERN_DEPTH} statements deep"),
-                "let a letter S stand for the rest",
-            );
+            let error =
+                Diagnostic::error(span(item), "this would apply to a program that has finished");
+            return Err(error.help("write the statement that the rule is for"));
         }
-        for (letter, kind) in self.letters_of(&term, span(item))? {
-            if !self.bound.insert(letter) && !matches!(kind, Letter::Variable | Letter::Numeral) {
-                let name = &self.tree[letter].name;
-                return refuse(
-                    &format!("`{name}` stands for two parts"),
-                    "give them different digits, as in S1 and S2",
-                );
-            }
-        }
+        self.bound.extend(self.tree.bound_by(&term).map_err(within(item))?);
         Ok(term)
     }
 
     fn result(&mut self, item: &TomlItem<'_>) -> Parsed<Term> {
         let term = self.statement(item)?;
-        if term.subterms().any(|part| matches!(part.stmt, Stmt::Block(..))) {
-            return Err(Diagnostic::error(span(item), "a rule cannot declare a local")
-                .help("keep the old value with `let`, and put it back with `x := n`"));
-        }
-        self.check_bound(self.letters_of(&term, span(item))?, span(item)).map(|()| term)
+        self.check_bound(self.tree.needed_by(&term).map_err(within(item))?, span(item))
+            .map(|()| term)
     }
 
     /// Refuses a rule that takes a local, or a statement that may use it, out of its block. The name
@@ -291,7 +219,7 @@ impl RuleReader<'_> {
     ) -> Parsed<()> {
         let mut kept = Vec::from_iter(sets.iter().map(|&(letter, _)| letter));
         if let Some(to) = to {
-            kept.extend(self.letters_of(to, place)?.into_iter().map(|(letter, _)| letter));
+            kept.extend(self.tree.letters_of(to)?.into_iter().map(|(letter, _)| letter));
         }
         for block in from.subterms() {
             let Stmt::Block(local, _, body) = &block.stmt else { continue };
@@ -334,9 +262,9 @@ impl RuleReader<'_> {
     }
 
     fn expression(&mut self, item: &TomlItem<'_>) -> Parsed<ExprId> {
-        let expr = read_letters_expression(&text(item)?, &mut self.tree)
-            .map_err(|error| inside(item, error))?;
-        self.check_bound(self.letters_in(expr, span(item))?, span(item)).map(|()| expr)
+        let expr = read_letters_expression(&text(item)?, &mut self.tree).map_err(within(item))?;
+        self.check_bound(self.tree.letters_in(expr).map_err(within(item))?, span(item))
+            .map(|()| expr)
     }
 
     /// The entries of `let`, whose keys are new numerals, or of `set`, whose keys are variables.
@@ -345,7 +273,7 @@ impl RuleReader<'_> {
         let assignments = entries.into_iter().map(|(name, place, value)| {
             let (expr, letter) = (self.expression(value)?, self.tree.intern(name.to_owned()));
             let is_new = self.bound.insert(letter);
-            if Letter::of(name) == Some(wanted) && is_new == (wanted == Letter::Numeral) {
+            if Letter::in_rule(name) == Some(wanted) && is_new == (wanted == Letter::Numeral) {
                 return Ok((letter, expr));
             }
             let help = if wanted == Letter::Numeral {
@@ -362,53 +290,6 @@ impl RuleReader<'_> {
         assignments.collect()
     }
 
-    /// Each letter of a statement with its kind, once for each time that it occurs.
-    fn letters_of(&self, term: &Term, place: Span) -> Parsed<Vec<(VarId, Letter)>> {
-        let mut letters = Vec::new();
-        for part in term.subterms() {
-            let wanted = if part.letter().is_some() { Letter::Statement } else { Letter::Variable };
-            for var in part.stmt.targets() {
-                letters.push(self.letter(var, |kind| kind == wanted, place)?);
-            }
-            for expr in part.stmt.expressions() {
-                letters.extend(self.letters_in(expr, place)?);
-            }
-        }
-        Ok(letters)
-    }
-
-    fn letters_in(&self, expr: ExprId, place: Span) -> Parsed<Vec<(VarId, Letter)>> {
-        let letters = self.tree.subexpressions(expr).filter_map(|part| match self.tree[part] {
-            Expr::Var(var) => Some(self.letter(var, |kind| kind != Letter::Statement, place)),
-            Expr::Numeral(_) | Expr::Truth(_) | Expr::Not(_) | Expr::Binary(..) => None,
-            Expr::Cell(..)
-            | Expr::Input(_)
-            | Expr::Quantified(..)
-            | Expr::Apply(_)
-            | Expr::Conditional(..) => Some(Err(Diagnostic::error(
-                place,
-                "an expression of a rule has only letters, numerals and operators",
-            )
-            .help(LETTERS))),
-        });
-        letters.collect()
-    }
-
-    fn letter(
-        &self,
-        var: VarId,
-        fits: impl Fn(Letter) -> bool,
-        place: Span,
-    ) -> Parsed<(VarId, Letter)> {
-        let name = &self.tree[var].name;
-        let message = match Letter::of(name) {
-            Some(kind) if fits(kind) => return Ok((var, kind)),
-            Some(_) => format!("`{name}` is the wrong kind of letter for its place"),
-            None => format!("nothing binds `{name:.40}`: it is not a letter"),
-        };
-        Err(Diagnostic::error(place, message).help(LETTERS))
-    }
-
     fn check_bound(&self, letters: Vec<(VarId, Letter)>, place: Span) -> Parsed<()> {
         let Some((letter, _)) =
             letters.into_iter().find(|(letter, _)| !self.bound.contains(letter))
@@ -420,13 +301,4 @@ impl RuleReader<'_> {
             "a letter gets its meaning in `from`, or in `let`, which is worked out after `if`",
         ))
     }
-}
-
-/// An error in the text of `item`, as one in the file.
-fn inside(item: &TomlItem<'_>, error: Diagnostic) -> Diagnostic {
-    Diagnostic { span: span(item), related: None, help: Vec::new(), ..error }
-}
-
-fn depth(term: &Term) -> usize {
-    1 + term.stmt.bodies().map(depth).max().unwrap_or(0)
 }

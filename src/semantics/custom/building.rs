@@ -4,8 +4,9 @@
 
 use super::Instance;
 use super::matching::Binding;
-use crate::semantics::{Effects, Machine};
-use crate::syntax::{Expr, ExprId, Progress, Provenance, Sort, Stmt, Term};
+use super::matching::Bindings;
+use crate::semantics::Machine;
+use crate::syntax::{Expr, ExprId, Progress, Provenance, Sort, Stmt, Term, Tree, VarId};
 use crate::value::Value;
 
 /// The most statements that rules may have built in one result. Those of the source do not count.
@@ -18,26 +19,35 @@ fn literal(value: &Value, sort: Sort) -> Expr {
     }
 }
 
-impl Machine {
-    pub(super) fn built(
-        &self,
-        instance: &Instance,
-        template: &Term,
-        effects: &mut Effects,
-    ) -> Option<Term> {
-        let result = self.statement_for(instance, template)?;
+/// What the letters of a rule stand for, in one use of it.
+pub(in crate::semantics) struct Filling<'a> {
+    pub machine: &'a Machine,
+    /// The rule's own tree, whose variables are its letters.
+    pub letters: &'a Tree,
+    pub bindings: &'a Bindings,
+    /// The statement that the rule is used on.
+    pub subject: &'a Term,
+}
+
+impl Filling<'_> {
+    pub fn variable(&self, letter: VarId) -> Option<VarId> {
+        self.bindings[letter.index()].as_ref()?.variable()
+    }
+
+    pub fn built(&self, template: &Term, effort: &mut u64) -> Option<Term> {
+        let result = self.statement_for(template)?;
         let (mut pending, mut count) = (vec![&result], 0);
         while let Some(term) = pending.pop().filter(|_| count <= MAX_BUILT_STATEMENTS) {
             count += 1;
             pending.extend(term.stmt.bodies().filter(|body| !body.is_source()));
         }
-        effects.effort += 4 * count as u64;
+        *effort += 4 * count as u64;
         (count <= MAX_BUILT_STATEMENTS).then_some(result)
     }
 
-    fn statement_for(&self, instance: &Instance, template: &Term) -> Option<Term> {
+    fn statement_for(&self, template: &Term) -> Option<Term> {
         if let Some(letter) = template.letter() {
-            let Some(Binding::Stmt(term)) = &instance.bindings[letter.index()] else { return None };
+            let Some(Binding::Stmt(term)) = &self.bindings[letter.index()] else { return None };
             return Some(term.clone());
         } else if template.is_skip() {
             return Some(Term::skip());
@@ -47,53 +57,54 @@ impl Machine {
         let holds_values = matches!(stmt, Stmt::Custom(_) | Stmt::Assign(..) | Stmt::Print(_));
         let (vars, exprs, bodies) = stmt.parts_mut();
         for var in vars {
-            *var = instance.variable(*var)?;
+            *var = self.variable(*var)?;
         }
         for expr in exprs {
-            let letter = self.custom_rule(instance.number).tree[*expr].variable();
-            match letter.and_then(|letter| instance.bindings[letter.index()].as_ref()) {
+            let letter = self.letters[*expr].variable();
+            match letter.and_then(|letter| self.bindings[letter.index()].as_ref()) {
                 Some(Binding::Value(value, sort)) if holds_values => {
-                    *expr = self.tree().grow(
+                    *expr = self.machine.tree().grow(
                         literal(&Value::ZERO, *sort),
-                        instance.span(),
+                        self.subject.span,
                         usize::MAX - values.len(),
                     )?;
                     values.push((*expr, value.clone()));
                 }
-                _ => *expr = self.expression_for(instance, *expr, &mut used)?,
+                _ => *expr = self.expression_for(*expr, &mut used)?,
             }
         }
         for body in bodies {
-            *body = self.statement_for(instance, body)?;
+            *body = self.statement_for(body)?;
         }
         // A loop that comes round is the source's own again, with its invariants and breakpoints.
-        if stmt == instance.subject.stmt && values == instance.subject.progress.values {
-            return Some(instance.subject.clone());
+        if stmt == self.subject.stmt && values == self.subject.progress.values {
+            return Some(self.subject.clone());
         }
-        Some(Term::new(stmt, instance.span(), Progress::of(values), Provenance::Derived))
+        Some(Term::new(stmt, self.subject.span, Progress::of(values), Provenance::Derived))
+    }
+
+    pub fn expression(&self, template: ExprId) -> Option<ExprId> {
+        self.expression_for(template, &mut Vec::new())
     }
 
     /// `used` has the expressions that this statement has already.
-    fn expression_for(
-        &self,
-        instance: &Instance,
-        template: ExprId,
-        used: &mut Vec<ExprId>,
-    ) -> Option<ExprId> {
-        let node = &self.custom_rule(instance.number).tree[template];
-        let expr = match node.variable().map(|letter| &instance.bindings[letter.index()]) {
+    fn expression_for(&self, template: ExprId, used: &mut Vec<ExprId>) -> Option<ExprId> {
+        let node = &self.letters[template];
+        let expr = match node.variable().map(|letter| &self.bindings[letter.index()]) {
             Some(&Some(Binding::Expr(expr))) if used.contains(&expr) => {
-                return self.copy(expr, &Progress::default(), template.index() + 1);
+                return self.machine.copy(expr, &Progress::default(), template.index() + 1);
             }
             Some(&Some(Binding::Expr(expr))) => return Some(*used.push_mut(expr)),
             Some(Some(Binding::Value(value, sort))) => literal(value, *sort),
             Some(&Some(Binding::Var(var))) => Expr::Var(var),
             Some(Some(Binding::Stmt(_)) | None) => return None,
-            None => with_operands(node, |operand| self.expression_for(instance, operand, used))?,
+            None => with_operands(node, |operand| self.expression_for(operand, used))?,
         };
-        self.tree().grow(expr, instance.span(), template.index())
+        self.machine.tree().grow(expr, self.subject.span, template.index())
     }
+}
 
+impl Machine {
     /// `expr` with the values that earlier steps have reduced its parts to.
     pub(super) fn with_progress(&self, expr: ExprId, progress: &Progress) -> Option<ExprId> {
         let is_reduced = |part| progress.value_of(part).is_some();
@@ -112,11 +123,17 @@ impl Machine {
         tree.grow(node, tree.expr_span(expr), expr.index().wrapping_add((occurrence + 1) << 24))
     }
 
+    pub(super) fn filling<'a>(&'a self, instance: &'a Instance) -> Filling<'a> {
+        let Instance { number, bindings, subject, .. } = instance;
+        Filling { machine: self, letters: &self.custom_rule(*number).tree, bindings, subject }
+    }
+
     /// The premises of a step by a rule of the file, as expressions of the program.
     pub fn custom_premises(&self, instance: &Instance) -> Vec<(ExprId, Value)> {
-        let built = instance.premises.iter().map(|(expr, value)| {
-            Some((self.expression_for(instance, *expr, &mut Vec::new())?, value.clone()))
-        });
+        let built = instance
+            .premises
+            .iter()
+            .map(|(expr, value)| Some((self.filling(instance).expression(*expr)?, value.clone())));
         built.flatten().collect()
     }
 }

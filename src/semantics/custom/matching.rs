@@ -1,12 +1,12 @@
 //! Matches the left side of a rule against a statement.
 
 use crate::semantics::Machine;
-use crate::syntax::{CustomRule, Expr, ExprId, Letter, Piece, Progress, Sort, Term, VarId};
+use crate::syntax::{Expr, ExprId, Letter, Piece, Progress, Sort, Term, Tree, VarId};
 use crate::value::Value;
 
 /// What a letter stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Binding {
+pub(in crate::semantics) enum Binding {
     Stmt(Term),
     Expr(ExprId),
     Value(Value, Sort),
@@ -14,21 +14,32 @@ pub(super) enum Binding {
 }
 
 /// By the numbers of the letters.
-pub(super) type Bindings = Vec<Option<Binding>>;
+pub(in crate::semantics) type Bindings = Vec<Option<Binding>>;
 
 struct Matcher<'a> {
     machine: &'a Machine,
-    rule: &'a CustomRule,
+    letters: &'a Tree,
     bindings: Bindings,
 }
 
 impl Machine {
-    /// What the letters of `rule` stand for, if its left side fits `subject`.
-    pub(super) fn bind_letters(&self, rule: &CustomRule, subject: &Term) -> Option<Bindings> {
-        rule.from.stmt.has_form_of(&subject.stmt).then_some(())?;
+    /// What the `letters` of `pattern` stand for, if it fits `subject`.
+    pub(in crate::semantics) fn bind_letters(
+        &self,
+        letters: &Tree,
+        pattern: &Term,
+        subject: &Term,
+    ) -> Option<Bindings> {
+        pattern.stmt.has_form_of(&subject.stmt).then_some(())?;
         let mut matcher =
-            Matcher { machine: self, rule, bindings: vec![None; rule.tree.variables().len()] };
-        matcher.statement(&rule.from, subject).map(|()| matcher.bindings)
+            Matcher { machine: self, letters, bindings: vec![None; letters.variables().len()] };
+        matcher.statement(pattern, subject).map(|()| matcher.bindings)
+    }
+}
+
+impl Binding {
+    pub fn variable(&self) -> Option<VarId> {
+        if let Binding::Var(var) = *self { Some(var) } else { None }
     }
 }
 
@@ -60,11 +71,11 @@ impl Matcher<'_> {
     }
 
     fn expression(&mut self, pattern: ExprId, subject: ExprId, progress: &Progress) -> Option<()> {
-        let (wanted, found) = (&self.rule.tree[pattern], &self.machine.tree()[subject]);
+        let (wanted, found) = (&self.letters[pattern], &self.machine.tree()[subject]);
         let value = self.machine.known(subject, progress);
         match (wanted, found) {
             (&Expr::Var(letter), _) => {
-                let binding = match (Letter::of(&self.rule.tree[letter].name)?, value, found) {
+                let binding = match (Letter::in_rule(&self.letters[letter].name)?, value, found) {
                     (Letter::Variable, None, &Expr::Var(var)) => Binding::Var(var),
                     (Letter::Numeral, Some(value), _) if found.sort() == Sort::Number => {
                         Binding::Value(value, Sort::Number)

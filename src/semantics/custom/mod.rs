@@ -4,8 +4,8 @@
 //! evaluated and its result built. Read this file first. `matching.rs` binds a rule's letters, and
 //! `building.rs` fills them into its right side. `small_step/` then takes the step.
 
-mod building;
-mod matching;
+pub(super) mod building;
+pub(super) mod matching;
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use super::small_step::action::Action;
 use super::{Effects, Evaluator, Fallible, FaultKind, Frame, Heap, Machine, Rule, Thread};
 use crate::syntax::{
     CustomRule, Diagnostic, Expr, ExprId, Location, MAX_WARNINGS, OperatorKind, Progress,
-    Provenance, RuleEffect, Span, Stmt, Term, VarId,
+    Provenance, RuleEffect, Stmt, Term, VarId,
 };
 use crate::value::Value;
 
@@ -111,7 +111,9 @@ impl Machine {
         let RuleEffect::Rewrite { condition, lets, sets, to } = &rule.effect else {
             return Ok(None);
         };
-        let Some(bindings) = self.bind_letters(rule, subject) else { return Ok(None) };
+        let Some(bindings) = self.bind_letters(&rule.tree, &rule.from, subject) else {
+            return Ok(None);
+        };
         let (subject, span) = (subject.clone(), subject.span);
         let (premises, reads, writes) = Default::default();
         let mut instance =
@@ -139,7 +141,7 @@ impl Machine {
             instance.writes.extend(instance.variable(letter).map(|var| (var, value)));
         }
         if let Some(to) = to {
-            let result = self.built(&instance, to, effects);
+            let result = self.filling(&instance).built(to, &mut effects.effort);
             instance.result = Some(result.ok_or_else(|| FaultKind::TermTooLarge.at(span))?);
         }
         Ok(Some(instance))
@@ -172,8 +174,8 @@ impl Machine {
         let replaces = |rule: &CustomRule, term: &Term| {
             let mut parts = rule.result().into_iter().flat_map(Term::subterms);
             rule.result().is_some_and(|to| !to.is_skip())
-                && self.bind_letters(rule, term).is_some()
-                && !parts.any(|part| rule.is_written_alike(part, &rule.from))
+                && self.bind_letters(&rule.tree, &rule.from, term).is_some()
+                && !parts.any(|part| rule.tree.is_written_alike(part, &rule.from))
         };
         let warnings = self.program.terms().filter_map(|term| {
             let claim = term.invariants().first().or(term.variants().first())?;
@@ -248,7 +250,7 @@ impl Machine {
         self.program.extension.rules.iter().zip(&self.semantics.custom_rules).find_map(
             |(rule, &id)| {
                 let RuleEffect::Inside(place) = rule.effect else { return None };
-                self.bind_letters(rule, term)?;
+                self.bind_letters(&rule.tree, &rule.from, term)?;
                 let body = term.stmt.bodies().nth(place).filter(|body| !body.is_skip())?;
                 Some((place, body.clone(), id))
             },
@@ -311,10 +313,6 @@ impl Machine {
 
 impl Instance {
     fn variable(&self, letter: VarId) -> Option<VarId> {
-        if let Some(Binding::Var(var)) = self.bindings[letter.index()] { Some(var) } else { None }
-    }
-
-    fn span(&self) -> Span {
-        self.subject.span
+        self.bindings[letter.index()].as_ref()?.variable()
     }
 }

@@ -10,7 +10,8 @@ use super::lexer::lex;
 use super::scan::{Dialect, scan};
 use super::{hints, readings};
 use crate::syntax::form::tokens;
-use crate::syntax::{ExprId, Form, Parsed, Source, Term, Tree};
+use crate::syntax::letters::refusal;
+use crate::syntax::{Diagnostic, ExprId, Form, Parsed, Source, Stmt, Term, Tree};
 
 /// An error has the number of the form that is wrong, and a sentence.
 pub(crate) fn read_forms(texts: &[&str]) -> Result<Vec<Arc<Form>>, (usize, String)> {
@@ -34,10 +35,29 @@ pub(crate) fn read_letters_statement(
     tree: &mut Tree,
 ) -> Parsed<Term> {
     let source = Source::new("", text);
-    let lexed = &lex(&source)?;
-    let dialect = Dialect { lexed, forms, has_letters: true, or_bars: &Default::default() };
-    let (phrases, _) = scan(&source, tree, dialect);
-    Ok(readings::nest(&source, &lexed.code, &phrases)?.root.unwrap_or_else(Term::skip))
+    let mut read = || {
+        let lexed = &lex(&source)?;
+        let dialect = Dialect { lexed, forms, has_letters: true, or_bars: &Default::default() };
+        let (phrases, _) = scan(&source, tree, dialect);
+        Ok(readings::nest(&source, &lexed.code, &phrases)?.root.unwrap_or_else(Term::skip))
+    };
+    let term = read().map_err(|error: Diagnostic| {
+        let forms = Vec::from_iter(forms.iter().map(|form| format!("`{}`", form.text)));
+        let known = if forms.is_empty() { "none".to_owned() } else { forms.join(", ") };
+        let help = format!("a new statement needs its form in `statements`, which has {known}");
+        refusal(error.message, help)
+    })?;
+    let is_refused = |term: &Term| {
+        matches!(
+            term.stmt,
+            Stmt::Call(_) | Stmt::Store(..) | Stmt::Fill(..) | Stmt::Read(_, Some(_))
+        ) || term.attached.is_some()
+    };
+    if term.subterms().any(is_refused) {
+        let message = "a rule cannot spell out a call, an array or an annotation";
+        return Err(refusal(message, "let a letter S stand for it"));
+    }
+    Ok(term)
 }
 
 pub(crate) fn read_letters_expression(text: &str, tree: &mut Tree) -> Parsed<ExprId> {
