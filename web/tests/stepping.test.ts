@@ -72,7 +72,7 @@ test("a finger sets stops, goes both ways, drags the timeline and asks what if",
 
 test("moves, input and the quiz have controls", async () => {
   const page = await open(FROM_DISK + link({ program: "(x := 1 [] x := 2); read y; z := x + y" }), PHONE);
-  await button(page, /^1 S-OR.R/).tap();
+  await button(page, /S-OR.R/).tap();
   await button(page, "To the end").tap();
   await page.getByLabel("Input", { exact: true }).fill("40");
   await button(page, "Enter it").tap();
