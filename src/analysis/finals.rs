@@ -9,7 +9,7 @@ use super::explore::{Observation, observe};
 use super::{Cut, Search, SearchLimits};
 use crate::semantics::{
     Bound, CycleDetector, Ending, FaultKind, Machine, Observer, Outcome, Output, Pause, Permit,
-    Printed, Run, Schedule, State,
+    Printed, Rules, Run, Schedule, State,
 };
 use crate::syntax::{Location, Property};
 
@@ -35,6 +35,8 @@ pub(crate) struct FinalStates {
     pub undecided: Option<FaultKind>,
     /// The ways in which runs fail to terminate.
     pub failures: BTreeSet<Outcome>,
+    /// The rules that the runs took, if they had to be followed one step at a time.
+    pub used: Rules,
     /// The work that it took to find these, in ordinary steps.
     pub(super) cost: u64,
 }
@@ -54,10 +56,12 @@ fn may_branch(machine: &Machine, run: &Run) -> bool {
     }
 }
 
-struct AtBranches<'a>(&'a Machine);
+/// It also collects the rules that it sees used.
+struct AtBranches<'a>(&'a Machine, &'a mut Rules);
 
 impl Observer for AtBranches<'_> {
     fn pauses(&mut self, run: &Run) -> bool {
+        *self.1 |= rules_of_last_step(run);
         may_branch(self.0, run)
     }
 
@@ -66,13 +70,22 @@ impl Observer for AtBranches<'_> {
     }
 }
 
-fn advance_to_branch(machine: &Machine, run: &mut Run, limits: RunLimits) -> Pause {
+fn rules_of_last_step(run: &Run) -> Rules {
+    run.last.as_ref().map_or(Rules::empty(), |step| step.congruences | step.rule)
+}
+
+fn advance_to_branch(
+    machine: &Machine,
+    run: &mut Run,
+    limits: RunLimits,
+    used: &mut Rules,
+) -> Pause {
     let (mut cycles, schedule) = (CycleDetector::new(run), Schedule::default());
     let most_effort = run.effects.effort.saturating_add(limits.effort);
     loop {
         let slice = SLICE.min(most_effort.saturating_sub(run.effects.effort));
         let bound = Bound::after(run, slice).not_past(limits.steps.saturating_add(1));
-        let pause = cycles.advance(run, machine, &schedule, bound, &mut AtBranches(machine));
+        let pause = cycles.advance(run, machine, &schedule, bound, &mut AtBranches(machine, used));
         let is_within_limits = run.step <= limits.steps && run.effects.effort < most_effort;
         if pause != Pause::AtBound || !is_within_limits || Instant::now() >= limits.until {
             return pause;
@@ -145,6 +158,7 @@ impl FinalStates {
             is_cut,
             undecided,
             failures,
+            used: Rules::empty(),
             cost,
         }
     }
@@ -171,7 +185,7 @@ impl FinalStates {
             let before = run.effects.effort;
             let pause = match may_branch(machine, &run) {
                 true => Pause::Observed,
-                false => advance_to_branch(machine, &mut run, limits),
+                false => advance_to_branch(machine, &mut run, limits, &mut finals.used),
             };
             effort += run.effects.effort - before;
             match pause {
@@ -188,6 +202,7 @@ impl FinalStates {
                         effort += next.effects.effort - run.effects.effort
                             + run.state.bytes_beside(None) as u64 / 4;
                         effort += 8 * run.effects.output.latest().len() as u64;
+                        finals.used |= rules_of_last_step(&next);
                         match taken {
                             Ok(()) => pending.push_back(next),
                             Err(ending) => finals.note(machine, &next, &ending, observed),
@@ -205,7 +220,7 @@ impl FinalStates {
         match ending {
             Ending::Terminated => {
                 _ = self.found.insert(FinalState {
-                    heap: observe(machine, &run.state, observed),
+                    heap: observe(machine, &run.state.heap, observed),
                     output: printed(run),
                 })
             }

@@ -8,6 +8,7 @@ mod equivalence;
 mod explore;
 mod finals;
 
+mod generated;
 mod lower;
 mod test_heaps;
 mod trial;
@@ -17,6 +18,9 @@ pub(crate) use explore::graph::{Graph, graph};
 pub(crate) use explore::witness::{FalseAnnotation, Route, Witness};
 pub(crate) use explore::{Cut, Exploration, Search, SearchLimits};
 pub(crate) use finals::FinalStates;
+pub(crate) use generated::{
+    Exhibit, Gap, GeneratedTest, Law, RuleTest, Side, Steps, Tested, has_letters,
+};
 
 pub(crate) use lower::{Line, Lowered, ZeroTest, lower};
 

@@ -335,6 +335,9 @@ pub(super) struct EquivArgs {
     /// Give up on a run after N steps; 0 for never [default: 200000]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     pub max_steps: Option<u64>,
+    /// Test a law: S, a, b and x stand for any statement, number, condition and variable
+    #[arg(long, conflicts_with_all = ["set", "input", "observe", "max_steps"])]
+    pub letters: bool,
     /// The seed of the random values
     #[arg(long, value_name = "N", default_value = "0")]
     pub seed: u64,
@@ -364,8 +367,17 @@ pub(super) struct RulesArgs {
     /// A built-in rule set, or a FILE.toml
     #[arg(value_name = "RULES", value_parser = RuleSource::parse)]
     pub rule_set: Option<RuleSource>,
-    /// The form of the result; toml is a file to start from [default: text]
-    #[arg(long, value_parser = among(&[Format::Text, Format::Latex, Format::Toml]))]
+    /// Test that its big-step rules agree with its small steps, on many small programs
+    #[arg(long, requires = "rule_set", conflicts_with = "standalone")]
+    pub test: bool,
+    /// With --test, compare its rules with those of this file
+    #[arg(long, value_name = "KEY", value_parser = RuleSource::parse, requires = "test")]
+    pub against: Option<RuleSource>,
+    /// With --test, the seed of the programs
+    #[arg(long, value_name = "N", requires = "test")]
+    pub seed: Option<u64>,
+    /// The form of the result; toml is a file to start from, and json goes with --test [default: text]
+    #[arg(long, value_parser = among(&[Format::Text, Format::Latex, Format::Toml, Format::Json]))]
     pub format: Option<Format>,
     /// Write a whole LaTeX document, not a fragment
     #[arg(long)]

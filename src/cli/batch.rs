@@ -57,7 +57,9 @@ pub(super) fn batch(
 fn text(session: &Session, snapshot: &Snapshot, report: Report, charset: Charset) -> Vec<String> {
     match report.detail {
         Detail::Value(line) | Detail::Link(line) => vec![line],
-        Detail::Rules(_) | Detail::Derivation(_) => drawn(&report.detail, charset),
+        Detail::Rules(_) | Detail::Derivation(_) | Detail::Test(_) => {
+            drawn(&report.detail, charset)
+        }
         Detail::Proof(proof) => {
             let rows = proof.obligations.iter().map(|row| &row.text);
             proof.summary.iter().chain(rows).map(ToString::to_string).collect()
@@ -115,6 +117,7 @@ fn table(snapshot: &Snapshot) -> Vec<Vec<String>> {
 fn drawn(detail: &Detail, charset: Charset) -> Vec<String> {
     let lines = match detail {
         Detail::Rules(book) => book.pages(charset, WIDTH).0,
+        Detail::Test(report) => report.pages(charset, WIDTH),
         Detail::Derivation(tree) => page(&tree.figure(WIDTH), WIDTH),
         _ => Vec::new(),
     };
@@ -179,7 +182,11 @@ fn write_json(
         Detail::Proof(_) => answer.proof = session.proof_report().map(|report| report.json()),
         Detail::Backtrace(lines) => answer.lines.clone_from(lines),
         Detail::Link(link) => answer.link = Some(link),
-        Detail::None | Detail::Table | Detail::Rules(_) | Detail::Derivation(_) => {}
+        Detail::None
+        | Detail::Table
+        | Detail::Rules(_)
+        | Detail::Derivation(_)
+        | Detail::Test(_) => {}
     }
     json::line(&mut console.out, &answer)
 }

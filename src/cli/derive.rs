@@ -74,6 +74,9 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
                 .try_for_each(|line| console.text(line))?;
         }
     }
+    if let Some(others) = words::other_results(machine, &derivation, console.charset) {
+        console.remark("note", &others);
+    }
     if let Some(fault) = derivation.failure {
         let reason = words::reason(machine, &Ending::Failed(fault), Audience::CommandLine)
             .unwrap_or_default();

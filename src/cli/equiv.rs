@@ -10,9 +10,10 @@ use super::Status;
 use super::args::{EquivArgs, Format};
 use super::console::Console;
 use super::input::Named;
-use crate::analysis::Comparison;
-use crate::load::prepare_pair;
+use crate::analysis::{Comparison, GeneratedTest, Law, has_letters};
+use crate::load::{LoadError, prepare_law, prepare_pair};
 use crate::proving::compare;
+use crate::render::generated::{self, TestReport};
 use crate::render::{Audience, comparison, json, proof_report};
 
 pub(super) fn equiv(
@@ -23,8 +24,19 @@ pub(super) fn equiv(
     let named = in_order(args, matches)?;
     let overrides = args.rules.overrides();
     let max_steps = args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit });
+    let origins = [named[0].origin()?, named[1].origin()?];
+    if args.letters
+        && let Some(law) = prepare_law(&origins, &overrides)?
+    {
+        return test_law(law, args, console);
+    }
     let [left, right] =
-        prepare_pair([named[0].origin()?, named[1].origin()?], &overrides, max_steps)?;
+        prepare_pair(origins, &overrides, max_steps).map_err(|error| match error {
+            LoadError::Invalid(source, error) if has_letters(source.text()) => {
+                LoadError::at(&source)(error.help("if S stands for any statement, add --letters"))
+            }
+            other => other,
+        })?;
     console.warnings(&left);
     console.warnings(&right);
     let observed = args.search.observed(&left.machine.program)?;
@@ -59,6 +71,20 @@ pub(super) fn equiv(
         }
     }
     Ok(Status::success_if(verdict.is_same()))
+}
+
+fn test_law(law: Law, args: &EquivArgs, console: &mut Console) -> Result<Status> {
+    let (_, tested) = GeneratedTest::new(law, args.seed).complete();
+    if args.output.format == Format::Json {
+        json::line(&mut console.out, &generated::json(None, &tested))?;
+    } else {
+        let (charset, width) = (console.charset, console.width());
+        TestReport::of_law(&tested, charset, width)
+            .pages(charset, width)
+            .iter()
+            .try_for_each(|line| console.text(line))?;
+    }
+    Ok(Status::success_if(Law::verdict(&tested) == "same"))
 }
 
 /// The two programs in the order of the command line, whether each is a file, a text or a sample.

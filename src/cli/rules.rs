@@ -5,9 +5,27 @@ use anyhow::{Result, bail};
 use super::Status;
 use super::args::{Format, RulesArgs};
 use super::console::Console;
+use crate::analysis::{GeneratedTest, RuleTest};
 use crate::load::rule_sets::{self, RuleSource, starter};
+use crate::render::generated::{self, TestReport};
+use crate::render::json;
 use crate::render::latex::{self, Extent};
 use crate::render::{Ink, Text, rule_book};
+
+fn test(subject: RuleTest, args: &RulesArgs, console: &mut Console) -> Result<Status> {
+    if matches!(args.format, Some(Format::Latex | Format::Toml)) {
+        bail!("the result of --test is text or json");
+    }
+    let (subject, tested) = GeneratedTest::new(subject, args.seed.unwrap_or(0)).complete();
+    if args.format == Some(Format::Json) {
+        json::line(&mut console.out, &generated::json(Some(&subject), &tested))?;
+    } else {
+        let (charset, width) = (console.charset, console.width());
+        let lines = TestReport::of_rules(&subject, &tested, charset, width).pages(charset, width);
+        lines.iter().try_for_each(|line| console.text(line))?;
+    }
+    Ok(Status::success_if(subject.verdict(&tested) == "same"))
+}
 
 pub(super) fn rules(args: &RulesArgs, console: &mut Console) -> Result<Status> {
     let charset = console.charset;
@@ -22,7 +40,15 @@ pub(super) fn rules(args: &RulesArgs, console: &mut Console) -> Result<Status> {
         return Ok(Status::Success);
     };
     let semantics = source.load()?;
+    if args.test {
+        return test(
+            RuleTest::new(semantics, args.against.as_ref().map(RuleSource::load).transpose()?),
+            args,
+            console,
+        );
+    }
     match (args.format, args.standalone) {
+        (Some(Format::Json), _) => bail!("--format json goes with --test"),
         (None | Some(Format::Latex), true) => {
             latex::rule_book(&mut console.out, &semantics, Extent::Standalone)?
         }

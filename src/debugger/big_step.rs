@@ -69,7 +69,17 @@ impl Session {
             true => self.setup.schedule.clone(),
             false => self.choices_made(),
         };
-        let derivation = derive_program(machine, &start, &schedule, MAX_NODES);
+        // A step by a file's big-step rules makes all of its choices at once, which no schedule says.
+        let derivation = match history
+            .last_step()
+            .filter(|_| !machine.semantics.big_step_rules.is_empty())
+        {
+            Some(last) => {
+                let end = history.seek(last, None).state.heap;
+                machine.root_goal(&start).and_then(|goal| machine.derive_to(&goal, &end, MAX_NODES))
+            }
+            None => derive_program(machine, &start, &schedule, MAX_NODES),
+        };
         Ok(self.tree_of(derivation.map_err(|error| self.underivable(error))?))
     }
 

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::debugger::snapshot::DerivationTree;
 use crate::debugger::{OutcomeList, ProofSummary};
+use crate::render::generated::TestReport;
 use crate::render::rule_book::RuleBook;
 
 /// What ended a movement.
@@ -84,6 +85,7 @@ pub(crate) enum Detail {
     Rules(RuleBook),
     Derivation(DerivationTree),
     Proof(ProofSummary),
+    Test(TestReport),
     /// The part of a link after `#`.
     Link(String),
     /// The loop table has been opened.

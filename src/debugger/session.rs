@@ -16,12 +16,13 @@ use super::search::{Backward, Forward};
 use super::snapshot::KnownTrace;
 use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
-use crate::analysis::{Cut, Exploration, Search};
+use crate::analysis::{Cut, Exploration, GeneratedTest, RuleTest, Search};
 use crate::debugger::Change;
 use crate::debugger::quiz::Quiz;
 use crate::host::is_stream;
 use crate::load::{LoadError, Loaded, Origin, Overrides, prepare};
 use crate::proving::{ProofResult, SolverConfig};
+use crate::render::generated::TestReport;
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
     Activation, Bound, Effects, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step,
@@ -31,6 +32,8 @@ use crate::syntax::{Binding, Diagnostic, Term, VarId};
 
 /// The effort between two chances to pause: a few milliseconds.
 const SLICE: u64 = 1 << 20;
+/// Trees that are abbreviated for this width fit any screen.
+const NARROW_PAGE: usize = 76;
 /// This many steps can be replayed between two keys without a noticeable delay.
 pub(super) const SHORT_RUN: u64 = 20_000;
 
@@ -75,6 +78,7 @@ pub(super) enum Job {
     Export(Box<Export>),
     Outcomes(Box<Search>),
     Prove(BackgroundProof),
+    Test(Box<GeneratedTest<RuleTest>>),
 }
 
 pub(crate) struct Session {
@@ -426,7 +430,13 @@ impl Session {
                 }
                 None => None,
             },
-            Job::Export(_) | Job::Outcomes(_) => return self.conclude(job).map(Some),
+            Job::Test(test) if !test.is_done() => {
+                test.work();
+                None
+            }
+            Job::Export(_) | Job::Outcomes(_) | Job::Test(_) => {
+                return self.conclude(job).map(Some);
+            }
         };
         self.job = result.is_none().then_some(job);
         Ok(result.map(|result| self.arrive(result)))
@@ -446,6 +456,19 @@ impl Session {
                 return Ok("The export was cancelled, and nothing was written".into());
             }
             Job::Prove(_) => return Ok("The proof was cancelled".into()),
+            Job::Test(test) => {
+                let report = TestReport::of_rules(
+                    &test.subject,
+                    &test.finish(),
+                    self.setup.charset,
+                    NARROW_PAGE,
+                );
+                return Ok(Report {
+                    message: report.verdict.to_owned(),
+                    detail: Detail::Test(report),
+                    ..Report::default()
+                });
+            }
             Job::Outcomes(mut search) => {
                 search.stop(Cut::Interrupted);
                 let found = search.finish(self.machine());
@@ -472,6 +495,7 @@ impl Session {
                 format!("Searching back: at step {}", words::grouped(search.last))
             }
             Job::Prove(proving) => format!("Proving: {} s", proving.started.elapsed().as_secs()),
+            Job::Test(test) => format!("Testing: {}", words::count(test.tried(), "run")),
             Job::Export(export) => format!("Exporting: {}", words::count(export.run.step, "step")),
             Job::Outcomes(search) => {
                 format!("Exploring: {}", words::count(search.states(), "state"))

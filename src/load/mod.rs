@@ -30,7 +30,7 @@ use crate::value::Value;
 
 pub(crate) use defaults::Overrides;
 pub(crate) use defaults::extension_for;
-pub(crate) use pair::prepare_pair;
+pub(crate) use pair::{prepare_law, prepare_pair};
 pub(crate) use rule_sets::RuleSource;
 pub(crate) use samples::Sample;
 pub(crate) use samples::TOPICS;

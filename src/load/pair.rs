@@ -3,8 +3,31 @@
 use std::sync::Arc;
 
 use super::{LoadError, Loaded, Origin, Overrides, prepare};
-use crate::analysis::Comparison;
-use crate::syntax::{Expr, ParsedProgram};
+use crate::analysis::{Comparison, Law};
+use crate::syntax::{Expr, ParsedProgram, Source};
+
+/// The law that two texts with letters state. `None` if they have no letters.
+pub(crate) fn prepare_law(
+    origins: &[Origin; 2],
+    overrides: &Overrides,
+) -> Result<Option<Law>, LoadError> {
+    let sources = [origins[0].source()?, origins[1].source()?];
+    // Any mistake in the texts, and their rule sets, are found in their simplest instances.
+    let simplest = sources.each_ref().map(|source| {
+        Origin::Draft(Arc::new(
+            Source::new(source.name(), &Law::simplest(source.text())).read_from(source.path()),
+        ))
+    });
+    let pair = prepare_pair(simplest, overrides, None)?;
+    let (machine, texts) = (&pair[0].machine, sources.each_ref().map(|source| source.text()));
+    let named = machine
+        .globals()
+        .iter()
+        .filter(|&&var| !machine.tree().is_array(var))
+        .map(|&var| machine.name(var));
+    let law = Law::new(texts, pair.each_ref().map(|loaded| &loaded.machine.semantics), named);
+    Ok(Some(law).filter(|law| !law.has_no_letters()))
+}
 
 /// Each gets the other's variables too, so that their heaps can be compared.
 pub(crate) fn prepare_pair(

@@ -8,12 +8,13 @@ use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
 use super::document::{Document, TextFile};
-use crate::analysis::Comparison;
+use crate::analysis::{Comparison, GeneratedTest, RuleTest};
 use crate::debugger::snapshot::Viewport;
 use crate::debugger::{Command, CommandError, Detail, ProofSummary, Refuted, Session};
 use crate::grading::{GradeVerdict, Grader, report};
-use crate::load::{Overrides, prepare, prepare_pair};
+use crate::load::{Overrides, RuleSource, prepare, prepare_pair};
 use crate::proving::compare;
+use crate::render::generated::TestReport;
 use crate::render::latex::{self, Extent};
 use crate::render::{Audience, Charset, comparison, page, words};
 
@@ -33,6 +34,10 @@ pub(super) enum Job {
     Equiv {
         other: TextFile,
         observed: Vec<String>,
+    },
+    /// Tests the document's rule-set file, whatever its program is.
+    Test {
+        key: Option<TextFile>,
     },
     Grade {
         answer: String,
@@ -56,6 +61,9 @@ pub(super) enum JobResult {
         verdict: &'static str,
         lines: Vec<String>,
     },
+    Test {
+        report: TestReport,
+    },
     Grade {
         verdict: &'static str,
         line: Option<usize>,
@@ -67,6 +75,9 @@ pub(super) enum JobResult {
 }
 
 pub(super) fn run(document: &Document, job: Job) -> Result<JobResult, CommandError> {
+    if let Job::Test { key } = job {
+        return test(document, key);
+    }
     let (mut session, commands) = document.open()?;
     session.setup.solver_config.time = TIME_FOR_PROOF;
     // Only a derivation is of the step on show. The rest needs just what is set at step 0.
@@ -80,9 +91,23 @@ pub(super) fn run(document: &Document, job: Job) -> Result<JobResult, CommandErr
     match job {
         Job::Prove { options } => prove(session, &options),
         Job::Equiv { other, observed } => equiv(&session, &other, observed),
+        Job::Test { key } => test(document, key),
         Job::Grade { answer, steps } => grade(&session, &answer, steps),
         Job::Derive { is_big_step, is_latex } => derive(session, is_big_step, is_latex),
     }
+}
+
+fn test(document: &Document, key: Option<TextFile>) -> Result<JobResult, CommandError> {
+    let load = |file: TextFile| {
+        let source = RuleSource::File(file.name.clone().into());
+        Document { rules: Some(file), ..document.clone() }.with_files(|| source.load(), |_| false)
+    };
+    let own = load(document.rules.clone().ok_or("there is no rule-set file")?)?;
+    let (subject, tested) =
+        GeneratedTest::new(RuleTest::new(own, key.map(load).transpose()?), 0).complete();
+    Ok(JobResult::Test {
+        report: TestReport::of_rules(&subject, &tested, Charset::Unicode, TEXT_WIDTH),
+    })
 }
 
 fn prove(mut session: Session, options: &str) -> Result<JobResult, CommandError> {

@@ -10,6 +10,7 @@ mod derivation;
 pub(crate) mod diagnostic;
 pub(crate) mod findings;
 mod formats;
+pub(crate) mod generated;
 mod program;
 pub(crate) mod proof_json;
 pub(crate) mod proof_report;

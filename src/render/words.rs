@@ -2,9 +2,11 @@
 
 use super::{Charset, Ink, Printer, Signs, Style, Text, fill};
 use crate::analysis::Cut;
+use crate::render::derivation::notation::{Abbreviate, Notation};
 use crate::semantics::{
-    Cycle, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS, MAX_CALLS,
-    MAX_CELLS, MAX_INSTANCES, MAX_THREADS, Machine, Run, SEARCH_RADIUS, Sign, State, Step,
+    Cycle, Derivation, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS,
+    MAX_CALLS, MAX_CELLS, MAX_GOALS_IN_A_STEP, MAX_INSTANCES, MAX_THREADS, Machine, Run,
+    SEARCH_RADIUS, Sign, State, Step,
 };
 use crate::syntax::{Predefined, Sort, Term};
 use crate::value::Value;
@@ -100,6 +102,21 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
         FaultKind::NumberTooLarge => {
             format!("`{code}` has more than {} bits", grouped(MAX_BITS as u64))
         }
+        FaultKind::EndlessDerivation => {
+            "the derivation never ends: a judgment needs itself as a premise".to_owned()
+        }
+        FaultKind::DerivationTooLong => format!(
+            "the derivation of `{code}` has more than {}, or never ends",
+            count(MAX_GOALS_IN_A_STEP, "judgment")
+        ),
+        FaultKind::ResultIsNoHeap => {
+            format!(
+                "the result of `{code}` is not a heap, so no small step follows; `derive` shows the whole tree"
+            )
+        }
+        FaultKind::NoBigStepRules => {
+            format!("`{code}` has only big-step rules, and a statement inside it has none")
+        }
         FaultKind::AtomicTooLong => {
             format!("the body of `await` costs more than {}", count(MAX_ATOMIC_STEPS, "step"))
         }
@@ -181,6 +198,15 @@ pub(crate) fn no_derivation(machine: &Machine, error: DeriveError, audience: Aud
         DeriveError::Concurrent => {
             format!("`par` and `await` have no big-step rules; `{outcomes}` finds every outcome")
         }
+        DeriveError::Endless => {
+            "there is no derivation: a judgment needs itself as a premise, so the tree would never end".to_owned()
+        }
+        DeriveError::Custom if !machine.semantics.big_step_rules.is_empty() => {
+            let extension = &machine.program.extension;
+            let lacking = machine.program.terms().find(|term| term.is_custom() && extension.has_only_small_steps(&term.stmt));
+            let name = lacking.map_or_else(|| "a statement".to_owned(), Term::describe_extension);
+            format!("{name} has only the small-step rules of {}; {instead}", machine.semantics.name)
+        }
         DeriveError::Custom => format!(
             "{} has only the small-step rules of {}; {instead}",
             extended(machine),
@@ -196,9 +222,29 @@ pub(crate) fn no_derivation(machine: &Machine, error: DeriveError, audience: Aud
             count(max_nodes, "node"),
             audience.see("--max-nodes")
         ),
-        DeriveError::TooCostly => "the derivation is too large: it is too deep, or holds too many \
+        DeriveError::TooCostly => "the derivation is too large: it holds too many \
                                    variables, or numbers that are too big"
             .to_owned(),
+    }
+}
+
+/// What else a file's rules derive for the root of `derivation`, if anything.
+pub(crate) fn other_results(
+    machine: &Machine,
+    derivation: &Derivation,
+    charset: Charset,
+) -> Option<String> {
+    const LISTED: usize = 10;
+    let mut notation = Notation::new(machine, charset, Style::BRIEF, Abbreviate::NOTHING);
+    notation.limit = 200;
+    let others = &derivation.other_results;
+    let listed = Vec::from_iter(
+        others.iter().take(LISTED).map(|result| notation.result(result).to_string()),
+    );
+    let more = if derivation.is_cut || others.len() > LISTED { ", and perhaps more" } else { "" };
+    match listed.is_empty() {
+        true => derivation.is_cut.then(|| "the search for other results did not end".to_owned()),
+        false => Some(format!("the rules also give {}{more}", listed.join(", and "))),
     }
 }
 
@@ -288,7 +334,11 @@ pub(crate) fn step(
             .clone()
             .unwrap_or_else(|| format!("{result}{}.", String::from_iter(writes)))
     });
-    let sentence = custom.as_deref().unwrap_or(taken.rule.sentence());
+    let whole = machine
+        .semantics
+        .big_step(taken.rule)
+        .map(|_| "The statement has only big-step rules, so its whole tree is one step.");
+    let sentence = custom.as_deref().or(whole).unwrap_or(taken.rule.sentence());
     fill(Charset::Unicode, sentence, &parts.each_ref().map(|(hole, words)| (*hole, words)))
         .to_string()
 }

@@ -76,6 +76,13 @@ pub(crate) enum FaultKind {
     TooManyCalls,
     TooManyThreads,
     AtomicTooLong,
+    /// A goal of a big-step derivation needs itself as a premise.
+    EndlessDerivation,
+    DerivationTooLong,
+    /// A statement's big step ends in one of the file's `results`, from which no run goes on.
+    ResultIsNoHeap,
+    /// A statement that is derived whole has one inside it that can only take small steps.
+    NoBigStepRules,
 }
 
 /// A result that may be a fault. The fault is boxed, so that a successful step returns in
@@ -133,6 +140,8 @@ impl FaultKind {
             | Self::TooManyCells
             | Self::AtomicTooLong => Outcome::Limit,
             Self::TooManyCalls | Self::TooManyThreads | Self::DefinitionTooCostly => Outcome::Limit,
+            Self::EndlessDerivation | Self::DerivationTooLong => Outcome::Limit,
+            Self::ResultIsNoHeap | Self::NoBigStepRules => Outcome::Stuck,
             Self::Unset(_)
             | Self::UnsetCell(..)
             | Self::NegativeArgument(_)
@@ -149,7 +158,15 @@ impl FaultKind {
 
     /// Whether the rules may go on from here although whilst cannot tell how.
     pub fn is_undecided(self) -> bool {
-        matches!(self, Self::Undecided | Self::GuardTooCostly | Self::NoInput)
+        matches!(
+            self,
+            Self::Undecided | Self::GuardTooCostly | Self::NoInput | Self::NoBigStepRules
+        )
+    }
+
+    /// Whether whilst has given up on a premise, which may have a derivation all the same.
+    pub fn gives_up(self) -> bool {
+        self.is_undecided() || self.outcome() == Outcome::Limit && self != Self::EndlessDerivation
     }
 
     /// Whether it says that an expression has no value, rather than that whilst gave up on it.

@@ -16,6 +16,8 @@ pub(crate) struct Machine {
     pub behaviour: Behaviour,
     /// Every rule that a step might use.
     pub rules: Rules,
+    /// The built-in big-step rules that no tree may use.
+    pub absent_rules: Rules,
     /// `None` switches the fast tier off, which changes no result.
     pub tier: Option<FastTier>,
     pub takes_input: bool,
@@ -55,6 +57,7 @@ impl Machine {
         let mut machine = Machine {
             behaviour,
             rules: Rules::empty(),
+            absent_rules: Rules::empty(),
             tier: Some(FastTier::default()),
             takes_input: false,
             has_logical_variables,
@@ -80,6 +83,7 @@ impl Machine {
         if behaviour.numbers == Numbers::Nat {
             machine.rules |= Rule::Abort;
         }
+        machine.absent_rules = machine.absent_big_step_rules();
         Ok(machine)
     }
 

@@ -2,9 +2,11 @@
 //!
 //! A parsed program and a rule set go in; configurations, steps and derivations come out. Read
 //! `small_step/rules.rs` first: it defines the language. `run/` takes steps by a schedule,
+//! `big_step/` is the natural semantics,
 //! `derive/` builds derivations, and `fast/` only gets to the same configurations sooner. Nothing
 //! here does I/O.
 
+mod big_step;
 mod custom;
 mod derive;
 mod ending;
@@ -17,10 +19,13 @@ mod rules_used;
 mod run;
 mod small_step;
 
+pub(crate) use big_step::{
+    BigResult, Choices, Environment, MAX_GOALS_IN_A_STEP, ResultPart, SearchLimits, Solution, Work,
+};
 pub(crate) use derive::big_step::{DeriveError, derive_expression, derive_program};
 pub(crate) use derive::step::{derive_failure, derive_step};
 pub(crate) use derive::{
-    Bindings, Condition, Configuration, Derivation, Evaluation, Finish, Inference, Judgment,
+    Bindings, Condition, Configuration, Derivation, Evaluation, Inference, Judgment,
 };
 pub use ending::Outcome;
 pub(crate) use ending::{Cycle, Ending, Fallible, Fault, FaultKind};

@@ -2,7 +2,7 @@
 
 use super::rule_set::rule::{Chapter, Rules};
 use super::{Machine, Rule};
-use crate::syntax::{Expr, InstructionKind, Operator, RuleEffect, Stmt, Term};
+use crate::syntax::{BigStepRule, Expr, InstructionKind, Operator, RuleEffect, Stmt, Term};
 
 impl Machine {
     /// The rules of this program's language, whether it uses them or not.
@@ -19,29 +19,41 @@ impl Machine {
             .iter()
             .filter(is_of_language)
             .filter(|rule| rule.applies(self.behaviour))
-            .chain(self.semantics.custom_rules.iter().copied())
+            .chain(self.small_steps_of_file())
             .collect()
+    }
+
+    /// The rules of the rule-set file that can name a small step.
+    fn small_steps_of_file(&self) -> impl Iterator<Item = Rule> {
+        let extension = &self.program.extension;
+        let big_steps = self.semantics.big_step_rules.iter().zip(&extension.big_steps);
+        let whole = big_steps.filter(|(_, rule)| extension.has_only_big_steps(&rule.subject.stmt));
+        self.semantics.custom_rules.iter().chain(whole.map(|(id, _)| id)).copied()
     }
 
     /// The rules of the rule-set file, and the built-in ones for whatever those can build.
     pub fn rules_of_extension(&self) -> Rules {
+        let big_steps = &self.program.extension.big_steps;
         let results = self.program.extension.rules.iter().filter_map(|rule| match &rule.effect {
             RuleEffect::Rewrite { to, .. } => to.as_ref(),
             RuleEffect::Inside(_) => None,
         });
-        let built =
-            results.flat_map(Term::subterms).flat_map(|term| self.rules_of_statement(&term.stmt));
+        let built = results
+            .chain(big_steps.iter().flat_map(BigStepRule::statements))
+            .flat_map(Term::subterms)
+            .flat_map(|term| self.rules_of_statement(&term.stmt));
+        let built = built.chain(big_steps.iter().any(BigStepRule::aborts).then_some(Rule::Abort));
         let in_expressions = self.small_step_rules().iter().filter(|rule| {
             rule.row().chapter != Chapter::Statements && !Rule::STRUCTURAL.contains(rule)
         });
         let built_in = built.chain([Rule::Skip]).filter(|rule| rule.applies(self.behaviour));
-        built_in.chain(in_expressions).chain(self.semantics.custom_rules.iter().copied()).collect()
+        built_in.chain(in_expressions).chain(self.small_steps_of_file()).collect()
     }
     fn rules_of_statement(&self, stmt: &Stmt) -> Rules {
         use Rule::*;
         let (behaviour, tree) = (self.behaviour, self.tree());
         match *stmt {
-            Stmt::Custom(_) => self.semantics.custom_rules.iter().copied().collect(),
+            Stmt::Custom(_) => self.small_steps_of_file().collect(),
             Stmt::Finished
             | Stmt::Expression(_)
             | Stmt::At(_, None | Some(InstructionKind::Halt)) => Rules::empty(),

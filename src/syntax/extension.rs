@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use super::{ExprId, Filler, Form, Stmt, Term, Tree, VarId};
+use crate::syntax::{BigStepRule, ResultForm};
 
 #[derive(Debug, Default)]
 pub(crate) struct Extension {
     pub forms: Vec<Arc<Form>>,
     /// In the order of the file.
     pub rules: Vec<CustomRule>,
+    pub big_steps: Vec<BigStepRule>,
+    /// What a big step can end in, apart from a heap.
+    pub results: Vec<ResultForm>,
     /// Whether `!x` reads the variable x.
     pub has_dereference: bool,
     /// The forms and the rules, as TOML.
@@ -56,6 +60,26 @@ impl Extension {
     /// Whether `word` is in one of the forms.
     pub fn has_word(&self, word: &str) -> bool {
         self.forms.iter().flat_map(|form| form.words()).any(|own| own == word)
+    }
+
+    /// Whether some small-step rule of the file mentions the form of `stmt` on its left side.
+    pub fn has_small_steps(&self, stmt: &Stmt) -> bool {
+        self.rules
+            .iter()
+            .flat_map(|rule| rule.from.subterms())
+            .any(|part| part.stmt.has_form_of(stmt))
+    }
+
+    pub fn has_big_steps(&self, stmt: &Stmt) -> bool {
+        self.big_steps.iter().any(|rule| rule.subject.stmt.has_form_of(stmt))
+    }
+
+    pub fn has_only_big_steps(&self, stmt: &Stmt) -> bool {
+        matches!(stmt, Stmt::Custom(_)) && self.has_big_steps(stmt) && !self.has_small_steps(stmt)
+    }
+
+    pub fn has_only_small_steps(&self, stmt: &Stmt) -> bool {
+        !self.has_big_steps(stmt) && self.has_small_steps(stmt)
     }
 
     pub fn starts_threads(&self) -> bool {

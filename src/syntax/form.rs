@@ -80,6 +80,21 @@ impl Letter {
 }
 
 impl Part {
+    /// The words and the letters of `text`. Each statement's letter is a body.
+    pub fn list(text: &str) -> Vec<Part> {
+        let mut parts = Vec::new();
+        for token in tokens(text) {
+            match (Letter::of(token).filter(|&letter| letter != Letter::Numeral), parts.last_mut())
+            {
+                (Some(Letter::Statement), _) => parts.push(Part::Body),
+                (Some(letter), _) => parts.push(Part::Hole(letter)),
+                (None, Some(Part::Words(words))) => *words += token,
+                (None, _) => parts.push(Part::Words(token.to_owned())),
+            }
+        }
+        parts
+    }
+
     /// The sign that these words start with, if an expression could take it for an operator.
     pub fn leading_operator(&self) -> Option<&str> {
         let Part::Words(words) = self else { return None };
@@ -107,16 +122,7 @@ impl Form {
     /// Reads a form. `starts_statement` says whether a word can start one. An error is a sentence.
     pub fn read(text: &str, starts_statement: impl Fn(&str) -> bool) -> Result<Form, String> {
         let text = Vec::from_iter(text.split_whitespace()).join(" ");
-        let mut parts = Vec::new();
-        for token in tokens(&text) {
-            match (Letter::of(token).filter(|&letter| letter != Letter::Numeral), parts.last_mut())
-            {
-                (Some(Letter::Statement), _) => parts.push(Part::Body),
-                (Some(letter), _) => parts.push(Part::Hole(letter)),
-                (None, Some(Part::Words(words))) => *words += token,
-                (None, _) => parts.push(Part::Words(token.to_owned())),
-            }
-        }
+        let mut parts = Part::list(&text);
         check(&text, &parts)?;
         for place in 1..parts.len() {
             if let (Part::Body, Part::Words(words)) = (&parts[place - 1], &parts[place])

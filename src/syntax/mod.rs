@@ -5,6 +5,7 @@
 //! runs the passes of `read/` in order. Nothing here knows how a program runs.
 
 mod annotation;
+mod big_step_rule;
 mod building;
 mod call;
 mod diagnostic;
@@ -23,10 +24,14 @@ mod properties;
 mod read;
 mod roles;
 mod source;
+mod template;
 mod term;
 mod tree;
 
 pub(crate) use annotation::{Annotation, AnnotationSet, Role};
+pub(crate) use big_step_rule::{
+    BigStepRule, Claim, HeapPattern, PartPattern, Premise, ResultForm, ResultPattern,
+};
 pub(crate) use building::Summands;
 pub(crate) use call::Argument;
 pub(crate) use call::Call;
@@ -34,7 +39,7 @@ pub(crate) use call::Held;
 pub(crate) use call::OpenCall;
 pub(crate) use diagnostic::{Diagnostic, Parsed, Severity, nearest};
 pub(crate) use extension::{CustomRule, Extension, RuleEffect};
-pub(crate) use form::{Custom, Filler, Form, Letter, Part};
+pub(crate) use form::{Custom, Filler, Form, Letter, Part, tokens};
 pub(crate) use instruction::Address;
 pub(crate) use instruction::InstructionKind;
 pub(crate) use listing::Listing;
@@ -42,6 +47,7 @@ pub(crate) use predefined::Predefined;
 pub(crate) use procedure::{ParameterMode, Procedure};
 pub(crate) use program::{PREDEFINED_NAMES, ParsedProgram, read_expression};
 pub(crate) use properties::Property;
+pub(crate) use read::big_steps::{RuleLanguage, read_big_step_rule, read_result_form};
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode, encoding_of};
 pub(crate) use read::heap::{Assignments, Binding, cell_name, read_heap, read_numbers, split_cell};
 use read::hints;
@@ -51,6 +57,7 @@ pub(crate) use read::lexer::lex;
 pub(crate) use read::misleading::MAX_WARNINGS;
 pub(crate) use read::templates::{read_forms, read_letters_expression, read_letters_statement};
 pub(crate) use source::{Source, Span, printable};
+pub(crate) use template::JudgmentForms;
 pub(crate) use term::{Counting, Piece, PrintItem, Progress, Provenance, Stmt, Term};
 pub(crate) use tree::*;
 

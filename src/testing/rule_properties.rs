@@ -9,7 +9,7 @@ use super::styles::{Dress, declared};
 use super::{for_all, load, run_to_end, store};
 use crate::render::exact;
 use crate::semantics::{
-    Ending, Finish, Judgment, Outcome, Output, Rule, Rules, Run, Schedule, derive_program,
+    BigResult, Ending, Judgment, Outcome, Output, Rule, Rules, Run, Schedule, derive_program,
     derive_step,
 };
 
@@ -102,10 +102,13 @@ fn every_size_of_step_agrees_with_the_big_step() {
             let derivation =
                 derive_program(machine, &loaded.start(), &Schedule::default(), 100_000).unwrap();
             match &derivation.nodes[0].conclusion {
-                Judgment::Executes { result: Some((finish, heap)), .. } => {
+                Judgment::Executes {
+                    result: Some(result @ (BigResult::Heap(heap) | BigResult::Aborted(heap))),
+                    ..
+                } => {
                     assert_eq!(
                         ending.outcome(),
-                        if *finish == Finish::Abort {
+                        if matches!(result, BigResult::Aborted(_)) {
                             Outcome::Aborted
                         } else {
                             Outcome::Terminated

@@ -336,7 +336,7 @@ impl Search {
     }
 
     fn record(&mut self, machine: &Machine, outcome: Outcome, state: &State, id: StateId) {
-        let key = (outcome, observe(machine, state, &self.observed));
+        let key = (outcome, observe(machine, &state.heap, &self.observed));
         self.outcomes.entry(key).or_insert_with(|| {
             let hops = self.arrivals[id as usize].1 as usize;
             // A long path is overcharged, which also bounds the time spent replaying them all.
@@ -393,7 +393,7 @@ impl Search {
                 witness::sample(machine, &self.origin, seed, SAMPLE_EFFORT, &self.observed)
             {
                 witnesses
-                    .entry((witness.ending.outcome(), observe(machine, &end, &self.observed)))
+                    .entry((witness.ending.outcome(), observe(machine, &end.heap, &self.observed)))
                     .or_insert(witness);
             }
         }
@@ -407,17 +407,16 @@ impl Search {
     }
 }
 
-pub(crate) fn observe(machine: &Machine, state: &State, observed: &[Location]) -> Observation {
+pub(crate) fn observe(machine: &Machine, heap: &Heap, observed: &[Location]) -> Observation {
     let unset = machine.behaviour.unset.value();
     let mut observation = Vec::new();
     for location in observed {
         if location.index.is_none() && machine.tree().is_array(location.var) {
-            let cells = state.heap.contents(location).filter(|&(_, value)| Some(value) != unset);
+            let cells = heap.contents(location).filter(|&(_, value)| Some(value) != unset);
             observation
                 .extend(cells.map(|(cell, value)| (machine.label(&cell), Some(value.clone()))));
         } else {
-            observation
-                .push((machine.label(location), state.heap.read(location).or(unset).cloned()));
+            observation.push((machine.label(location), heap.read(location).or(unset).cloned()));
         }
     }
     observation

@@ -51,6 +51,8 @@ pub(crate) enum Command {
     Replay(Refuted),
     Quiz(QuizAction),
     Prove(Vec<ProofOption>),
+    /// Tests the rule-set file, against this key if there is one.
+    Test(Option<RuleSource>),
     Semantics(RuleSource),
     Reload,
     Share,
@@ -166,7 +168,7 @@ impl Movement {
 #[rustfmt::skip]
 const NEWER_COMMANDS: &[&str] = &[
     "input", "display", "undisplay", "mark", "table", "type", "rules", "zoom", "reverse-play",
-    "prove", "up", "down", "backtrace", "open", "search",
+    "prove", "up", "down", "backtrace", "open", "search", "test",
 ];
 
 /// Finds the verb that `word` names: in full, by a short name, or by an unambiguous prefix.
@@ -264,10 +266,8 @@ impl Command {
                     .map(|word| choose(word.trim_start_matches("--")))
                     .collect::<Result<_, _>>()?,
             ),
-            Verb::Semantics => Command::Semantics(match RuleSource::parse(rest)? {
-                RuleSource::File(_) => RuleSource::File(path_of(rest)),
-                built_in => built_in,
-            }),
+            Verb::Semantics => Command::Semantics(rule_source(rest)?),
+            Verb::Test => Command::Test(given.map(rule_source).transpose()?),
             Verb::Reload => Command::Reload,
             Verb::Share => Command::Share,
             Verb::OpenProgram if given.is_some() => Command::Open(path_of(rest)),
@@ -285,6 +285,13 @@ impl Command {
                 .map_or(Command::Screen(verb), Command::Move),
         })
     }
+}
+
+fn rule_source(text: &str) -> Result<RuleSource, String> {
+    Ok(match RuleSource::parse(text)? {
+        RuleSource::File(_) => RuleSource::File(path_of(text)),
+        built_in => built_in,
+    })
 }
 
 /// Whether `line` starts like `x = 5` or `a[1] := 5`, which is short for `set`.

@@ -2,7 +2,7 @@
 
 use super::command::verb_named;
 use super::table::Verb;
-use crate::analysis::{Search, SearchLimits};
+use crate::analysis::{GeneratedTest, RuleTest, Search, SearchLimits};
 use crate::debugger::export::Export;
 use crate::debugger::history::script::Edit;
 use crate::debugger::session::Job;
@@ -121,6 +121,12 @@ impl Session {
             Command::Replay(wanted) => return self.replay(wanted).map(Some),
             Command::Quiz(action) => return Ok(Some(self.take_quiz(action))),
             Command::Prove(options) => return Ok(self.begin_proof(&options).map(|()| None)?),
+            Command::Test(key) => {
+                let key = key.as_ref().map(RuleSource::load).transpose()?;
+                let subject = RuleTest::new(self.machine().semantics.clone(), key);
+                self.job = Some(Job::Test(Box::new(GeneratedTest::new(subject, 0))));
+                return Ok(None);
+            }
             Command::Semantics(rule_set) => {
                 return Ok(Some(Change::Restarted.saying(self.switch(rule_set)?)));
             }

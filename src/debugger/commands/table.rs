@@ -39,6 +39,7 @@ pub(crate) enum Verb {
     Choose,
     Outcomes,
     Prove,
+    Test,
     Semantics,
     Derive,
     Source,
@@ -139,6 +140,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Choose [Char('t')] ["choose"] "N" "with par: take move N";
         Outcomes [] ["outcomes"] "" "list what can still happen";
         Prove [] ["prove"] "[HOW]" "its claims; total, as-written";
+        Test [] ["test"] "[KEY]" "the file's rules, or against KEY";
         Semantics [Char('m')] ["semantics"] "NAME" "restart under it, or FILE.toml";
         Quiz [Char('z')] ["quiz"] "" "predict each step, for a score";
     }

@@ -186,6 +186,7 @@ impl Session {
                 .terms()
                 .take(100 * MAX_COUNTED)
                 .any(|term| term.stmt.is_loop()),
+            Test => !self.machine().semantics.extension.text.is_empty(),
             Semantics => !self.machine().is_listing(),
             _ => true,
         }

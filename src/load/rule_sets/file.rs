@@ -13,16 +13,18 @@ use crate::syntax::{Diagnostic, Parsed, Source, Span, printable};
 
 pub(super) const VERSION: &str = "1";
 const LONGEST_SIGN: usize = 80;
-const TOP_KEYS: [&str; 9] = [
+const TOP_KEYS: [&str; 11] = [
     "version",
     "title",
     "extends",
     "statements",
+    "results",
     "behaviour",
     "derivations",
     "names",
     "notation",
     "rule",
+    "big-step",
 ];
 
 /// A key of `[behaviour]` or `[derivations]`.
@@ -120,7 +122,7 @@ fn read_top(
     item: &TomlItem<'_>,
 ) -> Parsed<()> {
     match name {
-        "version" | "extends" | "statements" | "rule" => return Ok(()),
+        "version" | "extends" | "statements" | "results" | "rule" | "big-step" => return Ok(()),
         "title" => return string(item).map(|title| semantics.title = title),
         _ if TOP_KEYS.contains(&name) => {}
         _ => {
@@ -158,7 +160,7 @@ fn keys_of(table: &str) -> Vec<&'static str> {
 fn misplaced(key: &str, place: Span) -> Option<Diagnostic> {
     let home = match TOP_KEYS.iter().find(|table| keys_of(table).contains(&key)) {
         Some(table) => format!("under `[{table}]`"),
-        None => TOP_KEYS[..4]
+        None => TOP_KEYS[..5]
             .contains(&key)
             .then(|| "to the top, above the first heading".to_owned())?,
     };

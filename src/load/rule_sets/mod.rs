@@ -3,6 +3,7 @@
 //! A name or a TOML file goes in, and a `Semantics` comes out. Read `file.rs` first. The built-in
 //! rule sets are the TOML files in this folder, read in the same way as a user's.
 
+mod big_steps;
 mod file;
 mod items;
 mod own_rules;

@@ -8,7 +8,7 @@ use toml::de::DeTable;
 
 use super::items::{LONGEST_NAME, TomlItem, interned, span, unknown};
 use super::items::{list, text, within};
-use crate::semantics::{Chapter, Rules, Semantics};
+use crate::semantics::{Chapter, Rule, Rules, Semantics};
 use crate::syntax::{
     CustomRule, Diagnostic, ExprId, Extension, Form, Letter, Parsed, RuleEffect, Span, Stmt, Term,
     Tree, VarId, read_forms, read_letters_expression, read_letters_statement,
@@ -43,6 +43,7 @@ pub(super) fn read(document: &DeTable<'_>, semantics: &mut Semantics) -> Parsed<
     if !texts.is_empty() {
         writeln!(extension.text, "statements = {}", toml::Value::from(texts)).ok();
     }
+    super::big_steps::read_results(document, &mut extension)?;
     for item in list(document.get("rule"), "start each rule with `[[rule]]`")? {
         let no_table = || {
             Diagnostic::error(span(item), "this is not a rule")
@@ -63,19 +64,63 @@ pub(super) fn read(document: &DeTable<'_>, semantics: &mut Semantics) -> Parsed<
         } else {
             Chapter::Custom
         };
-        let mut free = Rules::all().iter().filter(|id| {
-            id.is_custom() && id.row().chapter == chapter && !semantics.custom_rules.contains(id)
-        });
-        let id = free.next().ok_or_else(|| {
-            Diagnostic::error(span(item), "a file has at most 40 rules, and 12 more with `inside`")
-        })?;
-        semantics.names.insert(id, interned(&name));
+        let id = new_rule(semantics, &name, chapter, span(item))?;
         semantics.custom_rules.push(id);
         extension.rules.push(rule);
         write_rule(&mut extension.text, table)?;
     }
+    super::big_steps::read_rules(document, &mut extension, semantics)?;
     semantics.extension = Arc::new(extension);
     Ok(())
+}
+
+/// Gives `name` to a rule that is not in use yet.
+pub(super) fn new_rule(
+    semantics: &mut Semantics,
+    name: &str,
+    chapter: Chapter,
+    place: Span,
+) -> Parsed<Rule> {
+    let is_free = |id: &Rule| id.is_custom() && id.row().chapter == chapter && !semantics.has(*id);
+    let too_many =
+        || Diagnostic::error(place, "a file has at most 40 rules, and 12 more with `inside`");
+    let id = Rules::all().iter().find(is_free).ok_or_else(too_many)?;
+    semantics.names.insert(id, interned(name));
+    Ok(id)
+}
+
+/// Refuses a key that a rule does not have.
+pub(super) fn check_keys(table: &DeTable<'_>, keys: &[&str]) -> Parsed<()> {
+    let Some((key, _)) = table.iter().find(|(key, _)| !keys.contains(&key.get_ref().as_ref()))
+    else {
+        return Ok(());
+    };
+    let error = unknown(span(key), "a key of a rule", key.get_ref(), keys);
+    let is_misplaced = matches!(key.get_ref().as_ref(), "statements" | "results");
+    Err(if is_misplaced {
+        error.help("move it to the top, above the first heading")
+    } else {
+        error
+    })
+}
+
+pub(super) fn required<'a>(
+    table: &'a DeTable<'a>,
+    key: &str,
+    example: &str,
+    place: Span,
+) -> Parsed<&'a TomlItem<'a>> {
+    table.get(key).ok_or_else(|| {
+        Diagnostic::error(place, format!("this rule has no `{key}`"))
+            .help(format!("add `{key} = \"{example}\"`"))
+    })
+}
+
+pub(super) fn name_of(table: &DeTable<'_>, place: Span) -> Parsed<String> {
+    let item = required(table, "name", "MY-RULE", place)?;
+    let too_long =
+        || Diagnostic::error(span(item), format!("a name has at most {LONGEST_NAME} characters"));
+    Some(text(item)?).filter(|name| name.chars().count() <= LONGEST_NAME).ok_or_else(too_long)
 }
 
 /// Writes a rule as TOML, in one spelling.
@@ -145,30 +190,9 @@ struct RuleReader<'a> {
 impl RuleReader<'_> {
     fn rule(mut self) -> Parsed<(String, CustomRule)> {
         let table = self.table;
-        if let Some((key, _)) =
-            table.iter().find(|(key, _)| !KEYS.contains(&key.get_ref().as_ref()))
-        {
-            let error = unknown(span(key), "a key of a rule", key.get_ref(), &KEYS);
-            return Err(if key.get_ref() == "statements" {
-                error.help("move it to the top, above the first heading")
-            } else {
-                error
-            });
-        }
-        let required = |key: &str, example: &str| {
-            table.get(key).ok_or_else(|| {
-                Diagnostic::error(self.place, format!("this rule has no `{key}`"))
-                    .help(format!("add `{key} = \"{example}\"`"))
-            })
-        };
-        let (name, from) = (required("name", "MY-RULE")?, required("from", "loop a times S")?);
-        if text(name)?.chars().count() > LONGEST_NAME {
-            return Err(Diagnostic::error(
-                span(name),
-                format!("a name has at most {LONGEST_NAME} characters"),
-            ));
-        }
-        let from = self.pattern(from)?;
+        check_keys(table, &KEYS)?;
+        let name = name_of(table, self.place)?;
+        let from = self.pattern(required(table, "from", "loop a times S", self.place)?)?;
         let effect = match table.get("inside") {
             Some(inside) => self.congruence(&from, inside)?,
             None => RuleEffect::Rewrite {
@@ -184,7 +208,7 @@ impl RuleReader<'_> {
             self.check_scopes(&from, to.as_ref(), sets, span(item))?;
         }
         let says = table.get("says").map(text).transpose()?;
-        Ok((text(name)?, CustomRule { tree: self.tree, from, effect, says }))
+        Ok((name, CustomRule { tree: self.tree, from, effect, says }))
     }
 
     fn statement(&mut self, item: &TomlItem<'_>) -> Parsed<Term> {

@@ -18,7 +18,7 @@ pub(crate) fn starter(semantics: &Semantics) -> Vec<String> {
         format!("version = {VERSION}"),
         format!("title = {}", toml::Value::from(semantics.title.as_str())),
     ];
-    if semantics.file.is_none() {
+    if super::names().any(|name| name == semantics.name) {
         lines.push(entry(
             "extends",
             &semantics.name,

@@ -4,6 +4,7 @@ use super::Part;
 use crate::render::{Abbreviate, Charset, DerivationFigure, Notation, Signs, Style, Text};
 use crate::semantics::{Derivation, Evaluation, Judgment, Machine};
 
+use super::Depth;
 use crate::render::Ink;
 use std::collections::BTreeSet;
 
@@ -31,8 +32,12 @@ pub(crate) fn fit_step(
         DerivationFigure::new(derivation, part, &mut notation, width)
     };
     let outermost = working.saturating_sub(height.saturating_sub(2) / 2);
-    let whole = (outermost == 0).then_some(Part { root: 0, derives_expressions: true });
-    let parts = (outermost..=working).map(|root| Part { root, derives_expressions: false });
+    let whole = (outermost == 0).then_some(Part { root: 0, depth: Depth::All });
+    let has_big_step =
+        derivation.nodes.iter().any(|node| matches!(node.conclusion, Judgment::Executes { .. }));
+    let depths = has_big_step.then_some(Depth::Statements).into_iter().chain([Depth::Steps]);
+    let parts =
+        depths.flat_map(|depth| (outermost..=working).map(move |root| Part { root, depth }));
     for part in whole.into_iter().chain(parts) {
         let fitting = ABBREVIATIONS.iter().map(|&abbreviate| attempt(part, abbreviate, width + 1));
         let Some(figure) = fitting.into_iter().find(|figure| figure.stacked_width() <= width)
@@ -54,8 +59,7 @@ pub(crate) fn fit_step(
     let cut = [ABBREVIATIONS[4], Abbreviate::NOTHING].into_iter().find_map(|abbreviate| {
         let conclusion_rows = if height > 4 { 2 } else { 1 };
         let limit = (conclusion_rows * room).saturating_sub(16 * (conclusion_rows - 1));
-        let mut figure =
-            attempt(Part { root: working, derives_expressions: false }, abbreviate, limit);
+        let mut figure = attempt(Part { root: working, depth: Depth::Steps }, abbreviate, limit);
         let mut conclusion = figure.inferences[0].conclusion.wrapped(room, 4).into_iter();
         figure.inferences[0].conclusion = conclusion.next()?;
         figure.inferences[1..]
@@ -85,6 +89,7 @@ pub(crate) fn fit_failure(
         matches!(
             derivation.nodes[index].conclusion,
             Judgment::Evaluates { result: Evaluation::Fails, .. }
+                | Judgment::Executes { result: None, .. }
         )
     };
     let roots = std::iter::successors(derivation.root().map(|_| 0), |&root| {
@@ -96,7 +101,7 @@ pub(crate) fn fit_failure(
             notation.limit = width + 1;
             let figure = DerivationFigure::new(
                 derivation,
-                Part { root, derives_expressions: true },
+                Part { root, depth: Depth::All },
                 &mut notation,
                 width,
             );

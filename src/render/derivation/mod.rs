@@ -37,8 +37,17 @@ pub(crate) struct DrawnInference {
 #[derive(Clone, Copy)]
 pub(crate) struct Part {
     pub root: usize,
-    /// Whether the premise that evaluates an expression is itself derived.
-    pub derives_expressions: bool,
+    pub depth: Depth,
+}
+
+/// Which premises are themselves derived.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Depth {
+    All,
+    /// All but the values of expressions.
+    Statements,
+    /// Only small steps.
+    Steps,
 }
 
 impl DerivationFigure {
@@ -62,7 +71,7 @@ impl DerivationFigure {
     ) -> DerivationFigure {
         const WIDEST_JUDGMENT: usize = 400;
         const SMALL_TREE: usize = 12;
-        let whole = Part { root: 0, derives_expressions: true };
+        let whole = Part { root: 0, depth: Depth::All };
         let shows_updates = matches!(
             derivation.nodes.first(),
             Some(Inference { conclusion: Judgment::Steps { .. }, .. })
@@ -120,7 +129,12 @@ impl DerivationFigure {
                 premises: Vec::new(),
                 conditions: Vec::new(),
             };
-            if part.derives_expressions || !matches!(node.conclusion, Judgment::Evaluates { .. }) {
+            let is_derived = match node.conclusion {
+                Judgment::Evaluates { .. } => part.depth == Depth::All,
+                Judgment::Executes { .. } => part.depth != Depth::Steps || parent.is_none(),
+                Judgment::Steps { .. } | Judgment::Reduces { .. } => true,
+            };
+            if is_derived {
                 inference.rule = Some(match node.rule {
                     Some(rule) => signs.label(rule),
                     None => Text::of(charset, Ink::Bad, "no rule"),

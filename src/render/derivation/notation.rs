@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::rule_book;
 use crate::render::program::names::{Names, unlike_variables};
 use crate::render::{Charset, Ink, Printer, Signs, Style, Text, words};
 use crate::semantics::{
-    Bindings, Condition, Configuration, Evaluation, Finish, Guards, Judgment, Machine, Sign, State,
+    BigResult, Bindings, Condition, Configuration, Evaluation, Guards, Judgment, Machine,
+    ResultPart, Sign, State,
 };
 use crate::syntax::{Location, Sort, Term};
 use crate::value::Value;
@@ -149,6 +151,31 @@ impl<'a> Notation<'a> {
         text.append(&self.signs.configuration(&control.marked(is_marked), &heap));
     }
 
+    pub fn result(&mut self, result: &BigResult<Bindings>) -> Text {
+        self.part(|this, text| {
+            let (term, heap) = match result {
+                BigResult::Heap(heap) if this.machine.can_abort() => (Term::skip(), heap),
+                BigResult::Heap(heap) => (Term::finished(), heap),
+                BigResult::Aborted(heap) => (Term::abort(), heap),
+                BigResult::Named(form, parts) => {
+                    let mut parts = parts.iter();
+                    for words in &this.machine.program.extension.results[*form].template.words {
+                        text.push(Ink::Keyword, words);
+                        match parts.next() {
+                            Some(ResultPart::Value(value)) => {
+                                _ = this.printer(text).value(value, Sort::Number)
+                            }
+                            Some(ResultPart::Heap(heap)) => _ = text.append(&this.heap(heap)),
+                            None => {}
+                        }
+                    }
+                    return;
+                }
+            };
+            this.configuration(&Configuration { term, heap: heap.clone() }, text);
+        })
+    }
+
     pub fn judgment(&mut self, judgment: &Judgment) -> Text {
         let tree = self.machine.tree();
         self.part(|this, text| match judgment {
@@ -166,17 +193,8 @@ impl<'a> Notation<'a> {
             }
             Judgment::Executes { from, result } => {
                 let (subject, heap) = (this.control(&from.term), this.heap(&from.heap));
-                let result = this.part(|this, text| match result.clone() {
-                    Some((finish, heap)) => {
-                        let term = match finish {
-                            Finish::Plain => Term::finished(),
-                            Finish::Skip => Term::skip(),
-                            Finish::Abort => Term::abort(),
-                        };
-                        this.configuration(&Configuration { term, heap }, text)
-                    }
-                    None => _ = text.push(Ink::Bad, "?"),
-                });
+                let unknown = Text::of(this.charset, Ink::Bad, "?");
+                let result = result.as_ref().map_or(unknown, |result| this.result(result));
                 text.append(&this.signs.big_step(Sign::BigStep, &subject, &heap, &result));
             }
             Judgment::Steps { from, to } => {
@@ -260,6 +278,19 @@ impl<'a> Notation<'a> {
             Condition::Fetch(instruction) => {
                 let address = this.control(instruction);
                 this.printer(text.symbol("P[").append(&address).symbol("] = ")).term(instruction);
+            }
+            Condition::Holds(expr) => this.printer(text).expr(*expr),
+            Condition::Equals(expr, value) => {
+                this.printer(text).expr(*expr);
+                this.printer(text).symbol(" = ").value(value, Sort::Number);
+            }
+            Condition::Unmet(rule, claim) => {
+                text.push(Ink::Bad, &format!("✗ {} ", this.signs.name(*rule)));
+                let premises = rule_book::written(this.signs, *rule);
+                match claim.and_then(|claim| premises.get(claim)) {
+                    Some(premise) => text.push(Ink::Bad, "needs ").append(premise),
+                    None => text.push(Ink::Bad, "does not apply"),
+                };
             }
             Condition::Fails(fault) => {
                 _ = text.push(Ink::Bad, &format!("✗ {}", words::cause(this.machine, fault)))

@@ -6,7 +6,7 @@ use super::signs::{Signs, fill};
 use super::{DerivationFigure, DrawnInference};
 use crate::render::{Charset, Ink, Printer, Style, Text, exact, page};
 use crate::semantics::{Behaviour, Chapter, Rule, Semantics, Sign};
-use crate::syntax::{CustomRule, ExprId, RuleEffect};
+use crate::syntax::{Claim, CustomRule, ExprId, RuleEffect, Sort};
 
 const CHAPTERS: [(Chapter, &str); 8] = [
     (Chapter::Custom, "Rules of this file"),
@@ -21,17 +21,20 @@ const CHAPTERS: [(Chapter, &str); 8] = [
 
 /// The rules that a rule set has, under their headings.
 pub(crate) fn chapters(semantics: &Semantics) -> Vec<(&'static str, Vec<Rule>)> {
+    let replaced = semantics.replaced_rules();
     let is_listed = |rule: &Rule| {
         semantics.has(*rule)
+            && !replaced.contains(*rule)
             && (rule.general().is_none()
                 || !rule.row().sentence.is_empty()
+                || rule.row().chapter == Chapter::Aborts
                 || semantics.names.contains_key(rule))
     };
     let chapters = CHAPTERS.into_iter().map(|(chapter, title)| {
         let chapter_of =
             |rule: Rule| if rule.is_custom() { Chapter::Custom } else { rule.row().chapter };
         let rules = Rule::built_in()
-            .chain(semantics.custom_rules.iter().copied())
+            .chain(semantics.custom_rules.iter().chain(&semantics.big_step_rules).copied())
             .filter(|&rule| chapter_of(rule) == chapter)
             .filter(is_listed);
         (title, rules.collect::<Vec<_>>())
@@ -39,10 +42,30 @@ pub(crate) fn chapters(semantics: &Semantics) -> Vec<(&'static str, Vec<Rule>)> 
     chapters.filter(|(_, rules)| !rules.is_empty()).collect()
 }
 
+/// The premises and then the conclusion of `rule`, in the rule set's notation.
+pub(crate) fn written(signs: Signs<'_>, rule: Rule) -> Vec<Text> {
+    let Some(own) = signs.semantics.big_step(rule) else {
+        return claims(signs.semantics, rule).iter().map(|claim| judgment(signs, claim)).collect();
+    };
+    let written = own.claims.iter().map(|claim| match claim {
+        Claim::Condition(text) => phrase(signs, text),
+        Claim::Judgment { sort, subject, heap: before, result } => {
+            let sign = match sort {
+                None => Sign::BigStep,
+                Some(Sort::Number) => Sign::Number,
+                Some(Sort::Condition) => Sign::Condition,
+            };
+            let [before, result] =
+                [before, result].map(|text| heap(signs, &text.replace("|->", "↦")));
+            signs.big_step(sign, &phrase(signs, subject), &before, &result)
+        }
+    });
+    written.collect()
+}
+
 pub(crate) fn figure(semantics: &Semantics, rule: Rule, charset: Charset) -> DerivationFigure {
     let signs = Signs::new(semantics, charset);
-    let mut conditions: Vec<_> =
-        claims(semantics, rule).iter().map(|claim| judgment(signs, claim)).collect();
+    let mut conditions = written(signs, rule);
     let conclusion = conditions.pop().unwrap_or_else(|| Text::new(charset));
     let only = DrawnInference {
         rule: Some(signs.label(rule)),

@@ -5,8 +5,11 @@
 use super::Instance;
 use super::matching::Binding;
 use super::matching::Bindings;
-use crate::semantics::Machine;
-use crate::syntax::{Expr, ExprId, Progress, Provenance, Sort, Stmt, Term, Tree, VarId};
+use crate::semantics::evaluate::arithmetic;
+use crate::semantics::{Evaluator, Fallible, FaultKind, Heap, Machine};
+use crate::syntax::{
+    Expr, ExprId, Location, OperatorKind, Progress, Provenance, Sort, Stmt, Term, Tree, VarId,
+};
 use crate::value::Value;
 
 /// The most statements that rules may have built in one result. Those of the source do not count.
@@ -83,6 +86,62 @@ impl Filling<'_> {
         Some(Term::new(stmt, self.subject.span, Progress::of(values), Provenance::Derived))
     }
 
+    /// Evaluates an expression of a rule without building it, so that a long run builds nothing.
+    pub fn value(
+        &self,
+        expr: ExprId,
+        heap: &Heap,
+        effort: &mut u64,
+        mut reads: Option<&mut Vec<(Location, Value)>>,
+    ) -> Fallible<Value> {
+        let (behaviour, span, node) =
+            (self.machine.behaviour, self.subject.span, &self.letters[expr]);
+        *effort += 1;
+        match *node {
+            Expr::Var(letter) => match self.bindings[letter.index()] {
+                Some(Binding::Value(ref value, _)) => Ok(value.clone()),
+                Some(Binding::Expr(expr)) => {
+                    let mut evaluator = Evaluator::new(self.machine, heap);
+                    evaluator.reads = reads;
+                    let value = evaluator.value(expr);
+                    *effort += evaluator.effort;
+                    value
+                }
+                Some(Binding::Var(var)) => {
+                    let value = heap
+                        .get(var)
+                        .or(behaviour.unset.value())
+                        .ok_or_else(|| FaultKind::Unset(var).at(span))?;
+                    reads.into_iter().for_each(|reads| reads.push((var.into(), value.clone())));
+                    Ok(value.clone())
+                }
+                Some(Binding::Stmt(_) | Binding::Result(_)) | None => {
+                    Err(FaultKind::NoRule.at(span))
+                }
+            },
+            Expr::Not(inner) => {
+                Ok(Value::from(!behaviour.is_true(&self.value(inner, heap, effort, reads)?)))
+            }
+            Expr::Binary(operator, left, right) => {
+                let is_connective = operator.kind() == OperatorKind::Connective;
+                let operand = |value: Value| {
+                    if is_connective { behaviour.is_true(&value).into() } else { value }
+                };
+                let left = operand(self.value(left, heap, effort, reads.as_deref_mut())?);
+                if let Some(truth) =
+                    operator.settled_by(left.is_positive()).filter(|_| behaviour.short_circuits())
+                {
+                    return Ok(truth.into());
+                }
+                let right = operand(self.value(right, heap, effort, reads)?);
+                arithmetic::apply(operator, &left, &right, behaviour.numbers, effort)
+                    .map_err(|kind| kind.at(span))
+            }
+            // The reader of rules lets nothing else through but numerals and truth values.
+            _ => node.literal().ok_or_else(|| FaultKind::NoRule.at(span)),
+        }
+    }
+
     pub fn expression(&self, template: ExprId) -> Option<ExprId> {
         self.expression_for(template, &mut Vec::new())
     }
@@ -97,7 +156,7 @@ impl Filling<'_> {
             Some(&Some(Binding::Expr(expr))) => return Some(*used.push_mut(expr)),
             Some(Some(Binding::Value(value, sort))) => literal(value, *sort),
             Some(&Some(Binding::Var(var))) => Expr::Var(var),
-            Some(Some(Binding::Stmt(_)) | None) => return None,
+            Some(Some(Binding::Stmt(_) | Binding::Result(_)) | None) => return None,
             None => with_operands(node, |operand| self.expression_for(operand, used))?,
         };
         self.machine.tree().grow(expr, self.subject.span, template.index())

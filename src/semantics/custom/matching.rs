@@ -1,6 +1,6 @@
 //! Matches the left side of a rule against a statement.
 
-use crate::semantics::Machine;
+use crate::semantics::{BigResult, Machine};
 use crate::syntax::{Expr, ExprId, Letter, Piece, Progress, Sort, Term, Tree, VarId};
 use crate::value::Value;
 
@@ -11,12 +11,23 @@ pub(in crate::semantics) enum Binding {
     Expr(ExprId),
     Value(Value, Sort),
     Var(VarId),
+    /// Only a big-step rule has letters for heaps and results.
+    Result(BigResult),
 }
 
 /// By the numbers of the letters.
 pub(in crate::semantics) type Bindings = Vec<Option<Binding>>;
 
+/// What the letter of an expression stands for, where the expression is a numeral.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::semantics) enum Numerals {
+    AsValues,
+    /// A big-step tree has a premise about the very expression of the program.
+    AsWritten,
+}
+
 struct Matcher<'a> {
+    numerals: Numerals,
     machine: &'a Machine,
     letters: &'a Tree,
     bindings: Bindings,
@@ -29,10 +40,15 @@ impl Machine {
         letters: &Tree,
         pattern: &Term,
         subject: &Term,
+        numerals: Numerals,
     ) -> Option<Bindings> {
         pattern.stmt.has_form_of(&subject.stmt).then_some(())?;
-        let mut matcher =
-            Matcher { machine: self, letters, bindings: vec![None; letters.variables().len()] };
+        let mut matcher = Matcher {
+            numerals,
+            machine: self,
+            letters,
+            bindings: vec![None; letters.variables().len()],
+        };
         matcher.statement(pattern, subject).map(|()| matcher.bindings)
     }
 }
@@ -80,10 +96,13 @@ impl Matcher<'_> {
                     (Letter::Numeral, Some(value), _) if found.sort() == Sort::Number => {
                         Binding::Value(value, Sort::Number)
                     }
-                    (Letter::Number | Letter::Condition, Some(value), _) => {
+                    (Letter::Number | Letter::Condition, Some(value), _)
+                        if self.numerals == Numerals::AsValues
+                            || progress.value_of(subject).is_some() =>
+                    {
                         Binding::Value(value, found.sort())
                     }
-                    (Letter::Number | Letter::Condition, None, _) => {
+                    (Letter::Number | Letter::Condition, ..) => {
                         Binding::Expr(self.machine.with_progress(subject, progress)?)
                     }
                     _ => return None,

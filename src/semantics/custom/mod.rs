@@ -9,13 +9,13 @@ pub(super) mod matching;
 
 use std::sync::Arc;
 
+use self::matching::Numerals;
 use self::matching::{Binding, Bindings};
-use super::evaluate::arithmetic;
 use super::small_step::action::Action;
-use super::{Effects, Evaluator, Fallible, FaultKind, Frame, Heap, Machine, Rule, Thread};
+use super::{Effects, Fallible, FaultKind, Frame, Heap, Machine, Rule, Thread};
 use crate::syntax::{
-    CustomRule, Diagnostic, Expr, ExprId, Location, MAX_WARNINGS, OperatorKind, Progress,
-    Provenance, RuleEffect, Stmt, Term, VarId,
+    CustomRule, Diagnostic, ExprId, Location, MAX_WARNINGS, Progress, Provenance, RuleEffect, Stmt,
+    Term, VarId,
 };
 use crate::value::Value;
 
@@ -111,7 +111,8 @@ impl Machine {
         let RuleEffect::Rewrite { condition, lets, sets, to } = &rule.effect else {
             return Ok(None);
         };
-        let Some(bindings) = self.bind_letters(&rule.tree, &rule.from, subject) else {
+        let Some(bindings) = self.bind_letters(&rule.tree, &rule.from, subject, Numerals::AsValues)
+        else {
             return Ok(None);
         };
         let (subject, span) = (subject.clone(), subject.span);
@@ -122,7 +123,10 @@ impl Machine {
             return Ok(None);
         }
         let mut premise = |instance: &mut Instance, expr: ExprId| {
-            let value = self.value_in_rule(instance, expr, heap, effects)?;
+            let mut reads = Vec::new();
+            let recorded = effects.records_reads.then_some(&mut reads);
+            let value = self.filling(instance).value(expr, heap, &mut effects.effort, recorded)?;
+            instance.reads.append(&mut reads);
             instance.premises.push((expr, value.clone()));
             Fallible::Ok(value)
         };
@@ -174,7 +178,7 @@ impl Machine {
         let replaces = |rule: &CustomRule, term: &Term| {
             let mut parts = rule.result().into_iter().flat_map(Term::subterms);
             rule.result().is_some_and(|to| !to.is_skip())
-                && self.bind_letters(&rule.tree, &rule.from, term).is_some()
+                && self.bind_letters(&rule.tree, &rule.from, term, Numerals::AsValues).is_some()
                 && !parts.any(|part| rule.tree.is_written_alike(part, &rule.from))
         };
         let warnings = self.program.terms().filter_map(|term| {
@@ -193,64 +197,13 @@ impl Machine {
         warnings.take(MAX_WARNINGS).collect()
     }
 
-    /// Evaluates an expression of a rule without building it, so that a long run builds nothing.
-    fn value_in_rule(
-        &self,
-        instance: &mut Instance,
-        expr: ExprId,
-        heap: &Heap,
-        effects: &mut Effects,
-    ) -> Fallible<Value> {
-        let (behaviour, span) = (self.behaviour, instance.subject.span);
-        let node = &self.custom_rule(instance.number).tree[expr];
-        effects.effort += 1;
-        match *node {
-            Expr::Var(letter) => match instance.bindings[letter.index()].clone() {
-                Some(Binding::Value(value, _)) => Ok(value),
-                Some(Binding::Expr(expr)) => {
-                    let mut evaluator = Evaluator::new(self, heap);
-                    evaluator.reads = effects.records_reads.then_some(&mut instance.reads);
-                    let value = evaluator.value(expr);
-                    effects.effort += evaluator.effort;
-                    value
-                }
-                Some(Binding::Var(var)) => {
-                    let value = heap.get(var).or(behaviour.unset.value()).cloned();
-                    instance.reads.extend(value.clone().map(|value| (var.into(), value)));
-                    value.ok_or_else(|| FaultKind::Unset(var).at(span))
-                }
-                Some(Binding::Stmt(_)) | None => Err(FaultKind::NoRule.at(span)),
-            },
-            Expr::Not(inner) => Ok(Value::from(
-                !behaviour.is_true(&self.value_in_rule(instance, inner, heap, effects)?),
-            )),
-            Expr::Binary(operator, left, right) => {
-                let is_connective = operator.kind() == OperatorKind::Connective;
-                let operand = |value: Value| {
-                    if is_connective { behaviour.is_true(&value).into() } else { value }
-                };
-                let left = operand(self.value_in_rule(instance, left, heap, effects)?);
-                if let Some(truth) =
-                    operator.settled_by(left.is_positive()).filter(|_| behaviour.short_circuits())
-                {
-                    return Ok(truth.into());
-                }
-                let right = operand(self.value_in_rule(instance, right, heap, effects)?);
-                arithmetic::apply(operator, &left, &right, behaviour.numbers, &mut effects.effort)
-                    .map_err(|kind| kind.at(span))
-            }
-            // The reader of rules lets nothing else through but numerals and truth values.
-            _ => node.literal().ok_or_else(|| FaultKind::NoRule.at(span)),
-        }
-    }
-
     /// The congruence that steps inside `term`, with that body and its number. A body that is
     /// `skip` has no more steps to take.
     pub fn custom_congruence(&self, term: &Term) -> Option<(usize, Term, Rule)> {
         self.program.extension.rules.iter().zip(&self.semantics.custom_rules).find_map(
             |(rule, &id)| {
                 let RuleEffect::Inside(place) = rule.effect else { return None };
-                self.bind_letters(&rule.tree, &rule.from, term)?;
+                self.bind_letters(&rule.tree, &rule.from, term, Numerals::AsValues)?;
                 let body = term.stmt.bodies().nth(place).filter(|body| !body.is_skip())?;
                 Some((place, body.clone(), id))
             },

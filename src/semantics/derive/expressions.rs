@@ -1,14 +1,131 @@
 //! The big-step rules for expressions.
 
-use super::big_step::{DeriveStop, Deriver};
+use super::big_step::MAX_EFFORT;
+use super::{Bindings, Derivation};
+use crate::semantics::Work;
 use crate::semantics::{
-    Condition, Evaluation, Evaluator, ExpressionPremises, Fault, FaultKind, Judgment, Rule,
-    arithmetic,
+    Condition, DeriveError, Environment, Evaluation, Evaluator, ExpressionPremises, Fault,
+    FaultKind, Heap, Judgment, Machine, Rule, arithmetic,
 };
 use crate::syntax::{Expr, ExprId, Location, Operator, Sort};
 use crate::value::Value;
 
-impl Deriver<'_> {
+pub(super) enum DeriveStop {
+    Fails(Fault),
+    Refused(DeriveError),
+}
+
+/// Adds the trees of expressions to a derivation.
+pub(super) struct Deriver<'a> {
+    machine: &'a Machine,
+    heap: &'a Heap,
+    bindings: Bindings,
+    derivation: &'a mut Derivation,
+    max_nodes: usize,
+    effort: u64,
+}
+
+/// The premise ⟨a, E⟩ ⇓ n of a statement's rule.
+#[derive(Clone)]
+pub(in crate::semantics) struct Valued {
+    /// `None` if the expression aborts.
+    pub value: Result<Option<Value>, Fault>,
+    /// Its tree, where expressions are derived.
+    pub node: Option<usize>,
+    /// What stands for that tree, where they are not.
+    pub condition: Option<Condition>,
+}
+
+impl Machine {
+    /// Evaluates a premise. If it is shown as a tree, its nodes are added to `nodes`.
+    pub(in crate::semantics) fn valued(
+        &self,
+        expr: ExprId,
+        environment: &Environment,
+        nodes: &mut Derivation,
+        max_nodes: usize,
+        work: &mut Work,
+    ) -> Result<Valued, DeriveError> {
+        if work.is_shown && self.behaviour.premises == ExpressionPremises::Trees {
+            let node = Some(nodes.nodes.len());
+            let mut deriver = Deriver::new(
+                self,
+                environment.heap(),
+                environment.bindings(self),
+                nodes,
+                max_nodes,
+            );
+            let value = match deriver.evaluate(expr, None) {
+                Ok(value) => Ok(value),
+                Err(DeriveStop::Fails(fault)) => Err(fault),
+                Err(DeriveStop::Refused(error)) => return Err(error),
+            };
+            work.effort += deriver.effort;
+            return Ok(Valued { value, node, condition: None });
+        }
+        let value = self.value_or_abort(expr, environment.heap(), &mut work.effort);
+        let shown = value.as_ref().ok().filter(|_| work.is_shown);
+        let condition =
+            shown.map(|value| evaluates(expr, environment.bindings(self), value.clone()));
+        Ok(Valued { value, node: None, condition })
+    }
+
+    /// The value of `expr`, or `None` if it aborts.
+    pub fn value_or_abort(
+        &self,
+        expr: ExprId,
+        heap: &Heap,
+        effort: &mut u64,
+    ) -> Result<Option<Value>, Fault> {
+        let mut evaluator = Evaluator::new(self, heap);
+        let value = evaluator.value(expr);
+        *effort += evaluator.effort;
+        match value {
+            Err(fault) if !fault.kind.aborts() => Err(*fault),
+            value => Ok(value.ok()),
+        }
+    }
+}
+
+fn evaluates(expr: ExprId, heap: Bindings, value: Option<Value>) -> Condition {
+    let result = value.map_or(Evaluation::Aborts, Evaluation::Value);
+    Condition::Evaluates(Box::new(Judgment::Evaluates { expr, heap, result }))
+}
+
+impl<'a> Deriver<'a> {
+    pub fn new(
+        machine: &'a Machine,
+        heap: &'a Heap,
+        bindings: Bindings,
+        derivation: &'a mut Derivation,
+        max_nodes: usize,
+    ) -> Deriver<'a> {
+        Deriver { machine, heap, bindings, derivation, max_nodes, effort: 0 }
+    }
+
+    fn open(&mut self, parent: Option<usize>, conclusion: Judgment) -> Result<usize, DeriveStop> {
+        if self.derivation.nodes.len() >= self.max_nodes {
+            return Err(DeriveStop::Refused(DeriveError::TooLarge { max_nodes: self.max_nodes }));
+        } else if self.effort > MAX_EFFORT {
+            return Err(DeriveStop::Refused(DeriveError::TooCostly));
+        }
+        Ok(self.derivation.add(parent, None, conclusion))
+    }
+
+    fn name(&mut self, node: usize, rule: Rule) {
+        self.derivation.nodes[node].rule = Some(rule);
+    }
+
+    fn note(&mut self, node: usize, condition: Condition) {
+        self.derivation.nodes[node].conditions.push(condition);
+    }
+
+    fn fail(&mut self, node: usize, fault: Fault) -> DeriveStop {
+        self.derivation.nodes[node].rule = None;
+        self.note(node, Condition::Fails(fault));
+        DeriveStop::Fails(fault)
+    }
+
     /// Derives the truth of a guard. Returns `None` if the guard aborts.
     pub fn guard(&mut self, guard: ExprId, node: usize) -> Result<Option<bool>, DeriveStop> {
         let value = self.premise(guard, node)?;
@@ -25,13 +142,11 @@ impl Deriver<'_> {
         if self.machine.behaviour.premises == ExpressionPremises::Trees {
             return self.evaluate(expr, Some(node));
         }
-        let value = match self.whole(expr) {
-            Err(fault) if !fault.kind.aborts() => return Err(self.fail(node, fault)),
-            value => value.ok(),
-        };
-        let result = value.clone().map_or(Evaluation::Aborts, Evaluation::Value);
-        let judgment = Judgment::Evaluates { expr, heap: self.bindings.clone(), result };
-        self.note(node, Condition::Evaluates(Box::new(judgment)));
+        let value = self
+            .machine
+            .value_or_abort(expr, self.heap, &mut self.effort)
+            .map_err(|fault| self.fail(node, fault))?;
+        self.note(node, evaluates(expr, self.bindings.clone(), value.clone()));
         Ok(value)
     }
 
@@ -63,7 +178,7 @@ impl Deriver<'_> {
     }
 
     fn whole(&mut self, expr: ExprId) -> Result<Value, Fault> {
-        let mut evaluator = Evaluator::new(self.machine, &self.heap);
+        let mut evaluator = Evaluator::new(self.machine, self.heap);
         let value = evaluator.value(expr);
         self.effort += evaluator.effort;
         value.map_err(|fault| *fault)

@@ -1,16 +1,17 @@
 //! Derivation trees.
 //!
 //! A program or the record of a step goes in, and a flat list of inferences comes out, for `render`
-//! to draw. Read this file first for the judgments. `big_step.rs` is the natural semantics, and
+//! to draw. Read this file first for the judgments. `big_step.rs` asks for a program's tree, and
 //! `step.rs` derives one small step.
 
 pub(crate) mod big_step;
-mod expressions;
+pub(super) mod expressions;
 pub(crate) mod step;
 
 use std::sync::Arc;
 
 use super::{Behaviour, Fault, Heap, Machine, Rule};
+use crate::semantics::BigResult;
 use crate::syntax::{ExprId, Location, Operator, Progress, Sort, Term, VarId};
 use crate::value::Value;
 
@@ -20,6 +21,10 @@ pub(crate) struct Derivation {
     pub nodes: Vec<Inference>,
     /// Why the tree is only partial.
     pub failure: Option<Fault>,
+    /// What else a file's rules derive for the root.
+    pub other_results: Vec<BigResult<Bindings>>,
+    /// Whether there may be more of those.
+    pub is_cut: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +41,7 @@ pub(crate) enum Judgment {
     /// ⟨a, E⟩ ⇓ n
     Evaluates { expr: ExprId, heap: Bindings, result: Evaluation },
     /// ⟨S, E⟩ ⇓ E', with no result if the derivation fails
-    Executes { from: Configuration, result: Option<(Finish, Bindings)> },
+    Executes { from: Configuration, result: Option<BigResult<Bindings>> },
     /// ⟨S, E⟩ → ⟨S', E'⟩
     Steps { from: Configuration, to: Configuration },
     /// ⟨a, E⟩ →a a'
@@ -56,15 +61,6 @@ pub(crate) enum Evaluation {
     Fails,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Finish {
-    /// The statement has finished, in a program that cannot abort. Its judgment leaves the `skip`
-    /// out.
-    Plain,
-    Skip,
-    Abort,
-}
-
 /// A side condition: shown above the line, but no node of the tree.
 #[derive(Clone, Debug)]
 pub(crate) enum Condition {
@@ -82,6 +78,12 @@ pub(crate) enum Condition {
     Runs(Box<[Configuration; 2]>),
     /// P[n] = I
     Fetch(Term),
+    /// A condition of a file's rule, with its letters filled in
+    Holds(ExprId),
+    /// A value that a file's rule names
+    Equals(ExprId, Value),
+    /// A rule that does not apply, with the number of the premise at which it fails
+    Unmet(Rule, Option<usize>),
     Fails(Fault),
 }
 
@@ -152,9 +154,30 @@ impl Derivation {
             self.root(),
             Some(
                 Judgment::Evaluates { result: Evaluation::Value(_), .. }
-                    | Judgment::Executes { result: Some((Finish::Plain | Finish::Skip, _)), .. }
+                    | Judgment::Executes {
+                        result: Some(BigResult::Heap(_) | BigResult::Named(..)),
+                        ..
+                    }
             )
         )
+    }
+
+    /// Copies the tree under `root` of `other`. Returns `None` if there would be too many nodes.
+    pub fn graft(
+        &mut self,
+        parent: Option<usize>,
+        other: &Derivation,
+        root: usize,
+        max_nodes: usize,
+    ) -> Option<()> {
+        let mut pending = vec![(root, parent)];
+        while let Some((index, parent)) = pending.pop() {
+            let node = other.nodes.get(index).filter(|_| self.nodes.len() < max_nodes)?;
+            let copy = self.add(parent, node.rule, node.conclusion.clone());
+            self.nodes[copy].conditions.clone_from(&node.conditions);
+            pending.extend(node.premises.iter().rev().map(|&premise| (premise, Some(copy))));
+        }
+        Some(())
     }
 
     pub fn add(

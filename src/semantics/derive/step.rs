@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::big_step::Deriver;
+use super::expressions::Deriver;
 use crate::semantics::{
-    Bindings, Condition, Configuration, Derivation, Evaluation, Evaluator, Fault, FaultKind, Frame,
-    Heap, Judgment, Machine, Rule, State, Step, Thread, ThreadId,
+    Bindings, Choices, Condition, Configuration, Derivation, Evaluation, Evaluator, Fault,
+    FaultKind, Frame, Heap, Judgment, Machine, Rule, State, Step, Thread, ThreadId,
 };
 use crate::syntax::{
     Expr, ExprId, Held, Location, Progress, Property, RuleEffect, Scope, Stmt, Term,
@@ -70,6 +70,14 @@ pub(crate) fn derive_step(
         }
         return derivation;
     }
+    if machine.semantics.big_step_rules.contains(&step.rule) {
+        let goal = machine.goal_at(before, step.thread, redex);
+        // A tree that is too large is left out, as the run of an `await` is.
+        if let Ok(tree) = machine.derive_to(&goal, &machine.view(after, step.thread), most) {
+            derivation.graft(Some(node), &tree, 0, usize::MAX);
+        }
+        return derivation;
+    }
     if let Some((reduced, value)) = step.reduced.and(step.evaluated.last().cloned()) {
         let before = Arc::new(Progress { redex: Some(reduced), ..redex.progress.clone() });
         let values = before.values.iter().cloned().chain([(reduced, value.clone())]);
@@ -111,8 +119,7 @@ pub(crate) fn derive_step(
     for expr in premises.take(most) {
         let read: Vec<_> = tree.mentions(expr).filter(|var| locals.contains(var)).collect();
         let scope = from.heap.clone().with_locals(machine, seen, &read);
-        derivation =
-            with_premise(machine, derivation, node, &redex.stmt, expr, (seen, scope), most);
+        add_premise(machine, &mut derivation, node, &redex.stmt, expr, (seen, scope), most);
     }
     if let (Stmt::For(..), [(_, m), (_, n)]) = (&redex.stmt, &step.evaluated[..]) {
         derivation.nodes[node].conditions.push(Condition::Bounds(m.clone(), n.clone()));
@@ -145,6 +152,10 @@ pub(crate) fn derive_failure(
     let (id, term) = (0..state.program.count())
         .map(ThreadId)
         .find_map(|id| Some((id, state.program.get(id).term().filter(is_stuck)?)))?;
+    if machine.program.extension.has_only_big_steps(&term.stmt) {
+        let found = machine.solve_shown(&machine.goal_at(state, id, term), Choices::All, most);
+        return found.and_then(|found| found.derivation(machine, 0, most)).ok();
+    }
     let is_at_fault = |&expr: &ExprId| {
         fault.kind == FaultKind::FalseAssertion
             || machine.tree().expr_span(expr).contains(fault.span)
@@ -157,9 +168,9 @@ pub(crate) fn derive_failure(
     let heap = machine.view(state, id).into_owned();
     let scope =
         Bindings::of(&heap, most).with_locals(machine, &heap, &machine.locals(&state.program, id));
-    let mut deriver = Deriver::new(machine, heap, scope, Derivation::default(), most);
-    deriver.evaluate(expr, None).ok();
-    Some(deriver.derivation)
+    let mut derivation = Derivation::default();
+    Deriver::new(machine, &heap, scope, &mut derivation, most).evaluate(expr, None).ok();
+    Some(derivation)
 }
 
 /// Cuts a step down to its innermost few calls, so that its derivation stays small under deep
@@ -260,25 +271,24 @@ fn inside(
 }
 
 /// Adds the big-step derivation of `expr` above `node`, or only its conclusion if it is too large.
-fn with_premise(
+fn add_premise(
     machine: &Machine,
-    derivation: Derivation,
+    derivation: &mut Derivation,
     node: usize,
     stmt: &Stmt,
     expr: ExprId,
     (heap, scope): (&Heap, Bindings),
     most: usize,
-) -> Derivation {
+) {
     let size = derivation.nodes.len();
     let mut deriver =
-        Deriver::new(machine, heap.clone(), scope.clone(), derivation, size.saturating_add(most));
+        Deriver::new(machine, heap, scope.clone(), derivation, size.saturating_add(most));
     let is_guard = stmt.has(Property::TestsGuard);
     let fits = if is_guard {
         deriver.guard(expr, node).is_ok()
     } else {
         deriver.premise(expr, node).is_ok()
     };
-    let mut derivation = deriver.derivation;
     if !fits && size < derivation.nodes.len() {
         derivation.nodes.truncate(size + 1);
         let result =
@@ -287,7 +297,6 @@ fn with_premise(
         premise.premises.clear();
         premise.conclusion = Judgment::Evaluates { expr, heap: scope, result };
     }
-    derivation
 }
 
 fn instruction_condition(

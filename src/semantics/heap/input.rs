@@ -28,10 +28,6 @@ impl Input {
         (0..).map_while(|position| self.get(position)).collect()
     }
 
-    pub fn take(&mut self) -> Option<Value> {
-        self.get(self.consumed).inspect(|_| self.consumed += 1)
-    }
-
     /// Puts `more` after the first `kept` values, in every copy.
     pub fn supply(&self, kept: usize, more: &[Value]) {
         if let Some(Ok(mut values)) = self.values.as_ref().map(|values| values.write()) {

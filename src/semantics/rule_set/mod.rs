@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use self::behaviour::Behaviour;
 use self::rule::{Rule, Rules};
-use crate::syntax::{CustomRule, Extension};
+use crate::syntax::{BigStepRule, CustomRule, Extension, JudgmentForms};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Semantics {
@@ -25,6 +25,8 @@ pub(crate) struct Semantics {
     pub extension: Arc<Extension>,
     /// What each of those rules is known by.
     pub custom_rules: Vec<Rule>,
+    /// What each of its big-step rules is known by.
+    pub big_step_rules: Vec<Rule>,
     /// The names that the rule set gives. They are interned, because the library returns them as
     /// `&'static str`.
     pub names: BTreeMap<Rule, &'static str>,
@@ -107,7 +109,21 @@ impl Semantics {
 
     /// Whether the rule set has `rule`.
     pub fn has(&self, rule: Rule) -> bool {
-        rule.applies(self.behaviour) || self.custom_rules.contains(&rule)
+        rule.applies(self.behaviour)
+            || self.custom_rules.contains(&rule)
+            || self.big_step_rules.contains(&rule)
+    }
+
+    /// The big-step rule of the file that is known as `rule`.
+    pub fn big_step(&self, rule: Rule) -> Option<&BigStepRule> {
+        self.extension.big_steps.get(self.big_step_rules.iter().position(|&own| own == rule)?)
+    }
+
+    /// The ways in which a big-step judgment may be written under this rule set.
+    pub fn judgment_forms(&self) -> JudgmentForms {
+        JudgmentForms::new(
+            &[Sign::BigStep, Sign::Number, Sign::Condition].map(|sign| self.sign(sign)),
+        )
     }
 
     /// The rule of the file that is known as `rule`.

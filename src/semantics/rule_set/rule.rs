@@ -1,4 +1,6 @@
 //! Every rule: its key in a rule-set file, its usual name, its general form and its sentence.
+//!
+//! The form of a statement's big-step rule is also its definition, which `big_step/rules.rs` reads.
 
 use enumset::{EnumSet, EnumSetType};
 
@@ -253,6 +255,9 @@ rules! {
     Aborts {
         BigAbort "big-abort" "B-ABORT" ["abort, E ⇓ abort, E"];
         BigTest "big-test" "B-TEST" ["P, E ⇓ true", "?P, E ⇓ skip, E"];
+        TestFails "big-test-fails" "" of BigTest ["P, E ⇓ false", "?P, E ⇓ abort, E"];
+        TestAborts "big-test-aborts" "" of BigTest ["P, E ⇓ abort", "?P, E ⇓ abort, E"];
+        AssertAborts "big-assert-aborts" "" of BigAssert ["P, E ⇓ abort", "assert P, E ⇓ abort, E"];
         MinusAborts "big-minus-aborts" "B-MINUS.ABORT" ["a1, E ⇓ n1", "a2, E ⇓ n2", "n1 < n2", "a1 - a2, E ⇓ abort"];
         LeftAborts "big-left-aborts" "B-PROP.L" ["a1, E ⇓ abort", "a1 op a2, E ⇓ abort"];
         RightAborts "big-right-aborts" "B-PROP.R" ["a1, E ⇓ n1", "a2, E ⇓ abort", "a1 op a2, E ⇓ abort"];
@@ -260,7 +265,9 @@ rules! {
         AssignAborts "big-assign-aborts" "B-ASSIGN.A" ["a, E ⇓ abort", "x := a, E ⇓ abort, E"];
         SeqSucceeds "big-seq-succeeds" "B-SEQ.S" ["S1, E ⇓ skip, E'", "S2, E' ⇓ S, E''", "S1; S2, E ⇓ S, E''"];
         SeqAborts "big-seq-aborts" "B-SEQ.A" ["S1, E ⇓ abort, E'", "S1; S2, E ⇓ abort, E'"];
-        RepeatAborts "big-repeat-aborts" "B-REPEAT.A" ["the body or the guard aborts", "repeat S until P, E ⇓ abort, E'"];
+        RepeatAborts "big-repeat-aborts" "B-REPEAT.A" ["S, E ⇓ abort, E'", "repeat S until P, E ⇓ abort, E'"];
+        RepeatGuardAborts "big-repeat-guard-aborts" "" of RepeatAborts
+            ["S, E ⇓ skip, E'", "P, E' ⇓ abort", "repeat S until P, E ⇓ abort, E'"];
         ForAborts "big-for-aborts" "B-FOR.A" ["a bound aborts", "for x := a1 to a2 do S, E ⇓ abort, E"];
         IfAborts "big-if-aborts" "B-IF.A" ["P, E ⇓ abort", "if P then S1 else S2, E ⇓ abort, E"];
         Unwind "big-while" "B-WHILE.UN"

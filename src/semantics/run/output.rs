@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use crate::syntax::PrintItem;
 use crate::value::Value;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -41,6 +42,24 @@ pub(crate) struct Output {
     count: u64,
     latest: VecDeque<Printed>,
     capacity: usize,
+}
+
+impl Printed {
+    /// The items as one line. Two numbers in a row get a space, so that they do not run together.
+    pub fn line(items: &[PrintItem], values: Vec<Value>) -> Printed {
+        let (mut line, mut follows_number, mut values) = (String::new(), false, values.into_iter());
+        for item in items {
+            match item {
+                PrintItem::Text(text) => line += text,
+                PrintItem::Number(_) => {
+                    line.extend(follows_number.then_some(' '));
+                    line.extend(values.next().map(|value| value.to_string()));
+                }
+            }
+            follows_number = matches!(item, PrintItem::Number(_));
+        }
+        Printed::Text(line.into())
+    }
 }
 
 impl Output {

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::thread::{Side, ThreadId};
 use crate::semantics::custom::Instance;
-use crate::semantics::{Fault, Heap, Printed};
+use crate::semantics::{Fault, Heap, Printed, Rule};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Move {
@@ -22,7 +22,7 @@ pub(crate) enum Action {
     Reduce,
     /// One side of an `or`.
     Choose(Side),
-    /// One result of an `await`.
+    /// One result of an `await`, or of a statement that has only big-step rules.
     Atomic(Box<AtomicResult>),
     /// A rule of the rule-set file.
     Custom(Arc<Instance>),
@@ -32,7 +32,8 @@ pub(crate) enum Action {
 
 #[derive(Clone, Debug)]
 pub(crate) struct AtomicResult {
-    pub(super) heap: Heap,
-    pub(super) output: Vec<Printed>,
-    pub(super) abort_cause: Option<Fault>,
+    pub rule: Rule,
+    pub heap: Heap,
+    pub output: Vec<Printed>,
+    pub abort_cause: Option<Fault>,
 }

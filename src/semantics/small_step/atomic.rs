@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::action::AtomicResult;
 use crate::semantics::{
     Action, Effects, Ending, Evaluator, Fault, FaultKind, FindingKind, Heap, Machine, Move, Moves,
-    Output, Printed, State,
+    Output, Printed, Rule, State,
 };
 use crate::syntax::{ExprId, MAX_NESTING, Span, Term};
 
@@ -146,7 +146,12 @@ impl AtomicSearch<'_> {
         self.actions.push(match end {
             Ok(abort_cause) => {
                 let output = effects.output.drain().collect();
-                Action::Atomic(Box::new(AtomicResult { heap: state.heap, output, abort_cause }))
+                Action::Atomic(Box::new(AtomicResult {
+                    rule: Rule::Await,
+                    heap: state.heap,
+                    output,
+                    abort_cause,
+                }))
             }
             Err(fault) => Action::Fail(Box::new(fault)),
         });

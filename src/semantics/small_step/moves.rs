@@ -28,6 +28,14 @@ impl Machine {
                     let actions = self.await_actions(&heap, term.span, *guard, body, now, effects);
                     moves.extend(actions.into_iter().map(|action| Move { thread, action }));
                 }
+                Some(term)
+                    if self.is_extended
+                        && self.program.extension.has_only_big_steps(&term.stmt) =>
+                {
+                    let actions =
+                        self.big_step_actions(&self.goal_at(state, thread, term), now, effects);
+                    moves.extend(actions.into_iter().map(|action| Move { thread, action }));
+                }
                 Some(term) if let Stmt::Choice(..) = term.stmt => {
                     let choose = |side| Move { thread, action: Action::Choose(side) };
                     moves.extend([Side::Left, Side::Right].map(choose));

@@ -132,6 +132,11 @@ impl Rewriter<'_> {
                 let frame = Box::new(self.enter(thread, call)?);
                 (Rule::Call, Within(frame, self.machine.callee(call).body.clone()))
             }
+            // ⟨S, E⟩ → ⟨skip, E'⟩, if S has only big-step rules and ⟨S, E⟩ ⇓ E'
+            Stmt::Custom(_) if let Action::Atomic(result) = action => {
+                self.adopt(action)?;
+                (result.rule, Done)
+            }
             // The rules of the file have been tried already.
             Stmt::Custom(_) => return Err(FaultKind::NoRule.at(term.span)),
             Stmt::At(n, Some(instruction)) => self.execute(n, instruction)?,

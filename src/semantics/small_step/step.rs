@@ -287,25 +287,18 @@ impl<'a> Rewriter<'a> {
         self.value(expr).map(|value| self.effects.output.push(Printed::Number(value)))
     }
 
-    /// Prints the items as one. Two numbers in a row get a space, so that they do not run together.
     pub fn print_line(&mut self, items: &[PrintItem]) -> Fallible<()> {
-        let (mut line, mut follows_number) = (String::new(), false);
-        for item in items {
-            match item {
-                PrintItem::Text(text) => line += text,
-                PrintItem::Number(a) => {
-                    line.extend(follows_number.then_some(' '));
-                    line += &self.value(*a)?.to_string();
-                }
-            }
-            follows_number = matches!(item, PrintItem::Number(_));
+        let exprs = self.step.redex.stmt.expressions().collect::<Vec<_>>();
+        let values = exprs.into_iter().map(|expr| self.value(expr)).collect::<Fallible<_>>()?;
+        let line = Printed::line(items, values);
+        if let Printed::Text(text) = &line {
+            self.effects.effort += text.len() as u64;
         }
-        self.effects.effort += line.len() as u64;
-        self.effects.output.push(Printed::Text(line.into()));
+        self.effects.output.push(line);
         Ok(())
     }
 
-    /// Takes over the heap and the output that the body of an `await` has produced.
+    /// Takes over the heap and the output that one result of a whole body has.
     pub fn adopt(&mut self, action: &Action) -> Fallible<()> {
         match action {
             Action::Atomic(result) => {

@@ -5,6 +5,7 @@
 //! `scope.rs` resolves names. Read `phrase.rs` first. `hints.rs` words the errors.
 
 pub(crate) mod annotations;
+pub(crate) mod big_steps;
 pub(crate) mod braces;
 mod comments;
 mod compound;

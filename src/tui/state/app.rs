@@ -311,6 +311,7 @@ impl App {
             (_, Detail::Outcomes(found)) => self.open_overlay(Content::Outcomes(found)),
             (_, Detail::Rules(rules)) => self.open_overlay(Content::Rules(rules)),
             (_, Detail::Derivation(found)) => self.open_overlay(Content::Expression(found)),
+            (_, Detail::Test(report)) => self.open_overlay(Content::Test(report)),
             (_, Detail::Link(link)) => self.request = Some(Request::Share(link)),
             (_, Detail::Backtrace(lines)) => self.open_overlay(Content::Backtrace(lines)),
             (_, Detail::Proof(proof)) => self.open_overlay(Overlay {

@@ -6,6 +6,7 @@ use crate::debugger::snapshot::DerivationTree;
 use crate::debugger::{NoTree, OutcomeList, ProofSummary, Warning};
 use crate::load::{LoadError, RuleSource};
 use crate::render::Text;
+use crate::render::generated::TestReport;
 use crate::render::rule_book::RuleBook;
 use crate::tui::scene::inside;
 
@@ -24,6 +25,7 @@ pub(crate) enum Content {
     Backtrace(Vec<String>),
     Outcomes(OutcomeList),
     Proof(ProofSummary),
+    Test(TestReport),
     /// The rule sets to choose from, each with its title.
     RuleSets(Vec<(RuleSource, String)>),
     Warnings(Vec<Warning>),

@@ -178,7 +178,7 @@ fn another_program_starts_clean() {
         } else {
             driver.keys(":open lost-update\r");
         }
-        driver.shows("classic").shows("Residual program");
+        driver.shows(if by_paste { "classic" } else { "fine" }).shows("Residual program");
         assert!(!driver.screen().contains("↦ 7") && driver.app.status().stops.is_empty());
     }
 }

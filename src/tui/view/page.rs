@@ -87,6 +87,7 @@ impl Content {
             Content::Backtrace(_) => "Open calls, innermost first",
             Content::Outcomes(_) => "Outcomes from here",
             Content::Proof(..) => "Proof, for every heap",
+            Content::Test(_) => "Test of the rules",
             Content::RuleSets(_) => "Rule sets",
             Content::Warnings(_) => "Warnings",
             Content::Link(_) => "Link",
@@ -115,6 +116,7 @@ impl Content {
             Content::Rules(book) => book.pages(charset, width).0,
             Content::Expression(tree) | Content::BigStepDerivation(Ok(tree)) => drawn(tree),
             Content::BigStepDerivation(Err(reason)) => prose(Ink::Prose, &reason.to_string()),
+            Content::Test(report) => report.pages(charset, width),
             Content::Help => help(charset, width),
             Content::StepDerivation => {
                 match snapshot.status.taken.as_ref().zip(snapshot.derivation.as_ref()) {
