@@ -13,6 +13,11 @@ const type = (text: string) => (page: Page) => page.locator(".cm-content").fill(
 const sample = (name: string, ...commands: string[]) =>
   link([["sample", name], ...commands.map((line) => ["x", line])]);
 
+const TWICE_BUT_ONCE = `version = 1
+statements = ["twice S"]
+rule = [{ name = "TWICE", from = "twice S", to = "S; S" }]
+big-step = [{ name = "ONCE", premises = ["<S, E> => E1"], conclusion = "<twice S, E> => E1" }]`;
+
 /** Each screen with its link, the text that shows that it is there, and what to do on the way. */
 export const SCREENS: Record<string, [string, string, ...((page: Page) => Promise<void>)[]]> = {
   home: ["", "New program"],
@@ -31,6 +36,7 @@ export const SCREENS: Record<string, [string, string, ...((page: Page) => Promis
     type("x := 3; // start\nwhlie x > 0 do x := x - 1"),
   ],
   rules: [sample("exceptions"), "statements", tab("Rules")],
+  test: [sample("counted-loop"), "By the big steps", tab("Rules"), type(TWICE_BUT_ONCE), click("Test them")],
   check: [
     link({ program: "x := 1" }),
     "wrong at line 1",

@@ -135,6 +135,8 @@ function sheetFor(detail: Detail): state.Sheet | null {
       return { kind: "derivation", title: "Derivation", figure: detail.content };
     case "outcomes":
       return { kind: "outcomes", list: detail.content };
+    case "test":
+      return { kind: "test", report: detail.content };
     case "backtrace":
       return { kind: "text", title: "Open calls, innermost first", text: detail.content.join("\n") };
     default:

@@ -13,6 +13,7 @@ export type Sheet =
   | { kind: "share"; fragment: string }
   | { kind: "rules"; book: Engine.RuleBook }
   | { kind: "derivation"; title: string; figure: Engine.DerivationFigure }
+  | { kind: "test"; report: Engine.TestReport }
   | { kind: "outcomes"; list: Engine.OutcomeList }
   | { kind: "proof"; proof: Proof }
   | { kind: "text"; title: string; text: string }

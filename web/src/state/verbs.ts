@@ -2,7 +2,7 @@
 
 import { unpack } from "../engine/client";
 import { Cancelled, runJob } from "../engine/jobs";
-import type { CommandEntry, Job, JobResult, Verb } from "../engine/types";
+import type { CommandEntry, Document, Job, JobResult, TextFile, Verb } from "../engine/types";
 import { openSample, runText } from "./documents";
 import type { Layout } from "./drafts";
 import { PACES, command, complain, engine, play, refresh, send } from "./run";
@@ -19,11 +19,12 @@ export const entries = (): CommandEntry[] =>
 export async function job<Asked extends Job>(
   asked: Asked,
   doing: string,
+  document?: Document,
 ): Promise<Extract<JobResult, { kind: Asked["kind"] }> | null> {
   if (!state.draft.value) return null;
   state.say("");
   try {
-    return await runJob(state.running(state.draft.value), asked, doing);
+    return await runJob(document ?? state.running(state.draft.value), asked, doing);
   } catch (error) {
     if (!(error instanceof Cancelled)) await complain(error);
     return null;
@@ -33,6 +34,13 @@ export async function job<Asked extends Job>(
 async function prove(options: string): Promise<void> {
   const proof = await job({ kind: "prove", options }, "Proving");
   if (proof) [state.proof.value, state.sheet.value] = [proof, { kind: "proof", proof }];
+}
+
+/** Tests the rule-set file as it is written, even if it has not been run. */
+export async function testRules(key: TextFile | null): Promise<void> {
+  if (!state.draft.value) return;
+  const tested = await job({ kind: "test", key }, "Testing", state.written(state.draft.value));
+  if (tested) state.sheet.value = { kind: "test", report: tested.report };
 }
 
 /** Opens the run that breaks an obligation, at the step where it does. */

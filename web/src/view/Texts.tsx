@@ -1,10 +1,11 @@
 // The tabs in which the program and its rule-set file are written.
 
-import { openFiles, runText } from "../state/documents";
+import { openFiles, readText, runText } from "../state/documents";
 import type { Draft } from "../state/drafts";
 import { deliverText, saveProgram } from "../state/files";
 import { command, complain, engine } from "../state/run";
 import { draft as shown, editTexts, say, snapshot, written } from "../state/signals";
+import { testRules } from "../state/verbs";
 import { Editor } from "./Editor";
 import { breakpointGutter, ruleSetColours } from "./extensions";
 import { FileButton } from "./parts";
@@ -17,7 +18,22 @@ statements = ["do S while b"]
 name = "DO"
 from = "do S while b"
 to = "S; if b then (do S while b) else skip"
+
+[[big-step]]
+name = "DO.T"
+premises = ["<S, E> => E1", "<b, E1> => true", "<do S while b, E1> => E2"]
+conclusion = "<do S while b, E> => E2"
+
+[[big-step]]
+name = "DO.F"
+premises = ["<S, E> => E1", "<b, E1> => false"]
+conclusion = "<do S while b, E> => E1"
 `;
+
+async function testAgainst(file: File | undefined): Promise<void> {
+  const text = file ? await readText(file) : null;
+  if (file && text !== null) await testRules({ name: file.name, text });
+}
 
 function toggleBreakpoint(line: number): void {
   if (snapshot.value && !shown.value?.texts.ran) command(`break ${line}`);
@@ -100,6 +116,10 @@ export function RulesTab({ draft }: { draft: Draft }) {
         <button type="button" class="primary" onClick={run}>
           Run under these rules
         </button>
+        <button type="button" onClick={() => void testRules(null)}>
+          Test them
+        </button>
+        <FileButton label="Test against a key…" onFiles={([file]) => void testAgainst(file)} />
         <button type="button" onClick={() => deliverText(rules)}>
           Download {rules.name}
         </button>

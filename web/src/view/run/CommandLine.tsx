@@ -63,7 +63,7 @@ function Line({ start }: { start: { start: string } }) {
           />
         </label>
         <button type="button" class="primary" onClick={submit}>
-          Do it
+          Run
         </button>
         <button type="button" aria-label="Close the command line" onClick={() => (commandLine.value = null)}>
           <Icon name="close" />

@@ -1,12 +1,13 @@
 // The rule book, the outcomes of a search, and the obligations of a proof.
 
 import { solverProblem } from "../../engine/jobs";
-import type { OutcomeList, RuleBook } from "../../engine/types";
+import type { OutcomeList, RuleBook, TestReport } from "../../engine/types";
 import { send } from "../../state/run";
 import { type Proof, sheet } from "../../state/signals";
 import { act, replay } from "../../state/verbs";
 import { Figure } from "../Figure";
-import { Rich, Sentence, counted, plain } from "../parts";
+import { Verdict } from "../Homework";
+import { Rich, Scrolls, Sentence, counted, plain } from "../parts";
 
 export function Rules({ book }: { book: RuleBook }) {
   return (
@@ -18,10 +19,33 @@ export function Rules({ book }: { book: RuleBook }) {
             {rules.map(({ figure, is_just_used }) => (
               <div class={is_just_used ? "here" : ""}>
                 {is_just_used && <span class="tag">just used</span>}
-                <Figure figure={figure} />
+                <Scrolls label={plain(figure.inferences[0]?.rule ?? [])}>
+                  <Figure figure={figure} />
+                </Scrolls>
               </div>
             ))}
           </div>
+        </>
+      ))}
+    </>
+  );
+}
+
+export function TestSheet({ report: { verdict, lines, accounts } }: { report: TestReport }) {
+  return (
+    <>
+      <Verdict verdict={verdict} heading={verdict} lines={lines} />
+      {accounts.map(({ title, figure, lines }) => (
+        <>
+          <h3>{title}</h3>
+          <Scrolls label={title}>
+            {figure && <Figure figure={figure} />}
+            {lines.map((line) => (
+              <p class="figure">
+                <Rich text={line} />
+              </p>
+            ))}
+          </Scrolls>
         </>
       ))}
     </>

@@ -8,7 +8,7 @@ import { Figure } from "../Figure";
 import { Icon, Scrolls, VerbButton } from "../parts";
 import { StepFigure } from "../run/Rule";
 import { Commands } from "./Commands";
-import { Outcomes, ProofSheet, Rules } from "./Findings";
+import { Outcomes, ProofSheet, Rules, TestSheet } from "./Findings";
 import { Export, FileSheet, Share } from "./Handouts";
 
 function Step() {
@@ -46,6 +46,8 @@ function titled(open: Sheet): [string, ComponentChildren] {
       return ["Rule book", <Rules book={open.book} />];
     case "derivation":
       return [open.title, <Figure figure={open.figure} here={0} />];
+    case "test":
+      return ["Test of the rules", <TestSheet report={open.report} />];
     case "outcomes":
       return ["Outcomes from here", <Outcomes list={open.list} />];
     case "proof":
