@@ -272,6 +272,14 @@ fn class(folder: &std::path::Path) -> Result<()> {
     Ok(())
 }
 
+/// Each sample's test tries 10,000 runs.
+fn rule_tests() {
+    for name in ["counted-loop", "exceptions", "break", "simultaneous"] {
+        let test = || process(BINARY, &["rules", &format!("{name}.toml"), "--test"]);
+        report(&format!("seconds to test the rules of {name}"), median((0..5).map(|_| test())));
+    }
+}
+
 fn main() -> Result<()> {
     let folder = tempfile::tempdir()?;
     let parts: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
@@ -280,6 +288,7 @@ fn main() -> Result<()> {
     is_wanted("seek").then(|| seeking(ROUNDS).and_then(|()| seeking(10 * ROUNDS))).transpose()?;
     is_wanted("screen").then(|| screens(folder.path())).transpose()?;
     is_wanted("grade").then(|| class(folder.path())).transpose()?;
+    is_wanted("rules").then(rule_tests);
     is_wanted("explore").then(|| race(folder.path())).transpose()?;
     Ok(())
 }

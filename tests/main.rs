@@ -1,6 +1,7 @@
 //! The tests of the real binary. They are one crate, so that they link once and share the cores.
 #![cfg(test)]
 
+mod big_steps;
 mod commands;
 mod common;
 mod debugger;

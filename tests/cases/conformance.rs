@@ -115,8 +115,30 @@ fn check(case: &Value) {
             }
         }
         "derive" => {
-            assert_only(expected, &["rules"], name);
-            assert_eq!(rules_in(&json(&with(&["derive"]))), strings(&expected["rules"]), "{name}")
+            let root = json(&with(&["derive"]));
+            let own_rules =
+                Vec::from_iter(rules_in(&root).into_iter().filter(|rule| !rule.starts_with("B-")));
+            let conclusion = root["conclusion"].as_str().unwrap();
+            let concludes = conclusion.find('⇓').map(|arrow| &conclusion[arrow..]);
+            let seen = serde_json::json!({"rules": rules_in(&root), "own_rules": own_rules, "concludes": concludes});
+            assert_fields(&seen, expected, &[], name);
+        }
+        "rule_test" => {
+            let key = ["--against", in_folder("key.toml")];
+            let against = if case["files"]["key.toml"].is_null() { &[][..] } else { &key };
+            let result = json(&[&["rules", in_folder("mine.toml"), "--test"], against].concat());
+            assert_fields(&result, expected, &[], name);
+        }
+        "law" => {
+            let result = json(&["equiv", &file, &other, "--letters"]);
+            assert_fields(&result, expected, &[], name);
+            if let [left, right] = strings(&result["counterexample"]["programs"])[..] {
+                assert_eq!(
+                    json(&["equiv", "-e", left, "-e", right])["verdict"],
+                    "different",
+                    "{name}"
+                );
+            }
         }
         "lower" => {
             let lowered = whilst(&["lower", &file]).out;

@@ -16,6 +16,7 @@ use std::sync::LazyLock;
 use libtest_mimic::{Arguments, Trial};
 
 const GROUPS: &[&str] = &[
+    "big-steps",
     "classroom",
     "concurrency",
     "core",
