@@ -357,6 +357,12 @@ pub(super) struct GradeArgs {
     /// Ask for the first N steps, and not for the whole run
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub steps: Option<u64>,
+    /// The answers are big-step derivation trees, and not traces
+    #[arg(long, conflicts_with = "steps")]
+    pub tree: bool,
+    /// With --tree, refuse a larger tree; 0 for no limit
+    #[arg(long, value_name = "N", default_value = "10000", value_parser = count::<usize>, requires = "tree")]
+    pub max_nodes: usize,
     /// The form of the result
     #[arg(long, default_value = "text", value_parser = among(&[Format::Text, Format::Json, Format::Csv]))]
     pub format: Format,

@@ -1,24 +1,29 @@
 //! `whilst grade`.
 
-use std::fs::File;
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use anyhow::{Result, bail};
-use walkdir::WalkDir;
+use anyhow::{Result, anyhow, bail};
 
 use super::Status;
 use super::args::{Format, GradeArgs};
 use super::console::Console;
-use crate::grading::{Grade, GradeVerdict, Grader, MAX_ANSWER_BYTES, report};
-use crate::host::is_stream;
-use crate::load::{LoadError, read_source};
+use super::submissions::{Submission, files, open, read};
+use crate::grading::tree::{TreeGrade, TreeGrader};
+use crate::grading::{Grade, GradeVerdict, Grader, report};
+use crate::render::page;
 use crate::render::report::columns;
-use crate::render::{Audience, Ink, Text, csv, words};
+use crate::render::{Audience, Charset, Ink, Text, csv, json, words};
 use crate::semantics::Machine;
-use crate::syntax::{Source, printable};
+use crate::syntax::printable;
 
-const COLUMNS: [&str; 6] = ["file", "verdict", "steps right", "steps in all", "line", "reason"];
+/// One answer's row in the table of a class.
+struct Row {
+    verdict: GradeVerdict,
+    /// How many steps or nodes are right, how many there are, and the line that decides.
+    numbers: [Option<u64>; 3],
+    reason: String,
+    json: Vec<u8>,
+}
 
 pub(super) fn grade(mut args: GradeArgs, console: &mut Console) -> Result<Status> {
     // After -e or --sample, every file named is an answer.
@@ -34,24 +39,38 @@ pub(super) fn grade(mut args: GradeArgs, console: &mut Console) -> Result<Status
     }
     let loaded = args.program.load(console)?;
     let machine = &*loaded.machine;
-    let overrides = args.program.rules.overrides();
-    let grader = || Grader::new(loaded.clone(), overrides.clone(), args.steps);
-    match &named[..] {
-        [path] if !path.is_dir() && args.format != Format::Csv => {
-            one(&grader(), machine, path, args.format, console)
-        }
-        _ => many(grader, machine, &files(&named, machine)?, args.format, console),
+    let (overrides, charset) = (args.program.rules.overrides(), console.charset);
+    let only = match &named[..] {
+        [path] if !path.is_dir() && args.format != Format::Csv => Some(path),
+        _ => None,
+    };
+    if !args.tree {
+        let grader = || Grader::new(loaded.clone(), overrides.clone(), args.steps);
+        let worker = || {
+            let grader = grader();
+            move |file: &Submission| trace_row(&grader, machine, file, charset)
+        };
+        return match only {
+            Some(path) => one_trace(&grader(), machine, path, args.format, console),
+            None => many(worker, "steps", &files(&named, machine)?, args.format, console),
+        };
+    }
+    let goal = machine
+        .root_goal(&loaded.start())
+        .map_err(|error| anyhow!(words::no_derivation(machine, error, Audience::CommandLine)))?;
+    let max_nodes = if args.max_nodes == 0 { usize::MAX } else { args.max_nodes };
+    let grader = || TreeGrader::new(loaded.machine.clone(), goal.clone(), max_nodes);
+    let worker = || {
+        let grader = grader();
+        move |file: &Submission| tree_row(&grader, file, charset)
+    };
+    match only {
+        Some(path) => one_tree(&grader(), path, args.format, console),
+        None => many(worker, "nodes", &files(&named, machine)?, args.format, console),
     }
 }
 
-fn read(path: &Path) -> Result<Source, LoadError> {
-    match path.as_os_str() == "-" {
-        true => read_source("<stdin>", Ok(io::stdin().lock()), MAX_ANSWER_BYTES),
-        false => read_source(&path.to_string_lossy(), File::open(path), MAX_ANSWER_BYTES),
-    }
-}
-
-fn one(
+fn one_trace(
     grader: &Grader,
     machine: &Machine,
     path: &Path,
@@ -93,120 +112,90 @@ fn one(
     Ok(Status::success_if(grade.verdict() == GradeVerdict::Correct))
 }
 
-/// The path of an answer, with the reason if it will not be opened.
-type Submission = (PathBuf, Option<String>);
-
-/// Lists the answers. A folder stands for the files in it, apart from hidden ones, the program and
-/// its rule set.
-fn files(named: &[PathBuf], machine: &Machine) -> Result<Vec<Submission>> {
-    let rules = machine.semantics.file.as_ref().map(|(path, _)| path.as_path());
-    let question: Vec<_> = machine
-        .source()
-        .path()
-        .into_iter()
-        .chain(rules)
-        .filter_map(|path| path.canonicalize().ok())
-        .collect();
-    let mut files = Vec::new();
-    for path in named {
-        if !path.is_dir() {
-            files.push((path.clone(), None));
-            continue;
+fn one_tree(
+    grader: &TreeGrader,
+    path: &Path,
+    format: Format,
+    console: &mut Console,
+) -> Result<Status> {
+    let (answer, charset, width) = (read(path)?, console.charset, console.width());
+    let grade = grader.grade(answer.text());
+    let (verdict, line, _) = grade.summary();
+    if format == Format::Json {
+        json::line(&mut console.out, &grade.json(None))?;
+    } else {
+        let place =
+            line.map_or_else(String::new, |line| format!(" at line {line} of {}", answer.name()));
+        let ink = if verdict == GradeVerdict::Correct { Ink::Good } else { Ink::Bad };
+        console.text(&Text::of(charset, ink, &format!("{}{place}", verdict.name())))?;
+        if let Some(figure) = grade.figure(charset) {
+            let blank = [Text::new(charset)];
+            blank
+                .iter()
+                .chain(&page(&figure, width))
+                .chain(&blank)
+                .try_for_each(|line| console.text(line))?;
         }
-        let is_shown = |entry: &walkdir::DirEntry| {
-            entry.depth() == 0
-                || !entry.file_name().to_string_lossy().starts_with('.')
-                    && entry.file_name() != "__MACOSX"
-        };
-        for entry in WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_shown) {
-            let (path, refusal) = match entry {
-                Ok(entry)
-                    if entry.path().canonicalize().is_ok_and(|path| question.contains(&path)) =>
-                {
-                    continue;
-                }
-                Ok(entry) if entry.file_type().is_dir() => {
-                    (entry.into_path(), Some("there is no answer in this folder".to_owned()))
-                }
-                // Opening a pipe would wait for ever.
-                Ok(entry) if is_stream(entry.path()) => {
-                    (entry.into_path(), Some("it is not an ordinary file".to_owned()))
-                }
-                Ok(entry) => (entry.into_path(), None),
-                Err(error) => (error.path().unwrap_or(path).to_owned(), Some(error.to_string())),
-            };
-            // A folder gets a row only if it is empty, so its row is removed when something is
-            // found in it.
-            files.pop_if(|(folder, _): &mut Submission| {
-                path.starts_with(&folder) && folder.is_dir()
-            });
-            files.push((path, refusal));
-        }
+        grade.lines(Audience::CommandLine).iter().try_for_each(|line| console.line(line))?;
     }
-    if matches!((named, &files[..]), ([folder], [(only, _)]) if only == folder && only.is_dir()) {
-        bail!(
-            "there are no answers in `{}`",
-            named.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>().join("`, `")
-        );
-    }
-    Ok(files)
+    Ok(Status::success_if(verdict == GradeVerdict::Correct))
 }
 
-fn grade_file(grader: &Grader, (path, refusal): &Submission) -> Grade {
-    match refusal.clone().map_or_else(
-        || read(path),
-        |cause| Err(LoadError::Unreadable { name: String::new(), cause }),
-    ) {
-        Ok(answer) if answer.text().trim().is_empty() => {
-            Grade::unreadable("it is empty".to_owned())
-        }
-        Ok(answer) => grader.grade(answer.text()),
-        Err(_) if !path.exists() => Grade::unreadable("no such file".to_owned()),
-        Err(LoadError::Unreadable { cause, .. }) => Grade::unreadable(cause),
-        Err(error) => Grade::unreadable(error.to_string()),
-    }
+fn trace_row(grader: &Grader, machine: &Machine, file: &Submission, charset: Charset) -> Row {
+    let (grade, mut json) = (
+        open(file).map_or_else(Grade::unreadable, |answer| grader.grade(answer.text())),
+        Vec::new(),
+    );
+    report::json(&mut json, machine, &grade, Some(&file.0.to_string_lossy()), charset).ok();
+    let numbers = [Some(grade.steps_right), grade.steps_in_all, grade.line.map(|line| line as u64)];
+    let reason = report::reason(machine, &grade, charset, Audience::CommandLine).join(" ");
+    Row { verdict: grade.verdict(), numbers, reason, json }
 }
 
-fn many(
-    grader: impl Fn() -> Grader + Sync,
-    machine: &Machine,
+fn tree_row(grader: &TreeGrader, file: &Submission, charset: Charset) -> Row {
+    let (grade, mut json) = (
+        open(file).map_or_else(TreeGrade::unreadable, |answer| grader.grade(answer.text())),
+        Vec::new(),
+    );
+    json::line(&mut json, &grade.json(Some(&file.0.to_string_lossy()))).ok();
+    let ((verdict, line, reason), (right, all)) = (grade.summary(), grade.score());
+    let numbers = [Some(right), Some(all), line].map(|number| number.map(|number| number as u64));
+    Row { verdict, numbers, reason: charset.convert(reason).into_owned(), json }
+}
+
+/// `parts` is what is counted in an answer.
+fn many<Worker: FnMut(&Submission) -> Row>(
+    worker: impl Fn() -> Worker + Sync,
+    parts: &str,
     files: &[Submission],
     format: Format,
     console: &mut Console,
 ) -> Result<Status> {
-    let (mut rows, mut verdicts) = (vec![COLUMNS.map(String::from).to_vec()], Vec::new());
-    let worker = || {
-        let grader = grader();
-        move |file: &Submission| grade_file(&grader, file)
-    };
-    super::parallel::for_each(files, worker, |file, grade| {
+    let heading = [
+        "file",
+        "verdict",
+        &format!("{parts} right"),
+        &format!("{parts} in all"),
+        "line",
+        "reason",
+    ];
+    let (mut rows, mut verdicts) = (vec![heading.map(String::from).to_vec()], Vec::new());
+    super::parallel::for_each(files, worker, |file, row| {
         let name = printable(&file.0.to_string_lossy());
-        verdicts.push(grade.verdict());
+        verdicts.push(row.verdict);
         console.show_progress(|| format!("Graded {} of {}: {name}", verdicts.len(), files.len()));
         if format == Format::Json {
-            report::json(
-                &mut console.out,
-                machine,
-                &grade,
-                Some(&file.0.to_string_lossy()),
-                console.charset,
-            )?;
-            return Ok(());
+            return Ok(std::io::Write::write_all(&mut console.out, &row.json)?);
         }
-        let number =
-            |number: Option<u64>| number.map(|number| number.to_string()).unwrap_or_default();
-        let reason = printable(
-            &report::reason(machine, &grade, console.charset, Audience::CommandLine).join(" "),
+        let numbers =
+            row.numbers.map(|number| number.map(|number| number.to_string()).unwrap_or_default());
+        rows.push(
+            [name, row.verdict.name().to_owned()]
+                .into_iter()
+                .chain(numbers)
+                .chain([printable(&row.reason)])
+                .collect(),
         );
-        let line = number(grade.line.map(|line| line as u64));
-        rows.push(vec![
-            name,
-            grade.verdict().name().to_owned(),
-            grade.steps_right.to_string(),
-            number(grade.steps_in_all),
-            line,
-            reason,
-        ]);
         Ok(())
     })?;
     console.end_progress();

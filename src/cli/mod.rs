@@ -18,6 +18,7 @@ mod parallel;
 mod prove;
 mod rules;
 mod run;
+mod submissions;
 
 use std::ffi::{OsStr, OsString};
 use std::io::Write;

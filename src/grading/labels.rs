@@ -133,6 +133,55 @@ static FAMILIAR: LazyLock<BTreeSet<Vec<String>>> = LazyLock::new(|| {
     all.filter(|(rule, _)| is_small(rule)).map(|(_, parts)| parts).collect()
 });
 
+/// The names of the big-step rules that one program has.
+pub(super) struct BigStepNames {
+    /// Those of its rule set, and then those that other books have for the same rules.
+    books: [Vec<(Rule, Vec<String>)>; 2],
+    known: RefCell<FxHashMap<String, Rules>>,
+}
+
+impl BigStepNames {
+    pub fn of(machine: &Machine) -> BigStepNames {
+        let is_big = |rule: &Rule| {
+            matches!(rule.row().chapter, Chapter::BigSteps | Chapter::Values | Chapter::Aborts)
+                && !machine.absent_rules.contains(*rule)
+                || machine.semantics.big_step_rules.contains(rule)
+        };
+        let of_book = |book| names(book).into_iter().filter(|(rule, _)| is_big(rule));
+        let books = [
+            of_book(&machine.semantics).collect(),
+            rule_sets::built_in().iter().flat_map(of_book).collect(),
+        ];
+        BigStepNames { books, known: RefCell::default() }
+    }
+
+    /// The rules that `label` may mean.
+    pub fn rules(&self, label: &str) -> Rules {
+        if label.len() > LONGEST {
+            return Rules::empty();
+        }
+        *self.known.borrow_mut().entry(label.to_owned()).or_insert_with(|| {
+            let label = parts(label);
+            let readings =
+                self.books.iter().flat_map(|book| [is_same, is_short_for].map(|test| (book, test)));
+            let mut found = readings.map(|(book, test)| {
+                Rules::from_iter(
+                    book.iter().filter(|(_, name)| test(&label, name)).map(|(rule, _)| *rule),
+                )
+            });
+            found.find(|rules| !rules.is_empty()).unwrap_or_default()
+        })
+    }
+
+    /// Whether `word` is meant as a rule's name, rather than as a condition or a subtree.
+    pub fn looks_like_one(&self, word: &str) -> bool {
+        let is_plain = word.chars().all(|c| c.is_alphanumeric() || "-_.^ ".contains(c));
+        is_plain
+            && (!self.rules(word).is_empty()
+                || word.chars().filter(|c| c.is_alphabetic()).count() > 2 && is_distinctive(word))
+    }
+}
+
 impl RuleNames {
     pub fn of(machine: &Machine) -> RuleNames {
         let shown = [Charset::Unicode, Charset::Ascii]

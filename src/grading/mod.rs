@@ -1,4 +1,4 @@
-//! `grade`: marks the traces that students write.
+//! `grade`: marks the traces that students write, and with `tree/` their derivation trees.
 //!
 //! A program and an answer go in; `correct`, `wrong` or `unreadable` comes out, with a line and a
 //! reason. `read/` turns the answer into claims, and `check.rs`, which is the file to read first,
@@ -11,6 +11,7 @@ mod meaning;
 mod read;
 pub(crate) mod report;
 mod search;
+pub(crate) mod tree;
 
 use std::cell::OnceCell;
 
@@ -47,6 +48,8 @@ pub(crate) struct Grade {
     pub steps_in_all: Option<u64>,
     /// If the answer is not correct, the built-in rule sets under which it would be.
     right_under: Vec<String>,
+    /// Whether it cannot be read as a trace, and has a big step or an inference in it.
+    looks_like_a_tree: bool,
 }
 
 /// The first thing in an answer that does not hold, or cannot be checked.
@@ -109,6 +112,7 @@ impl Grade {
             steps_right: 0,
             steps_in_all: None,
             right_under: Vec::new(),
+            looks_like_a_tree: false,
         }
     }
 
@@ -172,7 +176,18 @@ impl Grader {
             right_under =
                 fitting.map(|other| other.loaded.machine.semantics.name.clone()).collect();
         }
-        Grade { problem, line, configurations, steps_right: steps, steps_in_all, right_under }
+        let looks_like_a_tree =
+            matches!(problem, Some(GradeProblem::Unreadable(_) | GradeProblem::Doubtful(_)))
+                && tree::looks_like_one(&plain.text, &self.own.loaded.machine.semantics);
+        Grade {
+            problem,
+            line,
+            configurations,
+            steps_right: steps,
+            steps_in_all,
+            right_under,
+            looks_like_a_tree,
+        }
     }
 
     /// The number of steps from `state` to the end of the run, or until a configuration comes back.

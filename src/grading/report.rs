@@ -21,6 +21,9 @@ pub(crate) fn reason(
         .as_ref()
         .map(|problem| explain(machine, problem, charset))
         .unwrap_or_default();
+    if grade.looks_like_a_tree && audience == Audience::CommandLine {
+        lines.push("(to check a derivation tree, add --tree)".to_owned());
+    }
     if let Some((first, others)) = grade.right_under.split_first() {
         let others =
             if others.is_empty() { String::new() } else { format!(" (or {})", others.join(", ")) };

@@ -19,6 +19,7 @@ mod text;
 pub(crate) mod words;
 
 pub(crate) use derivation::DerivationFigure;
+pub(crate) use derivation::DrawnInference;
 pub(crate) use derivation::figure::page;
 pub(crate) use derivation::fit::{fit_failure, fit_step, legend_of, packed_legend};
 pub(crate) use derivation::notation::{Abbreviate, Notation};

@@ -20,7 +20,8 @@ mod run;
 mod small_step;
 
 pub(crate) use big_step::{
-    BigResult, Choices, Environment, MAX_GOALS_IN_A_STEP, ResultPart, SearchLimits, Solution, Work,
+    Attempt, BigResult, Choices, Environment, Goal, MAX_GOALS_IN_A_STEP, Need, ResultPart,
+    SearchLimits, Setback, Solution, Work,
 };
 pub(crate) use derive::big_step::{DeriveError, derive_expression, derive_program};
 pub(crate) use derive::step::{derive_failure, derive_step};

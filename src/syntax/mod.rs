@@ -29,6 +29,7 @@ mod term;
 mod tree;
 
 pub(crate) use annotation::{Annotation, AnnotationSet, Role};
+pub(crate) use big_step_rule::PartKind;
 pub(crate) use big_step_rule::{
     BigStepRule, Claim, HeapPattern, PartPattern, Premise, ResultForm, ResultPattern,
 };
@@ -57,7 +58,7 @@ pub(crate) use read::lexer::lex;
 pub(crate) use read::misleading::MAX_WARNINGS;
 pub(crate) use read::templates::{read_forms, read_letters_expression, read_letters_statement};
 pub(crate) use source::{Source, Span, printable};
-pub(crate) use template::JudgmentForms;
+pub(crate) use template::{JudgmentForms, JudgmentParts, Template, outer_places};
 pub(crate) use term::{Counting, Piece, PrintItem, Progress, Provenance, Stmt, Term};
 pub(crate) use tree::*;
 

@@ -137,7 +137,11 @@ impl JudgmentForms {
     pub fn new(own: &[&str]) -> JudgmentForms {
         let mut forms = Vec::new();
         for text in own.iter().chain(&USUAL_JUDGMENTS) {
-            let text = text.replace("{expression}", "{program}").replace("{value}", "{result}");
+            // Its arrow may be written as one sign.
+            let text = text
+                .replace("=>", "⇒")
+                .replace("{expression}", "{program}")
+                .replace("{value}", "{result}");
             let (template, order) = Template::of(&text, &["{program}", "{heap}", "{result}"]);
             let place = |part| order.iter().position(|&hole| hole == part);
             if let [Some(subject), Some(heap), Some(result)] = [0, 1, 2].map(place) {

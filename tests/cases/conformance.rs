@@ -123,6 +123,15 @@ fn check(case: &Value) {
             let seen = serde_json::json!({"rules": rules_in(&root), "own_rules": own_rules, "concludes": concludes});
             assert_fields(&seen, expected, &[], name);
         }
+        "tree" => {
+            if case["answer"].is_null() {
+                save(folder.path(), "other", whilst(&[with(&["derive"]), strings(&case["derive_flags"])].concat()).out);
+            }
+            let mut result = json(&[&["grade", &file, &other, "--tree"], &flags[..]].concat());
+            let wrong = result["nodes"].as_array().unwrap().iter().filter(|node| node["verdict"] == "wrong");
+            result["wrong_lines"] = wrong.map(|node| node["line"].clone()).collect();
+            assert_fields(&result, expected, &[], name);
+        }
         "rule_test" => {
             let key = ["--against", in_folder("key.toml")];
             let against = if case["files"]["key.toml"].is_null() { &[][..] } else { &key };

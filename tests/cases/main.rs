@@ -30,6 +30,7 @@ const GROUPS: &[&str] = &[
     "reading",
     "rules",
     "textbooks",
+    "trees",
     "truth",
 ];
 

@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 use crate::render::latex::greek;
 
 /// Ends a printed row, but no line of the source.
-pub(super) const ROW_BREAK: char = '\u{B}';
+pub(crate) const ROW_BREAK: char = '\u{B}';
 /// Ends a line of the source, but no printed row.
-pub(super) const LINE_BREAK: char = '\u{C}';
+pub(crate) const LINE_BREAK: char = '\u{C}';
 /// Stands for an inference, which has no place in a trace.
-pub(super) const INFERENCE: char = '╪';
+pub(crate) const INFERENCE: char = '╪';
 
 const MAX_DEPTH: usize = 50;
 
@@ -62,7 +62,7 @@ fn command_name(text: &str) -> (&str, &str) {
 }
 
 /// Whether `text` uses a command that we know, other than in a text that a program prints.
-pub(super) fn is_latex(text: &str) -> bool {
+pub(crate) fn is_latex(text: &str) -> bool {
     let lines = text.lines().filter(|line| line.contains('\\'));
     let mut commands =
         lines.flat_map(|line| line.split('"').take(1)).flat_map(|code| code.split('\\').skip(1));
@@ -71,9 +71,64 @@ pub(super) fn is_latex(text: &str) -> bool {
     )
 }
 
+/// Something of a tree's structure, which prints nothing.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mark {
+    Open,
+    Close,
+    /// A wide space, which parts two premises.
+    Gap,
+    Tree(TreeCommand),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TreeCommand {
+    /// Its premises and then its conclusion are its arguments.
+    Fraction,
+    /// `\infer`, whose arguments depend on the package.
+    Infer,
+    Axiom,
+    /// With how many of the trees before it are its premises.
+    Inference(usize),
+    Label,
+    /// The end of a tree of axioms and inferences.
+    Display,
+}
+
+/// Printed text, with its marks and their offsets.
+pub(crate) struct Typeset {
+    pub text: String,
+    pub marks: Vec<(usize, Mark)>,
+}
+
+fn mark_of(name: &str, rest: &str) -> Option<Mark> {
+    Some(Mark::Tree(match name {
+        "quad" | "qquad" | "hspace" | "hfill" | "and" | "hskip" => return Some(Mark::Gap),
+        "frac" | "dfrac" | "cfrac" | "tfrac" | "inferrule" | "inference" => TreeCommand::Fraction,
+        "infer" => TreeCommand::Infer,
+        "AxiomC" | "AXC" | "hypo" | "Hypo" => TreeCommand::Axiom,
+        "UnaryInfC" | "UIC" => TreeCommand::Inference(1),
+        "BinaryInfC" | "BIC" => TreeCommand::Inference(2),
+        "TrinaryInfC" | "TIC" => TreeCommand::Inference(3),
+        "QuaternaryInfC" => TreeCommand::Inference(4),
+        "QuinaryInfC" => TreeCommand::Inference(5),
+        "RightLabel" | "LeftLabel" | "RL" | "LL" => TreeCommand::Label,
+        "DisplayProof" | "DP" => TreeCommand::Display,
+        "end" if rest.starts_with("{prooftree") => TreeCommand::Display,
+        _ => return None,
+    }))
+}
+
+/// Like `to_text`, and it also keeps the groups and the commands that make up trees.
+pub(crate) fn with_marks(source: &str) -> Option<Typeset> {
+    let mut typesetter = Typesetter { marks: Some(Vec::new()), ..Typesetter::of(source) };
+    typesetter.set(source, 0)?;
+    Some(Typeset { text: typesetter.text, marks: typesetter.marks? })
+}
+
 /// The text that LaTeX `source` prints, or `None` if its macros never end.
 pub(super) fn to_text(source: &str) -> Option<String> {
-    let mut typesetter = Typesetter { fuel: 8 * source.len() + (1 << 20), ..Typesetter::default() };
+    let mut typesetter = Typesetter::of(source);
     typesetter.set(source, 0).map(|()| typesetter.text)
 }
 
@@ -84,9 +139,23 @@ struct Typesetter {
     macros: FxHashMap<String, (usize, String)>,
     /// How many more bytes may be read.
     fuel: usize,
+    /// `None` if only the text is wanted.
+    marks: Option<Vec<(usize, Mark)>>,
 }
 
 impl Typesetter {
+    fn of(source: &str) -> Typesetter {
+        Typesetter { fuel: 8 * source.len() + (1 << 20), ..Typesetter::default() }
+    }
+
+    fn mark(&mut self, mark: Mark) {
+        self.marks.iter_mut().for_each(|marks| marks.push((self.text.len(), mark)));
+    }
+
+    fn follows_tree_command(&self) -> bool {
+        matches!(self.marks.as_deref(), Some([.., (at, Mark::Tree(_))]) if *at == self.text.len())
+    }
+
     fn set(&mut self, mut rest: &str, depth: usize) -> Option<()> {
         self.fuel = self.fuel.checked_sub(rest.len() + 1).filter(|_| depth < MAX_DEPTH)?;
         while let Some(character) = rest.chars().next() {
@@ -104,13 +173,21 @@ impl Typesetter {
                 }
                 // Those who forget to escape the braces of a heap still mean one.
                 '{' if rest.starts_with('}')
+                    && !self.follows_tree_command()
                     && self.text.trim_end().ends_with([',', '⟨', '='])
                     && !rest[1..].starts_with(['^', '_']) =>
                 {
-                    self.text.push('∅')
+                    self.text.push('∅');
+                    rest = &rest[1..];
                 }
-                '{' | '}' | '$' => {}
-                '&' | '~' => self.text.push(' '),
+                '{' => self.mark(Mark::Open),
+                '}' => self.mark(Mark::Close),
+                '$' => {}
+                '&' => {
+                    self.mark(Mark::Gap);
+                    self.text.push(' ')
+                }
+                '~' => self.text.push(' '),
                 '[' if let Some((letter, next)) = code_point(rest) => {
                     self.text.push(letter);
                     rest = next;
@@ -139,11 +216,22 @@ impl Typesetter {
         argument.replace("%\n", "").replace('\n', " ")
     }
 
+    /// A macro may wrap a whole tree, whose nodes are to keep their own lines.
+    fn macro_argument(&mut self, rest: &mut &str) -> String {
+        match rest.strip_prefix('{').filter(|_| self.marks.is_some()).map(group) {
+            Some((argument, after)) => {
+                *rest = after;
+                argument.to_owned()
+            }
+            None => self.argument(rest),
+        }
+    }
+
     fn command(&mut self, rest: &mut &str, depth: usize) -> Option<()> {
         let name;
         (name, *rest) = command_name(rest);
         if let Some((count, body)) = self.macros.get(name).cloned() {
-            let arguments: Vec<_> = (0..count).map(|_| self.argument(rest)).collect();
+            let arguments: Vec<_> = (0..count).map(|_| self.macro_argument(rest)).collect();
             let mut parts = body.split('#');
             let mut expanded = parts.next().unwrap_or_default().to_owned();
             for part in parts {
@@ -156,6 +244,13 @@ impl Typesetter {
                 self.fuel.checked_sub(expanded.len())?;
             }
             return self.set(&expanded, depth);
+        }
+        if let Some(mark) = self.marks.as_ref().and_then(|_| mark_of(name, rest)) {
+            self.mark(mark);
+            if !is_among("hspace end", name) {
+                self.text.extend((mark == Mark::Gap).then_some(' '));
+                return Some(());
+            }
         }
         match name {
             "\\" => {

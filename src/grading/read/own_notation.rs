@@ -7,7 +7,7 @@ use crate::semantics::{Semantics, Sign};
 use crate::syntax::split_cell;
 use crate::value::Value;
 
-pub(super) struct OwnNotation {
+pub(crate) struct OwnNotation {
     arrow: String,
     configuration: Template,
     heap: Template,
@@ -124,7 +124,7 @@ impl OwnNotation {
         rewritten.unwrap_or_else(|| text.to_owned())
     }
 
-    fn usual_heap(&self, text: &str) -> Option<String> {
+    pub fn usual_heap(&self, text: &str) -> Option<String> {
         if text.trim() == self.empty_heap {
             return Some("{}".to_owned());
         }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Work;
 use crate::semantics::{Bindings, Heap, Machine};
-use crate::syntax::{Location, Scope, VarId};
+use crate::syntax::{Assignments, Location, Scope, VarId};
 use crate::value::Value;
 
 /// What a copy of one variable counts as. This bounds the memory that a tree's heaps take.
@@ -79,6 +79,36 @@ impl Environment {
         self.changed(work, |contents| {
             contents.locals.extend(is_hidden.then_some(location.var));
             contents.heap.assign(&location, value, now);
+        })
+    }
+
+    /// Whether `heap` says by name what this holds. Where an unset variable is 0, a 0 may be left out.
+    pub fn agrees_with(&self, machine: &Machine, heap: &Assignments) -> bool {
+        let counts = |value: &Value| Some(value) != machine.behaviour.unset.value();
+        let bindings = self.bindings(machine);
+        let mut own = bindings.entries.iter().filter(|(_, value)| counts(value));
+        own.clone().count() == heap.values().filter(|value| counts(value)).count()
+            && own.all(|(location, value)| heap.get(&machine.label(location)) == Some(value))
+    }
+
+    /// This scope, with the values that `heap` gives by name. A name that is not in scope is left out.
+    pub fn rebound(&self, machine: &Machine, heap: &Assignments) -> Environment {
+        if self.agrees_with(machine, heap) {
+            return self.clone();
+        }
+        self.changed(&mut Work::default(), |contents| {
+            for (Location { var, index }, _) in self.bindings(machine).entries.iter() {
+                match index {
+                    Some(_) => contents.heap.fill(*var, [], 0),
+                    None => contents.heap.write(*var, None, 0),
+                }
+            }
+            for (name, value) in heap {
+                let local = self.locals().iter().rfind(|&&local| machine.name(local) == name);
+                let place =
+                    local.map(|&local| local.into()).or_else(|| machine.tree().location(name));
+                place.into_iter().for_each(|place| contents.heap.assign(&place, value.clone(), 0));
+            }
         })
     }
 

@@ -45,6 +45,24 @@ pub(crate) enum ResultPart<H> {
 }
 
 impl<H> BigResult<H> {
+    pub fn heaps(&self) -> impl Iterator<Item = &H> {
+        let (own, parts) = match self {
+            BigResult::Heap(heap) | BigResult::Aborted(heap) => (Some(heap), &[][..]),
+            BigResult::Named(_, parts) => (None, &parts[..]),
+        };
+        own.into_iter().chain(
+            parts.iter().filter_map(|part| {
+                if let ResultPart::Heap(heap) = part { Some(heap) } else { None }
+            }),
+        )
+    }
+
+    /// Whether it is `other`, given a test of when two heaps are the same.
+    pub fn is_like<T>(&self, other: &BigResult<T>, is_same: impl Fn(&H, &T) -> bool) -> bool {
+        self.map(|_| ()) == other.map(|_| ())
+            && self.heaps().zip(other.heaps()).all(|(own, other)| is_same(own, other))
+    }
+
     pub fn map<T>(&self, mut change: impl FnMut(&H) -> T) -> BigResult<T> {
         match self {
             BigResult::Heap(heap) => BigResult::Heap(change(heap)),

@@ -6,8 +6,10 @@ use super::attempt::Definition;
 use super::coded::{self, Coded};
 use super::patterns::Letters;
 use super::{Attempt, Goal};
-use crate::semantics::{Behaviour, Chapter, Machine, RoundPremises, Rule, Rules, Semantics};
-use crate::syntax::{BigStepRule, JudgmentForms, RuleLanguage, Stmt, read_big_step_rule};
+use crate::semantics::{
+    Behaviour, Chapter, Environment, Machine, RoundPremises, Rule, Rules, Semantics,
+};
+use crate::syntax::{BigStepRule, JudgmentForms, RuleLanguage, Stmt, Term, read_big_step_rule};
 
 /// The rules that are data. Their definitions are their rows in the table of rules.
 const DATA: [Rule; 24] = {
@@ -118,8 +120,31 @@ impl Machine {
         attempts
     }
 
+    /// The rules that an attempt at `goal` may turn out to be.
+    pub fn rules_for(&self, goal: &Goal) -> Rules {
+        let coded = coded::rules_of(self, &goal.term.stmt).into_iter().flatten().copied();
+        let coded = coded.filter(|&rule| self.can_abort() || rule.row().chapter != Chapter::Aborts);
+        self.attempts(goal).iter().filter_map(|attempt| attempt.rule).chain(coded).collect()
+    }
+
+    /// The rules for the statements of this program, and for those that its loops unfold to.
+    pub fn big_step_rules_in_use(&self) -> Rules {
+        const MAX_STATEMENTS: usize = 2000;
+        let environment = Environment::new(self.empty.clone(), Vec::new());
+        let goal = |term: &Term| Goal { term: term.clone(), environment: environment.clone() };
+        let own = Rules::from_iter(
+            self.program.terms().take(MAX_STATEMENTS).flat_map(|term| self.rules_for(&goal(term))),
+        );
+        let unfolded = Rule::BigIfTrue
+            | Rule::BigIfFalse
+            | Rule::BigSkip
+            | Rule::SeqSucceeds
+            | Rule::SeqAborts;
+        if own.contains(Rule::Unwind) { own | (unfolded - self.absent_rules) } else { own }
+    }
+
     /// Whether a coded rule has turned out to be one that the file replaces for this statement.
-    pub(super) fn is_replaced(&self, rule: Rule, stmt: &Stmt) -> bool {
+    pub fn is_replaced(&self, rule: Rule, stmt: &Stmt) -> bool {
         self.absent_rules.contains(rule) && self.program.extension.has_big_steps(stmt)
     }
 }

@@ -23,6 +23,8 @@ pub(super) struct Deriver<'a> {
     derivation: &'a mut Derivation,
     max_nodes: usize,
     effort: u64,
+    /// The parts whose values are taken as given. `None` is `abort`.
+    given: &'a [(ExprId, Option<Value>)],
 }
 
 /// The premise ⟨a, E⟩ ⇓ n of a statement's rule.
@@ -70,6 +72,28 @@ impl Machine {
         Ok(Valued { value, node: None, condition })
     }
 
+    /// The rule for `expr` and the value that it gives, if these parts have these values.
+    pub fn value_from(
+        &self,
+        expr: ExprId,
+        environment: &Environment,
+        given: &[(ExprId, Option<Value>)],
+    ) -> (Option<Rule>, Result<Option<Value>, Fault>) {
+        let mut derivation = Derivation::default();
+        let deriver = Deriver::new(
+            self,
+            environment.heap(),
+            environment.bindings(self),
+            &mut derivation,
+            usize::MAX,
+        );
+        let value = Deriver { given, ..deriver }.evaluate(expr, None).map_err(|stop| match stop {
+            DeriveStop::Fails(fault) => fault,
+            DeriveStop::Refused(_) => *FaultKind::GuardTooCostly.at(self.tree().expr_span(expr)),
+        });
+        (derivation.nodes.first().and_then(|root| root.rule), value)
+    }
+
     /// The value of `expr`, or `None` if it aborts.
     pub fn value_or_abort(
         &self,
@@ -100,7 +124,7 @@ impl<'a> Deriver<'a> {
         derivation: &'a mut Derivation,
         max_nodes: usize,
     ) -> Deriver<'a> {
-        Deriver { machine, heap, bindings, derivation, max_nodes, effort: 0 }
+        Deriver { machine, heap, bindings, derivation, max_nodes, effort: 0, given: &[] }
     }
 
     fn open(&mut self, parent: Option<usize>, conclusion: Judgment) -> Result<usize, DeriveStop> {
@@ -156,6 +180,9 @@ impl<'a> Deriver<'a> {
         expr: ExprId,
         parent: Option<usize>,
     ) -> Result<Option<Value>, DeriveStop> {
+        if let Some((_, value)) = self.given.iter().find(|(part, _)| *part == expr) {
+            return Ok(value.clone());
+        }
         let conclusion =
             Judgment::Evaluates { expr, heap: self.bindings.clone(), result: Evaluation::Fails };
         let node = self.open(parent, conclusion)?;

@@ -132,6 +132,20 @@ impl Derivation {
         self.nodes.first().map(|root| &root.conclusion)
     }
 
+    /// The values of its expressions.
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.nodes.iter().flat_map(|node| {
+            let beside = node.conditions.iter().filter_map(|condition| match condition {
+                Condition::Evaluates(judgment) => Some(&**judgment),
+                _ => None,
+            });
+            beside.chain([&node.conclusion]).filter_map(|judgment| match judgment {
+                Judgment::Evaluates { result: Evaluation::Value(value), .. } => Some(value),
+                _ => None,
+            })
+        })
+    }
+
     pub fn height(&self) -> usize {
         let mut heights = vec![0; self.nodes.len()];
         for (index, node) in self.nodes.iter().enumerate().rev() {
