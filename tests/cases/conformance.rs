@@ -125,10 +125,18 @@ fn check(case: &Value) {
         }
         "tree" => {
             if case["answer"].is_null() {
-                save(folder.path(), "other", whilst(&[with(&["derive"]), strings(&case["derive_flags"])].concat()).out);
+                save(
+                    folder.path(),
+                    "other",
+                    whilst(&[with(&["derive"]), strings(&case["derive_flags"])].concat()).out,
+                );
             }
             let mut result = json(&[&["grade", &file, &other, "--tree"], &flags[..]].concat());
-            let wrong = result["nodes"].as_array().unwrap().iter().filter(|node| node["verdict"] == "wrong");
+            let wrong = result["nodes"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|node| node["verdict"] == "wrong");
             result["wrong_lines"] = wrong.map(|node| node["line"].clone()).collect();
             assert_fields(&result, expected, &[], name);
         }
