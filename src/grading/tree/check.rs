@@ -92,7 +92,11 @@ impl<'a> Checker<'a> {
         let term = known.or_else(|| phrase.term(self.machine, scope.locals()));
         let term =
             term.ok_or("this is no part of the program, and has a name that whilst cannot place")?;
-        Ok(Goal { term, environment: scope.rebound(self.machine, heap) })
+        let environment = scope.rebound(self.machine, heap);
+        if !self.has_heap(&environment, heap) {
+            return Err("its heap has a local that is not in scope here".to_owned());
+        }
+        Ok(Goal { term, environment })
     }
 
     /// Judges a node and all above it, unless that has been done.
@@ -363,7 +367,8 @@ impl<'a> Checker<'a> {
         written: &BigResult<NamedHeap>,
         pending: &mut Vec<Branch<'a>>,
     ) -> Option<Trial> {
-        let (machine, work) = (self.machine, &mut Work::default());
+        // Only for a tree that is shown does a rule ask for the value of a numeral.
+        let (machine, work) = (self.machine, &mut Work { is_shown: true, ..Work::default() });
         let failed = |attempt: &Attempt<'_>, flaw| {
             Some(Trial {
                 rule: attempt.rule,

@@ -3,7 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::written::{Refusal, WrittenNode, WrittenTree, arrows, balance, continues, has_arrow};
+use super::written::{
+    Refusal, WrittenNode, WrittenTree, arrows, balance, continues, has_arrow, has_judgment,
+};
 use crate::grading::read::tidy::tidy;
 use crate::syntax::outer_places;
 
@@ -39,7 +41,7 @@ pub(super) fn take_definitions(rows: &mut [Row], tree: &mut WrittenTree<'_>) {
                 && !tree.is_definition(&next)
                 && !super::bars::has_bar(&next);
             let is_above_bar = rows.get(at + 1).is_some_and(|row| super::bars::has_bar(&row.text));
-            if open <= 0 && (!hangs || has_arrow(&next) || is_above_bar) {
+            if open <= 0 && (!hangs || has_judgment(&next) || is_above_bar) {
                 break;
             }
             open += balance(&next);

@@ -55,6 +55,17 @@ pub(super) fn has_arrow(text: &str) -> bool {
     text.contains('⇓') || arrows(text).next().is_some()
 }
 
+/// Whether `text` has an arrow that cannot be the `->` of an implication in a statement.
+pub(super) fn has_judgment(text: &str) -> bool {
+    let ends_configuration = |before: &str| {
+        let last_bracket = before.rsplit('(').next().unwrap_or_default();
+        before.ends_with(['>', '⟩']) || before.ends_with(')') && last_bracket.contains(',')
+    };
+    let may_imply = |at: usize| text[at..].starts_with("->") || text[at..].starts_with('→');
+    let is_sure = |at: usize| !may_imply(at) || ends_configuration(text[..at].trim_end());
+    text.contains('⇓') || arrows(text).any(is_sure)
+}
+
 /// How many brackets `text` leaves open.
 pub(super) fn balance(text: &str) -> isize {
     let code = text.split('"').step_by(2).flat_map(str::chars);
@@ -143,7 +154,7 @@ impl<'a> WrittenTree<'a> {
     }
 
     pub fn is_definition(&self, text: &str) -> bool {
-        self.defined(text).is_some() && !has_arrow(text)
+        self.defined(text).is_some() && !has_judgment(text)
     }
 
     /// Takes in a sentence that is one definition or several.
