@@ -184,9 +184,9 @@ pub(super) struct DebugArgs {
     /// The form of the results of --batch [default: text]
     #[arg(long, requires = "batch", value_parser = among(PLAIN), help_heading = "Debugger")]
     pub format: Option<Format>,
-    /// How the panes are arranged; L goes round the layouts
-    #[arg(long, value_name = "NAME", default_value = "rule", value_parser = one_of::<Layout>(), help_heading = "Debugger")]
-    pub layout: Layout,
+    /// How the panes are arranged; L goes round the layouts [default: rule, or source for a long program]
+    #[arg(long, value_name = "NAME", value_parser = one_of::<Layout>(), help_heading = "Debugger")]
+    pub layout: Option<Layout>,
     /// Use the wheel and clicks; this blocks selecting text
     #[arg(long, help_heading = "Debugger")]
     pub mouse: bool,

@@ -41,7 +41,9 @@ pub(super) fn debug(args: &DebugArgs, console: &mut Console) -> Result<Status> {
     for line in &args.commands {
         app.queue.push_back(Command::parse(line).with_context(|| format!("-x '{line}'"))?);
     }
-    app.set_layout(args.layout);
+    if let Some(layout) = args.layout {
+        app.set_layout(layout);
+    }
     tui::run(appearance, app)?;
     Ok(Status::Success)
 }

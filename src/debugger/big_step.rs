@@ -1,36 +1,27 @@
 //! The big-step tree that belongs to the run on show.
 
-use std::sync::Arc;
-
 use serde::Serialize;
 
 use super::Session;
+use super::growth::Growth;
 use super::snapshot::DerivationTree;
 use crate::render::{Audience, words};
-use crate::semantics::{DeriveError, Judgment, Schedule, SiteKind, derive_program};
-use crate::syntax::{Stmt, Term};
+use crate::semantics::{DeriveError, Schedule, derive_program};
 
 const MAX_NODES: usize = 10_000;
 
 /// The tree of a longer run is not shown beside its steps.
 const MAX_STEPS: u64 = 2000;
 
-/// The tree of the whole run, with the place of each small step in it.
+/// A big-step tree that may not be whole yet.
 #[derive(Serialize)]
 #[cfg_attr(feature = "browser", derive(tsify::Tsify))]
-pub(crate) struct RunTree {
+pub(crate) struct TreeView {
     pub tree: DerivationTree,
-    /// The judgments about statements, each before those of its premises.
-    pub statements: Vec<TreeStatement>,
-    /// For each step from 0 on, which of `statements` it belongs to.
-    pub places: Vec<usize>,
-}
-
-#[derive(Serialize)]
-#[cfg_attr(feature = "browser", derive(tsify::Tsify))]
-pub(crate) struct TreeStatement {
-    pub node: usize,
-    pub depth: usize,
+    /// The node of the present step, or the one that the exercise asks about.
+    pub here: Option<usize>,
+    /// In the exercise, whether each node is right. `None` while it is open.
+    pub marks: Vec<Option<bool>>,
 }
 
 /// Why the run has no tree to show.
@@ -49,7 +40,7 @@ pub(crate) enum NoTree {
 }
 
 /// The tree as last derived, with the revision of history and the last step that it is for.
-pub(super) type KnownTree = ((u64, Option<u64>), Result<Arc<RunTree>, NoTree>);
+pub(super) type KnownTree = ((u64, Option<u64>), Result<Growth, NoTree>);
 
 impl From<NoTree> for String {
     fn from(reason: NoTree) -> String {
@@ -87,31 +78,30 @@ impl Session {
         NoTree::Underivable(words::no_derivation(self.machine(), error, Audience::Debugger))
     }
 
-    pub(super) fn run_tree(&mut self) -> Result<Arc<RunTree>, NoTree> {
-        let wanted = (self.revision, self.history.last_step());
+    /// The student's tree during the exercise, and otherwise the run's as far as it has got.
+    pub(super) fn tree_view(&mut self) -> Result<TreeView, NoTree> {
+        if let Some(built) = self.exercise_tree() {
+            return Ok(built);
+        }
+        let (wanted, step) = ((self.revision, self.history.last_step()), self.step());
         let known = self.known_tree.take().filter(|(made_for, _)| *made_for == wanted);
-        let known = known.unwrap_or_else(|| (wanted, self.derive_run().map(Arc::new)));
-        self.known_tree.insert(known).1.clone()
+        let known = known.unwrap_or_else(|| (wanted, self.derive_run()));
+        self.known_tree
+            .insert(known)
+            .1
+            .as_ref()
+            .map(|growth| growth.at(step))
+            .map_err(NoTree::clone)
     }
 
-    fn derive_run(&self) -> Result<RunTree, NoTree> {
+    fn derive_run(&self) -> Result<Growth, NoTree> {
         let tree = match (self.history.cycle, self.history.last_step()) {
             _ if self.machine().has_threads() => self.big_step_tree()?,
             (Some(cycle), _) => return Err(self.underivable(DeriveError::Diverges(cycle))),
             (None, Some(0..=MAX_STEPS)) => self.big_step_tree()?,
             (None, _) => return Err(NoTree::TooLong),
         };
-        let nodes = &tree.derivation.nodes;
-        let (mut statements, mut terms, mut depths) =
-            (Vec::new(), Vec::new(), vec![0; nodes.len()]);
-        for (node, inference) in nodes.iter().enumerate() {
-            let Judgment::Executes { from, .. } = &inference.conclusion else { continue };
-            inference.premises.iter().for_each(|&premise| depths[premise] = depths[node] + 1);
-            statements.push(TreeStatement { node, depth: depths[node] });
-            terms.push(&from.term);
-        }
-        let places = places(self, &terms);
-        Ok(RunTree { tree, statements, places })
+        Ok(Growth::of(self, tree))
     }
 
     /// The run's choices as a schedule, as far as a tree that can be shown has any.
@@ -127,28 +117,4 @@ impl Session {
         }
         Schedule::Listed(choices)
     }
-}
-
-/// For each step, which of `terms` it is a step of. A run meets them in the order of the tree.
-fn places(session: &Session, terms: &[&Term]) -> Vec<usize> {
-    let (mut run, mut places, mut next) = (session.history.seek(0, None), vec![0], 0);
-    for number in 1..=session.history.last_step().unwrap_or(0) {
-        session.history.replay_to(&mut run, number);
-        let step = run.last.as_ref().filter(|step| step.site.kind == SiteKind::Statement);
-        let place = step.and_then(|step| {
-            let is_its = |term: &&Term| {
-                term.span == step.site.span
-                    && term.is_at_start()
-                    && !matches!(term.stmt, Stmt::Seq(..))
-            };
-            if !step.redex.is_at_start() {
-                return terms[..next].iter().rposition(is_its);
-            }
-            next += terms[next..].iter().position(is_its)? + 1;
-            Some(next - 1)
-        });
-        // A step that only drops a `skip` stays with the statement that has finished.
-        places.push(place.unwrap_or(places[places.len() - 1]));
-    }
-    places
 }

@@ -1,4 +1,4 @@
-//! Writes the trace, or the loop table. The file appears only once it is whole.
+//! Writes the trace, the loop table, or the tree of the exercise. The file appears only once it is whole.
 
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
@@ -28,6 +28,8 @@ pub(super) struct Export {
 }
 
 enum Exported {
+    /// The tree of the exercise, which is written at once.
+    Tree,
     /// A trace. If it stops before the run does, it ends like one cut by `--max-steps`.
     Trace {
         writer: TraceWriter,
@@ -85,6 +87,9 @@ impl Export {
     ) -> Result<Export, CommandError> {
         check_target(&path, session, if_exists)?;
         let (history, ending) = (&session.history, ending_of(&path));
+        let built = session
+            .exercise_tree()
+            .filter(|_| !["csv", "json", "jsonl"].contains(&ending.as_str()));
         let table = match ending.as_str() {
             "csv" => {
                 let repetition = session.table_loop.clone().or_else(|| session.nearest_loop());
@@ -95,12 +100,18 @@ impl Export {
             "tex" => session.table(),
             _ => None,
         };
-        let last_step = if table.is_some() { session.horizon() } else { session.step() };
+        let last_step = match (&built, &table) {
+            (Some(_), _) => 0,
+            (_, Some(_)) => session.horizon(),
+            _ => session.step(),
+        };
         let mut run = history.seek(0, None);
         run.effects.output = Output::keeping(if table.is_some() { 0 } else { usize::MAX });
         let begin = || {
             let mut file = BufWriter::new(host::scratch_beside(&path)?);
-            let content = if let Some(table) = table {
+            let content = if let Some(built) = built {
+                built.tree.write(&mut file, ending == "tex").map(|()| Exported::Tree)?
+            } else if let Some(table) = table {
                 let (heading, is_latex) = (table.heading(&history.machine), ending == "tex");
                 if is_latex {
                     latex::table_heading(&mut file, &heading)
@@ -140,6 +151,7 @@ impl Export {
     fn write_here(&mut self, history: &History) -> io::Result<()> {
         let (file, run) = (&mut self.file, &mut self.run);
         match &mut self.content {
+            Exported::Tree => {}
             Exported::Trace { writer, output, .. } => {
                 writer.step(file, &history.machine, run, history.edits_at(run.step))?;
                 output.extend(run.effects.output.drain());
@@ -159,7 +171,7 @@ impl Export {
         let next = self.run.step + 1;
         let slice = Bound::after(&self.run, 1 << 20).not_past(self.last_step);
         match &mut self.content {
-            Exported::Trace { .. } => history.replay_to(&mut self.run, next),
+            Exported::Trace { .. } | Exported::Tree => history.replay_to(&mut self.run, next),
             Exported::Table { matcher, .. } => {
                 _ = history.replay(&mut self.run, slice, &mut **matcher)
             }
@@ -179,6 +191,7 @@ impl Export {
                 ),
                 words::count(self.last_step, "step"),
             ),
+            Exported::Tree => (Ok(()), "the tree".to_owned()),
             Exported::Table { is_latex, rows, .. } => (
                 if is_latex { latex::table_end(&mut self.file) } else { Ok(()) },
                 format!("the table, {},", words::count(rows, "row")),

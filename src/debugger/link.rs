@@ -10,6 +10,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use super::exercise::Exercise;
 use super::initial_heap::usable_in;
 use super::{Command, Session, Setup, Verb};
 use crate::load::{Origin, Overrides, RuleSource, choose, samples, suggestion};
@@ -262,6 +263,7 @@ impl Session {
         commands.extend(self.displays.list.iter().map(|(_, text)| format!("display {text}")));
         go(&mut commands, self.step(), 0);
         commands.extend(self.has_table().then(|| "table".to_owned()));
+        commands.extend(self.exercise.iter().flat_map(Exercise::commands));
         commands
     }
 }

@@ -7,8 +7,10 @@
 
 mod big_step;
 mod commands;
+mod exercise;
 mod export;
 mod findings;
+mod growth;
 mod history;
 mod initial_heap;
 mod lanes;
@@ -27,7 +29,7 @@ mod stops;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use big_step::{NoTree, RunTree};
+pub(crate) use big_step::{NoTree, TreeView};
 pub(crate) use commands::command::is_assignment;
 pub(crate) use commands::command::{
     Command, CommandError, Direction, Layout, Movement, Refuted, path_of,
@@ -40,6 +42,7 @@ use lanes::{Accesses, Lanes};
 pub(crate) use link::Link;
 use loop_table::LoopTable;
 
+pub(crate) use exercise::{BuildAction, ExerciseState, GoalQuestion};
 pub(crate) use quiz::{Asked, QuizAction, QuizState};
 pub use report::Stop;
 pub(crate) use report::{Change, Detail, Report, Tone};

@@ -158,6 +158,7 @@ impl Session {
     pub(super) fn take_quiz(&mut self, action: QuizAction) -> Report {
         let report = match action {
             QuizAction::Toggle if self.quiz.is_none() => {
+                self.exercise.iter_mut().for_each(|exercise| exercise.is_open = false);
                 self.quiz = Some(Quiz::default());
                 self.ask();
                 None

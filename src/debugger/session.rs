@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::big_step::KnownTree;
+use super::exercise::Exercise;
 use super::export::Export;
 use super::history::History;
 use super::history::checkpoints::CheckpointSpacing;
@@ -94,6 +95,7 @@ pub(crate) struct Session {
     pub marks: BTreeMap<String, u64>,
     pub proof: Option<ProofResult>,
     pub(super) quiz: Option<Quiz>,
+    pub(super) exercise: Option<Exercise>,
     /// The loop whose table is open.
     pub(super) table_loop: Option<Term>,
     /// The furthest step that has been on show.
@@ -214,6 +216,7 @@ impl Session {
             marks: BTreeMap::new(),
             proof: None,
             quiz: None,
+            exercise: None,
             table_loop: None,
             furthest: 0,
             revision: 0,

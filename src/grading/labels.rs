@@ -142,12 +142,8 @@ pub(super) struct BigStepNames {
 
 impl BigStepNames {
     pub fn of(machine: &Machine) -> BigStepNames {
-        let is_big = |rule: &Rule| {
-            matches!(rule.row().chapter, Chapter::BigSteps | Chapter::Values | Chapter::Aborts)
-                && !machine.absent_rules.contains(*rule)
-                || machine.semantics.big_step_rules.contains(rule)
-        };
-        let of_book = |book| names(book).into_iter().filter(|(rule, _)| is_big(rule));
+        let offered = machine.big_step_rules_offered();
+        let of_book = |book| names(book).into_iter().filter(|(rule, _)| offered.contains(*rule));
         let books = [
             of_book(&machine.semantics).collect(),
             rule_sets::built_in().iter().flat_map(of_book).collect(),

@@ -11,12 +11,13 @@ use super::document::{Document, TextFile};
 use crate::analysis::{Comparison, GeneratedTest, RuleTest};
 use crate::debugger::snapshot::Viewport;
 use crate::debugger::{Command, CommandError, Detail, ProofSummary, Refuted, Session};
+use crate::grading::tree::TreeGrader;
 use crate::grading::{GradeVerdict, Grader, report};
 use crate::load::{Overrides, RuleSource, prepare, prepare_pair};
 use crate::proving::compare;
 use crate::render::generated::TestReport;
 use crate::render::latex::{self, Extent};
-use crate::render::{Audience, Charset, comparison, page, words};
+use crate::render::{Audience, Charset, DerivationFigure, comparison, page, words};
 
 /// Z3 is several times as slow here as in the terminal, and gets as much work.
 const TIME_FOR_PROOF: Duration = Duration::from_secs(120);
@@ -42,6 +43,9 @@ pub(super) enum Job {
     Grade {
         answer: String,
         steps: Option<u64>,
+    },
+    GradeTree {
+        answer: String,
     },
     Derive {
         is_big_step: bool,
@@ -69,6 +73,12 @@ pub(super) enum JobResult {
         line: Option<usize>,
         lines: Vec<String>,
     },
+    GradeTree {
+        verdict: &'static str,
+        line: Option<usize>,
+        lines: Vec<String>,
+        figure: Option<DerivationFigure>,
+    },
     Derive {
         text: String,
     },
@@ -93,6 +103,7 @@ pub(super) fn run(document: &Document, job: Job) -> Result<JobResult, CommandErr
         Job::Equiv { other, observed } => equiv(&session, &other, observed),
         Job::Test { key } => test(document, key),
         Job::Grade { answer, steps } => grade(&session, &answer, steps),
+        Job::GradeTree { answer } => grade_tree(&session, &answer),
         Job::Derive { is_big_step, is_latex } => derive(session, is_big_step, is_latex),
     }
 }
@@ -176,12 +187,29 @@ fn grade(session: &Session, answer: &str, steps: Option<u64>) -> Result<JobResul
     Ok(JobResult::Grade { verdict: grade.verdict().name(), line: grade.line, lines })
 }
 
+fn grade_tree(session: &Session, answer: &str) -> Result<JobResult, CommandError> {
+    let (machine, start) = (&session.loaded.machine, session.history.seek(0, None).state);
+    let goal = machine
+        .root_goal(&start)
+        .map_err(|error| words::no_derivation(machine, error, Audience::Debugger))?;
+    let grade = TreeGrader::new(Arc::clone(machine), goal, MAX_PARTS)
+        .grade(crate::syntax::Source::new("", answer).text());
+    let ((verdict, line, _), lines) = (grade.summary(), grade.lines(Audience::Debugger));
+    Ok(JobResult::GradeTree {
+        verdict: verdict.name(),
+        line,
+        lines,
+        figure: grade.figure(Charset::Unicode),
+    })
+}
+
 fn derive(
     mut session: Session,
     is_big_step: bool,
     is_latex: bool,
 ) -> Result<JobResult, CommandError> {
     let tree = match is_big_step {
+        true if let Some(built) = session.exercise_tree() => built.tree,
         true => session.big_step_tree().map_err(String::from)?,
         false => {
             let snapshot =
@@ -190,16 +218,6 @@ fn derive(
         }
     };
     let mut bytes = Vec::new();
-    if is_latex {
-        let figure = tree.figure(latex::width(Extent::Standalone));
-        latex::figure(&mut bytes, &figure, Extent::Standalone)
-            .map_err(|error| error.to_string())?;
-    } else {
-        bytes.extend(
-            page(&tree.figure(TEXT_WIDTH), TEXT_WIDTH)
-                .iter()
-                .flat_map(|line| format!("{line}\n").into_bytes()),
-        );
-    }
+    tree.write(&mut bytes, is_latex).map_err(|error| error.to_string())?;
     Ok(JobResult::Derive { text: String::from_utf8_lossy(&bytes).into_owned() })
 }

@@ -20,8 +20,8 @@ use wasm_bindgen::prelude::wasm_bindgen;
 use self::document::{Document, Problem};
 use crate::debugger::snapshot::{Snapshot, Viewport};
 use crate::debugger::{
-    Change, Command, CommandError, Detail, Direction, Movement, QuizAction, Report, RunTree,
-    Session, Stop, Tone, Verb,
+    Change, Command, CommandError, Detail, Direction, Movement, QuizAction, Report, Session, Stop,
+    Tone, Verb,
 };
 use crate::host::{self, Instant};
 use crate::semantics::Choice;
@@ -97,8 +97,6 @@ enum Reply {
 struct Update {
     replies: Vec<Reply>,
     snapshot: Option<Snapshot>,
-    /// Whether the snapshot leaves out its tree because that is the one last sent.
-    has_same_tree: bool,
     /// What brings the document back to here, unless it is still on its way there.
     place: Option<String>,
     is_working: bool,
@@ -111,7 +109,6 @@ pub struct Engine {
     /// The commands of a link, or of a stored place, that have not run yet.
     queue: VecDeque<Command>,
     replies: Vec<Reply>,
-    sent_tree: Option<Arc<RunTree>>,
 }
 
 #[wasm_bindgen]
@@ -216,24 +213,11 @@ impl Engine {
     }
 
     fn update(&mut self, viewport: &Viewport) -> Update {
-        let mut snapshot = self.session.as_mut().map(|session| session.snapshot(viewport));
-        let tree = snapshot.as_ref().and_then(|snapshot| snapshot.tree.clone()?.ok());
-        let has_same_tree = tree
-            .as_ref()
-            .zip(self.sent_tree.as_ref())
-            .is_some_and(|(new, old)| Arc::ptr_eq(new, old));
-        self.sent_tree = tree;
-        snapshot.iter_mut().filter(|_| has_same_tree).for_each(|snapshot| snapshot.tree = None);
+        let snapshot = self.session.as_mut().map(|session| session.snapshot(viewport));
         let is_working =
             !self.queue.is_empty() || self.session.as_ref().is_some_and(Session::is_working);
         let place = self.session.as_ref().filter(|_| !is_working).map(Session::place);
-        Update {
-            replies: std::mem::take(&mut self.replies),
-            snapshot,
-            has_same_tree,
-            place,
-            is_working,
-        }
+        Update { replies: std::mem::take(&mut self.replies), snapshot, place, is_working }
     }
 }
 

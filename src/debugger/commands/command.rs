@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::table::entries;
-use crate::debugger::{QuizAction, Verb};
+use crate::debugger::{BuildAction, QuizAction, Verb};
 use crate::load::words::suggestion;
 use crate::load::{LoadError, RuleSource, choose, unquoted};
 use crate::semantics::Choice;
@@ -50,6 +50,7 @@ pub(crate) enum Command {
     /// Restarts on the counterexample of an obligation, and goes to where it fails.
     Replay(Refuted),
     Quiz(QuizAction),
+    Build(BuildAction),
     Prove(Vec<ProofOption>),
     /// Tests the rule-set file, against this key if there is one.
     Test(Option<RuleSource>),
@@ -104,7 +105,7 @@ pub(crate) enum Layout {
     Rule,
     /// The source and the heap, at full height.
     Source,
-    /// The small steps beside the big-step tree.
+    /// The big-step tree, which grows with the run.
     Tree,
 }
 
@@ -168,7 +169,7 @@ impl Movement {
 #[rustfmt::skip]
 const NEWER_COMMANDS: &[&str] = &[
     "input", "display", "undisplay", "mark", "table", "type", "rules", "zoom", "reverse-play",
-    "prove", "up", "down", "backtrace", "open", "search", "test",
+    "prove", "up", "down", "backtrace", "open", "search", "test", "build",
 ];
 
 /// Finds the verb that `word` names: in full, by a short name, or by an unambiguous prefix.
@@ -268,6 +269,7 @@ impl Command {
             ),
             Verb::Semantics => Command::Semantics(rule_source(rest)?),
             Verb::Test => Command::Test(given.map(rule_source).transpose()?),
+            Verb::Build => Command::Build(BuildAction::parse(rest)?),
             Verb::Reload => Command::Reload,
             Verb::Share => Command::Share,
             Verb::OpenProgram if given.is_some() => Command::Open(path_of(rest)),

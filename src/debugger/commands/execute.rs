@@ -120,6 +120,7 @@ impl Session {
             Command::Follow(row) => return Ok(self.follow(row)),
             Command::Replay(wanted) => return self.replay(wanted).map(Some),
             Command::Quiz(action) => return Ok(Some(self.take_quiz(action))),
+            Command::Build(action) => return self.build(action).map(Some),
             Command::Prove(options) => return Ok(self.begin_proof(&options).map(|()| None)?),
             Command::Test(key) => {
                 let key = key.as_ref().map(RuleSource::load).transpose()?;
@@ -250,7 +251,12 @@ impl Session {
             return Err(format!("there is no rule `{name:.40}`{hint}"));
         }
         let used = self.here.run.last.as_ref().map(|taken| taken.rule);
-        Ok(rule_book::RuleBook::new(&machine.semantics, &named, used, self.setup.charset))
+        let book = rule_book::RuleBook::new(&machine.semantics, &named, used, self.setup.charset);
+        Ok(if named.is_empty() {
+            book.starting_with(machine.rules | machine.big_step_rules_in_use())
+        } else {
+            book
+        })
     }
 
     /// Derives the value of an expression. It becomes the guard of a small program that has this

@@ -47,6 +47,7 @@ pub(crate) enum Verb {
     Reload,
     Edit,
     Quiz,
+    Build,
     Export,
     Share,
     Layout,
@@ -143,6 +144,7 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Test [] ["test"] "[KEY]" "the file's rules, or against KEY";
         Semantics [Char('m')] ["semantics"] "NAME" "restart under it, or FILE.toml";
         Quiz [Char('z')] ["quiz"] "" "predict each step, for a score";
+        Build [Char('B')] ["build"] "[WHAT]" "make the big-step tree yourself";
     }
     "Look" {
         Derive [Char('d')] ["derive"] "[EXPR]" "the derivation, full screen";

@@ -5,8 +5,11 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use crate::debugger::Session;
+use crate::render::latex::{self, Extent};
+use crate::render::page;
 use crate::render::{Charset, DerivationFigure, words};
 use crate::semantics::{Derivation, Ending, Machine, derive_failure, derive_step};
+use std::io::{self, Write};
 
 /// A derivation that is not typeset yet, because the room decides what is abbreviated. It is
 /// serialised as its figure, abbreviated as on a page of a book.
@@ -35,6 +38,25 @@ pub(crate) struct Failure {
 }
 
 impl DerivationTree {
+    /// As a file that `grade --tree` reads: text, or a document for pdflatex.
+    pub fn write(&self, out: &mut dyn Write, is_latex: bool) -> io::Result<()> {
+        const TEXT_WIDTH: usize = 100;
+        match is_latex {
+            true => {
+                let figure = DerivationFigure::within(
+                    &self.machine,
+                    &self.derivation,
+                    Charset::Unicode,
+                    latex::width(Extent::Standalone),
+                );
+                latex::figure(out, &figure, Extent::Standalone)
+            }
+            false => page(&self.figure(TEXT_WIDTH), TEXT_WIDTH)
+                .iter()
+                .try_for_each(|line| writeln!(out, "{line}")),
+        }
+    }
+
     pub fn figure(&self, width: usize) -> DerivationFigure {
         DerivationFigure::within(&self.machine, &self.derivation, self.charset, width)
     }

@@ -27,7 +27,7 @@ pub(crate) use self::status::*;
 pub(crate) use self::table::*;
 pub(crate) use self::trace::*;
 pub(crate) use self::whole::*;
-use super::{NoTree, RunTree, Session};
+use super::{NoTree, Session, TreeView};
 use crate::syntax::VarId;
 
 /// A line of the source or the trace is cut off after so many characters.
@@ -91,7 +91,7 @@ pub(crate) struct Snapshot {
     pub timeline: Option<Timeline>,
     pub derivation: Option<StepDerivation>,
     pub failure: Option<Failure>,
-    pub tree: Option<Result<Arc<RunTree>, NoTree>>,
+    pub tree: Option<Result<TreeView, NoTree>>,
     #[serde(skip)]
     pub whole: Option<WholeConfiguration>,
 }
@@ -118,7 +118,7 @@ impl Session {
             timeline: viewport.has_timeline.then(|| self.timeline()),
             derivation: parts.and_then(|most| self.step_derivation(most)),
             failure: parts.and_then(|most| self.failure(most)),
-            tree: viewport.has_tree.then(|| self.run_tree()),
+            tree: viewport.has_tree.then(|| self.tree_view()),
             whole: viewport.has_whole.then(|| WholeConfiguration {
                 machine: Arc::clone(&self.loaded.machine),
                 state: self.here.run.state.clone(),

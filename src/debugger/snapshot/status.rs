@@ -4,13 +4,15 @@ use serde::Serialize;
 
 use crate::debugger::commands::table::entries;
 use crate::debugger::stops::StopRequest;
-use crate::debugger::{QuizState, Session, Verb};
+use crate::debugger::{ExerciseState, QuizState, Session, Verb};
 use crate::render::{Audience, words};
 use crate::semantics::{Choice, Ending, Numbers, Printed, Rule};
 use crate::syntax::{Span, Stmt, Term};
 
 /// The sizes stop counting here, since no pane is larger.
 const MAX_COUNTED: usize = 100;
+/// More lines than a small terminal has.
+const LONG_PROGRAM: usize = 24;
 
 /// The part of a snapshot that needs no viewport. A front end chooses its viewport by it.
 #[derive(Serialize)]
@@ -37,6 +39,7 @@ pub(crate) struct Status {
     /// How far the job under way has got.
     pub progress: Option<String>,
     pub quiz: Option<QuizState>,
+    pub exercise: Option<ExerciseState>,
     pub has_table: bool,
     pub stops: Vec<StopEntry>,
     /// The commands that would do something now.
@@ -104,6 +107,8 @@ pub(crate) struct Sizes {
     /// About how many lines the residual program takes at most.
     pub residual_lines: usize,
     pub source_lines: usize,
+    /// Whether the program is best opened in the layout `source`. One with threads needs their lanes.
+    pub is_long: bool,
     /// The variables and the pins.
     pub heap_entries: usize,
     pub longest_name: usize,
@@ -153,6 +158,7 @@ impl Session {
             ending: self.here.ending.as_ref().map(|ending| self.run_ending(ending)),
             progress: self.progress(),
             quiz: self.quiz_state(),
+            exercise: self.exercise_state(),
             has_table: self.has_table(),
             stops: stops.collect(),
             applicable: entries()
@@ -186,6 +192,7 @@ impl Session {
                 .terms()
                 .take(100 * MAX_COUNTED)
                 .any(|term| term.stmt.is_loop()),
+            Build => !self.machine().is_listing() && !self.machine().has_threads(),
             Test => !self.machine().semantics.extension.text.is_empty(),
             Semantics => !self.machine().is_listing(),
             _ => true,
@@ -262,6 +269,9 @@ impl Session {
                 + 1
                 + if machine.has_procedures() { LINES_OF_CALLS } else { 0 },
             source_lines: machine.source().line_count(),
+            is_long: machine.source().line_count() > LONG_PROGRAM
+                && !machine.has_threads()
+                && !machine.is_listing(),
             heap_entries: machine.tree().variables().len() + self.pins().len(),
             longest_name: names.map(|name| name.chars().count()).max().unwrap_or(0),
             longest_rule: self.signs().widest(machine.rules),

@@ -130,6 +130,13 @@ impl DerivationFigure {
                 conditions: Vec::new(),
             };
             let is_derived = match node.conclusion {
+                _ if derivation.is_growing
+                    && node.rule.is_none()
+                    && node.premises.is_empty()
+                    && node.conditions.is_empty() =>
+                {
+                    false
+                }
                 Judgment::Evaluates { .. } => part.depth == Depth::All,
                 Judgment::Executes { .. } => part.depth != Depth::Steps || parent.is_none(),
                 Judgment::Steps { .. } | Judgment::Reduces { .. } => true,
@@ -137,6 +144,7 @@ impl DerivationFigure {
             if is_derived {
                 inference.rule = Some(match node.rule {
                     Some(rule) => signs.label(rule),
+                    None if derivation.is_growing => Text::new(charset),
                     None => Text::of(charset, Ink::Bad, "no rule"),
                 });
                 inference.conditions =

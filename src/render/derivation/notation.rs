@@ -279,6 +279,7 @@ impl<'a> Notation<'a> {
                 let address = this.control(instruction);
                 this.printer(text.symbol("P[").append(&address).symbol("] = ")).term(instruction);
             }
+            Condition::Omitted => _ = text.push(Ink::Faint, "…"),
             Condition::Holds(expr) => this.printer(text).expr(*expr),
             Condition::Equals(expr, value) => {
                 this.printer(text).expr(*expr);

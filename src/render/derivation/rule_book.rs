@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::signs::{Signs, fill};
 use super::{DerivationFigure, DrawnInference};
 use crate::render::{Charset, Ink, Printer, Style, Text, exact, page};
-use crate::semantics::{Behaviour, Chapter, Rule, Semantics, Sign};
+use crate::semantics::{Behaviour, Chapter, Rule, Rules, Semantics, Sign};
 use crate::syntax::{Claim, CustomRule, ExprId, RuleEffect, Sort};
 
 const CHAPTERS: [(Chapter, &str); 8] = [
@@ -96,6 +96,8 @@ pub(crate) struct BookChapter {
 pub(crate) struct BookRule {
     pub figure: DerivationFigure,
     pub is_just_used: bool,
+    #[serde(skip)]
+    rule: Rule,
 }
 
 impl RuleBook {
@@ -111,12 +113,26 @@ impl RuleBook {
             let entry = |rule| BookRule {
                 figure: figure(semantics, rule, charset),
                 is_just_used: Some(rule) == used,
+                rule,
             };
             BookChapter { title, rules: rules.into_iter().map(entry).collect() }
         };
         let listed =
             if rules.is_empty() { chapters(semantics) } else { vec![("", rules.to_vec())] };
         RuleBook { chapters: listed.into_iter().map(chapter).collect() }
+    }
+
+    /// Moves the rules that a program uses to a first chapter.
+    pub fn starting_with(mut self, in_use: Rules) -> RuleBook {
+        let general = in_use | Rules::from_iter(in_use.iter().filter_map(Rule::general));
+        let moved = self
+            .chapters
+            .iter_mut()
+            .flat_map(|chapter| chapter.rules.extract_if(.., |entry| general.contains(entry.rule)));
+        let first = BookChapter { title: "Rules that this program uses", rules: moved.collect() };
+        self.chapters.insert(0, first);
+        self.chapters.retain(|chapter| !chapter.rules.is_empty());
+        self
     }
 
     /// The lines of the book, and the number of the one where the rule just used starts.
@@ -126,7 +142,7 @@ impl RuleBook {
             if !title.is_empty() {
                 lines.extend([Text::of(charset, Ink::Meta, title), blank.clone()]);
             }
-            for BookRule { figure, is_just_used } in rules {
+            for BookRule { figure, is_just_used, .. } in rules {
                 let mut drawn = figure.clone();
                 if let Some(name) = drawn.inferences[0].rule.as_mut().filter(|_| *is_just_used) {
                     *name = name.marked(true).push(Ink::Accent, " ◀ just used").clone();

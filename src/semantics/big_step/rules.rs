@@ -120,6 +120,15 @@ impl Machine {
         attempts
     }
 
+    /// Every big-step rule that this program's trees could name.
+    pub fn big_step_rules_offered(&self) -> Rules {
+        let is_big = |rule: &Rule| {
+            matches!(rule.row().chapter, Chapter::BigSteps | Chapter::Values | Chapter::Aborts)
+        };
+        (Rules::from_iter(Rules::all().iter().filter(is_big)) - self.absent_rules)
+            | Rules::from_iter(self.semantics.big_step_rules.iter().copied())
+    }
+
     /// The rules that an attempt at `goal` may turn out to be.
     pub fn rules_for(&self, goal: &Goal) -> Rules {
         let coded = coded::rules_of(self, &goal.term.stmt).into_iter().flatten().copied();

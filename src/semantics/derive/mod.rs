@@ -25,6 +25,8 @@ pub(crate) struct Derivation {
     pub other_results: Vec<BigResult<Bindings>>,
     /// Whether there may be more of those.
     pub is_cut: bool,
+    /// Whether it is still being made, so that a node without a rule is open, and not stuck.
+    pub is_growing: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -84,6 +86,8 @@ pub(crate) enum Condition {
     Equals(ExprId, Value),
     /// A rule that does not apply, with the number of the premise at which it fails
     Unmet(Rule, Option<usize>),
+    /// Premises that are not shown
+    Omitted,
     Fails(Fault),
 }
 

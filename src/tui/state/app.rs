@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::editor::Editor;
@@ -12,8 +11,8 @@ use super::prompt::Prompt;
 use super::quiz::Answer;
 use crate::debugger::snapshot::{Snapshot, Status, Viewport};
 use crate::debugger::{
-    Change, Command, CommandError, Detail, Direction, Layout, Movement, Report, RunTree, Session,
-    Stop, Tone, Warning,
+    Change, Command, CommandError, Detail, Direction, Layout, Movement, Report, Session, Stop,
+    Tone, Warning,
 };
 use crate::host::Instant;
 use crate::load::LoadError;
@@ -60,16 +59,6 @@ pub(crate) struct View {
     pub table_steps: Vec<u64>,
     /// How far the residual program can be scrolled, as far as is known.
     pub furthest_scroll: usize,
-    pub outline: Option<Outline>,
-}
-
-/// The big-step tree as it was last laid out.
-pub(crate) struct Outline {
-    pub run: Arc<RunTree>,
-    pub width: usize,
-    /// One row for each statement's judgment.
-    pub rows: Vec<Text>,
-    pub legend: Vec<Text>,
 }
 
 pub(crate) struct AutoPlay {
@@ -144,6 +133,7 @@ impl App {
             rule_file: None,
             reloads_at: None,
         };
+        app.choose_layout();
         app.mention_warnings();
         app
     }
@@ -355,7 +345,15 @@ impl App {
             (self.view, self.rule_file) = (View::default(), None);
         }
         self.screen = Screen::Run;
+        self.choose_layout();
         self.start_afresh(None);
+    }
+
+    /// A long program is easier to follow in its source than as a residual program.
+    fn choose_layout(&mut self) {
+        if self.status().sizes.is_long {
+            self.view.layout = Layout::Source;
+        }
     }
 
     /// The files to watch: saving one of them changes the screen.

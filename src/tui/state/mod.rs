@@ -6,6 +6,7 @@
 pub(crate) mod app;
 mod editing;
 pub(crate) mod editor;
+mod exercise;
 pub(crate) mod keys;
 pub(crate) mod mouse;
 pub(crate) mod overlay;

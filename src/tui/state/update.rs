@@ -5,7 +5,9 @@ use super::keys::{Event, Press, press};
 use super::overlay::Content;
 use super::picker::Picker;
 use super::prompt::Typed;
-use crate::debugger::{Command, Direction, Key, Layout, Movement, QuizAction, Refuted, Verb};
+use crate::debugger::{
+    BuildAction, Command, Direction, Key, Layout, Movement, QuizAction, Refuted, Verb,
+};
 use crate::host::Instant;
 use crate::render::Ink;
 use crate::syntax::VarId;
@@ -41,7 +43,7 @@ impl App {
                 _ => self.say(Ink::Prose, "Nothing was written"),
             };
         }
-        if self.overlay_takes(key) || self.quiz_takes(key) {
+        if self.overlay_takes(key) || self.quiz_takes(key) || self.exercise_takes(key) {
             return;
         }
         let (count, drops_digit) =
@@ -141,6 +143,10 @@ impl App {
                 ),
                 Some(path) => self.request = Some(Request::Edit(path.to_owned())),
             },
+            Verb::Build => self.perform(Command::Build(BuildAction::Toggle)),
+            Verb::Quiz if self.view.layout == Layout::Tree && !self.session.has_quiz() => {
+                self.act(Verb::Build, None)
+            }
             Verb::Quiz => self.perform(Command::Quiz(QuizAction::Toggle)),
             Verb::Focus => self.focus_next(),
             Verb::Up => self.select_by(-amount),

@@ -60,10 +60,10 @@ fn sixty_lines() -> String {
 #[test]
 fn a_long_program_has_the_whole_height_and_origin_shows_its_line() {
     let mut driver = Driver::new(&sixty_lines(), 80, 24);
-    driver.shows("L layout").keys("L").shows("19   v18 := 18").keys("c").shows("total ↦ -9");
+    driver.shows("L layout").shows("19   v18 := 18").keys("c").shows("total ↦ -9");
     driver.keys(":origin total\r").shows("wrote total, on line 31").shows("total := total - j");
     Driver::new(&sixty_lines(), 80, 24)
-        .keys("c")
+        .keys(":layout rule\rc")
         .shows("total ↦ -9")
         .keys(":origin j\r")
         .shows("j := j + 1");

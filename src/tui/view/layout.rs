@@ -20,6 +20,8 @@ pub(crate) struct PaneNeeds {
     pub top_rows: u16,
     /// Whether the loop table is open. It also takes the place of the Rule pane.
     pub has_table: bool,
+    /// The rows under the tree for the question of the exercise.
+    pub question_rows: u16,
 }
 
 #[derive(Default)]
@@ -82,7 +84,10 @@ pub(crate) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
     let (rule_rows, trace_rows) = match needs.layout {
         Layout::Rule => share_out(rows, needs),
         Layout::Source => (0, if needs.has_table { rows / 2 } else { 0 }),
-        Layout::Tree => return tree_areas(top),
+        Layout::Tree => {
+            let rule = take_bottom(&mut top, needs.question_rows);
+            return Areas { tree: Some(top), rule, ..Areas::default() };
+        }
     };
     let trace = take_bottom(&mut top, trace_rows as u16);
     let rule = take_bottom(&mut top, rule_rows as u16);
@@ -111,17 +116,4 @@ pub(crate) fn areas(screen: Rect, needs: &PaneNeeds) -> Areas {
         None => (None, top),
     };
     Areas { tree: None, source, program, heap, output, rule, trace }
-}
-
-/// The small steps stand to the left of the tree, or under it on a narrow screen.
-fn tree_areas(mut whole: Rect) -> Areas {
-    let (trace, tree) = if whole.width >= WIDE {
-        let columns = whole.width / 2;
-        let tree = take_right(&mut whole, columns);
-        (Some(whole), tree)
-    } else {
-        let rows = whole.height * 3 / 10;
-        (take_bottom(&mut whole, rows), whole)
-    };
-    Areas { tree: Some(tree), trace, ..Areas::default() }
 }

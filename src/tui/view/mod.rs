@@ -7,6 +7,7 @@
 mod array;
 mod calls;
 mod editor;
+mod exercise;
 mod heap;
 mod help;
 mod lanes;
@@ -91,7 +92,12 @@ impl App {
             output_columns: sizes.longest_printed.map(|columns| columns as u16),
             has_threads: sizes.lanes > 0,
             // A question needs the Rule pane, and the tree would answer it.
-            layout: if status.quiz.is_some() { Layout::Rule } else { self.view.layout },
+            layout: match (&status.quiz, &status.exercise) {
+                (Some(_), _) => Layout::Rule,
+                (_, Some(_)) => Layout::Tree,
+                _ => self.view.layout,
+            },
+            question_rows: if status.exercise.is_some() { exercise::ROWS } else { 0 },
             has_table: status.has_table,
             message_lines,
             heap_columns: self.least_heap_width(sizes),
@@ -104,7 +110,7 @@ impl App {
         let whole = body(screen, message_lines);
         let usual = areas(screen, &self.needs(status, message_lines, screen.width));
         let only = |pane| if self.view.focus == pane { whole } else { Rect::default() };
-        if !self.view.is_zoomed {
+        if !self.view.is_zoomed || status.exercise.is_some() {
             return usual;
         } else if usual.tree.is_some() {
             return Areas { tree: Some(whole), ..Areas::default() };
@@ -192,6 +198,7 @@ impl App {
         panels.extend(areas.output.map(|area| (None, self.output_panel(&snapshot.output, area))));
         let middle = |area| {
             self.quiz_panel(status, area)
+                .or_else(|| self.exercise_panel(status, area))
                 .or_else(|| chart(area))
                 .unwrap_or_else(|| self.rule_panel(snapshot, area))
         };

@@ -42,7 +42,7 @@ impl App {
         Some(Panel::new(area, "Quiz", lines).noting(question))
     }
 
-    fn option_lines(&self, names: &[String], area: Rect) -> Vec<Text> {
+    pub fn option_lines(&self, names: &[String], area: Rect) -> Vec<Text> {
         let (selected, (width, height)) = (self.answer.option, inside(area));
         let column_width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0) + 6;
         let rows = names.len().div_ceil((width / column_width).max(1)).max(height.min(3)).max(1);

@@ -67,6 +67,13 @@ impl App {
             }
             _ => self.notice.clone().into_iter().chain(ending).collect(),
         };
+        if status.exercise.is_some() {
+            let notice = self.notice.iter().flat_map(|(ink, words)| {
+                self.text(*ink, &format!(" {words}")).wrapped(screen.width.into(), 3)
+            });
+            let lines = Vec::from_iter(notice.take(MAX_MESSAGE_LINES));
+            return if lines.is_empty() { vec![Text::new(self.charset())] } else { lines };
+        }
         let rule_area = self.panes(status, screen, 1).rule;
         let wants_sentence = !App::has_room_for_sentence(rule_area) && !self.is_asking();
         let sentence =
@@ -147,6 +154,8 @@ impl App {
             return overlay.hints();
         } else if let Some(quiz) = &status.quiz {
             return super::quiz::hints(quiz);
+        } else if let Some(exercise) = &status.exercise {
+            return super::exercise::hints(exercise);
         } else if let Some(count) = self.pending.count {
             return vec![
                 (count.to_string(), "then"),
@@ -163,6 +172,11 @@ impl App {
             (self.view.is_zoomed, Verb::Zoom, "all panes"),
             (has_future, Verb::Step, "step"),
             (has_past, Verb::Back, "back"),
+            (
+                self.view.layout == Layout::Tree && status.allows(Verb::Build),
+                Verb::Quiz,
+                "build it yourself",
+            ),
             (self.input_to_set().is_some(), Verb::Open, "give a value"),
             (status.allows(Verb::Choose), Verb::Choose, "choose"),
             (self.selection.step.is_some(), Verb::Open, "go there"),

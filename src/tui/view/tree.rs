@@ -1,22 +1,71 @@
-//! The big-step tree of the whole run, with the place of the present small step marked in it.
-
-use std::sync::Arc;
+//! The big-step tree: the run's as far as it has got, or the one that the student is building.
 
 use ratatui::layout::Rect;
 
-use crate::debugger::RunTree;
+use crate::debugger::TreeView;
 use crate::debugger::snapshot::{Snapshot, window};
-use crate::render::{Ink, Text, legend_of, packed_legend};
-use crate::tui::scene::{Panel, Row, inside};
-use crate::tui::state::app::{App, Outline};
+use crate::render::{DerivationFigure, Ink, Text, legend_of, packed_legend};
+use crate::tui::scene::{Panel, inside};
+use crate::tui::state::app::App;
 
 const TITLE: &str = "Big-step tree";
 
+/// The figure, with the present node highlighted and each mark before its judgment.
+fn marked_figure(view: &TreeView, width: usize) -> DerivationFigure {
+    let mut figure = view.tree.figure(width);
+    for (node, inference) in figure.inferences.iter_mut().enumerate() {
+        let mut conclusion = match view.marks.get(node) {
+            Some(&Some(is_right)) => Text::verdict(view.tree.charset, is_right, ""),
+            _ => Text::new(view.tree.charset),
+        };
+        conclusion.append(&inference.conclusion.marked(view.here == Some(node)));
+        inference.conclusion = conclusion;
+    }
+    figure
+}
+
+/// One row for each judgment, with its premises indented below it.
+fn outline(figure: &DerivationFigure, here: usize, width: usize) -> Vec<Text> {
+    let mut depths = vec![0usize; figure.inferences.len()];
+    let rows = figure.inferences.iter().enumerate().map(|(node, inference)| {
+        let (depth, charset) = (depths[node], inference.conclusion.charset);
+        inference.premises.iter().for_each(|&premise| depths[premise] = depth + 1);
+        let mut row = Text::of(charset, Ink::Accent, if node == here { "▶" } else { " " });
+        if depth > width / 4 {
+            row.push(Ink::Faint, &depth.to_string());
+        }
+        row.pad_to(2 + depth.min(width / 4));
+        inference.rule.iter().for_each(|rule| _ = row.append(rule).symbol(" "));
+        row.append(&inference.conclusion).cut_to(width)
+    });
+    rows.collect()
+}
+
+/// The names in `rows`. If those do not all fit, the ones nearest to row `here` are kept.
+fn legend(
+    rows: &[Text],
+    here: usize,
+    figure: &DerivationFigure,
+    (width, height): (usize, usize),
+) -> Vec<Text> {
+    let within = |reach: usize| {
+        let near =
+            &rows[here.saturating_sub(reach).min(rows.len())..(here + reach + 1).min(rows.len())];
+        packed_legend(&legend_of(near, &figure.legend, width), width.saturating_sub(1), height)
+    };
+    let fitting = [rows.len(), 8, 4, 2, 1].into_iter().find_map(|reach| within(reach).ok());
+    fitting
+        .unwrap_or_else(|| within(0).unwrap_or_else(|longer| longer))
+        .iter()
+        .map(Text::indented)
+        .collect()
+}
+
 impl App {
-    pub fn tree_panel(&mut self, snapshot: &Snapshot, area: Rect) -> Option<Panel> {
-        let (charset, (width, height)) = (self.charset(), inside(area));
-        let run = match snapshot.tree.as_ref()? {
-            Ok(run) => run,
+    pub fn tree_panel(&self, snapshot: &Snapshot, area: Rect) -> Option<Panel> {
+        let (width, height) = inside(area);
+        let view = match snapshot.tree.as_ref()? {
+            Ok(view) => view,
             Err(reason) => {
                 return Some(Panel::new(
                     area,
@@ -25,43 +74,29 @@ impl App {
                 ));
             }
         };
-        self.view.outline.take_if(|known| !Arc::ptr_eq(&known.run, run) || known.width != width);
-        let outline = self.view.outline.get_or_insert_with(|| Outline::of(run, width));
-        let step = self.selection.step.unwrap_or(snapshot.status.step);
-        let place = run.places.get(step as usize).copied().unwrap_or(0);
-        let legend_rows = (height / 4).min(outline.legend.len());
-        let first = window(place, outline.rows.len(), height - legend_rows);
-        let shown = (first..).zip(outline.rows[first..].iter().take(height - legend_rows));
-        let mut lines = Vec::from_iter(shown.map(|(number, row)| {
-            Text::of(charset, Ink::Accent, if number == place { "▶" } else { " " })
-                .append(&row.marked(number == place))
-                .cut_to(width)
-        }));
-        let legend = packed_legend(
-            &legend_of(&lines, &outline.legend, width),
-            width.saturating_sub(1),
-            height - lines.len(),
-        );
-        lines.extend(legend.unwrap_or_else(|longer| longer).iter().map(Text::indented));
-        let note = format!("premises are indented; ▶ has step {step}");
-        Some(Panel::new(area, TITLE, lines.into_iter().map(Row::from)).noting(note))
-    }
-}
-
-impl Outline {
-    fn of(run: &Arc<RunTree>, width: usize) -> Outline {
-        // Names are given as for a narrower pane, because the rows are indented.
-        let figure = run.tree.figure(width * 2 / 3);
-        let rows = run.statements.iter().map(|statement| {
-            let (mut row, drawn) =
-                (Text::new(run.tree.charset), &figure.inferences[statement.node]);
-            if statement.depth > width / 4 {
-                row.push(Ink::Faint, &statement.depth.to_string());
+        let figure = marked_figure(view, width * 2 / 3);
+        if figure.stacked_width() < width {
+            let rows = Vec::from_iter(figure.stacked().iter().map(Text::indented));
+            let room = height.saturating_sub(rows.len() + 1);
+            if let (true, Ok(legend)) = (
+                rows.len() <= height,
+                packed_legend(&legend_of(&rows, &figure.legend, width), width - 1, room),
+            ) {
+                // The root stays on the lowest row, and the tree grows upward as on a board.
+                let legend = Vec::from_iter(legend.iter().map(Text::indented));
+                let gap = vec![Text::new(self.charset()); height - rows.len() - legend.len()];
+                return Some(Panel::new(area, TITLE, [legend, gap, rows].concat()));
             }
-            row.pad_to(1 + statement.depth.min(width / 4));
-            drawn.rule.iter().for_each(|rule| _ = row.append(rule).symbol(" "));
-            row.append(&drawn.conclusion).clone()
-        });
-        Outline { run: Arc::clone(run), width, rows: rows.collect(), legend: figure.legend }
+        }
+        let here = view.here.unwrap_or(0);
+        let (all, legend_rows) =
+            (outline(&figure, here, width), (height / 4).min(figure.legend.len()));
+        let first = window(here, all.len(), height - legend_rows);
+        let rows = Vec::from_iter(all.into_iter().skip(first).take(height - legend_rows));
+        let legend = legend(&rows, here - first.min(here), &figure, (width, height - rows.len()));
+        Some(
+            Panel::new(area, TITLE, [rows, legend].concat())
+                .noting("premises are indented".to_owned()),
+        )
     }
 }
