@@ -272,6 +272,34 @@ fn class(folder: &std::path::Path) -> Result<()> {
     Ok(())
 }
 
+/// Every third student has a wrong heap. Ten times the answers should take ten times as long.
+fn class_of_trees(folder: &std::path::Path) -> Result<()> {
+    let question = ["-e", SUM, "--set", "n=3"];
+    let tree = output(BINARY, &[&["derive"], &question[..]].concat())?;
+    let nodes = output(BINARY, &[&["derive", "--flat"], &question[..]].concat())?.lines().count();
+    for students in [500_usize, 5000] {
+        let answers = folder.join(format!("trees{students}"));
+        std::fs::create_dir(&answers)?;
+        for student in 0..students {
+            let own = tree.replace("s ↦ 3", if student % 3 == 0 { "s ↦ 4" } else { "s ↦ 3" });
+            std::fs::write(answers.join(student.to_string()), own)?;
+        }
+        let (path, summary) =
+            (answers.to_string_lossy(), format!(" {} wrong", students.div_ceil(3)));
+        let grade = || {
+            seconds(|| {
+                let table =
+                    output(BINARY, &[&["grade", "--tree"], &question[..], &[&path]].concat())?;
+                ensure!(table.contains(&summary), "the verdicts differ");
+                Ok(())
+            })
+        };
+        let what = format!("seconds to grade {students} trees of {nodes} nodes");
+        report(&what, median((0..3).map(|_| grade())));
+    }
+    Ok(())
+}
+
 /// Each sample's test tries 10,000 runs.
 fn rule_tests() {
     for name in ["counted-loop", "exceptions", "break", "simultaneous"] {
@@ -288,6 +316,7 @@ fn main() -> Result<()> {
     is_wanted("seek").then(|| seeking(ROUNDS).and_then(|()| seeking(10 * ROUNDS))).transpose()?;
     is_wanted("screen").then(|| screens(folder.path())).transpose()?;
     is_wanted("grade").then(|| class(folder.path())).transpose()?;
+    is_wanted("trees").then(|| class_of_trees(folder.path())).transpose()?;
     is_wanted("rules").then(rule_tests);
     is_wanted("explore").then(|| race(folder.path())).transpose()?;
     Ok(())

@@ -14,3 +14,4 @@ mod reading;
 mod rule_sets;
 mod samples;
 mod terminal;
+mod trees;

@@ -13,6 +13,7 @@ mod rule_properties;
 mod styles;
 #[path = "../../tests/common/tools.rs"]
 mod tools;
+mod tree_properties;
 
 use std::sync::Arc;
 use std::time::Duration;
