@@ -27,6 +27,23 @@ export const SCREENS: Record<string, [string, string, ...((page: Page) => Promis
   calls: [sample("gcd-recursive", "step 7", "layout source"), "open call"],
   table: [sample("sum-invariant", "step 11", "table"), "not due"],
   tree: [sample("factorial", "step 9", "layout tree"), "B-WHILE.T"],
+  exercise: [
+    link([
+      ["program", "x := 2; while x > 1 do x := x - 1"],
+      ...["rule B-SEQ", "rule B-ASSIGN", "result 2", "result x = 3", "rule B-WHILE.T", "result true"].map(
+        (words) => ["x", `build ${words}`],
+      ),
+    ]),
+    "1 mistake",
+  ],
+  marked: [
+    link({ program: "x := 1; skip" }),
+    "wrong at line 2",
+    tab("Check"),
+    click("A tree"),
+    type("<x := 1; skip, {}> => {x |-> 2}\n  <x := 1, {}> => {x |-> 2}\n  <skip, {x |-> 2}> => {x |-> 2}"),
+    click("Check my answer"),
+  ],
   stuck: [link({ program: "x := 1;\ny := x / (x - 1)", x: "end" }), "No rule applies"],
   quiz: [sample("factorial", "step 2", "quiz"), "Which rule"],
   program: [

@@ -58,6 +58,13 @@ function press(key: string): boolean {
     else if (verb) act(verb);
     return true;
   }
+  const exercise = state.snapshot.value?.status.exercise;
+  // The run and its derivations would give the answers away.
+  if (exercise && !(verb && ["Build", "Quiz", "Prompt", "Rules", "Help"].includes(verb))) {
+    const words = key === "←" ? "build undo" : key === "Escape" ? "build" : null;
+    if (words) command(words);
+    return words !== null;
+  }
   const isBusy = state.isWorking.value || jobProgress.value !== null || state.isPlayingForward.value !== null;
   const action = quizAction(key, verb);
   if (isBusy && (verb || key === "Escape") && verb !== "Faster" && verb !== "Slower") pause();

@@ -6,7 +6,7 @@ import { cancelJob } from "../engine/jobs";
 import type { Detail, Reply, Request, Update, Viewport } from "../engine/types";
 import { deliver } from "./files";
 import * as state from "./signals";
-import { act } from "./verbs";
+import { act, setLayout } from "./verbs";
 
 const SOURCE_ROWS = 120;
 /** Milliseconds between the steps of auto-play, slowest first. */
@@ -83,9 +83,10 @@ export async function complain(error: unknown, asked = client): Promise<void> {
   state.say(causeOf(error), "wrong");
 }
 
-function takeIn({ snapshot, has_same_tree, place, is_working }: Update): void {
-  if (snapshot && has_same_tree) snapshot.tree = state.snapshot.value?.tree ?? null;
+function takeIn({ snapshot, place, is_working }: Update): void {
   [state.snapshot.value, state.isWorking.value] = [snapshot, is_working];
+  // The exercise is drawn on the tree, which only that layout asks for.
+  if (snapshot?.status.exercise && state.draft.value?.layout !== "tree") setLayout("tree");
   if (place !== null && place !== state.draft.value?.place) state.changeDraft({ place });
 }
 
@@ -112,6 +113,8 @@ function show(reply: Reply): void {
     cancelJob();
     state.proof.value = null;
   }
+  if (change.kind === "opened" && status?.sizes.is_long && state.draft.value?.place === "")
+    setLayout("source");
   if (change.kind === "answered") void send({ kind: "tick", is_forward: true });
   // The status line has the message of a stop, for as long as the run stays there.
   state.say(

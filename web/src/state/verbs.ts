@@ -138,7 +138,8 @@ export function act(verb: Verb, argument = ""): void {
       void prove(argument);
       break;
     case "Quiz":
-      void send({ kind: "quiz", action: { kind: "toggle" } });
+      if (layout === "tree" && !shown?.status.quiz) command("build");
+      else void send({ kind: "quiz", action: { kind: "toggle" } });
       break;
     case "Derive":
       if (shown?.status.taken || shown?.status.quiz) state.sheet.value = { kind: "step" };

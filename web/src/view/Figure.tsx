@@ -14,15 +14,19 @@ interface Props {
   figure: DerivationFigure;
   /** The inference to mark and keep in view. */
   here?: number;
+  /** In an exercise, whether each inference is right, or null while it is open. */
+  marks?: (boolean | null)[];
 }
 
-function Inference({ figure, index, level, here }: Props & { index: number; level: number }) {
+function Inference({ figure, index, level, here, marks }: Props & { index: number; level: number }) {
   const [choice, setChoice] = useState<boolean | null>(null);
   const inference = figure.inferences[index];
   if (!inference) return null;
   const { rule, conclusion, premises, conditions } = inference;
+  const mark = marks?.[index];
   const judgment = (
     <span class={`judgment ${index === here ? "here" : ""}`}>
+      {typeof mark === "boolean" && <strong class={mark ? "right" : "wrong"}>{mark ? "✓ " : "✗ "}</strong>}
       <Rich text={conclusion} />
     </span>
   );
@@ -37,7 +41,14 @@ function Inference({ figure, index, level, here }: Props & { index: number; leve
       <div class="premises">
         {isOpen ? (
           premises.map((premise) => (
-            <Inference key={premise} figure={figure} index={premise} level={level + 1} here={here} />
+            <Inference
+              key={premise}
+              figure={figure}
+              index={premise}
+              level={level + 1}
+              here={here}
+              marks={marks}
+            />
           ))
         ) : (
           <span class="faint">⋮</span>
@@ -81,13 +92,13 @@ function pathTo(figure: DerivationFigure, wanted: number): number[] {
   return path;
 }
 
-export function Figure({ figure, here }: Props) {
+export function Figure({ figure, here, marks }: Props) {
   const path = pathTo(figure, here ?? 0);
   const hidden = Math.max(path.length - 3 * OPEN_LEVELS, 0);
   return (
     <div class="figure">
       <div class="proof">
-        <Inference figure={figure} index={path[hidden] ?? 0} level={0} here={here} />
+        <Inference figure={figure} index={path[hidden] ?? 0} level={0} here={here} marks={marks} />
       </div>
       {hidden > 0 && <p class="faint">Below this are {hidden} more levels, down to the root.</p>}
       {figure.legend.length > 0 && (

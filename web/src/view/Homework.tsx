@@ -9,7 +9,8 @@ import { engine } from "../state/run";
 import { editTexts, running, snapshot } from "../state/signals";
 import { job } from "../state/verbs";
 import { Editor } from "./Editor";
-import { FileButton, Sentence } from "./parts";
+import { Figure } from "./Figure";
+import { FileButton, Scrolls, Sentence } from "./parts";
 
 type Result<Kind> = Extract<JobResult, { kind: Kind }>;
 
@@ -63,14 +64,22 @@ export function Verdict({ verdict, heading, lines }: { verdict: string; heading:
 }
 
 export function Check({ draft }: { draft: Draft }) {
-  const [result, setResult] = useState<Result<"grade"> | null>(null);
+  const [result, setResult] = useState<Result<"grade" | "grade_tree"> | null>(null);
+  const [isTree, setIsTree] = useState(false);
   const [steps, setSteps] = useState("");
   const [files, setFiles] = useState(0);
   const { answer } = draft.texts;
-  const check = () =>
-    void job({ kind: "grade", answer, steps: Math.max(parseInt(steps) || 0, 0) || null }, "Checking").then(
-      setResult,
-    );
+  const check = () => {
+    const asked = Math.max(parseInt(steps) || 0, 0) || null;
+    void job(
+      isTree ? { kind: "grade_tree", answer } : { kind: "grade", answer, steps: asked },
+      "Checking",
+    ).then(setResult);
+  };
+  const choose = (wantsTree: boolean) => {
+    setResult(null);
+    setIsTree(wantsTree);
+  };
   const change = (text: string) => {
     setResult(null);
     editTexts({ answer: text });
@@ -83,12 +92,20 @@ export function Check({ draft }: { draft: Draft }) {
   };
   return (
     <section class="writing" aria-label="Check an answer">
-      <Question draft={draft} lead="Check a written trace of" />
+      <Question draft={draft} lead={`Check a written ${isTree ? "tree" : "trace"} of`} />
       <div class="row">
+        <div class="segments" role="group" aria-label="The kind of answer">
+          <button type="button" aria-pressed={!isTree} onClick={() => choose(false)}>
+            A trace
+          </button>
+          <button type="button" aria-pressed={isTree} onClick={() => choose(true)}>
+            A tree
+          </button>
+        </div>
         <button type="button" class="primary" onClick={check}>
           Check my answer
         </button>
-        <label>
+        <label hidden={isTree}>
           Only the first
           <input
             inputMode="numeric"
@@ -112,11 +129,16 @@ export function Check({ draft }: { draft: Draft }) {
           />
         )}
       </div>
+      {result?.kind === "grade_tree" && result.figure && (
+        <Scrolls label="Your tree, as it was read">
+          <Figure figure={result.figure} />
+        </Scrolls>
+      )}
       <Editor
         key={files}
         label="Your answer"
         text={answer}
-        hint="<x := 1; y := x, {}> -> <skip; y := x, {x |-> 1}> -> …   Plain text or LaTeX"
+        hint="A trace or a derivation tree, as plain text or LaTeX"
         onChange={change}
         onRun={check}
       />

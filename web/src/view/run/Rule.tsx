@@ -3,7 +3,7 @@
 import type { Snapshot } from "../../engine/types";
 import { showBigStepTree } from "../../state/verbs";
 import { Figure } from "../Figure";
-import { Pane, Sentence } from "../parts";
+import { Pane, Sentence, VerbButton } from "../parts";
 
 export function StepFigure({ snapshot: { derivation, status } }: { snapshot: Snapshot }) {
   if (!derivation) return <p class="faint">No step yet. Each step's derivation appears here.</p>;
@@ -36,15 +36,16 @@ export function Rule({ snapshot }: { snapshot: Snapshot }) {
 }
 
 export function Tree({ snapshot: { tree, status } }: { snapshot: Snapshot }) {
+  const note = <VerbButton verb="Build">{status.exercise ? "Put it away" : "Build it yourself"}</VerbButton>;
   const run = tree && "Ok" in tree ? tree.Ok : null;
   return (
-    <Pane title="Big-step tree" area="derivation">
+    <Pane title="Big-step tree" area="derivation" note={note}>
       {tree && "Err" in tree && (
         <p>
           <Sentence words={`${tree.Err}.`} />
         </p>
       )}
-      {run && <Figure figure={run.tree} here={run.statements[run.places[status.step] ?? 0]?.node} />}
+      {run && <Figure figure={run.tree} here={run.here ?? undefined} marks={run.marks} />}
     </Pane>
   );
 }

@@ -7,9 +7,11 @@ import { command } from "../../state/run";
 import { catalogue, isWorking, snapshot } from "../../state/signals";
 import { LAYOUTS, setLayout } from "../../state/verbs";
 import { OldRun } from "../Homework";
+import { NoticeLine } from "../NoticeLine";
 import { VerbButton, counted } from "../parts";
 import { CommandLine } from "./CommandLine";
 import { Controls } from "./Controls";
+import { Exercise } from "./Exercise";
 import { Heap } from "./Heap";
 import { Residual, Source } from "./Program";
 import { Quiz } from "./Quiz";
@@ -81,6 +83,26 @@ export function Run({ draft }: { draft: Draft }) {
     );
   }
   const { status } = shown;
+  if (status.exercise) {
+    return (
+      <div class="run">
+        <div class="body">
+          <div class="panes layout-exercise">
+            <Tree snapshot={shown} />
+            <Exercise exercise={status.exercise} />
+          </div>
+        </div>
+        <CommandLine />
+        <div class="controls row">
+          <div class="status" role="status">
+            <NoticeLine />
+          </div>
+          <VerbButton verb="Rules">Rule book</VerbButton>
+          <VerbButton verb="Export">Export</VerbButton>
+        </div>
+      </div>
+    );
+  }
   // The tree would answer the questions of a quiz.
   const layout = status.quiz ? "rule" : draft.layout;
   return (

@@ -98,18 +98,20 @@ export function Export() {
   ];
   return (
     <ul class="findings">
-      {offers.map(([what, applies, forms]) => (
-        <li>
-          {what}
-          <div class="row">
-            {Object.entries(forms).map(([form, run]) => (
-              <button type="button" aria-label={`${what}, as ${form}`} disabled={!applies} onClick={run}>
-                {form}
-              </button>
-            ))}
-          </div>
-        </li>
-      ))}
+      {(snapshot.value?.status.exercise ? [["Your tree", true, derivation(true)] as const] : offers).map(
+        ([what, applies, forms]) => (
+          <li>
+            {what}
+            <div class="row">
+              {Object.entries(forms).map(([form, run]) => (
+                <button type="button" aria-label={`${what}, as ${form}`} disabled={!applies} onClick={run}>
+                  {form}
+                </button>
+              ))}
+            </div>
+          </li>
+        ),
+      )}
     </ul>
   );
 }
