@@ -13,7 +13,7 @@ const MARGIN: usize = 12;
 const PAPER: &str = "#fdfdf8";
 
 /// Each with its sample and the keys. With several groups of keys, it is a recording.
-const SHOTS: [(&str, &str, &[&str], u16, u16); 12] = [
+const SHOTS: [(&str, &str, &[&str], u16, u16); 13] = [
     (
         "recording",
         "sum-invariant",
@@ -31,6 +31,7 @@ const SHOTS: [(&str, &str, &[&str], u16, u16); 12] = [
     ("sort", "bubble-sort", &["s↓22s"], 80, 24),
     ("calls", "gcd-recursive", &["7s"], 80, 24),
     ("hanoi", "hanoi", &[":break 5\rcsc"], 80, 24),
+    ("building", "two-assignments", &["B321\rL2 = 1\r2"], 80, 24),
     ("tree", "factorial", &[":semantics nielson\rLL4s"], 80, 24),
 ];
 const SECONDS_A_FRAME: f64 = 1.5;
