@@ -17,7 +17,6 @@ mod instruction;
 mod letters;
 mod lints;
 mod listing;
-mod predefined;
 mod procedure;
 mod program;
 mod properties;
@@ -44,7 +43,6 @@ pub(crate) use form::{Custom, Filler, Form, Letter, Part, tokens};
 pub(crate) use instruction::Address;
 pub(crate) use instruction::InstructionKind;
 pub(crate) use listing::Listing;
-pub(crate) use predefined::Predefined;
 pub(crate) use procedure::{ParameterMode, Procedure};
 pub(crate) use program::{PREDEFINED_NAMES, ParsedProgram, read_expression};
 pub(crate) use properties::Property;
@@ -61,6 +59,8 @@ pub(crate) use source::{Source, Span, printable};
 pub(crate) use template::{JudgmentForms, JudgmentParts, Template, outer_places};
 pub(crate) use term::{Counting, Piece, PrintItem, Progress, Provenance, Stmt, Term};
 pub(crate) use tree::*;
+
+pub(crate) use crate::value::{Operator, OperatorKind, Predefined, Sort};
 
 /// How deep brackets, bodies and operator chains may nest.
 pub(crate) const MAX_NESTING: usize = crate::stack::depth_limit(1000, 400);

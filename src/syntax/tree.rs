@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
 use super::grown::GrownExprs;
-use super::{Predefined, Span, cell_name};
-use crate::value::Value;
+use super::{Span, cell_name};
+use crate::value::{Operator, OperatorKind, Predefined, Sort, Value};
 
 /// Declares an index into one of the arenas.
 macro_rules! id_type {
@@ -94,37 +94,6 @@ pub(crate) enum Quantifier {
     Exists,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    Less,
-    AtMost,
-    Equal,
-    Unequal,
-    Greater,
-    AtLeast,
-    And,
-    Or,
-    Implies,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum OperatorKind {
-    Arithmetic,
-    Comparison,
-    Connective,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Sort {
-    Number,
-    Condition,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
     Global,
@@ -170,52 +139,6 @@ pub(crate) struct Tree {
     pub initial_values: Vec<(VarId, VarId)>,
     /// The globals that any definition mentions.
     pub read_by_definitions: Vec<VarId>,
-}
-
-impl Operator {
-    pub fn kind(self) -> OperatorKind {
-        use Operator::*;
-        match self {
-            Add | Subtract | Multiply | Divide | Remainder => OperatorKind::Arithmetic,
-            Less | AtMost | Equal | Unequal | Greater | AtLeast => OperatorKind::Comparison,
-            And | Or | Implies => OperatorKind::Connective,
-        }
-    }
-
-    /// Whether some pair of integers gives no result.
-    pub fn is_partial(self) -> bool {
-        use Operator::*;
-        match self {
-            Divide | Remainder => true,
-            Add | Subtract | Multiply | And | Or | Implies => false,
-            Less | AtMost | Equal | Unequal | Greater | AtLeast => false,
-        }
-    }
-
-    /// The value of a connective whose left side is enough to know it.
-    pub fn settled_by(self, left: bool) -> Option<bool> {
-        let is_enough = self.kind() == OperatorKind::Connective && left == (self == Operator::Or);
-        is_enough.then_some(self != Operator::And)
-    }
-
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Operator::Add => "+",
-            Operator::Subtract => "-",
-            Operator::Multiply => "*",
-            Operator::Divide => "/",
-            Operator::Remainder => "%",
-            Operator::Less => "<",
-            Operator::AtMost => "<=",
-            Operator::Equal => "=",
-            Operator::Unequal => "!=",
-            Operator::Greater => ">",
-            Operator::AtLeast => ">=",
-            Operator::And => "and",
-            Operator::Or => "or",
-            Operator::Implies => "->",
-        }
-    }
 }
 
 impl Expr {

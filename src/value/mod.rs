@@ -1,5 +1,8 @@
 //! Unbounded integers: an inline `i64` that spills to a shared big integer.
 
+mod operator;
+mod predefined;
+
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::cmp::Ordering;
@@ -9,6 +12,9 @@ use std::sync::{Arc, OnceLock};
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
 use serde::Serialize;
+
+pub(crate) use self::operator::{Operator, OperatorKind, Sort};
+pub(crate) use self::predefined::Predefined;
 
 /// An integer. `Big` never holds one that fits `Small`, so equality is structural.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
