@@ -143,7 +143,7 @@ test("deep programs run, or meet a limit with a message", async () => {
     [`${"(".repeat(390)}x := 1${" par skip)".repeat(390)}`, "step", "Step 1"],
     [`${"(".repeat(990)}x := 1${" par skip)".repeat(990)}`, "step", "more than 400 deep"],
     ["proc p(val n) is if n > 0 then call p(n - 1) end; call p(50000)", "end", "terminated"],
-    ["proc p(val n) is if n > 0 then (call p(n - 1); skip) end; call p(3000)", "derive", "too large"],
+    ["proc p(val n) is if n > 0 then (call p(n - 1); skip) end; call p(3000)", "derive", "10,000 nodes"],
     ["proc p is (call p par skip) end; call p", "end", "threads"],
     ["define f(n) = if n = 0 then 0 else 1 + f(n - 1); x := f(10000)", "end", "too deep"],
   ] as const;
