@@ -241,19 +241,6 @@ impl Tree {
     }
 }
 
-impl Operator {
-    /// The comparison that is true where this one is false.
-    fn opposite(self) -> Option<Operator> {
-        use Operator::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
-        let pairs = [(Less, AtLeast), (AtMost, Greater), (Equal, Unequal)];
-        pairs
-            .into_iter()
-            .flat_map(|(one, other)| [(one, other), (other, one)])
-            .find(|(one, _)| *one == self)
-            .map(|(_, other)| other)
-    }
-}
-
 impl Expr {
     pub fn with_operands(&self, mut map: impl FnMut(ExprId) -> ExprId) -> Expr {
         let mut expr = self.clone();

@@ -1,7 +1,13 @@
-//! Unbounded integers: an inline `i64` that spills to a shared big integer.
+//! Values: unbounded integers, and polynomials over symbols.
+//!
+//! An integer is an inline `i64` that spills to a shared big integer. Read this file first, and for
+//! symbols `polynomial.rs`, `proposition.rs` and `path.rs` in that order.
 
 mod operator;
+mod polynomial;
 mod predefined;
+mod proposition;
+mod spelling;
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -14,13 +20,18 @@ use dashu_int::{IBig, Sign, UBig};
 use serde::Serialize;
 
 pub(crate) use self::operator::{Operator, OperatorKind, Sort};
+pub(crate) use self::polynomial::{Factor, MAX_SIZE, Monomial, Polynomial};
 pub(crate) use self::predefined::Predefined;
+pub(crate) use self::proposition::{Comparison, Proposition};
+pub(crate) use self::spelling::Tightness;
 
-/// An integer. `Big` never holds one that fits `Small`, so equality is structural.
+/// `Big` never holds an integer that fits `Small`, and `Symbolic` never a constant, so equality is
+/// structural.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Value {
     Small(i64),
     Big(Arc<Big>),
+    Symbolic(Arc<Polynomial>),
 }
 
 #[derive(Debug)]
@@ -47,34 +58,56 @@ impl Value {
         if let Value::Small(small) = *self { Some(small) } else { None }
     }
 
+    pub fn symbol(name: &str) -> Value {
+        Factor::Symbol(name.into()).into()
+    }
+
+    #[inline]
+    pub fn is_symbolic(&self) -> bool {
+        matches!(self, Value::Symbolic(_))
+    }
+
+    /// Its polynomial, if it has symbols.
+    pub fn polynomial(&self) -> Option<&Polynomial> {
+        if let Value::Symbolic(polynomial) = self { Some(polynomial) } else { None }
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = &str> {
+        self.polynomial().into_iter().flat_map(Polynomial::symbols)
+    }
+
+    /// The integer. Of a value with symbols it is only the constant term.
     pub fn to_big(&self) -> Cow<'_, IBig> {
         match self {
             Value::Small(small) => Cow::Owned(IBig::from(*small)),
             Value::Big(big) => Cow::Borrowed(&big.number),
+            Value::Symbolic(polynomial) => Cow::Owned(polynomial.constant()),
         }
     }
 
     pub fn negated(&self) -> Value {
-        Value::from(-self.to_big().as_ref())
+        self.polynomial().map_or_else(|| (-&*self.to_big()).into(), |own| own.negated().into())
     }
 
     pub fn plus(&self, amount: i64) -> Value {
         match self {
             Value::Small(small) if let Some(sum) = small.checked_add(amount) => Value::Small(sum),
+            Value::Symbolic(own) => own.plus(&Polynomial::of(&Value::Small(amount))).into(),
             _ => Value::from(self.to_big().as_ref() + amount),
         }
     }
 
-    /// Whether the value is greater than 0. A condition's value is 1 or 0, so this also reads
+    /// Whether the value is an integer greater than 0. A condition's value is 1 or 0, so this also reads
     /// those.
     pub fn is_positive(&self) -> bool {
         match self {
             Value::Small(small) => *small > 0,
             Value::Big(big) => big.number.sign() == Sign::Positive,
+            Value::Symbolic(_) => false,
         }
     }
 
-    /// The length of the magnitude in binary.
+    /// The length of the magnitude in binary, or 0 if it has symbols.
     pub fn bits(&self) -> usize {
         match self {
             Value::Small(small) => 64 - small.unsigned_abs().leading_zeros() as usize,
@@ -83,6 +116,7 @@ impl Value {
                 let spare = words.last().map_or(0, |top| top.leading_zeros() as usize);
                 size_of_val(words) * 8 - spare
             }
+            Value::Symbolic(_) => 0,
         }
     }
 
@@ -91,6 +125,7 @@ impl Value {
         match self {
             Value::Small(_) => 0,
             Value::Big(_) => size_of::<Big>() + self.bits() / 8,
+            Value::Symbolic(polynomial) => 2 * size_of::<Factor>() * polynomial.size(),
         }
     }
 
@@ -140,10 +175,14 @@ impl From<bool> for Value {
     }
 }
 
+/// Integers are in their own order. Values with symbols follow them, in an order that means nothing.
 impl Ord for Value {
     fn cmp(&self, other: &Value) -> Ordering {
         match (self, other) {
             (Value::Small(left), Value::Small(right)) => left.cmp(right),
+            (Value::Symbolic(_), _) | (_, Value::Symbolic(_)) => {
+                self.polynomial().cmp(&other.polynomial())
+            }
             _ => self.to_big().cmp(&other.to_big()),
         }
     }
@@ -160,6 +199,7 @@ impl fmt::Display for Value {
         match self {
             Value::Small(small) => small.fmt(formatter),
             Value::Big(big) => big.number.fmt(formatter),
+            Value::Symbolic(polynomial) => polynomial.fmt(formatter),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The binary operators, and the two sorts of thing that they give.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Operator {
     Add,
     Subtract,
@@ -55,6 +55,23 @@ impl Operator {
     pub fn settled_by(self, left: bool) -> Option<bool> {
         let is_enough = self.kind() == OperatorKind::Connective && left == (self == Operator::Or);
         is_enough.then_some(self != Operator::And)
+    }
+
+    /// The comparison that is true where this one is false.
+    pub fn opposite(self) -> Option<Operator> {
+        use Operator::*;
+        self.partner(&[(Less, AtLeast), (AtMost, Greater), (Equal, Unequal)])
+    }
+
+    /// The comparison that says the same with its sides exchanged.
+    pub fn converse(self) -> Operator {
+        use Operator::*;
+        self.partner(&[(Less, Greater), (AtMost, AtLeast)]).unwrap_or(self)
+    }
+
+    fn partner(self, pairs: &[(Operator, Operator)]) -> Option<Operator> {
+        let mut both_ways = pairs.iter().flat_map(|&(one, other)| [(one, other), (other, one)]);
+        both_ways.find(|(own, _)| *own == self).map(|(_, partner)| partner)
     }
 
     pub fn symbol(self) -> &'static str {

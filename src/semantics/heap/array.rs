@@ -26,14 +26,14 @@ impl Array {
     fn slot(&self, index: &Value) -> Option<&Slot> {
         match index {
             Value::Small(index) => self.cells.get(*index),
-            Value::Big(_) => self.beyond.get(index),
+            _ => self.beyond.get(index),
         }
     }
 
     pub fn write(&mut self, index: Value, value: Value, step: u64) {
         let slot = match index {
             Value::Small(index) => self.cells.slot_mut(index),
-            Value::Big(_) => self.beyond.entry(index).or_default(),
+            _ => self.beyond.entry(index).or_default(),
         };
         self.length += usize::from(slot.value.is_none());
         *slot = Slot { value: Some(value), written_at: step };

@@ -35,6 +35,11 @@ impl Slot {
     pub fn bytes_beside(&self, other: Option<&Slot>) -> usize {
         let spilled = match (&self.value, other.and_then(|other| other.value.as_ref())) {
             (Some(Value::Big(ours)), Some(Value::Big(theirs))) if Arc::ptr_eq(ours, theirs) => 0,
+            (Some(Value::Symbolic(ours)), Some(Value::Symbolic(theirs)))
+                if Arc::ptr_eq(ours, theirs) =>
+            {
+                0
+            }
             (value, _) => value.as_ref().map_or(0, Value::spilled_bytes),
         };
         size_of::<Slot>() + spilled

@@ -85,11 +85,11 @@ impl Behaviour {
     }
 
     /// Whether a guard with this value holds. A condition's value is 1 or 0, so this reads those
-    /// too.
+    /// too. A value with symbols is not known to hold; `OnPath` decides those.
     pub fn is_true(self, value: &Value) -> bool {
         match self.guards {
             Guards::Positive => value.is_positive(),
-            Guards::Nonzero => *value != Value::ZERO,
+            Guards::Nonzero => *value != Value::ZERO && !value.is_symbolic(),
         }
     }
 
@@ -162,6 +162,7 @@ impl Numbers {
         match value {
             Value::Small(number) => self.admits_small(*number),
             Value::Big(_) => self == Numbers::Int || self != Numbers::U32 && value.is_positive(),
+            Value::Symbolic(_) => self == Numbers::Int,
         }
     }
 
