@@ -48,7 +48,9 @@ pub(crate) use program::{PREDEFINED_NAMES, ParsedProgram, read_expression};
 pub(crate) use properties::Property;
 pub(crate) use read::big_steps::{RuleLanguage, read_big_step_rule, read_result_form};
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode, encoding_of};
-pub(crate) use read::heap::{Assignments, Binding, cell_name, read_heap, read_numbers, split_cell};
+pub(crate) use read::heap::{
+    Assignments, Binding, cell_name, read_heap, read_heap_with, read_numbers, split_cell,
+};
 use read::hints;
 pub(crate) use read::keywords::{Keywords, is_keyword};
 pub(crate) use read::layout::next_tab_stop;

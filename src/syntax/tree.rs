@@ -120,6 +120,13 @@ pub(crate) struct Location {
     pub index: Option<Value>,
 }
 
+impl Location {
+    /// `None` if the index has symbols, and so does not say which cell it is.
+    pub fn cell(array: VarId, index: Value) -> Option<Location> {
+        (!index.is_symbolic()).then_some(Location { var: array, index: Some(index) })
+    }
+}
+
 impl From<VarId> for Location {
     fn from(var: VarId) -> Location {
         Location { var, index: None }

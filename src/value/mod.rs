@@ -4,6 +4,7 @@
 //! symbols `polynomial.rs`, `proposition.rs` and `path.rs` in that order.
 
 mod operator;
+mod path;
 mod polynomial;
 mod predefined;
 mod proposition;
@@ -20,6 +21,7 @@ use dashu_int::{IBig, Sign, UBig};
 use serde::Serialize;
 
 pub(crate) use self::operator::{Operator, OperatorKind, Sort};
+pub(crate) use self::path::PathCondition;
 pub(crate) use self::polynomial::{Factor, MAX_SIZE, Monomial, Polynomial};
 pub(crate) use self::predefined::Predefined;
 pub(crate) use self::proposition::{Comparison, Proposition};

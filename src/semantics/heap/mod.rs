@@ -10,6 +10,7 @@ mod cells;
 mod input;
 mod slot;
 
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,7 +22,7 @@ pub(crate) use self::input::Input;
 pub(crate) use self::slot::Slot;
 use crate::semantics::Fault;
 use crate::syntax::{Location, Scope, Span, Tree, VarId};
-use crate::value::Value;
+use crate::value::{PathCondition, Value};
 
 /// This many slots are held directly, which is all of them in most programs.
 const NEAR: usize = 64;
@@ -42,6 +43,8 @@ pub(crate) struct Heap {
     latest: Option<Location>,
     pub input: Input,
     findings: Option<Arc<[Finding]>>,
+    /// What has been assumed of the symbols. It is `None` in a run that has none.
+    path: Option<Arc<PathCondition>>,
 }
 
 /// Something to warn of, recorded the first time that it happens. It changes no result.
@@ -57,6 +60,8 @@ pub(crate) struct Finding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FindingKind {
     FalseAnnotation,
+    /// The path did not decide an annotation. The cause has what is left of it.
+    OpenAnnotation,
     /// A guard was negative. That counts as false here, and as true in some courses.
     NegativeGuard,
 }
@@ -90,6 +95,7 @@ impl Heap {
             size: 0,
             latest: None,
             findings: None,
+            path: None,
             input: Input::default(),
         }
     }
@@ -213,6 +219,30 @@ impl Heap {
             self.arrays[number].write(Value::Small(index), value, step);
         }
         self.write(var, None, step);
+    }
+
+    #[inline]
+    pub fn has_symbols(&self) -> bool {
+        self.path.is_some()
+    }
+
+    pub fn path(&self) -> Option<&PathCondition> {
+        self.path.as_deref()
+    }
+
+    pub fn set_path(&mut self, path: PathCondition) {
+        self.path = Some(Arc::new(path));
+    }
+
+    /// Assumes what `other` assumes.
+    pub fn follow(&mut self, other: &Heap) {
+        self.path.clone_from(&other.path);
+    }
+
+    /// The symbols in the store.
+    pub fn symbols(&self) -> BTreeSet<&str> {
+        let values = self.has_symbols().then(|| self.store()).into_iter().flatten();
+        values.flat_map(|(_, value)| value.symbols()).collect()
     }
 
     /// The findings of one kind, in the order found.
@@ -344,6 +374,7 @@ impl PartialEq for Heap {
             && self.far == other.far
             && self.input.consumed == other.input.consumed
             && self.arrays == other.arrays
+            && self.path == other.path
     }
 }
 

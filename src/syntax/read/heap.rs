@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pest::Parser;
 
 use super::grammar::{Grammar, Pair, Production, child, children, name_of};
-use crate::syntax::printable;
+use crate::syntax::{MAX_NESTING, printable};
 use crate::value::Value;
 
 /// Values by the name of a variable, or of a cell such as `a[3]`.
@@ -69,6 +69,43 @@ pub(crate) fn read_heap(text: &str) -> Result<Vec<Binding>, HeapError> {
     let pairs = Grammar::parse(Production::heap, text).map_err(|_| error())?;
     let bindings = pairs.filter(|pair| pair.as_rule() == Production::binding);
     bindings.map(|pair| binding(&pair)).collect::<Option<_>>().ok_or_else(error)
+}
+
+/// Like `read_heap`, but a value that is no numeral goes to `read_value`. An error is a sentence.
+pub(crate) fn read_heap_with(
+    text: &str,
+    read_value: impl Fn(&str) -> Result<Value, String>,
+) -> Result<Vec<Binding>, String> {
+    let error = match read_heap(text) {
+        Ok(bindings) => return Ok(bindings),
+        Err(error) => format!("{error}; or with symbols, such as `x=a,y=n+1`"),
+    };
+    let depths = text.chars().scan(0, |depth: &mut usize, sign| {
+        *depth = (*depth + usize::from(sign == '(')).saturating_sub(usize::from(sign == ')'));
+        Some(*depth)
+    });
+    let is_shallow = depths.max().is_none_or(|depth| depth <= MAX_NESTING);
+    let pairs = is_shallow.then(|| Grammar::parse(Production::open_heap, text).ok()).flatten();
+    let binding = |pair: Pair<'_>| {
+        let name = child(&pair, Production::name).map(|name| name_of(&name)).unwrap_or_default();
+        let values = |holder: &Pair<'_>| -> Result<Vec<_>, String> {
+            children(holder, Production::open_value)
+                .map(|value| read_value(value.as_str()))
+                .collect()
+        };
+        if let Some(cells) = child(&pair, Production::open_cells) {
+            return Ok(Binding::All(name, values(&cells)?));
+        }
+        let index =
+            child(&pair, Production::at).and_then(|at| signed(&child(&at, Production::signed)?));
+        let name = index.map_or(name.clone(), |index| cell_name(&name, &index));
+        Ok(Binding::One(name, values(&pair)?.pop().unwrap_or(Value::ZERO)))
+    };
+    pairs
+        .ok_or(error)?
+        .filter(|pair| pair.as_rule() == Production::open_binding)
+        .map(binding)
+        .collect()
 }
 
 /// The numbers in a line of input. An error is a sentence.
