@@ -5,11 +5,11 @@ use crate::analysis::Cut;
 use crate::render::derivation::notation::{Abbreviate, Notation};
 use crate::semantics::{
     Cycle, Derivation, DeriveError, Ending, Fault, FaultKind, Guards, MAX_ATOMIC_STEPS, MAX_BITS,
-    MAX_CALLS, MAX_CELLS, MAX_GOALS_IN_A_STEP, MAX_INSTANCES, MAX_THREADS, Machine, Run,
-    SEARCH_RADIUS, Sign, State, Step,
+    MAX_CALLS, MAX_CELLS, MAX_FACTS, MAX_GOALS_IN_A_STEP, MAX_GUARDS_IN_A_STEP, MAX_INSTANCES,
+    MAX_THREADS, Machine, NumberNeeded, Run, SEARCH_RADIUS, Sign, State, Step,
 };
 use crate::syntax::{Predefined, Sort, Term};
-use crate::value::Value;
+use crate::value::{MAX_SIZE, Value};
 
 /// Where a sentence is read. Only a command line has flags to point to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,7 @@ pub(crate) fn listed(items: &[impl ToString]) -> String {
 pub(crate) fn value(value: &Value, sort: Sort) -> String {
     match sort {
         Sort::Number => value.brief().into_owned(),
-        Sort::Condition => value.is_positive().to_string(),
+        Sort::Condition => value.positivity().to_string(),
     }
 }
 
@@ -117,6 +117,45 @@ pub(crate) fn cause(machine: &Machine, fault: &Fault) -> String {
         FaultKind::NoBigStepRules => {
             format!("`{code}` has only big-step rules, and a statement inside it has none")
         }
+        FaultKind::OpenGuard(guard) => {
+            let guard =
+                Text::of(Charset::Unicode, Ink::Prose, &machine.open_guards.get(guard).to_string());
+            format!("`{code}` depends on whether {}", guard.cut_to(200))
+        }
+        FaultKind::ValueTooLarge => {
+            format!(
+                "the value of `{code}` has more than {} terms and factors",
+                grouped(MAX_SIZE as u64)
+            )
+        }
+        FaultKind::TooManyGuards => {
+            format!(
+                "`{code}` comes after {MAX_GUARDS_IN_A_STEP} open guards in one step, which is too many"
+            )
+        }
+        FaultKind::PathTooLong => {
+            format!("the path condition has {MAX_FACTS} parts, and may have no more")
+        }
+        FaultKind::WaitsOnSymbols => format!(
+            "the `await` waits where `{code}` is false, and a wait on symbols is not followed"
+        ),
+        FaultKind::TooManyRounds(rounds) => format!("more than {}", count(rounds, "round")),
+        FaultKind::NeedsNumber(NumberNeeded::Index) => {
+            format!("the index in `{code}` has a symbol in it")
+        }
+        FaultKind::NeedsNumber(NumberNeeded::QuantifierBound) => {
+            format!("the quantifier's bound `{code}` has a symbol in it")
+        }
+        FaultKind::NeedsNumber(NumberNeeded::Operand) => {
+            format!(
+                "`{code}` has a symbol in it, and is used as a truth value where expressions take steps; compare it with 0"
+            )
+        }
+        FaultKind::NeedsNumber(NumberNeeded::Pattern) => {
+            format!(
+                "whether a rule of the file fits `{code}` depends on its symbols; give the rule a condition instead"
+            )
+        }
         FaultKind::AtomicTooLong => {
             format!("the body of `await` costs more than {}", count(MAX_ATOMIC_STEPS, "step"))
         }
@@ -134,6 +173,9 @@ pub(crate) fn lack_of_value(machine: &Machine, fault: Option<Fault>) -> String {
 pub(crate) fn reason(machine: &Machine, ending: &Ending, audience: Audience) -> Option<String> {
     Some(match ending {
         Ending::Terminated => return None,
+        Ending::Failed(fault) if matches!(fault.kind, FaultKind::TooManyRounds(_)) => {
+            cause(machine, fault)
+        }
         Ending::Aborted(fault) | Ending::Failed(fault) => {
             let (source, offset) = (machine.source(), fault.span.start());
             format!(
@@ -285,7 +327,8 @@ pub(crate) fn step(
     let code = text.as_str();
     let name = variable.map_or_else(String::new, |variable| machine.label(&variable));
 
-    let holds = taken.evaluated.last().is_none_or(|(_, value)| machine.behaviour.is_true(value));
+    let path = machine.on_path(&after.heap);
+    let holds = taken.evaluated.last().is_none_or(|(_, value)| path.truth(value).is_positive());
     let guard = match (sort, machine.behaviour.guards, holds) {
         _ if code == "true" || code == "false" => format!("The guard is {code}"),
         (Sort::Condition, ..) => format!("{code} is {holds}"),

@@ -1,5 +1,6 @@
 //! How a run ends.
 
+use super::GuardId;
 use crate::syntax::{Address, Predefined, Span, VarId};
 
 /// How a run ended.
@@ -18,6 +19,8 @@ pub enum Outcome {
     Diverges,
     /// The run was cut short: by the step limit, or by a number that grew too large.
     Limit,
+    /// The next step depends on the values of symbols, and nothing has said which way it goes.
+    Undecided,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,6 +86,28 @@ pub(crate) enum FaultKind {
     ResultIsNoHeap,
     /// A statement that is derived whole has one inside it that can only take small steps.
     NoBigStepRules,
+    /// The values do not decide this guard.
+    OpenGuard(GuardId),
+    /// A value with symbols has too many terms.
+    ValueTooLarge,
+    TooManyGuards,
+    PathTooLong,
+    /// An `await` has assumed that it cannot move.
+    WaitsOnSymbols,
+    /// A loop, or a recursion, has had as many rounds as a search of paths allows.
+    TooManyRounds(u32),
+    NeedsNumber(NumberNeeded),
+}
+
+/// Where a symbol cannot stand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum NumberNeeded {
+    Index,
+    QuantifierBound,
+    /// As an operand of a connective, where expressions take steps.
+    Operand,
+    /// Where a rule of the rule-set file has a numeral, or the same letter twice.
+    Pattern,
 }
 
 /// A result that may be a fault. The fault is boxed, so that a successful step returns in
@@ -99,6 +124,7 @@ impl Outcome {
             Outcome::Deadlock => "deadlock",
             Outcome::Diverges => "diverges",
             Outcome::Limit => "limit",
+            Outcome::Undecided => "undecided",
         }
     }
 }
@@ -141,6 +167,9 @@ impl FaultKind {
             | Self::AtomicTooLong => Outcome::Limit,
             Self::TooManyCalls | Self::TooManyThreads | Self::DefinitionTooCostly => Outcome::Limit,
             Self::EndlessDerivation | Self::DerivationTooLong => Outcome::Limit,
+            Self::OpenGuard(_) => Outcome::Undecided,
+            Self::ValueTooLarge | Self::TooManyGuards | Self::PathTooLong => Outcome::Limit,
+            Self::WaitsOnSymbols | Self::TooManyRounds(_) | Self::NeedsNumber(_) => Outcome::Limit,
             Self::ResultIsNoHeap | Self::NoBigStepRules => Outcome::Stuck,
             Self::Unset(_)
             | Self::UnsetCell(..)
@@ -160,8 +189,16 @@ impl FaultKind {
     pub fn is_undecided(self) -> bool {
         matches!(
             self,
-            Self::Undecided | Self::GuardTooCostly | Self::NoInput | Self::NoBigStepRules
+            Self::Undecided
+                | Self::GuardTooCostly
+                | Self::NoInput
+                | Self::NoBigStepRules
+                | Self::OpenGuard(_)
         )
+    }
+
+    pub fn open_guard(self) -> Option<GuardId> {
+        if let Self::OpenGuard(guard) = self { Some(guard) } else { None }
     }
 
     /// Whether whilst has given up on a premise, which may have a derivation all the same.

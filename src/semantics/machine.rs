@@ -2,11 +2,13 @@
 
 use super::evaluate::memo::Memo;
 use super::evaluate::quantifier::MAX_EFFORT;
-use super::{Behaviour, FastTier, Heap, Input, Numbers, Rule, Rules, Semantics, State, Unset};
+use super::{
+    Behaviour, FastTier, Heap, Input, Numbers, OpenGuards, Rule, Rules, Semantics, State, Unset,
+};
 use crate::syntax::{
     Assignments, Diagnostic, Expr, Location, ParsedProgram, Source, Span, Stmt, Tree, VarId,
 };
-use crate::value::Value;
+use crate::value::{PathCondition, Value};
 
 #[derive(Debug)]
 pub(crate) struct Machine {
@@ -33,6 +35,7 @@ pub(crate) struct Machine {
     /// The heap in which no global is set.
     pub(crate) empty: Heap,
     pub(super) memo: Memo,
+    pub open_guards: OpenGuards,
 }
 
 impl Machine {
@@ -66,6 +69,7 @@ impl Machine {
             copies_into_threads: false,
             effort_limit: MAX_EFFORT,
             memo: Memo::default(),
+            open_guards: OpenGuards::default(),
             program,
             semantics,
             empty,
@@ -89,7 +93,20 @@ impl Machine {
 
     /// The first configuration. Names that the program has not declared are left out.
     pub fn start(&self, initial: &Assignments, input: &[Value]) -> State {
+        self.start_assuming(initial, input, None)
+    }
+
+    /// Like `start`, with what is known of the symbols.
+    pub fn start_assuming(
+        &self,
+        initial: &Assignments,
+        input: &[Value],
+        assumed: Option<&PathCondition>,
+    ) -> State {
         let mut heap = self.empty.clone();
+        if assumed.is_some() || initial.values().any(Value::is_symbolic) {
+            heap.set_path(assumed.cloned().unwrap_or_default());
+        }
         if self.takes_input {
             heap.input = Input::of(input);
         }

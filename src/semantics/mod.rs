@@ -18,6 +18,7 @@ mod rule_set;
 mod rules_used;
 mod run;
 mod small_step;
+mod symbols;
 
 pub(crate) use big_step::{
     Attempt, BigResult, Choices, Environment, Goal, MAX_GOALS_IN_A_STEP, Need, ResultPart,
@@ -29,7 +30,7 @@ pub(crate) use derive::{
     Bindings, Condition, Configuration, Derivation, Evaluation, Inference, Judgment,
 };
 pub use ending::Outcome;
-pub(crate) use ending::{Cycle, Ending, Fallible, Fault, FaultKind};
+pub(crate) use ending::{Cycle, Ending, Fallible, Fault, FaultKind, NumberNeeded};
 use evaluate::arithmetic;
 pub(crate) use evaluate::arithmetic::MAX_BITS;
 pub(crate) use evaluate::quantifier::{Guard, MAX_INSTANCES, SEARCH_RADIUS};
@@ -64,3 +65,8 @@ pub(crate) use small_step::context::Frame;
 pub(crate) use small_step::residual::Activation;
 pub(crate) use small_step::step::{Effects, Step};
 pub(crate) use small_step::thread::{Focus, SiteKind, State, Thread, ThreadId};
+pub(crate) use symbols::algebra::{Substitution, definedness, on_integers};
+pub(crate) use symbols::{GuardId, OnPath, OpenGuards};
+
+pub(crate) const MAX_GUARDS_IN_A_STEP: usize = 6;
+pub(crate) const MAX_FACTS: usize = 200;

@@ -1,5 +1,6 @@
 //! What each operator computes. Truth is 1 and falsity 0.
 
+use crate::semantics::symbols::algebra;
 use crate::semantics::{FaultKind, Numbers};
 use crate::syntax::{Operator, OperatorKind};
 use crate::value::Value;
@@ -42,6 +43,12 @@ pub(crate) fn apply(
         && numbers.admits_small(result)
     {
         return Ok(Value::Small(result));
+    }
+    if left.is_symbolic() || right.is_symbolic() {
+        let result = algebra::operate(operator, left, right);
+        *effort += [left, right].into_iter().chain(&result).map(Value::spilled_bytes).sum::<usize>()
+            as u64;
+        return result;
     }
     *effort += cost(operator, left, right);
     within(numbers, apply_big(operator, left, right)?)

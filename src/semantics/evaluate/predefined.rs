@@ -5,6 +5,7 @@ use dashu_int::{IBig, UBig};
 
 use super::arithmetic::MAX_BITS;
 use crate::semantics::FaultKind;
+use crate::semantics::symbols::algebra;
 use crate::syntax::Predefined;
 use crate::value::Value;
 
@@ -19,6 +20,8 @@ pub(crate) fn apply(
     };
     if function.is_partial() && *last < Value::ZERO {
         return Err(FaultKind::NegativeArgument(function));
+    } else if arguments.iter().any(Value::is_symbolic) {
+        return algebra::apply(function, arguments);
     }
     let (a, b) = (&*first.to_big(), &*last.to_big());
     // The last argument as a count, if the result then fits, at so many bits for each.
