@@ -66,7 +66,5 @@ pub(crate) use small_step::residual::Activation;
 pub(crate) use small_step::step::{Effects, Step};
 pub(crate) use small_step::thread::{Focus, SiteKind, State, Thread, ThreadId};
 pub(crate) use symbols::algebra::{Substitution, definedness, on_integers};
+pub(crate) use symbols::moves::{MAX_FACTS, MAX_GUARDS_IN_A_STEP};
 pub(crate) use symbols::{GuardId, OnPath, OpenGuards};
-
-pub(crate) const MAX_GUARDS_IN_A_STEP: usize = 6;
-pub(crate) const MAX_FACTS: usize = 200;

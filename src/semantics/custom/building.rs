@@ -5,7 +5,6 @@
 use super::Instance;
 use super::matching::Binding;
 use super::matching::Bindings;
-use crate::semantics::evaluate::arithmetic;
 use crate::semantics::{Evaluator, Fallible, FaultKind, Heap, Machine};
 use crate::syntax::{
     Expr, ExprId, Location, OperatorKind, Progress, Provenance, Sort, Stmt, Term, Tree, VarId,
@@ -96,6 +95,7 @@ impl Filling<'_> {
     ) -> Fallible<Value> {
         let (behaviour, span, node) =
             (self.machine.behaviour, self.subject.span, &self.letters[expr]);
+        let path = self.machine.on_path(heap);
         *effort += 1;
         match *node {
             Expr::Var(letter) => match self.bindings[letter.index()] {
@@ -119,23 +119,21 @@ impl Filling<'_> {
                     Err(FaultKind::NoRule.at(span))
                 }
             },
-            Expr::Not(inner) => {
-                Ok(Value::from(!behaviour.is_true(&self.value(inner, heap, effort, reads)?)))
-            }
+            Expr::Not(inner) => Ok(path.not(&self.value(inner, heap, effort, reads)?)),
             Expr::Binary(operator, left, right) => {
                 let is_connective = operator.kind() == OperatorKind::Connective;
-                let operand = |value: Value| {
-                    if is_connective { behaviour.is_true(&value).into() } else { value }
+                let operand = |value: Value| match is_connective {
+                    true => path.is_true(&value).map(Value::from).map_err(|kind| kind.at(span)),
+                    false => Ok(value),
                 };
-                let left = operand(self.value(left, heap, effort, reads.as_deref_mut())?);
+                let left = operand(self.value(left, heap, effort, reads.as_deref_mut())?)?;
                 if let Some(truth) =
                     operator.settled_by(left.is_positive()).filter(|_| behaviour.short_circuits())
                 {
                     return Ok(truth.into());
                 }
-                let right = operand(self.value(right, heap, effort, reads)?);
-                arithmetic::apply(operator, &left, &right, behaviour.numbers, effort)
-                    .map_err(|kind| kind.at(span))
+                let right = operand(self.value(right, heap, effort, reads)?)?;
+                path.apply(operator, &left, &right, effort).map_err(|kind| kind.at(span))
             }
             // The reader of rules lets nothing else through but numerals and truth values.
             _ => node.literal().ok_or_else(|| FaultKind::NoRule.at(span)),

@@ -1,6 +1,6 @@
 //! Matches the left side of a rule against a statement.
 
-use crate::semantics::{BigResult, Machine};
+use crate::semantics::{BigResult, Fallible, FaultKind, Heap, Machine, NumberNeeded};
 use crate::syntax::{Expr, ExprId, Letter, Piece, Progress, Sort, Term, Tree, VarId};
 use crate::value::Value;
 
@@ -24,6 +24,8 @@ pub(in crate::semantics) enum Numerals {
     AsValues,
     /// A big-step tree has a premise about the very expression of the program.
     AsWritten,
+    /// As values, where one with symbols might be equal to any other.
+    Loosely,
 }
 
 struct Matcher<'a> {
@@ -51,6 +53,21 @@ impl Machine {
         };
         matcher.statement(pattern, subject).map(|()| matcher.bindings)
     }
+
+    /// Fails if `pattern` does not fit `subject` as it stands, but would for some values of its symbols.
+    pub(in crate::semantics) fn check_mismatch(
+        &self,
+        letters: &Tree,
+        pattern: &Term,
+        subject: &Term,
+        heap: &Heap,
+    ) -> Fallible<()> {
+        let fits = |numerals| self.bind_letters(letters, pattern, subject, numerals).is_some();
+        match heap.has_symbols() && fits(Numerals::Loosely) && !fits(Numerals::AsValues) {
+            true => Err(FaultKind::NeedsNumber(NumberNeeded::Pattern).at(subject.span)),
+            false => Ok(()),
+        }
+    }
 }
 
 impl Binding {
@@ -62,8 +79,10 @@ impl Binding {
 impl Matcher<'_> {
     /// A letter that occurs twice must stand for the same thing.
     fn bind(&mut self, letter: VarId, binding: Binding) -> Option<()> {
-        (*self.bindings[letter.index()].get_or_insert_with(|| binding.clone()) == binding)
-            .then_some(())
+        let earlier = self.bindings[letter.index()].get_or_insert_with(|| binding.clone());
+        let is_loose = matches!((&*earlier, &binding), (Binding::Value(one, _), Binding::Value(other, _))
+            if self.numerals == Numerals::Loosely && (one.is_symbolic() || other.is_symbolic()));
+        (is_loose || *earlier == binding).then_some(())
     }
 
     /// Statements are compared as they are written, piece by piece.
@@ -97,7 +116,7 @@ impl Matcher<'_> {
                         Binding::Value(value, Sort::Number)
                     }
                     (Letter::Number | Letter::Condition, Some(value), _)
-                        if self.numerals == Numerals::AsValues
+                        if self.numerals != Numerals::AsWritten
                             || progress.value_of(subject).is_some() =>
                     {
                         Binding::Value(value, found.sort())
@@ -108,6 +127,12 @@ impl Matcher<'_> {
                     _ => return None,
                 };
                 self.bind(letter, binding)
+            }
+            (Expr::Numeral(_), _)
+                if self.numerals == Numerals::Loosely
+                    && value.as_ref().is_some_and(Value::is_symbolic) =>
+            {
+                Some(())
             }
             _ if value.is_some() => {
                 (wanted.literal() == value && wanted.sort() == found.sort()).then_some(())

@@ -113,7 +113,7 @@ impl Machine {
         };
         let Some(bindings) = self.bind_letters(&rule.tree, &rule.from, subject, Numerals::AsValues)
         else {
-            return Ok(None);
+            return self.check_mismatch(&rule.tree, &rule.from, subject, heap).map(|()| None);
         };
         let (subject, span) = (subject.clone(), subject.span);
         let (premises, reads, writes) = Default::default();
@@ -131,7 +131,10 @@ impl Machine {
             Fallible::Ok(value)
         };
         if let Some(condition) = *condition
-            && !self.behaviour.is_true(&premise(&mut instance, condition)?)
+            && !self
+                .on_path(heap)
+                .is_true(&premise(&mut instance, condition)?)
+                .map_err(|kind| kind.at(span))?
         {
             return Ok(None);
         }

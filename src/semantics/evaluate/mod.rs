@@ -9,6 +9,7 @@ mod interval;
 pub(crate) mod memo;
 pub(crate) mod predefined;
 pub(crate) mod quantifier;
+mod symbols;
 pub(crate) mod truth;
 
 use smallvec::SmallVec;
@@ -16,7 +17,7 @@ use smallvec::SmallVec;
 use self::memo::{CAPACITY, Memo, MemoEntry, MemoKey, WORTH_REMEMBERING};
 use self::truth::Purpose;
 use super::ending::Fallible;
-use super::{Behaviour, Fault, FaultKind, Heap, Machine, Truth, Unset};
+use super::{Behaviour, Fault, FaultKind, Heap, Machine, NumberNeeded, OpenGuards, Truth, Unset};
 use crate::syntax::{
     Application, Callee, Expr, ExprId, Location, Operator, OperatorKind, Predefined, Progress,
     Sort, Tree, VarId,
@@ -33,6 +34,7 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) tree: &'a Tree,
     /// The program's own tree, which has the definitions.
     home: &'a Tree,
+    guards: &'a OpenGuards,
     /// How deep the definitions that are being applied nest.
     depth: usize,
     pub(crate) behaviour: Behaviour,
@@ -110,6 +112,7 @@ impl<'a> Evaluator<'a> {
             purpose: Purpose::Statement,
             tree: machine.tree(),
             home: machine.tree(),
+            guards: &machine.open_guards,
             depth: 0,
             behaviour: machine.behaviour,
             heap,
@@ -174,26 +177,26 @@ impl<'a> Evaluator<'a> {
                 .ok_or_else(|| FaultKind::NoInput.at(self.tree.expr_span(id))),
             Expr::Cell(array, index) => {
                 let (array, index) = (self.slot(array), self.value(index)?);
+                if index.is_symbolic() {
+                    return Err(
+                        FaultKind::NeedsNumber(NumberNeeded::Index).at(self.tree.expr_span(id))
+                    );
+                }
                 let value = self.heap.array(array).and_then(|cells| cells.get(&index));
                 self.or_unset(value, FaultKind::UnsetCell(array, index.to_small()), id)
                     .inspect(|value| self.note_read(array, Some(index), value))
             }
-            Expr::Not(inner) => {
-                self.value(inner).map(|value| Value::from(!self.behaviour.is_true(&value)))
-            }
+            Expr::Not(inner) => self.value(inner).map(|value| self.on_path().not(&value)),
             Expr::Binary(
                 connective @ (Operator::And | Operator::Or | Operator::Implies),
                 left,
                 right,
             ) => {
+                if self.heap.has_symbols() {
+                    return self.connect_on_path(connective, [left, right], id);
+                }
                 let left = self.truth(left)?;
-                let is_lazy =
-                    self.behaviour.short_circuits() || self.purpose == Purpose::Annotation;
-                let truth = match left
-                    .known()
-                    .filter(|_| is_lazy)
-                    .and_then(|left| connective.settled_by(left))
-                {
+                let truth = match self.settled_early(connective, left) {
                     Some(settled) => Truth::Known(settled),
                     None => left.connect(connective, self.truth(right)?),
                 };
@@ -201,7 +204,8 @@ impl<'a> Evaluator<'a> {
             }
             Expr::Binary(operator, left, right) => {
                 let (left, right) = (self.value(left)?, self.value(right)?);
-                arithmetic::apply(operator, &left, &right, self.behaviour.numbers, &mut self.effort)
+                self.on_path()
+                    .apply(operator, &left, &right, &mut self.effort)
                     .map_err(|kind| kind.at(self.tree.expr_span(id)))
             }
             Expr::Quantified(quantifier, var, body) => self.memoised(id, |this| {
@@ -217,7 +221,7 @@ impl<'a> Evaluator<'a> {
                 }
             },
             Expr::Conditional([guard, yes, no], _) => {
-                let holds = self.value(guard).map(|truth| self.behaviour.is_true(&truth))?;
+                let holds = self.holds(guard)?;
                 self.value(if holds { yes } else { no })
             }
         }
@@ -233,13 +237,13 @@ impl<'a> Evaluator<'a> {
         for &argument in arguments {
             let value = self.value(argument)?;
             values.push(if function == Predefined::Iff {
-                self.behaviour.is_true(&value).into()
+                self.on_path().truth(&value)
             } else {
                 value
             });
         }
         // Each bit of the result is charged as effort, so the limit on effort also bounds its size.
-        let result = predefined::apply(
+        let result = self.on_path().apply_predefined(
             function,
             &values,
             self.effort_limit.saturating_sub(self.effort).try_into().unwrap_or(usize::MAX),
@@ -278,9 +282,28 @@ impl<'a> Evaluator<'a> {
         value
     }
 
+    fn is_lazy(&self) -> bool {
+        self.behaviour.short_circuits() || self.purpose == Purpose::Annotation
+    }
+
+    /// The value of a connective, if its right side is not to be evaluated.
+    fn settled_early(&self, connective: Operator, left: Truth) -> Option<bool> {
+        connective.settled_by(left.known().filter(|_| self.is_lazy())?)
+    }
+
+    pub fn holds(&mut self, guard: ExprId) -> Fallible<bool> {
+        let value = self.value(guard)?;
+        self.on_path().is_true(&value).map_err(|kind| kind.at(self.tree.expr_span(guard)))
+    }
+
     pub fn truth(&mut self, id: ExprId) -> Fallible<Truth> {
-        match self.value(id) {
-            Ok(value) => Ok(Truth::Known(self.behaviour.is_true(&value))),
+        let holds = self.holds(id);
+        self.as_truth(holds)
+    }
+
+    fn as_truth(&self, holds: Fallible<bool>) -> Fallible<Truth> {
+        match holds {
+            Ok(holds) => Ok(Truth::Known(holds)),
             Err(fault) if fault.kind == FaultKind::Undecided => Ok(Truth::Undecided),
             Err(fault) if self.passes_over(&fault) => Ok(Truth::NoValue(*fault)),
             Err(fault) => Err(fault),
@@ -342,7 +365,9 @@ impl Evaluator<'_> {
             let mut parts = bodies.chain([expr]).flat_map(|whole| self.tree.subexpressions(whole));
             parts.any(|part| matches!(self.tree[part], Expr::Cell(..) | Expr::Input(_)))
         };
-        let Some(Memo(memo)) = self.memo.filter(|_| self.bound.is_empty() && !reads_cells()) else {
+        // The key has no room for cells, or for a path condition.
+        let is_keyed = || self.bound.is_empty() && !self.heap.has_symbols() && !reads_cells();
+        let Some(Memo(memo)) = self.memo.filter(|_| is_keyed()) else {
             return decide(self);
         };
         let inputs = self.tree.mentions(expr).map(|var| self.heap.get(var).cloned()).collect();

@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use super::interval::{Inequality, Interval, Polynomial, narrow};
 use crate::semantics::ending::Fallible;
-use crate::semantics::{Evaluator, FaultKind, Numbers, Truth};
+use crate::semantics::{Evaluator, FaultKind, NumberNeeded, Numbers, Truth};
 use crate::syntax::{Expr, ExprId, Operator, Quantifier, Tree, VarId};
 use crate::value::Value;
 
@@ -220,6 +220,10 @@ impl Evaluator<'_> {
             let bound = match self.tree[far] {
                 _ if guard.is_known(self.tree, far) => match self.value(far) {
                     Err(fault) if self.passes_over(&fault) => None,
+                    Ok(bound) if bound.is_symbolic() => {
+                        let needed = FaultKind::NeedsNumber(NumberNeeded::QuantifierBound);
+                        return Err(needed.at(self.tree.expr_span(far)));
+                    }
                     bound => Some(bound?),
                 },
                 Expr::Var(other) if !seen.contains(&other) => {

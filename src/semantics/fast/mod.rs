@@ -45,7 +45,7 @@ impl Run {
 
     /// The statement in focus, if it is of a kind that is compiled.
     fn compilable(&self, machine: &Machine) -> Option<&Term> {
-        let term = self.state.program.term()?;
+        let term = self.state.program.term().filter(|_| !self.state.heap.has_symbols())?;
         // Code is cached by span, which all the terms that one rule of a file builds have in common.
         let is_compilable = if term.stmt.is_loop() {
             !machine.is_extended || term.is_source()

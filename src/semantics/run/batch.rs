@@ -54,7 +54,10 @@ impl<'a> BatchRun<'a> {
                     self.run = run;
                     Some(Ending::Diverges(cycle))
                 }
-                Pause::Ended(ending) => Some(ending),
+                Pause::Ended(ending) => {
+                    self.run.assume_failed_move(machine, schedule, &ending);
+                    Some(ending)
+                }
                 // A run that ends exactly at the limit is not cut.
                 _ if self.run.step >= self.step_limit => Some(
                     self.run

@@ -135,7 +135,12 @@ impl Run {
             return Err(machine.ending_without_moves(&self.state, &self.effects));
         }
         let scheduled = self.scheduled(schedule, moves.len());
-        let wanted = chosen.or(scheduled).unwrap_or(0);
+        let wanted = match (chosen.or(scheduled), moves[0].assumption()) {
+            (Some(wanted), _) => wanted,
+            // Nothing is assumed by default.
+            (None, Some(assumption)) => return Err(Ending::Failed(assumption.guard)),
+            (None, None) => 0,
+        };
         let Some(next) = moves.get(wanted) else {
             let span = self.state.program.site(machine.behaviour).span;
             let fault = FaultKind::NoSuchMove { wanted, available: moves.len() }.at(span);

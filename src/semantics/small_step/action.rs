@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::thread::{Side, ThreadId};
 use crate::semantics::custom::Instance;
 use crate::semantics::{Fault, Heap, Printed, Rule};
+use crate::value::PathCondition;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Move {
@@ -28,6 +29,24 @@ pub(crate) enum Action {
     Custom(Arc<Instance>),
     /// An `await` or a rule of the file that is stuck.
     Fail(Box<Fault>),
+    /// One side of the guards that the values of symbols do not decide.
+    Assuming(Box<Assumption>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Assumption {
+    /// The first guard that was open.
+    pub guard: Fault,
+    /// The path condition on this side.
+    pub path: PathCondition,
+    /// What the thread does there.
+    pub action: Action,
+}
+
+impl Move {
+    pub fn assumption(&self) -> Option<&Assumption> {
+        if let Action::Assuming(assumption) = &self.action { Some(assumption) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]

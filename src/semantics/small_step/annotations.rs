@@ -1,15 +1,17 @@
 //! Checks annotations as a run passes them. That takes no step and changes no result.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::context::Frame;
 use super::step::Rewriter;
 use super::thread::Thread;
 use crate::semantics::{
-    Evaluator, Fallible, Fault, Finding, FindingKind, Heap, Machine, Purpose, State, Truth,
+    Evaluator, Fallible, Fault, FaultKind, Finding, FindingKind, Heap, Machine, OnPath, Purpose,
+    State, Truth,
 };
 use crate::syntax::{Annotation, AnnotationSet, Expr, ExprId, Operator, Scope, Span, Stmt, Term};
-use crate::value::Value;
+use crate::value::{Proposition, Value};
 
 /// The most false annotations that are recorded. More would bury the first ones, and slow every
 /// later check.
@@ -18,16 +20,28 @@ const MAX_FAILURES: usize = 100;
 impl Machine {
     /// The truth of an annotation. It is undecided if it mentions a logical variable that has no value.
     pub fn truth_of(&self, formula: ExprId, heap: &Heap, effort: &mut u64) -> Truth {
+        self.truth_or_rest(formula, heap, effort).unwrap_or(Truth::Undecided)
+    }
+
+    /// The truth of an annotation, or else what has to hold of the symbols for it to be true.
+    fn truth_or_rest(
+        &self,
+        formula: ExprId,
+        heap: &Heap,
+        effort: &mut u64,
+    ) -> Result<Truth, Proposition> {
         if self.lacks_value(formula, heap) {
-            return Truth::Undecided;
+            return Ok(Truth::Undecided);
         }
         let mut evaluator = Evaluator::new(self, heap);
         evaluator.purpose = Purpose::Annotation;
-        let truth = match evaluator.whole_value(formula) {
-            Ok(value) => Truth::Known(self.behaviour.is_true(&value)),
-            Err(fault) if evaluator.passes_over(&fault) => Truth::NoValue(*fault),
-            Err(_) => Truth::Undecided,
-        };
+        let truth =
+            match evaluator.whole_value(formula).map(|value| self.on_path(heap).truth(&value)) {
+                Ok(open) if open.is_symbolic() => Err(open.positivity()),
+                Ok(truth) => Ok(Truth::Known(truth.is_positive())),
+                Err(fault) if evaluator.passes_over(&fault) => Ok(Truth::NoValue(*fault)),
+                Err(_) => Ok(Truth::Undecided),
+            };
         *effort += evaluator.effort;
         truth
     }
@@ -39,6 +53,18 @@ impl Machine {
             Truth::NoValue(_) => Some(false),
             truth => truth.known(),
         }
+    }
+
+    /// The annotations that the run has passed and that its path does not show to be true, each with
+    /// what has to hold for it to be.
+    pub fn open_annotations<'a>(
+        &'a self,
+        heap: &'a Heap,
+    ) -> impl Iterator<Item = (&'a Finding, Proposition)> {
+        heap.findings(FindingKind::OpenAnnotation).filter_map(|finding| {
+            let rest = self.open_guards.get(finding.cause?.kind.open_guard()?);
+            (heap.path()?.decide(&rest) != Some(true)).then_some((finding, rest))
+        })
     }
 
     /// Whether a run can still record a failure of `annotation`.
@@ -66,6 +92,12 @@ impl Machine {
                 }
             }
         }
+        // A logical variable that has the name of a symbol is that symbol.
+        for name in Vec::from_iter(heap.symbols().into_iter().map(String::from)) {
+            if let Some(var) = tree.logical(&name).filter(|&var| !tree.is_array(var)) {
+                heap.write(var, Some(Value::symbol(&name)), 0);
+            }
+        }
         for conjunct in self.program.preconditions().flat_map(|pre| tree.conjuncts(pre)) {
             let Expr::Binary(Operator::Equal, left, right) = tree[conjunct] else { continue };
             for (name, other) in [(left, right), (right, left)] {
@@ -82,13 +114,16 @@ impl Machine {
     /// Whether the loop `term`, which is at its start, is about to run its body.
     fn has_round(&self, term: &Term, heap: &Heap) -> bool {
         let value = |expr| Evaluator::new(self, heap).after(&term.progress).value(expr).ok();
+        let path = OnPath { guards: None, ..self.on_path(heap) };
         match term.stmt {
             Stmt::While(guard, _) => {
-                value(guard).is_some_and(|truth| self.behaviour.is_true(&truth))
+                value(guard).is_some_and(|truth| path.is_true(&truth) == Ok(true))
             }
-            Stmt::For(counting, _) => value(counting.first)
-                .zip(value(counting.last))
-                .is_some_and(|(first, last)| counting.compare(&first, &last).is_le()),
+            Stmt::For(counting, _) => {
+                value(counting.first).zip(value(counting.last)).is_some_and(|(first, last)| {
+                    path.order(counting, &first, &last).is_ok_and(Ordering::is_le)
+                })
+            }
             _ => true,
         }
     }
@@ -157,10 +192,11 @@ impl Rewriter<'_> {
                 continue;
             }
             let heap = instead.as_ref().unwrap_or(self.heap);
-            match self.machine.truth_of(formula, heap, &mut self.effects.effort) {
-                Truth::Known(true) | Truth::Undecided => {}
-                Truth::Known(false) => self.note_failure(span, None),
-                Truth::NoValue(fault) => self.note_failure(span, Some(fault)),
+            match self.machine.truth_or_rest(formula, heap, &mut self.effects.effort) {
+                Ok(Truth::Known(true) | Truth::Undecided) => {}
+                Ok(Truth::Known(false)) => self.note_failure(span, None),
+                Ok(Truth::NoValue(fault)) => self.note_failure(span, Some(fault)),
+                Err(rest) => self.note_open(span, rest),
             }
         }
     }
@@ -185,6 +221,9 @@ impl Rewriter<'_> {
             .collect::<Fallible<Vec<_>>>();
         self.effects.effort += evaluator.effort;
         match (&values, &attached.measured) {
+            // Whether a variant with symbols gets smaller is for `prove` to say.
+            (Ok(now), before)
+                if now.iter().chain(before.iter().flatten()).any(Value::is_symbolic) => {}
             (Ok(now), _) if goes_on && matches!(&now[..], [only] if *only < Value::ZERO) => {
                 self.note_failure(span, None)
             }
@@ -197,6 +236,24 @@ impl Rewriter<'_> {
             _ => {}
         }
         values.ok()
+    }
+
+    fn note_open(&mut self, span: Span, rest: Proposition) {
+        let known = Vec::from_iter(self.heap.findings(FindingKind::OpenAnnotation));
+        if known.len() < MAX_FAILURES {
+            let cause = Some(Fault {
+                kind: FaultKind::OpenGuard(self.machine.open_guards.number(rest)),
+                span,
+            });
+            if known.iter().all(|finding| finding.cause != cause) {
+                self.heap.note(Finding {
+                    kind: FindingKind::OpenAnnotation,
+                    span,
+                    step: self.now,
+                    cause,
+                });
+            }
+        }
     }
 
     fn note_failure(&mut self, span: Span, cause: Option<Fault>) {

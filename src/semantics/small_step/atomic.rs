@@ -42,12 +42,12 @@ impl Machine {
             return vec![Action::Fail(FaultKind::AtomicTooLong.at(span))];
         }
         let mut evaluator = Evaluator::new(self, heap);
-        let holds = evaluator.value(guard);
+        let holds = evaluator.holds(guard);
         *effort += evaluator.effort;
         match holds {
             Err(fault) => return vec![Action::Fail(fault)],
-            Ok(truth) if !self.behaviour.is_true(&truth) => return Vec::new(),
-            Ok(_) => {}
+            Ok(false) => return Vec::new(),
+            Ok(true) => {}
         }
         let mut heap = heap.clone();
         let effects =

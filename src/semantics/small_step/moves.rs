@@ -14,36 +14,51 @@ impl Machine {
         if self.finished(state, effects).is_some() {
             return moves;
         }
-        self.movers(&state.program, 0, &mut |thread, mover| {
-            effects.effort += 1;
-            let custom = self
-                .is_extended
-                .then(|| self.custom_actions(mover, &self.view(state, thread), effects));
-            match mover.term() {
-                _ if let Some(actions) = custom.filter(|actions| !actions.is_empty()) => {
-                    moves.extend(actions.into_iter().map(|action| Move { thread, action }))
-                }
-                Some(term) if let Stmt::Await(guard, body) = &term.stmt => {
-                    let heap = self.view(state, thread);
-                    let actions = self.await_actions(&heap, term.span, *guard, body, now, effects);
-                    moves.extend(actions.into_iter().map(|action| Move { thread, action }));
-                }
-                Some(term)
-                    if self.is_extended
-                        && self.program.extension.has_only_big_steps(&term.stmt) =>
-                {
-                    let actions =
-                        self.big_step_actions(&self.goal_at(state, thread, term), now, effects);
-                    moves.extend(actions.into_iter().map(|action| Move { thread, action }));
-                }
-                Some(term) if let Stmt::Choice(..) = term.stmt => {
-                    let choose = |side| Move { thread, action: Action::Choose(side) };
-                    moves.extend([Side::Left, Side::Right].map(choose));
-                }
-                _ => moves.push(Move { thread, action: Action::Reduce }),
-            }
+        // Inside an `await` a guard stays open, so that the whole step is split by it.
+        let splits = state.heap.has_symbols() && effects.atomic_depth == 0;
+        self.movers(&state.program, 0, &mut |thread, _| match splits {
+            true => self.add_moves_on_paths(state, thread, now, effects, &mut moves),
+            false => self.add_moves(state, thread, now, effects, &mut moves),
         });
         moves
+    }
+
+    /// Adds the moves of one thread.
+    pub(in crate::semantics) fn add_moves(
+        &self,
+        state: &State,
+        thread: ThreadId,
+        now: u64,
+        effects: &mut Effects,
+        moves: &mut Moves,
+    ) {
+        let mover = state.program.get(thread);
+        effects.effort += 1;
+        let custom = self
+            .is_extended
+            .then(|| self.custom_actions(mover, &self.view(state, thread), effects));
+        match mover.term() {
+            _ if let Some(actions) = custom.filter(|actions| !actions.is_empty()) => {
+                moves.extend(actions.into_iter().map(|action| Move { thread, action }))
+            }
+            Some(term) if let Stmt::Await(guard, body) = &term.stmt => {
+                let heap = self.view(state, thread);
+                let actions = self.await_actions(&heap, term.span, *guard, body, now, effects);
+                moves.extend(actions.into_iter().map(|action| Move { thread, action }));
+            }
+            Some(term)
+                if self.is_extended && self.program.extension.has_only_big_steps(&term.stmt) =>
+            {
+                let actions =
+                    self.big_step_actions(&self.goal_at(state, thread, term), now, effects);
+                moves.extend(actions.into_iter().map(|action| Move { thread, action }));
+            }
+            Some(term) if let Stmt::Choice(..) = term.stmt => {
+                let choose = |side| Move { thread, action: Action::Choose(side) };
+                moves.extend([Side::Left, Side::Right].map(choose));
+            }
+            _ => moves.push(Move { thread, action: Action::Reduce }),
+        }
     }
 
     /// Takes `next` from a copy of `state`. Every search over configurations steps with this.
@@ -62,6 +77,7 @@ impl Machine {
     pub fn has_one_move(&self, state: &State, effects: &Effects) -> bool {
         state.program.term().is_some_and(|term| !term.stmt.has(Property::Branches))
             && !self.is_extended
+            && !state.heap.has_symbols()
             && self.finished(state, effects).is_none()
     }
 

@@ -10,8 +10,9 @@ use super::context::Frame;
 use super::step::Rewriter;
 use super::thread::{Focus, Fork, Side, Thread};
 use crate::semantics::rule_set::behaviour::Behaviour;
-use crate::semantics::{Fallible, FaultKind, Machine, Rule};
-use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Property, Stmt, Term};
+use crate::semantics::{Fallible, FaultKind, Machine, NumberNeeded, Rule};
+use crate::syntax::{Address, Expr, ExprId, InstructionKind, Operator, Property, Sort, Stmt, Term};
+use crate::value::Value;
 
 /// What a statement steps to.
 pub(super) enum Next {
@@ -76,7 +77,8 @@ impl Rewriter<'_> {
             // ⟨for x := m to n do S, E⟩ → ⟨S; for x := m + 1 to n do S, E[x ↦ m]⟩, ⟨S, E[x ↦ m]⟩ or ⟨skip, E⟩
             Stmt::For(counting, ref s) => {
                 let (m, n) = (self.value(counting.first)?, self.value(counting.last)?);
-                let next = match counting.compare(&m, &n) {
+                let order = self.machine.on_path(self.heap).order(counting, &m, &n);
+                let next = match order.map_err(|kind| kind.at(term.span))? {
                     Ordering::Less => {
                         Round(s.clone(), term.counting_on(m.plus(counting.stride), n))
                     }
@@ -155,6 +157,9 @@ impl Rewriter<'_> {
     /// ⟨a, E⟩ → n, for a variable or an operator whose operands are values.
     fn reduce(&mut self, term: &Term, redex: ExprId) -> Fallible<(Rule, Next)> {
         let (expr, n) = (&self.machine.tree()[redex], self.value(redex)?);
+        if n.is_symbolic() {
+            self.check_open_value(term, redex, &n)?;
+        }
         let mut values = term.progress.values.clone();
         values.retain(|(part, _)| expr.operands().all(|operand| operand != *part));
         let is_true = |operand| self.machine.is_known_true(operand, &term.progress);
@@ -183,6 +188,26 @@ impl Rewriter<'_> {
         };
         values.push((redex, n));
         Ok((rule, To(term.with_values(values))))
+    }
+
+    /// The rules for conditions are named after truth values, so those must be known.
+    fn check_open_value(&self, term: &Term, redex: ExprId, value: &Value) -> Fallible<()> {
+        let tree = self.machine.tree();
+        let takes_truth = |part: ExprId| {
+            (matches!(tree[part], Expr::Not(_)) || tree[part].is_connective())
+                && tree[part].operands().any(|operand| operand == redex)
+        };
+        if tree[redex].sort() == Sort::Condition {
+            self.decide(value, redex)?;
+        } else if term
+            .stmt
+            .expressions()
+            .flat_map(|whole| tree.subexpressions(whole))
+            .any(takes_truth)
+        {
+            return Err(FaultKind::NeedsNumber(NumberNeeded::Operand).at(tree.expr_span(redex)));
+        }
+        Ok(())
     }
 
     /// WHILE3ADDR: P ⊢ ⟨E, n⟩ ⇝ ⟨E', n'⟩, where P[n] is the instruction.

@@ -9,8 +9,8 @@ use super::rules::abort;
 use super::thread::{Site, SiteKind, State, Thread, ThreadId};
 use crate::semantics::custom::Instance;
 use crate::semantics::{
-    Evaluator, Fallible, Fault, FaultKind, Finding, FindingKind, Heap, MAX_CELLS, Machine, Output,
-    Printed, Rule, Rules,
+    Evaluator, Fallible, Fault, FaultKind, Finding, FindingKind, Heap, MAX_CELLS, Machine,
+    NumberNeeded, Output, Printed, Rule, Rules,
 };
 use crate::syntax::{Expr, ExprId, Location, Operator, PrintItem, Progress, Span, Term, VarId};
 use crate::value::Value;
@@ -141,6 +141,42 @@ impl Machine {
         effects: &mut Effects,
         step: &mut Step,
     ) -> Fallible<()> {
+        if state.heap.has_symbols() {
+            return self.apply_on_path(state, chosen, now, effects, step);
+        }
+        self.rewrite(state, chosen, now, effects, step)
+    }
+
+    /// Takes a move that may assume something first.
+    #[cold]
+    fn apply_on_path(
+        &self,
+        state: &mut State,
+        chosen: &Move,
+        now: u64,
+        effects: &mut Effects,
+        step: &mut Step,
+    ) -> Fallible<()> {
+        let (mut after, mut own) = (state.clone(), chosen.clone());
+        if let Some(assumption) = chosen.assumption() {
+            after.heap.set_path(assumption.path.clone());
+            own.action = assumption.action.clone();
+        }
+        match own.action {
+            Action::Fail(fault) if !fault.kind.aborts() => Err(fault),
+            _ => self.rewrite(&mut after, &own, now, effects, step).map(|()| *state = after),
+        }
+    }
+
+    #[inline(always)]
+    fn rewrite(
+        &self,
+        state: &mut State,
+        chosen: &Move,
+        now: u64,
+        effects: &mut Effects,
+        step: &mut Step,
+    ) -> Fallible<()> {
         effects.effort += STEP_EFFORT;
         let mut rewriter = Rewriter::new(self, &mut state.heap, effects, now, step);
         rewriter.threads = state.program.count();
@@ -227,11 +263,19 @@ impl<'a> Rewriter<'a> {
         Ok(value)
     }
 
+    /// Whether `value`, which `guard` has come to, counts as true.
+    #[inline]
+    pub fn decide(&self, value: &Value, guard: ExprId) -> Fallible<bool> {
+        let holds = self.machine.on_path(self.heap).is_true(value);
+        holds.map_err(|kind| kind.at(self.machine.tree().expr_span(guard)))
+    }
+
     pub fn holds(&mut self, guard: ExprId) -> Fallible<bool> {
         let value = self.value(guard)?;
-        let holds = self.machine.behaviour.is_true(&value);
+        let holds = self.decide(&value, guard)?;
         if !holds
             && value != Value::ZERO
+            && !value.is_symbolic()
             && self.heap.findings(FindingKind::NegativeGuard).next().is_none()
         {
             let span = self.machine.tree().expr_span(guard);
@@ -251,7 +295,8 @@ impl<'a> Rewriter<'a> {
     }
 
     pub fn store(&mut self, var: VarId, index: Value, value: Value) -> Fallible<()> {
-        let cell = Location { var, index: Some(index) };
+        let cell = Location::cell(var, index)
+            .ok_or_else(|| FaultKind::NeedsNumber(NumberNeeded::Index).at(self.step.redex.span))?;
         if self.heap.cell_count() >= MAX_CELLS && self.heap.read(&cell).is_none() {
             return Err(FaultKind::TooManyCells.at(self.step.redex.span));
         }
@@ -307,7 +352,7 @@ impl<'a> Rewriter<'a> {
                 result.abort_cause.map_or(Ok(()), |cause| Err(Box::new(cause)))
             }
             Action::Fail(fault) => Err(fault.clone()),
-            Action::Reduce | Action::Choose(_) | Action::Custom(_) => Ok(()),
+            Action::Reduce | Action::Choose(_) | Action::Custom(_) | Action::Assuming(_) => Ok(()),
         }
     }
 }

@@ -5,6 +5,7 @@
 //! operators on polynomials, and `read.rs` reads values and assumptions.
 
 pub(super) mod algebra;
+pub(super) mod moves;
 
 use std::cmp::Ordering;
 use std::sync::{Mutex, PoisonError};
