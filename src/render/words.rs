@@ -254,6 +254,7 @@ pub(crate) fn no_derivation(machine: &Machine, error: DeriveError, audience: Aud
             extended(machine),
             machine.semantics.name
         ),
+        DeriveError::Unsupported(fault) => cause(machine, &fault),
         DeriveError::Listing => format!("WHILE3ADDR has no big-step rules; {instead}"),
         DeriveError::Diverges(cycle) => format!(
             "there is no derivation, because the program diverges: {}",

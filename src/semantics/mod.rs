@@ -2,9 +2,8 @@
 //!
 //! A parsed program and a rule set go in; configurations, steps and derivations come out. Read
 //! `small_step/rules.rs` first: it defines the language. `run/` takes steps by a schedule,
-//! `big_step/` is the natural semantics,
-//! `derive/` builds derivations, and `fast/` only gets to the same configurations sooner. Nothing
-//! here does I/O.
+//! `big_step/` is the natural semantics, `derive/` builds derivations, `symbols/` decides guards on
+//! symbols, and `fast/` only gets to the same configurations sooner. Nothing here does I/O.
 
 mod big_step;
 mod custom;
@@ -31,7 +30,6 @@ pub(crate) use derive::{
 };
 pub use ending::Outcome;
 pub(crate) use ending::{Cycle, Ending, Fallible, Fault, FaultKind, NumberNeeded};
-use evaluate::arithmetic;
 pub(crate) use evaluate::arithmetic::MAX_BITS;
 pub(crate) use evaluate::quantifier::{Guard, MAX_INSTANCES, SEARCH_RADIUS};
 pub(crate) use evaluate::truth::Purpose;
@@ -67,4 +65,5 @@ pub(crate) use small_step::step::{Effects, Step};
 pub(crate) use small_step::thread::{Focus, SiteKind, State, Thread, ThreadId};
 pub(crate) use symbols::algebra::{Substitution, definedness, on_integers};
 pub(crate) use symbols::moves::{MAX_FACTS, MAX_GUARDS_IN_A_STEP};
+pub(crate) use symbols::read::{read_assumption, read_symbolic_heap, read_value};
 pub(crate) use symbols::{GuardId, OnPath, OpenGuards};

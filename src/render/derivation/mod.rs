@@ -13,7 +13,7 @@ pub(crate) mod signs;
 use serde::Serialize;
 
 use crate::render::{Abbreviate, Charset, Ink, Notation, Style, Text};
-use crate::semantics::{Derivation, Inference, Judgment, Machine};
+use crate::semantics::{Condition, Derivation, Inference, Judgment, Machine};
 
 #[derive(Clone, Serialize)]
 #[cfg_attr(feature = "browser", derive(tsify::Tsify))]
@@ -69,9 +69,20 @@ impl DerivationFigure {
         width: usize,
         legend_width: usize,
     ) -> DerivationFigure {
+        DerivationFigure::to_depth(machine, derivation, Depth::All, charset, width, legend_width)
+    }
+
+    pub fn to_depth(
+        machine: &Machine,
+        derivation: &Derivation,
+        depth: Depth,
+        charset: Charset,
+        width: usize,
+        legend_width: usize,
+    ) -> DerivationFigure {
         const WIDEST_JUDGMENT: usize = 400;
         const SMALL_TREE: usize = 12;
-        let whole = Part { root: 0, depth: Depth::All };
+        let whole = Part { root: 0, depth };
         let shows_updates = matches!(
             derivation.nodes.first(),
             Some(Inference { conclusion: Judgment::Steps { .. }, .. })
@@ -144,6 +155,9 @@ impl DerivationFigure {
             if is_derived {
                 inference.rule = Some(match node.rule {
                     Some(rule) => signs.label(rule),
+                    None if matches!(node.conditions[..], [Condition::Hypothesis(_)]) => {
+                        Text::of(charset, Ink::Rule, "hypothesis")
+                    }
                     None if derivation.is_growing => Text::new(charset),
                     None => Text::of(charset, Ink::Bad, "no rule"),
                 });

@@ -9,7 +9,7 @@ use crate::render::program::names::{Names, unlike_variables};
 use crate::render::{Charset, Ink, Printer, Signs, Style, Text, words};
 use crate::semantics::{
     BigResult, Bindings, Condition, Configuration, Evaluation, Guards, Judgment, Machine,
-    ResultPart, Sign, State,
+    ResultPart, Sign, State, Substitution,
 };
 use crate::syntax::{Location, Sort, Term};
 use crate::value::Value;
@@ -245,27 +245,33 @@ impl<'a> Notation<'a> {
                 let mut printer = this.printer(text);
                 printer
                     .symbol(open)
-                    .value(left, Sort::Number)
+                    .value_beside(left, *operator)
                     .infix(*operator)
-                    .value(right, Sort::Number);
+                    .value_beside(right, *operator);
                 printer.symbol(close).value(result, *sort);
             }
             Condition::Evaluates(judgment) => _ = text.append(&this.judgment(judgment)),
-            Condition::Sign(value) => {
+            Condition::Assumes(fact) => _ = text.push(Ink::Number, &fact.to_string()),
+            Condition::Hypothesis(Substitution(values)) => {
+                let pairs =
+                    Vec::from_iter(values.iter().map(|(name, value)| format!("{name} := {value}")));
+                text.push(Ink::Number, &format!("[{}]", pairs.join(", ")));
+            }
+            Condition::Sign(value, holds) => {
                 let behaviour = this.machine.behaviour;
                 let relations = if behaviour.guards == Guards::Positive {
                     [" ≤ ", " > "]
                 } else {
                     [" = ", " ≠ "]
                 };
-                let relation = relations[usize::from(behaviour.is_true(value))];
+                let relation = relations[usize::from(*holds)];
                 this.printer(text)
                     .value(value, Sort::Number)
                     .symbol(relation)
                     .value(&Value::ZERO, Sort::Number);
             }
-            Condition::Bounds(first, last) => {
-                let order = [" < ", " = ", " > "][(first.cmp(last) as i8 + 1) as usize];
+            Condition::Bounds(first, order, last) => {
+                let order = [" < ", " = ", " > "][(*order as i8 + 1) as usize];
                 this.printer(text)
                     .value(first, Sort::Number)
                     .symbol(order)

@@ -100,6 +100,13 @@ pub(crate) fn escape(mut text: &str, ink: Ink) -> String {
     const UNBROKEN: usize = 24;
     let (mut escaped, mut run) = (String::new(), 0);
     while let Some(character) = text.chars().next() {
+        if let Some((exponent, rest)) =
+            exponent(text).filter(|_| matches!(ink, Ink::Number | Ink::Prose))
+        {
+            escaped.push_str(&format!("${{}}^{{{exponent}}}$"));
+            text = rest;
+            continue;
+        }
         if let Some((symbol, math)) = SYMBOLS.iter().find(|(symbol, _)| text.starts_with(symbol)) {
             escaped.push_str(&format!("${{{math}}}$"));
             text = &text[symbol.len()..];
@@ -164,6 +171,19 @@ pub(crate) fn escape(mut text: &str, ink: Ink) -> String {
     escaped
 }
 
+/// The exponent in a value with symbols that `text` starts with, as in `^2` or `^(n - 1)`, and the rest.
+fn exponent(text: &str) -> Option<(&str, &str)> {
+    let rest = text.strip_prefix('^')?;
+    let length = match rest.starts_with('(') {
+        true => rest.find(')')? + 1,
+        false => rest.find(|c: char| !c.is_ascii_alphanumeric()).unwrap_or(rest.len()),
+    };
+    let (exponent, rest) = rest.split_at(length);
+    let inside = exponent.strip_prefix('(').unwrap_or(exponent);
+    let is_plain = inside.chars().all(|c| c.is_ascii_alphanumeric() || " +-*/)".contains(c));
+    (is_plain && length > 0).then_some((exponent, rest))
+}
+
 /// Whether pdflatex can set the character with no package for its script.
 fn is_in_every_font(character: char) -> bool {
     const LATIN: &str = "ĂăĆćČčĎďĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŢţŤťŮůŰűŸŹźŻżŽž";
@@ -213,11 +233,21 @@ pub(crate) fn figure(
     figure: &DerivationFigure,
     extent: Extent,
 ) -> io::Result<()> {
+    begin(out, extent, "amssymb,bussproofs")?;
+    trees(out, figure, extent)?;
+    end(out, extent)
+}
+
+/// The pieces of a figure and its legend, inside a document.
+pub(crate) fn trees(
+    out: &mut dyn Write,
+    figure: &DerivationFigure,
+    extent: Extent,
+) -> io::Result<()> {
     let (open, close) = match extent {
         Extent::Fragment => (r"\begin{prooftree}", r"\end{prooftree}"),
         Extent::Standalone => (r"\fitted{%", r"\DisplayProof}"),
     };
-    begin(out, extent, "amssymb,bussproofs")?;
     let pieces = Pieces::fitting(figure, width(extent));
     for root in pieces.roots() {
         if let Some(name) = &pieces.names[root] {
@@ -233,7 +263,7 @@ pub(crate) fn figure(
     for entry in &figure.legend {
         hanging(out, "4em", &format!(r"\quad {}", styled(entry)))?;
     }
-    end(out, extent)
+    Ok(())
 }
 
 /// Lines of a program, each with its indentation in columns.

@@ -9,7 +9,7 @@ use crate::syntax::{
     Expr, ExprId, Operator, OperatorKind, Piece, Predefined, Progress, Quantifier, Scope, Sort,
     Stmt, Term, Tree, VarId,
 };
-use crate::value::Value;
+use crate::value::{Tightness, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Style {
@@ -106,6 +106,9 @@ impl<'a> Printer<'a> {
 
     pub fn value(&mut self, value: &Value, sort: Sort) -> &mut Self {
         match sort {
+            Sort::Condition if value.is_symbolic() => {
+                self.text.push(Ink::Number, &value.positivity().to_string())
+            }
             Sort::Condition => {
                 self.text.push(Ink::Keyword, if value.is_positive() { "true" } else { "false" })
             }
@@ -113,6 +116,19 @@ impl<'a> Printer<'a> {
             Sort::Number => self.text.push(Ink::Number, &value.to_string()),
         };
         self
+    }
+
+    /// A number as an operand of `operator`. One with symbols gets brackets wherever it is not plain.
+    pub fn value_beside(&mut self, value: &Value, operator: Operator) -> &mut Self {
+        let is_arithmetic = operator.kind() == OperatorKind::Arithmetic;
+        self.value_within(value, Sort::Number, if is_arithmetic { POWER } else { 0 })
+    }
+
+    /// A value, in brackets if it has symbols and binds less tightly than `tightness`.
+    fn value_within(&mut self, value: &Value, sort: Sort, tightness: u8) -> &mut Self {
+        let needs_brackets = tightness_of_value(value, sort) < tightness;
+        self.symbol(if needs_brackets { "(" } else { "" }).value(value, sort);
+        self.symbol(if needs_brackets { ")" } else { "" })
     }
 
     /// Writes a whole program. A loop is written by its abbreviation; any other statement shows the
@@ -264,7 +280,7 @@ impl<'a> Printer<'a> {
         if self.text.is_cut() {
             return self;
         } else if let Some(value) = progress.value_of(id) {
-            return self.value(value, expr.sort());
+            return self.value_within(value, expr.sort(), tightness);
         } else if let Some(names) = self.names.as_mut().filter(|_| is_untouched)
             && let Some(name) = names.of_expr(self.tree, id, self.text.charset)
         {
@@ -387,7 +403,19 @@ fn tightness_of(expr: &Expr) -> u8 {
         Expr::Binary(operator, ..) if operator.kind() == OperatorKind::Comparison => 5,
         Expr::Binary(Operator::Add | Operator::Subtract, ..) => 6,
         Expr::Binary(..) => 7,
-        Expr::Numeral(_) | Expr::Truth(_) | Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => ATOM,
+        Expr::Numeral(ref value) => tightness_of_value(value, Sort::Number),
+        Expr::Truth(_) | Expr::Var(_) | Expr::Cell(..) | Expr::Input(_) => ATOM,
         Expr::Apply(_) | Expr::Conditional(..) => ATOM,
+    }
+}
+
+fn tightness_of_value(value: &Value, sort: Sort) -> u8 {
+    match value.tightness() {
+        _ if !value.is_symbolic() => ATOM,
+        _ if sort == Sort::Condition => 0,
+        Tightness::Sum => 6,
+        Tightness::Product => 7,
+        Tightness::Power => POWER,
+        Tightness::Atom => ATOM,
     }
 }

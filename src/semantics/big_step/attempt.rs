@@ -152,7 +152,10 @@ impl<'m> Attempt<'m> {
                 let is_guard =
                     pattern.is_some_and(|pattern| rule.tree[pattern].sort() == Sort::Condition);
                 if work.is_shown && is_guard && machine.tree()[expr].sort() == Sort::Number {
-                    self.conditions.extend(value.clone().map(Condition::Sign));
+                    let sign = |number: &Value| {
+                        Some(Condition::Sign(number.clone(), letters.is_true(number).ok()?))
+                    };
+                    self.conditions.extend(value.as_ref().and_then(sign));
                 }
                 letters.match_value(pattern, value, work)?;
             }

@@ -3,7 +3,7 @@
 //! They have one shape. Each evaluates all of its statement's expressions, and may then run one body.
 
 use super::{BigResult, Environment, Goal, Need, Setback, Work};
-use crate::semantics::{Condition, FaultKind, Machine, Printed, Rule, Slot};
+use crate::semantics::{Condition, FaultKind, Machine, NumberNeeded, Printed, Rule, Slot};
 use crate::syntax::{Call, ExprId, Location, Stmt, Term};
 use crate::value::Value;
 
@@ -79,6 +79,11 @@ impl Coded {
         }
 
         let (values, now) = (std::mem::take(&mut self.values), work.now);
+        let (has_index, first) =
+            (matches!(term.stmt, Stmt::Store(..) | Stmt::Read(..)), values.first());
+        if has_index && first.is_some_and(Value::is_symbolic) {
+            return Err(FaultKind::NeedsNumber(NumberNeeded::Index).at(term.span).into());
+        }
         let run =
             |term: &Term, environment| Ok(Need::Result(Goal { term: term.clone(), environment }));
         let after = match (&term.stmt, &values[..]) {
@@ -106,9 +111,12 @@ impl Coded {
             (Stmt::Print(_), [value]) => printing(before, Printed::Number(value.clone()), work),
             (Stmt::PrintText(items), _) => printing(before, Printed::line(items, values), work),
             (&Stmt::For(counting, ref body), [m, n]) => {
-                let order = counting.compare(m, n);
+                let order = machine
+                    .on_path(before.heap())
+                    .order(counting, m, n)
+                    .map_err(|kind| kind.at(term.span))?;
                 *rule = Some(if order.is_gt() { Rule::BigForFalse } else { Rule::BigForTrue });
-                conditions.push(Condition::Bounds(m.clone(), n.clone()));
+                conditions.push(Condition::bounds(counting, m, order, n));
                 if order.is_le() {
                     let rounds =
                         term.seq(body, &term.counting_on(m.plus(counting.stride), n.clone()));

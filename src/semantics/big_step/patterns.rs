@@ -1,9 +1,11 @@
 //! The letters of a big-step rule in one attempt: what binds them, and what is built from them.
 
+use std::borrow::Cow;
+
 use super::{BigResult, Environment, Goal, ResultPart, Setback, Work};
 use crate::semantics::custom::building::Filling;
 use crate::semantics::custom::matching::{Binding, Bindings, Numerals};
-use crate::semantics::{Condition, FaultKind, Machine};
+use crate::semantics::{Condition, FaultKind, Machine, NumberNeeded};
 use crate::syntax::{
     BigStepRule, Expr, ExprId, HeapPattern, Operator, PartPattern, ResultPattern, Sort, Term, Tree,
     VarId,
@@ -16,6 +18,8 @@ pub(super) struct Letters<'m> {
     tree: &'m Tree,
     subject: Term,
     bindings: Bindings,
+    /// The environment of the goal, whose path condition decides the rule's conditions.
+    start: Environment,
 }
 
 fn require(holds: bool) -> Result<(), Setback> {
@@ -29,7 +33,8 @@ impl<'m> Letters<'m> {
             machine.bind_letters(&rule.tree, &rule.subject, &goal.term, Numerals::AsWritten)?;
         bindings[rule.heap.index()] =
             Some(Binding::Result(BigResult::Heap(goal.environment.clone())));
-        Some(Letters { machine, tree: &rule.tree, subject: goal.term.clone(), bindings })
+        let (subject, start) = (goal.term.clone(), goal.environment.clone());
+        Some(Letters { machine, tree: &rule.tree, subject, bindings, start })
     }
 
     fn filling(&self) -> Filling<'_> {
@@ -43,6 +48,11 @@ impl<'m> Letters<'m> {
 
     fn stuck(&self, kind: FaultKind) -> Setback {
         kind.at(self.subject.span).into()
+    }
+
+    /// Whether `value` counts as true.
+    pub fn is_true(&self, value: &Value) -> Result<bool, Setback> {
+        self.machine.on_path(self.start.heap()).is_true(value).map_err(|kind| self.stuck(kind))
     }
 
     pub fn statement(&self, template: &Term, work: &mut Work) -> Result<Term, Setback> {
@@ -65,7 +75,11 @@ impl<'m> Letters<'m> {
 
     /// The value of an expression whose letters all stand for values.
     fn value(&self, expr: ExprId, work: &mut Work) -> Result<Value, Setback> {
-        let value = self.filling().value(expr, &self.machine.empty, &mut work.effort, None);
+        let mut empty = Cow::Borrowed(&self.machine.empty);
+        if self.start.heap().has_symbols() {
+            empty.to_mut().follow(self.start.heap());
+        }
+        let value = self.filling().value(expr, &empty, &mut work.effort, None);
         // A subtraction below zero has no value here, so the rule does not apply.
         value.map_err(|fault| if fault.kind.aborts() { Setback::Unmet } else { fault.into() })
     }
@@ -120,10 +134,16 @@ impl<'m> Letters<'m> {
                 self.bindings[letter.index()] = Some(Binding::Value(value.clone(), Sort::Number));
                 Ok(())
             }
-            ref wanted if wanted.sort() == Sort::Condition => require(
-                self.value(pattern, work)?.is_positive() == self.machine.behaviour.is_true(value),
-            ),
-            _ => require(self.value(pattern, work)? == *value),
+            ref wanted if wanted.sort() == Sort::Condition => {
+                require(self.is_true(&self.value(pattern, work)?)? == self.is_true(value)?)
+            }
+            _ => {
+                let (path, wanted) =
+                    (self.machine.on_path(self.start.heap()), self.value(pattern, work)?);
+                require(
+                    path.holds(&wanted, Operator::Equal, value).map_err(|kind| self.stuck(kind))?,
+                )
+            }
         }
     }
 
@@ -135,7 +155,15 @@ impl<'m> Letters<'m> {
     ) -> Result<(), Setback> {
         self.bindings[pattern.letter.index()]
             .get_or_insert_with(|| Binding::Result(BigResult::Heap(heap.clone())));
-        require(self.heap(pattern, work)?.heap() == heap.heap())
+        self.require_same(self.heap(pattern, work)?.heap() == heap.heap())
+    }
+
+    /// Heaps with symbols may be equal for some values although they differ as they stand.
+    fn require_same(&self, is_same: bool) -> Result<(), Setback> {
+        match is_same || !self.start.heap().has_symbols() {
+            true => require(is_same),
+            false => Err(self.stuck(FaultKind::NeedsNumber(NumberNeeded::Pattern))),
+        }
     }
 
     pub fn match_result(
@@ -147,9 +175,9 @@ impl<'m> Letters<'m> {
         match (pattern, result) {
             (ResultPattern::Any(letter), _) => {
                 let found = Binding::Result(result.clone());
-                require(
-                    *self.bindings[letter.index()].get_or_insert_with(|| found.clone()) == found,
-                )
+                let is_same =
+                    *self.bindings[letter.index()].get_or_insert_with(|| found.clone()) == found;
+                self.require_same(is_same)
             }
             (ResultPattern::Heap(pattern), BigResult::Heap(heap))
             | (ResultPattern::Aborted(pattern), BigResult::Aborted(heap)) => {
@@ -179,7 +207,7 @@ impl<'m> Letters<'m> {
             Expr::Binary(operator, left, right) if variable(left).is_some() => {
                 (variable(left) == variable(right)) == (operator == Operator::Equal)
             }
-            _ => self.machine.behaviour.is_true(&self.value(expr, work)?),
+            _ => self.is_true(&self.value(expr, work)?)?,
         })?;
         work.is_shown.then(|| self.expression(expr).map(Condition::Holds)).transpose()
     }

@@ -9,7 +9,7 @@ use super::{Attempt, BigResult, Environment, Goal, Need, Setback, Work};
 use crate::semantics::derive::expressions::Valued;
 use crate::semantics::{
     Condition, Configuration, Derivation, DeriveError, Fault, FaultKind, Inference, Judgment,
-    Machine, Rule, Rules, Schedule,
+    Machine, Rule, Rules, Schedule, Substitution,
 };
 use crate::syntax::{ExprId, Stmt};
 
@@ -18,6 +18,8 @@ use crate::syntax::{ExprId, Stmt};
 pub(crate) enum Choices<'a> {
     All,
     Scheduled(&'a Schedule),
+    /// All of them, but a premise for which this gives a result is a leaf: an induction hypothesis.
+    Inductive(&'a dyn Fn(&Goal) -> Option<(BigResult, Substitution)>),
 }
 
 #[derive(Clone, Copy)]
@@ -146,6 +148,10 @@ impl<'m> Search<'m, '_> {
             }
             if let Some(branch) = frame.pending.pop() {
                 let Some(premise) = self.advance(&mut frame, branch)? else { continue };
+                if let Some(answer) = self.by_hypothesis(&premise) {
+                    frame.answers.push((premise, answer));
+                    continue;
+                }
                 self.has_looked_further |= !frame.solutions.is_empty();
                 // As in Brent's method, one earlier goal is watched, ever further from the root.
                 let watched =
@@ -186,6 +192,17 @@ impl<'m> Search<'m, '_> {
             }
             _ => {}
         }
+        let mut own_rules = machine.program.extension.big_steps.iter();
+        own_rules
+            .try_for_each(|rule| {
+                machine.check_mismatch(
+                    &rule.tree,
+                    &rule.subject,
+                    &goal.term,
+                    goal.environment.heap(),
+                )
+            })
+            .map_err(|fault| DeriveError::Unsupported(*fault))?;
         let branch = |attempt| Branch {
             attempt,
             premises: Vec::new(),
@@ -340,6 +357,20 @@ impl<'m> Search<'m, '_> {
             branch.attempt.conditions,
         );
         frame.solutions.push(Solution { result, rule, rules: branch.rules | rule, node });
+    }
+
+    fn by_hypothesis(&mut self, goal: &Goal) -> Option<Answer> {
+        let Choices::Inductive(hypothesis) = self.choices else { return None };
+        let (result, substitution) = hypothesis(goal)?;
+        let node = self.add(
+            goal,
+            Some(&result),
+            None,
+            Vec::new(),
+            vec![Condition::Hypothesis(substitution)],
+        );
+        let solution = Solution { result, rule: Rule::BigWhileTrue, rules: Rules::empty(), node };
+        Some(Answer { solutions: [solution].into(), failure: None })
     }
 
     /// A goal is no use as a premise of itself, since a derivation is finite.

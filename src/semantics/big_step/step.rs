@@ -29,6 +29,7 @@ impl Machine {
             Err(DeriveError::Concurrent | DeriveError::Custom) => {
                 return vec![fail(FaultKind::NoBigStepRules)];
             }
+            Err(DeriveError::Unsupported(fault)) => return vec![fail(fault.kind)],
             Err(_) => return vec![fail(FaultKind::DerivationTooLong)],
         };
         let actions = found.solutions.iter().map(|solution| {

@@ -4,8 +4,8 @@ use super::expressions::{DeriveStop, Deriver};
 use super::{Bindings, Derivation};
 use crate::semantics::big_step::{Choices, Environment, Found, Goal, SearchLimits, Work};
 use crate::semantics::{
-    BatchRun, BigResult, Cycle, Ending, FaultKind, Heap, Machine, Output, Rule, Run, Schedule,
-    Solution, State,
+    BatchRun, BigResult, Cycle, Ending, Fault, FaultKind, Heap, Machine, Output, Rule, Run,
+    Schedule, Solution, State,
 };
 use crate::syntax::ExprId;
 
@@ -28,6 +28,8 @@ pub(crate) enum DeriveError {
     },
     /// Few enough nodes, but too much arithmetic or too many variables.
     TooCostly,
+    /// It is not known which rules fit a statement with symbols in it.
+    Unsupported(Fault),
 }
 
 impl DeriveError {
@@ -113,9 +115,15 @@ pub(crate) fn derive_program(
     schedule: &Schedule,
     max_nodes: usize,
 ) -> Result<Derivation, DeriveError> {
+    machine.root_goal(start)?;
+    let on_path = start.heap.has_symbols().then(|| machine.ahead_on_path(start, schedule));
+    let (start, schedule) =
+        on_path.as_ref().map_or((start, schedule), |(start, schedule)| (start, schedule));
     let found =
         machine.solve_shown(&machine.root_goal(start)?, Choices::Scheduled(schedule), max_nodes);
-    found.and_then(|found| found.derivation(machine, 0, max_nodes)).map_err(|error| {
+    let mut derivation = found.and_then(|found| found.derivation(machine, 0, max_nodes));
+    derivation.iter_mut().for_each(|derivation| derivation.note_path(&start.heap));
+    derivation.map_err(|error| {
         // Where a file has big-step rules, a run says nothing of what they derive.
         if !machine.semantics.big_step_rules.is_empty() {
             return error;
@@ -144,5 +152,6 @@ pub(crate) fn derive_expression(
         Err(DeriveStop::Fails(fault)) => derivation.failure = Some(fault),
         Err(DeriveStop::Refused(error)) => return Err(error),
     }
+    derivation.note_path(&start.heap);
     Ok(derivation)
 }

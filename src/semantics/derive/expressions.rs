@@ -5,7 +5,7 @@ use super::{Bindings, Derivation};
 use crate::semantics::Work;
 use crate::semantics::{
     Condition, DeriveError, Environment, Evaluation, Evaluator, ExpressionPremises, Fault,
-    FaultKind, Heap, Judgment, Machine, Rule, arithmetic,
+    FaultKind, Heap, Judgment, Machine, Rule,
 };
 use crate::syntax::{Expr, ExprId, Location, Operator, Sort};
 use crate::value::Value;
@@ -153,12 +153,17 @@ impl<'a> Deriver<'a> {
     /// Derives the truth of a guard. Returns `None` if the guard aborts.
     pub fn guard(&mut self, guard: ExprId, node: usize) -> Result<Option<bool>, DeriveStop> {
         let value = self.premise(guard, node)?;
-        if let Some(number) =
-            value.clone().filter(|_| self.machine.tree()[guard].sort() == Sort::Number)
-        {
-            self.note(node, Condition::Sign(number));
+        let Some(value) = value else { return Ok(None) };
+        let holds = self.decide(&value, guard, node)?;
+        if self.machine.tree()[guard].sort() == Sort::Number {
+            self.note(node, Condition::Sign(value, holds));
         }
-        Ok(value.map(|value| self.machine.behaviour.is_true(&value)))
+        Ok(Some(holds))
+    }
+
+    fn decide(&mut self, value: &Value, guard: ExprId, node: usize) -> Result<bool, DeriveStop> {
+        let (machine, span) = (self.machine, self.machine.tree().expr_span(guard));
+        machine.on_path(self.heap).is_true(value).map_err(|kind| self.fail(node, *kind.at(span)))
     }
 
     /// The value of a statement's expression, as a tree or as a side condition. `None` if it aborts.
@@ -213,7 +218,7 @@ impl<'a> Deriver<'a> {
 
     fn evaluate_premises(&mut self, id: ExprId, node: usize) -> Result<Option<Value>, DeriveStop> {
         let machine = self.machine;
-        let expr = &machine.tree()[id];
+        let (expr, path) = (&machine.tree()[id], machine.on_path(self.heap));
         self.name(
             node,
             match *expr {
@@ -242,42 +247,43 @@ impl<'a> Deriver<'a> {
         let mut operands = Vec::new();
         if let Expr::Conditional([guard, yes, no], _) = *expr {
             let Some(truth) = self.evaluate(guard, Some(node))? else { return Ok(None) };
-            return self
-                .evaluate(if machine.behaviour.is_true(&truth) { yes } else { no }, Some(node));
+            let holds = self.decide(&truth, guard, node)?;
+            return self.evaluate(if holds { yes } else { no }, Some(node));
         } else if !matches!(expr, Expr::Quantified(..)) {
             let propagations =
                 std::iter::once(Rule::LeftAborts).chain(std::iter::repeat(Rule::RightAborts));
             for (operand, propagation) in expr.operands().zip(propagations) {
-                let Some(value) = self.evaluate(operand, Some(node))? else {
+                let value = self.evaluate(operand, Some(node));
+                // An operand that may never be evaluated does not make the whole stuck.
+                if let (Err(DeriveStop::Fails(_)), [left]) = (&value, &operands[..])
+                    && expr.is_connective()
+                    && machine.behaviour.short_circuits()
+                {
+                    self.decide(left, id, node)?;
+                }
+                let Some(value) = value? else {
                     self.name(node, propagation);
                     return Ok(None);
                 };
+                let is_truth = matches!(expr, Expr::Not(_)) || expr.is_connective();
+                let value = if is_truth { path.truth(&value) } else { value };
                 if let Expr::Binary(operator, ..) = expr
                     && operands.is_empty()
                     && machine.behaviour.short_circuits()
-                    && let Some(truth) = operator.settled_by(machine.behaviour.is_true(&value))
+                    && !value.is_symbolic()
+                    && let Some(truth) = operator.settled_by(value.is_positive())
                 {
                     self.name(node, Rule::BigShortCircuit);
                     return Ok(Some(truth.into()));
                 }
-                let is_truth = matches!(expr, Expr::Not(_)) || expr.is_connective();
-                operands.push(if is_truth {
-                    machine.behaviour.is_true(&value).into()
-                } else {
-                    value
-                });
+                operands.push(value);
             }
         }
         let value = match (expr, operands.as_slice()) {
-            (Expr::Not(_), [operand]) => Ok(Value::from(!operand.is_positive())),
-            (&Expr::Binary(operator, ..), [left, right]) => arithmetic::apply(
-                operator,
-                left,
-                right,
-                machine.behaviour.numbers,
-                &mut self.effort,
-            )
-            .map_err(|kind| *kind.at(machine.tree().expr_span(id))),
+            (Expr::Not(_), [operand]) => Ok(path.not(operand)),
+            (&Expr::Binary(operator, ..), [left, right]) => path
+                .apply(operator, left, right, &mut self.effort)
+                .map_err(|kind| *kind.at(machine.tree().expr_span(id))),
             _ => self.whole(id),
         };
         match (value, expr, operands.as_slice()) {

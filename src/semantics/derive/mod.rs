@@ -8,12 +8,13 @@ pub(crate) mod big_step;
 pub(super) mod expressions;
 pub(crate) mod step;
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::{Behaviour, Fault, Heap, Machine, Rule};
+use super::{Behaviour, Fault, Heap, Machine, Rule, Substitution};
 use crate::semantics::BigResult;
-use crate::syntax::{ExprId, Location, Operator, Progress, Sort, Term, VarId};
-use crate::value::Value;
+use crate::syntax::{Counting, ExprId, Location, Operator, Progress, Sort, Term, VarId};
+use crate::value::{Proposition, Value};
 
 /// The nodes, each before its premises. They are kept flat because a loop's tree is very deep.
 #[derive(Clone, Debug, Default)]
@@ -73,9 +74,13 @@ pub(crate) enum Condition {
     /// The value of an expression, where that is not derived
     Evaluates(Box<Judgment>),
     /// c > 0 or c ≤ 0, for a number used as a guard
-    Sign(Value),
+    Sign(Value, bool),
     /// How the bounds of a `for` loop compare
-    Bounds(Value, Value),
+    Bounds(Value, Ordering, Value),
+    /// What the derivation assumes of its symbols
+    Assumes(Proposition),
+    /// The instance of the induction hypothesis that a leaf is
+    Hypothesis(Substitution),
     /// ⟨S, E⟩ →* ⟨S', E'⟩
     Runs(Box<[Configuration; 2]>),
     /// P[n] = I
@@ -89,6 +94,14 @@ pub(crate) enum Condition {
     /// Premises that are not shown
     Omitted,
     Fails(Fault),
+}
+
+impl Condition {
+    /// `order` is in the direction of counting.
+    pub fn bounds(counting: Counting, first: &Value, order: Ordering, last: &Value) -> Condition {
+        let order = if counting.stride > 0 { order } else { order.reverse() };
+        Condition::Bounds(first.clone(), order, last.clone())
+    }
 }
 
 /// A heap as a judgment shows it: the variables in scope, by name.
@@ -148,6 +161,14 @@ impl Derivation {
                 _ => None,
             })
         })
+    }
+
+    /// Puts the path condition of `heap` beside the root, since the tree holds only there.
+    fn note_path(&mut self, heap: &Heap) {
+        let facts = heap.path().into_iter().flat_map(|path| path.facts()).cloned();
+        if let Some(root) = self.nodes.first_mut() {
+            root.conditions.splice(..0, facts.map(Condition::Assumes));
+        }
     }
 
     pub fn height(&self) -> usize {

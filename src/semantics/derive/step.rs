@@ -22,6 +22,16 @@ pub(crate) fn derive_step(
 ) -> Derivation {
     if let Some((before, step, after)) = excerpt(machine, before, step, after) {
         return derive_step(machine, &before, &step, &after, most);
+    } else if let Some(path) = after.heap.path().filter(|&path| Some(path) != before.heap.path()) {
+        // The premises hold on the side that the step has taken.
+        let mut assuming = before.clone();
+        assuming.heap.follow(&after.heap);
+        let mut derivation = derive_step(machine, &assuming, step, after, most);
+        let innermost = derivation.nodes.iter_mut().rfind(|node| node.rule == Some(step.rule));
+        if let Some((node, earlier)) = innermost.zip(before.heap.path()) {
+            node.conditions.push(Condition::Assumes(path.since(earlier)));
+        }
+        return derivation;
     }
     let (tree, redex, seen) = (machine.tree(), &step.redex, &*machine.view(before, step.thread));
     let configuration = |state: &State| {
@@ -121,8 +131,10 @@ pub(crate) fn derive_step(
         let scope = from.heap.clone().with_locals(machine, seen, &read);
         add_premise(machine, &mut derivation, node, &redex.stmt, expr, (seen, scope), most);
     }
-    if let (Stmt::For(..), [(_, m), (_, n)]) = (&redex.stmt, &step.evaluated[..]) {
-        derivation.nodes[node].conditions.push(Condition::Bounds(m.clone(), n.clone()));
+    if let (&Stmt::For(counting, _), [(_, m), (_, n)]) = (&redex.stmt, &step.evaluated[..])
+        && let Ok(order) = machine.on_path(seen).order(counting, m, n)
+    {
+        derivation.nodes[node].conditions.push(Condition::bounds(counting, m, order, n));
     }
     if let (Rule::Await, Stmt::Await(_, body)) = (step.rule, &redex.stmt) {
         let run = [

@@ -6,6 +6,7 @@
 
 pub(super) mod algebra;
 pub(super) mod moves;
+pub(super) mod read;
 
 use std::cmp::Ordering;
 use std::sync::{Mutex, PoisonError};
