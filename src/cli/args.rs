@@ -9,9 +9,9 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 use crate::debugger::Layout;
 use crate::load::{Overrides, RuleSource, choose};
 use crate::proving::SolverConfig;
-use crate::semantics::{Choice, Numbers, Unset};
-use crate::syntax::{Binding, read_heap, read_numbers};
-use crate::value::Value;
+use crate::semantics::{Choice, Numbers, Unset, read_assumption, read_symbolic_heap, read_value};
+use crate::syntax::{Assignments, Binding, read_numbers};
+use crate::value::{Proposition, Value};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -125,9 +125,12 @@ pub(super) struct ProgramArgs {
 
 #[derive(Args)]
 pub(super) struct RuleArgs {
-    /// The initial heap, as in x=3,y=-4,a=[5,6]; repeatable, and the last value wins
-    #[arg(long, value_name = "HEAP", value_parser = |text: &str| read_heap(text).map(Given))]
+    /// The initial heap, as in x=3,y=-4,a=[5,6], or with symbols, as in x=n+1; repeatable, and the last value wins
+    #[arg(long, value_name = "HEAP", value_parser = |text: &str| read_symbolic_heap(text).map(Given))]
     set: Vec<Given>,
+    /// What is known of the symbols, as in 'n >= 1'; repeatable
+    #[arg(long, value_name = "CONDITION", allow_hyphen_values = true, value_parser = read_assumption)]
+    assume: Vec<Proposition>,
     /// What `read` takes, as in 3,4 [default: standard input for run and trace; the debugger asks]
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, value_parser = |text: &str| read_numbers(text).map(Listed))]
     pub input: Option<Listed>,
@@ -245,6 +248,25 @@ pub(super) struct DeriveArgs {
     /// Refuse a larger tree; 0 for no limit
     #[arg(long, value_name = "N", default_value = "10000", value_parser = count::<usize>)]
     pub max_nodes: usize,
+    /// Prove that the loop ends with these values, as in 'y = m * n!, x = 1'
+    #[arg(long, value_name = "HEAP", value_parser = |text: &str| read_symbolic_heap(text).map(Given), requires = "induction",
+          conflicts_with_all = ["step", "flat", "schedule"], help_heading = "Proving")]
+    claim: Option<Given>,
+    /// What gets smaller in each round, as in n or n - i
+    #[arg(long, value_name = "MEASURE", allow_hyphen_values = true, value_parser = read_value, requires = "claim", help_heading = "Proving")]
+    pub induction: Option<Value>,
+    #[command(flatten)]
+    pub solver: SolverArgs,
+}
+
+impl DeriveArgs {
+    pub fn claimed(&self) -> Assignments {
+        Overrides {
+            set: self.claim.iter().flat_map(|Given(all)| all.clone()).collect(),
+            ..Overrides::default()
+        }
+        .heap()
+    }
 }
 
 #[derive(Args)]
@@ -407,7 +429,19 @@ impl RuleArgs {
             unset: self.unset,
             set: set.collect(),
             input: self.input.clone().map(|Listed(values)| values),
+            assume: Some(self.assume.clone()).filter(|all| !all.is_empty()),
         }
+    }
+
+    /// The same, for a `command` that speaks of every heap, and so has no use for symbols.
+    pub fn without_symbols(&self, command: &str) -> anyhow::Result<Overrides> {
+        let overrides = self.overrides();
+        if overrides.assume.is_some() || overrides.heap().values().any(Value::is_symbolic) {
+            anyhow::bail!(
+                "`{command}` takes no symbols and no --assume; a variable that --set leaves out may have any value"
+            );
+        }
+        Ok(overrides)
     }
 }
 

@@ -22,7 +22,7 @@ pub(super) fn equiv(
     console: &mut Console,
 ) -> Result<Status> {
     let named = in_order(args, matches)?;
-    let overrides = args.rules.overrides();
+    let overrides = args.rules.without_symbols("equiv")?;
     let max_steps = args.max_steps.map(|limit| if limit == 0 { u64::MAX } else { limit });
     let origins = [named[0].origin()?, named[1].origin()?];
     if args.letters

@@ -56,7 +56,8 @@ impl Named<'_> {
         let values = heap
             .map(|heap| ("--set", heap))
             .into_iter()
-            .chain(input.map(|input| ("--input", input)));
+            .chain(input.map(|input| ("--input", input)))
+            .chain(overrides.assume.iter().flatten().map(|fact| ("--assume", fact.to_string())));
         words.extend(
             overrides.rule_flags().chain(values).flat_map(|(flag, value)| [flag.to_owned(), value]),
         );

@@ -17,7 +17,7 @@ use crate::syntax::printable;
 
 pub(super) fn prove(args: &ProveArgs, console: &mut Console) -> Result<Status> {
     let format = args.output.resolve(console)?;
-    let (named, overrides) = (args.program.named()?, args.program.rules.overrides());
+    let (named, overrides) = (args.program.named()?, args.program.rules.without_symbols("prove")?);
     let loaded = prepare(named.origin()?.program(&overrides)?, &overrides)?.for_any_heap();
     console.warnings(&loaded);
     let machine = &*loaded.machine;

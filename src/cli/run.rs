@@ -20,6 +20,7 @@ use crate::syntax::{Diagnostic, read_numbers};
 
 const RUN_LIMIT: u64 = 100_000_000;
 const TRACE_LIMIT: u64 = 10_000;
+pub(super) const PICKING_A_SIDE: &str = "--assume says what is known, and --schedule picks a side: 0 for true, 1 for false; `whilst explore` lists every path";
 const SLICE: u64 = 1 << 22;
 const TRACE_SLICE: u64 = 1 << 15;
 /// More output than this is printed by replay, not from memory.
@@ -73,6 +74,9 @@ pub(super) fn run(args: &RunArgs, console: &mut Console) -> Result<Status> {
             &words::ending(machine, ending, &batch.run, Audience::CommandLine),
         ))?;
         report::heap(machine, &batch.run.state.heap).try_for_each(|line| console.line(&line))?;
+        if let Some(path) = batch.run.state.heap.path().filter(|path| !path.facts().is_empty()) {
+            console.line(&format!("on the path {}", path.proposition()))?;
+        }
         point_at_failure(machine, ending, console);
     }
     Ok(Status::success_if(*ending == Ending::Terminated))
@@ -196,16 +200,18 @@ fn warn_of_findings(loaded: &Loaded, run: &Run, ending: &Ending, console: &mut C
     let negative = findings::negative_guard(machine, heap).filter(|_| loaded.has_default_rules);
     let overshot =
         findings::count_past_zero(machine, heap).filter(|_| ending.outcome() == Outcome::Limit);
-    for warning in findings::false_annotations(machine, heap).chain(negative).chain(overshot) {
+    let annotations =
+        findings::false_annotations(machine, heap).chain(findings::open_annotations(machine, heap));
+    for warning in annotations.chain(negative).chain(overshot) {
         console.diagnostic(machine.source(), &warning);
     }
 }
 
 fn point_at_failure(machine: &Machine, ending: &Ending, console: &mut Console) {
     if let Ending::Failed(fault) = ending {
-        console.diagnostic(
-            machine.source(),
-            &Diagnostic::error(fault.span, words::cause(machine, fault)),
-        );
+        let error = Diagnostic::error(fault.span, words::cause(machine, fault));
+        let error =
+            if fault.kind.open_guard().is_some() { error.help(PICKING_A_SIDE) } else { error };
+        console.diagnostic(machine.source(), &error);
     }
 }

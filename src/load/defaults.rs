@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::words::{choose, unquoted};
 use super::{LoadError, RuleSource};
 use crate::analysis::{Fixed, Trial};
-use crate::semantics::{Behaviour, Choice, Numbers, Semantics, Sign, Unset};
-use crate::syntax::{
-    Assignments, Binding, Diagnostic, Extension, Parsed, ParsedProgram, Source, lex, read_heap,
-    read_numbers,
+use crate::semantics::{
+    Behaviour, Choice, Numbers, Semantics, Sign, Unset, read_assumption, read_symbolic_heap,
 };
-use crate::value::Value;
+use crate::syntax::{
+    Assignments, Binding, Diagnostic, Extension, Parsed, ParsedProgram, Source, lex, read_numbers,
+};
+use crate::value::{Proposition, Value};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Overrides {
@@ -20,6 +21,8 @@ pub(crate) struct Overrides {
     /// The initial values. A later binding overrides an earlier one.
     pub set: Vec<Binding>,
     pub input: Option<Vec<Value>>,
+    /// What is known of the symbols.
+    pub assume: Option<Vec<Proposition>>,
 }
 
 impl Overrides {
@@ -48,7 +51,7 @@ impl Overrides {
             trial.initial.iter().map(|(name, value)| Binding::One(name.clone(), value.clone()));
         let input =
             if trial.input.is_empty() { self.input.clone() } else { Some(trial.input.clone()) };
-        Overrides { set: set.collect(), input, ..self.clone() }
+        Overrides { set: set.collect(), input, assume: Some(Vec::new()), ..self.clone() }
     }
 
     pub fn over(&self, mut weaker: Overrides) -> Overrides {
@@ -59,6 +62,7 @@ impl Overrides {
             unset: self.unset.or(weaker.unset),
             set: weaker.set,
             input: self.input.clone().or(weaker.input),
+            assume: self.assume.clone().or(weaker.assume),
         }
     }
 
@@ -90,7 +94,8 @@ impl Overrides {
             "numbers" => self.numbers = Some(choose(value)?),
             "unset" => self.unset = Some(choose(value)?),
             "input" => self.input = Some(read_numbers(value)?),
-            "set" => self.set.extend(read_heap(value).map_err(|error| error.to_string())?),
+            "set" => self.set.extend(read_symbolic_heap(value)?),
+            "assume" => self.assume.get_or_insert_default().push(read_assumption(value)?),
             _ => return Err(format!("`--{flag:.40}` cannot be given in a file")),
         }
         Ok(())
@@ -111,7 +116,7 @@ pub(super) fn of(program: &ParsedProgram) -> Parsed<Overrides> {
                 flag.split_once(|c: char| c == '=' || c.is_whitespace()).unwrap_or((flag, ""));
             defaults.apply(name, unquoted(value.trim())).map_err(|message| {
                 Diagnostic::error(span, message).help(
-                    "a `// whilst:` line takes --semantics, --numbers, --unset, --set and --input",
+                    "a `// whilst:` line takes --semantics, --numbers, --unset, --set, --assume and --input",
                 )
             })?;
         }

@@ -9,6 +9,7 @@ mod pair;
 pub(crate) mod reencoding;
 pub(crate) mod rule_sets;
 pub(crate) mod samples;
+mod symbols;
 
 pub(super) mod words;
 
@@ -26,7 +27,7 @@ use crate::syntax::{
     Assignments, Diagnostic, Expr, MAX_SOURCE_BYTES, PREDEFINED_NAMES, ParsedProgram, Source,
     decode, printable, split_cell,
 };
-use crate::value::Value;
+use crate::value::{PathCondition, Value};
 
 pub(crate) use defaults::Overrides;
 pub(crate) use defaults::extension_for;
@@ -52,6 +53,8 @@ pub(crate) struct Loaded {
     pub machine: Arc<Machine>,
     pub initial: Assignments,
     pub input: Vec<Value>,
+    /// What is known of the symbols, if there are any.
+    pub assumed: Option<PathCondition>,
     /// Warnings about variables that nothing gives a value. `equiv`, `prove` and `lower` drop them,
     /// because there such variables are inputs.
     pub unassigned: Vec<Diagnostic>,
@@ -77,13 +80,15 @@ impl Loaded {
         self.machine.program.warnings.iter().chain(&self.unassigned)
     }
 
-    /// Drops the warnings about unassigned variables, for commands that treat those as inputs.
-    pub fn for_any_heap(self) -> Loaded {
-        Loaded { unassigned: Vec::new(), ..self }
+    /// Drops the symbols, and the warnings about unassigned variables, for commands that treat all
+    /// those as inputs.
+    pub fn for_any_heap(mut self) -> Loaded {
+        self.initial.retain(|_, value| !value.is_symbolic());
+        Loaded { unassigned: Vec::new(), assumed: None, ..self }
     }
 
     pub fn start(&self) -> State {
-        self.machine.start(&self.initial, &self.input)
+        self.machine.start_assuming(&self.initial, &self.input, self.assumed.as_ref())
     }
 }
 
@@ -201,7 +206,7 @@ pub(crate) fn prepare(
     let chosen = overrides.over(defaults::of(&program).map_err(&invalid)?);
     let semantics = chosen.semantics(&program)?;
     let numbers = semantics.behaviour.numbers;
-    let (initial, input, mut remarks) =
+    let (mut initial, input, mut remarks) =
         (chosen.heap(), chosen.input.unwrap_or_default(), Vec::new());
     numbers
         .check(&input)
@@ -214,6 +219,9 @@ pub(crate) fn prepare(
             .map_err(&invalid)?;
         program.declare_those_of(&earlier);
     }
+    let assumptions = chosen.assume.unwrap_or_default();
+    let assumed =
+        symbols::start_with_symbols(&program, numbers, &mut initial, &assumptions, &mut remarks)?;
     for (name, value) in &initial {
         let refuse =
             |cause| Err(LoadError::BadFlag { flag: format!("--set {}", printable(name)), cause });
@@ -235,7 +243,10 @@ pub(crate) fn prepare(
         }
         program.declare(name);
     }
-    program.keep_initial_values(|_, name| initial.get(name).cloned().map(Expr::Numeral));
+    program.keep_initial_values(|var, name| {
+        let value = initial.get(name)?;
+        Some(if value.is_symbolic() { Expr::Var(var) } else { Expr::Numeral(value.clone()) })
+    });
     let given: FxHashSet<_> = initial.keys().map(|name| split_cell(name).0).collect();
     let unassigned = program
         .unassigned_reads(|name| semantics.behaviour.unset == Unset::Stuck || given.contains(name));
@@ -254,6 +265,7 @@ pub(crate) fn prepare(
         machine: Arc::new(machine),
         initial,
         input,
+        assumed,
         unassigned,
         has_default_rules,
         remarks,

@@ -20,6 +20,24 @@ pub(crate) fn false_annotations<'a>(
     })
 }
 
+/// The first time that the path has left each annotation open.
+pub(crate) fn open_annotations(machine: &Machine, heap: &Heap) -> Vec<Diagnostic> {
+    let mut warnings = Vec::<Diagnostic>::new();
+    for (finding, rest) in machine.open_annotations(heap) {
+        let (role, step) =
+            (machine.program.role_at(finding.span).name(), words::grouped(finding.step));
+        let message =
+            format!("the {role} is not known on this path at step {step}: it holds where {rest}");
+        if warnings.iter().all(|earlier| earlier.span != finding.span) {
+            warnings.push(
+                Diagnostic::warning(finding.span, message)
+                    .help("`whilst explore` says where it is false"),
+            );
+        }
+    }
+    warnings
+}
+
 pub(crate) fn negative_guard(machine: &Machine, heap: &Heap) -> Option<Diagnostic> {
     let finding = heap.findings(FindingKind::NegativeGuard).next()?;
     let (step, guard) = (words::grouped(finding.step), machine.source().excerpt(finding.span));

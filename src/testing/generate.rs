@@ -61,6 +61,7 @@ impl Case {
         Overrides {
             rule_set: Some(RuleSource::File(rule_file(self.rules))),
             input: Some(INPUT.map(Value::Small).to_vec()),
+            assume: None,
             numbers: Numbers::named(self.rules.numbers),
             unset: Some(if self.rules.unset_is_zero { Unset::Zero } else { Unset::Stuck }),
             set: self

@@ -6,7 +6,7 @@ use super::latex::{self, Extent};
 use crate::render::{Audience, Charset, Colors, Ink, Notation, Style, Text, json, quoted, words};
 use crate::semantics::{Ending, Machine, Printed, Run, Thread};
 use crate::syntax::Location;
-use crate::value::Value;
+use crate::value::{PathCondition, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TraceFormat {
@@ -20,6 +20,8 @@ pub(crate) struct TraceWriter {
     /// The program before the step to come, whose frames are that step's congruences.
     previous: Option<Thread>,
     printed: u64,
+    /// The path condition so far.
+    path: PathCondition,
 }
 
 impl TraceWriter {
@@ -27,7 +29,7 @@ impl TraceWriter {
         if let TraceFormat::Latex(extent) = format {
             latex::begin(out, extent, "amssymb")?;
         }
-        Ok(TraceWriter { format, previous: None, printed: 0 })
+        Ok(TraceWriter { format, previous: None, printed: 0, path: PathCondition::default() })
     }
 
     /// Writes one configuration. `edits` are what the debugger's `set` changed in it.
@@ -100,7 +102,11 @@ impl TraceWriter {
         let edits = edits
             .iter()
             .map(|(var, value)| format!("set {} = {value} by hand", machine.label(var)));
-        Some(printed.chain(edits).collect::<Vec<_>>().join(", "))
+        let path = run.state.heap.path().filter(|&path| *path != self.path);
+        let assumed = path.map(|path| {
+            format!("assuming {}", path.since(&std::mem::replace(&mut self.path, path.clone())))
+        });
+        Some(printed.chain(edits).chain(assumed).collect::<Vec<_>>().join(", "))
             .filter(|remark| !remark.is_empty())
     }
 
