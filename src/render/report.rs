@@ -7,7 +7,7 @@ use crate::analysis::{Exploration, FalseAnnotation, Route, Witness};
 use crate::render::Audience;
 use crate::semantics::{Heap, Machine};
 use crate::syntax::{Location, VarId};
-use crate::value::Value;
+use crate::value::{PathCondition, Value};
 
 /// Of a long list, this many entries are shown.
 pub(super) const SHOWN: usize = 20;
@@ -61,6 +61,12 @@ pub(crate) struct FoundRow<'a> {
     pub heap: Text,
     pub route: &'a Route,
     pub reason: Option<String>,
+    /// For a path over symbols, where it is taken.
+    pub condition: Option<String>,
+}
+
+pub(super) fn written(condition: &Option<PathCondition>) -> Option<String> {
+    condition.as_ref().map(|path| path.proposition().to_string())
 }
 
 /// The annotations that can be false, and then the outcomes.
@@ -73,16 +79,31 @@ pub(crate) fn found_rows<'a>(
         let entries = store.iter().map(|(location, value)| (location.clone(), value));
         Notation::of_trace(machine, charset, Style::BRIEF).store(entries, false, usize::MAX)
     };
-    let annotations =
-        found.false_annotations.iter().map(move |FalseAnnotation { span, store, route }| {
+    let annotations = found.false_annotations.iter().map(
+        move |FalseAnnotation { span, store, route, condition }| {
             let (role, line) = (machine.program.role_at(*span).name(), machine.line_of(*span));
             let reason = Some(format!("the {role} on line {line} is false"));
-            FoundRow { name: "false", heap: heap(store), route, reason }
-        });
-    annotations.chain(found.outcomes.iter().map(move |Witness { ending, store, route }| {
-        let reason = words::reason(machine, ending, Audience::Debugger);
-        FoundRow { name: ending.outcome().name(), heap: heap(store), route, reason }
-    }))
+            FoundRow {
+                name: "false",
+                heap: heap(store),
+                route,
+                reason,
+                condition: written(condition),
+            }
+        },
+    );
+    annotations.chain(found.outcomes.iter().map(
+        move |Witness { ending, store, route, condition }| {
+            let reason = words::reason(machine, ending, Audience::Debugger);
+            FoundRow {
+                name: ending.outcome().name(),
+                heap: heap(store),
+                route,
+                reason,
+                condition: written(condition),
+            }
+        },
+    ))
 }
 
 /// How far the search got, and whether some run never ends.
@@ -91,6 +112,9 @@ pub(crate) fn search_summary(
     found: &Exploration,
     audience: Audience,
 ) -> [String; 2] {
+    if found.is_by_paths {
+        return super::paths::summary(found, audience);
+    }
     let outcomes = words::count(found.outcomes.len(), "outcome");
     let states = words::count(found.states, "state");
     let extent = match found.cut {
@@ -113,12 +137,15 @@ pub(crate) fn search_summary(
 
 pub(crate) fn exploration(machine: &Machine, found: &Exploration, charset: Charset) -> Vec<String> {
     const WIDEST_ALIGNED: usize = 50;
+    if found.is_by_paths {
+        return super::paths::lines(machine, found, charset);
+    }
     let rows = found_rows(machine, found, charset);
     let shown = Vec::from_iter(rows.take(if found.cut.is_some() { SHOWN } else { usize::MAX }));
     let width = shown.iter().map(|row| row.heap.width()).max().unwrap_or(0).min(WIDEST_ALIGNED);
     let hidden = found.routes().count() - shown.len();
     let mut lines = Vec::new();
-    for FoundRow { name, mut heap, route, reason } in shown {
+    for FoundRow { name, mut heap, route, reason, .. } in shown {
         lines.push(format!("{name:<10}  {}  --schedule {}", heap.pad_to(width), schedule(route)));
         lines.extend(reason.map(|reason| format!("{:12}{reason}", "")));
     }

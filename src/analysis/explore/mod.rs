@@ -68,7 +68,12 @@ pub(crate) enum Cut {
 /// are set.
 pub(crate) type Observation = Vec<(String, Option<Value>)>;
 
+#[derive(Default)]
 pub(crate) struct Exploration {
+    /// Whether each outcome is that of a path over symbols.
+    pub is_by_paths: bool,
+    /// How many of those paths may be impossible.
+    pub doubtful: usize,
     pub cut: Option<Cut>,
     pub states: usize,
     pub can_diverge: bool,
@@ -403,6 +408,7 @@ impl Search {
             can_diverge,
             outcomes: witnesses.into_values().collect(),
             false_annotations,
+            ..Exploration::default()
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::semantics::{
     Effects, Ending, FindingKind, Machine, Outcome, Output, Run, Schedule, State, ThreadId,
 };
 use crate::syntax::{Location, Span};
-use crate::value::Value;
+use crate::value::{PathCondition, Value};
 
 /// An outcome, and one way to reach it.
 #[derive(Clone, Debug)]
@@ -18,6 +18,8 @@ pub(crate) struct Witness {
     /// The observed variables that are set at the end.
     pub store: Vec<(Location, Value)>,
     pub route: Route,
+    /// In a search of paths, the values of the symbols for which it is so.
+    pub condition: Option<PathCondition>,
 }
 
 /// An annotation that some run finds false, and the way to where it does.
@@ -27,6 +29,8 @@ pub(crate) struct FalseAnnotation {
     /// The observed variables that are set there.
     pub store: Vec<(Location, Value)>,
     pub route: Route,
+    /// In a search of paths, the values of the symbols for which it is so.
+    pub condition: Option<PathCondition>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -34,17 +38,28 @@ pub(crate) struct Route {
     pub steps: u64,
     /// For each configuration with several moves: the steps before it, and the move to take.
     pub choices: Vec<(u64, usize)>,
+    /// Whether some choice may be the side of a guard, which has no default.
+    pub has_guards: bool,
 }
 
 impl Route {
-    /// The argument of `--schedule`. Trailing zeros are left out, because 0 is the default move.
+    /// The argument of `--schedule`. Trailing zeros are left out where 0 is the default move.
     pub fn schedule(&self) -> Vec<usize> {
-        let length =
-            self.choices.iter().rposition(|&(_, choice)| choice != 0).map_or(0, |last| last + 1);
+        let length = self
+            .choices
+            .iter()
+            .rposition(|&(_, choice)| choice != 0 || self.has_guards)
+            .map_or(0, |last| last + 1);
         self.choices[..length].iter().map(|&(_, choice)| choice).collect()
     }
 
-    fn choose(&mut self, choice: usize, available: usize) {
+    /// Its first so many `steps`.
+    pub fn until(&self, steps: u64) -> Route {
+        let choices = self.choices.iter().copied().filter(|&(step, _)| step < steps).collect();
+        Route { steps, choices, has_guards: self.has_guards }
+    }
+
+    pub fn choose(&mut self, choice: usize, available: usize) {
         self.choices.extend((available > 1).then_some((self.steps, choice)));
     }
 }
@@ -127,9 +142,8 @@ impl<'a> WitnessBuilder<'a> {
         while !is_false(&run.state) && run.step < route.steps {
             run.step_by(machine, &schedule, None).ok()?;
         }
-        route.steps = run.step;
-        route.choices.retain(|&(step, _)| step < run.step);
-        Some(FalseAnnotation { span, store: store_of(&run.state, observed), route })
+        let (store, route) = (store_of(&run.state, observed), route.until(run.step));
+        Some(FalseAnnotation { span, store, route, condition: None })
     }
 
     pub fn trace(
@@ -151,7 +165,7 @@ impl<'a> WitnessBuilder<'a> {
         } else {
             machine.ending_without_moves(&state, &self.effects)
         };
-        Some(Witness { ending, store: store_of(&state, observed), route })
+        Some(Witness { ending, store: store_of(&state, observed), route, condition: None })
     }
 
     fn leads_to(&mut self, state: &mut State, target: StateId) -> bool {
@@ -196,7 +210,12 @@ pub(super) fn sample(
             Ok(_) => route.steps += 1,
             Err(ending) if ending.outcome() == Outcome::Limit => return None,
             Err(ending) => {
-                let witness = Witness { ending, store: store_of(&run.state, observed), route };
+                let witness = Witness {
+                    ending,
+                    store: store_of(&run.state, observed),
+                    route,
+                    condition: None,
+                };
                 return Some((run.state, witness));
             }
         }
@@ -204,7 +223,10 @@ pub(super) fn sample(
     None
 }
 
-fn store_of(state: &State, observed: &[Location]) -> Vec<(Location, Value)> {
+pub(in crate::analysis) fn store_of(
+    state: &State,
+    observed: &[Location],
+) -> Vec<(Location, Value)> {
     let store = observed.iter().flat_map(|location| state.heap.contents(location));
     store.map(|(location, value)| (location, value.clone())).collect()
 }
