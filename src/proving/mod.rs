@@ -11,6 +11,7 @@ mod confirm;
 
 mod equivalence;
 mod examples;
+mod feasibility;
 mod in_step;
 mod invariants;
 mod marking;
@@ -28,6 +29,7 @@ mod tests;
 
 pub(crate) use budget::{Budget, Work};
 pub(crate) use equivalence::compare;
+pub(crate) use feasibility::PathSolver;
 pub(crate) use marking::prove;
 pub(crate) use outline::{Consequence, Item, Outline, outline};
 pub(crate) use problem::Problem;

@@ -254,18 +254,11 @@ impl Translator<'_> {
             }
             (Operator::Divide | Operator::Remainder, _) => {
                 self.risk(FaultEffect::DivisionByZero, span, logic.equal(b, Logic::ZERO));
-                let euclid = |a| {
-                    if operator == Operator::Divide { logic.div(a, b) } else { logic.modulo(a, b) }
-                };
-                // SMT-LIB's division is Euclidean. Rounding toward zero agrees with it on numbers
-                // that are not negative, and is symmetric.
                 match numbers {
-                    Numbers::Int => logic.choose(
-                        logic.at_most(Logic::ZERO, a),
-                        euclid(a),
-                        logic.negate(euclid(logic.negate(a))),
-                    ),
-                    Numbers::Nat | Numbers::Monus | Numbers::U32 => euclid(a),
+                    Numbers::Int => toward_zero(logic, operator, a, b),
+                    Numbers::Nat | Numbers::Monus | Numbers::U32 => {
+                        euclidean(logic, operator, a, b)
+                    }
                 }
             }
             (Operator::Less, _) => logic.less(a, b),
@@ -386,4 +379,15 @@ impl Translator<'_> {
         let value = self.body(definition, arguments);
         self.as_number(value)
     }
+}
+
+/// A quotient or a remainder as SMT-LIB has it.
+fn euclidean(logic: &Logic, operator: Operator, a: Formula, b: Formula) -> Formula {
+    if operator == Operator::Divide { logic.div(a, b) } else { logic.modulo(a, b) }
+}
+
+/// Rounding toward zero agrees with Euclid on numbers that are not negative, and is symmetric.
+pub(crate) fn toward_zero(logic: &Logic, operator: Operator, a: Formula, b: Formula) -> Formula {
+    let (is_natural, plain) = (logic.at_most(Logic::ZERO, a), euclidean(logic, operator, a, b));
+    logic.choose(is_natural, plain, logic.negate(euclidean(logic, operator, logic.negate(a), b)))
 }

@@ -8,7 +8,7 @@ pub(super) mod as_written;
 mod claims;
 pub(super) mod definitions;
 pub(super) mod executor;
-mod expressions;
+pub(super) mod expressions;
 mod induction;
 pub(super) mod loops;
 pub(super) mod predefined;

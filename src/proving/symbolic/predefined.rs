@@ -42,7 +42,7 @@ impl Translator<'_> {
 }
 
 /// The value on the integers.
-fn applied(logic: &Logic, function: Predefined, arguments: &[Formula]) -> Formula {
+pub(crate) fn applied(logic: &Logic, function: Predefined, arguments: &[Formula]) -> Formula {
     let (a, b) = (arguments[0], arguments[arguments.len() - 1]);
     let factors = logic
         .literal(b)

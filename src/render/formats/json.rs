@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use crate::analysis::Exploration;
-use crate::render::{Abbreviate, Audience, Charset, Notation, Style, exact, words};
+use crate::render::{Abbreviate, Audience, Charset, Notation, Style, exact, report, words};
 use crate::semantics::{Derivation, Ending, FindingKind, Heap, Machine, Printed, Rule, Run, State};
 use crate::syntax::{Assignments, Location};
 use crate::value::Value;
@@ -47,6 +47,13 @@ pub(crate) struct ConfigurationFields<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pc: Option<u64>,
     store: WholeStore<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    condition: Option<String>,
+}
+
+/// The path condition, in a run with symbols.
+fn condition(heap: &Heap) -> Option<String> {
+    heap.path().map(|path| path.proposition().to_string())
 }
 
 pub(crate) fn configuration<'a>(machine: &'a Machine, state: &'a State) -> ConfigurationFields<'a> {
@@ -55,6 +62,7 @@ pub(crate) fn configuration<'a>(machine: &'a Machine, state: &'a State) -> Confi
         program: (!term.is_finished()).then(|| exact(machine.tree(), &term)),
         pc: term.counter(),
         store: WholeStore(machine, &state.heap),
+        condition: condition(&state.heap),
     }
 }
 
@@ -136,6 +144,10 @@ pub(crate) fn ending(
         answer: Option<String>,
         #[serde(skip_serializing_if = "Option::is_none")]
         failed: Option<Vec<Failure>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        condition: Option<String>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        not_known: Vec<Failure>,
     }
     line(
         out,
@@ -151,6 +163,10 @@ pub(crate) fn ending(
             },
             answer: words::answer(machine, ending, &run.state).map(Value::to_string),
             failed: failures(machine, &run.state.heap),
+            condition: condition(&run.state.heap),
+            not_known: Vec::from_iter(machine.open_annotations(&run.state.heap).map(
+                |(finding, _)| Failure { line: machine.line_of(finding.span), step: finding.step },
+            )),
         },
     )
 }
@@ -240,6 +256,8 @@ struct OutcomeFields {
     store: Store,
     schedule: Vec<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    condition: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
 
@@ -247,6 +265,8 @@ struct OutcomeFields {
 struct FalseAnnotationFields {
     line: usize,
     schedule: Vec<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    condition: Option<String>,
 }
 
 pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
@@ -254,6 +274,7 @@ pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
         outcome: witness.ending.outcome().name(),
         store: store(machine, &witness.store),
         schedule: witness.route.schedule(),
+        condition: report::written(&witness.condition),
         reason: words::reason(machine, &witness.ending, Audience::CommandLine),
     });
     Explored {
@@ -264,6 +285,7 @@ pub(crate) fn exploration(machine: &Machine, found: &Exploration) -> Explored {
         failed: Vec::from_iter(found.false_annotations.iter().map(|found| FalseAnnotationFields {
             line: machine.line_of(found.span),
             schedule: found.route.schedule(),
+            condition: report::written(&found.condition),
         })),
         reason: found.cut.map(|cut| words::cut(machine, cut, Audience::CommandLine)),
     }
