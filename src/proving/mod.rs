@@ -14,6 +14,7 @@ mod examples;
 mod feasibility;
 mod in_step;
 mod invariants;
+pub(crate) mod lemma;
 mod marking;
 mod outline;
 mod problem;
