@@ -67,7 +67,7 @@ pub(super) enum Task {
     /// Translate a program to WHILE3ADDR
     #[command(after_help = "Example:\n  whilst lower --sample factorial > factorial.w3a")]
     Lower(ProgramArgs),
-    /// Find every outcome, over all interleavings
+    /// Find every outcome, over all interleavings or all paths
     #[command(after_help = "Example:\n  whilst explore --sample two-locks")]
     Explore(ExploreArgs),
     /// Prove a program's annotations for every heap, or find a run that breaks one
@@ -78,7 +78,7 @@ pub(super) enum Task {
         after_help = "Example:\n  whilst equiv --sample swap --sample swap-temp --observe x,y"
     )]
     Equiv(EquivArgs),
-    /// Check the traces that students wrote
+    /// Check the traces or trees that students wrote
     #[command(after_help = "Example:\n  whilst trace --sample c1 | whilst grade --sample c1 -")]
     Grade(GradeArgs),
     /// List the built-in rule sets, or print the rules of one
@@ -274,7 +274,7 @@ pub(super) struct SearchArgs {
     /// Tell heaps apart by these variables only, as in x,y
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub observe: Vec<String>,
-    /// Stop a search at N states; 0 for never [default: 20000000, and 50000 a heap for equiv]
+    /// Stop a search at N states; 0 for never [default: 20000000; 200000 for paths; 50000 a heap for equiv]
     #[arg(long, value_name = "N", value_parser = count::<usize>)]
     pub max_states: Option<usize>,
 }
@@ -285,9 +285,17 @@ pub(super) struct ExploreArgs {
     pub program: ProgramArgs,
     #[command(flatten)]
     pub search: SearchArgs,
-    /// The form of the result; dot is the full graph of configurations
-    #[arg(long, default_value = "text", value_parser = among(&[Format::Text, Format::Json, Format::Dot]))]
-    pub format: Format,
+    /// Follow each loop for at most N rounds [default: 4 with symbols, and else no limit]
+    #[arg(long, value_name = "N", value_parser = count::<u32>)]
+    pub rounds: Option<u32>,
+    /// The form of the result; dot is the full graph of configurations, and latex the table of paths [default: text]
+    #[arg(long, value_parser = among(&[Format::Text, Format::Json, Format::Dot, Format::Latex]))]
+    pub format: Option<Format>,
+    /// Write a whole LaTeX document, not a fragment
+    #[arg(long)]
+    pub standalone: bool,
+    #[command(flatten)]
+    pub solver: SolverArgs,
 }
 
 #[derive(Args)]

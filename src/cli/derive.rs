@@ -1,14 +1,19 @@
 //! `whilst derive`.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 
 use super::Status;
 use super::args::DeriveArgs;
 use super::console::Console;
 use super::input::program_or_expression;
-use super::run::checked;
+use super::run::{PICKING_A_SIDE, checked};
 use crate::load::Loaded;
-use crate::render::{Audience, Charset, DerivationFigure, TraceFormat, json, latex, page, words};
+use crate::proving::PathSolver;
+use crate::proving::lemma::Lemma;
+use crate::render::lemma::LemmaReport;
+use crate::render::{
+    Audience, Charset, DerivationFigure, TraceFormat, json, latex, page, proof_report, words,
+};
 use crate::semantics::{
     Bound, Derivation, DeriveError, Ending, Output, Pause, Run, Unobserved, derive_expression,
     derive_program, derive_step,
@@ -26,6 +31,15 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
     )?;
     let loaded = args.trace.program.prepare(program, console)?;
     let (machine, start) = (&*loaded.machine, loaded.start());
+    if let Some(measure) = &args.induction {
+        let lemma = Lemma::new(machine, start.heap, &args.claimed(), measure.clone());
+        return induction(
+            args,
+            &lemma.map_err(|cause| anyhow!("--induction: {cause}"))?,
+            format,
+            console,
+        );
+    }
     let max_nodes = if args.max_nodes == 0 { MAX_NODES } else { args.max_nodes.min(MAX_NODES) };
     let derivation = match (args.step, lone) {
         (Some(_), Some(_)) => bail!("--step needs a program; this is an expression"),
@@ -82,8 +96,33 @@ pub(super) fn derive(args: &DeriveArgs, console: &mut Console) -> Result<Status>
             .unwrap_or_default();
         console
             .remark(fault.kind.outcome().name(), &format!("the derivation is partial: {reason}"));
+        if fault.kind.open_guard().is_some() {
+            console.remark("help", PICKING_A_SIDE);
+        }
     }
     Ok(Status::success_if(args.step.is_some() || derivation.succeeds()))
+}
+
+fn induction(
+    args: &DeriveArgs,
+    lemma: &Lemma<'_>,
+    format: TraceFormat,
+    console: &mut Console,
+) -> Result<Status> {
+    let mut solver = PathSolver::new(args.solver.solver_config());
+    let proof = lemma.prove(&mut solver);
+    let report = LemmaReport { lemma, proof: &proof };
+    match format {
+        TraceFormat::Json => json::line(&mut console.out, &report.json(console.charset))?,
+        TraceFormat::Latex(extent) => report.latex(&mut console.out, extent)?,
+        TraceFormat::Text(charset, _) => {
+            report.lines(charset, console.width()).iter().try_for_each(|line| console.text(line))?
+        }
+    }
+    if let Some(cause) = solver.error().filter(|_| !proof.is_proved()) {
+        console.remark("note", &proof_report::error(cause));
+    }
+    Ok(Status::success_if(proof.is_proved()))
 }
 
 fn small_step(

@@ -6,12 +6,16 @@ use std::sync::atomic::Ordering;
 use anyhow::{Result, bail};
 
 use super::Status;
-use super::args::{ExploreArgs, Format};
+use super::args::{ExploreArgs, Format, TypesetFormat};
 use super::console::{Console, interruption};
-use crate::analysis::{Cut, Exploration, Route, Search, SearchLimits, graph};
+use crate::analysis::{
+    Cut, Exploration, PathSearch, Route, Search, SearchLimits, USUAL_ROUNDS, graph,
+};
 use crate::load::Loaded;
-use crate::render::{canonical_text, dot, json, report, words};
-use crate::semantics::Ending;
+use crate::proving::PathSolver;
+use crate::render::{TraceFormat, canonical_text, dot, json, paths, proof_report, report, words};
+use crate::semantics::{Ending, Machine};
+use crate::syntax::Location;
 
 /// A larger graph is too slow for Graphviz to lay out, and too large to read.
 const GRAPH_STATES: usize = 2000;
@@ -20,7 +24,16 @@ const SLICE: u64 = 1 << 22;
 pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Status> {
     let loaded = args.program.load(console)?;
     let machine = &*loaded.machine;
-    if args.format == Format::Dot {
+    let output =
+        TypesetFormat { format: args.format, standalone: args.standalone }.resolve(console)?;
+    let format = args.format.unwrap_or(Format::Text);
+    if loaded.assumed.is_some() || args.rounds.is_some() || matches!(output, TraceFormat::Latex(_))
+    {
+        if format == Format::Dot {
+            bail!("--format dot takes no symbols and no --rounds");
+        }
+        return explore_paths(args, &loaded, output, console);
+    } else if format == Format::Dot {
         let limit = args.search.state_limit().unwrap_or(GRAPH_STATES);
         let Some(graph) = graph(machine, loaded.start(), limit, canonical_text) else {
             bail!(
@@ -31,7 +44,7 @@ pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Statu
         dot::write(&mut console.out, machine, &graph, console.charset)?;
     }
     let found = search(args, &loaded, console)?;
-    match args.format {
+    match format {
         Format::Json => json::line(&mut console.out, &json::exploration(machine, &found))?,
         Format::Text => {
             report::exploration(machine, &found, console.charset)
@@ -55,6 +68,53 @@ pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Statu
     Ok(Status::success_if(found.always_terminates()))
 }
 
+fn explore_paths(
+    args: &ExploreArgs,
+    loaded: &Loaded,
+    output: TraceFormat,
+    console: &mut Console,
+) -> Result<Status> {
+    let (machine, rounds) = (&*loaded.machine, args.rounds.unwrap_or(USUAL_ROUNDS));
+    let mut search = PathSearch::new(
+        loaded.start(),
+        observed(args, machine)?,
+        rounds,
+        args.search.state_limit(),
+    );
+    let (mut solver, is_interrupted) =
+        (PathSolver::new(args.solver.solver_config()), interruption()?);
+    while !search.is_done() {
+        search.work(machine, &mut |claim| solver.examine(claim));
+        console.show_progress(|| progress(search.states()));
+        if is_interrupted.load(Ordering::Relaxed) {
+            search.stop();
+        }
+    }
+    console.end_progress();
+    let found = search.finish(machine);
+    if let Some(cause) = solver.error() {
+        console
+            .remark("note", &format!("no path could be ruled out: {}", proof_report::error(cause)));
+    }
+    match output {
+        TraceFormat::Json => json::line(&mut console.out, &json::exploration(machine, &found))?,
+        TraceFormat::Latex(extent) => paths::latex(&mut console.out, machine, &found, extent)?,
+        TraceFormat::Text(charset, _) => report::exploration(machine, &found, charset)
+            .iter()
+            .try_for_each(|line| console.line(line))?,
+    }
+    Ok(Status::success_if(found.always_terminates()))
+}
+
+fn observed(args: &ExploreArgs, machine: &Machine) -> Result<Vec<Location>> {
+    let names = args.search.observed(&machine.program)?;
+    Ok(names.iter().filter_map(|name| machine.tree().location(name)).collect())
+}
+
+fn progress(states: usize) -> String {
+    format!("exploring: {} (Ctrl-C shows what was found)", words::count(states, "state"))
+}
+
 /// The run that is most worth stepping through, and what to call it.
 fn most_telling(found: &Exploration) -> Option<(String, &Route)> {
     if let Some(annotation) = found.false_annotations.first() {
@@ -74,25 +134,14 @@ fn most_telling(found: &Exploration) -> Option<(String, &Route)> {
 
 fn search(args: &ExploreArgs, loaded: &Loaded, console: &mut Console) -> Result<Exploration> {
     let machine = &*loaded.machine;
-    let observed = args
-        .search
-        .observed(&machine.program)?
-        .iter()
-        .filter_map(|name| machine.tree().location(name))
-        .collect();
     let defaults = SearchLimits::default();
     let limits =
         SearchLimits { states: args.search.state_limit().unwrap_or(defaults.states), ..defaults };
     let is_interrupted = interruption()?;
-    let mut search = Search::new(machine, loaded.start(), observed, limits);
+    let mut search = Search::new(machine, loaded.start(), observed(args, machine)?, limits);
     while !search.is_done() {
         search.work(machine, SLICE);
-        console.show_progress(|| {
-            format!(
-                "exploring: {} (Ctrl-C shows what was found)",
-                words::count(search.states(), "state")
-            )
-        });
+        console.show_progress(|| progress(search.states()));
         if is_interrupted.load(Ordering::Relaxed) {
             search.stop(Cut::Interrupted);
         }

@@ -130,11 +130,8 @@ fn dispatch(cli: Cli, matches: &ArgMatches, console: &mut Console) -> Result<Sta
 }
 
 fn write_lowered(args: &ProgramArgs, console: &mut Console) -> Result<Status> {
-    let loaded = prepare(
-        args.named()?.origin()?.program(&args.rules.overrides())?,
-        &args.rules.overrides(),
-    )?
-    .for_any_heap();
+    let overrides = args.rules.without_symbols("lower")?;
+    let loaded = prepare(args.named()?.origin()?.program(&overrides)?, &overrides)?.for_any_heap();
     console.warnings(&loaded);
     let program = lower(&loaded.machine).map_err(LoadError::at(&loaded.machine.program.source))?;
     lowered::write(

@@ -11,6 +11,7 @@ pub(crate) mod diagnostic;
 pub(crate) mod findings;
 mod formats;
 pub(crate) mod generated;
+pub(crate) mod lemma;
 pub(crate) mod paths;
 mod program;
 pub(crate) mod proof_json;
