@@ -9,7 +9,7 @@ use super::solver::Satisfiability;
 use super::solver::logic::{Formula, Logic, Type};
 use super::symbolic::expressions::toward_zero;
 use super::symbolic::predefined::{applied, further_laws};
-use super::{Budget, Solver, SolverConfig, SolverError};
+use super::{Budget, Solver, SolverConfig, SolverError, quotients};
 use crate::analysis::{Feasibility, examples};
 use crate::semantics::Substitution;
 use crate::value::{Comparison, Factor, Operator, Polynomial, Proposition, Value};
@@ -64,8 +64,9 @@ impl PathSolver {
         let logic = &Logic::new(&budget);
         let unknowns = symbols.iter().map(|&name| (name, logic.unknown(Type::Int))).collect();
         let encoding = Encoding { logic, unknowns };
-        let (goal, wanted) =
-            (encoding.proposition(claim), Vec::from_iter(encoding.unknowns.values().copied()));
+        let goal =
+            logic.and(encoding.proposition(claim), encoding.proposition(&quotients::laws(claim)));
+        let wanted = Vec::from_iter(encoding.unknowns.values().copied());
         for steps in [0, 2] {
             let laws = further_laws(logic, &logic.parts_of(goal), steps);
             let model = match solver.solve(logic, logic.and(goal, laws), &wanted, &budget) {

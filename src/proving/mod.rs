@@ -19,6 +19,7 @@ mod marking;
 mod outline;
 mod problem;
 mod prover;
+mod quotients;
 mod reach;
 mod result;
 mod runs;

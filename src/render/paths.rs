@@ -28,7 +28,7 @@ pub(super) fn summary(found: &Exploration, audience: Audience) -> [String; 2] {
     let limits = found.outcomes.iter().filter(|row| row.ending.outcome() == Outcome::Limit).count();
     let ended = words::count(found.outcomes.len() - limits, "path");
     let extent = match found.cut {
-        None => format!("{ended}, which cover all values."),
+        None => format!("{ended}, and there is no other."),
         Some(Cut::Run(fault)) if matches!(fault.kind, FaultKind::TooManyRounds(_)) => {
             format!("{ended}, and {limits} with more rounds{}.", audience.see("--rounds"))
         }
