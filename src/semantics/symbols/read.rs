@@ -8,12 +8,21 @@ use crate::syntax::{
 };
 use crate::value::{Proposition, Value};
 
+/// Whoever writes one of these means the number, and not a symbol.
+const NUMBER_WORDS: [&str; 11] =
+    ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"];
+
 /// Reads a heap such as `x=3,y=n+1`. An error is a sentence.
 pub(crate) fn read_symbolic_heap(text: &str) -> Result<Vec<Binding>, String> {
     read_heap_with(text, read_value)
 }
 
 pub(crate) fn read_value(text: &str) -> Result<Value, String> {
+    if let Some(number) =
+        NUMBER_WORDS.iter().position(|word| word.eq_ignore_ascii_case(text.trim()))
+    {
+        return Err(format!("write `{}` in digits, as `{number}`", text.trim()));
+    }
     match read(text)? {
         (value, Sort::Number) => Ok(value),
         (_, Sort::Condition) => {
