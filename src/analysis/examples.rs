@@ -5,7 +5,7 @@ use rand_core::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
 use crate::semantics::Substitution;
-use crate::value::{Factor, Proposition, Value};
+use crate::value::{Factor, Operator, PathCondition, Proposition, Value};
 
 const SMALL: [i64; 12] = [1, 2, 3, 0, 4, 5, -1, -2, -3, 6, 7, -6];
 
@@ -57,4 +57,17 @@ fn guess(claim: &Proposition, symbols: &[&str], seed: u64) -> Option<Substitutio
         rest = left;
     }
     Some(example)
+}
+
+/// Whether two values are equal all along `path`. `None` if nothing shows that, and no values of
+/// the symbols were found that tell them apart.
+pub(crate) fn are_equal(path: Option<&PathCondition>, one: &Value, other: &Value) -> Option<bool> {
+    const TRIES: u64 = 40;
+    if one == other || !one.is_symbolic() && !other.is_symbolic() {
+        return Some(one == other);
+    }
+    let unequal = Proposition::compare(one, Operator::Unequal, other);
+    let Some(apart) = path.cloned().unwrap_or_default().and(&unequal) else { return Some(true) };
+    let claim = apart.proposition();
+    examples(&claim, &Vec::from_iter(claim.symbols()), TRIES).next().map(|_| false)
 }

@@ -16,7 +16,7 @@ mod test_heaps;
 mod trial;
 
 pub(crate) use equivalence::{Comparison, EquivVerdict, Inconclusive, Tester};
-pub(crate) use examples::{Feasibility, examples};
+pub(crate) use examples::{Feasibility, are_equal, examples};
 pub(crate) use explore::graph::{Graph, graph};
 pub(crate) use explore::witness::{FalseAnnotation, Route, Witness};
 pub(crate) use explore::{Cut, Exploration, Search, SearchLimits};

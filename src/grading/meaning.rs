@@ -222,7 +222,9 @@ impl<'a> NameResolver<'a> {
         }
         self.spend(if depth > 0 { text.len() } else { 0 })?;
         for token in tokens(text) {
-            if !token.starts_with(char::is_alphabetic) {
+            if ["⌜", "⌝"].contains(&token) {
+                // The bindings of an open call have corners around their formulas too.
+            } else if !token.starts_with(char::is_alphabetic) {
                 whole.push_str(token);
             } else if let Some(variable) = self.vocabulary.variable(token) {
                 whole.push_str(variable);

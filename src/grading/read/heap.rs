@@ -1,6 +1,7 @@
 //! A heap as it is written: what it starts from, and the bindings that are added to that.
 
 use super::grammar::{Pair, Production, prefix};
+use crate::semantics::read_value;
 use crate::value::Value;
 
 pub(crate) struct WrittenHeap<'a> {
@@ -96,6 +97,9 @@ impl<'a> WrittenHeap<'a> {
 }
 
 fn number(pair: &Pair<'_>) -> Option<Value> {
+    if pair.as_rule() == Production::formula {
+        return read_value(pair.as_str().trim_matches([' ', '⌜', '⌝'])).ok();
+    }
     let digits = pair.as_str().trim_start_matches(|c: char| !c.is_ascii_digit());
     let is_negative = !pair.as_str().starts_with(|c: char| c.is_ascii_digit() || "+ ".contains(c));
     Value::parse(digits).map(|value| if is_negative { value.negated() } else { value })

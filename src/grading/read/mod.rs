@@ -8,6 +8,7 @@ mod answer;
 mod claims;
 mod endings;
 mod extent;
+pub(super) mod formulas;
 mod grammar;
 pub(super) mod heap;
 mod html;

@@ -82,6 +82,16 @@ impl Environment {
         })
     }
 
+    /// What it holds, by name.
+    pub fn named(&self, machine: &Machine) -> Assignments {
+        let bindings = self.bindings(machine);
+        bindings
+            .entries
+            .iter()
+            .map(|(place, value)| (machine.label(place), value.clone()))
+            .collect()
+    }
+
     /// Whether `heap` says by name what this holds. Where an unset variable is 0, a 0 may be left out.
     pub fn agrees_with(&self, machine: &Machine, heap: &Assignments) -> bool {
         let counts = |value: &Value| Some(value) != machine.behaviour.unset.value();
