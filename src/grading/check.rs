@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::compare::{TargetConfiguration, essential, listed};
+use super::compare::{OTHER_FORM, TargetConfiguration, essential, listed, may_agree};
 use super::meaning::{NameResolver, bases, is_pattern};
 use super::read::vocabulary::is_brief;
 use super::read::{Answer, Claim, Coverage, Moment, RuleLabel, Steps, Written};
@@ -88,7 +88,9 @@ pub(super) fn check(
     });
     let problem = checked
         .and_then(|()| {
-            checker.finish(steps_asked).map_err(|problem| doubted(answer, None, problem))?;
+            checker
+                .finish(steps_asked, answer)
+                .map_err(|problem| doubted(answer, None, problem))?;
             checker.check_endings(answer)
         })
         .err();
@@ -232,6 +234,9 @@ impl<'a> Checker<'a> {
                 "this is the next step, but no arrow was found before it".to_owned(),
             ));
         }
+        if target.may_be(&self.here) {
+            return Err(GradeProblem::Unreadable(OTHER_FORM.to_owned()));
+        }
         let problem = if self.path.is_empty() {
             GradeProblem::WrongStart
         } else {
@@ -269,6 +274,9 @@ impl<'a> Checker<'a> {
                             (self.mislabelled(label, rules, used), label.line)
                         });
                 }
+                _ if let Some(doubt) = self.doubt_of_symbols(steps, &target) => {
+                    GradeProblem::Unreadable(doubt)
+                }
                 SearchFailure::Elsewhere(expected) => {
                     match target.doubt(expected.iter().map(|reached| &reached.state)) {
                         Some(doubt) => GradeProblem::Unreadable(doubt),
@@ -298,6 +306,23 @@ impl<'a> Checker<'a> {
         self.unconfirmed(|mention| mention.line > first_line)?;
         self.arrive(reached.state, self.path.last().map_or(0, |visit| visit.steps) + reached.steps);
         Ok(())
+    }
+
+    /// Why an arrow that was not found may still be right, in a run with symbols.
+    fn doubt_of_symbols(
+        &mut self,
+        steps: Steps,
+        target: &TargetConfiguration<'_>,
+    ) -> Option<String> {
+        self.here.heap.path()?;
+        // An earlier arrow may have had several paths to its target, of which only one was kept.
+        let mut anywhere = self.here.clone();
+        anywhere.heap.follow(&self.marker.loaded.start().heap);
+        if self.search.may_reach(&self.here, steps, target) {
+            return Some(OTHER_FORM.to_owned());
+        }
+        (anywhere != self.here && self.search.may_reach(&anywhere, steps, target))
+            .then(|| "an earlier step seems to have taken the other side of this guard".to_owned())
     }
 
     fn mislabelled(&self, label: &RuleLabel<'_>, meant: Rules, used: Rules) -> GradeProblem {
@@ -343,6 +368,9 @@ impl<'a> Checker<'a> {
             .map(|heap| essential(self.machine, heap));
         match whole == real {
             true => Ok(()),
+            false if may_agree(self.machine, &self.here.heap, &real, &whole) => {
+                Err(GradeProblem::Unreadable(OTHER_FORM.to_owned()))
+            }
             false if is_last && whole != initial && !self.path.is_empty() => {
                 Err(GradeProblem::WrongHeap(self.here.clone().into()))
             }
@@ -364,8 +392,13 @@ impl<'a> Checker<'a> {
         let (program, expr) = ParsedProgram::of_expression(&Arc::new(Source::new("", &text)), &[])
             .map_err(unreadable)?;
         let machine = Machine::new(program, self.machine.semantics.clone()).map_err(unreadable)?;
-        match Evaluator::new(&machine, &machine.start(&heap, &[]).heap).value(expr) {
+        let state = machine.start_assuming(&heap, &[], self.here.heap.path());
+        match Evaluator::new(&machine, &state.heap).value(expr) {
             Ok(value) if value == *claimed => Ok(()),
+            Ok(value) if value.is_symbolic() => Err(GradeProblem::Unreadable(format!(
+                "its value is {}, and only a number or a truth value is read here",
+                words::value(&value, machine.tree()[expr].sort())
+            ))),
             Ok(value) => {
                 Err(GradeProblem::WrongValue(words::value(&value, machine.tree()[expr].sort())))
             }
@@ -417,7 +450,7 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn finish(&mut self, steps_asked: Option<u64>) -> Checking {
+    fn finish(&mut self, steps_asked: Option<u64>, answer: &Answer<'_>) -> Checking {
         if self.path.is_empty() {
             return Err((
                 GradeProblem::Unreadable(
@@ -432,7 +465,14 @@ impl<'a> Checker<'a> {
                 return Err((GradeProblem::StopsEarly(next), self.last_line));
             }
         } else if !self.is_complete {
-            self.ending().map_err(|next| (GradeProblem::StopsEarly(next), self.last_line))?;
+            let moves = self.machine.moves(&self.here, 0, &mut Effects::silent());
+            let is_open = moves.iter().any(|next| next.assumption().is_some());
+            if !is_open {
+                self.ending().map_err(|next| (GradeProblem::StopsEarly(next), self.last_line))?;
+            } else if !answer.says_undecided {
+                let cause = "it stops at a guard that the symbols do not decide".to_owned();
+                return Err((GradeProblem::Unreadable(cause), self.last_line));
+            }
         }
         self.unconfirmed(|_| true)
     }

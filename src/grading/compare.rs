@@ -11,10 +11,14 @@ use super::RuleSetGrader;
 use super::read::plain::typeset;
 use super::read::tidy::tidy;
 use super::read::vocabulary::tokens;
+use crate::analysis::are_equal;
 use crate::render::{Charset, Notation, Style, Text, canonical_text, exact, latex};
 use crate::semantics::{Effects, Ending, Heap, Machine, State, Unset};
 use crate::syntax::{Assignments, Location, ParsedProgram, Source, Term};
 use crate::value::Value;
+
+pub(super) const OTHER_FORM: &str =
+    "a value here is written in another form than the rules give, and may be equal to it";
 
 /// The canonical texts of a written statement.
 struct Spellings {
@@ -98,6 +102,21 @@ pub(super) fn essential(machine: &Machine, mut heap: Assignments) -> Assignments
     heap
 }
 
+/// Whether `written` may say what `real` does, on the path of `heap`, though not in the same normal form.
+pub(super) fn may_agree(
+    machine: &Machine,
+    heap: &Heap,
+    real: &Assignments,
+    written: &Assignments,
+) -> bool {
+    let unset = machine.behaviour.unset.value();
+    let is_alike = |name: &String| {
+        let (one, other) = (real.get(name).or(unset), written.get(name).or(unset));
+        one.zip(other).is_some_and(|(one, other)| are_equal(heap.path(), one, other) != Some(false))
+    };
+    heap.has_symbols() && real.keys().chain(written.keys()).all(is_alike)
+}
+
 fn counts(machine: &Machine, value: &Value) -> bool {
     machine.behaviour.unset == Unset::Stuck || *value != Value::ZERO
 }
@@ -135,9 +154,10 @@ impl<'a> TargetConfiguration<'a> {
 
     /// Whether this is the configuration `state`. The cost of comparing is added to `effort`.
     pub fn is(&self, state: &State, effort: &mut u64) -> bool {
-        if !self.has_heap(&state.heap) {
-            return false;
-        }
+        self.has_heap(&state.heap) && self.has_program(state, effort)
+    }
+
+    fn has_program(&self, state: &State, effort: &mut u64) -> bool {
         let Some(written) = &self.program else {
             return self.machine.finished(state, &Effects::silent()) == Some(Ending::Terminated);
         };
@@ -179,6 +199,22 @@ impl<'a> TargetConfiguration<'a> {
 
     fn reading(&self, written: &str) -> &Spellings {
         self.reading.get_or_init(|| self.marker.readings.of(written, &self.machine.program))
+    }
+
+    /// Whether this may be `state`, with some value that has symbols written in another way.
+    pub fn may_be(&self, state: &State) -> bool {
+        let (machine, heap) = (self.machine, &state.heap);
+        let Some(bindings) = self.heap.as_ref().filter(|_| heap.has_symbols()) else {
+            return false;
+        };
+        let written = bindings.iter().map(|(place, value)| (machine.label(place), value.clone()));
+        let has_formula = |term: &Term| {
+            let parts = term.subterms().flat_map(|part| part.stmt.expressions());
+            let mut parts = parts.flat_map(|expr| machine.tree().subexpressions(expr));
+            parts.any(|part| machine.tree()[part].literal().is_some_and(|own| own.is_symbolic()))
+        };
+        may_agree(machine, heap, &listed(machine, heap), &written.collect())
+            && (self.has_program(state, &mut 0) || has_formula(&machine.residual(state)))
     }
 
     /// A reason why this may be one of `expected` after all, so that a person has to look.

@@ -18,6 +18,7 @@ use std::cell::OnceCell;
 use self::check::{Checked, check};
 use self::compare::Readings;
 use self::labels::RuleNames;
+pub(crate) use self::read::formulas::Formulas;
 use self::read::plain::{Plain, struck_line};
 use self::read::vocabulary::Vocabulary;
 use self::search::Reached;
@@ -84,6 +85,7 @@ struct RuleSetGrader {
 /// Grades any number of answers about one program.
 pub(crate) struct Grader {
     own: RuleSetGrader,
+    formulas: Formulas,
     /// How many steps the question asks for, if not all.
     steps_asked: Option<u64>,
     overrides: Overrides,
@@ -140,6 +142,7 @@ impl Grader {
     pub fn new(loaded: Loaded, overrides: Overrides, steps_asked: Option<u64>) -> Grader {
         Grader {
             steps_asked,
+            formulas: Formulas::of(&loaded.start().heap),
             own: RuleSetGrader::new(loaded),
             overrides,
             others: OnceCell::new(),
@@ -151,16 +154,18 @@ impl Grader {
         if let line @ Some(_) = struck_line(text) {
             return Grade { line, ..Grade::unreadable("something here is struck out".to_owned()) };
         }
-        let Some(plain) = Plain::of(text, &self.own.loaded.machine.semantics) else {
+        let Some(plain) = Plain::of(text, &self.own.loaded.machine.semantics, &self.formulas)
+        else {
             return Grade::unreadable("its LaTeX macros never end".to_owned());
         };
-        let answer = read::read(&plain, &self.own.vocabulary, &self.own.rule_names);
+        let mut answer = read::read(&plain, &self.own.vocabulary, &self.own.rule_names);
+        answer.says_undecided = text.contains(Outcome::Undecided.name());
         let Checked { last, steps, configurations, problem } =
             check(&self.own, &answer, self.steps_asked, BUDGET);
         let (problem, line) = problem.unzip();
         let (mut steps_in_all, mut right_under) = (Some(steps), Vec::new());
         if problem.is_some() {
-            steps_in_all = match self.own.loaded.machine.can_branch() {
+            steps_in_all = match self.own.loaded.machine.can_branch() || last.heap.has_symbols() {
                 true => self.steps_from(last).map(|rest| steps + rest),
                 false => self
                     .length
@@ -200,7 +205,8 @@ impl Grader {
             Some(LONGEST_COUNTED),
         );
         batch.work(BUDGET / 100);
-        batch.ending.filter(|ending| ending.outcome() != Outcome::Limit).map(|_| batch.run.step)
+        let is_cut = |outcome| matches!(outcome, Outcome::Limit | Outcome::Undecided);
+        batch.ending.filter(|ending| !is_cut(ending.outcome())).map(|_| batch.run.step)
     }
 
     fn others(&self) -> &[RuleSetGrader] {

@@ -93,6 +93,21 @@ impl<'a> ArrowSearch<'a> {
         found.map_err(|miss| mislabelled.map_or(miss, SearchFailure::ByOtherRules))
     }
 
+    /// Whether the arrow may be right if values with symbols are not held to their normal form.
+    pub fn may_reach(
+        &mut self,
+        from: &State,
+        steps: Steps,
+        target: &TargetConfiguration<'_>,
+    ) -> bool {
+        const COST_OF_A_GUESS: u64 = 100_000;
+        let found = self.search(from, steps, Rules::empty(), |reached, effort| {
+            *effort += COST_OF_A_GUESS;
+            target.may_be(&reached.state)
+        });
+        matches!(found, Ok(_) | Err(SearchFailure::TooFar))
+    }
+
     /// Whether `state` comes back after so many steps.
     pub fn returns_to(&mut self, state: &State, steps: u64) -> bool {
         self.search(state, Steps::exactly(steps), Rules::empty(), |reached, _| {

@@ -16,6 +16,8 @@ pub(crate) struct Answer<'a> {
     pub doubtful_lines: FxHashSet<usize>,
     /// The keys of the heaps whose definitions may not have been read whole.
     pub doubtful_heaps: FxHashSet<String>,
+    /// Whether it says that the run is `undecided`, as `whilst trace` does at an open guard.
+    pub says_undecided: bool,
 }
 
 pub(crate) enum Claim<'a> {

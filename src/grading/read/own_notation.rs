@@ -1,5 +1,6 @@
 //! A rule-set file may choose any notation. This turns it into one that the grammar knows.
 
+use super::formulas::Formulas;
 use super::grammar::{Production, length};
 use super::tidy::tidy;
 use crate::render::Charset;
@@ -14,6 +15,7 @@ pub(crate) struct OwnNotation {
     empty_heap: String,
     binding: Template,
     separator: String,
+    formulas: Formulas,
 }
 
 /// The text around and between the placeholders.
@@ -60,11 +62,12 @@ impl Template {
 impl OwnNotation {
     /// The notation of `semantics` in each character set. Built-in rule sets need none, because the
     /// grammar knows theirs.
-    pub fn of(semantics: &Semantics) -> Vec<OwnNotation> {
+    pub fn of(semantics: &Semantics, formulas: &Formulas) -> Vec<OwnNotation> {
         let in_charset = |charset: Charset| {
             let sign = |sign| charset.convert(semantics.sign(sign));
             let word = |of| tidy(&sign(of)).trim().to_owned();
             OwnNotation {
+                formulas: formulas.clone(),
                 arrow: word(Sign::Step),
                 configuration: Template::new(&sign(Sign::Configuration), ["{program}", "{heap}"]),
                 heap: Template::new(&sign(Sign::Heap), ["{bindings}"; 2]),
@@ -134,7 +137,8 @@ impl OwnNotation {
         let binding = |text: &str| {
             let mut splits = self.binding.splits(self.binding.inside(text)?);
             splits.find_map(|(name, value)| {
-                Some(format!("{name} ↦ {}", Value::parse(value).filter(|_| is_variable(name))?))
+                let value = Value::parse(value).or_else(|| self.formulas.value(value))?;
+                is_variable(name).then(|| format!("{name} ↦ {value}"))
             })
         };
         // A separator may also occur inside a binding, so pieces are joined until they make one.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::formulas::Formulas;
 use super::html;
 use super::latex::{self, LINE_BREAK, ROW_BREAK};
 use super::own_notation::OwnNotation;
@@ -37,21 +38,22 @@ pub(crate) fn struck_line(answer: &str) -> Option<usize> {
 
 impl Plain {
     /// The rows of `answer`, or `None` if it is LaTeX whose macros never end.
-    pub fn of(answer: &str, semantics: &Semantics) -> Option<Plain> {
+    pub fn of(answer: &str, semantics: &Semantics, formulas: &Formulas) -> Option<Plain> {
         let is_json = answer.lines().next().and_then(from_json).is_some();
         let shown = (!is_json && html::is_html(answer)).then(|| html::to_text(answer));
         let answer = shown.as_deref().unwrap_or(answer);
         let typeset =
             if !is_json && latex::is_latex(answer) { Some(latex::to_text(answer)?) } else { None };
-        let notation = OwnNotation::of(semantics);
+        let notation = OwnNotation::of(semantics, formulas);
         let (mut plain, mut line) = (Plain { text: String::new(), rows: Vec::new() }, 1);
         for row in typeset.as_deref().unwrap_or(answer).split_inclusive(['\n', ROW_BREAK]) {
             plain.rows.push((plain.text.len(), line));
             line += row.matches(['\n', LINE_BREAK]).count();
-            plain.text += &match is_json.then(|| from_json(row)).flatten() {
+            let row = match is_json.then(|| from_json(row)).flatten() {
                 Some(row) => tidy(&row),
                 None => notation.iter().fold(tidy(row), |row, notation| notation.translate(&row)),
             };
+            plain.text += &formulas.marked(&row);
             plain.text.push('\n');
         }
         Some(plain)

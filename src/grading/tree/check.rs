@@ -3,12 +3,16 @@
 //! Every rule that fits a node's statement is tried, and its premises are answered from the nodes
 //! above. The walk goes from the root up, because a node's place says which locals are in scope.
 
+use std::cell::Cell;
+
 use super::claims::{Claim, NamedHeap, WrittenValue};
 use super::phrases::{Phrase, as_statement, in_a_row, sequence};
 use super::reasons::{Flaw, Wording};
 use super::written::WrittenNode;
 use super::{NodeGrade, TreeGrader};
+use crate::analysis::are_equal;
 use crate::grading::GradeVerdict;
+use crate::grading::compare::{OTHER_FORM, may_agree};
 use crate::render::canonical_text;
 use crate::semantics::{Attempt, BigResult, Environment, Goal, Machine, Need, Rule, Setback, Work};
 use crate::syntax::{ExprId, Sort, Stmt, Term};
@@ -26,6 +30,8 @@ pub(super) struct Checker<'a> {
     pub grades: Vec<Option<NodeGrade>>,
     /// What each statement's node comes to, with the variables that its text cannot show.
     pub results: Vec<Option<BigResult>>,
+    /// Whether the present node has met two values with symbols that differ, and may still be equal.
+    pub has_near_miss: Cell<bool>,
 }
 
 /// A rule that is being tried on a node.
@@ -57,14 +63,17 @@ impl<'a> Checker<'a> {
             }
             _ => false,
         };
-        let is_read = !matches!(self.claims[root], Claim::Unreadable(_) | Claim::Holds(_));
+        let is_read = !matches!(self.claims[root], Claim::Unreadable(_) | Claim::Holds(..));
         if is_read
             && !is_right
             && self.grades[root].as_ref().is_some_and(|grade| grade.is_understood)
         {
             let reason = self.wording().flaw(None, &Flaw::Root(goal.clone()));
-            self.grades[root] =
-                Some(NodeGrade::new(self.nodes[root].line, GradeVerdict::Wrong, reason));
+            self.grades[root] = Some(self.allowing_near_miss(NodeGrade::new(
+                self.nodes[root].line,
+                GradeVerdict::Wrong,
+                reason,
+            )));
         }
     }
 
@@ -77,7 +86,21 @@ impl<'a> Checker<'a> {
     }
 
     fn has_heap(&self, environment: &Environment, heap: &NamedHeap) -> bool {
-        environment.agrees_with(self.machine, heap)
+        let agrees = environment.agrees_with(self.machine, heap);
+        if !agrees && environment.heap().has_symbols() {
+            let real = environment.named(self.machine);
+            self.has_near_miss
+                .update(|was| was || may_agree(self.machine, environment.heap(), &real, heap));
+        }
+        agrees
+    }
+
+    /// `grade`, unless it is `wrong` only because of how a value is written.
+    fn allowing_near_miss(&self, grade: NodeGrade) -> NodeGrade {
+        match self.has_near_miss.get() && grade.verdict == GradeVerdict::Wrong {
+            true => NodeGrade::new(grade.line, GradeVerdict::Unreadable, OTHER_FORM.to_owned()),
+            false => grade,
+        }
     }
 
     /// The statement and the heap that a node is about. `asked` is what its parent's rule wants there.
@@ -105,6 +128,7 @@ impl<'a> Checker<'a> {
             return;
         }
         let (written, claims) = (&self.nodes[node], self.claims);
+        let below = self.has_near_miss.take();
         let judged = match &claims[node] {
             Claim::Executes { statement, heap, result } => self
                 .goal(statement, heap, asked, scope)
@@ -112,14 +136,14 @@ impl<'a> Checker<'a> {
             Claim::Evaluates { expression, heap, value } => self
                 .goal(expression, heap, asked, scope)
                 .map(|goal| (self.expression(node, &goal, value), goal.environment)),
-            Claim::Holds(_) => Err("a condition stands where a judgment should".to_owned()),
+            Claim::Holds(..) => Err("a condition stands where a judgment should".to_owned()),
             Claim::Unreadable(reason) => Err(reason.clone()),
         };
         let scope = judged.as_ref().map_or(scope, |(_, environment)| environment).clone();
         let mut grade = match judged {
-            Ok((found, _)) => {
-                self.graded(node, found.or_else(|| self.false_condition(node, &scope)))
-            }
+            Ok((found, _)) => self.allowing_near_miss(
+                self.graded(node, found.or_else(|| self.false_condition(node, &scope))),
+            ),
             Err(reason) => NodeGrade {
                 is_understood: false,
                 ..NodeGrade::new(written.line, GradeVerdict::Unreadable, reason)
@@ -144,10 +168,11 @@ impl<'a> Checker<'a> {
             );
         }
         self.grades[node] = Some(grade);
+        self.has_near_miss.set(below);
     }
 
     fn is_condition(&self, node: usize) -> bool {
-        matches!(self.claims[node], Claim::Holds(_)) && self.nodes[node].premises.is_empty()
+        matches!(self.claims[node], Claim::Holds(..)) && self.nodes[node].premises.is_empty()
     }
 
     fn graded(&self, node: usize, found: Option<(Option<Rule>, Flaw)>) -> NodeGrade {
@@ -166,9 +191,14 @@ impl<'a> Checker<'a> {
     fn false_condition(&self, node: usize, scope: &Environment) -> Option<(Option<Rule>, Flaw)> {
         self.nodes[node].premises.iter().filter(|&&premise| self.is_condition(premise)).find_map(
             |&premise| {
-                let Claim::Holds(phrase) = &self.claims[premise] else { return None };
+                let Claim::Holds(phrase, claim) = &self.claims[premise] else { return None };
+                let on_path = scope.heap().path().zip(claim.as_ref());
+                if on_path.is_some_and(|(path, claim)| path.decide(claim) == Some(true)) {
+                    return None;
+                }
                 let expr = phrase
-                    .term(self.machine, scope.locals())
+                    .as_ref()
+                    .and_then(|phrase| phrase.term(self.machine, scope.locals()))
                     .and_then(|term| term.stmt.expressions().next());
                 let truth = expr.and_then(|expr| {
                     self.machine.value_or_abort(expr, scope.heap(), &mut 0).ok()?
@@ -177,7 +207,9 @@ impl<'a> Checker<'a> {
                 match truth.map(|truth| truth.is_positive()) {
                     Some(true) => None,
                     // With a variable in it, it may be about another heap than the one that the node starts from.
-                    Some(false) if !phrase.has_variables() => {
+                    Some(false)
+                        if phrase.as_ref().is_some_and(|phrase| !phrase.has_variables()) =>
+                    {
                         Some((None, Flaw::FalseCondition(text)))
                     }
                     _ => Some((None, Flaw::UnclearCondition(text))),
@@ -204,11 +236,13 @@ impl<'a> Checker<'a> {
         expr: ExprId,
         written: &WrittenValue,
         actual: Option<&Value>,
+        scope: &Environment,
     ) -> Option<Value> {
         let is_number = self.machine.tree()[expr].sort() == Sort::Number;
         match (written, actual) {
             (WrittenValue::Truth(truth), Some(actual))
-                if is_number && self.machine.behaviour.is_true(actual) == *truth =>
+                if is_number
+                    && self.machine.on_path(scope.heap()).is_true(actual) == Ok(*truth) =>
             {
                 Some(actual.clone())
             }
@@ -233,7 +267,7 @@ impl<'a> Checker<'a> {
             .then_some(())?;
         self.check(premise, Some(&asked), environment);
         let actual = self.machine.value_or_abort(expr, environment.heap(), &mut 0).ok().flatten();
-        Some(self.claimed(expr, value, actual.as_ref()))
+        Some(self.claimed(expr, value, actual.as_ref(), environment))
     }
 
     /// The part of `whole` that `premise` is about, and the value that it claims for that.
@@ -276,7 +310,25 @@ impl<'a> Checker<'a> {
         }
         match self.machine.value_from(expr, environment, &known) {
             (rule, Err(fault)) => Some((rule, Flaw::Setback(Setback::Stuck(fault), None))),
-            (rule, Ok(value)) if value != self.claimed(expr, written, value.as_ref()) => {
+            (rule, Ok(Some(open)))
+                if open.is_symbolic()
+                    && matches!(written, WrittenValue::Truth(_))
+                    && self.machine.on_path(environment.heap()).truth(&open).is_symbolic() =>
+            {
+                Some((
+                    rule,
+                    Flaw::OpenGuard(
+                        self.machine.on_path(environment.heap()).truth(&open).positivity(),
+                    ),
+                ))
+            }
+            (rule, Ok(value))
+                if value != self.claimed(expr, written, value.as_ref(), environment) =>
+            {
+                if let (Some(value), WrittenValue::Number(written)) = (&value, written) {
+                    self.has_near_miss
+                        .set(are_equal(environment.heap().path(), value, written) != Some(false));
+                }
                 Some((rule, Flaw::Value(expr, value)))
             }
             (rule, Ok(_)) => self.misnamed(node, &Vec::from_iter(rule)),
@@ -452,9 +504,8 @@ impl<'a> Checker<'a> {
                     Some(premise) => {
                         Some(Flaw::Extra(self.nodes[premise].line, branch.evaluated.pop()))
                     }
-                    None => (!result
-                        .is_like(written, |found, heap| found.agrees_with(machine, heap)))
-                    .then(|| Flaw::Result(result.clone())),
+                    None => (!result.is_like(written, |found, heap| self.has_heap(found, heap)))
+                        .then(|| Flaw::Result(result.clone())),
                 };
                 return Some(Trial {
                     rule: branch.attempt.rule,

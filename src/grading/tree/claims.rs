@@ -12,7 +12,7 @@ use crate::grading::read::heap::WrittenHeap;
 use crate::grading::read::vocabulary::tokens;
 use crate::semantics::{BigResult, Machine, ResultPart, Sign};
 use crate::syntax::{Assignments, JudgmentParts, PartKind, Template, cell_name, split_cell};
-use crate::value::Value;
+use crate::value::{Proposition, Value};
 
 pub(super) type NamedHeap = Rc<Assignments>;
 
@@ -30,7 +30,8 @@ pub(super) enum Claim {
         value: WrittenValue,
     },
     /// A side condition, with each E(x) replaced by its value.
-    Holds(Rc<Phrase>),
+    /// It is read both about variables and about symbols.
+    Holds(Option<Rc<Phrase>>, Option<Proposition>),
     Unreadable(String),
 }
 
@@ -70,7 +71,7 @@ impl ClaimReader<'_> {
         }
         match errors.into_iter().flatten().next() {
             Some(error) => Claim::Unreadable(error),
-            None => self.condition(text).map(Claim::Holds).unwrap_or_else(|| {
+            None => self.condition(text).unwrap_or_else(|| {
                 let is_name = tokens(text).count() == 1 && text.starts_with(char::is_alphabetic);
                 Claim::Unreadable(match is_name {
                     true => format!("no tree has the name `{text:.40}`"),
@@ -135,7 +136,9 @@ impl ClaimReader<'_> {
             "true" | "tt" | "⊤" => WrittenValue::Truth(true),
             "false" | "ff" | "⊥" => WrittenValue::Truth(false),
             "abort" => WrittenValue::Abort,
-            _ => WrittenValue::Number(self.grader.number(text)?),
+            _ if let Some(number) = self.grader.number(text) => WrittenValue::Number(number),
+            // A part of a guard may stay open, although the whole is decided.
+            _ => WrittenValue::Number(self.grader.formulas.condition(text)?.into()),
         })
     }
 
@@ -179,7 +182,7 @@ impl ClaimReader<'_> {
     }
 
     /// Reads `3 - 1 = 2`, `E(x) > 0` or `x > 0 is false`.
-    fn condition(&mut self, text: &str) -> Option<Rc<Phrase>> {
+    fn condition(&mut self, text: &str) -> Option<Claim> {
         let text = ["if ", "since ", "as ", "where "]
             .iter()
             .find_map(|word| text.strip_prefix(word))
@@ -196,7 +199,9 @@ impl ClaimReader<'_> {
         );
         let is_claim =
             stated.is_some() || text.contains(['=', '<', '>', '≤', '≥', '≠']) || text == "true";
-        self.expression(stated.as_ref().unwrap_or(&text)).ok().filter(|_| is_claim)
+        let text = stated.unwrap_or(text);
+        let (phrase, claim) = (self.expression(&text).ok(), self.grader.formulas.condition(&text));
+        (is_claim && phrase.is_some() || claim.is_some()).then_some(Claim::Holds(phrase, claim))
     }
 
     /// Replaces each `E(x)`, where E is a heap or its name, by the value there.

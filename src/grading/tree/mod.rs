@@ -13,7 +13,6 @@ pub(crate) mod report;
 mod rows;
 mod written;
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -25,6 +24,7 @@ use self::written::{Refusal, Words, WrittenTree};
 use super::GradeVerdict;
 use super::labels::BigStepNames;
 use super::meaning::NameResolver;
+use super::read::formulas::Formulas;
 use super::read::heap::WrittenHeap;
 use super::read::latex::{INFERENCE, LINE_BREAK, Mark, ROW_BREAK, is_latex, with_marks};
 use super::read::own_notation::OwnNotation;
@@ -76,6 +76,7 @@ pub(crate) struct TreeGrader {
     judgments: JudgmentForms,
     notations: Vec<OwnNotation>,
     phrases: Phrases,
+    formulas: Formulas,
 }
 
 impl NodeGrade {
@@ -161,28 +162,29 @@ impl TreeGrader {
         let templates = books.flat_map(|book| {
             [Sign::BigStep, Sign::Number, Sign::Condition].map(|sign| book.sign(sign))
         });
+        let formulas = Formulas::of(goal.environment.heap());
         TreeGrader {
             goal,
             max_nodes,
             vocabulary: Vocabulary::of(machine),
             rule_names: BigStepNames::of(machine),
             judgments: JudgmentForms::new(&Vec::from_iter(templates)),
-            notations: OwnNotation::of(&machine.semantics),
+            notations: OwnNotation::of(&machine.semantics, &formulas),
+            formulas,
             phrases: Phrases::new(machine),
             machine: shared,
         }
     }
 
     /// A heap in a notation that the grammar knows.
-    fn usual_heap<'t>(&self, text: &'t str) -> Cow<'t, str> {
-        self.notations
-            .iter()
-            .find_map(|notation| notation.usual_heap(text))
-            .map_or(Cow::Borrowed(text), Cow::Owned)
+    fn usual_heap(&self, text: &str) -> String {
+        let usual = self.notations.iter().find_map(|notation| notation.usual_heap(text));
+        self.formulas.marked(usual.as_deref().unwrap_or(text))
     }
 
     fn number(&self, text: &str) -> Option<Value> {
         Value::parse(&text.replace(['−', '–'], "-").replace([' ', '(', ')'], ""))
+            .or_else(|| self.formulas.value(text))
     }
 
     /// Writes out the long numbers that `derive` has shortened, by finding them in its own tree.
@@ -244,6 +246,7 @@ impl TreeGrader {
             claims: &claims,
             grades: vec![None; count],
             results: vec![None; count],
+            has_near_miss: false.into(),
         };
         checker.check_root(root, &self.goal);
         let marked = checker.grades.into_iter().zip(tree.nodes);
@@ -271,10 +274,16 @@ impl TreeGrader {
                 }
             }
         }
-        let parts = self.judgments.cuts(&tree.nodes[root].text).find(|parts| is_heap(parts.heap));
-        answer.claims.extend(parts.map(|parts| {
-            (super::read::Claim::Is(Written::new(Some(parts.subject), parts.heap)), 0)
-        }));
+        let parts = self
+            .judgments
+            .cuts(&tree.nodes[root].text)
+            .map(|parts| (parts.subject, self.formulas.marked(parts.heap)))
+            .find(|(_, heap)| is_heap(heap));
+        answer.claims.extend(
+            parts.iter().map(|(subject, heap)| {
+                (super::read::Claim::Is(Written::new(Some(subject), heap)), 0)
+            }),
+        );
         let machine = &self.machine;
         let (program, initial) = (
             exact(machine.tree(), &self.goal.term),

@@ -5,7 +5,7 @@ use crate::render::{Abbreviate, Notation};
 use crate::render::{Charset, Style, words};
 use crate::semantics::{BigResult, Environment, Goal, Machine, Rule, Setback};
 use crate::syntax::{ExprId, Span, Stmt, Term};
-use crate::value::Value;
+use crate::value::{Proposition, Value};
 
 pub(crate) enum Flaw {
     /// The root is not this goal.
@@ -28,6 +28,8 @@ pub(crate) enum Flaw {
     UnknownName(String),
     FalseCondition(String),
     UnclearCondition(String),
+    /// The node gives a truth value to this, which the assumptions do not decide.
+    OpenGuard(Proposition),
     /// The rule's conclusion is about another kind of statement.
     OtherStatement,
     NoRule,
@@ -41,6 +43,7 @@ impl Flaw {
         match self {
             Flaw::UnknownName(_)
             | Flaw::UnclearCondition(_)
+            | Flaw::OpenGuard(_)
             | Flaw::NoBigSteps
             | Flaw::TooManyWays => false,
             Flaw::Setback(Setback::Stuck(fault), _) => !fault.kind.gives_up(),
@@ -92,6 +95,9 @@ impl Wording<'_> {
                     "the premise on line {line} must be about a part of `{expression}`, in {heap}"
                 )
             }
+            Flaw::Setback(Setback::Stuck(fault), _) if fault.kind.open_guard().is_some() => {
+                format!("{}, which is not assumed", words::cause(machine, fault))
+            }
             Flaw::Setback(Setback::Stuck(fault), _) => {
                 format!("no rule applies: {}", words::cause(machine, fault))
             }
@@ -122,6 +128,9 @@ impl Wording<'_> {
             Flaw::FalseCondition(text) => format!("the side condition `{text:.60}` is false"),
             Flaw::UnclearCondition(text) => {
                 format!("it is not clear that `{text:.60}` holds, or in which heap")
+            }
+            Flaw::OpenGuard(guard) => {
+                format!("it depends on whether {guard}, which is not assumed")
             }
             Flaw::OtherStatement => {
                 let conclusion = rule.and_then(|rule| rule_book::written(signs, rule).pop());
