@@ -100,6 +100,7 @@ fn displays(snapshot: &Snapshot) -> impl Iterator<Item = (&str, Option<String>)>
         let value = match &pin.value {
             PinValue::Number { value } => Some(value.to_string()),
             PinValue::Unknown => None,
+            PinValue::Open => Some("not known".to_owned()),
             truth => Some((*truth == PinValue::True).to_string()),
         };
         (pin.text.as_str(), value)

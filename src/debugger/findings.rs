@@ -41,6 +41,8 @@ pub(crate) struct OutcomeRow {
     pub outcome: &'static str,
     /// If the row is for an annotation that can be false, its line.
     pub false_line: Option<usize>,
+    /// For a path over symbols, where it is taken.
+    pub condition: Option<String>,
     pub heap: Text,
     /// How many steps from here lead to it.
     pub steps: u64,
@@ -91,6 +93,7 @@ impl Session {
                     .false_annotations
                     .get(place)
                     .map(|annotation| machine.line_of(annotation.span)),
+                condition: row.condition,
                 heap: row.heap,
                 steps: row.route.steps,
                 reason: row.reason,

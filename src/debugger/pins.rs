@@ -2,7 +2,7 @@
 
 use super::stops::query::Query;
 use crate::render::{Charset, Printer, Style, Text};
-use crate::semantics::{Evaluator, Heap, Machine};
+use crate::semantics::{Evaluator, Heap, Machine, Truth};
 use crate::syntax::{ExprId, Role, Sort};
 use crate::value::Value;
 
@@ -53,7 +53,13 @@ impl Pin {
                 Some((Evaluator::new(machine, heap).value(*formula).ok()?, Sort::Number))
             }
             Pinned::Written(formula) => {
-                Some((machine.holds(*formula, heap, &mut 0)?.into(), Sort::Condition))
+                let truth = match machine.truth_or_rest(*formula, heap, &mut 0) {
+                    Ok(Truth::Known(truth)) => truth.into(),
+                    Ok(Truth::NoValue(_)) => false.into(),
+                    Ok(Truth::Undecided) => return None,
+                    Err(rest) => rest.into(),
+                };
+                Some((truth, Sort::Condition))
             }
         }
     }

@@ -78,7 +78,7 @@ pub(super) struct Question {
     pub thread: ThreadId,
     /// Equal for two questions about the same step from the same configuration.
     key: u64,
-    /// The variable and its new value, if the step assigns.
+    /// The variable and its new value, if the step assigns a number.
     assignment: Option<(Location, Value)>,
     /// The rule that has been named, while the value is asked for.
     named: Option<Rule>,
@@ -113,7 +113,9 @@ impl Question {
             rule: taken.rule,
             thread: taken.thread,
             key: FxBuildHasher.hash_one((session.step(), &session.here.run.state, taken.thread)),
-            assignment: target.and_then(|(location, value)| Some((location, value?))),
+            assignment: target.and_then(|(location, value)| {
+                Some((location, value.filter(|own| !own.is_symbolic())?))
+            }),
             named: None,
         })
     }
@@ -166,7 +168,7 @@ impl Session {
             QuizAction::Toggle => self.end_quiz(),
             QuizAction::Ask => {
                 self.ask();
-                self.question().is_none().then(|| self.end_quiz()).flatten()
+                (self.question().is_none() && !self.wants_side()).then(|| self.end_quiz()).flatten()
             }
             QuizAction::Withdraw => {
                 self.withdraw_question();

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
 
 use super::big_step::KnownTree;
 use super::exercise::Exercise;
@@ -17,22 +18,24 @@ use super::search::{Backward, Forward};
 use super::snapshot::KnownTrace;
 use super::stops::Stops;
 use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
-use crate::analysis::{Cut, Exploration, GeneratedTest, RuleTest, Search};
+use crate::analysis::{Cut, Exploration, GeneratedTest, PathSearch, RuleTest, Search, Trial};
 use crate::debugger::Change;
 use crate::debugger::quiz::Quiz;
 use crate::host::is_stream;
 use crate::load::{LoadError, Loaded, Origin, Overrides, prepare};
-use crate::proving::{ProofResult, SolverConfig};
+use crate::proving::{PathSolver, ProofResult, SolverConfig};
 use crate::render::generated::TestReport;
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
-    Activation, Bound, Effects, Ending, Heap, Machine, Moves, Pause, Run, Schedule, State, Step,
-    ThreadId, Unobserved,
+    Activation, Bound, Effects, Ending, Heap, Machine, Moves, Outcome, Pause, Run, Schedule, State,
+    Step, ThreadId, Unobserved,
 };
 use crate::syntax::{Binding, Diagnostic, Term, VarId};
 
 /// The effort between two chances to pause: a few milliseconds.
 const SLICE: u64 = 1 << 20;
+/// How long the solver may hold up one screen, to say whether its paths can be taken.
+const TIME_FOR_PATHS: Duration = Duration::from_secs(1);
 /// Trees that are abbreviated for this width fit any screen.
 const NARROW_PAGE: usize = 76;
 /// This many steps can be replayed between two keys without a noticeable delay.
@@ -59,7 +62,7 @@ pub(crate) struct Position {
     pub ending: Option<Ending>,
     /// The step to come, and the state as it leaves it.
     pub next: Option<(Step, State)>,
-    /// The possible moves. They are listed only if the program can branch.
+    /// The possible moves. They are listed only if the run can branch.
     pub moves: Moves,
     /// The thread that moves next, and the heap with the locals of its calls.
     pub thread: ThreadId,
@@ -78,6 +81,7 @@ pub(super) enum Job {
     Backward(Backward),
     Export(Box<Export>),
     Outcomes(Box<Search>),
+    Paths(Box<(PathSearch, PathSolver)>),
     Prove(BackgroundProof),
     Test(Box<GeneratedTest<RuleTest>>),
 }
@@ -94,6 +98,9 @@ pub(crate) struct Session {
     pub inputs: Vec<VarId>,
     pub marks: BTreeMap<String, u64>,
     pub proof: Option<ProofResult>,
+    /// The heap, input and schedule that the run has, in the place of those of `setup`.
+    pub(super) trial: Option<Trial>,
+    pub(crate) path_solver: Mutex<PathSolver>,
     pub(super) quiz: Option<Quiz>,
     pub(super) exercise: Option<Exercise>,
     /// The loop whose table is open.
@@ -156,8 +163,8 @@ impl Position {
         }
         let ending =
             end.or(history.cycle.filter(|cycle| cycle.closes_at() <= step).map(Ending::Diverges));
-        let moves =
-            if history.machine.can_branch() { run.moves(&history.machine) } else { Moves::new() };
+        let can_branch = history.machine.can_branch() || run.state.heap.has_symbols();
+        let moves = if can_branch { run.moves(&history.machine) } else { Moves::new() };
         let thread = next.as_ref().map_or(ThreadId(0), |(taken, _)| taken.thread);
         let heap = history.machine.view(&run.state, thread).into_owned();
         Position {
@@ -204,6 +211,7 @@ impl Session {
         let (machine, start) = (Arc::clone(&loaded.machine), loaded.start());
         let mut history =
             History::new(machine, start, setup.schedule.clone(), setup.step_limit, spacing);
+        let quick = SolverConfig { time: TIME_FOR_PATHS, ..setup.solver_config.clone() };
         Session {
             here: Position::at(&mut history, 0, None),
             lanes: Lanes::of(&loaded.machine),
@@ -215,6 +223,8 @@ impl Session {
             displays: Displays::default(),
             marks: BTreeMap::new(),
             proof: None,
+            trial: None,
+            path_solver: PathSolver::new(quick).into(),
             quiz: None,
             exercise: None,
             table_loop: None,
@@ -246,6 +256,17 @@ impl Session {
         };
         self.table_loop = had_table.then(|| self.nearest_loop()).flatten();
         self.ask();
+    }
+
+    /// Starts again from the heap of `trial`, and by its schedule. Reloading brings back the usual ones.
+    pub(super) fn restart_on(&mut self, trial: &Trial) -> Result<(), LoadError> {
+        let overrides = self.setup.overrides.for_trial(trial);
+        let loaded = prepare(self.machine().program.clone(), &overrides)?.for_any_heap();
+        let listed = Schedule::Listed(trial.schedule.clone());
+        let usual = std::mem::replace(&mut self.setup.schedule, listed);
+        self.restart(Loaded { remarks: Vec::new(), ..loaded });
+        (self.setup.schedule, self.trial) = (usual, Some(trial.clone()));
+        Ok(())
     }
 
     /// Runs another program, or leaves this one as it is.
@@ -389,6 +410,11 @@ impl Session {
         self.here.ending.as_ref().is_some_and(Ending::wants_input)
     }
 
+    /// Whether the run waits for the user to choose a side of a guard.
+    pub fn wants_side(&self) -> bool {
+        self.here.ending.as_ref().is_some_and(|ending| ending.outcome() == Outcome::Undecided)
+    }
+
     /// Whether the move that the schedule picks is stuck, but another move is not.
     pub fn has_other_step(&self) -> bool {
         let state = &self.here.run.state;
@@ -424,6 +450,11 @@ impl Session {
                 search.work(&self.loaded.machine, SLICE);
                 None
             }
+            Job::Paths(job) if !job.0.is_done() => {
+                let (search, solver) = &mut **job;
+                search.work(&self.loaded.machine, &mut |claim| solver.examine(claim));
+                None
+            }
             Job::Prove(proving) => match proving.wait()? {
                 Some(proof) => {
                     let message = proof.verdict().name().to_owned();
@@ -437,7 +468,7 @@ impl Session {
                 test.work();
                 None
             }
-            Job::Export(_) | Job::Outcomes(_) | Job::Test(_) => {
+            Job::Export(_) | Job::Outcomes(_) | Job::Paths(_) | Job::Test(_) => {
                 return self.conclude(job).map(Some);
             }
         };
@@ -474,13 +505,20 @@ impl Session {
             }
             Job::Outcomes(mut search) => {
                 search.stop(Cut::Interrupted);
-                let found = search.finish(self.machine());
-                let detail = Detail::Outcomes(self.outcome_list(&found));
-                self.here.outcomes = Some(found);
-                return Ok(Report { detail, ..Report::default() });
+                return Ok(self.list_outcomes(search.finish(self.machine())));
+            }
+            Job::Paths(mut job) => {
+                job.0.stop();
+                return Ok(self.list_outcomes(job.0.finish(self.machine())));
             }
         }
         Ok(Change::Moved.saying("Paused"))
+    }
+
+    fn list_outcomes(&mut self, found: Exploration) -> Report {
+        let detail = Detail::Outcomes(self.outcome_list(&found));
+        self.here.outcomes = Some(found);
+        Report { detail, ..Report::default() }
     }
 
     /// Moves the position to where a forward job has got, so that the screen shows its progress.
@@ -500,6 +538,7 @@ impl Session {
             Job::Prove(proving) => format!("Proving: {} s", proving.started.elapsed().as_secs()),
             Job::Test(test) => format!("Testing: {}", words::count(test.tried(), "run")),
             Job::Export(export) => format!("Exporting: {}", words::count(export.run.step, "step")),
+            Job::Paths(job) => format!("Exploring: {}", words::count(job.0.states(), "state")),
             Job::Outcomes(search) => {
                 format!("Exploring: {}", words::count(search.states(), "state"))
             }

@@ -11,7 +11,7 @@ use std::time::Duration;
 use super::{FileKind, IfExists, ReplyError};
 
 /// What a program that embeds whilst can do for it.
-pub(crate) trait Embedder {
+pub(crate) trait Embedder: Sync {
     /// Hands a saved file to the user.
     fn deliver(&self, path: &Path, contents: &[u8]);
     /// Starts a solver that has forgotten everything. Returns whether there is one.

@@ -9,16 +9,15 @@ use crate::debugger::proving::BackgroundProof;
 use crate::debugger::session::Job;
 use crate::debugger::{Change, CommandError, Direction, Movement, Refuted, Report, Session};
 use crate::host::{self, Instant};
-use crate::load::{Loaded, prepare};
 use crate::proving::{Problem, Refutation, prove};
 use crate::render::Audience;
 use crate::render::proof_report::ProofReport;
-use crate::semantics::Schedule;
 
 impl Session {
     /// Starts a proof for every heap. Here `--set` only says where the run on the screen starts.
     pub fn begin_proof(&mut self, options: &[ProofOption]) -> Result<(), String> {
-        let mut problem = Problem::new(self.machine(), Fixed::default(), &self.loaded.initial)
+        let numbers = self.loaded.clone().for_any_heap().initial;
+        let mut problem = Problem::new(self.machine(), Fixed::default(), &numbers)
             .map_err(|error| error.message)?;
         problem.is_total |= options.contains(&ProofOption::Total);
         problem.is_as_written = options.contains(&ProofOption::AsWritten);
@@ -48,8 +47,7 @@ impl Session {
         })
     }
 
-    /// Restarts on a counterexample, and starts the job that goes to where it fails. Reloading brings
-    /// back the usual heap.
+    /// Restarts on a counterexample, and starts the job that goes to where it fails.
     pub(super) fn replay(&mut self, wanted: Refuted) -> Result<Report, CommandError> {
         let found = self.proof_report().and_then(|report| {
             let mut rows = report.proof.obligations.iter().enumerate().filter(|(row, checked)| {
@@ -63,12 +61,8 @@ impl Session {
         let Some((Refutation { trial, violation, .. }, failure)) = &found else {
             return Ok(Report::default());
         };
-        let loaded =
-            prepare(self.machine().program.clone(), &self.setup.overrides.for_trial(trial))?
-                .for_any_heap();
         let proof = self.proof.take();
-        self.setup.schedule = Schedule::Listed(trial.schedule.clone());
-        self.restart(Loaded { remarks: Vec::new(), ..loaded });
+        self.restart_on(trial)?;
         self.proof = proof;
         // No watch or breakpoint may end this movement.
         let stops = std::mem::take(&mut self.stops);

@@ -24,7 +24,7 @@ const LANDMARK_DISTANCES: [u64; 4] = [1 << 20, 1 << 16, 1 << 12, 1 << 8];
 
 pub(crate) struct History {
     pub(crate) machine: Arc<Machine>,
-    schedule: Schedule,
+    pub(crate) schedule: Schedule,
     step_limit: u64,
     origin: Run,
     pub(crate) script: Script,
@@ -204,12 +204,12 @@ impl History {
 
     /// Which of its `available` moves `run` takes next.
     pub fn planned_move(&self, run: &Run, available: usize) -> usize {
-        self.script
-            .choices
-            .get(&run.step)
-            .copied()
-            .or(run.scheduled(&self.schedule, available))
-            .unwrap_or(0)
+        self.chosen_move(run, available).unwrap_or(0)
+    }
+
+    /// The same, if the user or the schedule has said so.
+    pub fn chosen_move(&self, run: &Run, available: usize) -> Option<usize> {
+        self.script.choices.get(&run.step).copied().or(run.scheduled(&self.schedule, available))
     }
 
     /// The thread that takes the next step.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::semantics::{Machine, Run};
 use crate::syntax::{Location, VarId};
-use crate::value::Value;
+use crate::value::{PathCondition, Value};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Script {
@@ -19,6 +19,20 @@ pub(crate) struct Script {
 pub(crate) enum Edit {
     Set(Location, Value),
     Fill(VarId, Vec<Value>),
+}
+
+impl Edit {
+    pub fn var(&self) -> VarId {
+        let (Edit::Set(Location { var, .. }, _) | Edit::Fill(var, _)) = self;
+        *var
+    }
+
+    pub fn values(&self) -> &[Value] {
+        match self {
+            Edit::Set(_, value) => std::slice::from_ref(value),
+            Edit::Fill(_, values) => values,
+        }
+    }
 }
 
 impl Script {
@@ -61,6 +75,9 @@ impl Script {
             run.state.heap.fill(array, [], step);
         }
         for (location, value) in self.edits_at(run.step) {
+            if value.is_symbolic() && !run.state.heap.has_symbols() {
+                run.state.heap.set_path(PathCondition::default());
+            }
             run.state.heap.assign(location, value.clone(), run.step);
         }
         if run.step == 0 && self.edits.contains_key(&0) {

@@ -30,6 +30,9 @@ pub(crate) struct Chart {
 impl Session {
     pub(super) fn plot(&self, var: VarId, count: usize) -> Option<Plot> {
         let samples = self.history.sample(var, &self.here.run, count);
+        if samples.iter().flatten().any(Value::is_symbolic) {
+            return None;
+        }
         let (lowest, highest) = (samples.iter().flatten().min()?, samples.iter().flatten().max()?);
         let caption = match is_huge(lowest, highest) {
             true => format!("log scale, up to {}", highest.brief()),
@@ -44,7 +47,9 @@ impl Session {
     pub(super) fn chart(&self, var: VarId, count: usize) -> Option<Chart> {
         let all = self.machine().tree().is_array(var).then(|| self.cells(var, count))?;
         let cells = all.around(count).to_vec();
-        let values = Vec::from_iter(cells.iter().map(|cell| Some(&cell.value)));
+        let values = Vec::from_iter(
+            cells.iter().map(|cell| Some(&cell.value).filter(|own| !own.is_symbolic())),
+        );
         let heights = heights(&values, Some(&Value::ZERO));
         Some(Chart {
             name: self.machine().name(var).to_owned(),

@@ -95,7 +95,8 @@ impl Session {
     }
 
     pub(super) fn failure(&self, most: usize) -> Option<Failure> {
-        let Some(Ending::Failed(fault)) = self.here.ending.as_ref().filter(|_| !self.wants_input())
+        let Some(Ending::Failed(fault)) =
+            self.here.ending.as_ref().filter(|_| !self.wants_input() && !self.wants_side())
         else {
             return None;
         };

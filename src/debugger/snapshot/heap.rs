@@ -125,6 +125,8 @@ pub(crate) enum PinValue {
     False,
     /// An annotation is false, but only between the places where it has to hold.
     NotDue,
+    /// The path does not decide it.
+    Open,
     Unknown,
 }
 
@@ -303,9 +305,12 @@ impl Session {
             value: match (reading, pin.kind) {
                 (None, _) => PinValue::Unknown,
                 (Some((value, Sort::Number)), _) => PinValue::Number { value: value.clone() },
-                (Some((value, _)), _) if value.is_positive() => PinValue::True,
-                (Some(_), PinKind::Annotation(_, false)) => PinValue::NotDue,
-                (Some(_), _) => PinValue::False,
+                (Some((value, _)), kind) => match (self.truth_on_path(&value.positivity()), kind) {
+                    (None, _) => PinValue::Open,
+                    (Some(true), _) => PinValue::True,
+                    (_, PinKind::Annotation(_, false)) => PinValue::NotDue,
+                    _ => PinValue::False,
+                },
             },
             is_essential: match pin.kind {
                 PinKind::Annotation(Role::Postcondition, false) => self.here.next.is_none(),

@@ -7,6 +7,7 @@
 mod bars;
 mod derivation;
 mod heap;
+mod path;
 mod residual;
 mod source;
 mod status;
@@ -14,13 +15,14 @@ mod table;
 mod trace;
 mod whole;
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::bars::*;
 pub(crate) use self::derivation::*;
 pub(crate) use self::heap::*;
+pub(crate) use self::path::*;
 pub(crate) use self::residual::*;
 pub(crate) use self::source::*;
 pub(crate) use self::status::*;
@@ -102,7 +104,7 @@ impl Session {
         let selected = viewport.variable.filter(exists);
         let parts = Some(viewport.derivation_parts).filter(|&parts| parts > 0);
         let plotted = selected.filter(|_| viewport.bars > 0);
-        Snapshot {
+        let snapshot = Snapshot {
             status: self.status(),
             residual: (viewport.residual_lines > 0).then(|| self.residual(viewport)),
             moves: self.move_entries(viewport.moves),
@@ -123,7 +125,10 @@ impl Session {
                 machine: Arc::clone(&self.loaded.machine),
                 state: self.here.run.state.clone(),
             }),
-        }
+        };
+        // The solver's time runs while it is open, so the next snapshot starts it anew.
+        self.path_solver.get_mut().unwrap_or_else(PoisonError::into_inner).rest();
+        snapshot
     }
 }
 

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::PathView;
 use crate::debugger::commands::table::entries;
 use crate::debugger::stops::StopRequest;
 use crate::debugger::{ExerciseState, QuizState, Session, Verb};
@@ -36,6 +37,8 @@ pub(crate) struct Status {
     /// How many moves there are to choose from, if the program can branch.
     pub moves: usize,
     pub ending: Option<RunEnding>,
+    /// `None` in a run without symbols.
+    pub path: Option<PathView>,
     /// How far the job under way has got.
     pub progress: Option<String>,
     pub quiz: Option<QuizState>,
@@ -82,6 +85,8 @@ pub(crate) struct RunEnding {
 pub(crate) enum EndingKind {
     Terminated,
     WantsInput,
+    /// The symbols do not decide a guard, and no side of it has been chosen.
+    OpenGuard,
     /// The move that the schedule picks is stuck, but another is not.
     OneMoveStuck,
     StepLimit,
@@ -109,7 +114,7 @@ pub(crate) struct Sizes {
     pub source_lines: usize,
     /// Whether the program is best opened in the layout `source`. One with threads needs their lanes.
     pub is_long: bool,
-    /// The variables and the pins.
+    /// The variables, the pins and the path condition.
     pub heap_entries: usize,
     pub longest_name: usize,
     pub longest_rule: usize,
@@ -156,6 +161,7 @@ impl Session {
             next: self.next_step().filter(|_| !self.has_quiz()),
             moves: self.here.moves.len(),
             ending: self.here.ending.as_ref().map(|ending| self.run_ending(ending)),
+            path: self.path_view(),
             progress: self.progress(),
             quiz: self.quiz_state(),
             exercise: self.exercise_state(),
@@ -171,7 +177,7 @@ impl Session {
 
     fn allows(&self, verb: Verb) -> bool {
         use Verb::*;
-        let has_future = self.here.next.is_some() || self.wants_input();
+        let has_future = self.here.next.is_some() || self.wants_input() || self.wants_side();
         match verb {
             Play => has_future && !self.has_quiz(),
             ReversePlay => self.step() > 0 && !self.has_quiz(),
@@ -209,10 +215,8 @@ impl Session {
         Some(NextStep {
             rule: self.signs().name(taken.rule),
             line: has_place.then(|| self.machine().line_of(taken.site.span)),
-            choice: moves
-                .iter()
-                .position(|candidate| candidate.thread == taken.thread)
-                .filter(|_| moves.len() > 1),
+            choice: (moves.len() > 1)
+                .then(|| self.history.planned_move(&self.here.run, moves.len())),
         })
     }
 
@@ -222,6 +226,7 @@ impl Session {
                 Ending::Terminated => EndingKind::Terminated,
                 Ending::StepLimit => EndingKind::StepLimit,
                 _ if ending.wants_input() => EndingKind::WantsInput,
+                _ if self.wants_side() => EndingKind::OpenGuard,
                 _ if self.has_other_step() => EndingKind::OneMoveStuck,
                 _ => EndingKind::Failed,
             },
@@ -249,6 +254,7 @@ impl Session {
 
     fn sizes(&self) -> Sizes {
         const LINES_OF_CALLS: usize = 8;
+        const ROWS_OF_A_PATH: usize = 3;
         let machine = self.machine();
         let is_line = |term: &&Term| !matches!(term.stmt, Stmt::Seq(..) | Stmt::Par(..));
         let lines =
@@ -272,7 +278,9 @@ impl Session {
             is_long: machine.source().line_count() > LONG_PROGRAM
                 && !machine.has_threads()
                 && !machine.is_listing(),
-            heap_entries: machine.tree().variables().len() + self.pins().len(),
+            heap_entries: machine.tree().variables().len()
+                + self.pins().len()
+                + if self.path().is_some() { ROWS_OF_A_PATH } else { 0 },
             longest_name: names.map(|name| name.chars().count()).max().unwrap_or(0),
             longest_rule: self.signs().widest(machine.rules),
             longest_printed: self.here.run.effects.output.latest().iter().map(longest_line).max(),

@@ -122,6 +122,11 @@ impl Query {
             FaultKind::DefinitionTooCostly => {
                 "that definition recurses too deep, or too long".to_owned()
             }
+            FaultKind::OpenGuard(guard) => {
+                format!("that depends on whether {}", machine.open_guards.get(guard))
+            }
+            FaultKind::ValueTooLarge => "that value is too large".to_owned(),
+            FaultKind::NeedsNumber(_) => "that needs a number where it has a symbol".to_owned(),
             _ => "that formula is undecided".to_owned(),
         })
     }

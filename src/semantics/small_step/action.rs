@@ -43,6 +43,13 @@ pub(crate) struct Assumption {
     pub action: Action,
 }
 
+impl Assumption {
+    /// Whether the move only says that whilst does not follow this side.
+    pub fn is_given_up(&self) -> bool {
+        matches!(&self.action, Action::Fail(fault) if fault.kind.gives_up())
+    }
+}
+
 impl Move {
     pub fn assumption(&self) -> Option<&Assumption> {
         if let Action::Assuming(assumption) = &self.action { Some(assumption) } else { None }

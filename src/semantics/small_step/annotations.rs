@@ -24,7 +24,7 @@ impl Machine {
     }
 
     /// The truth of an annotation, or else what has to hold of the symbols for it to be true.
-    fn truth_or_rest(
+    pub fn truth_or_rest(
         &self,
         formula: ExprId,
         heap: &Heap,

@@ -27,7 +27,7 @@ fn pin_row(pin: &PinEntry, charset: Charset, width: usize) -> Text {
         PinValue::True => (Ink::Good, "✓ ", String::new()),
         PinValue::NotDue => (Ink::Faint, "✗ ", String::new()),
         PinValue::False => (Ink::Bad, "✗ ", String::new()),
-        PinValue::Unknown => (Ink::Faint, "? ", String::new()),
+        PinValue::Open | PinValue::Unknown => (Ink::Faint, "? ", String::new()),
     };
     let value = Text::of(charset, Ink::Number, &value);
     let room = width.saturating_sub(3 + value.width()).max(2);

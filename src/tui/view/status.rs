@@ -112,6 +112,7 @@ impl App {
                 };
                 (Ink::Accent, format!("The program waits for input. {how}."))
             }
+            (EndingKind::OpenGuard, _) => (Ink::Accent, format!("? {sentence}")),
             (EndingKind::Terminated, None) => (Ink::Meta, format!("✓ {sentence}")),
             (EndingKind::Terminated, Some(name)) => {
                 (Ink::Meta, format!("✓ {sentence}; {name} was given no value"))
