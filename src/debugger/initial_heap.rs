@@ -32,6 +32,22 @@ impl Session {
         Ok(loaded)
     }
 
+    /// Starts again under `overrides`, with `bindings` as the last values that are set at step 0.
+    pub(super) fn restart_with(
+        &mut self,
+        overrides: Overrides,
+        bindings: Vec<Binding>,
+    ) -> Result<(), LoadError> {
+        let program = self.machine().program.clone();
+        let mut with_typed = self.with_typed_heap(&program, &overrides);
+        with_typed.set.extend(bindings.clone());
+        let loaded = prepare(program, &with_typed)?;
+        (self.setup.typed_heap, self.setup.overrides) =
+            ([self.typed_heap(), bindings].concat(), overrides);
+        self.restart(loaded);
+        Ok(())
+    }
+
     /// `overrides`, with those of the values set at step 0 that `program` has a use for.
     pub fn with_typed_heap(&self, program: &ParsedProgram, overrides: &Overrides) -> Overrides {
         let mut with_typed = overrides.clone();

@@ -15,12 +15,13 @@ use super::initial_heap::usable_in;
 use super::{Command, Session, Setup, Verb};
 use crate::load::{Origin, Overrides, RuleSource, choose, samples, suggestion};
 use crate::render::words;
-use crate::semantics::{Choice, Schedule};
-use crate::syntax::{Binding, printable, read_heap, read_numbers};
+use crate::semantics::{Choice, Schedule, read_assumption, read_symbolic_heap};
+use crate::syntax::{printable, read_numbers};
+use crate::value::Proposition;
 
 /// Chromium takes addresses of twice this length.
 const MAX_LINK_BYTES: usize = 1 << 20;
-const NAMES: [&str; 13] = [
+const NAMES: [&str; 14] = [
     "program",
     "sample",
     "semantics",
@@ -28,6 +29,7 @@ const NAMES: [&str; 13] = [
     "numbers",
     "unset",
     "set",
+    "assume",
     "input",
     "schedule",
     "seed",
@@ -114,7 +116,8 @@ impl Link {
             "rules" => self.rules = Some(value.to_owned()),
             "numbers" => overrides.numbers = Some(choose(value)?),
             "unset" => overrides.unset = Some(choose(value)?),
-            "set" => overrides.set.extend(read_heap(value).map_err(|error| error.to_string())?),
+            "set" => overrides.set.extend(read_symbolic_heap(value)?),
+            "assume" => overrides.assume.get_or_insert_default().push(read_assumption(value)?),
             "input" => overrides.input = Some(read_numbers(value)?),
             "schedule" => {
                 let moves = value.split(',').map(|word| word.trim().parse());
@@ -212,19 +215,25 @@ impl Session {
     }
 
     fn settings(&self) -> Vec<(&'static str, String)> {
-        let (machine, overrides) = (self.machine(), &self.setup.overrides);
+        let tried = self.trial.as_ref().map(|trial| self.setup.overrides.for_trial(trial));
+        let (machine, overrides) =
+            (self.machine(), tried.as_ref().unwrap_or(&self.setup.overrides));
         let mut pairs =
             Vec::from_iter(overrides.rule_set.as_ref().map(|source| ("semantics", source.word())));
         pairs.extend(overrides.numbers.map(|numbers| ("numbers", numbers.name().to_owned())));
         pairs.extend(overrides.unset.map(|unset| ("unset", unset.name().to_owned())));
-        let typed = usable_in(&machine.program, &self.setup.typed_heap);
-        pairs.extend(overrides.set.iter().chain(typed).map(|binding| match binding {
-            Binding::One(name, value) => ("set", format!("{name}={value}")),
-            Binding::All(name, values) => ("set", format!("{name}=[{}]", words::listed(values))),
-        }));
+        let typed = usable_in(&machine.program, &self.setup.typed_heap).filter(|_| tried.is_none());
+        let bindings = overrides.set.iter().chain(typed);
+        pairs.extend(bindings.map(|binding| ("set", binding.to_string().replacen(" = ", "=", 1))));
+        // A trial drops the assumptions, which a link has to say only if the program has some.
+        let assumed = overrides
+            .assume
+            .clone()
+            .filter(|own| !own.is_empty() || machine.source().text().contains("--assume"));
+        pairs.extend(assumed.map(|all| ("assume", Proposition::all(all).to_string())));
         let input = self.here.heap.input.all();
         pairs.extend((!input.is_empty()).then(|| ("input", words::listed(&input))));
-        pairs.extend(match &self.setup.schedule {
+        pairs.extend(match &self.history.schedule {
             Schedule::Listed(moves) => {
                 (!moves.is_empty()).then(|| ("schedule", words::listed(moves)))
             }
@@ -247,10 +256,11 @@ impl Session {
             go(&mut commands, step, choice.map_or(0, |_| 1));
             let mut emptied = BTreeSet::new();
             for (location, value) in script.edits_at(step) {
+                let verb = if value.is_symbolic() { "symbol" } else { "set" };
                 commands.push(
                     match script.empties(step, location.var) && emptied.insert(location.var) {
-                        true => format!("set {} = [{value}]", machine.name(location.var)),
-                        false => format!("set {} = {value}", machine.label(location)),
+                        true => format!("{verb} {} = [{value}]", machine.name(location.var)),
+                        false => format!("{verb} {} = {value}", machine.label(location)),
                     },
                 );
             }

@@ -38,7 +38,7 @@ pub(crate) use commands::completion::completions;
 pub(crate) use commands::table::{Key, TABLE, Verb};
 pub(crate) use findings::{OutcomeList, OutcomeRow, ProofSummary, Warning};
 use lanes::{Accesses, Lanes};
-#[cfg(not(feature = "cli"))]
+#[cfg(any(test, not(feature = "cli")))]
 pub(crate) use link::Link;
 use loop_table::LoopTable;
 

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use super::big_step::KnownTree;
+use super::commands::symbols::SymbolicRun;
 use super::exercise::Exercise;
 use super::export::Export;
 use super::history::History;
@@ -100,6 +101,7 @@ pub(crate) struct Session {
     pub proof: Option<ProofResult>,
     /// The heap, input and schedule that the run has, in the place of those of `setup`.
     pub(super) trial: Option<Trial>,
+    pub(super) symbolic_run: Option<SymbolicRun>,
     pub(crate) path_solver: Mutex<PathSolver>,
     pub(super) quiz: Option<Quiz>,
     pub(super) exercise: Option<Exercise>,
@@ -224,6 +226,7 @@ impl Session {
             marks: BTreeMap::new(),
             proof: None,
             trial: None,
+            symbolic_run: None,
             path_solver: PathSolver::new(quick).into(),
             quiz: None,
             exercise: None,

@@ -41,6 +41,9 @@ pub(crate) enum Command {
         name: String,
         value: String,
     },
+    Symbol(String),
+    Assume(String),
+    Example,
     Undo,
     Input(Vec<Value>),
     Choose(usize),
@@ -169,7 +172,8 @@ impl Movement {
 #[rustfmt::skip]
 const NEWER_COMMANDS: &[&str] = &[
     "input", "display", "undisplay", "mark", "table", "type", "rules", "zoom", "reverse-play",
-    "prove", "up", "down", "backtrace", "open", "search", "test", "build",
+    "prove", "up", "down", "backtrace", "open", "search", "test", "build", "symbol", "assume",
+    "example",
 ];
 
 /// Finds the verb that `word` names: in full, by a short name, or by an unambiguous prefix.
@@ -258,6 +262,9 @@ impl Command {
                     value: value.trim().to_owned(),
                 }
             }
+            Verb::Symbol => Command::Symbol(rest.to_owned()),
+            Verb::Assume => Command::Assume(rest.to_owned()),
+            Verb::Example => Command::Example,
             Verb::Undo => Command::Undo,
             Verb::Input => Command::Input(read_numbers(rest)?),
             Verb::Choose => Command::Choose(index(rest)?),

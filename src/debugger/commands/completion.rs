@@ -49,6 +49,7 @@ pub(crate) fn completions<'a>(machine: &'a Machine, line: &str) -> (usize, Vec<&
                 | Verb::Origin
                 | Verb::Print
                 | Verb::Set
+                | Verb::Symbol
                 | Verb::Display
                 | Verb::Derive,
             ),

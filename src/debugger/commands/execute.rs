@@ -2,7 +2,7 @@
 
 use super::command::verb_named;
 use super::table::Verb;
-use crate::analysis::{GeneratedTest, RuleTest, Search, SearchLimits};
+use crate::analysis::{GeneratedTest, PathSearch, RuleTest, Search, SearchLimits, USUAL_ROUNDS};
 use crate::debugger::export::Export;
 use crate::debugger::history::script::Edit;
 use crate::debugger::session::Job;
@@ -15,6 +15,7 @@ use crate::debugger::{
 use crate::host::{self, IfExists};
 use crate::load::words::suggestion;
 use crate::load::{Loaded, Origin, Overrides, RuleSource, samples};
+use crate::proving::PathSolver;
 use crate::render::{Audience, report, rule_book, words};
 use crate::semantics::{Machine, derive_expression};
 use crate::syntax::{Assignments, Location, Scope, Sort, VarId};
@@ -90,6 +91,9 @@ impl Session {
             Command::Set { name, value } => {
                 return Ok(Some(Change::Edited.saying(self.set(&name, &value)?)));
             }
+            Command::Symbol(text) => return self.symbol(&text).map(Some),
+            Command::Assume(text) => return self.assume(&text).map(Some),
+            Command::Example => return self.example().map(Some),
             Command::Undo => {
                 let (step, script) =
                     self.undo.pop().ok_or_else(|| "there is no `set` to undo".to_owned())?;
@@ -109,12 +113,21 @@ impl Session {
             Command::Outcomes => {
                 let (machine, mut state) = (self.machine(), self.here.run.state.clone());
                 state.heap.forget_findings_before(self.step());
-                self.job = Some(Job::Outcomes(Box::new(Search::new(
-                    machine,
-                    state,
-                    machine.globals().iter().map(|&var| var.into()).collect(),
-                    SearchLimits::default(),
-                ))));
+                let observed = machine.globals().iter().map(|&var| var.into()).collect();
+                self.job = Some(if state.heap.has_symbols() {
+                    let solver = PathSolver::new(self.setup.solver_config.clone());
+                    Job::Paths(Box::new((
+                        PathSearch::new(state, observed, USUAL_ROUNDS, None),
+                        solver,
+                    )))
+                } else {
+                    Job::Outcomes(Box::new(Search::new(
+                        machine,
+                        state,
+                        observed,
+                        SearchLimits::default(),
+                    )))
+                });
                 return Ok(None);
             }
             Command::Follow(row) => return Ok(self.follow(row)),
@@ -195,7 +208,12 @@ impl Session {
         }
         let index =
             index.map(|index| self.query(index)?.answer(self.machine(), self.visible_heap()));
-        Ok(Location { var, index: index.transpose()? })
+        match index.transpose()? {
+            Some(index) if index.is_symbolic() => {
+                Err(format!("the index is {index}, which has a symbol in it"))
+            }
+            index => Ok(Location { var, index }),
+        }
     }
 
     /// Goes to the step that last wrote `location`.
@@ -232,7 +250,7 @@ impl Session {
         let message = format!("{} is {}", query.spelling(), words::value(&value, query.sort()));
         let whole = match query.sort() {
             Sort::Number => value.to_string(),
-            Sort::Condition => value.is_positive().to_string(),
+            Sort::Condition => value.positivity().to_string(),
         };
         Ok(Report { detail: Detail::Value(whole), ..message.into() })
     }
@@ -293,14 +311,20 @@ impl Session {
         initial.keys().for_each(|name| program.declare(name));
         let alone =
             Machine::new(program, machine.semantics.clone()).map_err(|error| error.message)?;
-        let derivation = derive_expression(&alone, &alone.start(&initial, &[]), expr, MAX_NODES);
+        let derivation = derive_expression(
+            &alone,
+            &alone.start_assuming(&initial, &[], heap.path()),
+            expr,
+            MAX_NODES,
+        );
         let derivation =
             derivation.map_err(|error| words::no_derivation(machine, error, Audience::Debugger))?;
         Ok(DerivationTree { machine: alone.into(), ..self.tree_of(derivation) })
     }
 
-    fn set(&mut self, name: &str, text: &str) -> Result<String, CommandError> {
-        let (location, step, machine) = (self.location(name)?, self.step(), self.machine());
+    /// The location of this name, if it may be changed by hand.
+    pub(super) fn settable(&self, name: &str) -> Result<Location, CommandError> {
+        let (location, machine) = (self.location(name)?, self.machine());
         if self.selected_depth() > 0 && machine.tree()[location.var].scope == Scope::Local {
             return Err(format!("`{name}` belongs to a call that is waiting; only the innermost call's variables can be set").into());
         } else if self.here.heap.get(location.var) != self.here.run.state.heap.get(location.var) {
@@ -308,6 +332,11 @@ impl Session {
                 format!("`{name}` belongs to a call in one thread, and cannot be set").into()
             );
         }
+        Ok(location)
+    }
+
+    fn set(&mut self, name: &str, text: &str) -> Result<String, CommandError> {
+        let (location, step, machine) = (self.settable(name)?, self.step(), self.machine());
         let evaluate = |text| self.query(text)?.answer(machine, self.visible_heap());
         let (edit, shown) = if location.index.is_none() && machine.tree().is_array(location.var) {
             let cells = text.strip_prefix('[').and_then(|text| text.strip_suffix(']'));
@@ -327,11 +356,17 @@ impl Session {
                 "What if {name} ↦ {shown}? The steps ahead start from here; `undo` takes it back"
             ),
         };
+        self.edit(vec![edit]);
+        Ok(message)
+    }
+
+    /// Changes the heap at this step, and the future with it.
+    pub(super) fn edit(&mut self, edits: Vec<Edit>) {
+        let step = self.step();
         let mut script = self.history.script.until(step);
-        script.add(step, edit);
+        edits.into_iter().for_each(|edit| script.add(step, edit));
         let old = self.rewrite(script, step);
         self.undo.push((step, old));
-        Ok(message)
     }
 
     /// Replaces the input that has not been read yet, and the future with it.
@@ -365,7 +400,7 @@ impl Session {
                 .into());
             }
         }
-        if choice != self.history.planned_move(&self.here.run, available) {
+        if self.wants_side() || choice != self.history.planned_move(&self.here.run, available) {
             self.plan(&[(0, choice)]);
         }
         Ok(self.begin(Movement::Step(Direction::Forward, 1)))

@@ -10,4 +10,5 @@ pub(crate) mod completion;
 mod display;
 pub(crate) mod execute;
 mod prove;
+pub(super) mod symbols;
 pub(crate) mod table;

@@ -37,6 +37,9 @@ pub(crate) enum Verb {
     Undo,
     Input,
     Choose,
+    Symbol,
+    Assume,
+    Example,
     Outcomes,
     Prove,
     Test,
@@ -138,13 +141,18 @@ pub(crate) const TABLE: &[(&str, &[Entry])] = table! {
         Set [] ["set"] "x = EXPR" "what if: change the heap here";
         Undo [] ["undo"] "" "take the last set back";
         Input [] ["input"] "NUMBERS" "what read takes from here on";
-        Choose [Char('t')] ["choose"] "N" "with par: take move N";
+        Choose [Char('t')] ["choose"] "N" "take move N of several";
         Outcomes [] ["outcomes"] "" "list what can still happen";
         Prove [] ["prove"] "[HOW]" "its claims; total, as-written";
         Test [] ["test"] "[KEY]" "the file's rules, or against KEY";
         Semantics [Char('m')] ["semantics"] "NAME" "restart under it, or FILE.toml";
         Quiz [Char('z')] ["quiz"] "" "predict each step, for a score";
         Build [Char('B')] ["build"] "[WHAT]" "make the big-step tree yourself";
+    }
+    "Symbols" {
+        Symbol [Char('a')] ["symbol"] "[x [= n]]" "for x, or for every input";
+        Assume [] ["assume"] "[P]" "restart knowing P, or nothing";
+        Example [Char('x')] ["example"] "" "this path on numbers, and back";
     }
     "Look" {
         Derive [Char('d')] ["derive"] "[EXPR]" "the derivation, full screen";

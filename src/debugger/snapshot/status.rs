@@ -185,6 +185,8 @@ impl Session {
             Back | ReverseNext | ReverseFinish | ReverseContinue | Start => self.step() > 0,
             Quiz => has_future || self.has_quiz(),
             Choose => self.here.moves.len() > 1,
+            Symbol | Assume => self.takes_symbols(),
+            Example => self.path().is_some() || self.symbolic_run.is_some(),
             Undo => !self.undo.is_empty(),
             Input => self.machine().takes_input,
             Delete | Stops => !self.stops.is_empty(),

@@ -33,6 +33,19 @@ pub(crate) fn split_cell(name: &str) -> (&str, Option<Value>) {
     parsed.unwrap_or((name, None))
 }
 
+/// `x = 1`, or `a = [1,2]`.
+impl std::fmt::Display for Binding {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Binding::One(name, value) => write!(formatter, "{name} = {value}"),
+            Binding::All(name, values) => {
+                let cells = Vec::from_iter(values.iter().map(Value::to_string));
+                write!(formatter, "{name} = [{}]", cells.join(","))
+            }
+        }
+    }
+}
+
 impl Binding {
     pub fn apply_to(self, heap: &mut Assignments) {
         match self {
