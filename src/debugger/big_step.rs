@@ -6,7 +6,7 @@ use super::Session;
 use super::growth::Growth;
 use super::snapshot::DerivationTree;
 use crate::render::{Audience, words};
-use crate::semantics::{DeriveError, Schedule, derive_program};
+use crate::semantics::{DeriveError, Goal, Schedule, derive_program};
 
 const MAX_NODES: usize = 10_000;
 
@@ -57,7 +57,7 @@ impl Session {
             return Err(NoTree::Edited);
         }
         let schedule = match history.script.choices.is_empty() || machine.has_threads() {
-            true => self.setup.schedule.clone(),
+            true => history.schedule.clone(),
             false => self.choices_made(),
         };
         // A step by a file's big-step rules makes all of its choices at once, which no schedule says.
@@ -72,6 +72,25 @@ impl Session {
             None => derive_program(machine, &start, &schedule, MAX_NODES),
         };
         Ok(self.tree_of(derivation.map_err(|error| self.underivable(error))?))
+    }
+
+    /// What a student's tree has to derive. With symbols, it follows the path that has been chosen.
+    pub fn root_goal(&mut self) -> Result<Goal, String> {
+        let mut start = self.history.seek(0, None).state;
+        self.machine().root_goal(&start).map_err(|error| self.underivable(error))?;
+        if start.heap.has_symbols() {
+            self.look_ahead();
+            let end = self.history.seek(self.history.frontier, None);
+            let moves = end.moves(self.machine());
+            if moves.iter().any(|next| next.assumption().is_some()) {
+                return Err(format!(
+                    "a tree follows one path, so first choose a side of the guard at step {}",
+                    end.step
+                ));
+            }
+            start.heap.follow(&end.state.heap);
+        }
+        Ok(self.machine().root_goal(&start).map_err(|error| self.underivable(error))?)
     }
 
     fn underivable(&self, error: DeriveError) -> NoTree {
@@ -108,8 +127,13 @@ impl Session {
     fn choices_made(&self) -> Schedule {
         let (mut run, mut choices) = (self.history.seek(0, None), Vec::new());
         for step in 1..=super::session::SHORT_RUN {
-            let available = run.moves(self.machine()).len();
-            choices.extend((available > 1).then(|| self.history.planned_move(&run, available)));
+            let moves = run.moves(self.machine());
+            let (chosen, is_guard) = (
+                self.history.chosen_move(&run, moves.len()),
+                moves.first().is_some_and(|first| first.assumption().is_some()),
+            );
+            // A guard has no side by default.
+            choices.extend(chosen.or((!is_guard).then_some(0)).filter(|_| moves.len() > 1));
             self.history.replay_to(&mut run, step);
             if run.step < step {
                 break;

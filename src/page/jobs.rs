@@ -9,12 +9,12 @@ use tsify::Tsify;
 
 use super::document::{Document, TextFile};
 use crate::analysis::{Comparison, GeneratedTest, RuleTest};
-use crate::debugger::snapshot::Viewport;
+use crate::debugger::snapshot::{PathView, Viewport};
 use crate::debugger::{Command, CommandError, Detail, ProofSummary, Refuted, Session};
 use crate::grading::tree::TreeGrader;
 use crate::grading::{GradeVerdict, Grader, report};
 use crate::load::{Overrides, RuleSource, prepare, prepare_pair};
-use crate::proving::compare;
+use crate::proving::{PathSolver, compare};
 use crate::render::generated::TestReport;
 use crate::render::latex::{self, Extent};
 use crate::render::{Audience, Charset, DerivationFigure, comparison, page, words};
@@ -51,6 +51,8 @@ pub(super) enum Job {
         is_big_step: bool,
         is_latex: bool,
     },
+    /// Asks Z3, which the run on show has to do without, about its path and the sides of its guard.
+    Path,
 }
 
 #[derive(Serialize, Tsify)]
@@ -82,6 +84,9 @@ pub(super) enum JobResult {
     Derive {
         text: String,
     },
+    Path {
+        path: Option<PathView>,
+    },
 }
 
 pub(super) fn run(document: &Document, job: Job) -> Result<JobResult, CommandError> {
@@ -90,10 +95,14 @@ pub(super) fn run(document: &Document, job: Job) -> Result<JobResult, CommandErr
     }
     let (mut session, commands) = document.open()?;
     session.setup.solver_config.time = TIME_FOR_PROOF;
-    // Only a derivation is of the step on show. The rest needs just what is set at step 0.
+    // Most jobs need just what is set at step 0, and not the steps that were taken.
+    let needs_steps = match job {
+        Job::Derive { .. } | Job::Path => true,
+        Job::GradeTree { .. } => session.loaded.assumed.is_some(),
+        _ => false,
+    };
     let is_needed = |command: &Command| {
-        matches!(job, Job::Derive { .. })
-            || !matches!(command, Command::Move(_) | Command::Choose(_))
+        needs_steps || !matches!(command, Command::Move(_) | Command::Choose(_))
     };
     for command in commands.into_iter().take_while(is_needed) {
         session.complete(command)?;
@@ -103,8 +112,12 @@ pub(super) fn run(document: &Document, job: Job) -> Result<JobResult, CommandErr
         Job::Equiv { other, observed } => equiv(&session, &other, observed),
         Job::Test { key } => test(document, key),
         Job::Grade { answer, steps } => grade(&session, &answer, steps),
-        Job::GradeTree { answer } => grade_tree(&session, &answer),
+        Job::GradeTree { answer } => grade_tree(session, &answer),
         Job::Derive { is_big_step, is_latex } => derive(session, is_big_step, is_latex),
+        Job::Path => {
+            session.path_solver = PathSolver::new(session.setup.solver_config.clone()).into();
+            Ok(JobResult::Path { path: session.status().path })
+        }
     }
 }
 
@@ -145,7 +158,12 @@ fn equiv(
     mut observed: Vec<String>,
 ) -> Result<JobResult, CommandError> {
     // Programs are compared from every heap, and not from the one that is being stepped through.
-    let overrides = Overrides { set: Vec::new(), input: None, ..session.setup.overrides.clone() };
+    let overrides = Overrides {
+        set: Vec::new(),
+        input: None,
+        assume: Some(Vec::new()),
+        ..session.setup.overrides.clone()
+    };
     let [left, right] =
         prepare_pair([session.setup.origin.clone(), other.origin()?], &overrides, None)?;
     let program = &left.machine.program;
@@ -187,12 +205,9 @@ fn grade(session: &Session, answer: &str, steps: Option<u64>) -> Result<JobResul
     Ok(JobResult::Grade { verdict: grade.verdict().name(), line: grade.line, lines })
 }
 
-fn grade_tree(session: &Session, answer: &str) -> Result<JobResult, CommandError> {
-    let (machine, start) = (&session.loaded.machine, session.history.seek(0, None).state);
-    let goal = machine
-        .root_goal(&start)
-        .map_err(|error| words::no_derivation(machine, error, Audience::Debugger))?;
-    let grade = TreeGrader::new(Arc::clone(machine), goal, MAX_PARTS)
+fn grade_tree(mut session: Session, answer: &str) -> Result<JobResult, CommandError> {
+    let goal = session.root_goal()?;
+    let grade = TreeGrader::new(session.loaded.machine, goal, MAX_PARTS)
         .grade(crate::syntax::Source::new("", answer).text());
     let ((verdict, line, _), lines) = (grade.summary(), grade.lines(Audience::Debugger));
     Ok(JobResult::GradeTree {

@@ -49,7 +49,7 @@ pub(crate) use properties::Property;
 pub(crate) use read::big_steps::{RuleLanguage, read_big_step_rule, read_result_form};
 pub(crate) use read::encoding::{MAX_SOURCE_BYTES, decode, encoding_of};
 pub(crate) use read::heap::{
-    Assignments, Binding, cell_name, read_heap, read_heap_with, read_numbers, split_cell,
+    Assignments, Binding, cell_name, read_heap_with, read_numbers, split_cell,
 };
 use read::hints;
 pub(crate) use read::keywords::{Keywords, is_keyword};

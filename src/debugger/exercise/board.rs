@@ -7,7 +7,7 @@ use crate::semantics::{
     Attempt, BigResult, Derivation, Environment, Evaluation, Goal, Judgment, Machine, Need, Rule,
     Rules, Setback, Work,
 };
-use crate::syntax::{Assignments, ExprId};
+use crate::syntax::{Assignments, ExprId, Sort};
 use crate::value::Value;
 
 #[derive(Clone)]
@@ -22,8 +22,8 @@ pub(super) enum Answer {
 /// What an open node needs next.
 pub(super) enum Wanted {
     Rule(Goal),
-    /// With what is wrong with any other value.
-    Value(ExprId, Flaw),
+    /// With the right one.
+    Value(ExprId, Option<Value>),
     Result {
         rule: Option<Rule>,
         before: BigResult,
@@ -175,15 +175,21 @@ impl<'m> Builder<'m> {
     fn fill_in_value(&mut self, expr: ExprId, environment: &Environment) -> Option<()> {
         let machine = self.machine;
         let right = match machine.value_or_abort(expr, environment.heap(), &mut 0) {
+            // After a slip, the student's own heap may leave a guard open.
+            Ok(Some(open))
+                if open.is_symbolic() && machine.tree()[expr].sort() == Sort::Condition =>
+            {
+                let kind = machine.on_path(environment.heap()).open(open.positivity());
+                return self
+                    .step(|_, _, _| Err(Setback::Stuck(*kind.at(machine.tree().expr_span(expr)))));
+            }
             Ok(right) => right,
             Err(fault) => return self.step(|_, _, _| Err(Setback::Stuck(fault))),
         };
         let judgment =
             |result| Judgment::Evaluates { expr, heap: environment.bindings(machine), result };
         let node = self.add(judgment(Evaluation::Fails));
-        let Answer::Value(value) =
-            self.answer(node, || Wanted::Value(expr, Flaw::Value(expr, right.clone())))?
-        else {
+        let Answer::Value(value) = self.answer(node, || Wanted::Value(expr, right.clone()))? else {
             return None;
         };
         self.board.derivation.nodes[node].conclusion =

@@ -11,10 +11,14 @@ use serde::Serialize;
 use self::board::{Answer, Board, Wanted};
 use super::big_step::TreeView;
 use super::{CommandError, Report, Session, Tone};
+use crate::analysis::are_equal;
+use crate::grading::Formulas;
 use crate::grading::tree::reasons::{Flaw, Wording};
 use crate::load::suggestion;
 use crate::render::{Abbreviate, Audience, Notation, Style, Text, words};
 use crate::semantics::{Choices, Goal, Rule, Rules, SearchLimits, Work};
+
+use crate::value::Value;
 
 const MAX_ACTIONS: usize = 3000;
 const USAGE: &str = "usage: build [rule NAME | result CHANGES | hint | undo]";
@@ -169,11 +173,8 @@ impl Session {
     }
 
     fn toggle_exercise(&mut self) -> Result<Report, String> {
-        let (machine, start) = (self.machine(), self.history.seek(0, None).state);
-        let goal = machine
-            .root_goal(&start)
-            .map_err(|error| words::no_derivation(machine, error, Audience::Debugger))?;
-        let board = Board::of(machine, &goal, &[]);
+        let goal = self.root_goal()?;
+        let board = Board::of(self.machine(), &goal, &[]);
         self.quiz = None;
         match &mut self.exercise {
             Some(exercise) if exercise.is_open || exercise.goal == goal => {
@@ -209,14 +210,36 @@ impl Session {
                     format!("Hint: {}", words::no_derivation(machine, error, Audience::Debugger))
                 }
             },
-            Wanted::Value(_, flaw) => format!("Hint: {}", wording.flaw(None, flaw)),
+            Wanted::Value(expr, right) => {
+                format!("Hint: {}", wording.flaw(None, &Flaw::Value(*expr, right.clone())))
+            }
             Wanted::Result { rule, right, .. } => {
                 format!("Hint: {}", wording.flaw(*rule, &Flaw::Result(right.clone())))
             }
         }
     }
 
-    fn read_answer(&self, action: &BuildAction, wanted: &Wanted) -> Result<Answer, String> {
+    fn read_answer(
+        &self,
+        action: &BuildAction,
+        wanted: &Wanted,
+        root: &Goal,
+    ) -> Result<Answer, String> {
+        let (start, machine) = (root.environment.heap(), self.machine());
+        let formulas = Formulas::of(start);
+        // A value that is equal to the right one on this path counts as that one.
+        let settle = |given: &mut Value, right: Option<&Value>| {
+            match right.map(|right| (are_equal(start.path(), given, right), right)) {
+                Some((Some(true), right)) => *given = right.clone(),
+                Some((None, _)) => {
+                    return Err(format!(
+                        "whilst cannot tell whether {given} is right; write it as the rule computes it"
+                    ));
+                }
+                _ => {}
+            }
+            Ok(())
+        };
         match (action, wanted) {
             (BuildAction::Rule(name), Wanted::Rule(goal)) => {
                 let is_it = |rule: &Rule| {
@@ -237,11 +260,22 @@ impl Session {
                     .map(Answer::Rule)
                     .ok_or_else(unknown)
             }
-            (BuildAction::Result(text), Wanted::Value(expr, _)) => {
-                typed::value(self.machine(), *expr, text).map(Answer::Value)
+            (BuildAction::Result(text), Wanted::Value(expr, right)) => {
+                let mut given = typed::value(machine, &formulas, *expr, text)?;
+                given.iter_mut().try_for_each(|given| settle(given, right.as_ref()))?;
+                Ok(Answer::Value(given))
             }
-            (BuildAction::Result(text), Wanted::Result { before, .. }) => {
-                typed::result(self.machine(), before, text).map(Answer::Result)
+            (BuildAction::Result(text), Wanted::Result { before, right, .. }) => {
+                let right = right.heaps().next().map(|own| own.named(machine)).unwrap_or_default();
+                let mut doubt = Ok(());
+                let given = typed::result(machine, &formulas, before, text)?.map(|heap| {
+                    let mut heap = heap.clone();
+                    let settled =
+                        heap.iter_mut().try_for_each(|(name, own)| settle(own, right.get(name)));
+                    doubt = doubt.clone().and(settled);
+                    heap
+                });
+                doubt.map(|()| Answer::Result(given))
             }
             (_, Wanted::Rule(_)) => Err("this goal needs its rule first".to_owned()),
             _ => Err("this goal needs its result; `build undo` takes its rule back".to_owned()),
@@ -266,7 +300,9 @@ impl Session {
                 return Err("the tree is whole; `build undo` takes the last answer back".into());
             }
             (BuildAction::Hint, Some((_, wanted))) => report.message = self.hint(wanted),
-            (_, Some((_, wanted))) => answers.push(self.read_answer(&action, wanted)?),
+            (_, Some((_, wanted))) => {
+                answers.push(self.read_answer(&action, wanted, &exercise.goal)?)
+            }
         }
         let board = Board::of(self.machine(), &exercise.goal, &answers);
         if answers.len() > exercise.answers.len() {

@@ -77,7 +77,7 @@ fn binding(pair: &Pair<'_>) -> Option<Binding> {
 }
 
 /// The bindings in the order written.
-pub(crate) fn read_heap(text: &str) -> Result<Vec<Binding>, HeapError> {
+fn read_heap(text: &str) -> Result<Vec<Binding>, HeapError> {
     let error = || HeapError(printable(text));
     let pairs = Grammar::parse(Production::heap, text).map_err(|_| error())?;
     let bindings = pairs.filter(|pair| pair.as_rule() == Production::binding);
