@@ -127,6 +127,8 @@ impl App {
                 self.perform(Command::BreakLine { line, condition: None });
             }
             Verb::Choose => self.choose(count),
+            Verb::Symbol => self.perform(Command::Symbol(name.unwrap_or_default())),
+            Verb::Example => self.perform(Command::Example),
             Verb::Semantics => self.open_rule_sets(),
             Verb::Reload if !self.session.files().is_empty() => self.perform(Command::Reload),
             Verb::Derive => self.open_derivation(),

@@ -3,6 +3,7 @@ mod comfort;
 mod own_rules;
 mod proving;
 mod screenshots;
+mod symbols;
 #[cfg(unix)]
 #[allow(dead_code)]
 #[path = "../../../tests/common/terminal.rs"]

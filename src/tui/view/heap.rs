@@ -3,6 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::array::array_row;
+use super::path::path_rows;
 use super::pins::pin_rows;
 use super::plot::plot_lines;
 use crate::debugger::snapshot::{
@@ -30,6 +31,11 @@ impl App {
             (&snapshot.heap.entries, snapshot.heap.count, snapshot.calls.open);
         let others = height
             - variables.len().min(if open_calls > 0 { height / 3 } else { height.div_ceil(2) });
+        let path = snapshot.status.path.as_ref();
+        let path = path.map_or_else(Vec::new, |path| {
+            path_rows(path, self.charset(), width, others.saturating_sub(open_calls.min(2)))
+        });
+        let (others, height) = (others - path.len(), height - path.len());
         let pins = pin_rows(
             &snapshot.pins,
             self.charset(),
@@ -66,7 +72,7 @@ impl App {
         if variables.is_empty() && calls.is_empty() {
             rows.push(self.text(Ink::Faint, "  empty").into());
         }
-        rows.extend([detail, calls, pins].concat().into_iter().map(Row::from));
+        rows.extend([detail, calls, path, pins].concat().into_iter().map(Row::from));
         let note = match open_calls {
             _ if shown.len() < count && open_calls == 0 => format!("{} of {count}", shown.len()),
             _ if shown.len() < count => {
@@ -133,8 +139,10 @@ impl App {
         height: usize,
     ) -> Vec<Text> {
         let mut lines = Vec::new();
-        if let Some(value) = entry.contents.number().filter(|value| value.bits() > 64 && height > 1)
-        {
+        let is_long = |value: &&Value| {
+            value.bits() > 64 || value.is_symbolic() && value.brief().len() > width / 2
+        };
+        if let Some(value) = entry.contents.number().filter(is_long).filter(|_| height > 1) {
             // A digit holds a little more than three bits.
             let fits = value.bits() * 10 / 33 + 2 <= width * (height - 1);
             let (ink, whole) = if fits {
@@ -210,6 +218,8 @@ fn fitting(value: &Value, width: usize) -> String {
     let brief = value.brief();
     if brief.chars().count() <= width {
         return brief.into_owned();
+    } else if value.is_symbolic() {
+        return format!("{brief:.0$}…", width.saturating_sub(1));
     }
     let digits = brief.split_once(' ').map_or_else(
         || format!("({} digits)", brief.trim_start_matches('-').len()),

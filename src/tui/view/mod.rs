@@ -13,6 +13,7 @@ mod help;
 mod lanes;
 pub(super) mod layout;
 mod page;
+mod path;
 mod picker;
 mod pins;
 mod plot;

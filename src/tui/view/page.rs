@@ -194,5 +194,9 @@ fn outcome_line(row: &OutcomeRow) -> Text {
         None => Text::of(row.heap.charset, Ink::Meta, row.outcome),
     };
     let steps = format!("  in {}", words::count(row.steps, "step"));
-    line.pad_to(11).append(&row.heap).push(Ink::Faint, &steps).clone()
+    line.pad_to(11);
+    if let Some(condition) = &row.condition {
+        line.push(Ink::Number, &format!("{condition}  ")).pad_to(24);
+    }
+    line.append(&row.heap).push(Ink::Faint, &steps).clone()
 }

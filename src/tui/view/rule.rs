@@ -53,7 +53,9 @@ impl App {
     fn failure_panel(&self, status: &Status, failure: &Failure, area: Rect) -> Panel {
         let (width, height) = inside(area);
         let (subject, whom) = match status.ending.as_ref().map(|ending| ending.kind) {
-            Some(EndingKind::OneMoveStuck) => ("This thread has", " to this thread"),
+            Some(EndingKind::OneMoveStuck) if status.sizes.lanes > 0 => {
+                ("This thread has", " to this thread")
+            }
             _ => ("There is", ""),
         };
         let cause = self

@@ -2,6 +2,7 @@
 
 use ratatui::layout::Rect;
 
+use super::path::side_line;
 use crate::debugger::snapshot::{EndingKind, NextStep, RunEnding, Status};
 use crate::debugger::{Layout, Verb};
 use crate::render::{Ink, Text, words};
@@ -10,6 +11,7 @@ use crate::tui::scene::{Pane, hint_bar, owned};
 use crate::tui::state::app::App;
 
 const MAX_MESSAGE_LINES: usize = 3;
+const MAX_SIDES: usize = 4;
 
 /// For a program with more lines, the hint bar offers the layouts.
 const SHORT_PROGRAM: usize = 14;
@@ -55,7 +57,8 @@ impl App {
 
     /// The lines under the panes. There is always at least one.
     pub fn message(&self, status: &Status, screen: Rect) -> Vec<Text> {
-        let ending = status.ending.as_ref().map(|ending| self.ending_line(ending));
+        let ending =
+            status.ending.as_ref().map(|ending| self.ending_line(ending, status.sizes.lanes > 0));
         let mut parts = match (&status.progress, &self.pending.overwrite) {
             (Some(progress), _) => vec![(Ink::Accent, progress.clone())],
             (_, Some(path)) => vec![(
@@ -92,16 +95,20 @@ impl App {
         } else if status.quiz.is_some() {
             parts.extend(sentence.map(|sentence| (Ink::Prose, sentence)));
         }
+        let is_open = status.ending.as_ref().is_some_and(|end| end.kind == EndingKind::OpenGuard);
+        let sides = status.path.iter().filter(|_| is_open).flat_map(|path| &path.sides);
         parts
             .into_iter()
             .flat_map(|part| line(part).wrapped(width, 3))
             .take(MAX_MESSAGE_LINES)
+            .chain(sides.take(MAX_SIDES).map(|side| side_line(side, self.charset()).cut_to(width)))
             .collect()
     }
 
     fn ending_line(
         &self,
         RunEnding { kind, sentence, unset_input, .. }: &RunEnding,
+        has_threads: bool,
     ) -> (Ink, String) {
         match (kind, unset_input) {
             (EndingKind::WantsInput, _) => {
@@ -116,6 +123,9 @@ impl App {
             (EndingKind::Terminated, None) => (Ink::Meta, format!("✓ {sentence}")),
             (EndingKind::Terminated, Some(name)) => {
                 (Ink::Meta, format!("✓ {sentence}; {name} was given no value"))
+            }
+            (EndingKind::OneMoveStuck, _) if !has_threads => {
+                (Ink::Bad, format!("✗ {sentence}. There is another move: t chooses it."))
             }
             (EndingKind::OneMoveStuck, _) => {
                 (Ink::Bad, format!("✗ this thread is {sentence}. Another can move: t chooses it."))
@@ -179,7 +189,13 @@ impl App {
                 "build it yourself",
             ),
             (self.input_to_set().is_some(), Verb::Open, "give a value"),
+            (self.input_to_set().is_some() && status.allows(Verb::Symbol), Verb::Symbol, "symbol"),
             (status.allows(Verb::Choose), Verb::Choose, "choose"),
+            (
+                status.allows(Verb::Example),
+                Verb::Example,
+                if status.path.is_some() { "example" } else { "symbols" },
+            ),
             (self.selection.step.is_some(), Verb::Open, "go there"),
             (status.has_table, Verb::Table, "close the table"),
             (has_future && self.charted().is_some(), Verb::Play, "play"),
@@ -220,7 +236,11 @@ impl App {
 fn next_step_line(status: &Status) -> String {
     let Some(NextStep { rule, line, choice }) = &status.next else { return String::new() };
     let place = line.map_or_else(String::new, |line| format!(", line {line}"));
+    let mut sides = status.path.iter().flat_map(|path| &path.sides);
     match choice {
+        Some(choice) if let Some(side) = sides.find(|side| side.choice == *choice) => {
+            format!("Next: move {choice} ({rule}, if {}), or choose another with t", side.condition)
+        }
         Some(choice) => {
             format!("Next: move {choice} ({rule}{place}), or choose one of {} with t", status.moves)
         }
