@@ -45,6 +45,7 @@ pub(crate) const TOPICS: &[Topic] = topics! {
         "goldbach.while";
     "Proofs": "swap-triple.while", "division.while", "factorial-lemma.while", "fibonacci-invariant.while",
         "weak-invariant.while";
+    "Symbols": "two-increments.while", "symbolic-swap.while", "loop-meaning.while";
     "Statements of your own": "counted-loop.while", "exceptions.while", "break.while",
         "simultaneous.while";
     "Threads": "race.while", "race-two-variables.while", "lost-update.while", "d1.while", "d2.while",
