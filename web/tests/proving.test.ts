@@ -38,6 +38,12 @@ test("every sample gets the terminal's verdict", async () => {
   assert.equal(await page.evaluate(async () => (await navigator.serviceWorker.getRegistrations()).length), 0);
 });
 
+test("Z3 marks a side of a guard that no values take", async () => {
+  const page = await open(served + link({ program: "if x * x < 0 then skip else skip", set: "x=a" }));
+  await button(page, "Ask Z3").click();
+  await shows(page, "impossible");
+});
+
 test("a proof can be cancelled, and the next one works", async () => {
   const page = await open(
     served +
@@ -59,4 +65,8 @@ test("without Z3 a proof says why, and a counterexample still opens at its failu
   const page = await open(FROM_DISK + link({ program: "y := x * x {y > 0}", x: "prove" }));
   await button(page, "Step into the failure").click();
   await shows(page, "Step 1 ", "y ↦ 0", "refuted");
+  await page.goto("about:blank");
+  await page.goto(FROM_DISK + link({ program: "y := x + 1 {y != 4}", set: "x=7", x: "prove" }));
+  await button(page, "Step into the failure").click();
+  await shows(page, "x ↦ 3", "y ↦ 4");
 });

@@ -44,6 +44,8 @@ export const SCREENS: Record<string, [string, string, ...((page: Page) => Promis
     type("<x := 1; skip, {}> => {x |-> 2}\n  <x := 1, {}> => {x |-> 2}\n  <skip, {x |-> 2}> => {x |-> 2}"),
     click("Check my answer"),
   ],
+  guard: [sample("loop-meaning", "choose 0", "continue"), "depends on whether n > 2"],
+  paths: [sample("loop-meaning", "outcomes"), "with more rounds"],
   stuck: [link({ program: "x := 1;\ny := x / (x - 1)", x: "end" }), "No rule applies"],
   quiz: [sample("factorial", "step 2", "quiz"), "Which rule"],
   program: [

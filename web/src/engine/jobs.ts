@@ -73,7 +73,7 @@ async function readyWorker(wantsSolver: boolean, signal: AbortSignal): Promise<C
 async function attempt(document: Document, job: Job, doing: string, signal: AbortSignal): Promise<JobResult> {
   const replies: SolverReply[] = [];
   for (;;) {
-    const client = await readyWorker(job.kind === "prove" || job.kind === "equiv", signal);
+    const client = await readyWorker(["prove", "equiv", "path"].includes(job.kind), signal);
     signal.throwIfAborted();
     jobProgress.value = doing;
     const question: { timer?: number } = {};

@@ -170,7 +170,7 @@ export function act(verb: Verb, argument = ""): void {
       state.commandLine.value = { start: "" };
       break;
     default: {
-      const given = argument || (verb === "Watch" || verb === "Origin" ? (selected ?? "") : "");
+      const given = argument || (["Watch", "Origin", "Symbol"].includes(verb) ? (selected ?? "") : "");
       if (!entry?.name) break;
       if (!given && /^[^[]/.test(entry.arguments)) state.commandLine.value = { start: `${entry.name} ` };
       else if (verb === "Search") search(given);

@@ -5,11 +5,18 @@ import { command, pause, send } from "../../state/run";
 import { isPlayingForward, isWorking, notice } from "../../state/signals";
 import { NoticeLine } from "../NoticeLine";
 import { Ask, Icon, Sentence, VerbButton } from "../parts";
+import { AskSolver, ReachNote, bestKnown } from "./Path";
 
 function Ending({ ending }: Pick<Status, "ending">) {
   if (!ending) return null;
   const { kind, sentence, unset_input } = ending;
   if (kind === "wants_input") return <p class="notice">The program waits for input.</p>;
+  if (kind === "open_guard")
+    return (
+      <p class="notice">
+        <Sentence words={sentence} />
+      </p>
+    );
   const remark =
     kind === "one_move_stuck"
       ? ". Another move can be taken"
@@ -93,15 +100,27 @@ function Slider({ timeline: { known, is_whole, stops, marks }, step }: { timelin
 function Choices({ snapshot: { status, moves } }: { snapshot: Snapshot }) {
   if (status.ending?.kind === "wants_input")
     return <Ask label="Input" action="Enter it" onAnswer={(typed) => command(`input ${typed}`)} />;
-  if (moves.length === 0 || status.quiz) return null;
+  if (moves.length === 0 || (status.quiz && status.ending?.kind !== "open_guard")) return null;
+  const sides = status.path ? bestKnown(status.path).sides : [];
   return (
     <div class="row" role="group" aria-label="Moves">
       Choose a move:
-      {moves.map(({ lane, rule, line }, number) => (
-        <VerbButton verb="Choose" argument={String(number)}>
-          {lane !== null && <strong>Thread {lane}:</strong>} {rule ?? "stuck"}, line {line}
-        </VerbButton>
-      ))}
+      {moves.map(({ lane, rule, line }, number) => {
+        const side = sides.find(({ choice }) => choice === number);
+        return (
+          <VerbButton verb="Choose" argument={String(number)}>
+            {lane !== null && <strong>Thread {lane}:</strong>}{" "}
+            {side ? (
+              <>
+                <code>{side.condition}</code> <ReachNote reach={side.reach} />
+              </>
+            ) : (
+              `${rule ?? "stuck"}, line ${line}`
+            )}
+          </VerbButton>
+        );
+      })}
+      {status.path && sides.length > 0 && <AskSolver path={status.path} />}
       {status.moves > moves.length && <VerbButton verb="Choose">Another…</VerbButton>}
     </div>
   );

@@ -5,6 +5,7 @@ import { command, refresh, send } from "../../state/run";
 import { selectedVariable } from "../../state/signals";
 import { showWholeValue } from "../../state/verbs";
 import { Ask, Icon, Pane, VerbButton, counted } from "../parts";
+import { Path } from "./Path";
 
 const earlier = (before: Before) =>
   before.kind === "other" ? `was ${before.value}` : { unset: "new", same: "again" }[before.kind];
@@ -72,6 +73,11 @@ function Selected({ entry, snapshot: { plot, chart } }: { entry: HeapEntry; snap
         onAnswer={(typed) => void setValue(entry, typed)}
       />
       <div class="row">
+        {!isArray && (
+          <VerbButton verb="Symbol" argument={entry.name}>
+            Make it a symbol
+          </VerbButton>
+        )}
         <VerbButton verb="Origin" argument={entry.name}>
           Who wrote it
         </VerbButton>
@@ -163,6 +169,7 @@ function Pin({ pin: { text, source, value } }: { pin: PinEntry }) {
     true: ["✓ ", "right"],
     false: ["✗ ", "wrong"],
     not_due: ["✗ ", "faint"],
+    open: ["? ", "faint"],
     unknown: ["? ", "faint"],
   }[value.kind];
   const tags =
@@ -232,6 +239,15 @@ export function Heap({ snapshot }: { snapshot: Snapshot }) {
         ))}
       </ul>
       {calls.open > 0 && <Calls calls={calls} />}
+      {status.path ? (
+        <Path path={status.path} />
+      ) : status.applicable.includes("Example") ? (
+        <VerbButton verb="Example">Back to the symbols</VerbButton>
+      ) : (
+        heap.entries.some((entry) => entry.wants_value && entry.contents.kind !== "array") && (
+          <VerbButton verb="Symbol">Start with symbols</VerbButton>
+        )
+      )}
       {pins.length > 0 && (
         <>
           <h3>Claims and expressions</h3>

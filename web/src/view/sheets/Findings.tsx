@@ -64,12 +64,17 @@ export function Outcomes({ list: { rows, summary } }: { list: OutcomeList }) {
         <Sentence words={summary.join(" ")} />
       </p>
       <ul class="findings">
-        {rows.slice(0, MAX_LISTED).map(({ outcome, false_line, heap, steps, reason }, row) => (
+        {rows.slice(0, MAX_LISTED).map(({ outcome, false_line, condition, heap, steps, reason }, row) => (
           <li>
             <div>
               <strong class={outcome === "terminated" ? "" : "wrong"}>
                 {false_line === null ? outcome : `line ${false_line} is false`}
               </strong>{" "}
+              {condition !== null && (
+                <>
+                  if <code class="number">{condition}</code>:{" "}
+                </>
+              )}
               <code>
                 <Rich text={heap} />
               </code>
