@@ -11,6 +11,7 @@ mod printing_properties;
 mod reading_properties;
 mod rule_properties;
 mod styles;
+mod symbol_properties;
 #[path = "../../tests/common/tools.rs"]
 mod tools;
 mod tree_properties;
