@@ -28,6 +28,13 @@ fn traces_and_derivations_compile() {
 }
 
 #[test]
+fn paths_and_proofs_by_induction_compile() {
+    assert_compiles(&["explore", "--sample", "loop-meaning"]);
+    assert_compiles(&["explore", "-e", "print \"}$\"; y_1 := 1 / x % 2", "--set", "x=größe_1"]);
+    assert_compiles(&["derive", "--sample", "loop-meaning", "--claim=y = m * n!", "--induction=n"]);
+}
+
+#[test]
 fn outlines_compile() {
     assert_compiles(&["prove", "--sample", "factorial-lemma"]);
     assert_compiles(&[

@@ -13,5 +13,6 @@ mod proving;
 mod reading;
 mod rule_sets;
 mod samples;
+mod symbols;
 mod terminal;
 mod trees;

@@ -140,6 +140,20 @@ fn check(case: &Value) {
             result["wrong_lines"] = wrong.map(|node| node["line"].clone()).collect();
             assert_fields(&result, expected, &[], name);
         }
+        "paths" => {
+            let heap = case["heap"].as_object().unwrap().iter();
+            let set = heap.map(|(name, value)| format!("--set={name}={}", value.as_str().unwrap()));
+            let set = Vec::from_iter(set);
+            let found =
+                json(&[with(&["explore"]), set.iter().map(String::as_str).collect()].concat());
+            let ended = found["outcomes"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|row| row["outcome"] != "limit");
+            assert_fields(&serde_json::json!({"paths": ended.count()}), expected, &[], name);
+        }
+        "lemma" => assert_fields(&json(&with(&["derive"])), expected, &[], name),
         "rule_test" => {
             let key = ["--against", in_folder("key.toml")];
             let against = if case["files"]["key.toml"].is_null() { &[][..] } else { &key };
@@ -269,7 +283,8 @@ pub fn cases(group: &'static str) -> Vec<Trial> {
     let case = |line: &str| {
         let case: Value = serde_json::from_str(line).unwrap();
         let name = format!("{group}: {}", case["name"].as_str().unwrap());
-        let needs_z3 = case["kind"] == "prove" || case["expect"].get("proved").is_some();
+        let needs_z3 = ["prove", "lemma"].iter().any(|kind| case["kind"] == *kind)
+            || case["expect"].get("proved").is_some();
         trial(name, needs_z3, move || check(&case))
     };
     read(&format!("{group}.jsonl")).lines().map(case).collect()

@@ -29,6 +29,7 @@ const GROUPS: &[&str] = &[
     "proving",
     "reading",
     "rules",
+    "symbols",
     "textbooks",
     "trees",
     "truth",
