@@ -71,7 +71,7 @@ fn each_lesson_shows_what_it_says_at_both_sizes() {
 #[test]
 fn each_command_prints_what_its_page_shows() {
     let folder = tempfile::tempdir().unwrap();
-    for page in [include_str!("../README.md"), TUTORIAL] {
+    for page in [include_str!("../README.md"), TUTORIAL, include_str!("../docs/symbols.md")] {
         assert!(!blocks(page, "console").is_empty());
         for block in blocks(page, "console") {
             let (line, shown) = block.split_once('\n').unwrap();
