@@ -207,12 +207,15 @@ impl<'a> Tester<'a> {
         }
     }
 
+    /// By how much the runs are cut. A file's rules are matched at every step, which makes them slow.
+    fn slowness(&self) -> u64 {
+        if self.comparison.machines.iter().any(|machine| machine.is_extended) { 4 } else { 1 }
+    }
+
     /// Gives each trial a short run, until one shows a difference or half of the budget is gone.
     pub fn try_briefly(&mut self, trials: impl Iterator<Item = Trial>) {
         let RunLimits { steps, states, until, .. } = self.whole;
-        // A file's rules are matched at every step, which makes a run many times as slow.
-        let is_slow = self.comparison.machines.iter().any(|machine| machine.is_extended);
-        let quick_steps = if is_slow { QUICK_STEPS / 4 } else { QUICK_STEPS };
+        let quick_steps = QUICK_STEPS / self.slowness();
         let (steps, states) = (steps.min(quick_steps), states.min(QUICK_STATES));
         let limits = RunLimits { steps, states, effort: QUICK_EFFORT, until };
         let reserve = self.budget.get() / 2;
@@ -248,8 +251,9 @@ impl<'a> Tester<'a> {
 
     /// Runs the trials that were cut short again, with the full limits.
     pub fn retry_cut_runs(&mut self) {
+        let spared = self.budget.get() - self.budget.get() / self.slowness();
         for result in self.take_unsettled() {
-            let is_worth_it = self.budget.get() > 0
+            let is_worth_it = self.budget.get() > spared
                 && !self.is_out_of_time()
                 && !self.has_counterexample()
                 && result.finals.iter().any(|finals| finals.is_cut);

@@ -98,8 +98,11 @@ impl Part {
     /// The sign that these words start with, if an expression could take it for an operator.
     pub fn leading_operator(&self) -> Option<&str> {
         let Part::Words(words) = self else { return None };
-        let is_operator = |sign: &&str| sign.starts_with(|c| "+-*/%^<=>|&→⇒".contains(c));
-        tokens(words.trim_start()).next().filter(is_operator)
+        let words = words.trim_start();
+        // This is asked at every step, and most forms go on with a word.
+        let is_operator = !words.starts_with(char::is_alphabetic)
+            && words.starts_with(|c| "+-*/%^<=>|&→⇒".contains(c));
+        is_operator.then(|| tokens(words).next())?
     }
 }
 
