@@ -182,9 +182,18 @@ impl ExtentFinder<'_> {
             _ => {
                 previous == ' '
                     && !is_unfinished(before)
-                    && (starts_with(Production::maybe_aside, rest) || self.starts_label(rest))
+                    && (starts_with(Production::maybe_aside, rest)
+                        && !self.compares_variables(rest)
+                        || self.starts_label(rest))
             }
         }
+    }
+
+    /// Whether `rest` starts like `and y = b;`, which goes on with a condition and defines nothing.
+    fn compares_variables(&self, rest: &str) -> bool {
+        let words = Vec::from_iter(rest.split([' ', ';', '[']).take(4));
+        let is_variable = |word| self.vocabulary.variable(word).is_some();
+        matches!(words[..], ["and", left, "=", right] if is_variable(left) && is_variable(right))
     }
 
     fn is_implication(&self, before: &str, arrow: &str, next: &str) -> bool {
