@@ -13,6 +13,7 @@ mod findings;
 mod growth;
 mod history;
 mod initial_heap;
+mod job;
 mod lanes;
 mod link;
 mod loop_table;

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::job::Job;
 use super::search::{Backward, Forward, OnCycle, SearchResult, StopCause};
-use super::session::{Job, SHORT_RUN};
+use super::session::SHORT_RUN;
 use super::stops::matcher::{Destination, Goal, Hit, Matcher};
 use super::{Direction, Movement, Report, Session, Stop};
 use crate::debugger::Change;

@@ -1,4 +1,4 @@
-//! One program under the debugger: its present step, and the job that is under way.
+//! One program under the debugger: its history, and the step on show.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -8,24 +8,20 @@ use std::time::Duration;
 use super::big_step::KnownTree;
 use super::commands::symbols::SymbolicRun;
 use super::exercise::Exercise;
-use super::export::Export;
 use super::history::History;
 use super::history::checkpoints::CheckpointSpacing;
 use super::history::script::Script;
+use super::job::Job;
 use super::loop_table::KnownRows;
 use super::pins::{Displays, Pin, Reading};
-use super::proving::BackgroundProof;
-use super::search::{Backward, Forward};
 use super::snapshot::KnownTrace;
 use super::stops::Stops;
-use super::{Accesses, Command, CommandError, Detail, Lanes, Report};
-use crate::analysis::{Cut, Exploration, GeneratedTest, PathSearch, RuleTest, Search, Trial};
-use crate::debugger::Change;
+use super::{Accesses, CommandError, Lanes};
+use crate::analysis::{Exploration, Trial};
 use crate::debugger::quiz::Quiz;
 use crate::host::is_stream;
 use crate::load::{LoadError, Loaded, Origin, Overrides, prepare};
 use crate::proving::{PathSolver, ProofResult, SolverConfig};
-use crate::render::generated::TestReport;
 use crate::render::{Charset, Signs, words};
 use crate::semantics::{
     Activation, Bound, Effects, Ending, Heap, Machine, Moves, Outcome, Pause, Run, Schedule, State,
@@ -33,12 +29,8 @@ use crate::semantics::{
 };
 use crate::syntax::{Binding, Diagnostic, Term, VarId};
 
-/// The effort between two chances to pause: a few milliseconds.
-const SLICE: u64 = 1 << 20;
 /// How long the solver may hold up one screen, to say whether its paths can be taken.
 const TIME_FOR_PATHS: Duration = Duration::from_secs(1);
-/// Trees that are abbreviated for this width fit any screen.
-const NARROW_PAGE: usize = 76;
 /// This many steps can be replayed between two keys without a noticeable delay.
 pub(super) const SHORT_RUN: u64 = 20_000;
 
@@ -75,16 +67,6 @@ pub(crate) struct Position {
     /// The watch, breakpoint or annotation that ended the movement to here.
     pub stopped_by: Option<String>,
     pub(super) pins: OnceLock<Vec<(Pin, Reading)>>,
-}
-
-pub(super) enum Job {
-    Forward(Forward),
-    Backward(Backward),
-    Export(Box<Export>),
-    Outcomes(Box<Search>),
-    Paths(Box<(PathSearch, PathSolver)>),
-    Prove(BackgroundProof),
-    Test(Box<GeneratedTest<RuleTest>>),
 }
 
 pub(crate) struct Session {
@@ -423,128 +405,5 @@ impl Session {
         let state = &self.here.run.state;
         let steps = |other| self.machine().successor(state, other, &mut Effects::silent()).is_ok();
         matches!(self.here.ending, Some(Ending::Failed(_))) && self.here.moves.iter().any(steps)
-    }
-
-    pub fn is_working(&self) -> bool {
-        self.job.is_some()
-    }
-
-    /// Runs a command to its end, however long that takes.
-    pub fn complete(&mut self, command: Command) -> Result<Report, CommandError> {
-        let mut report = self.execute(command)?;
-        loop {
-            match report {
-                Some(report) => return Ok(report),
-                None => report = self.work()?,
-            }
-        }
-    }
-
-    /// Does a slice of the job under way. Returns its report once it is done.
-    pub fn work(&mut self) -> Result<Option<Report>, CommandError> {
-        let Some(mut job) = self.job.take() else { return Ok(Some(Report::default())) };
-        let result = match &mut job {
-            Job::Forward(search) => search.work(&mut self.history, SLICE),
-            Job::Backward(search) => search.work(&self.history, &self.here.run, SLICE),
-            Job::Export(export) if !export.is_written() => {
-                export.write_step(&self.history).map(|()| None)?
-            }
-            Job::Outcomes(search) if !search.is_done() => {
-                search.work(&self.loaded.machine, SLICE);
-                None
-            }
-            Job::Paths(job) if !job.0.is_done() => {
-                let (search, solver) = &mut **job;
-                search.work(&self.loaded.machine, &mut |claim| solver.examine(claim));
-                None
-            }
-            Job::Prove(proving) => match proving.wait()? {
-                Some(proof) => {
-                    let message = proof.verdict().name().to_owned();
-                    self.proof = Some(proof);
-                    let detail = self.proof_summary().map_or(Detail::None, Detail::Proof);
-                    return Ok(Some(Report { detail, ..message.into() }));
-                }
-                None => None,
-            },
-            Job::Test(test) if !test.is_done() => {
-                test.work();
-                None
-            }
-            Job::Export(_) | Job::Outcomes(_) | Job::Paths(_) | Job::Test(_) => {
-                return self.conclude(job).map(Some);
-            }
-        };
-        self.job = result.is_none().then_some(job);
-        Ok(result.map(|result| self.arrive(result)))
-    }
-
-    /// Ends the job under way where it has got to.
-    pub fn pause(&mut self) -> Result<Report, CommandError> {
-        self.job.take().map_or_else(|| Ok(Report::default()), |job| self.conclude(job))
-    }
-
-    fn conclude(&mut self, job: Job) -> Result<Report, CommandError> {
-        match job {
-            Job::Forward(search) => self.land(search.run.step),
-            Job::Backward(search) => self.land(search.last + 1),
-            Job::Export(export) if export.is_written() => return export.finish(&self.history),
-            Job::Export(_) => {
-                return Ok("The export was cancelled, and nothing was written".into());
-            }
-            Job::Prove(_) => return Ok("The proof was cancelled".into()),
-            Job::Test(test) => {
-                let report = TestReport::of_rules(
-                    &test.subject,
-                    &test.finish(),
-                    self.setup.charset,
-                    NARROW_PAGE,
-                );
-                return Ok(Report {
-                    message: report.verdict.to_owned(),
-                    detail: Detail::Test(report),
-                    ..Report::default()
-                });
-            }
-            Job::Outcomes(mut search) => {
-                search.stop(Cut::Interrupted);
-                return Ok(self.list_outcomes(search.finish(self.machine())));
-            }
-            Job::Paths(mut job) => {
-                job.0.stop();
-                return Ok(self.list_outcomes(job.0.finish(self.machine())));
-            }
-        }
-        Ok(Change::Moved.saying("Paused"))
-    }
-
-    fn list_outcomes(&mut self, found: Exploration) -> Report {
-        let detail = Detail::Outcomes(self.outcome_list(&found));
-        self.here.outcomes = Some(found);
-        Report { detail, ..Report::default() }
-    }
-
-    /// Moves the position to where a forward job has got, so that the screen shows its progress.
-    pub fn catch_up(&mut self) {
-        if let Some(Job::Forward(search)) = &self.job {
-            self.land(search.run.step);
-        }
-    }
-
-    /// How far the job under way has got.
-    pub fn progress(&self) -> Option<String> {
-        Some(match self.job.as_ref()? {
-            Job::Forward(search) => format!("Running: {}", words::count(search.run.step, "step")),
-            Job::Backward(search) => {
-                format!("Searching back: at step {}", words::grouped(search.last))
-            }
-            Job::Prove(proving) => format!("Proving: {} s", proving.started.elapsed().as_secs()),
-            Job::Test(test) => format!("Testing: {}", words::count(test.tried(), "run")),
-            Job::Export(export) => format!("Exporting: {}", words::count(export.run.step, "step")),
-            Job::Paths(job) => format!("Exploring: {}", words::count(job.0.states(), "state")),
-            Job::Outcomes(search) => {
-                format!("Exploring: {}", words::count(search.states(), "state"))
-            }
-        })
     }
 }

@@ -5,7 +5,7 @@ use super::table::Verb;
 use crate::analysis::{GeneratedTest, PathSearch, RuleTest, Search, SearchLimits, USUAL_ROUNDS};
 use crate::debugger::export::Export;
 use crate::debugger::history::script::Edit;
-use crate::debugger::session::Job;
+use crate::debugger::job::Job;
 use crate::debugger::snapshot::DerivationTree;
 use crate::debugger::stops::StopRequest;
 use crate::debugger::stops::query::{Lookup, Query};

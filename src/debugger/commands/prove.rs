@@ -5,8 +5,8 @@ use std::sync::{Arc, mpsc};
 
 use super::command::ProofOption;
 use crate::analysis::Fixed;
+use crate::debugger::job::Job;
 use crate::debugger::proving::BackgroundProof;
-use crate::debugger::session::Job;
 use crate::debugger::{Change, CommandError, Direction, Movement, Refuted, Report, Session};
 use crate::host::{self, Instant};
 use crate::proving::{Problem, Refutation, prove};
