@@ -17,6 +17,8 @@ const NARROW_PAGE: usize = 76;
 pub(super) enum Job {
     Forward(Forward),
     Backward(Backward),
+    /// The way to a step of a run that a command has replaced, and that command's report.
+    Return(Forward, Box<Report>),
     Export(Box<Export>),
     Outcomes(Box<Search>),
     Paths(Box<(PathSearch, PathSolver)>),
@@ -44,7 +46,7 @@ impl Session {
     pub fn work(&mut self) -> Result<Option<Report>, CommandError> {
         let Some(mut job) = self.job.take() else { return Ok(Some(Report::default())) };
         let result = match &mut job {
-            Job::Forward(search) => search.work(&mut self.history, SLICE),
+            Job::Forward(search) | Job::Return(search, _) => search.work(&mut self.history, SLICE),
             Job::Backward(search) => search.work(&self.history, &self.here.run, SLICE),
             Job::Export(export) if !export.is_written() => {
                 export.write_step(&self.history).map(|()| None)?
@@ -75,8 +77,12 @@ impl Session {
                 return self.conclude(job).map(Some);
             }
         };
-        self.job = result.is_none().then_some(job);
-        Ok(result.map(|result| self.arrive(result)))
+        let Some(result) = result else {
+            self.job = Some(job);
+            return Ok(None);
+        };
+        let arrival = self.arrive(result);
+        Ok(Some(if let Job::Return(_, report) = job { *report } else { arrival }))
     }
 
     /// Ends the job under way where it has got to.
@@ -88,6 +94,10 @@ impl Session {
         match job {
             Job::Forward(search) => self.land(search.run.step),
             Job::Backward(search) => self.land(search.last + 1),
+            Job::Return(search, report) => {
+                self.land(search.run.step);
+                return Ok(report.change.saying("Paused"));
+            }
             Job::Export(export) if export.is_written() => return export.finish(&self.history),
             Job::Export(_) => {
                 return Ok("The export was cancelled, and nothing was written".into());
@@ -126,7 +136,7 @@ impl Session {
 
     /// Moves the position to where a forward job has got, so that the screen shows its progress.
     pub fn catch_up(&mut self) {
-        if let Some(Job::Forward(search)) = &self.job {
+        if let Some(Job::Forward(search) | Job::Return(search, _)) = &self.job {
             self.land(search.run.step);
         }
     }
@@ -134,7 +144,9 @@ impl Session {
     /// How far the job under way has got.
     pub fn progress(&self) -> Option<String> {
         Some(match self.job.as_ref()? {
-            Job::Forward(search) => format!("Running: {}", words::count(search.run.step, "step")),
+            Job::Forward(search) | Job::Return(search, _) => {
+                format!("Running: {}", words::count(search.run.step, "step"))
+            }
             Job::Backward(search) => {
                 format!("Searching back: at step {}", words::grouped(search.last))
             }

@@ -90,6 +90,17 @@ impl Session {
         }
     }
 
+    /// Goes to `step`, which may have to be computed again, and ends in `report`.
+    pub(super) fn return_to(&mut self, step: u64, report: Report) -> Option<Report> {
+        if step <= self.history.frontier {
+            self.land(step);
+            return Some(report);
+        }
+        let search = Forward::new(&self.history, &self.here.run, step, OnCycle::GoOn, None);
+        self.job = Some(Job::Return(search, Box::new(report)));
+        None
+    }
+
     fn matcher(&self, goal: Goal<'_>) -> Matcher {
         Matcher::new(&self.loaded.machine, goal)
     }

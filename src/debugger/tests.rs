@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::history::checkpoints::CheckpointSpacing;
-use super::{Command, Session, Stop, TABLE};
+use super::{Change, Command, Session, Stop, TABLE};
 use crate::load::{Origin, Overrides, rule_sets};
 use crate::semantics::{Output, Run, Schedule};
 use crate::testing::generate::{CONCURRENT, Case, NAMES, case, looping_case, looping_program};
@@ -396,6 +396,23 @@ fn a_long_run_can_be_paused_and_endless_output_is_not_kept() {
     session.pause().unwrap();
     let output = &session.here.run.effects.output;
     assert!(output.count() > 10_000 && output.latest().len() <= 64 && !session.is_working());
+}
+
+#[test]
+fn a_command_that_has_to_run_far_can_be_paused_and_keeps_its_report() {
+    let mut session = plain("y := x; i := 0; while i < 100000 do i := i + 1");
+    for line in ["symbol", "end", "example"] {
+        attempt(&mut session, line).unwrap();
+    }
+    let last = session.step();
+    assert!(session.execute(Command::Example).unwrap().is_none());
+    assert!(session.work().unwrap().is_none());
+    assert_eq!(session.pause().unwrap().change, Change::Restarted);
+    assert!((1..last).contains(&session.step()));
+
+    attempt(&mut session, "end").unwrap();
+    let report = session.complete(Command::Example).unwrap();
+    assert!(report.message.starts_with("The run for a = ") && session.step() == last);
 }
 
 #[test]

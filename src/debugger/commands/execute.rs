@@ -93,17 +93,14 @@ impl Session {
             }
             Command::Symbol(text) => return self.symbol(&text).map(Some),
             Command::Assume(text) => return self.assume(&text).map(Some),
-            Command::Example => return self.example().map(Some),
+            Command::Example => return self.example(),
             Command::Undo => {
                 let (step, script) =
                     self.undo.pop().ok_or_else(|| "there is no `set` to undo".to_owned())?;
                 // After an earlier undo, that step may have to be computed again.
-                let computed = step.min(self.history.frontier);
-                self.rewrite(script, computed);
-                if computed < step {
-                    return Ok(self.begin(Movement::Goto(step)));
-                }
-                return Ok(Some(Change::Moved.saying(format!("Took back the set at step {step}"))));
+                self.rewrite(script, step.min(self.history.frontier));
+                let message = format!("Took back the set at step {step}");
+                return Ok(self.return_to(step, Change::Moved.saying(message)));
             }
             Command::Input(values) => {
                 let change = if self.wants_input() { Change::Answered } else { Change::Edited };

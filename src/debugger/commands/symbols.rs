@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::analysis::{Feasibility, Trial};
 use crate::debugger::history::script::{Edit, Script};
 use crate::debugger::session::SHORT_RUN;
-use crate::debugger::{Change, CommandError, Movement, Report, Session};
+use crate::debugger::{Change, CommandError, Report, Session};
 use crate::load::{Loaded, Overrides};
 use crate::semantics::{
     Move, Numbers, Substitution, definedness, read_assumption, read_symbolic_heap,
@@ -108,12 +108,11 @@ impl Session {
 
     /// Opens this path as an ordinary run, on values that make an annotation false if there are
     /// any. From such a run it goes back to the symbols.
-    pub(super) fn example(&mut self) -> Result<Report, CommandError> {
+    pub(super) fn example(&mut self) -> Result<Option<Report>, CommandError> {
         if let Some(SymbolicRun { loaded, script, step }) = self.symbolic_run.take() {
             self.restart(loaded);
             self.rewrite(script, 0);
-            self.hurry_to(step)?;
-            return Ok(Change::Restarted.saying("Back with the symbols"));
+            return Ok(self.return_to(step, Change::Restarted.saying("Back with the symbols")));
         } else if self.path().is_none() {
             return Err("this run has no symbols; `symbol` gives some to its inputs".into());
         } else if self.history.script.edits.keys().any(|&step| step > 0) {
@@ -131,18 +130,12 @@ impl Session {
             (self.loaded.clone(), self.history.script.clone(), self.step());
         self.restart_on(&trial)?;
         self.symbolic_run = Some(SymbolicRun { loaded, script, step });
-        self.hurry_to(breach.as_ref().map_or(step, |(finding, _)| finding.step))?;
+        let target = breach.as_ref().map_or(step, |(finding, _)| finding.step);
         let failure = breach.map_or_else(String::new, |(finding, _)| {
             format!(", where line {} is false", self.machine().line_of(finding.span))
         });
-        Ok(Change::Restarted.saying(format!("The run for {example}{failure}; `example` goes back")))
-    }
-
-    /// Goes to `step` at once if it is near, and otherwise leaves that to a job.
-    fn hurry_to(&mut self, step: u64) -> Result<(), CommandError> {
-        const SLICES: usize = 64;
-        self.begin(Movement::Goto(step));
-        (0..SLICES).try_for_each(|_| self.work().map(drop))
+        let message = format!("The run for {example}{failure}; `example` goes back");
+        Ok(self.return_to(target, Change::Restarted.saying(message)))
     }
 
     /// The ordinary run that `example` makes of this one, and the value of every symbol in it.
