@@ -6,7 +6,7 @@ use super::Session;
 use super::growth::Growth;
 use super::snapshot::DerivationTree;
 use crate::render::{Audience, words};
-use crate::semantics::{DeriveError, Goal, Schedule, derive_program};
+use crate::semantics::{DeriveError, Goal, Schedule, derive_program, has_open_guard};
 
 const MAX_NODES: usize = 10_000;
 
@@ -53,7 +53,7 @@ impl Session {
     pub fn big_step_tree(&self) -> Result<DerivationTree, NoTree> {
         let (machine, history) = (self.machine(), &self.history);
         let start = history.seek(0, None).state;
-        if history.script.edits.keys().any(|&step| step > 0) && !machine.has_threads() {
+        if history.script.edits_after_start() && !machine.has_threads() {
             return Err(NoTree::Edited);
         }
         let schedule = match history.script.choices.is_empty() || machine.has_threads() {
@@ -77,12 +77,11 @@ impl Session {
     /// What a student's tree has to derive. With symbols, it follows the path that has been chosen.
     pub fn root_goal(&mut self) -> Result<Goal, String> {
         let mut start = self.history.seek(0, None).state;
-        self.machine().root_goal(&start).map_err(|error| self.underivable(error))?;
-        if start.heap.has_symbols() {
+        // A program that has no tree is refused for that, before any guard is asked about.
+        if start.heap.has_symbols() && self.machine().root_goal(&start).is_ok() {
             self.look_ahead();
             let end = self.history.seek(self.history.frontier, None);
-            let moves = end.moves(self.machine());
-            if moves.iter().any(|next| next.assumption().is_some()) {
+            if has_open_guard(&end.moves(self.machine())) {
                 return Err(format!(
                     "a tree follows one path, so first choose a side of the guard at step {}",
                     end.step
@@ -128,12 +127,10 @@ impl Session {
         let (mut run, mut choices) = (self.history.seek(0, None), Vec::new());
         for step in 1..=super::session::SHORT_RUN {
             let moves = run.moves(self.machine());
-            let (chosen, is_guard) = (
-                self.history.chosen_move(&run, moves.len()),
-                moves.first().is_some_and(|first| first.assumption().is_some()),
-            );
             // A guard has no side by default.
-            choices.extend(chosen.or((!is_guard).then_some(0)).filter(|_| moves.len() > 1));
+            let default = (!has_open_guard(&moves)).then_some(0);
+            let chosen = self.history.chosen_move(&run, moves.len()).or(default);
+            choices.extend(chosen.filter(|_| moves.len() > 1));
             self.history.replay_to(&mut run, step);
             if run.step < step {
                 break;

@@ -12,7 +12,9 @@ use super::read::{Answer, Claim, Coverage, Moment, RuleLabel, Steps, Written};
 use super::search::{ArrowSearch, Reached, SearchFailure};
 use super::{GradeProblem, RuleSetGrader};
 use crate::render::{exact, words};
-use crate::semantics::{Chapter, Effects, Evaluator, Machine, Outcome, Rules, State};
+use crate::semantics::{
+    Chapter, Effects, Evaluator, Machine, Outcome, Rules, State, has_open_guard,
+};
 use crate::syntax::{Assignments, Diagnostic, ParsedProgram, Source};
 use crate::value::Value;
 
@@ -466,8 +468,7 @@ impl<'a> Checker<'a> {
             }
         } else if !self.is_complete {
             let moves = self.machine.moves(&self.here, 0, &mut Effects::silent());
-            let is_open = moves.iter().any(|next| next.assumption().is_some());
-            if !is_open {
+            if !has_open_guard(&moves) {
                 self.ending().map_err(|next| (GradeProblem::StopsEarly(next), self.last_line))?;
             } else if !answer.says_undecided {
                 let cause = "it stops at a guard that the symbols do not decide".to_owned();

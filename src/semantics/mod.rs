@@ -55,8 +55,7 @@ pub(crate) use run::{Bound, Observer, Pause, Run, Unobserved};
 
 pub(crate) use evaluate::predefined;
 pub(crate) use small_step::action::Action;
-pub(crate) use small_step::action::Move;
-pub(crate) use small_step::action::Moves;
+pub(crate) use small_step::action::{Move, Moves, has_open_guard};
 pub(crate) use small_step::atomic::MAX_ATOMIC_STEPS;
 pub(crate) use small_step::calls::{MAX_CALLS, MAX_THREADS};
 pub(crate) use small_step::context::Frame;

@@ -115,15 +115,17 @@ impl Session {
             return Ok(self.return_to(step, Change::Restarted.saying("Back with the symbols")));
         } else if self.path().is_none() {
             return Err("this run has no symbols; `symbol` gives some to its inputs".into());
-        } else if self.history.script.edits.keys().any(|&step| step > 0) {
+        } else if self.history.script.edits_after_start() {
             return Err("this run was changed by hand, so no initial heap leads here".into());
         }
         let breach = self.doubts().find_map(|(finding, example)| Some((*finding, example?)));
-        let example = match (&breach, self.examine(&Proposition::TRUE)) {
-            (Some((_, example)), _) => example.clone(),
-            (_, Feasibility::Possible(example)) => example,
-            (_, Feasibility::Impossible) => return Err("no values take this path".into()),
-            (_, Feasibility::Unknown) => return Err("no values were found for this path".into()),
+        let example = match &breach {
+            Some((_, example)) => example.clone(),
+            None => match self.examine(&Proposition::TRUE) {
+                Feasibility::Possible(example) => example,
+                Feasibility::Impossible => return Err("no values take this path".into()),
+                Feasibility::Unknown => return Err("no values were found for this path".into()),
+            },
         };
         let (trial, example) = self.trial_for(example).ok_or("a value is too large")?;
         let (loaded, script, step) =

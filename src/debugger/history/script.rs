@@ -65,6 +65,11 @@ impl Script {
         self.edits.get(&step).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether the heap was changed by hand on the way, so that no initial heap gives this run.
+    pub fn edits_after_start(&self) -> bool {
+        self.edits.keys().any(|&step| step > 0)
+    }
+
     /// Whether the edits at `step` replace all of `array`.
     pub fn empties(&self, step: u64, array: VarId) -> bool {
         self.cleared.contains(&(step, array))

@@ -115,7 +115,6 @@ pub(crate) fn derive_program(
     schedule: &Schedule,
     max_nodes: usize,
 ) -> Result<Derivation, DeriveError> {
-    machine.root_goal(start)?;
     let on_path = start.heap.has_symbols().then(|| machine.ahead_on_path(start, schedule));
     let (start, schedule) =
         on_path.as_ref().map_or((start, schedule), |(start, schedule)| (start, schedule));

@@ -56,6 +56,11 @@ impl Move {
     }
 }
 
+/// Whether any of `moves` is a side of a guard that the symbols do not decide.
+pub(crate) fn has_open_guard(moves: &[Move]) -> bool {
+    moves.iter().any(|next| next.assumption().is_some())
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct AtomicResult {
     pub rule: Rule,

@@ -3,7 +3,7 @@
 use crate::semantics::small_step::action::Assumption;
 use crate::semantics::{
     Action, Effects, Ending, Fault, FaultKind, Machine, Move, Moves, Output, Run, Schedule, State,
-    ThreadId,
+    ThreadId, has_open_guard,
 };
 
 /// One step may meet this many open guards, and so have at most 2 to the power of it as moves.
@@ -42,10 +42,8 @@ impl Machine {
         while run.effects.effort < EFFORT_AHEAD {
             let moves = run.moves(self);
             let wanted = run.scheduled(schedule, moves.len());
-            let is_guard = |next: &Move| next.assumption().is_some();
-            choices.extend(
-                wanted.filter(|&wanted| !moves.iter().any(is_guard) || wanted >= moves.len()),
-            );
+            choices
+                .extend(wanted.filter(|&wanted| !has_open_guard(&moves) || wanted >= moves.len()));
             if let Err(ending) = run.step_by(self, schedule, None).map(drop) {
                 run.assume_failed_move(self, schedule, &ending);
                 break;
