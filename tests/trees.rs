@@ -56,6 +56,21 @@ where W = while x > 0 do x := x - 1
 }
 
 #[test]
+fn a_read_is_not_wrong_because_an_earlier_one_is_missing() {
+    let question = ["-e", "read x; read y", "--input", "1,2"];
+    let tree = |first: &str, y: u8| {
+        let root = format!("<read x; read y, {{}}> => {{x -> 1, y -> {y}}}");
+        format!(
+            "{root}\n  <{first}, {{}}> => {{x -> 1}}\n  <read y, {{x -> 1}}> => {{x -> 1, y -> {y}}}"
+        )
+    };
+    let last = |answer: String| verdict(&question, &answer)["nodes"][2]["verdict"].clone();
+    assert_eq!(last(tree("read x", 2)), "correct");
+    assert_eq!(last(tree("read x", 1)), "wrong");
+    assert_eq!(last(tree("x := 1", 2)), "unreadable");
+}
+
+#[test]
 fn a_wrong_node_says_what_its_rule_needs() {
     let answer = "<p := 1; q := p, {}> => {q |-> 0}\n  <p := 1, {}> => {p |-> 1}\n  <q := p, {}> => {q |-> 0}";
     let ran = marked(&["-e", "p := 1; q := p"], answer, &[]);

@@ -15,7 +15,7 @@ use crate::grading::GradeVerdict;
 use crate::grading::compare::{OTHER_FORM, may_agree};
 use crate::render::canonical_text;
 use crate::semantics::{Attempt, BigResult, Environment, Goal, Machine, Need, Rule, Setback, Work};
-use crate::syntax::{ExprId, Sort, Stmt, Term};
+use crate::syntax::{ExprId, Property, Sort, Stmt, Term};
 use crate::value::Value;
 
 /// Premises that are alike can be matched in several ways, and this bounds the search.
@@ -32,6 +32,9 @@ pub(super) struct Checker<'a> {
     pub results: Vec<Option<BigResult>>,
     /// Whether the present node has met two values with symbols that differ, and may still be equal.
     pub has_near_miss: Cell<bool>,
+    /// The line of the first node that may take input, but that no rule could be followed through.
+    /// A heap does not show the input, so from there on it is not known what `read` gets.
+    pub input_lost_at: Option<usize>,
 }
 
 /// A rule that is being tried on a node.
@@ -397,6 +400,15 @@ impl<'a> Checker<'a> {
             std::cmp::Reverse((trial.flaw.is_none(), is_named(trial), trial.progress))
         });
         self.results[node] = trials.iter().find_map(|trial| trial.result.clone());
+        if let (Stmt::Read(..), Some(line)) = (stmt, self.input_lost_at)
+            && trials.iter().all(|trial| trial.flaw.is_some())
+        {
+            return Some((None, Flaw::UnknownInput(line)));
+        }
+        let takes_input = |term: &Term| term.stmt.has(Property::TakesInput | Property::Calls);
+        if self.results[node].is_none() && goal.term.subterms().any(takes_input) {
+            self.input_lost_at.get_or_insert(self.nodes[node].line);
+        }
         let fitting = Vec::from_iter(
             trials.iter().filter(|trial| trial.flaw.is_none()).filter_map(|trial| trial.rule),
         );

@@ -247,6 +247,7 @@ impl TreeGrader {
             grades: vec![None; count],
             results: vec![None; count],
             has_near_miss: false.into(),
+            input_lost_at: None,
         };
         checker.check_root(root, &self.goal);
         let marked = checker.grades.into_iter().zip(tree.nodes);

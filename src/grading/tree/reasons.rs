@@ -30,6 +30,8 @@ pub(crate) enum Flaw {
     UnclearCondition(String),
     /// The node gives a truth value to this, which the assumptions do not decide.
     OpenGuard(Proposition),
+    /// What `read` gets depends on the node on this line, which follows by no rule.
+    UnknownInput(usize),
     /// The rule's conclusion is about another kind of statement.
     OtherStatement,
     NoRule,
@@ -44,6 +46,7 @@ impl Flaw {
             Flaw::UnknownName(_)
             | Flaw::UnclearCondition(_)
             | Flaw::OpenGuard(_)
+            | Flaw::UnknownInput(_)
             | Flaw::NoBigSteps
             | Flaw::TooManyWays => false,
             Flaw::Setback(Setback::Stuck(fault), _) => !fault.kind.gives_up(),
@@ -131,6 +134,9 @@ impl Wording<'_> {
             }
             Flaw::OpenGuard(guard) => {
                 format!("it depends on whether {guard}, which is not assumed")
+            }
+            Flaw::UnknownInput(line) => {
+                format!("the next input is not known, because line {line} follows by no rule")
             }
             Flaw::OtherStatement => {
                 let conclusion = rule.and_then(|rule| rule_book::written(signs, rule).pop());
