@@ -106,6 +106,19 @@ fn a_test_that_can_decide_too_little_is_unknown() {
 }
 
 #[test]
+fn a_test_tries_the_runs_that_it_is_asked_for_and_too_few_decide_nothing() {
+    for test in
+        [&["rules", "break.toml", "--test"][..], &["equiv", "--letters", "-eS", "-eskip; S"]]
+    {
+        for (runs, verdict) in [(0, "unknown"), (50, "unknown"), (600, "same")] {
+            let result = json(&[test, &["--runs", &runs.to_string()]].concat());
+            assert!((runs..runs + 8).contains(&result["tried"].as_u64().unwrap()), "{result}");
+            assert_eq!(result["verdict"], verdict, "{test:?}");
+        }
+    }
+}
+
+#[test]
 fn several_results_are_listed_and_are_each_a_move() {
     let rules = file(
         r#"statements = ["maybe S"]"#,

@@ -22,7 +22,7 @@ pub(crate) use explore::witness::{FalseAnnotation, Route, Witness};
 pub(crate) use explore::{Cut, Exploration, Search, SearchLimits};
 pub(crate) use finals::FinalStates;
 pub(crate) use generated::{
-    Exhibit, Gap, GeneratedTest, Law, RuleTest, Side, Steps, Tested, has_letters,
+    Exhibit, Gap, GeneratedTest, Law, RuleTest, Side, Steps, TestPlan, Tested, has_letters,
 };
 pub(crate) use paths::{PathSearch, USUAL_ROUNDS};
 

@@ -368,6 +368,9 @@ pub(super) struct EquivArgs {
     /// Test a law: S, a, b and x stand for any statement, number, condition and variable
     #[arg(long, conflicts_with_all = ["set", "input", "observe", "max_steps"])]
     pub letters: bool,
+    /// With --letters, how many runs to try [default: 10000]
+    #[arg(long, value_name = "N", value_parser = count::<usize>, requires = "letters")]
+    pub runs: Option<usize>,
     /// The seed of the random values
     #[arg(long, value_name = "N", default_value = "0")]
     pub seed: u64,
@@ -412,6 +415,9 @@ pub(super) struct RulesArgs {
     /// With --test, the seed of the programs
     #[arg(long, value_name = "N", requires = "test")]
     pub seed: Option<u64>,
+    /// With --test, how many runs to try [default: 10000]
+    #[arg(long, value_name = "N", value_parser = count::<usize>, requires = "test")]
+    pub runs: Option<usize>,
     /// The form of the result; toml is a file to start from, and json goes with --test [default: text]
     #[arg(long, value_parser = among(&[Format::Text, Format::Latex, Format::Toml, Format::Json]))]
     pub format: Option<Format>,

@@ -10,7 +10,7 @@ use super::Status;
 use super::args::{EquivArgs, Format};
 use super::console::Console;
 use super::input::Named;
-use crate::analysis::{Comparison, GeneratedTest, Law, has_letters};
+use crate::analysis::{Comparison, GeneratedTest, Law, TestPlan, has_letters};
 use crate::load::{LoadError, prepare_law, prepare_pair};
 use crate::proving::compare;
 use crate::render::generated::{self, TestReport};
@@ -74,7 +74,8 @@ pub(super) fn equiv(
 }
 
 fn test_law(law: Law, args: &EquivArgs, console: &mut Console) -> Result<Status> {
-    let (_, tested) = GeneratedTest::new(law, args.seed).complete();
+    let plan = TestPlan { seed: args.seed, runs: args.runs.unwrap_or(TestPlan::USUAL.runs) };
+    let (_, tested) = GeneratedTest::new(law, plan).complete();
     if args.output.format == Format::Json {
         json::line(&mut console.out, &generated::json(None, &tested))?;
     } else {

@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use super::Status;
 use super::args::{Format, RulesArgs};
 use super::console::Console;
-use crate::analysis::{GeneratedTest, RuleTest};
+use crate::analysis::{GeneratedTest, RuleTest, TestPlan};
 use crate::load::rule_sets::{self, RuleSource, starter};
 use crate::render::generated::{self, TestReport};
 use crate::render::json;
@@ -16,7 +16,9 @@ fn test(subject: RuleTest, args: &RulesArgs, console: &mut Console) -> Result<St
     if matches!(args.format, Some(Format::Latex | Format::Toml)) {
         bail!("the result of --test is text or json");
     }
-    let (subject, tested) = GeneratedTest::new(subject, args.seed.unwrap_or(0)).complete();
+    let TestPlan { seed, runs } = TestPlan::USUAL;
+    let plan = TestPlan { seed: args.seed.unwrap_or(seed), runs: args.runs.unwrap_or(runs) };
+    let (subject, tested) = GeneratedTest::new(subject, plan).complete();
     if args.format == Some(Format::Json) {
         json::line(&mut console.out, &generated::json(Some(&subject), &tested))?;
     } else {

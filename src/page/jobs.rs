@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
 use super::document::{Document, TextFile};
-use crate::analysis::{Comparison, GeneratedTest, RuleTest};
+use crate::analysis::{Comparison, GeneratedTest, RuleTest, TestPlan};
 use crate::debugger::snapshot::{PathView, Viewport};
 use crate::debugger::{Command, CommandError, Detail, ProofSummary, Refuted, Session};
 use crate::grading::tree::TreeGrader;
@@ -128,7 +128,8 @@ fn test(document: &Document, key: Option<TextFile>) -> Result<JobResult, Command
     };
     let own = load(document.rules.clone().ok_or("there is no rule-set file")?)?;
     let (subject, tested) =
-        GeneratedTest::new(RuleTest::new(own, key.map(load).transpose()?), 0).complete();
+        GeneratedTest::new(RuleTest::new(own, key.map(load).transpose()?), TestPlan::USUAL)
+            .complete();
     Ok(JobResult::Test {
         report: TestReport::of_rules(&subject, &tested, Charset::Unicode, TEXT_WIDTH),
     })

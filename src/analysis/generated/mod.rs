@@ -20,16 +20,29 @@ use crate::semantics::Rules;
 use crate::syntax::Assignments;
 use crate::value::Value;
 
-const RUNS: usize = 10_000;
 const HEAPS_FOR_A_PROGRAM: usize = 8;
-/// A small language has few programs, so the search also ends after making this many.
-const MAX_CASES: usize = 6000;
 /// With fewer runs decided than this, agreement says too little.
 const ENOUGH_DECIDED: usize = 200;
 const QUICK_STEPS: u64 = 100;
 /// Where only one side has ended, the others get this many steps.
 const PATIENT_STEPS: u64 = 10_000;
 const MAX_SHRINKS: usize = 2000;
+
+/// Which programs a test makes up, and how many runs it tries.
+#[derive(Clone, Copy)]
+pub(crate) struct TestPlan {
+    pub seed: u64,
+    pub runs: usize,
+}
+
+impl TestPlan {
+    pub const USUAL: TestPlan = TestPlan { seed: 0, runs: 10_000 };
+
+    /// A small language has few programs, so the test also ends after making up this many.
+    fn max_cases(self) -> usize {
+        self.runs - self.runs / 5 * 2
+    }
+}
 
 pub(crate) trait Subject {
     fn generator(&self, seed: u64) -> Generator;
@@ -64,6 +77,7 @@ pub(crate) struct Tested {
 
 pub(crate) struct GeneratedTest<S> {
     pub subject: S,
+    plan: TestPlan,
     generator: Generator,
     cases: usize,
     seen: FxHashSet<Vec<Phrase>>,
@@ -88,10 +102,11 @@ fn run(sides: &[Side], initial: &Assignments, most_steps: u64) -> Vec<Results> {
 }
 
 impl<S: Subject> GeneratedTest<S> {
-    pub fn new(subject: S, seed: u64) -> GeneratedTest<S> {
-        let generator = subject.generator(seed);
+    pub fn new(subject: S, plan: TestPlan) -> GeneratedTest<S> {
+        let generator = subject.generator(plan.seed);
         GeneratedTest {
             subject,
+            plan,
             generator,
             cases: 0,
             seen: FxHashSet::default(),
@@ -104,7 +119,9 @@ impl<S: Subject> GeneratedTest<S> {
     }
 
     pub fn is_done(&self) -> bool {
-        self.tested.counterexample.is_some() || self.tested.tried >= RUNS || self.cases >= MAX_CASES
+        self.tested.counterexample.is_some()
+            || self.tested.tried >= self.plan.runs
+            || self.cases >= self.plan.max_cases()
     }
 
     /// Makes up one case, and runs it on a few heaps. The cases start small, and grow.

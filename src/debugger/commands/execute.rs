@@ -2,7 +2,9 @@
 
 use super::command::verb_named;
 use super::table::Verb;
-use crate::analysis::{GeneratedTest, PathSearch, RuleTest, Search, SearchLimits, USUAL_ROUNDS};
+use crate::analysis::{
+    GeneratedTest, PathSearch, RuleTest, Search, SearchLimits, TestPlan, USUAL_ROUNDS,
+};
 use crate::debugger::export::Export;
 use crate::debugger::history::script::Edit;
 use crate::debugger::job::Job;
@@ -135,7 +137,7 @@ impl Session {
             Command::Test(key) => {
                 let key = key.as_ref().map(RuleSource::load).transpose()?;
                 let subject = RuleTest::new(self.machine().semantics.clone(), key);
-                self.job = Some(Job::Test(Box::new(GeneratedTest::new(subject, 0))));
+                self.job = Some(Job::Test(Box::new(GeneratedTest::new(subject, TestPlan::USUAL))));
                 return Ok(None);
             }
             Command::Semantics(rule_set) => {
