@@ -121,7 +121,10 @@ impl Evaluator<'_> {
         let offsets =
             std::iter::once(0).chain(offsets.filter(|offset| (-below..=above).contains(offset)));
         let values = offsets
-            .map(|offset| Value::from(IBig::from(centre) + offset))
+            .map(|offset| match centre.checked_add(offset).map(i64::try_from) {
+                Some(Ok(small)) => Value::Small(small),
+                _ => Value::from(IBig::from(centre) + offset),
+            })
             .filter(|value| numbers.admits(value));
         let values = values.take_while(|_| !Interval { low, high }.is_empty());
         let truth = self.search(var, body, whole, decisive, values)?;
