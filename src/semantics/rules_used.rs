@@ -117,9 +117,10 @@ impl Machine {
         };
         let mut rules = Rules::empty();
         for stmt in terms.map(|term| &term.stmt) {
-            rules |= self.rules_of_statement(stmt);
+            let own = self.rules_of_statement(stmt);
+            rules |= own;
             // A loop's guard is reduced in the `if` that the loop becomes.
-            if self.reduces_expressions_of(stmt) || self.rules_of_statement(stmt).contains(IfTrue) {
+            if self.reduces_expressions_of(stmt) || own.contains(IfTrue) {
                 for part in stmt.expressions().flat_map(|expr| tree.subexpressions(expr)) {
                     let own = of_expression(&tree[part]);
                     rules |= if own.is_empty() { own } else { own | Rule::around_expression(stmt) };
