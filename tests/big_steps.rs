@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::common::{Ran, json, save, whilst};
+use crate::common::{Ran, json, save, share, whilst};
 
 const SAMPLES: [&str; 4] = ["counted-loop", "exceptions", "break", "simultaneous"];
 
@@ -83,7 +83,7 @@ fn a_slip_in_any_big_step_rule_of_a_sample_is_found() {
         let dropped = (1..rules.len())
             .filter(|_| rules.len() > 2)
             .map(|gone| [&rules[..gone], &rules[gone + 1..]].concat().join("[[big-step]]"));
-        for wrong in changed.chain(dropped) {
+        for wrong in share(changed.chain(dropped)) {
             let result = tested(&wrong, Some(&right));
             // A statement that has lost its only rule leaves nothing to compare.
             if result["untested"].is_array() && result["verdict"] == "unknown" {

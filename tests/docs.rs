@@ -2,7 +2,7 @@
 #![cfg(unix)]
 
 use crate::common::terminal::{Terminal, command};
-use crate::common::{BINARY, save, whilst};
+use crate::common::{BINARY, save, share, whilst};
 
 const TUTORIAL: &str = include_str!("../docs/tutorial.md");
 
@@ -50,8 +50,10 @@ fn each_lesson_shows_what_it_says_at_both_sizes() {
         .chain([TUTORIAL])
         .collect();
     assert!(lessons.len() >= 5);
-    for (lesson, (width, height)) in
-        lessons.iter().flat_map(|lesson| [(lesson, (80, 24)), (lesson, (160, 45))])
+    for (lesson, (width, height)) in lessons
+        .iter()
+        .map(|lesson| (lesson, (80, 24)))
+        .chain(share(&lessons).map(|lesson| (lesson, (160, 45))))
     {
         let start = lesson.lines().find_map(|line| line.strip_prefix("whilst")).unwrap();
         let arguments = arguments(start, lesson, folder.path());

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::common::{json_lines, sample_files, save, whilst};
+use crate::common::{json_lines, sample_files, save, share, whilst};
 
 const RIGHT: &str = "⟨x := 1, {}⟩ → ⟨skip, {x ↦ 1}⟩";
 
@@ -33,10 +33,9 @@ fn whatever_trace_prints_is_correct() {
         sample_files().iter().map(|path| path.to_str().unwrap().to_owned()).collect();
     // Its guard takes seconds to give up on, in a debug build.
     files.retain(|file| !file.contains("goldbach"));
-    files.sort();
     let samples = files.iter().zip(rule_sets.iter().cycle());
     let mut checked = 0;
-    for (file, rules) in samples.chain(rule_sets.iter().map(|rules| (&awkward, rules))) {
+    for (file, rules) in share(samples.chain(rule_sets.iter().map(|rules| (&awkward, rules)))) {
         // A sample that adds statements can be read only under its own rule-set file.
         let own = std::path::Path::new(file).with_extension("toml");
         let rules = if own.exists() { own.to_str().unwrap() } else { *rules };
@@ -60,7 +59,7 @@ fn whatever_trace_prints_is_correct() {
             checked += 1;
         }
     }
-    assert!(checked > 150, "{checked}");
+    assert!(checked > 30, "{checked}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::common::{has_tool, save, whilst};
+use crate::common::{has_tool, save, share, whilst};
 
 #[track_caller]
 fn assert_compiles(arguments: &[&str]) {
@@ -46,7 +46,7 @@ fn outlines_compile() {
 
 #[test]
 fn each_rule_book_compiles_and_so_do_its_traces_and_derivations() {
-    for line in whilst(&["rules"]).out.lines() {
+    for line in share(whilst(&["rules"]).out.lines()) {
         let name = line.split(' ').next().unwrap();
         assert_compiles(&["rules", name]);
         assert_compiles(&["trace", "--sample", "block", "--semantics", name]);

@@ -255,11 +255,10 @@ mod stand_ins {
             "while read line; do case $line in *echo*) echo '(error \"no\") unsat'; echo end-of-reply;; esac; done",
         ];
         let liar = "while read line; do echo unsat; echo end-of-reply; done".to_owned();
-        for script in faults
+        let scripts = faults
             .into_iter()
-            .flat_map(|fault| [fault.to_owned(), format!("{HONEST_START}\n{fault}")])
-            .chain([liar])
-        {
+            .flat_map(|fault| [fault.to_owned(), format!("{HONEST_START}\n{fault}")]);
+        for script in crate::common::share(scripts).chain([liar]) {
             let folder = tempfile::tempdir().unwrap();
             let flags =
                 ["--timeout=2", "--effort=0.01", "--solver", &stand_in(folder.path(), &script)];

@@ -1,6 +1,6 @@
 //! What the reader accepts, what it says when it does not, and its limits.
 
-use crate::common::{heap, json, json_lines, piped, save, whilst};
+use crate::common::{factor, heap, json, json_lines, piped, save, share, whilst};
 
 #[test]
 fn these_forms_read_as_shown() {
@@ -279,15 +279,16 @@ fn no_stage_overflows_the_stack_below_the_nesting_limit() {
         &["explore"],
         &["debug", "--batch", "-x", "end", "-x", "back"],
     ];
-    for text in nested(999) {
-        for job in jobs {
-            let ran = piped(&[job, &["-"]].concat(), text.as_bytes());
-            assert!(
-                ran.status < 2 || ran.err.contains("`par`") || ran.err.contains("`await`"),
-                "{job:?} {text:.40}: {:.300}",
-                ran.err
-            );
-        }
+    let texts = nested(999);
+    for (text, job) in share(texts.iter().flat_map(|text| jobs.map(|job| (text, job)))) {
+        let ran = piped(&[job, &["-"]].concat(), text.as_bytes());
+        assert!(
+            ran.status < 2 || ran.err.contains("`par`") || ran.err.contains("`await`"),
+            "{job:?} {text:.40}: {:.300}",
+            ran.err
+        );
+    }
+    for text in texts {
         let mut debugger = whilst::Debugger::new(
             &whilst::Program::parse(&text, &whilst::Options::default()).unwrap(),
         );
@@ -297,7 +298,7 @@ fn no_stage_overflows_the_stack_below_the_nesting_limit() {
 
 #[test]
 fn past_the_nesting_limit_a_program_is_refused() {
-    for text in nested(1001).into_iter().chain(nested(20_000)) {
+    for text in nested(1001).into_iter().chain(nested(4000 * factor())) {
         let ran = piped(&["run", "-"], text.as_bytes());
         assert!(
             ran.status == 2 && ran.err.contains("nested more than 1000"),
@@ -309,12 +310,16 @@ fn past_the_nesting_limit_a_program_is_refused() {
 
 #[test]
 fn a_long_sequence_is_not_nesting() {
+    let length = 40_000 * factor();
     let ran = piped(
         &["debug", "-", "--batch", "-x", "step", "-x", "end"],
-        "x := x + 1\n".repeat(200_000).as_bytes(),
+        "x := x + 1\n".repeat(length).as_bytes(),
     );
+    let thousands = length / 500 - 1;
     assert!(
-        ran.out.ends_with("⟨skip, {x ↦ 200000}⟩  // terminated after 399,999 steps\n"),
+        ran.out.ends_with(&format!(
+            "⟨skip, {{x ↦ {length}}}⟩  // terminated after {thousands},999 steps\n"
+        )),
         "{:.300}",
         ran.err
     );

@@ -1,13 +1,13 @@
 //! Every sample runs alike, however it is saved.
 
-use crate::common::{piped, sample_files};
+use crate::common::{piped, sample_files, share};
 
 #[test]
 fn encodings_and_line_ends_do_not_matter() {
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
         text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
     };
-    for path in sample_files().into_iter().filter(|path| !path.ends_with("goldbach.while")) {
+    for path in share(sample_files().into_iter().filter(|path| !path.ends_with("goldbach.while"))) {
         let text = std::fs::read_to_string(&path).unwrap();
         // A reason quotes the source as it is written.
         let trace =

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::common::{has_tool, json, json_lines, piped, whilst};
+use crate::common::{has_tool, json, json_lines, piped, share, whilst};
 
 const FACTORIAL: &str = "while x > 1 do (y := y * x; x := x - 1)";
 
@@ -64,7 +64,7 @@ fn a_loop_that_does_not_end_is_never_proved() {
         ("while x != 0 do x := x - 1", "true"),
         ("while x > 0 do x := x + 1", "n >= 0"),
     ] {
-        for measure in ["n", "0 - n"] {
+        for measure in share(["n", "0 - n"]) {
             let lemma =
                 ["--set=x=n", "--assume", assumed, "--claim", "x = 0", "--induction", measure];
             assert_ne!(
@@ -159,7 +159,7 @@ fn a_tree_may_take_only_the_side_of_a_guard_that_is_assumed() {
 #[test]
 fn what_is_printed_in_each_rule_set_and_form_is_correct() {
     let program = "y := x * x - y; if x > 0 and y < x then z := y / 2 else skip";
-    for rules in ["classic", "imp", "fine", "nielson", "eth", "concrete", "cornell", "cmu"] {
+    for rules in share(["classic", "imp", "fine", "nielson", "eth", "concrete", "cornell", "cmu"]) {
         let question =
             ["-e", program, "--set=x=n,y=m", "--assume=n > 0, n^2 - m < n", "--semantics", rules];
         for form in ["--ascii", "--format=latex"] {

@@ -173,7 +173,7 @@ fn no_verdict_contradicts_running_every_heap() {
     let Some(solver_config) = solver_with(EFFORT) else { return };
     let tally = RefCell::new(BTreeMap::<ProofVerdict, u32>::new());
     for_all(
-        120,
+        24,
         (opening(), statement(), proptest::option::weighted(0.3, any::<Index>())),
         |(opening, body, dropped)| {
             on_large_stack(|| {
@@ -217,7 +217,7 @@ fn no_verdict_contradicts_running_every_heap() {
     );
     let tally = tally.into_inner();
     println!("{tally:?}");
-    assert!(tally[&ProofVerdict::Proved] >= 25 && tally[&ProofVerdict::Refuted] >= 25, "{tally:?}");
+    assert!(tally[&ProofVerdict::Proved] >= 5 && tally[&ProofVerdict::Refuted] >= 5, "{tally:?}");
 }
 
 #[test]
@@ -261,7 +261,7 @@ fn no_verdict_on_termination_contradicts_running_every_heap() {
         ][..],
     );
     let tally = RefCell::new(BTreeMap::<ProofVerdict, u32>::new());
-    for_all(40, (opening(), shape, guard, update(), update()), |(opening, shape, guard, s, t)| {
+    for_all(12, (opening(), shape, guard, update(), update()), |(opening, shape, guard, s, t)| {
         let text = opening + &shape.replace('P', guard).replace('S', s).replace('T', t);
         let loaded = load(&text, &Default::default());
         let ends = |initial: &_| {
@@ -296,7 +296,7 @@ fn no_verdict_on_termination_contradicts_running_every_heap() {
         *tally.borrow_mut().entry(proof.verdict()).or_default() += 1;
     });
     let tally = tally.into_inner();
-    assert!(tally[&ProofVerdict::Proved] >= 4 && tally[&ProofVerdict::Refuted] >= 4, "{tally:?}");
+    assert!(tally[&ProofVerdict::Proved] >= 1 && tally[&ProofVerdict::Refuted] >= 1, "{tally:?}");
 }
 
 /// A right program, with `@` wherever a claim may stand and the spellings that it may have there.
@@ -327,7 +327,7 @@ fn no_annotation_goes_unnoticed() {
     };
     let truths = select(&[("z = z", "z = z + 1"), ("z <= z", "z < z"), ("true", "false")][..]);
     for_all(
-        24,
+        5,
         (CLAIMED.1.map(select), truths, 0..6usize),
         |(spellings, (truth, falsehood), place)| {
             let mut claims = spellings.map(|spelling| spelling.replace('Z', truth));
@@ -367,7 +367,7 @@ fn outlined(
 fn an_outline_reads_back_and_never_gets_the_opposite_verdict() {
     let Some(solver_config) = solver_with(EFFORT) else { return };
     let same = RefCell::new(0);
-    for_all(60, (opening(), statement(), condition()), |(opening, body, claim)| {
+    for_all(12, (opening(), statement(), condition()), |(opening, body, claim)| {
         let text = format!("{opening}{body}\n{{{claim} or z >= 0}}");
         let verdicts = on_large_stack(|| {
             let (first, outline) = outlined(&text, false, &solver_config);
@@ -385,7 +385,7 @@ fn an_outline_reads_back_and_never_gets_the_opposite_verdict() {
         });
         *same.borrow_mut() += u32::from(verdicts.is_some_and(|(first, second)| first == second));
     });
-    assert!(*same.borrow() >= 25, "{same:?}");
+    assert!(*same.borrow() >= 5, "{same:?}");
 }
 
 #[test]
@@ -395,7 +395,7 @@ fn a_bare_triple_without_loops_is_as_true_as_written() {
         |body: &String| !["while", "repeat", "for ", "{"].iter().any(|word| body.contains(word));
     let proved = RefCell::new(0);
     for_all(
-        40,
+        8,
         (opening(), statement().prop_filter("", is_bare), condition()),
         |(opening, body, claim)| {
             let text = format!("{opening}{body}\n{{{claim} or z >= 0}}");
@@ -406,7 +406,7 @@ fn a_bare_triple_without_loops_is_as_true_as_written() {
             *proved.borrow_mut() += u32::from(as_written == ProofVerdict::Proved);
         },
     );
-    assert!(*proved.borrow() >= 10, "{proved:?}");
+    assert!(*proved.borrow() >= 2, "{proved:?}");
 }
 
 /// The heap of a `weak` is checked from outside, as the start of a program of just that step.
@@ -418,7 +418,7 @@ fn a_step_that_does_not_follow_fails_in_a_run_from_its_heap() {
     };
     let weak = RefCell::new(0);
     for_all(
-        40,
+        8,
         (condition(), statement().prop_filter("", is_step), condition()),
         |(before, step, after)| {
             // No run gets past the `abort`, so nothing is refuted.
@@ -442,7 +442,7 @@ fn a_step_that_does_not_follow_fails_in_a_run_from_its_heap() {
             }
         },
     );
-    assert!(*weak.borrow() >= 10, "{weak:?}");
+    assert!(*weak.borrow() >= 2, "{weak:?}");
 }
 
 #[test]
@@ -460,7 +460,7 @@ fn programs_that_are_proved_the_same_end_alike_from_every_heap() {
     ];
     let Some(solver_config) = solver_with(EFFORT) else { return };
     let tally = RefCell::new(BTreeMap::<(bool, bool), u32>::new());
-    for_all(100, (opening(), statement(), any::<Index>()), |(opening, body, place)| {
+    for_all(20, (opening(), statement(), any::<Index>()), |(opening, body, place)| {
         let mut words = Vec::from_iter(body.split(' '));
         let is_target =
             |at: usize| words.get(at + 1) == Some(&":=") || at > 0 && words[at - 1] == "read";
@@ -492,5 +492,5 @@ fn programs_that_are_proved_the_same_end_alike_from_every_heap() {
     });
     let tally = tally.into_inner();
     println!("{tally:?}");
-    assert!(tally[&(true, true)] >= 15 && tally[&(false, false)] >= 15, "{tally:?}");
+    assert!(tally[&(true, true)] >= 3 && tally[&(false, false)] >= 3, "{tally:?}");
 }

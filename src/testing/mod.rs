@@ -22,6 +22,7 @@ use std::time::Duration;
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+pub use self::tools::share;
 use crate::debugger::Setup;
 use crate::load::{Loaded, Origin, Overrides, prepare};
 use crate::proving::SolverConfig;
@@ -30,8 +31,8 @@ use crate::syntax::{ParsedProgram, Source};
 
 /// Checks `property` on the same `cases` values in every run, and shrinks one that fails.
 pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) {
-    // For a longer hunt: so many times the cases, from another seed.
-    let factor = std::env::var("WHILST_TEST_FACTOR").map_or(1, |factor| factor.parse().unwrap());
+    // A larger factor gives so many times the cases, from another seed.
+    let factor = u32::try_from(tools::factor()).unwrap();
     let config = Config {
         cases: cases * factor,
         rng_seed: RngSeed::Fixed(1968 + u64::from(factor)),

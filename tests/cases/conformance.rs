@@ -3,7 +3,7 @@
 use libtest_mimic::Trial;
 use serde_json::Value;
 
-use crate::common::{json, json_lines, save, whilst};
+use crate::common::{is_full_run, json, json_lines, save, whilst};
 use crate::{read, trial};
 
 fn strings(list: &Value) -> Vec<&str> {
@@ -281,7 +281,11 @@ fn check(case: &Value) {
 /// A test for each line of the file `GROUP.jsonl`.
 pub fn cases(group: &'static str) -> Vec<Trial> {
     let case = |line: &str| {
-        let case: Value = serde_json::from_str(line).unwrap();
+        let mut case: Value = serde_json::from_str(line).unwrap();
+        // A case that takes long has smaller fields under `quick`.
+        if let Some(quick) = case["quick"].as_object().filter(|_| !is_full_run()).cloned() {
+            case.as_object_mut().unwrap().extend(quick);
+        }
         let name = format!("{group}: {}", case["name"].as_str().unwrap());
         let needs_z3 = ["prove", "lemma"].iter().any(|kind| case["kind"] == *kind)
             || case["expect"].get("proved").is_some();

@@ -2,7 +2,7 @@
 #![cfg(test)]
 
 mod answers;
-#[expect(dead_code, reason = "the other tests of the binary use the rest")]
+#[expect(dead_code, unused_imports, reason = "the other tests of the binary use the rest")]
 #[path = "../common/mod.rs"]
 mod common;
 mod conformance;

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-pub use self::tools::has_tool;
+pub use self::tools::{factor, has_tool, is_full_run, share};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_whilst");
 
@@ -36,11 +36,23 @@ fn ample_time(arguments: &[&str]) -> &'static [&'static str] {
     }
 }
 
+/// The flag that gives a search a fifth of its usual budget, except in a full run.
+fn smaller_budget(arguments: &[&str]) -> Option<&'static str> {
+    let has = |flag| arguments.iter().any(|argument| argument.starts_with(flag));
+    match arguments {
+        _ if is_full_run() || has("--runs") || has("--max-steps") => None,
+        _ if has("--test") || has("--letters") => Some("--runs=2000"),
+        ["equiv", ..] => Some("--max-steps=40000"),
+        _ => None,
+    }
+}
+
 pub fn piped(arguments: &[&str], input: &[u8]) -> Ran {
     let mut command = assert_cmd::Command::new(BINARY);
     let output = command
         .args(arguments)
         .args(ample_time(arguments))
+        .args(smaller_budget(arguments))
         .write_stdin(input)
         .timeout(Duration::from_secs(300))
         .output()
@@ -79,9 +91,9 @@ pub fn save(folder: &Path, name: &str, contents: impl AsRef<[u8]>) -> String {
 
 pub fn sample_files() -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("samples");
-    std::fs::read_dir(folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().is_none_or(|ending| ending != "toml"))
-        .collect()
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut files =
+        Vec::from_iter(paths.filter(|path| path.extension().is_none_or(|ending| ending != "toml")));
+    files.sort();
+    files
 }

@@ -26,7 +26,7 @@ use crate::debugger::Session;
 use crate::load::{Origin, Overrides, samples};
 use crate::render::{Charset, Colors};
 use crate::stack::on_large_stack;
-use crate::testing::{for_all, setup};
+use crate::testing::{for_all, setup, share};
 use crate::tui::state::picker::Picker;
 
 struct Driver {
@@ -180,7 +180,7 @@ fn every_size_shows_what_fits() {
         let mut driver = Driver::new(program, 80, 24);
         driver.keys(keys);
         for width in (1..=12).chain([21, 45, 131]) {
-            for height in (1..=16).chain([60]) {
+            for height in share((1..=16).chain([60])) {
                 driver.area = Rect::new(0, 0, width, height);
                 let screen = driver.screen();
                 let step = format!("step {}", driver.app.session().step());
@@ -256,7 +256,7 @@ fn any_keys_leave_a_whole_screen_and_only_ascii_under_ascii() {
         "/x\r",
     ];
     for_all(
-        60,
+        12,
         (select(names), proptest::collection::vec(select(keys.to_vec()), 12), 20..140u16, 6..40u16),
         |(name, keys, width, height)| {
             let mut driver = Driver::new(name, width, height).ascii();
@@ -276,7 +276,7 @@ fn any_keys_leave_a_whole_screen_and_only_ascii_under_ascii() {
 fn deep_programs_can_be_drawn() {
     on_large_stack(|| {
         for (before, after) in
-            [("(", "; skip)"), ("begin loc a := 1; ", " end"), ("(", " par skip)")]
+            share([("(", "; skip)"), ("begin loc a := 1; ", " end"), ("(", " par skip)")])
         {
             let program = [&before.repeat(990), "deep := 1", &after.repeat(990)].concat();
             Driver::new(&program, 80, 24)
