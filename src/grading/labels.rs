@@ -12,15 +12,15 @@ use crate::render::{Charset, Signs, unscripted};
 use crate::semantics::{Chapter, Machine, Rule, Rules, Semantics};
 
 /// Each part of a name, with what else is written for it.
-const SYNONYMS: [&str; 8] = [
-    "ass assign assignment asgn assgn asn",
-    "seq sequence sequencing",
-    "comp composition",
-    "if cond conditional",
-    "t tt true",
-    "f ff false",
-    "l left",
-    "r right",
+const SYNONYMS: [&[&str]; 8] = [
+    &["ass", "assign", "assignment", "asgn", "assgn", "asn"],
+    &["seq", "sequence", "sequencing"],
+    &["comp", "composition"],
+    &["if", "cond", "conditional"],
+    &["t", "tt", "true"],
+    &["f", "ff", "false"],
+    &["l", "left"],
+    &["r", "right"],
 ];
 /// Parts that many names share.
 const FAMILIES: [&str; 9] = ["s", "b", "e", "cs", "small", "big", "step", "sos", "ns"];
@@ -73,8 +73,7 @@ fn parts(name: &str) -> Vec<String> {
 }
 
 fn usual(part: &str) -> &str {
-    let synonyms = SYNONYMS.iter().find(|words| words.split(' ').any(|word| word == part));
-    synonyms.and_then(|words| words.split(' ').next()).unwrap_or(part)
+    SYNONYMS.iter().find(|words| words.contains(&part)).map_or(part, |words| words[0])
 }
 
 fn is_same(label: &[String], name: &[String]) -> bool {

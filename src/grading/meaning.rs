@@ -26,6 +26,8 @@ pub(super) struct NameResolver<'a> {
     /// The keys of the heaps that a configuration or another heap refers to.
     used: FxHashSet<String>,
     expanded: usize,
+    /// The last heap that was written out in full, with its text. Most steps leave it as it is.
+    latest: Option<(String, Assignments)>,
 }
 
 impl<'a> NameResolver<'a> {
@@ -46,6 +48,7 @@ impl<'a> NameResolver<'a> {
             digits: None,
             used: FxHashSet::default(),
             expanded: 0,
+            latest: None,
         };
         let heaps = answer
             .claims
@@ -123,7 +126,11 @@ impl<'a> NameResolver<'a> {
         before: &dyn Fn() -> Assignments,
         depth: usize,
     ) -> Result<Assignments, String> {
+        if let Some((_, heap)) = self.latest.as_ref().filter(|(known, _)| known == text) {
+            return Ok(heap.clone());
+        }
         let written = WrittenHeap::at(text).ok_or("this is not a heap")?;
+        let is_in_full = written.base == Base::Empty && digits.is_empty();
         let mut heap = match written.base {
             Base::Empty | Base::Loose => Assignments::new(),
             Base::Earlier => before(),
@@ -160,6 +167,9 @@ impl<'a> NameResolver<'a> {
                 }
             };
             binding.apply_to(&mut heap);
+        }
+        if is_in_full {
+            self.latest = Some((text.to_owned(), heap.clone()));
         }
         Ok(heap)
     }
