@@ -163,6 +163,7 @@ pub(super) fn trace(args: &TraceArgs, console: &mut Console) -> Result<Status> {
     let ending = loop {
         batch.work(TRACE_SLICE);
         while follower.step < batch.certain_step()
+            && !console.out.get_ref().is_closed
             && follower.step_by(machine, &schedule, None).is_ok()
         {
             writer.step(&mut console.out, machine, &follower, &[])?;
