@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::process::{Command, Stdio};
 
-use crate::common::{BINARY, heap, json, json_lines, piped, save, whilst};
+use crate::common::{BINARY, factor, heap, json, json_lines, piped, save, whilst};
 
 /// Compares the outcome of each program, and words of its reason.
 fn check_endings(cases: &[(&str, &str, &str)]) {
@@ -154,7 +154,8 @@ fn derive_shows_a_stuck_tree_and_refuses_an_endless_one() {
         let ran = whilst(&["derive", "--sample", sample]);
         assert!(ran.status == 1 && ran.out.is_empty() && ran.err.contains(words), "{ran:?}");
     }
-    let long = whilst(&["derive", "--sample", "sum", "--set", "n=3000", "--max-nodes", "100000"]);
+    let rounds = format!("n={}", 300 * factor().min(10));
+    let long = whilst(&["derive", "--sample", "sum", "--set", &rounds, "--max-nodes", "100000"]);
     assert!(long.status == 0 && long.out.lines().all(|line| line.chars().count() <= 100));
 }
 

@@ -288,7 +288,7 @@ fn no_stage_overflows_the_stack_below_the_nesting_limit() {
             ran.err
         );
     }
-    for text in texts {
+    for text in share(texts) {
         let mut debugger = whilst::Debugger::new(
             &whilst::Program::parse(&text, &whilst::Options::default()).unwrap(),
         );
@@ -298,7 +298,7 @@ fn no_stage_overflows_the_stack_below_the_nesting_limit() {
 
 #[test]
 fn past_the_nesting_limit_a_program_is_refused() {
-    for text in nested(1001).into_iter().chain(nested(4000 * factor())) {
+    for text in nested(1001).into_iter().chain(nested(2000 * factor())) {
         let ran = piped(&["run", "-"], text.as_bytes());
         assert!(
             ran.status == 2 && ran.err.contains("nested more than 1000"),
@@ -310,7 +310,7 @@ fn past_the_nesting_limit_a_program_is_refused() {
 
 #[test]
 fn a_long_sequence_is_not_nesting() {
-    let length = 40_000 * factor();
+    let length = 20_000 * factor();
     let ran = piped(
         &["debug", "-", "--batch", "-x", "step", "-x", "end"],
         "x := x + 1\n".repeat(length).as_bytes(),

@@ -3,7 +3,7 @@
 
 use serde_json::Value;
 
-use crate::common::{Ran, json, piped, save, whilst};
+use crate::common::{Ran, json, piped, save, share, whilst};
 
 const LOOP: [&str; 4] = ["-e", "while x > 0 do x := x - 1", "--set", "x=1"];
 
@@ -142,7 +142,7 @@ fn the_tree_of_each_sample_is_correct() {
         "below-zero",
         "digits",
     ];
-    for (name, format) in names.iter().flat_map(|name| [(name, "text"), (name, "latex")]) {
+    for (name, format) in share(names.iter().flat_map(|name| [(name, "text"), (name, "latex")])) {
         let tree = whilst(&["derive", "--sample", name, "--format", format]).out;
         let result = verdict(&["--sample", name], &tree);
         assert_eq!(result["verdict"], "correct", "{name}: {}", result["reason"]);

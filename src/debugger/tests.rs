@@ -115,7 +115,7 @@ fn session_of(case: &Case, seed: u64) -> Session {
 fn any_walk_equals_a_fresh_run_and_stops_agree_in_both_directions() {
     let (stops_compared, thinned) = (Cell::new(0), Cell::new(0));
     for_all(
-        60,
+        30,
         (case(CONCURRENT), 0..100u64, prop::collection::vec(command(), 1..16)),
         |(case, seed, commands)| {
             let mut session = session_of(&case, seed);
@@ -160,7 +160,7 @@ fn any_walk_equals_a_fresh_run_and_stops_agree_in_both_directions() {
         },
     );
     assert!(
-        stops_compared.get() > 200 && thinned.get() > 2,
+        stops_compared.get() > 100 && thinned.get() > 1,
         "{stops_compared:?} stops, {thinned:?} thinned"
     );
 }
@@ -169,7 +169,7 @@ fn any_walk_equals_a_fresh_run_and_stops_agree_in_both_directions() {
 fn the_fast_tier_changes_no_stop() {
     let stops = Cell::new(0);
     let scripts = prop::collection::vec(command(), 4..14);
-    for_all(60, (looping_program(), scripts, 1..4000u64), |((text, overrides), commands, gap)| {
+    for_all(30, (looping_program(), scripts, 1..4000u64), |((text, overrides), commands, gap)| {
         let [mut fast, mut slow] = [true, false].map(|is_fast| {
             let (mut setup, mut loaded) =
                 setup(Origin::text("", &text).unwrap(), overrides.clone());
@@ -192,7 +192,7 @@ fn the_fast_tier_changes_no_stop() {
             stops.set(stops.get() + u32::from(matches!(stop, Ok(Some(Stop::Watch | Stop::Break)))));
         }
     });
-    assert!(stops.get() > 40, "{stops:?} stops");
+    assert!(stops.get() > 20, "{stops:?} stops");
 }
 
 #[test]
@@ -209,7 +209,7 @@ fn a_movement_lands_on_the_same_step_whatever_came_before() {
     });
     let programs =
         prop_oneof![plain, looping_case().prop_map(|case| (case.text(), case.overrides()))];
-    for_all(30, (programs, 0..40u64, movements), |((text, overrides), step, movement)| {
+    for_all(15, (programs, 0..40u64, movements), |((text, overrides), step, movement)| {
         let landings =
             [(true, "start"), (true, "end"), (false, "start")].map(|(is_fast, before)| {
                 let (mut setup, mut loaded) =
@@ -232,7 +232,7 @@ fn a_movement_lands_on_the_same_step_whatever_came_before() {
             moved.set(moved.get() + 1);
         }
     });
-    assert!(moved.get() > 20, "{moved:?}");
+    assert!(moved.get() > 10, "{moved:?}");
 }
 
 #[test]
@@ -246,7 +246,7 @@ fn finish_leaves_the_loop_where_statements_end_in_bare_states() {
 
 #[test]
 fn a_watch_stops_exactly_where_its_variable_changes() {
-    for_all(40, (case(CONCURRENT), 0..100u64), |(case, seed)| {
+    for_all(20, (case(CONCURRENT), 0..100u64), |(case, seed)| {
         let mut session = session_of(&case, seed);
         let globals = session.machine().globals();
         let var = globals

@@ -20,7 +20,7 @@ use crate::syntax::split_cell;
 #[test]
 fn a_lowered_program_agrees_with_its_source() {
     for_all(
-        80,
+        40,
         case(Features {
             aborts: false,
             is_rich: false,
@@ -123,7 +123,7 @@ fn naive_search(case: &Case, names: &[&str]) -> Option<(BTreeSet<Observed>, bool
 fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
     let (compared, cyclic) = (Cell::new(0), Cell::new(0));
     for_all(
-        80,
+        40,
         (
             case(Features { is_finite: true, ..CONCURRENT }),
             subsequence([NAMES, &["v"]].concat(), 0..=5),
@@ -165,7 +165,7 @@ fn the_reduced_search_finds_what_a_naive_one_does_and_its_schedules_replay() {
         },
     );
     assert!(
-        compared.get() > 50 && cyclic.get() > 2,
+        compared.get() > 25 && cyclic.get() > 1,
         "{compared:?} compared, {cyclic:?} with a cycle"
     );
 }
@@ -245,7 +245,7 @@ fn a_branch_of_an_await_that_ends_like_another_can_still_break_an_annotation() {
 #[test]
 fn the_reduced_search_finds_each_annotation_that_can_be_false() {
     let (false_ones, true_ones) = (Cell::new(0), Cell::new(0));
-    for_all(60, annotated_threads(), |text| {
+    for_all(30, annotated_threads(), |text| {
         let loaded = load(&text, &Overrides::default());
         let Some(expected) = false_in_any_run(&loaded) else { return };
         let machine = &*loaded.machine;
@@ -266,5 +266,5 @@ fn the_reduced_search_finds_each_annotation_that_can_be_false() {
         false_ones.set(false_ones.get() + found.len());
         true_ones.set(true_ones.get() + machine.program.annotations.len() - found.len());
     });
-    assert!(false_ones.get() > 30 && true_ones.get() > 30, "{false_ones:?} {true_ones:?}");
+    assert!(false_ones.get() > 10 && true_ones.get() > 10, "{false_ones:?} {true_ones:?}");
 }

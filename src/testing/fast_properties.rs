@@ -37,7 +37,7 @@ fn assert_same(fast: &Run, slow: &Run) {
 fn every_budget_reaches_the_same_step_heap_and_origins() {
     let (sprinted, overflowed) = (Cell::new(0), Cell::new(0));
     let budgets = prop::collection::vec((prop_oneof![1..30u64, 30..900u64], 1..400u64), 8);
-    for_all(120, (looping_program(), budgets), |(case, budgets)| {
+    for_all(60, (looping_program(), budgets), |(case, budgets)| {
         let ([on, off], schedule) = (on_and_off(&case), Schedule::default());
         let mut fast = Run::new(on.start(), Output::keeping_all());
         let mut slow = fast.clone();
@@ -56,18 +56,18 @@ fn every_budget_reaches_the_same_step_heap_and_origins() {
         overflowed
             .set(overflowed.get() + u32::from(fast.state.heap.store().any(|(_, n)| n.bits() > 64)));
     });
-    assert!(sprinted.get() > 6 && overflowed.get() > 2, "{sprinted:?} fast, {overflowed:?} big");
+    assert!(sprinted.get() > 3 && overflowed.get() > 1, "{sprinted:?} fast, {overflowed:?} big");
 }
 
 #[test]
 fn endings_and_cycles_are_the_same_under_any_step_limit() {
     let cycles = Cell::new(0);
-    for_all(120, (looping_program(), 1..6000u64), |(case, limit)| {
+    for_all(60, (looping_program(), 1..6000u64), |(case, limit)| {
         let [(ending, fast), (expected, slow)] =
             on_and_off(&case).map(|loaded| run_to_end(&loaded, &Schedule::default(), limit));
         assert_eq!(ending, expected);
         assert_same(&fast, &slow);
         cycles.set(cycles.get() + u32::from(matches!(ending, Ending::Diverges(_))));
     });
-    assert!(cycles.get() > 3, "{cycles:?} cycles");
+    assert!(cycles.get() > 1, "{cycles:?} cycles");
 }

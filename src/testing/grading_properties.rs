@@ -285,7 +285,7 @@ fn a_right_answer_with_one_part_made_unreadable_is_never_wrong() {
         ("skip", &["nothing", "ε"]),
     ];
     let garbled = Cell::new(0);
-    for_all(24, (case(SEQUENTIAL), any::<u64>()), |(case, seed)| {
+    for_all(12, (case(SEQUENTIAL), any::<u64>()), |(case, seed)| {
         let mut dice = Dice(Pcg32::seed_from_u64(seed));
         let Some((loaded, grader, lines)) = question(&case, seed, &mut dice) else { return };
         let mut student =
@@ -314,14 +314,14 @@ fn a_right_answer_with_one_part_made_unreadable_is_never_wrong() {
             garbled.set(garbled.get() + u32::from(grade.verdict() == GradeVerdict::Unreadable));
         }
     });
-    assert!(garbled.get() > 40, "{garbled:?}");
+    assert!(garbled.get() > 20, "{garbled:?}");
 }
 
 #[test]
 fn the_trace_that_whilst_prints_is_correct() {
     let cases = proptest::prop_oneof![3 => case(SEQUENTIAL), 1 => case(CONCURRENT)];
     let comparisons = proptest::sample::select(&["<", "<=", ">", ">=", "="][..]);
-    for_all(40, (cases, comparisons, any::<u64>()), |(mut case, comparison, seed)| {
+    for_all(20, (cases, comparisons, any::<u64>()), |(mut case, comparison, seed)| {
         // Last, so that it comes to stand alone between the angle brackets.
         let compared = A::Op(comparison, Box::new(A::Var("x")), Box::new(A::Var("y")));
         case.program = seq(case.program, S::Assign("z", compared));
@@ -363,7 +363,7 @@ fn the_trace_that_whilst_prints_is_correct() {
 fn a_right_trace_is_correct_in_any_notation_and_a_false_one_never() {
     let (right, spoilt) = (Cell::new(0), Cell::new(0));
     let cases = proptest::prop_oneof![3 => case(SEQUENTIAL), 1 => case(CONCURRENT)];
-    for_all(24, (cases, any::<u64>()), |(case, seed)| {
+    for_all(12, (cases, any::<u64>()), |(case, seed)| {
         let mut dice = Dice(Pcg32::seed_from_u64(seed));
         let Some((loaded, grader, lines)) = question(&case, seed, &mut dice) else { return };
         let machine = &*loaded.machine;
@@ -395,5 +395,5 @@ fn a_right_trace_is_correct_in_any_notation_and_a_false_one_never() {
             }
         }
     });
-    assert!(right.get() > 12 && spoilt.get() > 20, "{right:?} right, {spoilt:?} spoilt");
+    assert!(right.get() > 6 && spoilt.get() > 10, "{right:?} right, {spoilt:?} spoilt");
 }

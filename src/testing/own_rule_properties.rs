@@ -71,7 +71,7 @@ fn repeat_and_or_as_rules_of_a_file_take_the_built_in_steps() {
         30,
     );
     let steps = Cell::new(0);
-    for_all(30, (texts, behaviours(), walk), |(text, behaviour, walk)| {
+    for_all(15, (texts, behaviours(), walk), |(text, behaviour, walk)| {
         let respelt =
             [("redo", "repeat"), ("till", "until"), ("either", ""), ("orelse", "[]"), ("END", "")];
         let built_in =
@@ -101,7 +101,7 @@ fn repeat_and_or_as_rules_of_a_file_take_the_built_in_steps() {
             steps.set(steps.get() + own.1);
         }
     });
-    assert!(steps.get() > 2000, "{steps:?}");
+    assert!(steps.get() > 1000, "{steps:?}");
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn explore_finds_what_a_plain_search_does_in_programs_that_throw() {
     let exceptions = samples::RULE_FILES[1].1.replace("version = 1", "");
     let (compared, uncaught) = (Cell::new(0), Cell::new(0));
     for_all(
-        40,
+        20,
         (programs(&["throw", "throw"], &["try S catch T end"]), behaviours()),
         |(text, behaviour)| {
             let (_, loaded) =
@@ -133,7 +133,7 @@ fn explore_finds_what_a_plain_search_does_in_programs_that_throw() {
             );
         },
     );
-    assert!(compared.get() > 30 && uncaught.get() > 4, "{compared:?} {uncaught:?}");
+    assert!(compared.get() > 15 && uncaught.get() > 2, "{compared:?} {uncaught:?}");
 }
 
 /// Each move as the program and the store that it leads to.
@@ -163,7 +163,7 @@ rule = [
         &["both S end", "both begin loc x := y; S end end", "twice S end", "(redo S till P)"];
     let compared = Cell::new(0);
     for_all(
-        12,
+        6,
         (programs(&[], shapes), prop::collection::vec(any::<Index>(), 16)),
         |(text, walk)| {
             let loaded = under(rules, &format!("// whilst: --set x=1,y=2\n{text}")).1;
@@ -193,7 +193,7 @@ rule = [
             }
         },
     );
-    assert!(compared.get() > 60, "{compared:?}");
+    assert!(compared.get() > 30, "{compared:?}");
 }
 
 fn y_in(loaded: &Loaded, heap: &crate::semantics::Heap) -> String {

@@ -20,7 +20,7 @@ fn a_derivation_in_ascii_is_the_unicode_one_sign_for_sign() {
     // So wide that both charsets have room for the same abbreviations.
     const WIDTH: usize = 100_000;
     let named = Cell::new(0);
-    for_all(30, case(SEQUENTIAL), |case| {
+    for_all(15, case(SEQUENTIAL), |case| {
         let loaded = load(&case.text(), &case.overrides());
         let Ok(derivation) =
             derive_program(&loaded.machine, &loaded.start(), &Schedule::default(), 300)
@@ -40,5 +40,5 @@ fn a_derivation_in_ascii_is_the_unicode_one_sign_for_sign() {
         }
         named.set(named.get() + u32::from(!unicode.legend.is_empty()));
     });
-    assert!(named.get() > 6, "{named:?} derivations have names");
+    assert!(named.get() > 3, "{named:?} derivations have names");
 }

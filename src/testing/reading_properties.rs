@@ -48,7 +48,7 @@ fn structure(program: &ParsedProgram) -> String {
 #[test]
 fn printing_then_reading_is_the_identity_and_gives_no_warning() {
     for_all(
-        80,
+        40,
         program(Features { names: AWKWARD_NAMES, any_numerals: true, ..CONCURRENT }),
         |program| {
             let text = declared(&program, &S::Skip, Dress::Lines);
@@ -66,7 +66,7 @@ fn printing_then_reading_is_the_identity_and_gives_no_warning() {
 
 #[test]
 fn a_program_reads_the_same_in_every_style() {
-    for_all(24, program(Features { any_numerals: true, ..CONCURRENT }), |program| {
+    for_all(12, program(Features { any_numerals: true, ..CONCURRENT }), |program| {
         let expected = structure(&read(&declared(&program, &S::Skip, Dress::Lines)));
         for dress in DRESSES {
             let text = declared(&program, &S::Skip, dress);
@@ -82,7 +82,7 @@ fn scattered_white_space_keeps_the_meaning_or_gets_a_warning() {
         400,
     );
     let differed = std::cell::Cell::new(0);
-    for_all(60, (program(Features { is_rich: false, ..CONCURRENT }), gaps), |(program, gaps)| {
+    for_all(30, (program(Features { is_rich: false, ..CONCURRENT }), gaps), |(program, gaps)| {
         // A line that starts with `% ` is a comment.
         let rest = reprinted(&declared(&program, &S::Skip, Dress::Lines)).replace(" % ", " mod ");
         let text = format!("if x > 0 then skip else while y > 0 do y := 0 ; {rest}");
@@ -211,17 +211,17 @@ const FRAGMENTS: &[&str] = &[
 
 #[test]
 fn arbitrary_text_never_panics() {
-    for_all(300, prop::collection::vec(select(FRAGMENTS), 0..12), |fragments| {
+    for_all(150, prop::collection::vec(select(FRAGMENTS), 0..12), |fragments| {
         survives(fragments.concat().as_bytes())
     });
-    for_all(60, prop::collection::vec(any::<u8>(), 0..40), |bytes| survives(&bytes));
+    for_all(30, prop::collection::vec(any::<u8>(), 0..40), |bytes| survives(&bytes));
 }
 
 #[test]
 fn mutated_samples_never_panic() {
     let texts: Vec<_> = samples::all().map(|sample| sample.text).collect();
     let mutations = prop::collection::vec((any::<Index>(), 0..6usize, select(FRAGMENTS)), 1..4);
-    for_all(240, (select(texts), mutations), |(text, mutations)| {
+    for_all(120, (select(texts), mutations), |(text, mutations)| {
         survives(mutated(text, mutations).as_bytes());
     });
 }
@@ -254,7 +254,7 @@ fn mutated_rule_sets_never_panic() {
     let starter = |name| rule_sets::starter(&RuleSource::BuiltIn(name).load().unwrap()).join("\n");
     let folder = tempfile::tempdir().unwrap();
     let texts = Vec::from_iter(rule_sets::names().map(starter));
-    for_all(30, (select(texts), mutations), |(text, mutations)| {
+    for_all(15, (select(texts), mutations), |(text, mutations)| {
         let path = folder.path().join("mutant.toml");
         std::fs::write(&path, mutated(&text, mutations)).unwrap();
         let overrides =

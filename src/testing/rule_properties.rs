@@ -68,7 +68,7 @@ fn walk_beside_the_rewriter(case: &Case, picks: &[usize]) {
 
 #[test]
 fn every_rule_set_steps_as_the_naive_rewriter_does() {
-    for_all(120, case(SEQUENTIAL), |case| walk_beside_the_rewriter(&case, &[0; 40]));
+    for_all(60, case(SEQUENTIAL), |case| walk_beside_the_rewriter(&case, &[0; 40]));
 }
 
 #[test]
@@ -80,14 +80,14 @@ fn a_false_assertion_keeps_the_number_that_its_guard_reduced_to() {
 
 #[test]
 fn threads_have_the_moves_of_the_naive_rewriter() {
-    for_all(120, (case(CONCURRENT), prop::collection::vec(0..60usize, 30)), |(case, picks)| {
+    for_all(60, (case(CONCURRENT), prop::collection::vec(0..60usize, 30)), |(case, picks)| {
         walk_beside_the_rewriter(&case, &picks)
     });
 }
 
 #[test]
 fn every_size_of_step_agrees_with_the_big_step() {
-    for_all(80, case(SEQUENTIAL), |mut case| {
+    for_all(40, case(SEQUENTIAL), |mut case| {
         let mut results = Vec::new();
         let chosen = case.rules;
         let coarse = super::naive::Rules { bare: false, steps: false, unfold: false, ..chosen };
@@ -136,7 +136,7 @@ fn every_size_of_step_agrees_with_the_big_step() {
 #[test]
 fn a_cycle_is_the_first_repeat_of_a_configuration() {
     let cycles = std::cell::Cell::new(0);
-    for_all(80, case(Features { is_finite: true, aborts: false, ..SEQUENTIAL }), |mut case| {
+    for_all(40, case(Features { is_finite: true, aborts: false, ..SEQUENTIAL }), |mut case| {
         case.program = S::While(super::naive::A::Bool(true), Box::new(case.program));
         let loaded = load(&case.text(), &case.overrides());
         let (Ending::Diverges(cycle), end) = run_to_end(&loaded, &Schedule::default(), 3000) else {
@@ -153,5 +153,5 @@ fn a_cycle_is_the_first_repeat_of_a_configuration() {
         );
         cycles.set(cycles.get() + 1);
     });
-    assert!(cycles.get() > 20, "only {} programs diverged", cycles.get());
+    assert!(cycles.get() > 10, "only {} programs diverged", cycles.get());
 }

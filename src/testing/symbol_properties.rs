@@ -56,7 +56,7 @@ fn paths(
 fn exactly_one_path_applies_and_it_agrees_with_the_ordinary_run() {
     let compared = Cell::new(0);
     let solver = std::cell::RefCell::new(solver_with(100.0).map(PathSolver::new));
-    for_all(40, (case(SEQUENTIAL), 0..8), |(case, turn)| {
+    for_all(20, (case(SEQUENTIAL), 0..8), |(case, turn)| {
         let loaded = load(&case.text(), &starting_with(&case, formulas()));
         let mut solver = solver.borrow_mut();
         let mut solver = solver.as_mut().filter(|_| turn == 0);
@@ -90,13 +90,13 @@ fn exactly_one_path_applies_and_it_agrees_with_the_ordinary_run() {
             compared.set(compared.get() + 1);
         }
     });
-    assert!(compared.get() > 140, "{compared:?}");
+    assert!(compared.get() > 70, "{compared:?}");
 }
 
 #[test]
 fn an_example_takes_the_same_steps_and_a_link_comes_back_to_either_run() {
     let compared = Cell::new(0);
-    for_all(16, (case(CONCURRENT), prop::collection::vec(0..6usize, 1..12)), |(case, choices)| {
+    for_all(8, (case(CONCURRENT), prop::collection::vec(0..6usize, 1..12)), |(case, choices)| {
         let origin = Origin::text("test", &case.text()).unwrap();
         let (settings, loaded) = setup(origin.clone(), starting_with(&case, formulas()));
         let mut session = Session::new(settings, loaded);
@@ -129,13 +129,13 @@ fn an_example_takes_the_same_steps_and_a_link_comes_back_to_either_run() {
             compared.set(compared.get() + 1);
         }
     });
-    assert!(compared.get() > 10, "{compared:?}");
+    assert!(compared.get() > 5, "{compared:?}");
 }
 
 #[test]
 fn the_trace_and_the_tree_of_a_path_are_correct() {
     let tried = Cell::new(0);
-    for_all(24, (case(Features { aborts: false, ..SEQUENTIAL }), any::<u64>()), |(case, seed)| {
+    for_all(12, (case(Features { aborts: false, ..SEQUENTIAL }), any::<u64>()), |(case, seed)| {
         let (overrides, schedule) = (starting_with(&case, formulas()), Schedule::Random { seed });
         let loaded = load(&case.text(), &overrides);
         let (machine, (ending, end)) = (&loaded.machine, run_to_end(&loaded, &schedule, 40));
@@ -164,7 +164,7 @@ fn the_trace_and_the_tree_of_a_path_are_correct() {
         assert_eq!(grade.summary(), (GradeVerdict::Correct, None, ""), "{text}");
         tried.set(tried.get() + 1);
     });
-    assert!(tried.get() > 4, "{tried:?}");
+    assert!(tried.get() > 2, "{tried:?}");
 }
 
 #[test]
@@ -182,7 +182,7 @@ fn a_lemma_that_is_proved_holds_of_every_run_that_is_tried() {
         mostly(&["n", "m", "0 - n"]),
     );
     let verdicts = [Cell::new(0), Cell::new(0)];
-    for_all(20, parts, |(guard, work, count, assumed, claim, measure)| {
+    for_all(10, parts, |(guard, work, count, assumed, claim, measure)| {
         let program = format!("while {guard} do (({work}); {count})");
         let (assumed, set) =
             (read_assumption(assumed).unwrap(), read_symbolic_heap("x=n,y=m").unwrap());
@@ -215,5 +215,5 @@ fn a_lemma_that_is_proved_holds_of_every_run_that_is_tried() {
             verdicts[1].set(verdicts[1].get() + 1);
         }
     });
-    assert!(verdicts.iter().all(|count| count.get() >= 2), "{verdicts:?}");
+    assert!(verdicts.iter().all(|count| count.get() >= 1), "{verdicts:?}");
 }

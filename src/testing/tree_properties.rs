@@ -51,7 +51,7 @@ fn lists(loaded: &Loaded, derivation: &Derivation) -> [String; 2] {
 #[test]
 fn whatever_derive_prints_is_correct() {
     let tried = Cell::new(0);
-    for_all(48, case(SEQUENTIAL), |case| {
+    for_all(24, case(SEQUENTIAL), |case| {
         let Some((loaded, derivation)) = derived(&case) else { return };
         let mut answers = Vec::from(lists(&loaded, &derivation));
         for (charset, width) in [(Charset::Unicode, 100), (Charset::Ascii, 200)] {
@@ -77,14 +77,14 @@ fn whatever_derive_prints_is_correct() {
             tried.update(|tried| tried + 1);
         }
     });
-    assert!(tried.get() > 60);
+    assert!(tried.get() > 30);
 }
 
 #[test]
 fn one_change_is_marked_at_its_node_or_at_the_parent() {
     let tried = Cell::new(0);
     for_all(
-        140,
+        70,
         (case(SEQUENTIAL), proptest::arbitrary::any::<Index>(), 0..3),
         |(case, place, kind)| {
             let Some((loaded, mut derivation)) = derived(&case) else { return };
@@ -134,12 +134,12 @@ fn one_change_is_marked_at_its_node_or_at_the_parent() {
             tried.update(|tried| tried + 1);
         },
     );
-    assert!(tried.get() > 30);
+    assert!(tried.get() > 15);
 }
 
 #[test]
 fn following_every_hint_builds_a_tree_that_is_correct() {
-    for_all(8, case(SEQUENTIAL), |case| {
+    for_all(4, case(SEQUENTIAL), |case| {
         let Some((loaded, _)) = derived(&case).filter(|(loaded, _)| !loaded.machine.can_branch())
         else {
             return;

@@ -36,13 +36,13 @@ fn ample_time(arguments: &[&str]) -> &'static [&'static str] {
     }
 }
 
-/// The flag that gives a search a fifth of its usual budget, except in a full run.
+/// The flag that gives a search a tenth of its usual budget, except in a full run.
 fn smaller_budget(arguments: &[&str]) -> Option<&'static str> {
     let has = |flag| arguments.iter().any(|argument| argument.starts_with(flag));
     match arguments {
         _ if is_full_run() || has("--runs") || has("--max-steps") => None,
-        _ if has("--test") || has("--letters") => Some("--runs=2000"),
-        ["equiv", ..] => Some("--max-steps=40000"),
+        _ if has("--test") || has("--letters") => Some("--runs=1000"),
+        ["equiv", ..] => Some("--max-steps=20000"),
         _ => None,
     }
 }

@@ -14,7 +14,7 @@ pub fn has_tool(name: &str) -> bool {
     is_there
 }
 
-/// How many times the usual work the tests do. `.ci/run` runs them at 1 and at 5.
+/// How many times the usual work the tests do. `.ci/run` runs them at 1 and at 10.
 pub fn factor() -> usize {
     std::env::var("WHILST_TEST_FACTOR").map_or(1, |factor| factor.parse().unwrap())
 }

@@ -53,9 +53,12 @@ fn a_lost_update_shows_both_reads_and_the_write_of_the_same_value() {
 
 #[test]
 fn every_name_on_the_screen_is_defined_there() {
-    for (program, steps) in
-        [("two-locks", 8), ("gcd-recursive", 12), ("bubble-sort", 25), ("peterson", 12)]
-    {
+    for (program, steps) in crate::testing::share([
+        ("two-locks", 8),
+        ("gcd-recursive", 12),
+        ("bubble-sort", 25),
+        ("peterson", 12),
+    ]) {
         let mut driver = lecture(program);
         for keys in ["s", "d", "\x1b"].repeat(steps) {
             let screen = driver.keys(keys).screen();
