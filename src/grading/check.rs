@@ -464,17 +464,32 @@ impl<'a> Checker<'a> {
         } else if let Some(asked) = steps_asked {
             let (next, can_end) = self.search.successors(&Reached::at(self.result.last.clone()));
             if self.result.steps < asked && !can_end {
-                return Err((GradeProblem::StopsEarly(next), self.last_line));
+                return Err(self.stops_early(next, answer));
             }
         } else if !self.is_complete {
             let moves = self.machine.moves(&self.here, 0, &mut Effects::silent());
             if !has_open_guard(&moves) {
-                self.ending().map_err(|next| (GradeProblem::StopsEarly(next), self.last_line))?;
+                self.ending().map_err(|next| self.stops_early(next, answer))?;
             } else if !answer.says_undecided {
                 let cause = "it stops at a guard that the symbols do not decide".to_owned();
                 return Err((GradeProblem::Unreadable(cause), self.last_line));
             }
         }
         self.unconfirmed(|_| true)
+    }
+
+    /// A short name for a heap that no configuration uses may stand in a step that was taken for prose.
+    fn stops_early(&self, next: Vec<Reached>, answer: &Answer<'_>) -> (GradeProblem, usize) {
+        let unused = answer.claims.iter().find_map(|(claim, line)| match *claim {
+            Claim::Defines(name, heap) if is_brief(name) && !is_pattern(heap) => {
+                (!self.resolver.is_used(name)).then_some((name, *line))
+            }
+            _ => None,
+        });
+        unused.map_or((GradeProblem::StopsEarly(next), self.last_line), |(name, line)| {
+            let cause =
+                format!("the trace seems to stop early, and no step that was read has `{name}`");
+            (GradeProblem::Unreadable(cause), line)
+        })
     }
 }
