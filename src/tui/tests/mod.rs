@@ -237,7 +237,8 @@ fn any_keys_leave_a_whole_screen_and_only_ascii_under_ascii() {
         "d",
         "z",
         "1",
-        "p",
+        // Any key pauses, and would then be lost to what follows.
+        "pp",
         "?",
         ":outcomes\r",
         ":set x = 2\r",
