@@ -47,15 +47,14 @@ fn with_scripts(name: &str) -> Option<String> {
     Some(format!("{stem}{}{}", scripted(raised, RAISED)?, scripted(lowered, LOWERED)?))
 }
 
-/// Fills the placeholders of `template`. What is filled in is never searched for placeholders
-/// itself.
+/// Fills the placeholders of `template`, which are names in braces. What is filled in is never
+/// searched for placeholders itself.
 pub(crate) fn fill(charset: Charset, mut template: &str, parts: &[(&str, &Text)]) -> Text {
     let mut text = Text::new(charset);
-    while let Some((at, hole, part)) = parts
-        .iter()
-        .filter_map(|(hole, part)| Some((template.find(hole)?, hole, part)))
-        .min_by_key(|found| found.0)
-    {
+    while let Some((at, hole, part)) = template.match_indices('{').find_map(|(at, _)| {
+        let (hole, part) = parts.iter().find(|(hole, _)| template[at..].starts_with(hole))?;
+        Some((at, hole, part))
+    }) {
         text.symbol(&template[..at]).append(part);
         template = &template[at + hole.len()..];
     }
