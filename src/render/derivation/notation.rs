@@ -137,8 +137,7 @@ impl<'a> Notation<'a> {
         }
         let sign =
             if bindings.width() == 0 && !bindings.is_cut() { Sign::EmptyHeap } else { Sign::Heap };
-        let store = self.signs.fill(sign, &[("{bindings}", &bindings)]);
-        if limit == usize::MAX { store } else { store.cut_to(limit) }
+        self.signs.fill(sign, &[("{bindings}", &bindings)]).cut_to(limit)
     }
 
     pub fn state(&mut self, state: &State) -> Text {

@@ -49,16 +49,16 @@ fn with_scripts(name: &str) -> Option<String> {
 
 /// Fills the placeholders of `template`, which are names in braces. What is filled in is never
 /// searched for placeholders itself.
-pub(crate) fn fill(charset: Charset, mut template: &str, parts: &[(&str, &Text)]) -> Text {
-    let mut text = Text::new(charset);
-    while let Some((at, hole, part)) = template.match_indices('{').find_map(|(at, _)| {
-        let (hole, part) = parts.iter().find(|(hole, _)| template[at..].starts_with(hole))?;
-        Some((at, hole, part))
-    }) {
-        text.symbol(&template[..at]).append(part);
-        template = &template[at + hole.len()..];
+pub(crate) fn fill(charset: Charset, template: &str, parts: &[(&str, &Text)]) -> Text {
+    let (mut text, mut written) = (Text::new(charset), 0);
+    for (at, _) in template.match_indices('{') {
+        if let Some((hole, part)) = parts.iter().find(|(hole, _)| template[at..].starts_with(hole))
+        {
+            text.symbol(&template[written..at]).append(part);
+            written = at + hole.len();
+        }
     }
-    text.symbol(template);
+    text.symbol(&template[written..]);
     text
 }
 
