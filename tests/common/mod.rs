@@ -24,35 +24,30 @@ pub fn whilst(arguments: &[&str]) -> Ran {
     piped(arguments, b"")
 }
 
-/// The flags that give a proof its usual effort and all the time that it needs, so that no verdict
-/// depends on the speed of the machine.
-fn ample_time(arguments: &[&str]) -> &'static [&'static str] {
+/// The limits that a command gets where its test sets none. A proof has all the time that it needs,
+/// so that no verdict depends on the machine. Only a full run has the usual budgets.
+fn limits(arguments: &[&str]) -> Vec<&'static str> {
     let has = |flag| arguments.iter().any(|argument| argument.starts_with(flag));
-    match arguments {
-        _ if has("--timeout") => &[],
-        ["prove" | "equiv", ..] if has("--effort") => &["--timeout=280"],
-        ["prove" | "equiv", ..] => &["--timeout=280", "--effort=1"],
-        _ => &[],
+    let mut limits = Vec::new();
+    if matches!(arguments, ["prove" | "equiv", ..]) && !has("--timeout") {
+        let effort = if is_full_run() { "--effort=1" } else { "--effort=0.2" };
+        limits.push("--timeout=280");
+        limits.extend((!has("--effort")).then_some(effort));
     }
-}
-
-/// The flag that gives a search a tenth of its usual budget, except in a full run.
-fn smaller_budget(arguments: &[&str]) -> Option<&'static str> {
-    let has = |flag| arguments.iter().any(|argument| argument.starts_with(flag));
-    match arguments {
+    limits.extend(match arguments {
         _ if is_full_run() || has("--runs") || has("--max-steps") => None,
         _ if has("--test") || has("--letters") => Some("--runs=1000"),
         ["equiv", ..] => Some("--max-steps=20000"),
         _ => None,
-    }
+    });
+    limits
 }
 
 pub fn piped(arguments: &[&str], input: &[u8]) -> Ran {
     let mut command = assert_cmd::Command::new(BINARY);
     let output = command
         .args(arguments)
-        .args(ample_time(arguments))
-        .args(smaller_budget(arguments))
+        .args(limits(arguments))
         .write_stdin(input)
         .timeout(Duration::from_secs(300))
         .output()
