@@ -11,6 +11,8 @@ pub(super) struct Interval {
     pub high: Option<i128>,
 }
 
+const EMPTY: Interval = Interval { low: Some(1), high: Some(0) };
+
 pub(super) enum Polynomial {
     Within(Interval),
     /// An unknown, by its place in the list of ranges.
@@ -35,10 +37,18 @@ impl Interval {
         self.low.zip(self.high).is_some_and(|(low, high)| low > high)
     }
 
+    /// Whether it has numbers, and none of them is negative.
+    fn is_natural(self) -> bool {
+        self.low.is_some_and(|low| low >= 0) && !self.is_empty()
+    }
+
     fn meet(self, other: Interval) -> Interval {
         Interval {
             low: self.low.max(other.low),
-            high: self.high.into_iter().chain(other.high).min(),
+            high: match (self.high, other.high) {
+                (Some(one), Some(other)) => Some(one.min(other)),
+                (one, other) => one.or(other),
+            },
         }
     }
 
@@ -69,6 +79,10 @@ impl Interval {
         other: Interval,
         operation: impl Fn(Interval, Interval) -> Interval,
     ) -> Interval {
+        // Most ranges have no negative part, and this is asked for every value of an outer quantifier.
+        if self.is_natural() && other.is_natural() {
+            return Some(operation(self, other)).filter(|all| !all.is_empty()).unwrap_or(EMPTY);
+        }
         let pairs = self.halves().flat_map(|one| other.halves().map(move |other| (one, other)));
         let parts = pairs.map(|((is_negative, one), (flips, other))| {
             let part = operation(one, other);
@@ -78,10 +92,7 @@ impl Interval {
             low: one.low.min(other.low),
             high: one.high.zip(other.high).map(|(one, other)| one.max(other)),
         };
-        parts
-            .filter(|part| !part.is_empty())
-            .reduce(hull)
-            .unwrap_or(Interval { low: Some(1), high: Some(0) })
+        parts.filter(|part| !part.is_empty()).reduce(hull).unwrap_or(EMPTY)
     }
 
     fn times(self, other: Interval) -> Interval {
