@@ -133,8 +133,9 @@ fn read_top(
     let no_table = || {
         Diagnostic::error(place, format!("`{name}` is a heading")).help(format!("write `[{name}]`"))
     };
+    let keys = keys_of(name);
     for (key, item) in item.get_ref().as_table().ok_or_else(no_table)? {
-        let (place, key, keys) = (span(key), key.get_ref().as_ref(), keys_of(name));
+        let (place, key) = (span(key), key.get_ref().as_ref());
         let Some(index) = keys.iter().position(|known| *known == key) else {
             let by_name = || named_rule(semantics, key, place).filter(|_| name == "names");
             let otherwise = || unknown(place, &format!("a key of [{name}]"), key, &keys);
