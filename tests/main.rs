@@ -8,6 +8,7 @@ mod debugger;
 mod docs;
 mod grading;
 mod latex;
+mod library;
 mod notes;
 mod proving;
 mod reading;
