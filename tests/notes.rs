@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::common::{heap, json, json_lines, whilst};
+use crate::common::{heap, is_full_run, json, json_lines, whilst};
 
 /// Compares the program and heap at each of the given steps.
 fn check_trace(arguments: &[&str], expected: &[(usize, &str, &str)]) {
@@ -211,8 +211,11 @@ fn martins_equivalences() {
 
 #[test]
 fn a_quantifier_that_arithmetic_bounds_is_decided() {
+    // No triple starts with 1 or 2, and it takes millions of instances to get past them.
+    let above = if is_full_run() { 0 } else { 2 };
+    let triple = format!("∃a. ∃b. ∃c. a > {above} ∧ b > 0 ∧ a*a + b*b = c*c");
     let cases = [
-        ("∃a. ∃b. ∃c. a > 0 ∧ b > 0 ∧ a*a + b*b = c*c", "1"),
+        (triple.as_str(), "1"),
         ("∃b. 2 * b = 9999", "0"),
         ("∃b. 2 * b = 10000", "1"),
         ("∃a. ∃b. a > 1 ∧ b > 1 ∧ a * b = 9973", "0"),

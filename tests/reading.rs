@@ -1,6 +1,6 @@
 //! What the reader accepts, what it says when it does not, and its limits.
 
-use crate::common::{factor, heap, json, json_lines, piped, save, share, whilst};
+use crate::common::{factor, heap, is_full_run, json, json_lines, piped, save, share, whilst};
 
 #[test]
 fn these_forms_read_as_shown() {
@@ -310,7 +310,7 @@ fn past_the_nesting_limit_a_program_is_refused() {
 
 #[test]
 fn a_long_sequence_is_not_nesting() {
-    let length = 20_000 * factor();
+    let length = if is_full_run() { 20_000 * factor() } else { 5_000 };
     let ran = piped(
         &["debug", "-", "--batch", "-x", "step", "-x", "end"],
         "x := x + 1\n".repeat(length).as_bytes(),

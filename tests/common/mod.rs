@@ -36,8 +36,8 @@ fn limits(arguments: &[&str]) -> Vec<&'static str> {
     }
     limits.extend(match arguments {
         _ if is_full_run() || has("--runs") || has("--max-steps") => None,
-        _ if has("--test") || has("--letters") => Some("--runs=1000"),
-        ["equiv", ..] => Some("--max-steps=20000"),
+        _ if has("--test") || has("--letters") => Some("--runs=600"),
+        ["equiv", ..] => Some("--max-steps=4000"),
         _ => None,
     });
     limits
