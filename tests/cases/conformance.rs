@@ -54,9 +54,8 @@ fn assert_ending(command: &[&str], expected: &Value, name: &Value) -> Value {
     let as_json = whilst(&[command, &["--format", "json"]].concat());
     let last_line = as_json.out.lines().last().unwrap_or_else(|| panic!("{name}: {as_json:?}"));
     let result: Value = serde_json::from_str(last_line).unwrap();
-    // Reaching a limit takes seconds, so only a full run does it a second time, for the text.
-    let is_slow = expected["outcome"] == "limit" && !is_full_run();
-    let ran = if is_slow { as_json } else { whilst(command) };
+    // The status and the warnings are the same in each format, which a full run checks too.
+    let ran = if is_full_run() { whilst(command) } else { as_json };
     let of_steps = ["rules", "stores", "contexts", "reads_back"];
     let apart = [["cycle_length", "warns", "hints", "failed"], of_steps].concat();
     assert_fields(&result, expected, &apart, name);
