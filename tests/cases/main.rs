@@ -37,7 +37,8 @@ const GROUPS: &[&str] = &[
 
 fn main() -> ExitCode {
     let groups = GROUPS.iter().flat_map(|group| conformance::cases(group));
-    let others = [verdicts::claims(), verdicts::pairs(), answers::cases(), samples::cases()];
+    // The answers are all quick. With them last, no core waits at the end for one long case.
+    let others = [verdicts::claims(), verdicts::pairs(), samples::cases(), answers::cases()];
     let trials = groups.chain(others.into_iter().flatten()).collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
