@@ -298,7 +298,7 @@ fn no_stage_overflows_the_stack_below_the_nesting_limit() {
 
 #[test]
 fn past_the_nesting_limit_a_program_is_refused() {
-    for text in nested(1001).into_iter().chain(nested(2000 * factor())) {
+    for text in nested(1001).into_iter().chain(share(nested(2000 * factor()))) {
         let ran = piped(&["run", "-"], text.as_bytes());
         assert!(
             ran.status == 2 && ran.err.contains("nested more than 1000"),
