@@ -183,7 +183,7 @@ impl<'a> NameResolver<'a> {
         let name = key(written);
         if let Some(known) = self.heaps.get(&name) {
             return Ok(Arc::clone(known));
-        } else if depth > MAX_NESTING {
+        } else if depth > longest_chain(self.answer) {
             return Err(format!("the heap `{written:.40}` is defined by itself"));
         }
         let defined = self
@@ -261,7 +261,14 @@ fn base(heap: &str) -> Option<String> {
 
 /// The keys of all the heaps that `heap` is defined by, the nearest first.
 pub(super) fn bases(answer: &Answer<'_>, heap: &str) -> impl Iterator<Item = String> {
-    std::iter::successors(base(heap), |name| base(answer.heaps.get(name)?)).take(MAX_NESTING)
+    std::iter::successors(base(heap), |name| base(answer.heaps.get(name)?))
+        .take(longest_chain(answer))
+}
+
+/// The most names that a heap is followed through. Each name but the last needs a definition of its
+/// own, so a longer chain is a cycle.
+fn longest_chain(answer: &Answer<'_>) -> usize {
+    MAX_NESTING.min(answer.heaps.len() + 1)
 }
 
 /// Whether the values in `heap` are letters of its name.
