@@ -1,5 +1,7 @@
 //! What LaTeX source prints, as plain text.
 
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashMap;
 
 use crate::render::latex::greek;
@@ -52,7 +54,12 @@ fn is_among(names: &str, name: &str) -> bool {
 }
 
 fn symbol(name: &str) -> Option<&'static str> {
-    SYMBOLS.iter().find(|(_, names)| is_among(names, name)).map(|&(text, _)| text)
+    static BY_NAME: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
+        let entries =
+            |&(text, names): &(_, &'static str)| names.split(' ').map(move |name| (name, text));
+        SYMBOLS.iter().flat_map(entries).collect()
+    });
+    BY_NAME.get(name).copied()
 }
 
 /// The name of the command that `text` starts with, after its backslash, and the rest.
