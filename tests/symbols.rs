@@ -76,6 +76,16 @@ fn a_loop_that_does_not_end_is_never_proved() {
 }
 
 #[test]
+fn more_effort_lets_a_longer_run_refute_a_lemma() {
+    let program = "while x < 100000 do x := x + 1";
+    let lemma = ["--set=x=n", "--assume=n = 0", "--claim=x = 0", "--induction=n"];
+    for (effort, verdict) in [("--effort=0.001", "unknown"), ("--effort=1", "refuted")] {
+        let result = json(&[&["derive", "-e", program, effort], &lemma[..]].concat());
+        assert_eq!(result["verdict"], verdict, "{effort}");
+    }
+}
+
+#[test]
 fn the_usual_lemmas_are_proved() {
     let lemmas = [
         ("while x > 0 do (y := y + x; x := x - 1)", "n >= 0", "y = m + n(n + 1) / 2"),

@@ -9,7 +9,7 @@ use super::solver::Satisfiability;
 use super::solver::logic::{Formula, Logic, Type};
 use super::symbolic::expressions::toward_zero;
 use super::symbolic::predefined::{applied, further_laws};
-use super::{Budget, Solver, SolverConfig, SolverError, quotients};
+use super::{Budget, Solver, SolverConfig, SolverError, Work, quotients};
 use crate::analysis::{Feasibility, examples};
 use crate::semantics::Substitution;
 use crate::value::{Comparison, Factor, Operator, Polynomial, Proposition, Value};
@@ -33,6 +33,11 @@ struct Encoding<'a> {
 impl PathSolver {
     pub fn new(config: SolverConfig) -> PathSolver {
         PathSolver { config, started: None, known: FxHashMap::default() }
+    }
+
+    /// The work that it was given.
+    pub fn work(&self) -> Work {
+        self.config.work
     }
 
     /// Why the solver could not be asked, if it was needed.

@@ -29,7 +29,8 @@ pub fn whilst(arguments: &[&str]) -> Ran {
 fn limits(arguments: &[&str]) -> Vec<&'static str> {
     let has = |flag| arguments.iter().any(|argument| argument.starts_with(flag));
     let mut limits = Vec::new();
-    if matches!(arguments, ["prove" | "equiv", ..]) && !has("--timeout") {
+    let is_proof = matches!(arguments, ["prove" | "equiv", ..]) || has("--induction");
+    if is_proof && !has("--timeout") {
         let effort = if is_full_run() { "--effort=1" } else { "--effort=0.2" };
         limits.push("--timeout=280");
         limits.extend((!has("--effort")).then_some(effort));

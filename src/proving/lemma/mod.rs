@@ -22,7 +22,8 @@ use crate::value::{Factor, PathCondition, Proposition, Value};
 pub(crate) const MAX_PATHS: usize = 64;
 const MAX_NODES: usize = 2000;
 const RUNS: u64 = 200;
-const EFFORT_OF_A_RUN: u64 = 200_000;
+/// Each run gets one unit of effort for so much of the work that the proof may do.
+const WORK_PER_EFFORT: u64 = 40;
 
 /// What has to be shown beside a tree.
 pub(crate) enum Step {
@@ -151,7 +152,7 @@ impl Lemma<'_> {
         proof.gap = self.add_cases(&mut proof.cases, solver).err();
         proof.cases.sort_by_key(|case| case.instance.is_some());
         if !proof.is_proved() {
-            proof.counterexample = self.refute(&proof);
+            proof.counterexample = self.refute(&proof, solver.work().0 / WORK_PER_EFFORT);
         }
         proof
     }
@@ -255,7 +256,7 @@ impl Lemma<'_> {
     }
 
     /// Runs the loop on the values at which a step has failed, and then on small ones.
-    fn refute(&self, proof: &InductionProof) -> Option<Counterexample> {
+    fn refute(&self, proof: &InductionProof, effort: u64) -> Option<Counterexample> {
         let (assumptions, symbols) =
             (self.assumed.proposition(), Vec::from_iter(self.symbols.iter().map(String::as_str)));
         let checks = proof.cases.iter().flat_map(|case| &case.checks);
@@ -265,10 +266,10 @@ impl Lemma<'_> {
         });
         let all = suspects.chain(examples(&assumptions, &symbols, RUNS));
         all.filter(|example| example.satisfies(&assumptions))
-            .find_map(|example| self.differs_at(example))
+            .find_map(|example| self.differs_at(example, effort))
     }
 
-    fn differs_at(&self, symbols: Substitution) -> Option<Counterexample> {
+    fn differs_at(&self, symbols: Substitution, effort: u64) -> Option<Counterexample> {
         let (machine, schedule) = (self.machine, Schedule::default());
         let initial = self
             .given
@@ -281,7 +282,7 @@ impl Lemma<'_> {
             Run::new(machine.start(&initial, &[]), Output::keeping(0)),
             None,
         );
-        batch.work(EFFORT_OF_A_RUN);
+        batch.work(effort);
         let (ending, run) = (batch.ending?, batch.run);
         let claimed = match ending {
             Ending::Terminated => Some(self.claimed.iter().find_map(|(var, claimed)| {
