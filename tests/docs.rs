@@ -41,32 +41,34 @@ fn bytes_of(key: &str) -> &str {
     }
 }
 
+fn follow(lesson: &str, width: u16, height: u16) {
+    let folder = tempfile::tempdir().unwrap();
+    let start = lesson.lines().find_map(|line| line.strip_prefix("whilst")).unwrap();
+    let arguments = arguments(start, lesson, folder.path());
+    let arguments = Vec::from_iter(arguments.iter().map(String::as_str));
+    let mut terminal = Terminal::of_size(command(BINARY, &arguments), width, height);
+    terminal.shows("whilst");
+    for row in lesson.lines().filter(|line| line.starts_with("| `")) {
+        let cells: Vec<_> = row.split(" | ").collect();
+        quoted(cells[0]).for_each(|key| _ = terminal.send(bytes_of(key)));
+        assert!(quoted(cells[1]).count() > 0, "{row}");
+        terminal.until(|screen| quoted(cells[1]).all(|text| screen.contents().contains(text)));
+    }
+}
+
 #[test]
 fn each_lesson_shows_what_it_says_at_both_sizes() {
-    let folder = tempfile::tempdir().unwrap();
     let lessons: Vec<_> = include_str!("../docs/demo.md")
         .split("\n## ")
         .filter(|part| part.contains("| press |"))
         .chain([TUTORIAL])
         .collect();
     assert!(lessons.len() >= 5);
-    for (lesson, (width, height)) in lessons
-        .iter()
-        .map(|lesson| (lesson, (80, 24)))
-        .chain(share(&lessons).map(|lesson| (lesson, (160, 45))))
-    {
-        let start = lesson.lines().find_map(|line| line.strip_prefix("whilst")).unwrap();
-        let arguments = arguments(start, lesson, folder.path());
-        let arguments = Vec::from_iter(arguments.iter().map(String::as_str));
-        let mut terminal = Terminal::of_size(command(BINARY, &arguments), width, height);
-        terminal.shows("whilst");
-        for row in lesson.lines().filter(|line| line.starts_with("| `")) {
-            let cells: Vec<_> = row.split(" | ").collect();
-            quoted(cells[0]).for_each(|key| _ = terminal.send(bytes_of(key)));
-            assert!(quoted(cells[1]).count() > 0, "{row}");
-            terminal.until(|screen| quoted(cells[1]).all(|text| screen.contents().contains(text)));
-        }
-    }
+    // A lesson that plays its steps mostly waits, so they all run side by side.
+    std::thread::scope(|scope| {
+        lessons.iter().for_each(|lesson| _ = scope.spawn(|| follow(lesson, 80, 24)));
+        share(&lessons).for_each(|lesson| _ = scope.spawn(|| follow(lesson, 160, 45)));
+    });
 }
 
 /// An output that ends in `…` is only the start of what is printed.

@@ -258,23 +258,31 @@ mod stand_ins {
         let scripts = faults
             .into_iter()
             .flat_map(|fault| [fault.to_owned(), format!("{HONEST_START}\n{fault}")]);
-        for script in crate::common::share(scripts).chain([liar]) {
+        let ask = |script: &str, question: &[&str]| {
             let folder = tempfile::tempdir().unwrap();
-            let flags =
-                ["--timeout=2", "--effort=0.01", "--solver", &stand_in(folder.path(), &script)];
-            let result = json(&[&["prove", "-e", "y := x + 1; assert y > x"], &flags[..]].concat());
-            assert!(
-                result["verdict"] == "unknown" && result["reason"].is_string(),
-                "{script}: {result}"
-            );
+            let solver = stand_in(folder.path(), script);
             let result =
-                json(&[&["equiv", "-e", "x := x + x", "-e", "x := 2 * x"], &flags[..]].concat());
-            assert_eq!(
-                (&result["verdict"], &result["proved"]),
-                (&json!("same"), &json!(false)),
-                "{script}"
-            );
-            wait_until(|| !script.ends_with(HANG) || are_gone(flags[3]));
+                json(&[question, &["--timeout=2", "--effort=0.01", "--solver", &solver]].concat());
+            wait_until(|| !script.ends_with(HANG) || are_gone(&solver));
+            result
+        };
+        for script in crate::common::share(scripts).chain([liar]) {
+            // Both may wait until the timeout, so they do that side by side.
+            std::thread::scope(|scope| {
+                scope.spawn(|| {
+                    let result = ask(&script, &["prove", "-e", "y := x + 1; assert y > x"]);
+                    assert!(
+                        result["verdict"] == "unknown" && result["reason"].is_string(),
+                        "{script}: {result}"
+                    );
+                });
+                let result = ask(&script, &["equiv", "-e", "x := x + x", "-e", "x := 2 * x"]);
+                assert_eq!(
+                    (&result["verdict"], &result["proved"]),
+                    (&json!("same"), &json!(false)),
+                    "{script}"
+                );
+            });
         }
     }
 
