@@ -19,7 +19,7 @@ use crate::syntax::Location;
 
 /// A larger graph is too slow for Graphviz to lay out, and too large to read.
 const GRAPH_STATES: usize = 2000;
-const SLICE: u64 = 1 << 22;
+const SLICE: u64 = 1 << 20;
 
 pub(super) fn explore(args: &ExploreArgs, console: &mut Console) -> Result<Status> {
     let loaded = args.program.load(console)?;
