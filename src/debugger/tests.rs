@@ -9,7 +9,7 @@ use super::{Change, Command, Session, Stop, TABLE};
 use crate::load::{Origin, Overrides, rule_sets};
 use crate::semantics::{Output, Run, Schedule};
 use crate::testing::generate::{CONCURRENT, Case, NAMES, case, looping_case, looping_program};
-use crate::testing::{for_all, setup};
+use crate::testing::{for_all, is_full_run, setup};
 
 const STEP_LIMIT: u64 = 120;
 
@@ -491,7 +491,7 @@ fn a_snapshot_is_plain_data() {
 
 #[test]
 fn a_snapshot_does_not_grow_with_the_run_or_the_program() {
-    let sizes = [1000, 4000].map(|size| {
+    let sizes = if is_full_run() { [1000, 4000] } else { [300, 1200] }.map(|size| {
         let assignments =
             String::from_iter((0..size).map(|n| format!("v{n:04} := 1; a[{n}] := 1; print 1;\n")));
         snapshot_after(&assignments, &[&format!("goto {}", size * 3)]).len()

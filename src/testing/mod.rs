@@ -22,7 +22,7 @@ use std::time::Duration;
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-pub use self::tools::share;
+pub use self::tools::{is_full_run, share};
 use crate::debugger::Setup;
 use crate::load::{Loaded, Origin, Overrides, prepare};
 use crate::proving::SolverConfig;
