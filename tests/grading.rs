@@ -136,7 +136,7 @@ fn a_students_text_stays_text() {
         save(folder.path(), name, answer);
     }
     let graded = |arguments: &[&str]| {
-        let mut command = assert_cmd::Command::new(crate::common::BINARY);
+        let mut command = std::process::Command::new(crate::common::BINARY);
         command.current_dir(folder.path()).args(["grade", "-e", "x := 1"]).args(arguments);
         String::from_utf8(command.output().unwrap().stdout).unwrap()
     };

@@ -4,10 +4,13 @@
 pub mod terminal;
 mod tools;
 
+use std::io::{Write, read_to_string};
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use serde_json::Value;
+use wait_timeout::ChildExt;
 
 pub use self::tools::{factor, has_tool, is_full_run, share};
 
@@ -45,16 +48,23 @@ fn limits(arguments: &[&str]) -> Vec<&'static str> {
 }
 
 pub fn piped(arguments: &[&str], input: &[u8]) -> Ran {
-    let mut command = assert_cmd::Command::new(BINARY);
-    let output = command
-        .args(arguments)
-        .args(limits(arguments))
-        .write_stdin(input)
-        .timeout(Duration::from_secs(300))
-        .output()
-        .unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    let status = output.status.code().unwrap_or_else(|| panic!("{arguments:?} was killed: {err}"));
+    let mut command = Command::new(BINARY);
+    command.args(arguments).args(limits(arguments));
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let (mut stdin, stdout, stderr) =
+        (child.stdin.take().unwrap(), child.stdout.take().unwrap(), child.stderr.take().unwrap());
+    let (status, [out, err]) = std::thread::scope(|scope| {
+        // A command need not read its input.
+        scope.spawn(move || stdin.write_all(input).ok());
+        let readers =
+            [scope.spawn(|| read_to_string(stdout)), scope.spawn(|| read_to_string(stderr))];
+        if child.wait_timeout(Duration::from_secs(300)).unwrap().is_none() {
+            child.kill().unwrap();
+        }
+        (child.wait().unwrap(), readers.map(|reader| reader.join().unwrap().unwrap()))
+    });
+    let status = status.code().unwrap_or_else(|| panic!("{arguments:?} was killed: {err}"));
     Ran { status, out, err }
 }
 
