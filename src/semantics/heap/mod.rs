@@ -241,8 +241,10 @@ impl Heap {
 
     /// The symbols in the store.
     pub fn symbols(&self) -> BTreeSet<&str> {
-        let values = self.has_symbols().then(|| self.store()).into_iter().flatten();
-        values.flat_map(|(_, value)| value.symbols()).collect()
+        if !self.has_symbols() {
+            return BTreeSet::new();
+        }
+        self.store().flat_map(|(_, value)| value.symbols()).collect()
     }
 
     /// The findings of one kind, in the order found.
