@@ -76,7 +76,7 @@ fn a_loop_that_does_not_end_is_never_proved() {
 }
 
 #[test]
-fn more_effort_lets_a_longer_run_refute_a_lemma() {
+fn a_long_run_refutes_a_lemma_only_with_enough_effort() {
     let program = "while x < 100000 do x := x + 1";
     let lemma = ["--set=x=n", "--assume=n = 0", "--claim=x = 0", "--induction=n"];
     for (effort, verdict) in [("--effort=0.001", "unknown"), ("--effort=1", "refuted")] {

@@ -9,7 +9,7 @@ mod statement;
 use std::cell::RefCell;
 
 pub(crate) use self::statement::Lemma;
-use super::PathSolver;
+use super::{PathSolver, Work};
 use crate::analysis::{Feasibility, examples};
 use crate::semantics::{
     BatchRun, BigResult, Choices, Derivation, DeriveError, Ending, Environment, Fault, Goal,
@@ -152,7 +152,9 @@ impl Lemma<'_> {
         proof.gap = self.add_cases(&mut proof.cases, solver).err();
         proof.cases.sort_by_key(|case| case.instance.is_some());
         if !proof.is_proved() {
-            proof.counterexample = self.refute(&proof, solver.work().0 / WORK_PER_EFFORT);
+            // The runs do not watch the clock, so they never get more than their usual share.
+            let work = solver.work().min(Work::USUAL);
+            proof.counterexample = self.refute(&proof, work.0 / WORK_PER_EFFORT);
         }
         proof
     }
