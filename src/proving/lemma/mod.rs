@@ -22,8 +22,8 @@ use crate::value::{Factor, PathCondition, Proposition, Value};
 pub(crate) const MAX_PATHS: usize = 64;
 const MAX_NODES: usize = 2000;
 const RUNS: u64 = 200;
-/// Each run gets one unit of effort for so much of the work that the proof may do.
-const WORK_PER_EFFORT: u64 = 40;
+/// A proof that may do less than the usual work gets that fraction of this.
+const EFFORT_OF_A_RUN: u64 = 200_000;
 
 /// What has to be shown beside a tree.
 pub(crate) enum Step {
@@ -154,7 +154,7 @@ impl Lemma<'_> {
         if !proof.is_proved() {
             // The runs do not watch the clock, so they never get more than their usual share.
             let work = solver.work().min(Work::USUAL);
-            proof.counterexample = self.refute(&proof, work.0 / WORK_PER_EFFORT);
+            proof.counterexample = self.refute(&proof, EFFORT_OF_A_RUN * work.0 / Work::USUAL.0);
         }
         proof
     }
